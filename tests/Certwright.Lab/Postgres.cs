@@ -1,0 +1,78 @@
+namespace Certwright.Lab;
+
+/// <summary>A PostgreSQL cluster of its own. Share it between tests, and give each a database.</summary>
+public sealed class Postgres : IAsyncDisposable
+{
+    private readonly TempFolder _folder = new();
+    private ServerProcess _process;
+    private int _databases;
+
+    private Postgres()
+    {
+    }
+
+    public int Port { get; } = Ports.Next();
+
+    public static async Task<Postgres> StartAsync()
+    {
+        var postgres = new Postgres();
+        if (Environment.IsPrivilegedProcess)
+        {
+            (await Shell.RunAsync("chown", ["postgres:", postgres._folder.Path])).EnsureSuccess();
+        }
+
+        var command = AsOwner("initdb", "-D", postgres._folder["data"], "-U", "postgres", "-A", "trust", "-E", "UTF8", "--locale=C", "--no-sync");
+        (await Shell.RunAsync(command[0], command[1..], cwd: postgres._folder.Path)).EnsureSuccess();
+        await postgres.StartAgainAsync();
+        return postgres;
+    }
+
+    /// <summary>Makes an empty database, and returns its Npgsql connection string.</summary>
+    public async Task<string> CreateDatabaseAsync()
+    {
+        var name = $"test{Interlocked.Increment(ref _databases)}";
+        (await Shell.RunAsync(Tool("createdb"), ["-h", "127.0.0.1", "-p", $"{Port}", "-U", "postgres", name])).EnsureSuccess();
+        return $"Host=127.0.0.1;Port={Port};Username=postgres;Database={name}";
+    }
+
+    /// <summary>Drops every connection and stops. The data stays.</summary>
+    public async Task StopAsync()
+    {
+        if (_process is not null)
+        {
+            await _process.SignalAsync("INT");
+            await _process.WaitForExitAsync();
+            await _process.DisposeAsync();
+            _process = null;
+        }
+    }
+
+    /// <summary>Starts after <see cref="StopAsync"/>, on the same port.</summary>
+    public async Task StartAgainAsync()
+    {
+        var command = AsOwner(
+            "postgres", "-D", _folder["data"], "-h", "127.0.0.1", "-p", $"{Port}", "-k", "", "-c", "fsync=off", "-c", "max_connections=300", "-c", "shared_buffers=32MB");
+        _process ??= await ServerProcess.StartAsync(command[0], command[1..], cwd: _folder.Path);
+        await _process.WaitForLogAsync("ready to accept connections");
+    }
+
+    public async Task RestartAsync()
+    {
+        await StopAsync();
+        await StartAgainAsync();
+    }
+
+    public async ValueTask DisposeAsync()
+    {
+        await StopAsync();
+        _folder.Dispose();
+    }
+
+    // PostgreSQL refuses to run as root.
+    private static string[] AsOwner(string tool, params string[] args) => Environment.IsPrivilegedProcess
+        ? ["setpriv", "--reuid=postgres", "--regid=postgres", "--init-groups", Tool(tool), .. args]
+        : [Tool(tool), .. args];
+
+    // Debian's /usr/bin holds slow wrappers, so take every tool from beside initdb.
+    private static string Tool(string name) => Path.Combine(Path.GetDirectoryName(Shell.Find("initdb")), name);
+}
