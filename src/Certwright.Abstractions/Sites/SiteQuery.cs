@@ -1,0 +1,48 @@
+namespace Certwright;
+
+/// <summary>Which sites to find. A site must pass every filter that is set; <see cref="Matches"/> is the definition.</summary>
+public sealed record SiteQuery
+{
+    /// <summary>The site with exactly this subject.</summary>
+    public DomainName? Subject { get; init; }
+
+    /// <summary>Sites that hold any of these names. A wildcard is matched literally.</summary>
+    public IReadOnlyList<DomainName>? Names { get; init; }
+
+    /// <summary>Sites of this tenant; an empty string means the operator's.</summary>
+    public string? Tenant { get; init; }
+
+    /// <summary>Sites with no schedule, or due at or before this time. They come soonest first, unscheduled ones before all.</summary>
+    public DateTimeOffset? DueBy { get; init; }
+
+    /// <summary>Sites whose last try failed, or did not.</summary>
+    public bool? Failing { get; init; }
+
+    /// <summary>Sites with a name or tenant that contains this text, taken literally, ignoring the case of ASCII letters.</summary>
+    public string? Text { get; init; }
+
+    /// <summary>Sites whose subject sorts after this one, for paging.</summary>
+    public DomainName? After { get; init; }
+
+    /// <summary>The most sites to give. The default is all.</summary>
+    public int? Limit { get; init; }
+
+    /// <summary>Whether <paramref name="site"/> passes the filters.</summary>
+    public bool Matches(Site site) =>
+        (Subject is null || site.Subject == Subject)
+        && (Names is null || site.Altnames.Any(Names.Contains))
+        && (Tenant is null || (site.Tenant ?? "") == Tenant)
+        && (DueBy is null || site.Schedule is null || site.Schedule.DueAt <= DueBy)
+        && (Failing is null || (site.Schedule?.Failing ?? false) == Failing)
+        && (After is null || string.CompareOrdinal(site.Subject.Value, After.Value) > 0)
+        && (Text is null || Contains(site.Tenant) || site.Altnames.Any(name => Contains(name.Value)));
+
+    /// <summary>Filters, orders and limits <paramref name="sites"/>: by subject (ordinal), or by due time when <see cref="DueBy"/> is set.</summary>
+    public IEnumerable<Site> ApplyTo(IEnumerable<Site> sites) =>
+        sites.Where(Matches)
+            .OrderBy(site => DueBy is null ? null : site.Schedule?.DueAt)
+            .ThenBy(site => site.Subject.Value, StringComparer.Ordinal)
+            .Take(Limit ?? int.MaxValue);
+
+    private bool Contains(string? value) => value is not null && value.Contains(Text!, StringComparison.OrdinalIgnoreCase);
+}
