@@ -73,6 +73,10 @@ public sealed class Postgres : IAsyncDisposable
         ? ["setpriv", "--reuid=postgres", "--regid=postgres", "--init-groups", Tool(tool), .. args]
         : [Tool(tool), .. args];
 
-    // Debian's /usr/bin holds slow wrappers, so take every tool from beside initdb.
-    private static string Tool(string name) => Path.Combine(Path.GetDirectoryName(Shell.Find("initdb")), name);
+    // PATH may hold wrappers, or links to only some of the tools, so take them all from where initdb really is.
+    private static string Tool(string name)
+    {
+        var initdb = Shell.Find("initdb");
+        return Path.Combine(Path.GetDirectoryName(File.ResolveLinkTarget(initdb, returnFinalTarget: true)?.FullName ?? initdb), name);
+    }
 }
