@@ -1,0 +1,74 @@
+using System.Net;
+using System.Net.Security;
+using System.Net.Sockets;
+using System.Security.Authentication;
+using System.Security.Cryptography.X509Certificates;
+using Certwright.Listening;
+using Certwright.Shared;
+using Microsoft.Extensions.Logging;
+
+namespace Certwright.Http.Standalone;
+
+[Plugin("acme-tls-alpn-01-standalone", PluginKind.TlsAlpn01, Description = "Answers tls-alpn-01 itself, on listen.https.")]
+internal sealed class TlsAlpnStandalone(PluginContext context, IProofBoard board, TimeProvider time, ILogger logger)
+    : BoardResponder(board, context.HostAnswersChallenges ? null : context.HttpsEndpoint)
+{
+    protected override string Setting => "listen.https";
+
+    protected override string Alternative => "use http-01 or dns-01";
+
+    protected override IAsyncDisposable Listen(IPEndPoint endpoint) => new TcpServer(endpoint, AnswerAsync, logger);
+
+    protected override async Task<bool> IsServedAsync(Stream connection, Challenge challenge, CancellationToken cancellationToken)
+    {
+        // A name can show one certificate, so with two orders for it, either proof shows that the board is being served.
+        var proofs = await GetAsync(challenge, cancellationToken).ConfigureAwait(false);
+        using var tls = new SslStream(connection);
+        var options = new SslClientAuthenticationOptions
+        {
+            TargetHost = AlpnCertificate.ServernameOf(challenge.Name),
+            ApplicationProtocols = [AlpnCertificate.Protocol],
+            AllowTlsResume = false,
+            CertificateChainPolicy = new() { DisableCertificateDownloads = true, RevocationMode = X509RevocationMode.NoCheck, TrustMode = X509ChainTrustMode.CustomRootTrust },
+            RemoteCertificateValidationCallback = (_, shown, _, _) => shown is X509Certificate2 certificate && proofs.Any(proof => AlpnCertificate.Proves(certificate, proof)),
+        };
+        await tls.AuthenticateAsClientAsync(options, cancellationToken).ConfigureAwait(false);
+        return tls.NegotiatedApplicationProtocol == AlpnCertificate.Protocol;
+    }
+
+    private async Task AnswerAsync(Socket socket, CancellationToken cancellationToken)
+    {
+        using var stream = new HelloStream(socket);
+        using var tls = new SslStream(stream);
+        X509Certificate2? certificate = null;
+        var lookingUp = false;
+        try
+        {
+            await tls.AuthenticateAsServerAsync(SelectAsync, null, cancellationToken).ConfigureAwait(false);
+            await tls.ShutdownAsync().ConfigureAwait(false);
+        }
+        catch (Exception e) when (!lookingUp && e is AuthenticationException or IOException or NotSupportedException)
+        {
+            // Not the CA, or not for a name that has a proof.
+        }
+        finally
+        {
+            certificate?.Dispose();
+        }
+
+        async ValueTask<SslServerAuthenticationOptions> SelectAsync(SslStream sender, SslClientHelloInfo hello, object? state, CancellationToken token)
+        {
+            var name = (stream.OffersAcme ? AlpnCertificate.NameOf(hello.ServerName) : null) ?? throw new AuthenticationException("This is not a challenge.");
+            lookingUp = true;
+            var proofs = await LookUpAsync(new(ChallengeTypes.TlsAlpn01, name.Value), token).ConfigureAwait(false);
+            lookingUp = false;
+            certificate = proofs is [.., var proof] ? AlpnCertificate.Create(name, proof, time.GetUtcNow()) : throw new AuthenticationException("There is no proof.");
+            return new()
+            {
+                ServerCertificateContext = SslStreamCertificateContext.Create(certificate, null, offline: true),
+                ApplicationProtocols = [AlpnCertificate.Protocol],
+                AllowTlsResume = false,
+            };
+        }
+    }
+}
