@@ -1,0 +1,143 @@
+using System.Data;
+using System.Net.Sockets;
+using Certwright.Storage.Sql;
+using Npgsql;
+
+namespace Certwright.Storage.Postgres;
+
+/// <summary>A bounded pool that carries on after the server restarts. Every write is durable, leases too: a replica may take over.</summary>
+internal sealed class PostgresDatabase : SqlDatabase
+{
+    // "certwrig" in ASCII. Advisory locks belong to one database.
+    private const long MigrationLock = 0x6365727477726967;
+    private const int Attempts = 5;
+
+    private readonly SemaphoreSlim _migrating = new(1);
+    private readonly PostgresOptions _options;
+    private readonly NpgsqlDataSource _source;
+    private readonly PostgresListener _listener;
+    private volatile bool _migrated;
+
+    public PostgresDatabase(PostgresOptions options)
+    {
+        _options = options;
+        var settings = options.ToSettings();
+
+        // Without a name, metrics would be labelled with the connection string.
+        _source = new NpgsqlDataSourceBuilder(settings.ConnectionString) { Name = "certwright" }.Build();
+        _listener = new PostgresListener(settings);
+    }
+
+    public override string Name => _options.Schema is null ? "The PostgreSQL database" : $"The PostgreSQL schema {_options.QuotedSchema()}";
+
+    public override SqlDialect Dialect => PostgresDialect.Instance;
+
+    public override TimeSpan PollInterval => TimeSpan.FromSeconds(2);
+
+    public override Task<T> ReadAsync<T>(Func<SqlSession, Task<T>> work, CancellationToken cancellationToken) =>
+        RetryAsync(connection => work(new SqlSession(connection, cancellationToken)), cancellationToken);
+
+    public override Task<T> WriteAsync<T>(Durability durability, Func<SqlSession, Task<T>> work, CancellationToken cancellationToken) =>
+        ReadAsync(work, cancellationToken);
+
+    public override Task<T> TransactAsync<T>(Durability durability, Func<SqlSession, Task<T>> work, CancellationToken cancellationToken) =>
+        RetryAsync(connection => InTransactionAsync(connection, work, cancellationToken), cancellationToken);
+
+    public override Task NextChange() => _listener.Next();
+
+    public override void Dispose()
+    {
+        _listener.Dispose();
+        _source.Dispose();
+    }
+
+    private static async Task<T> InTransactionAsync<T>(NpgsqlConnection connection, Func<SqlSession, Task<T>> work, CancellationToken cancellationToken)
+    {
+        // Each statement must see what was committed while the transaction waited for its lock.
+        var transaction = await connection.BeginTransactionAsync(IsolationLevel.ReadCommitted, cancellationToken).ConfigureAwait(false);
+        await using var rollback = transaction.ConfigureAwait(false);
+        var session = new SqlSession(connection, cancellationToken);
+
+        // A node that freezes here must not hold the others up for ever.
+        await session.ExecuteAsync("SET LOCAL idle_in_transaction_session_timeout = '60s'").ConfigureAwait(false);
+        var result = await work(session).ConfigureAwait(false);
+        cancellationToken.ThrowIfCancellationRequested();
+        try
+        {
+            await transaction.CommitAsync(CancellationToken.None).ConfigureAwait(false);
+            return result;
+        }
+        catch (NpgsqlException e) when (PostgresErrors.IsOutage(e))
+        {
+            throw PostgresErrors.CommitUnknown();
+        }
+    }
+
+    private async Task<T> RetryAsync<T>(Func<NpgsqlConnection, Task<T>> work, CancellationToken cancellationToken)
+    {
+        for (var attempt = 1; ; attempt++)
+        {
+            cancellationToken.ThrowIfCancellationRequested();
+            try
+            {
+                var connection = await _source.OpenConnectionAsync(cancellationToken).ConfigureAwait(false);
+                await using var giveBack = connection.ConfigureAwait(false);
+                if (!_migrated)
+                {
+                    await MigrateAsync(connection, cancellationToken).ConfigureAwait(false);
+                }
+
+                return await work(connection).ConfigureAwait(false);
+            }
+            catch (Exception e) when (e is NpgsqlException or SocketException or TimeoutException)
+            {
+                if (PostgresErrors.IsOutage(e))
+                {
+                    // The pool's other connections went to the same server.
+                    _source.Clear();
+                }
+
+                if (attempt == Attempts || !PostgresErrors.IsWorthRetrying(e))
+                {
+                    throw PostgresErrors.Explain(Name, e);
+                }
+            }
+
+            // 0, 0.1, 0.4 and 0.9 seconds, on the real clock, since the wait is for another process.
+            await Task.Delay(100 * (attempt - 1) * (attempt - 1), cancellationToken).ConfigureAwait(false);
+        }
+    }
+
+    private async Task MigrateAsync(NpgsqlConnection connection, CancellationToken cancellationToken)
+    {
+        await _migrating.WaitAsync(cancellationToken).ConfigureAwait(false);
+        try
+        {
+            _migrated = _migrated
+                || await SqlSchema.IsCurrentAsync(this, new SqlSession(connection, cancellationToken)).ConfigureAwait(false)
+                || await InTransactionAsync(connection, UpgradeAsync, cancellationToken).ConfigureAwait(false);
+        }
+        finally
+        {
+            _migrating.Release();
+        }
+
+        async Task<bool> UpgradeAsync(SqlSession session)
+        {
+            await session.ExecuteAsync($"SELECT pg_advisory_xact_lock({MigrationLock})").ConfigureAwait(false);
+
+            // CREATE SCHEMA IF NOT EXISTS would need the right to create one even when it exists.
+            if (_options.Schema is { } schema
+                && await session.FirstOrDefaultAsync<long>("SELECT count(*) FROM pg_catalog.pg_namespace WHERE nspname = @schema", new { schema }).ConfigureAwait(false) == 0)
+            {
+                // The name travels as a parameter, and the server quotes it.
+                await session.ExecuteAsync(
+                    "SELECT set_config('certwright.schema', @schema, true); DO $$ BEGIN EXECUTE format('CREATE SCHEMA %I', current_setting('certwright.schema')); END $$",
+                    new { schema }).ConfigureAwait(false);
+            }
+
+            await SqlSchema.MigrateAsync(this, session).ConfigureAwait(false);
+            return true;
+        }
+    }
+}

@@ -1,0 +1,49 @@
+using System.Net.Sockets;
+using Certwright.Storage.Sql;
+using Npgsql;
+using static Npgsql.PostgresErrorCodes;
+
+namespace Certwright.Storage.Postgres;
+
+/// <summary>Sorts and words the driver's errors. The cause is never attached: its details can quote a row, and rows hold keys.</summary>
+internal static class PostgresErrors
+{
+    private const string IdleInTransactionSessionTimeout = "25P03";
+
+    /// <summary>Whether the server went away, or is not there yet. Class 08 is the connection's errors, and 57P a shutdown or start.</summary>
+    public static bool IsOutage(Exception error) => error is PostgresException server
+        ? server.SqlState is ['0', '8', ..] or ['5', '7', 'P', ..] or IdleInTransactionSessionTimeout or TooManyConnections or ReadOnlySqlTransaction
+        : error is SocketException or TimeoutException or NpgsqlException { IsTransient: true };
+
+    /// <summary>A time-out has had its wait already.</summary>
+    public static bool IsWorthRetrying(Exception error) =>
+        error is PostgresException { SqlState: DeadlockDetected or SerializationFailure }
+        || (IsOutage(error) && error is not (TimeoutException or { InnerException: TimeoutException }));
+
+    public static CertwrightException Explain(string database, Exception error)
+    {
+        var server = error as PostgresException;
+        var reason = (server is null ? error.Message : $"{server.MessageText} ({server.SqlState})").TrimEnd('.');
+        var remedy = server?.SqlState switch
+        {
+            InvalidPassword or InvalidAuthorizationSpecification => "Check the user and password in connectionString, and the server's pg_hba.conf.",
+            InvalidCatalogName => "Create the database, or correct its name in connectionString.",
+            InsufficientPrivilege or InvalidSchemaName => "Grant this user USAGE and CREATE on the schema, or set `schema` to one that it owns.",
+            DiskFull => "Free some space on the server's disk. What was stored before is whole.",
+            ReadOnlySqlTransaction => "Point connectionString at the primary; with several hosts, add Target Session Attributes=primary.",
+            TooManyConnections => "Raise the server's max_connections, or lower Maximum Pool Size in connectionString.",
+            null => "Check that the server is running, and that connectionString is right.",
+            _ => "See the server's log.",
+        };
+        return IsOutage(error)
+            ? new DatabaseUnavailableException($"{database} is not available: {reason}.") { Remedy = remedy }
+            : new CertwrightException($"{database} refused the request: {reason}.") { Remedy = remedy };
+    }
+
+    /// <summary>Not retried: a second try could give another answer than the first, such as "no such site" for a removal.</summary>
+    public static CertwrightException CommitUnknown() =>
+        new DatabaseUnavailableException("The connection to PostgreSQL broke during a commit, so the change was stored either whole or not at all.")
+        {
+            Remedy = "Make the change again.",
+        };
+}

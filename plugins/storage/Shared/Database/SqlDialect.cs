@@ -1,0 +1,36 @@
+namespace Certwright.Storage.Sql;
+
+/// <summary>The few pieces of SQL that the databases spell differently. None of them is ever built from data.</summary>
+internal sealed record SqlDialect
+{
+    /// <summary>The database's clock, in Unix milliseconds.</summary>
+    public required string Now { get; init; }
+
+    /// <summary>A table made from <c>@rows</c> (see <see cref="JsonRows"/>), whose cells are <c>value->>0</c> and so on.</summary>
+    public required string Rows { get; init; }
+
+    /// <summary>Follows a column, to ask whether it is one of <c>@names</c>.</summary>
+    public required string InNames { get; init; }
+
+    /// <summary>Makes <c>@names</c> from domain names.</summary>
+    public required Func<IEnumerable<string>, string> Names { get; init; }
+
+    /// <summary>The function that gives the place of one text in another, or 0.</summary>
+    public required string Position { get; init; }
+
+    /// <summary>A query that gives 1 when the table of the schema's version exists, else 0.</summary>
+    public required string CountVersionTables { get; init; }
+
+    /// <summary>The scripts that lead to each version. One that has been released never changes.</summary>
+    public required IReadOnlyList<string> Migrations { get; init; }
+
+    // A database with one writer at a time needs no row locks.
+    public string ForUpdate { get; init; } = "";
+
+    public string ForShare { get; init; } = "";
+
+    public string SkipLocked { get; init; } = "";
+
+    /// <summary>A statement that wakes other processes' feeds at commit.</summary>
+    public string Notify { get; init; } = "";
+}

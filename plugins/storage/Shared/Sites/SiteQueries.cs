@@ -1,0 +1,70 @@
+using System.Text;
+using Dapper;
+
+namespace Certwright.Storage.Sql;
+
+/// <summary>The SQL that picks sites. All but a text search go by an index.</summary>
+internal static class SiteQueries
+{
+    /// <summary>The rule of <see cref="SiteLookup.PickFrom"/>; false sorts first.</summary>
+    public const string Lookup = $"""
+        SELECT {SiteRow.Columns} FROM certwright_sites WHERE subject =
+            (SELECT subject FROM certwright_names WHERE name IN (@name, @wildname) ORDER BY name <> @name, subject <> name, subject LIMIT 1)
+        """;
+
+    public static string Claim(SqlDialect dialect) => $"""
+        WITH due AS MATERIALIZED (
+            SELECT subject FROM certwright_sites WHERE due_at <= @dueBy AND claimed_until <= {dialect.Now}
+            ORDER BY due_at, subject LIMIT @limit {dialect.ForUpdate} {dialect.SkipLocked})
+        UPDATE certwright_sites SET claimed_until = {dialect.Now} + @duration, claimed_by = @holder
+        WHERE subject IN (SELECT subject FROM due) RETURNING {SiteRow.Columns}
+        """;
+
+    /// <summary>One page of what <see cref="SiteQuery.ApplyTo"/> would give: the rows that follow <paramref name="last"/>.</summary>
+    public static (string Sql, DynamicParameters Parameters) Page(SqlDialect dialect, SiteQuery query, SiteRow? last, int size)
+    {
+        var sql = new StringBuilder($"SELECT {SiteRow.Columns} FROM certwright_sites WHERE true");
+        var parameters = new DynamicParameters(new { size });
+        var byDueTime = query.DueBy is not null;
+
+        Filter("subject = @subject", "subject", query.Subject?.Value);
+        Filter("tenant = @tenant", "tenant", SqlText.Escape(query.Tenant));
+        Filter("due_at <= @dueBy", "dueBy", query.DueBy?.ToUnixTimeMilliseconds());
+        Filter("subject > @after", "after", (byDueTime ? null : last?.Subject) ?? query.After?.Value);
+        if (query.Names is { } names)
+        {
+            Filter($"subject IN (SELECT subject FROM certwright_names WHERE name {dialect.InNames})", "names", dialect.Names(names.Select(name => name.Value)));
+        }
+
+        if (query.Failing is { } failing)
+        {
+            // A literal, so that the planner sees that the partial index applies.
+            sql.Append(failing ? " AND failing = 1" : " AND failing = 0");
+        }
+
+        if (SqlText.Escape(query.Text) is { Length: > 0 } text)
+        {
+            // Names are ASCII, and a space in the column is the gap between two of them.
+            var inNames = Ascii.IsValid(text) && !text.Contains(' ', StringComparison.Ordinal) ? $" OR {dialect.Position}(altnames, @lower) > 0" : "";
+            Filter($"({dialect.Position}(tenant_folded, @folded) > 0{inNames})", "folded", SiteRow.Fold(text));
+            parameters.Add("lower", text.ToLowerInvariant());
+        }
+
+        if (byDueTime && last is not null)
+        {
+            Filter("(due_at, subject) > (@lastDue, @lastSubject)", "lastDue", last.DueAt);
+            parameters.Add("lastSubject", last.Subject);
+        }
+
+        return (sql.Append(byDueTime ? " ORDER BY due_at, subject" : " ORDER BY subject").Append(" LIMIT @size").ToString(), parameters);
+
+        void Filter(string condition, string name, object? value)
+        {
+            if (value is not null)
+            {
+                sql.Append(" AND ").Append(condition);
+                parameters.Add(name, value);
+            }
+        }
+    }
+}
