@@ -1,0 +1,123 @@
+using System.Security.Cryptography;
+using System.Text;
+using Certwright.Shared;
+
+namespace Certwright.Storage.FileSystem.Files;
+
+/// <summary>Small file operations, with failures that name the file.</summary>
+internal static class Disk
+{
+    public const int MaxFileBytes = 16 * 1024 * 1024;
+    public const UnixFileMode Public = DurableFile.OwnerOnly | UnixFileMode.GroupRead | UnixFileMode.OtherRead;
+
+    /// <summary>How often to look for other processes' changes. They do not follow this process's <see cref="TimeProvider"/>, so it is real time.</summary>
+    public static readonly TimeSpan PollInterval = TimeSpan.FromMilliseconds(200);
+
+    public static bool IsFailure(Exception e) => e is IOException or UnauthorizedAccessException;
+
+    /// <summary>Opens the file without standing in a writer's way, or gives null when it is not there.</summary>
+    public static FileStream? OpenRead(string path)
+    {
+        try
+        {
+            // File.Exists would also say no for a folder that we may not enter.
+            return (int)new FileInfo(path).Attributes == -1 ? null : new(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete, bufferSize: 0);
+        }
+        catch (Exception e) when (e is FileNotFoundException or DirectoryNotFoundException)
+        {
+            return null;
+        }
+    }
+
+    public static string? ReadText(string path) => Reading(path, () =>
+    {
+        using var file = OpenRead(path);
+        if (file is null)
+        {
+            return null;
+        }
+
+        using var reader = new StreamReader(file);
+        return file.Length <= MaxFileBytes ? reader.ReadToEnd() : throw new IOException("It is larger than the limit of 16 MB.");
+    });
+
+    public static T Reading<T>(string path, Func<T> read)
+    {
+        try
+        {
+            return read();
+        }
+        catch (Exception e) when (IsFailure(e))
+        {
+            throw new CertwrightException($"{path} could not be read: {e.Message}", e) { Remedy = "Check that it is the right file, and that this user may read it." };
+        }
+    }
+
+    public static async Task WritingAsync(string path, Func<Task> write, CancellationToken cancellationToken)
+    {
+        cancellationToken.ThrowIfCancellationRequested();
+        try
+        {
+            await write().ConfigureAwait(false);
+        }
+        catch (Exception e) when (IsFailure(e))
+        {
+            throw new CertwrightException($"{path} could not be written: {e.Message}", e) { Remedy = "Check the folder's permissions and the disk's free space." };
+        }
+    }
+
+    /// <summary>Runs work that waits for the disk on a thread of its own, so that the pool's few threads go on serving. Callers hold a lock, which bounds the threads.</summary>
+    public static Task OffPoolAsync(Action work) =>
+        Task.Factory.StartNew(work, CancellationToken.None, TaskCreationOptions.LongRunning | TaskCreationOptions.RunContinuationsAsynchronously, TaskScheduler.Default);
+
+    /// <summary>Creates the folder and its parents so that they outlast a power cut.</summary>
+    public static void CreateFolder(string path)
+    {
+        if (!Directory.Exists(path) && Path.GetDirectoryName(path) is { } parent)
+        {
+            CreateFolder(parent);
+            Directory.CreateDirectory(path);
+            DurableFile.FlushFolder(parent);
+        }
+    }
+
+    /// <summary>Deletes a file, whether or not it and its folder exist.</summary>
+    public static bool Delete(string path)
+    {
+        var exists = (int)new FileInfo(path).Attributes != -1;
+        if (exists)
+        {
+            File.Delete(path);
+        }
+
+        return exists;
+    }
+
+    public static string[] Files(string folder, string pattern) => List(folder, () => Directory.GetFiles(folder, pattern));
+
+    public static string[] Folders(string folder) => List(folder, () => Directory.GetDirectories(folder));
+
+    /// <summary>Deletes what a killed <see cref="DurableFile.Replace"/> left. No live write takes an hour.</summary>
+    public static void DeleteStaleTemporaries(string folder)
+    {
+        foreach (var path in Files(folder, $".{new string('?', 32)}.tmp").Where(path => File.GetLastWriteTimeUtc(path) < DateTime.UtcNow.AddHours(-1)))
+        {
+            Delete(path);
+        }
+    }
+
+    /// <summary>A file name for any text, which is the same on a file system that ignores case.</summary>
+    public static string Hash(string text) => Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(text)), 0, 16);
+
+    private static string[] List(string folder, Func<string[]> list) => Reading(folder, () =>
+    {
+        try
+        {
+            return list();
+        }
+        catch (DirectoryNotFoundException)
+        {
+            return [];
+        }
+    });
+}
