@@ -1,0 +1,37 @@
+using System.Net;
+using System.Net.Sockets;
+using Certwright.LocalCa.Protocol;
+
+namespace Certwright.LocalCa.Validation;
+
+/// <summary>Where proofs are fetched from: a port, at <paramref name="FixedAddresses"/> whatever the name, or else where the name points.</summary>
+internal sealed record ProofRoute(int Port, IPAddress[]? FixedAddresses)
+{
+    public async Task<Stream> ConnectAsync(string host, Resolver resolver, CancellationToken cancellationToken)
+    {
+        var failures = new List<string>();
+        foreach (var address in FixedAddresses ?? await resolver.AddressesAsync(host, cancellationToken).ConfigureAwait(false))
+        {
+            var endpoint = new IPEndPoint(address, Port);
+            Socket? socket = null;
+            try
+            {
+                socket = new Socket(address.AddressFamily, SocketType.Stream, ProtocolType.Tcp) { NoDelay = true };
+                await socket.ConnectAsync(endpoint, cancellationToken).ConfigureAwait(false);
+                var stream = new NetworkStream(socket, ownsSocket: true);
+                socket = null;
+                return stream;
+            }
+            catch (SocketException e)
+            {
+                failures.Add($"{endpoint} ({e.Message})");
+            }
+            finally
+            {
+                socket?.Dispose();
+            }
+        }
+
+        throw new ProblemException("connection", $"Could not connect to {host} at {string.Join(" or ", failures)}.");
+    }
+}
