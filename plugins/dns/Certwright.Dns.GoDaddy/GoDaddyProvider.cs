@@ -1,0 +1,66 @@
+using Certwright.PluginSdk;
+
+namespace Certwright.Dns.GoDaddy;
+
+[Plugin("acme-dns-01-godaddy", PluginKind.Dns01, Options = typeof(GoDaddyOptions), Description = "Publishes dns-01 proofs in GoDaddy DNS, with an API key and secret.")]
+internal sealed class GoDaddyProvider(GoDaddyOptions options, HttpClient http, TimeProvider time) : RecordSetProvider(options, time, Limits), IZoneLister
+{
+    internal static readonly DnsProviderProfile Limits = new() { DefaultTtl = 600, MinimumTtl = 600, Traits = new() { PropagationTimeout = TimeSpan.FromMinutes(20) } };
+
+    private readonly ApiClient _api = new(http, time, new()
+    {
+        Name = "GoDaddy",
+        BaseUrl = options.BaseUrl ?? "https://api.godaddy.com/v1",
+        Permission = "to be a production key of an account with access to the Domains API",
+        Secrets = [options.Key, options.Secret],
+        Authorize = (message, _) =>
+        {
+            message.Headers.Authorization = new("sso-key", $"{options.Key.Trim()}:{options.Secret.Trim()}");
+            return Task.CompletedTask;
+        },
+    });
+
+    public async Task<IReadOnlyList<string>> GetZonesAsync(ZoneQuery query, CancellationToken cancellationToken)
+    {
+        // Going on until nothing new comes is right whatever the page's size, and whether or not a page repeats its marker.
+        var markers = new HashSet<string>();
+        var zones = await _api.ListAsync(
+            new(HttpMethod.Get, $"domains?statuses=ACTIVE"),
+            Names,
+            (reply, _) => Names(reply).LastOrDefault() is { } last && markers.Add(last) ? new(HttpMethod.Get, $"domains?statuses=ACTIVE&marker={last}") : null,
+            cancellationToken).ConfigureAwait(false);
+        return [.. zones.Select(DnsText.Normalize).Distinct()];
+
+        static IEnumerable<string> Names(ApiReply reply) => reply.Json.Items.Select(zone => zone["domain"].Text);
+    }
+
+    protected override async Task<TxtRecordSet> ReadAsync(RecordPlace place, CancellationToken cancellationToken)
+    {
+        var reply = await _api.SendAsync(At(HttpMethod.Get, place), cancellationToken).ConfigureAwait(false);
+
+        // Other clients leave records with no data behind, which GoDaddy lists but will not take back.
+        Entry[] entries = [.. reply.Json.Items.Select(record => new Entry(record["data"].Text, record["ttl"].Number)).Where(entry => entry.Data != "")];
+        return new([.. entries.Select(entry => entry.Data)]) { State = entries };
+    }
+
+    protected override Task WriteAsync(RecordSetChange change, CancellationToken cancellationToken)
+    {
+        var (place, entries) = (change.Place, (Entry[])change.Current.State!);
+        var request = change.Values switch
+        {
+            [] => At(HttpMethod.Delete, place),
+
+            // Appending cannot drop another's value, so only removal replaces the set.
+            [.., var added] when change.Values.Count > entries.Length => new(HttpMethod.Patch, $"domains/{place.Zone}/records")
+            {
+                Json = new[] { new { type = "TXT", name = place.Host, data = added, ttl = change.Ttl } },
+            },
+            _ => At(HttpMethod.Put, place) with { Json = entries.Where(entry => change.Values.Contains(entry.Data)).Select(entry => new { data = entry.Data, ttl = entry.Ttl }) },
+        };
+        return _api.SendAsync(request with { Retry = ApiRetry.Never }, cancellationToken);
+    }
+
+    private static ApiRequest At(HttpMethod method, RecordPlace place) => new(method, $"domains/{place.Zone}/records/TXT/{place.Host}");
+
+    private sealed record Entry(string Data, int Ttl);
+}

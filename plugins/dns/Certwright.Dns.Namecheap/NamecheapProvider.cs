@@ -1,0 +1,65 @@
+using Certwright.PluginSdk;
+
+namespace Certwright.Dns.Namecheap;
+
+[Plugin("acme-dns-01-namecheap", PluginKind.Dns01, Options = typeof(NamecheapOptions), Description = "Publishes dns-01 proofs in Namecheap DNS, which rewrites the whole zone for each.")]
+internal sealed class NamecheapProvider(NamecheapOptions options, HttpClient http, TimeProvider time)
+    : RecordSetProvider(options, time, new() { MinimumTtl = 60, Traits = new() { WriteScope = WriteScope.Zone, PropagationTimeout = TimeSpan.FromHours(1) } }), IZoneLister
+{
+    private const int MaxTtl = 60_000;
+
+    private readonly NamecheapApi _api = new(options, http, time);
+
+    public async Task<IReadOnlyList<string>> GetZonesAsync(ZoneQuery query, CancellationToken cancellationToken)
+    {
+        List<string> zones = [.. await _api.ListDomainsAsync(cancellationToken).ConfigureAwait(false)];
+
+        // A domain that another owner shares is not listed, so ask for those that the names could be in: example.com, or example.co.uk.
+        var asked = new HashSet<string>();
+        foreach (var (name, labels) in query.RecordNames.SelectMany(name => (int[])[2, 3], (name, labels) => (name, labels)))
+        {
+            var candidate = string.Join('.', name.Split('.').TakeLast(labels));
+            if (!zones.Exists(zone => $".{name}".EndsWith($".{zone}", StringComparison.Ordinal)) && !candidate.StartsWith('_') && asked.Add(candidate)
+                && await IsOursAsync(candidate, cancellationToken).ConfigureAwait(false))
+            {
+                zones.Add(candidate);
+            }
+        }
+
+        return zones;
+    }
+
+    protected override async Task<TxtRecordSet> ReadAsync(RecordPlace place, CancellationToken cancellationToken)
+    {
+        var zone = await _api.GetHostsAsync(place.Zone, cancellationToken).ConfigureAwait(false);
+        if (zone.Hosts is [])
+        {
+            // Few zones are empty, and to believe it wrongly would erase one.
+            zone = await _api.GetHostsAsync(place.Zone, cancellationToken).ConfigureAwait(false);
+        }
+
+        return new([.. zone.Hosts.Where(host => host.IsTxtAt(place)).Select(host => host.Address)]) { State = zone };
+    }
+
+    protected override Task WriteAsync(RecordSetChange change, CancellationToken cancellationToken)
+    {
+        var zone = (NamecheapZone)change.Current.State!;
+        var kept = zone.Hosts.Where(host => !host.IsTxtAt(change.Place) || change.Values.Contains(host.Address));
+        var added = change.Values.Except(change.Current.Values).Select(value => new NamecheapHost(change.Place.Host, "TXT", value, $"{Math.Min(change.Ttl, MaxTtl)}"));
+        return _api.SetHostsAsync(change.Place.Zone, zone with { Hosts = [.. kept, .. added] }, cancellationToken);
+    }
+
+    private async Task<bool> IsOursAsync(string zone, CancellationToken cancellationToken)
+    {
+        try
+        {
+            await _api.GetHostsAsync(zone, cancellationToken).ConfigureAwait(false);
+            return true;
+        }
+        catch (ApiException e) when (e.Outcome is ApiOutcome.Failed or ApiOutcome.Denied)
+        {
+            // The credential has just listed the domains, so this refusal is about the one domain.
+            return false;
+        }
+    }
+}
