@@ -78,7 +78,9 @@ internal sealed class CaHost : IAsyncDisposable
         builder.WebHost.UseKestrelCore().ConfigureKestrel(kestrel =>
         {
             kestrel.AddServerHeader = false;
-            kestrel.Limits.MaxRequestBodySize = RequestVerifier.MaxBodyBytes;
+
+            // Above the CA's own limit: Kestrel drains that much, so a client that sent too much can still read the refusal.
+            kestrel.Limits.MaxRequestBodySize = 1024 * 1024;
             kestrel.Listen(settings.Listen, listener =>
             {
                 _listener = listener;

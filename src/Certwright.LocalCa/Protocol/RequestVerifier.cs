@@ -15,7 +15,7 @@ internal enum SignedBy
 /// <summary>Authenticates POSTs (RFC 8555 §6.2 to §6.5).</summary>
 internal sealed class RequestVerifier(Nonces nonces, AccountStore accounts)
 {
-    public const int MaxBodyBytes = 64 * 1024;
+    private const int MaxBodyBytes = 64 * 1024;
 
     public async Task<SignedRequest> VerifyAsync(HttpRequest request, Urls urls, SignedBy expected)
     {
@@ -52,17 +52,18 @@ internal sealed class RequestVerifier(Nonces nonces, AccountStore accounts)
             throw ProblemException.Malformed("The Content-Type must be application/jose+json.", 415);
         }
 
-        using var body = new MemoryStream();
+        var body = new byte[Math.Min(request.ContentLength ?? MaxBodyBytes, MaxBodyBytes) + 1];
         try
         {
-            await request.Body.CopyToAsync(body, request.HttpContext.RequestAborted).ConfigureAwait(false);
+            var length = await request.Body.ReadAtLeastAsync(body, body.Length, throwOnEndOfStream: false, request.HttpContext.RequestAborted).ConfigureAwait(false);
+            return length <= MaxBodyBytes
+                ? JsonInput.Parse(body.AsSpan(0, length), "request")
+                : throw ProblemException.Malformed($"A request has at most {MaxBodyBytes} bytes.", 413);
         }
         catch (BadHttpRequestException e)
         {
             throw ProblemException.Malformed(e.Message, e.StatusCode);
         }
-
-        return JsonInput.Parse(body.ToArray(), "request");
     }
 
     private Account FindAccount(Urls urls, string kid) => (urls.AccountId(kid) is { } id ? accounts.Find(id) : null)

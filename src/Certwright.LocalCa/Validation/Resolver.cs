@@ -59,35 +59,46 @@ internal sealed class Resolver(Func<IReadOnlyList<IPEndPoint>> servers)
     private async Task<List<T>> QueryAsync<T>(string name, QueryType type, CancellationToken cancellationToken)
         where T : DnsResourceRecord
     {
-        var options = servers() is { Count: > 0 } given ? new LookupClientOptions(given.ToArray()) : new LookupClientOptions();
-        options.UseCache = false;
-        options.UseRandomNameServer = false;
-        var client = new LookupClient(options);
-        var current = name + ".";
+        var current = name;
         for (var aliases = 0; aliases <= MaxAliases; aliases++)
         {
-            IDnsQueryResponse response;
+            var records = await AskAsync(current, type, cancellationToken).ConfigureAwait(false);
+            if (records.OfType<CNameRecord>().FirstOrDefault() is not { } alias)
+            {
+                return [.. records.OfType<T>()];
+            }
+
+            current = alias.CanonicalName.Value.TrimEnd('.');
+        }
+
+        throw Failure(name, $"it leads through more than {MaxAliases} CNAMEs");
+    }
+
+    // The first server that knows decides. DnsClient's own fail-over would pass over "no such record" too.
+    private async Task<List<DnsResourceRecord>> AskAsync(string name, QueryType type, CancellationToken cancellationToken)
+    {
+        var failures = new List<string>();
+        foreach (var server in servers() is { Count: > 0 } given ? given.Select(endpoint => new NameServer(endpoint)) : NameServer.ResolveNameServers(true, fallbackToGooglePublicDns: false))
+        {
             try
             {
-                response = await client.QueryAsync(current, type, QueryClass.IN, cancellationToken).ConfigureAwait(false);
+                var client = new LookupClient(new LookupClientOptions(server) { UseCache = false, Retries = 1 });
+                var response = await client.QueryAsync(name + ".", type, QueryClass.IN, cancellationToken).ConfigureAwait(false);
+                var records = response.Answers.Where(record => record.DomainName.Value.Equals(name + ".", StringComparison.OrdinalIgnoreCase)).ToList();
+                if (records.Count > 0 || response.Header.ResponseCode is DnsHeaderResponseCode.NoError or DnsHeaderResponseCode.NotExistentDomain)
+                {
+                    return records;
+                }
+
+                failures.Add($"{server} answered \"{response.ErrorMessage}\"");
             }
             catch (Exception e) when (e is DnsResponseException or ArgumentException)
             {
                 cancellationToken.ThrowIfCancellationRequested();
-                throw Failure(name, e.Message.TrimEnd('.'));
+                failures.Add($"{server}: {e.Message.TrimEnd('.')}");
             }
-
-            var answers = response.Answers.Where(record => record.DomainName.Value.Equals(current, StringComparison.OrdinalIgnoreCase)).ToList();
-            if (answers.OfType<CNameRecord>().FirstOrDefault() is not { } alias)
-            {
-                return response.Header.ResponseCode is DnsHeaderResponseCode.NoError or DnsHeaderResponseCode.NotExistentDomain
-                    ? [.. answers.OfType<T>()]
-                    : throw Failure(name, $"{response.NameServer} answered \"{response.ErrorMessage}\"");
-            }
-
-            current = alias.CanonicalName.Value;
         }
 
-        throw Failure(name, $"it leads through more than {MaxAliases} CNAMEs");
+        throw Failure(name, failures.Count > 0 ? string.Join("; ", failures) : "this machine has no DNS server");
     }
 }
