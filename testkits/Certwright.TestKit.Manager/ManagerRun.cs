@@ -140,7 +140,7 @@ internal sealed class ManagerRun(Func<IManager> create, ManagerKitOptions option
             return;
         }
 
-        Notes.Enqueue($"The manager cannot remove sites, so the kit's stay. Their names end in .{KitDomain}.");
+        Notes.Enqueue($"The manager cannot remove sites, so the kit's stay. They are under {KitDomain} and in 2001:db8::/32.");
         if (Plugin is ISiteFinder)
         {
             // What cannot be removed must at least never come due.

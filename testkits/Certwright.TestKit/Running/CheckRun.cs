@@ -32,7 +32,14 @@ internal abstract class CheckRun<TPlugin>(Func<TPlugin> create, KitOptions optio
 
     public void Step(string step)
     {
-        _steps.Enqueue(Expect.Show(step));
+        // Polling must not push the write that it waits for out of the report.
+        step = Expect.Show(step);
+        if (_steps.LastOrDefault() == step)
+        {
+            return;
+        }
+
+        _steps.Enqueue(step);
         if (_steps.Count > StepsShown)
         {
             _steps.TryDequeue(out _);
