@@ -1,0 +1,15 @@
+using Certwright.Configuration;
+using Certwright.Storage;
+
+namespace Certwright.Accounts;
+
+/// <summary>One site at one CA, in one store: all that decides which account acts for it.</summary>
+internal sealed record AccountScope(SitePlan Plan, CaSettings Ca, Vault Vault)
+{
+    /// <summary>Greenlock's name for the account of a subscriber who gave no address.</summary>
+    public const string Nameless = "single-user";
+
+    public bool IsTenants => Plan.TenantRules.OwnAccount;
+
+    public AccountId Id => new(Ca.Directory.Id, (Ca.SubscriberEmail ?? Nameless) + (IsTenants ? $"#tenant-{Plan.Site.Tenant}" : ""));
+}

@@ -1,0 +1,38 @@
+using Certwright.Issuance;
+using Certwright.Renewal;
+
+namespace Certwright.Certificates;
+
+/// <summary>Greenlock's <c>get</c>: a new site waits for its job, and a stale one is answered at once while its job runs behind.</summary>
+internal sealed class CertificateLookup(EngineParts engine)
+{
+    /// <summary>Gives null only when the engine is read-only and the store has nothing that covers the name.</summary>
+    /// <exception cref="CertwrightException">There is no certificate for the name, and none could be issued.</exception>
+    public async Task<SiteCertificate?> GetAsync(Site site, DomainName servername, CancellationToken cancellationToken)
+    {
+        var plan = (await engine.Config.GetAsync(cancellationToken).ConfigureAwait(false)).PlanFor(site);
+        var certificate = await engine.Shelf.LoadAsync(plan, cancellationToken).ConfigureAwait(false);
+        var now = engine.Time.GetUtcNow();
+        var usable = certificate?.Altnames.Any(name => name.Covers(servername)) == true ? certificate : null;
+        if (engine.Options.ReadOnly)
+        {
+            return usable;
+        }
+
+        if (usable?.ExpiresAt > now)
+        {
+            var notes = SiteNotes.Of(site);
+            if (site.Schedule is null || site.Schedule.DueAt <= now || notes.Fingerprint != plan.Fingerprint || notes.Serial != usable.Serial)
+            {
+                _ = engine.Jobs.RunAsync(site, new(), CancellationToken.None);
+            }
+
+            return usable;
+        }
+
+        // The job outlives a caller who gives up, so that the next visitor finds the certificate.
+        var result = await engine.Jobs.RunAsync(site, new() { Urgent = true }, CancellationToken.None).WaitAsync(cancellationToken).ConfigureAwait(false);
+        return (result.Certificate?.Altnames.Any(name => name.Covers(servername)) == true ? result.Certificate : usable)
+            ?? throw new CertwrightException($"{site.Subject}: {result.Error?.Message ?? "The site was removed or changed meanwhile."}") { Remedy = result.Error?.Remedy, RetryAfter = result.Error?.RetryAt };
+    }
+}

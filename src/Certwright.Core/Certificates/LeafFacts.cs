@@ -1,0 +1,42 @@
+using System.Security.Cryptography;
+using System.Security.Cryptography.X509Certificates;
+using Certwright.Acme;
+using Certwright.Storage;
+
+namespace Certwright.Certificates;
+
+internal static class LeafFacts
+{
+    public static IReadOnlyList<DomainName> NamesOf(X509Certificate2 leaf) =>
+    [
+        .. leaf.Extensions.OfType<X509SubjectAlternativeNameExtension>()
+            .SelectMany(names => names.EnumerateDnsNames().Concat(names.EnumerateIPAddresses().Select(address => address.ToString())))
+            .Select(text => DomainName.TryParse(text, out var name, out _) ? name : null).OfType<DomainName>().Distinct(),
+    ];
+
+    // Told from the encoded length, since importing the key into OpenSSL costs more than reading the whole certificate.
+    public static KeyType KeyTypeOf(X509Certificate2 leaf) => (leaf.PublicKey.Oid.Value, leaf.PublicKey.EncodedKeyValue.RawData.Length) switch
+    {
+        ("1.2.840.10045.2.1", 65) => KeyType.EcP256,
+        ("1.2.840.10045.2.1", 97) => KeyType.EcP384,
+        ("1.2.840.10045.2.1", 133) => KeyType.EcP521,
+        ("1.2.840.113549.1.1.1", >= 268 and <= 272) => KeyType.Rsa2048,
+        ("1.2.840.113549.1.1.1", >= 396 and <= 400) => KeyType.Rsa3072,
+        ("1.2.840.113549.1.1.1", >= 524 and <= 528) => KeyType.Rsa4096,
+        ("1.3.101.112", _) => KeyType.Ed25519,
+        _ => KeyType.Other,
+    };
+
+    /// <summary>A number from 0 up to 1 that is random between certificates, and the same on every node and after every restart.</summary>
+    public static double LotOf(SiteCertificate certificate) =>
+        BitConverter.ToUInt32(SHA256.HashData(System.Text.Encoding.ASCII.GetBytes(certificate.Serial + certificate.Site.Subject.Value))) / (uint.MaxValue + 1.0);
+}
+
+/// <param name="Revoked">The serial, so that the mark cannot pass to a certificate that another program put in its place.</param>
+internal sealed record CertificateNotes(string? Revoked) : Stored;
+
+internal sealed class DamagedCertificateException : CertwrightException
+{
+    public DamagedCertificateException(CertificateId id, string cause)
+        : base($"The stored {Vault.NameOf(id)} is damaged: {cause}.") => Remedy = $"Restore it from a backup, or replace it with `certwright renew --force --subject {id.Subject}`.";
+}

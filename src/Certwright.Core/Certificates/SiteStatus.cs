@@ -1,0 +1,50 @@
+namespace Certwright;
+
+/// <summary>How a site stands, from its stored certificate.</summary>
+public sealed record SiteStatus
+{
+    internal SiteStatus(Site site) => Site = site;
+
+    /// <summary>The site.</summary>
+    public Site Site { get; }
+
+    /// <summary>Its state, in one word.</summary>
+    public SiteState State { get; internal init; }
+
+    /// <summary>The certificate's serial number, in hexadecimal. Null without a certificate, as are the times.</summary>
+    public string? Serial { get; internal init; }
+
+    /// <summary>When the certificate became valid.</summary>
+    public DateTimeOffset? IssuedAt { get; internal init; }
+
+    /// <summary>When the certificate expires.</summary>
+    public DateTimeOffset? ExpiresAt { get; internal init; }
+
+    /// <summary>When the certificate is to be renewed.</summary>
+    public DateTimeOffset? RenewAt { get; internal init; }
+
+    /// <summary>Why the last try failed, or why the site cannot be read; else null.</summary>
+    public SiteError? LastError { get; internal init; }
+}
+
+/// <summary>A site's state. The last that applies is given.</summary>
+public enum SiteState
+{
+    /// <summary>It has no certificate yet.</summary>
+    Pending,
+
+    /// <summary>Its certificate is good.</summary>
+    Valid,
+
+    /// <summary>Its certificate is to be replaced: its time has come, or the site has changed.</summary>
+    Due,
+
+    /// <summary>Its certificate was revoked, and is to be replaced.</summary>
+    Revoked,
+
+    /// <summary>The last try failed.</summary>
+    Failing,
+
+    /// <summary>Its certificate has expired.</summary>
+    Expired,
+}

@@ -1,0 +1,97 @@
+using System.Text.Json.Nodes;
+using Certwright.Shared;
+
+namespace Certwright.Configuration;
+
+/// <summary>The config as it was at one moment. It never changes; a reload makes another.</summary>
+internal sealed class ConfigSnapshot
+{
+    private static readonly string[] SiteKeys = ["subject", "altnames", "tenant", "deletedAt"];
+
+    private readonly References references;
+
+    /// <param name="root">config.json, without its sites.</param>
+    /// <param name="file">Its path.</param>
+    /// <param name="kept">The manager's defaults, which the file's win over.</param>
+    /// <param name="code">The host's defaults, which win over both.</param>
+    /// <param name="references">Resolves what the settings refer to.</param>
+    public ConfigSnapshot(JsonObject root, string file, JsonObject? kept, JsonObject code, References references)
+    {
+        this.references = references;
+        (Root, Location) = (root, new(file, "$"));
+        var binder = new Binder(references);
+        var inFile = ConfigShape.DefaultsOf(root);
+        var nested = root["defaults"] as JsonObject ?? [];
+        if (root["defaults"] is not (null or JsonObject))
+        {
+            binder.Report(Location.At("defaults"), "This must be an object, in { and }.");
+        }
+
+        binder.Populate(Defaults, Without(kept ?? [], inFile), new("the manager's defaults", "$"));
+        binder.Populate(Defaults, Without(root, nested), Location, ConfigShape.Sections);
+        binder.Populate(Defaults, nested, Location.At("defaults"));
+        binder.Populate(Defaults, code, new("CertwrightOptions.Defaults", "$"));
+        Listen = binder.Read<ListenSettings>(root["listen"], Location.At("listen")) ?? new();
+        SettingsRules.CheckDefaults(Defaults, Location.At("defaults"), binder);
+        Problems = binder.Problems;
+
+        DefaultsJson = JsonMerge.Apply(JsonMerge.Apply(kept, inFile), code);
+        var siteDefaults = string.Concat(DefaultsJson.Where(p => OptionShape.Of(typeof(SiteSettings)).Find(p.Key) is not null || p.Key == "challengeSetups")
+            .OrderBy(p => p.Key, StringComparer.Ordinal).Select(p => p.Key + p.Value?.ToJsonString()));
+        DefaultsHash = SitePlan.Hash(siteDefaults);
+    }
+
+    /// <summary>config.json without its sites, for the sections that others bind. Do not change it.</summary>
+    public JsonObject Root { get; }
+
+    public ConfigLocation Location { get; }
+
+    public EngineSettings Defaults { get; } = new();
+
+    /// <summary>The merged defaults with references unresolved. Do not change it.</summary>
+    public JsonObject DefaultsJson { get; }
+
+    public string DefaultsHash { get; }
+
+    public ListenSettings Listen { get; }
+
+    /// <summary>What is wrong outside the sites. Nothing is ordered under a snapshot that has any.</summary>
+    public IReadOnlyList<ConfigProblem> Problems { get; }
+
+    /// <summary>The site's settings over the defaults. A wrong setting is left at its default and reported, so that the site can still be served.</summary>
+    public SitePlan PlanFor(Site site)
+    {
+        var binder = new Binder(references);
+        var location = site.Origin ?? new($"site {site.Subject}", "$");
+        SiteSettings settings = Defaults;
+        if (site.Settings.Count > 0)
+        {
+            settings = Defaults.Clone();
+            (settings.ExternalAccountBinding, settings.AccountUrl, settings.RateLimits, settings.Challenges, settings.ChallengeSetup) = (null, null, null, null, null);
+            binder.Populate(settings, SettingsRules.WithoutDefaultsOnly(site.Settings, location, binder), location, SiteKeys);
+            Inherit(settings);
+        }
+
+        SettingsRules.CheckSite(site, settings, Defaults, location, binder);
+        return new(site, settings, this, location, binder.Problems);
+    }
+
+    private static JsonObject Without(JsonObject json, JsonObject overriding) =>
+        new(json.Where(p => !overriding.ContainsKey(p.Key) && !ConfigShape.Sections.Contains(p.Key)).Select(p => KeyValuePair.Create(p.Key, p.Value?.DeepClone())));
+
+    // An account's credentials belong to one CA, and a site's own challenges replace the defaults' in either spelling.
+    private void Inherit(SiteSettings settings)
+    {
+        if (settings.Directory == Defaults.Directory)
+        {
+            settings.RateLimits ??= Defaults.RateLimits;
+            settings.ExternalAccountBinding ??= Defaults.ExternalAccountBinding;
+            settings.AccountUrl ??= settings.SubscriberEmail == Defaults.SubscriberEmail ? Defaults.AccountUrl : null;
+        }
+
+        if (settings is { Challenges: null, ChallengeSetup: null })
+        {
+            (settings.Challenges, settings.ChallengeSetup) = (Defaults.Challenges, Defaults.ChallengeSetup);
+        }
+    }
+}

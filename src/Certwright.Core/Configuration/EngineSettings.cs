@@ -1,0 +1,69 @@
+using System.ComponentModel;
+using System.ComponentModel.DataAnnotations;
+
+namespace Certwright.Configuration;
+
+/// <summary>The defaults: what a site may set, and what only the defaults may.</summary>
+internal sealed class EngineSettings : SiteSettings
+{
+    [Description("Orders in flight. The default is 32.")]
+    [Range(1, 1024)]
+    public int Concurrency { get; set; } = 32;
+
+    [Description("How long one call to a plugin may take. The default is 2m.")]
+    [DurationRange("1ms", "1d")]
+    public TimeSpan PluginTimeout { get; set; } = TimeSpan.FromMinutes(2);
+
+    [Description("How long to poll the CA at each step of an order before leaving it for later. The default is 3m.")]
+    [DurationRange("1ms", "1d")]
+    public TimeSpan OrderTimeout { get; set; } = TimeSpan.FromMinutes(3);
+
+    [Description("How long a dead node's work stays locked. The default is 30s.")]
+    [DurationRange("1s", "1h")]
+    public TimeSpan LeaseDuration { get; set; } = TimeSpan.FromSeconds(30);
+
+    [Description("Named sets of challenges, which a site picks with challengeSetup.")]
+    public IReadOnlyDictionary<string, IReadOnlyDictionary<string, ModuleSpec>> ChallengeSetups { get; set; } = new Dictionary<string, IReadOnlyDictionary<string, ModuleSpec>>();
+
+    [Description("Rules by tenant id; those under * hold for every tenant without its own.")]
+    public IReadOnlyDictionary<string, TenantSettings> Tenants { get; set; } = new Dictionary<string, TenantSettings>();
+
+    [Description("Keys that seal private keys in the store. The first seals; all of them open.")]
+    public IReadOnlyList<SealingKeySettings> KeyEncryption { get; set; } = [];
+
+    public TenantSettings RulesOf(string? tenant) =>
+        tenant is null ? TenantSettings.None : Tenants.GetValueOrDefault(tenant) ?? Tenants.GetValueOrDefault("*") ?? TenantSettings.None;
+}
+
+internal sealed class TenantSettings
+{
+    public static readonly TenantSettings None = new();
+
+    [Description("The most sites that the tenant may have. The default is no limit.")]
+    [Range(0, int.MaxValue)]
+    public int? MaxSites { get; init; }
+
+    [Description("The most orders that the tenant's sites may place in a day, renewals aside. The default is no limit.")]
+    [Range(1, int.MaxValue)]
+    public int? MaxOrdersPerDay { get; init; }
+
+    [Description("Whether the tenant gets an ACME account of its own. The default is false.")]
+    public bool OwnAccount { get; init; }
+
+    [Description("The challengeSetups that the tenant's API tokens may pick. The default is none.")]
+    public IReadOnlyList<string> ChallengeSetups { get; init; } = [];
+}
+
+internal sealed class SealingKeySettings : IValidatableObject
+{
+    [Description("A short name for the key, stored with all that it seals.")]
+    [RegularExpression("^[A-Za-z0-9._-]{1,64}$", ErrorMessage = "This must be up to 64 letters, digits, dots, hyphens and underscores.")]
+    public required string Id { get; set; }
+
+    [Description("A ${env:NAME} or ${file:PATH} that gives 32 random bytes in base64.")]
+    [Secret]
+    public required Deferred Key { get; set; }
+
+    public IEnumerable<ValidationResult> Validate(ValidationContext validationContext) =>
+        References.AppearIn(Key.Text) ? [] : [new("Keep this key out of the config: give ${env:NAME} or ${file:PATH}.", [nameof(Key)])];
+}

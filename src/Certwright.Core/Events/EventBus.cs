@@ -1,0 +1,57 @@
+using BitFaster.Caching.Lru;
+using Certwright.Configuration;
+using Microsoft.Extensions.Logging;
+
+namespace Certwright.Events;
+
+/// <summary>Logs each event and hands it to the subscribers, none of which can fail a job.</summary>
+internal sealed partial class EventBus(References references, TimeProvider time, ILogger logger)
+{
+    private readonly Lazy<ClassicLru<string, object>> warned = new(() => new(1024));
+
+    public event Action<CertwrightEvent>? Raised;
+
+    public void Raise(CertwrightEvent raised)
+    {
+        raised.Time = time.GetUtcNow();
+        raised.Message = references.Scrub(raised.Message);
+        var level = raised switch
+        {
+            ErrorEvent => LogLevel.Error,
+            WarningEvent or CertExpiringEvent => LogLevel.Warning,
+            CertEvent => LogLevel.Information,
+            _ => LogLevel.Debug,
+        };
+        var subject = raised.Subject?.Value ?? "engine";
+        Log(level, raised.Name, subject, raised.Message);
+        foreach (var subscriber in Delegate.EnumerateInvocationList(Raised))
+        {
+            try
+            {
+                subscriber(raised);
+            }
+            catch (Exception e)
+            {
+                LogSubscriberFailed(raised.Name, e);
+            }
+        }
+    }
+
+    public void Warn(Site? site, string message) => Raise(new WarningEvent(site, message));
+
+    /// <summary>Warns only the first time, for a cause that every site or every round would repeat.</summary>
+    public void WarnOnce(Site? site, string message)
+    {
+        var mine = new object();
+        if (warned.Value.GetOrAdd(message, _ => mine) == mine)
+        {
+            Warn(site, message);
+        }
+    }
+
+    [LoggerMessage(EventId = 1, Message = "{EventName} {Subject}: {Detail}")]
+    private partial void Log(LogLevel level, string eventName, string subject, string detail);
+
+    [LoggerMessage(EventId = 2, Level = LogLevel.Error, Message = "A subscriber to {EventName} threw")]
+    private partial void LogSubscriberFailed(string eventName, Exception exception);
+}

@@ -1,0 +1,92 @@
+using Certwright.Accounts;
+using Certwright.Acme;
+using Certwright.Pacing;
+using Certwright.Renewal;
+using Certwright.Storage;
+
+namespace Certwright.Issuance;
+
+/// <summary>What a job holds while it orders.</summary>
+internal sealed record Turn(Vault Vault, LeaseHold Hold, WorkQueue.Worker Worker);
+
+/// <summary>Gets a certificate from the first of a site's CAs that will give one, and commits it.</summary>
+internal sealed class Issuer(EngineParts engine, Standing standing, JobRequest request, Turn turn)
+{
+    /// <summary>The site's standing, with any wait that a CA has asked for.</summary>
+    public Standing Standing { get; private set; } = standing;
+
+    private DateTimeOffset Now => engine.Time.GetUtcNow();
+
+    public async Task<SiteCertificate> IssueAsync(CancellationToken cancellationToken)
+    {
+        var certificate = Standing.Unsaved ? await UnsavedOrNewerAsync(cancellationToken).ConfigureAwait(false) : await OrderAsync(cancellationToken).ConfigureAwait(false);
+        var subject = certificate.Site.Subject;
+        try
+        {
+            // A certificate in hand is committed even while the engine stops.
+            await turn.Vault.SetCertificateAsync(certificate.Record, turn.Hold, CancellationToken.None).ConfigureAwait(false);
+        }
+        catch (CertwrightException e) when (e is not LeaseLostException)
+        {
+            engine.Shelf.Unsaved[subject] = certificate;
+            engine.Changes.CertificateChanged(subject);
+            throw new CertwrightException($"The certificate was issued, and is kept for another try at saving it. {e.Message}") { Remedy = e.Remedy };
+        }
+
+        engine.Shelf.Unsaved.TryRemove(subject, out _);
+        await new OrderJournal(engine, turn.Vault, certificate.Record.Id).CloseAsync().ConfigureAwait(false);
+        return certificate;
+    }
+
+    // Another node may have finished the order, or even renewed, while this one could not write.
+    private async Task<SiteCertificate> UnsavedOrNewerAsync(CancellationToken cancellationToken) =>
+        await engine.Shelf.LoadStoredAsync(Standing.Plan, cancellationToken).ConfigureAwait(false) is { } stored && stored.IssuedAt > Standing.Certificate!.IssuedAt
+            ? stored
+            : Standing.Certificate!;
+
+    private async Task<SiteCertificate> OrderAsync(CancellationToken cancellationToken)
+    {
+        var refusals = new List<Exception>();
+        foreach (var ca in Standing.Plan.Cas)
+        {
+            var directory = ca.Directory.Id;
+            try
+            {
+                if (Standing.Notes.CaWaits?.GetValueOrDefault(directory) is { } until && until > Now)
+                {
+                    throw new CaWaitException(directory) { RetryAfter = until };
+                }
+
+                if (!request.SkipBackoff)
+                {
+                    engine.Authorities.ThrowIfDown(ca);
+                }
+
+                var certificate = await new OrderRun(engine, Standing, new AccountScope(Standing.Plan, ca, turn.Vault), turn).RunAsync(cancellationToken).ConfigureAwait(false);
+                engine.Authorities.Note(ca, null);
+                return certificate;
+            }
+            catch (Exception e) when (e is AcmeException or CaWaitException || (e is PacedException paced && CannotWaitFor(paced)))
+            {
+                engine.Authorities.Note(ca, e);
+                refusals.Add(e);
+                if (e is AcmeException { RetryAfter: { } wait } and not AcmeTimeoutException && wait > Now)
+                {
+                    var waits = (Standing.Notes.CaWaits ?? []).Where(p => p.Value > Now).ToDictionary();
+                    waits[directory] = wait;
+                    Standing = Standing with { Notes = Standing.Notes with { CaWaits = waits } };
+                }
+
+                if (ca != Standing.Plan.Cas[^1])
+                {
+                    engine.Events.Warn(Standing.Site, $"Turning to the next CA, since {directory} gave no certificate. {e.Message}");
+                }
+            }
+        }
+
+        // A real refusal says more than a wait; among waits, the shortest decides the next try.
+        throw refusals.OfType<AcmeException>().FirstOrDefault() ?? (Exception)refusals.Cast<CertwrightException>().MinBy(e => e.RetryAfter)!;
+    }
+
+    private bool CannotWaitFor(PacedException paced) => Standing.Certificate is not { Revoked: false } certificate || paced.RetryAfter > Now + ((certificate.ExpiresAt - Now) / 2);
+}

@@ -1,0 +1,211 @@
+using Certwright.Accounts;
+using Certwright.Acme;
+using Certwright.Challenges;
+using Certwright.Configuration;
+using Certwright.Pacing;
+using Certwright.Renewal;
+
+namespace Certwright.Issuance;
+
+/// <summary>One order at one CA, from the account to a checked certificate. An order that was cut off is taken up, not repeated.</summary>
+internal sealed class OrderRun(EngineParts engine, Standing standing, AccountScope scope, Turn turn)
+{
+    private readonly CertificateId id = new(scope.Ca.Directory.Id, standing.Site.Subject);
+    private readonly CaLimits limits = new(scope);
+    private AcmeAccount account = null!;
+    private PendingOrder pending = new();
+
+    private Site Site => standing.Site;
+
+    private OrderJournal Journal => field ??= new(engine, turn.Vault, id);
+
+    private TimeSpan Timeout => standing.Plan.Config.Defaults.OrderTimeout;
+
+    private string Purpose => field ??= SitePlan.Hash(string.Join(
+        ' ', string.Join(',', Site.Altnames), scope.Ca.Profile, standing.Plan.Settings.ServerKeyType, standing.Plan.Settings.KeyFile, standing.Plan.Settings.CsrFile, standing.Certificate?.Serial, standing.Certificate?.Revoked));
+
+    public async Task<SiteCertificate> RunAsync(CancellationToken cancellationToken)
+    {
+        var proofs = new ProofRun(engine, standing, turn);
+        proofs.CheckPossible();
+        account = await engine.Accounts.GetAsync(scope, cancellationToken).ConfigureAwait(false);
+        pending = await Journal.ReadAsync(cancellationToken).ConfigureAwait(false) ?? new();
+        var order = await ResumeAsync(cancellationToken).ConfigureAwait(false);
+        var resumed = order is not null;
+        var key = OrderKey.For(engine, standing, resumed ? pending.Key : null);
+        if (key.Csr.PublicKey.Equals(account.Key.PublicKey))
+        {
+            throw new ConfigException(new ConfigProblem(standing.Plan.Location.At(key.Pem is null ? "csrFile" : "keyFile"), "This is the account's key, which must never be a certificate's. Use another."));
+        }
+
+        order ??= await PlaceAsync(key, cancellationToken).ConfigureAwait(false);
+        engine.Events.Raise(new CertificateOrderEvent(Site, id.DirectoryUrl, resumed));
+        try
+        {
+            order = await ProveAsync(order, proofs, cancellationToken).ConfigureAwait(false);
+            order = await FinalizeAsync(order, key, cancellationToken).ConfigureAwait(false);
+        }
+        catch (Exception e) when (e is ProofException { Judged: true } || (e is AcmeException { IsTransient: false, RetryAfter: null, Problem: not null } refusal && !refusal.Is("badNonce")))
+        {
+            await AbandonAsync(e as ProofException, cancellationToken).ConfigureAwait(false);
+            throw;
+        }
+
+        return await CheckAsync(await account.DownloadCertificateAsync(order, scope.Ca.PreferredChain, cancellationToken).ConfigureAwait(false), key).ConfigureAwait(false);
+    }
+
+    private async Task<AcmeOrder?> ResumeAsync(CancellationToken cancellationToken)
+    {
+        try
+        {
+            return pending is { Url: { } url } && pending.Purpose == Purpose
+                && await account.GetOrderAsync(new(url), cancellationToken).ConfigureAwait(false) is { Status: AcmeStatus.Pending or AcmeStatus.Ready or AcmeStatus.Processing or AcmeStatus.Valid } order
+                ? order
+                : null;
+        }
+        catch (AcmeException e) when (e is { IsTransient: false, RetryAfter: null })
+        {
+            // The CA has dropped it, or it was another account's.
+            return null;
+        }
+    }
+
+    private async Task<AcmeOrder> PlaceAsync(OrderKey key, CancellationToken cancellationToken)
+    {
+        await Journal.LeaveAsync(await new ProofWriter(engine, standing.Plan).RemoveLeftAsync(pending.Proofs, cancellationToken).ConfigureAwait(false), cancellationToken).ConfigureAwait(false);
+        await ProveWritableAsync(cancellationToken).ConfigureAwait(false);
+
+        var client = await engine.Authorities.ClientAsync(scope.Ca, cancellationToken).ConfigureAwait(false);
+        var replaces = standing.Certificate is { } old && old.DirectoryUrl == id.DirectoryUrl && old.ExpiresAt > engine.Time.GetUtcNow() && old.Altnames.Intersect(Site.Altnames).Any()
+            && (await client.GetDirectoryAsync(cancellationToken).ConfigureAwait(false)).RenewalInfo is not null
+            ? old.AriId
+            : null;
+        try
+        {
+            return await CreateAsync(key, replaces, cancellationToken).ConfigureAwait(false);
+        }
+        catch (AcmeException e) when (replaces is not null && e is { Problem: not null, RetryAfter: null } && !e.Is("rateLimited"))
+        {
+            // RFC 9773 section 5: the CA may refuse `replaces`, as after a restored backup, and the order is still good without it.
+            return await CreateAsync(key, null, cancellationToken).ConfigureAwait(false);
+        }
+    }
+
+    // A certificate that cannot be kept is a waste of the CA's limits.
+    private async Task ProveWritableAsync(CancellationToken cancellationToken)
+    {
+        engine.Vaults.Sealer.Seal("", "");
+        await Journal.WriteAsync(new() { Started = engine.Time.GetUtcNow() }, cancellationToken).ConfigureAwait(false);
+        if (!turn.Vault.Records.AreShared)
+        {
+            await using var hold = await turn.Vault.Leases.TakeAsync(Storage.Leases.OfAccount(scope.Id), cancellationToken).ConfigureAwait(false);
+            if (await turn.Vault.GetAccountAsync(scope.Id, cancellationToken).ConfigureAwait(false) is { } stored)
+            {
+                await turn.Vault.SetAccountAsync(stored, hold, cancellationToken).ConfigureAwait(false);
+            }
+        }
+    }
+
+    private async Task<AcmeOrder> CreateAsync(OrderKey key, string? replaces, CancellationToken cancellationToken)
+    {
+        // A renewal that the CA's own advice asked for is exempt from its issuance limits.
+        var now = engine.Time.GetUtcNow();
+        var counted = replaces is null || !(standing.Notes.Advice?.Start <= now);
+        List<Limit> spent = counted ? [.. limits.NewOrder, .. limits.Certificate] : [];
+        spent.AddRange(standing.Certificate?.Altnames.ToHashSet().IsSupersetOf(Site.Altnames) == true ? [] : limits.Tenant);
+        await engine.Pacer.TakeAsync(spent, limits.Failures(Site.Altnames), cancellationToken).ConfigureAwait(false);
+
+        var request = new NewOrderRequest { Identifiers = OrderKey.IdentifiersOf(Site), Profile = scope.Ca.Profile, Replaces = replaces };
+        for (var recovered = false; ; recovered = true)
+        {
+            try
+            {
+                var order = await account.CreateOrderAsync(request, cancellationToken).ConfigureAwait(false);
+                pending = new() { Started = now, Url = order.Url.AbsoluteUri, Key = key.Pem, Purpose = Purpose, Counted = counted };
+                return order;
+            }
+            catch (AcmeException e)
+            {
+                if (recovered || await engine.Accounts.RecoverAsync(scope, account, e, cancellationToken).ConfigureAwait(false) is not { } mended)
+                {
+                    await engine.Pacer.CountAsync(spent, -1, cancellationToken).ConfigureAwait(false);
+                    throw;
+                }
+
+                account = mended;
+            }
+        }
+    }
+
+    // The order's URL and key are saved before anything is published or finalized, in the same write as its proofs.
+    private async Task<AcmeOrder> ProveAsync(AcmeOrder order, ProofRun proofs, CancellationToken cancellationToken)
+    {
+        var before = pending.Proofs;
+        try
+        {
+            return await proofs.RunAsync(account, order, before, async planned =>
+            {
+                await turn.Hold.EnsureHeldAsync(cancellationToken).ConfigureAwait(false);
+                await Journal.WriteAsync(pending with { Proofs = planned }, cancellationToken).ConfigureAwait(false);
+            }, cancellationToken).ConfigureAwait(false);
+        }
+        finally
+        {
+            await engine.SurviveAsync(() => Journal.LeaveAsync(proofs.Left, CancellationToken.None), CancellationToken.None).ConfigureAwait(false);
+        }
+    }
+
+    private async Task<AcmeOrder> FinalizeAsync(AcmeOrder order, OrderKey key, CancellationToken cancellationToken)
+    {
+        Report(order);
+        if (order.Status == AcmeStatus.Ready)
+        {
+            await turn.Hold.EnsureHeldAsync(cancellationToken).ConfigureAwait(false);
+            Report(order = await account.FinalizeAsync(order, key.Csr, cancellationToken).ConfigureAwait(false));
+        }
+
+        if (order.Status == AcmeStatus.Processing)
+        {
+            var waiting = account.WaitForOrderAsync(order, Timeout, cancellationToken);
+            await turn.Worker.AsideAsync(waiting).ConfigureAwait(false);
+            Report(order = await waiting.ConfigureAwait(false));
+        }
+
+        return order.Status == AcmeStatus.Valid ? order : throw new AcmeException($"The CA gave up the order: {order.Error?.ToString() ?? "it gave no reason"}.") { Problem = order.Error ?? new() { Type = "about:blank" } };
+    }
+
+    private async Task<SiteCertificate> CheckAsync(string chain, OrderKey key)
+    {
+        var problem = "cannot be read";
+        try
+        {
+            var certificate = SiteCertificate.Read(Site, new(id, key.Pem, chain));
+            using var leaf = certificate.LoadLeaf();
+            problem = !key.Csr.PublicKey.Matches(leaf) ? "is for another key"
+                : !certificate.Altnames.ToHashSet().SetEquals(Site.Altnames) ? $"is for other names ({string.Join(", ", certificate.Altnames)})"
+                : certificate.ExpiresAt <= engine.Time.GetUtcNow() ? "has expired by this machine's clock"
+                : null;
+            if (problem is null)
+            {
+                return certificate;
+            }
+        }
+        catch (Certificates.DamagedCertificateException)
+        {
+            // Reported below, as the CA's fault.
+        }
+
+        await Journal.CloseAsync().ConfigureAwait(false);
+        throw new AcmeException($"The certificate that the CA sent {problem}, so it was not stored.") { Problem = new() { Type = "about:blank" } };
+    }
+
+    private async Task AbandonAsync(ProofException? failed, CancellationToken cancellationToken)
+    {
+        await turn.Hold.EnsureHeldAsync(cancellationToken).ConfigureAwait(false);
+        await Journal.CloseAsync().ConfigureAwait(false);
+        await engine.Pacer.CountAsync(pending.Counted ? limits.Certificate : [], -1, cancellationToken).ConfigureAwait(false);
+        await engine.Pacer.CountAsync(limits.Failures(failed?.Names ?? []), 1, cancellationToken).ConfigureAwait(false);
+    }
+
+    private void Report(AcmeOrder order) => engine.Events.Raise(new CertificateStatusEvent(Site, order.Status.ToString().ToLowerInvariant()));
+}

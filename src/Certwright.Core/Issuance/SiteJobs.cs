@@ -1,0 +1,127 @@
+namespace Certwright.Issuance;
+
+internal sealed record JobRequest
+{
+    public bool Force { get; init; }
+
+    /// <summary>Skips our own back-off, never the CA's.</summary>
+    public bool SkipBackoff { get; init; }
+
+    /// <summary>A visitor is waiting.</summary>
+    public bool Urgent { get; init; }
+}
+
+/// <summary>Each site has at most one job, which every caller joins: a command, a handshake or the timer.</summary>
+internal sealed class SiteJobs(EngineParts engine)
+{
+    private readonly Dictionary<DomainName, Entry> jobs = [];
+
+    /// <summary>Throws only for cancellation. The job is cancelled when all its callers have, and the last waits for it to clean up.</summary>
+    public async Task<RenewalResult> RunAsync(Site site, JobRequest request, CancellationToken cancellationToken)
+    {
+        while (true)
+        {
+            var entry = Join(site, request, cancellationToken);
+            try
+            {
+                var result = await entry.Task.WaitAsync(cancellationToken).ConfigureAwait(false);
+                if (Answers(entry, result, site, request))
+                {
+                    return result;
+                }
+            }
+            catch (OperationCanceledException) when (!cancellationToken.IsCancellationRequested && !engine.Stopping.IsCancellationRequested)
+            {
+                // It was joined just as its last caller cancelled it.
+            }
+            finally
+            {
+                await LeaveAsync(entry).ConfigureAwait(false);
+            }
+        }
+    }
+
+    /// <summary>Ends when the jobs that are running now have.</summary>
+    public async Task DrainAsync()
+    {
+        Task[] running;
+        lock (jobs)
+        {
+            running = [.. jobs.Values.Select(entry => entry.Task)];
+        }
+
+        await Task.WhenAll(running).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+    }
+
+    // A job that was started for less, or for the site as it was before an edit, does not answer this caller.
+    private static bool Answers(Entry entry, RenewalResult result, Site site, JobRequest request) =>
+        (ReferenceEquals(entry.Site, site) || (entry.Site.Altnames.SequenceEqual(site.Altnames) && System.Text.Json.Nodes.JsonNode.DeepEquals(entry.Site.Settings, site.Settings)))
+        && result.Outcome switch
+        {
+            RenewalOutcome.Unchanged => entry.Request.Force || !request.Force,
+            RenewalOutcome.Deferred => entry.Request.SkipBackoff || !request.SkipBackoff,
+            _ => true,
+        };
+
+    private Entry Join(Site site, JobRequest request, CancellationToken cancellationToken)
+    {
+        cancellationToken.ThrowIfCancellationRequested();
+        engine.Stopping.ThrowIfCancellationRequested();
+        lock (jobs)
+        {
+            if (!jobs.TryGetValue(site.Subject, out var entry))
+            {
+                jobs[site.Subject] = entry = new(site, request, CancellationTokenSource.CreateLinkedTokenSource(engine.Stopping));
+                entry.Task = Task.Run(() => WorkAsync(entry), CancellationToken.None);
+            }
+
+            entry.Callers++;
+            return entry;
+        }
+    }
+
+    private async Task<RenewalResult> WorkAsync(Entry entry)
+    {
+        try
+        {
+            return await new SiteJob(engine, entry.Site, entry.Request).RunAsync(entry.Cancellation.Token).ConfigureAwait(false);
+        }
+        finally
+        {
+            lock (jobs)
+            {
+                jobs.Remove(entry.Site.Subject);
+            }
+        }
+    }
+
+    private async Task LeaveAsync(Entry entry)
+    {
+        lock (jobs)
+        {
+            if (--entry.Callers > 0 || entry.Abandoned)
+            {
+                return;
+            }
+
+            entry.Abandoned = true;
+        }
+
+        if (!entry.Task.IsCompleted)
+        {
+            await entry.Cancellation.CancelAsync().ConfigureAwait(false);
+            await ((Task)entry.Task).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        }
+
+        entry.Cancellation.Dispose();
+    }
+
+    private sealed record Entry(Site Site, JobRequest Request, CancellationTokenSource Cancellation)
+    {
+        public Task<RenewalResult> Task { get; set; } = null!;
+
+        public int Callers { get; set; }
+
+        public bool Abandoned { get; set; }
+    }
+}

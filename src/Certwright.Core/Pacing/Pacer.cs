@@ -1,0 +1,93 @@
+using System.Collections.Concurrent;
+using Certwright.Storage;
+
+namespace Certwright.Pacing;
+
+/// <summary>An amount that refills evenly over a period, as Let's Encrypt counts.</summary>
+/// <param name="Key">What is counted, unique across CAs.</param>
+/// <param name="What">The limit, for a person.</param>
+/// <param name="Amount">How many may be spent at once; 0 is no limit.</param>
+/// <param name="Period">How long that takes to refill.</param>
+internal sealed record Limit(string Key, string What, int Amount, TimeSpan Period)
+{
+    public TimeSpan Interval => Period / Amount;
+}
+
+/// <summary>Spends limits before the CA does. The counts are in the defaults' store, so they hold across nodes and restarts.</summary>
+internal sealed class Pacer(EngineParts engine)
+{
+    public const string Collection = "pacing";
+
+    private readonly ConcurrentDictionary<string, DateTimeOffset> lines = new();
+
+    /// <summary>Spends one of each of <paramref name="spend"/>, provided that they and <paramref name="need"/> all have one left.</summary>
+    /// <exception cref="PacedException">One has none left, and nothing was spent.</exception>
+    public Task TakeAsync(IEnumerable<Limit> spend, IEnumerable<Limit> need, CancellationToken cancellationToken) =>
+        ChangeAsync([.. spend.Select(limit => (limit, 1)), .. need.Select(limit => (limit, 0))], enforce: true, cancellationToken);
+
+    /// <summary>Counts what has happened anyway, or with -1 gives back what was not used.</summary>
+    public Task CountAsync(IEnumerable<Limit> limits, int amount, CancellationToken cancellationToken) =>
+        ChangeAsync([.. limits.Select(limit => (limit, amount))], enforce: false, cancellationToken);
+
+    /// <summary>A time of its own for each site that waits behind a limit, so that a long line is not woken for every single opening.</summary>
+    public DateTimeOffset Appoint(PacedException paced)
+    {
+        var (limit, opening) = (paced.Limit, paced.RetryAfter!.Value);
+        return lines.AddOrUpdate(limit.Key, opening, (_, last) => last >= opening - limit.Interval ? last + limit.Interval : opening);
+    }
+
+    /// <summary>Deletes the counts that have refilled.</summary>
+    public async Task SweepAsync(Vault vault, CancellationToken cancellationToken)
+    {
+        var now = engine.Time.GetUtcNow();
+        foreach (var line in lines.Where(line => line.Value < now))
+        {
+            lines.TryRemove(line);
+        }
+
+        await foreach (var (id, _) in vault.Records.ListAsync<Count>(Collection, cancellationToken).Where(record => record.Value.FullAt < now).ConfigureAwait(false))
+        {
+            await using var hold = await vault.Leases.TakeAsync(Collection, cancellationToken).ConfigureAwait(false);
+            if ((await vault.Records.GetAsync<Count>(id, cancellationToken).ConfigureAwait(false))?.FullAt < now)
+            {
+                await vault.Records.DeleteAsync(id, cancellationToken).ConfigureAwait(false);
+            }
+        }
+    }
+
+    private async Task ChangeAsync(List<(Limit Limit, int Amount)> changes, bool enforce, CancellationToken cancellationToken)
+    {
+        changes.RemoveAll(change => change.Limit.Amount == 0);
+        if (changes.Count == 0)
+        {
+            return;
+        }
+
+        var vault = await engine.Vaults.DefaultAsync(cancellationToken).ConfigureAwait(false);
+        await using var hold = await vault.Leases.TakeAsync(Collection, cancellationToken).ConfigureAwait(false);
+        var now = engine.Time.GetUtcNow();
+        var counts = await Task.WhenAll(changes.Select(async change =>
+        {
+            var id = new RecordId(Collection, change.Limit.Key);
+            var fullAt = (await vault.Records.GetAsync<Count>(id, cancellationToken).ConfigureAwait(false))?.FullAt;
+            return (change.Limit, change.Amount, Id: id, FullAt: fullAt > now ? fullAt.Value : now);
+        })).ConfigureAwait(false);
+
+        var (limit, opening) = counts.Select(count => (count.Limit, Opening: count.FullAt + count.Limit.Interval - count.Limit.Period)).MaxBy(count => count.Opening);
+        if (enforce && opening > now)
+        {
+            throw new PacedException(limit) { RetryAfter = opening };
+        }
+
+        await Task.WhenAll(counts.Where(count => count.Amount != 0)
+            .Select(count => vault.Records.SetAsync(count.Id, new Count(count.FullAt + (count.Limit.Interval * count.Amount)), RecordWrite.Transient, cancellationToken))).ConfigureAwait(false);
+    }
+
+    /// <summary>The generic cell rate algorithm needs only the time at which the limit is whole again.</summary>
+    private sealed record Count(DateTimeOffset FullAt) : Stored;
+}
+
+internal sealed class PacedException(Limit limit) : CertwrightException($"Waiting, so as to stay within the limit of {limit.Amount} {limit.What}.")
+{
+    public Limit Limit => limit;
+}

@@ -1,0 +1,46 @@
+using Certwright.Acme;
+
+namespace Certwright.Renewal;
+
+/// <summary>Asks the CA when to renew (RFC 9773). No answer is no failure: the lifetime then decides.</summary>
+internal sealed class Advisor(EngineParts engine)
+{
+    private static readonly TimeSpan Usual = TimeSpan.FromHours(6);
+    private static readonly TimeSpan Longest = TimeSpan.FromDays(1);
+
+    public static bool IsTime(Standing standing, DateTimeOffset now) =>
+        standing is { Unfit: false, Unsaved: false, Certificate: { } certificate } && certificate.ExpiresAt > now && !(standing.Notes.Advice?.AskAt > now);
+
+    /// <param name="standing">A site with a certificate from one of its CAs.</param>
+    /// <param name="justIssued">A window that is already over is then set aside, or a faulty CA would have us renew without end.</param>
+    /// <param name="cancellationToken">Stops the request.</param>
+    public async Task<Standing> AskAsync(Standing standing, bool justIssued, CancellationToken cancellationToken)
+    {
+        var (ca, now, old) = (standing.Issuer!, engine.Time.GetUtcNow(), standing.Notes.Advice);
+        var advice = old ?? new(now, null, null, null);
+        try
+        {
+            engine.Authorities.ThrowIfDown(ca);
+            var client = await engine.Authorities.ClientAsync(ca, cancellationToken).ConfigureAwait(false);
+            var offered = standing.Certificate!.AriId is not null && (await client.GetDirectoryAsync(cancellationToken).ConfigureAwait(false)).RenewalInfo is not null;
+            var info = offered ? await client.GetRenewalInfoAsync(standing.Certificate.AriId!, cancellationToken).ConfigureAwait(false) : null;
+            advice = info is null || (justIssued && info.Start <= now)
+                ? advice with { AskAt = now + (offered ? Usual : Longest) }
+                : new(now + TimeSpan.FromTicks(Math.Clamp((info.RetryAfter ?? Usual).Ticks, TimeSpan.TicksPerMinute, Longest.Ticks)), info.Start, info.End, info.ExplanationUrl?.AbsoluteUri);
+            engine.Authorities.Note(ca, null);
+        }
+        catch (Exception e) when (e is AcmeException or CertwrightException)
+        {
+            engine.Authorities.Note(ca, e);
+            engine.Events.WarnOnce(null, $"{ca.Directory} could not be asked when to renew, so certificates are renewed by their lifetime and its last advice.");
+            advice = advice with { AskAt = now + (e is AcmeException { IsTransient: true } ? TimeSpan.FromHours(1) : Usual) };
+        }
+
+        if (advice is { ExplanationUrl: { } url, Start: { } start } && url != old?.ExplanationUrl)
+        {
+            engine.Events.Warn(standing.Site, $"The CA asks for a renewal from {SiteError.Show(start)}, and explains why at {url}");
+        }
+
+        return standing with { Notes = standing.Notes with { Advice = advice } };
+    }
+}

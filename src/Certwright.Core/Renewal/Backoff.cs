@@ -1,0 +1,19 @@
+namespace Certwright.Renewal;
+
+internal static class Backoff
+{
+    /// <summary>
+    /// Let's Encrypt's advice: 1 minute, 10, 100, then daily. Shorter when the fault is an outage, which costs no limit, or when the
+    /// certificate has little time left; but never five tries in an hour. <paramref name="lot"/>, from 0 up to 1, adds up to a fifth.
+    /// </summary>
+    public static TimeSpan After(int failures, bool outage, TimeSpan? remaining, double lot)
+    {
+        var minutes = Math.Min(Math.Pow(10, Math.Clamp(failures - 1, 0, 4)), outage ? 60 : 1440);
+        if (remaining > TimeSpan.Zero)
+        {
+            minutes = Math.Min(minutes, Math.Max(30, remaining.Value.TotalMinutes / 10));
+        }
+
+        return TimeSpan.FromSeconds(Math.Ceiling(minutes * 60 * (1 + (lot / 5))));
+    }
+}

@@ -1,0 +1,54 @@
+using Certwright.Storage;
+
+namespace Certwright.Renewal;
+
+/// <summary>What the engine remembers of a site between jobs, kept in its schedule.</summary>
+internal sealed record SiteNotes : Stored
+{
+    private static readonly SiteNotes None = new();
+
+    /// <summary>The names and settings that the schedule was made for.</summary>
+    public string? Fingerprint { get; init; }
+
+    /// <summary>The CA of the certificate last seen.</summary>
+    public string? Directory { get; init; }
+
+    /// <summary>The certificate that <see cref="Pair"/>, <see cref="Advice"/> and <see cref="WarnedAt"/> are about.</summary>
+    public string? Serial { get; init; }
+
+    /// <summary>A hash of a key and certificate that were seen to match, which saves parsing the key again.</summary>
+    public string? Pair { get; init; }
+
+    public Advice? Advice { get; init; }
+
+    /// <summary>When <c>cert_expiring</c> was last raised.</summary>
+    public DateTimeOffset? WarnedAt { get; init; }
+
+    /// <summary>Failures in a row.</summary>
+    public int Failures { get; init; }
+
+    public string? Error { get; init; }
+
+    public string? Remedy { get; init; }
+
+    /// <summary>The end of our own back-off.</summary>
+    public DateTimeOffset? RetryAt { get; init; }
+
+    /// <summary>The challenge type that failed last, which the next try puts last.</summary>
+    public string? FailedType { get; init; }
+
+    /// <summary>By directory, the time before which that CA asked not to hear of this site.</summary>
+    public Dictionary<string, DateTimeOffset>? CaWaits { get; init; }
+
+    /// <summary>The site's place in the line behind a rate limit.</summary>
+    public DateTimeOffset? PacedUntil { get; init; }
+
+    public SiteError? LastError => Error is null ? null : new(Error) { Remedy = Remedy, RetryAt = RetryAt };
+
+    public static SiteNotes Of(Site site) => Read<SiteNotes>(site.Schedule?.Notes) ?? None;
+
+    public SiteNotes Healthy() => this with { Failures = 0, Error = null, Remedy = null, RetryAt = null, FailedType = null, PacedUntil = null };
+}
+
+/// <summary>The CA's last word on when to renew (RFC 9773), if any, and when to ask again.</summary>
+internal sealed record Advice(DateTimeOffset AskAt, DateTimeOffset? Start, DateTimeOffset? End, string? ExplanationUrl);

@@ -1,0 +1,85 @@
+using Certwright.Certificates;
+using Certwright.Configuration;
+
+namespace Certwright.Renewal;
+
+/// <summary>A site beside its stored certificate, which is the truth about whether it is due.</summary>
+internal sealed record Standing(SitePlan Plan, SiteCertificate? Certificate, SiteNotes Notes)
+{
+    public Site Site => Plan.Site;
+
+    /// <summary>Whether the certificate must be replaced whatever its age: other names, key or CA than the site asks for, or revoked.</summary>
+    public bool Unfit { get; init; }
+
+    /// <summary>Whether the store has yet to take the certificate.</summary>
+    public bool Unsaved { get; init; }
+
+    /// <summary>The CA, among the site's, that the certificate is from.</summary>
+    public CaSettings? Issuer => Plan.Cas.FirstOrDefault(ca => ca.Directory.Id == Certificate?.DirectoryUrl);
+
+    public DateTimeOffset? RenewAt => Certificate is { } c
+        ? RenewalTime.Of(c.IssuedAt, c.ExpiresAt, LeafFacts.LotOf(c), Notes.Advice, Plan.Settings.RenewOffset, Plan.Settings.RenewStagger)
+        : null;
+
+    public static async Task<Standing> ReadAsync(EngineParts engine, Site site, CancellationToken cancellationToken)
+    {
+        var plan = (await engine.Config.GetAsync(cancellationToken).ConfigureAwait(false)).PlanFor(site);
+        var certificate = await engine.Shelf.LoadAsync(plan, cancellationToken).ConfigureAwait(false);
+        var standing = Of(plan).With(certificate, pairChecked: false);
+        return standing with
+        {
+            Unsaved = certificate is not null && certificate == engine.Shelf.Unsaved.GetValueOrDefault(site.Subject),
+            Unfit = standing.Unfit || (certificate is not null && plan.Problems.Count == 0 && !Issuance.OrderKey.Fits(engine, plan, certificate)),
+        };
+    }
+
+    /// <summary>Before the store is read. An edit may be the mend, so it ends our own back-off.</summary>
+    public static Standing Of(SitePlan plan)
+    {
+        var notes = SiteNotes.Of(plan.Site);
+        return new(plan, null, notes.Fingerprint == plan.Fingerprint ? notes : notes with { Fingerprint = plan.Fingerprint, RetryAt = null, FailedType = null });
+    }
+
+    public Standing With(SiteCertificate? certificate, bool pairChecked)
+    {
+        if (certificate is null)
+        {
+            return this with { Certificate = null, Unfit = false };
+        }
+
+        var pair = SitePlan.Hash(certificate.PrivateKeyPem + certificate.Serial);
+        var matches = pairChecked || Notes.Pair == pair || KeyMatches(certificate);
+        var notes = Notes.Serial == certificate.Serial ? Notes : Notes with { Serial = certificate.Serial, Advice = null, WarnedAt = null };
+        var next = this with { Certificate = certificate, Notes = notes with { Directory = certificate.DirectoryUrl, Pair = matches ? pair : null } };
+        return next with
+        {
+            Unfit = !matches || certificate.Revoked || next.Issuer is null || !certificate.Altnames.ToHashSet().SetEquals(Site.Altnames)
+                || (Plan.Settings is { KeyFile: null, CsrFile: null } && (certificate.PrivateKeyPem is null || (Plan.Settings.ServerKeyType ?? certificate.KeyType) != certificate.KeyType)),
+        };
+    }
+
+    public bool IsDue(DateTimeOffset now) => Certificate is null || Unfit || Unsaved || RenewAt <= now;
+
+    /// <summary>The schedule that says all this; <paramref name="wait"/> is when a site that could not be done is to be tried again.</summary>
+    public SiteSchedule ToSchedule(DateTimeOffset now, DateTimeOffset? wait)
+    {
+        var next = RenewAt is { } renewAt && !IsDue(now) ? RenewalTime.Earlier(renewAt, Notes.Advice?.AskAt ?? now) : DateTimeOffset.MaxValue;
+        var dueAt = wait is { } time ? RenewalTime.Earlier(time, next > now ? next : time) : RenewalTime.Earlier(next, now.AddDays(1));
+        return new()
+        {
+            DueAt = DateTimeOffset.FromUnixTimeMilliseconds(dueAt.AddTicks(TimeSpan.TicksPerMillisecond - 1).ToUnixTimeMilliseconds()),
+            RenewAt = RenewAt,
+            ExpiresAt = Certificate?.ExpiresAt,
+            Failing = Notes.Error is not null,
+            Notes = Notes.ToJson(),
+        };
+    }
+
+    // Greenlock saves the key before it has the certificate, so its stores can hold a pair that does not match.
+    private static bool KeyMatches(SiteCertificate certificate)
+    {
+        using var key = certificate.LoadKey();
+        using var leaf = certificate.LoadLeaf();
+        return key?.Matches(leaf) ?? true;
+    }
+}

@@ -1,0 +1,86 @@
+using Certwright.Plugins;
+
+namespace Certwright.Storage;
+
+/// <summary>A lease that is held, and extended until it is disposed.</summary>
+internal sealed class LeaseHold : IAsyncDisposable
+{
+    private static readonly TimeSpan ReleaseTimeout = TimeSpan.FromSeconds(5);
+
+    private readonly PluginHandle<IStore> store;
+    private readonly TimeProvider time;
+    private readonly Action unlock;
+    private readonly ITimer? heartbeat;
+    private long extendedAt;
+    private volatile bool lost;
+
+    public LeaseHold(Lease? lease, PluginHandle<IStore> store, TimeProvider time, Action unlock)
+    {
+        (Lease, this.store, this.time, this.unlock, extendedAt) = (lease, store, time, unlock, time.GetTimestamp());
+        heartbeat = lease is null ? null : time.CreateTimer(state => _ = TryExtendAsync(CancellationToken.None), null, lease.Duration / 3, lease.Duration / 3);
+    }
+
+    /// <summary>Null when the store has no leases, and the hold is only within this process.</summary>
+    public Lease? Lease { get; }
+
+    /// <summary>False once the store has said that the lease ran out. It asks only when the last extension is old, as after a pause.</summary>
+    public async Task<bool> IsHeldAsync(CancellationToken cancellationToken)
+    {
+        if (Lease is not null && !lost && time.GetElapsedTime(Volatile.Read(ref extendedAt)) > Lease.Duration / 2)
+        {
+            await TryExtendAsync(cancellationToken).ConfigureAwait(false);
+        }
+
+        return !lost;
+    }
+
+    /// <summary>For steps that the store cannot fence, such as finalizing an order.</summary>
+    public async Task EnsureHeldAsync(CancellationToken cancellationToken)
+    {
+        if (!await IsHeldAsync(cancellationToken).ConfigureAwait(false))
+        {
+            throw new LeaseLostException(Lease!);
+        }
+    }
+
+    public async ValueTask DisposeAsync()
+    {
+        heartbeat?.Dispose();
+        try
+        {
+            if (Lease is not null)
+            {
+                using var deadline = new CancellationTokenSource(ReleaseTimeout, time);
+                await store.CallAsync("release a lease", token => ((ILeaseStore)store.Instance).ReleaseAsync(Lease, token), deadline.Token).ConfigureAwait(false);
+            }
+        }
+        catch (Exception e) when (e is CertwrightException or OperationCanceledException)
+        {
+            // It runs out by itself.
+        }
+        finally
+        {
+            unlock();
+        }
+    }
+
+    private async Task TryExtendAsync(CancellationToken cancellationToken)
+    {
+        try
+        {
+            var now = time.GetTimestamp();
+            if (await store.CallAsync("extend a lease", token => ((ILeaseStore)store.Instance).ExtendAsync(Lease!, token), cancellationToken).ConfigureAwait(false))
+            {
+                Volatile.Write(ref extendedAt, now);
+            }
+            else
+            {
+                lost = true;
+            }
+        }
+        catch (CertwrightException)
+        {
+            // The store is down for now. The next beat tries again, and the commit is fenced either way.
+        }
+    }
+}

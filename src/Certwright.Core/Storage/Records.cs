@@ -1,0 +1,69 @@
+using System.Collections.Concurrent;
+using System.Runtime.CompilerServices;
+using Certwright.Plugins;
+
+namespace Certwright.Storage;
+
+internal enum RecordWrite
+{
+    /// <summary>Survives a crash of the process, and perhaps not a power cut.</summary>
+    Transient,
+    Durable,
+
+    /// <summary>Durable, and sealed when keys are.</summary>
+    Secret,
+}
+
+/// <summary>A store's working records, kept in memory when the store has none.</summary>
+internal sealed class Records(PluginHandle<IStore> store, KeySealer sealer)
+{
+    private readonly IRecordStore? shared = store.Instance as IRecordStore;
+    private readonly ConcurrentDictionary<RecordId, string> memory = new();
+
+    public bool AreShared => shared is not null;
+
+    public static string NameOf(RecordId id) => $"record {id.Key} of {id.Collection}";
+
+    public async Task<T?> GetAsync<T>(RecordId id, CancellationToken cancellationToken)
+        where T : Stored =>
+        Open<T>(id, shared is null
+            ? memory.GetValueOrDefault(id)
+            : (await store.CallAsync($"read from {id.Collection}", token => shared.GetRecordAsync(id, token), cancellationToken).ConfigureAwait(false))?.Value);
+
+    public Task SetAsync(RecordId id, Stored value, RecordWrite write, CancellationToken cancellationToken)
+    {
+        var text = write == RecordWrite.Secret ? sealer.Seal(value.ToJson(), NameOf(id)) : value.ToJson();
+        if (shared is null)
+        {
+            memory[id] = text;
+            return Task.CompletedTask;
+        }
+
+        var record = new StoredRecord(id, text) { Transient = write == RecordWrite.Transient };
+        return store.CallAsync($"write to {id.Collection}", token => shared.SetRecordAsync(record, token), cancellationToken);
+    }
+
+    public Task DeleteAsync(RecordId id, CancellationToken cancellationToken) =>
+        shared is null
+            ? Task.FromResult(memory.TryRemove(id, out _))
+            : store.CallAsync($"delete from {id.Collection}", token => shared.DeleteRecordAsync(id, token), cancellationToken);
+
+    /// <summary>Damaged records are left out.</summary>
+    public async IAsyncEnumerable<(RecordId Id, T Value)> ListAsync<T>(string collection, [EnumeratorCancellation] CancellationToken cancellationToken)
+        where T : Stored
+    {
+        var records = shared is null
+            ? memory.Where(p => p.Key.Collection == collection).Select(p => new StoredRecord(p.Key, p.Value)).ToAsyncEnumerable()
+            : store.StreamAsync($"list {collection}", token => shared.ListRecordsAsync(new(collection), token), cancellationToken);
+        await foreach (var record in records.ConfigureAwait(false))
+        {
+            if (Open<T>(record.Id, record.Value) is { } value)
+            {
+                yield return (record.Id, value);
+            }
+        }
+    }
+
+    private T? Open<T>(RecordId id, string? text)
+        where T : Stored => text is null ? null : Stored.Read<T>(sealer.Open(text, NameOf(id)));
+}

@@ -1,0 +1,43 @@
+using Certwright.Challenges;
+using Certwright.Sites;
+using Microsoft.Extensions.Hosting;
+
+namespace Certwright;
+
+/// <summary>Follows changes and renews for as long as the host runs. A config that is wrong at the start stops the host, with every problem named.</summary>
+internal sealed class BackgroundWork(CertwrightEngine engine, IHostApplicationLifetime lifetime) : BackgroundService
+{
+    private readonly EngineParts parts = engine.Parts;
+
+    public override async Task StartAsync(CancellationToken cancellationToken)
+    {
+        try
+        {
+            await parts.Config.GetAsync(cancellationToken).ConfigureAwait(false);
+        }
+        catch (CertwrightException e) when (e is not ConfigException)
+        {
+            // A database that is still starting is no reason for the host not to.
+            parts.Events.Warn(null, e.Message);
+        }
+
+        await base.StartAsync(cancellationToken).ConfigureAwait(false);
+    }
+
+    public override Task StopAsync(CancellationToken cancellationToken) =>
+        Task.WhenAll(base.StopAsync(cancellationToken), parts.StopAsync()).WaitAsync(cancellationToken).ContinueWith(_ => { }, TaskScheduler.Default);
+
+    protected override async Task ExecuteAsync(CancellationToken stoppingToken)
+    {
+        // The CA comes to look as soon as there is an order, so nothing is ordered before the host listens.
+        using (var started = CancellationTokenSource.CreateLinkedTokenSource(lifetime.ApplicationStarted, stoppingToken))
+        {
+            await Task.Delay(Timeout.Infinite, started.Token).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing | ConfigureAwaitOptions.ForceYielding);
+        }
+
+        await Task.WhenAll(
+            new ChangeWatcher(parts).RunAsync(stoppingToken),
+            new Responders(parts).RunAsync(stoppingToken),
+            parts.Options.ReadOnly ? Task.CompletedTask : parts.Renewals.RunAsync(stoppingToken)).ConfigureAwait(false);
+    }
+}
