@@ -8,7 +8,7 @@ internal sealed class MemoryManager(TimeProvider time) : IManager, ISiteFinder, 
 {
     private readonly Gate _gate = new();
     private readonly SiteIndex _sites = new();
-    private readonly SortedSet<Site> _byDueTime = new(Comparer<Site>.Create(CompareDueTimes));
+    private readonly DueIndex _byDueTime = new([]);
     private readonly Dictionary<DomainName, DateTimeOffset> _claimedUntil = [];
     private readonly ChangeHub _changes = new();
     private JsonObject _defaults = [];
@@ -37,20 +37,12 @@ internal sealed class MemoryManager(TimeProvider time) : IManager, ISiteFinder, 
 
     public IAsyncEnumerable<ChangeNotice> WatchAsync(ChangeQuery query, CancellationToken cancellationToken) => _changes.WatchAsync(cancellationToken);
 
-    private static int CompareDueTimes(Site a, Site b) =>
-        Nullable.Compare(a.Schedule?.DueAt, b.Schedule?.DueAt) is not 0 and var order ? order : SiteIndex.Order.Compare(a.Subject, b.Subject);
-
     private void Apply(IReadOnlyList<SiteChange> changes)
     {
         var edited = changes.Where(change => !change.IsScheduleOnly).Select(change => change.Subject).ToHashSet();
         foreach (var (before, after) in _sites.Apply(changes))
         {
-            if (before is not null)
-            {
-                _byDueTime.Remove(before);
-            }
-
-            _byDueTime.Add(after);
+            _byDueTime.Put(after);
             if (before is null || edited.Contains(after.Subject))
             {
                 _changes.Publish(after.Subject);
@@ -68,7 +60,7 @@ internal sealed class MemoryManager(TimeProvider time) : IManager, ISiteFinder, 
         var site = _sites.Remove(subject);
         if (site is not null)
         {
-            _byDueTime.Remove(site);
+            _byDueTime.Remove(subject);
             _claimedUntil.Remove(subject);
             _changes.Publish(subject);
         }
@@ -76,16 +68,12 @@ internal sealed class MemoryManager(TimeProvider time) : IManager, ISiteFinder, 
         return site?.Copy();
     }
 
-    private IEnumerable<Site> Find(SiteQuery query) => query is { DueBy: { } dueBy, Subject: null, Names: null }
-        ? Due(dueBy).Where(query.Matches).Take(query.Limit ?? int.MaxValue)
-        : _sites.Find(query, site => site);
-
-    private IEnumerable<Site> Due(DateTimeOffset dueBy) => _byDueTime.TakeWhile(site => site.Schedule is null || site.Schedule.DueAt <= dueBy);
+    private IEnumerable<Site> Find(SiteQuery query) => DueIndex.Serves(query) ? _byDueTime.Find(query) : _sites.Find(query, site => site);
 
     private IReadOnlyList<Site> Claim(SiteClaim claim)
     {
         var now = time.GetUtcNow();
-        var sites = Due(claim.DueBy).Where(site => _claimedUntil.GetValueOrDefault(site.Subject) <= now).Take(claim.Limit).ToList();
+        var sites = _byDueTime.Find(new() { DueBy = claim.DueBy }).Where(site => _claimedUntil.GetValueOrDefault(site.Subject) <= now).Take(claim.Limit).ToList();
         sites.ForEach(site => _claimedUntil[site.Subject] = now + claim.Duration);
         return [.. sites.Select(site => site.Copy())];
     }

@@ -134,11 +134,7 @@ internal sealed class FileManager : IManager, ISiteFinder, ISiteBatchWriter, ISi
         return _config.Current();
     }
 
-    private Site? Scheduled(Site? site) => site is null ? null : _schedules.Read(schedule => schedule(site)).Copy();
+    private Site? Scheduled(Site? site) => site is null ? null : _schedules.Complete(site).Copy();
 
-    private IEnumerable<Site> Find(SiteQuery query)
-    {
-        var sites = _config.Current().Sites;
-        return _schedules.Read(schedule => sites.Find(query, schedule).ToList()).Select(site => site.Copy());
-    }
+    private IEnumerable<Site> Find(SiteQuery query) => _schedules.Find(_config.Current().Sites, query).Select(site => site.Copy());
 }

@@ -1,6 +1,7 @@
 using System.Buffers;
 using System.Text.Json;
 using System.Text.Json.Serialization;
+using Certwright.Shared;
 using Certwright.Storage.FileSystem.Files;
 
 namespace Certwright.Storage.FileSystem.Manager;
@@ -15,14 +16,34 @@ internal sealed class ScheduleBook(string path, Func<ConfigSnapshot> config)
     private readonly Dictionary<string, SiteSchedule> _schedules = [];
     private JournalPosition _position;
     private int _lines;
+    private (SiteIndex Of, DueIndex Index)? _due;
 
-    /// <summary>Runs <paramref name="read"/> with a function that gives a site its schedule, which is good only during the call.</summary>
-    public T Read<T>(Func<Func<Site, Site>, T> read)
+    /// <summary>Gives the site with its schedule.</summary>
+    public Site Complete(Site site)
     {
         lock (_lock)
         {
             CatchUp();
-            return read(site => _schedules.TryGetValue(site.Subject.Value, out var schedule) ? site with { Schedule = schedule } : site);
+            return Scheduled(site);
+        }
+    }
+
+    public List<Site> Find(SiteIndex sites, SiteQuery query)
+    {
+        lock (_lock)
+        {
+            CatchUp();
+            if (!DueIndex.Serves(query))
+            {
+                return [.. sites.Find(query, Scheduled)];
+            }
+
+            if (_due?.Of != sites)
+            {
+                _due = (sites, new(sites.All.Select(Scheduled)));
+            }
+
+            return [.. _due!.Value.Index.Find(query)];
         }
     }
 
@@ -63,25 +84,36 @@ internal sealed class ScheduleBook(string path, Func<ConfigSnapshot> config)
         _journal.Rewrite(Format(live.Where(p => snapshot.Rejection.Count > 0 || wanted.Contains(p.Key)).Select(p => (p.Key, (SiteSchedule?)p.Value))));
     }
 
+    private Site Scheduled(Site site) => site with { Schedule = _schedules.GetValueOrDefault(site.Subject.Value) };
+
     private void CatchUp() => _position = _journal.Read(_position, Restart, Take);
 
     private void Restart()
     {
         _schedules.Clear();
-        _lines = 0;
+        (_lines, _due) = (0, null);
     }
 
     private void Take(ReadOnlySpan<byte> text)
     {
         _lines++;
-        switch (Parse(text))
+        if (Parse(text) is not { Subject: { } subject } line)
         {
-            case { Subject: { } subject, DueAt: { } dueAt } line:
-                _schedules[subject] = new() { DueAt = dueAt, RenewAt = line.RenewAt, ExpiresAt = line.ExpiresAt, Failing = line.Failing, Notes = line.Notes };
-                break;
-            case { Subject: { } subject }:
-                _schedules.Remove(subject);
-                break;
+            return;
+        }
+
+        if (line.DueAt is { } dueAt)
+        {
+            _schedules[subject] = new() { DueAt = dueAt, RenewAt = line.RenewAt, ExpiresAt = line.ExpiresAt, Failing = line.Failing, Notes = line.Notes };
+        }
+        else
+        {
+            _schedules.Remove(subject);
+        }
+
+        if (_due?.Index is { } index && index[subject] is { } site)
+        {
+            index.Put(Scheduled(site));
         }
     }
 
