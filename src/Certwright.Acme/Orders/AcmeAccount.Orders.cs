@@ -48,7 +48,7 @@ public sealed partial class AcmeAccount
             : Poller.WaitAsync(order.Url, response => AcmeOrder.Read(response, order.Url) is { IsSettled: true } read ? read : null, retryAfter, timeout, cancellationToken);
     }
 
-    /// <summary>Sends the CSR, and gives the order as it then is, which may be processing. An order that is processing or valid already is left alone.</summary>
+    /// <summary>Sends the CSR, and gives the order as it then is, which may be processing or invalid. An order that is processing or valid already is left alone.</summary>
     /// <remarks>After an unclear reply the order is read again, and the CSR is repeated only if the order is still ready.</remarks>
     /// <exception cref="ArgumentException">The CSR is for the account's own key (RFC 8555 section 11.1).</exception>
     public async Task<AcmeOrder> FinalizeAsync(AcmeOrder order, CertificateSigningRequest csr, CancellationToken cancellationToken = default)
@@ -72,7 +72,7 @@ public sealed partial class AcmeAccount
                 var wait = _connection.BusyWait(e);
                 await Task.Delay(wait ?? TimeSpan.Zero, _connection.Time, cancellationToken).ConfigureAwait(false);
                 var current = await TryReadAsync(order.Url, response => AcmeOrder.Read(response, order.Url), cancellationToken).ConfigureAwait(false);
-                if (current?.Status is AcmeStatus.Processing or AcmeStatus.Valid)
+                if (current?.Status is AcmeStatus.Processing or AcmeStatus.Valid or AcmeStatus.Invalid)
                 {
                     return current;
                 }

@@ -35,6 +35,7 @@ internal sealed class HttpChannel : IDisposable
 
         using var request = new HttpRequestMessage(method, url);
         request.Headers.TryAddWithoutValidation("User-Agent", _userAgent);
+        request.Headers.TryAddWithoutValidation("Accept-Language", "en");
         if (accept is not null)
         {
             request.Headers.TryAddWithoutValidation("Accept", accept);

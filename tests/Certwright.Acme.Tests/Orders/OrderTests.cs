@@ -72,6 +72,15 @@ public sealed class OrderTests : IDisposable
     }
 
     [Fact]
+    public async Task An_order_that_failed_behind_an_unclear_reply_comes_back_invalid()
+    {
+        _ca.On("/finalize", _ => Text("", 504));
+        _ca.On("/order", _ => Order("invalid"));
+
+        Assert.Equal(AcmeStatus.Invalid, (await FinalizeAsync()).Status);
+    }
+
+    [Fact]
     public async Task When_the_order_cannot_be_read_either_the_first_fault_is_reported()
     {
         _ca.On("/finalize", _ => Text("", 504));

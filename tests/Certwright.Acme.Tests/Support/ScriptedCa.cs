@@ -74,6 +74,7 @@ internal sealed class ScriptedCa : HttpMessageHandler
     protected override async Task<HttpResponseMessage> SendAsync(HttpRequestMessage request, CancellationToken cancellationToken)
     {
         var call = new Call(request.RequestUri.AbsolutePath, request.Headers.NonValidated["User-Agent"].ToString(), Time.Elapsed);
+        Assert.NotEmpty(request.Headers.AcceptLanguage);
         if (request.Method == HttpMethod.Post)
         {
             var jws = JsonNode.Parse(await request.Content.ReadAsStringAsync(cancellationToken));
