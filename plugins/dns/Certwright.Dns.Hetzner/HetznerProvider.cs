@@ -54,7 +54,8 @@ internal sealed class HetznerProvider(HetznerOptions options, HttpClient http, T
     private async Task ActAsync(RecordPlace place, string verb, object body, CancellationToken cancellationToken)
     {
         var reply = await _api.SendAsync(
-            new(HttpMethod.Post, $"zones/{place.Zone}/rrsets/{place.Host}/TXT/actions/{verb}") { Json = body }, cancellationToken).ConfigureAwait(false);
+            new(HttpMethod.Post, $"zones/{place.Zone}/rrsets/{place.Host}/TXT/actions/{verb}") { Json = body, Retry = ApiRetry.Never },
+            cancellationToken).ConfigureAwait(false);
         for (var start = _time.GetTimestamp(); reply.Json["action"]["status"].Text == "running";)
         {
             if (_time.GetElapsedTime(start) > ActionTimeout)

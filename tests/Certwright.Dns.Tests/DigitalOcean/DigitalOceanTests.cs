@@ -1,0 +1,14 @@
+namespace Certwright.Dns.Tests.DigitalOcean;
+
+public sealed class DigitalOceanTests(ProviderRig<DigitalOceanFake> rig) : ProviderTests<DigitalOceanFake>(rig)
+{
+    [Fact]
+    public Task Greenlocks_longer_base_url_works() => AssertPublishesAsync(new { baseUrl = $"{FakeApi.Origin}/v2/domains", token = FakeApi.GoodSecret });
+
+    [Fact]
+    public void A_missing_token_and_a_bad_base_url_are_config_errors()
+    {
+        Assert.Contains("token", Assert.Throws<ConfigException>(() => Rig.CreateWith(new { baseUrl = FakeApi.Origin })).Message, StringComparison.OrdinalIgnoreCase);
+        Assert.Contains("https://", Assert.Throws<ConfigException>(() => Rig.Create(more: new { baseUrl = "api.localhost/v2" })).Message);
+    }
+}

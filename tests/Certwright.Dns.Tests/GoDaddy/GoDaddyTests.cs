@@ -1,0 +1,34 @@
+namespace Certwright.Dns.Tests.GoDaddy;
+
+public sealed class GoDaddyTests(ProviderRig<GoDaddyFake> rig) : ProviderTests<GoDaddyFake>(rig)
+{
+    [Fact]
+    public Task Greenlocks_other_names_for_key_and_secret_work() =>
+        AssertPublishesAsync(new { baseUrl = GoDaddyFake.BaseUrl, apiKey = GoDaddyFake.Key, apiSecret = FakeApi.GoodSecret });
+
+    [Fact]
+    public async Task Zones_are_listed_once_each_if_a_page_repeats_its_marker()
+    {
+        Api.RepeatsMarker = true;
+
+        Assert.Equal(Api.Dns.Zones, await ((IZoneLister)Rig.Create()).GetZonesAsync(new([]), default));
+    }
+
+    [Fact]
+    public async Task An_empty_record_left_by_another_client_does_not_stop_clean_up()
+    {
+        var proof = Proofs.For("example.com");
+        Api.AddTxt(proof.RecordName, "");
+        Api.AddTxt(proof.RecordName, "theirs");
+        Api.AddTxt(proof.RecordName, proof.Value);
+
+        await Rig.Create().RemoveAsync(proof, default);
+
+        Assert.Equal(["theirs"], Api.Dns.Published(proof.RecordName));
+    }
+}
+
+public sealed class GoDaddyV3Tests(ProviderRig<GoDaddyV3Fake> rig) : ProviderTests<GoDaddyV3Fake>(rig)
+{
+    protected override bool ListsZones => false;
+}

@@ -1,0 +1,113 @@
+using System.Text.RegularExpressions;
+
+namespace Certwright.Dns.Tests.Namecheap;
+
+public sealed class NamecheapTests(ProviderRig<NamecheapFake> rig) : ProviderTests<NamecheapFake>(rig)
+{
+    private readonly Challenge proof = Proofs.For("example.com");
+
+    [Theory]
+    [InlineData("MX")]
+    [InlineData("FWD")]
+    [InlineData("OX")]
+    public async Task Every_other_record_and_the_email_type_survive_each_rewrite(string emailType)
+    {
+        Api.EmailTypes[FakeApi.Zone] = emailType;
+        Api.Dns.Records.RemoveAll(record => record.Type == "MX" && emailType != "MX");
+        Api.Dns.Add(FakeApi.Zone, proof.RecordName, "CAA", "0 iodef \"mailto:ops@example.com\"", 300);
+        var before = Api.Dns.Snapshot();
+
+        await Rig.Create().SetAsync(proof, default);
+        Assert.Equal([proof.Value], Api.Dns.Published(proof.RecordName));
+        Assert.Equal(before, Api.Dns.Snapshot().Where(record => !record.Contains(proof.Value)));
+        Assert.Equal(emailType, Api.EmailTypes[FakeApi.Zone]);
+
+        await Rig.Create().RemoveAsync(proof, default);
+        Assert.Equal(before, Api.Dns.Snapshot());
+        Assert.Equal(emailType, Api.EmailTypes[FakeApi.Zone]);
+    }
+
+    [Theory]
+    [InlineData("""(?s)<host [^>]*Name="filler50".*""", "")]
+    [InlineData("(?s).+", "")]
+    [InlineData("Status=\"OK\"", "Status=\"ERROR\"")]
+    [InlineData("<Errors />", """<Errors><Error Number="3031510">Error from Enom</Error></Errors>""")]
+    [InlineData("(?s)<DomainDNSGetHostsResult.*Result>", "")]
+    [InlineData("Domain=\"example.com\"", "Domain=\"ample.com\"")]
+    [InlineData("IsUsingOurDNS=\"true\"", "IsUsingOurDNS=\"false\"")]
+    [InlineData("EmailType=\"MX\"", "")]
+    [InlineData("Address=\"192.0.2.1\"", "")]
+    [InlineData("MXPref=\"5\"", "")]
+    [InlineData("TTL=\"60000\"", "")]
+    [InlineData("<host (?=[^>]*CAA)", "<caa ")]
+    public async Task Nothing_is_written_after_a_failed_or_partial_read(string pattern, string replacement)
+    {
+        var ours = Proofs.For("old.example.com");
+        Api.AddTxt(ours.RecordName, ours.Value);
+        Api.Intercept = (_, next) => next() is var reply ? reply with { Body = Regex.Replace(reply.Body, pattern, replacement) } : null;
+
+        await Assert.ThrowsAnyAsync<CertwrightException>(() => Rig.Create().SetAsync(proof, default));
+        await Assert.ThrowsAnyAsync<CertwrightException>(() => Rig.Create().RemoveAsync(ours, default));
+
+        Assert.DoesNotContain(Api.Requests, Api.IsWrite);
+    }
+
+    [Fact]
+    public async Task A_zone_that_looks_empty_is_read_again_before_it_is_rewritten()
+    {
+        var before = Api.Dns.Snapshot();
+        Api.Intercept = (_, next) => next() is var reply && Api.Requests.Count == 1 ? reply with { Body = Regex.Replace(reply.Body, "<host .*>", "") } : reply;
+
+        await AssertPublishesAsync(Api.Options(FakeApi.GoodSecret), proof);
+
+        Assert.Empty(before.Except(Api.Dns.Snapshot()));
+    }
+
+    [Fact]
+    public async Task A_write_that_is_not_confirmed_is_an_error()
+    {
+        Api.Intercept = (_, next) => next() is var reply ? reply with { Body = reply.Body.Replace("IsSuccess=\"true\"", "IsSuccess=\"false\"") } : null;
+
+        Assert.Contains("did not confirm", (await Assert.ThrowsAnyAsync<CertwrightException>(() => Rig.Create().SetAsync(proof, default))).Message);
+    }
+
+    [Fact]
+    public async Task Status_405_is_waited_out_as_throttling()
+    {
+        Api.Intercept = (_, next) => Api.Requests.Count is 1 or 3 ? new(405, "<html>Method Not Allowed</html>") : next();
+
+        await AssertPublishesAsync(Api.Options(FakeApi.GoodSecret));
+
+        Assert.Equal(2, Rig.Clock.Waits.Count);
+    }
+
+    [Fact]
+    public async Task A_domain_shared_by_another_owner_is_found_under_a_two_label_suffix()
+    {
+        Api.Shared.Add("example.co.uk");
+        var shared = Proofs.For("www.example.co.uk", "example.co.uk");
+
+        var zones = await ((IZoneLister)Rig.Create()).GetZonesAsync(new([shared.RecordName, "_acme-challenge.example.org"]), default);
+
+        Assert.Equal(["example.co.uk"], zones.Except(Api.Dns.Zones));
+        await AssertPublishesAsync(Api.Options(FakeApi.GoodSecret), shared);
+    }
+
+    [Theory]
+    [InlineData("")]
+    [InlineData("2001:db8::1")]
+    [InlineData("203.0.113.256")]
+    public void The_client_address_must_be_given_and_is_never_looked_up(string clientIp)
+    {
+        Assert.Contains("IPv4 address", Assert.Throws<ConfigException>(() => Rig.Create(more: new { clientIp })).Message);
+        Assert.Empty(Api.Requests);
+    }
+
+    [Fact]
+    public async Task An_address_that_is_not_allowed_is_named()
+    {
+        var error = await Assert.ThrowsAnyAsync<CertwrightException>(() => Rig.Create(more: new { clientIp = "198.51.100.1" }).SetAsync(proof, default));
+
+        Assert.Matches("Invalid request IP: 198.51.100.1.*allow-list", error.Message);
+    }
+}

@@ -1,0 +1,7 @@
+namespace Certwright.Dns.Tests.Vultr;
+
+public sealed class VultrTests(ProviderRig<VultrFake> rig) : ProviderTests<VultrFake>(rig)
+{
+    [Fact]
+    public Task A_Greenlock_config_for_version_1_works() => AssertPublishesAsync(new { baseUrl = $"{FakeApi.Origin}/v1/dns", token = FakeApi.GoodSecret });
+}
