@@ -1,0 +1,76 @@
+using System.Text;
+using System.Text.Encodings.Web;
+using System.Text.Json;
+
+namespace Certwright.Cli.Output;
+
+/// <summary>Results go to standard output, as text or as JSON, and all else to standard error. No text that passes can steer the terminal.</summary>
+internal sealed class Terminal(bool json)
+{
+    /// <summary>Whether --json was given.</summary>
+    public bool Json => json;
+
+    /// <summary>Takes the lines for standard error while a progress bar is drawn there.</summary>
+    public Action<string>? Overlay { get; set; }
+
+    /// <summary>Writes the command's result: <paramref name="value"/> with --json, else the lines.</summary>
+    public void Result(JsonNode value, params IEnumerable<string> lines)
+    {
+        if (json)
+        {
+            Write(value);
+        }
+        else
+        {
+            Write(Encoding.UTF8.GetBytes(string.Concat(lines.Select(line => Harmless.Text(line) + Environment.NewLine))));
+        }
+    }
+
+    /// <summary>Writes JSON to standard output, with or without --json.</summary>
+    public static void Write(JsonNode value)
+    {
+        var buffer = new System.Buffers.ArrayBufferWriter<byte>();
+        using (var writer = new Utf8JsonWriter(buffer, new() { Indented = true, NewLine = "\n", Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping }))
+        {
+            value.WriteTo(writer);
+        }
+
+        Write(Encoding.UTF8.GetBytes(Harmless.Text(Encoding.UTF8.GetString(buffer.WrittenSpan)) + "\n"));
+    }
+
+    /// <summary>Writes a file's content to standard output, as it is.</summary>
+    public static void Write(ReadOnlySpan<byte> content)
+    {
+        using var output = Console.OpenStandardOutput();
+        output.Write(content);
+    }
+
+    /// <summary>Tells of progress, on standard error.</summary>
+    public void Note(string text) => (Overlay ?? Console.Error.WriteLine)(Harmless.Text(text));
+
+    public void Warn(string text) => Note($"warning: {Indented(text)}");
+
+    public void Error(string text) => Note($"error: {Indented(text)}");
+
+    /// <summary>Reports why the command could not be done. With --json, that is also its result.</summary>
+    public void Fail(SiteError error, IReadOnlyList<ConfigProblem> problems)
+    {
+        foreach (var line in problems.Count > 0 ? problems.Select(problem => problem.ToString()) : [error.ToString()])
+        {
+            Error(line);
+        }
+
+        if (json)
+        {
+            Write(new JsonObject
+            {
+                ["error"] = error.Message,
+                ["remedy"] = error.Remedy,
+                ["problems"] = problems.ToJson(p => new JsonObject { ["source"] = p.Location.Source, ["path"] = p.Location.Path, ["message"] = p.Message }),
+            });
+        }
+    }
+
+    // Further lines of someone else's text must not pass for messages of ours.
+    private static string Indented(string text) => string.Join("\n  ", text.Split('\n', StringSplitOptions.TrimEntries));
+}

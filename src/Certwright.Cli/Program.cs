@@ -1,0 +1,3 @@
+using Certwright.Cli;
+
+return await Runner.RunAsync(Commands.Create(), args);

@@ -1,0 +1,30 @@
+using System.CommandLine.Help;
+
+namespace Certwright.Cli.Running;
+
+/// <summary>The flags that every command takes.</summary>
+internal sealed class CommonFlags
+{
+    public CommonFlags(Command root)
+    {
+        foreach (var flag in new Option[] { ConfigDirectory, Json, Verbose, new HelpOption() })
+        {
+            flag.Recursive = true;
+            root.Add(flag);
+        }
+
+        root.Add(new VersionOption());
+    }
+
+    public Option<string> ConfigDirectory { get; } = Flags.Parsed(
+        "--config-dir",
+        "DIR",
+        "The folder that holds config.json. The default is the one that .greenlockrc names, else ./greenlock.d.",
+        text => string.IsNullOrWhiteSpace(text) ? throw new FormatException("This is empty. Give a folder, or leave the flag out.")
+            : File.Exists(text) ? throw new FormatException($"{text} is a file. Give the folder that holds config.json.")
+            : text);
+
+    public Option<bool> Json { get; } = Flags.Switch("--json", "Write only JSON to standard output, errors too.");
+
+    public Option<bool> Verbose { get; } = Flags.Switch("--verbose", "Tell of every step, on standard error.");
+}
