@@ -1,3 +1,4 @@
+using System.Net;
 using Certwright.Challenges;
 using Certwright.Configuration;
 using Certwright.Plugins;
@@ -7,25 +8,69 @@ namespace Certwright.Dns;
 /// <summary>What dns-01 needs beyond a provider's API: where a record belongs, and when the world can see it.</summary>
 internal sealed class DnsPublisher(EngineParts engine)
 {
-    /// <summary>Gives the challenge with its final record name and its zone.</summary>
-    public async Task<Challenge> PlaceAsync(Challenge challenge, PluginHandle<IChallengeHandler> plugin, SitePlan plan, CancellationToken cancellationToken)
+    private static readonly TimeSpan SystemResolversLife = TimeSpan.FromMinutes(1);
+
+    private Tuple<IReadOnlyList<IPEndPoint>, long>? system;
+
+    public ZoneLists Zones { get; } = new(engine);
+
+    /// <summary>Gives the machine's resolvers. With <see cref="NameServerPort"/>, it lets a whole DNS tree be run on loopback.</summary>
+    public Func<IReadOnlyList<IPEndPoint>> SystemResolvers { get; set; } = DnsWire.SystemResolvers;
+
+    public int NameServerPort { get; set; } = 53;
+
+    public Resolver ResolverFor(SitePlan plan)
     {
-        if (!plugin.Traits.NeedsZone)
+        if (plan.Settings.DnsResolvers.Count > 0)
         {
-            return challenge;
+            return new(plan.Settings.DnsResolvers, pinned: true, engine.Time);
         }
 
-        engine.Stopping.ThrowIfCancellationRequested();
-        var lister = plugin.Require<IZoneLister>("list zones");
-        var zones = await plugin.CallAsync("list zones", token => lister.GetZonesAsync(new([challenge.RecordName!]), token), cancellationToken).ConfigureAwait(false);
-        return challenge with
+        if (system is not { } known || engine.Time.GetElapsedTime(known.Item2) > SystemResolversLife)
         {
-            Zone = zones.Where(zone => $".{challenge.RecordName}".EndsWith($".{zone}", StringComparison.Ordinal)).MaxBy(zone => zone.Length)
-                ?? throw new CertwrightException($"{plugin.Module} has no zone for {challenge.RecordName}.") { Remedy = $"Check the credentials of {plan.Site.Subject}." },
-        };
+            system = known = new(SystemResolvers(), engine.Time.GetTimestamp());
+        }
+
+        return new(known.Item1, pinned: false, engine.Time);
     }
 
+    /// <summary>Gives the challenge with its final record name and its zone.</summary>
+    public Task<Challenge> PlaceAsync(Challenge challenge, PluginHandle<IChallengeHandler> plugin, SitePlan plan, CancellationToken cancellationToken) =>
+        new Placement(engine, plan, plugin, challenge).FindAsync(cancellationToken);
+
     /// <summary>Waits once for all of an order's DNS proofs; it ignores the others.</summary>
-    public Task WaitAsync(IReadOnlyList<Proof> proofs, SitePlan plan, CancellationToken cancellationToken) =>
-        Task.Delay(proofs.Select(proof => proof.Plugin?.Traits.PropagationDelay ?? default).DefaultIfEmpty().Max(), engine.Time, cancellationToken);
+    /// <exception cref="ProofException">At the deadline the CA would not find one.</exception>
+    public async Task WaitAsync(IReadOnlyList<Proof> proofs, SitePlan plan, CancellationToken cancellationToken)
+    {
+        if (await FindLagAsync(proofs, plan, cancellationToken).ConfigureAwait(false) is not { } lag)
+        {
+            return;
+        }
+
+        if (lag.Certain || plan.Settings.SelfCheck == SelfCheckMode.Require)
+        {
+            throw new ProofException($"The CA was not asked. {lag.Message}", proofs.First(IsWritten).Challenge.Type) { Remedy = Lag.Remedy };
+        }
+
+        engine.Events.Warn(plan.Site, $"{lag.Message} The CA may see more than we do, and is asked anyway.");
+    }
+
+    /// <summary>The same wait, which gives what was still wrong at its end.</summary>
+    public async Task<Lag?> FindLagAsync(IReadOnlyList<Proof> proofs, SitePlan plan, CancellationToken cancellationToken)
+    {
+        var written = proofs.Where(IsWritten).ToList();
+        if (written.Count == 0)
+        {
+            return null;
+        }
+
+        await Task.Delay(written.Max(proof => proof.Plugin!.Traits.PropagationDelay), engine.Time, cancellationToken).ConfigureAwait(false);
+        var timeout = plan.Settings.DnsPropagationTimeout ?? written.Max(proof => proof.Plugin!.Traits.PropagationTimeout);
+        return plan.Settings.DnsPropagationCheck
+            && await new Propagation(ResolverFor(plan), NameServerPort, engine.Time).WaitAsync(written.Select(proof => proof.Challenge), timeout, cancellationToken).ConfigureAwait(false) is { } lag
+            ? lag with { Message = $"A DNS proof was not seen everywhere within {Durations.Format(timeout)}: {lag.Message}" }
+            : null;
+    }
+
+    private static bool IsWritten(Proof proof) => proof.Plugin is not null && ChallengeChoice.IsDns(proof.Challenge.Type);
 }

@@ -1,0 +1,45 @@
+using System.Collections.Concurrent;
+using System.Net;
+
+namespace Certwright.Dns;
+
+/// <summary>Finds the servers that must have a record: those of <c>dnsResolvers</c>, else every address of its zone's NS records. It lasts one wait.</summary>
+internal sealed class NameServers(Resolver resolver, int port)
+{
+    private const int MaxHosts = 13;
+
+    private readonly ConcurrentDictionary<string, string> zones = new();
+    private readonly ConcurrentDictionary<string, IReadOnlyList<IPEndPoint>> servers = new();
+
+    public async Task<IReadOnlyList<IPEndPoint>> OfAsync(string name, CancellationToken cancellationToken)
+    {
+        if (resolver.Pinned)
+        {
+            return resolver.Servers;
+        }
+
+        var zone = zones.GetValueOrDefault(name) ?? (zones[name] = await resolver.ZoneOfAsync(name, cancellationToken).ConfigureAwait(false));
+        return servers.GetValueOrDefault(zone) ?? (servers[zone] = await OfZoneAsync(zone, cancellationToken).ConfigureAwait(false));
+    }
+
+    private async Task<IReadOnlyList<IPEndPoint>> OfZoneAsync(string zone, CancellationToken cancellationToken)
+    {
+        var hosts = await resolver.ValuesAsync(zone, RecordType.Ns, cancellationToken).ConfigureAwait(false);
+        var addresses = await Task.WhenAll(hosts.Where(DnsNames.IsPlain).Take(MaxHosts).Select(host => AddressesAsync(host, cancellationToken))).ConfigureAwait(false);
+        List<IPEndPoint> found = [.. addresses.SelectMany(all => all).Distinct().Where(address => AddressScopes.Of(address) != AddressScope.Forbidden).Select(address => new IPEndPoint(address, port))];
+        return found.Count > 0 ? found : throw new DnsLookupException($"The zone {zone} has no name server with an address.");
+    }
+
+    // A server whose name does not resolve is of no use to the CA either.
+    private async Task<IReadOnlyList<IPAddress>> AddressesAsync(string host, CancellationToken cancellationToken)
+    {
+        try
+        {
+            return await resolver.AddressesAsync(host, cancellationToken).ConfigureAwait(false);
+        }
+        catch (CertwrightException)
+        {
+            return [];
+        }
+    }
+}

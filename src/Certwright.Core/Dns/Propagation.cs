@@ -1,0 +1,93 @@
+using System.Collections.Concurrent;
+using System.Net;
+using System.Net.Sockets;
+
+namespace Certwright.Dns;
+
+/// <summary>Why a record cannot be called published.</summary>
+/// <param name="Message">Which server said what.</param>
+/// <param name="Certain">Whether one of the zone's own servers lacks it. Silence, or a cache's answer, proves nothing about what the CA will see.</param>
+internal sealed record Lag(string Message, bool Certain)
+{
+    public const string Remedy = "Check that the plugin writes to the zone that this server answers from. If it is only slow, raise dnsPropagationTimeout; "
+        + "if this machine sees other DNS than the CA does, set dnsResolvers, or set dnsPropagationCheck to false and give the plugin a propagationDelay.";
+}
+
+/// <summary>One wait for a set of TXT records to reach all of their servers.</summary>
+internal sealed class Propagation(Resolver resolver, int port, TimeProvider time)
+{
+    private const int NamesAtOnce = 16;
+
+    private static readonly TimeSpan FirstPause = TimeSpan.FromMilliseconds(100);
+    private static readonly TimeSpan LongestPause = TimeSpan.FromSeconds(3);
+
+    private readonly NameServers servers = new(resolver, port);
+    private readonly ConcurrentDictionary<AddressFamily, bool> heard = new();
+
+    /// <summary>Null as soon as all agree; else what was still wrong at the deadline. It always looks at least once.</summary>
+    public async Task<Lag?> WaitAsync(IEnumerable<Challenge> challenges, TimeSpan timeout, CancellationToken cancellationToken)
+    {
+        var start = time.GetTimestamp();
+        var pending = challenges.GroupBy(challenge => challenge.RecordName!, challenge => challenge.Value).ToList();
+        var options = new ParallelOptions { MaxDegreeOfParallelism = NamesAtOnce, CancellationToken = cancellationToken };
+        for (var pause = FirstPause; ; pause = Shorter(2 * pause, LongestPause))
+        {
+            var lags = new Lag?[pending.Count];
+            await Parallel.ForAsync(0, lags.Length, options, async (i, token) => lags[i] = await LookAsync([pending[i].Key], [.. pending[i]], token).ConfigureAwait(false)).ConfigureAwait(false);
+            pending = [.. pending.Where((_, i) => lags[i] is not null)];
+            var left = timeout - time.GetElapsedTime(start);
+            if (pending.Count == 0 || left <= TimeSpan.Zero)
+            {
+                return Worst(lags);
+            }
+
+            await Task.Delay(Shorter(pause, left), time, cancellationToken).ConfigureAwait(false);
+        }
+    }
+
+    private static TimeSpan Shorter(TimeSpan a, TimeSpan b) => a < b ? a : b;
+
+    private static Lag? Worst(IEnumerable<Lag?> lags) => lags.OfType<Lag>().MaxBy(lag => lag.Certain);
+
+    private async Task<Lag?> LookAsync(IReadOnlyList<string> chain, string[] values, CancellationToken cancellationToken)
+    {
+        var name = chain[^1];
+        try
+        {
+            var replies = await Task.WhenAll((await servers.OfAsync(name, cancellationToken).ConfigureAwait(false)).Select(server => AskAsync(server, name, cancellationToken))).ConfigureAwait(false);
+
+            // Left out: servers of other zones, and an address family from which nothing has come, as on a machine without IPv6.
+            var counted = replies.Where(reply => !reply.Answer.NotItsZone && heard.ContainsKey(reply.Server.AddressFamily)).ToList();
+            if (counted.Count == 0)
+            {
+                return new($"No server answers for {name}: {string.Join("; ", replies.Select(reply => $"{reply.Server} {reply.Answer.Failure}"))}.", false);
+            }
+
+            var lags = counted.Where(reply => reply.Answer.Alias is null && values.Except(reply.Answer.Values).Any())
+                .Select(Lag? (reply) => new($"{reply.Server} {reply.Answer.Failure ?? "does not have the TXT record"} for {name}.", reply.Answer.Authoritative)).ToList();
+
+            // The CA will follow a CNAME here, and some plugins write at its target by themselves.
+            if (counted.Select(reply => reply.Answer.Alias).OfType<string>().FirstOrDefault() is { } target)
+            {
+                lags.Add(await LookAsync(Resolver.Extend(chain, target), values, cancellationToken).ConfigureAwait(false));
+            }
+
+            return Worst(lags);
+        }
+        catch (CertwrightException e)
+        {
+            return new(e.Message, e is not DnsLookupException);
+        }
+    }
+
+    private async Task<(IPEndPoint Server, DnsAnswer Answer)> AskAsync(IPEndPoint server, string name, CancellationToken cancellationToken)
+    {
+        var answer = await DnsWire.AskAsync(server, name, RecordType.Txt, cancellationToken).ConfigureAwait(false);
+        if (answer.Failure is null)
+        {
+            heard[server.AddressFamily] = true;
+        }
+
+        return (server, answer);
+    }
+}

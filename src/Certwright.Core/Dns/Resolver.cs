@@ -1,0 +1,125 @@
+using System.Net;
+
+namespace Certwright.Dns;
+
+/// <summary>Looks names up without a cache. It follows CNAMEs itself, since its servers may each hold some zones and refuse the rest.</summary>
+/// <param name="servers">The servers to ask, in order.</param>
+/// <param name="pinned">Whether they come from <c>dnsResolvers</c>, so that no other may be asked.</param>
+/// <param name="time">The engine's clock.</param>
+internal sealed class Resolver(IReadOnlyList<IPEndPoint> servers, bool pinned, TimeProvider time)
+{
+    public const int MaxAliases = 8;
+
+    private const int MaxAddresses = 8;
+
+    private static readonly TimeSpan HeadStart = TimeSpan.FromMilliseconds(500);
+
+    public IReadOnlyList<IPEndPoint> Servers => servers;
+
+    public bool Pinned => pinned;
+
+    /// <summary>Adds a CNAME's target to the names that led to it.</summary>
+    /// <exception cref="CertwrightException">That makes a loop or too long a chain, or the target is no plain name.</exception>
+    public static IReadOnlyList<string> Extend(IReadOnlyList<string> chain, string target)
+    {
+        var problem = !DnsNames.IsPlain(target) ? $"{chain[^1]} is a CNAME to {NameSyntax.Quote(target)}, which is not a plain DNS name."
+            : chain.Contains(target) ? $"The CNAMEs of {chain[0]} form a loop: {string.Join(" -> ", chain)} -> {target}."
+            : chain.Count > MaxAliases ? $"{chain[0]} leads through more than {MaxAliases} CNAMEs."
+            : null;
+        return problem is null ? [.. chain, target] : throw new CertwrightException(problem) { Remedy = $"Point the CNAME at {chain[0]} straight at its final name, or remove it." };
+    }
+
+    /// <summary>The first real answer. The next server is asked as soon as one fails or is slow.</summary>
+    /// <exception cref="DnsLookupException">No server gave one.</exception>
+    public async Task<DnsAnswer> AskAsync(string name, RecordType type, CancellationToken cancellationToken)
+    {
+        if (!pinned && DnsNames.IsLocalhost(name))
+        {
+            return new() { Authoritative = true, Zone = "localhost" };
+        }
+
+        using var done = CancellationTokenSource.CreateLinkedTokenSource(cancellationToken);
+        var asked = new List<Task<DnsAnswer>>();
+        try
+        {
+            while (true)
+            {
+                cancellationToken.ThrowIfCancellationRequested();
+                List<Task> waits = [.. asked.Where(query => !query.IsCompleted)];
+                if (asked.Find(query => query is { IsCompletedSuccessfully: true, Result.Failure: null }) is { } answered)
+                {
+                    return await answered.ConfigureAwait(false);
+                }
+
+                if (asked.Count < servers.Count)
+                {
+                    asked.Add(DnsWire.AskAsync(servers[asked.Count], name, type, done.Token));
+                    waits.AddRange(asked.Count < servers.Count ? [asked[^1], Task.Delay(HeadStart, time, done.Token)] : [asked[^1]]);
+                }
+
+                if (waits.Count == 0)
+                {
+                    throw Unanswered(name, await Task.WhenAll(asked).ConfigureAwait(false));
+                }
+
+                await Task.WhenAny(waits).ConfigureAwait(false);
+            }
+        }
+        finally
+        {
+            await done.CancelAsync().ConfigureAwait(false);
+        }
+    }
+
+    /// <summary>The records at the end of the name's CNAMEs.</summary>
+    public async Task<IReadOnlyList<string>> ValuesAsync(string name, RecordType type, CancellationToken cancellationToken)
+    {
+        for (IReadOnlyList<string> chain = [name]; ;)
+        {
+            var answer = await AskAsync(chain[^1], type, cancellationToken).ConfigureAwait(false);
+            if (answer.Alias is null)
+            {
+                return answer.Values;
+            }
+
+            chain = Extend(chain, answer.Alias);
+        }
+    }
+
+    /// <summary>Up to eight addresses of each family, IPv6 first as a CA tries them. One family's failure counts only if the other has none.</summary>
+    public async Task<IReadOnlyList<IPAddress>> AddressesAsync(string host, CancellationToken cancellationToken)
+    {
+        if (DnsNames.IsLocalhost(host))
+        {
+            return [IPAddress.Loopback];
+        }
+
+        Task<IReadOnlyList<string>>[] lookups = [ValuesAsync(host, RecordType.Aaaa, cancellationToken), ValuesAsync(host, RecordType.A, cancellationToken)];
+        Task both = Task.WhenAll(lookups);
+        await both.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        List<IPAddress> found = [.. lookups.Where(lookup => lookup.IsCompletedSuccessfully).SelectMany(lookup => lookup.Result.Take(MaxAddresses)).Select(IPAddress.Parse)];
+        await (found.Count == 0 ? both : Task.CompletedTask).ConfigureAwait(false);
+        return found;
+    }
+
+    /// <summary>The zone that holds the name, by its SOA.</summary>
+    public async Task<string> ZoneOfAsync(string name, CancellationToken cancellationToken)
+    {
+        foreach (var ancestor in DnsNames.Climb(name))
+        {
+            // The SOA that comes with a CNAME is its target's.
+            if (await AskAsync(ancestor, RecordType.Soa, cancellationToken).ConfigureAwait(false) is { Alias: null, Zone: { } zone } && DnsNames.IsIn(ancestor, zone))
+            {
+                return zone;
+            }
+        }
+
+        throw new DnsLookupException($"No zone holds {name}: neither it nor a name above it has an SOA record.") { Remedy = "Check that the domain is registered and delegated." };
+    }
+
+    private DnsLookupException Unanswered(string name, DnsAnswer[] answers) =>
+        new($"Could not look up {name}: {(answers.Length == 0 ? "this machine has no DNS resolver" : string.Join("; ", answers.Select((answer, i) => $"{servers[i]} {answer.Failure}")))}.")
+        {
+            Remedy = pinned ? "Check that dnsResolvers names a server that answers for it." : "Check the domain's name servers and DNSSEC, or set dnsResolvers.",
+        };
+}

@@ -1,0 +1,57 @@
+using System.Runtime.CompilerServices;
+using Certwright.Plugins;
+
+namespace Certwright.Dns;
+
+/// <summary>Finds a record's zone among its plugin's. A list is kept for a minute, and concurrent orders share one call for it.</summary>
+internal sealed class ZoneLists(EngineParts engine)
+{
+    private static readonly TimeSpan Life = TimeSpan.FromMinutes(1);
+
+    private readonly ConditionalWeakTable<PluginHandle<IChallengeHandler>, Listing> listings = [];
+
+    /// <summary>The longest zone that holds the name, or null. A miss in a kept list asks again, since the zone may be new.</summary>
+    public async Task<string?> FindAsync(PluginHandle<IChallengeHandler> plugin, string name, CancellationToken cancellationToken)
+    {
+        var listing = Current(plugin, null);
+        var kept = listing.Zones.IsCompleted;
+        var zones = await listing.Zones.WaitAsync(cancellationToken).ConfigureAwait(false);
+        if (zones.Count == 0)
+        {
+            // It only looks up the names that it is given, so its answer for one says nothing of another.
+            zones = await AskAsync(plugin, [name], cancellationToken).ConfigureAwait(false);
+        }
+        else if (kept && Longest(zones, name) is null)
+        {
+            zones = await Current(plugin, listing).Zones.WaitAsync(cancellationToken).ConfigureAwait(false);
+        }
+
+        return Longest(zones, name);
+    }
+
+    /// <summary>The zone of a plugin that answers queries itself; null for any other. Asking makes it listen.</summary>
+    public async Task<string?> OfResponderAsync(PluginHandle<IChallengeHandler> plugin, CancellationToken cancellationToken) =>
+        plugin.Instance is IChallengeResponder and IZoneLister ? (await Current(plugin, null).Zones.WaitAsync(cancellationToken).ConfigureAwait(false)).Min(StringComparer.Ordinal) : null;
+
+    private static string? Longest(HashSet<string> zones, string name) => DnsNames.Climb(name).FirstOrDefault(zones.Contains);
+
+    private static Task<HashSet<string>> AskAsync(PluginHandle<IChallengeHandler> plugin, string[] names, CancellationToken cancellationToken) =>
+        plugin.CallAsync("list its zones", async token =>
+            (await ((IZoneLister)plugin.Instance).GetZonesAsync(new(names), token).ConfigureAwait(false)).Select(DnsNames.Normalize).ToHashSet(), cancellationToken);
+
+    private Listing Current(PluginHandle<IChallengeHandler> plugin, Listing? stale)
+    {
+        lock (listings)
+        {
+            if (!listings.TryGetValue(plugin, out var listing) || listing == stale
+                || (listing.Zones.IsCompleted && (!listing.Zones.IsCompletedSuccessfully || engine.Time.GetElapsedTime(listing.Asked) > Life)))
+            {
+                listings.AddOrUpdate(plugin, listing = new(AskAsync(plugin, [], engine.Stopping), engine.Time.GetTimestamp()));
+            }
+
+            return listing;
+        }
+    }
+
+    private sealed record Listing(Task<HashSet<string>> Zones, long Asked);
+}
