@@ -13,6 +13,7 @@ internal sealed class GoDaddyProvider(GoDaddyOptions options, HttpClient http, T
         BaseUrl = options.BaseUrl ?? "https://api.godaddy.com/v1",
         Permission = "to be a production key of an account with access to the Domains API",
         Secrets = [options.Key, options.Secret],
+        ThrottlePause = TimeSpan.FromSeconds(20),
         Authorize = (message, _) =>
         {
             message.Headers.Authorization = new("sso-key", $"{options.Key.Trim()}:{options.Secret.Trim()}");

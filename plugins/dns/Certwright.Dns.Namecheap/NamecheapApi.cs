@@ -14,6 +14,9 @@ internal sealed class NamecheapApi(NamecheapOptions options, HttpClient http, Ti
         Permission = "API access turned on, this machine's public address on the allow-list, and the right to edit the domain",
         Secrets = [options.ApiKey],
         Classify = Classify,
+
+        // It takes 20 calls a minute, and each name costs two.
+        ThrottlePause = TimeSpan.FromSeconds(20),
     });
 
     public Task<IReadOnlyList<string>> ListDomainsAsync(CancellationToken cancellationToken)

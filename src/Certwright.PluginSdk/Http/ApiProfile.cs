@@ -25,6 +25,9 @@ public sealed record ApiProfile
     /// <summary>Judges a reply whose status misleads, and gives null for any other. The default goes by the status alone.</summary>
     public Func<ApiReply, ApiOutcome?>? Classify { get; init; }
 
+    /// <summary>Stands in for a <c>Retry-After</c> that a throttled reply lacks: a third of the window suits a limit per minute. The default is none.</summary>
+    public TimeSpan? ThrottlePause { get; init; }
+
     /// <summary>Gives the name, and no secret.</summary>
     public override string ToString() => Name;
 }

@@ -72,13 +72,27 @@ public sealed class NamecheapTests(ProviderRig<NamecheapFake> rig) : ProviderTes
     }
 
     [Fact]
-    public async Task Status_405_is_waited_out_as_throttling()
+    public async Task A_large_order_outlasts_the_limit_per_minute_which_shows_as_status_405()
     {
-        Api.Intercept = (_, next) => Api.Requests.Count is 1 or 3 ? new(405, "<html>Method Not Allowed</html>") : next();
+        var served = new List<DateTimeOffset>();
+        Api.Intercept = (_, next) =>
+        {
+            // An odd limit falls on reads and writes in turn.
+            if (served.Count(time => time > Rig.Clock.GetUtcNow().AddMinutes(-1)) >= 19)
+            {
+                return new(405, "<html>Method Not Allowed</html>");
+            }
 
-        await AssertPublishesAsync(Api.Options(FakeApi.GoodSecret));
+            served.Add(Rig.Clock.GetUtcNow());
+            return next();
+        };
 
-        Assert.Equal(2, Rig.Clock.Waits.Count);
+        for (var n = 0; n < 20; n++)
+        {
+            await AssertPublishesAsync(Api.Options(FakeApi.GoodSecret), Proofs.For($"n{n}.example.com"));
+        }
+
+        Assert.Contains(TimeSpan.FromSeconds(20), Rig.Clock.Waits);
     }
 
     [Fact]
