@@ -58,7 +58,7 @@ public sealed class CertwrightEngine : IAsyncDisposable, IDisposable
     /// <summary>Gives everything that is wrong in the config as it is saved now: in the defaults, the sites and the plugins' options.</summary>
     public Task<IReadOnlyList<ConfigProblem>> ValidateAsync(CancellationToken cancellationToken = default) => Parts.Validator.FindAllAsync(cancellationToken);
 
-    /// <summary>Cancels the orders under way, removes their proofs, and disposes the plugins.</summary>
+    /// <summary>Cancels the orders under way, removes their proofs, lets the hooks finish, and disposes the plugins.</summary>
     public ValueTask DisposeAsync() => Parts.DisposeAsync();
 
     /// <summary>As <see cref="DisposeAsync"/>, for containers that dispose synchronously.</summary>

@@ -5,12 +5,14 @@ using Certwright.Challenges;
 using Certwright.Configuration;
 using Certwright.Dns;
 using Certwright.Events;
+using Certwright.Hooks;
 using Certwright.Issuance;
 using Certwright.Pacing;
 using Certwright.Plugins;
 using Certwright.Renewal;
 using Certwright.Sites;
 using Certwright.Storage;
+using Certwright.Telemetry;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Logging;
 using Microsoft.Extensions.Logging.Abstractions;
@@ -51,6 +53,8 @@ internal sealed class EngineParts : IAsyncDisposable
         Queue = new(() => Config.Latest.Defaults.Concurrency, Time);
         Jobs = new(this);
         Renewals = new(this);
+        Telemetry = new(this);
+        Hooks = new(this);
     }
 
     public CertwrightOptions Options { get; }
@@ -105,6 +109,10 @@ internal sealed class EngineParts : IAsyncDisposable
 
     public RenewalService Renewals { get; }
 
+    public EngineTelemetry Telemetry { get; }
+
+    public HookDispatcher Hooks { get; }
+
     public HostBindings Bindings { get; set; } = new(null, null);
 
     public IPEndPoint HttpEndpoint => Bindings.Http ?? Config.Latest.Listen.Http ?? Places.HttpEndpoint;
@@ -153,6 +161,8 @@ internal sealed class EngineParts : IAsyncDisposable
         }
 
         await StopAsync().ConfigureAwait(false);
+        await Hooks.DisposeAsync().ConfigureAwait(false);
+        await Telemetry.DisposeAsync().ConfigureAwait(false);
         await Authorities.DisposeAsync().ConfigureAwait(false);
         await Plugins.DisposeAsync().ConfigureAwait(false);
         if (ownHandler.IsValueCreated)

@@ -13,7 +13,11 @@ internal sealed class BackgroundWork(CertwrightEngine engine, IHostApplicationLi
     {
         try
         {
-            await parts.Config.GetAsync(cancellationToken).ConfigureAwait(false);
+            // A wrong module is only told: the sites that do not use it, and the certificates that there are, can still be served.
+            foreach (var problem in parts.Validator.OfDefaults(await parts.Config.GetAsync(cancellationToken).ConfigureAwait(false)))
+            {
+                parts.Events.Warn(null, problem.ToString());
+            }
         }
         catch (CertwrightException e) when (e is not ConfigException)
         {
@@ -24,8 +28,11 @@ internal sealed class BackgroundWork(CertwrightEngine engine, IHostApplicationLi
         await base.StartAsync(cancellationToken).ConfigureAwait(false);
     }
 
-    public override Task StopAsync(CancellationToken cancellationToken) =>
-        Task.WhenAll(base.StopAsync(cancellationToken), parts.StopAsync()).WaitAsync(cancellationToken).ContinueWith(_ => { }, TaskScheduler.Default);
+    public override async Task StopAsync(CancellationToken cancellationToken)
+    {
+        await Task.WhenAll(base.StopAsync(cancellationToken), parts.StopAsync()).WaitAsync(cancellationToken).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        await parts.Hooks.DrainAsync(cancellationToken).ConfigureAwait(false);
+    }
 
     protected override async Task ExecuteAsync(CancellationToken stoppingToken)
     {

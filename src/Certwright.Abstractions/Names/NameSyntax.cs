@@ -51,7 +51,10 @@ internal static class NameSyntax
 
     /// <summary>Shows untrusted text in a message: short, and unable to forge a line or move a terminal's cursor.</summary>
     public static string Quote(string text) =>
-        $"\"{string.Concat(text.Take(80).Select(c => char.IsControl(c) || char.IsSurrogate(c) ? '?' : c))}{(text.Length > 80 ? "..." : "")}\"";
+        $"\"{string.Concat(text.Take(80).Select(c => IsUnprintable(c) ? '?' : c))}{(text.Length > 80 ? "..." : "")}\"";
+
+    private static bool IsUnprintable(char c) =>
+        char.GetUnicodeCategory(c) is UnicodeCategory.Control or UnicodeCategory.Surrogate or UnicodeCategory.Format or UnicodeCategory.LineSeparator or UnicodeCategory.ParagraphSeparator;
 
     private static string WithoutUrl(string text)
     {

@@ -8,7 +8,7 @@ namespace Certwright.Accounts;
 /// <summary>Gives the account that acts for a site, registering it once across all jobs and nodes.</summary>
 internal sealed class AccountProvider(EngineParts engine)
 {
-    private readonly ConcurrentDictionary<(Vault, AccountId, AcmeClient), Lazy<Task<AcmeAccount>>> accounts = new();
+    private readonly ConcurrentDictionary<(Vault, AccountId, Uri?, AcmeClient), Lazy<Task<AcmeAccount>>> accounts = new();
 
     public static PrivateKey KeyOf(StoredAccount account, string text)
     {
@@ -25,7 +25,7 @@ internal sealed class AccountProvider(EngineParts engine)
     public async Task<AcmeAccount> GetAsync(AccountScope scope, CancellationToken cancellationToken)
     {
         var client = await engine.Authorities.ClientAsync(scope.Ca, cancellationToken).ConfigureAwait(false);
-        var key = (scope.Vault, scope.Id, client);
+        var key = (scope.Vault, scope.Id, scope.Ca.AccountUrl, client);
         var opening = accounts.GetOrAdd(key, _ => new(() => OpenAsync(scope, client, null, engine.Stopping)));
         try
         {
@@ -52,7 +52,7 @@ internal sealed class AccountProvider(EngineParts engine)
 
         var client = await engine.Authorities.ClientAsync(scope.Ca, cancellationToken).ConfigureAwait(false);
         var account = await OpenAsync(scope, client, forgotten ? refused.Url : null, cancellationToken).ConfigureAwait(false);
-        accounts[(scope.Vault, scope.Id, client)] = new(Task.FromResult(account));
+        accounts[(scope.Vault, scope.Id, scope.Ca.AccountUrl, client)] = new(Task.FromResult(account));
         return forgotten || account.Url != refused.Url || account.Key.Thumbprint != refused.Key.Thumbprint ? account : null;
     }
 

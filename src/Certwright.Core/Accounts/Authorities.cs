@@ -15,7 +15,7 @@ internal sealed class Authorities(EngineParts engine) : IAsyncDisposable
     private static readonly TimeSpan DownFor = TimeSpan.FromSeconds(30);
 
     private readonly Dictionary<(CaDirectory, string?), AcmeClient> clients = [];
-    private readonly ConcurrentDictionary<CaDirectory, (int Failures, DateTimeOffset At, AcmeException Cause)> outages = new();
+    private readonly ConcurrentDictionary<(CaDirectory, bool Advice), (int Failures, DateTimeOffset At, AcmeException Cause)> outages = new();
 
     public LocalAuthority Local { get; } = new(engine);
 
@@ -41,29 +41,32 @@ internal sealed class Authorities(EngineParts engine) : IAsyncDisposable
         }
     }
 
-    /// <summary>While a CA is down, a fleet's sites need not each wait out a timeout to learn it.</summary>
-    public void ThrowIfDown(CaSettings ca)
+    /// <summary>
+    /// While a CA is down, a fleet's sites need not each wait out a timeout to learn it. Its renewal <paramref name="advice"/> is
+    /// counted apart, so that a fault there alone stops no order.
+    /// </summary>
+    public void ThrowIfDown(CaSettings ca, bool advice = false)
     {
-        if (outages.TryGetValue(ca.Directory, out var outage) && outage.Failures >= FailuresUntilDown && engine.Time.GetUtcNow() < outage.At + DownFor)
+        if (outages.TryGetValue((ca.Directory, advice), out var outage) && outage.Failures >= FailuresUntilDown && engine.Time.GetUtcNow() < outage.At + DownFor)
         {
             throw new AcmeException(outage.Cause.Message, outage.Cause) { IsTransient = true, Data = { [nameof(ThrowIfDown)] = true } };
         }
     }
 
     /// <summary>Records how a talk with the CA ended; null is well.</summary>
-    public void Note(CaSettings ca, Exception? failure)
+    public void Note(CaSettings ca, Exception? failure, bool advice = false)
     {
         if (failure is AcmeException { IsTransient: true } and not AcmeTimeoutException and AcmeException cause)
         {
             if (!cause.Data.Contains(nameof(ThrowIfDown)))
             {
                 var now = engine.Time.GetUtcNow();
-                outages.AddOrUpdate(ca.Directory, (1, now, cause), (_, old) => (old.Failures + 1, now, cause));
+                outages.AddOrUpdate((ca.Directory, advice), (1, now, cause), (_, old) => (old.Failures + 1, now, cause));
             }
         }
         else if (failure is null or AcmeException)
         {
-            outages.TryRemove(ca.Directory, out _);
+            outages.TryRemove((ca.Directory, advice), out _);
         }
     }
 

@@ -21,8 +21,7 @@ internal sealed class CertificateLookup(EngineParts engine)
 
         if (usable?.ExpiresAt > now)
         {
-            var notes = SiteNotes.Of(site);
-            if (site.Schedule is null || site.Schedule.DueAt <= now || notes.Fingerprint != plan.Fingerprint || notes.Serial != usable.Serial)
+            if (site.Schedule is null || site.Schedule.DueAt <= now || (SiteNotes.Peek(site) is { } notes && (notes.Fingerprint != plan.Fingerprint || notes.Serial != usable.Serial)))
             {
                 _ = engine.Jobs.RunAsync(site, new(), CancellationToken.None);
             }

@@ -1,4 +1,5 @@
 using System.Collections.Concurrent;
+using BitFaster.Caching.Lru;
 using Certwright.Configuration;
 using Certwright.Renewal;
 
@@ -7,6 +8,9 @@ namespace Certwright.Certificates;
 /// <summary>Finds the certificate that a site should serve.</summary>
 internal sealed class CertificateShelf(EngineParts engine)
 {
+    // A job looks at its certificate at least twice, and parsing costs more than all the rest of a look.
+    private readonly Lazy<ClassicLru<CertificateId, (string Chain, LeafFacts Facts)>> parsed = new(() => new(2048));
+
     /// <summary>Certificates that were issued while the store could not be written. They are served until a retry saves them.</summary>
     public ConcurrentDictionary<DomainName, SiteCertificate> Unsaved { get; } = new();
 
@@ -26,17 +30,28 @@ internal sealed class CertificateShelf(EngineParts engine)
             }
         }
 
-        return newest is null && SiteNotes.Of(plan.Site).Directory is { } former && plan.Cas.All(ca => ca.Directory.Id != former)
+        return newest is null && SiteNotes.Peek(plan.Site)?.Directory is { } former && plan.Cas.All(ca => ca.Directory.Id != former)
             ? await ReadAsync(former).ConfigureAwait(false)
             : newest;
 
         async Task<SiteCertificate?> ReadAsync(string directory) =>
-            await vault.GetCertificateAsync(new(directory, plan.Site.Subject), cancellationToken).ConfigureAwait(false) is { } stored ? SiteCertificate.Read(plan.Site, stored) : null;
+            await vault.GetCertificateAsync(new(directory, plan.Site.Subject), cancellationToken).ConfigureAwait(false) is { } stored ? Read(plan.Site, stored) : null;
+    }
+
+    /// <exception cref="DamagedCertificateException">The chain does not parse.</exception>
+    public SiteCertificate Read(Site site, StoredCertificate stored)
+    {
+        if (!parsed.Value.TryGet(stored.Id, out var known) || known.Chain != stored.Chain)
+        {
+            parsed.Value.AddOrUpdate(stored.Id, known = (stored.Chain, LeafFacts.Read(stored)));
+        }
+
+        return new(site, stored, known.Facts);
     }
 
     // CAs backdate by different amounts, up to a day, so within that the one that we last stored decides.
     private static bool IsNewer(SiteCertificate found, SiteCertificate other, SitePlan plan) =>
-        (found.IssuedAt - other.IssuedAt).Duration() <= TimeSpan.FromDays(1) && SiteNotes.Of(plan.Site).Serial is { } last && (last == found.Serial || last == other.Serial)
+        (found.IssuedAt - other.IssuedAt).Duration() <= TimeSpan.FromDays(1) && SiteNotes.Peek(plan.Site)?.Serial is { } last && (last == found.Serial || last == other.Serial)
             ? last == found.Serial
             : found.IssuedAt > other.IssuedAt;
 }

@@ -1,12 +1,48 @@
+using System.Buffers.Binary;
 using System.Security.Cryptography;
 using System.Security.Cryptography.X509Certificates;
+using System.Text;
 using Certwright.Acme;
 using Certwright.Storage;
 
 namespace Certwright.Certificates;
 
-internal static class LeafFacts
+/// <summary>What the engine needs of a certificate, parsed once.</summary>
+internal sealed class LeafFacts(X509Certificate2 leaf, DomainName subject)
 {
+    public IReadOnlyList<DomainName> Altnames { get; } = NamesOf(leaf);
+
+    public KeyType KeyType { get; } = KeyTypeOf(leaf);
+
+    public byte[] PublicKey { get; } = leaf.PublicKey.ExportSubjectPublicKeyInfo();
+
+    public string Serial { get; } = leaf.SerialNumber;
+
+    public string? AriId { get; } = RenewalInfo.CertificateIdOf(leaf);
+
+    public DateTimeOffset IssuedAt { get; } = leaf.NotBefore.ToUniversalTime();
+
+    public DateTimeOffset ExpiresAt { get; } = leaf.NotAfter.ToUniversalTime();
+
+    /// <summary>A number from 0 up to 1 that is random between certificates, and the same on every node and after every restart.</summary>
+    public double Lot { get; } = BinaryPrimitives.ReadUInt32LittleEndian(SHA256.HashData(Encoding.ASCII.GetBytes(leaf.SerialNumber + subject.Value))) / (uint.MaxValue + 1.0);
+
+    /// <exception cref="DamagedCertificateException">The chain does not parse.</exception>
+    public static LeafFacts Read(StoredCertificate stored)
+    {
+        try
+        {
+            using var leaf = X509Certificate2.CreateFromPem(stored.Chain);
+            return stored.Chain.AsSpan().Count("-----BEGIN ") == stored.Chain.AsSpan().Count("-----END CERTIFICATE-----")
+                ? new(leaf, stored.Id.Subject)
+                : throw new DamagedCertificateException(stored.Id, "its chain is cut short");
+        }
+        catch (Exception e) when (e is CryptographicException or System.Formats.Asn1.AsnContentException)
+        {
+            throw new DamagedCertificateException(stored.Id, "it is not a PEM certificate");
+        }
+    }
+
     public static IReadOnlyList<DomainName> NamesOf(X509Certificate2 leaf) =>
     [
         .. leaf.Extensions.OfType<X509SubjectAlternativeNameExtension>()
@@ -27,9 +63,7 @@ internal static class LeafFacts
         _ => KeyType.Other,
     };
 
-    /// <summary>A number from 0 up to 1 that is random between certificates, and the same on every node and after every restart.</summary>
-    public static double LotOf(SiteCertificate certificate) =>
-        BitConverter.ToUInt32(SHA256.HashData(System.Text.Encoding.ASCII.GetBytes(certificate.Serial + certificate.Site.Subject.Value))) / (uint.MaxValue + 1.0);
+    public bool IsFor(Acme.PublicKey key) => PublicKey.AsSpan().SequenceEqual(key.Export(KeyFormat.Pkcs8Der));
 }
 
 /// <param name="Revoked">The serial, so that the mark cannot pass to a certificate that another program put in its place.</param>

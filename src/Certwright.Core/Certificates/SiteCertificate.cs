@@ -1,4 +1,3 @@
-using System.Security.Cryptography;
 using System.Security.Cryptography.X509Certificates;
 using Certwright.Acme;
 using Certwright.Certificates;
@@ -9,12 +8,9 @@ namespace Certwright;
 /// <summary>A site's certificate, with its key.</summary>
 public sealed class SiteCertificate
 {
-    private SiteCertificate(Site site, StoredCertificate stored, X509Certificate2 leaf)
+    internal SiteCertificate(Site site, StoredCertificate stored, LeafFacts facts)
     {
-        (Site, Record) = (site, stored);
-        (Altnames, KeyType) = (LeafFacts.NamesOf(leaf), LeafFacts.KeyTypeOf(leaf));
-        (Serial, AriId) = (leaf.SerialNumber, RenewalInfo.CertificateIdOf(leaf));
-        (IssuedAt, ExpiresAt) = (leaf.NotBefore.ToUniversalTime(), leaf.NotAfter.ToUniversalTime());
+        (Site, Record, Facts) = (site, stored, facts);
         Revoked = Stored.Read<CertificateNotes>(stored.Notes) is { Revoked: { } revoked } && revoked == Serial;
     }
 
@@ -22,7 +18,7 @@ public sealed class SiteCertificate
     public Site Site { get; }
 
     /// <summary>The names on it, which differ from the site's until a change of names is issued.</summary>
-    public IReadOnlyList<DomainName> Altnames { get; }
+    public IReadOnlyList<DomainName> Altnames => Facts.Altnames;
 
     /// <summary>The certificate, then its issuers, in PEM, as the CA gave them.</summary>
     public string ChainPem => Record.Chain;
@@ -31,21 +27,23 @@ public sealed class SiteCertificate
     public string? PrivateKeyPem => Record.PrivateKey;
 
     /// <summary>The serial number, in hexadecimal.</summary>
-    public string Serial { get; }
+    public string Serial => Facts.Serial;
 
     /// <summary>When it became valid.</summary>
-    public DateTimeOffset IssuedAt { get; }
+    public DateTimeOffset IssuedAt => Facts.IssuedAt;
 
     /// <summary>When it expires.</summary>
-    public DateTimeOffset ExpiresAt { get; }
+    public DateTimeOffset ExpiresAt => Facts.ExpiresAt;
 
     internal StoredCertificate Record { get; }
 
     internal string DirectoryUrl => Record.Id.DirectoryUrl;
 
-    internal KeyType KeyType { get; }
+    internal LeafFacts Facts { get; }
 
-    internal string? AriId { get; }
+    internal KeyType KeyType => Facts.KeyType;
+
+    internal string? AriId => Facts.AriId;
 
     internal bool Revoked { get; }
 
@@ -55,20 +53,7 @@ public sealed class SiteCertificate
     public override string ToString() => $"{Site.Subject} {Serial}";
 
     /// <exception cref="DamagedCertificateException">The chain does not parse.</exception>
-    internal static SiteCertificate Read(Site site, StoredCertificate stored)
-    {
-        try
-        {
-            using var leaf = X509Certificate2.CreateFromPem(stored.Chain);
-            return stored.Chain.AsSpan().Count("-----BEGIN ") == stored.Chain.AsSpan().Count("-----END CERTIFICATE-----")
-                ? new(site, stored, leaf)
-                : throw new DamagedCertificateException(stored.Id, "its chain is cut short");
-        }
-        catch (Exception e) when (e is CryptographicException or System.Formats.Asn1.AsnContentException)
-        {
-            throw new DamagedCertificateException(stored.Id, "it is not a PEM certificate");
-        }
-    }
+    internal static SiteCertificate Read(Site site, StoredCertificate stored) => new(site, stored, LeafFacts.Read(stored));
 
     internal X509Certificate2 LoadLeaf() => X509Certificate2.CreateFromPem(ChainPem);
 

@@ -34,11 +34,13 @@ internal sealed class ProofRun(EngineParts engine, Standing standing, Turn turn)
     public async Task<AcmeOrder> RunAsync(AcmeAccount acme, AcmeOrder order, IReadOnlyList<LeftProof> earlier, Func<IReadOnlyList<LeftProof>, Task> record, CancellationToken cancellationToken)
     {
         account = acme;
+        left.AddRange(earlier);
         var authorizations = order.Status == AcmeStatus.Pending ? await ReadAsync(order, cancellationToken).ConfigureAwait(false) : [];
         ThrowIfRefused(authorizations, []);
         var steps = await Task.WhenAll(authorizations.Where(a => a.Status == AcmeStatus.Pending).Select(a => ChooseAsync(a, cancellationToken))).ConfigureAwait(false);
         var planned = steps.Where(step => step.Proof.Plugin is not null).Select(step => new LeftProof(step.Proof.Plugin!.Module, step.Proof.Challenge)).ToList();
         await record([.. planned.Union(earlier)]).ConfigureAwait(false);
+        left.Clear();
         left.AddRange(await writer.RemoveLeftAsync(earlier.Except(planned), cancellationToken).ConfigureAwait(false));
         if (order.Status == AcmeStatus.Pending)
         {

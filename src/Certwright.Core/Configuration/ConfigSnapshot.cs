@@ -1,4 +1,5 @@
 using System.Text.Json.Nodes;
+using Certwright.Hooks;
 using Certwright.Shared;
 
 namespace Certwright.Configuration;
@@ -32,6 +33,8 @@ internal sealed class ConfigSnapshot
         binder.Populate(Defaults, nested, Location.At("defaults"));
         binder.Populate(Defaults, code, new("CertwrightOptions.Defaults", "$"));
         Listen = binder.Read<ListenSettings>(root["listen"], Location.At("listen")) ?? new();
+        Listen.CheckPorts(root["listen"] as JsonObject, Location.At("listen"), binder);
+        Hooks = binder.Read<IReadOnlyList<HookSettings>>(root["hooks"], Location.At("hooks")) ?? [];
         SettingsRules.CheckDefaults(Defaults, Location.At("defaults"), binder);
         Problems = binder.Problems;
 
@@ -54,6 +57,8 @@ internal sealed class ConfigSnapshot
     public string DefaultsHash { get; }
 
     public ListenSettings Listen { get; }
+
+    public IReadOnlyList<HookSettings> Hooks { get; }
 
     /// <summary>What is wrong outside the sites. Nothing is ordered under a snapshot that has any.</summary>
     public IReadOnlyList<ConfigProblem> Problems { get; }

@@ -6,17 +6,22 @@ namespace Certwright.Configuration;
 /// <summary>Loads the config, and keeps the last good one when an edit is bad.</summary>
 internal sealed class ConfigSource(EngineParts engine) : IDisposable
 {
+    private static readonly TimeSpan RetryRefused = TimeSpan.FromSeconds(30);
+
     private readonly SemaphoreSlim loading = new(1);
     private volatile ConfigSnapshot? current;
     private (DateTime, long)? stamp;
+    private bool hadFile;
     private string? refused;
+    private long triedAt;
 
     public event Action<ConfigSnapshot>? Changed;
 
     /// <summary>The config in force, or before the first load, what the file and the host say without the manager.</summary>
     public ConfigSnapshot Latest => current ?? (field ??= Build(ReadFile(), null));
 
-    public bool FileHasChanged => stamp != Stamp();
+    /// <summary>An edit that was refused is tried again now and then, since the mend may be a secret's file or a plugin.</summary>
+    public bool FileHasChanged => stamp != Stamp() || (refused is not null && engine.Time.GetElapsedTime(triedAt) > RetryRefused);
 
     /// <exception cref="ConfigException">There has never been a good config.</exception>
     public ValueTask<ConfigSnapshot> GetAsync(CancellationToken cancellationToken) => current is { } loaded ? new(loaded) : new(ReloadAsync(cancellationToken));
@@ -27,9 +32,9 @@ internal sealed class ConfigSource(EngineParts engine) : IDisposable
         await loading.WaitAsync(cancellationToken).ConfigureAwait(false);
         try
         {
-            stamp = Stamp();
+            (stamp, triedAt) = (Stamp(), engine.Time.GetTimestamp());
             var next = await ReadAsync(cancellationToken).ConfigureAwait(false);
-            Adopt(next.Problems.Count == 0 ? next : throw new ConfigException(next.Problems));
+            Adopt(ReasonsToRefuse(next) is { Count: > 0 } problems ? throw new ConfigException(problems) : next);
         }
         catch (CertwrightException e) when (current is not null)
         {
@@ -56,9 +61,16 @@ internal sealed class ConfigSource(EngineParts engine) : IDisposable
 
     public void Dispose() => loading.Dispose();
 
+    // At the start a wrong module costs only the sites that use it; in an edit it would take away a store or challenge that works.
+    private IReadOnlyList<ConfigProblem> ReasonsToRefuse(ConfigSnapshot next) =>
+        current is null ? next.Problems
+        : hadFile && !File.Exists(engine.Paths.ConfigFile) ? [new(next.Location, "The file is gone. Put it back, or restart to do without it.")]
+        : JsonNode.DeepEquals(current.DefaultsJson, next.DefaultsJson) ? next.Problems
+        : [.. engine.Validator.OfDefaults(next).Except(engine.Validator.OfDefaults(current))];
+
     private void Adopt(ConfigSnapshot next)
     {
-        refused = null;
+        (refused, hadFile) = (null, stamp is not null);
         var before = current;
         if (before is null || !JsonNode.DeepEquals(before.Root, next.Root) || !JsonNode.DeepEquals(before.DefaultsJson, next.DefaultsJson))
         {

@@ -5,7 +5,7 @@ public abstract class CertEvent : CertwrightEvent
 {
     private protected CertEvent(string name, SiteCertificate certificate, string what)
         : base(name, certificate.Site, $"{what} {SiteError.Show(certificate.ExpiresAt)}") =>
-        (Altnames, Serial, ExpiresAt) = (certificate.Altnames, certificate.Serial, certificate.ExpiresAt);
+        (Altnames, Serial, ExpiresAt, Id) = (certificate.Altnames, certificate.Serial, certificate.ExpiresAt, certificate.Record.Id);
 
     /// <summary>The names on the certificate.</summary>
     public IReadOnlyList<DomainName> Altnames { get; }
@@ -15,6 +15,8 @@ public abstract class CertEvent : CertwrightEvent
 
     /// <summary>When it expires.</summary>
     public DateTimeOffset ExpiresAt { get; }
+
+    internal CertificateId Id { get; }
 }
 
 /// <summary><c>cert_issue</c>: a site's first certificate from its CAs was stored.</summary>

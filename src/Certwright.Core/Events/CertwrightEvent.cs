@@ -21,6 +21,9 @@ public abstract class CertwrightEvent
     /// <summary>When it happened.</summary>
     public DateTimeOffset Time { get; internal set; }
 
+    /// <summary>Whether it tells of a hook's own trouble, and so must run no hook.</summary>
+    internal bool IsAboutHook { get; init; }
+
     /// <summary>Gives the subject and the message.</summary>
     public override string ToString() => Subject is null ? Message : $"{Subject}: {Message}";
 }

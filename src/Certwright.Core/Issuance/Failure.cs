@@ -13,6 +13,9 @@ internal sealed record Failure(SiteError Error, bool IsOutage, string? FailedTyp
 {
     private const int MaxMessage = 2000;
 
+    /// <summary>One of a few words, for metrics.</summary>
+    public string Cause { get; private init; } = "other";
+
     public static Failure Of(Exception e, References references)
     {
         var (message, remedy, retryAt) = e switch
@@ -21,14 +24,19 @@ internal sealed record Failure(SiteError Error, bool IsOutage, string? FailedTyp
             AcmeException acme => (acme.Message, RemedyFor(acme), acme.RetryAfter),
             _ => ($"{e.Message} ({e.GetType().Name})", null, null),
         };
-        message = references.Scrub(message);
+
+        // A CA quotes what a tenant's web server said, which must not forge a line of the log.
+        message = string.Concat(references.Scrub(message).Select(c => char.IsControl(c) && !(c == '\n' && e is ConfigException) ? ' ' : c));
         var error = new SiteError(message.Length > MaxMessage ? message[..MaxMessage] + "..." : message)
         {
             Remedy = remedy is null ? null : references.Scrub(remedy),
             RetryAt = retryAt,
             IsConfig = e is ConfigException,
         };
-        return new(error, e is AcmeException { IsTransient: true } or AcmeTimeoutException or PluginException or ConfigException or Storage.SealException, (e as ProofException)?.Type);
+        return new(error, e is AcmeException { IsTransient: true } or AcmeTimeoutException or PluginException or ConfigException or Storage.SealException, (e as ProofException)?.Type)
+        {
+            Cause = e switch { ConfigException => "config", ProofException => "proof", AcmeException => "ca", PluginException => "plugin", _ => "other" },
+        };
     }
 
     private static string? RemedyFor(AcmeException e) => e switch

@@ -15,6 +15,9 @@ internal sealed class Issuer(EngineParts engine, Standing standing, JobRequest r
     /// <summary>The site's standing, with any wait that a CA has asked for.</summary>
     public Standing Standing { get; private set; } = standing;
 
+    /// <summary>Whether the store held an earlier certificate from one of the site's CAs.</summary>
+    public bool Replaced { get; private set; } = standing.Issuer is not null;
+
     private DateTimeOffset Now => engine.Time.GetUtcNow();
 
     public async Task<SiteCertificate> IssueAsync(CancellationToken cancellationToken)
@@ -39,10 +42,12 @@ internal sealed class Issuer(EngineParts engine, Standing standing, JobRequest r
     }
 
     // Another node may have finished the order, or even renewed, while this one could not write.
-    private async Task<SiteCertificate> UnsavedOrNewerAsync(CancellationToken cancellationToken) =>
-        await engine.Shelf.LoadStoredAsync(Standing.Plan, cancellationToken).ConfigureAwait(false) is { } stored && stored.IssuedAt > Standing.Certificate!.IssuedAt
-            ? stored
-            : Standing.Certificate!;
+    private async Task<SiteCertificate> UnsavedOrNewerAsync(CancellationToken cancellationToken)
+    {
+        var (unsaved, stored) = (Standing.Certificate!, await engine.Shelf.LoadStoredAsync(Standing.Plan, cancellationToken).ConfigureAwait(false));
+        Replaced = stored is not null && Standing.Plan.Cas.Any(ca => ca.Directory.Id == stored.DirectoryUrl);
+        return stored?.IssuedAt > unsaved.IssuedAt ? stored : unsaved;
+    }
 
     private async Task<SiteCertificate> OrderAsync(CancellationToken cancellationToken)
     {

@@ -11,17 +11,17 @@ internal sealed class JobRecorder(EngineParts engine)
 
     private DateTimeOffset Now => engine.Time.GetUtcNow();
 
-    public async Task<RenewalResult> IssuedAsync(Standing before, SiteCertificate certificate, CancellationToken cancellationToken)
+    public async Task<RenewalResult> IssuedAsync(Standing before, SiteCertificate certificate, bool renewed, CancellationToken cancellationToken)
     {
         engine.Changes.CertificateChanged(certificate.Site.Subject);
-        var renewed = before.Issuer is not null && !(before.Unsaved && before.Site.Schedule?.ExpiresAt is null);
         var standing = (before with { Notes = before.Notes.Healthy(), Unsaved = false }).With(certificate, pairChecked: true);
         try
         {
-            standing = await new Advisor(engine).AskAsync(standing, justIssued: true, cancellationToken).ConfigureAwait(false);
+            // It is unfit only when the site was edited while the certificate waited to be saved.
+            standing = standing.Unfit ? standing : await new Advisor(engine).AskAsync(standing, justIssued: true, cancellationToken).ConfigureAwait(false);
 
             // A CA that backdates by most of the lifetime, or a wrong clock, would otherwise have us order without pause.
-            var wait = standing.IsDue(Now) ? Now + Backoff.After(3, outage: true, null, 0) : (DateTimeOffset?)null;
+            var wait = standing.Unfit ? Now : standing.IsDue(Now) ? Now + Backoff.After(3, outage: true, null, 0) : (DateTimeOffset?)null;
             return await FinishAsync(standing, renewed ? RenewalOutcome.Renewed : RenewalOutcome.Issued, wait, null, cancellationToken).ConfigureAwait(false);
         }
         finally
@@ -60,6 +60,7 @@ internal sealed class JobRecorder(EngineParts engine)
     /// <param name="cancellationToken">Stops the write.</param>
     public async Task<RenewalResult> FailedAsync(Site site, Standing? standing, Failure failure, CancellationToken cancellationToken)
     {
+        engine.Telemetry.CountFailure(failure.Cause);
         var failures = (standing?.Notes.Failures ?? 0) + 1;
         var unsaved = engine.Shelf.Unsaved.GetValueOrDefault(site.Subject);
         var expiry = standing?.Certificate?.ExpiresAt ?? site.Schedule?.ExpiresAt;

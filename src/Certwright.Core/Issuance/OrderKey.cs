@@ -37,9 +37,8 @@ internal sealed record OrderKey(string? Pem, CertificateSigningRequest Csr)
             return true;
         }
 
-        using var leaf = certificate.LoadLeaf();
         using var key = plan.Settings.KeyFile is null ? null : OwnKey(engine, plan);
-        return (key?.PublicKey ?? OwnCsr(engine, plan).PublicKey).Matches(leaf);
+        return certificate.Facts.IsFor(key?.PublicKey ?? OwnCsr(engine, plan).PublicKey);
     }
 
     private static PrivateKey OwnKey(EngineParts engine, SitePlan plan) =>

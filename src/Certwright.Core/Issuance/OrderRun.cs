@@ -84,9 +84,9 @@ internal sealed class OrderRun(EngineParts engine, Standing standing, AccountSco
         {
             return await CreateAsync(key, replaces, cancellationToken).ConfigureAwait(false);
         }
-        catch (AcmeException e) when (replaces is not null && e is { Problem: not null, RetryAfter: null } && !e.Is("rateLimited"))
+        catch (AcmeException e) when (replaces is not null && e is { StatusCode: 500, Problem: not null, RetryAfter: null })
         {
-            // RFC 9773 section 5: the CA may refuse `replaces`, as after a restored backup, and the order is still good without it.
+            // The client itself drops a `replaces` that is refused, but Pebble calls one that it does not know an internal error.
             return await CreateAsync(key, null, cancellationToken).ConfigureAwait(false);
         }
     }
@@ -116,42 +116,61 @@ internal sealed class OrderRun(EngineParts engine, Standing standing, AccountSco
         await engine.Pacer.TakeAsync(spent, limits.Failures(Site.Altnames), cancellationToken).ConfigureAwait(false);
 
         var request = new NewOrderRequest { Identifiers = OrderKey.IdentifiersOf(Site), Profile = scope.Ca.Profile, Replaces = replaces };
-        for (var recovered = false; ; recovered = true)
+        try
         {
-            try
-            {
-                var order = await account.CreateOrderAsync(request, cancellationToken).ConfigureAwait(false);
-                pending = new() { Started = now, Url = order.Url.AbsoluteUri, Key = key.Pem, Purpose = Purpose, Counted = counted };
-                return order;
-            }
-            catch (AcmeException e)
-            {
-                if (recovered || await engine.Accounts.RecoverAsync(scope, account, e, cancellationToken).ConfigureAwait(false) is not { } mended)
-                {
-                    await engine.Pacer.CountAsync(spent, -1, cancellationToken).ConfigureAwait(false);
-                    throw;
-                }
+            var order = await SendAsync(request, cancellationToken).ConfigureAwait(false);
+            pending = new() { Started = now, Url = order.Url.AbsoluteUri, Key = key.Pem, Purpose = Purpose, Counted = counted };
+            return order;
+        }
+        catch (Exception e) when (e is AcmeException or CertwrightException)
+        {
+            await engine.Pacer.CountAsync(spent, -1, cancellationToken).ConfigureAwait(false);
+            throw;
+        }
+    }
 
-                account = mended;
+    private async Task<AcmeOrder> SendAsync(NewOrderRequest request, CancellationToken cancellationToken)
+    {
+        try
+        {
+            return await account.CreateOrderAsync(request, cancellationToken).ConfigureAwait(false);
+        }
+        catch (AcmeException e)
+        {
+            if (await engine.Accounts.RecoverAsync(scope, account, e, cancellationToken).ConfigureAwait(false) is not { } mended)
+            {
+                throw;
             }
+
+            account = mended;
+            return await account.CreateOrderAsync(request, cancellationToken).ConfigureAwait(false);
         }
     }
 
     // The order's URL and key are saved before anything is published or finalized, in the same write as its proofs.
     private async Task<AcmeOrder> ProveAsync(AcmeOrder order, ProofRun proofs, CancellationToken cancellationToken)
     {
-        var before = pending.Proofs;
+        var recorded = false;
         try
         {
-            return await proofs.RunAsync(account, order, before, async planned =>
-            {
-                await turn.Hold.EnsureHeldAsync(cancellationToken).ConfigureAwait(false);
-                await Journal.WriteAsync(pending with { Proofs = planned }, cancellationToken).ConfigureAwait(false);
-            }, cancellationToken).ConfigureAwait(false);
+            return await proofs.RunAsync(account, order, pending.Proofs, RecordAsync, cancellationToken).ConfigureAwait(false);
         }
         finally
         {
-            await engine.SurviveAsync(() => Journal.LeaveAsync(proofs.Left, CancellationToken.None), CancellationToken.None).ConfigureAwait(false);
+            await engine.SurviveAsync(async () =>
+            {
+                await Journal.LeaveAsync(proofs.Left, CancellationToken.None).ConfigureAwait(false);
+
+                // An order that stopped before it came that far has spent the CA's limits too, and must not be placed again.
+                await (recorded ? Task.CompletedTask : RecordAsync([])).ConfigureAwait(false);
+            }, CancellationToken.None).ConfigureAwait(false);
+        }
+
+        async Task RecordAsync(IReadOnlyList<LeftProof> planned)
+        {
+            recorded = true;
+            await turn.Hold.EnsureHeldAsync(CancellationToken.None).ConfigureAwait(false);
+            await Journal.WriteAsync(pending with { Proofs = planned }, CancellationToken.None).ConfigureAwait(false);
         }
     }
 
@@ -179,9 +198,8 @@ internal sealed class OrderRun(EngineParts engine, Standing standing, AccountSco
         var problem = "cannot be read";
         try
         {
-            var certificate = SiteCertificate.Read(Site, new(id, key.Pem, chain));
-            using var leaf = certificate.LoadLeaf();
-            problem = !key.Csr.PublicKey.Matches(leaf) ? "is for another key"
+            var certificate = engine.Shelf.Read(Site, new(id, key.Pem, chain));
+            problem = !certificate.Facts.IsFor(key.Csr.PublicKey) ? "is for another key"
                 : !certificate.Altnames.ToHashSet().SetEquals(Site.Altnames) ? $"is for other names ({string.Join(", ", certificate.Altnames)})"
                 : certificate.ExpiresAt <= engine.Time.GetUtcNow() ? "has expired by this machine's clock"
                 : null;

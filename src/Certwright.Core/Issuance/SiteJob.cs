@@ -33,7 +33,11 @@ internal sealed class SiteJob(EngineParts engine, Site site, JobRequest request)
         }
         catch (Exception e) when (!cancellationToken.IsCancellationRequested)
         {
-            return await recorder.FailedAsync(site, standing, Failure.Of(e, engine.References), cancellationToken).ConfigureAwait(false);
+            // Each visitor of a site that cannot be read starts a job, and the same news need not be stored and told each time.
+            var failure = Failure.Of(e, engine.References);
+            return !request.SkipBackoff && standing?.Site.Schedule?.DueAt > Now && standing.Notes.RetryAt > Now && standing.Notes.Error == failure.Error.Message
+                ? new(site.Subject, RenewalOutcome.Failed) { Error = failure.Error with { RetryAt = standing.Notes.RetryAt } }
+                : await recorder.FailedAsync(site, standing, failure, cancellationToken).ConfigureAwait(false);
         }
         catch (Exception e) when (e is not OperationCanceledException)
         {
@@ -99,10 +103,16 @@ internal sealed class SiteJob(EngineParts engine, Site site, JobRequest request)
             return settled;
         }
 
-        var issuer = new Issuer(engine, standing, request, new(vault, hold, worker));
+        return await engine.Telemetry.MeasureOrderAsync(site, () => OrderAsync(new(vault, hold, worker), cancellationToken)).ConfigureAwait(false);
+    }
+
+    private async Task<RenewalResult?> OrderAsync(Turn turn, CancellationToken cancellationToken)
+    {
+        var issuer = new Issuer(engine, standing!, request, turn);
         try
         {
-            return await recorder.IssuedAsync(standing, await issuer.IssueAsync(cancellationToken).ConfigureAwait(false), cancellationToken).ConfigureAwait(false);
+            var certificate = await issuer.IssueAsync(cancellationToken).ConfigureAwait(false);
+            return await recorder.IssuedAsync(issuer.Standing, certificate, issuer.Replaced, cancellationToken).ConfigureAwait(false);
         }
         catch (LeaseLostException)
         {
@@ -153,7 +163,7 @@ internal sealed class SiteJob(EngineParts engine, Site site, JobRequest request)
         standing.Plan.ThrowIfProblems();
         try
         {
-            standing = await Standing.ReadAsync(engine, current, cancellationToken).ConfigureAwait(false);
+            standing = await standing.WithStoredAsync(engine, cancellationToken).ConfigureAwait(false);
         }
         catch (CertwrightException e) when (request.Force && e is (DamagedCertificateException or PluginException))
         {

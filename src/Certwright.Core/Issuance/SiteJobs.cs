@@ -41,6 +41,15 @@ internal sealed class SiteJobs(EngineParts engine)
         }
     }
 
+    /// <summary>The site's job, if one is running.</summary>
+    public Task? Running(DomainName subject)
+    {
+        lock (jobs)
+        {
+            return jobs.GetValueOrDefault(subject)?.Task;
+        }
+    }
+
     /// <summary>Ends when the jobs that are running now have.</summary>
     public async Task DrainAsync()
     {

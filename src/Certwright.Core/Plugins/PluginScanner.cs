@@ -9,16 +9,18 @@ internal sealed record PluginEntry(string Module, PluginKind Kind, string Assemb
 /// <summary>Reads <see cref="PluginAttribute"/>s from assemblies' metadata, so that no code runs until its module is named.</summary>
 internal static class PluginScanner
 {
+    private static EnumerationOptions SkipUnreadable => new() { IgnoreInaccessible = true };
+
     /// <summary>The plugins in each sub-folder of <paramref name="root"/>. A name with a leading dot is an install under way.</summary>
     public static IEnumerable<PluginEntry> InFolders(string? root, string source) =>
         Directory.Exists(root)
-            ? Directory.EnumerateDirectories(root).Where(folder => !Path.GetFileName(folder).StartsWith('.')).Order(StringComparer.Ordinal).SelectMany(folder => InFolder(folder, source))
+            ? Directory.EnumerateDirectories(root, "*", SkipUnreadable).Where(folder => !Path.GetFileName(folder).StartsWith('.')).Order(StringComparer.Ordinal).SelectMany(folder => InFolder(folder, source))
             : [];
 
     public static IReadOnlyList<PluginEntry> InFolder(string folder, string source) =>
         InAssembly(Path.Combine(folder, Path.GetFileName(folder) + ".dll"), source) is { Count: > 0 } main
             ? main
-            : [.. Directory.EnumerateFiles(folder, "*.dll").Order(StringComparer.Ordinal).SelectMany(file => InAssembly(file, source))];
+            : [.. Directory.EnumerateFiles(folder, "*.dll", SkipUnreadable).Order(StringComparer.Ordinal).SelectMany(file => InAssembly(file, source))];
 
     /// <summary>The plugins among the assemblies that the app was built with.</summary>
     public static IEnumerable<PluginEntry> InReferences() =>

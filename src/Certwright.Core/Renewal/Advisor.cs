@@ -20,18 +20,18 @@ internal sealed class Advisor(EngineParts engine)
         var advice = old ?? new(now, null, null, null);
         try
         {
-            engine.Authorities.ThrowIfDown(ca);
+            engine.Authorities.ThrowIfDown(ca, advice: true);
             var client = await engine.Authorities.ClientAsync(ca, cancellationToken).ConfigureAwait(false);
             var offered = standing.Certificate!.AriId is not null && (await client.GetDirectoryAsync(cancellationToken).ConfigureAwait(false)).RenewalInfo is not null;
             var info = offered ? await client.GetRenewalInfoAsync(standing.Certificate.AriId!, cancellationToken).ConfigureAwait(false) : null;
             advice = info is null || (justIssued && info.Start <= now)
                 ? advice with { AskAt = now + (offered ? Usual : Longest) }
                 : new(now + TimeSpan.FromTicks(Math.Clamp((info.RetryAfter ?? Usual).Ticks, TimeSpan.TicksPerMinute, Longest.Ticks)), info.Start, info.End, info.ExplanationUrl?.AbsoluteUri);
-            engine.Authorities.Note(ca, null);
+            engine.Authorities.Note(ca, null, advice: true);
         }
         catch (Exception e) when (e is AcmeException or CertwrightException)
         {
-            engine.Authorities.Note(ca, e);
+            engine.Authorities.Note(ca, e, advice: true);
             engine.Events.WarnOnce(null, $"{ca.Directory} could not be asked when to renew, so certificates are renewed by their lifetime and its last advice.");
             advice = advice with { AskAt = now + (e is AcmeException { IsTransient: true } ? TimeSpan.FromHours(1) : Usual) };
         }

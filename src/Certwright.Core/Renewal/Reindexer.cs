@@ -59,7 +59,17 @@ internal sealed class Reindexer(EngineParts engine, Action wake)
         var now = engine.Time.GetUtcNow();
         await foreach (var site in engine.Sites.FindAsync(query, stop).ConfigureAwait(false))
         {
-            if (site.Schedule is { } schedule && schedule.DueAt > now && SiteNotes.Of(site).Fingerprint != config.PlanFor(site).Fingerprint)
+            if (SiteNotes.Peek(site) is not { } notes || notes.Fingerprint == config.PlanFor(site).Fingerprint)
+            {
+                continue;
+            }
+
+            if (engine.Jobs.Running(site.Subject) is { } job)
+            {
+                // It may have read the site before the edit, and would then schedule the site as if there had been none.
+                _ = job.ContinueWith(_ => Note(site.Subject), TaskScheduler.Default);
+            }
+            else if (site.Schedule is { } schedule && schedule.DueAt > now)
             {
                 await engine.Sites.ScheduleAsync(site, schedule with { DueAt = now }, stop).ConfigureAwait(false);
             }

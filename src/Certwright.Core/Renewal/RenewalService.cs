@@ -14,6 +14,7 @@ internal sealed class RenewalService(EngineParts engine)
     private readonly Channel<bool> wake = Channel.CreateBounded<bool>(new BoundedChannelOptions(1) { FullMode = BoundedChannelFullMode.DropWrite });
     private volatile bool more;
     private DateTimeOffset sweepAt;
+    private Task sweeping = Task.CompletedTask;
 
     /// <summary>When due sites were last read from the manager, for the health check.</summary>
     public DateTimeOffset? LastRound { get; private set; }
@@ -34,7 +35,7 @@ internal sealed class RenewalService(EngineParts engine)
             // The jobs were told as well, and are removing their proofs.
         }
 
-        await Task.WhenAll(running.Values.Append(reindexing)).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        await Task.WhenAll(running.Values.Append(reindexing).Append(sweeping)).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
     }
 
     /// <summary>Does what is due now, and returns when nothing is.</summary>
@@ -44,6 +45,8 @@ internal sealed class RenewalService(EngineParts engine)
         {
             await Task.WhenAll(running.Values).ConfigureAwait(false);
         }
+
+        await sweeping.ConfigureAwait(false);
     }
 
     private void Wake() => wake.Writer.TryWrite(true);
@@ -72,10 +75,12 @@ internal sealed class RenewalService(EngineParts engine)
             _ = RunJobAsync(site, done, defaults.Concurrency, stop);
         }
 
-        if (now >= sweepAt && running.IsEmpty)
+        // A quiet moment is best, but a large fleet never has one; and a slow plugin must not hold up the next round.
+        sweepAt = sweepAt == default ? now : sweepAt;
+        if (now >= sweepAt + (running.IsEmpty ? default : SweepEvery) && sweeping.IsCompleted)
         {
             sweepAt = now + SweepEvery;
-            await new OrderSweeper(engine).SweepAsync(stop).ConfigureAwait(false);
+            sweeping = engine.SurviveAsync(() => new OrderSweeper(engine).SweepAsync(stop), stop);
         }
 
         return chosen.Count;

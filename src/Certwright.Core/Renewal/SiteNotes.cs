@@ -47,6 +47,19 @@ internal sealed record SiteNotes : Stored
 
     public static SiteNotes Of(Site site) => Read<SiteNotes>(site.Schedule?.Notes) ?? None;
 
+    /// <summary>Null when a newer release wrote them, which stops orders for the site but must not stop it from being served.</summary>
+    public static SiteNotes? Peek(Site site)
+    {
+        try
+        {
+            return Of(site);
+        }
+        catch (NewerFormatException)
+        {
+            return null;
+        }
+    }
+
     public SiteNotes Healthy() => this with { Failures = 0, Error = null, Remedy = null, RetryAt = null, FailedType = null, PacedUntil = null };
 }
 

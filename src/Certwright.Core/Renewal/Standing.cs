@@ -1,4 +1,3 @@
-using Certwright.Certificates;
 using Certwright.Configuration;
 
 namespace Certwright.Renewal;
@@ -18,18 +17,20 @@ internal sealed record Standing(SitePlan Plan, SiteCertificate? Certificate, Sit
     public CaSettings? Issuer => Plan.Cas.FirstOrDefault(ca => ca.Directory.Id == Certificate?.DirectoryUrl);
 
     public DateTimeOffset? RenewAt => Certificate is { } c
-        ? RenewalTime.Of(c.IssuedAt, c.ExpiresAt, LeafFacts.LotOf(c), Notes.Advice, Plan.Settings.RenewOffset, Plan.Settings.RenewStagger)
+        ? RenewalTime.Of(c.IssuedAt, c.ExpiresAt, c.Facts.Lot, Notes.Advice, Plan.Settings.RenewOffset, Plan.Settings.RenewStagger)
         : null;
 
-    public static async Task<Standing> ReadAsync(EngineParts engine, Site site, CancellationToken cancellationToken)
+    public static async Task<Standing> ReadAsync(EngineParts engine, Site site, CancellationToken cancellationToken) =>
+        await Of((await engine.Config.GetAsync(cancellationToken).ConfigureAwait(false)).PlanFor(site)).WithStoredAsync(engine, cancellationToken).ConfigureAwait(false);
+
+    public async Task<Standing> WithStoredAsync(EngineParts engine, CancellationToken cancellationToken)
     {
-        var plan = (await engine.Config.GetAsync(cancellationToken).ConfigureAwait(false)).PlanFor(site);
-        var certificate = await engine.Shelf.LoadAsync(plan, cancellationToken).ConfigureAwait(false);
-        var standing = Of(plan).With(certificate, pairChecked: false);
+        var certificate = await engine.Shelf.LoadAsync(Plan, cancellationToken).ConfigureAwait(false);
+        var standing = With(certificate, pairChecked: false);
         return standing with
         {
-            Unsaved = certificate is not null && certificate == engine.Shelf.Unsaved.GetValueOrDefault(site.Subject),
-            Unfit = standing.Unfit || (certificate is not null && plan.Problems.Count == 0 && !Issuance.OrderKey.Fits(engine, plan, certificate)),
+            Unsaved = certificate is not null && certificate == engine.Shelf.Unsaved.GetValueOrDefault(Site.Subject),
+            Unfit = standing.Unfit || (certificate is not null && Plan.Problems.Count == 0 && !Issuance.OrderKey.Fits(engine, Plan, certificate)),
         };
     }
 
@@ -54,7 +55,8 @@ internal sealed record Standing(SitePlan Plan, SiteCertificate? Certificate, Sit
         return next with
         {
             Unfit = !matches || certificate.Revoked || next.Issuer is null || !certificate.Altnames.ToHashSet().SetEquals(Site.Altnames)
-                || (Plan.Settings is { KeyFile: null, CsrFile: null } && (certificate.PrivateKeyPem is null || (Plan.Settings.ServerKeyType ?? certificate.KeyType) != certificate.KeyType)),
+                || (Plan.Settings.CsrFile is null && certificate.PrivateKeyPem is null)
+                || (Plan.Settings is { KeyFile: null, CsrFile: null, ServerKeyType: { } wanted } && wanted != certificate.KeyType),
         };
     }
 
@@ -64,7 +66,9 @@ internal sealed record Standing(SitePlan Plan, SiteCertificate? Certificate, Sit
     public SiteSchedule ToSchedule(DateTimeOffset now, DateTimeOffset? wait)
     {
         var next = RenewAt is { } renewAt && !IsDue(now) ? RenewalTime.Earlier(renewAt, Notes.Advice?.AskAt ?? now) : DateTimeOffset.MaxValue;
-        var dueAt = wait is { } time ? RenewalTime.Earlier(time, next > now ? next : time) : RenewalTime.Earlier(next, now.AddDays(1));
+
+        // However long a wait is, the site is looked at daily, so that a coming expiry is warned of.
+        var dueAt = RenewalTime.Earlier(wait is { } time ? RenewalTime.Earlier(time, next > now ? next : time) : next, now.AddDays(1));
         return new()
         {
             DueAt = DateTimeOffset.FromUnixTimeMilliseconds(dueAt.AddTicks(TimeSpan.TicksPerMillisecond - 1).ToUnixTimeMilliseconds()),
@@ -79,7 +83,6 @@ internal sealed record Standing(SitePlan Plan, SiteCertificate? Certificate, Sit
     private static bool KeyMatches(SiteCertificate certificate)
     {
         using var key = certificate.LoadKey();
-        using var leaf = certificate.LoadLeaf();
-        return key?.Matches(leaf) ?? true;
+        return key is null || certificate.Facts.IsFor(key.PublicKey);
     }
 }

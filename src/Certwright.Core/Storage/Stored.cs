@@ -25,6 +25,12 @@ internal abstract record Stored
     {
         try
         {
+            // What this release wrote starts so, and needs no first pass.
+            if (json?.StartsWith("{\"v\":1,", StringComparison.Ordinal) == true)
+            {
+                return JsonSerializer.Deserialize<T>(json, Options);
+            }
+
             using var document = json is null ? null : JsonDocument.Parse(json);
             return document?.RootElement is not { ValueKind: JsonValueKind.Object } root ? null
                 : root.TryGetProperty("v", out var version) && version.ValueKind == JsonValueKind.Number && version.GetDouble() > Current ? throw new NewerFormatException()

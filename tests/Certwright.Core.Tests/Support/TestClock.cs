@@ -7,9 +7,16 @@ internal sealed class TestClock(DateTimeOffset? frozenAt = null) : TimeProvider
 
     public override TimeZoneInfo LocalTimeZone { get; } = TimeZoneInfo.CreateCustomTimeZone("Far east", TimeSpan.FromHours(13), null, null);
 
+    /// <summary>Turns the time that a timer asks for into the time that it really takes.</summary>
+    public Func<TimeSpan, TimeSpan> Wait { get; set; } = time => time;
+
     public DateTimeOffset Now => GetUtcNow();
 
     public override DateTimeOffset GetUtcNow() => (frozenAt ?? base.GetUtcNow()).AddTicks(Interlocked.Read(ref ahead));
+
+    public override long GetTimestamp() => base.GetTimestamp() + (Interlocked.Read(ref ahead) * (TimestampFrequency / TimeSpan.TicksPerSecond));
+
+    public override ITimer CreateTimer(TimerCallback callback, object state, TimeSpan dueTime, TimeSpan period) => base.CreateTimer(callback, state, Wait(dueTime), Wait(period));
 
     public void Advance(TimeSpan time) => Interlocked.Add(ref ahead, time.Ticks);
 

@@ -67,7 +67,12 @@ internal sealed record Exchange(HttpRequestMessage Request, string Body, Func<Ta
         ("/my-order", Step.Order), ("/order", Step.Order), ("/cert", Step.Certificate),
     ];
 
-    public Step Step { get; } = Paths.FirstOrDefault(path => Request.RequestUri.AbsolutePath.StartsWith(path.Part, StringComparison.Ordinal)).Step;
+    public Step Step { get; } = Request.RequestUri.Segments switch
+    {
+        [_, "order/", _, "finalize"] => Step.Finalize,
+        [_, "authz/", _, _] => Step.Challenge,
+        _ => Paths.FirstOrDefault(path => Request.RequestUri.AbsolutePath.StartsWith(path.Part, StringComparison.Ordinal)).Step,
+    };
 
     public JsonNode Payload => JsonNode.Parse(Base64Url.DecodeFromChars((string)JsonNode.Parse(Body)["payload"]));
 

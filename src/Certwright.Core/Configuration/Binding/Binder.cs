@@ -164,7 +164,10 @@ internal sealed class Binder(References references)
         return copy;
     }
 
-    private static string Scalar(JsonNode node) => node is JsonValue ? node.ToString() : throw new FormatException("This must be one value, not a list or an object.");
+    private static string Scalar(JsonNode node) =>
+        node is not JsonValue ? throw new FormatException("This must be one value, not a list or an object.")
+        : node.ToString() is var text && !text.Contains('\0', StringComparison.Ordinal) ? text
+        : throw new FormatException("This must not hold a NUL character.");
 
     private static JsonObject Members(JsonNode node) => node as JsonObject ?? throw new FormatException("This must be an object, in { and }.");
 }

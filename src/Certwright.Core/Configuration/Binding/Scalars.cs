@@ -1,5 +1,6 @@
 using System.Globalization;
 using System.Net;
+using System.Net.Sockets;
 using Certwright.Acme;
 
 namespace Certwright.Configuration;
@@ -33,7 +34,9 @@ internal static class Scalars
             return new(IPAddress.IPv6Any, port);
         }
 
-        return IPEndPoint.TryParse(text.Replace("localhost", "127.0.0.1", StringComparison.OrdinalIgnoreCase), out var endpoint)
+        // IPAddress would take a port that is too large, or "10.1", for an address.
+        text = text.Replace("localhost", "127.0.0.1", StringComparison.OrdinalIgnoreCase);
+        return IPEndPoint.TryParse(text, out var endpoint) && (endpoint.AddressFamily != AddressFamily.InterNetwork || text.Split(':')[0] == endpoint.Address.ToString())
             ? endpoint
             : throw new FormatException("This must be an IP address and a port, such as 127.0.0.1:8080 or [::]:443.");
     }

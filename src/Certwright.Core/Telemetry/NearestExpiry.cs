@@ -1,0 +1,51 @@
+using System.Diagnostics.Metrics;
+
+namespace Certwright.Telemetry;
+
+/// <summary>The soonest expiry in the manager's index. It is read behind an observation, so a host that collects no metrics pays nothing.</summary>
+internal sealed class NearestExpiry(EngineParts engine)
+{
+    // However large the fleet, reading it takes at most a fiftieth of the time.
+    private const int RestFactor = 50;
+
+    private static readonly TimeSpan ShortestRest = TimeSpan.FromSeconds(10);
+
+    private readonly Lock gate = new();
+    private DateTimeOffset? nearest;
+    private DateTimeOffset scanAt;
+
+    public Task Scan { get; private set; } = Task.CompletedTask;
+
+    /// <summary>Nothing until the first reading is done, or while no site has a certificate.</summary>
+    public IEnumerable<Measurement<double>> Observe()
+    {
+        var now = engine.Time.GetUtcNow();
+        lock (gate)
+        {
+            if (Scan.IsCompleted && now >= scanAt && !engine.Stopping.IsCancellationRequested)
+            {
+                Scan = Task.Run(ScanAsync);
+            }
+
+            return nearest is { } time ? [new((time - now).TotalSeconds)] : [];
+        }
+    }
+
+    private async Task ScanAsync()
+    {
+        var (started, found) = (engine.Time.GetTimestamp(), nearest);
+        try
+        {
+            found = await engine.Sites.FindAsync(new(), engine.Stopping).Select(site => site.Schedule?.ExpiresAt).MinAsync().ConfigureAwait(false);
+        }
+        catch (Exception e) when (e is CertwrightException or OperationCanceledException)
+        {
+            // The last reading keeps counting down, which is the safe way to be wrong.
+        }
+
+        lock (gate)
+        {
+            (nearest, scanAt) = (found, engine.Time.GetUtcNow() + ShortestRest + (RestFactor * engine.Time.GetElapsedTime(started)));
+        }
+    }
+}
