@@ -1,0 +1,45 @@
+namespace Certwright.Serving;
+
+/// <summary>
+/// Numbers the engine's changes. An answer carries the number from before its look-up, so a change during that is not lost, and no
+/// change has to search the cache. Subjects share a fixed set of slots; a collision costs one needless look-up.
+/// </summary>
+internal sealed class ChangeStamps
+{
+    private const int Slots = 1 << 15;
+    private const int Everything = Slots;
+    private const int AnySite = Slots + 1;
+
+    private readonly long[] stamps = new long[Slots + 2];
+    private readonly Lock gate = new();
+    private long now;
+
+    public long Now => Volatile.Read(ref now);
+
+    /// <summary>Any new site may claim a name that is nobody's, or that only a wildcard covers, and a notice does not list its names.</summary>
+    public static Watch WatchOf(DomainName name, Site? site) => new(SlotOf(site?.Subject ?? name), site?.Altnames.Contains(name) == true ? SlotOf(name) : AnySite);
+
+    public void Note(DomainName? subject, bool ofSite)
+    {
+        lock (gate)
+        {
+            var next = Interlocked.Increment(ref now);
+            Volatile.Write(ref stamps[subject is null ? Everything : SlotOf(subject)], next);
+            if (ofSite)
+            {
+                Volatile.Write(ref stamps[AnySite], next);
+            }
+        }
+    }
+
+    public bool Outdate(Answer answer) => Passed(answer.Watch.Subject, answer.Stamp) || Passed(answer.Watch.Rival, answer.Stamp) || Passed(Everything, answer.Stamp);
+
+    public bool OutdateCertificate(Answer answer) => Passed(answer.Watch.Subject, answer.Stamp) || Passed(Everything, answer.Stamp);
+
+    private static int SlotOf(DomainName name) => StringComparer.Ordinal.GetHashCode(name.Value) & (Slots - 1);
+
+    private bool Passed(int slot, long stamp) => Volatile.Read(ref stamps[slot]) > stamp;
+
+    /// <summary>The slots that an answer depends on: that of its site, and that of a site which could take the name from it.</summary>
+    internal readonly record struct Watch(int Subject, int Rival);
+}
