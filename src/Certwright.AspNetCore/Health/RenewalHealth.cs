@@ -1,0 +1,91 @@
+using BitFaster.Caching.Lru;
+using Certwright.Issuance;
+using Microsoft.Extensions.Diagnostics.HealthChecks;
+using Microsoft.Extensions.Hosting;
+
+namespace Certwright.AspNetCore.Health;
+
+/// <summary>Reports on renewal from a bounded sample, which all callers share for a while. It gives counts, never a tenant's name.</summary>
+internal sealed class RenewalHealth(CertwrightEngine engine) : IHealthCheck, IHostedService
+{
+    private const int Sample = 100;
+
+    private static readonly TimeSpan Freshness = TimeSpan.FromSeconds(30);
+    private static readonly TimeSpan Deadline = TimeSpan.FromSeconds(10);
+    private static readonly TimeSpan Stall = TimeSpan.FromMinutes(10);
+
+    private readonly EngineParts parts = engine.Parts;
+    private readonly Lock gate = new();
+
+    // A manager without an index could only be searched name by name, so it is asked about the sites that failed here.
+    private readonly ClassicLru<DomainName, bool> suspects = new(Sample);
+    private Task<HealthCheckResult>? latest;
+    private long lookedAt;
+    private DateTimeOffset? expectedSince;
+
+    public Task StartAsync(CancellationToken cancellationToken)
+    {
+        parts.Events.Raised += Note;
+        return Task.CompletedTask;
+    }
+
+    public Task StopAsync(CancellationToken cancellationToken)
+    {
+        parts.Events.Raised -= Note;
+        return Task.CompletedTask;
+    }
+
+    public Task<HealthCheckResult> CheckHealthAsync(HealthCheckContext context, CancellationToken cancellationToken = default)
+    {
+        lock (gate)
+        {
+            if (latest is null || (latest.IsCompleted && parts.Time.GetElapsedTime(lookedAt) >= Freshness))
+            {
+                (latest, lookedAt) = (Task.Run(LookAsync, CancellationToken.None), parts.Time.GetTimestamp());
+            }
+
+            return latest.WaitAsync(cancellationToken);
+        }
+    }
+
+    private void Note(CertwrightEvent raised)
+    {
+        if (raised is ErrorEvent { Subject: { } subject })
+        {
+            suspects.AddOrUpdate(subject, true);
+        }
+    }
+
+    private async Task<HealthCheckResult> LookAsync()
+    {
+        using var deadline = new CancellationTokenSource(Deadline, parts.Time);
+        try
+        {
+            var vault = await parts.Vaults.DefaultAsync(deadline.Token).ConfigureAwait(false);
+            await vault.GetAccountAsync(new("local", "health-check"), deadline.Token).ConfigureAwait(false);
+            var names = await parts.Sites.HasIndexAsync(deadline.Token).ConfigureAwait(false) ? null : suspects.Keys.ToList();
+            return Judge(await parts.Sites.FindAsync(new() { Failing = true, Names = names, Limit = Sample }, deadline.Token).ToListAsync(deadline.Token).ConfigureAwait(false));
+        }
+        catch (Exception e) when (e is CertwrightException or OperationCanceledException)
+        {
+            // Renewal cannot run without them, so its silence is no stall.
+            expectedSince = null;
+            var cause = e is CertwrightException ? Failure.Of(e, parts.References).Error.Message : "The manager or the store did not answer in time.";
+            return HealthCheckResult.Degraded($"Only certificates in memory are served. {cause}");
+        }
+    }
+
+    private HealthCheckResult Judge(List<Site> failing)
+    {
+        var now = parts.Time.GetUtcNow();
+        var expired = failing.Count(site => site.Schedule?.ExpiresAt <= now);
+        var data = new Dictionary<string, object> { ["failing"] = failing.Count, ["expired"] = expired, ["queued"] = parts.Queue.Waiting };
+        expectedSince ??= now;
+
+        // With a full queue, the service rightly takes no more sites.
+        var stalled = !parts.Options.ReadOnly && parts.Queue.Waiting == 0 && now - expectedSince > Stall && !(now - parts.Renewals.LastRound <= Stall);
+        return stalled ? HealthCheckResult.Unhealthy($"Due sites have not been read for {Stall.TotalMinutes} minutes. The log says why.", data: data)
+            : failing.Count > 0 ? HealthCheckResult.Degraded($"Sites whose last order failed: {failing.Count}{(failing.Count == Sample ? " or more" : "")}, of which expired: {expired}. Run `certwright list`.", data: data)
+            : HealthCheckResult.Healthy("No site is failing.", data);
+    }
+}

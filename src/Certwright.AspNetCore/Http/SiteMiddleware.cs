@@ -1,0 +1,65 @@
+using Certwright.Serving;
+using Microsoft.AspNetCore.Http;
+using Microsoft.AspNetCore.Http.Extensions;
+using Microsoft.Extensions.Options;
+
+namespace Certwright.AspNetCore.Http;
+
+/// <summary>
+/// Finds each request's site by its Host, and redirects HTTP to HTTPS. The SNI will not do: a connection outlives changes to
+/// its site, and HTTP/2 reuses one for every name that its certificate covers (RFC 9113, section 9.1.1).
+/// </summary>
+internal sealed class SiteMiddleware(RequestDelegate next, CertwrightEngine engine, CertificateSelector selector, IOptions<ServingOptions> options)
+{
+    private readonly bool redirects = options.Value.RedirectToHttps;
+
+    public Task InvokeAsync(HttpContext context) => context.Features.Get<Arrival>() is { } arrival ? ServeAsync(context, arrival) : next(context);
+
+    // Request.Host would turn A-labels into Unicode, and throws on one that is not valid.
+    private static HostString HostOf(HttpRequest request) => new(request.Headers.Host.ToString());
+
+    private static bool IsSameName(string host, string? servername) => host.AsSpan().TrimEnd('.').Equals(servername.AsSpan().TrimEnd('.'), StringComparison.OrdinalIgnoreCase);
+
+    private async Task ServeAsync(HttpContext context, Arrival arrival)
+    {
+        var host = HostOf(context.Request);
+        var answer = await selector.Cache.GetSiteAsync(host.Host, CancellationToken.None).ConfigureAwait(false);
+        var site = answer?.Site;
+        if (arrival.Certificate is null && redirects)
+        {
+            Redirect(context, host, answer);
+            return;
+        }
+
+        if (arrival is { Certificate.Site: var shown, Servername: { } servername })
+        {
+            var own = IsSameName(host.Host, servername);
+            if (site is null ? own && answer is { IsUnknown: true } : site.Tenant != shown.Tenant)
+            {
+                // The client then asks again on a new connection, and gets the right certificate or none.
+                context.Response.StatusCode = StatusCodes.Status421MisdirectedRequest;
+                return;
+            }
+
+            site ??= own ? shown : null;
+        }
+
+        context.Features.Set(site);
+        await next(context).ConfigureAwait(false);
+    }
+
+    // Only to a name that the manager knows, so that no Host header can send a visitor elsewhere.
+    private void Redirect(HttpContext context, HostString host, Answer? answer)
+    {
+        if (answer?.Site is null || !DomainName.TryParse(host.Host, out var name, out _))
+        {
+            context.Response.StatusCode = answer is { IsUnknown: true } ? StatusCodes.Status404NotFound : StatusCodes.Status503ServiceUnavailable;
+            return;
+        }
+
+        // A visitor who came to port 80 goes to 443, whatever those are mapped to here.
+        var port = host.Port is null or 80 ? 443 : engine.Parts.HttpsEndpoint.Port;
+        var target = port == 443 ? new HostString(name.Value) : new HostString(name.Value, port);
+        context.Response.Redirect(UriHelper.BuildAbsolute("https", target, default, context.Request.Path, context.Request.QueryString), permanent: true, preserveMethod: true);
+    }
+}

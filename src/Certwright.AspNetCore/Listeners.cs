@@ -1,0 +1,109 @@
+using System.Net;
+using Certwright.AspNetCore.Http;
+using Certwright.AspNetCore.Tls;
+using Microsoft.AspNetCore.Hosting.Server;
+using Microsoft.AspNetCore.Hosting.Server.Features;
+using Microsoft.AspNetCore.Http;
+using Microsoft.AspNetCore.Server.Kestrel.Core;
+using Microsoft.Extensions.DependencyInjection;
+using Microsoft.Extensions.Hosting;
+
+namespace Certwright.AspNetCore;
+
+/// <summary>Sets up Kestrel's endpoints, and tells the engine where they are once they listen.</summary>
+internal sealed class Listeners(IServiceProvider services) : IHostedLifecycleService
+{
+    private readonly TaskCompletionSource listening = new(TaskCreationOptions.RunContinuationsAsynchronously);
+    private readonly List<ListenOptions> secure = [];
+    private ListenOptions? plain;
+
+    /// <summary>Whether any endpoint uses Certwright. Kestrel's options are read before the pipeline is built.</summary>
+    public bool InUse => secure.Count > 0;
+
+    private EngineParts Engine => field ??= services.GetRequiredService<CertwrightEngine>().Parts;
+
+    public void ListenAsConfigured(KestrelServerOptions kestrel)
+    {
+        if (plain is not null)
+        {
+            return;
+        }
+
+        var listen = Engine.Config.Latest.Listen;
+        Listen(kestrel, EndpointOf("http", listen.Http, Engine.Places.HttpEndpoint), endpoint =>
+        {
+            plain = endpoint;
+            endpoint.Use(next => connection =>
+            {
+                connection.Features.Set(Arrival.Plain);
+                return next(connection);
+            });
+        });
+        Listen(kestrel, EndpointOf("https", listen.Https, Engine.Places.HttpsEndpoint), Secure);
+    }
+
+    public void Secure(ListenOptions endpoint)
+    {
+        if (secure.Contains(endpoint))
+        {
+            return;
+        }
+
+        var selector = services.GetRequiredService<CertificateSelector>();
+        Engine.Options.HostAnswersChallenges = true;
+        selector.Cache.Loader.Listening = listening.Task;
+        secure.Add(endpoint);
+        new TlsEndpoint(selector, new(Engine), [.. services.GetServices<IConnectionTaker>()]).AttachTo(endpoint);
+    }
+
+    // This runs before ApplicationStarted, which is what the renewal service waits for.
+    public Task StartedAsync(CancellationToken cancellationToken)
+    {
+        if (InUse)
+        {
+            Engine.Bindings = new(plain?.IPEndPoint ?? Best(HostsPlainEndpoints(), Engine.HttpEndpoint), Best([.. secure.Select(endpoint => endpoint.IPEndPoint).OfType<IPEndPoint>()], Engine.HttpsEndpoint));
+            listening.TrySetResult();
+        }
+
+        return Task.CompletedTask;
+    }
+
+    public Task StartingAsync(CancellationToken cancellationToken) => Task.CompletedTask;
+
+    public Task StartAsync(CancellationToken cancellationToken) => Task.CompletedTask;
+
+    public Task StoppingAsync(CancellationToken cancellationToken) => Task.CompletedTask;
+
+    public Task StopAsync(CancellationToken cancellationToken) => Task.CompletedTask;
+
+    public Task StoppedAsync(CancellationToken cancellationToken) => Task.CompletedTask;
+
+    private static IPEndPoint? Best(List<IPEndPoint> bound, IPEndPoint expected) => bound.Find(endpoint => endpoint.Port == expected.Port) ?? bound.FirstOrDefault();
+
+    private static void Listen(KestrelServerOptions kestrel, IPEndPoint endpoint, Action<ListenOptions> configure)
+    {
+        // ListenAnyIP also works on a machine without IPv6.
+        if (endpoint.Address.Equals(IPAddress.IPv6Any))
+        {
+            kestrel.ListenAnyIP(endpoint.Port, configure);
+        }
+        else
+        {
+            kestrel.Listen(endpoint, configure);
+        }
+    }
+
+    // An address alone means the usual port; only a port written as 0 means any free one.
+    private IPEndPoint EndpointOf(string key, IPEndPoint? configured, IPEndPoint usual) =>
+        configured is { Port: 0 } && Engine.Config.Latest.Root["listen"]?[key]?.ToString().Trim() is { } text
+        && text != "0" && !text.EndsWith(":0", StringComparison.Ordinal) && !text.EndsWith('}')
+            ? new(configured.Address, usual.Port)
+            : configured ?? usual;
+
+    private List<IPEndPoint> HostsPlainEndpoints() =>
+    [
+        .. (services.GetRequiredService<IServer>().Features.Get<IServerAddressesFeature>()?.Addresses ?? []).Select(BindingAddress.Parse)
+            .Where(address => address is { Scheme: "http", IsUnixPipe: false, IsNamedPipe: false })
+            .Select(address => new IPEndPoint(IPAddress.TryParse(address.Host, out var ip) ? ip : IPAddress.Loopback, address.Port)),
+    ];
+}

@@ -1,0 +1,69 @@
+using System.IO.Pipelines;
+using System.Net.Security;
+using Certwright.Shared;
+using Microsoft.AspNetCore.Connections;
+
+namespace Certwright.AspNetCore.Tls;
+
+/// <summary>Answers tls-alpn-01 in a handshake of its own, so that the host's demands on clients do not apply and no request follows.</summary>
+internal sealed class AlpnResponder(EngineParts engine)
+{
+    /// <summary>False, with nothing read, when no node has posted a proof for the name.</summary>
+    public async Task<bool> TryAnswerAsync(ConnectionContext connection, ClientHello hello, CancellationToken cancellationToken)
+    {
+        if (AlpnCertificate.NameOf(hello.Servername) is not { } name
+            || await engine.Board.FindAsync(new(ChallengeTypes.TlsAlpn01, name.Value), cancellationToken).ConfigureAwait(false) is not [.., var proof])
+        {
+            return false;
+        }
+
+        using var certificate = AlpnCertificate.Create(name, proof, engine.Time.GetUtcNow());
+        using var tls = new SslStream(new TransportStream(connection.Transport));
+        var options = new SslServerAuthenticationOptions
+        {
+            ServerCertificateContext = SslStreamCertificateContext.Create(certificate, null, offline: true),
+            ApplicationProtocols = [AlpnCertificate.Protocol],
+            AllowTlsResume = false,
+        };
+        await tls.AuthenticateAsServerAsync(options, cancellationToken).ConfigureAwait(false);
+        await tls.ShutdownAsync().WaitAsync(cancellationToken).ConfigureAwait(false);
+        return true;
+    }
+
+    private sealed class TransportStream(IDuplexPipe transport) : Stream
+    {
+        private readonly Stream input = transport.Input.AsStream(leaveOpen: true);
+
+        public override bool CanRead => true;
+
+        public override bool CanWrite => true;
+
+        public override bool CanSeek => false;
+
+        public override long Length => throw new NotSupportedException();
+
+        public override long Position { get => throw new NotSupportedException(); set => throw new NotSupportedException(); }
+
+        public override ValueTask<int> ReadAsync(Memory<byte> buffer, CancellationToken cancellationToken = default) => input.ReadAsync(buffer, cancellationToken);
+
+        public override async ValueTask WriteAsync(ReadOnlyMemory<byte> buffer, CancellationToken cancellationToken = default) =>
+            await transport.Output.WriteAsync(buffer, cancellationToken).ConfigureAwait(false);
+
+        public override Task WriteAsync(byte[] buffer, int offset, int count, CancellationToken cancellationToken) => WriteAsync(buffer.AsMemory(offset, count), cancellationToken).AsTask();
+
+        public override Task FlushAsync(CancellationToken cancellationToken) => Task.CompletedTask;
+
+        public override void Flush()
+        {
+            // Each write is flushed.
+        }
+
+        public override int Read(byte[] buffer, int offset, int count) => throw new NotSupportedException();
+
+        public override void Write(byte[] buffer, int offset, int count) => throw new NotSupportedException();
+
+        public override long Seek(long offset, SeekOrigin origin) => throw new NotSupportedException();
+
+        public override void SetLength(long value) => throw new NotSupportedException();
+    }
+}
