@@ -43,7 +43,9 @@ internal sealed class AzureProvider : RecordSetProvider, IZoneLister, IDisposabl
     protected override async Task<TxtRecordSet> ReadAsync(RecordPlace place, CancellationToken cancellationToken)
     {
         var reply = await _api.SendAsync(Set(HttpMethod.Get, place) with { Allow = [HttpStatusCode.NotFound] }, cancellationToken).ConfigureAwait(false);
-        return reply.Status == HttpStatusCode.NotFound ? new([])
+
+        // Only the API's own 404, whose code comes with or without a wrapper, means that there is no set.
+        return reply.Status == HttpStatusCode.NotFound && (reply.Json["code"].Exists || reply.Json["error"]["code"].Exists) ? new([])
             : new([.. Records(reply.Json).Select(ValueOf)]) { Ttl = reply.Json["properties"]["TTL"].Number, State = reply.Json };
     }
 

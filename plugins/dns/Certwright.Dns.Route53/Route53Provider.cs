@@ -49,10 +49,16 @@ internal sealed class Route53Provider : RecordSetProvider, IZoneLister, IDisposa
     // A batch is all or nothing, so deleting the set as it was read fails if another writer came between. UPSERT would overwrite.
     protected override async Task WriteAsync(RecordSetChange change, CancellationToken cancellationToken)
     {
-        var changes = new XElement(Xml + "Changes", Change("DELETE", change, change.Current.Values), Change("CREATE", change, change.Values));
-        var body = new XElement(Xml + "ChangeResourceRecordSetsRequest", new XElement(Xml + "ChangeBatch", changes)).ToString(SaveOptions.DisableFormatting);
-        var request = new ApiRequest(HttpMethod.Post, $"hostedzone/{change.Place.ZoneId}/rrset/") { Content = () => new StringContent(body, Encoding.UTF8, "application/xml") };
-        var info = (await _api.SendAsync(request, cancellationToken).ConfigureAwait(false)).ReadXml().Need("ChangeInfo");
+        XElement info;
+        try
+        {
+            info = await SubmitAsync(change.Place, [Change("DELETE", change, change.Current.Values), Change("CREATE", change, change.Values)], cancellationToken).ConfigureAwait(false);
+        }
+        catch (ApiException e) when (e.Outcome is ApiOutcome.Conflict && change is { Current.Values.Count: > 0, Values.Count: > 0 } && BlamesOnlyCreate(e.Message))
+        {
+            // The set is as it was read, yet its replacement "already exists": moto says so of any set that it has held before.
+            info = await SubmitAsync(change.Place, [Change("UPSERT", change, change.Values)], cancellationToken).ConfigureAwait(false);
+        }
 
         // Its servers are anycast: the ones that we reach may have the record before those that the CA reaches.
         var wait = _options.EnsureSync && change.Values.Count > change.Current.Values.Count;
@@ -63,6 +69,9 @@ internal sealed class Route53Provider : RecordSetProvider, IZoneLister, IDisposa
             info = reply.ReadXml().Need("ChangeInfo");
         }
     }
+
+    private static bool BlamesOnlyCreate(string refusal) =>
+        refusal.Contains("Tried to create", StringComparison.Ordinal) && !refusal.Contains("Tried to delete", StringComparison.Ordinal);
 
     private static string Bare(string id) => id.Trim().Split('/')[^1];
 
@@ -83,6 +92,17 @@ internal sealed class Route53Provider : RecordSetProvider, IZoneLister, IDisposa
     private static ApiRequest? NextZones(ApiReply reply, int page) => reply.ReadXml() is var root && root.Find("IsTruncated")?.Value == "true"
         ? new(HttpMethod.Get, $"hostedzonesbyname?dnsname={root.Need("NextDNSName").Value}&hostedzoneid={Bare(root.Need("NextHostedZoneId").Value)}&maxitems=100")
         : null;
+
+    private async Task<XElement> SubmitAsync(RecordPlace place, XElement?[] changes, CancellationToken cancellationToken)
+    {
+        var body = new XElement(Xml + "ChangeResourceRecordSetsRequest", new XElement(Xml + "ChangeBatch", new XElement(Xml + "Changes", changes.OfType<XElement>())));
+        var request = new ApiRequest(HttpMethod.Post, $"hostedzone/{place.ZoneId}/rrset/")
+        {
+            Content = () => new StringContent(body.ToString(SaveOptions.DisableFormatting), Encoding.UTF8, "application/xml"),
+            Retry = ApiRetry.Never,
+        };
+        return (await _api.SendAsync(request, cancellationToken).ConfigureAwait(false)).ReadXml().Need("ChangeInfo");
+    }
 
     private async Task<XElement?> FirstSetAsync(ApiRequest request, CancellationToken cancellationToken) =>
         (await _api.SendAsync(request, cancellationToken).ConfigureAwait(false)).ReadXml().Need("ResourceRecordSets").Elements().FirstOrDefault();

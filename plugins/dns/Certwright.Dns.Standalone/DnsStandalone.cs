@@ -43,7 +43,7 @@ internal sealed partial class DnsStandalone(StandaloneOptions options, IProofBoa
         {
             return Task.FromException(new CertwrightException($"{challenge.RecordName} does not lead into {_zone.Name}, the only zone that this responder serves.")
             {
-                Remedy = $"Publish: {challenge.RecordName}. CNAME {challenge.Name.BaseName}.{_zone.Name}.",
+                Remedy = "Publish the CNAME that `certwright dns records` shows for the site.",
             });
         }
 
