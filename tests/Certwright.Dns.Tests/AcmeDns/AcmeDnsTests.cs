@@ -1,0 +1,80 @@
+using System.Runtime.Versioning;
+using Certwright.TestKit;
+
+namespace Certwright.Dns.Tests.AcmeDns;
+
+public sealed class AcmeDnsTests(ProviderRig<AcmeDnsFake> rig) : IClassFixture<ProviderRig<AcmeDnsFake>>, IDisposable
+{
+    private const string LegoFile = $$$"""
+        {"example.com":{"fulldomain":"sub-1.auth.example.net","subdomain":"sub-1","username":"user-1","password":"{{{FakeApi.GoodSecret}}}","server_url":"{{{FakeApi.Origin}}}"}}
+        """;
+
+    private readonly AcmeDnsFake api = rig.Reset();
+    private readonly TempFolder folder = new();
+
+    public void Dispose() => folder.Dispose();
+
+    [Fact]
+    public async Task Passes_the_dns_01_kit_within_its_two_slots()
+    {
+        var report = await rig.RunKitAsync(FakeApi.Zone);
+
+        report.ThrowIfFailed();
+        Assert.Contains(report.Results, result => result is { Name: "wildcard", Outcome: CheckOutcome.Passed });
+    }
+
+    [Fact]
+    [UnsupportedOSPlatform("windows")]
+    public async Task A_new_name_registers_once_keeps_the_account_private_and_asks_for_its_CNAME()
+    {
+        var proof = Proofs.For("*.example.com");
+
+        var error = await Assert.ThrowsAsync<CertwrightException>(() => FromFile().SetAsync(proof, default));
+        await FromFile().SetAsync(proof, default);
+
+        Assert.EndsWith("_acme-challenge.example.com. CNAME sub-2.auth.example.net.", error.Remedy);
+        Assert.Equal([proof.Value], api.Dns.Published("sub-2.auth.example.net"));
+        Assert.Single(api.Requests, request => request.Path is ["register"]);
+        Assert.Equal(UnixFileMode.UserRead | UnixFileMode.UserWrite, File.GetUnixFileMode(folder["accounts.json"]));
+    }
+
+    [Fact]
+    public async Task Legos_file_opens_and_keeps_its_accounts_when_one_is_added()
+    {
+        var proof = Proofs.For("example.com");
+        folder.Write("accounts.json", LegoFile);
+
+        await Assert.ThrowsAsync<CertwrightException>(() => FromFile().SetAsync(Proofs.For("example.org"), default));
+        await FromFile().SetAsync(proof, default);
+
+        Assert.Equal([proof.Value], api.Resolve(proof.RecordName));
+    }
+
+    [Theory]
+    [InlineData("}}", "", "line 1")]
+    [InlineData("\"username\"", "\"user\"", ".username")]
+    [InlineData("api.localhost", "other.localhost", ".server_url")]
+    [InlineData("}}", "}, \"formatVersion\": 2}", "newer")]
+    public async Task A_damaged_or_foreign_file_is_named_and_left_alone(string part, string replacement, string words)
+    {
+        var text = LegoFile.Replace(part, replacement);
+        var path = folder.Write("accounts.json", text);
+
+        var error = await Assert.ThrowsAsync<ConfigException>(() => FromFile().SetAsync(Proofs.For("example.com"), default));
+
+        Assert.StartsWith(path, error.Message);
+        Assert.Contains(words, error.Message);
+        Assert.Equal(text, await File.ReadAllTextAsync(path));
+        Assert.Empty(api.Requests);
+    }
+
+    [Fact]
+    public async Task A_wrong_password_names_the_server_and_what_it_needs()
+    {
+        var error = await Assert.ThrowsAnyAsync<CertwrightException>(() => rig.Create(FakeApi.WrongSecret).SetAsync(Proofs.For("example.com"), default));
+
+        Assert.Matches($"^acme-dns: .*{api.Permission}", error.Message);
+    }
+
+    private IChallengeHandler FromFile() => rig.CreateWith(new { baseUrl = FakeApi.Origin, storagePath = folder["accounts.json"] });
+}

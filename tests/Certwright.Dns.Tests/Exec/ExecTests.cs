@@ -1,0 +1,53 @@
+using Certwright.Harness;
+
+namespace Certwright.Dns.Tests.Exec;
+
+public sealed class ExecTests : IClassFixture<BindFixture>, IDisposable
+{
+    private readonly TempFolder folder = new();
+    private readonly PluginHarness harness;
+    private readonly BindFixture bind;
+
+    public ExecTests(BindFixture bind) => (this.bind, harness) = (bind, new("plugins/dns/Certwright.Dns.Exec", new() { ConfigDirectory = folder["greenlock.d"] }));
+
+    public void Dispose() => folder.Dispose();
+
+    [Fact]
+    public Task Passes_the_dns_01_kit_with_a_script_that_updates_BIND()
+    {
+        folder.Write("update dns.sh", """
+            case "$1" in present) verb=add ;; cleanup) verb=delete ;; *) exit 64 ;; esac
+            case "$2" in *.) ;; *) exit 65 ;; esac
+            printf 'server 127.0.0.1 %s\nkey %s\nzone example.com\nupdate %s %s 300 TXT "%s"\nsend\n' "$PORT" "$KEY" "$verb" "$2" "$3" | nsupdate -v
+            """);
+        var env = new { PORT = $"{bind.Server.Port}", KEY = $"hmac-sha256:{bind.Server.KeyName} {bind.Server.KeySecret}" };
+
+        return bind.PassesKitAsync(() => Create(new { path = "sh", args = new[] { "update dns.sh" }, env, oneAtATime = false }), "zones");
+    }
+
+    [Fact]
+    public async Task A_failure_gives_the_status_and_the_programs_words_without_secrets()
+    {
+        var plugin = Create(new { path = "sh", args = new[] { "-c", "echo \"no access for $TOKEN\" >&2; exit 3" }, env = new { TOKEN = FakeApi.GoodSecret } });
+
+        var error = await Assert.ThrowsAsync<CertwrightException>(() => plugin.SetAsync(Proofs.For("example.com"), default));
+
+        Assert.EndsWith("present _acme-challenge.example.com. exited with 3: no access for ***", error.Message);
+        Assert.True(((IChallengeTraits)plugin).Traits.OneAtATime);
+    }
+
+    [Theory]
+    [InlineData("hook.sh")]
+    [InlineData("./hook.sh")]
+    public async Task A_script_beside_the_config_that_is_not_executable_is_named(string path)
+    {
+        folder.Write("hook.sh", "#!/bin/sh\n");
+
+        var error = await Assert.ThrowsAsync<CertwrightException>(() => Create(new { path }).SetAsync(Proofs.For("example.com"), default));
+
+        Assert.StartsWith($"{folder["hook.sh"]} could not be started", error.Message);
+        Assert.Contains("executable", error.Remedy);
+    }
+
+    private IChallengeHandler Create(object options) => harness.Create<IChallengeHandler>("acme-dns-01-exec", options);
+}

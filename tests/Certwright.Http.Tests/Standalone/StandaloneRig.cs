@@ -1,0 +1,51 @@
+using System.Collections.Concurrent;
+using System.Net;
+using System.Net.Sockets;
+
+namespace Certwright.Http.Tests.Standalone;
+
+/// <summary>Standalone plugins on one loopback port and one board, as several processes with one store would be.</summary>
+public sealed class StandaloneRig : IAsyncDisposable
+{
+    private readonly ConcurrentQueue<IAsyncDisposable> plugins = [];
+    private readonly PluginHarness harness;
+
+    public StandaloneRig(int? port = null, bool hostAnswers = false)
+    {
+        Port = port ?? Ports.Next();
+        var endpoint = new IPEndPoint(IPAddress.Loopback, Port);
+        harness = new(
+            "plugins/http/Certwright.Http.Standalone",
+            new() { ConfigDirectory = AppContext.BaseDirectory, HttpEndpoint = endpoint, HttpsEndpoint = endpoint, HostAnswersChallenges = hostAnswers });
+    }
+
+    public int Port { get; }
+
+    public IProofBoard Board => harness.Board;
+
+    public IChallengeHandler Create(string type = ChallengeTypes.Http01)
+    {
+        var plugin = harness.Create<IChallengeHandler>($"acme-{type}-standalone");
+        plugins.Enqueue((IAsyncDisposable)plugin);
+        return plugin;
+    }
+
+    /// <summary>Publishes a new proof through a new instance.</summary>
+    public async Task<Challenge> SetAsync(string type = ChallengeTypes.Http01)
+    {
+        var proof = Proofs.For(type: type);
+        await Create(type).SetAsync(proof, default);
+        return proof;
+    }
+
+    public async Task<NetworkStream> ConnectAsync()
+    {
+        var socket = new Socket(AddressFamily.InterNetwork, SocketType.Stream, ProtocolType.Tcp) { NoDelay = true };
+        await socket.ConnectAsync(IPAddress.Loopback, Port);
+        return new(socket, ownsSocket: true);
+    }
+
+    public async Task<bool> IsListeningAsync() => await Record.ExceptionAsync(async () => (await ConnectAsync()).Dispose()) is null;
+
+    public async ValueTask DisposeAsync() => await Task.WhenAll(plugins.Select(plugin => plugin.DisposeAsync().AsTask()));
+}
