@@ -5,7 +5,24 @@ internal static class Commands
 {
     public static Command Create() => new("certwright", "Gets and renews TLS certificates over ACME.")
     {
+        new Settings.InitCommand(),
+        new Settings.DefaultsCommand(),
+        new Sites.AddCommand(),
+        new Sites.UpdateCommand(),
+        new Sites.RemoveCommand(),
+        new Sites.ConfigCommand(),
         new Certificates.RenewCommand(),
         new Certificates.ListCommand(),
+        new Certificates.ExportCommand(),
+        new Certificates.RevokeCommand(),
+        new Migration.MigrateCommand(),
+        new Command("plugin", "List, install, remove and test plugins.")
+        {
+            new Plugins.PluginListCommand(),
+            new Plugins.PluginAddCommand(),
+            new Plugins.PluginRemoveCommand(),
+            new Plugins.PluginTestCommand(),
+        },
+        new Authority.CaCommand(),
     };
 }

@@ -1,0 +1,99 @@
+using System.Security.Cryptography.X509Certificates;
+using System.Text;
+using Certwright.Acme;
+using Certwright.Configuration;
+
+namespace Certwright.Cli.Certificates;
+
+internal sealed class ExportCommand : CliCommand
+{
+    private readonly Option<DomainName> subject = Flags.Subject("The site whose certificate to write.", required: true);
+    private readonly Option<string?> output = OutputFile.Flag();
+    private readonly Option<string> password = Flags.Text("--password", "TEXT", "For pfx; best given as '${env:NAME}' or '${file:PATH}'. The default is none.");
+
+    private readonly Option<Format> format = Flags.Parsed(
+        "--format", "FORMAT", "fullchain (the default), cert, chain, key, bundle (key, then fullchain) or pfx.", text => (Format)Scalars.ParserOf(typeof(Format))!(text));
+
+    public ExportCommand()
+        : base("export", "Write a site's certificate or key.", "export --subject example.com --format fullchain", "export --subject example.com --format pfx --out site.pfx --password '${env:PFX}'")
+    {
+        Add(subject);
+        Add(format);
+        Add(output);
+        Add(password);
+    }
+
+    private enum Format
+    {
+        Fullchain,
+        Cert,
+        Chain,
+        Key,
+        Bundle,
+        Pfx,
+    }
+
+    public override async Task<int> RunAsync(Session session, CancellationToken cancellationToken)
+    {
+        var (wanted, path) = (session.Get(format), session.Get(output));
+        if (wanted != Format.Pfx && session.Has(password))
+        {
+            throw new UsageException("--password protects only --format pfx.");
+        }
+
+        if (wanted == Format.Pfx && path is null && !session.Terminal.Json && !Console.IsOutputRedirected)
+        {
+            throw new UsageException("A pfx file is binary. Name a file with --out.");
+        }
+
+        var certificate = await StoredCertificates.RequireAsync(session, session.Get(subject)!, cancellationToken);
+        if (certificate.Revoked || certificate.ExpiresAt <= session.Engine.Parts.Time.GetUtcNow())
+        {
+            session.Terminal.Warn($"This certificate {(certificate.Revoked ? "was revoked" : "has expired")}. `certwright renew` replaces it.");
+        }
+
+        var secret = session.Get(password) is { } text ? new Deferred(text, new("--password", "$")).Resolve(session.Engine.Parts.References) : null;
+        var content = Render(certificate, wanted, secret);
+        var result = new JsonObject { ["subject"] = certificate.Site.Subject.Value, ["format"] = wanted.Word() };
+        if (path is not null)
+        {
+            OutputFile.Write(path, content, holdsKey: wanted is Format.Key or Format.Bundle or Format.Pfx);
+            result["path"] = path;
+            session.Terminal.Result(result, $"Wrote {path}.");
+        }
+        else if (session.Terminal.Json)
+        {
+            result["content"] = wanted == Format.Pfx ? Convert.ToBase64String(content) : Encoding.UTF8.GetString(content);
+            Terminal.Write(result);
+        }
+        else
+        {
+            Terminal.Write(content);
+        }
+
+        return ExitCode.Done;
+    }
+
+    private static byte[] Render(SiteCertificate certificate, Format format, string? password)
+    {
+        using var chain = KeyBundle.Parse(certificate.ChainPem);
+        using var key = format is Format.Key or Format.Bundle or Format.Pfx ? KeyOf(certificate, chain.Certificates[0]) : null;
+        var certificates = format switch
+        {
+            Format.Cert => chain.Certificates.Take(1),
+            Format.Chain => chain.Certificates.Skip(1),
+            Format.Key => [],
+            _ => chain.Certificates,
+        };
+        return format == Format.Pfx
+            ? KeyBundle.ExportPfx(key!, chain.Certificates, password)
+            : Encoding.ASCII.GetBytes(string.Concat(certificates.Select(each => each.ExportCertificatePem()).Prepend(key?.ToPem()).OfType<string>().Select(pem => pem.TrimEnd() + "\n")));
+    }
+
+    private static PrivateKey KeyOf(SiteCertificate certificate, X509Certificate2 leaf) => certificate.LoadKey() switch
+    {
+        null => throw new CertwrightException($"{certificate.Site.Subject} was ordered with its own CSR, so the store has no key.") { Remedy = "Export fullchain, cert or chain." },
+        var key when key.Matches(leaf) => key,
+        _ => throw new CertwrightException($"The stored key of {certificate.Site.Subject} does not match its certificate.") { Remedy = "Restore it from a backup, or run `certwright renew --force`." },
+    };
+}

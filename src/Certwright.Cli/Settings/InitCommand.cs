@@ -1,0 +1,104 @@
+using Certwright.Configuration;
+using Certwright.Shared;
+using Certwright.Sites;
+
+namespace Certwright.Cli.Settings;
+
+internal sealed class InitCommand : CliCommand
+{
+    private static readonly string[] Listeners = ["http", "https", "admin"];
+
+    private readonly ModuleFlags manager = new("--manager", "The manager, which is named in .greenlockrc");
+    private readonly SettingFlags settings;
+
+    private readonly Dictionary<string, Option<string>> listen =
+        Listeners.ToDictionary(key => key, key => Flags.Text($"--listen-{key}", "HOST:PORT", OptionShape.Of(typeof(ListenSettings)).Find(key)!.Description!));
+
+    public InitCommand()
+        : base(
+            "init",
+            "Make the config folder. In one that exists, only what the flags name is changed.",
+            "init --subscriber-email ops@example.com --agree-to-terms",
+            "init --directory-url local --listen-http 127.0.0.1:5080",
+            "init --manager greenlock-manager-sqlite --store greenlock-store-sqlite")
+    {
+        // Greenlock's --cluster only picks the Node.js sample that it writes.
+        foreach (var flag in manager.FixedFlags.Concat(listen.Values).Append(new Option<bool>("--cluster") { Hidden = true }))
+        {
+            Add(flag);
+        }
+
+        settings = new(this, typeof(EngineSettings));
+    }
+
+    public override void DeclareOpenFlags(IReadOnlyList<string> args) => ModuleFlags.Declare(this, args, settings.Modules.Append(manager));
+
+    public override async Task<int> RunAsync(Session session, CancellationToken cancellationToken)
+    {
+        var (engine, paths) = (session.Engine.Parts, session.Engine.Parts.Paths);
+        var (root, isNew) = (engine.Config.ReadFile(), !File.Exists(paths.ConfigFile));
+        var change = new DefaultsChange(settings.Read(session, ConfigShape.DefaultsOf(root), []));
+        var chosen = manager.IsGiven(session) ? manager.Read(session, PluginKind.Manager, JsonFile.Read(paths.RcFile).Member("manager") ?? ConfigPaths.FileManager) ?? Default() : null;
+
+        // All is checked before anything is written.
+        Edit(root);
+        Check(engine, root, chosen);
+        if (isNew || change.Settings.Count > 0 || listen.Values.Any(session.Has))
+        {
+            await new DefaultsEditor(engine).EditFileAsync(Edit, cancellationToken);
+        }
+
+        var besideUs = !File.Exists(paths.RcFile) && Path.GetDirectoryName(paths.RcFile) == Environment.CurrentDirectory;
+        if ((chosen is not null || besideUs) && await paths.SaveManagerAsync(chosen ?? Default(), cancellationToken) is { } copy)
+        {
+            session.Terminal.Warn($"{paths.RcFile} was rewritten without its comments. The old file is kept as {copy}.");
+        }
+
+        if (!isNew && chosen is not null)
+        {
+            session.Terminal.Note("Sites are not copied to another manager. `certwright migrate --manager` does that.");
+        }
+
+        session.Terminal.Result(
+            new JsonObject { ["configFile"] = paths.ConfigFile, ["created"] = isNew },
+            isNew ? $"Made {paths.ConfigFile}." : $"{paths.ConfigFile} is ready.",
+            "Next: `certwright add --subject NAME`, then `certwright renew`.");
+        return ExitCode.Done;
+
+        void Edit(JsonObject json)
+        {
+            ConfigShape.Apply(json, change, paths.ConfigFile);
+            if (isNew && chosen is null && paths.UsesOwnFile)
+            {
+                json["sites"] ??= new JsonArray();
+            }
+
+            if (listen.Where(p => session.Has(p.Value)).Select(p => KeyValuePair.Create<string, JsonNode?>(p.Key, session.Get(p.Value))).ToList() is { Count: > 0 } given)
+            {
+                json["listen"] = new DefaultsChange(new(given)).ApplyTo(json["listen"] as JsonObject);
+            }
+        }
+    }
+
+    private static JsonObject Default() => new() { ["module"] = ConfigPaths.FileManager };
+
+    // A secret that only the serving process can see is no reason to refuse.
+    private static void Check(EngineParts engine, JsonObject root, JsonObject? manager)
+    {
+        var problems = engine.Validator.OfDefaults(engine.Config.Build(root, null)).ToList();
+        try
+        {
+            engine.Plugins.Bind(manager is null ? engine.Paths.Manager : ModuleSpec.From(manager, new("--manager", "$")), PluginKind.Manager);
+        }
+        catch (ConfigException e)
+        {
+            problems.AddRange(e.Problems);
+        }
+
+        problems.RemoveAll(References.IsUnresolved);
+        if (problems.Count > 0)
+        {
+            throw new ConfigException(problems);
+        }
+    }
+}

@@ -1,0 +1,45 @@
+using Certwright.Cli.Settings;
+using Certwright.Configuration;
+
+namespace Certwright.Cli.Sites;
+
+internal sealed class ConfigCommand : CliCommand
+{
+    private readonly Option<DomainName> subject = Flags.Subject("The site with this subject.");
+    private readonly Option<DomainName> servername = Flags.Parsed("--servername", "NAME", "The site that serves this name, perhaps by a wildcard.", DomainName.Parse);
+    private readonly Option<string> tenant = Flags.Text("--tenant", "ID", "This tenant's sites.");
+    private readonly Option<bool> all = Flags.Switch("--all", "Every site. This is the default.");
+
+    public ConfigCommand()
+        : base("config", "Show the settings that hold for sites, with the defaults merged in and secrets masked.", "config --subject example.com", "config --servername www.example.com", "config --all")
+    {
+        Add(subject);
+        Add(servername);
+        Add(tenant);
+        Add(all);
+    }
+
+    public override async Task<int> RunAsync(Session session, CancellationToken cancellationToken)
+    {
+        if (new Option[] { subject, servername, tenant, all }.Count(session.Has) > 1)
+        {
+            throw new UsageException("Give one of --subject, --servername, --tenant and --all.");
+        }
+
+        session.RequireConfig();
+        var engine = session.Engine.Parts;
+        var (config, redactor) = (await engine.Config.ReadAsync(cancellationToken), new Redactor(engine));
+        Terminal.Write(
+            session.Get(subject) is { } name ? Describe(await session.RequireSiteAsync(name, cancellationToken))
+            : session.Get(servername) is { } asked ? Describe(await engine.Sites.GetAsync(asked, cancellationToken) ?? throw new UsageException($"No site serves {asked}."))
+            : (await engine.Sites.FindAsync(new() { Tenant = session.Get(tenant) }, cancellationToken).ToListAsync(cancellationToken)).ToJson(Describe));
+        return ExitCode.Done;
+
+        JsonNode Describe(Site site) => SiteJson.Of(site with { Settings = new DefaultsChange(site.Settings).ApplyTo(Inherited(config.PlanFor(site))) }, redactor);
+    }
+
+    // Not every default reaches a site: an account's credentials, for one, belong to their CA.
+    private static JsonObject Inherited(SitePlan plan) => new(plan.Config.DefaultsJson
+        .Where(p => OptionShape.Of(typeof(SiteSettings)).Find(p.Key)?.Property.GetValue(plan.Settings) is not null)
+        .Select(p => KeyValuePair.Create(p.Key, p.Value?.DeepClone())));
+}
