@@ -35,4 +35,8 @@ internal sealed record DnsAnswer
 }
 
 /// <summary>No server could answer.</summary>
-internal sealed class DnsLookupException(string message) : CertwrightException(message);
+internal sealed class DnsLookupException(string message) : CertwrightException(message)
+{
+    /// <summary>Whether every server said that the name is in none of its zones.</summary>
+    public bool NobodysZone { get; init; }
+}

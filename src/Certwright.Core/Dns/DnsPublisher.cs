@@ -47,7 +47,7 @@ internal sealed class DnsPublisher(EngineParts engine)
             return;
         }
 
-        if (lag.Certain || plan.Settings.SelfCheck == SelfCheckMode.Require)
+        if (lag.Stops(plan.Settings))
         {
             throw new ProofException($"The CA was not asked. {lag.Message}", proofs.First(IsWritten).Challenge.Type) { Remedy = Lag.Remedy };
         }

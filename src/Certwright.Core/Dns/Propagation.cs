@@ -1,6 +1,7 @@
 using System.Collections.Concurrent;
 using System.Net;
 using System.Net.Sockets;
+using Certwright.Configuration;
 
 namespace Certwright.Dns;
 
@@ -11,6 +12,9 @@ internal sealed record Lag(string Message, bool Certain)
 {
     public const string Remedy = "Check that the plugin writes to the zone that this server answers from. If it is only slow, raise dnsPropagationTimeout; "
         + "if this machine sees other DNS than the CA does, set dnsResolvers, or set dnsPropagationCheck to false and give the plugin a propagationDelay.";
+
+    /// <summary>Whether the order ends here, without spending a validation.</summary>
+    public bool Stops(SiteSettings settings) => Certain || settings.SelfCheck == SelfCheckMode.Require;
 }
 
 /// <summary>One wait for a set of TXT records to reach all of their servers.</summary>

@@ -120,6 +120,7 @@ internal sealed class Resolver(IReadOnlyList<IPEndPoint> servers, bool pinned, T
     private DnsLookupException Unanswered(string name, DnsAnswer[] answers) =>
         new($"Could not look up {name}: {(answers.Length == 0 ? "this machine has no DNS resolver" : string.Join("; ", answers.Select((answer, i) => $"{servers[i]} {answer.Failure}")))}.")
         {
+            NobodysZone = pinned && answers.All(answer => answer.NotItsZone),
             Remedy = pinned ? "Check that dnsResolvers names a server that answers for it." : "Check the domain's name servers and DNSSEC, or set dnsResolvers.",
         };
 }

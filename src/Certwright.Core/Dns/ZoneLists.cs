@@ -16,17 +16,13 @@ internal sealed class ZoneLists(EngineParts engine)
         var listing = Current(plugin, null);
         var kept = listing.Zones.IsCompleted;
         var zones = await listing.Zones.WaitAsync(cancellationToken).ConfigureAwait(false);
-        if (zones.Count == 0)
-        {
-            // It only looks up the names that it is given, so its answer for one says nothing of another.
-            zones = await AskAsync(plugin, [name], cancellationToken).ConfigureAwait(false);
-        }
-        else if (kept && Longest(zones, name) is null)
+        if (kept && zones.Count > 0 && Longest(zones, name) is null)
         {
             zones = await Current(plugin, listing).Zones.WaitAsync(cancellationToken).ConfigureAwait(false);
         }
 
-        return Longest(zones, name);
+        // Some plugins find a zone only when given a name in it. That answer is not kept, since it may lack a zone nearer to the next name.
+        return Longest(zones, name) ?? Longest(await AskAsync(plugin, [name], cancellationToken).ConfigureAwait(false), name);
     }
 
     /// <summary>The zone of a plugin that answers queries itself; null for any other. Asking makes it listen.</summary>
