@@ -49,5 +49,6 @@ internal static class PostgresDialect
         ForShare = "FOR SHARE",
         SkipLocked = "SKIP LOCKED",
         Notify = $"NOTIFY {Channel}",
+        Analyze = "ANALYZE (SKIP_LOCKED) certwright_sites (subject, tenant, due_at, failing, claimed_until), certwright_names (name, subject)",
     };
 }

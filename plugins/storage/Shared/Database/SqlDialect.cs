@@ -33,4 +33,7 @@ internal sealed record SqlDialect
 
     /// <summary>A statement that wakes other processes' feeds at commit.</summary>
     public string Notify { get; init; } = "";
+
+    /// <summary>A statement that tells the planner of a large batch at once, where its choice of index depends on statistics.</summary>
+    public string? Analyze { get; init; }
 }

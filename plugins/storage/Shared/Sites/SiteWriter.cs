@@ -66,6 +66,11 @@ internal sealed class SiteWriter(SqlDatabase database, ChangeLog log)
                 $"UPDATE certwright_sites SET {Unclaim} WHERE subject {_dialect.InNames} AND claimed_until > 0", new { names = _dialect.Names(chunk) }).ConfigureAwait(false);
         }
 
+        if (sites.Count >= JsonRows.ChunkSize && _dialect.Analyze is { } analyze)
+        {
+            await session.ExecuteAsync(analyze).ConfigureAwait(false);
+        }
+
         await log.AppendAsync(session, [.. announced]).ConfigureAwait(false);
         return sites.Count;
     }
