@@ -1,0 +1,50 @@
+using System.Reflection;
+using System.Runtime.CompilerServices;
+
+namespace Certwright.Storage.Sql.Tests;
+
+/// <summary>Asks the database how it would run the plugin's own SQL, which is fetched by reflection because the plugin is not linked.</summary>
+public abstract class PlanTests(Backend backend) : BackendTests<Backend>(backend)
+{
+    [Fact]
+    public async Task In_a_fleet_of_100000_the_common_queries_go_by_an_index()
+    {
+        var manager = Db.Manager();
+        await manager.SetMany(Fleet(100_000));
+        Assert.Equal("t9999", (await manager.Get("www.s99999.example.com")).Tenant);
+        var database = manager.GetType().BaseType.GetField("_database", BindingFlags.NonPublic | BindingFlags.Instance).GetValue(manager);
+        var dialect = database.GetType().GetProperty("Dialect").GetValue(database);
+        var queries = Db.Assembly.GetType("Certwright.Storage.Sql.SiteQueries");
+        var row = Db.Assembly.GetType("Certwright.Storage.Sql.SiteRow").GetMethod("From").Invoke(null, [await manager.Get("s5.example.com")]);
+
+        var lookup = Explain((string)queries.GetField("Lookup").GetValue(null), [new("name", "s5.example.com"), new("wildname", "*.example.com")]);
+        Assert.DoesNotMatch("SCAN certwright|Seq Scan", lookup);
+        Assert.All<(SiteQuery Query, object Last, string Index)>(
+            [
+                (new() { DueBy = Noon.AddYears(1) }, null, "certwright_sites_due"),
+                (new() { DueBy = Noon.AddYears(1) }, row, "certwright_sites_due"),
+                (new(), row, "PRIMARY KEY|certwright_sites_pkey"),
+                (new() { Failing = true }, row, "certwright_sites_failing"),
+                (new() { Tenant = "t7" }, null, "certwright_sites_tenant"),
+                (new() { Tenant = "t7", DueBy = Noon }, null, "certwright_sites_(tenant|due)"),
+                (new() { Names = [Name("s5.example.com")] }, null, "PRIMARY KEY|certwright_names_pkey"),
+            ],
+            each =>
+            {
+                var page = (ITuple)queries.GetMethod("Page").Invoke(null, [dialect, each.Query, each.Last, 100]);
+                dynamic parameters = page[1];
+                var names = ((IEnumerable<string>)parameters.ParameterNames).Except(["size"]);
+                var plan = Explain((string)page[0], [new("size", 100), .. names.Select(name => new KeyValuePair<string, object>(name, parameters.Get<object>(name)))]);
+                Assert.Matches(each.Index, plan);
+                Assert.DoesNotMatch(each.Query is { Tenant: null, Names: null, Failing: null } ? "SCAN certwright|Seq Scan|TEMP B-TREE|Sort" : "SCAN certwright|Seq Scan", plan);
+            });
+    }
+
+    private string Explain(string sql, KeyValuePair<string, object>[] parameters) =>
+        string.Join('\n', Db.Sql($"{(Db is SqliteBackend ? "EXPLAIN QUERY PLAN" : "EXPLAIN")} {sql}", parameters));
+}
+
+public sealed class SqlitePlanTests() : PlanTests(new SqliteBackend());
+
+[Collection(nameof(PostgresServer))]
+public sealed class PostgresPlanTests(PostgresServer server) : PlanTests(new PostgresBackend(server));

@@ -1,0 +1,37 @@
+namespace Certwright.Storage.Sql.Tests;
+
+/// <summary>This assembly as a second process on a SQLite file, to be killed or confined. It also runs <see cref="Measure"/>.</summary>
+internal static class Program
+{
+    public static string[] Command(string verb, string path) => ["dotnet", typeof(Program).Assembly.Location, verb, path];
+
+    public static async Task Main(string[] args)
+    {
+        if (args is not [var verb, var path])
+        {
+            await Measure.RunAsync();
+            return;
+        }
+
+        var store = SqliteBackend.Plugins.Create<IStore>("greenlock-store-sqlite", new { path });
+        if (verb == "hold")
+        {
+            var claimed = await SqliteBackend.Plugins.Create<IManager>("greenlock-manager-sqlite", new { path }).Claim(10);
+            Console.WriteLine($"holding {await store.Acquire(new Lease("order", "child", Hour))} {claimed.Count}");
+            await Task.Delay(TimeSpan.FromMinutes(5));
+            return;
+        }
+
+        foreach (var write in new[] { Certificate("example.com", new string('x', 1 << 20)), Certificate("small.example.com") })
+        {
+            try
+            {
+                await store.SetCertificateAsync(write, default);
+            }
+            catch (CertwrightException e)
+            {
+                Console.WriteLine($"{e.Message}\n{e.Remedy}");
+            }
+        }
+    }
+}
