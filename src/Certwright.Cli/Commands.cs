@@ -13,6 +13,8 @@ internal static class Commands
         new Sites.ConfigCommand(),
         new Certificates.RenewCommand(),
         new Certificates.ListCommand(),
+        new Diagnostics.CheckCommand(),
+        new Command("dns", "Show the DNS records that a site may publish.") { new Diagnostics.DnsRecordsCommand() },
         new Certificates.ExportCommand(),
         new Certificates.RevokeCommand(),
         new Migration.MigrateCommand(),

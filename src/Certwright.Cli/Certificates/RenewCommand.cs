@@ -4,17 +4,24 @@ internal sealed class RenewCommand : CliCommand
 {
     private readonly Selection selection;
     private readonly Option<bool> force = new("--force", "--duplicate") { Description = "Renew what is not due as well. This counts against the CA's limits." };
+    private readonly Option<bool> dryRun = Flags.Switch("--dry-run", "Check each site, due or not, with a trial proof. Nothing is ordered.");
 
     public RenewCommand()
         : base("renew", "Issue the certificates that are missing or due.", "renew", "renew --subject shop.example.com --force", "renew --tenant t42 --json")
     {
         selection = new(this);
         Add(force);
+        Add(dryRun);
     }
 
     public override async Task<int> RunAsync(Session session, CancellationToken cancellationToken)
     {
         var (query, problems) = await selection.CheckAsync(session, cancellationToken);
+        if (session.Get(dryRun))
+        {
+            return Math.Max(await Diagnostics.DryRun.RunAsync(session, query, cancellationToken), problems.Count > 0 ? ExitCode.BadInput : ExitCode.Done);
+        }
+
         var results = await ProgressBar.RunAsync(session.Terminal, "Renewing", report => session.Engine.RenewAsync(
             new() { Query = query, Force = session.Get(force), Progress = ProgressBar.Of<RenewalProgress>(progress => report(StepOf(progress))) },
             cancellationToken));

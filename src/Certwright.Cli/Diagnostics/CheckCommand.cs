@@ -1,0 +1,25 @@
+namespace Certwright.Cli.Diagnostics;
+
+internal sealed class CheckCommand : CliCommand
+{
+    private readonly Argument<string> name = new("NAME") { Description = "A name that a site holds, or one that you mean to add." };
+
+    public CheckCommand()
+        : base("check", "Say why a name would fail, and how to mend it. It orders nothing.", "check shop.example.com", "check '*.example.com' --json") => Add(name);
+
+    public override async Task<int> RunAsync(Session session, CancellationToken cancellationToken)
+    {
+        if (!DomainName.TryParse(session.Get(name), out var checkedName, out var problem))
+        {
+            throw new UsageException(problem);
+        }
+
+        session.RequireConfig();
+        var findings = await session.Engine.CheckAsync(checkedName.Value, cancellationToken);
+        var errors = findings.Count(finding => finding.Severity == FindingSeverity.Error);
+        session.Terminal.Result(
+            findings.ToJson(FindingReport.Describe),
+            FindingReport.Lines(findings).Append(errors == 0 ? $"Nothing was found that would stop an order for {checkedName}." : $"{Formats.Count(errors, "error")} would stop an order for {checkedName}."));
+        return FindingReport.ExitCodeOf(findings);
+    }
+}
