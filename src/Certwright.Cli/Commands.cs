@@ -26,5 +26,6 @@ internal static class Commands
             new Plugins.PluginTestCommand(),
         },
         new Authority.CaCommand(),
+        new Serving.ServeCommand(),
     };
 }

@@ -1,0 +1,55 @@
+using Microsoft.AspNetCore.Builder;
+using Microsoft.AspNetCore.Hosting;
+using Microsoft.Extensions.DependencyInjection;
+using Microsoft.Extensions.Hosting;
+using Microsoft.Extensions.Logging;
+
+namespace Certwright.Cli.Serving;
+
+/// <summary>All that <c>serve</c> is made of, in the order that it starts.</summary>
+internal static partial class Server
+{
+    /// <summary>How long requests under way may take to finish after SIGTERM.</summary>
+    private static readonly TimeSpan Grace = TimeSpan.FromSeconds(5);
+
+    public static async Task<int> RunAsync(Session session, CancellationToken stop)
+    {
+        using var log = new ServerLog(session);
+        var ports = new PortTrouble();
+        await using var app = Build(session, log, ports);
+        var parts = app.Services.GetRequiredService<CertwrightEngine>().Parts;
+        log.Scrub = parts.References.Scrub;
+        await StartupCheck.RunAsync(parts, stop);
+
+        app.Run(PlainPage.WriteAsync);
+        await ports.ExplainAsync(() => app.StartAsync(stop));
+
+        var logger = log.CreateLogger("Certwright.Serve");
+        LogListening(logger, parts.HttpEndpoint, parts.HttpsEndpoint);
+        SystemdNotice.Ready();
+        using (app.Lifetime.ApplicationStopping.Register(SystemdNotice.Stopping))
+        {
+            await app.WaitForShutdownAsync(stop);
+        }
+
+        return stop.IsCancellationRequested ? ExitCode.Done : ExitCode.Failed;
+    }
+
+    // The empty builder reads no appsettings.json or ASPNETCORE_ variable, so config.json alone decides.
+    private static WebApplication Build(Session session, ServerLog log, PortTrouble ports)
+    {
+        var builder = WebApplication.CreateEmptyBuilder(new() { ContentRootPath = Environment.CurrentDirectory });
+        builder.Services.AddSingleton<ILoggerFactory>(log);
+        builder.Services.AddSingleton<IHostLifetime, CommandLifetime>();
+        builder.Services.Configure<HostOptions>(host => host.ShutdownTimeout = Grace);
+        builder.Services.AddCertwright(session.Configure);
+        builder.WebHost.UseKestrelCore()
+            .ConfigureKestrel(kestrel => kestrel.AddServerHeader = false)
+            .UseSockets(sockets => sockets.CreateBoundListenSocket = ports.Bind)
+            .UseCertwright();
+        return builder.Build();
+    }
+
+    [LoggerMessage(Level = LogLevel.Information, Message = "Listening for HTTP on {Http} and for HTTPS on {Https}.")]
+    private static partial void LogListening(ILogger logger, System.Net.IPEndPoint http, System.Net.IPEndPoint https);
+}
