@@ -26,6 +26,10 @@ internal class CaSettings
     [Description("The URL of an account that exists, which skips registration.")]
     public Uri? AccountUrl { get; set; }
 
+    [Description("The stored account that acts, where a CA has several for one address or for none. The default is subscriberEmail.")]
+    [RegularExpression("^[A-Za-z0-9][A-Za-z0-9@._+-]{0,127}$", ErrorMessage = "This must be up to 128 letters, digits and the signs @ . _ + -.")]
+    public string? AccountName { get; set; }
+
     [Description("The type of a new account's key. The default is EC-P256.")]
     public KeyType? AccountKeyType { get; set; }
 

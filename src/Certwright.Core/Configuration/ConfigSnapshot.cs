@@ -73,6 +73,7 @@ internal sealed class ConfigSnapshot
         {
             settings = Defaults.Clone();
             (settings.ExternalAccountBinding, settings.AccountUrl, settings.RateLimits, settings.Challenges, settings.ChallengeSetup) = (null, null, null, null, null);
+            settings.AccountName = null;
             binder.Populate(settings, SettingsRules.WithoutDefaultsOnly(site.Settings, location, binder), location, SiteKeys);
             Inherit(settings);
         }
@@ -91,7 +92,8 @@ internal sealed class ConfigSnapshot
         {
             settings.RateLimits ??= Defaults.RateLimits;
             settings.ExternalAccountBinding ??= Defaults.ExternalAccountBinding;
-            settings.AccountUrl ??= settings.SubscriberEmail == Defaults.SubscriberEmail ? Defaults.AccountUrl : null;
+            settings.AccountName ??= settings.SubscriberEmail == Defaults.SubscriberEmail ? Defaults.AccountName : null;
+            settings.AccountUrl ??= (settings.AccountName ?? settings.SubscriberEmail) == (Defaults.AccountName ?? Defaults.SubscriberEmail) ? Defaults.AccountUrl : null;
         }
 
         if (settings is { Challenges: null, ChallengeSetup: null })
