@@ -27,5 +27,8 @@ internal static class Commands
         },
         new Authority.CaCommand(),
         new Serving.ServeCommand(),
+        Accounts.AccountCommand.Create(),
+        Keys.KeyCommands.Create(),
+        Import.ImportCommand.Create(),
     };
 }

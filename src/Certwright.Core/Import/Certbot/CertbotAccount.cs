@@ -1,0 +1,42 @@
+using System.Text.Json.Nodes;
+using Certwright.AccountAdmin;
+using Certwright.Acme;
+using Certwright.Configuration;
+using Certwright.Shared;
+
+namespace Certwright.Import.Certbot;
+
+/// <summary>One folder of <c>accounts/SERVER/ID</c>.</summary>
+internal sealed record CertbotAccount(string Folder, CaDirectory Directory, string KeyPem, string? Url, string? Email)
+{
+    public const string KeyFile = "private_key.json";
+
+    /// <param name="folder">The account's folder.</param>
+    /// <param name="directory">Its CA.</param>
+    /// <param name="email">The address in cli.ini. Recent certbots keep none with the account.</param>
+    public static CertbotAccount Read(string folder, CaDirectory directory, string? email)
+    {
+        using var key = KeyFiles.ReadKey(Path.Combine(folder, KeyFile), null);
+        var registration = JsonFile.Read(Path.Combine(folder, "regr.json"));
+        var contacts = (registration?["body"] as JsonObject)?["contact"] as JsonArray ?? [];
+        email = contacts.Select(contact => contact?.ToString()).FirstOrDefault(contact => contact?.StartsWith("mailto:", StringComparison.Ordinal) == true)?["mailto:".Length..] ?? email;
+
+        // An account from ACME v1 has a URL on the old host. Without one, the engine asks the CA.
+        var url = Uri.TryCreate(registration?["uri"]?.ToString(), UriKind.Absolute, out var parsed) && parsed.Authority == directory.Url.Authority ? parsed.AbsoluteUri : null;
+        return new(folder, directory, key.ToPem(), url, System.Net.Mail.MailAddress.TryCreate(email, out var address) && address.Address == email && !References.AppearIn(email) ? email : null);
+    }
+
+    /// <summary>By URL too, since the key may have been rolled over since an earlier import.</summary>
+    public bool Is(StoredAccount stored)
+    {
+        if (Url is not null && stored.Url == Url)
+        {
+            return true;
+        }
+
+        using var key = Accounts.AccountProvider.KeyOf(stored, stored.PrivateKey);
+        return key.PublicKey.Equals(PublicKey.Parse(KeyPem));
+    }
+
+    public override string ToString() => Folder;
+}

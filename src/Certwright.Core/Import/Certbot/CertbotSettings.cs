@@ -1,0 +1,112 @@
+using System.Globalization;
+using System.Text.Json.Nodes;
+using Certwright.Configuration;
+
+namespace Certwright.Import.Certbot;
+
+/// <summary>A renewal file's options as a site's settings, and a note for each that has no equal.</summary>
+internal sealed class CertbotSettings
+{
+    private const string Standalone = "acme-http-01-standalone";
+
+    // Read elsewhere, or only about certbot's own files. The key's type is told from the certificate.
+    private static readonly HashSet<string> Handled =
+    [
+        "version", "archive_dir", "cert", "privkey", "chain", "fullchain", "config_dir", "work_dir", "logs_dir", "user_agent", "server", "account", "authenticator",
+        "key_type", "rsa_key_size", "elliptic_curve", "webroot_path", "pref_challs", "http01_port", "reuse_key", "ari_retry_after",
+    ];
+
+    private readonly JsonObject settings = [];
+
+    public CertbotSettings(CertbotFile file, IReadOnlyList<DomainName> names, int httpPort)
+    {
+        MapAuthenticator(file, names, httpPort);
+        if (file["reuse_key"] == "True")
+        {
+            settings["reuseKey"] = true;
+        }
+
+        foreach (var key in file.Values.Keys.Where(key => !Handled.Contains(key) && file[key] is not null))
+        {
+            Map(key, file[key]!);
+        }
+    }
+
+    public List<string> Notes { get; } = [];
+
+    /// <summary>The settings, less what the site would do anyway.</summary>
+    public JsonObject For(SitePlan plan)
+    {
+        var result = (JsonObject)settings.DeepClone();
+        var standalone = plan.Challenges is null || (plan.Challenges.Count == 1 && plan.Challenges.GetValueOrDefault(ChallengeTypes.Http01)?.Module == Standalone);
+        if (plan.Site.Settings.ContainsKey("challengeSetup") || (standalone && (string?)result["challenges"]?[ChallengeTypes.Http01]?["module"] == Standalone))
+        {
+            result.Remove("challenges");
+        }
+
+        return result;
+    }
+
+    // Values are left out of the notes, since hooks and plugins' options hold secrets.
+    private void Map(string key, string value)
+    {
+        switch (key)
+        {
+            case "preferred_chain" or "preferred_profile" or "required_profile" when !References.AppearIn(value):
+                settings[key == "preferred_chain" ? "preferredChain" : "profile"] = value;
+                break;
+            case "renew_before_expiry" when value.Split(' ') is [var count, "day" or "days"] && ushort.TryParse(count, CultureInfo.InvariantCulture, out var days) && days is > 0 and < 3660:
+                settings["renewOffset"] = $"-{days}d";
+                break;
+            case "autorenew":
+                Notes.AddRange(value == "False" ? ["Not mapped: autorenew. certbot did not renew this, and Certwright will. Remove the site if that is wrong."] : []);
+                break;
+            case "installer":
+                Notes.Add("Not mapped: installer. Point the web server at the store's files, and reload it from a hook.");
+                break;
+            case var _ when key.EndsWith("_hook", StringComparison.Ordinal):
+                Notes.Add($"Not mapped: {NameSyntax.Quote(key)}. Set it up as a hook, if you still need it.");
+                break;
+            case var _ when value != "False":
+                Notes.Add($"Not mapped: {NameSyntax.Quote(key)}.");
+                break;
+        }
+    }
+
+    private void MapAuthenticator(CertbotFile file, IReadOnlyList<DomainName> names, int httpPort)
+    {
+        switch (file["authenticator"])
+        {
+            case "standalone":
+                Use(new() { ["module"] = Standalone });
+                if (file["http01_port"] is { } port && port != httpPort.ToString(CultureInfo.InvariantCulture))
+                {
+                    Notes.Add($"Not mapped: http01_port {NameSyntax.Quote(port)}. Challenges are answered on port {httpPort}; set listen.http to change that.");
+                }
+
+                break;
+            case "webroot" when DocumentRoot(file, names) is { } root:
+                Use(new() { ["module"] = "acme-http-01-webroot", ["documentRoot"] = root });
+                break;
+            case "webroot":
+                Notes.Add("Not mapped: webroot, since its names do not share one folder or pattern. Set the site's challenges before it is due.");
+                break;
+            case var other:
+                Notes.Add($"Not mapped: the authenticator {NameSyntax.Quote(other ?? "")}. The site uses the default challenges; check them before it is due.");
+                break;
+        }
+
+        void Use(JsonObject module) => settings["challenges"] = new JsonObject { [ChallengeTypes.Http01] = module };
+    }
+
+    // certbot gives a name that the map lacks the last of webroot_path.
+    private static string? DocumentRoot(CertbotFile file, IReadOnlyList<DomainName> names)
+    {
+        var last = file["webroot_path"]?.Split(", ")[^1];
+        var roots = names.Select(name => (file.WebrootMap.GetValueOrDefault(name.Value) ?? last)?.TrimEnd('/')).ToList();
+        return roots.Any(root => string.IsNullOrEmpty(root) || root.Contains('{', StringComparison.Ordinal)) ? null
+            : roots.Distinct().ToList() is [var shared] ? shared
+            : roots.Zip(names, (root, name) => root!.Replace(name.Value, "{domain}", StringComparison.Ordinal)).Distinct().ToList() is [var pattern] ? pattern
+            : null;
+    }
+}

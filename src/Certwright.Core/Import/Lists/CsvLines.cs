@@ -1,0 +1,62 @@
+using System.Globalization;
+using CsvHelper;
+using CsvHelper.Configuration;
+
+namespace Certwright.Import.Lists;
+
+/// <summary>Splits lines into cells, a record at a time, so that a stray quote spoils its own line and not the rest of the file.</summary>
+internal sealed class CsvLines(string text)
+{
+    public const int MaxLineLength = 32 * 1024;
+
+    private const int MaxLinesInRecord = 20;
+
+    private static readonly char[] Invisible = ['\uFEFF', '\u200B', '\u001A', '\0'];
+
+    private readonly string[] lines = text.Split(["\r\n", "\n", "\r"], StringSplitOptions.None);
+
+    public int Count => lines.Length;
+
+    public string this[int index] => lines[index];
+
+    public bool IsBlank(int index) => lines[index].AsSpan().Trim(Invisible).Trim() is [] or ['#', ..];
+
+    /// <summary>The cells of the record that starts at <paramref name="index"/>, without empty ones at its end; null when it is too long or its quotes are wrong.</summary>
+    public string[]? Read(int index, char delimiter, out int length)
+    {
+        length = 1;
+        var record = lines[index];
+        var open = record.AsSpan().Count('"') % 2 == 1;
+        var taken = 1;
+        for (; open && taken < MaxLinesInRecord && index + taken < Count && record.Length + lines[index + taken].Length <= MaxLineLength; taken++)
+        {
+            record += "\n" + lines[index + taken];
+            open ^= lines[index + taken].AsSpan().Count('"') % 2 == 1;
+        }
+
+        if (open || record.Length > MaxLineLength || (record.Contains('"', StringComparison.Ordinal) ? Unquote(record, delimiter) : record.Split(delimiter)) is not { } cells)
+        {
+            return null;
+        }
+
+        length = taken;
+        cells = Array.ConvertAll(cells, cell => cell.Trim().Trim(Invisible).Trim());
+        return cells[..(Array.FindLastIndex(cells, cell => cell.Length > 0) + 1)];
+    }
+
+    private static string[]? Unquote(string record, char delimiter)
+    {
+        var bad = false;
+        using var parser = new CsvParser(new StringReader(record), new CsvConfiguration(CultureInfo.InvariantCulture)
+        {
+            Delimiter = delimiter.ToString(),
+            TrimOptions = TrimOptions.Trim,
+            WhiteSpaceChars = [' ', '\u00A0'],
+            BadDataFound = _ => bad = true,
+            BufferSize = record.Length + 2,
+            ProcessFieldBufferSize = 64,
+        });
+        var cells = parser.Read() ? parser.Record : null;
+        return bad || parser.Read() ? null : cells;
+    }
+}

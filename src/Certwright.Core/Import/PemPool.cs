@@ -1,0 +1,173 @@
+using System.Security.Cryptography;
+using System.Security.Cryptography.X509Certificates;
+using Certwright.AccountAdmin;
+using Certwright.Acme;
+using Certwright.Certificates;
+
+namespace Certwright.Import;
+
+/// <summary>The keys and certificates of many files, paired by their public keys and never by their file names.</summary>
+internal sealed class PemPool(Func<string, string?>? password)
+{
+    private const int MaxDepth = 8;
+    private const int MaxFiles = 1_000_000;
+
+    private static readonly string[] KeyExtensions = [".pem", ".key", ".crt", ".cer", ".cert", ".der", ".pfx", ".p12", ".jwk"];
+
+    private readonly Dictionary<string, (string Source, string Pem)> keys = [];
+    private readonly Dictionary<string, (string Source, string Key, string Chain, int Length)> leaves = [];
+    private readonly Dictionary<string, byte[]> issuers = [];
+
+    /// <summary>What could not be read or paired.</summary>
+    public List<ImportResult> Leftovers { get; } = [];
+
+    /// <exception cref="ConfigException">The folder cannot be listed, or the one file cannot be read.</exception>
+    public void AddAll(string path, CancellationToken cancellationToken)
+    {
+        if (!Directory.Exists(path))
+        {
+            Add(path);
+            return;
+        }
+
+        foreach (var file in FilesIn(new(path), 0).Take(MaxFiles + 1).ToList() is { Count: <= MaxFiles } files ? files
+            : throw new ConfigException(new ConfigProblem(new(path, "all of it"), $"It holds more than the limit of {MaxFiles:N0} files. Import it in parts.")))
+        {
+            cancellationToken.ThrowIfCancellationRequested();
+            try
+            {
+                Add(file);
+            }
+            catch (KeyFormatException e)
+            {
+                Leftovers.Add(e.NeedsPassword || e.InnerException is UnauthorizedAccessException || KeyExtensions.Contains(Path.GetExtension(file), StringComparer.OrdinalIgnoreCase)
+                    ? ImportResult.Failed(file, e)
+                    : new(file, ImportOutcome.Skipped) { Notes = ["It holds no key or certificate that can be read."] });
+            }
+        }
+    }
+
+    /// <exception cref="KeyFormatException">The file cannot be read.</exception>
+    public void Add(string file)
+    {
+        var content = KeyFiles.ReadBytes(file);
+        using var bundle = KeyFiles.Open(file, secret => KeyBundle.Read(content, secret), password);
+        foreach (var key in bundle.Keys)
+        {
+            keys.TryAdd(Convert.ToBase64String(key.PublicKey.Export(KeyFormat.Pkcs8Der)), (file, key.ToPem()));
+        }
+
+        try
+        {
+            foreach (var certificate in bundle.Certificates)
+            {
+                Add(file, certificate, bundle.Certificates);
+            }
+        }
+        catch (Exception e) when (e is CryptographicException or System.Formats.Asn1.AsnContentException)
+        {
+            throw new KeyFormatException($"{file}: A certificate in it is damaged. Get the file again.", e);
+        }
+    }
+
+    /// <param name="preferred">The subject to choose, when it is one of the names.</param>
+    public List<FoundCertificate> Pair(string? preferred = null)
+    {
+        List<FoundCertificate> found = [];
+        var pool = issuers.Values.Select(X509CertificateLoader.LoadCertificate).ToLookup(issuer => issuer.Subject, StringComparer.OrdinalIgnoreCase);
+        foreach (var (source, keyId, ownChain, length) in leaves.Values)
+        {
+            using var leaf = X509Certificate2.CreateFromPem(ownChain);
+            var commonName = leaf.GetNameInfo(X509NameType.SimpleName, forIssuer: false);
+            var names = LeafFacts.NamesOf(leaf).OrderBy(name => name.Value == preferred ? 0 : name.Value.Equals(commonName, StringComparison.OrdinalIgnoreCase) ? 1 : 2).ToList();
+            if (names.Count == 0 || !keys.TryGetValue(keyId, out var key))
+            {
+                Leftovers.Add(new(source, ImportOutcome.Failed)
+                {
+                    Subject = names.FirstOrDefault(),
+                    Error = names.Count == 0
+                        ? "This certificate has no alternative names, so clients refuse it. Add its site with `certwright add`."
+                        : "None of the private keys is this certificate's. Put its key in the same file or folder.",
+                });
+                continue;
+            }
+
+            // The issuers that the file gave are the CA's own choice of chain.
+            var chain = length > 1 ? ownChain : PemOf(KeyBundle.BuildChain(leaf, Ancestors(leaf, pool)));
+            var site = new Site(names[0]) { Altnames = names };
+            found.Add(new(source, SiteCertificate.Read(site, new(new("", site.Subject), key.Pem, chain)))
+            {
+                Notes = length == 1 && leaf.Subject != leaf.Issuer && !pool.Contains(leaf.Issuer) ? ["Its issuer's certificate was not found, so clients may not trust it. Import it again with its chain."] : [],
+            });
+        }
+
+        pool.SelectMany(group => group).ToList().ForEach(issuer => issuer.Dispose());
+        var used = leaves.Values.Select(leaf => leaf.Key).ToHashSet();
+        Leftovers.AddRange(keys.Where(key => !used.Contains(key.Key)).Select(key => new ImportResult(key.Value.Source, ImportOutcome.Skipped) { Notes = ["No site's certificate is for this key."] }));
+        return found;
+    }
+
+    private static List<X509Certificate2> Ancestors(X509Certificate2 leaf, ILookup<string, X509Certificate2> pool)
+    {
+        List<X509Certificate2> found = [leaf];
+        HashSet<string> seen = [];
+        for (var i = 0; i < found.Count; i++)
+        {
+            found.AddRange(seen.Add(found[i].Issuer) ? pool[found[i].Issuer] : []);
+        }
+
+        return found;
+    }
+
+    // A server does not send the root.
+    private static string PemOf(IReadOnlyList<X509Certificate2> chain) =>
+        string.Concat(chain.Where((certificate, index) => index == 0 || certificate.Subject != certificate.Issuer).Select(certificate => certificate.ExportCertificatePem() + "\n"));
+
+    private void Add(string file, X509Certificate2 certificate, IReadOnlyList<X509Certificate2> beside)
+    {
+        // `openssl req -x509` marks a server's own certificate as a CA, so having names counts for more.
+        var id = certificate.GetCertHashString(HashAlgorithmName.SHA256);
+        if (LeafFacts.NamesOf(certificate).Count == 0 && (certificate.Version < 3 || certificate.Extensions.OfType<X509BasicConstraintsExtension>().Any(limits => limits.CertificateAuthority)))
+        {
+            issuers.TryAdd(id, certificate.RawData);
+            return;
+        }
+
+        var chain = KeyBundle.BuildChain(certificate, beside);
+        if (!leaves.TryGetValue(id, out var known) || known.Length < chain.Count)
+        {
+            leaves[id] = (file, Convert.ToBase64String(certificate.PublicKey.ExportSubjectPublicKeyInfo()), PemOf(chain), chain.Count);
+        }
+    }
+
+    // Links to folders could loop, and what has no length may be a pipe that never ends.
+    private IEnumerable<string> FilesIn(DirectoryInfo folder, int depth)
+    {
+        try
+        {
+            var entries = folder.GetFileSystemInfos().Where(entry => !entry.Name.StartsWith('.')).OrderBy(entry => entry.Name, StringComparer.Ordinal).ToList();
+            return depth > MaxDepth ? throw new IOException($"It is more than the limit of {MaxDepth} folders deep. Import it by itself.") : entries.SelectMany(entry => entry switch
+            {
+                DirectoryInfo inner => inner.LinkTarget is null ? FilesIn(inner, depth + 1) : [],
+                _ => HasContent(entry) ? [entry.FullName] : [],
+            });
+        }
+        catch (Exception e) when (e is IOException or UnauthorizedAccessException)
+        {
+            Leftovers.Add(ImportResult.Failed(folder.FullName, e));
+            return [];
+        }
+    }
+
+    private static bool HasContent(FileSystemInfo entry)
+    {
+        try
+        {
+            return (entry.ResolveLinkTarget(returnFinalTarget: true) ?? entry) is FileInfo { Exists: true, Length: > 0 };
+        }
+        catch (IOException)
+        {
+            return false;
+        }
+    }
+}

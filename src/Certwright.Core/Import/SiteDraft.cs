@@ -1,0 +1,139 @@
+using System.Text.Json.Nodes;
+using Certwright.Configuration;
+using Certwright.Sites;
+using Certwright.Storage;
+
+namespace Certwright.Import;
+
+/// <summary>Many changes to sites, checked by <see cref="SiteEditor"/>'s rules against the manager and each other, and stored in one write.</summary>
+internal sealed class SiteDraft(EngineParts engine, ConfigSnapshot config, bool dryRun) : IAsyncDisposable
+{
+    // Past this, reading every site once is cheaper than asking the manager for each name.
+    private const int MaxLookups = 500;
+
+    // Each lease is a write and a timer. Past this, a site that is added at the same moment may take a tenant over its quota.
+    private const int MaxTenantLeases = 100;
+
+    private readonly Dictionary<DomainName, Site> bySubject = [];
+    private readonly Dictionary<DomainName, Site> byName = [];
+    private readonly Dictionary<string, int> counts = [];
+    private readonly Dictionary<DomainName, SiteChange> changes = [];
+    private readonly List<LeaseHold> holds = [];
+    private bool knowsAll;
+
+    /// <param name="tenants">The tenant of each change to come.</param>
+    /// <param name="cancellationToken">Stops the work.</param>
+    public async Task BeginAsync(IReadOnlyList<string?> tenants, CancellationToken cancellationToken)
+    {
+        if (!dryRun && tenants.Distinct().Where(tenant => tenant?.Length <= SettingsRules.MaxTenantLength && !tenant.Any(char.IsControl) && config.Defaults.RulesOf(tenant).MaxSites is not null).ToList() is { Count: > 0 and <= MaxTenantLeases } limited)
+        {
+            var vault = await engine.Vaults.DefaultAsync(cancellationToken).ConfigureAwait(false);
+            foreach (var tenant in limited.Order(StringComparer.Ordinal))
+            {
+                holds.Add(await vault.Leases.TakeAsync($"tenant {tenant}", cancellationToken).ConfigureAwait(false));
+            }
+        }
+
+        knowsAll = tenants.Count > MaxLookups && await engine.Sites.HasIndexAsync(cancellationToken).ConfigureAwait(false);
+        if (knowsAll)
+        {
+            await foreach (var site in engine.Sites.FindAsync(new(), cancellationToken).ConfigureAwait(false))
+            {
+                Remember(site, isNew: true);
+            }
+        }
+    }
+
+    public async ValueTask<Site?> FindAsync(DomainName subject, CancellationToken cancellationToken) =>
+        bySubject.GetValueOrDefault(subject) ?? (knowsAll ? null : await engine.Sites.GetBySubjectAsync(subject, cancellationToken).ConfigureAwait(false));
+
+    /// <summary>Why <paramref name="site"/> cannot replace <paramref name="existing"/>, or null. It is not thrown, since every row of a long list may be refused.</summary>
+    public async ValueTask<CertwrightException?> RefusalAsync(Site site, Site? existing, CancellationToken cancellationToken)
+    {
+        if (existing is not null && existing.Tenant != site.Tenant)
+        {
+            return new NameTakenException(site.Subject);
+        }
+
+        if (engine.Validator.OfSite(config.PlanFor(site)).Where(problem => !References.IsUnresolved(problem)).ToList() is { Count: > 0 } problems)
+        {
+            return new CertwrightException(string.Join(' ', problems.Select(problem => problem.Message)));
+        }
+
+        foreach (var name in site.Altnames.Except(existing?.Altnames ?? []))
+        {
+            if (SiteEditor.Blocks(await HolderAsync(name, cancellationToken).ConfigureAwait(false), name, site))
+            {
+                return new NameTakenException(name);
+            }
+        }
+
+        if (existing is not null || site.Tenant is not { } tenant || config.Defaults.RulesOf(tenant).MaxSites is not { } limit)
+        {
+            return null;
+        }
+
+        if (!knowsAll && !counts.ContainsKey(tenant))
+        {
+            counts[tenant] = await engine.Sites.FindAsync(new() { Tenant = tenant, Limit = limit }, cancellationToken).CountAsync(cancellationToken).ConfigureAwait(false);
+        }
+
+        return counts.GetValueOrDefault(tenant) >= limit ? new QuotaExceededException(limit) : null;
+    }
+
+    /// <summary>Takes a site that was not refused, which has all that <paramref name="existing"/> has.</summary>
+    public ImportOutcome Stage(Site site, Site? existing)
+    {
+        var added = new JsonObject(site.Settings.Where(p => existing?.Settings.ContainsKey(p.Key) != true).Select(p => KeyValuePair.Create(p.Key, p.Value?.DeepClone())));
+        if (existing is not null && added.Count == 0 && site.Altnames.Count == existing.Altnames.Count)
+        {
+            return ImportOutcome.Unchanged;
+        }
+
+        changes[site.Subject] = new(site.Subject) { Altnames = site.Altnames, Tenant = site.Tenant, Settings = added, Mode = SiteChangeMode.Add };
+        Remember(site, isNew: existing is null);
+        return existing is null ? ImportOutcome.Added : ImportOutcome.Updated;
+    }
+
+    public async Task CommitAsync(CancellationToken cancellationToken)
+    {
+        if (!dryRun && changes.Count > 0)
+        {
+            await engine.Sites.SetAsync([.. changes.Values], cancellationToken).ConfigureAwait(false);
+            engine.Changes.SiteChanged(null);
+        }
+    }
+
+    public async ValueTask DisposeAsync()
+    {
+        foreach (var hold in holds)
+        {
+            await hold.DisposeAsync().ConfigureAwait(false);
+        }
+    }
+
+    private async ValueTask<Site?> HolderAsync(DomainName name, CancellationToken cancellationToken)
+    {
+        if (byName.TryGetValue(name, out var exact))
+        {
+            return exact;
+        }
+
+        var stored = knowsAll ? null : await engine.Sites.GetAsync(name, cancellationToken).ConfigureAwait(false);
+        return stored ?? (name.Wildname is { } wildname ? byName.GetValueOrDefault(wildname) : null);
+    }
+
+    private void Remember(Site site, bool isNew)
+    {
+        bySubject[site.Subject] = site;
+        foreach (var name in site.Altnames)
+        {
+            byName[name] = site;
+        }
+
+        if (isNew && site.Tenant is { } tenant)
+        {
+            counts[tenant] = counts.GetValueOrDefault(tenant) + 1;
+        }
+    }
+}
