@@ -1,5 +1,6 @@
 using System.Net;
 using System.Net.Sockets;
+using Certwright.Gateway;
 using Microsoft.AspNetCore.Server.Kestrel.Transport.Sockets;
 
 namespace Certwright.Cli.Serving;
@@ -19,7 +20,7 @@ internal sealed class PortTrouble
         }
         catch (SocketException e)
         {
-            refusal = Explain(endpoint, e);
+            refusal = BindFailure.Explain(endpoint, e, "the config's listen");
             throw;
         }
     }
@@ -35,15 +36,4 @@ internal sealed class PortTrouble
             throw refusal;
         }
     }
-
-    private static CertwrightException Explain(EndPoint endpoint, SocketException e) => e.SocketErrorCode switch
-    {
-        SocketError.AddressAlreadyInUse => new($"Cannot listen on {endpoint}: the port is in use.") { Remedy = "Stop what listens there, or give another port in the config's listen." },
-        SocketError.AccessDenied => new($"Cannot listen on {endpoint}: this user is not permitted to.")
-        {
-            Remedy = "Grant CAP_NET_BIND_SERVICE (AmbientCapabilities under systemd), or give a port above 1023 in the config's listen.",
-        },
-        SocketError.AddressNotAvailable => new($"Cannot listen on {endpoint}: this machine has no such address.") { Remedy = "Give one of its addresses, or a port alone, in the config's listen." },
-        _ => new($"Cannot listen on {endpoint}: {e.Message}.") { Remedy = "Check the config's listen." },
-    };
 }

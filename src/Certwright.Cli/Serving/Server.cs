@@ -1,3 +1,4 @@
+using Certwright.Gateway;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Hosting;
 using Microsoft.Extensions.DependencyInjection;
@@ -21,7 +22,7 @@ internal static partial class Server
         log.Scrub = parts.References.Scrub;
         await StartupCheck.RunAsync(parts, stop);
 
-        app.Run(PlainPage.WriteAsync);
+        app.UseGateway().Run(PlainPage.WriteAsync);
         await ports.ExplainAsync(() => app.StartAsync(stop));
 
         var logger = log.CreateLogger("Certwright.Serve");
@@ -42,7 +43,7 @@ internal static partial class Server
         builder.Services.AddSingleton<ILoggerFactory>(log);
         builder.Services.AddSingleton<IHostLifetime, CommandLifetime>();
         builder.Services.Configure<HostOptions>(host => host.ShutdownTimeout = Grace);
-        builder.Services.AddCertwright(session.Configure);
+        builder.Services.AddCertwright(session.Configure).AddGateway();
         builder.WebHost.UseKestrelCore()
             .ConfigureKestrel(kestrel => kestrel.AddServerHeader = false)
             .UseSockets(sockets => sockets.CreateBoundListenSocket = ports.Bind)

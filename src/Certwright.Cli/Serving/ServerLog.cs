@@ -20,7 +20,11 @@ internal sealed class ServerLog : ILoggerFactory
         json = session.Terminal.Json ? new() { Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping } : null;
 
         // The tool's own remarks and last words take the same form as the log.
-        session.Terminal.Overlay = text => Write(text.StartsWith("error: ", StringComparison.Ordinal) ? LogLevel.Error : LogLevel.Information, "Certwright.Serve", text.StartsWith("error: ", StringComparison.Ordinal) ? text[7..] : text, []);
+        session.Terminal.Overlay = text =>
+        {
+            var (level, message) = text.Split(": ", 2) is ["error", var error] ? (LogLevel.Error, error) : (LogLevel.Information, text);
+            Write(level, "Certwright.Serve", message, []);
+        };
     }
 
     public Func<string, string> Scrub { get; set; } = text => text;
@@ -29,7 +33,7 @@ internal sealed class ServerLog : ILoggerFactory
     {
         // While this one is on at any level, ASP.NET Core makes an activity and a scope for every request.
         "Microsoft.AspNetCore.Hosting.Diagnostics" => LogLevel.None,
-        _ when categoryName.StartsWith("Microsoft.", StringComparison.Ordinal) || categoryName.StartsWith("Yarp.", StringComparison.Ordinal) => LogLevel.Warning,
+        _ when categoryName.StartsWith("Microsoft.", StringComparison.Ordinal) => LogLevel.Warning,
         _ => verbose ? LogLevel.Debug : LogLevel.Information,
     });
 

@@ -1,4 +1,5 @@
 using Certwright.Configuration;
+using Certwright.Gateway.Settings;
 
 namespace Certwright.Cli.Serving;
 
@@ -25,7 +26,7 @@ internal static class StartupCheck
             (config, problems) = (parts.Config.Latest, (e as ConfigException)?.Problems ?? []);
         }
 
-        problems = [.. problems, .. parts.Validator.OfDefaults(config)];
+        problems = [.. problems, .. parts.Validator.OfDefaults(config), .. new RouteReader(parts, config).Problems];
         if (problems.Count > 0)
         {
             throw new ConfigException([.. problems.Union(await AllAsync(parts, cancellationToken))]);

@@ -1,0 +1,25 @@
+using Certwright.AspNetCore.Tls;
+using Certwright.Gateway.Proxy;
+using Certwright.Gateway.Relays;
+using Certwright.Gateway.Routing;
+using Microsoft.AspNetCore.Builder;
+using Microsoft.Extensions.DependencyInjection;
+
+namespace Certwright.Gateway;
+
+/// <summary>Puts the config's routes into a host that uses Certwright.</summary>
+internal static class GatewayExtensions
+{
+    /// <summary>Call it after <c>AddCertwright()</c>, whose service loads the config.</summary>
+    public static IServiceCollection AddGateway(this IServiceCollection services) => services
+        .AddSingleton<Backends>()
+        .AddSingleton<Relay>()
+        .AddSingleton<LiveRoutes>()
+        .AddHostedService(provider => provider.GetRequiredService<LiveRoutes>())
+        .AddSingleton<IConnectionTaker, Passthrough>()
+        .AddSingleton<Forwarder>();
+
+    /// <summary>Requests that no route takes go on down the pipeline.</summary>
+    public static IApplicationBuilder UseGateway(this IApplicationBuilder app) =>
+        app.Use(next => new RouteMiddleware(next, app.ApplicationServices.GetRequiredService<LiveRoutes>()).InvokeAsync);
+}

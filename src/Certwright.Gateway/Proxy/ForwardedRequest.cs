@@ -1,0 +1,55 @@
+using System.Net.Http.Headers;
+using Certwright.Gateway.Routing;
+using Microsoft.AspNetCore.Http;
+using Yarp.ReverseProxy.Forwarder;
+
+namespace Certwright.Gateway.Proxy;
+
+/// <summary>Makes the request that the app gets: its URL, its Host, and the headers that say whom it is for.</summary>
+internal sealed class ForwardedRequest(ProxyRoute route, Match match) : HttpTransformer
+{
+    private const string For = "X-Forwarded-For";
+
+    private static readonly UriCreationOptions AsWritten = new() { DangerousDisablePathAndQueryCanonicalization = true };
+
+    public override async ValueTask TransformRequestAsync(HttpContext httpContext, HttpRequestMessage proxyRequest, string destinationPrefix, CancellationToken cancellationToken)
+    {
+        await base.TransformRequestAsync(httpContext, proxyRequest, destinationPrefix, cancellationToken).ConfigureAwait(false);
+        var (request, headers) = (httpContext.Request, proxyRequest.Headers);
+        var path = !route.StripPath ? match.Path.Whole : match.Rest is { Length: > 0 } rest ? rest : "/";
+        proxyRequest.RequestUri = new(destinationPrefix + path + RequestPath.Escape(request.QueryString.Value ?? ""), AsWritten);
+        if (!route.KeepHost)
+        {
+            headers.Host = null;
+        }
+
+        var peer = httpContext.Connection.RemoteIpAddress;
+        peer = peer is { IsIPv4MappedToIPv6: true } ? peer.MapToIPv4() : peer;
+        var trusted = route.Table.Proxies.Include(peer);
+        foreach (var claim in request.Headers.Keys.Where(name => !trusted && IsClaim(name)))
+        {
+            headers.Remove(claim);
+        }
+
+        headers.Remove(For);
+        headers.TryAddWithoutValidation(For, trusted ? string.Join(", ", [.. request.Headers[For], peer?.ToString()]) : peer?.ToString());
+        Supply(headers, "X-Forwarded-Proto", request.Scheme);
+        Supply(headers, "X-Forwarded-Host", request.Headers.Host.ToString());
+        if (route.StripPath && match.Prefix.Segments.Count is > 0 and var stripped)
+        {
+            Supply(headers, "X-Forwarded-Prefix", "/" + string.Join('/', match.Path.Encoded[..stripped]));
+        }
+    }
+
+    // CGI and its heirs read an underscore as a hyphen.
+    private static bool IsClaim(string name) =>
+        name.Replace('_', '-').ToUpperInvariant() is var key && (key is "FORWARDED" or "X-REAL-IP" || key.StartsWith("X-FORWARDED-", StringComparison.Ordinal));
+
+    private static void Supply(HttpRequestHeaders headers, string name, string value)
+    {
+        if (!headers.NonValidated.Contains(name))
+        {
+            headers.TryAddWithoutValidation(name, value);
+        }
+    }
+}

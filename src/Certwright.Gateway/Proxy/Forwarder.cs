@@ -1,0 +1,72 @@
+using System.Net;
+using System.Net.Sockets;
+using System.Text;
+using Certwright.Gateway.Relays;
+using Certwright.Gateway.Routing;
+using Microsoft.AspNetCore.Http;
+using Microsoft.AspNetCore.Http.Features;
+using Microsoft.Extensions.DependencyInjection;
+using Yarp.ReverseProxy.Forwarder;
+
+namespace Certwright.Gateway.Proxy;
+
+/// <summary>YARP's forwarder and one pool of connections to the apps, both of which outlive reloads.</summary>
+internal sealed class Forwarder : IDisposable
+{
+    // In a container of its own, since the host's is closed by the time that a proxy route turns up.
+    private readonly ServiceProvider yarp = new ServiceCollection().AddLogging().AddHttpForwarder().BuildServiceProvider();
+    private readonly IHttpForwarder forwarder;
+    private readonly HttpMessageInvoker client;
+    private readonly Backends backends;
+
+    public Forwarder(LiveRoutes routes, Backends backends)
+    {
+        (forwarder, this.backends) = (yarp.GetRequiredService<IHttpForwarder>(), backends);
+        client = new(new SocketsHttpHandler
+        {
+            UseProxy = false,
+            UseCookies = false,
+            AllowAutoRedirect = false,
+            EnableMultipleHttp2Connections = true,
+            ActivityHeadersPropagator = null,
+            RequestHeaderEncodingSelector = (_, _) => Encoding.UTF8,
+
+            // So that an app whose name moves to another address is found there.
+            PooledConnectionLifetime = TimeSpan.FromMinutes(5),
+            ConnectCallback = async (target, token) =>
+                new NetworkStream(await backends.ConnectAsync(target.DnsEndPoint, routes.Table.Settings.ConnectTimeout, token).ConfigureAwait(false), ownsSocket: true),
+        });
+    }
+
+    public async Task SendAsync(HttpContext context, ProxyRoute route, Match match)
+    {
+        if (context.Features.Get<IHttpMaxRequestBodySizeFeature>() is { IsReadOnly: false } body)
+        {
+            body.MaxRequestBodySize = route.Table.Settings.MaxRequestBytes;
+        }
+
+        if (context.Request.ContentLength > route.Table.Settings.MaxRequestBytes)
+        {
+            context.Response.StatusCode = StatusCodes.Status413PayloadTooLarge;
+            return;
+        }
+
+        var config = new ForwarderRequestConfig
+        {
+            ActivityTimeout = route.Table.Settings.IdleTimeout,
+            Version = HttpVersion.Version20,
+            VersionPolicy = route.Http2Only ? HttpVersionPolicy.RequestVersionExact : HttpVersionPolicy.RequestVersionOrLower,
+        };
+        var error = await forwarder.SendAsync(context, route.Destination, client, config, new ForwardedRequest(route, match)).ConfigureAwait(false);
+        if (error is ForwarderError.Request or ForwarderError.RequestTimedOut or ForwarderError.RequestBodyDestination or ForwarderError.ResponseHeaders or ForwarderError.ResponseBodyDestination)
+        {
+            backends.Report(route.Destination, error == ForwarderError.RequestTimedOut ? "It did not answer in time." : context.GetForwarderErrorFeature()?.Exception?.GetBaseException().Message ?? $"{error}");
+        }
+    }
+
+    public void Dispose()
+    {
+        client.Dispose();
+        yarp.Dispose();
+    }
+}

@@ -1,0 +1,51 @@
+using System.Collections.Concurrent;
+using System.Net;
+using System.Net.Sockets;
+using Microsoft.Extensions.Logging;
+
+namespace Certwright.Gateway.Relays;
+
+/// <summary>Connects to backends, and tells of their trouble without a line for every visitor.</summary>
+internal sealed partial class Backends(CertwrightEngine engine)
+{
+    private static readonly TimeSpan Quiet = TimeSpan.FromSeconds(10);
+
+    private readonly TimeProvider time = engine.Parts.Time;
+    private readonly ILogger logger = engine.Parts.Logs.CreateLogger("Certwright.Gateway");
+    private readonly ConcurrentDictionary<string, long> reported = new(StringComparer.Ordinal);
+
+    /// <exception cref="SocketException">It refused, or did not accept in time.</exception>
+    public async Task<Socket> ConnectAsync(DnsEndPoint backend, TimeSpan timeout, CancellationToken cancellationToken)
+    {
+        using var deadline = new CancellationTokenSource(timeout, time);
+        using var either = CancellationTokenSource.CreateLinkedTokenSource(deadline.Token, cancellationToken);
+        var socket = new Socket(SocketType.Stream, ProtocolType.Tcp) { NoDelay = true };
+        try
+        {
+            await socket.ConnectAsync(backend, either.Token).ConfigureAwait(false);
+            return socket;
+        }
+        catch (Exception e)
+        {
+            socket.Dispose();
+            if (e is OperationCanceledException && deadline.IsCancellationRequested)
+            {
+                throw new SocketException((int)SocketError.TimedOut);
+            }
+
+            throw;
+        }
+    }
+
+    public void Report(string backend, string cause)
+    {
+        if (!reported.TryGetValue(backend, out var last) || time.GetElapsedTime(last) >= Quiet)
+        {
+            reported[backend] = time.GetTimestamp();
+            LogFailed(engine.Parts.References.Scrub(backend), engine.Parts.References.Scrub(cause));
+        }
+    }
+
+    [LoggerMessage(Level = LogLevel.Warning, Message = "Could not forward to {Backend}: {Cause}")]
+    private partial void LogFailed(string backend, string cause);
+}

@@ -1,0 +1,101 @@
+using System.Net;
+using System.Net.Sockets;
+using Certwright.Gateway.Routing;
+using Microsoft.AspNetCore.Server.Kestrel.Transport.Sockets;
+
+namespace Certwright.Gateway.Relays;
+
+/// <summary>The listeners of the tcp routes. They are not Kestrel's, which cannot half-close. Closing one leaves its connections be.</summary>
+internal sealed class ForwardedPorts(Relay relay, Backends backends, TimeProvider time) : IDisposable
+{
+    private static readonly TimeSpan Breather = TimeSpan.FromMilliseconds(200);
+
+    private readonly Dictionary<IPEndPoint, Socket> listeners = [];
+    private volatile RouteTable? table;
+
+    /// <summary>Opens and closes ports to match. Callers take turns.</summary>
+    /// <exception cref="CertwrightException">A port could not be opened; all others were.</exception>
+    public void Follow(RouteTable next)
+    {
+        table = next;
+        foreach (var (endpoint, listener) in listeners.Where(pair => !next.Ports.ContainsKey(pair.Key)).ToList())
+        {
+            listeners.Remove(endpoint);
+            listener.Dispose();
+        }
+
+        CertwrightException? refusal = null;
+        foreach (var endpoint in next.Ports.Keys.Except(listeners.Keys).ToList())
+        {
+            try
+            {
+                _ = AcceptAsync(listeners[endpoint] = Listen(endpoint), endpoint);
+            }
+            catch (SocketException e)
+            {
+                refusal ??= BindFailure.Explain(endpoint, e, "the route's listen");
+            }
+        }
+
+        if (refusal is not null)
+        {
+            throw refusal;
+        }
+    }
+
+    public void Dispose()
+    {
+        listeners.Values.ToList().ForEach(listener => listener.Dispose());
+        listeners.Clear();
+    }
+
+    private static Socket Listen(IPEndPoint endpoint)
+    {
+        var usable = endpoint.Address.Equals(IPAddress.IPv6Any) && !Socket.OSSupportsIPv6 ? new(IPAddress.Any, endpoint.Port) : endpoint;
+        var socket = SocketTransportOptions.CreateDefaultBoundListenSocket(usable);
+        try
+        {
+            socket.Listen();
+            return socket;
+        }
+        catch (SocketException)
+        {
+            socket.Dispose();
+            throw;
+        }
+    }
+
+    private async Task AcceptAsync(Socket listener, IPEndPoint endpoint)
+    {
+        while (true)
+        {
+            try
+            {
+                _ = ServeAsync(await listener.AcceptAsync().ConfigureAwait(ConfigureAwaitOptions.ForceYielding), endpoint);
+            }
+            catch (Exception e) when (e is ObjectDisposedException or SocketException { SocketErrorCode: SocketError.OperationAborted })
+            {
+                return;
+            }
+            catch (SocketException e)
+            {
+                // Such as too many open files, which passes.
+                backends.Report($"the backend of port {endpoint.Port}", e.Message);
+                await Task.Delay(Breather, time).ConfigureAwait(false);
+            }
+        }
+    }
+
+    private async Task ServeAsync(Socket client, IPEndPoint endpoint)
+    {
+        using var _ = client;
+        using var stream = new NetworkStream(client);
+        client.NoDelay = true;
+        var routes = table!;
+        if (!routes.Ports.TryGetValue(endpoint, out var backend)
+            || !await relay.RunAsync(new(stream, stream, () => client.Shutdown(SocketShutdown.Send)), backend, routes.Settings).ConfigureAwait(false))
+        {
+            client.Close(timeout: 0);
+        }
+    }
+}

@@ -1,0 +1,74 @@
+using Certwright.Gateway.Relays;
+
+namespace Certwright.Gateway.Routing;
+
+internal sealed record PathRoute(PathPattern Prefix, IHttpRoute Route, ConfigLocation Origin);
+
+/// <summary>The routes of one host pattern: a pass-through, or a tree of path segments.</summary>
+internal sealed class HostRoutes
+{
+    private readonly Node root = new();
+    private ConfigLocation? first;
+
+    public Backend? Passthrough { get; private set; }
+
+    /// <summary>Gives the earlier route that is in the way, if any.</summary>
+    public ConfigLocation? Add(Backend passthrough, ConfigLocation origin)
+    {
+        var earlier = first;
+        if (earlier is null)
+        {
+            (Passthrough, first) = (passthrough, origin);
+        }
+
+        return earlier;
+    }
+
+    /// <summary>Gives the earlier route that is in the way, if any.</summary>
+    public ConfigLocation? Add(PathPattern prefix, IHttpRoute route, ConfigLocation origin)
+    {
+        if (Passthrough is not null)
+        {
+            return first;
+        }
+
+        first ??= origin;
+        var node = prefix.Segments.Aggregate(root, (parent, segment) => parent.Child(segment));
+        var earlier = node.Route?.Origin;
+        node.Route ??= new(prefix, route, origin);
+        return earlier;
+    }
+
+    /// <summary>The longest prefix wins; of two as long, the one that names a segment where the other has <c>*</c>.</summary>
+    public PathRoute? Find(RequestPath path) => root.Find(path.Decoded);
+
+    private sealed class Node
+    {
+        private Dictionary<string, Node>? named;
+        private Node? star;
+
+        public PathRoute? Route { get; set; }
+
+        public Node Child(string? segment)
+        {
+            if (segment is null)
+            {
+                return star ??= new();
+            }
+
+            (named ??= []).TryAdd(segment, new());
+            return named[segment];
+        }
+
+        public PathRoute? Find(ReadOnlySpan<string> segments)
+        {
+            if (segments is not [var head, .. var rest])
+            {
+                return Route;
+            }
+
+            var (exact, any) = (named?.GetValueOrDefault(head)?.Find(rest), star?.Find(rest));
+            return any?.Prefix.Segments.Count > (exact?.Prefix.Segments.Count ?? 0) ? any : exact ?? Route;
+        }
+    }
+}

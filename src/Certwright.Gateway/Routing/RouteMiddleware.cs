@@ -1,0 +1,38 @@
+using Microsoft.AspNetCore.Http;
+
+namespace Certwright.Gateway.Routing;
+
+/// <summary>Hands a request to its route, or on when it has none.</summary>
+internal sealed class RouteMiddleware(RequestDelegate next, LiveRoutes routes)
+{
+    public Task InvokeAsync(HttpContext context)
+    {
+        var table = routes.Table;
+        if (!table.HasHosts || HostPattern.NameOf(new HostString(context.Request.Headers.Host.ToString()).Host) is not { } host)
+        {
+            return next(context);
+        }
+
+        // HTTP/2 reuses a connection for all the names of its certificate. This makes the client open another.
+        if (table.FindPassthrough(host) is not null)
+        {
+            return Refuse(context, StatusCodes.Status421MisdirectedRequest);
+        }
+
+        if (RequestPath.Of(context) is not { } path)
+        {
+            return Refuse(context, StatusCodes.Status400BadRequest);
+        }
+
+        // Anyone can write a Host header, so only a site's name reaches a folder, a redirect or a backend.
+        return table.Find(host, path) is not { } found ? next(context)
+            : context.GetSite() is null ? Refuse(context, StatusCodes.Status421MisdirectedRequest)
+            : found.Route.ServeAsync(context, new(host, path, found.Prefix));
+    }
+
+    private static Task Refuse(HttpContext context, int status)
+    {
+        context.Response.StatusCode = status;
+        return Task.CompletedTask;
+    }
+}

@@ -1,0 +1,169 @@
+using System.Net;
+using System.Text.Json.Nodes;
+using Certwright.Configuration;
+using Certwright.Gateway.Files;
+using Certwright.Gateway.Proxy;
+using Certwright.Gateway.Redirects;
+using Certwright.Gateway.Relays;
+using Certwright.Gateway.Routing;
+
+namespace Certwright.Gateway.Settings;
+
+/// <summary>Turns <c>routes</c> and <c>gateway</c> into a table, and finds all that is wrong with them. It opens nothing.</summary>
+internal sealed class RouteReader
+{
+    private static readonly (string Kind, string[] Keys)[] Kinds =
+    [
+        ("static", ["host", "path", "index"]),
+        ("redirect", ["host", "path", "status", "keepPath"]),
+        ("proxy", ["host", "path", "stripPath", "keepHost", "http2"]),
+        ("passthrough", ["host"]),
+        ("tcp", ["listen"]),
+    ];
+
+    private readonly EngineParts engine;
+    private readonly ConfigSnapshot config;
+    private readonly Binder binder;
+
+    public RouteReader(EngineParts engine, ConfigSnapshot config)
+    {
+        (this.engine, this.config, binder) = (engine, config, new(engine.References));
+        var at = config.Location.At("gateway");
+        var settings = binder.Read<GatewaySettings>(config.Root["gateway"], at) ?? new();
+        Table = new(settings, new(Each(settings.TrustedProxies, at.At("trustedProxies"), TrustedProxies.Parse)));
+
+        at = config.Location.At("routes");
+        if (config.Root["routes"] is JsonArray routes)
+        {
+            for (var i = 0; i < routes.Count; i++)
+            {
+                Add(routes[i], at.At(i));
+            }
+        }
+        else if (config.Root["routes"] is not null)
+        {
+            binder.Report(at, "This must be a list, in [ and ].");
+        }
+    }
+
+    /// <summary>Only fit for use when there are no <see cref="Problems"/>.</summary>
+    public RouteTable Table { get; }
+
+    public IReadOnlyList<ConfigProblem> Problems => binder.Problems;
+
+    private static bool Overlap(IPEndPoint a, IPEndPoint? b) =>
+        a.Port == b?.Port && (a.Address.Equals(b.Address) || Covers(a, b) || Covers(b, a));
+
+    private static bool Covers(IPEndPoint wide, IPEndPoint other) =>
+        wide.Address.Equals(IPAddress.IPv6Any) || (wide.Address.Equals(IPAddress.Any) && other.AddressFamily == wide.AddressFamily);
+
+    private void Add(JsonNode? node, ConfigLocation at)
+    {
+        if (binder.Read<RouteSettings>(node, at) is not { } route || KindOf(node!.AsObject(), at) is not { } kind)
+        {
+            return;
+        }
+
+        if (kind == "tcp")
+        {
+            AddPort(route, at);
+            return;
+        }
+
+        var hosts = Each(route.Host ?? [], at.At("host"), HostPattern.Parse);
+        var path = Try(at.At("path"), () => PathPattern.Parse(route.Path ?? "/"));
+        var index = Each(route.Index ?? ["index.html"], at.At("index"), StaticRoute.ParseIndex);
+        var target = Try<object>(at.At(kind), () => route switch
+        {
+            { Static: { } root } => new StaticRoute(new FileRoot(root, engine.Places), index),
+            { Redirect: { } to } => new RedirectRoute(to, route, path?.Stars ?? PathPattern.MaxStars),
+            { Proxy: { } app } => new ProxyRoute(app, route, Table),
+            { Passthrough: { } to } => Backend.Parse(to),
+            _ => null,
+        });
+
+        foreach (var host in path is null || target is null ? [] : hosts.Distinct())
+        {
+            var routes = Table.For(host);
+            if ((target is Backend backend ? routes.Add(backend, at) : routes.Add(path!, (IHttpRoute)target!, at)) is { } earlier)
+            {
+                binder.Report(at, engine.References.Scrub($"{earlier.Path} already takes these requests for {host}. Remove one of the two, or change its host or path."));
+            }
+        }
+    }
+
+    // By the JSON's keys, so that a value which did not bind is not also called missing.
+    private string? KindOf(JsonObject json, ConfigLocation at)
+    {
+        var given = json.Where(pair => pair.Value is not null).Select(pair => pair.Key).ToHashSet(StringComparer.OrdinalIgnoreCase);
+        if (Array.FindAll(Kinds, entry => given.Contains(entry.Kind)) is not [var (kind, keys)])
+        {
+            binder.Report(at, $"A route needs exactly one of: {string.Join(", ", Kinds.Select(entry => entry.Kind))}.");
+            return null;
+        }
+
+        foreach (var stray in Kinds.SelectMany(entry => entry.Keys).Except(keys).Where(given.Contains))
+        {
+            binder.Report(at.At(stray), $"This does not apply to a {kind} route. Remove it.");
+        }
+
+        if (!given.Contains(keys[0]) || json[keys[0]] is JsonArray { Count: 0 })
+        {
+            binder.Report(at.At(keys[0]), kind == "tcp" ? "This is required. Give the port to listen on." : "This is required. Give a name, or * for all.");
+        }
+
+        return kind;
+    }
+
+    private void AddPort(RouteSettings route, ConfigLocation at)
+    {
+        var backend = Try(at.At("tcp"), () => route.Tcp is { } to ? Backend.Parse(to) : null);
+        if (route.Listen is not { } listen)
+        {
+            return;
+        }
+
+        IPEndPoint?[] own = [config.Listen.Http ?? engine.Places.HttpEndpoint, config.Listen.Https ?? engine.Places.HttpsEndpoint, config.Listen.Admin];
+        if (listen.Port == 0)
+        {
+            binder.Report(at.At("listen"), "This needs a port, as in 0.0.0.0:2222.");
+        }
+        else if (own.Concat(Table.Ports.Keys).Any(other => Overlap(listen, other)))
+        {
+            binder.Report(at.At("listen"), "The config's listen, or an earlier route, already has this port. Give another.");
+        }
+        else if (backend is not null)
+        {
+            Table.Ports[listen] = backend;
+        }
+    }
+
+    private List<T> Each<T>(List<string> texts, ConfigLocation at, Func<string, T> parse)
+    {
+        List<T> values = [];
+        foreach (var (i, text) in texts.Index())
+        {
+            Try<object>(texts.Count > 1 ? at.At(i) : at, () =>
+            {
+                values.Add(parse(text));
+                return null;
+            });
+        }
+
+        return values;
+    }
+
+    private T? Try<T>(ConfigLocation at, Func<T?> read)
+        where T : class
+    {
+        try
+        {
+            return read();
+        }
+        catch (FormatException e)
+        {
+            binder.Report(at, engine.References.Scrub(e.Message));
+            return null;
+        }
+    }
+}
