@@ -1,6 +1,5 @@
 using System.Collections.Concurrent;
 using System.Net;
-using System.Net.Sockets;
 using Certwright.Configuration;
 
 namespace Certwright.Dns;
@@ -26,7 +25,7 @@ internal sealed class Propagation(Resolver resolver, int port, TimeProvider time
     private static readonly TimeSpan LongestPause = TimeSpan.FromSeconds(3);
 
     private readonly NameServers servers = new(resolver, port);
-    private readonly ConcurrentDictionary<AddressFamily, bool> heard = new();
+    private readonly ConcurrentDictionary<object, bool> heard = new();
 
     /// <summary>Null as soon as all agree; else what was still wrong at the deadline. It always looks at least once.</summary>
     public async Task<Lag?> WaitAsync(IEnumerable<Challenge> challenges, TimeSpan timeout, CancellationToken cancellationToken)
@@ -53,15 +52,16 @@ internal sealed class Propagation(Resolver resolver, int port, TimeProvider time
 
     private static Lag? Worst(IEnumerable<Lag?> lags) => lags.OfType<Lag>().MaxBy(lag => lag.Certain);
 
+    // A group counts once it has been heard from: this machine may lack a whole address family, and a silent one of dnsResolvers may serve other zones.
+    private object GroupOf(IPEndPoint server) => resolver.Pinned ? server : server.AddressFamily;
+
     private async Task<Lag?> LookAsync(IReadOnlyList<string> chain, string[] values, CancellationToken cancellationToken)
     {
         var name = chain[^1];
         try
         {
             var replies = await Task.WhenAll((await servers.OfAsync(name, cancellationToken).ConfigureAwait(false)).Select(server => AskAsync(server, name, cancellationToken))).ConfigureAwait(false);
-
-            // Left out: servers of other zones, and an address family from which nothing has come, as on a machine without IPv6.
-            var counted = replies.Where(reply => !reply.Answer.NotItsZone && heard.ContainsKey(reply.Server.AddressFamily)).ToList();
+            var counted = replies.Where(reply => !reply.Answer.NotItsZone && heard.ContainsKey(GroupOf(reply.Server))).ToList();
             if (counted.Count == 0)
             {
                 return new($"No server answers for {name}: {string.Join("; ", replies.Select(reply => $"{reply.Server} {reply.Answer.Failure}"))}.", false);
@@ -89,7 +89,7 @@ internal sealed class Propagation(Resolver resolver, int port, TimeProvider time
         var answer = await DnsWire.AskAsync(server, name, RecordType.Txt, cancellationToken).ConfigureAwait(false);
         if (answer.Failure is null)
         {
-            heard[server.AddressFamily] = true;
+            heard[GroupOf(server)] = true;
         }
 
         return (server, answer);

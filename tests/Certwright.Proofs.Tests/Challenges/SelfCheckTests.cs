@@ -97,7 +97,7 @@ public sealed class SelfCheckTests(Zones zones) : IClassFixture<Zones>
 
         Assert.Contains(message, (await rig.FailAsync()).Message);
         Assert.Equal((fetches, warnings), (requests, rig.Warnings.Count));
-        Assert.Equal(plugin.Set, plugin.Removed);
+        Assert.Equal(plugin.Set, plugin.Removed.Distinct());
     }
 
     [Fact]

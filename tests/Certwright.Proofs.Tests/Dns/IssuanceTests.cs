@@ -25,10 +25,11 @@ public sealed class IssuanceTests(Zones zones) : IClassFixture<Zones>
     {
         var before = await zones.Second.DumpAsync("other.net");
         await using var rig = new Rig(
-            $"{zones.Resolvers},'selfCheck':'require','challenges':{{'dns-01':{Rig.Rfc2136(zones.Second)}}}", "{'subject':'*.away.example.com'},{'subject':'bücher.example.com'}");
+            $"{zones.Resolvers},'selfCheck':'require','challenges':{{'dns-01':{Rig.Rfc2136(zones.Second)}}}", "{'subject':'*.away.example.com'}");
 
         await rig.IssueAsync();
 
+        Assert.Contains(await rig.Engine.CheckAsync("bücher.example.com"), finding => finding.Message.Contains("set at xn--bcher-kva.other.net, and reached every name server"));
         Assert.Equal(before, await zones.Second.DumpAsync("other.net"));
     }
 

@@ -1,7 +1,6 @@
 using System.Net;
 using System.Net.Sockets;
 using Certwright.Challenges;
-using Certwright.Dns;
 using Microsoft.Extensions.Time.Testing;
 
 namespace Certwright.Proofs.Tests.Dns;
@@ -86,11 +85,15 @@ public sealed class PropagationTests(Zones zones) : IClassFixture<Zones>
     }
 
     [Fact]
-    public async Task A_silent_resolver_is_passed_over_for_the_next()
+    public async Task A_silent_one_of_dns_resolvers_holds_up_neither_a_lookup_nor_the_wait()
     {
         using var deaf = Deaf(new(IPAddress.Loopback, Ports.Next()));
-        var resolver = new Resolver([(IPEndPoint)deaf.Client.LocalEndPoint, IPEndPoint.Parse(zones.First.Server), IPEndPoint.Parse(zones.Second.Server)], true, TimeProvider.System);
-        Assert.Equal([IPAddress.Loopback], await resolver.AddressesAsync("alias.example.com", default));
+        await using var rig = new Rig($"'dnsResolvers':['{deaf.Client.LocalEndPoint}','{zones.First.Server}'],'challenges':{{'dns-01':'fake'}}", plugin: new Idle());
+        await zones.First.UpdateAsync("example.com", Add("c.example.com"));
+
+        await WaitAsync(rig, "c.example.com");
+
+        Assert.Empty(rig.Warnings);
     }
 
     private static string Add(string name) => $"update add _acme-challenge.{name}. 60 TXT \"{Rig.Dns01(name).Value}\"";
