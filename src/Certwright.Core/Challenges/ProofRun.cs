@@ -54,8 +54,7 @@ internal sealed class ProofRun(EngineParts engine, Standing standing, Turn turn)
             var alone = steps.ToLookup(step => step.Proof.Plugin?.Traits.OneAtATime == true);
             foreach (var step in alone[true])
             {
-                var vault = await engine.Vaults.DefaultAsync(cancellationToken).ConfigureAwait(false);
-                await using var hold = await vault.Leases.TakeAsync($"plugin {step.Proof.Plugin!.Module}", cancellationToken).ConfigureAwait(false);
+                await using var hold = await writer.ReserveAsync(step.Proof.Plugin!, cancellationToken).ConfigureAwait(false);
                 await ProveAsync([step], async () => ThrowIfRefused([await account.WaitForAuthorizationAsync(step.Authorization.Url, Timeout, cancellationToken).ConfigureAwait(false)], steps), cancellationToken).ConfigureAwait(false);
             }
 

@@ -1,6 +1,7 @@
 using Certwright.Configuration;
 using Certwright.Issuance;
 using Certwright.Plugins;
+using Certwright.Storage;
 
 namespace Certwright.Challenges;
 
@@ -15,6 +16,10 @@ internal sealed class ProofWriter(EngineParts engine, SitePlan plan)
         var plugin = await PluginAsync(challenge.Type, cancellationToken).ConfigureAwait(false);
         return new(plugin is not null && ChallengeChoice.IsDns(challenge.Type) ? await engine.Dns.PlaceAsync(challenge, plugin, plan, cancellationToken).ConfigureAwait(false) : challenge, plugin);
     }
+
+    /// <summary>Keeps everyone else off a plugin that holds one proof at a time.</summary>
+    public async Task<LeaseHold> ReserveAsync(PluginHandle<IChallengeHandler> plugin, CancellationToken cancellationToken) =>
+        await (await engine.Vaults.DefaultAsync(cancellationToken).ConfigureAwait(false)).Leases.TakeAsync($"plugin {plugin.Module}", cancellationToken).ConfigureAwait(false);
 
     public Task SetAsync(Proof proof, CancellationToken cancellationToken) =>
         WriteAsync(proof, "set", (plugin, token) => plugin.SetAsync(proof.Challenge, token), cancellationToken);
@@ -34,7 +39,7 @@ internal sealed class ProofWriter(EngineParts engine, SitePlan plan)
 
     private async Task<LeftProof?> TryRemoveAsync(LeftProof left, Proof? proof, CancellationToken cancellationToken)
     {
-        var challenge = left.Challenge;
+        var (challenge, isLeftover) = (left.Challenge, proof is null);
         try
         {
             proof ??= new(challenge, await PluginAsync(challenge.Type, cancellationToken).ConfigureAwait(false));
@@ -44,6 +49,8 @@ internal sealed class ProofWriter(EngineParts engine, SitePlan plan)
                 return null;
             }
 
+            // Such a plugin may clear whatever value it holds, which by now can be another order's.
+            await using var hold = isLeftover && proof.Plugin.Traits.OneAtATime ? await ReserveAsync(proof.Plugin, cancellationToken).ConfigureAwait(false) : null;
             await WriteAsync(proof, "remove", (plugin, token) => plugin.RemoveAsync(challenge, token), cancellationToken).ConfigureAwait(false);
             engine.Events.Raise(new ChallengeRemoveEvent(plan.Site, challenge));
             return null;

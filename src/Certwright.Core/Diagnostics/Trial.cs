@@ -74,8 +74,7 @@ internal sealed class Trial(EngineParts engine, Standing standing, Vault vault, 
         var alone = proofs.ToLookup(proof => proof.Plugin?.Traits.OneAtATime == true);
         foreach (var proof in alone[true])
         {
-            var shared = await engine.Vaults.DefaultAsync(cancellationToken).ConfigureAwait(false);
-            await using var hold = await shared.Leases.TakeAsync($"plugin {proof.Plugin!.Module}", cancellationToken).ConfigureAwait(false);
+            await using var hold = await writer.ReserveAsync(proof.Plugin!, cancellationToken).ConfigureAwait(false);
             await TryAsync([proof], lasting, cancellationToken).ConfigureAwait(false);
         }
 

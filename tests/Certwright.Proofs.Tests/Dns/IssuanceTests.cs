@@ -1,3 +1,5 @@
+using Certwright.Challenges;
+
 namespace Certwright.Proofs.Tests.Dns;
 
 public sealed class IssuanceTests(Zones zones) : IClassFixture<Zones>
@@ -18,6 +20,25 @@ public sealed class IssuanceTests(Zones zones) : IClassFixture<Zones>
 
         Assert.Equal((false, 2, together), (plugin.Overlapped, plugin.Set.Count, plugin.MostPublished));
         Assert.Equal(before, await zones.First.DumpAsync("example.com"));
+    }
+
+    [Fact]
+    public async Task A_leftover_is_not_removed_while_another_order_has_a_one_at_a_time_plugin()
+    {
+        var plugin = new Idle { Traits = new() { OneAtATime = true } };
+        await using var rig = new Rig($"{zones.Resolvers},'challenges':{{'dns-01':'fake'}}", plugin: plugin);
+        var (writer, proof) = (new ProofWriter(rig.Engine.Parts, await rig.PlanAsync("example.com")), await rig.PlaceAsync("example.com"));
+
+        Task removing;
+        await using (await writer.ReserveAsync(proof.Plugin, default))
+        {
+            removing = writer.RemoveLeftAsync([new("fake", proof.Challenge)], default);
+            await zones.First.DumpAsync("example.com");
+            Assert.Empty(plugin.Removed);
+        }
+
+        await removing;
+        Assert.Single(plugin.Removed);
     }
 
     [Fact]
