@@ -34,7 +34,7 @@ internal sealed class SiteMiddleware(RequestDelegate next, CertwrightEngine engi
         if (arrival is { Certificate.Site: var shown, Servername: { } servername })
         {
             var own = IsSameName(host.Host, servername);
-            if (site is null ? own && answer is { IsUnknown: true } : site.Tenant != shown.Tenant)
+            if (own ? answer is { IsUnknown: true } : site is not null && site.Tenant != shown.Tenant)
             {
                 // The client then asks again on a new connection, and gets the right certificate or none.
                 context.Response.StatusCode = StatusCodes.Status421MisdirectedRequest;
@@ -59,7 +59,8 @@ internal sealed class SiteMiddleware(RequestDelegate next, CertwrightEngine engi
 
         // A visitor who came to port 80 goes to 443, whatever those are mapped to here.
         var port = host.Port is null or 80 ? 443 : engine.Parts.HttpsEndpoint.Port;
-        var target = port == 443 ? new HostString(name.Value) : new HostString(name.Value, port);
+        var address = name.Value.Contains(':', StringComparison.Ordinal) ? $"[{name}]" : name.Value;
+        var target = port == 443 ? new HostString(address) : new HostString(address, port);
         context.Response.Redirect(UriHelper.BuildAbsolute("https", target, default, context.Request.Path, context.Request.QueryString), permanent: true, preserveMethod: true);
     }
 }
