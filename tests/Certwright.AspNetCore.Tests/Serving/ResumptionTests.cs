@@ -1,0 +1,34 @@
+using Certwright.Serving;
+
+namespace Certwright.AspNetCore.Tests.Serving;
+
+public sealed class ResumptionTests
+{
+    [Fact]
+    public async Task A_busy_name_wins_a_place_and_resumes_after_many_other_names()
+    {
+        var fleet = new Fleet();
+        await using var host = await TestHost.ServeAsync(fleet);
+        var selector = host.App.Services.GetRequiredService<CertificateSelector>();
+        await Parallel.ForAsync(0, SessionKeeper.Capacity, async (i, token) =>
+        {
+            fleet.Add($"early{i}.example.com");
+            (await selector.SelectAsync($"early{i}.example.com", cancellationToken: token)).ApplyTo(new());
+        });
+
+        fleet.Add("busy.example.com");
+        for (var i = 0; i < 10; i++)
+        {
+            await host.SerialAsync("busy.example.com");
+        }
+
+        Assert.Contains("New, TLSv1.3", await host.OpensslAsync("busy.example.com", "-sess_out", "ticket"));
+        for (var i = 0; i < 100; i++)
+        {
+            Assert.Equal(fleet.Add($"late{i}.example.com"), await host.SerialAsync($"late{i}.example.com"));
+        }
+
+        Assert.Contains("Reused, TLSv1.3", await host.OpensslAsync("busy.example.com", "-sess_in", "ticket"));
+        Assert.Null((await selector.SelectAsync("late99.example.com")).Identity.Usage.Hold);
+    }
+}
