@@ -26,7 +26,7 @@ internal sealed class Migrator(EngineParts engine, MigrationRequest request)
         await StageAsync("Switching the manager.", sites is null ? null : token => SwitchManagerAsync(sites, token), cancellationToken).ConfigureAwait(false);
         if (sites is not null || contents is not null)
         {
-            notes.Add("The source is kept as it was. Restart any server that uses this config.");
+            notes.Add("Nothing was deleted from the source. Restart any server that uses this config.");
         }
 
         return new() { Sites = sites?.Count ?? 0, Accounts = contents?.Accounts ?? 0, Certificates = contents?.Certificates ?? 0, Records = contents?.Records ?? 0, Notes = notes };
