@@ -9,6 +9,9 @@ public sealed record Finding(FindingSeverity Severity, string Topic, string Mess
     /// <summary>What to do about it, unless all is well or the message says so.</summary>
     public string? Remedy { get; init; }
 
+    /// <summary>Whether it repeats an exception, whose text may name the operator's files and services.</summary>
+    internal bool WasThrown { get; init; }
+
     internal static Finding Ok(string topic, string message) => new(FindingSeverity.Ok, topic, message);
 
     internal static Finding Warning(string topic, string message, string? remedy) => new(FindingSeverity.Warning, topic, message) { Remedy = remedy };

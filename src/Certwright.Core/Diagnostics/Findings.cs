@@ -26,7 +26,7 @@ internal sealed class Findings(EngineParts engine) : List<Finding>
         catch (Exception e) when (e is CertwrightException or AcmeException)
         {
             var error = Failure.Of(e, engine.References).Error;
-            Add(Finding.Error(topic, error.Message, error.Remedy));
+            Add(Finding.Error(topic, error.Message, error.Remedy) with { WasThrown = true });
         }
 
         return false;

@@ -32,6 +32,7 @@ internal sealed record Failure(SiteError Error, bool IsOutage, string? FailedTyp
             Remedy = remedy is null ? null : references.Scrub(remedy),
             RetryAt = retryAt,
             IsConfig = e is ConfigException,
+            IsAboutNames = e is ProofException || (e is AcmeException refusal && (refusal.Is("rejectedIdentifier") || refusal.Is("unsupportedIdentifier") || refusal.Is("caa"))),
         };
         return new(error, e is AcmeException { IsTransient: true } or AcmeTimeoutException or PluginException or ConfigException or Storage.SealException, (e as ProofException)?.Type)
         {

@@ -77,7 +77,7 @@ internal sealed class JobRecorder(EngineParts engine)
         }
         else
         {
-            var notes = standing.Notes with { Failures = failures, Error = error.Message, Remedy = error.Remedy, RetryAt = retryAt, FailedType = failure.FailedType, PacedUntil = null };
+            var notes = standing.Notes with { Failures = failures, Error = error.Message, Remedy = error.Remedy, AboutNames = error.IsAboutNames, RetryAt = retryAt, FailedType = failure.FailedType, PacedUntil = null };
             result = await FinishAsync(standing with { Notes = notes }, RenewalOutcome.Failed, retryAt, error, cancellationToken).ConfigureAwait(false);
         }
 

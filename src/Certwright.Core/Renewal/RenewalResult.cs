@@ -65,6 +65,9 @@ public sealed record SiteError(string Message)
     /// <summary>Whether the config is at fault.</summary>
     internal bool IsConfig { get; init; }
 
+    /// <summary>Whether it tells only of the site's own names, so that their tenant may read it.</summary>
+    internal bool IsAboutNames { get; init; }
+
     /// <summary>Gives the message, and on a second line the remedy and the next try.</summary>
     public override string ToString() =>
         $"{Message}\n  {string.Join(' ', new[] { Remedy, RetryAt is { } time ? $"Next try: {Show(time)}." : null }.OfType<string>())}".TrimEnd();

@@ -31,6 +31,9 @@ internal sealed record SiteNotes : Stored
 
     public string? Remedy { get; init; }
 
+    /// <summary>As <see cref="SiteError.IsAboutNames"/>.</summary>
+    public bool AboutNames { get; init; }
+
     /// <summary>The end of our own back-off.</summary>
     public DateTimeOffset? RetryAt { get; init; }
 
@@ -43,7 +46,7 @@ internal sealed record SiteNotes : Stored
     /// <summary>The site's place in the line behind a rate limit.</summary>
     public DateTimeOffset? PacedUntil { get; init; }
 
-    public SiteError? LastError => Error is null ? null : new(Error) { Remedy = Remedy, RetryAt = RetryAt };
+    public SiteError? LastError => Error is null ? null : new(Error) { Remedy = Remedy, RetryAt = RetryAt, IsAboutNames = AboutNames };
 
     public static SiteNotes Of(Site site) => Read<SiteNotes>(site.Schedule?.Notes) ?? None;
 
@@ -60,7 +63,7 @@ internal sealed record SiteNotes : Stored
         }
     }
 
-    public SiteNotes Healthy() => this with { Failures = 0, Error = null, Remedy = null, RetryAt = null, FailedType = null, PacedUntil = null };
+    public SiteNotes Healthy() => this with { Failures = 0, Error = null, Remedy = null, AboutNames = false, RetryAt = null, FailedType = null, PacedUntil = null };
 }
 
 /// <summary>The CA's last word on when to renew (RFC 9773), if any, and when to ask again.</summary>
