@@ -80,7 +80,7 @@ internal sealed class Listeners(IServiceProvider services) : IHostedLifecycleSer
 
     private static IPEndPoint? Best(List<IPEndPoint> bound, IPEndPoint expected) => bound.Find(endpoint => endpoint.Port == expected.Port) ?? bound.FirstOrDefault();
 
-    private static void Listen(KestrelServerOptions kestrel, IPEndPoint endpoint, Action<ListenOptions> configure)
+    public static void Listen(KestrelServerOptions kestrel, IPEndPoint endpoint, Action<ListenOptions> configure)
     {
         // ListenAnyIP also works on a machine without IPv6.
         if (endpoint.Address.Equals(IPAddress.IPv6Any))

@@ -27,6 +27,7 @@ internal static class Commands
         },
         new Authority.CaCommand(),
         new Serving.ServeCommand(),
+        new Command("token", "Make, list and revoke tokens for the admin API.") { new Tokens.TokenCreateCommand(), new Tokens.TokenListCommand(), new Tokens.TokenRevokeCommand() },
         Accounts.AccountCommand.Create(),
         Keys.KeyCommands.Create(),
         Import.ImportCommand.Create(),

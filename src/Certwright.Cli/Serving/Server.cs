@@ -1,3 +1,4 @@
+using Certwright.AspNetCore.Admin;
 using Certwright.Gateway;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Hosting;
@@ -23,10 +24,17 @@ internal static partial class Server
         await StartupCheck.RunAsync(parts, stop);
 
         app.UseGateway().Run(PlainPage.WriteAsync);
+        await using var admin = BuildAdmin(app.Services, ports);
         await ports.ExplainAsync(() => app.StartAsync(stop));
+        await ports.ExplainAsync(() => admin?.StartAsync(stop) ?? Task.CompletedTask);
 
         var logger = log.CreateLogger("Certwright.Serve");
         LogListening(logger, parts.HttpEndpoint, parts.HttpsEndpoint);
+        if (admin?.Url is { } url)
+        {
+            LogAdmin(logger, url);
+        }
+
         SystemdNotice.Ready();
         using (app.Lifetime.ApplicationStopping.Register(SystemdNotice.Stopping))
         {
@@ -50,6 +58,19 @@ internal static partial class Server
             .UseCertwright();
         return builder.Build();
     }
+
+    private static AdminServer? BuildAdmin(IServiceProvider services, PortTrouble ports)
+    {
+        var engine = services.GetRequiredService<CertwrightEngine>();
+        return engine.Parts.Config.Latest.Listen.Admin is not { } endpoint ? null : new(engine, services.GetRequiredService<CertificateSelector>(), endpoint, builder =>
+        {
+            builder.Services.AddSingleton<IHostLifetime, CommandLifetime>();
+            builder.WebHost.UseSockets(sockets => sockets.CreateBoundListenSocket = ports.Bind);
+        });
+    }
+
+    [LoggerMessage(Level = LogLevel.Information, Message = "The admin API and the dashboard are at {Url}.")]
+    private static partial void LogAdmin(ILogger logger, string url);
 
     [LoggerMessage(Level = LogLevel.Information, Message = "Listening for HTTP on {Http} and for HTTPS on {Https}.")]
     private static partial void LogListening(ILogger logger, System.Net.IPEndPoint http, System.Net.IPEndPoint https);

@@ -1,0 +1,32 @@
+using BitFaster.Caching.Lru;
+
+namespace Certwright.AspNetCore.Admin;
+
+/// <summary>An amount for each key that refills evenly over a minute, in bounded memory. The framework's limiters take no <see cref="TimeProvider"/>.</summary>
+internal sealed class Throttle(TimeProvider time, int perMinute, string what)
+{
+    private static readonly TimeSpan Minute = TimeSpan.FromMinutes(1);
+
+    private readonly long started = time.GetTimestamp();
+    private readonly Lock gate = new();
+    private readonly ClassicLru<string, TimeSpan> fullAt = new(10_000);
+
+    /// <exception cref="Refusal">The key has none left.</exception>
+    public void Take(string key)
+    {
+        lock (gate)
+        {
+            fullAt.AddOrUpdate(key, AfterOneMore(key));
+        }
+    }
+
+    /// <inheritdoc cref="Take"/>
+    public void ThrowIfSpent(string key) => AfterOneMore(key);
+
+    private TimeSpan AfterOneMore(string key)
+    {
+        var now = time.GetElapsedTime(started);
+        var next = (fullAt.TryGet(key, out var full) && full > now ? full : now) + TimeSpan.FromTicks(Minute.Ticks / perMinute);
+        return next - now <= Minute ? next : throw Refusal.TooMany($"The limit is {perMinute} {what} a minute.", next - now - Minute);
+    }
+}

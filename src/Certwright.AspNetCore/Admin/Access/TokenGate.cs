@@ -1,0 +1,52 @@
+using System.Net;
+using System.Net.Sockets;
+using BitFaster.Caching.Lru;
+using Certwright.Tokens;
+using Microsoft.AspNetCore.Http;
+
+namespace Certwright.AspNetCore.Admin;
+
+/// <summary>Admits the bearer of a token (RFC 6750 section 2.1), and takes one from nowhere else.</summary>
+internal sealed class TokenGate(EngineParts engine) : IGate
+{
+    public const int FailuresPerMinute = 20;
+
+    private const string Scheme = "Bearer ";
+
+    private readonly TokenKeeper tokens = new(engine);
+    private readonly Throttle failures = new(engine.Time, FailuresPerMinute, "failed sign-ins");
+
+    // Behind a proxy all callers share an address, and one of them must not be able to lock out those who are at work.
+    private readonly ClassicLru<string, bool> passedBefore = new(10_000);
+
+    public async ValueTask<Admission> AdmitAsync(HttpContext context)
+    {
+        if (context.Request.Headers.Authorization is not [{ } header] || !header.StartsWith(Scheme, StringComparison.OrdinalIgnoreCase))
+        {
+            throw Unauthorized("This needs a token, as Authorization: Bearer TOKEN.");
+        }
+
+        var (text, source) = (header[Scheme.Length..].Trim(), SourceOf(context.Connection.RemoteIpAddress));
+        var hash = TokenKeeper.Hash(text);
+        if (!passedBefore.TryGet(hash, out _))
+        {
+            failures.ThrowIfSpent(source);
+        }
+
+        if (await tokens.VerifyAsync(text, context.RequestAborted).ConfigureAwait(false) is not { } token)
+        {
+            passedBefore.TryRemove(hash, out _);
+            failures.Take(source);
+            throw Unauthorized("The token is unknown, revoked or expired.");
+        }
+
+        passedBefore.AddOrUpdate(hash, true);
+        return new(token.Operator ? AdminCaller.Operator : AdminCaller.ForTenant(token.Tenant!), $"token {token.Id}");
+    }
+
+    private static Refusal Unauthorized(string detail) => new(401, "unauthorized", detail) { Remedy = "The operator makes one with `certwright token create`." };
+
+    // One IPv6 subscriber has a whole /64.
+    private static string SourceOf(IPAddress? address) =>
+        address is { AddressFamily: AddressFamily.InterNetworkV6, IsIPv4MappedToIPv6: false } ? Convert.ToHexString(address.GetAddressBytes(), 0, 8) : $"{address}";
+}

@@ -1,0 +1,85 @@
+using Certwright.Issuance;
+using Microsoft.AspNetCore.Builder;
+using Microsoft.AspNetCore.Http;
+using Microsoft.AspNetCore.Routing;
+using Microsoft.Extensions.Logging;
+
+namespace Certwright.AspNetCore.Admin;
+
+/// <summary>The one way into every route: who is calling, whether they may, the work, and the reply or its problem.</summary>
+internal sealed partial class AdminApi(CertwrightEngine engine, IGate gate, CertwrightAdminOptions options)
+{
+    public const string Prefix = "/api/v1";
+
+    private readonly Throttle requests = new(engine.Parts.Time, options.RequestsPerMinute, "requests");
+    private readonly ILogger logger = engine.Parts.Logs.CreateLogger("Certwright.Admin");
+
+    public Summaries Summaries { get; } = new(engine.Parts);
+
+    public RouteGroupBuilder MapTo(IEndpointRouteBuilder endpoints)
+    {
+        var api = endpoints.MapGroup(Prefix);
+        foreach (var route in Routes.All(engine, Summaries))
+        {
+            api.MapMethods(route.Path, [route.Method], Guard(route));
+        }
+
+        return api;
+    }
+
+    public RequestDelegate Guard(Route route) => async context =>
+    {
+        Admission? admitted = null;
+        Reply reply;
+        try
+        {
+            admitted = await gate.AdmitAsync(context).ConfigureAwait(false);
+            requests.Take(admitted.Name);
+            reply = admitted.Caller.IsOperator || !route.OperatorOnly
+                ? await route.Handle(new(context, admitted, engine.Parts)).ConfigureAwait(false)
+                : throw Refusal.Forbidden("Only an operator may do this.");
+            if (route.Method != HttpMethods.Get)
+            {
+                LogDone(admitted.Name, route.Name, context.Request.Path);
+            }
+        }
+        catch (Exception e) when (!context.RequestAborted.IsCancellationRequested)
+        {
+            reply = Explain(e, admitted?.Caller, route).ToReply();
+        }
+        catch (Exception e) when (e is OperationCanceledException or IOException)
+        {
+            return;
+        }
+
+        await reply.WriteAsync(context).ConfigureAwait(false);
+    };
+
+    // The engine's own words name files and services, so nobody but an operator gets them.
+    private Refusal Explain(Exception e, AdminCaller? caller, Route route)
+    {
+        switch (e)
+        {
+            case Refusal refusal:
+                return refusal;
+            case NameTakenException taken:
+                return Refusal.NameTaken(taken.Name);
+            case QuotaExceededException quota:
+                return new(409, "quota", quota.Message) { Remedy = caller?.IsOperator == true ? quota.Remedy : "Remove a site, or ask the operator for more." };
+            case ConfigException config when caller?.IsOperator == true && route.Method != HttpMethods.Get:
+                return Refusal.Invalid(engine.Parts.References.Scrub(string.Join('\n', config.Problems.Select(p => $"{p.Location.Path.Split('.')[^1]}: {p.Message}"))));
+            default:
+                var error = Failure.Of(e, engine.Parts.References).Error;
+                LogFailed(route.Name, error.Message);
+                return e is not (CertwrightException or Acme.AcmeException) ? new(500, "internal", "The request failed. The server's log says why.")
+                    : caller?.IsOperator == true ? new(503, "unavailable", error.Message) { Remedy = error.Remedy }
+                    : new(503, "unavailable", Disclosure.OurFault) { Remedy = Disclosure.AskOperator };
+        }
+    }
+
+    [LoggerMessage(Level = LogLevel.Information, Message = "{Caller} called {Operation} at {Path}")]
+    private partial void LogDone(string caller, string operation, PathString path);
+
+    [LoggerMessage(Level = LogLevel.Warning, Message = "{Operation} failed: {Cause}")]
+    private partial void LogFailed(string operation, string cause);
+}

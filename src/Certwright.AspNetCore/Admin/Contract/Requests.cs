@@ -1,0 +1,49 @@
+using System.ComponentModel;
+using System.Text.Json;
+using System.Text.Json.Serialization;
+
+namespace Certwright.AspNetCore.Admin;
+
+[JsonUnmappedMemberHandling(JsonUnmappedMemberHandling.Disallow)]
+internal record SitePatch
+{
+    [Description("Every name on the certificate. The subject is added when it is left out.")]
+    public IReadOnlyList<string>? Altnames { get; init; }
+
+    [Description("Whose site it is; null gives it to the operator. Only an operator may set it.")]
+    public string? Tenant { get; init => field = value ?? ""; }
+
+    [Description("Settings to change; null removes one. A tenant may set only challengeSetup.")]
+    public Dictionary<string, JsonElement>? Settings { get; init; }
+}
+
+[JsonUnmappedMemberHandling(JsonUnmappedMemberHandling.Disallow)]
+internal sealed record NewSite : SitePatch
+{
+    [Description("The first name, which identifies the site.")]
+    public required string Subject { get; init; }
+}
+
+[JsonUnmappedMemberHandling(JsonUnmappedMemberHandling.Disallow)]
+internal sealed record DefaultsPatch
+{
+    [Description("Settings to change; null removes one.")]
+    public Dictionary<string, JsonElement>? Settings { get; init; }
+}
+
+[JsonUnmappedMemberHandling(JsonUnmappedMemberHandling.Disallow)]
+internal sealed record RenewRequest
+{
+    [Description("Whether to replace a certificate that is not due. The default is false.")]
+    public bool Force { get; init; }
+}
+
+[JsonUnmappedMemberHandling(JsonUnmappedMemberHandling.Disallow)]
+internal sealed record RevokeRequest
+{
+    [Description("unspecified (the default), keyCompromise, affiliationChanged, superseded or cessationOfOperation.")]
+    public string? Reason { get; init; }
+}
+
+[JsonUnmappedMemberHandling(JsonUnmappedMemberHandling.Disallow)]
+internal sealed record CheckRequest;

@@ -1,0 +1,142 @@
+import { api, sitePath } from "./api.js";
+import { $, badge, box, cause, el, exactly, fill, focusSite, fromNow, isOff, pairs, prose, say, setOff, time } from "./dom.js";
+
+const outcomes = {
+  issued: "The certificate was issued.",
+  renewed: "The certificate was renewed.",
+  unchanged: "The certificate is not due.",
+  running: "The order is still under way.",
+  deferred: "The order has to wait.",
+  failed: "The order failed.",
+};
+
+// The site on show. Each opening makes a new one, so that a late reply for another is dropped.
+let shown = null;
+let changed;
+
+const both = iso => `${exactly(iso)} (${fromNow(iso)})`;
+const clock = iso => new Date(iso).toLocaleString("en-GB", { day: "numeric", month: "short", hour: "2-digit", minute: "2-digit", second: "2-digit" });
+const when = iso => iso && el("span", "", both(iso));
+
+function draw(site, events) {
+  fill($("site-status"), [badge(site.status), site.status === "pending" && el("span", "muted", " Getting its certificate…")]);
+  fill($("site-cause"), [site.lastError && cause(site.lastError)]);
+  fill($("site-facts"), pairs([
+    ["Names", el("span", "", site.altnames.join(", "))],
+    ["Tenant", site.tenant && el("span", "", site.tenant)],
+    ["Set-up", site.settings.challengeSetup && el("span", "", site.settings.challengeSetup)],
+    ["Issued", when(site.issuedAt)],
+    ["Renews", when(site.renewAt)],
+    ["Expires", when(site.expiresAt)],
+    ["Serial", site.serial && el("code", "", site.serial)],
+  ]));
+  $("chain").hidden = $("revoke").hidden = !site.serial;
+  say($("renew"), site.status === "valid" ? "Renew now" : "Try now");
+  fill($("events"), events.length
+    ? events.map(event => box("li", "", time(event.time, clock), el("span", event.name === "error" ? "error" : "", event.message)))
+    : [el("li", "muted", "Nothing has happened on this node lately.")]);
+}
+
+async function follow(view) {
+  const turn = ++view.turn;
+  clearTimeout(view.timer);
+  try {
+    const [site, { events }] = await Promise.all([api(sitePath(view.subject)), api(sitePath(view.subject, "events"))]);
+    if (view !== shown || turn !== view.turn) return;
+    if (view.site && view.site.status !== site.status) changed();
+    if (view.lost) say($("site-error"), "");
+    [view.site, view.lost] = [site, false];
+    draw(site, events);
+  } catch (error) {
+    if (view !== shown || turn !== view.turn) return;
+    view.lost = true;
+    say($("site-error"), error.message);
+  }
+
+  const settled = view.lost || (!view.busy && ["valid", "failing", "expired"].includes(view.site.status));
+  view.timer = setTimeout(() => view === shown && follow(view), settled ? 5000 : 1000);
+}
+
+export function openSite(subject) {
+  shown = { subject, turn: 0 };
+  for (const id of ["site-status", "site-cause", "site-facts", "site-note", "site-error", "findings", "events"]) $(id).replaceChildren();
+  for (const id of Object.keys(actions)) setOff($(id), false);
+  say($("site-title"), subject);
+  $("site").showModal();
+  $("site-title").focus();
+  follow(shown);
+}
+
+const post = (view, action, body = {}) => api(sitePath(view.subject, action), { method: "POST", body });
+
+const actions = {
+  renew: {
+    doing: "Ordering…",
+    async run(view) {
+      const { outcome, error } = await post(view, "renew", { force: view.site.status === "valid" });
+      return `${outcomes[outcome]} ${outcome === "deferred" ? error?.message ?? "" : ""}`;
+    },
+  },
+  check: {
+    doing: "Checking…",
+    async run(view) {
+      const { ok, findings } = await post(view, "check");
+      const item = finding => box("li", "", badge(finding.severity), box("div", "", prose(finding.message), finding.remedy && box("small", "", prose(finding.remedy))));
+      if (view === shown) fill($("findings"), findings.map(item));
+      return ok ? "Nothing stands in the way of an order." : "An order would fail.";
+    },
+  },
+  chain: {
+    async run(view) {
+      const href = URL.createObjectURL(new Blob([await api(sitePath(view.subject, "chain"))]));
+      Object.assign(el("a"), { href, download: `${view.subject.replace(/[*:]/g, "_")}.pem` }).click();
+      setTimeout(() => URL.revokeObjectURL(href), 60_000);
+      return "";
+    },
+  },
+  revoke: {
+    ask: subject => `Revoke the certificate of ${subject}? This cannot be undone. A new one is then ordered.`,
+    doing: "Revoking…",
+    run: view => post(view, "revoke").then(() => "The certificate was revoked."),
+  },
+  remove: {
+    ask: subject => `Remove ${subject}? It stops being served and renewed.`,
+    async run(view) {
+      await api(sitePath(view.subject), { method: "DELETE" });
+      await changed();
+      if (view === shown) $("site").close();
+      return "";
+    },
+  },
+};
+
+async function act(id) {
+  const [view, action] = [shown, actions[id]];
+  if (isOff($(id)) || !view.site || (action.ask && !confirm(action.ask(view.subject)))) return;
+  const show = (busy, note, error) => {
+    view.busy = busy;
+    if (view !== shown) return;
+    for (const other of Object.keys(actions)) setOff($(other), busy);
+    say($("site-note"), note);
+    say($("site-error"), error);
+  };
+  show(true, action.doing ?? "", "");
+  $("findings").replaceChildren();
+  await action.run(view).then(note => show(false, note, ""), error => show(false, "", error.message));
+  if (view === shown && $("site").open) follow(view);
+}
+
+/** `onChange` redraws the page behind. */
+export function wireSite(onChange) {
+  changed = onChange;
+  for (const id of Object.keys(actions)) $(id).addEventListener("click", () => act(id));
+  $("app").addEventListener("click", ({ target }) => target.dataset.subject && openSite(target.dataset.subject));
+  $("site-close").addEventListener("click", () => $("site").close());
+  $("site").addEventListener("close", () => {
+    if ($("site").open || !shown) return;
+
+    // The browser gives the focus back, unless the row that had it was redrawn.
+    if (!$("app").contains(document.activeElement) && !$("app").hidden) focusSite(shown.subject);
+    shown = null;
+  });
+}

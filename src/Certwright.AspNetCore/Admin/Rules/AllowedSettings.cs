@@ -1,0 +1,96 @@
+using System.Text.Json;
+using System.Text.Json.Nodes;
+using System.Text.RegularExpressions;
+using Certwright.Configuration;
+
+namespace Certwright.AspNetCore.Admin;
+
+/// <summary>The only settings that the API writes or shows. A setting that the engine gains stays out until it is listed here.</summary>
+internal static partial class AllowedSettings
+{
+    /// <summary>Stands for a value that only the config file and the CLI show.</summary>
+    public const string Hidden = "[hidden]";
+
+    private const string Setup = "challengeSetup";
+    private const string Directory = "directoryUrl";
+    private const int MaxLength = 320;
+
+    public static readonly IReadOnlyList<string> OfSites =
+    [
+        "accountKeyType", "agreeToTerms", Setup, "customerEmail", Directory, "dnsFollowCname", "dnsPropagationCheck", "dnsPropagationTimeout",
+        "maintainerEmail", "preferredChain", "profile", "renewOffset", "renewStagger", "reuseKey", "selfCheck", "serverKeyType", "subscriberEmail",
+    ];
+
+    public static readonly IReadOnlyList<string> OfDefaults = [.. OfSites, "concurrency"];
+
+    public static JsonObject ForOperator(Dictionary<string, JsonElement>? asked, bool defaults) => Pick(asked, defaults ? OfDefaults : OfSites);
+
+    public static JsonObject ForTenant(Dictionary<string, JsonElement>? asked, TenantSettings rules, Site? before)
+    {
+        var settings = Pick(asked, [Setup]);
+        if (settings.TryGetPropertyValue(Setup, out var wanted))
+        {
+            // Clearing a set-up that the operator chose would be picking the default one in its place.
+            var touched = wanted ?? before?.Settings.FirstOrDefault(setting => Same(setting.Key, Setup)).Value;
+            if (touched is not null && !rules.ChallengeSetups.Contains(touched.ToString()))
+            {
+                throw Refusal.Forbidden($"{Setup}: You may pick only among: {string.Join(", ", rules.ChallengeSetups.DefaultIfEmpty("none"))}.");
+            }
+        }
+
+        return settings;
+    }
+
+    public static JsonObject Shown(JsonObject settings, AdminCaller caller)
+    {
+        var shown = new JsonObject();
+        foreach (var (key, value) in settings)
+        {
+            if (value is JsonValue && Find(caller.IsOperator ? OfDefaults : [Setup], key) is { } name)
+            {
+                shown[name] = IsReference(value.ToString()) || (name == Directory && !IsNamedCa(value.ToString())) ? Hidden : value.DeepClone();
+            }
+        }
+
+        return shown;
+    }
+
+    private static JsonObject Pick(Dictionary<string, JsonElement>? asked, IReadOnlyList<string> allowed)
+    {
+        var picked = new JsonObject();
+        foreach (var (key, value) in asked ?? [])
+        {
+            var name = Find(allowed, key) ?? throw new Refusal(403, "forbidden", $"{Refusal.Quote(key)} cannot be set with this token.") { Remedy = $"It may set: {string.Join(", ", allowed)}." };
+            if (!picked.TryAdd(name, value.ValueKind == JsonValueKind.Null ? null : Checked(name, value)))
+            {
+                throw Refusal.Invalid($"{name}: This is given twice.");
+            }
+        }
+
+        return picked;
+    }
+
+    private static JsonValue Checked(string name, JsonElement value)
+    {
+        var text = value.ToString();
+        return value.ValueKind is JsonValueKind.Object or JsonValueKind.Array || text.Length > MaxLength || text.Any(char.IsControl)
+                ? throw Refusal.Invalid($"{name}: This must be one plain value of at most {MaxLength} characters.")
+            : IsReference(text) ? throw Refusal.Forbidden($"{name}: References can be set only in the config file or with the CLI.")
+            : text == Hidden ? throw Refusal.Invalid($"{name}: {Hidden} only stands for the value. Leave the setting out to keep it.")
+            : name == Directory && !IsNamedCa(text) ? throw Refusal.Forbidden($"{name}: The API takes only: {string.Join(", ", CaDirectory.Named.Select(ca => ca.Name))}.")
+            : name.EndsWith("Email", StringComparison.Ordinal) && !Email().IsMatch(text) ? throw Refusal.Invalid($"{name}: This must be one e-mail address, such as ops@example.com.")
+            : JsonValue.Create(value)!;
+    }
+
+    private static bool IsReference(string text) => text.Contains("${", StringComparison.Ordinal);
+
+    private static bool IsNamedCa(string text) => CaDirectory.Named.Any(ca => Same(ca.Name, text));
+
+    private static string? Find(IReadOnlyList<string> names, string key) => names.FirstOrDefault(name => Same(name, key));
+
+    private static bool Same(string a, string b) => a.Equals(b, StringComparison.OrdinalIgnoreCase);
+
+    // Narrower than the config's rule: the address names the account's file, and # would name a tenant's account.
+    [GeneratedRegex(@"\A[A-Za-z0-9][A-Za-z0-9._+'-]*@[A-Za-z0-9][A-Za-z0-9.-]*\z")]
+    private static partial Regex Email();
+}

@@ -1,0 +1,49 @@
+using BitFaster.Caching.Lru;
+
+namespace Certwright.AspNetCore.Admin;
+
+/// <summary>The operator's summary and each tenant's. All who ask share one reading, and a large fleet is read less often.</summary>
+internal sealed class Summaries(EngineParts engine)
+{
+    /// <summary>Reading takes at most a twentieth of the time.</summary>
+    private const int RestFactor = 20;
+
+    private static readonly TimeSpan ShortestRest = TimeSpan.FromSeconds(1);
+    private static readonly TimeSpan LongestRest = TimeSpan.FromMinutes(1);
+
+    private readonly Lock gate = new();
+    private readonly ClassicLru<AdminCaller, Task<Reading>> readings = new(1000);
+
+    public async Task<Reply> GetAsync(Call call) => Reply.Json(await OfAsync(call.Caller, call.Aborted).ConfigureAwait(false));
+
+    public async Task<SummaryReply> OfAsync(AdminCaller caller, CancellationToken cancellationToken)
+    {
+        Task<Reading>? reading;
+        lock (gate)
+        {
+            if (!readings.TryGet(caller, out reading) || (reading.IsCompleted && !(reading.IsCompletedSuccessfully && reading.Result.IsFresh(engine.Time))))
+            {
+                readings.AddOrUpdate(caller, reading = Task.Run(() => ReadAsync(caller), CancellationToken.None));
+            }
+        }
+
+        return (await reading.WaitAsync(cancellationToken).ConfigureAwait(false)).Summary;
+    }
+
+    private async Task<Reading> ReadAsync(AdminCaller caller)
+    {
+        var (started, tally) = (engine.Time.GetTimestamp(), new Tally(engine.Time.GetUtcNow()));
+        await foreach (var site in engine.Sites.FindAsync(new() { Tenant = caller.Tenant }, engine.Stopping).Where(site => caller.Sees(site.Tenant)).ConfigureAwait(false))
+        {
+            tally.Add(site);
+        }
+
+        var rest = TimeSpan.FromTicks(Math.Clamp(RestFactor * engine.Time.GetElapsedTime(started).Ticks, ShortestRest.Ticks, LongestRest.Ticks));
+        return new(tally.ToReply(caller), engine.Time.GetTimestamp(), rest);
+    }
+
+    private sealed record Reading(SummaryReply Summary, long DoneAt, TimeSpan Rest)
+    {
+        public bool IsFresh(TimeProvider time) => time.GetElapsedTime(DoneAt) < Rest;
+    }
+}

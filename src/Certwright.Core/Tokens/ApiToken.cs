@@ -1,0 +1,26 @@
+using Certwright.Storage;
+
+namespace Certwright.Tokens;
+
+/// <summary>What the store knows of a token of the admin API. The token itself is shown once and kept nowhere.</summary>
+internal sealed record ApiToken : Stored
+{
+    public required string Id { get; init; }
+
+    /// <summary>Of the whole token, in hexadecimal. It holds 256 random bits, so a slow hash would add nothing.</summary>
+    public required string Sha256 { get; init; }
+
+    /// <summary>Written out, so that a record which has lost its tenant is worth nothing rather than everything.</summary>
+    public bool Operator { get; init; }
+
+    public string? Tenant { get; init; }
+
+    /// <summary>A label for people.</summary>
+    public string? Name { get; init; }
+
+    public DateTimeOffset CreatedAt { get; init; }
+
+    public DateTimeOffset? ExpiresAt { get; init; }
+
+    public bool IsGood(DateTimeOffset now) => (Operator ? Tenant is null : !string.IsNullOrEmpty(Tenant)) && !(ExpiresAt <= now);
+}
