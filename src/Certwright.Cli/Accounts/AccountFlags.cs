@@ -10,7 +10,7 @@ internal sealed class AccountFlags
 {
     private readonly Option<string> key = Flags.Text("--key", "FILE", "An account key, in any format. The default is the configured account.");
     private readonly Option<DomainName> subject = Flags.Subject("Take this site's account and CA, and not those of the defaults.");
-    private readonly Option<CaDirectory> directory = Flags.Parsed("--directory-url", "URL", "The CA, by URL or name. With --key, no config is read.", CaDirectory.Parse);
+    private readonly Option<CaDirectory> directory = Flags.Parsed("--directory-url", "URL", "The CA, by URL or name. With --key, no config is needed.", CaDirectory.Parse);
     private readonly Option<string> bundle = Flags.Text("--ca-bundle", "FILE", "Further roots to trust for the CA's own HTTPS.");
     private readonly SecretFlags password;
 

@@ -42,7 +42,9 @@ internal sealed class AccountSteps(AcmeClient client, AccountHome home, Cancella
 
         var fresh = keys is null || closed;
         var pem = !fresh ? keys!.Current : own?.ToPem() ?? Generate(home.KeyType ?? KeyType.EcP256);
-        var known = fresh && own is not null ? await AskAsync(pem).ConfigureAwait(false) : null;
+
+        // Asked of a new key too: one whose type the CA refuses would otherwise be saved, and stay in the way.
+        var known = fresh ? await AskAsync(pem).ConfigureAwait(false) : null;
         if (known?.Status is not (null or AcmeStatus.Unknown or AcmeStatus.Valid))
         {
             throw new CertwrightException("That key's account is deactivated, and the key cannot be registered again.") { Remedy = "Use a new key." };
@@ -84,13 +86,14 @@ internal sealed class AccountSteps(AcmeClient client, AccountHome home, Cancella
             throw new CertwrightException($"A rollover of {home.Name} to another key was cut off, and may still reach the CA.") { Remedy = "Finish it by running rekey without a new key; then give yours." };
         }
 
-        // Recovery takes a saved next key that the CA knows for this account's, so it must be no other account's.
-        if (!resumed && wanted is not null && (await AskAsync(wanted.ToPem()).ConfigureAwait(false)).Status != AcmeStatus.Unknown)
+        var pem = keys.Next ?? wanted?.ToPem() ?? Generate(home.KeyType ?? (report.Key!.Type == KeyType.Other ? KeyType.Rsa4096 : report.Key.Type));
+
+        // Recovery looks the saved next key up, so the CA must take its type, and it must be no other account's.
+        if (!resumed && (await AskAsync(pem).ConfigureAwait(false)).Status != AcmeStatus.Unknown)
         {
             throw new CertwrightException("The new key is another account's.") { Remedy = "Use a key that this CA has not seen." };
         }
 
-        var pem = keys.Next ?? wanted?.ToPem() ?? Generate(home.KeyType ?? (report.Key!.Type == KeyType.Other ? KeyType.Rsa4096 : report.Key.Type));
         await save(keys with { Next = pem }).ConfigureAwait(false);
         using var current = PrivateKey.Parse(keys.Current);
         using var next = PrivateKey.Parse(pem);

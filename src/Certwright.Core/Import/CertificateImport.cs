@@ -78,7 +78,7 @@ internal sealed class CertificateImport(EngineParts engine, ImportOptions option
         if (reason is null || existing is null)
         {
             plan = options.DryRun ? plan : await PlanAsync(item, config, site, write: true, cancellationToken).ConfigureAwait(false);
-            var replaces = reason is null && !(stored?.Serial == offered.Serial && (stored.Revoked || stored.ChainPem.AsSpan().Count("BEGIN") >= offered.ChainPem.AsSpan().Count("BEGIN")));
+            var replaces = reason is null && (stored is null || !AreSame(stored, offered) || Mends(offered, stored));
             var standing = Standing.Of(plan).With(replaces ? SiteCertificate.Read(plan.Site, offered.Record with { Id = new(plan.Settings.Directory.Id, subject) }) : stored, pairChecked: replaces);
             if (replaces && hold is not null)
             {
@@ -130,8 +130,19 @@ internal sealed class CertificateImport(EngineParts engine, ImportOptions option
         return config.PlanFor(site with { Settings = new JsonObject(site.Settings.Concat(lacking).Select(p => KeyValuePair.Create(p.Key, p.Value?.DeepClone()))) });
     }
 
+    // Private CAs reuse serials.
+    private static bool AreSame(SiteCertificate one, SiteCertificate other) => (one.Serial, one.IssuedAt, one.ExpiresAt) == (other.Serial, other.IssuedAt, other.ExpiresAt);
+
+    /// <summary>Whether the store has this certificate, but without its issuers or its own key.</summary>
+    private static bool Mends(SiteCertificate offered, SiteCertificate stored)
+    {
+        using var key = stored.LoadKey();
+        using var leaf = stored.LoadLeaf();
+        return !stored.Revoked && (key?.Matches(leaf) == false || (stored.ChainPem.AsSpan().Count("-----BEGIN") == 1 && offered.ChainPem.AsSpan().Count("-----BEGIN") > 1));
+    }
+
     private string? ReasonToKeep(SiteCertificate? stored, SiteCertificate offered, Site? site) =>
-        stored is null || stored.Serial == offered.Serial ? null
+        stored is null || AreSame(stored, offered) ? null
         : (stored.IssuedAt, stored.ExpiresAt).CompareTo((offered.IssuedAt, offered.ExpiresAt)) >= 0 ? "The store has a newer certificate, which stays."
         : stored.Revoked || stored.ExpiresAt <= Now ? null
         : offered.ExpiresAt <= Now ? "It has expired, and the stored certificate has not."

@@ -30,7 +30,7 @@ internal sealed class AccountPlacer(EngineParts engine, bool dryRun)
             AccountName = plan.Settings.Directory == account.Directory ? plan.Settings.AccountName : null,
         };
         var byAddress = account.Email is null ? usual : new() { DirectoryUrl = account.Directory, SubscriberEmail = account.Email };
-        var byFolder = new CaSettings { DirectoryUrl = account.Directory, SubscriberEmail = byAddress.SubscriberEmail, AccountName = $"certbot-{SitePlan.Hash(account.KeyPem)[..8]}" };
+        var byFolder = new CaSettings { DirectoryUrl = account.Directory, SubscriberEmail = byAddress.SubscriberEmail, AccountName = $"certbot-{string.Concat(Path.GetFileName(account.Folder).Where(char.IsAsciiLetterOrDigit).Take(12))}" };
 
         // With accountUrl, the usual name is meant for that account, even while its key is missing.
         var reserved = plan.Settings.Directory == account.Directory && plan.Settings.AccountUrl is { } url && url.AbsoluteUri != account.Url ? IdOf(usual) : null;
@@ -53,14 +53,15 @@ internal sealed class AccountPlacer(EngineParts engine, bool dryRun)
         }
 
         JsonObject settings = [];
-        if (chosen.SubscriberEmail != usual.SubscriberEmail)
+        var takesAddress = chosen.SubscriberEmail != usual.SubscriberEmail && !plan.Site.Settings.ContainsKey("subscriberEmail");
+        if (takesAddress)
         {
             settings["subscriberEmail"] = chosen.SubscriberEmail;
         }
 
-        if (chosen.AccountName != usual.AccountName && chosen.AccountName is not null)
+        if (id != IdOf(usual) && !(takesAddress && chosen == byAddress))
         {
-            settings["accountName"] = chosen.AccountName;
+            settings["accountName"] = chosen.AccountName ?? chosen.SubscriberEmail;
         }
 
         return settings;
