@@ -16,6 +16,9 @@ internal sealed record Failure(SiteError Error, bool IsOutage, string? FailedTyp
     /// <summary>One of a few words, for metrics.</summary>
     public string Cause { get; private init; } = "other";
 
+    /// <summary>Whether our own store or manager failed.</summary>
+    public bool OfStorage { get; private init; }
+
     public static Failure Of(Exception e, References references)
     {
         var (message, remedy, retryAt) = e switch
@@ -36,6 +39,7 @@ internal sealed record Failure(SiteError Error, bool IsOutage, string? FailedTyp
         };
         return new(error, e is AcmeException { IsTransient: true } or AcmeTimeoutException or PluginException or ConfigException or Storage.SealException, (e as ProofException)?.Type)
         {
+            OfStorage = e is PluginException { OfStorage: true },
             Cause = e switch { ConfigException => "config", ProofException => "proof", AcmeException => "ca", PluginException => "plugin", _ => "other" },
         };
     }

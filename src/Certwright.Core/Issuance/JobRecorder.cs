@@ -64,7 +64,9 @@ internal sealed class JobRecorder(EngineParts engine)
         var failures = (standing?.Notes.Failures ?? 0) + 1;
         var unsaved = engine.Shelf.Unsaved.GetValueOrDefault(site.Subject);
         var expiry = standing?.Certificate?.ExpiresAt ?? site.Schedule?.ExpiresAt;
-        var retryAt = Now + (unsaved is not null ? UnsavedRetry : Backoff.After(standing is null ? 3 : failures, failure.IsOutage, expiry - Now, Random.Shared.NextDouble()));
+        var retryAt = Now + (unsaved is not null ? UnsavedRetry
+            : failure.OfStorage && standing is not null ? Backoff.AfterStorage(failures, Random.Shared.NextDouble())
+            : Backoff.After(standing is null ? 3 : failures, failure.IsOutage, expiry - Now, Random.Shared.NextDouble()));
 
         // With a fallback left to try, one CA's wait need not hold the site.
         retryAt = standing?.Plan.Cas.Count > 1 ? retryAt : RenewalTime.Later(retryAt, failure.Error.RetryAt ?? retryAt);

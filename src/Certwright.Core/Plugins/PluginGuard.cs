@@ -107,4 +107,8 @@ internal sealed partial class PluginGuard(References references, TimeProvider ti
 }
 
 /// <summary>A plugin threw or hung.</summary>
-internal sealed class PluginException(string message) : CertwrightException(message);
+internal sealed class PluginException(string message) : CertwrightException(message)
+{
+    /// <summary>Whether it was a store or a manager.</summary>
+    public bool OfStorage { get; set; }
+}

@@ -13,8 +13,18 @@ internal sealed class PluginHandle<T>(string module, T instance, PluginGuard gua
 
     public ChallengeTraits Traits => field ??= guard.Run(module, "give its traits", () => (instance as IChallengeTraits)?.Traits) ?? new();
 
-    public Task<TResult> CallAsync<TResult>(string action, Func<CancellationToken, Task<TResult>> call, CancellationToken cancellationToken) =>
-        guard.RunAsync(module, action, call, Traits.CallTimeout, cancellationToken);
+    public async Task<TResult> CallAsync<TResult>(string action, Func<CancellationToken, Task<TResult>> call, CancellationToken cancellationToken)
+    {
+        try
+        {
+            return await guard.RunAsync(module, action, call, Traits.CallTimeout, cancellationToken).ConfigureAwait(false);
+        }
+        catch (PluginException e) when (this is PluginHandle<IStore> or PluginHandle<IManager>)
+        {
+            e.OfStorage = true;
+            throw;
+        }
+    }
 
     public Task CallAsync(string action, Func<CancellationToken, Task> call, CancellationToken cancellationToken) =>
         CallAsync(action, async token =>

@@ -16,4 +16,8 @@ internal static class Backoff
 
         return TimeSpan.FromSeconds(Math.Ceiling(minutes * 60 * (1 + (lot / 5))));
     }
+
+    /// <summary>A database is usually back within seconds, and no order is placed while it is away: 5 seconds, doubling up to an hour.</summary>
+    public static TimeSpan AfterStorage(int failures, double lot) =>
+        TimeSpan.FromSeconds(Math.Ceiling(Math.Min(5 * Math.Pow(2, Math.Clamp(failures - 1, 0, 10)), 3600) * (1 + (lot / 5))));
 }
