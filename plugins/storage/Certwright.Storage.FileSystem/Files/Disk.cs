@@ -13,7 +13,8 @@ internal static class Disk
     /// <summary>How often to look for other processes' changes. They do not follow this process's <see cref="TimeProvider"/>, so it is real time.</summary>
     public static readonly TimeSpan PollInterval = TimeSpan.FromMilliseconds(200);
 
-    public static bool IsFailure(Exception e) => e is IOException or UnauthorizedAccessException;
+    /// <summary>The last is how .NET reports a file that may not grow, under a limit on file size.</summary>
+    public static bool IsFailure(Exception e) => e is IOException or UnauthorizedAccessException or ArgumentOutOfRangeException { ParamName: "value" };
 
     /// <summary>Opens the file without standing in a writer's way, or gives null when it is not there.</summary>
     public static FileStream? OpenRead(string path)
@@ -62,7 +63,8 @@ internal static class Disk
         }
         catch (Exception e) when (IsFailure(e))
         {
-            throw new CertwrightException($"{path} could not be written: {e.Message}", e) { Remedy = "Check the folder's permissions and the disk's free space." };
+            var reason = e is ArgumentOutOfRangeException ? "It would pass the limit on a file's size." : e.Message;
+            throw new CertwrightException($"{path} could not be written: {reason}", e) { Remedy = "Check the folder's permissions and the disk's free space." };
         }
     }
 
