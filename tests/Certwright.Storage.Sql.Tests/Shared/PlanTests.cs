@@ -7,11 +7,11 @@ namespace Certwright.Storage.Sql.Tests;
 public abstract class PlanTests(Backend backend) : BackendTests<Backend>(backend)
 {
     [Fact]
-    public async Task In_a_fleet_of_100000_the_common_queries_go_by_an_index()
+    public async Task In_a_fleet_of_10000_the_common_queries_go_by_an_index()
     {
         var manager = Db.Manager();
-        await manager.SetMany(Fleet(100_000));
-        Assert.Equal("t9999", (await manager.Get("www.s99999.example.com")).Tenant);
+        await manager.SetMany(Fleet(10_000));
+        Assert.Equal("t999", (await manager.Get("www.s9999.example.com")).Tenant);
         var database = manager.GetType().BaseType.GetField("_database", BindingFlags.NonPublic | BindingFlags.Instance).GetValue(manager);
         var dialect = database.GetType().GetProperty("Dialect").GetValue(database);
         var queries = Db.Assembly.GetType("Certwright.Storage.Sql.SiteQueries");

@@ -1,18 +1,13 @@
 namespace Certwright.Storage.Sql.Tests;
 
-/// <summary>This assembly as a second process on a SQLite file, to be killed or confined. It also runs <see cref="Measure"/>.</summary>
+/// <summary>This assembly as a second process on a SQLite file, to be killed or confined.</summary>
 internal static class Program
 {
     public static string[] Command(string verb, string path) => ["dotnet", typeof(Program).Assembly.Location, verb, path];
 
     public static async Task Main(string[] args)
     {
-        if (args is not [var verb, var path])
-        {
-            await Measure.RunAsync();
-            return;
-        }
-
+        var (verb, path) = (args[0], args[1]);
         var store = SqliteBackend.Plugins.Create<IStore>("greenlock-store-sqlite", new { path });
         if (verb == "hold")
         {
