@@ -10,14 +10,13 @@ internal sealed class EngineTelemetry : IAsyncDisposable
     public const string Name = "Certwright";
 
     private readonly TimeProvider time;
-    private readonly NearestExpiry expiry;
     private readonly Counter<long> orders;
     private readonly Counter<long> failures;
     private readonly Histogram<double> duration;
 
     public EngineTelemetry(EngineParts engine)
     {
-        (time, expiry) = (engine.Time, new(engine));
+        (time, Expiry) = (engine.Time, new(engine));
         Meter = engine.Services?.GetService<IMeterFactory>()?.Create(Name) ?? new(Name);
         orders = Meter.CreateCounter<long>("certwright.orders", "{order}", "Tries at getting a certificate, by outcome.");
         failures = Meter.CreateCounter<long>("certwright.failures", "{failure}", "Failed jobs, by cause.");
@@ -25,11 +24,13 @@ internal sealed class EngineTelemetry : IAsyncDisposable
             new InstrumentAdvice<double> { HistogramBucketBoundaries = [0.1, 0.25, 0.5, 1, 2.5, 5, 10, 30, 60, 120, 300] });
         Meter.CreateObservableGauge("certwright.queue.waiting", () => engine.Queue.Waiting, "{job}", "Jobs that wait for a worker.");
         Meter.CreateObservableGauge("certwright.queue.active", () => engine.Queue.Busy, "{job}", "Jobs that have a worker.");
-        Meter.CreateObservableGauge("certwright.certificate.nearest_expiry", expiry.Observe, "s", "Time left on the certificate that expires first.");
+        Meter.CreateObservableGauge("certwright.certificate.nearest_expiry", Expiry.Observe, "s", "Time left on the certificate that expires first.");
         engine.Events.Raised += AddToActivity;
     }
 
     public Meter Meter { get; }
+
+    public NearestExpiry Expiry { get; }
 
     public ActivitySource Activities { get; } = new(Name);
 
@@ -54,7 +55,7 @@ internal sealed class EngineTelemetry : IAsyncDisposable
 
     public async ValueTask DisposeAsync()
     {
-        await expiry.Scan.ConfigureAwait(false);
+        await Expiry.Scan.ConfigureAwait(false);
         Activities.Dispose();
 
         // This does nothing to a factory's meter, which ends with its container.
