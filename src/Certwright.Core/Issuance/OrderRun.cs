@@ -150,10 +150,12 @@ internal sealed class OrderRun(EngineParts engine, Standing standing, AccountSco
     // The order's URL and key are saved before anything is published or finalized, in the same write as its proofs.
     private async Task<AcmeOrder> ProveAsync(AcmeOrder order, ProofRun proofs, CancellationToken cancellationToken)
     {
-        var recorded = false;
+        var proved = false;
         try
         {
-            return await proofs.RunAsync(account, order, pending.Proofs, RecordAsync, cancellationToken).ConfigureAwait(false);
+            order = await proofs.RunAsync(account, order, pending.Proofs, RecordAsync, cancellationToken).ConfigureAwait(false);
+            proved = true;
+            return order;
         }
         finally
         {
@@ -161,14 +163,16 @@ internal sealed class OrderRun(EngineParts engine, Standing standing, AccountSco
             {
                 await Journal.LeaveAsync(proofs.Left, CancellationToken.None).ConfigureAwait(false);
 
-                // An order that stopped before it came that far has spent the CA's limits too, and must not be placed again.
-                await (recorded ? Task.CompletedTask : RecordAsync([])).ConfigureAwait(false);
+                // An order that stopped, however early, has spent the CA's limits and is kept; its proofs are dealt with.
+                if (!proved && await turn.Hold.IsHeldAsync(CancellationToken.None).ConfigureAwait(false))
+                {
+                    await RecordAsync([]).ConfigureAwait(false);
+                }
             }, CancellationToken.None).ConfigureAwait(false);
         }
 
         async Task RecordAsync(IReadOnlyList<LeftProof> planned)
         {
-            recorded = true;
             await turn.Hold.EnsureHeldAsync(CancellationToken.None).ConfigureAwait(false);
             await Journal.WriteAsync(pending with { Proofs = planned }, CancellationToken.None).ConfigureAwait(false);
         }

@@ -51,7 +51,7 @@ internal sealed class PluginCatalog(CertwrightOptions options, PluginContext pat
             return Entries.FirstOrDefault(entry => entry.Kind == kind && Same(entry.Module, module));
         }
 
-        var classes = AtPath(module).Where(entry => entry.Kind == kind).DistinctBy(entry => entry.TypeName).ToList();
+        var classes = AtPath(module).Where(entry => entry.Kind == kind).DistinctBy(entry => (entry.AssemblyPath, entry.TypeName)).ToList();
         return classes.Count == 1 ? classes[0] : throw new ConfigException(new ConfigProblem(location, classes.Count == 0
             ? $"There is no .NET assembly with a {PluginDescriptor.NameOf(kind)} plugin at {module}. Mend the path, which starts from {paths.ResolvePath(".")}, or mark the class with [Plugin]."
             : $"{module} holds several plugins. Pick one by adding {string.Join(" or ", classes.Select(entry => "#" + entry.Module))}."));
