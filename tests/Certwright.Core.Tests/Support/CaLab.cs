@@ -12,10 +12,12 @@ public sealed class CaLab : IAsyncLifetime
 {
     public const string Name = "With a CA";
 
-    private readonly ConcurrentDictionary<string, string> proofs = new();
     private WebApplication web;
 
     public Pebble Pebble { get; private set; }
+
+    /// <summary>What the web server answers, by token.</summary>
+    internal ConcurrentDictionary<string, string> Web { get; } = new();
 
     public async Task InitializeAsync()
     {
@@ -25,7 +27,7 @@ public sealed class CaLab : IAsyncLifetime
         web = builder.Build();
         web.Run(context =>
         {
-            context.Response.StatusCode = proofs.TryGetValue(Path.GetFileName(context.Request.Path.Value), out var value) ? 200 : 404;
+            context.Response.StatusCode = Web.TryGetValue(Path.GetFileName(context.Request.Path.Value), out var value) ? 200 : 404;
             return context.Response.WriteAsync(value ?? "");
         });
         await web.StartAsync();
@@ -64,7 +66,7 @@ public sealed class CaLab : IAsyncLifetime
     }
 
     private TestEngine Engine(string[] subjects) =>
-        subjects.Aggregate(new TestEngine(web: proofs).Defaults(new { dnsResolvers = new[] { Pebble.DnsServer } }), (test, subject) => test.Site(subject));
+        subjects.Aggregate(new TestEngine(web: Web).Defaults(new { dnsResolvers = new[] { Pebble.DnsServer } }), (test, subject) => test.Site(subject));
 }
 
 [CollectionDefinition(CaLab.Name)]

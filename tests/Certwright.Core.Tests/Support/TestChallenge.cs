@@ -3,7 +3,7 @@ using System.Collections.Concurrent;
 namespace Certwright.Core.Tests.Support;
 
 /// <summary>An http-01 plugin that publishes on a test's web server, and does what the test says on the way.</summary>
-internal sealed class TestChallenge(ConcurrentDictionary<string, string> web) : IChallengeHandler
+internal class TestChallenge(ConcurrentDictionary<string, string> web) : IChallengeHandler
 {
     public const string Module = "test-http";
 

@@ -12,6 +12,9 @@ internal sealed class TestClock(DateTimeOffset? frozenAt = null) : TimeProvider
 
     public DateTimeOffset Now => GetUtcNow();
 
+    /// <summary>For <see cref="Wait"/>: however slow the machine, no job then steps aside or runs out of grace.</summary>
+    public static TimeSpan NeverAfterFiveSeconds(TimeSpan time) => time == TimeSpan.FromSeconds(5) ? TimeSpan.FromMinutes(1) : time;
+
     public override DateTimeOffset GetUtcNow() => (frozenAt ?? base.GetUtcNow()).AddTicks(Interlocked.Read(ref ahead));
 
     public override long GetTimestamp() => base.GetTimestamp() + (Interlocked.Read(ref ahead) * (TimestampFrequency / TimeSpan.TicksPerSecond));

@@ -10,9 +10,6 @@ internal sealed class TestStore(TimeProvider time) : IStore, IStoreLister, IReco
     /// <summary>Gets an <see cref="AccountWrite"/>, a <see cref="CertificateWrite"/>, a <see cref="StoredRecord"/>, or the id of what is deleted.</summary>
     public Func<object, Task> BeforeWrite { get; set; } = _ => Task.CompletedTask;
 
-    /// <summary>Whether leases are no longer extended or released, as when their holder is paused or dead.</summary>
-    public bool Frozen { get; set; }
-
     public void FailWrites(Func<object, bool> which) => BeforeWrite = write => which(write) ? throw new IOException("No space left on device") : Task.CompletedTask;
 
     public Task<StoredAccount> GetAccountAsync(AccountId id, CancellationToken cancellationToken) => inner.GetAccountAsync(id, cancellationToken);
@@ -39,9 +36,9 @@ internal sealed class TestStore(TimeProvider time) : IStore, IStoreLister, IReco
 
     public Task<bool> AcquireAsync(Lease lease, CancellationToken cancellationToken) => ((ILeaseStore)inner).AcquireAsync(lease, cancellationToken);
 
-    public async Task<bool> ExtendAsync(Lease lease, CancellationToken cancellationToken) => Frozen ? throw new IOException("No answer") : await ((ILeaseStore)inner).ExtendAsync(lease, cancellationToken);
+    public Task<bool> ExtendAsync(Lease lease, CancellationToken cancellationToken) => ((ILeaseStore)inner).ExtendAsync(lease, cancellationToken);
 
-    public Task ReleaseAsync(Lease lease, CancellationToken cancellationToken) => Frozen ? Task.CompletedTask : ((ILeaseStore)inner).ReleaseAsync(lease, cancellationToken);
+    public Task ReleaseAsync(Lease lease, CancellationToken cancellationToken) => ((ILeaseStore)inner).ReleaseAsync(lease, cancellationToken);
 
     public async Task<List<StoredRecord>> RecordsAsync(string collection = null) => await ListRecordsAsync(new(collection), default).ToListAsync();
 

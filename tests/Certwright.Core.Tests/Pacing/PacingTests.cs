@@ -1,0 +1,60 @@
+using Certwright.Pacing;
+
+namespace Certwright.Core.Tests.Pacing;
+
+[Collection(CaLab.Name)]
+public sealed class PacingTests(CaLab lab)
+{
+    [Fact]
+    public async Task Orders_past_a_limit_wait_in_line_across_a_restart()
+    {
+        await using var test = lab.OnPebble(Names.Numbered(4)).Defaults(new { rateLimits = new { newOrders = 2 } });
+
+        var waiting = (await test.Engine.RenewAsync()).Where(result => result.Outcome == RenewalOutcome.Deferred).Select(result => result.Error).ToList();
+
+        Assert.All(waiting, error => Assert.Contains("limit of 2 new orders in 3 hours", error.Message));
+        Assert.Equal([1.5, 3], waiting.Select(error => Math.Round((error.RetryAt.Value - test.Clock.Now).TotalHours, 1)).Order());
+        await test.RestartAsync();
+        await test.Engine.RenewAsync();
+        Assert.Equal(2, test.Wire.Count(Step.NewOrder));
+
+        test.Clock.Advance(TimeSpan.FromMinutes(91));
+        await test.Parts.Renewals.RunDueAsync(default);
+        Assert.Equal(3, test.Wire.Count(Step.NewOrder));
+    }
+
+    [Fact]
+    public async Task Failed_proofs_count_against_their_own_limit_and_give_the_certificates_back()
+    {
+        await using var test = lab.OnPebble("example.com").Defaults(new { rateLimits = new { failedAuthorizations = 2, certificatesPerNameSet = 1 } });
+        test.Proofs.Dead.Add("example.com");
+        await test.ExpectAsync(RenewalOutcome.Failed, force: true);
+        await test.ExpectAsync(RenewalOutcome.Failed, force: true);
+
+        Assert.Contains("failed proofs of example.com", (await test.ExpectAsync(RenewalOutcome.Deferred, force: true)).Message);
+
+        test.Proofs.Dead.Clear();
+        test.Clock.Advance(TimeSpan.FromMinutes(31));
+        await test.ExpectAsync(RenewalOutcome.Issued);
+    }
+
+    [Fact]
+    public async Task A_tenants_daily_orders_are_limited_and_its_renewals_are_not()
+    {
+        await using var test = lab.OnPebble().Defaults("""{ "tenants": { "*": { "maxOrdersPerDay": 1 } } }""")
+            .Site("a.example.com", new { tenant = "t" }).Site("b.example.com", new { tenant = "t" }).Site("c.example.com", new { tenant = "u" });
+
+        await test.ExpectAsync(RenewalOutcome.Issued, "a.example.com");
+        await test.ExpectAsync(RenewalOutcome.Deferred, "b.example.com");
+        await test.ExpectAsync(RenewalOutcome.Issued, "c.example.com");
+        await test.ExpectAsync(RenewalOutcome.Renewed, "a.example.com", force: true);
+    }
+
+    [Theory]
+    [InlineData("a.b.example.com", "example.com")]
+    [InlineData("*.shop.co.uk", "shop.co.uk")]
+    [InlineData("www.example.de", "example.de")]
+    [InlineData("localhost", "localhost")]
+    [InlineData("192.0.2.1", "192.0.2.1")]
+    public void Names_are_counted_under_their_registered_domain(string name, string domain) => Assert.Equal(domain, CaLimits.RegisteredDomainOf(DomainName.Parse(name)));
+}
