@@ -77,6 +77,7 @@ public sealed class PrivateKeyTests
             JsonSerializer.Serialize(new { keys = new[] { secret } }),
             Convert.ToBase64String(key.Export(KeyFormat.Pkcs8Der), Base64FormattingOptions.InsertLineBreaks),
             key.ToPem() + key.ToPem(),
+            $"```json\n{secret}\n```\n",
         ];
 
         Assert.All(texts, text => Assert.Equal(key.ToPem(), PrivateKey.Parse(text).ToPem()));

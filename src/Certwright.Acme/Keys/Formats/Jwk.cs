@@ -20,6 +20,8 @@ internal static class Jwk
     /// <summary>Finds every key in a document: a lone JWK, a key set, or an account file that wraps one.</summary>
     public static List<DerItem> Scan(string text)
     {
+        // Pasted from a chat or a wiki, with its Markdown fence.
+        text = text.StartsWith("```", StringComparison.Ordinal) ? text[Math.Max(0, text.IndexOf('\n', StringComparison.Ordinal))..].TrimEnd('`') : text;
         try
         {
             using var document = JsonDocument.Parse(text, new() { AllowTrailingCommas = true, CommentHandling = JsonCommentHandling.Skip, MaxDepth = 16 });
