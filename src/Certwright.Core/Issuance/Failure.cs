@@ -25,6 +25,7 @@ internal sealed record Failure(SiteError Error, bool IsOutage, string? FailedTyp
         {
             CertwrightException known => (known.Message, known.Remedy, known.RetryAfter),
             AcmeException acme => (acme.Message, RemedyFor(acme), acme.RetryAfter),
+            KeyFormatException => (e.Message, null, null),
             _ => ($"{e.Message} ({e.GetType().Name})", null, null),
         };
 
