@@ -7,6 +7,7 @@ public sealed class SiteListReaderTests
     [Theory]
     [InlineData("a.example.com www.a.example.com,t1\nb.example.com\n")]
     [InlineData("# ours\r\n\r\n  A.Example.COM. https://www.a.example.com/ ; t1 \r\n;\r\nb.example.com # old\r\n")]
+    [InlineData("```csv\na.example.com www.a.example.com,t1\nb.example.com\n```\n")]
     [InlineData("Customer domains\na.example.com www.a.example.com\tt1\rb.example.com")]
     [InlineData("subject,altnames,tenant\na.example.com,www.a.example.com,t1\n,,\nb.example.com,,\n")]
     [InlineData("sep=;\nDomains;;\n\n\"Tenant ID\";\"Domain Name\";SANs\n\"t1\"; \"a.example.com\";\"a.example.com, www.a.example.com\"\n;b.example.com")]

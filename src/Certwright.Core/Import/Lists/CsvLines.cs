@@ -19,7 +19,7 @@ internal sealed class CsvLines(string text)
 
     public string this[int index] => lines[index];
 
-    public bool IsBlank(int index) => lines[index].AsSpan().Trim(Invisible).Trim() is [] or ['#', ..];
+    public bool IsBlank(int index) => lines[index].AsSpan().Trim(Invisible).Trim() is [] or ['#', ..] or ['`', '`', '`', ..];
 
     /// <summary>The cells of the record that starts at <paramref name="index"/>, without empty ones at its end; null when it is too long or its quotes are wrong.</summary>
     public string[]? Read(int index, char delimiter, out int length)
