@@ -15,10 +15,10 @@ public sealed class StoreFaultTests(CaLab lab)
         test.Configure = null;
 
         var rounds = 0;
-        for (var writes = int.MaxValue; writes > rounds; rounds++)
+        for (var failed = true; failed; rounds++)
         {
             var before = (await reader.GetAsync("example.com")).Serial;
-            writes = 0;
+            var writes = 0;
             test.Store.BeforeWrite = async _ =>
             {
                 var read = await reader.GetAsync("example.com");
@@ -29,7 +29,8 @@ public sealed class StoreFaultTests(CaLab lab)
             await test.RestartAsync();
             test.Store.FailWrites(_ => false);
 
-            if (result.Outcome == RenewalOutcome.Failed)
+            failed = result.Outcome == RenewalOutcome.Failed;
+            if (failed)
             {
                 Assert.Contains("No space left on device", result.Error.Message);
                 Assert.Equal(before, (await reader.GetAsync("example.com")).Serial);
