@@ -1,5 +1,6 @@
 using System.Net;
 using System.Net.Sockets;
+using System.Text;
 using Certwright.LocalCa.Hosting;
 using Certwright.LocalCa.Protocol;
 using DnsClient;
@@ -41,6 +42,9 @@ internal sealed class Resolver(Func<IReadOnlyList<IPEndPoint>> servers)
     // RFC 6761 §6.3.
     private static bool IsLocalhost(string name) => $".{name}".EndsWith(".localhost", StringComparison.Ordinal);
 
+    // DnsClient keeps two spellings of an internationalized name, and ours is the one in A-labels.
+    private static string NameOf(DnsString name) => (Ascii.IsValid(name.Value) ? name.Value : name.Original).TrimEnd('.');
+
     private static ProblemException Failure(string name, string why) => new("dns", $"Could not look up {name}: {why}.");
 
     // Unlike a DNS query, this also reads the hosts file.
@@ -68,7 +72,7 @@ internal sealed class Resolver(Func<IReadOnlyList<IPEndPoint>> servers)
                 return [.. records.OfType<T>()];
             }
 
-            current = alias.CanonicalName.Value.TrimEnd('.');
+            current = NameOf(alias.CanonicalName);
         }
 
         throw Failure(name, $"it leads through more than {MaxAliases} CNAMEs");
@@ -84,7 +88,7 @@ internal sealed class Resolver(Func<IReadOnlyList<IPEndPoint>> servers)
             {
                 var client = new LookupClient(new LookupClientOptions(server) { UseCache = false, Retries = 1 });
                 var response = await client.QueryAsync(name + ".", type, QueryClass.IN, cancellationToken).ConfigureAwait(false);
-                var records = response.Answers.Where(record => record.DomainName.Value.Equals(name + ".", StringComparison.OrdinalIgnoreCase)).ToList();
+                var records = response.Answers.Where(record => NameOf(record.DomainName).Equals(name, StringComparison.OrdinalIgnoreCase)).ToList();
                 if (records.Count > 0 || response.Header.ResponseCode is DnsHeaderResponseCode.NoError or DnsHeaderResponseCode.NotExistentDomain)
                 {
                     return records;

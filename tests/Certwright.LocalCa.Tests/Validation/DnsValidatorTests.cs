@@ -28,6 +28,25 @@ public sealed class DnsValidatorTests(SharedCa shared) : CaTest(shared)
         await challenge.ExpectValidAsync();
     }
 
+    [Fact]
+    public async Task An_internationalized_name_is_proved_in_its_a_labels()
+    {
+        var challenge = await Client.ChallengeAsync("xn--bcher-kva.example.test", "dns-01");
+        await PublishAsync("_acme-challenge.xn--bcher-kva", Digest(challenge));
+
+        await challenge.ExpectValidAsync();
+    }
+
+    [Fact]
+    public async Task A_cname_is_followed_to_an_internationalized_name()
+    {
+        var challenge = await Client.ChallengeAsync("abroad.example.test", "dns-01");
+        await Shared.Dns.UpdateAsync("example.test", "update add _acme-challenge.abroad.example.test. 60 CNAME proofs.xn--mnchen-3ya.example.test.");
+        await PublishAsync("proofs.xn--mnchen-3ya", Digest(challenge));
+
+        await challenge.ExpectValidAsync();
+    }
+
     [Theory]
     [InlineData("loop.example.test", "more than 8 CNAMEs")]
     [InlineData("empty.example.test", "no TXT record at _acme-challenge.empty.example.test")]
