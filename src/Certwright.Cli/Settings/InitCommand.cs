@@ -48,6 +48,8 @@ internal sealed class InitCommand : CliCommand
             await new DefaultsEditor(engine).EditFileAsync(Edit, cancellationToken);
         }
 
+        SchemaFile.WriteIfReferredTo(root, paths.ConfigFile);
+
         var besideUs = !File.Exists(paths.RcFile) && Path.GetDirectoryName(paths.RcFile) == Environment.CurrentDirectory;
         if ((chosen is not null || besideUs) && await paths.SaveManagerAsync(chosen ?? Default(), cancellationToken) is { } copy)
         {
@@ -67,6 +69,11 @@ internal sealed class InitCommand : CliCommand
 
         void Edit(JsonObject json)
         {
+            if (isNew)
+            {
+                SchemaFile.Refer(json);
+            }
+
             ConfigShape.Apply(json, change, paths.ConfigFile);
             if (isNew && chosen is null && paths.UsesOwnFile)
             {
