@@ -1,3 +1,4 @@
+using System.Globalization;
 using System.Net;
 using System.Text;
 using System.Text.Json.Nodes;
@@ -40,7 +41,22 @@ internal sealed record Identifier(string Type, string Value)
     public override string ToString() => Value;
 
     private static bool IsLabel(string label) =>
-        label is { Length: <= 63 } and [not '-', ..] and [.., not '-'] && label.All(c => char.IsAsciiLetterOrDigit(c) || c == '-');
+        label is { Length: <= 63 } and [not '-', ..] and [.., not '-'] && label.All(c => char.IsAsciiLetterOrDigit(c) || c == '-')
+        && (!label.StartsWith("xn--", StringComparison.Ordinal) || IsPunycode(label));
+
+    // RFC 8555 §7.1.4: what starts as an A-label must be one.
+    private static bool IsPunycode(string label)
+    {
+        try
+        {
+            var idn = new IdnMapping();
+            return idn.GetUnicode(label) is var unicode && unicode != label && idn.GetAscii(unicode) == label;
+        }
+        catch (ArgumentException)
+        {
+            return false;
+        }
+    }
 
     private bool IsHostName() => Value.Length <= 253 && Host.Split('.') is var labels && labels.All(IsLabel) && !labels[^1].All(char.IsAsciiDigit);
 

@@ -24,6 +24,7 @@ public sealed class OrderTests(SharedCa shared) : CaTest(shared)
     [Theory]
     [InlineData("a.localhost", "a.localhost", "http-01 tls-alpn-01 dns-01 dns-account-01 dns-persist-01")]
     [InlineData("*.a.localhost", "a.localhost", "dns-01 dns-account-01 dns-persist-01")]
+    [InlineData("*.xn--fa-hia.localhost", "xn--fa-hia.localhost", "dns-01 dns-account-01 dns-persist-01")]
     [InlineData("127.0.0.1", "127.0.0.1", "http-01 tls-alpn-01")]
     public async Task An_identifier_is_offered_the_challenges_that_can_prove_it(string name, string validated, string types)
     {
@@ -51,6 +52,7 @@ public sealed class OrderTests(SharedCa shared) : CaTest(shared)
     [InlineData("dns", "-a.localhost", "rejectedIdentifier")]
     [InlineData("dns", "a.*.localhost", "rejectedIdentifier")]
     [InlineData("dns", "\u212a.localhost", "rejectedIdentifier")]
+    [InlineData("dns", "xn--0.localhost", "rejectedIdentifier")]
     [InlineData("dns", "127.0.0.1", "rejectedIdentifier")]
     [InlineData("ip", "127.1", "rejectedIdentifier")]
     [InlineData("ip", "0:0:0:0:0:0:0:1", "rejectedIdentifier")]
