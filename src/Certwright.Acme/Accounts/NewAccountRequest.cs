@@ -15,7 +15,7 @@ public sealed record NewAccountRequest
     public ExternalAccountBinding? ExternalAccountBinding { get; init; }
 
     internal static JsonArray ToContactUrls(IEnumerable<string> contacts) =>
-        [.. contacts.Select(contact => contact.Trim()).Where(contact => contact.Length > 0).Select(contact => (JsonNode)(contact.Contains(':') ? contact : $"mailto:{contact}"))];
+        [.. contacts.Select(contact => contact.Trim()).Where(contact => contact.Length > 0).Select(contact => (JsonNode)ToContactUrl(contact))];
 
     internal JsonObject ToPayload(PrivateKey key, Uri url)
     {
@@ -36,5 +36,14 @@ public sealed record NewAccountRequest
         }
 
         return payload;
+    }
+
+    // Section 7.3: a client must not send a mailto URL with header fields or several addresses.
+    private static string ToContactUrl(string contact)
+    {
+        var url = contact.Contains(':') ? contact : $"mailto:{contact}";
+        return url.StartsWith("mailto:", StringComparison.OrdinalIgnoreCase) && url.AsSpan().ContainsAny('?', ',')
+            ? throw new AcmeException("A contact must be one e-mail address, without '?' or ','. Give each address as a contact of its own.")
+            : url;
     }
 }

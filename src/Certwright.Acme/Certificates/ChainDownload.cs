@@ -42,8 +42,9 @@ internal static class ChainDownload
         var pem = Encoding.UTF8.GetString(response.Body);
         try
         {
-            // Section 11.4: a private key slipped into the chain could take the place of ours.
+            // Section 11.4: a private key slipped into the chain could take the place of ours. The scan passes over some labels, so they are counted too.
             return Pem.Scan(pem) is [var leaf, ..] items && items.TrueForAll(item => item.Kind == DerKind.Certificate)
+                && pem.AsSpan().Count("-----BEGIN CERTIFICATE-----") == pem.ToUpperInvariant().AsSpan().Count("-----BEGIN")
                 ? (response, new(pem, leaf.Der, items[^1].Der))
                 : throw response.Unusable("it is not a chain of PEM certificates and nothing else");
         }

@@ -22,7 +22,8 @@ public sealed class DownloadTests
     public async Task Anything_but_certificates_is_refused()
     {
         using var ca = new ScriptedCa();
-        foreach (var body in new[] { Leaf.KeyPem + Leaf.FullChainPem, "<html>Welcome</html>", Leaf.FullChainPem[..^100], "" })
+        const string Parameters = "-----BEGIN EC PARAMETERS-----\nBggqhkjOPQMBBw==\n-----END EC PARAMETERS-----\n";
+        foreach (var body in new[] { Leaf.KeyPem + Leaf.FullChainPem, Parameters + Leaf.FullChainPem, "<html>Welcome</html>", Leaf.FullChainPem[..^100], "" })
         {
             ca.On("/cert", _ => Text(body));
             Assert.Contains("PEM", (await Assert.ThrowsAsync<AcmeException>(() => ca.Account.DownloadCertificateAsync(OrderThatIs(AcmeStatus.Valid)))).Message);
