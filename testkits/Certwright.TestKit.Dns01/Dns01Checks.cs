@@ -73,7 +73,7 @@ internal static class Dns01Checks
         var zone = run.RequireZone();
         var shorter = await run.ForAsync($"{run.Id}.{zone}").ConfigureAwait(false);
         var longer = await run.ForAsync($"{run.Id}-more.{zone}").ConfigureAwait(false);
-        var misplaced = shorter with { Value = longer.Value };
+        var misplaced = shorter with { Token = longer.Token, KeyAuthorization = longer.KeyAuthorization, Value = longer.Value };
         await run.SetAsync(longer).ConfigureAwait(false);
         await run.SetAsync(shorter).ConfigureAwait(false);
         await run.ExpectPublishedAsync(shorter, longer).ConfigureAwait(false);

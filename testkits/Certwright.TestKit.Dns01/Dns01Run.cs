@@ -1,3 +1,7 @@
+using System.Buffers.Text;
+using System.Security.Cryptography;
+using System.Text;
+
 namespace Certwright.TestKit;
 
 internal sealed class Dns01Run(Func<IChallengeHandler> create, Dns01KitOptions options) : ChallengeRun(create, options)
@@ -18,16 +22,22 @@ internal sealed class Dns01Run(Func<IChallengeHandler> create, Dns01KitOptions o
     public override Task<Challenge> NewAsync(string label = "www", string? random = null) =>
         ForAsync(options.RecordOwner ?? $"{label}-{Id}.{_zone}", options.RecordName, random);
 
-    public async Task<Challenge> ForAsync(string name, string? record = null, string? value = null)
+    public async Task<Challenge> ForAsync(string name, string? record = null, string? token = null)
     {
         var parsed = DomainName.Parse(name);
         record ??= $"_acme-challenge.{parsed.BaseName}";
+
+        // A digest cannot be chosen, but a few thousand tries find one that starts as awkwardly as a given token does.
+        var start = token?[..2] ?? "";
+        token ??= RandomText();
+        var keyAuthorization = Enumerable.Range(0, int.MaxValue).Select(_ => $"{token}.{RandomText()}").First(text => Digest(text).StartsWith(start, StringComparison.Ordinal));
         return new Challenge
         {
             Type = ChallengeTypes.Dns01,
             Name = parsed,
-            Token = RandomText(),
-            Value = value ?? RandomText(),
+            Token = token,
+            KeyAuthorization = keyAuthorization,
+            Value = Digest(keyAuthorization),
             RecordName = record,
             Zone = Traits.NeedsZone ? _zone ??= await FindZoneAsync(record).ConfigureAwait(false) : null,
         };
@@ -35,6 +45,8 @@ internal sealed class Dns01Run(Func<IChallengeHandler> create, Dns01KitOptions o
 
     public Task<IReadOnlyList<string>> GetZonesAsync(string record) =>
         CallAsync($"list the zones for {record}", token => Require<IZoneLister>().GetZonesAsync(new ZoneQuery([record]), token));
+
+    private static string Digest(string text) => Base64Url.EncodeToString(SHA256.HashData(Encoding.UTF8.GetBytes(text)));
 
     private async Task<string> FindZoneAsync(string record)
     {

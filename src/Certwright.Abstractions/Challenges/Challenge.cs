@@ -15,6 +15,9 @@ public sealed record Challenge
     /// <summary>What to publish: the TXT value for a DNS type, else the key authorization.</summary>
     public required string Value { get; init; }
 
+    /// <summary>For dns-01 and dns-account-01, the key authorization of which <see cref="Value"/> is the digest. Otherwise null.</summary>
+    public string? KeyAuthorization { get; init; }
+
     /// <summary>For a DNS type, the TXT record's full name after following CNAMEs: lower case, with no final dot.</summary>
     public string? RecordName { get; init; }
 

@@ -24,6 +24,7 @@ internal static class ChallengeMaker
         Name = name,
         Token = token,
         Value = ChallengeChoice.IsDns(type) ? DnsProofs.Dns01Value(keyAuthorization) : keyAuthorization,
+        KeyAuthorization = ChallengeChoice.IsDns(type) ? keyAuthorization : null,
         RecordName = type switch
         {
             ChallengeTypes.Dns01 => DnsProofs.Dns01Name(name.Value),

@@ -25,7 +25,7 @@ internal abstract class ChallengeRun(Func<IChallengeHandler> create, ChallengeKi
 
     /// <summary>A new challenge for a name of this run's own, where the plugin allows one.</summary>
     /// <param name="label">Sets the name apart from the run's others.</param>
-    /// <param name="random">The challenge's random part: its token, or its TXT value.</param>
+    /// <param name="random">The challenge's token. A TXT value starts with the same two characters.</param>
     public abstract Task<Challenge> NewAsync(string label = "www", string? random = null);
 
     public void RequireMany() => Expect.SkipIf(Traits.OneAtATime, "the plugin takes one proof at a time");
