@@ -3,7 +3,7 @@ using System.ComponentModel.DataAnnotations;
 
 namespace Certwright.Dns.Exec;
 
-internal sealed class ExecOptions : PropagationOptions
+internal sealed class ExecOptions : LegoOptions
 {
     [Required]
     [Description("The program: a path, or a name to find beside the config folder or else on PATH. It gets present or cleanup, the record's name with a final dot, and the value.")]

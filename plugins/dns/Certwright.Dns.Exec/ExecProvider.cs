@@ -21,13 +21,15 @@ internal sealed class ExecProvider(ExecOptions options, PluginContext context, T
 
     public Task<IReadOnlyList<string>> GetAsync(Challenge challenge, CancellationToken cancellationToken) => Task.FromResult<IReadOnlyList<string>>([]);
 
-    public Task RemoveAsync(Challenge challenge, CancellationToken cancellationToken) => RunAsync("cleanup", challenge, cancellationToken);
+    public Task RemoveAsync(Challenge challenge, CancellationToken cancellationToken) =>
+        options.CanPass(challenge) ? RunAsync("cleanup", challenge, cancellationToken) : Task.CompletedTask;
 
     private async Task RunAsync(string action, Challenge challenge, CancellationToken cancellationToken)
     {
         var (home, path) = (context.ResolvePath("."), context.ResolvePath(options.Path));
         var program = Path.GetFileName(options.Path) == options.Path && !File.Exists(path) ? options.Path : path;
-        var command = new ExternalCommand(program, [.. options.Args ?? [], action, $"{challenge.RecordName}.", challenge.Value])
+        string[] proof = options.RawOf(challenge) is { } raw ? ["--", raw.Domain, raw.Token, raw.KeyAuth] : [$"{challenge.RecordName}.", challenge.Value];
+        var command = new ExternalCommand(program, [.. options.Args ?? [], action, .. proof])
         {
             Environment = options.Env,
             WorkingDirectory = Directory.Exists(home) ? home : null,
@@ -37,7 +39,7 @@ internal sealed class ExecProvider(ExecOptions options, PluginContext context, T
         if (result.ExitCode != 0)
         {
             var said = (result with { Output = Hide(result.Output), Error = Hide(result.Error) }).Summary;
-            throw new CertwrightException($"{program} {action} {challenge.RecordName}. exited with {result.ExitCode}{(said is "" ? "." : $": {said}")}")
+            throw new CertwrightException($"{program} {action} {string.Join(' ', proof.SkipLast(1))} exited with {result.ExitCode}{(said is "" ? "." : $": {said}")}")
             {
                 Remedy = "Run it by hand with these arguments and any value, as the same user.",
             };

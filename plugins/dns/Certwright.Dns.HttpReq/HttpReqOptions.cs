@@ -4,7 +4,7 @@ using Certwright.PluginSdk;
 
 namespace Certwright.Dns.HttpReq;
 
-internal sealed class HttpReqOptions : PropagationOptions, IValidatableObject
+internal sealed class HttpReqOptions : LegoOptions, IValidatableObject
 {
     [Description("The URL below which /present and /cleanup are called. Give this or baseUrl.")]
     public string? Endpoint { get; set; }

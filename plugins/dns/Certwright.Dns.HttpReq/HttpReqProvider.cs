@@ -27,9 +27,14 @@ internal sealed class HttpReqProvider(HttpReqOptions options, HttpClient http, T
 
     public Task<IReadOnlyList<string>> GetAsync(Challenge challenge, CancellationToken cancellationToken) => Task.FromResult<IReadOnlyList<string>>([]);
 
-    public Task RemoveAsync(Challenge challenge, CancellationToken cancellationToken) => PostAsync("cleanup", challenge, cancellationToken);
+    public Task RemoveAsync(Challenge challenge, CancellationToken cancellationToken) =>
+        options.CanPass(challenge) ? PostAsync("cleanup", challenge, cancellationToken) : Task.CompletedTask;
 
     private Task<ApiReply> PostAsync(string action, Challenge challenge, CancellationToken cancellationToken) => _api.SendAsync(
-        new(HttpMethod.Post, $"{action}") { Json = new { fqdn = $"{challenge.RecordName}.", value = challenge.Value }, Retry = ApiRetry.Always },
+        new(HttpMethod.Post, $"{action}") { Json = BodyOf(challenge), Retry = ApiRetry.Always },
         cancellationToken);
+
+    private object BodyOf(Challenge challenge) => options.RawOf(challenge) is { } raw
+        ? new { domain = raw.Domain, token = raw.Token, keyAuth = raw.KeyAuth }
+        : new { fqdn = $"{challenge.RecordName}.", value = challenge.Value };
 }

@@ -36,6 +36,18 @@ public sealed class ExecTests : IClassFixture<BindFixture>, IDisposable
         Assert.True(((IChallengeTraits)plugin).Traits.OneAtATime);
     }
 
+    [Fact]
+    public async Task Raw_mode_passes_the_bare_domain_the_token_and_the_key_authorization()
+    {
+        var plugin = Create(new { path = "sh", args = new[] { "-c", "echo \"$*\" >> calls", "sh" }, mode = "RAW" });
+        var proof = Proofs.For("*.example.com") with { Token = "-token", KeyAuthorization = "-token.thumbprint" };
+
+        await plugin.SetAsync(proof, default);
+        await plugin.RemoveAsync(proof, default);
+
+        Assert.Equal(["present -- example.com -token -token.thumbprint", "cleanup -- example.com -token -token.thumbprint"], await File.ReadAllLinesAsync(folder["calls"]));
+    }
+
     [Theory]
     [InlineData("hook.sh")]
     [InlineData("./hook.sh")]

@@ -28,6 +28,48 @@ public sealed class HttpReqTests(ProviderRig<HttpReqFake> rig) : IClassFixture<P
     }
 
     [Fact]
+    public async Task Raw_mode_posts_the_bare_domain_the_token_and_the_key_authorization()
+    {
+        var proof = Proofs.For("*.example.com") with { Token = "token", KeyAuthorization = "token.thumbprint" };
+        var plugin = rig.Create(more: new { mode = "RAW" });
+        api.Intercept = (_, _) => new(200);
+
+        await plugin.SetAsync(proof, default);
+        await plugin.RemoveAsync(proof, default);
+
+        Assert.Equal(["POST /acme/present", "POST /acme/cleanup"], api.Requests.Select(request => $"{request}"));
+        Assert.All(api.Requests, request => Assert.Equal("""{"domain":"example.com","token":"token","keyAuth":"token.thumbprint"}""", request.Body));
+    }
+
+    [Fact]
+    public async Task Raw_mode_refuses_dns_account_01_and_then_has_nothing_to_clean_up()
+    {
+        var proof = Proofs.For("example.com") with { Type = ChallengeTypes.DnsAccount01, KeyAuthorization = "token.thumbprint" };
+        var plugin = rig.Create(more: new { mode = "RAW" });
+
+        var error = await Assert.ThrowsAsync<CertwrightException>(() => plugin.SetAsync(proof, default));
+        await plugin.RemoveAsync(proof, default);
+
+        Assert.Contains("only dns-01", error.Message);
+        Assert.Empty(api.Requests);
+    }
+
+    [Fact]
+    public void An_unknown_mode_is_refused() =>
+        Assert.Equal("$.mode", Assert.Single(Assert.Throws<ConfigException>(() => rig.Create(more: new { mode = "cooked" })).Problems).Location.Path);
+
+    [Fact]
+    public async Task The_kit_gives_raw_mode_a_key_authorization_that_fits_the_token()
+    {
+        api.Intercept = (_, _) => new(200);
+
+        await Dns01Kit.RunAsync(() => rig.Create(more: new { mode = "RAW" }), new() { Zone = FakeApi.Zone });
+
+        Assert.NotEmpty(api.Requests);
+        Assert.All(api.Requests, request => Assert.StartsWith($"{request.Json["token"]}.", (string)request.Json["keyAuth"]));
+    }
+
+    [Fact]
     public void A_missing_endpoint_and_half_a_credential_are_reported_together() =>
         Assert.Equal(["$.endpoint", "$.username"], Assert.Throws<ConfigException>(() => rig.CreateWith(new { password = "alone" })).Problems.Select(problem => problem.Location.Path));
 }
