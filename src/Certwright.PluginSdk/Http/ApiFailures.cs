@@ -39,7 +39,7 @@ internal sealed class ApiFailures(ApiProfile profile, ApiRequest request, HttpRe
             Outcome = outcome,
             Status = reply.Status,
             CanRetry = IsLeftToCaller(outcome),
-            RetryAfter = outcome is ApiOutcome.Denied or ApiOutcome.Failed ? null : RetryAfter(reply, outcome is ApiOutcome.Throttled ? profile.ThrottlePause : null),
+            RetryAfter = outcome is ApiOutcome.Denied or ApiOutcome.Failed ? null : RetryAfter(reply, outcome is ApiOutcome.Throttled ? UntilReset(reply) ?? profile.ThrottlePause : null),
             Remedy = outcome is ApiOutcome.Denied ? $"Check that the {profile.Name} credential is right, has not expired and covers this zone." : null,
         };
     }
@@ -68,6 +68,13 @@ internal sealed class ApiFailures(ApiProfile profile, ApiRequest request, HttpRe
         var wait = reply.Headers.RetryAfter?.Delta ?? (reply.Headers.RetryAfter?.Date - (reply.Headers.Date ?? now)) ?? otherwise;
         return wait > TimeSpan.Zero ? now + (wait < MaxRetryAfter ? wait : MaxRetryAfter) : null;
     }
+
+    // DNSimple names the end of its hourly window this way, in Unix time. A value that is not within the hour is in some other unit.
+    private TimeSpan? UntilReset(ApiReply reply) =>
+        reply.Headers.TryGetValues("X-RateLimit-Reset", out var values) && long.TryParse(values.First(), out var reset)
+        && reset - (reply.Headers.Date ?? time.GetUtcNow()).ToUnixTimeSeconds() is > 0 and <= 3600 and var seconds
+            ? TimeSpan.FromSeconds(seconds)
+            : null;
 
     private string Clean(string text) =>
         ErrorText.Clean(text, [.. profile.Secrets, profile.BearerToken, message.Headers.Authorization?.Parameter, message.RequestUri?.Query.TrimStart('?')]);

@@ -91,6 +91,20 @@ public sealed class RetryTests
         await Assert.ThrowsAnyAsync<OperationCanceledException>(() => call);
     }
 
+    [Theory]
+    [InlineData("946686600", 1)]
+    [InlineData("946686600000", 5)]
+    [InlineData("1800", 5)]
+    public async Task A_rate_limit_that_resets_at_a_Unix_time_within_the_hour_goes_to_the_engine(string reset, int attempts)
+    {
+        var api = new ScriptedApi(new FakeReply(429).With("X-RateLimit-Reset", reset).With("Date", "Sat, 01 Jan 2000 00:00:00 GMT"));
+
+        var error = await api.FailsAsync(Get);
+
+        Assert.Equal(attempts, api.Requests.Count);
+        Assert.Equal(attempts == 1 ? api.Clock.GetUtcNow().AddMinutes(30) : null, error.RetryAfter);
+    }
+
     [Fact]
     public async Task A_body_that_stalls_times_out()
     {
