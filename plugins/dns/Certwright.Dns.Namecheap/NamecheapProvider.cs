@@ -44,6 +44,14 @@ internal sealed class NamecheapProvider(NamecheapOptions options, HttpClient htt
     protected override Task WriteAsync(RecordSetChange change, CancellationToken cancellationToken)
     {
         var zone = (NamecheapZone)change.Current.State!;
+        if (zone.Loss is { } loss)
+        {
+            throw new ApiException($"Namecheap can only rewrite all of {change.Place.Zone}, and {loss}. Nothing was written.")
+            {
+                Remedy = "Delegate _acme-challenge to another zone by CNAME, or change that record.",
+            };
+        }
+
         var kept = zone.Hosts.Where(host => !host.IsTxtAt(change.Place) || change.Values.Contains(host.Address));
         var added = change.Values.Except(change.Current.Values).Select(value => new NamecheapHost(change.Place.Host, "TXT", value, $"{Math.Min(change.Ttl, MaxTtl)}"));
         return _api.SetHostsAsync(change.Place.Zone, zone with { Hosts = [.. kept, .. added] }, cancellationToken);

@@ -6,6 +6,11 @@ namespace Certwright.Dns.Namecheap;
 /// <summary>A whole zone. Every field stays text, so that it goes back exactly as it came.</summary>
 internal sealed record NamecheapZone(string EmailType, IReadOnlyList<NamecheapHost> Hosts)
 {
+    private static readonly string[] WritableTypes = ["A", "AAAA", "ALIAS", "CAA", "CNAME", "MX", "MXE", "NS", "TXT", "URL", "URL301", "FRAME"];
+
+    /// <summary>The first record that a rewrite would drop or change, and why; null if there is none.</summary>
+    public string? Loss { get; private init; }
+
     /// <summary>Refuses a result with anything missing or unknown, since a record that is not sent back is deleted.</summary>
     public static NamecheapZone Parse(XElement? result, string zone)
     {
@@ -19,7 +24,20 @@ internal sealed record NamecheapZone(string EmailType, IReadOnlyList<NamecheapHo
             throw new ApiException($"Namecheap does not serve the DNS of {zone}.") { Remedy = "Use the plugin of the provider that its name servers belong to." };
         }
 
-        return new(Need(result, "EmailType") is { Length: > 0 } type ? type : "NONE", [.. result.Elements().Select(HostOf)]);
+        var emailType = Need(result, "EmailType") is { Length: > 0 } type ? type : "NONE";
+        return new(emailType, [.. result.Elements().Select(HostOf)]) { Loss = result.Elements().Select(LossOf).FirstOrDefault(loss => loss is not null) };
+
+        // The command that writes has no field for either flag, and takes MX records only under the mail setting MX.
+        string? LossOf(XElement host) => (Need(host, "Type") switch
+        {
+            var kind when !WritableTypes.Contains(kind) => "is of a type that the API cannot write",
+            "MX" when emailType != "MX" => $"cannot be written while the mail setting is {emailType}",
+            _ when Says(host, "IsDDNSEnabled", "true") => "would stop being a dynamic DNS record",
+            _ when Says(host, "IsActive", "false") => "is turned off, and would be turned on",
+            _ => null,
+        }) is { } why ? $"its {Need(host, "Type")} record {Need(host, "Name")} {why}" : null;
+
+        static bool Says(XElement host, string attribute, string value) => value.Equals((string?)host.Attribute(attribute), StringComparison.OrdinalIgnoreCase);
 
         NamecheapHost HostOf(XElement host) => host.Name.LocalName is "host" or "Host"
             ? new(Need(host, "Name"), Need(host, "Type"), Need(host, "Address"), Need(host, "TTL"), Need(host, "Type") == "MX" ? Need(host, "MXPref") : (string?)host.Attribute("MXPref"))

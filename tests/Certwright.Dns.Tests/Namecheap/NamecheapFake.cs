@@ -73,7 +73,7 @@ public sealed class NamecheapFake : FakeApi
     private static XElement Show(FakeRecord record)
     {
         var (preference, address) = record.Type == "MX" && record.Value.Split(' ') is [var number, var host] ? (number, host) : ("10", record.Value);
-        return new(Ns + "host", Attributes(("HostId", record.Id), ("Name", record.Host("@")), ("Type", record.Type), ("Address", address), ("MXPref", preference), ("TTL", record.Ttl)));
+        return new(Ns + "host", Attributes(("HostId", record.Id), ("Name", record.Host("@")), ("Type", record.Type), ("Address", address), ("MXPref", preference), ("TTL", record.Ttl)), Attributes(("IsActive", true), ("IsDDNSEnabled", false)));
     }
 
     private FakeReply List(int page, int size)
