@@ -12,7 +12,7 @@ internal sealed class GoDaddyV3Provider(GoDaddyV3Options options, HttpClient htt
     {
         Name = "GoDaddy",
         BaseUrl = options.BaseUrl ?? "https://api.godaddy.com/v3",
-        Permission = "the scopes to read and update the domain's DNS records",
+        Permission = "the scopes domains.domain:read and domains.dns:update",
         BearerToken = options.Token,
         ThrottlePause = TimeSpan.FromSeconds(20),
     });

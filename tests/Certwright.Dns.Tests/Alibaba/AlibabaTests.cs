@@ -2,6 +2,8 @@ namespace Certwright.Dns.Tests.Alibaba;
 
 public sealed class AlibabaTests(ProviderRig<AlibabaFake> rig) : ProviderTests<AlibabaFake>(rig)
 {
+    protected override string ProductionUrl => "https://alidns.aliyuncs.com/";
+
     // The worked example in Alibaba Cloud's documentation of signature V3.
     [Fact]
     public void The_check_that_every_request_must_pass_gives_the_published_signature()

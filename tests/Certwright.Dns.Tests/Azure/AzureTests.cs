@@ -4,6 +4,8 @@ namespace Certwright.Dns.Tests.Azure;
 
 public sealed class AzureTests(ProviderRig<AzureFake> rig) : ProviderTests<AzureFake>(rig)
 {
+    protected override string ProductionUrl => "https://management.azure.com/subscriptions/sub-1/providers/Microsoft.Network/dnszones";
+
     [Fact]
     public async Task Anothers_record_of_several_strings_and_the_sets_metadata_survive()
     {
@@ -56,6 +58,10 @@ public sealed class AzureTests(ProviderRig<AzureFake> rig) : ProviderTests<Azure
     [Fact]
     public async Task A_resource_group_narrows_the_zones() =>
         Assert.Equal([FakeApi.Zone], await ((IZoneLister)Rig.Create(more: new { resourceGroup = "web" })).GetZonesAsync(new([]), default));
+
+    [Fact]
+    public async Task Without_an_authority_the_token_is_asked_of_the_public_cloud() =>
+        Assert.Equal("https://login.microsoftonline.com/tenant-1/oauth2/v2.0/token", await Rig.FirstUrlWithoutAsync("authorityUrl", Proofs.For("example.com")));
 
     [Fact]
     public void Without_a_secret_the_machines_identity_is_not_looked_for() =>

@@ -4,6 +4,8 @@ public sealed class CloudflareTests(ProviderRig<CloudflareFake> rig) : ProviderT
 {
     private const string BaseUrl = CloudflareFake.BaseUrl;
 
+    protected override string ProductionUrl => "https://api.cloudflare.com/client/v4/zones";
+
     [Fact]
     public Task The_global_key_works_with_its_email() => AssertPublishesAsync(new { baseUrl = BaseUrl, email = CloudflareFake.Email, key = FakeApi.GoodSecret });
 

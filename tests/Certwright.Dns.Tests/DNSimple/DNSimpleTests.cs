@@ -2,6 +2,8 @@ namespace Certwright.Dns.Tests.DNSimple;
 
 public sealed class DNSimpleTests(ProviderRig<DNSimpleFake> rig) : ProviderTests<DNSimpleFake>(rig)
 {
+    protected override string ProductionUrl => "https://api.dnsimple.com/v2/whoami";
+
     [Theory]
     [InlineData(1010)]
     [InlineData("1010")]

@@ -2,6 +2,8 @@ namespace Certwright.Dns.Tests.DigitalOcean;
 
 public sealed class DigitalOceanTests(ProviderRig<DigitalOceanFake> rig) : ProviderTests<DigitalOceanFake>(rig)
 {
+    protected override string ProductionUrl => "https://api.digitalocean.com/v2/domains/example.com/records";
+
     [Fact]
     public Task Greenlocks_longer_base_url_works() => AssertPublishesAsync(new { baseUrl = $"{FakeApi.Origin}/v2/domains", token = FakeApi.GoodSecret });
 

@@ -43,6 +43,10 @@ public sealed class DuckDnsTests(ProviderRig<DuckDnsFake> rig) : IClassFixture<P
     }
 
     [Fact]
+    public async Task Without_a_base_URL_the_first_request_is_for_the_production_API() =>
+        Assert.Equal("https://www.duckdns.org/update", await rig.FirstUrlWithoutAsync("baseUrl", Proofs.For(DuckDnsFake.Ours, DuckDnsFake.Ours)));
+
+    [Fact]
     public async Task A_name_elsewhere_is_told_to_delegate()
     {
         var error = await Assert.ThrowsAsync<CertwrightException>(() => rig.Create().SetAsync(Proofs.For("*.example.com"), default));

@@ -2,6 +2,8 @@ namespace Certwright.Dns.Tests.GoDaddy;
 
 public sealed class GoDaddyTests(ProviderRig<GoDaddyFake> rig) : ProviderTests<GoDaddyFake>(rig)
 {
+    protected override string ProductionUrl => "https://api.godaddy.com/v1/domains/example.com/records/TXT/_acme-challenge";
+
     [Fact]
     public Task Greenlocks_other_names_for_key_and_secret_work() =>
         AssertPublishesAsync(new { baseUrl = GoDaddyFake.BaseUrl, apiKey = GoDaddyFake.Key, apiSecret = FakeApi.GoodSecret });
@@ -30,5 +32,7 @@ public sealed class GoDaddyTests(ProviderRig<GoDaddyFake> rig) : ProviderTests<G
 
 public sealed class GoDaddyV3Tests(ProviderRig<GoDaddyV3Fake> rig) : ProviderTests<GoDaddyV3Fake>(rig)
 {
+    protected override string ProductionUrl => "https://api.godaddy.com/v3/domains/zones/example.com/dns-records";
+
     protected override bool ListsZones => false;
 }

@@ -6,7 +6,7 @@ public sealed class GoDaddyV3Fake : FakeApi
 
     public override string Module => "acme-dns-01-godaddyv3";
 
-    public override string Permission => "update the domain's DNS records";
+    public override string Permission => "domains.dns:update";
 
     public override int MinimumTtl => 600;
 

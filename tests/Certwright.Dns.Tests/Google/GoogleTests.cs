@@ -6,6 +6,8 @@ public sealed class GoogleTests(ProviderRig<GoogleFake> rig) : ProviderTests<Goo
 {
     private const string BaseUrl = $"{FakeApi.Origin}/dns/v1";
 
+    protected override string ProductionUrl => "https://dns.googleapis.com/dns/v1/projects/project-1/managedZones";
+
     [Fact]
     public async Task A_key_file_that_PowerShell_saved_as_UTF_16_works()
     {

@@ -2,6 +2,8 @@ namespace Certwright.Dns.Tests.Hetzner;
 
 public sealed class HetznerTests(ProviderRig<HetznerFake> rig) : ProviderTests<HetznerFake>(rig)
 {
+    protected override string ProductionUrl => "https://api.hetzner.cloud/v1/zones/example.com/rrsets/_acme-challenge/TXT";
+
     [Theory]
     [InlineData("error", "action_failed: Zone is full")]
     [InlineData("running", "still running after 90 seconds")]

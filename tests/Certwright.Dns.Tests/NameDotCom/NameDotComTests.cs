@@ -2,6 +2,8 @@ namespace Certwright.Dns.Tests.NameDotCom;
 
 public sealed class NameDotComTests(ProviderRig<NameDotComFake> rig) : ProviderTests<NameDotComFake>(rig)
 {
+    protected override string ProductionUrl => "https://api.name.com/core/v1/domains/example.com/records";
+
     [Fact]
     public Task A_Greenlock_config_for_version_4_works() => AssertPublishesAsync(new { baseUrl = $"{FakeApi.Origin}/v4/", username = "ops", apikey = FakeApi.GoodSecret });
 

@@ -6,6 +6,8 @@ public sealed class NamecheapTests(ProviderRig<NamecheapFake> rig) : ProviderTes
 {
     private readonly Challenge proof = Proofs.For("example.com");
 
+    protected override string ProductionUrl => "https://api.namecheap.com/xml.response";
+
     [Theory]
     [InlineData("MX")]
     [InlineData("FWD")]
@@ -115,6 +117,26 @@ public sealed class NamecheapTests(ProviderRig<NamecheapFake> rig) : ProviderTes
     {
         Assert.Contains("IPv4 address", Assert.Throws<ConfigException>(() => Rig.Create(more: new { clientIp })).Message);
         Assert.Empty(Api.Requests);
+    }
+
+    [Theory]
+    [InlineData("IsDDNSEnabled=\"false\"", "IsDDNSEnabled=\"true\"", "A record @ would stop being a dynamic DNS record")]
+    [InlineData("IsActive=\"true\"", "IsActive=\"false\"", "A record @ is turned off")]
+    [InlineData("Type=\"CNAME\"", "Type=\"SRV\"", "SRV record www is of a type")]
+    [InlineData("EmailType=\"MX\"", "EmailType=\"FWD\"", "MX record @ cannot be written")]
+    public async Task A_zone_with_what_a_rewrite_would_lose_is_read_but_never_written(string usual, string odd, string message)
+    {
+        var ours = Proofs.For("old.example.com");
+        Api.AddTxt(ours.RecordName, ours.Value);
+        Api.Intercept = (_, next) => next() is var reply ? reply with { Body = reply.Body.Replace(usual, odd) } : null;
+
+        var error = await Assert.ThrowsAnyAsync<CertwrightException>(() => Rig.Create().SetAsync(proof, default));
+        await Assert.ThrowsAnyAsync<CertwrightException>(() => Rig.Create().RemoveAsync(ours, default));
+
+        Assert.Contains(message, error.Message);
+        Assert.Contains("CNAME", error.Remedy);
+        Assert.Equal([ours.Value], await Rig.Create().GetAsync(ours, default));
+        Assert.DoesNotContain(Api.Requests, Api.IsWrite);
     }
 
     [Fact]

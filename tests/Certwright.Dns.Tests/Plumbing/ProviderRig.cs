@@ -46,6 +46,20 @@ public sealed class ProviderRig<TFake>
     /// <summary>A new instance with exactly these options.</summary>
     public IChallengeHandler CreateWith(object options) => harness.Create<IChallengeHandler>(Api.Module, options);
 
+    /// <summary>The first URL beyond the fake that a plugin asks for when it lacks an option. The handler has no socket, and refuses it in memory.</summary>
+    public async Task<string> FirstUrlWithoutAsync(string option, Challenge proof)
+    {
+        var options = JsonSerializer.SerializeToNode(Api.Options(FakeApi.GoodSecret)).AsObject();
+        Assert.True(options.Remove(option));
+        Api.Intercept = (request, next) => IsElsewhere(request) ? new(401) : next();
+
+        await Assert.ThrowsAnyAsync<CertwrightException>(() => CreateWith(options).SetAsync(proof, default));
+
+        return Api.Requests.First(IsElsewhere).Url.GetLeftPart(UriPartial.Path);
+
+        static bool IsElsewhere(FakeRequest request) => !request.Url.Host.EndsWith(".localhost", StringComparison.Ordinal);
+    }
+
     /// <summary>Runs the dns-01 kit, which also looks behind the plugin at what the fake holds.</summary>
     public Task<KitReport> RunKitAsync(string zone) => Dns01Kit.RunAsync(() => Create(), new()
     {

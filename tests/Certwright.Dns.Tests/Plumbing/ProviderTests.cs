@@ -14,6 +14,13 @@ public abstract class ProviderTests<TFake>(ProviderRig<TFake> rig) : IClassFixtu
     /// <summary>False for a provider that leaves the engine to find the zone.</summary>
     protected virtual bool ListsZones => true;
 
+    /// <summary>Where the provider's docs put the first call that a proof for example.com needs.</summary>
+    protected abstract string ProductionUrl { get; }
+
+    [Fact]
+    public async Task Without_a_base_URL_the_first_request_is_for_the_production_API() =>
+        Assert.Equal(ProductionUrl, await rig.FirstUrlWithoutAsync("baseUrl", Proofs.For("example.com")));
+
     [Fact]
     public async Task Passes_every_check_of_the_dns_01_kit_and_leaves_the_zone_as_it_was()
     {

@@ -1,14 +1,13 @@
-using System.Diagnostics;
 using System.Text;
 using Certwright.Harness;
 using Certwright.TestKit;
 
 namespace Certwright.Dns.Tests.Route53;
 
-/// <summary>A second reading of the API, by other people.</summary>
+/// <summary>A second reading of the API, by other people. Tests.props leaves this file out where moto is not installed.</summary>
 public sealed class MotoTests
 {
-    [MotoFact]
+    [Fact]
     public async Task Passes_the_dns_01_kit_against_moto()
     {
         var port = Ports.Next();
@@ -25,17 +24,7 @@ public sealed class MotoTests
 
         var report = await Dns01Kit.RunAsync(() => harness.Create<IChallengeHandler>("acme-dns-01-route53", options), new() { Zone = "example.com", WriteAtZoneName = true, SettleTimeout = TimeSpan.FromSeconds(1) });
 
-        Assert.True(report.Results.All(result => result.Outcome == CheckOutcome.Passed), report.ToString());
-    }
-
-    private sealed class MotoFactAttribute : FactAttribute
-    {
-        public MotoFactAttribute()
-        {
-            const string Probe = "import importlib.util as u, sys; sys.exit(not (u.find_spec('moto') and u.find_spec('flask_cors')))";
-            using var python = Process.Start("/usr/bin/env", ["python3", "-c", Probe]);
-            python.WaitForExit();
-            Skip = python.ExitCode == 0 ? null : "moto is not installed; Route53Tests runs the same kit against the strict fake.";
-        }
+        report.ThrowIfFailed();
+        Assert.Equal(Dns01Kit.Checks, report.Results.Where(result => result.Outcome == CheckOutcome.Passed).Select(result => result.Name));
     }
 }

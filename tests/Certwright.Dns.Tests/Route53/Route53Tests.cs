@@ -2,6 +2,8 @@ namespace Certwright.Dns.Tests.Route53;
 
 public sealed class Route53Tests(ProviderRig<Route53Fake> rig) : ProviderTests<Route53Fake>(rig)
 {
+    protected override string ProductionUrl => "https://route53.amazonaws.com/2013-04-01/hostedzonesbyname";
+
     // From AWS's Signature Version 4 test suite: get-vanilla, post-vanilla and get-vanilla-query-order-key-case.
     [Theory]
     [InlineData("GET", "", "5fa00fa31553b73ebf1942676e86291e8372ff2a2260956d9b8aae1d763fbf31")]
