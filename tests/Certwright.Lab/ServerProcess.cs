@@ -45,6 +45,9 @@ public sealed class ServerProcess : IAsyncDisposable
 
     public Task WaitForLogAsync(string text) => WaitUntilAsync(() => Task.FromResult(CountInLog(text) > 0), $"log '{text}'");
 
+    /// <summary>For following a long log closely, without reading it all each time.</summary>
+    public Stream OpenLog() => new FileStream(_logPath, FileMode.Open, FileAccess.Read, FileShare.ReadWrite);
+
     public int CountInLog(string text) => Log.AsSpan().Count(text);
 
     /// <summary>Sends a signal by name, such as TERM, STOP or CONT.</summary>
