@@ -6,6 +6,8 @@ namespace Certwright.AspNetCore.Admin;
 /// <summary>The routes that add, change and remove sites.</summary>
 internal sealed class SiteWrites(CertwrightEngine engine)
 {
+    private readonly NameClaims claims = new(engine.Parts.Time);
+
     public async Task<Reply> AddAsync(Call call)
     {
         var body = await call.ReadAsync<NewSite>().ConfigureAwait(false);
@@ -18,7 +20,7 @@ internal sealed class SiteWrites(CertwrightEngine engine)
                 throw call.Caller.Sees(existing.Tenant) ? new(409, "exists", $"There is a site {site.Subject} already.") : Refusal.NameTaken(site.Subject);
             }
 
-            await NameClaims.CheckAsync(call, site, null).ConfigureAwait(false);
+            await claims.CheckAsync(call, site, null).ConfigureAwait(false);
             await Allowance.SpendAsync(call, site, forces: false).ConfigureAwait(false);
             site = await engine.Sites.AddAsync(site, call.Aborted).ConfigureAwait(false);
         }
@@ -35,7 +37,7 @@ internal sealed class SiteWrites(CertwrightEngine engine)
         {
             var before = await call.SiteAsync().ConfigureAwait(false);
             var change = await ChangeAsync(call, before.Subject, body, before).ConfigureAwait(false);
-            await NameClaims.CheckAsync(call, change.ApplyTo(before)!, before).ConfigureAwait(false);
+            await claims.CheckAsync(call, change.ApplyTo(before)!, before).ConfigureAwait(false);
             await Allowance.SpendAsync(call, before, forces: false).ConfigureAwait(false);
             site = await engine.Sites.UpdateAsync(change, call.Aborted).ConfigureAwait(false) ?? await call.SiteAsync().ConfigureAwait(false);
         }

@@ -40,7 +40,10 @@ internal static class Disclosure
 
     /// <summary>Null for a finding that the caller does not see.</summary>
     public static FindingReply? Of(Finding finding, AdminCaller caller) =>
-        caller.IsOperator || finding is { Topic: Topics.Name or Topics.Address or Topics.Caa } or { Topic: Topics.Proof, WasThrown: false }
+        // The last error is in the site's status, and in it a CA may quote a page, which a check never does.
+        finding is { Topic: Topics.Site, Severity: FindingSeverity.Warning } ? null
+        : caller.IsOperator || finding is { Topic: Topics.Name or Topics.Address or Topics.Caa } or { Topic: Topics.Proof, WasThrown: false }
             ? new(Wire.Word(finding.Severity), finding.Topic, finding.Message, finding.Remedy)
-            : finding.Severity == FindingSeverity.Error ? new(Wire.Word(finding.Severity), Topics.Config, OurFault, AskOperator) : null;
+        : finding.Severity == FindingSeverity.Error ? new(Wire.Word(finding.Severity), Topics.Config, OurFault, AskOperator)
+        : null;
 }

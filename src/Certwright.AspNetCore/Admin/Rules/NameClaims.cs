@@ -4,11 +4,16 @@ using Certwright.Configuration;
 namespace Certwright.AspNetCore.Admin;
 
 /// <summary>Which names a caller may give a site. For a tenant this is stricter than the engine, which trusts whoever edits the config.</summary>
-internal static class NameClaims
+internal sealed class NameClaims(TimeProvider time)
 {
+    public const int WildcardsPerMinute = 20;
+
+    // Each costs a search of all sites, while other writes wait.
+    private readonly Throttle wildcards = new(time, WildcardsPerMinute, "new wildcards");
+
     public static DomainName Parse(string field, string? text) => DomainName.TryParse(text, out var name, out var problem) ? name : throw Refusal.Invalid($"{field}: {problem}");
 
-    public static async Task CheckAsync(Call call, Site site, Site? before)
+    public async Task CheckAsync(Call call, Site site, Site? before)
     {
         if (site.Altnames.Count > SettingsRules.MaxNames)
         {
@@ -21,6 +26,11 @@ internal static class NameClaims
             {
                 // Its certificate would be shown to every client that names no host.
                 throw Refusal.Forbidden($"{name}: Only an operator may add an IP address.");
+            }
+
+            if (name.IsWildcard)
+            {
+                wildcards.Take(call.Caller.Tenant!);
             }
 
             if (await IsServedElsewhereAsync(call, site, name).ConfigureAwait(false))

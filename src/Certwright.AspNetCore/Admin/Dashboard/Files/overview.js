@@ -16,7 +16,7 @@ export async function loadOverview() {
   const { asOf, counts, days, failing } = await api("summary");
   say($("as-of"), `${count(counts.total, "site")}${counts.expired ? `, ${number(counts.expired)} expired` : ""}, as of ${exactly(asOf)}`);
   fill($("tiles"), [
-    tile("Healthy", "valid", counts.healthy, "Valid, renewal planned"),
+    tile("Healthy", "valid", counts.healthy, "Nothing to do"),
     tile("Due", "due", counts.due, "Time to renew"),
     tile("Pending", "pending", counts.pending, "No certificate yet"),
     tile("Failing", "failing", counts.failing, "The last try failed"),

@@ -14,9 +14,10 @@ const outcomes = {
 let shown = null;
 let changed;
 
-const both = iso => `${exactly(iso)} (${fromNow(iso)})`;
+const severities = ["error", "warning", "ok"];
+
 const clock = iso => new Date(iso).toLocaleString("en-GB", { day: "numeric", month: "short", hour: "2-digit", minute: "2-digit", second: "2-digit" });
-const when = iso => iso && el("span", "", both(iso));
+const when = iso => iso && box("span", "when", el("span", "", exactly(iso)), el("span", "muted", fromNow(iso)));
 
 function draw(site, events) {
   fill($("site-status"), [badge(site.status), site.status === "pending" && el("span", "muted", " Getting its certificate…")]);
@@ -26,7 +27,7 @@ function draw(site, events) {
     ["Tenant", site.tenant && el("span", "", site.tenant)],
     ["Set-up", site.settings.challengeSetup && el("span", "", site.settings.challengeSetup)],
     ["Issued", when(site.issuedAt)],
-    ["Renews", when(site.renewAt)],
+    ["Renewal", when(site.renewAt)],
     ["Expires", when(site.expiresAt)],
     ["Serial", site.serial && el("code", "", site.serial)],
   ]));
@@ -82,7 +83,7 @@ const actions = {
     async run(view) {
       const { ok, findings } = await post(view, "check");
       const item = finding => box("li", "", badge(finding.severity), box("div", "", prose(finding.message), finding.remedy && box("small", "", prose(finding.remedy))));
-      if (view === shown) fill($("findings"), findings.map(item));
+      if (view === shown) fill($("findings"), severities.flatMap(severity => findings.filter(finding => finding.severity === severity)).map(item));
       return ok ? "Nothing stands in the way of an order." : "An order would fail.";
     },
   },
