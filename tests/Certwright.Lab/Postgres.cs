@@ -4,18 +4,18 @@ namespace Certwright.Lab;
 public sealed class Postgres : IAsyncDisposable
 {
     private readonly TempFolder _folder = new();
+    private readonly bool _durable;
     private ServerProcess _process;
     private int _databases;
 
-    private Postgres()
-    {
-    }
+    private Postgres(bool durable) => _durable = durable;
 
     public int Port { get; } = Ports.Next();
 
-    public static async Task<Postgres> StartAsync()
+    /// <summary>Unless it is <paramref name="durable"/>, it never waits for the disk.</summary>
+    public static async Task<Postgres> StartAsync(bool durable = false)
     {
-        var postgres = new Postgres();
+        var postgres = new Postgres(durable);
         if (Environment.IsPrivilegedProcess)
         {
             (await Shell.RunAsync("chown", ["postgres:", postgres._folder.Path])).EnsureSuccess();
@@ -51,7 +51,7 @@ public sealed class Postgres : IAsyncDisposable
     public async Task StartAgainAsync()
     {
         var command = AsOwner(
-            "postgres", "-D", _folder["data"], "-h", "127.0.0.1", "-p", $"{Port}", "-k", "", "-c", "fsync=off", "-c", "max_connections=300", "-c", "shared_buffers=32MB");
+            "postgres", "-D", _folder["data"], "-h", "127.0.0.1", "-p", $"{Port}", "-k", "", "-c", $"fsync={_durable}", "-c", "max_connections=300", "-c", "shared_buffers=32MB");
         _process ??= await ServerProcess.StartAsync(command[0], command[1..], cwd: _folder.Path);
         await _process.WaitForLogAsync("ready to accept connections");
     }

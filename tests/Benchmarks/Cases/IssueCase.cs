@@ -1,0 +1,50 @@
+namespace Certwright.Benchmarks.Cases;
+
+/// <summary>New sites from a new Pebble, which validates each by http-01. The whole process is timed.</summary>
+internal static class IssueCase
+{
+    private const string Unit = "certificates a second";
+
+    public static async Task RunAsync(Bench bench)
+    {
+        var sites = bench.Scaled(1000);
+        Backend[] backends = [Backend.Files, Backend.SQLite];
+        var requests = new Dictionary<string, List<double>>();
+        var rates = await Timing.InTurnAsync(bench.Rounds(3), Unit,
+        [
+            .. backends.Select(backend => Contender($"Certwright on {backend}", async (ca, folder) =>
+                await (await Workspace.WithSitesAsync(folder, backend, ca, sites)).TimeAsync(["renew"], "outcome", "issued", sites))),
+            Contender("bare client", (ca, folder) => PeerAsync(Environment.ProcessPath, [BareClient.Command, .. Job(ca, folder)])),
+        ]);
+        var npm = await Timing.InTurnAsync(1, Unit, Contender("acme-client", (ca, folder) =>
+            PeerAsync("node", [Repo.PathOf("tests/Benchmarks/Peers/acme-client.js"), .. Job(ca, folder), "16", "20"])));
+
+        var each = requests.Select(contender => Report.Median(contender.Key, contender.Value, "requests a certificate")).ToList();
+        foreach (var (index, backend) in backends.Index())
+        {
+            bench.Report.AtLeast($"issuing on {backend} / acme-client", rates[index] / npm[0], 6);
+            bench.Report.AtLeast($"issuing on {backend} / bare client", rates[index] / rates[^1], 0.7);
+            bench.Report.AtMost($"requests a certificate on {backend}", each[index], 9);
+        }
+
+        string[] Job(Pebble ca, string folder) => [ca.DirectoryUrl, ca.CaBundlePath, $"{ca.HttpPort}", $"{sites}", folder];
+
+        (string, Func<Task<double>>) Contender(string name, Func<Pebble, string, Task<double>> issue)
+        {
+            requests[name] = [];
+            return (name, MeasureAsync);
+
+            async Task<double> MeasureAsync()
+            {
+                await using var ca = await Pebble.StartAsync();
+                using var folder = new TempFolder();
+                var seconds = await issue(ca, folder.Path);
+                Timing.Require(ca.IssuedCount, sites, $"certificates issued to {name}");
+                requests[name].Add((double)ca.RequestCount / sites);
+                return sites / seconds;
+            }
+        }
+    }
+
+    private static Task<double> PeerAsync(string file, string[] args) => Timing.SecondsAsync(async () => (await Shell.RunAsync(file, args)).EnsureSuccess());
+}

@@ -1,0 +1,81 @@
+using System.Text.Json;
+using System.Text.Json.Nodes;
+
+namespace Certwright.Benchmarks.Fleets;
+
+/// <summary>A config folder, and the installed tool run on it. All settings but addresses are the defaults.</summary>
+internal sealed class Workspace(string folder, string database = null)
+{
+    private static readonly string Tools = Repo.PathOf("artifacts/benchmarks/tool");
+
+    private int _httpPort = Ports.Next();
+
+    private static string Tool => Path.Combine(Tools, "certwright");
+
+    private string ConfigFile => Path.Combine(folder, "greenlock.d/config.json");
+
+    public static async Task<Workspace> WithSitesAsync(string folder, Backend backend, Pebble ca, int sites)
+    {
+        var workspace = new Workspace(folder).Configure(backend, ca);
+        await workspace.ImportAsync(sites);
+        return workspace;
+    }
+
+    public Workspace Configure(Backend backend, Pebble ca)
+    {
+        _httpPort = ca.HttpPort;
+        return Configure(backend, ca.DirectoryUrl, new() { ["caBundle"] = ca.CaBundlePath, ["dnsResolvers"] = new[] { ca.DnsServer } });
+    }
+
+    public Workspace Configure(Backend backend, string directoryUrl, Dictionary<string, object> defaults)
+    {
+        (defaults["subscriberEmail"], defaults["agreeToTerms"], defaults["directoryUrl"]) = ("ops@bench.test", true, directoryUrl);
+        Directory.CreateDirectory(Path.Combine(folder, "greenlock.d"));
+        if (backend != Backend.Files)
+        {
+            defaults["store"] = Module("store");
+            File.WriteAllText(Path.Combine(folder, ".greenlockrc"), JsonSerializer.Serialize(new { manager = Module("manager") }));
+        }
+
+        File.WriteAllText(ConfigFile, JsonSerializer.Serialize(new { defaults, listen = new { http = $"127.0.0.1:{_httpPort}" } }));
+        return this;
+
+        object Module(string kind) => backend == Backend.SQLite
+            ? new { module = $"greenlock-{kind}-sqlite" }
+            : new { module = $"greenlock-{kind}-postgres", connectionString = database };
+    }
+
+    public async Task<string> RunAsync(params string[] args) => (await Shell.RunAsync(Tool, args, cwd: folder)).EnsureSuccess().Output;
+
+    /// <summary>Runs a command with --json, checks that <paramref name="sites"/> rows have that <paramref name="field"/> value, and gives its seconds.</summary>
+    public async Task<double> TimeAsync(string[] command, string field, string value, int sites)
+    {
+        var output = "";
+        var seconds = await Timing.SecondsAsync(async () => output = await RunAsync([.. command, "--json"]));
+        Timing.Require(output.AsSpan().Count($"\"{field}\": \"{value}\""), sites, $"sites with the {field} {value}");
+        return seconds;
+    }
+
+    public async Task<double> ImportAsync(int sites)
+    {
+        var list = Path.Combine(folder, "sites.csv");
+        await File.WriteAllLinesAsync(list, Enumerable.Range(0, sites).Select(index => $"{Leaves.Name(index)},{Seeder.TenantOf(index)}").Prepend("subject,tenant"));
+        return await TimeAsync(["import", "sites", list], "outcome", "added", sites);
+    }
+
+    public async Task<TlsServer> ServeAsync()
+    {
+        var (config, port) = (JsonNode.Parse(await File.ReadAllTextAsync(ConfigFile)), Ports.Next());
+        config["listen"] = new JsonObject { ["http"] = $"127.0.0.1:{_httpPort}", ["https"] = $"127.0.0.1:{port}" };
+        await File.WriteAllTextAsync(ConfigFile, config.ToJsonString());
+        return await TlsServer.StartAsync(port, Tool, ["serve"], cwd: folder);
+    }
+
+    /// <summary>An engine in this process, with the installed tool's plugins.</summary>
+    public CertwrightEngine Open() => new(new()
+    {
+        WorkingDirectory = folder,
+        UseReferencedPlugins = false,
+        BundledPluginsDirectory = Directory.EnumerateDirectories(Tools, "bundled", new EnumerationOptions { RecurseSubdirectories = true, AttributesToSkip = 0 }).First(),
+    });
+}
