@@ -1,6 +1,7 @@
 using System.Security.Cryptography.X509Certificates;
 using System.Text;
 using Certwright.Acme;
+using Certwright.Cli.Keys;
 using Certwright.Configuration;
 
 namespace Certwright.Cli.Certificates;
@@ -9,18 +10,18 @@ internal sealed class ExportCommand : CliCommand
 {
     private readonly Option<DomainName> subject = Flags.Subject("The site whose certificate to write.", required: true);
     private readonly Option<string?> output = OutputFile.Flag();
-    private readonly Option<string> password = Flags.Text("--password", "TEXT", "For pfx; best given as '${env:NAME}' or '${file:PATH}'. The default is none.");
+    private readonly SecretFlags password;
 
     private readonly Option<Format> format = Flags.Parsed(
         "--format", "FORMAT", "fullchain (the default), cert, chain, key, bundle (key, then fullchain) or pfx.", text => (Format)Scalars.ParserOf(typeof(Format))!(text));
 
     public ExportCommand()
-        : base("export", "Write a site's certificate or key.", "export --subject example.com --format fullchain", "export --subject example.com --format pfx --out site.pfx --password '${env:PFX}'")
+        : base("export", "Write a site's certificate or key.", "export --subject example.com --format fullchain", "export --subject example.com --format pfx --out site.pfx --password-env PFX")
     {
         Add(subject);
         Add(format);
         Add(output);
-        Add(password);
+        password = new(this, "password", "the password of a pfx (the default is none)");
     }
 
     private enum Format
@@ -36,9 +37,9 @@ internal sealed class ExportCommand : CliCommand
     public override async Task<int> RunAsync(Session session, CancellationToken cancellationToken)
     {
         var (wanted, path) = (session.Get(format), session.Get(output));
-        if (wanted != Format.Pfx && session.Has(password))
+        if (wanted != Format.Pfx && password.AreGiven(session))
         {
-            throw new UsageException("--password protects only --format pfx.");
+            throw new UsageException("A password protects only --format pfx.");
         }
 
         if (wanted == Format.Pfx && path is null && !session.Terminal.Json && !Console.IsOutputRedirected)
@@ -52,7 +53,7 @@ internal sealed class ExportCommand : CliCommand
             session.Terminal.Warn($"This certificate {(certificate.Revoked ? "was revoked" : "has expired")}. `certwright renew` replaces it.");
         }
 
-        var secret = session.Get(password) is { } text ? new Deferred(text, new("--password", "$")).Resolve(session.Engine.Parts.References) : null;
+        var secret = password.AreGiven(session) ? password.Read(session, "the password") : null;
         var content = Render(certificate, wanted, secret);
         var result = new JsonObject { ["subject"] = certificate.Site.Subject.Value, ["format"] = wanted.Word() };
         if (path is not null)

@@ -75,7 +75,7 @@ internal sealed class AccountProvider(EngineParts engine)
         // A rollover was cut off. The next key is kept either way, since a request for it may still reach the CA.
         if (stored?.NextPrivateKey is { } next && await client.FindAccountAsync(KeyOf(stored, next), cancellationToken).ConfigureAwait(false) is { } rolled)
         {
-            await scope.Vault.SetAccountAsync(stored with { PrivateKey = next, NextPrivateKey = null, Url = rolled.Url.AbsoluteUri }, hold, cancellationToken).ConfigureAwait(false);
+            await scope.Vault.SetAccountAsync(stored with { PrivateKey = next, NextPrivateKey = null, Url = rolled.Url.OriginalString }, hold, cancellationToken).ConfigureAwait(false);
             return rolled;
         }
 
@@ -101,7 +101,7 @@ internal sealed class AccountProvider(EngineParts engine)
             account = await client.CreateAccountAsync(KeyOf(stored, stored.PrivateKey), request, cancellationToken).ConfigureAwait(false);
         }
 
-        await scope.Vault.SetAccountAsync(stored! with { Url = account.Url.AbsoluteUri }, hold, cancellationToken).ConfigureAwait(false);
+        await scope.Vault.SetAccountAsync(stored! with { Url = account.Url.OriginalString }, hold, cancellationToken).ConfigureAwait(false);
         return account;
     }
 

@@ -119,7 +119,7 @@ internal sealed class OrderRun(EngineParts engine, Standing standing, AccountSco
         try
         {
             var order = await SendAsync(request, cancellationToken).ConfigureAwait(false);
-            pending = new() { Started = now, Url = order.Url.AbsoluteUri, Key = key.Pem, Purpose = Purpose, Counted = counted };
+            pending = new() { Started = now, Url = order.Url.OriginalString, Key = key.Pem, Purpose = Purpose, Counted = counted };
             return order;
         }
         catch (Exception e) when (e is AcmeException or CertwrightException)

@@ -26,7 +26,7 @@ public sealed class ExportAndRevokeTests
         var key = cli.Folder.Write("key.pem", "old");
         cli.Environment["PFX"] = "open sesame";
         await cli.JsonAsync("export", "--subject", Subject, "--format", "key", "--out", "key.pem");
-        await cli.JsonAsync("export", "--subject", Subject, "--format", "pfx", "--out", "site.pfx", "--password", "${env:PFX}");
+        await cli.JsonAsync("export", "--subject", Subject, "--format", "pfx", "--out", "site.pfx", "--password-env", "PFX");
         Assert.Equal(oldKey, File.ReadAllText(key));
         Assert.All(new[] { key, cli.Folder["site.pfx"] }, file => Assert.Equal(UnixFileMode.UserRead | UnixFileMode.UserWrite, File.GetUnixFileMode(file)));
         using var pfx = X509CertificateLoader.LoadPkcs12FromFile(cli.Folder["site.pfx"], "open sesame");
