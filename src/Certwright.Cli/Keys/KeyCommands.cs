@@ -38,8 +38,8 @@ internal sealed class ThumbprintCommand : CliCommand
 {
     private readonly KeyInput input;
     private readonly Option<DomainName> subject = Flags.Subject("Take the key of this site's account.");
-    private readonly Option<WebServer?> snippet = Flags.Parsed<WebServer?>("--snippet", "SERVER", "Print the lines for stateless http-01 in nginx, apache or haproxy.", text =>
-        Enum.GetValues<WebServer>().Cast<WebServer?>().FirstOrDefault(server => text.Equals(server.ToString(), StringComparison.OrdinalIgnoreCase)) ?? throw new FormatException("This must be nginx, apache or haproxy."));
+    private readonly Option<SnippetFormat?> snippet = Flags.Parsed<SnippetFormat?>("--snippet", "SERVER", "Print the lines for stateless http-01 in nginx, apache or haproxy.", text =>
+        Enum.GetValues<SnippetFormat>().Cast<SnippetFormat?>().FirstOrDefault(server => text.Equals(server.ToString(), StringComparison.OrdinalIgnoreCase)) ?? throw new FormatException("This must be nginx, apache or haproxy."));
 
     public ThumbprintCommand()
         : base("thumbprint", "Print a key's RFC 7638 thumbprint.", "key thumbprint --key account.pem", "key thumbprint --snippet nginx")

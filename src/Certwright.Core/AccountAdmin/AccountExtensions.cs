@@ -26,10 +26,10 @@ public static class AccountExtensions
     }
 
     /// <summary>The lines that make a web server answer every http-01 challenge for this account key, for <c>acme-http-01-stateless</c>.</summary>
-    public static string ToStatelessSnippet(this PublicKey accountKey, WebServer server) => server switch
+    public static string ToStatelessSnippet(this PublicKey accountKey, SnippetFormat server) => server switch
     {
         // Only base64url is echoed, or the server would reflect any text that a link puts in the path.
-        WebServer.Nginx => $$"""
+        SnippetFormat.Nginx => $$"""
             # In the server block that listens on port 80.
             location ~ "^/\.well-known/acme-challenge/([-_A-Za-z0-9]+)\z" {
                 default_type text/plain;
@@ -37,7 +37,7 @@ public static class AccountExtensions
             }
 
             """,
-        WebServer.Apache => $$"""
+        SnippetFormat.Apache => $$"""
             # In the virtual host that listens on port 80. It needs mod_rewrite.
             <LocationMatch "^/\.well-known/acme-challenge/(?<token>[-_A-Za-z0-9]+)\z">
                 Require all granted
@@ -48,7 +48,7 @@ public static class AccountExtensions
             </LocationMatch>
 
             """,
-        WebServer.HAProxy => $$"""
+        SnippetFormat.HAProxy => $$"""
             # In the frontend that listens on port 80, before any redirect. It needs HAProxy 2.2.
             http-request return status 200 content-type text/plain lf-string "%[path,field(-1,/)].{{accountKey.Thumbprint}}" if { path_reg '^/\.well-known/acme-challenge/[-_A-Za-z0-9]+$' }
 
@@ -68,7 +68,7 @@ public sealed record AccountSelector
 }
 
 /// <summary>A web server that can answer http-01 by itself.</summary>
-public enum WebServer
+public enum SnippetFormat
 {
     /// <summary>nginx.</summary>
     Nginx,
