@@ -25,12 +25,13 @@ public sealed class ContentTests(PackedRelease release)
         Assert.NotEqual("Package Description", Manifest(id, "description").Single().Value);
     });
 
+    // EnableDynamicLoading gives a plugin a runtimeconfig.json as well.
     [Fact]
     public void A_library_holds_its_assembly_and_xml_docs_and_has_symbols() => Assert.All(Libraries, id =>
     {
         Assert.Equal(
             [$"lib/net10.0/{id}.dll", $"lib/net10.0/{id}.xml"],
-            release.FilesIn(id).Where(file => file.Contains('/') && file.Split('/')[0] is not ("_rels" or "package")).Order());
+            release.FilesIn(id).Where(file => file.Contains('/') && file.Split('/')[0] is not ("_rels" or "package") && file != $"lib/net10.0/{id}.runtimeconfig.json").Order());
         Assert.Contains($"lib/net10.0/{id}.pdb", release.FilesIn(id, "snupkg"));
     });
 
