@@ -33,7 +33,7 @@ public sealed class Machine : IDisposable
         };
     }
 
-    /// <summary>Keeps dotnet off the network, and from leaving build nodes behind.</summary>
+    /// <summary>Keeps dotnet off the network, from leaving build nodes behind, and from optimizing code that runs for seconds.</summary>
     public static IReadOnlyDictionary<string, string> Quiet { get; } = new Dictionary<string, string>
     {
         ["DOTNET_CLI_TELEMETRY_OPTOUT"] = "1",
@@ -45,6 +45,7 @@ public sealed class Machine : IDisposable
         ["DOTNET_CLI_UI_LANGUAGE"] = "en",
         ["DOTNET_CLI_USE_MSBUILD_SERVER"] = "0",
         ["DOTNET_TieredPGO"] = "0",
+        ["DOTNET_TC_CallCountThreshold"] = "2000",
         ["MSBUILDDISABLENODEREUSE"] = "1",
         ["NUGET_CERT_REVOCATION_MODE"] = "offline",
     };
