@@ -1,4 +1,5 @@
 using System.Buffers.Binary;
+using System.Buffers.Text;
 using System.Security.Cryptography;
 using System.Security.Cryptography.X509Certificates;
 using System.Text;
@@ -8,31 +9,34 @@ using Certwright.Storage;
 namespace Certwright.Certificates;
 
 /// <summary>What the engine needs of a certificate, parsed once.</summary>
-internal sealed class LeafFacts(X509Certificate2 leaf, DomainName subject)
+internal sealed class LeafFacts(LeafFields leaf, DomainName subject)
 {
-    public IReadOnlyList<DomainName> Altnames { get; } = NamesOf(leaf);
+    public IReadOnlyList<DomainName> Altnames { get; } = NamesIn(leaf.Extensions);
 
-    public KeyType KeyType { get; } = KeyTypeOf(leaf);
+    public KeyType KeyType { get; } = KeyTypeOf(leaf.PublicKey);
 
     public byte[] PublicKey { get; } = leaf.PublicKey.ExportSubjectPublicKeyInfo();
 
-    public string Serial { get; } = leaf.SerialNumber;
+    public string Serial { get; } = Convert.ToHexString(leaf.Serial);
 
-    public string? AriId { get; } = RenewalInfo.CertificateIdOf(leaf);
+    /// <summary>RFC 9773, section 4.1.</summary>
+    public string? AriId { get; } = leaf.Extensions.OfType<X509AuthorityKeyIdentifierExtension>().FirstOrDefault()?.KeyIdentifier is { IsEmpty: false } keyId
+        ? $"{Base64Url.EncodeToString(keyId.Span)}.{Base64Url.EncodeToString(leaf.Serial)}"
+        : null;
 
-    public DateTimeOffset IssuedAt { get; } = leaf.NotBefore.ToUniversalTime();
+    public DateTimeOffset IssuedAt { get; } = leaf.NotBefore;
 
-    public DateTimeOffset ExpiresAt { get; } = leaf.NotAfter.ToUniversalTime();
+    public DateTimeOffset ExpiresAt { get; } = leaf.NotAfter;
 
     /// <summary>A number from 0 up to 1 that is random between certificates, and the same on every node and after every restart.</summary>
-    public double Lot { get; } = BinaryPrimitives.ReadUInt32LittleEndian(SHA256.HashData(Encoding.ASCII.GetBytes(leaf.SerialNumber + subject.Value))) / (uint.MaxValue + 1.0);
+    public double Lot { get; } = BinaryPrimitives.ReadUInt32LittleEndian(SHA256.HashData(Encoding.ASCII.GetBytes(Convert.ToHexString(leaf.Serial) + subject.Value))) / (uint.MaxValue + 1.0);
 
     /// <exception cref="DamagedCertificateException">The chain does not parse.</exception>
     public static LeafFacts Read(StoredCertificate stored)
     {
         try
         {
-            using var leaf = X509Certificate2.CreateFromPem(stored.Chain);
+            var leaf = LeafFields.Read(stored.Chain);
             return stored.Chain.AsSpan().Count("-----BEGIN ") == stored.Chain.AsSpan().Count("-----END CERTIFICATE-----")
                 ? new(leaf, stored.Id.Subject)
                 : throw new DamagedCertificateException(stored.Id, "its chain is cut short");
@@ -43,15 +47,19 @@ internal sealed class LeafFacts(X509Certificate2 leaf, DomainName subject)
         }
     }
 
-    public static IReadOnlyList<DomainName> NamesOf(X509Certificate2 leaf) =>
+    public static IReadOnlyList<DomainName> NamesOf(X509Certificate2 leaf) => NamesIn(leaf.Extensions);
+
+    public bool IsFor(Acme.PublicKey key) => PublicKey.AsSpan().SequenceEqual(key.Export(KeyFormat.Pkcs8Der));
+
+    private static IReadOnlyList<DomainName> NamesIn(IEnumerable<X509Extension> extensions) =>
     [
-        .. leaf.Extensions.OfType<X509SubjectAlternativeNameExtension>()
+        .. extensions.OfType<X509SubjectAlternativeNameExtension>()
             .SelectMany(names => names.EnumerateDnsNames().Concat(names.EnumerateIPAddresses().Select(address => address.ToString())))
             .Select(text => DomainName.TryParse(text, out var name, out _) ? name : null).OfType<DomainName>().Distinct(),
     ];
 
     // Told from the encoded length, since importing the key into OpenSSL costs more than reading the whole certificate.
-    public static KeyType KeyTypeOf(X509Certificate2 leaf) => (leaf.PublicKey.Oid.Value, leaf.PublicKey.EncodedKeyValue.RawData.Length) switch
+    private static KeyType KeyTypeOf(System.Security.Cryptography.X509Certificates.PublicKey key) => (key.Oid.Value, key.EncodedKeyValue.RawData.Length) switch
     {
         ("1.2.840.10045.2.1", 65) => KeyType.EcP256,
         ("1.2.840.10045.2.1", 97) => KeyType.EcP384,
@@ -62,8 +70,6 @@ internal sealed class LeafFacts(X509Certificate2 leaf, DomainName subject)
         ("1.3.101.112", _) => KeyType.Ed25519,
         _ => KeyType.Other,
     };
-
-    public bool IsFor(Acme.PublicKey key) => PublicKey.AsSpan().SequenceEqual(key.Export(KeyFormat.Pkcs8Der));
 }
 
 /// <param name="Revoked">The serial, so that the mark cannot pass to a certificate that another program put in its place.</param>
