@@ -6,6 +6,7 @@ namespace Certwright.Benchmarks.Load;
 internal static partial class OpenSsl
 {
     public const int SetServername = 55;
+    public const int SetGroups = 92;
     public const int SetMinVersion = 123;
     public const int Tls13 = 0x0304;
     public const long AllowCloseWithoutAlert = 0x80;

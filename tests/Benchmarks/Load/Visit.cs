@@ -20,6 +20,9 @@ internal sealed class Visit : IDisposable
         socket.SetRawSocketOption(1, 20, [60, .. new byte[15]]);
         OpenSsl.Control(_tls, OpenSsl.SetMinVersion, OpenSsl.Tls13, null);
         OpenSsl.Control(_tls, OpenSsl.SetServername, 0, name);
+
+        // As browsers offer. A machine's own default may be P-384, whose cost would drown all else.
+        OpenSsl.Control(_tls, OpenSsl.SetGroups, 0, "X25519:P-256");
         OpenSsl.SetOptions(_tls, OpenSsl.AllowCloseWithoutAlert);
         _ = OpenSsl.SetProtocols(_tls, "\bhttp/1.1"u8, 9);
         _ = OpenSsl.SetSocket(_tls, (int)socket.Handle);
