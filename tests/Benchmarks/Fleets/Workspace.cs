@@ -8,7 +8,7 @@ internal sealed class Workspace(string folder, string database = null)
 {
     private static readonly string Tools = Repo.PathOf("artifacts/benchmarks/tool");
 
-    private int _httpPort = Ports.Next();
+    public int HttpPort { get; set; } = Ports.Next();
 
     private static string Tool => Path.Combine(Tools, "certwright");
 
@@ -23,7 +23,7 @@ internal sealed class Workspace(string folder, string database = null)
 
     public Workspace Configure(Backend backend, Pebble ca)
     {
-        _httpPort = ca.HttpPort;
+        HttpPort = ca.HttpPort;
         return Configure(backend, ca.DirectoryUrl, new() { ["caBundle"] = ca.CaBundlePath, ["dnsResolvers"] = new[] { ca.DnsServer } });
     }
 
@@ -37,7 +37,7 @@ internal sealed class Workspace(string folder, string database = null)
             File.WriteAllText(Path.Combine(folder, ".greenlockrc"), JsonSerializer.Serialize(new { manager = Module("manager") }));
         }
 
-        File.WriteAllText(ConfigFile, JsonSerializer.Serialize(new { defaults, listen = new { http = $"127.0.0.1:{_httpPort}" } }));
+        File.WriteAllText(ConfigFile, JsonSerializer.Serialize(new { defaults, listen = new { http = $"127.0.0.1:{HttpPort}" } }));
         return this;
 
         object Module(string kind) => backend == Backend.SQLite
@@ -46,6 +46,8 @@ internal sealed class Workspace(string folder, string database = null)
     }
 
     public async Task<string> RunAsync(params string[] args) => (await Shell.RunAsync(Tool, args, cwd: folder)).EnsureSuccess().Output;
+
+    public Task<ServerProcess> StartAsync(params string[] args) => ServerProcess.StartAsync(Tool, args, cwd: folder);
 
     /// <summary>Runs a command with --json, checks that <paramref name="sites"/> rows have that <paramref name="field"/> value, and gives its seconds.</summary>
     public async Task<double> TimeAsync(string[] command, string field, string value, int sites)
@@ -66,7 +68,7 @@ internal sealed class Workspace(string folder, string database = null)
     public async Task<TlsServer> ServeAsync()
     {
         var (config, port) = (JsonNode.Parse(await File.ReadAllTextAsync(ConfigFile)), Ports.Next());
-        config["listen"] = new JsonObject { ["http"] = $"127.0.0.1:{_httpPort}", ["https"] = $"127.0.0.1:{port}" };
+        config["listen"] = new JsonObject { ["http"] = $"127.0.0.1:{HttpPort}", ["https"] = $"127.0.0.1:{port}" };
         await File.WriteAllTextAsync(ConfigFile, config.ToJsonString());
         return await TlsServer.StartAsync(port, Tool, ["serve"], cwd: folder);
     }

@@ -59,6 +59,8 @@ internal sealed class TlsServer(ServerProcess process, int port, double secondsT
         return (Usage.Cpu - before).TotalMilliseconds / visits;
     }
 
+    public int CountInLog(string text) => process.CountInLog(text);
+
     public ValueTask DisposeAsync() => process.DisposeAsync();
 
     private static bool Answers(int port)
