@@ -30,6 +30,9 @@ public sealed record AcmeOrder
     /// <summary>The profile that the CA applies, if it says.</summary>
     public string? Profile { get; init; }
 
+    /// <summary>The certificate that the CA agreed this order replaces; null when it did not (RFC 9773 section 5).</summary>
+    public string? Replaces { get; init; }
+
     internal TimeSpan? RetryAfter { get; init; }
 
     internal bool IsSettled => Status is not (AcmeStatus.Pending or AcmeStatus.Processing);
@@ -45,6 +48,7 @@ public sealed record AcmeOrder
         Error = AcmeProblem.Read(json.Member("error")),
         Expires = json.Time("expires"),
         Profile = json.Text("profile"),
+        Replaces = json.Text("replaces"),
         RetryAfter = response.RetryAfter,
     });
 }

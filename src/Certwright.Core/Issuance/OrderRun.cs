@@ -119,6 +119,13 @@ internal sealed class OrderRun(EngineParts engine, Standing standing, AccountSco
         try
         {
             var order = await SendAsync(request, cancellationToken).ConfigureAwait(false);
+            if (!counted && order.Replaces is null)
+            {
+                // The CA did not take it as that renewal after all.
+                counted = true;
+                await engine.Pacer.CountAsync([.. limits.NewOrder, .. limits.Certificate], 1, cancellationToken).ConfigureAwait(false);
+            }
+
             pending = new() { Started = now, Url = order.Url.OriginalString, Key = key.Pem, Purpose = Purpose, Counted = counted };
             return order;
         }

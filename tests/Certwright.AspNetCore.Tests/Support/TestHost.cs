@@ -23,7 +23,9 @@ internal sealed class TestHost : IAsyncDisposable
             ["listen"] = new JsonObject { ["http"] = $"127.0.0.1:{httpPort}", ["https"] = $"127.0.0.1:{httpsPort}" },
         };
         Builder = WebApplication.CreateEmptyBuilder(new() { ContentRootPath = folder.Path });
-        Builder.WebHost.UseKestrel();
+
+        // Hundreds of handshakes at once can outlast Kestrel's ten seconds on a busy machine.
+        Builder.WebHost.UseKestrel(kestrel => kestrel.ConfigureHttpsDefaults(https => https.HandshakeTimeout = TimeSpan.FromMinutes(2)));
     }
 
     public JsonObject Config { get; }

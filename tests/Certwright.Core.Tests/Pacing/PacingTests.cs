@@ -38,6 +38,21 @@ public sealed class PacingTests(CaLab lab)
         await test.ExpectAsync(RenewalOutcome.Issued);
     }
 
+    [Theory]
+    [InlineData(false, RenewalOutcome.Issued)]
+    [InlineData(true, RenewalOutcome.Deferred)]
+    public async Task An_advised_renewal_is_exempt_only_if_the_CA_takes_it_as_one(bool refused, RenewalOutcome next)
+    {
+        await using var test = (await lab.OnLocalCaAsync("a.example.com")).Defaults(new { rateLimits = new { newOrders = 1 } });
+        test.Clock.MoveTo((await test.Engine.GetAsync("a.example.com")).ExpiresAt.AddDays(-2));
+        test.Wire.Fault = exchange => Task.FromResult(refused && exchange.Step == Step.NewOrder && exchange.Payload["replaces"] is not null ? Wire.Problem(409, "alreadyReplaced") : null);
+        await test.ExpectAsync(RenewalOutcome.Renewed);
+
+        await test.Engine.Sites.AddAsync(new("b.example.com"));
+
+        await test.ExpectAsync(next, "b.example.com");
+    }
+
     [Fact]
     public async Task A_tenants_daily_orders_are_limited_and_its_renewals_are_not()
     {

@@ -54,8 +54,8 @@ internal sealed class SimulatedCa(TimeProvider time) : HttpMessageHandler
         return reply;
     }
 
-    private static HttpResponseMessage Show(Leaf order, string status) => Reply(
-        $$"""{"status":"{{status}}","authorizations":["{{Origin}}/authz/{{order.Number}}"],"finalize":"{{Origin}}/finalize/{{order.Number}}","certificate":"{{Origin}}/cert/{{order.Number}}"}""",
+    private static HttpResponseMessage Show(Leaf order, string status, string replaces = null) => Reply(
+        $$"""{"status":"{{status}}",{{(replaces is null ? "" : $"\"replaces\":\"{replaces}\",")}}"authorizations":["{{Origin}}/authz/{{order.Number}}"],"finalize":"{{Origin}}/finalize/{{order.Number}}","certificate":"{{Origin}}/cert/{{order.Number}}"}""",
         "Location",
         $"{Origin}/order/{order.Number}");
 
@@ -99,7 +99,7 @@ internal sealed class SimulatedCa(TimeProvider time) : HttpMessageHandler
 
         var lifetime = profile switch { "shortlived" => TimeSpan.FromHours(160), "tlsserver" => TimeSpan.FromDays(45), _ => TimeSpan.FromDays(90) };
         orders.Add(new(orders.Count, name, lifetime) { Status = name == DeadName ? "pending" : "ready" });
-        return Show(orders[^1], orders[^1].Status);
+        return Show(orders[^1], orders[^1].Status, replaces);
     }
 
     private HttpResponseMessage Fail(Leaf order)
