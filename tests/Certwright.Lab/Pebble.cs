@@ -12,6 +12,7 @@ public sealed class Pebble : IAsyncDisposable
     private readonly TestCertificates _https = new(intermediates: 0, name: "Pebble HTTPS");
     private readonly HttpClient _http;
     private ServerProcess _dns;
+    private Turnstile _turnstile;
     private int _dnsManagementPort;
 
     private Pebble(PebbleOptions options)
@@ -103,6 +104,7 @@ public sealed class Pebble : IAsyncDisposable
     public async ValueTask DisposeAsync()
     {
         await Process.DisposeAsync();
+        await (_turnstile?.DisposeAsync() ?? default);
         await (_dns?.DisposeAsync() ?? default);
         _http.Dispose();
         _folder.Dispose();
@@ -123,11 +125,12 @@ public sealed class Pebble : IAsyncDisposable
     private async Task StartCaAsync(PebbleOptions options)
     {
         var leaf = _https.Issue(["localhost", "127.0.0.1"]);
+        var port = options.Direct ? _port : Ports.Next();
         var config = _folder.Write("pebble.json", JsonSerializer.Serialize(new
         {
             pebble = new
             {
-                listenAddress = $"127.0.0.1:{_port}",
+                listenAddress = $"127.0.0.1:{port}",
                 managementListenAddress = $"127.0.0.1:{_managementPort}",
                 certificate = _folder.Write("cert.pem", leaf.CertificatePem),
                 privateKey = _folder.Write("key.pem", leaf.KeyPem),
@@ -140,7 +143,7 @@ public sealed class Pebble : IAsyncDisposable
         }));
         var env = new Dictionary<string, string>
         {
-            // On more than one thread Pebble deadlocks under load.
+            // More threads make its deadlocks far more likely.
             ["GOMAXPROCS"] = "1",
             ["PEBBLE_VA_NOSLEEP"] = "1",
             ["PEBBLE_VA_ALWAYS_VALID"] = options.SkipValidation ? "1" : "0",
@@ -149,7 +152,13 @@ public sealed class Pebble : IAsyncDisposable
             ["PEBBLE_CHAIN_LENGTH"] = $"{options.ChainLength}",
             ["PEBBLE_ALTERNATE_ROOTS"] = $"{options.AlternateRoots}",
         };
-        Process = await ServerProcess.StartAsync("pebble", ["-strict", "-config", config, "-dnsserver", DnsServer], env, port: _port);
+        Process = await ServerProcess.StartAsync("pebble", ["-strict", "-config", config, "-dnsserver", DnsServer], env, port: port);
+        if (!options.Direct)
+        {
+            _turnstile = new(_port, leaf.ToCertificate(), new(new LoopbackOnlyHandler(CaBundlePem)) { BaseAddress = new($"https://127.0.0.1:{port}") });
+            await _turnstile.StartAsync();
+        }
+
         await Process.WaitForPortAsync(_managementPort);
         RootPem = await GetRootPemAsync(0);
         await File.WriteAllTextAsync(RootPath, RootPem);

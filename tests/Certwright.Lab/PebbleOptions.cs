@@ -24,6 +24,9 @@ public sealed record PebbleOptions
     /// <summary>Key ids and their base64url MAC keys. When given, new accounts need a binding.</summary>
     public IReadOnlyDictionary<string, string> ExternalAccountKeys { get; init; }
 
+    /// <summary>Leaves out the <see cref="Turnstile"/>, whose cost would blur a benchmark. Pebble may then deadlock.</summary>
+    public bool Direct { get; init; }
+
     public bool SkipValidation { get; init; }
 
     /// <summary>How long certificates last. Pebble's own default is five years.</summary>
