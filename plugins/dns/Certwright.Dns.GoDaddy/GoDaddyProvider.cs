@@ -1,3 +1,4 @@
+using System.Globalization;
 using Certwright.PluginSdk;
 
 namespace Certwright.Dns.GoDaddy;
@@ -13,7 +14,7 @@ internal sealed class GoDaddyProvider(GoDaddyOptions options, HttpClient http, T
         BaseUrl = options.BaseUrl ?? "https://api.godaddy.com/v1",
         Permission = "to be a production key of an account with access to the Domains API",
         Secrets = [options.Key, options.Secret],
-        ThrottlePause = TimeSpan.FromSeconds(20),
+        ThrottlePause = reply => TimeSpan.FromSeconds(int.TryParse(reply.Json["retryAfterSec"].TextOrNull, CultureInfo.InvariantCulture, out var seconds) ? seconds : 20),
         Authorize = (message, _) =>
         {
             message.Headers.Authorization = new("sso-key", $"{options.Key.Trim()}:{options.Secret.Trim()}");
@@ -26,9 +27,9 @@ internal sealed class GoDaddyProvider(GoDaddyOptions options, HttpClient http, T
         // Going on until nothing new comes is right whatever the page's size, and whether or not a page repeats its marker.
         var markers = new HashSet<string>();
         var zones = await _api.ListAsync(
-            new(HttpMethod.Get, $"domains?statuses=ACTIVE"),
+            ZonesAfter(null),
             Names,
-            (reply, _) => Names(reply).LastOrDefault() is { } last && markers.Add(last) ? new(HttpMethod.Get, $"domains?statuses=ACTIVE&marker={last}") : null,
+            (reply, _) => Names(reply).LastOrDefault() is { } last && markers.Add(last) ? ZonesAfter(last) : null,
             cancellationToken).ConfigureAwait(false);
         return [.. zones.Select(DnsText.Normalize).Distinct()];
 
@@ -60,6 +61,11 @@ internal sealed class GoDaddyProvider(GoDaddyOptions options, HttpClient http, T
         };
         return _api.SendAsync(request with { Retry = ApiRetry.Never }, cancellationToken);
     }
+
+    // PENDING_DNS_ACTIVE is the lasting status of a zone whose name is registered elsewhere.
+    private static ApiRequest ZonesAfter(string? marker) => marker is null
+        ? new(HttpMethod.Get, $"domains?statuses=ACTIVE,PENDING_DNS_ACTIVE")
+        : new(HttpMethod.Get, $"domains?statuses=ACTIVE,PENDING_DNS_ACTIVE&marker={marker}");
 
     private static ApiRequest At(HttpMethod method, RecordPlace place) => new(method, $"domains/{place.Zone}/records/TXT/{place.Host}");
 

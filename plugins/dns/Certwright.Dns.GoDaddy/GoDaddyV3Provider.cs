@@ -14,7 +14,7 @@ internal sealed class GoDaddyV3Provider(GoDaddyV3Options options, HttpClient htt
         BaseUrl = options.BaseUrl ?? "https://api.godaddy.com/v3",
         Permission = "the scopes domains.domain:read and domains.dns:update",
         BearerToken = options.Token,
-        ThrottlePause = TimeSpan.FromSeconds(20),
+        ThrottlePause = _ => TimeSpan.FromSeconds(20),
     });
 
     protected override async Task<IEnumerable<TxtRecord>> ListAsync(RecordPlace place, CancellationToken cancellationToken)

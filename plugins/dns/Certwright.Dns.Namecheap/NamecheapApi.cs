@@ -16,7 +16,7 @@ internal sealed class NamecheapApi(NamecheapOptions options, HttpClient http, Ti
         Classify = Classify,
 
         // It takes 20 calls a minute, and each name costs two.
-        ThrottlePause = TimeSpan.FromSeconds(20),
+        ThrottlePause = _ => TimeSpan.FromSeconds(20),
     });
 
     public Task<IReadOnlyList<string>> ListDomainsAsync(CancellationToken cancellationToken)

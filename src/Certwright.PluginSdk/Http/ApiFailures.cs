@@ -39,7 +39,7 @@ internal sealed class ApiFailures(ApiProfile profile, ApiRequest request, HttpRe
             Outcome = outcome,
             Status = reply.Status,
             CanRetry = IsLeftToCaller(outcome),
-            RetryAfter = outcome is ApiOutcome.Denied or ApiOutcome.Failed ? null : RetryAfter(reply, outcome is ApiOutcome.Throttled ? UntilReset(reply) ?? profile.ThrottlePause : null),
+            RetryAfter = outcome is ApiOutcome.Denied or ApiOutcome.Failed ? null : RetryAfter(reply, outcome is ApiOutcome.Throttled ? UntilReset(reply) ?? profile.ThrottlePause?.Invoke(reply) : null),
             Remedy = outcome is ApiOutcome.Denied ? $"Check that the {profile.Name} credential is right, has not expired and covers this zone." : null,
         };
     }

@@ -9,7 +9,7 @@ public sealed record ApiProfile
     /// <summary>What paths are added to. No request goes to another scheme, host or port.</summary>
     public required string BaseUrl { get; init; }
 
-    /// <summary>What the credential needs, as the end of the sentence "It needs ...". It is shown when the API refuses the credential.</summary>
+    /// <summary>What the credential needs, as the end of the sentence "The credential needs ...". It is shown when the API refuses the credential.</summary>
     public required string Permission { get; init; }
 
     /// <summary>Text that is cut out of errors, should the API repeat it. The Authorization header always is. The default is none.</summary>
@@ -25,8 +25,8 @@ public sealed record ApiProfile
     /// <summary>Judges a reply whose status misleads, and gives null for any other. The default goes by the status alone.</summary>
     public Func<ApiReply, ApiOutcome?>? Classify { get; init; }
 
-    /// <summary>Stands in for a <c>Retry-After</c> that a throttled reply lacks: a third of the window suits a limit per minute. The default is none.</summary>
-    public TimeSpan? ThrottlePause { get; init; }
+    /// <summary>Gives the wait after a throttled reply that lacks <c>Retry-After</c>: what its body asks for, or a third of the limit's window. The default is none.</summary>
+    public Func<ApiReply, TimeSpan?>? ThrottlePause { get; init; }
 
     /// <summary>Gives the name, and no secret.</summary>
     public override string ToString() => Name;

@@ -16,6 +16,9 @@ public sealed class GoDaddyFake : FakeApi
     /// <summary>Sources do not say whether a page starts at its marker or after it.</summary>
     public bool RepeatsMarker { get; set; }
 
+    /// <summary>The domains whose status is not ACTIVE.</summary>
+    public Dictionary<string, string> Statuses { get; } = [];
+
     public override object Options(string secret) => new { baseUrl = BaseUrl, key = Key, secret };
 
     protected override FakeReply Handle(FakeRequest request)
@@ -25,7 +28,8 @@ public sealed class GoDaddyFake : FakeApi
         {
             case ("GET", ["v1", "domains"]):
                 var start = request.Query["marker"] is { } marker ? Dns.Zones.IndexOf(marker) + (RepeatsMarker ? 0 : 1) : 0;
-                return Json(200, Dns.Zones.Skip(start).Take(request.Number("limit", 100)).Select(domain => new { domain, status = "ACTIVE" }));
+                return Json(200, Dns.Zones.Skip(start).Select(domain => new { domain, status = Statuses.GetValueOrDefault(domain, "ACTIVE") })
+                    .Where(item => request.Query["statuses"]?.Split(',').Contains(item.status) != false).Take(request.Number("limit", 100)));
             case ("GET", ["v1", "domains", var zone, "records", "TXT", var host]):
                 return Json(200, Dns.Find(KnownZone(zone), FakeDns.FullName(zone, host), "TXT").Select(record => new { data = record.Value, name = host, ttl = record.Ttl, type = "TXT" }));
             case ("PATCH", ["v1", "domains", var zone, "records"]):

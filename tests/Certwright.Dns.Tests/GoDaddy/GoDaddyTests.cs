@@ -17,6 +17,25 @@ public sealed class GoDaddyTests(ProviderRig<GoDaddyFake> rig) : ProviderTests<G
     }
 
     [Fact]
+    public async Task A_zone_whose_name_is_registered_elsewhere_is_listed_and_a_cancelled_one_is_not()
+    {
+        (Api.Statuses[FakeApi.Zone], Api.Statuses["ample.com"]) = ("PENDING_DNS_ACTIVE", "CANCELLED");
+
+        Assert.Equal(Api.Dns.Zones.Except(["ample.com"]), await ((IZoneLister)Rig.Create()).GetZonesAsync(new([]), default));
+    }
+
+    [Fact]
+    public async Task The_wait_that_a_throttled_reply_asks_for_in_its_body_is_kept()
+    {
+        var refusals = 1;
+        Api.Intercept = (_, next) => refusals-- > 0 ? FakeReply.Json(429, new { code = "TOO_MANY_REQUESTS", retryAfterSec = 27 }) : next();
+
+        await AssertPublishesAsync(Api.Options(FakeApi.GoodSecret));
+
+        Assert.Equal([TimeSpan.FromSeconds(27)], Rig.Clock.Waits);
+    }
+
+    [Fact]
     public async Task An_empty_record_left_by_another_client_does_not_stop_clean_up()
     {
         var proof = Proofs.For("example.com");
