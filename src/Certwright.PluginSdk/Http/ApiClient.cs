@@ -38,9 +38,15 @@ public sealed class ApiClient
         var url = Resolve(request.Url);
         for (var attempt = 1; ; attempt++)
         {
+            cancellationToken.ThrowIfCancellationRequested();
+            using var message = new HttpRequestMessage(request.Method, url);
+            var failures = new ApiFailures(_profile, request, message, _time);
+
+            // Outside the try: a login that fails here has made its own attempts.
+            await FillAsync(message, request, cancellationToken).ConfigureAwait(false);
             try
             {
-                return await AttemptAsync(request, url, cancellationToken).ConfigureAwait(false);
+                return await AttemptAsync(message, failures, cancellationToken).ConfigureAwait(false);
             }
             catch (ApiException e) when (e is { Outcome: ApiOutcome.Throttled or ApiOutcome.Unavailable, CanRetry: false }
                 && Backoff.Before(attempt + 1, e.RetryAfter, _time) is { } wait)
@@ -91,13 +97,8 @@ public sealed class ApiClient
             };
     }
 
-    private async Task<ApiReply> AttemptAsync(ApiRequest request, Uri url, CancellationToken cancellationToken)
+    private async Task<ApiReply> AttemptAsync(HttpRequestMessage message, ApiFailures failures, CancellationToken cancellationToken)
     {
-        cancellationToken.ThrowIfCancellationRequested();
-        using var message = new HttpRequestMessage(request.Method, url);
-        var failures = new ApiFailures(_profile, request, message, _time);
-        await FillAsync(message, request, cancellationToken).ConfigureAwait(false);
-
         // HttpClient's own timeout ends with the headers, and a body can stall too.
         using var deadline = CancellationTokenSource.CreateLinkedTokenSource(cancellationToken);
         deadline.CancelAfter(_http.Timeout);

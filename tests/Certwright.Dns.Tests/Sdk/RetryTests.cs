@@ -33,6 +33,16 @@ public sealed class RetryTests
         Assert.All(api.Clock.Waits, (wait, n) => Assert.InRange(wait.TotalSeconds, 0.499 * (1 << n), 1 << n));
     }
 
+    [Fact]
+    public async Task A_login_that_has_used_up_its_own_attempts_is_not_begun_again()
+    {
+        var (api, login) = (new ScriptedApi(new FakeReply(200)), new ScriptedApi(new FakeReply(503)));
+
+        await api.FailsAsync(Get, ScriptedApi.Profile with { Authorize = (_, token) => login.Client().SendAsync(Get, token) });
+
+        Assert.Equal((5, 0), (login.Requests.Count, api.Requests.Count));
+    }
+
     [Theory]
     [InlineData(429, "20")]
     [InlineData(503, "20")]
