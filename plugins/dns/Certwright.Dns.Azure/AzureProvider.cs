@@ -82,6 +82,8 @@ internal sealed class AzureProvider : RecordSetProvider, IZoneLister, IDisposabl
         ? new(HttpMethod.Get, $"subscriptions/{_subscription}/providers/Microsoft.Network/dnszones?api-version={Version}")
         : new(HttpMethod.Get, $"subscriptions/{_subscription}/resourceGroups/{group}/providers/Microsoft.Network/dnsZones?api-version={Version}");
 
-    private ApiRequest Set(HttpMethod method, RecordPlace place) =>
-        new(method, $"subscriptions/{_subscription}/resourceGroups/{place.ZoneId}/providers/Microsoft.Network/dnsZones/{place.Zone}/TXT/{place.Host}?api-version={Version}");
+    // The specification has a set's name sent without encoding, which only the apex's would get.
+    private ApiRequest Set(HttpMethod method, RecordPlace place) => place.RelativeName is ""
+        ? new(method, $"subscriptions/{_subscription}/resourceGroups/{place.ZoneId}/providers/Microsoft.Network/dnsZones/{place.Zone}/TXT/@?api-version={Version}")
+        : new(method, $"subscriptions/{_subscription}/resourceGroups/{place.ZoneId}/providers/Microsoft.Network/dnsZones/{place.Zone}/TXT/{place.RelativeName}?api-version={Version}");
 }

@@ -32,6 +32,7 @@ public sealed class AzureFake : FakeApi
         Require(tokens.TryGetValue(request.Bearer ?? "", out var grant) && Time.GetUtcNow() < grant.Expiry, 401, "InvalidAuthenticationToken");
         Require(grant.Secret == GoodSecret || !IsWrite(request), 403, "AuthorizationFailed");
         Require(request.Query["api-version"] == "2018-05-01", 400, "MissingApiVersionParameter");
+        Require(!request.Url.AbsolutePath.Split('/')[^1].Contains('%'), 400, "A record set's name is sent without encoding");
         return request.Path switch
         {
             ["subscriptions", "sub-1", "providers", "Microsoft.Network", "dnszones"] => Zones(request, Dns.Zones),
