@@ -22,7 +22,8 @@ internal sealed class DuckDnsProvider(DuckDnsOptions options, HttpClient http, T
         },
     });
 
-    public ChallengeTraits Traits { get; } = options.ApplyTo(new() { OneAtATime = true, CanRead = false, WriteScope = WriteScope.Zone });
+    // The time to live is fixed at a minute, so for that long the CA's resolver may remember the proof before this one.
+    public ChallengeTraits Traits { get; } = options.ApplyTo(new() { OneAtATime = true, CanRead = false, WriteScope = WriteScope.Zone, PropagationDelay = TimeSpan.FromMinutes(1) });
 
     // There is no list to ask for. A registered name and all below it share one value, so each is a zone.
     public Task<IReadOnlyList<string>> GetZonesAsync(ZoneQuery query, CancellationToken cancellationToken) => cancellationToken.IsCancellationRequested

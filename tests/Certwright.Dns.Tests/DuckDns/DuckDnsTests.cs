@@ -47,6 +47,10 @@ public sealed class DuckDnsTests(ProviderRig<DuckDnsFake> rig) : IClassFixture<P
         Assert.Equal("https://www.duckdns.org/update", await rig.FirstUrlWithoutAsync("baseUrl", Proofs.For(DuckDnsFake.Ours, DuckDnsFake.Ours)));
 
     [Fact]
+    public void The_CA_is_not_asked_while_its_resolver_may_remember_the_proof_before() =>
+        Assert.Equal(TimeSpan.FromSeconds(api.MinimumTtl), ((IChallengeTraits)rig.Create()).Traits.PropagationDelay);
+
+    [Fact]
     public async Task A_name_elsewhere_is_told_to_delegate()
     {
         var error = await Assert.ThrowsAsync<CertwrightException>(() => rig.Create().SetAsync(Proofs.For("*.example.com"), default));
