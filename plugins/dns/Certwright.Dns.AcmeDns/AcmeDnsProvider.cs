@@ -66,7 +66,10 @@ internal sealed partial class AcmeDnsProvider(AcmeDnsOptions options, PluginCont
 
         return new($"acme-dns: {challenge.Name.BaseName} has a new account, saved in {_file.Path}, and needs a CNAME.")
         {
-            Remedy = $"Publish this, then renew again: {challenge.RecordName}. CNAME {account.FullDomain}.",
+            // The record's name is where any CNAME ends, such as that of an account that was lost.
+            Remedy = challenge.RecordName?.EndsWith($"_acme-challenge.{challenge.Name.BaseName}", StringComparison.Ordinal) == false
+                ? $"A CNAME leads to {challenge.RecordName} now. Put that account in the file, or change the CNAME and point it at {account.FullDomain}. Then renew again."
+                : $"Publish this, then renew again: {challenge.RecordName}. CNAME {account.FullDomain}.",
         };
     }
 

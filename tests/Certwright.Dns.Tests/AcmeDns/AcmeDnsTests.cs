@@ -39,6 +39,16 @@ public sealed class AcmeDnsTests(ProviderRig<AcmeDnsFake> rig) : IClassFixture<P
     }
 
     [Fact]
+    public async Task A_name_that_leads_to_a_lost_account_is_told_to_change_its_CNAME()
+    {
+        var proof = Proofs.For("example.com") with { RecordName = "sub-1.auth.example.net" };
+
+        var error = await Assert.ThrowsAsync<CertwrightException>(() => FromFile().SetAsync(proof, default));
+
+        Assert.Matches("^A CNAME leads to sub-1.auth.example.net now.* point it at sub-2.auth.example.net", error.Remedy);
+    }
+
+    [Fact]
     public async Task Legos_file_opens_and_keeps_its_accounts_when_one_is_added()
     {
         var proof = Proofs.For("example.com");
