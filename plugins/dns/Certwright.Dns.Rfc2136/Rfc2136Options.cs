@@ -21,7 +21,7 @@ internal sealed class Rfc2136Options : PropagationOptions, IValidatableObject
     [Description("The TSIG key's secret, in base64.")]
     public string KeySecret { get; set; } = "";
 
-    [Description("hmac-sha256 (the default), hmac-sha512, hmac-sha384, hmac-sha224, hmac-sha1 or hmac-md5.")]
+    [Description("hmac-sha256 (the default), hmac-sha512, hmac-sha224, hmac-sha1 or hmac-md5.")]
     public string KeyAlgorithm { get; set; } = "hmac-sha256";
 
     [Range(0, 86_400)]
@@ -41,11 +41,11 @@ internal sealed class Rfc2136Options : PropagationOptions, IValidatableObject
     public ARSoft.Tools.Net.DomainName? ParseKeyName() =>
         ARSoft.Tools.Net.DomainName.TryParse(KeyName.Trim().ToLowerInvariant(), out var name) ? name : null;
 
+    // Not hmac-sha384: ARSoft.Tools.Net 3.6.1 computes that with SHA-256, so no server would take the signature.
     public TSigAlgorithm ParseAlgorithm() => KeyAlgorithm.Trim().TrimEnd('.').ToLowerInvariant() switch
     {
         "hmac-sha256" => TSigAlgorithm.Sha256,
         "hmac-sha512" => TSigAlgorithm.Sha512,
-        "hmac-sha384" => TSigAlgorithm.Sha384,
         "hmac-sha224" => TSigAlgorithm.Sha224,
         "hmac-sha1" => TSigAlgorithm.Sha1,
         "hmac-md5" or "hmac-md5.sig-alg.reg.int" => TSigAlgorithm.Md5,
@@ -71,7 +71,7 @@ internal sealed class Rfc2136Options : PropagationOptions, IValidatableObject
 
         if (ParseAlgorithm() == TSigAlgorithm.Unknown)
         {
-            yield return new("Use hmac-sha256, hmac-sha512, hmac-sha384, hmac-sha224, hmac-sha1 or hmac-md5.", [nameof(KeyAlgorithm)]);
+            yield return new("Use hmac-sha256, hmac-sha512, hmac-sha224, hmac-sha1 or hmac-md5.", [nameof(KeyAlgorithm)]);
         }
     }
 }

@@ -64,16 +64,35 @@ public sealed class Rfc2136Tests(BindFixture bind) : IClassFixture<BindFixture>
         server.Start();
         var removing = Create("server", $"{server.LocalEndpoint}").RemoveAsync(Proofs.For("example.com"), default);
         using var client = await server.AcceptTcpClientAsync();
-        var length = new byte[2];
-        await client.GetStream().ReadExactlyAsync(length);
-        var message = new byte[(length[0] << 8) | length[1]];
-        await client.GetStream().ReadExactlyAsync(message);
+        var (length, message) = await ReadMessageAsync(client);
 
         // The update itself, marked as a reply; without the count of additional records, its signature is not read.
         (message[2], message[11]) = ((byte)(message[2] | 0x80), (byte)(keepsOurSignature ? 1 : 0));
         await client.GetStream().WriteAsync((byte[])[.. length, .. message]);
 
         Assert.Contains("not signed with the key", (await Assert.ThrowsAsync<CertwrightException>(() => removing)).Message);
+    }
+
+    [Theory]
+    [InlineData("hmac-md5", 16)]
+    [InlineData("hmac-sha1", 20)]
+    [InlineData("hmac-sha224", 28)]
+    [InlineData("hmac-sha256", 32)]
+    [InlineData("hmac-sha512", 64)]
+    public async Task Each_algorithm_gives_a_signature_of_its_own_size(string algorithm, int size)
+    {
+        using var server = new TcpListener(IPAddress.Loopback, 0);
+        server.Start();
+        var options = new { server = $"{server.LocalEndpoint}", keyName = "key", keySecret = bind.Server.KeySecret, keyAlgorithm = algorithm };
+        var removing = Harness.Create<IChallengeHandler>("acme-dns-01-rfc2136", options).RemoveAsync(Proofs.For("example.com"), default);
+        using var client = await server.AcceptTcpClientAsync();
+        var (_, message) = await ReadMessageAsync(client);
+        client.Close();
+        await Assert.ThrowsAsync<CertwrightException>(() => removing);
+
+        // The algorithm's name ends in a zero, and eight bytes of time come before the size (RFC 8945, section 4.2).
+        var nameEnd = Array.IndexOf(message, (byte)0, message.AsSpan().IndexOf("hmac-"u8));
+        Assert.Equal(size, message[nameEnd + 10]);
     }
 
     [Fact]
@@ -89,8 +108,18 @@ public sealed class Rfc2136Tests(BindFixture bind) : IClassFixture<BindFixture>
     [InlineData("server", "https://127.0.0.1/")]
     [InlineData("keySecret", "not base64!")]
     [InlineData("keyAlgorithm", "sha256")]
+    [InlineData("keyAlgorithm", "hmac-sha384")]
     public void A_bad_option_is_a_config_error_at_its_place(string option, string value) =>
         Assert.Contains($"$.{option}", Assert.Throws<ConfigException>(() => Create(option, value)).Message);
+
+    private static async Task<(byte[] Length, byte[] Message)> ReadMessageAsync(TcpClient client)
+    {
+        var length = new byte[2];
+        await client.GetStream().ReadExactlyAsync(length);
+        var message = new byte[(length[0] << 8) | length[1]];
+        await client.GetStream().ReadExactlyAsync(message);
+        return (length, message);
+    }
 
     private IChallengeHandler Create(string option = "keyAlgorithm", string value = "hmac-sha256")
     {
