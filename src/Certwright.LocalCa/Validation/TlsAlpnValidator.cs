@@ -1,5 +1,6 @@
 using System.Net;
 using System.Net.Security;
+using System.Security.Authentication;
 using System.Security.Cryptography;
 using System.Security.Cryptography.X509Certificates;
 using System.Text;
@@ -23,6 +24,9 @@ internal sealed class TlsAlpnValidator(CaSettings settings, Resolver resolver)
         var options = UnverifiedTls.Options();
         options.TargetHost = ServerName(identifier);
         options.ApplicationProtocols = [Protocol];
+
+        // RFC 8737 §4, whatever the system would allow.
+        options.EnabledSslProtocols = SslProtocols.Tls12 | SslProtocols.Tls13;
         await tls.AuthenticateAsClientAsync(options, cancellationToken).ConfigureAwait(false);
         if (tls.NegotiatedApplicationProtocol != Protocol)
         {
