@@ -15,7 +15,8 @@ internal sealed class Refusal(int status, string code, string detail) : Exceptio
 
     public static Refusal Forbidden(string detail) => new(403, "forbidden", detail);
 
-    public static Refusal NameTaken(DomainName name) => new(409, "name-taken", $"{name} is not available.") { Remedy = "Another site serves it. Remove it there first, or ask the operator." };
+    public static Refusal NameTaken(DomainName name, string remedy = "Another site serves it. Remove it there first, or ask the operator.") =>
+        new(409, "name-taken", $"{name} is not available.") { Remedy = remedy };
 
     public static Refusal TooMany(string detail, TimeSpan wait) => new(429, "too-many", detail) { Remedy = "Try again later.", RetryAfter = wait };
 

@@ -3,19 +3,20 @@ using Certwright.Acme;
 namespace Certwright.AspNetCore.Admin;
 
 /// <summary>The routes that make the engine talk to the CA or to a site's names.</summary>
+/// <remarks>Each reads the body before the site: a caller decides how long the body takes, and the site may change hands meanwhile.</remarks>
 internal sealed class SiteActions(CertwrightEngine engine)
 {
     public const int ChecksPerMinute = 10;
 
     /// <summary>Short of the timeouts of common proxies.</summary>
-    private static readonly TimeSpan Patience = TimeSpan.FromSeconds(20);
+    public static readonly TimeSpan Patience = TimeSpan.FromSeconds(20);
 
     private readonly Throttle checks = new(engine.Parts.Time, ChecksPerMinute, "checks");
 
     public async Task<Reply> RenewAsync(Call call)
     {
-        var site = await call.SiteAsync().ConfigureAwait(false);
         var force = (await call.ReadAsync<RenewRequest>().ConfigureAwait(false)).Force;
+        var site = await call.SiteAsync().ConfigureAwait(false);
         engine.Parts.ThrowIfReadOnly();
         await Allowance.SpendAsync(call, site, force).ConfigureAwait(false);
         try
@@ -33,8 +34,8 @@ internal sealed class SiteActions(CertwrightEngine engine)
 
     public async Task<Reply> RevokeAsync(Call call)
     {
-        var site = await call.SiteAsync().ConfigureAwait(false);
         var asked = (await call.ReadAsync<RevokeRequest>().ConfigureAwait(false)).Reason ?? nameof(RevocationReason.Unspecified);
+        var site = await call.SiteAsync().ConfigureAwait(false);
         var reasons = Enum.GetValues<RevocationReason>().ToDictionary(reason => Wire.Word(reason), StringComparer.OrdinalIgnoreCase);
         var reason = reasons.TryGetValue(asked, out var known) ? known : throw Refusal.Invalid($"reason: This must be one of: {string.Join(", ", reasons.Keys)}.");
         var certificate = await SiteReads.CertificateAsync(call, site).ConfigureAwait(false);
@@ -51,8 +52,8 @@ internal sealed class SiteActions(CertwrightEngine engine)
 
     public async Task<Reply> CheckAsync(Call call)
     {
-        var site = await call.SiteAsync().ConfigureAwait(false);
         await call.ReadAsync<CheckRequest>().ConfigureAwait(false);
+        var site = await call.SiteAsync().ConfigureAwait(false);
         checks.Take(call.Caller.Tenant is { } tenant ? $"tenant {tenant}" : call.CallerName);
         var findings = await engine.CheckAsync(site.Subject.Value, call.Aborted).ConfigureAwait(false);
         var shown = findings.Select(finding => Disclosure.Of(finding, call.Caller)).OfType<FindingReply>().Distinct();

@@ -22,6 +22,7 @@ internal sealed class SiteWrites(CertwrightEngine engine)
 
             await claims.CheckAsync(call, site, null).ConfigureAwait(false);
             await Allowance.SpendAsync(call, site, forces: false).ConfigureAwait(false);
+            await Leftovers.ClearAsync(call, site).ConfigureAwait(false);
             site = await engine.Sites.AddAsync(site, call.Aborted).ConfigureAwait(false);
         }
 
@@ -47,8 +48,14 @@ internal sealed class SiteWrites(CertwrightEngine engine)
 
     public async Task<Reply> RemoveAsync(Call call)
     {
-        await using var turn = await TakeTurnAsync(call).ConfigureAwait(false);
-        await engine.Sites.RemoveAsync((await call.SiteAsync().ConfigureAwait(false)).Subject.Value, call.Aborted).ConfigureAwait(false);
+        Site site;
+        await using (await TakeTurnAsync(call).ConfigureAwait(false))
+        {
+            site = await call.SiteAsync().ConfigureAwait(false);
+            await engine.Sites.RemoveAsync(site.Subject.Value, call.Aborted).ConfigureAwait(false);
+        }
+
+        await Leftovers.NoteAsync(call.Engine, site).ConfigureAwait(false);
         return new(204);
     }
 

@@ -102,6 +102,7 @@ const actions = {
   },
   remove: {
     ask: subject => `Remove ${subject}? It stops being served and renewed.`,
+    doing: "Removing…",
     async run(view) {
       await api(sitePath(view.subject), { method: "DELETE" });
       await changed();
