@@ -40,15 +40,22 @@ internal sealed partial class AdminApi(CertwrightEngine engine, IGate gate, Cert
                 : throw Refusal.Forbidden("Only an operator may do this.");
             if (route.Method != HttpMethods.Get)
             {
-                LogDone(admitted.Name, route.Name, context.Request.Path);
+                var path = reply.Location ?? context.Request.Path.ToUriComponent();
+                LogDone(admitted.Name, route.Name, path);
             }
         }
         catch (Exception e) when (!context.RequestAborted.IsCancellationRequested)
         {
             reply = Explain(e, admitted?.Caller, route).ToReply();
         }
-        catch (Exception e) when (e is OperationCanceledException or IOException)
+        catch (Exception)
         {
+            // The change may have been made all the same.
+            if (admitted is not null && route.Method != HttpMethods.Get)
+            {
+                LogLeft(admitted.Name, route.Name, context.Request.Path);
+            }
+
             return;
         }
 
@@ -78,7 +85,10 @@ internal sealed partial class AdminApi(CertwrightEngine engine, IGate gate, Cert
     }
 
     [LoggerMessage(Level = LogLevel.Information, Message = "{Caller} called {Operation} at {Path}")]
-    private partial void LogDone(string caller, string operation, PathString path);
+    private partial void LogDone(string caller, string operation, string path);
+
+    [LoggerMessage(Level = LogLevel.Information, Message = "{Caller} called {Operation} at {Path}, and left before the answer")]
+    private partial void LogLeft(string caller, string operation, PathString path);
 
     [LoggerMessage(Level = LogLevel.Warning, Message = "{Operation} failed: {Cause}")]
     private partial void LogFailed(string operation, string cause);

@@ -22,8 +22,20 @@ internal sealed partial class EventBus(References references, TimeProvider time,
             CertEvent => LogLevel.Information,
             _ => LogLevel.Debug,
         };
-        var subject = raised.Subject?.Value ?? "engine";
-        Log(level, raised.Name, subject, raised.Message);
+        if (raised.Subject is not { Value: var subject })
+        {
+            LogOfEngine(level, raised.Message);
+        }
+        else if (raised is ErrorEvent or WarningEvent)
+        {
+            // Their names would only repeat the level.
+            LogOfSite(level, subject, raised.Message);
+        }
+        else
+        {
+            Log(level, raised.Name, subject, raised.Message);
+        }
+
         foreach (var subscriber in Delegate.EnumerateInvocationList(Raised))
         {
             try
@@ -54,4 +66,11 @@ internal sealed partial class EventBus(References references, TimeProvider time,
 
     [LoggerMessage(EventId = 2, Level = LogLevel.Error, Message = "A subscriber to {EventName} threw")]
     private partial void LogSubscriberFailed(string eventName, Exception exception);
+
+    // Every event has the id 1, by which the tool keeps from showing one twice.
+    [LoggerMessage(EventId = 1, Message = "{Subject}: {Detail}")]
+    private partial void LogOfSite(LogLevel level, string subject, string detail);
+
+    [LoggerMessage(EventId = 1, Message = "{Detail}")]
+    private partial void LogOfEngine(LogLevel level, string detail);
 }

@@ -7,6 +7,8 @@ public abstract class Desk : Rig
 
     internal StillClock Clock { get; } = new();
 
+    internal Lines Log { get; } = new();
+
     internal ServiceProvider Services { get; private set; }
 
     public override Task InitializeAsync()
@@ -32,7 +34,7 @@ public abstract class Desk : Rig
               ]
             }
             """);
-        Services = new ServiceCollection().AddSingleton<TimeProvider>(Clock)
+        Services = new ServiceCollection().AddSingleton<TimeProvider>(Clock).AddSingleton<Microsoft.Extensions.Logging.ILoggerFactory>(Log)
             .AddCertwright(options => (options.ConfigDirectory, options.HttpHandler) = (Folder["greenlock.d"], new LoopbackOnlyHandler())).BuildServiceProvider();
         return ListenAsync(Services);
     }
