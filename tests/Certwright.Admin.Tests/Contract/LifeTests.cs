@@ -30,7 +30,7 @@ public sealed class LifeTests(Live live) : IClassFixture<Live>
         Assert.NotEqual(issued["serial"], renewed);
         Assert.Equal("unchanged", (await tenant.PostAsync($"sites/{Name}/renew"))["outcome"]);
         var events = await tenant.GetAsync($"sites/{Name}/events");
-        Assert.Equal(["cert_renewal", "cert_issue"], events.Each("events", "name").Where(name => name.StartsWith("cert_", StringComparison.Ordinal)));
+        Assert.Equal(["cert_renewal", "cert_issue"], events.Each("events", "event").Where(name => name.StartsWith("cert_", StringComparison.Ordinal)));
         Assert.DoesNotContain(live.Pebble.DirectoryUrl, events.Text);
 
         (await tenant.PostAsync($"sites/{Name}/revoke", new { reason = "1" })).IsProblem(400, "invalid");
@@ -41,7 +41,7 @@ public sealed class LifeTests(Live live) : IClassFixture<Live>
         await live.SettledAsync(Name);
         (await admin.PatchAsync($"sites/{Name}", new { tenant = "heir" })).Is(200);
         var heir = await live.SignInAsync("heir");
-        Assert.Empty((await heir.GetAsync($"sites/{Name}/events")).Each("events", "name"));
+        Assert.Empty((await heir.GetAsync($"sites/{Name}/events")).Each("events", "event"));
         (await heir.SendAsync("DELETE", $"sites/{Name}")).Is(204);
         Assert.Null(await live.Engine.GetAsync(Name));
     }
@@ -112,7 +112,7 @@ public sealed class LifeTests(Live live) : IClassFixture<Live>
 
         var metrics = (await admin.GetAsync("/metrics")).Text;
         Assert.Contains("certwright_orders_total{outcome=\"issued\"} ", metrics);
-        Assert.Contains("# TYPE certwright_sites gauge\ncertwright_sites{state=\"healthy\"} ", metrics);
+        Assert.Contains("# TYPE certwright_sites gauge\ncertwright_sites{status=\"valid\"} ", metrics);
         Assert.Contains("# TYPE certwright_cache_hits_total counter\n", metrics);
         Assert.DoesNotContain("example.com", metrics);
     }

@@ -57,7 +57,7 @@ public sealed class SettingsTests : Desk
         Assert.Null((await admin.PatchAsync(Site, """{"tenant": null}""")).Is(200)["tenant"]);
 
         var defaults = (await admin.PatchAsync("defaults", """{"settings": {"renewOffset": "-3w", "concurrency": 4}}""")).Is(200);
-        Assert.Equal(("-3w", "[hidden]", "acme-http-01-webroot"), (defaults["settings.renewOffset"], defaults["settings.directoryUrl"], defaults["challengeSetups.private.http-01"]));
+        Assert.Equal(("-3w", "[hidden]", "acme-http-01-webroot"), (defaults["settings.renewOffset"], defaults["settings.directoryUrl"], defaults["challengeSetups.private.http-01.module"]));
         Assert.Equal(4, Engine.Parts.Config.Latest.Defaults.Concurrency);
         Assert.Equal("local", (await admin.PatchAsync("defaults", """{"settings": {"directoryUrl": "local"}}"""))["settings.directoryUrl"]);
         Assert.Contains("greenlock-store-fs", (await admin.GetAsync("plugins")).Each("plugins", "module"));

@@ -17,7 +17,7 @@ public sealed class WatchingTests : Desk
         var (admin, tenant) = (await SignInAsync(), await SignInAsync("t1"));
 
         var summary = await tenant.GetAsync("summary");
-        Assert.Equal("""{"total":30,"healthy":2,"due":1,"pending":1,"failing":26,"expired":1}""", summary.Json["counts"].ToJsonString());
+        Assert.Equal("""{"total":30,"valid":2,"due":1,"pending":1,"failing":26,"expired":1}""", summary.Json["counts"].ToJsonString());
         var (renewals, expiries) = (summary.Each("days", "renewals"), summary.Each("days", "expiries"));
         Assert.Equal((91, "27", "1", "1", "2"), (renewals.Count, renewals[0], renewals[10], expiries[0], expiries[40]));
         Assert.Equal(Enumerable.Range(0, 19).Select(i => $"f{34 - i}.example.org").Prepend("lapsed.example.org"), summary.Each("failing", "subject"));

@@ -22,9 +22,9 @@ internal sealed class SetupRoutes(CertwrightEngine engine)
         var config = await engine.Parts.Config.GetAsync(call.Aborted).ConfigureAwait(false);
         return Reply.Json(new DefaultsReply(
             AllowedSettings.Shown(config.DefaultsJson, call.Caller),
-            NameOf(config.Defaults.Store),
-            NamesOf(config.Defaults.Challenges),
-            config.Defaults.ChallengeSetups.ToDictionary(setup => setup.Key, setup => NamesOf(setup.Value))));
+            ModuleOf(config.Defaults.Store),
+            ModulesOf(config.Defaults.Challenges),
+            config.Defaults.ChallengeSetups.ToDictionary(setup => setup.Key, setup => ModulesOf(setup.Value))));
     }
 
     public async Task<Reply> UpdateDefaultsAsync(Call call)
@@ -39,7 +39,7 @@ internal sealed class SetupRoutes(CertwrightEngine engine)
         return await DefaultsAsync(call).ConfigureAwait(false);
     }
 
-    private static string NameOf(ModuleSpec spec) => PluginCatalog.IsPath(spec.Module) || References.AppearIn(spec.Module) ? AllowedSettings.Hidden : spec.Module;
+    private static ModuleReply ModuleOf(ModuleSpec spec) => new(PluginCatalog.IsPath(spec.Module) || References.AppearIn(spec.Module) ? AllowedSettings.Hidden : spec.Module);
 
-    private static Dictionary<string, string> NamesOf(IReadOnlyDictionary<string, ModuleSpec>? challenges) => challenges?.ToDictionary(p => p.Key, p => NameOf(p.Value)) ?? [];
+    private static Dictionary<string, ModuleReply> ModulesOf(IReadOnlyDictionary<string, ModuleSpec>? challenges) => challenges?.ToDictionary(p => p.Key, p => ModuleOf(p.Value)) ?? [];
 }

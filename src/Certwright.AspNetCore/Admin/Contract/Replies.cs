@@ -31,7 +31,7 @@ internal sealed record SitePage(IReadOnlyList<SiteReply> Sites, [property: Descr
 
 internal sealed record EventList(IReadOnlyList<EventReply> Events);
 
-internal sealed record EventReply(DateTime Time, string Name, string Message);
+internal sealed record EventReply(DateTime Time, [property: Description("Its name, as hooks get it.")] string Event, string Message);
 
 internal sealed record RenewReply(string Subject, [property: Description("issued, renewed, unchanged, deferred, failed or running.")] string Outcome, ErrorReply? Error);
 
@@ -39,7 +39,9 @@ internal sealed record CheckReply(string Subject, [property: Description("Whethe
 
 internal sealed record FindingReply([property: Description("ok, warning or error.")] string Severity, string Topic, string Message, string? Remedy);
 
-internal sealed record DefaultsReply(JsonObject Settings, string Store, Dictionary<string, string> Challenges, Dictionary<string, Dictionary<string, string>> ChallengeSetups);
+internal sealed record DefaultsReply(JsonObject Settings, ModuleReply Store, Dictionary<string, ModuleReply> Challenges, Dictionary<string, Dictionary<string, ModuleReply>> ChallengeSetups);
+
+internal sealed record ModuleReply([property: Description("Its name, or [hidden] for a path or a reference.")] string Module);
 
 internal sealed record PluginList(IReadOnlyList<PluginReply> Plugins);
 
@@ -52,8 +54,8 @@ internal sealed record SummaryReply(
     [property: Description("Up to 20, those that expire soonest first.")] IReadOnlyList<FailingSite> Failing);
 
 internal sealed record Counts(
-    [property: Description("The sum of healthy, due, pending and failing.")] int Total,
-    int Healthy,
+    [property: Description("The sum of valid, due, pending and failing.")] int Total,
+    int Valid,
     int Due,
     int Pending,
     int Failing,
@@ -61,4 +63,4 @@ internal sealed record Counts(
 
 internal sealed record DayCount(DateOnly Date, int Expiries, int Renewals);
 
-internal sealed record FailingSite(string Subject, string? Tenant, DateTime? ExpiresAt, ErrorReply Error);
+internal sealed record FailingSite(string Subject, string? Tenant, DateTime? ExpiresAt, ErrorReply LastError);

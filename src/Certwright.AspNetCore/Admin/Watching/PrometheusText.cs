@@ -45,10 +45,10 @@ internal sealed class PrometheusText : IDisposable
 
         if (sites is not null)
         {
-            Head(text, "certwright_sites", "gauge", "Sites, by state.");
-            foreach (var (state, count) in new[] { ("healthy", sites.Healthy), ("due", sites.Due), ("pending", sites.Pending), ("failing", sites.Failing) })
+            Head(text, "certwright_sites", "gauge", "Sites, by status.");
+            foreach (var (status, count) in new[] { ("valid", sites.Valid), ("due", sites.Due), ("pending", sites.Pending), ("failing", sites.Failing) })
             {
-                Sample(text, "certwright_sites", Label("state", state), count);
+                Sample(text, "certwright_sites", Label("status", status), count);
             }
         }
 

@@ -14,7 +14,7 @@ internal sealed class Tally(DateTimeOffset now)
     private readonly SortedSet<Site> urgent = new(Comparer<Site>.Create((a, b) =>
         Deadline(a).CompareTo(Deadline(b)) is not 0 and var order ? order : string.CompareOrdinal(a.Subject.Value, b.Subject.Value)));
 
-    private int healthy;
+    private int valid;
     private int due;
     private int pending;
     private int failing;
@@ -26,7 +26,7 @@ internal sealed class Tally(DateTimeOffset now)
         ref var count = ref schedule?.Failing == true ? ref failing
             : ref schedule?.ExpiresAt is null ? ref pending
             : ref schedule.RenewAt <= now || schedule.ExpiresAt <= now ? ref due
-            : ref healthy;
+            : ref valid;
         count++;
         expired += schedule?.ExpiresAt <= now ? 1 : 0;
         Mark(expiries, schedule?.ExpiresAt);
@@ -39,7 +39,7 @@ internal sealed class Tally(DateTimeOffset now)
 
     public SummaryReply ToReply(AdminCaller caller) => new(
         Wire.Time(now)!.Value,
-        new(healthy + due + pending + failing, healthy, due, pending, failing, expired),
+        new(valid + due + pending + failing, valid, due, pending, failing, expired),
         [.. Enumerable.Range(0, Days).Select(day => new DayCount(today.AddDays(day), expiries[day], renewals[day]))],
         [.. urgent.Select(site => new FailingSite(site.Subject.Value, site.Tenant, Wire.Time(site.Schedule!.ExpiresAt), Disclosure.Of(CauseOf(site), caller)!))]);
 

@@ -9,14 +9,14 @@ const tile = (name, tone, value, note) =>
 
 function failingSite(site) {
   const stake = site.expiresAt ? `${new Date(site.expiresAt) < Date.now() ? "Expired" : "Expires"} ${fromNow(site.expiresAt)}` : "No certificate yet";
-  return box("li", "", box("div", "", siteLink(site.subject), site.tenant && el("small", "", `Tenant ${site.tenant}`), el("small", "", stake)), cause(site.error));
+  return box("li", "", box("div", "", siteLink(site.subject), site.tenant && el("small", "", `Tenant ${site.tenant}`), el("small", "", stake)), cause(site.lastError));
 }
 
 export async function loadOverview() {
   const { asOf, counts, days, failing } = await api("summary");
   say($("as-of"), `${count(counts.total, "site")}${counts.expired ? `, ${number(counts.expired)} expired` : ""}, as of ${exactly(asOf)}`);
   fill($("tiles"), [
-    tile("Healthy", "valid", counts.healthy, "Nothing to do"),
+    tile("Healthy", "valid", counts.valid, "Nothing to do"),
     tile("Due", "due", counts.due, "Time to renew"),
     tile("Pending", "pending", counts.pending, "No certificate yet"),
     tile("Failing", "failing", counts.failing, "The last try failed"),

@@ -34,7 +34,7 @@ function draw(site, events) {
   $("chain").hidden = $("revoke").hidden = !site.serial;
   say($("renew"), site.status === "valid" ? "Renew now" : "Try now");
   fill($("events"), events.length
-    ? events.map(event => box("li", "", time(event.time, clock), el("span", event.name === "error" ? "error" : "", event.message)))
+    ? events.map(event => box("li", "", time(event.time, clock), el("span", event.event === "error" ? "error" : "", event.message)))
     : [el("li", "muted", "Nothing has happened on this node lately.")]);
 }
 
