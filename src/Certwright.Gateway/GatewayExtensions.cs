@@ -1,8 +1,10 @@
+using System.Text;
 using Certwright.AspNetCore.Tls;
 using Certwright.Gateway.Proxy;
 using Certwright.Gateway.Relays;
 using Certwright.Gateway.Routing;
 using Microsoft.AspNetCore.Builder;
+using Microsoft.AspNetCore.Server.Kestrel.Core;
 using Microsoft.Extensions.DependencyInjection;
 
 namespace Certwright.Gateway;
@@ -17,9 +19,13 @@ internal static class GatewayExtensions
         .AddSingleton<LiveRoutes>()
         .AddHostedService(provider => provider.GetRequiredService<LiveRoutes>())
         .AddSingleton<IConnectionTaker, Passthrough>()
-        .AddSingleton<Forwarder>();
+        .AddSingleton<Forwarder>()
+        .Configure<KestrelServerOptions>(kestrel => kestrel.RequestHeaderEncodingSelector = kestrel.ResponseHeaderEncodingSelector = EncodingOf);
 
     /// <summary>Requests that no route takes go on down the pipeline.</summary>
     public static IApplicationBuilder UseGateway(this IApplicationBuilder app) =>
         app.Use(next => new RouteMiddleware(next, app.ApplicationServices.GetRequiredService<LiveRoutes>()).InvokeAsync);
+
+    // HTTP/2's :path is a header too, and stays UTF-8.
+    private static Encoding? EncodingOf(string header) => header.StartsWith(':') ? null : ProxyRoute.HeaderEncoding;
 }

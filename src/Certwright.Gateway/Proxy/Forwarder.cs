@@ -1,6 +1,5 @@
 using System.Net;
 using System.Net.Sockets;
-using System.Text;
 using Certwright.Gateway.Relays;
 using Certwright.Gateway.Routing;
 using Microsoft.AspNetCore.Http;
@@ -29,7 +28,8 @@ internal sealed class Forwarder : IDisposable
             AllowAutoRedirect = false,
             EnableMultipleHttp2Connections = true,
             ActivityHeadersPropagator = null,
-            RequestHeaderEncodingSelector = (_, _) => Encoding.UTF8,
+            RequestHeaderEncodingSelector = (_, _) => ProxyRoute.HeaderEncoding,
+            ResponseHeaderEncodingSelector = (_, _) => ProxyRoute.HeaderEncoding,
 
             // So that an app whose name moves to another address is found there.
             PooledConnectionLifetime = TimeSpan.FromMinutes(5),
@@ -43,6 +43,9 @@ internal sealed class Forwarder : IDisposable
         if (context.Features.Get<IHttpMaxRequestBodySizeFeature>() is { IsReadOnly: false } body)
         {
             body.MaxRequestBodySize = route.Table.Settings.MaxRequestBytes;
+
+            // YARP would lift the limit for any request to an HTTP/2 app that calls itself gRPC.
+            context.Features.Set<IHttpMaxRequestBodySizeFeature>(null);
         }
 
         if (context.Request.ContentLength > route.Table.Settings.MaxRequestBytes)

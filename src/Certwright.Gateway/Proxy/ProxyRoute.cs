@@ -1,3 +1,4 @@
+using System.Text;
 using Certwright.Gateway.Routing;
 using Certwright.Gateway.Settings;
 using Microsoft.AspNetCore.Http;
@@ -8,6 +9,9 @@ namespace Certwright.Gateway.Proxy;
 /// <summary>Says where and how to proxy. It names no type of YARP's, which so loads only with the first proxied request.</summary>
 internal sealed class ProxyRoute(Uri app, RouteSettings settings, RouteTable table) : IHttpRoute
 {
+    /// <summary>One character for each byte, so that a header which is not ASCII passes as it came (RFC 9110, section 5.5).</summary>
+    public static Encoding HeaderEncoding => Encoding.Latin1;
+
     /// <summary>The app's URL, without a closing slash.</summary>
     public string Destination { get; } = app is { UserInfo: "", Query: "", Fragment: "" }
         ? app.AbsoluteUri.TrimEnd('/')

@@ -23,6 +23,16 @@ public sealed class ProxyTests(FrontDoor door)
     }
 
     [Fact]
+    public async Task A_query_in_raw_utf8_is_escaped_once()
+    {
+        await door.RouteAsync(ToApp);
+
+        var seen = await door.Setup.CurlAsync("a.example.test", "--http2", "--request-target", "/?q=é", "/");
+
+        Assert.Equal("/?q=%C3%A9", (string)JsonNode.Parse(seen)["target"]);
+    }
+
+    [Fact]
     public async Task The_prefix_and_host_can_be_replaced()
     {
         await door.RouteAsync($"{{ 'host': '*', 'path': '/api', 'proxy': '{door.App.Url}/v2/', 'stripPath': true, 'keepHost': false }}");
@@ -78,6 +88,30 @@ public sealed class ProxyTests(FrontDoor door)
         await door.RouteAsync(ToApp, "{ 'maxRequestBytes': 4 }");
         Assert.Equal("413", await door.Setup.CurlAsync("a.example.test", "--http1.1", "-d", "hello", "-w", "%{http_code}", "/"));
         Assert.Equal("413", await door.Setup.CurlAsync("a.example.test", "--http1.1", "-d", "hello", "-H", "Transfer-Encoding: chunked", "-w", "%{http_code}", "/"));
+
+        await door.RouteAsync($"{{ 'host': '*', 'proxy': 'http://127.0.0.1:{door.App.Http2Port}', 'http2': true }}", "{ 'maxRequestBytes': 4 }");
+        using var stream = new HttpRequestMessage(HttpMethod.Post, door.Setup.Url("/"))
+        {
+            Version = HttpVersion.Version20,
+            Content = new StringContent("hello", null, "application/grpc") { Headers = { ContentLength = null } },
+        };
+        Assert.Equal(HttpStatusCode.RequestEntityTooLarge, (await door.Client.SendAsync(stream)).StatusCode);
+    }
+
+    [Theory]
+    [InlineData("1.1", "Jos\u00C3\u00A9")]
+    [InlineData("1.1", "Jos\u00E9")]
+    [InlineData("2.0", "Jos\u00E9")]
+    public async Task A_header_that_is_not_ascii_passes_both_ways_byte_for_byte(string version, string bytes)
+    {
+        await door.RouteAsync(ToApp);
+        using var request = new HttpRequestMessage(HttpMethod.Get, door.Setup.Url("/")) { Version = Version.Parse(version) };
+        request.Headers.TryAddWithoutValidation(EchoApp.Mirror, bytes);
+
+        var answer = (await door.Client.SendAsync(request)).EnsureSuccessStatusCode();
+
+        Assert.Equal(bytes, (await SeenAsync(Task.FromResult(answer)))[EchoApp.Mirror]);
+        Assert.Equal(bytes, answer.Headers.NonValidated[EchoApp.Mirror].ToString());
     }
 
     [Theory]

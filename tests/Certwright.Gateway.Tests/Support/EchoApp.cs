@@ -10,6 +10,9 @@ namespace Certwright.Gateway.Tests.Support;
 /// <summary>The app behind the proxy. It describes each request, and echoes a WebSocket's messages.</summary>
 public sealed class EchoApp : IAsyncDisposable
 {
+    /// <summary>A header that it sends back.</summary>
+    public const string Mirror = "x-mirror";
+
     private readonly WebApplication app;
 
     public EchoApp()
@@ -18,6 +21,7 @@ public sealed class EchoApp : IAsyncDisposable
         builder.WebHost.UseKestrelCore().ConfigureKestrel(kestrel =>
         {
             kestrel.Limits.MaxRequestBodySize = null;
+            kestrel.RequestHeaderEncodingSelector = kestrel.ResponseHeaderEncodingSelector = _ => System.Text.Encoding.Latin1;
             kestrel.Listen(IPAddress.Loopback, Port, endpoint => endpoint.Protocols = HttpProtocols.Http1);
             kestrel.Listen(IPAddress.Loopback, Http2Port, endpoint => endpoint.Protocols = HttpProtocols.Http2);
         });
@@ -45,6 +49,7 @@ public sealed class EchoApp : IAsyncDisposable
             seen[name.ToLowerInvariant()] = value.ToString();
         }
 
+        context.Response.Headers[Mirror] = context.Request.Headers[Mirror];
         if (context.Response.SupportsTrailers())
         {
             context.Response.AppendTrailer("grpc-status", "0");

@@ -40,6 +40,7 @@ public sealed class Setup : IDisposable
     {
         UseProxy = false,
         AllowAutoRedirect = false,
+        RequestHeaderEncodingSelector = (_, _) => System.Text.Encoding.Latin1,
         ConnectCallback = async (target, _) => new NetworkStream(await Wire.ConnectAsync(target.DnsEndPoint.Port), ownsSocket: true),
         SslOptions = { RemoteCertificateValidationCallback = (_, leaf, chain, errors) => !errors.HasFlag(SslPolicyErrors.RemoteCertificateNameMismatch) && IsOurs((X509Certificate2)leaf, chain) },
     };
