@@ -37,7 +37,15 @@ internal sealed class FileRoot
         }
 
         var root = RootOf(host);
-        var path = RealPath.Of(Path.Join([root, .. segments]));
+        var asked = Path.Join([root, .. segments]);
+
+        // Following links costs a system call and a copy of the path for each segment, and a visitor can send thousands.
+        if (!Path.Exists(asked))
+        {
+            return null;
+        }
+
+        var path = RealPath.Of(asked);
         return !Allows(root, path) ? null : new FileInfo(path) is { Exists: true } file ? file : new DirectoryInfo(path) is { Exists: true } folder ? folder : null;
     }
 

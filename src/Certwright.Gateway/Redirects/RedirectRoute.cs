@@ -37,7 +37,7 @@ internal sealed partial class RedirectRoute : IHttpRoute
     {
         // A redirect between a site's own names stays on the port that the visitor used.
         var port = authority is ":hostname" or ":bare" && new HostString(context.Request.Headers.Host.ToString()).Port is > 0 and <= ushort.MaxValue and var used && scheme == "https://" ? $":{used}" : "";
-        var host = Names().Replace(authority, found => new HostString(Value(found.Value, match)).Value!);
+        var host = Names().Replace(authority, found => new HostString(Value(found.Value, match)).Host);
         var start = Fill(path, match);
         var whole = keepPath && match.Rest is { Length: > 0 } rest && (rest != "/" || match.Prefix.Segments.Count > 0) ? start.TrimEnd('/') + rest : start;
         var asked = keepPath ? RequestPath.Escape(context.Request.QueryString.Value ?? "") : "";

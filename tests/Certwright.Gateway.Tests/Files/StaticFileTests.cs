@@ -77,6 +77,17 @@ public sealed class StaticFileTests(FrontDoor door) : IAsyncLifetime
     public async Task A_name_too_long_for_the_file_system_is_not_found() =>
         Assert.Equal(HttpStatusCode.NotFound, (await door.GetAsync("/" + new string('x', 5000))).StatusCode);
 
+    [Fact]
+    public void A_missing_path_of_many_segments_costs_no_more_than_its_length()
+    {
+        var root = new Gateway.Files.FileRoot("www", new() { ConfigDirectory = door.Setup.ConfigFolder });
+        var (host, segments) = (DomainName.Parse("a.example.test"), Enumerable.Repeat("x", 2000).ToArray());
+        var before = GC.GetAllocatedBytesForCurrentThread();
+
+        Assert.Null(root.Find(host, segments));
+        Assert.InRange(GC.GetAllocatedBytesForCurrentThread() - before, 0, 500_000);
+    }
+
     [Theory]
     [InlineData("..")]
     [InlineData("a.example.test.old")]

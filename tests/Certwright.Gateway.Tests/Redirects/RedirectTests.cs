@@ -1,3 +1,7 @@
+using Certwright.Gateway.Redirects;
+using Certwright.Gateway.Routing;
+using Microsoft.AspNetCore.Http;
+
 namespace Certwright.Gateway.Tests.Redirects;
 
 [Collection(nameof(FrontDoor))]
@@ -32,6 +36,16 @@ public sealed class RedirectTests(FrontDoor door)
         var answer = await door.GetAsync("/shop?item=1");
 
         Assert.Equal((HttpStatusCode.TemporaryRedirect, "/closed"), (answer.StatusCode, answer.Headers.Location.OriginalString));
+    }
+
+    [Fact]
+    public async Task An_ipv6_host_name_gets_its_brackets()
+    {
+        var context = new DefaultHttpContext { Request = { Headers = { Host = "[2001:db8::1]:8443" } } };
+
+        await new RedirectRoute("https://:hostname/new", new(), 0).ServeAsync(context, new(DomainName.Parse("2001:db8::1"), RequestPath.Parse("/"), PathPattern.Parse("/")));
+
+        Assert.Equal("https://[2001:db8::1]:8443/new", context.Response.Headers.Location.ToString());
     }
 
     [Fact]
