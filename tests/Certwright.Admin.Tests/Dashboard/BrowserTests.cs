@@ -142,6 +142,9 @@ public sealed class BrowserTests(Live live) : IClassFixture<Live>
             Note(dialog.Type != DialogType.Confirm, dialog.Message);
             _ = dialog.AcceptAsync();
         };
+
+        // Several steps wait for the page's next look, which is up to five seconds away.
+        await page.AddInitScriptAsync("{ const later = setTimeout.bind(window); window.setTimeout = (work, delay) => later(work, delay / 5); }");
         await page.GotoAsync(live.Server.Url);
         return page;
     }

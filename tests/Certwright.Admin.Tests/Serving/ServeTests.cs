@@ -17,15 +17,17 @@ public sealed class ServeTests : IDisposable
     [Fact]
     public async Task Tokens_from_the_cli_open_the_api_of_serve_until_they_are_revoked()
     {
+        await using var serve = await ServerProcess.StartAsync("dotnet", Command("serve"));
         var token = (await RunAsync("token", "create", "--tenant", "t42", "--name", "portal", "--expires", "90d")).EnsureSuccess().Output.Trim();
-        await using var serve = await ServerProcess.StartAsync("dotnet", Command("serve"), port: port);
+        var listing = RunAsync("token", "list", "--json");
+        await serve.WaitForPortAsync(port);
         using var http = new HttpClient(new LoopbackOnlyHandler());
         var tenant = new Api(http, $"http://127.0.0.1:{port}", token);
         (await (tenant with { Token = null }).GetAsync("/health")).Is(200);
         await tenant.AddAsync("shop.localhost");
         Assert.Equal("t42", (await tenant.UntilAsync("shop.localhost", "valid"))["tenant"]);
 
-        var list = (await RunAsync("token", "list", "--json")).EnsureSuccess().Output;
+        var list = (await listing).EnsureSuccess().Output;
         var listed = JsonNode.Parse(list).AsArray().Single();
         Assert.Equal(("tenant", "portal", TimeSpan.FromDays(90)), ((string)listed["role"], (string)listed["name"], (DateTime)listed["expiresAt"] - (DateTime)listed["createdAt"]));
         (await RunAsync("token", "revoke", (string)listed["id"])).EnsureSuccess();
@@ -37,14 +39,15 @@ public sealed class ServeTests : IDisposable
         Assert.DoesNotContain(token[^64..], list + serve.Log);
     }
 
-    [Theory]
-    [InlineData("create", "--tenant", "")]
-    [InlineData("create", "--expires", "90000")]
-    [InlineData("revoke", "0123456789abcdef")]
-    public async Task A_doubtful_command_is_refused(params string[] args)
+    [Fact]
+    public async Task A_doubtful_command_is_refused()
     {
-        var result = await RunAsync(["token", .. args]);
-        Assert.Equal((2, ""), (result.ExitCode, result.Output));
+        var results = await Task.WhenAll(RunAsync("token", "create", "--tenant", "", "--expires", "90000"), RunAsync("token", "revoke", "0123456789abcdef"));
+
+        Assert.All(results, result => Assert.Equal((2, ""), (result.ExitCode, result.Output)));
+        Assert.Contains("--tenant: A tenant id is", results[0].Error);
+        Assert.Contains("--expires: This must be at least 1s", results[0].Error);
+        Assert.Contains("no such token", results[1].Error);
     }
 
     private string[] Command(params string[] args) => [Repo.AssemblyOf("src/Certwright.Cli"), .. args, "--config-dir", folder["greenlock.d"]];

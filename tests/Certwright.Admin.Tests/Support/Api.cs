@@ -24,7 +24,7 @@ internal sealed record Api(HttpClient Http, string Url, string Token)
         async Task<bool> ReachedAsync()
         {
             // Slow enough to stay within the token's rate.
-            await Task.Delay(100);
+            await Task.Delay(site is null ? 0 : 75);
             return (site = await GetAsync($"sites/{subject}"))["status"] == status;
         }
     }

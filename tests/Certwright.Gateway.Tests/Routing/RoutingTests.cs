@@ -8,18 +8,15 @@ public sealed class RoutingTests(FrontDoor door)
 {
     private static readonly string[] Pieces = ["/", "\\", ".", "%2e", "%2F", "%", "a", "@", ":", "\r\n", "\t", "é", "#"];
 
-    [Theory]
-    [InlineData("a.example.test", "/api", "/api")]
-    [InlineData("a.example.test", "//%61pi/x", "/api")]
-    [InlineData("a.example.test", "/api/v1/x", "/v1")]
-    [InlineData("a.example.test", "/api/v1/users", "/users")]
-    [InlineData("a.example.test", "/api/me/users", "/me")]
-    [InlineData("a.example.test", "/apis", "/wild")]
-    [InlineData("b.example.test", "/api", "/wild")]
-    [InlineData("www.example.test", "/", "/www")]
-    [InlineData("example.test", "/", "/any")]
-    public async Task The_most_specific_host_and_longest_path_win_in_any_order(string host, string path, string winner)
+    [Fact]
+    public async Task The_most_specific_host_and_longest_path_win_in_any_order()
     {
+        (string Host, string Path, string Winner)[] requests =
+        [
+            ("a.example.test", "/api", "/api"), ("a.example.test", "//%61pi/x", "/api"), ("a.example.test", "/api/v1/x", "/v1"),
+            ("a.example.test", "/api/v1/users", "/users"), ("a.example.test", "/api/me/users", "/me"), ("a.example.test", "/apis", "/wild"),
+            ("b.example.test", "/api", "/wild"), ("www.example.test", "/", "/www"), ("example.test", "/", "/any"),
+        ];
         (string Host, string Path, string To)[] routes =
         [
             ("*", "/", "any"), ("*.Example.Test", "/", "wild"), ("www.*", "/", "www"), ("A.example.test.", "/api/", "api"),
@@ -29,7 +26,10 @@ public sealed class RoutingTests(FrontDoor door)
         {
             await door.RouteAsync(string.Join(',', order.Select(route => $"{{ 'host': '{route.Host}', 'path': '{route.Path}', 'redirect': '/{route.To}', 'keepPath': false }}")));
 
-            Assert.Equal(winner, await door.LocationAsync(path, host));
+            foreach (var request in requests)
+            {
+                Assert.Equal(request, request with { Winner = await door.LocationAsync(request.Path, request.Host) });
+            }
         }
     }
 
