@@ -37,6 +37,7 @@ internal sealed class Session(ParseResult parsed, CommonFlags common, Terminal t
         configure?.Invoke(options);
         engine = engine is null ? new(options, this) : throw new InvalidOperationException("The session already has an engine.");
         engine.Notified += Tell;
+        FolderOwner.Check(engine.Parts.Places.ConfigDirectory);
         return engine;
     }
 

@@ -13,6 +13,7 @@ internal static class StartupCheck
             throw new UsageException($"There is no {parts.Paths.ConfigFile}.") { Remedy = "Run `certwright init` to make it, or name its folder with --config-dir." };
         }
 
+        FolderOwner.Check(parts.Places.ConfigDirectory);
         ConfigSnapshot config;
         IReadOnlyList<ConfigProblem> problems = [], ofSites = [];
         try

@@ -31,6 +31,22 @@ public sealed class BadInputTests
     }
 
     [Fact]
+    public async Task Only_root_is_refused_where_another_user_has_run()
+    {
+        using var cli = Cli.WithLocalCa("a.localhost");
+        var state = Directory.CreateDirectory(cli.Folder["greenlock.d/.certwright"]).FullName;
+        var root = Environment.IsPrivilegedProcess;
+        if (root)
+        {
+            (await Shell.RunAsync("chown", ["4321", state])).EnsureSuccess();
+        }
+
+        var result = await cli.RunAsync("add", "--subject", "b.localhost");
+
+        Assert.Equal((root ? 2 : 0, root, !root), (result.ExitCode, result.Error.Contains("sudo -u '#4321'"), File.ReadAllText(cli.ConfigFile).Contains("b.localhost")));
+    }
+
+    [Fact]
     public async Task Every_config_problem_is_named_once_and_the_good_site_is_still_issued()
     {
         using var cli = Cli.WithLocalCa(
