@@ -91,9 +91,9 @@ internal sealed class PostgresDatabase : SqlDatabase
             }
             catch (Exception e) when (e is NpgsqlException or SocketException or TimeoutException)
             {
-                if (PostgresErrors.IsOutage(e))
+                if (PostgresErrors.IsOutage(e) && !PostgresErrors.IsTimeout(e))
                 {
-                    // The pool's other connections went to the same server.
+                    // The pool's other connections went to the same server. After a time-out they may only be busy.
                     _source.Clear();
                 }
 

@@ -10,20 +10,27 @@ internal static class PostgresErrors
 {
     private const string IdleInTransactionSessionTimeout = "25P03";
 
+    // With several hosts, the driver tells this only by its message.
+    private const string NoHost = "No suitable host was found.";
+
     /// <summary>Whether the server went away, or is not there yet. Class 08 is the connection's errors, and 57P a shutdown or start.</summary>
     public static bool IsOutage(Exception error) => error is PostgresException server
         ? server.SqlState is ['0', '8', ..] or ['5', '7', 'P', ..] or IdleInTransactionSessionTimeout or TooManyConnections or ReadOnlySqlTransaction
-        : error is SocketException or TimeoutException or NpgsqlException { IsTransient: true };
+        : error is SocketException or TimeoutException or NpgsqlException { IsTransient: true } or NpgsqlException { Message: NoHost }
+            || OfEachHost(error).Any(IsOutage);
+
+    /// <summary>Whether the wait for a free connection, for the server or for its answer ran out.</summary>
+    public static bool IsTimeout(Exception error) => error is TimeoutException or { InnerException: TimeoutException };
 
     /// <summary>A time-out has had its wait already.</summary>
     public static bool IsWorthRetrying(Exception error) =>
         error is PostgresException { SqlState: DeadlockDetected or SerializationFailure }
-        || (IsOutage(error) && error is not (TimeoutException or { InnerException: TimeoutException }));
+        || (IsOutage(error) && !IsTimeout(error));
 
     public static CertwrightException Explain(string database, Exception error)
     {
         var server = error as PostgresException;
-        var reason = (server is null ? error.Message : $"{server.MessageText} ({server.SqlState})").TrimEnd('.');
+        var reason = string.Join("; ", OfEachHost(error).DefaultIfEmpty(error).Select(ReasonOf));
         var remedy = server?.SqlState switch
         {
             InvalidPassword or InvalidAuthorizationSpecification => "Check the user and password in connectionString, and the server's pg_hba.conf.",
@@ -32,6 +39,7 @@ internal static class PostgresErrors
             DiskFull => "Free some space on the server's disk. What was stored before is whole.",
             ReadOnlySqlTransaction => "Point connectionString at the primary; with several hosts, add Target Session Attributes=primary.",
             TooManyConnections => "Raise the server's max_connections, or lower Maximum Pool Size in connectionString.",
+            null when IsTimeout(error) => "Check that the server is running and not overloaded, or raise Maximum Pool Size, Timeout or Command Timeout in connectionString.",
             null => "Check that the server is running, and that connectionString is right.",
             _ => "See the server's log.",
         };
@@ -46,4 +54,8 @@ internal static class PostgresErrors
         {
             Remedy = "Make the change again.",
         };
+
+    private static IEnumerable<Exception> OfEachHost(Exception error) => error.InnerException is AggregateException all ? all.InnerExceptions.AsEnumerable() : [];
+
+    private static string ReasonOf(Exception error) => (error is PostgresException server ? $"{server.MessageText} ({server.SqlState})" : error.Message).TrimEnd('.');
 }

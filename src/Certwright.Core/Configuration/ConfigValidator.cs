@@ -12,7 +12,7 @@ internal sealed class ConfigValidator(EngineParts engine)
         {
             var config = await engine.Config.ReadAsync(cancellationToken).ConfigureAwait(false);
             problems.AddRange(OfDefaults(config));
-            problems.AddRange(await engine.Sites.GetProblemsAsync(cancellationToken).ConfigureAwait(false));
+            var ofDefaults = problems.Count;
             if (await engine.Sites.HasIndexAsync(cancellationToken).ConfigureAwait(false))
             {
                 await foreach (var site in engine.Sites.FindAsync(new(), cancellationToken).ConfigureAwait(false))
@@ -20,6 +20,9 @@ internal sealed class ConfigValidator(EngineParts engine)
                     problems.AddRange(OfSite(config.PlanFor(site)));
                 }
             }
+
+            // Asked last, since a manager may only find them by listing.
+            problems.InsertRange(ofDefaults, await engine.Sites.GetProblemsAsync(cancellationToken).ConfigureAwait(false));
         }
         catch (ConfigException e)
         {

@@ -18,7 +18,8 @@ internal sealed class SiteMove(EngineParts engine, PluginHandle<IManager> target
 
     public static async Task<SiteMove> OpenAsync(EngineParts engine, ModuleSpec spec, List<string> notes, CancellationToken cancellationToken)
     {
-        // The source leaves such entries out of its list, so they would be dropped without a word.
+        // The source leaves such entries out of its list, so they would be dropped without a word. It may only find them by listing.
+        await engine.Sites.FindAsync(new(), cancellationToken).CountAsync(cancellationToken).ConfigureAwait(false);
         if (await engine.Sites.GetProblemsAsync(cancellationToken).ConfigureAwait(false) is { Count: > 0 } problems)
         {
             throw new ConfigException(problems);

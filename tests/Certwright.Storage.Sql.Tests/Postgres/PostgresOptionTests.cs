@@ -15,6 +15,18 @@ public sealed class PostgresOptionTests(PostgresServer server) : BackendTests<Po
         Assert.Null(await Db.Manager().Get("example.com"));
     }
 
+    [Fact]
+    public async Task When_none_of_several_hosts_answers_it_is_an_outage_that_names_each()
+    {
+        string[] hosts = [$"127.0.0.1:{Ports.Next()}", $"127.0.0.1:{Ports.Next()}"];
+        var manager = Db.Manager(new { connectionString = $"Host={string.Join(',', hosts)};Username=ops;Target Session Attributes=primary;Host Recheck Seconds=0" });
+
+        var error = await Assert.ThrowsAnyAsync<CertwrightException>(() => manager.Get("example.com"));
+
+        Assert.Contains("is not available", error.Message);
+        Assert.All(hosts, host => Assert.Contains(host, error.Message));
+    }
+
     [Theory]
     [InlineData("")]
     [InlineData("$user")]

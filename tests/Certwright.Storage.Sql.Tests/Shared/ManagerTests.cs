@@ -137,6 +137,7 @@ public abstract class ManagerTests(Backend backend) : BackendTests<Backend>(back
         Assert.DoesNotContain("hunter2", error.ToString());
         Assert.Equal(99, (await manager.Subjects(new())).Length);
         Assert.Equal(99, (await manager.Claim(100)).Count);
+        Assert.Equal("s7.example.com", Assert.Single(await ((IProblemReporter)manager).GetProblemsAsync(new(), default)).Location.Path);
         Assert.Equal([Damaged], Db.Sql("SELECT settings FROM certwright_sites WHERE subject = 's7.example.com'"));
     }
 }

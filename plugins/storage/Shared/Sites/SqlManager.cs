@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using System.Runtime.CompilerServices;
 using System.Text.Json;
 using System.Text.Json.Nodes;
@@ -6,12 +7,13 @@ using Microsoft.Extensions.Logging;
 namespace Certwright.Storage.Sql;
 
 /// <summary>The manager, on any <see cref="SqlDatabase"/>, which it owns.</summary>
-internal abstract class SqlManager : IManager, ISiteFinder, ISiteBatchWriter, ISiteRemover, ISiteClaimer, IDefaultsKeeper, IChangeFeed, IDisposable
+internal abstract class SqlManager : IManager, ISiteFinder, ISiteBatchWriter, ISiteRemover, ISiteClaimer, IDefaultsKeeper, IChangeFeed, IProblemReporter, IDisposable
 {
     private readonly SqlDatabase _database;
     private readonly ILogger _logger;
     private readonly ChangeLog _changes;
     private readonly SiteWriter _writer;
+    private readonly ConcurrentDictionary<string, ConfigProblem> _leftOut = new();
 
     protected SqlManager(SqlDatabase database, ILogger logger)
     {
@@ -55,6 +57,12 @@ internal abstract class SqlManager : IManager, ISiteFinder, ISiteBatchWriter, IS
             yield break;
         }
 
+        if (query == new SiteQuery())
+        {
+            // Rows that are still damaged will be met again.
+            _leftOut.Clear();
+        }
+
         // A site that the caller reschedules may come round again, further along the index.
         var given = query.DueBy is null ? null : new HashSet<string>();
         await foreach (var row in _database.StreamAsync<SiteRow>(PageAsync, Math.Min(wanted, Keyset.PageSize), cancellationToken).ConfigureAwait(false))
@@ -84,6 +92,10 @@ internal abstract class SqlManager : IManager, ISiteFinder, ISiteBatchWriter, IS
             cancellationToken).ConfigureAwait(false);
         return [.. rows.OrderBy(row => row.DueAt).ThenBy(row => row.Subject, StringComparer.Ordinal).Select(ReadOrLeaveOut).OfType<Site>()];
     }
+
+    /// <summary>The damaged rows that lists have met. Looking for more would make every start read every site.</summary>
+    public Task<IReadOnlyList<ConfigProblem>> GetProblemsAsync(ProblemQuery query, CancellationToken cancellationToken) =>
+        Task.FromResult<IReadOnlyList<ConfigProblem>>([.. _leftOut.Values]);
 
     public Task<JsonObject> GetDefaultsAsync(DefaultsQuery query, CancellationToken cancellationToken) => _database.ReadAsync(ReadDefaultsAsync, cancellationToken);
 
@@ -129,6 +141,7 @@ internal abstract class SqlManager : IManager, ISiteFinder, ISiteBatchWriter, IS
         }
         catch (CertwrightException e)
         {
+            _leftOut[row.Subject] = new(new("certwright_sites", row.Subject), $"{e.Message} {e.Remedy}");
             _logger.SiteLeftOut(e.Message, e.Remedy);
             return null;
         }
