@@ -9,7 +9,7 @@ internal static class DurableFile
     public const UnixFileMode OwnerOnly = UnixFileMode.UserRead | UnixFileMode.UserWrite;
 
     /// <summary>Replaces the file, or a link's target, in one step. Without a <paramref name="mode"/> it keeps the old one's, and a new file is its owner's alone.</summary>
-    public static void Replace(string path, ReadOnlySpan<byte> content, UnixFileMode? mode = null, bool flush = true)
+    public static void Replace(string path, ReadOnlySpan<byte> content, UnixFileMode? mode = null, bool flush = true, Action? beforeFolderFlush = null)
     {
         var file = new FileInfo(path);
         path = file.LinkTarget is null ? file.FullName : file.ResolveLinkTarget(returnFinalTarget: true)!.FullName;
@@ -26,6 +26,7 @@ internal static class DurableFile
             throw;
         }
 
+        beforeFolderFlush?.Invoke();
         if (flush)
         {
             FlushFolder(folder);

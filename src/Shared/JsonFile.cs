@@ -37,8 +37,14 @@ internal static class JsonFile
                 return null;
             }
 
+            var content = Format(root);
+            if (content.Length > MaxBytes)
+            {
+                throw new CertwrightException($"{path} would pass the limit of 256 MB, and is as it was.") { Remedy = "Move the sites to SQLite with `certwright migrate`." };
+            }
+
             var copy = bytes is not null && HasComments(bytes.Value.Span) ? KeepCopy(path) : null;
-            DurableFile.Replace(path, Format(root));
+            DurableFile.Replace(path, content);
             return copy;
         }
         catch (Exception e) when (e is IOException or UnauthorizedAccessException)

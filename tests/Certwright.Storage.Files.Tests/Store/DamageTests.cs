@@ -22,6 +22,26 @@ public sealed class DamageTests : StoreTest
         Assert.NotEmpty(Plugins.Log.About(Folder.Path));
     }
 
+    [Fact]
+    public async Task A_folder_that_a_killed_writer_left_swapped_is_put_back_at_the_next_read()
+    {
+        var (folder, renewed) = (Path.GetDirectoryName(ShopFile("cert.pem")), Issue());
+        await Store.Set(Issue());
+        File.WriteAllText(ShopFile("notes.txt"), "the operator's");
+        Directory.Move(folder, Folder["real"]);
+        await Store.Set(renewed);
+        File.Copy(ShopFile("certwright.json"), Folder["real/certwright.json"], overwrite: true);
+        File.WriteAllText(ShopFile(".stand-in"), "");
+        var hash = Convert.ToHexStringLower(System.Security.Cryptography.SHA256.HashData("shop.example.com"u8), 0, 16);
+        Directory.Move(Folder["real"], Folder[$"live/.{hash}.swap"]);
+
+        Assert.Equal(renewed, await Store.Get(Shop));
+
+        Assert.Equal("the operator's", File.ReadAllText(ShopFile("notes.txt")));
+        AssertSamePems(renewed, AsNginxReadsIt());
+        Assert.Equal([folder], Directory.GetDirectories(Folder["live"]));
+    }
+
     [Theory]
     [MemberData(nameof(PemDamages))]
     public async Task S2_a_damaged_file_that_has_no_other_copy_is_named(string file, string kind)

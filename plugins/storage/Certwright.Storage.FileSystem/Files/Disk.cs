@@ -68,10 +68,6 @@ internal static class Disk
         }
     }
 
-    /// <summary>Runs work that waits for the disk on a thread of its own, so that the pool's few threads go on serving. Callers hold a lock, which bounds the threads.</summary>
-    public static Task OffPoolAsync(Action work) =>
-        Task.Factory.StartNew(work, CancellationToken.None, TaskCreationOptions.LongRunning | TaskCreationOptions.RunContinuationsAsynchronously, TaskScheduler.Default);
-
     /// <summary>Creates the folder and its parents so that they outlast a power cut.</summary>
     public static void CreateFolder(string path)
     {

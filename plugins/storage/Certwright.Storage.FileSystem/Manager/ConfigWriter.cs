@@ -28,7 +28,7 @@ internal sealed class ConfigWriter(string path, ILogger logger)
             if (!_running)
             {
                 _running = true;
-                _ = Disk.OffPoolAsync(Drain);
+                _ = DiskThreads.RunAsync(Drain);
             }
         }
 

@@ -74,7 +74,7 @@ internal sealed class ScheduleBook(string path, Func<ConfigSnapshot> config)
             live = [.. _schedules];
         }
 
-        await Disk.OffPoolAsync(() => Compact(live)).ConfigureAwait(false);
+        await DiskThreads.RunAsync(() => Compact(live)).ConfigureAwait(false);
     }
 
     private void Compact(KeyValuePair<string, SiteSchedule>[] live)

@@ -29,7 +29,7 @@ internal sealed class CaFolders(string root, SharedLock marking)
         if (EnvOf(url) is { } env && Path.Combine(root, env) is var shared && Directory.Exists(shared) && ReadMark(shared) is null)
         {
             using var held = await marking.AcquireAsync(cancellationToken).ConfigureAwait(false);
-            await Disk.OffPoolAsync(() => WriteMark(shared, ReadMark(shared) ?? GuessOwner(env) ?? url)).ConfigureAwait(false);
+            await DiskThreads.RunAsync(() => WriteMark(shared, ReadMark(shared) ?? GuessOwner(env) ?? url)).ConfigureAwait(false);
         }
 
         return await MarkAsync(url, _accounts, cancellationToken).ConfigureAwait(false);
@@ -37,7 +37,7 @@ internal sealed class CaFolders(string root, SharedLock marking)
 
     /// <summary>Every folder that may hold certificates' folders, with its CA.</summary>
     public IEnumerable<(string Folder, string Url)> AllCertificates() =>
-        Disk.Folders(root).Where(top => Path.GetFileName(top) is not (PathNames.Accounts or "plugins")).SelectMany(top => Walk(top, root));
+        Disk.Folders(root).Where(top => Path.GetFileName(top) is not (PathNames.Accounts or "plugins" or "lost+found")).SelectMany(top => Walk(top, root));
 
     /// <summary>Every folder that may hold accounts, with its CA.</summary>
     public IEnumerable<(string Folder, string Url)> AllAccounts() => Disk.Folders(_accounts).SelectMany(top => Walk(top, _accounts));
@@ -69,7 +69,7 @@ internal sealed class CaFolders(string root, SharedLock marking)
         var (folder, marked) = Choose(url, parent);
         if (!marked)
         {
-            await Disk.OffPoolAsync(() => WriteMark(folder, url)).ConfigureAwait(false);
+            await DiskThreads.RunAsync(() => WriteMark(folder, url)).ConfigureAwait(false);
         }
 
         return folder;
@@ -117,7 +117,7 @@ internal sealed class CaFolders(string root, SharedLock marking)
     {
         var usual = env == Live ? LetsEncrypt : LetsEncryptStaging;
         List<string> urls = Directory.Exists(Path.Combine(root, env))
-            ? [.. AllAccounts().Where(ca => EnvOf(ca.Url) == env && Disk.Files(ca.Folder, "*.json").Length > 0).Select(ca => ca.Url).Order(StringComparer.Ordinal)]
+            ? [.. AllAccounts().Where(ca => EnvOf(ca.Url) == env && Disk.Reading(ca.Folder, () => Directory.EnumerateFiles(ca.Folder, "*.json").Any())).Select(ca => ca.Url).Order(StringComparer.Ordinal)]
             : [];
         return urls.Contains(usual) ? usual : urls.FirstOrDefault() ?? (env == Live ? usual : null);
     }

@@ -20,7 +20,7 @@ internal sealed class ChangeLog(string path, ILogger logger)
             using var held = await _journal.Lock.AcquireAsync(CancellationToken.None).ConfigureAwait(false);
             if (_journal.Append(Encoding.ASCII.GetBytes($"{subject}\n")) > MaxBytes)
             {
-                await Disk.OffPoolAsync(() => _journal.Rewrite([])).ConfigureAwait(false);
+                await DiskThreads.RunAsync(() => _journal.Rewrite([])).ConfigureAwait(false);
             }
         }
         catch (Exception e) when (Disk.IsFailure(e) || e is CertwrightException)

@@ -29,7 +29,7 @@ internal sealed class RecordShelf(string root, LockTable locks)
         using var held = await locks.AcquireAsync(name, cancellationToken).ConfigureAwait(false);
         if (!Directory.Exists(folder) || _swept.TryAdd(folder, true))
         {
-            await Disk.OffPoolAsync(() => Disk.CreateFolder(folder)).ConfigureAwait(false);
+            await DiskThreads.RunAsync(() => Disk.CreateFolder(folder)).ConfigureAwait(false);
             Disk.DeleteStaleTemporaries(folder);
         }
 
@@ -41,13 +41,10 @@ internal sealed class RecordShelf(string root, LockTable locks)
 
         // Refuses to write over damage, or over a newer format.
         Read(record.Id.Collection, name);
-        await Disk.OffPoolAsync(() =>
+        await DiskThreads.RunAsync(() =>
         {
-            DurableFile.Replace(path + Flushed, content, DurableFile.OwnerOnly);
-            if (Disk.Delete(path + Transient))
-            {
-                DurableFile.FlushFolder(folder);
-            }
+            // One flush of the folder serves both: a power cut between them loses no more than the transient write.
+            DurableFile.Replace(path + Flushed, content, DurableFile.OwnerOnly, beforeFolderFlush: () => Disk.Delete(path + Transient));
         }).ConfigureAwait(false);
     }
 
@@ -59,7 +56,7 @@ internal sealed class RecordShelf(string root, LockTable locks)
         Disk.Delete(Path.Combine(folder, name + Transient));
         if (wasFlushed)
         {
-            await Disk.OffPoolAsync(() => DurableFile.FlushFolder(folder)).ConfigureAwait(false);
+            await DiskThreads.RunAsync(() => DurableFile.FlushFolder(folder)).ConfigureAwait(false);
         }
     }
 

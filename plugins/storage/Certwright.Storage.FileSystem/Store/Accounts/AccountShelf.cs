@@ -33,7 +33,7 @@ internal sealed class AccountShelf(CaFolders cas, LockTable locks, LeaseTable le
         try
         {
             Disk.Delete(temporary);
-            await Disk.OffPoolAsync(() => DurableFile.Create(temporary, StoredJson.Line(file), DurableFile.OwnerOnly, flush: true)).ConfigureAwait(false);
+            await DiskThreads.RunAsync(() => DurableFile.Create(temporary, StoredJson.Line(file), DurableFile.OwnerOnly, flush: true)).ConfigureAwait(false);
             await leases.FenceAsync(write.Lease, () => File.Move(temporary, path, overwrite: true), cancellationToken).ConfigureAwait(false);
         }
         finally
@@ -41,7 +41,7 @@ internal sealed class AccountShelf(CaFolders cas, LockTable locks, LeaseTable le
             Disk.Delete(temporary);
         }
 
-        await Disk.OffPoolAsync(() => DurableFile.FlushFolder(folder)).ConfigureAwait(false);
+        await DiskThreads.RunAsync(() => DurableFile.FlushFolder(folder)).ConfigureAwait(false);
     }
 
     /// <summary>A damaged file is listed under its file name, so that reading it names the damage.</summary>

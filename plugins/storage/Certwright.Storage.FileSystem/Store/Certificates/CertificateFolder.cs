@@ -22,7 +22,7 @@ internal sealed class CertificateFolder(string path, CertificateId id, ILogger l
         var found = PemFiles.Read(path);
         if (commit is not null && found == PemFiles.Of(commit.Certificate))
         {
-            return (commit.Certificate, false);
+            return (commit.Certificate, new StandIn(path).IsRaised);
         }
 
         if (Disk.ReadText(At(Commit.FileName)) is var latest && latest != text)

@@ -32,7 +32,7 @@ internal sealed class CertificateShelf(CaFolders cas, LockTable locks, LeaseTabl
         var isNew = !File.Exists(Path.Combine(folder.Location, Commit.FileName));
         try
         {
-            await Disk.OffPoolAsync(() => folder.Stage(write.Certificate)).ConfigureAwait(false);
+            await DiskThreads.RunAsync(() => folder.Stage(write.Certificate)).ConfigureAwait(false);
             await leases.FenceAsync(write.Lease, folder.Switch, cancellationToken).ConfigureAwait(false);
         }
         catch
@@ -43,7 +43,7 @@ internal sealed class CertificateShelf(CaFolders cas, LockTable locks, LeaseTabl
 
         // A process that dies before this leaves PEM files to repair, and the repair announces the change.
         await changes.AnnounceAsync(id.Subject).ConfigureAwait(false);
-        await Disk.OffPoolAsync(() =>
+        await DiskThreads.RunAsync(() =>
         {
             DurableFile.FlushFolder(folder.Location);
             if (isNew)
@@ -61,7 +61,7 @@ internal sealed class CertificateShelf(CaFolders cas, LockTable locks, LeaseTabl
         using var held = await LockAsync(id, cancellationToken).ConfigureAwait(false);
         if (Directory.Exists(folder.Location))
         {
-            await Disk.OffPoolAsync(folder.Delete).ConfigureAwait(false);
+            await DiskThreads.RunAsync(folder.Delete).ConfigureAwait(false);
             await changes.AnnounceAsync(id.Subject).ConfigureAwait(false);
         }
     }
@@ -93,7 +93,7 @@ internal sealed class CertificateShelf(CaFolders cas, LockTable locks, LeaseTabl
             if (folder.Read() is ({ } certificate, true))
             {
                 await changes.AnnounceAsync(id.Subject).ConfigureAwait(false);
-                await Disk.OffPoolAsync(() => folder.Repair(certificate)).ConfigureAwait(false);
+                await DiskThreads.RunAsync(() => folder.Repair(certificate)).ConfigureAwait(false);
             }
         }
         catch (Exception e) when (Disk.IsFailure(e) || (e is OperationCanceledException && !cancellationToken.IsCancellationRequested))

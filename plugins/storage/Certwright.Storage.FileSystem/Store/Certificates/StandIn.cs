@@ -14,7 +14,10 @@ internal sealed class StandIn(string folder)
     private const int CurrentFolder = -100;
     private const uint RenameExchange = 2;
 
-    private readonly string _aside = Path.Combine(Path.GetDirectoryName(folder)!, $".{Disk.Hash(Path.GetFileName(folder))}.swap");
+    private string Aside => field ??= Path.Combine(Path.GetDirectoryName(folder)!, $".{Disk.Hash(Path.GetFileName(folder))}.swap");
+
+    /// <summary>Whether the folder's path shows the stand-in, as it does during a write and after a kill in one.</summary>
+    public bool IsRaised => File.Exists(Path.Combine(folder, Sign));
 
     /// <summary>Shows <paramref name="files"/> at the folder's path, and gives where the real folder is now: its own path, where the system cannot do this.</summary>
     public string Raise(IEnumerable<(string Source, string Name)> files)
@@ -26,9 +29,9 @@ internal sealed class StandIn(string folder)
 
         try
         {
-            Directory.CreateDirectory(_aside, File.GetUnixFileMode(folder));
-            File.WriteAllBytes(Path.Combine(_aside, Sign), []);
-            return files.All(file => Link(Native(file.Source), Native(Path.Combine(_aside, file.Name))) == 0) && Exchange() ? _aside : folder;
+            Directory.CreateDirectory(Aside, File.GetUnixFileMode(folder));
+            File.WriteAllBytes(Path.Combine(Aside, Sign), []);
+            return files.All(file => Link(Native(file.Source), Native(Path.Combine(Aside, file.Name))) == 0) && Exchange() ? Aside : folder;
         }
         catch (Exception e) when (Disk.IsFailure(e) || e is EntryPointNotFoundException)
         {
@@ -39,22 +42,22 @@ internal sealed class StandIn(string folder)
     /// <summary>Puts the real folder back and deletes the stand-in, also one that a killed process left.</summary>
     public void Lower()
     {
-        if (!Directory.Exists(_aside))
+        if (!Directory.Exists(Aside))
         {
             return;
         }
 
-        if (File.Exists(Path.Combine(folder, Sign)) && !Exchange())
+        if (IsRaised && !Exchange())
         {
-            throw new IOException($"{_aside} could not be moved back: {Marshal.GetLastPInvokeErrorMessage()}");
+            throw new IOException($"{Aside} could not be moved back: {Marshal.GetLastPInvokeErrorMessage()}");
         }
 
-        Directory.Delete(_aside, recursive: true);
+        Directory.Delete(Aside, recursive: true);
     }
 
     private static byte[] Native(string path) => Encoding.UTF8.GetBytes(path + '\0');
 
-    private bool Exchange() => Rename(CurrentFolder, Native(_aside), CurrentFolder, Native(folder), RenameExchange) == 0;
+    private bool Exchange() => Rename(CurrentFolder, Native(Aside), CurrentFolder, Native(folder), RenameExchange) == 0;
 
     [DllImport("libc", EntryPoint = "renameat2", SetLastError = true)]
     private static extern int Rename(int fromFolder, byte[] from, int toFolder, byte[] to, uint flags);
