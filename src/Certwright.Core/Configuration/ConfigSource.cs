@@ -10,6 +10,7 @@ internal sealed class ConfigSource(EngineParts engine) : IDisposable
 
     private readonly SemaphoreSlim loading = new(1);
     private volatile ConfigSnapshot? current;
+    private ConfigSnapshot? early;
     private (DateTime, long)? stamp;
     private bool hadFile;
     private string? refused;
@@ -18,7 +19,7 @@ internal sealed class ConfigSource(EngineParts engine) : IDisposable
     public event Action<ConfigSnapshot>? Changed;
 
     /// <summary>The config in force, or before the first load, what the file and the host say without the manager.</summary>
-    public ConfigSnapshot Latest => current ?? (field ??= Build(ReadFile(), null));
+    public ConfigSnapshot Latest => current ?? (early ??= Build(ReadFile(), null));
 
     /// <summary>An edit that was refused is tried again now and then, since the mend may be a secret's file or a plugin.</summary>
     public bool FileHasChanged => stamp != Stamp() || (refused is not null && engine.Time.GetElapsedTime(triedAt) > RetryRefused);
@@ -76,7 +77,9 @@ internal sealed class ConfigSource(EngineParts engine) : IDisposable
         {
             engine.Plugins.Guard.Timeout = next.Defaults.PluginTimeout;
             current = next;
-            if (before is not null)
+
+            // The file may have been edited while the manager was down, after routes and listeners were made from it.
+            if (before is not null || (early is not null && !JsonNode.DeepEquals(early.Root, next.Root)))
             {
                 Changed?.Invoke(next);
             }

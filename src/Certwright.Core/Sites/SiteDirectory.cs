@@ -44,7 +44,9 @@ internal sealed class SiteDirectory(EngineParts engine)
         var sites = manager.Instance is ISiteFinder finder
             ? manager.StreamAsync("find sites", token => finder.FindAsync(query, token), cancellationToken)
             : query.ApplyTo(await LookUpKnownAsync(query, cancellationToken).ConfigureAwait(false)).ToAsyncEnumerable();
-        await foreach (var site in sites.ConfigureAwait(false))
+
+        // A manager may predate a filter, and `renew --force` must not then reach every site.
+        await foreach (var site in sites.Where(query.Matches).ConfigureAwait(false))
         {
             yield return WithUnsaved(site);
         }
@@ -107,7 +109,14 @@ internal sealed class SiteDirectory(EngineParts engine)
         var manager = await ManagerAsync(cancellationToken).ConfigureAwait(false);
         var remover = manager.Require<ISiteRemover>("remove sites");
         unsaved.TryRemove(subject, out _);
-        return await manager.CallAsync("remove the site", token => remover.RemoveAsync(new(subject), token), cancellationToken).ConfigureAwait(false);
+        var removed = await manager.CallAsync("remove the site", token => remover.RemoveAsync(new(subject), token), cancellationToken).ConfigureAwait(false);
+        if (manager.Instance is not ISiteFinder)
+        {
+            // Its last error is no business of whoever adds the subject next.
+            await storeSchedules.ForgetAsync(subject, cancellationToken).ConfigureAwait(false);
+        }
+
+        return removed;
     }
 
     /// <summary>Null when the manager keeps none. The file manager's are config.json's own, which the engine reads itself.</summary>

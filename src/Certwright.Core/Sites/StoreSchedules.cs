@@ -9,9 +9,10 @@ internal sealed class StoreSchedules(EngineParts engine)
     private const string Collection = "schedules";
 
     private static readonly TimeSpan Freshness = TimeSpan.FromMinutes(30);
+    private static readonly TimeSpan FreshnessOfPart = TimeSpan.FromMinutes(1);
 
     private readonly ConcurrentDictionary<DomainName, DateTimeOffset> due = new();
-    private long? listedAt;
+    private Listing? listed;
 
     public async Task<SiteSchedule?> GetAsync(DomainName subject, CancellationToken cancellationToken)
     {
@@ -40,9 +41,9 @@ internal sealed class StoreSchedules(EngineParts engine)
     /// <summary>The subjects that have a schedule or a certificate; with <paramref name="dueBy"/>, those that may be due.</summary>
     public async Task<IReadOnlyList<DomainName>> SubjectsAsync(DateTimeOffset? dueBy, CancellationToken cancellationToken)
     {
-        if (dueBy is null || listedAt is not { } last || engine.Time.GetElapsedTime(last) > Freshness)
+        if (dueBy is null || listed is not { } last || engine.Time.GetElapsedTime(last.At) > last.GoodFor)
         {
-            await ListAsync(cancellationToken).ConfigureAwait(false);
+            await ListAsync(passOverDamage: dueBy is not null, cancellationToken).ConfigureAwait(false);
         }
 
         return [.. due.Where(p => !(p.Value > dueBy)).Select(p => p.Key)];
@@ -52,24 +53,39 @@ internal sealed class StoreSchedules(EngineParts engine)
 
     private async Task<Records> RecordsAsync(CancellationToken cancellationToken) => (await engine.Vaults.DefaultAsync(cancellationToken).ConfigureAwait(false)).Records;
 
-    private async Task ListAsync(CancellationToken cancellationToken)
+    private async Task ListAsync(bool passOverDamage, CancellationToken cancellationToken)
     {
         var vault = await engine.Vaults.DefaultAsync(cancellationToken).ConfigureAwait(false);
-        await foreach (var (id, entry) in vault.Records.ListAsync<Entry>(Collection, cancellationToken).ConfigureAwait(false))
-        {
-            due[DomainName.Parse(id.Key)] = entry.Schedule?.DueAt ?? default;
-        }
-
+        var whole = await ReadAsync(vault.Records.ListAsync<Entry>(Collection, cancellationToken), entry => due[DomainName.Parse(entry.Id.Key)] = entry.Value.Schedule?.DueAt ?? default).ConfigureAwait(false);
         if (vault.Store.Instance is IStoreLister lister)
         {
-            await foreach (var id in vault.Store.StreamAsync("list certificates", token => lister.ListCertificatesAsync(new(), token), cancellationToken).ConfigureAwait(false))
-            {
-                due.TryAdd(id.Subject, default);
-            }
+            var certificates = vault.Store.StreamAsync("list certificates", token => lister.ListCertificatesAsync(new(), token), cancellationToken);
+            whole &= await ReadAsync(certificates, id => due.TryAdd(id.Subject, default)).ConfigureAwait(false);
         }
 
-        listedAt = engine.Time.GetTimestamp();
+        listed = new(engine.Time.GetTimestamp(), whole ? Freshness : FreshnessOfPart);
+
+        async Task<bool> ReadAsync<T>(IAsyncEnumerable<T> items, Action<T> take)
+        {
+            try
+            {
+                await foreach (var item in items.ConfigureAwait(false))
+                {
+                    take(item);
+                }
+
+                return true;
+            }
+            catch (CertwrightException e) when (passOverDamage)
+            {
+                // One item that cannot be read must not keep the other sites from being renewed.
+                engine.Events.WarnOnce(null, e.Message);
+                return false;
+            }
+        }
     }
+
+    private sealed record Listing(long At, TimeSpan GoodFor);
 
     private sealed record Entry(SiteSchedule? Schedule) : Stored;
 }

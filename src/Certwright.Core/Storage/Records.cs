@@ -48,19 +48,35 @@ internal sealed class Records(PluginHandle<IStore> store, KeySealer sealer)
             ? Task.FromResult(memory.TryRemove(id, out _))
             : store.CallAsync($"delete from {id.Collection}", token => shared.DeleteRecordAsync(id, token), cancellationToken);
 
-    /// <summary>Damaged records are left out.</summary>
+    /// <summary>Leaves out damaged records. For one that is too new or cannot be unsealed, it throws after giving all the others.</summary>
     public async IAsyncEnumerable<(RecordId Id, T Value)> ListAsync<T>(string collection, [EnumeratorCancellation] CancellationToken cancellationToken)
         where T : Stored
     {
         var records = shared is null
             ? memory.Where(p => p.Key.Collection == collection).Select(p => new StoredRecord(p.Key, p.Value)).ToAsyncEnumerable()
             : store.StreamAsync($"list {collection}", token => shared.ListRecordsAsync(new(collection), token), cancellationToken);
+        CertwrightException? unreadable = null;
         await foreach (var record in records.ConfigureAwait(false))
         {
-            if (Open<T>(record.Id, record.Value) is { } value)
+            T? value = null;
+            try
+            {
+                value = Open<T>(record.Id, record.Value);
+            }
+            catch (CertwrightException e)
+            {
+                unreadable ??= e;
+            }
+
+            if (value is not null)
             {
                 yield return (record.Id, value);
             }
+        }
+
+        if (unreadable is not null)
+        {
+            throw unreadable;
         }
     }
 

@@ -69,6 +69,22 @@ public sealed class OwnPluginTests(CaLab lab)
     }
 
     [Fact]
+    public async Task One_unreadable_schedule_does_not_stop_the_renewal_of_other_sites()
+    {
+        await using var test = await lab.OnLocalCaAsync();
+        test.Configure = options => options.FindSite = (lookup, _) => Task.FromResult(new Site(lookup.Servername));
+        await test.Engine.GetAsync("b.example.com");
+        await test.Store.SetRecordAsync(new(new("schedules", "a.example.com"), """{"v": 99}"""), default);
+        await test.RestartAsync();
+        test.Clock.Advance(TimeSpan.FromDays(70));
+
+        await test.Parts.Renewals.RunDueAsync(default);
+
+        Assert.Equal("b.example.com", Assert.Single(test.Events.OfType<CertRenewalEvent>()).Subject.Value);
+        Assert.Contains(test.Warnings, warning => warning.Contains("newer release"));
+    }
+
+    [Fact]
     public async Task A_site_can_have_its_own_CA_account_store_and_challenge()
     {
         await using var test = lab.OnPebble("plain.example.com");
