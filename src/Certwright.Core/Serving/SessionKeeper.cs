@@ -33,7 +33,9 @@ internal sealed class SessionKeeper : IDisposable
         {
             visits++;
             usage.Count = Lately(usage) + 1;
-            if (usage.Hold is not null || disposed || !MakeRoomFor(usage))
+
+            // A place costs about 130 KB, which a scanner that visits each name once must not spend.
+            if (usage.Hold is not null || usage.Count < 2 || disposed || !MakeRoomFor(usage))
             {
                 return;
             }

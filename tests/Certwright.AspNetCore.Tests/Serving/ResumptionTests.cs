@@ -13,7 +13,11 @@ public sealed class ResumptionTests
         await Parallel.ForAsync(0, SessionKeeper.Capacity, async (i, token) =>
         {
             fleet.Add($"early{i}.example.com");
-            (await selector.SelectAsync($"early{i}.example.com", cancellationToken: token)).ApplyTo(new());
+            var early = await selector.SelectAsync($"early{i}.example.com", cancellationToken: token);
+            early.ApplyTo(new());
+            Assert.Null(early.Identity.Usage.Hold);
+            early.ApplyTo(new());
+            Assert.NotNull(early.Identity.Usage.Hold);
         });
 
         fleet.Add("busy.example.com");
