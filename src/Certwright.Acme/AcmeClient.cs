@@ -87,7 +87,7 @@ public sealed class AcmeClient : IDisposable
     }
 
     /// <summary>When the CA would like a certificate renewed; null when it offers no such advice, does not know the certificate, or gives no proper window.</summary>
-    /// <param name="certificateId">From <see cref="RenewalInfo.CertificateIdOf"/>.</param>
+    /// <param name="certificateId">From <see cref="RenewalInfo.IdOf"/>.</param>
     /// <param name="cancellationToken">Stops the request.</param>
     public async Task<RenewalInfo?> GetRenewalInfoAsync(string certificateId, CancellationToken cancellationToken = default)
     {

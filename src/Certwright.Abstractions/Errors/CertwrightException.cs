@@ -9,7 +9,7 @@ public class CertwrightException(string message, Exception? innerException = nul
     public string? Remedy { get; init; }
 
     /// <summary>The earliest time to try again, when the other side named one.</summary>
-    public DateTimeOffset? RetryAfter { get; init; }
+    public DateTimeOffset? RetryAt { get; init; }
 }
 
 /// <summary>A name belongs to another tenant. The message does not say whose, since a tenant may see it.</summary>

@@ -22,11 +22,11 @@ public sealed class PluginAttribute(string module, PluginKind kind) : Attribute
     /// </summary>
     public Type? Options { get; set; }
 
-    /// <summary>One sentence for <c>certwright plugin list</c>.</summary>
+    /// <summary>One sentence for <c>certwright plugin list</c>. The default is none.</summary>
     public string? Description { get; set; }
 }
 
-/// <summary>What a plugin does.</summary>
+/// <summary>What a plugin does. Later releases may add values.</summary>
 public enum PluginKind
 {
     /// <summary>An <see cref="IManager"/>.</summary>

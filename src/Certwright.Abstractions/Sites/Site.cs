@@ -32,7 +32,7 @@ public sealed record Site
     /// <summary>Whose site it is, compared exactly. Null, the default, is the operator.</summary>
     public string? Tenant { get; init; }
 
-    /// <summary>The settings that override the defaults, as config.json spells them. Unknown keys are kept.</summary>
+    /// <summary>The settings that override the defaults, as config.json spells them. Unknown keys are kept. The default is none.</summary>
     public JsonObject Settings { get; init; } = [];
 
     /// <summary>The engine's plan for the site. Null until the engine has looked at it.</summary>

@@ -1,6 +1,7 @@
 namespace Certwright;
 
-/// <summary>Which sites to find. A site must pass every filter that is set; <see cref="Matches"/> is the definition.</summary>
+/// <summary>Which sites to find. No filter is set by default, and a site must pass each that is.</summary>
+/// <remarks>Later releases may add filters, and <see cref="Matches"/> is the definition: a manager should apply it before <see cref="Limit"/>.</remarks>
 public sealed record SiteQuery
 {
     /// <summary>The site with exactly this subject.</summary>

@@ -29,7 +29,7 @@ public sealed record RecordId(string Collection, string Key);
 /// <param name="Value">Text to keep as it is, without NUL.</param>
 public sealed record StoredRecord(RecordId Id, string Value)
 {
-    /// <summary>Whether a power cut may lose this write, so that it need not be flushed. It is a hint, and need not be stored.</summary>
+    /// <summary>Whether a power cut may lose this write, so that it need not be flushed. It is a hint, and need not be stored. The default is false.</summary>
     public bool Transient { get; init; }
 
     /// <summary>Gives the id alone, never the value.</summary>

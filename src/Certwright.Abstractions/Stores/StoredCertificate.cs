@@ -22,6 +22,6 @@ public sealed record StoredCertificate(CertificateId Id, string? PrivateKey, str
 /// <param name="Certificate">The certificate and its key.</param>
 public sealed record CertificateWrite(StoredCertificate Certificate)
 {
-    /// <summary>When set, an <see cref="ILeaseStore"/> writes only if this lease is still held, checked in the same step.</summary>
+    /// <summary>When set, an <see cref="ILeaseStore"/> writes only if this lease is still held, checked in the same step. The default is none, which always writes.</summary>
     public Lease? Lease { get; init; }
 }

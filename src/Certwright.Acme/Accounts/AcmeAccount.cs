@@ -36,7 +36,7 @@ public sealed partial class AcmeAccount
 
     /// <summary>Rolls the account over to <paramref name="newKey"/>, which becomes <see cref="Key"/> (RFC 8555 section 7.3.5).</summary>
     /// <remarks>Save both keys first. After a transient failure either may be the account's; <see cref="AcmeClient.FindAccountAsync"/> tells which.</remarks>
-    public async Task ChangeKeyAsync(PrivateKey newKey, CancellationToken cancellationToken = default)
+    public async Task RekeyAsync(PrivateKey newKey, CancellationToken cancellationToken = default)
     {
         ArgumentNullException.ThrowIfNull(newKey);
         var directory = await _connection.GetDirectoryAsync(cancellationToken).ConfigureAwait(false);

@@ -20,7 +20,7 @@ public sealed record RenewalInfo
     public TimeSpan? RetryAfter { get; init; }
 
     /// <summary>The id by which renewal information is asked for and a certificate is replaced; null when it has no authority key identifier.</summary>
-    public static string? CertificateIdOf(X509Certificate2 certificate)
+    public static string? IdOf(X509Certificate2 certificate)
     {
         ArgumentNullException.ThrowIfNull(certificate);
 

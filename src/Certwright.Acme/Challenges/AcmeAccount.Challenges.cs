@@ -27,7 +27,7 @@ public sealed partial class AcmeAccount
             var response = await SendAsync(new(challenge.Url, new JsonObject()), cancellationToken).ConfigureAwait(false);
             return response.Read(AcmeChallenge.Read) ?? challenge;
         }
-        catch (AcmeException e) when (e.RetryAfter is null)
+        catch (AcmeException e) when (e.RetryAt is null)
         {
             // The reply may have been lost, or another order that shares the authorization may have answered first.
             if (await TryReadAsync(challenge.Url, response => response.Read(AcmeChallenge.Read), cancellationToken).ConfigureAwait(false) is { } current && IsAnswered(current))

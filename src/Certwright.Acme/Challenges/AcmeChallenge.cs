@@ -1,3 +1,4 @@
+using System.Diagnostics.CodeAnalysis;
 using System.Text.Json;
 
 namespace Certwright.Acme;
@@ -21,10 +22,12 @@ public sealed record AcmeChallenge
     public AcmeProblem? Error { get; init; }
 
     /// <summary>For dns-persist-01, the names of the CA, of which the record must hold one.</summary>
+    [Experimental(DnsProofs.Draft)]
     public IReadOnlyList<string> IssuerDomainNames { get; init; } = [];
 
     /// <summary>For dns-persist-01, the account URL that the record must hold.</summary>
-    public Uri? AccountUri { get; init; }
+    [Experimental(DnsProofs.Draft)]
+    public Uri? AccountUrl { get; init; }
 
     internal static AcmeChallenge? Read(JsonElement json) => json.Text("type") is { } type && json.Url("url") is { } url
         ? new()
@@ -35,7 +38,7 @@ public sealed record AcmeChallenge
             Status = json.Status(),
             Error = AcmeProblem.Read(json.Member("error")),
             IssuerDomainNames = json.Texts("issuer-domain-names"),
-            AccountUri = json.Url("accounturi"),
+            AccountUrl = json.Url("accounturi"),
         }
         : null;
 }

@@ -1,4 +1,5 @@
 using System.Buffers.Text;
+using System.Diagnostics.CodeAnalysis;
 using System.Security.Cryptography;
 using System.Text;
 
@@ -7,6 +8,9 @@ namespace Certwright.Acme;
 /// <summary>The names and values of the TXT records that the DNS challenges ask for. A wildcard's record is at its base name.</summary>
 public static class DnsProofs
 {
+    /// <summary>The warning for members that follow a draft, and change with it.</summary>
+    internal const string Draft = "CERTWRIGHT001";
+
     /// <summary>Where a dns-01 record goes (RFC 8555 section 8.4).</summary>
     public static string Dns01Name(string domain) => $"_acme-challenge.{BaseName(domain)}";
 
@@ -25,6 +29,7 @@ public static class DnsProofs
     }
 
     /// <summary>Where a dns-persist-01 record goes. Experimental: it follows draft 01.</summary>
+    [Experimental(Draft)]
     public static string DnsPersist01Name(string domain) => $"_validation-persist.{BaseName(domain)}";
 
     /// <summary>The value of a dns-persist-01 record. Experimental: it follows draft 01.</summary>
@@ -33,6 +38,7 @@ public static class DnsProofs
     /// <param name="wildcard">Whether the record also covers wildcards and subdomains.</param>
     /// <param name="persistUntil">When the record stops counting. By default never.</param>
     /// <exception cref="ArgumentException">The issuer is not a DNS name, or the URL has a character that the record cannot hold.</exception>
+    [Experimental(Draft)]
     public static string DnsPersist01Value(string issuer, Uri accountUrl, bool wildcard = false, DateTimeOffset? persistUntil = null)
     {
         ArgumentNullException.ThrowIfNull(accountUrl);

@@ -12,7 +12,7 @@ public class AcmeException(string message, Exception? innerException = null) : E
     public int? StatusCode { get; init; }
 
     /// <summary>The time before which the CA does not want to be asked again.</summary>
-    public DateTimeOffset? RetryAfter { get; init; }
+    public DateTimeOffset? RetryAt { get; init; }
 
     /// <summary>Whether the same request may work later: a network fault, a timeout or a 5xx status.</summary>
     public bool IsTransient { get; init; }

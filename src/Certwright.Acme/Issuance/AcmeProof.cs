@@ -13,10 +13,10 @@ public sealed record AcmeProof
     public string? KeyAuthorization { get; init; }
 
     /// <summary>For the DNS challenges, the name of the TXT record.</summary>
-    public string? DnsName { get; init; }
+    public string? RecordName { get; init; }
 
     /// <summary>For the DNS challenges, the value to add to any that are there.</summary>
-    public string? DnsValue { get; init; }
+    public string? RecordValue { get; init; }
 
     /// <summary>The proof for a challenge, or null when the challenge lacks what its type needs.</summary>
     internal static AcmeProof? For(AcmeAccount account, AcmeAuthorization authorization, AcmeChallenge challenge)
@@ -32,12 +32,12 @@ public sealed record AcmeProof
         {
             ("dns-persist-01", _) when challenge.IssuerDomainNames is [var issuer, ..] => proof with
             {
-                DnsName = DnsProofs.DnsPersist01Name(name),
-                DnsValue = DnsProofs.DnsPersist01Value(issuer, challenge.AccountUri ?? account.Url, authorization.Wildcard),
+                RecordName = DnsProofs.DnsPersist01Name(name),
+                RecordValue = DnsProofs.DnsPersist01Value(issuer, challenge.AccountUrl ?? account.Url, authorization.Wildcard),
             },
             (_, null) => null,
-            ("dns-01", { } key) => proof with { DnsName = DnsProofs.Dns01Name(name), DnsValue = DnsProofs.Dns01Value(key) },
-            ("dns-account-01", { } key) => proof with { DnsName = DnsProofs.DnsAccount01Name(account.Url, name), DnsValue = DnsProofs.Dns01Value(key) },
+            ("dns-01", { } key) => proof with { RecordName = DnsProofs.Dns01Name(name), RecordValue = DnsProofs.Dns01Value(key) },
+            ("dns-account-01", { } key) => proof with { RecordName = DnsProofs.DnsAccount01Name(account.Url, name), RecordValue = DnsProofs.Dns01Value(key) },
             _ => proof,
         };
     }

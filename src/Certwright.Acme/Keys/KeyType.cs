@@ -1,6 +1,6 @@
 namespace Certwright.Acme;
 
-/// <summary>A key's algorithm and size.</summary>
+/// <summary>A key's algorithm and size. Later releases may add values.</summary>
 public enum KeyType
 {
     /// <summary>ECDSA on P-256.</summary>

@@ -24,9 +24,8 @@ public sealed partial class AcmeAccount
             var response = await SendAsync(new(directory.NewOrder, request.ToPayload()), cancellationToken).ConfigureAwait(false);
             return AcmeOrder.Read(response, response.Location ?? throw response.Unusable("it has no Location for the order"));
         }
-        catch (AcmeException e) when (request.Replaces is not null && e.StatusCode is >= 400 and < 500 and not 429 && !e.IsTransient && !e.Is("rateLimited") && !e.Is("userActionRequired"))
+        catch (AcmeException e) when (request.Replaces is not null && MayRefuseReplaces(e))
         {
-            // Only "already replaced" has a type of its own; another account's or CA's certificate is refused in various ways.
             return await CreateOrderAsync(request with { Replaces = null }, cancellationToken).ConfigureAwait(false);
         }
     }
@@ -128,4 +127,9 @@ public sealed partial class AcmeAccount
             return null;
         }
     }
+
+    // Only "already replaced" has a type of its own. Another account's or CA's certificate is refused in various ways, by Pebble as an internal error.
+    private static bool MayRefuseReplaces(AcmeException e) =>
+        e is { StatusCode: 500, Problem: not null, RetryAt: null }
+        || (e.StatusCode is >= 400 and < 500 and not 429 && !e.IsTransient && !e.Is("rateLimited") && !e.Is("userActionRequired"));
 }

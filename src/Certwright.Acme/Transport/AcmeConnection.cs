@@ -94,7 +94,7 @@ internal sealed class AcmeConnection : IDisposable
 
     /// <summary>The wait that a busy CA asks for, when it is short enough to sit out.</summary>
     public TimeSpan? BusyWait(AcmeException error) =>
-        error.StatusCode is 429 or 503 && error.RetryAfter - Time.GetUtcNow() is { } wait && wait <= MaxBusyWait ? (wait > Poller.FirstDelay ? wait : Poller.FirstDelay) : null;
+        error.StatusCode is 429 or 503 && error.RetryAt - Time.GetUtcNow() is { } wait && wait <= MaxBusyWait ? (wait > Poller.FirstDelay ? wait : Poller.FirstDelay) : null;
 
     public void Dispose()
     {

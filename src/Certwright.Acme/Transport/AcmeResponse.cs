@@ -71,7 +71,7 @@ internal sealed partial class AcmeResponse
         {
             Problem = problem,
             StatusCode = Status,
-            RetryAfter = _received + RetryAfter,
+            RetryAt = _received + RetryAfter,
             IsTransient = Status is >= 500 or 408 || problem?.Is("badNonce") == true,
             TermsOfService = terms,
         };

@@ -16,7 +16,7 @@ internal sealed class HttpChannel : IDisposable
     public HttpChannel(AcmeClientOptions options)
     {
         _options = options;
-        _http = new(options.Handler ?? DefaultHandler.Create(options), disposeHandler: options.Handler is null);
+        _http = new(options.HttpHandler ?? DefaultHandler.Create(options), disposeHandler: options.HttpHandler is null);
 
         // RFC 8555 section 6.1 asks for the names and versions of the client and of its HTTP library.
         var host = string.Concat((options.PackageAgent ?? "").Select(c => c is >= ' ' and <= '~' ? c : '_'));

@@ -36,9 +36,9 @@ internal sealed class Poller(AcmeAccount account, TimeProvider time)
 
                 retryAfter = response.RetryAfter;
             }
-            catch (AcmeException e) when (e.IsTransient && !(e.RetryAfter > time.GetUtcNow() + Min(left, MaxRetryAfter)))
+            catch (AcmeException e) when (e.IsTransient && !(e.RetryAt > time.GetUtcNow() + Min(left, MaxRetryAfter)))
             {
-                (fault, retryAfter) = (e, e.RetryAfter - time.GetUtcNow());
+                (fault, retryAfter) = (e, e.RetryAt - time.GetUtcNow());
             }
 
             if (wait >= left)

@@ -32,7 +32,7 @@ internal abstract class AccountCommand : CliCommand
 
     protected static int Show(Session session, AccountReport report, string? headline = null)
     {
-        if (report.RolloverPending)
+        if (report.RekeyPending)
         {
             session.Terminal.Warn("A change of key was cut off. Run `certwright account rekey` again to finish it.");
         }

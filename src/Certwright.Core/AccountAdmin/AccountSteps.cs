@@ -15,12 +15,12 @@ internal sealed class AccountSteps(AcmeClient client, AccountHome home, Cancella
 
         if (keys.Next is { } next && await AskAsync(next).ConfigureAwait(false) is { Status: not AcmeStatus.Unknown } rolled)
         {
-            return (new(next, null, rolled.Url ?? keys.Url), rolled with { Url = rolled.Url ?? keys.Url, RolloverPending = true });
+            return (new(next, null, rolled.Url ?? keys.Url), rolled with { Url = rolled.Url ?? keys.Url, RekeyPending = true });
         }
 
         var report = await AskAsync(keys.Current).ConfigureAwait(false);
         var url = report.Status == AcmeStatus.Unknown ? null : report.Url ?? keys.Url;
-        return (keys with { Url = url ?? keys.Url }, report with { Url = url, RolloverPending = keys.Next is not null });
+        return (keys with { Url = url ?? keys.Url }, report with { Url = url, RekeyPending = keys.Next is not null });
     }
 
     public async Task<AccountReport> CreateAsync(NewAccountRequest request, PrivateKey? own, SaveKeys save)
@@ -75,9 +75,9 @@ internal sealed class AccountSteps(AcmeClient client, AccountHome home, Cancella
     {
         var (keys, report) = await SettleAsync(save).ConfigureAwait(false);
         var url = RequireValid(report);
-        if (wanted is null ? report.RolloverPending && keys!.Next is null : wanted.PublicKey.Equals(report.Key))
+        if (wanted is null ? report.RekeyPending && keys!.Next is null : wanted.PublicKey.Equals(report.Key))
         {
-            return report with { RolloverPending = keys!.Next is not null };
+            return report with { RekeyPending = keys!.Next is not null };
         }
 
         var resumed = keys!.Next is not null;
@@ -99,7 +99,7 @@ internal sealed class AccountSteps(AcmeClient client, AccountHome home, Cancella
         using var next = PrivateKey.Parse(pem);
         try
         {
-            await client.UseAccount(current, url).ChangeKeyAsync(next, cancellationToken).ConfigureAwait(false);
+            await client.UseAccount(current, url).RekeyAsync(next, cancellationToken).ConfigureAwait(false);
         }
         catch (AcmeException e)
         {
@@ -116,14 +116,14 @@ internal sealed class AccountSteps(AcmeClient client, AccountHome home, Cancella
         }
 
         await save(new(pem, null, url)).ConfigureAwait(false);
-        return report with { Key = next.PublicKey, RolloverPending = false };
+        return report with { Key = next.PublicKey, RekeyPending = false };
     }
 
     /// <summary>Sends a change that leaves the key as it is.</summary>
     public async Task<AccountReport> PostAsync(Func<AcmeAccount, Task<AcmeAccountInfo>> post, bool doneIfClosed, SaveKeys save)
     {
         var (keys, report) = await SettleAsync(save).ConfigureAwait(false);
-        report = report with { RolloverPending = keys?.Next is not null };
+        report = report with { RekeyPending = keys?.Next is not null };
         if (doneIfClosed && report.Status == AcmeStatus.Deactivated)
         {
             return report;

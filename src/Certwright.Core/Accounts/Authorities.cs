@@ -32,7 +32,7 @@ internal sealed class Authorities(EngineParts engine) : IAsyncDisposable
                     DirectoryUrl = ca.Directory.Url,
                     PackageAgent = engine.Options.PackageAgent,
                     TrustedRoots = key.Item2 is { } bundle ? ReadBundle(engine.Places.ResolvePath(bundle)) : null,
-                    Handler = handler,
+                    HttpHandler = handler,
                     TimeProvider = engine.Time,
                 });
             }

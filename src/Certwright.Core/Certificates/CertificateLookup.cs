@@ -40,6 +40,6 @@ internal sealed class CertificateLookup(EngineParts engine)
         // The job outlives a caller who gives up, so that the next visitor finds the certificate.
         var result = await engine.Jobs.RunAsync(site, new() { Urgent = true }, CancellationToken.None).WaitAsync(cancellationToken).ConfigureAwait(false);
         return (result.Certificate?.Altnames.Any(name => name.Covers(servername)) == true ? result.Certificate : usable)
-            ?? throw new CertwrightException($"{site.Subject}: {result.Error?.Message ?? "The site was removed or changed meanwhile."}") { Remedy = result.Error?.Remedy, RetryAfter = result.Error?.RetryAt };
+            ?? throw new CertwrightException($"{site.Subject}: {result.Error?.Message ?? "The site was removed or changed meanwhile."}") { Remedy = result.Error?.Remedy, RetryAt = result.Error?.RetryAt };
     }
 }

@@ -1,5 +1,4 @@
 using System.Collections.Concurrent;
-using BitFaster.Caching.Lru;
 using Certwright.Configuration;
 using Certwright.Renewal;
 
@@ -8,9 +7,6 @@ namespace Certwright.Certificates;
 /// <summary>Finds the certificate that a site should serve.</summary>
 internal sealed class CertificateShelf(EngineParts engine)
 {
-    // A job looks at its certificate at least twice, and parsing costs more than all the rest of a look.
-    private readonly Lazy<ClassicLru<CertificateId, (string Chain, LeafFacts Facts)>> parsed = new(() => new(2048));
-
     /// <summary>Certificates that were issued while the store could not be written. They are served until a retry saves them.</summary>
     public ConcurrentDictionary<DomainName, SiteCertificate> Unsaved { get; } = new();
 
@@ -35,18 +31,7 @@ internal sealed class CertificateShelf(EngineParts engine)
             : newest;
 
         async Task<SiteCertificate?> ReadAsync(string directory) =>
-            await vault.GetCertificateAsync(new(directory, plan.Site.Subject), cancellationToken).ConfigureAwait(false) is { } stored ? Read(plan.Site, stored) : null;
-    }
-
-    /// <exception cref="DamagedCertificateException">The chain does not parse.</exception>
-    public SiteCertificate Read(Site site, StoredCertificate stored)
-    {
-        if (!parsed.Value.TryGet(stored.Id, out var known) || known.Chain != stored.Chain)
-        {
-            parsed.Value.AddOrUpdate(stored.Id, known = (stored.Chain, LeafFacts.Read(stored)));
-        }
-
-        return new(site, stored, known.Facts);
+            await vault.GetCertificateAsync(new(directory, plan.Site.Subject), cancellationToken).ConfigureAwait(false) is { } stored ? SiteCertificate.Read(plan.Site, stored) : null;
     }
 
     // CAs backdate by different amounts, up to a day, so within that the one that we last stored decides.

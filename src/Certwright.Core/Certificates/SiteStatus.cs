@@ -27,7 +27,7 @@ public sealed record SiteStatus
     public SiteError? LastError { get; internal init; }
 }
 
-/// <summary>A site's state. The last that applies is given.</summary>
+/// <summary>A site's state: the first that applies of expired, failing, revoked and due, else valid or pending. Later releases may add values.</summary>
 public enum SiteState
 {
     /// <summary>It has no certificate yet.</summary>

@@ -13,7 +13,7 @@ internal static class ChallengeMaker
                 Name = name,
                 Token = "",
                 RecordName = DnsProofs.DnsPersist01Name(name.Value),
-                Value = DnsProofs.DnsPersist01Value(offer.IssuerDomainNames is [var issuer, ..] ? issuer : "unknown", offer.AccountUri ?? account.Url, name.IsWildcard),
+                Value = DnsProofs.DnsPersist01Value(offer.IssuerDomainNames is [var issuer, ..] ? issuer : "unknown", offer.AccountUrl ?? account.Url, name.IsWildcard),
             }
             : Make(name, offer.Type, offer.Token!, account.KeyAuthorization(offer.Token!), account.Url);
 

@@ -37,7 +37,7 @@ public sealed record ImportResult(string Source, ImportOutcome Outcome)
         new(source, ImportOutcome.Failed) { Error = cause is CertwrightException { Remedy: { } remedy } ? $"{cause.Message} {remedy}" : cause.Message };
 }
 
-/// <summary>What an import did with one thing.</summary>
+/// <summary>What an import did with one thing. Later releases may add values.</summary>
 public enum ImportOutcome
 {
     /// <summary>It is new here.</summary>

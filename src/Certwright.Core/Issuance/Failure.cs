@@ -23,8 +23,8 @@ internal sealed record Failure(SiteError Error, bool IsOutage, string? FailedTyp
     {
         var (message, remedy, retryAt) = e switch
         {
-            CertwrightException known => (known.Message, known.Remedy, known.RetryAfter),
-            AcmeException acme => (acme.Message, RemedyFor(acme), acme.RetryAfter),
+            CertwrightException known => (known.Message, known.Remedy, known.RetryAt),
+            AcmeException acme => (acme.Message, RemedyFor(acme), acme.RetryAt),
             KeyFormatException => (e.Message, null, null),
             _ => ($"{e.Message} ({e.GetType().Name})", null, null),
         };

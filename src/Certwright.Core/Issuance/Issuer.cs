@@ -59,7 +59,7 @@ internal sealed class Issuer(EngineParts engine, Standing standing, JobRequest r
             {
                 if (Standing.Notes.CaWaits?.GetValueOrDefault(directory) is { } until && until > Now)
                 {
-                    throw new CaWaitException(directory) { RetryAfter = until };
+                    throw new CaWaitException(directory) { RetryAt = until };
                 }
 
                 if (!request.SkipBackoff)
@@ -75,7 +75,7 @@ internal sealed class Issuer(EngineParts engine, Standing standing, JobRequest r
             {
                 engine.Authorities.Note(ca, e);
                 refusals.Add(e);
-                if (e is AcmeException { RetryAfter: { } wait } and not AcmeTimeoutException && wait > Now)
+                if (e is AcmeException { RetryAt: { } wait } and not AcmeTimeoutException && wait > Now)
                 {
                     var waits = (Standing.Notes.CaWaits ?? []).Where(p => p.Value > Now).ToDictionary();
                     waits[directory] = wait;
@@ -90,8 +90,8 @@ internal sealed class Issuer(EngineParts engine, Standing standing, JobRequest r
         }
 
         // A real refusal says more than a wait; among waits, the shortest decides the next try.
-        throw refusals.OfType<AcmeException>().FirstOrDefault() ?? (Exception)refusals.Cast<CertwrightException>().MinBy(e => e.RetryAfter)!;
+        throw refusals.OfType<AcmeException>().FirstOrDefault() ?? (Exception)refusals.Cast<CertwrightException>().MinBy(e => e.RetryAt)!;
     }
 
-    private bool CannotWaitFor(PacedException paced) => Standing.Certificate is not { Revoked: false } certificate || paced.RetryAfter > Now + ((certificate.ExpiresAt - Now) / 2);
+    private bool CannotWaitFor(PacedException paced) => Standing.Certificate is not { Revoked: false } certificate || paced.RetryAt > Now + ((certificate.ExpiresAt - Now) / 2);
 }

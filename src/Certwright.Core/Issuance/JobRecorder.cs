@@ -45,10 +45,10 @@ internal sealed class JobRecorder(EngineParts engine)
                 var time = standing.Notes.PacedUntil > Now ? standing.Notes.PacedUntil.Value : engine.Pacer.Appoint(paced);
 
                 // A certificate that would be at risk by then goes for the very next opening.
-                time = standing.Certificate is { } certificate && time > Now + ((certificate.ExpiresAt - Now) / 4) ? paced.RetryAfter!.Value : RenewalTime.Later(time, paced.RetryAfter!.Value);
+                time = standing.Certificate is { } certificate && time > Now + ((certificate.ExpiresAt - Now) / 4) ? paced.RetryAt!.Value : RenewalTime.Later(time, paced.RetryAt!.Value);
                 return DeferredAsync(standing with { Notes = standing.Notes with { PacedUntil = time } }, new(paced.Message) { RetryAt = time }, cancellationToken);
             case CaWaitException wait:
-                return DeferredAsync(standing, new(wait.Message) { RetryAt = wait.RetryAfter }, cancellationToken);
+                return DeferredAsync(standing, new(wait.Message) { RetryAt = wait.RetryAt }, cancellationToken);
             default:
                 return FailedAsync(standing.Site, standing, Failure.Of(cause, engine.References), cancellationToken);
         }

@@ -23,6 +23,7 @@ internal sealed record PendingOrder : Stored
 }
 
 /// <summary>The plugin's options are left out, since they hold secrets; the site's settings give them again.</summary>
+/// <remarks>This makes <see cref="Certwright.Challenge"/> a stored format: a new required member would make older orders unreadable.</remarks>
 internal sealed record LeftProof(string Module, Challenge Challenge);
 
 /// <summary>One site's order at one CA, in the store. Only the holder of the site's lease touches it.</summary>

@@ -45,7 +45,7 @@ internal sealed class OrderRun(EngineParts engine, Standing standing, AccountSco
             order = await ProveAsync(order, proofs, cancellationToken).ConfigureAwait(false);
             order = await FinalizeAsync(order, key, cancellationToken).ConfigureAwait(false);
         }
-        catch (Exception e) when (e is ProofException { Judged: true } || (e is AcmeException { IsTransient: false, RetryAfter: null, Problem: not null } refusal && !refusal.Is("badNonce")))
+        catch (Exception e) when (e is ProofException { Judged: true } || (e is AcmeException { IsTransient: false, RetryAt: null, Problem: not null } refusal && !refusal.Is("badNonce")))
         {
             await AbandonAsync(e as ProofException, cancellationToken).ConfigureAwait(false);
             throw;
@@ -63,7 +63,7 @@ internal sealed class OrderRun(EngineParts engine, Standing standing, AccountSco
                 ? order
                 : null;
         }
-        catch (AcmeException e) when (e is { IsTransient: false, RetryAfter: null })
+        catch (AcmeException e) when (e is { IsTransient: false, RetryAt: null })
         {
             // The CA has dropped it, or it was another account's.
             return null;
@@ -80,21 +80,14 @@ internal sealed class OrderRun(EngineParts engine, Standing standing, AccountSco
             && (await client.GetDirectoryAsync(cancellationToken).ConfigureAwait(false)).RenewalInfo is not null
             ? old.AriId
             : null;
-        try
-        {
-            return await CreateAsync(key, replaces, cancellationToken).ConfigureAwait(false);
-        }
-        catch (AcmeException e) when (replaces is not null && e is { StatusCode: 500, Problem: not null, RetryAfter: null })
-        {
-            // The client itself drops a `replaces` that is refused, but Pebble calls one that it does not know an internal error.
-            return await CreateAsync(key, null, cancellationToken).ConfigureAwait(false);
-        }
+        return await CreateAsync(key, replaces, cancellationToken).ConfigureAwait(false);
     }
 
     // A certificate that cannot be kept is a waste of the CA's limits.
     private async Task ProveWritableAsync(CancellationToken cancellationToken)
     {
         engine.Vaults.Sealer.Seal("", "");
+        await turn.Hold.EnsureHeldAsync(cancellationToken).ConfigureAwait(false);
         await Journal.WriteAsync(new() { Started = engine.Time.GetUtcNow() }, cancellationToken).ConfigureAwait(false);
         if (!turn.Vault.Records.AreShared)
         {
@@ -209,7 +202,7 @@ internal sealed class OrderRun(EngineParts engine, Standing standing, AccountSco
         var problem = "cannot be read";
         try
         {
-            var certificate = engine.Shelf.Read(Site, new(id, key.Pem, chain));
+            var certificate = SiteCertificate.Read(Site, new(id, key.Pem, chain));
             problem = !certificate.Facts.IsFor(key.Csr.PublicKey) ? "is for another key"
                 : !certificate.Altnames.ToHashSet().SetEquals(Site.Altnames) ? $"is for other names ({string.Join(", ", certificate.Altnames)})"
                 : certificate.ExpiresAt <= engine.Time.GetUtcNow() ? "has expired by this machine's clock"

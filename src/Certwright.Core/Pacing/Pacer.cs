@@ -32,7 +32,7 @@ internal sealed class Pacer(EngineParts engine)
     /// <summary>A time of its own for each site that waits behind a limit, so that a long line is not woken for every single opening.</summary>
     public DateTimeOffset Appoint(PacedException paced)
     {
-        var (limit, opening) = (paced.Limit, paced.RetryAfter!.Value);
+        var (limit, opening) = (paced.Limit, paced.RetryAt!.Value);
         return lines.AddOrUpdate(limit.Key, opening, (_, last) => last >= opening - limit.Interval ? last + limit.Interval : opening);
     }
 
@@ -76,7 +76,7 @@ internal sealed class Pacer(EngineParts engine)
         var (limit, opening) = counts.Select(count => (count.Limit, Opening: count.FullAt + count.Limit.Interval - count.Limit.Period)).MaxBy(count => count.Opening);
         if (enforce && opening > now)
         {
-            throw new PacedException(limit) { RetryAfter = opening };
+            throw new PacedException(limit) { RetryAt = opening };
         }
 
         await Task.WhenAll(counts.Where(count => count.Amount != 0)

@@ -92,7 +92,7 @@ internal sealed partial class PluginGuard(References references, TimeProvider ti
         return new($"{module} could not {action}: {references.Scrub(known is null ? $"{e.Message} ({e.GetType().Name})" : e.Message)}")
         {
             Remedy = known?.Remedy is { } remedy ? references.Scrub(remedy) : null,
-            RetryAfter = known?.RetryAfter,
+            RetryAt = known?.RetryAt,
         };
     }
 

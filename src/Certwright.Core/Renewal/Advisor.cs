@@ -24,16 +24,19 @@ internal sealed class Advisor(EngineParts engine)
             var client = await engine.Authorities.ClientAsync(ca, cancellationToken).ConfigureAwait(false);
             var offered = standing.Certificate!.AriId is not null && (await client.GetDirectoryAsync(cancellationToken).ConfigureAwait(false)).RenewalInfo is not null;
             var info = offered ? await client.GetRenewalInfoAsync(standing.Certificate.AriId!, cancellationToken).ConfigureAwait(false) : null;
-            advice = info is null || (justIssued && info.Start <= now)
-                ? advice with { AskAt = now + (offered ? Usual : Longest) }
-                : new(now + TimeSpan.FromTicks(Math.Clamp((info.RetryAfter ?? Usual).Ticks, TimeSpan.TicksPerMinute, Longest.Ticks)), info.Start, info.End, info.ExplanationUrl?.AbsoluteUri);
+            var wait = TimeSpan.FromTicks(Math.Clamp((info?.RetryAfter ?? (offered ? Usual : Longest)).Ticks, TimeSpan.TicksPerMinute, Longest.Ticks));
+            advice = info is null ? advice with { AskAt = now + wait }
+                : justIssued && info.Start <= now ? advice with { AskAt = now + (wait > Usual ? wait : Usual) }
+                : new(now + wait, info.Start, info.End, info.ExplanationUrl?.AbsoluteUri);
             engine.Authorities.Note(ca, null, advice: true);
         }
         catch (Exception e) when (e is AcmeException or CertwrightException)
         {
             engine.Authorities.Note(ca, e, advice: true);
             engine.Events.WarnOnce(null, $"{ca.Directory} could not be asked when to renew, so certificates are renewed by their lifetime and its last advice.");
-            advice = advice with { AskAt = now + (e is AcmeException { IsTransient: true } ? TimeSpan.FromHours(1) : Usual) };
+
+            // RFC 9773, section 4.3.3: the client has used up its quick tries, so the error counts as a lasting one.
+            advice = advice with { AskAt = now + Usual };
         }
 
         if (advice is { ExplanationUrl: { } url, Start: { } start } && url != old?.ExplanationUrl)

@@ -33,7 +33,7 @@ public sealed record RenewalResult(DomainName Subject, RenewalOutcome Outcome)
     internal SiteCertificate? Certificate { get; init; }
 }
 
-/// <summary>What became of one site.</summary>
+/// <summary>What became of one site. Later releases may add values.</summary>
 public enum RenewalOutcome
 {
     /// <summary>It got its first certificate from its CAs.</summary>

@@ -18,7 +18,7 @@ internal sealed class Resealer(EngineParts engine, bool unseal)
 
     private KeySealer Sealer => engine.Vaults.Sealer;
 
-    public async Task<SealingReport> RunAsync(CancellationToken cancellationToken)
+    public async Task<SealingResult> RunAsync(CancellationToken cancellationToken)
     {
         engine.ThrowIfReadOnly();
         var config = await engine.Config.ReloadAsync(cancellationToken).ConfigureAwait(false);

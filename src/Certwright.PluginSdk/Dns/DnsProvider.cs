@@ -61,7 +61,7 @@ public abstract class DnsProvider : IChallengeHandler, IChallengeTraits
                 await write().ConfigureAwait(false);
                 return;
             }
-            catch (ApiException e) when (e.CanRetry && Backoff.Before(attempt + 1, e.RetryAfter, _time) is { } wait)
+            catch (ApiException e) when (e.CanRetry && Backoff.Before(attempt + 1, e.RetryAt, _time) is { } wait)
             {
                 await Task.Delay(wait, _time, cancellationToken).ConfigureAwait(false);
             }

@@ -6,7 +6,7 @@ namespace Certwright.PluginSdk;
 
 /// <summary>
 /// Calls one HTTP API. It makes up to 5 attempts, waits out a <c>Retry-After</c> of up to 30 seconds and throws a longer one as
-/// <see cref="CertwrightException.RetryAfter"/>. A reply may have 16 MiB, and must arrive within the <see cref="HttpClient.Timeout"/>.
+/// <see cref="CertwrightException.RetryAt"/>. A reply may have 16 MiB, and must arrive within the <see cref="HttpClient.Timeout"/>.
 /// It is safe for concurrent calls.
 /// </summary>
 public sealed class ApiClient
@@ -49,7 +49,7 @@ public sealed class ApiClient
                 return await AttemptAsync(message, failures, cancellationToken).ConfigureAwait(false);
             }
             catch (ApiException e) when (e is { Outcome: ApiOutcome.Throttled or ApiOutcome.Unavailable, CanRetry: false }
-                && Backoff.Before(attempt + 1, e.RetryAfter, _time) is { } wait)
+                && Backoff.Before(attempt + 1, e.RetryAt, _time) is { } wait)
             {
                 await Task.Delay(wait, _time, cancellationToken).ConfigureAwait(false);
             }

@@ -39,7 +39,7 @@ internal sealed class ApiFailures(ApiProfile profile, ApiRequest request, HttpRe
             Outcome = outcome,
             Status = reply.Status,
             CanRetry = IsLeftToCaller(outcome),
-            RetryAfter = outcome is ApiOutcome.Denied or ApiOutcome.Failed ? null : RetryAfter(reply, outcome is ApiOutcome.Throttled ? UntilReset(reply) ?? profile.ThrottlePause?.Invoke(reply) : null),
+            RetryAt = outcome is ApiOutcome.Denied or ApiOutcome.Failed ? null : RetryAt(reply, outcome is ApiOutcome.Throttled ? UntilReset(reply) ?? profile.ThrottlePause?.Invoke(reply) : null),
             Remedy = outcome is ApiOutcome.Denied ? $"Check that the {profile.Name} credential is right, has not expired and covers this zone." : null,
         };
     }
@@ -61,7 +61,7 @@ internal sealed class ApiFailures(ApiProfile profile, ApiRequest request, HttpRe
         _ => false,
     };
 
-    private DateTimeOffset? RetryAfter(ApiReply reply, TimeSpan? otherwise)
+    private DateTimeOffset? RetryAt(ApiReply reply, TimeSpan? otherwise)
     {
         // A date is measured against the server's own clock (RFC 9110, section 10.2.3), which ours may not match.
         var now = time.GetUtcNow();

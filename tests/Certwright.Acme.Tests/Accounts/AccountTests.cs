@@ -54,7 +54,7 @@ public sealed class AccountTests(PebbleCa ca)
         using var oldKey = account.Key;
         using var newKey = PrivateKey.Generate(KeyType.EcP384);
 
-        await account.ChangeKeyAsync(newKey);
+        await account.RekeyAsync(newKey);
 
         Assert.Equal(AcmeStatus.Valid, (await account.GetAsync()).Status);
         Assert.Equal(account.Url, (await ca.Client.FindAccountAsync(newKey)).Url);
@@ -66,7 +66,7 @@ public sealed class AccountTests(PebbleCa ca)
     {
         var (account, other) = (await ca.NewAccountAsync(), await ca.NewAccountAsync());
 
-        var error = await Assert.ThrowsAsync<AcmeException>(() => account.ChangeKeyAsync(other.Key));
+        var error = await Assert.ThrowsAsync<AcmeException>(() => account.RekeyAsync(other.Key));
 
         // RFC 8555 says 409, but Pebble 2.4 answers 500.
         Assert.NotNull(error.Problem);

@@ -20,8 +20,8 @@ public sealed class RenewalInfoTests : IDisposable
         request.CertificateExtensions.Add(X509AuthorityKeyIdentifierExtension.CreateFromSubjectKeyIdentifier(Convert.FromHexString("69885B6B87464041E1B37B847BA0AE2CDE01C8D4")));
         using var with = Sign();
 
-        Assert.Equal(Id, RenewalInfo.CertificateIdOf(with));
-        Assert.Null(RenewalInfo.CertificateIdOf(without));
+        Assert.Equal(Id, RenewalInfo.IdOf(with));
+        Assert.Null(RenewalInfo.IdOf(without));
 
         X509Certificate2 Sign() =>
             request.Create(request.SubjectName, X509SignatureGenerator.CreateForECDsa(key), DateTimeOffset.UnixEpoch, DateTimeOffset.UtcNow, Convert.FromHexString("0087654321"));

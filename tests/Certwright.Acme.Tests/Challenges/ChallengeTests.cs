@@ -39,7 +39,7 @@ public sealed class ChallengeTests
         Assert.Equal(["future-01", "http-01", "dns-persist-01"], challenges.Select(challenge => challenge.Type));
         Assert.All(challenges, challenge => Assert.Null(challenge.Token));
         Assert.Equal(["ca.test"], challenges[2].IssuerDomainNames);
-        Assert.Equal(new Uri($"{Root}/me"), challenges[2].AccountUri);
+        Assert.Equal(new Uri($"{Root}/me"), challenges[2].AccountUrl);
         Assert.Empty((await ca.Account.GetAsync()).Contacts);
     }
 }

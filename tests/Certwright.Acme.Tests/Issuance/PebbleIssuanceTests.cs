@@ -45,7 +45,7 @@ public sealed class PebbleIssuanceTests(PebbleCa ca)
     public async Task A_certificate_takes_at_most_nine_requests()
     {
         using var counter = new Counter { InnerHandler = new LoopbackOnlyHandler(ca.Pebble.CaBundlePem) };
-        using var client = new AcmeClient(new() { DirectoryUrl = new(ca.Pebble.DirectoryUrl), Handler = counter });
+        using var client = new AcmeClient(new() { DirectoryUrl = new(ca.Pebble.DirectoryUrl), HttpHandler = counter });
         var account = await client.CreateAccountAsync(PrivateKey.Generate(KeyType.EcP256), new() { AgreeToTerms = true });
         var counts = new List<int>();
         for (var i = 0; i < 8; i++)

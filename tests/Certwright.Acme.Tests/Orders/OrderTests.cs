@@ -96,7 +96,7 @@ public sealed class OrderTests : IDisposable
         _ca.On("/order", _ => Text("", 502), _ => throw new IOException("Reset"), _ => Order("valid"), _ => Text("", 503).With("Retry-After", "3600"), _ => Problem(404, "malformed"));
 
         Assert.Equal(AcmeStatus.Valid, (await WaitAsync(seconds: 60)).Status);
-        Assert.NotNull((await Assert.ThrowsAsync<AcmeException>(() => WaitAsync(seconds: 60))).RetryAfter);
+        Assert.NotNull((await Assert.ThrowsAsync<AcmeException>(() => WaitAsync(seconds: 60))).RetryAt);
         Assert.Equal(404, (await Assert.ThrowsAsync<AcmeException>(() => WaitAsync(seconds: 60))).StatusCode);
     }
 

@@ -34,8 +34,8 @@ public class PebbleCa : IAsyncLifetime
         Csr = csr,
         Timeout = Patience,
         ChallengeTypes = ["http-01", "dns-01"],
-        SetProof = (proof, _) => proof.DnsName is null ? Serve(proof.Challenge.Token, proof.KeyAuthorization) : Pebble.SetTxtAsync(proof.DnsName, proof.DnsValue),
-        RemoveProof = (proof, _) => proof.DnsName is null ? Serve(proof.Challenge.Token, "") : Pebble.ClearTxtAsync(proof.DnsName),
+        SetProof = (proof, _) => proof.RecordName is null ? Serve(proof.Challenge.Token, proof.KeyAuthorization) : Pebble.SetTxtAsync(proof.RecordName, proof.RecordValue),
+        RemoveProof = (proof, _) => proof.RecordName is null ? Serve(proof.Challenge.Token, "") : Pebble.ClearTxtAsync(proof.RecordName),
     };
 
     public Task Serve(string token, string body) => Task.FromResult(_proofs[token] = body);

@@ -16,7 +16,7 @@ internal sealed class ScriptedCa : HttpMessageHandler
 
     public ScriptedCa()
     {
-        Client = new(new() { DirectoryUrl = new($"{Root}/dir"), Handler = this, TimeProvider = Time, RequestTimeout = SkippingTime.Never, PackageAgent = "shop/2.0\r\nX: y" });
+        Client = new(new() { DirectoryUrl = new($"{Root}/dir"), HttpHandler = this, TimeProvider = Time, RequestTimeout = SkippingTime.Never, PackageAgent = "shop/2.0\r\nX: y" });
         Account = Client.UseAccount(_key, new($"{Root}/account"));
         On("/dir", _ => Json(Directory));
         On("/nonce", _ => new(HttpStatusCode.OK));

@@ -85,7 +85,7 @@ public sealed class DirectoryTests : IDisposable
     [InlineData("http://localhost.ca.test/dir", false)]
     [InlineData("ftp://localhost/dir", false)]
     public void Plain_http_is_only_for_this_machine(string url, bool allowed) =>
-        Assert.Equal(allowed, Record.Exception(() => new AcmeClient(new() { DirectoryUrl = new(url), Handler = _ca }).Dispose()) is not ArgumentException);
+        Assert.Equal(allowed, Record.Exception(() => new AcmeClient(new() { DirectoryUrl = new(url), HttpHandler = _ca }).Dispose()) is not ArgumentException);
 
     [Fact]
     public async Task A_secure_CA_cannot_send_the_client_to_plain_http()

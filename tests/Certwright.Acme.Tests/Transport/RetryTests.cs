@@ -58,7 +58,7 @@ public sealed class RetryTests : IDisposable
 
         var error = await FailAsync();
 
-        Assert.Equal((true, until, 429, false), (error.Is("rateLimited"), error.RetryAfter, error.StatusCode, error.IsTransient));
+        Assert.Equal((true, until, 429, false), (error.Is("rateLimited"), error.RetryAt, error.StatusCode, error.IsTransient));
         Assert.Empty(_ca.Time.Waits);
     }
 

@@ -29,7 +29,7 @@ public sealed class KeyFileAccountTests(CaLab lab)
         var pending = cut == Cut.BeforeTheNextKeyIsSaved ? null : File.ReadAllText(path + ".next");
 
         var between = await account.CheckAsync();
-        Assert.Equal((before.Url, pending is not null, cut >= Cut.BeforeTheReply), (between.Url, between.RolloverPending, !before.Key.Equals(between.Key)));
+        Assert.Equal((before.Url, pending is not null, cut >= Cut.BeforeTheReply), (between.Url, between.RekeyPending, !before.Key.Equals(between.Key)));
         await account.RekeyAsync();
 
         using var key = PrivateKey.Read(File.ReadAllBytes(path));
@@ -85,5 +85,5 @@ public sealed class KeyFileAccountTests(CaLab lab)
         Assert.Equal(made.Key, await account.GetKeyAsync());
     }
 
-    private static AcmeClient ClientOf(TestEngine test) => new(new() { DirectoryUrl = new(test.DirectoryUrl), Handler = test.Wire });
+    private static AcmeClient ClientOf(TestEngine test) => new(new() { DirectoryUrl = new(test.DirectoryUrl), HttpHandler = test.Wire });
 }

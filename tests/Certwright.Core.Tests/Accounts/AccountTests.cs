@@ -70,7 +70,7 @@ public sealed class AccountTests(CaLab lab)
         await using var test = lab.OnPebble("example.com");
         await test.ExpectAsync(RenewalOutcome.Issued);
         var stored = Assert.Single(await test.Store.AccountsAsync());
-        using var client = new AcmeClient(new() { DirectoryUrl = new(test.DirectoryUrl), Handler = test.Wire });
+        using var client = new AcmeClient(new() { DirectoryUrl = new(test.DirectoryUrl), HttpHandler = test.Wire });
         using var key = PrivateKey.Parse(stored.PrivateKey);
         await client.UseAccount(key, new(stored.Url)).DeactivateAsync();
 

@@ -23,7 +23,7 @@ public sealed class LeafFactsTests
         var facts = LeafFacts.Read(new(Id, null, "A comment\r\n" + issued.FullChainPem.ReplaceLineEndings("\r\n")));
 
         Assert.Equal(["example.com", "*.example.com", "192.0.2.1"], facts.Altnames.Select(name => name.Value));
-        Assert.Equal((type, platform.SerialNumber, RenewalInfo.CertificateIdOf(platform)), (facts.KeyType, facts.Serial, facts.AriId));
+        Assert.Equal((type, platform.SerialNumber, RenewalInfo.IdOf(platform)), (facts.KeyType, facts.Serial, facts.AriId));
         Assert.Equal((platform.NotBefore.ToUniversalTime(), platform.NotAfter.ToUniversalTime()), (facts.IssuedAt.UtcDateTime, facts.ExpiresAt.UtcDateTime));
         Assert.Equal(key.ExportSubjectPublicKeyInfo(), facts.PublicKey);
     }

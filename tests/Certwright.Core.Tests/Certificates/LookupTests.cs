@@ -82,7 +82,7 @@ public sealed class LookupTests(CaLab lab)
         {
             var error = await Assert.ThrowsAsync<CertwrightException>(() => test.Engine.GetAsync("example.com"));
             Assert.Contains(cause, error.Message);
-            Assert.True(error.RetryAfter > test.Clock.Now);
+            Assert.True(error.RetryAt > test.Clock.Now);
         }
 
         Assert.Single(test.Events.OfType<ErrorEvent>());

@@ -36,7 +36,12 @@ public sealed class CrowdTests(CaLab lab)
         await test.Engine.GetAsync("first.example.com");
 
         // A refusal is the cheapest way for the CA to show that each name got its turn.
-        test.Wire.Answer(Step.NewOrder, () => Wire.Problem(400, "rejectedIdentifier"));
+        test.Wire.Answer(Step.NewOrder, () =>
+        {
+            var refusal = Wire.Problem(400, "rejectedIdentifier");
+            refusal.Headers.Add("Replay-Nonce", "bm9uY2U");
+            return refusal;
+        });
         var worker = await test.Parts.Queue.EnterAsync(null, isUrgent: false, default);
         var visits = Enumerable.Range(0, Names).Select(number => Record.ExceptionAsync(() => test.Engine.GetAsync($"n{number}.example.com"))).ToList();
         await Eventually.TrueAsync(() => test.Parts.Queue.Waiting == Names);

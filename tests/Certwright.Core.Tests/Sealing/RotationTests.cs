@@ -64,7 +64,7 @@ public sealed class RotationTests(CaLab lab)
         Assert.Contains("keyEncryption", (await Assert.ThrowsAsync<ConfigException>(() => test.Engine.RotateSealingKeyAsync())).Message);
     }
 
-    private static (int Changed, int Unchanged) Counts(SealingReport report)
+    private static (int Changed, int Unchanged) Counts(SealingResult report)
     {
         Assert.Empty(report.Failures);
         return (report.Changed, report.Unchanged);

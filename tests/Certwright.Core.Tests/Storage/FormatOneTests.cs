@@ -53,7 +53,7 @@ public sealed class FormatOneTests
         await test.Parts.Pacer.TakeAsync([TwoAnHour], [], default);
 
         Assert.Equal("""{"v":1,"fullAt":"2027-01-01T13:00:00+00:00"}""", Assert.Single(await test.Store.RecordsAsync()).Value);
-        Assert.Equal(Noon.AddMinutes(30), (await Assert.ThrowsAsync<PacedException>(() => test.Parts.Pacer.TakeAsync([TwoAnHour], [], default))).RetryAfter);
+        Assert.Equal(Noon.AddMinutes(30), (await Assert.ThrowsAsync<PacedException>(() => test.Parts.Pacer.TakeAsync([TwoAnHour], [], default))).RetryAt);
     }
 
     [Fact]

@@ -62,7 +62,7 @@ public sealed class BaseClassTests
     [Fact]
     public async Task A_long_Retry_After_on_a_write_is_not_waited_for()
     {
-        var records = new Records(clock) { Before = new("busy") { CanRetry = true, RetryAfter = clock.GetUtcNow().AddMinutes(5) } };
+        var records = new Records(clock) { Before = new("busy") { CanRetry = true, RetryAt = clock.GetUtcNow().AddMinutes(5) } };
 
         Assert.Same(records.Before, await Assert.ThrowsAsync<ApiException>(() => records.SetAsync(proof, default)));
         Assert.Empty(clock.Waits);

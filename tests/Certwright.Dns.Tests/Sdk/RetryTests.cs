@@ -65,7 +65,7 @@ public sealed class RetryTests
 
         var error = await api.FailsAsync(Get);
 
-        Assert.Equal(api.Clock.GetUtcNow().AddSeconds(expected), error.RetryAfter);
+        Assert.Equal(api.Clock.GetUtcNow().AddSeconds(expected), error.RetryAt);
         Assert.Single(api.Requests);
     }
 
@@ -112,7 +112,7 @@ public sealed class RetryTests
         var error = await api.FailsAsync(Get);
 
         Assert.Equal(attempts, api.Requests.Count);
-        Assert.Equal(attempts == 1 ? api.Clock.GetUtcNow().AddMinutes(30) : null, error.RetryAfter);
+        Assert.Equal(attempts == 1 ? api.Clock.GetUtcNow().AddMinutes(30) : null, error.RetryAt);
     }
 
     [Fact]

@@ -13,7 +13,7 @@ public sealed class TlsAlpnTests
     {
         await using var rig = new StandaloneRig();
         await using var pebble = await Pebble.StartAsync(type == ChallengeTypes.Http01 ? new() { HttpPort = rig.Port } : new() { TlsPort = rig.Port });
-        using var client = new AcmeClient(new() { DirectoryUrl = new(pebble.DirectoryUrl), Handler = new LoopbackOnlyHandler(pebble.CaBundlePem) });
+        using var client = new AcmeClient(new() { DirectoryUrl = new(pebble.DirectoryUrl), HttpHandler = new LoopbackOnlyHandler(pebble.CaBundlePem) });
         using var accountKey = PrivateKey.Generate(KeyType.EcP256);
         using var key = PrivateKey.Generate(KeyType.EcP256);
         var account = await client.CreateAccountAsync(accountKey, new() { AgreeToTerms = true });

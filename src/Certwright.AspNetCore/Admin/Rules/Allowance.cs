@@ -27,7 +27,7 @@ internal static class Allowance
         }
         catch (PacedException e)
         {
-            throw Refusal.TooMany($"The limit is {e.Limit.Amount} {e.Limit.What}.", e.RetryAfter!.Value - call.Engine.Time.GetUtcNow());
+            throw Refusal.TooMany($"The limit is {e.Limit.Amount} {e.Limit.What}.", e.RetryAt!.Value - call.Engine.Time.GetUtcNow());
         }
     }
 }
