@@ -36,8 +36,7 @@ if (!named.TrueForAll(cases.ContainsKey))
 await using var bench = new Bench(quick: args.Contains("--quick"));
 foreach (var name in named.Count > 0 ? named : [.. cases.Keys.Where(name => name != "soak")])
 {
-    bench.Report.Begin(name);
-    await cases[name](bench);
+    await bench.Report.RunAsync(name, () => cases[name](bench));
 }
 
 return bench.Report.End();

@@ -4,6 +4,7 @@ namespace Certwright.Benchmarks.Cases;
 internal static class HandshakeCase
 {
     private const string Unit = "ms of CPU a handshake";
+    private const int Rounds = 21;
 
     public static async Task RunAsync(Bench bench)
     {
@@ -16,12 +17,17 @@ internal static class HandshakeCase
         (string Name, TlsServer Server)[] servers = [("Certwright", ours), ("bare Kestrel", bare), ("Caddy", caddy)];
 
         await MeasureAsync("first visits", 1, sites, Leaves.Name);
-        var even = await MeasureAsync("even", bench.Rounds(3), visits, _ => Any());
+
+        // The runtime optimizes a method after thousands of calls, and this gives it time to finish.
+        await Task.WhenAll(servers.Select(server => server.Server.VisitAsync(visits, _ => Any())));
+
+        // Many short rounds, since a shared machine's speed drifts by more than the margins here.
+        var even = await MeasureAsync("even", bench.Rounds(Rounds), visits / 6, _ => Any());
         bench.Report.AtMost("handshake CPU, even visits / bare Kestrel", even[0] / even[1], 1.05);
 
         // The servers are given time to learn which names are busy.
         await Task.WhenAll(servers.Select(server => server.Server.VisitAsync(2 * visits, Skewed)));
-        var skewed = await MeasureAsync("skewed", bench.Rounds(5), visits, Skewed);
+        var skewed = await MeasureAsync("skewed", bench.Rounds(Rounds), visits / 4, Skewed);
         bench.Report.AtMost("handshake CPU, skewed visits / Caddy", skewed[0] / skewed[2], 1.25);
 
         var resumed = await Timing.InTurnAsync(1, "% of busy names resume", [.. servers.Select(server => (server.Name, (Func<Task<double>>)(() => ResumeAsync(server.Server))))]);

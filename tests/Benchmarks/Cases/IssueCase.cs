@@ -32,11 +32,10 @@ internal static class IssueCase
         (string, Func<Task<double>>) Contender(string name, Func<Pebble, string, Task<double>> issue)
         {
             requests[name] = [];
-            return (name, MeasureAsync);
+            return (name, () => DirectPebble.MeasureAsync(MeasureAsync));
 
-            async Task<double> MeasureAsync()
+            async Task<double> MeasureAsync(Pebble ca)
             {
-                await using var ca = await Pebble.StartAsync();
                 using var folder = new TempFolder();
                 var seconds = await issue(ca, folder.Path);
                 Timing.Require(ca.IssuedCount, sites, $"certificates issued to {name}");

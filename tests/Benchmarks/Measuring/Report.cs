@@ -19,7 +19,18 @@ internal sealed class Report
         return median;
     }
 
-    public void Begin(string name) => Console.WriteLine($"\n== {name} (at {_clock.Elapsed.TotalSeconds:0} s)");
+    /// <summary>Runs a case, and tells how much time the host of a virtual machine took away meanwhile, which blurs every figure.</summary>
+    public async Task RunAsync(string name, Func<Task> measure)
+    {
+        Begin(name);
+        var before = Ticks();
+        await measure();
+        var spent = Ticks().Zip(before, (now, then) => now - then).ToList();
+        Note($"({100.0 * spent[^1] / spent.Sum():0}% of the processors' time was stolen)");
+
+        // The eighth number is the stolen time.
+        static long[] Ticks() => [.. File.ReadLines("/proc/stat").First().Split(' ', StringSplitOptions.RemoveEmptyEntries)[1..9].Select(long.Parse)];
+    }
 
     public void AtMost(string what, double value, double limit) => Add(value <= limit, $"{what}: {Show(value)}, at most {limit}");
 
@@ -44,6 +55,8 @@ internal sealed class Report
     }
 
     private static string Show(double value) => value >= 100 ? $"{value:0}" : value >= 1 ? $"{value:0.##}" : $"{value:0.###}";
+
+    private void Begin(string name) => Console.WriteLine($"\n== {name} (at {_clock.Elapsed.TotalSeconds:0} s)");
 
     private void Add(bool met, string text)
     {

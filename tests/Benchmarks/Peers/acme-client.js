@@ -4,10 +4,11 @@ const acme = require('acme-client');
 const fs = require('node:fs');
 const http = require('node:http');
 const https = require('node:https');
+const tls = require('node:tls');
 
 const [directoryUrl, caBundle, port, sites, folder, concurrency, backoffMin] = process.argv.slice(2);
 const proofs = new Map();
-acme.axios.defaults.httpsAgent = new https.Agent({ ca: fs.readFileSync(caBundle), keepAlive: true });
+acme.axios.defaults.httpsAgent = new https.Agent({ secureContext: tls.createSecureContext({ ca: fs.readFileSync(caBundle), ecdhCurve: 'X25519' }), keepAlive: true });
 acme.axios.defaults.proxy = false;
 
 async function issue(client, name) {
