@@ -27,7 +27,9 @@ internal static class HandshakeCase
 
         // The servers are given time to learn which names are busy.
         await Task.WhenAll(servers.Select(server => server.Server.VisitAsync(2 * visits, Skewed)));
-        var skewed = await MeasureAsync("skewed", bench.Rounds(Rounds), visits / 4, Skewed);
+
+        // One name is the least that a handshake can cost on this runtime.
+        var skewed = await MeasureAsync("skewed", bench.Rounds(Rounds), visits / 4, Skewed, ("bare Kestrel, one name", () => bare.VisitAsync(visits / 4, _ => Leaves.Name(0))));
         bench.Report.AtMost("handshake CPU, skewed visits / Caddy", skewed[0] / skewed[2], 1.25);
 
         var resumed = await Timing.InTurnAsync(1, "% of busy names resume", [.. servers.Select(server => (server.Name, (Func<Task<double>>)(() => ResumeAsync(server.Server))))]);
@@ -41,8 +43,8 @@ internal static class HandshakeCase
 
         string Skewed(int visit) => visit % 10 == 0 ? Any() : Busy(Random.Shared.Next(busy));
 
-        Task<double[]> MeasureAsync(string pattern, int rounds, int count, Func<int, string> name) =>
-            Timing.InTurnAsync(rounds, Unit, [.. servers.Select(server => ($"{server.Name}, {pattern}", (Func<Task<double>>)(() => server.Server.VisitAsync(count, name))))]);
+        Task<double[]> MeasureAsync(string pattern, int rounds, int count, Func<int, string> name, params (string, Func<Task<double>>)[] others) =>
+            Timing.InTurnAsync(rounds, Unit, [.. servers.Select(server => ($"{server.Name}, {pattern}", (Func<Task<double>>)(() => server.Server.VisitAsync(count, name)))), .. others]);
 
         async Task<double> ResumeAsync(TlsServer server)
         {
