@@ -29,13 +29,22 @@ internal sealed class ConfigCommand : CliCommand
         session.RequireConfig();
         var engine = session.Engine.Parts;
         var (config, redactor) = (await engine.Config.ReadAsync(cancellationToken), new Redactor(engine));
+        var problems = new List<ConfigProblem>(config.Problems);
         Terminal.Write(
             session.Get(subject) is { } name ? Describe(await session.RequireSiteAsync(name, cancellationToken))
             : session.Get(servername) is { } asked ? Describe(await engine.Sites.GetAsync(asked, cancellationToken) ?? throw new UsageException($"No site serves {asked}."))
             : (await engine.Sites.FindAsync(new() { Tenant = session.Get(tenant) }, cancellationToken).ToListAsync(cancellationToken)).ToJson(Describe));
-        return ExitCode.Done;
 
-        JsonNode Describe(Site site) => SiteJson.Of(site with { Settings = new DefaultsChange(site.Settings).ApplyTo(Inherited(config.PlanFor(site))) }, redactor);
+        // A wrong setting is left out of what is shown, which must not pass for its default.
+        problems.Distinct().ToList().ForEach(problem => session.Terminal.Error(problem.ToString()));
+        return problems.Count > 0 ? ExitCode.BadInput : ExitCode.Done;
+
+        JsonNode Describe(Site site)
+        {
+            var plan = config.PlanFor(site);
+            problems.AddRange(plan.Problems);
+            return SiteJson.Of(site with { Settings = new DefaultsChange(site.Settings).ApplyTo(Inherited(plan)) }, redactor);
+        }
     }
 
     // Not every default reaches a site: an account's credentials, for one, belong to their CA.

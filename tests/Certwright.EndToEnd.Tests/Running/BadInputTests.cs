@@ -5,7 +5,8 @@ public sealed class BadInputTests
     [Theory]
     [InlineData("renw", "Did you mean \"renew\"?")]
     [InlineData("plugin", "Name a command: list, add, remove, test.")]
-    [InlineData("add", "--subject")]
+    [InlineData("add b.localhost", "A site's name follows --subject")]
+    [InlineData("export --subject www.a.localhost", "It is a name of the site a.localhost")]
     [InlineData("add --subject ../a", "--subject: ")]
     [InlineData("add --subject b.localhost --renew-offset soon", "$.renewOffset")]
     [InlineData("add --subject b.localhost --store-base-pth hunter2", "Did you mean --store-base-path?")]
@@ -18,7 +19,7 @@ public sealed class BadInputTests
     [InlineData("export --subject a.localhost --format der", "fullchain, cert, chain, key, bundle, pfx")]
     public async Task A_wrong_command_line_exits_with_2_says_why_in_json_and_changes_nothing(string line, string cause)
     {
-        using var cli = Cli.WithLocalCa("a.localhost");
+        using var cli = Cli.WithLocalCa(new { subject = "a.localhost", altnames = "a.localhost,www.a.localhost" });
         var before = File.ReadAllText(cli.ConfigFile);
 
         var result = await cli.RunAsync([.. line.Split(' '), "--json"]);
@@ -28,6 +29,18 @@ public sealed class BadInputTests
         Assert.NotEmpty((string)JsonNode.Parse(result.Output)["error"]);
         Assert.DoesNotContain("hunter2", result.Output + result.Error);
         Assert.Equal(before, File.ReadAllText(cli.ConfigFile));
+    }
+
+    [Fact]
+    public async Task Config_does_not_pass_a_wrong_setting_off_as_its_default()
+    {
+        using var cli = Cli.WithLocalCa("a.localhost");
+        cli.SetDefault("renewOffset", "soon");
+
+        var result = await cli.RunAsync("config", "--all");
+
+        Assert.Equal(2, result.ExitCode);
+        Assert.Contains("$.defaults.renewOffset", result.Error);
     }
 
     [Fact]
