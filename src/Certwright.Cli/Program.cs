@@ -1,3 +1,5 @@
 using Certwright.Cli;
+using Certwright.Cli.Serving;
 
+NativeHeap.LimitArenas();
 return await Runner.RunAsync(Commands.Create(), args);

@@ -8,8 +8,13 @@ internal static class FleetCase
         foreach (var backend in Enum.GetValues<Backend>())
         {
             await CompareAsync("import sites", async sites => await (await bench.Fleets.EmptyAsync(backend)).ImportAsync(sites));
-            await CompareAsync("list", async sites => await (await bench.Fleets.GetAsync(backend, sites)).TimeAsync(["list"], "status", "valid", sites));
+
+            // A fleet may or may not be in the page cache, so both are read once before they are compared.
+            await Timing.InTurnAsync(1, "s", [.. new[] { bench.Small, bench.Large }.Select(sites => ($"first list on {backend}, {sites:N0} sites", (Func<Task<double>>)(() => ListAsync(sites))))]);
+            await CompareAsync("list", ListAsync);
             await CompareAsync("renew", async sites => await (await bench.Fleets.GetAsync(backend, sites)).TimeAsync(["renew"], "outcome", "unchanged", sites));
+
+            async Task<double> ListAsync(int sites) => await (await bench.Fleets.GetAsync(backend, sites)).TimeAsync(["list"], "status", "valid", sites);
 
             async Task CompareAsync(string what, Func<int, Task<double>> seconds)
             {
