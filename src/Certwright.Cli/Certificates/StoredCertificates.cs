@@ -11,7 +11,7 @@ internal static class StoredCertificates
         var plan = (await engine.Config.GetAsync(cancellationToken)).PlanFor(site ?? new(subject));
         plan.ThrowIfProblems();
         return await engine.Shelf.LoadAsync(plan, cancellationToken) ?? throw (site is null
-            ? UsageException.UnknownSite(subject)
+            ? await session.UnknownSiteAsync(subject, cancellationToken)
             : new CertwrightException($"{subject} has no certificate yet.") { Remedy = "Run `certwright renew`." });
     }
 }

@@ -51,12 +51,10 @@ internal sealed class Session(ParseResult parsed, CommonFlags common, Terminal t
     }
 
     public async Task<Site> RequireSiteAsync(DomainName subject, CancellationToken cancellationToken) =>
-        await Engine.Parts.Sites.GetAsync(subject, cancellationToken) switch
-        {
-            null => throw UsageException.UnknownSite(subject),
-            var site when site.Subject != subject => throw UsageException.UnknownSite(subject, site.Subject),
-            var site => site,
-        };
+        await Engine.Parts.Sites.GetBySubjectAsync(subject, cancellationToken) ?? throw await UnknownSiteAsync(subject, cancellationToken);
+
+    public async Task<UsageException> UnknownSiteAsync(DomainName subject, CancellationToken cancellationToken) =>
+        UsageException.UnknownSite(subject, (await Engine.Parts.Sites.GetAsync(subject, cancellationToken))?.Subject);
 
     /// <summary>What happened and what to do, without the secrets that the engine has seen.</summary>
     public SiteError Explain(Exception e) => Failure.Of(e, engine?.Parts.References ?? new(new() { ConfigDirectory = Environment.CurrentDirectory })).Error;

@@ -11,7 +11,7 @@ internal sealed class RemoveCommand : CliCommand
     {
         session.RequireConfig();
         var name = session.Get(subject)!;
-        var site = await session.Engine.Sites.RemoveAsync(name.Value, cancellationToken) ?? throw UsageException.UnknownSite(name);
+        var site = await session.Engine.Sites.RemoveAsync(name.Value, cancellationToken) ?? throw await session.UnknownSiteAsync(name, cancellationToken);
         SiteJson.Report(session, site, $"Removed {name}. Its certificate stays valid and in the store; `certwright revoke` revokes it.");
         return ExitCode.Done;
     }
