@@ -3,7 +3,8 @@ namespace Certwright.Dns;
 /// <summary>A value that is fetched once for all callers, and again when it has run out. The cloud providers compile this file in.</summary>
 /// <param name="time">The clock.</param>
 /// <param name="fetch">Gives a new value, and how long it may be used.</param>
-internal sealed class Expiring<T>(TimeProvider time, Func<CancellationToken, Task<(T Value, TimeSpan Life)>> fetch) : IDisposable
+internal sealed class Expiring<T>(TimeProvider time, Func<CancellationToken, Task<(T Value, TimeSpan Life)>> fetch)
+    : IDisposable
     where T : class
 {
     private readonly SemaphoreSlim _gate = new(1);

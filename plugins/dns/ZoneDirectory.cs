@@ -5,13 +5,18 @@ namespace Certwright.Dns;
 /// <param name="option">The option that picks one zone.</param>
 /// <param name="time">The clock.</param>
 /// <param name="list">Lists the public zones.</param>
-internal sealed class ZoneDirectory(string provider, string option, TimeProvider time, Func<CancellationToken, Task<IReadOnlyList<(string Name, string Id)>>> list)
-    : IDisposable
+internal sealed class ZoneDirectory(
+    string provider,
+    string option,
+    TimeProvider time,
+    Func<CancellationToken, Task<IReadOnlyList<(string Name, string Id)>>> list
+) : IDisposable
 {
     private static readonly TimeSpan Life = TimeSpan.FromMinutes(1);
 
-    private readonly Expiring<ILookup<string, string>> _zones = new(
-        time, async token => ((await list(token).ConfigureAwait(false)).ToLookup(zone => zone.Name, zone => zone.Id), Life));
+    private readonly Expiring<ILookup<string, string>> _zones = new(time, async token =>
+        ((await list(token).ConfigureAwait(false)).ToLookup(zone => zone.Name, zone => zone.Id), Life)
+    );
 
     public async Task<IReadOnlyList<string>> GetNamesAsync(CancellationToken cancellationToken) =>
         [.. (await _zones.GetAsync(cancellationToken).ConfigureAwait(false)).Select(zone => zone.Key)];
@@ -29,8 +34,16 @@ internal sealed class ZoneDirectory(string provider, string option, TimeProvider
         return zones[zone].ToArray() switch
         {
             [var id] => id,
-            [] => throw new CertwrightException($"{provider} shows this credential no public zone {zone}.") { Remedy = $"Check the account, the credential's scope and the {option} option." },
-            var ids => throw new CertwrightException($"{provider} has {ids.Length} public zones named {zone}: {string.Join(", ", ids)}.") { Remedy = $"Pick the one in use with the {option} option." },
+            [] => throw new CertwrightException($"{provider} shows this credential no public zone {zone}.")
+            {
+                Remedy = $"Check the account, the credential's scope and the {option} option.",
+            },
+            var ids => throw new CertwrightException(
+                $"{provider} has {ids.Length} public zones named {zone}: {string.Join(", ", ids)}."
+            )
+            {
+                Remedy = $"Pick the one in use with the {option} option.",
+            },
         };
     }
 

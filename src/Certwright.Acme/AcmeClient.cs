@@ -17,28 +17,46 @@ public sealed class AcmeClient : IDisposable
         ArgumentOutOfRangeException.ThrowIfLessThanOrEqual(options.RequestTimeout, TimeSpan.Zero);
         if (!HttpChannel.IsSecure(options.DirectoryUrl))
         {
-            throw new ArgumentException($"The directory {options.DirectoryUrl} must be an https URL; plain http is only for localhost.", nameof(options));
+            throw new ArgumentException(
+                $"The directory {options.DirectoryUrl} must be an https URL; plain http is only for localhost.",
+                nameof(options)
+            );
         }
 
         _connection = new(options);
     }
 
     /// <summary>The CA's directory. It is fetched once a day, however many ask; a failure is not remembered.</summary>
-    public Task<AcmeDirectory> GetDirectoryAsync(CancellationToken cancellationToken = default) => _connection.GetDirectoryAsync(cancellationToken);
+    public Task<AcmeDirectory> GetDirectoryAsync(CancellationToken cancellationToken = default) =>
+        _connection.GetDirectoryAsync(cancellationToken);
 
     /// <summary>Registers the key, or gives the account that it already has. Save the key first.</summary>
     /// <exception cref="AcmeException">Among other causes, the CA has terms that the request does not agree to; see <see cref="AcmeException.TermsOfService"/>.</exception>
-    public async Task<AcmeAccount> CreateAccountAsync(PrivateKey key, NewAccountRequest request, CancellationToken cancellationToken = default)
+    public async Task<AcmeAccount> CreateAccountAsync(
+        PrivateKey key,
+        NewAccountRequest request,
+        CancellationToken cancellationToken = default
+    )
     {
         ArgumentNullException.ThrowIfNull(key);
         ArgumentNullException.ThrowIfNull(request);
         var directory = await GetDirectoryAsync(cancellationToken).ConfigureAwait(false);
         if (directory.TermsOfService is { } terms && !request.AgreeToTerms)
         {
-            throw new AcmeException($"The CA needs agreement to its terms of service: {terms.AbsoluteUri}") { TermsOfService = terms };
+            throw new AcmeException($"The CA needs agreement to its terms of service: {terms.AbsoluteUri}")
+            {
+                TermsOfService = terms,
+            };
         }
 
-        var response = await _connection.SendAsync(key, null, new(directory.NewAccount, request.ToPayload(key, directory.NewAccount)), cancellationToken).ConfigureAwait(false);
+        var response = await _connection
+            .SendAsync(
+                key,
+                null,
+                new(directory.NewAccount, request.ToPayload(key, directory.NewAccount)),
+                cancellationToken
+            )
+            .ConfigureAwait(false);
         return Open(key, response);
     }
 
@@ -74,7 +92,11 @@ public sealed class AcmeClient : IDisposable
     /// <summary>Revokes a certificate with its own key, which needs no account.</summary>
     /// <exception cref="ArgumentException">The key is not the certificate's.</exception>
     public async Task RevokeAsync(
-        X509Certificate2 certificate, PrivateKey certificateKey, RevocationReason reason = RevocationReason.Unspecified, CancellationToken cancellationToken = default)
+        X509Certificate2 certificate,
+        PrivateKey certificateKey,
+        RevocationReason reason = RevocationReason.Unspecified,
+        CancellationToken cancellationToken = default
+    )
     {
         ArgumentNullException.ThrowIfNull(certificateKey);
         if (!certificateKey.Matches(certificate))
@@ -83,18 +105,30 @@ public sealed class AcmeClient : IDisposable
         }
 
         var directory = await GetDirectoryAsync(cancellationToken).ConfigureAwait(false);
-        await _connection.SendAsync(certificateKey, null, Revocation.Request(directory, certificate, reason), cancellationToken).ConfigureAwait(false);
+        await _connection
+            .SendAsync(certificateKey, null, Revocation.Request(directory, certificate, reason), cancellationToken)
+            .ConfigureAwait(false);
     }
 
     /// <summary>When the CA would like a certificate renewed; null when it offers no such advice, does not know the certificate, or gives no proper window.</summary>
     /// <param name="certificateId">From <see cref="RenewalInfo.IdOf"/>.</param>
     /// <param name="cancellationToken">Stops the request.</param>
-    public async Task<RenewalInfo?> GetRenewalInfoAsync(string certificateId, CancellationToken cancellationToken = default)
+    public async Task<RenewalInfo?> GetRenewalInfoAsync(
+        string certificateId,
+        CancellationToken cancellationToken = default
+    )
     {
         ArgumentNullException.ThrowIfNull(certificateId);
-        if (certificateId.Split('.') is not [var keyId, var serial] || !Jws.IsBase64Url(keyId) || !Jws.IsBase64Url(serial))
+        if (
+            certificateId.Split('.') is not [var keyId, var serial]
+            || !Jws.IsBase64Url(keyId)
+            || !Jws.IsBase64Url(serial)
+        )
         {
-            throw new ArgumentException("A certificate id is two base64url values joined by a dot.", nameof(certificateId));
+            throw new ArgumentException(
+                "A certificate id is two base64url values joined by a dot.",
+                nameof(certificateId)
+            );
         }
 
         if ((await GetDirectoryAsync(cancellationToken).ConfigureAwait(false)).RenewalInfo is not { } root)
@@ -105,7 +139,9 @@ public sealed class AcmeClient : IDisposable
         try
         {
             var url = new Uri($"{root.GetLeftPart(UriPartial.Path).TrimEnd('/')}/{certificateId}{root.Query}");
-            var response = await _connection.SendPlainAsync(HttpMethod.Get, url, cancellationToken).ConfigureAwait(false);
+            var response = await _connection
+                .SendPlainAsync(HttpMethod.Get, url, cancellationToken)
+                .ConfigureAwait(false);
             return response.Read(json => RenewalInfo.Read(json, response.RetryAfter));
         }
         catch (AcmeException e) when (e.StatusCode == 404)
@@ -123,7 +159,14 @@ public sealed class AcmeClient : IDisposable
         var directory = await GetDirectoryAsync(cancellationToken).ConfigureAwait(false);
         try
         {
-            return await _connection.SendAsync(key, null, new(directory.NewAccount, new JsonObject { ["onlyReturnExisting"] = true }), cancellationToken).ConfigureAwait(false);
+            return await _connection
+                .SendAsync(
+                    key,
+                    null,
+                    new(directory.NewAccount, new JsonObject { ["onlyReturnExisting"] = true }),
+                    cancellationToken
+                )
+                .ConfigureAwait(false);
         }
         catch (AcmeException e) when (e.Is("accountDoesNotExist"))
         {
@@ -136,7 +179,11 @@ public sealed class AcmeClient : IDisposable
         var url = response.Location ?? throw response.Unusable("it has no Location for the account");
         if (AcmeAccountInfo.Read(response, url).Status != AcmeStatus.Valid)
         {
-            var problem = new AcmeProblem { Type = AcmeProblem.Namespace + "unauthorized", Detail = $"The key's account, {url}, is deactivated or revoked." };
+            var problem = new AcmeProblem
+            {
+                Type = AcmeProblem.Namespace + "unauthorized",
+                Detail = $"The key's account, {url}, is deactivated or revoked.",
+            };
             throw new AcmeException($"{problem.Detail} Use a new key.") { Problem = problem };
         }
 

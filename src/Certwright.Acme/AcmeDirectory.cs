@@ -7,9 +7,12 @@ public sealed class AcmeDirectory
 {
     private AcmeDirectory(JsonElement json)
     {
-        NewNonce = json.Url("newNonce") ?? throw new JsonException(json.Url("new-reg") is null
-            ? "it has no 'newNonce', so it is not a directory; check the URL"
-            : "it is an ACME v1 directory, and v1 is retired; use the CA's v2 URL");
+        NewNonce = json.Url("newNonce")
+            ?? throw new JsonException(
+                json.Url("new-reg") is null
+                    ? "it has no 'newNonce', so it is not a directory; check the URL"
+                    : "it is an ACME v1 directory, and v1 is retired; use the CA's v2 URL"
+            );
         NewAccount = json.RequiredUrl("newAccount");
         NewOrder = json.RequiredUrl("newOrder");
         RevokeCertificate = json.Url("revokeCert");
@@ -22,7 +25,10 @@ public sealed class AcmeDirectory
         ExternalAccountRequired = meta.Flag("externalAccountRequired");
         CaaIdentities = meta.Texts("caaIdentities");
         Profiles = meta.Member("profiles") is { ValueKind: JsonValueKind.Object } profiles
-            ? profiles.EnumerateObject().DistinctBy(profile => profile.Name).ToDictionary(profile => profile.Name, profile => profile.Value.AsText() ?? "")
+            ? profiles
+                .EnumerateObject()
+                .DistinctBy(profile => profile.Name)
+                .ToDictionary(profile => profile.Name, profile => profile.Value.AsText() ?? "")
             : [];
     }
 

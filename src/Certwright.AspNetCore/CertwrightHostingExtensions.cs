@@ -12,14 +12,19 @@ public static class CertwrightHostingExtensions
     /// Listens for HTTP and HTTPS where the config's <c>listen</c> says, by default on ports 80 and 443, in place of the host's URLs.
     /// It answers the CA's challenges, picks certificates by SNI, and redirects HTTP to HTTPS. Kestrel's HTTPS defaults still hold.
     /// </summary>
-    public static IWebHostBuilder UseCertwright(this IWebHostBuilder builder, Action<ServingOptions>? configure = null) =>
+    public static IWebHostBuilder UseCertwright(
+        this IWebHostBuilder builder,
+        Action<ServingOptions>? configure = null
+    ) =>
         builder.ConfigureServices(services =>
         {
             services.AddCertwright(options => options.HostAnswersChallenges = true);
             services.AddOptions<ServingOptions>().Configure(options => configure?.Invoke(options));
 
             // Last, so that the host's own Kestrel settings apply whichever line comes first.
-            services.AddOptions<KestrelServerOptions>().PostConfigure<Listeners>((kestrel, listeners) => listeners.ListenAsConfigured(kestrel));
+            services
+                .AddOptions<KestrelServerOptions>()
+                .PostConfigure<Listeners>((kestrel, listeners) => listeners.ListenAsConfigured(kestrel));
         });
 
     /// <summary>
@@ -30,7 +35,9 @@ public static class CertwrightHostingExtensions
     public static ListenOptions UseCertwright(this ListenOptions listenOptions)
     {
         var listeners = listenOptions.ApplicationServices.GetService<Listeners>()
-            ?? throw new InvalidOperationException("Call builder.Services.AddCertwright() before using Certwright on an endpoint.");
+            ?? throw new InvalidOperationException(
+                "Call builder.Services.AddCertwright() before using Certwright on an endpoint."
+            );
         listeners.Secure(listenOptions);
         return listenOptions;
     }

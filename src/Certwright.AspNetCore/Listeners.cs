@@ -33,11 +33,13 @@ internal sealed class Listeners(IServiceProvider services) : IHostedLifecycleSer
         Listen(kestrel, EndpointOf("http", listen.Http, Engine.Places.HttpEndpoint), endpoint =>
         {
             plain = endpoint;
-            endpoint.Use(next => connection =>
-            {
-                connection.Features.Set(Arrival.Plain);
-                return next(connection);
-            });
+            endpoint.Use(next =>
+                connection =>
+                {
+                    connection.Features.Set(Arrival.Plain);
+                    return next(connection);
+                }
+            );
         });
         Listen(kestrel, EndpointOf("https", listen.Https, Engine.Places.HttpsEndpoint), Secure);
     }
@@ -61,7 +63,10 @@ internal sealed class Listeners(IServiceProvider services) : IHostedLifecycleSer
     {
         if (InUse)
         {
-            Engine.Bindings = new(plain?.IPEndPoint ?? Best(HostsPlainEndpoints(), Engine.HttpEndpoint), Best([.. secure.Select(endpoint => endpoint.IPEndPoint).OfType<IPEndPoint>()], Engine.HttpsEndpoint));
+            Engine.Bindings = new(
+                plain?.IPEndPoint ?? Best(HostsPlainEndpoints(), Engine.HttpEndpoint),
+                Best([.. secure.Select(endpoint => endpoint.IPEndPoint).OfType<IPEndPoint>()], Engine.HttpsEndpoint)
+            );
             listening.TrySetResult();
         }
 
@@ -78,7 +83,8 @@ internal sealed class Listeners(IServiceProvider services) : IHostedLifecycleSer
 
     public Task StoppedAsync(CancellationToken cancellationToken) => Task.CompletedTask;
 
-    private static IPEndPoint? Best(List<IPEndPoint> bound, IPEndPoint expected) => bound.Find(endpoint => endpoint.Port == expected.Port) ?? bound.FirstOrDefault();
+    private static IPEndPoint? Best(List<IPEndPoint> bound, IPEndPoint expected) =>
+        bound.Find(endpoint => endpoint.Port == expected.Port) ?? bound.FirstOrDefault();
 
     public static void Listen(KestrelServerOptions kestrel, IPEndPoint endpoint, Action<ListenOptions> configure)
     {
@@ -95,15 +101,22 @@ internal sealed class Listeners(IServiceProvider services) : IHostedLifecycleSer
 
     // An address alone means the usual port; only a port written as 0 means any free one.
     private IPEndPoint EndpointOf(string key, IPEndPoint? configured, IPEndPoint usual) =>
-        configured is { Port: 0 } && Engine.Config.Latest.Root["listen"]?[key]?.ToString().Trim() is { } text
-        && text != "0" && !text.EndsWith(":0", StringComparison.Ordinal) && !text.EndsWith('}')
+        configured is { Port: 0 }
+        && Engine.Config.Latest.Root["listen"]?[key]?.ToString().Trim() is { } text
+        && text != "0"
+        && !text.EndsWith(":0", StringComparison.Ordinal)
+        && !text.EndsWith('}')
             ? new(configured.Address, usual.Port)
             : configured ?? usual;
 
     private List<IPEndPoint> HostsPlainEndpoints() =>
-    [
-        .. (services.GetRequiredService<IServer>().Features.Get<IServerAddressesFeature>()?.Addresses ?? []).Select(BindingAddress.Parse)
-            .Where(address => address is { Scheme: "http", IsUnixPipe: false, IsNamedPipe: false })
-            .Select(address => new IPEndPoint(IPAddress.TryParse(address.Host, out var ip) ? ip : IPAddress.Loopback, address.Port)),
-    ];
+        [
+            .. (services.GetRequiredService<IServer>().Features.Get<IServerAddressesFeature>()?.Addresses ?? [])
+                .Select(BindingAddress.Parse)
+                .Where(address => address is { Scheme: "http", IsUnixPipe: false, IsNamedPipe: false })
+                .Select(address => new IPEndPoint(
+                    IPAddress.TryParse(address.Host, out var ip) ? ip : IPAddress.Loopback,
+                    address.Port
+                )),
+        ];
 }

@@ -35,28 +35,38 @@ public sealed class CertwrightEngine : IAsyncDisposable, IDisposable
     /// </summary>
     /// <exception cref="CertwrightException">The site has no certificate, and could not get one.</exception>
     public async Task<SiteCertificate?> GetAsync(string servername, CancellationToken cancellationToken = default) =>
-        DomainName.TryParse(servername, out var name, out _) && await Parts.Sites.GetAsync(name, cancellationToken).ConfigureAwait(false) is { } site
+        DomainName.TryParse(servername, out var name, out _)
+        && await Parts.Sites.GetAsync(name, cancellationToken).ConfigureAwait(false) is { } site
             ? await new CertificateLookup(Parts).GetAsync(site, name, cancellationToken).ConfigureAwait(false)
             : null;
 
     /// <summary>Issues what is due, in parallel, and gives each site's result by subject. One site's failure is a result, not an exception.</summary>
     /// <exception cref="ConfigException">The defaults are wrong, so that no site can be done.</exception>
-    public Task<IReadOnlyList<RenewalResult>> RenewAsync(RenewalRequest? request = null, CancellationToken cancellationToken = default) =>
-        new RenewalBatch(Parts).RunAsync(request ?? new(), cancellationToken);
+    public Task<IReadOnlyList<RenewalResult>> RenewAsync(
+        RenewalRequest? request = null,
+        CancellationToken cancellationToken = default
+    ) => new RenewalBatch(Parts).RunAsync(request ?? new(), cancellationToken);
 
     /// <summary>Streams how each site stands; by default, all. It orders nothing.</summary>
-    public IAsyncEnumerable<SiteStatus> ListAsync(SiteQuery? query = null, CancellationToken cancellationToken = default) =>
-        new StatusReader(Parts).ListAsync(query ?? new(), cancellationToken);
+    public IAsyncEnumerable<SiteStatus> ListAsync(
+        SiteQuery? query = null,
+        CancellationToken cancellationToken = default
+    ) => new StatusReader(Parts).ListAsync(query ?? new(), cancellationToken);
 
     /// <summary>Revokes a site's certificate, and makes the site due, with a new key.</summary>
-    public Task RevokeAsync(string subject, RevocationReason reason = RevocationReason.Unspecified, CancellationToken cancellationToken = default)
+    public Task RevokeAsync(
+        string subject,
+        RevocationReason reason = RevocationReason.Unspecified,
+        CancellationToken cancellationToken = default
+    )
     {
         Parts.ThrowIfReadOnly();
         return new Revoker(Parts).RevokeAsync(DomainName.Parse(subject), reason, cancellationToken);
     }
 
     /// <summary>Gives everything that is wrong in the config as it is saved now: in the defaults, the sites and the plugins' options.</summary>
-    public Task<IReadOnlyList<ConfigProblem>> ValidateAsync(CancellationToken cancellationToken = default) => Parts.Validator.FindAllAsync(cancellationToken);
+    public Task<IReadOnlyList<ConfigProblem>> ValidateAsync(CancellationToken cancellationToken = default) =>
+        Parts.Validator.FindAllAsync(cancellationToken);
 
     /// <summary>Cancels the orders under way, removes their proofs, lets the hooks finish, and disposes the plugins.</summary>
     public ValueTask DisposeAsync() => Parts.DisposeAsync();

@@ -52,7 +52,11 @@ public sealed class CertwrightOptions
         where TPlugin : class
     {
         var descriptors = PluginDescriptor.Of(typeof(TPlugin), "code").ToList();
-        RegisteredPlugins.AddRange(descriptors.Count > 0 ? descriptors : throw new ArgumentException($"{typeof(TPlugin)} needs a [Plugin] attribute."));
+        RegisteredPlugins.AddRange(
+            descriptors.Count > 0
+                ? descriptors
+                : throw new ArgumentException($"{typeof(TPlugin)} needs a [Plugin] attribute.")
+        );
     }
 
     /// <summary>Registers an object as a module without options. The engine does not dispose it.</summary>

@@ -26,7 +26,14 @@ internal sealed record HostBindings(IPEndPoint? Http, IPEndPoint? Https);
 internal sealed class EngineParts : IAsyncDisposable
 {
     private readonly CancellationTokenSource stopping = new();
-    private readonly Lazy<HttpMessageHandler> ownHandler = new(() => new SocketsHttpHandler { AllowAutoRedirect = false, UseCookies = false, PooledConnectionLifetime = TimeSpan.FromMinutes(5) });
+    private readonly Lazy<HttpMessageHandler> ownHandler = new(() =>
+        new SocketsHttpHandler
+        {
+            AllowAutoRedirect = false,
+            UseCookies = false,
+            PooledConnectionLifetime = TimeSpan.FromMinutes(5),
+        }
+    );
     private int disposed;
 
     public EngineParts(CertwrightOptions options, IServiceProvider? services)
@@ -39,7 +46,11 @@ internal sealed class EngineParts : IAsyncDisposable
         References = new(Places);
         Events = new(References, Time, Logs.CreateLogger("Certwright"));
         Board = new(this);
-        Plugins = new(new PluginCatalog(options, Places), new PluginServices(Context, Time, Logs, CreateHttpClient, Board, services), References);
+        Plugins = new(
+            new PluginCatalog(options, Places),
+            new PluginServices(Context, Time, Logs, CreateHttpClient, Board, services),
+            References
+        );
         Config = new(this);
         Validator = new(this);
         Sites = new(this);
@@ -126,7 +137,10 @@ internal sealed class EngineParts : IAsyncDisposable
     {
         if (Options.ReadOnly)
         {
-            throw new CertwrightException("This engine is read-only, and never orders.") { Remedy = "Do this on a node that is not." };
+            throw new CertwrightException("This engine is read-only, and never orders.")
+            {
+                Remedy = "Do this on a node that is not.",
+            };
         }
     }
 
@@ -174,5 +188,11 @@ internal sealed class EngineParts : IAsyncDisposable
         Config.Dispose();
     }
 
-    private PluginContext Context() => Places with { HttpEndpoint = HttpEndpoint, HttpsEndpoint = HttpsEndpoint, HostAnswersChallenges = Options.HostAnswersChallenges };
+    private PluginContext Context() =>
+        Places with
+        {
+            HttpEndpoint = HttpEndpoint,
+            HttpsEndpoint = HttpsEndpoint,
+            HostAnswersChallenges = Options.HostAnswersChallenges,
+        };
 }

@@ -13,18 +13,23 @@ namespace Certwright.Gateway;
 internal static class GatewayExtensions
 {
     /// <summary>Call it after <c>AddCertwright()</c>, whose service loads the config.</summary>
-    public static IServiceCollection AddGateway(this IServiceCollection services) => services
-        .AddSingleton<Backends>()
-        .AddSingleton<Relay>()
-        .AddSingleton<LiveRoutes>()
-        .AddHostedService(provider => provider.GetRequiredService<LiveRoutes>())
-        .AddSingleton<IConnectionTaker, Passthrough>()
-        .AddSingleton<Forwarder>()
-        .Configure<KestrelServerOptions>(kestrel => kestrel.RequestHeaderEncodingSelector = kestrel.ResponseHeaderEncodingSelector = EncodingOf);
+    public static IServiceCollection AddGateway(this IServiceCollection services) =>
+        services
+            .AddSingleton<Backends>()
+            .AddSingleton<Relay>()
+            .AddSingleton<LiveRoutes>()
+            .AddHostedService(provider => provider.GetRequiredService<LiveRoutes>())
+            .AddSingleton<IConnectionTaker, Passthrough>()
+            .AddSingleton<Forwarder>()
+            .Configure<KestrelServerOptions>(kestrel =>
+                kestrel.RequestHeaderEncodingSelector = kestrel.ResponseHeaderEncodingSelector = EncodingOf
+            );
 
     /// <summary>Requests that no route takes go on down the pipeline.</summary>
     public static IApplicationBuilder UseGateway(this IApplicationBuilder app) =>
-        app.Use(next => new RouteMiddleware(next, app.ApplicationServices.GetRequiredService<LiveRoutes>()).InvokeAsync);
+        app.Use(next =>
+            new RouteMiddleware(next, app.ApplicationServices.GetRequiredService<LiveRoutes>()).InvokeAsync
+        );
 
     // HTTP/2's :path is a header too, and stays UTF-8.
     private static Encoding? EncodingOf(string header) => header.StartsWith(':') ? null : ProxyRoute.HeaderEncoding;

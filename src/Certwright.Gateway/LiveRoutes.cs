@@ -9,7 +9,9 @@ using Microsoft.Extensions.Logging;
 namespace Certwright.Gateway;
 
 /// <summary>The routes in force. An edit applies whole or not at all.</summary>
-internal sealed partial class LiveRoutes(CertwrightEngine engine, Relay relay, Backends backends) : IHostedService, IDisposable
+internal sealed partial class LiveRoutes(CertwrightEngine engine, Relay relay, Backends backends)
+    : IHostedService,
+        IDisposable
 {
     private readonly EngineParts parts = engine.Parts;
     private readonly ILogger logger = engine.Parts.Logs.CreateLogger("Certwright.Gateway");
@@ -63,7 +65,10 @@ internal sealed partial class LiveRoutes(CertwrightEngine engine, Relay relay, B
             }
             catch (CertwrightException e)
             {
-                parts.Events.Warn(null, $"The routes were not reloaded, and the last good ones stay in force.\n{e.Message} {e.Remedy}".TrimEnd());
+                parts.Events.Warn(
+                    null,
+                    $"The routes were not reloaded, and the last good ones stay in force.\n{e.Message} {e.Remedy}".TrimEnd()
+                );
             }
         }
     }

@@ -11,7 +11,9 @@ public sealed class LocalCaServer : IAsyncDisposable
     private LocalCaServer(CaHost host)
     {
         _host = host;
-        DirectoryUrl = new Uri($"https://{new IPEndPoint(Addresses.Reachable(host.Endpoint.Address), host.Endpoint.Port)}/directory");
+        DirectoryUrl = new Uri(
+            $"https://{new IPEndPoint(Addresses.Reachable(host.Endpoint.Address), host.Endpoint.Port)}/directory"
+        );
     }
 
     /// <summary>The URL to give an ACME client.</summary>
@@ -24,10 +26,15 @@ public sealed class LocalCaServer : IAsyncDisposable
     /// <param name="options">How to listen and validate.</param>
     /// <param name="cancellationToken">Gives up starting.</param>
     /// <exception cref="CertwrightException">An option is wrong, the address is in use, or the data cannot be opened.</exception>
-    public static async Task<LocalCaServer> StartAsync(LocalCaOptions options, CancellationToken cancellationToken = default)
+    public static async Task<LocalCaServer> StartAsync(
+        LocalCaOptions options,
+        CancellationToken cancellationToken = default
+    )
     {
         ArgumentNullException.ThrowIfNull(options);
-        return new LocalCaServer(await CaHost.StartAsync(CaSettings.From(options), cancellationToken).ConfigureAwait(false));
+        return new LocalCaServer(
+            await CaHost.StartAsync(CaSettings.From(options), cancellationToken).ConfigureAwait(false)
+        );
     }
 
     /// <summary>Stops the CA. Its data stays.</summary>

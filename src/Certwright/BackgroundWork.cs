@@ -14,7 +14,11 @@ internal sealed class BackgroundWork(CertwrightEngine engine, IHostApplicationLi
         try
         {
             // A wrong module is only told: the sites that do not use it, and the certificates that there are, can still be served.
-            foreach (var problem in parts.Validator.OfDefaults(await parts.Config.GetAsync(cancellationToken).ConfigureAwait(false)))
+            foreach (
+                var problem in parts.Validator.OfDefaults(
+                    await parts.Config.GetAsync(cancellationToken).ConfigureAwait(false)
+                )
+            )
             {
                 parts.Events.Warn(null, problem.ToString());
             }
@@ -30,21 +34,28 @@ internal sealed class BackgroundWork(CertwrightEngine engine, IHostApplicationLi
 
     public override async Task StopAsync(CancellationToken cancellationToken)
     {
-        await Task.WhenAll(base.StopAsync(cancellationToken), parts.StopAsync()).WaitAsync(cancellationToken).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        await Task.WhenAll(base.StopAsync(cancellationToken), parts.StopAsync())
+            .WaitAsync(cancellationToken)
+            .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         await parts.Hooks.DrainAsync(cancellationToken).ConfigureAwait(false);
     }
 
     protected override async Task ExecuteAsync(CancellationToken stoppingToken)
     {
         // The CA comes to look as soon as there is an order, so nothing is ordered before the host listens.
-        using (var started = CancellationTokenSource.CreateLinkedTokenSource(lifetime.ApplicationStarted, stoppingToken))
+        using (
+            var started = CancellationTokenSource.CreateLinkedTokenSource(lifetime.ApplicationStarted, stoppingToken)
+        )
         {
-            await Task.Delay(Timeout.Infinite, started.Token).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing | ConfigureAwaitOptions.ForceYielding);
+            await Task.Delay(Timeout.Infinite, started.Token)
+                .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing | ConfigureAwaitOptions.ForceYielding);
         }
 
         await Task.WhenAll(
-            new ChangeWatcher(parts).RunAsync(stoppingToken),
-            new Responders(parts).RunAsync(stoppingToken),
-            parts.Options.ReadOnly ? Task.CompletedTask : parts.Renewals.RunAsync(stoppingToken)).ConfigureAwait(false);
+                new ChangeWatcher(parts).RunAsync(stoppingToken),
+                new Responders(parts).RunAsync(stoppingToken),
+                parts.Options.ReadOnly ? Task.CompletedTask : parts.Renewals.RunAsync(stoppingToken)
+            )
+            .ConfigureAwait(false);
     }
 }

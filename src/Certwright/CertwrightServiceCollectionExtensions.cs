@@ -9,7 +9,10 @@ namespace Microsoft.Extensions.DependencyInjection;
 public static class CertwrightServiceCollectionExtensions
 {
     /// <summary>Registers a <see cref="CertwrightEngine"/>, a <see cref="CertificateSelector"/>, and the service that renews in the background once the host has started.</summary>
-    public static IServiceCollection AddCertwright(this IServiceCollection services, Action<CertwrightOptions>? configure = null)
+    public static IServiceCollection AddCertwright(
+        this IServiceCollection services,
+        Action<CertwrightOptions>? configure = null
+    )
     {
         services.AddOptions<CertwrightOptions>().Configure(options => configure?.Invoke(options));
         services.TryAddSingleton(provider =>
@@ -19,8 +22,11 @@ public static class CertwrightServiceCollectionExtensions
             DefaultPlugins.AddTo(options);
             return new CertwrightEngine(options, provider);
         });
-        services.TryAddSingleton(provider =>
-            new CertificateSelector(provider.GetRequiredService<CertwrightEngine>(), provider.GetRequiredService<IOptions<ServingOptions>>().Value, followsFeeds: true));
+        services.TryAddSingleton(provider => new CertificateSelector(
+            provider.GetRequiredService<CertwrightEngine>(),
+            provider.GetRequiredService<IOptions<ServingOptions>>().Value,
+            followsFeeds: true
+        ));
 
         // A Kestrel endpoint is set up after the container is sealed, so what it needs is registered here, and idles unless one asks.
         if (Type.GetType("Certwright.AspNetCore.WebServices, Certwright.AspNetCore") is { } web)

@@ -7,13 +7,25 @@ namespace Certwright;
 internal static class DefaultPlugins
 {
     private static readonly string[] Assemblies =
-        ["Certwright.Http.Standalone", "Certwright.Http.Webroot", "Certwright.Storage.Ask", "Certwright.Storage.FileSystem", "Certwright.Storage.Memory"];
+    [
+        "Certwright.Http.Standalone",
+        "Certwright.Http.Webroot",
+        "Certwright.Storage.Ask",
+        "Certwright.Storage.FileSystem",
+        "Certwright.Storage.Memory",
+    ];
 
     public static void AddTo(CertwrightOptions options)
     {
-        if (options.UseReferencedPlugins && !File.Exists(Path.Combine(AppContext.BaseDirectory, Assemblies[0] + ".dll")))
+        if (
+            options.UseReferencedPlugins && !File.Exists(Path.Combine(AppContext.BaseDirectory, Assemblies[0] + ".dll"))
+        )
         {
-            options.BuiltInPlugins.AddRange(Assemblies.SelectMany(name => Assembly.Load(name).GetTypes()).SelectMany(type => PluginDescriptor.Of(type, "referenced")));
+            options.BuiltInPlugins.AddRange(
+                Assemblies
+                    .SelectMany(name => Assembly.Load(name).GetTypes())
+                    .SelectMany(type => PluginDescriptor.Of(type, "referenced"))
+            );
         }
     }
 }

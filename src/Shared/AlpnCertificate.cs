@@ -50,7 +50,8 @@ internal static class AlpnCertificate
 
     /// <summary>Whether <paramref name="certificate"/> carries this key authorization.</summary>
     public static bool Proves(X509Certificate2 certificate, string keyAuthorization) =>
-        certificate.Extensions[AcmeIdentifier] is { Critical: true } extension && extension.RawData.AsSpan().SequenceEqual(Digest(keyAuthorization));
+        certificate.Extensions[AcmeIdentifier] is { Critical: true } extension
+        && extension.RawData.AsSpan().SequenceEqual(Digest(keyAuthorization));
 
     /// <summary>The SNI that the CA sends for <paramref name="name"/>. SNI cannot hold an address, so that is sent as its reverse name.</summary>
     public static string ServernameOf(DomainName name)
@@ -83,14 +84,17 @@ internal static class AlpnCertificate
         {
             var nibbles = name.Value[..^Ipv6Suffix.Length].Split('.');
             return nibbles.Length == 32 && nibbles.All(nibble => nibble.Length == 1)
-                ? AddressOrNull(string.Join(':', Enumerable.Reverse(nibbles).Chunk(4).Select(group => string.Concat(group))))
+                ? AddressOrNull(
+                    string.Join(':', Enumerable.Reverse(nibbles).Chunk(4).Select(group => string.Concat(group)))
+                )
                 : null;
         }
 
         return name;
     }
 
-    private static DomainName? AddressOrNull(string text) => DomainName.TryParse(text, out var name, out _) && name.IsIpAddress ? name : null;
+    private static DomainName? AddressOrNull(string text) =>
+        DomainName.TryParse(text, out var name, out _) && name.IsIpAddress ? name : null;
 
     private static byte[] Digest(string keyAuthorization)
     {

@@ -46,7 +46,11 @@ internal static class CommandRunner
 
     /// <summary>Runs the command to its end. When time runs out or the caller cancels, it is ended together with its children.</summary>
     /// <exception cref="CertwrightException">It could not start, or ran out of time. An exit status other than 0 is the caller's to judge.</exception>
-    public static async Task<CommandResult> RunAsync(ExternalCommand command, TimeProvider time, CancellationToken cancellationToken)
+    public static async Task<CommandResult> RunAsync(
+        ExternalCommand command,
+        TimeProvider time,
+        CancellationToken cancellationToken
+    )
     {
         cancellationToken.ThrowIfCancellationRequested();
         using var process = Start(command);
@@ -66,7 +70,9 @@ internal static class CommandRunner
             await stopPipes.CancelAsync().ConfigureAwait(false);
             await pipes.ConfigureAwait(false);
             cancellationToken.ThrowIfCancellationRequested();
-            throw new CertwrightException($"{command.Program} was stopped, since it did not end within {command.Timeout.TotalSeconds:0.###} s.")
+            throw new CertwrightException(
+                $"{command.Program} was stopped, since it did not end within {command.Timeout.TotalSeconds:0.###} s."
+            )
             {
                 Remedy = "Make it end sooner, or give it a longer timeout.",
             };
@@ -74,7 +80,11 @@ internal static class CommandRunner
 
         stopPipes.CancelAfter(OutputGrace);
         await pipes.ConfigureAwait(false);
-        return new CommandResult(process.ExitCode, await output.ConfigureAwait(false), await error.ConfigureAwait(false));
+        return new CommandResult(
+            process.ExitCode,
+            await output.ConfigureAwait(false),
+            await error.ConfigureAwait(false)
+        );
     }
 
     private static Process Start(ExternalCommand command)
@@ -105,9 +115,13 @@ internal static class CommandRunner
         }
         catch (Win32Exception e)
         {
-            throw new CertwrightException($"{command.Program} could not be started: {new Win32Exception(e.NativeErrorCode).Message}.", e)
+            throw new CertwrightException(
+                $"{command.Program} could not be started: {new Win32Exception(e.NativeErrorCode).Message}.",
+                e
+            )
             {
-                Remedy = "Check its path, that it is executable, and that a script starts with a #! line and has Unix line ends. No shell reads the command, so list its arguments apart.",
+                Remedy =
+                    "Check its path, that it is executable, and that a script starts with a #! line and has Unix line ends. No shell reads the command, so list its arguments apart.",
             };
         }
     }
@@ -132,7 +146,7 @@ internal static class CommandRunner
         using var reader = stream;
         try
         {
-            for (int count; (count = await reader.ReadAsync(buffer, cancellationToken).ConfigureAwait(false)) > 0;)
+            for (int count; (count = await reader.ReadAsync(buffer, cancellationToken).ConfigureAwait(false)) > 0; )
             {
                 tail.Append(buffer, 0, count).Remove(0, Math.Max(0, tail.Length - MaxOutput));
             }

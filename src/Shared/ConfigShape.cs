@@ -9,14 +9,25 @@ internal static class ConfigShape
     public const string FileName = "config.json";
 
     /// <summary>The top-level keys that are not defaults.</summary>
-    public static readonly FrozenSet<string> Sections =
-        FrozenSet.Create(StringComparer.OrdinalIgnoreCase, "$schema", "formatVersion", "defaults", "sites", "listen", "routes", "gateway", "hooks");
+    public static readonly FrozenSet<string> Sections = FrozenSet.Create(
+        StringComparer.OrdinalIgnoreCase,
+        "$schema",
+        "formatVersion",
+        "defaults",
+        "sites",
+        "listen",
+        "routes",
+        "gateway",
+        "hooks"
+    );
 
     /// <summary>A copy of the defaults: those at the top level, then those under <c>defaults</c>, which win.</summary>
     public static JsonObject DefaultsOf(JsonObject root)
     {
         var defaults = JsonFile.NewObject();
-        foreach (var (key, value) in root.Where(p => !Sections.Contains(p.Key)).Concat(root["defaults"] as JsonObject ?? []))
+        foreach (
+            var (key, value) in root.Where(p => !Sections.Contains(p.Key)).Concat(root["defaults"] as JsonObject ?? [])
+        )
         {
             defaults[key] = value?.DeepClone();
         }
@@ -29,7 +40,9 @@ internal static class ConfigShape
     {
         if (root["defaults"] is not (null or JsonObject))
         {
-            throw new ConfigException(new ConfigProblem(new(path, "$.defaults"), "This must be an object, in { and }."));
+            throw new ConfigException(
+                new ConfigProblem(new(path, "$.defaults"), "This must be an object, in { and }.")
+            );
         }
 
         root["defaults"] = change.ApplyTo(root["defaults"] as JsonObject);

@@ -15,10 +15,14 @@ internal sealed class DueIndex
     public Site? this[string subject] => _bySubject.GetValueOrDefault(subject);
 
     /// <summary>Whether this is the narrowest index for <paramref name="query"/>.</summary>
-    public static bool Serves(SiteQuery query) => query is { DueBy: not null, Subject: null, Names: null, Tenant: null or "" };
+    public static bool Serves(SiteQuery query) =>
+        query is { DueBy: not null, Subject: null, Names: null, Tenant: null or "" };
 
     public IEnumerable<Site> Find(SiteQuery query) =>
-        _inOrder.TakeWhile(site => site.Schedule is null || site.Schedule.DueAt <= query.DueBy).Where(query.Matches).Take(query.Limit ?? int.MaxValue);
+        _inOrder
+            .TakeWhile(site => site.Schedule is null || site.Schedule.DueAt <= query.DueBy)
+            .Where(query.Matches)
+            .Take(query.Limit ?? int.MaxValue);
 
     public void Put(Site site)
     {
@@ -36,5 +40,7 @@ internal sealed class DueIndex
     }
 
     private static int Compare(Site a, Site b) =>
-        Nullable.Compare(a.Schedule?.DueAt, b.Schedule?.DueAt) is not 0 and var order ? order : string.CompareOrdinal(a.Subject.Value, b.Subject.Value);
+        Nullable.Compare(a.Schedule?.DueAt, b.Schedule?.DueAt) is not 0 and var order
+            ? order
+            : string.CompareOrdinal(a.Subject.Value, b.Subject.Value);
 }

@@ -9,7 +9,13 @@ internal static class DurableFile
     public const UnixFileMode OwnerOnly = UnixFileMode.UserRead | UnixFileMode.UserWrite;
 
     /// <summary>Replaces the file, or a link's target, in one step. Without a <paramref name="mode"/> it keeps the old one's, and a new file is its owner's alone.</summary>
-    public static void Replace(string path, ReadOnlySpan<byte> content, UnixFileMode? mode = null, bool flush = true, Action? beforeFolderFlush = null)
+    public static void Replace(
+        string path,
+        ReadOnlySpan<byte> content,
+        UnixFileMode? mode = null,
+        bool flush = true,
+        Action? beforeFolderFlush = null
+    )
     {
         var file = new FileInfo(path);
         path = file.LinkTarget is null ? file.FullName : file.ResolveLinkTarget(returnFinalTarget: true)!.FullName;
@@ -17,7 +23,12 @@ internal static class DurableFile
         var temporary = Path.Combine(folder, $".{Guid.NewGuid():N}.tmp");
         try
         {
-            Create(temporary, content, mode ?? (!OperatingSystem.IsWindows() && File.Exists(path) ? File.GetUnixFileMode(path) : OwnerOnly), flush);
+            Create(
+                temporary,
+                content,
+                mode ?? (!OperatingSystem.IsWindows() && File.Exists(path) ? File.GetUnixFileMode(path) : OwnerOnly),
+                flush
+            );
             File.Move(temporary, path, overwrite: true);
         }
         catch when (File.Exists(temporary))
@@ -36,7 +47,13 @@ internal static class DurableFile
     /// <summary>Writes a new file that is never readable by more than <paramref name="mode"/> allows.</summary>
     public static void Create(string path, ReadOnlySpan<byte> content, UnixFileMode mode, bool flush)
     {
-        var options = new FileStreamOptions { Mode = FileMode.CreateNew, Access = FileAccess.Write, Share = FileShare.ReadWrite, BufferSize = 0 };
+        var options = new FileStreamOptions
+        {
+            Mode = FileMode.CreateNew,
+            Access = FileAccess.Write,
+            Share = FileShare.ReadWrite,
+            BufferSize = 0,
+        };
         if (!OperatingSystem.IsWindows())
         {
             options.UnixCreateMode = mode;

@@ -10,7 +10,13 @@ internal static class FileLock
     {
         try
         {
-            var options = new FileStreamOptions { Mode = FileMode.OpenOrCreate, Access = FileAccess.ReadWrite, Share = FileShare.None, BufferSize = 0 };
+            var options = new FileStreamOptions
+            {
+                Mode = FileMode.OpenOrCreate,
+                Access = FileAccess.ReadWrite,
+                Share = FileShare.None,
+                BufferSize = 0,
+            };
             if (!OperatingSystem.IsWindows())
             {
                 // Whoever can read the file can hold the lock.
@@ -40,6 +46,9 @@ internal static class FileLock
             await Task.Delay(pause, cancellationToken).ConfigureAwait(false);
         }
 
-        throw new CertwrightException($"Another process has held {path} for a minute.") { Remedy = "Let it finish, or stop it, and try again." };
+        throw new CertwrightException($"Another process has held {path} for a minute.")
+        {
+            Remedy = "Let it finish, or stop it, and try again.",
+        };
     }
 }

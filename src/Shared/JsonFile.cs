@@ -12,24 +12,36 @@ internal static class JsonFile
     public const int MaxDepth = 32;
     public const int FormatVersion = 1;
 
-    private static readonly JsonDocumentOptions Lenient = new() { CommentHandling = JsonCommentHandling.Skip, AllowTrailingCommas = true, MaxDepth = MaxDepth };
+    private static readonly JsonDocumentOptions Lenient = new()
+    {
+        CommentHandling = JsonCommentHandling.Skip,
+        AllowTrailingCommas = true,
+        MaxDepth = MaxDepth,
+    };
 
     /// <summary>Gives the file's top-level object, or null when there is no file.</summary>
     /// <param name="path">The file.</param>
     /// <param name="skip">A top-level key to leave out, which saves building a large part that the caller does not use.</param>
     /// <exception cref="ConfigException">The file cannot be read, is not a JSON object, or is of a newer format.</exception>
-    public static JsonObject? Read(string path, string? skip = null) => TextFile.ReadUtf8(path, MaxBytes) is { } bytes ? Parse(bytes, path, skip) : null;
+    public static JsonObject? Read(string path, string? skip = null) =>
+        TextFile.ReadUtf8(path, MaxBytes) is { } bytes ? Parse(bytes, path, skip) : null;
 
     /// <summary>
     /// Changes the file under a lock, atomically and durably. <paramref name="edit"/> gets what is there now, and says whether it changed anything.
     /// Gives the path of a copy of the old file when the rewrite dropped comments, which the caller must tell the user.
     /// </summary>
-    public static async Task<string?> EditAsync(string path, Func<JsonObject, bool> edit, CancellationToken cancellationToken)
+    public static async Task<string?> EditAsync(
+        string path,
+        Func<JsonObject, bool> edit,
+        CancellationToken cancellationToken
+    )
     {
         try
         {
             var folder = Directory.CreateDirectory(Path.GetDirectoryName(path)!).FullName;
-            using var held = await FileLock.AcquireAsync(Path.Combine(folder, $".{Path.GetFileName(path).TrimStart('.')}.lock"), cancellationToken).ConfigureAwait(false);
+            using var held = await FileLock
+                .AcquireAsync(Path.Combine(folder, $".{Path.GetFileName(path).TrimStart('.')}.lock"), cancellationToken)
+                .ConfigureAwait(false);
             var bytes = TextFile.ReadUtf8(path, MaxBytes);
             var root = bytes is null ? NewObject() : Parse(bytes.Value, path, null);
             if (!edit(root))
@@ -40,7 +52,10 @@ internal static class JsonFile
             var content = Format(root);
             if (content.Length > MaxBytes)
             {
-                throw new CertwrightException($"{path} would pass the limit of 256 MB, and is as it was.") { Remedy = "Move the sites to SQLite with `certwright migrate`." };
+                throw new CertwrightException($"{path} would pass the limit of 256 MB, and is as it was.")
+                {
+                    Remedy = "Move the sites to SQLite with `certwright migrate`.",
+                };
             }
 
             var copy = bytes is not null && HasComments(bytes.Value.Span) ? KeepCopy(path) : null;
@@ -49,7 +64,10 @@ internal static class JsonFile
         }
         catch (Exception e) when (e is IOException or UnauthorizedAccessException)
         {
-            throw new CertwrightException($"{path} could not be written, and is as it was: {e.Message}", e) { Remedy = "Check the folder's permissions and free space." };
+            throw new CertwrightException($"{path} could not be written, and is as it was: {e.Message}", e)
+            {
+                Remedy = "Check the folder's permissions and free space.",
+            };
         }
     }
 
@@ -61,28 +79,59 @@ internal static class JsonFile
         var location = new ConfigLocation(source, "$");
         if (utf8.Span.Trim(" \t\r\n\0"u8).IsEmpty)
         {
-            throw new ConfigException(new ConfigProblem(location, "The file is empty, or holds only NUL bytes. Restore it from a backup, or delete it to start again."));
+            throw new ConfigException(
+                new ConfigProblem(
+                    location,
+                    "The file is empty, or holds only NUL bytes. Restore it from a backup, or delete it to start again."
+                )
+            );
         }
 
         try
         {
             using var document = JsonDocument.Parse(utf8, Lenient);
-            var root = document.RootElement.ValueKind == JsonValueKind.Object
-                ? (JsonObject)Build(document.RootElement, () => location, skip)!
-                : throw new ConfigException(new ConfigProblem(location, "The file must hold one JSON object, in { and }."));
-            return root["formatVersion"] is { } version && !(double.TryParse(version.ToString(), System.Globalization.CultureInfo.InvariantCulture, out var number) && number <= FormatVersion)
-                ? throw new ConfigException(new ConfigProblem(location.At("formatVersion"), $"This release reads format {FormatVersion}; the file is from a newer one. Upgrade Certwright."))
+            var root =
+                document.RootElement.ValueKind == JsonValueKind.Object
+                    ? (JsonObject)Build(document.RootElement, () => location, skip)!
+                    : throw new ConfigException(
+                        new ConfigProblem(location, "The file must hold one JSON object, in { and }.")
+                    );
+            return
+                root["formatVersion"] is { } version
+                && !(
+                    double.TryParse(
+                        version.ToString(),
+                        System.Globalization.CultureInfo.InvariantCulture,
+                        out var number
+                    )
+                    && number <= FormatVersion
+                )
+                ? throw new ConfigException(
+                    new ConfigProblem(
+                        location.At("formatVersion"),
+                        $"This release reads format {FormatVersion}; the file is from a newer one. Upgrade Certwright."
+                    )
+                )
                 : root;
         }
         catch (JsonException e)
         {
             // The reader's message can quote the rest of the file, secrets included.
-            var cause = e.Message.Contains("depth of", StringComparison.Ordinal) ? $"It nests deeper than {MaxDepth} levels." : "Look there for a missing comma, bracket or straight double quote, or a lone backslash.";
-            throw new ConfigException(new ConfigProblem(new(source, $"line {e.LineNumber + 1}, column {e.BytePositionInLine + 1}"), $"This is not valid JSON. {cause}"));
+            var cause = e.Message.Contains("depth of", StringComparison.Ordinal)
+                ? $"It nests deeper than {MaxDepth} levels."
+                : "Look there for a missing comma, bracket or straight double quote, or a lone backslash.";
+            throw new ConfigException(
+                new ConfigProblem(
+                    new(source, $"line {e.LineNumber + 1}, column {e.BytePositionInLine + 1}"),
+                    $"This is not valid JSON. {cause}"
+                )
+            );
         }
         catch (InvalidOperationException)
         {
-            throw new ConfigException(new ConfigProblem(location, "A string holds half of a \\u surrogate pair. Complete it or remove it."));
+            throw new ConfigException(
+                new ConfigProblem(location, "A string holds half of a \\u surrogate pair. Complete it or remove it.")
+            );
         }
     }
 
@@ -96,9 +145,14 @@ internal static class JsonFile
                 foreach (var member in element.EnumerateObject())
                 {
                     var key = member.Name;
-                    if (!key.Equals(skip, StringComparison.OrdinalIgnoreCase) && !members.TryAdd(key, Build(member.Value, () => location().At(key))))
+                    if (
+                        !key.Equals(skip, StringComparison.OrdinalIgnoreCase)
+                        && !members.TryAdd(key, Build(member.Value, () => location().At(key)))
+                    )
                     {
-                        throw new ConfigException(new ConfigProblem(location().At(key), "This key is given twice. Keep one."));
+                        throw new ConfigException(
+                            new ConfigProblem(location().At(key), "This key is given twice. Keep one.")
+                        );
                     }
                 }
 
@@ -120,7 +174,10 @@ internal static class JsonFile
 
     private static bool HasComments(ReadOnlySpan<byte> utf8)
     {
-        var reader = new Utf8JsonReader(utf8, new JsonReaderOptions { CommentHandling = JsonCommentHandling.Allow, AllowTrailingCommas = true });
+        var reader = new Utf8JsonReader(
+            utf8,
+            new JsonReaderOptions { CommentHandling = JsonCommentHandling.Allow, AllowTrailingCommas = true }
+        );
         try
         {
             while (reader.Read())
@@ -142,7 +199,10 @@ internal static class JsonFile
 
     private static string KeepCopy(string path)
     {
-        var copy = Enumerable.Range(1, int.MaxValue - 1).Select(n => $"{path}.{n}.bak").First(name => !File.Exists(name));
+        var copy = Enumerable
+            .Range(1, int.MaxValue - 1)
+            .Select(n => $"{path}.{n}.bak")
+            .First(name => !File.Exists(name));
         DurableFile.Replace(copy, File.ReadAllBytes(path));
         return copy;
     }
@@ -150,7 +210,18 @@ internal static class JsonFile
     private static ReadOnlySpan<byte> Format(JsonObject root)
     {
         var buffer = new System.Buffers.ArrayBufferWriter<byte>();
-        using (var writer = new Utf8JsonWriter(buffer, new() { Indented = true, NewLine = "\n", MaxDepth = MaxDepth, Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping }))
+        using (
+            var writer = new Utf8JsonWriter(
+                buffer,
+                new()
+                {
+                    Indented = true,
+                    NewLine = "\n",
+                    MaxDepth = MaxDepth,
+                    Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping,
+                }
+            )
+        )
         {
             root.WriteTo(writer);
         }

@@ -8,17 +8,22 @@ internal sealed class SiteIndex
     private readonly Dictionary<string, HashSet<DomainName>> _byTenant = [];
     private DomainName[]? _sorted;
 
-    public static Comparer<DomainName> Order { get; } = Comparer<DomainName>.Create((a, b) => string.CompareOrdinal(a.Value, b.Value));
+    public static Comparer<DomainName> Order { get; } =
+        Comparer<DomainName>.Create((a, b) => string.CompareOrdinal(a.Value, b.Value));
 
     public IReadOnlyCollection<Site> All => _sites.Values;
 
     public Site? this[DomainName subject] => _sites.GetValueOrDefault(subject);
 
-    public Site? Get(SiteLookup lookup) => Holder(lookup.Servername) ?? (lookup.Wildname is { } wildname ? Holder(wildname) : null);
+    public Site? Get(SiteLookup lookup) =>
+        Holder(lookup.Servername) ?? (lookup.Wildname is { } wildname ? Holder(wildname) : null);
 
     /// <summary>Gives a name of <paramref name="site"/> that another tenant's site holds. All holders of a name share a tenant, so one speaks for all.</summary>
     public DomainName? TakenName(Site site) =>
-        site.Altnames.FirstOrDefault(name => Holders(name).FirstOrDefault(other => other.Subject != site.Subject) is { } rival && rival.Tenant != site.Tenant);
+        site.Altnames.FirstOrDefault(name =>
+            Holders(name).FirstOrDefault(other => other.Subject != site.Subject) is { } rival
+            && rival.Tenant != site.Tenant
+        );
 
     /// <summary>Applies all of the changes or none, and gives each site as it was and as it became.</summary>
     public List<(Site? Before, Site After)> Apply(IEnumerable<SiteChange> changes)
@@ -104,9 +109,11 @@ internal sealed class SiteIndex
         return sorted.Skip(found < 0 ? ~found : found).Select(subject => _sites[subject]);
     }
 
-    private Site? Holder(DomainName name) => this[name] ?? (_byAltname.TryGetValue(name, out var subjects) ? _sites[subjects.Min(Order)!] : null);
+    private Site? Holder(DomainName name) =>
+        this[name] ?? (_byAltname.TryGetValue(name, out var subjects) ? _sites[subjects.Min(Order)!] : null);
 
-    private IEnumerable<Site> Holders(DomainName name) => this[name] is { } site ? Members(_byAltname, name).Prepend(site) : Members(_byAltname, name);
+    private IEnumerable<Site> Holders(DomainName name) =>
+        this[name] is { } site ? Members(_byAltname, name).Prepend(site) : Members(_byAltname, name);
 
     private IEnumerable<Site> Members<TKey>(Dictionary<TKey, HashSet<DomainName>> index, TKey key)
         where TKey : notnull =>

@@ -12,14 +12,24 @@ internal static class TextFile
         try
         {
             // Sharing deletion lets a writer on Windows rename over the file meanwhile.
-            using var file = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete, bufferSize: 0);
+            using var file = new FileStream(
+                path,
+                FileMode.Open,
+                FileAccess.Read,
+                FileShare.ReadWrite | FileShare.Delete,
+                bufferSize: 0
+            );
             using var bytes = new MemoryStream(file.CanSeek ? (int)Math.Min(file.Length, maxBytes) : 0);
             var buffer = new byte[16 * 1024];
-            for (int count; (count = file.Read(buffer)) > 0;)
+            for (int count; (count = file.Read(buffer)) > 0; )
             {
                 if (bytes.Length + count > maxBytes || (file.CanSeek && file.Length > maxBytes))
                 {
-                    throw Problem(path, "whole file", $"It is larger than the limit of {maxBytes / 1024:N0} KB. Check that it is the right file.");
+                    throw Problem(
+                        path,
+                        "whole file",
+                        $"It is larger than the limit of {maxBytes / 1024:N0} KB. Check that it is the right file."
+                    );
                 }
 
                 bytes.Write(buffer, 0, count);
@@ -33,12 +43,17 @@ internal static class TextFile
         }
         catch (Exception e) when (e is IOException or UnauthorizedAccessException)
         {
-            throw Problem(path, "whole file", $"It cannot be read ({e.Message}). Check that it is a file, and its permissions.");
+            throw Problem(
+                path,
+                "whole file",
+                $"It cannot be read ({e.Message}). Check that it is a file, and its permissions."
+            );
         }
     }
 
     /// <inheritdoc cref="ReadUtf8"/>
-    public static string? Read(string path, long maxBytes) => ReadUtf8(path, maxBytes) is { } bytes ? Encoding.UTF8.GetString(bytes.Span) : null;
+    public static string? Read(string path, long maxBytes) =>
+        ReadUtf8(path, maxBytes) is { } bytes ? Encoding.UTF8.GetString(bytes.Span) : null;
 
     private static ReadOnlyMemory<byte> ToUtf8(ReadOnlyMemory<byte> bytes, string path)
     {
@@ -67,9 +82,14 @@ internal static class TextFile
         catch (DecoderFallbackException e)
         {
             var line = bytes.Span[..Math.Clamp(e.Index, 0, bytes.Length)].Count((byte)'\n') + 1;
-            throw Problem(path, $"line {line}", "This is not Unicode text; it may be in a legacy code page. Save the file as UTF-8.");
+            throw Problem(
+                path,
+                $"line {line}",
+                "This is not Unicode text; it may be in a legacy code page. Save the file as UTF-8."
+            );
         }
     }
 
-    private static ConfigException Problem(string path, string place, string message) => new(new ConfigProblem(new(path, place), message));
+    private static ConfigException Problem(string path, string place, string message) =>
+        new(new ConfigProblem(new(path, place), message));
 }

@@ -21,9 +21,11 @@ public sealed record Dns01KitOptions : ChallengeKitOptions
     internal string? ZoneName => Zone is null ? null : Parse(nameof(Zone), Zone);
 
     /// <summary>The name that <see cref="Record"/> proves.</summary>
-    internal string? RecordOwner => Record is null ? null : Parse(nameof(Record), string.Join('.', Labels.SkipWhile(IsService)));
+    internal string? RecordOwner =>
+        Record is null ? null : Parse(nameof(Record), string.Join('.', Labels.SkipWhile(IsService)));
 
-    internal string? RecordName => Record is null ? null : string.Join('.', Labels.TakeWhile(IsService).Append(RecordOwner));
+    internal string? RecordName =>
+        Record is null ? null : string.Join('.', Labels.TakeWhile(IsService).Append(RecordOwner));
 
     private string[] Labels => Record!.Trim().ToLowerInvariant().Split('.');
 
@@ -43,7 +45,8 @@ public sealed record Dns01KitOptions : ChallengeKitOptions
         }
     }
 
-    private static bool IsService(string label) => label.StartsWith('_') && label.All(c => char.IsAsciiLetterOrDigit(c) || c is '_' or '-');
+    private static bool IsService(string label) =>
+        label.StartsWith('_') && label.All(c => char.IsAsciiLetterOrDigit(c) || c is '_' or '-');
 
     private static string Parse(string option, string text) =>
         DomainName.TryParse(text, out var name, out var problem) && !name.IsWildcard && !name.IsIpAddress

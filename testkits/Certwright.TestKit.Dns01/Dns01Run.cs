@@ -10,7 +10,8 @@ internal sealed class Dns01Run(Func<IChallengeHandler> create, Dns01KitOptions o
 
     public Dns01KitOptions Options => options;
 
-    public override IEnumerable<(string Name, bool Supported)> Features() => base.Features().Append(("zones", Plugin is IZoneLister));
+    public override IEnumerable<(string Name, bool Supported)> Features() =>
+        base.Features().Append(("zones", Plugin is IZoneLister));
 
     /// <summary>Gives the zone, or skips a check that needs more than one record.</summary>
     public string RequireZone()
@@ -30,7 +31,10 @@ internal sealed class Dns01Run(Func<IChallengeHandler> create, Dns01KitOptions o
         // A digest cannot be chosen, but a few thousand tries find one that starts as awkwardly as a given token does.
         var start = token?[..2] ?? "";
         token ??= RandomText();
-        var keyAuthorization = Enumerable.Range(0, int.MaxValue).Select(_ => $"{token}.{RandomText()}").First(text => Digest(text).StartsWith(start, StringComparison.Ordinal));
+        var keyAuthorization = Enumerable
+            .Range(0, int.MaxValue)
+            .Select(_ => $"{token}.{RandomText()}")
+            .First(text => Digest(text).StartsWith(start, StringComparison.Ordinal));
         return new Challenge
         {
             Type = ChallengeTypes.Dns01,
@@ -44,15 +48,20 @@ internal sealed class Dns01Run(Func<IChallengeHandler> create, Dns01KitOptions o
     }
 
     public Task<IReadOnlyList<string>> GetZonesAsync(string record) =>
-        CallAsync($"list the zones for {record}", token => Require<IZoneLister>().GetZonesAsync(new ZoneQuery([record]), token));
+        CallAsync($"list the zones for {record}", token =>
+            Require<IZoneLister>().GetZonesAsync(new ZoneQuery([record]), token)
+        );
 
-    private static string Digest(string text) => Base64Url.EncodeToString(SHA256.HashData(Encoding.UTF8.GetBytes(text)));
+    private static string Digest(string text) =>
+        Base64Url.EncodeToString(SHA256.HashData(Encoding.UTF8.GetBytes(text)));
 
     private async Task<string> FindZoneAsync(string record)
     {
         if (Plugin is not IZoneLister)
         {
-            Notes.Enqueue($"The record's zone was taken to be {options.RecordOwner}. If it is another, give the zone too.");
+            Notes.Enqueue(
+                $"The record's zone was taken to be {options.RecordOwner}. If it is another, give the zone too."
+            );
             return options.RecordOwner!;
         }
 

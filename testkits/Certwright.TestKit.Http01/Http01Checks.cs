@@ -3,10 +3,18 @@ namespace Certwright.TestKit;
 internal static class Http01Checks
 {
     public static IEnumerable<Check<Http01Run>> All =>
-    [
-        new("name-forms", NameFormsAsync, "Take any name: an apex, a deep or international name, or an IP address."),
-        new("tokens-are-separate", SeparateAsync, "Keep each proof under its token, and give only that token's value: one name can have several at once."),
-    ];
+        [
+            new(
+                "name-forms",
+                NameFormsAsync,
+                "Take any name: an apex, a deep or international name, or an IP address."
+            ),
+            new(
+                "tokens-are-separate",
+                SeparateAsync,
+                "Keep each proof under its token, and give only that token's value: one name can have several at once."
+            ),
+        ];
 
     private static async Task NameFormsAsync(Http01Run run)
     {

@@ -4,7 +4,10 @@ namespace Certwright.TestKit;
 public static class Http01Kit
 {
     private static readonly IReadOnlyList<Check<Http01Run>> All =
-        [.. ChallengeChecks.For<Http01Run>(), .. Http01Checks.All];
+    [
+        .. ChallengeChecks.For<Http01Run>(),
+        .. Http01Checks.All,
+    ];
 
     /// <summary>The name of every check, in the order in which they run.</summary>
     public static IReadOnlyList<string> Checks { get; } = [.. All.Select(check => check.Name)];
@@ -14,11 +17,17 @@ public static class Http01Kit
     /// <param name="options">Describes the plugin and its surroundings.</param>
     /// <param name="cancellationToken">Stops the kit, which still cleans up.</param>
     /// <exception cref="ArgumentException">The options are not valid.</exception>
-    public static Task<KitReport> RunAsync(Func<IChallengeHandler> create, Http01KitOptions? options = null, CancellationToken cancellationToken = default)
+    public static Task<KitReport> RunAsync(
+        Func<IChallengeHandler> create,
+        Http01KitOptions? options = null,
+        CancellationToken cancellationToken = default
+    )
     {
         ArgumentNullException.ThrowIfNull(create);
         options ??= new Http01KitOptions();
         options.Validate();
-        return new CheckRunner<IChallengeHandler, Http01Run>("http-01", options, () => new Http01Run(create, options)).RunAsync(All, cancellationToken);
+        return new CheckRunner<IChallengeHandler, Http01Run>("http-01", options, () =>
+            new Http01Run(create, options)
+        ).RunAsync(All, cancellationToken);
     }
 }

@@ -4,8 +4,17 @@ namespace Certwright.TestKit;
 public static class ManagerKit
 {
     private static readonly IReadOnlyList<Check<ManagerRun>> All =
-        [.. GetChecks.All, .. SetChecks.All, .. TenantChecks.All, .. FindChecks.All, .. RemoveChecks.All, .. BatchChecks.All,
-         .. ClaimChecks.All, .. DefaultsChecks.All, .. WatchChecks.All];
+    [
+        .. GetChecks.All,
+        .. SetChecks.All,
+        .. TenantChecks.All,
+        .. FindChecks.All,
+        .. RemoveChecks.All,
+        .. BatchChecks.All,
+        .. ClaimChecks.All,
+        .. DefaultsChecks.All,
+        .. WatchChecks.All,
+    ];
 
     /// <summary>The name of every check, in the order in which they run.</summary>
     public static IReadOnlyList<string> Checks { get; } = [.. All.Select(check => check.Name)];
@@ -15,11 +24,17 @@ public static class ManagerKit
     /// <param name="options">Describes the plugin and its surroundings.</param>
     /// <param name="cancellationToken">Stops the kit, which still cleans up.</param>
     /// <exception cref="ArgumentException">The options are not valid.</exception>
-    public static Task<KitReport> RunAsync(Func<IManager> create, ManagerKitOptions? options = null, CancellationToken cancellationToken = default)
+    public static Task<KitReport> RunAsync(
+        Func<IManager> create,
+        ManagerKitOptions? options = null,
+        CancellationToken cancellationToken = default
+    )
     {
         ArgumentNullException.ThrowIfNull(create);
         options ??= new ManagerKitOptions();
         options.Validate();
-        return new CheckRunner<IManager, ManagerRun>("manager", options, () => new ManagerRun(create, options)).RunAsync(All, cancellationToken);
+        return new CheckRunner<IManager, ManagerRun>("manager", options, () =>
+            new ManagerRun(create, options)
+        ).RunAsync(All, cancellationToken);
     }
 }

@@ -16,7 +16,9 @@ public sealed record ManagerKitOptions : KitOptions
     {
         if (ReadOnly && Seed is null && KnownName is null)
         {
-            throw new ArgumentException("A read-only manager needs Seed or KnownName, or the kit has nothing to look for.");
+            throw new ArgumentException(
+                "A read-only manager needs Seed or KnownName, or the kit has nothing to look for."
+            );
         }
 
         if (KnownName is not null && !DomainName.TryParse(KnownName, out _, out var problem))

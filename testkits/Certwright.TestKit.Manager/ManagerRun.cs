@@ -18,29 +18,35 @@ internal sealed class ManagerRun(Func<IManager> create, ManagerKitOptions option
     public string Tenant => $"{Id}-tenant";
 
     public override IEnumerable<(string Name, bool Supported)> Features() =>
-    [
-        ("write", !options.ReadOnly),
-        ("find", Plugin is ISiteFinder),
-        ("set many", Plugin is ISiteBatchWriter),
-        ("remove", Plugin is ISiteRemover),
-        ("claim", Plugin is ISiteClaimer),
-        ("defaults", Plugin is IDefaultsKeeper),
-        ("change feed", Plugin is IChangeFeed),
-        ("problems", Plugin is IProblemReporter),
-    ];
+        [
+            ("write", !options.ReadOnly),
+            ("find", Plugin is ISiteFinder),
+            ("set many", Plugin is ISiteBatchWriter),
+            ("remove", Plugin is ISiteRemover),
+            ("claim", Plugin is ISiteClaimer),
+            ("defaults", Plugin is IDefaultsKeeper),
+            ("change feed", Plugin is IChangeFeed),
+            ("problems", Plugin is IProblemReporter),
+        ];
 
     public DomainName Name(string labels) => DomainName.Parse($"{labels}.{Id}.{KitDomain}");
 
     public bool Owns(Site site) => _written.ContainsKey(site.Subject);
 
-    public Site Site(string subject, params string[] altnames) => new(Name(subject)) { Altnames = [.. altnames.Select(Name)] };
+    public Site Site(string subject, params string[] altnames) =>
+        new(Name(subject)) { Altnames = [.. altnames.Select(Name)] };
 
     /// <summary>A site with every field in use, but no schedule.</summary>
-    public Site FullSite(string subject = "shop") => Site(subject, $"z.{subject}", $"a.{subject}") with
-    {
-        Tenant = Tenant,
-        Settings = new JsonObject { ["renewOffset"] = "-20d", ["kitNested"] = new JsonObject { ["a"] = 1, ["b"] = 2 } },
-    };
+    public Site FullSite(string subject = "shop") =>
+        Site(subject, $"z.{subject}", $"a.{subject}") with
+        {
+            Tenant = Tenant,
+            Settings = new JsonObject
+            {
+                ["renewOffset"] = "-20d",
+                ["kitNested"] = new JsonObject { ["a"] = 1, ["b"] = 2 },
+            },
+        };
 
     public void RequireWrites() => Expect.SkipIf(options.ReadOnly, "the manager is read-only");
 
@@ -53,7 +59,8 @@ internal sealed class ManagerRun(Func<IManager> create, ManagerKitOptions option
             {
                 Expect.SkipIf(options.Seed is null, "the manager is read-only, and the options give no Seed");
                 _written[site.Subject] = true;
-                await CallAsync($"seed {site.Subject}", token => options.Seed(site.Copy(), token)).ConfigureAwait(false);
+                await CallAsync($"seed {site.Subject}", token => options.Seed(site.Copy(), token))
+                    .ConfigureAwait(false);
             }
             else
             {
@@ -72,7 +79,9 @@ internal sealed class ManagerRun(Func<IManager> create, ManagerKitOptions option
     {
         var writer = Require<ISiteBatchWriter>();
         Array.ForEach(changes, change => Track(change.Subject));
-        return CallAsync($"set many: {string.Join("; ", changes.Select(Describe))}", token => writer.SetManyAsync(new SiteBatch(changes), token));
+        return CallAsync($"set many: {string.Join("; ", changes.Select(Describe))}", token =>
+            writer.SetManyAsync(new SiteBatch(changes), token)
+        );
     }
 
     public Task<Site?> GetAsync(DomainName name, IManager? through = null) =>
@@ -82,7 +91,9 @@ internal sealed class ManagerRun(Func<IManager> create, ManagerKitOptions option
         CallAsync($"remove {subject}", token => Require<ISiteRemover>().RemoveAsync(new SiteRemoval(subject), token));
 
     public Task<List<Site>> FindAsync(SiteQuery query) =>
-        CallAsync($"find {Describe(query)}", token => Require<ISiteFinder>().FindAsync(query, token).ToListAsync(token).AsTask());
+        CallAsync($"find {Describe(query)}", token =>
+            Require<ISiteFinder>().FindAsync(query, token).ToListAsync(token).AsTask()
+        );
 
     public async Task ExpectHolderAsync(DomainName name, Site? expected) =>
         Expect.Equal($"the site for {name}", expected?.Subject, (await GetAsync(name).ConfigureAwait(false))?.Subject);
@@ -95,7 +106,11 @@ internal sealed class ManagerRun(Func<IManager> create, ManagerKitOptions option
         Expect.Equal("the site", expected.Subject, actual?.Subject);
         Expect.Sequence("its altnames", expected.Altnames, actual!.Altnames);
         Expect.Equal("its tenant", expected.Tenant, actual.Tenant);
-        Expect.That(JsonNode.DeepEquals(expected.Settings, actual.Settings), $"its settings: {expected.Settings.ToJsonString()}", Expect.Show(actual.Settings?.ToJsonString()));
+        Expect.That(
+            JsonNode.DeepEquals(expected.Settings, actual.Settings),
+            $"its settings: {expected.Settings.ToJsonString()}",
+            Expect.Show(actual.Settings?.ToJsonString())
+        );
         if (Plugin is ISiteFinder && !options.ReadOnly)
         {
             Expect.Equal("its schedule", Describe(expected.Schedule), Describe(actual.Schedule));
@@ -103,25 +118,31 @@ internal sealed class ManagerRun(Func<IManager> create, ManagerKitOptions option
         }
     }
 
-    private static string? Describe(SiteSchedule? schedule) => schedule is null
-        ? null
-        : $"due {schedule.DueAt.UtcDateTime:O}, renew {schedule.RenewAt?.UtcDateTime:O}, expires {schedule.ExpiresAt?.UtcDateTime:O}, failing {schedule.Failing}";
+    private static string? Describe(SiteSchedule? schedule) =>
+        schedule is null
+            ? null
+            : $"due {schedule.DueAt.UtcDateTime:O}, renew {schedule.RenewAt?.UtcDateTime:O}, expires {schedule.ExpiresAt?.UtcDateTime:O}, failing {schedule.Failing}";
 
-    private static string Describe(SiteChange change) => $"{change.Subject} ({change.Mode}) " + Fields(
-        ("altnames", change.Altnames is null ? null : Expect.List(change.Altnames)),
-        ("tenant", change.Tenant),
-        ("settings", change.Settings?.ToJsonString()),
-        ("due", change.Schedule?.DueAt.ToString("O")));
+    private static string Describe(SiteChange change) =>
+        $"{change.Subject} ({change.Mode}) "
+        + Fields(
+            ("altnames", change.Altnames is null ? null : Expect.List(change.Altnames)),
+            ("tenant", change.Tenant),
+            ("settings", change.Settings?.ToJsonString()),
+            ("due", change.Schedule?.DueAt.ToString("O"))
+        );
 
-    private static string Describe(SiteQuery query) => Fields(
-        ("subject", query.Subject),
-        ("names", query.Names is null ? null : Expect.List(query.Names)),
-        ("tenant", query.Tenant),
-        ("due by", query.DueBy?.ToString("O")),
-        ("failing", query.Failing),
-        ("text", query.Text),
-        ("after", query.After),
-        ("limit", query.Limit));
+    private static string Describe(SiteQuery query) =>
+        Fields(
+            ("subject", query.Subject),
+            ("names", query.Names is null ? null : Expect.List(query.Names)),
+            ("tenant", query.Tenant),
+            ("due by", query.DueBy?.ToString("O")),
+            ("failing", query.Failing),
+            ("text", query.Text),
+            ("after", query.After),
+            ("limit", query.Limit)
+        );
 
     private static string Fields(params (string Name, object? Value)[] fields) =>
         $"{{{string.Join(", ", fields.Where(field => field.Value is not null).Select(field => $"{field.Name}: {(field.Value is "" ? "\"\"" : field.Value)}"))}}}";
@@ -140,11 +161,15 @@ internal sealed class ManagerRun(Func<IManager> create, ManagerKitOptions option
             return;
         }
 
-        Notes.Enqueue($"The manager cannot remove sites, so the kit's stay. They are under {KitDomain} and in 2001:db8::/32.");
+        Notes.Enqueue(
+            $"The manager cannot remove sites, so the kit's stay. They are under {KitDomain} and in 2001:db8::/32."
+        );
         if (Plugin is ISiteFinder)
         {
             // What cannot be removed must at least never come due.
-            Defer($"The due site {subject}", token => Plugin.SetAsync(new SiteChange(subject) { Schedule = Never, Mode = SiteChangeMode.Update }, token));
+            Defer($"The due site {subject}", token =>
+                Plugin.SetAsync(new SiteChange(subject) { Schedule = Never, Mode = SiteChangeMode.Update }, token)
+            );
         }
     }
 }

@@ -22,7 +22,8 @@ internal static class Samples
     }
 
     /// <summary>PEM that holds no key that a store could parse.</summary>
-    public static string SealedKey() => PemEncoding.WriteString("CERTWRIGHT SEALED KEY", RandomNumberGenerator.GetBytes(2400)) + "\n";
+    public static string SealedKey() =>
+        PemEncoding.WriteString("CERTWRIGHT SEALED KEY", RandomNumberGenerator.GetBytes(2400)) + "\n";
 
     public static StoredCertificate Certificate(CertificateId id, DateTimeOffset now, bool rsa = false, int issuers = 1)
     {
@@ -40,14 +41,28 @@ internal static class Samples
             names.AddDnsName(id.Subject.Value);
         }
 
-        var chain = Enumerable.Range(0, issuers + 1).Select(depth =>
-        {
-            var request = new CertificateRequest(Name(depth), new PublicKey(depth == 0 ? leafKey : caKey), HashAlgorithmName.SHA256);
-            request.CertificateExtensions.Add(depth == 0 ? names.Build() : X509BasicConstraintsExtension.CreateForCertificateAuthority());
-            byte[] serial = [1, .. RandomNumberGenerator.GetBytes(15)];
-            using var certificate = request.Create(Name(depth + 1), X509SignatureGenerator.CreateForECDsa(caKey), now.AddHours(-1), now.AddDays(90), serial);
-            return certificate.ExportCertificatePem() + "\n";
-        });
+        var chain = Enumerable
+            .Range(0, issuers + 1)
+            .Select(depth =>
+            {
+                var request = new CertificateRequest(
+                    Name(depth),
+                    new PublicKey(depth == 0 ? leafKey : caKey),
+                    HashAlgorithmName.SHA256
+                );
+                request.CertificateExtensions.Add(
+                    depth == 0 ? names.Build() : X509BasicConstraintsExtension.CreateForCertificateAuthority()
+                );
+                byte[] serial = [1, .. RandomNumberGenerator.GetBytes(15)];
+                using var certificate = request.Create(
+                    Name(depth + 1),
+                    X509SignatureGenerator.CreateForECDsa(caKey),
+                    now.AddHours(-1),
+                    now.AddDays(90),
+                    serial
+                );
+                return certificate.ExportCertificatePem() + "\n";
+            });
         return new StoredCertificate(id, pem, string.Concat(chain));
 
         static X500DistinguishedName Name(int depth) => new($"CN=Certwright kit {depth}");

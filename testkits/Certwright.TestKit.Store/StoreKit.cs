@@ -4,7 +4,13 @@ namespace Certwright.TestKit;
 public static class StoreKit
 {
     private static readonly IReadOnlyList<Check<StoreRun>> All =
-        [.. AccountChecks.All, .. CertificateChecks.All, .. ListingChecks.All, .. RecordChecks.All, .. LeaseChecks.All];
+    [
+        .. AccountChecks.All,
+        .. CertificateChecks.All,
+        .. ListingChecks.All,
+        .. RecordChecks.All,
+        .. LeaseChecks.All,
+    ];
 
     /// <summary>The name of every check, in the order in which they run.</summary>
     public static IReadOnlyList<string> Checks { get; } = [.. All.Select(check => check.Name)];
@@ -14,10 +20,17 @@ public static class StoreKit
     /// <param name="options">Describes the plugin and its surroundings.</param>
     /// <param name="cancellationToken">Stops the kit, which still cleans up.</param>
     /// <exception cref="ArgumentException">The options are not valid.</exception>
-    public static Task<KitReport> RunAsync(Func<IStore> create, StoreKitOptions? options = null, CancellationToken cancellationToken = default)
+    public static Task<KitReport> RunAsync(
+        Func<IStore> create,
+        StoreKitOptions? options = null,
+        CancellationToken cancellationToken = default
+    )
     {
         ArgumentNullException.ThrowIfNull(create);
         options ??= new StoreKitOptions();
-        return new CheckRunner<IStore, StoreRun>("store", options, () => new StoreRun(create, options)).RunAsync(All, cancellationToken);
+        return new CheckRunner<IStore, StoreRun>("store", options, () => new StoreRun(create, options)).RunAsync(
+            All,
+            cancellationToken
+        );
     }
 }

@@ -15,16 +15,17 @@ internal sealed class StoreRun(Func<IStore> create, StoreKitOptions options) : C
     private readonly ConcurrentDictionary<CertificateId, bool> _written = new();
 
     public override IEnumerable<(string Name, bool Supported)> Features() =>
-    [
-        ("list", Plugin is IStoreLister),
-        ("records", Plugin is IRecordStore),
-        ("leases", Plugin is ILeaseStore),
-        ("change feed", Plugin is IChangeFeed),
-        ("locate", Plugin is ICertificateLocator),
-    ];
+        [
+            ("list", Plugin is IStoreLister),
+            ("records", Plugin is IRecordStore),
+            ("leases", Plugin is ILeaseStore),
+            ("change feed", Plugin is IChangeFeed),
+            ("locate", Plugin is ICertificateLocator),
+        ];
 
     /// <summary>Compares text without showing it: a faulty store may give back someone's real key.</summary>
-    public static void ExpectText(string what, string? expected, string? actual) => Expect.Equal(what, Digest(expected), Digest(actual));
+    public static void ExpectText(string what, string? expected, string? actual) =>
+        Expect.Equal(what, Digest(expected), Digest(actual));
 
     public static void ExpectSame(StoredCertificate expected, StoredCertificate? actual)
     {
@@ -52,8 +53,12 @@ internal sealed class StoreRun(Func<IStore> create, StoreKitOptions options) : C
 
     public Task SetAsync(StoredAccount account, Lease? lease = null)
     {
-        Notes.Enqueue($"A store cannot delete accounts, so a few with unused keys stay, under directory URLs at ca.{KitDomain}. The next run reuses them.");
-        return CallAsync($"set {account.Id}{Under(lease)}", token => Plugin.SetAccountAsync(new AccountWrite(account) { Lease = lease }, token));
+        Notes.Enqueue(
+            $"A store cannot delete accounts, so a few with unused keys stay, under directory URLs at ca.{KitDomain}. The next run reuses them."
+        );
+        return CallAsync($"set {account.Id}{Under(lease)}", token =>
+            Plugin.SetAccountAsync(new AccountWrite(account) { Lease = lease }, token)
+        );
     }
 
     public Task SetAsync(StoredCertificate certificate, Lease? lease = null, IStore? through = null)
@@ -64,15 +69,19 @@ internal sealed class StoreRun(Func<IStore> create, StoreKitOptions options) : C
         }
 
         var write = new CertificateWrite(certificate) { Lease = lease };
-        return CallAsync($"set {certificate.Id}{Under(lease)}", token => (through ?? Plugin).SetCertificateAsync(write, token));
+        return CallAsync($"set {certificate.Id}{Under(lease)}", token =>
+            (through ?? Plugin).SetCertificateAsync(write, token)
+        );
     }
 
-    public Task<StoredAccount?> GetAsync(AccountId id, IStore? through = null) => CallAsync($"get {id}", token => (through ?? Plugin).GetAccountAsync(id, token));
+    public Task<StoredAccount?> GetAsync(AccountId id, IStore? through = null) =>
+        CallAsync($"get {id}", token => (through ?? Plugin).GetAccountAsync(id, token));
 
     public Task<StoredCertificate?> GetAsync(CertificateId id, IStore? through = null) =>
         CallAsync($"get {id}", token => (through ?? Plugin).GetCertificateAsync(id, token));
 
-    public Task DeleteAsync(CertificateId id) => CallAsync($"delete {id}", token => Plugin.DeleteCertificateAsync(id, token));
+    public Task DeleteAsync(CertificateId id) =>
+        CallAsync($"delete {id}", token => Plugin.DeleteCertificateAsync(id, token));
 
     public async Task ExpectStoredAsync(StoredAccount expected, IStore? through = null)
     {
@@ -84,12 +93,16 @@ internal sealed class StoreRun(Func<IStore> create, StoreKitOptions options) : C
         ExpectText("its notes", expected.Notes, actual.Notes);
     }
 
-    public async Task ExpectStoredAsync(StoredCertificate expected, IStore? through = null) => ExpectSame(expected, await GetAsync(expected.Id, through).ConfigureAwait(false));
+    public async Task ExpectStoredAsync(StoredCertificate expected, IStore? through = null) =>
+        ExpectSame(expected, await GetAsync(expected.Id, through).ConfigureAwait(false));
 
-    public async Task ExpectMissingAsync(CertificateId id, IStore? through = null) => Expect.Equal("the certificate", null, await GetAsync(id, through).ConfigureAwait(false));
+    public async Task ExpectMissingAsync(CertificateId id, IStore? through = null) =>
+        Expect.Equal("the certificate", null, await GetAsync(id, through).ConfigureAwait(false));
 
     private static string Under(Lease? lease) => lease is null ? "" : $" under the lease of {lease.Owner}";
 
     private static string? Digest(string? text) =>
-        text is null ? null : $"{text.Length} characters with SHA-256 {Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(text)), 0, 6)}";
+        text is null
+            ? null
+            : $"{text.Length} characters with SHA-256 {Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(text)), 0, 6)}";
 }

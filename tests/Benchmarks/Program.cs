@@ -29,7 +29,9 @@ var cases = new OrderedDictionary<string, Func<Bench, Task>>
 var named = args.Where(arg => arg != "--quick").ToList();
 if (!named.TrueForAll(cases.ContainsKey))
 {
-    Console.Error.WriteLine($"Usage: tests/Benchmarks/run [--quick] [{string.Join('|', cases.Keys)}]...\nWithout a case, all but the soak run. --quick tries the harness on small fleets.");
+    Console.Error.WriteLine(
+        $"Usage: tests/Benchmarks/run [--quick] [{string.Join('|', cases.Keys)}]...\nWithout a case, all but the soak run. --quick tries the harness on small fleets."
+    );
     return 2;
 }
 

@@ -77,13 +77,16 @@ public sealed class IssuanceTests(PebbleFixture lab) : IClassFixture<PebbleFixtu
         await using var host = lab.Host(ChallengeTypes.Http01);
         host.Config["sites"] = new JsonArray(new JsonObject { ["subject"] = Shop });
         var eventsAtListening = -1;
-        host.Builder.Services.AddHttpsRedirection(redirect => redirect.HttpsPort = 1).AddHostedService(services => new SlowStart(async () =>
-        {
-            var early = services.GetRequiredService<CertificateSelector>().SelectAsync(Shop).AsTask();
-            await Task.WhenAny(early, Task.Delay(700));
-            eventsAtListening = host.Events.Count + Orders;
-        }));
-        await host.StartAsync(app => app.UseHttpsRedirection().Run(context => Results.Unauthorized().ExecuteAsync(context)));
+        host.Builder.Services.AddHttpsRedirection(redirect => redirect.HttpsPort = 1)
+            .AddHostedService(services => new SlowStart(async () =>
+            {
+                var early = services.GetRequiredService<CertificateSelector>().SelectAsync(Shop).AsTask();
+                await Task.WhenAny(early, Task.Delay(700));
+                eventsAtListening = host.Events.Count + Orders;
+            }));
+        await host.StartAsync(app =>
+            app.UseHttpsRedirection().Run(context => Results.Unauthorized().ExecuteAsync(context))
+        );
         Assert.Equal(0, eventsAtListening);
         using var client = host.Client();
         Assert.Equal(HttpStatusCode.Unauthorized, (await client.GetAsync($"https://{Shop}/")).StatusCode);
@@ -98,22 +101,32 @@ public sealed class IssuanceTests(PebbleFixture lab) : IClassFixture<PebbleFixtu
         using var other = clients.Issue(["other.example.com"]).ToCertificate();
         var authenticated = 0;
         await using var host = lab.Host(ChallengeTypes.TlsAlpn01, Knows(Shop));
-        host.Builder.WebHost.ConfigureKestrel(kestrel => kestrel.ConfigureHttpsDefaults(https =>
-        {
-            (https.SslProtocols, https.ClientCertificateMode) = (SslProtocols.Tls13, ClientCertificateMode.RequireCertificate);
-            https.ClientCertificateValidation = (certificate, _, _) => certificate.Thumbprint == known.Thumbprint;
-            https.OnAuthenticate = (_, _) => Interlocked.Increment(ref authenticated);
-        }));
+        host.Builder.WebHost.ConfigureKestrel(kestrel =>
+            kestrel.ConfigureHttpsDefaults(https =>
+            {
+                (https.SslProtocols, https.ClientCertificateMode) = (
+                    SslProtocols.Tls13,
+                    ClientCertificateMode.RequireCertificate
+                );
+                https.ClientCertificateValidation = (certificate, _, _) => certificate.Thumbprint == known.Thumbprint;
+                https.OnAuthenticate = (_, _) => Interlocked.Increment(ref authenticated);
+            })
+        );
         await host.StartAsync();
 
         using var client = host.Client(options => options.ClientCertificates = [known]);
         client.DefaultRequestVersion = HttpVersion.Version20;
         using var response = await client.GetAsync($"https://{Shop}/");
-        Assert.Equal((HttpStatusCode.OK, HttpVersion.Version20, 1), (response.StatusCode, response.Version, authenticated));
+        Assert.Equal(
+            (HttpStatusCode.OK, HttpVersion.Version20, 1),
+            (response.StatusCode, response.Version, authenticated)
+        );
 
         using var anonymous = host.Client();
         using var stranger = host.Client(options => options.ClientCertificates = [other]);
-        using var dated = host.Client(options => (options.ClientCertificates, options.EnabledSslProtocols) = ([known], SslProtocols.Tls12));
+        using var dated = host.Client(options =>
+            (options.ClientCertificates, options.EnabledSslProtocols) = ([known], SslProtocols.Tls12)
+        );
         foreach (var refused in new[] { anonymous, stranger, dated })
         {
             await Assert.ThrowsAsync<HttpRequestException>(() => refused.GetAsync($"https://{Shop}/"));
@@ -149,7 +162,10 @@ public sealed class IssuanceTests(PebbleFixture lab) : IClassFixture<PebbleFixtu
     {
         await using var host = lab.Host(type, options => options.ReadOnly = true);
         host.Config["sites"] = new JsonArray(new JsonObject { ["subject"] = Shop });
-        host.Config["defaults"]["challenges"] = new JsonObject { [type] = new JsonObject { ["module"] = $"acme-{type}-standalone" } };
+        host.Config["defaults"]["challenges"] = new JsonObject
+        {
+            [type] = new JsonObject { ["module"] = $"acme-{type}-standalone" },
+        };
         await host.StartAsync();
         Assert.True(await host.RefusesAsync(Shop));
         Assert.Equal(0, Orders);
@@ -158,7 +174,9 @@ public sealed class IssuanceTests(PebbleFixture lab) : IClassFixture<PebbleFixtu
         for (var i = 0; i < 2; i++)
         {
             var serial = await ForceAsync(other);
-            await Eventually.TrueAsync(async () => !await host.RefusesAsync(Shop) && await host.SerialAsync(Shop) == serial);
+            await Eventually.TrueAsync(async () =>
+                !await host.RefusesAsync(Shop) && await host.SerialAsync(Shop) == serial
+            );
         }
 
         Assert.Equal(2, Orders);
@@ -173,19 +191,24 @@ public sealed class IssuanceTests(PebbleFixture lab) : IClassFixture<PebbleFixtu
         var selector = host.App.Services.GetRequiredService<CertificateSelector>();
         var before = (await selector.SelectAsync(Shop)).Identity;
         Assert.Single(await host.UnderLoadAsync(Shop, async () =>
-        {
-            host.Config["defaults"]["concurrency"] = 7;
-            host.Config["sites"].AsArray().Add(new JsonObject { ["subject"] = "new.example.com" });
-            host.SaveConfig();
-            await Eventually.TrueAsync(async () => host.Engine.Parts.Config.Latest.Defaults.Concurrency == 7 && !await host.RefusesAsync("new.example.com"));
-            await File.WriteAllTextAsync(Path.Combine(host.ConfigDirectory, "config.json"), "{ \"sites\": [");
-            await Eventually.TrueAsync(() => host.Events.Any(raised => raised.Message.Contains("last good")));
-        }));
+            {
+                host.Config["defaults"]["concurrency"] = 7;
+                host.Config["sites"].AsArray().Add(new JsonObject { ["subject"] = "new.example.com" });
+                host.SaveConfig();
+                await Eventually.TrueAsync(async () =>
+                    host.Engine.Parts.Config.Latest.Defaults.Concurrency == 7
+                    && !await host.RefusesAsync("new.example.com")
+                );
+                await File.WriteAllTextAsync(Path.Combine(host.ConfigDirectory, "config.json"), "{ \"sites\": [");
+                await Eventually.TrueAsync(() => host.Events.Any(raised => raised.Message.Contains("last good")));
+            }));
         Assert.Same(before, (await selector.SelectAsync(Shop)).Identity);
     }
 
     private static Action<CertwrightOptions> Knows(string name) =>
-        options => options.FindSite = (lookup, _) => Task.FromResult(lookup.Servername.Value == name ? new Site(name) { Tenant = "t1" } : null);
+        options =>
+            options.FindSite = (lookup, _) =>
+                Task.FromResult(lookup.Servername.Value == name ? new Site(name) { Tenant = "t1" } : null);
 
     private static async Task<string> ForceAsync(CertwrightEngine engine)
     {
@@ -204,7 +227,10 @@ public sealed class IssuanceTests(PebbleFixture lab) : IClassFixture<PebbleFixtu
     {
         public TaskCompletionSource Release { get; } = new();
 
-        protected override async Task<HttpResponseMessage> SendAsync(HttpRequestMessage request, CancellationToken cancellationToken)
+        protected override async Task<HttpResponseMessage> SendAsync(
+            HttpRequestMessage request,
+            CancellationToken cancellationToken
+        )
         {
             await Release.Task.WaitAsync(cancellationToken);
             return await base.SendAsync(request, cancellationToken);

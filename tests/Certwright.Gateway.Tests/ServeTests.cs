@@ -18,11 +18,18 @@ public sealed class ServeTests : IDisposable
         using var systemd = new Socket(AddressFamily.Unix, SocketType.Dgram, ProtocolType.Unspecified);
         systemd.Bind(new UnixDomainSocketEndPoint(setup.Folder["notify"]));
         setup.Save("[{ 'host': 'b.example.test', 'redirect': '/x' }]");
-        await using var serve = await ServerProcess.StartAsync("dotnet", Serve, new Dictionary<string, string> { ["NOTIFY_SOCKET"] = setup.Folder["notify"], ["JOURNAL_STREAM"] = "8:1" });
+        await using var serve = await ServerProcess.StartAsync(
+            "dotnet",
+            Serve,
+            new Dictionary<string, string> { ["NOTIFY_SOCKET"] = setup.Folder["notify"], ["JOURNAL_STREAM"] = "8:1" }
+        );
 
         Assert.Equal("READY=1", await NoticeAsync(systemd));
         await serve.WaitForLogAsync("<6>cert_issue a.example.test");
-        Assert.Equal("a.example.test\ntext/plain; charset=utf-8", await setup.CurlAsync("a.example.test", "-w", "%{content_type}", "/"));
+        Assert.Equal(
+            "a.example.test\ntext/plain; charset=utf-8",
+            await setup.CurlAsync("a.example.test", "-w", "%{content_type}", "/")
+        );
         Assert.DoesNotContain("Yarp", await File.ReadAllTextAsync($"/proc/{serve.Id}/maps"), StringComparison.Ordinal);
 
         await app.StartAsync();
@@ -42,11 +49,21 @@ public sealed class ServeTests : IDisposable
     {
         setup.Save("[{ 'host': '*', 'proxy': 'nowhere' }]", "{ 'idleTimeout': 'long' }", "'serverKeyType': 'DSA',");
 
-        var result = await Shell.RunAsync("dotnet", [.. Serve, "--json"], new Dictionary<string, string> { ["JOURNAL_STREAM"] = null });
+        var result = await Shell.RunAsync(
+            "dotnet",
+            [.. Serve, "--json"],
+            new Dictionary<string, string> { ["JOURNAL_STREAM"] = null }
+        );
 
         Assert.Equal(2, result.ExitCode);
-        Assert.Equal(["$.defaults.serverKeyType", "$.gateway.idleTimeout", "$.routes[0].proxy"], JsonNode.Parse(result.Output)["problems"].AsArray().Select(problem => (string)problem["path"]));
-        Assert.Equal(["error", "error", "error"], result.Error.TrimEnd().Split('\n').Select(line => (string)JsonNode.Parse(line)["level"]));
+        Assert.Equal(
+            ["$.defaults.serverKeyType", "$.gateway.idleTimeout", "$.routes[0].proxy"],
+            JsonNode.Parse(result.Output)["problems"].AsArray().Select(problem => (string)problem["path"])
+        );
+        Assert.Equal(
+            ["error", "error", "error"],
+            result.Error.TrimEnd().Split('\n').Select(line => (string)JsonNode.Parse(line)["level"])
+        );
     }
 
     [Fact]
@@ -59,7 +76,11 @@ public sealed class ServeTests : IDisposable
         var result = await Shell.RunAsync("dotnet", Serve);
 
         Assert.Equal(1, result.ExitCode);
-        Assert.Contains($"Cannot listen on 127.0.0.1:{setup.HttpsPort}: the port is in use. Stop what", Assert.Single(result.Error.TrimEnd().Split('\n')), StringComparison.Ordinal);
+        Assert.Contains(
+            $"Cannot listen on 127.0.0.1:{setup.HttpsPort}: the port is in use. Stop what",
+            Assert.Single(result.Error.TrimEnd().Split('\n')),
+            StringComparison.Ordinal
+        );
     }
 
     private static async Task<string> NoticeAsync(Socket systemd)

@@ -31,10 +31,20 @@ public sealed class PluginHarness(string projectFolder, PluginContext context)
     public T Create<T>(string module, object options = null)
         where T : class
     {
-        var plugins = LazyInitializer.EnsureInitialized(ref host, () => new PluginHost(
-            new PluginCatalog(new CertwrightOptions { UseReferencedPlugins = false }, context),
-            new PluginServices(() => context, Time, Logs, () => new HttpClient(HttpHandler, disposeHandler: false), Board, null),
-            new References(context)));
+        var plugins = LazyInitializer.EnsureInitialized(ref host, () =>
+            new PluginHost(
+                new PluginCatalog(new CertwrightOptions { UseReferencedPlugins = false }, context),
+                new PluginServices(
+                    () => context,
+                    Time,
+                    Logs,
+                    () => new HttpClient(HttpHandler, disposeHandler: false),
+                    Board,
+                    null
+                ),
+                new References(context)
+            )
+        );
         var path = $"{Repo.AssemblyOf(projectFolder)}#{module}";
         var entry = plugins.Catalog.AtPath(path).FirstOrDefault(e => ContractOf(e.Kind) == typeof(T))
             ?? throw new InvalidOperationException($"{path} declares no {typeof(T).Name}. Is the project built?");
@@ -43,10 +53,11 @@ public sealed class PluginHarness(string projectFolder, PluginContext context)
         return plugins.Create<T>(ModuleSpec.From(json, new("options", "$")), entry.Kind);
     }
 
-    private static Type ContractOf(PluginKind kind) => kind switch
-    {
-        PluginKind.Manager => typeof(IManager),
-        PluginKind.Store => typeof(IStore),
-        _ => typeof(IChallengeHandler),
-    };
+    private static Type ContractOf(PluginKind kind) =>
+        kind switch
+        {
+            PluginKind.Manager => typeof(IManager),
+            PluginKind.Store => typeof(IStore),
+            _ => typeof(IChallengeHandler),
+        };
 }

@@ -5,7 +5,13 @@ public static class Proofs
     public static Challenge For(string name = "shop.example.com", string type = ChallengeTypes.Http01)
     {
         var token = Guid.NewGuid().ToString("N");
-        return new() { Type = type, Name = DomainName.Parse(name), Token = token, Value = $"{token}.thumbprint" };
+        return new()
+        {
+            Type = type,
+            Name = DomainName.Parse(name),
+            Token = token,
+            Value = $"{token}.thumbprint",
+        };
     }
 
     public static async Task PassEveryCheckAsync(Func<IChallengeHandler> create, string baseUrl)

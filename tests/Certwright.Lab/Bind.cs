@@ -11,9 +11,7 @@ public sealed class Bind : IAsyncDisposable
     private ServerProcess _process;
     private int _namedPort;
 
-    private Bind()
-    {
-    }
+    private Bind() { }
 
     public int Port { get; private init; }
 
@@ -34,7 +32,11 @@ public sealed class Bind : IAsyncDisposable
     /// and the name server <c>ns</c> at the first address. For a second server that delegations can point to, give
     /// <paramref name="addresses"/> such as 127.0.0.2, and the first server's <paramref name="port"/>.
     /// </summary>
-    public static async Task<Bind> StartAsync(IReadOnlyDictionary<string, string> zones, string[] addresses = null, int? port = null)
+    public static async Task<Bind> StartAsync(
+        IReadOnlyDictionary<string, string> zones,
+        string[] addresses = null,
+        int? port = null
+    )
     {
         addresses ??= ["127.0.0.1"];
         if (!addresses.Select(IPAddress.Parse).All(IPAddress.IsLoopback))
@@ -45,7 +47,10 @@ public sealed class Bind : IAsyncDisposable
         port ??= Ports.Next();
         var bind = new Bind { Port = port.Value, Server = $"{addresses[0]}:{port}" };
         bind._namedPort = addresses.Contains("127.0.0.1") ? port.Value : Ports.Next();
-        bind._process = await ServerProcess.StartAsync("named", ["-g", "-4", "-n", "1", "-c", bind.WriteConfig(zones, addresses[0])]);
+        bind._process = await ServerProcess.StartAsync(
+            "named",
+            ["-g", "-4", "-n", "1", "-c", bind.WriteConfig(zones, addresses[0])]
+        );
         await bind._process.WaitForLogAsync(" running\n");
         if (bind._process.CountInLog("not loaded due to errors") > 0)
         {
@@ -54,15 +59,25 @@ public sealed class Bind : IAsyncDisposable
         }
 
         var named = new IPEndPoint(IPAddress.Loopback, bind._namedPort);
-        bind._relays = [.. addresses.Except(["127.0.0.1"]).Select(address => new LoopbackRelay(new IPEndPoint(IPAddress.Parse(address), port.Value), named))];
+        bind._relays =
+        [
+            .. addresses
+                .Except(["127.0.0.1"])
+                .Select(address => new LoopbackRelay(new IPEndPoint(IPAddress.Parse(address), port.Value), named)),
+        ];
         return bind;
     }
 
     /// <summary>Every record of the zone but its SOA, whose serial moves: sorted lines such as <c>a.example.com. 60 IN TXT "x"</c>.</summary>
     public async Task<string[]> DumpAsync(string zone)
     {
-        var transfer = await Shell.RunAsync("dig", ["@127.0.0.1", "-p", $"{_namedPort}", "+noall", "+answer", "+time=60", "-q", zone, "-t", "AXFR"]);
-        var records = transfer.EnsureSuccess().Output.Split('\n', StringSplitOptions.RemoveEmptyEntries)
+        var transfer = await Shell.RunAsync(
+            "dig",
+            ["@127.0.0.1", "-p", $"{_namedPort}", "+noall", "+answer", "+time=60", "-q", zone, "-t", "AXFR"]
+        );
+        var records = transfer
+            .EnsureSuccess()
+            .Output.Split('\n', StringSplitOptions.RemoveEmptyEntries)
             .Select(line => line.Split([' ', '\t'], 5, StringSplitOptions.RemoveEmptyEntries))
             .ToLookup(fields => fields is [_, _, _, "SOA", _]);
         return records[true].Any()
@@ -73,7 +88,8 @@ public sealed class Bind : IAsyncDisposable
     /// <summary>Sends nsupdate commands, such as <c>update add a.example.com. 60 TXT "x"</c>, as one update.</summary>
     public async Task UpdateAsync(string zone, params string[] commands)
     {
-        var script = $"server 127.0.0.1 {_namedPort}\nkey {KeyAlgorithm}:{KeyName} {KeySecret}\nzone {zone}\n{string.Join('\n', commands)}\nsend\n";
+        var script =
+            $"server 127.0.0.1 {_namedPort}\nkey {KeyAlgorithm}:{KeyName} {KeySecret}\nzone {zone}\n{string.Join('\n', commands)}\nsend\n";
         (await Shell.RunAsync("nsupdate", ["-v"], stdin: script)).EnsureSuccess();
     }
 
@@ -86,13 +102,19 @@ public sealed class Bind : IAsyncDisposable
 
     private string WriteConfig(IReadOnlyDictionary<string, string> zones, string address)
     {
-        var statements = zones.Select((zone, index) =>
-        {
-            var head = zone.Value.Contains("SOA", StringComparison.Ordinal) ? "" : $"@ SOA ns hostmaster 1 3600 600 86400 1\n@ NS ns\nns A {address}\n";
-            var file = _folder.Write($"{index}.zone", $"$TTL 60\n{head}{zone.Value}\n");
-            return $$"""zone "{{zone.Key}}" { type primary; file "{{file}}"; allow-update { key {{KeyName}}; }; };""";
-        });
-        return _folder.Write("named.conf", $$"""
+        var statements = zones.Select(
+            (zone, index) =>
+            {
+                var head = zone.Value.Contains("SOA", StringComparison.Ordinal)
+                    ? ""
+                    : $"@ SOA ns hostmaster 1 3600 600 86400 1\n@ NS ns\nns A {address}\n";
+                var file = _folder.Write($"{index}.zone", $"$TTL 60\n{head}{zone.Value}\n");
+                return $$"""zone "{{zone.Key}}" { type primary; file "{{file}}"; allow-update { key {{KeyName}}; }; };""";
+            }
+        );
+        return _folder.Write(
+            "named.conf",
+            $$"""
             options {
               directory "{{_folder.Path}}";
               listen-on port {{_namedPort}} { 127.0.0.1; };
@@ -104,6 +126,7 @@ public sealed class Bind : IAsyncDisposable
             controls { };
             key {{KeyName}} { algorithm {{KeyAlgorithm}}; secret "{{KeySecret}}"; };
             {{string.Join('\n', statements)}}
-            """);
+            """
+        );
     }
 }

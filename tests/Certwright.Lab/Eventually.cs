@@ -5,7 +5,10 @@ namespace Certwright.Lab;
 /// <summary>Waits for a condition. The deadline only ends a test that would hang; it measures nothing.</summary>
 public static class Eventually
 {
-    public static async Task TrueAsync(Func<Task<bool>> condition, [CallerArgumentExpression(nameof(condition))] string what = "")
+    public static async Task TrueAsync(
+        Func<Task<bool>> condition,
+        [CallerArgumentExpression(nameof(condition))] string what = ""
+    )
     {
         var deadline = Environment.TickCount64 + 120_000;
         while (!await condition())
@@ -19,6 +22,8 @@ public static class Eventually
         }
     }
 
-    public static Task TrueAsync(Func<bool> condition, [CallerArgumentExpression(nameof(condition))] string what = "") =>
-        TrueAsync(() => Task.FromResult(condition()), what);
+    public static Task TrueAsync(
+        Func<bool> condition,
+        [CallerArgumentExpression(nameof(condition))] string what = ""
+    ) => TrueAsync(() => Task.FromResult(condition()), what);
 }

@@ -49,6 +49,9 @@ internal sealed class LoopbackRelay : IDisposable
         using var client = accepted;
         using var upstream = new TcpClient(AddressFamily.InterNetwork);
         await upstream.ConnectAsync(_target, _stop.Token);
-        await Task.WhenAny(client.GetStream().CopyToAsync(upstream.GetStream(), _stop.Token), upstream.GetStream().CopyToAsync(client.GetStream(), _stop.Token));
+        await Task.WhenAny(
+            client.GetStream().CopyToAsync(upstream.GetStream(), _stop.Token),
+            upstream.GetStream().CopyToAsync(client.GetStream(), _stop.Token)
+        );
     }
 }

@@ -6,9 +6,7 @@ public sealed class Nginx : IAsyncDisposable
     private readonly TempFolder _folder = new();
     private ServerProcess _process;
 
-    private Nginx()
-    {
-    }
+    private Nginx() { }
 
     public int Port { get; private init; }
 
@@ -18,7 +16,9 @@ public sealed class Nginx : IAsyncDisposable
     public static async Task<Nginx> StartAsync(string directives, int? port = null, bool ssl = false)
     {
         var nginx = new Nginx { Port = port ?? Ports.Next() };
-        var config = nginx._folder.Write("nginx.conf", $$"""
+        var config = nginx._folder.Write(
+            "nginx.conf",
+            $$"""
             daemon off;
             master_process off;
             pid nginx.pid;
@@ -32,8 +32,13 @@ public sealed class Nginx : IAsyncDisposable
                 {{directives}}
               }
             }
-            """);
-        nginx._process = await ServerProcess.StartAsync("nginx", ["-e", "stderr", "-p", nginx._folder.Path, "-c", config], port: nginx.Port);
+            """
+        );
+        nginx._process = await ServerProcess.StartAsync(
+            "nginx",
+            ["-e", "stderr", "-p", nginx._folder.Path, "-c", config],
+            port: nginx.Port
+        );
         return nginx;
     }
 

@@ -10,12 +10,19 @@ public static class Npm
         var lockFile = Path.Combine(Directory.CreateDirectory(Repo.PathOf("artifacts")).FullName, "npm.lock");
 
         // npm writes node_modules/.package-lock.json last, so a broken-off install is done again.
-        const string Install = "test -f node_modules/.package-lock.json || \"$0\" ci --ignore-scripts --no-audit --no-fund --prefer-offline";
-        (await Shell.RunAsync("flock", [lockFile, "sh", "-c", Install, Shell.Find("npm")], cwd: Repo.PathOf("tests"))).EnsureSuccess();
+        const string Install =
+            "test -f node_modules/.package-lock.json || \"$0\" ci --ignore-scripts --no-audit --no-fund --prefer-offline";
+        (
+            await Shell.RunAsync("flock", [lockFile, "sh", "-c", Install, Shell.Find("npm")], cwd: Repo.PathOf("tests"))
+        ).EnsureSuccess();
         return modules;
     }
 
     /// <summary>Runs a script that can <c>require</c> those packages. Its arguments start at <c>process.argv[1]</c>.</summary>
     public static async Task<ShellResult> RunScriptAsync(string script, params string[] args) =>
-        await Shell.RunAsync("node", ["-e", script, "--", .. args], new Dictionary<string, string> { ["NODE_PATH"] = await ModulesAsync() });
+        await Shell.RunAsync(
+            "node",
+            ["-e", script, "--", .. args],
+            new Dictionary<string, string> { ["NODE_PATH"] = await ModulesAsync() }
+        );
 }

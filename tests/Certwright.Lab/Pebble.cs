@@ -72,22 +72,31 @@ public sealed class Pebble : IAsyncDisposable
     public HttpClient CreateClient() => new(new LoopbackOnlyHandler(CaBundlePem));
 
     /// <summary>Root 0 is <see cref="RootPem"/>; the alternates follow.</summary>
-    public Task<string> GetRootPemAsync(int index) => _http.GetStringAsync($"https://127.0.0.1:{_managementPort}/roots/{index}");
+    public Task<string> GetRootPemAsync(int index) =>
+        _http.GetStringAsync($"https://127.0.0.1:{_managementPort}/roots/{index}");
 
     /// <summary>"Valid" or "Revoked", for a serial in hexadecimal.</summary>
     public async Task<string> GetCertificateStatusAsync(string serial) =>
-        (await _http.GetFromJsonAsync<JsonElement>($"https://127.0.0.1:{_managementPort}/cert-status-by-serial/{serial}")).GetProperty("Status").GetString();
+        (
+            await _http.GetFromJsonAsync<JsonElement>(
+                $"https://127.0.0.1:{_managementPort}/cert-status-by-serial/{serial}"
+            )
+        )
+            .GetProperty("Status")
+            .GetString();
 
     /// <summary>Adds a value to those at <paramref name="name"/>.</summary>
     public Task SetTxtAsync(string name, string value) => ManageDnsAsync("set-txt", new { host = Rooted(name), value });
 
     public Task ClearTxtAsync(string name) => ManageDnsAsync("clear-txt", new { host = Rooted(name) });
 
-    public Task AddAAsync(string name, params string[] addresses) => ManageDnsAsync("add-a", new { host = Rooted(name), addresses });
+    public Task AddAAsync(string name, params string[] addresses) =>
+        ManageDnsAsync("add-a", new { host = Rooted(name), addresses });
 
     public Task ClearAAsync(string name) => ManageDnsAsync("clear-a", new { host = Rooted(name) });
 
-    public Task SetCnameAsync(string name, string target) => ManageDnsAsync("set-cname", new { host = Rooted(name), target = Rooted(target) });
+    public Task SetCnameAsync(string name, string target) =>
+        ManageDnsAsync("set-cname", new { host = Rooted(name), target = Rooted(target) });
 
     /// <summary>Posts any command of challtestsrv's, such as add-caa or set-servfail.</summary>
     public async Task ManageDnsAsync(string command, object body)
@@ -118,29 +127,48 @@ public sealed class Pebble : IAsyncDisposable
         _dnsManagementPort = Ports.Next();
         _dns = await ServerProcess.StartAsync(
             "pebble-challtestsrv",
-            ["-dns01", DnsServer, "-http01", "", "-https01", "", "-tlsalpn01", "", "-defaultIPv6", "", "-management", $"127.0.0.1:{_dnsManagementPort}"],
-            port: _dnsManagementPort);
+            [
+                "-dns01",
+                DnsServer,
+                "-http01",
+                "",
+                "-https01",
+                "",
+                "-tlsalpn01",
+                "",
+                "-defaultIPv6",
+                "",
+                "-management",
+                $"127.0.0.1:{_dnsManagementPort}",
+            ],
+            port: _dnsManagementPort
+        );
     }
 
     private async Task StartCaAsync(PebbleOptions options)
     {
         var leaf = _https.Issue(["localhost", "127.0.0.1"]);
         var port = options.Direct ? _port : Ports.Next();
-        var config = _folder.Write("pebble.json", JsonSerializer.Serialize(new
-        {
-            pebble = new
-            {
-                listenAddress = $"127.0.0.1:{port}",
-                managementListenAddress = $"127.0.0.1:{_managementPort}",
-                certificate = _folder.Write("cert.pem", leaf.CertificatePem),
-                privateKey = _folder.Write("key.pem", leaf.KeyPem),
-                httpPort = HttpPort,
-                tlsPort = TlsPort,
-                externalAccountBindingRequired = options.ExternalAccountKeys is not null,
-                externalAccountMACKeys = options.ExternalAccountKeys,
-                certificateValidityPeriod = (long)options.Lifetime.TotalSeconds,
-            },
-        }));
+        var config = _folder.Write(
+            "pebble.json",
+            JsonSerializer.Serialize(
+                new
+                {
+                    pebble = new
+                    {
+                        listenAddress = $"127.0.0.1:{port}",
+                        managementListenAddress = $"127.0.0.1:{_managementPort}",
+                        certificate = _folder.Write("cert.pem", leaf.CertificatePem),
+                        privateKey = _folder.Write("key.pem", leaf.KeyPem),
+                        httpPort = HttpPort,
+                        tlsPort = TlsPort,
+                        externalAccountBindingRequired = options.ExternalAccountKeys is not null,
+                        externalAccountMACKeys = options.ExternalAccountKeys,
+                        certificateValidityPeriod = (long)options.Lifetime.TotalSeconds,
+                    },
+                }
+            )
+        );
         var env = new Dictionary<string, string>
         {
             // More threads make its deadlocks far more likely.
@@ -152,10 +180,19 @@ public sealed class Pebble : IAsyncDisposable
             ["PEBBLE_CHAIN_LENGTH"] = $"{options.ChainLength}",
             ["PEBBLE_ALTERNATE_ROOTS"] = $"{options.AlternateRoots}",
         };
-        Process = await ServerProcess.StartAsync("pebble", ["-strict", "-config", config, "-dnsserver", DnsServer], env, port: port);
+        Process = await ServerProcess.StartAsync(
+            "pebble",
+            ["-strict", "-config", config, "-dnsserver", DnsServer],
+            env,
+            port: port
+        );
         if (!options.Direct)
         {
-            _turnstile = new(_port, leaf.ToCertificate(), new(new LoopbackOnlyHandler(CaBundlePem)) { BaseAddress = new($"https://127.0.0.1:{port}") });
+            _turnstile = new(
+                _port,
+                leaf.ToCertificate(),
+                new(new LoopbackOnlyHandler(CaBundlePem)) { BaseAddress = new($"https://127.0.0.1:{port}") }
+            );
             await _turnstile.StartAsync();
         }
 

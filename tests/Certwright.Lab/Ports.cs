@@ -12,13 +12,22 @@ public static class Ports
     /// <summary>A port that is free for TCP and UDP. It lies below the ephemeral range, so no outgoing connection takes it.</summary>
     public static int Next()
     {
-        var folder = Directory.CreateDirectory(Path.Combine(Path.GetTempPath(), "certwright-ports-" + Environment.UserName));
+        var folder = Directory.CreateDirectory(
+            Path.Combine(Path.GetTempPath(), "certwright-ports-" + Environment.UserName)
+        );
         while (true)
         {
             var port = Random.Shared.Next(15000, 32000);
             try
             {
-                Reservations.Add(new FileStream(Path.Combine(folder.FullName, $"{port}"), FileMode.OpenOrCreate, FileAccess.Write, FileShare.None));
+                Reservations.Add(
+                    new FileStream(
+                        Path.Combine(folder.FullName, $"{port}"),
+                        FileMode.OpenOrCreate,
+                        FileAccess.Write,
+                        FileShare.None
+                    )
+                );
                 Probe(port, SocketType.Stream);
                 Probe(port, SocketType.Dgram);
                 return port;

@@ -21,7 +21,19 @@ public sealed class Postgres : IAsyncDisposable
             (await Shell.RunAsync("chown", ["postgres:", postgres._folder.Path])).EnsureSuccess();
         }
 
-        var command = AsOwner("initdb", "-D", postgres._folder["data"], "-U", "postgres", "-A", "trust", "-E", "UTF8", "--locale=C", "--no-sync");
+        var command = AsOwner(
+            "initdb",
+            "-D",
+            postgres._folder["data"],
+            "-U",
+            "postgres",
+            "-A",
+            "trust",
+            "-E",
+            "UTF8",
+            "--locale=C",
+            "--no-sync"
+        );
         (await Shell.RunAsync(command[0], command[1..], cwd: postgres._folder.Path)).EnsureSuccess();
         await postgres.StartAgainAsync();
         return postgres;
@@ -31,7 +43,9 @@ public sealed class Postgres : IAsyncDisposable
     public async Task<string> CreateDatabaseAsync()
     {
         var name = $"test{Interlocked.Increment(ref _databases)}";
-        (await Shell.RunAsync(Tool("createdb"), ["-h", "127.0.0.1", "-p", $"{Port}", "-U", "postgres", name])).EnsureSuccess();
+        (
+            await Shell.RunAsync(Tool("createdb"), ["-h", "127.0.0.1", "-p", $"{Port}", "-U", "postgres", name])
+        ).EnsureSuccess();
         return $"Host=127.0.0.1;Port={Port};Username=postgres;Database={name}";
     }
 
@@ -51,7 +65,22 @@ public sealed class Postgres : IAsyncDisposable
     public async Task StartAgainAsync()
     {
         var command = AsOwner(
-            "postgres", "-D", _folder["data"], "-h", "127.0.0.1", "-p", $"{Port}", "-k", "", "-c", $"fsync={_durable}", "-c", "max_connections=300", "-c", "shared_buffers=32MB");
+            "postgres",
+            "-D",
+            _folder["data"],
+            "-h",
+            "127.0.0.1",
+            "-p",
+            $"{Port}",
+            "-k",
+            "",
+            "-c",
+            $"fsync={_durable}",
+            "-c",
+            "max_connections=300",
+            "-c",
+            "shared_buffers=32MB"
+        );
         _process ??= await ServerProcess.StartAsync(command[0], command[1..], cwd: _folder.Path);
         await _process.WaitForLogAsync("ready to accept connections");
     }
@@ -69,14 +98,18 @@ public sealed class Postgres : IAsyncDisposable
     }
 
     // PostgreSQL refuses to run as root.
-    private static string[] AsOwner(string tool, params string[] args) => Environment.IsPrivilegedProcess
-        ? ["setpriv", "--reuid=postgres", "--regid=postgres", "--init-groups", Tool(tool), .. args]
-        : [Tool(tool), .. args];
+    private static string[] AsOwner(string tool, params string[] args) =>
+        Environment.IsPrivilegedProcess
+            ? ["setpriv", "--reuid=postgres", "--regid=postgres", "--init-groups", Tool(tool), .. args]
+            : [Tool(tool), .. args];
 
     // PATH may hold wrappers, or links to only some of the tools, so take them all from where initdb really is.
     private static string Tool(string name)
     {
         var initdb = Shell.Find("initdb");
-        return Path.Combine(Path.GetDirectoryName(File.ResolveLinkTarget(initdb, returnFinalTarget: true)?.FullName ?? initdb), name);
+        return Path.Combine(
+            Path.GetDirectoryName(File.ResolveLinkTarget(initdb, returnFinalTarget: true)?.FullName ?? initdb),
+            name
+        );
     }
 }

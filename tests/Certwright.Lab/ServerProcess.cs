@@ -17,7 +17,14 @@ public sealed class ServerProcess : IAsyncDisposable
         _file = file;
 
         // The log is a file, not a pipe, so a line written before a reply is always there once the reply has come.
-        _process = Process.Start(Shell.Describe("sh", ["-c", "exec \"$@\" >>\"$0\" 2>&1 </dev/null", _logPath, Shell.Find(file), .. args], env, cwd));
+        _process = Process.Start(
+            Shell.Describe(
+                "sh",
+                ["-c", "exec \"$@\" >>\"$0\" 2>&1 </dev/null", _logPath, Shell.Find(file), .. args],
+                env,
+                cwd
+            )
+        );
         AppDomain.CurrentDomain.ProcessExit += KillOnExit;
     }
 
@@ -30,7 +37,12 @@ public sealed class ServerProcess : IAsyncDisposable
 
     /// <summary>Starts the program and, given a <paramref name="port"/>, waits until it listens there.</summary>
     public static async Task<ServerProcess> StartAsync(
-        string file, IEnumerable<string> args, IReadOnlyDictionary<string, string> env = null, string cwd = null, int? port = null)
+        string file,
+        IEnumerable<string> args,
+        IReadOnlyDictionary<string, string> env = null,
+        string cwd = null,
+        int? port = null
+    )
     {
         var server = new ServerProcess(file, args, env, cwd);
         if (port is not null)
@@ -43,7 +55,8 @@ public sealed class ServerProcess : IAsyncDisposable
 
     public Task WaitForPortAsync(int port) => WaitUntilAsync(() => AcceptsAsync(port), $"listen on port {port}");
 
-    public Task WaitForLogAsync(string text) => WaitUntilAsync(() => Task.FromResult(CountInLog(text) > 0), $"log '{text}'");
+    public Task WaitForLogAsync(string text) =>
+        WaitUntilAsync(() => Task.FromResult(CountInLog(text) > 0), $"log '{text}'");
 
     /// <summary>For following a long log closely, without reading it all each time.</summary>
     public Stream OpenLog() => new FileStream(_logPath, FileMode.Open, FileAccess.Read, FileShare.ReadWrite);

@@ -7,7 +7,12 @@ public static class Shell
 {
     /// <summary>Runs <paramref name="file"/>. A null value in <paramref name="env"/> removes that variable.</summary>
     public static async Task<ShellResult> RunAsync(
-        string file, IEnumerable<string> args, IReadOnlyDictionary<string, string> env = null, string cwd = null, string stdin = null)
+        string file,
+        IEnumerable<string> args,
+        IReadOnlyDictionary<string, string> env = null,
+        string cwd = null,
+        string stdin = null
+    )
     {
         using var process = Process.Start(Describe(file, args, env, cwd));
         using var deadline = new CancellationTokenSource(TimeSpan.FromMinutes(10));
@@ -44,16 +49,26 @@ public static class Shell
             return file;
         }
 
-        string[] postgres = Directory.Exists("/usr/lib/postgresql") ? Directory.GetDirectories("/usr/lib/postgresql") : [];
-        return (Environment.GetEnvironmentVariable("PATH") ?? "").Split(Path.PathSeparator)
+        string[] postgres = Directory.Exists("/usr/lib/postgresql")
+            ? Directory.GetDirectories("/usr/lib/postgresql")
+            : [];
+        return (Environment.GetEnvironmentVariable("PATH") ?? "")
+            .Split(Path.PathSeparator)
             .Concat(["/usr/sbin", "/sbin"])
             .Concat(postgres.OrderDescending().Select(version => Path.Combine(version, "bin")))
             .Select(folder => Path.Combine(folder, file))
             .FirstOrDefault(File.Exists)
-            ?? throw new FileNotFoundException($"The tests need '{file}', which is not installed. Run tests/run, which installs it.");
+            ?? throw new FileNotFoundException(
+                $"The tests need '{file}', which is not installed. Run tests/run, which installs it."
+            );
     }
 
-    internal static ProcessStartInfo Describe(string file, IEnumerable<string> args, IReadOnlyDictionary<string, string> env, string cwd)
+    internal static ProcessStartInfo Describe(
+        string file,
+        IEnumerable<string> args,
+        IReadOnlyDictionary<string, string> env,
+        string cwd
+    )
     {
         var start = new ProcessStartInfo(Find(file), args)
         {

@@ -17,11 +17,20 @@ public sealed class TestCertificates
         for (var depth = 0; depth <= intermediates; depth++)
         {
             var key = ECDsa.Create(ECCurve.NamedCurves.nistP256);
-            var request = new CertificateRequest(depth == 0 ? $"CN={name} Root" : $"CN={name} Intermediate {depth}", key, HashAlgorithmName.SHA256);
+            var request = new CertificateRequest(
+                depth == 0 ? $"CN={name} Root" : $"CN={name} Intermediate {depth}",
+                key,
+                HashAlgorithmName.SHA256
+            );
             request.CertificateExtensions.Add(X509BasicConstraintsExtension.CreateForCertificateAuthority());
-            request.CertificateExtensions.Add(new X509KeyUsageExtension(X509KeyUsageFlags.KeyCertSign | X509KeyUsageFlags.CrlSign, true));
+            request.CertificateExtensions.Add(
+                new X509KeyUsageExtension(X509KeyUsageFlags.KeyCertSign | X509KeyUsageFlags.CrlSign, true)
+            );
             request.CertificateExtensions.Add(new X509SubjectKeyIdentifierExtension(request.PublicKey, false));
-            _issuer = depth == 0 ? request.CreateSelfSigned(Dawn, Dawn.AddYears(100)) : Sign(request, Dawn, Dawn.AddYears(100));
+            _issuer =
+                depth == 0
+                    ? request.CreateSelfSigned(Dawn, Dawn.AddYears(100))
+                    : Sign(request, Dawn, Dawn.AddYears(100));
             _issuerKey = key;
             RootPem ??= Pem(_issuer);
             ChainPem = depth == 0 ? "" : Pem(_issuer) + ChainPem;
@@ -34,7 +43,12 @@ public sealed class TestCertificates
     public string ChainPem { get; }
 
     /// <summary>A leaf for DNS names and IP addresses. By default it has a new P-256 key and lasts 90 days from an hour ago.</summary>
-    public TestLeaf Issue(IEnumerable<string> names, AsymmetricAlgorithm key = null, DateTimeOffset? notBefore = null, TimeSpan? lifetime = null)
+    public TestLeaf Issue(
+        IEnumerable<string> names,
+        AsymmetricAlgorithm key = null,
+        DateTimeOffset? notBefore = null,
+        TimeSpan? lifetime = null
+    )
     {
         using var generated = key is null ? ECDsa.Create(ECCurve.NamedCurves.nistP256) : null;
         key ??= generated;
@@ -51,13 +65,24 @@ public sealed class TestCertificates
             }
         }
 
-        var request = new CertificateRequest(new X500DistinguishedName($"CN={names.First()}"), new PublicKey(key), HashAlgorithmName.SHA256);
+        var request = new CertificateRequest(
+            new X500DistinguishedName($"CN={names.First()}"),
+            new PublicKey(key),
+            HashAlgorithmName.SHA256
+        );
         request.CertificateExtensions.Add(altNames.Build());
         request.CertificateExtensions.Add(X509BasicConstraintsExtension.CreateForEndEntity());
-        request.CertificateExtensions.Add(new X509EnhancedKeyUsageExtension([new Oid("1.3.6.1.5.5.7.3.1"), new Oid("1.3.6.1.5.5.7.3.2")], false));
+        request.CertificateExtensions.Add(
+            new X509EnhancedKeyUsageExtension([new Oid("1.3.6.1.5.5.7.3.1"), new Oid("1.3.6.1.5.5.7.3.2")], false)
+        );
         var start = notBefore ?? DateTimeOffset.UtcNow.AddHours(-1);
         using var leaf = Sign(request, start, start + (lifetime ?? TimeSpan.FromDays(90)));
-        return new TestLeaf { KeyPem = key.ExportPkcs8PrivateKeyPem() + "\n", CertificatePem = Pem(leaf), ChainPem = ChainPem };
+        return new TestLeaf
+        {
+            KeyPem = key.ExportPkcs8PrivateKeyPem() + "\n",
+            CertificatePem = Pem(leaf),
+            ChainPem = ChainPem,
+        };
     }
 
     private static string Pem(X509Certificate2 certificate) => certificate.ExportCertificatePem() + "\n";
@@ -66,8 +91,16 @@ public sealed class TestCertificates
     {
         lock (_signing)
         {
-            request.CertificateExtensions.Add(X509AuthorityKeyIdentifierExtension.CreateFromCertificate(_issuer, true, false));
-            return request.Create(_issuer.SubjectName, X509SignatureGenerator.CreateForECDsa(_issuerKey), notBefore, notAfter, RandomNumberGenerator.GetBytes(16));
+            request.CertificateExtensions.Add(
+                X509AuthorityKeyIdentifierExtension.CreateFromCertificate(_issuer, true, false)
+            );
+            return request.Create(
+                _issuer.SubjectName,
+                X509SignatureGenerator.CreateForECDsa(_issuerKey),
+                notBefore,
+                notAfter,
+                RandomNumberGenerator.GetBytes(16)
+            );
         }
     }
 }

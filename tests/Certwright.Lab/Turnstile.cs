@@ -24,10 +24,17 @@ internal sealed class Turnstile : IAsyncDisposable
     public Turnstile(int port, X509Certificate2 certificate, HttpClient pebble)
     {
         var tls = SslStreamCertificateContext.Create(certificate, null, offline: true);
-        var https = new TlsHandshakeCallbackOptions { OnConnection = _ => new(new SslServerAuthenticationOptions { ServerCertificateContext = tls }) };
+        var https = new TlsHandshakeCallbackOptions
+        {
+            OnConnection = _ => new(new SslServerAuthenticationOptions { ServerCertificateContext = tls }),
+        };
         var builder = WebApplication.CreateEmptyBuilder(new());
         builder.Services.AddSingleton<IHostLifetime, NoSignals>();
-        builder.WebHost.UseKestrelCore().ConfigureKestrel(kestrel => kestrel.Listen(IPAddress.Loopback, port, endpoint => endpoint.UseHttps(https)));
+        builder
+            .WebHost.UseKestrelCore()
+            .ConfigureKestrel(kestrel =>
+                kestrel.Listen(IPAddress.Loopback, port, endpoint => endpoint.UseHttps(https))
+            );
         (_pebble, _app) = (pebble, builder.Build());
         _app.Run(PassAsync);
     }
@@ -44,7 +51,10 @@ internal sealed class Turnstile : IAsyncDisposable
     {
         using var body = new MemoryStream();
         await context.Request.Body.CopyToAsync(body);
-        using var request = new HttpRequestMessage(new(context.Request.Method), context.Request.Path.Value + context.Request.QueryString)
+        using var request = new HttpRequestMessage(
+            new(context.Request.Method),
+            context.Request.Path.Value + context.Request.QueryString
+        )
         {
             Content = context.Request.ContentLength is null ? null : new ByteArrayContent(body.ToArray()),
         };
@@ -52,12 +62,18 @@ internal sealed class Turnstile : IAsyncDisposable
         // Host goes along, and Pebble makes its URLs from that.
         foreach (var (name, values) in context.Request.Headers)
         {
-            _ = request.Headers.TryAddWithoutValidation(name, values.AsEnumerable()) || request.Content?.Headers.TryAddWithoutValidation(name, values.AsEnumerable()) == true;
+            _ =
+                request.Headers.TryAddWithoutValidation(name, values.AsEnumerable())
+                || request.Content?.Headers.TryAddWithoutValidation(name, values.AsEnumerable()) == true;
         }
 
         using var response = await InTurnAsync(request, context.RequestAborted);
         context.Response.StatusCode = (int)response.StatusCode;
-        foreach (var (name, values) in response.Headers.NonValidated.Concat(response.Content.Headers.NonValidated).Where(header => header.Key != "Transfer-Encoding"))
+        foreach (
+            var (name, values) in response
+                .Headers.NonValidated.Concat(response.Content.Headers.NonValidated)
+                .Where(header => header.Key != "Transfer-Encoding")
+        )
         {
             context.Response.Headers[name] = values.ToArray();
         }

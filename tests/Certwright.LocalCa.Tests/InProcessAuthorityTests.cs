@@ -13,12 +13,21 @@ public sealed class InProcessAuthorityTests
         var clock = new FakeTimeProvider(new DateTimeOffset(2031, 5, 1, 0, 0, 0, TimeSpan.Zero));
         IPEndPoint listening = null;
         IPEndPoint Where() => listening ?? throw new InvalidOperationException("Nothing listens yet.");
-        await using var authority = (ILocalAuthority)Activator.CreateInstance(Type.GetType("Certwright.LocalCa.InProcessAuthority, Certwright.LocalCa"));
-        var endpoint = await authority.StartAsync(new LocalAuthorityStart(folder.Path, Where, Where, () => [new(IPAddress.Loopback, Ports.Next())], clock), default);
-        using var http = new HttpClient(new SocketsHttpHandler { UseProxy = false, ConnectCallback = (_, token) => ConnectAsync(endpoint, token) });
+        await using var authority = (ILocalAuthority)
+            Activator.CreateInstance(Type.GetType("Certwright.LocalCa.InProcessAuthority, Certwright.LocalCa"));
+        var endpoint = await authority.StartAsync(
+            new LocalAuthorityStart(folder.Path, Where, Where, () => [new(IPAddress.Loopback, Ports.Next())], clock),
+            default
+        );
+        using var http = new HttpClient(
+            new SocketsHttpHandler { UseProxy = false, ConnectCallback = (_, token) => ConnectAsync(endpoint, token) }
+        );
         http.BaseAddress = new Uri("http://local-ca.localhost/directory");
         var client = await new TestClient(http).RegisterAsync();
-        await (await client.ChallengeAsync("shop.example.com", "http-01")).ExpectInvalidAsync("connection", "Nothing listens yet.");
+        await (await client.ChallengeAsync("shop.example.com", "http-01")).ExpectInvalidAsync(
+            "connection",
+            "Nothing listens yet."
+        );
 
         await using var host = await ProofHost.StartAsync();
         listening = new IPEndPoint(IPAddress.Any, host.HttpPort);

@@ -11,15 +11,23 @@ public sealed class LocalCaServerTests : IDisposable
     [Fact]
     public async Task It_serves_on_loopback_under_the_given_names_and_its_own_root_alone()
     {
-        await using var ca = await TestCa.StartAsync(new LocalCaOptions { DataDirectory = _folder["new; folder"], HostNames = ["CA.localhost"] });
+        await using var ca = await TestCa.StartAsync(
+            new LocalCaOptions { DataDirectory = _folder["new; folder"], HostNames = ["CA.localhost"] }
+        );
         var port = ca.Server.DirectoryUrl.Port;
 
         Assert.Equal($"https://127.0.0.1:{port}/directory", ca.Server.DirectoryUrl.AbsoluteUri);
         Assert.Equal(_folder["new; folder/root.pem"], ca.Server.RootCertificatePath);
         (await ca.Stranger().GetAsync($"https://ca.localhost:{port}/directory")).Expect(200);
-        await Assert.ThrowsAsync<HttpRequestException>(() => ca.Stranger().GetAsync($"https://other.localhost:{port}/directory"));
+        await Assert.ThrowsAsync<HttpRequestException>(() =>
+            ca.Stranger().GetAsync($"https://other.localhost:{port}/directory")
+        );
         using var systemTrust = new HttpClient(new LoopbackOnlyHandler());
-        Assert.IsType<AuthenticationException>((await Assert.ThrowsAsync<HttpRequestException>(() => systemTrust.GetAsync(ca.Server.DirectoryUrl))).InnerException);
+        Assert.IsType<AuthenticationException>(
+            (
+                await Assert.ThrowsAsync<HttpRequestException>(() => systemTrust.GetAsync(ca.Server.DirectoryUrl))
+            ).InnerException
+        );
     }
 
     [Fact]
@@ -27,7 +35,9 @@ public sealed class LocalCaServerTests : IDisposable
     {
         await using var first = await TestCa.StartAsync(_folder);
 
-        var error = await Assert.ThrowsAsync<CertwrightException>(() => TestCa.StartAsync(_folder, port: first.Server.DirectoryUrl.Port));
+        var error = await Assert.ThrowsAsync<CertwrightException>(() =>
+            TestCa.StartAsync(_folder, port: first.Server.DirectoryUrl.Port)
+        );
 
         Assert.Contains($"cannot listen on {first.Server.DirectoryUrl.Authority}", error.Message);
     }
@@ -38,11 +48,18 @@ public sealed class LocalCaServerTests : IDisposable
         Assert.Contains("folder", await RefusalAsync(new() { DataDirectory = " " }));
         Assert.Contains("http-01 port", await RefusalAsync(new() { DataDirectory = _folder.Path, HttpPort = 0 }));
         Assert.Contains("'a b'", await RefusalAsync(new() { DataDirectory = _folder.Path, HostNames = ["a b"] }));
-        var message = await RefusalAsync(new() { DataDirectory = _folder.Path, ExternalAccountKeys = new Dictionary<string, string> { ["ops"] = "hunter 2" } });
+        var message = await RefusalAsync(
+            new()
+            {
+                DataDirectory = _folder.Path,
+                ExternalAccountKeys = new Dictionary<string, string> { ["ops"] = "hunter 2" },
+            }
+        );
         Assert.Contains("'ops'", message);
         Assert.DoesNotContain("hunter", message);
 
-        static async Task<string> RefusalAsync(LocalCaOptions options) => (await Assert.ThrowsAsync<CertwrightException>(() => LocalCaServer.StartAsync(options))).Message;
+        static async Task<string> RefusalAsync(LocalCaOptions options) =>
+            (await Assert.ThrowsAsync<CertwrightException>(() => LocalCaServer.StartAsync(options))).Message;
     }
 
     [Fact]
@@ -60,6 +77,11 @@ public sealed class LocalCaServerTests : IDisposable
         await using var after = await TestCa.StartAsync(_folder, host, port: port);
         host.Serve(challenge.Path, challenge.KeyAuthorization);
 
-        await (challenge with { Client = new TestClient(after.Http, client.Key) { Kid = client.Kid } }).ExpectValidAsync();
+        await (
+            challenge with
+            {
+                Client = new TestClient(after.Http, client.Key) { Kid = client.Kid },
+            }
+        ).ExpectValidAsync();
     }
 }

@@ -16,11 +16,20 @@ public sealed partial class KitCoverageTests
 
     // tls-alpn-01 has no kit; Pebble validates its one plugin.
     [Fact]
-    public void Every_plugin_has_a_folder_of_tests_that_runs_a_kit() => Assert.All(
-        BundledModule.All.Except(BundledModule.Of(PluginKind.TlsAlpn01)).Select(module => module.Project.Name).Distinct(),
-        project => Assert.Contains(Directory.GetFiles(Repo.PathOf($"tests/{FolderOf(project)}"), "*.cs"), file => KitCall().IsMatch(File.ReadAllText(file))));
+    public void Every_plugin_has_a_folder_of_tests_that_runs_a_kit() =>
+        Assert.All(
+            BundledModule
+                .All.Except(BundledModule.Of(PluginKind.TlsAlpn01))
+                .Select(module => module.Project.Name)
+                .Distinct(),
+            project =>
+                Assert.Contains(Directory.GetFiles(Repo.PathOf($"tests/{FolderOf(project)}"), "*.cs"), file =>
+                    KitCall().IsMatch(File.ReadAllText(file))
+                )
+        );
 
-    private static string FolderOf(string project) => Elsewhere.GetValueOrDefault(project) ?? $"{Path.ChangeExtension(project, "Tests")}/{project.Split('.')[^1]}";
+    private static string FolderOf(string project) =>
+        Elsewhere.GetValueOrDefault(project) ?? $"{Path.ChangeExtension(project, "Tests")}/{project.Split('.')[^1]}";
 
     [GeneratedRegex(@": ProviderTests<|Kit\w*Async\(|Kit\.RunAsync\(|PassEveryCheckAsync\(")]
     private static partial Regex KitCall();

@@ -19,5 +19,6 @@ internal sealed record Project(string Folder)
 
     public bool IsPackable => Property("IsPackable") != "false";
 
-    public string Property(string name) => XDocument.Load(Repo.PathOf($"{Folder}/{Name}.csproj")).Descendants(name).SingleOrDefault()?.Value;
+    public string Property(string name) =>
+        XDocument.Load(Repo.PathOf($"{Folder}/{Name}.csproj")).Descendants(name).SingleOrDefault()?.Value;
 }

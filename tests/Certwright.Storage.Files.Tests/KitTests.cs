@@ -8,7 +8,12 @@ public sealed class KitTests
     public async Task The_file_manager_passes_its_kit()
     {
         using var folder = new TempFolder();
-        AssertPassed(await ManagerKit.RunAsync(() => Plugins.Files.Create<IManager>("greenlock-manager-fs", new { basePath = folder["greenlock.d"] })), "claim");
+        AssertPassed(
+            await ManagerKit.RunAsync(() =>
+                Plugins.Files.Create<IManager>("greenlock-manager-fs", new { basePath = folder["greenlock.d"] })
+            ),
+            "claim"
+        );
     }
 
     [Fact]

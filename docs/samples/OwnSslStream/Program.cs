@@ -29,7 +29,12 @@ async Task GreetAsync(TcpClient client)
     }
 }
 
-async ValueTask<SslServerAuthenticationOptions> SelectAsync(SslStream tls, SslClientHelloInfo hello, object? state, CancellationToken token)
+async ValueTask<SslServerAuthenticationOptions> SelectAsync(
+    SslStream tls,
+    SslClientHelloInfo hello,
+    object? state,
+    CancellationToken token
+)
 {
     var certificate = await selector.SelectAsync(hello.ServerName, cancellationToken: token);
     return certificate?.ApplyTo(new()) ?? throw new AuthenticationException("There is no certificate for this name.");

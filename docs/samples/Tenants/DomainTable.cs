@@ -19,16 +19,27 @@ internal sealed class DomainTable
     public async Task<Site?> FindAsync(SiteLookup lookup, CancellationToken token)
     {
         await using var db = new SqliteConnection(connectionString);
-        var query = new CommandDefinition("SELECT tenant FROM domains WHERE name = @Value", new { lookup.Servername.Value }, cancellationToken: token);
-        return await db.ExecuteScalarAsync<string>(query) is { } tenant ? new Site(lookup.Servername) { Tenant = tenant } : null;
+        var query = new CommandDefinition(
+            "SELECT tenant FROM domains WHERE name = @Value",
+            new { lookup.Servername.Value },
+            cancellationToken: token
+        );
+        return await db.ExecuteScalarAsync<string>(query) is { } tenant
+            ? new Site(lookup.Servername) { Tenant = tenant }
+            : null;
     }
 
     /// <summary>False when the name is another tenant's.</summary>
     public Task<bool> AddAsync(string tenant, DomainName name) =>
-        ChangeAsync("INSERT INTO domains VALUES (@name, @tenant) ON CONFLICT DO UPDATE SET tenant = @tenant WHERE tenant = @tenant", tenant, name);
+        ChangeAsync(
+            "INSERT INTO domains VALUES (@name, @tenant) ON CONFLICT DO UPDATE SET tenant = @tenant WHERE tenant = @tenant",
+            tenant,
+            name
+        );
 
     /// <summary>False when the tenant has no such name.</summary>
-    public Task<bool> RemoveAsync(string tenant, DomainName name) => ChangeAsync("DELETE FROM domains WHERE name = @name AND tenant = @tenant", tenant, name);
+    public Task<bool> RemoveAsync(string tenant, DomainName name) =>
+        ChangeAsync("DELETE FROM domains WHERE name = @name AND tenant = @tenant", tenant, name);
 
     private async Task<bool> ChangeAsync(string sql, string tenant, DomainName name)
     {

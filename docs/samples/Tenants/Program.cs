@@ -14,27 +14,31 @@ builder.WebHost.ConfigureKestrel(kestrel => kestrel.Listen(IPAddress.Loopback, s
 var app = builder.Build();
 var engine = app.Services.GetRequiredService<CertwrightEngine>();
 app.MapGet("/", (HttpContext context) => $"Hello, tenant {context.GetSite()?.Tenant}\n");
-app.MapMethods("/tenants/{tenant}/{domain}", ["PUT", "DELETE"], async (HttpContext context, string tenant, string domain) =>
-{
-    if (context.Connection.LocalPort != signUpPort)
+app.MapMethods(
+    "/tenants/{tenant}/{domain}",
+    ["PUT", "DELETE"],
+    async (HttpContext context, string tenant, string domain) =>
     {
-        return Results.NotFound();
-    }
+        if (context.Connection.LocalPort != signUpPort)
+        {
+            return Results.NotFound();
+        }
 
-    if (!DomainName.TryParse(domain, out var name, out var problem) || name.IsWildcard)
-    {
-        return Results.BadRequest(problem ?? "This sample takes no wildcards.");
-    }
+        if (!DomainName.TryParse(domain, out var name, out var problem) || name.IsWildcard)
+        {
+            return Results.BadRequest(problem ?? "This sample takes no wildcards.");
+        }
 
-    var adds = HttpMethods.IsPut(context.Request.Method);
-    if (!await (adds ? domains.AddAsync(tenant, name) : domains.RemoveAsync(tenant, name)))
-    {
-        return adds ? Results.Conflict($"{name} belongs to another tenant.") : Results.NotFound();
-    }
+        var adds = HttpMethods.IsPut(context.Request.Method);
+        if (!await (adds ? domains.AddAsync(tenant, name) : domains.RemoveAsync(tenant, name)))
+        {
+            return adds ? Results.Conflict($"{name} belongs to another tenant.") : Results.NotFound();
+        }
 
-    engine.Sites.NotifyChanged(name.Value);
-    return Results.NoContent();
-});
+        engine.Sites.NotifyChanged(name.Value);
+        return Results.NoContent();
+    }
+);
 
 await domains.AddAsync("demo", DomainName.Parse("demo.localhost"));
 await app.StartAsync();

@@ -49,7 +49,10 @@ internal sealed class AccountFile(string path, string serverUrl)
         }
     }
 
-    private static string? Text(JsonNode entry, string key) => entry is JsonObject && entry[key] is JsonValue value && value.TryGetValue<string>(out var text) && text != "" ? text : null;
+    private static string? Text(JsonNode entry, string key) =>
+        entry is JsonObject && entry[key] is JsonValue value && value.TryGetValue<string>(out var text) && text != ""
+            ? text
+            : null;
 
     private Account? Read(JsonObject root, DomainName name)
     {
@@ -59,13 +62,28 @@ internal sealed class AccountFile(string path, string serverUrl)
         }
 
         var place = new ConfigLocation(path, "$").At(name.Value);
-        if (Text(entry, "server_url") is { } other && !other.TrimEnd('/').Equals(serverUrl.Trim().TrimEnd('/'), StringComparison.OrdinalIgnoreCase))
+        if (
+            Text(entry, "server_url") is { } other
+            && !other.TrimEnd('/').Equals(serverUrl.Trim().TrimEnd('/'), StringComparison.OrdinalIgnoreCase)
+        )
         {
-            throw new ConfigException(new ConfigProblem(place.At("server_url"), "This account belongs to another server than baseUrl, so its password is not sent. Correct one of the two."));
+            throw new ConfigException(
+                new ConfigProblem(
+                    place.At("server_url"),
+                    "This account belongs to another server than baseUrl, so its password is not sent. Correct one of the two."
+                )
+            );
         }
 
         return new(Need("username"), Need("password"), Need("subdomain"), Text(entry, "fulldomain"));
 
-        string Need(string key) => Text(entry, key) ?? throw new ConfigException(new ConfigProblem(place.At(key), "This must be text. Restore it, or remove the entry to register again."));
+        string Need(string key) =>
+            Text(entry, key)
+            ?? throw new ConfigException(
+                new ConfigProblem(
+                    place.At(key),
+                    "This must be text. Restore it, or remove the entry to register again."
+                )
+            );
     }
 }

@@ -23,7 +23,9 @@ internal sealed class AzureOptions : DnsProviderOptions
     [Description("The application's secret. Give this with tenantId and clientId, or ambientCredentials.")]
     public string? ClientSecret { get; set; }
 
-    [Description("Whether to use the machine's managed identity, or the pod's workload identity. The default is false.")]
+    [Description(
+        "Whether to use the machine's managed identity, or the pod's workload identity. The default is false."
+    )]
     public bool AmbientCredentials { get; set; }
 
     [Description("Where tokens come from. The default is https://login.microsoftonline.com.")]
@@ -32,14 +34,29 @@ internal sealed class AzureOptions : DnsProviderOptions
     public override IEnumerable<ValidationResult> Validate(ValidationContext validationContext)
     {
         List<ValidationResult> problems = [.. base.Validate(validationContext)];
-        if (AmbientCredentials ? !string.IsNullOrWhiteSpace(ClientSecret) : ((string?[])[TenantId, ClientId, ClientSecret]).Any(string.IsNullOrWhiteSpace))
+        if (
+            AmbientCredentials
+                ? !string.IsNullOrWhiteSpace(ClientSecret)
+                : ((string?[])[TenantId, ClientId, ClientSecret]).Any(string.IsNullOrWhiteSpace)
+        )
         {
-            problems.Add(new("Azure DNS needs either tenantId, clientId and clientSecret, or ambientCredentials.", [nameof(ClientSecret)]));
+            problems.Add(
+                new(
+                    "Azure DNS needs either tenantId, clientId and clientSecret, or ambientCredentials.",
+                    [nameof(ClientSecret)]
+                )
+            );
         }
 
-        if (new DnsProviderOptions { BaseUrl = AuthorityUrl }.Validate(validationContext).Any())
+        if (
+            new DnsProviderOptions { BaseUrl = AuthorityUrl }
+                .Validate(validationContext)
+                .Any()
+        )
         {
-            problems.Add(new("authorityUrl must be a URL such as https://login.microsoftonline.us.", [nameof(AuthorityUrl)]));
+            problems.Add(
+                new("authorityUrl must be a URL such as https://login.microsoftonline.us.", [nameof(AuthorityUrl)])
+            );
         }
 
         return problems;

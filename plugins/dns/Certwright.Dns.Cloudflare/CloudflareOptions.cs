@@ -8,18 +8,30 @@ internal sealed class CloudflareOptions : DnsProviderOptions
 {
     [Secret]
     [Description("An API token. Give this, or email and key.")]
-    public string? Token { get => field ?? Client?.Token; set; }
+    public string? Token
+    {
+        get => field ?? Client?.Token;
+        set;
+    }
 
     [Secret]
     [Description("A second token, used only to find zones, if token lacks Zone:Read.")]
     public string? ZoneToken { get; set; }
 
     [Description("The account's e-mail address, for the global API key.")]
-    public string? Email { get => field ?? Client?.Email; set; }
+    public string? Email
+    {
+        get => field ?? Client?.Email;
+        set;
+    }
 
     [Secret]
     [Description("The global API key.")]
-    public string? Key { get => field ?? Client?.Key; set; }
+    public string? Key
+    {
+        get => field ?? Client?.Key;
+        set;
+    }
 
     [Secret]
     [Description("Greenlock's other place for token, email and key.")]
@@ -39,7 +51,8 @@ internal sealed class CloudflareOptions : DnsProviderOptions
 
     public override IEnumerable<ValidationResult> Validate(ValidationContext validationContext) =>
         string.IsNullOrWhiteSpace(Token) && (string.IsNullOrWhiteSpace(Email) || string.IsNullOrWhiteSpace(Key))
-            ? base.Validate(validationContext).Append(new("Cloudflare needs token, or both email and key.", [nameof(Token)]))
+            ? base.Validate(validationContext)
+                .Append(new("Cloudflare needs token, or both email and key.", [nameof(Token)]))
             : base.Validate(validationContext);
 }
 

@@ -9,7 +9,11 @@ internal sealed class DNSimpleOptions : DnsProviderOptions
     [Required]
     [Secret]
     [Description("An account token, or a user token.")]
-    public string Token { get => field ?? ApiKey ?? ""; set; }
+    public string Token
+    {
+        get => field ?? ApiKey ?? "";
+        set;
+    }
 
     [Secret]
     [Description("Another name for token.")]

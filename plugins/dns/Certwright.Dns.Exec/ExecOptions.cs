@@ -6,7 +6,9 @@ namespace Certwright.Dns.Exec;
 internal sealed class ExecOptions : LegoOptions
 {
     [Required]
-    [Description("The program: a path, or a name to find beside the config folder or else on PATH. It gets present or cleanup, the record's name with a final dot, and the value.")]
+    [Description(
+        "The program: a path, or a name to find beside the config folder or else on PATH. It gets present or cleanup, the record's name with a final dot, and the value."
+    )]
     public string Path { get; set; } = "";
 
     [Description("Arguments that go before those three.")]

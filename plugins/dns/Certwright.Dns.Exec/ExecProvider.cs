@@ -2,24 +2,36 @@ using Certwright.Shared;
 
 namespace Certwright.Dns.Exec;
 
-[Plugin("acme-dns-01-exec", PluginKind.Dns01, Options = typeof(ExecOptions), Description = "Runs your program to publish dns-01 proofs, with the arguments of lego's exec provider.")]
-internal sealed class ExecProvider(ExecOptions options, PluginContext context, TimeProvider time) : IChallengeHandler, IChallengeTraits
+[Plugin(
+    "acme-dns-01-exec",
+    PluginKind.Dns01,
+    Options = typeof(ExecOptions),
+    Description = "Runs your program to publish dns-01 proofs, with the arguments of lego's exec provider."
+)]
+internal sealed class ExecProvider(ExecOptions options, PluginContext context, TimeProvider time)
+    : IChallengeHandler,
+        IChallengeTraits
 {
-    public ChallengeTraits Traits { get; } = options.ApplyTo(new()
-    {
-        // Longer than the program's own timeout, whose error says more.
-        CallTimeout = TimeSpan.FromMilliseconds(options.Timeout) + TimeSpan.FromSeconds(30),
-        OneAtATime = options.OneAtATime,
+    public ChallengeTraits Traits { get; } =
+        options.ApplyTo(
+            new()
+            {
+                // Longer than the program's own timeout, whose error says more.
+                CallTimeout = TimeSpan.FromMilliseconds(options.Timeout) + TimeSpan.FromSeconds(30),
+                OneAtATime = options.OneAtATime,
 
-        // The program may read and replace a name's whole set.
-        WriteScope = WriteScope.Name,
-        CanRead = false,
-        NeedsZone = false,
-    });
+                // The program may read and replace a name's whole set.
+                WriteScope = WriteScope.Name,
+                CanRead = false,
+                NeedsZone = false,
+            }
+        );
 
-    public Task SetAsync(Challenge challenge, CancellationToken cancellationToken) => RunAsync("present", challenge, cancellationToken);
+    public Task SetAsync(Challenge challenge, CancellationToken cancellationToken) =>
+        RunAsync("present", challenge, cancellationToken);
 
-    public Task<IReadOnlyList<string>> GetAsync(Challenge challenge, CancellationToken cancellationToken) => Task.FromResult<IReadOnlyList<string>>([]);
+    public Task<IReadOnlyList<string>> GetAsync(Challenge challenge, CancellationToken cancellationToken) =>
+        Task.FromResult<IReadOnlyList<string>>([]);
 
     public Task RemoveAsync(Challenge challenge, CancellationToken cancellationToken) =>
         options.CanPass(challenge) ? RunAsync("cleanup", challenge, cancellationToken) : Task.CompletedTask;
@@ -28,7 +40,9 @@ internal sealed class ExecProvider(ExecOptions options, PluginContext context, T
     {
         var (home, path) = (context.ResolvePath("."), context.ResolvePath(options.Path));
         var program = Path.GetFileName(options.Path) == options.Path && !File.Exists(path) ? options.Path : path;
-        string[] proof = options.RawOf(challenge) is { } raw ? ["--", raw.Domain, raw.Token, raw.KeyAuth] : [$"{challenge.RecordName}.", challenge.Value];
+        string[] proof = options.RawOf(challenge) is { } raw
+            ? ["--", raw.Domain, raw.Token, raw.KeyAuth]
+            : [$"{challenge.RecordName}.", challenge.Value];
         var command = new ExternalCommand(program, [.. options.Args ?? [], action, .. proof])
         {
             Environment = options.Env,
@@ -39,7 +53,9 @@ internal sealed class ExecProvider(ExecOptions options, PluginContext context, T
         if (result.ExitCode != 0)
         {
             var said = (result with { Output = Hide(result.Output), Error = Hide(result.Error) }).Summary;
-            throw new CertwrightException($"{program} {action} {string.Join(' ', proof.SkipLast(1))} exited with {result.ExitCode}{(said is "" ? "." : $": {said}")}")
+            throw new CertwrightException(
+                $"{program} {action} {string.Join(' ', proof.SkipLast(1))} exited with {result.ExitCode}{(said is "" ? "." : $": {said}")}"
+            )
             {
                 Remedy = "Run it by hand with these arguments and any value, as the same user.",
             };
@@ -48,5 +64,7 @@ internal sealed class ExecProvider(ExecOptions options, PluginContext context, T
 
     // Very short values are settings, and hiding them would only garble the text.
     private string Hide(string text) =>
-        (options.Env?.Values.OfType<string>() ?? []).Where(value => value.Length > 3).Aggregate(text, (rest, value) => rest.Replace(value, "***", StringComparison.Ordinal));
+        (options.Env?.Values.OfType<string>() ?? [])
+            .Where(value => value.Length > 3)
+            .Aggregate(text, (rest, value) => rest.Replace(value, "***", StringComparison.Ordinal));
 }

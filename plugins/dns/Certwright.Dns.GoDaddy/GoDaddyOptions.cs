@@ -9,12 +9,20 @@ internal sealed class GoDaddyOptions : DnsProviderOptions
     [Required]
     [Secret]
     [Description("The API key.")]
-    public string Key { get => field ?? ApiKey ?? ""; set; }
+    public string Key
+    {
+        get => field ?? ApiKey ?? "";
+        set;
+    }
 
     [Required]
     [Secret]
     [Description("The API key's secret.")]
-    public string Secret { get => field ?? ApiSecret ?? ""; set; }
+    public string Secret
+    {
+        get => field ?? ApiSecret ?? "";
+        set;
+    }
 
     [Secret]
     [Description("Another name for key.")]

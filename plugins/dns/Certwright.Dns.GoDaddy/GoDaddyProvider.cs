@@ -3,34 +3,57 @@ using Certwright.PluginSdk;
 
 namespace Certwright.Dns.GoDaddy;
 
-[Plugin("acme-dns-01-godaddy", PluginKind.Dns01, Options = typeof(GoDaddyOptions), Description = "Publishes dns-01 proofs in GoDaddy DNS, with an API key and secret.")]
-internal sealed class GoDaddyProvider(GoDaddyOptions options, HttpClient http, TimeProvider time) : RecordSetProvider(options, time, Limits), IZoneLister
+[Plugin(
+    "acme-dns-01-godaddy",
+    PluginKind.Dns01,
+    Options = typeof(GoDaddyOptions),
+    Description = "Publishes dns-01 proofs in GoDaddy DNS, with an API key and secret."
+)]
+internal sealed class GoDaddyProvider(GoDaddyOptions options, HttpClient http, TimeProvider time)
+    : RecordSetProvider(options, time, Limits),
+        IZoneLister
 {
-    internal static readonly DnsProviderProfile Limits = new() { DefaultTtl = 600, MinimumTtl = 600, Traits = new() { PropagationTimeout = TimeSpan.FromMinutes(20) } };
-
-    private readonly ApiClient _api = new(http, time, new()
+    internal static readonly DnsProviderProfile Limits = new()
     {
-        Name = "GoDaddy",
-        BaseUrl = options.BaseUrl ?? "https://api.godaddy.com/v1",
-        Permission = "to be a production key of an account with access to the Domains API",
-        Secrets = [options.Key, options.Secret],
-        ThrottlePause = reply => TimeSpan.FromSeconds(int.TryParse(reply.Json["retryAfterSec"].TextOrNull, CultureInfo.InvariantCulture, out var seconds) ? seconds : 20),
-        Authorize = (message, _) =>
+        DefaultTtl = 600,
+        MinimumTtl = 600,
+        Traits = new() { PropagationTimeout = TimeSpan.FromMinutes(20) },
+    };
+
+    private readonly ApiClient _api = new(
+        http,
+        time,
+        new()
         {
-            message.Headers.Authorization = new("sso-key", $"{options.Key.Trim()}:{options.Secret.Trim()}");
-            return Task.CompletedTask;
-        },
-    });
+            Name = "GoDaddy",
+            BaseUrl = options.BaseUrl ?? "https://api.godaddy.com/v1",
+            Permission = "to be a production key of an account with access to the Domains API",
+            Secrets = [options.Key, options.Secret],
+            ThrottlePause = reply =>
+                TimeSpan.FromSeconds(
+                    int.TryParse(reply.Json["retryAfterSec"].TextOrNull, CultureInfo.InvariantCulture, out var seconds)
+                        ? seconds
+                        : 20
+                ),
+            Authorize = (message, _) =>
+            {
+                message.Headers.Authorization = new("sso-key", $"{options.Key.Trim()}:{options.Secret.Trim()}");
+                return Task.CompletedTask;
+            },
+        }
+    );
 
     public async Task<IReadOnlyList<string>> GetZonesAsync(ZoneQuery query, CancellationToken cancellationToken)
     {
         // Going on until nothing new comes is right whatever the page's size, and whether or not a page repeats its marker.
         var markers = new HashSet<string>();
         var zones = await _api.ListAsync(
-            ZonesAfter(null),
-            Names,
-            (reply, _) => Names(reply).LastOrDefault() is { } last && markers.Add(last) ? ZonesAfter(last) : null,
-            cancellationToken).ConfigureAwait(false);
+                ZonesAfter(null),
+                Names,
+                (reply, _) => Names(reply).LastOrDefault() is { } last && markers.Add(last) ? ZonesAfter(last) : null,
+                cancellationToken
+            )
+            .ConfigureAwait(false);
         return [.. zones.Select(DnsText.Normalize).Distinct()];
 
         static IEnumerable<string> Names(ApiReply reply) => reply.Json.Items.Select(zone => zone["domain"].Text);
@@ -41,7 +64,12 @@ internal sealed class GoDaddyProvider(GoDaddyOptions options, HttpClient http, T
         var reply = await _api.SendAsync(At(HttpMethod.Get, place), cancellationToken).ConfigureAwait(false);
 
         // Other clients leave records with no data behind, which GoDaddy lists but will not take back.
-        Entry[] entries = [.. reply.Json.Items.Select(record => new Entry(record["data"].Text, record["ttl"].Number)).Where(entry => entry.Data != "")];
+        Entry[] entries =
+        [
+            .. reply
+                .Json.Items.Select(record => new Entry(record["data"].Text, record["ttl"].Number))
+                .Where(entry => entry.Data != ""),
+        ];
         return new([.. entries.Select(entry => entry.Data)]) { State = entries };
     }
 
@@ -53,21 +81,40 @@ internal sealed class GoDaddyProvider(GoDaddyOptions options, HttpClient http, T
             [] => At(HttpMethod.Delete, place),
 
             // Appending cannot drop another's value, so only removal replaces the set.
-            [.., var added] when change.Values.Count > entries.Length => new(HttpMethod.Patch, $"domains/{place.Zone}/records")
+            [.., var added] when change.Values.Count > entries.Length => new(
+                HttpMethod.Patch,
+                $"domains/{place.Zone}/records"
+            )
             {
-                Json = new[] { new { type = "TXT", name = place.Host, data = added, ttl = change.Ttl } },
+                Json = new[]
+                {
+                    new
+                    {
+                        type = "TXT",
+                        name = place.Host,
+                        data = added,
+                        ttl = change.Ttl,
+                    },
+                },
             },
-            _ => At(HttpMethod.Put, place) with { Json = entries.Where(entry => change.Values.Contains(entry.Data)).Select(entry => new { data = entry.Data, ttl = entry.Ttl }) },
+            _ => At(HttpMethod.Put, place) with
+            {
+                Json = entries
+                    .Where(entry => change.Values.Contains(entry.Data))
+                    .Select(entry => new { data = entry.Data, ttl = entry.Ttl }),
+            },
         };
         return _api.SendAsync(request with { Retry = ApiRetry.Never }, cancellationToken);
     }
 
     // PENDING_DNS_ACTIVE is the lasting status of a zone whose name is registered elsewhere.
-    private static ApiRequest ZonesAfter(string? marker) => marker is null
-        ? new(HttpMethod.Get, $"domains?statuses=ACTIVE,PENDING_DNS_ACTIVE")
-        : new(HttpMethod.Get, $"domains?statuses=ACTIVE,PENDING_DNS_ACTIVE&marker={marker}");
+    private static ApiRequest ZonesAfter(string? marker) =>
+        marker is null
+            ? new(HttpMethod.Get, $"domains?statuses=ACTIVE,PENDING_DNS_ACTIVE")
+            : new(HttpMethod.Get, $"domains?statuses=ACTIVE,PENDING_DNS_ACTIVE&marker={marker}");
 
-    private static ApiRequest At(HttpMethod method, RecordPlace place) => new(method, $"domains/{place.Zone}/records/TXT/{place.Host}");
+    private static ApiRequest At(HttpMethod method, RecordPlace place) =>
+        new(method, $"domains/{place.Zone}/records/TXT/{place.Host}");
 
     private sealed record Entry(string Data, int Ttl);
 }

@@ -17,7 +17,8 @@ internal sealed class GoogleSession(string token, string project)
 internal sealed class GoogleLogin(GoogleOptions options, PluginContext context, HttpClient http, TimeProvider time)
 {
     public const string Name = "Google Cloud DNS";
-    public const string Role = "the role DNS Administrator (roles/dns.admin) on the project, or on the zone that managedZone names";
+    public const string Role =
+        "the role DNS Administrator (roles/dns.admin) on the project, or on the zone that managedZone names";
 
     private const string Scope = "https://www.googleapis.com/auth/ndev.clouddns.readwrite";
 
@@ -29,24 +30,42 @@ internal sealed class GoogleLogin(GoogleOptions options, PluginContext context, 
     {
         var key = ServiceAccountKey.Read(options, context);
         var assertion = key.Assert(Scope, time.GetUtcNow());
-        var login = new ApiClient(http, time, new()
-        {
-            Name = Name,
-            BaseUrl = key.TokenUrl,
-            Permission = $"a key that is still valid, and {Role}",
-            Secrets = [assertion],
-            Classify = reply => reply.Status == HttpStatusCode.BadRequest ? ApiOutcome.Denied : null,
-        });
-        KeyValuePair<string, string>[] form = [new("grant_type", "urn:ietf:params:oauth:grant-type:jwt-bearer"), new("assertion", assertion)];
-        var reply = await login.SendAsync(new(HttpMethod.Post, $"") { Content = () => new FormUrlEncodedContent(form), Retry = ApiRetry.Always }, cancellationToken).ConfigureAwait(false);
-        return (new(reply.Json["access_token"].Text, options.Project?.Trim() ?? key.Project), TimeSpan.FromSeconds(reply.Json["expires_in"].Number / 2));
+        var login = new ApiClient(
+            http,
+            time,
+            new()
+            {
+                Name = Name,
+                BaseUrl = key.TokenUrl,
+                Permission = $"a key that is still valid, and {Role}",
+                Secrets = [assertion],
+                Classify = reply => reply.Status == HttpStatusCode.BadRequest ? ApiOutcome.Denied : null,
+            }
+        );
+        KeyValuePair<string, string>[] form =
+        [
+            new("grant_type", "urn:ietf:params:oauth:grant-type:jwt-bearer"),
+            new("assertion", assertion),
+        ];
+        var reply = await login
+            .SendAsync(
+                new(HttpMethod.Post, $"") { Content = () => new FormUrlEncodedContent(form), Retry = ApiRetry.Always },
+                cancellationToken
+            )
+            .ConfigureAwait(false);
+        return (
+            new(reply.Json["access_token"].Text, options.Project?.Trim() ?? key.Project),
+            TimeSpan.FromSeconds(reply.Json["expires_in"].Number / 2)
+        );
     }
 
     private async Task<(GoogleSession, TimeSpan)> FromMachineAsync(CancellationToken cancellationToken)
     {
         try
         {
-            ITokenAccess identity = (await GoogleCredential.GetApplicationDefaultAsync(cancellationToken).ConfigureAwait(false)).CreateScoped(Scope);
+            ITokenAccess identity = (
+                await GoogleCredential.GetApplicationDefaultAsync(cancellationToken).ConfigureAwait(false)
+            ).CreateScoped(Scope);
             var token = await identity.GetAccessTokenForRequestAsync(null, cancellationToken).ConfigureAwait(false);
 
             // The library does not say how long its token lasts, but gives none that is within a minute of its end.
@@ -54,7 +73,13 @@ internal sealed class GoogleLogin(GoogleOptions options, PluginContext context, 
         }
         catch (Exception e) when (e is InvalidOperationException or TokenResponseException or HttpRequestException)
         {
-            throw new CertwrightException($"{Name}: this machine's application default credentials could not be had.", e) { Remedy = $"Attach a service account with {Role}, or give keyFile." };
+            throw new CertwrightException(
+                $"{Name}: this machine's application default credentials could not be had.",
+                e
+            )
+            {
+                Remedy = $"Attach a service account with {Role}, or give keyFile.",
+            };
         }
     }
 }

@@ -25,9 +25,16 @@ internal sealed class GoogleOptions : DnsProviderOptions
     public override IEnumerable<ValidationResult> Validate(ValidationContext validationContext)
     {
         bool[] ways = [KeyFile is not null, ServiceAccount is not null, AmbientCredentials];
-        ValidationResult? problem = ways.Count(given => given) != 1 ? new("Google Cloud DNS needs one of keyFile, serviceAccount and ambientCredentials.", [nameof(KeyFile)])
-            : KeyFile?.Contains('{', StringComparison.Ordinal) == true ? new("keyFile is a path. Give the key's text as serviceAccount.", [nameof(KeyFile)])
-            : AmbientCredentials && string.IsNullOrWhiteSpace(Project) ? new("With ambientCredentials, name the project.", [nameof(Project)])
+        ValidationResult? problem =
+            ways.Count(given => given) != 1
+                ? new(
+                    "Google Cloud DNS needs one of keyFile, serviceAccount and ambientCredentials.",
+                    [nameof(KeyFile)]
+                )
+            : KeyFile?.Contains('{', StringComparison.Ordinal) == true
+                ? new("keyFile is a path. Give the key's text as serviceAccount.", [nameof(KeyFile)])
+            : AmbientCredentials && string.IsNullOrWhiteSpace(Project)
+                ? new("With ambientCredentials, name the project.", [nameof(Project)])
             : null;
         return problem is null ? base.Validate(validationContext) : base.Validate(validationContext).Append(problem);
     }

@@ -3,7 +3,12 @@ using Certwright.PluginSdk;
 
 namespace Certwright.Dns.Google;
 
-[Plugin("acme-dns-01-google", PluginKind.Dns01, Options = typeof(GoogleOptions), Description = "Publishes dns-01 proofs in Google Cloud DNS.")]
+[Plugin(
+    "acme-dns-01-google",
+    PluginKind.Dns01,
+    Options = typeof(GoogleOptions),
+    Description = "Publishes dns-01 proofs in Google Cloud DNS."
+)]
 internal sealed class GoogleProvider : RecordSetProvider, IZoneLister, IDisposable
 {
     private const int MaxPolls = 30;
@@ -16,29 +21,54 @@ internal sealed class GoogleProvider : RecordSetProvider, IZoneLister, IDisposab
     private readonly ZoneDirectory _zones;
 
     public GoogleProvider(GoogleOptions options, PluginContext context, HttpClient http, TimeProvider time)
-        : base(options, time, new() { DefaultTtl = 60, MinimumTtl = 1, Traits = new() { PropagationTimeout = TimeSpan.FromMinutes(3), CallTimeout = TimeSpan.FromMinutes(3) } })
+        : base(
+            options,
+            time,
+            new()
+            {
+                DefaultTtl = 60,
+                MinimumTtl = 1,
+                Traits = new() { PropagationTimeout = TimeSpan.FromMinutes(3), CallTimeout = TimeSpan.FromMinutes(3) },
+            }
+        )
     {
         _time = time;
         _session = new(time, new GoogleLogin(options, context, http, time).FetchAsync);
-        _api = new(http, time, new()
-        {
-            Name = GoogleLogin.Name,
-            BaseUrl = options.BaseUrl ?? "https://dns.googleapis.com/dns/v1",
-            Permission = GoogleLogin.Role,
-            Authorize = async (message, token) => message.Headers.Authorization = new("Bearer", (await _session.GetAsync(token).ConfigureAwait(false)).Token),
-            Classify = reply => reply.Status switch
+        _api = new(
+            http,
+            time,
+            new()
             {
-                HttpStatusCode.Forbidden when reply.Text.Contains("rateLimitExceeded", StringComparison.OrdinalIgnoreCase) => ApiOutcome.Throttled,
+                Name = GoogleLogin.Name,
+                BaseUrl = options.BaseUrl ?? "https://dns.googleapis.com/dns/v1",
+                Permission = GoogleLogin.Role,
+                Authorize = async (message, token) =>
+                    message.Headers.Authorization = new(
+                        "Bearer",
+                        (await _session.GetAsync(token).ConfigureAwait(false)).Token
+                    ),
+                Classify = reply =>
+                    reply.Status switch
+                    {
+                        HttpStatusCode.Forbidden
+                            when reply.Text.Contains("rateLimitExceeded", StringComparison.OrdinalIgnoreCase) =>
+                            ApiOutcome.Throttled,
 
-                // The set that the change deletes has gone meanwhile.
-                HttpStatusCode.NotFound when reply.Text.Contains("change.deletions", StringComparison.Ordinal) => ApiOutcome.Conflict,
-                _ => null,
-            },
-        });
-        _zones = new(GoogleLogin.Name, "managedZone", time, token => ListZonesAsync(options.ManagedZone?.Trim(), token));
+                        // The set that the change deletes has gone meanwhile.
+                        HttpStatusCode.NotFound
+                            when reply.Text.Contains("change.deletions", StringComparison.Ordinal) =>
+                            ApiOutcome.Conflict,
+                        _ => null,
+                    },
+            }
+        );
+        _zones = new(GoogleLogin.Name, "managedZone", time, token =>
+            ListZonesAsync(options.ManagedZone?.Trim(), token)
+        );
     }
 
-    public Task<IReadOnlyList<string>> GetZonesAsync(ZoneQuery query, CancellationToken cancellationToken) => _zones.GetNamesAsync(cancellationToken);
+    public Task<IReadOnlyList<string>> GetZonesAsync(ZoneQuery query, CancellationToken cancellationToken) =>
+        _zones.GetNamesAsync(cancellationToken);
 
     public void Dispose()
     {
@@ -46,16 +76,27 @@ internal sealed class GoogleProvider : RecordSetProvider, IZoneLister, IDisposab
         _zones.Dispose();
     }
 
-    protected override Task<string> FindZoneIdAsync(string zone, CancellationToken cancellationToken) => _zones.FindIdAsync(zone, cancellationToken);
+    protected override Task<string> FindZoneIdAsync(string zone, CancellationToken cancellationToken) =>
+        _zones.FindIdAsync(zone, cancellationToken);
 
     protected override string Format(string value) => DnsText.Quote(value);
 
     protected override async Task<TxtRecordSet> ReadAsync(RecordPlace place, CancellationToken cancellationToken)
     {
         var project = await ProjectAsync(cancellationToken).ConfigureAwait(false);
-        var reply = await _api.SendAsync(new(HttpMethod.Get, $"projects/{project}/managedZones/{place.ZoneId}/rrsets?name={place.Name}.&type=TXT"), cancellationToken).ConfigureAwait(false);
+        var reply = await _api.SendAsync(
+                new(
+                    HttpMethod.Get,
+                    $"projects/{project}/managedZones/{place.ZoneId}/rrsets?name={place.Name}.&type=TXT"
+                ),
+                cancellationToken
+            )
+            .ConfigureAwait(false);
         return Items(reply, "rrsets").FirstOrDefault(set => place.HasName(set["name"].Text)) is { } found
-            ? new([.. found["rrdatas"].Items.Select(value => value.Text)]) { Ttl = found["ttl"].Exists ? found["ttl"].Number : 0 }
+            ? new([.. found["rrdatas"].Items.Select(value => value.Text)])
+            {
+                Ttl = found["ttl"].Exists ? found["ttl"].Number : 0,
+            }
             : new([]);
     }
 
@@ -63,33 +104,79 @@ internal sealed class GoogleProvider : RecordSetProvider, IZoneLister, IDisposab
     protected override async Task WriteAsync(RecordSetChange change, CancellationToken cancellationToken)
     {
         var (project, zone) = (await ProjectAsync(cancellationToken).ConfigureAwait(false), change.Place.ZoneId);
-        var request = new ApiRequest(HttpMethod.Post, $"projects/{project}/managedZones/{zone}/changes") { Json = new { deletions = Set(change.Current.Values), additions = Set(change.Values) } };
+        var request = new ApiRequest(HttpMethod.Post, $"projects/{project}/managedZones/{zone}/changes")
+        {
+            Json = new { deletions = Set(change.Current.Values), additions = Set(change.Values) },
+        };
         var state = (await _api.SendAsync(request, cancellationToken).ConfigureAwait(false)).Json;
         for (var polls = 0; polls < MaxPolls && state["status"].Text != "done"; polls++)
         {
             await Task.Delay(polls == 0 ? TimeSpan.Zero : PollInterval, _time, cancellationToken).ConfigureAwait(false);
-            state = (await _api.SendAsync(new(HttpMethod.Get, $"projects/{project}/managedZones/{zone}/changes/{state["id"].Text}"), cancellationToken).ConfigureAwait(false)).Json;
+            state = (
+                await _api.SendAsync(
+                        new(HttpMethod.Get, $"projects/{project}/managedZones/{zone}/changes/{state["id"].Text}"),
+                        cancellationToken
+                    )
+                    .ConfigureAwait(false)
+            ).Json;
         }
 
-        object[] Set(IReadOnlyList<string> rrdatas) => rrdatas.Count == 0 ? [] : [new { name = $"{change.Place.Name}.", type = "TXT", ttl = change.Ttl, rrdatas }];
+        object[] Set(IReadOnlyList<string> rrdatas) =>
+            rrdatas.Count == 0
+                ? []
+                :
+                [
+                    new
+                    {
+                        name = $"{change.Place.Name}.",
+                        type = "TXT",
+                        ttl = change.Ttl,
+                        rrdatas,
+                    },
+                ];
     }
 
     // Google's APIs may leave out a list that is empty. Anything but a JSON object is still an error.
-    private static IEnumerable<ApiValue> Items(ApiReply reply, string list) => reply.Json.Exists && !reply.Json[list].Exists ? [] : reply.Json[list].Items;
+    private static IEnumerable<ApiValue> Items(ApiReply reply, string list) =>
+        reply.Json.Exists && !reply.Json[list].Exists ? [] : reply.Json[list].Items;
 
-    private static (string Name, string Id) Describe(ApiValue zone) => (DnsText.Normalize(zone["dnsName"].Text), zone["name"].Text);
+    private static (string Name, string Id) Describe(ApiValue zone) =>
+        (DnsText.Normalize(zone["dnsName"].Text), zone["name"].Text);
 
-    private async Task<string> ProjectAsync(CancellationToken cancellationToken) => (await _session.GetAsync(cancellationToken).ConfigureAwait(false)).Project;
+    private async Task<string> ProjectAsync(CancellationToken cancellationToken) =>
+        (await _session.GetAsync(cancellationToken).ConfigureAwait(false)).Project;
 
-    private async Task<IReadOnlyList<(string Name, string Id)>> ListZonesAsync(string? only, CancellationToken cancellationToken)
+    private async Task<IReadOnlyList<(string Name, string Id)>> ListZonesAsync(
+        string? only,
+        CancellationToken cancellationToken
+    )
     {
         var project = await ProjectAsync(cancellationToken).ConfigureAwait(false);
         return !string.IsNullOrEmpty(only)
-            ? [Describe((await _api.SendAsync(new(HttpMethod.Get, $"projects/{project}/managedZones/{only}"), cancellationToken).ConfigureAwait(false)).Json)]
+            ?
+            [
+                Describe(
+                    (
+                        await _api.SendAsync(
+                                new(HttpMethod.Get, $"projects/{project}/managedZones/{only}"),
+                                cancellationToken
+                            )
+                            .ConfigureAwait(false)
+                    ).Json
+                ),
+            ]
             : await _api.ListAsync(
-                new(HttpMethod.Get, $"projects/{project}/managedZones"),
-                reply => Items(reply, "managedZones").Where(zone => zone["visibility"].TextOrNull != "private").Select(Describe),
-                (reply, _) => reply.Json["nextPageToken"].TextOrNull is { Length: > 0 } page ? new(HttpMethod.Get, $"projects/{project}/managedZones?pageToken={page}") : null,
-                cancellationToken).ConfigureAwait(false);
+                    new(HttpMethod.Get, $"projects/{project}/managedZones"),
+                    reply =>
+                        Items(reply, "managedZones")
+                            .Where(zone => zone["visibility"].TextOrNull != "private")
+                            .Select(Describe),
+                    (reply, _) =>
+                        reply.Json["nextPageToken"].TextOrNull is { Length: > 0 } page
+                            ? new(HttpMethod.Get, $"projects/{project}/managedZones?pageToken={page}")
+                            : null,
+                    cancellationToken
+                )
+                .ConfigureAwait(false);
     }
 }

@@ -23,10 +23,18 @@ internal sealed class ServiceAccountKey
     public static ServiceAccountKey Read(GoogleOptions options, PluginContext context)
     {
         var source = options.KeyFile is null ? "serviceAccount" : context.ResolvePath(options.KeyFile);
-        var text = options.ServiceAccount?.TrimStart('\uFEFF') ?? TextFile.Read(source, MaxBytes) ?? throw Problem(source, "whole file", "It does not exist.");
+        var text = options.ServiceAccount?.TrimStart('\uFEFF')
+            ?? TextFile.Read(source, MaxBytes)
+            ?? throw Problem(source, "whole file", "It does not exist.");
         try
         {
-            return new(source, JsonElement.Parse(text, new JsonDocumentOptions { CommentHandling = JsonCommentHandling.Skip, AllowTrailingCommas = true }));
+            return new(
+                source,
+                JsonElement.Parse(
+                    text,
+                    new JsonDocumentOptions { CommentHandling = JsonCommentHandling.Skip, AllowTrailingCommas = true }
+                )
+            );
         }
         catch (JsonException e)
         {
@@ -39,7 +47,14 @@ internal sealed class ServiceAccountKey
     {
         // Google refuses one from the future, so allow for a clock that is a little fast.
         var issued = now.ToUnixTimeSeconds() - 60;
-        var claims = new { iss = Need("client_email"), scope, aud = TokenUrl, iat = issued, exp = issued + 3600 };
+        var claims = new
+        {
+            iss = Need("client_email"),
+            scope,
+            aud = TokenUrl,
+            iat = issued,
+            exp = issued + 3600,
+        };
         var signed = $"{Encode(new { alg = "RS256", typ = "JWT" })}.{Encode(claims)}";
         try
         {
@@ -56,11 +71,25 @@ internal sealed class ServiceAccountKey
     private static string Encode(object part) => Base64Url.EncodeToString(JsonSerializer.SerializeToUtf8Bytes(part));
 
     private static ConfigException Problem(string source, string place, string message) =>
-        new(new ConfigProblem(new(source, place), $"{message} Google Cloud DNS needs a service account's JSON key, as the console downloads it."));
+        new(
+            new ConfigProblem(
+                new(source, place),
+                $"{message} Google Cloud DNS needs a service account's JSON key, as the console downloads it."
+            )
+        );
 
-    private string? Find(string name) => _json.ValueKind != JsonValueKind.Object ? null : _json.EnumerateObject()
-        .Where(member => member.Name.Equals(name, StringComparison.OrdinalIgnoreCase) && member.Value.ValueKind == JsonValueKind.String)
-        .Select(member => member.Value.GetString()).FirstOrDefault();
+    private string? Find(string name) =>
+        _json.ValueKind != JsonValueKind.Object
+            ? null
+            : _json
+                .EnumerateObject()
+                .Where(member =>
+                    member.Name.Equals(name, StringComparison.OrdinalIgnoreCase)
+                    && member.Value.ValueKind == JsonValueKind.String
+                )
+                .Select(member => member.Value.GetString())
+                .FirstOrDefault();
 
-    private string Need(string name) => Find(name) is { Length: > 0 } value ? value : throw Problem(_source, $"$.{name}", "This is missing.");
+    private string Need(string name) =>
+        Find(name) is { Length: > 0 } value ? value : throw Problem(_source, $"$.{name}", "This is missing.");
 }

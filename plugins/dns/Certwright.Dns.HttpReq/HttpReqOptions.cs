@@ -19,14 +19,23 @@ internal sealed class HttpReqOptions : LegoOptions, IValidatableObject
     [Description("The password for Basic authentication.")]
     public string? Password { get; set; }
 
-    [Description("Whether the service holds one value for a name, so that each proof must be validated before the next. The default is false.")]
+    [Description(
+        "Whether the service holds one value for a name, so that each proof must be validated before the next. The default is false."
+    )]
     public bool OneAtATime { get; set; }
 
     public IEnumerable<ValidationResult> Validate(ValidationContext validationContext)
     {
-        if (new DnsProviderOptions { BaseUrl = Endpoint ?? BaseUrl ?? "" }.Validate(validationContext).Any())
+        if (
+            new DnsProviderOptions { BaseUrl = Endpoint ?? BaseUrl ?? "" }
+                .Validate(validationContext)
+                .Any()
+        )
         {
-            yield return new("Give the service's URL, which starts with https:// or http:// and holds no user name or query.", [nameof(Endpoint)]);
+            yield return new(
+                "Give the service's URL, which starts with https:// or http:// and holds no user name or query.",
+                [nameof(Endpoint)]
+            );
         }
 
         if (string.IsNullOrEmpty(Username) != string.IsNullOrEmpty(Password))

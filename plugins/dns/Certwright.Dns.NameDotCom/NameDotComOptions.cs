@@ -13,7 +13,11 @@ internal sealed class NameDotComOptions : DnsProviderOptions
     [Required]
     [Secret]
     [Description("An API token.")]
-    public string Token { get => field ?? ApiKey ?? ""; set; }
+    public string Token
+    {
+        get => field ?? ApiKey ?? "";
+        set;
+    }
 
     [Secret]
     [Description("Another name for token.")]

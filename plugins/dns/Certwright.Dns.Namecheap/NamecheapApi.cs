@@ -7,21 +7,31 @@ namespace Certwright.Dns.Namecheap;
 /// <summary>Namecheap's commands. All go by POST, which keeps the key out of URLs.</summary>
 internal sealed class NamecheapApi(NamecheapOptions options, HttpClient http, TimeProvider time)
 {
-    private readonly ApiClient _api = new(http, time, new()
-    {
-        Name = "Namecheap",
-        BaseUrl = options.BaseUrl ?? "https://api.namecheap.com/xml.response",
-        Permission = "API access turned on, this machine's public address on the allow-list, and the right to edit the domain",
-        Secrets = [options.ApiKey],
-        Classify = Classify,
+    private readonly ApiClient _api = new(
+        http,
+        time,
+        new()
+        {
+            Name = "Namecheap",
+            BaseUrl = options.BaseUrl ?? "https://api.namecheap.com/xml.response",
+            Permission =
+                "API access turned on, this machine's public address on the allow-list, and the right to edit the domain",
+            Secrets = [options.ApiKey],
+            Classify = Classify,
 
-        // It takes 20 calls a minute, and each name costs two.
-        ThrottlePause = _ => TimeSpan.FromSeconds(20),
-    });
+            // It takes 20 calls a minute, and each name costs two.
+            ThrottlePause = _ => TimeSpan.FromSeconds(20),
+        }
+    );
 
     public Task<IReadOnlyList<string>> ListDomainsAsync(CancellationToken cancellationToken)
     {
-        return _api.ListAsync(Page(1), Names, (reply, page) => page * Paging(reply, "PageSize") < Paging(reply, "TotalItems") ? Page(page + 1) : null, cancellationToken);
+        return _api.ListAsync(
+            Page(1),
+            Names,
+            (reply, page) => page * Paging(reply, "PageSize") < Paging(reply, "TotalItems") ? Page(page + 1) : null,
+            cancellationToken
+        );
 
         ApiRequest Page(int page) => Command("domains.getList", [new("Page", $"{page}"), new("PageSize", "100")]);
 
@@ -30,20 +40,30 @@ internal sealed class NamecheapApi(NamecheapOptions options, HttpClient http, Ti
             where !"false".Equals((string?)domain.Attribute("IsOurDNS"), StringComparison.OrdinalIgnoreCase)
             select DnsText.Normalize((string?)domain.Attribute("Name") ?? throw Lacks("Name"));
 
-        static int Paging(ApiReply reply, string name) => int.TryParse(Find(reply, name)?.Value, out var number) ? number : throw Lacks(name);
+        static int Paging(ApiReply reply, string name) =>
+            int.TryParse(Find(reply, name)?.Value, out var number) ? number : throw Lacks(name);
     }
 
     public async Task<NamecheapZone> GetHostsAsync(string zone, CancellationToken cancellationToken)
     {
-        var reply = await _api.SendAsync(Command("domains.dns.getHosts", FieldsOf(zone)), cancellationToken).ConfigureAwait(false);
+        var reply = await _api.SendAsync(Command("domains.dns.getHosts", FieldsOf(zone)), cancellationToken)
+            .ConfigureAwait(false);
         return NamecheapZone.Parse(Find(reply, "DomainDNSGetHostsResult"), zone);
     }
 
     public async Task SetHostsAsync(string zone, NamecheapZone content, CancellationToken cancellationToken)
     {
-        var request = Command("domains.dns.setHosts", [.. FieldsOf(zone), .. content.ToFields()]) with { Retry = ApiRetry.Never };
+        var request = Command("domains.dns.setHosts", [.. FieldsOf(zone), .. content.ToFields()]) with
+        {
+            Retry = ApiRetry.Never,
+        };
         var reply = await _api.SendAsync(request, cancellationToken).ConfigureAwait(false);
-        if (!"true".Equals((string?)Find(reply, "DomainDNSSetHostsResult")?.Attribute("IsSuccess"), StringComparison.OrdinalIgnoreCase))
+        if (
+            !"true".Equals(
+                (string?)Find(reply, "DomainDNSSetHostsResult")?.Attribute("IsSuccess"),
+                StringComparison.OrdinalIgnoreCase
+            )
+        )
         {
             throw new ApiException($"Namecheap did not confirm the change to {zone}.");
         }
@@ -68,25 +88,28 @@ internal sealed class NamecheapApi(NamecheapOptions options, HttpClient http, Ti
 
     private static XElement? Find(ApiReply reply, string name) => Find(reply.ReadXml(), name);
 
-    private static XElement? Find(XElement? root, string name) => root?.Descendants().FirstOrDefault(element => element.Name.LocalName == name);
+    private static XElement? Find(XElement? root, string name) =>
+        root?.Descendants().FirstOrDefault(element => element.Name.LocalName == name);
 
     private static ApiException Lacks(string name) => new($"Namecheap: the list of domains lacks {name}.");
 
-    private static KeyValuePair<string, string>[] FieldsOf(string zone) => zone.Split('.', 2) is [var sld, var tld]
-        ? [new("SLD", sld), new("TLD", tld)]
-        : throw new ApiException($"Namecheap cannot hold the zone {zone}.");
+    private static KeyValuePair<string, string>[] FieldsOf(string zone) =>
+        zone.Split('.', 2) is [var sld, var tld]
+            ? [new("SLD", sld), new("TLD", tld)]
+            : throw new ApiException($"Namecheap cannot hold the zone {zone}.");
 
-    private ApiRequest Command(string name, KeyValuePair<string, string>[] fields) => new(HttpMethod.Post, $"")
-    {
-        Retry = ApiRetry.Always,
-        Content = () => new FormUrlEncodedContent(
-        [
-            new("ApiUser", options.ApiUser.Trim()),
-            new("ApiKey", options.ApiKey.Trim()),
-            new("UserName", (options.Username ?? options.ApiUser).Trim()),
-            new("ClientIp", options.ClientIp),
-            new("Command", $"namecheap.{name}"),
-            .. fields,
-        ]),
-    };
+    private ApiRequest Command(string name, KeyValuePair<string, string>[] fields) =>
+        new(HttpMethod.Post, $"")
+        {
+            Retry = ApiRetry.Always,
+            Content = () =>
+                new FormUrlEncodedContent([
+                    new("ApiUser", options.ApiUser.Trim()),
+                    new("ApiKey", options.ApiKey.Trim()),
+                    new("UserName", (options.Username ?? options.ApiUser).Trim()),
+                    new("ClientIp", options.ClientIp),
+                    new("Command", $"namecheap.{name}"),
+                    .. fields,
+                ]),
+        };
 }

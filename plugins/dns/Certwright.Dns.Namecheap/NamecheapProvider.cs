@@ -2,9 +2,23 @@ using Certwright.PluginSdk;
 
 namespace Certwright.Dns.Namecheap;
 
-[Plugin("acme-dns-01-namecheap", PluginKind.Dns01, Options = typeof(NamecheapOptions), Description = "Publishes dns-01 proofs in Namecheap DNS, which rewrites the whole zone for each.")]
+[Plugin(
+    "acme-dns-01-namecheap",
+    PluginKind.Dns01,
+    Options = typeof(NamecheapOptions),
+    Description = "Publishes dns-01 proofs in Namecheap DNS, which rewrites the whole zone for each."
+)]
 internal sealed class NamecheapProvider(NamecheapOptions options, HttpClient http, TimeProvider time)
-    : RecordSetProvider(options, time, new() { MinimumTtl = 60, Traits = new() { WriteScope = WriteScope.Zone, PropagationTimeout = TimeSpan.FromHours(1) } }), IZoneLister
+    : RecordSetProvider(
+        options,
+        time,
+        new()
+        {
+            MinimumTtl = 60,
+            Traits = new() { WriteScope = WriteScope.Zone, PropagationTimeout = TimeSpan.FromHours(1) },
+        }
+    ),
+        IZoneLister
 {
     private const int MaxTtl = 60_000;
 
@@ -16,11 +30,17 @@ internal sealed class NamecheapProvider(NamecheapOptions options, HttpClient htt
 
         // A domain that another owner shares is not listed, so ask for those that the names could be in: example.com, or example.co.uk.
         var asked = new HashSet<string>();
-        foreach (var (name, labels) in query.RecordNames.SelectMany(name => (int[])[2, 3], (name, labels) => (name, labels)))
+        foreach (
+            var (name, labels) in query.RecordNames.SelectMany(name => (int[])[2, 3], (name, labels) => (name, labels))
+        )
         {
             var candidate = string.Join('.', name.Split('.').TakeLast(labels));
-            if (!zones.Exists(zone => $".{name}".EndsWith($".{zone}", StringComparison.Ordinal)) && !candidate.StartsWith('_') && asked.Add(candidate)
-                && await IsOursAsync(candidate, cancellationToken).ConfigureAwait(false))
+            if (
+                !zones.Exists(zone => $".{name}".EndsWith($".{zone}", StringComparison.Ordinal))
+                && !candidate.StartsWith('_')
+                && asked.Add(candidate)
+                && await IsOursAsync(candidate, cancellationToken).ConfigureAwait(false)
+            )
             {
                 zones.Add(candidate);
             }
@@ -46,14 +66,18 @@ internal sealed class NamecheapProvider(NamecheapOptions options, HttpClient htt
         var zone = (NamecheapZone)change.Current.State!;
         if (zone.Loss is { } loss)
         {
-            throw new ApiException($"Namecheap can only rewrite all of {change.Place.Zone}, and {loss}. Nothing was written.")
+            throw new ApiException(
+                $"Namecheap can only rewrite all of {change.Place.Zone}, and {loss}. Nothing was written."
+            )
             {
                 Remedy = "Delegate _acme-challenge to another zone by CNAME, or change that record.",
             };
         }
 
         var kept = zone.Hosts.Where(host => !host.IsTxtAt(change.Place) || change.Values.Contains(host.Address));
-        var added = change.Values.Except(change.Current.Values).Select(value => new NamecheapHost(change.Place.Host, "TXT", value, $"{Math.Min(change.Ttl, MaxTtl)}"));
+        var added = change
+            .Values.Except(change.Current.Values)
+            .Select(value => new NamecheapHost(change.Place.Host, "TXT", value, $"{Math.Min(change.Ttl, MaxTtl)}"));
         return _api.SetHostsAsync(change.Place.Zone, zone with { Hosts = [.. kept, .. added] }, cancellationToken);
     }
 

@@ -6,7 +6,21 @@ namespace Certwright.Dns.Namecheap;
 /// <summary>A whole zone. Every field stays text, so that it goes back exactly as it came.</summary>
 internal sealed record NamecheapZone(string EmailType, IReadOnlyList<NamecheapHost> Hosts)
 {
-    private static readonly string[] WritableTypes = ["A", "AAAA", "ALIAS", "CAA", "CNAME", "MX", "MXE", "NS", "TXT", "URL", "URL301", "FRAME"];
+    private static readonly string[] WritableTypes =
+    [
+        "A",
+        "AAAA",
+        "ALIAS",
+        "CAA",
+        "CNAME",
+        "MX",
+        "MXE",
+        "NS",
+        "TXT",
+        "URL",
+        "URL301",
+        "FRAME",
+    ];
 
     /// <summary>The first record that a rewrite would drop or change, and why; null if there is none.</summary>
     public string? Loss { get; private init; }
@@ -21,31 +35,53 @@ internal sealed record NamecheapZone(string EmailType, IReadOnlyList<NamecheapHo
 
         if (!bool.TryParse(Need(result, "IsUsingOurDNS"), out var served) || !served)
         {
-            throw new ApiException($"Namecheap does not serve the DNS of {zone}.") { Remedy = "Use the plugin of the provider that its name servers belong to." };
+            throw new ApiException($"Namecheap does not serve the DNS of {zone}.")
+            {
+                Remedy = "Use the plugin of the provider that its name servers belong to.",
+            };
         }
 
         var emailType = Need(result, "EmailType") is { Length: > 0 } type ? type : "NONE";
-        return new(emailType, [.. result.Elements().Select(HostOf)]) { Loss = result.Elements().Select(LossOf).FirstOrDefault(loss => loss is not null) };
+        return new(emailType, [.. result.Elements().Select(HostOf)])
+        {
+            Loss = result.Elements().Select(LossOf).FirstOrDefault(loss => loss is not null),
+        };
 
         // The command that writes has no field for either flag, and takes MX records only under the mail setting MX.
-        string? LossOf(XElement host) => (Need(host, "Type") switch
-        {
-            var kind when !WritableTypes.Contains(kind) => "is of a type that the API cannot write",
-            "MX" when emailType != "MX" => $"cannot be written while the mail setting is {emailType}",
-            _ when Says(host, "IsDDNSEnabled", "true") => "would stop being a dynamic DNS record",
-            _ when Says(host, "IsActive", "false") => "is turned off, and would be turned on",
-            _ => null,
-        }) is { } why ? $"its {Need(host, "Type")} record {Need(host, "Name")} {why}" : null;
+        string? LossOf(XElement host) =>
+            (
+                Need(host, "Type") switch
+                {
+                    var kind when !WritableTypes.Contains(kind) => "is of a type that the API cannot write",
+                    "MX" when emailType != "MX" => $"cannot be written while the mail setting is {emailType}",
+                    _ when Says(host, "IsDDNSEnabled", "true") => "would stop being a dynamic DNS record",
+                    _ when Says(host, "IsActive", "false") => "is turned off, and would be turned on",
+                    _ => null,
+                }
+            )
+                is { } why
+                ? $"its {Need(host, "Type")} record {Need(host, "Name")} {why}"
+                : null;
 
-        static bool Says(XElement host, string attribute, string value) => value.Equals((string?)host.Attribute(attribute), StringComparison.OrdinalIgnoreCase);
+        static bool Says(XElement host, string attribute, string value) =>
+            value.Equals((string?)host.Attribute(attribute), StringComparison.OrdinalIgnoreCase);
 
-        NamecheapHost HostOf(XElement host) => host.Name.LocalName is "host" or "Host"
-            ? new(Need(host, "Name"), Need(host, "Type"), Need(host, "Address"), Need(host, "TTL"), Need(host, "Type") == "MX" ? Need(host, "MXPref") : (string?)host.Attribute("MXPref"))
-            : throw Partial("it holds something other than hosts");
+        NamecheapHost HostOf(XElement host) =>
+            host.Name.LocalName is "host" or "Host"
+                ? new(
+                    Need(host, "Name"),
+                    Need(host, "Type"),
+                    Need(host, "Address"),
+                    Need(host, "TTL"),
+                    Need(host, "Type") == "MX" ? Need(host, "MXPref") : (string?)host.Attribute("MXPref")
+                )
+                : throw Partial("it holds something other than hosts");
 
-        string Need(XElement element, string attribute) => (string?)element.Attribute(attribute) ?? throw Partial($"a {element.Name.LocalName} lacks {attribute}");
+        string Need(XElement element, string attribute) =>
+            (string?)element.Attribute(attribute) ?? throw Partial($"a {element.Name.LocalName} lacks {attribute}");
 
-        ApiException Partial(string why) => new($"Namecheap: the list of the records of {zone} cannot be trusted, as {why}. Nothing was written.");
+        ApiException Partial(string why) =>
+            new($"Namecheap: the list of the records of {zone} cannot be trusted, as {why}. Nothing was written.");
     }
 
     public IEnumerable<KeyValuePair<string, string>> ToFields()

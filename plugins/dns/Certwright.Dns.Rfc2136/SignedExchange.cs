@@ -18,7 +18,11 @@ internal sealed class SignedExchange(Rfc2136Options options) : IDisposable
     /// <summary>What every error starts with.</summary>
     public string Peer => $"RFC 2136: {options.Server}";
 
-    public Task<DnsMessage> QueryAsync(ARSoft.Tools.Net.DomainName name, RecordType type, CancellationToken cancellationToken)
+    public Task<DnsMessage> QueryAsync(
+        ARSoft.Tools.Net.DomainName name,
+        RecordType type,
+        CancellationToken cancellationToken
+    )
     {
         var query = new DnsMessage { IsQuery = true, Questions = [new(name, type, RecordClass.INet)] };
         return SendAsync(query, client => client.SendMessageAsync(query, cancellationToken), cancellationToken);
@@ -36,11 +40,25 @@ internal sealed class SignedExchange(Rfc2136Options options) : IDisposable
         try
         {
             var server = options.ParseServer()!;
-            using var client = new DnsClient(await ResolveAsync(server.Host, cancellationToken).ConfigureAwait(false), [new TcpClientTransport(server.Port)], true, TimeoutMilliseconds);
+            using var client = new DnsClient(
+                await ResolveAsync(server.Host, cancellationToken).ConfigureAwait(false),
+                [new TcpClientTransport(server.Port)],
+                true,
+                TimeoutMilliseconds
+            );
 
             // The library checks the reply's time against the system's clock, so that one signs too.
             var now = TimeProvider.System.GetUtcNow().UtcDateTime;
-            message.TSigOptions = new(options.ParseKeyName()!, options.ParseAlgorithm(), now, Fudge, message.TransactionID, ReturnCode.NoError, null, Convert.FromBase64String(options.KeySecret));
+            message.TSigOptions = new(
+                options.ParseKeyName()!,
+                options.ParseAlgorithm(),
+                now,
+                Fudge,
+                message.TransactionID,
+                ReturnCode.NoError,
+                null,
+                Convert.FromBase64String(options.KeySecret)
+            );
             var reply = await send(client).WaitAsync(cancellationToken).ConfigureAwait(false);
             cancellationToken.ThrowIfCancellationRequested();
             return Distrust(reply) is { } failure ? throw failure : reply!;
@@ -51,22 +69,35 @@ internal sealed class SignedExchange(Rfc2136Options options) : IDisposable
         }
     }
 
-    private CertwrightException? Distrust(DnsMessageBase? reply) => reply switch
-    {
-        null => new($"{Peer} gave no reply.") { Remedy = "Check the server option, and that this machine can reach that port over TCP." },
-        { TSigOptions: { Error: ReturnCode.BadTime } or { ValidationResult: ReturnCode.BadTime } } =>
-            new($"{Peer} and this machine disagree on the time by more than five minutes (BADTIME).") { Remedy = "Set both clocks, by NTP." },
-        { TSigOptions.Error: not ReturnCode.NoError and var error } =>
-            new($"{Peer} refused the TSIG key {options.KeyName} ({(error == ReturnCode.BadKey ? "BADKEY: it knows no key of this name and algorithm" : "BADSIG: the secret differs")}).")
-            {
-                Remedy = "Make keyName, keyAlgorithm and keySecret match the server's key, which needs permission to update TXT records.",
-            },
-        { TSigOptions.ValidationResult: ReturnCode.NoError } => null,
-        _ => new($"{Peer} gave a reply ({reply.ReturnCode}) that is not signed with the key {options.KeyName}, so it cannot be believed.")
+    private CertwrightException? Distrust(DnsMessageBase? reply) =>
+        reply switch
         {
-            Remedy = "Check that the server option names the primary itself, with no forwarder or proxy on the way.",
-        },
-    };
+            null => new($"{Peer} gave no reply.")
+            {
+                Remedy = "Check the server option, and that this machine can reach that port over TCP.",
+            },
+            { TSigOptions: { Error: ReturnCode.BadTime } or { ValidationResult: ReturnCode.BadTime } } => new(
+                $"{Peer} and this machine disagree on the time by more than five minutes (BADTIME)."
+            )
+            {
+                Remedy = "Set both clocks, by NTP.",
+            },
+            { TSigOptions.Error: not ReturnCode.NoError and var error } => new(
+                $"{Peer} refused the TSIG key {options.KeyName} ({(error == ReturnCode.BadKey ? "BADKEY: it knows no key of this name and algorithm" : "BADSIG: the secret differs")})."
+            )
+            {
+                Remedy =
+                    "Make keyName, keyAlgorithm and keySecret match the server's key, which needs permission to update TXT records.",
+            },
+            { TSigOptions.ValidationResult: ReturnCode.NoError } => null,
+            _ => new(
+                $"{Peer} gave a reply ({reply.ReturnCode}) that is not signed with the key {options.KeyName}, so it cannot be believed."
+            )
+            {
+                Remedy =
+                    "Check that the server option names the primary itself, with no forwarder or proxy on the way.",
+            },
+        };
 
     private async Task<IPAddress[]> ResolveAsync(string host, CancellationToken cancellationToken)
     {
@@ -76,7 +107,10 @@ internal sealed class SignedExchange(Rfc2136Options options) : IDisposable
         }
         catch (Exception e) when (e is SocketException or ArgumentException)
         {
-            throw new CertwrightException($"{Peer} has no address: {e.Message}", e) { Remedy = "Check the server option, or give an IP address." };
+            throw new CertwrightException($"{Peer} has no address: {e.Message}", e)
+            {
+                Remedy = "Check the server option, or give an IP address.",
+            };
         }
     }
 }

@@ -22,7 +22,10 @@ internal static class Route53Api
         var (host, region) = options.Region?.Trim() switch
         {
             ['c', 'n', '-', ..] => ("route53.amazonaws.com.cn", "cn-northwest-1"),
-            { } named when named.StartsWith("us-gov-", StringComparison.Ordinal) => ("route53.us-gov.amazonaws.com", "us-gov-west-1"),
+            { } named when named.StartsWith("us-gov-", StringComparison.Ordinal) => (
+                "route53.us-gov.amazonaws.com",
+                "us-gov-west-1"
+            ),
             _ => ("route53.amazonaws.com", "us-east-1"),
         };
         var url = options.BaseUrl?.Trim().TrimEnd('/') ?? $"https://{host}";
@@ -30,7 +33,8 @@ internal static class Route53Api
         {
             Name = Name,
             BaseUrl = url.EndsWith(Version, StringComparison.Ordinal) ? url : url + Version,
-            Permission = "route53:ListHostedZonesByName, route53:ListResourceRecordSets, route53:ChangeResourceRecordSets and route53:GetChange",
+            Permission =
+                "route53:ListHostedZonesByName, route53:ListResourceRecordSets, route53:ChangeResourceRecordSets and route53:GetChange",
             Secrets = [options.SecretAccessKey, options.SessionToken],
             Authorize = (message, token) => SignAsync(message, options, region, time.GetUtcNow(), token),
             Classify = Classify,
@@ -38,10 +42,15 @@ internal static class Route53Api
     }
 
     /// <summary>A reply that lacks the element is an error, and never an empty list.</summary>
-    public static XElement Need(this XElement? parent, string name) => parent.Find(name)
-        ?? throw new ApiException($"{Name} gave a reply with no {name}.") { Remedy = "Check baseUrl, and any proxy on the way." };
+    public static XElement Need(this XElement? parent, string name) =>
+        parent.Find(name)
+        ?? throw new ApiException($"{Name} gave a reply with no {name}.")
+        {
+            Remedy = "Check baseUrl, and any proxy on the way.",
+        };
 
-    public static XElement? Find(this XElement? parent, string name) => parent?.Elements().FirstOrDefault(child => child.Name.LocalName == name);
+    public static XElement? Find(this XElement? parent, string name) =>
+        parent?.Elements().FirstOrDefault(child => child.Name.LocalName == name);
 
     // These all come as 400. InvalidChangeBatch may be the root element or a code, so the text is searched.
     private static ApiOutcome? Classify(ApiReply reply)
@@ -55,13 +64,21 @@ internal static class Route53Api
         bool Says(params string[] words) => words.Any(word => reply.Text.Contains(word, StringComparison.Ordinal));
     }
 
-    private static async Task SignAsync(HttpRequestMessage message, Route53Options options, string region, DateTimeOffset now, CancellationToken cancellationToken)
+    private static async Task SignAsync(
+        HttpRequestMessage message,
+        Route53Options options,
+        string region,
+        DateTimeOffset now,
+        CancellationToken cancellationToken
+    )
     {
         var request = new AWSSigningRequest
         {
             HttpMethod = message.Method,
             RequestUri = message.RequestUri,
-            Content = message.Content is null ? null : await message.Content.ReadAsByteArrayAsync(cancellationToken).ConfigureAwait(false),
+            Content = message.Content is null
+                ? null
+                : await message.Content.ReadAsByteArrayAsync(cancellationToken).ConfigureAwait(false),
         };
         try
         {
@@ -72,20 +89,34 @@ internal static class Route53Api
                 Service = "route53",
                 SignedAt = now.UtcDateTime,
             };
-            foreach (var (name, value) in (await AWSSigV4Signer.SignAsync(request, parameters, cancellationToken).ConfigureAwait(false)).Headers)
+            foreach (
+                var (name, value) in (
+                    await AWSSigV4Signer.SignAsync(request, parameters, cancellationToken).ConfigureAwait(false)
+                ).Headers
+            )
             {
                 message.Headers.TryAddWithoutValidation(name, value);
             }
         }
         catch (Exception e) when (e is AmazonClientException or AmazonServiceException)
         {
-            throw new CertwrightException($"{Name}: this machine's AWS identity could not be had.", e) { Remedy = "Give the machine a role or a profile, or give accessKeyId and secretAccessKey." };
+            throw new CertwrightException($"{Name}: this machine's AWS identity could not be had.", e)
+            {
+                Remedy = "Give the machine a role or a profile, or give accessKeyId and secretAccessKey.",
+            };
         }
     }
 
-    private static Task<AWSCredentials> GetCredentialsAsync(Route53Options options) => options.AmbientCredentials
-        ? DefaultAWSCredentialsIdentityResolver.GetCredentialsAsync()
-        : Task.FromResult<AWSCredentials>(string.IsNullOrWhiteSpace(options.SessionToken)
-            ? new BasicAWSCredentials(options.AccessKeyId!.Trim(), options.SecretAccessKey!.Trim())
-            : new SessionAWSCredentials(options.AccessKeyId!.Trim(), options.SecretAccessKey!.Trim(), options.SessionToken.Trim()));
+    private static Task<AWSCredentials> GetCredentialsAsync(Route53Options options) =>
+        options.AmbientCredentials
+            ? DefaultAWSCredentialsIdentityResolver.GetCredentialsAsync()
+            : Task.FromResult<AWSCredentials>(
+                string.IsNullOrWhiteSpace(options.SessionToken)
+                    ? new BasicAWSCredentials(options.AccessKeyId!.Trim(), options.SecretAccessKey!.Trim())
+                    : new SessionAWSCredentials(
+                        options.AccessKeyId!.Trim(),
+                        options.SecretAccessKey!.Trim(),
+                        options.SessionToken.Trim()
+                    )
+            );
 }

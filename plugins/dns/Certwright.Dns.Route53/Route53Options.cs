@@ -8,17 +8,27 @@ namespace Certwright.Dns.Route53;
 internal sealed class Route53Options : DnsProviderOptions
 {
     [Description("The access key's id. Give this and secretAccessKey, or ambientCredentials.")]
-    public string? AccessKeyId { get => field ?? GreenlockKeyId; set; }
+    public string? AccessKeyId
+    {
+        get => field ?? GreenlockKeyId;
+        set;
+    }
 
     [Secret]
     [Description("The access key's secret.")]
-    public string? SecretAccessKey { get => field ?? GreenlockSecret; set; }
+    public string? SecretAccessKey
+    {
+        get => field ?? GreenlockSecret;
+        set;
+    }
 
     [Secret]
     [Description("The session token of a temporary key.")]
     public string? SessionToken { get; set; }
 
-    [Description("Whether to use the machine's own AWS identity: environment, profile, container or instance role. The default is false.")]
+    [Description(
+        "Whether to use the machine's own AWS identity: environment, profile, container or instance role. The default is false."
+    )]
     public bool AmbientCredentials { get; set; }
 
     [Description("The one zone to use, for a credential that cannot list zones or when two have the same name.")]
@@ -45,5 +55,11 @@ internal sealed class Route53Options : DnsProviderOptions
     public override IEnumerable<ValidationResult> Validate(ValidationContext validationContext) =>
         ((string?[])[AccessKeyId, SecretAccessKey]).All(part => string.IsNullOrWhiteSpace(part) == AmbientCredentials)
             ? base.Validate(validationContext)
-            : base.Validate(validationContext).Append(new("Route 53 needs either accessKeyId and secretAccessKey, or ambientCredentials.", [nameof(AccessKeyId)]));
+            : base.Validate(validationContext)
+                .Append(
+                    new(
+                        "Route 53 needs either accessKeyId and secretAccessKey, or ambientCredentials.",
+                        [nameof(AccessKeyId)]
+                    )
+                );
 }

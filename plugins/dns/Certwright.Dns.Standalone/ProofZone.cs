@@ -6,7 +6,10 @@ namespace Certwright.Dns.Standalone;
 /// <summary>Decides the answer to a query.</summary>
 /// <param name="zone">The zone.</param>
 /// <param name="findProofs">Gives the TXT values of a name.</param>
-internal sealed class ProofZone(ZoneFacts zone, Func<ProofQuery, CancellationToken, Task<IReadOnlyList<string>>> findProofs)
+internal sealed class ProofZone(
+    ZoneFacts zone,
+    Func<ProofQuery, CancellationToken, Task<IReadOnlyList<string>>> findProofs
+)
 {
     // Neither a proof nor its absence may linger in a cache.
     private const int Brief = 1;
@@ -23,32 +26,56 @@ internal sealed class ProofZone(ZoneFacts zone, Func<ProofQuery, CancellationTok
         {
             RecordType.Soa or RecordType.Any when query.Name == zone.Name => [Soa()],
             RecordType.Ns when query.Name == zone.Name => [new(RecordType.Ns, Lasting, DnsReply.Name(zone.NameServer))],
-            RecordType.A or RecordType.Aaaa when query.Name == zone.NameServer => [.. Addresses().Where(record => record.Type == query.Type)],
+            RecordType.A or RecordType.Aaaa when query.Name == zone.NameServer =>
+            [
+                .. Addresses().Where(record => record.Type == query.Type),
+            ],
             RecordType.Txt or RecordType.Any when !query.Name.Contains('?', StringComparison.Ordinal) =>
-                [.. (await findProofs(new(ChallengeTypes.Dns01, query.Name), cancellationToken).ConfigureAwait(false)).Select(value => new ResourceRecord(RecordType.Txt, Brief, DnsReply.Text(value)))],
+            [
+                .. (
+                    await findProofs(new(ChallengeTypes.Dns01, query.Name), cancellationToken).ConfigureAwait(false)
+                ).Select(value => new ResourceRecord(RecordType.Txt, Brief, DnsReply.Text(value))),
+            ],
             _ => [],
         };
 
         // Never NXDOMAIN: that would also deny every name below, where a proof may be (RFC 8020).
-        return new(ReplyCode.NoError) { Answers = answers, Authority = answers.Count > 0 ? [] : [Soa() with { Owner = zone.Name }] };
+        return new(ReplyCode.NoError)
+        {
+            Answers = answers,
+            Authority = answers.Count > 0 ? [] : [Soa() with { Owner = zone.Name }],
+        };
     }
 
-    private ReplyCode? Objection(DnsQuery query) => query switch
-    {
-        { IsStandard: false } => ReplyCode.NotImplemented,
-        { Question: [] } => ReplyCode.FormatError,
-        { Edns.Version: > 0 } => ReplyCode.BadVersion,
-        { Class: not DnsQuery.Internet } or { Type: RecordType.Axfr or RecordType.Ixfr } => ReplyCode.Refused,
-        _ => zone.Holds(query.Name) ? null : ReplyCode.Refused,
-    };
+    private ReplyCode? Objection(DnsQuery query) =>
+        query switch
+        {
+            { IsStandard: false } => ReplyCode.NotImplemented,
+            { Question: [] } => ReplyCode.FormatError,
+            { Edns.Version: > 0 } => ReplyCode.BadVersion,
+            { Class: not DnsQuery.Internet } or { Type: RecordType.Axfr or RecordType.Ixfr } => ReplyCode.Refused,
+            _ => zone.Holds(query.Name) ? null : ReplyCode.Refused,
+        };
 
-    private IEnumerable<ResourceRecord> Addresses() => zone.Addresses.Select(address =>
-        new ResourceRecord(address.AddressFamily == AddressFamily.InterNetwork ? RecordType.A : RecordType.Aaaa, Lasting, address.GetAddressBytes()));
+    private IEnumerable<ResourceRecord> Addresses() =>
+        zone.Addresses.Select(address => new ResourceRecord(
+            address.AddressFamily == AddressFamily.InterNetwork ? RecordType.A : RecordType.Aaaa,
+            Lasting,
+            address.GetAddressBytes()
+        ));
 
     // Nothing is transferred, so only the last number, the time to remember an absence (RFC 2308), has any effect.
     private ResourceRecord Soa()
     {
         int[] numbers = [1, Lasting, Lasting, 24 * Lasting, Brief];
-        return new(RecordType.Soa, Brief, [.. DnsReply.Name(zone.NameServer), .. DnsReply.Name("nobody.invalid"), .. numbers.SelectMany(DnsReply.Long)]);
+        return new(
+            RecordType.Soa,
+            Brief,
+            [
+                .. DnsReply.Name(zone.NameServer),
+                .. DnsReply.Name("nobody.invalid"),
+                .. numbers.SelectMany(DnsReply.Long),
+            ]
+        );
     }
 }

@@ -12,19 +12,27 @@ internal sealed class StandaloneOptions : PropagationOptions, IValidatableObject
     [Description("The zone that is delegated to this host, such as acme.example.net.")]
     public string Zone { get; set; } = "";
 
-    [Description("Where to answer, on UDP and TCP, as address or address:port. The default is port 53 on every address.")]
+    [Description(
+        "Where to answer, on UDP and TCP, as address or address:port. The default is port 53 on every address."
+    )]
     public string Listen { get; set; } = "[::]:53";
 
     [Description("The host that the zone's NS record names. The default is the zone's own name.")]
     public string? NameServer { get; set; }
 
-    [Description("The name server's public addresses, needed only if its name is inside the zone. The default is the address in listen.")]
+    [Description(
+        "The name server's public addresses, needed only if its name is inside the zone. The default is the address in listen."
+    )]
     public string[]? Addresses { get; set; }
 
     public IPEndPoint? ParseListen()
     {
         var text = Listen.Trim();
-        return !IPEndPoint.TryParse(text.StartsWith(':') && !text.StartsWith("::", StringComparison.Ordinal) ? "[::]" + text : text, out var endpoint) || text.All(char.IsAsciiDigit) ? null
+        return !IPEndPoint.TryParse(
+                text.StartsWith(':') && !text.StartsWith("::", StringComparison.Ordinal) ? "[::]" + text : text,
+                out var endpoint
+            ) || text.All(char.IsAsciiDigit)
+                ? null
             : endpoint.Port == 0 ? new(endpoint.Address, DnsPort)
             : endpoint;
     }
@@ -32,8 +40,14 @@ internal sealed class StandaloneOptions : PropagationOptions, IValidatableObject
     /// <summary>Only for options that are valid.</summary>
     public ZoneFacts ToFacts()
     {
-        IPAddress[] addresses = Addresses is [_, ..] ? [.. Addresses.Select(IPAddress.Parse)] : [ParseListen()!.Address];
-        return new(HostName(Zone)!, HostName(NameServer ?? Zone)!, [.. addresses.Except([IPAddress.Any, IPAddress.IPv6Any])]);
+        IPAddress[] addresses = Addresses is [_, ..]
+            ? [.. Addresses.Select(IPAddress.Parse)]
+            : [ParseListen()!.Address];
+        return new(
+            HostName(Zone)!,
+            HostName(NameServer ?? Zone)!,
+            [.. addresses.Except([IPAddress.Any, IPAddress.IPv6Any])]
+        );
     }
 
     public IEnumerable<ValidationResult> Validate(ValidationContext validationContext)
@@ -41,14 +55,34 @@ internal sealed class StandaloneOptions : PropagationOptions, IValidatableObject
         (bool Wrong, string Option, string Message)[] checks =
         [
             (HostName(Zone) is null, nameof(Zone), "Give the zone as a DNS name, such as acme.example.net."),
-            (HostName(NameServer ?? "ns") is null, nameof(NameServer), "Give the name server as a DNS name, such as ns.example.net."),
-            (ParseListen() is null, nameof(Listen), "Give an IP address and a port, such as 203.0.113.7:53 or [::]:53."),
-            (Addresses?.All(address => IPAddress.TryParse(address, out _)) == false, nameof(Addresses), "Each must be an IP address."),
+            (
+                HostName(NameServer ?? "ns") is null,
+                nameof(NameServer),
+                "Give the name server as a DNS name, such as ns.example.net."
+            ),
+            (
+                ParseListen() is null,
+                nameof(Listen),
+                "Give an IP address and a port, such as 203.0.113.7:53 or [::]:53."
+            ),
+            (
+                Addresses?.All(address => IPAddress.TryParse(address, out _)) == false,
+                nameof(Addresses),
+                "Each must be an IP address."
+            ),
         ];
-        List<ValidationResult> problems = [.. checks.Where(check => check.Wrong).Select(check => new ValidationResult(check.Message, [check.Option]))];
+        List<ValidationResult> problems =
+        [
+            .. checks.Where(check => check.Wrong).Select(check => new ValidationResult(check.Message, [check.Option])),
+        ];
         if (problems is [] && ToFacts() is { Addresses: [] } facts && facts.Holds(facts.NameServer))
         {
-            problems.Add(new("Resolvers must be able to find the name server. Give a nameServer outside the zone, or give addresses.", [nameof(NameServer)]));
+            problems.Add(
+                new(
+                    "Resolvers must be able to find the name server. Give a nameServer outside the zone, or give addresses.",
+                    [nameof(NameServer)]
+                )
+            );
         }
 
         return problems;

@@ -9,7 +9,11 @@ internal sealed class VultrOptions : DnsProviderOptions
     [Required]
     [Secret]
     [Description("The API key.")]
-    public string ApiKey { get => field ?? Token ?? ""; set; }
+    public string ApiKey
+    {
+        get => field ?? Token ?? "";
+        set;
+    }
 
     [Secret]
     [Description("Another name for apiKey.")]

@@ -33,7 +33,8 @@ internal sealed class S3Clients(HttpClient http) : HttpClientFactory
         }
 
         return options.AmbientCredentials ? new(config)
-            : string.IsNullOrWhiteSpace(options.SessionToken) ? new(options.AccessKeyId!.Trim(), options.SecretAccessKey!.Trim(), config)
+            : string.IsNullOrWhiteSpace(options.SessionToken)
+                ? new(options.AccessKeyId!.Trim(), options.SecretAccessKey!.Trim(), config)
             : new(options.AccessKeyId!.Trim(), options.SecretAccessKey!.Trim(), options.SessionToken.Trim(), config);
     }
 

@@ -15,13 +15,17 @@ internal sealed class S3Options : IValidatableObject
     [Description("Another name for bucketRegion.")]
     public string? RegionName { get; set; }
 
-    [Description("The folder that token objects go straight into. {domain} stands for the name being proved. The default is .well-known/acme-challenge/.")]
+    [Description(
+        "The folder that token objects go straight into. {domain} stands for the name being proved. The default is .well-known/acme-challenge/."
+    )]
     public string Directory { get; set; } = ".well-known/acme-challenge/";
 
     [Description("The URL of another S3 service, such as MinIO. The default is AWS.")]
     public string? Endpoint { get; set; }
 
-    [Description("A canned ACL for the objects, such as public-read. The default is none, which leaves access to the bucket's policy.")]
+    [Description(
+        "A canned ACL for the objects, such as public-read. The default is none, which leaves access to the bucket's policy."
+    )]
     public string? Acl { get; set; }
 
     [Description("The access key's id. Give this and secretAccessKey, or ambientCredentials.")]
@@ -35,7 +39,9 @@ internal sealed class S3Options : IValidatableObject
     [Description("The session token of a temporary key.")]
     public string? SessionToken { get; set; }
 
-    [Description("Whether to use the machine's own AWS identity: environment, profile, container or instance role. The default is false.")]
+    [Description(
+        "Whether to use the machine's own AWS identity: environment, profile, container or instance role. The default is false."
+    )]
     public bool AmbientCredentials { get; set; }
 
     [Description("Accepted for Greenlock's sake, and ignored.")]
@@ -43,14 +49,29 @@ internal sealed class S3Options : IValidatableObject
 
     public IEnumerable<ValidationResult> Validate(ValidationContext validationContext)
     {
-        if (string.IsNullOrWhiteSpace(AccessKeyId) != AmbientCredentials || string.IsNullOrWhiteSpace(SecretAccessKey) != AmbientCredentials)
+        if (
+            string.IsNullOrWhiteSpace(AccessKeyId) != AmbientCredentials
+            || string.IsNullOrWhiteSpace(SecretAccessKey) != AmbientCredentials
+        )
         {
-            yield return new("S3 needs either accessKeyId and secretAccessKey, or ambientCredentials.", [nameof(AccessKeyId)]);
+            yield return new(
+                "S3 needs either accessKeyId and secretAccessKey, or ambientCredentials.",
+                [nameof(AccessKeyId)]
+            );
         }
 
-        if (Endpoint is not null && !(Uri.TryCreate(Endpoint, UriKind.Absolute, out var url) && url is { Scheme: "https" or "http", UserInfo: "", Query: "" }))
+        if (
+            Endpoint is not null
+            && !(
+                Uri.TryCreate(Endpoint, UriKind.Absolute, out var url)
+                && url is { Scheme: "https" or "http", UserInfo: "", Query: "" }
+            )
+        )
         {
-            yield return new("endpoint must start with https:// or http://, and hold no user name or query.", [nameof(Endpoint)]);
+            yield return new(
+                "endpoint must start with https:// or http://, and hold no user name or query.",
+                [nameof(Endpoint)]
+            );
         }
     }
 }

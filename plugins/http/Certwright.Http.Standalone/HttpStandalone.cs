@@ -18,11 +18,23 @@ internal sealed class HttpStandalone(PluginContext context, IProofBoard board, I
 
     protected override IAsyncDisposable Listen(IPEndPoint endpoint) => new TcpServer(endpoint, AnswerAsync, logger);
 
-    protected override async Task<bool> IsServedAsync(Stream connection, Challenge challenge, CancellationToken cancellationToken)
+    protected override async Task<bool> IsServedAsync(
+        Stream connection,
+        Challenge challenge,
+        CancellationToken cancellationToken
+    )
     {
-        var handler = new SocketsHttpHandler { UseProxy = false, AllowAutoRedirect = false, ConnectCallback = (_, _) => new(connection) };
+        var handler = new SocketsHttpHandler
+        {
+            UseProxy = false,
+            AllowAutoRedirect = false,
+            ConnectCallback = (_, _) => new(connection),
+        };
         using var http = new HttpClient(handler) { MaxResponseContentBufferSize = 4096 };
-        var url = new UriBuilder("http", challenge.Name.BaseName.Value) { Path = RequestLine.Prefix + challenge.Token }.Uri;
+        var url = new UriBuilder("http", challenge.Name.BaseName.Value)
+        {
+            Path = RequestLine.Prefix + challenge.Token,
+        }.Uri;
         return (await http.GetStringAsync(url, cancellationToken).ConfigureAwait(false)).TrimEnd() == challenge.Value;
     }
 
@@ -34,11 +46,16 @@ internal sealed class HttpStandalone(PluginContext context, IProofBoard board, I
         {
             null => ("400 Bad Request", ""),
             { Method: not ("GET" or "HEAD") } => ("405 Method Not Allowed\r\nAllow: GET, HEAD", ""),
-            { Token: { } token } when await LookUpAsync(new(ChallengeTypes.Http01, token), cancellationToken).ConfigureAwait(false) is [.., var proof] => ("200 OK", proof),
+            { Token: { } token }
+                when await LookUpAsync(new(ChallengeTypes.Http01, token), cancellationToken).ConfigureAwait(false)
+                    is [.., var proof] => ("200 OK", proof),
             _ => ("404 Not Found", ""),
         };
-        var head = $"HTTP/1.1 {status}\r\nContent-Type: text/plain\r\nContent-Length: {Encoding.UTF8.GetByteCount(body)}\r\nCache-Control: no-store\r\nConnection: close\r\n\r\n";
-        await socket.SendAsync(Encoding.UTF8.GetBytes(request?.Method == "HEAD" ? head : head + body), cancellationToken).ConfigureAwait(false);
+        var head =
+            $"HTTP/1.1 {status}\r\nContent-Type: text/plain\r\nContent-Length: {Encoding.UTF8.GetByteCount(body)}\r\nCache-Control: no-store\r\nConnection: close\r\n\r\n";
+        await socket
+            .SendAsync(Encoding.UTF8.GetBytes(request?.Method == "HEAD" ? head : head + body), cancellationToken)
+            .ConfigureAwait(false);
 
         // Closing with headers unread would reset the connection, and could lose the reply (RFC 9112, section 9.6).
         socket.Shutdown(SocketShutdown.Send);

@@ -42,9 +42,16 @@ internal sealed record RequestLine(string Method, string? Token)
 
         // A proxy may send the whole URL (RFC 9112, section 3.2.2).
         const string Scheme = "http://";
-        var start = target.StartsWith(Scheme, StringComparison.OrdinalIgnoreCase) ? Math.Max(0, target.IndexOf('/', Scheme.Length)) : 0;
+        var start = target.StartsWith(Scheme, StringComparison.OrdinalIgnoreCase)
+            ? Math.Max(0, target.IndexOf('/', Scheme.Length))
+            : 0;
         var path = target[start..].Split('?', 2)[0];
         var token = path.StartsWith(Prefix, StringComparison.Ordinal) ? path[Prefix.Length..] : "";
-        return new(method, token.Length is > 0 and <= MaxToken && token.All(c => char.IsAsciiLetterOrDigit(c) || c is '-' or '_') ? token : null);
+        return new(
+            method,
+            token.Length is > 0 and <= MaxToken && token.All(c => char.IsAsciiLetterOrDigit(c) || c is '-' or '_')
+                ? token
+                : null
+        );
     }
 }

@@ -9,7 +9,11 @@ using Microsoft.Extensions.Logging;
 
 namespace Certwright.Http.Standalone;
 
-[Plugin("acme-tls-alpn-01-standalone", PluginKind.TlsAlpn01, Description = "Answers tls-alpn-01 itself, on listen.https.")]
+[Plugin(
+    "acme-tls-alpn-01-standalone",
+    PluginKind.TlsAlpn01,
+    Description = "Answers tls-alpn-01 itself, on listen.https."
+)]
 internal sealed class TlsAlpnStandalone(PluginContext context, IProofBoard board, TimeProvider time, ILogger logger)
     : BoardResponder(board, context.HostAnswersChallenges ? null : context.HttpsEndpoint)
 {
@@ -19,7 +23,11 @@ internal sealed class TlsAlpnStandalone(PluginContext context, IProofBoard board
 
     protected override IAsyncDisposable Listen(IPEndPoint endpoint) => new TcpServer(endpoint, AnswerAsync, logger);
 
-    protected override async Task<bool> IsServedAsync(Stream connection, Challenge challenge, CancellationToken cancellationToken)
+    protected override async Task<bool> IsServedAsync(
+        Stream connection,
+        Challenge challenge,
+        CancellationToken cancellationToken
+    )
     {
         // A name can show one certificate, so with two orders for it, either proof shows that the board is being served.
         var proofs = await GetAsync(challenge, cancellationToken).ConfigureAwait(false);
@@ -29,8 +37,15 @@ internal sealed class TlsAlpnStandalone(PluginContext context, IProofBoard board
             TargetHost = AlpnCertificate.ServernameOf(challenge.Name),
             ApplicationProtocols = [AlpnCertificate.Protocol],
             AllowTlsResume = false,
-            CertificateChainPolicy = new() { DisableCertificateDownloads = true, RevocationMode = X509RevocationMode.NoCheck, TrustMode = X509ChainTrustMode.CustomRootTrust },
-            RemoteCertificateValidationCallback = (_, shown, _, _) => shown is X509Certificate2 certificate && proofs.Any(proof => AlpnCertificate.Proves(certificate, proof)),
+            CertificateChainPolicy = new()
+            {
+                DisableCertificateDownloads = true,
+                RevocationMode = X509RevocationMode.NoCheck,
+                TrustMode = X509ChainTrustMode.CustomRootTrust,
+            },
+            RemoteCertificateValidationCallback = (_, shown, _, _) =>
+                shown is X509Certificate2 certificate
+                && proofs.Any(proof => AlpnCertificate.Proves(certificate, proof)),
         };
         await tls.AuthenticateAsClientAsync(options, cancellationToken).ConfigureAwait(false);
         return tls.NegotiatedApplicationProtocol == AlpnCertificate.Protocol;
@@ -56,13 +71,21 @@ internal sealed class TlsAlpnStandalone(PluginContext context, IProofBoard board
             certificate?.Dispose();
         }
 
-        async ValueTask<SslServerAuthenticationOptions> SelectAsync(SslStream sender, SslClientHelloInfo hello, object? state, CancellationToken token)
+        async ValueTask<SslServerAuthenticationOptions> SelectAsync(
+            SslStream sender,
+            SslClientHelloInfo hello,
+            object? state,
+            CancellationToken token
+        )
         {
-            var name = (stream.OffersAcme ? AlpnCertificate.NameOf(hello.ServerName) : null) ?? throw new AuthenticationException("This is not a challenge.");
+            var name = (stream.OffersAcme ? AlpnCertificate.NameOf(hello.ServerName) : null)
+                ?? throw new AuthenticationException("This is not a challenge.");
             lookingUp = true;
             var proofs = await LookUpAsync(new(ChallengeTypes.TlsAlpn01, name.Value), token).ConfigureAwait(false);
             lookingUp = false;
-            certificate = proofs is [.., var proof] ? AlpnCertificate.Create(name, proof, time.GetUtcNow()) : throw new AuthenticationException("There is no proof.");
+            certificate = proofs is [.., var proof]
+                ? AlpnCertificate.Create(name, proof, time.GetUtcNow())
+                : throw new AuthenticationException("There is no proof.");
             return new()
             {
                 ServerCertificateContext = SslStreamCertificateContext.Create(certificate, null, offline: true),

@@ -3,16 +3,23 @@ using Certwright.Shared;
 
 namespace Certwright.Http.Webroot;
 
-[Plugin("acme-http-01-webroot", PluginKind.Http01, Options = typeof(WebrootOptions), Description = "Writes http-01 proofs into a folder that your web server serves.")]
+[Plugin(
+    "acme-http-01-webroot",
+    PluginKind.Http01,
+    Options = typeof(WebrootOptions),
+    Description = "Writes http-01 proofs into a folder that your web server serves."
+)]
 internal sealed class WebrootChallenge(WebrootOptions options, PluginContext context) : IChallengeHandler
 {
     private const int MaxProof = 4096;
     private const UnixFileMode Readable = DurableFile.OwnerOnly | UnixFileMode.GroupRead | UnixFileMode.OtherRead;
-    private const UnixFileMode Searchable = Readable | UnixFileMode.UserExecute | UnixFileMode.GroupExecute | UnixFileMode.OtherExecute;
+    private const UnixFileMode Searchable =
+        Readable | UnixFileMode.UserExecute | UnixFileMode.GroupExecute | UnixFileMode.OtherExecute;
 
     private readonly Lock _folders = new();
 
-    public Task SetAsync(Challenge challenge, CancellationToken cancellationToken) => RunAsync(challenge, path => Write(path, challenge.Value), cancellationToken);
+    public Task SetAsync(Challenge challenge, CancellationToken cancellationToken) =>
+        RunAsync(challenge, path => Write(path, challenge.Value), cancellationToken);
 
     public async Task<IReadOnlyList<string>> GetAsync(Challenge challenge, CancellationToken cancellationToken)
     {
@@ -21,7 +28,8 @@ internal sealed class WebrootChallenge(WebrootOptions options, PluginContext con
         return value is null ? [] : [value];
     }
 
-    public Task RemoveAsync(Challenge challenge, CancellationToken cancellationToken) => RunAsync(challenge, path => Delete(path, challenge.Value), cancellationToken);
+    public Task RemoveAsync(Challenge challenge, CancellationToken cancellationToken) =>
+        RunAsync(challenge, path => Delete(path, challenge.Value), cancellationToken);
 
     private static string? Read(string path)
     {
@@ -82,23 +90,29 @@ internal sealed class WebrootChallenge(WebrootOptions options, PluginContext con
         }
     }
 
-    private Task RunAsync(Challenge challenge, Action<string> action, CancellationToken cancellationToken) => Task.Run(
-        () =>
-        {
-            var path = PathOf(challenge);
-            try
+    private Task RunAsync(Challenge challenge, Action<string> action, CancellationToken cancellationToken) =>
+        Task.Run(
+            () =>
             {
-                action(path);
-            }
-            catch (Exception e) when (e is IOException or UnauthorizedAccessException)
-            {
-                throw new CertwrightException($"The web root {Path.GetDirectoryName(path)} cannot be used: {e.Message}", e)
+                var path = PathOf(challenge);
+                try
                 {
-                    Remedy = $"Check that the option names a folder, and that the user {Environment.UserName} may write to it.",
-                };
-            }
-        },
-        cancellationToken);
+                    action(path);
+                }
+                catch (Exception e) when (e is IOException or UnauthorizedAccessException)
+                {
+                    throw new CertwrightException(
+                        $"The web root {Path.GetDirectoryName(path)} cannot be used: {e.Message}",
+                        e
+                    )
+                    {
+                        Remedy =
+                            $"Check that the option names a folder, and that the user {Environment.UserName} may write to it.",
+                    };
+                }
+            },
+            cancellationToken
+        );
 
     private string PathOf(Challenge challenge)
     {
@@ -107,7 +121,14 @@ internal sealed class WebrootChallenge(WebrootOptions options, PluginContext con
             throw new CertwrightException("The CA's token is not base64url, so it cannot be a file name.");
         }
 
-        var folder = string.IsNullOrWhiteSpace(options.Webroot) ? Path.Combine(options.DocumentRoot!, ".well-known", "acme-challenge") : options.Webroot;
-        return Path.Combine(context.ResolvePath(folder.Replace("{domain}", challenge.Name.BaseName.Value, StringComparison.OrdinalIgnoreCase)), challenge.Token);
+        var folder = string.IsNullOrWhiteSpace(options.Webroot)
+            ? Path.Combine(options.DocumentRoot!, ".well-known", "acme-challenge")
+            : options.Webroot;
+        return Path.Combine(
+            context.ResolvePath(
+                folder.Replace("{domain}", challenge.Name.BaseName.Value, StringComparison.OrdinalIgnoreCase)
+            ),
+            challenge.Token
+        );
     }
 }

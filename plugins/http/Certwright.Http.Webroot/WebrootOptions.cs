@@ -8,14 +8,18 @@ internal sealed class WebrootOptions : IValidatableObject
     [Description("The folder that token files go straight into. {domain} stands for the name being proved.")]
     public string? Webroot { get; set; }
 
-    [Description("The site's root folder, to which .well-known/acme-challenge is added. {domain} stands for the name being proved.")]
+    [Description(
+        "The site's root folder, to which .well-known/acme-challenge is added. {domain} stands for the name being proved."
+    )]
     public string? DocumentRoot { get; set; }
 
     public IEnumerable<ValidationResult> Validate(ValidationContext validationContext)
     {
         if (string.IsNullOrWhiteSpace(Webroot) == string.IsNullOrWhiteSpace(DocumentRoot))
         {
-            yield return new("Give one of documentRoot (the site's root folder) and webroot (the folder that token files go straight into).");
+            yield return new(
+                "Give one of documentRoot (the site's root folder) and webroot (the folder that token files go straight into)."
+            );
         }
         else if ($"{Webroot}{DocumentRoot}".Contains('\0', StringComparison.Ordinal))
         {

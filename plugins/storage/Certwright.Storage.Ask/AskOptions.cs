@@ -19,9 +19,16 @@ internal sealed class AskOptions : IValidatableObject
 
     public IEnumerable<ValidationResult> Validate(ValidationContext validationContext)
     {
-        if (!Uri.TryCreate(Url, UriKind.Absolute, out var url) || url.Scheme is not ("http" or "https") || url.UserInfo.Length > 0)
+        if (
+            !Uri.TryCreate(Url, UriKind.Absolute, out var url)
+            || url.Scheme is not ("http" or "https")
+            || url.UserInfo.Length > 0
+        )
         {
-            yield return new("This must be an http or https URL without a password, such as http://127.0.0.1:8080/ask.", [nameof(Url)]);
+            yield return new(
+                "This must be an http or https URL without a password, such as http://127.0.0.1:8080/ask.",
+                [nameof(Url)]
+            );
         }
 
         if (Secret.AsSpan().Trim().ContainsAnyExceptInRange('!', '~'))

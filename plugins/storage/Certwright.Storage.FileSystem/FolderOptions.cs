@@ -8,5 +8,7 @@ internal sealed class FolderOptions
     public string? BasePath { get; set; }
 
     public string Resolve(PluginContext context) =>
-        Path.TrimEndingDirectorySeparator(string.IsNullOrWhiteSpace(BasePath) ? context.ConfigDirectory : context.ResolvePath(BasePath));
+        Path.TrimEndingDirectorySeparator(
+            string.IsNullOrWhiteSpace(BasePath) ? context.ConfigDirectory : context.ResolvePath(BasePath)
+        );
 }

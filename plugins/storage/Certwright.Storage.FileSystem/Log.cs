@@ -13,12 +13,21 @@ internal static partial class Log
     [LoggerMessage(LogLevel.Warning, "{Path} was damaged and is being replaced. Its content is kept as {Copy}.")]
     public static partial void DamagedFileKept(this ILogger logger, string path, string copy);
 
-    [LoggerMessage(LogLevel.Warning, "PEM files in {Folder} were missing, damaged or out of date, and were written again from certwright.json.")]
+    [LoggerMessage(
+        LogLevel.Warning,
+        "PEM files in {Folder} were missing, damaged or out of date, and were written again from certwright.json."
+    )]
     public static partial void Repaired(this ILogger logger, string folder);
 
-    [LoggerMessage(LogLevel.Warning, "The certificate in {Folder} is safe in certwright.json, but its PEM files could not be brought up to date: {Reason}")]
+    [LoggerMessage(
+        LogLevel.Warning,
+        "The certificate in {Folder} is safe in certwright.json, but its PEM files could not be brought up to date: {Reason}"
+    )]
     public static partial void NotRepaired(this ILogger logger, string folder, string reason);
 
-    [LoggerMessage(LogLevel.Warning, "Other processes could not be told that the certificate of {Subject} changed: {Reason}")]
+    [LoggerMessage(
+        LogLevel.Warning,
+        "Other processes could not be told that the certificate of {Subject} changed: {Reason}"
+    )]
     public static partial void NotAnnounced(this ILogger logger, DomainName subject, string reason);
 }

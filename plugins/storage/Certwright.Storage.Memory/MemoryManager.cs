@@ -4,7 +4,14 @@ using Certwright.Shared;
 namespace Certwright.Storage.Memory;
 
 [Plugin("greenlock-manager-memory", PluginKind.Manager, Description = "Keeps sites in memory, until the process ends.")]
-internal sealed class MemoryManager(TimeProvider time) : IManager, ISiteFinder, ISiteBatchWriter, ISiteRemover, ISiteClaimer, IDefaultsKeeper, IChangeFeed
+internal sealed class MemoryManager(TimeProvider time)
+    : IManager,
+        ISiteFinder,
+        ISiteBatchWriter,
+        ISiteRemover,
+        ISiteClaimer,
+        IDefaultsKeeper,
+        IChangeFeed
 {
     private readonly Gate _gate = new();
     private readonly SiteIndex _sites = new();
@@ -13,18 +20,23 @@ internal sealed class MemoryManager(TimeProvider time) : IManager, ISiteFinder, 
     private readonly ChangeHub _changes = new();
     private JsonObject _defaults = [];
 
-    public Task<Site?> GetAsync(SiteLookup lookup, CancellationToken cancellationToken) => _gate.RunAsync(() => _sites.Get(lookup)?.Copy(), cancellationToken);
+    public Task<Site?> GetAsync(SiteLookup lookup, CancellationToken cancellationToken) =>
+        _gate.RunAsync(() => _sites.Get(lookup)?.Copy(), cancellationToken);
 
-    public Task SetAsync(SiteChange change, CancellationToken cancellationToken) => SetManyAsync(new([change]), cancellationToken);
+    public Task SetAsync(SiteChange change, CancellationToken cancellationToken) =>
+        SetManyAsync(new([change]), cancellationToken);
 
-    public Task SetManyAsync(SiteBatch batch, CancellationToken cancellationToken) => _gate.RunAsync(() => Apply(batch.Changes), cancellationToken);
+    public Task SetManyAsync(SiteBatch batch, CancellationToken cancellationToken) =>
+        _gate.RunAsync(() => Apply(batch.Changes), cancellationToken);
 
-    public Task<Site?> RemoveAsync(SiteRemoval removal, CancellationToken cancellationToken) => _gate.RunAsync(() => Remove(removal.Subject), cancellationToken);
+    public Task<Site?> RemoveAsync(SiteRemoval removal, CancellationToken cancellationToken) =>
+        _gate.RunAsync(() => Remove(removal.Subject), cancellationToken);
 
     public IAsyncEnumerable<Site> FindAsync(SiteQuery query, CancellationToken cancellationToken) =>
         Streaming.From(() => _gate.Run(() => Find(query).ToList()).Select(site => site.Copy()), cancellationToken);
 
-    public Task<IReadOnlyList<Site>> ClaimAsync(SiteClaim claim, CancellationToken cancellationToken) => _gate.RunAsync(() => Claim(claim), cancellationToken);
+    public Task<IReadOnlyList<Site>> ClaimAsync(SiteClaim claim, CancellationToken cancellationToken) =>
+        _gate.RunAsync(() => Claim(claim), cancellationToken);
 
     public Task<JsonObject> GetDefaultsAsync(DefaultsQuery query, CancellationToken cancellationToken) =>
         _gate.RunAsync(() => (JsonObject)_defaults.DeepClone(), cancellationToken);
@@ -35,7 +47,8 @@ internal sealed class MemoryManager(TimeProvider time) : IManager, ISiteFinder, 
         _changes.Publish(null);
     }
 
-    public IAsyncEnumerable<ChangeNotice> WatchAsync(ChangeQuery query, CancellationToken cancellationToken) => _changes.WatchAsync(cancellationToken);
+    public IAsyncEnumerable<ChangeNotice> WatchAsync(ChangeQuery query, CancellationToken cancellationToken) =>
+        _changes.WatchAsync(cancellationToken);
 
     private void Apply(IReadOnlyList<SiteChange> changes)
     {
@@ -68,12 +81,17 @@ internal sealed class MemoryManager(TimeProvider time) : IManager, ISiteFinder, 
         return site?.Copy();
     }
 
-    private IEnumerable<Site> Find(SiteQuery query) => DueIndex.Serves(query) ? _byDueTime.Find(query) : _sites.Find(query, site => site);
+    private IEnumerable<Site> Find(SiteQuery query) =>
+        DueIndex.Serves(query) ? _byDueTime.Find(query) : _sites.Find(query, site => site);
 
     private IReadOnlyList<Site> Claim(SiteClaim claim)
     {
         var now = time.GetUtcNow();
-        var sites = _byDueTime.Find(new() { DueBy = claim.DueBy }).Where(site => _claimedUntil.GetValueOrDefault(site.Subject) <= now).Take(claim.Limit).ToList();
+        var sites = _byDueTime
+            .Find(new() { DueBy = claim.DueBy })
+            .Where(site => _claimedUntil.GetValueOrDefault(site.Subject) <= now)
+            .Take(claim.Limit)
+            .ToList();
         sites.ForEach(site => _claimedUntil[site.Subject] = now + claim.Duration);
         return [.. sites.Select(site => site.Copy())];
     }

@@ -2,7 +2,11 @@ using Certwright.Shared;
 
 namespace Certwright.Storage.Memory;
 
-[Plugin("greenlock-store-memory", PluginKind.Store, Description = "Keeps accounts and certificates in memory, until the process ends.")]
+[Plugin(
+    "greenlock-store-memory",
+    PluginKind.Store,
+    Description = "Keeps accounts and certificates in memory, until the process ends."
+)]
 internal sealed class MemoryStore(TimeProvider time) : IStore, IStoreLister, IRecordStore, ILeaseStore, IChangeFeed
 {
     private readonly Gate _gate = new();
@@ -23,7 +27,12 @@ internal sealed class MemoryStore(TimeProvider time) : IStore, IStoreLister, IRe
 
     public async Task SetCertificateAsync(CertificateWrite write, CancellationToken cancellationToken)
     {
-        await _gate.RunAsync(() => _certificates[write.Certificate.Id] = Fenced(write.Certificate, write.Lease), cancellationToken).ConfigureAwait(false);
+        await _gate
+            .RunAsync(
+                () => _certificates[write.Certificate.Id] = Fenced(write.Certificate, write.Lease),
+                cancellationToken
+            )
+            .ConfigureAwait(false);
         _changes.Publish(write.Certificate.Id.Subject);
     }
 
@@ -35,9 +44,13 @@ internal sealed class MemoryStore(TimeProvider time) : IStore, IStoreLister, IRe
         }
     }
 
-    public IAsyncEnumerable<AccountId> ListAccountsAsync(StoreQuery query, CancellationToken cancellationToken) => List(() => _accounts.Keys, cancellationToken);
+    public IAsyncEnumerable<AccountId> ListAccountsAsync(StoreQuery query, CancellationToken cancellationToken) =>
+        List(() => _accounts.Keys, cancellationToken);
 
-    public IAsyncEnumerable<CertificateId> ListCertificatesAsync(StoreQuery query, CancellationToken cancellationToken) => List(() => _certificates.Keys, cancellationToken);
+    public IAsyncEnumerable<CertificateId> ListCertificatesAsync(
+        StoreQuery query,
+        CancellationToken cancellationToken
+    ) => List(() => _certificates.Keys, cancellationToken);
 
     public Task<StoredRecord?> GetRecordAsync(RecordId id, CancellationToken cancellationToken) =>
         _gate.RunAsync(() => Collection(id.Collection).GetValueOrDefault(id.Key), cancellationToken);
@@ -45,29 +58,44 @@ internal sealed class MemoryStore(TimeProvider time) : IStore, IStoreLister, IRe
     public Task SetRecordAsync(StoredRecord record, CancellationToken cancellationToken) =>
         _gate.RunAsync(() => Collection(record.Id.Collection)[record.Id.Key] = record, cancellationToken);
 
-    public Task DeleteRecordAsync(RecordId id, CancellationToken cancellationToken) => _gate.RunAsync(() => Collection(id.Collection).Remove(id.Key), cancellationToken);
+    public Task DeleteRecordAsync(RecordId id, CancellationToken cancellationToken) =>
+        _gate.RunAsync(() => Collection(id.Collection).Remove(id.Key), cancellationToken);
 
     public IAsyncEnumerable<StoredRecord> ListRecordsAsync(RecordQuery query, CancellationToken cancellationToken) =>
-        List(() => query.Collection is { } name ? Collection(name).Values : _collections.Values.SelectMany(records => records.Values), cancellationToken);
+        List(
+            () =>
+                query.Collection is { } name
+                    ? Collection(name).Values
+                    : _collections.Values.SelectMany(records => records.Values),
+            cancellationToken
+        );
 
     public Task<bool> AcquireAsync(Lease lease, CancellationToken cancellationToken) =>
         _gate.RunAsync(() => (OwnerOf(lease) ?? lease.Owner) == lease.Owner && Hold(lease), cancellationToken);
 
-    public Task<bool> ExtendAsync(Lease lease, CancellationToken cancellationToken) => _gate.RunAsync(() => OwnerOf(lease) == lease.Owner && Hold(lease), cancellationToken);
+    public Task<bool> ExtendAsync(Lease lease, CancellationToken cancellationToken) =>
+        _gate.RunAsync(() => OwnerOf(lease) == lease.Owner && Hold(lease), cancellationToken);
 
     public Task ReleaseAsync(Lease lease, CancellationToken cancellationToken) =>
-        _gate.RunAsync(() => (OwnerOf(lease) ?? lease.Owner) == lease.Owner && _leases.Remove(lease.Name), cancellationToken);
+        _gate.RunAsync(
+            () => (OwnerOf(lease) ?? lease.Owner) == lease.Owner && _leases.Remove(lease.Name),
+            cancellationToken
+        );
 
-    public IAsyncEnumerable<ChangeNotice> WatchAsync(ChangeQuery query, CancellationToken cancellationToken) => _changes.WatchAsync(cancellationToken);
+    public IAsyncEnumerable<ChangeNotice> WatchAsync(ChangeQuery query, CancellationToken cancellationToken) =>
+        _changes.WatchAsync(cancellationToken);
 
     private IAsyncEnumerable<T> List<T>(Func<IEnumerable<T>> items, CancellationToken cancellationToken) =>
         Streaming.From(() => _gate.Run(() => items().ToList()), cancellationToken);
 
-    private Dictionary<string, StoredRecord> Collection(string name) => _collections.TryGetValue(name, out var records) ? records : _collections[name] = [];
+    private Dictionary<string, StoredRecord> Collection(string name) =>
+        _collections.TryGetValue(name, out var records) ? records : _collections[name] = [];
 
-    private T Fenced<T>(T value, Lease? lease) => lease is null || OwnerOf(lease) == lease.Owner ? value : throw new LeaseLostException(lease);
+    private T Fenced<T>(T value, Lease? lease) =>
+        lease is null || OwnerOf(lease) == lease.Owner ? value : throw new LeaseLostException(lease);
 
-    private string? OwnerOf(Lease lease) => _leases.TryGetValue(lease.Name, out var hold) && hold.Until > time.GetUtcNow() ? hold.Owner : null;
+    private string? OwnerOf(Lease lease) =>
+        _leases.TryGetValue(lease.Name, out var hold) && hold.Until > time.GetUtcNow() ? hold.Owner : null;
 
     private bool Hold(Lease lease)
     {

@@ -28,7 +28,8 @@ internal sealed class PostgresDatabase : SqlDatabase
         _listener = new PostgresListener(settings);
     }
 
-    public override string Name => _options.Schema is null ? "The PostgreSQL database" : $"The PostgreSQL schema {_options.QuotedSchema()}";
+    public override string Name =>
+        _options.Schema is null ? "The PostgreSQL database" : $"The PostgreSQL schema {_options.QuotedSchema()}";
 
     public override SqlDialect Dialect => PostgresDialect.Instance;
 
@@ -37,11 +38,17 @@ internal sealed class PostgresDatabase : SqlDatabase
     public override Task<T> ReadAsync<T>(Func<SqlSession, Task<T>> work, CancellationToken cancellationToken) =>
         RetryAsync(connection => work(new SqlSession(connection, cancellationToken)), cancellationToken);
 
-    public override Task<T> WriteAsync<T>(Durability durability, Func<SqlSession, Task<T>> work, CancellationToken cancellationToken) =>
-        ReadAsync(work, cancellationToken);
+    public override Task<T> WriteAsync<T>(
+        Durability durability,
+        Func<SqlSession, Task<T>> work,
+        CancellationToken cancellationToken
+    ) => ReadAsync(work, cancellationToken);
 
-    public override Task<T> TransactAsync<T>(Durability durability, Func<SqlSession, Task<T>> work, CancellationToken cancellationToken) =>
-        RetryAsync(connection => InTransactionAsync(connection, work, cancellationToken), cancellationToken);
+    public override Task<T> TransactAsync<T>(
+        Durability durability,
+        Func<SqlSession, Task<T>> work,
+        CancellationToken cancellationToken
+    ) => RetryAsync(connection => InTransactionAsync(connection, work, cancellationToken), cancellationToken);
 
     public override Task NextChange() => _listener.Next();
 
@@ -51,10 +58,16 @@ internal sealed class PostgresDatabase : SqlDatabase
         _source.Dispose();
     }
 
-    private static async Task<T> InTransactionAsync<T>(NpgsqlConnection connection, Func<SqlSession, Task<T>> work, CancellationToken cancellationToken)
+    private static async Task<T> InTransactionAsync<T>(
+        NpgsqlConnection connection,
+        Func<SqlSession, Task<T>> work,
+        CancellationToken cancellationToken
+    )
     {
         // Each statement must see what was committed while the transaction waited for its lock.
-        var transaction = await connection.BeginTransactionAsync(IsolationLevel.ReadCommitted, cancellationToken).ConfigureAwait(false);
+        var transaction = await connection
+            .BeginTransactionAsync(IsolationLevel.ReadCommitted, cancellationToken)
+            .ConfigureAwait(false);
         await using var rollback = transaction.ConfigureAwait(false);
         var session = new SqlSession(connection, cancellationToken);
 
@@ -113,8 +126,11 @@ internal sealed class PostgresDatabase : SqlDatabase
         await _migrating.WaitAsync(cancellationToken).ConfigureAwait(false);
         try
         {
-            _migrated = _migrated
-                || await SqlSchema.IsCurrentAsync(this, new SqlSession(connection, cancellationToken)).ConfigureAwait(false)
+            _migrated =
+                _migrated
+                || await SqlSchema
+                    .IsCurrentAsync(this, new SqlSession(connection, cancellationToken))
+                    .ConfigureAwait(false)
                 || await InTransactionAsync(connection, UpgradeAsync, cancellationToken).ConfigureAwait(false);
         }
         finally
@@ -127,13 +143,23 @@ internal sealed class PostgresDatabase : SqlDatabase
             await session.ExecuteAsync($"SELECT pg_advisory_xact_lock({MigrationLock})").ConfigureAwait(false);
 
             // CREATE SCHEMA IF NOT EXISTS would need the right to create one even when it exists.
-            if (_options.Schema is { } schema
-                && await session.FirstOrDefaultAsync<long>("SELECT count(*) FROM pg_catalog.pg_namespace WHERE nspname = @schema", new { schema }).ConfigureAwait(false) == 0)
+            if (
+                _options.Schema is { } schema
+                && await session
+                    .FirstOrDefaultAsync<long>(
+                        "SELECT count(*) FROM pg_catalog.pg_namespace WHERE nspname = @schema",
+                        new { schema }
+                    )
+                    .ConfigureAwait(false) == 0
+            )
             {
                 // The name travels as a parameter, and the server quotes it.
-                await session.ExecuteAsync(
-                    "SELECT set_config('certwright.schema', @schema, true); DO $$ BEGIN EXECUTE format('CREATE SCHEMA %I', current_setting('certwright.schema')); END $$",
-                    new { schema }).ConfigureAwait(false);
+                await session
+                    .ExecuteAsync(
+                        "SELECT set_config('certwright.schema', @schema, true); DO $$ BEGIN EXECUTE format('CREATE SCHEMA %I', current_setting('certwright.schema')); END $$",
+                        new { schema }
+                    )
+                    .ConfigureAwait(false);
             }
 
             await SqlSchema.MigrateAsync(this, session).ConfigureAwait(false);

@@ -35,20 +35,23 @@ internal static class PostgresDialect
         INSERT INTO certwright_feeds VALUES ('sites', 0), ('certificates', 0);
         """;
 
-    public static SqlDialect Instance { get; } = new()
-    {
-        // now() would be the start of the transaction, which may have waited for a lock since.
-        Now = "CAST(extract(epoch FROM clock_timestamp()) * 1000 AS bigint)",
-        Rows = "jsonb_array_elements(CAST(@rows AS jsonb))",
-        InNames = "= ANY (string_to_array(@names, ' '))",
-        Names = names => string.Join(' ', names),
-        Position = "strpos",
-        CountVersionTables = "SELECT count(*) FROM pg_catalog.pg_tables WHERE tablename = 'certwright_versions' AND schemaname = ANY (current_schemas(false))",
-        Migrations = [Version1],
-        ForUpdate = "FOR UPDATE",
-        ForShare = "FOR SHARE",
-        SkipLocked = "SKIP LOCKED",
-        Notify = $"NOTIFY {Channel}",
-        Analyze = "ANALYZE (SKIP_LOCKED) certwright_sites (subject, tenant, due_at, failing, claimed_until), certwright_names (name, subject)",
-    };
+    public static SqlDialect Instance { get; } =
+        new()
+        {
+            // now() would be the start of the transaction, which may have waited for a lock since.
+            Now = "CAST(extract(epoch FROM clock_timestamp()) * 1000 AS bigint)",
+            Rows = "jsonb_array_elements(CAST(@rows AS jsonb))",
+            InNames = "= ANY (string_to_array(@names, ' '))",
+            Names = names => string.Join(' ', names),
+            Position = "strpos",
+            CountVersionTables =
+                "SELECT count(*) FROM pg_catalog.pg_tables WHERE tablename = 'certwright_versions' AND schemaname = ANY (current_schemas(false))",
+            Migrations = [Version1],
+            ForUpdate = "FOR UPDATE",
+            ForShare = "FOR SHARE",
+            SkipLocked = "SKIP LOCKED",
+            Notify = $"NOTIFY {Channel}",
+            Analyze =
+                "ANALYZE (SKIP_LOCKED) certwright_sites (subject, tenant, due_at, failing, claimed_until), certwright_names (name, subject)",
+        };
 }

@@ -14,10 +14,20 @@ internal static class PostgresErrors
     private const string NoHost = "No suitable host was found.";
 
     /// <summary>Whether the server went away, or is not there yet. Class 08 is the connection's errors, and 57P a shutdown or start.</summary>
-    public static bool IsOutage(Exception error) => error is PostgresException server
-        ? server.SqlState is ['0', '8', ..] or ['5', '7', 'P', ..] or IdleInTransactionSessionTimeout or TooManyConnections or ReadOnlySqlTransaction
-        : error is SocketException or TimeoutException or NpgsqlException { IsTransient: true } or NpgsqlException { Message: NoHost }
-            || OfEachHost(error).Any(IsOutage);
+    public static bool IsOutage(Exception error) =>
+        error is PostgresException server
+            ? server.SqlState
+                is ['0', '8', ..]
+                    or ['5', '7', 'P', ..]
+                    or IdleInTransactionSessionTimeout
+                    or TooManyConnections
+                    or ReadOnlySqlTransaction
+            : error
+                is SocketException
+                    or TimeoutException
+                    or NpgsqlException { IsTransient: true }
+                    or NpgsqlException { Message: NoHost }
+                || OfEachHost(error).Any(IsOutage);
 
     /// <summary>Whether the wait for a free connection, for the server or for its answer ran out.</summary>
     public static bool IsTimeout(Exception error) => error is TimeoutException or { InnerException: TimeoutException };
@@ -33,13 +43,17 @@ internal static class PostgresErrors
         var reason = string.Join("; ", OfEachHost(error).DefaultIfEmpty(error).Select(ReasonOf));
         var remedy = server?.SqlState switch
         {
-            InvalidPassword or InvalidAuthorizationSpecification => "Check the user and password in connectionString, and the server's pg_hba.conf.",
+            InvalidPassword or InvalidAuthorizationSpecification =>
+                "Check the user and password in connectionString, and the server's pg_hba.conf.",
             InvalidCatalogName => "Create the database, or correct its name in connectionString.",
-            InsufficientPrivilege or InvalidSchemaName => "Grant this user USAGE and CREATE on the schema, or set `schema` to one that it owns.",
+            InsufficientPrivilege or InvalidSchemaName =>
+                "Grant this user USAGE and CREATE on the schema, or set `schema` to one that it owns.",
             DiskFull => "Free some space on the server's disk. What was stored before is whole.",
-            ReadOnlySqlTransaction => "Point connectionString at the primary; with several hosts, add Target Session Attributes=primary.",
+            ReadOnlySqlTransaction =>
+                "Point connectionString at the primary; with several hosts, add Target Session Attributes=primary.",
             TooManyConnections => "Raise the server's max_connections, or lower Maximum Pool Size in connectionString.",
-            null when IsTimeout(error) => "Check that the server is running and not overloaded, or raise Maximum Pool Size, Timeout or Command Timeout in connectionString.",
+            null when IsTimeout(error) =>
+                "Check that the server is running and not overloaded, or raise Maximum Pool Size, Timeout or Command Timeout in connectionString.",
             null => "Check that the server is running, and that connectionString is right.",
             _ => "See the server's log.",
         };
@@ -50,12 +64,16 @@ internal static class PostgresErrors
 
     /// <summary>Not retried: a second try could give another answer than the first, such as "no such site" for a removal.</summary>
     public static CertwrightException CommitUnknown() =>
-        new DatabaseUnavailableException("The connection to PostgreSQL broke during a commit, so the change was stored either whole or not at all.")
+        new DatabaseUnavailableException(
+            "The connection to PostgreSQL broke during a commit, so the change was stored either whole or not at all."
+        )
         {
             Remedy = "Make the change again.",
         };
 
-    private static IEnumerable<Exception> OfEachHost(Exception error) => error.InnerException is AggregateException all ? all.InnerExceptions.AsEnumerable() : [];
+    private static IEnumerable<Exception> OfEachHost(Exception error) =>
+        error.InnerException is AggregateException all ? all.InnerExceptions.AsEnumerable() : [];
 
-    private static string ReasonOf(Exception error) => (error is PostgresException server ? $"{server.MessageText} ({server.SqlState})" : error.Message).TrimEnd('.');
+    private static string ReasonOf(Exception error) =>
+        (error is PostgresException server ? $"{server.MessageText} ({server.SqlState})" : error.Message).TrimEnd('.');
 }

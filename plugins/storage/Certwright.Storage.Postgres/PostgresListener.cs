@@ -23,7 +23,8 @@ internal sealed class PostgresListener(NpgsqlConnectionStringBuilder settings) :
 
     public void Dispose() => _stop.Cancel();
 
-    private void Wake() => Interlocked.Exchange(ref _next, new(TaskCreationOptions.RunContinuationsAsynchronously)).SetResult();
+    private void Wake() =>
+        Interlocked.Exchange(ref _next, new(TaskCreationOptions.RunContinuationsAsynchronously)).SetResult();
 
     private async Task KeepListeningAsync(CancellationToken stop)
     {

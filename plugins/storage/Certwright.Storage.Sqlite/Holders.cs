@@ -49,12 +49,15 @@ internal sealed class Holders(SqliteFile file) : IDisposable
             if (holder != self && TryLock(path) is { } unheld)
             {
                 unheld.Dispose();
-                await session.ExecuteAsync(
-                    """
-                    DELETE FROM certwright_leases WHERE holder = @holder;
-                    UPDATE certwright_sites SET claimed_until = 0, claimed_by = NULL WHERE claimed_by = @holder
-                    """,
-                    new { holder }).ConfigureAwait(false);
+                await session
+                    .ExecuteAsync(
+                        """
+                        DELETE FROM certwright_leases WHERE holder = @holder;
+                        UPDATE certwright_sites SET claimed_until = 0, claimed_by = NULL WHERE claimed_by = @holder
+                        """,
+                        new { holder }
+                    )
+                    .ConfigureAwait(false);
                 TryDelete(path);
             }
         }

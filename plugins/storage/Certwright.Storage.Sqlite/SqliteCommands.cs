@@ -22,5 +22,6 @@ internal static class SqliteCommands
         return true;
     }
 
-    public static bool InTransaction(this SqliteConnection connection) => raw.sqlite3_get_autocommit(connection.Handle) == 0;
+    public static bool InTransaction(this SqliteConnection connection) =>
+        raw.sqlite3_get_autocommit(connection.Handle) == 0;
 }

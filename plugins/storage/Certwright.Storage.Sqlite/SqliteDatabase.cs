@@ -52,20 +52,31 @@ internal sealed class SqliteDatabase : SqlDatabase
         }
     }
 
-    public override Task<T> WriteAsync<T>(Durability durability, Func<SqlSession, Task<T>> work, CancellationToken cancellationToken) =>
-        _writer.RunAsync(durability, work, cancellationToken);
+    public override Task<T> WriteAsync<T>(
+        Durability durability,
+        Func<SqlSession, Task<T>> work,
+        CancellationToken cancellationToken
+    ) => _writer.RunAsync(durability, work, cancellationToken);
 
-    public override Task<T> TransactAsync<T>(Durability durability, Func<SqlSession, Task<T>> work, CancellationToken cancellationToken) =>
-        _writer.RunAsync(durability, work, cancellationToken);
+    public override Task<T> TransactAsync<T>(
+        Durability durability,
+        Func<SqlSession, Task<T>> work,
+        CancellationToken cancellationToken
+    ) => _writer.RunAsync(durability, work, cancellationToken);
 
-    public override Task<T> HoldAsync<T>(Func<SqlSession, string?, Task<T>> work, CancellationToken cancellationToken) => _writer.RunAsync(
-        Durability.Light,
-        async session =>
-        {
-            await _holders.FreeTheDeadAsync(session).ConfigureAwait(false);
-            return await work(session, _holders.Join()).ConfigureAwait(false);
-        },
-        cancellationToken);
+    public override Task<T> HoldAsync<T>(
+        Func<SqlSession, string?, Task<T>> work,
+        CancellationToken cancellationToken
+    ) =>
+        _writer.RunAsync(
+            Durability.Light,
+            async session =>
+            {
+                await _holders.FreeTheDeadAsync(session).ConfigureAwait(false);
+                return await work(session, _holders.Join()).ConfigureAwait(false);
+            },
+            cancellationToken
+        );
 
     public override void Dispose()
     {
@@ -114,10 +125,12 @@ internal sealed class SqliteDatabase : SqlDatabase
             _file.KeepPrivate();
 
             // Old keys are overwritten when they are replaced, and no key passes through a temporary file.
-            connection.Run("""
+            connection.Run(
+                """
                 PRAGMA journal_mode = WAL; PRAGMA journal_size_limit = 16777216; PRAGMA cache_size = -16384;
                 PRAGMA synchronous = FULL; PRAGMA fullfsync = ON; PRAGMA secure_delete = ON; PRAGMA temp_store = MEMORY
-                """);
+                """
+            );
             connection.CreateFunction(SqliteDialect.ClockFunction, () => _time.GetUtcNow().ToUnixTimeMilliseconds());
             if (!current)
             {

@@ -38,14 +38,15 @@ internal static class SqliteDialect
         INSERT INTO certwright_feeds VALUES ('sites', 0), ('certificates', 0);
         """;
 
-    public static SqlDialect Instance { get; } = new()
-    {
-        Now = ClockFunction + "()",
-        Rows = "json_each(@rows)",
-        InNames = "IN (SELECT value->>0 FROM json_each(@names))",
-        Names = names => JsonRows.Pack(names.Select(name => new object[] { name })),
-        Position = "instr",
-        CountVersionTables = "SELECT count(*) FROM sqlite_schema WHERE name = 'certwright_versions'",
-        Migrations = [Version1],
-    };
+    public static SqlDialect Instance { get; } =
+        new()
+        {
+            Now = ClockFunction + "()",
+            Rows = "json_each(@rows)",
+            InNames = "IN (SELECT value->>0 FROM json_each(@names))",
+            Names = names => JsonRows.Pack(names.Select(name => new object[] { name })),
+            Position = "instr",
+            CountVersionTables = "SELECT count(*) FROM sqlite_schema WHERE name = 'certwright_versions'",
+            Migrations = [Version1],
+        };
 }

@@ -14,7 +14,8 @@ internal sealed class SqliteFile(string path)
     public string Locks => field ??= Target + "-locks";
 
     // SQLite follows a link, and keeps its own files beside the target.
-    private string Target => new FileInfo(path).LinkTarget is null ? path : File.ResolveLinkTarget(path, returnFinalTarget: true)!.FullName;
+    private string Target =>
+        new FileInfo(path).LinkTarget is null ? path : File.ResolveLinkTarget(path, returnFinalTarget: true)!.FullName;
 
     /// <summary>
     /// Makes the file if it is missing, never readable by others, and gives a lock to hold during set-up. Closing any handle of a file drops
@@ -25,7 +26,10 @@ internal sealed class SqliteFile(string path)
         var folder = System.IO.Path.GetDirectoryName(Locks)!;
         CreateFolder(folder);
         CreateFolder(Locks);
-        var setup = FileLock.AcquireAsync(System.IO.Path.Combine(Locks, "setup"), CancellationToken.None).GetAwaiter().GetResult();
+        var setup = FileLock
+            .AcquireAsync(System.IO.Path.Combine(Locks, "setup"), CancellationToken.None)
+            .GetAwaiter()
+            .GetResult();
         try
         {
             if (!File.Exists(Target))
@@ -48,7 +52,11 @@ internal sealed class SqliteFile(string path)
     {
         foreach (var file in new[] { Target, Target + "-wal", Target + "-shm" })
         {
-            if (!OperatingSystem.IsWindows() && new FileInfo(file) is { Exists: true } info && (info.UnixFileMode & ~OwnerAll) != 0)
+            if (
+                !OperatingSystem.IsWindows()
+                && new FileInfo(file) is { Exists: true } info
+                && (info.UnixFileMode & ~OwnerAll) != 0
+            )
             {
                 info.UnixFileMode &= OwnerAll;
             }
@@ -58,7 +66,12 @@ internal sealed class SqliteFile(string path)
     public SqliteConnection Connect()
     {
         // The provider's pool is static, and would keep the file open after the plugin is disposed.
-        var settings = new SqliteConnectionStringBuilder { DataSource = path, Mode = SqliteOpenMode.ReadWrite, Pooling = false };
+        var settings = new SqliteConnectionStringBuilder
+        {
+            DataSource = path,
+            Mode = SqliteOpenMode.ReadWrite,
+            Pooling = false,
+        };
         var connection = new SqliteConnection(settings.ConnectionString);
         try
         {

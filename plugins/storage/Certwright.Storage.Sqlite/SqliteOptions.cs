@@ -8,5 +8,7 @@ internal sealed class SqliteOptions
     public string? Path { get; set; }
 
     public string FullPath(PluginContext context) =>
-        string.IsNullOrWhiteSpace(Path) ? System.IO.Path.Combine(context.ConfigDirectory, "certwright.db") : context.ResolvePath(Path);
+        string.IsNullOrWhiteSpace(Path)
+            ? System.IO.Path.Combine(context.ConfigDirectory, "certwright.db")
+            : context.ResolvePath(Path);
 }

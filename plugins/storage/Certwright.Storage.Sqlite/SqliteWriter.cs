@@ -20,12 +20,19 @@ internal sealed class SqliteWriter(SqliteFile file, Func<SqliteConnection> open)
 
     /// <summary>Makes sure that the file and its schema are there. A failure is not remembered: the next call tries again.</summary>
     public Task OpenAsync(CancellationToken cancellationToken) =>
-        _connection is null ? SubmitAsync(new WriteJob(Durability.Light, work: null, cancellationToken)) : Task.CompletedTask;
+        _connection is null
+            ? SubmitAsync(new WriteJob(Durability.Light, work: null, cancellationToken))
+            : Task.CompletedTask;
 
-    public async Task<T> RunAsync<T>(Durability durability, Func<SqlSession, Task<T>> work, CancellationToken cancellationToken)
+    public async Task<T> RunAsync<T>(
+        Durability durability,
+        Func<SqlSession, Task<T>> work,
+        CancellationToken cancellationToken
+    )
     {
         Task<T>? result = null;
-        await SubmitAsync(new WriteJob(durability, session => result = work(session), cancellationToken)).ConfigureAwait(false);
+        await SubmitAsync(new WriteJob(durability, session => result = work(session), cancellationToken))
+            .ConfigureAwait(false);
         return await result!.ConfigureAwait(false);
     }
 
@@ -89,7 +96,11 @@ internal sealed class SqliteWriter(SqliteFile file, Func<SqliteConnection> open)
     private void Commit(SqliteConnection connection, List<WriteJob> group)
     {
         // In WAL mode NORMAL skips the flush, but keeps the order: a later flush covers every commit before it.
-        connection.Run(group.Exists(job => job.Durability == Durability.Durable) ? "PRAGMA synchronous = FULL" : "PRAGMA synchronous = NORMAL");
+        connection.Run(
+            group.Exists(job => job.Durability == Durability.Durable)
+                ? "PRAGMA synchronous = FULL"
+                : "PRAGMA synchronous = NORMAL"
+        );
         if (!Begin(connection, group))
         {
             return;

@@ -22,10 +22,11 @@ public interface IProofBoard
 public sealed record ProofQuery(string Type, string Key)
 {
     /// <summary>The place of <paramref name="challenge"/>.</summary>
-    public static ProofQuery For(Challenge challenge) => challenge.Type switch
-    {
-        ChallengeTypes.Http01 => new(challenge.Type, challenge.Token),
-        ChallengeTypes.TlsAlpn01 => new(challenge.Type, challenge.Name.Value),
-        _ => new(ChallengeTypes.Dns01, challenge.RecordName ?? ""),
-    };
+    public static ProofQuery For(Challenge challenge) =>
+        challenge.Type switch
+        {
+            ChallengeTypes.Http01 => new(challenge.Type, challenge.Token),
+            ChallengeTypes.TlsAlpn01 => new(challenge.Type, challenge.Name.Value),
+            _ => new(ChallengeTypes.Dns01, challenge.RecordName ?? ""),
+        };
 }

@@ -29,4 +29,5 @@ public sealed class NameTakenException : CertwrightException
 
 /// <summary>A write was refused because its lease had run out, so that another worker may have done the job.</summary>
 /// <param name="lease">The lease that is no longer held.</param>
-public sealed class LeaseLostException(Lease lease) : CertwrightException($"The lease on {lease.Name} ran out before the write.");
+public sealed class LeaseLostException(Lease lease)
+    : CertwrightException($"The lease on {lease.Name} ran out before the write.");

@@ -2,7 +2,8 @@ namespace Certwright;
 
 /// <summary>The config is wrong. It carries every problem that was found, not only the first.</summary>
 /// <param name="problems">What is wrong.</param>
-public sealed class ConfigException(params IReadOnlyList<ConfigProblem> problems) : CertwrightException(string.Join('\n', problems))
+public sealed class ConfigException(params IReadOnlyList<ConfigProblem> problems)
+    : CertwrightException(string.Join('\n', problems))
 {
     /// <summary>What is wrong.</summary>
     public IReadOnlyList<ConfigProblem> Problems { get; } = problems;
@@ -23,10 +24,14 @@ public sealed record ConfigProblem(ConfigLocation Location, string Message)
 public sealed record ConfigLocation(string Source, string Path)
 {
     /// <summary>The place of a key inside this one.</summary>
-    public ConfigLocation At(string key) => this with
-    {
-        Path = key.Length > 0 && key.All(c => char.IsAsciiLetterOrDigit(c) || c is '-' or '_') ? $"{Path}.{key}" : $"{Path}[{NameSyntax.Quote(key)}]",
-    };
+    public ConfigLocation At(string key) =>
+        this with
+        {
+            Path =
+                key.Length > 0 && key.All(c => char.IsAsciiLetterOrDigit(c) || c is '-' or '_')
+                    ? $"{Path}.{key}"
+                    : $"{Path}[{NameSyntax.Quote(key)}]",
+        };
 
     /// <summary>The place of an item inside this one.</summary>
     public ConfigLocation At(int index) => this with { Path = $"{Path}[{index}]" };

@@ -25,4 +25,5 @@ internal sealed record LocalAuthorityStart(
     Func<IPEndPoint> HttpEndpoint,
     Func<IPEndPoint> TlsEndpoint,
     Func<IReadOnlyList<IPEndPoint>> DnsResolvers,
-    TimeProvider TimeProvider);
+    TimeProvider TimeProvider
+);

@@ -28,6 +28,8 @@ public sealed record SiteLookup(DomainName Servername)
         return Holder(Servername) ?? (Wildname is { } wildname ? Holder(wildname) : null);
 
         Site? Holder(DomainName name) =>
-            sites.Where(site => site.Altnames.Contains(name)).MinBy(site => site.Subject == name ? "" : site.Subject.Value, StringComparer.Ordinal);
+            sites
+                .Where(site => site.Altnames.Contains(name))
+                .MinBy(site => site.Subject == name ? "" : site.Subject.Value, StringComparer.Ordinal);
     }
 }

@@ -30,16 +30,23 @@ public sealed record DomainName
         get
         {
             var dot = Value.IndexOf('.', StringComparison.Ordinal);
-            return IsIpAddress || IsWildcard || dot == Value.LastIndexOf('.') ? null : new(string.Concat("*", Value.AsSpan(dot)), false);
+            return IsIpAddress || IsWildcard || dot == Value.LastIndexOf('.')
+                ? null
+                : new(string.Concat("*", Value.AsSpan(dot)), false);
         }
     }
 
     /// <summary>Reads a name as people type it: in any case, in Unicode, with a final dot, or as a pasted <c>https://name/</c>.</summary>
     /// <exception cref="FormatException">It is not a name; the message says why.</exception>
-    public static DomainName Parse(string text) => TryParse(text, out var name, out var problem) ? name : throw new FormatException(problem);
+    public static DomainName Parse(string text) =>
+        TryParse(text, out var name, out var problem) ? name : throw new FormatException(problem);
 
     /// <summary>As <see cref="Parse"/>, but gives the reason instead of throwing it.</summary>
-    public static bool TryParse(string? text, [NotNullWhen(true)] out DomainName? name, [NotNullWhen(false)] out string? problem)
+    public static bool TryParse(
+        string? text,
+        [NotNullWhen(true)] out DomainName? name,
+        [NotNullWhen(false)] out string? problem
+    )
     {
         var reason = NameSyntax.Normalize(text ?? "", out var value, out var isAddress);
         name = reason is null ? new DomainName(value, isAddress) : null;

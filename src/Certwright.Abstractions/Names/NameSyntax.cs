@@ -12,7 +12,9 @@ internal static class NameSyntax
     private const int MaxLabel = 63;
     private const string TooLong = "it is longer than 253 characters";
 
-    private static readonly SearchValues<char> LabelCharacters = SearchValues.Create("abcdefghijklmnopqrstuvwxyz0123456789-");
+    private static readonly SearchValues<char> LabelCharacters = SearchValues.Create(
+        "abcdefghijklmnopqrstuvwxyz0123456789-"
+    );
     private static readonly SearchValues<char> Ipv6Characters = SearchValues.Create("abcdefABCDEF0123456789:.");
 
     /// <summary>Gives null and the name's one spelling, or the reason that it has none.</summary>
@@ -54,11 +56,17 @@ internal static class NameSyntax
         $"\"{string.Concat(text.Take(80).Select(c => IsUnprintable(c) ? '?' : c))}{(text.Length > 80 ? "..." : "")}\"";
 
     private static bool IsUnprintable(char c) =>
-        char.GetUnicodeCategory(c) is UnicodeCategory.Control or UnicodeCategory.Surrogate or UnicodeCategory.Format or UnicodeCategory.LineSeparator or UnicodeCategory.ParagraphSeparator;
+        char.GetUnicodeCategory(c)
+            is UnicodeCategory.Control
+                or UnicodeCategory.Surrogate
+                or UnicodeCategory.Format
+                or UnicodeCategory.LineSeparator
+                or UnicodeCategory.ParagraphSeparator;
 
     private static string WithoutUrl(string text)
     {
-        var start = text.StartsWith("https://", StringComparison.OrdinalIgnoreCase) ? 8
+        var start =
+            text.StartsWith("https://", StringComparison.OrdinalIgnoreCase) ? 8
             : text.StartsWith("http://", StringComparison.OrdinalIgnoreCase) ? 7
             : 0;
         return start == 0 ? text : text[start..].TrimEnd('/');
@@ -82,7 +90,11 @@ internal static class NameSyntax
         try
         {
             // Where ICU is absent, IdnMapping does not fold case itself.
-            value = prefix + new IdnMapping { UseStd3AsciiRules = true }.GetAscii(value[prefix.Length..].ToLowerInvariant().Normalize());
+            value =
+                prefix
+                + new IdnMapping { UseStd3AsciiRules = true }.GetAscii(
+                    value[prefix.Length..].ToLowerInvariant().Normalize()
+                );
             return true;
         }
         catch (ArgumentException)

@@ -22,7 +22,10 @@ public sealed record PluginContext
     {
         if (path is ['~'] or ['~', '/' or '\\', ..])
         {
-            var home = Environment.GetFolderPath(Environment.SpecialFolder.UserProfile, Environment.SpecialFolderOption.DoNotVerify);
+            var home = Environment.GetFolderPath(
+                Environment.SpecialFolder.UserProfile,
+                Environment.SpecialFolderOption.DoNotVerify
+            );
             return Path.GetFullPath(home + path[1..]);
         }
 

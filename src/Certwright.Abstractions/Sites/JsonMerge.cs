@@ -11,7 +11,12 @@ internal static class JsonMerge
         foreach (var (key, value) in change ?? [])
         {
             // Keys are read in any letter case, so another spelling must not survive beside the new one.
-            foreach (var other in result.Select(p => p.Key).Where(k => k != key && k.Equals(key, StringComparison.OrdinalIgnoreCase)).ToList())
+            foreach (
+                var other in result
+                    .Select(p => p.Key)
+                    .Where(k => k != key && k.Equals(key, StringComparison.OrdinalIgnoreCase))
+                    .ToList()
+            )
             {
                 result.Remove(other);
             }

@@ -8,9 +8,7 @@ public sealed record Site
     /// <summary>A site for one name.</summary>
     /// <exception cref="FormatException"><paramref name="subject"/> is not a valid name.</exception>
     public Site(string subject)
-        : this(DomainName.Parse(subject))
-    {
-    }
+        : this(DomainName.Parse(subject)) { }
 
     /// <summary>A site for one name.</summary>
     public Site(DomainName subject)

@@ -26,7 +26,13 @@ public sealed record SiteChange(DomainName Subject)
 
     /// <summary>The change that makes <paramref name="site"/>.</summary>
     public static SiteChange From(Site site) =>
-        new(site.Subject) { Altnames = site.Altnames, Tenant = site.Tenant, Settings = site.Settings, Schedule = site.Schedule };
+        new(site.Subject)
+        {
+            Altnames = site.Altnames,
+            Tenant = site.Tenant,
+            Settings = site.Settings,
+            Schedule = site.Schedule,
+        };
 
     /// <summary>Gives the site to store, which shares nothing changeable with its sources, or null when there is nothing to store.</summary>
     /// <param name="existing">The site as it is stored now, or null.</param>

@@ -40,10 +40,12 @@ public sealed record SiteQuery
 
     /// <summary>Filters, orders and limits <paramref name="sites"/>: by subject (ordinal), or by due time when <see cref="DueBy"/> is set.</summary>
     public IEnumerable<Site> ApplyTo(IEnumerable<Site> sites) =>
-        sites.Where(Matches)
+        sites
+            .Where(Matches)
             .OrderBy(site => DueBy is null ? null : site.Schedule?.DueAt)
             .ThenBy(site => site.Subject.Value, StringComparer.Ordinal)
             .Take(Limit ?? int.MaxValue);
 
-    private bool Contains(string? value) => value is not null && value.Contains(Text!, StringComparison.OrdinalIgnoreCase);
+    private bool Contains(string? value) =>
+        value is not null && value.Contains(Text!, StringComparison.OrdinalIgnoreCase);
 }

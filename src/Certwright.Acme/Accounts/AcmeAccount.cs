@@ -25,14 +25,18 @@ public sealed partial class AcmeAccount
     private Poller Poller => new(this, _connection.Time);
 
     /// <summary>Reads the account.</summary>
-    public Task<AcmeAccountInfo> GetAsync(CancellationToken cancellationToken = default) => PostAccountAsync(null, cancellationToken);
+    public Task<AcmeAccountInfo> GetAsync(CancellationToken cancellationToken = default) =>
+        PostAccountAsync(null, cancellationToken);
 
     /// <summary>Replaces the contacts, which are as in <see cref="NewAccountRequest.Contacts"/>. An empty list clears them.</summary>
-    public Task<AcmeAccountInfo> UpdateAsync(IEnumerable<string> contacts, CancellationToken cancellationToken = default) =>
-        PostAccountAsync(new() { ["contact"] = NewAccountRequest.ToContactUrls(contacts) }, cancellationToken);
+    public Task<AcmeAccountInfo> UpdateAsync(
+        IEnumerable<string> contacts,
+        CancellationToken cancellationToken = default
+    ) => PostAccountAsync(new() { ["contact"] = NewAccountRequest.ToContactUrls(contacts) }, cancellationToken);
 
     /// <summary>Closes the account for good. Its certificates stay valid.</summary>
-    public Task<AcmeAccountInfo> DeactivateAsync(CancellationToken cancellationToken = default) => PostAccountAsync(Deactivation(), cancellationToken);
+    public Task<AcmeAccountInfo> DeactivateAsync(CancellationToken cancellationToken = default) =>
+        PostAccountAsync(Deactivation(), cancellationToken);
 
     /// <summary>Rolls the account over to <paramref name="newKey"/>, which becomes <see cref="Key"/> (RFC 8555 section 7.3.5).</summary>
     /// <remarks>Save both keys first. After a transient failure either may be the account's; <see cref="AcmeClient.FindAccountAsync"/> tells which.</remarks>
@@ -41,19 +45,29 @@ public sealed partial class AcmeAccount
         ArgumentNullException.ThrowIfNull(newKey);
         var directory = await _connection.GetDirectoryAsync(cancellationToken).ConfigureAwait(false);
         var url = directory.KeyChange ?? throw new AcmeException("This CA does not offer a change of account key.");
-        var change = new JsonObject { ["account"] = Url.OriginalString, ["oldKey"] = JsonNode.Parse(Key.PublicKey.CanonicalJwk) };
-        await SendAsync(new(url, Jws.Sign(newKey, account: null, url, nonce: null, change)), cancellationToken).ConfigureAwait(false);
+        var change = new JsonObject
+        {
+            ["account"] = Url.OriginalString,
+            ["oldKey"] = JsonNode.Parse(Key.PublicKey.CanonicalJwk),
+        };
+        await SendAsync(new(url, Jws.Sign(newKey, account: null, url, nonce: null, change)), cancellationToken)
+            .ConfigureAwait(false);
         _key = newKey;
     }
 
     /// <summary>Revokes a certificate that this account ordered, or for whose names it is authorized.</summary>
-    public async Task RevokeAsync(X509Certificate2 certificate, RevocationReason reason = RevocationReason.Unspecified, CancellationToken cancellationToken = default)
+    public async Task RevokeAsync(
+        X509Certificate2 certificate,
+        RevocationReason reason = RevocationReason.Unspecified,
+        CancellationToken cancellationToken = default
+    )
     {
         var directory = await _connection.GetDirectoryAsync(cancellationToken).ConfigureAwait(false);
         await SendAsync(Revocation.Request(directory, certificate, reason), cancellationToken).ConfigureAwait(false);
     }
 
-    internal Task<AcmeResponse> SendAsync(AcmeRequest request, CancellationToken cancellationToken) => _connection.SendAsync(Key, Url, request, cancellationToken);
+    internal Task<AcmeResponse> SendAsync(AcmeRequest request, CancellationToken cancellationToken) =>
+        _connection.SendAsync(Key, Url, request, cancellationToken);
 
     private static JsonObject Deactivation() => new() { ["status"] = "deactivated" };
 

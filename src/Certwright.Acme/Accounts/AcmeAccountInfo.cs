@@ -13,12 +13,13 @@ public sealed record AcmeAccountInfo
     public IReadOnlyList<string> Contacts { get; init; } = [];
 
     // Some CAs answer a look-up with the Location alone; that they answer at all means that the account works.
-    internal static AcmeAccountInfo Read(AcmeResponse response, Uri? url) => response.Body.Length == 0
-        ? new() { Status = AcmeStatus.Valid, Url = url }
-        : response.Read(json => new AcmeAccountInfo
-        {
-            Status = json.Status() is not AcmeStatus.Unknown and var status ? status : AcmeStatus.Valid,
-            Url = url,
-            Contacts = json.Texts("contact"),
-        });
+    internal static AcmeAccountInfo Read(AcmeResponse response, Uri? url) =>
+        response.Body.Length == 0
+            ? new() { Status = AcmeStatus.Valid, Url = url }
+            : response.Read(json => new AcmeAccountInfo
+            {
+                Status = json.Status() is not AcmeStatus.Unknown and var status ? status : AcmeStatus.Valid,
+                Url = url,
+                Contacts = json.Texts("contact"),
+            });
 }

@@ -24,9 +24,13 @@ public sealed record ExternalAccountBinding(string Kid, string HmacKey, string? 
         };
         if (string.IsNullOrWhiteSpace(Kid) || Pem.DecodeBase64(HmacKey) is not { Length: > 0 } secret)
         {
-            throw new AcmeException("The external account binding needs a key id and a base64url HMAC key. Copy both again from the CA.");
+            throw new AcmeException(
+                "The external account binding needs a key id and a base64url HMAC key. Copy both again from the CA."
+            );
         }
 
-        return Jws.Assemble(algorithm, $"\"kid\":{Jws.Quote(Kid.Trim())}", url, accountKey.CanonicalJwk, data => CryptographicOperations.HmacData(hash, secret, data));
+        return Jws.Assemble(algorithm, $"\"kid\":{Jws.Quote(Kid.Trim())}", url, accountKey.CanonicalJwk, data =>
+            CryptographicOperations.HmacData(hash, secret, data)
+        );
     }
 }

@@ -15,7 +15,12 @@ public sealed record NewAccountRequest
     public ExternalAccountBinding? ExternalAccountBinding { get; init; }
 
     internal static JsonArray ToContactUrls(IEnumerable<string> contacts) =>
-        [.. contacts.Select(contact => contact.Trim()).Where(contact => contact.Length > 0).Select(contact => (JsonNode)ToContactUrl(contact))];
+        [
+            .. contacts
+                .Select(contact => contact.Trim())
+                .Where(contact => contact.Length > 0)
+                .Select(contact => (JsonNode)ToContactUrl(contact)),
+        ];
 
     internal JsonObject ToPayload(PrivateKey key, Uri url)
     {
@@ -43,7 +48,9 @@ public sealed record NewAccountRequest
     {
         var url = contact.Contains(':') ? contact : $"mailto:{contact}";
         return url.StartsWith("mailto:", StringComparison.OrdinalIgnoreCase) && url.AsSpan().ContainsAny('?', ',')
-            ? throw new AcmeException("A contact must be one e-mail address, without '?' or ','. Give each address as a contact of its own.")
+            ? throw new AcmeException(
+                "A contact must be one e-mail address, without '?' or ','. Give each address as a contact of its own."
+            )
             : url;
     }
 }

@@ -34,7 +34,10 @@ public sealed class CertificateSigningRequest
         AcmeIdentifier[] names = [.. identifiers.Distinct()];
         if (names.Length == 0 || !names.All(name => name.Type is AcmeIdentifier.DnsType or AcmeIdentifier.IpType))
         {
-            throw new ArgumentException("Give at least one identifier, and only DNS names and IP addresses.", nameof(identifiers));
+            throw new ArgumentException(
+                "Give at least one identifier, and only DNS names and IP addresses.",
+                nameof(identifiers)
+            );
         }
 
         var subject = new X500DistinguishedNameBuilder();
@@ -57,14 +60,22 @@ public sealed class CertificateSigningRequest
             }
         }
 
-        return new(key.Use(algorithm =>
-        {
-            var request = new CertificateRequest(subject.Build(), X509PublicKey.CreateFromSubjectPublicKeyInfo(key.PublicKey.Spki, out _), algorithm.Hash);
+        return new(
+            key.Use(algorithm =>
+            {
+                var request = new CertificateRequest(
+                    subject.Build(),
+                    X509PublicKey.CreateFromSubjectPublicKeyInfo(key.PublicKey.Spki, out _),
+                    algorithm.Hash
+                );
 
-            // RFC 5280 section 4.2.1.6: critical when the subject is empty.
-            request.CertificateExtensions.Add(altNames.Build(critical: !named));
-            return request.CreateSigningRequest(algorithm.CreateX509Signer());
-        }), names, key.PublicKey);
+                // RFC 5280 section 4.2.1.6: critical when the subject is empty.
+                request.CertificateExtensions.Add(altNames.Build(critical: !named));
+                return request.CreateSigningRequest(algorithm.CreateX509Signer());
+            }),
+            names,
+            key.PublicKey
+        );
     }
 
     /// <summary>Reads a request as PEM or DER. Its signature is checked, unless the key is Ed25519.</summary>
@@ -76,30 +87,38 @@ public sealed class CertificateSigningRequest
         {
             [var request] => FromItem(request),
             [] => throw KeyFile.Lacks("a certificate signing request", items),
-            var many => throw new KeyFormatException($"It holds {many.Count} certificate signing requests. Keep only the one to use."),
+            var many => throw new KeyFormatException(
+                $"It holds {many.Count} certificate signing requests. Keep only the one to use."
+            ),
         };
     }
 
     /// <summary>The request as PEM, with a final line feed.</summary>
     public string ToPem() => Pem.Write("CERTIFICATE REQUEST", Der.Span);
 
-    internal static CertificateSigningRequest FromItem(DerItem item) => item.Decode("certificate signing request", der =>
-    {
-        var request = CertificateRequest.LoadSigningRequest(
-            der, HashAlgorithmName.SHA256, CertificateRequestLoadOptions.SkipSignatureValidation | CertificateRequestLoadOptions.UnsafeLoadCertificateExtensions);
-        var key = PublicKey.FromSpki(request.PublicKey.ExportSubjectPublicKeyInfo());
-        if (key.Type != KeyType.Ed25519)
+    internal static CertificateSigningRequest FromItem(DerItem item) =>
+        item.Decode("certificate signing request", der =>
         {
-            CertificateRequest.LoadSigningRequest(der, HashAlgorithmName.SHA256);
-        }
+            var request = CertificateRequest.LoadSigningRequest(
+                der,
+                HashAlgorithmName.SHA256,
+                CertificateRequestLoadOptions.SkipSignatureValidation
+                    | CertificateRequestLoadOptions.UnsafeLoadCertificateExtensions
+            );
+            var key = PublicKey.FromSpki(request.PublicKey.ExportSubjectPublicKeyInfo());
+            if (key.Type != KeyType.Ed25519)
+            {
+                CertificateRequest.LoadSigningRequest(der, HashAlgorithmName.SHA256);
+            }
 
-        return new CertificateSigningRequest(der, [.. NamesOf(request).Distinct()], key);
-    });
+            return new CertificateSigningRequest(der, [.. NamesOf(request).Distinct()], key);
+        });
 
     // RFC 8555 section 7.4: a name may be in the common name, the alternative names, or both.
     private static IEnumerable<AcmeIdentifier> NamesOf(CertificateRequest request)
     {
-        var commonNames = request.SubjectName.EnumerateRelativeDistinguishedNames()
+        var commonNames = request
+            .SubjectName.EnumerateRelativeDistinguishedNames()
             .Where(part => !part.HasMultipleElements && part.GetSingleElementType().Value == "2.5.4.3")
             .Select(part => part.GetSingleElementValue() ?? "");
         foreach (var name in commonNames)
@@ -118,7 +137,12 @@ public sealed class CertificateSigningRequest
         foreach (var extension in request.CertificateExtensions.Where(extension => extension.Oid?.Value == "2.5.29.17"))
         {
             var altNames = new X509SubjectAlternativeNameExtension(extension.RawData);
-            foreach (var name in altNames.EnumerateDnsNames().Select(AcmeIdentifier.Dns).Concat(altNames.EnumerateIPAddresses().Select(ip => AcmeIdentifier.Ip(ip.ToString()))))
+            foreach (
+                var name in altNames
+                    .EnumerateDnsNames()
+                    .Select(AcmeIdentifier.Dns)
+                    .Concat(altNames.EnumerateIPAddresses().Select(ip => AcmeIdentifier.Ip(ip.ToString())))
+            )
             {
                 yield return name;
             }

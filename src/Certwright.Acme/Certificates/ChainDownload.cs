@@ -9,7 +9,12 @@ internal static class ChainDownload
 {
     private const int MaxAlternates = 8;
 
-    public static async Task<string> GetAsync(AcmeAccount account, Uri url, string? preferredChain, CancellationToken cancellationToken)
+    public static async Task<string> GetAsync(
+        AcmeAccount account,
+        Uri url,
+        string? preferredChain,
+        CancellationToken cancellationToken
+    )
     {
         var (response, chain) = await FetchAsync(account, url, cancellationToken).ConfigureAwait(false);
         if (string.IsNullOrWhiteSpace(preferredChain) || EndsAt(chain, preferredChain))
@@ -36,15 +41,24 @@ internal static class ChainDownload
         return chain.Pem;
     }
 
-    private static async Task<(AcmeResponse, Chain)> FetchAsync(AcmeAccount account, Uri url, CancellationToken cancellationToken)
+    private static async Task<(AcmeResponse, Chain)> FetchAsync(
+        AcmeAccount account,
+        Uri url,
+        CancellationToken cancellationToken
+    )
     {
-        var response = await account.SendAsync(new(url) { Accept = "application/pem-certificate-chain" }, cancellationToken).ConfigureAwait(false);
+        var response = await account
+            .SendAsync(new(url) { Accept = "application/pem-certificate-chain" }, cancellationToken)
+            .ConfigureAwait(false);
         var pem = Encoding.UTF8.GetString(response.Body);
         try
         {
             // Section 11.4: a private key slipped into the chain could take the place of ours. The scan passes over some labels, so they are counted too.
-            return Pem.Scan(pem) is [var leaf, ..] items && items.TrueForAll(item => item.Kind == DerKind.Certificate)
-                && pem.AsSpan().Count("-----BEGIN CERTIFICATE-----") == pem.ToUpperInvariant().AsSpan().Count("-----BEGIN")
+            return
+                Pem.Scan(pem) is [var leaf, ..] items
+                && items.TrueForAll(item => item.Kind == DerKind.Certificate)
+                && pem.AsSpan().Count("-----BEGIN CERTIFICATE-----")
+                    == pem.ToUpperInvariant().AsSpan().Count("-----BEGIN")
                 ? (response, new(pem, leaf.Der, items[^1].Der))
                 : throw response.Unusable("it is not a chain of PEM certificates and nothing else");
         }
@@ -59,7 +73,8 @@ internal static class ChainDownload
         try
         {
             using var top = X509CertificateLoader.LoadCertificate(chain.Top);
-            return top.GetNameInfo(X509NameType.SimpleName, forIssuer: true).Equals(issuer.Trim(), StringComparison.OrdinalIgnoreCase);
+            return top.GetNameInfo(X509NameType.SimpleName, forIssuer: true)
+                .Equals(issuer.Trim(), StringComparison.OrdinalIgnoreCase);
         }
         catch (CryptographicException)
         {

@@ -8,10 +8,13 @@ public sealed class KeyBundle : IDisposable
     private KeyBundle(List<DerItem> items, string? password)
     {
         items = KeyFile.Unlock(items, password);
-        Certificates = [.. items
-            .Where(item => item.Kind == DerKind.Certificate)
-            .DistinctBy(item => Convert.ToBase64String(item.Der))
-            .Select(item => item.Decode("certificate", X509CertificateLoader.LoadCertificate))];
+        Certificates =
+        [
+            .. items
+                .Where(item => item.Kind == DerKind.Certificate)
+                .DistinctBy(item => Convert.ToBase64String(item.Der))
+                .Select(item => item.Decode("certificate", X509CertificateLoader.LoadCertificate)),
+        ];
         Keys = KeyImport.All(items);
     }
 
@@ -23,14 +26,18 @@ public sealed class KeyBundle : IDisposable
 
     /// <summary>Reads a file's content, of at most 4 MB: PEM blocks in any order, DER, a JWK or a PFX.</summary>
     /// <exception cref="KeyFormatException">It is none of those, a part is damaged, or it needs a password.</exception>
-    public static KeyBundle Read(ReadOnlySpan<byte> content, string? password = null) => new(KeyFile.Scan(content), password);
+    public static KeyBundle Read(ReadOnlySpan<byte> content, string? password = null) =>
+        new(KeyFile.Scan(content), password);
 
     /// <summary>As <see cref="Read"/>, from text.</summary>
     /// <exception cref="KeyFormatException">It is not PEM or a JWK, a part is damaged, or it needs a password.</exception>
     public static KeyBundle Parse(string text, string? password = null) => new(KeyFile.Scan(text), password);
 
     /// <summary>The leaf, then its issuers from among the candidates, in the order that a server sends them. It links by name and key id, and does not verify trust.</summary>
-    public static IReadOnlyList<X509Certificate2> BuildChain(X509Certificate2 leaf, IEnumerable<X509Certificate2> candidates)
+    public static IReadOnlyList<X509Certificate2> BuildChain(
+        X509Certificate2 leaf,
+        IEnumerable<X509Certificate2> candidates
+    )
     {
         ArgumentNullException.ThrowIfNull(leaf);
         var bySubject = candidates.ToLookup(candidate => candidate.Subject, StringComparer.OrdinalIgnoreCase);
@@ -38,8 +45,13 @@ public sealed class KeyBundle : IDisposable
         HashSet<string> subjects = [leaf.Subject];
 
         // A cross-signed issuer goes before its self-signed twin, because it leads on to an older root.
-        while (subjects.Add(chain[^1].Issuer)
-            && bySubject[chain[^1].Issuer].Where(issuer => KeyIdsAgree(chain[^1], issuer)).MaxBy(issuer => (issuer.Subject != issuer.Issuer, issuer.NotAfter)) is { } next)
+        while (
+            subjects.Add(chain[^1].Issuer)
+            && bySubject[chain[^1].Issuer]
+                .Where(issuer => KeyIdsAgree(chain[^1], issuer))
+                .MaxBy(issuer => (issuer.Subject != issuer.Issuer, issuer.NotAfter))
+                is { } next
+        )
         {
             chain.Add(next);
         }
@@ -70,7 +82,8 @@ public sealed class KeyBundle : IDisposable
     }
 
     private static bool KeyIdsAgree(X509Certificate2 certificate, X509Certificate2 issuer) =>
-        certificate.Extensions.OfType<X509AuthorityKeyIdentifierExtension>().FirstOrDefault()?.KeyIdentifier is not { } wanted
+        certificate.Extensions.OfType<X509AuthorityKeyIdentifierExtension>().FirstOrDefault()?.KeyIdentifier
+            is not { } wanted
         || issuer.Extensions.OfType<X509SubjectKeyIdentifierExtension>().FirstOrDefault() is not { } offered
         || wanted.Span.SequenceEqual(offered.SubjectKeyIdentifierBytes.Span);
 }

@@ -25,20 +25,27 @@ public sealed record RenewalInfo
         ArgumentNullException.ThrowIfNull(certificate);
 
         // Section 4.1: the serial's DER content, with the zero byte that keeps it positive.
-        return certificate.Extensions.OfType<X509AuthorityKeyIdentifierExtension>().FirstOrDefault()?.KeyIdentifier is { IsEmpty: false } keyId
+        return
+            certificate.Extensions.OfType<X509AuthorityKeyIdentifierExtension>().FirstOrDefault()?.KeyIdentifier
+                is { IsEmpty: false } keyId
             ? $"{Base64Url.EncodeToString(keyId.Span)}.{Base64Url.EncodeToString(certificate.SerialNumberBytes.Span)}"
             : null;
     }
 
     // Section 4.2: a window that does not end after it starts is no answer.
     internal static RenewalInfo? Read(JsonElement json, TimeSpan? retryAfter) =>
-        json.Member("suggestedWindow") is var window && window.Time("start") is { } start && window.Time("end") is { } end && end > start
+        json.Member("suggestedWindow") is var window
+        && window.Time("start") is { } start
+        && window.Time("end") is { } end
+        && end > start
             ? new()
             {
                 Start = start,
                 End = end,
                 ExplanationUrl = json.Url("explanationURL"),
-                RetryAfter = retryAfter is { } wait ? TimeSpan.FromTicks(Math.Clamp(wait.Ticks, TimeSpan.TicksPerMinute, TimeSpan.TicksPerDay)) : null,
+                RetryAfter = retryAfter is { } wait
+                    ? TimeSpan.FromTicks(Math.Clamp(wait.Ticks, TimeSpan.TicksPerMinute, TimeSpan.TicksPerDay))
+                    : null,
             }
             : null;
 }

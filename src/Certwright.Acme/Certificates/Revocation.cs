@@ -16,6 +16,9 @@ internal static class Revocation
             payload["reason"] = (int)reason;
         }
 
-        return new(directory.RevokeCertificate ?? throw new AcmeException("This CA does not offer revocation over ACME."), payload);
+        return new(
+            directory.RevokeCertificate ?? throw new AcmeException("This CA does not offer revocation over ACME."),
+            payload
+        );
     }
 }

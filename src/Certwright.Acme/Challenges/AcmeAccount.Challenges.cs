@@ -7,14 +7,21 @@ public sealed partial class AcmeAccount
     /// <summary>The token joined to the key's thumbprint (RFC 8555 section 8.1), which is the body of an http-01 proof.</summary>
     /// <exception cref="ArgumentException">The token is not base64url.</exception>
     public string KeyAuthorization(string token) =>
-        Jws.IsBase64Url(token) ? $"{token}.{Key.Thumbprint}" : throw new ArgumentException("A token has only base64url characters.", nameof(token));
+        Jws.IsBase64Url(token)
+            ? $"{token}.{Key.Thumbprint}"
+            : throw new ArgumentException("A token has only base64url characters.", nameof(token));
 
     /// <summary>Reads an authorization.</summary>
-    public async Task<AcmeAuthorization> GetAuthorizationAsync(Uri url, CancellationToken cancellationToken = default) =>
-        AcmeAuthorization.Read(await SendAsync(new(url), cancellationToken).ConfigureAwait(false));
+    public async Task<AcmeAuthorization> GetAuthorizationAsync(
+        Uri url,
+        CancellationToken cancellationToken = default
+    ) => AcmeAuthorization.Read(await SendAsync(new(url), cancellationToken).ConfigureAwait(false));
 
     /// <summary>Tells the CA that the proof is in place. A challenge that has been answered already is left alone.</summary>
-    public async Task<AcmeChallenge> AnswerChallengeAsync(AcmeChallenge challenge, CancellationToken cancellationToken = default)
+    public async Task<AcmeChallenge> AnswerChallengeAsync(
+        AcmeChallenge challenge,
+        CancellationToken cancellationToken = default
+    )
     {
         ArgumentNullException.ThrowIfNull(challenge);
         if (IsAnswered(challenge))
@@ -24,13 +31,19 @@ public sealed partial class AcmeAccount
 
         try
         {
-            var response = await SendAsync(new(challenge.Url, new JsonObject()), cancellationToken).ConfigureAwait(false);
+            var response = await SendAsync(new(challenge.Url, new JsonObject()), cancellationToken)
+                .ConfigureAwait(false);
             return response.Read(AcmeChallenge.Read) ?? challenge;
         }
         catch (AcmeException e) when (e.RetryAt is null)
         {
             // The reply may have been lost, or another order that shares the authorization may have answered first.
-            if (await TryReadAsync(challenge.Url, response => response.Read(AcmeChallenge.Read), cancellationToken).ConfigureAwait(false) is { } current && IsAnswered(current))
+            if (
+                await TryReadAsync(challenge.Url, response => response.Read(AcmeChallenge.Read), cancellationToken)
+                    .ConfigureAwait(false)
+                    is { } current
+                && IsAnswered(current)
+            )
             {
                 return current;
             }
@@ -41,13 +54,28 @@ public sealed partial class AcmeAccount
 
     /// <summary>Polls until the authorization is no longer pending. An invalid one is returned, not thrown; see <see cref="AcmeAuthorization.Error"/>.</summary>
     /// <exception cref="AcmeTimeoutException">It was still pending after <paramref name="timeout"/>.</exception>
-    public Task<AcmeAuthorization> WaitForAuthorizationAsync(Uri url, TimeSpan timeout, CancellationToken cancellationToken = default) =>
+    public Task<AcmeAuthorization> WaitForAuthorizationAsync(
+        Uri url,
+        TimeSpan timeout,
+        CancellationToken cancellationToken = default
+    ) =>
         Poller.WaitAsync(
-            url, response => AcmeAuthorization.Read(response) is { Status: not (AcmeStatus.Pending or AcmeStatus.Processing) } read ? read : null, null, timeout, cancellationToken);
+            url,
+            response =>
+                AcmeAuthorization.Read(response) is { Status: not (AcmeStatus.Pending or AcmeStatus.Processing) } read
+                    ? read
+                    : null,
+            null,
+            timeout,
+            cancellationToken
+        );
 
     /// <summary>Gives up an authorization, so that the next order must prove the name again (RFC 8555 section 7.5.2).</summary>
-    public async Task<AcmeAuthorization> DeactivateAuthorizationAsync(Uri url, CancellationToken cancellationToken = default) =>
-        AcmeAuthorization.Read(await SendAsync(new(url, Deactivation()), cancellationToken).ConfigureAwait(false));
+    public async Task<AcmeAuthorization> DeactivateAuthorizationAsync(
+        Uri url,
+        CancellationToken cancellationToken = default
+    ) => AcmeAuthorization.Read(await SendAsync(new(url, Deactivation()), cancellationToken).ConfigureAwait(false));
 
-    private static bool IsAnswered(AcmeChallenge challenge) => challenge.Status is AcmeStatus.Processing or AcmeStatus.Valid or AcmeStatus.Invalid;
+    private static bool IsAnswered(AcmeChallenge challenge) =>
+        challenge.Status is AcmeStatus.Processing or AcmeStatus.Valid or AcmeStatus.Invalid;
 }

@@ -22,25 +22,27 @@ public sealed record AcmeAuthorization
     public IReadOnlyList<AcmeChallenge> Challenges { get; init; } = [];
 
     /// <summary>Why a challenge failed, if one did.</summary>
-    public AcmeProblem? Error => Challenges.Select(challenge => challenge.Error).FirstOrDefault(error => error is not null);
+    public AcmeProblem? Error =>
+        Challenges.Select(challenge => challenge.Error).FirstOrDefault(error => error is not null);
 
     /// <summary>The identifier as it was ordered.</summary>
     internal AcmeIdentifier Ordered => Wildcard ? Identifier with { Value = $"*.{Identifier.Value}" } : Identifier;
 
-    internal static AcmeAuthorization Read(AcmeResponse response) => response.Read(json =>
-    {
-        var identifier = AcmeIdentifier.Read(json.Member("identifier")) ?? throw JsonReading.Missing("identifier");
-
-        // Some CAs leave the star on, against section 7.1.4.
-        var starred = identifier.Value.StartsWith("*.", StringComparison.Ordinal);
-        return new AcmeAuthorization
+    internal static AcmeAuthorization Read(AcmeResponse response) =>
+        response.Read(json =>
         {
-            Url = response.Url,
-            Identifier = starred ? identifier with { Value = identifier.Value[2..] } : identifier,
-            Wildcard = starred || json.Flag("wildcard"),
-            Status = json.Status(),
-            Expires = json.Time("expires"),
-            Challenges = [.. json.Items("challenges").Select(AcmeChallenge.Read).OfType<AcmeChallenge>()],
-        };
-    });
+            var identifier = AcmeIdentifier.Read(json.Member("identifier")) ?? throw JsonReading.Missing("identifier");
+
+            // Some CAs leave the star on, against section 7.1.4.
+            var starred = identifier.Value.StartsWith("*.", StringComparison.Ordinal);
+            return new AcmeAuthorization
+            {
+                Url = response.Url,
+                Identifier = starred ? identifier with { Value = identifier.Value[2..] } : identifier,
+                Wildcard = starred || json.Flag("wildcard"),
+                Status = json.Status(),
+                Expires = json.Time("expires"),
+                Challenges = [.. json.Items("challenges").Select(AcmeChallenge.Read).OfType<AcmeChallenge>()],
+            };
+        });
 }

@@ -29,16 +29,17 @@ public sealed record AcmeChallenge
     [Experimental(DnsProofs.Draft)]
     public Uri? AccountUrl { get; init; }
 
-    internal static AcmeChallenge? Read(JsonElement json) => json.Text("type") is { } type && json.Url("url") is { } url
-        ? new()
-        {
-            Type = type,
-            Url = url,
-            Token = json.Text("token") is { } token && Jws.IsBase64Url(token) ? token : null,
-            Status = json.Status(),
-            Error = AcmeProblem.Read(json.Member("error")),
-            IssuerDomainNames = json.Texts("issuer-domain-names"),
-            AccountUrl = json.Url("accounturi"),
-        }
-        : null;
+    internal static AcmeChallenge? Read(JsonElement json) =>
+        json.Text("type") is { } type && json.Url("url") is { } url
+            ? new()
+            {
+                Type = type,
+                Url = url,
+                Token = json.Text("token") is { } token && Jws.IsBase64Url(token) ? token : null,
+                Status = json.Status(),
+                Error = AcmeProblem.Read(json.Member("error")),
+                IssuerDomainNames = json.Texts("issuer-domain-names"),
+                AccountUrl = json.Url("accounturi"),
+            }
+            : null;
 }

@@ -15,7 +15,8 @@ public static class DnsProofs
     public static string Dns01Name(string domain) => $"_acme-challenge.{BaseName(domain)}";
 
     /// <summary>The value of a dns-01 or dns-account-01 record.</summary>
-    public static string Dns01Value(string keyAuthorization) => Base64Url.EncodeToString(SHA256.HashData(Encoding.UTF8.GetBytes(keyAuthorization)));
+    public static string Dns01Value(string keyAuthorization) =>
+        Base64Url.EncodeToString(SHA256.HashData(Encoding.UTF8.GetBytes(keyAuthorization)));
 
     /// <summary>Where a dns-account-01 record goes: under a label that is the account's own.</summary>
     public static string DnsAccount01Name(Uri accountUrl, string domain)
@@ -23,8 +24,15 @@ public static class DnsProofs
         ArgumentNullException.ThrowIfNull(accountUrl);
 
         // The base32 of the hash's first 10 bytes: 16 groups of 5 bits.
-        var bits = SHA256.HashData(Encoding.UTF8.GetBytes(accountUrl.OriginalString)).Take(10).Aggregate(UInt128.Zero, (sum, next) => (sum << 8) | next);
-        var label = string.Concat(Enumerable.Range(0, 16).Select(group => "abcdefghijklmnopqrstuvwxyz234567"[(int)((bits >> (75 - (5 * group))) & 31)]));
+        var bits = SHA256
+            .HashData(Encoding.UTF8.GetBytes(accountUrl.OriginalString))
+            .Take(10)
+            .Aggregate(UInt128.Zero, (sum, next) => (sum << 8) | next);
+        var label = string.Concat(
+            Enumerable
+                .Range(0, 16)
+                .Select(group => "abcdefghijklmnopqrstuvwxyz234567"[(int)((bits >> (75 - (5 * group))) & 31)])
+        );
         return $"_{label}.{Dns01Name(domain)}";
     }
 
@@ -39,18 +47,33 @@ public static class DnsProofs
     /// <param name="persistUntil">When the record stops counting. By default never.</param>
     /// <exception cref="ArgumentException">The issuer is not a DNS name, or the URL has a character that the record cannot hold.</exception>
     [Experimental(Draft)]
-    public static string DnsPersist01Value(string issuer, Uri accountUrl, bool wildcard = false, DateTimeOffset? persistUntil = null)
+    public static string DnsPersist01Value(
+        string issuer,
+        Uri accountUrl,
+        bool wildcard = false,
+        DateTimeOffset? persistUntil = null
+    )
     {
         ArgumentNullException.ThrowIfNull(accountUrl);
         issuer = AcmeIdentifier.Dns(issuer).Value;
-        if (Uri.CheckHostName(issuer) != UriHostNameType.Dns || accountUrl.OriginalString.Any(c => c is ';' or <= ' ' or > '~'))
+        if (
+            Uri.CheckHostName(issuer) != UriHostNameType.Dns
+            || accountUrl.OriginalString.Any(c => c is ';' or <= ' ' or > '~')
+        )
         {
-            throw new ArgumentException("The issuer must be a DNS name, and the account URL must be ASCII without spaces or semicolons.");
+            throw new ArgumentException(
+                "The issuer must be a DNS name, and the account URL must be ASCII without spaces or semicolons."
+            );
         }
 
-        var until = persistUntil is { } time ? FormattableString.Invariant($"; persistUntil={time.ToUnixTimeSeconds()}") : "";
+        var until = persistUntil is { } time
+            ? FormattableString.Invariant($"; persistUntil={time.ToUnixTimeSeconds()}")
+            : "";
         return $"{issuer}; accounturi={accountUrl.OriginalString}{(wildcard ? "; policy=wildcard" : "")}{until}";
     }
 
-    private static string BaseName(string domain) => AcmeIdentifier.Dns(domain).Value is var name && name.StartsWith("*.", StringComparison.Ordinal) ? name[2..] : name;
+    private static string BaseName(string domain) =>
+        AcmeIdentifier.Dns(domain).Value is var name && name.StartsWith("*.", StringComparison.Ordinal)
+            ? name[2..]
+            : name;
 }

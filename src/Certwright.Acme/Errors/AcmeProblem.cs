@@ -35,21 +35,30 @@ public sealed record AcmeProblem
     {
         var type = Type.Replace(Namespace, "", StringComparison.Ordinal);
         var name = Identifier is null ? "" : $"{OneLine(Identifier.Value)}: ";
-        var rest = Subproblems.Count > MaxSubproblemsShown ? $"; and {Subproblems.Count - MaxSubproblemsShown} more" : "";
+        var rest =
+            Subproblems.Count > MaxSubproblemsShown ? $"; and {Subproblems.Count - MaxSubproblemsShown} more" : "";
         var page = Instance is null ? "" : $". See {Instance.AbsoluteUri}";
         return $"{name}{(Detail is null ? type : $"{Detail} ({type})")}{string.Concat(Subproblems.Take(MaxSubproblemsShown).Select(sub => $"; {sub}"))}{rest}{page}";
     }
 
-    internal static AcmeProblem? Read(JsonElement json) => (json.Text("type") ?? json.Text("detail")) is null ? null : new()
-    {
-        Type = OneLine(json.Text("type")) ?? "about:blank",
-        Detail = OneLine(json.Text("detail")),
-        Status = json.Member("status") is { ValueKind: JsonValueKind.Number } status && status.TryGetInt32(out var code) ? code : null,
-        Instance = json.Url("instance"),
-        Identifier = AcmeIdentifier.Read(json.Member("identifier")),
-        Subproblems = [.. json.Items("subproblems").Select(Read).OfType<AcmeProblem>()],
-    };
+    internal static AcmeProblem? Read(JsonElement json) =>
+        (json.Text("type") ?? json.Text("detail")) is null
+            ? null
+            : new()
+            {
+                Type = OneLine(json.Text("type")) ?? "about:blank",
+                Detail = OneLine(json.Text("detail")),
+                Status =
+                    json.Member("status") is { ValueKind: JsonValueKind.Number } status
+                    && status.TryGetInt32(out var code)
+                        ? code
+                        : null,
+                Instance = json.Url("instance"),
+                Identifier = AcmeIdentifier.Read(json.Member("identifier")),
+                Subproblems = [.. json.Items("subproblems").Select(Read).OfType<AcmeProblem>()],
+            };
 
     // A detail may quote what a tenant's server answered, and ends up in logs and on terminals.
-    private static string? OneLine(string? text) => text is null ? null : string.Concat(text.Take(MaxText).Select(c => char.IsControl(c) ? ' ' : c));
+    private static string? OneLine(string? text) =>
+        text is null ? null : string.Concat(text.Take(MaxText).Select(c => char.IsControl(c) ? ' ' : c));
 }

@@ -33,11 +33,23 @@ public sealed record AcmeProof
             ("dns-persist-01", _) when challenge.IssuerDomainNames is [var issuer, ..] => proof with
             {
                 RecordName = DnsProofs.DnsPersist01Name(name),
-                RecordValue = DnsProofs.DnsPersist01Value(issuer, challenge.AccountUrl ?? account.Url, authorization.Wildcard),
+                RecordValue = DnsProofs.DnsPersist01Value(
+                    issuer,
+                    challenge.AccountUrl ?? account.Url,
+                    authorization.Wildcard
+                ),
             },
             (_, null) => null,
-            ("dns-01", { } key) => proof with { RecordName = DnsProofs.Dns01Name(name), RecordValue = DnsProofs.Dns01Value(key) },
-            ("dns-account-01", { } key) => proof with { RecordName = DnsProofs.DnsAccount01Name(account.Url, name), RecordValue = DnsProofs.Dns01Value(key) },
+            ("dns-01", { } key) => proof with
+            {
+                RecordName = DnsProofs.Dns01Name(name),
+                RecordValue = DnsProofs.Dns01Value(key),
+            },
+            ("dns-account-01", { } key) => proof with
+            {
+                RecordName = DnsProofs.DnsAccount01Name(account.Url, name),
+                RecordValue = DnsProofs.Dns01Value(key),
+            },
             _ => proof,
         };
     }

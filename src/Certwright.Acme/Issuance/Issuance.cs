@@ -8,7 +8,12 @@ internal sealed class Issuance(AcmeAccount account, IssueRequest request, TimePr
 {
     public async Task<string> RunAsync(CancellationToken cancellationToken)
     {
-        var wanted = new NewOrderRequest { Identifiers = request.Csr.Identifiers, Profile = request.Profile, Replaces = request.Replaces };
+        var wanted = new NewOrderRequest
+        {
+            Identifiers = request.Csr.Identifiers,
+            Profile = request.Profile,
+            Replaces = request.Replaces,
+        };
         var order = await account.CreateOrderAsync(wanted, cancellationToken).ConfigureAwait(false);
         if (order.Status == AcmeStatus.Pending)
         {
@@ -21,40 +26,74 @@ internal sealed class Issuance(AcmeAccount account, IssueRequest request, TimePr
         }
 
         order = await account.WaitForOrderAsync(order, request.Timeout, cancellationToken).ConfigureAwait(false);
-        if (order.Status == AcmeStatus.Invalid && (await ReadAuthorizationsAsync(order, cancellationToken).ConfigureAwait(false)).Where(HasFailed).ToList() is [_, ..] failed)
+        if (
+            order.Status == AcmeStatus.Invalid
+            && (await ReadAuthorizationsAsync(order, cancellationToken).ConfigureAwait(false)).Where(HasFailed).ToList()
+                is [_, ..] failed
+        )
         {
             throw Failure(failed);
         }
 
-        var chain = await account.DownloadCertificateAsync(order, request.PreferredChain, cancellationToken).ConfigureAwait(false);
-        return IsForOurKey(chain) ? chain : throw new AcmeException($"The certificate of order {order.Url} is not for the key of the request.");
+        var chain = await account
+            .DownloadCertificateAsync(order, request.PreferredChain, cancellationToken)
+            .ConfigureAwait(false);
+        return IsForOurKey(chain)
+            ? chain
+            : throw new AcmeException($"The certificate of order {order.Url} is not for the key of the request.");
     }
 
-    private static bool HasFailed(AcmeAuthorization authorization) => authorization.Status is not (AcmeStatus.Valid or AcmeStatus.Pending or AcmeStatus.Processing);
+    private static bool HasFailed(AcmeAuthorization authorization) =>
+        authorization.Status is not (AcmeStatus.Valid or AcmeStatus.Pending or AcmeStatus.Processing);
 
     private static AcmeException Failure(List<AcmeAuthorization> failed)
     {
         var problems = failed.ConvertAll(authorization =>
-            (authorization.Error ?? new() { Type = AcmeProblem.Namespace + "unauthorized", Detail = $"The authorization is {authorization.Status}" }) with { Identifier = authorization.Ordered });
-        var problem = problems is [var only] ? only : new() { Type = AcmeProblem.Namespace + "compound", Detail = $"{problems.Count} names failed", Subproblems = problems };
+            (
+                authorization.Error
+                ?? new()
+                {
+                    Type = AcmeProblem.Namespace + "unauthorized",
+                    Detail = $"The authorization is {authorization.Status}",
+                }
+            ) with
+            {
+                Identifier = authorization.Ordered,
+            }
+        );
+        var problem = problems is [var only]
+            ? only
+            : new()
+            {
+                Type = AcmeProblem.Namespace + "compound",
+                Detail = $"{problems.Count} names failed",
+                Subproblems = problems,
+            };
         return new($"The CA could not validate the order: {problem}.") { Problem = problem };
     }
 
     /// <summary>Waits for all, so that nothing is still being published when removal starts, and throws what failed first.</summary>
-    private static async Task ForAllAsync(List<AcmeProof> proofs, Func<AcmeProof, Task> work, bool ignoreFailures = false)
+    private static async Task ForAllAsync(
+        List<AcmeProof> proofs,
+        Func<AcmeProof, Task> work,
+        bool ignoreFailures = false
+    )
     {
         var failures = new ConcurrentQueue<Exception>();
-        await Task.WhenAll(proofs.Select(async proof =>
-        {
-            try
-            {
-                await work(proof).ConfigureAwait(false);
-            }
-            catch (Exception e)
-            {
-                failures.Enqueue(e);
-            }
-        })).ConfigureAwait(false);
+        await Task.WhenAll(
+                proofs.Select(async proof =>
+                {
+                    try
+                    {
+                        await work(proof).ConfigureAwait(false);
+                    }
+                    catch (Exception e)
+                    {
+                        failures.Enqueue(e);
+                    }
+                })
+            )
+            .ConfigureAwait(false);
         if (!ignoreFailures && failures.TryPeek(out var first))
         {
             ExceptionDispatchInfo.Throw(first);
@@ -69,40 +108,55 @@ internal sealed class Issuance(AcmeAccount account, IssueRequest request, TimePr
             throw Failure(failed);
         }
 
-        List<AcmeProof> proofs = [.. authorizations.Where(authorization => authorization.Status != AcmeStatus.Valid).Select(Choose)];
+        List<AcmeProof> proofs =
+        [
+            .. authorizations.Where(authorization => authorization.Status != AcmeStatus.Valid).Select(Choose),
+        ];
         try
         {
             await ForAllAsync(proofs, proof => request.SetProof(proof, cancellationToken)).ConfigureAwait(false);
-            await ForAllAsync(proofs, proof => account.AnswerChallengeAsync(proof.Challenge, cancellationToken)).ConfigureAwait(false);
+            await ForAllAsync(proofs, proof => account.AnswerChallengeAsync(proof.Challenge, cancellationToken))
+                .ConfigureAwait(false);
 
             // One poll of the order covers all of its names.
             return await account.WaitForOrderAsync(order, request.Timeout, cancellationToken).ConfigureAwait(false);
         }
         finally
         {
-            using var cleanup = new CancellationTokenSource(request.Timeout > TimeSpan.FromDays(1) ? TimeSpan.FromDays(1) : request.Timeout, time);
-            await ForAllAsync(proofs, proof => request.RemoveProof(proof, cleanup.Token), ignoreFailures: true).ConfigureAwait(false);
+            using var cleanup = new CancellationTokenSource(
+                request.Timeout > TimeSpan.FromDays(1) ? TimeSpan.FromDays(1) : request.Timeout,
+                time
+            );
+            await ForAllAsync(proofs, proof => request.RemoveProof(proof, cleanup.Token), ignoreFailures: true)
+                .ConfigureAwait(false);
         }
     }
 
     private Task<AcmeAuthorization[]> ReadAuthorizationsAsync(AcmeOrder order, CancellationToken cancellationToken) =>
-        Task.WhenAll(order.Authorizations.Distinct().Select(url => account.GetAuthorizationAsync(url, cancellationToken)));
+        Task.WhenAll(
+            order.Authorizations.Distinct().Select(url => account.GetAuthorizationAsync(url, cancellationToken))
+        );
 
     private AcmeProof Choose(AcmeAuthorization authorization)
     {
         // The callbacks put the name into paths and zones, so it must be one of ours.
-        if (!request.Csr.Identifiers.Any(name => name.Value.Equals(authorization.Ordered.Value, StringComparison.OrdinalIgnoreCase)))
+        if (
+            !request.Csr.Identifiers.Any(name =>
+                name.Value.Equals(authorization.Ordered.Value, StringComparison.OrdinalIgnoreCase)
+            )
+        )
         {
             throw new AcmeException($"The CA asks for proof of a name that was not ordered, at {authorization.Url}.");
         }
 
-        return request.ChallengeTypes
-            .SelectMany(type => authorization.Challenges.Where(challenge => challenge.Type == type))
+        return request
+            .ChallengeTypes.SelectMany(type => authorization.Challenges.Where(challenge => challenge.Type == type))
             .Select(challenge => AcmeProof.For(account, authorization, challenge))
             .FirstOrDefault(proof => proof is not null)
             ?? throw new AcmeException(
                 $"For {authorization.Ordered} the CA offers {string.Join(", ", authorization.Challenges.Select(challenge => challenge.Type))}, "
-                + $"and no usable {string.Join(" or ", request.ChallengeTypes)} challenge. Serve one of those that it offers.");
+                    + $"and no usable {string.Join(" or ", request.ChallengeTypes)} challenge. Serve one of those that it offers."
+            );
     }
 
     private bool IsForOurKey(string chain)

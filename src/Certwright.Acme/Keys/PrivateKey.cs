@@ -31,19 +31,25 @@ public sealed class PrivateKey : IDisposable
 
     /// <summary>Makes a new key.</summary>
     /// <exception cref="ArgumentOutOfRangeException">The type is <see cref="KeyType.Other"/>.</exception>
-    public static PrivateKey Generate(KeyType type) => new(type switch
-    {
-        KeyType.EcP256 or KeyType.EcP384 or KeyType.EcP521 => EcAlgorithm.Generate(Curve.All.First(curve => curve.Type == type)),
-        KeyType.Rsa2048 => new RsaAlgorithm(RSA.Create(2048)),
-        KeyType.Rsa3072 => new RsaAlgorithm(RSA.Create(3072)),
-        KeyType.Rsa4096 => new RsaAlgorithm(RSA.Create(4096)),
-        KeyType.Ed25519 => new Ed25519Algorithm(RandomNumberGenerator.GetBytes(Ed25519Algorithm.Size)),
-        _ => throw new ArgumentOutOfRangeException(nameof(type), type, "Name an algorithm and a size."),
-    });
+    public static PrivateKey Generate(KeyType type) =>
+        new(
+            type switch
+            {
+                KeyType.EcP256 or KeyType.EcP384 or KeyType.EcP521 => EcAlgorithm.Generate(
+                    Curve.All.First(curve => curve.Type == type)
+                ),
+                KeyType.Rsa2048 => new RsaAlgorithm(RSA.Create(2048)),
+                KeyType.Rsa3072 => new RsaAlgorithm(RSA.Create(3072)),
+                KeyType.Rsa4096 => new RsaAlgorithm(RSA.Create(4096)),
+                KeyType.Ed25519 => new Ed25519Algorithm(RandomNumberGenerator.GetBytes(Ed25519Algorithm.Size)),
+                _ => throw new ArgumentOutOfRangeException(nameof(type), type, "Name an algorithm and a size."),
+            }
+        );
 
     /// <summary>Reads a file's content, of at most 4 MB: PKCS#1, SEC1 or PKCS#8 as PEM or DER, encrypted or not; a JWK; or a PFX.</summary>
     /// <exception cref="KeyFormatException">It holds no usable private key, or several different ones.</exception>
-    public static PrivateKey Read(ReadOnlySpan<byte> content, string? password = null) => Single(KeyFile.Scan(content), password);
+    public static PrivateKey Read(ReadOnlySpan<byte> content, string? password = null) =>
+        Single(KeyFile.Scan(content), password);
 
     /// <summary>Reads a key from text: PEM, a JWK, or bare base64.</summary>
     /// <exception cref="KeyFormatException">It holds no usable private key, or several different ones.</exception>
@@ -54,20 +60,31 @@ public sealed class PrivateKey : IDisposable
 
     /// <summary>The key as a file's content, encrypted with AES-256 when a password is given.</summary>
     /// <exception cref="KeyFormatException">The format cannot hold this kind of key, or cannot be encrypted.</exception>
-    public byte[] Export(KeyFormat format, string? password = null) => (format, password) switch
-    {
-        (KeyFormat.Pkcs8Pem, null) => Encoding.ASCII.GetBytes(ToPem()),
-        (KeyFormat.Pkcs8Der, null) => Use(key => key.ExportPkcs8()),
-        (KeyFormat.Pkcs1Pem, null) => Encoding.ASCII.GetBytes(Pem.Write(_algorithm.TraditionalLabel, Export(KeyFormat.Pkcs1Der))),
-        (KeyFormat.Pkcs1Der, null) => Use(key => key.ExportTraditional()),
-        (KeyFormat.Jwk, null) => Jwk.ToFile([.. PublicKey.JwkMembers, .. Use(key => key.ExportSecretJwkMembers())]),
-        (_, "") => throw new KeyFormatException("The password is empty. Give one, or none to write the key unencrypted."),
-        (KeyFormat.Pkcs8Pem, _) => Encoding.ASCII.GetBytes(Pem.Write("ENCRYPTED PRIVATE KEY", Export(KeyFormat.Pkcs8Der, password))),
-        (KeyFormat.Pkcs8Der, _) => KeyEncryption.Encrypt(Export(KeyFormat.Pkcs8Der), password!),
-        (KeyFormat.Pkcs1Pem, _) => Encoding.ASCII.GetBytes(LegacyPem.Encrypt(_algorithm.TraditionalLabel, Export(KeyFormat.Pkcs8Der), password!)),
-        (KeyFormat.Pkcs1Der or KeyFormat.Jwk, _) => throw new KeyFormatException("This format cannot be encrypted. Use PKCS#8, or give no password."),
-        _ => throw new ArgumentOutOfRangeException(nameof(format)),
-    };
+    public byte[] Export(KeyFormat format, string? password = null) =>
+        (format, password) switch
+        {
+            (KeyFormat.Pkcs8Pem, null) => Encoding.ASCII.GetBytes(ToPem()),
+            (KeyFormat.Pkcs8Der, null) => Use(key => key.ExportPkcs8()),
+            (KeyFormat.Pkcs1Pem, null) => Encoding.ASCII.GetBytes(
+                Pem.Write(_algorithm.TraditionalLabel, Export(KeyFormat.Pkcs1Der))
+            ),
+            (KeyFormat.Pkcs1Der, null) => Use(key => key.ExportTraditional()),
+            (KeyFormat.Jwk, null) => Jwk.ToFile([.. PublicKey.JwkMembers, .. Use(key => key.ExportSecretJwkMembers())]),
+            (_, "") => throw new KeyFormatException(
+                "The password is empty. Give one, or none to write the key unencrypted."
+            ),
+            (KeyFormat.Pkcs8Pem, _) => Encoding.ASCII.GetBytes(
+                Pem.Write("ENCRYPTED PRIVATE KEY", Export(KeyFormat.Pkcs8Der, password))
+            ),
+            (KeyFormat.Pkcs8Der, _) => KeyEncryption.Encrypt(Export(KeyFormat.Pkcs8Der), password!),
+            (KeyFormat.Pkcs1Pem, _) => Encoding.ASCII.GetBytes(
+                LegacyPem.Encrypt(_algorithm.TraditionalLabel, Export(KeyFormat.Pkcs8Der), password!)
+            ),
+            (KeyFormat.Pkcs1Der or KeyFormat.Jwk, _) => throw new KeyFormatException(
+                "This format cannot be encrypted. Use PKCS#8, or give no password."
+            ),
+            _ => throw new ArgumentOutOfRangeException(nameof(format)),
+        };
 
     /// <summary>Whether the certificate was issued for this key.</summary>
     public bool Matches(X509Certificate2 certificate) => PublicKey.Matches(certificate);
@@ -104,6 +121,8 @@ public sealed class PrivateKey : IDisposable
         }
 
         keys.ForEach(key => key.Dispose());
-        throw keys.Count == 0 ? KeyFile.Lacks("a private key", items) : new KeyFormatException($"It holds {keys.Count} different private keys. Keep only the one to use.");
+        throw keys.Count == 0
+            ? KeyFile.Lacks("a private key", items)
+            : new KeyFormatException($"It holds {keys.Count} different private keys. Keep only the one to use.");
     }
 }

@@ -23,7 +23,8 @@ public sealed class PublicKey : IEquatable<PublicKey>
     public KeyType Type { get; }
 
     /// <summary>The RFC 7638 thumbprint: SHA-256, in base64url.</summary>
-    public string Thumbprint => field ??= Base64Url.EncodeToString(SHA256.HashData(Encoding.ASCII.GetBytes(CanonicalJwk)));
+    public string Thumbprint =>
+        field ??= Base64Url.EncodeToString(SHA256.HashData(Encoding.ASCII.GetBytes(CanonicalJwk)));
 
     internal byte[] Spki { get; }
 
@@ -34,7 +35,8 @@ public sealed class PublicKey : IEquatable<PublicKey>
 
     /// <summary>Reads a public key as PEM, DER or JWK, or takes it from a private key, a CSR or the first certificate.</summary>
     /// <exception cref="KeyFormatException">It holds none of those, or several different keys.</exception>
-    public static PublicKey Read(ReadOnlySpan<byte> content, string? password = null) => Single(KeyFile.Scan(content), password);
+    public static PublicKey Read(ReadOnlySpan<byte> content, string? password = null) =>
+        Single(KeyFile.Scan(content), password);
 
     /// <summary>As <see cref="Read"/>, from text.</summary>
     /// <exception cref="KeyFormatException">It holds no key, or several different ones.</exception>
@@ -45,15 +47,20 @@ public sealed class PublicKey : IEquatable<PublicKey>
 
     /// <summary>The key as a file's content.</summary>
     /// <exception cref="KeyFormatException">PKCS#1 was asked of a key that is not RSA.</exception>
-    public byte[] Export(KeyFormat format) => format switch
-    {
-        KeyFormat.Pkcs8Pem => Encoding.ASCII.GetBytes(ToPem()),
-        KeyFormat.Pkcs8Der => [.. Spki],
-        KeyFormat.Pkcs1Pem => Encoding.ASCII.GetBytes(Pem.Write("RSA PUBLIC KEY", Export(KeyFormat.Pkcs1Der))),
-        KeyFormat.Pkcs1Der => [.. _pkcs1 ?? throw new KeyFormatException("Only an RSA public key has a PKCS#1 form. Use PKCS#8 or JWK.")],
-        KeyFormat.Jwk => Jwk.ToFile(JwkMembers),
-        _ => throw new ArgumentOutOfRangeException(nameof(format)),
-    };
+    public byte[] Export(KeyFormat format) =>
+        format switch
+        {
+            KeyFormat.Pkcs8Pem => Encoding.ASCII.GetBytes(ToPem()),
+            KeyFormat.Pkcs8Der => [.. Spki],
+            KeyFormat.Pkcs1Pem => Encoding.ASCII.GetBytes(Pem.Write("RSA PUBLIC KEY", Export(KeyFormat.Pkcs1Der))),
+            KeyFormat.Pkcs1Der =>
+            [
+                .. _pkcs1
+                    ?? throw new KeyFormatException("Only an RSA public key has a PKCS#1 form. Use PKCS#8 or JWK."),
+            ],
+            KeyFormat.Jwk => Jwk.ToFile(JwkMembers),
+            _ => throw new ArgumentOutOfRangeException(nameof(format)),
+        };
 
     /// <summary>Whether the certificate was issued for this key.</summary>
     public bool Matches(X509Certificate2 certificate)
@@ -81,8 +88,11 @@ public sealed class PublicKey : IEquatable<PublicKey>
         {
             KeyOids.Rsa => FromRsa(spki, bits),
             KeyOids.Ec => FromEc(spki, Curve.FromOid(algorithm.ReadObjectIdentifier()), bits),
-            KeyOids.Ed25519 when bits.Length == Ed25519Algorithm.Size =>
-                new(KeyType.Ed25519, spki, [("crv", "Ed25519"), ("kty", "OKP"), ("x", Base64Url.EncodeToString(bits))]),
+            KeyOids.Ed25519 when bits.Length == Ed25519Algorithm.Size => new(
+                KeyType.Ed25519,
+                spki,
+                [("crv", "Ed25519"), ("kty", "OKP"), ("x", Base64Url.EncodeToString(bits))]
+            ),
             var other => throw KeyOids.Unsupported(other),
         };
     }
@@ -92,7 +102,13 @@ public sealed class PublicKey : IEquatable<PublicKey>
         var numbers = new AsnReader(pkcs1, AsnEncodingRules.DER).ReadSequence();
         var modulus = numbers.ReadIntegerBytes().Span.TrimStart((byte)0);
         var exponent = numbers.ReadIntegerBytes().Span;
-        var type = modulus.Length switch { 256 => KeyType.Rsa2048, 384 => KeyType.Rsa3072, 512 => KeyType.Rsa4096, _ => KeyType.Other };
+        var type = modulus.Length switch
+        {
+            256 => KeyType.Rsa2048,
+            384 => KeyType.Rsa3072,
+            512 => KeyType.Rsa4096,
+            _ => KeyType.Other,
+        };
         return new(type, spki, [("e", Jwk.Number(exponent)), ("kty", "RSA"), ("n", Jwk.Number(modulus))], pkcs1);
     }
 
@@ -100,10 +116,15 @@ public sealed class PublicKey : IEquatable<PublicKey>
     {
         if (point is not [4, ..] || point.Length != 1 + (2 * curve.Size))
         {
-            throw new KeyFormatException("The EC public key is compressed or damaged. Write it again with 'openssl ec -pubin -conv_form uncompressed'.");
+            throw new KeyFormatException(
+                "The EC public key is compressed or damaged. Write it again with 'openssl ec -pubin -conv_form uncompressed'."
+            );
         }
 
-        var (x, y) = (Base64Url.EncodeToString(point.AsSpan(1, curve.Size)), Base64Url.EncodeToString(point.AsSpan(1 + curve.Size)));
+        var (x, y) = (
+            Base64Url.EncodeToString(point.AsSpan(1, curve.Size)),
+            Base64Url.EncodeToString(point.AsSpan(1 + curve.Size))
+        );
         return new(curve.Type, spki, [("crv", curve.Name), ("kty", "EC"), ("x", x), ("y", y)]);
     }
 
@@ -112,10 +133,16 @@ public sealed class PublicKey : IEquatable<PublicKey>
         items = KeyFile.Unlock(items, password);
         var privateKeys = KeyImport.All(items);
         privateKeys.ForEach(key => key.Dispose());
-        var keys = privateKeys.Select(key => key.PublicKey).Union(items.Where(item => item.IsPublicKey).Select(KeyImport.Public)).ToList();
+        var keys = privateKeys
+            .Select(key => key.PublicKey)
+            .Union(items.Where(item => item.IsPublicKey).Select(KeyImport.Public))
+            .ToList();
         return keys.Count switch
         {
-            0 => KeyImport.Public(items.Find(item => item.Kind is DerKind.Certificate or DerKind.Request) ?? throw KeyFile.Lacks("a key", items)),
+            0 => KeyImport.Public(
+                items.Find(item => item.Kind is DerKind.Certificate or DerKind.Request)
+                    ?? throw KeyFile.Lacks("a key", items)
+            ),
             1 => keys[0],
             _ => throw new KeyFormatException($"It holds {keys.Count} different keys. Keep only the one to use."),
         };

@@ -6,7 +6,10 @@ namespace Certwright.Acme;
 public sealed partial class AcmeAccount
 {
     /// <summary>Places an order. When the CA refuses <see cref="NewOrderRequest.Replaces"/>, it is placed again without.</summary>
-    public async Task<AcmeOrder> CreateOrderAsync(NewOrderRequest request, CancellationToken cancellationToken = default)
+    public async Task<AcmeOrder> CreateOrderAsync(
+        NewOrderRequest request,
+        CancellationToken cancellationToken = default
+    )
     {
         ArgumentNullException.ThrowIfNull(request);
         ArgumentOutOfRangeException.ThrowIfZero(request.Identifiers.Count);
@@ -14,15 +17,21 @@ public sealed partial class AcmeAccount
         if (!string.IsNullOrEmpty(request.Profile) && directory.Profiles.Count == 0)
         {
             // Such a CA would ignore the member, and issue another kind of certificate than was asked for.
-            throw new AcmeException($"The profile '{request.Profile}' was asked for, but this CA offers no profiles. Leave it out.");
+            throw new AcmeException(
+                $"The profile '{request.Profile}' was asked for, but this CA offers no profiles. Leave it out."
+            );
         }
 
         // RFC 9773 section 5: only for a CA that lists renewalInfo.
         request = directory.RenewalInfo is null ? request with { Replaces = null } : request;
         try
         {
-            var response = await SendAsync(new(directory.NewOrder, request.ToPayload()), cancellationToken).ConfigureAwait(false);
-            return AcmeOrder.Read(response, response.Location ?? throw response.Unusable("it has no Location for the order"));
+            var response = await SendAsync(new(directory.NewOrder, request.ToPayload()), cancellationToken)
+                .ConfigureAwait(false);
+            return AcmeOrder.Read(
+                response,
+                response.Location ?? throw response.Unusable("it has no Location for the order")
+            );
         }
         catch (AcmeException e) when (request.Replaces is not null && MayRefuseReplaces(e))
         {
@@ -36,7 +45,11 @@ public sealed partial class AcmeAccount
 
     /// <summary>Polls until the order is neither pending nor processing. An invalid order is returned, not thrown.</summary>
     /// <exception cref="AcmeTimeoutException">It was still in progress after <paramref name="timeout"/>.</exception>
-    public Task<AcmeOrder> WaitForOrderAsync(AcmeOrder order, TimeSpan timeout, CancellationToken cancellationToken = default)
+    public Task<AcmeOrder> WaitForOrderAsync(
+        AcmeOrder order,
+        TimeSpan timeout,
+        CancellationToken cancellationToken = default
+    )
     {
         ArgumentNullException.ThrowIfNull(order);
 
@@ -44,13 +57,23 @@ public sealed partial class AcmeAccount
         var retryAfter = order.Status == AcmeStatus.Processing ? order.RetryAfter : null;
         return order.IsSettled
             ? Task.FromResult(order)
-            : Poller.WaitAsync(order.Url, response => AcmeOrder.Read(response, order.Url) is { IsSettled: true } read ? read : null, retryAfter, timeout, cancellationToken);
+            : Poller.WaitAsync(
+                order.Url,
+                response => AcmeOrder.Read(response, order.Url) is { IsSettled: true } read ? read : null,
+                retryAfter,
+                timeout,
+                cancellationToken
+            );
     }
 
     /// <summary>Sends the CSR, and gives the order as it then is, which may be processing or invalid. An order that is processing or valid already is left alone.</summary>
     /// <remarks>After an unclear reply the order is read again, and the CSR is repeated only if the order is still ready.</remarks>
     /// <exception cref="ArgumentException">The CSR is for the account's own key (RFC 8555 section 11.1).</exception>
-    public async Task<AcmeOrder> FinalizeAsync(AcmeOrder order, CertificateSigningRequest csr, CancellationToken cancellationToken = default)
+    public async Task<AcmeOrder> FinalizeAsync(
+        AcmeOrder order,
+        CertificateSigningRequest csr,
+        CancellationToken cancellationToken = default
+    )
     {
         ArgumentNullException.ThrowIfNull(order);
         CheckCertificateKey(csr);
@@ -59,18 +82,31 @@ public sealed partial class AcmeAccount
             return order;
         }
 
-        var request = new AcmeRequest(order.Finalize, new JsonObject { ["csr"] = Base64Url.EncodeToString(csr.Der.Span) }) { RepeatWhenBusy = false };
+        var request = new AcmeRequest(
+            order.Finalize,
+            new JsonObject { ["csr"] = Base64Url.EncodeToString(csr.Der.Span) }
+        )
+        {
+            RepeatWhenBusy = false,
+        };
         for (var retries = 0; ; retries++)
         {
             try
             {
                 return AcmeOrder.Read(await SendAsync(request, cancellationToken).ConfigureAwait(false), order.Url);
             }
-            catch (AcmeException e) when (e.IsTransient || e.Problem is null || e.Is("orderNotReady") || _connection.BusyWait(e) is not null)
+            catch (AcmeException e)
+                when (e.IsTransient || e.Problem is null || e.Is("orderNotReady") || _connection.BusyWait(e) is not null
+                )
             {
                 var wait = _connection.BusyWait(e);
                 await Task.Delay(wait ?? TimeSpan.Zero, _connection.Time, cancellationToken).ConfigureAwait(false);
-                var current = await TryReadAsync(order.Url, response => AcmeOrder.Read(response, order.Url), cancellationToken).ConfigureAwait(false);
+                var current = await TryReadAsync(
+                        order.Url,
+                        response => AcmeOrder.Read(response, order.Url),
+                        cancellationToken
+                    )
+                    .ConfigureAwait(false);
                 if (current?.Status is AcmeStatus.Processing or AcmeStatus.Valid or AcmeStatus.Invalid)
                 {
                     return current;
@@ -88,12 +124,23 @@ public sealed partial class AcmeAccount
     /// <param name="order">A valid order.</param>
     /// <param name="preferredChain">The common name of the issuer of the wanted chain's last certificate. Without it, or without a match, the CA's default chain.</param>
     /// <param name="cancellationToken">Stops the download.</param>
-    public Task<string> DownloadCertificateAsync(AcmeOrder order, string? preferredChain = null, CancellationToken cancellationToken = default)
+    public Task<string> DownloadCertificateAsync(
+        AcmeOrder order,
+        string? preferredChain = null,
+        CancellationToken cancellationToken = default
+    )
     {
         ArgumentNullException.ThrowIfNull(order);
         return order.Certificate is { } url
             ? ChainDownload.GetAsync(this, url, preferredChain, cancellationToken)
-            : Task.FromException<string>(new AcmeException($"The order {order.Url} has no certificate; its status is {order.Status}. {order.Error}".TrimEnd()) { Problem = order.Error });
+            : Task.FromException<string>(
+                new AcmeException(
+                    $"The order {order.Url} has no certificate; its status is {order.Status}. {order.Error}".TrimEnd()
+                )
+                {
+                    Problem = order.Error,
+                }
+            );
     }
 
     /// <summary>Gets a certificate in one call: orders, proves the names that need it, finalizes and downloads.</summary>
@@ -110,7 +157,10 @@ public sealed partial class AcmeAccount
         ArgumentNullException.ThrowIfNull(csr);
         if (csr.PublicKey.Equals(Key.PublicKey))
         {
-            throw new ArgumentException("An account's key cannot also be a certificate's. Use another key for the certificate.", nameof(csr));
+            throw new ArgumentException(
+                "An account's key cannot also be a certificate's. Use another key for the certificate.",
+                nameof(csr)
+            );
         }
     }
 
@@ -131,5 +181,10 @@ public sealed partial class AcmeAccount
     // Only "already replaced" has a type of its own. Another account's or CA's certificate is refused in various ways, by Pebble as an internal error.
     private static bool MayRefuseReplaces(AcmeException e) =>
         e is { StatusCode: 500, Problem: not null, RetryAt: null }
-        || (e.StatusCode is >= 400 and < 500 and not 429 && !e.IsTransient && !e.Is("rateLimited") && !e.Is("userActionRequired"));
+        || (
+            e.StatusCode is >= 400 and < 500 and not 429
+            && !e.IsTransient
+            && !e.Is("rateLimited")
+            && !e.Is("userActionRequired")
+        );
 }

@@ -31,7 +31,13 @@ public sealed record AcmeIdentifier(string Type, string Value)
         address = address.Trim();
 
         // The parser also takes "10.1" and octal, which would certify another address than was meant.
-        return IPAddress.TryParse(address, out var parsed) && (parsed.AddressFamily == AddressFamily.InterNetwork ? parsed.ToString() == address : !address.Contains('%'))
+        return
+            IPAddress.TryParse(address, out var parsed)
+            && (
+                parsed.AddressFamily == AddressFamily.InterNetwork
+                    ? parsed.ToString() == address
+                    : !address.Contains('%')
+            )
             ? new(IpType, parsed.ToString())
             : throw new ArgumentException($"'{address}' is not an IP address.", nameof(address));
     }
@@ -39,5 +45,6 @@ public sealed record AcmeIdentifier(string Type, string Value)
     /// <summary>The value.</summary>
     public override string ToString() => Value;
 
-    internal static AcmeIdentifier? Read(JsonElement json) => json.Text("type") is { } type && json.Text("value") is { } value ? new(type, value) : null;
+    internal static AcmeIdentifier? Read(JsonElement json) =>
+        json.Text("type") is { } type && json.Text("value") is { } value ? new(type, value) : null;
 }

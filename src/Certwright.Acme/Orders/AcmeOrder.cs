@@ -37,18 +37,23 @@ public sealed record AcmeOrder
 
     internal bool IsSettled => Status is not (AcmeStatus.Pending or AcmeStatus.Processing);
 
-    internal static AcmeOrder Read(AcmeResponse response, Uri url) => response.Read(json => new AcmeOrder
-    {
-        Url = url,
-        Status = json.Status(),
-        Identifiers = [.. json.Items("identifiers").Select(AcmeIdentifier.Read).OfType<AcmeIdentifier>()],
-        Authorizations = [.. json.Items("authorizations").Select(item => item.AsUrl() ?? throw JsonReading.Missing("authorizations"))],
-        Finalize = json.RequiredUrl("finalize"),
-        Certificate = json.Url("certificate"),
-        Error = AcmeProblem.Read(json.Member("error")),
-        Expires = json.Time("expires"),
-        Profile = json.Text("profile"),
-        Replaces = json.Text("replaces"),
-        RetryAfter = response.RetryAfter,
-    });
+    internal static AcmeOrder Read(AcmeResponse response, Uri url) =>
+        response.Read(json => new AcmeOrder
+        {
+            Url = url,
+            Status = json.Status(),
+            Identifiers = [.. json.Items("identifiers").Select(AcmeIdentifier.Read).OfType<AcmeIdentifier>()],
+            Authorizations =
+            [
+                .. json.Items("authorizations")
+                    .Select(item => item.AsUrl() ?? throw JsonReading.Missing("authorizations")),
+            ],
+            Finalize = json.RequiredUrl("finalize"),
+            Certificate = json.Url("certificate"),
+            Error = AcmeProblem.Read(json.Member("error")),
+            Expires = json.Time("expires"),
+            Profile = json.Text("profile"),
+            Replaces = json.Text("replaces"),
+            RetryAfter = response.RetryAfter,
+        });
 }

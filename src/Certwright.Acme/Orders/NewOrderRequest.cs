@@ -25,9 +25,19 @@ public sealed record NewOrderRequest
     {
         var payload = new JsonObject
         {
-            ["identifiers"] = new JsonArray([.. Identifiers.Distinct().Select(name => new JsonObject { ["type"] = name.Type, ["value"] = name.Value })]),
+            ["identifiers"] = new JsonArray([
+                .. Identifiers
+                    .Distinct()
+                    .Select(name => new JsonObject { ["type"] = name.Type, ["value"] = name.Value }),
+            ]),
         };
-        (string Name, string? Value)[] optional = [("profile", Profile), ("replaces", Replaces), ("notBefore", Rfc3339(NotBefore)), ("notAfter", Rfc3339(NotAfter))];
+        (string Name, string? Value)[] optional =
+        [
+            ("profile", Profile),
+            ("replaces", Replaces),
+            ("notBefore", Rfc3339(NotBefore)),
+            ("notAfter", Rfc3339(NotAfter)),
+        ];
         foreach (var (name, value) in optional.Where(member => !string.IsNullOrEmpty(member.Value)))
         {
             payload[name] = value;
@@ -36,5 +46,6 @@ public sealed record NewOrderRequest
         return payload;
     }
 
-    private static string? Rfc3339(DateTimeOffset? time) => time?.UtcDateTime.ToString("yyyy-MM-dd'T'HH:mm:ss'Z'", CultureInfo.InvariantCulture);
+    private static string? Rfc3339(DateTimeOffset? time) =>
+        time?.UtcDateTime.ToString("yyyy-MM-dd'T'HH:mm:ss'Z'", CultureInfo.InvariantCulture);
 }

@@ -35,11 +35,20 @@ internal sealed class AcmeConnection : IDisposable
         lock (_gate)
         {
             ObjectDisposedException.ThrowIf(_lifetime.IsCancellationRequested, typeof(AcmeClient));
-            if (_directory is null or { IsFaulted: true } or { IsCanceled: true } || Time.GetUtcNow() >= _directoryExpires)
+            if (
+                _directory is null or { IsFaulted: true } or { IsCanceled: true }
+                || Time.GetUtcNow() >= _directoryExpires
+            )
             {
                 // The fetch is shared, so no one caller's token may stop it.
                 _directoryExpires = Time.GetUtcNow() + DirectoryLifetime;
-                _directory = Task.Run(async () => (await SendPlainAsync(HttpMethod.Get, _directoryUrl, _lifetime).ConfigureAwait(false)).Read(AcmeDirectory.Read), _lifetime);
+                _directory = Task.Run(
+                    async () =>
+                        (await SendPlainAsync(HttpMethod.Get, _directoryUrl, _lifetime).ConfigureAwait(false)).Read(
+                            AcmeDirectory.Read
+                        ),
+                    _lifetime
+                );
             }
 
             return _directory.WaitAsync(cancellationToken);
@@ -58,20 +67,32 @@ internal sealed class AcmeConnection : IDisposable
             }
 
             var error = response.ToException();
-            await Task.Delay((retries < MaxBusyRetries ? BusyWait(error) : null) ?? throw error, Time, cancellationToken).ConfigureAwait(false);
+            await Task.Delay(
+                    (retries < MaxBusyRetries ? BusyWait(error) : null) ?? throw error,
+                    Time,
+                    cancellationToken
+                )
+                .ConfigureAwait(false);
         }
     }
 
     /// <summary>Signs and posts, as <paramref name="account"/> or else as the bare key.</summary>
-    public async Task<AcmeResponse> SendAsync(PrivateKey key, Uri? account, AcmeRequest request, CancellationToken cancellationToken)
+    public async Task<AcmeResponse> SendAsync(
+        PrivateKey key,
+        Uri? account,
+        AcmeRequest request,
+        CancellationToken cancellationToken
+    )
     {
         string? nonce = null;
-        for (int badNonces = 0, busy = 0; ;)
+        for (int badNonces = 0, busy = 0; ; )
         {
             cancellationToken.ThrowIfCancellationRequested();
             nonce ??= await _nonces.TakeAsync(cancellationToken).ConfigureAwait(false);
             var signed = Jws.Sign(key, account, request.Url, nonce, request.Payload);
-            var response = await _http.SendAsync(HttpMethod.Post, request.Url, signed, request.Accept, cancellationToken).ConfigureAwait(false);
+            var response = await _http
+                .SendAsync(HttpMethod.Post, request.Url, signed, request.Accept, cancellationToken)
+                .ConfigureAwait(false);
             var error = response.IsSuccess ? null : response.ToException();
             nonce = response.Nonce;
 
@@ -88,13 +109,20 @@ internal sealed class AcmeConnection : IDisposable
                 return response;
             }
 
-            await Task.Delay((request.RepeatWhenBusy && busy++ < MaxBusyRetries ? BusyWait(error) : null) ?? throw error, Time, cancellationToken).ConfigureAwait(false);
+            await Task.Delay(
+                    (request.RepeatWhenBusy && busy++ < MaxBusyRetries ? BusyWait(error) : null) ?? throw error,
+                    Time,
+                    cancellationToken
+                )
+                .ConfigureAwait(false);
         }
     }
 
     /// <summary>The wait that a busy CA asks for, when it is short enough to sit out.</summary>
     public TimeSpan? BusyWait(AcmeException error) =>
-        error.StatusCode is 429 or 503 && error.RetryAt - Time.GetUtcNow() is { } wait && wait <= MaxBusyWait ? (wait > Poller.FirstDelay ? wait : Poller.FirstDelay) : null;
+        error.StatusCode is 429 or 503 && error.RetryAt - Time.GetUtcNow() is { } wait && wait <= MaxBusyWait
+            ? (wait > Poller.FirstDelay ? wait : Poller.FirstDelay)
+            : null;
 
     public void Dispose()
     {

@@ -20,7 +20,9 @@ internal sealed partial class AcmeResponse
 
         // A date is measured against the CA's own clock, in case ours is off.
         var wait = _headers.RetryAfter?.Delta ?? _headers.RetryAfter?.Date - (_headers.Date ?? received);
-        RetryAfter = wait is { } asked ? TimeSpan.FromTicks(Math.Clamp(asked.Ticks, 0, 365 * TimeSpan.TicksPerDay)) : null;
+        RetryAfter = wait is { } asked
+            ? TimeSpan.FromTicks(Math.Clamp(asked.Ticks, 0, 365 * TimeSpan.TicksPerDay))
+            : null;
     }
 
     public Uri Url { get; }
@@ -38,18 +40,21 @@ internal sealed partial class AcmeResponse
 
     public Uri? Location => Header("Location").Select(Resolve).FirstOrDefault();
 
-    public IEnumerable<Uri> Links(string relation) => Header("Link")
-        .SelectMany(header => LinkPattern().Matches(header))
-        .Where(link => link.Groups["rel"].Value.Split(' ').Contains(relation, StringComparer.OrdinalIgnoreCase))
-        .Select(link => Resolve(link.Groups["url"].Value))
-        .OfType<Uri>();
+    public IEnumerable<Uri> Links(string relation) =>
+        Header("Link")
+            .SelectMany(header => LinkPattern().Matches(header))
+            .Where(link => link.Groups["rel"].Value.Split(' ').Contains(relation, StringComparer.OrdinalIgnoreCase))
+            .Select(link => Resolve(link.Groups["url"].Value))
+            .OfType<Uri>();
 
     public T Read<T>(Func<JsonElement, T> read)
     {
         try
         {
             using var document = JsonDocument.Parse(Body.AsMemory(Body is [0xEF, 0xBB, 0xBF, ..] ? 3 : 0));
-            return document.RootElement.ValueKind == JsonValueKind.Object ? read(document.RootElement) : throw new JsonException("it is not a JSON object");
+            return document.RootElement.ValueKind == JsonValueKind.Object
+                ? read(document.RootElement)
+                : throw new JsonException("it is not a JSON object");
         }
         catch (Exception e) when (e is JsonException or InvalidOperationException)
         {
@@ -64,8 +69,10 @@ internal sealed partial class AcmeResponse
     {
         var problem = ReadProblem();
         var terms = problem?.Is("userActionRequired") == true ? Links("terms-of-service").FirstOrDefault() : null;
-        var message = problem is not null ? $"The CA answered: {problem}"
-            : Status is >= 300 and < 400 ? $"{Url} redirects to {Location?.AbsoluteUri}, and redirects are not followed. Use the CA's own URL"
+        var message =
+            problem is not null ? $"The CA answered: {problem}"
+            : Status is >= 300 and < 400
+                ? $"{Url} redirects to {Location?.AbsoluteUri}, and redirects are not followed. Use the CA's own URL"
             : $"{Url} answered with HTTP status {Status}";
         return new(terms is null ? $"{message}." : $"{message}. Its new terms are at {terms.AbsoluteUri}")
         {
@@ -77,7 +84,10 @@ internal sealed partial class AcmeResponse
         };
     }
 
-    [GeneratedRegex("""<(?<url>[^<>]*)>[^<]*?;\s*rel\s*=\s*(?:"(?<rel>[^"]*)"|(?<rel>[^\s;,]+))""", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
+    [GeneratedRegex(
+        """<(?<url>[^<>]*)>[^<]*?;\s*rel\s*=\s*(?:"(?<rel>[^"]*)"|(?<rel>[^\s;,]+))""",
+        RegexOptions.IgnoreCase | RegexOptions.CultureInvariant
+    )]
     private static partial Regex LinkPattern();
 
     private AcmeProblem? ReadProblem()
@@ -93,9 +103,12 @@ internal sealed partial class AcmeResponse
         }
     }
 
-    private IEnumerable<string> Header(string name) => _headers.NonValidated.TryGetValues(name, out var values) ? values : Enumerable.Empty<string>();
+    private IEnumerable<string> Header(string name) =>
+        _headers.NonValidated.TryGetValues(name, out var values) ? values : Enumerable.Empty<string>();
 
     // An absolute URL keeps its exact spelling, which signatures repeat (RFC 8555 section 6.4).
     private Uri? Resolve(string text) =>
-        Uri.TryCreate(text, UriKind.Absolute, out var url) && !url.IsFile ? url : Uri.TryCreate(Url, text, out url) ? new(url.AbsoluteUri) : null;
+        Uri.TryCreate(text, UriKind.Absolute, out var url) && !url.IsFile ? url
+        : Uri.TryCreate(Url, text, out url) ? new(url.AbsoluteUri)
+        : null;
 }

@@ -29,7 +29,8 @@ internal static class DefaultHandler
         {
             X509Certificate2Collection copy = [.. roots];
             handler.SslOptions.RemoteCertificateValidationCallback = (_, certificate, chain, errors) =>
-                errors == SslPolicyErrors.None || (errors == SslPolicyErrors.RemoteCertificateChainErrors && ChainsTo(copy, certificate, chain));
+                errors == SslPolicyErrors.None
+                || (errors == SslPolicyErrors.RemoteCertificateChainErrors && ChainsTo(copy, certificate, chain));
         }
 
         if (IsUnderLocalhost(options.DirectoryUrl.IdnHost))
@@ -42,7 +43,8 @@ internal static class DefaultHandler
 
     public static bool IsLocal(Uri url) => url.IsLoopback || IsUnderLocalhost(url.IdnHost);
 
-    private static bool IsUnderLocalhost(string host) => host.EndsWith(".localhost", StringComparison.OrdinalIgnoreCase);
+    private static bool IsUnderLocalhost(string host) =>
+        host.EndsWith(".localhost", StringComparison.OrdinalIgnoreCase);
 
     private static bool ChainsTo(X509Certificate2Collection roots, X509Certificate? certificate, X509Chain? presented)
     {
@@ -57,13 +59,21 @@ internal static class DefaultHandler
     }
 
     // RFC 6761 section 6.3: these names are loopback, but not every resolver knows it.
-    private static async ValueTask<Stream> ConnectAsync(SocketsHttpConnectionContext context, CancellationToken cancellationToken)
+    private static async ValueTask<Stream> ConnectAsync(
+        SocketsHttpConnectionContext context,
+        CancellationToken cancellationToken
+    )
     {
         var target = context.DnsEndPoint;
         var socket = new Socket(SocketType.Stream, ProtocolType.Tcp) { NoDelay = true };
         try
         {
-            await socket.ConnectAsync(IsUnderLocalhost(target.Host) ? new DnsEndPoint("localhost", target.Port) : target, cancellationToken).ConfigureAwait(false);
+            await socket
+                .ConnectAsync(
+                    IsUnderLocalhost(target.Host) ? new DnsEndPoint("localhost", target.Port) : target,
+                    cancellationToken
+                )
+                .ConfigureAwait(false);
             return new NetworkStream(socket, ownsSocket: true);
         }
         catch

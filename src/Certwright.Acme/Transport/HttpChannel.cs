@@ -20,12 +20,21 @@ internal sealed class HttpChannel : IDisposable
 
         // RFC 8555 section 6.1 asks for the names and versions of the client and of its HTTP library.
         var host = string.Concat((options.PackageAgent ?? "").Select(c => c is >= ' ' and <= '~' ? c : '_'));
-        _userAgent = $"{host} Certwright/{typeof(HttpChannel).Assembly.GetName().Version?.ToString(3)} .NET/{Environment.Version}".Trim();
+        _userAgent =
+            $"{host} Certwright/{typeof(HttpChannel).Assembly.GetName().Version?.ToString(3)} .NET/{Environment.Version}".Trim();
     }
 
-    public static bool IsSecure(Uri url) => url.IsAbsoluteUri && (url.Scheme == Uri.UriSchemeHttps || (url.Scheme == Uri.UriSchemeHttp && DefaultHandler.IsLocal(url)));
+    public static bool IsSecure(Uri url) =>
+        url.IsAbsoluteUri
+        && (url.Scheme == Uri.UriSchemeHttps || (url.Scheme == Uri.UriSchemeHttp && DefaultHandler.IsLocal(url)));
 
-    public async Task<AcmeResponse> SendAsync(HttpMethod method, Uri url, JsonObject? body, string? accept, CancellationToken cancellationToken)
+    public async Task<AcmeResponse> SendAsync(
+        HttpMethod method,
+        Uri url,
+        JsonObject? body,
+        string? accept,
+        CancellationToken cancellationToken
+    )
     {
         // A CA that is reached over TLS has no business sending us to a plain port, even on this machine.
         if (!IsSecure(url) || (url.Scheme == Uri.UriSchemeHttp && _options.DirectoryUrl.Scheme != Uri.UriSchemeHttp))
@@ -43,7 +52,10 @@ internal sealed class HttpChannel : IDisposable
 
         if (body is not null)
         {
-            request.Content = new ByteArrayContent(Encoding.UTF8.GetBytes(body.ToJsonString())) { Headers = { ContentType = new MediaTypeHeaderValue("application/jose+json") } };
+            request.Content = new ByteArrayContent(Encoding.UTF8.GetBytes(body.ToJsonString()))
+            {
+                Headers = { ContentType = new MediaTypeHeaderValue("application/jose+json") },
+            };
         }
 
         using var timeout = new CancellationTokenSource(_options.RequestTimeout, _options.TimeProvider);
@@ -52,7 +64,12 @@ internal sealed class HttpChannel : IDisposable
         {
             using var response = await _http.SendAsync(request, either.Token).ConfigureAwait(false);
             await response.Content.LoadIntoBufferAsync(MaxReplyBytes, either.Token).ConfigureAwait(false);
-            return new(url, response, await response.Content.ReadAsByteArrayAsync(either.Token).ConfigureAwait(false), _options.TimeProvider.GetUtcNow());
+            return new(
+                url,
+                response,
+                await response.Content.ReadAsByteArrayAsync(either.Token).ConfigureAwait(false),
+                _options.TimeProvider.GetUtcNow()
+            );
         }
         catch (Exception e) when (e is OperationCanceledException or HttpRequestException or IOException)
         {
@@ -63,12 +80,27 @@ internal sealed class HttpChannel : IDisposable
 
     public void Dispose() => _http.Dispose();
 
-    private AcmeException Describe(Uri url, Exception e, bool timedOut) => (e as HttpRequestException)?.HttpRequestError switch
-    {
-        _ when timedOut => new($"{url} did not answer within {_options.RequestTimeout.TotalSeconds:0.###} s.", e) { IsTransient = true },
-        HttpRequestError.ConfigurationLimitExceeded => new($"The reply from {url} is larger than the limit of 1 MB.", e),
-        HttpRequestError.SecureConnectionError =>
-            new($"No trusted TLS connection to {url} could be made: {e.GetBaseException().Message.TrimEnd('.')}. For a private CA, check the host name and add its root to the trusted roots (caBundle).", e) { IsTransient = true },
-        _ => new($"{url} could not be reached: {e.GetBaseException().Message.TrimEnd('.')}.", e) { IsTransient = true },
-    };
+    private AcmeException Describe(Uri url, Exception e, bool timedOut) =>
+        (e as HttpRequestException)?.HttpRequestError switch
+        {
+            _ when timedOut => new($"{url} did not answer within {_options.RequestTimeout.TotalSeconds:0.###} s.", e)
+            {
+                IsTransient = true,
+            },
+            HttpRequestError.ConfigurationLimitExceeded => new(
+                $"The reply from {url} is larger than the limit of 1 MB.",
+                e
+            ),
+            HttpRequestError.SecureConnectionError => new(
+                $"No trusted TLS connection to {url} could be made: {e.GetBaseException().Message.TrimEnd('.')}. For a private CA, check the host name and add its root to the trusted roots (caBundle).",
+                e
+            )
+            {
+                IsTransient = true,
+            },
+            _ => new($"{url} could not be reached: {e.GetBaseException().Message.TrimEnd('.')}.", e)
+            {
+                IsTransient = true,
+            },
+        };
 }

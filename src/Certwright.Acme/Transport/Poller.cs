@@ -10,7 +10,13 @@ internal sealed class Poller(AcmeAccount account, TimeProvider time)
     private static readonly TimeSpan MaxRetryAfter = TimeSpan.FromMinutes(1);
 
     /// <summary>Gives the first result of <paramref name="readIfSettled"/> that is not null. The last look is at the deadline.</summary>
-    public async Task<T> WaitAsync<T>(Uri url, Func<AcmeResponse, T?> readIfSettled, TimeSpan? retryAfter, TimeSpan timeout, CancellationToken cancellationToken)
+    public async Task<T> WaitAsync<T>(
+        Uri url,
+        Func<AcmeResponse, T?> readIfSettled,
+        TimeSpan? retryAfter,
+        TimeSpan timeout,
+        CancellationToken cancellationToken
+    )
         where T : class
     {
         timeout = timeout == Timeout.InfiniteTimeSpan ? TimeSpan.MaxValue : timeout;
@@ -43,7 +49,10 @@ internal sealed class Poller(AcmeAccount account, TimeProvider time)
 
             if (wait >= left)
             {
-                throw new AcmeTimeoutException($"The CA had not finished with {url} after {timeout.TotalSeconds:0.###} s. {fault?.Message}".TrimEnd(), fault);
+                throw new AcmeTimeoutException(
+                    $"The CA had not finished with {url} after {timeout.TotalSeconds:0.###} s. {fault?.Message}".TrimEnd(),
+                    fault
+                );
             }
         }
     }

@@ -27,40 +27,42 @@ internal sealed partial class AdminApi(CertwrightEngine engine, IGate gate, Cert
         return api;
     }
 
-    public RequestDelegate Guard(Route route) => async context =>
-    {
-        Admission? admitted = null;
-        Reply reply;
-        try
+    public RequestDelegate Guard(Route route) =>
+        async context =>
         {
-            admitted = await gate.AdmitAsync(context).ConfigureAwait(false);
-            requests.Take(admitted.Name);
-            reply = admitted.Caller.IsOperator || !route.OperatorOnly
-                ? await route.Handle(new(context, admitted, engine.Parts)).ConfigureAwait(false)
-                : throw Refusal.Forbidden("Only an operator may do this.");
-            if (route.Method != HttpMethods.Get)
+            Admission? admitted = null;
+            Reply reply;
+            try
             {
-                var path = reply.Location ?? context.Request.Path.ToUriComponent();
-                LogDone(admitted.Name, route.Name, path);
+                admitted = await gate.AdmitAsync(context).ConfigureAwait(false);
+                requests.Take(admitted.Name);
+                reply =
+                    admitted.Caller.IsOperator || !route.OperatorOnly
+                        ? await route.Handle(new(context, admitted, engine.Parts)).ConfigureAwait(false)
+                        : throw Refusal.Forbidden("Only an operator may do this.");
+                if (route.Method != HttpMethods.Get)
+                {
+                    var path = reply.Location ?? context.Request.Path.ToUriComponent();
+                    LogDone(admitted.Name, route.Name, path);
+                }
             }
-        }
-        catch (Exception e) when (!context.RequestAborted.IsCancellationRequested)
-        {
-            reply = Explain(e, admitted?.Caller, route).ToReply();
-        }
-        catch (Exception)
-        {
-            // The change may have been made all the same.
-            if (admitted is not null && route.Method != HttpMethods.Get)
+            catch (Exception e) when (!context.RequestAborted.IsCancellationRequested)
             {
-                LogLeft(admitted.Name, route.Name, context.Request.Path);
+                reply = Explain(e, admitted?.Caller, route).ToReply();
+            }
+            catch (Exception)
+            {
+                // The change may have been made all the same.
+                if (admitted is not null && route.Method != HttpMethods.Get)
+                {
+                    LogLeft(admitted.Name, route.Name, context.Request.Path);
+                }
+
+                return;
             }
 
-            return;
-        }
-
-        await reply.WriteAsync(context).ConfigureAwait(false);
-    };
+            await reply.WriteAsync(context).ConfigureAwait(false);
+        };
 
     // The engine's own words name files and services, so nobody but an operator gets them.
     private Refusal Explain(Exception e, AdminCaller? caller, Route route)
@@ -72,13 +74,21 @@ internal sealed partial class AdminApi(CertwrightEngine engine, IGate gate, Cert
             case NameTakenException taken:
                 return Refusal.NameTaken(taken.Name);
             case QuotaExceededException quota:
-                return new(409, "quota", quota.Message) { Remedy = caller?.IsOperator == true ? quota.Remedy : "Remove a site, or ask the operator for more." };
+                return new(409, "quota", quota.Message)
+                {
+                    Remedy = caller?.IsOperator == true ? quota.Remedy : "Remove a site, or ask the operator for more.",
+                };
             case ConfigException config when caller?.IsOperator == true && route.Method != HttpMethods.Get:
-                return Refusal.Invalid(engine.Parts.References.Scrub(string.Join('\n', config.Problems.Select(p => $"{p.Location.Path.Split('.')[^1]}: {p.Message}"))));
+                return Refusal.Invalid(
+                    engine.Parts.References.Scrub(
+                        string.Join('\n', config.Problems.Select(p => $"{p.Location.Path.Split('.')[^1]}: {p.Message}"))
+                    )
+                );
             default:
                 var error = Failure.Of(e, engine.Parts.References).Error;
                 LogFailed(route.Name, error.Message);
-                return e is not (CertwrightException or Acme.AcmeException) ? new(500, "internal", "The request failed. The server's log says why.")
+                return e is not (CertwrightException or Acme.AcmeException)
+                        ? new(500, "internal", "The request failed. The server's log says why.")
                     : caller?.IsOperator == true ? new(503, "unavailable", error.Message) { Remedy = error.Remedy }
                     : new(503, "unavailable", Disclosure.OurFault) { Remedy = Disclosure.AskOperator };
         }
@@ -87,7 +97,10 @@ internal sealed partial class AdminApi(CertwrightEngine engine, IGate gate, Cert
     [LoggerMessage(Level = LogLevel.Information, Message = "{Caller} called {Operation} at {Path}")]
     private partial void LogDone(string caller, string operation, string path);
 
-    [LoggerMessage(Level = LogLevel.Information, Message = "{Caller} called {Operation} at {Path}, and left before the answer")]
+    [LoggerMessage(
+        Level = LogLevel.Information,
+        Message = "{Caller} called {Operation} at {Path}, and left before the answer"
+    )]
     private partial void LogLeft(string caller, string operation, PathString path);
 
     [LoggerMessage(Level = LogLevel.Warning, Message = "{Operation} failed: {Cause}")]

@@ -17,7 +17,8 @@ public sealed record AdminCaller
 
     /// <summary>A caller who sees and changes only that tenant's sites.</summary>
     /// <exception cref="ArgumentException">The id is null, empty, over 128 characters, or holds a control character, <c>${</c> or a space at either end.</exception>
-    public static AdminCaller ForTenant(string tenant) => TenantIds.IsValid(tenant) ? new(tenant) : throw new ArgumentException(TenantIds.Rule, nameof(tenant));
+    public static AdminCaller ForTenant(string tenant) =>
+        TenantIds.IsValid(tenant) ? new(tenant) : throw new ArgumentException(TenantIds.Rule, nameof(tenant));
 
     internal bool Sees(string? owner) => IsOperator || owner == Tenant;
 }

@@ -17,12 +17,18 @@ public static class CertwrightAdminExtensions
     /// <param name="policy">The name of the host's authorization policy, which every request to the API must pass.</param>
     /// <param name="configure">Changes the options.</param>
     /// <exception cref="InvalidOperationException"><c>AddCertwright()</c> was not called.</exception>
-    public static IEndpointConventionBuilder MapCertwrightAdmin(this IEndpointRouteBuilder endpoints, string policy, Action<CertwrightAdminOptions>? configure = null)
+    public static IEndpointConventionBuilder MapCertwrightAdmin(
+        this IEndpointRouteBuilder endpoints,
+        string policy,
+        Action<CertwrightAdminOptions>? configure = null
+    )
     {
         ArgumentNullException.ThrowIfNull(endpoints);
         ArgumentException.ThrowIfNullOrWhiteSpace(policy);
         var engine = endpoints.ServiceProvider.GetService<CertwrightEngine>()
-            ?? throw new InvalidOperationException("Call builder.Services.AddCertwright() before MapCertwrightAdmin().");
+            ?? throw new InvalidOperationException(
+                "Call builder.Services.AddCertwright() before MapCertwrightAdmin()."
+            );
         var options = new CertwrightAdminOptions();
         configure?.Invoke(options);
 

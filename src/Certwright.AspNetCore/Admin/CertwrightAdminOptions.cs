@@ -12,7 +12,10 @@ public sealed class CertwrightAdminOptions
     public string TenantClaim
     {
         get;
-        set => field = string.IsNullOrWhiteSpace(value) ? throw new ArgumentException("TenantClaim must name a claim.", nameof(value)) : value;
+        set =>
+            field = string.IsNullOrWhiteSpace(value)
+                ? throw new ArgumentException("TenantClaim must name a claim.", nameof(value))
+                : value;
     } = "certwright_tenant";
 
     /// <summary>
@@ -25,6 +28,14 @@ public sealed class CertwrightAdminOptions
     public int RequestsPerMinute
     {
         get;
-        set => field = value >= 1 ? value : throw new ArgumentOutOfRangeException(nameof(value), value, "RequestsPerMinute must be at least 1.");
+        set =>
+            field =
+                value >= 1
+                    ? value
+                    : throw new ArgumentOutOfRangeException(
+                        nameof(value),
+                        value,
+                        "RequestsPerMinute must be at least 1."
+                    );
     } = 600;
 }

@@ -12,7 +12,10 @@ public static class CertwrightHealthChecksExtensions
     /// </summary>
     /// <param name="builder">The host's health checks.</param>
     /// <param name="tags">Tags to filter checks by. The default is none.</param>
-    public static IHealthChecksBuilder AddCertwright(this IHealthChecksBuilder builder, IEnumerable<string>? tags = null)
+    public static IHealthChecksBuilder AddCertwright(
+        this IHealthChecksBuilder builder,
+        IEnumerable<string>? tags = null
+    )
     {
         builder.Services.AddCertwright().TryAddSingleton<RenewalHealth>();
         builder.Services.AddHostedService(provider => provider.GetRequiredService<RenewalHealth>());

@@ -35,7 +35,10 @@ internal sealed class RenewalHealth(CertwrightEngine engine) : IHealthCheck, IHo
         return Task.CompletedTask;
     }
 
-    public Task<HealthCheckResult> CheckHealthAsync(HealthCheckContext context, CancellationToken cancellationToken = default)
+    public Task<HealthCheckResult> CheckHealthAsync(
+        HealthCheckContext context,
+        CancellationToken cancellationToken = default
+    )
     {
         lock (gate)
         {
@@ -63,14 +66,32 @@ internal sealed class RenewalHealth(CertwrightEngine engine) : IHealthCheck, IHo
         {
             var vault = await parts.Vaults.DefaultAsync(deadline.Token).ConfigureAwait(false);
             await vault.GetAccountAsync(new("local", "health-check"), deadline.Token).ConfigureAwait(false);
-            var names = await parts.Sites.HasIndexAsync(deadline.Token).ConfigureAwait(false) ? null : suspects.Keys.ToList();
-            return Judge(await parts.Sites.FindAsync(new() { Failing = true, Names = names, Limit = Sample }, deadline.Token).ToListAsync(deadline.Token).ConfigureAwait(false));
+            var names = await parts.Sites.HasIndexAsync(deadline.Token).ConfigureAwait(false)
+                ? null
+                : suspects.Keys.ToList();
+            return Judge(
+                await parts
+                    .Sites.FindAsync(
+                        new()
+                        {
+                            Failing = true,
+                            Names = names,
+                            Limit = Sample,
+                        },
+                        deadline.Token
+                    )
+                    .ToListAsync(deadline.Token)
+                    .ConfigureAwait(false)
+            );
         }
         catch (Exception e) when (e is CertwrightException or OperationCanceledException)
         {
             // Renewal cannot run without them, so its silence is no stall.
             expectedSince = null;
-            var cause = e is CertwrightException ? Failure.Of(e, parts.References).Error.Message : "The manager or the store did not answer in time.";
+            var cause =
+                e is CertwrightException
+                    ? Failure.Of(e, parts.References).Error.Message
+                    : "The manager or the store did not answer in time.";
             return HealthCheckResult.Degraded($"Only certificates in memory are served. {cause}");
         }
     }
@@ -79,13 +100,30 @@ internal sealed class RenewalHealth(CertwrightEngine engine) : IHealthCheck, IHo
     {
         var now = parts.Time.GetUtcNow();
         var expired = failing.Count(site => site.Schedule?.ExpiresAt <= now);
-        var data = new Dictionary<string, object> { ["failing"] = failing.Count, ["expired"] = expired, ["queued"] = parts.Queue.Waiting };
+        var data = new Dictionary<string, object>
+        {
+            ["failing"] = failing.Count,
+            ["expired"] = expired,
+            ["queued"] = parts.Queue.Waiting,
+        };
         expectedSince ??= now;
 
         // With a full queue, the service rightly takes no more sites.
-        var stalled = !parts.Options.ReadOnly && parts.Queue.Waiting == 0 && now - expectedSince > Stall && !(now - parts.Renewals.LastRound <= Stall);
-        return stalled ? HealthCheckResult.Unhealthy($"Due sites have not been read for {Stall.TotalMinutes} minutes. The log says why.", data: data)
-            : failing.Count > 0 ? HealthCheckResult.Degraded($"Sites whose last order failed: {failing.Count}{(failing.Count == Sample ? " or more" : "")}, of which expired: {expired}. Run `certwright list`.", data: data)
+        var stalled =
+            !parts.Options.ReadOnly
+            && parts.Queue.Waiting == 0
+            && now - expectedSince > Stall
+            && !(now - parts.Renewals.LastRound <= Stall);
+        return stalled
+                ? HealthCheckResult.Unhealthy(
+                    $"Due sites have not been read for {Stall.TotalMinutes} minutes. The log says why.",
+                    data: data
+                )
+            : failing.Count > 0
+                ? HealthCheckResult.Degraded(
+                    $"Sites whose last order failed: {failing.Count}{(failing.Count == Sample ? " or more" : "")}, of which expired: {expired}. Run `certwright list`.",
+                    data: data
+                )
             : HealthCheckResult.Healthy("No site is failing.", data);
     }
 }

@@ -6,13 +6,14 @@ namespace Certwright.AspNetCore.Http;
 /// <summary>Puts our middleware ahead of all the host's.</summary>
 internal sealed class FrontOfPipeline(Listeners listeners) : IStartupFilter
 {
-    public Action<IApplicationBuilder> Configure(Action<IApplicationBuilder> next) => app =>
-    {
-        if (listeners.InUse)
+    public Action<IApplicationBuilder> Configure(Action<IApplicationBuilder> next) =>
+        app =>
         {
-            app.UseMiddleware<HttpChallengeMiddleware>().UseMiddleware<SiteMiddleware>();
-        }
+            if (listeners.InUse)
+            {
+                app.UseMiddleware<HttpChallengeMiddleware>().UseMiddleware<SiteMiddleware>();
+            }
 
-        next(app);
-    };
+            next(app);
+        };
 }

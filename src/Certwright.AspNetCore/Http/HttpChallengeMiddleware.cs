@@ -8,17 +8,26 @@ internal sealed class HttpChallengeMiddleware(RequestDelegate next, CertwrightEn
 {
     private const string Prefix = "/.well-known/acme-challenge/";
 
-    private static readonly SearchValues<char> Base64Url = SearchValues.Create("ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789-_");
+    private static readonly SearchValues<char> Base64Url = SearchValues.Create(
+        "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789-_"
+    );
 
     public Task InvokeAsync(HttpContext context) =>
-        context.Request.Path.Value is { } path && path.StartsWith(Prefix, StringComparison.Ordinal) && !path.AsSpan(Prefix.Length).ContainsAnyExcept(Base64Url)
+        context.Request.Path.Value is { } path
+        && path.StartsWith(Prefix, StringComparison.Ordinal)
+        && !path.AsSpan(Prefix.Length).ContainsAnyExcept(Base64Url)
         && (HttpMethods.IsGet(context.Request.Method) || HttpMethods.IsHead(context.Request.Method))
             ? AnswerAsync(context, path[Prefix.Length..])
             : next(context);
 
     private async Task AnswerAsync(HttpContext context, string token)
     {
-        if (await engine.Parts.Board.FindAsync(new(ChallengeTypes.Http01, token), context.RequestAborted).ConfigureAwait(false) is not [var proof, ..])
+        if (
+            await engine
+                .Parts.Board.FindAsync(new(ChallengeTypes.Http01, token), context.RequestAborted)
+                .ConfigureAwait(false)
+            is not [var proof, ..]
+        )
         {
             await next(context).ConfigureAwait(false);
             return;

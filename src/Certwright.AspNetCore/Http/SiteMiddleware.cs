@@ -9,16 +9,23 @@ namespace Certwright.AspNetCore.Http;
 /// Finds each request's site by its Host, and redirects HTTP to HTTPS. The SNI will not do: a connection outlives changes to
 /// its site, and HTTP/2 reuses one for every name that its certificate covers (RFC 9113, section 9.1.1).
 /// </summary>
-internal sealed class SiteMiddleware(RequestDelegate next, CertwrightEngine engine, CertificateSelector selector, IOptions<ServingOptions> options)
+internal sealed class SiteMiddleware(
+    RequestDelegate next,
+    CertwrightEngine engine,
+    CertificateSelector selector,
+    IOptions<ServingOptions> options
+)
 {
     private readonly bool redirects = options.Value.RedirectToHttps;
 
-    public Task InvokeAsync(HttpContext context) => context.Features.Get<Arrival>() is { } arrival ? ServeAsync(context, arrival) : next(context);
+    public Task InvokeAsync(HttpContext context) =>
+        context.Features.Get<Arrival>() is { } arrival ? ServeAsync(context, arrival) : next(context);
 
     // Request.Host would turn A-labels into Unicode, and throws on one that is not valid.
     private static HostString HostOf(HttpRequest request) => new(request.Headers.Host.ToString());
 
-    private static bool IsSameName(string host, string? servername) => host.AsSpan().TrimEnd('.').Equals(servername.AsSpan().TrimEnd('.'), StringComparison.OrdinalIgnoreCase);
+    private static bool IsSameName(string host, string? servername) =>
+        host.AsSpan().TrimEnd('.').Equals(servername.AsSpan().TrimEnd('.'), StringComparison.OrdinalIgnoreCase);
 
     private async Task ServeAsync(HttpContext context, Arrival arrival)
     {
@@ -53,7 +60,9 @@ internal sealed class SiteMiddleware(RequestDelegate next, CertwrightEngine engi
     {
         if (answer?.Site is null || !DomainName.TryParse(host.Host, out var name, out _))
         {
-            context.Response.StatusCode = answer is { IsUnknown: true } ? StatusCodes.Status404NotFound : StatusCodes.Status503ServiceUnavailable;
+            context.Response.StatusCode = answer is { IsUnknown: true }
+                ? StatusCodes.Status404NotFound
+                : StatusCodes.Status503ServiceUnavailable;
             return;
         }
 
@@ -61,6 +70,10 @@ internal sealed class SiteMiddleware(RequestDelegate next, CertwrightEngine engi
         var port = host.Port is null or 80 ? 443 : engine.Parts.HttpsEndpoint.Port;
         var address = name.Value.Contains(':', StringComparison.Ordinal) ? $"[{name}]" : name.Value;
         var target = port == 443 ? new HostString(address) : new HostString(address, port);
-        context.Response.Redirect(UriHelper.BuildAbsolute("https", target, default, context.Request.Path, context.Request.QueryString), permanent: true, preserveMethod: true);
+        context.Response.Redirect(
+            UriHelper.BuildAbsolute("https", target, default, context.Request.Path, context.Request.QueryString),
+            permanent: true,
+            preserveMethod: true
+        );
     }
 }

@@ -9,10 +9,19 @@ namespace Certwright.AspNetCore.Tls;
 internal sealed class AlpnResponder(EngineParts engine)
 {
     /// <summary>False, with nothing read, when no node has posted a proof for the name.</summary>
-    public async Task<bool> TryAnswerAsync(ConnectionContext connection, ClientHello hello, CancellationToken cancellationToken)
+    public async Task<bool> TryAnswerAsync(
+        ConnectionContext connection,
+        ClientHello hello,
+        CancellationToken cancellationToken
+    )
     {
-        if (AlpnCertificate.NameOf(hello.Servername) is not { } name
-            || await engine.Board.FindAsync(new(ChallengeTypes.TlsAlpn01, name.Value), cancellationToken).ConfigureAwait(false) is not [.., var proof])
+        if (
+            AlpnCertificate.NameOf(hello.Servername) is not { } name
+            || await engine
+                .Board.FindAsync(new(ChallengeTypes.TlsAlpn01, name.Value), cancellationToken)
+                .ConfigureAwait(false)
+                is not [.., var proof]
+        )
         {
             return false;
         }
@@ -42,14 +51,22 @@ internal sealed class AlpnResponder(EngineParts engine)
 
         public override long Length => throw new NotSupportedException();
 
-        public override long Position { get => throw new NotSupportedException(); set => throw new NotSupportedException(); }
+        public override long Position
+        {
+            get => throw new NotSupportedException();
+            set => throw new NotSupportedException();
+        }
 
-        public override ValueTask<int> ReadAsync(Memory<byte> buffer, CancellationToken cancellationToken = default) => input.ReadAsync(buffer, cancellationToken);
+        public override ValueTask<int> ReadAsync(Memory<byte> buffer, CancellationToken cancellationToken = default) =>
+            input.ReadAsync(buffer, cancellationToken);
 
-        public override async ValueTask WriteAsync(ReadOnlyMemory<byte> buffer, CancellationToken cancellationToken = default) =>
-            await transport.Output.WriteAsync(buffer, cancellationToken).ConfigureAwait(false);
+        public override async ValueTask WriteAsync(
+            ReadOnlyMemory<byte> buffer,
+            CancellationToken cancellationToken = default
+        ) => await transport.Output.WriteAsync(buffer, cancellationToken).ConfigureAwait(false);
 
-        public override Task WriteAsync(byte[] buffer, int offset, int count, CancellationToken cancellationToken) => WriteAsync(buffer.AsMemory(offset, count), cancellationToken).AsTask();
+        public override Task WriteAsync(byte[] buffer, int offset, int count, CancellationToken cancellationToken) =>
+            WriteAsync(buffer.AsMemory(offset, count), cancellationToken).AsTask();
 
         public override Task FlushAsync(CancellationToken cancellationToken) => Task.CompletedTask;
 

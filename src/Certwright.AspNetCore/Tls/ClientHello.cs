@@ -27,7 +27,10 @@ internal readonly record struct ClientHello(string? Servername, bool IsChallenge
         {
             var read = await input.ReadAsync(cancellationToken).ConfigureAwait(false);
             var status = Parse(read.Buffer, out var hello);
-            input.AdvanceTo(read.Buffer.Start, status == OperationStatus.NeedMoreData ? read.Buffer.End : read.Buffer.Start);
+            input.AdvanceTo(
+                read.Buffer.Start,
+                status == OperationStatus.NeedMoreData ? read.Buffer.End : read.Buffer.Start
+            );
             if (status != OperationStatus.NeedMoreData || read.IsCompleted || read.IsCanceled)
             {
                 return status == OperationStatus.Done ? hello : null;
@@ -49,7 +52,9 @@ internal readonly record struct ClientHello(string? Servername, bool IsChallenge
             {
                 if (!reader.TryCopyTo(header))
                 {
-                    return reader.TryPeek(out var type) && type != HandshakeRecord ? OperationStatus.InvalidData : OperationStatus.NeedMoreData;
+                    return reader.TryPeek(out var type) && type != HandshakeRecord
+                        ? OperationStatus.InvalidData
+                        : OperationStatus.NeedMoreData;
                 }
 
                 reader.Advance(header.Length);
@@ -75,7 +80,9 @@ internal readonly record struct ClientHello(string? Servername, bool IsChallenge
 
                 if (filled >= length)
                 {
-                    return TryRead(message.AsSpan(4..length), out hello) ? OperationStatus.Done : OperationStatus.InvalidData;
+                    return TryRead(message.AsSpan(4..length), out hello)
+                        ? OperationStatus.Done
+                        : OperationStatus.InvalidData;
                 }
             }
 
@@ -92,8 +99,13 @@ internal readonly record struct ClientHello(string? Servername, bool IsChallenge
     {
         hello = default;
         ReadOnlySpan<byte> extensions = default;
-        if (!Take(ref body, 34, out _) || !Vector(ref body, 1, out _) || !Vector(ref body, 2, out _) || !Vector(ref body, 1, out _)
-            || (!body.IsEmpty && !Vector(ref body, 2, out extensions)))
+        if (
+            !Take(ref body, 34, out _)
+            || !Vector(ref body, 1, out _)
+            || !Vector(ref body, 2, out _)
+            || !Vector(ref body, 1, out _)
+            || (!body.IsEmpty && !Vector(ref body, 2, out extensions))
+        )
         {
             return false;
         }
@@ -112,8 +124,15 @@ internal readonly record struct ClientHello(string? Servername, bool IsChallenge
             else if (Number(type) == ServerNameExtension)
             {
                 // One name only (RFC 6066, section 3), or whoever reads the hello after us might pick another.
-                if (hello.Servername is not null || !Vector(ref data, 2, out var names) || !Take(ref names, 1, out var kind) || kind[0] != 0
-                    || !Vector(ref names, 2, out var name) || !names.IsEmpty || name.Length is 0 or > 255)
+                if (
+                    hello.Servername is not null
+                    || !Vector(ref data, 2, out var names)
+                    || !Take(ref names, 1, out var kind)
+                    || kind[0] != 0
+                    || !Vector(ref names, 2, out var name)
+                    || !names.IsEmpty
+                    || name.Length is 0 or > 255
+                )
                 {
                     return false;
                 }

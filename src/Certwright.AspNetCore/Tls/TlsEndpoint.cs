@@ -34,7 +34,11 @@ internal sealed class TlsEndpoint(CertificateSelector selector, AlpnResponder re
         });
     }
 
-    private static void Authenticate(ConnectionContext connection, SslServerAuthenticationOptions options, Action<ConnectionContext, SslServerAuthenticationOptions>? hosts)
+    private static void Authenticate(
+        ConnectionContext connection,
+        SslServerAuthenticationOptions options,
+        Action<ConnectionContext, SslServerAuthenticationOptions>? hosts
+    )
     {
         var arrival = connection.Features.Get<Arrival>()!;
         var certificate = arrival.Certificate!;
@@ -71,11 +75,16 @@ internal sealed class TlsEndpoint(CertificateSelector selector, AlpnResponder re
     /// <summary>False when the connection has been dealt with here.</summary>
     private async ValueTask<bool> AdmitAsync(ConnectionContext connection)
     {
-        var shutdown = connection.Features.Get<IConnectionLifetimeNotificationFeature>()?.ConnectionClosedRequested ?? default;
+        var shutdown = connection.Features.Get<IConnectionLifetimeNotificationFeature>()?.ConnectionClosedRequested
+            ?? default;
         using var gone = CancellationTokenSource.CreateLinkedTokenSource(shutdown);
         gone.CancelAfter(timeout);
-        if (await ClientHello.PeekAsync(connection.Transport.Input, gone.Token).ConfigureAwait(false) is not { } hello
-            || (hello.IsChallenge && await responder.TryAnswerAsync(connection, hello, gone.Token).ConfigureAwait(false)))
+        if (
+            await ClientHello.PeekAsync(connection.Transport.Input, gone.Token).ConfigureAwait(false) is not { } hello
+            || (
+                hello.IsChallenge && await responder.TryAnswerAsync(connection, hello, gone.Token).ConfigureAwait(false)
+            )
+        )
         {
             return false;
         }
@@ -90,8 +99,12 @@ internal sealed class TlsEndpoint(CertificateSelector selector, AlpnResponder re
         }
 
         // A challenge without a proof must not start an order: that order's own challenge would wait for it.
-        var selecting = hello.IsChallenge ? default : selector.SelectAsync(hello.Servername, (connection.LocalEndPoint as IPEndPoint)?.Address, gone.Token);
-        using var left = selecting.IsCompleted ? default : connection.ConnectionClosed.UnsafeRegister(source => ((CancellationTokenSource)source!).Cancel(), gone);
+        var selecting = hello.IsChallenge
+            ? default
+            : selector.SelectAsync(hello.Servername, (connection.LocalEndPoint as IPEndPoint)?.Address, gone.Token);
+        using var left = selecting.IsCompleted
+            ? default
+            : connection.ConnectionClosed.UnsafeRegister(source => ((CancellationTokenSource)source!).Cancel(), gone);
         if (await selecting.ConfigureAwait(false) is not { } certificate)
         {
             await connection.Transport.Output.WriteAsync(Refusal, shutdown).ConfigureAwait(false);

@@ -11,15 +11,19 @@ internal abstract class AccountCommand : CliCommand
 
     protected AccountFlags Which { get; }
 
-    public static Command Create() => new("account", "Make, look at and change ACME accounts.")
-    {
-        new CreateCommand(),
-        new LookCommand("show", "Show the account as the CA has it."),
-        new LookCommand("check", "Tell whether a key's account is valid, deactivated or unknown. It never creates one."),
-        new UpdateCommand(),
-        new RekeyCommand(),
-        new DeactivateCommand(),
-    };
+    public static Command Create() =>
+        new("account", "Make, look at and change ACME accounts.")
+        {
+            new CreateCommand(),
+            new LookCommand("show", "Show the account as the CA has it."),
+            new LookCommand(
+                "check",
+                "Tell whether a key's account is valid, deactivated or unknown. It never creates one."
+            ),
+            new UpdateCommand(),
+            new RekeyCommand(),
+            new DeactivateCommand(),
+        };
 
     protected static Option<string[]> ContactsFlag(string description) =>
         new("--contact", "--contacts", "--email", "--subscriber-email") { HelpName = "A,B", Description = description };
@@ -47,29 +51,45 @@ internal abstract class AccountCommand : CliCommand
                 ["keyType"] = type,
                 ["thumbprint"] = report.Key?.Thumbprint,
             },
-            Formats.Table([
-                ["status", report.Status.Word()],
-                ["url", report.Url?.AbsoluteUri],
-                ["contacts", report.Contacts.Count == 0 ? null : string.Join(", ", report.Contacts)],
-                ["key", type],
-                ["thumbprint", report.Key?.Thumbprint],
-            ]).Prepend(headline).OfType<string>());
+            Formats
+                .Table([
+                    ["status", report.Status.Word()],
+                    ["url", report.Url?.AbsoluteUri],
+                    ["contacts", report.Contacts.Count == 0 ? null : string.Join(", ", report.Contacts)],
+                    ["key", type],
+                    ["thumbprint", report.Key?.Thumbprint],
+                ])
+                .Prepend(headline)
+                .OfType<string>()
+        );
         return ExitCode.Done;
     }
 }
 
 internal sealed class LookCommand(string name, string description)
-    : AccountCommand(name, description, $"account {name}", $"account {name} --key account.pem --directory-url letsencrypt --json")
+    : AccountCommand(
+        name,
+        description,
+        $"account {name}",
+        $"account {name} --key account.pem --directory-url letsencrypt --json"
+    )
 {
     public override async Task<int> RunAsync(Session session, CancellationToken cancellationToken)
     {
-        var report = await (await Which.OpenAsync(session, creating: false, cancellationToken)).CheckAsync(cancellationToken);
-        return Show(session, report, report switch
-        {
-            { Key: null } => "There is no account yet. `certwright account create` makes one, and so does the first order.",
-            { Status: AcmeStatus.Unknown } => "The CA has no account for this key.",
-            _ => null,
-        });
+        var report = await (await Which.OpenAsync(session, creating: false, cancellationToken)).CheckAsync(
+            cancellationToken
+        );
+        return Show(
+            session,
+            report,
+            report switch
+            {
+                { Key: null } =>
+                    "There is no account yet. `certwright account create` makes one, and so does the first order.",
+                { Status: AcmeStatus.Unknown } => "The CA has no account for this key.",
+                _ => null,
+            }
+        );
     }
 }
 
@@ -79,7 +99,12 @@ internal sealed class UpdateCommand : AccountCommand
     private readonly Option<bool> clear = Flags.Switch("--clear-contacts", "Remove every contact.");
 
     public UpdateCommand()
-        : base("update", "Replace the account's contacts.", "account update --contact ops@example.com,noc@example.com", "account update --clear-contacts")
+        : base(
+            "update",
+            "Replace the account's contacts.",
+            "account update --contact ops@example.com,noc@example.com",
+            "account update --clear-contacts"
+        )
     {
         Add(contacts);
         Add(clear);
@@ -93,7 +118,13 @@ internal sealed class UpdateCommand : AccountCommand
             throw new UsageException("Give either --contact with at least one address, or --clear-contacts.");
         }
 
-        return Show(session, await (await Which.OpenAsync(session, creating: false, cancellationToken)).UpdateAsync(wanted, cancellationToken));
+        return Show(
+            session,
+            await (await Which.OpenAsync(session, creating: false, cancellationToken)).UpdateAsync(
+                wanted,
+                cancellationToken
+            )
+        );
     }
 }
 
@@ -102,16 +133,31 @@ internal sealed class DeactivateCommand : AccountCommand
     private readonly Option<bool> yes = Flags.Switch("--yes", "Do not ask first.");
 
     public DeactivateCommand()
-        : base("deactivate", "Close the account for good. Its certificates stay valid.", "account deactivate", "account deactivate --key old.pem --directory-url letsencrypt --yes") => Add(yes);
+        : base(
+            "deactivate",
+            "Close the account for good. Its certificates stay valid.",
+            "account deactivate",
+            "account deactivate --key old.pem --directory-url letsencrypt --yes"
+        ) => Add(yes);
 
     public override async Task<int> RunAsync(Session session, CancellationToken cancellationToken)
     {
         var account = await Which.OpenAsync(session, creating: false, cancellationToken);
-        if (!session.Get(yes) && !(Keys.SecretFlags.CanAsk && Confirm($"Deactivate {account.Home.Name}? This cannot be undone.")))
+        if (
+            !session.Get(yes)
+            && !(Keys.SecretFlags.CanAsk && Confirm($"Deactivate {account.Home.Name}? This cannot be undone."))
+        )
         {
-            throw new UsageException("The account was not deactivated, since that cannot be undone.") { Remedy = "Answer y on a terminal, or give --yes." };
+            throw new UsageException("The account was not deactivated, since that cannot be undone.")
+            {
+                Remedy = "Answer y on a terminal, or give --yes.",
+            };
         }
 
-        return Show(session, await account.DeactivateAsync(cancellationToken), "Sites that used this account renew again once `certwright account create` has made a new one.");
+        return Show(
+            session,
+            await account.DeactivateAsync(cancellationToken),
+            "Sites that used this account renew again once `certwright account create` has made a new one."
+        );
     }
 }

@@ -8,10 +8,25 @@ namespace Certwright.Cli.Accounts;
 /// <summary>Which account a command is about: a configured one, or a key file's. A key file with a CA needs no config.</summary>
 internal sealed class AccountFlags
 {
-    private readonly Option<string> key = Flags.Text("--key", "FILE", "An account key, in any format. The default is the configured account.");
-    private readonly Option<DomainName> subject = Flags.Subject("Take this site's account and CA, and not those of the defaults.");
-    private readonly Option<CaDirectory> directory = Flags.Parsed("--directory-url", "URL", "The CA, by URL or name. With --key, no config is needed.", CaDirectory.Parse);
-    private readonly Option<string> bundle = Flags.Text("--ca-bundle", "FILE", "Further roots to trust for the CA's own HTTPS.");
+    private readonly Option<string> key = Flags.Text(
+        "--key",
+        "FILE",
+        "An account key, in any format. The default is the configured account."
+    );
+    private readonly Option<DomainName> subject = Flags.Subject(
+        "Take this site's account and CA, and not those of the defaults."
+    );
+    private readonly Option<CaDirectory> directory = Flags.Parsed(
+        "--directory-url",
+        "URL",
+        "The CA, by URL or name. With --key, no config is needed.",
+        CaDirectory.Parse
+    );
+    private readonly Option<string> bundle = Flags.Text(
+        "--ca-bundle",
+        "FILE",
+        "Further roots to trust for the CA's own HTTPS."
+    );
     private readonly SecretFlags password;
 
     public AccountFlags(Command command)
@@ -25,15 +40,25 @@ internal sealed class AccountFlags
     }
 
     /// <summary>Null when there is no config or no key.</summary>
-    public static async Task<PublicKey?> ConfiguredKeyAsync(Session session, AccountSelector selector, CancellationToken cancellationToken)
+    public static async Task<PublicKey?> ConfiguredKeyAsync(
+        Session session,
+        AccountSelector selector,
+        CancellationToken cancellationToken
+    )
     {
         try
         {
-            return File.Exists(session.Engine.Parts.Paths.ConfigFile) ? await (await session.Engine.OpenAccountAsync(selector, cancellationToken)).GetKeyAsync(cancellationToken) : null;
+            return File.Exists(session.Engine.Parts.Paths.ConfigFile)
+                ? await (await session.Engine.OpenAccountAsync(selector, cancellationToken)).GetKeyAsync(
+                    cancellationToken
+                )
+                : null;
         }
         catch (CertwrightException e)
         {
-            session.Terminal.Warn($"The key was not compared with the configured account's: {session.Explain(e).Message}");
+            session.Terminal.Warn(
+                $"The key was not compared with the configured account's: {session.Explain(e).Message}"
+            );
             return null;
         }
     }
@@ -42,7 +67,8 @@ internal sealed class AccountFlags
 
     public bool IsBare(Session session) => session.Has(key) && session.Has(directory);
 
-    public AccountSelector Selector(Session session) => new() { Subject = session.Get(subject), DirectoryUrl = session.Get(directory)?.Id };
+    public AccountSelector Selector(Session session) =>
+        new() { Subject = session.Get(subject), DirectoryUrl = session.Get(directory)?.Id };
 
     public PrivateKey ReadKey(Session session, string path) => KeyFiles.ReadKey(path, password.Asker(session));
 
@@ -54,7 +80,10 @@ internal sealed class AccountFlags
         var (file, roots) = (session.Get(key), session.Get(bundle) is { } path ? Path.GetFullPath(path) : null);
         if (file is not null && !Path.Exists(file) && !(creating && IsBare(session)))
         {
-            throw new UsageException($"--key: {file} does not exist.") { Remedy = "Check the path, or make a key with `certwright key generate`." };
+            throw new UsageException($"--key: {file} does not exist.")
+            {
+                Remedy = "Check the path, or make a key with `certwright key generate`.",
+            };
         }
 
         var engine = session.Start(options =>
@@ -66,13 +95,19 @@ internal sealed class AccountFlags
         });
         if (IsBare(session))
         {
-            var client = await engine.Parts.Authorities.ClientAsync(new() { DirectoryUrl = session.Get(directory), CaBundle = roots }, cancellationToken);
+            var client = await engine.Parts.Authorities.ClientAsync(
+                new() { DirectoryUrl = session.Get(directory), CaBundle = roots },
+                cancellationToken
+            );
             return ManagedAccount.InFile(client, file!, password.Asker(session));
         }
 
         if (file is not null && engine.Parts.Paths is { UsesOwnFile: true } paths && !File.Exists(paths.ConfigFile))
         {
-            throw new UsageException("There is no config to name the CA.") { Remedy = "Give --directory-url, such as letsencrypt." };
+            throw new UsageException("There is no config to name the CA.")
+            {
+                Remedy = "Give --directory-url, such as letsencrypt.",
+            };
         }
 
         session.RequireConfig();
@@ -82,6 +117,8 @@ internal sealed class AccountFlags
         }
 
         var configured = await engine.OpenAccountAsync(Selector(session), cancellationToken);
-        return file is null || creating ? configured : ManagedAccount.InFile(configured.Client, file, password.Asker(session));
+        return file is null || creating
+            ? configured
+            : ManagedAccount.InFile(configured.Client, file, password.Asker(session));
     }
 }

@@ -5,10 +5,20 @@ namespace Certwright.Cli.Accounts;
 
 internal sealed class CreateCommand : AccountCommand
 {
-    private readonly Option<string[]> contacts = ContactsFlag("E-mail addresses for the CA. The default is subscriberEmail.");
+    private readonly Option<string[]> contacts = ContactsFlag(
+        "E-mail addresses for the CA. The default is subscriberEmail."
+    );
     private readonly Option<bool> agree = Flags.Switch("--agree-to-terms", "Agree to the CA's terms of service.");
-    private readonly Option<string> kid = Flags.Text("--eab-kid", "ID", "The key id of an external account binding. The default is the config's.");
-    private readonly Option<string> algorithm = Flags.Text("--eab-algorithm", "NAME", "HS256 (the default), HS384 or HS512.");
+    private readonly Option<string> kid = Flags.Text(
+        "--eab-kid",
+        "ID",
+        "The key id of an external account binding. The default is the config's."
+    );
+    private readonly Option<string> algorithm = Flags.Text(
+        "--eab-algorithm",
+        "NAME",
+        "HS256 (the default), HS384 or HS512."
+    );
     private readonly SecretFlags hmacKey;
 
     public CreateCommand()
@@ -17,7 +27,8 @@ internal sealed class CreateCommand : AccountCommand
             "Register an account, with a new key or your own. It never replaces a key that works.",
             "account create --contact ops@example.com --agree-to-terms",
             "account create --key account.pem",
-            "account create --key new.pem --directory-url letsencrypt-staging --agree-to-terms")
+            "account create --key new.pem --directory-url letsencrypt-staging --agree-to-terms"
+        )
     {
         foreach (var flag in new Option[] { contacts, agree, kid, algorithm })
         {
@@ -33,12 +44,15 @@ internal sealed class CreateCommand : AccountCommand
         {
             Contacts = [.. (session.Get(contacts) ?? []).SelectMany(Flags.Split)],
             AgreeToTerms = session.Get(agree),
-            ExternalAccountBinding = session.Get(kid) is { } id ? new(id, hmacKey.Read(session, "the binding's HMAC key").Trim(), session.Get(algorithm))
+            ExternalAccountBinding =
+                session.Get(kid) is { } id
+                    ? new(id, hmacKey.Read(session, "the binding's HMAC key").Trim(), session.Get(algorithm))
                 : hmacKey.AreGiven(session) ? throw new UsageException("The binding needs its --eab-kid too.")
                 : null,
         };
         var account = await Which.OpenAsync(session, creating: true, cancellationToken);
-        using var own = !Which.IsBare(session) && Which.KeyFile(session) is { } file ? Which.ReadKey(session, file) : null;
+        using var own =
+            !Which.IsBare(session) && Which.KeyFile(session) is { } file ? Which.ReadKey(session, file) : null;
         AccountReport report;
         try
         {
@@ -46,9 +60,10 @@ internal sealed class CreateCommand : AccountCommand
         }
         catch (AcmeException e) when (e is { TermsOfService: { } terms, Problem: null })
         {
-            report = SecretFlags.CanAsk && Confirm($"Do you agree to the CA's terms, at {terms.OriginalString} ?")
-                ? await account.CreateAsync(request with { AgreeToTerms = true }, own, cancellationToken)
-                : throw new UsageException(e.Message) { Remedy = "Read them, then give --agree-to-terms." };
+            report =
+                SecretFlags.CanAsk && Confirm($"Do you agree to the CA's terms, at {terms.OriginalString} ?")
+                    ? await account.CreateAsync(request with { AgreeToTerms = true }, own, cancellationToken)
+                    : throw new UsageException(e.Message) { Remedy = "Read them, then give --agree-to-terms." };
         }
 
         if (report.Created && (await account.Client.GetDirectoryAsync(cancellationToken)).TermsOfService is { } agreed)
@@ -56,6 +71,12 @@ internal sealed class CreateCommand : AccountCommand
             session.Terminal.Note($"You agreed to the CA's terms: {agreed.OriginalString}");
         }
 
-        return Show(session, report, report.Created ? "The account was created." : "The CA has this account already. `certwright account update` changes its contacts.");
+        return Show(
+            session,
+            report,
+            report.Created
+                ? "The account was created."
+                : "The CA has this account already. `certwright account update` changes its contacts."
+        );
     }
 }

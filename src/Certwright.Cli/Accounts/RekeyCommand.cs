@@ -5,11 +5,23 @@ namespace Certwright.Cli.Accounts;
 
 internal sealed class RekeyCommand : AccountCommand
 {
-    private readonly Option<string> newKey = Flags.Text("--new-key", "FILE", "The key to move to. The default is a new one.");
-    private readonly Option<KeyType?> type = KeyFlags.Type("--key-type", "The default is accountKeyType, else the old key's.");
+    private readonly Option<string> newKey = Flags.Text(
+        "--new-key",
+        "FILE",
+        "The key to move to. The default is a new one."
+    );
+    private readonly Option<KeyType?> type = KeyFlags.Type(
+        "--key-type",
+        "The default is accountKeyType, else the old key's."
+    );
 
     public RekeyCommand()
-        : base("rekey", "Give the account another key. If it is cut off, run it again.", "account rekey", "account rekey --key account.pem --directory-url letsencrypt")
+        : base(
+            "rekey",
+            "Give the account another key. If it is cut off, run it again.",
+            "account rekey",
+            "account rekey --key account.pem --directory-url letsencrypt"
+        )
     {
         Add(newKey);
         Add(type);
@@ -25,14 +37,25 @@ internal sealed class RekeyCommand : AccountCommand
             _ => null,
         };
         var account = await Which.OpenAsync(session, creating: false, cancellationToken);
-        if (Which.KeyFile(session) is { } path && await AccountFlags.ConfiguredKeyAsync(session, Which.Selector(session), cancellationToken) is { } configured
-            && configured.Equals(await account.GetKeyAsync(cancellationToken)))
+        if (
+            Which.KeyFile(session) is { } path
+            && await AccountFlags.ConfiguredKeyAsync(session, Which.Selector(session), cancellationToken)
+                is { } configured
+            && configured.Equals(await account.GetKeyAsync(cancellationToken))
+        )
         {
-            throw new UsageException($"The store has the key of {path} too, and would be left with one that no longer works.") { Remedy = "Run this without --key." };
+            throw new UsageException(
+                $"The store has the key of {path} too, and would be left with one that no longer works."
+            )
+            {
+                Remedy = "Run this without --key.",
+            };
         }
 
         // Said first, since it holds even when the rest is cut off.
-        session.Terminal.Warn("The key's thumbprint changes. A web server that answers stateless http-01 needs the new one: see `certwright key thumbprint --snippet`.");
+        session.Terminal.Warn(
+            "The key's thumbprint changes. A web server that answers stateless http-01 needs the new one: see `certwright key thumbprint --snippet`."
+        );
         return Show(session, await account.RekeyAsync(wanted, cancellationToken));
     }
 }

@@ -9,19 +9,63 @@ namespace Certwright.Cli.Authority;
 
 internal sealed class CaCommand : CliCommand
 {
-    private readonly Option<IPEndPoint> listen = Flags.Parsed("--listen", "HOST:PORT", "Where to serve HTTPS. A port alone means loopback. The default is 127.0.0.1:14000.", Endpoint);
-    private readonly Option<int?> httpPort = Flags.Parsed("--http-port", "PORT", "Where to fetch http-01 proofs. The default is 80.", Port);
-    private readonly Option<int?> tlsPort = Flags.Parsed("--tls-port", "PORT", "Where to fetch tls-alpn-01 proofs. The default is 443.", Port);
-    private readonly Option<IPEndPoint[]> resolvers = Flags.Parsed("--dns-resolvers", "A,B", "The only DNS servers to ask. The default is the system's.", Resolvers);
-    private readonly Option<bool> loopback = Flags.Switch("--resolve-all-to-loopback", "Fetch every proof from this machine, as for names under .localhost.");
-    private readonly Option<string[]> hostNames = Flags.Parsed("--host-names", "A,B", "Further names by which clients reach the CA.", Flags.Split);
-    private readonly Option<Uri> terms = Flags.Parsed("--terms-url", "URL", "Terms that a new account must agree to.", text => (Uri)Scalars.ParserOf(typeof(Uri))!(text));
-    private readonly Option<Dictionary<string, string>> bindings = Flags.Parsed("--eab", "KID=KEY,...", "Require an external account binding with one of these base64url keys.", Bindings);
+    private readonly Option<IPEndPoint> listen = Flags.Parsed(
+        "--listen",
+        "HOST:PORT",
+        "Where to serve HTTPS. A port alone means loopback. The default is 127.0.0.1:14000.",
+        Endpoint
+    );
+    private readonly Option<int?> httpPort = Flags.Parsed(
+        "--http-port",
+        "PORT",
+        "Where to fetch http-01 proofs. The default is 80.",
+        Port
+    );
+    private readonly Option<int?> tlsPort = Flags.Parsed(
+        "--tls-port",
+        "PORT",
+        "Where to fetch tls-alpn-01 proofs. The default is 443.",
+        Port
+    );
+    private readonly Option<IPEndPoint[]> resolvers = Flags.Parsed(
+        "--dns-resolvers",
+        "A,B",
+        "The only DNS servers to ask. The default is the system's.",
+        Resolvers
+    );
+    private readonly Option<bool> loopback = Flags.Switch(
+        "--resolve-all-to-loopback",
+        "Fetch every proof from this machine, as for names under .localhost."
+    );
+    private readonly Option<string[]> hostNames = Flags.Parsed(
+        "--host-names",
+        "A,B",
+        "Further names by which clients reach the CA.",
+        Flags.Split
+    );
+    private readonly Option<Uri> terms = Flags.Parsed(
+        "--terms-url",
+        "URL",
+        "Terms that a new account must agree to.",
+        text => (Uri)Scalars.ParserOf(typeof(Uri))!(text)
+    );
+    private readonly Option<Dictionary<string, string>> bindings = Flags.Parsed(
+        "--eab",
+        "KID=KEY,...",
+        "Require an external account binding with one of these base64url keys.",
+        Bindings
+    );
 
     public CaCommand()
-        : base("ca", "Run the local CA, for any ACME client. It is for development and tests.", "ca --listen 127.0.0.1:14000 --http-port 5080")
+        : base(
+            "ca",
+            "Run the local CA, for any ACME client. It is for development and tests.",
+            "ca --listen 127.0.0.1:14000 --http-port 5080"
+        )
     {
-        foreach (var flag in new Option[] { listen, httpPort, tlsPort, resolvers, loopback, hostNames, terms, bindings })
+        foreach (
+            var flag in new Option[] { listen, httpPort, tlsPort, resolvers, loopback, hostNames, terms, bindings }
+        )
         {
             Add(flag);
         }
@@ -45,22 +89,39 @@ internal sealed class CaCommand : CliCommand
                 ExternalAccountKeys = session.Get(bindings) ?? [],
                 LoggerFactory = logs,
             },
-            cancellationToken);
+            cancellationToken
+        );
         session.Terminal.Result(
-            new JsonObject { ["directoryUrl"] = server.DirectoryUrl.AbsoluteUri, ["rootCertificate"] = server.RootCertificatePath },
+            new JsonObject
+            {
+                ["directoryUrl"] = server.DirectoryUrl.AbsoluteUri,
+                ["rootCertificate"] = server.RootCertificatePath,
+            },
             $"Directory: {server.DirectoryUrl}",
-            $"Root:      {server.RootCertificatePath}");
+            $"Root:      {server.RootCertificatePath}"
+        );
         await Task.Delay(Timeout.Infinite, cancellationToken).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         return ExitCode.Done;
     }
 
     private static IPEndPoint Endpoint(string text) =>
-        ushort.TryParse(text.TrimStart(':'), CultureInfo.InvariantCulture, out var port) && !text.StartsWith("::", StringComparison.Ordinal) ? new(IPAddress.Loopback, port) : Scalars.Endpoint(text);
+        ushort.TryParse(text.TrimStart(':'), CultureInfo.InvariantCulture, out var port)
+        && !text.StartsWith("::", StringComparison.Ordinal)
+            ? new(IPAddress.Loopback, port)
+            : Scalars.Endpoint(text);
 
     private static int? Port(string text) =>
-        ushort.TryParse(text, CultureInfo.InvariantCulture, out var port) && port > 0 ? port : throw new FormatException("This must be a port, from 1 to 65535.");
+        ushort.TryParse(text, CultureInfo.InvariantCulture, out var port) && port > 0
+            ? port
+            : throw new FormatException("This must be a port, from 1 to 65535.");
 
-    private static IPEndPoint[] Resolvers(string text) => [.. Flags.Split(text).Select(Scalars.Endpoint).Select(server => server.Port == 0 ? new(server.Address, 53) : server)];
+    private static IPEndPoint[] Resolvers(string text) =>
+        [
+            .. Flags
+                .Split(text)
+                .Select(Scalars.Endpoint)
+                .Select(server => server.Port == 0 ? new(server.Address, 53) : server),
+        ];
 
     private static Dictionary<string, string> Bindings(string text)
     {

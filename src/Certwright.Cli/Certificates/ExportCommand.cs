@@ -13,10 +13,19 @@ internal sealed class ExportCommand : CliCommand
     private readonly SecretFlags password;
 
     private readonly Option<Format> format = Flags.Parsed(
-        "--format", "FORMAT", "fullchain (the default), cert, chain, key, bundle (key, then fullchain) or pfx.", text => (Format)Scalars.ParserOf(typeof(Format))!(text));
+        "--format",
+        "FORMAT",
+        "fullchain (the default), cert, chain, key, bundle (key, then fullchain) or pfx.",
+        text => (Format)Scalars.ParserOf(typeof(Format))!(text)
+    );
 
     public ExportCommand()
-        : base("export", "Write a site's certificate or key.", "export --subject example.com --format fullchain", "export --subject example.com --format pfx --out site.pfx --password-env PFX")
+        : base(
+            "export",
+            "Write a site's certificate or key.",
+            "export --subject example.com --format fullchain",
+            "export --subject example.com --format pfx --out site.pfx --password-env PFX"
+        )
     {
         Add(subject);
         Add(format);
@@ -50,7 +59,9 @@ internal sealed class ExportCommand : CliCommand
         var certificate = await StoredCertificates.RequireAsync(session, session.Get(subject)!, cancellationToken);
         if (certificate.Revoked || certificate.ExpiresAt <= session.Engine.Parts.Time.GetUtcNow())
         {
-            session.Terminal.Warn($"This certificate {(certificate.Revoked ? "was revoked" : "has expired")}. `certwright renew` replaces it.");
+            session.Terminal.Warn(
+                $"This certificate {(certificate.Revoked ? "was revoked" : "has expired")}. `certwright renew` replaces it."
+            );
         }
 
         var secret = password.AreGiven(session) ? password.Read(session, "the password") : null;
@@ -64,7 +75,8 @@ internal sealed class ExportCommand : CliCommand
         }
         else if (session.Terminal.Json)
         {
-            result["content"] = wanted == Format.Pfx ? Convert.ToBase64String(content) : Encoding.UTF8.GetString(content);
+            result["content"] =
+                wanted == Format.Pfx ? Convert.ToBase64String(content) : Encoding.UTF8.GetString(content);
             Terminal.Write(result);
         }
         else
@@ -78,7 +90,9 @@ internal sealed class ExportCommand : CliCommand
     private static byte[] Render(SiteCertificate certificate, Format format, string? password)
     {
         using var chain = KeyBundle.Parse(certificate.ChainPem);
-        using var key = format is Format.Key or Format.Bundle or Format.Pfx ? KeyOf(certificate, chain.Certificates[0]) : null;
+        using var key = format is Format.Key or Format.Bundle or Format.Pfx
+            ? KeyOf(certificate, chain.Certificates[0])
+            : null;
         var certificates = format switch
         {
             Format.Cert => chain.Certificates.Take(1),
@@ -88,13 +102,32 @@ internal sealed class ExportCommand : CliCommand
         };
         return format == Format.Pfx
             ? KeyBundle.ExportPfx(key!, chain.Certificates, password)
-            : Encoding.ASCII.GetBytes(string.Concat(certificates.Select(each => each.ExportCertificatePem()).Prepend(key?.ToPem()).OfType<string>().Select(pem => pem.TrimEnd() + "\n")));
+            : Encoding.ASCII.GetBytes(
+                string.Concat(
+                    certificates
+                        .Select(each => each.ExportCertificatePem())
+                        .Prepend(key?.ToPem())
+                        .OfType<string>()
+                        .Select(pem => pem.TrimEnd() + "\n")
+                )
+            );
     }
 
-    private static PrivateKey KeyOf(SiteCertificate certificate, X509Certificate2 leaf) => certificate.LoadKey() switch
-    {
-        null => throw new CertwrightException($"{certificate.Site.Subject} was ordered with its own CSR, so the store has no key.") { Remedy = "Export fullchain, cert or chain." },
-        var key when key.Matches(leaf) => key,
-        _ => throw new CertwrightException($"The stored key of {certificate.Site.Subject} does not match its certificate.") { Remedy = "Restore it from a backup, or run `certwright renew --force`." },
-    };
+    private static PrivateKey KeyOf(SiteCertificate certificate, X509Certificate2 leaf) =>
+        certificate.LoadKey() switch
+        {
+            null => throw new CertwrightException(
+                $"{certificate.Site.Subject} was ordered with its own CSR, so the store has no key."
+            )
+            {
+                Remedy = "Export fullchain, cert or chain.",
+            },
+            var key when key.Matches(leaf) => key,
+            _ => throw new CertwrightException(
+                $"The stored key of {certificate.Site.Subject} does not match its certificate."
+            )
+            {
+                Remedy = "Restore it from a backup, or run `certwright renew --force`.",
+            },
+        };
 }

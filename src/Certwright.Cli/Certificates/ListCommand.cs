@@ -5,33 +5,54 @@ internal sealed class ListCommand : CliCommand
     private readonly Selection selection;
 
     public ListCommand()
-        : base("list", "Show how each site's certificate stands. It orders nothing.", "list", "list --tenant t42 --json") => selection = new(this);
+        : base(
+            "list",
+            "Show how each site's certificate stands. It orders nothing.",
+            "list",
+            "list --tenant t42 --json"
+        ) => selection = new(this);
 
     public override async Task<int> RunAsync(Session session, CancellationToken cancellationToken)
     {
         var (query, problems) = await selection.CheckAsync(session, cancellationToken);
         var sites = await session.Engine.ListAsync(query, cancellationToken).ToListAsync(cancellationToken);
-        session.Terminal.Result(sites.ToJson(Describe), sites.Count == 0 ? ["There are no sites. `certwright add` adds one."] : Lines(sites));
+        session.Terminal.Result(
+            sites.ToJson(Describe),
+            sites.Count == 0 ? ["There are no sites. `certwright add` adds one."] : Lines(sites)
+        );
         return problems.Count > 0 ? ExitCode.BadInput : ExitCode.Done;
     }
 
-    private static JsonObject Describe(SiteStatus status) => new()
-    {
-        ["subject"] = status.Site.Subject.Value,
-        ["altnames"] = status.Site.Altnames.ToJson(name => name.Value),
-        ["tenant"] = status.Site.Tenant,
-        ["status"] = status.State.Word(),
-        ["serial"] = status.Serial,
-        ["issuedAt"] = status.IssuedAt.Iso(),
-        ["expiresAt"] = status.ExpiresAt.Iso(),
-        ["renewAt"] = status.RenewAt.Iso(),
-        ["lastError"] = status.LastError?.Message,
-    };
+    private static JsonObject Describe(SiteStatus status) =>
+        new()
+        {
+            ["subject"] = status.Site.Subject.Value,
+            ["altnames"] = status.Site.Altnames.ToJson(name => name.Value),
+            ["tenant"] = status.Site.Tenant,
+            ["status"] = status.State.Word(),
+            ["serial"] = status.Serial,
+            ["issuedAt"] = status.IssuedAt.Iso(),
+            ["expiresAt"] = status.ExpiresAt.Iso(),
+            ["renewAt"] = status.RenewAt.Iso(),
+            ["lastError"] = status.LastError?.Message,
+        };
 
     private static IEnumerable<string> Lines(List<SiteStatus> sites) =>
-        Formats.Table(sites.Select(Row).Prepend(["SUBJECT", "TENANT", "STATUS", "EXPIRES", "RENEWS", "OTHER NAMES"]))
-            .Concat(sites.Where(status => status.LastError is not null).Select(status => $"\n{status.Site.Subject}: {status.LastError}"));
+        Formats
+            .Table(sites.Select(Row).Prepend(["SUBJECT", "TENANT", "STATUS", "EXPIRES", "RENEWS", "OTHER NAMES"]))
+            .Concat(
+                sites
+                    .Where(status => status.LastError is not null)
+                    .Select(status => $"\n{status.Site.Subject}: {status.LastError}")
+            );
 
     private static string?[] Row(SiteStatus status) =>
-        [status.Site.Subject.Value, status.Site.Tenant, status.State.Word(), status.ExpiresAt.Iso(), status.RenewAt.Iso(), string.Join(", ", status.Site.Altnames.Skip(1))];
+        [
+            status.Site.Subject.Value,
+            status.Site.Tenant,
+            status.State.Word(),
+            status.ExpiresAt.Iso(),
+            status.RenewAt.Iso(),
+            string.Join(", ", status.Site.Altnames.Skip(1)),
+        ];
 }

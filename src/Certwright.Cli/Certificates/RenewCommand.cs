@@ -3,11 +3,23 @@ namespace Certwright.Cli.Certificates;
 internal sealed class RenewCommand : CliCommand
 {
     private readonly Selection selection;
-    private readonly Option<bool> force = new("--force", "--duplicate") { Description = "Renew what is not due as well. This counts against the CA's limits." };
-    private readonly Option<bool> dryRun = Flags.Switch("--dry-run", "Check each site, due or not, with a trial proof. Nothing is ordered.");
+    private readonly Option<bool> force = new("--force", "--duplicate")
+    {
+        Description = "Renew what is not due as well. This counts against the CA's limits.",
+    };
+    private readonly Option<bool> dryRun = Flags.Switch(
+        "--dry-run",
+        "Check each site, due or not, with a trial proof. Nothing is ordered."
+    );
 
     public RenewCommand()
-        : base("renew", "Issue the certificates that are missing or due.", "renew", "renew --subject shop.example.com --force", "renew --tenant t42 --json")
+        : base(
+            "renew",
+            "Issue the certificates that are missing or due.",
+            "renew",
+            "renew --subject shop.example.com --force",
+            "renew --tenant t42 --json"
+        )
     {
         selection = new(this);
         Add(force);
@@ -19,19 +31,39 @@ internal sealed class RenewCommand : CliCommand
         var (query, problems) = await selection.CheckAsync(session, cancellationToken);
         if (session.Get(dryRun))
         {
-            return Math.Max(await Diagnostics.DryRun.RunAsync(session, query, cancellationToken), problems.Count > 0 ? ExitCode.BadInput : ExitCode.Done);
+            return Math.Max(
+                await Diagnostics.DryRun.RunAsync(session, query, cancellationToken),
+                problems.Count > 0 ? ExitCode.BadInput : ExitCode.Done
+            );
         }
 
         var results = await ProgressBar.RunAsync(session.Terminal, "Renewing", report => session.Engine.RenewAsync(
-            new() { Query = query, Force = session.Get(force), Progress = ProgressBar.Of<RenewalProgress>(progress => report(StepOf(progress))) },
-            cancellationToken));
+                new()
+                {
+                    Query = query,
+                    Force = session.Get(force),
+                    Progress = ProgressBar.Of<RenewalProgress>(progress => report(StepOf(progress))),
+                },
+                cancellationToken
+            ));
 
-        new RenewalReport(results, await Whereabouts.FindAsync(session.Engine.Parts, query, cancellationToken)).Write(session, problems);
-        return problems.Count > 0 || results.Any(result => result is { Outcome: RenewalOutcome.Failed, Error.IsConfig: true }) ? ExitCode.BadInput
+        new RenewalReport(results, await Whereabouts.FindAsync(session.Engine.Parts, query, cancellationToken)).Write(
+            session,
+            problems
+        );
+        return problems.Count > 0
+            || results.Any(result => result is { Outcome: RenewalOutcome.Failed, Error.IsConfig: true })
+                ? ExitCode.BadInput
             : results.Any(result => result.Outcome == RenewalOutcome.Failed) ? ExitCode.Failed
             : ExitCode.Done;
     }
 
     private static Step StepOf(RenewalProgress progress) =>
-        new(progress.Done, progress.Total, progress.Result.Outcome == RenewalOutcome.Unchanged ? null : $"{progress.Result.Subject} {progress.Result.Outcome.Word()}");
+        new(
+            progress.Done,
+            progress.Total,
+            progress.Result.Outcome == RenewalOutcome.Unchanged
+                ? null
+                : $"{progress.Result.Subject} {progress.Result.Outcome.Word()}"
+        );
 }

@@ -10,29 +10,41 @@ internal sealed class RenewalReport(IReadOnlyList<RenewalResult> results, Wherea
     public void Write(Session session, IReadOnlyList<ConfigProblem> reported)
     {
         var shown = reported.Select(problem => problem.ToString()).ToHashSet();
-        foreach (var result in results.Where(result => result.Error is { } error && !error.Message.Split('\n').All(shown.Contains)))
+        foreach (
+            var result in results.Where(result =>
+                result.Error is { } error && !error.Message.Split('\n').All(shown.Contains)
+            )
+        )
         {
-            Action<string> write = result.Outcome == RenewalOutcome.Failed ? session.Terminal.Error : session.Terminal.Warn;
+            Action<string> write =
+                result.Outcome == RenewalOutcome.Failed ? session.Terminal.Error : session.Terminal.Warn;
             write($"{result.Subject}: {result.Error}");
         }
 
         session.Terminal.Result(results.ToJson(Describe), Lines(all: session.Verbose || results.Count <= MostListed));
     }
 
-    private JsonObject Describe(RenewalResult result) => new()
-    {
-        ["subject"] = result.Subject.Value,
-        ["outcome"] = result.Outcome.Word(),
-        ["error"] = result.Error?.Message,
-        ["remedy"] = result.Error?.Remedy,
-        ["retryAt"] = result.Error?.RetryAt.Iso(),
-        ["path"] = whereabouts.Folders.GetValueOrDefault(result.Subject),
-    };
+    private JsonObject Describe(RenewalResult result) =>
+        new()
+        {
+            ["subject"] = result.Subject.Value,
+            ["outcome"] = result.Outcome.Word(),
+            ["error"] = result.Error?.Message,
+            ["remedy"] = result.Error?.Remedy,
+            ["retryAt"] = result.Error?.RetryAt.Iso(),
+            ["path"] = whereabouts.Folders.GetValueOrDefault(result.Subject),
+        };
 
     private IEnumerable<string> Lines(bool all)
     {
         var listed = results.Where(result => all || result.Outcome != RenewalOutcome.Unchanged).ToList();
-        foreach (var line in Formats.Table(listed.Select(r => new[] { r.Outcome.Word(), r.Subject.Value, whereabouts.Folders.GetValueOrDefault(r.Subject, "") })))
+        foreach (
+            var line in Formats.Table(
+                listed.Select(r =>
+                    new[] { r.Outcome.Word(), r.Subject.Value, whereabouts.Folders.GetValueOrDefault(r.Subject, "") }
+                )
+            )
+        )
         {
             yield return line;
         }
@@ -40,7 +52,12 @@ internal sealed class RenewalReport(IReadOnlyList<RenewalResult> results, Wherea
         yield return results.Count == 0
             ? "There are no sites to renew. `certwright add` adds one."
             : $"{Formats.Count(results.Count, "site")}: {string.Join(", ", results.CountBy(r => r.Outcome).OrderBy(n => n.Key).Select(n => $"{n.Value} {n.Key.Word()}"))}.";
-        if (listed.Any(r => r.Outcome is RenewalOutcome.Issued or RenewalOutcome.Renewed && !whereabouts.Folders.ContainsKey(r.Subject)))
+        if (
+            listed.Any(r =>
+                r.Outcome is RenewalOutcome.Issued or RenewalOutcome.Renewed
+                && !whereabouts.Folders.ContainsKey(r.Subject)
+            )
+        )
         {
             yield return "The certificates are in the store. `certwright export` writes them as files.";
         }

@@ -4,13 +4,26 @@ namespace Certwright.Cli.Certificates;
 
 internal sealed class RevokeCommand : CliCommand
 {
-    private const string Reasons = "unspecified (the default), keyCompromise, affiliationChanged, superseded or cessationOfOperation";
+    private const string Reasons =
+        "unspecified (the default), keyCompromise, affiliationChanged, superseded or cessationOfOperation";
 
-    private readonly Option<DomainName> subject = Flags.Subject("The site whose certificate to revoke.", required: true);
-    private readonly Option<RevocationReason> reason = Flags.Parsed("--reason", "REASON", $"Why: {Reasons}.", ParseReason);
+    private readonly Option<DomainName> subject = Flags.Subject(
+        "The site whose certificate to revoke.",
+        required: true
+    );
+    private readonly Option<RevocationReason> reason = Flags.Parsed(
+        "--reason",
+        "REASON",
+        $"Why: {Reasons}.",
+        ParseReason
+    );
 
     public RevokeCommand()
-        : base("revoke", "Revoke a site's certificate, and make the site due, with a new key.", "revoke --subject example.com --reason keyCompromise")
+        : base(
+            "revoke",
+            "Revoke a site's certificate, and make the site due, with a new key.",
+            "revoke --subject example.com --reason keyCompromise"
+        )
     {
         Add(subject);
         Add(reason);
@@ -22,14 +35,27 @@ internal sealed class RevokeCommand : CliCommand
         var certificate = await StoredCertificates.RequireAsync(session, name, cancellationToken);
         await session.Engine.RevokeAsync(name.Value, session.Get(reason), cancellationToken);
         session.Terminal.Result(
-            new JsonObject { ["subject"] = name.Value, ["serial"] = certificate.Serial, ["status"] = "revoked" },
-            $"Revoked {name}, serial {certificate.Serial}. `certwright renew` replaces it, with a new key.");
+            new JsonObject
+            {
+                ["subject"] = name.Value,
+                ["serial"] = certificate.Serial,
+                ["status"] = "revoked",
+            },
+            $"Revoked {name}, serial {certificate.Serial}. `certwright renew` replaces it, with a new key."
+        );
         return ExitCode.Done;
     }
 
     // RFC 5280's number is accepted too. Enum.TryParse would combine "a,b" into a third reason.
     private static RevocationReason ParseReason(string text) =>
-        !text.Contains(',', StringComparison.Ordinal) && Enum.TryParse<RevocationReason>(text.Replace("-", "", StringComparison.Ordinal), ignoreCase: true, out var parsed) && text[0] != '-' && Enum.IsDefined(parsed)
+        !text.Contains(',', StringComparison.Ordinal)
+        && Enum.TryParse<RevocationReason>(
+            text.Replace("-", "", StringComparison.Ordinal),
+            ignoreCase: true,
+            out var parsed
+        )
+        && text[0] != '-'
+        && Enum.IsDefined(parsed)
             ? parsed
             : throw new FormatException($"This must be {Reasons}.");
 }

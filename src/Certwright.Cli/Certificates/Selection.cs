@@ -13,7 +13,10 @@ internal sealed class Selection
     }
 
     /// <summary>Reports every problem of the config. Those that leave other sites workable are not thrown.</summary>
-    public async Task<(SiteQuery Query, IReadOnlyList<ConfigProblem> Problems)> CheckAsync(Session session, CancellationToken cancellationToken)
+    public async Task<(SiteQuery Query, IReadOnlyList<ConfigProblem> Problems)> CheckAsync(
+        Session session,
+        CancellationToken cancellationToken
+    )
     {
         session.RequireConfig();
         var query = new SiteQuery { Subject = session.Get(subject), Tenant = session.Get(tenant) };

@@ -6,7 +6,11 @@ namespace Certwright.Cli.Certificates;
 /// <summary>Where the sites' certificates are, when their stores keep files, and the local CA's root, when a site uses that CA.</summary>
 internal sealed record Whereabouts(IReadOnlyDictionary<DomainName, string> Folders, string? LocalRoot)
 {
-    public static async Task<Whereabouts> FindAsync(EngineParts engine, SiteQuery query, CancellationToken cancellationToken)
+    public static async Task<Whereabouts> FindAsync(
+        EngineParts engine,
+        SiteQuery query,
+        CancellationToken cancellationToken
+    )
     {
         var (folders, local) = (new Dictionary<DomainName, string>(), false);
         var config = await engine.Config.GetAsync(cancellationToken);
@@ -17,7 +21,13 @@ internal sealed record Whereabouts(IReadOnlyDictionary<DomainName, string> Folde
                 var settings = config.PlanFor(site).Settings;
                 var vault = await engine.Vaults.GetAsync(settings.Store, cancellationToken);
                 local |= settings.Directory.IsLocal;
-                if (await vault.LocateAsync(new(SiteNotes.Of(site).Directory ?? settings.Directory.Id, site.Subject), cancellationToken) is { } folder)
+                if (
+                    await vault.LocateAsync(
+                        new(SiteNotes.Of(site).Directory ?? settings.Directory.Id, site.Subject),
+                        cancellationToken
+                    ) is
+                    { } folder
+                )
                 {
                     folders[site.Subject] = folder;
                 }

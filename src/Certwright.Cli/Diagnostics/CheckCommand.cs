@@ -2,10 +2,18 @@ namespace Certwright.Cli.Diagnostics;
 
 internal sealed class CheckCommand : CliCommand
 {
-    private readonly Argument<string> name = new("NAME") { Description = "A name that a site holds, or one that you mean to add." };
+    private readonly Argument<string> name = new("NAME")
+    {
+        Description = "A name that a site holds, or one that you mean to add.",
+    };
 
     public CheckCommand()
-        : base("check", "Say why a name would fail, and how to mend it. It orders nothing.", "check shop.example.com", "check '*.example.com' --json") => Add(name);
+        : base(
+            "check",
+            "Say why a name would fail, and how to mend it. It orders nothing.",
+            "check shop.example.com",
+            "check '*.example.com' --json"
+        ) => Add(name);
 
     public override async Task<int> RunAsync(Session session, CancellationToken cancellationToken)
     {
@@ -19,7 +27,14 @@ internal sealed class CheckCommand : CliCommand
         var errors = findings.Count(finding => finding.Severity == FindingSeverity.Error);
         session.Terminal.Result(
             findings.ToJson(FindingReport.Describe),
-            FindingReport.Lines(findings).Append(errors == 0 ? $"Nothing was found that would stop an order for {checkedName}." : $"{Formats.Count(errors, "error")} would stop an order for {checkedName}."));
+            FindingReport
+                .Lines(findings)
+                .Append(
+                    errors == 0
+                        ? $"Nothing was found that would stop an order for {checkedName}."
+                        : $"{Formats.Count(errors, "error")} would stop an order for {checkedName}."
+                )
+        );
         return FindingReport.ExitCodeOf(findings);
     }
 }

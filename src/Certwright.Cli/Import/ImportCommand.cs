@@ -9,7 +9,11 @@ internal sealed class ImportCommand : CliCommand
     private readonly Importer import;
     private readonly Argument<string> source;
     private readonly Option<bool> dryRun = Flags.Switch("--dry-run", "Say what would be done, and write nothing.");
-    private readonly Option<string> tenant = Flags.Text("--tenant", "ID", "The tenant of the sites that name none. The default is the operator.");
+    private readonly Option<string> tenant = Flags.Text(
+        "--tenant",
+        "ID",
+        "The tenant of the sites that name none. The default is the operator."
+    );
     private readonly SecretFlags? password;
 
     private ImportCommand(string name, string argument, string description, string example, Importer import)
@@ -22,14 +26,38 @@ internal sealed class ImportCommand : CliCommand
         password = name == "pem" ? SecretFlags.Password(this) : null;
     }
 
-    private delegate Task<IReadOnlyList<ImportResult>> Importer(CertwrightEngine engine, string source, ImportOptions options, CancellationToken cancellationToken);
+    private delegate Task<IReadOnlyList<ImportResult>> Importer(
+        CertwrightEngine engine,
+        string source,
+        ImportOptions options,
+        CancellationToken cancellationToken
+    );
 
-    public static Command Create() => new("import", "Take over an existing set-up without reissuing.")
-    {
-        new ImportCommand("certbot", "DIR", "Bring certbot's accounts, certificates and settings.", "/etc/letsencrypt", ImportExtensions.ImportCertbotAsync),
-        new ImportCommand("pem", "PATH", "Bring the keys and chains of a file or folder.", "/etc/nginx/tls", ImportExtensions.ImportPemAsync),
-        new ImportCommand("sites", "FILE", "Add the sites of a list or CSV file.", "sites.csv", ImportExtensions.ImportSitesAsync),
-    };
+    public static Command Create() =>
+        new("import", "Take over an existing set-up without reissuing.")
+        {
+            new ImportCommand(
+                "certbot",
+                "DIR",
+                "Bring certbot's accounts, certificates and settings.",
+                "/etc/letsencrypt",
+                ImportExtensions.ImportCertbotAsync
+            ),
+            new ImportCommand(
+                "pem",
+                "PATH",
+                "Bring the keys and chains of a file or folder.",
+                "/etc/nginx/tls",
+                ImportExtensions.ImportPemAsync
+            ),
+            new ImportCommand(
+                "sites",
+                "FILE",
+                "Add the sites of a list or CSV file.",
+                "sites.csv",
+                ImportExtensions.ImportSitesAsync
+            ),
+        };
 
     public override async Task<int> RunAsync(Session session, CancellationToken cancellationToken)
     {
@@ -37,41 +65,64 @@ internal sealed class ImportCommand : CliCommand
         {
             DryRun = session.Get(dryRun),
             Tenant = session.Get(tenant) is { Length: > 0 } id ? id : null,
-            Password = password is not null && (SecretFlags.CanAsk || password.AreGiven(session)) ? password.Asker(session) : null,
+            Password =
+                password is not null && (SecretFlags.CanAsk || password.AreGiven(session))
+                    ? password.Asker(session)
+                    : null,
         };
-        var path = session.Get(source) is { Length: > 0 } named ? named : throw new UsageException($"{source.Name} is empty. Give a path.");
+        var path = session.Get(source) is { Length: > 0 } named
+            ? named
+            : throw new UsageException($"{source.Name} is empty. Give a path.");
         var results = await import(session.Engine, path, options, cancellationToken);
         foreach (var result in results.Where(result => result.Error is not null))
         {
-            session.Terminal.Error(result.Error!.StartsWith(result.Source, StringComparison.Ordinal) ? result.Error : $"{PlaceOf(result)}: {result.Error}");
+            session.Terminal.Error(
+                result.Error!.StartsWith(result.Source, StringComparison.Ordinal)
+                    ? result.Error
+                    : $"{PlaceOf(result)}: {result.Error}"
+            );
         }
 
-        session.Terminal.Result(session.Terminal.Json ? results.ToJson(Describe) : [], Lines(results, options.DryRun, session.Verbose));
+        session.Terminal.Result(
+            session.Terminal.Json ? results.ToJson(Describe) : [],
+            Lines(results, options.DryRun, session.Verbose)
+        );
         return results.Any(result => result.Outcome == ImportOutcome.Failed) ? ExitCode.Failed : ExitCode.Done;
     }
 
-    private static string PlaceOf(ImportResult result) => result.Line is { } line ? $"{result.Source}: line {line}" : result.Source;
+    private static string PlaceOf(ImportResult result) =>
+        result.Line is { } line ? $"{result.Source}: line {line}" : result.Source;
 
-    private static JsonObject Describe(ImportResult result) => new()
-    {
-        ["source"] = result.Source,
-        ["line"] = result.Line,
-        ["subject"] = result.Subject?.Value,
-        ["account"] = result.Account?.Name,
-        ["outcome"] = result.Outcome.Word(),
-        ["error"] = result.Error,
-        ["notes"] = result.Notes.ToJson(note => note),
-    };
+    private static JsonObject Describe(ImportResult result) =>
+        new()
+        {
+            ["source"] = result.Source,
+            ["line"] = result.Line,
+            ["subject"] = result.Subject?.Value,
+            ["account"] = result.Account?.Name,
+            ["outcome"] = result.Outcome.Word(),
+            ["error"] = result.Error,
+            ["notes"] = result.Notes.ToJson(note => note),
+        };
 
     private static IEnumerable<string> Lines(IReadOnlyList<ImportResult> results, bool dryRun, bool verbose)
     {
-        foreach (var result in results.Where(result => result.Error is null && (verbose || results.Count <= MaxListed || result.Notes.Count > 0)))
+        foreach (
+            var result in results.Where(result =>
+                result.Error is null && (verbose || results.Count <= MaxListed || result.Notes.Count > 0)
+            )
+        )
         {
-            var name = result.Account is { } account ? $"account {account.Name} at {account.DirectoryUrl}" : result.Subject?.Value ?? PlaceOf(result);
-            yield return $"{result.Outcome.Word(),-10}{Harmless.Line(name)}{string.Concat(result.Notes.Select(note => $"\n{"",-12}{Harmless.Line(note)}"))}";
+            var name = result.Account is { } account
+                ? $"account {account.Name} at {account.DirectoryUrl}"
+                : result.Subject?.Value ?? PlaceOf(result);
+            yield return $"{result.Outcome.Word(), -10}{Harmless.Line(name)}{string.Concat(result.Notes.Select(note => $"\n{"", -12}{Harmless.Line(note)}"))}";
         }
 
-        var counts = results.CountBy(result => result.Outcome).OrderBy(count => count.Key).Select(count => $"{count.Value} {count.Key.Word()}");
+        var counts = results
+            .CountBy(result => result.Outcome)
+            .OrderBy(count => count.Key)
+            .Select(count => $"{count.Value} {count.Key.Word()}");
         yield return $"{string.Join(", ", counts)}.{(dryRun ? " This was a dry run, and nothing was written." : "")}";
     }
 }

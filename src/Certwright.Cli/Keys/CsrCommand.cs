@@ -8,15 +8,30 @@ internal sealed class CsrCommand : CliCommand
 {
     private readonly KeyInput input;
     private readonly KeyOutput output;
-    private readonly Option<DomainName> subject = Flags.Subject("The first name. The default is the first of --altnames.");
-    private readonly Option<IReadOnlyList<DomainName>> altnames = Flags.Names("--altnames", "The names and IP addresses.");
+    private readonly Option<DomainName> subject = Flags.Subject(
+        "The first name. The default is the first of --altnames."
+    );
+    private readonly Option<IReadOnlyList<DomainName>> altnames = Flags.Names(
+        "--altnames",
+        "The names and IP addresses."
+    );
     private readonly Option<string> format = Flags.Parsed("--format", "FORMAT", "pem (the default) or der.", text =>
-        text.ToLowerInvariant() is ("pem" or "der") and var known ? known : throw new FormatException("This must be pem or der."));
+        text.ToLowerInvariant() is ("pem" or "der") and var known
+            ? known
+            : throw new FormatException("This must be pem or der.")
+    );
 
     public CsrCommand()
-        : base("csr", "Make a certificate signing request.", "key csr --key site.pem --altnames example.com,www.example.com")
+        : base(
+            "csr",
+            "Make a certificate signing request.",
+            "key csr --key site.pem --altnames example.com,www.example.com"
+        )
     {
-        (input, output) = (new(this, "The certificate's private key, in any format. The default is standard input."), new(this));
+        (input, output) = (
+            new(this, "The certificate's private key, in any format. The default is standard input."),
+            new(this)
+        );
         Add(subject);
         Add(altnames);
         Add(format);
@@ -25,14 +40,27 @@ internal sealed class CsrCommand : CliCommand
     public override async Task<int> RunAsync(Session session, CancellationToken cancellationToken)
     {
         var names = session.Get(altnames) ?? [];
-        var site = new Site(session.Get(subject) ?? (names.Count > 0 ? names[0] : throw new UsageException("Give the names with --altnames A,B."))) { Altnames = names };
+        var site = new Site(
+            session.Get(subject)
+                ?? (names.Count > 0 ? names[0] : throw new UsageException("Give the names with --altnames A,B."))
+        )
+        {
+            Altnames = names,
+        };
         using var key = input.Read(session, (content, password) => PrivateKey.Read(content, password));
         if (key.PublicKey.Equals(await Accounts.AccountFlags.ConfiguredKeyAsync(session, new(), cancellationToken)))
         {
-            throw new UsageException("This is the account's key, which must never be a certificate's.") { Remedy = "Make another with `certwright key generate`." };
+            throw new UsageException("This is the account's key, which must never be a certificate's.")
+            {
+                Remedy = "Make another with `certwright key generate`.",
+            };
         }
 
         var request = CertificateSigningRequest.Create(key, OrderKey.IdentifiersOf(site));
-        return output.Write(session, key.PublicKey, session.Get(format) == "der" ? request.Der.ToArray() : Encoding.ASCII.GetBytes(request.ToPem()));
+        return output.Write(
+            session,
+            key.PublicKey,
+            session.Get(format) == "der" ? request.Der.ToArray() : Encoding.ASCII.GetBytes(request.ToPem())
+        );
     }
 }

@@ -4,14 +4,15 @@ namespace Certwright.Cli.Keys;
 
 internal static class KeyCommands
 {
-    public static Command Create() => new("key", "Make, convert and describe keys, and seal those in the store.")
-    {
-        new GenerateCommand(),
-        new ThumbprintCommand(),
-        new ConvertCommand(),
-        new CsrCommand(),
-        new RotateCommand(),
-    };
+    public static Command Create() =>
+        new("key", "Make, convert and describe keys, and seal those in the store.")
+        {
+            new GenerateCommand(),
+            new ThumbprintCommand(),
+            new ConvertCommand(),
+            new CsrCommand(),
+            new RotateCommand(),
+        };
 }
 
 internal sealed class GenerateCommand : CliCommand
@@ -21,7 +22,12 @@ internal sealed class GenerateCommand : CliCommand
     private readonly KeyOutput output;
 
     public GenerateCommand()
-        : base("generate", "Make a private key.", "key generate --out account.pem", "key generate --type RSA-3072 --format jwk")
+        : base(
+            "generate",
+            "Make a private key.",
+            "key generate --out account.pem",
+            "key generate --type RSA-3072 --format jwk"
+        )
     {
         Add(type);
         (form, output) = (new(this, pfx: false), new(this, "--key"));
@@ -38,20 +44,38 @@ internal sealed class ThumbprintCommand : CliCommand
 {
     private readonly KeyInput input;
     private readonly Option<DomainName> subject = Flags.Subject("Take the key of this site's account.");
-    private readonly Option<SnippetFormat?> snippet = Flags.Parsed<SnippetFormat?>("--snippet", "SERVER", "Print the lines for stateless http-01 in nginx, apache or haproxy.", text =>
-        Enum.GetValues<SnippetFormat>().Cast<SnippetFormat?>().FirstOrDefault(server => text.Equals(server.ToString(), StringComparison.OrdinalIgnoreCase)) ?? throw new FormatException("This must be nginx, apache or haproxy."));
+    private readonly Option<SnippetFormat?> snippet = Flags.Parsed<SnippetFormat?>(
+        "--snippet",
+        "SERVER",
+        "Print the lines for stateless http-01 in nginx, apache or haproxy.",
+        text =>
+            Enum.GetValues<SnippetFormat>()
+                .Cast<SnippetFormat?>()
+                .FirstOrDefault(server => text.Equals(server.ToString(), StringComparison.OrdinalIgnoreCase))
+            ?? throw new FormatException("This must be nginx, apache or haproxy.")
+    );
 
     public ThumbprintCommand()
-        : base("thumbprint", "Print a key's RFC 7638 thumbprint.", "key thumbprint --key account.pem", "key thumbprint --snippet nginx")
+        : base(
+            "thumbprint",
+            "Print a key's RFC 7638 thumbprint.",
+            "key thumbprint --key account.pem",
+            "key thumbprint --snippet nginx"
+        )
     {
-        input = new(this, "A private or public key, CSR or certificate; - is standard input. The default is the configured account's key.");
+        input = new(
+            this,
+            "A private or public key, CSR or certificate; - is standard input. The default is the configured account's key."
+        );
         Add(subject);
         Add(snippet);
     }
 
     public override async Task<int> RunAsync(Session session, CancellationToken cancellationToken)
     {
-        var key = input.IsGiven(session) ? input.Read(session, (content, password) => PublicKey.Read(content, password)) : await AccountKeyAsync(session, cancellationToken);
+        var key = input.IsGiven(session)
+            ? input.Read(session, (content, password) => PublicKey.Read(content, password))
+            : await AccountKeyAsync(session, cancellationToken);
         var (json, text) = (KeyOutput.Describe(key), key.Thumbprint);
         if (session.Get(snippet) is { } server)
         {
@@ -65,9 +89,15 @@ internal sealed class ThumbprintCommand : CliCommand
     private async Task<PublicKey> AccountKeyAsync(Session session, CancellationToken cancellationToken)
     {
         session.RequireConfig();
-        var account = await session.Engine.OpenAccountAsync(new() { Subject = session.Get(subject) }, cancellationToken);
+        var account = await session.Engine.OpenAccountAsync(
+            new() { Subject = session.Get(subject) },
+            cancellationToken
+        );
         return await account.GetKeyAsync(cancellationToken)
-            ?? throw new UsageException($"There is no key for {account.Home.Name} yet.") { Remedy = "Run `certwright account create`, or name a key with --key." };
+            ?? throw new UsageException($"There is no key for {account.Home.Name} yet.")
+            {
+                Remedy = "Run `certwright account create`, or name a key with --key.",
+            };
     }
 }
 
@@ -79,15 +109,26 @@ internal sealed class ConvertCommand : CliCommand
     private readonly KeyOutput output;
 
     public ConvertCommand()
-        : base("convert", "Write a key in another format.", "key convert --key private_key.json --format pkcs8", "key convert --key site.pfx --public --format jwk")
+        : base(
+            "convert",
+            "Write a key in another format.",
+            "key convert --key private_key.json --format pkcs8",
+            "key convert --key site.pfx --public --format jwk"
+        )
     {
-        (input, form, output) = (new(this, "The key, in any format. The default is standard input."), new(this, pfx: true), new(this));
+        (input, form, output) = (
+            new(this, "The key, in any format. The default is standard input."),
+            new(this, pfx: true),
+            new(this)
+        );
         Add(publicOnly);
     }
 
     public override async Task<int> RunAsync(Session session, CancellationToken cancellationToken)
     {
-        var (key, bundle) = input.Read(session, (content, password) => (PublicKey.Read(content, password), KeyBundle.Read(content, password)));
+        var (key, bundle) = input.Read(session, (content, password) =>
+            (PublicKey.Read(content, password), KeyBundle.Read(content, password))
+        );
         using var parts = bundle;
         var format = form.Format(session);
         if (session.Get(publicOnly) || parts.Keys is not [var secret])
@@ -110,7 +151,15 @@ internal sealed class ConvertCommand : CliCommand
             return output.Write(session, key, secret.Export(format.Value, form.Password(session)));
         }
 
-        var leaf = parts.Certificates.FirstOrDefault(secret.Matches) ?? throw new UsageException("A PFX needs the key's certificate.") { Remedy = "Put it in the same file as the key." };
-        return output.Write(session, key, KeyBundle.ExportPfx(secret, KeyBundle.BuildChain(leaf, parts.Certificates), form.Password(session)));
+        var leaf = parts.Certificates.FirstOrDefault(secret.Matches)
+            ?? throw new UsageException("A PFX needs the key's certificate.")
+            {
+                Remedy = "Put it in the same file as the key.",
+            };
+        return output.Write(
+            session,
+            key,
+            KeyBundle.ExportPfx(secret, KeyBundle.BuildChain(leaf, parts.Certificates), form.Password(session))
+        );
     }
 }

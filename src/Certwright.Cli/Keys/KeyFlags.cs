@@ -19,30 +19,44 @@ internal sealed class KeyFlags
     };
 
     private readonly Option<string> format;
-    private readonly Option<bool> encrypt = Flags.Switch("--encrypt", "Encrypt the key with a new password, from a prompt or the two flags below.");
+    private readonly Option<bool> encrypt = Flags.Switch(
+        "--encrypt",
+        "Encrypt the key with a new password, from a prompt or the two flags below."
+    );
     private readonly SecretFlags password;
 
     public KeyFlags(Command command, bool pfx)
     {
         var known = $"pkcs8 (the default), pkcs1, der8, der1{(pfx ? ", pfx" : "")} or jwk";
-        command.Add(format = Flags.Parsed("--format", "FORMAT", $"{known}.", text =>
-            Names.ContainsKey(text) || (pfx && text.Equals("pfx", StringComparison.OrdinalIgnoreCase)) ? text : throw new FormatException($"This must be {known}.")));
+        command.Add(
+            format = Flags.Parsed("--format", "FORMAT", $"{known}.", text =>
+                Names.ContainsKey(text) || (pfx && text.Equals("pfx", StringComparison.OrdinalIgnoreCase))
+                    ? text
+                    : throw new FormatException($"This must be {known}.")
+            )
+        );
         command.Add(encrypt);
         password = new(command, "new-password", "the password to encrypt with");
     }
 
     public static Option<KeyType?> Type(string name, string description, params string[] aliases)
     {
-        var flag = Flags.Parsed<KeyType?>(name, "TYPE", $"{string.Join(", ", KeyTypes.All.Select(known => known.Name))} or Ed25519. {description}", text =>
-            text.Equals("Ed25519", StringComparison.OrdinalIgnoreCase) ? KeyType.Ed25519 : KeyTypes.Parse(text));
+        var flag = Flags.Parsed<KeyType?>(
+            name,
+            "TYPE",
+            $"{string.Join(", ", KeyTypes.All.Select(known => known.Name))} or Ed25519. {description}",
+            text => text.Equals("Ed25519", StringComparison.OrdinalIgnoreCase) ? KeyType.Ed25519 : KeyTypes.Parse(text)
+        );
         Array.ForEach(aliases, flag.Aliases.Add);
         return flag;
     }
 
     /// <summary>Null for PFX, which is no format of a key alone.</summary>
-    public KeyFormat? Format(Session session) => Names.TryGetValue(session.Get(format) ?? "pkcs8", out var known) ? known : null;
+    public KeyFormat? Format(Session session) =>
+        Names.TryGetValue(session.Get(format) ?? "pkcs8", out var known) ? known : null;
 
     public bool Encrypts(Session session) => session.Get(encrypt) || password.AreGiven(session);
 
-    public string? Password(Session session) => Encrypts(session) ? password.Read(session, "the new password", twice: true) : null;
+    public string? Password(Session session) =>
+        Encrypts(session) ? password.Read(session, "the new password", twice: true) : null;
 }

@@ -22,7 +22,8 @@ internal sealed class KeyInput
     public T Read<T>(Session session, Func<byte[], string?, T> parse)
     {
         var path = session.Get(file) is { } named and not "-" ? named : null;
-        content ??= path is not null ? KeyFiles.ReadBytes(path)
+        content ??=
+            path is not null ? KeyFiles.ReadBytes(path)
             : Console.IsInputRedirected ? KeyFiles.ReadBytes(Console.OpenStandardInput())
             : throw new UsageException("Name the key with --key FILE, or pipe it in.");
         return KeyFiles.Open(path ?? "standard input", secret => parse(content, secret), password.Asker(session));

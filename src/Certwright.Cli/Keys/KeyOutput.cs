@@ -17,7 +17,8 @@ internal sealed class KeyOutput
         command.Add(force);
     }
 
-    public static JsonObject Describe(PublicKey key) => new() { ["type"] = KeyTypes.NameOf(key.Type), ["thumbprint"] = key.Thumbprint };
+    public static JsonObject Describe(PublicKey key) =>
+        new() { ["type"] = KeyTypes.NameOf(key.Type), ["thumbprint"] = key.Thumbprint };
 
     public int Write(Session session, PublicKey key, byte[] content)
     {
@@ -27,7 +28,10 @@ internal sealed class KeyOutput
         {
             if (Path.Exists(path) && !session.Get(force))
             {
-                throw new UsageException($"{path} exists, and was left as it is.") { Remedy = "Name another file, or give --force." };
+                throw new UsageException($"{path} exists, and was left as it is.")
+                {
+                    Remedy = "Name another file, or give --force.",
+                };
             }
 
             OutputFile.Write(path, content, holdsKey: true);
@@ -41,7 +45,14 @@ internal sealed class KeyOutput
         }
         else
         {
-            Terminal.Write(isText || Console.IsOutputRedirected ? content : throw new UsageException("This format is binary.") { Remedy = "Give --out FILE, or redirect the output." });
+            Terminal.Write(
+                isText || Console.IsOutputRedirected
+                    ? content
+                    : throw new UsageException("This format is binary.")
+                    {
+                        Remedy = "Give --out FILE, or redirect the output.",
+                    }
+            );
         }
 
         return ExitCode.Done;

@@ -5,24 +5,39 @@ internal sealed class RotateCommand : CliCommand
     private readonly Option<bool> unseal = Flags.Switch("--unseal", "Store the keys plain again.");
 
     public RotateCommand()
-        : base("rotate", "Seal every stored private key under the first key of keyEncryption.", "key rotate", "key rotate --unseal") => Add(unseal);
+        : base(
+            "rotate",
+            "Seal every stored private key under the first key of keyEncryption.",
+            "key rotate",
+            "key rotate --unseal"
+        ) => Add(unseal);
 
     public override async Task<int> RunAsync(Session session, CancellationToken cancellationToken)
     {
         session.RequireConfig();
         var plain = session.Get(unseal);
-        var report = await (plain ? session.Engine.UnsealKeysAsync(cancellationToken) : session.Engine.RotateSealingKeyAsync(cancellationToken));
+        var report = await (
+            plain
+                ? session.Engine.UnsealKeysAsync(cancellationToken)
+                : session.Engine.RotateSealingKeyAsync(cancellationToken)
+        );
         foreach (var failure in report.Failures)
         {
             session.Terminal.Error(failure.ToString());
         }
 
         session.Terminal.Result(
-            new JsonObject { ["changed"] = report.Changed, ["unchanged"] = report.Unchanged, ["failures"] = report.Failures.ToJson(failure => failure.Message) },
+            new JsonObject
+            {
+                ["changed"] = report.Changed,
+                ["unchanged"] = report.Unchanged,
+                ["failures"] = report.Failures.ToJson(failure => failure.Message),
+            },
             $"{Formats.Count(report.Changed, "record")} {(plain ? "unsealed" : "sealed")}, {report.Unchanged} unchanged, {report.Failures.Count} failed.",
             report.Failures.Count > 0 ? "Keep every key of keyEncryption until a run has no failures."
-            : plain ? "Remove keyEncryption from the defaults, or new keys are sealed again."
-            : "Only the first key of keyEncryption is in use. Backups may still need the others.");
+                : plain ? "Remove keyEncryption from the defaults, or new keys are sealed again."
+                : "Only the first key of keyEncryption is in use. Backups may still need the others."
+        );
         return report.Failures.Count > 0 ? ExitCode.Failed : ExitCode.Done;
     }
 }

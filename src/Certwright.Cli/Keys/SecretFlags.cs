@@ -34,13 +34,25 @@ internal sealed class SecretFlags
             case (not null, not null):
                 throw new UsageException($"Give {file.Name} or {variable.Name}, not both.");
             case ({ } path, _):
-                return (TextFile.Read(path, 64 * 1024) ?? throw new UsageException($"{file.Name}: {path} does not exist.")).Split('\r', '\n')[0];
+                return (
+                    TextFile.Read(path, 64 * 1024) ?? throw new UsageException($"{file.Name}: {path} does not exist.")
+                ).Split('\r', '\n')[0];
             case (_, { } name):
                 // The name is not shown, in case it is the secret itself.
-                return Environment.GetEnvironmentVariable(name) ?? throw new UsageException($"{variable.Name}: That variable is not set. Give its name, not its value.");
+                return Environment.GetEnvironmentVariable(name)
+                    ?? throw new UsageException(
+                        $"{variable.Name}: That variable is not set. Give its name, not its value."
+                    );
             default:
-                var typed = CanAsk ? Ask($"Type {what}: ") : throw new UsageException($"There is no terminal to ask for {what}.") { Remedy = $"Give {file.Name} or {variable.Name}." };
-                return !twice || Ask("Type it again: ") == typed ? typed : throw new UsageException("The two passwords differ.");
+                var typed = CanAsk
+                    ? Ask($"Type {what}: ")
+                    : throw new UsageException($"There is no terminal to ask for {what}.")
+                    {
+                        Remedy = $"Give {file.Name} or {variable.Name}.",
+                    };
+                return !twice || Ask("Type it again: ") == typed
+                    ? typed
+                    : throw new UsageException("The two passwords differ.");
         }
     }
 
@@ -48,7 +60,7 @@ internal sealed class SecretFlags
     {
         Console.Error.Write(Harmless.Line(prompt));
         var typed = new StringBuilder();
-        for (ConsoleKeyInfo key; (key = Console.ReadKey(intercept: true)).Key != ConsoleKey.Enter;)
+        for (ConsoleKeyInfo key; (key = Console.ReadKey(intercept: true)).Key != ConsoleKey.Enter; )
         {
             if (key.Key == ConsoleKey.Backspace)
             {

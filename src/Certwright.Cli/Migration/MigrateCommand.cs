@@ -5,14 +5,18 @@ namespace Certwright.Cli.Migration;
 internal sealed class MigrateCommand : CliCommand
 {
     private readonly ModuleFlags manager = new("--manager", "The manager to move the sites to, as its name or as JSON");
-    private readonly ModuleFlags store = new("--store", "The store to move accounts and certificates to, as its name or as JSON");
+    private readonly ModuleFlags store = new(
+        "--store",
+        "The store to move accounts and certificates to, as its name or as JSON"
+    );
 
     public MigrateCommand()
         : base(
             "migrate",
             "Copy everything to another manager or store, verify it, then switch. The source is kept, and it is safe to run again.",
             """migrate --manager '{"module":"greenlock-manager-sqlite"}' --store '{"module":"greenlock-store-sqlite"}'""",
-            "migrate --store greenlock-store-postgres --store-connection-string '${env:DATABASE}'")
+            "migrate --store greenlock-store-postgres --store-connection-string '${env:DATABASE}'"
+        )
     {
         foreach (var flag in manager.FixedFlags.Concat(store.FixedFlags))
         {
@@ -20,7 +24,8 @@ internal sealed class MigrateCommand : CliCommand
         }
     }
 
-    public override void DeclareOpenFlags(IReadOnlyList<string> args) => ModuleFlags.Declare(this, args, [manager, store]);
+    public override void DeclareOpenFlags(IReadOnlyList<string> args) =>
+        ModuleFlags.Declare(this, args, [manager, store]);
 
     public override async Task<int> RunAsync(Session session, CancellationToken cancellationToken)
     {
@@ -32,14 +37,34 @@ internal sealed class MigrateCommand : CliCommand
         };
         if (request is { Manager: null, Store: null })
         {
-            throw new UsageException("Give --manager, --store or both.") { Remedy = "See `certwright migrate --help`." };
+            throw new UsageException("Give --manager, --store or both.")
+            {
+                Remedy = "See `certwright migrate --help`.",
+            };
         }
 
         session.RequireConfig();
         var result = await session.Engine.MigrateAsync(request, cancellationToken);
-        (string Noun, int Count)[] counts = [("site", result.Sites), ("account", result.Accounts), ("certificate", result.Certificates), ("record", result.Records)];
-        var json = new JsonObject(counts.Select(each => KeyValuePair.Create<string, JsonNode?>(each.Noun + "s", each.Count))) { ["notes"] = result.Notes.ToJson(note => note) };
-        session.Terminal.Result(json, [$"Moved and verified {string.Join(", ", counts.Select(each => Formats.Count(each.Count, each.Noun)))}.", .. result.Notes]);
+        (string Noun, int Count)[] counts =
+        [
+            ("site", result.Sites),
+            ("account", result.Accounts),
+            ("certificate", result.Certificates),
+            ("record", result.Records),
+        ];
+        var json = new JsonObject(
+            counts.Select(each => KeyValuePair.Create<string, JsonNode?>(each.Noun + "s", each.Count))
+        )
+        {
+            ["notes"] = result.Notes.ToJson(note => note),
+        };
+        session.Terminal.Result(
+            json,
+            [
+                $"Moved and verified {string.Join(", ", counts.Select(each => Formats.Count(each.Count, each.Noun)))}.",
+                .. result.Notes,
+            ]
+        );
         return ExitCode.Done;
     }
 

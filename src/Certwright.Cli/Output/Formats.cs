@@ -8,7 +8,8 @@ internal static class Formats
     public static JsonArray ToJson<T>(this IEnumerable<T> items, Func<T, JsonNode?> each) => [.. items.Select(each)];
 
     /// <summary>ISO 8601, in UTC.</summary>
-    public static string? Iso(this DateTimeOffset? time) => time?.UtcDateTime.ToString("yyyy-MM-dd'T'HH:mm:ss'Z'", CultureInfo.InvariantCulture);
+    public static string? Iso(this DateTimeOffset? time) =>
+        time?.UtcDateTime.ToString("yyyy-MM-dd'T'HH:mm:ss'Z'", CultureInfo.InvariantCulture);
 
     public static string Word(this Enum value) => value.ToString().ToLowerInvariant();
 

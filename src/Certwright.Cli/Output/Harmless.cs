@@ -6,12 +6,20 @@ namespace Certwright.Cli.Output;
 internal static class Harmless
 {
     /// <summary>Keeps line breaks.</summary>
-    public static string Text(string text) => Escape(text.Replace("\r\n", "\n", StringComparison.Ordinal), c => c != '\n' && Steers(c));
+    public static string Text(string text) =>
+        Escape(text.Replace("\r\n", "\n", StringComparison.Ordinal), c => c != '\n' && Steers(c));
 
     public static string Line(string text) => Escape(text, Steers);
 
-    private static bool Steers(char c) => char.IsControl(c) || c is (>= '\u2028' and <= '\u202e') or (>= '\u2066' and <= '\u2069');
+    private static bool Steers(char c) =>
+        char.IsControl(c) || c is (>= '\u2028' and <= '\u202e') or (>= '\u2066' and <= '\u2069');
 
     private static string Escape(string text, Func<char, bool> unwanted) =>
-        text.Any(unwanted) ? string.Concat(text.Select(c => unwanted(c) ? "\\u" + ((int)c).ToString("x4", CultureInfo.InvariantCulture) : c.ToString())) : text;
+        text.Any(unwanted)
+            ? string.Concat(
+                text.Select(c =>
+                    unwanted(c) ? "\\u" + ((int)c).ToString("x4", CultureInfo.InvariantCulture) : c.ToString()
+                )
+            )
+            : text;
 }

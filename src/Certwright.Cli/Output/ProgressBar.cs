@@ -9,7 +9,9 @@ internal sealed record Step(int Done, int Total, string? Line);
 internal static class ProgressBar
 {
     public static Task<T> RunAsync<T>(Terminal terminal, string title, Func<Action<Step>, Task<T>> work) =>
-        Console.IsErrorRedirected || Environment.GetEnvironmentVariable("TERM") == "dumb" ? work(step => Tell(terminal, step)) : DrawAsync(terminal, title, work);
+        Console.IsErrorRedirected || Environment.GetEnvironmentVariable("TERM") == "dumb"
+            ? work(step => Tell(terminal, step))
+            : DrawAsync(terminal, title, work);
 
     /// <summary>Reports on the caller's thread and in order, as <see cref="Progress{T}"/> does not.</summary>
     public static IProgress<T> Of<T>(Action<T> report) => new Reporter<T>(report);
@@ -25,15 +27,27 @@ internal static class ProgressBar
     // Only this method names Spectre.Console, so a run without a terminal never loads it.
     private static async Task<T> DrawAsync<T>(Terminal terminal, string title, Func<Action<Step>, Task<T>> work)
     {
-        var console = AnsiConsole.Create(new() { Out = new AnsiConsoleOutput(Console.Error), Interactive = InteractionSupport.Yes });
+        var console = AnsiConsole.Create(
+            new() { Out = new AnsiConsoleOutput(Console.Error), Interactive = InteractionSupport.Yes }
+        );
         terminal.Overlay = line => console.Write(new Text(line + "\n"));
         try
         {
-            return await console.Progress().AutoClear(true).StartAsync(context =>
-            {
-                var bar = context.AddTask(title).IsIndeterminate();
-                return work(step => (bar.IsIndeterminate, bar.MaxValue, bar.Value, bar.Description) = (false, step.Total, step.Done, $"{title} {step.Done}/{step.Total}"));
-            });
+            return await console
+                .Progress()
+                .AutoClear(true)
+                .StartAsync(context =>
+                {
+                    var bar = context.AddTask(title).IsIndeterminate();
+                    return work(step =>
+                        (bar.IsIndeterminate, bar.MaxValue, bar.Value, bar.Description) = (
+                            false,
+                            step.Total,
+                            step.Done,
+                            $"{title} {step.Done}/{step.Total}"
+                        )
+                    );
+                });
         }
         finally
         {

@@ -22,7 +22,9 @@ internal sealed class Terminal(bool json)
         }
         else
         {
-            Write(Encoding.UTF8.GetBytes(string.Concat(lines.Select(line => Harmless.Text(line) + Environment.NewLine))));
+            Write(
+                Encoding.UTF8.GetBytes(string.Concat(lines.Select(line => Harmless.Text(line) + Environment.NewLine)))
+            );
         }
     }
 
@@ -30,7 +32,17 @@ internal sealed class Terminal(bool json)
     public static void Write(JsonNode value)
     {
         var buffer = new System.Buffers.ArrayBufferWriter<byte>();
-        using (var writer = new Utf8JsonWriter(buffer, new() { Indented = true, NewLine = "\n", Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping }))
+        using (
+            var writer = new Utf8JsonWriter(
+                buffer,
+                new()
+                {
+                    Indented = true,
+                    NewLine = "\n",
+                    Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping,
+                }
+            )
+        )
         {
             value.WriteTo(writer);
         }
@@ -62,15 +74,23 @@ internal sealed class Terminal(bool json)
 
         if (json)
         {
-            Write(new JsonObject
-            {
-                ["error"] = error.Message,
-                ["remedy"] = error.Remedy,
-                ["problems"] = problems.ToJson(p => new JsonObject { ["source"] = p.Location.Source, ["path"] = p.Location.Path, ["message"] = p.Message }),
-            });
+            Write(
+                new JsonObject
+                {
+                    ["error"] = error.Message,
+                    ["remedy"] = error.Remedy,
+                    ["problems"] = problems.ToJson(p => new JsonObject
+                    {
+                        ["source"] = p.Location.Source,
+                        ["path"] = p.Location.Path,
+                        ["message"] = p.Message,
+                    }),
+                }
+            );
         }
     }
 
     // Further lines of someone else's text must not pass for messages of ours.
-    private static string Indented(string text) => string.Join("\n  ", text.Split('\n', StringSplitOptions.TrimEntries));
+    private static string Indented(string text) =>
+        string.Join("\n  ", text.Split('\n', StringSplitOptions.TrimEntries));
 }

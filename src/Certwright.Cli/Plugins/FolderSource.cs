@@ -9,14 +9,25 @@ internal static class FolderSource
     public static async Task<string> CopyAsync(string folder, Staging staging, CancellationToken cancellationToken)
     {
         var assemblies = PluginScanner.InFolder(folder, "path").Select(entry => entry.AssemblyPath).Distinct().ToList();
-        var main = assemblies.Find(path => File.Exists(Path.ChangeExtension(path, ".deps.json"))) ?? assemblies.FirstOrDefault()
-            ?? throw new CertwrightException($"{folder} holds no built Certwright plugin.") { Remedy = "Give the folder that `dotnet build` or `dotnet publish` wrote, such as bin/Release/net10.0." };
+        var main = assemblies.Find(path => File.Exists(Path.ChangeExtension(path, ".deps.json")))
+            ?? assemblies.FirstOrDefault()
+            ?? throw new CertwrightException($"{folder} holds no built Certwright plugin.")
+            {
+                Remedy = "Give the folder that `dotnet build` or `dotnet publish` wrote, such as bin/Release/net10.0.",
+            };
         if (staging.Folder.StartsWith(folder + Path.DirectorySeparatorChar, StringComparison.Ordinal))
         {
-            throw new UsageException($"{folder} holds the config folder, with its keys.") { Remedy = "Give a folder with only the plugin in it." };
+            throw new UsageException($"{folder} holds the config folder, with its keys.")
+            {
+                Remedy = "Give a folder with only the plugin in it.",
+            };
         }
 
-        foreach (var file in Directory.GetFiles(folder, "*", SearchOption.AllDirectories).Where(file => !Staging.IsShared(Path.GetFileNameWithoutExtension(file))))
+        foreach (
+            var file in Directory
+                .GetFiles(folder, "*", SearchOption.AllDirectories)
+                .Where(file => !Staging.IsShared(Path.GetFileNameWithoutExtension(file)))
+        )
         {
             await using var content = File.OpenRead(file);
             await staging.WriteAsync(Path.GetRelativePath(folder, file), content, cancellationToken);

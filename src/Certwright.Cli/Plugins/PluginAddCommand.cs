@@ -5,9 +5,20 @@ namespace Certwright.Cli.Plugins;
 
 internal sealed class PluginAddCommand : CliCommand
 {
-    private readonly Argument<string> what = new("PACKAGE-OR-PATH") { Description = "A NuGet package's id, a .nupkg file, or the folder of a built plugin." };
-    private readonly Option<string[]> sources = new("--source") { HelpName = "URL-OR-DIR", Description = "A feed to take it from; may be repeated. The default is those in NuGet.Config." };
-    private readonly Option<string> version = Flags.Text("--version", "VERSION", "The version of the package. The default is the latest stable one.");
+    private readonly Argument<string> what = new("PACKAGE-OR-PATH")
+    {
+        Description = "A NuGet package's id, a .nupkg file, or the folder of a built plugin.",
+    };
+    private readonly Option<string[]> sources = new("--source")
+    {
+        HelpName = "URL-OR-DIR",
+        Description = "A feed to take it from; may be repeated. The default is those in NuGet.Config.",
+    };
+    private readonly Option<string> version = Flags.Text(
+        "--version",
+        "VERSION",
+        "The version of the package. The default is the latest stable one."
+    );
 
     public PluginAddCommand()
         : base(
@@ -15,7 +26,8 @@ internal sealed class PluginAddCommand : CliCommand
             "Install a plugin, with its dependencies, in the config folder. It runs with access to every key, so add only what you trust.",
             "plugin add Contoso.Dns --version 1.2.0",
             "plugin add Contoso.Dns --source ./packages",
-            "plugin add ./bin/Release/net10.0")
+            "plugin add ./bin/Release/net10.0"
+        )
     {
         Add(what);
         Add(sources);
@@ -25,16 +37,33 @@ internal sealed class PluginAddCommand : CliCommand
     public override async Task<int> RunAsync(Session session, CancellationToken cancellationToken)
     {
         var catalog = session.Engine.Parts.Plugins.Catalog;
-        var folder = await new InstalledPlugins(catalog.InstallDirectory).AddAsync(staging => FillAsync(session, staging, cancellationToken), cancellationToken);
+        var folder = await new InstalledPlugins(catalog.InstallDirectory).AddAsync(
+            staging => FillAsync(session, staging, cancellationToken),
+            cancellationToken
+        );
         var entries = PluginScanner.InFolder(folder, "installed");
-        foreach (var hidden in catalog.Entries.Where(entry => entry.Source == "bundled").Select(entry => entry.Module).Intersect(entries.Select(entry => entry.Module)))
+        foreach (
+            var hidden in catalog
+                .Entries.Where(entry => entry.Source == "bundled")
+                .Select(entry => entry.Module)
+                .Intersect(entries.Select(entry => entry.Module))
+        )
         {
             session.Terminal.Warn($"This takes the place of the bundled {hidden}.");
         }
 
         session.Terminal.Result(
-            new JsonObject { ["name"] = Path.GetFileName(folder), ["path"] = folder, ["modules"] = entries.ToJson(entry => entry.Module) },
-            [$"Installed in {folder}. The config can now name:", .. entries.Select(entry => $"  {entry.Module} ({PluginDescriptor.NameOf(entry.Kind)})")]);
+            new JsonObject
+            {
+                ["name"] = Path.GetFileName(folder),
+                ["path"] = folder,
+                ["modules"] = entries.ToJson(entry => entry.Module),
+            },
+            [
+                $"Installed in {folder}. The config can now name:",
+                .. entries.Select(entry => $"  {entry.Module} ({PluginDescriptor.NameOf(entry.Kind)})"),
+            ]
+        );
         return ExitCode.Done;
     }
 
@@ -44,21 +73,36 @@ internal sealed class PluginAddCommand : CliCommand
         var isPackageFile = given.EndsWith(".nupkg", StringComparison.OrdinalIgnoreCase);
 
         // A project's folder often has its package's name, so a bare name is a folder only when a built plugin is in it.
-        var isPath = isPackageFile || PluginCatalog.IsPath(given)
-            || (!session.Has(sources) && !session.Has(version) && Directory.Exists(given) && PluginScanner.InFolder(given, "path").Count > 0);
+        var isPath =
+            isPackageFile
+            || PluginCatalog.IsPath(given)
+            || (
+                !session.Has(sources)
+                && !session.Has(version)
+                && Directory.Exists(given)
+                && PluginScanner.InFolder(given, "path").Count > 0
+            );
         var path = isPath ? Path.TrimEndingDirectorySeparator(Path.GetFullPath(given)) : null;
         if (path is not null && (!Path.Exists(path) || session.Has(version)))
         {
-            throw new UsageException(Path.Exists(path) ? "--version goes with a package's id, not with a path." : $"{path} does not exist.");
+            throw new UsageException(
+                Path.Exists(path) ? "--version goes with a package's id, not with a path." : $"{path} does not exist."
+            );
         }
 
         if (path is not null && !isPackageFile)
         {
-            return await FolderSource.CopyAsync(Directory.Exists(path) ? path : Path.GetDirectoryName(path)!, staging, cancellationToken);
+            return await FolderSource.CopyAsync(
+                Directory.Exists(path) ? path : Path.GetDirectoryName(path)!,
+                staging,
+                cancellationToken
+            );
         }
 
         using var feeds = new Feeds(session.Get(sources) ?? [], Path.GetDirectoryName(path), session.Terminal);
-        var package = path is null ? await feeds.GetPluginAsync(given, session.Get(version), cancellationToken) : feeds.Open(path);
+        var package = path is null
+            ? await feeds.GetPluginAsync(given, session.Get(version), cancellationToken)
+            : feeds.Open(path);
         foreach (var dependency in await Dependencies.OfAsync(package, feeds, cancellationToken))
         {
             await dependency.UnpackAsync(staging, cancellationToken);

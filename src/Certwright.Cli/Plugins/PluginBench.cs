@@ -33,7 +33,11 @@ internal sealed class PluginBench : IAsyncDisposable
 
         var named = new DefaultsChange(new() { ["module"] = $"{entry.AssemblyPath}#{entry.Module}" }).ApplyTo(options);
         (spec, kind) = (ModuleSpec.From(named, new("--options", "$")), entry.Kind);
-        host = new(engine.Plugins.Catalog, new(() => context, engine.Time, engine.Logs, engine.CreateHttpClient, new LocalProofs(), null), engine.References);
+        host = new(
+            engine.Plugins.Catalog,
+            new(() => context, engine.Time, engine.Logs, engine.CreateHttpClient, new LocalProofs(), null),
+            engine.References
+        );
     }
 
     /// <summary>Gives a maker of instances. Wrong options are thrown here, where a kit would count them against the plugin.</summary>

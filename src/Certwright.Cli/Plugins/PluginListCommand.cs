@@ -6,17 +6,34 @@ namespace Certwright.Cli.Plugins;
 
 internal sealed class PluginListCommand : CliCommand
 {
-    private readonly Argument<string?> filter = new("TEXT") { Description = "Only the modules whose name holds this.", Arity = ArgumentArity.ZeroOrOne };
+    private readonly Argument<string?> filter = new("TEXT")
+    {
+        Description = "Only the modules whose name holds this.",
+        Arity = ArgumentArity.ZeroOrOne,
+    };
 
     public PluginListCommand()
-        : base("list", "Show the modules that the config can name, and their options.", "plugin list", "plugin list cloudflare --json") => Add(filter);
+        : base(
+            "list",
+            "Show the modules that the config can name, and their options.",
+            "plugin list",
+            "plugin list cloudflare --json"
+        ) => Add(filter);
 
     public override Task<int> RunAsync(Session session, CancellationToken cancellationToken)
     {
         var (catalog, text) = (session.Engine.Parts.Plugins.Catalog, session.Get(filter) ?? "");
-        var modules = catalog.Entries.Where(entry => entry.Module.Contains(text, StringComparison.OrdinalIgnoreCase)).DistinctBy(entry => (entry.Module, entry.Kind))
-            .OrderBy(entry => entry.Kind).ThenBy(entry => entry.Module, StringComparer.Ordinal).Select(entry => Load(catalog, entry)).ToList();
-        session.Terminal.Result(modules.ToJson(Describe), modules.Count == 0 ? ["No module's name holds that."] : modules.SelectMany(Lines));
+        var modules = catalog
+            .Entries.Where(entry => entry.Module.Contains(text, StringComparison.OrdinalIgnoreCase))
+            .DistinctBy(entry => (entry.Module, entry.Kind))
+            .OrderBy(entry => entry.Kind)
+            .ThenBy(entry => entry.Module, StringComparer.Ordinal)
+            .Select(entry => Load(catalog, entry))
+            .ToList();
+        session.Terminal.Result(
+            modules.ToJson(Describe),
+            modules.Count == 0 ? ["No module's name holds that."] : modules.SelectMany(Lines)
+        );
         return Task.FromResult(ExitCode.Done);
     }
 
@@ -33,40 +50,56 @@ internal sealed class PluginListCommand : CliCommand
         }
     }
 
-    private static JsonObject Describe(Listed module) => new()
-    {
-        ["module"] = module.Entry.Module,
-        ["kind"] = PluginDescriptor.NameOf(module.Entry.Kind),
-        ["source"] = module.Entry.Source,
-        ["assembly"] = module.Entry.AssemblyPath,
-        ["description"] = module.Description,
-        ["error"] = module.Error,
-        ["options"] = module.Options.ToJson(option => new JsonObject
+    private static JsonObject Describe(Listed module) =>
+        new()
         {
-            ["name"] = option.Name,
-            ["type"] = TypeName(option),
-            ["required"] = option.Required,
-            ["secret"] = option.Secret,
-            ["description"] = option.Description,
-        }),
-    };
+            ["module"] = module.Entry.Module,
+            ["kind"] = PluginDescriptor.NameOf(module.Entry.Kind),
+            ["source"] = module.Entry.Source,
+            ["assembly"] = module.Entry.AssemblyPath,
+            ["description"] = module.Description,
+            ["error"] = module.Error,
+            ["options"] = module.Options.ToJson(option => new JsonObject
+            {
+                ["name"] = option.Name,
+                ["type"] = TypeName(option),
+                ["required"] = option.Required,
+                ["secret"] = option.Secret,
+                ["description"] = option.Description,
+            }),
+        };
 
     private static IEnumerable<string> Lines(Listed module) =>
-    [
-        $"{Harmless.Line(module.Entry.Module)} ({PluginDescriptor.NameOf(module.Entry.Kind)}, {module.Entry.Source})",
-        .. new[] { module.Error ?? module.Description }.OfType<string>().Select(text => "  " + Harmless.Line(text)),
-        .. Formats.Table(module.Options.Select(o => new[] { "    " + o.Name, TypeName(o) + (o.Required ? ", required" : "") + (o.Secret ? ", secret" : ""), o.Description ?? "" })),
-        "",
-    ];
+        [
+            $"{Harmless.Line(module.Entry.Module)} ({PluginDescriptor.NameOf(module.Entry.Kind)}, {module.Entry.Source})",
+            .. new[] { module.Error ?? module.Description }.OfType<string>().Select(text => "  " + Harmless.Line(text)),
+            .. Formats.Table(
+                module.Options.Select(o =>
+                    new[]
+                    {
+                        "    " + o.Name,
+                        TypeName(o) + (o.Required ? ", required" : "") + (o.Secret ? ", secret" : ""),
+                        o.Description ?? "",
+                    }
+                )
+            ),
+            "",
+        ];
 
-    private static string TypeName(OptionInfo option) => OptionValues.TypeOf(option) switch
-    {
-        var type when type == typeof(bool) => "boolean",
-        var type when type == typeof(int) || type == typeof(long) || type == typeof(double) => "number",
-        var type when type == typeof(TimeSpan) => "duration",
-        var type when Scalars.ParserOf(type) is not null => "string",
-        var type => OptionShape.ItemTypeOf(type) is null ? "object" : "array",
-    };
+    private static string TypeName(OptionInfo option) =>
+        OptionValues.TypeOf(option) switch
+        {
+            var type when type == typeof(bool) => "boolean",
+            var type when type == typeof(int) || type == typeof(long) || type == typeof(double) => "number",
+            var type when type == typeof(TimeSpan) => "duration",
+            var type when Scalars.ParserOf(type) is not null => "string",
+            var type => OptionShape.ItemTypeOf(type) is null ? "object" : "array",
+        };
 
-    private sealed record Listed(PluginEntry Entry, string? Description, IReadOnlyList<OptionInfo> Options, string? Error);
+    private sealed record Listed(
+        PluginEntry Entry,
+        string? Description,
+        IReadOnlyList<OptionInfo> Options,
+        string? Error
+    );
 }

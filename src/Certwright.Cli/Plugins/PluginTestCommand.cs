@@ -6,22 +6,53 @@ namespace Certwright.Cli.Plugins;
 
 internal sealed class PluginTestCommand : CliCommand
 {
-    private readonly Argument<string> module = new("MODULE-OR-PATH") { Description = "A module's name, or an assembly or its folder; PATH#MODULE picks one of several." };
-    private readonly Option<JsonObject> options = Flags.Json("--options", "The plugin's options. Unless they say where, a manager or store works in a scratch folder.");
-    private readonly Option<string> zone = Flags.Text("--zone", "ZONE", "dns-01: a zone that the kit may write its own names in.");
-    private readonly Option<string> record = Flags.Text("--record", "NAME", "dns-01: the one record that the kit may write.");
-    private readonly Option<Uri> baseUrl = Flags.Parsed("--base-url", "URL", "http-01: the web server to fetch the proofs from.", text => (Uri)Scalars.ParserOf(typeof(Uri))!(text));
+    private readonly Argument<string> module = new("MODULE-OR-PATH")
+    {
+        Description = "A module's name, or an assembly or its folder; PATH#MODULE picks one of several.",
+    };
+    private readonly Option<JsonObject> options = Flags.Json(
+        "--options",
+        "The plugin's options. Unless they say where, a manager or store works in a scratch folder."
+    );
+    private readonly Option<string> zone = Flags.Text(
+        "--zone",
+        "ZONE",
+        "dns-01: a zone that the kit may write its own names in."
+    );
+    private readonly Option<string> record = Flags.Text(
+        "--record",
+        "NAME",
+        "dns-01: the one record that the kit may write."
+    );
+    private readonly Option<Uri> baseUrl = Flags.Parsed(
+        "--base-url",
+        "URL",
+        "http-01: the web server to fetch the proofs from.",
+        text => (Uri)Scalars.ParserOf(typeof(Uri))!(text)
+    );
     private readonly Option<string> domain = Flags.Text("--domain", "NAME", "http-01: the one name to prove.");
-    private readonly Option<string> thumbprint = Flags.Text("--thumbprint", "TEXT", "http-01: the account key's thumbprint that a stateless server knows.");
-    private readonly Option<string> knownName = Flags.Text("--known-name", "NAME", "A read-only manager: a name that it knows.");
-    private readonly Option<bool> inMemory = Flags.Switch("--in-memory", "The plugin's instances do not share their data. This is taken for a module named *-memory.");
+    private readonly Option<string> thumbprint = Flags.Text(
+        "--thumbprint",
+        "TEXT",
+        "http-01: the account key's thumbprint that a stateless server knows."
+    );
+    private readonly Option<string> knownName = Flags.Text(
+        "--known-name",
+        "NAME",
+        "A read-only manager: a name that it knows."
+    );
+    private readonly Option<bool> inMemory = Flags.Switch(
+        "--in-memory",
+        "The plugin's instances do not share their data. This is taken for a module named *-memory."
+    );
 
     public PluginTestCommand()
         : base(
             "test",
             "Load a plugin as production does, and run the conformance kit for its kind.",
             "plugin test greenlock-store-sqlite",
-            """plugin test ./bin/Debug/net10.0 --options '{"token":"${env:TOKEN}"}' --zone example.com""")
+            """plugin test ./bin/Debug/net10.0 --options '{"token":"${env:TOKEN}"}' --zone example.com"""
+        )
     {
         Add(module);
         foreach (var flag in new Option[] { options, zone, record, baseUrl, domain, thumbprint, knownName, inMemory })
@@ -40,7 +71,10 @@ internal sealed class PluginTestCommand : CliCommand
             reports.Add((entry.Module, await RunKitAsync(session, entry, bench, cancellationToken)));
         }
 
-        session.Terminal.Result(reports.ToJson(each => Describe(each.Module, each.Report, session)), reports.Select(each => session.Scrub($"{each.Module}\n{each.Report}")));
+        session.Terminal.Result(
+            reports.ToJson(each => Describe(each.Module, each.Report, session)),
+            reports.Select(each => session.Scrub($"{each.Module}\n{each.Report}"))
+        );
         return reports.TrueForAll(each => each.Report.Passed) ? ExitCode.Done : ExitCode.Failed;
     }
 
@@ -48,12 +82,28 @@ internal sealed class PluginTestCommand : CliCommand
     {
         var entries = PluginCatalog.IsPath(name)
             ? catalog.AtPath(name[0] == '~' ? name : Path.GetFullPath(name))
-            : [.. catalog.Entries.Where(entry => entry.Module.Equals(name, StringComparison.OrdinalIgnoreCase)).DistinctBy(entry => entry.Kind)];
-        var testable = entries.Where(entry => entry.Kind != PluginKind.TlsAlpn01).DistinctBy(entry => (entry.TypeName, entry.Kind)).ToList();
-        return testable.Count > 0 ? testable : throw (entries.Count > 0 ? new UsageException("There is no kit for tls-alpn-01.") : new($"There is no plugin called, or at, \"{name}\".")
-        {
-            Remedy = Spelling.Nearest(name, catalog.Modules.Select(known => known.Module)) is { } meant ? $"Did you mean \"{meant}\"?" : "`certwright plugin list` shows the modules; a path starts with ./ or /.",
-        });
+            :
+            [
+                .. catalog
+                    .Entries.Where(entry => entry.Module.Equals(name, StringComparison.OrdinalIgnoreCase))
+                    .DistinctBy(entry => entry.Kind),
+            ];
+        var testable = entries
+            .Where(entry => entry.Kind != PluginKind.TlsAlpn01)
+            .DistinctBy(entry => (entry.TypeName, entry.Kind))
+            .ToList();
+        return testable.Count > 0
+            ? testable
+            : throw (
+                entries.Count > 0
+                    ? new UsageException("There is no kit for tls-alpn-01.")
+                    : new($"There is no plugin called, or at, \"{name}\".")
+                    {
+                        Remedy = Spelling.Nearest(name, catalog.Modules.Select(known => known.Module)) is { } meant
+                            ? $"Did you mean \"{meant}\"?"
+                            : "`certwright plugin list` shows the modules; a path starts with ./ or /.",
+                    }
+            );
     }
 
     private static JsonObject Describe(string module, KitReport report, Session session)
@@ -73,29 +123,67 @@ internal sealed class PluginTestCommand : CliCommand
                 ["remedy"] = Scrub(check.Remedy),
                 ["reason"] = Scrub(check.Reason),
             }),
-            ["features"] = new JsonObject(report.Features.Select(p => KeyValuePair.Create<string, JsonNode?>(p.Key, p.Value))),
+            ["features"] = new JsonObject(
+                report.Features.Select(p => KeyValuePair.Create<string, JsonNode?>(p.Key, p.Value))
+            ),
             ["notes"] = report.Notes.ToJson(note => Scrub(note)),
         };
 
         string? Scrub(string? text) => text is null ? null : session.Scrub(text);
     }
 
-    private async Task<KitReport> RunKitAsync(Session session, PluginEntry entry, PluginBench bench, CancellationToken cancellationToken)
+    private async Task<KitReport> RunKitAsync(
+        Session session,
+        PluginEntry entry,
+        PluginBench bench,
+        CancellationToken cancellationToken
+    )
     {
         var persistent = !session.Get(inMemory) && !entry.Module.EndsWith("-memory", StringComparison.Ordinal);
-        var progress = session.Verbose ? ProgressBar.Of<CheckResult>(check => session.Terminal.Note(session.Scrub(check.ToString()))) : null;
+        var progress = session.Verbose
+            ? ProgressBar.Of<CheckResult>(check => session.Terminal.Note(session.Scrub(check.ToString())))
+            : null;
         try
         {
-            return await (entry.Kind switch
-            {
-                PluginKind.Manager => ManagerKit.RunAsync(bench.Maker<IManager>(), Fill(new ManagerKitOptions { ReadOnly = session.Has(knownName), KnownName = session.Get(knownName) }), cancellationToken),
-                PluginKind.Store => StoreKit.RunAsync(bench.Maker<IStore>(), Fill(new StoreKitOptions()), cancellationToken),
-                PluginKind.Http01 => Http01Kit.RunAsync(
-                    bench.Maker<IChallengeHandler>(), Fill(new Http01KitOptions { BaseUrl = session.Get(baseUrl), Domain = session.Get(domain), Thumbprint = session.Get(thumbprint) }), cancellationToken),
-                _ when session.Has(zone) || session.Has(record) =>
-                    Dns01Kit.RunAsync(bench.Maker<IChallengeHandler>(), Fill(new Dns01KitOptions { Zone = session.Get(zone), Record = session.Get(record) }), cancellationToken),
-                _ => throw new UsageException($"Say where {entry.Module} may write, with --zone or --record."),
-            });
+            return await (
+                entry.Kind switch
+                {
+                    PluginKind.Manager => ManagerKit.RunAsync(
+                        bench.Maker<IManager>(),
+                        Fill(
+                            new ManagerKitOptions
+                            {
+                                ReadOnly = session.Has(knownName),
+                                KnownName = session.Get(knownName),
+                            }
+                        ),
+                        cancellationToken
+                    ),
+                    PluginKind.Store => StoreKit.RunAsync(
+                        bench.Maker<IStore>(),
+                        Fill(new StoreKitOptions()),
+                        cancellationToken
+                    ),
+                    PluginKind.Http01 => Http01Kit.RunAsync(
+                        bench.Maker<IChallengeHandler>(),
+                        Fill(
+                            new Http01KitOptions
+                            {
+                                BaseUrl = session.Get(baseUrl),
+                                Domain = session.Get(domain),
+                                Thumbprint = session.Get(thumbprint),
+                            }
+                        ),
+                        cancellationToken
+                    ),
+                    _ when session.Has(zone) || session.Has(record) => Dns01Kit.RunAsync(
+                        bench.Maker<IChallengeHandler>(),
+                        Fill(new Dns01KitOptions { Zone = session.Get(zone), Record = session.Get(record) }),
+                        cancellationToken
+                    ),
+                    _ => throw new UsageException($"Say where {entry.Module} may write, with --zone or --record."),
+                }
+            );
         }
         catch (Exception e) when (e is ArgumentException or FormatException)
         {

@@ -6,7 +6,13 @@ internal sealed class Staging(string folder)
     public const long MaxBytes = 1L << 30;
 
     private static readonly HashSet<string> FromHost = new(
-        ["Certwright.Abstractions", "Microsoft.Extensions.Logging.Abstractions", "Microsoft.Extensions.DependencyInjection.Abstractions"], StringComparer.OrdinalIgnoreCase);
+        [
+            "Certwright.Abstractions",
+            "Microsoft.Extensions.Logging.Abstractions",
+            "Microsoft.Extensions.DependencyInjection.Abstractions",
+        ],
+        StringComparer.OrdinalIgnoreCase
+    );
 
     private long written;
 
@@ -26,9 +32,14 @@ internal sealed class Staging(string folder)
         Directory.CreateDirectory(Path.GetDirectoryName(path)!);
         await using var file = File.Create(path);
         var buffer = new byte[81920];
-        for (int read; (read = await content.ReadAsync(buffer, cancellationToken)) > 0;)
+        for (int read; (read = await content.ReadAsync(buffer, cancellationToken)) > 0; )
         {
-            await file.WriteAsync((written += read) <= MaxBytes ? buffer.AsMemory(0, read) : throw new CertwrightException("The plugin unpacks to more than 1 GB."), cancellationToken);
+            await file.WriteAsync(
+                (written += read) <= MaxBytes
+                    ? buffer.AsMemory(0, read)
+                    : throw new CertwrightException("The plugin unpacks to more than 1 GB."),
+                cancellationToken
+            );
         }
 
         file.Flush(flushToDisk: true);

@@ -4,7 +4,8 @@ namespace Certwright.Cli.Running;
 /// <param name="name">What the user types.</param>
 /// <param name="description">One sentence for help.</param>
 /// <param name="examples">Command lines for help, without the leading <c>certwright</c>.</param>
-internal abstract class CliCommand(string name, string description, params string[] examples) : Command(name, description)
+internal abstract class CliCommand(string name, string description, params string[] examples)
+    : Command(name, description)
 {
     public IReadOnlyList<string> Examples => examples;
 
@@ -12,7 +13,5 @@ internal abstract class CliCommand(string name, string description, params strin
     public abstract Task<int> RunAsync(Session session, CancellationToken cancellationToken);
 
     /// <summary>Lets a command declare flags whose names only the command line can tell.</summary>
-    public virtual void DeclareOpenFlags(IReadOnlyList<string> args)
-    {
-    }
+    public virtual void DeclareOpenFlags(IReadOnlyList<string> args) { }
 }

@@ -16,13 +16,18 @@ internal sealed class CommonFlags
         root.Add(new VersionOption());
     }
 
-    public Option<string> ConfigDirectory { get; } = Flags.Parsed(
-        "--config-dir",
-        "DIR",
-        "The folder that holds config.json. The default is the one that .greenlockrc names, else ./greenlock.d.",
-        text => string.IsNullOrWhiteSpace(text) ? throw new FormatException("This is empty. Give a folder, or leave the flag out.")
-            : File.Exists(text) ? throw new FormatException($"{text} is a file. Give the folder that holds config.json.")
-            : text);
+    public Option<string> ConfigDirectory { get; } =
+        Flags.Parsed(
+            "--config-dir",
+            "DIR",
+            "The folder that holds config.json. The default is the one that .greenlockrc names, else ./greenlock.d.",
+            text =>
+                string.IsNullOrWhiteSpace(text)
+                    ? throw new FormatException("This is empty. Give a folder, or leave the flag out.")
+                : File.Exists(text)
+                    ? throw new FormatException($"{text} is a file. Give the folder that holds config.json.")
+                : text
+        );
 
     public Option<bool> Json { get; } = Flags.Switch("--json", "Write only JSON to standard output, errors too.");
 

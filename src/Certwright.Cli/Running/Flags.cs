@@ -7,13 +7,20 @@ namespace Certwright.Cli.Running;
 /// <summary>Flags whose values are checked while parsing, so that all mistakes are reported together.</summary>
 internal static class Flags
 {
-    public static Option<string> Text(string name, string valueName, string description) => new(name) { HelpName = valueName, Description = description };
+    public static Option<string> Text(string name, string valueName, string description) =>
+        new(name) { HelpName = valueName, Description = description };
 
     public static Option<bool> Switch(string name, string description) => new(name) { Description = description };
 
     /// <summary>A flag whose <paramref name="parse"/> throws a <see cref="FormatException"/> that says what is wanted.</summary>
     public static Option<T> Parsed<T>(string name, string valueName, string description, Func<string, T> parse) =>
-        new(name) { HelpName = valueName, Description = description, Arity = ArgumentArity.ExactlyOne, CustomParser = result => Parse(result, name, parse) };
+        new(name)
+        {
+            HelpName = valueName,
+            Description = description,
+            Arity = ArgumentArity.ExactlyOne,
+            CustomParser = result => Parse(result, name, parse),
+        };
 
     public static Option<DomainName> Subject(string description, bool required = false)
     {
@@ -26,9 +33,11 @@ internal static class Flags
     public static Option<IReadOnlyList<DomainName>> Names(string name, string description) =>
         Parsed<IReadOnlyList<DomainName>>(name, "A,B", description, text => [.. Split(text).Select(DomainName.Parse)]);
 
-    public static Option<JsonObject> Json(string name, string description) => Parsed(name, "JSON", description, ParseObject);
+    public static Option<JsonObject> Json(string name, string description) =>
+        Parsed(name, "JSON", description, ParseObject);
 
-    public static string[] Split(string list) => list.Split([',', ' ', '\t', '\r', '\n'], StringSplitOptions.RemoveEmptyEntries);
+    public static string[] Split(string list) =>
+        list.Split([',', ' ', '\t', '\r', '\n'], StringSplitOptions.RemoveEmptyEntries);
 
     /// <summary>Reads an object as config.json would be read. The text may hold secrets, so the error does not quote it.</summary>
     public static JsonObject ParseObject(string text)
@@ -39,7 +48,11 @@ internal static class Flags
         }
         catch (ConfigException e)
         {
-            throw new FormatException(text.TrimStart().StartsWith('{') ? $"{e.Problems[0].Location.Path}: {e.Problems[0].Message}" : "This must be a JSON object, in { and }.");
+            throw new FormatException(
+                text.TrimStart().StartsWith('{')
+                    ? $"{e.Problems[0].Location.Path}: {e.Problems[0].Message}"
+                    : "This must be a JSON object, in { and }."
+            );
         }
     }
 

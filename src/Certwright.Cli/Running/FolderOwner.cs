@@ -16,11 +16,18 @@ internal static class FolderOwner
 
     public static void Check(string folder)
     {
-        if (OperatingSystem.IsLinux() && Environment.IsPrivilegedProcess && State.Max(name => OwnerOf(Path.Combine(folder, name))) is > 0 and var owner)
+        if (
+            OperatingSystem.IsLinux()
+            && Environment.IsPrivilegedProcess
+            && State.Max(name => OwnerOf(Path.Combine(folder, name))) is > 0 and var owner
+        )
         {
-            throw new UsageException($"Another user runs Certwright in {folder}, and could not read what root writes there.")
+            throw new UsageException(
+                $"Another user runs Certwright in {folder}, and could not read what root writes there."
+            )
             {
-                Remedy = $"Run this command with `sudo -u '#{owner}'`, or give the whole folder to root with `chown -R`.",
+                Remedy =
+                    $"Run this command with `sudo -u '#{owner}'`, or give the whole folder to root with `chown -R`.",
             };
         }
     }
@@ -31,7 +38,9 @@ internal static class FolderOwner
         var status = new byte[StatusSize];
         try
         {
-            return Status(CurrentFolder, Encoding.UTF8.GetBytes(path + '\0'), 0, WantOwner, status) == 0 ? BitConverter.ToUInt32(status, OwnerOffset) : 0;
+            return Status(CurrentFolder, Encoding.UTF8.GetBytes(path + '\0'), 0, WantOwner, status) == 0
+                ? BitConverter.ToUInt32(status, OwnerOffset)
+                : 0;
         }
         catch (EntryPointNotFoundException)
         {

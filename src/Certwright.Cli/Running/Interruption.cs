@@ -10,7 +10,11 @@ internal sealed class Interruption : IDisposable
 
     public Interruption(Terminal terminal)
     {
-        signals = [PosixSignalRegistration.Create(PosixSignal.SIGINT, Stop), PosixSignalRegistration.Create(PosixSignal.SIGTERM, Stop)];
+        signals =
+        [
+            PosixSignalRegistration.Create(PosixSignal.SIGINT, Stop),
+            PosixSignalRegistration.Create(PosixSignal.SIGTERM, Stop),
+        ];
 
         void Stop(PosixSignalContext signal)
         {

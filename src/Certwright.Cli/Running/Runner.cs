@@ -10,15 +10,19 @@ internal static class Runner
     {
         var common = new CommonFlags(root);
         var parsed = Parse(root, args);
-        var terminal = new Terminal(json: parsed.GetResult(common.Json) is { } json && !json.Errors.Any() && parsed.GetValue(common.Json));
+        var terminal = new Terminal(
+            json: parsed.GetResult(common.Json) is { } json && !json.Errors.Any() && parsed.GetValue(common.Json)
+        );
         using var interruption = new Interruption(terminal);
         var session = new Session(parsed, common, terminal);
         try
         {
             await using (session)
             {
-                return parsed.Action is { } action && (action is HelpAction || parsed.Errors.Count == 0) ? Usage.Show(parsed, terminal)
-                    : parsed is { Errors.Count: 0, CommandResult.Command: CliCommand command } ? await command.RunAsync(session, interruption.Token)
+                return parsed.Action is { } action && (action is HelpAction || parsed.Errors.Count == 0)
+                        ? Usage.Show(parsed, terminal)
+                    : parsed is { Errors.Count: 0, CommandResult.Command: CliCommand command }
+                        ? await command.RunAsync(session, interruption.Token)
                     : throw Usage.Mistakes(parsed);
             }
         }

@@ -4,7 +4,9 @@ using Microsoft.Extensions.Logging;
 namespace Certwright.Cli.Running;
 
 /// <summary>One run of a command: its flags, its output, and an engine when it asks for one.</summary>
-internal sealed class Session(ParseResult parsed, CommonFlags common, Terminal terminal) : IServiceProvider, IAsyncDisposable
+internal sealed class Session(ParseResult parsed, CommonFlags common, Terminal terminal)
+    : IServiceProvider,
+        IAsyncDisposable
 {
     private CertwrightEngine? engine;
 
@@ -35,7 +37,9 @@ internal sealed class Session(ParseResult parsed, CommonFlags common, Terminal t
         var options = new CertwrightOptions();
         Configure(options);
         configure?.Invoke(options);
-        engine = engine is null ? new(options, this) : throw new InvalidOperationException("The session already has an engine.");
+        engine = engine is null
+            ? new(options, this)
+            : throw new InvalidOperationException("The session already has an engine.");
         engine.Notified += Tell;
         FolderOwner.Check(engine.Parts.Places.ConfigDirectory);
         return engine;
@@ -46,23 +50,34 @@ internal sealed class Session(ParseResult parsed, CommonFlags common, Terminal t
     {
         if (Engine.Parts.Paths is { UsesOwnFile: true } paths && !File.Exists(paths.ConfigFile))
         {
-            throw new UsageException($"There is no {paths.ConfigFile}.") { Remedy = "Run `certwright init` to make it, or name its folder with --config-dir." };
+            throw new UsageException($"There is no {paths.ConfigFile}.")
+            {
+                Remedy = "Run `certwright init` to make it, or name its folder with --config-dir.",
+            };
         }
     }
 
     public async Task<Site> RequireSiteAsync(DomainName subject, CancellationToken cancellationToken) =>
-        await Engine.Parts.Sites.GetBySubjectAsync(subject, cancellationToken) ?? throw await UnknownSiteAsync(subject, cancellationToken);
+        await Engine.Parts.Sites.GetBySubjectAsync(subject, cancellationToken)
+        ?? throw await UnknownSiteAsync(subject, cancellationToken);
 
     public async Task<UsageException> UnknownSiteAsync(DomainName subject, CancellationToken cancellationToken) =>
         UsageException.UnknownSite(subject, (await Engine.Parts.Sites.GetAsync(subject, cancellationToken))?.Subject);
 
     /// <summary>What happened and what to do, without the secrets that the engine has seen.</summary>
-    public SiteError Explain(Exception e) => Failure.Of(e, engine?.Parts.References ?? new(new() { ConfigDirectory = Environment.CurrentDirectory })).Error;
+    public SiteError Explain(Exception e) =>
+        Failure.Of(e, engine?.Parts.References ?? new(new() { ConfigDirectory = Environment.CurrentDirectory })).Error;
 
     public string Scrub(string text) => engine?.Parts.References.Scrub(text) ?? text;
 
     object? IServiceProvider.GetService(Type serviceType) =>
-        serviceType == typeof(ILoggerFactory) ? new TerminalLog(terminal, Verbose ? LogLevel.Debug : LogLevel.Warning) { Scrub = Scrub, SkipEngineEvents = true } : null;
+        serviceType == typeof(ILoggerFactory)
+            ? new TerminalLog(terminal, Verbose ? LogLevel.Debug : LogLevel.Warning)
+            {
+                Scrub = Scrub,
+                SkipEngineEvents = true,
+            }
+            : null;
 
     public ValueTask DisposeAsync() => engine?.DisposeAsync() ?? default;
 

@@ -25,18 +25,29 @@ internal static class Usage
     public static UsageException Mistakes(ParseResult parsed)
     {
         var command = parsed.CommandResult.Command;
-        var known = command.Subcommands.Select(sub => sub.Name).Concat(Path(parsed.CommandResult).SelectMany(step => step.Options).Select(flag => flag.Name)).ToList();
+        var known = command
+            .Subcommands.Select(sub => sub.Name)
+            .Concat(Path(parsed.CommandResult).SelectMany(step => step.Options).Select(flag => flag.Name))
+            .ToList();
 
         // Only the first stray word is named: what follows a misspelt flag is its value, which may be a secret.
         var stray = parsed.UnmatchedTokens is [var first, ..] ? first.Split('=')[0] : null;
-        var hint = stray is not null && Spelling.Nearest(stray, known) is { } meant ? $" Did you mean \"{meant}\"?"
-            : stray is [not '-', ..] && known.Contains("--subject") ? " A site's name follows --subject, and a list of names has commas."
+        var hint =
+            stray is not null && Spelling.Nearest(stray, known) is { } meant ? $" Did you mean \"{meant}\"?"
+            : stray is [not '-', ..] && known.Contains("--subject")
+                ? " A site's name follows --subject, and a list of names has commas."
             : "";
-        var message = stray is not null ? $"\"{stray}\" is not known here.{hint}"
-            : command is not CliCommand ? $"Name a command: {string.Join(", ", command.Subcommands.Select(sub => sub.Name))}."
+        var message =
+            stray is not null ? $"\"{stray}\" is not known here.{hint}"
+            : command is not CliCommand
+                ? $"Name a command: {string.Join(", ", command.Subcommands.Select(sub => sub.Name))}."
             : string.Join('\n', parsed.Errors.Select(error => error.Message).Distinct());
-        return new(message) { Remedy = $"See `{string.Join(' ', Path(parsed.CommandResult).Select(step => step.Name))} --help`." };
+        return new(message)
+        {
+            Remedy = $"See `{string.Join(' ', Path(parsed.CommandResult).Select(step => step.Name))} --help`.",
+        };
     }
 
-    private static IEnumerable<Command> Path(CommandResult? result) => result is null ? [] : Path(result.Parent as CommandResult).Append(result.Command);
+    private static IEnumerable<Command> Path(CommandResult? result) =>
+        result is null ? [] : Path(result.Parent as CommandResult).Append(result.Command);
 }

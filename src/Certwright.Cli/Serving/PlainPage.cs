@@ -8,7 +8,9 @@ internal static class PlainPage
 {
     public static Task WriteAsync(HttpContext context)
     {
-        var body = Encoding.UTF8.GetBytes(new HostString(context.Request.Headers.Host.ToString()).Host.ToLowerInvariant() + "\n");
+        var body = Encoding.UTF8.GetBytes(
+            new HostString(context.Request.Headers.Host.ToString()).Host.ToLowerInvariant() + "\n"
+        );
         context.Response.ContentType = "text/plain; charset=utf-8";
         context.Response.ContentLength = body.Length;
         context.Response.Headers.XContentTypeOptions = "nosniff";

@@ -52,7 +52,8 @@ internal static partial class Server
         builder.Services.AddSingleton<IHostLifetime, CommandLifetime>();
         builder.Services.Configure<HostOptions>(host => host.ShutdownTimeout = Grace);
         builder.Services.AddCertwright(session.Configure).AddGateway();
-        builder.WebHost.UseKestrelCore()
+        builder
+            .WebHost.UseKestrelCore()
             .ConfigureKestrel(kestrel => kestrel.AddServerHeader = false)
             .UseSockets(sockets => sockets.CreateBoundListenSocket = ports.Bind)
             .UseCertwright();
@@ -62,11 +63,13 @@ internal static partial class Server
     private static AdminServer? BuildAdmin(IServiceProvider services, PortTrouble ports)
     {
         var engine = services.GetRequiredService<CertwrightEngine>();
-        return engine.Parts.Config.Latest.Listen.Admin is not { } endpoint ? null : new(engine, services.GetRequiredService<CertificateSelector>(), endpoint, builder =>
-        {
-            builder.Services.AddSingleton<IHostLifetime, CommandLifetime>();
-            builder.WebHost.UseSockets(sockets => sockets.CreateBoundListenSocket = ports.Bind);
-        });
+        return engine.Parts.Config.Latest.Listen.Admin is not { } endpoint
+            ? null
+            : new(engine, services.GetRequiredService<CertificateSelector>(), endpoint, builder =>
+            {
+                builder.Services.AddSingleton<IHostLifetime, CommandLifetime>();
+                builder.WebHost.UseSockets(sockets => sockets.CreateBoundListenSocket = ports.Bind);
+            });
     }
 
     [LoggerMessage(Level = LogLevel.Information, Message = "The admin API and the dashboard are at {Url}.")]

@@ -10,12 +10,16 @@ internal static class StartupCheck
     {
         if (parts.Paths.UsesOwnFile && !File.Exists(parts.Paths.ConfigFile))
         {
-            throw new UsageException($"There is no {parts.Paths.ConfigFile}.") { Remedy = "Run `certwright init` to make it, or name its folder with --config-dir." };
+            throw new UsageException($"There is no {parts.Paths.ConfigFile}.")
+            {
+                Remedy = "Run `certwright init` to make it, or name its folder with --config-dir.",
+            };
         }
 
         FolderOwner.Check(parts.Places.ConfigDirectory);
         ConfigSnapshot config;
-        IReadOnlyList<ConfigProblem> problems = [], ofSites = [];
+        IReadOnlyList<ConfigProblem> problems = [],
+            ofSites = [];
         try
         {
             config = await parts.Config.ReadAsync(cancellationToken);
@@ -39,7 +43,10 @@ internal static class StartupCheck
         }
     }
 
-    private static async Task<IReadOnlyList<ConfigProblem>> AllAsync(EngineParts parts, CancellationToken cancellationToken)
+    private static async Task<IReadOnlyList<ConfigProblem>> AllAsync(
+        EngineParts parts,
+        CancellationToken cancellationToken
+    )
     {
         try
         {

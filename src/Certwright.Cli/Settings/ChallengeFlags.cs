@@ -9,7 +9,18 @@ internal sealed class ChallengeFlags
     private readonly ModuleFlags only = new("--challenge", "The one challenge plugin to use, of any type");
 
     private readonly List<(string Type, ModuleFlags Flags)> byType =
-        [.. SettingsRules.Types.Select(type => (type, new ModuleFlags($"--challenge-{type}", $"The plugin for {type}", hidden: PluginDescriptor.KindFor(type) is null)))];
+    [
+        .. SettingsRules.Types.Select(type =>
+            (
+                type,
+                new ModuleFlags(
+                    $"--challenge-{type}",
+                    $"The plugin for {type}",
+                    hidden: PluginDescriptor.KindFor(type) is null
+                )
+            )
+        ),
+    ];
 
     public IEnumerable<ModuleFlags> Modules => byType.Select(pair => pair.Flags).Prepend(only);
 
@@ -20,7 +31,10 @@ internal sealed class ChallengeFlags
         if (only.IsGiven(session))
         {
             kept = null;
-            var module = only.Named(session) ?? throw new UsageException("An option was given for --challenge, but no module. Add --challenge MODULE.");
+            var module = only.Named(session)
+                ?? throw new UsageException(
+                    "An option was given for --challenge, but no module. Add --challenge MODULE."
+                );
             if (module.Length > 0)
             {
                 var kind = KindOf(session.Engine.Parts.Plugins.Catalog, module);
@@ -30,7 +44,11 @@ internal sealed class ChallengeFlags
 
         foreach (var (type, flags) in byType.Where(pair => pair.Flags.IsGiven(session)))
         {
-            change[type] = flags.Read(session, PluginDescriptor.KindFor(type), (own ?? inherited).Member(type) ?? inherited.Member(type));
+            change[type] = flags.Read(
+                session,
+                PluginDescriptor.KindFor(type),
+                (own ?? inherited).Member(type) ?? inherited.Member(type)
+            );
         }
 
         return new DefaultsChange(change).ApplyTo(kept) is { Count: > 0 } all ? all : null;
@@ -38,8 +56,16 @@ internal sealed class ChallengeFlags
 
     // For an unknown module, the type in its name lets the check that follows list the known ones.
     private static PluginKind KindOf(PluginCatalog catalog, string module) =>
-        (PluginCatalog.IsPath(module) ? catalog.AtPath(module) : catalog.Entries.Where(entry => entry.Module.Equals(module, StringComparison.OrdinalIgnoreCase)))
-            .FirstOrDefault(entry => entry.Kind is not (PluginKind.Manager or PluginKind.Store))?.Kind
+        (
+            PluginCatalog.IsPath(module)
+                ? catalog.AtPath(module)
+                : catalog.Entries.Where(entry => entry.Module.Equals(module, StringComparison.OrdinalIgnoreCase))
+        )
+            .FirstOrDefault(entry => entry.Kind is not (PluginKind.Manager or PluginKind.Store))
+            ?.Kind
         ?? PluginDescriptor.KindFor(SettingsRules.Types.FirstOrDefault(module.Contains) ?? "")
-        ?? throw new UsageException($"--challenge: \"{module}\" is not a known challenge plugin.") { Remedy = "`certwright plugin list` shows them." };
+        ?? throw new UsageException($"--challenge: \"{module}\" is not a known challenge plugin.")
+        {
+            Remedy = "`certwright plugin list` shows them.",
+        };
 }

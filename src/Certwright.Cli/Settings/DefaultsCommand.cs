@@ -11,9 +11,11 @@ internal sealed class DefaultsCommand : CliCommand
             "defaults",
             "Show the settings that all sites share, or change them. An empty value removes one.",
             "defaults --subscriber-email ops@example.com --agree-to-terms",
-            "defaults --challenge-dns-01 acme-dns-01-cloudflare --challenge-dns-01-token '${env:CF_TOKEN}'") => settings = new(this, typeof(EngineSettings));
+            "defaults --challenge-dns-01 acme-dns-01-cloudflare --challenge-dns-01-token '${env:CF_TOKEN}'"
+        ) => settings = new(this, typeof(EngineSettings));
 
-    public override void DeclareOpenFlags(IReadOnlyList<string> args) => ModuleFlags.Declare(this, args, settings.Modules);
+    public override void DeclareOpenFlags(IReadOnlyList<string> args) =>
+        ModuleFlags.Declare(this, args, settings.Modules);
 
     public override async Task<int> RunAsync(Session session, CancellationToken cancellationToken)
     {
@@ -24,7 +26,9 @@ internal sealed class DefaultsCommand : CliCommand
             await sites.SetDefaultsAsync(change, cancellationToken);
             if (change.ContainsKey("store") && !JsonNode.DeepEquals(change["store"], before.Member("store")))
             {
-                session.Terminal.Note("Accounts and certificates are not copied to another store. `certwright migrate --store` does that.");
+                session.Terminal.Note(
+                    "Accounts and certificates are not copied to another store. `certwright migrate --store` does that."
+                );
             }
         }
 

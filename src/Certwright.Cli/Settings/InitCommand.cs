@@ -11,8 +11,11 @@ internal sealed class InitCommand : CliCommand
     private readonly ModuleFlags manager = new("--manager", "The manager, which is named in .greenlockrc");
     private readonly SettingFlags settings;
 
-    private readonly Dictionary<string, Option<string>> listen =
-        Listeners.ToDictionary(key => key, key => Flags.Text($"--listen-{key}", "HOST:PORT", OptionShape.Of(typeof(ListenSettings)).Find(key)!.Description!));
+    private readonly Dictionary<string, Option<string>> listen = Listeners.ToDictionary(
+        key => key,
+        key =>
+            Flags.Text($"--listen-{key}", "HOST:PORT", OptionShape.Of(typeof(ListenSettings)).Find(key)!.Description!)
+    );
 
     public InitCommand()
         : base(
@@ -20,10 +23,13 @@ internal sealed class InitCommand : CliCommand
             "Make the config folder. In one that exists, only what the flags name is changed.",
             "init --subscriber-email ops@example.com --agree-to-terms",
             "init --directory-url local --listen-http 127.0.0.1:5080",
-            "init --manager greenlock-manager-sqlite --store greenlock-store-sqlite")
+            "init --manager greenlock-manager-sqlite --store greenlock-store-sqlite"
+        )
     {
         // Greenlock's --cluster only picks the Node.js sample that it writes.
-        foreach (var flag in manager.FixedFlags.Concat(listen.Values).Append(new Option<bool>("--cluster") { Hidden = true }))
+        foreach (
+            var flag in manager.FixedFlags.Concat(listen.Values).Append(new Option<bool>("--cluster") { Hidden = true })
+        )
         {
             Add(flag);
         }
@@ -31,14 +37,21 @@ internal sealed class InitCommand : CliCommand
         settings = new(this, typeof(EngineSettings));
     }
 
-    public override void DeclareOpenFlags(IReadOnlyList<string> args) => ModuleFlags.Declare(this, args, settings.Modules.Append(manager));
+    public override void DeclareOpenFlags(IReadOnlyList<string> args) =>
+        ModuleFlags.Declare(this, args, settings.Modules.Append(manager));
 
     public override async Task<int> RunAsync(Session session, CancellationToken cancellationToken)
     {
         var (engine, paths) = (session.Engine.Parts, session.Engine.Parts.Paths);
         var (root, isNew) = (engine.Config.ReadFile(), !File.Exists(paths.ConfigFile));
         var change = new DefaultsChange(settings.Read(session, ConfigShape.DefaultsOf(root), []));
-        var chosen = manager.IsGiven(session) ? manager.Read(session, PluginKind.Manager, JsonFile.Read(paths.RcFile).Member("manager") ?? ConfigPaths.FileManager) ?? Default() : null;
+        var chosen = manager.IsGiven(session)
+            ? manager.Read(
+                session,
+                PluginKind.Manager,
+                JsonFile.Read(paths.RcFile).Member("manager") ?? ConfigPaths.FileManager
+            ) ?? Default()
+            : null;
 
         // All is checked before anything is written.
         Edit(root);
@@ -50,10 +63,16 @@ internal sealed class InitCommand : CliCommand
 
         SchemaFile.WriteIfReferredTo(root, paths.ConfigFile);
 
-        var besideUs = !File.Exists(paths.RcFile) && Path.GetDirectoryName(paths.RcFile) == Environment.CurrentDirectory;
-        if ((chosen is not null || besideUs) && await paths.SaveManagerAsync(chosen ?? Default(), cancellationToken) is { } copy)
+        var besideUs =
+            !File.Exists(paths.RcFile) && Path.GetDirectoryName(paths.RcFile) == Environment.CurrentDirectory;
+        if (
+            (chosen is not null || besideUs)
+            && await paths.SaveManagerAsync(chosen ?? Default(), cancellationToken) is { } copy
+        )
         {
-            session.Terminal.Warn($"{paths.RcFile} was rewritten without its comments. The old file is kept as {copy}.");
+            session.Terminal.Warn(
+                $"{paths.RcFile} was rewritten without its comments. The old file is kept as {copy}."
+            );
         }
 
         if (!isNew && chosen is not null)
@@ -64,7 +83,8 @@ internal sealed class InitCommand : CliCommand
         session.Terminal.Result(
             new JsonObject { ["configFile"] = paths.ConfigFile, ["created"] = isNew },
             isNew ? $"Made {paths.ConfigFile}." : $"{paths.ConfigFile} is ready.",
-            "Next: `certwright add --subject NAME`, then `certwright renew`.");
+            "Next: `certwright add --subject NAME`, then `certwright renew`."
+        );
         return ExitCode.Done;
 
         void Edit(JsonObject json)
@@ -80,7 +100,13 @@ internal sealed class InitCommand : CliCommand
                 json["sites"] ??= new JsonArray();
             }
 
-            if (listen.Where(p => session.Has(p.Value)).Select(p => KeyValuePair.Create<string, JsonNode?>(p.Key, session.Get(p.Value))).ToList() is { Count: > 0 } given)
+            if (
+                listen
+                    .Where(p => session.Has(p.Value))
+                    .Select(p => KeyValuePair.Create<string, JsonNode?>(p.Key, session.Get(p.Value)))
+                    .ToList() is
+                { Count: > 0 } given
+            )
             {
                 json["listen"] = new DefaultsChange(new(given)).ApplyTo(json["listen"] as JsonObject);
             }
@@ -95,7 +121,10 @@ internal sealed class InitCommand : CliCommand
         var problems = engine.Validator.OfDefaults(engine.Config.Build(root, null)).ToList();
         try
         {
-            engine.Plugins.Bind(manager is null ? engine.Paths.Manager : ModuleSpec.From(manager, new("--manager", "$")), PluginKind.Manager);
+            engine.Plugins.Bind(
+                manager is null ? engine.Paths.Manager : ModuleSpec.From(manager, new("--manager", "$")),
+                PluginKind.Manager
+            );
         }
         catch (ConfigException e)
         {

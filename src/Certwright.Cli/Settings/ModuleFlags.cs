@@ -23,9 +23,17 @@ internal sealed partial class ModuleFlags(string name, string what, bool hidden 
     /// <summary>Gives each unknown flag to the module with the longest prefix of it.</summary>
     public static void Declare(Command command, IReadOnlyList<string> args, IEnumerable<ModuleFlags> modules)
     {
-        foreach (var flag in args.Select(arg => arg.Split('=')[0]).Where(arg => FlagName().IsMatch(arg) && command.Options.All(known => known.Name != arg)))
+        foreach (
+            var flag in args.Select(arg => arg.Split('=')[0])
+                .Where(arg => FlagName().IsMatch(arg) && command.Options.All(known => known.Name != arg))
+        )
         {
-            if (modules.Where(each => flag.StartsWith(each.Prefix, StringComparison.Ordinal)).MaxBy(each => each.Prefix.Length) is { } owner)
+            if (
+                modules
+                    .Where(each => flag.StartsWith(each.Prefix, StringComparison.Ordinal))
+                    .MaxBy(each => each.Prefix.Length) is
+                { } owner
+            )
             {
                 owner.open.Add(new(flag) { Hidden = true, Arity = ArgumentArity.ZeroOrOne });
                 command.Add(owner.open[^1]);
@@ -38,8 +46,13 @@ internal sealed partial class ModuleFlags(string name, string what, bool hidden 
     /// <summary>The module that the flags name, if they do.</summary>
     public string? Named(Session session)
     {
-        var (direct, inJson) = (session.Get(module) is ['{', ..] ? null : session.Get(module), Options(session).Member("module")?.ToString());
-        return direct is null || inJson is null || direct == inJson ? direct ?? inJson : throw new UsageException($"{name} and {json.Name} name different modules. Keep one.");
+        var (direct, inJson) = (
+            session.Get(module) is ['{', ..] ? null : session.Get(module),
+            Options(session).Member("module")?.ToString()
+        );
+        return direct is null || inJson is null || direct == inJson
+            ? direct ?? inJson
+            : throw new UsageException($"{name} and {json.Name} name different modules. Keep one.");
     }
 
     /// <summary>A named module starts with no options; options alone change those of <paramref name="current"/>. Null, for an empty name, removes it.</summary>
@@ -51,15 +64,22 @@ internal sealed partial class ModuleFlags(string name, string what, bool hidden 
             return null;
         }
 
-        var spec = named is null && current is JsonObject existing ? existing
+        var spec =
+            named is null && current is JsonObject existing ? existing
             : (named ?? current?.ToString()) is { } only ? new JsonObject { ["module"] = only }
             : kind is null ? []
             : throw new UsageException($"An option was given for {name}, but no module. Add {name} MODULE.");
         var options = Options(session);
-        var shape = kind is null ? null : OptionValues.ShapeOf(session.Engine.Parts, spec.Member("module")?.ToString() ?? "", kind.Value);
+        var shape = kind is null
+            ? null
+            : OptionValues.ShapeOf(session.Engine.Parts, spec.Member("module")?.ToString() ?? "", kind.Value);
         foreach (var flag in open.Where(session.Has))
         {
-            var key = string.Concat(flag.Name[Prefix.Length..].Split('-').Select((word, i) => i == 0 ? word : char.ToUpperInvariant(word[0]) + word[1..]));
+            var key = string.Concat(
+                flag.Name[Prefix.Length..]
+                    .Split('-')
+                    .Select((word, i) => i == 0 ? word : char.ToUpperInvariant(word[0]) + word[1..])
+            );
             var option = shape is null ? null : shape.Find(key) ?? throw Unknown(flag, spec, shape);
             options[option?.Name ?? key] = Value(flag, option, session.Get(flag));
         }
@@ -67,12 +87,15 @@ internal sealed partial class ModuleFlags(string name, string what, bool hidden 
         return new DefaultsChange(options).ApplyTo(spec);
     }
 
-    private static JsonNode? Value(Option flag, OptionInfo? option, string? text) => text switch
-    {
-        null => option is not null && OptionValues.TypeOf(option) == typeof(bool) ? true : throw new UsageException($"{flag.Name} needs a value."),
-        "" => null,
-        _ => option is null ? text : AsUsage(flag, () => OptionValues.From(option, text)),
-    };
+    private static JsonNode? Value(Option flag, OptionInfo? option, string? text) =>
+        text switch
+        {
+            null => option is not null && OptionValues.TypeOf(option) == typeof(bool)
+                ? true
+                : throw new UsageException($"{flag.Name} needs a value."),
+            "" => null,
+            _ => option is null ? text : AsUsage(flag, () => OptionValues.From(option, text)),
+        };
 
     private static T AsUsage<T>(Option flag, Func<T> parse)
     {
@@ -100,10 +123,17 @@ internal sealed partial class ModuleFlags(string name, string what, bool hidden 
 
     private UsageException Unknown(Option flag, JsonObject spec, OptionShape shape)
     {
-        var known = shape.Options.Select(option => Prefix + System.Text.Json.JsonNamingPolicy.KebabCaseLower.ConvertName(option.Name)).ToList();
+        var known = shape
+            .Options.Select(option =>
+                Prefix + System.Text.Json.JsonNamingPolicy.KebabCaseLower.ConvertName(option.Name)
+            )
+            .ToList();
         return new($"{flag.Name} is not an option of {spec.Member("module")}.")
         {
-            Remedy = Spelling.Nearest(flag.Name, known) is { } meant ? $"Did you mean {meant}?" : known.Count == 0 ? "It has none." : $"It takes {string.Join(", ", known)}.",
+            Remedy =
+                Spelling.Nearest(flag.Name, known) is { } meant ? $"Did you mean {meant}?"
+                : known.Count == 0 ? "It has none."
+                : $"It takes {string.Join(", ", known)}.",
         };
     }
 

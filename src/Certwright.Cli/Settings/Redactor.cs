@@ -11,33 +11,53 @@ internal sealed partial class Redactor(EngineParts engine)
     private readonly Dictionary<(string, PluginKind), OptionShape?> shapes = [];
 
     public JsonObject Settings(JsonObject settings) =>
-        Map(settings, (key, value) => OptionShape.Of(typeof(EngineSettings)).Find(key) is { } setting ? Option(setting, value) : Unknown(key, value));
+        Map(settings, (key, value) =>
+            OptionShape.Of(typeof(EngineSettings)).Find(key) is { } setting
+                ? Option(setting, value)
+                : Unknown(key, value)
+        );
 
-    private static JsonObject Map(JsonObject json, Func<string, JsonNode?, JsonNode?> each) => new(json.Select(p => KeyValuePair.Create(p.Key, each(p.Key, p.Value))));
+    private static JsonObject Map(JsonObject json, Func<string, JsonNode?, JsonNode?> each) =>
+        new(json.Select(p => KeyValuePair.Create(p.Key, each(p.Key, p.Value))));
 
-    private static JsonNode? Masked(JsonNode? value) => value is null || (value is JsonValue && Reference().IsMatch(value.ToString())) ? value?.DeepClone() : Mask;
+    private static JsonNode? Masked(JsonNode? value) =>
+        value is null || (value is JsonValue && Reference().IsMatch(value.ToString())) ? value?.DeepClone() : Mask;
 
     // Users keep notes of their own beside the settings, and those are worth seeing.
-    private static JsonNode? Unknown(string key, JsonNode? value) => value switch
-    {
-        _ when SecretName().IsMatch(key) => Masked(value),
-        JsonObject json => Map(json, Unknown),
-        JsonArray items => items.ToJson(item => Unknown(key, item)),
-        _ => value?.DeepClone(),
-    };
+    private static JsonNode? Unknown(string key, JsonNode? value) =>
+        value switch
+        {
+            _ when SecretName().IsMatch(key) => Masked(value),
+            JsonObject json => Map(json, Unknown),
+            JsonArray items => items.ToJson(item => Unknown(key, item)),
+            _ => value?.DeepClone(),
+        };
 
-    private JsonNode? Option(OptionInfo? option, JsonNode? value) => option is null or { Secret: true } ? Masked(value) : Value(OptionValues.TypeOf(option), option.Name, value);
+    private JsonNode? Option(OptionInfo? option, JsonNode? value) =>
+        option is null or { Secret: true } ? Masked(value) : Value(OptionValues.TypeOf(option), option.Name, value);
 
-    private JsonNode? Value(Type type, string key, JsonNode? value) => value switch
-    {
-        JsonValue when type == typeof(ModuleSpec) || type == typeof(Deferred) || Scalars.ParserOf(type) is not null => value.DeepClone(),
-        JsonObject json when type == typeof(ModuleSpec) => Module(json, PluginDescriptor.KindFor(key.ToLowerInvariant()) ?? PluginKind.Store),
-        JsonObject json when OptionShape.ValueTypeOf(type) is { } each => Map(json, (name, item) => Value(each, name, item)),
-        JsonArray items when OptionShape.ItemTypeOf(type) is { } each => items.ToJson(item => Value(each, key, item)),
-        _ when OptionShape.ItemTypeOf(type) is { } each => Value(each, key, value),
-        JsonObject json when OptionShape.IsObject(type) => Map(json, (name, item) => Option(OptionShape.Of(type).Find(name), item)),
-        _ => Masked(value),
-    };
+    private JsonNode? Value(Type type, string key, JsonNode? value) =>
+        value switch
+        {
+            JsonValue
+                when type == typeof(ModuleSpec) || type == typeof(Deferred) || Scalars.ParserOf(type) is not null =>
+                value.DeepClone(),
+            JsonObject json when type == typeof(ModuleSpec) => Module(
+                json,
+                PluginDescriptor.KindFor(key.ToLowerInvariant()) ?? PluginKind.Store
+            ),
+            JsonObject json when OptionShape.ValueTypeOf(type) is { } each => Map(json, (name, item) =>
+                Value(each, name, item)
+            ),
+            JsonArray items when OptionShape.ItemTypeOf(type) is { } each => items.ToJson(item =>
+                Value(each, key, item)
+            ),
+            _ when OptionShape.ItemTypeOf(type) is { } each => Value(each, key, value),
+            JsonObject json when OptionShape.IsObject(type) => Map(json, (name, item) =>
+                Option(OptionShape.Of(type).Find(name), item)
+            ),
+            _ => Masked(value),
+        };
 
     private JsonObject Module(JsonObject spec, PluginKind kind)
     {
@@ -47,12 +67,19 @@ internal sealed partial class Redactor(EngineParts engine)
             shapes[(module, kind)] = shape = OptionValues.ShapeOf(engine, module, kind);
         }
 
-        return Map(spec, (key, value) => key.Equals("module", StringComparison.OrdinalIgnoreCase) ? Value(typeof(string), key, value) : Option(shape?.Find(key), value));
+        return Map(spec, (key, value) =>
+            key.Equals("module", StringComparison.OrdinalIgnoreCase)
+                ? Value(typeof(string), key, value)
+                : Option(shape?.Find(key), value)
+        );
     }
 
     [GeneratedRegex(@"^\$\{(env|file):[^}]+\}\z", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
     private static partial Regex Reference();
 
-    [GeneratedRegex("secret|token|pass|key|credential|auth|connection", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
+    [GeneratedRegex(
+        "secret|token|pass|key|credential|auth|connection",
+        RegexOptions.IgnoreCase | RegexOptions.CultureInvariant
+    )]
     private static partial Regex SecretName();
 }

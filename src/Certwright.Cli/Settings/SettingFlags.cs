@@ -7,16 +7,45 @@ internal sealed class SettingFlags
 {
     private static readonly string[] Keys =
     [
-        "directoryUrl", "caBundle", "subscriberEmail", "agreeToTerms", "accountKeyType", "serverKeyType", "profile", "preferredChain", "reuseKey", "keyFile", "csrFile",
-        "renewOffset", "renewStagger", "selfCheck", "dnsResolvers", "challengePriority", "challengeSetup", "customerEmail", "maintainerEmail", "concurrency",
+        "directoryUrl",
+        "caBundle",
+        "subscriberEmail",
+        "agreeToTerms",
+        "accountKeyType",
+        "serverKeyType",
+        "profile",
+        "preferredChain",
+        "reuseKey",
+        "keyFile",
+        "csrFile",
+        "renewOffset",
+        "renewStagger",
+        "selfCheck",
+        "dnsResolvers",
+        "challengePriority",
+        "challengeSetup",
+        "customerEmail",
+        "maintainerEmail",
+        "concurrency",
     ];
 
     private static readonly string[] FileKeys = ["caBundle", "keyFile", "csrFile"];
 
     private readonly List<(OptionInfo Setting, Option Flag)> simple;
-    private readonly Option<string> eabKid = Flags.Text("--eab-kid", "ID", "The key id of the CA's external account binding.");
-    private readonly Option<string> eabKey = Flags.Text("--eab-hmac-key", "KEY", "Its MAC key; best given as '${env:NAME}' or '${file:PATH}'.");
-    private readonly Option<JsonObject> others = Flags.Json("--settings", "Any settings, as config.json spells them; null removes one.");
+    private readonly Option<string> eabKid = Flags.Text(
+        "--eab-kid",
+        "ID",
+        "The key id of the CA's external account binding."
+    );
+    private readonly Option<string> eabKey = Flags.Text(
+        "--eab-hmac-key",
+        "KEY",
+        "Its MAC key; best given as '${env:NAME}' or '${file:PATH}'."
+    );
+    private readonly Option<JsonObject> others = Flags.Json(
+        "--settings",
+        "Any settings, as config.json spells them; null removes one."
+    );
     private readonly ModuleFlags store = new("--store", "The store");
     private readonly ChallengeFlags challenges = new();
 
@@ -24,11 +53,21 @@ internal sealed class SettingFlags
     /// <param name="shape"><see cref="SiteSettings"/> or <see cref="EngineSettings"/>.</param>
     public SettingFlags(Command command, Type shape)
     {
-        simple = [.. Keys.Select(OptionShape.Of(shape).Find).OfType<OptionInfo>().Select(setting => (setting, FlagFor(setting)))];
+        simple =
+        [
+            .. Keys.Select(OptionShape.Of(shape).Find)
+                .OfType<OptionInfo>()
+                .Select(setting => (setting, FlagFor(setting))),
+        ];
 
         // Greenlock needs --force-save to keep a value that equals the default; here what is given is always kept.
         Option[] rest = [eabKid, eabKey, others, new Option<bool>("--force-save") { Hidden = true }];
-        foreach (var flag in simple.Select(pair => pair.Flag).Concat(Modules.SelectMany(module => module.FixedFlags)).Concat(rest))
+        foreach (
+            var flag in simple
+                .Select(pair => pair.Flag)
+                .Concat(Modules.SelectMany(module => module.FixedFlags))
+                .Concat(rest)
+        )
         {
             command.Add(flag);
         }
@@ -45,17 +84,25 @@ internal sealed class SettingFlags
         var change = session.Get(others) ?? [];
         foreach (var (setting, flag) in simple.Where(pair => session.Has(pair.Flag)))
         {
-            change[setting.Name] = flag is Option<bool> yes ? session.Get(yes) : Value(setting, session.Get((Option<string>)flag)!, session);
+            change[setting.Name] = flag is Option<bool> yes
+                ? session.Get(yes)
+                : Value(setting, session.Get((Option<string>)flag)!, session);
         }
 
         if (session.Has(eabKid) || session.Has(eabKey))
         {
-            change["externalAccountBinding"] = session.Get(eabKid) is "" ? null : new JsonObject { ["kid"] = session.Get(eabKid), ["hmacKey"] = session.Get(eabKey) };
+            change["externalAccountBinding"] = session.Get(eabKid) is ""
+                ? null
+                : new JsonObject { ["kid"] = session.Get(eabKid), ["hmacKey"] = session.Get(eabKey) };
         }
 
         if (store.IsGiven(session))
         {
-            change["store"] = store.Read(session, PluginKind.Store, own.Member("store") ?? inherited.Member("store") ?? new SiteSettings().Store.Module);
+            change["store"] = store.Read(
+                session,
+                PluginKind.Store,
+                own.Member("store") ?? inherited.Member("store") ?? new SiteSettings().Store.Module
+            );
         }
 
         if (challenges.Modules.Any(module => module.IsGiven(session)))
@@ -68,16 +115,29 @@ internal sealed class SettingFlags
 
     private static Option FlagFor(OptionInfo setting)
     {
-        var (name, type) = ("--" + System.Text.Json.JsonNamingPolicy.KebabCaseLower.ConvertName(setting.Name), OptionValues.TypeOf(setting));
+        var (name, type) = (
+            "--" + System.Text.Json.JsonNamingPolicy.KebabCaseLower.ConvertName(setting.Name),
+            OptionValues.TypeOf(setting)
+        );
         return type == typeof(bool)
             ? Flags.Switch(name, setting.Description!)
-            : Flags.Text(name, FileKeys.Contains(setting.Name) ? "FILE" : OptionShape.ItemTypeOf(type) is null ? "VALUE" : "A,B", setting.Description!);
+            : Flags.Text(
+                name,
+                FileKeys.Contains(setting.Name) ? "FILE"
+                    : OptionShape.ItemTypeOf(type) is null ? "VALUE"
+                    : "A,B",
+                setting.Description!
+            );
     }
 
     // A typed path starts from the current folder, and a stored one from beside the config folder.
     private static JsonNode? Value(OptionInfo setting, string text, Session session) =>
         text.Length == 0 ? null
-        : FileKeys.Contains(setting.Name) && text[0] != '~' && !References.AppearIn(text) && session.Engine.Parts.Places.ResolvePath(text) != Path.GetFullPath(text) ? Path.GetFullPath(text)
+        : FileKeys.Contains(setting.Name)
+        && text[0] != '~'
+        && !References.AppearIn(text)
+        && session.Engine.Parts.Places.ResolvePath(text) != Path.GetFullPath(text)
+            ? Path.GetFullPath(text)
         : OptionShape.ItemTypeOf(OptionValues.TypeOf(setting)) is not null ? Flags.Split(text).ToJson(item => item)
         : OptionValues.From(setting, text);
 }

@@ -6,12 +6,23 @@ namespace Certwright.Cli.Sites;
 internal sealed class ConfigCommand : CliCommand
 {
     private readonly Option<DomainName> subject = Flags.Subject("The site with this subject.");
-    private readonly Option<DomainName> servername = Flags.Parsed("--servername", "NAME", "The site that serves this name, perhaps by a wildcard.", DomainName.Parse);
+    private readonly Option<DomainName> servername = Flags.Parsed(
+        "--servername",
+        "NAME",
+        "The site that serves this name, perhaps by a wildcard.",
+        DomainName.Parse
+    );
     private readonly Option<string> tenant = Flags.Text("--tenant", "ID", "This tenant's sites.");
     private readonly Option<bool> all = Flags.Switch("--all", "Every site. This is the default.");
 
     public ConfigCommand()
-        : base("config", "Show the settings that hold for sites, with the defaults merged in and secrets masked.", "config --subject example.com", "config --servername www.example.com", "config --all")
+        : base(
+            "config",
+            "Show the settings that hold for sites, with the defaults merged in and secrets masked.",
+            "config --subject example.com",
+            "config --servername www.example.com",
+            "config --all"
+        )
     {
         Add(subject);
         Add(servername);
@@ -32,8 +43,17 @@ internal sealed class ConfigCommand : CliCommand
         var problems = new List<ConfigProblem>(config.Problems);
         Terminal.Write(
             session.Get(subject) is { } name ? Describe(await session.RequireSiteAsync(name, cancellationToken))
-            : session.Get(servername) is { } asked ? Describe(await engine.Sites.GetAsync(asked, cancellationToken) ?? throw new UsageException($"No site serves {asked}."))
-            : (await engine.Sites.FindAsync(new() { Tenant = session.Get(tenant) }, cancellationToken).ToListAsync(cancellationToken)).ToJson(Describe));
+            : session.Get(servername) is { } asked
+                ? Describe(
+                    await engine.Sites.GetAsync(asked, cancellationToken)
+                        ?? throw new UsageException($"No site serves {asked}.")
+                )
+            : (
+                await engine
+                    .Sites.FindAsync(new() { Tenant = session.Get(tenant) }, cancellationToken)
+                    .ToListAsync(cancellationToken)
+            ).ToJson(Describe)
+        );
 
         // A wrong setting is left out of what is shown, which must not pass for its default.
         problems.Distinct().ToList().ForEach(problem => session.Terminal.Error(problem.ToString()));
@@ -43,12 +63,22 @@ internal sealed class ConfigCommand : CliCommand
         {
             var plan = config.PlanFor(site);
             problems.AddRange(plan.Problems);
-            return SiteJson.Of(site with { Settings = new DefaultsChange(site.Settings).ApplyTo(Inherited(plan)) }, redactor);
+            return SiteJson.Of(
+                site with
+                {
+                    Settings = new DefaultsChange(site.Settings).ApplyTo(Inherited(plan)),
+                },
+                redactor
+            );
         }
     }
 
     // Not every default reaches a site: an account's credentials, for one, belong to their CA.
-    private static JsonObject Inherited(SitePlan plan) => new(plan.Config.DefaultsJson
-        .Where(p => OptionShape.Of(typeof(SiteSettings)).Find(p.Key)?.Property.GetValue(plan.Settings) is not null)
-        .Select(p => KeyValuePair.Create(p.Key, p.Value?.DeepClone())));
+    private static JsonObject Inherited(SitePlan plan) =>
+        new(
+            plan.Config.DefaultsJson.Where(p =>
+                    OptionShape.Of(typeof(SiteSettings)).Find(p.Key)?.Property.GetValue(plan.Settings) is not null
+                )
+                .Select(p => KeyValuePair.Create(p.Key, p.Value?.DeepClone()))
+        );
 }

@@ -6,9 +6,19 @@ namespace Certwright.Cli.Sites;
 /// <summary>The flags that <c>add</c> and <c>update</c> share.</summary>
 internal abstract class SiteEditCommand : CliCommand
 {
-    private readonly Option<DomainName> subject = Flags.Subject("The site's first name, which identifies it.", required: true);
-    private readonly Option<IReadOnlyList<DomainName>> altnames = Flags.Names("--altnames", "All the names for its certificate. The subject is always one.");
-    private readonly Option<string> tenant = Flags.Text("--tenant", "ID", "Whose site it is. Empty means the operator's.");
+    private readonly Option<DomainName> subject = Flags.Subject(
+        "The site's first name, which identifies it.",
+        required: true
+    );
+    private readonly Option<IReadOnlyList<DomainName>> altnames = Flags.Names(
+        "--altnames",
+        "All the names for its certificate. The subject is always one."
+    );
+    private readonly Option<string> tenant = Flags.Text(
+        "--tenant",
+        "ID",
+        "Whose site it is. Empty means the operator's."
+    );
     private readonly SettingFlags settings;
 
     protected SiteEditCommand(string name, string description, params string[] examples)
@@ -20,18 +30,33 @@ internal abstract class SiteEditCommand : CliCommand
         settings = new(this, typeof(SiteSettings));
     }
 
-    public override void DeclareOpenFlags(IReadOnlyList<string> args) => ModuleFlags.Declare(this, args, settings.Modules);
+    public override void DeclareOpenFlags(IReadOnlyList<string> args) =>
+        ModuleFlags.Declare(this, args, settings.Modules);
 
     public override async Task<int> RunAsync(Session session, CancellationToken cancellationToken)
     {
         var (engine, name) = (session.Engine.Parts, session.Get(subject)!);
         var defaults = (await engine.Config.GetAsync(cancellationToken)).DefaultsJson;
         var existing = await engine.Sites.GetBySubjectAsync(name, cancellationToken);
-        var change = new SiteChange(name) { Altnames = session.Get(altnames), Tenant = session.Get(tenant), Settings = settings.Read(session, existing?.Settings ?? [], defaults) };
+        var change = new SiteChange(name)
+        {
+            Altnames = session.Get(altnames),
+            Tenant = session.Get(tenant),
+            Settings = settings.Read(session, existing?.Settings ?? [], defaults),
+        };
         var site = await SaveAsync(session.Engine.Sites, change, existing, cancellationToken);
-        SiteJson.Report(session, site, $"{(existing is null ? "Added" : "Updated")} {string.Join(", ", site.Altnames)}. `certwright renew` issues what is due.");
+        SiteJson.Report(
+            session,
+            site,
+            $"{(existing is null ? "Added" : "Updated")} {string.Join(", ", site.Altnames)}. `certwright renew` issues what is due."
+        );
         return ExitCode.Done;
     }
 
-    protected abstract Task<Site> SaveAsync(SiteRegistry sites, SiteChange change, Site? existing, CancellationToken cancellationToken);
+    protected abstract Task<Site> SaveAsync(
+        SiteRegistry sites,
+        SiteChange change,
+        Site? existing,
+        CancellationToken cancellationToken
+    );
 }

@@ -9,16 +9,30 @@ internal sealed class TokenCreateCommand : CliCommand
 
     // An empty --tenant is most often an unset shell variable, and must not give an operator's token.
     private readonly Option<string> tenant = Flags.Parsed(
-        "--tenant", "ID", "Limit the token to this tenant's sites. The default is an operator's token.", text => TenantIds.IsValid(text) ? text : throw new FormatException(TenantIds.Rule));
+        "--tenant",
+        "ID",
+        "Limit the token to this tenant's sites. The default is an operator's token.",
+        text => TenantIds.IsValid(text) ? text : throw new FormatException(TenantIds.Rule)
+    );
 
-    private readonly Option<string> name = Flags.Parsed(
-        "--name", "TEXT", "A label for `token list`.", text => text.Length <= MaxName ? text : throw new FormatException($"This may be at most {MaxName} characters."));
+    private readonly Option<string> name = Flags.Parsed("--name", "TEXT", "A label for `token list`.", text =>
+        text.Length <= MaxName ? text : throw new FormatException($"This may be at most {MaxName} characters.")
+    );
 
     private readonly Option<TimeSpan?> expires = Flags.Parsed<TimeSpan?>(
-        "--expires", "DURATION", "How long it lasts, such as 12h or 90d. The default is until it is revoked.", ParseLifetime);
+        "--expires",
+        "DURATION",
+        "How long it lasts, such as 12h or 90d. The default is until it is revoked.",
+        ParseLifetime
+    );
 
     public TokenCreateCommand()
-        : base("create", "Make a token for the admin API, and print it this once.", "token create --name alice --expires 90d", "token create --tenant t42")
+        : base(
+            "create",
+            "Make a token for the admin API, and print it this once.",
+            "token create --name alice --expires 90d",
+            "token create --tenant t42"
+        )
     {
         Add(tenant);
         Add(name);
@@ -29,21 +43,38 @@ internal sealed class TokenCreateCommand : CliCommand
     {
         session.RequireConfig();
         var parts = session.Engine.Parts;
-        if ((await parts.Config.GetAsync(cancellationToken)).Defaults.Store.Module.Equals("greenlock-store-memory", StringComparison.OrdinalIgnoreCase))
+        if (
+            (await parts.Config.GetAsync(cancellationToken)).Defaults.Store.Module.Equals(
+                "greenlock-store-memory",
+                StringComparison.OrdinalIgnoreCase
+            )
+        )
         {
-            throw new UsageException("The store is in memory, so `serve` would never see the token.") { Remedy = "Use a store that lasts, such as greenlock-store-fs." };
+            throw new UsageException("The store is in memory, so `serve` would never see the token.")
+            {
+                Remedy = "Use a store that lasts, such as greenlock-store-fs.",
+            };
         }
 
-        var (text, token) = await new TokenKeeper(parts).CreateAsync(session.Get(tenant), session.Get(name), session.Get(expires), cancellationToken);
+        var (text, token) = await new TokenKeeper(parts).CreateAsync(
+            session.Get(tenant),
+            session.Get(name),
+            session.Get(expires),
+            cancellationToken
+        );
         var result = TokenListCommand.Describe(token, token.CreatedAt);
         result["token"] = text;
         session.Terminal.Result(result, text);
-        session.Terminal.Note($"Made token {token.Id} for {(token.Operator ? "an operator" : $"the tenant {token.Tenant}")}. Keep it now: only its hash is stored.");
+        session.Terminal.Note(
+            $"Made token {token.Id} for {(token.Operator ? "an operator" : $"the tenant {token.Tenant}")}. Keep it now: only its hash is stored."
+        );
         return ExitCode.Done;
     }
 
     private static TimeSpan? ParseLifetime(string text) =>
-        Durations.Parse(text) is var lifetime && lifetime >= TimeSpan.FromSeconds(1) && char.IsLetter(text.TrimEnd()[^1])
+        Durations.Parse(text) is var lifetime
+        && lifetime >= TimeSpan.FromSeconds(1)
+        && char.IsLetter(text.TrimEnd()[^1])
             ? lifetime
             : throw new FormatException("This must be at least 1s, with its unit, as in 12h or 90d.");
 }

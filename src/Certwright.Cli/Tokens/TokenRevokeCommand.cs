@@ -4,10 +4,17 @@ namespace Certwright.Cli.Tokens;
 
 internal sealed class TokenRevokeCommand : CliCommand
 {
-    private readonly Argument<string> id = new("ID") { Description = "The token's id, from `token list`, or the token itself." };
+    private readonly Argument<string> id = new("ID")
+    {
+        Description = "The token's id, from `token list`, or the token itself.",
+    };
 
     public TokenRevokeCommand()
-        : base("revoke", "Delete a token. Every node refuses it from its next request on.", "token revoke 3f9a1c0e5b7d2a64") => Add(id);
+        : base(
+            "revoke",
+            "Delete a token. Every node refuses it from its next request on.",
+            "token revoke 3f9a1c0e5b7d2a64"
+        ) => Add(id);
 
     public override async Task<int> RunAsync(Session session, CancellationToken cancellationToken)
     {
@@ -16,9 +23,19 @@ internal sealed class TokenRevokeCommand : CliCommand
         // What was typed may be a mistyped secret, so the error does not repeat it.
         var given = session.Get(id)!.Trim().ToLowerInvariant();
         var wanted = TokenKeeper.IdOf(given) ?? given;
-        var token = (wanted.Length is > 0 and <= 64 ? await new TokenKeeper(session.Engine.Parts).RevokeAsync(wanted, cancellationToken) : null)
-            ?? throw new UsageException("There is no such token.") { Remedy = "`certwright token list` shows their ids." };
-        session.Terminal.Result(new JsonObject { ["id"] = token.Id, ["status"] = "revoked" }, $"Revoked token {token.Id}.");
+        var token = (
+            wanted.Length is > 0 and <= 64
+                ? await new TokenKeeper(session.Engine.Parts).RevokeAsync(wanted, cancellationToken)
+                : null
+        )
+            ?? throw new UsageException("There is no such token.")
+            {
+                Remedy = "`certwright token list` shows their ids.",
+            };
+        session.Terminal.Result(
+            new JsonObject { ["id"] = token.Id, ["status"] = "revoked" },
+            $"Revoked token {token.Id}."
+        );
         return ExitCode.Done;
     }
 }

@@ -5,9 +5,7 @@ namespace Certwright;
 /// <summary>How an account stands.</summary>
 public sealed record AccountReport
 {
-    internal AccountReport()
-    {
-    }
+    internal AccountReport() { }
 
     /// <summary>Valid, deactivated or revoked; unknown when there is no key, or the CA has no account for it.</summary>
     public AcmeStatus Status { get; internal init; }

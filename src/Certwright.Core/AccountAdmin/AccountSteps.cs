@@ -13,9 +13,19 @@ internal sealed class AccountSteps(AcmeClient client, AccountHome home, Cancella
             return (null, new() { Status = AcmeStatus.Unknown });
         }
 
-        if (keys.Next is { } next && await AskAsync(next).ConfigureAwait(false) is { Status: not AcmeStatus.Unknown } rolled)
+        if (
+            keys.Next is { } next
+            && await AskAsync(next).ConfigureAwait(false) is { Status: not AcmeStatus.Unknown } rolled
+        )
         {
-            return (new(next, null, rolled.Url ?? keys.Url), rolled with { Url = rolled.Url ?? keys.Url, RekeyPending = true });
+            return (
+                new(next, null, rolled.Url ?? keys.Url),
+                rolled with
+                {
+                    Url = rolled.Url ?? keys.Url,
+                    RekeyPending = true,
+                }
+            );
         }
 
         var report = await AskAsync(keys.Current).ConfigureAwait(false);
@@ -31,7 +41,8 @@ internal sealed class AccountSteps(AcmeClient client, AccountHome home, Cancella
         {
             throw new CertwrightException($"There is another key for {home.Name} already, and it was left as it is.")
             {
-                Remedy = "Move that account to your key with `certwright account rekey --new-key FILE`, or keep both by setting another accountName.",
+                Remedy =
+                    "Move that account to your key with `certwright account rekey --new-key FILE`, or keep both by setting another accountName.",
             };
         }
 
@@ -47,7 +58,10 @@ internal sealed class AccountSteps(AcmeClient client, AccountHome home, Cancella
         var known = fresh ? await AskAsync(pem).ConfigureAwait(false) : null;
         if (known?.Status is not (null or AcmeStatus.Unknown or AcmeStatus.Valid))
         {
-            throw new CertwrightException("That key's account is deactivated, and the key cannot be registered again.") { Remedy = "Use a new key." };
+            throw new CertwrightException("That key's account is deactivated, and the key cannot be registered again.")
+            {
+                Remedy = "Use a new key.",
+            };
         }
 
         var adopted = known?.Status == AcmeStatus.Valid;
@@ -83,15 +97,25 @@ internal sealed class AccountSteps(AcmeClient client, AccountHome home, Cancella
         var resumed = keys!.Next is not null;
         if (resumed && wanted is not null && !wanted.PublicKey.Equals(PublicKey.Parse(keys.Next!)))
         {
-            throw new CertwrightException($"A rollover of {home.Name} to another key was cut off, and may still reach the CA.") { Remedy = "Finish it by running rekey without a new key; then give yours." };
+            throw new CertwrightException(
+                $"A rollover of {home.Name} to another key was cut off, and may still reach the CA."
+            )
+            {
+                Remedy = "Finish it by running rekey without a new key; then give yours.",
+            };
         }
 
-        var pem = keys.Next ?? wanted?.ToPem() ?? Generate(home.KeyType ?? (report.Key!.Type == KeyType.Other ? KeyType.Rsa4096 : report.Key.Type));
+        var pem = keys.Next
+            ?? wanted?.ToPem()
+            ?? Generate(home.KeyType ?? (report.Key!.Type == KeyType.Other ? KeyType.Rsa4096 : report.Key.Type));
 
         // Recovery looks the saved next key up, so the CA must take its type, and it must be no other account's.
         if (!resumed && (await AskAsync(pem).ConfigureAwait(false)).Status != AcmeStatus.Unknown)
         {
-            throw new CertwrightException("The new key is another account's.") { Remedy = "Use a key that this CA has not seen." };
+            throw new CertwrightException("The new key is another account's.")
+            {
+                Remedy = "Use a key that this CA has not seen.",
+            };
         }
 
         await save(keys with { Next = pem }).ConfigureAwait(false);
@@ -106,7 +130,11 @@ internal sealed class AccountSteps(AcmeClient client, AccountHome home, Cancella
             // The reply may be lost, or an earlier request may have got there first.
             if ((await AskAsync(pem).ConfigureAwait(false)).Url != url)
             {
-                if (e.Is("badPublicKey") || e.Is("badSignatureAlgorithm") || (!resumed && e is { IsTransient: false, StatusCode: >= 400 and < 500 }))
+                if (
+                    e.Is("badPublicKey")
+                    || e.Is("badSignatureAlgorithm")
+                    || (!resumed && e is { IsTransient: false, StatusCode: >= 400 and < 500 })
+                )
                 {
                     await save(keys with { Next = null }).ConfigureAwait(false);
                 }
@@ -120,7 +148,11 @@ internal sealed class AccountSteps(AcmeClient client, AccountHome home, Cancella
     }
 
     /// <summary>Sends a change that leaves the key as it is.</summary>
-    public async Task<AccountReport> PostAsync(Func<AcmeAccount, Task<AcmeAccountInfo>> post, bool doneIfClosed, SaveKeys save)
+    public async Task<AccountReport> PostAsync(
+        Func<AcmeAccount, Task<AcmeAccountInfo>> post,
+        bool doneIfClosed,
+        SaveKeys save
+    )
     {
         var (keys, report) = await SettleAsync(save).ConfigureAwait(false);
         report = report with { RekeyPending = keys?.Next is not null };
@@ -157,22 +189,41 @@ internal sealed class AccountSteps(AcmeClient client, AccountHome home, Cancella
     {
         using var key = PrivateKey.Parse(pem);
         var info = await client.CheckAccountAsync(key, cancellationToken).ConfigureAwait(false);
-        return new() { Status = info.Status, Url = info.Url, Contacts = info.Contacts, Key = key.PublicKey };
+        return new()
+        {
+            Status = info.Status,
+            Url = info.Url,
+            Contacts = info.Contacts,
+            Key = key.PublicKey,
+        };
     }
 
-    private Uri RequireValid(AccountReport report) => report is { Status: AcmeStatus.Valid, Url: { } url } ? url : throw new CertwrightException(
-        report.Key is null ? $"There is no key for {home.Name}." : report.Status == AcmeStatus.Unknown ? $"The CA does not know the key of {home.Name}." : $"The CA has deactivated {home.Name}.")
-    {
-        Remedy = "`certwright account create` makes an account.",
-    };
+    private Uri RequireValid(AccountReport report) =>
+        report is { Status: AcmeStatus.Valid, Url: { } url }
+            ? url
+            : throw new CertwrightException(
+                report.Key is null ? $"There is no key for {home.Name}."
+                : report.Status == AcmeStatus.Unknown ? $"The CA does not know the key of {home.Name}."
+                : $"The CA has deactivated {home.Name}."
+            )
+            {
+                Remedy = "`certwright account create` makes an account.",
+            };
 
     private async Task<NewAccountRequest> CheckedAsync(NewAccountRequest request)
     {
         var directory = await client.GetDirectoryAsync(cancellationToken).ConfigureAwait(false);
         return directory.TermsOfService is { } terms && !request.AgreeToTerms
-            ? throw new AcmeException($"The CA needs your agreement to its terms: {terms.OriginalString}") { TermsOfService = terms }
+                ? throw new AcmeException($"The CA needs your agreement to its terms: {terms.OriginalString}")
+                {
+                    TermsOfService = terms,
+                }
             : directory.ExternalAccountRequired && request.ExternalAccountBinding is null
-            ? throw new CertwrightException("This CA makes accounts only with a binding.") { Remedy = "Get a kid and an HMAC key from the CA. Set them in externalAccountBinding, or give --eab-kid and --eab-hmac-key-file." }
+                ? throw new CertwrightException("This CA makes accounts only with a binding.")
+                {
+                    Remedy =
+                        "Get a kid and an HMAC key from the CA. Set them in externalAccountBinding, or give --eab-kid and --eab-hmac-key-file.",
+                }
             : request;
     }
 }

@@ -12,12 +12,21 @@ internal static class KeyFiles
     {
         try
         {
-            using var file = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete, bufferSize: 0);
+            using var file = new FileStream(
+                path,
+                FileMode.Open,
+                FileAccess.Read,
+                FileShare.ReadWrite | FileShare.Delete,
+                bufferSize: 0
+            );
             return ReadBytes(file);
         }
         catch (Exception e) when (e is IOException or UnauthorizedAccessException or ArgumentException)
         {
-            var cause = Directory.Exists(path) ? "It is a folder." : e is FileNotFoundException or DirectoryNotFoundException ? "It does not exist." : e.Message;
+            var cause =
+                Directory.Exists(path) ? "It is a folder."
+                : e is FileNotFoundException or DirectoryNotFoundException ? "It does not exist."
+                : e.Message;
             throw new KeyFormatException($"{path}: {cause} Check the path and its permissions.", e);
         }
     }

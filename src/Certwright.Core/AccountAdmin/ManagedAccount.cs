@@ -19,15 +19,22 @@ public sealed class ManagedAccount
     /// <param name="client">The CA.</param>
     /// <param name="path">A key in any format; for <see cref="CreateAsync"/>, it need not exist.</param>
     /// <param name="password">Given the path of an encrypted file, gives its password. The default is none.</param>
-    public static ManagedAccount InFile(AcmeClient client, string path, Func<string, string?>? password = null) => new(client, new FileAccountHome(path, password));
+    public static ManagedAccount InFile(AcmeClient client, string path, Func<string, string?>? password = null) =>
+        new(client, new FileAccountHome(path, password));
 
     /// <summary>The saved key, or null. It does not ask the CA.</summary>
     public async Task<PublicKey?> GetKeyAsync(CancellationToken cancellationToken = default) =>
-        await Home.ReadAsync(cancellationToken).ConfigureAwait(false) is { } keys ? PublicKey.Parse(keys.Current) : null;
+        await Home.ReadAsync(cancellationToken).ConfigureAwait(false) is { } keys
+            ? PublicKey.Parse(keys.Current)
+            : null;
 
     /// <summary>Asks the CA how the account stands. It creates and writes nothing.</summary>
     public async Task<AccountReport> CheckAsync(CancellationToken cancellationToken = default) =>
-        (await Steps(cancellationToken).LookAsync(await Home.ReadAsync(cancellationToken).ConfigureAwait(false)).ConfigureAwait(false)).Report;
+        (
+            await Steps(cancellationToken)
+                .LookAsync(await Home.ReadAsync(cancellationToken).ConfigureAwait(false))
+                .ConfigureAwait(false)
+        ).Report;
 
     /// <summary>Registers the account, unless it is valid already. A deactivated account in the store is kept under another name, and replaced.</summary>
     /// <param name="request">Contacts, agreement and binding. What it leaves open comes from the config.</param>
@@ -35,12 +42,23 @@ public sealed class ManagedAccount
     /// <param name="cancellationToken">Stops the work.</param>
     /// <exception cref="CertwrightException">A different key is saved, and stays.</exception>
     /// <exception cref="AcmeException">Among other causes, <see cref="AcmeException.TermsOfService"/> are not agreed to.</exception>
-    public Task<AccountReport> CreateAsync(NewAccountRequest? request = null, PrivateKey? key = null, CancellationToken cancellationToken = default) =>
-        Home.ChangeAsync(save => Steps(cancellationToken).CreateAsync(request ?? new(), key, save), cancellationToken);
+    public Task<AccountReport> CreateAsync(
+        NewAccountRequest? request = null,
+        PrivateKey? key = null,
+        CancellationToken cancellationToken = default
+    ) => Home.ChangeAsync(save => Steps(cancellationToken).CreateAsync(request ?? new(), key, save), cancellationToken);
 
     /// <summary>Replaces the contacts. An empty list clears them.</summary>
-    public Task<AccountReport> UpdateAsync(IReadOnlyList<string> contacts, CancellationToken cancellationToken = default) =>
-        Home.ChangeAsync(save => Steps(cancellationToken).PostAsync(account => account.UpdateAsync(contacts, cancellationToken), doneIfClosed: false, save), cancellationToken);
+    public Task<AccountReport> UpdateAsync(
+        IReadOnlyList<string> contacts,
+        CancellationToken cancellationToken = default
+    ) =>
+        Home.ChangeAsync(
+            save =>
+                Steps(cancellationToken)
+                    .PostAsync(account => account.UpdateAsync(contacts, cancellationToken), doneIfClosed: false, save),
+            cancellationToken
+        );
 
     /// <summary>Gives the account another key, or finishes a rollover that was cut off. The URL stays; the thumbprint that stateless http-01 serves does not.</summary>
     /// <param name="newKey">The default is a new key of <c>accountKeyType</c>, else of the old key's type.</param>
@@ -50,7 +68,12 @@ public sealed class ManagedAccount
 
     /// <summary>Closes the account for good. Its certificates stay valid, and its key stays saved.</summary>
     public Task<AccountReport> DeactivateAsync(CancellationToken cancellationToken = default) =>
-        Home.ChangeAsync(save => Steps(cancellationToken).PostAsync(account => account.DeactivateAsync(cancellationToken), doneIfClosed: true, save), cancellationToken);
+        Home.ChangeAsync(
+            save =>
+                Steps(cancellationToken)
+                    .PostAsync(account => account.DeactivateAsync(cancellationToken), doneIfClosed: true, save),
+            cancellationToken
+        );
 
     private AccountSteps Steps(CancellationToken cancellationToken) => new(Client, Home, cancellationToken);
 }

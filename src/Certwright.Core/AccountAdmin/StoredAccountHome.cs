@@ -18,7 +18,11 @@ internal sealed class StoredAccountHome(EngineParts engine, AccountScope scope) 
     public override async Task<AccountKeys?> ReadAsync(CancellationToken cancellationToken)
     {
         return await scope.Vault.GetAccountAsync(scope.Id, cancellationToken).ConfigureAwait(false) is { } stored
-            ? new(Checked(stored.PrivateKey), stored.NextPrivateKey is { } next ? Checked(next) : null, stored.Url is { } url ? new(url) : null)
+            ? new(
+                Checked(stored.PrivateKey),
+                stored.NextPrivateKey is { } next ? Checked(next) : null,
+                stored.Url is { } url ? new(url) : null
+            )
             : null;
 
         string Checked(string text)
@@ -31,31 +35,57 @@ internal sealed class StoredAccountHome(EngineParts engine, AccountScope scope) 
     public override async Task<T> ChangeAsync<T>(Func<SaveKeys, Task<T>> work, CancellationToken cancellationToken)
     {
         engine.ThrowIfReadOnly();
-        await using var hold = await scope.Vault.Leases.TakeAsync(Leases.OfAccount(scope.Id), cancellationToken).ConfigureAwait(false);
+        await using var hold = await scope
+            .Vault.Leases.TakeAsync(Leases.OfAccount(scope.Id), cancellationToken)
+            .ConfigureAwait(false);
         var notes = (await scope.Vault.GetAccountAsync(scope.Id, cancellationToken).ConfigureAwait(false))?.Notes;
         return await work(async keys =>
-        {
-            await scope.Vault.SetAccountAsync(Record(scope.Id, keys) with { Notes = notes }, hold, cancellationToken).ConfigureAwait(false);
-            engine.Accounts.Forget();
-            if (!scope.IsTenants && scope.Ca.AccountUrl is { } named && keys.Url is { } url && named != url)
             {
-                engine.Events.WarnOnce(null, $"accountUrl is {named}, but this key's account is {url}. Change or remove accountUrl, or orders will fail.");
-            }
-        }).ConfigureAwait(false);
+                await scope
+                    .Vault.SetAccountAsync(Record(scope.Id, keys) with { Notes = notes }, hold, cancellationToken)
+                    .ConfigureAwait(false);
+                engine.Accounts.Forget();
+                if (!scope.IsTenants && scope.Ca.AccountUrl is { } named && keys.Url is { } url && named != url)
+                {
+                    engine.Events.WarnOnce(
+                        null,
+                        $"accountUrl is {named}, but this key's account is {url}. Change or remove accountUrl, or orders will fail."
+                    );
+                }
+            })
+            .ConfigureAwait(false);
     }
 
     public override Task RetireAsync(AccountKeys keys, CancellationToken cancellationToken) =>
-        scope.Vault.SetAccountAsync(Record(scope.Id with { Name = $"{scope.Id.Name}#retired-{PublicKey.Parse(keys.Current).Thumbprint[..12]}" }, keys), null, cancellationToken);
+        scope.Vault.SetAccountAsync(
+            Record(
+                scope.Id with
+                {
+                    Name = $"{scope.Id.Name}#retired-{PublicKey.Parse(keys.Current).Thumbprint[..12]}",
+                },
+                keys
+            ),
+            null,
+            cancellationToken
+        );
 
-    public override NewAccountRequest Complete(NewAccountRequest request) => request with
-    {
-        Contacts = request.Contacts.Count == 0 && scope.Ca.SubscriberEmail is { } email ? [email] : request.Contacts,
-        AgreeToTerms = request.AgreeToTerms || scope.Ca.AgreeToTerms == true,
-        ExternalAccountBinding = request.ExternalAccountBinding
-            ?? (scope.Ca.ExternalAccountBinding is { } eab ? new(eab.Kid.Resolve(engine.References), eab.HmacKey.Resolve(engine.References), eab.Algorithm) : null),
-    };
+    public override NewAccountRequest Complete(NewAccountRequest request) =>
+        request with
+        {
+            Contacts =
+                request.Contacts.Count == 0 && scope.Ca.SubscriberEmail is { } email ? [email] : request.Contacts,
+            AgreeToTerms = request.AgreeToTerms || scope.Ca.AgreeToTerms == true,
+            ExternalAccountBinding = request.ExternalAccountBinding
+                ?? (
+                    scope.Ca.ExternalAccountBinding is { } eab
+                        ? new(eab.Kid.Resolve(engine.References), eab.HmacKey.Resolve(engine.References), eab.Algorithm)
+                        : null
+                ),
+        };
 
-    public override Task PaceAsync(CancellationToken cancellationToken) => engine.Pacer.TakeAsync(new CaLimits(scope).NewAccount, [], cancellationToken);
+    public override Task PaceAsync(CancellationToken cancellationToken) =>
+        engine.Pacer.TakeAsync(new CaLimits(scope).NewAccount, [], cancellationToken);
 
-    private static StoredAccount Record(AccountId id, AccountKeys keys) => new(id, keys.Current) { NextPrivateKey = keys.Next, Url = keys.Url?.AbsoluteUri };
+    private static StoredAccount Record(AccountId id, AccountKeys keys) =>
+        new(id, keys.Current) { NextPrivateKey = keys.Next, Url = keys.Url?.AbsoluteUri };
 }

@@ -8,7 +8,8 @@ namespace Certwright.Accounts;
 /// <summary>Gives the account that acts for a site, registering it once across all jobs and nodes.</summary>
 internal sealed class AccountProvider(EngineParts engine)
 {
-    private readonly ConcurrentDictionary<(Vault, AccountId, Uri?, AcmeClient), Lazy<Task<AcmeAccount>>> accounts = new();
+    private readonly ConcurrentDictionary<(Vault, AccountId, Uri?, AcmeClient), Lazy<Task<AcmeAccount>>> accounts =
+        new();
 
     public static PrivateKey KeyOf(StoredAccount account, string text)
     {
@@ -18,7 +19,10 @@ internal sealed class AccountProvider(EngineParts engine)
         }
         catch (KeyFormatException)
         {
-            throw new CertwrightException($"The key of the stored {Vault.NameOf(account.Id)} cannot be read.") { Remedy = "Restore it from a backup, or remove it from the store to register anew." };
+            throw new CertwrightException($"The key of the stored {Vault.NameOf(account.Id)} cannot be read.")
+            {
+                Remedy = "Restore it from a backup, or remove it from the store to register anew.",
+            };
         }
     }
 
@@ -42,7 +46,12 @@ internal sealed class AccountProvider(EngineParts engine)
     /// After the CA refused an account's request: another process may have changed its key, or a test CA may have forgotten it.
     /// Gives the account to try again with, or null when that would change nothing.
     /// </summary>
-    public async Task<AcmeAccount?> RecoverAsync(AccountScope scope, AcmeAccount refused, AcmeException error, CancellationToken cancellationToken)
+    public async Task<AcmeAccount?> RecoverAsync(
+        AccountScope scope,
+        AcmeAccount refused,
+        AcmeException error,
+        CancellationToken cancellationToken
+    )
     {
         var forgotten = error.Is("accountDoesNotExist");
         if (!forgotten && !error.Is("unauthorized") && !error.Is("malformed"))
@@ -51,17 +60,26 @@ internal sealed class AccountProvider(EngineParts engine)
         }
 
         var client = await engine.Authorities.ClientAsync(scope.Ca, cancellationToken).ConfigureAwait(false);
-        var account = await OpenAsync(scope, client, forgotten ? refused.Url : null, cancellationToken).ConfigureAwait(false);
+        var account = await OpenAsync(scope, client, forgotten ? refused.Url : null, cancellationToken)
+            .ConfigureAwait(false);
         accounts[(scope.Vault, scope.Id, scope.Ca.AccountUrl, client)] = new(Task.FromResult(account));
-        return forgotten || account.Url != refused.Url || account.Key.Thumbprint != refused.Key.Thumbprint ? account : null;
+        return forgotten || account.Url != refused.Url || account.Key.Thumbprint != refused.Key.Thumbprint
+            ? account
+            : null;
     }
 
     /// <summary>Drops what is remembered, after an account was changed in the store.</summary>
     public void Forget() => accounts.Clear();
 
-    private static Uri? UrlOf(StoredAccount? stored, AccountScope scope) => (scope.IsTenants ? null : scope.Ca.AccountUrl) ?? (stored?.Url is { } url ? new(url) : null);
+    private static Uri? UrlOf(StoredAccount? stored, AccountScope scope) =>
+        (scope.IsTenants ? null : scope.Ca.AccountUrl) ?? (stored?.Url is { } url ? new(url) : null);
 
-    private async Task<AcmeAccount> OpenAsync(AccountScope scope, AcmeClient client, Uri? forgotten, CancellationToken cancellationToken)
+    private async Task<AcmeAccount> OpenAsync(
+        AccountScope scope,
+        AcmeClient client,
+        Uri? forgotten,
+        CancellationToken cancellationToken
+    )
     {
         var stored = await scope.Vault.GetAccountAsync(scope.Id, cancellationToken).ConfigureAwait(false);
         if (forgotten is null && stored is { NextPrivateKey: null } && UrlOf(stored, scope) is { } known)
@@ -69,13 +87,29 @@ internal sealed class AccountProvider(EngineParts engine)
             return client.UseAccount(KeyOf(stored, stored.PrivateKey), known);
         }
 
-        await using var hold = await scope.Vault.Leases.TakeAsync(Leases.OfAccount(scope.Id), cancellationToken).ConfigureAwait(false);
+        await using var hold = await scope
+            .Vault.Leases.TakeAsync(Leases.OfAccount(scope.Id), cancellationToken)
+            .ConfigureAwait(false);
         stored = await scope.Vault.GetAccountAsync(scope.Id, cancellationToken).ConfigureAwait(false);
 
         // A rollover was cut off. The next key is kept either way, since a request for it may still reach the CA.
-        if (stored?.NextPrivateKey is { } next && await client.FindAccountAsync(KeyOf(stored, next), cancellationToken).ConfigureAwait(false) is { } rolled)
+        if (
+            stored?.NextPrivateKey is { } next
+            && await client.FindAccountAsync(KeyOf(stored, next), cancellationToken).ConfigureAwait(false) is { } rolled
+        )
         {
-            await scope.Vault.SetAccountAsync(stored with { PrivateKey = next, NextPrivateKey = null, Url = rolled.Url.OriginalString }, hold, cancellationToken).ConfigureAwait(false);
+            await scope
+                .Vault.SetAccountAsync(
+                    stored with
+                    {
+                        PrivateKey = next,
+                        NextPrivateKey = null,
+                        Url = rolled.Url.OriginalString,
+                    },
+                    hold,
+                    cancellationToken
+                )
+                .ConfigureAwait(false);
             return rolled;
         }
 
@@ -83,47 +117,76 @@ internal sealed class AccountProvider(EngineParts engine)
         {
             return stored is not null
                 ? client.UseAccount(KeyOf(stored, stored.PrivateKey), url)
-                : throw new CertwrightException($"accountUrl is set, but the store has no key for the {Vault.NameOf(scope.Id)}.") { Remedy = "Bring the key with `certwright account create --key FILE`." };
+                : throw new CertwrightException(
+                    $"accountUrl is set, but the store has no key for the {Vault.NameOf(scope.Id)}."
+                )
+                {
+                    Remedy = "Bring the key with `certwright account create --key FILE`.",
+                };
         }
 
         // A key without a URL, as Greenlock stores it, may well be registered; looking needs neither terms nor a binding.
-        var account = stored is null ? null : await client.FindAccountAsync(KeyOf(stored, stored.PrivateKey), cancellationToken).ConfigureAwait(false);
+        var account = stored is null
+            ? null
+            : await client.FindAccountAsync(KeyOf(stored, stored.PrivateKey), cancellationToken).ConfigureAwait(false);
         if (account is null)
         {
             var request = await RegistrationAsync(scope, client, cancellationToken).ConfigureAwait(false);
             if (stored is null)
             {
                 using var key = PrivateKey.Generate(scope.Ca.AccountKeyType ?? KeyType.EcP256);
-                await scope.Vault.SetAccountAsync(stored = new(scope.Id, key.ToPem()), hold, cancellationToken).ConfigureAwait(false);
+                await scope
+                    .Vault.SetAccountAsync(stored = new(scope.Id, key.ToPem()), hold, cancellationToken)
+                    .ConfigureAwait(false);
             }
 
             await engine.Pacer.TakeAsync(new CaLimits(scope).NewAccount, [], cancellationToken).ConfigureAwait(false);
-            account = await client.CreateAccountAsync(KeyOf(stored, stored.PrivateKey), request, cancellationToken).ConfigureAwait(false);
+            account = await client
+                .CreateAccountAsync(KeyOf(stored, stored.PrivateKey), request, cancellationToken)
+                .ConfigureAwait(false);
         }
 
-        await scope.Vault.SetAccountAsync(stored! with { Url = account.Url.OriginalString }, hold, cancellationToken).ConfigureAwait(false);
+        await scope
+            .Vault.SetAccountAsync(stored! with { Url = account.Url.OriginalString }, hold, cancellationToken)
+            .ConfigureAwait(false);
         return account;
     }
 
-    private async Task<NewAccountRequest> RegistrationAsync(AccountScope scope, AcmeClient client, CancellationToken cancellationToken)
+    private async Task<NewAccountRequest> RegistrationAsync(
+        AccountScope scope,
+        AcmeClient client,
+        CancellationToken cancellationToken
+    )
     {
         var (ca, directory) = (scope.Ca, await client.GetDirectoryAsync(cancellationToken).ConfigureAwait(false));
         var defaults = scope.Plan.Config.Location.At("defaults");
         if (ca.AgreeToTerms != true && directory.TermsOfService is { } terms)
         {
-            throw new ConfigException(new ConfigProblem(defaults.At("agreeToTerms"), $"The CA needs your agreement to its terms: {terms.OriginalString} Read them, then set this to true, or run `certwright defaults --agree-to-terms`."));
+            throw new ConfigException(
+                new ConfigProblem(
+                    defaults.At("agreeToTerms"),
+                    $"The CA needs your agreement to its terms: {terms.OriginalString} Read them, then set this to true, or run `certwright defaults --agree-to-terms`."
+                )
+            );
         }
 
         if (directory.ExternalAccountRequired && ca.ExternalAccountBinding is null)
         {
-            throw new ConfigException(new ConfigProblem(defaults.At("externalAccountBinding"), $"{ca.Directory} makes accounts only with a binding. Get a kid and an hmacKey from the CA, and set them here."));
+            throw new ConfigException(
+                new ConfigProblem(
+                    defaults.At("externalAccountBinding"),
+                    $"{ca.Directory} makes accounts only with a binding. Get a kid and an hmacKey from the CA, and set them here."
+                )
+            );
         }
 
         return new()
         {
             Contacts = ca.SubscriberEmail is { } email ? [$"mailto:{email}"] : [],
             AgreeToTerms = ca.AgreeToTerms == true,
-            ExternalAccountBinding = ca.ExternalAccountBinding is { } eab ? new(eab.Kid.Resolve(engine.References), eab.HmacKey.Resolve(engine.References), eab.Algorithm) : null,
+            ExternalAccountBinding = ca.ExternalAccountBinding is { } eab
+                ? new(eab.Kid.Resolve(engine.References), eab.HmacKey.Resolve(engine.References), eab.Algorithm)
+                : null,
         };
     }
 }

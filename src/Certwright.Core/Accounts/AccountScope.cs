@@ -11,5 +11,9 @@ internal sealed record AccountScope(SitePlan Plan, CaSettings Ca, Vault Vault)
 
     public bool IsTenants => Plan.TenantRules.OwnAccount;
 
-    public AccountId Id => new(Ca.Directory.Id, (Ca.AccountName ?? Ca.SubscriberEmail ?? Nameless) + (IsTenants ? $"#tenant-{Plan.Site.Tenant}" : ""));
+    public AccountId Id =>
+        new(
+            Ca.Directory.Id,
+            (Ca.AccountName ?? Ca.SubscriberEmail ?? Nameless) + (IsTenants ? $"#tenant-{Plan.Site.Tenant}" : "")
+        );
 }

@@ -15,26 +15,33 @@ internal sealed class Authorities(EngineParts engine) : IAsyncDisposable
     private static readonly TimeSpan DownFor = TimeSpan.FromSeconds(30);
 
     private readonly Dictionary<(CaDirectory, string?), AcmeClient> clients = [];
-    private readonly ConcurrentDictionary<(CaDirectory, bool Advice), (int Failures, DateTimeOffset At, AcmeException Cause)> outages = new();
+    private readonly ConcurrentDictionary<
+        (CaDirectory, bool Advice),
+        (int Failures, DateTimeOffset At, AcmeException Cause)
+    > outages = new();
 
     public LocalAuthority Local { get; } = new(engine);
 
     public async ValueTask<AcmeClient> ClientAsync(CaSettings ca, CancellationToken cancellationToken)
     {
-        var handler = ca.Directory.IsLocal ? await Local.StartAsync(cancellationToken).ConfigureAwait(false) : engine.Options.HttpHandler;
+        var handler = ca.Directory.IsLocal
+            ? await Local.StartAsync(cancellationToken).ConfigureAwait(false)
+            : engine.Options.HttpHandler;
         lock (clients)
         {
             var key = (ca.Directory, handler is null ? ca.CaBundle : null);
             if (!clients.TryGetValue(key, out var client))
             {
-                clients[key] = client = new AcmeClient(new()
-                {
-                    DirectoryUrl = ca.Directory.Url,
-                    PackageAgent = engine.Options.PackageAgent,
-                    TrustedRoots = key.Item2 is { } bundle ? ReadBundle(engine.Places.ResolvePath(bundle)) : null,
-                    HttpHandler = handler,
-                    TimeProvider = engine.Time,
-                });
+                clients[key] = client = new AcmeClient(
+                    new()
+                    {
+                        DirectoryUrl = ca.Directory.Url,
+                        PackageAgent = engine.Options.PackageAgent,
+                        TrustedRoots = key.Item2 is { } bundle ? ReadBundle(engine.Places.ResolvePath(bundle)) : null,
+                        HttpHandler = handler,
+                        TimeProvider = engine.Time,
+                    }
+                );
             }
 
             return client;
@@ -47,9 +54,17 @@ internal sealed class Authorities(EngineParts engine) : IAsyncDisposable
     /// </summary>
     public void ThrowIfDown(CaSettings ca, bool advice = false)
     {
-        if (outages.TryGetValue((ca.Directory, advice), out var outage) && outage.Failures >= FailuresUntilDown && engine.Time.GetUtcNow() < outage.At + DownFor)
+        if (
+            outages.TryGetValue((ca.Directory, advice), out var outage)
+            && outage.Failures >= FailuresUntilDown
+            && engine.Time.GetUtcNow() < outage.At + DownFor
+        )
         {
-            throw new AcmeException(outage.Cause.Message, outage.Cause) { IsTransient = true, Data = { [nameof(ThrowIfDown)] = true } };
+            throw new AcmeException(outage.Cause.Message, outage.Cause)
+            {
+                IsTransient = true,
+                Data = { [nameof(ThrowIfDown)] = true },
+            };
         }
     }
 
@@ -61,7 +76,9 @@ internal sealed class Authorities(EngineParts engine) : IAsyncDisposable
             if (!cause.Data.Contains(nameof(ThrowIfDown)))
             {
                 var now = engine.Time.GetUtcNow();
-                outages.AddOrUpdate((ca.Directory, advice), (1, now, cause), (_, old) => (old.Failures + 1, now, cause));
+                outages.AddOrUpdate((ca.Directory, advice), (1, now, cause), (_, old) =>
+                    (old.Failures + 1, now, cause)
+                );
             }
         }
         else if (failure is null or AcmeException)
@@ -99,6 +116,11 @@ internal sealed class Authorities(EngineParts engine) : IAsyncDisposable
             // Reported below, with the setting's name.
         }
 
-        throw new ConfigException(new ConfigProblem(new(path, "whole file"), $"caBundle names this file, which {cause}. Give it the roots of the CA's own HTTPS."));
+        throw new ConfigException(
+            new ConfigProblem(
+                new(path, "whole file"),
+                $"caBundle names this file, which {cause}. Give it the roots of the CA's own HTTPS."
+            )
+        );
     }
 }

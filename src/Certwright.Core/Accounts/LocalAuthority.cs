@@ -17,14 +17,20 @@ internal sealed class LocalAuthority(EngineParts engine) : IAsyncDisposable
 
     /// <summary>Where a client on this machine reaches a listener.</summary>
     public static IPEndPoint Reachable(IPEndPoint listener) =>
-        listener.Address.Equals(IPAddress.Any) || listener.Address.Equals(IPAddress.IPv6Any) ? new(IPAddress.Loopback, listener.Port) : listener;
+        listener.Address.Equals(IPAddress.Any) || listener.Address.Equals(IPAddress.IPv6Any)
+            ? new(IPAddress.Loopback, listener.Port)
+            : listener;
 
     /// <summary>Gives a handler that sends every request to the local CA, whatever its host.</summary>
     public Task<HttpMessageHandler> StartAsync(CancellationToken cancellationToken)
     {
         lock (gate)
         {
-            return (started = started is null or { IsFaulted: true } ? Task.Run(StartOnceAsync, CancellationToken.None) : started).WaitAsync(cancellationToken);
+            return (
+                started = started is null or { IsFaulted: true }
+                    ? Task.Run(StartOnceAsync, CancellationToken.None)
+                    : started
+            ).WaitAsync(cancellationToken);
         }
     }
 
@@ -41,9 +47,18 @@ internal sealed class LocalAuthority(EngineParts engine) : IAsyncDisposable
     private async Task<HttpMessageHandler> StartOnceAsync()
     {
         var type = Type.GetType("Certwright.LocalCa.InProcessAuthority, Certwright.LocalCa")
-            ?? throw new CertwrightException("The local CA is not part of this app.") { Remedy = "Run `dotnet add package Certwright.LocalCa`, or name another directoryUrl." };
+            ?? throw new CertwrightException("The local CA is not part of this app.")
+            {
+                Remedy = "Run `dotnet add package Certwright.LocalCa`, or name another directoryUrl.",
+            };
         server = (ILocalAuthority)Activator.CreateInstance(type)!;
-        var start = new LocalAuthorityStart(DataDirectory, () => Reachable(engine.HttpEndpoint), () => Reachable(engine.HttpsEndpoint), () => engine.Config.Latest.Defaults.DnsResolvers, engine.Time);
+        var start = new LocalAuthorityStart(
+            DataDirectory,
+            () => Reachable(engine.HttpEndpoint),
+            () => Reachable(engine.HttpsEndpoint),
+            () => engine.Config.Latest.Defaults.DnsResolvers,
+            engine.Time
+        );
         var endpoint = await server.StartAsync(start, engine.Stopping).ConfigureAwait(false);
         return new SocketsHttpHandler
         {

@@ -20,16 +20,21 @@ internal sealed class LeafFacts(LeafFields leaf, DomainName subject)
     public string Serial { get; } = Convert.ToHexString(leaf.Serial);
 
     /// <summary>RFC 9773, section 4.1.</summary>
-    public string? AriId { get; } = leaf.Extensions.OfType<X509AuthorityKeyIdentifierExtension>().FirstOrDefault()?.KeyIdentifier is { IsEmpty: false } keyId
-        ? $"{Base64Url.EncodeToString(keyId.Span)}.{Base64Url.EncodeToString(leaf.Serial)}"
-        : null;
+    public string? AriId { get; } =
+        leaf.Extensions.OfType<X509AuthorityKeyIdentifierExtension>().FirstOrDefault()?.KeyIdentifier
+            is { IsEmpty: false } keyId
+            ? $"{Base64Url.EncodeToString(keyId.Span)}.{Base64Url.EncodeToString(leaf.Serial)}"
+            : null;
 
     public DateTimeOffset IssuedAt { get; } = leaf.NotBefore;
 
     public DateTimeOffset ExpiresAt { get; } = leaf.NotAfter;
 
     /// <summary>A number from 0 up to 1 that is random between certificates, and the same on every node and after every restart.</summary>
-    public double Lot { get; } = BinaryPrimitives.ReadUInt32LittleEndian(SHA256.HashData(Encoding.ASCII.GetBytes(Convert.ToHexString(leaf.Serial) + subject.Value))) / (uint.MaxValue + 1.0);
+    public double Lot { get; } =
+        BinaryPrimitives.ReadUInt32LittleEndian(
+            SHA256.HashData(Encoding.ASCII.GetBytes(Convert.ToHexString(leaf.Serial) + subject.Value))
+        ) / (uint.MaxValue + 1.0);
 
     /// <exception cref="DamagedCertificateException">The chain does not parse.</exception>
     public static LeafFacts Read(StoredCertificate stored)
@@ -37,7 +42,8 @@ internal sealed class LeafFacts(LeafFields leaf, DomainName subject)
         try
         {
             var leaf = LeafFields.Read(stored.Chain);
-            return stored.Chain.AsSpan().Count("-----BEGIN ") == stored.Chain.AsSpan().Count("-----END CERTIFICATE-----")
+            return
+                stored.Chain.AsSpan().Count("-----BEGIN ") == stored.Chain.AsSpan().Count("-----END CERTIFICATE-----")
                 ? new(leaf, stored.Id.Subject)
                 : throw new DamagedCertificateException(stored.Id, "its chain is cut short");
         }
@@ -52,24 +58,30 @@ internal sealed class LeafFacts(LeafFields leaf, DomainName subject)
     public bool IsFor(Acme.PublicKey key) => PublicKey.AsSpan().SequenceEqual(key.Export(KeyFormat.Pkcs8Der));
 
     private static IReadOnlyList<DomainName> NamesIn(IEnumerable<X509Extension> extensions) =>
-    [
-        .. extensions.OfType<X509SubjectAlternativeNameExtension>()
-            .SelectMany(names => names.EnumerateDnsNames().Concat(names.EnumerateIPAddresses().Select(address => address.ToString())))
-            .Select(text => DomainName.TryParse(text, out var name, out _) ? name : null).OfType<DomainName>().Distinct(),
-    ];
+        [
+            .. extensions
+                .OfType<X509SubjectAlternativeNameExtension>()
+                .SelectMany(names =>
+                    names.EnumerateDnsNames().Concat(names.EnumerateIPAddresses().Select(address => address.ToString()))
+                )
+                .Select(text => DomainName.TryParse(text, out var name, out _) ? name : null)
+                .OfType<DomainName>()
+                .Distinct(),
+        ];
 
     // Told from the encoded length, since importing the key into OpenSSL costs more than reading the whole certificate.
-    private static KeyType KeyTypeOf(System.Security.Cryptography.X509Certificates.PublicKey key) => (key.Oid.Value, key.EncodedKeyValue.RawData.Length) switch
-    {
-        ("1.2.840.10045.2.1", 65) => KeyType.EcP256,
-        ("1.2.840.10045.2.1", 97) => KeyType.EcP384,
-        ("1.2.840.10045.2.1", 133) => KeyType.EcP521,
-        ("1.2.840.113549.1.1.1", >= 268 and <= 272) => KeyType.Rsa2048,
-        ("1.2.840.113549.1.1.1", >= 396 and <= 400) => KeyType.Rsa3072,
-        ("1.2.840.113549.1.1.1", >= 524 and <= 528) => KeyType.Rsa4096,
-        ("1.3.101.112", _) => KeyType.Ed25519,
-        _ => KeyType.Other,
-    };
+    private static KeyType KeyTypeOf(System.Security.Cryptography.X509Certificates.PublicKey key) =>
+        (key.Oid.Value, key.EncodedKeyValue.RawData.Length) switch
+        {
+            ("1.2.840.10045.2.1", 65) => KeyType.EcP256,
+            ("1.2.840.10045.2.1", 97) => KeyType.EcP384,
+            ("1.2.840.10045.2.1", 133) => KeyType.EcP521,
+            ("1.2.840.113549.1.1.1", >= 268 and <= 272) => KeyType.Rsa2048,
+            ("1.2.840.113549.1.1.1", >= 396 and <= 400) => KeyType.Rsa3072,
+            ("1.2.840.113549.1.1.1", >= 524 and <= 528) => KeyType.Rsa4096,
+            ("1.3.101.112", _) => KeyType.Ed25519,
+            _ => KeyType.Other,
+        };
 }
 
 /// <param name="Revoked">The serial, so that the mark cannot pass to a certificate that another program put in its place.</param>
@@ -78,5 +90,6 @@ internal sealed record CertificateNotes(string? Revoked) : Stored;
 internal sealed class DamagedCertificateException : CertwrightException
 {
     public DamagedCertificateException(CertificateId id, string cause)
-        : base($"The stored {Vault.NameOf(id)} is damaged: {cause}.") => Remedy = $"Restore it from a backup, or replace it with `certwright renew --force --subject {id.Subject}`.";
+        : base($"The stored {Vault.NameOf(id)} is damaged: {cause}.") =>
+        Remedy = $"Restore it from a backup, or replace it with `certwright renew --force --subject {id.Subject}`.";
 }

@@ -5,7 +5,13 @@ using System.Security.Cryptography.X509Certificates;
 namespace Certwright.Certificates;
 
 /// <summary>Some fields of a certificate (RFC 5280, section 4.1). Loading one into OpenSSL 3.0 costs as much as all the rest of a look at its site.</summary>
-internal sealed record LeafFields(byte[] Serial, DateTimeOffset NotBefore, DateTimeOffset NotAfter, PublicKey PublicKey, IReadOnlyList<X509Extension> Extensions)
+internal sealed record LeafFields(
+    byte[] Serial,
+    DateTimeOffset NotBefore,
+    DateTimeOffset NotAfter,
+    PublicKey PublicKey,
+    IReadOnlyList<X509Extension> Extensions
+)
 {
     private static readonly Asn1Tag VersionTag = new(TagClass.ContextSpecific, 0, isConstructed: true);
     private static readonly Asn1Tag ExtensionsTag = new(TagClass.ContextSpecific, 3, isConstructed: true);
@@ -19,7 +25,12 @@ internal sealed record LeafFields(byte[] Serial, DateTimeOffset NotBefore, DateT
         {
             if (pem[block.Label] is "CERTIFICATE")
             {
-                return Read(new AsnReader(Convert.FromBase64String(new(pem[block.Base64Data])), AsnEncodingRules.BER).ReadSequence());
+                return Read(
+                    new AsnReader(
+                        Convert.FromBase64String(new(pem[block.Base64Data])),
+                        AsnEncodingRules.BER
+                    ).ReadSequence()
+                );
             }
         }
 
@@ -50,25 +61,36 @@ internal sealed record LeafFields(byte[] Serial, DateTimeOffset NotBefore, DateT
             signed.ReadEncodedValue();
         }
 
-        return new(serial, notBefore, notAfter, key, signed.HasData ? [.. ReadExtensions(signed.ReadSequence(ExtensionsTag).ReadSequence())] : []);
+        return new(
+            serial,
+            notBefore,
+            notAfter,
+            key,
+            signed.HasData ? [.. ReadExtensions(signed.ReadSequence(ExtensionsTag).ReadSequence())] : []
+        );
     }
 
     private static void SkipName(AsnReader reader)
     {
-        for (var name = reader.ReadSequence(); name.HasData;)
+        for (var name = reader.ReadSequence(); name.HasData; )
         {
             name.ReadSetOf().ReadSequence().ReadObjectIdentifier();
         }
     }
 
-    private static DateTimeOffset ReadTime(AsnReader reader) => (reader.PeekTag() == Asn1Tag.UtcTime ? reader.ReadUtcTime() : reader.ReadGeneralizedTime()).ToUniversalTime();
+    private static DateTimeOffset ReadTime(AsnReader reader) =>
+        (reader.PeekTag() == Asn1Tag.UtcTime ? reader.ReadUtcTime() : reader.ReadGeneralizedTime()).ToUniversalTime();
 
     private static IEnumerable<X509Extension> ReadExtensions(AsnReader list)
     {
         while (list.HasData)
         {
             var extension = list.ReadSequence();
-            var (oid, critical, value) = (extension.ReadObjectIdentifier(), extension.PeekTag() == Asn1Tag.Boolean && extension.ReadBoolean(), extension.ReadOctetString());
+            var (oid, critical, value) = (
+                extension.ReadObjectIdentifier(),
+                extension.PeekTag() == Asn1Tag.Boolean && extension.ReadBoolean(),
+                extension.ReadOctetString()
+            );
             yield return oid switch
             {
                 "2.5.29.17" => new X509SubjectAlternativeNameExtension(value, critical),

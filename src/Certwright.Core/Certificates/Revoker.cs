@@ -10,16 +10,27 @@ internal sealed class Revoker(EngineParts engine)
     public async Task RevokeAsync(DomainName subject, RevocationReason reason, CancellationToken cancellationToken)
     {
         // A site that was removed can still have a certificate worth revoking.
-        var site = await engine.Sites.GetBySubjectAsync(subject, cancellationToken).ConfigureAwait(false) ?? new Site(subject);
+        var site = await engine.Sites.GetBySubjectAsync(subject, cancellationToken).ConfigureAwait(false)
+            ?? new Site(subject);
         var plan = (await engine.Config.GetAsync(cancellationToken).ConfigureAwait(false)).PlanFor(site);
         plan.ThrowIfProblems();
         var vault = await engine.Vaults.GetAsync(plan.Settings.Store, cancellationToken).ConfigureAwait(false);
-        await using (var hold = await vault.Leases.TakeAsync(Leases.OfSite(subject), cancellationToken).ConfigureAwait(false))
+        await using (
+            var hold = await vault.Leases.TakeAsync(Leases.OfSite(subject), cancellationToken).ConfigureAwait(false)
+        )
         {
             var certificate = await engine.Shelf.LoadAsync(plan, cancellationToken).ConfigureAwait(false)
-                ?? throw new CertwrightException($"{subject} has no certificate to revoke.") { Remedy = "`certwright list` shows the subjects that have one." };
+                ?? throw new CertwrightException($"{subject} has no certificate to revoke.")
+                {
+                    Remedy = "`certwright list` shows the subjects that have one.",
+                };
             var ca = plan.Cas.FirstOrDefault(ca => ca.Directory.Id == certificate.DirectoryUrl)
-                ?? new() { DirectoryUrl = new(certificate.DirectoryUrl), CaBundle = plan.Settings.CaBundle, SubscriberEmail = plan.Settings.SubscriberEmail };
+                ?? new()
+                {
+                    DirectoryUrl = new(certificate.DirectoryUrl),
+                    CaBundle = plan.Settings.CaBundle,
+                    SubscriberEmail = plan.Settings.SubscriberEmail,
+                };
             try
             {
                 await AskAsync(certificate, new(plan, ca, vault), reason, cancellationToken).ConfigureAwait(false);
@@ -34,18 +45,44 @@ internal sealed class Revoker(EngineParts engine)
                 // An earlier try was cut off before it could mark the certificate.
             }
 
-            await vault.SetCertificateAsync(certificate.Record with { Notes = new CertificateNotes(certificate.Serial).ToJson() }, hold, cancellationToken).ConfigureAwait(false);
+            await vault
+                .SetCertificateAsync(
+                    certificate.Record with
+                    {
+                        Notes = new CertificateNotes(certificate.Serial).ToJson(),
+                    },
+                    hold,
+                    cancellationToken
+                )
+                .ConfigureAwait(false);
             engine.Shelf.Unsaved.TryRemove(subject, out _);
             var now = engine.Time.GetUtcNow();
             var notes = SiteNotes.Of(site) with { RetryAt = null };
-            await engine.Sites.ScheduleAsync(site, new() { DueAt = now, RenewAt = now, ExpiresAt = certificate.ExpiresAt, Notes = notes.ToJson() }, cancellationToken).ConfigureAwait(false);
+            await engine
+                .Sites.ScheduleAsync(
+                    site,
+                    new()
+                    {
+                        DueAt = now,
+                        RenewAt = now,
+                        ExpiresAt = certificate.ExpiresAt,
+                        Notes = notes.ToJson(),
+                    },
+                    cancellationToken
+                )
+                .ConfigureAwait(false);
         }
 
         engine.Changes.SiteChanged(subject);
     }
 
     // The certificate's own key always has the right, and CAs ask for it as proof of a compromise.
-    private async Task AskAsync(SiteCertificate certificate, Accounts.AccountScope scope, RevocationReason reason, CancellationToken cancellationToken)
+    private async Task AskAsync(
+        SiteCertificate certificate,
+        Accounts.AccountScope scope,
+        RevocationReason reason,
+        CancellationToken cancellationToken
+    )
     {
         using var leaf = certificate.LoadLeaf();
         using var key = certificate.LoadKey();

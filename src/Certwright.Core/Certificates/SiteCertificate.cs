@@ -53,7 +53,8 @@ public sealed class SiteCertificate
     public override string ToString() => $"{Site.Subject} {Serial}";
 
     /// <exception cref="DamagedCertificateException">The chain does not parse.</exception>
-    internal static SiteCertificate Read(Site site, StoredCertificate stored) => new(site, stored, LeafFacts.Read(stored));
+    internal static SiteCertificate Read(Site site, StoredCertificate stored) =>
+        new(site, stored, LeafFacts.Read(stored));
 
     internal X509Certificate2 LoadLeaf() => X509Certificate2.CreateFromPem(ChainPem);
 

@@ -8,7 +8,10 @@ internal sealed class StatusReader(EngineParts engine)
 {
     private const int ReadAhead = 32;
 
-    public async IAsyncEnumerable<SiteStatus> ListAsync(SiteQuery query, [EnumeratorCancellation] CancellationToken cancellationToken)
+    public async IAsyncEnumerable<SiteStatus> ListAsync(
+        SiteQuery query,
+        [EnumeratorCancellation] CancellationToken cancellationToken
+    )
     {
         await engine.Config.GetAsync(cancellationToken).ConfigureAwait(false);
         var reads = new Queue<Task<SiteStatus>>();
@@ -34,10 +37,14 @@ internal sealed class StatusReader(EngineParts engine)
         {
             var standing = await Standing.ReadAsync(engine, site, cancellationToken).ConfigureAwait(false);
             var (certificate, now) = (standing.Certificate, engine.Time.GetUtcNow());
-            var error = standing.Plan.Problems.Count > 0 ? Failure.Of(new ConfigException(standing.Plan.Problems), engine.References).Error : standing.Notes.LastError;
+            var error =
+                standing.Plan.Problems.Count > 0
+                    ? Failure.Of(new ConfigException(standing.Plan.Problems), engine.References).Error
+                    : standing.Notes.LastError;
             return new(site)
             {
-                State = certificate?.ExpiresAt <= now ? SiteState.Expired
+                State =
+                    certificate?.ExpiresAt <= now ? SiteState.Expired
                     : error is not null ? SiteState.Failing
                     : certificate is null ? SiteState.Pending
                     : certificate.Revoked ? SiteState.Revoked

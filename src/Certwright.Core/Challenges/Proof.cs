@@ -20,15 +20,27 @@ internal sealed class ProofException(string message, string type) : CertwrightEx
     public static ProofException From(IReadOnlyList<(DomainName Name, string Type, AcmeProblem? Problem)> refused)
     {
         var (name, type, problem) = refused[0];
-        var message = string.Join(' ', refused.Select(r => $"The CA could not validate {r.Name} by {r.Type}: {(r.Problem?.Detail ?? r.Problem?.ToString() ?? "it gave no reason").TrimEnd('.')}."));
+        var message = string.Join(
+            ' ',
+            refused.Select(r =>
+                $"The CA could not validate {r.Name} by {r.Type}: {(r.Problem?.Detail ?? r.Problem?.ToString() ?? "it gave no reason").TrimEnd('.')}."
+            )
+        );
         var remedy = problem switch
         {
             _ when problem?.Is("caa") == true => "Add a CAA record for this CA; `certwright dns records` prints it.",
             _ when type == ChallengeTypes.DnsPersist01 => "Publish the record that `certwright dns records` prints.",
-            _ when ChallengeChoice.IsDns(type) => "Check that the plugin writes to the zone that the name's public servers answer from.",
-            _ when problem?.Is("dns") == true => $"Give {name} an A or AAAA record that points at this host, or remove it from the site.",
-            _ => $"Point {name} at this host, with port {(type == ChallengeTypes.Http01 ? 80 : 443)} open, or use dns-01.",
+            _ when ChallengeChoice.IsDns(type) =>
+                "Check that the plugin writes to the zone that the name's public servers answer from.",
+            _ when problem?.Is("dns") == true =>
+                $"Give {name} an A or AAAA record that points at this host, or remove it from the site.",
+            _ =>
+                $"Point {name} at this host, with port {(type == ChallengeTypes.Http01 ? 80 : 443)} open, or use dns-01.",
         };
-        return new(message, type) { Names = [.. refused.Select(r => r.Name)], Remedy = $"{remedy} `certwright check {name}` looks closer." };
+        return new(message, type)
+        {
+            Names = [.. refused.Select(r => r.Name)],
+            Remedy = $"{remedy} `certwright check {name}` looks closer.",
+        };
     }
 }

@@ -31,14 +31,27 @@ internal sealed class ProofRun(EngineParts engine, Standing standing, Turn turn)
     /// <param name="record">Called once, before anything is published, with all that may then need removing.</param>
     /// <param name="cancellationToken">Stops the work, but not the removal.</param>
     /// <returns>The order, no longer pending.</returns>
-    public async Task<AcmeOrder> RunAsync(AcmeAccount acme, AcmeOrder order, IReadOnlyList<LeftProof> earlier, Func<IReadOnlyList<LeftProof>, Task> record, CancellationToken cancellationToken)
+    public async Task<AcmeOrder> RunAsync(
+        AcmeAccount acme,
+        AcmeOrder order,
+        IReadOnlyList<LeftProof> earlier,
+        Func<IReadOnlyList<LeftProof>, Task> record,
+        CancellationToken cancellationToken
+    )
     {
         account = acme;
         left.AddRange(earlier);
-        var authorizations = order.Status == AcmeStatus.Pending ? await ReadAsync(order, cancellationToken).ConfigureAwait(false) : [];
+        var authorizations =
+            order.Status == AcmeStatus.Pending ? await ReadAsync(order, cancellationToken).ConfigureAwait(false) : [];
         ThrowIfRefused(authorizations, []);
-        var steps = await Task.WhenAll(authorizations.Where(a => a.Status == AcmeStatus.Pending).Select(a => ChooseAsync(a, cancellationToken))).ConfigureAwait(false);
-        var planned = steps.Where(step => step.Proof.Plugin is not null).Select(step => new LeftProof(step.Proof.Plugin!.Module, step.Proof.Challenge)).ToList();
+        var steps = await Task.WhenAll(
+                authorizations.Where(a => a.Status == AcmeStatus.Pending).Select(a => ChooseAsync(a, cancellationToken))
+            )
+            .ConfigureAwait(false);
+        var planned = steps
+            .Where(step => step.Proof.Plugin is not null)
+            .Select(step => new LeftProof(step.Proof.Plugin!.Module, step.Proof.Challenge))
+            .ToList();
         await record([.. planned.Union(earlier)]).ConfigureAwait(false);
         left.Clear();
         left.AddRange(await writer.RemoveLeftAsync(earlier.Except(planned), cancellationToken).ConfigureAwait(false));
@@ -54,24 +67,50 @@ internal sealed class ProofRun(EngineParts engine, Standing standing, Turn turn)
             var alone = steps.ToLookup(step => step.Proof.Plugin?.Traits.OneAtATime == true);
             foreach (var step in alone[true])
             {
-                await using var hold = await writer.ReserveAsync(step.Proof.Plugin!, cancellationToken).ConfigureAwait(false);
-                await ProveAsync([step], async () => ThrowIfRefused([await account.WaitForAuthorizationAsync(step.Authorization.Url, Timeout, cancellationToken).ConfigureAwait(false)], steps), cancellationToken).ConfigureAwait(false);
+                await using var hold = await writer
+                    .ReserveAsync(step.Proof.Plugin!, cancellationToken)
+                    .ConfigureAwait(false);
+                await ProveAsync(
+                        [step],
+                        async () =>
+                            ThrowIfRefused(
+                                [
+                                    await account
+                                        .WaitForAuthorizationAsync(step.Authorization.Url, Timeout, cancellationToken)
+                                        .ConfigureAwait(false),
+                                ],
+                                steps
+                            ),
+                        cancellationToken
+                    )
+                    .ConfigureAwait(false);
             }
 
             // Polling the order, not each authorization, keeps the requests few however many names there are.
-            await ProveAsync([.. alone[false]], async () =>
-            {
-                order = await account.WaitForOrderAsync(order, Timeout, cancellationToken).ConfigureAwait(false);
-                if (order.Status == AcmeStatus.Invalid)
-                {
-                    ThrowIfRefused(await ReadAsync(order, cancellationToken).ConfigureAwait(false), steps);
-                }
-            }, cancellationToken).ConfigureAwait(false);
+            await ProveAsync(
+                    [.. alone[false]],
+                    async () =>
+                    {
+                        order = await account
+                            .WaitForOrderAsync(order, Timeout, cancellationToken)
+                            .ConfigureAwait(false);
+                        if (order.Status == AcmeStatus.Invalid)
+                        {
+                            ThrowIfRefused(await ReadAsync(order, cancellationToken).ConfigureAwait(false), steps);
+                        }
+                    },
+                    cancellationToken
+                )
+                .ConfigureAwait(false);
         }
     }
 
     private static DomainName NameOf(AcmeAuthorization authorization) =>
-        DomainName.Parse(authorization.Wildcard && !authorization.Identifier.Value.StartsWith('*') ? $"*.{authorization.Identifier.Value}" : authorization.Identifier.Value);
+        DomainName.Parse(
+            authorization.Wildcard && !authorization.Identifier.Value.StartsWith('*')
+                ? $"*.{authorization.Identifier.Value}"
+                : authorization.Identifier.Value
+        );
 
     private Task<AcmeAuthorization[]> ReadAsync(AcmeOrder order, CancellationToken cancellationToken) =>
         Task.WhenAll(order.Authorizations.Select(url => account.GetAuthorizationAsync(url, cancellationToken)));
@@ -81,21 +120,38 @@ internal sealed class ProofRun(EngineParts engine, Standing standing, Turn turn)
         var name = NameOf(authorization);
         if (!Site.Altnames.Any(own => own.BaseName == name.BaseName))
         {
-            throw new AcmeException($"The CA asked for a proof of {name}, which was not ordered.") { Problem = new() { Type = "about:blank" } };
+            throw new AcmeException($"The CA asked for a proof of {name}, which was not ordered.")
+            {
+                Problem = new() { Type = "about:blank" },
+            };
         }
 
         // A challenge that the CA is already looking at, from a try that was cut off, must stay the one.
         var types = choice.TypesFor(name, standing.Notes.FailedType);
-        var offer = types.SelectMany(type => authorization.Challenges.Where(c => c.Type == type && (c.Token is not null || type == ChallengeTypes.DnsPersist01)))
-            .OrderBy(c => c.Status == AcmeStatus.Pending).FirstOrDefault()
-            ?? throw new ConfigException(new ConfigProblem(standing.Plan.Location.At("challenges"),
-                $"For {name} the CA offers {string.Join(", ", authorization.Challenges.Select(c => NameSyntax.Quote(c.Type)))}, and the site has {string.Join(", ", types)}. Add one that it offers."));
+        var offer = types
+            .SelectMany(type =>
+                authorization.Challenges.Where(c =>
+                    c.Type == type && (c.Token is not null || type == ChallengeTypes.DnsPersist01)
+                )
+            )
+            .OrderBy(c => c.Status == AcmeStatus.Pending)
+            .FirstOrDefault()
+            ?? throw new ConfigException(
+                new ConfigProblem(
+                    standing.Plan.Location.At("challenges"),
+                    $"For {name} the CA offers {string.Join(", ", authorization.Challenges.Select(c => NameSyntax.Quote(c.Type)))}, and the site has {string.Join(", ", types)}. Add one that it offers."
+                )
+            );
         var challenge = ChallengeMaker.Make(name, offer, account);
         engine.Events.Raise(new ChallengeSelectEvent(Site, challenge));
         return new(authorization, offer, await writer.PrepareAsync(challenge, cancellationToken).ConfigureAwait(false));
     }
 
-    private async Task ProveAsync(IReadOnlyList<Step> steps, Func<Task> waitForVerdict, CancellationToken cancellationToken)
+    private async Task ProveAsync(
+        IReadOnlyList<Step> steps,
+        Func<Task> waitForVerdict,
+        CancellationToken cancellationToken
+    )
     {
         var proofs = steps.Select(step => step.Proof).ToList();
 
@@ -107,7 +163,8 @@ internal sealed class ProofRun(EngineParts engine, Standing standing, Turn turn)
             await FirstCauseAsync(proofs.Select(proof => writer.SetAsync(proof, grace.Token))).ConfigureAwait(false);
             cancellationToken.ThrowIfCancellationRequested();
             await engine.Dns.WaitAsync(proofs, standing.Plan, cancellationToken).ConfigureAwait(false);
-            await FirstCauseAsync(proofs.Select(proof => SelfCheckAsync(proof.Challenge, cancellationToken))).ConfigureAwait(false);
+            await FirstCauseAsync(proofs.Select(proof => SelfCheckAsync(proof.Challenge, cancellationToken)))
+                .ConfigureAwait(false);
             await FirstCauseAsync(steps.Select(step => AnswerAsync(step, cancellationToken))).ConfigureAwait(false);
             await waitForVerdict().ConfigureAwait(false);
             proofs.ForEach(proof => engine.Events.Raise(new ChallengeStatusEvent(Site, proof.Challenge, "valid")));
@@ -139,14 +196,27 @@ internal sealed class ProofRun(EngineParts engine, Standing standing, Turn turn)
     private async Task SelfCheckAsync(Challenge challenge, CancellationToken cancellationToken)
     {
         var mode = standing.Plan.Settings.SelfCheck;
-        if (mode != SelfCheckMode.Off && await engine.SelfCheck.LookAsync(challenge, standing.Plan, cancellationToken).ConfigureAwait(false) is { } problem)
+        if (
+            mode != SelfCheckMode.Off
+            && await engine.SelfCheck.LookAsync(challenge, standing.Plan, cancellationToken).ConfigureAwait(false)
+                is { } problem
+        )
         {
             if (mode == SelfCheckMode.Require)
             {
-                throw new ProofException($"Our own check of {challenge.Name} failed, so the CA was not asked: {problem.Message}", challenge.Type) { Remedy = problem.Remedy };
+                throw new ProofException(
+                    $"Our own check of {challenge.Name} failed, so the CA was not asked: {problem.Message}",
+                    challenge.Type
+                )
+                {
+                    Remedy = problem.Remedy,
+                };
             }
 
-            engine.Events.Warn(Site, $"Our own check of {challenge.Name} failed, and the CA is asked anyway: {problem.Message}");
+            engine.Events.Warn(
+                Site,
+                $"Our own check of {challenge.Name} failed, and the CA is asked anyway: {problem.Message}"
+            );
         }
     }
 
@@ -162,8 +232,13 @@ internal sealed class ProofRun(EngineParts engine, Standing standing, Turn turn)
         catch (AcmeException e) when (e.Is("malformed"))
         {
             // Two sites that share a name can share its authorization, and the other may have been first.
-            var now = await account.GetAuthorizationAsync(step.Authorization.Url, cancellationToken).ConfigureAwait(false);
-            if (now.Status == AcmeStatus.Pending && now.Challenges.All(challenge => challenge.Status == AcmeStatus.Pending))
+            var now = await account
+                .GetAuthorizationAsync(step.Authorization.Url, cancellationToken)
+                .ConfigureAwait(false);
+            if (
+                now.Status == AcmeStatus.Pending
+                && now.Challenges.All(challenge => challenge.Status == AcmeStatus.Pending)
+            )
             {
                 throw;
             }
@@ -175,10 +250,18 @@ internal sealed class ProofRun(EngineParts engine, Standing standing, Turn turn)
     private void ThrowIfRefused(IEnumerable<AcmeAuthorization> authorizations, IReadOnlyList<Step> steps)
     {
         var refused = new List<(DomainName, string, AcmeProblem?)>();
-        foreach (var authorization in authorizations.Where(a => a.Status is not (AcmeStatus.Valid or AcmeStatus.Pending)))
+        foreach (
+            var authorization in authorizations.Where(a => a.Status is not (AcmeStatus.Valid or AcmeStatus.Pending))
+        )
         {
             var challenge = steps.FirstOrDefault(step => step.Authorization.Url == authorization.Url)?.Proof.Challenge;
-            refused.Add((NameOf(authorization), challenge?.Type ?? choice.TypesFor(NameOf(authorization))[0], authorization.Error));
+            refused.Add(
+                (
+                    NameOf(authorization),
+                    challenge?.Type ?? choice.TypesFor(NameOf(authorization))[0],
+                    authorization.Error
+                )
+            );
             if (challenge is not null)
             {
                 engine.Events.Raise(new ChallengeStatusEvent(Site, challenge, "invalid"));

@@ -14,25 +14,60 @@ internal sealed class ProofWriter(EngineParts engine, SitePlan plan)
     public async Task<Proof> PrepareAsync(Challenge challenge, CancellationToken cancellationToken)
     {
         var plugin = await PluginAsync(challenge.Type, cancellationToken).ConfigureAwait(false);
-        return new(plugin is not null && ChallengeChoice.IsDns(challenge.Type) ? await engine.Dns.PlaceAsync(challenge, plugin, plan, cancellationToken).ConfigureAwait(false) : challenge, plugin);
+        return new(
+            plugin is not null && ChallengeChoice.IsDns(challenge.Type)
+                ? await engine.Dns.PlaceAsync(challenge, plugin, plan, cancellationToken).ConfigureAwait(false)
+                : challenge,
+            plugin
+        );
     }
 
     /// <summary>Keeps everyone else off a plugin that holds one proof at a time.</summary>
-    public async Task<LeaseHold> ReserveAsync(PluginHandle<IChallengeHandler> plugin, CancellationToken cancellationToken) =>
-        await (await engine.Vaults.DefaultAsync(cancellationToken).ConfigureAwait(false)).Leases.TakeAsync($"plugin {plugin.Module}", cancellationToken).ConfigureAwait(false);
+    public async Task<LeaseHold> ReserveAsync(
+        PluginHandle<IChallengeHandler> plugin,
+        CancellationToken cancellationToken
+    ) =>
+        await (await engine.Vaults.DefaultAsync(cancellationToken).ConfigureAwait(false))
+            .Leases.TakeAsync($"plugin {plugin.Module}", cancellationToken)
+            .ConfigureAwait(false);
 
     public Task SetAsync(Proof proof, CancellationToken cancellationToken) =>
         WriteAsync(proof, "set", (plugin, token) => plugin.SetAsync(proof.Challenge, token), cancellationToken);
 
     /// <summary>Tries every one, and gives those that are still there. A failure is a warning, so that it cannot hide the order's own.</summary>
-    public async Task<IReadOnlyList<LeftProof>> RemoveAsync(IEnumerable<Proof> proofs, CancellationToken cancellationToken) =>
-        [.. (await Task.WhenAll(proofs.Where(proof => proof.Plugin is not null).Select(proof => TryRemoveAsync(new(proof.Plugin!.Module, proof.Challenge), proof, cancellationToken))).ConfigureAwait(false)).OfType<LeftProof>()];
+    public async Task<IReadOnlyList<LeftProof>> RemoveAsync(
+        IEnumerable<Proof> proofs,
+        CancellationToken cancellationToken
+    ) =>
+        [
+            .. (
+                await Task.WhenAll(
+                        proofs
+                            .Where(proof => proof.Plugin is not null)
+                            .Select(proof =>
+                                TryRemoveAsync(new(proof.Plugin!.Module, proof.Challenge), proof, cancellationToken)
+                            )
+                    )
+                    .ConfigureAwait(false)
+            ).OfType<LeftProof>(),
+        ];
 
     /// <summary>The same, for proofs that an earlier job recorded.</summary>
-    public async Task<IReadOnlyList<LeftProof>> RemoveLeftAsync(IEnumerable<LeftProof> proofs, CancellationToken cancellationToken) =>
-        [.. (await Task.WhenAll(proofs.Select(left => TryRemoveAsync(left, null, cancellationToken))).ConfigureAwait(false)).OfType<LeftProof>()];
+    public async Task<IReadOnlyList<LeftProof>> RemoveLeftAsync(
+        IEnumerable<LeftProof> proofs,
+        CancellationToken cancellationToken
+    ) =>
+        [
+            .. (
+                await Task.WhenAll(proofs.Select(left => TryRemoveAsync(left, null, cancellationToken)))
+                    .ConfigureAwait(false)
+            ).OfType<LeftProof>(),
+        ];
 
-    private async Task<PluginHandle<IChallengeHandler>?> PluginAsync(string type, CancellationToken cancellationToken) =>
+    private async Task<PluginHandle<IChallengeHandler>?> PluginAsync(
+        string type,
+        CancellationToken cancellationToken
+    ) =>
         PluginDescriptor.KindFor(type) is { } kind && choice.ModuleFor(type) is { } spec
             ? await engine.Plugins.GetAsync<IChallengeHandler>(spec, kind, cancellationToken).ConfigureAwait(false)
             : null;
@@ -45,24 +80,44 @@ internal sealed class ProofWriter(EngineParts engine, SitePlan plan)
             proof ??= new(challenge, await PluginAsync(challenge.Type, cancellationToken).ConfigureAwait(false));
             if (proof.Plugin?.Module != left.Module)
             {
-                engine.Events.Warn(plan.Site, $"{left.Module} left a proof at {challenge.RecordName ?? challenge.Token}, and the site no longer uses that plugin. Remove it by hand.");
+                engine.Events.Warn(
+                    plan.Site,
+                    $"{left.Module} left a proof at {challenge.RecordName ?? challenge.Token}, and the site no longer uses that plugin. Remove it by hand."
+                );
                 return null;
             }
 
             // Such a plugin may clear whatever value it holds, which by now can be another order's.
-            await using var hold = isLeftover && proof.Plugin.Traits.OneAtATime ? await ReserveAsync(proof.Plugin, cancellationToken).ConfigureAwait(false) : null;
-            await WriteAsync(proof, "remove", (plugin, token) => plugin.RemoveAsync(challenge, token), cancellationToken).ConfigureAwait(false);
+            await using var hold =
+                isLeftover && proof.Plugin.Traits.OneAtATime
+                    ? await ReserveAsync(proof.Plugin, cancellationToken).ConfigureAwait(false)
+                    : null;
+            await WriteAsync(
+                    proof,
+                    "remove",
+                    (plugin, token) => plugin.RemoveAsync(challenge, token),
+                    cancellationToken
+                )
+                .ConfigureAwait(false);
             engine.Events.Raise(new ChallengeRemoveEvent(plan.Site, challenge));
             return null;
         }
         catch (Exception e) when (e is CertwrightException or OperationCanceledException)
         {
-            engine.Events.Warn(plan.Site, $"The proof for {challenge.Name} is still published, and will be removed later. {e.Message}");
+            engine.Events.Warn(
+                plan.Site,
+                $"The proof for {challenge.Name} is still published, and will be removed later. {e.Message}"
+            );
             return left;
         }
     }
 
-    private async Task WriteAsync(Proof proof, string verb, Func<IChallengeHandler, CancellationToken, Task> write, CancellationToken cancellationToken)
+    private async Task WriteAsync(
+        Proof proof,
+        string verb,
+        Func<IChallengeHandler, CancellationToken, Task> write,
+        CancellationToken cancellationToken
+    )
     {
         if (proof.Plugin is not { } plugin)
         {
@@ -75,7 +130,17 @@ internal sealed class ProofWriter(EngineParts engine, SitePlan plan)
             WriteScope.Name => $"dns name {proof.Challenge.RecordName}",
             _ => null,
         };
-        await using var hold = guarded is null ? null : await (await engine.Vaults.DefaultAsync(cancellationToken).ConfigureAwait(false)).Leases.TakeAsync(guarded, cancellationToken).ConfigureAwait(false);
-        await plugin.CallAsync($"{verb} the proof for {proof.Challenge.Name}", token => write(plugin.Instance, token), cancellationToken).ConfigureAwait(false);
+        await using var hold = guarded is null
+            ? null
+            : await (await engine.Vaults.DefaultAsync(cancellationToken).ConfigureAwait(false))
+                .Leases.TakeAsync(guarded, cancellationToken)
+                .ConfigureAwait(false);
+        await plugin
+            .CallAsync(
+                $"{verb} the proof for {proof.Challenge.Name}",
+                token => write(plugin.Instance, token),
+                cancellationToken
+            )
+            .ConfigureAwait(false);
     }
 }

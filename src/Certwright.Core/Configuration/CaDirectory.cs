@@ -24,21 +24,30 @@ internal sealed record CaDirectory(string Id)
     public static CaDirectory Parse(string text)
     {
         text = text.Trim();
-        if (Named.FirstOrDefault(known => known.Name.Equals(text, StringComparison.OrdinalIgnoreCase)).Directory is { } named)
+        if (
+            Named.FirstOrDefault(known => known.Name.Equals(text, StringComparison.OrdinalIgnoreCase)).Directory is
+            { } named
+        )
         {
             return named;
         }
 
-        var url = Uri.TryCreate(text, UriKind.Absolute, out var parsed) && parsed.Scheme is "http" or "https" ? parsed : null;
+        var url =
+            Uri.TryCreate(text, UriKind.Absolute, out var parsed) && parsed.Scheme is "http" or "https" ? parsed : null;
         var host = url?.Host ?? text.ToLowerInvariant();
         var problem = host switch
         {
-            _ when host.Contains("buypass", StringComparison.Ordinal) => "Buypass stopped issuing in October 2025. Use letsencrypt, google or zerossl.",
-            "acme-v01.api.letsencrypt.org" or "acme-staging.api.letsencrypt.org" => "ACME v1 is retired. Use letsencrypt or letsencrypt-staging.",
-            _ when url is null && Spelling.Nearest(text, Named.Select(known => known.Name)) is { } meant => $"This CA is not known. Did you mean \"{meant}\"?",
-            _ when url is null => $"This must be an https:// URL, or one of: {string.Join(", ", Named.Select(known => known.Name))}.",
+            _ when host.Contains("buypass", StringComparison.Ordinal) =>
+                "Buypass stopped issuing in October 2025. Use letsencrypt, google or zerossl.",
+            "acme-v01.api.letsencrypt.org" or "acme-staging.api.letsencrypt.org" =>
+                "ACME v1 is retired. Use letsencrypt or letsencrypt-staging.",
+            _ when url is null && Spelling.Nearest(text, Named.Select(known => known.Name)) is { } meant =>
+                $"This CA is not known. Did you mean \"{meant}\"?",
+            _ when url is null =>
+                $"This must be an https:// URL, or one of: {string.Join(", ", Named.Select(known => known.Name))}.",
             _ when url.UserInfo.Length > 0 => "The URL must not hold a user name or password.",
-            _ when url.Scheme == "http" && !url.IsLoopback && !host.EndsWith(".localhost", StringComparison.Ordinal) => "A CA that is not on this machine needs https://.",
+            _ when url.Scheme == "http" && !url.IsLoopback && !host.EndsWith(".localhost", StringComparison.Ordinal) =>
+                "A CA that is not on this machine needs https://.",
             _ => null,
         };
         return problem is null ? new(url!.AbsoluteUri) : throw new FormatException(problem);

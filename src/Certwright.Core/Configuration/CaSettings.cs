@@ -7,15 +7,24 @@ namespace Certwright.Configuration;
 /// <summary>The settings that belong to one CA. A fallback is one of these.</summary>
 internal class CaSettings
 {
-    [Description("The CA: a URL, letsencrypt (the default), letsencrypt-staging, google, google-staging, zerossl or local.")]
+    [Description(
+        "The CA: a URL, letsencrypt (the default), letsencrypt-staging, google, google-staging, zerossl or local."
+    )]
     public CaDirectory? DirectoryUrl { get; set; }
 
     [Description("A PEM file of further roots to trust for the CA's own HTTPS.")]
     public string? CaBundle { get; set; }
 
     [Description("The account's contact. There is one account per CA and address.")]
-    [RegularExpression(@"^\s*([^@\s,;<>]{1,64}@[^@\s,;<>]{1,253})?\s*$", ErrorMessage = "This must be one e-mail address, such as ops@example.com.")]
-    public string? SubscriberEmail { get; set => field = string.IsNullOrWhiteSpace(value) ? null : value.Trim(); }
+    [RegularExpression(
+        @"^\s*([^@\s,;<>]{1,64}@[^@\s,;<>]{1,253})?\s*$",
+        ErrorMessage = "This must be one e-mail address, such as ops@example.com."
+    )]
+    public string? SubscriberEmail
+    {
+        get;
+        set => field = string.IsNullOrWhiteSpace(value) ? null : value.Trim();
+    }
 
     [Description("Whether you agree to the CA's terms of service. The default is false.")]
     public bool? AgreeToTerms { get; set; }
@@ -26,8 +35,13 @@ internal class CaSettings
     [Description("The URL of an account that exists, which skips registration.")]
     public Uri? AccountUrl { get; set; }
 
-    [Description("The stored account that acts, where a CA has several for one address or for none. The default is subscriberEmail.")]
-    [RegularExpression("^[A-Za-z0-9][A-Za-z0-9@._+-]{0,127}$", ErrorMessage = "This must be up to 128 letters, digits and the signs @ . _ + -.")]
+    [Description(
+        "The stored account that acts, where a CA has several for one address or for none. The default is subscriberEmail."
+    )]
+    [RegularExpression(
+        "^[A-Za-z0-9][A-Za-z0-9@._+-]{0,127}$",
+        ErrorMessage = "This must be up to 128 letters, digits and the signs @ . _ + -."
+    )]
     public string? AccountName { get; set; }
 
     [Description("The type of a new account's key. The default is EC-P256.")]
@@ -39,7 +53,9 @@ internal class CaSettings
     [Description("The issuer name at the top of the wanted chain. The default is the CA's first chain.")]
     public string? PreferredChain { get; set; }
 
-    [Description("The CA's limits, which orders are paced to. The default is Let's Encrypt's for that CA, and none for others.")]
+    [Description(
+        "The CA's limits, which orders are paced to. The default is Let's Encrypt's for that CA, and none for others."
+    )]
     public RateLimitSettings? RateLimits { get; set; }
 
     public CaDirectory Directory => DirectoryUrl ?? CaDirectory.LetsEncrypt;

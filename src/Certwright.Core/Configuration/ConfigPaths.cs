@@ -28,7 +28,8 @@ internal sealed record ConfigPaths(string Directory, string RcFile, ModuleSpec M
             rc = Rc.Read(Path.GetFullPath("..", directory));
         }
 
-        var manager = options.Manager is { } own ? ModuleSpec.From(own, new("CertwrightOptions.Manager", "$"))
+        var manager =
+            options.Manager is { } own ? ModuleSpec.From(own, new("CertwrightOptions.Manager", "$"))
             : rc.Directory == directory ? rc.Manager
             : null;
         return new(directory, rc.File, manager ?? ModuleSpec.Named(FileManager));
@@ -36,21 +37,32 @@ internal sealed record ConfigPaths(string Directory, string RcFile, ModuleSpec M
 
     /// <summary>Names the manager in <c>.greenlockrc</c>. Gives the path of a copy when comments were dropped.</summary>
     public Task<string?> SaveManagerAsync(JsonObject manager, CancellationToken cancellationToken) =>
-        JsonFile.EditAsync(RcFile, json =>
-        {
-            var folder = Path.GetDirectoryName(RcFile)!;
-            if (json.Count > 0 && new Rc(folder, json).Directory != Directory)
+        JsonFile.EditAsync(
+            RcFile,
+            json =>
             {
-                throw new ConfigException(new ConfigProblem(new(RcFile, "$.configDir"), $"This names another config folder. Move {Directory} to a parent folder of its own."));
-            }
+                var folder = Path.GetDirectoryName(RcFile)!;
+                if (json.Count > 0 && new Rc(folder, json).Directory != Directory)
+                {
+                    throw new ConfigException(
+                        new ConfigProblem(
+                            new(RcFile, "$.configDir"),
+                            $"This names another config folder. Move {Directory} to a parent folder of its own."
+                        )
+                    );
+                }
 
-            json["configDir"] ??= "./" + Path.GetRelativePath(folder, Directory).Replace('\\', '/');
-            json["manager"] = manager.DeepClone();
-            return true;
-        }, cancellationToken);
+                json["configDir"] ??= "./" + Path.GetRelativePath(folder, Directory).Replace('\\', '/');
+                json["manager"] = manager.DeepClone();
+                return true;
+            },
+            cancellationToken
+        );
 
     private static string Resolve(string folder, string path) =>
-        Path.TrimEndingDirectorySeparator(new PluginContext { ConfigDirectory = Path.Combine(folder, DefaultFolder) }.ResolvePath(path));
+        Path.TrimEndingDirectorySeparator(
+            new PluginContext { ConfigDirectory = Path.Combine(folder, DefaultFolder) }.ResolvePath(path)
+        );
 
     private sealed record Rc(string Folder, JsonObject? Json)
     {
@@ -64,7 +76,9 @@ internal sealed record ConfigPaths(string Directory, string RcFile, ModuleSpec M
 
         private T? Read<T>(string key)
         {
-            var binder = new Binder(new References(new PluginContext { ConfigDirectory = Path.Combine(Folder, DefaultFolder) }));
+            var binder = new Binder(
+                new References(new PluginContext { ConfigDirectory = Path.Combine(Folder, DefaultFolder) })
+            );
             var location = new ConfigLocation(File, "$");
             binder.Populate(new object(), Json ?? [], location, ["configDir", "manager"]);
             var value = binder.Read<T>(Json?[key], location.At(key));

@@ -39,8 +39,12 @@ internal sealed class ConfigSnapshot
         Problems = binder.Problems;
 
         DefaultsJson = JsonMerge.Apply(JsonMerge.Apply(kept, inFile), code);
-        var siteDefaults = string.Concat(DefaultsJson.Where(p => OptionShape.Of(typeof(SiteSettings)).Find(p.Key) is not null || p.Key == "challengeSetups")
-            .OrderBy(p => p.Key, StringComparer.Ordinal).Select(p => p.Key + p.Value?.ToJsonString()));
+        var siteDefaults = string.Concat(
+            DefaultsJson
+                .Where(p => OptionShape.Of(typeof(SiteSettings)).Find(p.Key) is not null || p.Key == "challengeSetups")
+                .OrderBy(p => p.Key, StringComparer.Ordinal)
+                .Select(p => p.Key + p.Value?.ToJsonString())
+        );
         DefaultsHash = SitePlan.Hash(siteDefaults);
     }
 
@@ -72,9 +76,20 @@ internal sealed class ConfigSnapshot
         if (site.Settings.Count > 0)
         {
             settings = Defaults.Clone();
-            (settings.ExternalAccountBinding, settings.AccountUrl, settings.RateLimits, settings.Challenges, settings.ChallengeSetup) = (null, null, null, null, null);
+            (
+                settings.ExternalAccountBinding,
+                settings.AccountUrl,
+                settings.RateLimits,
+                settings.Challenges,
+                settings.ChallengeSetup
+            ) = (null, null, null, null, null);
             settings.AccountName = null;
-            binder.Populate(settings, SettingsRules.WithoutDefaultsOnly(site.Settings, location, binder), location, SiteKeys);
+            binder.Populate(
+                settings,
+                SettingsRules.WithoutDefaultsOnly(site.Settings, location, binder),
+                location,
+                SiteKeys
+            );
             Inherit(settings);
         }
 
@@ -83,7 +98,10 @@ internal sealed class ConfigSnapshot
     }
 
     private static JsonObject Without(JsonObject json, JsonObject overriding) =>
-        new(json.Where(p => !overriding.ContainsKey(p.Key) && !ConfigShape.Sections.Contains(p.Key)).Select(p => KeyValuePair.Create(p.Key, p.Value?.DeepClone())));
+        new(
+            json.Where(p => !overriding.ContainsKey(p.Key) && !ConfigShape.Sections.Contains(p.Key))
+                .Select(p => KeyValuePair.Create(p.Key, p.Value?.DeepClone()))
+        );
 
     // An account's credentials belong to one CA, and a site's own challenges replace the defaults' in either spelling.
     private void Inherit(SiteSettings settings)
@@ -93,7 +111,10 @@ internal sealed class ConfigSnapshot
             settings.RateLimits ??= Defaults.RateLimits;
             settings.ExternalAccountBinding ??= Defaults.ExternalAccountBinding;
             settings.AccountName ??= settings.SubscriberEmail == Defaults.SubscriberEmail ? Defaults.AccountName : null;
-            settings.AccountUrl ??= (settings.AccountName ?? settings.SubscriberEmail) == (Defaults.AccountName ?? Defaults.SubscriberEmail) ? Defaults.AccountUrl : null;
+            settings.AccountUrl ??=
+                (settings.AccountName ?? settings.SubscriberEmail) == (Defaults.AccountName ?? Defaults.SubscriberEmail)
+                    ? Defaults.AccountUrl
+                    : null;
         }
 
         if (settings is { Challenges: null, ChallengeSetup: null })

@@ -22,10 +22,12 @@ internal sealed class ConfigSource(EngineParts engine) : IDisposable
     public ConfigSnapshot Latest => current ?? (early ??= Build(ReadFile(), null));
 
     /// <summary>An edit that was refused is tried again now and then, since the mend may be a secret's file or a plugin.</summary>
-    public bool FileHasChanged => stamp != Stamp() || (refused is not null && engine.Time.GetElapsedTime(triedAt) > RetryRefused);
+    public bool FileHasChanged =>
+        stamp != Stamp() || (refused is not null && engine.Time.GetElapsedTime(triedAt) > RetryRefused);
 
     /// <exception cref="ConfigException">There has never been a good config.</exception>
-    public ValueTask<ConfigSnapshot> GetAsync(CancellationToken cancellationToken) => current is { } loaded ? new(loaded) : new(ReloadAsync(cancellationToken));
+    public ValueTask<ConfigSnapshot> GetAsync(CancellationToken cancellationToken) =>
+        current is { } loaded ? new(loaded) : new(ReloadAsync(cancellationToken));
 
     /// <summary>Reads the config again. When that fails and there is a good one, it warns and gives that.</summary>
     public async Task<ConfigSnapshot> ReloadAsync(CancellationToken cancellationToken)
@@ -41,7 +43,10 @@ internal sealed class ConfigSource(EngineParts engine) : IDisposable
         {
             if (refused != e.Message)
             {
-                engine.Events.Warn(null, $"The config was not reloaded, and the last good one stays in force.\n{refused = e.Message}");
+                engine.Events.Warn(
+                    null,
+                    $"The config was not reloaded, and the last good one stays in force.\n{refused = e.Message}"
+                );
             }
         }
         finally
@@ -58,14 +63,16 @@ internal sealed class ConfigSource(EngineParts engine) : IDisposable
 
     public JsonObject ReadFile() => JsonFile.Read(engine.Paths.ConfigFile, skip: "sites") ?? JsonFile.NewObject();
 
-    public ConfigSnapshot Build(JsonObject root, JsonObject? kept) => new(root, engine.Paths.ConfigFile, kept, engine.Options.Defaults, engine.References);
+    public ConfigSnapshot Build(JsonObject root, JsonObject? kept) =>
+        new(root, engine.Paths.ConfigFile, kept, engine.Options.Defaults, engine.References);
 
     public void Dispose() => loading.Dispose();
 
     // At the start a wrong module costs only the sites that use it; in an edit it would take away a store or challenge that works.
     private IReadOnlyList<ConfigProblem> ReasonsToRefuse(ConfigSnapshot next) =>
         current is null ? next.Problems
-        : hadFile && !File.Exists(engine.Paths.ConfigFile) ? [new(next.Location, "The file is gone. Put it back, or restart to do without it.")]
+        : hadFile && !File.Exists(engine.Paths.ConfigFile)
+            ? [new(next.Location, "The file is gone. Put it back, or restart to do without it.")]
         : JsonNode.DeepEquals(current.DefaultsJson, next.DefaultsJson) ? next.Problems
         : [.. engine.Validator.OfDefaults(next).Except(engine.Validator.OfDefaults(current))];
 
@@ -73,7 +80,11 @@ internal sealed class ConfigSource(EngineParts engine) : IDisposable
     {
         (refused, hadFile) = (null, stamp is not null);
         var before = current;
-        if (before is null || !JsonNode.DeepEquals(before.Root, next.Root) || !JsonNode.DeepEquals(before.DefaultsJson, next.DefaultsJson))
+        if (
+            before is null
+            || !JsonNode.DeepEquals(before.Root, next.Root)
+            || !JsonNode.DeepEquals(before.DefaultsJson, next.DefaultsJson)
+        )
         {
             engine.Plugins.Guard.Timeout = next.Defaults.PluginTimeout;
             current = next;

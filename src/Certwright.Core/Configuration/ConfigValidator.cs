@@ -22,7 +22,10 @@ internal sealed class ConfigValidator(EngineParts engine)
             }
 
             // Asked last, since a manager may only find them by listing.
-            problems.InsertRange(ofDefaults, await engine.Sites.GetProblemsAsync(cancellationToken).ConfigureAwait(false));
+            problems.InsertRange(
+                ofDefaults,
+                await engine.Sites.GetProblemsAsync(cancellationToken).ConfigureAwait(false)
+            );
         }
         catch (ConfigException e)
         {
@@ -33,20 +36,30 @@ internal sealed class ConfigValidator(EngineParts engine)
     }
 
     public IEnumerable<ConfigProblem> OfDefaults(ConfigSnapshot config) =>
-        config.Problems.Concat(OfModule(config.Defaults.Store, PluginKind.Store))
+        config
+            .Problems.Concat(OfModule(config.Defaults.Store, PluginKind.Store))
             .Concat(config.Defaults.ChallengeSetups.Values.Append(config.Defaults.Challenges).SelectMany(OfChallenges));
 
     /// <summary>The problems of what the site itself sets.</summary>
     public IEnumerable<ConfigProblem> OfSite(SitePlan plan)
     {
         var (settings, defaults) = (plan.Settings, plan.Config.Defaults);
-        return settings == defaults ? plan.Problems : plan.Problems
-            .Concat(settings.Store == defaults.Store ? [] : OfModule(settings.Store, PluginKind.Store))
-            .Concat(settings.Challenges?.Values.FirstOrDefault() == defaults.Challenges?.Values.FirstOrDefault() ? [] : OfChallenges(settings.Challenges));
+        return settings == defaults
+            ? plan.Problems
+            : plan
+                .Problems.Concat(settings.Store == defaults.Store ? [] : OfModule(settings.Store, PluginKind.Store))
+                .Concat(
+                    settings.Challenges?.Values.FirstOrDefault() == defaults.Challenges?.Values.FirstOrDefault()
+                        ? []
+                        : OfChallenges(settings.Challenges)
+                );
     }
 
     private IEnumerable<ConfigProblem> OfChallenges(IReadOnlyDictionary<string, ModuleSpec>? challenges) =>
-        challenges?.SelectMany(p => PluginDescriptor.KindFor(p.Key.ToLowerInvariant()) is { } kind ? OfModule(p.Value, kind) : []) ?? [];
+        challenges?.SelectMany(p =>
+            PluginDescriptor.KindFor(p.Key.ToLowerInvariant()) is { } kind ? OfModule(p.Value, kind) : []
+        )
+        ?? [];
 
     private IReadOnlyList<ConfigProblem> OfModule(ModuleSpec spec, PluginKind kind)
     {

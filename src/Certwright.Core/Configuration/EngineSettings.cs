@@ -23,7 +23,8 @@ internal sealed class EngineSettings : SiteSettings
     public TimeSpan LeaseDuration { get; set; } = TimeSpan.FromSeconds(30);
 
     [Description("Named sets of challenges, which a site picks with challengeSetup.")]
-    public IReadOnlyDictionary<string, IReadOnlyDictionary<string, ModuleSpec>> ChallengeSetups { get; set; } = new Dictionary<string, IReadOnlyDictionary<string, ModuleSpec>>();
+    public IReadOnlyDictionary<string, IReadOnlyDictionary<string, ModuleSpec>> ChallengeSetups { get; set; } =
+        new Dictionary<string, IReadOnlyDictionary<string, ModuleSpec>>();
 
     [Description("Rules by tenant id; those under * hold for every tenant without its own.")]
     public IReadOnlyDictionary<string, TenantSettings> Tenants { get; set; } = new Dictionary<string, TenantSettings>();
@@ -32,7 +33,9 @@ internal sealed class EngineSettings : SiteSettings
     public IReadOnlyList<SealingKeySettings> KeyEncryption { get; set; } = [];
 
     public TenantSettings RulesOf(string? tenant) =>
-        tenant is null ? TenantSettings.None : Tenants.GetValueOrDefault(tenant) ?? Tenants.GetValueOrDefault("*") ?? TenantSettings.None;
+        tenant is null
+            ? TenantSettings.None
+            : Tenants.GetValueOrDefault(tenant) ?? Tenants.GetValueOrDefault("*") ?? TenantSettings.None;
 }
 
 internal sealed class TenantSettings
@@ -43,7 +46,9 @@ internal sealed class TenantSettings
     [Range(0, int.MaxValue)]
     public int? MaxSites { get; init; }
 
-    [Description("The most orders that the tenant's sites may place in a day, renewals aside. The default is no limit.")]
+    [Description(
+        "The most orders that the tenant's sites may place in a day, renewals aside. The default is no limit."
+    )]
     [Range(1, int.MaxValue)]
     public int? MaxOrdersPerDay { get; init; }
 
@@ -57,7 +62,10 @@ internal sealed class TenantSettings
 internal sealed class SealingKeySettings : IValidatableObject
 {
     [Description("A short name for the key, stored with all that it seals.")]
-    [RegularExpression("^[A-Za-z0-9._-]{1,64}$", ErrorMessage = "This must be up to 64 letters, digits, dots, hyphens and underscores.")]
+    [RegularExpression(
+        "^[A-Za-z0-9._-]{1,64}$",
+        ErrorMessage = "This must be up to 64 letters, digits, dots, hyphens and underscores."
+    )]
     public required string Id { get; set; }
 
     [Description("A ${env:NAME} or ${file:PATH} that gives 32 random bytes in base64.")]
@@ -65,5 +73,7 @@ internal sealed class SealingKeySettings : IValidatableObject
     public required Deferred Key { get; set; }
 
     public IEnumerable<ValidationResult> Validate(ValidationContext validationContext) =>
-        References.AppearIn(Key.Text) ? [] : [new("Keep this key out of the config: give ${env:NAME} or ${file:PATH}.", [nameof(Key)])];
+        References.AppearIn(Key.Text)
+            ? []
+            : [new("Keep this key out of the config: give ${env:NAME} or ${file:PATH}.", [nameof(Key)])];
 }

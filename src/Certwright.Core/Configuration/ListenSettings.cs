@@ -20,7 +20,13 @@ internal sealed class ListenSettings
     {
         foreach (var (key, endpoint) in new[] { ("http", Http), ("https", Https), ("admin", Admin) })
         {
-            if (endpoint is { Port: 0 } && json?[key]?.ToString().Trim() is { } text && text != "0" && !text.EndsWith(":0", StringComparison.Ordinal) && !References.AppearIn(text))
+            if (
+                endpoint is { Port: 0 }
+                && json?[key]?.ToString().Trim() is { } text
+                && text != "0"
+                && !text.EndsWith(":0", StringComparison.Ordinal)
+                && !References.AppearIn(text)
+            )
             {
                 binder.Report(location.At(key), "This needs a port, as in 127.0.0.1:8080 or [::]:443.");
             }

@@ -8,7 +8,12 @@ internal sealed class ModuleSpec
     private ModuleSpec(string module, JsonObject options, ConfigLocation location)
     {
         (Module, Location) = (module, location);
-        OptionsJson = new JsonObject(options.Where(p => !IsModule(p.Key)).OrderBy(p => p.Key, StringComparer.Ordinal).Select(p => KeyValuePair.Create(p.Key, p.Value?.DeepClone()))).ToJsonString();
+        OptionsJson = new JsonObject(
+            options
+                .Where(p => !IsModule(p.Key))
+                .OrderBy(p => p.Key, StringComparer.Ordinal)
+                .Select(p => KeyValuePair.Create(p.Key, p.Value?.DeepClone()))
+        ).ToJsonString();
     }
 
     /// <summary>Empty when the config gives none, which only dns-persist-01 may do.</summary>
@@ -22,12 +27,17 @@ internal sealed class ModuleSpec
     public static ModuleSpec Named(string module) => new(module, [], new("built-in defaults", "$"));
 
     /// <exception cref="FormatException">The node is neither a module's name nor an object.</exception>
-    public static ModuleSpec From(JsonNode node, ConfigLocation location) => node switch
-    {
-        JsonObject json => new(json.FirstOrDefault(p => IsModule(p.Key)).Value?.ToString().Trim() ?? "", json, location),
-        JsonValue value when value.TryGetValue<string>(out var module) => new(module.Trim(), [], location),
-        _ => throw new FormatException("This must be an object such as {\"module\": \"NAME\"}."),
-    };
+    public static ModuleSpec From(JsonNode node, ConfigLocation location) =>
+        node switch
+        {
+            JsonObject json => new(
+                json.FirstOrDefault(p => IsModule(p.Key)).Value?.ToString().Trim() ?? "",
+                json,
+                location
+            ),
+            JsonValue value when value.TryGetValue<string>(out var module) => new(module.Trim(), [], location),
+            _ => throw new FormatException("This must be an object such as {\"module\": \"NAME\"}."),
+        };
 
     public override string ToString() => Module;
 

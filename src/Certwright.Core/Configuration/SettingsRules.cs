@@ -9,7 +9,13 @@ internal static class SettingsRules
     public const int MaxTenantLength = 128;
 
     public static readonly IReadOnlyList<string> Types =
-        [ChallengeTypes.Http01, ChallengeTypes.TlsAlpn01, ChallengeTypes.Dns01, ChallengeTypes.DnsAccount01, ChallengeTypes.DnsPersist01];
+    [
+        ChallengeTypes.Http01,
+        ChallengeTypes.TlsAlpn01,
+        ChallengeTypes.Dns01,
+        ChallengeTypes.DnsAccount01,
+        ChallengeTypes.DnsPersist01,
+    ];
 
     public static void CheckDefaults(EngineSettings defaults, ConfigLocation location, Binder binder)
     {
@@ -25,7 +31,13 @@ internal static class SettingsRules
         }
     }
 
-    public static void CheckSite(Site site, SiteSettings settings, EngineSettings defaults, ConfigLocation location, Binder binder)
+    public static void CheckSite(
+        Site site,
+        SiteSettings settings,
+        EngineSettings defaults,
+        ConfigLocation location,
+        Binder binder
+    )
     {
         if (site.Altnames.Count > MaxNames)
         {
@@ -34,7 +46,10 @@ internal static class SettingsRules
 
         if (site.Tenant is { } tenant && (tenant.Length > MaxTenantLength || tenant.Any(char.IsControl)))
         {
-            binder.Report(location.At("tenant"), $"A tenant id is at most {MaxTenantLength} characters, with no control characters.");
+            binder.Report(
+                location.At("tenant"),
+                $"A tenant id is at most {MaxTenantLength} characters, with no control characters."
+            );
         }
 
         if (settings != defaults)
@@ -46,15 +61,36 @@ internal static class SettingsRules
     /// <summary>A site must not reach the engine's own settings, such as the keys that seal the store.</summary>
     public static JsonObject WithoutDefaultsOnly(JsonObject settings, ConfigLocation location, Binder binder)
     {
-        var refused = settings.Select(p => p.Key).Where(key => OptionShape.Of(typeof(EngineSettings)).Find(key)?.Property.DeclaringType == typeof(EngineSettings)).ToList();
-        refused.ForEach(key => binder.Report(location.At(key), "This can be set only under \"defaults\". Move it there."));
-        return refused.Count == 0 ? settings : JsonMerge.Apply(settings, new JsonObject(refused.Select(key => KeyValuePair.Create<string, JsonNode?>(key, null))));
+        var refused = settings
+            .Select(p => p.Key)
+            .Where(key =>
+                OptionShape.Of(typeof(EngineSettings)).Find(key)?.Property.DeclaringType == typeof(EngineSettings)
+            )
+            .ToList();
+        refused.ForEach(key =>
+            binder.Report(location.At(key), "This can be set only under \"defaults\". Move it there.")
+        );
+        return refused.Count == 0
+            ? settings
+            : JsonMerge.Apply(
+                settings,
+                new JsonObject(refused.Select(key => KeyValuePair.Create<string, JsonNode?>(key, null)))
+            );
     }
 
     // What a site inherits was checked, and is reported, with the defaults.
-    private static void CheckSettings(SiteSettings settings, SiteSettings? inherited, EngineSettings defaults, ConfigLocation location, Binder binder)
+    private static void CheckSettings(
+        SiteSettings settings,
+        SiteSettings? inherited,
+        EngineSettings defaults,
+        ConfigLocation location,
+        Binder binder
+    )
     {
-        if (settings.Challenges is { } challenges && challenges.Values.FirstOrDefault() != inherited?.Challenges?.Values.FirstOrDefault())
+        if (
+            settings.Challenges is { } challenges
+            && challenges.Values.FirstOrDefault() != inherited?.Challenges?.Values.FirstOrDefault()
+        )
         {
             CheckTypes(challenges, binder);
         }
@@ -67,9 +103,16 @@ internal static class SettingsRules
             }
         }
 
-        if (settings.ChallengeSetup is { } setup && setup != inherited?.ChallengeSetup && !defaults.ChallengeSetups.ContainsKey(setup))
+        if (
+            settings.ChallengeSetup is { } setup
+            && setup != inherited?.ChallengeSetup
+            && !defaults.ChallengeSetups.ContainsKey(setup)
+        )
         {
-            binder.Report(location.At("challengeSetup"), $"There is no set-up {NameSyntax.Quote(setup)}. Add it to challengeSetups in the defaults.");
+            binder.Report(
+                location.At("challengeSetup"),
+                $"There is no set-up {NameSyntax.Quote(setup)}. Add it to challengeSetups in the defaults."
+            );
         }
 
         if (settings.Fallbacks != inherited?.Fallbacks && settings.Fallbacks.Any(ca => ca.DirectoryUrl is null))

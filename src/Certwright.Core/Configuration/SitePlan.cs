@@ -4,7 +4,13 @@ using System.Text;
 namespace Certwright.Configuration;
 
 /// <summary>A site with every setting that holds for it.</summary>
-internal sealed class SitePlan(Site site, SiteSettings settings, ConfigSnapshot config, ConfigLocation location, IReadOnlyList<ConfigProblem> problems)
+internal sealed class SitePlan(
+    Site site,
+    SiteSettings settings,
+    ConfigSnapshot config,
+    ConfigLocation location,
+    IReadOnlyList<ConfigProblem> problems
+)
 {
     public Site Site => site;
 
@@ -19,16 +25,26 @@ internal sealed class SitePlan(Site site, SiteSettings settings, ConfigSnapshot 
     public TenantSettings TenantRules => config.Defaults.RulesOf(site.Tenant);
 
     /// <summary>The site's CA, then its fallbacks.</summary>
-    public IReadOnlyList<CaSettings> Cas => field ??= [settings, .. settings.Fallbacks.Where(ca => ca.DirectoryUrl is not null).Select(ca => ca.Behind(settings))];
+    public IReadOnlyList<CaSettings> Cas =>
+        field ??= [
+            settings,
+            .. settings.Fallbacks.Where(ca => ca.DirectoryUrl is not null).Select(ca => ca.Behind(settings)),
+        ];
 
     /// <summary>The challenges that the config names; null leaves it to the engine's defaults.</summary>
     public IReadOnlyDictionary<string, ModuleSpec>? Challenges =>
-        settings.ChallengeSetup is { } name && config.Defaults.ChallengeSetups.TryGetValue(name, out var setup) ? setup : settings.Challenges;
+        settings.ChallengeSetup is { } name && config.Defaults.ChallengeSetups.TryGetValue(name, out var setup)
+            ? setup
+            : settings.Challenges;
 
     /// <summary>Changes when the names or a setting do, which is how an edit is noticed without reading the store.</summary>
-    public string Fingerprint => field ??= Hash($"{config.DefaultsHash} {string.Join(',', site.Altnames)} {site.Tenant} {site.Settings.ToJsonString()}");
+    public string Fingerprint =>
+        field ??= Hash(
+            $"{config.DefaultsHash} {string.Join(',', site.Altnames)} {site.Tenant} {site.Settings.ToJsonString()}"
+        );
 
-    public static string Hash(string text) => Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(text)).AsSpan(0, 8));
+    public static string Hash(string text) =>
+        Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(text)).AsSpan(0, 8));
 
     public void ThrowIfProblems()
     {

@@ -7,7 +7,9 @@ namespace Certwright.Configuration;
 /// <summary>What a site or the defaults may set. Only the binder writes to it.</summary>
 internal class SiteSettings : CaSettings
 {
-    [Description("The type of the certificate's key. The default is EC-P256; while it is unset, a stored key of another type is not a reason to renew.")]
+    [Description(
+        "The type of the certificate's key. The default is EC-P256; while it is unset, a stored key of another type is not a reason to renew."
+    )]
     public KeyType? ServerKeyType { get; set; }
 
     [Description("Whether a renewal keeps the key. The default is false.")]
@@ -20,7 +22,9 @@ internal class SiteSettings : CaSettings
     [Secret]
     public Deferred? KeyPassword { get; set; }
 
-    [Description("A file with your own CSR. The store then holds no key, so the certificate can be exported but not served.")]
+    [Description(
+        "A file with your own CSR. The store then holds no key, so the certificate can be exported but not served."
+    )]
     public string? CsrFile { get; set; }
 
     [Description("Further CAs, tried in order when the one before is down or refuses.")]
@@ -29,31 +33,50 @@ internal class SiteSettings : CaSettings
     [Description("Renew no later than this long after issue (45d), or before expiry (-3w).")]
     public TimeSpan? RenewOffset { get; set; }
 
-    [Description("Renewals are spread over this much time before they are due. The default is a thirtieth of the lifetime.")]
+    [Description(
+        "Renewals are spread over this much time before they are due. The default is a thirtieth of the lifetime."
+    )]
     [DurationRange("0s", "3660d")]
     public TimeSpan? RenewStagger { get; set; }
 
     [Description("The store, as {module, ...options}. The default is greenlock-store-fs.")]
     public ModuleSpec Store { get; set; } = ModuleSpec.Named("greenlock-store-fs");
 
-    [Description("A plugin for each challenge type. The default is http-01 standalone, and in a web host tls-alpn-01 as well.")]
+    [Description(
+        "A plugin for each challenge type. The default is http-01 standalone, and in a web host tls-alpn-01 as well."
+    )]
     public IReadOnlyDictionary<string, ModuleSpec>? Challenges
     {
         get;
-        set => field = value?.DistinctBy(p => p.Key, StringComparer.OrdinalIgnoreCase).ToDictionary(p => p.Key.ToLowerInvariant(), p => p.Value);
+        set =>
+            field = value
+                ?.DistinctBy(p => p.Key, StringComparer.OrdinalIgnoreCase)
+                .ToDictionary(p => p.Key.ToLowerInvariant(), p => p.Value);
     }
 
     [Description("The name of one of challengeSetups, in place of challenges.")]
     public string? ChallengeSetup { get; set; }
 
-    [Description("The challenge types to prefer. The default is http-01, tls-alpn-01, dns-01. Wildcards always take a DNS type.")]
-    public IReadOnlyList<string> ChallengePriority { get; set => field = [.. value.Select(type => type.Trim().ToLowerInvariant())]; } = [];
+    [Description(
+        "The challenge types to prefer. The default is http-01, tls-alpn-01, dns-01. Wildcards always take a DNS type."
+    )]
+    public IReadOnlyList<string> ChallengePriority
+    {
+        get;
+        set => field = [.. value.Select(type => type.Trim().ToLowerInvariant())];
+    } = [];
 
     [Description("Whether to look at a proof before the CA does: require, warn (the default) or off.")]
     public SelfCheckMode SelfCheck { get; set; } = SelfCheckMode.Warn;
 
-    [Description("The only servers that DNS queries go to, as address:port. The default is the system's resolvers and each zone's own servers.")]
-    public IReadOnlyList<IPEndPoint> DnsResolvers { get; set => field = [.. value.Select(e => e.Port == 0 ? new IPEndPoint(e.Address, 53) : e)]; } = [];
+    [Description(
+        "The only servers that DNS queries go to, as address:port. The default is the system's resolvers and each zone's own servers."
+    )]
+    public IReadOnlyList<IPEndPoint> DnsResolvers
+    {
+        get;
+        set => field = [.. value.Select(e => e.Port == 0 ? new IPEndPoint(e.Address, 53) : e)];
+    } = [];
 
     [Description("Whether to write a DNS proof where a CNAME at _acme-challenge points. The default is true.")]
     public bool DnsFollowCname { get; set; } = true;

@@ -7,9 +7,17 @@ namespace Certwright.Diagnostics;
 internal sealed class CaaCheck(EngineParts engine, SitePlan plan, CaView view)
 {
     /// <summary>Gives nothing for the local CA, which does not look at CAA.</summary>
-    public async Task<IReadOnlyList<Finding>> RunAsync(Func<DomainName, string> typeFor, CancellationToken cancellationToken) =>
-        view.Directory is null || view.Ca.Directory.IsLocal ? []
-        : await Task.WhenAll(plan.Site.Altnames.Where(name => !name.IsIpAddress).Select(name => JudgeAsync(name, typeFor(name), cancellationToken))).ConfigureAwait(false);
+    public async Task<IReadOnlyList<Finding>> RunAsync(
+        Func<DomainName, string> typeFor,
+        CancellationToken cancellationToken
+    ) =>
+        view.Directory is null || view.Ca.Directory.IsLocal
+            ? []
+            : await Task.WhenAll(
+                    plan.Site.Altnames.Where(name => !name.IsIpAddress)
+                        .Select(name => JudgeAsync(name, typeFor(name), cancellationToken))
+                )
+                .ConfigureAwait(false);
 
     private async Task<Finding> JudgeAsync(DomainName name, string type, CancellationToken cancellationToken)
     {
@@ -18,7 +26,10 @@ internal sealed class CaaCheck(EngineParts engine, SitePlan plan, CaView view)
         {
             try
             {
-                if (await resolver.ValuesAsync(owner, RecordType.Caa, cancellationToken).ConfigureAwait(false) is [_, ..] records)
+                if (
+                    await resolver.ValuesAsync(owner, RecordType.Caa, cancellationToken).ConfigureAwait(false)
+                    is [_, ..] records
+                )
                 {
                     return new CaaPolicy(owner, records).Judge(name, type, view.Identities, view.AccountUrl);
                 }
@@ -31,7 +42,11 @@ internal sealed class CaaCheck(EngineParts engine, SitePlan plan, CaView view)
             }
             catch (CertwrightException e)
             {
-                return Finding.Warning(Topics.Caa, $"The CAA records of {name} cannot be read, and a CA that cannot read them refuses. {e.Message}", e.Remedy);
+                return Finding.Warning(
+                    Topics.Caa,
+                    $"The CAA records of {name} cannot be read, and a CA that cannot read them refuses. {e.Message}",
+                    e.Remedy
+                );
             }
         }
 

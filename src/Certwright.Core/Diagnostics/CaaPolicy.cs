@@ -11,14 +11,36 @@ internal sealed class CaaPolicy(string owner, IReadOnlyList<string> records)
     private const int Critical = 128;
     private const string SeeRecords = "`certwright dns records` prints one that fits.";
 
-    private static readonly string[] KnownTags = ["issue", "issuewild", "iodef", "issuemail", "issuevmc", "contactemail", "contactphone"];
+    private static readonly string[] KnownTags =
+    [
+        "issue",
+        "issuewild",
+        "iodef",
+        "issuemail",
+        "issuevmc",
+        "contactemail",
+        "contactphone",
+    ];
 
     public Finding Judge(DomainName name, string type, IReadOnlyList<string> identities, Uri? account)
     {
-        var properties = records.Select(record => record.Split(' ', 3)).Select(parts => (Flags: int.Parse(parts[0], CultureInfo.InvariantCulture), Tag: parts[1].ToLowerInvariant(), Value: parts[2])).ToList();
+        var properties = records
+            .Select(record => record.Split(' ', 3))
+            .Select(parts =>
+                (
+                    Flags: int.Parse(parts[0], CultureInfo.InvariantCulture),
+                    Tag: parts[1].ToLowerInvariant(),
+                    Value: parts[2]
+                )
+            )
+            .ToList();
         if (properties.Find(p => (p.Flags & Critical) != 0 && !KnownTags.Contains(p.Tag)).Tag is { } unknown)
         {
-            return Finding.Error(Topics.Caa, $"A CAA record at {owner} has the critical flag on the unknown tag {NameSyntax.Quote(unknown)}, which forbids issuing for {name}.", "Remove that record, or set its flags to 0.");
+            return Finding.Error(
+                Topics.Caa,
+                $"A CAA record at {owner} has the critical flag on the unknown tag {NameSyntax.Quote(unknown)}, which forbids issuing for {name}.",
+                "Remove that record, or set its flags to 0."
+            );
         }
 
         var tag = name.IsWildcard && properties.Exists(p => p.Tag == "issuewild") ? "issuewild" : "issue";
@@ -28,19 +50,48 @@ internal sealed class CaaPolicy(string owner, IReadOnlyList<string> records)
             return Finding.Ok(Topics.Caa, $"The CAA records at {owner} do not limit who issues for {name}.");
         }
 
-        var named = grants.Where(grant => grant.Issuer.Length > 0).Select(grant => NameSyntax.Quote(grant.Issuer)).Distinct().Take(10).ToList();
-        var allowed = $"The CAA records at {owner} allow {(named.Count == 0 ? "no CA" : $"only {string.Join(", ", named)}")} to issue for {name}";
+        var named = grants
+            .Where(grant => grant.Issuer.Length > 0)
+            .Select(grant => NameSyntax.Quote(grant.Issuer))
+            .Distinct()
+            .Take(10)
+            .ToList();
+        var allowed =
+            $"The CAA records at {owner} allow {(named.Count == 0 ? "no CA" : $"only {string.Join(", ", named)}")} to issue for {name}";
         if (identities.Count == 0 && named.Count > 0)
         {
-            return Finding.Warning(Topics.Caa, $"{allowed}, and the CA does not say what its own CAA name is.", "Compare them with the CA's documentation.");
+            return Finding.Warning(
+                Topics.Caa,
+                $"{allowed}, and the CA does not say what its own CAA name is.",
+                "Compare them with the CA's documentation."
+            );
         }
 
         var ours = grants.FindAll(grant => identities.Contains(grant.Issuer));
-        var forAccount = ours.FindAll(grant => grant.Parameters["accounturi"].ToList() is [] || grant.Parameters["accounturi"].SequenceEqual([account?.OriginalString]));
-        return ours.Count == 0 ? Finding.Error(Topics.Caa, $"{allowed}.", $"Add: {owner}. CAA 0 {tag} \"{(identities is [var identity, ..] ? identity : "<the CA's name>")}\"")
-            : forAccount.Count == 0 ? Finding.Error(Topics.Caa, $"The CAA records at {owner} tie {name} to another account (accounturi) than {account?.OriginalString ?? "the one that would be made"}.", $"Add a record for this account. {SeeRecords}")
-            : !forAccount.Exists(grant => grant.Parameters["validationmethods"].All(methods => methods.Split(',').Contains(type)))
-            ? Finding.Error(Topics.Caa, $"The CAA records at {owner} do not allow {type} for {name} (validationmethods).", $"Add {type} to validationmethods, or put an allowed type first in challengePriority.")
+        var forAccount = ours.FindAll(grant =>
+            grant.Parameters["accounturi"].ToList() is []
+            || grant.Parameters["accounturi"].SequenceEqual([account?.OriginalString])
+        );
+        return ours.Count == 0
+                ? Finding.Error(
+                    Topics.Caa,
+                    $"{allowed}.",
+                    $"Add: {owner}. CAA 0 {tag} \"{(identities is [var identity, ..] ? identity : "<the CA's name>")}\""
+                )
+            : forAccount.Count == 0
+                ? Finding.Error(
+                    Topics.Caa,
+                    $"The CAA records at {owner} tie {name} to another account (accounturi) than {account?.OriginalString ?? "the one that would be made"}.",
+                    $"Add a record for this account. {SeeRecords}"
+                )
+            : !forAccount.Exists(grant =>
+                grant.Parameters["validationmethods"].All(methods => methods.Split(',').Contains(type))
+            )
+                ? Finding.Error(
+                    Topics.Caa,
+                    $"The CAA records at {owner} do not allow {type} for {name} (validationmethods).",
+                    $"Add {type} to validationmethods, or put an allowed type first in challengePriority."
+                )
             : Finding.Ok(Topics.Caa, $"The CAA records at {owner} allow {ours[0].Issuer} to issue for {name}.");
     }
 }

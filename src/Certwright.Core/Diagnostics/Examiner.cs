@@ -18,32 +18,57 @@ internal sealed class Examiner(EngineParts engine)
     {
         if (!DomainName.TryParse(text, out var name, out var problem))
         {
-            return [Finding.Error(Topics.Name, problem, "Give a host name such as shop.example.com, a wildcard or an IP address.")];
+            return
+            [
+                Finding.Error(
+                    Topics.Name,
+                    problem,
+                    "Give a host name such as shop.example.com, a wildcard or an IP address."
+                ),
+            ];
         }
 
         var findings = new Findings(engine);
-        await findings.TryAsync(Topics.Site, async () =>
-        {
-            await engine.Config.GetAsync(cancellationToken).ConfigureAwait(false);
-            var site = await engine.Sites.GetAsync(name, cancellationToken).ConfigureAwait(false);
-            findings.Add(site is null
-                ? Finding.Error(Topics.Site, $"No site holds {name}, so nothing would be ordered for it. The rest is checked with the defaults.", $"Add one: `certwright add --subject {name}`.")
-                : Finding.Ok(Topics.Site, $"The site {site.Subject} holds {name}."));
-            findings.AddProblems(site is null ? await engine.Sites.GetProblemsAsync(cancellationToken).ConfigureAwait(false) : []);
-            findings.AddRange((await ExamineAsync(site ?? new(name), cancellationToken).ConfigureAwait(false)).Findings);
-        }).ConfigureAwait(false);
+        await findings
+            .TryAsync(Topics.Site, async () =>
+            {
+                await engine.Config.GetAsync(cancellationToken).ConfigureAwait(false);
+                var site = await engine.Sites.GetAsync(name, cancellationToken).ConfigureAwait(false);
+                findings.Add(
+                    site is null
+                        ? Finding.Error(
+                            Topics.Site,
+                            $"No site holds {name}, so nothing would be ordered for it. The rest is checked with the defaults.",
+                            $"Add one: `certwright add --subject {name}`."
+                        )
+                        : Finding.Ok(Topics.Site, $"The site {site.Subject} holds {name}.")
+                );
+                findings.AddProblems(
+                    site is null ? await engine.Sites.GetProblemsAsync(cancellationToken).ConfigureAwait(false) : []
+                );
+                findings.AddRange(
+                    (await ExamineAsync(site ?? new(name), cancellationToken).ConfigureAwait(false)).Findings
+                );
+            })
+            .ConfigureAwait(false);
         return [.. findings];
     }
 
-    public async IAsyncEnumerable<SiteCheck> DryRunAsync(SiteQuery query, [EnumeratorCancellation] CancellationToken cancellationToken)
+    public async IAsyncEnumerable<SiteCheck> DryRunAsync(
+        SiteQuery query,
+        [EnumeratorCancellation] CancellationToken cancellationToken
+    )
     {
         var concurrency = (await engine.Config.GetAsync(cancellationToken).ConfigureAwait(false)).Defaults.Concurrency;
-        var sites = await engine.Sites.FindAsync(query, cancellationToken).ToListAsync(cancellationToken).ConfigureAwait(false);
+        var sites = await engine
+            .Sites.FindAsync(query, cancellationToken)
+            .ToListAsync(cancellationToken)
+            .ConfigureAwait(false);
         using var stop = CancellationTokenSource.CreateLinkedTokenSource(cancellationToken, engine.Stopping);
         var running = new List<Task<SiteCheck>>();
         try
         {
-            for (var next = 0; next < sites.Count || running.Count > 0;)
+            for (var next = 0; next < sites.Count || running.Count > 0; )
             {
                 while (next < sites.Count && running.Count < concurrency)
                 {
@@ -71,8 +96,14 @@ internal sealed class Examiner(EngineParts engine)
         if (!findings.HasErrors)
         {
             findings.AddRange(site.Altnames.Select(name => NameRules.Objection(name, plan.Settings)).OfType<Finding>());
-            await findings.TryAsync(Topics.Store, async () => standing = await Standing.ReadAsync(engine, site, cancellationToken).ConfigureAwait(false)).ConfigureAwait(false);
-            await findings.TryAsync(Topics.Store, () => ExamineOrderAsync(standing, findings, cancellationToken)).ConfigureAwait(false);
+            await findings
+                .TryAsync(Topics.Store, async () =>
+                    standing = await Standing.ReadAsync(engine, site, cancellationToken).ConfigureAwait(false)
+                )
+                .ConfigureAwait(false);
+            await findings
+                .TryAsync(Topics.Store, () => ExamineOrderAsync(standing, findings, cancellationToken))
+                .ConfigureAwait(false);
         }
 
         return new(site.Subject, standing.IsDue(engine.Time.GetUtcNow()), [.. findings.Distinct()]);
@@ -83,7 +114,13 @@ internal sealed class Examiner(EngineParts engine)
         var plan = standing.Plan;
         if (standing.Notes.LastError is { } last)
         {
-            findings.Add(Finding.Warning(Topics.Site, $"The last try failed: {last.Message}", $"Once that is mended, `certwright renew --subject {plan.Site.Subject}` tries at once."));
+            findings.Add(
+                Finding.Warning(
+                    Topics.Site,
+                    $"The last try failed: {last.Message}",
+                    $"Once that is mended, `certwright renew --subject {plan.Site.Subject}` tries at once."
+                )
+            );
         }
 
         if (plan.Settings is not { KeyFile: null, CsrFile: null })
@@ -92,15 +129,34 @@ internal sealed class Examiner(EngineParts engine)
         }
 
         var vault = await engine.Vaults.GetAsync(plan.Settings.Store, cancellationToken).ConfigureAwait(false);
-        findings.AddRange(await stores.GetOrAdd(vault, _ => new(() => TryStoreAsync(vault, cancellationToken))).Value.ConfigureAwait(false));
+        findings.AddRange(
+            await stores
+                .GetOrAdd(vault, _ => new(() => TryStoreAsync(vault, cancellationToken)))
+                .Value.ConfigureAwait(false)
+        );
 
-        var views = await Task.WhenAll(plan.Cas.Select(ca => ViewAsync(new(plan, ca, vault), cancellationToken))).ConfigureAwait(false);
+        var views = await Task.WhenAll(plan.Cas.Select(ca => ViewAsync(new(plan, ca, vault), cancellationToken)))
+            .ConfigureAwait(false);
         var trial = new Trial(engine, standing, vault, views[0]);
         foreach (var view in views)
         {
             // A fallback's trouble does not stop the order.
-            var seen = view.Findings.Concat(await new CaaCheck(engine, plan, view).RunAsync(trial.TypeFor, cancellationToken).ConfigureAwait(false));
-            findings.AddRange(view == views[0] ? seen : seen.Select(f => f.Severity == FindingSeverity.Error ? f with { Severity = FindingSeverity.Warning, Message = $"For a fallback: {f.Message}" } : f));
+            var seen = view.Findings.Concat(
+                await new CaaCheck(engine, plan, view).RunAsync(trial.TypeFor, cancellationToken).ConfigureAwait(false)
+            );
+            findings.AddRange(
+                view == views[0]
+                    ? seen
+                    : seen.Select(f =>
+                        f.Severity == FindingSeverity.Error
+                            ? f with
+                            {
+                                Severity = FindingSeverity.Warning,
+                                Message = $"For a fallback: {f.Message}",
+                            }
+                            : f
+                    )
+            );
         }
 
         findings.AddRange(await trial.RunAsync(cancellationToken).ConfigureAwait(false));
@@ -109,26 +165,48 @@ internal sealed class Examiner(EngineParts engine)
     private Task<CaView> ViewAsync(AccountScope scope, CancellationToken cancellationToken)
     {
         var ca = scope.Ca;
-        var key = (scope.Vault, scope.Id, ca.CaBundle, ca.AccountUrl, ca.Profile, ca.AgreeToTerms, ca.ExternalAccountBinding is null);
+        var key = (
+            scope.Vault,
+            scope.Id,
+            ca.CaBundle,
+            ca.AccountUrl,
+            ca.Profile,
+            ca.AgreeToTerms,
+            ca.ExternalAccountBinding is null
+        );
         return cas.GetOrAdd(key, _ => new(() => CaView.LookAsync(engine, scope, cancellationToken))).Value;
     }
 
     private async Task<Findings> TryStoreAsync(Vault vault, CancellationToken cancellationToken)
     {
         var findings = new Findings(engine);
-        await findings.TryAsync(Topics.Store, async () =>
-        {
-            engine.ThrowIfReadOnly();
+        await findings
+            .TryAsync(Topics.Store, async () =>
+            {
+                engine.ThrowIfReadOnly();
 
-            // Among the orders, where the sweeper clears it away should we die here.
-            var journal = new OrderJournal(engine, vault, new($"check-{RandomNumberGenerator.GetHexString(16)}", DomainName.Parse("check.invalid")));
-            engine.Vaults.Sealer.Seal("", "");
-            await journal.WriteAsync(new() { Started = engine.Time.GetUtcNow() }, cancellationToken).ConfigureAwait(false);
-            await journal.CloseAsync().ConfigureAwait(false);
-            findings.Add(vault.Records.AreShared
-                ? Finding.Ok(Topics.Store, $"{vault.Store.Module} can be written.")
-                : Finding.Warning(Topics.Store, $"{vault.Store.Module} keeps no working records, so no write was tried.", "Try it with `certwright plugin test`."));
-        }).ConfigureAwait(false);
+                // Among the orders, where the sweeper clears it away should we die here.
+                var journal = new OrderJournal(
+                    engine,
+                    vault,
+                    new($"check-{RandomNumberGenerator.GetHexString(16)}", DomainName.Parse("check.invalid"))
+                );
+                engine.Vaults.Sealer.Seal("", "");
+                await journal
+                    .WriteAsync(new() { Started = engine.Time.GetUtcNow() }, cancellationToken)
+                    .ConfigureAwait(false);
+                await journal.CloseAsync().ConfigureAwait(false);
+                findings.Add(
+                    vault.Records.AreShared
+                        ? Finding.Ok(Topics.Store, $"{vault.Store.Module} can be written.")
+                        : Finding.Warning(
+                            Topics.Store,
+                            $"{vault.Store.Module} keeps no working records, so no write was tried.",
+                            "Try it with `certwright plugin test`."
+                        )
+                );
+            })
+            .ConfigureAwait(false);
         return findings;
     }
 }

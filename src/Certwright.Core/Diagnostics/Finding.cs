@@ -14,9 +14,11 @@ public sealed record Finding(FindingSeverity Severity, string Topic, string Mess
 
     internal static Finding Ok(string topic, string message) => new(FindingSeverity.Ok, topic, message);
 
-    internal static Finding Warning(string topic, string message, string? remedy) => new(FindingSeverity.Warning, topic, message) { Remedy = remedy };
+    internal static Finding Warning(string topic, string message, string? remedy) =>
+        new(FindingSeverity.Warning, topic, message) { Remedy = remedy };
 
-    internal static Finding Error(string topic, string message, string? remedy) => new(FindingSeverity.Error, topic, message) { Remedy = remedy };
+    internal static Finding Error(string topic, string message, string? remedy) =>
+        new(FindingSeverity.Error, topic, message) { Remedy = remedy };
 }
 
 /// <summary>What a finding means for the next order.</summary>

@@ -9,7 +9,11 @@ internal sealed class Findings(EngineParts engine) : List<Finding>
     public bool HasErrors => Exists(finding => finding.Severity == FindingSeverity.Error);
 
     public void AddProblems(IEnumerable<ConfigProblem> problems) =>
-        AddRange(problems.Distinct().Select(problem => Finding.Error(Topics.Config, engine.References.Scrub(problem.ToString()), null)));
+        AddRange(
+            problems
+                .Distinct()
+                .Select(problem => Finding.Error(Topics.Config, engine.References.Scrub(problem.ToString()), null))
+        );
 
     /// <summary>Whether the step ran to its end.</summary>
     public async Task<bool> TryAsync(string topic, Func<Task> step)

@@ -9,9 +9,25 @@ internal static class NameRules
 {
     // RFC 2606, 6761, 6762, 8375 and 9476, and the names that ICANN will not delegate.
     private static readonly string[] Reserved =
-        ["localhost", "local", "test", "invalid", "example", "internal", "alt", "arpa", "home", "corp", "lan", "example.com", "example.net", "example.org"];
+    [
+        "localhost",
+        "local",
+        "test",
+        "invalid",
+        "example",
+        "internal",
+        "alt",
+        "arpa",
+        "home",
+        "corp",
+        "lan",
+        "example.com",
+        "example.net",
+        "example.org",
+    ];
 
-    public static bool IsPublic(CaSettings ca) => !ca.Directory.IsLocal && CaDirectory.Named.Any(known => known.Directory == ca.Directory);
+    public static bool IsPublic(CaSettings ca) =>
+        !ca.Directory.IsLocal && CaDirectory.Named.Any(known => known.Directory == ca.Directory);
 
     public static Finding? Objection(DomainName name, CaSettings ca)
     {
@@ -23,9 +39,18 @@ internal static class NameRules
         var unowned = name.IsIpAddress
             ? AddressScopes.Of(IPAddress.Parse(name.Value)) != AddressScope.Public
             : !name.BaseName.Value.Contains('.') || Array.Exists(Reserved, zone => DnsNames.IsIn(name.Value, zone));
-        return unowned ? Finding.Error(Topics.Name, $"{name} is private or reserved, and no public CA issues for it.", "Use a name in a domain that you own, or set directoryUrl to local.")
+        return unowned
+                ? Finding.Error(
+                    Topics.Name,
+                    $"{name} is private or reserved, and no public CA issues for it.",
+                    "Use a name in a domain that you own, or set directoryUrl to local."
+                )
             : name.IsIpAddress && DnsNames.IsIn(ca.Directory.Url.Host, "letsencrypt.org") && ca.Profile != "shortlived"
-            ? Finding.Error(Topics.Name, $"Let's Encrypt issues for an address such as {name} only in its shortlived profile.", "Set profile to shortlived.")
+                ? Finding.Error(
+                    Topics.Name,
+                    $"Let's Encrypt issues for an address such as {name} only in its shortlived profile.",
+                    "Set profile to shortlived."
+                )
             : null;
     }
 }

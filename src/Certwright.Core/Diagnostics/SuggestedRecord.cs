@@ -12,8 +12,10 @@ public sealed record SuggestedRecord(string Purpose, string Name, string Type, s
 
     /// <summary>Gives it as a line of a zone file, which is a comment when there is no value.</summary>
     public override string ToString() =>
-        Value is null ? $"; {Name}. IN {Type}"
-        : $"{Name}. IN {Type} {(Type == "TXT" ? string.Join(' ', Value.Chunk(MaxTextLength).Select(part => Quote(new(part)))) : Value)}";
+        Value is null
+            ? $"; {Name}. IN {Type}"
+            : $"{Name}. IN {Type} {(Type == "TXT" ? string.Join(' ', Value.Chunk(MaxTextLength).Select(part => Quote(new(part)))) : Value)}";
 
-    internal static string Quote(string text) => $"\"{text.Replace("\\", "\\\\", StringComparison.Ordinal).Replace("\"", "\\\"", StringComparison.Ordinal)}\"";
+    internal static string Quote(string text) =>
+        $"\"{text.Replace("\\", "\\\\", StringComparison.Ordinal).Replace("\"", "\\\"", StringComparison.Ordinal)}\"";
 }

@@ -26,13 +26,15 @@ internal sealed class Trial(EngineParts engine, Standing standing, Vault vault, 
         var proofs = new List<Proof>();
         foreach (var name in engine.Options.ReadOnly ? [] : standing.Site.Altnames)
         {
-            await findings.TryAsync(Topics.Proof, async () =>
-            {
-                if (Make(name) is { } challenge)
+            await findings
+                .TryAsync(Topics.Proof, async () =>
                 {
-                    proofs.Add(await writer.PrepareAsync(challenge, cancellationToken).ConfigureAwait(false));
-                }
-            }).ConfigureAwait(false);
+                    if (Make(name) is { } challenge)
+                    {
+                        proofs.Add(await writer.PrepareAsync(challenge, cancellationToken).ConfigureAwait(false));
+                    }
+                })
+                .ConfigureAwait(false);
         }
 
         await findings.TryAsync(Topics.Proof, () => TryAllAsync(proofs, cancellationToken)).ConfigureAwait(false);
@@ -47,30 +49,62 @@ internal sealed class Trial(EngineParts engine, Standing standing, Vault vault, 
         if (type is ChallengeTypes.DnsAccount01 or ChallengeTypes.DnsPersist01 && view.AccountUrl is null)
         {
             var severity = type == ChallengeTypes.DnsPersist01 ? FindingSeverity.Error : FindingSeverity.Warning;
-            findings.Add(new(severity, Topics.Proof, $"The {type} record of {name} depends on the account, and there is none yet.") { Remedy = "Run `certwright account create`, then `certwright dns records`." });
+            findings.Add(
+                new(
+                    severity,
+                    Topics.Proof,
+                    $"The {type} record of {name} depends on the account, and there is none yet."
+                )
+                {
+                    Remedy = "Run `certwright account create`, then `certwright dns records`.",
+                }
+            );
             return null;
         }
 
         if (type != ChallengeTypes.DnsPersist01)
         {
             // The real thumbprint, since a stateless web server answers with that one.
-            return ChallengeMaker.Make(name, type, token, $"{token}.{view.Thumbprint ?? RandomToken()}", view.AccountUrl);
+            return ChallengeMaker.Make(
+                name,
+                type,
+                token,
+                $"{token}.{view.Thumbprint ?? RandomToken()}",
+                view.AccountUrl
+            );
         }
 
         if (view.Identities is not [var issuer, ..])
         {
-            findings.Add(Finding.Warning(Topics.Proof, $"The CA does not say which issuer the {type} record of {name} must name, so it was not checked.", "See the CA's documentation."));
+            findings.Add(
+                Finding.Warning(
+                    Topics.Proof,
+                    $"The CA does not say which issuer the {type} record of {name} must name, so it was not checked.",
+                    "See the CA's documentation."
+                )
+            );
             return null;
         }
 
-        return new() { Type = type, Name = name, Token = "", RecordName = DnsProofs.DnsPersist01Name(name.Value), Value = DnsProofs.DnsPersist01Value(issuer, view.AccountUrl!, name.IsWildcard) };
+        return new()
+        {
+            Type = type,
+            Name = name,
+            Token = "",
+            RecordName = DnsProofs.DnsPersist01Name(name.Value),
+            Value = DnsProofs.DnsPersist01Value(issuer, view.AccountUrl!, name.IsWildcard),
+        };
     }
 
     private async Task TryAllAsync(List<Proof> proofs, CancellationToken cancellationToken)
     {
         // DNS records outlast a crash, so they are written down first, as an order's are. The lease keeps the sweeper off them until then.
         var lasting = proofs.Exists(proof => proof is { Plugin: not null, Challenge.RecordName: not null });
-        await using var site = lasting ? await vault.Leases.TakeAsync(Leases.OfSite(standing.Site.Subject), cancellationToken).ConfigureAwait(false) : null;
+        await using var site = lasting
+            ? await vault
+                .Leases.TakeAsync(Leases.OfSite(standing.Site.Subject), cancellationToken)
+                .ConfigureAwait(false)
+            : null;
         var alone = proofs.ToLookup(proof => proof.Plugin?.Traits.OneAtATime == true);
         foreach (var proof in alone[true])
         {
@@ -83,9 +117,24 @@ internal sealed class Trial(EngineParts engine, Standing standing, Vault vault, 
 
     private async Task TryAsync(List<Proof> proofs, bool lasting, CancellationToken cancellationToken)
     {
-        var journal = lasting && proofs.Count > 0 ? new OrderJournal(engine, vault, new($"trial-{RandomNumberGenerator.GetHexString(16)}", standing.Site.Subject)) : null;
-        List<LeftProof> planned = [.. proofs.Where(proof => proof.Plugin is not null).Select(proof => new LeftProof(proof.Plugin!.Module, proof.Challenge))];
-        await (journal?.WriteAsync(new() { Started = engine.Time.GetUtcNow(), Proofs = planned }, cancellationToken) ?? Task.CompletedTask).ConfigureAwait(false);
+        var journal =
+            lasting && proofs.Count > 0
+                ? new OrderJournal(
+                    engine,
+                    vault,
+                    new($"trial-{RandomNumberGenerator.GetHexString(16)}", standing.Site.Subject)
+                )
+                : null;
+        List<LeftProof> planned =
+        [
+            .. proofs
+                .Where(proof => proof.Plugin is not null)
+                .Select(proof => new LeftProof(proof.Plugin!.Module, proof.Challenge)),
+        ];
+        await (
+            journal?.WriteAsync(new() { Started = engine.Time.GetUtcNow(), Proofs = planned }, cancellationToken)
+            ?? Task.CompletedTask
+        ).ConfigureAwait(false);
 
         // Once cancelled, a write under way and the removals get a while to finish.
         using var grace = new CancellationTokenSource(Timeout.InfiniteTimeSpan, engine.Time);
@@ -96,7 +145,13 @@ internal sealed class Trial(EngineParts engine, Standing standing, Vault vault, 
             foreach (var proof in proofs)
             {
                 cancellationToken.ThrowIfCancellationRequested();
-                set.AddRange(await findings.TryAsync(Topics.Proof, () => writer.SetAsync(proof, grace.Token)).ConfigureAwait(false) ? [proof] : []);
+                set.AddRange(
+                    await findings
+                        .TryAsync(Topics.Proof, () => writer.SetAsync(proof, grace.Token))
+                        .ConfigureAwait(false)
+                        ? [proof]
+                        : []
+                );
             }
 
             findings.AddRange(await look.AtAsync(set, cancellationToken).ConfigureAwait(false));
@@ -104,9 +159,18 @@ internal sealed class Trial(EngineParts engine, Standing standing, Vault vault, 
         finally
         {
             var left = await writer.RemoveAsync(proofs, grace.Token).ConfigureAwait(false);
-            findings.AddRange(left.Select(proof => Finding.Warning(
-                Topics.Proof, $"{proof.Module} could not remove the trial proof at {proof.Challenge.RecordName ?? proof.Challenge.Token}.", "Check that the plugin may delete as well as write.")));
-            await (left.Count == 0 && journal is not null ? journal.CloseAsync() : Task.CompletedTask).ConfigureAwait(false);
+            findings.AddRange(
+                left.Select(proof =>
+                    Finding.Warning(
+                        Topics.Proof,
+                        $"{proof.Module} could not remove the trial proof at {proof.Challenge.RecordName ?? proof.Challenge.Token}.",
+                        "Check that the plugin may delete as well as write."
+                    )
+                )
+            );
+            await (left.Count == 0 && journal is not null ? journal.CloseAsync() : Task.CompletedTask).ConfigureAwait(
+                false
+            );
         }
     }
 }

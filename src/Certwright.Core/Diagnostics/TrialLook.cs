@@ -9,30 +9,66 @@ namespace Certwright.Diagnostics;
 internal sealed class TrialLook(EngineParts engine, SitePlan plan)
 {
     public async Task<IEnumerable<Finding>> AtAsync(IReadOnlyList<Proof> proofs, CancellationToken cancellationToken) =>
-        (await Task.WhenAll(proofs.Select(async proof =>
-        {
-            var findings = new Findings(engine);
-            await (ChallengeChoice.IsDns(proof.Challenge.Type)
-                ? findings.TryAsync(Topics.Proof, async () => findings.Add(await InDnsAsync(proof, cancellationToken).ConfigureAwait(false)))
-                : findings.TryAsync(Topics.Address, async () => findings.AddRange(Judge(await Visit.AllAsync(engine, plan, proof.Challenge, SelfCheck.Patience, cancellationToken).ConfigureAwait(false), plan.Settings)))).ConfigureAwait(false);
-            return findings;
-        })).ConfigureAwait(false)).SelectMany(findings => findings);
+        (
+            await Task.WhenAll(
+                    proofs.Select(async proof =>
+                    {
+                        var findings = new Findings(engine);
+                        await (
+                            ChallengeChoice.IsDns(proof.Challenge.Type)
+                                ? findings.TryAsync(Topics.Proof, async () =>
+                                    findings.Add(await InDnsAsync(proof, cancellationToken).ConfigureAwait(false))
+                                )
+                                : findings.TryAsync(Topics.Address, async () =>
+                                    findings.AddRange(
+                                        Judge(
+                                            await Visit
+                                                .AllAsync(
+                                                    engine,
+                                                    plan,
+                                                    proof.Challenge,
+                                                    SelfCheck.Patience,
+                                                    cancellationToken
+                                                )
+                                                .ConfigureAwait(false),
+                                            plan.Settings
+                                        )
+                                    )
+                                )
+                        ).ConfigureAwait(false);
+                        return findings;
+                    })
+                )
+                .ConfigureAwait(false)
+        ).SelectMany(findings => findings);
 
     public static IEnumerable<Finding> Judge(IReadOnlyList<Visit> visits, CaSettings ca)
     {
-        var (name, addresses) = (visits[0].Challenge.Name, string.Join(", ", visits.Select(visit => visit.Endpoint.Address)));
-        yield return ca.Directory.IsLocal ? Finding.Ok(Topics.Address, $"The local CA looks for {name} at {visits[0].Endpoint}, without DNS.")
-            : NameRules.IsPublic(ca) && visits.All(visit => AddressScopes.Of(visit.Endpoint.Address) != AddressScope.Public)
-            ? Finding.Warning(Topics.Address, $"From here {name} points at {addresses}, which a public CA cannot reach.", "Unless public DNS says otherwise, give it a public address, or use dns-01.")
-            : Finding.Ok(Topics.Address, $"{name} points at {addresses}.");
+        var (name, addresses) = (
+            visits[0].Challenge.Name,
+            string.Join(", ", visits.Select(visit => visit.Endpoint.Address))
+        );
+        yield return ca.Directory.IsLocal
+            ? Finding.Ok(Topics.Address, $"The local CA looks for {name} at {visits[0].Endpoint}, without DNS.")
+        : NameRules.IsPublic(ca) && visits.All(visit => AddressScopes.Of(visit.Endpoint.Address) != AddressScope.Public)
+            ? Finding.Warning(
+                Topics.Address,
+                $"From here {name} points at {addresses}, which a public CA cannot reach.",
+                "Unless public DNS says otherwise, give it a public address, or use dns-01."
+            )
+        : Finding.Ok(Topics.Address, $"{name} points at {addresses}.");
 
         // A CA passes over an address that it cannot reach, and this machine may lack a family that the CA has.
         var served = visits.Any(visit => visit.Problem is null);
         foreach (var visit in visits)
         {
-            yield return visit.Error is not { } error ? Finding.Ok(Topics.Proof, $"A trial {visit.Challenge.Type} proof for {name} came from {visit.Endpoint}.")
-                : served && !visit.Reached ? Finding.Warning(Topics.Proof, error.Message, error.Remedy)
-                : Finding.Error(Topics.Proof, error.Message, error.Remedy);
+            yield return visit.Error is not { } error
+                ? Finding.Ok(
+                    Topics.Proof,
+                    $"A trial {visit.Challenge.Type} proof for {name} came from {visit.Endpoint}."
+                )
+            : served && !visit.Reached ? Finding.Warning(Topics.Proof, error.Message, error.Remedy)
+            : Finding.Error(Topics.Proof, error.Message, error.Remedy);
         }
     }
 
@@ -41,12 +77,29 @@ internal sealed class TrialLook(EngineParts engine, SitePlan plan)
         var challenge = proof.Challenge;
         if (await engine.Dns.FindLagAsync([proof], plan, cancellationToken).ConfigureAwait(false) is { } lag)
         {
-            return lag.Stops(plan.Settings) ? Finding.Error(Topics.Proof, lag.Message, Lag.Remedy) : Finding.Warning(Topics.Proof, lag.Message, Lag.Remedy);
+            return lag.Stops(plan.Settings)
+                ? Finding.Error(Topics.Proof, lag.Message, Lag.Remedy)
+                : Finding.Warning(Topics.Proof, lag.Message, Lag.Remedy);
         }
 
-        return await engine.SelfCheck.LookInDnsAsync(challenge, plan, SelfCheck.Patience, cancellationToken).ConfigureAwait(false) is { } error ? Finding.Error(Topics.Proof, error.Message, error.Remedy)
-            : proof.Plugin is null ? Finding.Ok(Topics.Proof, $"The {challenge.Type} record for {challenge.Name} is at {challenge.RecordName}.")
-            : Finding.Ok(Topics.Proof, $"A trial {challenge.Type} proof for {challenge.Name} was set at {challenge.RecordName}"
-                + (plan.Settings.DnsPropagationCheck ? ", and reached every name server." : ". No name server was asked, since dnsPropagationCheck is off."));
+        return await engine
+                .SelfCheck.LookInDnsAsync(challenge, plan, SelfCheck.Patience, cancellationToken)
+                .ConfigureAwait(false)
+                is { } error
+                ? Finding.Error(Topics.Proof, error.Message, error.Remedy)
+            : proof.Plugin is null
+                ? Finding.Ok(
+                    Topics.Proof,
+                    $"The {challenge.Type} record for {challenge.Name} is at {challenge.RecordName}."
+                )
+            : Finding.Ok(
+                Topics.Proof,
+                $"A trial {challenge.Type} proof for {challenge.Name} was set at {challenge.RecordName}"
+                    + (
+                        plan.Settings.DnsPropagationCheck
+                            ? ", and reached every name server."
+                            : ". No name server was asked, since dnsPropagationCheck is off."
+                    )
+            );
     }
 }

@@ -6,7 +6,8 @@ internal static class DnsNames
     public static string Normalize(string name) => name.Trim().TrimEnd('.').ToLowerInvariant();
 
     public static bool IsIn(string name, string zone) =>
-        name.EndsWith(zone, StringComparison.Ordinal) && (name.Length == zone.Length || name[^(zone.Length + 1)] == '.');
+        name.EndsWith(zone, StringComparison.Ordinal)
+        && (name.Length == zone.Length || name[^(zone.Length + 1)] == '.');
 
     /// <summary>The name, then each of its ancestors up to the top-level domain.</summary>
     public static IEnumerable<string> Climb(string name)
@@ -23,5 +24,11 @@ internal static class DnsNames
 
     /// <summary>DNS allows any byte in a label, and a CNAME's target goes on into plugins' URLs and command lines.</summary>
     public static bool IsPlain(string name) =>
-        name.Length <= 253 && name.Split('.').All(label => label.Length is > 0 and <= 63 && label[0] != '-' && label.All(c => char.IsAsciiLetterOrDigit(c) || c is '-' or '_'));
+        name.Length <= 253
+        && name.Split('.')
+            .All(label =>
+                label.Length is > 0 and <= 63
+                && label[0] != '-'
+                && label.All(c => char.IsAsciiLetterOrDigit(c) || c is '-' or '_')
+            );
 }

@@ -35,8 +35,12 @@ internal sealed class DnsPublisher(EngineParts engine)
     }
 
     /// <summary>Gives the challenge with its final record name and its zone.</summary>
-    public Task<Challenge> PlaceAsync(Challenge challenge, PluginHandle<IChallengeHandler> plugin, SitePlan plan, CancellationToken cancellationToken) =>
-        new Placement(engine, plan, plugin, challenge).FindAsync(cancellationToken);
+    public Task<Challenge> PlaceAsync(
+        Challenge challenge,
+        PluginHandle<IChallengeHandler> plugin,
+        SitePlan plan,
+        CancellationToken cancellationToken
+    ) => new Placement(engine, plan, plugin, challenge).FindAsync(cancellationToken);
 
     /// <summary>Waits once for all of an order's DNS proofs; it ignores the others.</summary>
     /// <exception cref="ProofException">At the deadline the CA would not find one.</exception>
@@ -49,14 +53,21 @@ internal sealed class DnsPublisher(EngineParts engine)
 
         if (lag.Stops(plan.Settings))
         {
-            throw new ProofException($"The CA was not asked. {lag.Message}", proofs.First(IsWritten).Challenge.Type) { Remedy = Lag.Remedy };
+            throw new ProofException($"The CA was not asked. {lag.Message}", proofs.First(IsWritten).Challenge.Type)
+            {
+                Remedy = Lag.Remedy,
+            };
         }
 
         engine.Events.Warn(plan.Site, $"{lag.Message} The CA may see more than we do, and is asked anyway.");
     }
 
     /// <summary>The same wait, which gives what was still wrong at its end.</summary>
-    public async Task<Lag?> FindLagAsync(IReadOnlyList<Proof> proofs, SitePlan plan, CancellationToken cancellationToken)
+    public async Task<Lag?> FindLagAsync(
+        IReadOnlyList<Proof> proofs,
+        SitePlan plan,
+        CancellationToken cancellationToken
+    )
     {
         var written = proofs.Where(IsWritten).ToList();
         if (written.Count == 0)
@@ -64,13 +75,23 @@ internal sealed class DnsPublisher(EngineParts engine)
             return null;
         }
 
-        await Task.Delay(written.Max(proof => proof.Plugin!.Traits.PropagationDelay), engine.Time, cancellationToken).ConfigureAwait(false);
-        var timeout = plan.Settings.DnsPropagationTimeout ?? written.Max(proof => proof.Plugin!.Traits.PropagationTimeout);
-        return plan.Settings.DnsPropagationCheck
-            && await new Propagation(ResolverFor(plan), NameServerPort, engine.Time).WaitAsync(written.Select(proof => proof.Challenge), timeout, cancellationToken).ConfigureAwait(false) is { } lag
-            ? lag with { Message = $"A DNS proof was not seen everywhere within {Durations.Format(timeout)}: {lag.Message}" }
+        await Task.Delay(written.Max(proof => proof.Plugin!.Traits.PropagationDelay), engine.Time, cancellationToken)
+            .ConfigureAwait(false);
+        var timeout = plan.Settings.DnsPropagationTimeout
+            ?? written.Max(proof => proof.Plugin!.Traits.PropagationTimeout);
+        return
+            plan.Settings.DnsPropagationCheck
+            && await new Propagation(ResolverFor(plan), NameServerPort, engine.Time)
+                .WaitAsync(written.Select(proof => proof.Challenge), timeout, cancellationToken)
+                .ConfigureAwait(false)
+                is { } lag
+            ? lag with
+            {
+                Message = $"A DNS proof was not seen everywhere within {Durations.Format(timeout)}: {lag.Message}",
+            }
             : null;
     }
 
-    private static bool IsWritten(Proof proof) => proof.Plugin is not null && ChallengeChoice.IsDns(proof.Challenge.Type);
+    private static bool IsWritten(Proof proof) =>
+        proof.Plugin is not null && ChallengeChoice.IsDns(proof.Challenge.Type);
 }

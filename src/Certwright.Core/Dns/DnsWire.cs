@@ -14,7 +14,12 @@ internal static class DnsWire
     {
         try
         {
-            return [.. NameServer.ResolveNameServers(skipIPv6SiteLocal: true, fallbackToGooglePublicDns: false).Select(server => new IPEndPoint(IPAddress.Parse(server.Address), server.Port))];
+            return
+            [
+                .. NameServer
+                    .ResolveNameServers(skipIPv6SiteLocal: true, fallbackToGooglePublicDns: false)
+                    .Select(server => new IPEndPoint(IPAddress.Parse(server.Address), server.Port)),
+            ];
         }
         catch (Exception e) when (e is InvalidOperationException or AggregateException)
         {
@@ -22,14 +27,43 @@ internal static class DnsWire
         }
     }
 
-    public static async Task<DnsAnswer> AskAsync(IPEndPoint server, string name, RecordType type, CancellationToken cancellationToken)
+    public static async Task<DnsAnswer> AskAsync(
+        IPEndPoint server,
+        string name,
+        RecordType type,
+        CancellationToken cancellationToken
+    )
     {
         try
         {
-            var client = new LookupClient(new LookupClientOptions(server) { UseCache = false, Retries = 1, Timeout = Timeout, ContinueOnDnsError = false, ContinueOnEmptyResponse = false, ExtendedDnsBufferSize = 1232 });
-            return Read(await client.QueryAsync(name + ".", (QueryType)type, QueryClass.IN, cancellationToken).WaitAsync(cancellationToken).ConfigureAwait(false), name, type);
+            var client = new LookupClient(
+                new LookupClientOptions(server)
+                {
+                    UseCache = false,
+                    Retries = 1,
+                    Timeout = Timeout,
+                    ContinueOnDnsError = false,
+                    ContinueOnEmptyResponse = false,
+                    ExtendedDnsBufferSize = 1232,
+                }
+            );
+            return Read(
+                await client
+                    .QueryAsync(name + ".", (QueryType)type, QueryClass.IN, cancellationToken)
+                    .WaitAsync(cancellationToken)
+                    .ConfigureAwait(false),
+                name,
+                type
+            );
         }
-        catch (Exception e) when (e is DnsResponseException or DnsResponseParseException or SocketException or ArgumentException or OperationCanceledException)
+        catch (Exception e)
+            when (e
+                    is DnsResponseException
+                        or DnsResponseParseException
+                        or SocketException
+                        or ArgumentException
+                        or OperationCanceledException
+            )
         {
             cancellationToken.ThrowIfCancellationRequested();
             return new() { Failure = e is ArgumentException ? "cannot be asked for such a name" : "did not answer" };
@@ -41,28 +75,46 @@ internal static class DnsWire
         var header = response.Header;
         var own = response.Answers.Where(record => NameOf(record.DomainName) == name).ToList();
         var soa = response.Answers.Concat(response.Authorities).OfType<SoaRecord>().FirstOrDefault();
-        var referral = soa is null && !header.HasAuthorityAnswer && !header.RecursionAvailable && response.Authorities.OfType<NsRecord>().Any();
-        return own.Count > 0 || (header.ResponseCode is DnsHeaderResponseCode.NoError or DnsHeaderResponseCode.NotExistentDomain && !referral)
-            ? new()
+        var referral =
+            soa is null
+            && !header.HasAuthorityAnswer
+            && !header.RecursionAvailable
+            && response.Authorities.OfType<NsRecord>().Any();
+        return own.Count > 0
+            || (
+                header.ResponseCode is DnsHeaderResponseCode.NoError or DnsHeaderResponseCode.NotExistentDomain
+                && !referral
+            )
+                ? new()
+                {
+                    Authoritative = header.HasAuthorityAnswer,
+                    Values =
+                    [
+                        .. own.Where(record => (int)record.RecordType == (int)type).Select(ValueOf).OfType<string>(),
+                    ],
+                    Alias = own.OfType<CNameRecord>().Select(record => NameOf(record.CanonicalName)).FirstOrDefault(),
+                    Zone = soa is null ? null : NameOf(soa.DomainName),
+                }
+            : referral || header.ResponseCode == DnsHeaderResponseCode.Refused
+                ? new() { Failure = "does not serve that zone", NotItsZone = true }
+            : new()
             {
-                Authoritative = header.HasAuthorityAnswer,
-                Values = [.. own.Where(record => (int)record.RecordType == (int)type).Select(ValueOf).OfType<string>()],
-                Alias = own.OfType<CNameRecord>().Select(record => NameOf(record.CanonicalName)).FirstOrDefault(),
-                Zone = soa is null ? null : NameOf(soa.DomainName),
-            }
-            : referral || header.ResponseCode == DnsHeaderResponseCode.Refused ? new() { Failure = "does not serve that zone", NotItsZone = true }
-            : new() { Failure = $"answered {(header.ResponseCode == DnsHeaderResponseCode.ServerFailure ? "SERVFAIL" : header.ResponseCode)}" };
+                Failure =
+                    $"answered {(header.ResponseCode == DnsHeaderResponseCode.ServerFailure ? "SERVFAIL" : header.ResponseCode)}",
+            };
     }
 
-    private static string? ValueOf(DnsResourceRecord record) => record switch
-    {
-        AddressRecord address => address.Address.ToString(),
-        TxtRecord text => string.Concat(text.Text),
-        NsRecord server => NameOf(server.NSDName),
-        CaaRecord caa => FormattableString.Invariant($"{caa.Flags} {caa.Tag} {caa.Value}"),
-        _ => null,
-    };
+    private static string? ValueOf(DnsResourceRecord record) =>
+        record switch
+        {
+            AddressRecord address => address.Address.ToString(),
+            TxtRecord text => string.Concat(text.Text),
+            NsRecord server => NameOf(server.NSDName),
+            CaaRecord caa => FormattableString.Invariant($"{caa.Flags} {caa.Tag} {caa.Value}"),
+            _ => null,
+        };
 
     // DnsClient keeps two spellings of an internationalized name, and ours is the one in A-labels.
-    private static string NameOf(DnsString name) => DnsNames.Normalize(System.Text.Ascii.IsValid(name.Value) ? name.Value : name.Original);
+    private static string NameOf(DnsString name) =>
+        DnsNames.Normalize(System.Text.Ascii.IsValid(name.Value) ? name.Value : name.Original);
 }

@@ -9,16 +9,29 @@ internal sealed record IssuerGrant(string Issuer, ILookup<string, string> Parame
     public static IssuerGrant Parse(string value)
     {
         var parts = value.Split(';', StringSplitOptions.TrimEntries);
-        var pairs = parts.Skip(1).Where(part => part.Length > 0).Select(part => part.Split('=', 2, StringSplitOptions.TrimEntries)).ToList();
+        var pairs = parts
+            .Skip(1)
+            .Where(part => part.Length > 0)
+            .Select(part => part.Split('=', 2, StringSplitOptions.TrimEntries))
+            .ToList();
         return new(
             pairs.TrueForAll(pair => pair.Length == 2) ? parts[0].ToLowerInvariant() : "",
-            pairs.Where(pair => pair.Length == 2).ToLookup(pair => pair[0], pair => pair[1], StringComparer.OrdinalIgnoreCase));
+            pairs
+                .Where(pair => pair.Length == 2)
+                .ToLookup(pair => pair[0], pair => pair[1], StringComparer.OrdinalIgnoreCase)
+        );
     }
 
     /// <summary>Whether this dns-persist-01 record grants, at that time, all that <paramref name="wanted"/> does.</summary>
     public bool Persists(IssuerGrant wanted, DateTimeOffset now) =>
         Issuer == wanted.Issuer
         && Parameters["accounturi"].SequenceEqual(wanted.Parameters["accounturi"])
-        && wanted.Parameters["policy"].All(policy => Parameters["policy"].Contains(policy, StringComparer.OrdinalIgnoreCase))
-        && Parameters["persistUntil"].All(until => long.TryParse(until, NumberStyles.None, CultureInfo.InvariantCulture, out var seconds) && now.ToUnixTimeSeconds() <= seconds);
+        && wanted
+            .Parameters["policy"]
+            .All(policy => Parameters["policy"].Contains(policy, StringComparer.OrdinalIgnoreCase))
+        && Parameters["persistUntil"]
+            .All(until =>
+                long.TryParse(until, NumberStyles.None, CultureInfo.InvariantCulture, out var seconds)
+                && now.ToUnixTimeSeconds() <= seconds
+            );
 }

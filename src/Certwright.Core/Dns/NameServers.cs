@@ -18,16 +18,30 @@ internal sealed class NameServers(Resolver resolver, int port)
             return resolver.Servers;
         }
 
-        var zone = zones.GetValueOrDefault(name) ?? (zones[name] = await resolver.ZoneOfAsync(name, cancellationToken).ConfigureAwait(false));
-        return servers.GetValueOrDefault(zone) ?? (servers[zone] = await OfZoneAsync(zone, cancellationToken).ConfigureAwait(false));
+        var zone = zones.GetValueOrDefault(name)
+            ?? (zones[name] = await resolver.ZoneOfAsync(name, cancellationToken).ConfigureAwait(false));
+        return servers.GetValueOrDefault(zone)
+            ?? (servers[zone] = await OfZoneAsync(zone, cancellationToken).ConfigureAwait(false));
     }
 
     private async Task<IReadOnlyList<IPEndPoint>> OfZoneAsync(string zone, CancellationToken cancellationToken)
     {
         var hosts = await resolver.ValuesAsync(zone, RecordType.Ns, cancellationToken).ConfigureAwait(false);
-        var addresses = await Task.WhenAll(hosts.Where(DnsNames.IsPlain).Take(MaxHosts).Select(host => AddressesAsync(host, cancellationToken))).ConfigureAwait(false);
-        List<IPEndPoint> found = [.. addresses.SelectMany(all => all).Distinct().Where(address => AddressScopes.Of(address) != AddressScope.Forbidden).Select(address => new IPEndPoint(address, port))];
-        return found.Count > 0 ? found : throw new DnsLookupException($"The zone {zone} has no name server with an address.");
+        var addresses = await Task.WhenAll(
+                hosts.Where(DnsNames.IsPlain).Take(MaxHosts).Select(host => AddressesAsync(host, cancellationToken))
+            )
+            .ConfigureAwait(false);
+        List<IPEndPoint> found =
+        [
+            .. addresses
+                .SelectMany(all => all)
+                .Distinct()
+                .Where(address => AddressScopes.Of(address) != AddressScope.Forbidden)
+                .Select(address => new IPEndPoint(address, port)),
+        ];
+        return found.Count > 0
+            ? found
+            : throw new DnsLookupException($"The zone {zone} has no name server with an address.");
     }
 
     // A server whose name does not resolve is of no use to the CA either.

@@ -4,7 +4,12 @@ using Certwright.Plugins;
 namespace Certwright.Dns;
 
 /// <summary>Works out where one DNS proof must be written.</summary>
-internal sealed class Placement(EngineParts engine, SitePlan plan, PluginHandle<IChallengeHandler> plugin, Challenge challenge)
+internal sealed class Placement(
+    EngineParts engine,
+    SitePlan plan,
+    PluginHandle<IChallengeHandler> plugin,
+    Challenge challenge
+)
 {
     private readonly string origin = challenge.RecordName!;
     private readonly Resolver resolver = engine.Dns.ResolverFor(plan);
@@ -14,39 +19,65 @@ internal sealed class Placement(EngineParts engine, SitePlan plan, PluginHandle<
     {
         // First, so that a responder is listening by the time that a CNAME leads to it.
         var responder = await engine.Dns.Zones.OfResponderAsync(plugin, cancellationToken).ConfigureAwait(false);
-        var chain = plan.Settings.DnsFollowCname ? await FollowAsync(cancellationToken).ConfigureAwait(false) : [origin];
+        var chain = plan.Settings.DnsFollowCname
+            ? await FollowAsync(cancellationToken).ConfigureAwait(false)
+            : [origin];
         var name = chain[^1];
         if (Delegation.IsAnothers(name, plan.Site.Tenant))
         {
-            throw new CertwrightException($"{origin} is a CNAME to a name that was not made for this tenant.") { Remedy = Mend(responder) };
+            throw new CertwrightException($"{origin} is a CNAME to a name that was not made for this tenant.")
+            {
+                Remedy = Mend(responder),
+            };
         }
 
         var lists = plugin.Instance is IZoneLister;
-        var zone = lists ? await engine.Dns.Zones.FindAsync(plugin, name, cancellationToken).ConfigureAwait(false) : null;
-        if (zone is null && chain.Count > 1 && await IsWildcardsAsync(chain[1], cancellationToken).ConfigureAwait(false))
+        var zone = lists
+            ? await engine.Dns.Zones.FindAsync(plugin, name, cancellationToken).ConfigureAwait(false)
+            : null;
+        if (
+            zone is null
+            && chain.Count > 1
+            && await IsWildcardsAsync(chain[1], cancellationToken).ConfigureAwait(false)
+        )
         {
             name = origin;
-            zone = lists ? await engine.Dns.Zones.FindAsync(plugin, name, cancellationToken).ConfigureAwait(false) : null;
+            zone = lists
+                ? await engine.Dns.Zones.FindAsync(plugin, name, cancellationToken).ConfigureAwait(false)
+                : null;
         }
 
         if (lists && zone is null)
         {
-            var problem = name == origin ? $"{plugin.Module} has no zone that holds {origin}." : $"{origin} is a CNAME to {name}, which is in no zone of {plugin.Module}.";
+            var problem =
+                name == origin
+                    ? $"{plugin.Module} has no zone that holds {origin}."
+                    : $"{origin} is a CNAME to {name}, which is in no zone of {plugin.Module}.";
             throw new CertwrightException($"{problem} {unanswered?.Message}".TrimEnd()) { Remedy = Mend(responder) };
         }
 
-        zone ??= plugin.Traits.NeedsZone ? await resolver.ZoneOfAsync(name, cancellationToken).ConfigureAwait(false) : null;
+        zone ??= plugin.Traits.NeedsZone
+            ? await resolver.ZoneOfAsync(name, cancellationToken).ConfigureAwait(false)
+            : null;
         if (unanswered is not null && plan.Settings.DnsPropagationCheck)
         {
-            engine.Events.WarnOnce(plan.Site, $"{unanswered.Message} The proof is written there, as if it were no CNAME.");
+            engine.Events.WarnOnce(
+                plan.Site,
+                $"{unanswered.Message} The proof is written there, as if it were no CNAME."
+            );
         }
 
-        return challenge with { RecordName = name, Zone = zone };
+        return challenge with
+        {
+            RecordName = name,
+            Zone = zone,
+        };
     }
 
     private string Mend(string? responder) =>
-        responder is null ? $"Check that its credentials cover the zone, or make {origin} a CNAME into a zone that they do cover."
-        : $"Publish: {origin}. CNAME {Delegation.TargetOf(challenge.Name, plan.Site.Tenant, responder)}.{(plan.Settings.DnsFollowCname ? "" : " Then set dnsFollowCname to true.")}";
+        responder is null
+            ? $"Check that its credentials cover the zone, or make {origin} a CNAME into a zone that they do cover."
+            : $"Publish: {origin}. CNAME {Delegation.TargetOf(challenge.Name, plan.Site.Tenant, responder)}.{(plan.Settings.DnsFollowCname ? "" : " Then set dnsFollowCname to true.")}";
 
     // A failed lookup ends the chain, not the order: the plugin may well reach a zone that our resolvers cannot.
     private async Task<IReadOnlyList<string>> FollowAsync(CancellationToken cancellationToken)
@@ -62,7 +93,8 @@ internal sealed class Placement(EngineParts engine, SitePlan plan, PluginHandle<
 
     // A wildcard CNAME, as to a CDN, also answers for _acme-challenge. It is no delegation, and a record of our own overrides it (RFC 4592).
     private async Task<bool> IsWildcardsAsync(string target, CancellationToken cancellationToken) =>
-        await AliasOfAsync($"_no-such-name.{challenge.Name.BaseName}", cancellationToken).ConfigureAwait(false) == target;
+        await AliasOfAsync($"_no-such-name.{challenge.Name.BaseName}", cancellationToken).ConfigureAwait(false)
+        == target;
 
     private async Task<string?> AliasOfAsync(string name, CancellationToken cancellationToken)
     {

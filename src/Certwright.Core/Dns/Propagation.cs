@@ -9,7 +9,8 @@ namespace Certwright.Dns;
 /// <param name="Certain">Whether one of the zone's own servers lacks it. Silence, or a cache's answer, proves nothing about what the CA will see.</param>
 internal sealed record Lag(string Message, bool Certain)
 {
-    public const string Remedy = "Check that the plugin writes to the zone that this server answers from. If it is only slow, raise dnsPropagationTimeout; "
+    public const string Remedy =
+        "Check that the plugin writes to the zone that this server answers from. If it is only slow, raise dnsPropagationTimeout; "
         + "if this machine sees other DNS than the CA does, set dnsResolvers, or set dnsPropagationCheck to false and give the plugin a propagationDelay.";
 
     /// <summary>Whether the order ends here, without spending a validation.</summary>
@@ -28,15 +29,27 @@ internal sealed class Propagation(Resolver resolver, int port, TimeProvider time
     private readonly ConcurrentDictionary<object, bool> heard = new();
 
     /// <summary>Null as soon as all agree; else what was still wrong at the deadline. It always looks at least once.</summary>
-    public async Task<Lag?> WaitAsync(IEnumerable<Challenge> challenges, TimeSpan timeout, CancellationToken cancellationToken)
+    public async Task<Lag?> WaitAsync(
+        IEnumerable<Challenge> challenges,
+        TimeSpan timeout,
+        CancellationToken cancellationToken
+    )
     {
         var start = time.GetTimestamp();
         var pending = challenges.GroupBy(challenge => challenge.RecordName!, challenge => challenge.Value).ToList();
-        var options = new ParallelOptions { MaxDegreeOfParallelism = NamesAtOnce, CancellationToken = cancellationToken };
+        var options = new ParallelOptions
+        {
+            MaxDegreeOfParallelism = NamesAtOnce,
+            CancellationToken = cancellationToken,
+        };
         for (var pause = FirstPause; ; pause = Shorter(2 * pause, LongestPause))
         {
             var lags = new Lag?[pending.Count];
-            await Parallel.ForAsync(0, lags.Length, options, async (i, token) => lags[i] = await LookAsync([pending[i].Key], [.. pending[i]], token).ConfigureAwait(false)).ConfigureAwait(false);
+            await Parallel
+                .ForAsync(0, lags.Length, options, async (i, token) =>
+                    lags[i] = await LookAsync([pending[i].Key], [.. pending[i]], token).ConfigureAwait(false)
+                )
+                .ConfigureAwait(false);
             pending = [.. pending.Where((_, i) => lags[i] is not null)];
             var left = timeout - time.GetElapsedTime(start);
             if (pending.Count == 0 || left <= TimeSpan.Zero)
@@ -55,25 +68,49 @@ internal sealed class Propagation(Resolver resolver, int port, TimeProvider time
     // A group counts once it has been heard from: this machine may lack a whole address family, and a silent one of dnsResolvers may serve other zones.
     private object GroupOf(IPEndPoint server) => resolver.Pinned ? server : server.AddressFamily;
 
-    private async Task<Lag?> LookAsync(IReadOnlyList<string> chain, string[] values, CancellationToken cancellationToken)
+    private async Task<Lag?> LookAsync(
+        IReadOnlyList<string> chain,
+        string[] values,
+        CancellationToken cancellationToken
+    )
     {
         var name = chain[^1];
         try
         {
-            var replies = await Task.WhenAll((await servers.OfAsync(name, cancellationToken).ConfigureAwait(false)).Select(server => AskAsync(server, name, cancellationToken))).ConfigureAwait(false);
-            var counted = replies.Where(reply => !reply.Answer.NotItsZone && heard.ContainsKey(GroupOf(reply.Server))).ToList();
+            var replies = await Task.WhenAll(
+                    (await servers.OfAsync(name, cancellationToken).ConfigureAwait(false)).Select(server =>
+                        AskAsync(server, name, cancellationToken)
+                    )
+                )
+                .ConfigureAwait(false);
+            var counted = replies
+                .Where(reply => !reply.Answer.NotItsZone && heard.ContainsKey(GroupOf(reply.Server)))
+                .ToList();
             if (counted.Count == 0)
             {
-                return new($"No server answers for {name}: {string.Join("; ", replies.Select(reply => $"{reply.Server} {reply.Answer.Failure}"))}.", false);
+                return new(
+                    $"No server answers for {name}: {string.Join("; ", replies.Select(reply => $"{reply.Server} {reply.Answer.Failure}"))}.",
+                    false
+                );
             }
 
-            var lags = counted.Where(reply => reply.Answer.Alias is null && values.Except(reply.Answer.Values).Any())
-                .Select(Lag? (reply) => new($"{reply.Server} {reply.Answer.Failure ?? "does not have the TXT record"} for {name}.", reply.Answer.Authoritative)).ToList();
+            var lags = counted
+                .Where(reply => reply.Answer.Alias is null && values.Except(reply.Answer.Values).Any())
+                .Select(
+                    Lag? (reply) =>
+                        new(
+                            $"{reply.Server} {reply.Answer.Failure ?? "does not have the TXT record"} for {name}.",
+                            reply.Answer.Authoritative
+                        )
+                )
+                .ToList();
 
             // The CA will follow a CNAME here, and some plugins write at its target by themselves.
             if (counted.Select(reply => reply.Answer.Alias).OfType<string>().FirstOrDefault() is { } target)
             {
-                lags.Add(await LookAsync(Resolver.Extend(chain, target), values, cancellationToken).ConfigureAwait(false));
+                lags.Add(
+                    await LookAsync(Resolver.Extend(chain, target), values, cancellationToken).ConfigureAwait(false)
+                );
             }
 
             return Worst(lags);
@@ -84,7 +121,11 @@ internal sealed class Propagation(Resolver resolver, int port, TimeProvider time
         }
     }
 
-    private async Task<(IPEndPoint Server, DnsAnswer Answer)> AskAsync(IPEndPoint server, string name, CancellationToken cancellationToken)
+    private async Task<(IPEndPoint Server, DnsAnswer Answer)> AskAsync(
+        IPEndPoint server,
+        string name,
+        CancellationToken cancellationToken
+    )
     {
         var answer = await DnsWire.AskAsync(server, name, RecordType.Txt, cancellationToken).ConfigureAwait(false);
         if (answer.Failure is null)

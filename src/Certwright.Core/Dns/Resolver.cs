@@ -22,11 +22,19 @@ internal sealed class Resolver(IReadOnlyList<IPEndPoint> servers, bool pinned, T
     /// <exception cref="CertwrightException">That makes a loop or too long a chain, or the target is no plain name.</exception>
     public static IReadOnlyList<string> Extend(IReadOnlyList<string> chain, string target)
     {
-        var problem = !DnsNames.IsPlain(target) ? $"{chain[^1]} is a CNAME to {NameSyntax.Quote(target)}, which is not a plain DNS name."
-            : chain.Contains(target) ? $"The CNAMEs of {chain[0]} form a loop: {string.Join(" -> ", chain)} -> {target}."
+        var problem =
+            !DnsNames.IsPlain(target)
+                ? $"{chain[^1]} is a CNAME to {NameSyntax.Quote(target)}, which is not a plain DNS name."
+            : chain.Contains(target)
+                ? $"The CNAMEs of {chain[0]} form a loop: {string.Join(" -> ", chain)} -> {target}."
             : chain.Count > MaxAliases ? $"{chain[0]} leads through more than {MaxAliases} CNAMEs."
             : null;
-        return problem is null ? [.. chain, target] : throw new CertwrightException(problem) { Remedy = $"Point the CNAME at {chain[0]} straight at its final name, or remove it." };
+        return problem is null
+            ? [.. chain, target]
+            : throw new CertwrightException(problem)
+            {
+                Remedy = $"Point the CNAME at {chain[0]} straight at its final name, or remove it.",
+            };
     }
 
     /// <summary>The first real answer. The next server is asked as soon as one fails or is slow.</summary>
@@ -46,7 +54,10 @@ internal sealed class Resolver(IReadOnlyList<IPEndPoint> servers, bool pinned, T
             {
                 cancellationToken.ThrowIfCancellationRequested();
                 List<Task> waits = [.. asked.Where(query => !query.IsCompleted)];
-                if (asked.Find(query => query is { IsCompletedSuccessfully: true, Result.Failure: null }) is { } answered)
+                if (
+                    asked.Find(query => query is { IsCompletedSuccessfully: true, Result.Failure: null }) is
+                    { } answered
+                )
                 {
                     return await answered.ConfigureAwait(false);
                 }
@@ -54,7 +65,9 @@ internal sealed class Resolver(IReadOnlyList<IPEndPoint> servers, bool pinned, T
                 if (asked.Count < servers.Count)
                 {
                     asked.Add(DnsWire.AskAsync(servers[asked.Count], name, type, done.Token));
-                    waits.AddRange(asked.Count < servers.Count ? [asked[^1], Task.Delay(HeadStart, time, done.Token)] : [asked[^1]]);
+                    waits.AddRange(
+                        asked.Count < servers.Count ? [asked[^1], Task.Delay(HeadStart, time, done.Token)] : [asked[^1]]
+                    );
                 }
 
                 if (waits.Count == 0)
@@ -72,9 +85,13 @@ internal sealed class Resolver(IReadOnlyList<IPEndPoint> servers, bool pinned, T
     }
 
     /// <summary>The records at the end of the name's CNAMEs.</summary>
-    public async Task<IReadOnlyList<string>> ValuesAsync(string name, RecordType type, CancellationToken cancellationToken)
+    public async Task<IReadOnlyList<string>> ValuesAsync(
+        string name,
+        RecordType type,
+        CancellationToken cancellationToken
+    )
     {
-        for (IReadOnlyList<string> chain = [name]; ;)
+        for (IReadOnlyList<string> chain = [name]; ; )
         {
             var answer = await AskAsync(chain[^1], type, cancellationToken).ConfigureAwait(false);
             if (answer.Alias is null)
@@ -94,10 +111,20 @@ internal sealed class Resolver(IReadOnlyList<IPEndPoint> servers, bool pinned, T
             return [IPAddress.Loopback];
         }
 
-        Task<IReadOnlyList<string>>[] lookups = [ValuesAsync(host, RecordType.Aaaa, cancellationToken), ValuesAsync(host, RecordType.A, cancellationToken)];
+        Task<IReadOnlyList<string>>[] lookups =
+        [
+            ValuesAsync(host, RecordType.Aaaa, cancellationToken),
+            ValuesAsync(host, RecordType.A, cancellationToken),
+        ];
         Task both = Task.WhenAll(lookups);
         await both.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-        List<IPAddress> found = [.. lookups.Where(lookup => lookup.IsCompletedSuccessfully).SelectMany(lookup => lookup.Result.Take(MaxAddresses)).Select(IPAddress.Parse)];
+        List<IPAddress> found =
+        [
+            .. lookups
+                .Where(lookup => lookup.IsCompletedSuccessfully)
+                .SelectMany(lookup => lookup.Result.Take(MaxAddresses))
+                .Select(IPAddress.Parse),
+        ];
         await (found.Count == 0 ? both : Task.CompletedTask).ConfigureAwait(false);
         return found;
     }
@@ -108,19 +135,30 @@ internal sealed class Resolver(IReadOnlyList<IPEndPoint> servers, bool pinned, T
         foreach (var ancestor in DnsNames.Climb(name))
         {
             // The SOA that comes with a CNAME is its target's.
-            if (await AskAsync(ancestor, RecordType.Soa, cancellationToken).ConfigureAwait(false) is { Alias: null, Zone: { } zone } && DnsNames.IsIn(ancestor, zone))
+            if (
+                await AskAsync(ancestor, RecordType.Soa, cancellationToken).ConfigureAwait(false)
+                    is { Alias: null, Zone: { } zone }
+                && DnsNames.IsIn(ancestor, zone)
+            )
             {
                 return zone;
             }
         }
 
-        throw new DnsLookupException($"No zone holds {name}: neither it nor a name above it has an SOA record.") { Remedy = "Check that the domain is registered and delegated." };
+        throw new DnsLookupException($"No zone holds {name}: neither it nor a name above it has an SOA record.")
+        {
+            Remedy = "Check that the domain is registered and delegated.",
+        };
     }
 
     private DnsLookupException Unanswered(string name, DnsAnswer[] answers) =>
-        new($"Could not look up {name}: {(answers.Length == 0 ? "this machine has no DNS resolver" : string.Join("; ", answers.Select((answer, i) => $"{servers[i]} {answer.Failure}")))}.")
+        new(
+            $"Could not look up {name}: {(answers.Length == 0 ? "this machine has no DNS resolver" : string.Join("; ", answers.Select((answer, i) => $"{servers[i]} {answer.Failure}")))}."
+        )
         {
             NobodysZone = pinned && answers.All(answer => answer.NotItsZone),
-            Remedy = pinned ? "Check that dnsResolvers names a server that answers for it." : "Check the domain's name servers and DNSSEC, or set dnsResolvers.",
+            Remedy = pinned
+                ? "Check that dnsResolvers names a server that answers for it."
+                : "Check the domain's name servers and DNSSEC, or set dnsResolvers.",
         };
 }

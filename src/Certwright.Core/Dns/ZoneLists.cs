@@ -11,7 +11,11 @@ internal sealed class ZoneLists(EngineParts engine)
     private readonly ConditionalWeakTable<PluginHandle<IChallengeHandler>, Listing> listings = [];
 
     /// <summary>The longest zone that holds the name, or null. A miss in a kept list asks again, since the zone may be new.</summary>
-    public async Task<string?> FindAsync(PluginHandle<IChallengeHandler> plugin, string name, CancellationToken cancellationToken)
+    public async Task<string?> FindAsync(
+        PluginHandle<IChallengeHandler> plugin,
+        string name,
+        CancellationToken cancellationToken
+    )
     {
         var listing = Current(plugin, null);
         var kept = listing.Zones.IsCompleted;
@@ -22,27 +26,55 @@ internal sealed class ZoneLists(EngineParts engine)
         }
 
         // Some plugins find a zone only when given a name in it. That answer is not kept, since it may lack a zone nearer to the next name.
-        return Longest(zones, name) ?? Longest(await AskAsync(plugin, [name], cancellationToken).ConfigureAwait(false), name);
+        return Longest(zones, name)
+            ?? Longest(await AskAsync(plugin, [name], cancellationToken).ConfigureAwait(false), name);
     }
 
     /// <summary>The zone of a plugin that answers queries itself; null for any other. Asking makes it listen.</summary>
-    public async Task<string?> OfResponderAsync(PluginHandle<IChallengeHandler> plugin, CancellationToken cancellationToken) =>
-        plugin.Instance is IChallengeResponder and IZoneLister ? (await Current(plugin, null).Zones.WaitAsync(cancellationToken).ConfigureAwait(false)).Min(StringComparer.Ordinal) : null;
+    public async Task<string?> OfResponderAsync(
+        PluginHandle<IChallengeHandler> plugin,
+        CancellationToken cancellationToken
+    ) =>
+        plugin.Instance is IChallengeResponder and IZoneLister
+            ? (await Current(plugin, null).Zones.WaitAsync(cancellationToken).ConfigureAwait(false)).Min(
+                StringComparer.Ordinal
+            )
+            : null;
 
-    private static string? Longest(HashSet<string> zones, string name) => DnsNames.Climb(name).FirstOrDefault(zones.Contains);
+    private static string? Longest(HashSet<string> zones, string name) =>
+        DnsNames.Climb(name).FirstOrDefault(zones.Contains);
 
-    private static Task<HashSet<string>> AskAsync(PluginHandle<IChallengeHandler> plugin, string[] names, CancellationToken cancellationToken) =>
-        plugin.CallAsync("list its zones", async token =>
-            (await ((IZoneLister)plugin.Instance).GetZonesAsync(new(names), token).ConfigureAwait(false)).Select(DnsNames.Normalize).ToHashSet(), cancellationToken);
+    private static Task<HashSet<string>> AskAsync(
+        PluginHandle<IChallengeHandler> plugin,
+        string[] names,
+        CancellationToken cancellationToken
+    ) =>
+        plugin.CallAsync(
+            "list its zones",
+            async token =>
+                (await ((IZoneLister)plugin.Instance).GetZonesAsync(new(names), token).ConfigureAwait(false))
+                    .Select(DnsNames.Normalize)
+                    .ToHashSet(),
+            cancellationToken
+        );
 
     private Listing Current(PluginHandle<IChallengeHandler> plugin, Listing? stale)
     {
         lock (listings)
         {
-            if (!listings.TryGetValue(plugin, out var listing) || listing == stale
-                || (listing.Zones.IsCompleted && (!listing.Zones.IsCompletedSuccessfully || engine.Time.GetElapsedTime(listing.Asked) > Life)))
+            if (
+                !listings.TryGetValue(plugin, out var listing)
+                || listing == stale
+                || (
+                    listing.Zones.IsCompleted
+                    && (!listing.Zones.IsCompletedSuccessfully || engine.Time.GetElapsedTime(listing.Asked) > Life)
+                )
+            )
             {
-                listings.AddOrUpdate(plugin, listing = new(AskAsync(plugin, [], engine.Stopping), engine.Time.GetTimestamp()));
+                listings.AddOrUpdate(
+                    plugin,
+                    listing = new(AskAsync(plugin, [], engine.Stopping), engine.Time.GetTimestamp())
+                );
             }
 
             return listing;

@@ -32,9 +32,7 @@ public abstract class CertwrightEvent
 public sealed class WarningEvent : CertwrightEvent
 {
     internal WarningEvent(Site? site, string message)
-        : base("warning", site, message)
-    {
-    }
+        : base("warning", site, message) { }
 }
 
 /// <summary><c>error</c>: a site's job failed, or the engine's own work did.</summary>

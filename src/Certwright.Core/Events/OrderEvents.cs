@@ -31,7 +31,8 @@ public sealed class CertificateStatusEvent : CertwrightEvent
 public abstract class ChallengeEvent : CertwrightEvent
 {
     private protected ChallengeEvent(string name, Site site, Challenge challenge, string what)
-        : base(name, site, $"{challenge.Type} for {challenge.Name} {what}") => (Altname, Type) = (challenge.Name, challenge.Type);
+        : base(name, site, $"{challenge.Type} for {challenge.Name} {what}") =>
+        (Altname, Type) = (challenge.Name, challenge.Type);
 
     /// <summary>The name being proved.</summary>
     public DomainName Altname { get; }
@@ -44,9 +45,7 @@ public abstract class ChallengeEvent : CertwrightEvent
 public sealed class ChallengeSelectEvent : ChallengeEvent
 {
     internal ChallengeSelectEvent(Site site, Challenge challenge)
-        : base("challenge_select", site, challenge, "was chosen")
-    {
-    }
+        : base("challenge_select", site, challenge, "was chosen") { }
 }
 
 /// <summary><c>challenge_status</c>: a proof was handed to the CA, or judged.</summary>
@@ -63,7 +62,5 @@ public sealed class ChallengeStatusEvent : ChallengeEvent
 public sealed class ChallengeRemoveEvent : ChallengeEvent
 {
     internal ChallengeRemoveEvent(Site site, Challenge challenge)
-        : base("challenge_remove", site, challenge, "was removed")
-    {
-    }
+        : base("challenge_remove", site, challenge, "was removed") { }
 }

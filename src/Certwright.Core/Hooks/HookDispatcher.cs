@@ -63,7 +63,11 @@ internal sealed class HookDispatcher : IAsyncDisposable
         {
             if (hooks[index].Events.Contains(raised.Name) && Enqueue(index, hooks[index], raised) == 1)
             {
-                Warn(index, null, $"has {MaxWaiting:N0} events waiting, and further ones are dropped. Make it faster, or give it fewer events.");
+                Warn(
+                    index,
+                    null,
+                    $"has {MaxWaiting:N0} events waiting, and further ones are dropped. Make it faster, or give it fewer events."
+                );
             }
         }
     }
@@ -91,7 +95,7 @@ internal sealed class HookDispatcher : IAsyncDisposable
 
     private async Task WorkAsync(int index, Line line)
     {
-        for (var goOn = true; ;)
+        for (var goOn = true; ; )
         {
             (HookSettings Hook, CertwrightEvent Event) next;
             lock (lines)
@@ -125,7 +129,9 @@ internal sealed class HookDispatcher : IAsyncDisposable
         }
         catch (Exception e)
         {
-            var cause = deadline.IsCancellationRequested ? $"It did not end within {Durations.Format(hook.Timeout)}. Make it faster, or raise its timeout."
+            var cause =
+                deadline.IsCancellationRequested
+                    ? $"It did not end within {Durations.Format(hook.Timeout)}. Make it faster, or raise its timeout."
                 : abort.IsCancellationRequested ? "The engine stopped first."
                 : Failure.Of(e, engine.References).Error.ToString();
             Warn(index, raised, $"failed for {raised.Name}: {cause}");
@@ -134,7 +140,15 @@ internal sealed class HookDispatcher : IAsyncDisposable
     }
 
     private void Warn(int index, CertwrightEvent? raised, string what) =>
-        engine.Events.Raise(new WarningEvent(raised?.Subject is { } subject ? new(subject) { Tenant = raised.Tenant } : null, $"hooks[{index}] {what}") { IsAboutHook = true });
+        engine.Events.Raise(
+            new WarningEvent(
+                raised?.Subject is { } subject ? new(subject) { Tenant = raised.Tenant } : null,
+                $"hooks[{index}] {what}"
+            )
+            {
+                IsAboutHook = true,
+            }
+        );
 
     private sealed class Line
     {

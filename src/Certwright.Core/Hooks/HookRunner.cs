@@ -10,11 +10,23 @@ namespace Certwright.Hooks;
 internal sealed class HookRunner(EngineParts engine)
 {
     public async Task RunAsync(HookSettings hook, CertwrightEvent raised, CancellationToken cancellationToken) =>
-        await (hook.Command is { } command
-            ? RunCommandAsync(hook, command, HookPayload.Of(raised, await FolderOfAsync(raised, cancellationToken).ConfigureAwait(false)), cancellationToken)
-            : PostAsync(hook, HookPayload.Of(raised, null), cancellationToken)).ConfigureAwait(false);
+        await (
+            hook.Command is { } command
+                ? RunCommandAsync(
+                    hook,
+                    command,
+                    HookPayload.Of(raised, await FolderOfAsync(raised, cancellationToken).ConfigureAwait(false)),
+                    cancellationToken
+                )
+                : PostAsync(hook, HookPayload.Of(raised, null), cancellationToken)
+        ).ConfigureAwait(false);
 
-    private async Task RunCommandAsync(HookSettings hook, string command, JsonObject payload, CancellationToken cancellationToken)
+    private async Task RunCommandAsync(
+        HookSettings hook,
+        string command,
+        JsonObject payload,
+        CancellationToken cancellationToken
+    )
     {
         var environment = HookPayload.ToEnvironment(payload);
         foreach (var (name, value) in hook.Env)
@@ -24,17 +36,27 @@ internal sealed class HookRunner(EngineParts engine)
 
         var folder = engine.Places.ResolvePath(".");
         var program = command.AsSpan().ContainsAny('/', '\\') ? engine.Places.ResolvePath(command) : command;
-        var result = await CommandRunner.RunAsync(new(program, [.. hook.Args.Select(argument => engine.References.Resolve(argument.Text))])
-        {
-            Environment = environment,
-            WorkingDirectory = folder,
-            Input = payload.ToJsonString(),
-            Timeout = Timeout.InfiniteTimeSpan,
-        }, engine.Time, cancellationToken).ConfigureAwait(false);
+        var result = await CommandRunner
+            .RunAsync(
+                new(program, [.. hook.Args.Select(argument => engine.References.Resolve(argument.Text))])
+                {
+                    Environment = environment,
+                    WorkingDirectory = folder,
+                    Input = payload.ToJsonString(),
+                    Timeout = Timeout.InfiniteTimeSpan,
+                },
+                engine.Time,
+                cancellationToken
+            )
+            .ConfigureAwait(false);
         if (result.ExitCode != 0)
         {
             // Scrubbed before it is shortened, or the end of a secret could be left.
-            var said = result with { Output = engine.References.Scrub(result.Output), Error = engine.References.Scrub(result.Error) };
+            var said = result with
+            {
+                Output = engine.References.Scrub(result.Output),
+                Error = engine.References.Scrub(result.Error),
+            };
             throw new CertwrightException($"{command} ended with status {result.ExitCode}. {said.Summary}");
         }
     }
@@ -42,15 +64,32 @@ internal sealed class HookRunner(EngineParts engine)
     // The URL is never shown, since many services put a token in it.
     private async Task PostAsync(HookSettings hook, JsonObject payload, CancellationToken cancellationToken)
     {
-        var url = HookSettings.UrlOf(engine.References.Resolve(hook.Url!.Text)) ?? throw new CertwrightException("Its url does not start with https:// or http://.");
-        var secret = hook.Secret!.Resolve(engine.References) is { Length: > 0 } key ? key : throw new CertwrightException("Its secret is empty.");
-        var (body, timestamp) = (payload.ToJsonString(), engine.Time.GetUtcNow().ToUnixTimeSeconds().ToString(CultureInfo.InvariantCulture));
-        using var request = new HttpRequestMessage(HttpMethod.Post, url) { Content = new StringContent(body, Encoding.UTF8, "application/json") };
+        var url = HookSettings.UrlOf(engine.References.Resolve(hook.Url!.Text))
+            ?? throw new CertwrightException("Its url does not start with https:// or http://.");
+        var secret = hook.Secret!.Resolve(engine.References) is { Length: > 0 } key
+            ? key
+            : throw new CertwrightException("Its secret is empty.");
+        var (body, timestamp) = (
+            payload.ToJsonString(),
+            engine.Time.GetUtcNow().ToUnixTimeSeconds().ToString(CultureInfo.InvariantCulture)
+        );
+        using var request = new HttpRequestMessage(HttpMethod.Post, url)
+        {
+            Content = new StringContent(body, Encoding.UTF8, "application/json"),
+        };
         request.Headers.Add("Certwright-Timestamp", timestamp);
-        request.Headers.Add("Certwright-Signature", "sha256=" + Convert.ToHexStringLower(HMACSHA256.HashData(Encoding.UTF8.GetBytes(secret), Encoding.UTF8.GetBytes($"{timestamp}.{body}"))));
+        request.Headers.Add(
+            "Certwright-Signature",
+            "sha256="
+                + Convert.ToHexStringLower(
+                    HMACSHA256.HashData(Encoding.UTF8.GetBytes(secret), Encoding.UTF8.GetBytes($"{timestamp}.{body}"))
+                )
+        );
         using var client = engine.CreateHttpClient();
         client.Timeout = Timeout.InfiniteTimeSpan;
-        using var reply = await client.SendAsync(request, HttpCompletionOption.ResponseHeadersRead, cancellationToken).ConfigureAwait(false);
+        using var reply = await client
+            .SendAsync(request, HttpCompletionOption.ResponseHeadersRead, cancellationToken)
+            .ConfigureAwait(false);
         if (!reply.IsSuccessStatusCode)
         {
             throw new CertwrightException($"{url.Host} answered with HTTP status {(int)reply.StatusCode}.");
@@ -61,12 +100,18 @@ internal sealed class HookRunner(EngineParts engine)
     {
         try
         {
-            if (raised is not CertEvent { Id: var id } || await engine.Sites.GetBySubjectAsync(id.Subject, cancellationToken).ConfigureAwait(false) is not { } site)
+            if (
+                raised is not CertEvent { Id: var id }
+                || await engine.Sites.GetBySubjectAsync(id.Subject, cancellationToken).ConfigureAwait(false)
+                    is not { } site
+            )
             {
                 return null;
             }
 
-            var vault = await engine.Vaults.GetAsync(engine.Config.Latest.PlanFor(site).Settings.Store, cancellationToken).ConfigureAwait(false);
+            var vault = await engine
+                .Vaults.GetAsync(engine.Config.Latest.PlanFor(site).Settings.Store, cancellationToken)
+                .ConfigureAwait(false);
             return await vault.LocateAsync(id, cancellationToken).ConfigureAwait(false);
         }
         catch (CertwrightException)

@@ -8,10 +8,25 @@ namespace Certwright.Hooks;
 internal sealed class HookSettings : IValidatableObject
 {
     public static readonly IReadOnlyList<string> EventNames =
-        ["cert_issue", "cert_renewal", "cert_expiring", "error", "warning", "certificate_order", "certificate_status", "challenge_select", "challenge_status", "challenge_remove"];
+    [
+        "cert_issue",
+        "cert_renewal",
+        "cert_expiring",
+        "error",
+        "warning",
+        "certificate_order",
+        "certificate_status",
+        "challenge_select",
+        "challenge_status",
+        "challenge_remove",
+    ];
 
     [Description("The events that run the hook. The default is cert_issue and cert_renewal.")]
-    public IReadOnlyList<string> Events { get; set => field = [.. value.Select(name => name.Trim().ToLowerInvariant())]; } = ["cert_issue", "cert_renewal"];
+    public IReadOnlyList<string> Events
+    {
+        get;
+        set => field = [.. value.Select(name => name.Trim().ToLowerInvariant())];
+    } = ["cert_issue", "cert_renewal"];
 
     [Description("A program to run: a path, or a name on PATH. No shell reads it.")]
     public string? Command { get; set; }
@@ -33,13 +48,16 @@ internal sealed class HookSettings : IValidatableObject
     [DurationRange("1ms", "1h")]
     public TimeSpan Timeout { get; set; } = TimeSpan.FromMinutes(1);
 
-    public static Uri? UrlOf(string text) => Uri.TryCreate(text.Trim(), UriKind.Absolute, out var url) && url.Scheme is "http" or "https" ? url : null;
+    public static Uri? UrlOf(string text) =>
+        Uri.TryCreate(text.Trim(), UriKind.Absolute, out var url) && url.Scheme is "http" or "https" ? url : null;
 
     public IEnumerable<ValidationResult> Validate(ValidationContext validationContext)
     {
         foreach (var name in Events.Except(EventNames))
         {
-            var mend = Spelling.Nearest(name, EventNames) is { } meant ? $"Did you mean \"{meant}\"?" : $"Use one of: {string.Join(", ", EventNames)}.";
+            var mend = Spelling.Nearest(name, EventNames) is { } meant
+                ? $"Did you mean \"{meant}\"?"
+                : $"Use one of: {string.Join(", ", EventNames)}.";
             yield return new($"The event {NameSyntax.Quote(name)} is not known. {mend}", [nameof(Events)]);
         }
 

@@ -15,7 +15,11 @@ internal sealed class CertificateImport(EngineParts engine, ImportOptions option
 
     private DateTimeOffset Now => engine.Time.GetUtcNow();
 
-    public static async Task<ConfigSnapshot> PrepareAsync(EngineParts engine, ImportOptions options, CancellationToken cancellationToken)
+    public static async Task<ConfigSnapshot> PrepareAsync(
+        EngineParts engine,
+        ImportOptions options,
+        CancellationToken cancellationToken
+    )
     {
         if (!options.DryRun)
         {
@@ -25,13 +29,20 @@ internal sealed class CertificateImport(EngineParts engine, ImportOptions option
         return await engine.Config.GetAsync(cancellationToken).ConfigureAwait(false);
     }
 
-    public async Task<List<ImportResult>> RunAsync(IReadOnlyList<FoundCertificate> found, CancellationToken cancellationToken)
+    public async Task<List<ImportResult>> RunAsync(
+        IReadOnlyList<FoundCertificate> found,
+        CancellationToken cancellationToken
+    )
     {
         var config = await PrepareAsync(engine, options, cancellationToken).ConfigureAwait(false);
         await using var draft = new SiteDraft(engine, config, options.DryRun);
         await draft.BeginAsync([.. found.Select(_ => options.Tenant)], cancellationToken).ConfigureAwait(false);
         List<ImportResult> results = [];
-        foreach (var item in found.OrderBy(item => item.Certificate.ExpiresAt <= Now).ThenByDescending(item => (item.Certificate.IssuedAt, item.Certificate.ExpiresAt)))
+        foreach (
+            var item in found
+                .OrderBy(item => item.Certificate.ExpiresAt <= Now)
+                .ThenByDescending(item => (item.Certificate.IssuedAt, item.Certificate.ExpiresAt))
+        )
         {
             try
             {
@@ -47,21 +58,37 @@ internal sealed class CertificateImport(EngineParts engine, ImportOptions option
         return results;
     }
 
-    private async Task<ImportResult> ImportAsync(FoundCertificate item, ConfigSnapshot config, SiteDraft draft, CancellationToken cancellationToken)
+    private async Task<ImportResult> ImportAsync(
+        FoundCertificate item,
+        ConfigSnapshot config,
+        SiteDraft draft,
+        CancellationToken cancellationToken
+    )
     {
         var offered = item.Certificate;
         if (offered.IssuedAt > Now.AddMinutes(5))
         {
-            throw new CertwrightException($"It is not valid before {offered.IssuedAt:u}.") { Remedy = "Import it then, or check this machine's clock." };
+            throw new CertwrightException($"It is not valid before {offered.IssuedAt:u}.")
+            {
+                Remedy = "Import it then, or check this machine's clock.",
+            };
         }
 
         var (subject, existing) = await ChooseSiteAsync(offered, draft, cancellationToken).ConfigureAwait(false);
         if (subject is null)
         {
-            return new(item.Source, ImportOutcome.Skipped) { Subject = offered.Site.Subject, Notes = ["A newer certificate in this import takes its place."] };
+            return new(item.Source, ImportOutcome.Skipped)
+            {
+                Subject = offered.Site.Subject,
+                Notes = ["A newer certificate in this import takes its place."],
+            };
         }
 
-        var site = (existing ?? new(subject)) with { Altnames = [.. existing?.Altnames ?? [], .. offered.Site.Altnames], Tenant = options.Tenant ?? existing?.Tenant };
+        var site = (existing ?? new(subject)) with
+        {
+            Altnames = [.. existing?.Altnames ?? [], .. offered.Site.Altnames],
+            Tenant = options.Tenant ?? existing?.Tenant,
+        };
         var plan = await PlanAsync(item, config, site, write: false, cancellationToken).ConfigureAwait(false);
         if (await draft.RefusalAsync(plan.Site, existing, cancellationToken).ConfigureAwait(false) is { } refusal)
         {
@@ -70,16 +97,39 @@ internal sealed class CertificateImport(EngineParts engine, ImportOptions option
 
         var vault = await engine.Vaults.GetAsync(plan.Settings.Store, cancellationToken).ConfigureAwait(false);
         await RefuseAccountKeyAsync(new(plan, plan.Settings, vault), offered, cancellationToken).ConfigureAwait(false);
-        await using var hold = options.DryRun ? null : await vault.Leases.TakeAsync(Leases.OfSite(subject), cancellationToken).ConfigureAwait(false);
+        await using var hold = options.DryRun
+            ? null
+            : await vault.Leases.TakeAsync(Leases.OfSite(subject), cancellationToken).ConfigureAwait(false);
         var stored = await engine.Shelf.LoadAsync(plan, cancellationToken).ConfigureAwait(false);
-        var served = existing is null ? null : await engine.Shelf.LoadAsync(config.PlanFor(existing), cancellationToken).ConfigureAwait(false);
+        var served = existing is null
+            ? null
+            : await engine.Shelf.LoadAsync(config.PlanFor(existing), cancellationToken).ConfigureAwait(false);
         var reason = ReasonToKeep(stored, offered, existing) ?? ReasonToKeep(served, offered, existing);
-        var result = new ImportResult(item.Source, ImportOutcome.Unchanged) { Subject = subject, Notes = reason is null ? item.Notes : [reason, .. item.Notes] };
+        var result = new ImportResult(item.Source, ImportOutcome.Unchanged)
+        {
+            Subject = subject,
+            Notes = reason is null ? item.Notes : [reason, .. item.Notes],
+        };
         if (reason is null || existing is null)
         {
-            plan = options.DryRun ? plan : await PlanAsync(item, config, site, write: true, cancellationToken).ConfigureAwait(false);
+            plan = options.DryRun
+                ? plan
+                : await PlanAsync(item, config, site, write: true, cancellationToken).ConfigureAwait(false);
             var replaces = reason is null && (stored is null || !AreSame(stored, offered) || Mends(offered, stored));
-            var standing = Standing.Of(plan).With(replaces ? SiteCertificate.Read(plan.Site, offered.Record with { Id = new(plan.Settings.Directory.Id, subject) }) : stored, pairChecked: replaces);
+            var standing = Standing
+                .Of(plan)
+                .With(
+                    replaces
+                        ? SiteCertificate.Read(
+                            plan.Site,
+                            offered.Record with
+                            {
+                                Id = new(plan.Settings.Directory.Id, subject),
+                            }
+                        )
+                        : stored,
+                    pairChecked: replaces
+                );
             if (replaces && hold is not null)
             {
                 await StoreAsync(standing, existing, vault, hold, cancellationToken).ConfigureAwait(false);
@@ -89,8 +139,13 @@ internal sealed class CertificateImport(EngineParts engine, ImportOptions option
             result = result with
             {
                 Outcome = replaces && outcome == ImportOutcome.Unchanged ? ImportOutcome.Updated : outcome,
-                Notes = !standing.IsDue(Now) ? result.Notes
-                    : [.. result.Notes, $"The next renewal run replaces it: {(standing.Unfit ? "the site asks for other names or another key, or it was revoked" : "it is due")}."],
+                Notes = !standing.IsDue(Now)
+                    ? result.Notes
+                    :
+                    [
+                        .. result.Notes,
+                        $"The next renewal run replaces it: {(standing.Unfit ? "the site asks for other names or another key, or it was revoked" : "it is due")}.",
+                    ],
             };
         }
 
@@ -100,7 +155,11 @@ internal sealed class CertificateImport(EngineParts engine, ImportOptions option
     }
 
     /// <summary>An existing site among the names, else the first name that no newer certificate of this import has.</summary>
-    private async Task<(DomainName? Subject, Site? Existing)> ChooseSiteAsync(SiteCertificate offered, SiteDraft draft, CancellationToken cancellationToken)
+    private async Task<(DomainName? Subject, Site? Existing)> ChooseSiteAsync(
+        SiteCertificate offered,
+        SiteDraft draft,
+        CancellationToken cancellationToken
+    )
     {
         var names = offered.Site.Altnames;
         foreach (var name in names.Where(name => !claimed.Contains(name)))
@@ -112,44 +171,83 @@ internal sealed class CertificateImport(EngineParts engine, ImportOptions option
         }
 
         // Names that only a lapsed forerunner had were given up.
-        return (offered.ExpiresAt <= Now && names.Any(covered.Contains) ? null : names.FirstOrDefault(name => !covered.Contains(name)), null);
+        return (
+            offered.ExpiresAt <= Now && names.Any(covered.Contains)
+                ? null
+                : names.FirstOrDefault(name => !covered.Contains(name)),
+            null
+        );
     }
 
     /// <summary>The site with the source's settings, where it has none of its own.</summary>
-    private static async Task<SitePlan> PlanAsync(FoundCertificate item, ConfigSnapshot config, Site site, bool write, CancellationToken cancellationToken)
+    private static async Task<SitePlan> PlanAsync(
+        FoundCertificate item,
+        ConfigSnapshot config,
+        Site site,
+        bool write,
+        CancellationToken cancellationToken
+    )
     {
         var plan = config.PlanFor(site);
-        var wanted = item.SettingsAsync is { } ask ? await ask(plan, write, cancellationToken).ConfigureAwait(false) : [];
+        var wanted = item.SettingsAsync is { } ask
+            ? await ask(plan, write, cancellationToken).ConfigureAwait(false)
+            : [];
         var type = item.Certificate.KeyType;
-        if ((plan.Settings.ServerKeyType ?? (item.SettingsAsync is null ? type : KeyType.EcP256)) != type && KeyTypes.All.Any(known => known.Type == type))
+        if (
+            (plan.Settings.ServerKeyType ?? (item.SettingsAsync is null ? type : KeyType.EcP256)) != type
+            && KeyTypes.All.Any(known => known.Type == type)
+        )
         {
             wanted["serverKeyType"] = KeyTypes.NameOf(type);
         }
 
-        var lacking = wanted.Where(p => !site.Settings.Any(own => own.Key.Equals(p.Key, StringComparison.OrdinalIgnoreCase)));
-        return config.PlanFor(site with { Settings = new JsonObject(site.Settings.Concat(lacking).Select(p => KeyValuePair.Create(p.Key, p.Value?.DeepClone()))) });
+        var lacking = wanted.Where(p =>
+            !site.Settings.Any(own => own.Key.Equals(p.Key, StringComparison.OrdinalIgnoreCase))
+        );
+        return config.PlanFor(
+            site with
+            {
+                Settings = new JsonObject(
+                    site.Settings.Concat(lacking).Select(p => KeyValuePair.Create(p.Key, p.Value?.DeepClone()))
+                ),
+            }
+        );
     }
 
     // Private CAs reuse serials.
-    private static bool AreSame(SiteCertificate one, SiteCertificate other) => (one.Serial, one.IssuedAt, one.ExpiresAt) == (other.Serial, other.IssuedAt, other.ExpiresAt);
+    private static bool AreSame(SiteCertificate one, SiteCertificate other) =>
+        (one.Serial, one.IssuedAt, one.ExpiresAt) == (other.Serial, other.IssuedAt, other.ExpiresAt);
 
     /// <summary>Whether the store has this certificate, but without its issuers or its own key.</summary>
     private static bool Mends(SiteCertificate offered, SiteCertificate stored)
     {
         using var key = stored.LoadKey();
         using var leaf = stored.LoadLeaf();
-        return !stored.Revoked && (key?.Matches(leaf) == false || (stored.ChainPem.AsSpan().Count("-----BEGIN") == 1 && offered.ChainPem.AsSpan().Count("-----BEGIN") > 1));
+        return !stored.Revoked
+            && (
+                key?.Matches(leaf) == false
+                || (
+                    stored.ChainPem.AsSpan().Count("-----BEGIN") == 1
+                    && offered.ChainPem.AsSpan().Count("-----BEGIN") > 1
+                )
+            );
     }
 
     private string? ReasonToKeep(SiteCertificate? stored, SiteCertificate offered, Site? site) =>
         stored is null || AreSame(stored, offered) ? null
-        : (stored.IssuedAt, stored.ExpiresAt).CompareTo((offered.IssuedAt, offered.ExpiresAt)) >= 0 ? "The store has a newer certificate, which stays."
+        : (stored.IssuedAt, stored.ExpiresAt).CompareTo((offered.IssuedAt, offered.ExpiresAt)) >= 0
+            ? "The store has a newer certificate, which stays."
         : stored.Revoked || stored.ExpiresAt <= Now ? null
         : offered.ExpiresAt <= Now ? "It has expired, and the stored certificate has not."
-        : site?.Altnames.Intersect(stored.Altnames).Except(offered.Altnames).FirstOrDefault() is { } lost ? $"It lacks {lost}, which the stored certificate serves, so that one stays."
+        : site?.Altnames.Intersect(stored.Altnames).Except(offered.Altnames).FirstOrDefault() is { } lost
+            ? $"It lacks {lost}, which the stored certificate serves, so that one stays."
         : null;
 
-    private static async Task RefuseAccountKeyAsync(AccountScope scope, SiteCertificate offered, CancellationToken cancellationToken)
+    private static async Task RefuseAccountKeyAsync(
+        AccountScope scope,
+        SiteCertificate offered,
+        CancellationToken cancellationToken
+    )
     {
         if (await scope.Vault.GetAccountAsync(scope.Id, cancellationToken).ConfigureAwait(false) is { } account)
         {
@@ -157,18 +255,33 @@ internal sealed class CertificateImport(EngineParts engine, ImportOptions option
             using var leaf = offered.LoadLeaf();
             if (key.Matches(leaf))
             {
-                throw new CertwrightException("Its key is the account's, which must never be a certificate's.") { Remedy = "Add the site with `certwright add`, which gets it a key of its own." };
+                throw new CertwrightException("Its key is the account's, which must never be a certificate's.")
+                {
+                    Remedy = "Add the site with `certwright add`, which gets it a key of its own.",
+                };
             }
         }
     }
 
-    private async Task StoreAsync(Standing standing, Site? existing, Vault vault, LeaseHold hold, CancellationToken cancellationToken)
+    private async Task StoreAsync(
+        Standing standing,
+        Site? existing,
+        Vault vault,
+        LeaseHold hold,
+        CancellationToken cancellationToken
+    )
     {
         await vault.SetCertificateAsync(standing.Certificate!.Record, hold, cancellationToken).ConfigureAwait(false);
         engine.Shelf.Unsaved.TryRemove(standing.Site.Subject, out _);
         if (existing is not null)
         {
-            await engine.Sites.ScheduleAsync(existing, (standing with { Notes = standing.Notes.Healthy() }).ToSchedule(Now, null), cancellationToken).ConfigureAwait(false);
+            await engine
+                .Sites.ScheduleAsync(
+                    existing,
+                    (standing with { Notes = standing.Notes.Healthy() }).ToSchedule(Now, null),
+                    cancellationToken
+                )
+                .ConfigureAwait(false);
         }
 
         engine.Changes.CertificateChanged(standing.Site.Subject);

@@ -34,7 +34,10 @@ public sealed record ImportResult(string Source, ImportOutcome Outcome)
     public IReadOnlyList<string> Notes { get; init; } = [];
 
     internal static ImportResult Failed(string source, Exception cause) =>
-        new(source, ImportOutcome.Failed) { Error = cause is CertwrightException { Remedy: { } remedy } ? $"{cause.Message} {remedy}" : cause.Message };
+        new(source, ImportOutcome.Failed)
+        {
+            Error = cause is CertwrightException { Remedy: { } remedy } ? $"{cause.Message} {remedy}" : cause.Message,
+        };
 }
 
 /// <summary>What an import did with one thing. Later releases may add values.</summary>

@@ -12,7 +12,18 @@ internal sealed class PemPool(Func<string, string?>? password)
     private const int MaxDepth = 8;
     private const int MaxFiles = 1_000_000;
 
-    private static readonly string[] KeyExtensions = [".pem", ".key", ".crt", ".cer", ".cert", ".der", ".pfx", ".p12", ".jwk"];
+    private static readonly string[] KeyExtensions =
+    [
+        ".pem",
+        ".key",
+        ".crt",
+        ".cer",
+        ".cert",
+        ".der",
+        ".pfx",
+        ".p12",
+        ".jwk",
+    ];
 
     private readonly Dictionary<string, (string Source, string Pem)> keys = [];
     private readonly Dictionary<string, (string Source, string Key, string Chain, int Length)> leaves = [];
@@ -30,8 +41,16 @@ internal sealed class PemPool(Func<string, string?>? password)
             return;
         }
 
-        foreach (var file in FilesIn(new(path), 0).Take(MaxFiles + 1).ToList() is { Count: <= MaxFiles } files ? files
-            : throw new ConfigException(new ConfigProblem(new(path, "all of it"), $"It holds more than the limit of {MaxFiles:N0} files. Import it in parts.")))
+        foreach (
+            var file in FilesIn(new(path), 0).Take(MaxFiles + 1).ToList() is { Count: <= MaxFiles } files
+                ? files
+                : throw new ConfigException(
+                    new ConfigProblem(
+                        new(path, "all of it"),
+                        $"It holds more than the limit of {MaxFiles:N0} files. Import it in parts."
+                    )
+                )
+        )
         {
             cancellationToken.ThrowIfCancellationRequested();
             try
@@ -40,9 +59,16 @@ internal sealed class PemPool(Func<string, string?>? password)
             }
             catch (KeyFormatException e)
             {
-                Leftovers.Add(e.NeedsPassword || e.InnerException is UnauthorizedAccessException || KeyExtensions.Contains(Path.GetExtension(file), StringComparer.OrdinalIgnoreCase)
-                    ? ImportResult.Failed(file, e)
-                    : new(file, ImportOutcome.Skipped) { Notes = ["It holds no key or certificate that can be read."] });
+                Leftovers.Add(
+                    e.NeedsPassword
+                    || e.InnerException is UnauthorizedAccessException
+                    || KeyExtensions.Contains(Path.GetExtension(file), StringComparer.OrdinalIgnoreCase)
+                        ? ImportResult.Failed(file, e)
+                        : new(file, ImportOutcome.Skipped)
+                        {
+                            Notes = ["It holds no key or certificate that can be read."],
+                        }
+                );
             }
         }
     }
@@ -74,36 +100,62 @@ internal sealed class PemPool(Func<string, string?>? password)
     public List<FoundCertificate> Pair(string? preferred = null)
     {
         List<FoundCertificate> found = [];
-        var pool = issuers.Values.Select(X509CertificateLoader.LoadCertificate).ToLookup(issuer => issuer.Subject, StringComparer.OrdinalIgnoreCase);
+        var pool = issuers
+            .Values.Select(X509CertificateLoader.LoadCertificate)
+            .ToLookup(issuer => issuer.Subject, StringComparer.OrdinalIgnoreCase);
         foreach (var (source, keyId, ownChain, length) in leaves.Values)
         {
             using var leaf = X509Certificate2.CreateFromPem(ownChain);
             var commonName = leaf.GetNameInfo(X509NameType.SimpleName, forIssuer: false);
-            var names = LeafFacts.NamesOf(leaf).OrderBy(name => name.Value == preferred ? 0 : name.Value.Equals(commonName, StringComparison.OrdinalIgnoreCase) ? 1 : 2).ToList();
+            var names = LeafFacts
+                .NamesOf(leaf)
+                .OrderBy(name =>
+                    name.Value == preferred ? 0
+                    : name.Value.Equals(commonName, StringComparison.OrdinalIgnoreCase) ? 1
+                    : 2
+                )
+                .ToList();
             if (names.Count == 0 || !keys.TryGetValue(keyId, out var key))
             {
-                Leftovers.Add(new(source, ImportOutcome.Failed)
-                {
-                    Subject = names.FirstOrDefault(),
-                    Error = names.Count == 0
-                        ? "This certificate has no alternative names, so clients refuse it. Add its site with `certwright add`."
-                        : "None of the private keys is this certificate's. Put its key in the same file or folder.",
-                });
+                Leftovers.Add(
+                    new(source, ImportOutcome.Failed)
+                    {
+                        Subject = names.FirstOrDefault(),
+                        Error =
+                            names.Count == 0
+                                ? "This certificate has no alternative names, so clients refuse it. Add its site with `certwright add`."
+                                : "None of the private keys is this certificate's. Put its key in the same file or folder.",
+                    }
+                );
                 continue;
             }
 
             // The issuers that the file gave are the CA's own choice of chain.
             var chain = length > 1 ? ownChain : PemOf(KeyBundle.BuildChain(leaf, Ancestors(leaf, pool)));
             var site = new Site(names[0]) { Altnames = names };
-            found.Add(new(source, SiteCertificate.Read(site, new(new("", site.Subject), key.Pem, chain)))
-            {
-                Notes = length == 1 && leaf.Subject != leaf.Issuer && !pool.Contains(leaf.Issuer) ? ["Its issuer's certificate was not found, so clients may not trust it. Import it again with its chain."] : [],
-            });
+            found.Add(
+                new(source, SiteCertificate.Read(site, new(new("", site.Subject), key.Pem, chain)))
+                {
+                    Notes =
+                        length == 1 && leaf.Subject != leaf.Issuer && !pool.Contains(leaf.Issuer)
+                            ?
+                            [
+                                "Its issuer's certificate was not found, so clients may not trust it. Import it again with its chain.",
+                            ]
+                            : [],
+                }
+            );
         }
 
         pool.SelectMany(group => group).ToList().ForEach(issuer => issuer.Dispose());
         var used = leaves.Values.Select(leaf => leaf.Key).ToHashSet();
-        Leftovers.AddRange(keys.Where(key => !used.Contains(key.Key)).Select(key => new ImportResult(key.Value.Source, ImportOutcome.Skipped) { Notes = ["No site's certificate is for this key."] }));
+        Leftovers.AddRange(
+            keys.Where(key => !used.Contains(key.Key))
+                .Select(key => new ImportResult(key.Value.Source, ImportOutcome.Skipped)
+                {
+                    Notes = ["No site's certificate is for this key."],
+                })
+        );
         return found;
     }
 
@@ -121,13 +173,25 @@ internal sealed class PemPool(Func<string, string?>? password)
 
     // A server does not send the root.
     private static string PemOf(IReadOnlyList<X509Certificate2> chain) =>
-        string.Concat(chain.Where((certificate, index) => index == 0 || certificate.Subject != certificate.Issuer).Select(certificate => certificate.ExportCertificatePem() + "\n"));
+        string.Concat(
+            chain
+                .Where((certificate, index) => index == 0 || certificate.Subject != certificate.Issuer)
+                .Select(certificate => certificate.ExportCertificatePem() + "\n")
+        );
 
     private void Add(string file, X509Certificate2 certificate, IReadOnlyList<X509Certificate2> beside)
     {
         // `openssl req -x509` marks a server's own certificate as a CA, so having names counts for more.
         var id = certificate.GetCertHashString(HashAlgorithmName.SHA256);
-        if (LeafFacts.NamesOf(certificate).Count == 0 && (certificate.Version < 3 || certificate.Extensions.OfType<X509BasicConstraintsExtension>().Any(limits => limits.CertificateAuthority)))
+        if (
+            LeafFacts.NamesOf(certificate).Count == 0
+            && (
+                certificate.Version < 3
+                || certificate
+                    .Extensions.OfType<X509BasicConstraintsExtension>()
+                    .Any(limits => limits.CertificateAuthority)
+            )
+        )
         {
             issuers.TryAdd(id, certificate.RawData);
             return;
@@ -136,7 +200,12 @@ internal sealed class PemPool(Func<string, string?>? password)
         var chain = KeyBundle.BuildChain(certificate, beside);
         if (!leaves.TryGetValue(id, out var known) || known.Length < chain.Count)
         {
-            leaves[id] = (file, Convert.ToBase64String(certificate.PublicKey.ExportSubjectPublicKeyInfo()), PemOf(chain), chain.Count);
+            leaves[id] = (
+                file,
+                Convert.ToBase64String(certificate.PublicKey.ExportSubjectPublicKeyInfo()),
+                PemOf(chain),
+                chain.Count
+            );
         }
     }
 
@@ -145,12 +214,20 @@ internal sealed class PemPool(Func<string, string?>? password)
     {
         try
         {
-            var entries = folder.GetFileSystemInfos().Where(entry => !entry.Name.StartsWith('.')).OrderBy(entry => entry.Name, StringComparer.Ordinal).ToList();
-            return depth > MaxDepth ? throw new IOException($"It is more than the limit of {MaxDepth} folders deep. Import it by itself.") : entries.SelectMany(entry => entry switch
-            {
-                DirectoryInfo inner => inner.LinkTarget is null ? FilesIn(inner, depth + 1) : [],
-                _ => HasContent(entry) ? [entry.FullName] : [],
-            });
+            var entries = folder
+                .GetFileSystemInfos()
+                .Where(entry => !entry.Name.StartsWith('.'))
+                .OrderBy(entry => entry.Name, StringComparer.Ordinal)
+                .ToList();
+            return depth > MaxDepth
+                ? throw new IOException($"It is more than the limit of {MaxDepth} folders deep. Import it by itself.")
+                : entries.SelectMany(entry =>
+                    entry switch
+                    {
+                        DirectoryInfo inner => inner.LinkTarget is null ? FilesIn(inner, depth + 1) : [],
+                        _ => HasContent(entry) ? [entry.FullName] : [],
+                    }
+                );
         }
         catch (Exception e) when (e is IOException or UnauthorizedAccessException)
         {
@@ -163,7 +240,8 @@ internal sealed class PemPool(Func<string, string?>? password)
     {
         try
         {
-            return (entry.ResolveLinkTarget(returnFinalTarget: true) ?? entry) is FileInfo { Exists: true, Length: > 0 };
+            return (entry.ResolveLinkTarget(returnFinalTarget: true) ?? entry)
+                is FileInfo { Exists: true, Length: > 0 };
         }
         catch (IOException)
         {

@@ -25,7 +25,18 @@ internal sealed class SiteDraft(EngineParts engine, ConfigSnapshot config, bool 
     /// <param name="cancellationToken">Stops the work.</param>
     public async Task BeginAsync(IReadOnlyList<string?> tenants, CancellationToken cancellationToken)
     {
-        if (!dryRun && tenants.Distinct().Where(tenant => tenant?.Length <= SettingsRules.MaxTenantLength && !tenant.Any(char.IsControl) && config.Defaults.RulesOf(tenant).MaxSites is not null).ToList() is { Count: > 0 and <= MaxTenantLeases } limited)
+        if (
+            !dryRun
+            && tenants
+                .Distinct()
+                .Where(tenant =>
+                    tenant?.Length <= SettingsRules.MaxTenantLength
+                    && !tenant.Any(char.IsControl)
+                    && config.Defaults.RulesOf(tenant).MaxSites is not null
+                )
+                .ToList()
+                is { Count: > 0 and <= MaxTenantLeases } limited
+        )
         {
             var vault = await engine.Vaults.DefaultAsync(cancellationToken).ConfigureAwait(false);
             foreach (var tenant in limited.Order(StringComparer.Ordinal))
@@ -34,7 +45,8 @@ internal sealed class SiteDraft(EngineParts engine, ConfigSnapshot config, bool 
             }
         }
 
-        knowsAll = tenants.Count > MaxLookups && await engine.Sites.HasIndexAsync(cancellationToken).ConfigureAwait(false);
+        knowsAll =
+            tenants.Count > MaxLookups && await engine.Sites.HasIndexAsync(cancellationToken).ConfigureAwait(false);
         if (knowsAll)
         {
             await foreach (var site in engine.Sites.FindAsync(new(), cancellationToken).ConfigureAwait(false))
@@ -45,17 +57,28 @@ internal sealed class SiteDraft(EngineParts engine, ConfigSnapshot config, bool 
     }
 
     public async ValueTask<Site?> FindAsync(DomainName subject, CancellationToken cancellationToken) =>
-        bySubject.GetValueOrDefault(subject) ?? (knowsAll ? null : await engine.Sites.GetBySubjectAsync(subject, cancellationToken).ConfigureAwait(false));
+        bySubject.GetValueOrDefault(subject)
+        ?? (knowsAll ? null : await engine.Sites.GetBySubjectAsync(subject, cancellationToken).ConfigureAwait(false));
 
     /// <summary>Why <paramref name="site"/> cannot replace <paramref name="existing"/>, or null. It is not thrown, since every row of a long list may be refused.</summary>
-    public async ValueTask<CertwrightException?> RefusalAsync(Site site, Site? existing, CancellationToken cancellationToken)
+    public async ValueTask<CertwrightException?> RefusalAsync(
+        Site site,
+        Site? existing,
+        CancellationToken cancellationToken
+    )
     {
         if (existing is not null && existing.Tenant != site.Tenant)
         {
             return new NameTakenException(site.Subject);
         }
 
-        if (engine.Validator.OfSite(config.PlanFor(site)).Where(problem => !References.IsUnresolved(problem)).ToList() is { Count: > 0 } problems)
+        if (
+            engine
+                .Validator.OfSite(config.PlanFor(site))
+                .Where(problem => !References.IsUnresolved(problem))
+                .ToList() is
+            { Count: > 0 } problems
+        )
         {
             return new CertwrightException(string.Join(' ', problems.Select(problem => problem.Message)));
         }
@@ -68,14 +91,21 @@ internal sealed class SiteDraft(EngineParts engine, ConfigSnapshot config, bool 
             }
         }
 
-        if (existing is not null || site.Tenant is not { } tenant || config.Defaults.RulesOf(tenant).MaxSites is not { } limit)
+        if (
+            existing is not null
+            || site.Tenant is not { } tenant
+            || config.Defaults.RulesOf(tenant).MaxSites is not { } limit
+        )
         {
             return null;
         }
 
         if (!knowsAll && !counts.ContainsKey(tenant))
         {
-            counts[tenant] = await engine.Sites.FindAsync(new() { Tenant = tenant, Limit = limit }, cancellationToken).CountAsync(cancellationToken).ConfigureAwait(false);
+            counts[tenant] = await engine
+                .Sites.FindAsync(new() { Tenant = tenant, Limit = limit }, cancellationToken)
+                .CountAsync(cancellationToken)
+                .ConfigureAwait(false);
         }
 
         return counts.GetValueOrDefault(tenant) >= limit ? new QuotaExceededException(limit) : null;
@@ -84,13 +114,22 @@ internal sealed class SiteDraft(EngineParts engine, ConfigSnapshot config, bool 
     /// <summary>Takes a site that was not refused, which has all that <paramref name="existing"/> has.</summary>
     public ImportOutcome Stage(Site site, Site? existing)
     {
-        var added = new JsonObject(site.Settings.Where(p => existing?.Settings.ContainsKey(p.Key) != true).Select(p => KeyValuePair.Create(p.Key, p.Value?.DeepClone())));
+        var added = new JsonObject(
+            site.Settings.Where(p => existing?.Settings.ContainsKey(p.Key) != true)
+                .Select(p => KeyValuePair.Create(p.Key, p.Value?.DeepClone()))
+        );
         if (existing is not null && added.Count == 0 && site.Altnames.Count == existing.Altnames.Count)
         {
             return ImportOutcome.Unchanged;
         }
 
-        changes[site.Subject] = new(site.Subject) { Altnames = site.Altnames, Tenant = site.Tenant, Settings = added, Mode = SiteChangeMode.Add };
+        changes[site.Subject] = new(site.Subject)
+        {
+            Altnames = site.Altnames,
+            Tenant = site.Tenant,
+            Settings = added,
+            Mode = SiteChangeMode.Add,
+        };
         Remember(site, isNew: existing is null);
         return existing is null ? ImportOutcome.Added : ImportOutcome.Updated;
     }

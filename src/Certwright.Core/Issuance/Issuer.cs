@@ -22,18 +22,27 @@ internal sealed class Issuer(EngineParts engine, Standing standing, JobRequest r
 
     public async Task<SiteCertificate> IssueAsync(CancellationToken cancellationToken)
     {
-        var certificate = Standing.Unsaved ? await UnsavedOrNewerAsync(cancellationToken).ConfigureAwait(false) : await OrderAsync(cancellationToken).ConfigureAwait(false);
+        var certificate = Standing.Unsaved
+            ? await UnsavedOrNewerAsync(cancellationToken).ConfigureAwait(false)
+            : await OrderAsync(cancellationToken).ConfigureAwait(false);
         var subject = certificate.Site.Subject;
         try
         {
             // A certificate in hand is committed even while the engine stops.
-            await turn.Vault.SetCertificateAsync(certificate.Record, turn.Hold, CancellationToken.None).ConfigureAwait(false);
+            await turn
+                .Vault.SetCertificateAsync(certificate.Record, turn.Hold, CancellationToken.None)
+                .ConfigureAwait(false);
         }
         catch (CertwrightException e) when (e is not LeaseLostException)
         {
             engine.Shelf.Unsaved[subject] = certificate;
             engine.Changes.CertificateChanged(subject);
-            throw new CertwrightException($"The certificate was issued, and is kept for another try at saving it. {e.Message}") { Remedy = e.Remedy };
+            throw new CertwrightException(
+                $"The certificate was issued, and is kept for another try at saving it. {e.Message}"
+            )
+            {
+                Remedy = e.Remedy,
+            };
         }
 
         engine.Shelf.Unsaved.TryRemove(subject, out _);
@@ -44,7 +53,10 @@ internal sealed class Issuer(EngineParts engine, Standing standing, JobRequest r
     // Another node may have finished the order, or even renewed, while this one could not write.
     private async Task<SiteCertificate> UnsavedOrNewerAsync(CancellationToken cancellationToken)
     {
-        var (unsaved, stored) = (Standing.Certificate!, await engine.Shelf.LoadStoredAsync(Standing.Plan, cancellationToken).ConfigureAwait(false));
+        var (unsaved, stored) = (
+            Standing.Certificate!,
+            await engine.Shelf.LoadStoredAsync(Standing.Plan, cancellationToken).ConfigureAwait(false)
+        );
         Replaced = stored is not null && Standing.Plan.Cas.Any(ca => ca.Directory.Id == stored.DirectoryUrl);
         return stored?.IssuedAt > unsaved.IssuedAt ? stored : unsaved;
     }
@@ -67,11 +79,19 @@ internal sealed class Issuer(EngineParts engine, Standing standing, JobRequest r
                     engine.Authorities.ThrowIfDown(ca);
                 }
 
-                var certificate = await new OrderRun(engine, Standing, new AccountScope(Standing.Plan, ca, turn.Vault), turn).RunAsync(cancellationToken).ConfigureAwait(false);
+                var certificate = await new OrderRun(
+                    engine,
+                    Standing,
+                    new AccountScope(Standing.Plan, ca, turn.Vault),
+                    turn
+                )
+                    .RunAsync(cancellationToken)
+                    .ConfigureAwait(false);
                 engine.Authorities.Note(ca, null);
                 return certificate;
             }
-            catch (Exception e) when (e is AcmeException or CaWaitException || (e is PacedException paced && CannotWaitFor(paced)))
+            catch (Exception e)
+                when (e is AcmeException or CaWaitException || (e is PacedException paced && CannotWaitFor(paced)))
             {
                 engine.Authorities.Note(ca, e);
                 refusals.Add(e);
@@ -84,14 +104,20 @@ internal sealed class Issuer(EngineParts engine, Standing standing, JobRequest r
 
                 if (ca != Standing.Plan.Cas[^1])
                 {
-                    engine.Events.Warn(Standing.Site, $"Turning to the next CA, since {directory} gave no certificate. {e.Message}");
+                    engine.Events.Warn(
+                        Standing.Site,
+                        $"Turning to the next CA, since {directory} gave no certificate. {e.Message}"
+                    );
                 }
             }
         }
 
         // A real refusal says more than a wait; among waits, the shortest decides the next try.
-        throw refusals.OfType<AcmeException>().FirstOrDefault() ?? (Exception)refusals.Cast<CertwrightException>().MinBy(e => e.RetryAt)!;
+        throw refusals.OfType<AcmeException>().FirstOrDefault()
+            ?? (Exception)refusals.Cast<CertwrightException>().MinBy(e => e.RetryAt)!;
     }
 
-    private bool CannotWaitFor(PacedException paced) => Standing.Certificate is not { Revoked: false } certificate || paced.RetryAt > Now + ((certificate.ExpiresAt - Now) / 2);
+    private bool CannotWaitFor(PacedException paced) =>
+        Standing.Certificate is not { Revoked: false } certificate
+        || paced.RetryAt > Now + ((certificate.ExpiresAt - Now) / 2);
 }

@@ -35,10 +35,18 @@ internal sealed class OrderJournal(EngineParts engine, Vault vault, CertificateI
 
     public static DomainName SubjectOf(RecordId record) => DomainName.Parse(record.Key.Split(' ')[0]);
 
-    public Task<PendingOrder?> ReadAsync(CancellationToken cancellationToken) => vault.Records.GetAsync<PendingOrder>(record, cancellationToken);
+    public Task<PendingOrder?> ReadAsync(CancellationToken cancellationToken) =>
+        vault.Records.GetAsync<PendingOrder>(record, cancellationToken);
 
     public Task WriteAsync(PendingOrder order, CancellationToken cancellationToken) =>
-        vault.Records.SetAsync(record, order, order.Key is not null ? RecordWrite.Secret : order.Proofs.Count > 0 ? RecordWrite.Durable : RecordWrite.Transient, cancellationToken);
+        vault.Records.SetAsync(
+            record,
+            order,
+            order.Key is not null ? RecordWrite.Secret
+                : order.Proofs.Count > 0 ? RecordWrite.Durable
+                : RecordWrite.Transient,
+            cancellationToken
+        );
 
     /// <summary>Forgets the order. Failing to is harmless, since its purpose no longer fits and the sweeper comes by.</summary>
     public async Task CloseAsync()
@@ -57,5 +65,13 @@ internal sealed class OrderJournal(EngineParts engine, Vault vault, CertificateI
     public Task LeaveAsync(IReadOnlyList<LeftProof> proofs, CancellationToken cancellationToken) =>
         proofs.Count == 0
             ? Task.CompletedTask
-            : vault.Records.SetAsync(record with { Key = $"{id.Subject} left-{proofs[0].Challenge.Token}" }, new PendingOrder { Started = engine.Time.GetUtcNow(), Proofs = proofs }, RecordWrite.Durable, cancellationToken);
+            : vault.Records.SetAsync(
+                record with
+                {
+                    Key = $"{id.Subject} left-{proofs[0].Challenge.Token}",
+                },
+                new PendingOrder { Started = engine.Time.GetUtcNow(), Proofs = proofs },
+                RecordWrite.Durable,
+                cancellationToken
+            );
 }

@@ -9,7 +9,12 @@ internal sealed record OrderKey(string? Pem, CertificateSigningRequest Csr)
 {
     private const int MaxFileBytes = 1024 * 1024;
 
-    public static IReadOnlyList<AcmeIdentifier> IdentifiersOf(Site site) => [.. site.Altnames.Select(name => name.IsIpAddress ? AcmeIdentifier.Ip(name.Value) : AcmeIdentifier.Dns(name.Value))];
+    public static IReadOnlyList<AcmeIdentifier> IdentifiersOf(Site site) =>
+        [
+            .. site.Altnames.Select(name =>
+                name.IsIpAddress ? AcmeIdentifier.Ip(name.Value) : AcmeIdentifier.Dns(name.Value)
+            ),
+        ];
 
     /// <param name="engine">The engine.</param>
     /// <param name="standing">The site.</param>
@@ -22,8 +27,12 @@ internal sealed record OrderKey(string? Pem, CertificateSigningRequest Csr)
             return new(null, OwnCsr(engine, plan));
         }
 
-        var reuse = settings.ReuseKey && current is { Revoked: false } && (settings.ServerKeyType ?? current.KeyType) == current.KeyType;
-        using var key = resumed is not null ? PrivateKey.Parse(resumed)
+        var reuse =
+            settings.ReuseKey
+            && current is { Revoked: false }
+            && (settings.ServerKeyType ?? current.KeyType) == current.KeyType;
+        using var key =
+            resumed is not null ? PrivateKey.Parse(resumed)
             : settings.KeyFile is not null ? OwnKey(engine, plan)
             : (reuse ? current!.LoadKey() : null) ?? PrivateKey.Generate(settings.ServerKeyType ?? KeyType.EcP256);
         return new(key.ToPem(), CertificateSigningRequest.Create(key, IdentifiersOf(plan.Site)));
@@ -42,23 +51,39 @@ internal sealed record OrderKey(string? Pem, CertificateSigningRequest Csr)
     }
 
     private static PrivateKey OwnKey(EngineParts engine, SitePlan plan) =>
-        Read(engine, plan, "keyFile", plan.Settings.KeyFile!, bytes => PrivateKey.Read(bytes, plan.Settings.KeyPassword?.Resolve(engine.References)));
+        Read(engine, plan, "keyFile", plan.Settings.KeyFile!, bytes =>
+            PrivateKey.Read(bytes, plan.Settings.KeyPassword?.Resolve(engine.References))
+        );
 
     private static CertificateSigningRequest OwnCsr(EngineParts engine, SitePlan plan) =>
-        Read(engine, plan, "csrFile", plan.Settings.CsrFile!, bytes => CertificateSigningRequest.Read(bytes) is var csr && csr.Identifiers.ToHashSet().SetEquals(IdentifiersOf(plan.Site))
-            ? csr
-            : throw new FormatException($"It is for {string.Join(", ", csr.Identifiers)}. Make it for exactly the site's altnames."));
+        Read(engine, plan, "csrFile", plan.Settings.CsrFile!, bytes =>
+            CertificateSigningRequest.Read(bytes) is var csr
+            && csr.Identifiers.ToHashSet().SetEquals(IdentifiersOf(plan.Site))
+                ? csr
+                : throw new FormatException(
+                    $"It is for {string.Join(", ", csr.Identifiers)}. Make it for exactly the site's altnames."
+                )
+        );
 
     private static T Read<T>(EngineParts engine, SitePlan plan, string setting, string file, Func<byte[], T> parse)
     {
         var path = engine.Places.ResolvePath(file);
         try
         {
-            return parse(new FileInfo(path).Length <= MaxFileBytes ? File.ReadAllBytes(path) : throw new FormatException("It is larger than 1 MB."));
+            return parse(
+                new FileInfo(path).Length <= MaxFileBytes
+                    ? File.ReadAllBytes(path)
+                    : throw new FormatException("It is larger than 1 MB.")
+            );
         }
         catch (Exception e) when (e is IOException or UnauthorizedAccessException or FormatException)
         {
-            throw new ConfigException(new ConfigProblem(plan.Location.At(setting), $"{path} cannot be used. {e.Message}{(e is KeyFormatException { NeedsPassword: true } ? " Set keyPassword." : "")}"));
+            throw new ConfigException(
+                new ConfigProblem(
+                    plan.Location.At(setting),
+                    $"{path} cannot be used. {e.Message}{(e is KeyFormatException { NeedsPassword: true } ? " Set keyPassword." : "")}"
+                )
+            );
         }
     }
 

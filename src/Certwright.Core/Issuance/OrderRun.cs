@@ -21,8 +21,19 @@ internal sealed class OrderRun(EngineParts engine, Standing standing, AccountSco
 
     private TimeSpan Timeout => standing.Plan.Config.Defaults.OrderTimeout;
 
-    private string Purpose => field ??= SitePlan.Hash(string.Join(
-        ' ', string.Join(',', Site.Altnames), scope.Ca.Profile, standing.Plan.Settings.ServerKeyType, standing.Plan.Settings.KeyFile, standing.Plan.Settings.CsrFile, standing.Certificate?.Serial, standing.Certificate?.Revoked));
+    private string Purpose =>
+        field ??= SitePlan.Hash(
+            string.Join(
+                ' ',
+                string.Join(',', Site.Altnames),
+                scope.Ca.Profile,
+                standing.Plan.Settings.ServerKeyType,
+                standing.Plan.Settings.KeyFile,
+                standing.Plan.Settings.CsrFile,
+                standing.Certificate?.Serial,
+                standing.Certificate?.Revoked
+            )
+        );
 
     public async Task<SiteCertificate> RunAsync(CancellationToken cancellationToken)
     {
@@ -35,7 +46,12 @@ internal sealed class OrderRun(EngineParts engine, Standing standing, AccountSco
         var key = OrderKey.For(engine, standing, resumed ? pending.Key : null);
         if (key.Csr.PublicKey.Equals(account.Key.PublicKey))
         {
-            throw new ConfigException(new ConfigProblem(standing.Plan.Location.At(key.Pem is null ? "csrFile" : "keyFile"), "This is the account's key, which must never be a certificate's. Use another."));
+            throw new ConfigException(
+                new ConfigProblem(
+                    standing.Plan.Location.At(key.Pem is null ? "csrFile" : "keyFile"),
+                    "This is the account's key, which must never be a certificate's. Use another."
+                )
+            );
         }
 
         order ??= await PlaceAsync(key, cancellationToken).ConfigureAwait(false);
@@ -45,21 +61,38 @@ internal sealed class OrderRun(EngineParts engine, Standing standing, AccountSco
             order = await ProveAsync(order, proofs, cancellationToken).ConfigureAwait(false);
             order = await FinalizeAsync(order, key, cancellationToken).ConfigureAwait(false);
         }
-        catch (Exception e) when (e is ProofException { Judged: true } || (e is AcmeException { IsTransient: false, RetryAt: null, Problem: not null } refusal && !refusal.Is("badNonce")))
+        catch (Exception e)
+            when (e is ProofException { Judged: true }
+                || (
+                    e is AcmeException { IsTransient: false, RetryAt: null, Problem: not null } refusal
+                    && !refusal.Is("badNonce")
+                )
+            )
         {
             await AbandonAsync(e as ProofException, cancellationToken).ConfigureAwait(false);
             throw;
         }
 
-        return await CheckAsync(await account.DownloadCertificateAsync(order, scope.Ca.PreferredChain, cancellationToken).ConfigureAwait(false), key).ConfigureAwait(false);
+        return await CheckAsync(
+                await account
+                    .DownloadCertificateAsync(order, scope.Ca.PreferredChain, cancellationToken)
+                    .ConfigureAwait(false),
+                key
+            )
+            .ConfigureAwait(false);
     }
 
     private async Task<AcmeOrder?> ResumeAsync(CancellationToken cancellationToken)
     {
         try
         {
-            return pending is { Url: { } url } && pending.Purpose == Purpose
-                && await account.GetOrderAsync(new(url), cancellationToken).ConfigureAwait(false) is { Status: AcmeStatus.Pending or AcmeStatus.Ready or AcmeStatus.Processing or AcmeStatus.Valid } order
+            return
+                pending is { Url: { } url }
+                && pending.Purpose == Purpose
+                && await account.GetOrderAsync(new(url), cancellationToken).ConfigureAwait(false)
+                    is {
+                        Status: AcmeStatus.Pending or AcmeStatus.Ready or AcmeStatus.Processing or AcmeStatus.Valid
+                    } order
                 ? order
                 : null;
         }
@@ -72,14 +105,25 @@ internal sealed class OrderRun(EngineParts engine, Standing standing, AccountSco
 
     private async Task<AcmeOrder> PlaceAsync(OrderKey key, CancellationToken cancellationToken)
     {
-        await Journal.LeaveAsync(await new ProofWriter(engine, standing.Plan).RemoveLeftAsync(pending.Proofs, cancellationToken).ConfigureAwait(false), cancellationToken).ConfigureAwait(false);
+        await Journal
+            .LeaveAsync(
+                await new ProofWriter(engine, standing.Plan)
+                    .RemoveLeftAsync(pending.Proofs, cancellationToken)
+                    .ConfigureAwait(false),
+                cancellationToken
+            )
+            .ConfigureAwait(false);
         await ProveWritableAsync(cancellationToken).ConfigureAwait(false);
 
         var client = await engine.Authorities.ClientAsync(scope.Ca, cancellationToken).ConfigureAwait(false);
-        var replaces = standing.Certificate is { } old && old.DirectoryUrl == id.DirectoryUrl && old.ExpiresAt > engine.Time.GetUtcNow() && old.Altnames.Intersect(Site.Altnames).Any()
+        var replaces =
+            standing.Certificate is { } old
+            && old.DirectoryUrl == id.DirectoryUrl
+            && old.ExpiresAt > engine.Time.GetUtcNow()
+            && old.Altnames.Intersect(Site.Altnames).Any()
             && (await client.GetDirectoryAsync(cancellationToken).ConfigureAwait(false)).RenewalInfo is not null
-            ? old.AriId
-            : null;
+                ? old.AriId
+                : null;
         return await CreateAsync(key, replaces, cancellationToken).ConfigureAwait(false);
     }
 
@@ -91,7 +135,9 @@ internal sealed class OrderRun(EngineParts engine, Standing standing, AccountSco
         await Journal.WriteAsync(new() { Started = engine.Time.GetUtcNow() }, cancellationToken).ConfigureAwait(false);
         if (!turn.Vault.Records.AreShared)
         {
-            await using var hold = await turn.Vault.Leases.TakeAsync(Storage.Leases.OfAccount(scope.Id), cancellationToken).ConfigureAwait(false);
+            await using var hold = await turn
+                .Vault.Leases.TakeAsync(Storage.Leases.OfAccount(scope.Id), cancellationToken)
+                .ConfigureAwait(false);
             if (await turn.Vault.GetAccountAsync(scope.Id, cancellationToken).ConfigureAwait(false) is { } stored)
             {
                 await turn.Vault.SetAccountAsync(stored, hold, cancellationToken).ConfigureAwait(false);
@@ -105,10 +151,17 @@ internal sealed class OrderRun(EngineParts engine, Standing standing, AccountSco
         var now = engine.Time.GetUtcNow();
         var counted = replaces is null || !(standing.Notes.Advice?.Start <= now);
         List<Limit> spent = counted ? [.. limits.NewOrder, .. limits.Certificate] : [];
-        spent.AddRange(standing.Certificate?.Altnames.ToHashSet().IsSupersetOf(Site.Altnames) == true ? [] : limits.Tenant);
+        spent.AddRange(
+            standing.Certificate?.Altnames.ToHashSet().IsSupersetOf(Site.Altnames) == true ? [] : limits.Tenant
+        );
         await engine.Pacer.TakeAsync(spent, limits.Failures(Site.Altnames), cancellationToken).ConfigureAwait(false);
 
-        var request = new NewOrderRequest { Identifiers = OrderKey.IdentifiersOf(Site), Profile = scope.Ca.Profile, Replaces = replaces };
+        var request = new NewOrderRequest
+        {
+            Identifiers = OrderKey.IdentifiersOf(Site),
+            Profile = scope.Ca.Profile,
+            Replaces = replaces,
+        };
         try
         {
             var order = await SendAsync(request, cancellationToken).ConfigureAwait(false);
@@ -116,10 +169,19 @@ internal sealed class OrderRun(EngineParts engine, Standing standing, AccountSco
             {
                 // The CA did not take it as that renewal after all.
                 counted = true;
-                await engine.Pacer.CountAsync([.. limits.NewOrder, .. limits.Certificate], 1, cancellationToken).ConfigureAwait(false);
+                await engine
+                    .Pacer.CountAsync([.. limits.NewOrder, .. limits.Certificate], 1, cancellationToken)
+                    .ConfigureAwait(false);
             }
 
-            pending = new() { Started = now, Url = order.Url.OriginalString, Key = key.Pem, Purpose = Purpose, Counted = counted };
+            pending = new()
+            {
+                Started = now,
+                Url = order.Url.OriginalString,
+                Key = key.Pem,
+                Purpose = Purpose,
+                Counted = counted,
+            };
             return order;
         }
         catch (Exception e) when (e is AcmeException or CertwrightException)
@@ -137,7 +199,10 @@ internal sealed class OrderRun(EngineParts engine, Standing standing, AccountSco
         }
         catch (AcmeException e)
         {
-            if (await engine.Accounts.RecoverAsync(scope, account, e, cancellationToken).ConfigureAwait(false) is not { } mended)
+            if (
+                await engine.Accounts.RecoverAsync(scope, account, e, cancellationToken).ConfigureAwait(false)
+                is not { } mended
+            )
             {
                 throw;
             }
@@ -153,22 +218,29 @@ internal sealed class OrderRun(EngineParts engine, Standing standing, AccountSco
         var proved = false;
         try
         {
-            order = await proofs.RunAsync(account, order, pending.Proofs, RecordAsync, cancellationToken).ConfigureAwait(false);
+            order = await proofs
+                .RunAsync(account, order, pending.Proofs, RecordAsync, cancellationToken)
+                .ConfigureAwait(false);
             proved = true;
             return order;
         }
         finally
         {
-            await engine.SurviveAsync(async () =>
-            {
-                await Journal.LeaveAsync(proofs.Left, CancellationToken.None).ConfigureAwait(false);
+            await engine
+                .SurviveAsync(
+                    async () =>
+                    {
+                        await Journal.LeaveAsync(proofs.Left, CancellationToken.None).ConfigureAwait(false);
 
-                // An order that stopped, however early, has spent the CA's limits and is kept; its proofs are dealt with.
-                if (!proved && await turn.Hold.IsHeldAsync(CancellationToken.None).ConfigureAwait(false))
-                {
-                    await RecordAsync([]).ConfigureAwait(false);
-                }
-            }, CancellationToken.None).ConfigureAwait(false);
+                        // An order that stopped, however early, has spent the CA's limits and is kept; its proofs are dealt with.
+                        if (!proved && await turn.Hold.IsHeldAsync(CancellationToken.None).ConfigureAwait(false))
+                        {
+                            await RecordAsync([]).ConfigureAwait(false);
+                        }
+                    },
+                    CancellationToken.None
+                )
+                .ConfigureAwait(false);
         }
 
         async Task RecordAsync(IReadOnlyList<LeftProof> planned)
@@ -194,7 +266,12 @@ internal sealed class OrderRun(EngineParts engine, Standing standing, AccountSco
             Report(order = await waiting.ConfigureAwait(false));
         }
 
-        return order.Status == AcmeStatus.Valid ? order : throw new AcmeException($"The CA gave up the order: {order.Error?.ToString() ?? "it gave no reason"}.") { Problem = order.Error ?? new() { Type = "about:blank" } };
+        return order.Status == AcmeStatus.Valid
+            ? order
+            : throw new AcmeException($"The CA gave up the order: {order.Error?.ToString() ?? "it gave no reason"}.")
+            {
+                Problem = order.Error ?? new() { Type = "about:blank" },
+            };
     }
 
     private async Task<SiteCertificate> CheckAsync(string chain, OrderKey key)
@@ -203,8 +280,10 @@ internal sealed class OrderRun(EngineParts engine, Standing standing, AccountSco
         try
         {
             var certificate = SiteCertificate.Read(Site, new(id, key.Pem, chain));
-            problem = !certificate.Facts.IsFor(key.Csr.PublicKey) ? "is for another key"
-                : !certificate.Altnames.ToHashSet().SetEquals(Site.Altnames) ? $"is for other names ({string.Join(", ", certificate.Altnames)})"
+            problem =
+                !certificate.Facts.IsFor(key.Csr.PublicKey) ? "is for another key"
+                : !certificate.Altnames.ToHashSet().SetEquals(Site.Altnames)
+                    ? $"is for other names ({string.Join(", ", certificate.Altnames)})"
                 : certificate.ExpiresAt <= engine.Time.GetUtcNow() ? "has expired by this machine's clock"
                 : null;
             if (problem is null)
@@ -218,16 +297,22 @@ internal sealed class OrderRun(EngineParts engine, Standing standing, AccountSco
         }
 
         await Journal.CloseAsync().ConfigureAwait(false);
-        throw new AcmeException($"The certificate that the CA sent {problem}, so it was not stored.") { Problem = new() { Type = "about:blank" } };
+        throw new AcmeException($"The certificate that the CA sent {problem}, so it was not stored.")
+        {
+            Problem = new() { Type = "about:blank" },
+        };
     }
 
     private async Task AbandonAsync(ProofException? failed, CancellationToken cancellationToken)
     {
         await turn.Hold.EnsureHeldAsync(cancellationToken).ConfigureAwait(false);
         await Journal.CloseAsync().ConfigureAwait(false);
-        await engine.Pacer.CountAsync(pending.Counted ? limits.Certificate : [], -1, cancellationToken).ConfigureAwait(false);
+        await engine
+            .Pacer.CountAsync(pending.Counted ? limits.Certificate : [], -1, cancellationToken)
+            .ConfigureAwait(false);
         await engine.Pacer.CountAsync(limits.Failures(failed?.Names ?? []), 1, cancellationToken).ConfigureAwait(false);
     }
 
-    private void Report(AcmeOrder order) => engine.Events.Raise(new CertificateStatusEvent(Site, order.Status.ToString().ToLowerInvariant()));
+    private void Report(AcmeOrder order) =>
+        engine.Events.Raise(new CertificateStatusEvent(Site, order.Status.ToString().ToLowerInvariant()));
 }

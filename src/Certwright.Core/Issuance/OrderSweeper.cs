@@ -10,16 +10,30 @@ internal sealed class OrderSweeper(EngineParts engine)
 
     public async Task SweepAsync(CancellationToken cancellationToken)
     {
-        await TryAsync(async () => await engine.Pacer.SweepAsync(await engine.Vaults.DefaultAsync(cancellationToken).ConfigureAwait(false), cancellationToken).ConfigureAwait(false)).ConfigureAwait(false);
+        await TryAsync(async () =>
+                await engine
+                    .Pacer.SweepAsync(
+                        await engine.Vaults.DefaultAsync(cancellationToken).ConfigureAwait(false),
+                        cancellationToken
+                    )
+                    .ConfigureAwait(false)
+            )
+            .ConfigureAwait(false);
         foreach (var vault in engine.Vaults.Open)
         {
             await TryAsync(async () =>
-            {
-                await foreach (var (id, _) in vault.Records.ListAsync<PendingOrder>(OrderJournal.Collection, cancellationToken).Where(record => NeedsWork(record.Value)).ConfigureAwait(false))
                 {
-                    await TryAsync(() => SweepAsync(vault, id, cancellationToken)).ConfigureAwait(false);
-                }
-            }).ConfigureAwait(false);
+                    await foreach (
+                        var (id, _) in vault
+                            .Records.ListAsync<PendingOrder>(OrderJournal.Collection, cancellationToken)
+                            .Where(record => NeedsWork(record.Value))
+                            .ConfigureAwait(false)
+                    )
+                    {
+                        await TryAsync(() => SweepAsync(vault, id, cancellationToken)).ConfigureAwait(false);
+                    }
+                })
+                .ConfigureAwait(false);
         }
     }
 
@@ -30,18 +44,28 @@ internal sealed class OrderSweeper(EngineParts engine)
     private async Task SweepAsync(Vault vault, RecordId id, CancellationToken cancellationToken)
     {
         var subject = OrderJournal.SubjectOf(id);
-        await using var hold = await vault.Leases.TryTakeAsync(Leases.OfSite(subject), cancellationToken).ConfigureAwait(false);
-        if (hold is null || await vault.Records.GetAsync<PendingOrder>(id, cancellationToken).ConfigureAwait(false) is not { } order)
+        await using var hold = await vault
+            .Leases.TryTakeAsync(Leases.OfSite(subject), cancellationToken)
+            .ConfigureAwait(false);
+        if (
+            hold is null
+            || await vault.Records.GetAsync<PendingOrder>(id, cancellationToken).ConfigureAwait(false) is not { } order
+        )
         {
             return;
         }
 
-        var site = await engine.Sites.GetBySubjectAsync(subject, cancellationToken).ConfigureAwait(false) ?? new Site(subject);
+        var site = await engine.Sites.GetBySubjectAsync(subject, cancellationToken).ConfigureAwait(false)
+            ?? new Site(subject);
         var plan = (await engine.Config.GetAsync(cancellationToken).ConfigureAwait(false)).PlanFor(site);
-        var left = await new ProofWriter(engine, plan).RemoveLeftAsync(order.Proofs, cancellationToken).ConfigureAwait(false);
-        await (IsOld(order) || (left.Count == 0 && order.Url is null)
-            ? vault.Records.DeleteAsync(id, cancellationToken)
-            : vault.Records.SetAsync(id, order with { Proofs = left }, RecordWrite.Secret, cancellationToken)).ConfigureAwait(false);
+        var left = await new ProofWriter(engine, plan)
+            .RemoveLeftAsync(order.Proofs, cancellationToken)
+            .ConfigureAwait(false);
+        await (
+            IsOld(order) || (left.Count == 0 && order.Url is null)
+                ? vault.Records.DeleteAsync(id, cancellationToken)
+                : vault.Records.SetAsync(id, order with { Proofs = left }, RecordWrite.Secret, cancellationToken)
+        ).ConfigureAwait(false);
     }
 
     private async Task TryAsync(Func<Task> work)

@@ -25,8 +25,12 @@ internal sealed class SiteJob(EngineParts engine, Site site, JobRequest request)
             await LookAsync(site, cancellationToken).ConfigureAwait(false);
             if (!request.Force && Advisor.IsTime(standing!, Now))
             {
-                using var worker = await engine.Queue.EnterAsync(site.Tenant, false, cancellationToken).ConfigureAwait(false);
-                standing = await new Advisor(engine).AskAsync(standing!, justIssued: false, cancellationToken).ConfigureAwait(false);
+                using var worker = await engine
+                    .Queue.EnterAsync(site.Tenant, false, cancellationToken)
+                    .ConfigureAwait(false);
+                standing = await new Advisor(engine)
+                    .AskAsync(standing!, justIssued: false, cancellationToken)
+                    .ConfigureAwait(false);
             }
 
             return await TakeTurnAsync(standing!.Certificate?.Serial, cancellationToken).ConfigureAwait(false);
@@ -35,8 +39,15 @@ internal sealed class SiteJob(EngineParts engine, Site site, JobRequest request)
         {
             // Each visitor of a site that cannot be read starts a job, and the same news need not be stored and told each time.
             var failure = Failure.Of(e, engine.References);
-            return !request.SkipBackoff && standing?.Site.Schedule?.DueAt > Now && standing.Notes.RetryAt > Now && standing.Notes.Error == failure.Error.Message
-                ? new(site.Subject, RenewalOutcome.Failed) { Error = failure.Error with { RetryAt = standing.Notes.RetryAt } }
+            return
+                !request.SkipBackoff
+                && standing?.Site.Schedule?.DueAt > Now
+                && standing.Notes.RetryAt > Now
+                && standing.Notes.Error == failure.Error.Message
+                ? new(site.Subject, RenewalOutcome.Failed)
+                {
+                    Error = failure.Error with { RetryAt = standing.Notes.RetryAt },
+                }
                 : await recorder.FailedAsync(site, standing, failure, cancellationToken).ConfigureAwait(false);
         }
         catch (Exception e) when (e is not OperationCanceledException)
@@ -56,12 +67,20 @@ internal sealed class SiteJob(EngineParts engine, Site site, JobRequest request)
                 return settled;
             }
 
-            using (var worker = await engine.Queue.EnterAsync(site.Tenant, request.Urgent, cancellationToken).ConfigureAwait(false))
+            using (
+                var worker = await engine
+                    .Queue.EnterAsync(site.Tenant, request.Urgent, cancellationToken)
+                    .ConfigureAwait(false)
+            )
             {
                 if (worker is null || (Now > giveUpAt && pause == LongestPause))
                 {
-                    var cause = worker is null ? $"{WorkQueue.MaxWaiting:N0} orders are waiting already." : "Another process is working on this site.";
-                    return await recorder.DeferredAsync(standing, new(cause) { RetryAt = Now.AddMinutes(1) }, cancellationToken).ConfigureAwait(false);
+                    var cause = worker is null
+                        ? $"{WorkQueue.MaxWaiting:N0} orders are waiting already."
+                        : "Another process is working on this site.";
+                    return await recorder
+                        .DeferredAsync(standing, new(cause) { RetryAt = Now.AddMinutes(1) }, cancellationToken)
+                        .ConfigureAwait(false);
                 }
 
                 if (await TryUnderLeaseAsync(worker, firstSeen, cancellationToken).ConfigureAwait(false) is { } result)
@@ -79,10 +98,18 @@ internal sealed class SiteJob(EngineParts engine, Site site, JobRequest request)
     }
 
     /// <summary>Null when another holds the lease, or took it over.</summary>
-    private async Task<RenewalResult?> TryUnderLeaseAsync(WorkQueue.Worker worker, string? firstSeen, CancellationToken cancellationToken)
+    private async Task<RenewalResult?> TryUnderLeaseAsync(
+        WorkQueue.Worker worker,
+        string? firstSeen,
+        CancellationToken cancellationToken
+    )
     {
-        var vault = await engine.Vaults.GetAsync(standing!.Plan.Settings.Store, cancellationToken).ConfigureAwait(false);
-        await using var hold = await vault.Leases.TryTakeAsync(Leases.OfSite(site.Subject), cancellationToken).ConfigureAwait(false);
+        var vault = await engine
+            .Vaults.GetAsync(standing!.Plan.Settings.Store, cancellationToken)
+            .ConfigureAwait(false);
+        await using var hold = await vault
+            .Leases.TryTakeAsync(Leases.OfSite(site.Subject), cancellationToken)
+            .ConfigureAwait(false);
         if (hold is null)
         {
             return null;
@@ -93,7 +120,9 @@ internal sealed class SiteJob(EngineParts engine, Site site, JobRequest request)
             return new(site.Subject, RenewalOutcome.Unchanged);
         }
 
-        if (await engine.Vaults.GetAsync(standing.Plan.Settings.Store, cancellationToken).ConfigureAwait(false) != vault)
+        if (
+            await engine.Vaults.GetAsync(standing.Plan.Settings.Store, cancellationToken).ConfigureAwait(false) != vault
+        )
         {
             return null;
         }
@@ -103,7 +132,9 @@ internal sealed class SiteJob(EngineParts engine, Site site, JobRequest request)
             return settled;
         }
 
-        return await engine.Telemetry.MeasureOrderAsync(site, () => OrderAsync(new(vault, hold, worker), cancellationToken)).ConfigureAwait(false);
+        return await engine
+            .Telemetry.MeasureOrderAsync(site, () => OrderAsync(new(vault, hold, worker), cancellationToken))
+            .ConfigureAwait(false);
     }
 
     private async Task<RenewalResult?> OrderAsync(Turn turn, CancellationToken cancellationToken)
@@ -112,7 +143,9 @@ internal sealed class SiteJob(EngineParts engine, Site site, JobRequest request)
         try
         {
             var certificate = await issuer.IssueAsync(cancellationToken).ConfigureAwait(false);
-            return await recorder.IssuedAsync(issuer.Standing, certificate, issuer.Replaced, cancellationToken).ConfigureAwait(false);
+            return await recorder
+                .IssuedAsync(issuer.Standing, certificate, issuer.Replaced, cancellationToken)
+                .ConfigureAwait(false);
         }
         catch (LeaseLostException)
         {
@@ -143,13 +176,20 @@ internal sealed class SiteJob(EngineParts engine, Site site, JobRequest request)
     private async Task<bool> LookAgainAsync(CancellationToken cancellationToken)
     {
         var before = standing!.Notes;
-        if (await engine.Sites.GetBySubjectAsync(site.Subject, cancellationToken).ConfigureAwait(false) is not { } current)
+        if (
+            await engine.Sites.GetBySubjectAsync(site.Subject, cancellationToken).ConfigureAwait(false)
+            is not { } current
+        )
         {
             return false;
         }
 
         await LookAsync(current, cancellationToken).ConfigureAwait(false);
-        if (before.Serial == standing.Notes.Serial && before.Advice is { } advice && !(standing.Notes.Advice?.AskAt > advice.AskAt))
+        if (
+            before.Serial == standing.Notes.Serial
+            && before.Advice is { } advice
+            && !(standing.Notes.Advice?.AskAt > advice.AskAt)
+        )
         {
             standing = standing with { Notes = standing.Notes with { Advice = advice } };
         }
@@ -159,7 +199,9 @@ internal sealed class SiteJob(EngineParts engine, Site site, JobRequest request)
 
     private async Task LookAsync(Site current, CancellationToken cancellationToken)
     {
-        standing = Standing.Of((await engine.Config.GetAsync(cancellationToken).ConfigureAwait(false)).PlanFor(current));
+        standing = Standing.Of(
+            (await engine.Config.GetAsync(cancellationToken).ConfigureAwait(false)).PlanFor(current)
+        );
         standing.Plan.ThrowIfProblems();
         try
         {

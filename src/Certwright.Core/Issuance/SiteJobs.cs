@@ -30,7 +30,8 @@ internal sealed class SiteJobs(EngineParts engine)
                     return result;
                 }
             }
-            catch (OperationCanceledException) when (!cancellationToken.IsCancellationRequested && !engine.Stopping.IsCancellationRequested)
+            catch (OperationCanceledException)
+                when (!cancellationToken.IsCancellationRequested && !engine.Stopping.IsCancellationRequested)
             {
                 // It was joined just as its last caller cancelled it.
             }
@@ -64,7 +65,13 @@ internal sealed class SiteJobs(EngineParts engine)
 
     // A job that was started for less, or for the site as it was before an edit, does not answer this caller.
     private static bool Answers(Entry entry, RenewalResult result, Site site, JobRequest request) =>
-        (ReferenceEquals(entry.Site, site) || (entry.Site.Altnames.SequenceEqual(site.Altnames) && System.Text.Json.Nodes.JsonNode.DeepEquals(entry.Site.Settings, site.Settings)))
+        (
+            ReferenceEquals(entry.Site, site)
+            || (
+                entry.Site.Altnames.SequenceEqual(site.Altnames)
+                && System.Text.Json.Nodes.JsonNode.DeepEquals(entry.Site.Settings, site.Settings)
+            )
+        )
         && result.Outcome switch
         {
             RenewalOutcome.Unchanged => entry.Request.Force || !request.Force,
@@ -80,7 +87,11 @@ internal sealed class SiteJobs(EngineParts engine)
         {
             if (!jobs.TryGetValue(site.Subject, out var entry))
             {
-                jobs[site.Subject] = entry = new(site, request, CancellationTokenSource.CreateLinkedTokenSource(engine.Stopping));
+                jobs[site.Subject] = entry = new(
+                    site,
+                    request,
+                    CancellationTokenSource.CreateLinkedTokenSource(engine.Stopping)
+                );
                 entry.Task = Task.Run(() => WorkAsync(entry), CancellationToken.None);
             }
 
@@ -93,7 +104,9 @@ internal sealed class SiteJobs(EngineParts engine)
     {
         try
         {
-            return await new SiteJob(engine, entry.Site, entry.Request).RunAsync(entry.Cancellation.Token).ConfigureAwait(false);
+            return await new SiteJob(engine, entry.Site, entry.Request)
+                .RunAsync(entry.Cancellation.Token)
+                .ConfigureAwait(false);
         }
         finally
         {

@@ -44,7 +44,10 @@ internal sealed class WorkQueue(Func<int> concurrency, TimeProvider time)
     // Every fourth worker goes to the ordinary line, so that a flood of new names cannot starve renewals.
     private void Dispatch()
     {
-        while (Busy < concurrency() && (++turn % 4 == 0 ? ordinary.Next() ?? urgent.Next() : urgent.Next() ?? ordinary.Next()) is { } ticket)
+        while (
+            Busy < concurrency()
+            && (++turn % 4 == 0 ? ordinary.Next() ?? urgent.Next() : urgent.Next() ?? ordinary.Next()) is { } ticket
+        )
         {
             Waiting--;
             Busy += ticket.TrySetResult() ? 1 : 0;
@@ -74,7 +77,9 @@ internal sealed class WorkQueue(Func<int> concurrency, TimeProvider time)
         public async Task AsideAsync(Task work)
         {
             using var patience = new CancellationTokenSource();
-            var steppedAside = await Task.WhenAny(work, queue.DelayAsync(patience.Token)).ConfigureAwait(false) != work && queue.Move(-1, 1);
+            var steppedAside =
+                await Task.WhenAny(work, queue.DelayAsync(patience.Token)).ConfigureAwait(false) != work
+                && queue.Move(-1, 1);
             await patience.CancelAsync().ConfigureAwait(false);
             try
             {

@@ -13,7 +13,11 @@ public static class MigrationExtensions
     /// </summary>
     /// <exception cref="ConfigException">A target's options are wrong, or the source holds a site that cannot be read.</exception>
     /// <exception cref="CertwrightException">Something could not be copied, or read back differently. Nothing was switched.</exception>
-    public static Task<MigrationResult> MigrateAsync(this CertwrightEngine engine, MigrationRequest request, CancellationToken cancellationToken = default)
+    public static Task<MigrationResult> MigrateAsync(
+        this CertwrightEngine engine,
+        MigrationRequest request,
+        CancellationToken cancellationToken = default
+    )
     {
         ArgumentNullException.ThrowIfNull(engine);
         ArgumentNullException.ThrowIfNull(request);
@@ -38,9 +42,7 @@ public sealed class MigrationRequest
 /// <summary>What the new manager and store were found to hold, whether this call or an earlier one copied it.</summary>
 public sealed class MigrationResult
 {
-    internal MigrationResult()
-    {
-    }
+    internal MigrationResult() { }
 
     /// <summary>How many sites.</summary>
     public int Sites { get; internal init; }

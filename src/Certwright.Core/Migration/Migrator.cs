@@ -12,30 +12,65 @@ internal sealed class Migrator(EngineParts engine, MigrationRequest request)
     public async Task<MigrationResult> RunAsync(CancellationToken cancellationToken)
     {
         var config = await engine.Config.ReloadAsync(cancellationToken).ConfigureAwait(false);
-        var manager = TargetOf(request.Manager, "manager", engine.Options.FindSite is null ? engine.Paths.Manager : null);
+        var manager = TargetOf(
+            request.Manager,
+            "manager",
+            engine.Options.FindSite is null ? engine.Paths.Manager : null
+        );
         var store = TargetOf(request.Store, "store", config.Defaults.Store);
-        var sites = manager is null ? null : await SiteMove.OpenAsync(engine, manager, notes, cancellationToken).ConfigureAwait(false);
-        var contents = store is null ? null : await StoreMove.OpenAsync(engine, store, notes, cancellationToken).ConfigureAwait(false);
+        var sites = manager is null
+            ? null
+            : await SiteMove.OpenAsync(engine, manager, notes, cancellationToken).ConfigureAwait(false);
+        var contents = store is null
+            ? null
+            : await StoreMove.OpenAsync(engine, store, notes, cancellationToken).ConfigureAwait(false);
 
         // Sites go first: for a manager without an index, their schedules become records of the store.
-        await StageAsync("Copying sites.", sites is null ? null : sites.CopyAsync, cancellationToken).ConfigureAwait(false);
-        await StageAsync("Copying accounts and certificates.", contents is null ? null : contents.CopyAsync, cancellationToken).ConfigureAwait(false);
-        await StageAsync("Verifying sites.", sites is null ? null : sites.VerifyAsync, cancellationToken).ConfigureAwait(false);
-        await StageAsync("Verifying accounts and certificates.", contents is null ? null : contents.VerifyAsync, cancellationToken).ConfigureAwait(false);
-        await StageAsync("Switching the store.", contents is null ? null : SwitchStoreAsync, cancellationToken).ConfigureAwait(false);
-        await StageAsync("Switching the manager.", sites is null ? null : token => SwitchManagerAsync(sites, token), cancellationToken).ConfigureAwait(false);
+        await StageAsync("Copying sites.", sites is null ? null : sites.CopyAsync, cancellationToken)
+            .ConfigureAwait(false);
+        await StageAsync(
+                "Copying accounts and certificates.",
+                contents is null ? null : contents.CopyAsync,
+                cancellationToken
+            )
+            .ConfigureAwait(false);
+        await StageAsync("Verifying sites.", sites is null ? null : sites.VerifyAsync, cancellationToken)
+            .ConfigureAwait(false);
+        await StageAsync(
+                "Verifying accounts and certificates.",
+                contents is null ? null : contents.VerifyAsync,
+                cancellationToken
+            )
+            .ConfigureAwait(false);
+        await StageAsync("Switching the store.", contents is null ? null : SwitchStoreAsync, cancellationToken)
+            .ConfigureAwait(false);
+        await StageAsync(
+                "Switching the manager.",
+                sites is null ? null : token => SwitchManagerAsync(sites, token),
+                cancellationToken
+            )
+            .ConfigureAwait(false);
         if (sites is not null || contents is not null)
         {
             notes.Add("Nothing was deleted from the source. Restart any server that uses this config.");
         }
 
-        return new() { Sites = sites?.Count ?? 0, Accounts = contents?.Accounts ?? 0, Certificates = contents?.Certificates ?? 0, Records = contents?.Records ?? 0, Notes = notes };
+        return new()
+        {
+            Sites = sites?.Count ?? 0,
+            Accounts = contents?.Accounts ?? 0,
+            Certificates = contents?.Certificates ?? 0,
+            Records = contents?.Records ?? 0,
+            Notes = notes,
+        };
     }
 
-    public static CertwrightException Mismatch(string what, string module) => new($"{module} did not give back {what} as the source has it now. Nothing was switched.")
-    {
-        Remedy = "Stop whatever is writing to the source, and migrate again. If nothing is, check the plugin with `certwright plugin test`.",
-    };
+    public static CertwrightException Mismatch(string what, string module) =>
+        new($"{module} did not give back {what} as the source has it now. Nothing was switched.")
+        {
+            Remedy =
+                "Stop whatever is writing to the source, and migrate again. If nothing is, check the plugin with `certwright plugin test`.",
+        };
 
     private ModuleSpec? TargetOf(JsonObject? json, string role, ModuleSpec? present)
     {
@@ -68,7 +103,10 @@ internal sealed class Migrator(EngineParts engine, MigrationRequest request)
             return Task.CompletedTask;
         }
 
-        return new DefaultsEditor(engine).ApplyAsync(new() { ["store"] = request.Store!.DeepClone() }, cancellationToken);
+        return new DefaultsEditor(engine).ApplyAsync(
+            new() { ["store"] = request.Store!.DeepClone() },
+            cancellationToken
+        );
     }
 
     private async Task SwitchManagerAsync(SiteMove sites, CancellationToken cancellationToken)
@@ -88,7 +126,9 @@ internal sealed class Migrator(EngineParts engine, MigrationRequest request)
 
         if (engine.Paths.UsesOwnFile && !sites.TargetIsOwnFile)
         {
-            notes.Add($"The \"sites\" of {engine.Paths.ConfigFile} are no longer read; the rest of it still is. Change sites with `certwright add`, `update` and `remove`.");
+            notes.Add(
+                $"The \"sites\" of {engine.Paths.ConfigFile} are no longer read; the rest of it still is. Change sites with `certwright add`, `update` and `remove`."
+            );
         }
     }
 }

@@ -16,7 +16,12 @@ internal sealed class SiteMove(EngineParts engine, PluginHandle<IManager> target
 
     public bool TargetIsOwnFile => ownFile;
 
-    public static async Task<SiteMove> OpenAsync(EngineParts engine, ModuleSpec spec, List<string> notes, CancellationToken cancellationToken)
+    public static async Task<SiteMove> OpenAsync(
+        EngineParts engine,
+        ModuleSpec spec,
+        List<string> notes,
+        CancellationToken cancellationToken
+    )
     {
         // The source leaves such entries out of its list, so they would be dropped without a word. It may only find them by listing.
         await engine.Sites.FindAsync(new(), cancellationToken).CountAsync(cancellationToken).ConfigureAwait(false);
@@ -27,29 +32,43 @@ internal sealed class SiteMove(EngineParts engine, PluginHandle<IManager> target
 
         if (!await engine.Sites.HasIndexAsync(cancellationToken).ConfigureAwait(false))
         {
-            notes.Add("The old manager cannot list its sites, so only those with a certificate or a schedule were moved.");
+            notes.Add(
+                "The old manager cannot list its sites, so only those with a certificate or a schedule were moved."
+            );
         }
 
-        var target = await engine.Plugins.GetAsync<IManager>(spec, PluginKind.Manager, cancellationToken).ConfigureAwait(false);
+        var target = await engine
+            .Plugins.GetAsync<IManager>(spec, PluginKind.Manager, cancellationToken)
+            .ConfigureAwait(false);
         return new(engine, target, (engine.Paths with { Manager = spec }).UsesOwnFile, notes);
     }
 
     public async Task CopyAsync(CancellationToken cancellationToken)
     {
         var (sites, held) = await ReadBothAsync(cancellationToken).ConfigureAwait(false);
-        var changes = sites.Where(site => !Same(site, held.GetValueOrDefault(site.Subject))).Select(site => Replacing(site, held.GetValueOrDefault(site.Subject)));
+        var changes = sites
+            .Where(site => !Same(site, held.GetValueOrDefault(site.Subject)))
+            .Select(site => Replacing(site, held.GetValueOrDefault(site.Subject)));
         foreach (var batch in changes.Chunk(target.Instance is ISiteBatchWriter ? BatchSize : 1))
         {
-            await target.CallAsync(
-                $"save the site {batch[0].Subject}{(batch.Length > 1 ? " and those after it" : "")}",
-                token => target.Instance is ISiteBatchWriter writer ? writer.SetManyAsync(new(batch), token) : target.Instance.SetAsync(batch[0], token),
-                cancellationToken).ConfigureAwait(false);
+            await target
+                .CallAsync(
+                    $"save the site {batch[0].Subject}{(batch.Length > 1 ? " and those after it" : "")}",
+                    token =>
+                        target.Instance is ISiteBatchWriter writer
+                            ? writer.SetManyAsync(new(batch), token)
+                            : target.Instance.SetAsync(batch[0], token),
+                    cancellationToken
+                )
+                .ConfigureAwait(false);
         }
 
         var schedules = new StoreSchedules(engine);
         foreach (var site in target.Instance is ISiteFinder ? [] : sites)
         {
-            await schedules.SetAsync(site.Subject, site.Schedule ?? new() { DueAt = engine.Time.GetUtcNow() }, cancellationToken).ConfigureAwait(false);
+            await schedules
+                .SetAsync(site.Subject, site.Schedule ?? new() { DueAt = engine.Time.GetUtcNow() }, cancellationToken)
+                .ConfigureAwait(false);
         }
     }
 
@@ -64,7 +83,9 @@ internal sealed class SiteMove(EngineParts engine, PluginHandle<IManager> target
         Count = sites.Count;
         if (held.Count > 0)
         {
-            notes.Add($"{target.Module} also holds {held.Count} that the old manager does not, which will be served and renewed: {string.Join(", ", held.Keys.Take(10))}.");
+            notes.Add(
+                $"{target.Module} also holds {held.Count} that the old manager does not, which will be served and renewed: {string.Join(", ", held.Keys.Take(10))}."
+            );
         }
     }
 
@@ -78,16 +99,34 @@ internal sealed class SiteMove(EngineParts engine, PluginHandle<IManager> target
 
         if (ownFile || target.Instance is not IDefaultsKeeper keeper)
         {
-            await new DefaultsEditor(engine).EditFileAsync(
-                root => ConfigShape.Apply(root, new(JsonMerge.Apply(kept, ConfigShape.DefaultsOf(root))), engine.Paths.ConfigFile), cancellationToken).ConfigureAwait(false);
+            await new DefaultsEditor(engine)
+                .EditFileAsync(
+                    root =>
+                        ConfigShape.Apply(
+                            root,
+                            new(JsonMerge.Apply(kept, ConfigShape.DefaultsOf(root))),
+                            engine.Paths.ConfigFile
+                        ),
+                    cancellationToken
+                )
+                .ConfigureAwait(false);
             return;
         }
 
-        await target.CallAsync("save the defaults", token => keeper.SetDefaultsAsync(new(kept), token), cancellationToken).ConfigureAwait(false);
-        var copy = await target.CallAsync("read the defaults", token => keeper.GetDefaultsAsync(new(), token), cancellationToken).ConfigureAwait(false);
+        await target
+            .CallAsync("save the defaults", token => keeper.SetDefaultsAsync(new(kept), token), cancellationToken)
+            .ConfigureAwait(false);
+        var copy = await target
+            .CallAsync("read the defaults", token => keeper.GetDefaultsAsync(new(), token), cancellationToken)
+            .ConfigureAwait(false);
         if (kept.Any(p => !JsonNode.DeepEquals(p.Value, copy[p.Key])))
         {
-            throw new CertwrightException($"{target.Module} did not give back the defaults as they were set, so the manager was not switched.") { Remedy = "Check it with `certwright plugin test`." };
+            throw new CertwrightException(
+                $"{target.Module} did not give back the defaults as they were set, so the manager was not switched."
+            )
+            {
+                Remedy = "Check it with `certwright plugin test`.",
+            };
         }
     }
 
@@ -95,31 +134,67 @@ internal sealed class SiteMove(EngineParts engine, PluginHandle<IManager> target
     private static SiteChange Replacing(Site site, Site? older)
     {
         var settings = (JsonObject)site.Settings.DeepClone();
-        foreach (var (key, _) in older?.Settings.Where(p => !site.Settings.Any(own => own.Key.Equals(p.Key, StringComparison.OrdinalIgnoreCase))) ?? [])
+        foreach (
+            var (key, _) in older?.Settings.Where(p =>
+                !site.Settings.Any(own => own.Key.Equals(p.Key, StringComparison.OrdinalIgnoreCase))
+            )
+                ?? []
+        )
         {
             settings[key] = null;
         }
 
-        return SiteChange.From(site) with { Tenant = site.Tenant ?? "", Settings = settings };
+        return SiteChange.From(site) with
+        {
+            Tenant = site.Tenant ?? "",
+            Settings = settings,
+        };
     }
 
-    private static object? ToMilliseconds(SiteSchedule? schedule) => schedule is null ? null
-        : (schedule.DueAt.ToUnixTimeMilliseconds(), schedule.RenewAt?.ToUnixTimeMilliseconds(), schedule.ExpiresAt?.ToUnixTimeMilliseconds(), schedule.Failing, schedule.Notes);
+    private static object? ToMilliseconds(SiteSchedule? schedule) =>
+        schedule is null
+            ? null
+            : (
+                schedule.DueAt.ToUnixTimeMilliseconds(),
+                schedule.RenewAt?.ToUnixTimeMilliseconds(),
+                schedule.ExpiresAt?.ToUnixTimeMilliseconds(),
+                schedule.Failing,
+                schedule.Notes
+            );
 
     private bool Same(Site site, Site? copy) =>
-        copy is not null && site.Altnames.SequenceEqual(copy.Altnames) && site.Tenant == copy.Tenant
+        copy is not null
+        && site.Altnames.SequenceEqual(copy.Altnames)
+        && site.Tenant == copy.Tenant
         && JsonNode.DeepEquals(JsonMerge.Apply(null, site.Settings), JsonMerge.Apply(null, copy.Settings))
-        && (site.Schedule is null || target.Instance is not ISiteFinder || Equals(ToMilliseconds(site.Schedule), ToMilliseconds(copy.Schedule)));
+        && (
+            site.Schedule is null
+            || target.Instance is not ISiteFinder
+            || Equals(ToMilliseconds(site.Schedule), ToMilliseconds(copy.Schedule))
+        );
 
-    private async Task<(List<Site> Source, Dictionary<DomainName, Site> Target)> ReadBothAsync(CancellationToken cancellationToken)
+    private async Task<(List<Site> Source, Dictionary<DomainName, Site> Target)> ReadBothAsync(
+        CancellationToken cancellationToken
+    )
     {
-        var sites = await engine.Sites.FindAsync(new(), cancellationToken).ToListAsync(cancellationToken).ConfigureAwait(false);
+        var sites = await engine
+            .Sites.FindAsync(new(), cancellationToken)
+            .ToListAsync(cancellationToken)
+            .ConfigureAwait(false);
         var copies = target.Instance is ISiteFinder finder
             ? target.StreamAsync("find sites", token => finder.FindAsync(new(), token), cancellationToken)
             : sites.ToAsyncEnumerable().Select(LookUpAsync).OfType<Site>();
-        return (sites, await copies.DistinctBy(site => site.Subject).ToDictionaryAsync(site => site.Subject, cancellationToken: cancellationToken).ConfigureAwait(false));
+        return (
+            sites,
+            await copies
+                .DistinctBy(site => site.Subject)
+                .ToDictionaryAsync(site => site.Subject, cancellationToken: cancellationToken)
+                .ConfigureAwait(false)
+        );
     }
 
     private async ValueTask<Site?> LookUpAsync(Site site, CancellationToken cancellationToken) =>
-        await target.CallAsync("look up a site", token => target.Instance.GetAsync(new(site.Subject), token), cancellationToken).ConfigureAwait(false);
+        await target
+            .CallAsync("look up a site", token => target.Instance.GetAsync(new(site.Subject), token), cancellationToken)
+            .ConfigureAwait(false);
 }

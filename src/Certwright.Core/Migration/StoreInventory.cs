@@ -4,15 +4,28 @@ using Certwright.Storage;
 namespace Certwright.Migration;
 
 /// <summary>What the defaults' store may hold: all that it lists, and all that the sites would ask it for.</summary>
-internal sealed record StoreInventory(HashSet<AccountId> Accounts, HashSet<CertificateId> Certificates, int SitesElsewhere)
+internal sealed record StoreInventory(
+    HashSet<AccountId> Accounts,
+    HashSet<CertificateId> Certificates,
+    int SitesElsewhere
+)
 {
-    public static async Task<StoreInventory> TakeAsync(EngineParts engine, Vault vault, CancellationToken cancellationToken)
+    public static async Task<StoreInventory> TakeAsync(
+        EngineParts engine,
+        Vault vault,
+        CancellationToken cancellationToken
+    )
     {
         var (inventory, elsewhere) = (new StoreInventory([], [], 0), 0);
         if (vault.Store.Instance is IStoreLister lister)
         {
-            inventory.Accounts.UnionWith(await ListAsync("list accounts", token => lister.ListAccountsAsync(new(), token)).ConfigureAwait(false));
-            inventory.Certificates.UnionWith(await ListAsync("list certificates", token => lister.ListCertificatesAsync(new(), token)).ConfigureAwait(false));
+            inventory.Accounts.UnionWith(
+                await ListAsync("list accounts", token => lister.ListAccountsAsync(new(), token)).ConfigureAwait(false)
+            );
+            inventory.Certificates.UnionWith(
+                await ListAsync("list certificates", token => lister.ListCertificatesAsync(new(), token))
+                    .ConfigureAwait(false)
+            );
         }
 
         // A list may be missing, or may spell a CA otherwise than the sites do: Greenlock's folders do not keep its URL.
@@ -30,7 +43,10 @@ internal sealed record StoreInventory(HashSet<AccountId> Accounts, HashSet<Certi
             inventory.Certificates.UnionWith(plan.Cas.Select(ca => new CertificateId(ca.Directory.Id, site.Subject)));
         }
 
-        return inventory with { SitesElsewhere = elsewhere };
+        return inventory with
+        {
+            SitesElsewhere = elsewhere,
+        };
 
         ValueTask<List<T>> ListAsync<T>(string action, Func<CancellationToken, IAsyncEnumerable<T>> list) =>
             vault.Store.StreamAsync(action, list, cancellationToken).ToListAsync(cancellationToken);

@@ -19,7 +19,12 @@ internal sealed class StoreMove(EngineParts engine, Vault source, Vault target, 
 
     private PluginHandle<IStore> To => target.Store;
 
-    public static async Task<StoreMove> OpenAsync(EngineParts engine, ModuleSpec spec, List<string> notes, CancellationToken cancellationToken)
+    public static async Task<StoreMove> OpenAsync(
+        EngineParts engine,
+        ModuleSpec spec,
+        List<string> notes,
+        CancellationToken cancellationToken
+    )
     {
         var source = await engine.Vaults.DefaultAsync(cancellationToken).ConfigureAwait(false);
         var target = await engine.Vaults.GetAsync(spec, cancellationToken).ConfigureAwait(false);
@@ -30,7 +35,9 @@ internal sealed class StoreMove(EngineParts engine, Vault source, Vault target, 
 
         if (source.Records.AreShared && !target.Records.AreShared)
         {
-            notes.Add($"{target.Store.Module} keeps no records, so API tokens, pacing and orders in progress stayed behind.");
+            notes.Add(
+                $"{target.Store.Module} keeps no records, so API tokens, pacing and orders in progress stayed behind."
+            );
         }
 
         return new(engine, source, target, notes);
@@ -41,23 +48,52 @@ internal sealed class StoreMove(EngineParts engine, Vault source, Vault target, 
     /// <summary>Reads both sides anew, so that it also notices a source that changed during the copy.</summary>
     public async Task VerifyAsync(CancellationToken cancellationToken)
     {
-        if (await PassAsync(write: false, cancellationToken).ConfigureAwait(false) is { SitesElsewhere: > 0 and var count })
+        if (
+            await PassAsync(write: false, cancellationToken).ConfigureAwait(false) is
+            { SitesElsewhere: > 0 and var count }
+        )
         {
             notes.Add($"Sites with a store of their own keep it: {count}.");
         }
     }
 
-    private static Task<StoredAccount?> ReadAsync(PluginHandle<IStore> store, AccountId id, CancellationToken cancellationToken) =>
-        store.CallAsync($"read the {Vault.NameOf(id)}", token => store.Instance.GetAccountAsync(id, token), cancellationToken);
+    private static Task<StoredAccount?> ReadAsync(
+        PluginHandle<IStore> store,
+        AccountId id,
+        CancellationToken cancellationToken
+    ) =>
+        store.CallAsync(
+            $"read the {Vault.NameOf(id)}",
+            token => store.Instance.GetAccountAsync(id, token),
+            cancellationToken
+        );
 
-    private static Task<StoredCertificate?> ReadAsync(PluginHandle<IStore> store, CertificateId id, CancellationToken cancellationToken) =>
-        store.CallAsync($"read the {Vault.NameOf(id)}", token => store.Instance.GetCertificateAsync(id, token), cancellationToken);
+    private static Task<StoredCertificate?> ReadAsync(
+        PluginHandle<IStore> store,
+        CertificateId id,
+        CancellationToken cancellationToken
+    ) =>
+        store.CallAsync(
+            $"read the {Vault.NameOf(id)}",
+            token => store.Instance.GetCertificateAsync(id, token),
+            cancellationToken
+        );
 
-    private static async Task<int> CountAsync<T>(IAsyncEnumerable<T> items, Func<T, CancellationToken, Task<bool>> exists, CancellationToken cancellationToken)
+    private static async Task<int> CountAsync<T>(
+        IAsyncEnumerable<T> items,
+        Func<T, CancellationToken, Task<bool>> exists,
+        CancellationToken cancellationToken
+    )
     {
         var count = 0;
-        await Parallel.ForEachAsync(items, new ParallelOptions { MaxDegreeOfParallelism = Workers, CancellationToken = cancellationToken }, async (item, token) =>
-            Interlocked.Add(ref count, await exists(item, token).ConfigureAwait(false) ? 1 : 0)).ConfigureAwait(false);
+        await Parallel
+            .ForEachAsync(
+                items,
+                new ParallelOptions { MaxDegreeOfParallelism = Workers, CancellationToken = cancellationToken },
+                async (item, token) =>
+                    Interlocked.Add(ref count, await exists(item, token).ConfigureAwait(false) ? 1 : 0)
+            )
+            .ConfigureAwait(false);
         return count;
     }
 
@@ -77,12 +113,31 @@ internal sealed class StoreMove(EngineParts engine, Vault source, Vault target, 
     private async Task<StoreInventory> PassAsync(bool write, CancellationToken cancellationToken)
     {
         var inventory = await StoreInventory.TakeAsync(engine, source, cancellationToken).ConfigureAwait(false);
-        Accounts = await CountAsync(inventory.Accounts.ToAsyncEnumerable(), (id, token) => AccountAsync(id, write, token), cancellationToken).ConfigureAwait(false);
-        Certificates = await CountAsync(inventory.Certificates.ToAsyncEnumerable(), (id, token) => CertificateAsync(id, write, token), cancellationToken).ConfigureAwait(false);
+        Accounts = await CountAsync(
+                inventory.Accounts.ToAsyncEnumerable(),
+                (id, token) => AccountAsync(id, write, token),
+                cancellationToken
+            )
+            .ConfigureAwait(false);
+        Certificates = await CountAsync(
+                inventory.Certificates.ToAsyncEnumerable(),
+                (id, token) => CertificateAsync(id, write, token),
+                cancellationToken
+            )
+            .ConfigureAwait(false);
         if (source.Store.Instance is IRecordStore from && To.Instance is IRecordStore to)
         {
-            var records = source.Store.StreamAsync("list records", token => from.ListRecordsAsync(new(null), token), cancellationToken);
-            Records = await CountAsync(records, (record, token) => RecordAsync(to, record, write, token), cancellationToken).ConfigureAwait(false);
+            var records = source.Store.StreamAsync(
+                "list records",
+                token => from.ListRecordsAsync(new(null), token),
+                cancellationToken
+            );
+            Records = await CountAsync(
+                    records,
+                    (record, token) => RecordAsync(to, record, write, token),
+                    cancellationToken
+                )
+                .ConfigureAwait(false);
         }
 
         return inventory;
@@ -91,7 +146,11 @@ internal sealed class StoreMove(EngineParts engine, Vault source, Vault target, 
     private async Task<bool> AccountAsync(AccountId id, bool write, CancellationToken cancellationToken)
     {
         var account = await ReadAsync(source.Store, id, cancellationToken).ConfigureAwait(false);
-        if (account is not null && await ReadAsync(To, id, cancellationToken).ConfigureAwait(false) is var held && held != account)
+        if (
+            account is not null
+            && await ReadAsync(To, id, cancellationToken).ConfigureAwait(false) is var held
+            && held != account
+        )
         {
             Require(write, Vault.NameOf(id));
             if (held is not null && held.PrivateKey != account.PrivateKey)
@@ -99,7 +158,12 @@ internal sealed class StoreMove(EngineParts engine, Vault source, Vault target, 
                 await SetAsideAsync(id, cancellationToken).ConfigureAwait(false);
             }
 
-            await To.CallAsync($"save the {Vault.NameOf(id)}", token => To.Instance.SetAccountAsync(new(account), token), cancellationToken).ConfigureAwait(false);
+            await To.CallAsync(
+                    $"save the {Vault.NameOf(id)}",
+                    token => To.Instance.SetAccountAsync(new(account), token),
+                    cancellationToken
+                )
+                .ConfigureAwait(false);
         }
 
         return account is not null;
@@ -113,7 +177,9 @@ internal sealed class StoreMove(EngineParts engine, Vault source, Vault target, 
         await target.SetAccountAsync(other with { Id = aside }, null, cancellationToken).ConfigureAwait(false);
         lock (notes)
         {
-            notes.Add($"{To.Module} had another key for the {Vault.NameOf(id)}. That one is kept as the account {aside.Name}.");
+            notes.Add(
+                $"{To.Module} had another key for the {Vault.NameOf(id)}. That one is kept as the account {aside.Name}."
+            );
         }
     }
 
@@ -121,23 +187,47 @@ internal sealed class StoreMove(EngineParts engine, Vault source, Vault target, 
     private async Task<bool> CertificateAsync(CertificateId id, bool write, CancellationToken cancellationToken)
     {
         var certificate = await ReadAsync(source.Store, id, cancellationToken).ConfigureAwait(false);
-        if (certificate is not null && await ReadAsync(To, id, cancellationToken).ConfigureAwait(false) is var held && held != certificate
-            && !(held is not null && IssuedAt(held) > IssuedAt(certificate)))
+        if (
+            certificate is not null
+            && await ReadAsync(To, id, cancellationToken).ConfigureAwait(false) is var held
+            && held != certificate
+            && !(held is not null && IssuedAt(held) > IssuedAt(certificate))
+        )
         {
             Require(write, Vault.NameOf(id));
-            await To.CallAsync($"save the {Vault.NameOf(id)}", token => To.Instance.SetCertificateAsync(new(certificate), token), cancellationToken).ConfigureAwait(false);
+            await To.CallAsync(
+                    $"save the {Vault.NameOf(id)}",
+                    token => To.Instance.SetCertificateAsync(new(certificate), token),
+                    cancellationToken
+                )
+                .ConfigureAwait(false);
         }
 
         return certificate is not null;
     }
 
-    private async Task<bool> RecordAsync(IRecordStore to, StoredRecord record, bool write, CancellationToken cancellationToken)
+    private async Task<bool> RecordAsync(
+        IRecordStore to,
+        StoredRecord record,
+        bool write,
+        CancellationToken cancellationToken
+    )
     {
         var name = Storage.Records.NameOf(record.Id);
-        if ((await To.CallAsync($"read the {name}", token => to.GetRecordAsync(record.Id, token), cancellationToken).ConfigureAwait(false))?.Value != record.Value)
+        if (
+            (
+                await To.CallAsync($"read the {name}", token => to.GetRecordAsync(record.Id, token), cancellationToken)
+                    .ConfigureAwait(false)
+            )?.Value != record.Value
+        )
         {
             Require(write, name);
-            await To.CallAsync($"save the {name}", token => to.SetRecordAsync(record with { Transient = false }, token), cancellationToken).ConfigureAwait(false);
+            await To.CallAsync(
+                    $"save the {name}",
+                    token => to.SetRecordAsync(record with { Transient = false }, token),
+                    cancellationToken
+                )
+                .ConfigureAwait(false);
         }
 
         return true;

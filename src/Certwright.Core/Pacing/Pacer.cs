@@ -23,7 +23,11 @@ internal sealed class Pacer(EngineParts engine)
     /// <summary>Spends one of each of <paramref name="spend"/>, provided that they and <paramref name="need"/> all have one left.</summary>
     /// <exception cref="PacedException">One has none left, and nothing was spent.</exception>
     public Task TakeAsync(IEnumerable<Limit> spend, IEnumerable<Limit> need, CancellationToken cancellationToken) =>
-        ChangeAsync([.. spend.Select(limit => (limit, 1)), .. need.Select(limit => (limit, 0))], enforce: true, cancellationToken);
+        ChangeAsync(
+            [.. spend.Select(limit => (limit, 1)), .. need.Select(limit => (limit, 0))],
+            enforce: true,
+            cancellationToken
+        );
 
     /// <summary>Counts what has happened anyway, or with -1 gives back what was not used.</summary>
     public Task CountAsync(IEnumerable<Limit> limits, int amount, CancellationToken cancellationToken) =>
@@ -33,7 +37,9 @@ internal sealed class Pacer(EngineParts engine)
     public DateTimeOffset Appoint(PacedException paced)
     {
         var (limit, opening) = (paced.Limit, paced.RetryAt!.Value);
-        return lines.AddOrUpdate(limit.Key, opening, (_, last) => last >= opening - limit.Interval ? last + limit.Interval : opening);
+        return lines.AddOrUpdate(limit.Key, opening, (_, last) =>
+            last >= opening - limit.Interval ? last + limit.Interval : opening
+        );
     }
 
     /// <summary>Deletes the counts that have refilled.</summary>
@@ -45,7 +51,12 @@ internal sealed class Pacer(EngineParts engine)
             lines.TryRemove(line);
         }
 
-        await foreach (var (id, _) in vault.Records.ListAsync<Count>(Collection, cancellationToken).Where(record => record.Value.FullAt < now).ConfigureAwait(false))
+        await foreach (
+            var (id, _) in vault
+                .Records.ListAsync<Count>(Collection, cancellationToken)
+                .Where(record => record.Value.FullAt < now)
+                .ConfigureAwait(false)
+        )
         {
             await using var hold = await vault.Leases.TakeAsync(Collection, cancellationToken).ConfigureAwait(false);
             if ((await vault.Records.GetAsync<Count>(id, cancellationToken).ConfigureAwait(false))?.FullAt < now)
@@ -55,7 +66,11 @@ internal sealed class Pacer(EngineParts engine)
         }
     }
 
-    private async Task ChangeAsync(List<(Limit Limit, int Amount)> changes, bool enforce, CancellationToken cancellationToken)
+    private async Task ChangeAsync(
+        List<(Limit Limit, int Amount)> changes,
+        bool enforce,
+        CancellationToken cancellationToken
+    )
     {
         changes.RemoveAll(change => change.Limit.Amount == 0);
         if (changes.Count == 0)
@@ -66,28 +81,47 @@ internal sealed class Pacer(EngineParts engine)
         var vault = await engine.Vaults.DefaultAsync(cancellationToken).ConfigureAwait(false);
         await using var hold = await vault.Leases.TakeAsync(Collection, cancellationToken).ConfigureAwait(false);
         var now = engine.Time.GetUtcNow();
-        var counts = await Task.WhenAll(changes.Select(async change =>
-        {
-            var id = new RecordId(Collection, change.Limit.Key);
-            var fullAt = (await vault.Records.GetAsync<Count>(id, cancellationToken).ConfigureAwait(false))?.FullAt;
-            return (change.Limit, change.Amount, Id: id, FullAt: fullAt > now ? fullAt.Value : now);
-        })).ConfigureAwait(false);
+        var counts = await Task.WhenAll(
+                changes.Select(async change =>
+                {
+                    var id = new RecordId(Collection, change.Limit.Key);
+                    var fullAt = (
+                        await vault.Records.GetAsync<Count>(id, cancellationToken).ConfigureAwait(false)
+                    )?.FullAt;
+                    return (change.Limit, change.Amount, Id: id, FullAt: fullAt > now ? fullAt.Value : now);
+                })
+            )
+            .ConfigureAwait(false);
 
-        var (limit, opening) = counts.Select(count => (count.Limit, Opening: count.FullAt + count.Limit.Interval - count.Limit.Period)).MaxBy(count => count.Opening);
+        var (limit, opening) = counts
+            .Select(count => (count.Limit, Opening: count.FullAt + count.Limit.Interval - count.Limit.Period))
+            .MaxBy(count => count.Opening);
         if (enforce && opening > now)
         {
             throw new PacedException(limit) { RetryAt = opening };
         }
 
-        await Task.WhenAll(counts.Where(count => count.Amount != 0)
-            .Select(count => vault.Records.SetAsync(count.Id, new Count(count.FullAt + (count.Limit.Interval * count.Amount)), RecordWrite.Transient, cancellationToken))).ConfigureAwait(false);
+        await Task.WhenAll(
+                counts
+                    .Where(count => count.Amount != 0)
+                    .Select(count =>
+                        vault.Records.SetAsync(
+                            count.Id,
+                            new Count(count.FullAt + (count.Limit.Interval * count.Amount)),
+                            RecordWrite.Transient,
+                            cancellationToken
+                        )
+                    )
+            )
+            .ConfigureAwait(false);
     }
 
     /// <summary>The generic cell rate algorithm needs only the time at which the limit is whole again.</summary>
     private sealed record Count(DateTimeOffset FullAt) : Stored;
 }
 
-internal sealed class PacedException(Limit limit) : CertwrightException($"Waiting, so as to stay within the limit of {limit.Amount} {limit.What}.")
+internal sealed class PacedException(Limit limit)
+    : CertwrightException($"Waiting, so as to stay within the limit of {limit.Amount} {limit.What}.")
 {
     public Limit Limit => limit;
 }

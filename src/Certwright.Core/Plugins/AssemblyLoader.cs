@@ -15,7 +15,9 @@ internal sealed class AssemblyLoader
     {
         if ((entry.Contracts.Major, entry.Contracts.Minor).CompareTo((Contracts.Major, Contracts.Minor)) > 0)
         {
-            throw new CertwrightException($"{entry.Module} was built for newer contracts: Certwright {entry.Contracts.ToString(2)}, and this is {Contracts.ToString(2)}.")
+            throw new CertwrightException(
+                $"{entry.Module} was built for newer contracts: Certwright {entry.Contracts.ToString(2)}, and this is {Contracts.ToString(2)}."
+            )
             {
                 Remedy = "Upgrade Certwright, or use an older version of the plugin.",
             };
@@ -24,11 +26,24 @@ internal sealed class AssemblyLoader
         try
         {
             var type = AssemblyOf(entry).GetType(entry.TypeName, throwOnError: true)!;
-            return PluginDescriptor.Of(type, entry.Source).First(plugin => plugin.Module == entry.Module && plugin.Kind == entry.Kind);
+            return PluginDescriptor
+                .Of(type, entry.Source)
+                .First(plugin => plugin.Module == entry.Module && plugin.Kind == entry.Kind);
         }
-        catch (Exception e) when (e is IOException or BadImageFormatException or TypeLoadException or InvalidOperationException or MissingMemberException or CustomAttributeFormatException)
+        catch (Exception e)
+            when (e
+                    is IOException
+                        or BadImageFormatException
+                        or TypeLoadException
+                        or InvalidOperationException
+                        or MissingMemberException
+                        or CustomAttributeFormatException
+            )
         {
-            throw new CertwrightException($"{entry.Module} could not be loaded from {entry.AssemblyPath}: {e.Message.Trim()}", e)
+            throw new CertwrightException(
+                $"{entry.Module} could not be loaded from {entry.AssemblyPath}: {e.Message.Trim()}",
+                e
+            )
             {
                 Remedy = "Put all of its dependencies beside it, or install it with `certwright plugin add`.",
             };
@@ -47,7 +62,9 @@ internal sealed class AssemblyLoader
             if (!loaded.TryGetValue(entry.AssemblyPath, out var assembly))
             {
                 // The context is never unloaded, so there is nothing to dispose.
-                loaded[entry.AssemblyPath] = assembly = PluginLoader.CreateFromAssemblyFile(entry.AssemblyPath, [typeof(IManager), typeof(ILogger)]).LoadDefaultAssembly();
+                loaded[entry.AssemblyPath] = assembly = PluginLoader
+                    .CreateFromAssemblyFile(entry.AssemblyPath, [typeof(IManager), typeof(ILogger)])
+                    .LoadDefaultAssembly();
             }
 
             return assembly;

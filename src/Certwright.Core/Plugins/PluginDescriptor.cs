@@ -17,24 +17,31 @@ internal sealed record PluginDescriptor(string Module, PluginKind Kind, Type Typ
     public object? Instance { get; init; }
 
     public static IEnumerable<PluginDescriptor> Of(Type type, string source) =>
-        type.GetCustomAttributes<PluginAttribute>().Select(a => new PluginDescriptor(a.Module, a.Kind, type, source) { Options = a.Options, Description = a.Description });
+        type.GetCustomAttributes<PluginAttribute>()
+            .Select(a => new PluginDescriptor(a.Module, a.Kind, type, source)
+            {
+                Options = a.Options,
+                Description = a.Description,
+            });
 
-    public static string NameOf(PluginKind kind) => kind switch
-    {
-        PluginKind.Manager => "manager",
-        PluginKind.Store => "store",
-        PluginKind.Http01 => ChallengeTypes.Http01,
-        PluginKind.Dns01 => ChallengeTypes.Dns01,
-        PluginKind.TlsAlpn01 => ChallengeTypes.TlsAlpn01,
-        _ => $"kind {(int)kind}",
-    };
+    public static string NameOf(PluginKind kind) =>
+        kind switch
+        {
+            PluginKind.Manager => "manager",
+            PluginKind.Store => "store",
+            PluginKind.Http01 => ChallengeTypes.Http01,
+            PluginKind.Dns01 => ChallengeTypes.Dns01,
+            PluginKind.TlsAlpn01 => ChallengeTypes.TlsAlpn01,
+            _ => $"kind {(int)kind}",
+        };
 
     /// <summary>The kind of plugin that serves a challenge type; null for dns-persist-01, which needs none, and for unknown types.</summary>
-    public static PluginKind? KindFor(string challengeType) => challengeType switch
-    {
-        ChallengeTypes.Http01 => PluginKind.Http01,
-        ChallengeTypes.TlsAlpn01 => PluginKind.TlsAlpn01,
-        ChallengeTypes.Dns01 or ChallengeTypes.DnsAccount01 => PluginKind.Dns01,
-        _ => null,
-    };
+    public static PluginKind? KindFor(string challengeType) =>
+        challengeType switch
+        {
+            ChallengeTypes.Http01 => PluginKind.Http01,
+            ChallengeTypes.TlsAlpn01 => PluginKind.TlsAlpn01,
+            ChallengeTypes.Dns01 or ChallengeTypes.DnsAccount01 => PluginKind.Dns01,
+            _ => null,
+        };
 }

@@ -23,7 +23,13 @@ internal sealed partial class PluginGuard(References references, TimeProvider ti
         }
     }
 
-    public async Task<T> RunAsync<T>(string module, string action, Func<CancellationToken, Task<T>> call, TimeSpan? timeout, CancellationToken cancellationToken)
+    public async Task<T> RunAsync<T>(
+        string module,
+        string action,
+        Func<CancellationToken, Task<T>> call,
+        TimeSpan? timeout,
+        CancellationToken cancellationToken
+    )
     {
         using var deadline = new CancellationTokenSource(timeout ?? Timeout, time);
         using var linked = CancellationTokenSource.CreateLinkedTokenSource(cancellationToken, deadline.Token);
@@ -35,7 +41,9 @@ internal sealed partial class PluginGuard(References references, TimeProvider ti
         }
         catch (Exception e) when (!Passes(e, cancellationToken))
         {
-            throw deadline.IsCancellationRequested ? TimedOut(module, action, timeout ?? Timeout) : Wrap(module, action, e);
+            throw deadline.IsCancellationRequested
+                ? TimedOut(module, action, timeout ?? Timeout)
+                : Wrap(module, action, e);
         }
     }
 
@@ -57,16 +65,18 @@ internal sealed partial class PluginGuard(References references, TimeProvider ti
         try
         {
             await Task.Run(async () =>
-            {
-                if (instance is IAsyncDisposable asynchronous)
                 {
-                    await asynchronous.DisposeAsync().ConfigureAwait(false);
-                }
-                else
-                {
-                    (instance as IDisposable)?.Dispose();
-                }
-            }).WaitAsync(DisposeTimeout).ConfigureAwait(false);
+                    if (instance is IAsyncDisposable asynchronous)
+                    {
+                        await asynchronous.DisposeAsync().ConfigureAwait(false);
+                    }
+                    else
+                    {
+                        (instance as IDisposable)?.Dispose();
+                    }
+                })
+                .WaitAsync(DisposeTimeout)
+                .ConfigureAwait(false);
         }
         catch (Exception e)
         {
@@ -76,7 +86,8 @@ internal sealed partial class PluginGuard(References references, TimeProvider ti
 
     /// <summary>Whether the exception is an answer that the contracts define, or the caller's own cancellation.</summary>
     public static bool Passes(Exception e, CancellationToken caller) =>
-        e is NameTakenException or LeaseLostException or ConfigException or PluginException || (e is OperationCanceledException && caller.IsCancellationRequested);
+        e is NameTakenException or LeaseLostException or ConfigException or PluginException
+        || (e is OperationCanceledException && caller.IsCancellationRequested);
 
     /// <summary>The cause is not kept as an inner exception, since its text may hold a secret.</summary>
     public PluginException Wrap(string module, string action, Exception e)
@@ -89,7 +100,9 @@ internal sealed partial class PluginGuard(References references, TimeProvider ti
         }
 
         var known = e as CertwrightException;
-        return new($"{module} could not {action}: {references.Scrub(known is null ? $"{e.Message} ({e.GetType().Name})" : e.Message)}")
+        return new(
+            $"{module} could not {action}: {references.Scrub(known is null ? $"{e.Message} ({e.GetType().Name})" : e.Message)}"
+        )
         {
             Remedy = known?.Remedy is { } remedy ? references.Scrub(remedy) : null,
             RetryAt = known?.RetryAt,
@@ -97,7 +110,10 @@ internal sealed partial class PluginGuard(References references, TimeProvider ti
     }
 
     private static PluginException TimedOut(string module, string action, TimeSpan timeout) =>
-        new($"{module} did not {action} within {Durations.Format(timeout)}.") { Remedy = "Check the service behind it, or raise pluginTimeout." };
+        new($"{module} did not {action} within {Durations.Format(timeout)}.")
+        {
+            Remedy = "Check the service behind it, or raise pluginTimeout.",
+        };
 
     [LoggerMessage(Level = LogLevel.Debug, Message = "{Module} threw {Detail}")]
     private partial void LogFailure(string module, string detail);

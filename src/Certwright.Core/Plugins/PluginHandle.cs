@@ -11,13 +11,20 @@ internal sealed class PluginHandle<T>(string module, T instance, PluginGuard gua
     /// <summary>For asking which optional interfaces it has. Call it through this handle.</summary>
     public T Instance => instance;
 
-    public ChallengeTraits Traits => field ??= guard.Run(module, "give its traits", () => (instance as IChallengeTraits)?.Traits) ?? new();
+    public ChallengeTraits Traits =>
+        field ??= guard.Run(module, "give its traits", () => (instance as IChallengeTraits)?.Traits) ?? new();
 
-    public async Task<TResult> CallAsync<TResult>(string action, Func<CancellationToken, Task<TResult>> call, CancellationToken cancellationToken)
+    public async Task<TResult> CallAsync<TResult>(
+        string action,
+        Func<CancellationToken, Task<TResult>> call,
+        CancellationToken cancellationToken
+    )
     {
         try
         {
-            return await guard.RunAsync(module, action, call, Traits.CallTimeout, cancellationToken).ConfigureAwait(false);
+            return await guard
+                .RunAsync(module, action, call, Traits.CallTimeout, cancellationToken)
+                .ConfigureAwait(false);
         }
         catch (PluginException e) when (this is PluginHandle<IStore> or PluginHandle<IManager>)
         {
@@ -27,20 +34,32 @@ internal sealed class PluginHandle<T>(string module, T instance, PluginGuard gua
     }
 
     public Task CallAsync(string action, Func<CancellationToken, Task> call, CancellationToken cancellationToken) =>
-        CallAsync(action, async token =>
-        {
-            await call(token).ConfigureAwait(false);
-            return true;
-        }, cancellationToken);
+        CallAsync(
+            action,
+            async token =>
+            {
+                await call(token).ConfigureAwait(false);
+                return true;
+            },
+            cancellationToken
+        );
 
     /// <summary>Gives an optional interface, or says that the task at hand needs a plugin which has it.</summary>
     public TFeature Require<TFeature>(string action)
         where TFeature : class =>
-        instance as TFeature ?? throw new CertwrightException($"{module} cannot {action}.") { Remedy = $"Use a plugin that implements {typeof(TFeature).Name}." };
+        instance as TFeature
+        ?? throw new CertwrightException($"{module} cannot {action}.")
+        {
+            Remedy = $"Use a plugin that implements {typeof(TFeature).Name}.",
+        };
 
     /// <summary>Streams with a deadline for each item; a feed is <paramref name="endless"/>, and has none.</summary>
     public async IAsyncEnumerable<TItem> StreamAsync<TItem>(
-        string action, Func<CancellationToken, IAsyncEnumerable<TItem>> call, [EnumeratorCancellation] CancellationToken cancellationToken, bool endless = false)
+        string action,
+        Func<CancellationToken, IAsyncEnumerable<TItem>> call,
+        [EnumeratorCancellation] CancellationToken cancellationToken,
+        bool endless = false
+    )
     {
         using var stop = CancellationTokenSource.CreateLinkedTokenSource(cancellationToken);
         var items = guard.Run(module, action, () => call(stop.Token).GetAsyncEnumerator(stop.Token));
@@ -70,7 +89,8 @@ internal sealed class PluginHandle<T>(string module, T instance, PluginGuard gua
             {
                 var next = items.MoveNextAsync();
                 moving = !next.IsCompleted;
-                var more = !moving ? await next.ConfigureAwait(false)
+                var more =
+                    !moving ? await next.ConfigureAwait(false)
                     : endless ? await next.AsTask().WaitAsync(cancellationToken).ConfigureAwait(false)
                     : await guard.WaitAsync(module, action, next.AsTask(), cancellationToken).ConfigureAwait(false);
                 moving = false;

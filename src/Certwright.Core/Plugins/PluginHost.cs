@@ -6,14 +6,16 @@ using Microsoft.Extensions.DependencyInjection;
 namespace Certwright.Plugins;
 
 /// <summary>Makes plugins, and keeps one instance for each module and options.</summary>
-internal sealed class PluginHost(PluginCatalog catalog, PluginServices services, References references) : IAsyncDisposable
+internal sealed class PluginHost(PluginCatalog catalog, PluginServices services, References references)
+    : IAsyncDisposable
 {
     private readonly ConcurrentDictionary<(PluginKind, string, string), Lazy<Task<object>>> instances = new();
     private readonly ConcurrentStack<object> owned = new();
 
     public PluginCatalog Catalog => catalog;
 
-    public PluginGuard Guard { get; } = new(references, services.Time, services.Logs.CreateLogger("Certwright.Plugins"));
+    public PluginGuard Guard { get; } =
+        new(references, services.Time, services.Logs.CreateLogger("Certwright.Plugins"));
 
     /// <summary>Finds the module and binds its options, without running it.</summary>
     /// <exception cref="ConfigException">The module is unknown, or its options are wrong.</exception>
@@ -47,16 +49,28 @@ internal sealed class PluginHost(PluginCatalog catalog, PluginServices services,
     }
 
     /// <summary>Gives the shared instance. A failure is not remembered, so that a mended plugin or secret is picked up.</summary>
-    public async ValueTask<PluginHandle<T>> GetAsync<T>(ModuleSpec spec, PluginKind kind, CancellationToken cancellationToken)
+    public async ValueTask<PluginHandle<T>> GetAsync<T>(
+        ModuleSpec spec,
+        PluginKind kind,
+        CancellationToken cancellationToken
+    )
         where T : class
     {
-        var key = (kind, spec.Module, kind is PluginKind.Manager or PluginKind.Store ? spec.OptionsJson : WithCurrentSecrets(spec));
-        var made = instances.GetOrAdd(key, _ => new(() => Task.Run<object>(() => CreateShared<T>(spec, kind), CancellationToken.None)));
+        var key = (
+            kind,
+            spec.Module,
+            kind is PluginKind.Manager or PluginKind.Store ? spec.OptionsJson : WithCurrentSecrets(spec)
+        );
+        var made = instances.GetOrAdd(key, _ =>
+            new(() => Task.Run<object>(() => CreateShared<T>(spec, kind), CancellationToken.None))
+        );
         try
         {
-            return (PluginHandle<T>)(made.Value.IsCompletedSuccessfully
-                ? made.Value.Result
-                : await Guard.WaitAsync(spec.Module, "start", made.Value, cancellationToken).ConfigureAwait(false));
+            return (PluginHandle<T>)(
+                made.Value.IsCompletedSuccessfully
+                    ? made.Value.Result
+                    : await Guard.WaitAsync(spec.Module, "start", made.Value, cancellationToken).ConfigureAwait(false)
+            );
         }
         catch when (made.Value.IsFaulted)
         {
@@ -103,6 +117,13 @@ internal sealed class PluginHost(PluginCatalog catalog, PluginServices services,
     private T Create<T>(PluginDescriptor plugin, object? options)
         where T : class =>
         plugin.Type.IsAssignableTo(typeof(T))
-            ? (T)(plugin.Instance ?? Guard.Run(plugin.Module, "start", () => ActivatorUtilities.CreateInstance(services.For(plugin, options), plugin.Type)))
-            : throw new CertwrightException($"{plugin.Module} is declared as a {PluginDescriptor.NameOf(plugin.Kind)} plugin, but {plugin.Type} does not implement {typeof(T).Name}.");
+            ? (T)(
+                plugin.Instance
+                ?? Guard.Run(plugin.Module, "start", () =>
+                    ActivatorUtilities.CreateInstance(services.For(plugin, options), plugin.Type)
+                )
+            )
+            : throw new CertwrightException(
+                $"{plugin.Module} is declared as a {PluginDescriptor.NameOf(plugin.Kind)} plugin, but {plugin.Type} does not implement {typeof(T).Name}."
+            );
 }

@@ -4,7 +4,14 @@ using System.Reflection.PortableExecutable;
 namespace Certwright.Plugins;
 
 /// <summary>A plugin that an assembly declares, known without loading it.</summary>
-internal sealed record PluginEntry(string Module, PluginKind Kind, string AssemblyPath, string TypeName, Version Contracts, string Source);
+internal sealed record PluginEntry(
+    string Module,
+    PluginKind Kind,
+    string AssemblyPath,
+    string TypeName,
+    Version Contracts,
+    string Source
+);
 
 /// <summary>Reads <see cref="PluginAttribute"/>s from assemblies' metadata, so that no code runs until its module is named.</summary>
 internal static class PluginScanner
@@ -14,17 +21,28 @@ internal static class PluginScanner
     /// <summary>The plugins in each sub-folder of <paramref name="root"/>. A name with a leading dot is an install under way.</summary>
     public static IEnumerable<PluginEntry> InFolders(string? root, string source) =>
         Directory.Exists(root)
-            ? Directory.EnumerateDirectories(root, "*", SkipUnreadable).Where(folder => !Path.GetFileName(folder).StartsWith('.')).Order(StringComparer.Ordinal).SelectMany(folder => InFolder(folder, source))
+            ? Directory
+                .EnumerateDirectories(root, "*", SkipUnreadable)
+                .Where(folder => !Path.GetFileName(folder).StartsWith('.'))
+                .Order(StringComparer.Ordinal)
+                .SelectMany(folder => InFolder(folder, source))
             : [];
 
     public static IReadOnlyList<PluginEntry> InFolder(string folder, string source) =>
         InAssembly(Path.Combine(folder, Path.GetFileName(folder) + ".dll"), source) is { Count: > 0 } main
             ? main
-            : [.. Directory.EnumerateFiles(folder, "*.dll", SkipUnreadable).Order(StringComparer.Ordinal).SelectMany(file => InAssembly(file, source))];
+            :
+            [
+                .. Directory
+                    .EnumerateFiles(folder, "*.dll", SkipUnreadable)
+                    .Order(StringComparer.Ordinal)
+                    .SelectMany(file => InAssembly(file, source)),
+            ];
 
     /// <summary>The plugins among the assemblies that the app was built with.</summary>
     public static IEnumerable<PluginEntry> InReferences() =>
-        (AppContext.GetData("TRUSTED_PLATFORM_ASSEMBLIES") as string ?? "").Split(Path.PathSeparator)
+        (AppContext.GetData("TRUSTED_PLATFORM_ASSEMBLIES") as string ?? "")
+            .Split(Path.PathSeparator)
             .Where(file => Path.GetFileName(file).Split('.')[0] is not ("System" or "Microsoft" or ""))
             .SelectMany(file => InAssembly(file, "referenced"));
 
@@ -44,25 +62,40 @@ internal static class PluginScanner
 
     private static IEnumerable<PluginEntry> Read(MetadataReader metadata, string path, string source)
     {
-        var contracts = metadata.AssemblyReferences.Select(metadata.GetAssemblyReference)
-            .Where(reference => metadata.StringComparer.Equals(reference.Name, "Certwright.Abstractions")).Select(reference => reference.Version).FirstOrDefault();
+        var contracts = metadata
+            .AssemblyReferences.Select(metadata.GetAssemblyReference)
+            .Where(reference => metadata.StringComparer.Equals(reference.Name, "Certwright.Abstractions"))
+            .Select(reference => reference.Version)
+            .FirstOrDefault();
         if (contracts is null)
         {
             yield break;
         }
 
-        foreach (var attribute in metadata.CustomAttributes.Select(metadata.GetCustomAttribute).Where(a => IsPluginAttribute(metadata, a)))
+        foreach (
+            var attribute in metadata
+                .CustomAttributes.Select(metadata.GetCustomAttribute)
+                .Where(a => IsPluginAttribute(metadata, a))
+        )
         {
             // ECMA-335 II.23.3: a two-byte prolog, then the constructor's arguments.
             var blob = metadata.GetBlobReader(attribute.Value);
             blob.ReadUInt16();
-            yield return new(blob.ReadSerializedString() ?? "", (PluginKind)blob.ReadInt32(), path, NameOf(metadata, (TypeDefinitionHandle)attribute.Parent), contracts, source);
+            yield return new(
+                blob.ReadSerializedString() ?? "",
+                (PluginKind)blob.ReadInt32(),
+                path,
+                NameOf(metadata, (TypeDefinitionHandle)attribute.Parent),
+                contracts,
+                source
+            );
         }
     }
 
     private static bool IsPluginAttribute(MetadataReader metadata, CustomAttribute attribute) =>
         attribute is { Parent.Kind: HandleKind.TypeDefinition, Constructor.Kind: HandleKind.MemberReference }
-        && metadata.GetMemberReference((MemberReferenceHandle)attribute.Constructor).Parent is { Kind: HandleKind.TypeReference } parent
+        && metadata.GetMemberReference((MemberReferenceHandle)attribute.Constructor).Parent
+            is { Kind: HandleKind.TypeReference } parent
         && metadata.GetTypeReference((TypeReferenceHandle)parent) is var type
         && metadata.StringComparer.Equals(type.Name, nameof(PluginAttribute))
         && metadata.StringComparer.Equals(type.Namespace, nameof(Certwright));
@@ -71,6 +104,8 @@ internal static class PluginScanner
     {
         var type = metadata.GetTypeDefinition(handle);
         var name = metadata.GetString(type.Name);
-        return type.IsNested ? $"{NameOf(metadata, type.GetDeclaringType())}+{name}" : $"{metadata.GetString(type.Namespace)}.{name}".TrimStart('.');
+        return type.IsNested
+            ? $"{NameOf(metadata, type.GetDeclaringType())}+{name}"
+            : $"{metadata.GetString(type.Namespace)}.{name}".TrimStart('.');
     }
 }

@@ -9,7 +9,9 @@ internal sealed class Advisor(EngineParts engine)
     private static readonly TimeSpan Longest = TimeSpan.FromDays(1);
 
     public static bool IsTime(Standing standing, DateTimeOffset now) =>
-        standing is { Unfit: false, Unsaved: false, Certificate: { } certificate } && certificate.ExpiresAt > now && !(standing.Notes.Advice?.AskAt > now);
+        standing is { Unfit: false, Unsaved: false, Certificate: { } certificate }
+        && certificate.ExpiresAt > now
+        && !(standing.Notes.Advice?.AskAt > now);
 
     /// <param name="standing">A site with a certificate from one of its CAs.</param>
     /// <param name="justIssued">A window that is already over is then set aside, or a faulty CA would have us renew without end.</param>
@@ -22,10 +24,21 @@ internal sealed class Advisor(EngineParts engine)
         {
             engine.Authorities.ThrowIfDown(ca, advice: true);
             var client = await engine.Authorities.ClientAsync(ca, cancellationToken).ConfigureAwait(false);
-            var offered = standing.Certificate!.AriId is not null && (await client.GetDirectoryAsync(cancellationToken).ConfigureAwait(false)).RenewalInfo is not null;
-            var info = offered ? await client.GetRenewalInfoAsync(standing.Certificate.AriId!, cancellationToken).ConfigureAwait(false) : null;
-            var wait = TimeSpan.FromTicks(Math.Clamp((info?.RetryAfter ?? (offered ? Usual : Longest)).Ticks, TimeSpan.TicksPerMinute, Longest.Ticks));
-            advice = info is null ? advice with { AskAt = now + wait }
+            var offered =
+                standing.Certificate!.AriId is not null
+                && (await client.GetDirectoryAsync(cancellationToken).ConfigureAwait(false)).RenewalInfo is not null;
+            var info = offered
+                ? await client.GetRenewalInfoAsync(standing.Certificate.AriId!, cancellationToken).ConfigureAwait(false)
+                : null;
+            var wait = TimeSpan.FromTicks(
+                Math.Clamp(
+                    (info?.RetryAfter ?? (offered ? Usual : Longest)).Ticks,
+                    TimeSpan.TicksPerMinute,
+                    Longest.Ticks
+                )
+            );
+            advice =
+                info is null ? advice with { AskAt = now + wait }
                 : justIssued && info.Start <= now ? advice with { AskAt = now + (wait > Usual ? wait : Usual) }
                 : new(now + wait, info.Start, info.End, info.ExplanationUrl?.AbsoluteUri);
             engine.Authorities.Note(ca, null, advice: true);
@@ -33,7 +46,10 @@ internal sealed class Advisor(EngineParts engine)
         catch (Exception e) when (e is AcmeException or CertwrightException)
         {
             engine.Authorities.Note(ca, e, advice: true);
-            engine.Events.WarnOnce(null, $"{ca.Directory} could not be asked when to renew, so certificates are renewed by their lifetime and its last advice.");
+            engine.Events.WarnOnce(
+                null,
+                $"{ca.Directory} could not be asked when to renew, so certificates are renewed by their lifetime and its last advice."
+            );
 
             // RFC 9773, section 4.3.3: the client has used up its quick tries, so the error counts as a lasting one.
             advice = advice with { AskAt = now + Usual };
@@ -41,9 +57,15 @@ internal sealed class Advisor(EngineParts engine)
 
         if (advice is { ExplanationUrl: { } url, Start: { } start } && url != old?.ExplanationUrl)
         {
-            engine.Events.Warn(standing.Site, $"The CA asks for a renewal from {SiteError.Show(start)}, and explains why at {url}");
+            engine.Events.Warn(
+                standing.Site,
+                $"The CA asks for a renewal from {SiteError.Show(start)}, and explains why at {url}"
+            );
         }
 
-        return standing with { Notes = standing.Notes with { Advice = advice } };
+        return standing with
+        {
+            Notes = standing.Notes with { Advice = advice },
+        };
     }
 }

@@ -19,5 +19,7 @@ internal static class Backoff
 
     /// <summary>A database is usually back within seconds, and no order is placed while it is away: 5 seconds, doubling up to an hour.</summary>
     public static TimeSpan AfterStorage(int failures, double lot) =>
-        TimeSpan.FromSeconds(Math.Ceiling(Math.Min(5 * Math.Pow(2, Math.Clamp(failures - 1, 0, 10)), 3600) * (1 + (lot / 5))));
+        TimeSpan.FromSeconds(
+            Math.Ceiling(Math.Min(5 * Math.Pow(2, Math.Clamp(failures - 1, 0, 10)), 3600) * (1 + (lot / 5)))
+        );
 }

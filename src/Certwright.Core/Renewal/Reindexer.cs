@@ -11,7 +11,9 @@ internal sealed class Reindexer(EngineParts engine, Action wake)
     private static readonly TimeSpan FirstScan = TimeSpan.FromSeconds(5);
 
     private readonly Channel<DomainName> subjects = Channel.CreateBounded<DomainName>(MaxWaiting);
-    private readonly Channel<bool> scans = Channel.CreateBounded<bool>(new BoundedChannelOptions(1) { FullMode = BoundedChannelFullMode.DropWrite });
+    private readonly Channel<bool> scans = Channel.CreateBounded<bool>(
+        new BoundedChannelOptions(1) { FullMode = BoundedChannelFullMode.DropWrite }
+    );
 
     public async Task RunAsync(CancellationToken stop)
     {

@@ -72,5 +72,6 @@ public sealed record SiteError(string Message)
     public override string ToString() =>
         $"{Message}\n  {string.Join(' ', new[] { Remedy, RetryAt is { } time ? $"Next try: {Show(time)}." : null }.OfType<string>())}".TrimEnd();
 
-    internal static string Show(DateTimeOffset time) => time.UtcDateTime.ToString("yyyy-MM-dd HH:mm 'UTC'", CultureInfo.InvariantCulture);
+    internal static string Show(DateTimeOffset time) =>
+        time.UtcDateTime.ToString("yyyy-MM-dd HH:mm 'UTC'", CultureInfo.InvariantCulture);
 }

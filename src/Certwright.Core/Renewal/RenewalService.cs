@@ -11,7 +11,9 @@ internal sealed class RenewalService(EngineParts engine)
     private static readonly TimeSpan SweepEvery = TimeSpan.FromHours(1);
 
     private readonly ConcurrentDictionary<DomainName, Task> running = new();
-    private readonly Channel<bool> wake = Channel.CreateBounded<bool>(new BoundedChannelOptions(1) { FullMode = BoundedChannelFullMode.DropWrite });
+    private readonly Channel<bool> wake = Channel.CreateBounded<bool>(
+        new BoundedChannelOptions(1) { FullMode = BoundedChannelFullMode.DropWrite }
+    );
     private volatile bool more;
     private DateTimeOffset sweepAt;
     private Task sweeping = Task.CompletedTask;
@@ -35,7 +37,8 @@ internal sealed class RenewalService(EngineParts engine)
             // The jobs were told as well, and are removing their proofs.
         }
 
-        await Task.WhenAll(running.Values.Append(reindexing).Append(sweeping)).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        await Task.WhenAll(running.Values.Append(reindexing).Append(sweeping))
+            .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
     }
 
     /// <summary>Does what is due now, and returns when nothing is.</summary>
@@ -65,8 +68,20 @@ internal sealed class RenewalService(EngineParts engine)
         }
 
         var due = await engine.Sites.ClaimAsync(new(now, room, 2 * defaults.LeaseDuration), stop).ConfigureAwait(false)
-            ?? await engine.Sites.FindAsync(new() { DueBy = now, Limit = (2 * RenewalBatch.Window) + engine.Sites.UnsavedCount }, stop).ToListAsync(stop).ConfigureAwait(false);
-        var chosen = RenewalBatch.MostUrgentFirst(due.Where(site => !(site.Schedule?.DueAt > now) && !running.ContainsKey(site.Subject)), now).Take(room).ToList();
+            ?? await engine
+                .Sites.FindAsync(
+                    new() { DueBy = now, Limit = (2 * RenewalBatch.Window) + engine.Sites.UnsavedCount },
+                    stop
+                )
+                .ToListAsync(stop)
+                .ConfigureAwait(false);
+        var chosen = RenewalBatch
+            .MostUrgentFirst(
+                due.Where(site => !(site.Schedule?.DueAt > now) && !running.ContainsKey(site.Subject)),
+                now
+            )
+            .Take(room)
+            .ToList();
         (more, LastRound) = (chosen.Count == room, now);
         foreach (var site in chosen)
         {

@@ -3,7 +3,14 @@ namespace Certwright.Renewal;
 /// <summary>When a certificate is to be renewed. <c>lot</c> is the certificate's own number from 0 up to 1, which spreads a fleet's renewals.</summary>
 internal static class RenewalTime
 {
-    public static DateTimeOffset Of(DateTimeOffset issued, DateTimeOffset expires, double lot, Advice? advice, TimeSpan? offset, TimeSpan? stagger)
+    public static DateTimeOffset Of(
+        DateTimeOffset issued,
+        DateTimeOffset expires,
+        double lot,
+        Advice? advice,
+        TimeSpan? offset,
+        TimeSpan? stagger
+    )
     {
         var lifetime = expires - issued;
         var early = TimeSpan.FromTicks(Math.Min((stagger ?? lifetime / 30).Ticks, lifetime.Ticks / 6)) * lot;

@@ -46,7 +46,15 @@ internal sealed record SiteNotes : Stored
     /// <summary>The site's place in the line behind a rate limit.</summary>
     public DateTimeOffset? PacedUntil { get; init; }
 
-    public SiteError? LastError => Error is null ? null : new(Error) { Remedy = Remedy, RetryAt = RetryAt, IsAboutNames = AboutNames };
+    public SiteError? LastError =>
+        Error is null
+            ? null
+            : new(Error)
+            {
+                Remedy = Remedy,
+                RetryAt = RetryAt,
+                IsAboutNames = AboutNames,
+            };
 
     public static SiteNotes Of(Site site) => Read<SiteNotes>(site.Schedule?.Notes) ?? None;
 
@@ -63,7 +71,17 @@ internal sealed record SiteNotes : Stored
         }
     }
 
-    public SiteNotes Healthy() => this with { Failures = 0, Error = null, Remedy = null, AboutNames = false, RetryAt = null, FailedType = null, PacedUntil = null };
+    public SiteNotes Healthy() =>
+        this with
+        {
+            Failures = 0,
+            Error = null,
+            Remedy = null,
+            AboutNames = false,
+            RetryAt = null,
+            FailedType = null,
+            PacedUntil = null,
+        };
 }
 
 /// <summary>The CA's last word on when to renew (RFC 9773), if any, and when to ask again.</summary>

@@ -16,12 +16,22 @@ internal sealed record Standing(SitePlan Plan, SiteCertificate? Certificate, Sit
     /// <summary>The CA, among the site's, that the certificate is from.</summary>
     public CaSettings? Issuer => Plan.Cas.FirstOrDefault(ca => ca.Directory.Id == Certificate?.DirectoryUrl);
 
-    public DateTimeOffset? RenewAt => Certificate is { } c
-        ? RenewalTime.Of(c.IssuedAt, c.ExpiresAt, c.Facts.Lot, Notes.Advice, Plan.Settings.RenewOffset, Plan.Settings.RenewStagger)
-        : null;
+    public DateTimeOffset? RenewAt =>
+        Certificate is { } c
+            ? RenewalTime.Of(
+                c.IssuedAt,
+                c.ExpiresAt,
+                c.Facts.Lot,
+                Notes.Advice,
+                Plan.Settings.RenewOffset,
+                Plan.Settings.RenewStagger
+            )
+            : null;
 
     public static async Task<Standing> ReadAsync(EngineParts engine, Site site, CancellationToken cancellationToken) =>
-        await Of((await engine.Config.GetAsync(cancellationToken).ConfigureAwait(false)).PlanFor(site)).WithStoredAsync(engine, cancellationToken).ConfigureAwait(false);
+        await Of((await engine.Config.GetAsync(cancellationToken).ConfigureAwait(false)).PlanFor(site))
+            .WithStoredAsync(engine, cancellationToken)
+            .ConfigureAwait(false);
 
     public async Task<Standing> WithStoredAsync(EngineParts engine, CancellationToken cancellationToken)
     {
@@ -30,7 +40,13 @@ internal sealed record Standing(SitePlan Plan, SiteCertificate? Certificate, Sit
         return standing with
         {
             Unsaved = certificate is not null && certificate == engine.Shelf.Unsaved.GetValueOrDefault(Site.Subject),
-            Unfit = standing.Unfit || (certificate is not null && Plan.Problems.Count == 0 && !Issuance.OrderKey.Fits(engine, Plan, certificate)),
+            Unfit =
+                standing.Unfit
+                || (
+                    certificate is not null
+                    && Plan.Problems.Count == 0
+                    && !Issuance.OrderKey.Fits(engine, Plan, certificate)
+                ),
         };
     }
 
@@ -38,7 +54,18 @@ internal sealed record Standing(SitePlan Plan, SiteCertificate? Certificate, Sit
     public static Standing Of(SitePlan plan)
     {
         var notes = SiteNotes.Of(plan.Site);
-        return new(plan, null, notes.Fingerprint == plan.Fingerprint ? notes : notes with { Fingerprint = plan.Fingerprint, RetryAt = null, FailedType = null });
+        return new(
+            plan,
+            null,
+            notes.Fingerprint == plan.Fingerprint
+                ? notes
+                : notes with
+                {
+                    Fingerprint = plan.Fingerprint,
+                    RetryAt = null,
+                    FailedType = null,
+                }
+        );
     }
 
     public Standing With(SiteCertificate? certificate, bool pairChecked)
@@ -50,13 +77,32 @@ internal sealed record Standing(SitePlan Plan, SiteCertificate? Certificate, Sit
 
         var pair = SitePlan.Hash(certificate.PrivateKeyPem + certificate.Serial);
         var matches = pairChecked || Notes.Pair == pair || KeyMatches(certificate);
-        var notes = Notes.Serial == certificate.Serial ? Notes : Notes with { Serial = certificate.Serial, Advice = null, WarnedAt = null };
-        var next = this with { Certificate = certificate, Notes = notes with { Directory = certificate.DirectoryUrl, Pair = matches ? pair : null } };
+        var notes =
+            Notes.Serial == certificate.Serial
+                ? Notes
+                : Notes with
+                {
+                    Serial = certificate.Serial,
+                    Advice = null,
+                    WarnedAt = null,
+                };
+        var next = this with
+        {
+            Certificate = certificate,
+            Notes = notes with { Directory = certificate.DirectoryUrl, Pair = matches ? pair : null },
+        };
         return next with
         {
-            Unfit = !matches || certificate.Revoked || next.Issuer is null || !certificate.Altnames.ToHashSet().SetEquals(Site.Altnames)
+            Unfit =
+                !matches
+                || certificate.Revoked
+                || next.Issuer is null
+                || !certificate.Altnames.ToHashSet().SetEquals(Site.Altnames)
                 || (Plan.Settings.CsrFile is null && certificate.PrivateKeyPem is null)
-                || (Plan.Settings is { KeyFile: null, CsrFile: null, ServerKeyType: { } wanted } && wanted != certificate.KeyType),
+                || (
+                    Plan.Settings is { KeyFile: null, CsrFile: null, ServerKeyType: { } wanted }
+                    && wanted != certificate.KeyType
+                ),
         };
     }
 
@@ -65,13 +111,21 @@ internal sealed record Standing(SitePlan Plan, SiteCertificate? Certificate, Sit
     /// <summary>The schedule that says all this; <paramref name="wait"/> is when a site that could not be done is to be tried again.</summary>
     public SiteSchedule ToSchedule(DateTimeOffset now, DateTimeOffset? wait)
     {
-        var next = RenewAt is { } renewAt && !IsDue(now) ? RenewalTime.Earlier(renewAt, Notes.Advice?.AskAt ?? now) : DateTimeOffset.MaxValue;
+        var next =
+            RenewAt is { } renewAt && !IsDue(now)
+                ? RenewalTime.Earlier(renewAt, Notes.Advice?.AskAt ?? now)
+                : DateTimeOffset.MaxValue;
 
         // However long a wait is, the site is looked at daily, so that a coming expiry is warned of.
-        var dueAt = RenewalTime.Earlier(wait is { } time ? RenewalTime.Earlier(time, next > now ? next : time) : next, now.AddDays(1));
+        var dueAt = RenewalTime.Earlier(
+            wait is { } time ? RenewalTime.Earlier(time, next > now ? next : time) : next,
+            now.AddDays(1)
+        );
         return new()
         {
-            DueAt = DateTimeOffset.FromUnixTimeMilliseconds(dueAt.AddTicks(TimeSpan.TicksPerMillisecond - 1).ToUnixTimeMilliseconds()),
+            DueAt = DateTimeOffset.FromUnixTimeMilliseconds(
+                dueAt.AddTicks(TimeSpan.TicksPerMillisecond - 1).ToUnixTimeMilliseconds()
+            ),
             RenewAt = RenewAt,
             ExpiresAt = Certificate?.ExpiresAt,
             Failing = Notes.Error is not null,

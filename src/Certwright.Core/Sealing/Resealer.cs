@@ -24,7 +24,12 @@ internal sealed class Resealer(EngineParts engine, bool unseal)
         var config = await engine.Config.ReloadAsync(cancellationToken).ConfigureAwait(false);
         if (!unseal && config.Defaults.KeyEncryption.Count == 0)
         {
-            throw new ConfigException(new ConfigProblem(config.Location.At("defaults").At("keyEncryption"), "There is no key to seal under. List one, as {\"id\": \"k1\", \"key\": \"${env:NAME}\"}."));
+            throw new ConfigException(
+                new ConfigProblem(
+                    config.Location.At("defaults").At("keyEncryption"),
+                    "There is no key to seal under. List one, as {\"id\": \"k1\", \"key\": \"${env:NAME}\"}."
+                )
+            );
         }
 
         // A key that is not set here is one error, not one for each record.
@@ -33,57 +38,109 @@ internal sealed class Resealer(EngineParts engine, bool unseal)
         {
             foreach (var records in Listings(vault, plans, cancellationToken))
             {
-                var options = new ParallelOptions { MaxDegreeOfParallelism = Workers, CancellationToken = cancellationToken };
-                await ReportingAsync(() => Parallel.ForEachAsync(records, options, (record, token) => new(ReportingAsync(() => ResealAsync(vault, record, token))))).ConfigureAwait(false);
+                var options = new ParallelOptions
+                {
+                    MaxDegreeOfParallelism = Workers,
+                    CancellationToken = cancellationToken,
+                };
+                await ReportingAsync(() =>
+                        Parallel.ForEachAsync(records, options, (record, token) =>
+                            new(ReportingAsync(() => ResealAsync(vault, record, token)))
+                        )
+                    )
+                    .ConfigureAwait(false);
             }
         }
 
-        return new() { Changed = changed, Unchanged = unchanged, Failures = [.. failures.Distinct()] };
+        return new()
+        {
+            Changed = changed,
+            Unchanged = unchanged,
+            Failures = [.. failures.Distinct()],
+        };
     }
 
     /// <summary>Each store; for one that cannot list what it holds, with the sites that use it.</summary>
-    private async Task<Dictionary<Vault, List<SitePlan>>> FindStoresAsync(ConfigSnapshot config, CancellationToken cancellationToken)
+    private async Task<Dictionary<Vault, List<SitePlan>>> FindStoresAsync(
+        ConfigSnapshot config,
+        CancellationToken cancellationToken
+    )
     {
         Dictionary<Vault, List<SitePlan>> stores = [];
-        await foreach (var site in engine.Sites.FindAsync(new(), cancellationToken).Prepend(StoredAccountHome.AnySite).ConfigureAwait(false))
+        await foreach (
+            var site in engine
+                .Sites.FindAsync(new(), cancellationToken)
+                .Prepend(StoredAccountHome.AnySite)
+                .ConfigureAwait(false)
+        )
         {
             await ReportingAsync(async () =>
-            {
-                var plan = config.PlanFor(site);
-                var vault = await engine.Vaults.GetAsync(plan.Settings.Store, cancellationToken).ConfigureAwait(false);
-                stores.TryAdd(vault, []);
-                if (vault.Store.Instance is not IStoreLister)
                 {
-                    stores[vault].Add(plan);
-                }
+                    var plan = config.PlanFor(site);
+                    var vault = await engine
+                        .Vaults.GetAsync(plan.Settings.Store, cancellationToken)
+                        .ConfigureAwait(false);
+                    stores.TryAdd(vault, []);
+                    if (vault.Store.Instance is not IStoreLister)
+                    {
+                        stores[vault].Add(plan);
+                    }
 
-                // The wrong setting may be the one that names its store.
-                plan.ThrowIfProblems();
-            }).ConfigureAwait(false);
+                    // The wrong setting may be the one that names its store.
+                    plan.ThrowIfProblems();
+                })
+                .ConfigureAwait(false);
         }
 
         return stores;
     }
 
-    private IEnumerable<IAsyncEnumerable<SealedRecord>> Listings(Vault vault, List<SitePlan> plans, CancellationToken cancellationToken)
+    private IEnumerable<IAsyncEnumerable<SealedRecord>> Listings(
+        Vault vault,
+        List<SitePlan> plans,
+        CancellationToken cancellationToken
+    )
     {
         // Orders first: one that ends meanwhile has left a certificate, which is still to come.
         if (vault.Store.Instance is IRecordStore records)
         {
-            yield return vault.Store.StreamAsync("list orders", token => records.ListRecordsAsync(new(OrderJournal.Collection), token), cancellationToken).Select(record => SealedRecord.Of(vault, records, record.Id));
+            yield return vault
+                .Store.StreamAsync(
+                    "list orders",
+                    token => records.ListRecordsAsync(new(OrderJournal.Collection), token),
+                    cancellationToken
+                )
+                .Select(record => SealedRecord.Of(vault, records, record.Id));
         }
 
         if (vault.Store.Instance is IStoreLister lister)
         {
-            yield return vault.Store.StreamAsync("list accounts", token => lister.ListAccountsAsync(new(), token), cancellationToken).Select(id => SealedRecord.Of(vault, id));
-            yield return vault.Store.StreamAsync("list certificates", token => lister.ListCertificatesAsync(new(), token), cancellationToken).Select(id => SealedRecord.Of(vault, id));
+            yield return vault
+                .Store.StreamAsync("list accounts", token => lister.ListAccountsAsync(new(), token), cancellationToken)
+                .Select(id => SealedRecord.Of(vault, id));
+            yield return vault
+                .Store.StreamAsync(
+                    "list certificates",
+                    token => lister.ListCertificatesAsync(new(), token),
+                    cancellationToken
+                )
+                .Select(id => SealedRecord.Of(vault, id));
             yield break;
         }
 
-        engine.Events.Warn(null, $"{vault.Store.Module} cannot list what it holds, so only the keys that today's sites use were reached.");
+        engine.Events.Warn(
+            null,
+            $"{vault.Store.Module} cannot list what it holds, so only the keys that today's sites use were reached."
+        );
         var scopes = plans.SelectMany(plan => plan.Cas.Select(ca => new AccountScope(plan, ca, vault))).ToList();
-        yield return scopes.Select(scope => scope.Id).Distinct().Select(id => SealedRecord.Of(vault, id)).ToAsyncEnumerable();
-        yield return scopes.Select(scope => SealedRecord.Of(vault, new CertificateId(scope.Ca.Directory.Id, scope.Plan.Site.Subject))).ToAsyncEnumerable();
+        yield return scopes
+            .Select(scope => scope.Id)
+            .Distinct()
+            .Select(id => SealedRecord.Of(vault, id))
+            .ToAsyncEnumerable();
+        yield return scopes
+            .Select(scope => SealedRecord.Of(vault, new CertificateId(scope.Ca.Directory.Id, scope.Plan.Site.Subject)))
+            .ToAsyncEnumerable();
     }
 
     private async Task ResealAsync(Vault vault, SealedRecord record, CancellationToken cancellationToken)
@@ -102,7 +159,12 @@ internal sealed class Resealer(EngineParts engine, bool unseal)
             return;
         }
 
-        await keys.WriteAsync(text => unseal ? plain[text] : Sealer.Seal(plain[text], record.Name), hold, cancellationToken).ConfigureAwait(false);
+        await keys.WriteAsync(
+                text => unseal ? plain[text] : Sealer.Seal(plain[text], record.Name),
+                hold,
+                cancellationToken
+            )
+            .ConfigureAwait(false);
         Interlocked.Increment(ref changed);
     }
 

@@ -7,21 +7,23 @@ public static class SealingExtensions
 {
     /// <summary>Seals every account, certificate and order of every configured store under the first key of <c>keyEncryption</c>, plain ones too.</summary>
     /// <exception cref="ConfigException">The config is wrong, or lists no key.</exception>
-    public static Task<SealingResult> RotateSealingKeyAsync(this CertwrightEngine engine, CancellationToken cancellationToken = default) =>
-        new Resealer(engine.Parts, unseal: false).RunAsync(cancellationToken);
+    public static Task<SealingResult> RotateSealingKeyAsync(
+        this CertwrightEngine engine,
+        CancellationToken cancellationToken = default
+    ) => new Resealer(engine.Parts, unseal: false).RunAsync(cancellationToken);
 
     /// <summary>Stores every key plain again. Remove <c>keyEncryption</c> afterwards, or new keys are still sealed.</summary>
     /// <exception cref="ConfigException">The config is wrong.</exception>
-    public static Task<SealingResult> UnsealKeysAsync(this CertwrightEngine engine, CancellationToken cancellationToken = default) =>
-        new Resealer(engine.Parts, unseal: true).RunAsync(cancellationToken);
+    public static Task<SealingResult> UnsealKeysAsync(
+        this CertwrightEngine engine,
+        CancellationToken cancellationToken = default
+    ) => new Resealer(engine.Parts, unseal: true).RunAsync(cancellationToken);
 }
 
 /// <summary>What a rotation did. An old sealing key may go once a run has no <see cref="Failures"/>.</summary>
 public sealed record SealingResult
 {
-    internal SealingResult()
-    {
-    }
+    internal SealingResult() { }
 
     /// <summary>The number of records that were written again.</summary>
     public int Changed { get; internal init; }

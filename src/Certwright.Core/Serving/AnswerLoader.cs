@@ -6,8 +6,18 @@ using Certwright.Issuance;
 namespace Certwright.Serving;
 
 /// <summary>Asks the manager, then the store, then the CA about one name.</summary>
-[SuppressMessage("Design", "CA1001", Justification = "The semaphore has no wait handle, and look-ups may outlive the cache.")]
-internal sealed class AnswerLoader(EngineParts engine, ChangeStamps stamps, SessionKeeper sessions, int capacity, bool followsFeeds)
+[SuppressMessage(
+    "Design",
+    "CA1001",
+    Justification = "The semaphore has no wait handle, and look-ups may outlive the cache."
+)]
+internal sealed class AnswerLoader(
+    EngineParts engine,
+    ChangeStamps stamps,
+    SessionKeeper sessions,
+    int capacity,
+    bool followsFeeds
+)
 {
     public const int MaxLookups = 32;
     public const int MaxOrders = 4096;
@@ -48,7 +58,13 @@ internal sealed class AnswerLoader(EngineParts engine, ChangeStamps stamps, Sess
                 site = await engine.Sites.GetAsync(name, stop).ConfigureAwait(false);
                 if (site is null)
                 {
-                    return new(stamp) { IsUnknown = true, CheckAt = Now + UnknownFor, DoubtAt = Now + UnknownFor, Watch = ChangeStamps.WatchOf(name, null) };
+                    return new(stamp)
+                    {
+                        IsUnknown = true,
+                        CheckAt = Now + UnknownFor,
+                        DoubtAt = Now + UnknownFor,
+                        Watch = ChangeStamps.WatchOf(name, null),
+                    };
                 }
 
                 if (FromSibling(name, site, stamp) is { } shared)
@@ -57,7 +73,9 @@ internal sealed class AnswerLoader(EngineParts engine, ChangeStamps stamps, Sess
                 }
 
                 siteKnown(Failed(name, site, inHand, stamp));
-                stored = await lookup.ReadAsync(site, name, renewBehind: Listening.IsCompleted, stop).ConfigureAwait(false);
+                stored = await lookup
+                    .ReadAsync(site, name, renewBehind: Listening.IsCompleted, stop)
+                    .ConfigureAwait(false);
             }
             finally
             {
@@ -71,7 +89,9 @@ internal sealed class AnswerLoader(EngineParts engine, ChangeStamps stamps, Sess
                 asksCa = false;
             }
 
-            return stored is null ? Failed(name, site, inHand, stamp) : Found(name, site, stored, inHand, stamp, await FreshnessAsync().ConfigureAwait(false));
+            return stored is null
+                ? Failed(name, site, inHand, stamp)
+                : Found(name, site, stored, inHand, stamp, await FreshnessAsync().ConfigureAwait(false));
         }
         catch (Exception e)
         {
@@ -91,7 +111,10 @@ internal sealed class AnswerLoader(EngineParts engine, ChangeStamps stamps, Sess
         {
             if (Interlocked.Increment(ref orders) > MaxOrders)
             {
-                Warn(null, $"Visitors are waiting for {MaxOrders:N0} new names already, so further ones are refused for now.");
+                Warn(
+                    null,
+                    $"Visitors are waiting for {MaxOrders:N0} new names already, so further ones are refused for now."
+                );
                 return expired;
             }
 
@@ -105,17 +128,33 @@ internal sealed class AnswerLoader(EngineParts engine, ChangeStamps stamps, Sess
     }
 
     private async ValueTask<TimeSpan> FreshnessAsync() =>
-        followsFeeds && (await engine.Sites.ManagerAsync(engine.Stopping).ConfigureAwait(false)).Instance is IChangeFeed && engine.Vaults.Open.All(vault => vault.Store.Instance is IChangeFeed)
+        followsFeeds
+        && (await engine.Sites.ManagerAsync(engine.Stopping).ConfigureAwait(false)).Instance is IChangeFeed
+        && engine.Vaults.Open.All(vault => vault.Store.Instance is IChangeFeed)
             ? FreshWithFeed
             : FreshWithoutFeed;
 
     private Answer? FromSibling(DomainName name, Site site, long stamp) =>
-        siblings.TryGet(site.Subject, out var latest) && latest.TryGetTarget(out var sibling)
-        && Now < sibling.CheckAt && !stamps.OutdateCertificate(sibling) && sibling.Certificate!.Identity.Covers(name)
-            ? Serving(name, site, sibling.Certificate.Identity, stamp) with { CheckAt = sibling.CheckAt, DoubtAt = sibling.DoubtAt }
+        siblings.TryGet(site.Subject, out var latest)
+        && latest.TryGetTarget(out var sibling)
+        && Now < sibling.CheckAt
+        && !stamps.OutdateCertificate(sibling)
+        && sibling.Certificate!.Identity.Covers(name)
+            ? Serving(name, site, sibling.Certificate.Identity, stamp) with
+            {
+                CheckAt = sibling.CheckAt,
+                DoubtAt = sibling.DoubtAt,
+            }
             : null;
 
-    private Answer Found(DomainName name, Site site, SiteCertificate stored, ServedCertificate? inHand, long stamp, TimeSpan freshness)
+    private Answer Found(
+        DomainName name,
+        Site site,
+        SiteCertificate stored,
+        ServedCertificate? inHand,
+        long stamp,
+        TimeSpan freshness
+    )
     {
         if (site.Altnames is [{ IsWildcard: false }])
         {
@@ -135,31 +174,60 @@ internal sealed class AnswerLoader(EngineParts engine, ChangeStamps stamps, Sess
             var answer = Serving(name, site, identities.Get(stored, sibling?.Identity, inHand?.Identity), stamp);
             var left = stored.ExpiresAt - Now;
             return left > TimeSpan.Zero
-                ? answer with { CheckAt = Now + (left < freshness ? left : freshness), DoubtAt = Now + (left < 10 * freshness ? left : 10 * freshness) }
-                : answer with { CheckAt = Now + FailedFor, DoubtAt = DateTimeOffset.MaxValue };
+                ? answer with
+                {
+                    CheckAt = Now + (left < freshness ? left : freshness),
+                    DoubtAt = Now + (left < 10 * freshness ? left : 10 * freshness),
+                }
+                : answer with
+                {
+                    CheckAt = Now + FailedFor,
+                    DoubtAt = DateTimeOffset.MaxValue,
+                };
         }
     }
 
     // A certificate in hand is served without further waits until a look-up succeeds, but never for a name that has passed to another tenant.
     private Answer Failed(DomainName name, Site? site, ServedCertificate? inHand, long stamp) =>
         site is not null && inHand is not null && inHand.Site.Tenant == site.Tenant
-            ? Serving(name, site, inHand.Identity, stamp) with { CheckAt = Now + FailedFor, DoubtAt = DateTimeOffset.MaxValue }
-            : new(stamp) { Site = site, CheckAt = Now + FailedFor, DoubtAt = Now + FailedFor, Watch = ChangeStamps.WatchOf(name, site) };
+            ? Serving(name, site, inHand.Identity, stamp) with
+            {
+                CheckAt = Now + FailedFor,
+                DoubtAt = DateTimeOffset.MaxValue,
+            }
+            : new(stamp)
+            {
+                Site = site,
+                CheckAt = Now + FailedFor,
+                DoubtAt = Now + FailedFor,
+                Watch = ChangeStamps.WatchOf(name, site),
+            };
 
     private Answer Serving(DomainName name, Site site, TlsIdentity identity, long stamp)
     {
         // The schedule is large, and changes without notice.
         site = site with { Schedule = null };
-        return new(stamp) { Site = site, Certificate = new(site, identity, sessions), Watch = ChangeStamps.WatchOf(name, site) };
+        return new(stamp)
+        {
+            Site = site,
+            Certificate = new(site, identity, sessions),
+            Watch = ChangeStamps.WatchOf(name, site),
+        };
     }
 
     // Strangers choose the names, so they must not be able to fill the log.
     private void Warn(Site? site, string cause)
     {
         var (now, until) = (Now, Volatile.Read(ref quietUntil));
-        if (now.UtcTicks >= until && Interlocked.CompareExchange(ref quietUntil, (now + WarnEvery).UtcTicks, until) == until)
+        if (
+            now.UtcTicks >= until
+            && Interlocked.CompareExchange(ref quietUntil, (now + WarnEvery).UtcTicks, until) == until
+        )
         {
-            engine.Events.Warn(site, $"A certificate could not be looked up; those in memory are still served. {cause}");
+            engine.Events.Warn(
+                site,
+                $"A certificate could not be looked up; those in memory are still served. {cause}"
+            );
         }
     }
 }

@@ -15,10 +15,30 @@ internal sealed class CacheMetrics : IDisposable
     public CacheMetrics(IServiceProvider? services, Func<int> entries, Func<int> refused)
     {
         var meter = services?.GetService<IMeterFactory>()?.Create(MeterName) ?? (own = new(MeterName));
-        meter.CreateObservableUpDownCounter("certwright.cache.entries", entries, "{name}", "Names whose certificate is in memory.");
-        meter.CreateObservableUpDownCounter("certwright.cache.refused", refused, "{name}", "Names remembered as unknown, or as having no certificate.");
-        meter.CreateObservableCounter("certwright.cache.hits", () => Volatile.Read(ref hits), "{lookup}", "Certificates given from memory.");
-        meter.CreateObservableCounter("certwright.cache.misses", () => Volatile.Read(ref misses), "{lookup}", "Look-ups that had to wait, or were refused.");
+        meter.CreateObservableUpDownCounter(
+            "certwright.cache.entries",
+            entries,
+            "{name}",
+            "Names whose certificate is in memory."
+        );
+        meter.CreateObservableUpDownCounter(
+            "certwright.cache.refused",
+            refused,
+            "{name}",
+            "Names remembered as unknown, or as having no certificate."
+        );
+        meter.CreateObservableCounter(
+            "certwright.cache.hits",
+            () => Volatile.Read(ref hits),
+            "{lookup}",
+            "Certificates given from memory."
+        );
+        meter.CreateObservableCounter(
+            "certwright.cache.misses",
+            () => Volatile.Read(ref misses),
+            "{lookup}",
+            "Look-ups that had to wait, or were refused."
+        );
     }
 
     public void Count(bool hit) => Interlocked.Increment(ref hit ? ref hits : ref misses);

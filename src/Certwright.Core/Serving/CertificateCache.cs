@@ -37,7 +37,10 @@ internal sealed class CertificateCache : IDisposable
 
     public AnswerLoader Loader { get; }
 
-    public async ValueTask<ServedCertificate?> GetCertificateAsync(string servername, CancellationToken cancellationToken)
+    public async ValueTask<ServedCertificate?> GetCertificateAsync(
+        string servername,
+        CancellationToken cancellationToken
+    )
     {
         var answer = GetAsync(servername, siteOnly: false, out var cached, cancellationToken);
         var certificate = (await answer.ConfigureAwait(false))?.Certificate;
@@ -46,7 +49,8 @@ internal sealed class CertificateCache : IDisposable
     }
 
     /// <summary>Whose name it is, without waiting for an order. Null when there was no answer in time.</summary>
-    public ValueTask<Answer?> GetSiteAsync(string name, CancellationToken cancellationToken) => GetAsync(name, siteOnly: true, out _, cancellationToken);
+    public ValueTask<Answer?> GetSiteAsync(string name, CancellationToken cancellationToken) =>
+        GetAsync(name, siteOnly: true, out _, cancellationToken);
 
     public void Dispose()
     {
@@ -56,7 +60,12 @@ internal sealed class CertificateCache : IDisposable
         sessions.Dispose();
     }
 
-    private ValueTask<Answer?> GetAsync(string text, bool siteOnly, out bool cached, CancellationToken cancellationToken)
+    private ValueTask<Answer?> GetAsync(
+        string text,
+        bool siteOnly,
+        out bool cached,
+        CancellationToken cancellationToken
+    )
     {
         // Clients nearly always send the one spelling, which then needs no parsing.
         var now = engine.Time.GetUtcNow();
@@ -86,9 +95,15 @@ internal sealed class CertificateCache : IDisposable
         return WaitAsync(name, known?.Certificate is null ? null : known, siteOnly, cancellationToken);
     }
 
-    private Answer? Recall(string name) => served.TryGet(name, out var answer) || refused.TryGet(name, out answer) ? answer : null;
+    private Answer? Recall(string name) =>
+        served.TryGet(name, out var answer) || refused.TryGet(name, out answer) ? answer : null;
 
-    private async ValueTask<Answer?> WaitAsync(DomainName name, Answer? known, bool siteOnly, CancellationToken cancellationToken)
+    private async ValueTask<Answer?> WaitAsync(
+        DomainName name,
+        Answer? known,
+        bool siteOnly,
+        CancellationToken cancellationToken
+    )
     {
         var (arrivalStamp, arrival) = (stamps.Now, engine.Time.GetTimestamp());
         try
@@ -96,11 +111,14 @@ internal sealed class CertificateCache : IDisposable
             var admitted = Interlocked.Increment(ref waiting) <= MaxWaiting;
             while (admitted && Start(name) is { } load)
             {
-                var left = known?.Certificate?.Identity.ExpiresAt > engine.Time.GetUtcNow()
-                    ? Patience - engine.Time.GetElapsedTime(load.StartedAt)
-                    : maxWait - engine.Time.GetElapsedTime(arrival);
+                var left =
+                    known?.Certificate?.Identity.ExpiresAt > engine.Time.GetUtcNow()
+                        ? Patience - engine.Time.GetElapsedTime(load.StartedAt)
+                        : maxWait - engine.Time.GetElapsedTime(arrival);
                 var news = (siteOnly ? load.SiteKnown : load.Done).Task;
-                await ((Task)news).WaitAsync(left > TimeSpan.Zero ? left : TimeSpan.Zero, engine.Time, cancellationToken).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+                await ((Task)news)
+                    .WaitAsync(left > TimeSpan.Zero ? left : TimeSpan.Zero, engine.Time, cancellationToken)
+                    .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
                 cancellationToken.ThrowIfCancellationRequested();
                 if (!news.IsCompleted)
                 {
@@ -148,9 +166,10 @@ internal sealed class CertificateCache : IDisposable
     {
         // Another look-up may have ended between the visitor's miss and the start of this one.
         var before = Recall(name.Value);
-        var answer = before is not null && engine.Time.GetUtcNow() < before.CheckAt && !stamps.Outdate(before)
-            ? before
-            : await Loader.LoadAsync(name, before?.Certificate, load.SiteKnown.SetResult).ConfigureAwait(false);
+        var answer =
+            before is not null && engine.Time.GetUtcNow() < before.CheckAt && !stamps.Outdate(before)
+                ? before
+                : await Loader.LoadAsync(name, before?.Certificate, load.SiteKnown.SetResult).ConfigureAwait(false);
         var (keep, drop) = answer.Certificate is null ? (refused, served) : (served, refused);
         keep.AddOrUpdate(name.Value, answer);
         drop.TryRemove(name.Value);
@@ -184,7 +203,8 @@ internal sealed class CertificateCache : IDisposable
     {
         public long StartedAt => startedAt;
 
-        public TaskCompletionSource<Answer> SiteKnown { get; } = new(TaskCreationOptions.RunContinuationsAsynchronously);
+        public TaskCompletionSource<Answer> SiteKnown { get; } =
+            new(TaskCreationOptions.RunContinuationsAsynchronously);
 
         public TaskCompletionSource<Answer> Done { get; } = new(TaskCreationOptions.RunContinuationsAsynchronously);
     }

@@ -15,9 +15,7 @@ public sealed class CertificateSelector : IDisposable
     /// <param name="engine">Finds the sites, and gets their certificates.</param>
     /// <param name="options">The default is that of each option.</param>
     public CertificateSelector(CertwrightEngine engine, ServingOptions? options = null)
-        : this(engine, options ?? new(), followsFeeds: false)
-    {
-    }
+        : this(engine, options ?? new(), followsFeeds: false) { }
 
     internal CertificateSelector(CertwrightEngine engine, ServingOptions options, bool followsFeeds) =>
         (Cache, fallback) = (new(engine.Parts, options, followsFeeds), options.FallbackServername?.Value);
@@ -28,7 +26,11 @@ public sealed class CertificateSelector : IDisposable
     /// <param name="servername">The name that the client asked for; null or empty when it named none.</param>
     /// <param name="localAddress">The address that the client reached, which stands in for a missing name.</param>
     /// <param name="cancellationToken">Ends the wait, but not an order that it started.</param>
-    public async ValueTask<ServedCertificate?> SelectAsync(string? servername, IPAddress? localAddress = null, CancellationToken cancellationToken = default)
+    public async ValueTask<ServedCertificate?> SelectAsync(
+        string? servername,
+        IPAddress? localAddress = null,
+        CancellationToken cancellationToken = default
+    )
     {
         if (!string.IsNullOrEmpty(servername))
         {
@@ -36,7 +38,8 @@ public sealed class CertificateSelector : IDisposable
         }
 
         var address = localAddress is { IsIPv4MappedToIPv6: true } ? localAddress.MapToIPv4() : localAddress;
-        return await FindAsync(address?.ToString(), cancellationToken).ConfigureAwait(false) ?? await FindAsync(fallback, cancellationToken).ConfigureAwait(false);
+        return await FindAsync(address?.ToString(), cancellationToken).ConfigureAwait(false)
+            ?? await FindAsync(fallback, cancellationToken).ConfigureAwait(false);
     }
 
     /// <summary>Stops following the engine. Handshakes that are under way are not harmed.</summary>

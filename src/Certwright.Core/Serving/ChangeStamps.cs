@@ -17,7 +17,8 @@ internal sealed class ChangeStamps
     public long Now => Volatile.Read(ref now);
 
     /// <summary>Any new site may claim a name that is nobody's, or that only a wildcard covers, and a notice does not list its names.</summary>
-    public static Watch WatchOf(DomainName name, Site? site) => new(SlotOf(site?.Subject ?? name), site?.Altnames.Contains(name) == true ? SlotOf(name) : AnySite);
+    public static Watch WatchOf(DomainName name, Site? site) =>
+        new(SlotOf(site?.Subject ?? name), site?.Altnames.Contains(name) == true ? SlotOf(name) : AnySite);
 
     public void Note(DomainName? subject, bool ofSite)
     {
@@ -32,9 +33,13 @@ internal sealed class ChangeStamps
         }
     }
 
-    public bool Outdate(Answer answer) => Passed(answer.Watch.Subject, answer.Stamp) || Passed(answer.Watch.Rival, answer.Stamp) || Passed(Everything, answer.Stamp);
+    public bool Outdate(Answer answer) =>
+        Passed(answer.Watch.Subject, answer.Stamp)
+        || Passed(answer.Watch.Rival, answer.Stamp)
+        || Passed(Everything, answer.Stamp);
 
-    public bool OutdateCertificate(Answer answer) => Passed(answer.Watch.Subject, answer.Stamp) || Passed(Everything, answer.Stamp);
+    public bool OutdateCertificate(Answer answer) =>
+        Passed(answer.Watch.Subject, answer.Stamp) || Passed(Everything, answer.Stamp);
 
     private static int SlotOf(DomainName name) => StringComparer.Ordinal.GetHashCode(name.Value) & (Slots - 1);
 

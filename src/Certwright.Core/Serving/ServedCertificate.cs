@@ -8,7 +8,8 @@ public sealed class ServedCertificate
 {
     private readonly SessionKeeper sessions;
 
-    internal ServedCertificate(Site site, TlsIdentity identity, SessionKeeper sessions) => (Site, Identity, this.sessions) = (site, identity, sessions);
+    internal ServedCertificate(Site site, TlsIdentity identity, SessionKeeper sessions) =>
+        (Site, Identity, this.sessions) = (site, identity, sessions);
 
     /// <summary>The site that holds the name. Connections share it, so do not change its settings.</summary>
     public Site Site { get; }

@@ -7,14 +7,26 @@ public sealed class ServingOptions
     public int CacheCapacity
     {
         get;
-        set => field = value >= 3 ? value : throw new ArgumentOutOfRangeException(nameof(value), value, "CacheCapacity must be at least 3.");
+        set =>
+            field =
+                value >= 3
+                    ? value
+                    : throw new ArgumentOutOfRangeException(nameof(value), value, "CacheCapacity must be at least 3.");
     } = 10_000;
 
     /// <summary>How long a handshake waits for a certificate that is not in memory; up to an hour. An order goes on after that. The default is 30 seconds.</summary>
     public TimeSpan MaxWait
     {
         get;
-        set => field = value > TimeSpan.Zero && value <= TimeSpan.FromHours(1) ? value : throw new ArgumentOutOfRangeException(nameof(value), value, "MaxWait must be above zero, and at most an hour.");
+        set =>
+            field =
+                value > TimeSpan.Zero && value <= TimeSpan.FromHours(1)
+                    ? value
+                    : throw new ArgumentOutOfRangeException(
+                        nameof(value),
+                        value,
+                        "MaxWait must be above zero, and at most an hour."
+                    );
     } = TimeSpan.FromSeconds(30);
 
     /// <summary>The name to serve to a client that asks for none, when the address that it reached is not a site. The default is none, which refuses it.</summary>

@@ -67,7 +67,11 @@ internal sealed class SessionKeeper : IDisposable
     // Only a clearly busier certificate takes a place, or an even load would swap them at every handshake.
     private bool MakeRoomFor(Usage usage)
     {
-        if (held.Count == Capacity && held[hand = (hand + 1) % Capacity] is var rival && usage.Count > (2 * Lately(rival)) + 4)
+        if (
+            held.Count == Capacity
+            && held[hand = (hand + 1) % Capacity] is var rival
+            && usage.Count > (2 * Lately(rival)) + 4
+        )
         {
             Drop(rival);
         }

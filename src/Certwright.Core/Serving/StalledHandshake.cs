@@ -19,7 +19,14 @@ internal sealed class StalledHandshake : IDisposable
         {
             if (!disposed)
             {
-                _ = StallAsync(new() { ServerCertificateContext = like.ServerCertificateContext, EnabledSslProtocols = like.EnabledSslProtocols, ApplicationProtocols = like.ApplicationProtocols });
+                _ = StallAsync(
+                    new()
+                    {
+                        ServerCertificateContext = like.ServerCertificateContext,
+                        EnabledSslProtocols = like.EnabledSslProtocols,
+                        ApplicationProtocols = like.ApplicationProtocols,
+                    }
+                );
             }
         }
     }

@@ -32,7 +32,10 @@ internal sealed class TlsIdentityFactory
         }
 
         var key = certificate.PrivateKeyPem
-            ?? throw new CertwrightException($"{certificate.Site.Subject} brought its own CSR, so its key is not here.") { Remedy = "Serve it where the key is, or drop its csr setting." };
+            ?? throw new CertwrightException($"{certificate.Site.Subject} brought its own CSR, so its key is not here.")
+            {
+                Remedy = "Serve it where the key is, or drop its csr setting.",
+            };
         try
         {
             var rest = chain[(chain.IndexOf(EndOfLeaf, StringComparison.Ordinal) + EndOfLeaf.Length)..];
@@ -86,5 +89,9 @@ internal sealed class TlsIdentityFactory
     }
 
     [UnsafeAccessor(UnsafeAccessorKind.Constructor)]
-    private static extern SslStreamCertificateContext WithChainAsGiven(X509Certificate2 target, ReadOnlyCollection<X509Certificate2> intermediates, SslCertificateTrust? trust);
+    private static extern SslStreamCertificateContext WithChainAsGiven(
+        X509Certificate2 target,
+        ReadOnlyCollection<X509Certificate2> intermediates,
+        SslCertificateTrust? trust
+    );
 }

@@ -5,7 +5,8 @@ internal sealed class CallbackManager(Func<SiteLookup, CancellationToken, Task<S
 {
     public const string Module = "CertwrightOptions.FindSite";
 
-    public async Task<Site?> GetAsync(SiteLookup lookup, CancellationToken cancellationToken) => (await find(lookup, cancellationToken).ConfigureAwait(false))?.Copy();
+    public async Task<Site?> GetAsync(SiteLookup lookup, CancellationToken cancellationToken) =>
+        (await find(lookup, cancellationToken).ConfigureAwait(false))?.Copy();
 
     public Task SetAsync(SiteChange change, CancellationToken cancellationToken) =>
         throw new CertwrightException("The sites are the host's own data.") { Remedy = "Change the site there." };

@@ -22,7 +22,10 @@ internal sealed class ChangeWatcher(EngineParts engine)
         engine.Vaults.Opened -= Follow;
         await Task.WhenAll(stores.Values.Select(task => task.Value)).ConfigureAwait(false);
 
-        void Follow(Vault vault) => _ = stores.GetOrAdd(vault, _ => new(() => KeepAsync(token => FollowStoreAsync(vault.Store, token), stop))).Value;
+        void Follow(Vault vault) =>
+            _ = stores
+                .GetOrAdd(vault, _ => new(() => KeepAsync(token => FollowStoreAsync(vault.Store, token), stop)))
+                .Value;
     }
 
     private void OnConfig(ConfigSnapshot config) => engine.Changes.SiteChanged(null);
@@ -62,7 +65,10 @@ internal sealed class ChangeWatcher(EngineParts engine)
 
     private async Task FollowManagerAsync(CancellationToken stop)
     {
-        await foreach (var notice in Notices(await engine.Sites.ManagerAsync(stop).ConfigureAwait(false), stop).ConfigureAwait(false))
+        await foreach (
+            var notice in Notices(await engine.Sites.ManagerAsync(stop).ConfigureAwait(false), stop)
+                .ConfigureAwait(false)
+        )
         {
             if (notice.Subject is null)
             {
@@ -83,5 +89,7 @@ internal sealed class ChangeWatcher(EngineParts engine)
 
     private static IAsyncEnumerable<ChangeNotice> Notices<T>(PluginHandle<T> plugin, CancellationToken stop)
         where T : class =>
-        plugin.Instance is IChangeFeed feed ? plugin.StreamAsync("follow changes", token => feed.WatchAsync(new(), token), stop, endless: true) : AsyncEnumerable.Empty<ChangeNotice>();
+        plugin.Instance is IChangeFeed feed
+            ? plugin.StreamAsync("follow changes", token => feed.WatchAsync(new(), token), stop, endless: true)
+            : AsyncEnumerable.Empty<ChangeNotice>();
 }

@@ -20,7 +20,14 @@ internal sealed class DefaultsEditor(EngineParts engine)
         var before = engine.Validator.OfDefaults(engine.Config.Build(root, kept)).ToList();
         ConfigShape.Apply(root, toFile, path);
         var after = engine.Config.Build(root, kept is null ? null : toManager.ApplyTo(kept));
-        if (engine.Validator.OfDefaults(after).Except(before).Where(problem => !References.IsUnresolved(problem)).ToList() is { Count: > 0 } problems)
+        if (
+            engine
+                .Validator.OfDefaults(after)
+                .Except(before)
+                .Where(problem => !References.IsUnresolved(problem))
+                .ToList() is
+            { Count: > 0 } problems
+        )
         {
             throw new ConfigException(problems);
         }
@@ -28,7 +35,13 @@ internal sealed class DefaultsEditor(EngineParts engine)
         if (toManager.Settings.Count > 0)
         {
             var manager = await engine.Sites.ManagerAsync(cancellationToken).ConfigureAwait(false);
-            await manager.CallAsync("save the defaults", token => ((IDefaultsKeeper)manager.Instance).SetDefaultsAsync(toManager, token), cancellationToken).ConfigureAwait(false);
+            await manager
+                .CallAsync(
+                    "save the defaults",
+                    token => ((IDefaultsKeeper)manager.Instance).SetDefaultsAsync(toManager, token),
+                    cancellationToken
+                )
+                .ConfigureAwait(false);
         }
 
         if (toFile.Settings.Count > 0)
@@ -45,14 +58,23 @@ internal sealed class DefaultsEditor(EngineParts engine)
     /// <summary>Rewrites config.json, and warns when that dropped comments.</summary>
     public async Task EditFileAsync(Action<JsonObject> edit, CancellationToken cancellationToken)
     {
-        var copy = await JsonFile.EditAsync(engine.Paths.ConfigFile, json =>
-        {
-            edit(json);
-            return true;
-        }, cancellationToken).ConfigureAwait(false);
+        var copy = await JsonFile
+            .EditAsync(
+                engine.Paths.ConfigFile,
+                json =>
+                {
+                    edit(json);
+                    return true;
+                },
+                cancellationToken
+            )
+            .ConfigureAwait(false);
         if (copy is not null)
         {
-            engine.Events.Warn(null, $"{engine.Paths.ConfigFile} was rewritten without its comments. The old file is kept as {copy}.");
+            engine.Events.Warn(
+                null,
+                $"{engine.Paths.ConfigFile} was rewritten without its comments. The old file is kept as {copy}."
+            );
         }
     }
 

@@ -20,25 +20,40 @@ internal sealed class SiteDirectory(EngineParts engine)
     public async ValueTask<PluginHandle<IManager>> ManagerAsync(CancellationToken cancellationToken) =>
         handle ??= engine.Options.FindSite is { } find
             ? new(CallbackManager.Module, new CallbackManager(find), engine.Plugins.Guard)
-            : await engine.Plugins.GetAsync<IManager>(engine.Paths.Manager, PluginKind.Manager, cancellationToken).ConfigureAwait(false);
+            : await engine
+                .Plugins.GetAsync<IManager>(engine.Paths.Manager, PluginKind.Manager, cancellationToken)
+                .ConfigureAwait(false);
 
     /// <summary>Whether the manager itself lists sites and keeps their schedules.</summary>
-    public async ValueTask<bool> HasIndexAsync(CancellationToken cancellationToken) => (await ManagerAsync(cancellationToken).ConfigureAwait(false)).Instance is ISiteFinder;
+    public async ValueTask<bool> HasIndexAsync(CancellationToken cancellationToken) =>
+        (await ManagerAsync(cancellationToken).ConfigureAwait(false)).Instance is ISiteFinder;
 
     /// <summary>The site that serves the name. An unknown name reads nothing from the store.</summary>
     public async Task<Site?> GetAsync(DomainName servername, CancellationToken cancellationToken)
     {
         var manager = await ManagerAsync(cancellationToken).ConfigureAwait(false);
-        var site = await manager.CallAsync("look up a site", token => manager.Instance.GetAsync(new(servername), token), cancellationToken).ConfigureAwait(false);
+        var site = await manager
+            .CallAsync("look up a site", token => manager.Instance.GetAsync(new(servername), token), cancellationToken)
+            .ConfigureAwait(false);
         return site is null || !site.Altnames.Any(name => name.Covers(servername)) ? null
             : manager.Instance is ISiteFinder ? WithUnsaved(site)
-            : WithUnsaved(site with { Schedule = await storeSchedules.GetAsync(site.Subject, cancellationToken).ConfigureAwait(false) });
+            : WithUnsaved(
+                site with
+                {
+                    Schedule = await storeSchedules.GetAsync(site.Subject, cancellationToken).ConfigureAwait(false),
+                }
+            );
     }
 
     public async Task<Site?> GetBySubjectAsync(DomainName subject, CancellationToken cancellationToken) =>
-        await GetAsync(subject, cancellationToken).ConfigureAwait(false) is { } site && site.Subject == subject ? site : null;
+        await GetAsync(subject, cancellationToken).ConfigureAwait(false) is { } site && site.Subject == subject
+            ? site
+            : null;
 
-    public async IAsyncEnumerable<Site> FindAsync(SiteQuery query, [EnumeratorCancellation] CancellationToken cancellationToken)
+    public async IAsyncEnumerable<Site> FindAsync(
+        SiteQuery query,
+        [EnumeratorCancellation] CancellationToken cancellationToken
+    )
     {
         var manager = await ManagerAsync(cancellationToken).ConfigureAwait(false);
         var sites = manager.Instance is ISiteFinder finder
@@ -57,7 +72,14 @@ internal sealed class SiteDirectory(EngineParts engine)
     {
         var manager = await ManagerAsync(cancellationToken).ConfigureAwait(false);
         return manager.Instance is ISiteClaimer claimer and ISiteFinder
-            ? [.. (await manager.CallAsync("claim due sites", token => claimer.ClaimAsync(claim, token), cancellationToken).ConfigureAwait(false)).Select(WithUnsaved)]
+            ?
+            [
+                .. (
+                    await manager
+                        .CallAsync("claim due sites", token => claimer.ClaimAsync(claim, token), cancellationToken)
+                        .ConfigureAwait(false)
+                ).Select(WithUnsaved),
+            ]
             : null;
     }
 
@@ -67,17 +89,24 @@ internal sealed class SiteDirectory(EngineParts engine)
         var manager = await ManagerAsync(cancellationToken).ConfigureAwait(false);
         if (changes.Count > 1 && manager.Instance is ISiteBatchWriter writer)
         {
-            await manager.CallAsync("save the sites", token => writer.SetManyAsync(new(changes), token), cancellationToken).ConfigureAwait(false);
+            await manager
+                .CallAsync("save the sites", token => writer.SetManyAsync(new(changes), token), cancellationToken)
+                .ConfigureAwait(false);
             return;
         }
 
         foreach (var change in changes)
         {
-            await manager.CallAsync("save the site", token => manager.Instance.SetAsync(change, token), cancellationToken).ConfigureAwait(false);
+            await manager
+                .CallAsync("save the site", token => manager.Instance.SetAsync(change, token), cancellationToken)
+                .ConfigureAwait(false);
             if (manager.Instance is not ISiteFinder)
             {
-                var schedule = change.Schedule ?? await storeSchedules.GetAsync(change.Subject, cancellationToken).ConfigureAwait(false);
-                await storeSchedules.SetAsync(change.Subject, schedule ?? new() { DueAt = engine.Time.GetUtcNow() }, cancellationToken).ConfigureAwait(false);
+                var schedule = change.Schedule
+                    ?? await storeSchedules.GetAsync(change.Subject, cancellationToken).ConfigureAwait(false);
+                await storeSchedules
+                    .SetAsync(change.Subject, schedule ?? new() { DueAt = engine.Time.GetUtcNow() }, cancellationToken)
+                    .ConfigureAwait(false);
             }
         }
     }
@@ -92,9 +121,14 @@ internal sealed class SiteDirectory(EngineParts engine)
 
         try
         {
-            await (await HasIndexAsync(cancellationToken).ConfigureAwait(false)
-                ? SetAsync([new(site.Subject) { Schedule = schedule, Mode = SiteChangeMode.Update }], cancellationToken)
-                : storeSchedules.SetAsync(site.Subject, schedule, cancellationToken)).ConfigureAwait(false);
+            await (
+                await HasIndexAsync(cancellationToken).ConfigureAwait(false)
+                    ? SetAsync(
+                        [new(site.Subject) { Schedule = schedule, Mode = SiteChangeMode.Update }],
+                        cancellationToken
+                    )
+                    : storeSchedules.SetAsync(site.Subject, schedule, cancellationToken)
+            ).ConfigureAwait(false);
             unsaved.TryRemove(site.Subject, out _);
         }
         catch (CertwrightException e)
@@ -109,7 +143,9 @@ internal sealed class SiteDirectory(EngineParts engine)
         var manager = await ManagerAsync(cancellationToken).ConfigureAwait(false);
         var remover = manager.Require<ISiteRemover>("remove sites");
         unsaved.TryRemove(subject, out _);
-        var removed = await manager.CallAsync("remove the site", token => remover.RemoveAsync(new(subject), token), cancellationToken).ConfigureAwait(false);
+        var removed = await manager
+            .CallAsync("remove the site", token => remover.RemoveAsync(new(subject), token), cancellationToken)
+            .ConfigureAwait(false);
         if (manager.Instance is not ISiteFinder)
         {
             // Its last error is no business of whoever adds the subject next.
@@ -124,7 +160,9 @@ internal sealed class SiteDirectory(EngineParts engine)
     {
         var manager = await ManagerAsync(cancellationToken).ConfigureAwait(false);
         return manager.Instance is IDefaultsKeeper keeper && !engine.Paths.UsesOwnFile
-            ? await manager.CallAsync("read the defaults", token => keeper.GetDefaultsAsync(new(), token), cancellationToken).ConfigureAwait(false)
+            ? await manager
+                .CallAsync("read the defaults", token => keeper.GetDefaultsAsync(new(), token), cancellationToken)
+                .ConfigureAwait(false)
             : null;
     }
 
@@ -132,38 +170,47 @@ internal sealed class SiteDirectory(EngineParts engine)
     {
         var manager = await ManagerAsync(cancellationToken).ConfigureAwait(false);
         return manager.Instance is IProblemReporter reporter
-            ? await manager.CallAsync("check its sites", token => reporter.GetProblemsAsync(new(), token), cancellationToken).ConfigureAwait(false)
+            ? await manager
+                .CallAsync("check its sites", token => reporter.GetProblemsAsync(new(), token), cancellationToken)
+                .ConfigureAwait(false)
             : [];
     }
 
-    private Site WithUnsaved(Site site) => unsaved.TryGetValue(site.Subject, out var schedule) ? site with { Schedule = schedule } : site;
+    private Site WithUnsaved(Site site) =>
+        unsaved.TryGetValue(site.Subject, out var schedule) ? site with { Schedule = schedule } : site;
 
     private async Task<List<Site>> LookUpKnownAsync(SiteQuery query, CancellationToken cancellationToken)
     {
         var asked = query.Subject is { } subject ? [subject] : query.Names;
         var sites = new ConcurrentDictionary<DomainName, Site>();
         var names = asked ?? await storeSchedules.SubjectsAsync(query.DueBy, cancellationToken).ConfigureAwait(false);
-        await Parallel.ForEachAsync(names, new ParallelOptions { MaxDegreeOfParallelism = 8, CancellationToken = cancellationToken }, async (name, token) =>
-        {
-            try
-            {
-                var site = await GetAsync(name, token).ConfigureAwait(false);
-                if (site is not null)
+        await Parallel
+            .ForEachAsync(
+                names,
+                new ParallelOptions { MaxDegreeOfParallelism = 8, CancellationToken = cancellationToken },
+                async (name, token) =>
                 {
-                    sites[site.Subject] = site;
-                }
+                    try
+                    {
+                        var site = await GetAsync(name, token).ConfigureAwait(false);
+                        if (site is not null)
+                        {
+                            sites[site.Subject] = site;
+                        }
 
-                if (asked is null && site?.Subject != name)
-                {
-                    await storeSchedules.ForgetAsync(name, token).ConfigureAwait(false);
+                        if (asked is null && site?.Subject != name)
+                        {
+                            await storeSchedules.ForgetAsync(name, token).ConfigureAwait(false);
+                        }
+                    }
+                    catch (CertwrightException e) when (asked is null && query.DueBy is not null)
+                    {
+                        // One name that the manager chokes on must not keep the others from being renewed.
+                        engine.Events.WarnOnce(new Site(name), e.Message);
+                    }
                 }
-            }
-            catch (CertwrightException e) when (asked is null && query.DueBy is not null)
-            {
-                // One name that the manager chokes on must not keep the others from being renewed.
-                engine.Events.WarnOnce(new Site(name), e.Message);
-            }
-        }).ConfigureAwait(false);
+            )
+            .ConfigureAwait(false);
         return [.. sites.Values];
     }
 }

@@ -15,7 +15,13 @@ internal sealed class SiteEditor(EngineParts engine)
         }
 
         // A secret that only the serving process can see is no reason to refuse the site.
-        if (engine.Validator.OfSite(config.PlanFor(site)).Where(problem => !References.IsUnresolved(problem)).ToList() is { Count: > 0 } problems)
+        if (
+            engine
+                .Validator.OfSite(config.PlanFor(site))
+                .Where(problem => !References.IsUnresolved(problem))
+                .ToList() is
+            { Count: > 0 } problems
+        )
         {
             throw new ConfigException(problems);
         }
@@ -26,9 +32,11 @@ internal sealed class SiteEditor(EngineParts engine)
             await RefuseIfTakenAsync(name, site, cancellationToken).ConfigureAwait(false);
         }
 
-        await (joins && config.Defaults.RulesOf(site.Tenant).MaxSites is { } limit
-            ? SetWithinQuotaAsync(change, site.Tenant!, limit, cancellationToken)
-            : engine.Sites.SetAsync([change], cancellationToken)).ConfigureAwait(false);
+        await (
+            joins && config.Defaults.RulesOf(site.Tenant).MaxSites is { } limit
+                ? SetWithinQuotaAsync(change, site.Tenant!, limit, cancellationToken)
+                : engine.Sites.SetAsync([change], cancellationToken)
+        ).ConfigureAwait(false);
         engine.Changes.SiteChanged(site.Subject);
         return site;
     }
@@ -38,7 +46,10 @@ internal sealed class SiteEditor(EngineParts engine)
     /// beats a wildcard, so a name under a tenant's wildcard would take its traffic; the operator's wildcard is there to be overridden.
     /// </summary>
     public static bool Blocks(Site? holder, DomainName name, Site site) =>
-        holder is not null && holder.Subject != site.Subject && holder.Tenant != site.Tenant && (holder.Tenant is not null || holder.Altnames.Contains(name));
+        holder is not null
+        && holder.Subject != site.Subject
+        && holder.Tenant != site.Tenant
+        && (holder.Tenant is not null || holder.Altnames.Contains(name));
 
     private async Task RefuseIfTakenAsync(DomainName name, Site site, CancellationToken cancellationToken)
     {
@@ -48,11 +59,23 @@ internal sealed class SiteEditor(EngineParts engine)
         }
     }
 
-    private async Task SetWithinQuotaAsync(SiteChange change, string tenant, int limit, CancellationToken cancellationToken)
+    private async Task SetWithinQuotaAsync(
+        SiteChange change,
+        string tenant,
+        int limit,
+        CancellationToken cancellationToken
+    )
     {
         var vault = await engine.Vaults.DefaultAsync(cancellationToken).ConfigureAwait(false);
-        await using var hold = await vault.Leases.TakeAsync($"tenant {tenant}", cancellationToken).ConfigureAwait(false);
-        if (await engine.Sites.FindAsync(new() { Tenant = tenant, Limit = limit }, cancellationToken).CountAsync(cancellationToken).ConfigureAwait(false) >= limit)
+        await using var hold = await vault
+            .Leases.TakeAsync($"tenant {tenant}", cancellationToken)
+            .ConfigureAwait(false);
+        if (
+            await engine
+                .Sites.FindAsync(new() { Tenant = tenant, Limit = limit }, cancellationToken)
+                .CountAsync(cancellationToken)
+                .ConfigureAwait(false) >= limit
+        )
         {
             throw new QuotaExceededException(limit);
         }

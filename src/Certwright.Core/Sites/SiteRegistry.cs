@@ -15,12 +15,30 @@ public sealed class SiteRegistry
     /// <exception cref="NameTakenException">One of the names is another tenant's.</exception>
     /// <exception cref="QuotaExceededException">The tenant has all the sites that it may.</exception>
     public async Task<Site> AddAsync(Site site, CancellationToken cancellationToken = default) =>
-        (await new SiteEditor(engine).ApplyAsync(SiteChange.From(site) with { Schedule = null, Mode = SiteChangeMode.Add }, cancellationToken).ConfigureAwait(false))!;
+        (
+            await new SiteEditor(engine)
+                .ApplyAsync(
+                    SiteChange.From(site) with
+                    {
+                        Schedule = null,
+                        Mode = SiteChangeMode.Add,
+                    },
+                    cancellationToken
+                )
+                .ConfigureAwait(false)
+        )!;
 
     /// <summary>Changes a site. Gives it as it now is, or null when there is none with that subject.</summary>
     /// <inheritdoc cref="AddAsync" path="/exception"/>
     public Task<Site?> UpdateAsync(SiteChange change, CancellationToken cancellationToken = default) =>
-        new SiteEditor(engine).ApplyAsync(change with { Schedule = null, Mode = SiteChangeMode.Update }, cancellationToken);
+        new SiteEditor(engine).ApplyAsync(
+            change with
+            {
+                Schedule = null,
+                Mode = SiteChangeMode.Update,
+            },
+            cancellationToken
+        );
 
     /// <summary>Stops serving and renewing a site; its certificate stays in the store. Gives the site as it was, or null when there was none.</summary>
     public async Task<Site?> RemoveAsync(string subject, CancellationToken cancellationToken = default)
@@ -33,10 +51,13 @@ public sealed class SiteRegistry
 
     /// <summary>Gives the site that serves a name, or null.</summary>
     public Task<Site?> GetAsync(string servername, CancellationToken cancellationToken = default) =>
-        DomainName.TryParse(servername, out var name, out _) ? engine.Sites.GetAsync(name, cancellationToken) : Task.FromResult<Site?>(null);
+        DomainName.TryParse(servername, out var name, out _)
+            ? engine.Sites.GetAsync(name, cancellationToken)
+            : Task.FromResult<Site?>(null);
 
     /// <summary>Streams the sites that match; by default, all.</summary>
-    public IAsyncEnumerable<Site> FindAsync(SiteQuery? query = null, CancellationToken cancellationToken = default) => engine.Sites.FindAsync(query ?? new(), cancellationToken);
+    public IAsyncEnumerable<Site> FindAsync(SiteQuery? query = null, CancellationToken cancellationToken = default) =>
+        engine.Sites.FindAsync(query ?? new(), cancellationToken);
 
     /// <summary>Tells the engine that the host changed a site in its own data, so that it takes effect now and not at the next look.</summary>
     /// <param name="subject">The site's subject.</param>
@@ -48,7 +69,8 @@ public sealed class SiteRegistry
 
     /// <summary>Changes defaults: each key replaces that setting whole, and a JSON null removes it.</summary>
     /// <exception cref="ConfigException">A setting is wrong.</exception>
-    public Task SetDefaultsAsync(JsonObject settings, CancellationToken cancellationToken = default) => new DefaultsEditor(engine).ApplyAsync(settings, cancellationToken);
+    public Task SetDefaultsAsync(JsonObject settings, CancellationToken cancellationToken = default) =>
+        new DefaultsEditor(engine).ApplyAsync(settings, cancellationToken);
 }
 
 /// <summary>A tenant has all the sites that its <c>maxSites</c> allows.</summary>

@@ -17,7 +17,9 @@ internal sealed class StoreSchedules(EngineParts engine)
     public async Task<SiteSchedule?> GetAsync(DomainName subject, CancellationToken cancellationToken)
     {
         var records = await RecordsAsync(cancellationToken).ConfigureAwait(false);
-        var schedule = (await records.GetAsync<Entry>(IdOf(subject), cancellationToken).ConfigureAwait(false))?.Schedule;
+        var schedule = (
+            await records.GetAsync<Entry>(IdOf(subject), cancellationToken).ConfigureAwait(false)
+        )?.Schedule;
         due[subject] = schedule?.DueAt ?? default;
         return schedule;
     }
@@ -26,7 +28,14 @@ internal sealed class StoreSchedules(EngineParts engine)
     {
         due[subject] = schedule.DueAt;
         var records = await RecordsAsync(cancellationToken).ConfigureAwait(false);
-        await records.SetAsync(IdOf(subject), new Entry(schedule), schedule.Failing ? RecordWrite.Durable : RecordWrite.Transient, cancellationToken).ConfigureAwait(false);
+        await records
+            .SetAsync(
+                IdOf(subject),
+                new Entry(schedule),
+                schedule.Failing ? RecordWrite.Durable : RecordWrite.Transient,
+                cancellationToken
+            )
+            .ConfigureAwait(false);
     }
 
     public async Task ForgetAsync(DomainName subject, CancellationToken cancellationToken)
@@ -34,12 +43,17 @@ internal sealed class StoreSchedules(EngineParts engine)
         due.TryRemove(subject, out _);
         if (!engine.Options.ReadOnly)
         {
-            await (await RecordsAsync(cancellationToken).ConfigureAwait(false)).DeleteAsync(IdOf(subject), cancellationToken).ConfigureAwait(false);
+            await (await RecordsAsync(cancellationToken).ConfigureAwait(false))
+                .DeleteAsync(IdOf(subject), cancellationToken)
+                .ConfigureAwait(false);
         }
     }
 
     /// <summary>The subjects that have a schedule or a certificate; with <paramref name="dueBy"/>, those that may be due.</summary>
-    public async Task<IReadOnlyList<DomainName>> SubjectsAsync(DateTimeOffset? dueBy, CancellationToken cancellationToken)
+    public async Task<IReadOnlyList<DomainName>> SubjectsAsync(
+        DateTimeOffset? dueBy,
+        CancellationToken cancellationToken
+    )
     {
         if (dueBy is null || listed is not { } last || engine.Time.GetElapsedTime(last.At) > last.GoodFor)
         {
@@ -51,15 +65,23 @@ internal sealed class StoreSchedules(EngineParts engine)
 
     private static RecordId IdOf(DomainName subject) => new(Collection, subject.Value);
 
-    private async Task<Records> RecordsAsync(CancellationToken cancellationToken) => (await engine.Vaults.DefaultAsync(cancellationToken).ConfigureAwait(false)).Records;
+    private async Task<Records> RecordsAsync(CancellationToken cancellationToken) =>
+        (await engine.Vaults.DefaultAsync(cancellationToken).ConfigureAwait(false)).Records;
 
     private async Task ListAsync(bool passOverDamage, CancellationToken cancellationToken)
     {
         var vault = await engine.Vaults.DefaultAsync(cancellationToken).ConfigureAwait(false);
-        var whole = await ReadAsync(vault.Records.ListAsync<Entry>(Collection, cancellationToken), entry => due[DomainName.Parse(entry.Id.Key)] = entry.Value.Schedule?.DueAt ?? default).ConfigureAwait(false);
+        var whole = await ReadAsync(vault.Records.ListAsync<Entry>(Collection, cancellationToken), entry =>
+                due[DomainName.Parse(entry.Id.Key)] = entry.Value.Schedule?.DueAt ?? default
+            )
+            .ConfigureAwait(false);
         if (vault.Store.Instance is IStoreLister lister)
         {
-            var certificates = vault.Store.StreamAsync("list certificates", token => lister.ListCertificatesAsync(new(), token), cancellationToken);
+            var certificates = vault.Store.StreamAsync(
+                "list certificates",
+                token => lister.ListCertificatesAsync(new(), token),
+                cancellationToken
+            );
             whole &= await ReadAsync(certificates, id => due.TryAdd(id.Subject, default)).ConfigureAwait(false);
         }
 

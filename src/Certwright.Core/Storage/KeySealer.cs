@@ -18,7 +18,8 @@ internal sealed class KeySealer(Func<IReadOnlyList<SealingKeySettings>> keys, Re
     public static bool IsSealed(string? text) => text.AsSpan().TrimStart().StartsWith($"-----BEGIN {Label}-----");
 
     /// <summary>Whether the text is as <see cref="Seal"/> would leave it now: under the first key, or plain when there is none.</summary>
-    public bool IsCurrent(string text) => (IsSealed(text) ? Unpack(text).Id : null) == (keys() is [var first, ..] ? first.Id : null);
+    public bool IsCurrent(string text) =>
+        (IsSealed(text) ? Unpack(text).Id : null) == (keys() is [var first, ..] ? first.Id : null);
 
     public string Seal(string text, string record)
     {
@@ -28,7 +29,11 @@ internal sealed class KeySealer(Func<IReadOnlyList<SealingKeySettings>> keys, Re
         }
 
         byte[] header = [Version, (byte)key.Id.Length, .. Encoding.ASCII.GetBytes(key.Id)];
-        var (nonce, tag, body) = (RandomNumberGenerator.GetBytes(NonceSize), new byte[TagSize], Encoding.UTF8.GetBytes(text));
+        var (nonce, tag, body) = (
+            RandomNumberGenerator.GetBytes(NonceSize),
+            new byte[TagSize],
+            Encoding.UTF8.GetBytes(text)
+        );
         using var cipher = CipherOf(key);
         cipher.Encrypt(nonce.AsSpan(), body, body, tag, [.. header, .. Encoding.UTF8.GetBytes(record)]);
         return PemEncoding.WriteString(Label, [.. header, .. nonce, .. tag, .. body]) + "\n";
@@ -44,18 +49,33 @@ internal sealed class KeySealer(Func<IReadOnlyList<SealingKeySettings>> keys, Re
 
         var (id, bytes) = Unpack(text);
         var key = keys().FirstOrDefault(k => k.Id == id)
-            ?? throw new SealException($"The key of {record} is sealed under {NameSyntax.Quote(id)}, which keyEncryption does not list.") { Remedy = "Add that key to keyEncryption in the defaults." };
+            ?? throw new SealException(
+                $"The key of {record} is sealed under {NameSyntax.Quote(id)}, which keyEncryption does not list."
+            )
+            {
+                Remedy = "Add that key to keyEncryption in the defaults.",
+            };
         try
         {
             var start = 2 + bytes[1];
             var body = bytes[(start + NonceSize + TagSize)..];
             using var cipher = CipherOf(key);
-            cipher.Decrypt(bytes.AsSpan(start, NonceSize), body, bytes.AsSpan(start + NonceSize, TagSize), body, [.. bytes[..start], .. Encoding.UTF8.GetBytes(record)]);
+            cipher.Decrypt(
+                bytes.AsSpan(start, NonceSize),
+                body,
+                bytes.AsSpan(start + NonceSize, TagSize),
+                body,
+                [.. bytes[..start], .. Encoding.UTF8.GetBytes(record)]
+            );
             return Encoding.UTF8.GetString(body);
         }
         catch (CryptographicException)
         {
-            throw new SealException($"The key \"{id}\" of keyEncryption does not open {record}.") { Remedy = "Give that id the value that it had when it sealed the store, or restore the record from a backup." };
+            throw new SealException($"The key \"{id}\" of keyEncryption does not open {record}.")
+            {
+                Remedy =
+                    "Give that id the value that it had when it sealed the store, or restore the record from a backup.",
+            };
         }
     }
 
@@ -65,8 +85,14 @@ internal sealed class KeySealer(Func<IReadOnlyList<SealingKeySettings>> keys, Re
         return bytes switch
         {
             [> Version, ..] => throw new NewerFormatException(),
-            [Version, var length, ..] when bytes.Length >= 2 + length + NonceSize + TagSize => (Encoding.ASCII.GetString(bytes, 2, length), bytes),
-            _ => throw new SealException("A sealed key in the store is damaged.") { Remedy = "Restore it from a backup." },
+            [Version, var length, ..] when bytes.Length >= 2 + length + NonceSize + TagSize => (
+                Encoding.ASCII.GetString(bytes, 2, length),
+                bytes
+            ),
+            _ => throw new SealException("A sealed key in the store is damaged.")
+            {
+                Remedy = "Restore it from a backup.",
+            },
         };
     }
 
@@ -85,7 +111,10 @@ internal sealed class KeySealer(Func<IReadOnlyList<SealingKeySettings>> keys, Re
         Span<byte> bytes = stackalloc byte[32];
         return Convert.TryFromBase64String(text, bytes, out var count) && count == bytes.Length
             ? new AesGcm(bytes, TagSize)
-            : throw new SealException($"{key.Key.Location}: This must give 32 bytes in base64.") { Remedy = "Make such a key with `openssl rand -base64 32`." };
+            : throw new SealException($"{key.Key.Location}: This must give 32 bytes in base64.")
+            {
+                Remedy = "Make such a key with `openssl rand -base64 32`.",
+            };
     }
 }
 

@@ -17,7 +17,14 @@ internal sealed class LeaseHold : IAsyncDisposable
     public LeaseHold(Lease? lease, PluginHandle<IStore> store, TimeProvider time, Action unlock)
     {
         (Lease, this.store, this.time, this.unlock, extendedAt) = (lease, store, time, unlock, time.GetTimestamp());
-        heartbeat = lease is null ? null : time.CreateTimer(state => _ = TryExtendAsync(CancellationToken.None), null, lease.Duration / 3, lease.Duration / 3);
+        heartbeat = lease is null
+            ? null
+            : time.CreateTimer(
+                state => _ = TryExtendAsync(CancellationToken.None),
+                null,
+                lease.Duration / 3,
+                lease.Duration / 3
+            );
     }
 
     /// <summary>Null when the store has no leases, and the hold is only within this process.</summary>
@@ -51,7 +58,13 @@ internal sealed class LeaseHold : IAsyncDisposable
             if (Lease is not null)
             {
                 using var deadline = new CancellationTokenSource(ReleaseTimeout, time);
-                await store.CallAsync("release a lease", token => ((ILeaseStore)store.Instance).ReleaseAsync(Lease, token), deadline.Token).ConfigureAwait(false);
+                await store
+                    .CallAsync(
+                        "release a lease",
+                        token => ((ILeaseStore)store.Instance).ReleaseAsync(Lease, token),
+                        deadline.Token
+                    )
+                    .ConfigureAwait(false);
             }
         }
         catch (Exception e) when (e is CertwrightException or OperationCanceledException)
@@ -69,7 +82,15 @@ internal sealed class LeaseHold : IAsyncDisposable
         try
         {
             var now = time.GetTimestamp();
-            if (await store.CallAsync("extend a lease", token => ((ILeaseStore)store.Instance).ExtendAsync(Lease!, token), cancellationToken).ConfigureAwait(false))
+            if (
+                await store
+                    .CallAsync(
+                        "extend a lease",
+                        token => ((ILeaseStore)store.Instance).ExtendAsync(Lease!, token),
+                        cancellationToken
+                    )
+                    .ConfigureAwait(false)
+            )
             {
                 Volatile.Write(ref extendedAt, now);
             }

@@ -16,7 +16,9 @@ internal sealed class Leases(PluginHandle<IStore> store, TimeProvider time, Func
 
     /// <summary>Null when another holds the name.</summary>
     public async Task<LeaseHold?> TryTakeAsync(string name, CancellationToken cancellationToken) =>
-        TryLock(name) is null ? await TakeSharedAsync(name, TimeSpan.Zero, cancellationToken).ConfigureAwait(false) : null;
+        TryLock(name) is null
+            ? await TakeSharedAsync(name, TimeSpan.Zero, cancellationToken).ConfigureAwait(false)
+            : null;
 
     public async Task<LeaseHold> TakeAsync(string name, CancellationToken cancellationToken)
     {
@@ -26,7 +28,12 @@ internal sealed class Leases(PluginHandle<IStore> store, TimeProvider time, Func
         }
 
         return await TakeSharedAsync(name, Patience, cancellationToken).ConfigureAwait(false)
-            ?? throw new CertwrightException($"Another process has been working on {name} for {Patience.TotalMinutes} minutes.") { Remedy = "Let it finish, or stop it." };
+            ?? throw new CertwrightException(
+                $"Another process has been working on {name} for {Patience.TotalMinutes} minutes."
+            )
+            {
+                Remedy = "Let it finish, or stop it.",
+            };
     }
 
     /// <summary>Null when this caller now holds the name; else a task that ends when its holder lets go.</summary>
@@ -34,7 +41,9 @@ internal sealed class Leases(PluginHandle<IStore> store, TimeProvider time, Func
     {
         lock (local)
         {
-            return local.TryAdd(name, new(TaskCreationOptions.RunContinuationsAsynchronously)) ? null : local[name].Task;
+            return local.TryAdd(name, new(TaskCreationOptions.RunContinuationsAsynchronously))
+                ? null
+                : local[name].Task;
         }
     }
 
@@ -59,7 +68,13 @@ internal sealed class Leases(PluginHandle<IStore> store, TimeProvider time, Func
 
             var lease = new Lease(name, RandomNumberGenerator.GetHexString(32, lowercase: true), duration());
             var start = time.GetTimestamp();
-            for (var pause = 10; !await store.CallAsync("take a lease", token => shared.AcquireAsync(lease, token), cancellationToken).ConfigureAwait(false); pause = Math.Min(2 * pause, 500))
+            for (
+                var pause = 10;
+                !await store
+                    .CallAsync("take a lease", token => shared.AcquireAsync(lease, token), cancellationToken)
+                    .ConfigureAwait(false);
+                pause = Math.Min(2 * pause, 500)
+            )
             {
                 if (time.GetElapsedTime(start) >= patience)
                 {

@@ -13,13 +13,20 @@ internal sealed class LocalProofs : IProofBoard
         }
     }
 
-    public Task<IReadOnlyList<string>> FindAsync(ProofQuery query, CancellationToken cancellationToken) => Task.FromResult(Find(query));
+    public Task<IReadOnlyList<string>> FindAsync(ProofQuery query, CancellationToken cancellationToken) =>
+        Task.FromResult(Find(query));
 
-    public Task PostAsync(Challenge challenge, CancellationToken cancellationToken) => Change(challenge, values => values.Union([challenge.Value]), cancellationToken);
+    public Task PostAsync(Challenge challenge, CancellationToken cancellationToken) =>
+        Change(challenge, values => values.Union([challenge.Value]), cancellationToken);
 
-    public Task WithdrawAsync(Challenge challenge, CancellationToken cancellationToken) => Change(challenge, values => values.Except([challenge.Value]), cancellationToken);
+    public Task WithdrawAsync(Challenge challenge, CancellationToken cancellationToken) =>
+        Change(challenge, values => values.Except([challenge.Value]), cancellationToken);
 
-    private Task Change(Challenge challenge, Func<string[], IEnumerable<string>> change, CancellationToken cancellationToken)
+    private Task Change(
+        Challenge challenge,
+        Func<string[], IEnumerable<string>> change,
+        CancellationToken cancellationToken
+    )
     {
         cancellationToken.ThrowIfCancellationRequested();
         var place = ProofQuery.For(challenge);

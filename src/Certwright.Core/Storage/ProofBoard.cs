@@ -13,20 +13,26 @@ internal sealed class ProofBoard(EngineParts engine) : IProofBoard, IDisposable
     public async Task PostAsync(Challenge challenge, CancellationToken cancellationToken)
     {
         await local.PostAsync(challenge, cancellationToken).ConfigureAwait(false);
-        await ShareAsync(challenge, values => [.. values.Union([challenge.Value])], cancellationToken).ConfigureAwait(false);
+        await ShareAsync(challenge, values => [.. values.Union([challenge.Value])], cancellationToken)
+            .ConfigureAwait(false);
     }
 
     public async Task WithdrawAsync(Challenge challenge, CancellationToken cancellationToken)
     {
         await local.WithdrawAsync(challenge, cancellationToken).ConfigureAwait(false);
-        await ShareAsync(challenge, values => [.. values.Except([challenge.Value])], cancellationToken).ConfigureAwait(false);
+        await ShareAsync(challenge, values => [.. values.Except([challenge.Value])], cancellationToken)
+            .ConfigureAwait(false);
     }
 
     public async Task<IReadOnlyList<string>> FindAsync(ProofQuery query, CancellationToken cancellationToken)
     {
         // A TXT name can hold other nodes' values beside ours.
         var ours = local.Find(query);
-        if ((ours.Count > 0 && query.Type != ChallengeTypes.Dns01) || query.Key.Length is 0 or > MaxKeyLength || query.Key.Any(char.IsControl))
+        if (
+            (ours.Count > 0 && query.Type != ChallengeTypes.Dns01)
+            || query.Key.Length is 0 or > MaxKeyLength
+            || query.Key.Any(char.IsControl)
+        )
         {
             return ours;
         }
@@ -35,7 +41,13 @@ internal sealed class ProofBoard(EngineParts engine) : IProofBoard, IDisposable
         try
         {
             var vault = await engine.Vaults.DefaultAsync(cancellationToken).ConfigureAwait(false);
-            return [.. ours.Union((await vault.Records.GetAsync<Posted>(IdOf(query), cancellationToken).ConfigureAwait(false))?.Values ?? [])];
+            return
+            [
+                .. ours.Union(
+                    (await vault.Records.GetAsync<Posted>(IdOf(query), cancellationToken).ConfigureAwait(false))?.Values
+                        ?? []
+                ),
+            ];
         }
         catch (CertwrightException e)
         {
@@ -52,16 +64,29 @@ internal sealed class ProofBoard(EngineParts engine) : IProofBoard, IDisposable
 
     private static RecordId IdOf(ProofQuery place) => new("proofs", $"{place.Type} {place.Key}");
 
-    private async Task ShareAsync(Challenge challenge, Func<string[], string[]> change, CancellationToken cancellationToken)
+    private async Task ShareAsync(
+        Challenge challenge,
+        Func<string[], string[]> change,
+        CancellationToken cancellationToken
+    )
     {
         var vault = await engine.Vaults.DefaultAsync(cancellationToken).ConfigureAwait(false);
         var id = IdOf(ProofQuery.For(challenge));
 
         // A token has one value, so only the other types need to read before they write.
         var single = challenge.Type == ChallengeTypes.Http01;
-        await using var hold = single ? null : await vault.Leases.TakeAsync($"proof {id.Key}", cancellationToken).ConfigureAwait(false);
-        var values = change((single ? null : await vault.Records.GetAsync<Posted>(id, cancellationToken).ConfigureAwait(false))?.Values ?? []);
-        await (values.Length == 0 ? vault.Records.DeleteAsync(id, cancellationToken) : vault.Records.SetAsync(id, new Posted(values), RecordWrite.Transient, cancellationToken)).ConfigureAwait(false);
+        await using var hold = single
+            ? null
+            : await vault.Leases.TakeAsync($"proof {id.Key}", cancellationToken).ConfigureAwait(false);
+        var values = change(
+            (single ? null : await vault.Records.GetAsync<Posted>(id, cancellationToken).ConfigureAwait(false))?.Values
+                ?? []
+        );
+        await (
+            values.Length == 0
+                ? vault.Records.DeleteAsync(id, cancellationToken)
+                : vault.Records.SetAsync(id, new Posted(values), RecordWrite.Transient, cancellationToken)
+        ).ConfigureAwait(false);
     }
 
     private sealed record Posted(string[] Values) : Stored;

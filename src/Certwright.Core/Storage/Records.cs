@@ -26,9 +26,20 @@ internal sealed class Records(PluginHandle<IStore> store, KeySealer sealer)
 
     public async Task<T?> GetAsync<T>(RecordId id, CancellationToken cancellationToken)
         where T : Stored =>
-        Open<T>(id, shared is null
-            ? memory.GetValueOrDefault(id)
-            : (await store.CallAsync($"read from {id.Collection}", token => shared.GetRecordAsync(id, token), cancellationToken).ConfigureAwait(false))?.Value);
+        Open<T>(
+            id,
+            shared is null
+                ? memory.GetValueOrDefault(id)
+                : (
+                    await store
+                        .CallAsync(
+                            $"read from {id.Collection}",
+                            token => shared.GetRecordAsync(id, token),
+                            cancellationToken
+                        )
+                        .ConfigureAwait(false)
+                )?.Value
+        );
 
     public Task SetAsync(RecordId id, Stored value, RecordWrite write, CancellationToken cancellationToken)
     {
@@ -40,21 +51,39 @@ internal sealed class Records(PluginHandle<IStore> store, KeySealer sealer)
         }
 
         var record = new StoredRecord(id, text) { Transient = write == RecordWrite.Transient };
-        return store.CallAsync($"write to {id.Collection}", token => shared.SetRecordAsync(record, token), cancellationToken);
+        return store.CallAsync(
+            $"write to {id.Collection}",
+            token => shared.SetRecordAsync(record, token),
+            cancellationToken
+        );
     }
 
     public Task DeleteAsync(RecordId id, CancellationToken cancellationToken) =>
         shared is null
             ? Task.FromResult(memory.TryRemove(id, out _))
-            : store.CallAsync($"delete from {id.Collection}", token => shared.DeleteRecordAsync(id, token), cancellationToken);
+            : store.CallAsync(
+                $"delete from {id.Collection}",
+                token => shared.DeleteRecordAsync(id, token),
+                cancellationToken
+            );
 
     /// <summary>Leaves out damaged records. For one that is too new or cannot be unsealed, it throws after giving all the others.</summary>
-    public async IAsyncEnumerable<(RecordId Id, T Value)> ListAsync<T>(string collection, [EnumeratorCancellation] CancellationToken cancellationToken)
+    public async IAsyncEnumerable<(RecordId Id, T Value)> ListAsync<T>(
+        string collection,
+        [EnumeratorCancellation] CancellationToken cancellationToken
+    )
         where T : Stored
     {
         var records = shared is null
-            ? memory.Where(p => p.Key.Collection == collection).Select(p => new StoredRecord(p.Key, p.Value)).ToAsyncEnumerable()
-            : store.StreamAsync($"list {collection}", token => shared.ListRecordsAsync(new(collection), token), cancellationToken);
+            ? memory
+                .Where(p => p.Key.Collection == collection)
+                .Select(p => new StoredRecord(p.Key, p.Value))
+                .ToAsyncEnumerable()
+            : store.StreamAsync(
+                $"list {collection}",
+                token => shared.ListRecordsAsync(new(collection), token),
+                cancellationToken
+            );
         CertwrightException? unreadable = null;
         await foreach (var record in records.ConfigureAwait(false))
         {

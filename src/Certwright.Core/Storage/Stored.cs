@@ -33,7 +33,10 @@ internal abstract record Stored
 
             using var document = json is null ? null : JsonDocument.Parse(json);
             return document?.RootElement is not { ValueKind: JsonValueKind.Object } root ? null
-                : root.TryGetProperty("v", out var version) && version.ValueKind == JsonValueKind.Number && version.GetDouble() > Current ? throw new NewerFormatException()
+                : root.TryGetProperty("v", out var version)
+                && version.ValueKind == JsonValueKind.Number
+                && version.GetDouble() > Current
+                    ? throw new NewerFormatException()
                 : root.Deserialize<T>(Options);
         }
         catch (JsonException)
@@ -51,5 +54,7 @@ internal abstract record Stored
 internal sealed class NewerFormatException : CertwrightException
 {
     public NewerFormatException()
-        : base("A newer release of Certwright wrote this site's or store's state, in a format that this one cannot read.") => Remedy = "Upgrade Certwright.";
+        : base(
+            "A newer release of Certwright wrote this site's or store's state, in a format that this one cannot read."
+        ) => Remedy = "Upgrade Certwright.";
 }

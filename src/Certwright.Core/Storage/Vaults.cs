@@ -18,14 +18,23 @@ internal sealed class Vaults(EngineParts engine)
 
     /// <summary>The defaults' store, which also holds what all sites share: proofs, pacing and tokens.</summary>
     public async ValueTask<Vault> DefaultAsync(CancellationToken cancellationToken) =>
-        await GetAsync((await engine.Config.GetAsync(cancellationToken).ConfigureAwait(false)).Defaults.Store, cancellationToken).ConfigureAwait(false);
+        await GetAsync(
+                (await engine.Config.GetAsync(cancellationToken).ConfigureAwait(false)).Defaults.Store,
+                cancellationToken
+            )
+            .ConfigureAwait(false);
 
     public async ValueTask<Vault> GetAsync(ModuleSpec spec, CancellationToken cancellationToken)
     {
-        var store = await engine.Plugins.GetAsync<IStore>(spec, PluginKind.Store, cancellationToken).ConfigureAwait(false);
+        var store = await engine
+            .Plugins.GetAsync<IStore>(spec, PluginKind.Store, cancellationToken)
+            .ConfigureAwait(false);
         if (!vaults.TryGetValue(store, out var vault))
         {
-            vault = vaults.GetOrAdd(store, new Vault(store, Sealer, engine.Time, () => engine.Config.Latest.Defaults.LeaseDuration));
+            vault = vaults.GetOrAdd(
+                store,
+                new Vault(store, Sealer, engine.Time, () => engine.Config.Latest.Defaults.LeaseDuration)
+            );
             Opened?.Invoke(vault);
         }
 

@@ -18,13 +18,40 @@ internal sealed class EngineTelemetry : IAsyncDisposable
     {
         (time, Expiry) = (engine.Time, new(engine));
         Meter = engine.Services?.GetService<IMeterFactory>()?.Create(Name) ?? new(Name);
-        orders = Meter.CreateCounter<long>("certwright.orders", "{order}", "Tries at getting a certificate, by outcome.");
+        orders = Meter.CreateCounter<long>(
+            "certwright.orders",
+            "{order}",
+            "Tries at getting a certificate, by outcome."
+        );
         failures = Meter.CreateCounter<long>("certwright.failures", "{failure}", "Failed jobs, by cause.");
-        duration = Meter.CreateHistogram("certwright.order.duration", "s", "How long a try took, without its wait in the queue.", null,
-            new InstrumentAdvice<double> { HistogramBucketBoundaries = [0.1, 0.25, 0.5, 1, 2.5, 5, 10, 30, 60, 120, 300] });
-        Meter.CreateObservableGauge("certwright.queue.waiting", () => engine.Queue.Waiting, "{job}", "Jobs that wait for a worker.");
-        Meter.CreateObservableGauge("certwright.queue.active", () => engine.Queue.Busy, "{job}", "Jobs that have a worker.");
-        Meter.CreateObservableGauge("certwright.certificate.nearest_expiry", Expiry.Observe, "s", "Time left on the certificate that expires first.");
+        duration = Meter.CreateHistogram(
+            "certwright.order.duration",
+            "s",
+            "How long a try took, without its wait in the queue.",
+            null,
+            new InstrumentAdvice<double>
+            {
+                HistogramBucketBoundaries = [0.1, 0.25, 0.5, 1, 2.5, 5, 10, 30, 60, 120, 300],
+            }
+        );
+        Meter.CreateObservableGauge(
+            "certwright.queue.waiting",
+            () => engine.Queue.Waiting,
+            "{job}",
+            "Jobs that wait for a worker."
+        );
+        Meter.CreateObservableGauge(
+            "certwright.queue.active",
+            () => engine.Queue.Busy,
+            "{job}",
+            "Jobs that have a worker."
+        );
+        Meter.CreateObservableGauge(
+            "certwright.certificate.nearest_expiry",
+            Expiry.Observe,
+            "s",
+            "Time left on the certificate that expires first."
+        );
         engine.Events.Raised += AddToActivity;
     }
 
@@ -39,7 +66,10 @@ internal sealed class EngineTelemetry : IAsyncDisposable
     /// <summary>A null result is a lease that was lost, whose job looks again.</summary>
     public async Task<RenewalResult?> MeasureOrderAsync(Site site, Func<Task<RenewalResult?>> order)
     {
-        using var activity = Activities.StartActivity("certwright.order")?.SetTag("certwright.subject", site.Subject.Value).SetTag("certwright.tenant", site.Tenant);
+        using var activity = Activities
+            .StartActivity("certwright.order")
+            ?.SetTag("certwright.subject", site.Subject.Value)
+            .SetTag("certwright.tenant", site.Tenant);
         var started = time.GetTimestamp();
         var result = await order().ConfigureAwait(false);
         if (result is not null)
@@ -47,7 +77,12 @@ internal sealed class EngineTelemetry : IAsyncDisposable
             var outcome = new KeyValuePair<string, object?>("outcome", result.Outcome.ToString().ToLowerInvariant());
             orders.Add(1, outcome);
             duration.Record(time.GetElapsedTime(started).TotalSeconds, outcome);
-            activity?.SetTag("certwright.outcome", outcome.Value).SetStatus(result.Outcome == RenewalOutcome.Failed ? ActivityStatusCode.Error : ActivityStatusCode.Unset, result.Error?.Message);
+            activity
+                ?.SetTag("certwright.outcome", outcome.Value)
+                .SetStatus(
+                    result.Outcome == RenewalOutcome.Failed ? ActivityStatusCode.Error : ActivityStatusCode.Unset,
+                    result.Error?.Message
+                );
         }
 
         return result;

@@ -36,7 +36,11 @@ internal sealed class NearestExpiry(EngineParts engine)
         var (started, found) = (engine.Time.GetTimestamp(), nearest);
         try
         {
-            found = await engine.Sites.FindAsync(new(), engine.Stopping).Select(site => site.Schedule?.ExpiresAt).MinAsync().ConfigureAwait(false);
+            found = await engine
+                .Sites.FindAsync(new(), engine.Stopping)
+                .Select(site => site.Schedule?.ExpiresAt)
+                .MinAsync()
+                .ConfigureAwait(false);
         }
         catch (Exception e) when (e is CertwrightException or OperationCanceledException)
         {
@@ -45,7 +49,10 @@ internal sealed class NearestExpiry(EngineParts engine)
 
         lock (gate)
         {
-            (nearest, scanAt) = (found, engine.Time.GetUtcNow() + ShortestRest + (RestFactor * engine.Time.GetElapsedTime(started)));
+            (nearest, scanAt) = (
+                found,
+                engine.Time.GetUtcNow() + ShortestRest + (RestFactor * engine.Time.GetElapsedTime(started))
+            );
         }
     }
 }

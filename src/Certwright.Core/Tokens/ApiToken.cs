@@ -22,5 +22,6 @@ internal sealed record ApiToken : Stored
 
     public DateTimeOffset? ExpiresAt { get; init; }
 
-    public bool IsGood(DateTimeOffset now) => (Operator ? Tenant is null : !string.IsNullOrEmpty(Tenant)) && !(ExpiresAt <= now);
+    public bool IsGood(DateTimeOffset now) =>
+        (Operator ? Tenant is null : !string.IsNullOrEmpty(Tenant)) && !(ExpiresAt <= now);
 }

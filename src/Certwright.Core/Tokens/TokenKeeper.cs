@@ -11,50 +11,81 @@ internal sealed partial class TokenKeeper(EngineParts engine)
     public const string Collection = "tokens";
 
     /// <summary>The public part of a token, or null when the text is no token.</summary>
-    public static string? IdOf(string text) => Shape().Match(text) is { Success: true } match ? match.Groups[1].Value : null;
+    public static string? IdOf(string text) =>
+        Shape().Match(text) is { Success: true } match ? match.Groups[1].Value : null;
 
     public static string Hash(string token) => Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(token)));
 
     /// <summary>Makes a token for <paramref name="tenant"/>, or with null for the operator.</summary>
-    public async Task<(string Text, ApiToken Token)> CreateAsync(string? tenant, string? name, TimeSpan? lifetime, CancellationToken cancellationToken)
+    public async Task<(string Text, ApiToken Token)> CreateAsync(
+        string? tenant,
+        string? name,
+        TimeSpan? lifetime,
+        CancellationToken cancellationToken
+    )
     {
         var vault = await engine.Vaults.DefaultAsync(cancellationToken).ConfigureAwait(false);
         if (!vault.Records.AreShared)
         {
-            throw new CertwrightException($"{vault.Store.Module} keeps no records, so it cannot hold tokens.") { Remedy = "Use a store that does, such as greenlock-store-fs." };
+            throw new CertwrightException($"{vault.Store.Module} keeps no records, so it cannot hold tokens.")
+            {
+                Remedy = "Use a store that does, such as greenlock-store-fs.",
+            };
         }
 
         var (id, now) = (RandomNumberGenerator.GetHexString(16, lowercase: true), engine.Time.GetUtcNow());
         var text = $"cwt_{id}_{RandomNumberGenerator.GetHexString(64, lowercase: true)}";
-        var token = new ApiToken { Id = id, Sha256 = Hash(text), Operator = tenant is null, Tenant = tenant, Name = name, CreatedAt = now, ExpiresAt = now + lifetime };
-        await vault.Records.SetAsync(new(Collection, id), token, RecordWrite.Durable, cancellationToken).ConfigureAwait(false);
+        var token = new ApiToken
+        {
+            Id = id,
+            Sha256 = Hash(text),
+            Operator = tenant is null,
+            Tenant = tenant,
+            Name = name,
+            CreatedAt = now,
+            ExpiresAt = now + lifetime,
+        };
+        await vault
+            .Records.SetAsync(new(Collection, id), token, RecordWrite.Durable, cancellationToken)
+            .ConfigureAwait(false);
         return (text, token);
     }
 
     /// <summary>Null for a token that is malformed, unknown, revoked or expired.</summary>
     public async Task<ApiToken?> VerifyAsync(string text, CancellationToken cancellationToken) =>
-        IdOf(text) is { } id && await GetAsync(id, cancellationToken).ConfigureAwait(false) is { Sha256: { } kept } token
-        && CryptographicOperations.FixedTimeEquals(Encoding.ASCII.GetBytes(kept), Encoding.ASCII.GetBytes(Hash(text))) && token.IsGood(engine.Time.GetUtcNow())
+        IdOf(text) is { } id
+        && await GetAsync(id, cancellationToken).ConfigureAwait(false) is { Sha256: { } kept } token
+        && CryptographicOperations.FixedTimeEquals(Encoding.ASCII.GetBytes(kept), Encoding.ASCII.GetBytes(Hash(text)))
+        && token.IsGood(engine.Time.GetUtcNow())
             ? token
             : null;
 
     /// <summary>Oldest first, the expired ones too.</summary>
     public async Task<List<ApiToken>> ListAsync(CancellationToken cancellationToken) =>
-        await (await RecordsAsync(cancellationToken).ConfigureAwait(false)).ListAsync<ApiToken>(Collection, cancellationToken)
-            .Select(record => record.Value).OrderBy(token => token.CreatedAt).ToListAsync(cancellationToken).ConfigureAwait(false);
+        await (await RecordsAsync(cancellationToken).ConfigureAwait(false))
+            .ListAsync<ApiToken>(Collection, cancellationToken)
+            .Select(record => record.Value)
+            .OrderBy(token => token.CreatedAt)
+            .ToListAsync(cancellationToken)
+            .ConfigureAwait(false);
 
     /// <summary>Deletes the token and gives what it was; null when there is none with that id.</summary>
     public async Task<ApiToken?> RevokeAsync(string id, CancellationToken cancellationToken)
     {
         var token = await GetAsync(id, cancellationToken).ConfigureAwait(false);
-        await (await RecordsAsync(cancellationToken).ConfigureAwait(false)).DeleteAsync(new(Collection, id), cancellationToken).ConfigureAwait(false);
+        await (await RecordsAsync(cancellationToken).ConfigureAwait(false))
+            .DeleteAsync(new(Collection, id), cancellationToken)
+            .ConfigureAwait(false);
         return token;
     }
 
     private async Task<ApiToken?> GetAsync(string id, CancellationToken cancellationToken) =>
-        await (await RecordsAsync(cancellationToken).ConfigureAwait(false)).GetAsync<ApiToken>(new(Collection, id), cancellationToken).ConfigureAwait(false);
+        await (await RecordsAsync(cancellationToken).ConfigureAwait(false))
+            .GetAsync<ApiToken>(new(Collection, id), cancellationToken)
+            .ConfigureAwait(false);
 
-    private async Task<Records> RecordsAsync(CancellationToken cancellationToken) => (await engine.Vaults.DefaultAsync(cancellationToken).ConfigureAwait(false)).Records;
+    private async Task<Records> RecordsAsync(CancellationToken cancellationToken) =>
+        (await engine.Vaults.DefaultAsync(cancellationToken).ConfigureAwait(false)).Records;
 
     [GeneratedRegex(@"\Acwt_([0-9a-f]{16})_[0-9a-f]{64}\z")]
     private static partial Regex Shape();

@@ -21,12 +21,15 @@ internal sealed class FileRoot
         (template, configFolder) = (places.ResolvePath(folder), places.ConfigDirectory);
         if (RealPath.IsWithin(template, configFolder, StringComparison.OrdinalIgnoreCase))
         {
-            throw new FormatException("This is in the config folder, which holds private keys and is never served. Keep the files beside it.");
+            throw new FormatException(
+                "This is in the config folder, which holds private keys and is never served. Keep the files beside it."
+            );
         }
     }
 
     /// <summary>Whether a segment is one plain, visible name. <c>.well-known</c> is meant to be seen (RFC 8615).</summary>
-    public static bool IsServed(string name) => name is ".well-known" || (name is [not '.', ..] && name.IndexOfAny(Forbidden) < 0);
+    public static bool IsServed(string name) =>
+        name is ".well-known" || (name is [not '.', ..] && name.IndexOfAny(Forbidden) < 0);
 
     /// <summary>The file or folder that the segments name, when it is there and may be served.</summary>
     public FileSystemInfo? Find(DomainName host, string[] segments)
@@ -46,7 +49,10 @@ internal sealed class FileRoot
         }
 
         var path = RealPath.Of(asked);
-        return !Allows(root, path) ? null : new FileInfo(path) is { Exists: true } file ? file : new DirectoryInfo(path) is { Exists: true } folder ? folder : null;
+        return !Allows(root, path) ? null
+            : new FileInfo(path) is { Exists: true } file ? file
+            : new DirectoryInfo(path) is { Exists: true } folder ? folder
+            : null;
     }
 
     /// <summary>Null when a link was put in the file's way after it was found.</summary>
@@ -58,8 +64,19 @@ internal sealed class FileRoot
             return Stream.Null;
         }
 
-        var stream = new FileStream(file.FullName, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete, bufferSize: 0, FileOptions.Asynchronous);
-        if (RealPath.Of(stream.SafeFileHandle) is not { } opened || opened.Equals(file.FullName, StringComparison.OrdinalIgnoreCase) || opened == file.FullName + " (deleted)")
+        var stream = new FileStream(
+            file.FullName,
+            FileMode.Open,
+            FileAccess.Read,
+            FileShare.ReadWrite | FileShare.Delete,
+            bufferSize: 0,
+            FileOptions.Asynchronous
+        );
+        if (
+            RealPath.Of(stream.SafeFileHandle) is not { } opened
+            || opened.Equals(file.FullName, StringComparison.OrdinalIgnoreCase)
+            || opened == file.FullName + " (deleted)"
+        )
         {
             return stream;
         }
@@ -69,7 +86,8 @@ internal sealed class FileRoot
     }
 
     // A valid name has no separator and no empty label, so it cannot leave its place in the template.
-    private string RootOf(DomainName host) => RealPath.Of(template.Replace(Hostname, host.Value, StringComparison.Ordinal));
+    private string RootOf(DomainName host) =>
+        RealPath.Of(template.Replace(Hostname, host.Value, StringComparison.Ordinal));
 
     // The config folder is matched in any letter case, since some file systems ignore it.
     private bool Allows(string root, string path) =>

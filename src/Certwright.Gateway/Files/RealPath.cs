@@ -15,19 +15,32 @@ internal static class RealPath
     }
 
     /// <summary>Where an open file is, on systems that tell.</summary>
-    public static string? Of(SafeFileHandle file) => OperatingSystem.IsLinux() ? new FileInfo($"/proc/self/fd/{file.DangerousGetHandle()}").LinkTarget : null;
+    public static string? Of(SafeFileHandle file) =>
+        OperatingSystem.IsLinux() ? new FileInfo($"/proc/self/fd/{file.DangerousGetHandle()}").LinkTarget : null;
 
     public static bool IsWithin(string path, string folder, StringComparison comparison) =>
-        path.StartsWith(folder, comparison) && (path.Length == folder.Length || Path.EndsInDirectorySeparator(folder) || path[folder.Length] == Path.DirectorySeparatorChar);
+        path.StartsWith(folder, comparison)
+        && (
+            path.Length == folder.Length
+            || Path.EndsInDirectorySeparator(folder)
+            || path[folder.Length] == Path.DirectorySeparatorChar
+        );
 
     private static string Walk(string real, string path, ref int links)
     {
         var root = Path.GetPathRoot(path) ?? "";
         real = root.Length > 0 ? root : real;
-        foreach (var part in path[root.Length..].Split([Path.DirectorySeparatorChar, Path.AltDirectorySeparatorChar], StringSplitOptions.RemoveEmptyEntries))
+        foreach (
+            var part in path[root.Length..]
+                .Split(
+                    [Path.DirectorySeparatorChar, Path.AltDirectorySeparatorChar],
+                    StringSplitOptions.RemoveEmptyEntries
+                )
+        )
         {
             var next = new FileInfo(Path.Join(real, part));
-            real = next.LinkTarget is not { } target ? next.FullName
+            real =
+                next.LinkTarget is not { } target ? next.FullName
                 : ++links <= MaxLinks ? Walk(real, target, ref links)
                 : throw new IOException("Too many links.");
         }

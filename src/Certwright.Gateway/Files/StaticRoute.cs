@@ -11,7 +11,10 @@ internal sealed class StaticRoute(FileRoot root, IReadOnlyList<string> index) : 
     private static readonly FileExtensionContentTypeProvider Types = new();
 
     /// <exception cref="FormatException">It is not a plain file name.</exception>
-    public static string ParseIndex(string name) => FileRoot.IsServed(name) ? name : throw new FormatException("This must be a file's name, without a folder or a leading dot.");
+    public static string ParseIndex(string name) =>
+        FileRoot.IsServed(name)
+            ? name
+            : throw new FormatException("This must be a file's name, without a folder or a leading dot.");
 
     public Task ServeAsync(HttpContext context, Match match)
     {
@@ -35,14 +38,16 @@ internal sealed class StaticRoute(FileRoot root, IReadOnlyList<string> index) : 
         return (result ?? Results.NotFound()).ExecuteAsync(context);
     }
 
-    private static IResult? Send(FileInfo file, string name) => FileRoot.Open(file) is { } content
-        ? Results.Stream(
-            content,
-            Types.TryGetContentType(name, out var type) ? type : "application/octet-stream",
-            lastModified: file.LastWriteTimeUtc,
-            entityTag: new EntityTagHeaderValue($"\"{file.LastWriteTimeUtc.Ticks:x}-{file.Length:x}\""),
-            enableRangeProcessing: true)
-        : null;
+    private static IResult? Send(FileInfo file, string name) =>
+        FileRoot.Open(file) is { } content
+            ? Results.Stream(
+                content,
+                Types.TryGetContentType(name, out var type) ? type : "application/octet-stream",
+                lastModified: file.LastWriteTimeUtc,
+                entityTag: new EntityTagHeaderValue($"\"{file.LastWriteTimeUtc.Ticks:x}-{file.Length:x}\""),
+                enableRangeProcessing: true
+            )
+            : null;
 
     private IResult? Answer(HttpRequest request, Match match)
     {
@@ -58,7 +63,12 @@ internal sealed class StaticRoute(FileRoot root, IReadOnlyList<string> index) : 
             if (root.Find(match.Host, [.. segments, name]) is FileInfo page)
             {
                 // Without the slash, the page's relative links would start from the parent folder.
-                return match.Path.EndsInSlash ? Send(page, name) : Results.Redirect($"{match.Path.After(0)}/{RequestPath.Escape(request.QueryString.Value ?? "")}", permanent: true);
+                return match.Path.EndsInSlash
+                    ? Send(page, name)
+                    : Results.Redirect(
+                        $"{match.Path.After(0)}/{RequestPath.Escape(request.QueryString.Value ?? "")}",
+                        permanent: true
+                    );
             }
         }
 

@@ -10,14 +10,29 @@ internal sealed class ForwardedRequest(ProxyRoute route, Match match) : HttpTran
 {
     private const string For = "X-Forwarded-For";
 
-    private static readonly UriCreationOptions AsWritten = new() { DangerousDisablePathAndQueryCanonicalization = true };
-
-    public override async ValueTask TransformRequestAsync(HttpContext httpContext, HttpRequestMessage proxyRequest, string destinationPrefix, CancellationToken cancellationToken)
+    private static readonly UriCreationOptions AsWritten = new()
     {
-        await base.TransformRequestAsync(httpContext, proxyRequest, destinationPrefix, cancellationToken).ConfigureAwait(false);
+        DangerousDisablePathAndQueryCanonicalization = true,
+    };
+
+    public override async ValueTask TransformRequestAsync(
+        HttpContext httpContext,
+        HttpRequestMessage proxyRequest,
+        string destinationPrefix,
+        CancellationToken cancellationToken
+    )
+    {
+        await base.TransformRequestAsync(httpContext, proxyRequest, destinationPrefix, cancellationToken)
+            .ConfigureAwait(false);
         var (request, headers) = (httpContext.Request, proxyRequest.Headers);
-        var path = !route.StripPath ? match.Path.Whole : match.Rest is { Length: > 0 } rest ? rest : "/";
-        proxyRequest.RequestUri = new(destinationPrefix + path + RequestPath.Escape(request.QueryString.Value ?? ""), AsWritten);
+        var path =
+            !route.StripPath ? match.Path.Whole
+            : match.Rest is { Length: > 0 } rest ? rest
+            : "/";
+        proxyRequest.RequestUri = new(
+            destinationPrefix + path + RequestPath.Escape(request.QueryString.Value ?? ""),
+            AsWritten
+        );
         if (!route.KeepHost)
         {
             headers.Host = null;
@@ -32,7 +47,10 @@ internal sealed class ForwardedRequest(ProxyRoute route, Match match) : HttpTran
         }
 
         headers.Remove(For);
-        headers.TryAddWithoutValidation(For, trusted ? string.Join(", ", [.. request.Headers[For], peer?.ToString()]) : peer?.ToString());
+        headers.TryAddWithoutValidation(
+            For,
+            trusted ? string.Join(", ", [.. request.Headers[For], peer?.ToString()]) : peer?.ToString()
+        );
         Supply(headers, "X-Forwarded-Proto", request.Scheme);
         Supply(headers, "X-Forwarded-Host", request.Headers.Host.ToString());
         if (route.StripPath && match.Prefix.Segments.Count is > 0 and var stripped)
@@ -43,7 +61,8 @@ internal sealed class ForwardedRequest(ProxyRoute route, Match match) : HttpTran
 
     // CGI and its heirs read an underscore as a hyphen.
     private static bool IsClaim(string name) =>
-        name.Replace('_', '-').ToUpperInvariant() is var key && (key is "FORWARDED" or "X-REAL-IP" || key.StartsWith("X-FORWARDED-", StringComparison.Ordinal));
+        name.Replace('_', '-').ToUpperInvariant() is var key
+        && (key is "FORWARDED" or "X-REAL-IP" || key.StartsWith("X-FORWARDED-", StringComparison.Ordinal));
 
     private static void Supply(HttpRequestHeaders headers, string name, string value)
     {

@@ -13,7 +13,10 @@ namespace Certwright.Gateway.Proxy;
 internal sealed class Forwarder : IDisposable
 {
     // In a container of its own, since the host's is closed by the time that a proxy route turns up.
-    private readonly ServiceProvider yarp = new ServiceCollection().AddLogging().AddHttpForwarder().BuildServiceProvider();
+    private readonly ServiceProvider yarp = new ServiceCollection()
+        .AddLogging()
+        .AddHttpForwarder()
+        .BuildServiceProvider();
     private readonly IHttpForwarder forwarder;
     private readonly HttpMessageInvoker client;
     private readonly Backends backends;
@@ -21,21 +24,28 @@ internal sealed class Forwarder : IDisposable
     public Forwarder(LiveRoutes routes, Backends backends)
     {
         (forwarder, this.backends) = (yarp.GetRequiredService<IHttpForwarder>(), backends);
-        client = new(new SocketsHttpHandler
-        {
-            UseProxy = false,
-            UseCookies = false,
-            AllowAutoRedirect = false,
-            EnableMultipleHttp2Connections = true,
-            ActivityHeadersPropagator = null,
-            RequestHeaderEncodingSelector = (_, _) => ProxyRoute.HeaderEncoding,
-            ResponseHeaderEncodingSelector = (_, _) => ProxyRoute.HeaderEncoding,
+        client = new(
+            new SocketsHttpHandler
+            {
+                UseProxy = false,
+                UseCookies = false,
+                AllowAutoRedirect = false,
+                EnableMultipleHttp2Connections = true,
+                ActivityHeadersPropagator = null,
+                RequestHeaderEncodingSelector = (_, _) => ProxyRoute.HeaderEncoding,
+                ResponseHeaderEncodingSelector = (_, _) => ProxyRoute.HeaderEncoding,
 
-            // So that an app whose name moves to another address is found there.
-            PooledConnectionLifetime = TimeSpan.FromMinutes(5),
-            ConnectCallback = async (target, token) =>
-                new NetworkStream(await backends.ConnectAsync(target.DnsEndPoint, routes.Table.Settings.ConnectTimeout, token).ConfigureAwait(false), ownsSocket: true),
-        });
+                // So that an app whose name moves to another address is found there.
+                PooledConnectionLifetime = TimeSpan.FromMinutes(5),
+                ConnectCallback = async (target, token) =>
+                    new NetworkStream(
+                        await backends
+                            .ConnectAsync(target.DnsEndPoint, routes.Table.Settings.ConnectTimeout, token)
+                            .ConfigureAwait(false),
+                        ownsSocket: true
+                    ),
+            }
+        );
     }
 
     public async Task SendAsync(HttpContext context, ProxyRoute route, Match match)
@@ -58,12 +68,28 @@ internal sealed class Forwarder : IDisposable
         {
             ActivityTimeout = route.Table.Settings.IdleTimeout,
             Version = HttpVersion.Version20,
-            VersionPolicy = route.Http2Only ? HttpVersionPolicy.RequestVersionExact : HttpVersionPolicy.RequestVersionOrLower,
+            VersionPolicy = route.Http2Only
+                ? HttpVersionPolicy.RequestVersionExact
+                : HttpVersionPolicy.RequestVersionOrLower,
         };
-        var error = await forwarder.SendAsync(context, route.Destination, client, config, new ForwardedRequest(route, match)).ConfigureAwait(false);
-        if (error is ForwarderError.Request or ForwarderError.RequestTimedOut or ForwarderError.RequestBodyDestination or ForwarderError.ResponseHeaders or ForwarderError.ResponseBodyDestination)
+        var error = await forwarder
+            .SendAsync(context, route.Destination, client, config, new ForwardedRequest(route, match))
+            .ConfigureAwait(false);
+        if (
+            error
+            is ForwarderError.Request
+                or ForwarderError.RequestTimedOut
+                or ForwarderError.RequestBodyDestination
+                or ForwarderError.ResponseHeaders
+                or ForwarderError.ResponseBodyDestination
+        )
         {
-            backends.Report(route.Destination, error == ForwarderError.RequestTimedOut ? "It did not answer in time." : context.GetForwarderErrorFeature()?.Exception?.GetBaseException().Message ?? $"{error}");
+            backends.Report(
+                route.Destination,
+                error == ForwarderError.RequestTimedOut
+                    ? "It did not answer in time."
+                    : context.GetForwarderErrorFeature()?.Exception?.GetBaseException().Message ?? $"{error}"
+            );
         }
     }
 

@@ -13,9 +13,10 @@ internal sealed class ProxyRoute(Uri app, RouteSettings settings, RouteTable tab
     public static Encoding HeaderEncoding => Encoding.Latin1;
 
     /// <summary>The app's URL, without a closing slash.</summary>
-    public string Destination { get; } = app is { UserInfo: "", Query: "", Fragment: "" }
-        ? app.AbsoluteUri.TrimEnd('/')
-        : throw new FormatException("This must have no user name, query or fragment.");
+    public string Destination { get; } =
+        app is { UserInfo: "", Query: "", Fragment: "" }
+            ? app.AbsoluteUri.TrimEnd('/')
+            : throw new FormatException("This must have no user name, query or fragment.");
 
     public RouteTable Table => table;
 
@@ -26,5 +27,6 @@ internal sealed class ProxyRoute(Uri app, RouteSettings settings, RouteTable tab
 
     public bool Http2Only => settings.Http2 ?? false;
 
-    public Task ServeAsync(HttpContext context, Match match) => context.RequestServices.GetRequiredService<Forwarder>().SendAsync(context, this, match);
+    public Task ServeAsync(HttpContext context, Match match) =>
+        context.RequestServices.GetRequiredService<Forwarder>().SendAsync(context, this, match);
 }

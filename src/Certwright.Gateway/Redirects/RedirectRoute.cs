@@ -9,7 +9,11 @@ namespace Certwright.Gateway.Redirects;
 /// <summary>Redirects. The target is split up front, so that what a visitor writes lands, escaped, only after its host.</summary>
 internal sealed partial class RedirectRoute : IHttpRoute
 {
-    private readonly string scheme, authority, path, query, fragment;
+    private readonly string scheme,
+        authority,
+        path,
+        query,
+        fragment;
     private readonly int status;
     private readonly bool keepPath;
 
@@ -17,17 +21,31 @@ internal sealed partial class RedirectRoute : IHttpRoute
     public RedirectRoute(string target, RouteSettings settings, int stars)
     {
         var parts = Target().Match(target.Trim());
-        (scheme, authority, path, query) = (parts.Groups["scheme"].Value, parts.Groups["authority"].Value, Part("path"), Part("query"));
+        (scheme, authority, path, query) = (
+            parts.Groups["scheme"].Value,
+            parts.Groups["authority"].Value,
+            Part("path"),
+            Part("query")
+        );
         fragment = parts.Groups["fragment"].Success ? "#" + Part("fragment") : "";
         (status, keepPath) = (settings.Status ?? StatusCodes.Status301MovedPermanently, settings.KeepPath ?? true);
         if (scheme.Length == 0 ? path is not ['/'] and not ['/', not '/', ..] : !IsAuthority(authority))
         {
-            throw new FormatException("This must be a URL such as https://example.com/new, or a path such as /new. Its host must be ASCII, and :1 to :9 can only come after it.");
+            throw new FormatException(
+                "This must be a URL such as https://example.com/new, or a path such as /new. Its host must be ASCII, and :1 to :9 can only come after it."
+            );
         }
 
-        if (Placeholder().Matches(path + query + fragment).FirstOrDefault(found => found.Value is [_, var digit] && digit - '0' > stars) is { } missing)
+        if (
+            Placeholder()
+                .Matches(path + query + fragment)
+                .FirstOrDefault(found => found.Value is [_, var digit] && digit - '0' > stars) is
+            { } missing
+        )
         {
-            throw new FormatException($"{missing.Value} needs that many * segments in the route's path. Write a colon that is only text as %3A.");
+            throw new FormatException(
+                $"{missing.Value} needs that many * segments in the route's path. Write a colon that is only text as %3A."
+            );
         }
 
         string Part(string name) => RequestPath.Escape(parts.Groups[name].Value);
@@ -36,29 +54,43 @@ internal sealed partial class RedirectRoute : IHttpRoute
     public Task ServeAsync(HttpContext context, Match match)
     {
         // A redirect between a site's own names stays on the port that the visitor used.
-        var port = authority is ":hostname" or ":bare" && new HostString(context.Request.Headers.Host.ToString()).Port is > 0 and <= ushort.MaxValue and var used && scheme == "https://" ? $":{used}" : "";
+        var port =
+            authority is ":hostname" or ":bare"
+            && new HostString(context.Request.Headers.Host.ToString()).Port is > 0 and <= ushort.MaxValue and var used
+            && scheme == "https://"
+                ? $":{used}"
+                : "";
         var host = Names().Replace(authority, found => new HostString(Value(found.Value, match)).Host);
         var start = Fill(path, match);
-        var whole = keepPath && match.Rest is { Length: > 0 } rest && (rest != "/" || match.Prefix.Segments.Count > 0) ? start.TrimEnd('/') + rest : start;
+        var whole =
+            keepPath && match.Rest is { Length: > 0 } rest && (rest != "/" || match.Prefix.Segments.Count > 0)
+                ? start.TrimEnd('/') + rest
+                : start;
         var asked = keepPath ? RequestPath.Escape(context.Request.QueryString.Value ?? "") : "";
         var joined = query.Length == 0 ? asked : Fill(query, match) + (asked.Length > 1 ? "&" + asked[1..] : "");
         context.Response.StatusCode = status;
-        context.Response.Headers.Location = $"{scheme}{host}{port}{(whole.Length > 0 ? whole : "/")}{joined}{Fill(fragment, match)}";
+        context.Response.Headers.Location =
+            $"{scheme}{host}{port}{(whole.Length > 0 ? whole : "/")}{joined}{Fill(fragment, match)}";
         return Task.CompletedTask;
     }
 
     private static bool IsAuthority(string authority) => Authority().IsMatch(Names().Replace(authority, "example.com"));
 
-    private static string Fill(string template, Match match) => Placeholder().Replace(template, found => Uri.EscapeDataString(Value(found.Value, match)));
+    private static string Fill(string template, Match match) =>
+        Placeholder().Replace(template, found => Uri.EscapeDataString(Value(found.Value, match)));
 
-    private static string Value(string placeholder, Match match) => placeholder switch
-    {
-        ":hostname" => match.Host.Value,
-        ":bare" => HostPattern.Bare(match.Host),
-        _ => match.Star(placeholder[1] - '0'),
-    };
+    private static string Value(string placeholder, Match match) =>
+        placeholder switch
+        {
+            ":hostname" => match.Host.Value,
+            ":bare" => HostPattern.Bare(match.Host),
+            _ => match.Star(placeholder[1] - '0'),
+        };
 
-    [GeneratedRegex(@"^((?<scheme>https?://)(?<authority>[^/?#]*))?(?<path>/[^?#]*)?(?<query>\?[^#]*)?(#(?<fragment>.*))?\z", RegexOptions.ExplicitCapture)]
+    [GeneratedRegex(
+        @"^((?<scheme>https?://)(?<authority>[^/?#]*))?(?<path>/[^?#]*)?(?<query>\?[^#]*)?(#(?<fragment>.*))?\z",
+        RegexOptions.ExplicitCapture
+    )]
     private static partial Regex Target();
 
     // A port of one digit is far more likely a misplaced :1.

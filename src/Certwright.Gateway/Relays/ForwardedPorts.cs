@@ -51,7 +51,10 @@ internal sealed class ForwardedPorts(Relay relay, Backends backends, TimeProvide
 
     private static Socket Listen(IPEndPoint endpoint)
     {
-        var usable = endpoint.Address.Equals(IPAddress.IPv6Any) && !Socket.OSSupportsIPv6 ? new(IPAddress.Any, endpoint.Port) : endpoint;
+        var usable =
+            endpoint.Address.Equals(IPAddress.IPv6Any) && !Socket.OSSupportsIPv6
+                ? new(IPAddress.Any, endpoint.Port)
+                : endpoint;
         var socket = SocketTransportOptions.CreateDefaultBoundListenSocket(usable);
         try
         {
@@ -71,9 +74,13 @@ internal sealed class ForwardedPorts(Relay relay, Backends backends, TimeProvide
         {
             try
             {
-                _ = ServeAsync(await listener.AcceptAsync().ConfigureAwait(ConfigureAwaitOptions.ForceYielding), endpoint);
+                _ = ServeAsync(
+                    await listener.AcceptAsync().ConfigureAwait(ConfigureAwaitOptions.ForceYielding),
+                    endpoint
+                );
             }
-            catch (Exception e) when (e is ObjectDisposedException or SocketException { SocketErrorCode: SocketError.OperationAborted })
+            catch (Exception e)
+                when (e is ObjectDisposedException or SocketException { SocketErrorCode: SocketError.OperationAborted })
             {
                 return;
             }
@@ -92,8 +99,12 @@ internal sealed class ForwardedPorts(Relay relay, Backends backends, TimeProvide
         using var stream = new NetworkStream(client);
         client.NoDelay = true;
         var routes = table!;
-        if (!routes.Ports.TryGetValue(endpoint, out var backend)
-            || !await relay.RunAsync(new(stream, stream, () => client.Shutdown(SocketShutdown.Send)), backend, routes.Settings).ConfigureAwait(false))
+        if (
+            !routes.Ports.TryGetValue(endpoint, out var backend)
+            || !await relay
+                .RunAsync(new(stream, stream, () => client.Shutdown(SocketShutdown.Send)), backend, routes.Settings)
+                .ConfigureAwait(false)
+        )
         {
             client.Close(timeout: 0);
         }

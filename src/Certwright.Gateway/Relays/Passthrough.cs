@@ -16,7 +16,11 @@ internal sealed class Passthrough(LiveRoutes routes, Relay relay) : IConnectionT
         }
 
         var transport = connection.Transport;
-        var visitor = new Visitor(transport.Input.AsStream(leaveOpen: true), transport.Output.AsStream(leaveOpen: true), () => transport.Output.Complete());
+        var visitor = new Visitor(
+            transport.Input.AsStream(leaveOpen: true),
+            transport.Output.AsStream(leaveOpen: true),
+            () => transport.Output.Complete()
+        );
         if (!await relay.RunAsync(visitor, backend, table.Settings).ConfigureAwait(false))
         {
             connection.Abort();

@@ -29,7 +29,9 @@ internal sealed class Relay(CertwrightEngine engine, Backends backends, IHostApp
                 return false;
             }
 
-            using var socket = await backends.ConnectAsync(backend.Endpoint, settings.ConnectTimeout, lifetime.ApplicationStopping).ConfigureAwait(false);
+            using var socket = await backends
+                .ConnectAsync(backend.Endpoint, settings.ConnectTimeout, lifetime.ApplicationStopping)
+                .ConfigureAwait(false);
             return await JoinAsync(visitor, socket, settings.IdleTimeout).ConfigureAwait(false);
         }
         catch (SocketException e)
@@ -47,7 +49,13 @@ internal sealed class Relay(CertwrightEngine engine, Backends backends, IHostApp
         }
     }
 
-    private static async Task<bool> CopyAsync(Stream from, Stream to, Action end, CancellationTokenSource life, TimeSpan idle)
+    private static async Task<bool> CopyAsync(
+        Stream from,
+        Stream to,
+        Action end,
+        CancellationTokenSource life,
+        TimeSpan idle
+    )
     {
         var buffer = ArrayPool<byte>.Shared.Rent(BufferSize);
         try
@@ -77,9 +85,13 @@ internal sealed class Relay(CertwrightEngine engine, Backends backends, IHostApp
         using var stream = new NetworkStream(backend);
         using var life = new CancellationTokenSource(idle, engine.Parts.Time);
         using var stopping = lifetime.ApplicationStopping.Register(life.Cancel);
-        var whole = await Task.WhenAll(
-            CopyAsync(visitor.Input, stream, () => backend.Shutdown(SocketShutdown.Send), life, idle),
-            CopyAsync(stream, visitor.Output, visitor.EndOutput, life, idle)).ConfigureAwait(false) is [true, true];
+        var whole =
+            await Task.WhenAll(
+                    CopyAsync(visitor.Input, stream, () => backend.Shutdown(SocketShutdown.Send), life, idle),
+                    CopyAsync(stream, visitor.Output, visitor.EndOutput, life, idle)
+                )
+                .ConfigureAwait(false)
+            is [true, true];
         if (!whole)
         {
             backend.Close(timeout: 0);

@@ -17,5 +17,6 @@ internal sealed record Match(DomainName Host, RequestPath Path, PathPattern Pref
     public string Rest => Path.After(Prefix.Segments.Count);
 
     /// <summary>The decoded segment that a <c>*</c> matched, counted from 1.</summary>
-    public string Star(int number) => Path.Decoded.Zip(Prefix.Segments).Where(pair => pair.Second is null).ElementAt(number - 1).First;
+    public string Star(int number) =>
+        Path.Decoded.Zip(Prefix.Segments).Where(pair => pair.Second is null).ElementAt(number - 1).First;
 }

@@ -9,7 +9,9 @@ namespace Certwright.Gateway.Routing;
 internal sealed class RequestPath
 {
     // RFC 3986, sections 3.3 and 3.4.
-    private static readonly SearchValues<char> Plain = SearchValues.Create("ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789-._~!$&'()*+,;=:@/?%[]");
+    private static readonly SearchValues<char> Plain = SearchValues.Create(
+        "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789-._~!$&'()*+,;=:@/?%[]"
+    );
 
     private RequestPath(string whole)
     {
@@ -28,10 +30,15 @@ internal sealed class RequestPath
     public bool EndsInSlash => Whole[^1] == '/';
 
     public static RequestPath? Of(HttpContext context) =>
-        Parse(context.Features.Get<IHttpRequestFeature>()?.RawTarget is ['/', ..] target ? target.Split('?', 2)[0] : context.Request.Path.ToUriComponent());
+        Parse(
+            context.Features.Get<IHttpRequestFeature>()?.RawTarget is ['/', ..] target
+                ? target.Split('?', 2)[0]
+                : context.Request.Path.ToUriComponent()
+        );
 
     /// <summary>Null for a path that a file system or a backend could take to climb out of its prefix. Browsers send none.</summary>
-    public static RequestPath? Parse(string text) => text is ['/', ..] && new RequestPath(Escape(text)) is var path && !path.Decoded.Any(Climbs) ? path : null;
+    public static RequestPath? Parse(string text) =>
+        text is ['/', ..] && new RequestPath(Escape(text)) is var path && !path.Decoded.Any(Climbs) ? path : null;
 
     /// <summary>Escapes what may not stand in a URL, and leaves the escapes that are there.</summary>
     public static string Escape(string text)
@@ -44,16 +51,25 @@ internal sealed class RequestPath
         var escaped = new StringBuilder();
         foreach (var rune in text.EnumerateRunes())
         {
-            escaped.Append(rune.IsAscii && Plain.Contains((char)rune.Value) ? rune.ToString() : Uri.EscapeDataString(rune.ToString()));
+            escaped.Append(
+                rune.IsAscii && Plain.Contains((char)rune.Value)
+                    ? rune.ToString()
+                    : Uri.EscapeDataString(rune.ToString())
+            );
         }
 
         return escaped.ToString();
     }
 
     /// <summary>What follows the first segments: empty, or starting with one slash.</summary>
-    public string After(int segments) => (segments < Encoded.Length ? "/" + string.Join('/', Encoded.AsSpan(segments)) : "") + (EndsInSlash ? "/" : "");
+    public string After(int segments) =>
+        (segments < Encoded.Length ? "/" + string.Join('/', Encoded.AsSpan(segments)) : "") + (EndsInSlash ? "/" : "");
 
     // Some servers decode %2F or take \ for a slash, and Java's end a segment at its semicolon.
     private static bool Climbs(string segment) =>
-        segment == "." || (segment.Contains("..", StringComparison.Ordinal) && segment.Split('/', '\\').Any(part => part.Split(';')[0] == ".."));
+        segment == "."
+        || (
+            segment.Contains("..", StringComparison.Ordinal)
+            && segment.Split('/', '\\').Any(part => part.Split(';')[0] == "..")
+        );
 }

@@ -8,7 +8,10 @@ internal sealed class RouteMiddleware(RequestDelegate next, LiveRoutes routes)
     public Task InvokeAsync(HttpContext context)
     {
         var table = routes.Table;
-        if (!table.HasHosts || HostPattern.NameOf(new HostString(context.Request.Headers.Host.ToString()).Host) is not { } host)
+        if (
+            !table.HasHosts
+            || HostPattern.NameOf(new HostString(context.Request.Headers.Host.ToString()).Host) is not { } host
+        )
         {
             return next(context);
         }

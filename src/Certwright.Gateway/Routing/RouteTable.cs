@@ -27,7 +27,9 @@ internal sealed class RouteTable(GatewaySettings settings, TrustedProxies proxie
     public Backend? FindPassthrough(DomainName? name) => Matching(name).FirstOrDefault()?.Passthrough;
 
     /// <summary>A path that a name's own routes do not take goes on to its wildcards'.</summary>
-    public PathRoute? Find(DomainName name, RequestPath path) => Matching(name).Select(routes => routes.Find(path)).FirstOrDefault(route => route is not null);
+    public PathRoute? Find(DomainName name, RequestPath path) =>
+        Matching(name).Select(routes => routes.Find(path)).FirstOrDefault(route => route is not null);
 
-    private IEnumerable<HostRoutes> Matching(DomainName? name) => HostPattern.Matching(name).Select(hosts.GetValueOrDefault).OfType<HostRoutes>();
+    private IEnumerable<HostRoutes> Matching(DomainName? name) =>
+        HostPattern.Matching(name).Select(hosts.GetValueOrDefault).OfType<HostRoutes>();
 }

@@ -7,14 +7,18 @@ namespace Certwright.Gateway.Settings;
 /// <summary>The config's <c>gateway</c>: what holds for all routes.</summary>
 internal sealed class GatewaySettings
 {
-    [Description("The addresses and networks, such as 10.0.0.0/8, whose X-Forwarded-* and Forwarded headers are believed. The default is none.")]
+    [Description(
+        "The addresses and networks, such as 10.0.0.0/8, whose X-Forwarded-* and Forwarded headers are believed. The default is none."
+    )]
     public List<string> TrustedProxies { get; set; } = [];
 
     [Description("How long a backend may take to accept a connection. The default is 10s.")]
     [DurationRange("100ms", "10m")]
     public TimeSpan ConnectTimeout { get; set; } = TimeSpan.FromSeconds(10);
 
-    [Description("How long a proxied request, WebSocket or forwarded connection may be silent both ways. The default is 10m.")]
+    [Description(
+        "How long a proxied request, WebSocket or forwarded connection may be silent both ways. The default is 10m."
+    )]
     [DurationRange("100ms", "4w")]
     public TimeSpan IdleTimeout { get; set; } = TimeSpan.FromMinutes(10);
 
@@ -22,7 +26,9 @@ internal sealed class GatewaySettings
     [Range(1, 1_000_000, ErrorMessage = "This must be from 1 to 1000000.")]
     public int MaxConnections { get; set; } = 10_000;
 
-    [Description("The largest request body that is proxied, in bytes. The default is no limit, since bodies are streamed.")]
+    [Description(
+        "The largest request body that is proxied, in bytes. The default is no limit, since bodies are streamed."
+    )]
     [Range(0, double.MaxValue, ErrorMessage = "This must not be negative.")]
     public long? MaxRequestBytes { get; set; }
 }

@@ -55,7 +55,8 @@ internal sealed class RouteReader
         a.Port == b?.Port && (a.Address.Equals(b.Address) || Covers(a, b) || Covers(b, a));
 
     private static bool Covers(IPEndPoint wide, IPEndPoint other) =>
-        wide.Address.Equals(IPAddress.IPv6Any) || (wide.Address.Equals(IPAddress.Any) && other.AddressFamily == wide.AddressFamily);
+        wide.Address.Equals(IPAddress.IPv6Any)
+        || (wide.Address.Equals(IPAddress.Any) && other.AddressFamily == wide.AddressFamily);
 
     private void Add(JsonNode? node, ConfigLocation at)
     {
@@ -74,20 +75,28 @@ internal sealed class RouteReader
         var path = Try(at.At("path"), () => PathPattern.Parse(route.Path ?? "/"));
         var index = Each(route.Index ?? ["index.html"], at.At("index"), StaticRoute.ParseIndex);
         var target = Try<object>(at.At(kind), () => route switch
-        {
-            { Static: { } root } => new StaticRoute(new FileRoot(root, engine.Places), index),
-            { Redirect: { } to } => new RedirectRoute(to, route, path?.Stars ?? PathPattern.MaxStars),
-            { Proxy: { } app } => new ProxyRoute(app, route, Table),
-            { Passthrough: { } to } => Backend.Parse(to),
-            _ => null,
-        });
+            {
+                { Static: { } root } => new StaticRoute(new FileRoot(root, engine.Places), index),
+                { Redirect: { } to } => new RedirectRoute(to, route, path?.Stars ?? PathPattern.MaxStars),
+                { Proxy: { } app } => new ProxyRoute(app, route, Table),
+                { Passthrough: { } to } => Backend.Parse(to),
+                _ => null,
+            });
 
         foreach (var host in path is null || target is null ? [] : hosts.Distinct())
         {
             var routes = Table.For(host);
-            if ((target is Backend backend ? routes.Add(backend, at) : routes.Add(path!, (IHttpRoute)target!, at)) is { } earlier)
+            if (
+                (target is Backend backend ? routes.Add(backend, at) : routes.Add(path!, (IHttpRoute)target!, at)) is
+                { } earlier
+            )
             {
-                binder.Report(at, engine.References.Scrub($"{earlier.Path} already takes these requests for {host}. Remove one of the two, or change its host or path."));
+                binder.Report(
+                    at,
+                    engine.References.Scrub(
+                        $"{earlier.Path} already takes these requests for {host}. Remove one of the two, or change its host or path."
+                    )
+                );
             }
         }
     }
@@ -95,7 +104,9 @@ internal sealed class RouteReader
     // By the JSON's keys, so that a value which did not bind is not also called missing.
     private string? KindOf(JsonObject json, ConfigLocation at)
     {
-        var given = json.Where(pair => pair.Value is not null).Select(pair => pair.Key).ToHashSet(StringComparer.OrdinalIgnoreCase);
+        var given = json.Where(pair => pair.Value is not null)
+            .Select(pair => pair.Key)
+            .ToHashSet(StringComparer.OrdinalIgnoreCase);
         if (Array.FindAll(Kinds, entry => given.Contains(entry.Kind)) is not [var (kind, keys)])
         {
             binder.Report(at, $"A route needs exactly one of: {string.Join(", ", Kinds.Select(entry => entry.Kind))}.");
@@ -109,7 +120,12 @@ internal sealed class RouteReader
 
         if (!given.Contains(keys[0]) || json[keys[0]] is JsonArray { Count: 0 })
         {
-            binder.Report(at.At(keys[0]), kind == "tcp" ? "This is required. Give the port to listen on." : "This is required. Give a name, or * for all.");
+            binder.Report(
+                at.At(keys[0]),
+                kind == "tcp"
+                    ? "This is required. Give the port to listen on."
+                    : "This is required. Give a name, or * for all."
+            );
         }
 
         return kind;
@@ -123,14 +139,22 @@ internal sealed class RouteReader
             return;
         }
 
-        IPEndPoint?[] own = [config.Listen.Http ?? engine.Places.HttpEndpoint, config.Listen.Https ?? engine.Places.HttpsEndpoint, config.Listen.Admin];
+        IPEndPoint?[] own =
+        [
+            config.Listen.Http ?? engine.Places.HttpEndpoint,
+            config.Listen.Https ?? engine.Places.HttpsEndpoint,
+            config.Listen.Admin,
+        ];
         if (listen.Port == 0)
         {
             binder.Report(at.At("listen"), "This needs a port, as in 0.0.0.0:2222.");
         }
         else if (own.Concat(Table.Ports.Keys).Any(other => Overlap(listen, other)))
         {
-            binder.Report(at.At("listen"), "The config's listen, or an earlier route, already has this port. Give another.");
+            binder.Report(
+                at.At("listen"),
+                "The config's listen, or an earlier route, already has this port. Give another."
+            );
         }
         else if (backend is not null)
         {

@@ -7,7 +7,9 @@ namespace Certwright.Gateway.Settings;
 /// <summary>One entry of the config's <c>routes</c>. Exactly one of its keys names its kind.</summary>
 internal sealed class RouteSettings
 {
-    [Description("A name or a list of them: example.com, *.example.com (one label), www.* or * for all. Every route but tcp needs it.")]
+    [Description(
+        "A name or a list of them: example.com, *.example.com (one label), www.* or * for all. Every route but tcp needs it."
+    )]
     public List<string>? Host { get; set; }
 
     [Description("The path prefix, by whole segments; a segment that is * matches any one. The default is /.")]
@@ -19,14 +21,18 @@ internal sealed class RouteSettings
     [Description("For static: the files that stand for a folder, in order. The default is index.html.")]
     public List<string>? Index { get; set; }
 
-    [Description("Redirects to this URL or path. :hostname is the host name, :bare is that without www., and :1 to :9 are the path's * segments.")]
+    [Description(
+        "Redirects to this URL or path. :hostname is the host name, :bare is that without www., and :1 to :9 are the path's * segments."
+    )]
     public string? Redirect { get; set; }
 
     [Description("For redirect: 301, 302, 303, 307 or 308. The default is 301.")]
     [AllowedValues(301, 302, 303, 307, 308, ErrorMessage = "This must be 301, 302, 303, 307 or 308.")]
     public int? Status { get; set; }
 
-    [Description("For redirect: whether the rest of the path, and the query, are added to the target. The default is true.")]
+    [Description(
+        "For redirect: whether the rest of the path, and the query, are added to the target. The default is true."
+    )]
     public bool? KeepPath { get; set; }
 
     [Description("Proxies to the app at this http:// or https:// URL.")]
@@ -35,10 +41,14 @@ internal sealed class RouteSettings
     [Description("For proxy: whether the path prefix is taken off. The default is false.")]
     public bool? StripPath { get; set; }
 
-    [Description("For proxy: whether the app gets the visitor's Host header. The default is true for http://, and false for https://.")]
+    [Description(
+        "For proxy: whether the app gets the visitor's Host header. The default is true for http://, and false for https://."
+    )]
     public bool? KeepHost { get; set; }
 
-    [Description("For proxy: whether to speak only HTTP/2 to the app, as gRPC without TLS needs. The default is false.")]
+    [Description(
+        "For proxy: whether to speak only HTTP/2 to the app, as gRPC without TLS needs. The default is false."
+    )]
     public bool? Http2 { get; set; }
 
     [Description("Passes TLS connections for the host to this host:port, without decrypting them.")]

@@ -12,10 +12,15 @@ internal sealed class TrustedProxies(IReadOnlyList<IPNetwork> networks)
         var written = text.Split('/')[0];
 
         // The runtime also takes "10" and "010.0.0.1", for addresses that nobody means by them.
-        return IPAddress.TryParse(written, out var address) && (written.Contains(':', StringComparison.Ordinal) || written == address.ToString())
-            && IPNetwork.TryParse(written == text ? $"{text}/{address.GetAddressBytes().Length * 8}" : text, out var network)
-                ? network
-                : throw new FormatException("This must be an IP address, or a network such as 10.0.0.0/8.");
+        return
+            IPAddress.TryParse(written, out var address)
+            && (written.Contains(':', StringComparison.Ordinal) || written == address.ToString())
+            && IPNetwork.TryParse(
+                written == text ? $"{text}/{address.GetAddressBytes().Length * 8}" : text,
+                out var network
+            )
+            ? network
+            : throw new FormatException("This must be an IP address, or a network such as 10.0.0.0/8.");
     }
 
     public bool Include(IPAddress? peer) => peer is not null && networks.Any(network => network.Contains(peer));

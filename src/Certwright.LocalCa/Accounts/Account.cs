@@ -35,6 +35,9 @@ internal sealed record Account
             ["key"] = JsonOutput.Raw(Jwk),
             ["orders"] = urls.Account(Id) + "/orders",
         };
-        return Reply.Json(json.With("externalAccountBinding", JsonOutput.Raw(Binding)), status) with { Location = urls.Account(Id) };
+        return Reply.Json(json.With("externalAccountBinding", JsonOutput.Raw(Binding)), status) with
+        {
+            Location = urls.Account(Id),
+        };
     }
 }

@@ -6,7 +6,8 @@ internal sealed class AccountStore(Database database)
 {
     public Account? Find(string id) => database.Find<Account>("SELECT * FROM accounts WHERE id = @id", new { id });
 
-    public Account? FindByKey(string thumbprint) => database.Find<Account>("SELECT * FROM accounts WHERE thumbprint = @thumbprint", new { thumbprint });
+    public Account? FindByKey(string thumbprint) =>
+        database.Find<Account>("SELECT * FROM accounts WHERE thumbprint = @thumbprint", new { thumbprint });
 
     public Account Save(Account account)
     {
@@ -15,7 +16,8 @@ internal sealed class AccountStore(Database database)
             INSERT INTO accounts (id, thumbprint, jwk, status, contact, binding) VALUES (@Id, @Thumbprint, @Jwk, @Status, @Contact, @Binding)
             ON CONFLICT (id) DO UPDATE SET thumbprint = @Thumbprint, jwk = @Jwk, status = @Status, contact = @Contact
             """,
-            account);
+            account
+        );
         return account;
     }
 }

@@ -25,8 +25,13 @@ internal static class ExternalBinding
             "HS512" => HashAlgorithmName.SHA512,
             _ => throw ProblemException.Malformed("The external account binding must use HS256, HS384 or HS512."),
         };
-        if (!keys.TryGetValue(jws.Header.Text("kid"), out var key)
-            || !CryptographicOperations.FixedTimeEquals(CryptographicOperations.HmacData(hash, key, jws.SigningInput), jws.Signature))
+        if (
+            !keys.TryGetValue(jws.Header.Text("kid"), out var key)
+            || !CryptographicOperations.FixedTimeEquals(
+                CryptographicOperations.HmacData(hash, key, jws.SigningInput),
+                jws.Signature
+            )
+        )
         {
             throw ProblemException.Unauthorized("The external account binding has an unknown key id or a wrong MAC.");
         }

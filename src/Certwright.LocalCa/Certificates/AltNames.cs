@@ -22,9 +22,17 @@ internal static class AltNames
         try
         {
             var names = new X509SubjectAlternativeNameExtension(found[0].RawData);
-            Identifier[] identifiers = [.. names.EnumerateDnsNames().Select(Identifier.OfName), .. names.EnumerateIPAddresses().Select(Identifier.Of)];
+            Identifier[] identifiers =
+            [
+                .. names.EnumerateDnsNames().Select(Identifier.OfName),
+                .. names.EnumerateIPAddresses().Select(Identifier.Of),
+            ];
             var count = 0;
-            for (var entries = new AsnReader(names.RawData, AsnEncodingRules.DER).ReadSequence(); entries.HasData; entries.ReadEncodedValue())
+            for (
+                var entries = new AsnReader(names.RawData, AsnEncodingRules.DER).ReadSequence();
+                entries.HasData;
+                entries.ReadEncodedValue()
+            )
             {
                 count++;
             }

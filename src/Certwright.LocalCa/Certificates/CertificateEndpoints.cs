@@ -21,12 +21,18 @@ internal sealed class CertificateEndpoints(CaSettings settings, Database databas
         request.RequirePostAsGet();
         var certificate = _certificates.Find(serial) ?? throw ProblemException.NotFound("certificate");
         request.RequireOwner(_orders.Find(certificate.OrderId)!.AccountId);
-        return new Reply(200, "application/pem-certificate-chain", $"{PemEncoding.WriteString("CERTIFICATE", certificate.Der)}\n{_chain}\n");
+        return new Reply(
+            200,
+            "application/pem-certificate-chain",
+            $"{PemEncoding.WriteString("CERTIFICATE", certificate.Der)}\n{_chain}\n"
+        );
     }
 
     public Reply RenewalInfo(string id)
     {
-        var (start, end) = (_certificates.FindByRenewalId(id, issuer) ?? throw ProblemException.NotFound("certificate")).RenewalWindow();
+        var (start, end) = (
+            _certificates.FindByRenewalId(id, issuer) ?? throw ProblemException.NotFound("certificate")
+        ).RenewalWindow();
         var window = new JsonObject { ["start"] = JsonOutput.Time(start), ["end"] = JsonOutput.Time(end) };
         return Reply.Json(new JsonObject { ["suggestedWindow"] = window }) with { RetryAfter = TimeSpan.FromHours(6) };
     }
@@ -38,7 +44,9 @@ internal sealed class CertificateEndpoints(CaSettings settings, Database databas
         var now = settings.Clock.GetUtcNow().ToUnixTimeSeconds();
         if (!MayRevoke(request, certificate, now))
         {
-            throw ProblemException.Unauthorized("Sign with the certificate's key, its account, or an account that is authorized for all of its identifiers.");
+            throw ProblemException.Unauthorized(
+                "Sign with the certificate's key, its account, or an account that is authorized for all of its identifiers."
+            );
         }
 
         var reason = payload.OptionalInteger("reason") ?? 0;
@@ -46,7 +54,8 @@ internal sealed class CertificateEndpoints(CaSettings settings, Database databas
         {
             throw new ProblemException(
                 "badRevocationReason",
-                "The reasons allowed are 0 (unspecified), 1 (keyCompromise), 3 (affiliationChanged), 4 (superseded), 5 (cessationOfOperation) and 9 (privilegeWithdrawn).");
+                "The reasons allowed are 0 (unspecified), 1 (keyCompromise), 3 (affiliationChanged), 4 (superseded), 5 (cessationOfOperation) and 9 (privilegeWithdrawn)."
+            );
         }
 
         if (!_certificates.TryRevoke(certificate.Serial, reason, now))
@@ -66,7 +75,8 @@ internal sealed class CertificateEndpoints(CaSettings settings, Database databas
         }
 
         var order = _orders.Find(certificate.OrderId)!;
-        return order.AccountId == account.Id || order.Identifiers.All(identifier => _authorizations.IsAuthorized(account.Id, identifier, now));
+        return order.AccountId == account.Id
+            || order.Identifiers.All(identifier => _authorizations.IsAuthorized(account.Id, identifier, now));
     }
 
     // Anyone can make a certificate with the same serial, so the bytes must match too.
@@ -75,7 +85,9 @@ internal sealed class CertificateEndpoints(CaSettings settings, Database databas
         try
         {
             using var given = X509CertificateLoader.LoadCertificate(der);
-            return _certificates.Find(given.SerialNumber) is { } found && found.Der.AsSpan().SequenceEqual(der) ? found : throw ProblemException.NotFound("certificate");
+            return _certificates.Find(given.SerialNumber) is { } found && found.Der.AsSpan().SequenceEqual(der)
+                ? found
+                : throw ProblemException.NotFound("certificate");
         }
         catch (CryptographicException)
         {

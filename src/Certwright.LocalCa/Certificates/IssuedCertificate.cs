@@ -19,15 +19,16 @@ internal sealed record IssuedCertificate
 
     public long? Revoked { get; init; }
 
-    public static IssuedCertificate From(X509Certificate2 leaf, string orderId, string thumbprint) => new()
-    {
-        Serial = leaf.SerialNumber,
-        OrderId = orderId,
-        Thumbprint = thumbprint,
-        Der = leaf.RawData,
-        NotBefore = new DateTimeOffset(leaf.NotBefore).ToUnixTimeSeconds(),
-        NotAfter = new DateTimeOffset(leaf.NotAfter).ToUnixTimeSeconds(),
-    };
+    public static IssuedCertificate From(X509Certificate2 leaf, string orderId, string thumbprint) =>
+        new()
+        {
+            Serial = leaf.SerialNumber,
+            OrderId = orderId,
+            Thumbprint = thumbprint,
+            Der = leaf.RawData,
+            NotBefore = new DateTimeOffset(leaf.NotBefore).ToUnixTimeSeconds(),
+            NotAfter = new DateTimeOffset(leaf.NotAfter).ToUnixTimeSeconds(),
+        };
 
     /// <summary>
     /// When to renew: 2% of the lifetime, around the point where a third is left (half, under 10 days).
@@ -38,6 +39,8 @@ internal sealed record IssuedCertificate
         const long Hour = 3600;
         var lifetime = NotAfter + 1 - NotBefore;
         var middle = NotAfter - (lifetime / (lifetime < 10 * 24 * Hour ? 2 : 3));
-        return Revoked is { } revoked ? (revoked - (2 * Hour), revoked - Hour) : (middle - (lifetime / 100), middle + (lifetime / 100));
+        return Revoked is { } revoked
+            ? (revoked - (2 * Hour), revoked - Hour)
+            : (middle - (lifetime / 100), middle + (lifetime / 100));
     }
 }

@@ -44,7 +44,10 @@ internal static class IssuerStore
         }
         catch (Exception e) when (e is IOException or UnauthorizedAccessException)
         {
-            throw new CertwrightException($"{path}: the local CA cannot write its root certificate: {e.Message}", e) { Remedy = "Let this user write to it and its folder." };
+            throw new CertwrightException($"{path}: the local CA cannot write its root certificate: {e.Message}", e)
+            {
+                Remedy = "Let this user write to it and its folder.",
+            };
         }
     }
 
@@ -57,29 +60,44 @@ internal static class IssuerStore
         // Someone may trust the roots of several folders, so their names differ.
         var suffix = RandomNumberGenerator.GetHexString(8, lowercase: true);
         using var rootKey = ECDsa.Create(ECCurve.NamedCurves.nistP256);
-        using var root = Request($"Certwright Local Root {suffix}", rootKey, pathLength: 1).CreateSelfSigned(notBefore, notAfter);
+        using var root = Request($"Certwright Local Root {suffix}", rootKey, pathLength: 1)
+            .CreateSelfSigned(notBefore, notAfter);
         using var key = ECDsa.Create(ECCurve.NamedCurves.nistP256);
         var request = Request($"Certwright Local Intermediate {suffix}", key, pathLength: 0);
         request.CertificateExtensions.Add(X509AuthorityKeyIdentifierExtension.CreateFromCertificate(root, true, false));
         using var intermediate = request.Create(root, notBefore, notAfter, RandomNumberGenerator.GetBytes(16));
         List<Row> rows =
         [
-            new() { Name = "root", Certificate = root.RawData, PrivateKey = rootKey.ExportPkcs8PrivateKey() },
-            new() { Name = "intermediate", Certificate = intermediate.RawData, PrivateKey = key.ExportPkcs8PrivateKey() },
+            new()
+            {
+                Name = "root",
+                Certificate = root.RawData,
+                PrivateKey = rootKey.ExportPkcs8PrivateKey(),
+            },
+            new()
+            {
+                Name = "intermediate",
+                Certificate = intermediate.RawData,
+                PrivateKey = key.ExportPkcs8PrivateKey(),
+            },
         ];
-        database.Execute("INSERT INTO issuers (name, certificate, privateKey) VALUES (@Name, @Certificate, @PrivateKey)", rows);
+        database.Execute(
+            "INSERT INTO issuers (name, certificate, privateKey) VALUES (@Name, @Certificate, @PrivateKey)",
+            rows
+        );
         return rows;
     }
 
-    private static CertificateRequest Request(string name, ECDsa key, int pathLength) => new($"CN={name}", key, HashAlgorithmName.SHA256)
-    {
-        CertificateExtensions =
+    private static CertificateRequest Request(string name, ECDsa key, int pathLength) =>
+        new($"CN={name}", key, HashAlgorithmName.SHA256)
         {
-            X509BasicConstraintsExtension.CreateForCertificateAuthority(pathLength),
-            new X509KeyUsageExtension(X509KeyUsageFlags.KeyCertSign | X509KeyUsageFlags.CrlSign, critical: true),
-            new X509SubjectKeyIdentifierExtension(new PublicKey(key), critical: false),
-        },
-    };
+            CertificateExtensions =
+            {
+                X509BasicConstraintsExtension.CreateForCertificateAuthority(pathLength),
+                new X509KeyUsageExtension(X509KeyUsageFlags.KeyCertSign | X509KeyUsageFlags.CrlSign, critical: true),
+                new X509SubjectKeyIdentifierExtension(new PublicKey(key), critical: false),
+            },
+        };
 
     private sealed class Row
     {

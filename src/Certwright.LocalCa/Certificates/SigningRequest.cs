@@ -17,22 +17,40 @@ internal sealed record SigningRequest(PublicKey Key, string Thumbprint, Identifi
     {
         try
         {
-            var csr = CertificateRequest.LoadSigningRequest(der, HashAlgorithmName.SHA256, CertificateRequestLoadOptions.UnsafeLoadCertificateExtensions);
-            var commonNames = csr.SubjectName.EnumerateRelativeDistinguishedNames()
+            var csr = CertificateRequest.LoadSigningRequest(
+                der,
+                HashAlgorithmName.SHA256,
+                CertificateRequestLoadOptions.UnsafeLoadCertificateExtensions
+            );
+            var commonNames = csr
+                .SubjectName.EnumerateRelativeDistinguishedNames()
                 .Where(part => part.GetSingleElementType().Value == CommonNameOid)
                 .Select(part => Identifier.Of(part.GetSingleElementValue() ?? ""))
                 .ToList();
             return AltNames.Read(csr.CertificateExtensions)?.Concat(commonNames).ToHashSet().SetEquals(ordered) == true
                 ? new SigningRequest(csr.PublicKey, Jwk.From(csr.PublicKey).Thumbprint, commonNames.FirstOrDefault())
-                : throw new ProblemException("badCSR", $"The CSR must name exactly the order's identifiers: {string.Join(", ", ordered)}.");
+                : throw new ProblemException(
+                    "badCSR",
+                    $"The CSR must name exactly the order's identifiers: {string.Join(", ", ordered)}."
+                );
         }
         catch (ProblemException e) when (e.Type != "badCSR")
         {
             throw new ProblemException("badCSR", e.Message);
         }
-        catch (Exception e) when (e is CryptographicException or AsnContentException or NotSupportedException or InvalidOperationException or ArgumentException)
+        catch (Exception e)
+            when (e
+                    is CryptographicException
+                        or AsnContentException
+                        or NotSupportedException
+                        or InvalidOperationException
+                        or ArgumentException
+            )
         {
-            throw new ProblemException("badCSR", $"The CSR is not a DER PKCS#10 request, signed by its own RSA or EC key: {e.Message}");
+            throw new ProblemException(
+                "badCSR",
+                $"The CSR is not a DER PKCS#10 request, signed by its own RSA or EC key: {e.Message}"
+            );
         }
     }
 }

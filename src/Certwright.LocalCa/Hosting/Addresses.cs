@@ -8,5 +8,7 @@ internal static class Addresses
 
     /// <summary>An address at which this machine reaches a listener that is bound to <paramref name="bound"/>.</summary>
     public static IPAddress Reachable(IPAddress bound) =>
-        bound.Equals(IPAddress.Any) ? IPAddress.Loopback : bound.Equals(IPAddress.IPv6Any) ? IPAddress.IPv6Loopback : bound;
+        bound.Equals(IPAddress.Any) ? IPAddress.Loopback
+        : bound.Equals(IPAddress.IPv6Any) ? IPAddress.IPv6Loopback
+        : bound;
 }

@@ -72,25 +72,29 @@ internal sealed class CaHost : IAsyncDisposable
 
     private async Task ListenAsync(CaSettings settings, Issuer issuer, CancellationToken cancellationToken)
     {
-        var builder = WebApplication.CreateEmptyBuilder(new WebApplicationOptions { ContentRootPath = AppContext.BaseDirectory });
+        var builder = WebApplication.CreateEmptyBuilder(
+            new WebApplicationOptions { ContentRootPath = AppContext.BaseDirectory }
+        );
         builder.Services.AddSingleton<IHostLifetime, GuestLifetime>();
         builder.Services.Configure<HostOptions>(host => host.ShutdownTimeout = TimeSpan.FromSeconds(2));
-        builder.WebHost.UseKestrelCore().ConfigureKestrel(kestrel =>
-        {
-            kestrel.AddServerHeader = false;
-
-            // Above the CA's own limit: Kestrel drains that much, so a client that sent too much can still read the refusal.
-            kestrel.Limits.MaxRequestBodySize = 1024 * 1024;
-            kestrel.Listen(settings.Listen, listener =>
+        builder
+            .WebHost.UseKestrelCore()
+            .ConfigureKestrel(kestrel =>
             {
-                _listener = listener;
-                listener.Protocols = HttpProtocols.Http1;
-                if (settings.HttpsNames is not null)
+                kestrel.AddServerHeader = false;
+
+                // Above the CA's own limit: Kestrel drains that much, so a client that sent too much can still read the refusal.
+                kestrel.Limits.MaxRequestBodySize = 1024 * 1024;
+                kestrel.Listen(settings.Listen, listener =>
                 {
-                    listener.UseHttps(new HttpsIdentity(issuer, settings.HttpsNames).Options);
-                }
+                    _listener = listener;
+                    listener.Protocols = HttpProtocols.Http1;
+                    if (settings.HttpsNames is not null)
+                    {
+                        listener.UseHttps(new HttpsIdentity(issuer, settings.HttpsNames).Options);
+                    }
+                });
             });
-        });
         _app = builder.Build();
         _app.Run(new AcmeApi(settings, _database, issuer, _validations).HandleAsync);
         try
@@ -99,7 +103,10 @@ internal sealed class CaHost : IAsyncDisposable
         }
         catch (Exception e) when (e is IOException or SocketException)
         {
-            throw new CertwrightException($"The local CA cannot listen on {settings.Listen}: {e.GetBaseException().Message}.", e)
+            throw new CertwrightException(
+                $"The local CA cannot listen on {settings.Listen}: {e.GetBaseException().Message}.",
+                e
+            )
             {
                 Remedy = "Choose another address or port.",
             };

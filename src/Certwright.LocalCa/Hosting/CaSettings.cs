@@ -37,7 +37,14 @@ internal sealed class CaSettings
         var http = new ProofRoute(CheckPort(options.HttpPort, "http-01"), fixedAddresses);
         var tls = new ProofRoute(CheckPort(options.TlsPort, "tls-alpn-01"), fixedAddresses);
         IPEndPoint[] resolvers = [.. options.DnsResolvers];
-        string[] names = ["localhost", "127.0.0.1", "::1", Addresses.Reachable(options.Listen.Address).ToString(), .. options.HostNames];
+        string[] names =
+        [
+            "localhost",
+            "127.0.0.1",
+            "::1",
+            Addresses.Reachable(options.Listen.Address).ToString(),
+            .. options.HostNames,
+        ];
         return new CaSettings
         {
             DataDirectory = string.IsNullOrWhiteSpace(options.DataDirectory)
@@ -49,22 +56,34 @@ internal sealed class CaSettings
             TlsRoute = () => tls,
             DnsResolvers = () => resolvers,
             Clock = options.TimeProvider,
-            ExternalAccountKeys = options.ExternalAccountKeys.ToDictionary(key => key.Key, key => CheckMacKey(key.Key, key.Value)),
+            ExternalAccountKeys = options.ExternalAccountKeys.ToDictionary(
+                key => key.Key,
+                key => CheckMacKey(key.Key, key.Value)
+            ),
             TermsOfService = options.TermsOfService is { IsAbsoluteUri: false }
-                ? throw new CertwrightException($"The terms of service, '{options.TermsOfService}', need an absolute URL.")
+                ? throw new CertwrightException(
+                    $"The terms of service, '{options.TermsOfService}', need an absolute URL."
+                )
                 : options.TermsOfService,
             Logger = options.LoggerFactory?.CreateLogger<LocalCaServer>() ?? (ILogger)NullLogger.Instance,
         };
     }
 
     private static int CheckPort(int port, string type) =>
-        port is > 0 and <= IPEndPoint.MaxPort ? port : throw new CertwrightException($"The {type} port, {port}, must be between 1 and 65535.");
+        port is > 0 and <= IPEndPoint.MaxPort
+            ? port
+            : throw new CertwrightException($"The {type} port, {port}, must be between 1 and 65535.");
 
     private static Identifier CheckName(string name) =>
-        Identifier.Of(name) is { Fault: null } identifier ? identifier : throw new CertwrightException($"'{name}' is neither a host name nor an IP address.");
+        Identifier.Of(name) is { Fault: null } identifier
+            ? identifier
+            : throw new CertwrightException($"'{name}' is neither a host name nor an IP address.");
 
     private static byte[] CheckMacKey(string id, string key) =>
         Base64UrlText.TryDecode(key.TrimEnd('=')) is { Length: > 0 } bytes
             ? bytes
-            : throw new CertwrightException($"The external account key '{id}' is not base64url.") { Remedy = "Use only letters, digits, '-' and '_'." };
+            : throw new CertwrightException($"The external account key '{id}' is not base64url.")
+            {
+                Remedy = "Use only letters, digits, '-' and '_'.",
+            };
 }

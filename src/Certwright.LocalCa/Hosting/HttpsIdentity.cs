@@ -14,10 +14,12 @@ internal sealed class HttpsIdentity(Issuer issuer, IReadOnlyList<Identifier> nam
     private SslStreamCertificateContext? _context;
     private DateTimeOffset _renewAt;
 
-    public TlsHandshakeCallbackOptions Options => new()
-    {
-        OnConnection = _ => ValueTask.FromResult(new SslServerAuthenticationOptions { ServerCertificateContext = Current() }),
-    };
+    public TlsHandshakeCallbackOptions Options =>
+        new()
+        {
+            OnConnection = _ =>
+                ValueTask.FromResult(new SslServerAuthenticationOptions { ServerCertificateContext = Current() }),
+        };
 
     private SslStreamCertificateContext Current()
     {
@@ -31,7 +33,9 @@ internal sealed class HttpsIdentity(Issuer issuer, IReadOnlyList<Identifier> nam
                 using var paired = leaf.CopyWithPrivateKey(key);
 
                 // Windows refuses to serve with an ephemeral key.
-                var served = OperatingSystem.IsWindows() ? X509CertificateLoader.LoadPkcs12(paired.Export(X509ContentType.Pkcs12), null) : new X509Certificate2(paired);
+                var served = OperatingSystem.IsWindows()
+                    ? X509CertificateLoader.LoadPkcs12(paired.Export(X509ContentType.Pkcs12), null)
+                    : new X509Certificate2(paired);
                 _context = SslStreamCertificateContext.Create(served, [issuer.Intermediate], offline: true);
                 _renewAt = now + (Profile.Classic.Lifetime / 2);
             }

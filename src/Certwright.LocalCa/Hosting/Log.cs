@@ -12,7 +12,12 @@ internal static partial class Log
     public static partial void Revoked(this ILogger logger, string serial);
 
     [LoggerMessage(3, LogLevel.Warning, "{Name} failed {ChallengeType}: {Detail}")]
-    public static partial void ValidationFailed(this ILogger logger, Identifier name, string challengeType, string detail);
+    public static partial void ValidationFailed(
+        this ILogger logger,
+        Identifier name,
+        string challengeType,
+        string detail
+    );
 
     [LoggerMessage(4, LogLevel.Debug, "Refused a request with {Type}: {Detail}")]
     public static partial void Refused(this ILogger logger, string type, string detail);

@@ -25,7 +25,9 @@ internal sealed class Jwk
         var bits = new BigInteger(rsa.Modulus, isUnsigned: true, isBigEndian: true).GetBitLength();
         if (bits is < 2048 or > 4096 || rsa.Modulus![0] == 0 || rsa.Exponent is not [1, 0, 1])
         {
-            throw BadKey("An RSA key needs a modulus of 2048 to 4096 bits without leading zeros, and the exponent 65537.");
+            throw BadKey(
+                "An RSA key needs a modulus of 2048 to 4096 bits without leading zeros, and the exponent 65537."
+            );
         }
 
         Json = $$"""{"e":"AQAB","kty":"RSA","n":"{{Base64Url.EncodeToString(rsa.Modulus)}}"}""";
@@ -44,7 +46,8 @@ internal sealed class Jwk
             throw BadKey("An EC key must be on P-256, P-384 or P-521, with coordinates of the curve's full length.");
         }
 
-        Json = $$"""{"crv":"{{curve.Name}}","kty":"EC","x":"{{Base64Url.EncodeToString(point.X)}}","y":"{{Base64Url.EncodeToString(point.Y)}}"}""";
+        Json =
+            $$"""{"crv":"{{curve.Name}}","kty":"EC","x":"{{Base64Url.EncodeToString(point.X)}}","y":"{{Base64Url.EncodeToString(point.Y)}}"}""";
         _algorithm = curve.Algorithm;
         _verify = jws =>
         {
@@ -60,12 +63,18 @@ internal sealed class Jwk
 
     public static Jwk Parse(string json) => Read(JsonInput.Parse(Encoding.UTF8.GetBytes(json), "jwk"));
 
-    public static Jwk Read(JsonInput jwk) => jwk.Has("d") ? throw BadKey("A jwk must not hold the private key.") : jwk.Text("kty") switch
-    {
-        "RSA" => new Jwk(new RSAParameters { Modulus = jwk.Bytes("n"), Exponent = jwk.Bytes("e") }),
-        "EC" => new Jwk(Array.Find(Curves, curve => curve.Name == jwk.Text("crv")), new ECPoint { X = jwk.Bytes("x"), Y = jwk.Bytes("y") }),
-        _ => throw UnknownKind(),
-    };
+    public static Jwk Read(JsonInput jwk) =>
+        jwk.Has("d")
+            ? throw BadKey("A jwk must not hold the private key.")
+            : jwk.Text("kty") switch
+            {
+                "RSA" => new Jwk(new RSAParameters { Modulus = jwk.Bytes("n"), Exponent = jwk.Bytes("e") }),
+                "EC" => new Jwk(
+                    Array.Find(Curves, curve => curve.Name == jwk.Text("crv")),
+                    new ECPoint { X = jwk.Bytes("x"), Y = jwk.Bytes("y") }
+                ),
+                _ => throw UnknownKind(),
+            };
 
     public static Jwk From(PublicKey key)
     {
@@ -77,7 +86,10 @@ internal sealed class Jwk
 
         using var ec = key.GetECDsaPublicKey() ?? throw UnknownKind();
         var parameters = ec.ExportParameters(false);
-        return new Jwk(Array.Find(Curves, curve => curve.Parameters.Oid.Value == parameters.Curve.Oid?.Value), parameters.Q);
+        return new Jwk(
+            Array.Find(Curves, curve => curve.Parameters.Oid.Value == parameters.Curve.Oid?.Value),
+            parameters.Q
+        );
     }
 
     public static void CheckAlgorithm(string algorithm)
@@ -85,7 +97,10 @@ internal sealed class Jwk
         string[] supported = [.. Curves.Select(curve => curve.Algorithm), "RS256"];
         if (!supported.Contains(algorithm))
         {
-            throw new ProblemException("badSignatureAlgorithm", $"The algorithm {ProblemException.Quote(algorithm)} is not supported.")
+            throw new ProblemException(
+                "badSignatureAlgorithm",
+                $"The algorithm {ProblemException.Quote(algorithm)} is not supported."
+            )
             {
                 Extension = ("algorithms", JsonOutput.Strings(supported)),
             };

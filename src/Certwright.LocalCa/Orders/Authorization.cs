@@ -36,5 +36,6 @@ internal sealed record Authorization
     /// <summary>The challenges on offer: all that fit while it is undecided, then the one that decided it (RFC 8555 §7.1.4).</summary>
     public string[] ChallengeTypes => Challenge is null ? ChallengeType.For(Identifier) : [Challenge];
 
-    public string StatusAt(long now) => Status is Protocol.Status.Pending or Protocol.Status.Valid && now >= Expires ? Protocol.Status.Expired : Status;
+    public string StatusAt(long now) =>
+        Status is Protocol.Status.Pending or Protocol.Status.Valid && now >= Expires ? Protocol.Status.Expired : Status;
 }

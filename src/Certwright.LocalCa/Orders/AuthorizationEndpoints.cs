@@ -5,7 +5,11 @@ using Certwright.LocalCa.Validation;
 namespace Certwright.LocalCa.Orders;
 
 /// <summary>Authorizations and their challenges (RFC 8555 §7.5).</summary>
-internal sealed class AuthorizationEndpoints(TimeProvider clock, AuthorizationStore authorizations, ValidationRunner validations)
+internal sealed class AuthorizationEndpoints(
+    TimeProvider clock,
+    AuthorizationStore authorizations,
+    ValidationRunner validations
+)
 {
     // Most validations end well within this, which saves the client from polling.
     private static readonly TimeSpan ReplyDelay = TimeSpan.FromSeconds(1);
@@ -17,9 +21,15 @@ internal sealed class AuthorizationEndpoints(TimeProvider clock, AuthorizationSt
         var view = Read(request, id);
         if (!request.IsPostAsGet)
         {
-            if (request.ReadPayload().Text("status") != Status.Deactivated || view.Authorization.StatusAt(Now) == Status.Expired || !authorizations.TryDeactivate(id))
+            if (
+                request.ReadPayload().Text("status") != Status.Deactivated
+                || view.Authorization.StatusAt(Now) == Status.Expired
+                || !authorizations.TryDeactivate(id)
+            )
             {
-                throw ProblemException.Malformed("The only change allowed is to set a pending or valid authorization's \"status\" to \"deactivated\".");
+                throw ProblemException.Malformed(
+                    "The only change allowed is to set a pending or valid authorization's \"status\" to \"deactivated\"."
+                );
             }
 
             view = Read(request, id);
@@ -31,12 +41,19 @@ internal sealed class AuthorizationEndpoints(TimeProvider clock, AuthorizationSt
             ["status"] = authorization.StatusAt(Now),
             ["expires"] = JsonOutput.Time(authorization.Expires),
             ["identifier"] = (authorization.Identifier with { Value = authorization.Identifier.Host }).ToJson(),
-            ["challenges"] = new JsonArray([.. authorization.ChallengeTypes.Select(type => Describe(request, view, type))]),
+            ["challenges"] = new JsonArray([
+                .. authorization.ChallengeTypes.Select(type => Describe(request, view, type)),
+            ]),
         };
         return Reply.Json(json.With("wildcard", authorization.Identifier.IsWildcard ? true : null));
     }
 
-    public async Task<Reply> RespondAsync(SignedRequest request, string id, string type, CancellationToken cancellationToken)
+    public async Task<Reply> RespondAsync(
+        SignedRequest request,
+        string id,
+        string type,
+        CancellationToken cancellationToken
+    )
     {
         var view = Read(request, id);
         var authorization = view.Authorization;
@@ -53,21 +70,40 @@ internal sealed class AuthorizationEndpoints(TimeProvider clock, AuthorizationSt
                 throw ProblemException.Malformed($"The authorization is {status}, not pending.");
             }
 
-            var validation = validations.Start(id, new Proof(type, authorization.Identifier, authorization.Token, request.Key.Thumbprint, request.AccountUrl));
-            await validation.WaitAsync(ReplyDelay, cancellationToken).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            var validation = validations.Start(
+                id,
+                new Proof(
+                    type,
+                    authorization.Identifier,
+                    authorization.Token,
+                    request.Key.Thumbprint,
+                    request.AccountUrl
+                )
+            );
+            await validation
+                .WaitAsync(ReplyDelay, cancellationToken)
+                .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
             view = Read(request, id);
         }
 
-        return Reply.Json(Describe(request, view, type)) with { Link = (request.Urls.Authorization(id), "up") };
+        return Reply.Json(Describe(request, view, type)) with
+        {
+            Link = (request.Urls.Authorization(id), "up"),
+        };
     }
 
     private static JsonObject Describe(SignedRequest request, View view, string type)
     {
         var (authorization, running) = view;
-        var json = new JsonObject { ["type"] = type, ["url"] = $"{request.Urls.Authorization(authorization.Id)}/{type}" };
+        var json = new JsonObject
+        {
+            ["type"] = type,
+            ["url"] = $"{request.Urls.Authorization(authorization.Id)}/{type}",
+        };
         if (type == ChallengeType.DnsPersist)
         {
-            json.With("issuer-domain-names", JsonOutput.Strings([PersistentRecord.IssuerName])).With("accounturi", request.AccountUrl);
+            json.With("issuer-domain-names", JsonOutput.Strings([PersistentRecord.IssuerName]))
+                .With("accounturi", request.AccountUrl);
         }
         else
         {

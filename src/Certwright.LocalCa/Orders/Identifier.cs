@@ -20,12 +20,18 @@ internal sealed record Identifier(string Type, string Value)
     public string Host => IsWildcard ? Value[2..] : Value;
 
     /// <summary>Why the CA would not issue for this, or null.</summary>
-    public ProblemException? Fault => Type switch
-    {
-        Ip => IPAddress.TryParse(Value, out var address) && address.ToString() == Value && !Value.Contains('%') ? null : Reject("an IP address in its canonical form"),
-        Dns => IsHostName() ? null : Reject("a host name in ASCII, with at most a leading wildcard label"),
-        _ => new ProblemException("unsupportedIdentifier", $"Identifiers of type {ProblemException.Quote(Type)} are not supported."),
-    };
+    public ProblemException? Fault =>
+        Type switch
+        {
+            Ip => IPAddress.TryParse(Value, out var address) && address.ToString() == Value && !Value.Contains('%')
+                ? null
+                : Reject("an IP address in its canonical form"),
+            Dns => IsHostName() ? null : Reject("a host name in ASCII, with at most a leading wildcard label"),
+            _ => new ProblemException(
+                "unsupportedIdentifier",
+                $"Identifiers of type {ProblemException.Quote(Type)} are not supported."
+            ),
+        };
 
     public static Identifier Of(IPAddress address) => new(Ip, new IPAddress(address.GetAddressBytes()).ToString());
 
@@ -34,14 +40,16 @@ internal sealed record Identifier(string Type, string Value)
     // Only ASCII is folded, since the Kelvin sign would otherwise pass as a "k".
     public static Identifier OfName(string name) => new(Dns, Ascii.IsValid(name) ? name.ToLowerInvariant() : name);
 
-    public static Identifier Read(JsonInput json) => json.Text("type") == Dns ? OfName(json.Text("value")) : new(json.Text("type"), json.Text("value"));
+    public static Identifier Read(JsonInput json) =>
+        json.Text("type") == Dns ? OfName(json.Text("value")) : new(json.Text("type"), json.Text("value"));
 
     public JsonObject ToJson() => new() { ["type"] = Type, ["value"] = Value };
 
     public override string ToString() => Value;
 
     private static bool IsLabel(string label) =>
-        label is { Length: <= 63 } and [not '-', ..] and [.., not '-'] && label.All(c => char.IsAsciiLetterOrDigit(c) || c == '-')
+        label is { Length: <= 63 } and [not '-', ..] and [.., not '-']
+        && label.All(c => char.IsAsciiLetterOrDigit(c) || c == '-')
         && (!label.StartsWith("xn--", StringComparison.Ordinal) || IsPunycode(label));
 
     // RFC 8555 §7.1.4: what starts as an A-label must be one.
@@ -58,7 +66,12 @@ internal sealed record Identifier(string Type, string Value)
         }
     }
 
-    private bool IsHostName() => Value.Length <= 253 && Host.Split('.') is var labels && labels.All(IsLabel) && !labels[^1].All(char.IsAsciiDigit);
+    private bool IsHostName() =>
+        Value.Length <= 253
+        && Host.Split('.') is var labels
+        && labels.All(IsLabel)
+        && !labels[^1].All(char.IsAsciiDigit);
 
-    private ProblemException Reject(string expected) => new("rejectedIdentifier", $"{ProblemException.Quote(Value)} is not {expected}.");
+    private ProblemException Reject(string expected) =>
+        new("rejectedIdentifier", $"{ProblemException.Quote(Value)} is not {expected}.");
 }

@@ -22,11 +22,13 @@ internal sealed record Order
 
     public IReadOnlyList<Authorization> Authorizations { get; init; } = [];
 
-    public IReadOnlyList<Identifier> Identifiers => [.. Authorizations.Select(authorization => authorization.Identifier)];
+    public IReadOnlyList<Identifier> Identifiers =>
+        [.. Authorizations.Select(authorization => authorization.Identifier)];
 
     public string StatusAt(long now) =>
         Serial is not null ? Status.Valid
-        : Authorizations.Any(authorization => authorization.StatusAt(now) is not (Status.Pending or Status.Valid)) ? Status.Invalid
+        : Authorizations.Any(authorization => authorization.StatusAt(now) is not (Status.Pending or Status.Valid))
+            ? Status.Invalid
         : Authorizations.All(authorization => authorization.Status == Status.Valid) ? Status.Ready
         : Status.Pending;
 
@@ -38,12 +40,17 @@ internal sealed record Order
             ["expires"] = JsonOutput.Time(Expires),
             ["profile"] = Profile,
             ["identifiers"] = new JsonArray([.. Identifiers.Select(identifier => identifier.ToJson())]),
-            ["authorizations"] = JsonOutput.Strings(Authorizations.Select(authorization => urls.Authorization(authorization.Id))),
+            ["authorizations"] = JsonOutput.Strings(
+                Authorizations.Select(authorization => urls.Authorization(authorization.Id))
+            ),
             ["finalize"] = urls.Order(Id) + "/finalize",
         };
         json.With("replaces", Replaces)
             .With("certificate", Serial is null ? null : urls[$"certificate/{Serial}"])
-            .With("error", JsonOutput.Raw(Authorizations.FirstOrDefault(authorization => authorization.Error is not null)?.Error));
+            .With(
+                "error",
+                JsonOutput.Raw(Authorizations.FirstOrDefault(authorization => authorization.Error is not null)?.Error)
+            );
         return Reply.Json(json, status) with { Location = urls.Order(Id) };
     }
 }

@@ -30,17 +30,23 @@ internal sealed class OrderEndpoints(CaSettings settings, Database database, Iss
             Profile = wanted.Profile.Name,
             Expires = expires,
             Replaces = wanted.Replaces,
-            Authorizations = [.. wanted.Identifiers.Select((identifier, position) => new Authorization
-            {
-                Id = Base64UrlText.Random(),
-                OrderId = id,
-                AccountId = request.Account.Id,
-                Expires = expires,
-                Position = position,
-                Type = identifier.Type,
-                Value = identifier.Value,
-                Token = Base64UrlText.Random(32),
-            })],
+            Authorizations =
+            [
+                .. wanted.Identifiers.Select(
+                    (identifier, position) =>
+                        new Authorization
+                        {
+                            Id = Base64UrlText.Random(),
+                            OrderId = id,
+                            AccountId = request.Account.Id,
+                            Expires = expires,
+                            Position = position,
+                            Type = identifier.Type,
+                            Value = identifier.Value,
+                            Token = Base64UrlText.Random(32),
+                        }
+                ),
+            ],
         };
         return database.Write(() =>
         {
@@ -61,10 +67,14 @@ internal sealed class OrderEndpoints(CaSettings settings, Database database, Iss
         request.RequireOwner(accountId);
         request.RequirePostAsGet();
         var page = _orders.Page(accountId, after ?? "", PageSize);
-        var urls = page.Where(order => order.StatusAt(Now) != Status.Invalid).Select(order => request.Urls.Order(order.Id));
+        var urls = page.Where(order => order.StatusAt(Now) != Status.Invalid)
+            .Select(order => request.Urls.Order(order.Id));
         return Reply.Json(new JsonObject { ["orders"] = JsonOutput.Strings(urls) }) with
         {
-            Link = page.Count < PageSize ? null : ($"{request.Urls.Account(accountId)}/orders?after={page[^1].Id}", "next"),
+            Link =
+                page.Count < PageSize
+                    ? null
+                    : ($"{request.Urls.Account(accountId)}/orders?after={page[^1].Id}", "next"),
         };
     }
 
@@ -82,10 +92,19 @@ internal sealed class OrderEndpoints(CaSettings settings, Database database, Iss
             if (_accounts.FindByKey(csr.Thumbprint) is not null || _certificates.IsCompromised(csr.Thumbprint))
             {
                 // RFC 8555 §11.1.
-                throw new ProblemException("badCSR", "The CSR's key belongs to an account, or was revoked as compromised. Use a new key.");
+                throw new ProblemException(
+                    "badCSR",
+                    "The CSR's key belongs to an account, or was revoked as compromised. Use a new key."
+                );
             }
 
-            using var leaf = issuer.Issue(csr.Key, order.Identifiers, Profile.Named(order.Profile), settings.Clock.GetUtcNow(), csr.CommonName);
+            using var leaf = issuer.Issue(
+                csr.Key,
+                order.Identifiers,
+                Profile.Named(order.Profile),
+                settings.Clock.GetUtcNow(),
+                csr.CommonName
+            );
             _certificates.Add(IssuedCertificate.From(leaf, order.Id, csr.Thumbprint));
             return order with { Serial = leaf.SerialNumber };
         });

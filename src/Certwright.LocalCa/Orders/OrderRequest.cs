@@ -15,10 +15,15 @@ internal sealed record OrderRequest(Identifier[] Identifiers, Profile Profile, s
         }
 
         Identifier[] identifiers = [.. payload.Objects("identifiers").Select(Identifier.Read).Distinct()];
-        var profile = payload.OptionalText("profile") is { } name ? Profile.Named(name) : identifiers.Any(identifier => identifier.IsIp) ? Profile.ShortLived : Profile.Classic;
+        var profile =
+            payload.OptionalText("profile") is { } name ? Profile.Named(name)
+            : identifiers.Any(identifier => identifier.IsIp) ? Profile.ShortLived
+            : Profile.Classic;
         if (identifiers.Length == 0 || identifiers.Length > profile.MaxNames)
         {
-            throw ProblemException.Malformed($"An order of the {profile.Name} profile has 1 to {profile.MaxNames} identifiers.");
+            throw ProblemException.Malformed(
+                $"An order of the {profile.Name} profile has 1 to {profile.MaxNames} identifiers."
+            );
         }
 
         RefuseFaults(identifiers, profile);
@@ -29,16 +34,31 @@ internal sealed record OrderRequest(Identifier[] Identifiers, Profile Profile, s
     {
         var faults = (
             from identifier in identifiers
-            let problem = identifier.Fault ?? (identifier.IsIp && !profile.AllowsIp
-                ? new ProblemException("rejectedIdentifier", $"The {profile.Name} profile does not cover IP addresses such as {identifier}; {Profile.ShortLived.Name} does.")
-                : null)
+            let problem = identifier.Fault
+                ?? (
+                    identifier.IsIp && !profile.AllowsIp
+                        ? new ProblemException(
+                            "rejectedIdentifier",
+                            $"The {profile.Name} profile does not cover IP addresses such as {identifier}; {Profile.ShortLived.Name} does."
+                        )
+                        : null
+                )
             where problem is not null
-            select (identifier, problem)).ToList();
+            select (identifier, problem)
+        ).ToList();
         if (faults is [var (_, first), ..])
         {
-            throw new ProblemException(first.Type, faults.Count == 1 ? first.Message : $"{first.Message} {faults.Count - 1} more are refused too.")
+            throw new ProblemException(
+                first.Type,
+                faults.Count == 1 ? first.Message : $"{first.Message} {faults.Count - 1} more are refused too."
+            )
             {
-                Extension = ("subproblems", new JsonArray([.. faults.Select(fault => fault.problem.ToJson().With("identifier", fault.identifier.ToJson()))])),
+                Extension = (
+                    "subproblems",
+                    new JsonArray([
+                        .. faults.Select(fault => fault.problem.ToJson().With("identifier", fault.identifier.ToJson())),
+                    ])
+                ),
             };
         }
     }

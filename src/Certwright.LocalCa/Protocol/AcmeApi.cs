@@ -95,7 +95,14 @@ internal sealed class AcmeApi
             endpoint(await VerifyAsync(signedBy).ConfigureAwait(false));
 
         async Task<Reply> RespondAsync(string id, string type) =>
-            await _authorizations.RespondAsync(await VerifyAsync(SignedBy.Kid).ConfigureAwait(false), id, type, http.HttpContext.RequestAborted).ConfigureAwait(false);
+            await _authorizations
+                .RespondAsync(
+                    await VerifyAsync(SignedBy.Kid).ConfigureAwait(false),
+                    id,
+                    type,
+                    http.HttpContext.RequestAborted
+                )
+                .ConfigureAwait(false);
 
         Task<SignedRequest> VerifyAsync(SignedBy signedBy, string allowed = "POST")
         {
@@ -109,19 +116,24 @@ internal sealed class AcmeApi
         }
     }
 
-    private Reply Directory(Urls urls) => Reply.Json(new JsonObject
-    {
-        ["newNonce"] = urls["new-nonce"],
-        ["newAccount"] = urls["new-account"],
-        ["newOrder"] = urls["new-order"],
-        ["revokeCert"] = urls["revoke-cert"],
-        ["keyChange"] = urls["key-change"],
-        ["renewalInfo"] = urls["renewal-info"],
-        ["meta"] = new JsonObject
-        {
-            ["externalAccountRequired"] = _settings.ExternalAccountKeys.Count > 0,
-            ["caaIdentities"] = JsonOutput.Strings([PersistentRecord.IssuerName]),
-            ["profiles"] = new JsonObject(Profile.All.Select(profile => KeyValuePair.Create(profile.Name, (JsonNode?)profile.Description))),
-        }.With("termsOfService", _settings.TermsOfService?.AbsoluteUri),
-    });
+    private Reply Directory(Urls urls) =>
+        Reply.Json(
+            new JsonObject
+            {
+                ["newNonce"] = urls["new-nonce"],
+                ["newAccount"] = urls["new-account"],
+                ["newOrder"] = urls["new-order"],
+                ["revokeCert"] = urls["revoke-cert"],
+                ["keyChange"] = urls["key-change"],
+                ["renewalInfo"] = urls["renewal-info"],
+                ["meta"] = new JsonObject
+                {
+                    ["externalAccountRequired"] = _settings.ExternalAccountKeys.Count > 0,
+                    ["caaIdentities"] = JsonOutput.Strings([PersistentRecord.IssuerName]),
+                    ["profiles"] = new JsonObject(
+                        Profile.All.Select(profile => KeyValuePair.Create(profile.Name, (JsonNode?)profile.Description))
+                    ),
+                }.With("termsOfService", _settings.TermsOfService?.AbsoluteUri),
+            }
+        );
 }

@@ -12,7 +12,10 @@ internal sealed class JsonInput
 
     private JsonInput(JsonElement element, string what)
     {
-        _element = element.ValueKind == JsonValueKind.Object ? element : throw ProblemException.Malformed($"The {what} must be a JSON object.");
+        _element =
+            element.ValueKind == JsonValueKind.Object
+                ? element
+                : throw ProblemException.Malformed($"The {what} must be a JSON object.");
         _what = what;
     }
 
@@ -29,7 +32,10 @@ internal sealed class JsonInput
                 _ = reader.TokenType is JsonTokenType.String or JsonTokenType.PropertyName ? reader.GetString() : null;
             }
 
-            return new JsonInput(JsonElement.Parse(utf8, new JsonDocumentOptions { AllowDuplicateProperties = false }), what);
+            return new JsonInput(
+                JsonElement.Parse(utf8, new JsonDocumentOptions { AllowDuplicateProperties = false }),
+                what
+            );
         }
         catch (Exception e) when (e is JsonException or InvalidOperationException)
         {
@@ -43,28 +49,44 @@ internal sealed class JsonInput
 
     public string? OptionalText(string name) => Find(name, "a string", JsonValueKind.String)?.GetString();
 
-    public byte[] Bytes(string name) => Base64UrlText.TryDecode(Text(name)) ?? throw Wrong(name, "base64url without padding");
+    public byte[] Bytes(string name) =>
+        Base64UrlText.TryDecode(Text(name)) ?? throw Wrong(name, "base64url without padding");
 
-    public bool Flag(string name) => Find(name, "true or false", JsonValueKind.True, JsonValueKind.False)?.GetBoolean() ?? false;
+    public bool Flag(string name) =>
+        Find(name, "true or false", JsonValueKind.True, JsonValueKind.False)?.GetBoolean() ?? false;
 
-    public int? OptionalInteger(string name) => Find(name, "a number", JsonValueKind.Number) is not { } found ? null
-        : found.TryGetInt32(out var value) ? value : throw Wrong(name, "a small whole number");
+    public int? OptionalInteger(string name) =>
+        Find(name, "a number", JsonValueKind.Number) is not { } found ? null
+        : found.TryGetInt32(out var value) ? value
+        : throw Wrong(name, "a small whole number");
 
     public JsonInput Object(string name) => OptionalObject(name) ?? throw Missing(name);
 
-    public JsonInput? OptionalObject(string name) => Find(name, "an object", JsonValueKind.Object) is { } found ? new JsonInput(found, name) : null;
+    public JsonInput? OptionalObject(string name) =>
+        Find(name, "an object", JsonValueKind.Object) is { } found ? new JsonInput(found, name) : null;
 
     public JsonInput[] Objects(string name) =>
-        [.. (Find(name, "an array", JsonValueKind.Array) ?? throw Missing(name)).EnumerateArray().Select(item => new JsonInput(item, $"entry in \"{name}\""))];
+        [
+            .. (Find(name, "an array", JsonValueKind.Array) ?? throw Missing(name))
+                .EnumerateArray()
+                .Select(item => new JsonInput(item, $"entry in \"{name}\"")),
+        ];
 
-    public string[]? OptionalTexts(string name) => Find(name, "an array", JsonValueKind.Array)?.EnumerateArray()
-        .Select(item => item.ValueKind == JsonValueKind.String ? item.GetString()! : throw Wrong(name, "an array of strings")).ToArray();
+    public string[]? OptionalTexts(string name) =>
+        Find(name, "an array", JsonValueKind.Array)
+            ?.EnumerateArray()
+            .Select(item =>
+                item.ValueKind == JsonValueKind.String ? item.GetString()! : throw Wrong(name, "an array of strings")
+            )
+            .ToArray();
 
     private JsonElement? Find(string name, string expected, params ReadOnlySpan<JsonValueKind> kinds) =>
         !_element.TryGetProperty(name, out var value) || value.ValueKind == JsonValueKind.Null ? null
-        : kinds.Contains(value.ValueKind) ? value : throw Wrong(name, expected);
+        : kinds.Contains(value.ValueKind) ? value
+        : throw Wrong(name, expected);
 
     private ProblemException Missing(string name) => ProblemException.Malformed($"The {_what} has no \"{name}\".");
 
-    private ProblemException Wrong(string name, string expected) => ProblemException.Malformed($"\"{name}\" in the {_what} must be {expected}.");
+    private ProblemException Wrong(string name, string expected) =>
+        ProblemException.Malformed($"\"{name}\" in the {_what} must be {expected}.");
 }

@@ -22,5 +22,9 @@ internal static class JsonOutput
 
     /// <summary>The RFC 3339 form of a time in Unix seconds.</summary>
     public static JsonNode? Time(long? seconds) =>
-        seconds is null ? null : DateTimeOffset.FromUnixTimeSeconds(seconds.Value).ToString("yyyy-MM-dd'T'HH:mm:ss'Z'", CultureInfo.InvariantCulture);
+        seconds is null
+            ? null
+            : DateTimeOffset
+                .FromUnixTimeSeconds(seconds.Value)
+                .ToString("yyyy-MM-dd'T'HH:mm:ss'Z'", CultureInfo.InvariantCulture);
 }

@@ -30,7 +30,12 @@ internal sealed class ProblemException(string type, string detail, int status = 
 
     public JsonObject ToJson()
     {
-        var json = new JsonObject { ["type"] = "urn:ietf:params:acme:error:" + type, ["detail"] = Message, ["status"] = status };
+        var json = new JsonObject
+        {
+            ["type"] = "urn:ietf:params:acme:error:" + type,
+            ["detail"] = Message,
+            ["status"] = status,
+        };
         return Extension is var (name, value) ? json.With(name, value.DeepClone()) : json;
     }
 }

@@ -16,7 +16,10 @@ internal sealed record Reply(int Status, string? ContentType = null, string? Bod
     public static Reply Json(JsonObject body, int status = 200) => new(status, "application/json", body.ToJsonString());
 
     public static Reply Problem(ProblemException problem) =>
-        new(problem.Status, "application/problem+json", problem.ToJson().ToJsonString()) { Location = problem.Location };
+        new(problem.Status, "application/problem+json", problem.ToJson().ToJsonString())
+        {
+            Location = problem.Location,
+        };
 
     public async Task WriteAsync(HttpResponse response)
     {

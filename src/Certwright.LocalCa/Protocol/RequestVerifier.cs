@@ -24,12 +24,15 @@ internal sealed class RequestVerifier(Nonces nonces, AccountStore accounts)
         var hasJwk = jws.Header.Has("jwk");
         if (hasJwk == jws.Header.Has("kid") || expected == (hasJwk ? SignedBy.Kid : SignedBy.Jwk))
         {
-            throw ProblemException.Malformed("The protected header needs " + expected switch
-            {
-                SignedBy.Kid => "\"kid\", and no \"jwk\".",
-                SignedBy.Jwk => "\"jwk\", and no \"kid\".",
-                _ => "one of \"jwk\" and \"kid\".",
-            });
+            throw ProblemException.Malformed(
+                "The protected header needs "
+                    + expected switch
+                    {
+                        SignedBy.Kid => "\"kid\", and no \"jwk\".",
+                        SignedBy.Jwk => "\"jwk\", and no \"kid\".",
+                        _ => "one of \"jwk\" and \"kid\".",
+                    }
+            );
         }
 
         var account = hasJwk ? null : FindAccount(urls, jws.Header.Text("kid"));
@@ -38,7 +41,9 @@ internal sealed class RequestVerifier(Nonces nonces, AccountStore accounts)
         UseNonce(jws.Header);
         if (jws.Header.Text("url") != urls.Current)
         {
-            throw ProblemException.Unauthorized($"\"url\" in the protected header must be {ProblemException.Quote(urls.Current)}.");
+            throw ProblemException.Unauthorized(
+                $"\"url\" in the protected header must be {ProblemException.Quote(urls.Current)}."
+            );
         }
 
         account?.RequireValid();
@@ -47,7 +52,12 @@ internal sealed class RequestVerifier(Nonces nonces, AccountStore accounts)
 
     private static async Task<JsonInput> ReadAsync(HttpRequest request)
     {
-        if (!"application/jose+json".Equals(request.ContentType?.Split(';')[0].Trim(), StringComparison.OrdinalIgnoreCase))
+        if (
+            !"application/jose+json".Equals(
+                request.ContentType?.Split(';')[0].Trim(),
+                StringComparison.OrdinalIgnoreCase
+            )
+        )
         {
             throw ProblemException.Malformed("The Content-Type must be application/jose+json.", 415);
         }
@@ -55,7 +65,9 @@ internal sealed class RequestVerifier(Nonces nonces, AccountStore accounts)
         var body = new byte[Math.Min(request.ContentLength ?? MaxBodyBytes, MaxBodyBytes) + 1];
         try
         {
-            var length = await request.Body.ReadAtLeastAsync(body, body.Length, throwOnEndOfStream: false, request.HttpContext.RequestAborted).ConfigureAwait(false);
+            var length = await request
+                .Body.ReadAtLeastAsync(body, body.Length, throwOnEndOfStream: false, request.HttpContext.RequestAborted)
+                .ConfigureAwait(false);
             return length <= MaxBodyBytes
                 ? JsonInput.Parse(body.AsSpan(0, length), "request")
                 : throw ProblemException.Malformed($"A request has at most {MaxBodyBytes} bytes.", 413);
@@ -66,7 +78,8 @@ internal sealed class RequestVerifier(Nonces nonces, AccountStore accounts)
         }
     }
 
-    private Account FindAccount(Urls urls, string kid) => (urls.AccountId(kid) is { } id ? accounts.Find(id) : null)
+    private Account FindAccount(Urls urls, string kid) =>
+        (urls.AccountId(kid) is { } id ? accounts.Find(id) : null)
         ?? throw new ProblemException("accountDoesNotExist", $"There is no account at {ProblemException.Quote(kid)}.");
 
     private void UseNonce(JsonInput header)
@@ -79,7 +92,10 @@ internal sealed class RequestVerifier(Nonces nonces, AccountStore accounts)
 
         if (nonce is null || !nonces.TryUse(nonce))
         {
-            throw new ProblemException("badNonce", "The nonce is missing, unknown or used. Try again with this reply's.");
+            throw new ProblemException(
+                "badNonce",
+                "The nonce is missing, unknown or used. Try again with this reply's."
+            );
         }
     }
 }

@@ -6,7 +6,8 @@ namespace Certwright.LocalCa.Protocol;
 /// <summary>A POST whose signature, nonce and URL have been checked. <paramref name="Signer"/> is null when it came with a "jwk".</summary>
 internal sealed record SignedRequest(Urls Urls, Jws Jws, Jwk Key, Account? Signer)
 {
-    public Account Account => Signer ?? throw new InvalidOperationException("This request was not signed by an account.");
+    public Account Account =>
+        Signer ?? throw new InvalidOperationException("This request was not signed by an account.");
 
     /// <summary>The account's URL, as the client spells it.</summary>
     public string AccountUrl => Jws.Header.Text("kid");

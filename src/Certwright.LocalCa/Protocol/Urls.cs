@@ -22,7 +22,13 @@ internal sealed class Urls(HttpRequest request)
     public string? AccountId(string url)
     {
         var id = url[(url.LastIndexOf('/') + 1)..];
-        return Uri.TryCreate(url, UriKind.Absolute, out var given) && Uri.TryCreate(_origin, UriKind.Absolute, out var own)
-            && given.Scheme == own.Scheme && given.Host == own.Host && given.PathAndQuery == $"/account/{id}" ? id : null;
+        return
+            Uri.TryCreate(url, UriKind.Absolute, out var given)
+            && Uri.TryCreate(_origin, UriKind.Absolute, out var own)
+            && given.Scheme == own.Scheme
+            && given.Host == own.Host
+            && given.PathAndQuery == $"/account/{id}"
+            ? id
+            : null;
     }
 }

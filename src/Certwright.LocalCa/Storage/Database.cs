@@ -14,7 +14,14 @@ internal sealed class Database : IDisposable
     private Database(string path)
     {
         FilePath = path;
-        _connection = new SqliteConnection(new SqliteConnectionStringBuilder { DataSource = path, Pooling = false, ForeignKeys = true }.ToString());
+        _connection = new SqliteConnection(
+            new SqliteConnectionStringBuilder
+            {
+                DataSource = path,
+                Pooling = false,
+                ForeignKeys = true,
+            }.ToString()
+        );
     }
 
     public string FilePath { get; }
@@ -40,10 +47,12 @@ internal sealed class Database : IDisposable
         }
     }
 
-    public CertwrightException Unusable(Exception cause) => new($"{FilePath}: the local CA cannot open its database: {cause.Message}", cause)
-    {
-        Remedy = "Check that this user may write to it and its folder. If it is damaged, restore it, or move it away to start with a new root.",
-    };
+    public CertwrightException Unusable(Exception cause) =>
+        new($"{FilePath}: the local CA cannot open its database: {cause.Message}", cause)
+        {
+            Remedy =
+                "Check that this user may write to it and its folder. If it is damaged, restore it, or move it away to start with a new root.",
+        };
 
     public List<T> Query<T>(string sql, object? parameters = null)
     {
@@ -120,10 +129,13 @@ internal sealed class Database : IDisposable
         }
     }
 
-    private long ReadVersion() => Find<long>("PRAGMA user_version") is var version && version <= Schema.Version
-        ? version
-        : throw new CertwrightException($"{FilePath} was written by a newer Certwright: its format is {version}, and this release reads {Schema.Version}.")
-        {
-            Remedy = "Upgrade Certwright, or give the local CA another folder.",
-        };
+    private long ReadVersion() =>
+        Find<long>("PRAGMA user_version") is var version && version <= Schema.Version
+            ? version
+            : throw new CertwrightException(
+                $"{FilePath} was written by a newer Certwright: its format is {version}, and this release reads {Schema.Version}."
+            )
+            {
+                Remedy = "Upgrade Certwright, or give the local CA another folder.",
+            };
 }

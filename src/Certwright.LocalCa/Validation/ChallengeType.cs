@@ -11,5 +11,7 @@ internal static class ChallengeType
     public const string DnsPersist = "dns-persist-01";
 
     public static string[] For(Identifier identifier) =>
-        identifier.IsIp ? [Http, TlsAlpn] : identifier.IsWildcard ? [Dns, DnsAccount, DnsPersist] : [Http, TlsAlpn, Dns, DnsAccount, DnsPersist];
+        identifier.IsIp ? [Http, TlsAlpn]
+        : identifier.IsWildcard ? [Dns, DnsAccount, DnsPersist]
+        : [Http, TlsAlpn, Dns, DnsAccount, DnsPersist];
 }

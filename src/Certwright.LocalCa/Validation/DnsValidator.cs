@@ -11,22 +11,31 @@ internal sealed class DnsValidator(Resolver resolver, TimeProvider clock)
 {
     public async Task ValidateAsync(Proof proof, CancellationToken cancellationToken)
     {
-        var name = proof.Type switch
-        {
-            ChallengeType.DnsPersist => "_validation-persist.",
-            ChallengeType.DnsAccount => AccountLabel(proof.AccountUrl) + "._acme-challenge.",
-            _ => "_acme-challenge.",
-        } + proof.Identifier.Host;
+        var name =
+            proof.Type switch
+            {
+                ChallengeType.DnsPersist => "_validation-persist.",
+                ChallengeType.DnsAccount => AccountLabel(proof.AccountUrl) + "._acme-challenge.",
+                _ => "_acme-challenge.",
+            } + proof.Identifier.Host;
         var values = await resolver.TextsAsync(name, cancellationToken).ConfigureAwait(false);
         var digest = Base64UrlText.Sha256(proof.KeyAuthorization);
-        var (found, expected) = proof.Type == ChallengeType.DnsPersist
-            ? (values.Any(value => PersistentRecord.Allows(value, proof, clock.GetUtcNow())), PersistentRecord.For(proof))
-            : (values.Contains(digest), digest);
+        var (found, expected) =
+            proof.Type == ChallengeType.DnsPersist
+                ? (
+                    values.Any(value => PersistentRecord.Allows(value, proof, clock.GetUtcNow())),
+                    PersistentRecord.For(proof)
+                )
+                : (values.Contains(digest), digest);
         if (!found)
         {
             throw values.Length == 0
                 ? new ProblemException("dns", $"There is no TXT record at {name}; it needs \"{expected}\".")
-                : new ProblemException("incorrectResponse", $"{name} needs the TXT record \"{expected}\", but has {string.Join(", ", values.Take(3).Select(ProblemException.Quote))}.", 403);
+                : new ProblemException(
+                    "incorrectResponse",
+                    $"{name} needs the TXT record \"{expected}\", but has {string.Join(", ", values.Take(3).Select(ProblemException.Quote))}.",
+                    403
+                );
         }
     }
 
@@ -34,6 +43,11 @@ internal sealed class DnsValidator(Resolver resolver, TimeProvider clock)
     internal static string AccountLabel(string accountUrl)
     {
         var bits = BinaryPrimitives.ReadUInt128BigEndian(SHA256.HashData(Encoding.UTF8.GetBytes(accountUrl)));
-        return "_" + string.Concat(Enumerable.Range(1, 16).Select(digit => "abcdefghijklmnopqrstuvwxyz234567"[(int)((bits >> (128 - (5 * digit))) & 31)]));
+        return "_"
+            + string.Concat(
+                Enumerable
+                    .Range(1, 16)
+                    .Select(digit => "abcdefghijklmnopqrstuvwxyz234567"[(int)((bits >> (128 - (5 * digit))) & 31)])
+            );
     }
 }

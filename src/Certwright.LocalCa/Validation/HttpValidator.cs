@@ -15,19 +15,26 @@ internal sealed class HttpValidator(CaSettings settings, Resolver resolver)
     {
         var host = proof.Identifier.Value.Contains(':') ? $"[{proof.Identifier}]" : proof.Identifier.Value;
         var first = new Uri($"http://{host}/.well-known/acme-challenge/{proof.Token}");
-        using var client = new HttpMessageInvoker(new SocketsHttpHandler
-        {
-            AllowAutoRedirect = false,
-            UseProxy = false,
-            UseCookies = false,
-            SslOptions = UnverifiedTls.Options(),
-            ConnectCallback = async (context, token) => await RouteOf(context.InitialRequestMessage.RequestUri!)
-                .ConnectAsync(context.DnsEndPoint.Host, resolver, token).ConfigureAwait(false),
-        });
+        using var client = new HttpMessageInvoker(
+            new SocketsHttpHandler
+            {
+                AllowAutoRedirect = false,
+                UseProxy = false,
+                UseCookies = false,
+                SslOptions = UnverifiedTls.Options(),
+                ConnectCallback = async (context, token) =>
+                    await RouteOf(context.InitialRequestMessage.RequestUri!)
+                        .ConnectAsync(context.DnsEndPoint.Host, resolver, token)
+                        .ConfigureAwait(false),
+            }
+        );
         var url = first;
         for (var redirects = 0; redirects <= MaxRedirects; redirects++)
         {
-            using var request = new HttpRequestMessage(HttpMethod.Get, url) { Headers = { { "User-Agent", "Certwright.LocalCa" }, { "Accept", "*/*" } } };
+            using var request = new HttpRequestMessage(HttpMethod.Get, url)
+            {
+                Headers = { { "User-Agent", "Certwright.LocalCa" }, { "Accept", "*/*" } },
+            };
             using var response = await client.SendAsync(request, cancellationToken).ConfigureAwait(false);
             if ((int)response.StatusCode is not (301 or 302 or 303 or 307 or 308) || response.Headers.Location is null)
             {
@@ -35,17 +42,24 @@ internal sealed class HttpValidator(CaSettings settings, Resolver resolver)
                 return;
             }
 
-            url = Uri.TryCreate(url, response.Headers.Location, out var next) && MayFollow(next, first)
-                ? next
-                : throw new ProblemException(
-                    "connection",
-                    $"{url.AbsoluteUri} redirects to {ProblemException.Quote(response.Headers.Location.OriginalString)}, which is not a host name on the HTTP or HTTPS port.");
+            url =
+                Uri.TryCreate(url, response.Headers.Location, out var next) && MayFollow(next, first)
+                    ? next
+                    : throw new ProblemException(
+                        "connection",
+                        $"{url.AbsoluteUri} redirects to {ProblemException.Quote(response.Headers.Location.OriginalString)}, which is not a host name on the HTTP or HTTPS port."
+                    );
         }
 
         throw new ProblemException("connection", $"{first} redirects more than {MaxRedirects} times.");
     }
 
-    private static async Task CheckAsync(HttpResponseMessage response, Uri url, Proof proof, CancellationToken cancellationToken)
+    private static async Task CheckAsync(
+        HttpResponseMessage response,
+        Uri url,
+        Proof proof,
+        CancellationToken cancellationToken
+    )
     {
         if (response.StatusCode != HttpStatusCode.OK)
         {
@@ -54,16 +68,23 @@ internal sealed class HttpValidator(CaSettings settings, Resolver resolver)
 
         var buffer = new byte[MaxBodyBytes + 1];
         var stream = await response.Content.ReadAsStreamAsync(cancellationToken).ConfigureAwait(false);
-        var length = await stream.ReadAtLeastAsync(buffer, buffer.Length, throwOnEndOfStream: false, cancellationToken).ConfigureAwait(false);
+        var length = await stream
+            .ReadAtLeastAsync(buffer, buffer.Length, throwOnEndOfStream: false, cancellationToken)
+            .ConfigureAwait(false);
         var body = Encoding.UTF8.GetString(buffer, 0, length).TrimEnd(' ', '\t', '\r', '\n');
         if (length > MaxBodyBytes || body != proof.KeyAuthorization)
         {
-            throw new ProblemException("incorrectResponse", $"{url.AbsoluteUri} holds {ProblemException.Quote(body)}, not \"{proof.KeyAuthorization}\".", 403);
+            throw new ProblemException(
+                "incorrectResponse",
+                $"{url.AbsoluteUri} holds {ProblemException.Quote(body)}, not \"{proof.KeyAuthorization}\".",
+                403
+            );
         }
     }
 
     // RFC 8555 §10.4: a redirect must not make the CA a way to reach any address and port.
-    private bool MayFollow(Uri next, Uri first) => next.Scheme is "http" or "https"
+    private bool MayFollow(Uri next, Uri first) =>
+        next.Scheme is "http" or "https"
         && (next.HostNameType == UriHostNameType.Dns || next.Host == first.Host)
         && (next.IsDefaultPort || next.Port == RouteOf(next).Port);
 

@@ -8,7 +8,8 @@ internal static class PersistentRecord
     public const string IssuerName = "local-ca.localhost";
 
     /// <summary>The shortest record that would do.</summary>
-    public static string For(Proof proof) => $"{IssuerName}; accounturi={proof.AccountUrl}{(proof.Identifier.IsWildcard ? "; policy=wildcard" : "")}";
+    public static string For(Proof proof) =>
+        $"{IssuerName}; accounturi={proof.AccountUrl}{(proof.Identifier.IsWildcard ? "; policy=wildcard" : "")}";
 
     public static bool Allows(string record, Proof proof, DateTimeOffset now)
     {
@@ -16,7 +17,10 @@ internal static class PersistentRecord
         var parameters = new Dictionary<string, string>(StringComparer.OrdinalIgnoreCase);
         foreach (var part in parts[1..])
         {
-            if (part.Split('=', 2, StringSplitOptions.TrimEntries) is not [var tag, var value] || !parameters.TryAdd(tag, value))
+            if (
+                part.Split('=', 2, StringSplitOptions.TrimEntries) is not [var tag, var value]
+                || !parameters.TryAdd(tag, value)
+            )
             {
                 return false;
             }
@@ -24,8 +28,16 @@ internal static class PersistentRecord
 
         return parts[0].Equals(IssuerName, StringComparison.OrdinalIgnoreCase)
             && parameters.GetValueOrDefault("accounturi") == proof.AccountUrl
-            && (!proof.Identifier.IsWildcard || "wildcard".Equals(parameters.GetValueOrDefault("policy"), StringComparison.OrdinalIgnoreCase))
-            && (!parameters.TryGetValue("persistUntil", out var until)
-                || (long.TryParse(until, NumberStyles.None, CultureInfo.InvariantCulture, out var seconds) && now.ToUnixTimeSeconds() <= seconds));
+            && (
+                !proof.Identifier.IsWildcard
+                || "wildcard".Equals(parameters.GetValueOrDefault("policy"), StringComparison.OrdinalIgnoreCase)
+            )
+            && (
+                !parameters.TryGetValue("persistUntil", out var until)
+                || (
+                    long.TryParse(until, NumberStyles.None, CultureInfo.InvariantCulture, out var seconds)
+                    && now.ToUnixTimeSeconds() <= seconds
+                )
+            );
     }
 }

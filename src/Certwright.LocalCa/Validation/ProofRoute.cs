@@ -10,7 +10,10 @@ internal sealed record ProofRoute(int Port, IPAddress[]? FixedAddresses)
     public async Task<Stream> ConnectAsync(string host, Resolver resolver, CancellationToken cancellationToken)
     {
         var failures = new List<string>();
-        foreach (var address in FixedAddresses ?? await resolver.AddressesAsync(host, cancellationToken).ConfigureAwait(false))
+        foreach (
+            var address in FixedAddresses
+                ?? await resolver.AddressesAsync(host, cancellationToken).ConfigureAwait(false)
+        )
         {
             var endpoint = new IPEndPoint(address, Port);
             Socket? socket = null;

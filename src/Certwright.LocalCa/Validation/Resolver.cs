@@ -31,19 +31,30 @@ internal sealed class Resolver(Func<IReadOnlyList<IPEndPoint>> servers)
         }
 
         var records = await QueryAsync<AddressRecord>(host, QueryType.A, cancellationToken).ConfigureAwait(false);
-        records.AddRange(await QueryAsync<AddressRecord>(host, QueryType.AAAA, cancellationToken).ConfigureAwait(false));
-        return records.Count > 0 ? [.. records.Select(record => record.Address)] : throw Failure(host, "it has no A or AAAA record");
+        records.AddRange(
+            await QueryAsync<AddressRecord>(host, QueryType.AAAA, cancellationToken).ConfigureAwait(false)
+        );
+        return records.Count > 0
+            ? [.. records.Select(record => record.Address)]
+            : throw Failure(host, "it has no A or AAAA record");
     }
 
-    public async Task<string[]> TextsAsync(string name, CancellationToken cancellationToken) => IsLocalhost(name) && servers().Count == 0
-        ? []
-        : [.. (await QueryAsync<TxtRecord>(name, QueryType.TXT, cancellationToken).ConfigureAwait(false)).Select(record => string.Concat(record.Text))];
+    public async Task<string[]> TextsAsync(string name, CancellationToken cancellationToken) =>
+        IsLocalhost(name) && servers().Count == 0
+            ? []
+            :
+            [
+                .. (await QueryAsync<TxtRecord>(name, QueryType.TXT, cancellationToken).ConfigureAwait(false)).Select(
+                    record => string.Concat(record.Text)
+                ),
+            ];
 
     // RFC 6761 §6.3.
     private static bool IsLocalhost(string name) => $".{name}".EndsWith(".localhost", StringComparison.Ordinal);
 
     // DnsClient keeps two spellings of an internationalized name, and ours is the one in A-labels.
-    private static string NameOf(DnsString name) => (Ascii.IsValid(name.Value) ? name.Value : name.Original).TrimEnd('.');
+    private static string NameOf(DnsString name) =>
+        (Ascii.IsValid(name.Value) ? name.Value : name.Original).TrimEnd('.');
 
     private static ProblemException Failure(string name, string why) => new("dns", $"Could not look up {name}: {why}.");
 
@@ -79,17 +90,34 @@ internal sealed class Resolver(Func<IReadOnlyList<IPEndPoint>> servers)
     }
 
     // The first server that knows decides. DnsClient's own fail-over would pass over "no such record" too.
-    private async Task<List<DnsResourceRecord>> AskAsync(string name, QueryType type, CancellationToken cancellationToken)
+    private async Task<List<DnsResourceRecord>> AskAsync(
+        string name,
+        QueryType type,
+        CancellationToken cancellationToken
+    )
     {
         var failures = new List<string>();
-        foreach (var server in servers() is { Count: > 0 } given ? given.Select(endpoint => new NameServer(endpoint)) : NameServer.ResolveNameServers(true, fallbackToGooglePublicDns: false))
+        foreach (
+            var server in servers() is { Count: > 0 } given
+                ? given.Select(endpoint => new NameServer(endpoint))
+                : NameServer.ResolveNameServers(true, fallbackToGooglePublicDns: false)
+        )
         {
             try
             {
                 var client = new LookupClient(new LookupClientOptions(server) { UseCache = false, Retries = 1 });
-                var response = await client.QueryAsync(name + ".", type, QueryClass.IN, cancellationToken).ConfigureAwait(false);
-                var records = response.Answers.Where(record => NameOf(record.DomainName).Equals(name, StringComparison.OrdinalIgnoreCase)).ToList();
-                if (records.Count > 0 || response.Header.ResponseCode is DnsHeaderResponseCode.NoError or DnsHeaderResponseCode.NotExistentDomain)
+                var response = await client
+                    .QueryAsync(name + ".", type, QueryClass.IN, cancellationToken)
+                    .ConfigureAwait(false);
+                var records = response
+                    .Answers.Where(record => NameOf(record.DomainName).Equals(name, StringComparison.OrdinalIgnoreCase))
+                    .ToList();
+                if (
+                    records.Count > 0
+                    || response.Header.ResponseCode
+                        is DnsHeaderResponseCode.NoError
+                            or DnsHeaderResponseCode.NotExistentDomain
+                )
                 {
                     return records;
                 }

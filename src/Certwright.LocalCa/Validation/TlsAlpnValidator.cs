@@ -20,7 +20,9 @@ internal sealed class TlsAlpnValidator(CaSettings settings, Resolver resolver)
     public async Task ValidateAsync(Proof proof, CancellationToken cancellationToken)
     {
         var identifier = proof.Identifier;
-        using var tls = new SslStream(await settings.TlsRoute().ConnectAsync(identifier.Value, resolver, cancellationToken).ConfigureAwait(false));
+        using var tls = new SslStream(
+            await settings.TlsRoute().ConnectAsync(identifier.Value, resolver, cancellationToken).ConfigureAwait(false)
+        );
         var options = UnverifiedTls.Options();
         options.TargetHost = ServerName(identifier);
         options.ApplicationProtocols = [Protocol];
@@ -41,18 +43,26 @@ internal sealed class TlsAlpnValidator(CaSettings settings, Resolver resolver)
 
         // The value is a DER OCTET STRING of 32 bytes.
         byte[] expected = [0x04, 32, .. SHA256.HashData(Encoding.UTF8.GetBytes(proof.KeyAuthorization))];
-        if (certificate.Extensions[AcmeIdentifierOid] is not { Critical: true } extension || !extension.RawData.AsSpan().SequenceEqual(expected))
+        if (
+            certificate.Extensions[AcmeIdentifierOid] is not { Critical: true } extension
+            || !extension.RawData.AsSpan().SequenceEqual(expected)
+        )
         {
-            throw Incorrect($"The challenge certificate of {identifier} needs a critical acmeIdentifier extension with the key authorization's digest.");
+            throw Incorrect(
+                $"The challenge certificate of {identifier} needs a critical acmeIdentifier extension with the key authorization's digest."
+            );
         }
     }
 
     /// <summary>SNI cannot hold an address, so an address is sent as its reverse name (RFC 8738 §6).</summary>
-    internal static string ServerName(Identifier identifier) => !identifier.IsIp ? identifier.Value : IPAddress.Parse(identifier.Value).GetAddressBytes() switch
-    {
-        { Length: 4 } bytes => string.Join('.', Enumerable.Reverse(bytes)) + ".in-addr.arpa",
-        var bytes => string.Join('.', Convert.ToHexStringLower(bytes).Reverse()) + ".ip6.arpa",
-    };
+    internal static string ServerName(Identifier identifier) =>
+        !identifier.IsIp
+            ? identifier.Value
+            : IPAddress.Parse(identifier.Value).GetAddressBytes() switch
+            {
+                { Length: 4 } bytes => string.Join('.', Enumerable.Reverse(bytes)) + ".in-addr.arpa",
+                var bytes => string.Join('.', Convert.ToHexStringLower(bytes).Reverse()) + ".ip6.arpa",
+            };
 
     private static ProblemException Incorrect(string detail) => new("incorrectResponse", detail, 403);
 }

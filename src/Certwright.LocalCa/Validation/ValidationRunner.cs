@@ -35,12 +35,20 @@ internal sealed class ValidationRunner(CaSettings settings, Database database) :
         {
             if (_running.TryGetValue(authorizationId, out var running))
             {
-                return running.Type == proof.Type ? running.Task : throw ProblemException.Malformed($"The authorization's {running.Type} challenge is being validated.");
+                return running.Type == proof.Type
+                    ? running.Task
+                    : throw ProblemException.Malformed(
+                        $"The authorization's {running.Type} challenge is being validated."
+                    );
             }
 
             if (_stop.IsCancellationRequested || _running.Count >= MaxRunning)
             {
-                throw new ProblemException("rateLimited", "The CA is too busy to validate, or is stopping. Try again shortly.", 503);
+                throw new ProblemException(
+                    "rateLimited",
+                    "The CA is too busy to validate, or is stopping. Try again shortly.",
+                    503
+                );
             }
 
             var task = Task.Run(() => RunAsync(authorizationId, proof));
@@ -77,7 +85,12 @@ internal sealed class ValidationRunner(CaSettings settings, Database database) :
                 settings.Logger.ValidationFailed(proof.Identifier, proof.Type, problem.Message);
             }
 
-            _authorizations.Decide(authorizationId, proof.Type, problem, settings.Clock.GetUtcNow().ToUnixTimeSeconds());
+            _authorizations.Decide(
+                authorizationId,
+                proof.Type,
+                problem,
+                settings.Clock.GetUtcNow().ToUnixTimeSeconds()
+            );
         }
         catch (Exception e)
         {
@@ -99,21 +112,35 @@ internal sealed class ValidationRunner(CaSettings settings, Database database) :
         deadline.CancelAfter(Deadline);
         try
         {
-            await (proof.Type switch
-            {
-                ChallengeType.Http => new HttpValidator(settings, _resolver).ValidateAsync(proof, deadline.Token),
-                ChallengeType.TlsAlpn => new TlsAlpnValidator(settings, _resolver).ValidateAsync(proof, deadline.Token),
-                _ => new DnsValidator(_resolver, settings.Clock).ValidateAsync(proof, deadline.Token),
-            }).ConfigureAwait(false);
+            await (
+                proof.Type switch
+                {
+                    ChallengeType.Http => new HttpValidator(settings, _resolver).ValidateAsync(proof, deadline.Token),
+                    ChallengeType.TlsAlpn => new TlsAlpnValidator(settings, _resolver).ValidateAsync(
+                        proof,
+                        deadline.Token
+                    ),
+                    _ => new DnsValidator(_resolver, settings.Clock).ValidateAsync(proof, deadline.Token),
+                }
+            ).ConfigureAwait(false);
             return null;
         }
         catch (Exception e)
         {
             // Whatever the host did, the challenge must end, and say why.
-            return e as ProblemException ?? e.InnerException as ProblemException ?? new ProblemException(
-                (e.InnerException as AuthenticationException ?? e) is AuthenticationException ? "tls" : "connection",
-                $"Could not fetch the {proof.Type} proof of {proof.Identifier}: "
-                + (deadline.IsCancellationRequested ? $"no answer in {Deadline.TotalSeconds} seconds." : ProblemException.Quote(e.GetBaseException().Message)));
+            return e as ProblemException
+                ?? e.InnerException as ProblemException
+                ?? new ProblemException(
+                    (e.InnerException as AuthenticationException ?? e) is AuthenticationException
+                        ? "tls"
+                        : "connection",
+                    $"Could not fetch the {proof.Type} proof of {proof.Identifier}: "
+                        + (
+                            deadline.IsCancellationRequested
+                                ? $"no answer in {Deadline.TotalSeconds} seconds."
+                                : ProblemException.Quote(e.GetBaseException().Message)
+                        )
+                );
         }
     }
 }

@@ -10,11 +10,18 @@ public abstract class DnsProvider : IChallengeHandler, IChallengeTraits
 {
     private readonly TimeProvider _time;
 
-    private protected DnsProvider(DnsProviderOptions options, TimeProvider time, DnsProviderProfile profile, WriteScope leastScope)
+    private protected DnsProvider(
+        DnsProviderOptions options,
+        TimeProvider time,
+        DnsProviderProfile profile,
+        WriteScope leastScope
+    )
     {
         _time = time;
         Ttl = Math.Max(options.Ttl ?? profile.DefaultTtl, profile.MinimumTtl);
-        Traits = options.ApplyTo(profile.Traits.WriteScope < leastScope ? profile.Traits with { WriteScope = leastScope } : profile.Traits);
+        Traits = options.ApplyTo(
+            profile.Traits.WriteScope < leastScope ? profile.Traits with { WriteScope = leastScope } : profile.Traits
+        );
     }
 
     /// <summary>A write that has been worked out from a read, and is good only while that read is fresh.</summary>
@@ -27,7 +34,8 @@ public abstract class DnsProvider : IChallengeHandler, IChallengeTraits
     protected int Ttl { get; }
 
     /// <inheritdoc/>
-    public Task SetAsync(Challenge challenge, CancellationToken cancellationToken) => ConvergeAsync(challenge, PlanSetAsync, cancellationToken);
+    public Task SetAsync(Challenge challenge, CancellationToken cancellationToken) =>
+        ConvergeAsync(challenge, PlanSetAsync, cancellationToken);
 
     /// <inheritdoc/>
     public async Task<IReadOnlyList<string>> GetAsync(Challenge challenge, CancellationToken cancellationToken)
@@ -37,24 +45,44 @@ public abstract class DnsProvider : IChallengeHandler, IChallengeTraits
     }
 
     /// <inheritdoc/>
-    public Task RemoveAsync(Challenge challenge, CancellationToken cancellationToken) => ConvergeAsync(challenge, PlanRemoveAsync, cancellationToken);
+    public Task RemoveAsync(Challenge challenge, CancellationToken cancellationToken) =>
+        ConvergeAsync(challenge, PlanRemoveAsync, cancellationToken);
 
     /// <summary>Gives <see cref="RecordPlace.ZoneId"/>, once for each set, get or remove. The default is the zone's name.</summary>
-    protected virtual Task<string> FindZoneIdAsync(string zone, CancellationToken cancellationToken) => Task.FromResult(zone);
+    protected virtual Task<string> FindZoneIdAsync(string zone, CancellationToken cancellationToken) =>
+        Task.FromResult(zone);
 
-    private protected abstract Task<IEnumerable<string>> ReadValuesAsync(RecordPlace place, CancellationToken cancellationToken);
+    private protected abstract Task<IEnumerable<string>> ReadValuesAsync(
+        RecordPlace place,
+        CancellationToken cancellationToken
+    );
 
     /// <summary>Reads, and gives the write that is still needed, if any.</summary>
-    private protected abstract Task<PlannedWrite?> PlanSetAsync(RecordPlace place, string value, CancellationToken cancellationToken);
+    private protected abstract Task<PlannedWrite?> PlanSetAsync(
+        RecordPlace place,
+        string value,
+        CancellationToken cancellationToken
+    );
 
     /// <inheritdoc cref="PlanSetAsync"/>
-    private protected abstract Task<PlannedWrite?> PlanRemoveAsync(RecordPlace place, string value, CancellationToken cancellationToken);
+    private protected abstract Task<PlannedWrite?> PlanRemoveAsync(
+        RecordPlace place,
+        string value,
+        CancellationToken cancellationToken
+    );
 
     private async Task ConvergeAsync(
-        Challenge challenge, Func<RecordPlace, string, CancellationToken, Task<PlannedWrite?>> plan, CancellationToken cancellationToken)
+        Challenge challenge,
+        Func<RecordPlace, string, CancellationToken, Task<PlannedWrite?>> plan,
+        CancellationToken cancellationToken
+    )
     {
         var place = await LocateAsync(challenge, cancellationToken).ConfigureAwait(false);
-        for (var attempt = 1; await plan(place, challenge.Value, cancellationToken).ConfigureAwait(false) is { } write; attempt++)
+        for (
+            var attempt = 1;
+            await plan(place, challenge.Value, cancellationToken).ConfigureAwait(false) is { } write;
+            attempt++
+        )
         {
             try
             {
@@ -65,7 +93,12 @@ public abstract class DnsProvider : IChallengeHandler, IChallengeTraits
             {
                 await Task.Delay(wait, _time, cancellationToken).ConfigureAwait(false);
             }
-            catch (ApiException e) when (e.Status is HttpStatusCode.BadRequest or HttpStatusCode.NotFound or HttpStatusCode.UnprocessableEntity)
+            catch (ApiException e)
+                when (e.Status
+                        is HttpStatusCode.BadRequest
+                            or HttpStatusCode.NotFound
+                            or HttpStatusCode.UnprocessableEntity
+                )
             {
                 // Each API has its own way to say "it exists already" and "it is gone already". The zone itself tells.
                 if (await plan(place, challenge.Value, cancellationToken).ConfigureAwait(false) is not null)
@@ -81,14 +114,24 @@ public abstract class DnsProvider : IChallengeHandler, IChallengeTraits
     private async Task<RecordPlace> LocateAsync(Challenge challenge, CancellationToken cancellationToken)
     {
         cancellationToken.ThrowIfCancellationRequested();
-        if (challenge is not { RecordName: { } name, Zone: { Length: > 0 } zone } || !$".{name}".EndsWith($".{zone}", StringComparison.Ordinal))
+        if (
+            challenge is not { RecordName: { } name, Zone: { Length: > 0 } zone }
+            || !$".{name}".EndsWith($".{zone}", StringComparison.Ordinal)
+        )
         {
-            throw new CertwrightException($"The {challenge.Type} proof for {challenge.Name} has no record name inside a zone.")
+            throw new CertwrightException(
+                $"The {challenge.Type} proof for {challenge.Name} has no record name inside a zone."
+            )
             {
                 Remedy = "Name this module under dns-01, and check that the provider hosts the zone.",
             };
         }
 
-        return new() { Name = name, Zone = zone, ZoneId = await FindZoneIdAsync(zone, cancellationToken).ConfigureAwait(false) };
+        return new()
+        {
+            Name = name,
+            Zone = zone,
+            ZoneId = await FindZoneIdAsync(zone, cancellationToken).ConfigureAwait(false),
+        };
     }
 }

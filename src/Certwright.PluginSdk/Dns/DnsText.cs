@@ -18,17 +18,27 @@ public static partial class DnsText
 
     /// <summary>Writes an ASCII value as a zone file does: in quotes, and in strings of at most 255 characters (RFC 1035, sections 3.3 and 5.1).</summary>
     public static string Quote(string value) =>
-        string.Join(' ', value.Chunk(MaxStringLength).DefaultIfEmpty([]).Select(part => $"\"{Special().Replace(new string(part), @"\$0")}\""));
+        string.Join(
+            ' ',
+            value
+                .Chunk(MaxStringLength)
+                .DefaultIfEmpty([])
+                .Select(part => $"\"{Special().Replace(new string(part), @"\$0")}\"")
+        );
 
     /// <summary>Undoes <see cref="Quote"/>. A value that is not made of quoted strings comes back as it is.</summary>
     public static string Unquote(string value)
     {
         var match = QuotedStrings().Match(value);
-        return match.Success ? string.Concat(match.Groups[1].Captures.Select(part => Escape().Replace(part.Value, Unescape))) : value;
+        return match.Success
+            ? string.Concat(match.Groups[1].Captures.Select(part => Escape().Replace(part.Value, Unescape)))
+            : value;
     }
 
     private static string Unescape(Match escape) =>
-        escape.Length == 2 ? escape.Value[1..] : ((char)int.Parse(escape.ValueSpan[1..], CultureInfo.InvariantCulture)).ToString();
+        escape.Length == 2
+            ? escape.Value[1..]
+            : ((char)int.Parse(escape.ValueSpan[1..], CultureInfo.InvariantCulture)).ToString();
 
     private static string ToALabel(string label)
     {

@@ -19,13 +19,25 @@ public abstract class RecordProvider(DnsProviderOptions options, TimeProvider ti
     /// <summary>Deletes a record that <see cref="ListAsync"/> gave.</summary>
     protected abstract Task DeleteAsync(RecordPlace place, TxtRecord record, CancellationToken cancellationToken);
 
-    private protected sealed override async Task<IEnumerable<string>> ReadValuesAsync(RecordPlace place, CancellationToken cancellationToken) =>
-        (await ListAsync(place, cancellationToken).ConfigureAwait(false)).Select(record => record.Value);
+    private protected sealed override async Task<IEnumerable<string>> ReadValuesAsync(
+        RecordPlace place,
+        CancellationToken cancellationToken
+    ) => (await ListAsync(place, cancellationToken).ConfigureAwait(false)).Select(record => record.Value);
 
-    private protected sealed override async Task<PlannedWrite?> PlanSetAsync(RecordPlace place, string value, CancellationToken cancellationToken) =>
-        await FindAsync(place, value, cancellationToken).ConfigureAwait(false) is [] ? () => CreateAsync(place, value, cancellationToken) : null;
+    private protected sealed override async Task<PlannedWrite?> PlanSetAsync(
+        RecordPlace place,
+        string value,
+        CancellationToken cancellationToken
+    ) =>
+        await FindAsync(place, value, cancellationToken).ConfigureAwait(false) is []
+            ? () => CreateAsync(place, value, cancellationToken)
+            : null;
 
-    private protected sealed override async Task<PlannedWrite?> PlanRemoveAsync(RecordPlace place, string value, CancellationToken cancellationToken)
+    private protected sealed override async Task<PlannedWrite?> PlanRemoveAsync(
+        RecordPlace place,
+        string value,
+        CancellationToken cancellationToken
+    )
     {
         var ours = await FindAsync(place, value, cancellationToken).ConfigureAwait(false);
         return ours is [] ? null : DeleteAllAsync;
@@ -40,7 +52,11 @@ public abstract class RecordProvider(DnsProviderOptions options, TimeProvider ti
     }
 
     private async Task<TxtRecord[]> FindAsync(RecordPlace place, string value, CancellationToken cancellationToken) =>
-        [.. (await ListAsync(place, cancellationToken).ConfigureAwait(false)).Where(record => DnsText.Unquote(record.Value) == value)];
+        [
+            .. (await ListAsync(place, cancellationToken).ConfigureAwait(false)).Where(record =>
+                DnsText.Unquote(record.Value) == value
+            ),
+        ];
 }
 
 /// <summary>One TXT record, as the API holds it.</summary>

@@ -22,24 +22,51 @@ public abstract class RecordSetProvider(DnsProviderOptions options, TimeProvider
     /// <summary>Gives a new value in the API's form, such as <see cref="DnsText.Quote"/>. The default leaves it bare.</summary>
     protected virtual string Format(string value) => value;
 
-    private protected sealed override async Task<IEnumerable<string>> ReadValuesAsync(RecordPlace place, CancellationToken cancellationToken) =>
-        (await ReadAsync(place, cancellationToken).ConfigureAwait(false)).Values;
+    private protected sealed override async Task<IEnumerable<string>> ReadValuesAsync(
+        RecordPlace place,
+        CancellationToken cancellationToken
+    ) => (await ReadAsync(place, cancellationToken).ConfigureAwait(false)).Values;
 
-    private protected sealed override async Task<PlannedWrite?> PlanSetAsync(RecordPlace place, string value, CancellationToken cancellationToken)
+    private protected sealed override async Task<PlannedWrite?> PlanSetAsync(
+        RecordPlace place,
+        string value,
+        CancellationToken cancellationToken
+    )
     {
         var current = await ReadAsync(place, cancellationToken).ConfigureAwait(false);
-        return current.Values.Select(DnsText.Unquote).Contains(value) ? null : Plan(place, current, [.. current.Values, Format(value)], cancellationToken);
+        return current.Values.Select(DnsText.Unquote).Contains(value)
+            ? null
+            : Plan(place, current, [.. current.Values, Format(value)], cancellationToken);
     }
 
-    private protected sealed override async Task<PlannedWrite?> PlanRemoveAsync(RecordPlace place, string value, CancellationToken cancellationToken)
+    private protected sealed override async Task<PlannedWrite?> PlanRemoveAsync(
+        RecordPlace place,
+        string value,
+        CancellationToken cancellationToken
+    )
     {
         var current = await ReadAsync(place, cancellationToken).ConfigureAwait(false);
         string[] others = [.. current.Values.Where(other => DnsText.Unquote(other) != value)];
         return others.Length == current.Values.Count ? null : Plan(place, current, others, cancellationToken);
     }
 
-    private PlannedWrite Plan(RecordPlace place, TxtRecordSet current, string[] values, CancellationToken cancellationToken) =>
-        () => WriteAsync(new() { Place = place, Current = current, Values = values, Ttl = current.Ttl ?? Ttl }, cancellationToken);
+    private PlannedWrite Plan(
+        RecordPlace place,
+        TxtRecordSet current,
+        string[] values,
+        CancellationToken cancellationToken
+    ) =>
+        () =>
+            WriteAsync(
+                new()
+                {
+                    Place = place,
+                    Current = current,
+                    Values = values,
+                    Ttl = current.Ttl ?? Ttl,
+                },
+                cancellationToken
+            );
 }
 
 /// <summary>The TXT values of one name, as they were read.</summary>

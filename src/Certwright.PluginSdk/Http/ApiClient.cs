@@ -14,7 +14,10 @@ public sealed class ApiClient
     internal const int MaxReplyBytes = 16 << 20;
     internal const int MaxPages = 1000;
 
-    private static readonly JsonSerializerOptions JsonOptions = new() { DefaultIgnoreCondition = JsonIgnoreCondition.WhenWritingNull };
+    private static readonly JsonSerializerOptions JsonOptions = new()
+    {
+        DefaultIgnoreCondition = JsonIgnoreCondition.WhenWritingNull,
+    };
 
     private readonly HttpClient _http;
     private readonly TimeProvider _time;
@@ -28,7 +31,9 @@ public sealed class ApiClient
     public ApiClient(HttpClient http, TimeProvider time, ApiProfile profile)
     {
         (_http, _time, _profile) = (http, time, profile);
-        _baseUrl = ApiAddress.TryParse(profile.BaseUrl, out var url) ? url : throw new CertwrightException($"{profile.Name}: {ApiAddress.Rule}");
+        _baseUrl = ApiAddress.TryParse(profile.BaseUrl, out var url)
+            ? url
+            : throw new CertwrightException($"{profile.Name}: {ApiAddress.Rule}");
     }
 
     /// <summary>Makes a call.</summary>
@@ -48,8 +53,10 @@ public sealed class ApiClient
             {
                 return await AttemptAsync(message, failures, cancellationToken).ConfigureAwait(false);
             }
-            catch (ApiException e) when (e is { Outcome: ApiOutcome.Throttled or ApiOutcome.Unavailable, CanRetry: false }
-                && Backoff.Before(attempt + 1, e.RetryAt, _time) is { } wait)
+            catch (ApiException e)
+                when (e is { Outcome: ApiOutcome.Throttled or ApiOutcome.Unavailable, CanRetry: false }
+                    && Backoff.Before(attempt + 1, e.RetryAt, _time) is { } wait
+                )
             {
                 await Task.Delay(wait, _time, cancellationToken).ConfigureAwait(false);
             }
@@ -63,7 +70,11 @@ public sealed class ApiClient
     /// <param name="cancellationToken">Stops the work.</param>
     /// <exception cref="ApiException">A page failed, or the pages do not end.</exception>
     public async Task<IReadOnlyList<T>> ListAsync<T>(
-        ApiRequest first, Func<ApiReply, IEnumerable<T>> items, Func<ApiReply, int, ApiRequest?> next, CancellationToken cancellationToken)
+        ApiRequest first,
+        Func<ApiReply, IEnumerable<T>> items,
+        Func<ApiReply, int, ApiRequest?> next,
+        CancellationToken cancellationToken
+    )
     {
         var all = new List<T>();
         var asked = new HashSet<string>();
@@ -88,16 +99,31 @@ public sealed class ApiClient
 
     private Uri Resolve(Uri url)
     {
-        var full = url.OriginalString is "" or ['?', ..] ? new Uri(_baseUrl.AbsoluteUri.TrimEnd('/') + url.OriginalString) : new Uri(_baseUrl, url);
-        return Uri.Compare(full, _baseUrl, UriComponents.SchemeAndServer, UriFormat.UriEscaped, StringComparison.OrdinalIgnoreCase) == 0
+        var full = url.OriginalString is "" or ['?', ..]
+            ? new Uri(_baseUrl.AbsoluteUri.TrimEnd('/') + url.OriginalString)
+            : new Uri(_baseUrl, url);
+        return
+            Uri.Compare(
+                full,
+                _baseUrl,
+                UriComponents.SchemeAndServer,
+                UriFormat.UriEscaped,
+                StringComparison.OrdinalIgnoreCase
+            ) == 0
             ? full
-            : throw new ApiException($"{_profile.Name}: a link leads to {full.Scheme}://{full.Authority}, and the credential is only for {_baseUrl.Scheme}://{_baseUrl.Authority}.")
+            : throw new ApiException(
+                $"{_profile.Name}: a link leads to {full.Scheme}://{full.Authority}, and the credential is only for {_baseUrl.Scheme}://{_baseUrl.Authority}."
+            )
             {
                 Remedy = "Check baseUrl, and any proxy on the way.",
             };
     }
 
-    private async Task<ApiReply> AttemptAsync(HttpRequestMessage message, ApiFailures failures, CancellationToken cancellationToken)
+    private async Task<ApiReply> AttemptAsync(
+        HttpRequestMessage message,
+        ApiFailures failures,
+        CancellationToken cancellationToken
+    )
     {
         // HttpClient's own timeout ends with the headers, and a body can stall too.
         using var deadline = CancellationTokenSource.CreateLinkedTokenSource(cancellationToken);
@@ -105,9 +131,13 @@ public sealed class ApiClient
         ApiReply reply;
         try
         {
-            using var response = await _http.SendAsync(message, HttpCompletionOption.ResponseHeadersRead, deadline.Token).ConfigureAwait(false);
+            using var response = await _http
+                .SendAsync(message, HttpCompletionOption.ResponseHeadersRead, deadline.Token)
+                .ConfigureAwait(false);
             await response.Content.LoadIntoBufferAsync(MaxReplyBytes, deadline.Token).ConfigureAwait(false);
-            using var reader = new StreamReader(await response.Content.ReadAsStreamAsync(deadline.Token).ConfigureAwait(false));
+            using var reader = new StreamReader(
+                await response.Content.ReadAsStreamAsync(deadline.Token).ConfigureAwait(false)
+            );
             reply = new(failures.Call, response, await reader.ReadToEndAsync(deadline.Token).ConfigureAwait(false));
         }
         catch (HttpRequestException e) when (e.HttpRequestError is HttpRequestError.ConfigurationLimitExceeded)
@@ -125,8 +155,12 @@ public sealed class ApiClient
 
     private async Task FillAsync(HttpRequestMessage message, ApiRequest request, CancellationToken cancellationToken)
     {
-        message.Content = request.Json is null ? request.Content?.Invoke()
-            : new ByteArrayContent(JsonSerializer.SerializeToUtf8Bytes(request.Json, JsonOptions)) { Headers = { ContentType = new("application/json") } };
+        message.Content = request.Json is null
+            ? request.Content?.Invoke()
+            : new ByteArrayContent(JsonSerializer.SerializeToUtf8Bytes(request.Json, JsonOptions))
+            {
+                Headers = { ContentType = new("application/json") },
+            };
         if (_http.DefaultRequestHeaders.UserAgent.Count == 0)
         {
             message.Headers.UserAgent.Add(new("Certwright", null));
@@ -152,15 +186,20 @@ public sealed class ApiClient
             throw Malformed();
         }
 
-        if (message.Headers.NonValidated.SelectMany(header => header.Value).Any(value => !Ascii.IsValid(value) || value.Any(char.IsControl)))
+        if (
+            message
+                .Headers.NonValidated.SelectMany(header => header.Value)
+                .Any(value => !Ascii.IsValid(value) || value.Any(char.IsControl))
+        )
         {
             throw Malformed();
         }
     }
 
-    private ApiException Malformed() => new($"{_profile.Name}: the credential is malformed, so nothing was sent.")
-    {
-        Outcome = ApiOutcome.Denied,
-        Remedy = "Copy it again, without line breaks or typographic characters.",
-    };
+    private ApiException Malformed() =>
+        new($"{_profile.Name}: the credential is malformed, so nothing was sent.")
+        {
+            Outcome = ApiOutcome.Denied,
+            Remedy = "Copy it again, without line breaks or typographic characters.",
+        };
 }

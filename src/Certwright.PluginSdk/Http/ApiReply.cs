@@ -37,7 +37,10 @@ public sealed class ApiReply
     {
         try
         {
-            using var reader = XmlReader.Create(new StringReader(Text.TrimStart()), new() { DtdProcessing = DtdProcessing.Prohibit });
+            using var reader = XmlReader.Create(
+                new StringReader(Text.TrimStart()),
+                new() { DtdProcessing = DtdProcessing.Prohibit }
+            );
             return XElement.Load(reader);
         }
         catch (XmlException)

@@ -9,9 +9,7 @@ public sealed record ApiRequest
     /// <summary>Calls a path and query below the base URL, written as an interpolated string. Each <c>{hole}</c> is percent-encoded.</summary>
     /// <exception cref="ArgumentException">A hole is <c>.</c> or <c>..</c>, or leaves a segment empty, so that the call would reach something else.</exception>
     public ApiRequest(HttpMethod method, FormattableString path)
-        : this(method, new Uri(Fill(path), UriKind.Relative))
-    {
-    }
+        : this(method, new Uri(Fill(path), UriKind.Relative)) { }
 
     /// <summary>Calls a URL that is already encoded, such as a link to the next page. It may be relative to the base URL.</summary>
     public ApiRequest(HttpMethod method, Uri url)
@@ -47,11 +45,18 @@ public sealed record ApiRequest
 
     private static string Fill(FormattableString path)
     {
-        object[] holes = [.. path.GetArguments().Select(hole => Uri.EscapeDataString(Convert.ToString(hole, CultureInfo.InvariantCulture) ?? ""))];
+        object[] holes =
+        [
+            .. path.GetArguments()
+                .Select(hole => Uri.EscapeDataString(Convert.ToString(hole, CultureInfo.InvariantCulture) ?? "")),
+        ];
         var filled = string.Format(CultureInfo.InvariantCulture, path.Format, holes);
         var (segments, written) = (filled.Split('?')[0].Split('/'), path.Format.Split('?')[0].Split('/'));
         return segments.Zip(written).Any(pair => pair.First is "" or "." or ".." && pair.First != pair.Second)
-            ? throw new ArgumentException($"A segment of {path.Format.Split('?')[0]} is empty or only dots.", nameof(path))
+            ? throw new ArgumentException(
+                $"A segment of {path.Format.Split('?')[0]} is empty or only dots.",
+                nameof(path)
+            )
             : filled;
     }
 }

@@ -23,24 +23,33 @@ public sealed class ApiValue
     public string Text => TextOrNull ?? throw Missing("text");
 
     /// <summary><see cref="Text"/>, or null where that would throw.</summary>
-    public string? TextOrNull => Element.ValueKind switch
-    {
-        JsonValueKind.String => Element.GetString(),
-        JsonValueKind.Number or JsonValueKind.True or JsonValueKind.False => Element.GetRawText(),
-        _ => null,
-    };
+    public string? TextOrNull =>
+        Element.ValueKind switch
+        {
+            JsonValueKind.String => Element.GetString(),
+            JsonValueKind.Number or JsonValueKind.True or JsonValueKind.False => Element.GetRawText(),
+            _ => null,
+        };
 
     /// <summary>A whole number.</summary>
-    public int Number => Element.ValueKind is JsonValueKind.Number && Element.TryGetInt32(out var number) ? number : throw Missing("number");
+    public int Number =>
+        Element.ValueKind is JsonValueKind.Number && Element.TryGetInt32(out var number)
+            ? number
+            : throw Missing("number");
 
     /// <summary>The items of an array.</summary>
-    public IEnumerable<ApiValue> Items => Element.ValueKind is JsonValueKind.Array
-        ? Element.EnumerateArray().Select((item, index) => new ApiValue(item, _call, $"{_path}[{index}]"))
-        : throw Missing("list");
+    public IEnumerable<ApiValue> Items =>
+        Element.ValueKind is JsonValueKind.Array
+            ? Element.EnumerateArray().Select((item, index) => new ApiValue(item, _call, $"{_path}[{index}]"))
+            : throw Missing("list");
 
     /// <summary>A property, which need not exist.</summary>
     public ApiValue this[string name] =>
-        new(Element.ValueKind is JsonValueKind.Object && Element.TryGetProperty(name, out var value) ? value : default, _call, $"{_path}.{name}");
+        new(
+            Element.ValueKind is JsonValueKind.Object && Element.TryGetProperty(name, out var value) ? value : default,
+            _call,
+            $"{_path}.{name}"
+        );
 
     private ApiException Missing(string kind) =>
         new($"{_call} gave a reply with no {kind} at {_path}.") { Remedy = "Check baseUrl, and any proxy on the way." };

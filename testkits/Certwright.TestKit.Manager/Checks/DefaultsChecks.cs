@@ -6,11 +6,15 @@ namespace Certwright.TestKit;
 internal static class DefaultsChecks
 {
     public static IEnumerable<Check<ManagerRun>> All =>
-    [
-        new("defaults-merge", MergeAsync, "Store change.ApplyTo(the stored defaults) before you return."),
-        new("defaults-are-copies", CopiesAsync, "Give a DeepClone of the defaults, and keep no part of a change."),
-        new("concurrent-defaults", ConcurrentAsync, "Read, merge and write the defaults as one step, across processes too."),
-    ];
+        [
+            new("defaults-merge", MergeAsync, "Store change.ApplyTo(the stored defaults) before you return."),
+            new("defaults-are-copies", CopiesAsync, "Give a DeepClone of the defaults, and keep no part of a change."),
+            new(
+                "concurrent-defaults",
+                ConcurrentAsync,
+                "Read, merge and write the defaults as one step, across processes too."
+            ),
+        ];
 
     public static Task SetAsync(ManagerRun run, string key, JsonNode? value, IManager? through = null)
     {
@@ -18,7 +22,9 @@ internal static class DefaultsChecks
         run.RequireWrites();
         key = run.Id + key;
         run.Defer($"The default {key}", token => WriteAsync(run.Plugin, null, token));
-        return run.CallAsync($"set the default {key} to {Json(value)}", token => WriteAsync(through ?? run.Plugin, value, token));
+        return run.CallAsync($"set the default {key} to {Json(value)}", token =>
+            WriteAsync(through ?? run.Plugin, value, token)
+        );
 
         Task WriteAsync(IManager manager, JsonNode? node, CancellationToken token) =>
             ((IDefaultsKeeper)manager).SetDefaultsAsync(new DefaultsChange(new JsonObject { [key] = node }), token);
@@ -37,7 +43,11 @@ internal static class DefaultsChecks
         ExpectValue(run, after, "Kept", "ü");
         ExpectValue(run, after, "Replaced", new JsonObject { ["b"] = 2 });
         Expect.That(!after.ContainsKey(run.Id + "Removed"), "no key for a default that was set to null", "the key");
-        Expect.Sequence("other defaults that changed", [], before.Where(pair => !JsonNode.DeepEquals(pair.Value, after[pair.Key])).Select(pair => pair.Key));
+        Expect.Sequence(
+            "other defaults that changed",
+            [],
+            before.Where(pair => !JsonNode.DeepEquals(pair.Value, after[pair.Key])).Select(pair => pair.Key)
+        );
     }
 
     private static async Task CopiesAsync(ManagerRun run)
@@ -63,7 +73,10 @@ internal static class DefaultsChecks
     }
 
     private static async Task<JsonObject> GetAsync(ManagerRun run) =>
-        await run.CallAsync("get the defaults", token => run.Require<IDefaultsKeeper>().GetDefaultsAsync(new DefaultsQuery(), token)).ConfigureAwait(false)
+        await run.CallAsync("get the defaults", token =>
+                run.Require<IDefaultsKeeper>().GetDefaultsAsync(new DefaultsQuery(), token)
+            )
+            .ConfigureAwait(false)
         ?? throw new CheckFailedException("an object, empty when there are no defaults", "null");
 
     private static void ExpectValue(ManagerRun run, JsonObject defaults, string key, JsonNode expected) =>

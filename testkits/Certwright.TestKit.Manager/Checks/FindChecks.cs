@@ -6,44 +6,133 @@ internal static class FindChecks
     private static readonly DateTimeOffset Due = ManagerRun.Never.DueAt;
 
     public static IEnumerable<Check<ManagerRun>> All =>
-    [
-        new("find-all", run => CompareAsync(run, new SiteQuery()), "Give every site once and whole, ordered by subject byte for byte (in SQL, a binary collation)."),
-        new("find-by-subject", SubjectAsync, "Compare Subject with subjects only, exactly."),
-        new("find-by-names", NamesAsync, "Give each site that holds any of Names once. A * is literal, and an empty list matches nothing."),
-        new("find-by-tenant", TenantAsync, "Compare tenants exactly; an empty string asks for the sites with none."),
-        new("find-due", DueAsync, "Give unscheduled sites first, then those due at or before DueBy, soonest first. Compare instants, not local times or text."),
-        new("find-failing", run => CompareAsync(run, new() { Failing = true }, new() { Failing = false }), "A site with no schedule is not failing."),
-        new("find-by-text", TextAsync, "Search names and the tenant, ignoring ASCII case. In SQL, escape % _ and \\."),
-        new("find-pages", PagesAsync, "Filter, then order, then apply Limit. After is exclusive, and need not be a subject that exists."),
-        new("find-while-writing", WritingAsync, "Hold no lock while the caller has a site: stream a snapshot, or read page by page."),
-    ];
+        [
+            new(
+                "find-all",
+                run => CompareAsync(run, new SiteQuery()),
+                "Give every site once and whole, ordered by subject byte for byte (in SQL, a binary collation)."
+            ),
+            new("find-by-subject", SubjectAsync, "Compare Subject with subjects only, exactly."),
+            new(
+                "find-by-names",
+                NamesAsync,
+                "Give each site that holds any of Names once. A * is literal, and an empty list matches nothing."
+            ),
+            new(
+                "find-by-tenant",
+                TenantAsync,
+                "Compare tenants exactly; an empty string asks for the sites with none."
+            ),
+            new(
+                "find-due",
+                DueAsync,
+                "Give unscheduled sites first, then those due at or before DueBy, soonest first. Compare instants, not local times or text."
+            ),
+            new(
+                "find-failing",
+                run => CompareAsync(run, new() { Failing = true }, new() { Failing = false }),
+                "A site with no schedule is not failing."
+            ),
+            new(
+                "find-by-text",
+                TextAsync,
+                "Search names and the tenant, ignoring ASCII case. In SQL, escape % _ and \\."
+            ),
+            new(
+                "find-pages",
+                PagesAsync,
+                "Filter, then order, then apply Limit. After is exclusive, and need not be a subject that exists."
+            ),
+            new(
+                "find-while-writing",
+                WritingAsync,
+                "Hold no lock while the caller has a site: stream a snapshot, or read page by page."
+            ),
+        ];
 
     private static Task SubjectAsync(ManagerRun run) =>
-        CompareAsync(run, ((string[])["ab", "www", "*.apps", "x.apps", "b"]).Select(name => new SiteQuery { Subject = run.Name(name) }));
+        CompareAsync(
+            run,
+            ((string[])["ab", "www", "*.apps", "x.apps", "b"]).Select(name => new SiteQuery
+            {
+                Subject = run.Name(name),
+            })
+        );
 
-    private static Task NamesAsync(ManagerRun run) => CompareAsync(
-        run,
-        ((string[][])[["www"], ["ab", "www", "a0"], ["*.apps"], ["other.apps"], []]).Select(names => new SiteQuery { Names = [.. names.Select(run.Name)] }));
+    private static Task NamesAsync(ManagerRun run) =>
+        CompareAsync(
+            run,
+            (
+                (string[][])
+                    [
+                        ["www"],
+                        ["ab", "www", "a0"],
+                        ["*.apps"],
+                        ["other.apps"],
+                        [],
+                    ]
+            ).Select(names => new SiteQuery { Names = [.. names.Select(run.Name)] })
+        );
 
     private static Task TenantAsync(ManagerRun run) =>
-        CompareAsync(run, ((string[])[run.Tenant, run.Tenant.ToUpperInvariant(), run.Id, ""]).Select(tenant => new SiteQuery { Tenant = tenant }));
+        CompareAsync(
+            run,
+            ((string[])[run.Tenant, run.Tenant.ToUpperInvariant(), run.Id, ""]).Select(tenant => new SiteQuery
+            {
+                Tenant = tenant,
+            })
+        );
 
-    private static Task DueAsync(ManagerRun run) => CompareAsync(
-        run,
-        new() { DueBy = Due.AddDays(9) },
-        new() { DueBy = Due },
-        new() { DueBy = Due.AddMilliseconds(-1).ToOffset(TimeSpan.FromHours(9)) },
-        new() { DueBy = Due.AddDays(9), Tenant = run.Tenant, Limit = 3 },
-        new() { DueBy = Due, Tenant = run.Tenant, Failing = true });
+    private static Task DueAsync(ManagerRun run) =>
+        CompareAsync(
+            run,
+            new() { DueBy = Due.AddDays(9) },
+            new() { DueBy = Due },
+            new() { DueBy = Due.AddMilliseconds(-1).ToOffset(TimeSpan.FromHours(9)) },
+            new()
+            {
+                DueBy = Due.AddDays(9),
+                Tenant = run.Tenant,
+                Limit = 3,
+            },
+            new()
+            {
+                DueBy = Due,
+                Tenant = run.Tenant,
+                Failing = true,
+            }
+        );
 
-    private static Task TextAsync(ManagerRun run) => CompareAsync(
-        run,
-        ((string[])[$"WW.{run.Id}", $"{run.Id}-TEN", $"a_b.{run.Id}", $"a%{run.Id}", $"*.apps.{run.Id}", $"{run.Id}'%\\"]).Select(text => new SiteQuery { Text = text }));
+    private static Task TextAsync(ManagerRun run) =>
+        CompareAsync(
+            run,
+            (
+                (string[])
+                    [
+                        $"WW.{run.Id}",
+                        $"{run.Id}-TEN",
+                        $"a_b.{run.Id}",
+                        $"a%{run.Id}",
+                        $"*.apps.{run.Id}",
+                        $"{run.Id}'%\\",
+                    ]
+            ).Select(text => new SiteQuery { Text = text })
+        );
 
     private static Task PagesAsync(ManagerRun run)
     {
         var page = new SiteQuery { Tenant = run.Tenant, Limit = 2 };
-        return CompareAsync(run, [page, .. ((string[])["a-b", "a.b", "a1", "z"]).Select(after => page with { After = run.Name(after) }), page with { Limit = 0 }]);
+        return CompareAsync(
+            run,
+            [
+                page,
+                .. ((string[])["a-b", "a.b", "a1", "z"]).Select(after => page with { After = run.Name(after) }),
+                page with
+                {
+                    Limit = 0,
+                },
+            ]
+        );
     }
 
     private static async Task WritingAsync(ManagerRun run)
@@ -53,7 +142,9 @@ internal static class FindChecks
         var sites = await GivenAsync(run).ConfigureAwait(false);
         var seen = new List<DomainName>();
         run.Step("find, and set each site while reading");
-        await foreach (var site in finder.FindAsync(new SiteQuery { Tenant = run.Tenant }, run.Token).ConfigureAwait(false))
+        await foreach (
+            var site in finder.FindAsync(new SiteQuery { Tenant = run.Tenant }, run.Token).ConfigureAwait(false)
+        )
         {
             if (run.Owns(site) && site.Tenant == run.Tenant)
             {
@@ -63,7 +154,11 @@ internal static class FindChecks
             }
         }
 
-        Expect.InAnyOrder("the sites", sites.Where(site => site.Tenant == run.Tenant).Select(site => site.Subject), seen);
+        Expect.InAnyOrder(
+            "the sites",
+            sites.Where(site => site.Tenant == run.Tenant).Select(site => site.Subject),
+            seen
+        );
     }
 
     private static async Task CompareAsync(ManagerRun run, params IEnumerable<SiteQuery> queries)
@@ -88,12 +183,28 @@ internal static class FindChecks
     {
         Site[] sites =
         [
-            run.Site("ab", "www") with { Tenant = run.Tenant, Schedule = new() { DueAt = Due.AddHours(-1).ToOffset(TimeSpan.FromHours(12)), Failing = true } },
-            run.Site("a-b") with { Tenant = run.Tenant, Schedule = new() { DueAt = Due.AddDays(1), Failing = true } },
-            run.Site("x.apps") with { Tenant = run.Tenant.ToUpperInvariant(), Schedule = new() { DueAt = Due } },
+            run.Site("ab", "www") with
+            {
+                Tenant = run.Tenant,
+                Schedule = new() { DueAt = Due.AddHours(-1).ToOffset(TimeSpan.FromHours(12)), Failing = true },
+            },
+            run.Site("a-b") with
+            {
+                Tenant = run.Tenant,
+                Schedule = new() { DueAt = Due.AddDays(1), Failing = true },
+            },
+            run.Site("x.apps") with
+            {
+                Tenant = run.Tenant.ToUpperInvariant(),
+                Schedule = new() { DueAt = Due },
+            },
             run.FullSite("a0"),
             run.Site("*.apps"),
-            run.Site("a.b") with { Tenant = run.Tenant, Schedule = new() { DueAt = Due } },
+            run.Site("a.b") with
+            {
+                Tenant = run.Tenant,
+                Schedule = new() { DueAt = Due },
+            },
         ];
         await run.GivenAsync(sites).ConfigureAwait(false);
         return sites;

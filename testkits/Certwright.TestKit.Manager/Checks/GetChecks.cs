@@ -4,30 +4,59 @@ namespace Certwright.TestKit;
 
 internal static class GetChecks
 {
-    private const string Pick = "Gather the sites that hold lookup.Servername or lookup.Wildname, and give lookup.PickFrom of them.";
+    private const string Pick =
+        "Gather the sites that hold lookup.Servername or lookup.Wildname, and give lookup.PickFrom of them.";
 
     public static IEnumerable<Check<ManagerRun>> All =>
-    [
-        new("get-unknown", run => run.ExpectHolderAsync(run.Name("nobody"), null), "Give null for a name that no site holds. Any other answer lets strangers order certificates."),
-        new("get-known-name", KnownAsync, Pick),
-        new("get-by-subject", SubjectAsync, "Give the site back whole: its altnames in order, its tenant and its settings."),
-        new("get-by-altname", AltnameAsync, "Look among every site's altnames, and compare whole names."),
-        new("get-by-wildname", WildnameAsync, Pick + " A wildcard covers exactly one label."),
-        new("exact-beats-wildcard", ExactAsync, Pick),
-        new("wildcard-as-subject", WildcardSubjectAsync, "Keep the *. of a subject: *.example.com and example.com are two sites."),
-        new("shared-name", SharedAsync, Pick),
-        new("unusual-names", UnusualAsync, "Keep DomainName.Value as it is: it may be an A-label, an IPv6 address or 253 characters long."),
-        new("unknown-settings-survive", SettingsAsync, "Keep Site.Settings as JSON. Do not bind it to a class, or turn its values into text."),
-        new("results-are-copies", CopiesAsync, "Give site.Copy(): callers change what they get."),
-        new("problems", ProblemsAsync, "Report only entries that are malformed, and give an empty list when there are none."),
-    ];
+        [
+            new(
+                "get-unknown",
+                run => run.ExpectHolderAsync(run.Name("nobody"), null),
+                "Give null for a name that no site holds. Any other answer lets strangers order certificates."
+            ),
+            new("get-known-name", KnownAsync, Pick),
+            new(
+                "get-by-subject",
+                SubjectAsync,
+                "Give the site back whole: its altnames in order, its tenant and its settings."
+            ),
+            new("get-by-altname", AltnameAsync, "Look among every site's altnames, and compare whole names."),
+            new("get-by-wildname", WildnameAsync, Pick + " A wildcard covers exactly one label."),
+            new("exact-beats-wildcard", ExactAsync, Pick),
+            new(
+                "wildcard-as-subject",
+                WildcardSubjectAsync,
+                "Keep the *. of a subject: *.example.com and example.com are two sites."
+            ),
+            new("shared-name", SharedAsync, Pick),
+            new(
+                "unusual-names",
+                UnusualAsync,
+                "Keep DomainName.Value as it is: it may be an A-label, an IPv6 address or 253 characters long."
+            ),
+            new(
+                "unknown-settings-survive",
+                SettingsAsync,
+                "Keep Site.Settings as JSON. Do not bind it to a class, or turn its values into text."
+            ),
+            new("results-are-copies", CopiesAsync, "Give site.Copy(): callers change what they get."),
+            new(
+                "problems",
+                ProblemsAsync,
+                "Report only entries that are malformed, and give an empty list when there are none."
+            ),
+        ];
 
     private static async Task KnownAsync(ManagerRun run)
     {
         Expect.SkipIf(run.Options.KnownName is null, "the options give no KnownName");
         var name = DomainName.Parse(run.Options.KnownName);
         var site = await run.GetAsync(name).ConfigureAwait(false);
-        Expect.That(site is not null && site.Altnames.Any(altname => altname.Covers(name)), $"a site that covers {name}", site is null ? "null" : Expect.List(site.Altnames));
+        Expect.That(
+            site is not null && site.Altnames.Any(altname => altname.Covers(name)),
+            $"a site that covers {name}",
+            site is null ? "null" : Expect.List(site.Altnames)
+        );
         await run.ExpectHolderAsync(site!.Subject, site).ConfigureAwait(false);
     }
 
@@ -60,7 +89,9 @@ internal static class GetChecks
 
     private static async Task ExactAsync(ManagerRun run)
     {
-        Site early = run.Site("z", "early.apps"), wildcard = run.Site("*.apps"), late = run.Site("late.apps");
+        Site early = run.Site("z", "early.apps"),
+            wildcard = run.Site("*.apps"),
+            late = run.Site("late.apps");
         await run.GivenAsync(early, wildcard, late).ConfigureAwait(false);
         await run.ExpectHolderAsync(run.Name("early.apps"), early).ConfigureAwait(false);
         await run.ExpectHolderAsync(run.Name("late.apps"), late).ConfigureAwait(false);
@@ -134,7 +165,14 @@ internal static class GetChecks
     {
         var reporter = run.Require<IProblemReporter>();
         await run.GivenAsync(run.FullSite()).ConfigureAwait(false);
-        var problems = await run.CallAsync("get the problems", token => reporter.GetProblemsAsync(new ProblemQuery(), token)).ConfigureAwait(false);
-        Expect.Sequence("problems with a sound site", [], problems.Where(problem => problem.ToString().Contains(run.Id, StringComparison.Ordinal)));
+        var problems = await run.CallAsync("get the problems", token =>
+                reporter.GetProblemsAsync(new ProblemQuery(), token)
+            )
+            .ConfigureAwait(false);
+        Expect.Sequence(
+            "problems with a sound site",
+            [],
+            problems.Where(problem => problem.ToString().Contains(run.Id, StringComparison.Ordinal))
+        );
     }
 }

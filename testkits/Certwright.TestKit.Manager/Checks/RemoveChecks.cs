@@ -3,11 +3,19 @@ namespace Certwright.TestKit;
 internal static class RemoveChecks
 {
     public static IEnumerable<Check<ManagerRun>> All =>
-    [
-        new("remove-returns-the-site", ReturnsAsync, "Give the site as it was, or null when there was none."),
-        new("remove-only-by-subject", SubjectAsync, "Remove the site with exactly that subject: not by altname, not by wildcard, and no other site's hold on a shared name."),
-        new("removed-is-gone", GoneAsync, "A removed site leaves every index, and a new one with its subject inherits nothing, not even the schedule."),
-    ];
+        [
+            new("remove-returns-the-site", ReturnsAsync, "Give the site as it was, or null when there was none."),
+            new(
+                "remove-only-by-subject",
+                SubjectAsync,
+                "Remove the site with exactly that subject: not by altname, not by wildcard, and no other site's hold on a shared name."
+            ),
+            new(
+                "removed-is-gone",
+                GoneAsync,
+                "A removed site leaves every index, and a new one with its subject inherits nothing, not even the schedule."
+            ),
+        ];
 
     private static async Task<Site> GivenAsync(ManagerRun run)
     {
@@ -44,13 +52,18 @@ internal static class RemoveChecks
         var site = await GivenAsync(run).ConfigureAwait(false);
         await run.RemoveAsync(site.Subject).ConfigureAwait(false);
         await run.ExpectHolderAsync(site.Subject, null).ConfigureAwait(false);
-        await run.SetAsync(new SiteChange(site.Subject) { Schedule = ManagerRun.Never, Mode = SiteChangeMode.Update }).ConfigureAwait(false);
+        await run.SetAsync(new SiteChange(site.Subject) { Schedule = ManagerRun.Never, Mode = SiteChangeMode.Update })
+            .ConfigureAwait(false);
         await run.RestartAsync().ConfigureAwait(false);
         await run.ExpectHolderAsync(site.Subject, null).ConfigureAwait(false);
         await run.ExpectHolderAsync(site.Altnames[^1], null).ConfigureAwait(false);
         if (run.Plugin is ISiteFinder)
         {
-            Expect.Sequence("the sites", [], await run.FindAsync(new SiteQuery { Names = site.Altnames }).ConfigureAwait(false));
+            Expect.Sequence(
+                "the sites",
+                [],
+                await run.FindAsync(new SiteQuery { Names = site.Altnames }).ConfigureAwait(false)
+            );
         }
 
         await run.SetAsync(new SiteChange(site.Subject) { Mode = SiteChangeMode.Add }).ConfigureAwait(false);

@@ -7,17 +7,37 @@ internal static class SetChecks
     private const string Apply = "Store change.ApplyTo(the site with exactly that subject), unless it is null.";
 
     public static IEnumerable<Check<ManagerRun>> All =>
-    [
-        new("set-merges", MergesAsync, Apply),
-        new("set-replaces-altnames", AltnamesAsync, Apply + " Drop the old altnames from any index."),
-        new("set-copies-its-input", InputAsync, Apply + " It shares nothing with the change."),
-        new("update-mode", UpdateAsync, Apply + " A late update must not bring back a removed site."),
-        new("schedule-is-kept", ScheduleAsync, "A manager that can find keeps every field of the schedule, to the millisecond, until a change brings another."),
-        new("concurrent-sites", ConcurrentSitesAsync, "Hold a lock or transaction from the read to the write, across processes too."),
-        new("concurrent-merges", ConcurrentMergesAsync, "Read, merge and write as one step, across processes too: lock the row or the file before reading."),
-        new("persistence", PersistenceAsync, "Write before SetAsync returns. For a manager that lives in memory, set Persistent to false."),
-        new("instances-agree", InstancesAsync, "Notice what other processes write: check a cache before you answer from it."),
-    ];
+        [
+            new("set-merges", MergesAsync, Apply),
+            new("set-replaces-altnames", AltnamesAsync, Apply + " Drop the old altnames from any index."),
+            new("set-copies-its-input", InputAsync, Apply + " It shares nothing with the change."),
+            new("update-mode", UpdateAsync, Apply + " A late update must not bring back a removed site."),
+            new(
+                "schedule-is-kept",
+                ScheduleAsync,
+                "A manager that can find keeps every field of the schedule, to the millisecond, until a change brings another."
+            ),
+            new(
+                "concurrent-sites",
+                ConcurrentSitesAsync,
+                "Hold a lock or transaction from the read to the write, across processes too."
+            ),
+            new(
+                "concurrent-merges",
+                ConcurrentMergesAsync,
+                "Read, merge and write as one step, across processes too: lock the row or the file before reading."
+            ),
+            new(
+                "persistence",
+                PersistenceAsync,
+                "Write before SetAsync returns. For a manager that lives in memory, set Persistent to false."
+            ),
+            new(
+                "instances-agree",
+                InstancesAsync,
+                "Notice what other processes write: check a cache before you answer from it."
+            ),
+        ];
 
     private static async Task MergesAsync(ManagerRun run)
     {
@@ -26,7 +46,14 @@ internal static class SetChecks
         SiteChange[] changes =
         [
             new(site.Subject) { Settings = new JsonObject { ["kitNew"] = true } },
-            new(site.Subject) { Settings = new JsonObject { ["kitNested"] = new JsonObject { ["c"] = 3 }, ["renewOffset"] = null } },
+            new(site.Subject)
+            {
+                Settings = new JsonObject
+                {
+                    ["kitNested"] = new JsonObject { ["c"] = 3 },
+                    ["renewOffset"] = null,
+                },
+            },
             new(site.Subject),
         ];
         foreach (var change in changes)
@@ -74,12 +101,20 @@ internal static class SetChecks
         await run.SetAsync(SiteChange.From(site)).ConfigureAwait(false);
         SiteSchedule[] schedules =
         [
-            new() { DueAt = due, RenewAt = due.AddMilliseconds(1), ExpiresAt = due.AddDays(30), Failing = true, Notes = $"{{\"z\": 1.0,  \"a\": \"ü'\"}}\n{new string('n', 5000)}" },
+            new()
+            {
+                DueAt = due,
+                RenewAt = due.AddMilliseconds(1),
+                ExpiresAt = due.AddDays(30),
+                Failing = true,
+                Notes = $"{{\"z\": 1.0,  \"a\": \"ü'\"}}\n{new string('n', 5000)}",
+            },
             new() { DueAt = due.AddDays(1) },
         ];
         foreach (var schedule in schedules)
         {
-            await run.SetAsync(new SiteChange(site.Subject) { Schedule = schedule, Mode = SiteChangeMode.Update }).ConfigureAwait(false);
+            await run.SetAsync(new SiteChange(site.Subject) { Schedule = schedule, Mode = SiteChangeMode.Update })
+                .ConfigureAwait(false);
             await run.ExpectStoredAsync(site with { Schedule = schedule }).ConfigureAwait(false);
             await run.SetAsync(SiteChange.From(site)).ConfigureAwait(false);
             await run.RestartAsync().ConfigureAwait(false);
@@ -90,7 +125,8 @@ internal static class SetChecks
     private static async Task ConcurrentSitesAsync(ManagerRun run)
     {
         IManager[] nodes = [run.Plugin, run.Peer()];
-        await run.TogetherAsync(8, i => run.SetAsync(SiteChange.From(run.FullSite($"n{i}")), nodes[i % 2])).ConfigureAwait(false);
+        await run.TogetherAsync(8, i => run.SetAsync(SiteChange.From(run.FullSite($"n{i}")), nodes[i % 2]))
+            .ConfigureAwait(false);
         await run.RestartAsync().ConfigureAwait(false);
         for (var i = 0; i < 8; i++)
         {
@@ -102,7 +138,10 @@ internal static class SetChecks
     {
         IManager[] nodes = [run.Plugin, run.Peer()];
         var site = run.Site("shop") with { Settings = new JsonObject(Enumerable.Range(0, 8).Select(Setting)) };
-        await run.TogetherAsync(8, i => run.SetAsync(new SiteChange(site.Subject) { Settings = new JsonObject([Setting(i)]) }, nodes[i % 2])).ConfigureAwait(false);
+        await run.TogetherAsync(8, i =>
+                run.SetAsync(new SiteChange(site.Subject) { Settings = new JsonObject([Setting(i)]) }, nodes[i % 2])
+            )
+            .ConfigureAwait(false);
         await run.RestartAsync().ConfigureAwait(false);
         await run.ExpectStoredAsync(site).ConfigureAwait(false);
 

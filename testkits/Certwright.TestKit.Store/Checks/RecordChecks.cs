@@ -7,13 +7,33 @@ internal static class RecordChecks
     private const string Neighbour = "certwright-kit-other";
 
     public static IEnumerable<Check<StoreRun>> All =>
-    [
-        new("record-round-trip", RoundTripAsync, "Keep the value as text of any length, the empty one included. Give null for a missing record, and let it be deleted again."),
-        new("record-keys", KeysAsync, "A key is any text of up to 1,024 characters, compared exactly, within its collection. Hash or escape it."),
-        new("list-records", ListAsync, "Give each record of exactly that collection once, or of all for null, with its key as written. Hold no lock while the caller has one."),
-        new("records-are-shared", SharedAsync, "Another node answers the CA from these records, so it must see each write at once, a transient one too."),
-        new("record-never-torn", NeverTornAsync, "Replace a record in one step: write a temporary file of its own and rename it, or use one statement."),
-    ];
+        [
+            new(
+                "record-round-trip",
+                RoundTripAsync,
+                "Keep the value as text of any length, the empty one included. Give null for a missing record, and let it be deleted again."
+            ),
+            new(
+                "record-keys",
+                KeysAsync,
+                "A key is any text of up to 1,024 characters, compared exactly, within its collection. Hash or escape it."
+            ),
+            new(
+                "list-records",
+                ListAsync,
+                "Give each record of exactly that collection once, or of all for null, with its key as written. Hold no lock while the caller has one."
+            ),
+            new(
+                "records-are-shared",
+                SharedAsync,
+                "Another node answers the CA from these records, so it must see each write at once, a transient one too."
+            ),
+            new(
+                "record-never-torn",
+                NeverTornAsync,
+                "Replace a record in one step: write a temporary file of its own and rename it, or use one statement."
+            ),
+        ];
 
     private static async Task RoundTripAsync(StoreRun run)
     {
@@ -47,7 +67,11 @@ internal static class RecordChecks
         {
             var listed = new List<StoredRecord>();
             run.Step($"list the records of {collection ?? "every collection"}, and write while reading");
-            await foreach (var record in run.Require<IRecordStore>().ListRecordsAsync(new RecordQuery(collection), run.Token).ConfigureAwait(false))
+            await foreach (
+                var record in run.Require<IRecordStore>()
+                    .ListRecordsAsync(new RecordQuery(collection), run.Token)
+                    .ConfigureAwait(false)
+            )
             {
                 if (records.Find(own => own.Id == record.Id) is { } written)
                 {
@@ -57,7 +81,11 @@ internal static class RecordChecks
                 }
             }
 
-            Expect.InAnyOrder("the records", records.Where(record => collection is null || record.Id.Collection == collection), listed);
+            Expect.InAnyOrder(
+                "the records",
+                records.Where(record => collection is null || record.Id.Collection == collection),
+                listed
+            );
         }
     }
 
@@ -82,19 +110,26 @@ internal static class RecordChecks
         string[] values = [.. "abcd".Select((letter, i) => new string(letter, 10_000 * (i + 1)))];
         await SetAsync(run, new StoredRecord(id, values[0])).ConfigureAwait(false);
         await run.TogetherAsync(values.Length, async writer =>
-        {
-            for (var i = 0; i < 4; i++)
             {
-                await SetAsync(run, new StoredRecord(id, values[writer])).ConfigureAwait(false);
-                var read = await GetAsync(run, id).ConfigureAwait(false);
-                Expect.That(values.Contains(read?.Value), "the whole value of one write", read is null ? "null" : "a mixture, or part of one");
-            }
-        }).ConfigureAwait(false);
+                for (var i = 0; i < 4; i++)
+                {
+                    await SetAsync(run, new StoredRecord(id, values[writer])).ConfigureAwait(false);
+                    var read = await GetAsync(run, id).ConfigureAwait(false);
+                    Expect.That(
+                        values.Contains(read?.Value),
+                        "the whole value of one write",
+                        read is null ? "null" : "a mixture, or part of one"
+                    );
+                }
+            })
+            .ConfigureAwait(false);
     }
 
     private static async Task<List<StoredRecord>> GivenAsync(StoreRun run)
     {
-        var records = StoreKeys.Lookalikes(run.Id).Select(key => new RecordId(Collection, key))
+        var records = StoreKeys
+            .Lookalikes(run.Id)
+            .Select(key => new RecordId(Collection, key))
             .Append(new RecordId(Neighbour, StoreKeys.Lookalikes(run.Id)[0]))
             .Select((id, i) => new StoredRecord(id, $"value {i}"))
             .ToList();
@@ -113,10 +148,13 @@ internal static class RecordChecks
         return run.CallAsync($"set {record.Id}", token => store.SetRecordAsync(record, token));
     }
 
-    private static Task DeleteAsync(StoreRun run, RecordId id) => run.CallAsync($"delete {id}", token => run.Require<IRecordStore>().DeleteRecordAsync(id, token));
+    private static Task DeleteAsync(StoreRun run, RecordId id) =>
+        run.CallAsync($"delete {id}", token => run.Require<IRecordStore>().DeleteRecordAsync(id, token));
 
     private static Task<StoredRecord?> GetAsync(StoreRun run, RecordId id, IStore? through = null) =>
-        run.CallAsync($"get {id}", token => (through as IRecordStore ?? run.Require<IRecordStore>()).GetRecordAsync(id, token));
+        run.CallAsync($"get {id}", token =>
+            (through as IRecordStore ?? run.Require<IRecordStore>()).GetRecordAsync(id, token)
+        );
 
     private static async Task ExpectAsync(StoreRun run, RecordId id, string? value, IStore? through = null)
     {

@@ -5,7 +5,8 @@ using System.Security.Cryptography;
 namespace Certwright.TestKit;
 
 /// <summary>Calls a challenge plugin as the engine would, within its traits.</summary>
-internal abstract class ChallengeRun(Func<IChallengeHandler> create, ChallengeKitOptions options) : CheckRun<IChallengeHandler>(create, options)
+internal abstract class ChallengeRun(Func<IChallengeHandler> create, ChallengeKitOptions options)
+    : CheckRun<IChallengeHandler>(create, options)
 {
     private readonly ConcurrentDictionary<Challenge, bool> _published = new();
     private readonly ConcurrentDictionary<string, SemaphoreSlim> _writeLocks = new();
@@ -16,12 +17,12 @@ internal abstract class ChallengeRun(Func<IChallengeHandler> create, ChallengeKi
     public static string RandomText() => Base64Url.EncodeToString(RandomNumberGenerator.GetBytes(32));
 
     public override IEnumerable<(string Name, bool Supported)> Features() =>
-    [
-        ("read", Traits.CanRead),
-        ("remove", Traits.CanRemove),
-        ("many at once", !Traits.OneAtATime),
-        ("responder", Plugin is IChallengeResponder),
-    ];
+        [
+            ("read", Traits.CanRead),
+            ("remove", Traits.CanRemove),
+            ("many at once", !Traits.OneAtATime),
+            ("responder", Plugin is IChallengeResponder),
+        ];
 
     /// <summary>A new challenge for a name of this run's own, where the plugin allows one.</summary>
     /// <param name="label">Sets the name apart from the run's others.</param>
@@ -35,15 +36,20 @@ internal abstract class ChallengeRun(Func<IChallengeHandler> create, ChallengeKi
     public Task SetAsync(Challenge challenge)
     {
         Track(challenge);
-        return CallAsync($"set {Describe(challenge)}", token => InTurnAsync(challenge, () => Plugin.SetAsync(challenge, token), token));
+        return CallAsync($"set {Describe(challenge)}", token =>
+            InTurnAsync(challenge, () => Plugin.SetAsync(challenge, token), token)
+        );
     }
 
     public Task RemoveAsync(Challenge challenge) =>
-        CallAsync($"remove {Describe(challenge)}", token => InTurnAsync(challenge, () => Plugin.RemoveAsync(challenge, token), token));
+        CallAsync($"remove {Describe(challenge)}", token =>
+            InTurnAsync(challenge, () => Plugin.RemoveAsync(challenge, token), token)
+        );
 
     public async Task<IReadOnlyList<string>> GetAsync(Challenge challenge)
     {
-        var values = await CallAsync($"get {Place(challenge)}", token => Plugin.GetAsync(challenge, token)).ConfigureAwait(false);
+        var values = await CallAsync($"get {Place(challenge)}", token => Plugin.GetAsync(challenge, token))
+            .ConfigureAwait(false);
         Expect.That(values is not null, "a list, empty when there is nothing", "null");
         return values;
     }
@@ -52,7 +58,9 @@ internal abstract class ChallengeRun(Func<IChallengeHandler> create, ChallengeKi
     public void Track(Challenge challenge)
     {
         _published[challenge] = true;
-        Defer(Describe(challenge), token => _published.TryRemove(challenge, out _) ? Plugin.RemoveAsync(challenge, token) : Task.CompletedTask);
+        Defer(Describe(challenge), token =>
+            _published.TryRemove(challenge, out _) ? Plugin.RemoveAsync(challenge, token) : Task.CompletedTask
+        );
         if (!Traits.CanRemove)
         {
             Notes.Enqueue("The plugin cannot remove, so any value that it stored for the kit stays.");
@@ -108,23 +116,30 @@ internal abstract class ChallengeRun(Func<IChallengeHandler> create, ChallengeKi
         }
     }
 
-    private static string Place(Challenge challenge) => challenge.RecordName ?? $"token {challenge.Token} of {challenge.Name}";
+    private static string Place(Challenge challenge) =>
+        challenge.RecordName ?? $"token {challenge.Token} of {challenge.Name}";
 
-    private static string Describe(Challenge challenge) => challenge.RecordName is null ? Place(challenge) : $"{challenge.Value} at {Place(challenge)}";
+    private static string Describe(Challenge challenge) =>
+        challenge.RecordName is null ? Place(challenge) : $"{challenge.Value} at {Place(challenge)}";
 
     private async Task ExpectAsync(Challenge[] challenges, bool published)
     {
-        Expect.SkipIf(!Views().Any(), "the plugin cannot read, and the options give no other way to see what it published");
+        Expect.SkipIf(
+            !Views().Any(),
+            "the plugin cannot read, and the options give no other way to see what it published"
+        );
         foreach (var challenge in challenges)
         {
             foreach (var (name, read) in Views())
             {
                 await EventuallyAsync(async () =>
-                {
-                    var values = await read(challenge).ConfigureAwait(false);
-                    var expected = $"{name} to give {(published ? "" : "no ")}{challenge.Value} for {Place(challenge)}";
-                    Expect.That(values.Contains(challenge.Value) == published, expected, Expect.List(values));
-                }).ConfigureAwait(false);
+                    {
+                        var values = await read(challenge).ConfigureAwait(false);
+                        var expected =
+                            $"{name} to give {(published ? "" : "no ")}{challenge.Value} for {Place(challenge)}";
+                        Expect.That(values.Contains(challenge.Value) == published, expected, Expect.List(values));
+                    })
+                    .ConfigureAwait(false);
             }
         }
     }
@@ -137,7 +152,10 @@ internal abstract class ChallengeRun(Func<IChallengeHandler> create, ChallengeKi
             return;
         }
 
-        var turn = _writeLocks.GetOrAdd(Traits.WriteScope == WriteScope.Name ? Place(challenge) : "", _ => new SemaphoreSlim(1));
+        var turn = _writeLocks.GetOrAdd(
+            Traits.WriteScope == WriteScope.Name ? Place(challenge) : "",
+            _ => new SemaphoreSlim(1)
+        );
         await turn.WaitAsync(cancellationToken).ConfigureAwait(false);
         try
         {

@@ -9,7 +9,11 @@ internal static class FeedProbe
         "Start listening, then yield a notice with no subject, then one after every change that any instance makes, until the token is cancelled.";
 
     /// <summary>Watches anew for one change, so that a late notice of an earlier one cannot stand in for it.</summary>
-    public static async Task ExpectNoticeAsync<TPlugin>(this CheckRun<TPlugin> run, DomainName? subject, Func<Task> change)
+    public static async Task ExpectNoticeAsync<TPlugin>(
+        this CheckRun<TPlugin> run,
+        DomainName? subject,
+        Func<Task> change
+    )
         where TPlugin : class
     {
         run.Require<IChangeFeed>();
@@ -26,7 +30,8 @@ internal static class FeedProbe
                     notices.Enqueue(notice);
                 }
             },
-            token);
+            token
+        );
         try
         {
             await WaitAsync("a first notice, before any change", () => !notices.IsEmpty).ConfigureAwait(false);
@@ -34,8 +39,10 @@ internal static class FeedProbe
             var before = notices.Count;
             await change().ConfigureAwait(false);
             await WaitAsync(
-                subject is null ? "a notice with no subject" : $"a notice for {subject}, or with no subject",
-                () => notices.Skip(before).Any(notice => notice.Subject is null || notice.Subject == subject)).ConfigureAwait(false);
+                    subject is null ? "a notice with no subject" : $"a notice for {subject}, or with no subject",
+                    () => notices.Skip(before).Any(notice => notice.Subject is null || notice.Subject == subject)
+                )
+                .ConfigureAwait(false);
         }
         finally
         {
@@ -45,14 +52,19 @@ internal static class FeedProbe
         run.Step("cancel the watch");
         await pump.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
 
-        Task WaitAsync(string expected, Func<bool> arrived) => run.EventuallyAsync(async () =>
-        {
-            if (pump.IsFaulted)
+        Task WaitAsync(string expected, Func<bool> arrived) =>
+            run.EventuallyAsync(async () =>
             {
-                await pump.ConfigureAwait(false);
-            }
+                if (pump.IsFaulted)
+                {
+                    await pump.ConfigureAwait(false);
+                }
 
-            Expect.That(arrived(), expected, pump.IsCompleted ? "the end of the feed" : $"{notices.Count} notices, and not that one");
-        });
+                Expect.That(
+                    arrived(),
+                    expected,
+                    pump.IsCompleted ? "the end of the feed" : $"{notices.Count} notices, and not that one"
+                );
+            });
     }
 }

@@ -21,18 +21,19 @@ public sealed record CheckResult(string Name, CheckOutcome Outcome)
     public string? Reason { get; init; }
 
     /// <summary>Gives one line, or for a failure several.</summary>
-    public override string ToString() => Outcome switch
-    {
-        CheckOutcome.Passed => $"pass  {Name}",
-        CheckOutcome.Skipped => $"skip  {Name}: {Reason}",
-        _ => $"""
-            FAIL  {Name}
-                  did:      {string.Join("\n                ", Steps)}
-                  expected: {Expected}
-                  got:      {Actual}
-                  mend:     {Remedy}
-            """,
-    };
+    public override string ToString() =>
+        Outcome switch
+        {
+            CheckOutcome.Passed => $"pass  {Name}",
+            CheckOutcome.Skipped => $"skip  {Name}: {Reason}",
+            _ => $"""
+                FAIL  {Name}
+                      did:      {string.Join("\n                ", Steps)}
+                      expected: {Expected}
+                      got:      {Actual}
+                      mend:     {Remedy}
+                """,
+        };
 }
 
 /// <summary>The ways in which a check can end.</summary>

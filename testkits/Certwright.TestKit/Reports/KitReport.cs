@@ -3,8 +3,12 @@ namespace Certwright.TestKit;
 /// <summary>What a kit found.</summary>
 public sealed class KitReport
 {
-    internal KitReport(string kit, IReadOnlyList<CheckResult> results, IReadOnlyDictionary<string, bool> features, IReadOnlyList<string> notes) =>
-        (Kit, Results, Features, Notes) = (kit, results, features, notes);
+    internal KitReport(
+        string kit,
+        IReadOnlyList<CheckResult> results,
+        IReadOnlyDictionary<string, bool> features,
+        IReadOnlyList<string> notes
+    ) => (Kit, Results, Features, Notes) = (kit, results, features, notes);
 
     /// <summary>Which kit ran: <c>manager</c>, <c>store</c>, <c>http-01</c> or <c>dns-01</c>.</summary>
     public string Kit { get; }
@@ -30,15 +34,27 @@ public sealed class KitReport
     {
         if (!Passed)
         {
-            throw new KitFailedException(this, $"{Summary}\n{string.Join('\n', Results.Where(result => result.Outcome == CheckOutcome.Failed))}");
+            throw new KitFailedException(
+                this,
+                $"{Summary}\n{string.Join('\n', Results.Where(result => result.Outcome == CheckOutcome.Failed))}"
+            );
         }
     }
 
     /// <summary>Gives the checks, the features, the notes and a summary, for a person to read.</summary>
-    public override string ToString() => string.Join('\n', Results.Select(result => result.ToString())
-        .Concat(Features.Select(feature => $"feature {feature.Key}: {(feature.Value ? "supported" : "not supported")}"))
-        .Concat(Notes.Select(note => $"note: {note}"))
-        .Append(Summary));
+    public override string ToString() =>
+        string.Join(
+            '\n',
+            Results
+                .Select(result => result.ToString())
+                .Concat(
+                    Features.Select(feature =>
+                        $"feature {feature.Key}: {(feature.Value ? "supported" : "not supported")}"
+                    )
+                )
+                .Concat(Notes.Select(note => $"note: {note}"))
+                .Append(Summary)
+        );
 
     private int Count(CheckOutcome outcome) => Results.Count(result => result.Outcome == outcome);
 }

@@ -106,15 +106,24 @@ internal abstract class CheckRun<TPlugin>(Func<TPlugin> create, KitOptions optio
     {
         _ = Plugin;
         using var gate = new Barrier(count);
-        await Task.WhenAll(Enumerable.Range(0, count).Select(i => Task.Factory.StartNew(
-            () =>
-            {
-                gate.SignalAndWait(Token);
-                return call(i);
-            },
-            CancellationToken.None,
-            TaskCreationOptions.LongRunning,
-            TaskScheduler.Default).Unwrap())).ConfigureAwait(false);
+        await Task.WhenAll(
+                Enumerable
+                    .Range(0, count)
+                    .Select(i =>
+                        Task.Factory.StartNew(
+                                () =>
+                                {
+                                    gate.SignalAndWait(Token);
+                                    return call(i);
+                                },
+                                CancellationToken.None,
+                                TaskCreationOptions.LongRunning,
+                                TaskScheduler.Default
+                            )
+                            .Unwrap()
+                    )
+            )
+            .ConfigureAwait(false);
     }
 
     public async Task CleanUpAsync(CancellationToken cancellationToken)
@@ -124,7 +133,9 @@ internal abstract class CheckRun<TPlugin>(Func<TPlugin> create, KitOptions optio
             try
             {
                 cancellationToken.ThrowIfCancellationRequested();
-                await Task.Run(() => cleanUp.Undo(cancellationToken), cancellationToken).WaitAsync(cancellationToken).ConfigureAwait(false);
+                await Task.Run(() => cleanUp.Undo(cancellationToken), cancellationToken)
+                    .WaitAsync(cancellationToken)
+                    .ConfigureAwait(false);
             }
             catch (Exception e)
             {

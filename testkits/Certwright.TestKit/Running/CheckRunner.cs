@@ -18,9 +18,13 @@ internal sealed class CheckRunner<TPlugin, TRun>(string kit, KitOptions options,
         foreach (var check in Select(checks))
         {
             cancellationToken.ThrowIfCancellationRequested();
-            var result = _hangs < MostHangs
-                ? await RunAsync(check, cancellationToken).ConfigureAwait(false)
-                : new CheckResult(check.Name, CheckOutcome.Skipped) { Reason = $"the plugin has already hung {MostHangs} times" };
+            var result =
+                _hangs < MostHangs
+                    ? await RunAsync(check, cancellationToken).ConfigureAwait(false)
+                    : new CheckResult(check.Name, CheckOutcome.Skipped)
+                    {
+                        Reason = $"the plugin has already hung {MostHangs} times",
+                    };
             cancellationToken.ThrowIfCancellationRequested();
             results.Add(result);
             options.Progress?.Report(result);
@@ -39,18 +43,26 @@ internal sealed class CheckRunner<TPlugin, TRun>(string kit, KitOptions options,
         var names = checks.Select(check => check.Name).ToList();
         return only.Count > 0 && only.All(names.Contains)
             ? checks.Where(check => only.Contains(check.Name))
-            : throw new ArgumentException($"Only is {Expect.List(only)}, but must name checks of the {kit} kit: {string.Join(", ", names)}.");
+            : throw new ArgumentException(
+                $"Only is {Expect.List(only)}, but must name checks of the {kit} kit: {string.Join(", ", names)}."
+            );
     }
 
     private async Task<CheckResult> RunAsync(Check<TRun> check, CancellationToken cancellationToken)
     {
         var run = start();
-        var result = await GuardAsync(check, run, token =>
-        {
-            run.Token = token;
-            _features ??= run.Features().ToDictionary();
-            return check.Body(run);
-        }, cancellationToken).ConfigureAwait(false);
+        var result = await GuardAsync(
+                check,
+                run,
+                token =>
+                {
+                    run.Token = token;
+                    _features ??= run.Features().ToDictionary();
+                    return check.Body(run);
+                },
+                cancellationToken
+            )
+            .ConfigureAwait(false);
 
         // A cancelled kit still cleans up.
         using (var timeout = new CancellationTokenSource(options.CheckTimeout, options.TimeProvider))
@@ -59,12 +71,18 @@ internal sealed class CheckRunner<TPlugin, TRun>(string kit, KitOptions options,
         }
 
         var disposal = check with { Remedy = "Dispose must end soon, and must not throw." };
-        var disposed = await GuardAsync(disposal, run, _ => run.DisposeInstancesAsync(), CancellationToken.None).ConfigureAwait(false);
+        var disposed = await GuardAsync(disposal, run, _ => run.DisposeInstancesAsync(), CancellationToken.None)
+            .ConfigureAwait(false);
         _notes.AddRange(run.Notes);
         return result.Outcome != CheckOutcome.Failed && disposed.Outcome == CheckOutcome.Failed ? disposed : result;
     }
 
-    private async Task<CheckResult> GuardAsync(Check<TRun> check, TRun run, Func<CancellationToken, Task> work, CancellationToken cancellationToken)
+    private async Task<CheckResult> GuardAsync(
+        Check<TRun> check,
+        TRun run,
+        Func<CancellationToken, Task> work,
+        CancellationToken cancellationToken
+    )
     {
         using var timeout = new CancellationTokenSource(options.CheckTimeout, options.TimeProvider);
         using var either = CancellationTokenSource.CreateLinkedTokenSource(timeout.Token, cancellationToken);
@@ -86,7 +104,11 @@ internal sealed class CheckRunner<TPlugin, TRun>(string kit, KitOptions options,
         catch (Exception) when (timeout.IsCancellationRequested)
         {
             _hangs++;
-            return Failed($"an answer within {options.CheckTimeout}", "none", $"If the plugin is only slow, raise CheckTimeout. {check.Remedy}");
+            return Failed(
+                $"an answer within {options.CheckTimeout}",
+                "none",
+                $"If the plugin is only slow, raise CheckTimeout. {check.Remedy}"
+            );
         }
         catch (Exception e)
         {
@@ -94,6 +116,12 @@ internal sealed class CheckRunner<TPlugin, TRun>(string kit, KitOptions options,
         }
 
         CheckResult Failed(string expected, string actual, string remedy) =>
-            new(check.Name, CheckOutcome.Failed) { Steps = run.Steps, Expected = expected, Actual = actual, Remedy = remedy };
+            new(check.Name, CheckOutcome.Failed)
+            {
+                Steps = run.Steps,
+                Expected = expected,
+                Actual = actual,
+                Remedy = remedy,
+            };
     }
 }

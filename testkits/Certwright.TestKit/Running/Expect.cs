@@ -20,7 +20,11 @@ internal static class Expect
         That(expected.SequenceEqual(actual), $"{what}: {List(expected)}", List(actual));
 
     public static void InAnyOrder<T>(string what, IEnumerable<T> expected, IEnumerable<T> actual) =>
-        Sequence(what, expected.Select(item => $"{item}").Order(StringComparer.Ordinal), actual.Select(item => $"{item}").Order(StringComparer.Ordinal));
+        Sequence(
+            what,
+            expected.Select(item => $"{item}").Order(StringComparer.Ordinal),
+            actual.Select(item => $"{item}").Order(StringComparer.Ordinal)
+        );
 
     public static async Task<TException> ThrowsAsync<TException>(Func<Task> action)
         where TException : Exception
@@ -49,13 +53,17 @@ internal static class Expect
         }
     }
 
-    public static string List<T>(IEnumerable<T> items) => $"[{string.Join(", ", items.Take(20).Select(item => Show(item)))}{(items.Skip(20).Any() ? ", ..." : "")}]";
+    public static string List<T>(IEnumerable<T> items) =>
+        $"[{string.Join(", ", items.Take(20).Select(item => Show(item)))}{(items.Skip(20).Any() ? ", ..." : "")}]";
 
     /// <summary>Shows what a plugin gave: short, and on one line.</summary>
     public static string Show(object? value)
     {
-        var text = value is Exception e ? $"{e.GetType().Name}: {e.Message} {(e as CertwrightException)?.Remedy}".TrimEnd() : value?.ToString() ?? "null";
+        var text = value is Exception e
+            ? $"{e.GetType().Name}: {e.Message} {(e as CertwrightException)?.Remedy}".TrimEnd()
+            : value?.ToString() ?? "null";
         var limit = value is Exception ? 1000 : 300;
-        return string.Concat(text.Take(limit).Select(c => char.IsControl(c) ? '?' : c)) + (text.Length > limit ? "..." : "");
+        return string.Concat(text.Take(limit).Select(c => char.IsControl(c) ? '?' : c))
+            + (text.Length > limit ? "..." : "");
     }
 }

@@ -21,7 +21,9 @@ internal static class FloodCase
         {
             for (var step = 0; step < Steps; step++)
             {
-                served += await server.TryAsync(size, index => index % OneIn == 0 ? Leaves.Name(Random.Shared.Next(Sites)) : $"{Guid.NewGuid():N}.bench.test");
+                served += await server.TryAsync(size, index =>
+                    index % OneIn == 0 ? Leaves.Name(Random.Shared.Next(Sites)) : $"{Guid.NewGuid():N}.bench.test"
+                );
                 megabytes.Add(server.Usage.Megabytes);
             }
         });
@@ -29,6 +31,10 @@ internal static class FloodCase
         Report.Note($"{Steps * size:N0} handshakes, {Steps * size / seconds:0} a second");
         bench.Report.Flat("MB in a flood", megabytes, 1.05);
         bench.Report.AtMost("orders in a flood", ca.OrderCount, 0);
-        bench.Report.AtLeast("% of visits to cached names served in a flood", 100.0 * served / (Steps * size / OneIn), 100);
+        bench.Report.AtLeast(
+            "% of visits to cached names served in a flood",
+            100.0 * served / (Steps * size / OneIn),
+            100
+        );
     }
 }

@@ -29,10 +29,20 @@ internal static class HandshakeCase
         await Task.WhenAll(servers.Select(server => server.Server.VisitAsync(2 * visits, Skewed)));
 
         // One name is the least that a handshake can cost on this runtime.
-        var skewed = await MeasureAsync("skewed", bench.Rounds(Rounds), visits / 4, Skewed, ("bare Kestrel, one name", () => bare.VisitAsync(visits / 4, _ => Leaves.Name(0))));
+        var skewed = await MeasureAsync(
+            "skewed",
+            bench.Rounds(Rounds),
+            visits / 4,
+            Skewed,
+            ("bare Kestrel, one name", () => bare.VisitAsync(visits / 4, _ => Leaves.Name(0)))
+        );
         bench.Report.AtMost("handshake CPU, skewed visits / Caddy", skewed[0] / skewed[2], 1.25);
 
-        var resumed = await Timing.InTurnAsync(1, "% of busy names resume", [.. servers.Select(server => (server.Name, (Func<Task<double>>)(() => ResumeAsync(server.Server))))]);
+        var resumed = await Timing.InTurnAsync(
+            1,
+            "% of busy names resume",
+            [.. servers.Select(server => (server.Name, (Func<Task<double>>)(() => ResumeAsync(server.Server))))]
+        );
         bench.Report.AtLeast("% of busy names that resume", resumed[0], 100);
         Array.ForEach(servers, server => Report.Note($"{server.Name}: {server.Server.Usage.Megabytes:0} MB"));
 
@@ -43,19 +53,38 @@ internal static class HandshakeCase
 
         string Skewed(int visit) => visit % 10 == 0 ? Any() : Busy(Random.Shared.Next(busy));
 
-        Task<double[]> MeasureAsync(string pattern, int rounds, int count, Func<int, string> name, params (string, Func<Task<double>>)[] others) =>
-            Timing.InTurnAsync(rounds, Unit, [.. servers.Select(server => ($"{server.Name}, {pattern}", (Func<Task<double>>)(() => server.Server.VisitAsync(count, name)))), .. others]);
+        Task<double[]> MeasureAsync(
+            string pattern,
+            int rounds,
+            int count,
+            Func<int, string> name,
+            params (string, Func<Task<double>>)[] others
+        ) =>
+            Timing.InTurnAsync(
+                rounds,
+                Unit,
+                [
+                    .. servers.Select(server =>
+                        ($"{server.Name}, {pattern}", (Func<Task<double>>)(() => server.Server.VisitAsync(count, name)))
+                    ),
+                    .. others,
+                ]
+            );
 
         async Task<double> ResumeAsync(TlsServer server)
         {
             var firsts = Enumerable.Range(0, busy).Select(index => new Visit(server.Port, Busy(index))).ToList();
             await server.VisitAsync(visits / 3, _ => Any());
-            return 100.0 * firsts.Index().Count(first =>
-            {
-                using var earlier = first.Item;
-                using var second = new Visit(server.Port, Busy(first.Index), earlier);
-                return second.Resumed;
-            }) / busy;
+            return 100.0
+                * firsts
+                    .Index()
+                    .Count(first =>
+                    {
+                        using var earlier = first.Item;
+                        using var second = new Visit(server.Port, Busy(first.Index), earlier);
+                        return second.Resumed;
+                    })
+                / busy;
         }
     }
 }

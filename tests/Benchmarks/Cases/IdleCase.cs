@@ -10,19 +10,45 @@ internal static class IdleCase
         var workspace = await Workspace.WithSitesAsync(folder["certwright"], Backend.Files, ca, 1);
         await workspace.RunAsync("renew");
         await CertbotAsync(
-            "certonly", "--standalone", "--http-01-address", "127.0.0.1", "--http-01-port", $"{ca.HttpPort}", "--agree-tos", "--register-unsafely-without-email", "-d", Leaves.Name(0));
+            "certonly",
+            "--standalone",
+            "--http-01-address",
+            "127.0.0.1",
+            "--http-01-port",
+            $"{ca.HttpPort}",
+            "--agree-tos",
+            "--register-unsafely-without-email",
+            "-d",
+            Leaves.Name(0)
+        );
 
         var seconds = await Timing.InTurnAsync(
             bench.Rounds(11),
             "s",
             ("certwright renew", () => workspace.TimeAsync(["renew"], "outcome", "unchanged", 1)),
-            ("certbot renew", () => Timing.SecondsAsync(() => CertbotAsync("renew", "--no-random-sleep-on-renew"))));
+            ("certbot renew", () => Timing.SecondsAsync(() => CertbotAsync("renew", "--no-random-sleep-on-renew")))
+        );
         Timing.Require(ca.IssuedCount, 2, "certificates issued");
         bench.Report.AtMost("renew with nothing due / certbot", seconds[0] / seconds[1], 1);
 
-        async Task CertbotAsync(params string[] args) => (await Shell.RunAsync(
-            "certbot",
-            [.. args, "--non-interactive", "--server", ca.DirectoryUrl, "--config-dir", folder["etc"], "--work-dir", folder["lib"], "--logs-dir", folder["log"]],
-            new Dictionary<string, string> { ["REQUESTS_CA_BUNDLE"] = ca.CaBundlePath })).EnsureSuccess();
+        async Task CertbotAsync(params string[] args) =>
+            (
+                await Shell.RunAsync(
+                    "certbot",
+                    [
+                        .. args,
+                        "--non-interactive",
+                        "--server",
+                        ca.DirectoryUrl,
+                        "--config-dir",
+                        folder["etc"],
+                        "--work-dir",
+                        folder["lib"],
+                        "--logs-dir",
+                        folder["log"],
+                    ],
+                    new Dictionary<string, string> { ["REQUESTS_CA_BUNDLE"] = ca.CaBundlePath }
+                )
+            ).EnsureSuccess();
     }
 }

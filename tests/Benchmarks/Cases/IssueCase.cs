@@ -10,16 +10,39 @@ internal static class IssueCase
         var sites = bench.Scaled(1000);
         Backend[] backends = [Backend.Files, Backend.SQLite];
         var requests = new Dictionary<string, List<double>>();
-        var rates = await Timing.InTurnAsync(bench.Rounds(3), Unit,
-        [
-            .. backends.Select(backend => Contender($"Certwright on {backend}", async (ca, folder) =>
-                await (await Workspace.WithSitesAsync(folder, backend, ca, sites)).TimeAsync(["renew"], "outcome", "issued", sites))),
-            Contender("bare client", (ca, folder) => PeerAsync(Environment.ProcessPath, [BareClient.Command, .. Job(ca, folder)])),
-        ]);
-        var npm = await Timing.InTurnAsync(1, Unit, Contender("acme-client", (ca, folder) =>
-            PeerAsync("node", [Repo.PathOf("tests/Benchmarks/Peers/acme-client.js"), .. Job(ca, folder), "16", "20"])));
+        var rates = await Timing.InTurnAsync(
+            bench.Rounds(3),
+            Unit,
+            [
+                .. backends.Select(backend =>
+                    Contender($"Certwright on {backend}", async (ca, folder) =>
+                        await (await Workspace.WithSitesAsync(folder, backend, ca, sites)).TimeAsync(
+                            ["renew"],
+                            "outcome",
+                            "issued",
+                            sites
+                        )
+                    )
+                ),
+                Contender("bare client", (ca, folder) =>
+                    PeerAsync(Environment.ProcessPath, [BareClient.Command, .. Job(ca, folder)])
+                ),
+            ]
+        );
+        var npm = await Timing.InTurnAsync(
+            1,
+            Unit,
+            Contender("acme-client", (ca, folder) =>
+                PeerAsync(
+                    "node",
+                    [Repo.PathOf("tests/Benchmarks/Peers/acme-client.js"), .. Job(ca, folder), "16", "20"]
+                )
+            )
+        );
 
-        var each = requests.Select(contender => Report.Median(contender.Key, contender.Value, "requests a certificate")).ToList();
+        var each = requests
+            .Select(contender => Report.Median(contender.Key, contender.Value, "requests a certificate"))
+            .ToList();
         foreach (var (index, backend) in backends.Index())
         {
             bench.Report.AtLeast($"issuing on {backend} / acme-client", rates[index] / npm[0], 6);
@@ -27,7 +50,8 @@ internal static class IssueCase
             bench.Report.AtMost($"requests a certificate on {backend}", each[index], 9);
         }
 
-        string[] Job(Pebble ca, string folder) => [ca.DirectoryUrl, ca.CaBundlePath, $"{ca.HttpPort}", $"{sites}", folder];
+        string[] Job(Pebble ca, string folder) =>
+            [ca.DirectoryUrl, ca.CaBundlePath, $"{ca.HttpPort}", $"{sites}", folder];
 
         (string, Func<Task<double>>) Contender(string name, Func<Pebble, string, Task<double>> issue)
         {
@@ -45,5 +69,6 @@ internal static class IssueCase
         }
     }
 
-    private static Task<double> PeerAsync(string file, string[] args) => Timing.SecondsAsync(async () => (await Shell.RunAsync(file, args)).EnsureSuccess());
+    private static Task<double> PeerAsync(string file, string[] args) =>
+        Timing.SecondsAsync(async () => (await Shell.RunAsync(file, args)).EnsureSuccess());
 }

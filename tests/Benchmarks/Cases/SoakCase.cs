@@ -15,9 +15,23 @@ internal static class SoakCase
         await using var pebble = await Pebble.StartAsync();
         using var folder = new TempFolder();
         var (workspace, port) = (new Workspace(folder.Path) { HttpPort = pebble.HttpPort }, Ports.Next());
-        await using var ca = await workspace.StartAsync("ca", "--listen", $"{port}", "--http-port", $"{pebble.HttpPort}", "--dns-resolvers", pebble.DnsServer);
+        await using var ca = await workspace.StartAsync(
+            "ca",
+            "--listen",
+            $"{port}",
+            "--http-port",
+            $"{pebble.HttpPort}",
+            "--dns-resolvers",
+            pebble.DnsServer
+        );
         await ca.WaitForLogAsync("Root:");
-        await workspace.Configure(Backend.SQLite, Said(ca, "Directory:"), new() { ["caBundle"] = Said(ca, "Root:"), ["dnsResolvers"] = new[] { pebble.DnsServer } }).ImportAsync(sites);
+        await workspace
+            .Configure(
+                Backend.SQLite,
+                Said(ca, "Directory:"),
+                new() { ["caBundle"] = Said(ca, "Root:"), ["dnsResolvers"] = new[] { pebble.DnsServer } }
+            )
+            .ImportAsync(sites);
         await workspace.RunAsync("renew");
         await using var server = await workspace.ServeAsync();
         await using var engine = workspace.Open();
@@ -25,7 +39,11 @@ internal static class SoakCase
         var (clock, samples, visits, served) = (Stopwatch.StartNew(), new List<Usage>(), 0, 0);
         while (samples.Count < Steps)
         {
-            var revoking = Task.WhenAll(Enumerable.Range(samples.Count * sites / 5, sites / 5).Select(index => engine.RevokeAsync(Leaves.Name(index % sites))));
+            var revoking = Task.WhenAll(
+                Enumerable
+                    .Range(samples.Count * sites / 5, sites / 5)
+                    .Select(index => engine.RevokeAsync(Leaves.Name(index % sites)))
+            );
             for (; clock.Elapsed < step * (samples.Count + 1); visits += sites)
             {
                 served += await server.TryAsync(sites, Leaves.Name);

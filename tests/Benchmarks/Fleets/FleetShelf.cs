@@ -35,9 +35,14 @@ internal sealed class FleetShelf : IAsyncDisposable
     {
         if (!_opened.TryGetValue((backend, sites), out var workspace))
         {
-            workspace = _opened[(backend, sites)] = backend == Backend.Postgres
-                ? await FilledAsync(await EmptyAsync(backend), sites)
-                : new(await CachedAsync($"{backend}-{sites}", async folder => await FilledAsync(await CreateAsync(folder, backend), sites)));
+            workspace = _opened[(backend, sites)] =
+                backend == Backend.Postgres
+                    ? await FilledAsync(await EmptyAsync(backend), sites)
+                    : new(
+                        await CachedAsync($"{backend}-{sites}", async folder =>
+                            await FilledAsync(await CreateAsync(folder, backend), sites)
+                        )
+                    );
         }
 
         return workspace;
@@ -45,16 +50,16 @@ internal sealed class FleetShelf : IAsyncDisposable
 
     /// <summary>A folder with a PEM file of chain and key for each name, for the peers.</summary>
     public static Task<string> PemFolderAsync(int sites) => CachedAsync($"Pem-{sites}", folder =>
-    {
-        using var leaves = new Leaves();
-        for (var index = 0; index < sites; index++)
         {
-            var (key, chain) = leaves.Make(index);
-            File.WriteAllText(Path.Combine(folder, Leaves.Name(index) + ".pem"), chain + key);
-        }
+            using var leaves = new Leaves();
+            for (var index = 0; index < sites; index++)
+            {
+                var (key, chain) = leaves.Make(index);
+                File.WriteAllText(Path.Combine(folder, Leaves.Name(index) + ".pem"), chain + key);
+            }
 
-        return Task.CompletedTask;
-    });
+            return Task.CompletedTask;
+        });
 
     public string DirectoryUrl => $"https://{_ca.LocalEndpoint}/dir";
 
@@ -89,7 +94,14 @@ internal sealed class FleetShelf : IAsyncDisposable
 
     private async Task<Workspace> CreateAsync(string folder, Backend backend)
     {
-        var database = backend == Backend.Postgres ? await (_postgres ??= await Postgres.StartAsync(durable: true)).CreateDatabaseAsync() : null;
-        return new Workspace(folder, database).Configure(backend, DirectoryUrl, new() { ["dnsResolvers"] = new[] { $"{_ca.LocalEndpoint}" } });
+        var database =
+            backend == Backend.Postgres
+                ? await (_postgres ??= await Postgres.StartAsync(durable: true)).CreateDatabaseAsync()
+                : null;
+        return new Workspace(folder, database).Configure(
+            backend,
+            DirectoryUrl,
+            new() { ["dnsResolvers"] = new[] { $"{_ca.LocalEndpoint}" } }
+        );
     }
 }

@@ -25,7 +25,13 @@ internal sealed class Leaves : IDisposable
         request.CertificateExtensions.Add(X509BasicConstraintsExtension.CreateForCertificateAuthority());
         request.CertificateExtensions.Add(new X509SubjectKeyIdentifierExtension(request.PublicKey, false));
         using var rootKey = ECDsa.Create(ECCurve.NamedCurves.nistP256);
-        using var issuer = request.Create(new("CN=Benchmark Root"), X509SignatureGenerator.CreateForECDsa(rootKey), from, to, [1]);
+        using var issuer = request.Create(
+            new("CN=Benchmark Root"),
+            X509SignatureGenerator.CreateForECDsa(rootKey),
+            from,
+            to,
+            [1]
+        );
         _issuerPem = issuer.ExportCertificatePem() + "\n";
         _templates = [.. Enumerable.Range(0, Keys).Select(_ => Template(issuer, from, to))];
     }
@@ -50,7 +56,9 @@ internal sealed class Leaves : IDisposable
             writer.WriteEncodedValue(algorithm);
             lock (_templates)
             {
-                writer.WriteBitString(_issuerKey.SignData(signed, HashAlgorithmName.SHA256, DSASignatureFormat.Rfc3279DerSequence));
+                writer.WriteBitString(
+                    _issuerKey.SignData(signed, HashAlgorithmName.SHA256, DSASignatureFormat.Rfc3279DerSequence)
+                );
             }
         }
 
@@ -69,9 +77,21 @@ internal sealed class Leaves : IDisposable
         request.CertificateExtensions.Add(X509BasicConstraintsExtension.CreateForEndEntity());
         request.CertificateExtensions.Add(new X509KeyUsageExtension(X509KeyUsageFlags.DigitalSignature, true));
         request.CertificateExtensions.Add(new X509EnhancedKeyUsageExtension([new Oid("1.3.6.1.5.5.7.3.1")], false));
-        request.CertificateExtensions.Add(X509AuthorityKeyIdentifierExtension.CreateFromCertificate(issuer, true, false));
-        using var leaf = request.Create(issuer.SubjectName, X509SignatureGenerator.CreateForECDsa(_issuerKey), from, to, Serial);
+        request.CertificateExtensions.Add(
+            X509AuthorityKeyIdentifierExtension.CreateFromCertificate(issuer, true, false)
+        );
+        using var leaf = request.Create(
+            issuer.SubjectName,
+            X509SignatureGenerator.CreateForECDsa(_issuerKey),
+            from,
+            to,
+            Serial
+        );
         var parts = new AsnReader(leaf.RawData, AsnEncodingRules.DER).ReadSequence();
-        return (key.ExportPkcs8PrivateKeyPem() + "\n", parts.ReadEncodedValue().ToArray(), parts.ReadEncodedValue().ToArray());
+        return (
+            key.ExportPkcs8PrivateKeyPem() + "\n",
+            parts.ReadEncodedValue().ToArray(),
+            parts.ReadEncodedValue().ToArray()
+        );
     }
 }

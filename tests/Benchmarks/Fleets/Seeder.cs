@@ -27,7 +27,9 @@ internal static class Seeder
             var stored = new StoredCertificate(new(config.Defaults.Directory.Id, site.Subject), key, chain);
             await vault.SetCertificateAsync(stored, null, token);
 
-            var standing = Standing.Of(config.PlanFor(site)).With(SiteCertificate.Read(site, stored), pairChecked: true);
+            var standing = Standing
+                .Of(config.PlanFor(site))
+                .With(SiteCertificate.Read(site, stored), pairChecked: true);
             var askAt = now + FirstDue + TimeSpan.FromHours(index % Math.Max(sites / DueFirst, 1) == 0 ? 0 : 2);
             standing = standing with { Notes = standing.Notes with { Advice = new(askAt, null, null, null) } };
             changes[index] = new(site.Subject) { Tenant = site.Tenant, Schedule = standing.ToSchedule(now, null) };

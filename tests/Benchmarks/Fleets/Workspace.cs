@@ -24,28 +24,44 @@ internal sealed class Workspace(string folder, string database = null)
     public Workspace Configure(Backend backend, Pebble ca)
     {
         HttpPort = ca.HttpPort;
-        return Configure(backend, ca.DirectoryUrl, new() { ["caBundle"] = ca.CaBundlePath, ["dnsResolvers"] = new[] { ca.DnsServer } });
+        return Configure(
+            backend,
+            ca.DirectoryUrl,
+            new() { ["caBundle"] = ca.CaBundlePath, ["dnsResolvers"] = new[] { ca.DnsServer } }
+        );
     }
 
     public Workspace Configure(Backend backend, string directoryUrl, Dictionary<string, object> defaults)
     {
-        (defaults["subscriberEmail"], defaults["agreeToTerms"], defaults["directoryUrl"]) = ("ops@bench.test", true, directoryUrl);
+        (defaults["subscriberEmail"], defaults["agreeToTerms"], defaults["directoryUrl"]) = (
+            "ops@bench.test",
+            true,
+            directoryUrl
+        );
         Directory.CreateDirectory(Path.Combine(folder, "greenlock.d"));
         if (backend != Backend.Files)
         {
             defaults["store"] = Module("store");
-            File.WriteAllText(Path.Combine(folder, ".greenlockrc"), JsonSerializer.Serialize(new { manager = Module("manager") }));
+            File.WriteAllText(
+                Path.Combine(folder, ".greenlockrc"),
+                JsonSerializer.Serialize(new { manager = Module("manager") })
+            );
         }
 
-        File.WriteAllText(ConfigFile, JsonSerializer.Serialize(new { defaults, listen = new { http = $"127.0.0.1:{HttpPort}" } }));
+        File.WriteAllText(
+            ConfigFile,
+            JsonSerializer.Serialize(new { defaults, listen = new { http = $"127.0.0.1:{HttpPort}" } })
+        );
         return this;
 
-        object Module(string kind) => backend == Backend.SQLite
-            ? new { module = $"greenlock-{kind}-sqlite" }
-            : new { module = $"greenlock-{kind}-postgres", connectionString = database };
+        object Module(string kind) =>
+            backend == Backend.SQLite
+                ? new { module = $"greenlock-{kind}-sqlite" }
+                : new { module = $"greenlock-{kind}-postgres", connectionString = database };
     }
 
-    public async Task<string> RunAsync(params string[] args) => (await Shell.RunAsync(Tool, args, cwd: folder)).EnsureSuccess().Output;
+    public async Task<string> RunAsync(params string[] args) =>
+        (await Shell.RunAsync(Tool, args, cwd: folder)).EnsureSuccess().Output;
 
     public Task<ServerProcess> StartAsync(params string[] args) => ServerProcess.StartAsync(Tool, args, cwd: folder);
 
@@ -61,7 +77,13 @@ internal sealed class Workspace(string folder, string database = null)
     public async Task<double> ImportAsync(int sites)
     {
         var list = Path.Combine(folder, "sites.csv");
-        await File.WriteAllLinesAsync(list, Enumerable.Range(0, sites).Select(index => $"{Leaves.Name(index)},{Seeder.TenantOf(index)}").Prepend("subject,tenant"));
+        await File.WriteAllLinesAsync(
+            list,
+            Enumerable
+                .Range(0, sites)
+                .Select(index => $"{Leaves.Name(index)},{Seeder.TenantOf(index)}")
+                .Prepend("subject,tenant")
+        );
         return await TimeAsync(["import", "sites", list], "outcome", "added", sites);
     }
 
@@ -74,10 +96,19 @@ internal sealed class Workspace(string folder, string database = null)
     }
 
     /// <summary>An engine in this process, with the installed tool's plugins.</summary>
-    public CertwrightEngine Open() => new(new()
-    {
-        WorkingDirectory = folder,
-        UseReferencedPlugins = false,
-        BundledPluginsDirectory = Directory.EnumerateDirectories(Tools, "bundled", new EnumerationOptions { RecurseSubdirectories = true, AttributesToSkip = 0 }).First(),
-    });
+    public CertwrightEngine Open() =>
+        new(
+            new()
+            {
+                WorkingDirectory = folder,
+                UseReferencedPlugins = false,
+                BundledPluginsDirectory = Directory
+                    .EnumerateDirectories(
+                        Tools,
+                        "bundled",
+                        new EnumerationOptions { RecurseSubdirectories = true, AttributesToSkip = 0 }
+                    )
+                    .First(),
+            }
+        );
 }

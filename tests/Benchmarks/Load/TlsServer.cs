@@ -15,7 +15,13 @@ internal sealed class TlsServer(ServerProcess process, int port, double secondsT
 
     public Usage Usage => Usage.Of(process);
 
-    public static async Task<TlsServer> StartAsync(int port, string file, string[] args, Dictionary<string, string> env = null, string cwd = null)
+    public static async Task<TlsServer> StartAsync(
+        int port,
+        string file,
+        string[] args,
+        Dictionary<string, string> env = null,
+        string cwd = null
+    )
     {
         var clock = Stopwatch.StartNew();
         var process = await ServerProcess.StartAsync(file, args, env, cwd);
@@ -39,7 +45,13 @@ internal sealed class TlsServer(ServerProcess process, int port, double secondsT
     public async Task<int> TryAsync(int visits, Func<int, string> name)
     {
         var (next, served) = (-1, 0);
-        await Task.WhenAll(Enumerable.Range(0, Visitors).Select(_ => Task.Factory.StartNew(Work, default, TaskCreationOptions.LongRunning, TaskScheduler.Default)));
+        await Task.WhenAll(
+            Enumerable
+                .Range(0, Visitors)
+                .Select(_ =>
+                    Task.Factory.StartNew(Work, default, TaskCreationOptions.LongRunning, TaskScheduler.Default)
+                )
+        );
         return served;
 
         void Work()

@@ -13,7 +13,10 @@ internal sealed class Visit : IDisposable
     /// <summary>Offers the session of <paramref name="earlier"/>, when there is one.</summary>
     public Visit(int port, string name, Visit earlier = null)
     {
-        using var socket = new Socket(AddressFamily.InterNetwork, SocketType.Stream, ProtocolType.Tcp) { NoDelay = true };
+        using var socket = new Socket(AddressFamily.InterNetwork, SocketType.Stream, ProtocolType.Tcp)
+        {
+            NoDelay = true,
+        };
         socket.Connect(IPAddress.Loopback, port);
 
         // SO_RCVTIMEO, since the socket's own timeout does not hold for OpenSSL's reads.
@@ -36,7 +39,9 @@ internal sealed class Visit : IDisposable
         if (OpenSsl.Connect(_tls) == 1)
         {
             var certificate = OpenSsl.PeerCertificate(_tls);
-            Served = OpenSsl.CheckHost(certificate, name, 0, 0, 0) == 1 && OpenSsl.CompareToNow(OpenSsl.NotAfter(certificate)) > 0;
+            Served =
+                OpenSsl.CheckHost(certificate, name, 0, 0, 0) == 1
+                && OpenSsl.CompareToNow(OpenSsl.NotAfter(certificate)) > 0;
             Resumed = OpenSsl.WasResumed(_tls) == 1;
             _ = OpenSsl.Shutdown(_tls);
 

@@ -32,7 +32,11 @@ internal static class DirectPebble
         await using var log = ca.Process.OpenLog();
         for (var length = -1L; await Task.WhenAny(measuring, Task.Delay(Silence)) != measuring; length = log.Length)
         {
-            if (log.Length == length && ca.GetCertificateStatusAsync("01") is var probe && await Task.WhenAny(probe, Task.Delay(Silence / 2)) != probe)
+            if (
+                log.Length == length
+                && ca.GetCertificateStatusAsync("01") is var probe
+                && await Task.WhenAny(probe, Task.Delay(Silence / 2)) != probe
+            )
             {
                 return true;
             }

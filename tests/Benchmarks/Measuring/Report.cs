@@ -15,7 +15,9 @@ internal sealed class Report
     {
         var sorted = samples.Order().ToList();
         var median = (sorted[(sorted.Count - 1) / 2] + sorted[sorted.Count / 2]) / 2;
-        Note($"{what}: {Show(median)} {unit}{(sorted.Count > 1 ? $" (median of {sorted.Count}, {Show(sorted[0])} to {Show(sorted[^1])})" : "")}");
+        Note(
+            $"{what}: {Show(median)} {unit}{(sorted.Count > 1 ? $" (median of {sorted.Count}, {Show(sorted[0])} to {Show(sorted[^1])})" : "")}"
+        );
         return median;
     }
 
@@ -29,19 +31,31 @@ internal sealed class Report
         Note($"({100.0 * spent[^1] / spent.Sum():0}% of the processors' time was stolen)");
 
         // The eighth number is the stolen time.
-        static long[] Ticks() => [.. File.ReadLines("/proc/stat").First().Split(' ', StringSplitOptions.RemoveEmptyEntries)[1..9].Select(long.Parse)];
+        static long[] Ticks() =>
+            [
+                .. File.ReadLines("/proc/stat")
+                    .First()
+                    .Split(' ', StringSplitOptions.RemoveEmptyEntries)[1..9]
+                    .Select(long.Parse),
+            ];
     }
 
-    public void AtMost(string what, double value, double limit) => Add(value <= limit, $"{what}: {Show(value)}, at most {limit}");
+    public void AtMost(string what, double value, double limit) =>
+        Add(value <= limit, $"{what}: {Show(value)}, at most {limit}");
 
-    public void AtLeast(string what, double value, double limit) => Add(value >= limit, $"{what}: {Show(value)}, at least {limit}");
+    public void AtLeast(string what, double value, double limit) =>
+        Add(value >= limit, $"{what}: {Show(value)}, at least {limit}");
 
     /// <summary>Holds the peak of the last third of the samples against that of the middle third. The first third is the warm-up.</summary>
     public void Flat(string what, IReadOnlyList<double> samples, double limit)
     {
         var third = samples.Count / 3;
         Note($"{what}: {string.Join(' ', samples.Select(sample => $"{sample:0}"))}");
-        AtMost($"{what}, last third / middle third", samples.TakeLast(third).Max() / samples.SkipLast(third).TakeLast(third).Max(), limit);
+        AtMost(
+            $"{what}, last third / middle third",
+            samples.TakeLast(third).Max() / samples.SkipLast(third).TakeLast(third).Max(),
+            limit
+        );
     }
 
     /// <summary>Gives the exit status: 1 when a target was missed.</summary>
@@ -54,7 +68,10 @@ internal sealed class Report
         return missed == 0 ? 0 : 1;
     }
 
-    private static string Show(double value) => value >= 100 ? $"{value:0}" : value >= 1 ? $"{value:0.##}" : $"{value:0.###}";
+    private static string Show(double value) =>
+        value >= 100 ? $"{value:0}"
+        : value >= 1 ? $"{value:0.##}"
+        : $"{value:0.###}";
 
     private void Begin(string name) => Console.WriteLine($"\n== {name} (at {_clock.Elapsed.TotalSeconds:0} s)");
 

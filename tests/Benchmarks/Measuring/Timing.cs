@@ -12,7 +12,11 @@ internal static class Timing
     }
 
     /// <summary>Runs the contenders in turn, round after round, so that a slow minute falls on all of them. Gives each one's median.</summary>
-    public static async Task<double[]> InTurnAsync(int rounds, string unit, params (string Name, Func<Task<double>> Measure)[] contenders)
+    public static async Task<double[]> InTurnAsync(
+        int rounds,
+        string unit,
+        params (string Name, Func<Task<double>> Measure)[] contenders
+    )
     {
         var samples = Array.ConvertAll(contenders, _ => new List<double>());
         for (var round = 0; round < rounds; round++)

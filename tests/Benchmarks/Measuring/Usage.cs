@@ -8,6 +8,12 @@ internal sealed record Usage(TimeSpan Cpu, double Megabytes, double PeakMegabyte
     public static Usage Of(ServerProcess server)
     {
         using var process = Process.GetProcessById(server.Id);
-        return new(process.TotalProcessorTime, process.WorkingSet64 / 1e6, process.PeakWorkingSet64 / 1e6, process.HandleCount, process.Threads.Count);
+        return new(
+            process.TotalProcessorTime,
+            process.WorkingSet64 / 1e6,
+            process.PeakWorkingSet64 / 1e6,
+            process.HandleCount,
+            process.Threads.Count
+        );
     }
 }

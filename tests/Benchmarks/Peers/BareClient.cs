@@ -21,17 +21,33 @@ internal sealed class BareClient(HttpClient http, ECDsa accountKey, JsonNode dir
     /// <summary>Takes the directory URL, the CA bundle, the http-01 port, the number of sites and the output folder.</summary>
     public static async Task RunAsync(string[] args)
     {
-        using var http = new HttpClient(new LoopbackOnlyHandler(await File.ReadAllTextAsync(args[1]))) { DefaultRequestHeaders = { { "User-Agent", Command } } };
+        using var http = new HttpClient(new LoopbackOnlyHandler(await File.ReadAllTextAsync(args[1])))
+        {
+            DefaultRequestHeaders = { { "User-Agent", Command } },
+        };
         using var key = ECDsa.Create(ECCurve.NamedCurves.nistP256);
         var point = key.ExportParameters(false).Q;
-        var jwk = new { crv = "P-256", kty = "EC", x = Base64Url.EncodeToString(point.X), y = Base64Url.EncodeToString(point.Y) };
+        var jwk = new
+        {
+            crv = "P-256",
+            kty = "EC",
+            x = Base64Url.EncodeToString(point.X),
+            y = Base64Url.EncodeToString(point.Y),
+        };
         using var listener = new TcpListener(IPAddress.Loopback, int.Parse(args[2], null));
         listener.Start();
         _ = AnswerAsync(listener, Base64Url.EncodeToString(SHA256.HashData(JsonSerializer.SerializeToUtf8Bytes(jwk))));
 
         var client = new BareClient(http, key, JsonNode.Parse(await http.GetStringAsync(args[0])));
-        client._account = (await client.PostAsync(client.Url("newAccount"), new { termsOfServiceAgreed = true }, jwk)).Location;
-        await Parallel.ForAsync(0, int.Parse(args[3], null), new ParallelOptions { MaxDegreeOfParallelism = 32 }, async (index, _) => await client.IssueAsync(Leaves.Name(index), args[4]));
+        client._account = (
+            await client.PostAsync(client.Url("newAccount"), new { termsOfServiceAgreed = true }, jwk)
+        ).Location;
+        await Parallel.ForAsync(
+            0,
+            int.Parse(args[3], null),
+            new ParallelOptions { MaxDegreeOfParallelism = 32 },
+            async (index, _) => await client.IssueAsync(Leaves.Name(index), args[4])
+        );
     }
 
     private static async Task AnswerAsync(TcpListener listener, string thumbprint)
@@ -45,27 +61,42 @@ internal sealed class BareClient(HttpClient http, ECDsa accountKey, JsonNode dir
         {
             using var connection = socket;
             var request = new byte[1024];
-            var proof = $"{Encoding.ASCII.GetString(request, 0, await socket.ReceiveAsync(request)).Split(' ')[1].Split('/')[^1]}.{thumbprint}";
-            await socket.SendAsync(Encoding.ASCII.GetBytes($"HTTP/1.1 200 OK\r\nConnection: close\r\nContent-Length: {proof.Length}\r\n\r\n{proof}"));
+            var proof =
+                $"{Encoding.ASCII.GetString(request, 0, await socket.ReceiveAsync(request)).Split(' ')[1].Split('/')[^1]}.{thumbprint}";
+            await socket.SendAsync(
+                Encoding.ASCII.GetBytes(
+                    $"HTTP/1.1 200 OK\r\nConnection: close\r\nContent-Length: {proof.Length}\r\n\r\n{proof}"
+                )
+            );
         }
     }
 
-    private static string Encode(object json) => json is null ? "" : Base64Url.EncodeToString(JsonSerializer.SerializeToUtf8Bytes(json));
+    private static string Encode(object json) =>
+        json is null ? "" : Base64Url.EncodeToString(JsonSerializer.SerializeToUtf8Bytes(json));
 
     private string Url(string resource) => $"{directory[resource]}";
 
     private async Task IssueAsync(string name, string folder)
     {
-        var (body, url) = await PostAsync(Url("newOrder"), new { identifiers = new[] { new { type = "dns", value = name } } });
+        var (body, url) = await PostAsync(
+            Url("newOrder"),
+            new { identifiers = new[] { new { type = "dns", value = name } } }
+        );
         var order = JsonNode.Parse(body);
         var authorization = JsonNode.Parse((await PostAsync($"{order["authorizations"][0]}")).Body);
-        await PostAsync($"{authorization["challenges"].AsArray().First(challenge => $"{challenge["type"]}" == "http-01")["url"]}", new { });
+        await PostAsync(
+            $"{authorization["challenges"].AsArray().First(challenge => $"{challenge["type"]}" == "http-01")["url"]}",
+            new { }
+        );
         await PollAsync(url, "ready");
 
         using var key = ECDsa.Create(ECCurve.NamedCurves.nistP256);
         var names = new SubjectAlternativeNameBuilder();
         names.AddDnsName(name);
-        var request = new CertificateRequest($"CN={name}", key, HashAlgorithmName.SHA256) { CertificateExtensions = { names.Build() } };
+        var request = new CertificateRequest($"CN={name}", key, HashAlgorithmName.SHA256)
+        {
+            CertificateExtensions = { names.Build() },
+        };
         await PostAsync($"{order["finalize"]}", new { csr = Base64Url.EncodeToString(request.CreateSigningRequest()) });
         var (chain, _) = await PostAsync($"{(await PollAsync(url, "valid"))["certificate"]}");
 
@@ -96,9 +127,42 @@ internal sealed class BareClient(HttpClient http, ECDsa accountKey, JsonNode dir
             nonce = fresh.Headers.GetValues("Replay-Nonce").First();
         }
 
-        var (header, body) = (Encode(jwk is null ? new { alg = "ES256", nonce, url, kid = _account } : new { alg = "ES256", nonce, url, jwk }), Encode(payload));
-        var signature = Base64Url.EncodeToString(accountKey.SignData(Encoding.ASCII.GetBytes($"{header}.{body}"), HashAlgorithmName.SHA256));
-        using var content = new ByteArrayContent(JsonSerializer.SerializeToUtf8Bytes(new { @protected = header, payload = body, signature })) { Headers = { ContentType = new("application/jose+json") } };
+        var (header, body) = (
+            Encode(
+                jwk is null
+                    ? new
+                    {
+                        alg = "ES256",
+                        nonce,
+                        url,
+                        kid = _account,
+                    }
+                    : new
+                    {
+                        alg = "ES256",
+                        nonce,
+                        url,
+                        jwk,
+                    }
+            ),
+            Encode(payload)
+        );
+        var signature = Base64Url.EncodeToString(
+            accountKey.SignData(Encoding.ASCII.GetBytes($"{header}.{body}"), HashAlgorithmName.SHA256)
+        );
+        using var content = new ByteArrayContent(
+            JsonSerializer.SerializeToUtf8Bytes(
+                new
+                {
+                    @protected = header,
+                    payload = body,
+                    signature,
+                }
+            )
+        )
+        {
+            Headers = { ContentType = new("application/jose+json") },
+        };
         using var response = await http.PostAsync(url, content);
         _nonces.Enqueue(response.EnsureSuccessStatusCode().Headers.GetValues("Replay-Nonce").First());
         return (await response.Content.ReadAsStringAsync(), response.Headers.Location?.AbsoluteUri);

@@ -26,13 +26,33 @@ internal static class BareKestrel
         chain.ImportFromPemFile(files[0]);
         chain.RemoveAt(0);
         var contexts = new ConcurrentDictionary<string, SslStreamCertificateContext>();
-        Parallel.ForEach(files, file => contexts[Path.GetFileNameWithoutExtension(file)] = SslStreamCertificateContext.Create(X509Certificate2.CreateFromPemFile(file), chain, offline: true));
+        Parallel.ForEach(files, file =>
+            contexts[Path.GetFileNameWithoutExtension(file)] = SslStreamCertificateContext.Create(
+                X509Certificate2.CreateFromPemFile(file),
+                chain,
+                offline: true
+            )
+        );
 
         var builder = WebApplication.CreateEmptyBuilder(new());
-        builder.WebHost.UseKestrelCore().ConfigureKestrel(kestrel => kestrel.Listen(IPAddress.Loopback, int.Parse(args[1], null), endpoint => endpoint.UseHttps(new TlsHandshakeCallbackOptions
-        {
-            OnConnection = hello => new(new SslServerAuthenticationOptions { ServerCertificateContext = contexts[hello.ClientHelloInfo.ServerName] }),
-        })));
+        builder
+            .WebHost.UseKestrelCore()
+            .ConfigureKestrel(kestrel =>
+                kestrel.Listen(IPAddress.Loopback, int.Parse(args[1], null), endpoint =>
+                    endpoint.UseHttps(
+                        new TlsHandshakeCallbackOptions
+                        {
+                            OnConnection = hello =>
+                                new(
+                                    new SslServerAuthenticationOptions
+                                    {
+                                        ServerCertificateContext = contexts[hello.ClientHelloInfo.ServerName],
+                                    }
+                                ),
+                        }
+                    )
+                )
+            );
         return builder.Build().RunAsync();
     }
 }

@@ -21,7 +21,9 @@ public sealed class AccountTests(PebbleCa ca)
 
         Assert.Equal(AcmeStatus.Deactivated, (await account.DeactivateAsync()).Status);
         Assert.Equal(AcmeStatus.Deactivated, (await ca.Client.CheckAccountAsync(key)).Status);
-        Assert.True((await Assert.ThrowsAsync<AcmeException>(() => ca.Client.FindAccountAsync(key))).Is("unauthorized"));
+        Assert.True(
+            (await Assert.ThrowsAsync<AcmeException>(() => ca.Client.FindAccountAsync(key))).Is("unauthorized")
+        );
     }
 
     [Fact]
@@ -39,7 +41,10 @@ public sealed class AccountTests(PebbleCa ca)
     public async Task Contacts_are_set_replaced_and_cleared()
     {
         using var key = PrivateKey.Generate(KeyType.EcP256);
-        var created = await ca.Client.CreateAccountAsync(key, new() { AgreeToTerms = true, Contacts = ["a+b@example.com", "mailto:c@example.com"] });
+        var created = await ca.Client.CreateAccountAsync(
+            key,
+            new() { AgreeToTerms = true, Contacts = ["a+b@example.com", "mailto:c@example.com"] }
+        );
         var account = ca.Client.UseAccount(key, created.Url);
 
         Assert.Equal(["mailto:a+b@example.com", "mailto:c@example.com"], (await account.GetAsync()).Contacts);

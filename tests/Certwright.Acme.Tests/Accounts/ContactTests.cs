@@ -9,7 +9,9 @@ public sealed class ContactTests
     {
         using var ca = new ScriptedCa();
 
-        var error = await Assert.ThrowsAsync<AcmeException>(() => ca.Client.CreateAccountAsync(ca.Account.Key, new() { Contacts = [contact] }));
+        var error = await Assert.ThrowsAsync<AcmeException>(() =>
+            ca.Client.CreateAccountAsync(ca.Account.Key, new() { Contacts = [contact] })
+        );
         await Assert.ThrowsAsync<AcmeException>(() => ca.Account.UpdateAsync([contact]));
 
         Assert.Contains("one e-mail address", error.Message);

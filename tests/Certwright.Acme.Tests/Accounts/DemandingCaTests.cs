@@ -33,19 +33,39 @@ public sealed class DemandingCaTests(DemandingCaTests.DemandingCa ca) : IClassFi
     {
         Assert.True((await ca.Client.GetDirectoryAsync()).ExternalAccountRequired);
         Assert.True((await Assert.ThrowsAsync<AcmeException>(() => RegisterAsync(null))).Is("externalAccountRequired"));
-        foreach (var binding in new ExternalAccountBinding[] { new("customer", "c2VjcmV0"), new("customer", "not*base64"), new("customer", "c2VjcmV0", "MD5") })
+        foreach (
+            var binding in new ExternalAccountBinding[]
+            {
+                new("customer", "c2VjcmV0"),
+                new("customer", "not*base64"),
+                new("customer", "c2VjcmV0", "MD5"),
+            }
+        )
         {
             var error = await Assert.ThrowsAsync<AcmeException>(() => RegisterAsync(binding));
-            Assert.DoesNotContain(binding.HmacKey, $"{error} {new NewAccountRequest { ExternalAccountBinding = binding }}");
+            Assert.DoesNotContain(
+                binding.HmacKey,
+                $"{error} {new NewAccountRequest { ExternalAccountBinding = binding }}"
+            );
         }
     }
 
     private Task<AcmeAccount> RegisterAsync(ExternalAccountBinding binding) =>
-        ca.Client.CreateAccountAsync(PrivateKey.Generate(KeyType.EcP256), new() { AgreeToTerms = true, ExternalAccountBinding = binding });
+        ca.Client.CreateAccountAsync(
+            PrivateKey.Generate(KeyType.EcP256),
+            new() { AgreeToTerms = true, ExternalAccountBinding = binding }
+        );
 
     public sealed class DemandingCa : PebbleCa
     {
         protected override PebbleOptions Options =>
-            new() { NonceRejectPercent = 50, ExternalAccountKeys = new Dictionary<string, string> { ["customer"] = Base64Url.EncodeToString(Secret) } };
+            new()
+            {
+                NonceRejectPercent = 50,
+                ExternalAccountKeys = new Dictionary<string, string>
+                {
+                    ["customer"] = Base64Url.EncodeToString(Secret),
+                },
+            };
     }
 }

@@ -11,7 +11,12 @@ public sealed class CertificateSigningRequestTests
     {
         using var key = PrivateKey.Generate(type);
         using var openssl = new OpenSsl();
-        AcmeIdentifier[] names = [AcmeIdentifier.Dns("*.Example.com."), AcmeIdentifier.Dns("bücher.example"), AcmeIdentifier.Ip("2001:DB8:0::1")];
+        AcmeIdentifier[] names =
+        [
+            AcmeIdentifier.Dns("*.Example.com."),
+            AcmeIdentifier.Dns("bücher.example"),
+            AcmeIdentifier.Ip("2001:DB8:0::1"),
+        ];
         var csr = CertificateSigningRequest.Create(key, names);
         openssl.Write("csr", csr.ToPem());
 
@@ -31,11 +36,15 @@ public sealed class CertificateSigningRequestTests
     {
         using var openssl = new OpenSsl();
         var file = await openssl.OutputAsync(
-            $"req -new -newkey ec -pkeyopt ec_paramgen_curve:P-384 -nodes -keyout key -subj /O=Shop/CN=A.test -addext subjectAltName=DNS:b.test,IP:192.0.2.1 -outform {form}");
+            $"req -new -newkey ec -pkeyopt ec_paramgen_curve:P-384 -nodes -keyout key -subj /O=Shop/CN=A.test -addext subjectAltName=DNS:b.test,IP:192.0.2.1 -outform {form}"
+        );
 
         var csr = CertificateSigningRequest.Read(file);
 
-        Assert.Equal([new("dns", "a.test"), new("dns", "b.test"), new AcmeIdentifier("ip", "192.0.2.1")], csr.Identifiers);
+        Assert.Equal(
+            [new("dns", "a.test"), new("dns", "b.test"), new AcmeIdentifier("ip", "192.0.2.1")],
+            csr.Identifiers
+        );
         Assert.Equal(PublicKey.Read(openssl["key"]), csr.PublicKey);
     }
 

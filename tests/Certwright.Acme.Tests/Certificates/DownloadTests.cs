@@ -11,7 +11,9 @@ public sealed class DownloadTests
     {
         using var ca = new ScriptedCa();
         var sent = $"{Leaf.CertificatePem}\n{Leaf.ChainPem}".Replace("\n", "\r\n");
-        ca.On("/cert", _ => Text(sent).With("Link", $"<{Root}/dir>;rel=\"index\", </gone>; title=\"x\"; rel=alternate"));
+        ca.On("/cert", _ =>
+            Text(sent).With("Link", $"<{Root}/dir>;rel=\"index\", </gone>; title=\"x\"; rel=alternate")
+        );
         ca.On("/gone", _ => Problem(404, "malformed"));
 
         Assert.Equal(sent, await ca.Account.DownloadCertificateAsync(OrderThatIs(AcmeStatus.Valid), "Another Root"));
@@ -23,10 +25,26 @@ public sealed class DownloadTests
     {
         using var ca = new ScriptedCa();
         const string Parameters = "-----BEGIN EC PARAMETERS-----\nBggqhkjOPQMBBw==\n-----END EC PARAMETERS-----\n";
-        foreach (var body in new[] { Leaf.KeyPem + Leaf.FullChainPem, Parameters + Leaf.FullChainPem, "<html>Welcome</html>", Leaf.FullChainPem[..^100], "" })
+        foreach (
+            var body in new[]
+            {
+                Leaf.KeyPem + Leaf.FullChainPem,
+                Parameters + Leaf.FullChainPem,
+                "<html>Welcome</html>",
+                Leaf.FullChainPem[..^100],
+                "",
+            }
+        )
         {
             ca.On("/cert", _ => Text(body));
-            Assert.Contains("PEM", (await Assert.ThrowsAsync<AcmeException>(() => ca.Account.DownloadCertificateAsync(OrderThatIs(AcmeStatus.Valid)))).Message);
+            Assert.Contains(
+                "PEM",
+                (
+                    await Assert.ThrowsAsync<AcmeException>(() =>
+                        ca.Account.DownloadCertificateAsync(OrderThatIs(AcmeStatus.Valid))
+                    )
+                ).Message
+            );
         }
     }
 }

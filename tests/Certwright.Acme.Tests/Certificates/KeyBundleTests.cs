@@ -11,9 +11,14 @@ public sealed class KeyBundleTests
     public void Blocks_in_any_order_make_the_chain_and_a_namesake_of_the_issuer_stays_out()
     {
         var namesakes = new TestCertificates(intermediates: 2).ChainPem;
-        using var bundle = KeyBundle.Parse($"{namesakes}Root:\n{Ca.RootPem}{Leaf.ChainPem}my key\n{Leaf.KeyPem}{Leaf.FullChainPem}");
+        using var bundle = KeyBundle.Parse(
+            $"{namesakes}Root:\n{Ca.RootPem}{Leaf.ChainPem}my key\n{Leaf.KeyPem}{Leaf.FullChainPem}"
+        );
 
-        var chain = KeyBundle.BuildChain(bundle.Certificates.Single(Assert.Single(bundle.Keys).Matches), bundle.Certificates);
+        var chain = KeyBundle.BuildChain(
+            bundle.Certificates.Single(Assert.Single(bundle.Keys).Matches),
+            bundle.Certificates
+        );
 
         Assert.Equal(Leaf.FullChainPem + Ca.RootPem, Pem(chain));
     }
@@ -33,7 +38,10 @@ public sealed class KeyBundleTests
 
         Assert.Equal(Leaf.KeyPem, Assert.Single(bundle.Keys).ToPem());
         Assert.Equal(Leaf.FullChainPem, Pem(bundle.Certificates));
-        Assert.Equal(password.Length > 0, Record.Exception(() => PrivateKey.Read(file)) is KeyFormatException { NeedsPassword: true });
+        Assert.Equal(
+            password.Length > 0,
+            Record.Exception(() => PrivateKey.Read(file)) is KeyFormatException { NeedsPassword: true }
+        );
     }
 
     [Theory]
@@ -61,5 +69,6 @@ public sealed class KeyBundleTests
         Assert.Throws<KeyFormatException>(() => KeyBundle.ExportPfx(bundle.Keys[0], bundle.Certificates));
     }
 
-    private static string Pem(IEnumerable<X509Certificate2> certificates) => string.Concat(certificates.Select(certificate => certificate.ExportCertificatePem() + "\n"));
+    private static string Pem(IEnumerable<X509Certificate2> certificates) =>
+        string.Concat(certificates.Select(certificate => certificate.ExportCertificatePem() + "\n"));
 }

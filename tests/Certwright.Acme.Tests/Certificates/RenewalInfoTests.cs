@@ -17,14 +17,24 @@ public sealed class RenewalInfoTests : IDisposable
         using var key = ECDsa.Create(ECCurve.NamedCurves.nistP256);
         var request = new CertificateRequest("CN=a.test", key, HashAlgorithmName.SHA256);
         using var without = Sign();
-        request.CertificateExtensions.Add(X509AuthorityKeyIdentifierExtension.CreateFromSubjectKeyIdentifier(Convert.FromHexString("69885B6B87464041E1B37B847BA0AE2CDE01C8D4")));
+        request.CertificateExtensions.Add(
+            X509AuthorityKeyIdentifierExtension.CreateFromSubjectKeyIdentifier(
+                Convert.FromHexString("69885B6B87464041E1B37B847BA0AE2CDE01C8D4")
+            )
+        );
         using var with = Sign();
 
         Assert.Equal(Id, RenewalInfo.IdOf(with));
         Assert.Null(RenewalInfo.IdOf(without));
 
         X509Certificate2 Sign() =>
-            request.Create(request.SubjectName, X509SignatureGenerator.CreateForECDsa(key), DateTimeOffset.UnixEpoch, DateTimeOffset.UtcNow, Convert.FromHexString("0087654321"));
+            request.Create(
+                request.SubjectName,
+                X509SignatureGenerator.CreateForECDsa(key),
+                DateTimeOffset.UnixEpoch,
+                DateTimeOffset.UtcNow,
+                Convert.FromHexString("0087654321")
+            );
     }
 
     [Theory]
@@ -33,7 +43,9 @@ public sealed class RenewalInfoTests : IDisposable
     [InlineData("9999999", 86400)]
     public async Task The_window_is_read_by_a_plain_GET_and_the_next_look_is_bounded(string retryAfter, int seconds)
     {
-        _ca.On($"/ari/{Id}", _ => Window("2027-01-02T04:00:00.123456789Z", "2027-01-03T06:00:00+02:00").With("Retry-After", retryAfter));
+        _ca.On($"/ari/{Id}", _ =>
+            Window("2027-01-02T04:00:00.123456789Z", "2027-01-03T06:00:00+02:00").With("Retry-After", retryAfter)
+        );
 
         var info = await _ca.Client.GetRenewalInfoAsync(Id);
 
@@ -47,7 +59,12 @@ public sealed class RenewalInfoTests : IDisposable
     [Fact]
     public async Task An_empty_window_and_an_unknown_certificate_are_no_answer_but_a_fault_is_a_fault()
     {
-        _ca.On($"/ari/{Id}", _ => Window("2027-01-02T04:00:00Z", "2027-01-02T04:00:00Z"), _ => Problem(404, "malformed"), _ => Problem(500, "serverInternal"));
+        _ca.On(
+            $"/ari/{Id}",
+            _ => Window("2027-01-02T04:00:00Z", "2027-01-02T04:00:00Z"),
+            _ => Problem(404, "malformed"),
+            _ => Problem(500, "serverInternal")
+        );
 
         Assert.Null(await _ca.Client.GetRenewalInfoAsync(Id));
         Assert.Null(await _ca.Client.GetRenewalInfoAsync(Id));
@@ -80,5 +97,6 @@ public sealed class RenewalInfoTests : IDisposable
         Assert.Null(Assert.Single(_ca.CallsTo("/new-order")).Payload["replaces"]);
     }
 
-    private static HttpResponseMessage Window(string start, string end) => Json(new { suggestedWindow = new { start, end }, explanationURL = $"{Root}/why" });
+    private static HttpResponseMessage Window(string start, string end) =>
+        Json(new { suggestedWindow = new { start, end }, explanationURL = $"{Root}/why" });
 }

@@ -78,7 +78,8 @@ public sealed class CallbackTests : IDisposable
                     _events.Enqueue("set a.test");
                 },
             },
-            stop.Token);
+            stop.Token
+        );
 
         await started.Task;
         await Task.WhenAny(issue, Task.Delay(100));
@@ -91,24 +92,44 @@ public sealed class CallbackTests : IDisposable
 
     [Fact]
     public async Task A_failed_removal_does_not_cost_the_certificate() =>
-        Assert.Equal(_leaf.FullChainPem, await _ca.Account.IssueAsync(_request with { RemoveProof = (_, _) => throw new IOException("Gone") }));
+        Assert.Equal(
+            _leaf.FullChainPem,
+            await _ca.Account.IssueAsync(_request with { RemoveProof = (_, _) => throw new IOException("Gone") })
+        );
 
     [Fact]
     public async Task A_name_that_was_not_ordered_reaches_no_callback()
     {
         _ca.On("/b", _ => Authorization("other.test"));
 
-        Assert.Contains("not ordered", (await Assert.ThrowsAsync<AcmeException>(() => _ca.Account.IssueAsync(_request))).Message);
+        Assert.Contains(
+            "not ordered",
+            (await Assert.ThrowsAsync<AcmeException>(() => _ca.Account.IssueAsync(_request))).Message
+        );
         Assert.Empty(_events);
     }
 
     [Fact]
-    public async Task With_no_common_challenge_the_offer_is_listed() => Assert.Contains(
-        "For a.test the CA offers http-01", (await Assert.ThrowsAsync<AcmeException>(() => _ca.Account.IssueAsync(_request with { ChallengeTypes = ["dns-01"] }))).Message);
+    public async Task With_no_common_challenge_the_offer_is_listed() =>
+        Assert.Contains(
+            "For a.test the CA offers http-01",
+            (
+                await Assert.ThrowsAsync<AcmeException>(() =>
+                    _ca.Account.IssueAsync(_request with { ChallengeTypes = ["dns-01"] })
+                )
+            ).Message
+        );
 
     [Fact]
-    public async Task A_certificate_for_another_key_is_refused() => Assert.Contains(
-        "not for the key", (await Assert.ThrowsAsync<AcmeException>(() => _ca.Account.IssueAsync(_request with { Csr = PebbleCa.Csr("a.test", "b.test") }))).Message);
+    public async Task A_certificate_for_another_key_is_refused() =>
+        Assert.Contains(
+            "not for the key",
+            (
+                await Assert.ThrowsAsync<AcmeException>(() =>
+                    _ca.Account.IssueAsync(_request with { Csr = PebbleCa.Csr("a.test", "b.test") })
+                )
+            ).Message
+        );
 
     private Task NoteAsync(string what, CancellationToken token)
     {

@@ -11,12 +11,20 @@ public sealed class PebbleIssuanceTests(PebbleCa ca)
         var name = $"{new string('a', 60)}.{PebbleCa.NewName()}";
         using var key = PrivateKey.Generate(KeyType.Rsa2048);
         using var openssl = new OpenSsl();
-        var csr = CertificateSigningRequest.Create(key, [AcmeIdentifier.Dns(name), AcmeIdentifier.Dns($"*.{name}"), AcmeIdentifier.Ip("127.0.0.1")]);
+        var csr = CertificateSigningRequest.Create(
+            key,
+            [AcmeIdentifier.Dns(name), AcmeIdentifier.Dns($"*.{name}"), AcmeIdentifier.Ip("127.0.0.1")]
+        );
 
         openssl.Write("chain", await (await ca.NewAccountAsync()).IssueAsync(ca.Request(csr)));
 
         openssl.Write("root", ca.Pebble.RootPem);
-        Assert.Contains("OK", await openssl.RunAsync($"verify -CAfile root -untrusted chain -verify_hostname x.{name} -verify_ip 127.0.0.1 chain"));
+        Assert.Contains(
+            "OK",
+            await openssl.RunAsync(
+                $"verify -CAfile root -untrusted chain -verify_hostname x.{name} -verify_ip 127.0.0.1 chain"
+            )
+        );
         Assert.Equal(key.PublicKey, PublicKey.Read(openssl["chain"]));
     }
 
@@ -26,13 +34,18 @@ public sealed class PebbleIssuanceTests(PebbleCa ca)
         var account = await ca.NewAccountAsync();
         var csr = PebbleCa.Csr(PebbleCa.NewName());
         var created = await account.CreateOrderAsync(new() { Identifiers = csr.Identifiers });
-        Assert.True((await Assert.ThrowsAsync<AcmeException>(() => account.FinalizeAsync(created, csr))).Is("orderNotReady"));
+        Assert.True(
+            (await Assert.ThrowsAsync<AcmeException>(() => account.FinalizeAsync(created, csr))).Is("orderNotReady")
+        );
         var authorization = await account.GetAuthorizationAsync(Assert.Single(created.Authorizations));
         var challenge = authorization.Challenges.Single(offered => offered.Type == "http-01");
         await ca.Serve(challenge.Token, account.KeyAuthorization(challenge.Token));
 
         await account.AnswerChallengeAsync(challenge);
-        Assert.Equal(AcmeStatus.Valid, (await account.WaitForAuthorizationAsync(authorization.Url, PebbleCa.Patience)).Status);
+        Assert.Equal(
+            AcmeStatus.Valid,
+            (await account.WaitForAuthorizationAsync(authorization.Url, PebbleCa.Patience)).Status
+        );
         Assert.Equal(AcmeStatus.Valid, (await account.AnswerChallengeAsync(challenge)).Status);
         var order = await account.WaitForOrderAsync(await account.FinalizeAsync(created, csr), PebbleCa.Patience);
 
@@ -46,7 +59,10 @@ public sealed class PebbleIssuanceTests(PebbleCa ca)
     {
         using var counter = new Counter { InnerHandler = new LoopbackOnlyHandler(ca.Pebble.CaBundlePem) };
         using var client = new AcmeClient(new() { DirectoryUrl = new(ca.Pebble.DirectoryUrl), HttpHandler = counter });
-        var account = await client.CreateAccountAsync(PrivateKey.Generate(KeyType.EcP256), new() { AgreeToTerms = true });
+        var account = await client.CreateAccountAsync(
+            PrivateKey.Generate(KeyType.EcP256),
+            new() { AgreeToTerms = true }
+        );
         var counts = new List<int>();
         for (var i = 0; i < 8; i++)
         {
@@ -65,7 +81,9 @@ public sealed class PebbleIssuanceTests(PebbleCa ca)
         var name = PebbleCa.NewName();
         var account = await ca.NewAccountAsync();
 
-        var error = await Assert.ThrowsAsync<AcmeException>(() => account.IssueAsync(ca.Request(PebbleCa.Csr(name)) with { SetProof = (_, _) => Task.CompletedTask }));
+        var error = await Assert.ThrowsAsync<AcmeException>(() =>
+            account.IssueAsync(ca.Request(PebbleCa.Csr(name)) with { SetProof = (_, _) => Task.CompletedTask })
+        );
 
         Assert.Equal(name, error.Problem.Identifier.Value);
         Assert.True(error.Is("unauthorized"));
@@ -79,7 +97,13 @@ public sealed class PebbleIssuanceTests(PebbleCa ca)
         using var root = X509Certificate2.CreateFromPem(await ca.Pebble.GetRootPemAsync(1));
 
         using var chain = KeyBundle.Parse(
-            await account.IssueAsync(ca.Request(PebbleCa.Csr(PebbleCa.NewName())) with { PreferredChain = root.GetNameInfo(X509NameType.SimpleName, false) }));
+            await account.IssueAsync(
+                ca.Request(PebbleCa.Csr(PebbleCa.NewName())) with
+                {
+                    PreferredChain = root.GetNameInfo(X509NameType.SimpleName, false),
+                }
+            )
+        );
 
         Assert.Equal(root.Subject, chain.Certificates[^1].Issuer);
     }
@@ -91,9 +115,15 @@ public sealed class PebbleIssuanceTests(PebbleCa ca)
     {
         var account = await ca.NewAccountAsync();
         using var key = PrivateKey.Generate(KeyType.EcP384);
-        using var leaf = X509Certificate2.CreateFromPem(await account.IssueAsync(ca.Request(CertificateSigningRequest.Create(key, [AcmeIdentifier.Dns(PebbleCa.NewName())]))));
+        using var leaf = X509Certificate2.CreateFromPem(
+            await account.IssueAsync(
+                ca.Request(CertificateSigningRequest.Create(key, [AcmeIdentifier.Dns(PebbleCa.NewName())]))
+            )
+        );
 
-        await (byAccount ? account.RevokeAsync(leaf) : ca.Client.RevokeAsync(leaf, key, RevocationReason.KeyCompromise));
+        await (
+            byAccount ? account.RevokeAsync(leaf) : ca.Client.RevokeAsync(leaf, key, RevocationReason.KeyCompromise)
+        );
 
         Assert.Equal("Revoked", await ca.Pebble.GetCertificateStatusAsync(leaf.SerialNumber));
         Assert.True((await Assert.ThrowsAsync<AcmeException>(() => account.RevokeAsync(leaf))).Is("alreadyRevoked"));
@@ -103,7 +133,10 @@ public sealed class PebbleIssuanceTests(PebbleCa ca)
     {
         public int Count { get; set; }
 
-        protected override Task<HttpResponseMessage> SendAsync(HttpRequestMessage request, CancellationToken cancellationToken)
+        protected override Task<HttpResponseMessage> SendAsync(
+            HttpRequestMessage request,
+            CancellationToken cancellationToken
+        )
         {
             Count++;
             return base.SendAsync(request, cancellationToken);

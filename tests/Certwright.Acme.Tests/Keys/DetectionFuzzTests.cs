@@ -23,7 +23,10 @@ public sealed class DetectionFuzzTests
             foreach (var read in readers)
             {
                 var error = Record.Exception(() => read(file));
-                Assert.True(error is null or KeyFormatException, $"Sample {round % samples.Count} as {Convert.ToBase64String(file)}: {error}");
+                Assert.True(
+                    error is null or KeyFormatException,
+                    $"Sample {round % samples.Count} as {Convert.ToBase64String(file)}: {error}"
+                );
                 refused += error is null ? 0 : 1;
             }
         }
@@ -54,8 +57,16 @@ public sealed class DetectionFuzzTests
         openssl.Write("both", leaf.KeyPem + leaf.CertificatePem);
         return
         [
-            .. keys.SelectMany(key => new[] { KeyFormat.Pkcs8Der, KeyFormat.Jwk }.SelectMany(format => new[] { key.Export(format), key.PublicKey.Export(format) })),
-            .. keys.Select(key => CertificateSigningRequest.Create(key, [AcmeIdentifier.Dns("a.test"), AcmeIdentifier.Ip("::1")]).Der.ToArray()),
+            .. keys.SelectMany(key =>
+                new[] { KeyFormat.Pkcs8Der, KeyFormat.Jwk }.SelectMany(format =>
+                    new[] { key.Export(format), key.PublicKey.Export(format) }
+                )
+            ),
+            .. keys.Select(key =>
+                CertificateSigningRequest
+                    .Create(key, [AcmeIdentifier.Dns("a.test"), AcmeIdentifier.Ip("::1")])
+                    .Der.ToArray()
+            ),
             ec.Export(KeyFormat.Pkcs1Pem, "pw"),
             Encoding.Unicode.GetBytes(ec.ToPem()),
             openssl["both"],

@@ -44,7 +44,10 @@ public sealed class OpenSslTests : IDisposable
             }
         }
 
-        Assert.Equal(spki, PublicKey.Read(await _openssl.OutputAsync("pkey -in key -pubout")).Export(KeyFormat.Pkcs8Der));
+        Assert.Equal(
+            spki,
+            PublicKey.Read(await _openssl.OutputAsync("pkey -in key -pubout")).Export(KeyFormat.Pkcs8Der)
+        );
         Assert.Equal(PublicKey.Read(_openssl["key"]), PublicKey.Read(spki));
     }
 
@@ -57,12 +60,29 @@ public sealed class OpenSslTests : IDisposable
     public async Task Openssl_reads_every_form_that_is_written(KeyType type)
     {
         using var key = PrivateKey.Generate(type);
-        (KeyFormat, string)[] forms = [(KeyFormat.Pkcs8Pem, null), (KeyFormat.Pkcs8Der, null), (KeyFormat.Pkcs8Pem, Password), (KeyFormat.Pkcs8Der, Password)];
-        foreach (var (format, password) in type == KeyType.Ed25519 ? forms : [.. forms, (KeyFormat.Pkcs1Pem, null), (KeyFormat.Pkcs1Der, null), (KeyFormat.Pkcs1Pem, Password)])
+        (KeyFormat, string)[] forms =
+        [
+            (KeyFormat.Pkcs8Pem, null),
+            (KeyFormat.Pkcs8Der, null),
+            (KeyFormat.Pkcs8Pem, Password),
+            (KeyFormat.Pkcs8Der, Password),
+        ];
+        foreach (
+            var (format, password) in type == KeyType.Ed25519
+                ? forms
+                : [.. forms, (KeyFormat.Pkcs1Pem, null), (KeyFormat.Pkcs1Der, null), (KeyFormat.Pkcs1Pem, Password)]
+        )
         {
             _openssl["key"] = key.Export(format, password);
-            Assert.Equal(key.PublicKey.ToPem(), await _openssl.RunAsync($"pkey -in key -pubout -passin pass:{Password}"));
-            Assert.Equal(password is not null, Record.Exception(() => PrivateKey.Read(_openssl["key"]).Dispose()) is KeyFormatException { NeedsPassword: true });
+            Assert.Equal(
+                key.PublicKey.ToPem(),
+                await _openssl.RunAsync($"pkey -in key -pubout -passin pass:{Password}")
+            );
+            Assert.Equal(
+                password is not null,
+                Record.Exception(() => PrivateKey.Read(_openssl["key"]).Dispose())
+                    is KeyFormatException { NeedsPassword: true }
+            );
         }
     }
 
@@ -99,7 +119,10 @@ public sealed class OpenSslTests : IDisposable
     [InlineData("d")]
     public async Task An_EC_number_with_a_leading_zero_keeps_its_width(string member)
     {
-        using var key = Enumerable.Range(0, 100_000).Select(_ => PrivateKey.Generate(KeyType.EcP256)).First(key => Number(key)[0] == 0);
+        using var key = Enumerable
+            .Range(0, 100_000)
+            .Select(_ => PrivateKey.Generate(KeyType.EcP256))
+            .First(key => Number(key)[0] == 0);
         Assert.Equal(32, Number(key).Length);
         var jwk = JsonNode.Parse(key.Export(KeyFormat.Jwk));
         jwk[member] = Base64Url.EncodeToString(Number(key).AsSpan(1));
@@ -110,7 +133,8 @@ public sealed class OpenSslTests : IDisposable
 
         Assert.Equal(key.Export(KeyFormat.Jwk), back.Export(KeyFormat.Jwk));
 
-        byte[] Number(PrivateKey of) => Base64Url.DecodeFromChars((string)JsonNode.Parse(of.Export(KeyFormat.Jwk))[member]);
+        byte[] Number(PrivateKey of) =>
+            Base64Url.DecodeFromChars((string)JsonNode.Parse(of.Export(KeyFormat.Jwk))[member]);
     }
 
     [Theory]

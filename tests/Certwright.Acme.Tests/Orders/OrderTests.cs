@@ -21,7 +21,10 @@ public sealed class OrderTests : IDisposable
 
         Assert.Equal(AcmeStatus.Valid, order.Status);
         Assert.Single(_ca.CallsTo("/finalize"));
-        Assert.Equal([25, 50, 100, 200, 400, 800, 1600, 3200, 5000, 5000, 5000, 5000, 5000], _ca.Time.Waits.Select(wait => wait.TotalMilliseconds));
+        Assert.Equal(
+            [25, 50, 100, 200, 400, 800, 1600, 3200, 5000, 5000, 5000, 5000, 5000],
+            _ca.Time.Waits.Select(wait => wait.TotalMilliseconds)
+        );
     }
 
     [Fact]
@@ -44,7 +47,9 @@ public sealed class OrderTests : IDisposable
     [InlineData(0, null)]
     public async Task P5_after_an_unclear_reply_to_finalize_the_order_is_read_again(int status, string? body)
     {
-        _ca.On("/finalize", _ => body is null ? throw new IOException("Connection reset") : Text(body, status).With("Retry-After", "1"));
+        _ca.On("/finalize", _ =>
+            body is null ? throw new IOException("Connection reset") : Text(body, status).With("Retry-After", "1")
+        );
         _ca.On("/order", _ => Order("valid"));
 
         Assert.Equal(AcmeStatus.Valid, (await FinalizeAsync()).Status);
@@ -54,7 +59,12 @@ public sealed class OrderTests : IDisposable
     [Fact]
     public async Task P5_the_status_is_trusted_before_a_Retry_After_of_a_day()
     {
-        _ca.On("/order", _ => Order("processing").With("Retry-After", "3"), _ => Order("processing").With("Retry-After", "86400"), _ => Order("valid").With("Retry-After", "86400"));
+        _ca.On(
+            "/order",
+            _ => Order("processing").With("Retry-After", "3"),
+            _ => Order("processing").With("Retry-After", "86400"),
+            _ => Order("valid").With("Retry-After", "86400")
+        );
 
         Assert.Equal(AcmeStatus.Valid, (await WaitAsync(seconds: 600)).Status);
         Assert.Equal([0.025, 3, 60], _ca.Time.Waits.Select(wait => wait.TotalSeconds));
@@ -68,7 +78,10 @@ public sealed class OrderTests : IDisposable
 
         await FinalizeAsync();
 
-        Assert.Equal(["/finalize", "/order", "/finalize"], _ca.Calls.Where(call => call.Header is not null).Select(call => call.Path));
+        Assert.Equal(
+            ["/finalize", "/order", "/finalize"],
+            _ca.Calls.Where(call => call.Header is not null).Select(call => call.Path)
+        );
     }
 
     [Fact]
@@ -93,7 +106,14 @@ public sealed class OrderTests : IDisposable
     [Fact]
     public async Task Polling_rides_out_passing_faults_but_not_a_long_pause_or_a_refusal()
     {
-        _ca.On("/order", _ => Text("", 502), _ => throw new IOException("Reset"), _ => Order("valid"), _ => Text("", 503).With("Retry-After", "3600"), _ => Problem(404, "malformed"));
+        _ca.On(
+            "/order",
+            _ => Text("", 502),
+            _ => throw new IOException("Reset"),
+            _ => Order("valid"),
+            _ => Text("", 503).With("Retry-After", "3600"),
+            _ => Problem(404, "malformed")
+        );
 
         Assert.Equal(AcmeStatus.Valid, (await WaitAsync(seconds: 60)).Status);
         Assert.NotNull((await Assert.ThrowsAsync<AcmeException>(() => WaitAsync(seconds: 60))).RetryAt);
@@ -106,21 +126,39 @@ public sealed class OrderTests : IDisposable
         _ca.Directory["meta"] = JsonNode.Parse("""{"profiles":{"short":""}}""");
         _ca.On("/new-order", _ => Order("ready"));
 
-        await _ca.Account.CreateOrderAsync(OneName with { Profile = "short", NotAfter = new(2027, 2, 1, 2, 0, 0, TimeSpan.FromHours(2)) });
+        await _ca.Account.CreateOrderAsync(
+            OneName with
+            {
+                Profile = "short",
+                NotAfter = new(2027, 2, 1, 2, 0, 0, TimeSpan.FromHours(2)),
+            }
+        );
 
-        Assert.Equal("""{"identifiers":[{"type":"dns","value":"a.test"}],"profile":"short","notAfter":"2027-02-01T00:00:00Z"}""", _ca.Calls.Last().Payload.ToJsonString());
+        Assert.Equal(
+            """{"identifiers":[{"type":"dns","value":"a.test"}],"profile":"short","notAfter":"2027-02-01T00:00:00Z"}""",
+            _ca.Calls.Last().Payload.ToJsonString()
+        );
     }
 
     [Fact]
     public async Task A_profile_is_not_dropped_in_silence() =>
-        Assert.Contains("offers no profiles", (await Assert.ThrowsAsync<AcmeException>(() => _ca.Account.CreateOrderAsync(OneName with { Profile = "short" }))).Message);
+        Assert.Contains(
+            "offers no profiles",
+            (
+                await Assert.ThrowsAsync<AcmeException>(() =>
+                    _ca.Account.CreateOrderAsync(OneName with { Profile = "short" })
+                )
+            ).Message
+        );
 
     [Fact]
     public async Task The_account_key_is_refused_as_a_certificate_key()
     {
         var csr = CertificateSigningRequest.Create(_ca.Account.Key, OneName.Identifiers);
 
-        await Assert.ThrowsAsync<ArgumentException>(() => _ca.Account.FinalizeAsync(OrderThatIs(AcmeStatus.Ready), csr));
+        await Assert.ThrowsAsync<ArgumentException>(() =>
+            _ca.Account.FinalizeAsync(OrderThatIs(AcmeStatus.Ready), csr)
+        );
         Assert.Empty(_ca.Calls);
     }
 
@@ -129,9 +167,11 @@ public sealed class OrderTests : IDisposable
     [InlineData("010.0.0.1")]
     [InlineData("fe80::1%eth0")]
     [InlineData("a.test")]
-    public void An_address_that_could_be_misread_is_refused(string address) => Assert.Throws<ArgumentException>(() => AcmeIdentifier.Ip(address));
+    public void An_address_that_could_be_misread_is_refused(string address) =>
+        Assert.Throws<ArgumentException>(() => AcmeIdentifier.Ip(address));
 
     private Task<AcmeOrder> FinalizeAsync() => _ca.Account.FinalizeAsync(OrderThatIs(AcmeStatus.Ready), Csr);
 
-    private Task<AcmeOrder> WaitAsync(int seconds) => _ca.Account.WaitForOrderAsync(OrderThatIs(AcmeStatus.Processing), TimeSpan.FromSeconds(seconds));
+    private Task<AcmeOrder> WaitAsync(int seconds) =>
+        _ca.Account.WaitForOrderAsync(OrderThatIs(AcmeStatus.Processing), TimeSpan.FromSeconds(seconds));
 }

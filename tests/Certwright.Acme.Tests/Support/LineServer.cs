@@ -31,9 +31,7 @@ internal sealed class LineServer : IDisposable
         using var client = accepted;
         using var reader = new StreamReader(client.GetStream());
         var target = (await reader.ReadLineAsync()).Split(' ')[1];
-        while (await reader.ReadLineAsync() is { Length: > 0 })
-        {
-        }
+        while (await reader.ReadLineAsync() is { Length: > 0 }) { }
 
         await serve(target, client.GetStream());
     }

@@ -15,7 +15,13 @@ public class PebbleCa : IAsyncLifetime
 
     public AcmeClient Client { get; private set; }
 
-    protected virtual PebbleOptions Options => new() { AuthzReusePercent = 100, AlternateRoots = 1, ChainLength = 2 };
+    protected virtual PebbleOptions Options =>
+        new()
+        {
+            AuthzReusePercent = 100,
+            AlternateRoots = 1,
+            ChainLength = 2,
+        };
 
     public static string NewName() => $"n{Guid.NewGuid():N}.example.com";
 
@@ -27,27 +33,44 @@ public class PebbleCa : IAsyncLifetime
 
     public X509Certificate2Collection HttpsRoots() => [X509Certificate2.CreateFromPem(Pebble.CaBundlePem)];
 
-    public Task<AcmeAccount> NewAccountAsync(KeyType type = KeyType.EcP256) => Client.CreateAccountAsync(PrivateKey.Generate(type), new() { AgreeToTerms = true });
+    public Task<AcmeAccount> NewAccountAsync(KeyType type = KeyType.EcP256) =>
+        Client.CreateAccountAsync(PrivateKey.Generate(type), new() { AgreeToTerms = true });
 
-    public IssueRequest Request(CertificateSigningRequest csr) => new()
-    {
-        Csr = csr,
-        Timeout = Patience,
-        ChallengeTypes = ["http-01", "dns-01"],
-        SetProof = (proof, _) => proof.RecordName is null ? Serve(proof.Challenge.Token, proof.KeyAuthorization) : Pebble.SetTxtAsync(proof.RecordName, proof.RecordValue),
-        RemoveProof = (proof, _) => proof.RecordName is null ? Serve(proof.Challenge.Token, "") : Pebble.ClearTxtAsync(proof.RecordName),
-    };
+    public IssueRequest Request(CertificateSigningRequest csr) =>
+        new()
+        {
+            Csr = csr,
+            Timeout = Patience,
+            ChallengeTypes = ["http-01", "dns-01"],
+            SetProof = (proof, _) =>
+                proof.RecordName is null
+                    ? Serve(proof.Challenge.Token, proof.KeyAuthorization)
+                    : Pebble.SetTxtAsync(proof.RecordName, proof.RecordValue),
+            RemoveProof = (proof, _) =>
+                proof.RecordName is null ? Serve(proof.Challenge.Token, "") : Pebble.ClearTxtAsync(proof.RecordName),
+        };
 
     public Task Serve(string token, string body) => Task.FromResult(_proofs[token] = body);
 
     public async Task InitializeAsync()
     {
         Pebble = await Pebble.StartAsync(Options);
-        Client = new(new() { DirectoryUrl = new(Pebble.DirectoryUrl), TrustedRoots = HttpsRoots(), RequestTimeout = Patience });
+        Client = new(
+            new()
+            {
+                DirectoryUrl = new(Pebble.DirectoryUrl),
+                TrustedRoots = HttpsRoots(),
+                RequestTimeout = Patience,
+            }
+        );
         _responder = new(Pebble.HttpPort, async (path, stream) =>
         {
             var body = _proofs.GetValueOrDefault(path.Split('/')[^1], "");
-            await stream.WriteAsync(Encoding.ASCII.GetBytes($"HTTP/1.1 {(body.Length == 0 ? 404 : 200)} X\r\nContent-Length: {body.Length}\r\nConnection: close\r\n\r\n{body}"));
+            await stream.WriteAsync(
+                Encoding.ASCII.GetBytes(
+                    $"HTTP/1.1 {(body.Length == 0 ? 404 : 200)} X\r\nContent-Length: {body.Length}\r\nConnection: close\r\n\r\n{body}"
+                )
+            );
         });
     }
 

@@ -47,7 +47,9 @@ public sealed class DirectoryTests : IDisposable
     public async Task P6_unknown_entries_are_ignored()
     {
         _ca.Directory["xK9"] = 7;
-        _ca.Directory["meta"] = JsonNode.Parse("""{"later":[{}],"website":3,"caaIdentities":["ca.test"],"externalAccountRequired":true,"profiles":{"short":"Six days","odd":{}}}""");
+        _ca.Directory["meta"] = JsonNode.Parse(
+            """{"later":[{}],"website":3,"caaIdentities":["ca.test"],"externalAccountRequired":true,"profiles":{"short":"Six days","odd":{}}}"""
+        );
 
         var directory = await _ca.Client.GetDirectoryAsync();
 
@@ -66,7 +68,10 @@ public sealed class DirectoryTests : IDisposable
     {
         _ca.On("/dir", _ => Text(body));
 
-        Assert.Contains(message, (await Assert.ThrowsAsync<AcmeException>(() => _ca.Client.GetDirectoryAsync())).Message);
+        Assert.Contains(
+            message,
+            (await Assert.ThrowsAsync<AcmeException>(() => _ca.Client.GetDirectoryAsync())).Message
+        );
     }
 
     [Fact]
@@ -85,14 +90,21 @@ public sealed class DirectoryTests : IDisposable
     [InlineData("http://localhost.ca.test/dir", false)]
     [InlineData("ftp://localhost/dir", false)]
     public void Plain_http_is_only_for_this_machine(string url, bool allowed) =>
-        Assert.Equal(allowed, Record.Exception(() => new AcmeClient(new() { DirectoryUrl = new(url), HttpHandler = _ca }).Dispose()) is not ArgumentException);
+        Assert.Equal(
+            allowed,
+            Record.Exception(() => new AcmeClient(new() { DirectoryUrl = new(url), HttpHandler = _ca }).Dispose())
+                is not ArgumentException
+        );
 
     [Fact]
     public async Task A_secure_CA_cannot_send_the_client_to_plain_http()
     {
         _ca.Directory["newOrder"] = "http://localhost/new-order";
 
-        Assert.Contains("not an https URL", (await Assert.ThrowsAsync<AcmeException>(() => _ca.Account.CreateOrderAsync(OneName))).Message);
+        Assert.Contains(
+            "not an https URL",
+            (await Assert.ThrowsAsync<AcmeException>(() => _ca.Account.CreateOrderAsync(OneName))).Message
+        );
         Assert.Empty(_ca.CallsTo("/new-order"));
     }
 }

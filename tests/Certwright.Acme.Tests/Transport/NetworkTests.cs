@@ -13,13 +13,18 @@ public sealed class NetworkTests(PebbleCa ca)
     [InlineData("other.localhost", true)]
     public async Task Another_root_or_another_host_name_is_not_trusted(string host, bool rightRoot)
     {
-        using var client = new AcmeClient(new()
-        {
-            DirectoryUrl = new UriBuilder(ca.Pebble.DirectoryUrl) { Host = host }.Uri,
-            TrustedRoots = rightRoot ? ca.HttpsRoots() : [X509Certificate2.CreateFromPem(ca.Pebble.RootPem)],
-        });
+        using var client = new AcmeClient(
+            new()
+            {
+                DirectoryUrl = new UriBuilder(ca.Pebble.DirectoryUrl) { Host = host }.Uri,
+                TrustedRoots = rightRoot ? ca.HttpsRoots() : [X509Certificate2.CreateFromPem(ca.Pebble.RootPem)],
+            }
+        );
 
-        Assert.Contains("No trusted TLS connection", (await Assert.ThrowsAsync<AcmeException>(() => client.GetDirectoryAsync())).Message);
+        Assert.Contains(
+            "No trusted TLS connection",
+            (await Assert.ThrowsAsync<AcmeException>(() => client.GetDirectoryAsync())).Message
+        );
     }
 
     [Fact]
@@ -34,7 +39,14 @@ public sealed class NetworkTests(PebbleCa ca)
             await stream.WriteAsync("HTTP/1.1 200 OK\r\n\r\n"u8.ToArray());
             await Task.WhenAny(stream.CopyToAsync(upstream.GetStream()), upstream.GetStream().CopyToAsync(stream));
         });
-        using var client = new AcmeClient(new() { DirectoryUrl = directory, TrustedRoots = ca.HttpsRoots(), Proxy = new WebProxy(proxy.Url) });
+        using var client = new AcmeClient(
+            new()
+            {
+                DirectoryUrl = directory,
+                TrustedRoots = ca.HttpsRoots(),
+                Proxy = new WebProxy(proxy.Url),
+            }
+        );
 
         Assert.NotNull((await client.GetDirectoryAsync()).TermsOfService);
         Assert.Equal(directory.Authority, tunnelled);
@@ -65,9 +77,14 @@ public sealed class NetworkTests(PebbleCa ca)
     [Fact]
     public async Task A_redirect_is_reported_and_not_followed()
     {
-        using var server = new LineServer(Ports.Next(), async (_, stream) => await stream.WriteAsync("HTTP/1.1 301 X\r\nLocation: /moved\r\nContent-Length: 0\r\n\r\n"u8.ToArray()));
+        using var server = new LineServer(Ports.Next(), async (_, stream) =>
+            await stream.WriteAsync("HTTP/1.1 301 X\r\nLocation: /moved\r\nContent-Length: 0\r\n\r\n"u8.ToArray())
+        );
         using var client = new AcmeClient(new() { DirectoryUrl = server.Url });
 
-        Assert.Contains($"redirects to {server.Url}moved", (await Assert.ThrowsAsync<AcmeException>(() => client.GetDirectoryAsync())).Message);
+        Assert.Contains(
+            $"redirects to {server.Url}moved",
+            (await Assert.ThrowsAsync<AcmeException>(() => client.GetDirectoryAsync())).Message
+        );
     }
 }

@@ -18,7 +18,10 @@ public sealed class RetryTests : IDisposable
         var calls = _ca.CallsTo("/new-order");
         Assert.True(error.Is("badNonce") && error.IsTransient);
         Assert.Equal(51, calls.Count);
-        Assert.Equal(calls.SkipLast(1).Select(call => call.NonceGiven), calls.Skip(1).Select(call => (string)call.Header["nonce"]));
+        Assert.Equal(
+            calls.SkipLast(1).Select(call => call.NonceGiven),
+            calls.Skip(1).Select(call => (string)call.Header["nonce"])
+        );
         Assert.Single(_ca.CallsTo("/nonce"));
     }
 
@@ -36,7 +39,9 @@ public sealed class RetryTests : IDisposable
         await Task.WhenAll(Enumerable.Range(0, 50).Select(_ => _ca.Account.CreateOrderAsync(OneName)));
 
         Assert.Equal(50, _ca.CallsTo("/nonce").Count);
-        Assert.All(_ca.CallsTo("/nonce").Index(), fetch => Assert.True(fetch.Index < 10 + (20 * fetch.Item.At.TotalSeconds)));
+        Assert.All(_ca.CallsTo("/nonce").Index(), fetch =>
+            Assert.True(fetch.Index < 10 + (20 * fetch.Item.At.TotalSeconds))
+        );
     }
 
     [Fact]
@@ -58,7 +63,10 @@ public sealed class RetryTests : IDisposable
 
         var error = await FailAsync();
 
-        Assert.Equal((true, until, 429, false), (error.Is("rateLimited"), error.RetryAt, error.StatusCode, error.IsTransient));
+        Assert.Equal(
+            (true, until, 429, false),
+            (error.Is("rateLimited"), error.RetryAt, error.StatusCode, error.IsTransient)
+        );
         Assert.Empty(_ca.Time.Waits);
     }
 
@@ -74,8 +82,16 @@ public sealed class RetryTests : IDisposable
     [Fact]
     public async Task P8_new_terms_stop_the_order_and_show_their_URL()
     {
-        _ca.On("/new-order", _ => Json(new { type = "urn:ietf:params:acme:error:userActionRequired", detail = "Terms have changed", instance = $"{Root}/agree" }, 403)
-            .With("Link", $"<{Root}/terms/2>;rel=\"terms-of-service\""));
+        _ca.On("/new-order", _ => Json(
+                    new
+                    {
+                        type = "urn:ietf:params:acme:error:userActionRequired",
+                        detail = "Terms have changed",
+                        instance = $"{Root}/agree",
+                    },
+                    403
+                )
+                .With("Link", $"<{Root}/terms/2>;rel=\"terms-of-service\""));
 
         var error = await FailAsync();
 
@@ -88,8 +104,21 @@ public sealed class RetryTests : IDisposable
     [Fact]
     public async Task Subproblems_name_their_identifiers_on_one_line()
     {
-        var sub = new { type = "urn:ietf:params:acme:error:caa", detail = "CAA\r\nforbids", identifier = new { type = "dns", value = "a.test" } };
-        _ca.On("/new-order", _ => Json(new { type = "urn:ietf:params:acme:error:compound", status = 400, subproblems = new[] { sub } }, 400));
+        var sub = new
+        {
+            type = "urn:ietf:params:acme:error:caa",
+            detail = "CAA\r\nforbids",
+            identifier = new { type = "dns", value = "a.test" },
+        };
+        _ca.On("/new-order", _ => Json(
+                new
+                {
+                    type = "urn:ietf:params:acme:error:compound",
+                    status = 400,
+                    subproblems = new[] { sub },
+                },
+                400
+            ));
 
         var error = await FailAsync();
 
@@ -105,5 +134,6 @@ public sealed class RetryTests : IDisposable
         Assert.Contains("limit of 1 MB", (await FailAsync()).Message);
     }
 
-    private Task<AcmeException> FailAsync() => Assert.ThrowsAsync<AcmeException>(() => _ca.Account.CreateOrderAsync(OneName));
+    private Task<AcmeException> FailAsync() =>
+        Assert.ThrowsAsync<AcmeException>(() => _ca.Account.CreateOrderAsync(OneName));
 }

@@ -14,11 +14,16 @@ public sealed class HostTests : Desk
         foreach (var (method, path) in Routes.Where(route => route.Path.StartsWith("/api", StringComparison.Ordinal)))
         {
             (await As(host, null).SendAsync(method, path.Replace("{subject}", "victim.example.com"), "{}")).Is(401);
-            (await As(host, "role=visitor").SendAsync(method, path.Replace("{subject}", "victim.example.com"), "{}")).Is(403);
+            (
+                await As(host, "role=visitor").SendAsync(method, path.Replace("{subject}", "victim.example.com"), "{}")
+            ).Is(403);
         }
 
         (await As(host, null).GetAsync("/dashboard/main.js")).Is(200);
-        Assert.Equal("/ops/api/v1/sites/new.example.com", (await As(host, "role=admin").AddAsync("new.example.com")).Headers.Location.OriginalString);
+        Assert.Equal(
+            "/ops/api/v1/sites/new.example.com",
+            (await As(host, "role=admin").AddAsync("new.example.com")).Headers.Location.OriginalString
+        );
         Assert.Throws<ArgumentException>(() => host.MapCertwrightAdmin(" "));
     }
 
@@ -35,10 +40,25 @@ public sealed class HostTests : Desk
     [InlineData(",certwright_tenant=victim", "t1", null)]
     [InlineData(",certwright_tenant=victim", "operator", null)]
     [InlineData(",certwright_tenant=victim,certwright_tenant=t1", "t1", null)]
-    public async Task A_claim_or_the_callback_makes_a_tenant_and_doubt_refuses(string claims, string? identified, int? sees)
+    public async Task A_claim_or_the_callback_makes_a_tenant_and_doubt_refuses(
+        string claims,
+        string? identified,
+        int? sees
+    )
     {
-        await using var host = await StartHostAsync(options => options.Identify = identified is null ? null
-            : _ => new(identified switch { "nobody" => null, "operator" => AdminCaller.Operator, _ => AdminCaller.ForTenant(identified) }));
+        await using var host = await StartHostAsync(options =>
+            options.Identify = identified is null
+                ? null
+                : _ =>
+                    new(
+                        identified switch
+                        {
+                            "nobody" => null,
+                            "operator" => AdminCaller.Operator,
+                            _ => AdminCaller.ForTenant(identified),
+                        }
+                    )
+        );
 
         var answer = (await As(host, "role=admin" + claims).GetAsync("sites")).Is(sees is null ? 403 : 200);
         Assert.Equal(sees, answer.Json["sites"]?.AsArray().Count);
@@ -47,7 +67,9 @@ public sealed class HostTests : Desk
     [Fact]
     public async Task A_callback_that_finds_no_tenant_does_not_make_an_operator()
     {
-        await using var host = await StartHostAsync(options => options.Identify = context => new(AdminCaller.ForTenant(context.User.FindFirstValue("org"))));
+        await using var host = await StartHostAsync(options =>
+            options.Identify = context => new(AdminCaller.ForTenant(context.User.FindFirstValue("org")))
+        );
         (await As(host, "role=admin").GetAsync("sites")).IsProblem(500, "internal");
     }
 
@@ -57,8 +79,14 @@ public sealed class HostTests : Desk
     {
         var builder = WebApplication.CreateEmptyBuilder(new());
         builder.WebHost.UseKestrelCore().ConfigureKestrel(kestrel => kestrel.Listen(IPAddress.Loopback, 0));
-        builder.Services.AddRouting().AddSingleton(Engine).AddAuthenticationCore(options => options.AddScheme<ClaimsInHeader>(options.DefaultScheme = "test", null));
-        builder.Services.AddAuthorizationBuilder().AddPolicy("certs", policy => policy.RequireClaim("role", "admin")).AddFallbackPolicy("all", policy => policy.RequireAuthenticatedUser());
+        builder
+            .Services.AddRouting()
+            .AddSingleton(Engine)
+            .AddAuthenticationCore(options => options.AddScheme<ClaimsInHeader>(options.DefaultScheme = "test", null));
+        builder
+            .Services.AddAuthorizationBuilder()
+            .AddPolicy("certs", policy => policy.RequireClaim("role", "admin"))
+            .AddFallbackPolicy("all", policy => policy.RequireAuthenticatedUser());
         var host = builder.Build();
         host.MapGroup("/ops").MapCertwrightAdmin("certs", configure);
         await host.StartAsync();
@@ -69,13 +97,31 @@ public sealed class HostTests : Desk
     {
         private HttpContext http;
 
-        public Task InitializeAsync(AuthenticationScheme scheme, HttpContext context) => Task.FromResult(http = context);
+        public Task InitializeAsync(AuthenticationScheme scheme, HttpContext context) =>
+            Task.FromResult(http = context);
 
-        public Task<AuthenticateResult> AuthenticateAsync() => Task.FromResult(http.Request.Headers.Authorization is [var header]
-            ? AuthenticateResult.Success(new(new(new ClaimsIdentity(header["Bearer ".Length..].Split(',').Select(pair => pair.Split('=')).Select(pair => new Claim(pair[0], pair[1])), "test")), "test"))
-            : AuthenticateResult.NoResult());
+        public Task<AuthenticateResult> AuthenticateAsync() =>
+            Task.FromResult(
+                http.Request.Headers.Authorization is [var header]
+                    ? AuthenticateResult.Success(
+                        new(
+                            new(
+                                new ClaimsIdentity(
+                                    header["Bearer ".Length..]
+                                        .Split(',')
+                                        .Select(pair => pair.Split('='))
+                                        .Select(pair => new Claim(pair[0], pair[1])),
+                                    "test"
+                                )
+                            ),
+                            "test"
+                        )
+                    )
+                    : AuthenticateResult.NoResult()
+            );
 
-        public Task ChallengeAsync(AuthenticationProperties properties) => Task.FromResult(http.Response.StatusCode = 401);
+        public Task ChallengeAsync(AuthenticationProperties properties) =>
+            Task.FromResult(http.Response.StatusCode = 401);
 
         public Task ForbidAsync(AuthenticationProperties properties) => Task.FromResult(http.Response.StatusCode = 403);
     }

@@ -7,10 +7,14 @@ public sealed class TokenTests : Desk
     [Fact]
     public async Task Only_a_hash_is_stored_and_another_node_shares_it()
     {
-        await using var services = new ServiceCollection().AddCertwright(options => options.ConfigDirectory = Folder["greenlock.d"]).BuildServiceProvider();
+        await using var services = new ServiceCollection()
+            .AddCertwright(options => options.ConfigDirectory = Folder["greenlock.d"])
+            .BuildServiceProvider();
         var other = new TokenKeeper(services.GetRequiredService<CertwrightEngine>().Parts);
         var (text, token) = await other.CreateAsync("t1", "portal", null, default);
-        var stored = string.Concat(Directory.GetFiles(Folder.Path, "*", SearchOption.AllDirectories).Select(File.ReadAllText));
+        var stored = string.Concat(
+            Directory.GetFiles(Folder.Path, "*", SearchOption.AllDirectories).Select(File.ReadAllText)
+        );
         Assert.Contains(TokenKeeper.Hash(text), stored);
         Assert.DoesNotContain(text[^64..], stored);
 
@@ -27,12 +31,23 @@ public sealed class TokenTests : Desk
     [InlineData(1, "\"tenant\":\"\",", 401)]
     [InlineData(1, "\"operator\":true,\"tenant\":\"t1\",", 401)]
     [InlineData(2, "\"operator\":true,", 503)]
-    public async Task A_record_as_this_release_writes_it_opens_and_a_doubtful_one_does_not(int version, string role, int status)
+    public async Task A_record_as_this_release_writes_it_opens_and_a_doubtful_one_does_not(
+        int version,
+        string role,
+        int status
+    )
     {
-        var text = $"cwt_0123456789abcdef_{System.Security.Cryptography.RandomNumberGenerator.GetHexString(64, lowercase: true)}";
-        var hash = Convert.ToHexStringLower(System.Security.Cryptography.SHA256.HashData(System.Text.Encoding.ASCII.GetBytes(text)));
-        var json = $$"""{"v":{{version}},"id":"0123456789abcdef","sha256":"{{hash}}",{{role}}"name":"n","createdAt":"2026-01-01T00:00:00+00:00","expiresAt":"2999-01-01T00:00:00+00:00"}""";
-        await ((IRecordStore)(await Engine.Parts.Vaults.DefaultAsync(default)).Store.Instance).SetRecordAsync(new(new("tokens", "0123456789abcdef"), json), default);
+        var text =
+            $"cwt_0123456789abcdef_{System.Security.Cryptography.RandomNumberGenerator.GetHexString(64, lowercase: true)}";
+        var hash = Convert.ToHexStringLower(
+            System.Security.Cryptography.SHA256.HashData(System.Text.Encoding.ASCII.GetBytes(text))
+        );
+        var json =
+            $$"""{"v":{{version}},"id":"0123456789abcdef","sha256":"{{hash}}",{{role}}"name":"n","createdAt":"2026-01-01T00:00:00+00:00","expiresAt":"2999-01-01T00:00:00+00:00"}""";
+        await ((IRecordStore)(await Engine.Parts.Vaults.DefaultAsync(default)).Store.Instance).SetRecordAsync(
+            new(new("tokens", "0123456789abcdef"), json),
+            default
+        );
 
         (await (Nobody with { Token = text }).GetAsync("me")).Is(status);
     }
@@ -47,7 +62,9 @@ public sealed class TokenTests : Desk
             (await guesser.GetAsync("me")).Is(401);
         }
 
-        Clock.Now += (await guesser.GetAsync("me")).IsProblem(429, "too-many").Headers.RetryAfter.Delta.Value - TimeSpan.FromSeconds(1);
+        Clock.Now +=
+            (await guesser.GetAsync("me")).IsProblem(429, "too-many").Headers.RetryAfter.Delta.Value
+            - TimeSpan.FromSeconds(1);
         (await guesser.GetAsync("me")).Is(429);
         (await working.GetAsync("me")).Is(200);
         Clock.Now += TimeSpan.FromSeconds(1);

@@ -28,13 +28,20 @@ public sealed class WalkTests : Desk
         Clock.Now += TimeSpan.FromDays(kind == "expired" ? 1 : 0);
         await (kind == "revoked" ? Tokens.RevokeAsync(id, default) : Task.CompletedTask);
 
-        await WalkAsync(async (method, path) =>
-        {
-            var smuggled = kind == "query or cookie" ? good.Token : "";
-            var answer = await caller.SendAsync(method, $"{path.Replace("{subject}", "victim.example.com")}?access_token={smuggled}", "{}", request => request.Headers.Add("Cookie", $"token={smuggled}"));
-            Assert.DoesNotContain("victim", answer.IsProblem(401, "unauthorized").Text);
-            Assert.Equal("Bearer", answer.Headers.WwwAuthenticate.Single().Scheme);
-        });
+        await WalkAsync(
+            async (method, path) =>
+            {
+                var smuggled = kind == "query or cookie" ? good.Token : "";
+                var answer = await caller.SendAsync(
+                    method,
+                    $"{path.Replace("{subject}", "victim.example.com")}?access_token={smuggled}",
+                    "{}",
+                    request => request.Headers.Add("Cookie", $"token={smuggled}")
+                );
+                Assert.DoesNotContain("victim", answer.IsProblem(401, "unauthorized").Text);
+                Assert.Equal("Bearer", answer.Headers.WwwAuthenticate.Single().Scheme);
+            }
+        );
     }
 
     [Fact]
@@ -43,23 +50,28 @@ public sealed class WalkTests : Desk
         var stranger = await SignInAsync("stranger");
         string[] ownView = ["GET /api/v1/me", "GET /api/v1/summary", "GET /api/v1/sites", "GET /api/v1/openapi.json"];
 
-        await WalkAsync(async (method, path) =>
-        {
-            var body = (method, path) is ("POST", "/api/v1/sites") ? """{"subject": "victim.example.com"}""" : "{}";
-            var answer = await stranger.SendAsync(method, path.Replace("{subject}", "victim.example.com"), body);
-            if (path.Contains("{subject}"))
+        await WalkAsync(
+            async (method, path) =>
             {
-                Assert.Equal((await stranger.SendAsync(method, path.Replace("{subject}", "nobody.example.com"), body)).Text, answer.IsProblem(404, "not-found").Text);
+                var body = (method, path) is ("POST", "/api/v1/sites") ? """{"subject": "victim.example.com"}""" : "{}";
+                var answer = await stranger.SendAsync(method, path.Replace("{subject}", "victim.example.com"), body);
+                if (path.Contains("{subject}"))
+                {
+                    Assert.Equal(
+                        (await stranger.SendAsync(method, path.Replace("{subject}", "nobody.example.com"), body)).Text,
+                        answer.IsProblem(404, "not-found").Text
+                    );
+                }
+                else if (ownView.Contains($"{method} {path}"))
+                {
+                    Assert.DoesNotContain("example.com", answer.Is(200).Text);
+                }
+                else
+                {
+                    answer.Is(method == "POST" ? 409 : 403);
+                }
             }
-            else if (ownView.Contains($"{method} {path}"))
-            {
-                Assert.DoesNotContain("example.com", answer.Is(200).Text);
-            }
-            else
-            {
-                answer.Is(method == "POST" ? 409 : 403);
-            }
-        });
+        );
 
         Assert.Equal("0", (await stranger.GetAsync("summary"))["counts.total"]);
         Assert.Empty((await stranger.GetAsync("sites?q=victim")).Each("sites", "subject"));
@@ -73,18 +85,20 @@ public sealed class WalkTests : Desk
     public async Task No_route_shows_a_secret_of_the_config(string? tenant)
     {
         var caller = await SignInAsync(tenant);
-        await WalkAsync(async (method, path) =>
-        {
-            if (method == "GET")
+        await WalkAsync(
+            async (method, path) =>
             {
-                var answer = await caller.GetAsync(path.Replace("{subject}", "pinned.example.com"));
-                Assert.NotEqual("not-found", answer.Status == 404 ? answer["code"] : null);
-                Assert.DoesNotContain(Secret, answer.Text);
-                Assert.DoesNotContain(Folder.Path, answer.Text);
-                Assert.True(answer.Headers.CacheControl.NoStore);
-                Assert.False(answer.Headers.Contains("Set-Cookie"));
+                if (method == "GET")
+                {
+                    var answer = await caller.GetAsync(path.Replace("{subject}", "pinned.example.com"));
+                    Assert.NotEqual("not-found", answer.Status == 404 ? answer["code"] : null);
+                    Assert.DoesNotContain(Secret, answer.Text);
+                    Assert.DoesNotContain(Folder.Path, answer.Text);
+                    Assert.True(answer.Headers.CacheControl.NoStore);
+                    Assert.False(answer.Headers.Contains("Set-Cookie"));
+                }
             }
-        });
+        );
     }
 
     [Fact]

@@ -12,15 +12,30 @@ public sealed class ContractTests : Desk
         var (paths, schemas) = (document.Json["paths"].AsObject(), document.Json["components"]["schemas"].AsObject());
         Assert.Equal(
             Routes.Where(route => route.Path.StartsWith("/api", StringComparison.Ordinal)).Order(),
-            paths.SelectMany(path => path.Value.AsObject().Select(method => (method.Key.ToUpperInvariant(), "/api/v1" + path.Key))).Order());
-        Assert.All(Regex.Matches(document.Text, "\"\\$ref\":\"([^\"]*)\""), match => Assert.NotNull(schemas[match.Groups[1].Value.Replace("#/components/schemas/", "")]));
+            paths
+                .SelectMany(path =>
+                    path.Value.AsObject().Select(method => (method.Key.ToUpperInvariant(), "/api/v1" + path.Key))
+                )
+                .Order()
+        );
+        Assert.All(Regex.Matches(document.Text, "\"\\$ref\":\"([^\"]*)\""), match =>
+            Assert.NotNull(schemas[match.Groups[1].Value.Replace("#/components/schemas/", "")])
+        );
 
         foreach (var (path, item) in paths)
         {
-            if (item["get"]?["responses"]["200"]["content"]["application/json"]?["schema"]["$ref"]?.ToString() is { } reference)
+            if (
+                item["get"]?["responses"]["200"]["content"]["application/json"]?["schema"]["$ref"]?.ToString() is
+                { } reference
+            )
             {
-                var real = (await admin.GetAsync(path[1..].Replace("{subject}", "victim.example.com"))).Is(200).Json.AsObject();
-                Assert.Equal(schemas[reference.Split('/')[^1]]["properties"].AsObject().Select(p => p.Key), real.Select(p => p.Key));
+                var real = (await admin.GetAsync(path[1..].Replace("{subject}", "victim.example.com")))
+                    .Is(200)
+                    .Json.AsObject();
+                Assert.Equal(
+                    schemas[reference.Split('/')[^1]]["properties"].AsObject().Select(p => p.Key),
+                    real.Select(p => p.Key)
+                );
             }
         }
     }
@@ -28,10 +43,14 @@ public sealed class ContractTests : Desk
     [Fact]
     public async Task A_site_is_spelt_as_version_1_promises()
     {
-        var added = await (await SignInAsync()).PostAsync("sites", "\uFEFF{\"subject\": \"Bücher.example.com\", \"altnames\": [\"b.example.com\"], \"tenant\": \"t1\"}");
+        var added = await (await SignInAsync()).PostAsync(
+            "sites",
+            "\uFEFF{\"subject\": \"Bücher.example.com\", \"altnames\": [\"b.example.com\"], \"tenant\": \"t1\"}"
+        );
         Assert.Equal(
             """{"subject":"xn--bcher-kva.example.com","altnames":["xn--bcher-kva.example.com","b.example.com"],"tenant":"t1","status":"pending","serial":null,"issuedAt":null,"expiresAt":null,"renewAt":null,"lastError":null,"settings":{}}""",
-            added.Is(201).Text);
+            added.Is(201).Text
+        );
         Assert.Single((await (await SignInAsync("t1")).GetAsync("sites?q=bücher.example")).Each("sites", "subject"));
     }
 
@@ -39,7 +58,10 @@ public sealed class ContractTests : Desk
     public async Task Pages_cover_every_match_once()
     {
         var names = Enumerable.Range(10, 14).Select(i => $"page{i}.example.org").ToList();
-        await Engine.Parts.Sites.SetAsync([.. names.Select(name => new SiteChange(DomainName.Parse(name)) { Tenant = "t1" })], default);
+        await Engine.Parts.Sites.SetAsync(
+            [.. names.Select(name => new SiteChange(DomainName.Parse(name)) { Tenant = "t1" })],
+            default
+        );
         var admin = await SignInAsync();
 
         var first = await admin.GetAsync("sites?q=PAGE&limit=7");
@@ -48,7 +70,19 @@ public sealed class ContractTests : Desk
         Assert.Null(second["next"]);
         Assert.Equal(["victim.example.com"], (await admin.GetAsync("sites?tenant=victim")).Each("sites", "subject"));
         Assert.Empty((await admin.GetAsync("sites?failing=true")).Each("sites", "subject"));
-        foreach (var query in new[] { "limit=0", "limit=501", "limit=x", "failing=maybe", "after=%2F", "q=a&q=b", "q=%00", "q=" + new string('a', 257) })
+        foreach (
+            var query in new[]
+            {
+                "limit=0",
+                "limit=501",
+                "limit=x",
+                "failing=maybe",
+                "after=%2F",
+                "q=a&q=b",
+                "q=%00",
+                "q=" + new string('a', 257),
+            }
+        )
         {
             (await admin.GetAsync($"sites?{query}")).IsProblem(400, "invalid");
         }
@@ -60,15 +94,34 @@ public sealed class ContractTests : Desk
         var admin = await SignInAsync();
         var full = """{"subject": "big.example.org"}""".PadRight(JsonBody.MaxBytes);
         (await admin.PostAsync("sites", full + " ")).IsProblem(413, "too-large");
-        (await admin.SendAsync("POST", "sites", full + " ", request => request.Headers.TransferEncodingChunked = true)).IsProblem(413, "too-large");
+        (
+            await admin.SendAsync("POST", "sites", full + " ", request =>
+                request.Headers.TransferEncodingChunked = true
+            )
+        ).IsProblem(413, "too-large");
         (await admin.PostAsync("sites", full)).Is(201);
         foreach (var (method, path) in Routes.Where(route => route.Method is "POST" or "PATCH"))
         {
-            (await admin.SendAsync(method, path.Replace("{subject}", "big.example.org"), "{}", request => request.Content.Headers.ContentType = new("text/plain"))).IsProblem(415, "not-json");
+            (
+                await admin.SendAsync(method, path.Replace("{subject}", "big.example.org"), "{}", request =>
+                    request.Content.Headers.ContentType = new("text/plain")
+                )
+            ).IsProblem(415, "not-json");
         }
 
-        string[] rests = ["\"SUBJECT\": \"b.example.org\"", "\"altnames\": [null]", "\"altnames\": \"x\"", "\"settings\": {\"profile\": \"\\ud800\"}", "\"settings\": {\"profile\": " + new string('[', 20_000)];
-        foreach (var body in rests.Select(rest => $"{{\"subject\": \"a.example.org\", {rest}}}").Concat(["", "{", "null", "[]", "{\"subject\": null}", "{} {}"]))
+        string[] rests =
+        [
+            "\"SUBJECT\": \"b.example.org\"",
+            "\"altnames\": [null]",
+            "\"altnames\": \"x\"",
+            "\"settings\": {\"profile\": \"\\ud800\"}",
+            "\"settings\": {\"profile\": " + new string('[', 20_000),
+        ];
+        foreach (
+            var body in rests
+                .Select(rest => $"{{\"subject\": \"a.example.org\", {rest}}}")
+                .Concat(["", "{", "null", "[]", "{\"subject\": null}", "{} {}"])
+        )
         {
             (await admin.PostAsync("sites", body)).IsProblem(400, "invalid");
         }

@@ -30,7 +30,10 @@ public sealed class LifeTests(Live live) : IClassFixture<Live>
         Assert.NotEqual(issued["serial"], renewed);
         Assert.Equal("unchanged", (await tenant.PostAsync($"sites/{Name}/renew"))["outcome"]);
         var events = await tenant.GetAsync($"sites/{Name}/events");
-        Assert.Equal(["cert_renewal", "cert_issue"], events.Each("events", "event").Where(name => name.StartsWith("cert_", StringComparison.Ordinal)));
+        Assert.Equal(
+            ["cert_renewal", "cert_issue"],
+            events.Each("events", "event").Where(name => name.StartsWith("cert_", StringComparison.Ordinal))
+        );
         Assert.DoesNotContain(live.Pebble.DirectoryUrl, events.Text);
 
         (await tenant.PostAsync($"sites/{Name}/revoke", new { reason = "1" })).IsProblem(400, "invalid");
@@ -75,9 +78,22 @@ public sealed class LifeTests(Live live) : IClassFixture<Live>
         (await tenant.PostAsync("sites", new { subject = Name, settings = new { challengeSetup = "broken" } })).Is(201);
         await tenant.UntilAsync(Name, "failing");
 
-        foreach (var (method, path) in new[] { ("POST", $"sites/{Name}/renew"), ("POST", $"sites/{Name}/check"), ("GET", $"sites/{Name}"), ("GET", $"sites/{Name}/events"), ("GET", "sites"), ("GET", "summary") })
+        foreach (
+            var (method, path) in new[]
+            {
+                ("POST", $"sites/{Name}/renew"),
+                ("POST", $"sites/{Name}/check"),
+                ("GET", $"sites/{Name}"),
+                ("GET", $"sites/{Name}/events"),
+                ("GET", "sites"),
+                ("GET", "summary"),
+            }
+        )
         {
-            await Eventually.TrueAsync(async () => (await admin.SendAsync(method, path, "{}")).Text.Contains("operators-file"), $"{path} tells the operator");
+            await Eventually.TrueAsync(
+                async () => (await admin.SendAsync(method, path, "{}")).Text.Contains("operators-file"),
+                $"{path} tells the operator"
+            );
             var text = (await tenant.SendAsync(method, path, "{}")).Is(200).Text;
             Assert.Contains("not with your names", text);
             Assert.DoesNotContain("operators-file", text);
@@ -95,11 +111,24 @@ public sealed class LifeTests(Live live) : IClassFixture<Live>
             await tenant.UntilAsync(name, "valid");
         }
 
-        var answers = await Task.WhenAll(Enumerable.Range(0, 24).Select(i => tenant.PostAsync($"sites/{names[i % 3]}/renew", new { force = true })));
+        var answers = await Task.WhenAll(
+            Enumerable.Range(0, 24).Select(i => tenant.PostAsync($"sites/{names[i % 3]}/renew", new { force = true }))
+        );
         Assert.Equal(24 - Allowance.ForcedPerTenant, answers.Count(answer => answer.Status == 429));
         (await tenant.PostAsync($"sites/{names[0]}/revoke")).IsProblem(429, "too-many");
-        Assert.InRange((await (await live.SignInAsync()).PostAsync($"sites/{names[0]}/renew", new { force = true })).Status, 200, 202);
-        Assert.Contains(await Task.WhenAll(Enumerable.Range(0, 2 * SiteActions.ChecksPerMinute).Select(_ => tenant.PostAsync($"sites/{names[0]}/check"))), answer => answer.Status == 429);
+        Assert.InRange(
+            (await (await live.SignInAsync()).PostAsync($"sites/{names[0]}/renew", new { force = true })).Status,
+            200,
+            202
+        );
+        Assert.Contains(
+            await Task.WhenAll(
+                Enumerable
+                    .Range(0, 2 * SiteActions.ChecksPerMinute)
+                    .Select(_ => tenant.PostAsync($"sites/{names[0]}/check"))
+            ),
+            answer => answer.Status == 429
+        );
     }
 
     [Fact]

@@ -20,16 +20,24 @@ public sealed class BrowserTests(Live live) : IClassFixture<Live>
         await live.Engine.Parts.Sites.SetAsync([.. Enumerable.Range(10, 26).Select(Filler)], default);
 
         using var playwright = await Playwright.CreateAsync();
-        await using var browser = await playwright.Chromium.LaunchAsync(new()
-        {
-            ExecutablePath = Shell.Find("chromium"),
-            Timeout = Patience,
-            Args =
-            [
-                "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking", "--disable-component-update", "--disable-sync",
-                "--no-proxy-server", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
-            ],
-        });
+        await using var browser = await playwright.Chromium.LaunchAsync(
+            new()
+            {
+                ExecutablePath = Shell.Find("chromium"),
+                Timeout = Patience,
+                Args =
+                [
+                    "--disable-gpu",
+                    "--disable-quic",
+                    "--no-first-run",
+                    "--disable-background-networking",
+                    "--disable-component-update",
+                    "--disable-sync",
+                    "--no-proxy-server",
+                    "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
+                ],
+            }
+        );
         var page = await OpenAsync(browser);
 
         await SignInAsync(page, "cwt_wrong");
@@ -62,7 +70,10 @@ public sealed class BrowserTests(Live live) : IClassFixture<Live>
         // With the fingerprint of its settings and a time far off, the engine leaves it alone.
         var site = new Site($"z{i}.example.org");
         var notes = new Renewal.SiteNotes { Fingerprint = live.Engine.Parts.Config.Latest.PlanFor(site).Fingerprint };
-        return new(site.Subject) { Schedule = new() { DueAt = DateTimeOffset.UtcNow.AddDays(1), Notes = notes.ToJson() } };
+        return new(site.Subject)
+        {
+            Schedule = new() { DueAt = DateTimeOffset.UtcNow.AddDays(1), Notes = notes.ToJson() },
+        };
     }
 
     private static async Task SignInAsync(IPage page, string token)
@@ -135,8 +146,13 @@ public sealed class BrowserTests(Live live) : IClassFixture<Live>
         var page = await browser.NewPageAsync();
         page.SetDefaultTimeout(Patience);
         page.PageError += (_, error) => troubles.Enqueue(error);
-        page.Console += (_, message) => Note(message.Type == "error" && !message.Text.Contains("status of 40"), message.Text);
-        page.Request += (_, request) => Note(!request.Url.StartsWith(live.Server.Url, StringComparison.Ordinal) || request.Url.Contains("cwt_"), request.Url);
+        page.Console += (_, message) =>
+            Note(message.Type == "error" && !message.Text.Contains("status of 40"), message.Text);
+        page.Request += (_, request) =>
+            Note(
+                !request.Url.StartsWith(live.Server.Url, StringComparison.Ordinal) || request.Url.Contains("cwt_"),
+                request.Url
+            );
         page.Dialog += (_, dialog) =>
         {
             Note(dialog.Type != DialogType.Confirm, dialog.Message);
@@ -144,7 +160,9 @@ public sealed class BrowserTests(Live live) : IClassFixture<Live>
         };
 
         // Several steps wait for the page's next look, which is up to five seconds away.
-        await page.AddInitScriptAsync("{ const later = setTimeout.bind(window); window.setTimeout = (work, delay) => later(work, delay / 5); }");
+        await page.AddInitScriptAsync(
+            "{ const later = setTimeout.bind(window); window.setTimeout = (work, delay) => later(work, delay / 5); }"
+        );
         await page.GotoAsync(live.Server.Url);
         return page;
     }

@@ -11,7 +11,11 @@ public sealed class HandoverTests : Desk
     [InlineData("heir", "heir", false)]
     [InlineData(null, "heir", false)]
     [InlineData(null, null, true)]
-    public async Task The_certificate_of_a_removed_site_goes_to_no_other_tenant(string? caller, string? owner, bool keeps)
+    public async Task The_certificate_of_a_removed_site_goes_to_no_other_tenant(
+        string? caller,
+        string? owner,
+        bool keeps
+    )
     {
         var serial = await StoreAsync();
         (await (await SignInAsync("victim")).SendAsync("DELETE", $"sites/{Name}")).Is(204);
@@ -41,7 +45,10 @@ public sealed class HandoverTests : Desk
         var serial = await StoreAsync();
         await Engine.Sites.RemoveAsync(Name);
         var store = (IRecordStore)(await Engine.Parts.Vaults.DefaultAsync(default)).Store.Instance;
-        await store.SetRecordAsync(new(new("removals", Name), $$"""{"v":1,"tenant":"victim","serial":"{{serial}}"}"""), default);
+        await store.SetRecordAsync(
+            new(new("removals", Name), $$"""{"v":1,"tenant":"victim","serial":"{{serial}}"}"""),
+            default
+        );
 
         Assert.Equal(serial, (await (await SignInAsync("victim")).AddAsync(Name))["serial"]);
     }
@@ -54,7 +61,9 @@ public sealed class HandoverTests : Desk
     {
         var body = new LateBody(() => Engine.Sites.UpdateAsync(new(DomainName.Parse(Name)) { Tenant = "heir" }));
 
-        var answer = await (await SignInAsync("victim")).SendAsync("POST", $"sites/{Name}/{action}", change: request => (request.Content, request.Headers.ExpectContinue) = (body, true));
+        var answer = await (await SignInAsync("victim")).SendAsync("POST", $"sites/{Name}/{action}", change: request =>
+            (request.Content, request.Headers.ExpectContinue) = (body, true)
+        );
 
         answer.IsProblem(404, "not-found");
     }
@@ -62,7 +71,11 @@ public sealed class HandoverTests : Desk
     private async Task<string> StoreAsync()
     {
         var leaf = new TestCertificates(intermediates: 0).Issue([Name, $"www.{Name}"], lifetime: TimeSpan.FromDays(10));
-        var stored = new StoredCertificate(new((await Engine.Parts.Config.GetAsync(default)).Defaults.Directory.Id, DomainName.Parse(Name)), leaf.KeyPem, leaf.FullChainPem);
+        var stored = new StoredCertificate(
+            new((await Engine.Parts.Config.GetAsync(default)).Defaults.Directory.Id, DomainName.Parse(Name)),
+            leaf.KeyPem,
+            leaf.FullChainPem
+        );
         await (await Engine.Parts.Vaults.DefaultAsync(default)).SetCertificateAsync(stored, null, default);
         return SiteCertificate.Read(new(Name), stored).Serial;
     }
@@ -70,7 +83,11 @@ public sealed class HandoverTests : Desk
     /// <summary>With <c>Expect: 100-continue</c>, its step runs once the server has asked for the body.</summary>
     private sealed class LateBody(Func<Task> first) : StringContent("{}", null, "application/json")
     {
-        protected override async Task SerializeToStreamAsync(Stream stream, TransportContext context, CancellationToken cancellationToken)
+        protected override async Task SerializeToStreamAsync(
+            Stream stream,
+            TransportContext context,
+            CancellationToken cancellationToken
+        )
         {
             await first();
             await stream.WriteAsync("{}"u8.ToArray(), cancellationToken);

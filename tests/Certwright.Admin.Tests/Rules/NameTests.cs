@@ -15,7 +15,17 @@ public sealed class NameTests : Desk
         var settings = new { challengeSetup = "shared" };
 
         (await tenant.PostAsync("sites", new { subject = name, settings })).Is(status);
-        (await tenant.PostAsync("sites", new { subject = "own.example.org", altnames = new[] { name }, settings })).Is(status);
+        (
+            await tenant.PostAsync(
+                "sites",
+                new
+                {
+                    subject = "own.example.org",
+                    altnames = new[] { name },
+                    settings,
+                }
+            )
+        ).Is(status);
         (await tenant.PatchAsync("sites/pinned.example.com", new { altnames = new[] { name }, settings })).Is(status);
         Assert.Equal(before, await File.ReadAllTextAsync(ConfigFile));
     }
@@ -24,15 +34,31 @@ public sealed class NameTests : Desk
     public async Task The_operator_may_give_a_tenant_a_name_under_its_wildcard()
     {
         await (await SignInAsync()).AddAsync("shop.hosted.example.com", "t1");
-        (await (await SignInAsync("t1")).PatchAsync("sites/shop.hosted.example.com", new { altnames = new[] { "shop.example.org" } })).Is(200);
+        (
+            await (await SignInAsync("t1")).PatchAsync(
+                "sites/shop.hosted.example.com",
+                new { altnames = new[] { "shop.example.org" } }
+            )
+        ).Is(200);
     }
 
     [Fact]
     public async Task Of_tenants_racing_for_a_name_and_its_wildcard_one_wins()
     {
         var callers = await Task.WhenAll(Enumerable.Range(0, 6).Select(i => SignInAsync($"racer{i}")));
-        var answers = await Task.WhenAll(callers.Select((caller, i) =>
-            caller.PostAsync("sites", new { subject = i % 2 == 0 ? "*.example.org" : "a.example.org", settings = new { challengeSetup = "shared" } })));
+        var answers = await Task.WhenAll(
+            callers.Select(
+                (caller, i) =>
+                    caller.PostAsync(
+                        "sites",
+                        new
+                        {
+                            subject = i % 2 == 0 ? "*.example.org" : "a.example.org",
+                            settings = new { challengeSetup = "shared" },
+                        }
+                    )
+            )
+        );
         Assert.Equal([201, 409, 409, 409, 409, 409], answers.Select(answer => answer.Status).Order());
     }
 
@@ -51,7 +77,17 @@ public sealed class NameTests : Desk
     public async Task A_tenants_new_wildcards_are_limited()
     {
         var altnames = Enumerable.Range(0, NameClaims.WildcardsPerMinute + 1).Select(i => $"*.w{i}.example.org");
-        (await (await SignInAsync("t1")).PostAsync("sites", new { subject = "example.org", altnames, settings = new { challengeSetup = "shared" } })).IsProblem(429, "too-many");
+        (
+            await (await SignInAsync("t1")).PostAsync(
+                "sites",
+                new
+                {
+                    subject = "example.org",
+                    altnames,
+                    settings = new { challengeSetup = "shared" },
+                }
+            )
+        ).IsProblem(429, "too-many");
     }
 
     [Fact]
@@ -72,7 +108,9 @@ public sealed class NameTests : Desk
             (await tenant.SendAsync("DELETE", "sites/again.example.org")).Is(204);
         }
 
-        Clock.Now += (await (await SignInAsync("t1")).PostAsync("sites", new { subject = "again.example.org" })).IsProblem(429, "too-many").Headers.RetryAfter.Delta.Value;
+        Clock.Now += (await (await SignInAsync("t1")).PostAsync("sites", new { subject = "again.example.org" }))
+            .IsProblem(429, "too-many")
+            .Headers.RetryAfter.Delta.Value;
         await tenant.AddAsync("again.example.org");
         (await tenant.PostAsync("sites/again.example.org/renew")).IsProblem(429, "too-many");
     }

@@ -9,15 +9,55 @@ public sealed class SettingsTests : Desk
     [Fact]
     public async Task Of_all_the_engines_settings_in_any_case_only_the_listed_are_written()
     {
-        var (admin, tenant, before) = (await SignInAsync(), await SignInAsync("t1"), await File.ReadAllTextAsync(ConfigFile));
-        string[] never = ["store", "challenges", "challengeSetups", "tenants", "keyEncryption", "keyFile", "csrFile", "keyPassword", "caBundle", "fallbacks", "accountUrl", "externalAccountBinding", "dnsResolvers"];
-        string[] others = ["module", "manager", "hooks", "routes", "listen", "sites", "subject", "altnames", "tenant", "deletedAt", "store.module", "store ", ""];
+        var (admin, tenant, before) = (
+            await SignInAsync(),
+            await SignInAsync("t1"),
+            await File.ReadAllTextAsync(ConfigFile)
+        );
+        string[] never =
+        [
+            "store",
+            "challenges",
+            "challengeSetups",
+            "tenants",
+            "keyEncryption",
+            "keyFile",
+            "csrFile",
+            "keyPassword",
+            "caBundle",
+            "fallbacks",
+            "accountUrl",
+            "externalAccountBinding",
+            "dnsResolvers",
+        ];
+        string[] others =
+        [
+            "module",
+            "manager",
+            "hooks",
+            "routes",
+            "listen",
+            "sites",
+            "subject",
+            "altnames",
+            "tenant",
+            "deletedAt",
+            "store.module",
+            "store ",
+            "",
+        ];
         foreach (var key in never.Concat(others).SelectMany(key => new[] { key, key.ToUpperInvariant() }))
         {
             await RefusedAsync(admin, key, "x", 403, Site, "defaults");
         }
 
-        foreach (var key in typeof(EngineSettings).GetProperties().Select(property => property.Name).Concat(others).Where(key => key != "ChallengeSetup"))
+        foreach (
+            var key in typeof(EngineSettings)
+                .GetProperties()
+                .Select(property => property.Name)
+                .Concat(others)
+                .Where(key => key != "ChallengeSetup")
+        )
         {
             await RefusedAsync(tenant, key, "1", 403, Site);
         }
@@ -41,7 +81,10 @@ public sealed class SettingsTests : Desk
         (await admin.PatchAsync(Site, """{"tenant": "\u0024{env:CERTWRIGHT_TEST_UNSET}"}""")).IsProblem(400, "invalid");
         (await admin.PatchAsync(Site, """{"settings": {"profile": "a", "PROFILE": "b"}}""")).IsProblem(400, "invalid");
         (await admin.PatchAsync(Site, """{"store": {"module": "x"}}""")).IsProblem(400, "invalid");
-        var wrong = (await admin.PatchAsync("defaults", """{"settings": {"serverKeyType": "DSA"}}""")).IsProblem(400, "invalid");
+        var wrong = (await admin.PatchAsync("defaults", """{"settings": {"serverKeyType": "DSA"}}""")).IsProblem(
+            400,
+            "invalid"
+        );
         Assert.StartsWith("serverKeyType: This must be one of", wrong["detail"]);
         Assert.Equal(before, await File.ReadAllTextAsync(ConfigFile));
     }
@@ -50,16 +93,36 @@ public sealed class SettingsTests : Desk
     public async Task An_operator_sets_plain_settings_and_the_rest_of_the_config_survives()
     {
         var admin = await SignInAsync();
-        var site = (await admin.PatchAsync(Site, """{"Tenant": "t2", "settings": {"SERVERKEYTYPE": "RSA-2048", "reuseKey": true, "challengeSetup": null}}""")).Is(200);
-        Assert.Equal(("t2", """{"serverKeyType":"RSA-2048","reuseKey":true}"""), (site["tenant"], site.Json["settings"].ToJsonString()));
+        var site = (
+            await admin.PatchAsync(
+                Site,
+                """{"Tenant": "t2", "settings": {"SERVERKEYTYPE": "RSA-2048", "reuseKey": true, "challengeSetup": null}}"""
+            )
+        ).Is(200);
+        Assert.Equal(
+            ("t2", """{"serverKeyType":"RSA-2048","reuseKey":true}"""),
+            (site["tenant"], site.Json["settings"].ToJsonString())
+        );
         Assert.Equal(Secret, (await Engine.Sites.GetAsync("pinned.example.com")).Settings["myToken"].ToString());
         Assert.Equal("{}", (await (await SignInAsync("t2")).GetAsync(Site))["settings"]);
         Assert.Null((await admin.PatchAsync(Site, """{"tenant": null}""")).Is(200)["tenant"]);
 
-        var defaults = (await admin.PatchAsync("defaults", """{"settings": {"renewOffset": "-3w", "concurrency": 4}}""")).Is(200);
-        Assert.Equal(("-3w", "[hidden]", "acme-http-01-webroot"), (defaults["settings.renewOffset"], defaults["settings.directoryUrl"], defaults["challengeSetups.private.http-01.module"]));
+        var defaults = (
+            await admin.PatchAsync("defaults", """{"settings": {"renewOffset": "-3w", "concurrency": 4}}""")
+        ).Is(200);
+        Assert.Equal(
+            ("-3w", "[hidden]", "acme-http-01-webroot"),
+            (
+                defaults["settings.renewOffset"],
+                defaults["settings.directoryUrl"],
+                defaults["challengeSetups.private.http-01.module"]
+            )
+        );
         Assert.Equal(4, Engine.Parts.Config.Latest.Defaults.Concurrency);
-        Assert.Equal("local", (await admin.PatchAsync("defaults", """{"settings": {"directoryUrl": "local"}}"""))["settings.directoryUrl"]);
+        Assert.Equal(
+            "local",
+            (await admin.PatchAsync("defaults", """{"settings": {"directoryUrl": "local"}}"""))["settings.directoryUrl"]
+        );
         Assert.Contains("greenlock-store-fs", (await admin.GetAsync("plugins")).Each("plugins", "module"));
     }
 
@@ -71,11 +134,19 @@ public sealed class SettingsTests : Desk
         Assert.Equal("t1", (await tenant.AddAsync("own.example.com"))["tenant"]);
         await RefusedAsync(tenant, "challengeSetup", "private", 403, "sites/own.example.com");
         await RefusedAsync(tenant, "challengeSetup", null, 403, Site);
-        Assert.Equal("shared", (await tenant.PatchAsync("sites/own.example.com", """{"settings": {"CHALLENGESETUP": "shared"}}"""))["settings.challengeSetup"]);
+        Assert.Equal(
+            "shared",
+            (await tenant.PatchAsync("sites/own.example.com", """{"settings": {"CHALLENGESETUP": "shared"}}"""))[
+                "settings.challengeSetup"
+            ]
+        );
         foreach (var other in new[] { "victim", "", null })
         {
             (await tenant.PatchAsync(Site, new { tenant = other })).IsProblem(403, "forbidden");
-            (await tenant.PostAsync("sites", new { subject = "new.example.com", tenant = other })).IsProblem(403, "forbidden");
+            (await tenant.PostAsync("sites", new { subject = "new.example.com", tenant = other })).IsProblem(
+                403,
+                "forbidden"
+            );
         }
     }
 

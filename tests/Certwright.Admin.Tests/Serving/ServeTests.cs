@@ -5,12 +5,16 @@ public sealed class ServeTests : IDisposable
     private readonly TempFolder folder = new();
     private readonly int port = Ports.Next();
 
-    public ServeTests() => folder.Write("greenlock.d/config.json", $$$"""
-        {
-          "defaults": { "directoryUrl": "local", "dnsResolvers": ["127.0.0.1:{{{Ports.Next()}}}"] },
-          "listen": { "http": "127.0.0.1:0", "https": "127.0.0.1:0", "admin": "127.0.0.1:{{{port}}}" }
-        }
-        """);
+    public ServeTests() =>
+        folder.Write(
+            "greenlock.d/config.json",
+            $$$"""
+            {
+              "defaults": { "directoryUrl": "local", "dnsResolvers": ["127.0.0.1:{{{Ports.Next()}}}"] },
+              "listen": { "http": "127.0.0.1:0", "https": "127.0.0.1:0", "admin": "127.0.0.1:{{{port}}}" }
+            }
+            """
+        );
 
     public void Dispose() => folder.Dispose();
 
@@ -18,7 +22,9 @@ public sealed class ServeTests : IDisposable
     public async Task Tokens_from_the_cli_open_the_api_of_serve_until_they_are_revoked()
     {
         await using var serve = await ServerProcess.StartAsync("dotnet", Command("serve"));
-        var token = (await RunAsync("token", "create", "--tenant", "t42", "--name", "portal", "--expires", "90d")).EnsureSuccess().Output.Trim();
+        var token = (await RunAsync("token", "create", "--tenant", "t42", "--name", "portal", "--expires", "90d"))
+            .EnsureSuccess()
+            .Output.Trim();
         var listing = RunAsync("token", "list", "--json");
         await serve.WaitForPortAsync(port);
         using var http = new HttpClient(new LoopbackOnlyHandler());
@@ -29,7 +35,14 @@ public sealed class ServeTests : IDisposable
 
         var list = (await listing).EnsureSuccess().Output;
         var listed = JsonNode.Parse(list).AsArray().Single();
-        Assert.Equal(("tenant", "portal", TimeSpan.FromDays(90)), ((string)listed["role"], (string)listed["name"], (DateTime)listed["expiresAt"] - (DateTime)listed["createdAt"]));
+        Assert.Equal(
+            ("tenant", "portal", TimeSpan.FromDays(90)),
+            (
+                (string)listed["role"],
+                (string)listed["name"],
+                (DateTime)listed["expiresAt"] - (DateTime)listed["createdAt"]
+            )
+        );
         (await RunAsync("token", "revoke", (string)listed["id"])).EnsureSuccess();
         (await tenant.GetAsync("sites")).Is(401);
 
@@ -42,7 +55,10 @@ public sealed class ServeTests : IDisposable
     [Fact]
     public async Task A_doubtful_command_is_refused()
     {
-        var results = await Task.WhenAll(RunAsync("token", "create", "--tenant", "", "--expires", "90000"), RunAsync("token", "revoke", "0123456789abcdef"));
+        var results = await Task.WhenAll(
+            RunAsync("token", "create", "--tenant", "", "--expires", "90000"),
+            RunAsync("token", "revoke", "0123456789abcdef")
+        );
 
         Assert.All(results, result => Assert.Equal((2, ""), (result.ExitCode, result.Output)));
         Assert.Contains("--tenant: A tenant id is", results[0].Error);
@@ -50,7 +66,8 @@ public sealed class ServeTests : IDisposable
         Assert.Contains("no such token", results[1].Error);
     }
 
-    private string[] Command(params string[] args) => [Repo.AssemblyOf("src/Certwright.Cli"), .. args, "--config-dir", folder["greenlock.d"]];
+    private string[] Command(params string[] args) =>
+        [Repo.AssemblyOf("src/Certwright.Cli"), .. args, "--config-dir", folder["greenlock.d"]];
 
     private Task<ShellResult> RunAsync(params string[] args) => Shell.RunAsync("dotnet", Command(args));
 }

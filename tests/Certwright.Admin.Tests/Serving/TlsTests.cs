@@ -11,15 +11,43 @@ public sealed class TlsTests : Desk
         var ca = new TestCertificates();
         var leaf = ca.Issue([Name, $"www.{Name}"]);
         var vault = await Engine.Parts.Vaults.DefaultAsync(default);
-        await vault.SetCertificateAsync(new(new(Engine.Parts.Config.Latest.Defaults.Directory.Id, DomainName.Parse(Name)), leaf.KeyPem, leaf.FullChainPem), null, default);
+        await vault.SetCertificateAsync(
+            new(
+                new(Engine.Parts.Config.Latest.Defaults.Directory.Id, DomainName.Parse(Name)),
+                leaf.KeyPem,
+                leaf.FullChainPem
+            ),
+            null,
+            default
+        );
         var port = Ports.Next();
-        await using var server = new AdminServer(Engine, Services.GetRequiredService<CertificateSelector>(), new(IPAddress.Any, port));
+        await using var server = new AdminServer(
+            Engine,
+            Services.GetRequiredService<CertificateSelector>(),
+            new(IPAddress.Any, port)
+        );
         await server.StartAsync(default);
 
         var admin = await SignInAsync();
-        var curl = await Shell.RunAsync("curl", ["-sS", "--noproxy", "*", "--cacert", Folder.Write("root.pem", ca.RootPem), "--resolve", $"{Name}:{port}:127.0.0.1", "-H", $"Authorization: Bearer {admin.Token}", $"https://{Name}:{port}/api/v1/me"]);
+        var curl = await Shell.RunAsync(
+            "curl",
+            [
+                "-sS",
+                "--noproxy",
+                "*",
+                "--cacert",
+                Folder.Write("root.pem", ca.RootPem),
+                "--resolve",
+                $"{Name}:{port}:127.0.0.1",
+                "-H",
+                $"Authorization: Bearer {admin.Token}",
+                $"https://{Name}:{port}/api/v1/me",
+            ]
+        );
         Assert.Contains("\"role\":\"operator\"", curl.EnsureSuccess().Output);
-        await Assert.ThrowsAsync<HttpRequestException>(() => (admin with { Url = $"http://127.0.0.1:{port}" }).GetAsync("me"));
+        await Assert.ThrowsAsync<HttpRequestException>(() =>
+            (admin with { Url = $"http://127.0.0.1:{port}" }).GetAsync("me")
+        );
     }
 
     [Fact]
@@ -30,7 +58,16 @@ public sealed class TlsTests : Desk
             await Engine.Sites.RemoveAsync(site.Subject.Value);
         }
 
-        await using var server = new AdminServer(Engine, Services.GetRequiredService<CertificateSelector>(), new(IPAddress.Any, Ports.Next()));
-        Assert.Equal("$.listen.admin", (await Assert.ThrowsAsync<ConfigException>(() => server.StartAsync(default))).Problems.Single().Location.Path);
+        await using var server = new AdminServer(
+            Engine,
+            Services.GetRequiredService<CertificateSelector>(),
+            new(IPAddress.Any, Ports.Next())
+        );
+        Assert.Equal(
+            "$.listen.admin",
+            (await Assert.ThrowsAsync<ConfigException>(() => server.StartAsync(default)))
+                .Problems.Single()
+                .Location.Path
+        );
     }
 }

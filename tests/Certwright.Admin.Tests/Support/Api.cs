@@ -13,7 +13,8 @@ internal sealed record Api(HttpClient Http, string Url, string Token)
 
     public Task<Answer> PatchAsync(string path, object body) => SendAsync("PATCH", path, body);
 
-    public async Task<Answer> AddAsync(string subject, string tenant = null) => (await PostAsync("sites", tenant is null ? new { subject } : new { subject, tenant })).Is(201);
+    public async Task<Answer> AddAsync(string subject, string tenant = null) =>
+        (await PostAsync("sites", tenant is null ? new { subject } : new { subject, tenant })).Is(201);
 
     public async Task<Answer> UntilAsync(string subject, string status)
     {
@@ -29,14 +30,29 @@ internal sealed record Api(HttpClient Http, string Url, string Token)
         }
     }
 
-    public async Task<Answer> SendAsync(string method, string path, object body = null, Action<HttpRequestMessage> change = null)
+    public async Task<Answer> SendAsync(
+        string method,
+        string path,
+        object body = null,
+        Action<HttpRequestMessage> change = null
+    )
     {
-        using var request = new HttpRequestMessage(new(method), path.StartsWith('/') ? Url + path : $"{Url}/api/v1/{path}");
-        request.Content = body is null ? null : new StringContent(body as string ?? JsonSerializer.Serialize(body), Encoding.UTF8, "application/json");
+        using var request = new HttpRequestMessage(
+            new(method),
+            path.StartsWith('/') ? Url + path : $"{Url}/api/v1/{path}"
+        );
+        request.Content = body is null
+            ? null
+            : new StringContent(body as string ?? JsonSerializer.Serialize(body), Encoding.UTF8, "application/json");
         request.Headers.Authorization = Token is null ? null : new("Bearer", Token);
         change?.Invoke(request);
         using var response = await Http.SendAsync(request);
-        return new((int)response.StatusCode, await response.Content.ReadAsStringAsync(), response.Content.Headers.ContentType?.MediaType, response.Headers);
+        return new(
+            (int)response.StatusCode,
+            await response.Content.ReadAsStringAsync(),
+            response.Content.Headers.ContentType?.MediaType,
+            response.Headers
+        );
     }
 }
 
@@ -58,5 +74,6 @@ internal sealed record Answer(int Status, string Text, string Type, HttpResponse
         return this;
     }
 
-    public List<string> Each(string array, string key) => [.. Json[array].AsArray().Select(item => item[key]?.ToString())];
+    public List<string> Each(string array, string key) =>
+        [.. Json[array].AsArray().Select(item => item[key]?.ToString())];
 }

@@ -13,7 +13,9 @@ public abstract class Desk : Rig
 
     public override Task InitializeAsync()
     {
-        Folder.Write("greenlock.d/config.json", $$$$"""
+        Folder.Write(
+            "greenlock.d/config.json",
+            $$$$"""
             {
               "defaults": {
                 "directoryUrl": "https://127.0.0.1:{{{{Ports.Next()}}}}/{{{{Secret}}}}",
@@ -33,9 +35,15 @@ public abstract class Desk : Rig
                 { "subject": "pinned.example.com", "tenant": "t1", "challengeSetup": "private", "keyPassword": "{{{{Secret}}}}", "myToken": "{{{{Secret}}}}" }
               ]
             }
-            """);
-        Services = new ServiceCollection().AddSingleton<TimeProvider>(Clock).AddSingleton<Microsoft.Extensions.Logging.ILoggerFactory>(Log)
-            .AddCertwright(options => (options.ConfigDirectory, options.HttpHandler) = (Folder["greenlock.d"], new LoopbackOnlyHandler())).BuildServiceProvider();
+            """
+        );
+        Services = new ServiceCollection()
+            .AddSingleton<TimeProvider>(Clock)
+            .AddSingleton<Microsoft.Extensions.Logging.ILoggerFactory>(Log)
+            .AddCertwright(options =>
+                (options.ConfigDirectory, options.HttpHandler) = (Folder["greenlock.d"], new LoopbackOnlyHandler())
+            )
+            .BuildServiceProvider();
         return ListenAsync(Services);
     }
 

@@ -16,27 +16,40 @@ public sealed class Live : Rig
     public override async Task InitializeAsync()
     {
         Pebble = await Pebble.StartAsync();
-        Folder.Write("greenlock.d/config.json", $$$$"""
+        Folder.Write(
+            "greenlock.d/config.json",
+            $$$$"""
             {
               "defaults": {
                 "directoryUrl": "{{{{Pebble.DirectoryUrl}}}}", "caBundle": "{{{{Pebble.CaBundlePath}}}}", "dnsResolvers": ["{{{{Pebble.DnsServer}}}}"],
                 "subscriberEmail": "ops@example.com", "agreeToTerms": true,
                 "challenges": { "http-01": { "module": "acme-http-01-standalone" } },
-                "challengeSetups": { "broken": { "http-01": { "module": "acme-http-01-webroot", "webroot": "{{{{Folder.Write("operators-file", "")}}}}/proofs" } } },
+                "challengeSetups": { "broken": { "http-01": { "module": "acme-http-01-webroot", "webroot": "{{{{Folder.Write(
+                "operators-file",
+                ""
+            )}}}}/proofs" } } },
                 "tenants": { "*": { "challengeSetups": ["broken"] } }
               },
               "listen": { "http": "127.0.0.1:{{{{Pebble.HttpPort}}}}", "https": "127.0.0.1:{{{{Pebble.TlsPort}}}}" }
             }
-            """);
+            """
+        );
         var builder = WebApplication.CreateEmptyBuilder(new());
-        builder.Services.AddCertwright(options => (options.ConfigDirectory, options.HttpHandler) = (Folder["greenlock.d"], new LoopbackOnlyHandler(Pebble.CaBundlePem)));
+        builder.Services.AddCertwright(options =>
+            (options.ConfigDirectory, options.HttpHandler) = (
+                Folder["greenlock.d"],
+                new LoopbackOnlyHandler(Pebble.CaBundlePem)
+            )
+        );
         builder.WebHost.UseKestrelCore().UseCertwright();
         host = builder.Build();
         await ListenAsync(host.Services);
         await host.StartAsync();
 
         builder = WebApplication.CreateEmptyBuilder(new());
-        builder.WebHost.UseKestrelCore().ConfigureKestrel(kestrel => kestrel.Listen(IPAddress.Parse("127.0.0.2"), Pebble.HttpPort));
+        builder
+            .WebHost.UseKestrelCore()
+            .ConfigureKestrel(kestrel => kestrel.Listen(IPAddress.Parse("127.0.0.2"), Pebble.HttpPort));
         stranger = builder.Build();
         stranger.Run(context => context.Response.WriteAsync(Markup));
         await stranger.StartAsync();
@@ -52,7 +65,8 @@ public sealed class Live : Rig
     }
 
     /// <summary>A site is valid a moment before its job ends, and a renewal asked for in that moment joins the job.</summary>
-    internal Task SettledAsync(string name) => Eventually.TrueAsync(() => Engine.Parts.Jobs.Running(DomainName.Parse(name)) is null);
+    internal Task SettledAsync(string name) =>
+        Eventually.TrueAsync(() => Engine.Parts.Jobs.Running(DomainName.Parse(name)) is null);
 
     internal Task PointElsewhereAsync(string name) => Pebble.AddAAsync(name, "127.0.0.2");
 }

@@ -23,10 +23,16 @@ public abstract class Rig : IAsyncLifetime
 
     /// <summary>What the server really routes, as method and pattern.</summary>
     internal List<(string Method, string Path)> Routes =>
-    [
-        .. Server.Services.GetRequiredService<EndpointDataSource>().Endpoints.Cast<RouteEndpoint>()
-            .SelectMany(endpoint => endpoint.Metadata.GetRequiredMetadata<IHttpMethodMetadata>().HttpMethods.Select(method => (method, endpoint.RoutePattern.RawText))),
-    ];
+        [
+            .. Server
+                .Services.GetRequiredService<EndpointDataSource>()
+                .Endpoints.Cast<RouteEndpoint>()
+                .SelectMany(endpoint =>
+                    endpoint
+                        .Metadata.GetRequiredMetadata<IHttpMethodMetadata>()
+                        .HttpMethods.Select(method => (method, endpoint.RoutePattern.RawText))
+                ),
+        ];
 
     public abstract Task InitializeAsync();
 
@@ -39,7 +45,11 @@ public abstract class Rig : IAsyncLifetime
     }
 
     /// <summary>A new token of that tenant, or of an operator.</summary>
-    internal async Task<Api> SignInAsync(string tenant = null, TimeSpan? lifetime = null) => Nobody with { Token = (await Tokens.CreateAsync(tenant, null, lifetime, default)).Text };
+    internal async Task<Api> SignInAsync(string tenant = null, TimeSpan? lifetime = null) =>
+        Nobody with
+        {
+            Token = (await Tokens.CreateAsync(tenant, null, lifetime, default)).Text,
+        };
 
     internal Task ListenAsync(IServiceProvider services)
     {

@@ -12,15 +12,28 @@ public sealed class LogTests : Desk
         await tenant.AddAsync("new.example.org");
 
         using var leaving = new CancellationTokenSource();
-        var context = new DefaultHttpContext { RequestAborted = leaving.Token, Request = { Path = "/sites/new.example.org/revoke", Headers = { Authorization = $"Bearer {tenant.Token}" } } };
-        await new AdminApi(Engine, new TokenGate(Engine.Parts), new()).Guard(new("POST", "", "revokeSite", "", async _ =>
+        var context = new DefaultHttpContext
         {
-            await leaving.CancelAsync();
-            return await Task.FromCanceled<Reply>(leaving.Token);
-        }))(context);
+            RequestAborted = leaving.Token,
+            Request =
+            {
+                Path = "/sites/new.example.org/revoke",
+                Headers = { Authorization = $"Bearer {tenant.Token}" },
+            },
+        };
+        await new AdminApi(Engine, new TokenGate(Engine.Parts), new()).Guard(
+            new("POST", "", "revokeSite", "", async _ =>
+            {
+                await leaving.CancelAsync();
+                return await Task.FromCanceled<Reply>(leaving.Token);
+            })
+        )(context);
 
         Assert.Contains($"Information: {caller} called addSite at /api/v1/sites/new.example.org", Log.All);
-        Assert.Contains($"Information: {caller} called revokeSite at /sites/new.example.org/revoke, and left before the answer", Log.All);
+        Assert.Contains(
+            $"Information: {caller} called revokeSite at /sites/new.example.org/revoke, and left before the answer",
+            Log.All
+        );
     }
 
     [Fact]

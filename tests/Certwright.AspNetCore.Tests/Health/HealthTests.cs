@@ -12,7 +12,9 @@ public sealed class HealthTests
     public async Task A_store_that_is_down_degrades_and_many_calls_share_one_look()
     {
         fleet.Add("shop.example.com");
-        await using var host = await TestHost.ServeAsync(fleet, configure: builder => builder.Services.AddSingleton<TimeProvider>(time).AddHealthChecks().AddCertwright());
+        await using var host = await TestHost.ServeAsync(fleet, configure: builder =>
+            builder.Services.AddSingleton<TimeProvider>(time).AddHealthChecks().AddCertwright()
+        );
         for (var i = 0; i < 20; i++)
         {
             Assert.Equal(HealthStatus.Healthy, (await CheckAsync(host.App.Services)).Status);
@@ -30,7 +32,10 @@ public sealed class HealthTests
     public async Task Renewal_that_does_not_run_is_unhealthy()
     {
         using var folder = new TempFolder();
-        var services = new ServiceCollection().AddLogging().AddSingleton<TimeProvider>(time).AddCertwright(options => options.ConfigDirectory = folder.Path);
+        var services = new ServiceCollection()
+            .AddLogging()
+            .AddSingleton<TimeProvider>(time)
+            .AddCertwright(options => options.ConfigDirectory = folder.Path);
         services.AddHealthChecks().AddCertwright();
         await using var neverStarted = services.BuildServiceProvider();
         Assert.Equal(HealthStatus.Healthy, (await CheckAsync(neverStarted)).Status);

@@ -28,7 +28,11 @@ public sealed class RequestTests
     [InlineData("xn--.example.org", false, 404)]
     [InlineData("", false, 404)]
     [InlineData(Shop, true, 503)]
-    public async Task A_host_that_is_not_known_to_be_ours_gets_neither_a_redirect_nor_the_app(string name, bool managerDown, int status)
+    public async Task A_host_that_is_not_known_to_be_ours_gets_neither_a_redirect_nor_the_app(
+        string name,
+        bool managerDown,
+        int status
+    )
     {
         fleet.Add(Shop);
         await using var host = await TestHost.ServeAsync(fleet);
@@ -45,7 +49,10 @@ public sealed class RequestTests
         await using var host = await TestHost.ServeAsync(fleet, serving => serving.RedirectToHttps = false);
         using var client = host.Client();
         Assert.Equal($"{Shop}/t1", await client.GetStringAsync($"http://{Shop}/"));
-        Assert.Equal($"{Shop}/t1", await client.GetStringAsync($"http://{Shop}/.well-known/acme-challenge/the-apps-own"));
+        Assert.Equal(
+            $"{Shop}/t1",
+            await client.GetStringAsync($"http://{Shop}/.well-known/acme-challenge/the-apps-own")
+        );
         Assert.Equal("/", await client.GetStringAsync("http://example.org/"));
     }
 
@@ -77,7 +84,9 @@ public sealed class RequestTests
 
         fleet.Know(Shop, "t2");
         host.Engine.Sites.NotifyChanged(Shop);
-        await Eventually.TrueAsync(async () => await (await client.GetAsync($"https://{Shop}/")).Content.ReadAsStringAsync() == $"{Shop}/t2");
+        await Eventually.TrueAsync(async () =>
+            await (await client.GetAsync($"https://{Shop}/")).Content.ReadAsStringAsync() == $"{Shop}/t2"
+        );
 
         fleet.Remove(Shop);
         host.Engine.Sites.NotifyChanged(Shop);

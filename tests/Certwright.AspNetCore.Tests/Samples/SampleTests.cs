@@ -28,7 +28,17 @@ public sealed partial class SampleTests : IDisposable
         Assert.Equal(0, await sample.WaitForExitAsync());
 
         async Task<string> SignUpAsync(string method, string tenant) =>
-            (await CurlAsync("-X", method, "-o", "reply", "-w", "%{http_code}", $"http://127.0.0.1:{signUp}/tenants/{tenant}/shop.localhost")).Output;
+            (
+                await CurlAsync(
+                    "-X",
+                    method,
+                    "-o",
+                    "reply",
+                    "-w",
+                    "%{http_code}",
+                    $"http://127.0.0.1:{signUp}/tenants/{tenant}/shop.localhost"
+                )
+            ).Output;
     }
 
     [Fact]
@@ -42,8 +52,16 @@ public sealed partial class SampleTests : IDisposable
     [Fact]
     public void Every_line_of_code_in_the_manual_is_a_line_of_a_sample()
     {
-        var compiled = Directory.GetDirectories(Repo.PathOf("docs/samples")).SelectMany(sample => Directory.GetFiles(sample, "*.cs")).SelectMany(File.ReadLines).Select(line => line.Trim()).ToHashSet();
-        var shown = CodeBlocks().Matches(File.ReadAllText(Repo.PathOf("docs/embedding.md"))).SelectMany(block => block.Groups[1].Value.Split('\n', StringSplitOptions.TrimEntries)).ToList();
+        var compiled = Directory
+            .GetDirectories(Repo.PathOf("docs/samples"))
+            .SelectMany(sample => Directory.GetFiles(sample, "*.cs"))
+            .SelectMany(File.ReadLines)
+            .Select(line => line.Trim())
+            .ToHashSet();
+        var shown = CodeBlocks()
+            .Matches(File.ReadAllText(Repo.PathOf("docs/embedding.md")))
+            .SelectMany(block => block.Groups[1].Value.Split('\n', StringSplitOptions.TrimEntries))
+            .ToList();
         Assert.NotEmpty(shown);
         Assert.All(shown, line => Assert.Contains(line, compiled));
     }
@@ -55,10 +73,22 @@ public sealed partial class SampleTests : IDisposable
     {
         var config = File.ReadAllText(Repo.PathOf($"docs/samples/{sample}/greenlock.d/config.json"));
         folder.Write("greenlock.d/config.json", config.Replace(":8080", ":0").Replace(":8443", $":{https}"));
-        return ServerProcess.StartAsync("dotnet", [Repo.AssemblyOf($"docs/samples/{sample}"), .. args], cwd: folder.Path);
+        return ServerProcess.StartAsync(
+            "dotnet",
+            [Repo.AssemblyOf($"docs/samples/{sample}"), .. args],
+            cwd: folder.Path
+        );
     }
 
-    private Task<ShellResult> VisitAsync() => CurlAsync("--cacert", "greenlock.d/local-ca/root.pem", "--resolve", $"shop.localhost:{https}:127.0.0.1", $"https://shop.localhost:{https}/");
+    private Task<ShellResult> VisitAsync() =>
+        CurlAsync(
+            "--cacert",
+            "greenlock.d/local-ca/root.pem",
+            "--resolve",
+            $"shop.localhost:{https}:127.0.0.1",
+            $"https://shop.localhost:{https}/"
+        );
 
-    private Task<ShellResult> CurlAsync(params string[] args) => Shell.RunAsync("curl", ["-sS", "--noproxy", "*", .. args], cwd: folder.Path);
+    private Task<ShellResult> CurlAsync(params string[] args) =>
+        Shell.RunAsync("curl", ["-sS", "--noproxy", "*", .. args], cwd: folder.Path);
 }

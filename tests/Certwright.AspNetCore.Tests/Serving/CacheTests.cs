@@ -42,7 +42,9 @@ public sealed class CacheTests : IDisposable
     public async Task A_crowd_for_one_name_causes_one_load()
     {
         var serial = fleet.Add(Shop);
-        Assert.All(await Task.WhenAll(Enumerable.Range(0, 200).Select(_ => Task.Run(() => SerialAsync(Shop)))), seen => Assert.Equal(serial, seen));
+        Assert.All(await Task.WhenAll(Enumerable.Range(0, 200).Select(_ => Task.Run(() => SerialAsync(Shop)))), seen =>
+            Assert.Equal(serial, seen)
+        );
         Assert.Equal((1, 1), (fleet.Lookups, fleet.Reads));
     }
 
@@ -88,7 +90,10 @@ public sealed class CacheTests : IDisposable
         await SerialAsync(Shop);
         var release = new TaskCompletionSource();
         fleet.OnLookup = () => release.Task;
-        var strangers = Enumerable.Range(0, CertificateCache.MaxWaiting + 50).Select(i => SerialAsync($"n{i}.example.org")).ToList();
+        var strangers = Enumerable
+            .Range(0, CertificateCache.MaxWaiting + 50)
+            .Select(i => SerialAsync($"n{i}.example.org"))
+            .ToList();
         await Eventually.TrueAsync(() => fleet.Lookups > AnswerLoader.MaxLookups);
         Assert.Equal(50, strangers.Count(stranger => stranger.IsCompleted));
         Assert.Equal(serial, await SerialAsync(Shop));
@@ -242,7 +247,9 @@ public sealed class CacheTests : IDisposable
         GC.Collect();
         GC.WaitForPendingFinalizers();
         Assert.InRange(visited.Count(context => context.IsAlive), 1, 40);
-        using var key = System.Security.Cryptography.X509Certificates.ECDsaCertificateExtensions.GetECDsaPrivateKey(inUse.Identity.Context.TargetCertificate);
+        using var key = System.Security.Cryptography.X509Certificates.ECDsaCertificateExtensions.GetECDsaPrivateKey(
+            inUse.Identity.Context.TargetCertificate
+        );
         Assert.NotEmpty(key.SignHash(new byte[32]));
     }
 
@@ -256,13 +263,18 @@ public sealed class CacheTests : IDisposable
         }
 
         var seen = Measure();
-        Assert.Equal((1, 3, 2), (seen["certwright.cache.entries"], seen["certwright.cache.hits"], seen["certwright.cache.misses"]));
+        Assert.Equal(
+            (1, 3, 2),
+            (seen["certwright.cache.entries"], seen["certwright.cache.hits"], seen["certwright.cache.misses"])
+        );
     }
 
     [MethodImpl(MethodImplOptions.NoInlining)]
-    private async Task<WeakReference> VisitAsync(string name) => new((await selector.SelectAsync(name)).Identity.Context);
+    private async Task<WeakReference> VisitAsync(string name) =>
+        new((await selector.SelectAsync(name)).Identity.Context);
 
-    private async Task<SslStreamCertificateContext> ContextAsync(string name) => (await selector.SelectAsync(name))?.ApplyTo(new()).ServerCertificateContext;
+    private async Task<SslStreamCertificateContext> ContextAsync(string name) =>
+        (await selector.SelectAsync(name))?.ApplyTo(new()).ServerCertificateContext;
 
     private async Task<string> SerialAsync(string name) => (await ContextAsync(name))?.TargetCertificate.SerialNumber;
 

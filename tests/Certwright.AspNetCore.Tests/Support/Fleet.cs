@@ -34,7 +34,9 @@ internal sealed class Fleet : IStore
         var site = Know(names, tenant);
         var leaf = Ca.Issue(site.Altnames.Select(name => name.Value));
         Store(site.Subject.Value, leaf.KeyPem, leaf.FullChainPem + moreChain);
-        using var parsed = System.Security.Cryptography.X509Certificates.X509Certificate2.CreateFromPem(leaf.CertificatePem);
+        using var parsed = System.Security.Cryptography.X509Certificates.X509Certificate2.CreateFromPem(
+            leaf.CertificatePem
+        );
         return parsed.SerialNumber;
     }
 
@@ -84,9 +86,12 @@ internal sealed class Fleet : IStore
         return accounts.GetValueOrDefault(id);
     }
 
-    public Task SetAccountAsync(AccountWrite write, CancellationToken cancellationToken) => Task.FromResult(accounts[write.Account.Id] = write.Account);
+    public Task SetAccountAsync(AccountWrite write, CancellationToken cancellationToken) =>
+        Task.FromResult(accounts[write.Account.Id] = write.Account);
 
-    public Task SetCertificateAsync(CertificateWrite write, CancellationToken cancellationToken) => Task.FromResult(certificates[write.Certificate.Id] = write.Certificate);
+    public Task SetCertificateAsync(CertificateWrite write, CancellationToken cancellationToken) =>
+        Task.FromResult(certificates[write.Certificate.Id] = write.Certificate);
 
-    public Task DeleteCertificateAsync(CertificateId id, CancellationToken cancellationToken) => Task.FromResult(certificates.TryRemove(id, out _));
+    public Task DeleteCertificateAsync(CertificateId id, CancellationToken cancellationToken) =>
+        Task.FromResult(certificates.TryRemove(id, out _));
 }

@@ -14,9 +14,17 @@ public sealed class PebbleFixture : IAsyncLifetime
     /// <summary>A host that is not started yet. With <paramref name="only"/>, Pebble finds nobody at the other challenge's port.</summary>
     internal TestHost Host(string only = null, Action<CertwrightOptions> configure = null)
     {
-        var host = new TestHost(Pebble.RootPem, only is null or ChallengeTypes.Http01 ? Pebble.HttpPort : 0, only is null or ChallengeTypes.TlsAlpn01 ? Pebble.TlsPort : 0);
+        var host = new TestHost(
+            Pebble.RootPem,
+            only is null or ChallengeTypes.Http01 ? Pebble.HttpPort : 0,
+            only is null or ChallengeTypes.TlsAlpn01 ? Pebble.TlsPort : 0
+        );
         var defaults = host.Config["defaults"];
-        (defaults["directoryUrl"], defaults["caBundle"], defaults["dnsResolvers"]) = (Pebble.DirectoryUrl, Pebble.CaBundlePath, new JsonArray(Pebble.DnsServer));
+        (defaults["directoryUrl"], defaults["caBundle"], defaults["dnsResolvers"]) = (
+            Pebble.DirectoryUrl,
+            Pebble.CaBundlePath,
+            new JsonArray(Pebble.DnsServer)
+        );
         if (only == ChallengeTypes.TlsAlpn01)
         {
             defaults["challengePriority"] = new JsonArray(only);

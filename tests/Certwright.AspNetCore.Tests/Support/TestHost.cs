@@ -19,13 +19,20 @@ internal sealed class TestHost : IAsyncDisposable
         root = X509Certificate2.CreateFromPem(rootPem);
         Config = new()
         {
-            ["defaults"] = new JsonObject { ["subscriberEmail"] = "ops@example.com", ["agreeToTerms"] = true, ["selfCheck"] = "off" },
+            ["defaults"] = new JsonObject
+            {
+                ["subscriberEmail"] = "ops@example.com",
+                ["agreeToTerms"] = true,
+                ["selfCheck"] = "off",
+            },
             ["listen"] = new JsonObject { ["http"] = $"127.0.0.1:{httpPort}", ["https"] = $"127.0.0.1:{httpsPort}" },
         };
         Builder = WebApplication.CreateEmptyBuilder(new() { ContentRootPath = folder.Path });
 
         // Hundreds of handshakes at once can outlast Kestrel's ten seconds on a busy machine.
-        Builder.WebHost.UseKestrel(kestrel => kestrel.ConfigureHttpsDefaults(https => https.HandshakeTimeout = TimeSpan.FromMinutes(2)));
+        Builder.WebHost.UseKestrel(kestrel =>
+            kestrel.ConfigureHttpsDefaults(https => https.HandshakeTimeout = TimeSpan.FromMinutes(2))
+        );
     }
 
     public JsonObject Config { get; }
@@ -45,7 +52,11 @@ internal sealed class TestHost : IAsyncDisposable
     public IPEndPoint Https => Engine.Parts.Bindings.Https;
 
     /// <summary>A started host that serves <paramref name="fleet"/>.</summary>
-    public static Task<TestHost> ServeAsync(Fleet fleet, Action<ServingOptions> serving = null, Action<WebApplicationBuilder> configure = null)
+    public static Task<TestHost> ServeAsync(
+        Fleet fleet,
+        Action<ServingOptions> serving = null,
+        Action<WebApplicationBuilder> configure = null
+    )
     {
         var host = new TestHost(fleet.Ca.RootPem);
         host.Builder.Services.AddCertwright(fleet.Configure);
@@ -54,7 +65,12 @@ internal sealed class TestHost : IAsyncDisposable
         return host.StartAsync();
     }
 
-    public void SaveConfig() => File.Move(folder.Write("greenlock.d/config.new", Config.ToJsonString()), folder["greenlock.d/config.json"], overwrite: true);
+    public void SaveConfig() =>
+        File.Move(
+            folder.Write("greenlock.d/config.new", Config.ToJsonString()),
+            folder["greenlock.d/config.json"],
+            overwrite: true
+        );
 
     public async Task<TestHost> StartAsync(Action<WebApplication> pipeline = null)
     {
@@ -68,14 +84,24 @@ internal sealed class TestHost : IAsyncDisposable
     }
 
     /// <summary>Never resumes, so that each handshake shows what is served now.</summary>
-    public SslClientAuthenticationOptions ClientOptions(string servername) => new()
-    {
-        TargetHost = servername,
-        AllowTlsResume = false,
-        CertificateChainPolicy = new() { TrustMode = X509ChainTrustMode.CustomRootTrust, CustomTrustStore = { root }, RevocationMode = X509RevocationMode.NoCheck, DisableCertificateDownloads = true },
-    };
+    public SslClientAuthenticationOptions ClientOptions(string servername) =>
+        new()
+        {
+            TargetHost = servername,
+            AllowTlsResume = false,
+            CertificateChainPolicy = new()
+            {
+                TrustMode = X509ChainTrustMode.CustomRootTrust,
+                CustomTrustStore = { root },
+                RevocationMode = X509RevocationMode.NoCheck,
+                DisableCertificateDownloads = true,
+            },
+        };
 
-    public async Task<SslStream> ConnectAsync(string servername, Action<SslClientAuthenticationOptions> configure = null)
+    public async Task<SslStream> ConnectAsync(
+        string servername,
+        Action<SslClientAuthenticationOptions> configure = null
+    )
     {
         var tls = new SslStream(await OpenAsync(Https));
         try
@@ -103,10 +129,10 @@ internal sealed class TestHost : IAsyncDisposable
     {
         var shown = false;
         var error = await Record.ExceptionAsync(() => SerialAsync(servername, options =>
-        {
-            options.RemoteCertificateValidationCallback = (_, certificate, _, _) => shown = certificate is not null;
-            configure?.Invoke(options);
-        }));
+            {
+                options.RemoteCertificateValidationCallback = (_, certificate, _, _) => shown = certificate is not null;
+                configure?.Invoke(options);
+            }));
         return error is System.Security.Authentication.AuthenticationException && !shown;
     }
 
@@ -114,14 +140,18 @@ internal sealed class TestHost : IAsyncDisposable
     public async Task<HashSet<string>> UnderLoadAsync(string servername, Func<Task> work)
     {
         var (seen, working) = (new ConcurrentBag<string>(), Task.Run(work));
-        await Task.WhenAll(Enumerable.Range(0, 2).Select(async _ =>
-        {
-            do
-            {
-                seen.Add(await SerialAsync(servername));
-            }
-            while (!working.IsCompleted);
-        }).Append(working));
+        await Task.WhenAll(
+            Enumerable
+                .Range(0, 2)
+                .Select(async _ =>
+                {
+                    do
+                    {
+                        seen.Add(await SerialAsync(servername));
+                    } while (!working.IsCompleted);
+                })
+                .Append(working)
+        );
         return [.. seen];
     }
 
@@ -130,13 +160,16 @@ internal sealed class TestHost : IAsyncDisposable
     {
         var options = ClientOptions(null);
         configure?.Invoke(options);
-        return new(new SocketsHttpHandler
-        {
-            UseProxy = false,
-            AllowAutoRedirect = false,
-            SslOptions = options,
-            ConnectCallback = async (context, _) => await OpenAsync(context.InitialRequestMessage.RequestUri.Scheme == "https" ? Https : Http),
-        });
+        return new(
+            new SocketsHttpHandler
+            {
+                UseProxy = false,
+                AllowAutoRedirect = false,
+                SslOptions = options,
+                ConnectCallback = async (context, _) =>
+                    await OpenAsync(context.InitialRequestMessage.RequestUri.Scheme == "https" ? Https : Http),
+            }
+        );
     }
 
     public static async Task<NetworkStream> OpenAsync(IPEndPoint endpoint)
@@ -150,13 +183,21 @@ internal sealed class TestHost : IAsyncDisposable
     public static async Task<string> GetAsync(Stream connection, string host, string target = "/")
     {
         using var reader = new StreamReader(connection);
-        await connection.WriteAsync(Encoding.ASCII.GetBytes($"GET {target} HTTP/1.1\r\nHost: {host}\r\nConnection: close\r\n\r\n"));
+        await connection.WriteAsync(
+            Encoding.ASCII.GetBytes($"GET {target} HTTP/1.1\r\nHost: {host}\r\nConnection: close\r\n\r\n")
+        );
         return await reader.ReadToEndAsync();
     }
 
     public async Task<string> OpensslAsync(string servername, params string[] args) =>
-        (await Shell.RunAsync("openssl", ["s_client", "-connect", Https.ToString(), "-servername", servername, "-ign_eof", .. args], cwd: folder.Path,
-            stdin: $"GET / HTTP/1.1\r\nHost: {servername}\r\nConnection: close\r\n\r\n")).Output;
+        (
+            await Shell.RunAsync(
+                "openssl",
+                ["s_client", "-connect", Https.ToString(), "-servername", servername, "-ign_eof", .. args],
+                cwd: folder.Path,
+                stdin: $"GET / HTTP/1.1\r\nHost: {servername}\r\nConnection: close\r\n\r\n"
+            )
+        ).Output;
 
     public async ValueTask DisposeAsync()
     {

@@ -15,9 +15,17 @@ public sealed class ClientHelloTests
     [InlineData(Www, "h2 acme-tls/1", Www, false)]
     [InlineData(Www, "acme-tls/11", Www, false)]
     [InlineData("127.0.0.1", "h2", null, false)]
-    public void A_real_hello_gives_its_name_and_purpose(string target, string protocols, string? servername, bool isChallenge)
+    public void A_real_hello_gives_its_name_and_purpose(
+        string target,
+        string protocols,
+        string? servername,
+        bool isChallenge
+    )
     {
-        var wire = Hellos.InRecords(Hellos.Of(target, protocols.Split(' ', StringSplitOptions.RemoveEmptyEntries)), [16384]);
+        var wire = Hellos.InRecords(
+            Hellos.Of(target, protocols.Split(' ', StringSplitOptions.RemoveEmptyEntries)),
+            [16384]
+        );
         Assert.Equal(OperationStatus.Done, ClientHello.Parse(new(wire), out var hello));
         Assert.Equal(new(servername, isChallenge), hello);
     }
@@ -29,7 +37,9 @@ public sealed class ClientHelloTests
         for (var round = 0; round < 200; round++)
         {
             var wire = Hellos.InRecords(message, [random.Next(1, 4), random.Next(1, 40), random.Next(20, 400)]);
-            var pipe = new Pipe(new(readerScheduler: PipeScheduler.Inline, minimumSegmentSize: 16, useSynchronizationContext: false));
+            var pipe = new Pipe(
+                new(readerScheduler: PipeScheduler.Inline, minimumSegmentSize: 16, useSynchronizationContext: false)
+            );
             var peeking = ClientHello.PeekAsync(pipe.Reader, default).AsTask();
             foreach (var packet in wire.Chunk(random.Next(1, 60)))
             {
@@ -56,7 +66,10 @@ public sealed class ClientHelloTests
                 wire[random.Next(wire.Length)] = (byte)(random.Next(3) == 0 ? 0 : random.Next(256));
             }
 
-            var status = ClientHello.Parse(new(wire, 0, round % 5 == 0 ? random.Next(wire.Length) : wire.Length), out var hello);
+            var status = ClientHello.Parse(
+                new(wire, 0, round % 5 == 0 ? random.Next(wire.Length) : wire.Length),
+                out var hello
+            );
             outcomes.Add(status);
             if (status == OperationStatus.Done && hello.Servername is { } name && System.Text.Ascii.IsValid(name))
             {
@@ -64,7 +77,10 @@ public sealed class ClientHelloTests
             }
         }
 
-        Assert.Equal([OperationStatus.Done, OperationStatus.NeedMoreData, OperationStatus.InvalidData], outcomes.Order());
+        Assert.Equal(
+            [OperationStatus.Done, OperationStatus.NeedMoreData, OperationStatus.InvalidData],
+            outcomes.Order()
+        );
     }
 
     [Fact]

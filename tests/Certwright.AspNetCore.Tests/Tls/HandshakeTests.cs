@@ -31,12 +31,20 @@ public sealed class HandshakeTests
     [Fact]
     public async Task T1_no_name_means_the_local_address_then_the_fallback_then_refusal()
     {
-        await using var host = await TestHost.ServeAsync(fleet, serving => serving.FallbackServername = DomainName.Parse(Www));
+        await using var host = await TestHost.ServeAsync(fleet, serving =>
+            serving.FallbackServername = DomainName.Parse(Www)
+        );
         Assert.True(await host.RefusesAsync("127.0.0.1"));
 
         var fallback = fleet.Add(Www);
         host.Engine.Sites.NotifyChanged(Www);
-        Assert.Equal(fallback, await host.SerialAsync("127.0.0.1", options => options.RemoteCertificateValidationCallback = (_, _, _, errors) => errors == SslPolicyErrors.RemoteCertificateNameMismatch));
+        Assert.Equal(
+            fallback,
+            await host.SerialAsync("127.0.0.1", options =>
+                options.RemoteCertificateValidationCallback = (_, _, _, errors) =>
+                    errors == SslPolicyErrors.RemoteCertificateNameMismatch
+            )
+        );
         Assert.True(await host.RefusesAsync("stranger.example.com"));
 
         var address = fleet.Add("127.0.0.1");
@@ -74,17 +82,32 @@ public sealed class HandshakeTests
         var serial = fleet.Add(Www);
         await using var host = await TestHost.ServeAsync(fleet);
         Assert.True(await host.RefusesAsync(Www, options => options.ApplicationProtocols = [AlpnCertificate.Protocol]));
-        await host.Engine.Parts.Board.PostAsync(new() { Type = ChallengeTypes.TlsAlpn01, Name = DomainName.Parse(Www), Token = "token", Value = "token.thumbprint" }, default);
+        await host.Engine.Parts.Board.PostAsync(
+            new()
+            {
+                Type = ChallengeTypes.TlsAlpn01,
+                Name = DomainName.Parse(Www),
+                Token = "token",
+                Value = "token.thumbprint",
+            },
+            default
+        );
 
         await using var ca = await host.ConnectAsync(Www, options =>
         {
             options.ApplicationProtocols = [AlpnCertificate.Protocol];
-            options.RemoteCertificateValidationCallback = (_, shown, _, _) => AlpnCertificate.Proves(new(shown), "token.thumbprint");
+            options.RemoteCertificateValidationCallback = (_, shown, _, _) =>
+                AlpnCertificate.Proves(new(shown), "token.thumbprint");
         });
         Assert.Equal(AlpnCertificate.Protocol, ca.NegotiatedApplicationProtocol);
         Assert.Equal(0, await ca.ReadAsync(new byte[1]));
         Assert.Equal(serial, await host.SerialAsync(Www));
-        Assert.Equal(serial, await host.SerialAsync(Www, options => options.ApplicationProtocols = [AlpnCertificate.Protocol, SslApplicationProtocol.Http11]));
+        Assert.Equal(
+            serial,
+            await host.SerialAsync(Www, options =>
+                options.ApplicationProtocols = [AlpnCertificate.Protocol, SslApplicationProtocol.Http11]
+            )
+        );
     }
 
     [Fact]
@@ -111,10 +134,15 @@ public sealed class HandshakeTests
     public async Task A_client_that_sends_no_hello_is_dropped_by_the_hosts_timeout(string sent)
     {
         await using var host = await TestHost.ServeAsync(fleet, configure: builder =>
-            builder.WebHost.ConfigureKestrel(kestrel => kestrel.ConfigureHttpsDefaults(https => https.HandshakeTimeout = TimeSpan.FromMilliseconds(200))));
+            builder.WebHost.ConfigureKestrel(kestrel =>
+                kestrel.ConfigureHttpsDefaults(https => https.HandshakeTimeout = TimeSpan.FromMilliseconds(200))
+            )
+        );
         await using var connection = await TestHost.OpenAsync(host.Https);
         await connection.WriteAsync(Encoding.ASCII.GetBytes(sent));
-        var error = await Record.ExceptionAsync(async () => Assert.Equal(0, await connection.ReadAsync(new byte[1]).AsTask().WaitAsync(TimeSpan.FromMinutes(1))));
+        var error = await Record.ExceptionAsync(async () =>
+            Assert.Equal(0, await connection.ReadAsync(new byte[1]).AsTask().WaitAsync(TimeSpan.FromMinutes(1)))
+        );
         Assert.True(error is null or IOException, error?.ToString());
         Assert.Equal(0, fleet.Lookups);
     }
@@ -123,7 +151,9 @@ public sealed class HandshakeTests
     public async Task A_taker_gets_its_connections_with_the_hello_unread()
     {
         var serial = fleet.Add(Www);
-        await using var host = await TestHost.ServeAsync(fleet, configure: builder => builder.Services.AddSingleton<IConnectionTaker, Echo>());
+        await using var host = await TestHost.ServeAsync(fleet, configure: builder =>
+            builder.Services.AddSingleton<IConnectionTaker, Echo>()
+        );
         await using var connection = await TestHost.OpenAsync(host.Https);
         var hello = Hellos.InRecords(Hellos.Of("echo.example.com"), [100]);
         await connection.WriteAsync(hello);
@@ -144,7 +174,11 @@ public sealed class HandshakeTests
             kestrel.Listen(IPAddress.Loopback, 0);
             kestrel.Listen(IPAddress.Loopback, 0, endpoint => endpoint.UseCertwright());
         });
-        await host.StartAsync(app => app.Map("/sni", sni => sni.Run(context => context.Response.WriteAsync(context.Features.Get<ITlsHandshakeFeature>().HostName))));
+        await host.StartAsync(app =>
+            app.Map("/sni", sni =>
+                sni.Run(context => context.Response.WriteAsync(context.Features.Get<ITlsHandshakeFeature>().HostName))
+            )
+        );
         using var client = host.Client();
         Assert.Equal($"{Www}/t1", await client.GetStringAsync($"https://{Www}/"));
         Assert.Equal(Www, await client.GetStringAsync($"https://{Www}/sni"));
@@ -156,8 +190,13 @@ public sealed class HandshakeTests
     public async Task An_endpoint_without_AddCertwright_says_what_to_call()
     {
         var builder = WebApplication.CreateEmptyBuilder(new());
-        builder.WebHost.UseKestrel(kestrel => kestrel.Listen(IPAddress.Loopback, 0, endpoint => endpoint.UseCertwright()));
-        Assert.Contains("AddCertwright()", (await Assert.ThrowsAsync<InvalidOperationException>(() => builder.Build().StartAsync())).Message);
+        builder.WebHost.UseKestrel(kestrel =>
+            kestrel.Listen(IPAddress.Loopback, 0, endpoint => endpoint.UseCertwright())
+        );
+        Assert.Contains(
+            "AddCertwright()",
+            (await Assert.ThrowsAsync<InvalidOperationException>(() => builder.Build().StartAsync())).Message
+        );
     }
 
     private sealed class Echo : IConnectionTaker

@@ -10,7 +10,12 @@ internal static class Hellos
     {
         using var wire = new MemoryStream();
         using var tls = new SslStream(wire);
-        var options = new SslClientAuthenticationOptions { TargetHost = servername, AllowTlsResume = false, ApplicationProtocols = [.. protocols.Select(name => new SslApplicationProtocol(name))] };
+        var options = new SslClientAuthenticationOptions
+        {
+            TargetHost = servername,
+            AllowTlsResume = false,
+            ApplicationProtocols = [.. protocols.Select(name => new SslApplicationProtocol(name))],
+        };
         Assert.Throws<IOException>(() => tls.AuthenticateAsClient(options));
         return wire.ToArray()[5..];
     }

@@ -20,7 +20,14 @@ public sealed class KeyFileAccountTests(CaLab lab)
         var (oldKey, backup) = (File.ReadAllText(path), $"{path}.old-{before.Key.Thumbprint[..12]}");
 
         // A folder in a file's place makes that write fail, even for root.
-        var obstacle = Directory.CreateDirectory(cut switch { Cut.BeforeTheNextKeyIsSaved => path + ".next", Cut.BeforeThePromotion => backup, _ => test.Folder["unused"] });
+        var obstacle = Directory.CreateDirectory(
+            cut switch
+            {
+                Cut.BeforeTheNextKeyIsSaved => path + ".next",
+                Cut.BeforeThePromotion => backup,
+                _ => test.Folder["unused"],
+            }
+        );
         using var power = new CancellationTokenSource();
         test.Wire.Fault = Cuts.At(cut, power);
         await Assert.ThrowsAnyAsync<Exception>(() => account.RekeyAsync(cancellationToken: power.Token));
@@ -29,13 +36,19 @@ public sealed class KeyFileAccountTests(CaLab lab)
         var pending = cut == Cut.BeforeTheNextKeyIsSaved ? null : File.ReadAllText(path + ".next");
 
         var between = await account.CheckAsync();
-        Assert.Equal((before.Url, pending is not null, cut >= Cut.BeforeTheReply), (between.Url, between.RekeyPending, !before.Key.Equals(between.Key)));
+        Assert.Equal(
+            (before.Url, pending is not null, cut >= Cut.BeforeTheReply),
+            (between.Url, between.RekeyPending, !before.Key.Equals(between.Key))
+        );
         await account.RekeyAsync();
 
         using var key = PrivateKey.Read(File.ReadAllBytes(path));
         Assert.Equal(before.Url, (await client.FindAccountAsync(key)).Url);
         Assert.NotEqual(before.Key, key.PublicKey);
-        Assert.Equal((pending ?? key.ToPem(), oldKey, false), (key.ToPem(), File.ReadAllText(backup), File.Exists(path + ".next")));
+        Assert.Equal(
+            (pending ?? key.ToPem(), oldKey, false),
+            (key.ToPem(), File.ReadAllText(backup), File.Exists(path + ".next"))
+        );
     }
 
     [Fact]
@@ -68,7 +81,10 @@ public sealed class KeyFileAccountTests(CaLab lab)
         var after = await account.RekeyAsync();
 
         Assert.StartsWith(start, File.ReadAllText(test.Folder["key"]));
-        Assert.Equal((after.Key, KeyType.EcP384), (PublicKey.Read(File.ReadAllBytes(test.Folder["key"]), password), after.Key.Type));
+        Assert.Equal(
+            (after.Key, KeyType.EcP384),
+            (PublicKey.Read(File.ReadAllBytes(test.Folder["key"]), password), after.Key.Type)
+        );
     }
 
     [Fact]
@@ -85,5 +101,6 @@ public sealed class KeyFileAccountTests(CaLab lab)
         Assert.Equal(made.Key, await account.GetKeyAsync());
     }
 
-    private static AcmeClient ClientOf(TestEngine test) => new(new() { DirectoryUrl = new(test.DirectoryUrl), HttpHandler = test.Wire });
+    private static AcmeClient ClientOf(TestEngine test) =>
+        new(new() { DirectoryUrl = new(test.DirectoryUrl), HttpHandler = test.Wire });
 }

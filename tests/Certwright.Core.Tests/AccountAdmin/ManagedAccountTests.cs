@@ -49,13 +49,21 @@ public sealed class ManagedAccountTests(CaLab lab)
     [Fact]
     public async Task A_CA_that_needs_a_binding_gets_the_requests_and_says_so_without_one()
     {
-        var secret = System.Buffers.Text.Base64Url.EncodeToString(System.Security.Cryptography.RandomNumberGenerator.GetBytes(32));
+        var secret = System.Buffers.Text.Base64Url.EncodeToString(
+            System.Security.Cryptography.RandomNumberGenerator.GetBytes(32)
+        );
         await using var test = lab.OnPebble();
         test.Defaults(new { directoryUrl = await lab.AddLocalCaAsync(test, new() { ["kid-1"] = secret }) });
         var account = await test.Engine.OpenAccountAsync();
 
-        Assert.Contains("binding", (await Assert.ThrowsAsync<CertwrightException>(() => account.CreateAsync())).Message);
-        Assert.Equal(AcmeStatus.Valid, (await account.CreateAsync(new() { ExternalAccountBinding = new("kid-1", secret) })).Status);
+        Assert.Contains(
+            "binding",
+            (await Assert.ThrowsAsync<CertwrightException>(() => account.CreateAsync())).Message
+        );
+        Assert.Equal(
+            AcmeStatus.Valid,
+            (await account.CreateAsync(new() { ExternalAccountBinding = new("kid-1", secret) })).Status
+        );
     }
 
     [Fact]
@@ -63,7 +71,8 @@ public sealed class ManagedAccountTests(CaLab lab)
     {
         await using var test = lab.OnPebble();
         var account = await test.Engine.OpenAccountAsync();
-        using PrivateKey own = PrivateKey.Generate(KeyType.EcP384), other = PrivateKey.Generate(KeyType.EcP256);
+        using PrivateKey own = PrivateKey.Generate(KeyType.EcP384),
+            other = PrivateKey.Generate(KeyType.EcP256);
         Assert.Equal(own.PublicKey, (await account.CreateAsync(key: own)).Key);
 
         var error = await Assert.ThrowsAsync<CertwrightException>(() => account.CreateAsync(key: other));
@@ -80,12 +89,18 @@ public sealed class ManagedAccountTests(CaLab lab)
         var oldKey = Assert.Single(await test.Store.AccountsAsync()).PrivateKey;
         var account = await test.Engine.OpenAccountAsync();
         var closed = await account.DeactivateAsync();
-        Assert.Equal((AcmeStatus.Deactivated, AcmeStatus.Deactivated), (closed.Status, (await account.DeactivateAsync()).Status));
+        Assert.Equal(
+            (AcmeStatus.Deactivated, AcmeStatus.Deactivated),
+            (closed.Status, (await account.DeactivateAsync()).Status)
+        );
 
         var made = await account.CreateAsync();
 
         Assert.NotEqual(closed.Url, made.Url);
-        Assert.Equal(oldKey, Assert.Single(await test.Store.AccountsAsync(), stored => stored.Id.Name.Contains("#retired-")).PrivateKey);
+        Assert.Equal(
+            oldKey,
+            Assert.Single(await test.Store.AccountsAsync(), stored => stored.Id.Name.Contains("#retired-")).PrivateKey
+        );
         await test.ExpectAsync(RenewalOutcome.Renewed, force: true);
     }
 
@@ -99,9 +114,14 @@ public sealed class ManagedAccountTests(CaLab lab)
         await using var test = lab.OnPebble($"{cut}.example.com");
         var before = await (await test.Engine.OpenAccountAsync()).CreateAsync();
         using var power = new CancellationTokenSource();
-        test.Store.FailWrites(write => write is AccountWrite { Account.NextPrivateKey: var next } && cut == (next is null ? Cut.BeforeThePromotion : Cut.BeforeTheNextKeyIsSaved));
+        test.Store.FailWrites(write =>
+            write is AccountWrite { Account.NextPrivateKey: var next }
+            && cut == (next is null ? Cut.BeforeThePromotion : Cut.BeforeTheNextKeyIsSaved)
+        );
         test.Wire.Fault = Cuts.At(cut, power);
-        await Assert.ThrowsAnyAsync<Exception>(async () => await (await test.Engine.OpenAccountAsync()).RekeyAsync(cancellationToken: power.Token));
+        await Assert.ThrowsAnyAsync<Exception>(async () =>
+            await (await test.Engine.OpenAccountAsync()).RekeyAsync(cancellationToken: power.Token)
+        );
         var pending = Assert.Single(await test.Store.AccountsAsync()).NextPrivateKey;
         Assert.Equal(cut != Cut.BeforeTheNextKeyIsSaved, pending is not null);
 
@@ -113,7 +133,10 @@ public sealed class ManagedAccountTests(CaLab lab)
         var after = await account.RekeyAsync();
 
         var stored = Assert.Single(await test.Store.AccountsAsync());
-        Assert.Equal((before.Url, pending ?? stored.PrivateKey, null), (after.Url, stored.PrivateKey, stored.NextPrivateKey));
+        Assert.Equal(
+            (before.Url, pending ?? stored.PrivateKey, null),
+            (after.Url, stored.PrivateKey, stored.NextPrivateKey)
+        );
         Assert.NotEqual(before.Key, after.Key);
         await test.ExpectAsync(RenewalOutcome.Issued);
     }
@@ -128,7 +151,9 @@ public sealed class ManagedAccountTests(CaLab lab)
         var before = await account.CreateAsync();
         using var power = new CancellationTokenSource();
         test.Wire.Fault = Cuts.At(cut, power);
-        await Assert.ThrowsAnyAsync<OperationCanceledException>(() => account.RekeyAsync(cancellationToken: power.Token));
+        await Assert.ThrowsAnyAsync<OperationCanceledException>(() =>
+            account.RekeyAsync(cancellationToken: power.Token)
+        );
 
         await test.ExpectAsync(RenewalOutcome.Issued);
 
@@ -142,9 +167,14 @@ public sealed class ManagedAccountTests(CaLab lab)
         var account = await test.Engine.OpenAccountAsync();
         var before = await account.CreateAsync();
         using var taken = PrivateKey.Generate(KeyType.EcP256);
-        await (await test.Engine.OpenAccountAsync(new() { Subject = DomainName.Parse("second.example.com") })).CreateAsync(key: taken);
+        await (
+            await test.Engine.OpenAccountAsync(new() { Subject = DomainName.Parse("second.example.com") })
+        ).CreateAsync(key: taken);
 
-        Assert.Contains("another account's", (await Assert.ThrowsAsync<CertwrightException>(() => account.RekeyAsync(taken))).Message);
+        Assert.Contains(
+            "another account's",
+            (await Assert.ThrowsAsync<CertwrightException>(() => account.RekeyAsync(taken))).Message
+        );
         test.Wire.Fault = async exchange => Cuts.IsRollover(exchange) ? Wire.Problem(400, "badPublicKey") : null;
         await Assert.ThrowsAsync<AcmeException>(() => account.RekeyAsync());
 

@@ -15,7 +15,10 @@ public sealed class StatelessSnippetTests
     {
         using var key = PrivateKey.Generate(KeyType.EcP256);
         await using var nginx = await Nginx.StartAsync(key.PublicKey.ToStatelessSnippet(SnippetFormat.Nginx));
-        using var http = new HttpClient(new LoopbackOnlyHandler()) { BaseAddress = new($"http://127.0.0.1:{nginx.Port}") };
+        using var http = new HttpClient(new LoopbackOnlyHandler())
+        {
+            BaseAddress = new($"http://127.0.0.1:{nginx.Port}"),
+        };
 
         Assert.Equal($"to-K_en9.{key.Thumbprint}", await http.GetStringAsync(Prefix + "to-K_en9"));
         foreach (var text in NotTokens.Append("a%0A"))
@@ -27,7 +30,11 @@ public sealed class StatelessSnippetTests
     [Theory]
     [InlineData(SnippetFormat.Apache, "<LocationMatch \"(.*)\">", "ErrorDocument 200 \"%{ENV:MATCH_TOKEN}.")]
     [InlineData(SnippetFormat.HAProxy, "path_reg '(.*)'", "lf-string \"%[path,field(-1,/)].")]
-    public void The_other_servers_echo_only_a_token_with_the_thumbprint(SnippetFormat server, string guard, string answer)
+    public void The_other_servers_echo_only_a_token_with_the_thumbprint(
+        SnippetFormat server,
+        string guard,
+        string answer
+    )
     {
         using var key = PrivateKey.Generate(KeyType.EcP256);
         var snippet = key.PublicKey.ToStatelessSnippet(server);

@@ -13,9 +13,13 @@ public sealed class AccountTests(CaLab lab)
         await using var test = lab.OnPebble(Names.Numbered(20));
         var hmacKey = Base64Url.EncodeToString(RandomNumberGenerator.GetBytes(32));
         test.Defaults(new { directoryUrl = await lab.AddLocalCaAsync(test, new() { ["kid-1"] = hmacKey }) });
-        Assert.Contains("$.defaults.externalAccountBinding", (await test.ExpectAsync(RenewalOutcome.Failed, "s000.example.com")).Message);
+        Assert.Contains(
+            "$.defaults.externalAccountBinding",
+            (await test.ExpectAsync(RenewalOutcome.Failed, "s000.example.com")).Message
+        );
 
-        await test.Defaults(new { externalAccountBinding = new { kid = "kid-1", hmacKey } }).ExpectAllAsync(RenewalOutcome.Issued, 20);
+        await test.Defaults(new { externalAccountBinding = new { kid = "kid-1", hmacKey } })
+            .ExpectAllAsync(RenewalOutcome.Issued, 20);
         await test.Defaults(new { externalAccountBinding = (string)null }).RestartAsync();
         await test.ExpectAsync(RenewalOutcome.Renewed, "s000.example.com", force: true);
 
@@ -38,7 +42,10 @@ public sealed class AccountTests(CaLab lab)
     public async Task The_key_is_saved_before_registering_and_found_again_after_a_lost_reply()
     {
         await using var test = lab.OnPebble("example.com");
-        test.Wire.Fault = async exchange => exchange.Step == Step.NewAccount && await exchange.Forward() is not null ? throw new HttpRequestException("reset") : null;
+        test.Wire.Fault = async exchange =>
+            exchange.Step == Step.NewAccount && await exchange.Forward() is not null
+                ? throw new HttpRequestException("reset")
+                : null;
         await test.ExpectAsync(RenewalOutcome.Failed);
         var saved = Assert.Single(await test.Store.AccountsAsync());
 
@@ -46,7 +53,10 @@ public sealed class AccountTests(CaLab lab)
         await test.ExpectAsync(RenewalOutcome.Issued, "example.com");
 
         Assert.Equal(saved.PrivateKey, Assert.Single(await test.Store.AccountsAsync()).PrivateKey);
-        Assert.Equal([null, true], test.Wire.Payloads(Step.NewAccount).Select(payload => (bool?)payload["onlyReturnExisting"]));
+        Assert.Equal(
+            [null, true],
+            test.Wire.Payloads(Step.NewAccount).Select(payload => (bool?)payload["onlyReturnExisting"])
+        );
     }
 
     [Fact]
@@ -55,7 +65,10 @@ public sealed class AccountTests(CaLab lab)
         await using var test = lab.OnPebble("example.com");
         using var key = PrivateKey.Generate(KeyType.EcP256);
         var url = new Uri(new Uri(test.DirectoryUrl), "/my-account/ffffff").AbsoluteUri;
-        await test.Store.SetAccountAsync(new(new(new(test.DirectoryUrl, "ops@example.com"), key.ToPem()) { Url = url }), default);
+        await test.Store.SetAccountAsync(
+            new(new(new(test.DirectoryUrl, "ops@example.com"), key.ToPem()) { Url = url }),
+            default
+        );
 
         await test.ExpectAsync(RenewalOutcome.Issued);
 
@@ -94,13 +107,20 @@ public sealed class AccountTests(CaLab lab)
     [Fact]
     public async Task Tenants_share_an_account_unless_their_rules_give_them_their_own()
     {
-        await using var test = lab.OnPebble("op.example.com").Defaults("""{ "tenants": { "*": { "ownAccount": true }, "shared": {} } }""")
-            .Site("a1.example.com", new { tenant = "a" }).Site("a2.example.com", new { tenant = "a" }).Site("b.example.com", new { tenant = "b" }).Site("c.example.com", new { tenant = "shared" });
+        await using var test = lab.OnPebble("op.example.com")
+            .Defaults("""{ "tenants": { "*": { "ownAccount": true }, "shared": {} } }""")
+            .Site("a1.example.com", new { tenant = "a" })
+            .Site("a2.example.com", new { tenant = "a" })
+            .Site("b.example.com", new { tenant = "b" })
+            .Site("c.example.com", new { tenant = "shared" });
 
         await test.ExpectAllAsync(RenewalOutcome.Issued, 5);
 
         var accounts = await test.Store.AccountsAsync();
-        Assert.Equal(["ops@example.com", "ops@example.com#tenant-a", "ops@example.com#tenant-b"], accounts.Select(account => account.Id.Name).Order(StringComparer.Ordinal));
+        Assert.Equal(
+            ["ops@example.com", "ops@example.com#tenant-a", "ops@example.com#tenant-b"],
+            accounts.Select(account => account.Id.Name).Order(StringComparer.Ordinal)
+        );
         Assert.Equal(3, accounts.DistinctBy(account => account.Url).Count());
     }
 
@@ -111,14 +131,20 @@ public sealed class AccountTests(CaLab lab)
         test.Configure = options => options.HttpHandler = null;
 
         Assert.Contains("caBundle", (await test.ExpectAsync(RenewalOutcome.Failed)).Remedy);
-        Assert.Contains("does not exist", (await test.Defaults(new { caBundle = "missing.pem" }).ExpectAsync(RenewalOutcome.Failed)).Message);
+        Assert.Contains(
+            "does not exist",
+            (await test.Defaults(new { caBundle = "missing.pem" }).ExpectAsync(RenewalOutcome.Failed)).Message
+        );
         await test.Defaults(new { caBundle = lab.Pebble.CaBundlePath }).ExpectAsync(RenewalOutcome.Issued);
     }
 
     [Fact]
     public async Task The_local_CA_starts_in_process_and_its_account_outlives_a_restart()
     {
-        await using var test = new TestEngine().Site("shop.localhost").Root(new { listen = new { http = $"127.0.0.1:{Ports.Next()}" } }).Defaults(new { directoryUrl = "local", challenges = (string)null });
+        await using var test = new TestEngine()
+            .Site("shop.localhost")
+            .Root(new { listen = new { http = $"127.0.0.1:{Ports.Next()}" } })
+            .Defaults(new { directoryUrl = "local", challenges = (string)null });
         await test.ExpectAsync(RenewalOutcome.Issued);
         var account = Assert.Single(await test.Store.AccountsAsync());
 

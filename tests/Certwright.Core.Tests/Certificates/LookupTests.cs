@@ -25,7 +25,9 @@ public sealed class LookupTests(CaLab lab)
     {
         await using var test = await lab.OnLocalCaAsync("example.com");
 
-        var certificates = await Task.WhenAll(Enumerable.Range(0, 200).Select(_ => test.Engine.GetAsync("example.com")));
+        var certificates = await Task.WhenAll(
+            Enumerable.Range(0, 200).Select(_ => test.Engine.GetAsync("example.com"))
+        );
 
         Assert.Single(certificates.DistinctBy(certificate => certificate.Serial));
         Assert.Equal((1, 1), (test.Wire.Count(Step.NewOrder), test.Wire.Count(Step.RenewalInfo)));
@@ -65,7 +67,9 @@ public sealed class LookupTests(CaLab lab)
         using var impatient = new CancellationTokenSource();
         test.Proofs.BeforeSet = _ => impatient.CancelAsync();
 
-        await Assert.ThrowsAnyAsync<OperationCanceledException>(() => test.Engine.GetAsync("example.com", impatient.Token));
+        await Assert.ThrowsAnyAsync<OperationCanceledException>(() =>
+            test.Engine.GetAsync("example.com", impatient.Token)
+        );
 
         await Eventually.TrueAsync(() => test.Events.OfType<CertIssueEvent>().Any());
     }
@@ -128,7 +132,10 @@ public sealed class LookupTests(CaLab lab)
         await test.ExpectAsync(RenewalOutcome.Issued);
         test.Wire.Answer(Step.Revoke, () => Wire.Problem(400, "badRevocationReason"));
 
-        Assert.Contains("was not revoked", (await Assert.ThrowsAsync<CertwrightException>(() => test.Engine.RevokeAsync("example.com"))).Message);
+        Assert.Contains(
+            "was not revoked",
+            (await Assert.ThrowsAsync<CertwrightException>(() => test.Engine.RevokeAsync("example.com"))).Message
+        );
 
         Assert.Equal(SiteState.Valid, (await test.StatusAsync()).State);
     }

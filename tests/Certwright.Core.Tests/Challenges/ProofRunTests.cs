@@ -12,7 +12,10 @@ public sealed class ProofRunTests(CaLab lab)
         using var cancellation = new CancellationTokenSource();
         var (slow, removed) = (new Gate(), 0);
         test.Clock.Wait = TestClock.NeverAfterFiveSeconds;
-        test.Proofs.BeforeSet = challenge => challenge.Name.Value == "slow.example.com" ? slow.PassAsync() : throw new InvalidOperationException("first cause");
+        test.Proofs.BeforeSet = challenge =>
+            challenge.Name.Value == "slow.example.com"
+                ? slow.PassAsync()
+                : throw new InvalidOperationException("first cause");
         test.Proofs.BeforeRemove = _ => Task.FromResult(Interlocked.Increment(ref removed));
 
         var renewing = test.Engine.RenewAsync(null, cancellation.Token);
@@ -28,7 +31,10 @@ public sealed class ProofRunTests(CaLab lab)
         }
         else
         {
-            Assert.Contains("test-http could not set the proof for bad.example.com: first cause", Assert.Single(await renewing).Error.Message);
+            Assert.Contains(
+                "test-http could not set the proof for bad.example.com: first cause",
+                Assert.Single(await renewing).Error.Message
+            );
         }
 
         Assert.Equal(2, removed);
@@ -66,13 +72,17 @@ public sealed class ProofRunTests(CaLab lab)
     [Fact]
     public async Task After_one_challenge_type_fails_the_next_try_takes_the_other()
     {
-        await using var test = lab.OnPebble("example.com").Root(new { listen = new { https = $"127.0.0.1:{lab.Pebble.TlsPort}" } })
+        await using var test = lab.OnPebble("example.com")
+            .Root(new { listen = new { https = $"127.0.0.1:{lab.Pebble.TlsPort}" } })
             .Defaults("""{ "challenges": { "http-01": "test-http", "tls-alpn-01": "acme-tls-alpn-01-standalone" } }""");
         test.Proofs.Dead.Add("example.com");
 
         await test.ExpectAsync(RenewalOutcome.Failed);
         await test.ExpectAsync(RenewalOutcome.Issued, "example.com");
 
-        Assert.Equal(["http-01", "tls-alpn-01"], test.Events.OfType<ChallengeSelectEvent>().Select(chosen => chosen.Type));
+        Assert.Equal(
+            ["http-01", "tls-alpn-01"],
+            test.Events.OfType<ChallengeSelectEvent>().Select(chosen => chosen.Type)
+        );
     }
 }

@@ -14,7 +14,9 @@ public sealed class SettingsTests
     public async Task Greenlocks_older_form_opens_as_people_save_it(string encoding)
     {
         await using var test = new TestEngine();
-        await File.WriteAllTextAsync(test.ConfigFile, """
+        await File.WriteAllTextAsync(
+            test.ConfigFile,
+            """
             {
               // Written by Greenlock 3
               "SubscriberEmail": "ops@example.com", "agreeToTerms": true, "maintainerEmail": "dev@example.com",
@@ -26,35 +28,93 @@ public sealed class SettingsTests
                 "gone.example.com": { "subject": "gone.example.com", "deletedAt": 1572566400000 },
               },
             }
-            """.ReplaceLineEndings("\r\n"), Encoding.GetEncoding(encoding));
+            """.ReplaceLineEndings("\r\n"),
+            Encoding.GetEncoding(encoding)
+        );
 
         Assert.Empty(await test.Engine.ValidateAsync());
 
         var plan = test.Parts.Config.Latest.PlanFor(await test.Engine.Sites.FindAsync().SingleAsync());
-        Assert.Equal(("ops@example.com", TimeSpan.FromDays(-45), KeyType.Rsa2048, 2), (plan.Settings.SubscriberEmail, plan.Settings.RenewOffset, plan.Settings.ServerKeyType, plan.Site.Altnames.Count));
+        Assert.Equal(
+            ("ops@example.com", TimeSpan.FromDays(-45), KeyType.Rsa2048, 2),
+            (
+                plan.Settings.SubscriberEmail,
+                plan.Settings.RenewOffset,
+                plan.Settings.ServerKeyType,
+                plan.Site.Altnames.Count
+            )
+        );
     }
 
     [Fact]
     public async Task A_site_wins_over_code_which_wins_over_defaults_the_top_level_and_the_manager()
     {
-        await using var test = new TestEngine().Root(new { profile = "top", preferredChain = "top", customerEmail = "top", maintainerEmail = "top" })
-            .Defaults(new { profile = "file", preferredChain = "file", customerEmail = "file" });
-        test.Configure = options => (options.Defaults["profile"], options.Defaults["preferredChain"]) = ("code", "code");
+        await using var test = new TestEngine()
+            .Root(
+                new
+                {
+                    profile = "top",
+                    preferredChain = "top",
+                    customerEmail = "top",
+                    maintainerEmail = "top",
+                }
+            )
+            .Defaults(
+                new
+                {
+                    profile = "file",
+                    preferredChain = "file",
+                    customerEmail = "file",
+                }
+            );
+        test.Configure = options =>
+            (options.Defaults["profile"], options.Defaults["preferredChain"]) = ("code", "code");
 
-        var config = test.Parts.Config.Build(test.Parts.Config.ReadFile(), Json.Of(new { profile = "kept", maintainerEmail = "kept", caBundle = "kept" }));
+        var config = test.Parts.Config.Build(
+            test.Parts.Config.ReadFile(),
+            Json.Of(
+                new
+                {
+                    profile = "kept",
+                    maintainerEmail = "kept",
+                    caBundle = "kept",
+                }
+            )
+        );
         var settings = config.PlanFor(new("example.com") { Settings = Json.Of(new { profile = "site" }) }).Settings;
 
-        Assert.Equal(["site", "code", "file", "top", "kept"], [settings.Profile, settings.PreferredChain, settings.CustomerEmail, settings.MaintainerEmail, settings.CaBundle]);
+        Assert.Equal(
+            ["site", "code", "file", "top", "kept"],
+            [
+                settings.Profile,
+                settings.PreferredChain,
+                settings.CustomerEmail,
+                settings.MaintainerEmail,
+                settings.CaBundle,
+            ]
+        );
     }
 
     [Fact]
     public async Task An_accounts_credentials_do_not_follow_a_site_or_fallback_to_another_CA()
     {
-        await using var test = new TestEngine().Defaults(new { externalAccountBinding = new { kid = "k", hmacKey = "h" }, accountUrl = "https://ca.example/1", fallbacks = new { directoryUrl = "local" } });
+        await using var test = new TestEngine().Defaults(
+            new
+            {
+                externalAccountBinding = new { kid = "k", hmacKey = "h" },
+                accountUrl = "https://ca.example/1",
+                fallbacks = new { directoryUrl = "local" },
+            }
+        );
 
-        var cas = new object[] { new { profile = "p" }, new { directoryUrl = "https://other.example/dir" } }.SelectMany(own => test.Parts.Config.Latest.PlanFor(new("example.com") { Settings = Json.Of(own) }).Cas);
+        var cas = new object[] { new { profile = "p" }, new { directoryUrl = "https://other.example/dir" } }.SelectMany(
+            own => test.Parts.Config.Latest.PlanFor(new("example.com") { Settings = Json.Of(own) }).Cas
+        );
 
-        Assert.Equal([(true, true), (false, false), (false, false), (false, false)], cas.Select(ca => (ca.ExternalAccountBinding is not null, ca.AccountUrl is not null)));
+        Assert.Equal(
+            [(true, true), (false, false), (false, false), (false, false)],
+            cas.Select(ca => (ca.ExternalAccountBinding is not null, ca.AccountUrl is not null))
+        );
     }
 
     [Fact]
@@ -62,21 +122,34 @@ public sealed class SettingsTests
     {
         var variable = $"CERTWRIGHT_{Guid.NewGuid():N}";
         Environment.SetEnvironmentVariable(variable, "mailbox");
-        await using var test = new TestEngine().Defaults(new { subscriberEmail = $"${{env:{variable}}}@${{file:sub/domain}}", concurrency = "${file:count}" });
+        await using var test = new TestEngine().Defaults(
+            new { subscriberEmail = $"${{env:{variable}}}@${{file:sub/domain}}", concurrency = "${file:count}" }
+        );
         test.Folder.Write("sub/domain", "example.org\r\n");
         test.Folder.Write("count", "7");
 
         await test.Engine.Sites.SetDefaultsAsync(Json.Of(new { reuseKey = true }));
 
-        Assert.Equal(("mailbox@example.org", 7), (test.Parts.Config.Latest.Defaults.SubscriberEmail, test.Parts.Config.Latest.Defaults.Concurrency));
-        Assert.DoesNotContain("mailbox", await File.ReadAllTextAsync(test.ConfigFile) + await test.Engine.Sites.GetDefaultsAsync() + test.Parts.References.Scrub("to mailbox"));
+        Assert.Equal(
+            ("mailbox@example.org", 7),
+            (test.Parts.Config.Latest.Defaults.SubscriberEmail, test.Parts.Config.Latest.Defaults.Concurrency)
+        );
+        Assert.DoesNotContain(
+            "mailbox",
+            await File.ReadAllTextAsync(test.ConfigFile)
+                + await test.Engine.Sites.GetDefaultsAsync()
+                + test.Parts.References.Scrub("to mailbox")
+        );
     }
 
     [Fact]
     public async Task The_rc_file_names_the_folder_and_the_manager_but_only_for_that_folder()
     {
         await using var test = new TestEngine();
-        test.Folder.Write(".greenlockrc", """{ "configDir": "./etc/tls", "manager": { "module": "greenlock-manager-memory" } }""");
+        test.Folder.Write(
+            ".greenlockrc",
+            """{ "configDir": "./etc/tls", "manager": { "module": "greenlock-manager-memory" } }"""
+        );
 
         var named = ConfigPaths.Find(new() { WorkingDirectory = test.Folder.Path });
         var other = ConfigPaths.Find(new() { WorkingDirectory = test.Folder.Path, ConfigDirectory = "greenlock.d/" });
@@ -108,27 +181,45 @@ public sealed class SettingsTests
         await using var test = new TestEngine();
         var plan = test.Parts.Config.Build(Json.Of(new { directoryUrl }), null).PlanFor(new("example.com"));
 
-        Assert.Equal(Enumerable.Repeat(300, limits), new CaLimits(new(plan, plan.Settings, null)).NewOrder.Select(limit => limit.Amount));
+        Assert.Equal(
+            Enumerable.Repeat(300, limits),
+            new CaLimits(new(plan, plan.Settings, null)).NewOrder.Select(limit => limit.Amount)
+        );
     }
 
     [Fact]
     public void Any_one_slip_in_a_key_is_suggested_back()
     {
         string[] keys = [.. OptionShape.Of(typeof(SiteSettings)).Options.Select(option => option.Name)];
-        Gen.Select(Gen.OneOf(keys), Gen.Int[0, 100], Gen.Int[0, 2]).ForAll(slip =>
-        {
-            var (key, at) = (slip.Item1, slip.Item2 % slip.Item1.Length);
-            var typed = slip.Item3 switch { 0 => key.Remove(at, 1), 1 => key.Insert(at, "q"), _ => key.Remove(at, 1).Insert(at, "q") };
-            Assert.Equal(key, Spelling.Nearest(typed, keys));
-        });
+        Gen.Select(Gen.OneOf(keys), Gen.Int[0, 100], Gen.Int[0, 2])
+            .ForAll(slip =>
+            {
+                var (key, at) = (slip.Item1, slip.Item2 % slip.Item1.Length);
+                var typed = slip.Item3 switch
+                {
+                    0 => key.Remove(at, 1),
+                    1 => key.Insert(at, "q"),
+                    _ => key.Remove(at, 1).Insert(at, "q"),
+                };
+                Assert.Equal(key, Spelling.Nearest(typed, keys));
+            });
     }
 
     [Fact]
     public void Every_setting_is_in_the_manual()
     {
         var manual = File.ReadAllText(Repo.PathOf("docs/config.md"));
-        Type[] sections = [typeof(EngineSettings), typeof(RateLimitSettings), typeof(TenantSettings), typeof(ListenSettings), typeof(Certwright.Hooks.HookSettings)];
+        Type[] sections =
+        [
+            typeof(EngineSettings),
+            typeof(RateLimitSettings),
+            typeof(TenantSettings),
+            typeof(ListenSettings),
+            typeof(Certwright.Hooks.HookSettings),
+        ];
 
-        Assert.All(sections.SelectMany(type => OptionShape.Of(type).Options), option => Assert.Contains($"`{option.Name}`", manual));
+        Assert.All(sections.SelectMany(type => OptionShape.Of(type).Options), option =>
+            Assert.Contains($"`{option.Name}`", manual)
+        );
     }
 }

@@ -11,7 +11,10 @@ public sealed class WebhookTests
     [Fact]
     public async Task A_post_is_signed_over_its_timestamp_and_body()
     {
-        await using var test = WithHooks(new TestEngine(new TestClock(DateTimeOffset.FromUnixTimeSeconds(1_800_000_000))), "a");
+        await using var test = WithHooks(
+            new TestEngine(new TestClock(DateTimeOffset.FromUnixTimeSeconds(1_800_000_000))),
+            "a"
+        );
         test.Wire.Fault = async _ => new(HttpStatusCode.NoContent);
 
         test.Parts.Events.Raise(new ErrorEvent(null, new("not chosen")));
@@ -19,10 +22,16 @@ public sealed class WebhookTests
         await test.RestartAsync();
 
         var post = Assert.Single(test.Wire.Seen);
-        Assert.Equal("""{"event":"warning","time":"2027-01-15T08:00:00Z","subject":"example.com","tenant":"t","message":"amiss","altnames":null,"serial":null,"expiresAt":null,"certDir":null}""", post.Body);
+        Assert.Equal(
+            """{"event":"warning","time":"2027-01-15T08:00:00Z","subject":"example.com","tenant":"t","message":"amiss","altnames":null,"serial":null,"expiresAt":null,"certDir":null}""",
+            post.Body
+        );
         Assert.Equal(["1800000000"], post.Request.Headers.GetValues("Certwright-Timestamp"));
         var mac = HMACSHA256.HashData("hook-secret"u8, Encoding.UTF8.GetBytes("1800000000." + post.Body));
-        Assert.Equal(["sha256=" + Convert.ToHexStringLower(mac)], post.Request.Headers.GetValues("Certwright-Signature"));
+        Assert.Equal(
+            ["sha256=" + Convert.ToHexStringLower(mac)],
+            post.Request.Headers.GetValues("Certwright-Signature")
+        );
     }
 
     [Fact]
@@ -34,7 +43,10 @@ public sealed class WebhookTests
         test.Parts.Events.Warn(null, "amiss");
         await test.RestartAsync();
 
-        Assert.Equal(["amiss", "hooks[0] failed for warning: hooks.localhost answered with HTTP status 403."], test.Warnings.Order());
+        Assert.Equal(
+            ["amiss", "hooks[0] failed for warning: hooks.localhost answered with HTTP status 403."],
+            test.Warnings.Order()
+        );
         Assert.Single(test.Wire.Seen);
     }
 
@@ -60,7 +72,10 @@ public sealed class WebhookTests
         gate.Open();
         await test.RestartAsync();
 
-        Assert.Equal(Enumerable.Range(1, HookDispatcher.MaxWaiting).Select(number => $"{number}"), test.Wire.Seen.Skip(2).Select(post => (string)JsonNode.Parse(post.Body)["message"]));
+        Assert.Equal(
+            Enumerable.Range(1, HookDispatcher.MaxWaiting).Select(number => $"{number}"),
+            test.Wire.Seen.Skip(2).Select(post => (string)JsonNode.Parse(post.Body)["message"])
+        );
         Assert.Single(test.Warnings, warning => warning.Contains("further ones are dropped"));
         Assert.Equal("hooks[0] was not run for 5 events.", test.Warnings[^1]);
     }
@@ -78,9 +93,22 @@ public sealed class WebhookTests
 
         await host.StopAsync(patience.Token);
 
-        Assert.Equal(["hooks[0] failed for warning: The engine stopped first.", "hooks[0] was not run for 1 events."], test.Warnings.Skip(2));
+        Assert.Equal(
+            ["hooks[0] failed for warning: The engine stopped first.", "hooks[0] was not run for 1 events."],
+            test.Warnings.Skip(2)
+        );
     }
 
     private static TestEngine WithHooks(TestEngine test, params string[] paths) =>
-        test.Root(new { hooks = paths.Select(path => new { events = "warning", url = $"https://hooks.localhost/{path}", secret = "hook-secret" }) });
+        test.Root(
+            new
+            {
+                hooks = paths.Select(path => new
+                {
+                    events = "warning",
+                    url = $"https://hooks.localhost/{path}",
+                    secret = "hook-secret",
+                }),
+            }
+        );
 }

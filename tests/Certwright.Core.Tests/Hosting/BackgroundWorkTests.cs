@@ -11,7 +11,9 @@ public sealed class BackgroundWorkTests(CaLab lab)
     {
         await using var test = Quick(await lab.OnLocalCaAsync("example.com"));
         var slowStart = new Gate();
-        var starting = TestHost.StartAsync(test, services => services.AddHostedService(_ => new SlowService(slowStart)));
+        var starting = TestHost.StartAsync(test, services =>
+            services.AddHostedService(_ => new SlowService(slowStart))
+        );
         await slowStart.ReachedAsync();
         await Task.Delay(100);
         Assert.Empty(test.Wire.Seen);
@@ -38,7 +40,10 @@ public sealed class BackgroundWorkTests(CaLab lab)
         await host.Engine.Sites.AddAsync(new("added.example.com"));
         await IssuedAsync(test, 3);
 
-        Assert.All(await Task.WhenAll(host.Engine.GetAsync("example.com"), host.Engine.GetAsync("added.example.com")), issued => Assert.Equal(Acme.KeyType.EcP384, issued.KeyType));
+        Assert.All(
+            await Task.WhenAll(host.Engine.GetAsync("example.com"), host.Engine.GetAsync("added.example.com")),
+            issued => Assert.Equal(Acme.KeyType.EcP384, issued.KeyType)
+        );
     }
 
     [Fact]
@@ -63,17 +68,32 @@ public sealed class BackgroundWorkTests(CaLab lab)
     [Theory]
     [InlineData("""{ "defaults": """, "not valid JSON")]
     [InlineData("""{ "concurrency": 0, "sites": ["example.com"] }""", "$.concurrency")]
-    [InlineData("""{ "store": "greenlock-store-fz", "sites": ["example.com"] }""", "Did you mean \"greenlock-store-fs\"?")]
+    [InlineData(
+        """{ "store": "greenlock-store-fz", "sites": ["example.com"] }""",
+        "Did you mean \"greenlock-store-fs\"?"
+    )]
     [InlineData(null, "The file is gone")]
-    public async Task A_bad_edit_is_a_warning_and_the_last_good_config_stays_until_it_is_mended(string? edit, string cause)
+    public async Task A_bad_edit_is_a_warning_and_the_last_good_config_stays_until_it_is_mended(
+        string? edit,
+        string cause
+    )
     {
         await using var test = Quick(lab.OnPebble("example.com"));
         var host = await TestHost.StartAsync(test);
         await IssuedAsync(test, 1);
 
-        File.Move(edit is null ? test.ConfigFile : test.Folder.Write("edit", edit), edit is null ? test.Folder["away"] : test.ConfigFile, overwrite: true);
-        await Eventually.TrueAsync(() => test.Warnings.Any(warning => warning.Contains("last good one") && warning.Contains(cause)));
-        Assert.Equal(test.Events.OfType<CertIssueEvent>().Single().Serial, (await host.Engine.GetAsync("example.com")).Serial);
+        File.Move(
+            edit is null ? test.ConfigFile : test.Folder.Write("edit", edit),
+            edit is null ? test.Folder["away"] : test.ConfigFile,
+            overwrite: true
+        );
+        await Eventually.TrueAsync(() =>
+            test.Warnings.Any(warning => warning.Contains("last good one") && warning.Contains(cause))
+        );
+        Assert.Equal(
+            test.Events.OfType<CertIssueEvent>().Single().Serial,
+            (await host.Engine.GetAsync("example.com")).Serial
+        );
 
         test.Site("next.example.com");
         await IssuedAsync(test, 2);
@@ -113,7 +133,9 @@ public sealed class BackgroundWorkTests(CaLab lab)
     {
         await using var test = Quick(lab.OnPebble());
         var down = true;
-        test.Configure = options => options.FindSite = async (lookup, _) => down ? throw new TimeoutException("the database is down") : new(lookup.Servername);
+        test.Configure = options =>
+            options.FindSite = async (lookup, _) =>
+                down ? throw new TimeoutException("the database is down") : new(lookup.Servername);
         await test.Store.SetRecordAsync(new(new("schedules", "example.com"), """{"v":1}"""), default);
         await TestHost.StartAsync(test);
         await Eventually.TrueAsync(() => test.Warnings.Any(warning => warning.Contains("the database is down")));
@@ -123,12 +145,14 @@ public sealed class BackgroundWorkTests(CaLab lab)
         await IssuedAsync(test, 1);
     }
 
-    private static Task IssuedAsync(TestEngine test, int count) => Eventually.TrueAsync(() => test.Events.OfType<CertEvent>().Count() == count);
+    private static Task IssuedAsync(TestEngine test, int count) =>
+        Eventually.TrueAsync(() => test.Events.OfType<CertEvent>().Count() == count);
 
     // The waits between looks at the file and the index, and before the first scan.
     private static TestEngine Quick(TestEngine test)
     {
-        test.Clock.Wait = time => time.TotalSeconds is 1 or 5 or 10 ? TimeSpan.FromMilliseconds(time.TotalSeconds == 5 ? 500 : 50) : time;
+        test.Clock.Wait = time =>
+            time.TotalSeconds is 1 or 5 or 10 ? TimeSpan.FromMilliseconds(time.TotalSeconds == 5 ? 500 : 50) : time;
         return test;
     }
 

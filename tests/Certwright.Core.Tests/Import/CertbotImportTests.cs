@@ -23,7 +23,13 @@ public sealed class CertbotImportTests : IAsyncLifetime
     {
         using var ours = PrivateKey.Generate(KeyType.EcP256);
         await test.Store.SetAccountAsync(new(new(new(Server, "ops@example.com"), ours.ToPem())), default);
-        Dictionary<string, PublicKey> keys = new() { ["aa"] = Account("aa", null), ["bb"] = Account("bb", null), ["cc"] = Account("cc", "old@example.com"), ["dd"] = Account("dd", "ops@example.com") };
+        Dictionary<string, PublicKey> keys = new()
+        {
+            ["aa"] = Account("aa", null),
+            ["bb"] = Account("bb", null),
+            ["cc"] = Account("cc", "old@example.com"),
+            ["dd"] = Account("dd", "ops@example.com"),
+        };
         Account("unused", null);
         keys.Keys.ToList().ForEach(id => Lineage($"{id}.example", id));
 
@@ -31,15 +37,28 @@ public sealed class CertbotImportTests : IAsyncLifetime
         Assert.Single(await test.Store.AccountsAsync());
         var results = await test.Engine.ImportCertbotAsync(Folder);
 
-        Assert.Equal(planned.Select(result => (result.Account, result.Subject, ImportOutcome.Added)), results.Select(result => (result.Account, result.Subject, result.Outcome)));
-        Assert.Equal(["certbot-aa", "certbot-bb", "certbot-dd", "certbot-unused", "old@example.com", "ops@example.com"], (await test.Store.AccountsAsync()).Select(account => account.Id.Name).Order());
+        Assert.Equal(
+            planned.Select(result => (result.Account, result.Subject, ImportOutcome.Added)),
+            results.Select(result => (result.Account, result.Subject, result.Outcome))
+        );
+        Assert.Equal(
+            ["certbot-aa", "certbot-bb", "certbot-dd", "certbot-unused", "old@example.com", "ops@example.com"],
+            (await test.Store.AccountsAsync()).Select(account => account.Id.Name).Order()
+        );
         foreach (var (id, key) in keys)
         {
-            Assert.Equal(key, await (await test.Engine.OpenAccountAsync(new() { Subject = DomainName.Parse($"{id}.example") })).GetKeyAsync());
+            Assert.Equal(
+                key,
+                await (
+                    await test.Engine.OpenAccountAsync(new() { Subject = DomainName.Parse($"{id}.example") })
+                ).GetKeyAsync()
+            );
         }
 
         Assert.Equal(ours.PublicKey, await (await test.Engine.OpenAccountAsync()).GetKeyAsync());
-        Assert.All(await test.Engine.ImportCertbotAsync(Folder), result => Assert.Equal(ImportOutcome.Unchanged, result.Outcome));
+        Assert.All(await test.Engine.ImportCertbotAsync(Folder), result =>
+            Assert.Equal(ImportOutcome.Unchanged, result.Outcome)
+        );
     }
 
     [Fact]
@@ -49,7 +68,10 @@ public sealed class CertbotImportTests : IAsyncLifetime
         Lineage("a.example", "aa");
         await test.Engine.ImportCertbotAsync(Folder);
         using var rolled = PrivateKey.Generate(KeyType.EcP256);
-        await test.Store.SetAccountAsync(new(Assert.Single(await test.Store.AccountsAsync()) with { PrivateKey = rolled.ToPem() }), default);
+        await test.Store.SetAccountAsync(
+            new(Assert.Single(await test.Store.AccountsAsync()) with { PrivateKey = rolled.ToPem() }),
+            default
+        );
 
         await test.Engine.ImportCertbotAsync(Folder);
 
@@ -60,23 +82,53 @@ public sealed class CertbotImportTests : IAsyncLifetime
     public async Task Options_become_settings_and_the_rest_is_listed_without_its_values()
     {
         test.Defaults(new { directoryUrl = "local" });
-        Lineage("a.example", "gone", "authenticator = nginx\nreuse_key = True\npreferred_chain = \"Root, X1\"\nrenew_before_expiry = 20 days\nrenew_hook = curl -u me:hunter2 x\nmust_staple = True");
+        Lineage(
+            "a.example",
+            "gone",
+            "authenticator = nginx\nreuse_key = True\npreferred_chain = \"Root, X1\"\nrenew_before_expiry = 20 days\nrenew_hook = curl -u me:hunter2 x\nmust_staple = True"
+        );
         Lineage("broken.example", "gone");
-        File.Copy(test.Folder["certbot/archive/a.example/privkey10.pem"], test.Folder["certbot/archive/broken.example/privkey10.pem"], overwrite: true);
+        File.Copy(
+            test.Folder["certbot/archive/a.example/privkey10.pem"],
+            test.Folder["certbot/archive/broken.example/privkey10.pem"],
+            overwrite: true
+        );
 
         var results = await test.Engine.ImportCertbotAsync(Folder);
 
-        Assert.Contains("is not the key", Assert.Single(results, result => result.Outcome == ImportOutcome.Failed).Error);
+        Assert.Contains(
+            "is not the key",
+            Assert.Single(results, result => result.Outcome == ImportOutcome.Failed).Error
+        );
         var notes = string.Join('\n', Assert.Single(results, result => result.Outcome == ImportOutcome.Added).Notes);
-        Assert.All(["nginx", "renew_hook", "must_staple", "account is not in this folder"], word => Assert.Contains(word, notes));
+        Assert.All(["nginx", "renew_hook", "must_staple", "account is not in this folder"], word =>
+            Assert.Contains(word, notes)
+        );
         Assert.DoesNotContain("hunter2", notes);
         var settings = (await test.Engine.Sites.GetAsync("a.example")).Settings;
-        Assert.True(JsonNode.DeepEquals(Json.Of(new { reuseKey = true, preferredChain = "Root, X1", renewOffset = "-20d", directoryUrl = Server }), settings), settings.ToJsonString());
+        Assert.True(
+            JsonNode.DeepEquals(
+                Json.Of(
+                    new
+                    {
+                        reuseKey = true,
+                        preferredChain = "Root, X1",
+                        renewOffset = "-20d",
+                        directoryUrl = Server,
+                    }
+                ),
+                settings
+            ),
+            settings.ToJsonString()
+        );
     }
 
     [Theory]
     [InlineData("webroot_path = /srv/www,\n[[webroot_map]]", "/srv/www")]
-    [InlineData("[[webroot_map]]\na.example = /srv/a.example/html\nb.example = /srv/b.example/html/", "/srv/{domain}/html")]
+    [InlineData(
+        "[[webroot_map]]\na.example = /srv/a.example/html\nb.example = /srv/b.example/html/",
+        "/srv/{domain}/html"
+    )]
     [InlineData("[[webroot_map]]\na.example = /srv/one\nb.example = /srv/two", null)]
     [InlineData("webroot_path = /srv/${env:HOME},", null)]
     public async Task A_webroot_is_mapped_when_one_folder_or_pattern_serves_all_names(string lines, string? root)
@@ -85,20 +137,35 @@ public sealed class CertbotImportTests : IAsyncLifetime
 
         var mapped = new CertbotSettings(file, [DomainName.Parse("a.example"), DomainName.Parse("b.example")], 80);
 
-        Assert.Equal(root, (string)mapped.For((await test.Parts.Config.GetAsync(default)).PlanFor(new("a.example")))["challenges"]?["http-01"]["documentRoot"]);
+        Assert.Equal(
+            root,
+            (string)
+                mapped
+                    .For((await test.Parts.Config.GetAsync(default)).PlanFor(new("a.example")))["challenges"]
+                    ?["http-01"]["documentRoot"]
+        );
         Assert.Equal(root is null ? 1 : 0, mapped.Notes.Count);
     }
 
     [Fact]
     public async Task Another_folder_is_refused() =>
-        Assert.Contains("/etc/letsencrypt", (await Assert.ThrowsAsync<ConfigException>(() => test.Engine.ImportCertbotAsync(test.Folder.Path))).Message);
+        Assert.Contains(
+            "/etc/letsencrypt",
+            (await Assert.ThrowsAsync<ConfigException>(() => test.Engine.ImportCertbotAsync(test.Folder.Path))).Message
+        );
 
     private PublicKey Account(string id, string email)
     {
         using var key = PrivateKey.Generate(KeyType.EcP256);
         object body = email is null ? new { } : new { contact = new[] { $"mailto:{email}" } };
-        test.Folder.Write($"certbot/accounts/127.0.0.1:1/dir/{id}/regr.json", Json.Of(new { body, uri = $"https://127.0.0.1:1/acct/{id}" }).ToJsonString());
-        File.WriteAllBytes(test.Folder[$"certbot/accounts/127.0.0.1:1/dir/{id}/private_key.json"], key.Export(KeyFormat.Jwk));
+        test.Folder.Write(
+            $"certbot/accounts/127.0.0.1:1/dir/{id}/regr.json",
+            Json.Of(new { body, uri = $"https://127.0.0.1:1/acct/{id}" }).ToJsonString()
+        );
+        File.WriteAllBytes(
+            test.Folder[$"certbot/accounts/127.0.0.1:1/dir/{id}/private_key.json"],
+            key.Export(KeyFormat.Jwk)
+        );
         return key.PublicKey;
     }
 
@@ -109,6 +176,9 @@ public sealed class CertbotImportTests : IAsyncLifetime
         test.Folder.Write($"certbot/archive/{name}/fullchain9.pem", "an older one");
         test.Folder.Write($"certbot/archive/{name}/fullchain10.pem", leaf.FullChainPem);
         test.Folder.Write($"certbot/archive/{name}/privkey10.pem", leaf.KeyPem);
-        test.Folder.Write($"certbot/renewal/{name}.conf", $"version = 2.1.0\nfullchain = {test.Folder["gone"]}\n[renewalparams]\naccount = {account}\nserver = {Server}\n{options}\n");
+        test.Folder.Write(
+            $"certbot/renewal/{name}.conf",
+            $"version = 2.1.0\nfullchain = {test.Folder["gone"]}\n[renewalparams]\naccount = {account}\nserver = {Server}\n{options}\n"
+        );
     }
 }

@@ -28,7 +28,10 @@ public sealed class PemImportTests : IAsyncLifetime
 
         var results = await test.Engine.ImportPemAsync(test.Folder["in"], new() { Password = _ => "secret" });
 
-        Assert.Equal([ImportOutcome.Added, ImportOutcome.Added, ImportOutcome.Skipped], results.Select(result => result.Outcome));
+        Assert.Equal(
+            [ImportOutcome.Added, ImportOutcome.Added, ImportOutcome.Skipped],
+            results.Select(result => result.Outcome)
+        );
         await test.ExpectAllAsync(RenewalOutcome.Unchanged, 2);
         var served = await test.Engine.GetAsync("www.a.example");
         Assert.Equal((a.FullChainPem.Trim(), test.DirectoryUrl), (served.ChainPem.Trim(), served.DirectoryUrl));
@@ -53,7 +56,12 @@ public sealed class PemImportTests : IAsyncLifetime
     [Fact]
     public async Task Only_a_newer_certificate_that_loses_no_name_replaces_the_stored_one()
     {
-        var (older, stored, narrow, newer) = (Issue(9, "a.example", "b.example"), Issue(5, "a.example", "b.example"), Issue(2, "a.example"), Issue(1, "a.example", "b.example", "c.example"));
+        var (older, stored, narrow, newer) = (
+            Issue(9, "a.example", "b.example"),
+            Issue(5, "a.example", "b.example"),
+            Issue(2, "a.example"),
+            Issue(1, "a.example", "b.example", "c.example")
+        );
         await ImportAsync(stored);
 
         Assert.Contains("newer", (await ImportAsync(older)).Notes[0]);
@@ -66,11 +74,21 @@ public sealed class PemImportTests : IAsyncLifetime
     [Fact]
     public async Task Of_a_sites_generations_only_the_newest_is_taken()
     {
-        TestLeaf[] leaves = [Issue(200, "given-up.example", "a.example"), Issue(1, "a.example"), Issue(70, "a.example")];
+        TestLeaf[] leaves =
+        [
+            Issue(200, "given-up.example", "a.example"),
+            Issue(1, "a.example"),
+            Issue(70, "a.example"),
+        ];
 
-        var results = await test.Engine.ImportPemAsync(test.Folder.Write("all.pem", string.Concat(leaves.Select(leaf => leaf.FullChainPem + leaf.KeyPem))));
+        var results = await test.Engine.ImportPemAsync(
+            test.Folder.Write("all.pem", string.Concat(leaves.Select(leaf => leaf.FullChainPem + leaf.KeyPem)))
+        );
 
-        Assert.Equal([ImportOutcome.Added, ImportOutcome.Skipped, ImportOutcome.Skipped], results.Select(result => result.Outcome));
+        Assert.Equal(
+            [ImportOutcome.Added, ImportOutcome.Skipped, ImportOutcome.Skipped],
+            results.Select(result => result.Outcome)
+        );
         Assert.StartsWith(leaves[1].CertificatePem, Assert.Single(await test.Store.CertificatesAsync()).Chain);
     }
 
@@ -81,11 +99,16 @@ public sealed class PemImportTests : IAsyncLifetime
         var leaf = Issue(1, "a.example");
         await test.Store.SetAccountAsync(new(new(new(test.DirectoryUrl, "ops@example.com"), leaf.KeyPem)), default);
 
-        var unpaired = await test.Engine.ImportPemAsync(test.Folder.Write("wrong.pem", leaf.FullChainPem + Issue(1, "a.example").KeyPem));
+        var unpaired = await test.Engine.ImportPemAsync(
+            test.Folder.Write("wrong.pem", leaf.FullChainPem + Issue(1, "a.example").KeyPem)
+        );
 
         Assert.Contains("None of the private keys", unpaired[0].Error);
         Assert.Contains("the account's", (await ImportAsync(leaf)).Error);
-        Assert.Contains("another tenant", (await ImportAsync(Issue(1, "mine.example", "theirs.example"), new() { Tenant = "me" })).Error);
+        Assert.Contains(
+            "another tenant",
+            (await ImportAsync(Issue(1, "mine.example", "theirs.example"), new() { Tenant = "me" })).Error
+        );
         Assert.Empty(await test.Store.CertificatesAsync());
     }
 
@@ -93,15 +116,19 @@ public sealed class PemImportTests : IAsyncLifetime
     public async Task The_certificate_is_written_under_the_sites_lease_before_the_site_exists()
     {
         (string Lease, Site Site)? seen = null;
-        test.Store.BeforeWrite = async write => seen = (((CertificateWrite)write).Lease.Name, await test.Engine.Sites.GetAsync("a.example"));
+        test.Store.BeforeWrite = async write =>
+            seen = (((CertificateWrite)write).Lease.Name, await test.Engine.Sites.GetAsync("a.example"));
 
         await ImportAsync(Issue(1, "a.example"));
 
         Assert.Equal((Leases.OfSite(DomainName.Parse("a.example")), null), seen);
     }
 
-    private TestLeaf Issue(int daysAgo, params string[] names) => ca.Issue(names, notBefore: test.Clock.GetUtcNow().AddDays(-daysAgo), lifetime: TimeSpan.FromDays(90));
+    private TestLeaf Issue(int daysAgo, params string[] names) =>
+        ca.Issue(names, notBefore: test.Clock.GetUtcNow().AddDays(-daysAgo), lifetime: TimeSpan.FromDays(90));
 
     private async Task<ImportResult> ImportAsync(TestLeaf leaf, ImportOptions options = null) =>
-        Assert.Single(await test.Engine.ImportPemAsync(test.Folder.Write("bundle.pem", leaf.KeyPem + leaf.FullChainPem), options));
+        Assert.Single(
+            await test.Engine.ImportPemAsync(test.Folder.Write("bundle.pem", leaf.KeyPem + leaf.FullChainPem), options)
+        );
 }

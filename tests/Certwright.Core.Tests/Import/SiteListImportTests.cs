@@ -9,9 +9,14 @@ public sealed class SiteListImportTests
     [InlineData(600)]
     public async Task Rows_keep_to_other_tenants_names_and_to_quotas(int filler)
     {
-        await using var test = new TestEngine().Defaults("""{ "tenants": { "small": { "maxSites": 2 } } }""")
-            .Site("*.one.example", new { tenant = "one" }).Site("s1.example", new { tenant = "small" }).Site("old.example", new { altnames = new[] { "kept.example" } });
-        var file = test.Folder.Write("sites.csv", """
+        await using var test = new TestEngine()
+            .Defaults("""{ "tenants": { "small": { "maxSites": 2 } } }""")
+            .Site("*.one.example", new { tenant = "one" })
+            .Site("s1.example", new { tenant = "small" })
+            .Site("old.example", new { altnames = new[] { "kept.example" } });
+        var file = test.Folder.Write(
+            "sites.csv",
+            """
             subject,altnames,tenant
             shop.one.example,,two
             *.one.example,,two
@@ -22,14 +27,21 @@ public sealed class SiteListImportTests
             old.example,added.example,
             new.example,,two
 
-            """ + string.Concat(Enumerable.Range(0, filler).Select(i => $"f{i}.example\n")));
+            """ + string.Concat(Enumerable.Range(0, filler).Select(i => $"f{i}.example\n"))
+        );
 
         var results = await test.Engine.ImportSitesAsync(file);
 
-        Assert.Equal("2 Failed, 3 Failed, 4 Added, 5 Failed, 6 Added, 7 Failed, 8 Updated, 9 Unchanged", string.Join(", ", results.Take(8).Select(result => $"{result.Line} {result.Outcome}")));
+        Assert.Equal(
+            "2 Failed, 3 Failed, 4 Added, 5 Failed, 6 Added, 7 Failed, 8 Updated, 9 Unchanged",
+            string.Join(", ", results.Take(8).Select(result => $"{result.Line} {result.Outcome}"))
+        );
         Assert.Contains("at most 2 sites", results[5].Error);
         Assert.Equal(5 + filler, await test.Engine.Sites.FindAsync().CountAsync());
-        Assert.Equal("old.example kept.example added.example", string.Join(' ', (await test.Engine.Sites.GetAsync("old.example")).Altnames));
+        Assert.Equal(
+            "old.example kept.example added.example",
+            string.Join(' ', (await test.Engine.Sites.GetAsync("old.example")).Altnames)
+        );
     }
 
     [Fact]
@@ -45,7 +57,9 @@ public sealed class SiteListImportTests
         Assert.Equal(planned, await test.Engine.ImportSitesAsync(file, new() { Tenant = "t" }));
         var written = File.GetLastWriteTimeUtc(test.ConfigFile);
 
-        Assert.All(await test.Engine.ImportSitesAsync(file, new() { Tenant = "t" }), result => Assert.Equal(ImportOutcome.Unchanged, result.Outcome));
+        Assert.All(await test.Engine.ImportSitesAsync(file, new() { Tenant = "t" }), result =>
+            Assert.Equal(ImportOutcome.Unchanged, result.Outcome)
+        );
         Assert.Equal(written, File.GetLastWriteTimeUtc(test.ConfigFile));
         Assert.Equal(["t", "own"], await test.Engine.Sites.FindAsync().Select(site => site.Tenant).ToListAsync());
     }
@@ -61,7 +75,12 @@ public sealed class SiteListImportTests
             options.Manager = new() { ["module"] = "counting" };
         };
 
-        await test.Engine.ImportSitesAsync(test.Folder.Write("sites.csv", string.Concat(Enumerable.Range(0, 100_000).Select(i => $"s{i}.example.com,t{i % 999}\n"))));
+        await test.Engine.ImportSitesAsync(
+            test.Folder.Write(
+                "sites.csv",
+                string.Concat(Enumerable.Range(0, 100_000).Select(i => $"s{i}.example.com,t{i % 999}\n"))
+            )
+        );
 
         Assert.Equal(["find", "write 100000"], manager.Calls);
     }
@@ -72,20 +91,30 @@ public sealed class SiteListImportTests
     public async Task A_file_without_names_is_refused(string text)
     {
         await using var test = new TestEngine();
-        Assert.Contains("holds no names", (await Assert.ThrowsAsync<ConfigException>(() => test.Engine.ImportSitesAsync(test.Folder.Write("sites.csv", text)))).Message);
+        Assert.Contains(
+            "holds no names",
+            (
+                await Assert.ThrowsAsync<ConfigException>(() =>
+                    test.Engine.ImportSitesAsync(test.Folder.Write("sites.csv", text))
+                )
+            ).Message
+        );
     }
 
     private sealed class CountingManager : IManager, ISiteFinder, ISiteBatchWriter
     {
         public List<string> Calls { get; } = [];
 
-        public Task<Site> GetAsync(SiteLookup lookup, CancellationToken cancellationToken) => Note("get", Task.FromResult<Site>(null));
+        public Task<Site> GetAsync(SiteLookup lookup, CancellationToken cancellationToken) =>
+            Note("get", Task.FromResult<Site>(null));
 
         public Task SetAsync(SiteChange change, CancellationToken cancellationToken) => Note("set", Task.CompletedTask);
 
-        public IAsyncEnumerable<Site> FindAsync(SiteQuery query, CancellationToken cancellationToken) => Note("find", AsyncEnumerable.Empty<Site>());
+        public IAsyncEnumerable<Site> FindAsync(SiteQuery query, CancellationToken cancellationToken) =>
+            Note("find", AsyncEnumerable.Empty<Site>());
 
-        public Task SetManyAsync(SiteBatch batch, CancellationToken cancellationToken) => Note($"write {batch.Changes.Count}", Task.CompletedTask);
+        public Task SetManyAsync(SiteBatch batch, CancellationToken cancellationToken) =>
+            Note($"write {batch.Changes.Count}", Task.CompletedTask);
 
         private T Note<T>(string call, T result)
         {

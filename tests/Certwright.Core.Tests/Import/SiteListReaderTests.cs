@@ -10,14 +10,22 @@ public sealed class SiteListReaderTests
     [InlineData("```csv\na.example.com www.a.example.com,t1\nb.example.com\n```\n")]
     [InlineData("Customer domains\na.example.com www.a.example.com\tt1\rb.example.com")]
     [InlineData("subject,altnames,tenant\na.example.com,www.a.example.com,t1\n,,\nb.example.com,,\n")]
-    [InlineData("sep=;\nDomains;;\n\n\"Tenant ID\";\"Domain Name\";SANs\n\"t1\"; \"a.example.com\";\"a.example.com, www.a.example.com\"\n;b.example.com")]
-    [InlineData("name,domain,aliases,tenant,remark\n\"Ann, Ltd\",a.example.com,www.a.example.com,t1,\"two\nlines\"\nBob,b.example.com")]
+    [InlineData(
+        "sep=;\nDomains;;\n\n\"Tenant ID\";\"Domain Name\";SANs\n\"t1\"; \"a.example.com\";\"a.example.com, www.a.example.com\"\n;b.example.com"
+    )]
+    [InlineData(
+        "name,domain,aliases,tenant,remark\n\"Ann, Ltd\",a.example.com,www.a.example.com,t1,\"two\nlines\"\nBob,b.example.com"
+    )]
     public void A_list_reads_the_same_however_it_was_saved(string text)
     {
         var rows = SiteListReader.Read(text).ToList();
 
         Assert.All(rows, row => Assert.Null(row.Error));
-        Assert.Equal(["a.example.com www.a.example.com t1", "b.example.com "], rows.Where(row => row.Site is not null).Select(row => $"{string.Join(' ', row.Site.Altnames)} {row.Site.Tenant}"));
+        Assert.Equal(
+            ["a.example.com www.a.example.com t1", "b.example.com "],
+            rows.Where(row => row.Site is not null)
+                .Select(row => $"{string.Join(' ', row.Site.Altnames)} {row.Site.Tenant}")
+        );
     }
 
     [Theory]
@@ -39,14 +47,42 @@ public sealed class SiteListReaderTests
     [Fact]
     public void Any_text_gives_rows_in_order_and_never_swallows_the_plain_row_at_its_end()
     {
-        string[] pieces = ["\"", "\"\"", ",", ";", "\t", "|", "\n", "\r\n", "\r", " ", "#", "\0", "\uFEFF", "\u00A0", "sep=", "subject", "tenant", "altnames", "a.example.com", "*.b.example", "bücher.example", "::1", "t1", "\uD800"];
+        string[] pieces =
+        [
+            "\"",
+            "\"\"",
+            ",",
+            ";",
+            "\t",
+            "|",
+            "\n",
+            "\r\n",
+            "\r",
+            " ",
+            "#",
+            "\0",
+            "\uFEFF",
+            "\u00A0",
+            "sep=",
+            "subject",
+            "tenant",
+            "altnames",
+            "a.example.com",
+            "*.b.example",
+            "bücher.example",
+            "::1",
+            "t1",
+            "\uD800",
+        ];
         var random = new Random(6);
         for (var round = 0; round < 3000; round++)
         {
             var text = string.Concat(random.GetItems(pieces, random.Next(40))) + "\nlast.example.com";
             var rows = SiteListReader.Read(text).ToList();
 
-            Assert.All(rows, row => Assert.Single(new object[] { row.Site, row.Error, row.Note }, part => part is not null));
+            Assert.All(rows, row =>
+                Assert.Single(new object[] { row.Site, row.Error, row.Note }, part => part is not null)
+            );
             Assert.Equal(rows.Select(row => row.Line).Distinct().Order(), rows.Select(row => row.Line));
             Assert.Equal(text.Split(["\r\n", "\r", "\n"], StringSplitOptions.None).Length, rows[^1].Line);
         }

@@ -43,7 +43,10 @@ public sealed class CrowdTests(CaLab lab)
             return refusal;
         });
         var worker = await test.Parts.Queue.EnterAsync(null, isUrgent: false, default);
-        var visits = Enumerable.Range(0, Names).Select(number => Record.ExceptionAsync(() => test.Engine.GetAsync($"n{number}.example.com"))).ToList();
+        var visits = Enumerable
+            .Range(0, Names)
+            .Select(number => Record.ExceptionAsync(() => test.Engine.GetAsync($"n{number}.example.com")))
+            .ToList();
         await Eventually.TrueAsync(() => test.Parts.Queue.Waiting == Names);
         Assert.Equal(1, test.Wire.Count(Step.NewOrder));
 

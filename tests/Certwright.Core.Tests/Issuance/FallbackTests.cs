@@ -10,7 +10,8 @@ public sealed class FallbackTests(CaLab lab)
     {
         await using var test = lab.OnPebble("example.com");
         var fallback = await lab.AddLocalCaAsync(test);
-        test.Defaults(new { fallbacks = new[] { new { directoryUrl = fallback } } }).Wire.Answer(Step.NewOrder, () => Wire.Problem(status, problem), times: 1);
+        test.Defaults(new { fallbacks = new[] { new { directoryUrl = fallback } } })
+            .Wire.Answer(Step.NewOrder, () => Wire.Problem(status, problem), times: 1);
 
         await test.ExpectAsync(RenewalOutcome.Issued);
         await test.ExpectAsync(RenewalOutcome.Unchanged);
@@ -24,7 +25,8 @@ public sealed class FallbackTests(CaLab lab)
     [Fact]
     public async Task When_every_CA_refuses_the_first_ones_words_are_reported()
     {
-        await using var test = lab.OnPebble("example.com").Defaults(new { fallbacks = new[] { new { directoryUrl = $"https://127.0.0.1:{Ports.Next()}/dir" } } });
+        await using var test = lab.OnPebble("example.com")
+            .Defaults(new { fallbacks = new[] { new { directoryUrl = $"https://127.0.0.1:{Ports.Next()}/dir" } } });
         test.Wire.Answer(Step.NewOrder, () => Wire.Problem(400, "rejectedIdentifier"));
 
         Assert.Contains("The CA says rejectedIdentifier", (await test.ExpectAsync(RenewalOutcome.Failed)).Message);

@@ -34,7 +34,8 @@ public sealed class OrderKeyTests(CaLab lab)
     [Fact]
     public async Task A_sites_own_key_is_used_and_a_new_one_in_the_file_makes_it_due()
     {
-        await using var test = lab.OnPebble().Site("example.com", new { keyFile = "own.pem", keyPassword = "${file:password}" });
+        await using var test = lab.OnPebble()
+            .Site("example.com", new { keyFile = "own.pem", keyPassword = "${file:password}" });
         test.Folder.Write("password", "open sesame\n");
         foreach (var outcome in new[] { RenewalOutcome.Issued, RenewalOutcome.Renewed })
         {
@@ -57,15 +58,22 @@ public sealed class OrderKeyTests(CaLab lab)
     {
         await using var test = lab.OnPebble().Site("example.com", new { csrFile = "own.csr" });
         using var key = PrivateKey.Generate(KeyType.EcP256);
-        test.Folder.Write("own.csr", CertificateSigningRequest.Create(key, [AcmeIdentifier.Dns("other.example.com")]).ToPem());
+        test.Folder.Write(
+            "own.csr",
+            CertificateSigningRequest.Create(key, [AcmeIdentifier.Dns("other.example.com")]).ToPem()
+        );
         Assert.Contains("It is for other.example.com", (await test.ExpectAsync(RenewalOutcome.Failed)).Message);
 
-        test.Folder.Write("own.csr", CertificateSigningRequest.Create(key, [AcmeIdentifier.Dns("example.com")]).ToPem());
+        test.Folder.Write(
+            "own.csr",
+            CertificateSigningRequest.Create(key, [AcmeIdentifier.Dns("example.com")]).ToPem()
+        );
         await test.ExpectAsync(RenewalOutcome.Issued, "example.com");
         await test.ExpectAsync(RenewalOutcome.Unchanged);
         Assert.Null(Assert.Single(await test.Store.CertificatesAsync()).PrivateKey);
 
-        await test.Site("example.com", new { keyFile = test.Folder.Write("own.pem", key.ToPem()) }).ExpectAsync(RenewalOutcome.Renewed);
+        await test.Site("example.com", new { keyFile = test.Folder.Write("own.pem", key.ToPem()) })
+            .ExpectAsync(RenewalOutcome.Renewed);
         Assert.Equal(key.ToPem(), Assert.Single(await test.Store.CertificatesAsync()).PrivateKey);
     }
 
@@ -74,7 +82,10 @@ public sealed class OrderKeyTests(CaLab lab)
     {
         await using var test = lab.OnPebble("example.com");
         await test.ExpectAsync(RenewalOutcome.Issued);
-        test.Site("example.com", new { keyFile = test.Folder.Write("own.pem", Assert.Single(await test.Store.AccountsAsync()).PrivateKey) });
+        test.Site(
+            "example.com",
+            new { keyFile = test.Folder.Write("own.pem", Assert.Single(await test.Store.AccountsAsync()).PrivateKey) }
+        );
 
         Assert.Contains("This is the account's key", (await test.ExpectAsync(RenewalOutcome.Failed)).Message);
 

@@ -10,8 +10,17 @@ public sealed class ProtocolTests(CaLab lab)
     [Fact]
     public async Task P1_Twenty_orders_succeed_when_half_of_all_nonces_are_rejected()
     {
-        await using var pebble = await Pebble.StartAsync(new() { NonceRejectPercent = 50, HttpPort = lab.Pebble.HttpPort, DnsServer = lab.Pebble.DnsServer });
-        await using var test = lab.OnPebble(Names.Numbered(20)).Trust(pebble.CaBundlePem).Defaults(new { directoryUrl = pebble.DirectoryUrl });
+        await using var pebble = await Pebble.StartAsync(
+            new()
+            {
+                NonceRejectPercent = 50,
+                HttpPort = lab.Pebble.HttpPort,
+                DnsServer = lab.Pebble.DnsServer,
+            }
+        );
+        await using var test = lab.OnPebble(Names.Numbered(20))
+            .Trust(pebble.CaBundlePem)
+            .Defaults(new { directoryUrl = pebble.DirectoryUrl });
 
         await test.ExpectAllAsync(RenewalOutcome.Issued, 20);
 
@@ -22,8 +31,17 @@ public sealed class ProtocolTests(CaLab lab)
     [Fact]
     public async Task P2_No_plugin_is_called_for_an_authorization_that_is_valid_already()
     {
-        await using var pebble = await Pebble.StartAsync(new() { AuthzReusePercent = 100, HttpPort = lab.Pebble.HttpPort, DnsServer = lab.Pebble.DnsServer });
-        await using var test = lab.OnPebble("example.com").Trust(pebble.CaBundlePem).Defaults(new { directoryUrl = pebble.DirectoryUrl });
+        await using var pebble = await Pebble.StartAsync(
+            new()
+            {
+                AuthzReusePercent = 100,
+                HttpPort = lab.Pebble.HttpPort,
+                DnsServer = lab.Pebble.DnsServer,
+            }
+        );
+        await using var test = lab.OnPebble("example.com")
+            .Trust(pebble.CaBundlePem)
+            .Defaults(new { directoryUrl = pebble.DirectoryUrl });
         await test.ExpectAsync(RenewalOutcome.Issued);
 
         await test.ExpectAsync(RenewalOutcome.Renewed, force: true);
@@ -123,12 +141,17 @@ public sealed class ProtocolTests(CaLab lab)
         test.Wire.Fault = async exchange =>
         {
             var reply = await exchange.Forward();
-            if (exchange.Step == Step.Order && (string)JsonNode.Parse(await reply.Content.ReadAsStringAsync())["status"] is "ready" or "valid")
+            if (
+                exchange.Step == Step.Order
+                && (string)JsonNode.Parse(await reply.Content.ReadAsStringAsync())["status"] is "ready" or "valid"
+            )
             {
                 reply.Headers.RetryAfter = new(TimeSpan.FromDays(1));
             }
 
-            return exchange.Step == Step.Finalize ? new(HttpStatusCode.GatewayTimeout) { Content = new StringContent("<html>Gateway Timeout</html>") } : reply;
+            return exchange.Step == Step.Finalize
+                ? new(HttpStatusCode.GatewayTimeout) { Content = new StringContent("<html>Gateway Timeout</html>") }
+                : reply;
         };
 
         await test.ExpectAsync(RenewalOutcome.Issued);
@@ -140,17 +163,43 @@ public sealed class ProtocolTests(CaLab lab)
     public async Task P6_Unknown_entries_and_challenges_and_a_missing_contact_are_ignored()
     {
         await using var test = lab.OnPebble("example.com");
-        test.Wire.Fault = async exchange => exchange.Step switch
-        {
-            Step.Directory => await exchange.EditAsync(json => json["x7Qz"] = new JsonArray(1, "two")),
-            Step.NewAccount => await exchange.EditAsync(json => json.AsObject().Remove("contact")),
-            Step.Authorization => await exchange.EditAsync(json =>
+        test.Wire.Fault = async exchange =>
+            exchange.Step switch
             {
-                json["challenges"].AsArray().Insert(0, Json.Of(new { type = "quantum-01", url = test.DirectoryUrl, status = "pending", token = "abc" }));
-                json["challenges"].AsArray().Insert(0, Json.Of(new { type = "http-01", url = test.DirectoryUrl, status = "pending" }));
-            }),
-            _ => null,
-        };
+                Step.Directory => await exchange.EditAsync(json => json["x7Qz"] = new JsonArray(1, "two")),
+                Step.NewAccount => await exchange.EditAsync(json => json.AsObject().Remove("contact")),
+                Step.Authorization => await exchange.EditAsync(json =>
+                {
+                    json["challenges"]
+                        .AsArray()
+                        .Insert(
+                            0,
+                            Json.Of(
+                                new
+                                {
+                                    type = "quantum-01",
+                                    url = test.DirectoryUrl,
+                                    status = "pending",
+                                    token = "abc",
+                                }
+                            )
+                        );
+                    json["challenges"]
+                        .AsArray()
+                        .Insert(
+                            0,
+                            Json.Of(
+                                new
+                                {
+                                    type = "http-01",
+                                    url = test.DirectoryUrl,
+                                    status = "pending",
+                                }
+                            )
+                        );
+                }),
+                _ => null,
+            };
 
         await test.ExpectAsync(RenewalOutcome.Issued);
 
@@ -197,7 +246,9 @@ public sealed class ProtocolTests(CaLab lab)
     public async Task A_certificate_for_another_key_is_not_stored()
     {
         await using var test = lab.OnPebble("example.com");
-        test.Wire.Answer(Step.Certificate, () => new() { Content = new StringContent(new TestCertificates().Issue(["example.com"]).FullChainPem) });
+        test.Wire.Answer(Step.Certificate, () =>
+            new() { Content = new StringContent(new TestCertificates().Issue(["example.com"]).FullChainPem) }
+        );
 
         Assert.Contains("is for another key", (await test.ExpectAsync(RenewalOutcome.Failed)).Message);
 
@@ -208,7 +259,9 @@ public sealed class ProtocolTests(CaLab lab)
     public async Task What_a_CA_says_cannot_forge_a_line()
     {
         await using var test = lab.OnPebble("example.com");
-        test.Wire.Answer(Step.NewOrder, () => Wire.Problem(400, "rejectedIdentifier", more: new { detail = "no\nError forged\u001b[2J" }));
+        test.Wire.Answer(Step.NewOrder, () =>
+            Wire.Problem(400, "rejectedIdentifier", more: new { detail = "no\nError forged\u001b[2J" })
+        );
 
         var error = await test.ExpectAsync(RenewalOutcome.Failed);
 

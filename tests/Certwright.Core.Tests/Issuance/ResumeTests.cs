@@ -42,7 +42,8 @@ public sealed class ResumeTests(CaLab lab)
     [Fact]
     public async Task An_order_whose_plugin_keeps_failing_is_placed_only_once()
     {
-        await using var test = lab.OnPebble("example.com").Defaults("""{ "challenges": { "http-01": "no-such-module" } }""");
+        await using var test = lab.OnPebble("example.com")
+            .Defaults("""{ "challenges": { "http-01": "no-such-module" } }""");
 
         await test.ExpectAsync(RenewalOutcome.Failed, "example.com");
         await test.ExpectAsync(RenewalOutcome.Failed, "example.com");
@@ -68,7 +69,8 @@ public sealed class ResumeTests(CaLab lab)
     {
         await using var test = lab.OnPebble("example.com");
         var pause = new Gate();
-        test.Store.BeforeWrite = write => write is CertificateWrite && pause.Arrivals == 0 ? pause.PassAsync() : Task.CompletedTask;
+        test.Store.BeforeWrite = write =>
+            write is CertificateWrite && pause.Arrivals == 0 ? pause.PassAsync() : Task.CompletedTask;
         var paused = test.StartNode().RenewAsync();
         await pause.ReachedAsync();
 
@@ -114,7 +116,10 @@ public sealed class ResumeTests(CaLab lab)
 
         var results = await Task.WhenAll(Enumerable.Range(0, 3).Select(_ => test.StartNode().RenewAsync()));
 
-        Assert.Equal([(RenewalOutcome.Issued, 9), (RenewalOutcome.Unchanged, 18)], results.SelectMany(all => all).CountBy(result => result.Outcome).Select(p => (p.Key, p.Value)).Order());
+        Assert.Equal(
+            [(RenewalOutcome.Issued, 9), (RenewalOutcome.Unchanged, 18)],
+            results.SelectMany(all => all).CountBy(result => result.Outcome).Select(p => (p.Key, p.Value)).Order()
+        );
         Assert.Equal((1, 9), (test.Wire.Count(Step.NewAccount), test.Wire.Count(Step.NewOrder)));
     }
 }

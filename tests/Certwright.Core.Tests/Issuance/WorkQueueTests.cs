@@ -26,7 +26,8 @@ public sealed class WorkQueueTests(CaLab lab)
         await using var test = lab.OnPebble("slow.example.com", "quick.example.com").Defaults(new { concurrency = 1 });
         var gate = new Gate();
         test.Clock.Wait = time => time == TimeSpan.FromSeconds(5) ? TimeSpan.FromMilliseconds(50) : time;
-        test.Proofs.BeforeSet = challenge => challenge.Name.Value == "slow.example.com" ? gate.PassAsync() : Task.CompletedTask;
+        test.Proofs.BeforeSet = challenge =>
+            challenge.Name.Value == "slow.example.com" ? gate.PassAsync() : Task.CompletedTask;
         var slow = test.Engine.GetAsync("slow.example.com");
         await gate.ReachedAsync();
 
@@ -55,7 +56,10 @@ public sealed class WorkQueueTests(CaLab lab)
         gate.Open();
         await Task.WhenAll(first, large, small);
 
-        Assert.Equal([null, "large", "small", "large", "large", "large", "large"], test.Events.OfType<CertificateOrderEvent>().Select(order => order.Tenant));
+        Assert.Equal(
+            [null, "large", "small", "large", "large", "large", "large"],
+            test.Events.OfType<CertificateOrderEvent>().Select(order => order.Tenant)
+        );
     }
 
     [Fact]
@@ -63,7 +67,10 @@ public sealed class WorkQueueTests(CaLab lab)
     {
         var queue = new WorkQueue(() => 1, TimeProvider.System);
         var worker = await queue.EnterAsync(null, false, default);
-        var waiting = Enumerable.Range(0, WorkQueue.MaxWaiting).Select(number => queue.EnterAsync(null, isUrgent: number >= 10, default)).ToList();
+        var waiting = Enumerable
+            .Range(0, WorkQueue.MaxWaiting)
+            .Select(number => queue.EnterAsync(null, isUrgent: number >= 10, default))
+            .ToList();
         Assert.Null(await queue.EnterAsync(null, true, default));
 
         var (ordinary, urgent) = (0, 10);

@@ -10,10 +10,16 @@ public sealed class PacingTests(CaLab lab)
     {
         await using var test = lab.OnPebble(Names.Numbered(4)).Defaults(new { rateLimits = new { newOrders = 2 } });
 
-        var waiting = (await test.Engine.RenewAsync()).Where(result => result.Outcome == RenewalOutcome.Deferred).Select(result => result.Error).ToList();
+        var waiting = (await test.Engine.RenewAsync())
+            .Where(result => result.Outcome == RenewalOutcome.Deferred)
+            .Select(result => result.Error)
+            .ToList();
 
         Assert.All(waiting, error => Assert.Contains("limit of 2 new orders in 3 hours", error.Message));
-        Assert.Equal([1.5, 3], waiting.Select(error => Math.Round((error.RetryAt.Value - test.Clock.Now).TotalHours, 1)).Order());
+        Assert.Equal(
+            [1.5, 3],
+            waiting.Select(error => Math.Round((error.RetryAt.Value - test.Clock.Now).TotalHours, 1)).Order()
+        );
         await test.RestartAsync();
         await test.Engine.RenewAsync();
         Assert.Equal(2, test.Wire.Count(Step.NewOrder));
@@ -26,12 +32,16 @@ public sealed class PacingTests(CaLab lab)
     [Fact]
     public async Task Failed_proofs_count_against_their_own_limit_and_give_the_certificates_back()
     {
-        await using var test = lab.OnPebble("example.com").Defaults(new { rateLimits = new { failedAuthorizations = 2, certificatesPerNameSet = 1 } });
+        await using var test = lab.OnPebble("example.com")
+            .Defaults(new { rateLimits = new { failedAuthorizations = 2, certificatesPerNameSet = 1 } });
         test.Proofs.Dead.Add("example.com");
         await test.ExpectAsync(RenewalOutcome.Failed, force: true);
         await test.ExpectAsync(RenewalOutcome.Failed, force: true);
 
-        Assert.Contains("failed proofs of example.com", (await test.ExpectAsync(RenewalOutcome.Deferred, force: true)).Message);
+        Assert.Contains(
+            "failed proofs of example.com",
+            (await test.ExpectAsync(RenewalOutcome.Deferred, force: true)).Message
+        );
 
         test.Proofs.Dead.Clear();
         test.Clock.Advance(TimeSpan.FromMinutes(31));
@@ -43,9 +53,16 @@ public sealed class PacingTests(CaLab lab)
     [InlineData(true, RenewalOutcome.Deferred)]
     public async Task An_advised_renewal_is_exempt_only_if_the_CA_takes_it_as_one(bool refused, RenewalOutcome next)
     {
-        await using var test = (await lab.OnLocalCaAsync("a.example.com")).Defaults(new { rateLimits = new { newOrders = 1 } });
+        await using var test = (await lab.OnLocalCaAsync("a.example.com")).Defaults(
+            new { rateLimits = new { newOrders = 1 } }
+        );
         test.Clock.MoveTo((await test.Engine.GetAsync("a.example.com")).ExpiresAt.AddDays(-2));
-        test.Wire.Fault = exchange => Task.FromResult(refused && exchange.Step == Step.NewOrder && exchange.Payload["replaces"] is not null ? Wire.Problem(409, "alreadyReplaced") : null);
+        test.Wire.Fault = exchange =>
+            Task.FromResult(
+                refused && exchange.Step == Step.NewOrder && exchange.Payload["replaces"] is not null
+                    ? Wire.Problem(409, "alreadyReplaced")
+                    : null
+            );
         await test.ExpectAsync(RenewalOutcome.Renewed);
 
         await test.Engine.Sites.AddAsync(new("b.example.com"));
@@ -56,8 +73,11 @@ public sealed class PacingTests(CaLab lab)
     [Fact]
     public async Task A_tenants_daily_orders_are_limited_and_its_renewals_are_not()
     {
-        await using var test = lab.OnPebble().Defaults("""{ "tenants": { "*": { "maxOrdersPerDay": 1 } } }""")
-            .Site("a.example.com", new { tenant = "t" }).Site("b.example.com", new { tenant = "t" }).Site("c.example.com", new { tenant = "u" });
+        await using var test = lab.OnPebble()
+            .Defaults("""{ "tenants": { "*": { "maxOrdersPerDay": 1 } } }""")
+            .Site("a.example.com", new { tenant = "t" })
+            .Site("b.example.com", new { tenant = "t" })
+            .Site("c.example.com", new { tenant = "u" });
 
         await test.ExpectAsync(RenewalOutcome.Issued, "a.example.com");
         await test.ExpectAsync(RenewalOutcome.Deferred, "b.example.com");
@@ -71,5 +91,6 @@ public sealed class PacingTests(CaLab lab)
     [InlineData("www.example.de", "example.de")]
     [InlineData("localhost", "localhost")]
     [InlineData("192.0.2.1", "192.0.2.1")]
-    public void Names_are_counted_under_their_registered_domain(string name, string domain) => Assert.Equal(domain, CaLimits.RegisteredDomainOf(DomainName.Parse(name)));
+    public void Names_are_counted_under_their_registered_domain(string name, string domain) =>
+        Assert.Equal(domain, CaLimits.RegisteredDomainOf(DomainName.Parse(name)));
 }

@@ -25,7 +25,9 @@ public sealed class LoaderTests
                 options.AddPlugin(without < 1 ? Webroot : "other", PluginKind.Http01, test.Proofs);
             };
             File.Delete(without == 3 ? installed : test.Folder["none"]);
-            sources.Add(test.StartNode().Parts.Plugins.Catalog.Resolve(Webroot, PluginKind.Http01, new("test", "$")).Source);
+            sources.Add(
+                test.StartNode().Parts.Plugins.Catalog.Resolve(Webroot, PluginKind.Http01, new("test", "$")).Source
+            );
         }
 
         Assert.Equal(["code", "referenced", "installed", "bundled"], sources);
@@ -40,9 +42,17 @@ public sealed class LoaderTests
 
         Assert.Equal("first", await AnswerAsync(test, "./lib/One.dll"));
         Assert.Equal("first", await AnswerAsync(test, test.Folder["lib"] + "#one"));
-        Assert.Contains("#two or #one", (await Assert.ThrowsAsync<ConfigException>(() => AnswerAsync(test, "./lib"))).Message);
-        Assert.Contains("no .NET assembly", (await Assert.ThrowsAsync<ConfigException>(() => AnswerAsync(test, "./greenlock.d/config.json"))).Message);
-        Assert.DoesNotContain(AssemblyLoadContext.All.SelectMany(context => context.Assemblies), assembly => assembly.GetName().Name == "NeverNamed");
+        Assert.Contains(
+            "#two or #one",
+            (await Assert.ThrowsAsync<ConfigException>(() => AnswerAsync(test, "./lib"))).Message
+        );
+        Assert.Contains(
+            "no .NET assembly",
+            (await Assert.ThrowsAsync<ConfigException>(() => AnswerAsync(test, "./greenlock.d/config.json"))).Message
+        );
+        Assert.DoesNotContain(AssemblyLoadContext.All.SelectMany(context => context.Assemblies), assembly =>
+            assembly.GetName().Name == "NeverNamed"
+        );
     }
 
     [Fact]
@@ -54,22 +64,39 @@ public sealed class LoaderTests
         var error = await Assert.ThrowsAsync<ConfigException>(() => AnswerAsync(test, "late"));
         Fixtures.Plugin(test.Folder["greenlock.d/plugins/late/Late.dll"], "late", "\"here\"");
 
-        Assert.Matches("Known http-01 modules: acme-http-01-standalone, acme-http-01-webroot, .*test-http", error.Message);
+        Assert.Matches(
+            "Known http-01 modules: acme-http-01-standalone, acme-http-01-webroot, .*test-http",
+            error.Message
+        );
         Assert.Equal("here", await AnswerAsync(test, "late"));
-        Assert.Contains("Install it again", (await Assert.ThrowsAsync<ConfigException>(() => AnswerAsync(test, "junk"))).Message);
+        Assert.Contains(
+            "Install it again",
+            (await Assert.ThrowsAsync<ConfigException>(() => AnswerAsync(test, "junk"))).Message
+        );
     }
 
     [Fact]
     public async Task A_plugin_built_for_newer_contracts_says_so()
     {
         await using var test = new TestEngine();
-        var contracts = Fixtures.Compile(test.Folder["next/Certwright.Abstractions.dll"], """
+        var contracts = Fixtures.Compile(
+            test.Folder["next/Certwright.Abstractions.dll"],
+            """
             [assembly: System.Reflection.AssemblyVersion("99.1")]
             namespace Certwright { public enum PluginKind { Http01 = 2 } public class PluginAttribute : System.Attribute { public PluginAttribute(string module, PluginKind kind) { } } }
-            """, []);
-        Fixtures.Compile(test.Folder["greenlock.d/plugins/next/Next.dll"], """[Certwright.Plugin("next", Certwright.PluginKind.Http01)] class Next { }""", [contracts]);
+            """,
+            []
+        );
+        Fixtures.Compile(
+            test.Folder["greenlock.d/plugins/next/Next.dll"],
+            """[Certwright.Plugin("next", Certwright.PluginKind.Http01)] class Next { }""",
+            [contracts]
+        );
 
-        Assert.StartsWith("next was built for newer contracts: Certwright 99.1", (await Assert.ThrowsAsync<CertwrightException>(() => AnswerAsync(test, "next"))).Message);
+        Assert.StartsWith(
+            "next was built for newer contracts: Certwright 99.1",
+            (await Assert.ThrowsAsync<CertwrightException>(() => AnswerAsync(test, "next"))).Message
+        );
     }
 
     [Fact]
@@ -79,7 +106,12 @@ public sealed class LoaderTests
         foreach (var version in new[] { 1, 2 })
         {
             var folder = test.Folder[$"greenlock.d/plugins/v{version}"];
-            Fixtures.Plugin($"{folder}/v{version}.dll", $"v{version}", $"Library.OnlyIn{version}()", Fixtures.Library($"{folder}/Library.dll", version));
+            Fixtures.Plugin(
+                $"{folder}/v{version}.dll",
+                $"v{version}",
+                $"Library.OnlyIn{version}()",
+                Fixtures.Library($"{folder}/Library.dll", version)
+            );
         }
 
         Assert.Equal(["library 1", "library 2"], await Task.WhenAll(AnswerAsync(test, "v1"), AnswerAsync(test, "v2")));
@@ -88,13 +120,35 @@ public sealed class LoaderTests
     [Fact]
     public async Task The_SQLite_plugin_loads_in_a_host_that_does_not_reference_SQLite()
     {
-        await using var test = new TestEngine().Defaults(new { store = new { module = Repo.AssemblyOf("plugins/storage/Certwright.Storage.Sqlite"), path = "store.db" }, challenges = (string)null });
-        var host = Fixtures.Compile(test.Folder["host/Host.dll"], """
+        await using var test = new TestEngine().Defaults(
+            new
+            {
+                store = new
+                {
+                    module = Repo.AssemblyOf("plugins/storage/Certwright.Storage.Sqlite"),
+                    path = "store.db",
+                },
+                challenges = (string)null,
+            }
+        );
+        var host = Fixtures.Compile(
+            test.Folder["host/Host.dll"],
+            """
             await using var engine = new Certwright.CertwrightEngine(new() { ReadOnly = true });
             System.Console.Write($"{await engine.GetAsync("example.com") is null} {System.Type.GetType("Microsoft.Data.Sqlite.SqliteConnection, Microsoft.Data.Sqlite") is null}");
-            """, [Fixtures.Contracts, typeof(CertwrightEngine).Assembly.Location], OutputKind.ConsoleApplication);
-        File.Copy(Path.ChangeExtension(typeof(LoaderTests).Assembly.Location, "runtimeconfig.json"), Path.ChangeExtension(host, "runtimeconfig.json"));
-        foreach (var file in Directory.GetFiles(AppContext.BaseDirectory, "*.dll").Where(file => !Path.GetFileName(file).Contains("sqlite", StringComparison.OrdinalIgnoreCase)))
+            """,
+            [Fixtures.Contracts, typeof(CertwrightEngine).Assembly.Location],
+            OutputKind.ConsoleApplication
+        );
+        File.Copy(
+            Path.ChangeExtension(typeof(LoaderTests).Assembly.Location, "runtimeconfig.json"),
+            Path.ChangeExtension(host, "runtimeconfig.json")
+        );
+        foreach (
+            var file in Directory
+                .GetFiles(AppContext.BaseDirectory, "*.dll")
+                .Where(file => !Path.GetFileName(file).Contains("sqlite", StringComparison.OrdinalIgnoreCase))
+        )
         {
             File.CreateSymbolicLink(test.Folder[$"host/{Path.GetFileName(file)}"], file);
         }
@@ -117,18 +171,43 @@ public sealed class LoaderTests
         var second = await GetAsync("""{ "module": "needy", "token": "${file:token}", "count": 1 }""");
         await test.RestartAsync();
 
-        Assert.Equal([("first", true), ("rotated", true)], new[] { first, second }.Select(plugin => (plugin.Options.Token, plugin.Disposed)));
+        Assert.Equal(
+            [("first", true), ("rotated", true)],
+            new[] { first, second }.Select(plugin => (plugin.Options.Token, plugin.Disposed))
+        );
         Assert.Contains(test.Clock, first.Services);
 
         async Task<Needy> GetAsync(string spec) =>
-            (Needy)(await test.Parts.Plugins.GetAsync<IChallengeHandler>(ModuleSpec.From(Json.Of(spec), new("test", "$")), PluginKind.Http01, default)).Instance;
+            (Needy)
+                (
+                    await test.Parts.Plugins.GetAsync<IChallengeHandler>(
+                        ModuleSpec.From(Json.Of(spec), new("test", "$")),
+                        PluginKind.Http01,
+                        default
+                    )
+                ).Instance;
     }
 
     private static async Task<string> AnswerAsync(TestEngine test, string module) =>
-        Assert.Single(await (await test.Parts.Plugins.GetAsync<IChallengeHandler>(ModuleSpec.Named(module), PluginKind.Http01, default)).Instance.GetAsync(null, default));
+        Assert.Single(
+            await (
+                await test.Parts.Plugins.GetAsync<IChallengeHandler>(
+                    ModuleSpec.Named(module),
+                    PluginKind.Http01,
+                    default
+                )
+            ).Instance.GetAsync(null, default)
+        );
 
     [Plugin("needy", PluginKind.Http01, Options = typeof(NeedyOptions))]
-    private sealed class Needy(NeedyOptions options, TimeProvider time, HttpClient http, ILogger<Needy> logger, PluginContext context, IProofBoard board) : TestChallenge([]), IDisposable
+    private sealed class Needy(
+        NeedyOptions options,
+        TimeProvider time,
+        HttpClient http,
+        ILogger<Needy> logger,
+        PluginContext context,
+        IProofBoard board
+    ) : TestChallenge([]), IDisposable
     {
         public NeedyOptions Options => options;
 

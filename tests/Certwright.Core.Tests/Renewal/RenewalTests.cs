@@ -9,7 +9,9 @@ public sealed class RenewalTests(CaLab lab)
     [Fact]
     public async Task R1_Greenlocks_offset_does_not_renew_a_six_day_certificate_at_every_check()
     {
-        await using var test = (await lab.OnLocalCaAsync("example.com")).Defaults(new { profile = "shortlived", renewOffset = "-45d" });
+        await using var test = (await lab.OnLocalCaAsync("example.com")).Defaults(
+            new { profile = "shortlived", renewOffset = "-45d" }
+        );
         await test.ExpectAsync(RenewalOutcome.Issued);
 
         for (var check = 0; check < 10; check++)
@@ -33,7 +35,10 @@ public sealed class RenewalTests(CaLab lab)
         test.Clock.MoveTo((await test.StatusAsync()).RenewAt);
         await test.ExpectAsync(RenewalOutcome.Renewed);
 
-        Assert.Equal([("tlsserver", null), ("tlsserver", first.AriId)], test.Wire.Payloads(Step.NewOrder).Select(order => ((string)order["profile"], (string)order["replaces"])));
+        Assert.Equal(
+            [("tlsserver", null), ("tlsserver", first.AriId)],
+            test.Wire.Payloads(Step.NewOrder).Select(order => ((string)order["profile"], (string)order["replaces"]))
+        );
         Assert.Equal(45, Math.Round((await test.Engine.GetAsync("example.com")).Lifetime.TotalDays));
     }
 
@@ -52,7 +57,11 @@ public sealed class RenewalTests(CaLab lab)
         }
 
         test.Defaults(new { subscriberEmail = cause == "another account" ? "new@example.com" : "ops@example.com" });
-        test.Wire.Answer(Step.NewOrder, () => Wire.Problem(500, "serverInternal"), times: cause == "an internal error" ? 1 : 0);
+        test.Wire.Answer(
+            Step.NewOrder,
+            () => Wire.Problem(500, "serverInternal"),
+            times: cause == "an internal error" ? 1 : 0
+        );
         test.Wire.Seen.Clear();
         await test.ExpectAsync(RenewalOutcome.Renewed, force: true);
 
@@ -66,20 +75,46 @@ public sealed class RenewalTests(CaLab lab)
     {
         await using var test = await lab.OnLocalCaAsync("example.com");
         using var key = ECDsa.Create(ECCurve.NamedCurves.nistP256);
-        var (request, names) = (new CertificateRequest("CN=example.com", key, HashAlgorithmName.SHA256), new SubjectAlternativeNameBuilder());
+        var (request, names) = (
+            new CertificateRequest("CN=example.com", key, HashAlgorithmName.SHA256),
+            new SubjectAlternativeNameBuilder()
+        );
         names.AddDnsName("example.com");
         request.CertificateExtensions.Add(names.Build());
         if (hasAki)
         {
-            request.CertificateExtensions.Add(X509AuthorityKeyIdentifierExtension.CreateFromSubjectKeyIdentifier(Convert.FromHexString("69885B6B87464041E1B37B847BA0AE2CDE01C8D4")));
+            request.CertificateExtensions.Add(
+                X509AuthorityKeyIdentifierExtension.CreateFromSubjectKeyIdentifier(
+                    Convert.FromHexString("69885B6B87464041E1B37B847BA0AE2CDE01C8D4")
+                )
+            );
         }
 
-        using var leaf = request.Create(new("CN=CA"), X509SignatureGenerator.CreateForECDsa(key), test.Clock.Now, test.Clock.Now.AddDays(90), [0x87, 0x65, 0x43, 0x21]);
-        await test.Store.SetCertificateAsync(new(new(new(test.DirectoryUrl, DomainName.Parse("example.com")), key.ExportPkcs8PrivateKeyPem(), leaf.ExportCertificatePem())), default);
+        using var leaf = request.Create(
+            new("CN=CA"),
+            X509SignatureGenerator.CreateForECDsa(key),
+            test.Clock.Now,
+            test.Clock.Now.AddDays(90),
+            [0x87, 0x65, 0x43, 0x21]
+        );
+        await test.Store.SetCertificateAsync(
+            new(
+                new(
+                    new(test.DirectoryUrl, DomainName.Parse("example.com")),
+                    key.ExportPkcs8PrivateKeyPem(),
+                    leaf.ExportCertificatePem()
+                )
+            ),
+            default
+        );
 
         await test.ExpectAsync(RenewalOutcome.Unchanged);
 
-        Assert.Equal(hasAki ? ["aYhba4dGQEHhs3uEe6CuLN4ByNQ.AIdlQyE"] : [], test.Wire.Seen.Where(seen => seen.Step == Step.RenewalInfo).Select(seen => seen.Request.RequestUri.Segments[^1]));
+        Assert.Equal(
+            hasAki ? ["aYhba4dGQEHhs3uEe6CuLN4ByNQ.AIdlQyE"] : [],
+            test.Wire.Seen.Where(seen => seen.Step == Step.RenewalInfo)
+                .Select(seen => seen.Request.RequestUri.Segments[^1])
+        );
         Assert.InRange(((await test.StatusAsync()).RenewAt.Value - test.Clock.Now).TotalDays, 56.9, 60);
     }
 
@@ -101,7 +136,13 @@ public sealed class RenewalTests(CaLab lab)
 
         var failures = test.Events.OfType<ErrorEvent>().ToList();
         Assert.InRange(failures.Count, 4, 6);
-        Assert.All(failures, failure => Assert.InRange(failures.Count(other => other.Time >= failure.Time && other.Time < failure.Time.AddHours(1)), 1, 4));
+        Assert.All(failures, failure =>
+            Assert.InRange(
+                failures.Count(other => other.Time >= failure.Time && other.Time < failure.Time.AddHours(1)),
+                1,
+                4
+            )
+        );
         Assert.All(failures, failure => Assert.Contains("404", failure.Message));
         Assert.Equal(SiteState.Failing, (await test.StatusAsync()).State);
         Assert.Single(test.Events.OfType<CertExpiringEvent>());
@@ -111,7 +152,8 @@ public sealed class RenewalTests(CaLab lab)
     public async Task R6_A_renewal_sixty_days_away_overflows_no_timer_and_does_not_shift_with_the_time_zone()
     {
         await using var test = lab.OnPebble("example.com").Defaults(new { renewStagger = "0s" });
-        test.Clock.Wait = time => time < TimeSpan.FromDays(1) ? time : throw new InvalidOperationException($"A timer was set for {time}.");
+        test.Clock.Wait = time =>
+            time < TimeSpan.FromDays(1) ? time : throw new InvalidOperationException($"A timer was set for {time}.");
         await using var host = await TestHost.StartAsync(test);
         await Eventually.TrueAsync(() => test.Events.OfType<CertIssueEvent>().Any());
 
@@ -125,7 +167,8 @@ public sealed class RenewalTests(CaLab lab)
     [Fact]
     public async Task R7_A_dead_name_is_named_and_the_wanted_set_never_shrinks()
     {
-        await using var test = lab.OnPebble().Site("example.com", new { altnames = "dead.example.com, www.example.com" });
+        await using var test = lab.OnPebble()
+            .Site("example.com", new { altnames = "dead.example.com, www.example.com" });
         test.Proofs.Dead.Add("dead.example.com");
 
         var error = await test.ExpectAsync(RenewalOutcome.Failed);
@@ -147,13 +190,22 @@ public sealed class RenewalTests(CaLab lab)
         var (staging, live) = (test.DirectoryUrl, await lab.AddLocalCaAsync(test));
         var old = await test.Engine.GetAsync("example.com");
 
-        test.Defaults(new { directoryUrl = live }).Wire.Answer(Step.NewOrder, () => Wire.Problem(500, "serverInternal"), times: 1);
+        test.Defaults(new { directoryUrl = live })
+            .Wire.Answer(Step.NewOrder, () => Wire.Problem(500, "serverInternal"), times: 1);
         await test.ExpectAsync(RenewalOutcome.Failed);
         Assert.Equal(old.Serial, (await test.Engine.GetAsync("example.com")).Serial);
         await test.ExpectAsync(RenewalOutcome.Issued, "example.com");
 
-        Assert.Equivalent(new[] { staging, live }, (await test.Store.AccountsAsync()).Select(account => account.Id.DirectoryUrl), strict: true);
-        Assert.Equivalent(new[] { staging, live }, (await test.Store.CertificatesAsync()).Select(certificate => certificate.Id.DirectoryUrl), strict: true);
+        Assert.Equivalent(
+            new[] { staging, live },
+            (await test.Store.AccountsAsync()).Select(account => account.Id.DirectoryUrl),
+            strict: true
+        );
+        Assert.Equivalent(
+            new[] { staging, live },
+            (await test.Store.CertificatesAsync()).Select(certificate => certificate.Id.DirectoryUrl),
+            strict: true
+        );
         Assert.All(test.Wire.Payloads(Step.NewOrder), order => Assert.Null(order["replaces"]));
     }
 
@@ -162,11 +214,16 @@ public sealed class RenewalTests(CaLab lab)
     {
         await using var test = await lab.OnLocalCaAsync("example.com");
         var old = await test.Engine.GetAsync("example.com");
-        test.Wire.Fault = async exchange => exchange.Step != Step.RenewalInfo ? null : await exchange.EditAsync(json =>
-        {
-            json["suggestedWindow"] = Json.Of(new { start = old.IssuedAt.AddDays(-2), end = old.IssuedAt.AddDays(-1) });
-            json["explanationURL"] = "https://ca.example/incident";
-        });
+        test.Wire.Fault = async exchange =>
+            exchange.Step != Step.RenewalInfo
+                ? null
+                : await exchange.EditAsync(json =>
+                {
+                    json["suggestedWindow"] = Json.Of(
+                        new { start = old.IssuedAt.AddDays(-2), end = old.IssuedAt.AddDays(-1) }
+                    );
+                    json["explanationURL"] = "https://ca.example/incident";
+                });
         await test.ExpectAsync(RenewalOutcome.Unchanged);
 
         test.Clock.Advance(TimeSpan.FromDays(1));
@@ -179,16 +236,34 @@ public sealed class RenewalTests(CaLab lab)
     [Fact]
     public async Task Renew_takes_the_sites_of_its_query_and_one_failure_stops_no_other()
     {
-        await using var test = lab.OnPebble("op.example.com").Site("a.example.com", new { tenant = "t" }).Site("b.example.com", new { tenant = "t" })
+        await using var test = lab.OnPebble("op.example.com")
+            .Site("a.example.com", new { tenant = "t" })
+            .Site("b.example.com", new { tenant = "t" })
             .Site("c.example.com", new { tenant = "t", serverKeyType = "DSA" });
         test.Proofs.Dead.Add("a.example.com");
         var progress = new Reports();
 
-        var results = await test.Engine.RenewAsync(new() { Query = new() { Tenant = "t" }, Progress = progress });
+        var results = await test.Engine.RenewAsync(
+            new()
+            {
+                Query = new() { Tenant = "t" },
+                Progress = progress,
+            }
+        );
 
-        Assert.Equal([("a.example.com", RenewalOutcome.Failed), ("b.example.com", RenewalOutcome.Issued), ("c.example.com", RenewalOutcome.Failed)], results.Select(r => (r.Subject.Value, r.Outcome)));
+        Assert.Equal(
+            [
+                ("a.example.com", RenewalOutcome.Failed),
+                ("b.example.com", RenewalOutcome.Issued),
+                ("c.example.com", RenewalOutcome.Failed),
+            ],
+            results.Select(r => (r.Subject.Value, r.Outcome))
+        );
         Assert.Equal([(1, 3), (2, 3), (3, 3)], progress.Select(report => (report.Done, report.Total)));
-        Assert.Equal([SiteState.Failing, SiteState.Valid, SiteState.Failing, SiteState.Pending], await test.Engine.ListAsync().Select(status => status.State).ToListAsync());
+        Assert.Equal(
+            [SiteState.Failing, SiteState.Valid, SiteState.Failing, SiteState.Pending],
+            await test.Engine.ListAsync().Select(status => status.State).ToListAsync()
+        );
     }
 
     private sealed class Reports : List<RenewalProgress>, IProgress<RenewalProgress>

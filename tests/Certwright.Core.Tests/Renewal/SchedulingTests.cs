@@ -19,48 +19,100 @@ public sealed class SchedulingTests
     [InlineData(45, -45, 30)]
     [InlineData(6, 45, 3)]
     public void The_lifetime_decides_unless_a_usable_offset_is_sooner(int lifetime, int? offset, int day) =>
-        Assert.Equal(Issued.AddDays(day), RenewalTime.Of(Issued, Issued.AddDays(lifetime), 0, null, offset is { } days ? TimeSpan.FromDays(days) : null, null));
+        Assert.Equal(
+            Issued.AddDays(day),
+            RenewalTime.Of(
+                Issued,
+                Issued.AddDays(lifetime),
+                0,
+                null,
+                offset is { } days ? TimeSpan.FromDays(days) : null,
+                null
+            )
+        );
 
     [Fact]
     public void Without_advice_no_setting_moves_a_renewal_out_of_the_middle_third() =>
-        Gen.Select(Lifetime, Lot, Gen.Int[-500, 500], Gen.Int[0, 500]).ForAll(given =>
-        {
-            var (lifetime, lot, offset, stagger) = given;
-            var time = RenewalTime.Of(Issued, Issued + lifetime, lot, null, TimeSpan.FromDays(offset), TimeSpan.FromDays(stagger));
-            Assert.InRange(time - Issued, (lifetime / 3) - TimeSpan.FromSeconds(1), lifetime * 2 / 3);
-        });
+        Gen.Select(Lifetime, Lot, Gen.Int[-500, 500], Gen.Int[0, 500])
+            .ForAll(given =>
+            {
+                var (lifetime, lot, offset, stagger) = given;
+                var time = RenewalTime.Of(
+                    Issued,
+                    Issued + lifetime,
+                    lot,
+                    null,
+                    TimeSpan.FromDays(offset),
+                    TimeSpan.FromDays(stagger)
+                );
+                Assert.InRange(time - Issued, (lifetime / 3) - TimeSpan.FromSeconds(1), lifetime * 2 / 3);
+            });
 
     [Fact]
     public void Advice_is_followed_but_always_leaves_time_to_try() =>
-        Gen.Select(Lifetime, Lot, Gen.Int[-100, 200], Gen.Int[1, 50]).ForAll(given =>
-        {
-            var (lifetime, lot, from, width) = given;
-            var (start, end, last) = (Issued + (lifetime * from / 100), Issued + (lifetime * (from + width) / 100), Issued + (lifetime * 0.95));
-            var time = RenewalTime.Of(Issued, Issued + lifetime, lot, new(Issued, start, end, null), null, null);
-            Assert.InRange(time, RenewalTime.Earlier(start, last).AddSeconds(-1), RenewalTime.Earlier(end, last).AddSeconds(1));
-        });
+        Gen.Select(Lifetime, Lot, Gen.Int[-100, 200], Gen.Int[1, 50])
+            .ForAll(given =>
+            {
+                var (lifetime, lot, from, width) = given;
+                var (start, end, last) = (
+                    Issued + (lifetime * from / 100),
+                    Issued + (lifetime * (from + width) / 100),
+                    Issued + (lifetime * 0.95)
+                );
+                var time = RenewalTime.Of(Issued, Issued + lifetime, lot, new(Issued, start, end, null), null, null);
+                Assert.InRange(
+                    time,
+                    RenewalTime.Earlier(start, last).AddSeconds(-1),
+                    RenewalTime.Earlier(end, last).AddSeconds(1)
+                );
+            });
 
     [Fact]
     public void Back_off_is_a_minute_then_ten_then_a_hundred_then_daily() =>
-        Assert.Equal([1, 10, 100, 1000, 1440, 1440], new[] { 1, 2, 3, 4, 5, int.MaxValue }.Select(failures => Backoff.After(failures, false, null, 0).TotalMinutes));
+        Assert.Equal(
+            [1, 10, 100, 1000, 1440, 1440],
+            new[] { 1, 2, 3, 4, 5, int.MaxValue }.Select(failures =>
+                Backoff.After(failures, false, null, 0).TotalMinutes
+            )
+        );
 
     [Fact]
     public void Back_off_never_allows_five_tries_in_an_hour() =>
-        Gen.Select(Gen.Int[1, 2000].Select(n => n % 2 == 0 ? n : 1), Gen.Bool, Gen.Int[-100, 10_000], Lot).ForAll(given =>
-        {
-            var (first, outage, minutesLeft, lot) = given;
-            var waits = Enumerable.Range(first, 4).Select(failures => Backoff.After(failures, outage, TimeSpan.FromMinutes(minutesLeft), lot).TotalHours).ToList();
-            Assert.InRange(waits.Sum(), 1.01, 4 * 24 * 1.2);
-        });
+        Gen.Select(Gen.Int[1, 2000].Select(n => n % 2 == 0 ? n : 1), Gen.Bool, Gen.Int[-100, 10_000], Lot)
+            .ForAll(given =>
+            {
+                var (first, outage, minutesLeft, lot) = given;
+                var waits = Enumerable
+                    .Range(first, 4)
+                    .Select(failures =>
+                        Backoff.After(failures, outage, TimeSpan.FromMinutes(minutesLeft), lot).TotalHours
+                    )
+                    .ToList();
+                Assert.InRange(waits.Sum(), 1.01, 4 * 24 * 1.2);
+            });
 
     [Fact]
     public void What_is_about_to_lapse_goes_first_and_tenants_take_turns()
     {
-        Site[] sites = [Of("late", "a", 20), Of("a1", "a", null), Of("a2", "a", null), Of("b1", "b", null), Of("lapsing", "a", 0.5)];
+        Site[] sites =
+        [
+            Of("late", "a", 20),
+            Of("a1", "a", null),
+            Of("a2", "a", null),
+            Of("b1", "b", null),
+            Of("lapsing", "a", 0.5),
+        ];
 
-        Assert.Equal(["lapsing", "b1", "a1", "a2", "late"], RenewalBatch.MostUrgentFirst(sites, Issued).Select(site => site.Subject.Value));
+        Assert.Equal(
+            ["lapsing", "b1", "a1", "a2", "late"],
+            RenewalBatch.MostUrgentFirst(sites, Issued).Select(site => site.Subject.Value)
+        );
 
         static Site Of(string name, string tenant, double? daysLeft) =>
-            new(name) { Tenant = tenant, Schedule = daysLeft is { } days ? new() { DueAt = Issued, ExpiresAt = Issued.AddDays(days) } : null };
+            new(name)
+            {
+                Tenant = tenant,
+                Schedule = daysLeft is { } days ? new() { DueAt = Issued, ExpiresAt = Issued.AddDays(days) } : null,
+            };
     }
 }

@@ -24,13 +24,17 @@ public sealed class OwnPluginTests(CaLab lab)
         await test.Parts.Renewals.RunDueAsync(default);
 
         Assert.Equal(["cert_issue", "cert_renewal"], test.Events.OfType<CertEvent>().Select(e => e.Name));
-        Assert.Contains("ISiteRemover", (await Assert.ThrowsAsync<CertwrightException>(() => test.Engine.Sites.RemoveAsync("example.com"))).Remedy);
+        Assert.Contains(
+            "ISiteRemover",
+            (await Assert.ThrowsAsync<CertwrightException>(() => test.Engine.Sites.RemoveAsync("example.com"))).Remedy
+        );
     }
 
     [Fact]
     public async Task A_store_with_only_the_required_members_works_and_is_tried_before_an_order()
     {
-        await using var test = lab.OnPebble(Names.Numbered(3)).Defaults(new { store = "minimal", rateLimits = new { } });
+        await using var test = lab.OnPebble(Names.Numbered(3))
+            .Defaults(new { store = "minimal", rateLimits = new { } });
         test.Configure = options => options.AddPlugin("minimal", PluginKind.Store, new MinimalStore(test.Store));
 
         await test.ExpectAllAsync(RenewalOutcome.Issued, 3);
@@ -47,18 +51,23 @@ public sealed class OwnPluginTests(CaLab lab)
     {
         await using var test = await lab.OnLocalCaAsync();
         HashSet<string> known = ["a.example.com", "b.example.com"];
-        test.Configure = options => options.FindSite = async (lookup, _) => lookup.Servername.Value switch
-        {
-            "down.example.com" => throw new TimeoutException("the database is down"),
-            "odd.example.com" => new Site("a.example.com"),
-            var name => known.Contains(name) ? new Site(name) { Tenant = "t" } : null,
-        };
+        test.Configure = options =>
+            options.FindSite = async (lookup, _) =>
+                lookup.Servername.Value switch
+                {
+                    "down.example.com" => throw new TimeoutException("the database is down"),
+                    "odd.example.com" => new Site("a.example.com"),
+                    var name => known.Contains(name) ? new Site(name) { Tenant = "t" } : null,
+                };
 
         Assert.Equal("t", (await test.Engine.GetAsync("a.example.com")).Site.Tenant);
         Assert.NotNull(await test.Engine.GetAsync("b.example.com"));
         Assert.Null(await test.Engine.GetAsync("c.example.com"));
         Assert.Null(await test.Engine.GetAsync("odd.example.com"));
-        Assert.Contains("the database is down", (await Assert.ThrowsAnyAsync<CertwrightException>(() => test.Engine.GetAsync("down.example.com"))).Message);
+        Assert.Contains(
+            "the database is down",
+            (await Assert.ThrowsAnyAsync<CertwrightException>(() => test.Engine.GetAsync("down.example.com"))).Message
+        );
 
         known.Remove("b.example.com");
         await test.RestartAsync();
@@ -95,34 +104,56 @@ public sealed class OwnPluginTests(CaLab lab)
             options.AddPlugin("own", PluginKind.Store, store);
             options.AddPlugin("own", PluginKind.Http01, proofs);
         };
-        test.Site("own.example.com", new { directoryUrl, subscriberEmail = "own@example.com", store = "own", challenges = Json.Of("""{ "HTTP-01": "own" }""") });
+        test.Site(
+            "own.example.com",
+            new
+            {
+                directoryUrl,
+                subscriberEmail = "own@example.com",
+                store = "own",
+                challenges = Json.Of("""{ "HTTP-01": "own" }"""),
+            }
+        );
 
         await test.ExpectAllAsync(RenewalOutcome.Issued, 2);
 
         Assert.Equal(new(directoryUrl, "own@example.com"), Assert.Single(await store.AccountsAsync()).Id);
-        Assert.Equal(new(directoryUrl, Assert.Single(proofs.Sets).Name), Assert.Single(await store.CertificatesAsync()).Id);
-        Assert.Equal(new(test.DirectoryUrl, Assert.Single(test.Proofs.Sets).Name), Assert.Single(await test.Store.CertificatesAsync()).Id);
+        Assert.Equal(
+            new(directoryUrl, Assert.Single(proofs.Sets).Name),
+            Assert.Single(await store.CertificatesAsync()).Id
+        );
+        Assert.Equal(
+            new(test.DirectoryUrl, Assert.Single(test.Proofs.Sets).Name),
+            Assert.Single(await test.Store.CertificatesAsync()).Id
+        );
     }
 
     private sealed class MinimalManager : IManager
     {
         private readonly ConcurrentDictionary<DomainName, Site> sites = new();
 
-        public async Task<Site> GetAsync(SiteLookup lookup, CancellationToken cancellationToken) => lookup.PickFrom(sites.Values)?.Copy();
+        public async Task<Site> GetAsync(SiteLookup lookup, CancellationToken cancellationToken) =>
+            lookup.PickFrom(sites.Values)?.Copy();
 
-        public async Task SetAsync(SiteChange change, CancellationToken cancellationToken) => sites[change.Subject] = change.ApplyTo(sites.GetValueOrDefault(change.Subject));
+        public async Task SetAsync(SiteChange change, CancellationToken cancellationToken) =>
+            sites[change.Subject] = change.ApplyTo(sites.GetValueOrDefault(change.Subject));
     }
 
     private sealed class MinimalStore(IStore inner) : IStore
     {
-        public Task<StoredAccount> GetAccountAsync(AccountId id, CancellationToken cancellationToken) => inner.GetAccountAsync(id, cancellationToken);
+        public Task<StoredAccount> GetAccountAsync(AccountId id, CancellationToken cancellationToken) =>
+            inner.GetAccountAsync(id, cancellationToken);
 
-        public Task SetAccountAsync(AccountWrite write, CancellationToken cancellationToken) => inner.SetAccountAsync(write, cancellationToken);
+        public Task SetAccountAsync(AccountWrite write, CancellationToken cancellationToken) =>
+            inner.SetAccountAsync(write, cancellationToken);
 
-        public Task<StoredCertificate> GetCertificateAsync(CertificateId id, CancellationToken cancellationToken) => inner.GetCertificateAsync(id, cancellationToken);
+        public Task<StoredCertificate> GetCertificateAsync(CertificateId id, CancellationToken cancellationToken) =>
+            inner.GetCertificateAsync(id, cancellationToken);
 
-        public Task SetCertificateAsync(CertificateWrite write, CancellationToken cancellationToken) => inner.SetCertificateAsync(write, cancellationToken);
+        public Task SetCertificateAsync(CertificateWrite write, CancellationToken cancellationToken) =>
+            inner.SetCertificateAsync(write, cancellationToken);
 
-        public Task DeleteCertificateAsync(CertificateId id, CancellationToken cancellationToken) => inner.DeleteCertificateAsync(id, cancellationToken);
+        public Task DeleteCertificateAsync(CertificateId id, CancellationToken cancellationToken) =>
+            inner.DeleteCertificateAsync(id, cancellationToken);
     }
 }

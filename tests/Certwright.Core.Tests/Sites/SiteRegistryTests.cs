@@ -8,8 +8,16 @@ public sealed class SiteRegistryTests
         await using var test = new TestEngine();
         var sites = test.Engine.Sites;
 
-        await sites.AddAsync(new("Example.com") { Tenant = "t", Settings = Json.Of(new { profile = "tlsserver", mine = 1 }) });
-        await sites.UpdateAsync(new(DomainName.Parse("example.com")) { Altnames = Names.Of("*.example.com"), Settings = Json.Of(new { profile = (string)null }) });
+        await sites.AddAsync(
+            new("Example.com") { Tenant = "t", Settings = Json.Of(new { profile = "tlsserver", mine = 1 }) }
+        );
+        await sites.UpdateAsync(
+            new(DomainName.Parse("example.com"))
+            {
+                Altnames = Names.Of("*.example.com"),
+                Settings = Json.Of(new { profile = (string)null }),
+            }
+        );
 
         var site = await sites.FindAsync(new() { Tenant = "t" }).SingleAsync();
         Assert.Equal("""{"mine":1}""", site.Settings.ToJsonString());
@@ -23,11 +31,19 @@ public sealed class SiteRegistryTests
     public async Task A_wrong_site_is_refused_with_all_its_problems_and_nothing_is_stored()
     {
         await using var test = new TestEngine();
-        var site = new Site("example.com") { Altnames = Names.Of(Names.Numbered(100)), Tenant = "a\nb", Settings = Json.Of(new { concurrency = 1, store = "nope" }) };
+        var site = new Site("example.com")
+        {
+            Altnames = Names.Of(Names.Numbered(100)),
+            Tenant = "a\nb",
+            Settings = Json.Of(new { concurrency = 1, store = "nope" }),
+        };
 
         var error = await Assert.ThrowsAsync<ConfigException>(() => test.Engine.Sites.AddAsync(site));
 
-        Assert.Equal(["$.altnames", "$.concurrency", "$.store.module", "$.tenant"], error.Problems.Select(problem => problem.Location.Path).Order());
+        Assert.Equal(
+            ["$.altnames", "$.concurrency", "$.store.module", "$.tenant"],
+            error.Problems.Select(problem => problem.Location.Path).Order()
+        );
         Assert.Empty(await test.Engine.Sites.FindAsync().ToListAsync());
     }
 
@@ -37,9 +53,14 @@ public sealed class SiteRegistryTests
     [InlineData("shop.example.com", "shop.example.com")]
     public async Task A_name_that_one_tenant_holds_or_covers_is_refused_to_a_second(string subject, string altname)
     {
-        await using var test = new TestEngine().Site("example.com", new { altnames = "*.example.com", tenant = "first" });
+        await using var test = new TestEngine().Site(
+            "example.com",
+            new { altnames = "*.example.com", tenant = "first" }
+        );
 
-        var error = await Assert.ThrowsAsync<NameTakenException>(() => test.Engine.Sites.AddAsync(new(subject) { Altnames = Names.Of(altname), Tenant = "second" }));
+        var error = await Assert.ThrowsAsync<NameTakenException>(() =>
+            test.Engine.Sites.AddAsync(new(subject) { Altnames = Names.Of(altname), Tenant = "second" })
+        );
 
         Assert.DoesNotContain("first", error.Message);
         Assert.Equal("first", (await test.Engine.Sites.FindAsync().SingleAsync()).Tenant);
@@ -60,7 +81,11 @@ public sealed class SiteRegistryTests
     {
         await using var test = new TestEngine().Defaults("""{ "tenants": { "*": { "maxSites": 3 } } }""");
 
-        var errors = await Task.WhenAll(Names.Numbered(10).Select(name => Record.ExceptionAsync(() => test.Engine.Sites.AddAsync(new(name) { Tenant = "t" }))));
+        var errors = await Task.WhenAll(
+            Names
+                .Numbered(10)
+                .Select(name => Record.ExceptionAsync(() => test.Engine.Sites.AddAsync(new(name) { Tenant = "t" })))
+        );
 
         Assert.Equal(7, errors.OfType<QuotaExceededException>().Count());
         var kept = await test.Engine.Sites.FindAsync().ToListAsync();
@@ -76,11 +101,18 @@ public sealed class SiteRegistryTests
         await using var test = new TestEngine { Configure = options => options.Manager = Json.Of(new { module }) };
         test.Folder.Write("profile", "tlsserver");
 
-        await test.Engine.Sites.SetDefaultsAsync(Json.Of(new { profile = "${file:profile}", subscriberEmail = (string)null }));
-        await Assert.ThrowsAsync<ConfigException>(() => test.Engine.Sites.SetDefaultsAsync(Json.Of(new { concurrency = 0 })));
+        await test.Engine.Sites.SetDefaultsAsync(
+            Json.Of(new { profile = "${file:profile}", subscriberEmail = (string)null })
+        );
+        await Assert.ThrowsAsync<ConfigException>(() =>
+            test.Engine.Sites.SetDefaultsAsync(Json.Of(new { concurrency = 0 }))
+        );
 
         var (defaults, inForce) = (await test.Engine.Sites.GetDefaultsAsync(), test.Parts.Config.Latest.Defaults);
-        Assert.Equal(("${file:profile}", null, null), ((string)defaults["profile"], defaults["subscriberEmail"], defaults["concurrency"]));
+        Assert.Equal(
+            ("${file:profile}", null, null),
+            ((string)defaults["profile"], defaults["subscriberEmail"], defaults["concurrency"])
+        );
         Assert.Equal(("tlsserver", null), (inForce.Profile, inForce.SubscriberEmail));
     }
 }

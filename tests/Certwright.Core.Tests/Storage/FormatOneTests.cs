@@ -29,7 +29,11 @@ public sealed class FormatOneTests
     }
 
     [Fact]
-    public void A_certificates_notes() => Assert.Equal("""{"v":1,"revoked":"0A"}""", Stored.Read<CertificateNotes>("""{"v":1,"revoked":"0A"}""").ToJson());
+    public void A_certificates_notes() =>
+        Assert.Equal(
+            """{"v":1,"revoked":"0A"}""",
+            Stored.Read<CertificateNotes>("""{"v":1,"revoked":"0A"}""").ToJson()
+        );
 
     [Fact]
     public async Task An_order_in_progress()
@@ -39,7 +43,11 @@ public sealed class FormatOneTests
             """;
         await using var test = await WithRecordAsync("orders", "example.com local", Text);
 
-        var order = await new OrderJournal(test.Parts, await test.Parts.Vaults.DefaultAsync(default), new("local", Subject)).ReadAsync(default);
+        var order = await new OrderJournal(
+            test.Parts,
+            await test.Parts.Vaults.DefaultAsync(default),
+            new("local", Subject)
+        ).ReadAsync(default);
 
         Assert.Equal("_acme-challenge", Assert.Single(order.Proofs).Challenge.RelativeName);
         Assert.Equal(Text, order.ToJson());
@@ -48,20 +56,46 @@ public sealed class FormatOneTests
     [Fact]
     public async Task A_count_of_a_limit()
     {
-        await using var test = await WithRecordAsync("pacing", TwoAnHour.Key, """{"v":1,"fullAt":"2027-01-01T12:30:00+00:00"}""");
+        await using var test = await WithRecordAsync(
+            "pacing",
+            TwoAnHour.Key,
+            """{"v":1,"fullAt":"2027-01-01T12:30:00+00:00"}"""
+        );
 
         await test.Parts.Pacer.TakeAsync([TwoAnHour], [], default);
 
-        Assert.Equal("""{"v":1,"fullAt":"2027-01-01T13:00:00+00:00"}""", Assert.Single(await test.Store.RecordsAsync()).Value);
-        Assert.Equal(Noon.AddMinutes(30), (await Assert.ThrowsAsync<PacedException>(() => test.Parts.Pacer.TakeAsync([TwoAnHour], [], default))).RetryAt);
+        Assert.Equal(
+            """{"v":1,"fullAt":"2027-01-01T13:00:00+00:00"}""",
+            Assert.Single(await test.Store.RecordsAsync()).Value
+        );
+        Assert.Equal(
+            Noon.AddMinutes(30),
+            (
+                await Assert.ThrowsAsync<PacedException>(() => test.Parts.Pacer.TakeAsync([TwoAnHour], [], default))
+            ).RetryAt
+        );
     }
 
     [Fact]
     public async Task A_shared_proof()
     {
-        await using var test = await WithRecordAsync("proofs", "dns-01 _acme-challenge.example.com", """{"v":1,"values":["theirs"]}""");
+        await using var test = await WithRecordAsync(
+            "proofs",
+            "dns-01 _acme-challenge.example.com",
+            """{"v":1,"values":["theirs"]}"""
+        );
 
-        await test.Parts.Board.PostAsync(new() { Type = "dns-01", Name = Subject, Token = "t", Value = "ours", RecordName = "_acme-challenge.example.com" }, default);
+        await test.Parts.Board.PostAsync(
+            new()
+            {
+                Type = "dns-01",
+                Name = Subject,
+                Token = "t",
+                Value = "ours",
+                RecordName = "_acme-challenge.example.com",
+            },
+            default
+        );
 
         Assert.Equal("""{"v":1,"values":["theirs","ours"]}""", Assert.Single(await test.Store.RecordsAsync()).Value);
     }
@@ -69,14 +103,28 @@ public sealed class FormatOneTests
     [Fact]
     public async Task A_schedule_for_a_manager_that_keeps_none()
     {
-        await using var test = await WithRecordAsync("schedules", "example.com", """
+        await using var test = await WithRecordAsync(
+            "schedules",
+            "example.com",
+            """
             {"v":1,"schedule":{"dueAt":"2027-01-01T12:00:00+00:00","renewAt":"2027-01-02T12:00:00+00:00","expiresAt":"2027-01-03T12:00:00+00:00","failing":true,"notes":"n"}}
-            """);
+            """
+        );
         test.Configure = options => options.FindSite = async (lookup, _) => new(lookup.Servername);
 
         var site = await test.Engine.Sites.FindAsync().SingleAsync();
 
-        Assert.Equal(new() { DueAt = Noon, RenewAt = Noon.AddDays(1), ExpiresAt = Noon.AddDays(2), Failing = true, Notes = "n" }, site.Schedule);
+        Assert.Equal(
+            new()
+            {
+                DueAt = Noon,
+                RenewAt = Noon.AddDays(1),
+                ExpiresAt = Noon.AddDays(2),
+                Failing = true,
+                Notes = "n",
+            },
+            site.Schedule
+        );
     }
 
     [Theory]
@@ -84,16 +132,27 @@ public sealed class FormatOneTests
     [InlineData(2)]
     public async Task A_sealed_key(byte version)
     {
-        await using var test = new TestEngine().Defaults("""{ "keyEncryption": [{ "id": "k1", "key": "${file:k1}" }] }""");
-        var (key, nonce, tag, body) = (RandomNumberGenerator.GetBytes(32), RandomNumberGenerator.GetBytes(12), new byte[16], new byte[5]);
+        await using var test = new TestEngine().Defaults(
+            """{ "keyEncryption": [{ "id": "k1", "key": "${file:k1}" }] }"""
+        );
+        var (key, nonce, tag, body) = (
+            RandomNumberGenerator.GetBytes(32),
+            RandomNumberGenerator.GetBytes(12),
+            new byte[16],
+            new byte[5]
+        );
         byte[] header = [version, 2, .. "k1"u8];
         using var cipher = new AesGcm(key, 16);
         cipher.Encrypt(nonce, "plain"u8, body, tag, [.. header, .. "certificate example.com from local"u8]);
         test.Folder.Write("k1", Convert.ToBase64String(key));
-        var text = $"-----BEGIN CERTWRIGHT SEALED KEY-----\n{Convert.ToBase64String([.. header, .. nonce, .. tag, .. body])}\n-----END CERTWRIGHT SEALED KEY-----\n";
+        var text =
+            $"-----BEGIN CERTWRIGHT SEALED KEY-----\n{Convert.ToBase64String([.. header, .. nonce, .. tag, .. body])}\n-----END CERTWRIGHT SEALED KEY-----\n";
         await test.Store.SetCertificateAsync(new(new(new("local", Subject), text, "chain")), default);
 
-        var reading = (await test.Parts.Vaults.DefaultAsync(default)).GetCertificateAsync(new("local", Subject), default);
+        var reading = (await test.Parts.Vaults.DefaultAsync(default)).GetCertificateAsync(
+            new("local", Subject),
+            default
+        );
 
         if (version == 1)
         {
@@ -123,8 +182,15 @@ public sealed class FormatOneTests
     {
         await using var test = new TestEngine().Site("example.com");
         var leaf = new TestCertificates().Issue(["example.com"]);
-        await test.Store.SetCertificateAsync(new(new(new(test.DirectoryUrl, Subject), leaf.KeyPem, leaf.FullChainPem)), default);
-        await test.Parts.Sites.ScheduleAsync(new(Subject), new() { DueAt = test.Clock.Now, Notes = """{"v":2}""" }, default);
+        await test.Store.SetCertificateAsync(
+            new(new(new(test.DirectoryUrl, Subject), leaf.KeyPem, leaf.FullChainPem)),
+            default
+        );
+        await test.Parts.Sites.ScheduleAsync(
+            new(Subject),
+            new() { DueAt = test.Clock.Now, Notes = """{"v":2}""" },
+            default
+        );
 
         Assert.Equal("Upgrade Certwright.", (await test.ExpectAsync(RenewalOutcome.Failed, force: true)).Remedy);
 

@@ -10,7 +10,11 @@ public sealed class SealingTests(CaLab lab)
     {
         await using var test = Sealed(lab.OnPebble("example.com"), "old");
         var written = "";
-        test.Store.BeforeWrite = async write => written += (write as StoredRecord)?.Value + (write as AccountWrite)?.Account.PrivateKey + (write as CertificateWrite)?.Certificate.PrivateKey;
+        test.Store.BeforeWrite = async write =>
+            written +=
+                (write as StoredRecord)?.Value
+                + (write as AccountWrite)?.Account.PrivateKey
+                + (write as CertificateWrite)?.Certificate.PrivateKey;
         var first = await test.Engine.GetAsync("example.com");
 
         await Sealed(test, "new", "old").RestartAsync();
@@ -27,7 +31,10 @@ public sealed class SealingTests(CaLab lab)
     [InlineData("short", "32 bytes in base64")]
     [InlineData("gone", "does not exist")]
     [InlineData("unlisted", "which keyEncryption does not list")]
-    public async Task A_wrong_or_missing_key_is_a_clear_error_and_even_force_orders_and_overwrites_nothing(string fault, string message)
+    public async Task A_wrong_or_missing_key_is_a_clear_error_and_even_force_orders_and_overwrites_nothing(
+        string fault,
+        string message
+    )
     {
         await using var test = Sealed(lab.OnPebble("example.com"), "k1");
         await test.ExpectAsync(RenewalOutcome.Issued);
@@ -52,9 +59,15 @@ public sealed class SealingTests(CaLab lab)
         await using var test = Sealed(lab.OnPebble("a.example.com", "b.example.com"), "k1");
         await test.ExpectAsync(RenewalOutcome.Issued, "a.example.com");
         var stored = Assert.Single(await test.Store.CertificatesAsync());
-        await test.Store.SetCertificateAsync(new(stored with { Id = stored.Id with { Subject = DomainName.Parse("b.example.com") } }), default);
+        await test.Store.SetCertificateAsync(
+            new(stored with { Id = stored.Id with { Subject = DomainName.Parse("b.example.com") } }),
+            default
+        );
 
-        Assert.Contains("does not open certificate b.example.com", (await test.ExpectAsync(RenewalOutcome.Failed, "b.example.com")).Message);
+        Assert.Contains(
+            "does not open certificate b.example.com",
+            (await test.ExpectAsync(RenewalOutcome.Failed, "b.example.com")).Message
+        );
     }
 
     private static TestEngine Sealed(TestEngine test, params string[] ids)

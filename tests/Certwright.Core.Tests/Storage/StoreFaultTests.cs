@@ -23,7 +23,11 @@ public sealed class StoreFaultTests(CaLab lab)
             {
                 var read = await reader.GetAsync("example.com");
                 X509Certificate2.CreateFromPem(read.ChainPem, read.PrivateKeyPem).Dispose();
-                await (writes++ >= rounds ? Task.FromException(new IOException("No space left on device")) : Task.CompletedTask);
+                await (
+                    writes++ >= rounds
+                        ? Task.FromException(new IOException("No space left on device"))
+                        : Task.CompletedTask
+                );
             };
             var result = Assert.Single(await test.Engine.RenewAsync(new() { Force = true }));
             await test.RestartAsync();
@@ -50,13 +54,23 @@ public sealed class StoreFaultTests(CaLab lab)
     [InlineData(-1)]
     public async Task S2_One_damaged_certificate_among_a_hundred_is_named_and_not_overwritten(int keptBytes)
     {
-        await using var test = lab.OnPebble().Root(new { sites = Names.Numbered(100).Select(subject => new { subject }) });
+        await using var test = lab.OnPebble()
+            .Root(new { sites = Names.Numbered(100).Select(subject => new { subject }) });
         var ca = new TestCertificates();
         var damaged = keptBytes < 0 ? new string('\0', 900) : ca.Issue(["s042.example.com"]).FullChainPem[..keptBytes];
         foreach (var subject in Names.Numbered(100))
         {
             var leaf = ca.Issue([subject]);
-            await test.Store.SetCertificateAsync(new(new(new(test.DirectoryUrl, DomainName.Parse(subject)), leaf.KeyPem, subject == "s042.example.com" ? damaged : leaf.FullChainPem)), default);
+            await test.Store.SetCertificateAsync(
+                new(
+                    new(
+                        new(test.DirectoryUrl, DomainName.Parse(subject)),
+                        leaf.KeyPem,
+                        subject == "s042.example.com" ? damaged : leaf.FullChainPem
+                    )
+                ),
+                default
+            );
         }
 
         var results = await test.Engine.RenewAsync();
@@ -72,7 +86,10 @@ public sealed class StoreFaultTests(CaLab lab)
     {
         await using var test = lab.OnPebble("example.com");
         var good = await test.Engine.GetAsync("example.com");
-        await test.Store.SetCertificateAsync(new(good.Record with { PrivateKey = new TestCertificates().Issue(["example.com"]).KeyPem }), default);
+        await test.Store.SetCertificateAsync(
+            new(good.Record with { PrivateKey = new TestCertificates().Issue(["example.com"]).KeyPem }),
+            default
+        );
 
         await test.ExpectAsync(RenewalOutcome.Renewed);
     }
@@ -84,7 +101,10 @@ public sealed class StoreFaultTests(CaLab lab)
         await test.ExpectAsync(RenewalOutcome.Issued);
         test.Store.FailWrites(_ => true);
 
-        Assert.Contains("test-store could not write", (await test.ExpectAsync(RenewalOutcome.Failed, force: true)).Message);
+        Assert.Contains(
+            "test-store could not write",
+            (await test.ExpectAsync(RenewalOutcome.Failed, force: true)).Message
+        );
 
         Assert.Equal(1, test.Wire.Count(Step.NewOrder));
     }

@@ -23,11 +23,15 @@ public sealed class CaLab : IAsyncLifetime
     {
         Pebble = await Pebble.StartAsync(new() { AlternateRoots = 1 });
         var builder = WebApplication.CreateEmptyBuilder(new());
-        builder.WebHost.UseKestrelCore().ConfigureKestrel(kestrel => kestrel.Listen(IPAddress.Loopback, Pebble.HttpPort));
+        builder
+            .WebHost.UseKestrelCore()
+            .ConfigureKestrel(kestrel => kestrel.Listen(IPAddress.Loopback, Pebble.HttpPort));
         web = builder.Build();
         web.Run(context =>
         {
-            context.Response.StatusCode = Web.TryGetValue(Path.GetFileName(context.Request.Path.Value), out var value) ? 200 : 404;
+            context.Response.StatusCode = Web.TryGetValue(Path.GetFileName(context.Request.Path.Value), out var value)
+                ? 200
+                : 404;
             return context.Response.WriteAsync(value ?? "");
         });
         await web.StartAsync();
@@ -40,7 +44,8 @@ public sealed class CaLab : IAsyncLifetime
     }
 
     /// <summary>An engine whose CA is the shared Pebble, with a site for each subject.</summary>
-    internal TestEngine OnPebble(params string[] subjects) => Engine(subjects).Trust(Pebble.CaBundlePem).Defaults(new { directoryUrl = Pebble.DirectoryUrl });
+    internal TestEngine OnPebble(params string[] subjects) =>
+        Engine(subjects).Trust(Pebble.CaBundlePem).Defaults(new { directoryUrl = Pebble.DirectoryUrl });
 
     /// <summary>The same with a local CA of its own, which has ARI and profiles and follows the test's clock.</summary>
     internal async Task<TestEngine> OnLocalCaAsync(params string[] subjects)
@@ -52,21 +57,28 @@ public sealed class CaLab : IAsyncLifetime
     /// <summary>Starts a local CA that ends with the test, and gives its directory URL.</summary>
     internal async Task<string> AddLocalCaAsync(TestEngine test, Dictionary<string, string> bindings = null)
     {
-        var ca = test.Own(await LocalCaServer.StartAsync(new()
-        {
-            DataDirectory = test.Folder[$"ca-{Guid.NewGuid():N}"],
-            HttpPort = Pebble.HttpPort,
-            ResolveAllToLoopback = true,
-            DnsResolvers = [IPEndPoint.Parse(Pebble.DnsServer)],
-            ExternalAccountKeys = bindings ?? [],
-            TimeProvider = test.Clock,
-        }));
+        var ca = test.Own(
+            await LocalCaServer.StartAsync(
+                new()
+                {
+                    DataDirectory = test.Folder[$"ca-{Guid.NewGuid():N}"],
+                    HttpPort = Pebble.HttpPort,
+                    ResolveAllToLoopback = true,
+                    DnsResolvers = [IPEndPoint.Parse(Pebble.DnsServer)],
+                    ExternalAccountKeys = bindings ?? [],
+                    TimeProvider = test.Clock,
+                }
+            )
+        );
         test.Trust(await File.ReadAllTextAsync(ca.RootCertificatePath));
         return ca.DirectoryUrl.AbsoluteUri;
     }
 
     private TestEngine Engine(string[] subjects) =>
-        subjects.Aggregate(new TestEngine(web: Web).Defaults(new { dnsResolvers = new[] { Pebble.DnsServer } }), (test, subject) => test.Site(subject));
+        subjects.Aggregate(
+            new TestEngine(web: Web).Defaults(new { dnsResolvers = new[] { Pebble.DnsServer } }),
+            (test, subject) => test.Site(subject)
+        );
 }
 
 [CollectionDefinition(CaLab.Name)]

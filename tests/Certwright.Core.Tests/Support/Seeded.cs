@@ -13,5 +13,7 @@ internal static class Seeded
 
     /// <summary>Text glued together from <paramref name="pieces"/> and, now and then, any character at all.</summary>
     public static Gen<string> Fuzz(params string[] pieces) =>
-        Gen.Frequency((12, Gen.OneOf(pieces)), (1, Gen.Char[char.MinValue, char.MaxValue].Select(c => $"{c}"))).Array[0, 7].Select(parts => string.Concat(parts));
+        Gen.Frequency((12, Gen.OneOf(pieces)), (1, Gen.Char[char.MinValue, char.MaxValue].Select(c => $"{c}")))
+            .Array[0, 7]
+            .Select(parts => string.Concat(parts));
 }

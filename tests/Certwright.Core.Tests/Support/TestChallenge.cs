@@ -9,7 +9,12 @@ internal class TestChallenge(ConcurrentDictionary<string, string> web) : IChalle
 
     public ConcurrentQueue<Challenge> Sets { get; } = new();
 
-    public IReadOnlyList<string> Published => [.. Sets.Where(challenge => web.ContainsKey(challenge.Token)).Select(challenge => challenge.Name.Value).Distinct()];
+    public IReadOnlyList<string> Published =>
+        [
+            .. Sets.Where(challenge => web.ContainsKey(challenge.Token))
+                .Select(challenge => challenge.Name.Value)
+                .Distinct(),
+        ];
 
     /// <summary>Names that point at another host, so that the CA gets a 404.</summary>
     public HashSet<string> Dead { get; } = [];
@@ -28,7 +33,8 @@ internal class TestChallenge(ConcurrentDictionary<string, string> web) : IChalle
         }
     }
 
-    public async Task<IReadOnlyList<string>> GetAsync(Challenge challenge, CancellationToken cancellationToken) => web.TryGetValue(challenge.Token, out var value) ? [value] : [];
+    public async Task<IReadOnlyList<string>> GetAsync(Challenge challenge, CancellationToken cancellationToken) =>
+        web.TryGetValue(challenge.Token, out var value) ? [value] : [];
 
     public async Task RemoveAsync(Challenge challenge, CancellationToken cancellationToken)
     {

@@ -5,7 +5,8 @@ internal sealed class TestClock(DateTimeOffset? frozenAt = null) : TimeProvider
 {
     private long ahead;
 
-    public override TimeZoneInfo LocalTimeZone { get; } = TimeZoneInfo.CreateCustomTimeZone("Far east", TimeSpan.FromHours(13), null, null);
+    public override TimeZoneInfo LocalTimeZone { get; } =
+        TimeZoneInfo.CreateCustomTimeZone("Far east", TimeSpan.FromHours(13), null, null);
 
     /// <summary>Turns the time that a timer asks for into the time that it really takes.</summary>
     public Func<TimeSpan, TimeSpan> Wait { get; set; } = time => time;
@@ -13,13 +14,16 @@ internal sealed class TestClock(DateTimeOffset? frozenAt = null) : TimeProvider
     public DateTimeOffset Now => GetUtcNow();
 
     /// <summary>For <see cref="Wait"/>: however slow the machine, no job then steps aside or runs out of grace.</summary>
-    public static TimeSpan NeverAfterFiveSeconds(TimeSpan time) => time == TimeSpan.FromSeconds(5) ? TimeSpan.FromMinutes(1) : time;
+    public static TimeSpan NeverAfterFiveSeconds(TimeSpan time) =>
+        time == TimeSpan.FromSeconds(5) ? TimeSpan.FromMinutes(1) : time;
 
     public override DateTimeOffset GetUtcNow() => (frozenAt ?? base.GetUtcNow()).AddTicks(Interlocked.Read(ref ahead));
 
-    public override long GetTimestamp() => base.GetTimestamp() + (Interlocked.Read(ref ahead) * (TimestampFrequency / TimeSpan.TicksPerSecond));
+    public override long GetTimestamp() =>
+        base.GetTimestamp() + (Interlocked.Read(ref ahead) * (TimestampFrequency / TimeSpan.TicksPerSecond));
 
-    public override ITimer CreateTimer(TimerCallback callback, object state, TimeSpan dueTime, TimeSpan period) => base.CreateTimer(callback, state, Wait(dueTime), Wait(period));
+    public override ITimer CreateTimer(TimerCallback callback, object state, TimeSpan dueTime, TimeSpan period) =>
+        base.CreateTimer(callback, state, Wait(dueTime), Wait(period));
 
     public void Advance(TimeSpan time) => Interlocked.Add(ref ahead, time.Ticks);
 

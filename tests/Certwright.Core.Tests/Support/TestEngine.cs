@@ -20,7 +20,16 @@ internal sealed class TestEngine : IAsyncDisposable
     {
         (Clock, Proofs) = (clock ?? new(), new(web ?? []));
         Store = new(Clock);
-        Defaults(new { subscriberEmail = "ops@example.com", agreeToTerms = true, directoryUrl = $"https://127.0.0.1:{Ports.Next()}/dir", selfCheck = "off", store = new { module = TestStore.Module } });
+        Defaults(
+            new
+            {
+                subscriberEmail = "ops@example.com",
+                agreeToTerms = true,
+                directoryUrl = $"https://127.0.0.1:{Ports.Next()}/dir",
+                selfCheck = "off",
+                store = new { module = TestStore.Module },
+            }
+        );
         Defaults($$"""{ "challenges": { "http-01": { "module": "{{TestChallenge.Module}}" } } }""");
     }
 
@@ -61,11 +70,19 @@ internal sealed class TestEngine : IAsyncDisposable
         return this;
     }
 
-    public TestEngine Defaults(object settings) => Root(new { defaults = (config["defaults"]?.AsObject() ?? []).With(settings) });
+    public TestEngine Defaults(object settings) =>
+        Root(new { defaults = (config["defaults"]?.AsObject() ?? []).With(settings) });
 
     /// <summary>Adds the site to config.json, in place of one with that subject.</summary>
     public TestEngine Site(string subject, object settings = null) =>
-        Root(new { sites = (config["sites"]?.AsArray() ?? []).Where(site => (string)site["subject"] != subject).Append(Json.Of(new { subject }).With(settings)) });
+        Root(
+            new
+            {
+                sites = (config["sites"]?.AsArray() ?? [])
+                    .Where(site => (string)site["subject"] != subject)
+                    .Append(Json.Of(new { subject }).With(settings)),
+            }
+        );
 
     public TestEngine Trust(string rootPem)
     {
@@ -93,7 +110,15 @@ internal sealed class TestEngine : IAsyncDisposable
     {
         var options = new CertwrightOptions();
         Apply(options);
-        var node = Own(new CertwrightEngine(options, new ServiceCollection().AddSingleton<TimeProvider>(Clock).AddSingleton<ILoggerFactory>(Log).BuildServiceProvider()));
+        var node = Own(
+            new CertwrightEngine(
+                options,
+                new ServiceCollection()
+                    .AddSingleton<TimeProvider>(Clock)
+                    .AddSingleton<ILoggerFactory>(Log)
+                    .BuildServiceProvider()
+            )
+        );
         node.Notified += Events.Enqueue;
         return node;
     }
@@ -107,7 +132,15 @@ internal sealed class TestEngine : IAsyncDisposable
     /// <summary>Renews the one site that there is, or the one named, and checks the outcome. Gives its error, if any.</summary>
     public async Task<SiteError> ExpectAsync(RenewalOutcome outcome, string subject = null, bool force = false)
     {
-        var result = Assert.Single(await Engine.RenewAsync(new() { Force = force, Query = new() { Subject = subject is null ? null : DomainName.Parse(subject) } }));
+        var result = Assert.Single(
+            await Engine.RenewAsync(
+                new()
+                {
+                    Force = force,
+                    Query = new() { Subject = subject is null ? null : DomainName.Parse(subject) },
+                }
+            )
+        );
         Assert.True(result.Outcome == outcome, $"Expected {outcome}, and got {result.Outcome}. {result.Error}");
         return result.Error;
     }
@@ -120,7 +153,8 @@ internal sealed class TestEngine : IAsyncDisposable
         Assert.Equal(count, results.Count);
     }
 
-    public async Task<SiteStatus> StatusAsync(string subject = null) => await Engine.ListAsync(new() { Subject = subject is null ? null : DomainName.Parse(subject) }).SingleAsync();
+    public async Task<SiteStatus> StatusAsync(string subject = null) =>
+        await Engine.ListAsync(new() { Subject = subject is null ? null : DomainName.Parse(subject) }).SingleAsync();
 
     public async ValueTask DisposeAsync()
     {

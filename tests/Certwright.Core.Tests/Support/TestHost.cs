@@ -12,7 +12,10 @@ internal sealed class TestHost(IHost host) : IAsyncDisposable
     public static async Task<TestHost> StartAsync(TestEngine test, Action<IServiceCollection> more = null)
     {
         var builder = Host.CreateEmptyApplicationBuilder(new() { ContentRootPath = test.Folder.Path });
-        builder.Services.AddSingleton<TimeProvider>(test.Clock).AddSingleton<ILoggerFactory>(test.Log).AddCertwright(test.Apply);
+        builder
+            .Services.AddSingleton<TimeProvider>(test.Clock)
+            .AddSingleton<ILoggerFactory>(test.Log)
+            .AddCertwright(test.Apply);
         more?.Invoke(builder.Services);
         var host = builder.Build();
         var started = test.Own(new TestHost(host));

@@ -16,8 +16,12 @@ internal sealed class Wire(HttpMessageHandler inner) : DelegatingHandler(inner)
 
     public static HttpResponseMessage Problem(int status, string type, string retryAfter = null, object more = null)
     {
-        var body = Json.Of(new { type = $"urn:ietf:params:acme:error:{type}", detail = $"The CA says {type}" }).With(more);
-        var reply = new HttpResponseMessage((HttpStatusCode)status) { Content = new StringContent(body.ToJsonString(), Encoding.UTF8, "application/problem+json") };
+        var body = Json.Of(new { type = $"urn:ietf:params:acme:error:{type}", detail = $"The CA says {type}" })
+            .With(more);
+        var reply = new HttpResponseMessage((HttpStatusCode)status)
+        {
+            Content = new StringContent(body.ToJsonString(), Encoding.UTF8, "application/problem+json"),
+        };
         if (retryAfter is not null)
         {
             reply.Headers.Add("Retry-After", retryAfter);
@@ -28,17 +32,26 @@ internal sealed class Wire(HttpMessageHandler inner) : DelegatingHandler(inner)
 
     public int Count(Step step) => Seen.Count(exchange => exchange.Step == step);
 
-    public IReadOnlyList<JsonNode> Payloads(Step step) => [.. Seen.Where(exchange => exchange.Step == step).Select(exchange => exchange.Payload)];
+    public IReadOnlyList<JsonNode> Payloads(Step step) =>
+        [.. Seen.Where(exchange => exchange.Step == step).Select(exchange => exchange.Payload)];
 
     /// <summary>Answers the next requests of one kind in the CA's place.</summary>
     public void Answer(Step step, Func<HttpResponseMessage> reply, int times = int.MaxValue) =>
         Fault = async exchange => exchange.Step == step && Interlocked.Decrement(ref times) >= 0 ? reply() : null;
 
-    protected override async Task<HttpResponseMessage> SendAsync(HttpRequestMessage request, CancellationToken cancellationToken)
+    protected override async Task<HttpResponseMessage> SendAsync(
+        HttpRequestMessage request,
+        CancellationToken cancellationToken
+    )
     {
-        var exchange = new Exchange(request, request.Content is null ? null : await request.Content.ReadAsStringAsync(cancellationToken), () => base.SendAsync(request, cancellationToken));
+        var exchange = new Exchange(
+            request,
+            request.Content is null ? null : await request.Content.ReadAsStringAsync(cancellationToken),
+            () => base.SendAsync(request, cancellationToken)
+        );
         Seen.Enqueue(exchange);
-        return (Fault is { } fault ? await fault(exchange).WaitAsync(cancellationToken) : null) ?? await exchange.Forward();
+        return (Fault is { } fault ? await fault(exchange).WaitAsync(cancellationToken) : null)
+            ?? await exchange.Forward();
     }
 }
 
@@ -62,17 +75,30 @@ internal sealed record Exchange(HttpRequestMessage Request, string Body, Func<Ta
     // As Pebble and the local CA spell their paths; the first that fits decides.
     private static readonly (string Part, Step Step)[] Paths =
     [
-        ("/dir", Step.Directory), ("/sign-me-up", Step.NewAccount), ("/new-account", Step.NewAccount), ("/order-plz", Step.NewOrder), ("/new-order", Step.NewOrder),
-        ("/finalize", Step.Finalize), ("/revoke", Step.Revoke), ("/renewal-info", Step.RenewalInfo), ("/chal", Step.Challenge), ("/auth", Step.Authorization),
-        ("/my-order", Step.Order), ("/order", Step.Order), ("/cert", Step.Certificate),
+        ("/dir", Step.Directory),
+        ("/sign-me-up", Step.NewAccount),
+        ("/new-account", Step.NewAccount),
+        ("/order-plz", Step.NewOrder),
+        ("/new-order", Step.NewOrder),
+        ("/finalize", Step.Finalize),
+        ("/revoke", Step.Revoke),
+        ("/renewal-info", Step.RenewalInfo),
+        ("/chal", Step.Challenge),
+        ("/auth", Step.Authorization),
+        ("/my-order", Step.Order),
+        ("/order", Step.Order),
+        ("/cert", Step.Certificate),
     ];
 
-    public Step Step { get; } = Request.RequestUri.Segments switch
-    {
-        [_, "order/", _, "finalize"] => Step.Finalize,
-        [_, "authz/", _, _] => Step.Challenge,
-        _ => Paths.FirstOrDefault(path => Request.RequestUri.AbsolutePath.StartsWith(path.Part, StringComparison.Ordinal)).Step,
-    };
+    public Step Step { get; } =
+        Request.RequestUri.Segments switch
+        {
+            [_, "order/", _, "finalize"] => Step.Finalize,
+            [_, "authz/", _, _] => Step.Challenge,
+            _ => Paths
+                .FirstOrDefault(path => Request.RequestUri.AbsolutePath.StartsWith(path.Part, StringComparison.Ordinal))
+                .Step,
+        };
 
     public JsonNode Payload => JsonNode.Parse(Base64Url.DecodeFromChars((string)JsonNode.Parse(Body)["payload"]));
 

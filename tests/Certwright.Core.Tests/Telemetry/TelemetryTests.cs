@@ -10,12 +10,18 @@ public sealed class TelemetryTests(CaLab lab)
     [Fact]
     public async Task Metrics_count_orders_failures_the_queue_and_the_nearest_expiry_with_no_label_per_name()
     {
-        await using var test = (await lab.OnLocalCaAsync("a.example.com", "dead.example.com")).Site("short.example.com", new { profile = "shortlived", tenant = "t" }).Defaults(new { concurrency = 1 });
+        await using var test = (await lab.OnLocalCaAsync("a.example.com", "dead.example.com"))
+            .Site("short.example.com", new { profile = "shortlived", tenant = "t" })
+            .Defaults(new { concurrency = 1 });
         var (gate, seen) = (new Gate(), new ConcurrentQueue<(string Series, double Value)>());
         (test.Clock.Wait, test.Proofs.BeforeSet) = (TestClock.NeverAfterFiveSeconds, _ => gate.PassAsync());
         test.Proofs.Dead.Add("dead.example.com");
         var meter = test.Parts.Telemetry.Meter;
-        using var listener = new MeterListener { InstrumentPublished = (instrument, self) => (instrument.Meter == meter ? self : null)?.EnableMeasurementEvents(instrument) };
+        using var listener = new MeterListener
+        {
+            InstrumentPublished = (instrument, self) =>
+                (instrument.Meter == meter ? self : null)?.EnableMeasurementEvents(instrument),
+        };
         listener.SetMeasurementEventCallback<int>((instrument, value, tags, _) => Note(instrument, value, tags));
         listener.SetMeasurementEventCallback<long>((instrument, value, tags, _) => Note(instrument, value, tags));
         listener.SetMeasurementEventCallback<double>((instrument, value, tags, _) => Note(instrument, value, tags));
@@ -43,7 +49,8 @@ public sealed class TelemetryTests(CaLab lab)
         Assert.Equal([1, 0, 0], series["certwright.queue.active"]);
         Assert.Equal(150, Math.Round(Assert.Single(series["certwright.certificate.nearest_expiry"]) / 3600));
 
-        void Note(Instrument instrument, double value, ReadOnlySpan<KeyValuePair<string, object>> tags) => seen.Enqueue(($"{instrument.Name} {string.Concat(tags.ToArray())}".Trim(), value));
+        void Note(Instrument instrument, double value, ReadOnlySpan<KeyValuePair<string, object>> tags) =>
+            seen.Enqueue(($"{instrument.Name} {string.Concat(tags.ToArray())}".Trim(), value));
     }
 
     [Fact]
@@ -63,8 +70,14 @@ public sealed class TelemetryTests(CaLab lab)
         await test.Engine.RenewAsync();
 
         var (good, dead) = (ended["good.example.com"], ended["dead.example.com"]);
-        Assert.Equal(("Certwright", "certwright.order", "issued"), (source.Name, good.OperationName, good.GetTagItem("certwright.outcome")));
-        Assert.Equal(test.Events.Where(e => e.Subject.Value == "good.example.com").Select(e => e.Name), good.Events.Select(e => e.Name));
+        Assert.Equal(
+            ("Certwright", "certwright.order", "issued"),
+            (source.Name, good.OperationName, good.GetTagItem("certwright.outcome"))
+        );
+        Assert.Equal(
+            test.Events.Where(e => e.Subject.Value == "good.example.com").Select(e => e.Name),
+            good.Events.Select(e => e.Name)
+        );
         Assert.Equal(ActivityStatusCode.Error, dead.Status);
         Assert.Contains("404", dead.StatusDescription);
     }

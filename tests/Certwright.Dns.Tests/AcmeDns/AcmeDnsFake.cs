@@ -18,7 +18,14 @@ public sealed class AcmeDnsFake : FakeApi
 
     public override int Crowd => 0;
 
-    public override object Options(string secret) => new { baseUrl = Origin, username = "user-1", password = secret, subdomain = "sub-1" };
+    public override object Options(string secret) =>
+        new
+        {
+            baseUrl = Origin,
+            username = "user-1",
+            password = secret,
+            subdomain = "sub-1",
+        };
 
     /// <summary>Every name has a CNAME to the first account.</summary>
     public override string[] Resolve(string name) => base.Resolve($"sub-1.{ServerZone}");
@@ -29,11 +36,27 @@ public sealed class AcmeDnsFake : FakeApi
         if (request.Path is ["register"])
         {
             accounts++;
-            return Json(201, new { username = $"user-{accounts}", password = GoodSecret, subdomain = $"sub-{accounts}", fulldomain = $"sub-{accounts}.{ServerZone}" });
+            return Json(
+                201,
+                new
+                {
+                    username = $"user-{accounts}",
+                    password = GoodSecret,
+                    subdomain = $"sub-{accounts}",
+                    fulldomain = $"sub-{accounts}.{ServerZone}",
+                }
+            );
         }
 
         var (subdomain, value) = ((string)request.Json["subdomain"], (string)request.Json["txt"]);
-        Require(request.Header("X-Api-Key") == GoodSecret && Enumerable.Range(1, accounts).Any(n => (request.Header("X-Api-User"), subdomain) == ($"user-{n}", $"sub-{n}")), 401, "forbidden");
+        Require(
+            request.Header("X-Api-Key") == GoodSecret
+                && Enumerable
+                    .Range(1, accounts)
+                    .Any(n => (request.Header("X-Api-User"), subdomain) == ($"user-{n}", $"sub-{n}")),
+            401,
+            "forbidden"
+        );
         Require(Regex.IsMatch(value, "^[-_A-Za-z0-9]{43}$"), 400, "bad_txt");
         if (Dns.Find(ServerZone, $"{subdomain}.{ServerZone}") is [var older, _])
         {

@@ -45,7 +45,10 @@ public sealed class AcmeDnsTests(ProviderRig<AcmeDnsFake> rig) : IClassFixture<P
 
         var error = await Assert.ThrowsAsync<CertwrightException>(() => FromFile().SetAsync(proof, default));
 
-        Assert.Matches("^A CNAME leads to sub-1.auth.example.net now.* point it at sub-2.auth.example.net", error.Remedy);
+        Assert.Matches(
+            "^A CNAME leads to sub-1.auth.example.net now.* point it at sub-2.auth.example.net",
+            error.Remedy
+        );
     }
 
     [Fact]
@@ -70,7 +73,9 @@ public sealed class AcmeDnsTests(ProviderRig<AcmeDnsFake> rig) : IClassFixture<P
         var text = LegoFile.Replace(part, replacement);
         var path = folder.Write("accounts.json", text);
 
-        var error = await Assert.ThrowsAsync<ConfigException>(() => FromFile().SetAsync(Proofs.For("example.com"), default));
+        var error = await Assert.ThrowsAsync<ConfigException>(() =>
+            FromFile().SetAsync(Proofs.For("example.com"), default)
+        );
 
         Assert.StartsWith(path, error.Message);
         Assert.Contains(words, error.Message);
@@ -81,10 +86,13 @@ public sealed class AcmeDnsTests(ProviderRig<AcmeDnsFake> rig) : IClassFixture<P
     [Fact]
     public async Task A_wrong_password_names_the_server_and_what_it_needs()
     {
-        var error = await Assert.ThrowsAnyAsync<CertwrightException>(() => rig.Create(FakeApi.WrongSecret).SetAsync(Proofs.For("example.com"), default));
+        var error = await Assert.ThrowsAnyAsync<CertwrightException>(() =>
+            rig.Create(FakeApi.WrongSecret).SetAsync(Proofs.For("example.com"), default)
+        );
 
         Assert.Matches($"^acme-dns: .*{api.Permission}", error.Message);
     }
 
-    private IChallengeHandler FromFile() => rig.CreateWith(new { baseUrl = FakeApi.Origin, storagePath = folder["accounts.json"] });
+    private IChallengeHandler FromFile() =>
+        rig.CreateWith(new { baseUrl = FakeApi.Origin, storagePath = folder["accounts.json"] });
 }

@@ -8,7 +8,10 @@ public sealed class AlibabaTests(ProviderRig<AlibabaFake> rig) : ProviderTests<A
     [Fact]
     public void The_check_that_every_request_must_pass_gives_the_published_signature()
     {
-        using var message = new HttpRequestMessage(HttpMethod.Post, "https://ecs.cn-shanghai.aliyuncs.com/?RegionId=cn-shanghai&ImageId=win2019_1809_x64_dtc_zh-cn_40G_alibase_20230811.vhd")
+        using var message = new HttpRequestMessage(
+            HttpMethod.Post,
+            "https://ecs.cn-shanghai.aliyuncs.com/?RegionId=cn-shanghai&ImageId=win2019_1809_x64_dtc_zh-cn_40G_alibase_20230811.vhd"
+        )
         {
             Headers =
             {
@@ -29,14 +32,18 @@ public sealed class AlibabaTests(ProviderRig<AlibabaFake> rig) : ProviderTests<A
     public Task An_international_zone_is_called_by_its_Unicode_name()
     {
         Api.Dns.Zones.Add("xn--bcher-kva.example");
-        return AssertPublishesAsync(Api.Options(FakeApi.GoodSecret), Proofs.For("bücher.example", "xn--bcher-kva.example"));
+        return AssertPublishesAsync(
+            Api.Options(FakeApi.GoodSecret),
+            Proofs.For("bücher.example", "xn--bcher-kva.example")
+        );
     }
 
     [Fact]
     public async Task A_temporary_keys_token_is_signed_and_a_throttled_call_gets_a_new_nonce()
     {
         var (proof, refusals) = (Proofs.For("example.com"), 2);
-        Api.Intercept = (_, next) => next() is var reply && refusals-- > 0 ? FakeReply.Json(400, new { Code = "Throttling.User" }) : reply;
+        Api.Intercept = (_, next) =>
+            next() is var reply && refusals-- > 0 ? FakeReply.Json(400, new { Code = "Throttling.User" }) : reply;
 
         await Rig.Create(more: new { securityToken = "sts-token" }).SetAsync(proof, default);
 

@@ -4,7 +4,8 @@ namespace Certwright.Dns.Tests.Azure;
 
 public sealed class AzureTests(ProviderRig<AzureFake> rig) : ProviderTests<AzureFake>(rig)
 {
-    protected override string ProductionUrl => "https://management.azure.com/subscriptions/sub-1/providers/Microsoft.Network/dnszones";
+    protected override string ProductionUrl =>
+        "https://management.azure.com/subscriptions/sub-1/providers/Microsoft.Network/dnszones";
 
     [Fact]
     public async Task Anothers_record_of_several_strings_and_the_sets_metadata_survive()
@@ -46,7 +47,9 @@ public sealed class AzureTests(ProviderRig<AzureFake> rig) : ProviderTests<Azure
     public async Task One_token_serves_many_calls_and_is_replaced_before_it_runs_out()
     {
         var plugin = Rig.Create();
-        await Task.WhenAll(Enumerable.Range(0, 5).Select(n => plugin.SetAsync(Proofs.For($"n{n}.example.com"), default)));
+        await Task.WhenAll(
+            Enumerable.Range(0, 5).Select(n => plugin.SetAsync(Proofs.For($"n{n}.example.com"), default))
+        );
         Assert.Single(Api.Requests, request => request.Path[^1] == "token");
 
         Rig.Clock.Advance(TimeSpan.FromHours(1));
@@ -57,11 +60,17 @@ public sealed class AzureTests(ProviderRig<AzureFake> rig) : ProviderTests<Azure
 
     [Fact]
     public async Task A_resource_group_narrows_the_zones() =>
-        Assert.Equal([FakeApi.Zone], await ((IZoneLister)Rig.Create(more: new { resourceGroup = "web" })).GetZonesAsync(new([]), default));
+        Assert.Equal(
+            [FakeApi.Zone],
+            await ((IZoneLister)Rig.Create(more: new { resourceGroup = "web" })).GetZonesAsync(new([]), default)
+        );
 
     [Fact]
     public async Task Without_an_authority_the_token_is_asked_of_the_public_cloud() =>
-        Assert.Equal("https://login.microsoftonline.com/tenant-1/oauth2/v2.0/token", await Rig.FirstUrlWithoutAsync("authorityUrl", Proofs.For("example.com")));
+        Assert.Equal(
+            "https://login.microsoftonline.com/tenant-1/oauth2/v2.0/token",
+            await Rig.FirstUrlWithoutAsync("authorityUrl", Proofs.For("example.com"))
+        );
 
     [Fact]
     public void Without_a_secret_the_machines_identity_is_not_looked_for() =>

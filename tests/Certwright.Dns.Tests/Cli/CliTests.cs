@@ -8,7 +8,10 @@ namespace Certwright.Dns.Tests.Cli;
 /// <summary>These are the only tests that replace the console's streams, and they run one after another.</summary>
 public sealed class CliTests : IClassFixture<BindFixture>, IDisposable
 {
-    private static readonly PluginHarness Harness = new("plugins/dns/Certwright.Dns.Cli", new() { ConfigDirectory = AppContext.BaseDirectory });
+    private static readonly PluginHarness Harness = new(
+        "plugins/dns/Certwright.Dns.Cli",
+        new() { ConfigDirectory = AppContext.BaseDirectory }
+    );
 
     private readonly (TextWriter Error, TextReader In) real = (Console.Error, Console.In);
     private readonly Screen screen = new();
@@ -30,10 +33,20 @@ public sealed class CliTests : IClassFixture<BindFixture>, IDisposable
     [Fact]
     public async Task Passes_the_dns_01_kit_when_the_printed_records_are_entered_into_BIND_as_they_are()
     {
-        var report = await Dns01Kit.RunAsync(() => Create(confirm: false), new() { Zone = FakeApi.Zone, WriteAtZoneName = true, Reader = EnterAndReadAsync });
+        var report = await Dns01Kit.RunAsync(
+            () => Create(confirm: false),
+            new()
+            {
+                Zone = FakeApi.Zone,
+                WriteAtZoneName = true,
+                Reader = EnterAndReadAsync,
+            }
+        );
 
         report.ThrowIfFailed();
-        Assert.Contains(report.Results, result => result is { Name: "two-values-on-one-name", Outcome: CheckOutcome.Passed });
+        Assert.Contains(report.Results, result =>
+            result is { Name: "two-values-on-one-name", Outcome: CheckOutcome.Passed }
+        );
         Assert.Equal(TimeSpan.FromHours(1), ((IChallengeTraits)Create(confirm: false)).Traits.PropagationTimeout);
     }
 
@@ -44,20 +57,30 @@ public sealed class CliTests : IClassFixture<BindFixture>, IDisposable
         var plugin = Create(confirm: true);
 
         await plugin.SetAsync(Proofs.For("example.com"), default);
-        var error = await Assert.ThrowsAsync<CertwrightException>(() => plugin.SetAsync(Proofs.For("*.example.com"), default));
+        var error = await Assert.ThrowsAsync<CertwrightException>(() =>
+            plugin.SetAsync(Proofs.For("*.example.com"), default)
+        );
 
         Assert.Contains("no standard input", error.Message);
         Assert.Equal(2, screen.Messages.Count(message => message.Contains("Press Enter")));
     }
 
-    private static IChallengeHandler Create(bool confirm) => Harness.Create<IChallengeHandler>("acme-dns-01-cli", new { confirm });
+    private static IChallengeHandler Create(bool confirm) =>
+        Harness.Create<IChallengeHandler>("acme-dns-01-cli", new { confirm });
 
-    private async Task<IReadOnlyList<string>> EnterAndReadAsync(Challenge challenge, CancellationToken cancellationToken)
+    private async Task<IReadOnlyList<string>> EnterAndReadAsync(
+        Challenge challenge,
+        CancellationToken cancellationToken
+    )
     {
         var commands = new List<string>();
         while (screen.Messages.TryDequeue(out var message))
         {
-            commands.AddRange(message.Split('\n') is [var first, var record, ..] && record.Contains(" IN TXT ") ? [$"update {(first.Contains("add this record") ? "add" : "delete")} {record}"] : []);
+            commands.AddRange(
+                message.Split('\n') is [var first, var record, ..] && record.Contains(" IN TXT ")
+                    ? [$"update {(first.Contains("add this record") ? "add" : "delete")} {record}"]
+                    : []
+            );
         }
 
         if (commands.Count > 0)

@@ -24,7 +24,9 @@ public sealed class DuckDnsTests(ProviderRig<DuckDnsFake> rig) : IClassFixture<P
     [InlineData(FakeApi.GoodSecret, "theirs.duckdns.org")]
     public async Task A_wrong_token_or_one_for_another_name_is_explained_without_the_query(string token, string name)
     {
-        var error = await Assert.ThrowsAnyAsync<CertwrightException>(() => rig.Create(token).SetAsync(Proofs.For(name, name), default));
+        var error = await Assert.ThrowsAnyAsync<CertwrightException>(() =>
+            rig.Create(token).SetAsync(Proofs.For(name, name), default)
+        );
 
         Assert.StartsWith("Duck DNS: GET /update was refused", error.Message);
         Assert.Contains(api.Permission, error.Message);
@@ -36,7 +38,9 @@ public sealed class DuckDnsTests(ProviderRig<DuckDnsFake> rig) : IClassFixture<P
     {
         api.Intercept = (request, _) => new(200, $"Blocked: {request.Url}");
 
-        var error = await Assert.ThrowsAnyAsync<CertwrightException>(() => rig.Create().SetAsync(Proofs.For(DuckDnsFake.Ours, DuckDnsFake.Ours), default));
+        var error = await Assert.ThrowsAnyAsync<CertwrightException>(() =>
+            rig.Create().SetAsync(Proofs.For(DuckDnsFake.Ours, DuckDnsFake.Ours), default)
+        );
 
         Assert.Contains("Blocked", error.Message);
         Assert.DoesNotContain(FakeApi.GoodSecret, error.ToString());
@@ -44,7 +48,10 @@ public sealed class DuckDnsTests(ProviderRig<DuckDnsFake> rig) : IClassFixture<P
 
     [Fact]
     public async Task Without_a_base_URL_the_first_request_is_for_the_production_API() =>
-        Assert.Equal("https://www.duckdns.org/update", await rig.FirstUrlWithoutAsync("baseUrl", Proofs.For(DuckDnsFake.Ours, DuckDnsFake.Ours)));
+        Assert.Equal(
+            "https://www.duckdns.org/update",
+            await rig.FirstUrlWithoutAsync("baseUrl", Proofs.For(DuckDnsFake.Ours, DuckDnsFake.Ours))
+        );
 
     [Fact]
     public void The_CA_is_not_asked_while_its_resolver_may_remember_the_proof_before() =>
@@ -53,7 +60,9 @@ public sealed class DuckDnsTests(ProviderRig<DuckDnsFake> rig) : IClassFixture<P
     [Fact]
     public async Task A_name_elsewhere_is_told_to_delegate()
     {
-        var error = await Assert.ThrowsAsync<CertwrightException>(() => rig.Create().SetAsync(Proofs.For("*.example.com"), default));
+        var error = await Assert.ThrowsAsync<CertwrightException>(() =>
+            rig.Create().SetAsync(Proofs.For("*.example.com"), default)
+        );
 
         Assert.Contains("CNAME from _acme-challenge.example.com", error.Remedy);
         Assert.Empty(api.Requests);

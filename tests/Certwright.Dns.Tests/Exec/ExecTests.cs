@@ -8,29 +8,61 @@ public sealed class ExecTests : IClassFixture<BindFixture>, IDisposable
     private readonly PluginHarness harness;
     private readonly BindFixture bind;
 
-    public ExecTests(BindFixture bind) => (this.bind, harness) = (bind, new("plugins/dns/Certwright.Dns.Exec", new() { ConfigDirectory = folder["greenlock.d"] }));
+    public ExecTests(BindFixture bind) =>
+        (this.bind, harness) = (
+            bind,
+            new("plugins/dns/Certwright.Dns.Exec", new() { ConfigDirectory = folder["greenlock.d"] })
+        );
 
     public void Dispose() => folder.Dispose();
 
     [Fact]
     public Task Passes_the_dns_01_kit_with_a_script_that_updates_BIND()
     {
-        folder.Write("update dns.sh", """
+        folder.Write(
+            "update dns.sh",
+            """
             case "$1" in present) verb=add ;; cleanup) verb=delete ;; *) exit 64 ;; esac
             case "$2" in *.) ;; *) exit 65 ;; esac
             printf 'server 127.0.0.1 %s\nkey %s\nzone example.com\nupdate %s %s 300 TXT "%s"\nsend\n' "$PORT" "$KEY" "$verb" "$2" "$3" | nsupdate -v
-            """);
-        var env = new { PORT = $"{bind.Server.Port}", KEY = $"hmac-sha256:{bind.Server.KeyName} {bind.Server.KeySecret}" };
+            """
+        );
+        var env = new
+        {
+            PORT = $"{bind.Server.Port}",
+            KEY = $"hmac-sha256:{bind.Server.KeyName} {bind.Server.KeySecret}",
+        };
 
-        return bind.PassesKitAsync(() => Create(new { path = "sh", args = new[] { "update dns.sh" }, env, oneAtATime = false }), "zones");
+        return bind.PassesKitAsync(
+            () =>
+                Create(
+                    new
+                    {
+                        path = "sh",
+                        args = new[] { "update dns.sh" },
+                        env,
+                        oneAtATime = false,
+                    }
+                ),
+            "zones"
+        );
     }
 
     [Fact]
     public async Task A_failure_gives_the_status_and_the_programs_words_without_secrets()
     {
-        var plugin = Create(new { path = "sh", args = new[] { "-c", "echo \"no access for $TOKEN\" >&2; exit 3" }, env = new { TOKEN = FakeApi.GoodSecret } });
+        var plugin = Create(
+            new
+            {
+                path = "sh",
+                args = new[] { "-c", "echo \"no access for $TOKEN\" >&2; exit 3" },
+                env = new { TOKEN = FakeApi.GoodSecret },
+            }
+        );
 
-        var error = await Assert.ThrowsAsync<CertwrightException>(() => plugin.SetAsync(Proofs.For("example.com"), default));
+        var error = await Assert.ThrowsAsync<CertwrightException>(() =>
+            plugin.SetAsync(Proofs.For("example.com"), default)
+        );
 
         Assert.EndsWith("present _acme-challenge.example.com. exited with 3: no access for ***", error.Message);
         Assert.True(((IChallengeTraits)plugin).Traits.OneAtATime);
@@ -39,13 +71,23 @@ public sealed class ExecTests : IClassFixture<BindFixture>, IDisposable
     [Fact]
     public async Task Raw_mode_passes_the_bare_domain_the_token_and_the_key_authorization()
     {
-        var plugin = Create(new { path = "sh", args = new[] { "-c", "echo \"$*\" >> calls", "sh" }, mode = "RAW" });
+        var plugin = Create(
+            new
+            {
+                path = "sh",
+                args = new[] { "-c", "echo \"$*\" >> calls", "sh" },
+                mode = "RAW",
+            }
+        );
         var proof = Proofs.For("*.example.com") with { Token = "-token", KeyAuthorization = "-token.thumbprint" };
 
         await plugin.SetAsync(proof, default);
         await plugin.RemoveAsync(proof, default);
 
-        Assert.Equal(["present -- example.com -token -token.thumbprint", "cleanup -- example.com -token -token.thumbprint"], await File.ReadAllLinesAsync(folder["calls"]));
+        Assert.Equal(
+            ["present -- example.com -token -token.thumbprint", "cleanup -- example.com -token -token.thumbprint"],
+            await File.ReadAllLinesAsync(folder["calls"])
+        );
     }
 
     [Theory]
@@ -55,7 +97,9 @@ public sealed class ExecTests : IClassFixture<BindFixture>, IDisposable
     {
         folder.Write("hook.sh", "#!/bin/sh\n");
 
-        var error = await Assert.ThrowsAsync<CertwrightException>(() => Create(new { path }).SetAsync(Proofs.For("example.com"), default));
+        var error = await Assert.ThrowsAsync<CertwrightException>(() =>
+            Create(new { path }).SetAsync(Proofs.For("example.com"), default)
+        );
 
         Assert.StartsWith($"{folder["hook.sh"]} could not be started", error.Message);
         Assert.Contains("executable", error.Remedy);

@@ -2,7 +2,8 @@ namespace Certwright.Dns.Tests.Gandi;
 
 public sealed class GandiTests(ProviderRig<GandiFake> rig) : ProviderTests<GandiFake>(rig)
 {
-    protected override string ProductionUrl => "https://api.gandi.net/v5/livedns/domains/example.com/records/_acme-challenge/TXT";
+    protected override string ProductionUrl =>
+        "https://api.gandi.net/v5/livedns/domains/example.com/records/_acme-challenge/TXT";
 
     [Fact]
     public async Task An_older_API_key_works_as_the_token_and_is_refused_as_a_bearer_only_once()

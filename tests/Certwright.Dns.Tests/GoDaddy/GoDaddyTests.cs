@@ -2,11 +2,19 @@ namespace Certwright.Dns.Tests.GoDaddy;
 
 public sealed class GoDaddyTests(ProviderRig<GoDaddyFake> rig) : ProviderTests<GoDaddyFake>(rig)
 {
-    protected override string ProductionUrl => "https://api.godaddy.com/v1/domains/example.com/records/TXT/_acme-challenge";
+    protected override string ProductionUrl =>
+        "https://api.godaddy.com/v1/domains/example.com/records/TXT/_acme-challenge";
 
     [Fact]
     public Task Greenlocks_other_names_for_key_and_secret_work() =>
-        AssertPublishesAsync(new { baseUrl = GoDaddyFake.BaseUrl, apiKey = GoDaddyFake.Key, apiSecret = FakeApi.GoodSecret });
+        AssertPublishesAsync(
+            new
+            {
+                baseUrl = GoDaddyFake.BaseUrl,
+                apiKey = GoDaddyFake.Key,
+                apiSecret = FakeApi.GoodSecret,
+            }
+        );
 
     [Fact]
     public async Task Zones_are_listed_once_each_if_a_page_repeats_its_marker()
@@ -21,14 +29,18 @@ public sealed class GoDaddyTests(ProviderRig<GoDaddyFake> rig) : ProviderTests<G
     {
         (Api.Statuses[FakeApi.Zone], Api.Statuses["ample.com"]) = ("PENDING_DNS_ACTIVE", "CANCELLED");
 
-        Assert.Equal(Api.Dns.Zones.Except(["ample.com"]), await ((IZoneLister)Rig.Create()).GetZonesAsync(new([]), default));
+        Assert.Equal(
+            Api.Dns.Zones.Except(["ample.com"]),
+            await ((IZoneLister)Rig.Create()).GetZonesAsync(new([]), default)
+        );
     }
 
     [Fact]
     public async Task The_wait_that_a_throttled_reply_asks_for_in_its_body_is_kept()
     {
         var refusals = 1;
-        Api.Intercept = (_, next) => refusals-- > 0 ? FakeReply.Json(429, new { code = "TOO_MANY_REQUESTS", retryAfterSec = 27 }) : next();
+        Api.Intercept = (_, next) =>
+            refusals-- > 0 ? FakeReply.Json(429, new { code = "TOO_MANY_REQUESTS", retryAfterSec = 27 }) : next();
 
         await AssertPublishesAsync(Api.Options(FakeApi.GoodSecret));
 

@@ -12,7 +12,11 @@ public sealed class GoogleTests(ProviderRig<GoogleFake> rig) : ProviderTests<Goo
     public async Task A_key_file_that_PowerShell_saved_as_UTF_16_works()
     {
         using var folder = new TempFolder();
-        await File.WriteAllTextAsync(folder["key.json"], GoogleFake.KeyJson(FakeApi.GoodSecret) + "\r\n", Encoding.Unicode);
+        await File.WriteAllTextAsync(
+            folder["key.json"],
+            GoogleFake.KeyJson(FakeApi.GoodSecret) + "\r\n",
+            Encoding.Unicode
+        );
 
         await AssertPublishesAsync(new { baseUrl = BaseUrl, keyFile = folder["key.json"] });
     }
@@ -26,7 +30,9 @@ public sealed class GoogleTests(ProviderRig<GoogleFake> rig) : ProviderTests<Goo
         using var folder = new TempFolder();
         var plugin = Rig.CreateWith(new { baseUrl = BaseUrl, keyFile = folder.Write("key.json", text) });
 
-        var error = await Assert.ThrowsAsync<ConfigException>(() => plugin.SetAsync(Proofs.For("example.com"), default));
+        var error = await Assert.ThrowsAsync<ConfigException>(() =>
+            plugin.SetAsync(Proofs.For("example.com"), default)
+        );
 
         Assert.Contains($"{folder["key.json"]}: {place}", error.Message);
         Assert.DoesNotContain("hush", error.ToString());
@@ -60,5 +66,8 @@ public sealed class GoogleTests(ProviderRig<GoogleFake> rig) : ProviderTests<Goo
 
     [Fact]
     public void Without_a_key_the_machines_identity_is_not_looked_for() =>
-        Assert.Contains("ambientCredentials", Assert.Throws<ConfigException>(() => Rig.CreateWith(new { baseUrl = BaseUrl })).Message);
+        Assert.Contains(
+            "ambientCredentials",
+            Assert.Throws<ConfigException>(() => Rig.CreateWith(new { baseUrl = BaseUrl })).Message
+        );
 }

@@ -2,7 +2,8 @@ namespace Certwright.Dns.Tests.Hetzner;
 
 public sealed class HetznerTests(ProviderRig<HetznerFake> rig) : ProviderTests<HetznerFake>(rig)
 {
-    protected override string ProductionUrl => "https://api.hetzner.cloud/v1/zones/example.com/rrsets/_acme-challenge/TXT";
+    protected override string ProductionUrl =>
+        "https://api.hetzner.cloud/v1/zones/example.com/rrsets/_acme-challenge/TXT";
 
     [Theory]
     [InlineData("error", "action_failed: Zone is full")]
@@ -11,7 +12,9 @@ public sealed class HetznerTests(ProviderRig<HetznerFake> rig) : ProviderTests<H
     {
         Api.Outcome = outcome;
 
-        var error = await Assert.ThrowsAsync<CertwrightException>(() => Rig.Create().SetAsync(Proofs.For("example.com"), default));
+        var error = await Assert.ThrowsAsync<CertwrightException>(() =>
+            Rig.Create().SetAsync(Proofs.For("example.com"), default)
+        );
 
         Assert.Contains(words, error.Message);
     }
@@ -20,7 +23,10 @@ public sealed class HetznerTests(ProviderRig<HetznerFake> rig) : ProviderTests<H
     public async Task A_locked_zone_is_tried_again()
     {
         var locks = 2;
-        Api.Intercept = (request, next) => Api.IsWrite(request) && locks-- > 0 ? FakeReply.Json(423, new { error = new { code = "locked", message = "Busy" } }) : next();
+        Api.Intercept = (request, next) =>
+            Api.IsWrite(request) && locks-- > 0
+                ? FakeReply.Json(423, new { error = new { code = "locked", message = "Busy" } })
+                : next();
 
         await AssertPublishesAsync(Api.Options(FakeApi.GoodSecret));
     }

@@ -12,7 +12,13 @@ public sealed class HttpReqFake : FakeApi
 
     public override int Crowd => 0;
 
-    public override object Options(string secret) => new { endpoint = $"{Origin}/acme/", username = "jürgen", password = secret };
+    public override object Options(string secret) =>
+        new
+        {
+            endpoint = $"{Origin}/acme/",
+            username = "jürgen",
+            password = secret,
+        };
 
     protected override FakeReply Handle(FakeRequest request)
     {

@@ -14,14 +14,19 @@ public sealed class HttpReqTests(ProviderRig<HttpReqFake> rig) : IClassFixture<P
 
         var report = await rig.RunKitAsync(FakeApi.Zone);
 
-        Assert.True(report.Results.All(result => result.Outcome == CheckOutcome.Passed || result.Name == "zones"), report.ToString());
+        Assert.True(
+            report.Results.All(result => result.Outcome == CheckOutcome.Passed || result.Name == "zones"),
+            report.ToString()
+        );
         Assert.Equal(before, api.Dns.Snapshot());
     }
 
     [Fact]
     public async Task A_wrong_password_is_explained_and_not_shown()
     {
-        var error = await Assert.ThrowsAnyAsync<CertwrightException>(() => rig.Create(FakeApi.WrongSecret).SetAsync(Proofs.For("example.com"), default));
+        var error = await Assert.ThrowsAnyAsync<CertwrightException>(() =>
+            rig.Create(FakeApi.WrongSecret).SetAsync(Proofs.For("example.com"), default)
+        );
 
         Assert.Matches($"^httpreq: .*{api.Permission}", error.Message);
         Assert.DoesNotContain(FakeApi.WrongSecret, error.ToString());
@@ -38,13 +43,19 @@ public sealed class HttpReqTests(ProviderRig<HttpReqFake> rig) : IClassFixture<P
         await plugin.RemoveAsync(proof, default);
 
         Assert.Equal(["POST /acme/present", "POST /acme/cleanup"], api.Requests.Select(request => $"{request}"));
-        Assert.All(api.Requests, request => Assert.Equal("""{"domain":"example.com","token":"token","keyAuth":"token.thumbprint"}""", request.Body));
+        Assert.All(api.Requests, request =>
+            Assert.Equal("""{"domain":"example.com","token":"token","keyAuth":"token.thumbprint"}""", request.Body)
+        );
     }
 
     [Fact]
     public async Task Raw_mode_refuses_dns_account_01_and_then_has_nothing_to_clean_up()
     {
-        var proof = Proofs.For("example.com") with { Type = ChallengeTypes.DnsAccount01, KeyAuthorization = "token.thumbprint" };
+        var proof = Proofs.For("example.com") with
+        {
+            Type = ChallengeTypes.DnsAccount01,
+            KeyAuthorization = "token.thumbprint",
+        };
         var plugin = rig.Create(more: new { mode = "RAW" });
 
         var error = await Assert.ThrowsAsync<CertwrightException>(() => plugin.SetAsync(proof, default));
@@ -56,7 +67,12 @@ public sealed class HttpReqTests(ProviderRig<HttpReqFake> rig) : IClassFixture<P
 
     [Fact]
     public void An_unknown_mode_is_refused() =>
-        Assert.Equal("$.mode", Assert.Single(Assert.Throws<ConfigException>(() => rig.Create(more: new { mode = "cooked" })).Problems).Location.Path);
+        Assert.Equal(
+            "$.mode",
+            Assert
+                .Single(Assert.Throws<ConfigException>(() => rig.Create(more: new { mode = "cooked" })).Problems)
+                .Location.Path
+        );
 
     [Fact]
     public async Task The_kit_gives_raw_mode_a_key_authorization_that_fits_the_token()
@@ -66,10 +82,17 @@ public sealed class HttpReqTests(ProviderRig<HttpReqFake> rig) : IClassFixture<P
         await Dns01Kit.RunAsync(() => rig.Create(more: new { mode = "RAW" }), new() { Zone = FakeApi.Zone });
 
         Assert.NotEmpty(api.Requests);
-        Assert.All(api.Requests, request => Assert.StartsWith($"{request.Json["token"]}.", (string)request.Json["keyAuth"]));
+        Assert.All(api.Requests, request =>
+            Assert.StartsWith($"{request.Json["token"]}.", (string)request.Json["keyAuth"])
+        );
     }
 
     [Fact]
     public void A_missing_endpoint_and_half_a_credential_are_reported_together() =>
-        Assert.Equal(["$.endpoint", "$.username"], Assert.Throws<ConfigException>(() => rig.CreateWith(new { password = "alone" })).Problems.Select(problem => problem.Location.Path));
+        Assert.Equal(
+            ["$.endpoint", "$.username"],
+            Assert
+                .Throws<ConfigException>(() => rig.CreateWith(new { password = "alone" }))
+                .Problems.Select(problem => problem.Location.Path)
+        );
 }

@@ -46,7 +46,8 @@ public sealed class NamecheapTests(ProviderRig<NamecheapFake> rig) : ProviderTes
     {
         var ours = Proofs.For("old.example.com");
         Api.AddTxt(ours.RecordName, ours.Value);
-        Api.Intercept = (_, next) => next() is var reply ? reply with { Body = Regex.Replace(reply.Body, pattern, replacement) } : null;
+        Api.Intercept = (_, next) =>
+            next() is var reply ? reply with { Body = Regex.Replace(reply.Body, pattern, replacement) } : null;
 
         await Assert.ThrowsAnyAsync<CertwrightException>(() => Rig.Create().SetAsync(proof, default));
         await Assert.ThrowsAnyAsync<CertwrightException>(() => Rig.Create().RemoveAsync(ours, default));
@@ -58,7 +59,13 @@ public sealed class NamecheapTests(ProviderRig<NamecheapFake> rig) : ProviderTes
     public async Task A_zone_that_looks_empty_is_read_again_before_it_is_rewritten()
     {
         var before = Api.Dns.Snapshot();
-        Api.Intercept = (_, next) => next() is var reply && Api.Requests.Count == 1 ? reply with { Body = Regex.Replace(reply.Body, "<host .*>", "") } : reply;
+        Api.Intercept = (_, next) =>
+            next() is var reply && Api.Requests.Count == 1
+                ? reply with
+                {
+                    Body = Regex.Replace(reply.Body, "<host .*>", ""),
+                }
+                : reply;
 
         await AssertPublishesAsync(Api.Options(FakeApi.GoodSecret), proof);
 
@@ -68,9 +75,18 @@ public sealed class NamecheapTests(ProviderRig<NamecheapFake> rig) : ProviderTes
     [Fact]
     public async Task A_write_that_is_not_confirmed_is_an_error()
     {
-        Api.Intercept = (_, next) => next() is var reply ? reply with { Body = reply.Body.Replace("IsSuccess=\"true\"", "IsSuccess=\"false\"") } : null;
+        Api.Intercept = (_, next) =>
+            next() is var reply
+                ? reply with
+                {
+                    Body = reply.Body.Replace("IsSuccess=\"true\"", "IsSuccess=\"false\""),
+                }
+                : null;
 
-        Assert.Contains("did not confirm", (await Assert.ThrowsAnyAsync<CertwrightException>(() => Rig.Create().SetAsync(proof, default))).Message);
+        Assert.Contains(
+            "did not confirm",
+            (await Assert.ThrowsAnyAsync<CertwrightException>(() => Rig.Create().SetAsync(proof, default))).Message
+        );
     }
 
     [Fact]
@@ -103,7 +119,10 @@ public sealed class NamecheapTests(ProviderRig<NamecheapFake> rig) : ProviderTes
         Api.Shared.Add("example.co.uk");
         var shared = Proofs.For("www.example.co.uk", "example.co.uk");
 
-        var zones = await ((IZoneLister)Rig.Create()).GetZonesAsync(new([shared.RecordName, "_acme-challenge.example.org"]), default);
+        var zones = await ((IZoneLister)Rig.Create()).GetZonesAsync(
+            new([shared.RecordName, "_acme-challenge.example.org"]),
+            default
+        );
 
         Assert.Equal(["example.co.uk"], zones.Except(Api.Dns.Zones));
         await AssertPublishesAsync(Api.Options(FakeApi.GoodSecret), shared);
@@ -115,16 +134,27 @@ public sealed class NamecheapTests(ProviderRig<NamecheapFake> rig) : ProviderTes
     [InlineData("203.0.113.256")]
     public void The_client_address_must_be_given_and_is_never_looked_up(string clientIp)
     {
-        Assert.Contains("IPv4 address", Assert.Throws<ConfigException>(() => Rig.Create(more: new { clientIp })).Message);
+        Assert.Contains(
+            "IPv4 address",
+            Assert.Throws<ConfigException>(() => Rig.Create(more: new { clientIp })).Message
+        );
         Assert.Empty(Api.Requests);
     }
 
     [Theory]
-    [InlineData("IsDDNSEnabled=\"false\"", "IsDDNSEnabled=\"true\"", "A record @ would stop being a dynamic DNS record")]
+    [InlineData(
+        "IsDDNSEnabled=\"false\"",
+        "IsDDNSEnabled=\"true\"",
+        "A record @ would stop being a dynamic DNS record"
+    )]
     [InlineData("IsActive=\"true\"", "IsActive=\"false\"", "A record @ is turned off")]
     [InlineData("Type=\"CNAME\"", "Type=\"SRV\"", "SRV record www is of a type")]
     [InlineData("EmailType=\"MX\"", "EmailType=\"FWD\"", "MX record @ cannot be written")]
-    public async Task A_zone_with_what_a_rewrite_would_lose_is_read_but_never_written(string usual, string odd, string message)
+    public async Task A_zone_with_what_a_rewrite_would_lose_is_read_but_never_written(
+        string usual,
+        string odd,
+        string message
+    )
     {
         var ours = Proofs.For("old.example.com");
         Api.AddTxt(ours.RecordName, ours.Value);
@@ -142,7 +172,9 @@ public sealed class NamecheapTests(ProviderRig<NamecheapFake> rig) : ProviderTes
     [Fact]
     public async Task An_address_that_is_not_allowed_is_named()
     {
-        var error = await Assert.ThrowsAnyAsync<CertwrightException>(() => Rig.Create(more: new { clientIp = "198.51.100.1" }).SetAsync(proof, default));
+        var error = await Assert.ThrowsAnyAsync<CertwrightException>(() =>
+            Rig.Create(more: new { clientIp = "198.51.100.1" }).SetAsync(proof, default)
+        );
 
         Assert.Matches("Invalid request IP: 198.51.100.1.*allow-list", error.Message);
     }

@@ -52,7 +52,12 @@ public abstract class FakeApi
     /// <summary>Fills the account. Our zones come last, behind a page of others, and so will our records.</summary>
     public virtual void Seed()
     {
-        Dns.Zones.AddRange([.. Enumerable.Range(0, Crowd).Select(n => $"a{n:000}.example.net"), "ample.com", Zone, $"sub.{Zone}"]);
+        Dns.Zones.AddRange([
+            .. Enumerable.Range(0, Crowd).Select(n => $"a{n:000}.example.net"),
+            "ample.com",
+            Zone,
+            $"sub.{Zone}",
+        ]);
         Dns.Add(Zone, Zone, "A", "192.0.2.1", 3600);
         Dns.Add(Zone, $"www.{Zone}", "CNAME", $"{Zone}.", 3600);
         AddTxt(Zone, "v=spf1 +mx include:_spf.example.net ~all");
@@ -83,7 +88,9 @@ public abstract class FakeApi
             {
                 try
                 {
-                    return request.Url.Host.EndsWith(".localhost", StringComparison.Ordinal) ? Handle(request) : throw new InvalidOperationException($"{request.Url.Host} is not the fake.");
+                    return request.Url.Host.EndsWith(".localhost", StringComparison.Ordinal)
+                        ? Handle(request)
+                        : throw new InvalidOperationException($"{request.Url.Host} is not the fake.");
                 }
                 catch (FakeRefusalException refusal)
                 {
@@ -125,9 +132,22 @@ public abstract class FakeApi
     }
 
     /// <summary>Adds a record under a relative name, holding it to the API's spelling of the apex, its quoting and its least TTL.</summary>
-    protected FakeRecord AddRecord(string zone, string host, JsonNode body, string valueField, string ttlField, string apex, int refusal = 400)
+    protected FakeRecord AddRecord(
+        string zone,
+        string host,
+        JsonNode body,
+        string valueField,
+        string ttlField,
+        string apex,
+        int refusal = 400
+    )
     {
-        var (name, type, value, ttl) = (FakeDns.FullName(zone, host), (string)body["type"], (string)body[valueField], (int)body[ttlField]);
+        var (name, type, value, ttl) = (
+            FakeDns.FullName(zone, host),
+            (string)body["type"],
+            (string)body[valueField],
+            (int)body[ttlField]
+        );
         Require(name != zone || host == apex, refusal, "The name is not valid");
         Require(IsQuoted(value) == Quotes, refusal, "The value is wrongly quoted");
         Require(ttl >= MinimumTtl, refusal, "The TTL is too low");
@@ -135,7 +155,13 @@ public abstract class FakeApi
     }
 
     /// <summary>Cuts out the page that <c>page</c> asks for, counted from 1, and refuses a size above the API's limit.</summary>
-    protected FakePage<T> PageOf<T>(IEnumerable<T> items, FakeRequest request, string sizeName, int defaultSize, int maxSize)
+    protected FakePage<T> PageOf<T>(
+        IEnumerable<T> items,
+        FakeRequest request,
+        string sizeName,
+        int defaultSize,
+        int maxSize
+    )
     {
         var (all, number, size) = (items.ToList(), request.Number("page", 1), request.Number(sizeName, defaultSize));
         Require(number >= 1 && size >= 1 && size <= maxSize, 400, $"page or {sizeName} is out of range");

@@ -10,7 +10,8 @@ public sealed class FakeDns
     public List<FakeRecord> Records { get; } = [];
 
     /// <summary>The full name that an API makes of a relative one. A full name sent by mistake gets the zone twice, as it would live.</summary>
-    public static string FullName(string zone, string host) => host is "" or "@" ? zone : $"{host.ToLowerInvariant()}.{zone}";
+    public static string FullName(string zone, string host) =>
+        host is "" or "@" ? zone : $"{host.ToLowerInvariant()}.{zone}";
 
     public FakeRecord Add(string zone, string name, string type, string value, int ttl)
     {
@@ -25,10 +26,12 @@ public sealed class FakeDns
 
     public bool Remove(string zone, string id) => Records.RemoveAll(r => r.Zone == zone && $"{r.Id}" == id) > 0;
 
-    public void RemoveSet(string zone, string name) => Records.RemoveAll(r => r.Zone == zone && r.Name == name && r.Type == "TXT");
+    public void RemoveSet(string zone, string name) =>
+        Records.RemoveAll(r => r.Zone == zone && r.Name == name && r.Type == "TXT");
 
     /// <summary>The TXT values that a resolver would see, in order.</summary>
-    public string[] Published(string name) => [.. Records.Where(r => r.Name == name && r.Type == "TXT").Select(r => r.Bare).Order(StringComparer.Ordinal)];
+    public string[] Published(string name) =>
+        [.. Records.Where(r => r.Name == name && r.Type == "TXT").Select(r => r.Bare).Order(StringComparer.Ordinal)];
 
     /// <summary>Every record without its id, to compare before and after.</summary>
     public string[] Snapshot() => [.. Records.Select(r => $"{r with { Id = 0 }}").Order(StringComparer.Ordinal)];

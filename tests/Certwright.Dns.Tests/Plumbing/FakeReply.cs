@@ -8,13 +8,17 @@ public sealed record FakeReply(int Status, string Body = "", string ContentType 
 {
     public Dictionary<string, string> Headers { get; init; } = [];
 
-    public static FakeReply Json(int status, object body) => new(status, JsonSerializer.Serialize(body), "application/json");
+    public static FakeReply Json(int status, object body) =>
+        new(status, JsonSerializer.Serialize(body), "application/json");
 
     public FakeReply With(string header, string value) => this with { Headers = new(Headers) { [header] = value } };
 
     public HttpResponseMessage ToMessage()
     {
-        var message = new HttpResponseMessage((HttpStatusCode)Status) { Content = new StringContent(Body, Encoding.UTF8, ContentType) };
+        var message = new HttpResponseMessage((HttpStatusCode)Status)
+        {
+            Content = new StringContent(Body, Encoding.UTF8, ContentType),
+        };
         foreach (var (name, value) in Headers)
         {
             message.Headers.TryAddWithoutValidation(name, value);

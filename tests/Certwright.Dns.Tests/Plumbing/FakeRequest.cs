@@ -8,8 +8,8 @@ namespace Certwright.Dns.Tests.Plumbing;
 /// <summary>A request, taken apart.</summary>
 public sealed class FakeRequest(HttpRequestMessage message, string body)
 {
-    private readonly Dictionary<string, string> headers = message.Headers.NonValidated
-        .Concat(message.Content?.Headers.NonValidated ?? default)
+    private readonly Dictionary<string, string> headers = message
+        .Headers.NonValidated.Concat(message.Content?.Headers.NonValidated ?? default)
         .ToDictionary(h => h.Key, h => h.Value.ToString(), StringComparer.OrdinalIgnoreCase);
 
     public string Method { get; } = message.Method.Method;
@@ -30,16 +30,21 @@ public sealed class FakeRequest(HttpRequestMessage message, string body)
 
     public JsonNode Json => field ??= JsonNode.Parse(BodyAs("application/json"));
 
-    public NameValueCollection Form => field ??= HttpUtility.ParseQueryString(BodyAs("application/x-www-form-urlencoded"));
+    public NameValueCollection Form =>
+        field ??= HttpUtility.ParseQueryString(BodyAs("application/x-www-form-urlencoded"));
 
     public string Header(string name) => headers.GetValueOrDefault(name);
 
-    public string Credential(string scheme) => Header("Authorization")?.Split(' ', 2) is [var used, var rest] && used == scheme ? rest : null;
+    public string Credential(string scheme) =>
+        Header("Authorization")?.Split(' ', 2) is [var used, var rest] && used == scheme ? rest : null;
 
-    public int Number(string name, int otherwise) => Query[name] is { } text ? int.Parse(text, CultureInfo.InvariantCulture) : otherwise;
+    public int Number(string name, int otherwise) =>
+        Query[name] is { } text ? int.Parse(text, CultureInfo.InvariantCulture) : otherwise;
 
     public override string ToString() => $"{Method} {Url.PathAndQuery}";
 
     private string BodyAs(string type) =>
-        Header("Content-Type")?.Split(';')[0] == type ? body : throw new InvalidOperationException($"{this} was not sent as {type}.");
+        Header("Content-Type")?.Split(';')[0] == type
+            ? body
+            : throw new InvalidOperationException($"{this} was not sent as {type}.");
 }

@@ -13,7 +13,10 @@ public sealed class ProviderRig<TFake>
     private readonly PluginHarness harness;
 
     public ProviderRig() =>
-        harness = new($"plugins/dns/Certwright.Dns.{new TFake().Project}", new() { ConfigDirectory = Path.Combine(AppContext.BaseDirectory, "greenlock.d") })
+        harness = new(
+            $"plugins/dns/Certwright.Dns.{new TFake().Project}",
+            new() { ConfigDirectory = Path.Combine(AppContext.BaseDirectory, "greenlock.d") }
+        )
         {
             HttpHandler = new FakeHandler(request => Api.Answer(request)),
             Time = Clock,
@@ -57,31 +60,37 @@ public sealed class ProviderRig<TFake>
 
         return Api.Requests.First(IsElsewhere).Url.GetLeftPart(UriPartial.Path);
 
-        static bool IsElsewhere(FakeRequest request) => !request.Url.Host.EndsWith(".localhost", StringComparison.Ordinal);
+        static bool IsElsewhere(FakeRequest request) =>
+            !request.Url.Host.EndsWith(".localhost", StringComparison.Ordinal);
     }
 
     /// <summary>Runs the dns-01 kit, which also looks behind the plugin at what the fake holds.</summary>
-    public Task<KitReport> RunKitAsync(string zone) => Dns01Kit.RunAsync(() => Create(), new()
-    {
-        Zone = zone,
-        WriteAtZoneName = true,
-        SettleTimeout = TimeSpan.FromSeconds(1),
-        Reader = (challenge, _) => Task.FromResult<IReadOnlyList<string>>(Api.Resolve(challenge.RecordName)),
-    });
+    public Task<KitReport> RunKitAsync(string zone) =>
+        Dns01Kit.RunAsync(
+            () => Create(),
+            new()
+            {
+                Zone = zone,
+                WriteAtZoneName = true,
+                SettleTimeout = TimeSpan.FromSeconds(1),
+                Reader = (challenge, _) => Task.FromResult<IReadOnlyList<string>>(Api.Resolve(challenge.RecordName)),
+            }
+        );
 }
 
 public static class Proofs
 {
     /// <summary>A dns-01 challenge with a new value of the real shape.</summary>
-    public static Challenge For(string name, string zone = FakeApi.Zone) => new()
-    {
-        Type = ChallengeTypes.Dns01,
-        Name = DomainName.Parse(name),
-        Token = Random(),
-        Value = Random(),
-        RecordName = $"_acme-challenge.{DomainName.Parse(name).BaseName}",
-        Zone = zone,
-    };
+    public static Challenge For(string name, string zone = FakeApi.Zone) =>
+        new()
+        {
+            Type = ChallengeTypes.Dns01,
+            Name = DomainName.Parse(name),
+            Token = Random(),
+            Value = Random(),
+            RecordName = $"_acme-challenge.{DomainName.Parse(name).BaseName}",
+            Zone = zone,
+        };
 
     private static string Random() => Base64Url.EncodeToString(RandomNumberGenerator.GetBytes(32));
 }

@@ -29,7 +29,9 @@ public abstract class ProviderTests<TFake>(ProviderRig<TFake> rig) : IClassFixtu
         var report = await rig.RunKitAsync(FakeApi.Zone);
 
         report.ThrowIfFailed();
-        Assert.DoesNotContain(report.Results, result => result.Outcome == CheckOutcome.Skipped && (ListsZones || result.Name != "zones"));
+        Assert.DoesNotContain(report.Results, result =>
+            result.Outcome == CheckOutcome.Skipped && (ListsZones || result.Name != "zones")
+        );
         Assert.Equal(before, Api.Dns.Snapshot());
     }
 
@@ -42,10 +44,18 @@ public abstract class ProviderTests<TFake>(ProviderRig<TFake> rig) : IClassFixtu
 
         await rig.Create().SetAsync(apex, default);
         await rig.Create().SetAsync(wildcard, default);
-        Assert.Equivalent(new[] { apex.Value, wildcard.Value, "somebody else's value" }, Api.Dns.Published(apex.RecordName), strict: true);
+        Assert.Equivalent(
+            new[] { apex.Value, wildcard.Value, "somebody else's value" },
+            Api.Dns.Published(apex.RecordName),
+            strict: true
+        );
 
         await rig.Create().RemoveAsync(apex, default);
-        Assert.Equivalent(new[] { wildcard.Value, "somebody else's value" }, Api.Dns.Published(apex.RecordName), strict: true);
+        Assert.Equivalent(
+            new[] { wildcard.Value, "somebody else's value" },
+            Api.Dns.Published(apex.RecordName),
+            strict: true
+        );
         await rig.Create().RemoveAsync(wildcard, default);
         Assert.Equal(before, Api.Dns.Snapshot());
     }
@@ -55,7 +65,9 @@ public abstract class ProviderTests<TFake>(ProviderRig<TFake> rig) : IClassFixtu
     {
         var lister = rig.Create() as IZoneLister;
 
-        var zones = lister is null ? [] : await lister.GetZonesAsync(new(["_acme-challenge.a.sub.example.com"]), default);
+        var zones = lister is null
+            ? []
+            : await lister.GetZonesAsync(new(["_acme-challenge.a.sub.example.com"]), default);
 
         Assert.Equal(ListsZones, lister is not null);
         Assert.Equal(ListsZones ? Api.Dns.Zones.Order() : [], zones.Order());
@@ -95,11 +107,15 @@ public abstract class ProviderTests<TFake>(ProviderRig<TFake> rig) : IClassFixtu
     [Theory]
     [InlineData(FakeApi.WrongSecret)]
     [InlineData(FakeApi.ReadOnlySecret)]
-    public async Task A_wrong_or_under_scoped_credential_names_the_provider_and_the_permission_but_no_secret(string secret)
+    public async Task A_wrong_or_under_scoped_credential_names_the_provider_and_the_permission_but_no_secret(
+        string secret
+    )
     {
         var before = Api.Dns.Snapshot();
 
-        var error = await Assert.ThrowsAnyAsync<CertwrightException>(() => rig.Create(secret).SetAsync(Proofs.For("example.com"), default));
+        var error = await Assert.ThrowsAnyAsync<CertwrightException>(() =>
+            rig.Create(secret).SetAsync(Proofs.For("example.com"), default)
+        );
 
         Assert.Contains(Api.Name, error.Message);
         Assert.Contains(Api.Permission, error.Message);
@@ -112,7 +128,10 @@ public abstract class ProviderTests<TFake>(ProviderRig<TFake> rig) : IClassFixtu
     public async Task A_write_whose_reply_is_lost_is_not_made_twice()
     {
         var (proof, before, writes) = (Proofs.For("example.com"), Api.Dns.Snapshot(), 0);
-        Api.Intercept = (request, next) => next() is var reply && Api.IsWrite(request) && ++writes > 0 ? new(504, "<html>Gateway Timeout</html>", "text/html") : reply;
+        Api.Intercept = (request, next) =>
+            next() is var reply && Api.IsWrite(request) && ++writes > 0
+                ? new(504, "<html>Gateway Timeout</html>", "text/html")
+                : reply;
 
         await rig.Create().SetAsync(proof, default);
         Assert.Equal([proof.Value], Api.Dns.Published(proof.RecordName));
@@ -150,7 +169,8 @@ public abstract class ProviderTests<TFake>(ProviderRig<TFake> rig) : IClassFixtu
     {
         var (plugin, proof) = (rig.Create(), Proofs.For("example.com"));
         await plugin.GetAsync(proof, default);
-        Api.Intercept = (request, next) => Api.IsWrite(request) ? next() : new(status, "<html><body>Sign in<br></body></html>", "text/html");
+        Api.Intercept = (request, next) =>
+            Api.IsWrite(request) ? next() : new(status, "<html><body>Sign in<br></body></html>", "text/html");
 
         var error = await Assert.ThrowsAnyAsync<CertwrightException>(() => plugin.SetAsync(proof, default));
 
@@ -162,7 +182,14 @@ public abstract class ProviderTests<TFake>(ProviderRig<TFake> rig) : IClassFixtu
     public async Task The_common_options_apply_and_a_short_ttl_is_raised_to_one_that_the_API_takes()
     {
         var (low, high) = (Proofs.For("low.example.com"), Proofs.For("high.example.com"));
-        var plugin = rig.Create(more: new { ttl = 0, propagationDelay = 1500, propagationTimeout = 90_000 });
+        var plugin = rig.Create(
+            more: new
+            {
+                ttl = 0,
+                propagationDelay = 1500,
+                propagationTimeout = 90_000,
+            }
+        );
 
         await plugin.SetAsync(low, default);
         await rig.Create(more: new { ttl = 7200 }).SetAsync(high, default);
@@ -175,7 +202,11 @@ public abstract class ProviderTests<TFake>(ProviderRig<TFake> rig) : IClassFixtu
 
     /// <summary>How the provider reads a base URL on its real host, which no test may call.</summary>
     protected string BaseUrlMeantBy(string configured) =>
-        (string)rig.Create().GetType().GetMethod("BaseUrlOf", BindingFlags.NonPublic | BindingFlags.Static).Invoke(null, [configured]);
+        (string)
+            rig.Create()
+                .GetType()
+                .GetMethod("BaseUrlOf", BindingFlags.NonPublic | BindingFlags.Static)
+                .Invoke(null, [configured]);
 
     /// <summary>Shows that a plugin made with these options can publish.</summary>
     protected async Task AssertPublishesAsync(object options, Challenge proof = null)

@@ -7,17 +7,27 @@ namespace Certwright.Dns.Tests.Rfc2136;
 
 public sealed class Rfc2136Tests(BindFixture bind) : IClassFixture<BindFixture>
 {
-    private static readonly PluginHarness Harness = new("plugins/dns/Certwright.Dns.Rfc2136", new() { ConfigDirectory = AppContext.BaseDirectory });
+    private static readonly PluginHarness Harness = new(
+        "plugins/dns/Certwright.Dns.Rfc2136",
+        new() { ConfigDirectory = AppContext.BaseDirectory }
+    );
 
     [Fact]
-    public Task Passes_the_dns_01_kit_on_BIND_and_leaves_the_zone_and_its_TTLs_as_they_were() => bind.PassesKitAsync(() => Create());
+    public Task Passes_the_dns_01_kit_on_BIND_and_leaves_the_zone_and_its_TTLs_as_they_were() =>
+        bind.PassesKitAsync(() => Create());
 
     [Fact]
     public async Task The_primary_says_which_zone_holds_each_name()
     {
         var lister = (IZoneLister)Create("keyName", "Test-KEY.");
 
-        Assert.Equal(["sub.example.com"], await lister.GetZonesAsync(new(["_acme-challenge.a.sub.example.com", "_acme-challenge.example.org"]), default));
+        Assert.Equal(
+            ["sub.example.com"],
+            await lister.GetZonesAsync(
+                new(["_acme-challenge.a.sub.example.com", "_acme-challenge.example.org"]),
+                default
+            )
+        );
         Assert.Equal(["example.com"], await lister.GetZonesAsync(new(["_acme-challenge.alias.example.com"]), default));
     }
 
@@ -38,9 +48,15 @@ public sealed class Rfc2136Tests(BindFixture bind) : IClassFixture<BindFixture>
     [InlineData("keySecret", "d3Jvbmcgc2VjcmV0IQ==", "BADSIG")]
     [InlineData("keyName", "other-key", "BADKEY")]
     [InlineData("keyAlgorithm", "hmac-sha512", "BADKEY")]
-    public async Task A_wrong_key_names_the_server_and_the_permission_but_no_secret(string option, string value, string code)
+    public async Task A_wrong_key_names_the_server_and_the_permission_but_no_secret(
+        string option,
+        string value,
+        string code
+    )
     {
-        var error = await Assert.ThrowsAsync<CertwrightException>(() => Create(option, value).SetAsync(Proofs.For("example.com"), default));
+        var error = await Assert.ThrowsAsync<CertwrightException>(() =>
+            Create(option, value).SetAsync(Proofs.For("example.com"), default)
+        );
 
         Assert.StartsWith($"RFC 2136: {bind.Server.Server}", error.Message);
         Assert.Contains(code, error.Message);
@@ -53,7 +69,12 @@ public sealed class Rfc2136Tests(BindFixture bind) : IClassFixture<BindFixture>
     [InlineData("alias.example.com", "example.com", "has a CNAME")]
     [InlineData("example.org", "example.org", "does not hold")]
     public async Task An_update_that_cannot_take_effect_says_why(string name, string zone, string words) =>
-        Assert.Contains(words, (await Assert.ThrowsAsync<CertwrightException>(() => Create().SetAsync(Proofs.For(name, zone), default))).Message);
+        Assert.Contains(
+            words,
+            (
+                await Assert.ThrowsAsync<CertwrightException>(() => Create().SetAsync(Proofs.For(name, zone), default))
+            ).Message
+        );
 
     [Theory]
     [InlineData(true)]
@@ -70,7 +91,10 @@ public sealed class Rfc2136Tests(BindFixture bind) : IClassFixture<BindFixture>
         (message[2], message[11]) = ((byte)(message[2] | 0x80), (byte)(keepsOurSignature ? 1 : 0));
         await client.GetStream().WriteAsync((byte[])[.. length, .. message]);
 
-        Assert.Contains("not signed with the key", (await Assert.ThrowsAsync<CertwrightException>(() => removing)).Message);
+        Assert.Contains(
+            "not signed with the key",
+            (await Assert.ThrowsAsync<CertwrightException>(() => removing)).Message
+        );
     }
 
     [Theory]
@@ -83,8 +107,16 @@ public sealed class Rfc2136Tests(BindFixture bind) : IClassFixture<BindFixture>
     {
         using var server = new TcpListener(IPAddress.Loopback, 0);
         server.Start();
-        var options = new { server = $"{server.LocalEndpoint}", keyName = "key", keySecret = bind.Server.KeySecret, keyAlgorithm = algorithm };
-        var removing = Harness.Create<IChallengeHandler>("acme-dns-01-rfc2136", options).RemoveAsync(Proofs.For("example.com"), default);
+        var options = new
+        {
+            server = $"{server.LocalEndpoint}",
+            keyName = "key",
+            keySecret = bind.Server.KeySecret,
+            keyAlgorithm = algorithm,
+        };
+        var removing = Harness
+            .Create<IChallengeHandler>("acme-dns-01-rfc2136", options)
+            .RemoveAsync(Proofs.For("example.com"), default);
         using var client = await server.AcceptTcpClientAsync();
         var (_, message) = await ReadMessageAsync(client);
         client.Close();
@@ -100,7 +132,12 @@ public sealed class Rfc2136Tests(BindFixture bind) : IClassFixture<BindFixture>
     {
         var plugin = Create("server", $"127.0.0.1:{Ports.Next()}");
 
-        Assert.Contains("gave no reply", (await Assert.ThrowsAsync<CertwrightException>(() => plugin.SetAsync(Proofs.For("example.com"), default))).Message);
+        Assert.Contains(
+            "gave no reply",
+            (
+                await Assert.ThrowsAsync<CertwrightException>(() => plugin.SetAsync(Proofs.For("example.com"), default))
+            ).Message
+        );
     }
 
     [Theory]
@@ -123,7 +160,14 @@ public sealed class Rfc2136Tests(BindFixture bind) : IClassFixture<BindFixture>
 
     private IChallengeHandler Create(string option = "keyAlgorithm", string value = "hmac-sha256")
     {
-        var options = JsonSerializer.SerializeToNode(new { server = bind.Server.Server, keyName = bind.Server.KeyName, keySecret = bind.Server.KeySecret });
+        var options = JsonSerializer.SerializeToNode(
+            new
+            {
+                server = bind.Server.Server,
+                keyName = bind.Server.KeyName,
+                keySecret = bind.Server.KeySecret,
+            }
+        );
         options[option] = value;
         return Harness.Create<IChallengeHandler>("acme-dns-01-rfc2136", options);
     }

@@ -8,34 +8,68 @@ public sealed class Route53Tests(ProviderRig<Route53Fake> rig) : ProviderTests<R
     [Theory]
     [InlineData("GET", "", "5fa00fa31553b73ebf1942676e86291e8372ff2a2260956d9b8aae1d763fbf31")]
     [InlineData("POST", "", "5da7c1a2acd57cee7505fc6676e4e544621c30862966e37dddb68e92efbe5d6b")]
-    [InlineData("GET", "?Param2=value2&Param1=value1", "b97d918cfa904a5beff61c982a1b6f458b799221646efd99d3219ec94cdf2500")]
-    public void The_check_that_every_request_must_pass_gives_the_published_signatures(string method, string query, string signature)
+    [InlineData(
+        "GET",
+        "?Param2=value2&Param1=value1",
+        "b97d918cfa904a5beff61c982a1b6f458b799221646efd99d3219ec94cdf2500"
+    )]
+    public void The_check_that_every_request_must_pass_gives_the_published_signatures(
+        string method,
+        string query,
+        string signature
+    )
     {
-        using var message = new HttpRequestMessage(new(method), $"https://example.amazonaws.com/{query}") { Headers = { { "X-Amz-Date", "20150830T123600Z" } } };
+        using var message = new HttpRequestMessage(new(method), $"https://example.amazonaws.com/{query}")
+        {
+            Headers = { { "X-Amz-Date", "20150830T123600Z" } },
+        };
 
-        Assert.Equal(signature, SigV4Check.Signature(new(message, ""), "wJalrXUtnFEMI/K7MDENG+bPxRfiCYEXAMPLEKEY", "20150830/us-east-1/service/aws4_request", "host;x-amz-date"));
+        Assert.Equal(
+            signature,
+            SigV4Check.Signature(
+                new(message, ""),
+                "wJalrXUtnFEMI/K7MDENG+bPxRfiCYEXAMPLEKEY",
+                "20150830/us-east-1/service/aws4_request",
+                "host;x-amz-date"
+            )
+        );
     }
 
     [Fact]
-    public Task Greenlocks_option_names_work() => AssertPublishesAsync(new Dictionary<string, object>
-    {
-        ["baseUrl"] = $"{FakeApi.Origin}/2013-04-01",
-        ["AWS_ACCESS_KEY_ID"] = "AKIDWRITER",
-        ["AWS_SECRET_ACCESS_KEY"] = FakeApi.GoodSecret,
-        ["ensureSync"] = true,
-        ["debug"] = false,
-    });
+    public Task Greenlocks_option_names_work() =>
+        AssertPublishesAsync(
+            new Dictionary<string, object>
+            {
+                ["baseUrl"] = $"{FakeApi.Origin}/2013-04-01",
+                ["AWS_ACCESS_KEY_ID"] = "AKIDWRITER",
+                ["AWS_SECRET_ACCESS_KEY"] = FakeApi.GoodSecret,
+                ["ensureSync"] = true,
+                ["debug"] = false,
+            }
+        );
 
     [Fact]
     public Task A_temporary_key_in_China_is_signed_for_that_partition()
     {
         (Api.Region, Api.SessionToken) = ("cn-northwest-1", "session/token+1=");
-        return AssertPublishesAsync(new { baseUrl = FakeApi.Origin, accessKeyId = "AKIDWRITER", secretAccessKey = FakeApi.GoodSecret, sessionToken = Api.SessionToken, region = "cn-north-1" });
+        return AssertPublishesAsync(
+            new
+            {
+                baseUrl = FakeApi.Origin,
+                accessKeyId = "AKIDWRITER",
+                secretAccessKey = FakeApi.GoodSecret,
+                sessionToken = Api.SessionToken,
+                region = "cn-north-1",
+            }
+        );
     }
 
     [Fact]
     public void Without_a_key_the_machines_identity_is_not_looked_for() =>
-        Assert.Contains("ambientCredentials", Assert.Throws<ConfigException>(() => Rig.CreateWith(new { baseUrl = FakeApi.Origin })).Message);
+        Assert.Contains(
+            "ambientCredentials",
+            Assert.Throws<ConfigException>(() => Rig.CreateWith(new { baseUrl = FakeApi.Origin })).Message
+        );
 
     [Theory]
     [InlineData(true, 4)]
@@ -68,7 +102,9 @@ public sealed class Route53Tests(ProviderRig<Route53Fake> rig) : ProviderTests<R
     public async Task Zones_are_listed_once_for_many_records_and_again_for_a_new_zone()
     {
         var plugin = Rig.Create();
-        await Task.WhenAll(Enumerable.Range(0, 10).Select(n => plugin.SetAsync(Proofs.For($"n{n}.example.com"), default)));
+        await Task.WhenAll(
+            Enumerable.Range(0, 10).Select(n => plugin.SetAsync(Proofs.For($"n{n}.example.com"), default))
+        );
         Assert.Equal(3, Api.Requests.Count(request => request.Path[1] == "hostedzonesbyname"));
 
         Api.Dns.Zones.Add("new.example");
@@ -94,14 +130,20 @@ public sealed class Route53Tests(ProviderRig<Route53Fake> rig) : ProviderTests<R
 
         await Rig.Create().SetAsync(proof, default);
 
-        Assert.Equivalent(new[] { "before", "between", proof.Value }, Api.Dns.Published(proof.RecordName), strict: true);
+        Assert.Equivalent(
+            new[] { "before", "between", proof.Value },
+            Api.Dns.Published(proof.RecordName),
+            strict: true
+        );
         Assert.DoesNotContain(Api.Requests, request => request.Body.Contains("UPSERT"));
     }
 
     [Theory]
     [InlineData("<ErrorResponse><Error><Code>Throttling</Code></Error></ErrorResponse>")]
     [InlineData("<ErrorResponse><Error><Code>PriorRequestNotComplete</Code></Error></ErrorResponse>")]
-    [InlineData("<InvalidChangeBatch><Messages><Message>but it already exists</Message></Messages></InvalidChangeBatch>")]
+    [InlineData(
+        "<InvalidChangeBatch><Messages><Message>but it already exists</Message></Messages></InvalidChangeBatch>"
+    )]
     public Task A_passing_refusal_that_comes_as_400_is_tried_again(string body)
     {
         var refusals = 2;

@@ -9,22 +9,32 @@ public sealed class ApiClientTests
     [Theory]
     [InlineData("""{"errors":[{"code":9,"message":"Bad name"}],"request_id":"r1"}""", "HTTP 400: 9; Bad name")]
     [InlineData("""{"message":"Invalid","errors":{"ttl":["is too low"]}}""", "HTTP 400: Invalid; is too low")]
-    [InlineData("<Reply><Error><Code>Nope</Code><Message>Bad name</Message></Error><Id>1</Id></Reply>", "HTTP 400: Nope; Bad name")]
+    [InlineData(
+        "<Reply><Error><Code>Nope</Code><Message>Bad name</Message></Error><Id>1</Id></Reply>",
+        "HTTP 400: Nope; Bad name"
+    )]
     [InlineData("<html><body>Sign in<br></body></html>", "HTTP 400")]
     [InlineData("two\nlines\u001b", "HTTP 400: two lines ")]
     public async Task An_error_gives_the_provider_the_path_and_the_APIs_own_words(string body, string said) =>
-        Assert.Equal($"Acme DNS: GET /v1/zones failed ({said}).", (await new ScriptedApi(new FakeReply(400, body)).FailsAsync(Get)).Message);
+        Assert.Equal(
+            $"Acme DNS: GET /v1/zones failed ({said}).",
+            (await new ScriptedApi(new FakeReply(400, body)).FailsAsync(Get)).Message
+        );
 
     [Theory]
     [InlineData(0)]
     [InlineData(292)]
     public async Task No_secret_or_query_reaches_an_error_even_where_it_is_cut_short(int padding)
     {
-        var echo = $"{new string('x', padding)}{ScriptedApi.Token} {Uri.EscapeDataString(ScriptedApi.Token)} /v1/zones?key=query-secret other-secret";
+        var echo =
+            $"{new string('x', padding)}{ScriptedApi.Token} {Uri.EscapeDataString(ScriptedApi.Token)} /v1/zones?key=query-secret other-secret";
         var profile = ScriptedApi.Profile with { Secrets = ["other-secret", null, ""] };
 
         var refused = await new ScriptedApi(new FakeReply(401, echo)).FailsAsync(Get, profile);
-        var broken = await new ScriptedApi { Answer = _ => throw new HttpRequestException(echo) }.FailsAsync(Get, profile);
+        var broken = await new ScriptedApi { Answer = _ => throw new HttpRequestException(echo) }.FailsAsync(
+            Get,
+            profile
+        );
 
         Assert.EndsWith("The credential needs dns:write.", refused.Message);
         Assert.DoesNotMatch("tok/|tok%|-secret", $"{refused.Message} {broken.Message} {profile} {Get}");
@@ -66,12 +76,17 @@ public sealed class ApiClientTests
     [Fact]
     public async Task A_missing_field_is_named()
     {
-        var reply = await new ScriptedApi(new FakeReply(200, """{"zones":[{"id":7}]}""")).Client().SendAsync(Get, default);
+        var reply = await new ScriptedApi(new FakeReply(200, """{"zones":[{"id":7}]}"""))
+            .Client()
+            .SendAsync(Get, default);
 
         var zone = Assert.Single(reply.Json["zones"].Items);
 
         Assert.Equal("7", zone["id"].Text);
-        Assert.Equal("Acme DNS: GET /v1/zones gave a reply with no text at $.zones[0].name.", Assert.Throws<ApiException>(() => zone["name"].Text).Message);
+        Assert.Equal(
+            "Acme DNS: GET /v1/zones gave a reply with no text at $.zones[0].name.",
+            Assert.Throws<ApiException>(() => zone["name"].Text).Message
+        );
     }
 
     [Fact]
@@ -94,7 +109,11 @@ public sealed class ApiClientTests
     [Fact]
     public async Task Pages_are_followed_by_their_links()
     {
-        var api = new ScriptedApi(Page(1, $"{FakeApi.Origin}/v1/zones?page=2"), Page(2, "/v1/zones?page=3"), Page(3, null));
+        var api = new ScriptedApi(
+            Page(1, $"{FakeApi.Origin}/v1/zones?page=2"),
+            Page(2, "/v1/zones?page=3"),
+            Page(3, null)
+        );
 
         Assert.Equal([1, 2, 3], await ListAsync(api));
         Assert.Equal("GET /v1/zones?page=3", $"{api.Requests[2]}");
@@ -110,7 +129,10 @@ public sealed class ApiClientTests
     {
         var api = new ScriptedApi(Page(1, link));
 
-        Assert.Contains("the credential is only for", (await Assert.ThrowsAsync<ApiException>(() => ListAsync(api))).Message);
+        Assert.Contains(
+            "the credential is only for",
+            (await Assert.ThrowsAsync<ApiException>(() => ListAsync(api))).Message
+        );
         Assert.Single(api.Requests);
     }
 
@@ -128,9 +150,15 @@ public sealed class ApiClientTests
 
     private static FakeReply Page(int item, string next) => FakeReply.Json(200, new { item, next });
 
-    private static Task<IReadOnlyList<int>> ListAsync(ScriptedApi api) => api.Client().ListAsync<int>(
-        Get,
-        reply => [reply.Json["item"].Number],
-        (reply, _) => reply.Json["next"].TextOrNull is { } link ? new(HttpMethod.Get, new Uri(link, UriKind.RelativeOrAbsolute)) : null,
-        default);
+    private static Task<IReadOnlyList<int>> ListAsync(ScriptedApi api) =>
+        api.Client()
+            .ListAsync<int>(
+                Get,
+                reply => [reply.Json["item"].Number],
+                (reply, _) =>
+                    reply.Json["next"].TextOrNull is { } link
+                        ? new(HttpMethod.Get, new Uri(link, UriKind.RelativeOrAbsolute))
+                        : null,
+                default
+            );
 }

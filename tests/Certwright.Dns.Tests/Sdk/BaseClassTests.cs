@@ -32,7 +32,10 @@ public sealed class BaseClassTests
     [Fact]
     public async Task Every_copy_of_our_value_is_removed_however_it_is_quoted()
     {
-        var records = new Records(clock) { Held = { new("1", proof.Value), new("2", proof.Value + "x"), new("3", $"\"{proof.Value}\"") } };
+        var records = new Records(clock)
+        {
+            Held = { new("1", proof.Value), new("2", proof.Value + "x"), new("3", $"\"{proof.Value}\"") },
+        };
 
         await records.RemoveAsync(proof, default);
 
@@ -62,7 +65,10 @@ public sealed class BaseClassTests
     [Fact]
     public async Task A_long_Retry_After_on_a_write_is_not_waited_for()
     {
-        var records = new Records(clock) { Before = new("busy") { CanRetry = true, RetryAt = clock.GetUtcNow().AddMinutes(5) } };
+        var records = new Records(clock)
+        {
+            Before = new("busy") { CanRetry = true, RetryAt = clock.GetUtcNow().AddMinutes(5) },
+        };
 
         Assert.Same(records.Before, await Assert.ThrowsAsync<ApiException>(() => records.SetAsync(proof, default)));
         Assert.Empty(clock.Waits);
@@ -72,7 +78,9 @@ public sealed class BaseClassTests
     [InlineData(null)]
     [InlineData("ample.com")]
     public async Task A_record_outside_its_zone_is_refused(string? zone) =>
-        await Assert.ThrowsAsync<CertwrightException>(() => new Records(clock).SetAsync(proof with { Zone = zone }, default));
+        await Assert.ThrowsAsync<CertwrightException>(() =>
+            new Records(clock).SetAsync(proof with { Zone = zone }, default)
+        );
 
     private sealed class Records(TimeProvider time) : RecordProvider(new(), time, new())
     {
@@ -82,11 +90,16 @@ public sealed class BaseClassTests
 
         public ApiException After { get; init; }
 
-        protected override Task<IEnumerable<TxtRecord>> ListAsync(RecordPlace place, CancellationToken cancellationToken) => Task.FromResult<IEnumerable<TxtRecord>>(Held);
+        protected override Task<IEnumerable<TxtRecord>> ListAsync(
+            RecordPlace place,
+            CancellationToken cancellationToken
+        ) => Task.FromResult<IEnumerable<TxtRecord>>(Held);
 
-        protected override Task CreateAsync(RecordPlace place, string value, CancellationToken cancellationToken) => Write(() => Held.Add(new("new", value)));
+        protected override Task CreateAsync(RecordPlace place, string value, CancellationToken cancellationToken) =>
+            Write(() => Held.Add(new("new", value)));
 
-        protected override Task DeleteAsync(RecordPlace place, TxtRecord record, CancellationToken cancellationToken) => Write(() => Held.Remove(record));
+        protected override Task DeleteAsync(RecordPlace place, TxtRecord record, CancellationToken cancellationToken) =>
+            Write(() => Held.Remove(record));
 
         private Task Write(Action change)
         {
@@ -109,12 +122,16 @@ public sealed class BaseClassTests
 
         protected override string Format(string value) => DnsText.Quote(value);
 
-        protected override Task<TxtRecordSet> ReadAsync(RecordPlace place, CancellationToken cancellationToken) => Task.FromResult(new TxtRecordSet(Values));
+        protected override Task<TxtRecordSet> ReadAsync(RecordPlace place, CancellationToken cancellationToken) =>
+            Task.FromResult(new TxtRecordSet(Values));
 
         protected override Task WriteAsync(RecordSetChange change, CancellationToken cancellationToken)
         {
             Values = Rivals > 0 ? [.. Values, $"rival {Rivals--}"] : Values;
-            Values = Values == change.Current.Values ? change.Values : throw new ApiException("changed") { Outcome = ApiOutcome.Conflict, CanRetry = true };
+            Values =
+                Values == change.Current.Values
+                    ? change.Values
+                    : throw new ApiException("changed") { Outcome = ApiOutcome.Conflict, CanRetry = true };
             return Task.CompletedTask;
         }
     }

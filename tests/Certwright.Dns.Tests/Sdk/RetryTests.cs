@@ -11,9 +11,22 @@ public sealed class RetryTests
     [Fact]
     public async Task A_read_outlasts_passing_failures_and_each_attempt_is_signed_afresh()
     {
-        var api = new ScriptedApi { Answer = n => n switch { 1 => new(503), 2 => throw new HttpRequestException("reset"), 3 => new(429), _ => new(200, "done") } };
+        var api = new ScriptedApi
+        {
+            Answer = n =>
+                n switch
+                {
+                    1 => new(503),
+                    2 => throw new HttpRequestException("reset"),
+                    3 => new(429),
+                    _ => new(200, "done"),
+                },
+        };
         var nonce = 0;
-        var profile = ScriptedApi.Profile with { Authorize = (message, _) => Task.FromResult(message.Headers.TryAddWithoutValidation("Nonce", $"{++nonce}")) };
+        var profile = ScriptedApi.Profile with
+        {
+            Authorize = (message, _) => Task.FromResult(message.Headers.TryAddWithoutValidation("Nonce", $"{++nonce}")),
+        };
 
         var reply = await api.Client(profile).SendAsync(Get, default);
 
@@ -38,7 +51,13 @@ public sealed class RetryTests
     {
         var (api, login) = (new ScriptedApi(new FakeReply(200)), new ScriptedApi(new FakeReply(503)));
 
-        await api.FailsAsync(Get, ScriptedApi.Profile with { Authorize = (_, token) => login.Client().SendAsync(Get, token) });
+        await api.FailsAsync(
+            Get,
+            ScriptedApi.Profile with
+            {
+                Authorize = (_, token) => login.Client().SendAsync(Get, token),
+            }
+        );
 
         Assert.Equal((5, 0), (login.Requests.Count, api.Requests.Count));
     }
@@ -49,7 +68,10 @@ public sealed class RetryTests
     [InlineData(429, "Sat, 01 Jan 2000 00:00:20 GMT")]
     public async Task A_short_Retry_After_is_waited_out_by_the_servers_clock(int status, string retryAfter)
     {
-        var api = new ScriptedApi(new FakeReply(status).With("Retry-After", retryAfter).With("Date", "Sat, 01 Jan 2000 00:00:00 GMT"), new(200));
+        var api = new ScriptedApi(
+            new FakeReply(status).With("Retry-After", retryAfter).With("Date", "Sat, 01 Jan 2000 00:00:00 GMT"),
+            new(200)
+        );
 
         await api.Client().SendAsync(Get, default);
 
@@ -77,7 +99,12 @@ public sealed class RetryTests
     [InlineData(412, ApiRetry.Always, 1, true)]
     [InlineData(400, ApiRetry.Always, 1, false)]
     [InlineData(403, ApiRetry.Always, 1, false)]
-    public async Task A_write_is_sent_again_only_where_that_is_safe(int status, ApiRetry retry, int sent, bool leftToCaller)
+    public async Task A_write_is_sent_again_only_where_that_is_safe(
+        int status,
+        ApiRetry retry,
+        int sent,
+        bool leftToCaller
+    )
     {
         var api = new ScriptedApi(new FakeReply(status));
 
@@ -92,8 +119,15 @@ public sealed class RetryTests
     {
         using var cancel = new CancellationTokenSource();
         var asked = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
-        var profile = ScriptedApi.Profile with { Classify = _ => asked.TrySetResult() ? ApiOutcome.Throttled : ApiOutcome.Success };
-        var call = new ApiClient(new HttpClient(new FakeHandler(_ => new(200))), new FakeTimeProvider(), profile).SendAsync(Get, cancel.Token);
+        var profile = ScriptedApi.Profile with
+        {
+            Classify = _ => asked.TrySetResult() ? ApiOutcome.Throttled : ApiOutcome.Success,
+        };
+        var call = new ApiClient(
+            new HttpClient(new FakeHandler(_ => new(200))),
+            new FakeTimeProvider(),
+            profile
+        ).SendAsync(Get, cancel.Token);
 
         await asked.Task;
         await cancel.CancelAsync();
@@ -105,9 +139,14 @@ public sealed class RetryTests
     [InlineData("946686600", 1)]
     [InlineData("946686600000", 5)]
     [InlineData("1800", 5)]
-    public async Task A_rate_limit_that_resets_at_a_Unix_time_within_the_hour_goes_to_the_engine(string reset, int attempts)
+    public async Task A_rate_limit_that_resets_at_a_Unix_time_within_the_hour_goes_to_the_engine(
+        string reset,
+        int attempts
+    )
     {
-        var api = new ScriptedApi(new FakeReply(429).With("X-RateLimit-Reset", reset).With("Date", "Sat, 01 Jan 2000 00:00:00 GMT"));
+        var api = new ScriptedApi(
+            new FakeReply(429).With("X-RateLimit-Reset", reset).With("Date", "Sat, 01 Jan 2000 00:00:00 GMT")
+        );
 
         var error = await api.FailsAsync(Get);
 
@@ -118,7 +157,11 @@ public sealed class RetryTests
     [Fact]
     public async Task A_body_that_stalls_times_out()
     {
-        var client = new ApiClient(new HttpClient(new StallingHandler()) { Timeout = TimeSpan.FromMilliseconds(50) }, new SkippingClock(), ScriptedApi.Profile);
+        var client = new ApiClient(
+            new HttpClient(new StallingHandler()) { Timeout = TimeSpan.FromMilliseconds(50) },
+            new SkippingClock(),
+            ScriptedApi.Profile
+        );
 
         var error = await Assert.ThrowsAsync<ApiException>(() => client.SendAsync(Post, default));
 
@@ -127,7 +170,15 @@ public sealed class RetryTests
 
     private sealed class StallingHandler : HttpMessageHandler
     {
-        protected override Task<HttpResponseMessage> SendAsync(HttpRequestMessage request, CancellationToken cancellationToken) =>
-            Task.FromResult(new HttpResponseMessage { Content = new StreamContent(new System.IO.Pipelines.Pipe().Reader.AsStream()) });
+        protected override Task<HttpResponseMessage> SendAsync(
+            HttpRequestMessage request,
+            CancellationToken cancellationToken
+        ) =>
+            Task.FromResult(
+                new HttpResponseMessage
+                {
+                    Content = new StreamContent(new System.IO.Pipelines.Pipe().Reader.AsStream()),
+                }
+            );
     }
 }

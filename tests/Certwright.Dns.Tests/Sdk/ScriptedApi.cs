@@ -7,7 +7,13 @@ internal sealed class ScriptedApi
 {
     public const string Token = "tok/en+5f1d0c7e";
 
-    public static readonly ApiProfile Profile = new() { Name = "Acme DNS", BaseUrl = $"{FakeApi.Origin}/v1", Permission = "dns:write", BearerToken = Token };
+    public static readonly ApiProfile Profile = new()
+    {
+        Name = "Acme DNS",
+        BaseUrl = $"{FakeApi.Origin}/v1",
+        Permission = "dns:write",
+        BearerToken = Token,
+    };
 
     public ScriptedApi(params FakeReply[] replies) => Answer = number => replies[Math.Min(number, replies.Length) - 1];
 
@@ -18,9 +24,11 @@ internal sealed class ScriptedApi
 
     public List<FakeRequest> Requests { get; } = [];
 
-    public ApiClient Client(ApiProfile profile = null) => new(new HttpClient(new FakeHandler(Record)), Clock, profile ?? Profile);
+    public ApiClient Client(ApiProfile profile = null) =>
+        new(new HttpClient(new FakeHandler(Record)), Clock, profile ?? Profile);
 
-    public Task<ApiException> FailsAsync(ApiRequest request, ApiProfile profile = null) => Assert.ThrowsAsync<ApiException>(() => Client(profile).SendAsync(request, default));
+    public Task<ApiException> FailsAsync(ApiRequest request, ApiProfile profile = null) =>
+        Assert.ThrowsAsync<ApiException>(() => Client(profile).SendAsync(request, default));
 
     private FakeReply Record(FakeRequest request)
     {

@@ -20,7 +20,15 @@ public sealed class StandaloneTests : IAsyncLifetime
     [Fact]
     public async Task Passes_every_check_of_the_dns_01_kit_as_dig_sees_it()
     {
-        var report = await Dns01Kit.RunAsync(() => Create(), new() { Zone = Zone, WriteAtZoneName = true, Reader = (challenge, _) => Dig.TxtAsync(port, challenge.RecordName) });
+        var report = await Dns01Kit.RunAsync(
+            () => Create(),
+            new()
+            {
+                Zone = Zone,
+                WriteAtZoneName = true,
+                Reader = (challenge, _) => Dig.TxtAsync(port, challenge.RecordName),
+            }
+        );
 
         Assert.True(report.Results.All(result => result.Outcome == CheckOutcome.Passed), report.ToString());
     }
@@ -29,7 +37,12 @@ public sealed class StandaloneTests : IAsyncLifetime
     [InlineData(Zone, "SOA", "+notcp", @"flags: qr aa rd; QUERY: 1, ANSWER: 1,.*SOA\s+ns\.acme\.example\.net\.")]
     [InlineData(Zone, "NS", "+tcp", @"flags: qr aa rd;.*NS\s+ns\.acme\.example\.net\.")]
     [InlineData($"ns.{Zone}", "A", "+noedns", @"ADDITIONAL: 0.*A\s+127\.0\.0\.1")]
-    [InlineData($"nothing.{Zone}", "TXT", "+notcp", @"NOERROR.*ANSWER: 0, AUTHORITY: 1.*\nacme\.example\.net\.\s+1\s+IN\s+SOA")]
+    [InlineData(
+        $"nothing.{Zone}",
+        "TXT",
+        "+notcp",
+        @"NOERROR.*ANSWER: 0, AUTHORITY: 1.*\nacme\.example\.net\.\s+1\s+IN\s+SOA"
+    )]
     [InlineData($"nothing.{Zone}", "CAA", "+dnssec", "NOERROR.*ANSWER: 0, AUTHORITY: 1")]
     [InlineData("example.net", "A", "+recurse", "REFUSED.*flags: qr rd; QUERY: 1, ANSWER: 0, AUTHORITY: 0")]
     [InlineData("notacme.example.net", "TXT", "+tcp", "REFUSED")]
@@ -38,7 +51,12 @@ public sealed class StandaloneTests : IAsyncLifetime
     [InlineData(Zone, "SOA", "+opcode=update", "NOTIMP")]
     [InlineData(Zone, "SOA", "+header-only", "FORMERR")]
     [InlineData(Zone, "SOA", "+edns=1", "BADVERS")]
-    public async Task Answers_for_its_own_zone_only_and_never_recurses(string name, string type, string flag, string pattern)
+    public async Task Answers_for_its_own_zone_only_and_never_recurses(
+        string name,
+        string type,
+        string flag,
+        string pattern
+    )
     {
         await StartAsync();
 
@@ -52,7 +70,10 @@ public sealed class StandaloneTests : IAsyncLifetime
         await StartAsync();
         await harness.Board.PostAsync(proof, default);
 
-        Assert.Matches($"_AcMe-ChAlLeNgE.sHoP.ACME.example.NET.\\s+1\\s+IN\\s+TXT\\s+\"{proof.Value}\"", await Dig.RunAsync(port, "_AcMe-ChAlLeNgE.sHoP.ACME.example.NET", "TXT"));
+        Assert.Matches(
+            $"_AcMe-ChAlLeNgE.sHoP.ACME.example.NET.\\s+1\\s+IN\\s+TXT\\s+\"{proof.Value}\"",
+            await Dig.RunAsync(port, "_AcMe-ChAlLeNgE.sHoP.ACME.example.NET", "TXT")
+        );
     }
 
     [Fact]
@@ -62,8 +83,14 @@ public sealed class StandaloneTests : IAsyncLifetime
         var proofs = Enumerable.Range(0, 40).Select(_ => Proofs.For(Zone)).ToArray();
         await Task.WhenAll(proofs.Select(proof => plugin.SetAsync(proof, default)));
 
-        Assert.Contains("flags: qr aa tc", await Dig.RunAsync(port, proofs[0].RecordName, "TXT", "+ignore", "+bufsize=4096"));
-        Assert.Equal(proofs.Select(proof => proof.Value).Order(), (await Dig.TxtAsync(port, proofs[0].RecordName)).Order());
+        Assert.Contains(
+            "flags: qr aa tc",
+            await Dig.RunAsync(port, proofs[0].RecordName, "TXT", "+ignore", "+bufsize=4096")
+        );
+        Assert.Equal(
+            proofs.Select(proof => proof.Value).Order(),
+            (await Dig.TxtAsync(port, proofs[0].RecordName)).Order()
+        );
     }
 
     [Fact]
@@ -71,14 +98,48 @@ public sealed class StandaloneTests : IAsyncLifetime
     {
         await StartAsync();
         using var client = new UdpClient("127.0.0.1", port);
-        byte[] query = [0, 0, 0, 0, 0, 1, 0, 0, 0, 0, 0, 1, .. "\u0004acme\u0007example\u0003net\0"u8, 0, 16, 0, 1, 0, 0, 41, 4, 0, 0, 0, 0, 0, 0, 0];
+        byte[] query =
+        [
+            0,
+            0,
+            0,
+            0,
+            0,
+            1,
+            0,
+            0,
+            0,
+            0,
+            0,
+            1,
+            .. "\u0004acme\u0007example\u0003net\0"u8,
+            0,
+            16,
+            0,
+            1,
+            0,
+            0,
+            41,
+            4,
+            0,
+            0,
+            0,
+            0,
+            0,
+            0,
+            0,
+        ];
         await client.SendAsync((byte[])[9, 9, 0x80, .. query[3..]]);
         await client.SendAsync(query.AsMemory(..11));
         var random = new Random(53);
         for (var id = 0; id < 500; id++)
         {
             var damaged = query[..random.Next(12, query.Length + 1)];
-            (damaged[0], damaged[1], damaged[random.Next(3, damaged.Length)]) = ((byte)(id >> 8), (byte)id, (byte)random.Next(256));
+            (damaged[0], damaged[1], damaged[random.Next(3, damaged.Length)]) = (
+                (byte)(id >> 8),
+                (byte)id,
+                (byte)random.Next(256)
+            );
 
             await client.SendAsync(damaged);
 
@@ -113,7 +174,9 @@ public sealed class StandaloneTests : IAsyncLifetime
     [Fact]
     public async Task A_name_without_its_CNAME_is_refused()
     {
-        var error = await Assert.ThrowsAsync<CertwrightException>(() => Create().SetAsync(Proofs.For("*.example.com"), default));
+        var error = await Assert.ThrowsAsync<CertwrightException>(() =>
+            Create().SetAsync(Proofs.For("*.example.com"), default)
+        );
 
         Assert.StartsWith($"_acme-challenge.example.com does not lead into {Zone}", error.Message);
         Assert.Contains("CNAME", error.Remedy);
@@ -126,16 +189,27 @@ public sealed class StandaloneTests : IAsyncLifetime
     [InlineData(Zone, ":5353", "$.nameServer")]
     public void A_bad_option_is_a_config_error_at_its_place(string zone, string listen, string place)
     {
-        var error = Assert.Throws<ConfigException>(() => harness.Create<IChallengeHandler>("acme-dns-01-standalone", new { zone, listen }));
+        var error = Assert.Throws<ConfigException>(() =>
+            harness.Create<IChallengeHandler>("acme-dns-01-standalone", new { zone, listen })
+        );
 
         Assert.Equal(place, Assert.Single(error.Problems).Location.Path);
     }
 
-    private static PluginHarness NewHarness() => new("plugins/dns/Certwright.Dns.Standalone", new() { ConfigDirectory = AppContext.BaseDirectory });
+    private static PluginHarness NewHarness() =>
+        new("plugins/dns/Certwright.Dns.Standalone", new() { ConfigDirectory = AppContext.BaseDirectory });
 
     private IChallengeHandler Create(PluginHarness other = null)
     {
-        var plugin = (other ?? harness).Create<IChallengeHandler>("acme-dns-01-standalone", new { zone = "ACME.example.net.", listen = $"{IPAddress.Loopback}:{port}", nameServer = $"ns.{Zone}" });
+        var plugin = (other ?? harness).Create<IChallengeHandler>(
+            "acme-dns-01-standalone",
+            new
+            {
+                zone = "ACME.example.net.",
+                listen = $"{IPAddress.Loopback}:{port}",
+                nameServer = $"ns.{Zone}",
+            }
+        );
         plugins.Add((IAsyncDisposable)plugin);
         return plugin;
     }

@@ -7,13 +7,33 @@ public sealed class AccountCommandTests
     {
         await using var pebble = await Pebble.StartAsync();
         using var cli = new Cli();
-        string[] bare = ["--key", "account.pem", "--directory-url", pebble.DirectoryUrl, "--ca-bundle", pebble.CaBundlePath];
-        (await Shell.RunAsync("openssl", ["ecparam", "-genkey", "-name", "prime256v1", "-out", cli.Folder["account.pem"]])).EnsureSuccess();
+        string[] bare =
+        [
+            "--key",
+            "account.pem",
+            "--directory-url",
+            pebble.DirectoryUrl,
+            "--ca-bundle",
+            pebble.CaBundlePath,
+        ];
+        (
+            await Shell.RunAsync(
+                "openssl",
+                ["ecparam", "-genkey", "-name", "prime256v1", "-out", cli.Folder["account.pem"]]
+            )
+        ).EnsureSuccess();
 
         Assert.Equal("unknown", (string)(await cli.JsonAsync(["account", "check", .. bare]))["status"]);
         Assert.Contains("--agree-to-terms", (string)(await cli.JsonAsync(2, ["account", "create", .. bare]))["remedy"]);
         Assert.Equal(0, pebble.AccountCount);
-        var made = await cli.JsonAsync(["account", "create", "--agree-to-terms", "--contact", "a@example.com,b@example.com", .. bare]);
+        var made = await cli.JsonAsync([
+            "account",
+            "create",
+            "--agree-to-terms",
+            "--contact",
+            "a@example.com,b@example.com",
+            .. bare,
+        ]);
         Assert.Equal(2, made["contacts"].AsArray().Count);
 
         Assert.Contains("stateless http-01", (await cli.RunAsync(["account", "rekey", .. bare])).EnsureSuccess().Error);
@@ -35,7 +55,13 @@ public sealed class AccountCommandTests
         await cli.JsonAsync("account", "create", "--key", "own.pem");
 
         Assert.Contains($"$1.{thumbprint}", (await cli.RunAsync("key", "thumbprint", "--snippet", "nginx")).Output);
-        Assert.Contains("account's key", (string)(await cli.JsonAsync(2, "key", "csr", "--key", "own.pem", "--altnames", "a.localhost"))["error"]);
-        Assert.Contains("without --key", (string)(await cli.JsonAsync(2, "account", "rekey", "--key", "own.pem"))["remedy"]);
+        Assert.Contains(
+            "account's key",
+            (string)(await cli.JsonAsync(2, "key", "csr", "--key", "own.pem", "--altnames", "a.localhost"))["error"]
+        );
+        Assert.Contains(
+            "without --key",
+            (string)(await cli.JsonAsync(2, "account", "rekey", "--key", "own.pem"))["remedy"]
+        );
     }
 }

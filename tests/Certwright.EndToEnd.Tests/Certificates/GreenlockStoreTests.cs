@@ -31,9 +31,20 @@ public sealed class GreenlockStoreTests
         await using var pebble = await Pebble.StartAsync();
         using var earlier = Cli.WithPebble(pebble, "old.example.com");
         var source = (await earlier.JsonAsync("renew")).Column("path")[0];
-        var account = Assert.Single(Directory.GetFiles(earlier.Folder["greenlock.d/accounts"], "*.json", SearchOption.AllDirectories));
+        var account = Assert.Single(
+            Directory.GetFiles(earlier.Folder["greenlock.d/accounts"], "*.json", SearchOption.AllDirectories)
+        );
         File.WriteAllText($"{source}/account.pem", (string)JsonNode.Parse(File.ReadAllText(account))["privateKeyPem"]);
-        using var cli = Cli.WithPebble(pebble, "new.example.com", new { subject = "old.example.com", altnames = new[] { "old.example.com" }, renewAt = 1 });
+        using var cli = Cli.WithPebble(
+            pebble,
+            "new.example.com",
+            new
+            {
+                subject = "old.example.com",
+                altnames = new[] { "old.example.com" },
+                renewAt = 1,
+            }
+        );
         cli.SetDefault("renewOffset", "-45d");
         await NpmAsync(Write);
 
@@ -44,6 +55,15 @@ public sealed class GreenlockStoreTests
         Assert.Equal("DNS:new.example.com true", (await NpmAsync(Read)).Trim());
 
         async Task<string> NpmAsync(string script) =>
-            (await Npm.RunScriptAsync($"{Prelude}(async () => {{ {script} }})()", cli.Folder["greenlock.d"], pebble.DirectoryUrl, source)).EnsureSuccess().Output;
+            (
+                await Npm.RunScriptAsync(
+                    $"{Prelude}(async () => {{ {script} }})()",
+                    cli.Folder["greenlock.d"],
+                    pebble.DirectoryUrl,
+                    source
+                )
+            )
+                .EnsureSuccess()
+                .Output;
     }
 }

@@ -21,17 +21,34 @@ public sealed class RenewTests : IAsyncLifetime
         Assert.Equal(Enumerable.Repeat("issued", 200), results.Column("outcome"));
         Assert.Equal((200, 1), (_pebble.IssuedCount, _pebble.AccountCount));
         var folders = results.Column("path");
-        var verified = await Shell.RunAsync("openssl", ["verify", "-CAfile", _pebble.RootPath, "-untrusted", $"{folders[0]}/chain.pem", .. folders.Select(folder => $"{folder}/cert.pem")]);
+        var verified = await Shell.RunAsync(
+            "openssl",
+            [
+                "verify",
+                "-CAfile",
+                _pebble.RootPath,
+                "-untrusted",
+                $"{folders[0]}/chain.pem",
+                .. folders.Select(folder => $"{folder}/cert.pem"),
+            ]
+        );
         Assert.Equal(200, verified.EnsureSuccess().Output.AsSpan().Count(": OK"));
     }
 
     [Fact]
     public async Task Nginx_serves_the_webroot_and_a_site_that_it_does_not_serve_fails_alone_then_waits()
     {
-        using var cli = Cli.WithPebble(_pebble, "good.example.com", new { subject = "lost.example.com", challenges = Webroot("elsewhere") });
+        using var cli = Cli.WithPebble(
+            _pebble,
+            "good.example.com",
+            new { subject = "lost.example.com", challenges = Webroot("elsewhere") }
+        );
         cli.SetDefault("challenges", Webroot("www"));
         cli.SetDefault("selfCheck", "off");
-        await using var nginx = await Nginx.StartAsync($"root {Directory.CreateDirectory(cli.Folder["www"]).FullName};", _pebble.HttpPort);
+        await using var nginx = await Nginx.StartAsync(
+            $"root {Directory.CreateDirectory(cli.Folder["www"]).FullName};",
+            _pebble.HttpPort
+        );
 
         var first = await cli.JsonAsync(1, "renew");
         var second = await cli.JsonAsync("renew");
@@ -44,13 +61,23 @@ public sealed class RenewTests : IAsyncLifetime
         Assert.Contains("error: lost.example.com: ", named.Error);
         Assert.Empty(Directory.GetFiles(cli.Folder["www"], "*", SearchOption.AllDirectories));
 
-        static Dictionary<string, object> Webroot(string documentRoot) => new() { ["http-01"] = new { module = "acme-http-01-webroot", documentRoot } };
+        static Dictionary<string, object> Webroot(string documentRoot) =>
+            new() { ["http-01"] = new { module = "acme-http-01-webroot", documentRoot } };
     }
 
     [Fact]
     public async Task Tenant_and_force_pick_what_is_renewed_and_list_shows_it()
     {
-        using var cli = Cli.WithPebble(_pebble, "a.example.com", new { subject = "b.example.com", tenant = "t42", altnames = new[] { "www.example.com" } });
+        using var cli = Cli.WithPebble(
+            _pebble,
+            "a.example.com",
+            new
+            {
+                subject = "b.example.com",
+                tenant = "t42",
+                altnames = new[] { "www.example.com" },
+            }
+        );
 
         var issued = await cli.JsonAsync("renew", "--tenant", "t42");
         var forced = await cli.JsonAsync("renew", "--subject", "B.Example.com", "--duplicate");
@@ -61,7 +88,11 @@ public sealed class RenewTests : IAsyncLifetime
         Assert.Equal(["pending", "valid"], list.Column("status"));
         Assert.Equal([null, "t42"], list.Column("tenant"));
         Assert.Equal("""["b.example.com","www.example.com"]""", list[1]["altnames"].ToJsonString());
-        Assert.InRange((DateTimeOffset)list[1]["renewAt"], (DateTimeOffset)list[1]["issuedAt"], (DateTimeOffset)list[1]["expiresAt"]);
+        Assert.InRange(
+            (DateTimeOffset)list[1]["renewAt"],
+            (DateTimeOffset)list[1]["issuedAt"],
+            (DateTimeOffset)list[1]["expiresAt"]
+        );
         Assert.Equal("Valid", await _pebble.GetCertificateStatusAsync((string)list[1]["serial"]));
     }
 
@@ -69,7 +100,10 @@ public sealed class RenewTests : IAsyncLifetime
     public async Task Sigterm_stops_an_order_and_removes_its_proof()
     {
         using var cli = Cli.WithPebble(_pebble, "slow.example.com");
-        cli.SetDefault("challenges", new Dictionary<string, object> { ["http-01"] = new { module = "acme-http-01-webroot", webroot = "www" } });
+        cli.SetDefault(
+            "challenges",
+            new Dictionary<string, object> { ["http-01"] = new { module = "acme-http-01-webroot", webroot = "www" } }
+        );
         cli.SetDefault("selfCheck", "off");
         using var silent = new TcpListener(IPAddress.Loopback, _pebble.HttpPort);
         silent.Start();

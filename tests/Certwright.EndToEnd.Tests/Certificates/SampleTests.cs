@@ -9,7 +9,9 @@ public sealed class SampleTests
         cli.Folder.Write(".gitignore", File.ReadAllText(Repo.PathOf(".gitignore")));
 
         // Only the ports differ from the checkout's sample, so that two test runs can share a machine.
-        var sample = File.ReadAllText(Repo.PathOf("greenlock.d/config.json")).Replace(":5080", $":{Ports.Next()}").Replace(":5443", $":{Ports.Next()}");
+        var sample = File.ReadAllText(Repo.PathOf("greenlock.d/config.json"))
+            .Replace(":5080", $":{Ports.Next()}")
+            .Replace(":5443", $":{Ports.Next()}");
         cli.Folder.Write("greenlock.d/config.json", sample);
         await GitAsync("init");
         await GitAsync("add", ".");
@@ -26,11 +28,18 @@ public sealed class SampleTests
         foreach (var folder in second.Column("path"))
         {
             Assert.Contains(folder, first.Output);
-            (await Shell.RunAsync("openssl", ["verify", "-CAfile", root, "-untrusted", "chain.pem", "cert.pem"], cwd: folder)).EnsureSuccess();
+            (
+                await Shell.RunAsync(
+                    "openssl",
+                    ["verify", "-CAfile", root, "-untrusted", "chain.pem", "cert.pem"],
+                    cwd: folder
+                )
+            ).EnsureSuccess();
         }
 
         Assert.Equal(before, await GitAsync("status", "--porcelain", "--untracked-files=all"));
 
-        async Task<string> GitAsync(params string[] args) => (await Shell.RunAsync("git", args, cwd: cli.Folder.Path)).EnsureSuccess().Output;
+        async Task<string> GitAsync(params string[] args) =>
+            (await Shell.RunAsync("git", args, cwd: cli.Folder.Path)).EnsureSuccess().Output;
     }
 }

@@ -7,15 +7,25 @@ public sealed class DiskTests(ITestOutputHelper output)
     private const string Name = "shop.example.com";
 
     // The runtime's own memory file must be turned off for it to start under the limit.
-    private static readonly string[] NoFileMayGrow = ["sh", "-c", "trap '' XFSZ; ulimit -f 0; DOTNET_EnableWriteXorExecute=0 exec \"$@\"", "sh"];
+    private static readonly string[] NoFileMayGrow =
+    [
+        "sh",
+        "-c",
+        "trap '' XFSZ; ulimit -f 0; DOTNET_EnableWriteXorExecute=0 exec \"$@\"",
+        "sh",
+    ];
 
     // Without its capabilities root obeys permissions like any user, and can still reach a checkout in its own home.
-    private static readonly string[] Unprivileged = Environment.IsPrivilegedProcess ? ["setpriv", "--bounding-set=-all", "--inh-caps=-all"] : [];
+    private static readonly string[] Unprivileged = Environment.IsPrivilegedProcess
+        ? ["setpriv", "--bounding-set=-all", "--inh-caps=-all"]
+        : [];
 
     [Theory]
     [InlineData("fs")]
     [InlineData("sqlite")]
-    public async Task A_full_disk_or_a_read_only_folder_is_a_clear_error_that_orders_nothing_and_leaves_the_old_state_whole(string kind)
+    public async Task A_full_disk_or_a_read_only_folder_is_a_clear_error_that_orders_nothing_and_leaves_the_old_state_whole(
+        string kind
+    )
     {
         await using var fleet = await Fleet.StartAsync(kind, output);
         var node = fleet.AddNode(balanced: false);
@@ -35,7 +45,16 @@ public sealed class DiskTests(ITestOutputHelper output)
             if (mounted)
             {
                 var filler = Path.Combine(folder, "filler");
-                Assert.Contains("No space left", (await Shell.RunAsync("dd", ["if=/dev/zero", $"of={filler}", "bs=4096", "count=1024"], new Dictionary<string, string> { ["LC_ALL"] = "C" })).Error);
+                Assert.Contains(
+                    "No space left",
+                    (
+                        await Shell.RunAsync(
+                            "dd",
+                            ["if=/dev/zero", $"of={filler}", "bs=4096", "count=1024"],
+                            new Dictionary<string, string> { ["LC_ALL"] = "C" }
+                        )
+                    ).Error
+                );
                 await AssertRefusedAsync([], "free space|full");
                 File.Delete(filler);
                 Assert.Equal(before, await StateAsync(fleet));
@@ -54,7 +73,9 @@ public sealed class DiskTests(ITestOutputHelper output)
         }
         finally
         {
-            await (mounted ? Shell.RunAsync("umount", ["--lazy", folder]) : Shell.RunAsync("chmod", ["-R", "u+w", folder]));
+            await (
+                mounted ? Shell.RunAsync("umount", ["--lazy", folder]) : Shell.RunAsync("chmod", ["-R", "u+w", folder])
+            );
         }
 
         async Task AssertRefusedAsync(string[] confinement, string remedy)
@@ -62,7 +83,13 @@ public sealed class DiskTests(ITestOutputHelper output)
             string[] command = [.. confinement, "dotnet", Cli.Assembly, "renew", "--force"];
             var result = await Shell.RunAsync(command[0], command[1..], node.Cli.Environment, node.Cli.Folder.Path);
 
-            Assert.True(result.ExitCode == 1 && result.Error.Contains(folder) && System.Text.RegularExpressions.Regex.IsMatch(result.Error, remedy) && !result.Error.Contains("Exception"), $"{confinement.FirstOrDefault()}: {result}");
+            Assert.True(
+                result.ExitCode == 1
+                    && result.Error.Contains(folder)
+                    && System.Text.RegularExpressions.Regex.IsMatch(result.Error, remedy)
+                    && !result.Error.Contains("Exception"),
+                $"{confinement.FirstOrDefault()}: {result}"
+            );
             Assert.Equal(1, fleet.Pebble.OrderCount);
         }
     }
@@ -70,6 +97,10 @@ public sealed class DiskTests(ITestOutputHelper output)
     private static async Task<(string Serial, StoredAccount Account, DomainName Site)> StateAsync(Fleet fleet)
     {
         using var database = fleet.Open();
-        return (await database.SerialAsync(Name), await database.AccountAsync(), (await database.Manager.GetAsync(new(DomainName.Parse(Name)), default)).Subject);
+        return (
+            await database.SerialAsync(Name),
+            await database.AccountAsync(),
+            (await database.Manager.GetAsync(new(DomainName.Parse(Name)), default)).Subject
+        );
     }
 }

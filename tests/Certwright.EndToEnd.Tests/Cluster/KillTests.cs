@@ -22,7 +22,8 @@ public abstract class KillTests(string kind, ITestOutputHelper output)
         }
     }
 
-    private static int Setting(string name, int usual) => Environment.GetEnvironmentVariable(name) is { } text ? int.Parse(text, CultureInfo.InvariantCulture) : usual;
+    private static int Setting(string name, int usual) =>
+        Environment.GetEnvironmentVariable(name) is { } text ? int.Parse(text, CultureInfo.InvariantCulture) : usual;
 }
 
 public sealed class FileKillTests(ITestOutputHelper output) : KillTests("fs", output);

@@ -9,7 +9,11 @@ public sealed class OutageTests(ITestOutputHelper output)
     {
         // A node cannot answer for another while the database is down, and the CA's verdict on that would only add a minute of back-off.
         await using var fleet = await Fleet.StartAsync("postgres", output, new() { SkipValidation = true });
-        var (nodes, names, pebble) = (fleet.AddNodes(2, leaseDuration: "3s", concurrency: 2), Fleet.Names(24), fleet.Pebble);
+        var (nodes, names, pebble) = (
+            fleet.AddNodes(2, leaseDuration: "3s", concurrency: 2),
+            Fleet.Names(24),
+            fleet.Pebble
+        );
         using var database = fleet.Open();
         await database.SetSitesAsync(names);
         var servers = await Task.WhenAll(nodes.Select(fleet.ServeAsync));
@@ -17,30 +21,47 @@ public sealed class OutageTests(ITestOutputHelper output)
         var before = await database.SerialsAsync(names);
 
         using var stop = new CancellationTokenSource();
-        var load = Task.WhenAll(nodes.Select(node => Task.Run(async () =>
-        {
-            for (var i = 0; !stop.IsCancellationRequested; i++)
-            {
-                await fleet.VisitAsync(node, names[i % names.Length]);
-                await Task.Delay(10);
-            }
-        })));
+        var load = Task.WhenAll(
+            nodes.Select(node =>
+                Task.Run(async () =>
+                {
+                    for (var i = 0; !stop.IsCancellationRequested; i++)
+                    {
+                        await fleet.VisitAsync(node, names[i % names.Length]);
+                        await Task.Delay(10);
+                    }
+                })
+            )
+        );
         try
         {
             // The CA is held at the first renewal, so that the database goes with orders open and more of them waiting.
-            await database.SetSitesAsync(names, site => site with { Altnames = [DomainName.Parse($"www.{site.Subject}")] });
+            await database.SetSitesAsync(names, site =>
+                site with
+                {
+                    Altnames = [DomainName.Parse($"www.{site.Subject}")],
+                }
+            );
             await Eventually.TrueAsync(() => pebble.OrderCount > names.Length);
             await pebble.Process.SignalAsync("STOP");
             await fleet.Postgres.StopAsync();
             await pebble.Process.SignalAsync("CONT");
-            await Eventually.TrueAsync(() => servers.Any(server => server.Log.Split('\n').Any(line => line.Contains("is not available") && line.Contains("Next try"))));
+            await Eventually.TrueAsync(() =>
+                servers.Any(server =>
+                    server.Log.Split('\n').Any(line => line.Contains("is not available") && line.Contains("Next try"))
+                )
+            );
             await Task.WhenAll(nodes.SelectMany(node => names.Select(name => fleet.VisitAsync(node, name))));
             await fleet.Postgres.StartAgainAsync();
 
-            await Eventually.TrueAsync(async () => pebble.IssuedCount >= 2 * names.Length && !(await database.SerialsAsync(names)).Intersect(before).Any());
+            await Eventually.TrueAsync(async () =>
+                pebble.IssuedCount >= 2 * names.Length && !(await database.SerialsAsync(names)).Intersect(before).Any()
+            );
             foreach (var (name, serial) in names.Zip(await database.SerialsAsync(names)))
             {
-                await Task.WhenAll(nodes.Select(node => Eventually.TrueAsync(async () => await fleet.VisitAsync(node, name) == serial)));
+                await Task.WhenAll(
+                    nodes.Select(node => Eventually.TrueAsync(async () => await fleet.VisitAsync(node, name) == serial))
+                );
             }
         }
         finally

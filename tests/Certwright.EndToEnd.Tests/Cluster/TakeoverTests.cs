@@ -23,7 +23,9 @@ public sealed class TakeoverTests(ITestOutputHelper output)
 
         // Paused while the CA validates: on waking it finds its order valid, fetches the certificate, and only the store can stop it.
         var starting = new TaskCompletionSource<ServerProcess>();
-        var pausing = balancer.AtNextConnectionAsync(async () => await PauseOutsideWriteAsync(await starting.Task, database));
+        var pausing = balancer.AtNextConnectionAsync(async () =>
+            await PauseOutsideWriteAsync(await starting.Task, database)
+        );
         var paused = await fleet.RunAsync(node, "renew", "--force", "--json");
         starting.SetResult(paused);
         await pausing;
@@ -46,7 +48,10 @@ public sealed class TakeoverTests(ITestOutputHelper output)
     // A process that stops in the instant of a write keeps that file's lock, which is documented and not what this test is about.
     private static async Task PauseOutsideWriteAsync(ServerProcess process, Database database)
     {
-        var (leases, probe) = ((ILeaseStore)database.Store, new Lease($"site {Name}", "test", TimeSpan.FromMilliseconds(1)));
+        var (leases, probe) = (
+            (ILeaseStore)database.Store,
+            new Lease($"site {Name}", "test", TimeSpan.FromMilliseconds(1))
+        );
         await process.SignalAsync("STOP");
         var probing = Task.Run(() => leases.AcquireAsync(probe, default));
         while (await Task.WhenAny(probing, Task.Delay(1000)) != probing)

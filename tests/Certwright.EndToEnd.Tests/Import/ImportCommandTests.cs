@@ -13,7 +13,10 @@ public sealed class ImportCommandTests
         Assert.Equal(1, result.ExitCode);
         Assert.Contains("sites.csv: line 3:", result.Error);
         Assert.EndsWith("2 added, 1 failed.", result.Output.Trim());
-        Assert.Equal(["a.localhost", "b.localhost"], cli.ReadConfig()["sites"].AsArray().Select(site => (string)site["subject"]));
+        Assert.Equal(
+            ["a.localhost", "b.localhost"],
+            cli.ReadConfig()["sites"].AsArray().Select(site => (string)site["subject"])
+        );
     }
 
     [Fact]
@@ -21,9 +24,15 @@ public sealed class ImportCommandTests
     {
         using var cli = Cli.WithLocalCa();
         var leaf = new TestCertificates().Issue(["bought.localhost"]);
-        await cli.JsonAsync("import", "pem", cli.Folder.Write("bundle.pem", leaf.ChainPem + leaf.KeyPem + leaf.CertificatePem));
+        await cli.JsonAsync(
+            "import",
+            "pem",
+            cli.Folder.Write("bundle.pem", leaf.ChainPem + leaf.KeyPem + leaf.CertificatePem)
+        );
         cli.SetDefault("keyEncryption", new[] { new { id = "k1", key = "${env:SEAL}" } });
-        cli.Environment["SEAL"] = Convert.ToBase64String(System.Security.Cryptography.RandomNumberGenerator.GetBytes(32));
+        cli.Environment["SEAL"] = Convert.ToBase64String(
+            System.Security.Cryptography.RandomNumberGenerator.GetBytes(32)
+        );
 
         Assert.Equal(1, (int)(await cli.JsonAsync("key", "rotate"))["changed"]);
 

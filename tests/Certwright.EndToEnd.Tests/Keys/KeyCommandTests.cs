@@ -16,21 +16,58 @@ public sealed class KeyCommandTests : IDisposable
         await OpenSslAsync("ec -in plain -aes256 -passout env:NEW -out legacy");
         var expected = await OpenSslAsync("pkey -in plain");
 
-        await cli.JsonAsync("key", "convert", "--key", "legacy", "--password-env", "NEW", "--format", "jwk", "--out", "jwk");
+        await cli.JsonAsync(
+            "key",
+            "convert",
+            "--key",
+            "legacy",
+            "--password-env",
+            "NEW",
+            "--format",
+            "jwk",
+            "--out",
+            "jwk"
+        );
         var source = "jwk";
-        foreach (var (format, reader) in new[] { ("der1", "ec -inform DER"), ("pkcs1", "ec"), ("der8", "pkcs8 -nocrypt -inform DER") })
+        foreach (
+            var (format, reader) in new[]
+            {
+                ("der1", "ec -inform DER"),
+                ("pkcs1", "ec"),
+                ("der8", "pkcs8 -nocrypt -inform DER"),
+            }
+        )
         {
             await cli.JsonAsync("key", "convert", "--key", source, "--format", format, "--out", source = format);
             await OpenSslAsync($"{reader} -in {format} -out back");
             Assert.Equal(expected, await OpenSslAsync("pkey -in back"));
         }
 
-        await cli.JsonAsync("key", "convert", "--key", source, "--format", "pkcs8", "--new-password-file", "password.txt", "--out", "locked");
+        await cli.JsonAsync(
+            "key",
+            "convert",
+            "--key",
+            source,
+            "--format",
+            "pkcs8",
+            "--new-password-file",
+            "password.txt",
+            "--out",
+            "locked"
+        );
         cli.Environment["FIRST"] = "first secret";
         Assert.StartsWith("-----BEGIN ENCRYPTED", File.ReadAllText(cli.Folder["locked"]));
         Assert.Equal(expected, await OpenSslAsync("pkey -in locked -passin env:FIRST"));
-        Assert.Contains("--password-file", (string)(await cli.JsonAsync(2, "key", "convert", "--key", "locked"))["remedy"]);
-        Assert.Equal(await OpenSslAsync("pkey -in plain -pubout"), (await cli.RunAsync("key", "convert", "--key", "locked", "--password-file", "password.txt", "--public")).Output);
+        Assert.Contains(
+            "--password-file",
+            (string)(await cli.JsonAsync(2, "key", "convert", "--key", "locked"))["remedy"]
+        );
+        Assert.Equal(
+            await OpenSslAsync("pkey -in plain -pubout"),
+            (
+                await cli.RunAsync("key", "convert", "--key", "locked", "--password-file", "password.txt", "--public")
+            ).Output
+        );
     }
 
     [Fact]
@@ -39,14 +76,29 @@ public sealed class KeyCommandTests : IDisposable
         await cli.JsonAsync("key", "generate", "--type", "P-384", "--out", "site.pem");
         var key = File.ReadAllText(cli.Folder["site.pem"]);
         await cli.JsonAsync(2, "key", "generate", "--out", "site.pem");
-        await cli.JsonAsync("key", "csr", "--key", "site.pem", "--altnames", "Example.com,*.example.com,192.0.2.1", "--format", "der", "--out", "csr");
+        await cli.JsonAsync(
+            "key",
+            "csr",
+            "--key",
+            "site.pem",
+            "--altnames",
+            "Example.com,*.example.com,192.0.2.1",
+            "--format",
+            "der",
+            "--out",
+            "csr"
+        );
 
         Assert.Equal(key, File.ReadAllText(cli.Folder["site.pem"]));
-        Assert.True(OperatingSystem.IsWindows() || File.GetUnixFileMode(cli.Folder["site.pem"]) == (UnixFileMode.UserRead | UnixFileMode.UserWrite));
+        Assert.True(
+            OperatingSystem.IsWindows()
+                || File.GetUnixFileMode(cli.Folder["site.pem"]) == (UnixFileMode.UserRead | UnixFileMode.UserWrite)
+        );
         var text = await OpenSslAsync("req -inform DER -in csr -verify -noout -text");
         Assert.Contains("DNS:example.com, DNS:*.example.com, IP Address:192.0.2.1", text);
         Assert.Contains("P-384", text);
     }
 
-    private async Task<string> OpenSslAsync(string words) => (await Shell.RunAsync("openssl", words.Split(' '), cli.Environment, cli.Folder.Path)).EnsureSuccess().Output;
+    private async Task<string> OpenSslAsync(string words) =>
+        (await Shell.RunAsync("openssl", words.Split(' '), cli.Environment, cli.Folder.Path)).EnsureSuccess().Output;
 }

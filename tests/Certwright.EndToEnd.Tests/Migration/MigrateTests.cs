@@ -4,7 +4,14 @@ namespace Certwright.EndToEnd.Tests.Migration;
 
 public sealed class MigrateTests : IAsyncLifetime
 {
-    private static readonly string[] ToSqlite = ["migrate", "--manager", """{"module":"greenlock-manager-sqlite"}""", "--store", """{"module":"greenlock-store-sqlite"}"""];
+    private static readonly string[] ToSqlite =
+    [
+        "migrate",
+        "--manager",
+        """{"module":"greenlock-manager-sqlite"}""",
+        "--store",
+        """{"module":"greenlock-store-sqlite"}""",
+    ];
     private Pebble _pebble;
 
     public async Task InitializeAsync() => _pebble = await Pebble.StartAsync();
@@ -15,7 +22,16 @@ public sealed class MigrateTests : IAsyncLifetime
     public async Task A_migration_that_is_killed_half_way_through_its_switch_loses_nothing_and_can_be_run_again_and_undone()
     {
         using var cli = Cli.WithPebble(
-            _pebble, "a.example.com", new { subject = "b.example.com", tenant = "t1", note = "kept" }, new { subject = "own.example.com", store = new { module = "greenlock-store-fs", basePath = "own" } });
+            _pebble,
+            "a.example.com",
+            new
+            {
+                subject = "b.example.com",
+                tenant = "t1",
+                note = "kept",
+            },
+            new { subject = "own.example.com", store = new { module = "greenlock-store-fs", basePath = "own" } }
+        );
         cli.Environment["SEAL"] = Convert.ToBase64String(RandomNumberGenerator.GetBytes(32));
         cli.SetDefault("keyEncryption", new[] { new { id = "k1", key = "${env:SEAL}" } });
         var folder = (await cli.JsonAsync("renew")).Column("path")[0];
@@ -41,7 +57,15 @@ public sealed class MigrateTests : IAsyncLifetime
         Assert.Equal(before, await ListAsync());
         await cli.JsonAsync("defaults", "--customer-email", "kept@example.com");
 
-        var back = await cli.JsonAsync("migrate", "--manager", "@greenlock/manager", "--store", "greenlock-store-fs", "--store-base-path", "back");
+        var back = await cli.JsonAsync(
+            "migrate",
+            "--manager",
+            "@greenlock/manager",
+            "--store",
+            "greenlock-store-fs",
+            "--store-base-path",
+            "back"
+        );
         Assert.Equal((3, 1, 2), ((int)back["sites"], (int)back["accounts"], (int)back["certificates"]));
         Assert.Equal("kept@example.com", (string)cli.ReadConfig()["defaults"]["customerEmail"]);
         Assert.DoesNotContain("note", cli.ReadConfig()["sites"].ToJsonString());
@@ -61,9 +85,17 @@ public sealed class MigrateTests : IAsyncLifetime
     [Fact]
     public async Task A_damaged_certificate_stops_the_switch_and_the_targets_other_account_key_is_kept()
     {
-        using var cli = Cli.WithPebble(_pebble, "a.example.com", new { subject = "b.example.com", store = new { module = "greenlock-store-fs", basePath = "target" } });
+        using var cli = Cli.WithPebble(
+            _pebble,
+            "a.example.com",
+            new { subject = "b.example.com", store = new { module = "greenlock-store-fs", basePath = "target" } }
+        );
         var key = $"{(await cli.JsonAsync("renew")).Column("path")[0]}/privkey.pem";
-        var (whole, config, targetsKey) = (File.ReadAllText(key), File.ReadAllText(cli.ConfigFile), Assert.Single(AccountKeys("target")));
+        var (whole, config, targetsKey) = (
+            File.ReadAllText(key),
+            File.ReadAllText(cli.ConfigFile),
+            Assert.Single(AccountKeys("target"))
+        );
         string[] migrate = ["migrate", "--store", """{"module":"greenlock-store-fs","basePath":"target"}"""];
 
         // As in a folder that Greenlock wrote, the store has no second copy to mend the key from.
@@ -79,6 +111,10 @@ public sealed class MigrateTests : IAsyncLifetime
         Assert.Equal(AccountKeys("greenlock.d").Append(targetsKey).Order(), AccountKeys("target").Order());
 
         string[] AccountKeys(string store) =>
-            [.. Directory.GetFiles(cli.Folder[$"{store}/accounts"], "*.json", SearchOption.AllDirectories).Select(file => (string)JsonNode.Parse(File.ReadAllText(file))["privateKeyPem"])];
+            [
+                .. Directory
+                    .GetFiles(cli.Folder[$"{store}/accounts"], "*.json", SearchOption.AllDirectories)
+                    .Select(file => (string)JsonNode.Parse(File.ReadAllText(file))["privateKeyPem"]),
+            ];
     }
 }

@@ -7,7 +7,11 @@ public sealed class MinimalPluginTests : IDisposable
 {
     private const string Ca = "https://127.0.0.1/dir";
     private static readonly CertificateId Id = new(Ca, DomainName.Parse("a.example.com"));
-    private static readonly MigrationRequest Both = new() { Manager = new() { ["module"] = "new" }, Store = new() { ["module"] = "new" } };
+    private static readonly MigrationRequest Both = new()
+    {
+        Manager = new() { ["module"] = "new" },
+        Store = new() { ["module"] = "new" },
+    };
 
     private readonly TempFolder _folder = new();
     private readonly TestCertificates _issuer = new();
@@ -40,7 +44,10 @@ public sealed class MinimalPluginTests : IDisposable
     [Theory]
     [InlineData(20, false)]
     [InlineData(1, true)]
-    public async Task What_the_sites_use_is_moved_and_a_later_certificate_in_the_target_stays(int targetsAge, bool stays)
+    public async Task What_the_sites_use_is_moved_and_a_later_certificate_in_the_target_stays(
+        int targetsAge,
+        bool stays
+    )
     {
         await _engine.Sites.AddAsync(new(Id.Subject) { Tenant = "t1" });
         var targets = _new.Certificates[Id] = Issue(targetsAge);
@@ -70,7 +77,10 @@ public sealed class MinimalPluginTests : IDisposable
     private (string Manager, string Store) InForce()
     {
         var store = JsonNode.Parse(File.ReadAllText(_folder["greenlock.d/config.json"]))["defaults"]["store"];
-        return ((string)JsonNode.Parse(File.ReadAllText(_folder[".greenlockrc"]))["manager"]["module"], (string)(store is JsonObject ? store["module"] : store));
+        return (
+            (string)JsonNode.Parse(File.ReadAllText(_folder[".greenlockrc"]))["manager"]["module"],
+            (string)(store is JsonObject ? store["module"] : store)
+        );
     }
 
     private StoredCertificate Issue(int daysAgo)
@@ -89,20 +99,30 @@ public sealed class MinimalPluginTests : IDisposable
 
         public ConcurrentDictionary<CertificateId, StoredCertificate> Certificates { get; } = new();
 
-        public async Task<Site> GetAsync(SiteLookup lookup, CancellationToken cancellationToken) => lookup.PickFrom([.. Sites.Values]);
+        public async Task<Site> GetAsync(SiteLookup lookup, CancellationToken cancellationToken) =>
+            lookup.PickFrom([.. Sites.Values]);
 
         public async Task SetAsync(SiteChange change, CancellationToken cancellationToken) =>
-            Sites[change.Subject] = (Loses == "tenant" ? change with { Tenant = null } : change).ApplyTo(Sites.GetValueOrDefault(change.Subject));
+            Sites[change.Subject] = (Loses == "tenant" ? change with { Tenant = null } : change).ApplyTo(
+                Sites.GetValueOrDefault(change.Subject)
+            );
 
-        public async Task<StoredAccount> GetAccountAsync(AccountId id, CancellationToken cancellationToken) => Accounts.GetValueOrDefault(id);
+        public async Task<StoredAccount> GetAccountAsync(AccountId id, CancellationToken cancellationToken) =>
+            Accounts.GetValueOrDefault(id);
 
-        public async Task SetAccountAsync(AccountWrite write, CancellationToken cancellationToken) => Accounts[write.Account.Id] = write.Account;
+        public async Task SetAccountAsync(AccountWrite write, CancellationToken cancellationToken) =>
+            Accounts[write.Account.Id] = write.Account;
 
-        public async Task<StoredCertificate> GetCertificateAsync(CertificateId id, CancellationToken cancellationToken) => Certificates.GetValueOrDefault(id);
+        public async Task<StoredCertificate> GetCertificateAsync(
+            CertificateId id,
+            CancellationToken cancellationToken
+        ) => Certificates.GetValueOrDefault(id);
 
         public async Task SetCertificateAsync(CertificateWrite write, CancellationToken cancellationToken) =>
-            Certificates[write.Certificate.Id] = Loses == "key" ? write.Certificate with { PrivateKey = null } : write.Certificate;
+            Certificates[write.Certificate.Id] =
+                Loses == "key" ? write.Certificate with { PrivateKey = null } : write.Certificate;
 
-        public async Task DeleteCertificateAsync(CertificateId id, CancellationToken cancellationToken) => Certificates.TryRemove(id, out _);
+        public async Task DeleteCertificateAsync(CertificateId id, CancellationToken cancellationToken) =>
+            Certificates.TryRemove(id, out _);
     }
 }

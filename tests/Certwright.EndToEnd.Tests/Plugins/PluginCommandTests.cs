@@ -9,7 +9,8 @@ public sealed class PluginCommandTests : IDisposable
     private readonly Cli _cli = Cli.WithLocalCa("a.localhost");
 
     // With no feed configured, dependencies can come only from --source and from the cache that the build filled.
-    public PluginCommandTests() => _cli.Folder.Write("NuGet.Config", "<configuration><packageSources><clear /></packageSources></configuration>");
+    public PluginCommandTests() =>
+        _cli.Folder.Write("NuGet.Config", "<configuration><packageSources><clear /></packageSources></configuration>");
 
     private string Installed => _cli.Folder["greenlock.d/plugins"];
 
@@ -18,11 +19,28 @@ public sealed class PluginCommandTests : IDisposable
     [Fact]
     public async Task A_package_brings_its_managed_native_and_platform_files_works_and_is_removed()
     {
-        var libraries = JsonNode.Parse(File.ReadAllText(Bundled(Sqlite, ".deps.json")))["libraries"].AsObject().Select(library => library.Key.Split('/'));
-        var needs = libraries.Where(library => library[0] is "Dapper" or "Microsoft.Data.Sqlite" or "Certwright.Abstractions").Select(library => (library[0], library[1]));
-        Pack("Contoso.Extra", "1.0.0", [], ("lib/net8.0/Extra.dll", "portable"), ("runtimes/unix/lib/net8.0/Extra.dll", "unix"), ("runtimes/win/lib/net8.0/Extra.dll", "windows"));
+        var libraries = JsonNode
+            .Parse(File.ReadAllText(Bundled(Sqlite, ".deps.json")))["libraries"]
+            .AsObject()
+            .Select(library => library.Key.Split('/'));
+        var needs = libraries
+            .Where(library => library[0] is "Dapper" or "Microsoft.Data.Sqlite" or "Certwright.Abstractions")
+            .Select(library => (library[0], library[1]));
+        Pack(
+            "Contoso.Extra",
+            "1.0.0",
+            [],
+            ("lib/net8.0/Extra.dll", "portable"),
+            ("runtimes/unix/lib/net8.0/Extra.dll", "unix"),
+            ("runtimes/win/lib/net8.0/Extra.dll", "windows")
+        );
         Pack("Contoso.Store", "1.0.0", [], ("lib/net10.0/old.dll", "old"));
-        Pack("Contoso.Store", "1.1.0", [.. needs, ("Contoso.Extra", "0.9.0")], ($"lib/net10.0/{Sqlite}.dll", Bundled(Sqlite, ".dll")));
+        Pack(
+            "Contoso.Store",
+            "1.1.0",
+            [.. needs, ("Contoso.Extra", "0.9.0")],
+            ($"lib/net10.0/{Sqlite}.dll", Bundled(Sqlite, ".dll"))
+        );
 
         await _cli.JsonAsync("plugin", "add", "contoso.store", "--source", "feed");
 
@@ -72,7 +90,12 @@ public sealed class PluginCommandTests : IDisposable
         var stale = _cli.Folder.Write($"greenlock.d/plugins/{Webroot}/stale.txt", "");
 
         await _cli.JsonAsync("plugin", "add", folder);
-        var clash = await _cli.JsonAsync(1, "plugin", "add", Pack("Contoso.Http", "1.0.0", [], ($"lib/net10.0/{Webroot}.dll", Bundled(Webroot, ".dll"))));
+        var clash = await _cli.JsonAsync(
+            1,
+            "plugin",
+            "add",
+            Pack("Contoso.Http", "1.0.0", [], ($"lib/net10.0/{Webroot}.dll", Bundled(Webroot, ".dll")))
+        );
         await _cli.JsonAsync(2, "plugin", "remove", "..");
 
         Assert.False(File.Exists(stale));
@@ -95,33 +118,61 @@ public sealed class PluginCommandTests : IDisposable
     [Fact]
     public async Task The_http_kit_passes_a_webroot_that_nginx_serves_and_fails_one_that_cannot_be_written()
     {
-        await using var nginx = await Nginx.StartAsync($"root {Directory.CreateDirectory(_cli.Folder["www"]).FullName};");
+        await using var nginx = await Nginx.StartAsync(
+            $"root {Directory.CreateDirectory(_cli.Folder["www"]).FullName};"
+        );
 
-        var good = await _cli.JsonAsync("plugin", "test", Bundled(Webroot, ".dll"), "--options", """{"documentRoot":"www"}""", "--base-url", $"http://127.0.0.1:{nginx.Port}");
-        var bad = await _cli.JsonAsync(1, "plugin", "test", "acme-http-01-webroot", "--options", """{"documentRoot":"NuGet.Config"}""");
+        var good = await _cli.JsonAsync(
+            "plugin",
+            "test",
+            Bundled(Webroot, ".dll"),
+            "--options",
+            """{"documentRoot":"www"}""",
+            "--base-url",
+            $"http://127.0.0.1:{nginx.Port}"
+        );
+        var bad = await _cli.JsonAsync(
+            1,
+            "plugin",
+            "test",
+            "acme-http-01-webroot",
+            "--options",
+            """{"documentRoot":"NuGet.Config"}"""
+        );
 
         Assert.True((bool)good[0]["passed"]);
         Assert.Contains("failed", bad[0]["checks"].Column("outcome"));
     }
 
-    private static string Bundled(string name, string extension) => Path.Combine(Path.GetDirectoryName(Cli.Assembly), "bundled", name, name + extension);
+    private static string Bundled(string name, string extension) =>
+        Path.Combine(Path.GetDirectoryName(Cli.Assembly), "bundled", name, name + extension);
 
-    private string[] Everything() => [.. Directory.GetFileSystemEntries(_cli.Folder.Path, "*", SearchOption.AllDirectories).Order()];
+    private string[] Everything() =>
+        [.. Directory.GetFileSystemEntries(_cli.Folder.Path, "*", SearchOption.AllDirectories).Order()];
 
     /// <summary>Writes a package to the folder <c>feed</c>. An entry's content is a file's full path, or text.</summary>
-    private string Pack(string id, string version, (string Id, string Version)[] needs, params (string Name, string Content)[] entries)
+    private string Pack(
+        string id,
+        string version,
+        (string Id, string Version)[] needs,
+        params (string Name, string Content)[] entries
+    )
     {
         var path = Path.Combine(Directory.CreateDirectory(_cli.Folder["feed"]).FullName, $"{id}.{version}.nupkg");
         var nuspec = $"""
             <package><metadata><id>{id}</id><version>{version}</version><authors>Contoso</authors><description>A test.</description><dependencies>
-            <group targetFramework="net8.0">{string.Concat(needs.Select(need => $"<dependency id='{need.Id}' version='{need.Version}' />"))}</group>
+            <group targetFramework="net8.0">{string.Concat(
+                needs.Select(need => $"<dependency id='{need.Id}' version='{need.Version}' />")
+            )}</group>
             </dependencies></metadata></package>
             """;
         using var zip = ZipFile.Open(path, ZipArchiveMode.Create);
         foreach (var (name, content) in entries.Append(($"{id}.nuspec", nuspec)))
         {
             using var entry = zip.CreateEntry(name).Open();
-            entry.Write(Path.IsPathRooted(content) ? File.ReadAllBytes(content) : System.Text.Encoding.UTF8.GetBytes(content));
+            entry.Write(
+                Path.IsPathRooted(content) ? File.ReadAllBytes(content) : System.Text.Encoding.UTF8.GetBytes(content)
+            );
         }
 
         return path;

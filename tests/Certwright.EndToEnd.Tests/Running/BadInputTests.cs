@@ -56,20 +56,34 @@ public sealed class BadInputTests
 
         var result = await cli.RunAsync("add", "--subject", "b.localhost");
 
-        Assert.Equal((root ? 2 : 0, root, !root), (result.ExitCode, result.Error.Contains("sudo -u '#4321'"), File.ReadAllText(cli.ConfigFile).Contains("b.localhost")));
+        Assert.Equal(
+            (root ? 2 : 0, root, !root),
+            (
+                result.ExitCode,
+                result.Error.Contains("sudo -u '#4321'"),
+                File.ReadAllText(cli.ConfigFile).Contains("b.localhost")
+            )
+        );
     }
 
     [Fact]
     public async Task Every_config_problem_is_named_once_and_the_good_site_is_still_issued()
     {
         using var cli = Cli.WithLocalCa(
-            "not a name", "good.localhost", new { subject = "key.localhost", serverKeyTipe = "RSA-2048" }, new { subject = "store.localhost", store = new { module = "nonesuch" } });
+            "not a name",
+            "good.localhost",
+            new { subject = "key.localhost", serverKeyTipe = "RSA-2048" },
+            new { subject = "store.localhost", store = new { module = "nonesuch" } }
+        );
 
         var result = await cli.RunAsync("renew", "--json");
 
         Assert.Equal(2, result.ExitCode);
         Assert.Equal(["issued", "failed", "failed"], JsonNode.Parse(result.Output).Column("outcome"));
-        Assert.All(["$.sites[0]", "$.sites[2].serverKeyTipe", "Did you mean \"serverKeyType\"?", "$.sites[3].store.module"], text => Assert.Equal(1, result.Error.AsSpan().Count(text)));
+        Assert.All(
+            ["$.sites[0]", "$.sites[2].serverKeyTipe", "Did you mean \"serverKeyType\"?", "$.sites[3].store.module"],
+            text => Assert.Equal(1, result.Error.AsSpan().Count(text))
+        );
     }
 
     [Fact]
@@ -98,7 +112,9 @@ public sealed class BadInputTests
         var (text, json) = (await cli.RunAsync("list"), await cli.RunAsync("list", "--json"));
 
         Assert.Contains(@"t\u001b[2J", text.Output);
-        Assert.DoesNotContain(text.Output + text.Error + json.Output, c => c == '\u202e' || (char.IsControl(c) && c != '\n'));
+        Assert.DoesNotContain(text.Output + text.Error + json.Output, c =>
+            c == '\u202e' || (char.IsControl(c) && c != '\n')
+        );
         Assert.Equal([Tenant + "x"], JsonNode.Parse(json.Output).Column("tenant"));
     }
 
@@ -109,6 +125,8 @@ public sealed class BadInputTests
 
         var help = (await cli.RunAsync("add", "--help")).EnsureSuccess().Output;
 
-        Assert.All(["--challenge-dns-01 <MODULE>", "--config-dir", "Examples:\n  certwright add --subject"], text => Assert.Contains(text, help));
+        Assert.All(["--challenge-dns-01 <MODULE>", "--config-dir", "Examples:\n  certwright add --subject"], text =>
+            Assert.Contains(text, help)
+        );
     }
 }

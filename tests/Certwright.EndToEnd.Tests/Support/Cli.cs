@@ -9,7 +9,15 @@ public sealed class Cli : IDisposable
     {
         // Nothing listens at this proxy, so a run that looks for a real CA fails on loopback.
         var nowhere = $"http://127.0.0.1:{Ports.Next()}";
-        foreach (var (name, value) in new[] { ("https_proxy", nowhere), ("http_proxy", nowhere), ("all_proxy", nowhere), ("no_proxy", "127.0.0.1,localhost,.localhost") })
+        foreach (
+            var (name, value) in new[]
+            {
+                ("https_proxy", nowhere),
+                ("http_proxy", nowhere),
+                ("all_proxy", nowhere),
+                ("no_proxy", "127.0.0.1,localhost,.localhost"),
+            }
+        )
         {
             Environment[name] = Environment[name.ToUpperInvariant()] = value;
         }
@@ -25,13 +33,25 @@ public sealed class Cli : IDisposable
     public Dictionary<string, string> Environment { get; } = new() { ["AWS_EC2_METADATA_DISABLED"] = "true" };
 
     /// <summary>A config for the in-process CA. A site is a subject, or an object such as <c>new { subject = "a.localhost", tenant = "t" }</c>.</summary>
-    public static Cli WithLocalCa(params object[] sites) => With(new() { ["directoryUrl"] = "local" }, Ports.Next(), Ports.Next(), sites);
+    public static Cli WithLocalCa(params object[] sites) =>
+        With(new() { ["directoryUrl"] = "local" }, Ports.Next(), Ports.Next(), sites);
 
     /// <summary>A config that answers http-01 and tls-alpn-01 where <paramref name="pebble"/> looks for them.</summary>
-    public static Cli WithPebble(Pebble pebble, params object[] sites) => With(
-        new() { ["directoryUrl"] = pebble.DirectoryUrl, ["caBundle"] = pebble.CaBundlePath, ["dnsResolvers"] = new JsonArray(pebble.DnsServer) }, pebble.HttpPort, pebble.TlsPort, sites);
+    public static Cli WithPebble(Pebble pebble, params object[] sites) =>
+        With(
+            new()
+            {
+                ["directoryUrl"] = pebble.DirectoryUrl,
+                ["caBundle"] = pebble.CaBundlePath,
+                ["dnsResolvers"] = new JsonArray(pebble.DnsServer),
+            },
+            pebble.HttpPort,
+            pebble.TlsPort,
+            sites
+        );
 
-    public Task<ShellResult> RunAsync(params string[] args) => Shell.RunAsync("dotnet", [Assembly, .. args], Environment, Folder.Path);
+    public Task<ShellResult> RunAsync(params string[] args) =>
+        Shell.RunAsync("dotnet", [Assembly, .. args], Environment, Folder.Path);
 
     /// <summary>Runs with --json, requires exit status 0, and gives the result.</summary>
     public Task<JsonNode> JsonAsync(params string[] args) => JsonAsync(0, args);
@@ -39,12 +59,16 @@ public sealed class Cli : IDisposable
     public async Task<JsonNode> JsonAsync(int exitCode, params string[] args)
     {
         var result = await RunAsync([.. args, "--json"]);
-        Assert.True(result.ExitCode == exitCode, $"Exit status {result.ExitCode}, not {exitCode}.\n{result.Output}\n{result.Error}");
+        Assert.True(
+            result.ExitCode == exitCode,
+            $"Exit status {result.ExitCode}, not {exitCode}.\n{result.Output}\n{result.Error}"
+        );
         return JsonNode.Parse(result.Output);
     }
 
     /// <summary>Runs in the background. Given a <paramref name="port"/>, it waits until the tool listens there.</summary>
-    public Task<ServerProcess> StartAsync(int? port, params string[] args) => ServerProcess.StartAsync("dotnet", [Assembly, .. args], Environment, Folder.Path, port);
+    public Task<ServerProcess> StartAsync(int? port, params string[] args) =>
+        ServerProcess.StartAsync("dotnet", [Assembly, .. args], Environment, Folder.Path, port);
 
     public JsonNode ReadConfig() => JsonNode.Parse(File.ReadAllText(ConfigFile));
 
@@ -55,7 +79,8 @@ public sealed class Cli : IDisposable
         File.WriteAllText(ConfigFile, config.ToJsonString());
     }
 
-    public void SetDefault(string key, object value) => EditConfig(config => config["defaults"][key] = JsonSerializer.SerializeToNode(value));
+    public void SetDefault(string key, object value) =>
+        EditConfig(config => config["defaults"][key] = JsonSerializer.SerializeToNode(value));
 
     public void Dispose() => Folder.Dispose();
 
@@ -63,12 +88,17 @@ public sealed class Cli : IDisposable
     {
         (defaults["subscriberEmail"], defaults["agreeToTerms"]) = ("ops@example.com", true);
         var cli = new Cli();
-        cli.Folder.Write("greenlock.d/config.json", JsonSerializer.Serialize(new
-        {
-            defaults,
-            sites = sites.Select(site => site is string subject ? new { subject } : site),
-            listen = new { http = $"127.0.0.1:{httpPort}", https = $"127.0.0.1:{tlsPort}" },
-        }));
+        cli.Folder.Write(
+            "greenlock.d/config.json",
+            JsonSerializer.Serialize(
+                new
+                {
+                    defaults,
+                    sites = sites.Select(site => site is string subject ? new { subject } : site),
+                    listen = new { http = $"127.0.0.1:{httpPort}", https = $"127.0.0.1:{tlsPort}" },
+                }
+            )
+        );
         return cli;
     }
 }

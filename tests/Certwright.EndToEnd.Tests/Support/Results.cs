@@ -4,5 +4,6 @@ namespace Certwright.EndToEnd.Tests;
 internal static class Results
 {
     /// <summary>One field of every entry, in the order of their subjects.</summary>
-    public static string[] Column(this JsonNode results, string field) => [.. results.AsArray().Select(entry => (string)entry[field])];
+    public static string[] Column(this JsonNode results, string field) =>
+        [.. results.AsArray().Select(entry => (string)entry[field])];
 }

@@ -7,7 +7,19 @@ public sealed class StaticFileTests(FrontDoor door) : IAsyncLifetime
 
     public async Task InitializeAsync()
     {
-        foreach (var file in new[] { "index.html", "page.css", "docs/start.txt", "bare/x.txt", "my file é.bin", ".env", ".git/config", ".well-known/security.txt" })
+        foreach (
+            var file in new[]
+            {
+                "index.html",
+                "page.css",
+                "docs/start.txt",
+                "bare/x.txt",
+                "my file é.bin",
+                ".env",
+                ".git/config",
+                ".well-known/security.txt",
+            }
+        )
         {
             folder.Write($"www/a.example.test/{file}", $"a {file}");
         }
@@ -15,11 +27,13 @@ public sealed class StaticFileTests(FrontDoor door) : IAsyncLifetime
         folder.Write("www/b.example.test/index.html", "b index.html");
         folder.Write("www/a.example.test.old/secret.txt", "secret");
         folder.Write("secret.txt", "secret");
-        await door.RouteAsync("""
+        await door.RouteAsync(
+            """
             { 'host': '*', 'static': './www/:hostname', 'index': ['index.html', 'start.txt'] },
             { 'host': '*', 'path': '/parent', 'static': '.' },
             { 'host': '*', 'path': '/beside', 'static': './:hostname' }
-            """);
+            """
+        );
     }
 
     public Task DisposeAsync() => Task.CompletedTask;
@@ -49,13 +63,22 @@ public sealed class StaticFileTests(FrontDoor door) : IAsyncLifetime
         Assert.Equal("text/css", whole.Content.Headers.ContentType.MediaType);
 
         var part = await door.SendAsync(HttpMethod.Get, "/page.css", ("Range", "bytes=2-5"));
-        Assert.Equal((HttpStatusCode.PartialContent, "page"), (part.StatusCode, await part.Content.ReadAsStringAsync()));
-        Assert.Equal(HttpStatusCode.NotModified, (await door.SendAsync(HttpMethod.Get, "/page.css", ("If-None-Match", whole.Headers.ETag.Tag))).StatusCode);
+        Assert.Equal(
+            (HttpStatusCode.PartialContent, "page"),
+            (part.StatusCode, await part.Content.ReadAsStringAsync())
+        );
+        Assert.Equal(
+            HttpStatusCode.NotModified,
+            (await door.SendAsync(HttpMethod.Get, "/page.css", ("If-None-Match", whole.Headers.ETag.Tag))).StatusCode
+        );
         Assert.Equal(10, (await door.SendAsync(HttpMethod.Head, "/page.css")).Content.Headers.ContentLength);
         Assert.Equal(HttpStatusCode.MethodNotAllowed, (await door.SendAsync(HttpMethod.Put, "/page.css")).StatusCode);
 
         folder.Write("www/a.example.test/page.css", "changed");
-        Assert.Equal(HttpStatusCode.OK, (await door.SendAsync(HttpMethod.Get, "/page.css", ("If-None-Match", whole.Headers.ETag.Tag))).StatusCode);
+        Assert.Equal(
+            HttpStatusCode.OK,
+            (await door.SendAsync(HttpMethod.Get, "/page.css", ("If-None-Match", whole.Headers.ETag.Tag))).StatusCode
+        );
     }
 
     [Theory]
@@ -71,7 +94,8 @@ public sealed class StaticFileTests(FrontDoor door) : IAsyncLifetime
     [InlineData("/..%5c..%5csecret.txt", 400)]
     [InlineData("/%252e%252e/%252e%252e/secret.txt", 404)]
     [InlineData("/page.css%00", 400)]
-    public async Task Hidden_and_climbing_paths_get_nothing(string path, int status) => Assert.Equal(status, (int)(await door.GetAsync(path)).StatusCode);
+    public async Task Hidden_and_climbing_paths_get_nothing(string path, int status) =>
+        Assert.Equal(status, (int)(await door.GetAsync(path)).StatusCode);
 
     [Fact]
     public async Task A_name_too_long_for_the_file_system_is_not_found() =>
@@ -93,7 +117,14 @@ public sealed class StaticFileTests(FrontDoor door) : IAsyncLifetime
     [InlineData("a.example.test.old")]
     public async Task A_host_header_that_is_no_site_picks_no_folder(string host)
     {
-        var answer = await door.Setup.CurlAsync("a.example.test", "-H", $"Host: {host}", "-w", "%{http_code}", "/secret.txt");
+        var answer = await door.Setup.CurlAsync(
+            "a.example.test",
+            "-H",
+            $"Host: {host}",
+            "-w",
+            "%{http_code}",
+            "/secret.txt"
+        );
 
         Assert.Matches($"^({FrontDoor.NoRoute}200|400|421)$", answer);
     }

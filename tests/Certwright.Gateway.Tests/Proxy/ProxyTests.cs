@@ -7,7 +7,14 @@ namespace Certwright.Gateway.Tests.Proxy;
 public sealed class ProxyTests(FrontDoor door)
 {
     private static readonly (string, string)[] Claims =
-        [("X-Forwarded-For", "203.0.113.7"), ("X-Forwarded-Proto", "http"), ("X-Forwarded-Host", "edge.example"), ("Forwarded", "for=203.0.113.7"), ("X-Real-IP", "203.0.113.7"), ("X_Forwarded_For", "203.0.113.7")];
+    [
+        ("X-Forwarded-For", "203.0.113.7"),
+        ("X-Forwarded-Proto", "http"),
+        ("X-Forwarded-Host", "edge.example"),
+        ("Forwarded", "for=203.0.113.7"),
+        ("X-Real-IP", "203.0.113.7"),
+        ("X_Forwarded_For", "203.0.113.7"),
+    ];
 
     private string ToApp => $"{{ 'host': '*', 'proxy': '{door.App.Url}' }}";
 
@@ -35,11 +42,16 @@ public sealed class ProxyTests(FrontDoor door)
     [Fact]
     public async Task The_prefix_and_host_can_be_replaced()
     {
-        await door.RouteAsync($"{{ 'host': '*', 'path': '/api', 'proxy': '{door.App.Url}/v2/', 'stripPath': true, 'keepHost': false }}");
+        await door.RouteAsync(
+            $"{{ 'host': '*', 'path': '/api', 'proxy': '{door.App.Url}/v2/', 'stripPath': true, 'keepHost': false }}"
+        );
 
         var seen = await SeenAsync(door.GetAsync("/api/users?page=2"));
 
-        Assert.Equal(("/v2/users?page=2", "/api", $"127.0.0.1:{door.App.Port}"), (seen["target"], seen["x-forwarded-prefix"], seen["host"]));
+        Assert.Equal(
+            ("/v2/users?page=2", "/api", $"127.0.0.1:{door.App.Port}"),
+            (seen["target"], seen["x-forwarded-prefix"], seen["host"])
+        );
         Assert.Equal("/v2/", (await SeenAsync(door.GetAsync("/api")))["target"]);
         Assert.Equal(HttpStatusCode.BadRequest, (await door.GetAsync("/api/..;/admin")).StatusCode);
     }
@@ -51,7 +63,10 @@ public sealed class ProxyTests(FrontDoor door)
 
         var seen = await SeenAsync(door.SendAsync(HttpMethod.Get, "/", Claims));
 
-        Assert.Equal(("127.0.0.1", "https", seen["host"]), (seen["x-forwarded-for"], seen["x-forwarded-proto"], seen["x-forwarded-host"]));
+        Assert.Equal(
+            ("127.0.0.1", "https", seen["host"]),
+            (seen["x-forwarded-for"], seen["x-forwarded-proto"], seen["x-forwarded-host"])
+        );
         Assert.DoesNotContain(seen.Values, value => value.Contains("203.0.113.7", StringComparison.Ordinal));
     }
 
@@ -64,7 +79,10 @@ public sealed class ProxyTests(FrontDoor door)
 
         var seen = await SeenAsync(door.SendAsync(HttpMethod.Get, "/", Claims));
 
-        Assert.Equal(("203.0.113.7, 127.0.0.1", "http", "edge.example"), (seen["x-forwarded-for"], seen["x-forwarded-proto"], seen["x-forwarded-host"]));
+        Assert.Equal(
+            ("203.0.113.7, 127.0.0.1", "http", "edge.example"),
+            (seen["x-forwarded-for"], seen["x-forwarded-proto"], seen["x-forwarded-host"])
+        );
     }
 
     [Fact]
@@ -72,7 +90,13 @@ public sealed class ProxyTests(FrontDoor door)
     {
         await door.RouteAsync($"{{ 'host': '*', 'proxy': 'http://127.0.0.1:{door.App.Http2Port}', 'http2': true }}");
 
-        var sending = door.Client.SendAsync(new(HttpMethod.Post, door.Setup.Url("/")) { Version = HttpVersion.Version20, Content = new StringContent("hello") });
+        var sending = door.Client.SendAsync(
+            new(HttpMethod.Post, door.Setup.Url("/"))
+            {
+                Version = HttpVersion.Version20,
+                Content = new StringContent("hello"),
+            }
+        );
 
         var seen = await SeenAsync(sending);
         Assert.Equal(("HTTP/2", "5"), (seen["protocol"], seen["length"]));
@@ -83,13 +107,37 @@ public sealed class ProxyTests(FrontDoor door)
     public async Task Bodies_have_no_limit_but_the_configs()
     {
         await door.RouteAsync(ToApp);
-        Assert.Equal("31000000", (await SeenAsync(door.Client.PostAsync(door.Setup.Url("/"), new ByteArrayContent(new byte[31_000_000]))))["length"]);
+        Assert.Equal(
+            "31000000",
+            (await SeenAsync(door.Client.PostAsync(door.Setup.Url("/"), new ByteArrayContent(new byte[31_000_000]))))[
+                "length"
+            ]
+        );
 
         await door.RouteAsync(ToApp, "{ 'maxRequestBytes': 4 }");
-        Assert.Equal("413", await door.Setup.CurlAsync("a.example.test", "--http1.1", "-d", "hello", "-w", "%{http_code}", "/"));
-        Assert.Equal("413", await door.Setup.CurlAsync("a.example.test", "--http1.1", "-d", "hello", "-H", "Transfer-Encoding: chunked", "-w", "%{http_code}", "/"));
+        Assert.Equal(
+            "413",
+            await door.Setup.CurlAsync("a.example.test", "--http1.1", "-d", "hello", "-w", "%{http_code}", "/")
+        );
+        Assert.Equal(
+            "413",
+            await door.Setup.CurlAsync(
+                "a.example.test",
+                "--http1.1",
+                "-d",
+                "hello",
+                "-H",
+                "Transfer-Encoding: chunked",
+                "-w",
+                "%{http_code}",
+                "/"
+            )
+        );
 
-        await door.RouteAsync($"{{ 'host': '*', 'proxy': 'http://127.0.0.1:{door.App.Http2Port}', 'http2': true }}", "{ 'maxRequestBytes': 4 }");
+        await door.RouteAsync(
+            $"{{ 'host': '*', 'proxy': 'http://127.0.0.1:{door.App.Http2Port}', 'http2': true }}",
+            "{ 'maxRequestBytes': 4 }"
+        );
         using var stream = new HttpRequestMessage(HttpMethod.Post, door.Setup.Url("/"))
         {
             Version = HttpVersion.Version20,
@@ -105,7 +153,10 @@ public sealed class ProxyTests(FrontDoor door)
     public async Task A_header_that_is_not_ascii_passes_both_ways_byte_for_byte(string version, string bytes)
     {
         await door.RouteAsync(ToApp);
-        using var request = new HttpRequestMessage(HttpMethod.Get, door.Setup.Url("/")) { Version = Version.Parse(version) };
+        using var request = new HttpRequestMessage(HttpMethod.Get, door.Setup.Url("/"))
+        {
+            Version = Version.Parse(version),
+        };
         request.Headers.TryAddWithoutValidation(EchoApp.Mirror, bytes);
 
         var answer = (await door.Client.SendAsync(request)).EnsureSuccessStatusCode();
@@ -122,7 +173,14 @@ public sealed class ProxyTests(FrontDoor door)
         await door.RouteAsync(ToApp);
         using var deadline = new CancellationTokenSource(Wire.Patience);
         using var invoker = new HttpMessageInvoker(door.Setup.Handler());
-        using var socket = new ClientWebSocket { Options = { HttpVersion = Version.Parse(version), HttpVersionPolicy = HttpVersionPolicy.RequestVersionExact } };
+        using var socket = new ClientWebSocket
+        {
+            Options =
+            {
+                HttpVersion = Version.Parse(version),
+                HttpVersionPolicy = HttpVersionPolicy.RequestVersionExact,
+            },
+        };
         await socket.ConnectAsync(new($"wss://a.example.test:{door.Setup.HttpsPort}/chat"), invoker, deadline.Token);
 
         await door.RouteAsync("");
@@ -147,5 +205,8 @@ public sealed class ProxyTests(FrontDoor door)
     }
 
     private static async Task<Dictionary<string, string>> SeenAsync(Task<HttpResponseMessage> answer) =>
-        JsonNode.Parse(await (await answer).EnsureSuccessStatusCode().Content.ReadAsStringAsync()).AsObject().ToDictionary(pair => pair.Key, pair => (string)pair.Value);
+        JsonNode
+            .Parse(await (await answer).EnsureSuccessStatusCode().Content.ReadAsStringAsync())
+            .AsObject()
+            .ToDictionary(pair => pair.Key, pair => (string)pair.Value);
 }

@@ -13,9 +13,19 @@ public sealed class PassthroughTests(FrontDoor door)
         using var backend = Wire.Listen(out var port);
         await door.RouteAsync($"{{ 'host': '*.inner.test', 'passthrough': 'localhost:{port}' }}");
 
-        using var client = new SslStream(new NetworkStream(await Wire.ConnectAsync(door.Setup.HttpsPort), ownsSocket: true));
-        var shaking = client.AuthenticateAsClientAsync(new SslClientAuthenticationOptions { TargetHost = "DB.inner.test", CertificateChainPolicy = Wire.Trusting(theirs.RootPem) });
-        using var server = new SslStream(new NetworkStream(await backend.AcceptSocketAsync().WaitAsync(Wire.Patience), ownsSocket: true));
+        using var client = new SslStream(
+            new NetworkStream(await Wire.ConnectAsync(door.Setup.HttpsPort), ownsSocket: true)
+        );
+        var shaking = client.AuthenticateAsClientAsync(
+            new SslClientAuthenticationOptions
+            {
+                TargetHost = "DB.inner.test",
+                CertificateChainPolicy = Wire.Trusting(theirs.RootPem),
+            }
+        );
+        using var server = new SslStream(
+            new NetworkStream(await backend.AcceptSocketAsync().WaitAsync(Wire.Patience), ownsSocket: true)
+        );
         await Task.WhenAll(shaking, server.AuthenticateAsServerAsync(certificate)).WaitAsync(Wire.Patience);
         Assert.Equal(certificate.Thumbprint, client.RemoteCertificate.GetCertHashString());
 
@@ -29,10 +39,15 @@ public sealed class PassthroughTests(FrontDoor door)
     [Fact]
     public async Task A_named_route_beats_a_wildcard_passthrough_whose_names_are_never_answered_here()
     {
-        await door.RouteAsync($"{{ 'host': '*.example.test', 'passthrough': '127.0.0.1:{Ports.Next()}' }}, {{ 'host': 'a.example.test', 'path': '/x', 'redirect': '/y' }}");
+        await door.RouteAsync(
+            $"{{ 'host': '*.example.test', 'passthrough': '127.0.0.1:{Ports.Next()}' }}, {{ 'host': 'a.example.test', 'path': '/x', 'redirect': '/y' }}"
+        );
 
         Assert.Equal(FrontDoor.NoRoute, await door.Setup.CurlAsync("a.example.test", "/"));
-        Assert.Equal("421", await door.Setup.CurlAsync("a.example.test", "-H", "Host: b.example.test", "-w", "%{http_code}", "/"));
+        Assert.Equal(
+            "421",
+            await door.Setup.CurlAsync("a.example.test", "-H", "Host: b.example.test", "-w", "%{http_code}", "/")
+        );
 
         using var fresh = new HttpClient(door.Setup.Handler());
         await Assert.ThrowsAsync<HttpRequestException>(() => fresh.GetAsync(door.Setup.Url("/", "b.example.test")));

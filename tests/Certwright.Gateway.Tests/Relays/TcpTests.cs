@@ -47,7 +47,11 @@ public sealed class TcpTests : IDisposable
         await door.RouteAsync(Route);
         await door.RouteAsync(Forward(port, door.App.Port));
 
-        Assert.Contains("/moved", (await Shell.RunAsync("curl", ["-qsS", "--noproxy", "*", $"http://127.0.0.1:{port}/moved"])).Output, StringComparison.Ordinal);
+        Assert.Contains(
+            "/moved",
+            (await Shell.RunAsync("curl", ["-qsS", "--noproxy", "*", $"http://127.0.0.1:{port}/moved"])).Output,
+            StringComparison.Ordinal
+        );
         await Wire.AssertCarriesAsync(client, server, "still here");
         client.Close();
         server.Close();
@@ -59,7 +63,9 @@ public sealed class TcpTests : IDisposable
         var free = Ports.Next();
         await door.RouteAsync(Route);
 
-        var warning = await door.EditAsync($"[{Forward(free, backendPort)}, {Forward(backendPort, port)}, {{ 'host': '*', 'redirect': '/x' }}]");
+        var warning = await door.EditAsync(
+            $"[{Forward(free, backendPort)}, {Forward(backendPort, port)}, {{ 'host': '*', 'redirect': '/x' }}]"
+        );
 
         Assert.Contains($"127.0.0.1:{backendPort}: the port is in use", warning, StringComparison.Ordinal);
         Assert.Equal(FrontDoor.NoRoute, await door.ReadAsync("/"));
@@ -77,7 +83,11 @@ public sealed class TcpTests : IDisposable
         using var client = await Wire.ConnectAsync(port);
         using var server = await backend.AcceptSocketAsync().WaitAsync(Wire.Patience);
 
-        await Task.WhenAll(new[] { client, server }.Select(end => Assert.ThrowsAsync<SocketException>(() => end.ReceiveAsync(new byte[1]).WaitAsync(Wire.Patience))));
+        await Task.WhenAll(
+            new[] { client, server }.Select(end =>
+                Assert.ThrowsAsync<SocketException>(() => end.ReceiveAsync(new byte[1]).WaitAsync(Wire.Patience))
+            )
+        );
     }
 
     [Fact]

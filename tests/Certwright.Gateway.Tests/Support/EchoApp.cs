@@ -18,15 +18,19 @@ public sealed class EchoApp : IAsyncDisposable
     public EchoApp()
     {
         var builder = WebApplication.CreateEmptyBuilder(new());
-        builder.WebHost.UseKestrelCore().ConfigureKestrel(kestrel =>
-        {
-            kestrel.Limits.MaxRequestBodySize = null;
-            kestrel.RequestHeaderEncodingSelector = kestrel.ResponseHeaderEncodingSelector = _ => System.Text.Encoding.Latin1;
-            kestrel.Listen(IPAddress.Loopback, Port, endpoint => endpoint.Protocols = HttpProtocols.Http1);
-            kestrel.Listen(IPAddress.Loopback, Http2Port, endpoint => endpoint.Protocols = HttpProtocols.Http2);
-        });
+        builder
+            .WebHost.UseKestrelCore()
+            .ConfigureKestrel(kestrel =>
+            {
+                kestrel.Limits.MaxRequestBodySize = null;
+                kestrel.RequestHeaderEncodingSelector = kestrel.ResponseHeaderEncodingSelector = _ =>
+                    System.Text.Encoding.Latin1;
+                kestrel.Listen(IPAddress.Loopback, Port, endpoint => endpoint.Protocols = HttpProtocols.Http1);
+                kestrel.Listen(IPAddress.Loopback, Http2Port, endpoint => endpoint.Protocols = HttpProtocols.Http2);
+            });
         app = builder.Build();
-        app.UseWebSockets().Run(context => context.WebSockets.IsWebSocketRequest ? EchoAsync(context) : DescribeAsync(context));
+        app.UseWebSockets()
+            .Run(context => context.WebSockets.IsWebSocketRequest ? EchoAsync(context) : DescribeAsync(context));
     }
 
     public int Port { get; } = Ports.Next();
@@ -43,7 +47,12 @@ public sealed class EchoApp : IAsyncDisposable
     {
         using var body = new MemoryStream();
         await context.Request.Body.CopyToAsync(body);
-        var seen = new JsonObject { ["target"] = context.Features.Get<IHttpRequestFeature>().RawTarget, ["protocol"] = context.Request.Protocol, ["length"] = $"{body.Length}" };
+        var seen = new JsonObject
+        {
+            ["target"] = context.Features.Get<IHttpRequestFeature>().RawTarget,
+            ["protocol"] = context.Request.Protocol,
+            ["length"] = $"{body.Length}",
+        };
         foreach (var (name, value) in context.Request.Headers)
         {
             seen[name.ToLowerInvariant()] = value.ToString();

@@ -38,7 +38,8 @@ public sealed class FrontDoor : IAsyncLifetime
     }
 
     /// <summary>Edits the config, and waits until the routes are in force.</summary>
-    public async Task RouteAsync(string routes, string gateway = "{}") => Assert.Null(await EditAsync($"[{routes}]", gateway));
+    public async Task RouteAsync(string routes, string gateway = "{}") =>
+        Assert.Null(await EditAsync($"[{routes}]", gateway));
 
     /// <summary>Edits the config, and gives the warning that refused the edit, if any.</summary>
     public async Task<string> EditAsync(string routes, string gateway = "{}")
@@ -50,21 +51,30 @@ public sealed class FrontDoor : IAsyncLifetime
 
         // The host would notice by itself, as the tests of the tool show, but only after a pause.
         await Engine.Parts.Config.ReloadAsync(default);
-        return live.Table != before ? null : warnings.First(warning => warning.Contains("not reloaded", StringComparison.Ordinal));
+        return live.Table != before
+            ? null
+            : warnings.First(warning => warning.Contains("not reloaded", StringComparison.Ordinal));
     }
 
-    public Task<HttpResponseMessage> GetAsync(string path, string host = "a.example.test") => Client.GetAsync(Setup.Url(path, host));
+    public Task<HttpResponseMessage> GetAsync(string path, string host = "a.example.test") =>
+        Client.GetAsync(Setup.Url(path, host));
 
-    public Task<string> ReadAsync(string path, string host = "a.example.test") => Client.GetStringAsync(Setup.Url(path, host));
+    public Task<string> ReadAsync(string path, string host = "a.example.test") =>
+        Client.GetStringAsync(Setup.Url(path, host));
 
-    public Task<HttpResponseMessage> SendAsync(HttpMethod method, string path, params (string Name, string Value)[] headers)
+    public Task<HttpResponseMessage> SendAsync(
+        HttpMethod method,
+        string path,
+        params (string Name, string Value)[] headers
+    )
     {
         var request = new HttpRequestMessage(method, Setup.Url(path));
         Assert.All(headers, header => Assert.True(request.Headers.TryAddWithoutValidation(header.Name, header.Value)));
         return Client.SendAsync(request);
     }
 
-    public async Task<string> LocationAsync(string path, string host = "a.example.test") => (await GetAsync(path, host)).Headers.NonValidated["Location"].ToString();
+    public async Task<string> LocationAsync(string path, string host = "a.example.test") =>
+        (await GetAsync(path, host)).Headers.NonValidated["Location"].ToString();
 
     public async Task DisposeAsync()
     {

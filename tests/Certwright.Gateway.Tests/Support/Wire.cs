@@ -23,8 +23,14 @@ public static class Wire
     }
 
     /// <summary>Connects to a forwarded port, and gives both ends.</summary>
-    public static async Task<(NetworkStream Client, NetworkStream Backend)> ThroughAsync(int port, TcpListener backend) =>
-        (new(await ConnectAsync(port), ownsSocket: true), new(await backend.AcceptSocketAsync().WaitAsync(Patience), ownsSocket: true));
+    public static async Task<(NetworkStream Client, NetworkStream Backend)> ThroughAsync(
+        int port,
+        TcpListener backend
+    ) =>
+        (
+            new(await ConnectAsync(port), ownsSocket: true),
+            new(await backend.AcceptSocketAsync().WaitAsync(Patience), ownsSocket: true)
+        );
 
     public static async Task AssertCarriesAsync(Stream from, Stream to, string text)
     {
@@ -34,7 +40,8 @@ public static class Wire
         Assert.Equal(text, Encoding.ASCII.GetString(got));
     }
 
-    public static Task AssertResetAsync(Stream stream) => Assert.ThrowsAsync<IOException>(() => stream.ReadAsync(new byte[1]).AsTask().WaitAsync(Patience));
+    public static Task AssertResetAsync(Stream stream) =>
+        Assert.ThrowsAsync<IOException>(() => stream.ReadAsync(new byte[1]).AsTask().WaitAsync(Patience));
 
     /// <summary>The reset may come while connecting, or after.</summary>
     public static async Task AssertTurnedAwayAsync(int port)
@@ -47,11 +54,12 @@ public static class Wire
         Assert.Equal(SocketError.ConnectionReset, refusal.SocketErrorCode);
     }
 
-    public static X509ChainPolicy Trusting(string rootPem) => new()
-    {
-        TrustMode = X509ChainTrustMode.CustomRootTrust,
-        CustomTrustStore = { X509Certificate2.CreateFromPem(rootPem) },
-        RevocationMode = X509RevocationMode.NoCheck,
-        DisableCertificateDownloads = true,
-    };
+    public static X509ChainPolicy Trusting(string rootPem) =>
+        new()
+        {
+            TrustMode = X509ChainTrustMode.CustomRootTrust,
+            CustomTrustStore = { X509Certificate2.CreateFromPem(rootPem) },
+            RevocationMode = X509RevocationMode.NoCheck,
+            DisableCertificateDownloads = true,
+        };
 }

@@ -4,10 +4,14 @@ namespace Certwright.Http.Tests.S3;
 
 public sealed class S3Tests(S3Tests.Server s3) : IClassFixture<S3Tests.Server>
 {
-    private static readonly PluginHarness Harness = new("plugins/http/Certwright.Http.S3", new() { ConfigDirectory = AppContext.BaseDirectory });
+    private static readonly PluginHarness Harness = new(
+        "plugins/http/Certwright.Http.S3",
+        new() { ConfigDirectory = AppContext.BaseDirectory }
+    );
 
     [Fact]
-    public Task Passes_every_check_of_the_http_01_kit_on_s3rver() => Proofs.PassEveryCheckAsync(() => Create("acl", "public-read"), $"{s3.Url}/site");
+    public Task Passes_every_check_of_the_http_01_kit_on_s3rver() =>
+        Proofs.PassEveryCheckAsync(() => Create("acl", "public-read"), $"{s3.Url}/site");
 
     [Theory]
     [InlineData("/{domain}/tokens", "shop.example.com/tokens/")]
@@ -20,22 +24,44 @@ public sealed class S3Tests(S3Tests.Server s3) : IClassFixture<S3Tests.Server>
         await Create("directory", directory).SetAsync(proof, default);
 
         using var reply = await http.GetAsync($"{s3.Url}/site/{prefix}{proof.Token}");
-        Assert.Equal(("text/plain", proof.Value), (reply.Content.Headers.ContentType.MediaType, await reply.Content.ReadAsStringAsync()));
+        Assert.Equal(
+            ("text/plain", proof.Value),
+            (reply.Content.Headers.ContentType.MediaType, await reply.Content.ReadAsStringAsync())
+        );
     }
 
     [Theory]
     [InlineData("accessKeyId", "AKIDUNKNOWN", "^S3 refused .*InvalidAccessKeyId.*s3:PutObject")]
     [InlineData("bucketName", "missing", "^S3: .*missing/.*does not exist")]
     public async Task A_wrong_key_or_bucket_is_explained(string option, string value, string pattern) =>
-        Assert.Matches(pattern, (await Assert.ThrowsAsync<CertwrightException>(() => Create(option, value).SetAsync(Proofs.For(), default))).Message);
+        Assert.Matches(
+            pattern,
+            (
+                await Assert.ThrowsAsync<CertwrightException>(() =>
+                    Create(option, value).SetAsync(Proofs.For(), default)
+                )
+            ).Message
+        );
 
     [Fact]
     public void Without_a_key_the_machines_identity_is_not_looked_for() =>
-        Assert.Contains("ambientCredentials", Assert.Throws<ConfigException>(() => Create("secretAccessKey", "")).Message);
+        Assert.Contains(
+            "ambientCredentials",
+            Assert.Throws<ConfigException>(() => Create("secretAccessKey", "")).Message
+        );
 
     private IChallengeHandler Create(string option, string value)
     {
-        var options = JsonSerializer.SerializeToNode(new { endpoint = s3.Url, bucketName = "site", regionName = "eu-west-1", accessKeyId = "S3RVER", secretAccessKey = "S3RVER" });
+        var options = JsonSerializer.SerializeToNode(
+            new
+            {
+                endpoint = s3.Url,
+                bucketName = "site",
+                regionName = "eu-west-1",
+                accessKeyId = "S3RVER",
+                secretAccessKey = "S3RVER",
+            }
+        );
         options[option] = value;
         return Harness.Create<IChallengeHandler>("acme-http-01-s3", options);
     }
@@ -52,7 +78,22 @@ public sealed class S3Tests(S3Tests.Server s3) : IClassFixture<S3Tests.Server>
         {
             Environment.SetEnvironmentVariable("AWS_EC2_METADATA_DISABLED", "true");
             var script = Path.Combine(await Npm.ModulesAsync(), "s3rver/bin/s3rver.js");
-            process = await ServerProcess.StartAsync("node", [script, "-a", "127.0.0.1", "-p", $"{port}", "-d", folder.Path, "--no-vhost-buckets", "--configure-bucket", "site"], port: port);
+            process = await ServerProcess.StartAsync(
+                "node",
+                [
+                    script,
+                    "-a",
+                    "127.0.0.1",
+                    "-p",
+                    $"{port}",
+                    "-d",
+                    folder.Path,
+                    "--no-vhost-buckets",
+                    "--configure-bucket",
+                    "site",
+                ],
+                port: port
+            );
         }
 
         public async Task DisposeAsync()

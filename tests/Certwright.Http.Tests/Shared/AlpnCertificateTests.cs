@@ -18,9 +18,14 @@ public sealed class AlpnCertificateTests
     }
 
     [Fact]
-    public void Every_address_comes_back_from_its_servername() => Gen.OneOf(Gen.Byte.Array[4], Gen.Byte.Array[16])
-        .Select(bytes => DomainName.Parse(new IPAddress(bytes).ToString()))
-        .Sample(name => AlpnCertificate.NameOf(AlpnCertificate.ServernameOf(name)) == name, seed: "0N0XIzNsQ0O2", threads: 1);
+    public void Every_address_comes_back_from_its_servername() =>
+        Gen.OneOf(Gen.Byte.Array[4], Gen.Byte.Array[16])
+            .Select(bytes => DomainName.Parse(new IPAddress(bytes).ToString()))
+            .Sample(
+                name => AlpnCertificate.NameOf(AlpnCertificate.ServernameOf(name)) == name,
+                seed: "0N0XIzNsQ0O2",
+                threads: 1
+            );
 
     [Theory]
     [InlineData(null)]
@@ -33,7 +38,11 @@ public sealed class AlpnCertificateTests
     [Fact]
     public void A_certificate_proves_only_its_own_key_authorization()
     {
-        using var certificate = AlpnCertificate.Create(DomainName.Parse("shop.example.com"), "token.print", DateTimeOffset.UtcNow);
+        using var certificate = AlpnCertificate.Create(
+            DomainName.Parse("shop.example.com"),
+            "token.print",
+            DateTimeOffset.UtcNow
+        );
 
         Assert.True(AlpnCertificate.Proves(certificate, "token.print"));
         Assert.False(AlpnCertificate.Proves(certificate, "token.other"));

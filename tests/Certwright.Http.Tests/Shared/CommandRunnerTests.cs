@@ -13,7 +13,11 @@ public sealed class CommandRunnerTests : IDisposable
     [Fact]
     public async Task Arguments_arrive_as_they_are()
     {
-        var result = await CommandRunner.RunAsync(new("printf", ["[%s]", "two words", "$HOME", "", "\"*\";"]), time, default);
+        var result = await CommandRunner.RunAsync(
+            new("printf", ["[%s]", "two words", "$HOME", "", "\"*\";"]),
+            time,
+            default
+        );
 
         Assert.Equal(new CommandResult(0, "[two words][$HOME][][\"*\";]", ""), result);
     }
@@ -21,7 +25,11 @@ public sealed class CommandRunnerTests : IDisposable
     [Fact]
     public async Task Input_environment_status_and_both_streams_get_through()
     {
-        var command = Script("cat; printf '%s\\nend' \"$WORD\" >&2; exit 7") with { Input = "in", Environment = new Dictionary<string, string> { ["WORD"] = "word" } };
+        var command = Script("cat; printf '%s\\nend' \"$WORD\" >&2; exit 7") with
+        {
+            Input = "in",
+            Environment = new Dictionary<string, string> { ["WORD"] = "word" },
+        };
 
         var result = await CommandRunner.RunAsync(command, time, default);
 
@@ -31,7 +39,14 @@ public sealed class CommandRunnerTests : IDisposable
     [Fact]
     public async Task Only_the_end_of_much_output_is_kept_and_unread_input_is_no_error()
     {
-        var result = await CommandRunner.RunAsync(Script("seq 300000") with { Input = new string('x', 1 << 20) }, time, default);
+        var result = await CommandRunner.RunAsync(
+            Script("seq 300000") with
+            {
+                Input = new string('x', 1 << 20),
+            },
+            time,
+            default
+        );
 
         Assert.Equal(CommandRunner.MaxOutput, result.Output.Length);
         Assert.EndsWith("\n300000\n", result.Output);
@@ -57,9 +72,14 @@ public sealed class CommandRunnerTests : IDisposable
         time.Advance(TimeSpan.FromSeconds(timeout ? 60 : 59));
         cancel.CancelAfter(timeout ? Timeout.Infinite : 0);
 
-        Assert.IsAssignableFrom(timeout ? typeof(CertwrightException) : typeof(OperationCanceledException), await Record.ExceptionAsync(() => running));
+        Assert.IsAssignableFrom(
+            timeout ? typeof(CertwrightException) : typeof(OperationCanceledException),
+            await Record.ExceptionAsync(() => running)
+        );
         var child = (await File.ReadAllTextAsync(folder["pid"])).Trim();
-        await Eventually.TrueAsync(async () => !(await Shell.RunAsync("cat", [$"/proc/{child}/cmdline"])).Output.Contains("sleep"));
+        await Eventually.TrueAsync(async () =>
+            !(await Shell.RunAsync("cat", [$"/proc/{child}/cmdline"])).Output.Contains("sleep")
+        );
     }
 
     private ExternalCommand Script(string text) => new("sh", ["-c", text]) { WorkingDirectory = folder.Path };

@@ -13,7 +13,8 @@ public sealed class HttpStandaloneTests : IAsyncLifetime
     public async Task DisposeAsync() => await rig.DisposeAsync();
 
     [Fact]
-    public Task Passes_every_check_of_the_http_01_kit() => Proofs.PassEveryCheckAsync(() => rig.Create(), $"http://127.0.0.1:{rig.Port}");
+    public Task Passes_every_check_of_the_http_01_kit() =>
+        Proofs.PassEveryCheckAsync(() => rig.Create(), $"http://127.0.0.1:{rig.Port}");
 
     [Theory]
     [InlineData($"GET {Path}TOKEN HTTP/1.0\n\n", "200", true)]

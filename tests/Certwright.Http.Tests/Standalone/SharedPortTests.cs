@@ -38,7 +38,10 @@ public sealed class SharedPortTests
     [Theory]
     [InlineData(ChallengeTypes.Http01, "listen.http ")]
     [InlineData(ChallengeTypes.TlsAlpn01, "listen.https ")]
-    public async Task A_port_that_nginx_holds_is_an_error_with_the_mend_and_leaves_no_proof_behind(string type, string setting)
+    public async Task A_port_that_nginx_holds_is_an_error_with_the_mend_and_leaves_no_proof_behind(
+        string type,
+        string setting
+    )
     {
         await using var nginx = await Nginx.StartAsync("return 200 welcome;");
         await using var rig = new StandaloneRig(nginx.Port);

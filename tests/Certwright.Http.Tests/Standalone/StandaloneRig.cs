@@ -16,7 +16,14 @@ public sealed class StandaloneRig : IAsyncDisposable
         var endpoint = new IPEndPoint(IPAddress.Loopback, Port);
         harness = new(
             "plugins/http/Certwright.Http.Standalone",
-            new() { ConfigDirectory = AppContext.BaseDirectory, HttpEndpoint = endpoint, HttpsEndpoint = endpoint, HostAnswersChallenges = hostAnswers });
+            new()
+            {
+                ConfigDirectory = AppContext.BaseDirectory,
+                HttpEndpoint = endpoint,
+                HttpsEndpoint = endpoint,
+                HostAnswersChallenges = hostAnswers,
+            }
+        );
     }
 
     public int Port { get; }
@@ -45,7 +52,9 @@ public sealed class StandaloneRig : IAsyncDisposable
         return new(socket, ownsSocket: true);
     }
 
-    public async Task<bool> IsListeningAsync() => await Record.ExceptionAsync(async () => (await ConnectAsync()).Dispose()) is null;
+    public async Task<bool> IsListeningAsync() =>
+        await Record.ExceptionAsync(async () => (await ConnectAsync()).Dispose()) is null;
 
-    public async ValueTask DisposeAsync() => await Task.WhenAll(plugins.Select(plugin => plugin.DisposeAsync().AsTask()));
+    public async ValueTask DisposeAsync() =>
+        await Task.WhenAll(plugins.Select(plugin => plugin.DisposeAsync().AsTask()));
 }

@@ -13,9 +13,15 @@ public sealed class StatelessTests
         const string Thumbprint = "NzbLsXh8uDCcd-6MNwXF4W_7noWXFZAfHkxZsRGC9Xs";
         await using var nginx = await Nginx.StartAsync(rule.Replace("THUMBPRINT", Thumbprint));
         var harness = new PluginHarness(Project, new() { ConfigDirectory = AppContext.BaseDirectory });
-        using var http = new HttpClient(new LoopbackOnlyHandler()) { BaseAddress = new($"http://127.0.0.1:{nginx.Port}") };
+        using var http = new HttpClient(new LoopbackOnlyHandler())
+        {
+            BaseAddress = new($"http://127.0.0.1:{nginx.Port}"),
+        };
 
-        var report = await Http01Kit.RunAsync(() => harness.Create<IChallengeHandler>("acme-http-01-stateless"), new() { BaseUrl = http.BaseAddress, Thumbprint = Thumbprint });
+        var report = await Http01Kit.RunAsync(
+            () => harness.Create<IChallengeHandler>("acme-http-01-stateless"),
+            new() { BaseUrl = http.BaseAddress, Thumbprint = Thumbprint }
+        );
 
         report.ThrowIfFailed();
         Assert.Contains(report.Results, result => result is { Name: "set-get-remove", Outcome: CheckOutcome.Passed });

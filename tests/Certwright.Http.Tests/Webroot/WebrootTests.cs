@@ -9,18 +9,26 @@ public sealed class WebrootTests : IDisposable
     private readonly TempFolder folder = new();
     private readonly PluginHarness harness;
 
-    public WebrootTests() => harness = new("plugins/http/Certwright.Http.Webroot", new() { ConfigDirectory = folder["greenlock.d"] });
+    public WebrootTests() =>
+        harness = new("plugins/http/Certwright.Http.Webroot", new() { ConfigDirectory = folder["greenlock.d"] });
 
     public void Dispose() => folder.Dispose();
 
     [Theory]
     [InlineData("documentRoot", "www/{domain}", "root FOLDER/www/$host;")]
     [InlineData("webroot", "./tokens", "location /.well-known/acme-challenge/ { alias FOLDER/tokens/; }")]
-    public async Task Passes_every_check_of_the_http_01_kit_behind_nginx_and_leaves_no_file(string option, string path, string directives)
+    public async Task Passes_every_check_of_the_http_01_kit_behind_nginx_and_leaves_no_file(
+        string option,
+        string path,
+        string directives
+    )
     {
         await using var nginx = await Nginx.StartAsync(directives.Replace("FOLDER", folder.Path));
 
-        await Proofs.PassEveryCheckAsync(() => Create(new Dictionary<string, string> { [option] = path }), $"http://127.0.0.1:{nginx.Port}");
+        await Proofs.PassEveryCheckAsync(
+            () => Create(new Dictionary<string, string> { [option] = path }),
+            $"http://127.0.0.1:{nginx.Port}"
+        );
 
         Assert.Empty(Directory.GetFiles(folder.Path, "*", SearchOption.AllDirectories));
     }
@@ -39,8 +47,17 @@ public sealed class WebrootTests : IDisposable
             _ = Umask(before);
         }
 
-        string[] paths = [".", ".well-known", ".well-known/acme-challenge", $".well-known/acme-challenge/{proof.Token}"];
-        Assert.Equal(["700", "755", "755", "644"], paths.Select(path => Convert.ToString((int)File.GetUnixFileMode(folder[path]), 8)));
+        string[] paths =
+        [
+            ".",
+            ".well-known",
+            ".well-known/acme-challenge",
+            $".well-known/acme-challenge/{proof.Token}",
+        ];
+        Assert.Equal(
+            ["700", "755", "755", "644"],
+            paths.Select(path => Convert.ToString((int)File.GetUnixFileMode(folder[path]), 8))
+        );
     }
 
     [Fact]
@@ -51,13 +68,18 @@ public sealed class WebrootTests : IDisposable
 
         await Create(new { webroot = "." }).SetAsync(proof, default);
 
-        Assert.Equal(["precious", proof.Value], [await File.ReadAllTextAsync(folder["precious.txt"]), await File.ReadAllTextAsync(folder[proof.Token])]);
+        Assert.Equal(
+            ["precious", proof.Value],
+            [await File.ReadAllTextAsync(folder["precious.txt"]), await File.ReadAllTextAsync(folder[proof.Token])]
+        );
     }
 
     [Fact]
     public async Task A_token_that_is_a_path_writes_nothing()
     {
-        await Assert.ThrowsAsync<CertwrightException>(() => Create(new { webroot = "tokens" }).SetAsync(Proofs.For() with { Token = "../index.html" }, default));
+        await Assert.ThrowsAsync<CertwrightException>(() =>
+            Create(new { webroot = "tokens" }).SetAsync(Proofs.For() with { Token = "../index.html" }, default)
+        );
 
         Assert.Empty(Directory.GetFileSystemEntries(folder.Path));
     }
@@ -67,7 +89,9 @@ public sealed class WebrootTests : IDisposable
     {
         var path = folder.Write("index.html", "");
 
-        var error = await Assert.ThrowsAsync<CertwrightException>(() => Create(new { documentRoot = path }).SetAsync(Proofs.For(), default));
+        var error = await Assert.ThrowsAsync<CertwrightException>(() =>
+            Create(new { documentRoot = path }).SetAsync(Proofs.For(), default)
+        );
 
         Assert.Contains(path, error.Message);
         Assert.Contains("names a folder", error.Remedy);
@@ -77,10 +101,14 @@ public sealed class WebrootTests : IDisposable
     [InlineData(null)]
     [InlineData("www")]
     public void Exactly_one_of_the_two_options_is_needed(string? both) =>
-        Assert.Contains("Give one of", Assert.Throws<ConfigException>(() => Create(new { webroot = both, documentRoot = both })).Message);
+        Assert.Contains(
+            "Give one of",
+            Assert.Throws<ConfigException>(() => Create(new { webroot = both, documentRoot = both })).Message
+        );
 
     [DllImport("libc", EntryPoint = "umask")]
     private static extern int Umask(int mask);
 
-    private IChallengeHandler Create(object options) => harness.Create<IChallengeHandler>("acme-http-01-webroot", options);
+    private IChallengeHandler Create(object options) =>
+        harness.Create<IChallengeHandler>("acme-http-01-webroot", options);
 }

@@ -10,8 +10,17 @@ public sealed class AccountTests(SharedCa shared) : CaTest(shared)
         var client = Ca.Stranger();
         (await client.PostAsync("new-account", new { onlyReturnExisting = true })).ExpectProblem("accountDoesNotExist");
 
-        var answers = await Task.WhenAll(Enumerable.Range(0, 8).Select(_ => client.PostAsync("new-account", new { contact = new[] { "mailto:ops@example.com" } })));
-        var found = (await client.PostAsync("new-account", new { onlyReturnExisting = true, contact = new[] { "mailto:other@example.com" } })).Expect(200);
+        var answers = await Task.WhenAll(
+            Enumerable
+                .Range(0, 8)
+                .Select(_ => client.PostAsync("new-account", new { contact = new[] { "mailto:ops@example.com" } }))
+        );
+        var found = (
+            await client.PostAsync(
+                "new-account",
+                new { onlyReturnExisting = true, contact = new[] { "mailto:other@example.com" } }
+            )
+        ).Expect(200);
 
         Assert.Single(answers, answer => answer.Code == 201);
         Assert.All(answers, answer => Assert.Equal(found.Location, answer.Location));
@@ -36,7 +45,10 @@ public sealed class AccountTests(SharedCa shared) : CaTest(shared)
     {
         (await Client.PostAsync(Client.Kid, new { contact = new[] { "mailto:o'neil@example.com" } })).Expect(200);
         (await Client.PostAsync(Client.Kid, new { status = "revoked", unknown = 1 })).Expect(200);
-        (await (await Ca.AccountAsync()).PostAsync(Client.Kid, new { status = "deactivated" })).ExpectProblem("unauthorized", 403);
+        (await (await Ca.AccountAsync()).PostAsync(Client.Kid, new { status = "deactivated" })).ExpectProblem(
+            "unauthorized",
+            403
+        );
 
         var account = await Client.PostAsync(Client.Kid);
 
@@ -91,7 +103,12 @@ public sealed class AccountTests(SharedCa shared) : CaTest(shared)
 
     private Task<Answer> ChangeKeyAsync(TestKey next, Action<JsonObject, JsonObject> spoil = null)
     {
-        var header = new JsonObject { ["alg"] = next.Algorithm, ["jwk"] = next.Jwk, ["url"] = Client.Url("key-change") };
+        var header = new JsonObject
+        {
+            ["alg"] = next.Algorithm,
+            ["jwk"] = next.Jwk,
+            ["url"] = Client.Url("key-change"),
+        };
         var payload = new JsonObject { ["account"] = Client.Kid, ["oldKey"] = Client.Key.Jwk };
         spoil?.Invoke(header, payload);
         return Client.PostAsync("key-change", next.Sign(header, payload));

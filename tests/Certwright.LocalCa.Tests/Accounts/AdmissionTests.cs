@@ -9,11 +9,19 @@ public sealed class AdmissionTests
     public async Task Terms_must_be_agreed_to()
     {
         using var folder = new TempFolder();
-        await using var ca = await TestCa.StartAsync(new LocalCaOptions { DataDirectory = folder.Path, TermsOfService = new Uri("https://localhost/terms") });
+        await using var ca = await TestCa.StartAsync(
+            new LocalCaOptions { DataDirectory = folder.Path, TermsOfService = new Uri("https://localhost/terms") }
+        );
         var client = ca.Stranger();
 
-        Assert.Equal("https://localhost/terms", (await client.GetAsync("directory")).Json["meta"].Text("termsOfService"));
-        Assert.Contains("https://localhost/terms", (await client.PostAsync("new-account", new { })).ExpectProblem("malformed").Body);
+        Assert.Equal(
+            "https://localhost/terms",
+            (await client.GetAsync("directory")).Json["meta"].Text("termsOfService")
+        );
+        Assert.Contains(
+            "https://localhost/terms",
+            (await client.PostAsync("new-account", new { })).ExpectProblem("malformed").Body
+        );
         (await client.PostAsync("new-account", new { termsOfServiceAgreed = true })).Expect(201);
     }
 
@@ -23,7 +31,12 @@ public sealed class AdmissionTests
         var secret = RandomNumberGenerator.GetBytes(32);
         using var folder = new TempFolder();
         await using var ca = await TestCa.StartAsync(
-            new LocalCaOptions { DataDirectory = folder.Path, ExternalAccountKeys = new Dictionary<string, string> { ["ops"] = TestKey.Encode(secret) } });
+            new LocalCaOptions
+            {
+                DataDirectory = folder.Path,
+                ExternalAccountKeys = new Dictionary<string, string> { ["ops"] = TestKey.Encode(secret) },
+            }
+        );
         var client = ca.Stranger();
 
         Assert.True((bool)(await client.GetAsync("directory")).Json["meta"]["externalAccountRequired"]);
@@ -36,9 +49,26 @@ public sealed class AdmissionTests
         Assert.IsType<JsonObject>((await RegisterAsync()).Expect(201).Json["externalAccountBinding"]);
         (await client.PostAsync("new-account", new { })).Expect(200);
 
-        Task<Answer> RegisterAsync(string kid = "ops", byte[] mac = null, TestKey bound = null, string path = "new-account", string alg = "HS384")
+        Task<Answer> RegisterAsync(
+            string kid = "ops",
+            byte[] mac = null,
+            TestKey bound = null,
+            string path = "new-account",
+            string alg = "HS384"
+        )
         {
-            var binding = TestKey.Jws(Json.Bytes(new { alg, kid, url = client.Url(path) }), Json.Bytes((bound ?? client.Key).Jwk), input => HMACSHA384.HashData(mac ?? secret, input));
+            var binding = TestKey.Jws(
+                Json.Bytes(
+                    new
+                    {
+                        alg,
+                        kid,
+                        url = client.Url(path),
+                    }
+                ),
+                Json.Bytes((bound ?? client.Key).Jwk),
+                input => HMACSHA384.HashData(mac ?? secret, input)
+            );
             return client.PostAsync("new-account", new { externalAccountBinding = binding });
         }
     }

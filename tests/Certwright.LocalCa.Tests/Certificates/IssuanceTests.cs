@@ -10,11 +10,24 @@ public sealed class IssuanceTests(SharedCa shared) : CaTest(shared)
     [InlineData("classic", "RS256", 90 * 24, "CN=a.localhost")]
     [InlineData("tlsserver", "ES384", 45 * 24, "")]
     [InlineData("shortlived", "ES256", 160, "")]
-    public async Task The_profile_sets_the_lifetime_and_the_subject(string? profile, string algorithm, int hours, string subject)
+    public async Task The_profile_sets_the_lifetime_and_the_subject(
+        string? profile,
+        string algorithm,
+        int hours,
+        string subject
+    )
     {
-        var issued = await Host.IssueAsync(Client, ["a.localhost", "b.localhost"], profile, key: new TestKey(algorithm));
+        var issued = await Host.IssueAsync(
+            Client,
+            ["a.localhost", "b.localhost"],
+            profile,
+            key: new TestKey(algorithm)
+        );
 
-        Assert.Equal(TimeSpan.FromHours(hours), issued.Leaf.NotAfter.ToUniversalTime().AddSeconds(1) - issued.Leaf.NotBefore.ToUniversalTime());
+        Assert.Equal(
+            TimeSpan.FromHours(hours),
+            issued.Leaf.NotAfter.ToUniversalTime().AddSeconds(1) - issued.Leaf.NotBefore.ToUniversalTime()
+        );
         Assert.Equal(subject, issued.Leaf.Subject);
         Assert.Equal(issued.Key.Key.ExportSubjectPublicKeyInfo(), issued.Leaf.PublicKey.ExportSubjectPublicKeyInfo());
         await Issued.VerifyAsync(issued.Pem, Ca.Server.RootCertificatePath, "b.localhost");
@@ -23,7 +36,9 @@ public sealed class IssuanceTests(SharedCa shared) : CaTest(shared)
     [Fact]
     public async Task An_address_is_certified_as_an_address()
     {
-        var names = (await Host.IssueAsync(Client, ["127.0.0.1"])).Leaf.Extensions.OfType<X509SubjectAlternativeNameExtension>().Single();
+        var names = (await Host.IssueAsync(Client, ["127.0.0.1"]))
+            .Leaf.Extensions.OfType<X509SubjectAlternativeNameExtension>()
+            .Single();
 
         Assert.Equal([IPAddress.Loopback], names.EnumerateIPAddresses());
         Assert.Empty(names.EnumerateDnsNames());
@@ -47,8 +62,12 @@ public sealed class IssuanceTests(SharedCa shared) : CaTest(shared)
         withEmail.CertificateExtensions[0] = altNames.Build();
         CertificateRequest[] unfit =
         [
-            key.Request(names[..1]), key.Request([.. names, "c.localhost"]), key.Request(names, "CN=c.localhost"), withEmail,
-            Client.Key.Request(names), new TestKey("RS256", rsaBits: 1024).Request(names),
+            key.Request(names[..1]),
+            key.Request([.. names, "c.localhost"]),
+            key.Request(names, "CN=c.localhost"),
+            withEmail,
+            Client.Key.Request(names),
+            new TestKey("RS256", rsaBits: 1024).Request(names),
         ];
 
         foreach (var request in unfit)
@@ -56,7 +75,9 @@ public sealed class IssuanceTests(SharedCa shared) : CaTest(shared)
             (await Client.FinalizeAsync(order, request.CreateSigningRequest())).ExpectProblem("badCSR");
         }
 
-        (await Client.FinalizeAsync(order, key.Request(names[..1], "CN=B.localhost").CreateSigningRequest())).Expect(200);
+        (await Client.FinalizeAsync(order, key.Request(names[..1], "CN=B.localhost").CreateSigningRequest())).Expect(
+            200
+        );
     }
 
     [Fact]
@@ -67,7 +88,9 @@ public sealed class IssuanceTests(SharedCa shared) : CaTest(shared)
         var request = new TestKey().Request(["a.localhost"], "O=Bank");
         request.CertificateExtensions.Add(X509BasicConstraintsExtension.CreateForCertificateAuthority());
 
-        var download = await Client.PostAsync((await Client.FinalizeAsync(order, request.CreateSigningRequest())).Json.Text("certificate"));
+        var download = await Client.PostAsync(
+            (await Client.FinalizeAsync(order, request.CreateSigningRequest())).Json.Text("certificate")
+        );
 
         using var leaf = X509Certificate2.CreateFromPem(download.Body);
         Assert.False(leaf.Extensions.OfType<X509BasicConstraintsExtension>().Single().CertificateAuthority);

@@ -46,7 +46,10 @@ public sealed class RenewalInfoTests(SharedCa shared) : CaTest(shared)
         Assert.Equal(id, first.Json.Text("replaces"));
         (await Client.OrderAsync(names, replaces: id)).ExpectProblem("alreadyReplaced", 409);
 
-        await (await Client.ChallengeAtAsync(first.Json.Texts("authorizations")[0], "http-01")).ExpectInvalidAsync("unauthorized", "404");
+        await (await Client.ChallengeAtAsync(first.Json.Texts("authorizations")[0], "http-01")).ExpectInvalidAsync(
+            "unauthorized",
+            "404"
+        );
         await Host.IssueAsync(Client, names, replaces: id);
 
         (await Client.OrderAsync(names, replaces: id)).ExpectProblem("alreadyReplaced", 409);
@@ -58,7 +61,9 @@ public sealed class RenewalInfoTests(SharedCa shared) : CaTest(shared)
         var id = (await Host.IssueAsync(Client, ["a.localhost"])).RenewalId;
 
         (await Client.OrderAsync(["b.localhost"], replaces: id)).ExpectProblem("malformed");
-        (await Client.OrderAsync(["a.localhost"], replaces: "aYhba4dGQEHhs3uEe6CuLN4ByNQ.AIdlQyE")).ExpectProblem("malformed");
+        (await Client.OrderAsync(["a.localhost"], replaces: "aYhba4dGQEHhs3uEe6CuLN4ByNQ.AIdlQyE")).ExpectProblem(
+            "malformed"
+        );
         (await (await Ca.AccountAsync()).OrderAsync(["a.localhost"], replaces: id)).ExpectProblem("unauthorized", 403);
     }
 }

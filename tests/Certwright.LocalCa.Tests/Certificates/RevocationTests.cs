@@ -25,7 +25,9 @@ public sealed class RevocationTests(SharedCa shared) : CaTest(shared)
         (await issued.RevokeAsync(Ca.Stranger())).ExpectProblem("unauthorized", 403);
         (await issued.RevokeAsync(Ca.Stranger(issued.Key), reason: 1)).Expect(200);
 
-        (await Client.FinalizeAsync(order, issued.Key.Request(["b.localhost"]).CreateSigningRequest())).ExpectProblem("badCSR");
+        (await Client.FinalizeAsync(order, issued.Key.Request(["b.localhost"]).CreateSigningRequest())).ExpectProblem(
+            "badCSR"
+        );
     }
 
     [Fact]
@@ -47,10 +49,19 @@ public sealed class RevocationTests(SharedCa shared) : CaTest(shared)
     {
         var issued = await Host.IssueAsync(Client, ["a.localhost"]);
         var key = new TestKey();
-        using var lookalike = key.Request(["a.localhost"]).Create(
-            issued.Leaf.IssuerName, X509SignatureGenerator.CreateForECDsa((ECDsa)key.Key), issued.Leaf.NotBefore, issued.Leaf.NotAfter, issued.Leaf.SerialNumberBytes.Span);
+        using var lookalike = key.Request(["a.localhost"])
+            .Create(
+                issued.Leaf.IssuerName,
+                X509SignatureGenerator.CreateForECDsa((ECDsa)key.Key),
+                issued.Leaf.NotBefore,
+                issued.Leaf.NotAfter,
+                issued.Leaf.SerialNumberBytes.Span
+            );
 
-        (await new Issued(key, null, lookalike.ExportCertificatePem()).RevokeAsync(Ca.Stranger(key))).ExpectProblem("malformed", 404);
+        (await new Issued(key, null, lookalike.ExportCertificatePem()).RevokeAsync(Ca.Stranger(key))).ExpectProblem(
+            "malformed",
+            404
+        );
 
         (await issued.RevokeAsync(Client)).Expect(200);
     }

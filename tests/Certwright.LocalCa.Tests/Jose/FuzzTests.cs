@@ -6,7 +6,26 @@ namespace Certwright.LocalCa.Tests.Jose;
 public sealed class FuzzTests(SharedCa shared) : CaTest(shared)
 {
     private static readonly string[] Oddities =
-        ["null", "true", "0", "-1", "1e400", "1.5", "\"\"", "\"A\"", "\"AA\"", "\"=\"", "\".\"", "\"*.\"", "\"\\u0000\"", "\"\u00e9\"", "[]", "[null]", "[[]]", "{}"];
+    [
+        "null",
+        "true",
+        "0",
+        "-1",
+        "1e400",
+        "1.5",
+        "\"\"",
+        "\"A\"",
+        "\"AA\"",
+        "\"=\"",
+        "\".\"",
+        "\"*.\"",
+        "\"\\u0000\"",
+        "\"\u00e9\"",
+        "[]",
+        "[null]",
+        "[[]]",
+        "{}",
+    ];
 
     private readonly Random _random = new(8555);
 
@@ -15,14 +34,43 @@ public sealed class FuzzTests(SharedCa shared) : CaTest(shared)
     {
         var issued = await Host.IssueAsync(Client, ["fuzz.localhost"]);
         var next = new TestKey();
-        var inner = new JsonObject { ["alg"] = "ES256", ["jwk"] = next.Jwk, ["url"] = Client.Url("key-change") };
+        var inner = new JsonObject
+        {
+            ["alg"] = "ES256",
+            ["jwk"] = next.Jwk,
+            ["url"] = Client.Url("key-change"),
+        };
         (TestClient Signer, string Url, object Payload)[] seeds =
         [
-            (Ca.Stranger(), "new-account", new { contact = new[] { "mailto:a@example.com" }, termsOfServiceAgreed = true }),
+            (
+                Ca.Stranger(),
+                "new-account",
+                new { contact = new[] { "mailto:a@example.com" }, termsOfServiceAgreed = true }
+            ),
             (Ca.Stranger(new TestKey("RS256")), "new-account", new { onlyReturnExisting = true }),
             (Client, Client.Kid, new { contact = new[] { "mailto:a@example.com" } }),
-            (Client, "new-order", new { identifiers = new[] { new { type = "dns", value = "*.localhost" }, new { type = "ip", value = "::1" } }, profile = "shortlived" }),
-            (Client, "new-order", new { identifiers = new[] { new { type = "dns", value = "fuzz.localhost" } }, replaces = issued.RenewalId }),
+            (
+                Client,
+                "new-order",
+                new
+                {
+                    identifiers = new[]
+                    {
+                        new { type = "dns", value = "*.localhost" },
+                        new { type = "ip", value = "::1" },
+                    },
+                    profile = "shortlived",
+                }
+            ),
+            (
+                Client,
+                "new-order",
+                new
+                {
+                    identifiers = new[] { new { type = "dns", value = "fuzz.localhost" } },
+                    replaces = issued.RenewalId,
+                }
+            ),
             (Client, "revoke-cert", new { certificate = TestKey.Encode(issued.Leaf.RawData), reason = 4 }),
             (Client, "key-change", next.Sign(inner, new { account = Client.Kid, oldKey = next.Jwk })),
         ];
@@ -32,7 +80,11 @@ public sealed class FuzzTests(SharedCa shared) : CaTest(shared)
         {
             var (signer, url, payload) = seeds[round % seeds.Length];
             var layer = _random.Next(3);
-            var jws = TestKey.Jws(SpoilIf(layer == 0, await signer.HeaderAsync(url)), SpoilIf(layer == 1, payload), signer.Key.Signature);
+            var jws = TestKey.Jws(
+                SpoilIf(layer == 0, await signer.HeaderAsync(url)),
+                SpoilIf(layer == 1, payload),
+                signer.Key.Signature
+            );
             var body = SpoilIf(layer == 2, jws);
 
             var answer = await signer.SendAsync(HttpMethod.Post, url, body);
@@ -41,7 +93,17 @@ public sealed class FuzzTests(SharedCa shared) : CaTest(shared)
             refusals.Add(answer.Code >= 400 ? answer.Json.Text("type").Split(':')[^1] : "");
         }
 
-        Assert.Superset(new HashSet<string> { "malformed", "badNonce", "badPublicKey", "badSignatureAlgorithm", "rejectedIdentifier" }, refusals);
+        Assert.Superset(
+            new HashSet<string>
+            {
+                "malformed",
+                "badNonce",
+                "badPublicKey",
+                "badSignatureAlgorithm",
+                "rejectedIdentifier",
+            },
+            refusals
+        );
     }
 
     [Theory]
@@ -64,19 +126,23 @@ public sealed class FuzzTests(SharedCa shared) : CaTest(shared)
     }
 
     private static IEnumerable<JsonNode> Descendants(JsonNode node) =>
-        (node is JsonObject members ? members.Select(member => member.Value) : node as JsonArray ?? []).SelectMany(child => Descendants(child).Prepend(child));
+        (node is JsonObject members ? members.Select(member => member.Value) : node as JsonArray ?? []).SelectMany(
+            child => Descendants(child).Prepend(child)
+        );
 
     private byte[] SpoilIf(bool spoil, object value)
     {
         var bytes = Json.Bytes(value);
         var at = _random.Next(bytes.Length);
-        return !spoil ? bytes : _random.Next(6) switch
-        {
-            0 => bytes[..at],
-            1 => [.. bytes[..at], (byte)_random.Next(256), .. bytes[(at + 1)..]],
-            2 => [.. bytes[..at], .. bytes[(at + 1)..]],
-            _ => SwapValue(JsonNode.Parse(bytes)),
-        };
+        return !spoil
+            ? bytes
+            : _random.Next(6) switch
+            {
+                0 => bytes[..at],
+                1 => [.. bytes[..at], (byte)_random.Next(256), .. bytes[(at + 1)..]],
+                2 => [.. bytes[..at], .. bytes[(at + 1)..]],
+                _ => SwapValue(JsonNode.Parse(bytes)),
+            };
     }
 
     private byte[] SwapValue(JsonNode json)

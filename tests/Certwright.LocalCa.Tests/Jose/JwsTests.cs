@@ -22,7 +22,9 @@ public sealed class JwsTests(SharedCa shared) : CaTest(shared)
     [InlineData("HS256")]
     public async Task Another_algorithm_is_refused_with_the_list_of_those_supported(string algorithm)
     {
-        var answer = (await Client.PostAsync(Client.Kid, header: header => header["alg"] = algorithm)).ExpectProblem("badSignatureAlgorithm");
+        var answer = (await Client.PostAsync(Client.Kid, header: header => header["alg"] = algorithm)).ExpectProblem(
+            "badSignatureAlgorithm"
+        );
 
         Assert.Equal(["ES256", "ES384", "ES512", "RS256"], answer.Json.Texts("algorithms"));
     }
@@ -39,7 +41,9 @@ public sealed class JwsTests(SharedCa shared) : CaTest(shared)
     public async Task Only_the_flattened_form_without_padding_is_read()
     {
         (await Client.PostAsync(Client.Kid, jws: jws => jws["header"] = new JsonObject())).ExpectProblem("malformed");
-        (await Client.PostAsync(Client.Kid, jws: jws => jws["signatures"] = new JsonArray())).ExpectProblem("malformed");
+        (await Client.PostAsync(Client.Kid, jws: jws => jws["signatures"] = new JsonArray())).ExpectProblem(
+            "malformed"
+        );
         (await Client.PostAsync(Client.Kid, jws: jws => jws.Remove("payload"))).ExpectProblem("malformed");
         (await Client.PostAsync(Client.Kid, jws: jws => jws["signature"] += "==")).ExpectProblem("malformed");
     }
@@ -51,9 +55,13 @@ public sealed class JwsTests(SharedCa shared) : CaTest(shared)
     [InlineData("x", "AQ")]
     [InlineData("x", "AQEBAQEBAQEBAQEBAQEBAQEBAQEBAQEBAQEBAQEBAQE")]
     public async Task A_jwk_that_is_no_sound_public_key_is_refused(string name, string value) =>
-        (await Ca.Stranger().PostAsync("new-account", new { }, header => header["jwk"][name] = value)).ExpectProblem("badPublicKey");
+        (await Ca.Stranger().PostAsync("new-account", new { }, header => header["jwk"][name] = value)).ExpectProblem(
+            "badPublicKey"
+        );
 
     [Fact]
     public async Task A_short_rsa_key_is_refused() =>
-        (await Ca.Stranger(new TestKey("RS256", rsaBits: 1024)).PostAsync("new-account", new { })).ExpectProblem("badPublicKey");
+        (await Ca.Stranger(new TestKey("RS256", rsaBits: 1024)).PostAsync("new-account", new { })).ExpectProblem(
+            "badPublicKey"
+        );
 }

@@ -9,7 +9,10 @@ public sealed class OrderTests(SharedCa shared) : CaTest(shared)
     {
         var order = (await Client.OrderAsync(["B.localhost", "a.localhost", "b.localhost"])).Expect(201);
         var csr = new TestKey().Request(["a.localhost", "b.localhost"]).CreateSigningRequest();
-        Assert.Equal(["b.localhost", "a.localhost"], order.Json["identifiers"].AsArray().Select(identifier => identifier.Text("value")));
+        Assert.Equal(
+            ["b.localhost", "a.localhost"],
+            order.Json["identifiers"].AsArray().Select(identifier => identifier.Text("value"))
+        );
         Assert.Equal("pending", order.Status);
         (await Client.FinalizeAsync(order, csr)).ExpectProblem("orderNotReady", 403);
 
@@ -26,7 +29,11 @@ public sealed class OrderTests(SharedCa shared) : CaTest(shared)
     [InlineData("*.a.localhost", "a.localhost", "dns-01 dns-account-01 dns-persist-01")]
     [InlineData("*.xn--fa-hia.localhost", "xn--fa-hia.localhost", "dns-01 dns-account-01 dns-persist-01")]
     [InlineData("127.0.0.1", "127.0.0.1", "http-01 tls-alpn-01")]
-    public async Task An_identifier_is_offered_the_challenges_that_can_prove_it(string name, string validated, string types)
+    public async Task An_identifier_is_offered_the_challenges_that_can_prove_it(
+        string name,
+        string validated,
+        string types
+    )
     {
         var url = (await Client.OrderAsync([name])).Json.Texts("authorizations")[0];
 
@@ -34,7 +41,10 @@ public sealed class OrderTests(SharedCa shared) : CaTest(shared)
 
         Assert.Equal(validated, authorization["identifier"].Text("value"));
         Assert.Equal(name == validated ? null : true, (bool?)authorization["wildcard"]);
-        Assert.Equal(types.Split(' '), authorization["challenges"].AsArray().Select(challenge => challenge.Text("type")));
+        Assert.Equal(
+            types.Split(' '),
+            authorization["challenges"].AsArray().Select(challenge => challenge.Text("type"))
+        );
     }
 
     [Fact]
@@ -59,9 +69,15 @@ public sealed class OrderTests(SharedCa shared) : CaTest(shared)
     [InlineData("email", "a@localhost", "unsupportedIdentifier")]
     public async Task A_bad_identifier_is_named_in_a_subproblem(string type, string value, string problem)
     {
-        var answer = await Client.PostAsync("new-order", new { identifiers = new[] { new { type = "dns", value = "good.localhost" }, new { type, value } } });
+        var answer = await Client.PostAsync(
+            "new-order",
+            new { identifiers = new[] { new { type = "dns", value = "good.localhost" }, new { type, value } } }
+        );
 
-        Assert.Equal(value, Assert.Single(answer.ExpectProblem(problem).Json["subproblems"].AsArray())["identifier"].Text("value"));
+        Assert.Equal(
+            value,
+            Assert.Single(answer.ExpectProblem(problem).Json["subproblems"].AsArray())["identifier"].Text("value")
+        );
     }
 
     [Fact]
@@ -76,7 +92,16 @@ public sealed class OrderTests(SharedCa shared) : CaTest(shared)
         (await Client.OrderAsync(names[..1], "eternal")).ExpectProblem("invalidProfile");
         (await Client.OrderAsync(["127.0.0.1"], "classic")).ExpectProblem("rejectedIdentifier");
         Assert.Equal("shortlived", (await Client.OrderAsync(["127.0.0.1"])).Json.Text("profile"));
-        (await Client.PostAsync("new-order", new { identifiers = new[] { new { type = "dns", value = names[0] } }, notAfter = "2040-01-01T00:00:00Z" })).ExpectProblem("malformed");
+        (
+            await Client.PostAsync(
+                "new-order",
+                new
+                {
+                    identifiers = new[] { new { type = "dns", value = names[0] } },
+                    notAfter = "2040-01-01T00:00:00Z",
+                }
+            )
+        ).ExpectProblem("malformed");
     }
 
     [Fact]
@@ -87,7 +112,17 @@ public sealed class OrderTests(SharedCa shared) : CaTest(shared)
         var issued = await Host.IssueAsync(Client, ["a.localhost"]);
         var other = await Ca.AccountAsync();
 
-        foreach (var url in new[] { order.Location, order.Json.Text("finalize"), challenge.AuthorizationUrl, challenge.Url, issued.Url, Client.Kid + "/orders" })
+        foreach (
+            var url in new[]
+            {
+                order.Location,
+                order.Json.Text("finalize"),
+                challenge.AuthorizationUrl,
+                challenge.Url,
+                issued.Url,
+                Client.Kid + "/orders",
+            }
+        )
         {
             (await other.PostAsync(url)).ExpectProblem("unauthorized", 403);
         }
@@ -110,10 +145,17 @@ public sealed class OrderTests(SharedCa shared) : CaTest(shared)
     [Fact]
     public async Task The_orders_list_comes_in_pages()
     {
-        var orders = await Task.WhenAll(Enumerable.Range(0, 101).Select(async i => (await Client.OrderAsync([$"n{i}.localhost"])).Location));
+        var orders = await Task.WhenAll(
+            Enumerable.Range(0, 101).Select(async i => (await Client.OrderAsync([$"n{i}.localhost"])).Location)
+        );
 
         var first = await Client.PostAsync((await Client.PostAsync(Client.Kid)).Json.Text("orders"));
-        var last = await Client.PostAsync(first.Response.Headers.GetValues("Link").Single(link => link.EndsWith("\"next\"", StringComparison.Ordinal)).Split('<', '>')[1]);
+        var last = await Client.PostAsync(
+            first
+                .Response.Headers.GetValues("Link")
+                .Single(link => link.EndsWith("\"next\"", StringComparison.Ordinal))
+                .Split('<', '>')[1]
+        );
 
         Assert.Equal(orders.Order(), first.Json.Texts("orders").Concat(last.Json.Texts("orders")).Order());
         Assert.DoesNotContain("next", last.Header("Link"));

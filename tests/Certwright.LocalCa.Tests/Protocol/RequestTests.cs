@@ -12,8 +12,13 @@ public sealed class RequestTests(SharedCa shared) : CaTest(shared)
 
         var directory = (await Client.GetAsync(origin + "/directory")).Expect(200).Json;
 
-        Assert.All(["newNonce", "newAccount", "newOrder", "revokeCert", "keyChange", "renewalInfo"], name => Assert.StartsWith(origin, directory.Text(name)));
-        Assert.Equal(["classic", "tlsserver", "shortlived"], directory["meta"]["profiles"].AsObject().Select(profile => profile.Key));
+        Assert.All(["newNonce", "newAccount", "newOrder", "revokeCert", "keyChange", "renewalInfo"], name =>
+            Assert.StartsWith(origin, directory.Text(name))
+        );
+        Assert.Equal(
+            ["classic", "tlsserver", "shortlived"],
+            directory["meta"]["profiles"].AsObject().Select(profile => profile.Key)
+        );
         Assert.Null(directory["meta"]["termsOfService"]);
         (await Client.PostAsync("directory")).Expect(200);
     }
@@ -38,7 +43,9 @@ public sealed class RequestTests(SharedCa shared) : CaTest(shared)
 
         var replay = (await Client.SendAsync(HttpMethod.Post, Client.Kid, body)).ExpectProblem("badNonce");
 
-        (await Client.PostAsync(Client.Kid, header: header => header["nonce"] = replay.Header("Replay-Nonce"))).Expect(200);
+        (await Client.PostAsync(Client.Kid, header: header => header["nonce"] = replay.Header("Replay-Nonce"))).Expect(
+            200
+        );
     }
 
     [Fact]
@@ -69,14 +76,18 @@ public sealed class RequestTests(SharedCa shared) : CaTest(shared)
     [InlineData("https", "http")]
     [InlineData("/account/", "/order/")]
     public async Task A_kid_must_be_this_servers_account_url(string part, string other) =>
-        (await Client.PostAsync(Client.Kid, header: header => header["kid"] = Client.Kid.Replace(part, other))).ExpectProblem("accountDoesNotExist");
+        (
+            await Client.PostAsync(Client.Kid, header: header => header["kid"] = Client.Kid.Replace(part, other))
+        ).ExpectProblem("accountDoesNotExist");
 
     [Fact]
     public async Task Each_resource_wants_its_own_way_of_naming_the_signer()
     {
         (await Client.PostAsync("new-account", new { })).ExpectProblem("malformed");
         (await Ca.Stranger(Client.Key).PostAsync(Client.Kid)).ExpectProblem("malformed");
-        (await Client.PostAsync(Client.Kid, header: header => header["jwk"] = Client.Key.Jwk)).ExpectProblem("malformed");
+        (await Client.PostAsync(Client.Kid, header: header => header["jwk"] = Client.Key.Jwk)).ExpectProblem(
+            "malformed"
+        );
         (await Client.PostAsync(Client.Kid, header: header => header.Remove("kid"))).ExpectProblem("malformed");
     }
 
@@ -85,10 +96,19 @@ public sealed class RequestTests(SharedCa shared) : CaTest(shared)
     {
         var body = Json.Bytes(Client.Key.Sign(await Client.HeaderAsync(Client.Kid), null));
 
-        Assert.Equal(["POST"], (await Client.GetAsync(Client.Kid)).ExpectProblem("malformed", 405).Response.Content.Headers.Allow);
+        Assert.Equal(
+            ["POST"],
+            (await Client.GetAsync(Client.Kid)).ExpectProblem("malformed", 405).Response.Content.Headers.Allow
+        );
         (await Client.GetAsync("nothing")).ExpectProblem("malformed", 404);
         (await Client.SendAsync(HttpMethod.Post, Client.Kid, body, "application/json")).ExpectProblem("malformed", 415);
-        (await Client.SendAsync(HttpMethod.Post, Client.Kid, [.. body, .. Encoding.ASCII.GetBytes(new string(' ', 65_536))])).ExpectProblem("malformed", 413);
+        (
+            await Client.SendAsync(
+                HttpMethod.Post,
+                Client.Kid,
+                [.. body, .. Encoding.ASCII.GetBytes(new string(' ', 65_536))]
+            )
+        ).ExpectProblem("malformed", 413);
         (await Client.SendAsync(HttpMethod.Post, Client.Kid, body)).Expect(200);
     }
 

@@ -24,19 +24,27 @@ public sealed class DatabaseTests : IDisposable
         await using var after = await TestCa.StartAsync(_folder, host, port: Ports.Next());
 
         Assert.Equal(root, await File.ReadAllTextAsync(_folder["root.pem"]));
-        await host.IssueAsync(new TestClient(after.Http, client.Key) { Kid = client.Kid }, ["a.localhost"], replaces: issued.RenewalId);
+        await host.IssueAsync(
+            new TestClient(after.Http, client.Key) { Kid = client.Kid },
+            ["a.localhost"],
+            replaces: issued.RenewalId
+        );
     }
 
     [Fact]
     public async Task Servers_that_start_together_share_one_root_and_one_set_of_accounts()
     {
-        var servers = await Task.WhenAll(Enumerable.Range(0, 4).Select(_ => Task.Run(() => TestCa.StartAsync(_folder))));
+        var servers = await Task.WhenAll(
+            Enumerable.Range(0, 4).Select(_ => Task.Run(() => TestCa.StartAsync(_folder)))
+        );
         try
         {
             // Each client trusts only the root.pem that was there when its server had started.
             var key = new TestKey();
             var answers = await Task.WhenAll(servers.Select(ca => ca.Stranger(key).PostAsync("new-account", new { })));
-            var directories = await Task.WhenAll(servers.Select(ca => servers[0].Stranger().GetAsync(ca.Server.DirectoryUrl.AbsoluteUri)));
+            var directories = await Task.WhenAll(
+                servers.Select(ca => servers[0].Stranger().GetAsync(ca.Server.DirectoryUrl.AbsoluteUri))
+            );
 
             Assert.Equal([200, 200, 200, 201], answers.Select(answer => answer.Code).Order());
             Assert.All(directories, directory => directory.Expect(200));
@@ -62,7 +70,10 @@ public sealed class DatabaseTests : IDisposable
         Assert.Equal(["root.pem"], ReadableByOthers());
 
         IEnumerable<string> ReadableByOthers() =>
-            Directory.GetFiles(_folder.Path).Where(file => (File.GetUnixFileMode(file) & (UnixFileMode.GroupRead | UnixFileMode.OtherRead)) != 0).Select(Path.GetFileName);
+            Directory
+                .GetFiles(_folder.Path)
+                .Where(file => (File.GetUnixFileMode(file) & (UnixFileMode.GroupRead | UnixFileMode.OtherRead)) != 0)
+                .Select(Path.GetFileName);
     }
 
     [Fact]

@@ -38,26 +38,37 @@ public sealed class FormatOneTests
     public async Task Data_of_the_first_release_opens()
     {
         using var folder = new TempFolder();
-        var (accountKey, rootKey, intermediateKey, leafKey) = (new TestKey(), new TestKey(), new TestKey(), new TestKey());
+        var (accountKey, rootKey, intermediateKey, leafKey) = (
+            new TestKey(),
+            new TestKey(),
+            new TestKey(),
+            new TestKey()
+        );
         using var root = Authority(rootKey, "CN=Root").CreateSelfSigned(Written.AddYears(-20), Written.AddYears(50));
-        using var intermediate = Authority(intermediateKey, "CN=Intermediate").Create(root, root.NotBefore, root.NotAfter, [1]);
+        using var intermediate = Authority(intermediateKey, "CN=Intermediate")
+            .Create(root, root.NotBefore, root.NotAfter, [1]);
         using var signer = intermediate.CopyWithPrivateKey((ECDsa)intermediateKey.Key);
         var request = leafKey.Request(["a.localhost"]);
-        request.CertificateExtensions.Add(X509AuthorityKeyIdentifierExtension.CreateFromCertificate(intermediate, true, false));
+        request.CertificateExtensions.Add(
+            X509AuthorityKeyIdentifierExtension.CreateFromCertificate(intermediate, true, false)
+        );
         using var leaf = request.Create(signer, Written, Written.AddDays(90).AddSeconds(-1), [0x87, 0x65, 0x43, 0x21]);
         using (var connection = new SqliteConnection($"Data Source={folder["ca.db"]};Pooling=False"))
         {
-            connection.Execute(Layout, new
-            {
-                root = root.RawData,
-                rootKey = rootKey.Key.ExportPkcs8PrivateKey(),
-                intermediate = intermediate.RawData,
-                intermediateKey = intermediateKey.Key.ExportPkcs8PrivateKey(),
-                accountKey.Thumbprint,
-                accountKey.JwkText,
-                leaf = leaf.RawData,
-                leafThumbprint = leafKey.Thumbprint,
-            });
+            connection.Execute(
+                Layout,
+                new
+                {
+                    root = root.RawData,
+                    rootKey = rootKey.Key.ExportPkcs8PrivateKey(),
+                    intermediate = intermediate.RawData,
+                    intermediateKey = intermediateKey.Key.ExportPkcs8PrivateKey(),
+                    accountKey.Thumbprint,
+                    accountKey.JwkText,
+                    leaf = leaf.RawData,
+                    leafThumbprint = leafKey.Thumbprint,
+                }
+            );
         }
 
         await using var ca = await TestCa.StartAsync(folder, clock: new FakeTimeProvider(Written.AddDays(1)));
@@ -73,7 +84,12 @@ public sealed class FormatOneTests
         Assert.EndsWith(".AIdlQyE", issued.RenewalId);
         Assert.InRange((await issued.WindowAsync(client)).Start, Written.AddDays(59), Written.AddDays(60));
         (await issued.RevokeAsync(ca.Stranger(leafKey))).Expect(200);
-        (await client.FinalizeAsync(await client.PostAsync("order/ready"), new TestKey().Request(["*.a.localhost"]).CreateSigningRequest())).Expect(200);
+        (
+            await client.FinalizeAsync(
+                await client.PostAsync("order/ready"),
+                new TestKey().Request(["*.a.localhost"]).CreateSigningRequest()
+            )
+        ).Expect(200);
     }
 
     private static CertificateRequest Authority(TestKey key, string subject)

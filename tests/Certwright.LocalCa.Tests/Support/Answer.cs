@@ -13,7 +13,8 @@ public sealed record Answer(HttpResponseMessage Response, string Body)
 
     public string Location => Response.Headers.Location?.OriginalString;
 
-    public string Header(string name) => Response.Headers.TryGetValues(name, out var values) ? string.Join(", ", values) : null;
+    public string Header(string name) =>
+        Response.Headers.TryGetValues(name, out var values) ? string.Join(", ", values) : null;
 
     public Answer Expect(int code)
     {

@@ -9,7 +9,8 @@ public sealed record Issued(TestKey Key, string Url, string Pem)
     public string RenewalId =>
         $"{TestKey.Encode(Leaf.Extensions.OfType<X509AuthorityKeyIdentifierExtension>().Single().KeyIdentifier.Value.ToArray())}.{TestKey.Encode(Leaf.SerialNumberBytes.ToArray())}";
 
-    public Task<Answer> RevokeAsync(TestClient client, int? reason = null) => client.PostAsync("revoke-cert", new { certificate = TestKey.Encode(Leaf.RawData), reason });
+    public Task<Answer> RevokeAsync(TestClient client, int? reason = null) =>
+        client.PostAsync("revoke-cert", new { certificate = TestKey.Encode(Leaf.RawData), reason });
 
     public async Task<(DateTimeOffset Start, DateTimeOffset End)> WindowAsync(TestClient client)
     {
@@ -22,7 +23,22 @@ public sealed record Issued(TestKey Key, string Url, string Pem)
     {
         using var folder = new TempFolder();
         var chain = folder.Write("chain.pem", pem);
-        var result = await Shell.RunAsync("openssl", ["verify", "-x509_strict", "-purpose", "sslserver", "-verify_hostname", name, "-CAfile", rootPath, "-untrusted", chain, chain]);
+        var result = await Shell.RunAsync(
+            "openssl",
+            [
+                "verify",
+                "-x509_strict",
+                "-purpose",
+                "sslserver",
+                "-verify_hostname",
+                name,
+                "-CAfile",
+                rootPath,
+                "-untrusted",
+                chain,
+                chain,
+            ]
+        );
         Assert.True(result.ExitCode == 0, result.Error);
     }
 }

@@ -26,27 +26,42 @@ public sealed class ProofHost : IAsyncDisposable
     {
         var host = new ProofHost();
         var builder = WebApplication.CreateEmptyBuilder(new WebApplicationOptions());
-        builder.WebHost.UseKestrelCore().ConfigureKestrel(kestrel =>
-        {
-            kestrel.Listen(IPAddress.Loopback, host.HttpPort);
-            kestrel.Listen(IPAddress.Loopback, host.TlsPort, listener => listener.UseHttps(
-                new TlsHandshakeCallbackOptions { OnConnection = context => ValueTask.FromResult(host.Handshakes[context.ClientHelloInfo.ServerName]) }));
-        });
+        builder
+            .WebHost.UseKestrelCore()
+            .ConfigureKestrel(kestrel =>
+            {
+                kestrel.Listen(IPAddress.Loopback, host.HttpPort);
+                kestrel.Listen(IPAddress.Loopback, host.TlsPort, listener =>
+                    listener.UseHttps(
+                        new TlsHandshakeCallbackOptions
+                        {
+                            OnConnection = context =>
+                                ValueTask.FromResult(host.Handshakes[context.ClientHelloInfo.ServerName]),
+                        }
+                    )
+                );
+            });
         host._app = builder.Build();
-        host._app.Run(context => host.Pages.TryGetValue(context.Request.Path.Value, out var page) ? page(context) : Task.FromResult(context.Response.StatusCode = 404));
+        host._app.Run(context =>
+            host.Pages.TryGetValue(context.Request.Path.Value, out var page)
+                ? page(context)
+                : Task.FromResult(context.Response.StatusCode = 404)
+        );
         await host._app.StartAsync();
         return host;
     }
 
     public void Serve(string path, string text) => Pages[path] = context => context.Response.WriteAsync(text);
 
-    public void Redirect(string path, string location) => Pages[path] = context => Task.Run(() => context.Response.Redirect(location));
+    public void Redirect(string path, string location) =>
+        Pages[path] = context => Task.Run(() => context.Response.Redirect(location));
 
-    public void Present(string serverName, X509Certificate2 certificate, string protocol = null) => Handshakes[serverName] = new()
-    {
-        ServerCertificateContext = SslStreamCertificateContext.Create(certificate, null, offline: true),
-        ApplicationProtocols = protocol is null ? [] : [new SslApplicationProtocol(protocol)],
-    };
+    public void Present(string serverName, X509Certificate2 certificate, string protocol = null) =>
+        Handshakes[serverName] = new()
+        {
+            ServerCertificateContext = SslStreamCertificateContext.Create(certificate, null, offline: true),
+            ApplicationProtocols = protocol is null ? [] : [new SslApplicationProtocol(protocol)],
+        };
 
     public async Task ProveAsync(TestClient client, Answer order)
     {
@@ -58,12 +73,20 @@ public sealed class ProofHost : IAsyncDisposable
         }
     }
 
-    public async Task<Issued> IssueAsync(TestClient client, string[] names, string profile = null, string replaces = null, TestKey key = null)
+    public async Task<Issued> IssueAsync(
+        TestClient client,
+        string[] names,
+        string profile = null,
+        string replaces = null,
+        TestKey key = null
+    )
     {
         key ??= new TestKey();
         var order = await client.OrderAsync(names, profile, replaces);
         await ProveAsync(client, order);
-        var url = (await client.FinalizeAsync(order, key.Request(names).CreateSigningRequest())).Expect(200).Json.Text("certificate");
+        var url = (await client.FinalizeAsync(order, key.Request(names).CreateSigningRequest()))
+            .Expect(200)
+            .Json.Text("certificate");
         return new Issued(key, url, (await client.PostAsync(url)).Expect(200).Body);
     }
 

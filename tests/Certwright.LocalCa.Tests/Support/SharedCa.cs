@@ -19,9 +19,10 @@ public sealed class SharedCa : IAsyncLifetime
     {
         Host = await ProofHost.StartAsync();
         OtherDns = await Bind.StartAsync(new Dictionary<string, string> { ["other.test"] = "web A 127.0.0.1" });
-        Dns = await Bind.StartAsync(new Dictionary<string, string>
-        {
-            ["example.test"] = """
+        Dns = await Bind.StartAsync(
+            new Dictionary<string, string>
+            {
+                ["example.test"] = """
                 www A 127.0.0.1
                 alias CNAME web.other.test.
                 closed A 127.0.0.2
@@ -29,14 +30,17 @@ public sealed class SharedCa : IAsyncLifetime
                 _acme-challenge.loop CNAME loop
                 loop CNAME _acme-challenge.loop
                 """,
-        });
-        Ca = await TestCa.StartAsync(new LocalCaOptions
-        {
-            DataDirectory = _folder.Path,
-            HttpPort = Host.HttpPort,
-            TlsPort = Host.TlsPort,
-            DnsResolvers = [IPEndPoint.Parse(Dns.Server), IPEndPoint.Parse(OtherDns.Server)],
-        });
+            }
+        );
+        Ca = await TestCa.StartAsync(
+            new LocalCaOptions
+            {
+                DataDirectory = _folder.Path,
+                HttpPort = Host.HttpPort,
+                TlsPort = Host.TlsPort,
+                DnsResolvers = [IPEndPoint.Parse(Dns.Server), IPEndPoint.Parse(OtherDns.Server)],
+            }
+        );
     }
 
     public async Task DisposeAsync()

@@ -31,7 +31,9 @@ public sealed record TestChallenge(TestClient Client, string AuthorizationUrl, J
     private async Task<Answer> RespondAsync()
     {
         var result = (await Client.PostAsync(Url, new { })).Expect(200);
-        await Eventually.TrueAsync(async () => result.Status != "processing" || (result = await Client.PostAsync(Url)).Status != "processing");
+        await Eventually.TrueAsync(async () =>
+            result.Status != "processing" || (result = await Client.PostAsync(Url)).Status != "processing"
+        );
         return result;
     }
 }

@@ -17,13 +17,26 @@ public sealed class TestKey
         {
             var rsa = RSA.Create(rsaBits);
             var parameters = rsa.ExportParameters(false);
-            (Key, JwkText) = (rsa, $$"""{"e":"{{Encode(parameters.Exponent)}}","kty":"RSA","n":"{{Encode(parameters.Modulus)}}"}""");
+            (Key, JwkText) = (
+                rsa,
+                $$"""{"e":"{{Encode(parameters.Exponent)}}","kty":"RSA","n":"{{Encode(parameters.Modulus)}}"}"""
+            );
         }
         else
         {
-            var ec = ECDsa.Create(algorithm switch { "ES256" => ECCurve.NamedCurves.nistP256, "ES384" => ECCurve.NamedCurves.nistP384, _ => ECCurve.NamedCurves.nistP521 });
+            var ec = ECDsa.Create(
+                algorithm switch
+                {
+                    "ES256" => ECCurve.NamedCurves.nistP256,
+                    "ES384" => ECCurve.NamedCurves.nistP384,
+                    _ => ECCurve.NamedCurves.nistP521,
+                }
+            );
             var point = ec.ExportParameters(false).Q;
-            (Key, JwkText) = (ec, $$"""{"crv":"P-{{ec.KeySize}}","kty":"EC","x":"{{Encode(point.X)}}","y":"{{Encode(point.Y)}}"}""");
+            (Key, JwkText) = (
+                ec,
+                $$"""{"crv":"P-{{ec.KeySize}}","kty":"EC","x":"{{Encode(point.X)}}","y":"{{Encode(point.Y)}}"}"""
+            );
         }
     }
 
@@ -43,20 +56,25 @@ public sealed class TestKey
 
     public static string Digest(string text) => Encode(SHA256.HashData(Encoding.UTF8.GetBytes(text)));
 
-    public static JsonObject Jws(byte[] header, byte[] payload, Func<byte[], byte[]> sign) => new()
-    {
-        ["protected"] = Encode(header),
-        ["payload"] = Encode(payload),
-        ["signature"] = Encode(sign(Encoding.ASCII.GetBytes($"{Encode(header)}.{Encode(payload)}"))),
-    };
+    public static JsonObject Jws(byte[] header, byte[] payload, Func<byte[], byte[]> sign) =>
+        new()
+        {
+            ["protected"] = Encode(header),
+            ["payload"] = Encode(payload),
+            ["signature"] = Encode(sign(Encoding.ASCII.GetBytes($"{Encode(header)}.{Encode(payload)}"))),
+        };
 
-    public JsonObject Sign(JsonObject header, object payload) => Jws(Json.Bytes(header), Json.Bytes(payload), Signature);
+    public JsonObject Sign(JsonObject header, object payload) =>
+        Jws(Json.Bytes(header), Json.Bytes(payload), Signature);
 
-    public byte[] Signature(byte[] input) => Key is RSA rsa ? rsa.SignData(input, Hash, RSASignaturePadding.Pkcs1) : ((ECDsa)Key).SignData(input, Hash);
+    public byte[] Signature(byte[] input) =>
+        Key is RSA rsa ? rsa.SignData(input, Hash, RSASignaturePadding.Pkcs1) : ((ECDsa)Key).SignData(input, Hash);
 
     public CertificateRequest Request(string[] names, string subject = "")
     {
-        var request = Key is RSA rsa ? new CertificateRequest(subject, rsa, Hash, RSASignaturePadding.Pkcs1) : new CertificateRequest(subject, (ECDsa)Key, Hash);
+        var request = Key is RSA rsa
+            ? new CertificateRequest(subject, rsa, Hash, RSASignaturePadding.Pkcs1)
+            : new CertificateRequest(subject, (ECDsa)Key, Hash);
         var altNames = new SubjectAlternativeNameBuilder();
         foreach (var name in names.Where(name => !IPAddress.IsValid(name)))
         {

@@ -13,7 +13,10 @@ public sealed class HttpValidatorTests(SharedCa shared) : CaTest(shared)
     public async Task The_proof_is_fetched_from_where_the_name_points(string name)
     {
         var challenge = await Client.ChallengeAsync(name, "http-01");
-        Host.Pages[challenge.Path] = context => context.Response.WriteAsync(context.Request.Headers.Host == name ? challenge.KeyAuthorization + "\r\n" : "another site");
+        Host.Pages[challenge.Path] = context =>
+            context.Response.WriteAsync(
+                context.Request.Headers.Host == name ? challenge.KeyAuthorization + "\r\n" : "another site"
+            );
 
         await challenge.ExpectValidAsync();
     }
@@ -36,7 +39,10 @@ public sealed class HttpValidatorTests(SharedCa shared) : CaTest(shared)
     [Fact]
     public async Task Another_accounts_proof_or_a_long_page_is_incorrect()
     {
-        var (foreign, padded) = (await Client.ChallengeAsync("a.localhost", "http-01"), await Client.ChallengeAsync("a.localhost", "http-01"));
+        var (foreign, padded) = (
+            await Client.ChallengeAsync("a.localhost", "http-01"),
+            await Client.ChallengeAsync("a.localhost", "http-01")
+        );
         Host.Serve(foreign.Path, $"{foreign.Token}.{new TestKey().Thumbprint}");
         Host.Serve(padded.Path, padded.KeyAuthorization + new string(' ', 2000) + "more");
 
@@ -50,7 +56,8 @@ public sealed class HttpValidatorTests(SharedCa shared) : CaTest(shared)
         var challenge = await Client.ChallengeAsync("a.localhost", "http-01");
         Host.Present("secure.localhost", new TestCertificates().Issue(["unrelated.localhost"]).ToCertificate());
         Host.Redirect(challenge.Path, "https://secure.localhost/moved");
-        Host.Pages["/moved"] = context => context.Response.WriteAsync(context.Request.IsHttps ? challenge.KeyAuthorization : "");
+        Host.Pages["/moved"] = context =>
+            context.Response.WriteAsync(context.Request.IsHttps ? challenge.KeyAuthorization : "");
 
         await challenge.ExpectValidAsync();
     }
@@ -81,7 +88,10 @@ public sealed class HttpValidatorTests(SharedCa shared) : CaTest(shared)
             await context.Response.WriteAsync(await proof.Task);
         };
 
-        var answers = await Task.WhenAll(Client.PostAsync(challenge.Url, new { }), Client.PostAsync(challenge.Url, new { }));
+        var answers = await Task.WhenAll(
+            Client.PostAsync(challenge.Url, new { }),
+            Client.PostAsync(challenge.Url, new { })
+        );
         proof.SetResult(challenge.KeyAuthorization);
         await Eventually.TrueAsync(async () => (await Client.PostAsync(challenge.Url)).Status == "valid");
 

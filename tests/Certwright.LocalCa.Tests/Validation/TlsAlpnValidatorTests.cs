@@ -21,8 +21,11 @@ public sealed class TlsAlpnValidatorTests(SharedCa shared) : CaTest(shared)
     }
 
     [Fact]
-    public void An_ipv6_address_is_asked_for_by_its_nibbles() => Assert.Equal(
-        "b.a.9.8.7.6.5.0.4.0.0.0.3.0.0.0.2.0.0.0.1.0.0.0.0.0.0.0.1.2.3.4.ip6.arpa", TlsAlpnValidator.ServerName(Identifier.Of("4321:0:1:2:3:4:567:89ab")));
+    public void An_ipv6_address_is_asked_for_by_its_nibbles() =>
+        Assert.Equal(
+            "b.a.9.8.7.6.5.0.4.0.0.0.3.0.0.0.2.0.0.0.1.0.0.0.0.0.0.0.1.2.3.4.ip6.arpa",
+            TlsAlpnValidator.ServerName(Identifier.Of("4321:0:1:2:3:4:567:89ab"))
+        );
 
     [Theory]
     [InlineData("a.localhost b.localhost", "", true, "acme-tls/1", "incorrectResponse", "nothing else")]
@@ -31,10 +34,21 @@ public sealed class TlsAlpnValidatorTests(SharedCa shared) : CaTest(shared)
     [InlineData("a.localhost", "", false, "acme-tls/1", "incorrectResponse", "acmeIdentifier")]
     [InlineData("a.localhost", "", true, null, "unauthorized", "acme-tls/1")]
     [InlineData("a.localhost", "", true, "h2", "tls", "a.localhost")]
-    public async Task Any_other_handshake_fails(string names, string suffix, bool critical, string? protocol, string type, string detail)
+    public async Task Any_other_handshake_fails(
+        string names,
+        string suffix,
+        bool critical,
+        string? protocol,
+        string type,
+        string detail
+    )
     {
         var challenge = await Client.ChallengeAsync("a.localhost", "tls-alpn-01");
-        Host.Present("a.localhost", Certificate(names.Split(' '), challenge.KeyAuthorization + suffix, critical), protocol);
+        Host.Present(
+            "a.localhost",
+            Certificate(names.Split(' '), challenge.KeyAuthorization + suffix, critical),
+            protocol
+        );
 
         await challenge.ExpectInvalidAsync(type, detail);
     }

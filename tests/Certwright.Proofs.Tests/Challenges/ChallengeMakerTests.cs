@@ -9,5 +9,16 @@ public sealed class ChallengeMakerTests
     [InlineData(ChallengeTypes.DnsAccount01, "token.thumbprint")]
     [InlineData(ChallengeTypes.Http01, null)]
     public void A_digest_comes_with_its_key_authorization(string type, string? expected) =>
-        Assert.Equal(expected, ChallengeMaker.Make(DomainName.Parse("example.com"), type, "token", "token.thumbprint", new("https://ca.localhost/account")).KeyAuthorization);
+        Assert.Equal(
+            expected,
+            ChallengeMaker
+                .Make(
+                    DomainName.Parse("example.com"),
+                    type,
+                    "token",
+                    "token.thumbprint",
+                    new("https://ca.localhost/account")
+                )
+                .KeyAuthorization
+        );
 }

@@ -7,20 +7,24 @@ public sealed class SelfCheckTests(Zones zones) : IClassFixture<Zones>
 {
     private const string Proof = "token.thumbprint";
 
-    public static TheoryData<string, string> Replies => new()
-    {
-        { WebServer.Page(200, Proof + "\r\n"), null },
-        { WebServer.Redirect("http://other.example.com/moved"), null },
-        { WebServer.Redirect("/moved"), null },
-        { WebServer.Page(404, "PRIVATE"), "answered 404" },
-        { WebServer.Page(200, "PRIVATE"), "something other than the proof" },
-        { WebServer.Page(200, Proof + new string(' ', 100_000) + "PRIVATE"), "something other than the proof" },
-        { "PRIVATE\r\n\r\n", "no valid HTTP reply" },
-        { WebServer.Redirect("/PRIVATE"), "more than 10 times" },
-        { WebServer.Redirect("http://nowhere.example.com:8080/PRIVATE"), "other than port 80 or 443" },
-        { WebServer.Redirect("ftp://nowhere.example.com:80/PRIVATE"), "other than port 80 or 443" },
-        { WebServer.Redirect("http://nowhere.example.com/PRIVATE"), "redirected to nowhere.example.com, which has no address" },
-    };
+    public static TheoryData<string, string> Replies =>
+        new()
+        {
+            { WebServer.Page(200, Proof + "\r\n"), null },
+            { WebServer.Redirect("http://other.example.com/moved"), null },
+            { WebServer.Redirect("/moved"), null },
+            { WebServer.Page(404, "PRIVATE"), "answered 404" },
+            { WebServer.Page(200, "PRIVATE"), "something other than the proof" },
+            { WebServer.Page(200, Proof + new string(' ', 100_000) + "PRIVATE"), "something other than the proof" },
+            { "PRIVATE\r\n\r\n", "no valid HTTP reply" },
+            { WebServer.Redirect("/PRIVATE"), "more than 10 times" },
+            { WebServer.Redirect("http://nowhere.example.com:8080/PRIVATE"), "other than port 80 or 443" },
+            { WebServer.Redirect("ftp://nowhere.example.com:80/PRIVATE"), "other than port 80 or 443" },
+            {
+                WebServer.Redirect("http://nowhere.example.com/PRIVATE"),
+                "redirected to nowhere.example.com, which has no address"
+            },
+        };
 
     // The CA is never asked in these tests; it only has to be another than the local one.
     private string Remote => $"'directoryUrl':'https://ca.localhost/dir',{zones.Resolvers}";
@@ -30,7 +34,9 @@ public sealed class SelfCheckTests(Zones zones) : IClassFixture<Zones>
     public async Task An_http_proof_is_fetched_as_the_ca_would_and_no_reply_is_repeated(string reply, string problem)
     {
         await using var rig = new Rig($"{Remote},'selfCheck':'require'");
-        using var server = new WebServer(rig.HttpPort, (_, path) => path == "/moved" ? WebServer.Page(200, Proof) : reply);
+        using var server = new WebServer(rig.HttpPort, (_, path) =>
+            path == "/moved" ? WebServer.Page(200, Proof) : reply
+        );
 
         var error = await LookAsync(rig, "alias.example.com");
 
@@ -45,7 +51,9 @@ public sealed class SelfCheckTests(Zones zones) : IClassFixture<Zones>
     public async Task No_dns_is_needed_for_the_local_ca_localhost_or_an_address(string directory, string name)
     {
         await using var rig = new Rig($"'directoryUrl':'{directory}','selfCheck':'require'");
-        using var server = new WebServer(rig.HttpPort, (host, path) => WebServer.Page(host == name && path == "/.well-known/acme-challenge/token" ? 200 : 404, Proof));
+        using var server = new WebServer(rig.HttpPort, (host, path) =>
+            WebServer.Page(host == name && path == "/.well-known/acme-challenge/token" ? 200 : 404, Proof)
+        );
         Assert.Null(await LookAsync(rig, name));
     }
 
@@ -61,7 +69,10 @@ public sealed class SelfCheckTests(Zones zones) : IClassFixture<Zones>
     [Fact]
     public async Task In_warn_mode_a_server_that_hangs_is_given_three_seconds()
     {
-        var (time, asked) = (new FakeTimeProvider(), new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously));
+        var (time, asked) = (
+            new FakeTimeProvider(),
+            new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously)
+        );
         await using var rig = new Rig("", time: time);
         using var server = new WebServer(rig.HttpPort, (_, _) => asked.TrySetResult() ? null : "");
 
@@ -75,25 +86,53 @@ public sealed class SelfCheckTests(Zones zones) : IClassFixture<Zones>
     [Fact]
     public async Task A_tls_alpn_proof_is_seen_by_a_handshake_and_told_from_another()
     {
-        await using var rig = new Rig($"{Remote},'selfCheck':'require','challenges':{{'tls-alpn-01':'acme-tls-alpn-01-standalone'}}");
-        var (plan, challenge) = (await rig.PlanAsync("www.example.com"), Make("www.example.com", ChallengeTypes.TlsAlpn01));
+        await using var rig = new Rig(
+            $"{Remote},'selfCheck':'require','challenges':{{'tls-alpn-01':'acme-tls-alpn-01-standalone'}}"
+        );
+        var (plan, challenge) = (
+            await rig.PlanAsync("www.example.com"),
+            Make("www.example.com", ChallengeTypes.TlsAlpn01)
+        );
         var writer = new ProofWriter(rig.Engine.Parts, plan);
         await writer.SetAsync(await writer.PrepareAsync(challenge, default), default);
 
         Assert.Null(await rig.Engine.Parts.SelfCheck.LookAsync(challenge, plan, default));
-        Assert.Contains("a certificate other than the proof", (await rig.Engine.Parts.SelfCheck.LookAsync(challenge with { Value = "other" }, plan, default)).Message);
-        Assert.Contains("failed the acme-tls/1 handshake", (await rig.Engine.Parts.SelfCheck.LookAsync(Make("other.example.com", ChallengeTypes.TlsAlpn01), plan, default)).Message);
+        Assert.Contains(
+            "a certificate other than the proof",
+            (await rig.Engine.Parts.SelfCheck.LookAsync(challenge with { Value = "other" }, plan, default)).Message
+        );
+        Assert.Contains(
+            "failed the acme-tls/1 handshake",
+            (
+                await rig.Engine.Parts.SelfCheck.LookAsync(
+                    Make("other.example.com", ChallengeTypes.TlsAlpn01),
+                    plan,
+                    default
+                )
+            ).Message
+        );
     }
 
     [Theory]
     [InlineData("require", 1, 0, "so the CA was not asked")]
     [InlineData("warn", 2, 1, "The CA could not validate")]
     [InlineData("off", 1, 0, "The CA could not validate")]
-    public async Task The_mode_decides_what_a_missing_proof_leads_to(string mode, int fetches, int warnings, string message)
+    public async Task The_mode_decides_what_a_missing_proof_leads_to(
+        string mode,
+        int fetches,
+        int warnings,
+        string message
+    )
     {
         var (plugin, requests) = (new NoProof(), 0);
-        await using var rig = new Rig($"'selfCheck':'{mode}','challenges':{{'http-01':'fake'}}", "{'subject':'shop.localhost'}", plugin);
-        using var server = new WebServer(rig.HttpPort, (_, _) => WebServer.Page(404, $"{Interlocked.Increment(ref requests)}"));
+        await using var rig = new Rig(
+            $"'selfCheck':'{mode}','challenges':{{'http-01':'fake'}}",
+            "{'subject':'shop.localhost'}",
+            plugin
+        );
+        using var server = new WebServer(rig.HttpPort, (_, _) =>
+            WebServer.Page(404, $"{Interlocked.Increment(ref requests)}")
+        );
 
         Assert.Contains(message, (await rig.FailAsync()).Message);
         Assert.Equal((fetches, warnings), (requests, rig.Warnings.Count));
@@ -103,11 +142,29 @@ public sealed class SelfCheckTests(Zones zones) : IClassFixture<Zones>
     [Fact]
     public async Task With_the_propagation_check_off_the_provider_must_give_the_proof_back()
     {
-        await using var rig = new Rig($"{zones.Resolvers},'selfCheck':'require','dnsPropagationCheck':false,'challenges':{{'dns-01':'fake'}}", plugin: new Idle());
-        Assert.Contains("does not give back", (await rig.Engine.Parts.SelfCheck.LookAsync(Rig.Dns01("example.com"), await rig.PlanAsync("example.com"), default)).Message);
+        await using var rig = new Rig(
+            $"{zones.Resolvers},'selfCheck':'require','dnsPropagationCheck':false,'challenges':{{'dns-01':'fake'}}",
+            plugin: new Idle()
+        );
+        Assert.Contains(
+            "does not give back",
+            (
+                await rig.Engine.Parts.SelfCheck.LookAsync(
+                    Rig.Dns01("example.com"),
+                    await rig.PlanAsync("example.com"),
+                    default
+                )
+            ).Message
+        );
     }
 
-    private static Challenge Make(string name, string type) => ChallengeMaker.Make(DomainName.Parse(name), type, "token", Proof, null);
+    private static Challenge Make(string name, string type) =>
+        ChallengeMaker.Make(DomainName.Parse(name), type, "token", Proof, null);
 
-    private static async Task<SiteError> LookAsync(Rig rig, string name) => await rig.Engine.Parts.SelfCheck.LookAsync(Make(name, ChallengeTypes.Http01), await rig.PlanAsync(name), default);
+    private static async Task<SiteError> LookAsync(Rig rig, string name) =>
+        await rig.Engine.Parts.SelfCheck.LookAsync(
+            Make(name, ChallengeTypes.Http01),
+            await rig.PlanAsync(name),
+            default
+        );
 }

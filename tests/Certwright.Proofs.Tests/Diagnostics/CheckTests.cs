@@ -12,7 +12,10 @@ public sealed class CheckTests(Zones zones) : IClassFixture<Zones>
         var findings = await rig.Engine.CheckAsync("ALIAS.example.com.");
 
         Assert.All(findings, finding => Assert.True(finding.Severity == FindingSeverity.Ok, finding.Message));
-        Assert.Equal(["site", "store", "ca", "account", "caa", "address", "proof"], findings.Select(finding => finding.Topic).Distinct());
+        Assert.Equal(
+            ["site", "store", "ca", "account", "caa", "address", "proof"],
+            findings.Select(finding => finding.Topic).Distinct()
+        );
         Assert.Equal(2, findings.Count(finding => finding.Message.Contains($"came from 127.0.0.1:{rig.HttpPort}")));
         Assert.False(Directory.Exists(Path.Combine(rig.Folder, "accounts")));
         Assert.Equal(SiteState.Pending, (await rig.Engine.ListAsync().SingleAsync()).State);
@@ -22,15 +25,39 @@ public sealed class CheckTests(Zones zones) : IClassFixture<Zones>
     [InlineData("not a name", "", Www, "name", "not a valid name")]
     [InlineData("other.example.com", "", Www, "site", "No site holds other.example.com")]
     [InlineData("www.example.com", ",'concurrency':0", Www, "config", "concurrency")]
-    [InlineData("www.example.com", "", "{'subject':'www.example.com','serverKeyType':'DSA'}", "config", "serverKeyType")]
+    [InlineData(
+        "www.example.com",
+        "",
+        "{'subject':'www.example.com','serverKeyType':'DSA'}",
+        "config",
+        "serverKeyType"
+    )]
     [InlineData("www.example.com", "", "{'subject':'www.example.com','keyFile':'missing.pem'}", "config", "keyFile")]
     [InlineData("*.example.com", "", "{'subject':'*.example.com'}", "config", "only DNS can prove")]
-    [InlineData("www.example.com", ",'store':{'module':'greenlock-store-fs','basePath':'greenlock.d/config.json/x'}", Www, "store", "greenlock-store-fs")]
+    [InlineData(
+        "www.example.com",
+        ",'store':{'module':'greenlock-store-fs','basePath':'greenlock.d/config.json/x'}",
+        Www,
+        "store",
+        "greenlock-store-fs"
+    )]
     [InlineData("www.example.com", ",'agreeToTerms':false", Www, "account", "https://ca.example/terms")]
     [InlineData("www.example.com", ",'accountUrl':'https://ca.localhost/1'", Www, "account", "no key")]
     [InlineData("www.example.com", ",'profile':'eternal'", Www, "ca", "no profile \"eternal\"")]
-    [InlineData("www.example.com", "", "{'subject':'www.example.com','altnames':['dead.example.com']}", "address", "dead.example.com has no A or AAAA")]
-    public async Task Each_fault_is_an_error_that_names_it(string name, string defaults, string site, string topic, string message)
+    [InlineData(
+        "www.example.com",
+        "",
+        "{'subject':'www.example.com','altnames':['dead.example.com']}",
+        "address",
+        "dead.example.com has no A or AAAA"
+    )]
+    public async Task Each_fault_is_an_error_that_names_it(
+        string name,
+        string defaults,
+        string site,
+        string topic,
+        string message
+    )
     {
         await using var rig = await RigAsync(defaults, site);
         Expect(await rig.Engine.CheckAsync(name), FindingSeverity.Error, topic, message);
@@ -44,16 +71,28 @@ public sealed class CheckTests(Zones zones) : IClassFixture<Zones>
         var port = Ports.Next();
         using var server = new WebServer(port, (_, _) => WebServer.Page(404, ""));
         var setting = $"'directoryUrl':'http://127.0.0.1:{port}/dir'";
-        await using var rig = await RigAsync("", $"{{'subject':'www.example.com',{(fallback ? $"'fallbacks':[{{{setting}}}]" : setting)}}}");
+        await using var rig = await RigAsync(
+            "",
+            $"{{'subject':'www.example.com',{(fallback ? $"'fallbacks':[{{{setting}}}]" : setting)}}}"
+        );
 
-        Expect(await rig.Engine.CheckAsync("www.example.com"), fallback ? FindingSeverity.Warning : FindingSeverity.Error, "ca", "404");
+        Expect(
+            await rig.Engine.CheckAsync("www.example.com"),
+            fallback ? FindingSeverity.Warning : FindingSeverity.Error,
+            "ca",
+            "404"
+        );
     }
 
     [Fact]
     public async Task Each_address_is_tried_and_the_trial_proof_is_removed()
     {
         var plugin = new NoProof();
-        await using var rig = await RigAsync(",'challenges':{'http-01':'fake'}", "{'subject':'two.example.com'}", plugin);
+        await using var rig = await RigAsync(
+            ",'challenges':{'http-01':'fake'}",
+            "{'subject':'two.example.com'}",
+            plugin
+        );
         using var good = new WebServer(rig.HttpPort, (_, _) => WebServer.Page(200, plugin.Set.Single().Value));
         using var bad = new WebServer(rig.HttpPort, (_, _) => WebServer.Page(403, ""), "127.0.0.2");
 
@@ -70,10 +109,21 @@ public sealed class CheckTests(Zones zones) : IClassFixture<Zones>
         await using var rig = await RigAsync(
             ",'dnsPropagationTimeout':'1ms'",
             $"{{'subject':'a.example.com','challenges':{{'dns-01':'fake'}}}},{{'subject':'b.example.com','challenges':{{'dns-01':{Rig.Rfc2136(zones.First).Replace(zones.First.KeySecret, zones.Second.KeySecret)}}}}}",
-            new Idle());
+            new Idle()
+        );
 
-        Expect(await rig.Engine.CheckAsync("a.example.com"), FindingSeverity.Error, "proof", "does not have the TXT record");
-        Expect(await rig.Engine.CheckAsync("b.example.com"), FindingSeverity.Error, "proof", "acme-dns-01-rfc2136 could not");
+        Expect(
+            await rig.Engine.CheckAsync("a.example.com"),
+            FindingSeverity.Error,
+            "proof",
+            "does not have the TXT record"
+        );
+        Expect(
+            await rig.Engine.CheckAsync("b.example.com"),
+            FindingSeverity.Error,
+            "proof",
+            "acme-dns-01-rfc2136 could not"
+        );
     }
 
     [Fact]
@@ -91,16 +141,35 @@ public sealed class CheckTests(Zones zones) : IClassFixture<Zones>
     public async Task Caa_is_found_up_the_tree_and_the_printed_record_mends_it_for_this_account_alone()
     {
         const string Name = "*.a.b.sub.example.com";
-        await zones.First.UpdateAsync("sub.example.com", "update add sub.example.com. 60 CAA 0 issue \"other.example\"");
-        await using var rig = await RigAsync($",'challenges':{{'dns-01':{Rig.Rfc2136(zones.First)}}}", $"{{'subject':'{Name}'}}");
-        await using var stranger = await RigAsync($",'challenges':{{'dns-01':{Rig.Rfc2136(zones.First)}}}", $"{{'subject':'{Name}'}}");
-        Expect(await rig.Engine.CheckAsync(Name), FindingSeverity.Error, "caa", "at sub.example.com allow only \"other.example\"");
+        await zones.First.UpdateAsync(
+            "sub.example.com",
+            "update add sub.example.com. 60 CAA 0 issue \"other.example\""
+        );
+        await using var rig = await RigAsync(
+            $",'challenges':{{'dns-01':{Rig.Rfc2136(zones.First)}}}",
+            $"{{'subject':'{Name}'}}"
+        );
+        await using var stranger = await RigAsync(
+            $",'challenges':{{'dns-01':{Rig.Rfc2136(zones.First)}}}",
+            $"{{'subject':'{Name}'}}"
+        );
+        Expect(
+            await rig.Engine.CheckAsync(Name),
+            FindingSeverity.Error,
+            "caa",
+            "at sub.example.com allow only \"other.example\""
+        );
 
         await rig.IssueAsync();
         var record = Assert.Single(await rig.Engine.GetDnsRecordsAsync(Name), record => record.Purpose == "caa");
         await zones.First.UpdateAsync("sub.example.com", "ttl 60", $"update add {record}");
 
-        Expect(await rig.Engine.CheckAsync(Name), FindingSeverity.Ok, "caa", "at a.b.sub.example.com allow local-ca.localhost");
+        Expect(
+            await rig.Engine.CheckAsync(Name),
+            FindingSeverity.Ok,
+            "caa",
+            "at a.b.sub.example.com allow local-ca.localhost"
+        );
         Expect(await stranger.Engine.CheckAsync(Name), FindingSeverity.Error, "caa", "another account");
         Assert.False((await rig.Engine.DryRunAsync().SingleAsync()).IsDue);
     }
@@ -108,10 +177,16 @@ public sealed class CheckTests(Zones zones) : IClassFixture<Zones>
     [Fact]
     public async Task The_last_failure_unreadable_caa_and_a_deactivated_account_are_told()
     {
-        await using var rig = await RigAsync(",'challenges':{'dns-01':'fake'}", "{'subject':'elsewhere.org'}", new Lister("example.com"));
+        await using var rig = await RigAsync(
+            ",'challenges':{'dns-01':'fake'}",
+            "{'subject':'elsewhere.org'}",
+            new Lister("example.com")
+        );
         await rig.FailAsync();
         var (parts, plan) = (rig.Engine.Parts, await rig.PlanAsync("elsewhere.org"));
-        await (await parts.Accounts.GetAsync(new(plan, plan.Settings, await parts.Vaults.DefaultAsync(default)), default)).DeactivateAsync();
+        await (
+            await parts.Accounts.GetAsync(new(plan, plan.Settings, await parts.Vaults.DefaultAsync(default)), default)
+        ).DeactivateAsync();
 
         var findings = await rig.Engine.CheckAsync("elsewhere.org");
 
@@ -120,8 +195,18 @@ public sealed class CheckTests(Zones zones) : IClassFixture<Zones>
         Expect(findings, FindingSeverity.Warning, "caa", "cannot be read");
     }
 
-    private static void Expect(IReadOnlyList<Finding> findings, FindingSeverity severity, string topic, string message) =>
-        Assert.True(findings.Any(finding => finding.Severity == severity && finding.Topic == topic && finding.Message.Contains(message)), string.Join('\n', findings));
+    private static void Expect(
+        IReadOnlyList<Finding> findings,
+        FindingSeverity severity,
+        string topic,
+        string message
+    ) =>
+        Assert.True(
+            findings.Any(finding =>
+                finding.Severity == severity && finding.Topic == topic && finding.Message.Contains(message)
+            ),
+            string.Join('\n', findings)
+        );
 
     private async Task<Rig> RigAsync(string defaults, string sites, object plugin = null)
     {

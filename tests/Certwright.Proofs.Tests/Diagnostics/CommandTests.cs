@@ -23,7 +23,10 @@ public sealed class CommandTests(Zones zones) : IClassFixture<Zones>
 
         Assert.True(result.ExitCode == 1, result.Error);
         var sites = JsonNode.Parse(result.Output).AsArray();
-        Assert.Equal(["*.example.com unchanged true", "loop.example.com failed true"], sites.Select(site => $"{site["subject"]} {site["outcome"]} {site["due"]}"));
+        Assert.Equal(
+            ["*.example.com unchanged true", "loop.example.com failed true"],
+            sites.Select(site => $"{site["subject"]} {site["outcome"]} {site["due"]}")
+        );
         Assert.Contains("form a loop", (string)sites[1]["error"]);
         Assert.All(await rig.Engine.ListAsync().ToListAsync(), status => Assert.Equal(SiteState.Pending, status.State));
     }
@@ -32,12 +35,19 @@ public sealed class CommandTests(Zones zones) : IClassFixture<Zones>
     public async Task Dns_records_prints_lines_that_bind_loads()
     {
         await using var rig = new Rig(Settings(), "{'subject':'example.com','altnames':['*.example.com']}");
-        Assert.Equal(["caa", "delegation"], (await rig.Engine.GetDnsRecordsAsync("example.com")).Select(record => record.Purpose).Distinct());
+        Assert.Equal(
+            ["caa", "delegation"],
+            (await rig.Engine.GetDnsRecordsAsync("example.com")).Select(record => record.Purpose).Distinct()
+        );
         await rig.IssueAsync();
 
-        var result = (await Shell.RunAsync("dotnet", rig.CommandLine("dns", "records", "--subject", "example.com"))).EnsureSuccess();
+        var result = (
+            await Shell.RunAsync("dotnet", rig.CommandLine("dns", "records", "--subject", "example.com"))
+        ).EnsureSuccess();
 
-        await using var bind = await Bind.StartAsync(new Dictionary<string, string> { ["example.com"] = result.Output });
+        await using var bind = await Bind.StartAsync(
+            new Dictionary<string, string> { ["example.com"] = result.Output }
+        );
         var zone = string.Join('\n', await bind.DumpAsync("example.com"));
         Assert.Contains("CAA 0 issue \"local-ca.localhost; accounturi=http://", zone);
         Assert.Contains("CAA 0 issuewild \"local-ca.localhost; accounturi=http://", zone);
@@ -51,18 +61,26 @@ public sealed class CommandTests(Zones zones) : IClassFixture<Zones>
     public async Task Records_that_a_killed_process_left_are_removed_even_when_the_site_is_gone(string command)
     {
         var before = await zones.First.DumpAsync("example.com");
-        await using var rig = new Rig(Settings(",'propagationDelay':3600000"), "{'subject':'example.com','altnames':['*.example.com']}");
+        await using var rig = new Rig(
+            Settings(",'propagationDelay':3600000"),
+            "{'subject':'example.com','altnames':['*.example.com']}"
+        );
         await using (var process = await ServerProcess.StartAsync("dotnet", rig.CommandLine(command.Split(' '))))
         {
-            await Eventually.TrueAsync(async () => (await zones.First.DumpAsync("example.com")).Length == before.Length + 2);
+            await Eventually.TrueAsync(async () =>
+                (await zones.First.DumpAsync("example.com")).Length == before.Length + 2
+            );
             process.Kill();
         }
 
         Assert.NotEqual(before, await zones.First.DumpAsync("example.com"));
         rig.Write(Settings(), "");
 
-        await Eventually.TrueAsync(async () => await rig.Engine.RenewAsync() is [] && (await zones.First.DumpAsync("example.com")).SequenceEqual(before));
+        await Eventually.TrueAsync(async () =>
+            await rig.Engine.RenewAsync() is [] && (await zones.First.DumpAsync("example.com")).SequenceEqual(before)
+        );
     }
 
-    private string Settings(string options = "") => $"{zones.Resolvers},'challenges':{{'dns-01':{Rig.Rfc2136(zones.First, options)}}}";
+    private string Settings(string options = "") =>
+        $"{zones.Resolvers},'challenges':{{'dns-01':{Rig.Rfc2136(zones.First, options)}}}";
 }

@@ -20,19 +20,39 @@ public sealed class RuleTests
     [InlineData("*.a.com", "0 issue ca.example|0 issuewild ;", FindingSeverity.Error)]
     [InlineData("*.a.com", "0 issue ;|0 issuewild ca.example", FindingSeverity.Ok)]
     [InlineData("*.a.com", "0 issue other.example", FindingSeverity.Error)]
-    [InlineData("a.com", "0 issue ca.example; accounturi=https://ca.example/1; validationmethods=http-01,dns-01", FindingSeverity.Ok)]
+    [InlineData(
+        "a.com",
+        "0 issue ca.example; accounturi=https://ca.example/1; validationmethods=http-01,dns-01",
+        FindingSeverity.Ok
+    )]
     [InlineData("a.com", "0 issue ca.example; accounturi=https://ca.example/2", FindingSeverity.Error)]
-    [InlineData("a.com", "0 issue ca.example; accounturi=https://ca.example/1; accounturi=https://ca.example/1", FindingSeverity.Error)]
-    [InlineData("a.com", "0 issue ca.example; validationmethods=http-01|0 issue ca.example; accounturi=https://ca.example/2", FindingSeverity.Error)]
+    [InlineData(
+        "a.com",
+        "0 issue ca.example; accounturi=https://ca.example/1; accounturi=https://ca.example/1",
+        FindingSeverity.Error
+    )]
+    [InlineData(
+        "a.com",
+        "0 issue ca.example; validationmethods=http-01|0 issue ca.example; accounturi=https://ca.example/2",
+        FindingSeverity.Error
+    )]
     public void Caa_records_are_read_as_rfc_8659_and_8657_say(string name, string records, FindingSeverity severity)
     {
-        var finding = new CaaPolicy("a.com", records.Split('|')).Judge(DomainName.Parse(name), "dns-01", ["ca.example"], new("https://ca.example/1"));
+        var finding = new CaaPolicy("a.com", records.Split('|')).Judge(
+            DomainName.Parse(name),
+            "dns-01",
+            ["ca.example"],
+            new("https://ca.example/1")
+        );
         Assert.Equal((severity, severity == FindingSeverity.Ok), (finding.Severity, finding.Remedy is null));
     }
 
     [Fact]
     public void Caa_cannot_be_judged_for_a_ca_that_does_not_give_its_name() =>
-        Assert.Equal(FindingSeverity.Warning, new CaaPolicy("a.com", ["0 issue ca.example"]).Judge(DomainName.Parse("a.com"), "dns-01", [], null).Severity);
+        Assert.Equal(
+            FindingSeverity.Warning,
+            new CaaPolicy("a.com", ["0 issue ca.example"]).Judge(DomainName.Parse("a.com"), "dns-01", [], null).Severity
+        );
 
     [Theory]
     [InlineData("letsencrypt", "shop.test", "private or reserved")]
@@ -42,20 +62,33 @@ public sealed class RuleTests
     [InlineData("https://ca.internal/dir", "shop.test", null)]
     public void A_public_ca_takes_only_public_names(string directory, string name, string? problem)
     {
-        var finding = NameRules.Objection(DomainName.Parse(name), new() { DirectoryUrl = CaDirectory.Parse(directory) });
+        var finding = NameRules.Objection(
+            DomainName.Parse(name),
+            new() { DirectoryUrl = CaDirectory.Parse(directory) }
+        );
         Assert.True(problem is null ? finding is null : finding?.Message.Contains(problem) == true);
     }
 
     [Fact]
     public void A_private_address_and_one_that_is_unreachable_beside_a_good_one_are_warnings()
     {
-        Visit[] visits = [new(Rig.Dns01("a.com"), IPEndPoint.Parse("[fd12::1]:80"), false, "cannot be reached"), new(Rig.Dns01("a.com"), IPEndPoint.Parse("10.0.0.1:80"), true, null)];
+        Visit[] visits =
+        [
+            new(Rig.Dns01("a.com"), IPEndPoint.Parse("[fd12::1]:80"), false, "cannot be reached"),
+            new(Rig.Dns01("a.com"), IPEndPoint.Parse("10.0.0.1:80"), true, null),
+        ];
 
-        Assert.Equal([FindingSeverity.Warning, FindingSeverity.Warning, FindingSeverity.Ok], TrialLook.Judge(visits, new()).Select(finding => finding.Severity));
+        Assert.Equal(
+            [FindingSeverity.Warning, FindingSeverity.Warning, FindingSeverity.Ok],
+            TrialLook.Judge(visits, new()).Select(finding => finding.Severity)
+        );
         Assert.Equal(FindingSeverity.Error, TrialLook.Judge(visits[..1], new()).Last().Severity);
     }
 
     [Fact]
     public void A_long_txt_value_is_split_and_escaped_for_a_zone_file() =>
-        Assert.Equal($"a.com. IN TXT \"{new string('x', 255)}\" \"\\\"\\\\\"", new SuggestedRecord("dns-persist-01", "a.com", "TXT", new string('x', 255) + "\"\\", "").ToString());
+        Assert.Equal(
+            $"a.com. IN TXT \"{new string('x', 255)}\" \"\\\"\\\\\"",
+            new SuggestedRecord("dns-persist-01", "a.com", "TXT", new string('x', 255) + "\"\\", "").ToString()
+        );
 }

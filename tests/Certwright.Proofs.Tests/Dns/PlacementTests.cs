@@ -9,7 +9,15 @@ public sealed class PlacementTests(Zones zones) : IClassFixture<Zones>
     public async Task D3_the_longest_of_250_zones_is_found_with_one_call_for_all_orders()
     {
         var gate = new TaskCompletionSource();
-        var plugin = new Lister([.. Enumerable.Range(0, 247).Select(i => $"zone{i}.org"), "Example.COM.", "ample.com", "sub.example.com"]) { Gate = gate.Task };
+        var plugin = new Lister([
+            .. Enumerable.Range(0, 247).Select(i => $"zone{i}.org"),
+            "Example.COM.",
+            "ample.com",
+            "sub.example.com",
+        ])
+        {
+            Gate = gate.Task,
+        };
         await using var rig = With(plugin, time: new FakeTimeProvider(), more: ",'dnsFollowCname':false");
         string[] names = ["a.sub.example.com", "asub.example.com", "*.sub.example.com", "ample.com"];
 
@@ -17,14 +25,20 @@ public sealed class PlacementTests(Zones zones) : IClassFixture<Zones>
         await Eventually.TrueAsync(() => plugin.Calls > 0);
         gate.SetResult();
 
-        Assert.Equal(["sub.example.com", "example.com", "sub.example.com", "ample.com"], (await placing).Select(proof => proof.Challenge.Zone));
+        Assert.Equal(
+            ["sub.example.com", "example.com", "sub.example.com", "ample.com"],
+            (await placing).Select(proof => proof.Challenge.Zone)
+        );
         Assert.Equal(1, plugin.Calls);
     }
 
     [Fact]
     public async Task The_list_is_asked_for_again_after_a_failure_a_miss_or_a_minute()
     {
-        var (plugin, time) = (new Lister("example.com") { Gate = Task.FromException(new CertwrightException("Down.")) }, new FakeTimeProvider());
+        var (plugin, time) = (
+            new Lister("example.com") { Gate = Task.FromException(new CertwrightException("Down.")) },
+            new FakeTimeProvider()
+        );
         await using var rig = With(plugin, time: time, more: ",'dnsFollowCname':false");
         await Assert.ThrowsAnyAsync<CertwrightException>(() => rig.PlaceAsync("example.com"));
         plugin.Gate = Task.CompletedTask;
@@ -78,7 +92,10 @@ public sealed class PlacementTests(Zones zones) : IClassFixture<Zones>
     [Theory]
     [InlineData("shop.cdn.example.com", "")]
     [InlineData("away.example.com", ",'dnsFollowCname':false")]
-    public async Task The_record_stays_at_its_name_under_a_wildcard_cname_or_when_following_is_off(string name, string setting)
+    public async Task The_record_stays_at_its_name_under_a_wildcard_cname_or_when_following_is_off(
+        string name,
+        string setting
+    )
     {
         await using var rig = With(new Lister("example.com"), more: setting);
         Assert.Equal($"_acme-challenge.{name}", (await rig.PlaceAsync(name)).Challenge.RecordName);
@@ -88,21 +105,38 @@ public sealed class PlacementTests(Zones zones) : IClassFixture<Zones>
     public async Task A_cname_that_one_tenant_left_behind_proves_nothing_for_the_next()
     {
         var target = Delegation.TargetOf(DomainName.Parse("left.example.com"), "old", "other.net");
-        await zones.First.UpdateAsync("example.com", $"update add _acme-challenge.left.example.com. 60 CNAME {target}.");
+        await zones.First.UpdateAsync(
+            "example.com",
+            $"update add _acme-challenge.left.example.com. 60 CNAME {target}."
+        );
         await using var rig = With(new Lister("other.net"));
 
         Assert.Equal(target, (await rig.PlaceAsync("left.example.com", "old")).Challenge.RecordName);
-        Assert.Contains("not made for this tenant", (await Assert.ThrowsAsync<CertwrightException>(() => rig.PlaceAsync("left.example.com", "new"))).Message);
+        Assert.Contains(
+            "not made for this tenant",
+            (await Assert.ThrowsAsync<CertwrightException>(() => rig.PlaceAsync("left.example.com", "new"))).Message
+        );
     }
 
     [Fact]
     public void Delegation_targets_differ_by_name_and_tenant_and_never_change()
     {
-        static string Target(string name, string tenant) => Delegation.TargetOf(DomainName.Parse(name), tenant, "acme.example.net");
+        static string Target(string name, string tenant) =>
+            Delegation.TargetOf(DomainName.Parse(name), tenant, "acme.example.net");
 
-        Assert.Distinct([Target("a.com", null), Target("a.com", ""), Target("a.com", "t"), Target("a.com", "T"), Target("b.com", "t")]);
-        Assert.Equal("951623a26f8b3388802aa749.t-2f785cdcb8899b4b46da81c8.acme.example.net", Target("*.shop.example.com", "t42"));
+        Assert.Distinct([
+            Target("a.com", null),
+            Target("a.com", ""),
+            Target("a.com", "t"),
+            Target("a.com", "T"),
+            Target("b.com", "t"),
+        ]);
+        Assert.Equal(
+            "951623a26f8b3388802aa749.t-2f785cdcb8899b4b46da81c8.acme.example.net",
+            Target("*.shop.example.com", "t42")
+        );
     }
 
-    private Rig With(object plugin, TimeProvider time = null, string more = "") => new($"{zones.Resolvers},'challenges':{{'dns-01':'fake'}}{more}", plugin: plugin, time: time);
+    private Rig With(object plugin, TimeProvider time = null, string more = "") =>
+        new($"{zones.Resolvers},'challenges':{{'dns-01':'fake'}}{more}", plugin: plugin, time: time);
 }

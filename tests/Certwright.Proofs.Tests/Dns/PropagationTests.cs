@@ -33,7 +33,9 @@ public sealed class PropagationTests(Zones zones) : IClassFixture<Zones>
     [Fact]
     public async Task An_address_family_from_which_nothing_comes_is_passed_over()
     {
-        await using var bind = await Bind.StartAsync(new Dictionary<string, string> { ["example.com"] = $"{Head}ns1 AAAA ::1" });
+        await using var bind = await Bind.StartAsync(
+            new Dictionary<string, string> { ["example.com"] = $"{Head}ns1 AAAA ::1" }
+        );
         using var deaf = Deaf(new(IPAddress.IPv6Loopback, bind.Port));
         await using var rig = Unpinned(bind, TimeSpan.FromDays(1));
         await bind.UpdateAsync("example.com", Add("example.com"));
@@ -48,7 +50,10 @@ public sealed class PropagationTests(Zones zones) : IClassFixture<Zones>
     [InlineData("require")]
     public async Task When_no_server_can_tell_the_ca_is_asked_unless_the_self_check_is_required(string mode)
     {
-        await using var rig = new Rig($"{zones.Resolvers},'selfCheck':'{mode}','dnsPropagationTimeout':'1ms','challenges':{{'dns-01':'fake'}}", plugin: new Lister("elsewhere.org"));
+        await using var rig = new Rig(
+            $"{zones.Resolvers},'selfCheck':'{mode}','dnsPropagationTimeout':'1ms','challenges':{{'dns-01':'fake'}}",
+            plugin: new Lister("elsewhere.org")
+        );
 
         var error = await Record.ExceptionAsync(() => WaitAsync(rig, "elsewhere.org"));
 
@@ -59,10 +64,19 @@ public sealed class PropagationTests(Zones zones) : IClassFixture<Zones>
     [Fact]
     public async Task A_plugin_that_writes_at_the_target_by_itself_is_checked_there()
     {
-        await using var rig = new Rig($"{zones.Resolvers},'dnsFollowCname':false,'dnsPropagationTimeout':'1ms','challenges':{{'dns-01':'fake'}}", plugin: new Idle());
-        Assert.Contains("proofs.other.net", (await Assert.ThrowsAsync<ProofException>(() => WaitAsync(rig, "away.example.com"))).Message);
+        await using var rig = new Rig(
+            $"{zones.Resolvers},'dnsFollowCname':false,'dnsPropagationTimeout':'1ms','challenges':{{'dns-01':'fake'}}",
+            plugin: new Idle()
+        );
+        Assert.Contains(
+            "proofs.other.net",
+            (await Assert.ThrowsAsync<ProofException>(() => WaitAsync(rig, "away.example.com"))).Message
+        );
 
-        await zones.Second.UpdateAsync("other.net", $"update add proofs.other.net. 60 TXT \"{Rig.Dns01("away.example.com").Value}\"");
+        await zones.Second.UpdateAsync(
+            "other.net",
+            $"update add proofs.other.net. 60 TXT \"{Rig.Dns01("away.example.com").Value}\""
+        );
         await WaitAsync(rig, "away.example.com");
     }
 
@@ -73,10 +87,18 @@ public sealed class PropagationTests(Zones zones) : IClassFixture<Zones>
     {
         var time = new FakeTimeProvider();
         var plugin = new Lister("example.com") { Traits = new() { PropagationDelay = TimeSpan.FromSeconds(30) } };
-        await using var rig = new Rig($"'dnsResolvers':['{zones.First.Server}'],'dnsPropagationCheck':{check},'challenges':{{'dns-01':'fake'}}", plugin: plugin, time: time);
+        await using var rig = new Rig(
+            $"'dnsResolvers':['{zones.First.Server}'],'dnsPropagationCheck':{check},'challenges':{{'dns-01':'fake'}}",
+            plugin: plugin,
+            time: time
+        );
         await zones.First.UpdateAsync("example.com", Add("a.example.com"), Add("b.example.com"));
 
-        var waiting = rig.Engine.Parts.Dns.WaitAsync([await rig.PlaceAsync("a.example.com"), await rig.PlaceAsync("b.example.com")], await rig.PlanAsync("a.example.com"), default);
+        var waiting = rig.Engine.Parts.Dns.WaitAsync(
+            [await rig.PlaceAsync("a.example.com"), await rig.PlaceAsync("b.example.com")],
+            await rig.PlanAsync("a.example.com"),
+            default
+        );
         time.Advance(TimeSpan.FromSeconds(29));
         await zones.First.DumpAsync("example.com");
         Assert.False(waiting.IsCompleted);
@@ -88,7 +110,10 @@ public sealed class PropagationTests(Zones zones) : IClassFixture<Zones>
     public async Task A_silent_one_of_dns_resolvers_holds_up_neither_a_lookup_nor_the_wait()
     {
         using var deaf = Deaf(new(IPAddress.Loopback, Ports.Next()));
-        await using var rig = new Rig($"'dnsResolvers':['{deaf.Client.LocalEndPoint}','{zones.First.Server}'],'challenges':{{'dns-01':'fake'}}", plugin: new Idle());
+        await using var rig = new Rig(
+            $"'dnsResolvers':['{deaf.Client.LocalEndPoint}','{zones.First.Server}'],'challenges':{{'dns-01':'fake'}}",
+            plugin: new Idle()
+        );
         await zones.First.UpdateAsync("example.com", Add("c.example.com"));
 
         await WaitAsync(rig, "c.example.com");
@@ -98,7 +123,8 @@ public sealed class PropagationTests(Zones zones) : IClassFixture<Zones>
 
     private static string Add(string name) => $"update add _acme-challenge.{name}. 60 TXT \"{Rig.Dns01(name).Value}\"";
 
-    private static async Task WaitAsync(Rig rig, string name) => await rig.Engine.Parts.Dns.WaitAsync([await rig.PlaceAsync(name)], await rig.PlanAsync(name), default);
+    private static async Task WaitAsync(Rig rig, string name) =>
+        await rig.Engine.Parts.Dns.WaitAsync([await rig.PlaceAsync(name)], await rig.PlanAsync(name), default);
 
     private static UdpClient Deaf(IPEndPoint endpoint)
     {
@@ -115,8 +141,14 @@ public sealed class PropagationTests(Zones zones) : IClassFixture<Zones>
 
     private static Rig Unpinned(Bind resolver, TimeSpan timeout)
     {
-        var rig = new Rig("'challenges':{'dns-01':'fake'}", plugin: new Idle { Traits = new() { PropagationTimeout = timeout } });
-        (rig.Engine.Parts.Dns.SystemResolvers, rig.Engine.Parts.Dns.NameServerPort) = (() => [IPEndPoint.Parse(resolver.Server)], resolver.Port);
+        var rig = new Rig(
+            "'challenges':{'dns-01':'fake'}",
+            plugin: new Idle { Traits = new() { PropagationTimeout = timeout } }
+        );
+        (rig.Engine.Parts.Dns.SystemResolvers, rig.Engine.Parts.Dns.NameServerPort) = (
+            () => [IPEndPoint.Parse(resolver.Server)],
+            resolver.Port
+        );
         return rig;
     }
 }

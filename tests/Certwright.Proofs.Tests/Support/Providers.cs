@@ -13,9 +13,11 @@ internal class Idle : IChallengeHandler, IChallengeTraits
 
     public virtual Task SetAsync(Challenge challenge, CancellationToken cancellationToken) => Note(Set, challenge);
 
-    public Task<IReadOnlyList<string>> GetAsync(Challenge challenge, CancellationToken cancellationToken) => Task.FromResult<IReadOnlyList<string>>([]);
+    public Task<IReadOnlyList<string>> GetAsync(Challenge challenge, CancellationToken cancellationToken) =>
+        Task.FromResult<IReadOnlyList<string>>([]);
 
-    public virtual Task RemoveAsync(Challenge challenge, CancellationToken cancellationToken) => Note(Removed, challenge);
+    public virtual Task RemoveAsync(Challenge challenge, CancellationToken cancellationToken) =>
+        Note(Removed, challenge);
 
     private static Task Note(ConcurrentQueue<Challenge> list, Challenge challenge)
     {
@@ -55,20 +57,41 @@ internal sealed class SetReplacer(Bind bind) : Idle
     public int MostPublished { get; private set; }
 
     public override Task SetAsync(Challenge challenge, CancellationToken cancellationToken) =>
-        ReplaceAsync(challenge, values => values.Append($"\"{challenge.Value}\""), () => base.SetAsync(challenge, cancellationToken));
+        ReplaceAsync(
+            challenge,
+            values => values.Append($"\"{challenge.Value}\""),
+            () => base.SetAsync(challenge, cancellationToken)
+        );
 
     public override Task RemoveAsync(Challenge challenge, CancellationToken cancellationToken) =>
-        ReplaceAsync(challenge, values => values.Except([$"\"{challenge.Value}\""]), () => base.RemoveAsync(challenge, cancellationToken));
+        ReplaceAsync(
+            challenge,
+            values => values.Except([$"\"{challenge.Value}\""]),
+            () => base.RemoveAsync(challenge, cancellationToken)
+        );
 
-    private async Task ReplaceAsync(Challenge challenge, Func<IEnumerable<string>, IEnumerable<string>> change, Func<Task> note)
+    private async Task ReplaceAsync(
+        Challenge challenge,
+        Func<IEnumerable<string>, IEnumerable<string>> change,
+        Func<Task> note
+    )
     {
         if (Interlocked.Increment(ref _writing) > 1)
         {
             Overlapped = true;
         }
 
-        var values = (await bind.DumpAsync(challenge.Zone)).Select(line => line.Split(' ')).Where(fields => fields[0] == $"{challenge.RecordName}." && fields[3] == "TXT").Select(fields => fields[4]);
-        await bind.UpdateAsync(challenge.Zone, [$"update delete {challenge.RecordName}. TXT", .. change(values).Select(value => $"update add {challenge.RecordName}. 300 TXT {value}")]);
+        var values = (await bind.DumpAsync(challenge.Zone))
+            .Select(line => line.Split(' '))
+            .Where(fields => fields[0] == $"{challenge.RecordName}." && fields[3] == "TXT")
+            .Select(fields => fields[4]);
+        await bind.UpdateAsync(
+            challenge.Zone,
+            [
+                $"update delete {challenge.RecordName}. TXT",
+                .. change(values).Select(value => $"update add {challenge.RecordName}. 300 TXT {value}"),
+            ]
+        );
         await note();
         MostPublished = Math.Max(MostPublished, Set.Count - Removed.Count);
         Interlocked.Decrement(ref _writing);

@@ -38,29 +38,40 @@ internal sealed class Rig : IAsyncDisposable
     public static string Rfc2136(Bind bind, string more = "") =>
         $"{{'module':'acme-dns-01-rfc2136','server':'{bind.Server}','keyName':'{bind.KeyName}','keySecret':'{bind.KeySecret}'{more}}}";
 
-    public static string Responder(int port) => $"{{'module':'acme-dns-01-standalone','zone':'acme.example.net','nameServer':'ns.example.net','listen':'127.0.0.1:{port}'}}";
+    public static string Responder(int port) =>
+        $"{{'module':'acme-dns-01-standalone','zone':'acme.example.net','nameServer':'ns.example.net','listen':'127.0.0.1:{port}'}}";
 
-    public static Challenge Dns01(string name) => ChallengeMaker.Make(DomainName.Parse(name), ChallengeTypes.Dns01, "token", $"token.{name}", null);
+    public static Challenge Dns01(string name) =>
+        ChallengeMaker.Make(DomainName.Parse(name), ChallengeTypes.Dns01, "token", $"token.{name}", null);
 
     public void Write(string defaults, string sites)
     {
         var settings = Parse("{'directoryUrl':'local','subscriberEmail':'ops@example.com','agreeToTerms':true}");
         Parse($"{{{defaults}}}").ToList().ForEach(setting => settings[setting.Key] = setting.Value.DeepClone());
-        var config = Parse($"{{'sites':[{sites}],'listen':{{'http':'127.0.0.1:{HttpPort}','https':'127.0.0.1:{TlsPort}'}}}}");
+        var config = Parse(
+            $"{{'sites':[{sites}],'listen':{{'http':'127.0.0.1:{HttpPort}','https':'127.0.0.1:{TlsPort}'}}}}"
+        );
         config["defaults"] = settings;
         _folder.Write("greenlock.d/config.json", config.ToJsonString());
     }
 
-    public async Task<SitePlan> PlanAsync(string name, string tenant = null) => (await Engine.Parts.Config.GetAsync(default)).PlanFor(new(name) { Tenant = tenant });
+    public async Task<SitePlan> PlanAsync(string name, string tenant = null) =>
+        (await Engine.Parts.Config.GetAsync(default)).PlanFor(new(name) { Tenant = tenant });
 
     /// <summary>The dns-01 proof of a name, placed as an order would place it.</summary>
-    public async Task<Proof> PlaceAsync(string name, string tenant = null) => await new ProofWriter(Engine.Parts, await PlanAsync(name, tenant)).PrepareAsync(Dns01(name), default);
+    public async Task<Proof> PlaceAsync(string name, string tenant = null) =>
+        await new ProofWriter(Engine.Parts, await PlanAsync(name, tenant)).PrepareAsync(Dns01(name), default);
 
     public async Task IssueAsync()
     {
         var results = await Engine.RenewAsync(new() { Force = true });
         Assert.NotEmpty(results);
-        Assert.All(results, result => Assert.True(result.Outcome is RenewalOutcome.Issued or RenewalOutcome.Renewed, $"{result.Subject}: {result.Error}"));
+        Assert.All(results, result =>
+            Assert.True(
+                result.Outcome is RenewalOutcome.Issued or RenewalOutcome.Renewed,
+                $"{result.Subject}: {result.Error}"
+            )
+        );
     }
 
     public async Task<SiteError> FailAsync()
@@ -70,7 +81,8 @@ internal sealed class Rig : IAsyncDisposable
         return result.Error;
     }
 
-    public string[] CommandLine(params string[] args) => [Repo.AssemblyOf("src/Certwright.Cli"), .. args, "--config-dir", Folder];
+    public string[] CommandLine(params string[] args) =>
+        [Repo.AssemblyOf("src/Certwright.Cli"), .. args, "--config-dir", Folder];
 
     public async ValueTask DisposeAsync()
     {
@@ -84,7 +96,8 @@ internal sealed class Rig : IAsyncDisposable
     private CertwrightEngine Start()
     {
         var engine = new CertwrightEngine(Options, _services.BuildServiceProvider());
-        engine.Parts.Dns.SystemResolvers = () => throw new InvalidOperationException("The machine's resolvers must not be asked.");
+        engine.Parts.Dns.SystemResolvers = () =>
+            throw new InvalidOperationException("The machine's resolvers must not be asked.");
         engine.Notified += raised =>
         {
             if (raised is WarningEvent)

@@ -22,7 +22,8 @@ internal sealed class WebServer : IDisposable
         });
     }
 
-    public static string Page(int status, string body) => $"HTTP/1.1 {status} X\r\nContent-Length: {body.Length}\r\n\r\n{body}";
+    public static string Page(int status, string body) =>
+        $"HTTP/1.1 {status} X\r\nContent-Length: {body.Length}\r\n\r\n{body}";
 
     public static string Redirect(string url) => $"HTTP/1.1 302 Found\r\nLocation: {url}\r\nContent-Length: 0\r\n\r\n";
 
@@ -39,8 +40,15 @@ internal sealed class WebServer : IDisposable
                 lines.Add(line);
             }
 
-            var text = reply(lines.Single(line => line.StartsWith("Host: ", StringComparison.Ordinal))[6..], lines[0].Split(' ')[1]);
-            await (text is null ? reader.ReadToEndAsync() : client.GetStream().WriteAsync(Encoding.UTF8.GetBytes(text)).AsTask());
+            var text = reply(
+                lines.Single(line => line.StartsWith("Host: ", StringComparison.Ordinal))[6..],
+                lines[0].Split(' ')[1]
+            );
+            await (
+                text is null
+                    ? reader.ReadToEndAsync()
+                    : client.GetStream().WriteAsync(Encoding.UTF8.GetBytes(text)).AsTask()
+            );
         }
     }
 }

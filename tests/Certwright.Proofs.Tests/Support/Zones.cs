@@ -42,21 +42,30 @@ public sealed class Zones : IAsyncLifetime
     /// <summary>The settings for a CA that, unlike <c>local</c>, is reached by its URL and has terms.</summary>
     public async Task<string> CaAsync()
     {
-        var ca = await (_ca ??= LocalCaServer.StartAsync(new()
-        {
-            DataDirectory = _folder.Path,
-            DnsResolvers = [IPEndPoint.Parse(First.Server), IPEndPoint.Parse(Second.Server)],
-            TermsOfService = new("https://ca.example/terms"),
-        }));
+        var ca = await (
+            _ca ??= LocalCaServer.StartAsync(
+                new()
+                {
+                    DataDirectory = _folder.Path,
+                    DnsResolvers = [IPEndPoint.Parse(First.Server), IPEndPoint.Parse(Second.Server)],
+                    TermsOfService = new("https://ca.example/terms"),
+                }
+            )
+        );
         return $"'directoryUrl':'{ca.DirectoryUrl}',{Resolvers}";
     }
 
-    public HttpMessageHandler TrustingCa() => new LoopbackOnlyHandler(File.ReadAllText(Path.Combine(_folder.Path, "root.pem")));
+    public HttpMessageHandler TrustingCa() =>
+        new LoopbackOnlyHandler(File.ReadAllText(Path.Combine(_folder.Path, "root.pem")));
 
     public async Task InitializeAsync()
     {
-        var first = Bind.StartAsync(new Dictionary<string, string> { ["example.com"] = ExampleCom, ["sub.example.com"] = "" });
-        Second = await Bind.StartAsync(new Dictionary<string, string> { ["other.net"] = OtherNet, ["moved.example.com"] = "@ A 127.0.0.1" });
+        var first = Bind.StartAsync(
+            new Dictionary<string, string> { ["example.com"] = ExampleCom, ["sub.example.com"] = "" }
+        );
+        Second = await Bind.StartAsync(
+            new Dictionary<string, string> { ["other.net"] = OtherNet, ["moved.example.com"] = "@ A 127.0.0.1" }
+        );
         First = await first;
     }
 

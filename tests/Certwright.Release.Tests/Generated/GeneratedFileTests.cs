@@ -4,19 +4,24 @@ namespace Certwright.Release.Tests.Generated;
 
 public sealed class GeneratedFileTests
 {
-    private const string Marker = "<!-- The rest of this page is generated from the plugins by tests/Certwright.Release.Tests. -->\n";
+    private const string Marker =
+        "<!-- The rest of this page is generated from the plugins by tests/Certwright.Release.Tests. -->\n";
 
     [Fact]
     public void The_schema_is_current() => AssertCurrent(ConfigSchema.Path, ConfigSchema.Generate());
 
     [Fact]
-    public void The_page_of_dns_providers_is_current() => AssertPageCurrent("docs/dns-providers.md", ModulePages.DnsProviders());
+    public void The_page_of_dns_providers_is_current() =>
+        AssertPageCurrent("docs/dns-providers.md", ModulePages.DnsProviders());
 
     [Fact]
     public void The_page_of_plugins_is_current() => AssertPageCurrent("docs/plugins.md", ModulePages.Plugins());
 
     private static void AssertPageCurrent(string path, IEnumerable<string> lines) =>
-        AssertCurrent(path, $"{File.ReadAllText(Repo.PathOf(path)).Split(Marker)[0]}{Marker}\n{string.Join('\n', lines).TrimEnd()}\n");
+        AssertCurrent(
+            path,
+            $"{File.ReadAllText(Repo.PathOf(path)).Split(Marker)[0]}{Marker}\n{string.Join('\n', lines).TrimEnd()}\n"
+        );
 
     private static void AssertCurrent(string path, string text)
     {
@@ -27,6 +32,7 @@ public sealed class GeneratedFileTests
 
         Assert.True(
             File.ReadAllText(Repo.PathOf(path)) == text,
-            $"{path} is stale. Run: CERTWRIGHT_REGENERATE=1 dotnet test tests/Certwright.Release.Tests --filter GeneratedFileTests");
+            $"{path} is stale. Run: CERTWRIGHT_REGENERATE=1 dotnet test tests/Certwright.Release.Tests --filter GeneratedFileTests"
+        );
     }
 }

@@ -12,14 +12,26 @@ internal static class Traits
     public static ChallengeTraits Of(BundledModule module)
     {
         var options = Activator.CreateInstance(module.Plugin.Options, nonPublic: true);
-        foreach (var option in module.Options.Where(option => option.Property.PropertyType == typeof(string) && (option.Required || option.Secret || IsAddress(option))))
+        foreach (
+            var option in module.Options.Where(option =>
+                option.Property.PropertyType == typeof(string)
+                && (option.Required || option.Secret || IsAddress(option))
+            )
+        )
         {
             option.Property.SetValue(options, IsAddress(option) ? "http://127.0.0.1" : "test");
         }
 
         using var folder = new TempFolder();
         using var http = new HttpClient(new LoopbackOnlyHandler());
-        var services = new PluginServices(() => new() { ConfigDirectory = folder.Path }, TimeProvider.System, NullLoggerFactory.Instance, () => http, new LocalProofs(), null);
+        var services = new PluginServices(
+            () => new() { ConfigDirectory = folder.Path },
+            TimeProvider.System,
+            NullLoggerFactory.Instance,
+            () => http,
+            new LocalProofs(),
+            null
+        );
         var plugin = ActivatorUtilities.CreateInstance(services.For(module.Plugin, options), module.Plugin.Type);
         using (plugin as IDisposable)
         {

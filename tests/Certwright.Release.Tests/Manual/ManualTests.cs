@@ -9,8 +9,14 @@ public sealed partial class ManualTests
     [Fact]
     public void Every_relative_link_leads_to_a_file_and_its_heading()
     {
-        var links = Pages.SelectMany(page => Link().Matches(InlineCode().Replace(ProseOf(page), "")).Select(link => (Page: page, Target: link.Groups[1].Value)))
-            .Where(link => !link.Target.Contains(':')).ToList();
+        var links = Pages
+            .SelectMany(page =>
+                Link()
+                    .Matches(InlineCode().Replace(ProseOf(page), ""))
+                    .Select(link => (Page: page, Target: link.Groups[1].Value))
+            )
+            .Where(link => !link.Target.Contains(':'))
+            .ToList();
 
         Assert.NotEmpty(links);
         Assert.All(links, link => Assert.True(Resolves(link.Page, link.Target), "There is no such file or heading."));
@@ -19,35 +25,59 @@ public sealed partial class ManualTests
     [Fact]
     public void Every_csharp_block_is_a_run_of_lines_from_compiled_code()
     {
-        var sources = SourcesIn("docs/samples", "*.cs").Concat(SourcesIn("testkits/Certwright.Templates", "*.cs")).Select(file => Unindented(File.ReadAllText(file))).ToList();
-        var blocks = Pages.SelectMany(page => Fence().Matches(File.ReadAllText(page))
-            .Where(block => block.Groups["language"].Value.ToLowerInvariant() is "csharp" or "cs" or "c#")
-            .Select(block => (Page: page, Code: block.Groups["code"].Value))).ToList();
+        var sources = SourcesIn("docs/samples", "*.cs")
+            .Concat(SourcesIn("testkits/Certwright.Templates", "*.cs"))
+            .Select(file => Unindented(File.ReadAllText(file)))
+            .ToList();
+        var blocks = Pages
+            .SelectMany(page =>
+                Fence()
+                    .Matches(File.ReadAllText(page))
+                    .Where(block => block.Groups["language"].Value.ToLowerInvariant() is "csharp" or "cs" or "c#")
+                    .Select(block => (Page: page, Code: block.Groups["code"].Value))
+            )
+            .ToList();
 
         Assert.NotEmpty(blocks);
-        Assert.All(blocks, block => Assert.True(
-            sources.Exists(source => source.Contains(Unindented(block.Code), StringComparison.Ordinal)), "No file under docs/samples or the templates has these lines."));
+        Assert.All(blocks, block =>
+            Assert.True(
+                sources.Exists(source => source.Contains(Unindented(block.Code), StringComparison.Ordinal)),
+                "No file under docs/samples or the templates has these lines."
+            )
+        );
     }
 
     private static IEnumerable<string> SourcesIn(string folder, string pattern) =>
-        Directory.EnumerateFiles(Repo.PathOf(folder), pattern, SearchOption.AllDirectories)
+        Directory
+            .EnumerateFiles(Repo.PathOf(folder), pattern, SearchOption.AllDirectories)
             .Where(file => !Path.GetRelativePath(Repo.Root, file).Split('/').Any(part => part is "bin" or "obj"));
 
     private static string ProseOf(string page) => Fence().Replace(File.ReadAllText(page), "");
 
-    private static string Unindented(string code) => $"\n{string.Join('\n', code.Trim().Split('\n').Select(line => line.Trim()))}\n";
+    private static string Unindented(string code) =>
+        $"\n{string.Join('\n', code.Trim().Split('\n').Select(line => line.Trim()))}\n";
 
     private static bool Resolves(string page, string target)
     {
         var parts = target.Split('#', 2);
         var file = parts[0] == "" ? page : Path.Combine(Path.GetDirectoryName(page), Uri.UnescapeDataString(parts[0]));
-        return Path.Exists(file) && (parts.Length == 1 || Path.GetExtension(file) != ".md" || Heading().Matches(ProseOf(file)).Any(heading => AnchorOf(heading.Groups[1].Value) == parts[1]));
+        return Path.Exists(file)
+            && (
+                parts.Length == 1
+                || Path.GetExtension(file) != ".md"
+                || Heading().Matches(ProseOf(file)).Any(heading => AnchorOf(heading.Groups[1].Value) == parts[1])
+            );
     }
 
     private static string AnchorOf(string heading) =>
-        string.Concat(heading.Trim().ToLowerInvariant().Replace(' ', '-').Where(c => char.IsLetterOrDigit(c) || c is '-' or '_'));
+        string.Concat(
+            heading.Trim().ToLowerInvariant().Replace(' ', '-').Where(c => char.IsLetterOrDigit(c) || c is '-' or '_')
+        );
 
-    [GeneratedRegex(@"^ *```(?<language>\S*)[^\n]*\n(?<code>.*?)^ *```", RegexOptions.Multiline | RegexOptions.Singleline)]
+    [GeneratedRegex(
+        @"^ *```(?<language>\S*)[^\n]*\n(?<code>.*?)^ *```",
+        RegexOptions.Multiline | RegexOptions.Singleline
+    )]
     private static partial Regex Fence();
 
     [GeneratedRegex(@"`[^`\n]*`")]

@@ -13,13 +13,34 @@ public sealed class CloneTests
 
         await machine.RunAsync("clone", "dotnet", "run", "--project", "src/Certwright.Cli", "--", "renew");
         var issued = CertificatesIn(machine);
-        var again = await machine.RunAsync("clone", "dotnet", "run", "--no-build", "--project", "src/Certwright.Cli", "--", "renew", "--json");
+        var again = await machine.RunAsync(
+            "clone",
+            "dotnet",
+            "run",
+            "--no-build",
+            "--project",
+            "src/Certwright.Cli",
+            "--",
+            "renew",
+            "--json"
+        );
 
         Assert.NotEmpty(issued);
         Assert.Equal(issued.Select(_ => "unchanged"), Machine.Column(again, "outcome"));
         Assert.Equal(issued, CertificatesIn(machine));
 
-        await machine.RunAsync("clone", "dotnet", "pack", "src/Certwright.Cli", "--no-build", "-c", "Debug", "-o", machine.Feed, "-m:1");
+        await machine.RunAsync(
+            "clone",
+            "dotnet",
+            "pack",
+            "src/Certwright.Cli",
+            "--no-build",
+            "-c",
+            "Debug",
+            "-o",
+            machine.Feed,
+            "-m:1"
+        );
         await machine.InstallToolAsync();
 
         Assert.Equal(issued.Select(_ => "renewed"), await machine.RenewAsync("clone", "--force"));
@@ -27,7 +48,13 @@ public sealed class CloneTests
     }
 
     private static string[] CertificatesIn(Machine machine) =>
-        [.. Directory.GetFiles(machine.Folder["clone/greenlock.d"], "cert.pem", SearchOption.AllDirectories).Select(File.ReadAllText).Distinct().Order()];
+        [
+            .. Directory
+                .GetFiles(machine.Folder["clone/greenlock.d"], "cert.pem", SearchOption.AllDirectories)
+                .Select(File.ReadAllText)
+                .Distinct()
+                .Order(),
+        ];
 
     // Another test, or the developer, may have the sample's port.
     private static async Task MoveToFreePortAsync(Machine machine)
@@ -36,6 +63,18 @@ public sealed class CloneTests
         var config = JsonNode.Parse(await File.ReadAllTextAsync(path));
         config["listen"]["http"] = $"127.0.0.1:{Ports.Next()}";
         await File.WriteAllTextAsync(path, config.ToJsonString());
-        await machine.RunAsync("clone", "git", "-c", "user.name=Test", "-c", "user.email=test@example.com", "-c", "commit.gpgsign=false", "commit", "-am", "Use a free port");
+        await machine.RunAsync(
+            "clone",
+            "git",
+            "-c",
+            "user.name=Test",
+            "-c",
+            "user.email=test@example.com",
+            "-c",
+            "commit.gpgsign=false",
+            "commit",
+            "-am",
+            "Use a free port"
+        );
     }
 }

@@ -11,7 +11,8 @@ public sealed class PackedRelease : IAsyncLifetime
 
     public Machine Machine { get; } = new();
 
-    public string PathOf(string id, string extension = "nupkg") => Path.Combine(Machine.Feed, $"{id}.{Version}.{extension}");
+    public string PathOf(string id, string extension = "nupkg") =>
+        Path.Combine(Machine.Feed, $"{id}.{Version}.{extension}");
 
     public string[] FilesIn(string id, string extension = "nupkg")
     {
@@ -21,7 +22,14 @@ public sealed class PackedRelease : IAsyncLifetime
 
     public async Task InitializeAsync()
     {
-        (await Shell.RunAsync("dotnet", ["pack", "Framework.sln", "--no-build", "-c", Repo.Configuration, "-o", Machine.Feed, "-m:1", "-v:q"], Machine.Quiet, Repo.Root)).EnsureSuccess();
+        (
+            await Shell.RunAsync(
+                "dotnet",
+                ["pack", "Framework.sln", "--no-build", "-c", Repo.Configuration, "-o", Machine.Feed, "-m:1", "-v:q"],
+                Machine.Quiet,
+                Repo.Root
+            )
+        ).EnsureSuccess();
         await Machine.InstallToolAsync();
     }
 

@@ -15,7 +15,15 @@ public sealed class TemplateTests(PackedRelease release)
         await _machine.RunAsync(".", "dotnet", "new", "install", release.PathOf("Certwright.Templates"));
         foreach (var kind in Kinds)
         {
-            await _machine.RunAsync("author", "dotnet", "new", $"certwright-{kind.ToLowerInvariant()}", "-n", $"Contoso.{kind}", "--no-update-check");
+            await _machine.RunAsync(
+                "author",
+                "dotnet",
+                "new",
+                $"certwright-{kind.ToLowerInvariant()}",
+                "-n",
+                $"Contoso.{kind}",
+                "--no-update-check"
+            );
         }
 
         await AssertKitsPassAsync();
@@ -26,8 +34,15 @@ public sealed class TemplateTests(PackedRelease release)
     // One solution of all four costs much less than four.
     private async Task AssertKitsPassAsync()
     {
-        var projects = Kinds.SelectMany(kind => XDocument.Load(_machine.Folder[$"author/Contoso.{kind}/Contoso.{kind}.slnx"]).Descendants("Project")
-            .Select(project => new XElement("Project", new XAttribute("Path", $"Contoso.{kind}/{project.Attribute("Path").Value}"))));
+        var projects = Kinds.SelectMany(kind =>
+            XDocument
+                .Load(_machine.Folder[$"author/Contoso.{kind}/Contoso.{kind}.slnx"])
+                .Descendants("Project")
+                .Select(project => new XElement(
+                    "Project",
+                    new XAttribute("Path", $"Contoso.{kind}/{project.Attribute("Path").Value}")
+                ))
+        );
         _machine.Folder.Write("author/All.slnx", new XElement("Solution", projects).ToString());
 
         var output = await _machine.RunAsync("author", "dotnet", "test", "-m:1", "-warnaserror");
@@ -39,7 +54,9 @@ public sealed class TemplateTests(PackedRelease release)
     {
         await using var nginx = await Nginx.StartAsync($"root {_machine.Folder["operator/www"]};");
         await using var pebble = await Pebble.StartAsync(new() { HttpPort = nginx.Port });
-        _machine.Folder.Write("operator/greenlock.d/config.json", $$"""
+        _machine.Folder.Write(
+            "operator/greenlock.d/config.json",
+            $$"""
             {
               "defaults": {
                 "directoryUrl": "{{pebble.DirectoryUrl}}", "caBundle": "{{pebble.CaBundlePath}}", "dnsResolvers": ["{{pebble.DnsServer}}"],
@@ -48,7 +65,8 @@ public sealed class TemplateTests(PackedRelease release)
               },
               "sites": [{ "subject": "shop.example.com" }]
             }
-            """);
+            """
+        );
 
         await _machine.RunAsync("operator", _machine.Tool, "plugin", "add", package);
 

@@ -12,14 +12,47 @@ public sealed class ToolTests(PackedRelease release)
     public async Task The_installed_tool_issues_into_a_bundled_store()
     {
         await _machine.RunAsync(
-            "job", _machine.Tool, "init", "--directory-url", "local", "--subscriber-email", "ops@example.com", "--agree-to-terms",
-            "--store", "greenlock-store-sqlite", "--listen-http", $"127.0.0.1:{Ports.Next()}");
+            "job",
+            _machine.Tool,
+            "init",
+            "--directory-url",
+            "local",
+            "--subscriber-email",
+            "ops@example.com",
+            "--agree-to-terms",
+            "--store",
+            "greenlock-store-sqlite",
+            "--listen-http",
+            $"127.0.0.1:{Ports.Next()}"
+        );
         await _machine.RunAsync("job", _machine.Tool, "add", "--subject", "shop.localhost");
 
         Assert.Equal(["issued"], await _machine.RenewAsync("job"));
 
-        var chain = _machine.Folder.Write("job/chain.pem", await _machine.RunAsync("job", _machine.Tool, "export", "--subject", "shop.localhost", "--format", "fullchain"));
-        await _machine.RunAsync("job", "openssl", "verify", "-CAfile", "greenlock.d/local-ca/root.pem", "-untrusted", chain, "-verify_hostname", "shop.localhost", chain);
+        var chain = _machine.Folder.Write(
+            "job/chain.pem",
+            await _machine.RunAsync(
+                "job",
+                _machine.Tool,
+                "export",
+                "--subject",
+                "shop.localhost",
+                "--format",
+                "fullchain"
+            )
+        );
+        await _machine.RunAsync(
+            "job",
+            "openssl",
+            "verify",
+            "-CAfile",
+            "greenlock.d/local-ca/root.pem",
+            "-untrusted",
+            chain,
+            "-verify_hostname",
+            "shop.localhost",
+            chain
+        );
     }
 
     [Fact]
@@ -27,7 +60,10 @@ public sealed class ToolTests(PackedRelease release)
     {
         var listed = await _machine.RunAsync("list", _machine.Tool, "plugin", "list", "--json");
 
-        Assert.Equal(BundledModule.All.SelectMany(module => module.Names).Order(), Machine.Column(listed, "module").Order());
+        Assert.Equal(
+            BundledModule.All.SelectMany(module => module.Names).Order(),
+            Machine.Column(listed, "module").Order()
+        );
         Assert.All(Machine.Column(listed, "error"), Assert.Null);
     }
 

@@ -14,7 +14,10 @@ internal static class ConfigSchema
 {
     public const string Path = "src/Certwright.Cli/Settings/config.schema.json";
 
-    private static readonly JsonSerializerOptions Readable = new() { Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping };
+    private static readonly JsonSerializerOptions Readable = new()
+    {
+        Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping,
+    };
 
     public static string Generate()
     {
@@ -22,12 +25,24 @@ internal static class ConfigSchema
         var sections = new JsonObject
         {
             ["$schema"] = Described("Where editors find this schema.", types.Of(typeof(string))),
-            ["formatVersion"] = Described("The version of this file's format. The default is 1.", types.Of(typeof(int))),
-            ["defaults"] = Described("The engine's settings, and those that every site starts from.", types.Of(typeof(EngineSettings))),
+            ["formatVersion"] = Described(
+                "The version of this file's format. The default is 1.",
+                types.Of(typeof(int))
+            ),
+            ["defaults"] = Described(
+                "The engine's settings, and those that every site starts from.",
+                types.Of(typeof(EngineSettings))
+            ),
             ["sites"] = Described("The wanted certificates: a list, or an object keyed by subject.", Sites(types)),
-            ["listen"] = Described("Where serve listens, and where renew answers challenges.", types.Of(typeof(ListenSettings))),
+            ["listen"] = Described(
+                "Where serve listens, and where renew answers challenges.",
+                types.Of(typeof(ListenSettings))
+            ),
             ["hooks"] = Described("Programs and webhooks that run on events.", types.Of(typeof(List<HookSettings>))),
-            ["routes"] = Described("What serve does with requests and connections.", new() { ["type"] = ListOf(["array", "null"]), ["items"] = types.Of(typeof(RouteSettings)) }),
+            ["routes"] = Described(
+                "What serve does with requests and connections.",
+                new() { ["type"] = ListOf(["array", "null"]), ["items"] = types.Of(typeof(RouteSettings)) }
+            ),
             ["gateway"] = Described("What holds for all routes.", types.Of(typeof(GatewaySettings))),
         };
         Assert.Equal(ConfigShape.Sections.Order(), sections.Select(section => section.Key).Order());
@@ -53,32 +68,54 @@ internal static class ConfigSchema
         var inner = indent + "  ";
         return node switch
         {
-            JsonObject members when IsLong(members) => Block('{', members.Select(member => $"\"{member.Key}\": {Format(member.Value, inner)}"), '}'),
-            JsonArray items when items.Any(item => item is JsonObject) && IsLong(items) => Block('[', items.Select(item => Format(item, inner)), ']'),
+            JsonObject members when IsLong(members) => Block(
+                '{',
+                members.Select(member => $"\"{member.Key}\": {Format(member.Value, inner)}"),
+                '}'
+            ),
+            JsonArray items when items.Any(item => item is JsonObject) && IsLong(items) => Block(
+                '[',
+                items.Select(item => Format(item, inner)),
+                ']'
+            ),
             _ => node.ToJsonString(Readable),
         };
 
         static bool IsLong(JsonNode part) => part.ToJsonString(Readable).Length > 320;
 
-        string Block(char open, IEnumerable<string> lines, char close) => $"{open}\n{inner}{string.Join($",\n{inner}", lines)}\n{indent}{close}";
+        string Block(char open, IEnumerable<string> lines, char close) =>
+            $"{open}\n{inner}{string.Join($",\n{inner}", lines)}\n{indent}{close}";
     }
 
-    private static JsonObject Sites(TypeSchemas types) => new()
-    {
-        ["type"] = ListOf(["array", "object", "null"]),
-        ["items"] = new JsonObject { ["required"] = ListOf(["subject"]), ["allOf"] = new JsonArray(Site(types)) },
-        ["additionalProperties"] = Site(types),
-    };
+    private static JsonObject Sites(TypeSchemas types) =>
+        new()
+        {
+            ["type"] = ListOf(["array", "object", "null"]),
+            ["items"] = new JsonObject { ["required"] = ListOf(["subject"]), ["allOf"] = new JsonArray(Site(types)) },
+            ["additionalProperties"] = Site(types),
+        };
 
     private static JsonObject Site(TypeSchemas types) => types.Define("site", () => new()
-    {
-        ["properties"] = new JsonObject
-        {
-            ["subject"] = Described("The certificate's first name, which identifies the site.", new() { ["type"] = "string" }),
-            ["altnames"] = Described("All of its names. The default is the subject alone.", types.Of(typeof(List<string>))),
-            ["tenant"] = Described("Whose site this is. A name belongs to one tenant.", types.Of(typeof(string))),
-            ["deletedAt"] = Described("When the site was removed. With this set, it is gone.", types.Of(typeof(string))),
-        },
-        ["allOf"] = new JsonArray(types.Of(typeof(SiteSettings))),
-    });
+            {
+                ["properties"] = new JsonObject
+                {
+                    ["subject"] = Described(
+                        "The certificate's first name, which identifies the site.",
+                        new() { ["type"] = "string" }
+                    ),
+                    ["altnames"] = Described(
+                        "All of its names. The default is the subject alone.",
+                        types.Of(typeof(List<string>))
+                    ),
+                    ["tenant"] = Described(
+                        "Whose site this is. A name belongs to one tenant.",
+                        types.Of(typeof(string))
+                    ),
+                    ["deletedAt"] = Described(
+                        "When the site was removed. With this set, it is gone.",
+                        types.Of(typeof(string))
+                    ),
+                },
+                ["allOf"] = new JsonArray(types.Of(typeof(SiteSettings))),
+            });
 }

@@ -38,15 +38,47 @@ public sealed class AskTests : IAsyncLifetime
         _answer = context =>
         {
             var site = new SiteLookup(DomainName.Parse(context.Request.Query["domain"])).PickFrom([.. sites]);
-            var allowed = context.Request.Headers.Authorization == $"Bearer {Secret}" && context.Request.Query["key"] == "hidden";
-            context.Response.StatusCode = !allowed ? 401 : site is null ? 404 : 200;
-            return site is null ? Task.CompletedTask : context.Response.WriteAsJsonAsync(new { site.Subject, site.Altnames, site.Tenant });
+            var allowed =
+                context.Request.Headers.Authorization == $"Bearer {Secret}" && context.Request.Query["key"] == "hidden";
+            context.Response.StatusCode =
+                !allowed ? 401
+                : site is null ? 404
+                : 200;
+            return site is null
+                ? Task.CompletedTask
+                : context.Response.WriteAsJsonAsync(
+                    new
+                    {
+                        site.Subject,
+                        site.Altnames,
+                        site.Tenant,
+                    }
+                );
         };
 
         // The other checks want settings back, which an endpoint may not give.
-        string[] checks = ["get-unknown", "get-known-name", "get-by-altname", "get-by-wildname", "exact-beats-wildcard", "wildcard-as-subject", "shared-name", "unusual-names"];
+        string[] checks =
+        [
+            "get-unknown",
+            "get-known-name",
+            "get-by-altname",
+            "get-by-wildname",
+            "exact-beats-wildcard",
+            "wildcard-as-subject",
+            "shared-name",
+            "unusual-names",
+        ];
         sites.Add(new(Shop));
-        var report = await ManagerKit.RunAsync(() => Open("certwright-manager-ask"), new() { ReadOnly = true, KnownName = Shop, Only = checks, Seed = async (site, _) => sites.Add(site) });
+        var report = await ManagerKit.RunAsync(
+            () => Open("certwright-manager-ask"),
+            new()
+            {
+                ReadOnly = true,
+                KnownName = Shop,
+                Only = checks,
+                Seed = async (site, _) => sites.Add(site),
+            }
+        );
 
         report.ThrowIfFailed();
         Assert.Equal(checks.Length, report.Results.Count(result => result.Outcome == CheckOutcome.Passed));
@@ -104,9 +136,17 @@ public sealed class AskTests : IAsyncLifetime
     [InlineData(true)]
     public async Task A_redirect_to_a_page_that_answers_200_allows_nothing(bool hostFollowsRedirects)
     {
-        _answer = async context => context.Response.Headers.Location = (context.Response.StatusCode = context.Request.Path == "/ask" ? 302 : 200) == 302 ? "/login" : null;
+        _answer = async context =>
+            context.Response.Headers.Location =
+                (context.Response.StatusCode = context.Request.Path == "/ask" ? 302 : 200) == 302 ? "/login" : null;
         using var handler = new SocketsHttpHandler { AllowAutoRedirect = hostFollowsRedirects, UseProxy = false };
-        var harness = new PluginHarness("plugins/storage/Certwright.Storage.Ask", new() { ConfigDirectory = Path.GetTempPath() }) { HttpHandler = handler };
+        var harness = new PluginHarness(
+            "plugins/storage/Certwright.Storage.Ask",
+            new() { ConfigDirectory = Path.GetTempPath() }
+        )
+        {
+            HttpHandler = handler,
+        };
 
         await AssertFailsAsync(harness.Create<IManager>("ask", new { url = Url }), "redirect");
     }
@@ -124,14 +164,16 @@ public sealed class AskTests : IAsyncLifetime
     }
 
     [Fact]
-    public async Task Sites_cannot_be_set() => Assert.Contains("read-only", (await Assert.ThrowsAsync<CertwrightException>(() => Open().Add(Shop))).Message);
+    public async Task Sites_cannot_be_set() =>
+        Assert.Contains("read-only", (await Assert.ThrowsAsync<CertwrightException>(() => Open().Add(Shop))).Message);
 
     [Theory]
     [InlineData(null, null)]
     [InlineData("/ask", null)]
     [InlineData("http://user:password@127.0.0.1/", null)]
     [InlineData("http://127.0.0.1/", "a\r\nX-Other: b")]
-    public void Bad_options_are_refused(string? url, string? secret) => Assert.Throws<ConfigException>(() => Harness.Create<IManager>("ask", new { url, secret }));
+    public void Bad_options_are_refused(string? url, string? secret) =>
+        Assert.Throws<ConfigException>(() => Harness.Create<IManager>("ask", new { url, secret }));
 
     private static async Task AssertFailsAsync(IManager manager, string message)
     {
@@ -140,11 +182,21 @@ public sealed class AskTests : IAsyncLifetime
         Assert.DoesNotMatch($"{Secret}|hidden", error.ToString());
     }
 
-    private IManager Open(string module = "ask", int timeout = 120_000) => Harness.Create<IManager>(module, new { url = Url, secret = $"{Secret}\n", timeout });
+    private IManager Open(string module = "ask", int timeout = 120_000) =>
+        Harness.Create<IManager>(
+            module,
+            new
+            {
+                url = Url,
+                secret = $"{Secret}\n",
+                timeout,
+            }
+        );
 
-    private void Answer(int status, string body) => _answer = context =>
-    {
-        context.Response.StatusCode = status;
-        return body is "" ? Task.CompletedTask : context.Response.WriteAsync(body);
-    };
+    private void Answer(int status, string body) =>
+        _answer = context =>
+        {
+            context.Response.StatusCode = status;
+            return body is "" ? Task.CompletedTask : context.Response.WriteAsync(body);
+        };
 }

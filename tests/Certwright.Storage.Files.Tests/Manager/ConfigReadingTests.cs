@@ -17,34 +17,46 @@ public sealed class ConfigReadingTests : IDisposable
     [InlineData("utf-32", true)]
     public async Task A_config_reads_as_people_save_it(string encodingName, bool mark)
     {
-        const string Text = "// ours\r\n{ \"Sites\": [\r\n { \"SUBJECT\": \" Bücher.Example.COM. \", /* both */ \"AltNames\": \"a.example.com, b.example.com,\", \"Tenant\": \"t1\", },\r\n \"https://bare.example.com/\", ], }";
+        const string Text =
+            "// ours\r\n{ \"Sites\": [\r\n { \"SUBJECT\": \" Bücher.Example.COM. \", /* both */ \"AltNames\": \"a.example.com, b.example.com,\", \"Tenant\": \"t1\", },\r\n \"https://bare.example.com/\", ], }";
         var encoding = Encoding.GetEncoding(encodingName);
         File.WriteAllBytes(_folder["config.json"], [.. mark ? encoding.GetPreamble() : [], .. encoding.GetBytes(Text)]);
         var manager = Plugins.Manager(_folder.Path);
 
         var site = await manager.Get("b.example.com");
 
-        Assert.Equal(["xn--bcher-kva.example.com", "a.example.com", "b.example.com"], site.Altnames.Select(name => name.Value));
+        Assert.Equal(
+            ["xn--bcher-kva.example.com", "a.example.com", "b.example.com"],
+            site.Altnames.Select(name => name.Value)
+        );
         Assert.Equal(("t1", 0), (site.Tenant, site.Settings.Count));
-        Assert.Equal(new ConfigLocation(_folder["config.json"], "$.sites[1]"), (await manager.Get("bare.example.com")).Origin);
+        Assert.Equal(
+            new ConfigLocation(_folder["config.json"], "$.sites[1]"),
+            (await manager.Get("bare.example.com")).Origin
+        );
         Assert.Empty(await manager.Problems());
     }
 
     [Fact]
     public async Task Greenlocks_older_form_opens_without_its_bookkeeping_or_deleted_sites()
     {
-        var manager = Open("""
+        var manager = Open(
+            """
             { "subscriberEmail": "ops@example.com",
               "sites": { "a.example.com": { "altnames": ["a.example.com"], "renewAt": 1, "issuedAt": 2, "expiresAt": 3, "deletedAt": 0, "renewOffset": "-45d" },
                          "b.example.com": { "subject": "b.example.com", "deletedAt": 1577836800000 } } }
-            """);
+            """
+        );
 
         var site = Assert.Single(await manager.Find());
 
         Assert.Equal("""{"renewOffset":"-45d"}""", site.Settings.ToJsonString());
         Assert.Null(site.Schedule);
         Assert.Equal("$.sites[\"a.example.com\"]", site.Origin.Path);
-        Assert.Equal("""{"subscriberEmail":"ops@example.com"}""", (await ((IDefaultsKeeper)manager).GetDefaultsAsync(new(), default)).ToJsonString());
+        Assert.Equal(
+            """{"subscriberEmail":"ops@example.com"}""",
+            (await ((IDefaultsKeeper)manager).GetDefaultsAsync(new(), default)).ToJsonString()
+        );
     }
 
     [Theory]
@@ -53,12 +65,24 @@ public sealed class ConfigReadingTests : IDisposable
     [InlineData("""{ "subjcet": "x.example.com" }""", ".subjcet", "Did you mean \"subject\"")]
     [InlineData("""{ "tenant": "t" }""", "", "no subject")]
     [InlineData("""{ "subject": "S1.example.com" }""", "", "already the subject")]
-    [InlineData("""{ "subject": "x.example.com", "altnames": ["s1.example.com"], "tenant": "rival" }""", "", "another tenant")]
-    [InlineData("""{ "subject": "x.example.com", "altnames": ["ok.example.com", "a..b"] }""", ".altnames[1]", "empty label")]
+    [InlineData(
+        """{ "subject": "x.example.com", "altnames": ["s1.example.com"], "tenant": "rival" }""",
+        "",
+        "another tenant"
+    )]
+    [InlineData(
+        """{ "subject": "x.example.com", "altnames": ["ok.example.com", "a..b"] }""",
+        ".altnames[1]",
+        "empty label"
+    )]
     [InlineData("""{ "subject": "x.example.com", "altnames": {} }""", ".altnames", "list of names")]
     [InlineData("""{ "subject": "x.example.com", "tenant": 42 }""", ".tenant", "must be text")]
     [InlineData("null", "", "must be an object")]
-    public async Task S2_one_bad_entry_among_100_is_named_and_the_others_work(string entry, string place, string message)
+    public async Task S2_one_bad_entry_among_100_is_named_and_the_others_work(
+        string entry,
+        string place,
+        string message
+    )
     {
         var entries = Enumerable.Range(0, 100).Select(i => i == 50 ? entry : $"\"s{i}.example.com\"");
         var manager = Open($"{{ \"sites\": [{string.Join(',', entries)}] }}");
@@ -80,7 +104,10 @@ public sealed class ConfigReadingTests : IDisposable
     {
         var manager = Open(text);
 
-        Assert.Contains(_folder["config.json"], (await Assert.ThrowsAsync<ConfigException>(() => manager.Get("a.example.com"))).Message);
+        Assert.Contains(
+            _folder["config.json"],
+            (await Assert.ThrowsAsync<ConfigException>(() => manager.Get("a.example.com"))).Message
+        );
         await Assert.ThrowsAsync<ConfigException>(() => manager.Add("b.example.com"));
         Assert.Equal(text, File.ReadAllText(_folder["config.json"]));
     }
@@ -125,7 +152,10 @@ public sealed class ConfigReadingTests : IDisposable
         await using var feed = ((IChangeFeed)manager).WatchAsync(new(), deadline.Token).GetAsyncEnumerator();
         await feed.MoveNextAsync();
 
-        _folder.Write("config.json", """{ "sites": ["new.example.com", "same.example.com", { "subject": "changed.example.com", "reuseKey": true }] }""");
+        _folder.Write(
+            "config.json",
+            """{ "sites": ["new.example.com", "same.example.com", { "subject": "changed.example.com", "reuseKey": true }] }"""
+        );
 
         HashSet<DomainName> told = [];
         while (told.Count < 3 && await feed.MoveNextAsync())

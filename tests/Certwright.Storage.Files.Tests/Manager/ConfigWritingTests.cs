@@ -13,13 +13,24 @@ public sealed class ConfigWritingTests : IDisposable
     [Fact]
     public async Task A_rewrite_keeps_everything_that_it_was_not_asked_to_change()
     {
-        const string Untouched = """{"subjcet":"typo.example.com"},{"subject":"old.example.com","deletedAt":5},"Bare.example.com",17""";
-        var manager = Open($$"""{"mine":[1.50],"sites":[{"Subject":"A.example.com","altnames":"a.example.com, b.example.com","renewAt":1,"x":1},{{Untouched}},"gone.example.com"]}""");
+        const string Untouched =
+            """{"subjcet":"typo.example.com"},{"subject":"old.example.com","deletedAt":5},"Bare.example.com",17""";
+        var manager = Open(
+            $$"""{"mine":[1.50],"sites":[{"Subject":"A.example.com","altnames":"a.example.com, b.example.com","renewAt":1,"x":1},{{Untouched}},"gone.example.com"]}"""
+        );
 
-        await manager.Set(new(Name("a.example.com")) { Settings = new() { ["x"] = null, ["y"] = 2 } });
+        await manager.Set(
+            new(Name("a.example.com"))
+            {
+                Settings = new() { ["x"] = null, ["y"] = 2 },
+            }
+        );
         await manager.Remove("gone.example.com");
 
-        Assert.Equal($$"""{"mine":[1.50],"sites":[{"Subject":"A.example.com","altnames":"a.example.com, b.example.com","renewAt":1,"y":2},{{Untouched}}]}""", Saved());
+        Assert.Equal(
+            $$"""{"mine":[1.50],"sites":[{"Subject":"A.example.com","altnames":"a.example.com, b.example.com","renewAt":1,"y":2},{{Untouched}}]}""",
+            Saved()
+        );
     }
 
     [Fact]
@@ -27,11 +38,16 @@ public sealed class ConfigWritingTests : IDisposable
     {
         var manager = Open("""{"sites":{"a.example.com":{"deletedAt":5,"old":true},"b.example.com":{}}}""");
 
-        await Task.WhenAll(manager.Add("a.example.com"), manager.Remove("b.example.com"), manager.Add("b.example.com", "t"));
+        await Task.WhenAll(
+            manager.Add("a.example.com"),
+            manager.Remove("b.example.com"),
+            manager.Add("b.example.com", "t")
+        );
 
         Assert.Equal(
             """{"sites":{"a.example.com":{"subject":"a.example.com","altnames":["a.example.com"]},"b.example.com":{"subject":"b.example.com","altnames":["b.example.com"],"tenant":"t"}}}""",
-            Saved());
+            Saved()
+        );
     }
 
     [Theory]
@@ -75,7 +91,9 @@ public sealed class ConfigWritingTests : IDisposable
     {
         var manager = Open("{}");
 
-        await Assert.ThrowsAsync<ConfigException>(() => manager.Set(new(Name("a.example.com")) { Settings = JsonNode.Parse(settings).AsObject() }));
+        await Assert.ThrowsAsync<ConfigException>(() =>
+            manager.Set(new(Name("a.example.com")) { Settings = JsonNode.Parse(settings).AsObject() })
+        );
 
         Assert.Equal("{}", Saved());
     }
@@ -92,7 +110,9 @@ public sealed class ConfigWritingTests : IDisposable
         using (File.OpenHandle(_folder[".config.json.lock"], FileMode.Create, FileAccess.Write, FileShare.None))
         {
             adds = [.. Enumerable.Range(0, 200).Select(i => manager.Add($"s{i}.example.com"))];
-            refused = manager.Set(new(Name("x.example.com")) { Altnames = [Name("taken.example.com")], Tenant = "rival" });
+            refused = manager.Set(
+                new(Name("x.example.com")) { Altnames = [Name("taken.example.com")], Tenant = "rival" }
+            );
         }
 
         await Task.WhenAll(adds);
@@ -108,16 +128,39 @@ public sealed class ConfigWritingTests : IDisposable
     public async Task Any_changes_read_back_from_the_file_as_the_memory_manager_has_them()
     {
         var memory = Plugins.Load("Memory", TimeProvider.System);
-        var name = Pick("a.example.com", "b.example.com", "*.example.com", "bücher.example.com", "2001:db8::1").Select(Name);
+        var name = Pick("a.example.com", "b.example.com", "*.example.com", "bücher.example.com", "2001:db8::1")
+            .Select(Name);
         var text = Gen.Char["a \"\\/\n\0ü日<${"].Array[0, 6].Select(chars => new string(chars));
-        var value = Gen.OneOf(text.Select(t => (JsonNode)t), Gen.Long.Select(n => (JsonNode)new JsonArray(n)), Gen.Int.Select(_ => (JsonNode)null));
-        var step = Gen.Select(name, name.Array[0, 2].Null(), Pick(null, "", "t", "T"), Pick("x", "y.z", ""), value, Gen.Int[0, 5], (subject, names, tenant, key, setting, kind) =>
-            (Remove: kind == 5, Change: new SiteChange(subject) { Altnames = names, Tenant = tenant, Settings = new() { [key] = setting }, Mode = (SiteChangeMode)(kind % 3) }));
+        var value = Gen.OneOf(
+            text.Select(t => (JsonNode)t),
+            Gen.Long.Select(n => (JsonNode)new JsonArray(n)),
+            Gen.Int.Select(_ => (JsonNode)null)
+        );
+        var step = Gen.Select(
+            name,
+            name.Array[0, 2].Null(),
+            Pick(null, "", "t", "T"),
+            Pick("x", "y.z", ""),
+            value,
+            Gen.Int[0, 5],
+            (subject, names, tenant, key, setting, kind) =>
+                (
+                    Remove: kind == 5,
+                    Change: new SiteChange(subject)
+                    {
+                        Altnames = names,
+                        Tenant = tenant,
+                        Settings = new() { [key] = setting },
+                        Mode = (SiteChangeMode)(kind % 3),
+                    }
+                )
+        );
 
         // A seed fixes only a sample's first case, so each case has its own.
         for (var i = 1u; i <= 60; i++)
         {
-            await Gen.Select(Gen.Bool, step.Array[1, 12]).SampleAsync(CompareAsync, seed: new PCG(1, i * 0x9E3779B97F4A7C15UL).ToString(), iter: 1, threads: 1);
+            await Gen.Select(Gen.Bool, step.Array[1, 12])
+                .SampleAsync(CompareAsync, seed: new PCG(1, i * 0x9E3779B97F4A7C15UL).ToString(), iter: 1, threads: 1);
         }
 
         async Task CompareAsync(bool keyed, (bool Remove, SiteChange Change)[] steps)
@@ -137,9 +180,14 @@ public sealed class ConfigWritingTests : IDisposable
         static Gen<string> Pick(params string[] choices) => Gen.Int[0, choices.Length - 1].Select(i => choices[i]);
 
         static async Task<Type> OutcomeAsync(IManager manager, (bool Remove, SiteChange Change) step) =>
-            (await Record.ExceptionAsync(() => step.Remove ? manager.Remove(step.Change.Subject.Value) : manager.Set(step.Change)))?.GetType();
+            (
+                await Record.ExceptionAsync(() =>
+                    step.Remove ? manager.Remove(step.Change.Subject.Value) : manager.Set(step.Change)
+                )
+            )?.GetType();
 
-        static string Describe(Site site) => $"{string.Join(',', site.Altnames)} {site.Tenant} {site.Settings.ToJsonString()}";
+        static string Describe(Site site) =>
+            $"{string.Join(',', site.Altnames)} {site.Tenant} {site.Settings.ToJsonString()}";
     }
 
     private IManager Open(string text) => Plugins.Manager(Path.GetDirectoryName(_folder.Write("config.json", text)));

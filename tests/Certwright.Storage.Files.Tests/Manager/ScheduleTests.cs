@@ -24,17 +24,31 @@ public sealed class ScheduleTests : IDisposable
     [Fact]
     public async Task Format_1_opens()
     {
-        File.WriteAllText(Journal, """
+        File.WriteAllText(
+            Journal,
+            """
             {"formatVersion":1,"id":"0f8fad5bd9cb469fa16570867728950e"}
             {"subject":"b.example.com","dueAt":"2030-01-02T03:04:05.678+00:00"}
             {"subject":"a.example.com","dueAt":"2030-01-02T03:04:05.678+00:00","renewAt":"2030-01-03T03:04:05.678+00:00","expiresAt":"2030-01-04T03:04:05.678+00:00","failing":true,"notes":"n"}
             {"subject":"b.example.com"}
 
-            """);
+            """
+        );
 
         Assert.Equal(
-            [new SiteSchedule { DueAt = Start, RenewAt = Start.AddDays(1), ExpiresAt = Start.AddDays(2), Failing = true, Notes = "n" }, null],
-            (await _manager.Find()).Select(site => site.Schedule));
+            [
+                new SiteSchedule
+                {
+                    DueAt = Start,
+                    RenewAt = Start.AddDays(1),
+                    ExpiresAt = Start.AddDays(2),
+                    Failing = true,
+                    Notes = "n",
+                },
+                null,
+            ],
+            (await _manager.Find()).Select(site => site.Schedule)
+        );
     }
 
     [Fact]
@@ -42,7 +56,10 @@ public sealed class ScheduleTests : IDisposable
     {
         File.WriteAllText(Journal, "{\"formatVersion\":2}\n");
 
-        Assert.Contains("newer release", (await Assert.ThrowsAsync<CertwrightException>(() => Schedule(_manager, "a", 1))).Message);
+        Assert.Contains(
+            "newer release",
+            (await Assert.ThrowsAsync<CertwrightException>(() => Schedule(_manager, "a", 1))).Message
+        );
         Assert.Equal("{\"formatVersion\":2}\n", File.ReadAllText(Journal));
     }
 
@@ -105,11 +122,15 @@ public sealed class ScheduleTests : IDisposable
         _folder.Write("config.json", """{ "sites": ["b.example.com", "c.example.com"] }""");
         Assert.Equal("c", await DueAsync());
 
-        async Task<string> DueAsync() => string.Concat((await _manager.Find(new() { DueBy = Start.AddHours(5) })).Select(site => site.Subject.Value[0]));
+        async Task<string> DueAsync() =>
+            string.Concat(
+                (await _manager.Find(new() { DueBy = Start.AddHours(5) })).Select(site => site.Subject.Value[0])
+            );
     }
 
     private static Task Schedule(IManager manager, string label, int hours) =>
         manager.Set(new(Name($"{label}.example.com")) { Schedule = new() { DueAt = Start.AddHours(hours) } });
 
-    private static async Task<DateTimeOffset?[]> DueTimes(IManager manager) => [.. (await manager.Find()).Select(site => site.Schedule?.DueAt)];
+    private static async Task<DateTimeOffset?[]> DueTimes(IManager manager) =>
+        [.. (await manager.Find()).Select(site => site.Schedule?.DueAt)];
 }

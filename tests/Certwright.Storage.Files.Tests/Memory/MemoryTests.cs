@@ -12,14 +12,25 @@ public sealed class MemoryTests
     public async Task The_manager_passes_its_kit()
     {
         var plugins = Plugins.Load("Memory", TimeProvider.System);
-        KitTests.AssertPassed(await ManagerKit.RunAsync(() => plugins.Create<IManager>("greenlock-manager-memory"), new() { Persistent = false }), "problems");
+        KitTests.AssertPassed(
+            await ManagerKit.RunAsync(
+                () => plugins.Create<IManager>("greenlock-manager-memory"),
+                new() { Persistent = false }
+            ),
+            "problems"
+        );
     }
 
     [Fact]
     public async Task The_store_passes_its_kit()
     {
         var plugins = Plugins.Load("Memory", TimeProvider.System);
-        (await StoreKit.RunAsync(() => plugins.Create<IStore>("greenlock-store-memory"), new() { Persistent = false })).ThrowIfFailed();
+        (
+            await StoreKit.RunAsync(
+                () => plugins.Create<IStore>("greenlock-store-memory"),
+                new() { Persistent = false }
+            )
+        ).ThrowIfFailed();
     }
 
     [Fact]
@@ -43,7 +54,10 @@ public sealed class MemoryTests
         await using var feed = ((IChangeFeed)manager).WatchAsync(new(), default).GetAsyncEnumerator();
         await feed.MoveNextAsync();
 
-        await ((ISiteBatchWriter)manager).SetManyAsync(new([.. Enumerable.Range(0, 5000).Select(i => new SiteChange(Name($"s{i}.example.com")))]), default);
+        await ((ISiteBatchWriter)manager).SetManyAsync(
+            new([.. Enumerable.Range(0, 5000).Select(i => new SiteChange(Name($"s{i}.example.com")))]),
+            default
+        );
 
         await feed.MoveNextAsync();
         Assert.Null(feed.Current.Subject);

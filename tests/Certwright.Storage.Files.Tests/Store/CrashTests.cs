@@ -29,7 +29,10 @@ public sealed class CrashTests : StoreTest
         }
 
         await Store.Set(Issue());
-        Assert.Equal(Pems.Append("certwright.json").Append("mine").Order(), Directory.GetFiles(ShopFile("")).Select(Path.GetFileName).Order());
+        Assert.Equal(
+            Pems.Append("certwright.json").Append("mine").Order(),
+            Directory.GetFiles(ShopFile("")).Select(Path.GetFileName).Order()
+        );
         Assert.Single(Directory.GetDirectories(Folder["live"]));
     }
 
@@ -76,12 +79,20 @@ public sealed class CrashTests : StoreTest
         (await Shell.RunAsync("chmod", ["-R", "a-w", Folder.Path])).EnsureSuccess();
 
         // Root heeds permissions only without its capabilities.
-        string[] command = [.. Environment.IsPrivilegedProcess ? ["setpriv", "--bounding-set=-all", "--inh-caps=-all"] : Array.Empty<string>(), .. OtherProcess.Command("write", Folder.Path)];
+        string[] command =
+        [
+            .. Environment.IsPrivilegedProcess
+                ? ["setpriv", "--bounding-set=-all", "--inh-caps=-all"]
+                : Array.Empty<string>(),
+            .. OtherProcess.Command("write", Folder.Path),
+        ];
         var result = await Shell.RunAsync(command[0], command[1..]);
         await Shell.RunAsync("chmod", ["-R", "u+w", Folder.Path]);
 
         var lines = result.EnsureSuccess().Output.Split('\n');
-        Assert.All(lines[..2], line => Assert.Matches($"^CertwrightException: .*{Folder.Path}.* could not be written.*permissions", line));
+        Assert.All(lines[..2], line =>
+            Assert.Matches($"^CertwrightException: .*{Folder.Path}.* could not be written.*permissions", line)
+        );
         Assert.Equal("read: True", lines[2]);
         AssertSamePems(old, AsNginxReadsIt());
     }

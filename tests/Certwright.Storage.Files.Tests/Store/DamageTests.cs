@@ -6,7 +6,10 @@ public sealed class DamageTests : StoreTest
 
     public static TheoryData<string> Damages => [.. Kinds];
 
-    public static IEnumerable<object[]> PemDamages => from file in new[] { "privkey.pem", "cert.pem", "chain.pem", "fullchain.pem" } from kind in Kinds select new object[] { file, kind };
+    public static IEnumerable<object[]> PemDamages =>
+        from file in new[] { "privkey.pem", "cert.pem", "chain.pem", "fullchain.pem" }
+        from kind in Kinds
+        select new object[] { file, kind };
 
     [Theory]
     [MemberData(nameof(PemDamages))]
@@ -75,7 +78,12 @@ public sealed class DamageTests : StoreTest
         var account = new StoredAccount(new("local", "ops@example.com"), Issue().PrivateKey);
         await Store.Set(account);
 
-        await AssertNamedAsync(Folder["accounts/local/ops@example.com.json"], kind, () => Store.Get(account.Id), () => Store.Set(account));
+        await AssertNamedAsync(
+            Folder["accounts/local/ops@example.com.json"],
+            kind,
+            () => Store.Get(account.Id),
+            () => Store.Set(account)
+        );
     }
 
     [Theory]
@@ -83,7 +91,10 @@ public sealed class DamageTests : StoreTest
     public async Task S2_a_damaged_record_is_named_after_the_good_ones_unless_it_was_transient(string kind)
     {
         var records = (IRecordStore)Store;
-        var (id, path) = (new RecordId("orders", "shop"), Folder[$".certwright/records/orders/{LayoutTests.HashOfShop}"]);
+        var (id, path) = (
+            new RecordId("orders", "shop"),
+            Folder[$".certwright/records/orders/{LayoutTests.HashOfShop}"]
+        );
         await records.SetRecordAsync(new(new("orders", "other"), "good"), default);
         await records.SetRecordAsync(new(id, "flushed"), default);
         await records.SetRecordAsync(new(id, "transient") { Transient = true }, default);
@@ -92,20 +103,28 @@ public sealed class DamageTests : StoreTest
         Assert.Equal("flushed", (await records.GetRecordAsync(id, default)).Value);
 
         List<string> listed = [];
-        await AssertNamedAsync($"{path}.json", kind, () => records.GetRecordAsync(id, default), async () =>
-        {
-            await foreach (var record in records.ListRecordsAsync(new(null), default))
+        await AssertNamedAsync(
+            $"{path}.json",
+            kind,
+            () => records.GetRecordAsync(id, default),
+            async () =>
             {
-                listed.Add(record.Value);
+                await foreach (var record in records.ListRecordsAsync(new(null), default))
+                {
+                    listed.Add(record.Value);
+                }
             }
-        });
+        );
         Assert.Equal(["good"], listed);
     }
 
     [Fact]
     public async Task Stale_temporary_files_are_cleared_and_fresh_ones_are_left()
     {
-        var (stale, fresh) = (Folder.Write($".certwright/records/orders/.{Guid.NewGuid():N}.tmp", ""), Folder.Write($".certwright/records/orders/.{Guid.NewGuid():N}.tmp", ""));
+        var (stale, fresh) = (
+            Folder.Write($".certwright/records/orders/.{Guid.NewGuid():N}.tmp", ""),
+            Folder.Write($".certwright/records/orders/.{Guid.NewGuid():N}.tmp", "")
+        );
         File.SetLastWriteTimeUtc(stale, DateTime.UtcNow.AddDays(-1));
 
         await ((IRecordStore)Store).SetRecordAsync(new(new("orders", "shop"), "v"), default);
@@ -116,7 +135,15 @@ public sealed class DamageTests : StoreTest
     internal static void Damage(string path, string kind)
     {
         var text = File.ReadAllText(path);
-        File.WriteAllText(path, kind switch { "truncated" => text[..(text.Length / 3)], "empty" => "", _ => new string('\0', text.Length) });
+        File.WriteAllText(
+            path,
+            kind switch
+            {
+                "truncated" => text[..(text.Length / 3)],
+                "empty" => "",
+                _ => new string('\0', text.Length),
+            }
+        );
     }
 
     private static async Task AssertNamedAsync(string path, string kind, params Func<Task>[] calls)

@@ -27,7 +27,12 @@ public sealed class GreenlockTests : StoreTest
     {
         var certificate = Issue(new(url, Name(subject)));
         await NpmWritesAsync(certificate);
-        var rival = new CertificateId(url == LetsEncrypt ? Google : url.Contains("staging") ? "https://a.staging.example/dir" : LetsEncrypt, Name(subject));
+        var rival = new CertificateId(
+            url == LetsEncrypt ? Google
+                : url.Contains("staging") ? "https://a.staging.example/dir"
+                : LetsEncrypt,
+            Name(subject)
+        );
 
         Assert.Equal([certificate.Id], await Store.Certificates());
         Assert.Equal([new(url, Email)], await Store.Accounts());
@@ -48,13 +53,18 @@ public sealed class GreenlockTests : StoreTest
         await Store.Set(certificate);
         await Store.Set(new StoredAccount(new(url, Email), key.ExportPkcs8PrivateKeyPem()));
 
-        var read = JsonNode.Parse(await NpmAsync(certificate, """
-            const account = await store.accounts.checkKeypair(site), pem = crypto.createPrivateKey(account.privateKeyPem), assert = require('assert');
-            assert.deepEqual(account.privateKeyJwk, pem.export({ format: 'jwk' }));
-            assert.deepEqual(account.publicKeyJwk, crypto.createPublicKey(pem).export({ format: 'jwk' }));
-            assert(crypto.createPublicKey(account.publicKeyPem).equals(crypto.createPublicKey(pem)));
-            console.log(JSON.stringify(await store.certificates.check(site)));
-            """));
+        var read = JsonNode.Parse(
+            await NpmAsync(
+                certificate,
+                """
+                const account = await store.accounts.checkKeypair(site), pem = crypto.createPrivateKey(account.privateKeyPem), assert = require('assert');
+                assert.deepEqual(account.privateKeyJwk, pem.export({ format: 'jwk' }));
+                assert.deepEqual(account.publicKeyJwk, crypto.createPublicKey(pem).export({ format: 'jwk' }));
+                assert(crypto.createPublicKey(account.publicKeyPem).equals(crypto.createPublicKey(pem)));
+                console.log(JSON.stringify(await store.certificates.check(site)));
+                """
+            )
+        );
 
         AssertSamePems(certificate, new(certificate.Id, $"{read["privkey"]}", $"{read["cert"]}{read["chain"]}"));
     }
@@ -92,24 +102,47 @@ public sealed class GreenlockTests : StoreTest
     [Fact]
     public async Task Sealing_an_account_key_leaves_no_plain_copy_and_keeps_unknown_members()
     {
-        var path = Folder.Write($"accounts/acme-v02.api.letsencrypt.org/directory/{Email}.json", """{"privateKeyPem":"plain","privateKeyJwk":{"d":"plain"},"mine":1}""");
+        var path = Folder.Write(
+            $"accounts/acme-v02.api.letsencrypt.org/directory/{Email}.json",
+            """{"privateKeyPem":"plain","privateKeyJwk":{"d":"plain"},"mine":1}"""
+        );
 
-        await Store.Set(new StoredAccount(new(LetsEncrypt, Email), "-----BEGIN SEALED KEY-----\nAAAA\n-----END SEALED KEY-----\n"));
+        await Store.Set(
+            new StoredAccount(new(LetsEncrypt, Email), "-----BEGIN SEALED KEY-----\nAAAA\n-----END SEALED KEY-----\n")
+        );
 
         Assert.DoesNotContain("plain", File.ReadAllText(path));
         Assert.Contains("\"mine\":1", File.ReadAllText(path));
     }
 
-    private Task<string> NpmWritesAsync(StoredCertificate certificate) => NpmAsync(certificate, """
-        const [cert, ...chain] = input.chain.match(/-----BEGIN[^]*?END CERTIFICATE-----/g), keypair = { privateKeyPem: input.key };
-        await store.accounts.setKeypair({ ...site, keypair });
-        await store.certificates.setKeypair({ ...site, keypair });
-        await store.certificates.set({ ...site, pems: { cert: cert + '\n', chain: chain.join('\n\n') + '\n' } });
-        """);
+    private Task<string> NpmWritesAsync(StoredCertificate certificate) =>
+        NpmAsync(
+            certificate,
+            """
+            const [cert, ...chain] = input.chain.match(/-----BEGIN[^]*?END CERTIFICATE-----/g), keypair = { privateKeyPem: input.key };
+            await store.accounts.setKeypair({ ...site, keypair });
+            await store.certificates.setKeypair({ ...site, keypair });
+            await store.certificates.set({ ...site, pems: { cert: cert + '\n', chain: chain.join('\n\n') + '\n' } });
+            """
+        );
 
     private async Task<string> NpmAsync(StoredCertificate certificate, string script)
     {
-        var input = new { url = certificate.Id.DirectoryUrl, subject = certificate.Id.Subject.Value, key = certificate.PrivateKey, chain = certificate.Chain };
-        return (await Npm.RunScriptAsync($"{Prelude}(async () => {{ {script} }})()", Folder.Path, JsonSerializer.Serialize(input))).EnsureSuccess().Output;
+        var input = new
+        {
+            url = certificate.Id.DirectoryUrl,
+            subject = certificate.Id.Subject.Value,
+            key = certificate.PrivateKey,
+            chain = certificate.Chain,
+        };
+        return (
+            await Npm.RunScriptAsync(
+                $"{Prelude}(async () => {{ {script} }})()",
+                Folder.Path,
+                JsonSerializer.Serialize(input)
+            )
+        )
+            .EnsureSuccess()
+            .Output;
     }
 }

@@ -26,10 +26,21 @@ public sealed class LayoutTests : StoreTest
         var folder = await ((ICertificateLocator)Store).LocateAsync(certificate.Id, default);
 
         Assert.Equal(Folder[$"{env}/_.example.com"], folder);
-        Assert.Equal(["bundle.pem", "cert.pem", "certwright.json", "chain.pem", "fullchain.pem", "privkey.pem"], Directory.GetFiles(folder).Select(Path.GetFileName).Order(StringComparer.Ordinal));
-        Assert.Equal($"{certificate.PrivateKey.Trim()}\n{certificate.Chain.Trim()}\n", File.ReadAllText($"{folder}/bundle.pem"));
-        var withKeys = Directory.GetFiles(Folder.Path, "*", SearchOption.AllDirectories).Where(path => File.ReadAllText(path).Contains("PRIVATE KEY"));
-        Assert.Equal(Enumerable.Repeat(UnixFileMode.UserRead | UnixFileMode.UserWrite, 5), withKeys.Select(File.GetUnixFileMode));
+        Assert.Equal(
+            ["bundle.pem", "cert.pem", "certwright.json", "chain.pem", "fullchain.pem", "privkey.pem"],
+            Directory.GetFiles(folder).Select(Path.GetFileName).Order(StringComparer.Ordinal)
+        );
+        Assert.Equal(
+            $"{certificate.PrivateKey.Trim()}\n{certificate.Chain.Trim()}\n",
+            File.ReadAllText($"{folder}/bundle.pem")
+        );
+        var withKeys = Directory
+            .GetFiles(Folder.Path, "*", SearchOption.AllDirectories)
+            .Where(path => File.ReadAllText(path).Contains("PRIVATE KEY"));
+        Assert.Equal(
+            Enumerable.Repeat(UnixFileMode.UserRead | UnixFileMode.UserWrite, 5),
+            withKeys.Select(File.GetUnixFileMode)
+        );
     }
 
     [Fact]
@@ -37,23 +48,50 @@ public sealed class LayoutTests : StoreTest
     {
         string[] urls =
         [
-            "https://../../out", "https://ca.example/../../out", Folder["out"], "https://ca.example/..\\..\\out", "https://.certwright/records", "https://accounts/ca.example/dir",
-            "https://ca.example/dir", "http://ca.example/dir", "https://ca.example/dir/", "https://ca.example/Dir", "https://ca.example/dir/shop.example.com", "https://ca.example//dir",
-            "https://live", "https://local", "local", "https://config.json", "https://one.staging.example/d", "https://two.staging.example/d", $"https://ca.example/{new('x', 600)}", "https://ü.example/\n",
+            "https://../../out",
+            "https://ca.example/../../out",
+            Folder["out"],
+            "https://ca.example/..\\..\\out",
+            "https://.certwright/records",
+            "https://accounts/ca.example/dir",
+            "https://ca.example/dir",
+            "http://ca.example/dir",
+            "https://ca.example/dir/",
+            "https://ca.example/Dir",
+            "https://ca.example/dir/shop.example.com",
+            "https://ca.example//dir",
+            "https://live",
+            "https://local",
+            "local",
+            "https://config.json",
+            "https://one.staging.example/d",
+            "https://two.staging.example/d",
+            $"https://ca.example/{new('x', 600)}",
+            "https://ü.example/\n",
         ];
         string[] names = ["a_b", "a/b", "a b", "aüb", "A_b", "..", "../../../../out", "", new('n', 512)];
         using var disposable = (IDisposable)Plugins.Store(Folder["a/b/store"]);
         var store = (IStore)disposable;
         var certificates = urls.Select(url => Issue(new(url, Shop.Subject))).ToList();
-        var accounts = urls.Select(url => new AccountId(url, "a")).Concat(names.Select(name => new AccountId("local", name))).Select(id => new StoredAccount(id, $"key of {id}")).ToList();
+        var accounts = urls.Select(url => new AccountId(url, "a"))
+            .Concat(names.Select(name => new AccountId("local", name)))
+            .Select(id => new StoredAccount(id, $"key of {id}"))
+            .ToList();
 
-        await Task.WhenAll(certificates.Select(certificate => store.Set(certificate)).Concat(accounts.Select(store.Set)));
+        await Task.WhenAll(
+            certificates.Select(certificate => store.Set(certificate)).Concat(accounts.Select(store.Set))
+        );
 
         Assert.Equal(certificates, await Task.WhenAll(certificates.Select(certificate => store.Get(certificate.Id))));
         Assert.Equal(accounts, await Task.WhenAll(accounts.Select(account => store.Get(account.Id))));
         Assert.Equal(urls.Order(), (await store.Certificates()).Select(id => id.DirectoryUrl).Order());
-        Assert.Equal(accounts.Select(account => $"{account.Id}").Order(), (await store.Accounts()).Select(id => $"{id}").Order());
-        Assert.All(Directory.GetFiles(Folder.Path, "*", SearchOption.AllDirectories), path => Assert.StartsWith(Folder["a/b/store/"], path));
+        Assert.Equal(
+            accounts.Select(account => $"{account.Id}").Order(),
+            (await store.Accounts()).Select(id => $"{id}").Order()
+        );
+        Assert.All(Directory.GetFiles(Folder.Path, "*", SearchOption.AllDirectories), path =>
+            Assert.StartsWith(Folder["a/b/store/"], path)
+        );
     }
 
     [Fact]
@@ -75,14 +113,34 @@ public sealed class LayoutTests : StoreTest
     public async Task Format_1_opens()
     {
         var certificate = Issue(new("http://ca.example/dir", Shop.Subject)) with { Notes = "n" };
-        var (key, chain) = (JsonSerializer.Serialize(certificate.PrivateKey), JsonSerializer.Serialize(certificate.Chain));
+        var (key, chain) = (
+            JsonSerializer.Serialize(certificate.PrivateKey),
+            JsonSerializer.Serialize(certificate.Chain)
+        );
         Folder.Write("ca.example/dir/.certwright-ca", """{"formatVersion":1,"directoryUrl":"http://ca.example/dir"}""");
-        Folder.Write("ca.example/dir/shop.example.com/certwright.json", $$"""{"formatVersion":1,"directoryUrl":"http://ca.example/dir","subject":"shop.example.com","privateKey":{{key}},"chain":{{chain}},"notes":"n","replaces":[]}""");
-        Folder.Write("accounts/local/a_b.json", """{"privateKeyPem":"k","certwright":{"formatVersion":1,"name":"a/b","url":"u","nextPrivateKey":"next","notes":"n"}}""");
-        Folder.Write($".certwright/records/orders/{HashOfShop}.json", """{"formatVersion":1,"key":"shop","value":"v"}""");
+        Folder.Write(
+            "ca.example/dir/shop.example.com/certwright.json",
+            $$"""{"formatVersion":1,"directoryUrl":"http://ca.example/dir","subject":"shop.example.com","privateKey":{{key}},"chain":{{chain}},"notes":"n","replaces":[]}"""
+        );
+        Folder.Write(
+            "accounts/local/a_b.json",
+            """{"privateKeyPem":"k","certwright":{"formatVersion":1,"name":"a/b","url":"u","nextPrivateKey":"next","notes":"n"}}"""
+        );
+        Folder.Write(
+            $".certwright/records/orders/{HashOfShop}.json",
+            """{"formatVersion":1,"key":"shop","value":"v"}"""
+        );
 
         Assert.Equal(certificate, await Store.Get(Assert.Single(await Store.Certificates())));
-        Assert.Equal(new StoredAccount(new("local", "a/b"), "k") { Url = "u", NextPrivateKey = "next", Notes = "n" }, await Store.Get(Assert.Single(await Store.Accounts())));
+        Assert.Equal(
+            new StoredAccount(new("local", "a/b"), "k")
+            {
+                Url = "u",
+                NextPrivateKey = "next",
+                Notes = "n",
+            },
+            await Store.Get(Assert.Single(await Store.Accounts()))
+        );
         Assert.Equal("v", (await ((IRecordStore)Store).GetRecordAsync(new("orders", "shop"), default)).Value);
     }
 

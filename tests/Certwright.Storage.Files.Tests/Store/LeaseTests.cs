@@ -24,7 +24,9 @@ public sealed class LeaseTests : StoreTest
             await ((ILeaseStore)next).ReleaseAsync(Mine with { Name = "another" }, default);
         }
 
-        Assert.Empty(Directory.GetFiles(Folder[".certwright/leases"]).Concat(Directory.GetFiles(Folder[".certwright/holders"])));
+        Assert.Empty(
+            Directory.GetFiles(Folder[".certwright/leases"]).Concat(Directory.GetFiles(Folder[".certwright/holders"]))
+        );
     }
 
     [Fact]
@@ -32,7 +34,10 @@ public sealed class LeaseTests : StoreTest
     {
         await using var holder = await OtherProcess.StartAsync("hold", Folder.Path);
         await holder.SignalAsync("STOP");
-        using var disposable = (IDisposable)Plugins.Load("FileSystem", new FakeTimeProvider(DateTimeOffset.UtcNow.AddHours(2))).Create<IStore>("greenlock-store-fs", new { basePath = Folder.Path });
+        using var disposable = (IDisposable)
+            Plugins
+                .Load("FileSystem", new FakeTimeProvider(DateTimeOffset.UtcNow.AddHours(2)))
+                .Create<IStore>("greenlock-store-fs", new { basePath = Folder.Path });
         var (later, certificate) = ((IStore)disposable, Issue());
         Assert.True(await later.Acquire(Mine));
         await later.Set(certificate, Mine);
@@ -63,8 +68,18 @@ public sealed class LeaseTests : StoreTest
     public async Task Format_1_holds_for_as_long_as_its_holders_file_is_locked()
     {
         const string Holder = "0f8fad5bd9cb469fa16570867728950e";
-        Folder.Write(LeaseFile, $$"""{"formatVersion":1,"name":"shop","owner":"other","holder":"{{Holder}}","until":99999999999999}""");
-        using (File.OpenHandle(Folder.Write($".certwright/holders/{Holder}", ""), FileMode.Open, FileAccess.Write, FileShare.None))
+        Folder.Write(
+            LeaseFile,
+            $$"""{"formatVersion":1,"name":"shop","owner":"other","holder":"{{Holder}}","until":99999999999999}"""
+        );
+        using (
+            File.OpenHandle(
+                Folder.Write($".certwright/holders/{Holder}", ""),
+                FileMode.Open,
+                FileAccess.Write,
+                FileShare.None
+            )
+        )
         {
             Assert.False(await Store.Acquire(Mine));
         }

@@ -3,7 +3,8 @@ namespace Certwright.Storage.Files.Tests;
 /// <summary>This assembly as a second process on the same store.</summary>
 internal static class OtherProcess
 {
-    public static string[] Command(params string[] args) => [Shell.Find("dotnet"), typeof(OtherProcess).Assembly.Location, .. args];
+    public static string[] Command(params string[] args) =>
+        [Shell.Find("dotnet"), typeof(OtherProcess).Assembly.Location, .. args];
 
     public static async Task<ServerProcess> StartAsync(params string[] args)
     {

@@ -11,7 +11,10 @@ internal static class Plugins
     public static readonly PluginHarness Files = Load("FileSystem", TimeProvider.System);
 
     public static PluginHarness Load(string project, TimeProvider time) =>
-        new($"plugins/storage/Certwright.Storage.{project}", new() { ConfigDirectory = Path.Combine(Path.GetTempPath(), "certwright-unused") })
+        new(
+            $"plugins/storage/Certwright.Storage.{project}",
+            new() { ConfigDirectory = Path.Combine(Path.GetTempPath(), "certwright-unused") }
+        )
         {
             Time = time,
             Logs = new LoggerFactory([Log]),
@@ -33,11 +36,14 @@ internal static class Plugins
 
         public bool IsEnabled(LogLevel logLevel) => logLevel >= LogLevel.Warning;
 
-        public void Log<TState>(LogLevel logLevel, EventId eventId, TState state, Exception exception, Func<TState, Exception, string> formatter) =>
-            _lines.Enqueue(formatter(state, exception));
+        public void Log<TState>(
+            LogLevel logLevel,
+            EventId eventId,
+            TState state,
+            Exception exception,
+            Func<TState, Exception, string> formatter
+        ) => _lines.Enqueue(formatter(state, exception));
 
-        public void Dispose()
-        {
-        }
+        public void Dispose() { }
     }
 }

@@ -32,11 +32,15 @@ public abstract class StoreTest : IDisposable
     }
 
     protected static void AssertSamePems(StoredCertificate expected, StoredCertificate actual) =>
-        Assert.Equal((expected.PrivateKey.Trim(), Blocks(expected.Chain)), (actual.PrivateKey.Trim(), Blocks(actual.Chain)));
+        Assert.Equal(
+            (expected.PrivateKey.Trim(), Blocks(expected.Chain)),
+            (actual.PrivateKey.Trim(), Blocks(actual.Chain))
+        );
 
     protected string ShopFile(string name) => Folder[$"live/shop.example.com/{name}"];
 
-    protected StoredCertificate AsNginxReadsIt() => new(Shop, File.ReadAllText(ShopFile("privkey.pem")), File.ReadAllText(ShopFile("fullchain.pem")));
+    protected StoredCertificate AsNginxReadsIt() =>
+        new(Shop, File.ReadAllText(ShopFile("privkey.pem")), File.ReadAllText(ShopFile("fullchain.pem")));
 
     private static string Blocks(string pem) => pem.Replace("\n", "");
 }

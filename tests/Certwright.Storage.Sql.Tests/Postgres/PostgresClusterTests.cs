@@ -16,7 +16,9 @@ public sealed class PostgresClusterTests(PostgresServer server) : BackendTests<P
         await manager.SetAsync(Change("after.example.com"), default);
         await store.SetCertificateAsync(Certificate("after.example.com") with { Lease = lease }, default);
         Assert.Equal("after.example.com", await feed.NextAsync());
-        await Eventually.TrueAsync(() => Db.Sql("SELECT pid FROM pg_stat_activity WHERE query = 'LISTEN certwright'").Length == 1);
+        await Eventually.TrueAsync(() =>
+            Db.Sql("SELECT pid FROM pg_stat_activity WHERE query = 'LISTEN certwright'").Length == 1
+        );
     }
 
     [Fact]
@@ -38,10 +40,14 @@ public sealed class PostgresClusterTests(PostgresServer server) : BackendTests<P
     public async Task Polling_finds_a_change_whose_notification_was_lost()
     {
         await using var feed = await Feed.StartAsync(Db.Manager());
-        await Eventually.TrueAsync(() => Db.Sql("SELECT pid FROM pg_stat_activity WHERE query = 'LISTEN certwright'").Length > 0);
+        await Eventually.TrueAsync(() =>
+            Db.Sql("SELECT pid FROM pg_stat_activity WHERE query = 'LISTEN certwright'").Length > 0
+        );
         var next = feed.NextAsync();
 
-        Db.Sql("UPDATE certwright_feeds SET latest = 1 WHERE topic = 'sites'; INSERT INTO certwright_changes VALUES ('sites', 1, 'quiet.example.com')");
+        Db.Sql(
+            "UPDATE certwright_feeds SET latest = 1 WHERE topic = 'sites'; INSERT INTO certwright_changes VALUES ('sites', 1, 'quiet.example.com')"
+        );
 
         Assert.Equal("quiet.example.com", await next);
     }
@@ -81,11 +87,23 @@ public sealed class PostgresClusterTests(PostgresServer server) : BackendTests<P
     [InlineData(";MaxPoolSize=3", 3)]
     public async Task The_pool_is_bounded(string setting, int most)
     {
-        var store = Db.Store(new { connectionString = $"{server.ConnectionString};Application Name={Db.Schema}{setting}", schema = Db.Schema });
+        var store = Db.Store(
+            new
+            {
+                connectionString = $"{server.ConnectionString};Application Name={Db.Schema}{setting}",
+                schema = Db.Schema,
+            }
+        );
 
-        await Task.WhenAll(Enumerable.Range(0, 100).Select(i => store.SetCertificateAsync(Certificate($"s{i}.example.com"), default)));
+        await Task.WhenAll(
+            Enumerable.Range(0, 100).Select(i => store.SetCertificateAsync(Certificate($"s{i}.example.com"), default))
+        );
 
-        Assert.InRange(Db.Sql($"SELECT pid FROM pg_stat_activity WHERE application_name = '{Db.Schema}'").Length, 1, most);
+        Assert.InRange(
+            Db.Sql($"SELECT pid FROM pg_stat_activity WHERE application_name = '{Db.Schema}'").Length,
+            1,
+            most
+        );
     }
 
     private int CountWaiting() => Db.Sql("SELECT pid FROM pg_stat_activity WHERE wait_event_type = 'Lock'").Length;

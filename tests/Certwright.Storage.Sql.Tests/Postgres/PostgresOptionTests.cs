@@ -19,7 +19,12 @@ public sealed class PostgresOptionTests(PostgresServer server) : BackendTests<Po
     public async Task When_none_of_several_hosts_answers_it_is_an_outage_that_names_each()
     {
         string[] hosts = [$"127.0.0.1:{Ports.Next()}", $"127.0.0.1:{Ports.Next()}"];
-        var manager = Db.Manager(new { connectionString = $"Host={string.Join(',', hosts)};Username=ops;Target Session Attributes=primary;Host Recheck Seconds=0" });
+        var manager = Db.Manager(
+            new
+            {
+                connectionString = $"Host={string.Join(',', hosts)};Username=ops;Target Session Attributes=primary;Host Recheck Seconds=0",
+            }
+        );
 
         var error = await Assert.ThrowsAnyAsync<CertwrightException>(() => manager.Get("example.com"));
 
@@ -32,7 +37,12 @@ public sealed class PostgresOptionTests(PostgresServer server) : BackendTests<Po
     [InlineData("$user")]
     [InlineData("a_name_of_sixty_four_bytes_which_the_server_would_cut_short_1234")]
     public void A_schema_that_would_mean_another_is_refused(string schema) =>
-        Assert.Contains("schema", Assert.Throws<ConfigException>(() => Db.Store(new { connectionString = server.ConnectionString, schema })).Message);
+        Assert.Contains(
+            "schema",
+            Assert
+                .Throws<ConfigException>(() => Db.Store(new { connectionString = server.ConnectionString, schema }))
+                .Message
+        );
 
     [Theory]
     [InlineData("postgres://ops:hunter2@127.0.0.1/certwright")]
@@ -66,7 +76,9 @@ public sealed class PostgresOptionTests(PostgresServer server) : BackendTests<Po
     public async Task A_user_who_owns_the_schema_needs_no_other_right()
     {
         Db.Sql($"CREATE ROLE {Db.Schema} LOGIN; CREATE SCHEMA {Db.Schema} AUTHORIZATION {Db.Schema}");
-        var store = Db.Store(new { connectionString = $"{server.ConnectionString};Username={Db.Schema}", schema = Db.Schema });
+        var store = Db.Store(
+            new { connectionString = $"{server.ConnectionString};Username={Db.Schema}", schema = Db.Schema }
+        );
 
         await store.SetCertificateAsync(Certificate("example.com"), default);
 

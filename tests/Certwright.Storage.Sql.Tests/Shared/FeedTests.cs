@@ -9,7 +9,9 @@ public abstract class FeedTests(Backend backend) : BackendTests<Backend>(backend
         await using var feed = await Feed.StartAsync(Db.Store());
         var subjects = Enumerable.Range(0, 150).Select(i => $"s{i}.example.com").ToHashSet();
 
-        var writes = Task.WhenAll(subjects.Select((subject, i) => nodes[i % 3].SetCertificateAsync(Certificate(subject), default)));
+        var writes = Task.WhenAll(
+            subjects.Select((subject, i) => nodes[i % 3].SetCertificateAsync(Certificate(subject), default))
+        );
         while (subjects.Count > 0)
         {
             Assert.True(subjects.Remove(await feed.NextAsync()));

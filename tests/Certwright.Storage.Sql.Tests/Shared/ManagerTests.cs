@@ -11,8 +11,15 @@ public abstract class ManagerTests(Backend backend) : BackendTests<Backend>(back
         for (var round = 0; round < 8; round++)
         {
             var prize = $"prize{round}.example.com";
-            var refusals = await Task.WhenAll(Enumerable.Range(0, 9).Select(i =>
-                Record.ExceptionAsync(() => nodes[i % 3].SetAsync(Change($"r{round}-{i}.example.com", $"t{i}", prize), default))));
+            var refusals = await Task.WhenAll(
+                Enumerable
+                    .Range(0, 9)
+                    .Select(i =>
+                        Record.ExceptionAsync(() =>
+                            nodes[i % 3].SetAsync(Change($"r{round}-{i}.example.com", $"t{i}", prize), default)
+                        )
+                    )
+            );
 
             Assert.Equal(8, refusals.OfType<NameTakenException>().Count());
             Assert.Single(await nodes[0].Subjects(new() { Names = [Name(prize)] }));
@@ -25,8 +32,12 @@ public abstract class ManagerTests(Backend backend) : BackendTests<Backend>(back
         var manager = Db.Manager();
         await manager.SetAsync(Change("a.example.com", "one", "shared.example.com"), default);
 
-        await manager.SetMany(new([Change("a.example.com", null, "a.example.com"), Change("b.example.com", "two", "shared.example.com")]));
-        await Assert.ThrowsAsync<NameTakenException>(() => manager.SetMany(new([.. Fleet(20).Changes, Change("c.example.com", "one", "shared.example.com")])));
+        await manager.SetMany(
+            new([Change("a.example.com", null, "a.example.com"), Change("b.example.com", "two", "shared.example.com")])
+        );
+        await Assert.ThrowsAsync<NameTakenException>(() =>
+            manager.SetMany(new([.. Fleet(20).Changes, Change("c.example.com", "one", "shared.example.com")]))
+        );
 
         Assert.Equal("two", (await manager.Get("shared.example.com")).Tenant);
         Assert.Equal(["a.example.com", "b.example.com"], await manager.Subjects(new()));
@@ -38,10 +49,18 @@ public abstract class ManagerTests(Backend backend) : BackendTests<Backend>(back
         var random = new Random(7);
         string[] tenants = ["", "Acme", "acme", "100%_\\", "Ünï", "o'b\0rien"];
         string[] texts = [null, null, null, "", "ACME", "%", "_", "\\", "ünÏ", "'", "\0", "com www", "WWW.A-1", "*"];
-        var changes = Enumerable.Range(0, 1200).Select(i => Change($"{Pick(["a", "a-", "a.", "*.a"])}{i}.example.com", Pick(tenants), $"www.a-{i}.example.com") with
-        {
-            Schedule = i % 7 == 0 ? null : new() { DueAt = Noon.AddMilliseconds(random.Next(3)), Failing = i % 3 == 0 },
-        }).ToList();
+        var changes = Enumerable
+            .Range(0, 1200)
+            .Select(i =>
+                Change($"{Pick(["a", "a-", "a.", "*.a"])}{i}.example.com", Pick(tenants), $"www.a-{i}.example.com") with
+                {
+                    Schedule =
+                        i % 7 == 0
+                            ? null
+                            : new() { DueAt = Noon.AddMilliseconds(random.Next(3)), Failing = i % 3 == 0 },
+                }
+            )
+            .ToList();
         var sites = changes.ConvertAll(change => change.ApplyTo(null));
         var manager = Db.Manager();
         await manager.SetMany(new(changes));
@@ -51,7 +70,10 @@ public abstract class ManagerTests(Backend backend) : BackendTests<Backend>(back
             var query = new SiteQuery
             {
                 Subject = random.Next(12) == 0 ? Pick(sites).Subject : null,
-                Names = random.Next(6) == 0 ? [.. Enumerable.Range(0, random.Next(40)).Select(_ => Pick(Pick(sites).Altnames))] : null,
+                Names =
+                    random.Next(6) == 0
+                        ? [.. Enumerable.Range(0, random.Next(40)).Select(_ => Pick(Pick(sites).Altnames))]
+                        : null,
                 Tenant = random.Next(4) == 0 ? Pick(tenants) : null,
                 DueBy = Pick<DateTimeOffset?>([null, Noon.AddMilliseconds(1)]),
                 Failing = Pick<bool?>([null, null, true, false]),
@@ -115,7 +137,14 @@ public abstract class ManagerTests(Backend backend) : BackendTests<Backend>(back
     {
         const string Odd = "'; DROP TABLE certwright_sites; -- @rows \"\\u0000 \0\u0001\u0003 🔐";
         var manager = Db.Manager();
-        await manager.SetAsync(Change("example.com", Odd) with { Settings = new() { [Odd] = Odd }, Schedule = new() { DueAt = Noon, Notes = Odd } }, default);
+        await manager.SetAsync(
+            Change("example.com", Odd) with
+            {
+                Settings = new() { [Odd] = Odd },
+                Schedule = new() { DueAt = Noon, Notes = Odd },
+            },
+            default
+        );
 
         var site = await manager.Get("example.com");
 
@@ -131,13 +160,18 @@ public abstract class ManagerTests(Backend backend) : BackendTests<Backend>(back
         Db.Sql($"UPDATE certwright_sites SET settings = '{Damaged}' WHERE subject = 's7.example.com'");
 
         var error = await Assert.ThrowsAsync<CertwrightException>(() => manager.Get("s7.example.com"));
-        await Assert.ThrowsAsync<CertwrightException>(() => manager.SetAsync(Change("s7.example.com") with { Settings = new JsonObject() }, default));
+        await Assert.ThrowsAsync<CertwrightException>(() =>
+            manager.SetAsync(Change("s7.example.com") with { Settings = new JsonObject() }, default)
+        );
 
         Assert.Contains("s7.example.com", error.Message);
         Assert.DoesNotContain("hunter2", error.ToString());
         Assert.Equal(99, (await manager.Subjects(new())).Length);
         Assert.Equal(99, (await manager.Claim(100)).Count);
-        Assert.Equal("s7.example.com", Assert.Single(await ((IProblemReporter)manager).GetProblemsAsync(new(), default)).Location.Path);
+        Assert.Equal(
+            "s7.example.com",
+            Assert.Single(await ((IProblemReporter)manager).GetProblemsAsync(new(), default)).Location.Path
+        );
         Assert.Equal([Damaged], Db.Sql("SELECT settings FROM certwright_sites WHERE subject = 's7.example.com'"));
     }
 }

@@ -12,12 +12,21 @@ public abstract class PlanTests(Backend backend) : BackendTests<Backend>(backend
         var manager = Db.Manager();
         await manager.SetMany(Fleet(10_000));
         Assert.Equal("t999", (await manager.Get("www.s9999.example.com")).Tenant);
-        var database = manager.GetType().BaseType.GetField("_database", BindingFlags.NonPublic | BindingFlags.Instance).GetValue(manager);
+        var database = manager
+            .GetType()
+            .BaseType.GetField("_database", BindingFlags.NonPublic | BindingFlags.Instance)
+            .GetValue(manager);
         var dialect = database.GetType().GetProperty("Dialect").GetValue(database);
         var queries = Db.Assembly.GetType("Certwright.Storage.Sql.SiteQueries");
-        var row = Db.Assembly.GetType("Certwright.Storage.Sql.SiteRow").GetMethod("From").Invoke(null, [await manager.Get("s5.example.com")]);
+        var row = Db
+            .Assembly.GetType("Certwright.Storage.Sql.SiteRow")
+            .GetMethod("From")
+            .Invoke(null, [await manager.Get("s5.example.com")]);
 
-        var lookup = Explain((string)queries.GetField("Lookup").GetValue(null), [new("name", "s5.example.com"), new("wildname", "*.example.com")]);
+        var lookup = Explain(
+            (string)queries.GetField("Lookup").GetValue(null),
+            [new("name", "s5.example.com"), new("wildname", "*.example.com")]
+        );
         Assert.DoesNotMatch("SCAN certwright|Seq Scan", lookup);
         Assert.All<(SiteQuery Query, object Last, string Index)>(
             [
@@ -34,10 +43,22 @@ public abstract class PlanTests(Backend backend) : BackendTests<Backend>(backend
                 var page = (ITuple)queries.GetMethod("Page").Invoke(null, [dialect, each.Query, each.Last, 100]);
                 dynamic parameters = page[1];
                 var names = ((IEnumerable<string>)parameters.ParameterNames).Except(["size"]);
-                var plan = Explain((string)page[0], [new("size", 100), .. names.Select(name => new KeyValuePair<string, object>(name, parameters.Get<object>(name)))]);
+                var plan = Explain(
+                    (string)page[0],
+                    [
+                        new("size", 100),
+                        .. names.Select(name => new KeyValuePair<string, object>(name, parameters.Get<object>(name))),
+                    ]
+                );
                 Assert.Matches(each.Index, plan);
-                Assert.DoesNotMatch(each.Query is { Tenant: null, Names: null, Failing: null } ? "SCAN certwright|Seq Scan|TEMP B-TREE|Sort" : "SCAN certwright|Seq Scan", plan);
-            });
+                Assert.DoesNotMatch(
+                    each.Query is { Tenant: null, Names: null, Failing: null }
+                        ? "SCAN certwright|Seq Scan|TEMP B-TREE|Sort"
+                        : "SCAN certwright|Seq Scan",
+                    plan
+                );
+            }
+        );
     }
 
     private string Explain(string sql, KeyValuePair<string, object>[] parameters) =>

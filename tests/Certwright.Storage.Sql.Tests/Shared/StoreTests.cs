@@ -12,8 +12,12 @@ public abstract class StoreTests(Backend backend) : BackendTests<Backend>(backen
         await Eventually.TrueAsync(() => successor.Acquire(current));
         await successor.SetCertificateAsync(Certificate("example.com", "new") with { Lease = current }, default);
 
-        await Assert.ThrowsAsync<LeaseLostException>(() => paused.SetCertificateAsync(Certificate("example.com", "old") with { Lease = old }, default));
-        await Assert.ThrowsAsync<LeaseLostException>(() => paused.SetAccountAsync(new(new(new(Ca, "ops"), "key")) { Lease = old }, default));
+        await Assert.ThrowsAsync<LeaseLostException>(() =>
+            paused.SetCertificateAsync(Certificate("example.com", "old") with { Lease = old }, default)
+        );
+        await Assert.ThrowsAsync<LeaseLostException>(() =>
+            paused.SetAccountAsync(new(new(new(Ca, "ops"), "key")) { Lease = old }, default)
+        );
         Assert.False(await ((ILeaseStore)paused).ExtendAsync(old, default));
         await ((ILeaseStore)paused).ReleaseAsync(old, default);
         Assert.False(await paused.Acquire(NewLease("order")));
@@ -26,12 +30,28 @@ public abstract class StoreTests(Backend backend) : BackendTests<Backend>(backen
     {
         var store = Db.Store();
 
-        var errors = await Task.WhenAll(Enumerable.Range(0, 60).Select(i => Record.ExceptionAsync(() =>
-            store.SetCertificateAsync(Certificate($"s{i}.example.com") with { Lease = i % 3 == 0 ? NewLease("never taken") : null }, default))));
+        var errors = await Task.WhenAll(
+            Enumerable
+                .Range(0, 60)
+                .Select(i =>
+                    Record.ExceptionAsync(() =>
+                        store.SetCertificateAsync(
+                            Certificate($"s{i}.example.com") with
+                            {
+                                Lease = i % 3 == 0 ? NewLease("never taken") : null,
+                            },
+                            default
+                        )
+                    )
+                )
+        );
 
         for (var i = 0; i < errors.Length; i++)
         {
-            Assert.Equal(i % 3 == 0 ? (typeof(LeaseLostException), null) : (null, "chain first"), (errors[i]?.GetType(), await store.Chain($"s{i}.example.com")));
+            Assert.Equal(
+                i % 3 == 0 ? (typeof(LeaseLostException), null) : (null, "chain first"),
+                (errors[i]?.GetType(), await store.Chain($"s{i}.example.com"))
+            );
         }
     }
 
@@ -56,7 +76,10 @@ public abstract class StoreTests(Backend backend) : BackendTests<Backend>(backen
         var records = (IRecordStore)store;
         await Parallel.ForAsync(0, 520, new ParallelOptions { MaxDegreeOfParallelism = 32 }, async (i, token) =>
         {
-            await store.SetCertificateAsync(new(new(new($"{Ca}{i % 2}", Name($"s{i / 2}.example.com")), null, "chain")), token);
+            await store.SetCertificateAsync(
+                new(new(new($"{Ca}{i % 2}", Name($"s{i / 2}.example.com")), null, "chain")),
+                token
+            );
             await records.SetRecordAsync(new(new(i < 510 ? "orders" : "proofs", $"{i}"), "value"), token);
         });
 

@@ -18,8 +18,12 @@ public sealed class SqliteFileTests() : BackendTests<SqliteBackend>(new())
 
         await store.SetCertificateAsync(Certificate("example.com"), default);
 
-        Assert.All(["", "-wal", "-shm"], ending => Assert.Equal(OwnerOnly, File.GetUnixFileMode(Db.Folder[$"greenlock.d/certwright.db{ending}"])));
-        Assert.Throws<FileNotFoundException>(() => AssemblyLoadContext.Default.LoadFromAssemblyName(new("Microsoft.Data.Sqlite")));
+        Assert.All(["", "-wal", "-shm"], ending =>
+            Assert.Equal(OwnerOnly, File.GetUnixFileMode(Db.Folder[$"greenlock.d/certwright.db{ending}"]))
+        );
+        Assert.Throws<FileNotFoundException>(() =>
+            AssemblyLoadContext.Default.LoadFromAssemblyName(new("Microsoft.Data.Sqlite"))
+        );
     }
 
     [Fact]
@@ -43,12 +47,19 @@ public sealed class SqliteFileTests() : BackendTests<SqliteBackend>(new())
         await Db.Store().SetCertificateAsync(Certificate("example.com"), default);
         Db.CloseAll();
         var sound = await File.ReadAllBytesAsync(Db.Path);
-        var damaged = damage switch { "truncated" => sound[..6000], "zeroed" => new byte[sound.Length], _ => "{ \"sites\": [] }"u8.ToArray() };
+        var damaged = damage switch
+        {
+            "truncated" => sound[..6000],
+            "zeroed" => new byte[sound.Length],
+            _ => "{ \"sites\": [] }"u8.ToArray(),
+        };
         await File.WriteAllBytesAsync(Db.Path, damaged);
         var store = Db.Store();
 
         var error = await Assert.ThrowsAsync<CertwrightException>(() => store.Chain("example.com"));
-        await Assert.ThrowsAsync<CertwrightException>(() => store.SetCertificateAsync(Certificate("example.com"), default));
+        await Assert.ThrowsAsync<CertwrightException>(() =>
+            store.SetCertificateAsync(Certificate("example.com"), default)
+        );
 
         Assert.Contains($"{Db.Path} is damaged", error.Message);
         Assert.Contains("backup", error.Remedy);
@@ -65,7 +76,11 @@ public sealed class SqliteFileTests() : BackendTests<SqliteBackend>(new())
         File.SetUnixFileMode(Db.Folder.Path, UnixFileMode.UserRead | UnixFileMode.UserExecute);
 
         // Root writes anywhere until it gives up that right.
-        var output = await WriteInChildAsync(Environment.IsPrivilegedProcess ? ["setpriv", "--bounding-set=-dac_override", "--inh-caps=-dac_override"] : ["env"]);
+        var output = await WriteInChildAsync(
+            Environment.IsPrivilegedProcess
+                ? ["setpriv", "--bounding-set=-dac_override", "--inh-caps=-dac_override"]
+                : ["env"]
+        );
 
         File.SetUnixFileMode(Db.Folder.Path, OwnerOnly | UnixFileMode.UserExecute);
         Assert.Contains($"{Db.Path} cannot be opened for writing", output);
@@ -79,7 +94,12 @@ public sealed class SqliteFileTests() : BackendTests<SqliteBackend>(new())
         await Db.Store().SetCertificateAsync(Certificate("example.com"), default);
 
         // A limit on file size stands in for a full disk. The runtime's own memory file must be turned off to start under it.
-        var output = await WriteInChildAsync(["sh", "-c", "trap '' XFSZ; ulimit -f 1024; DOTNET_EnableWriteXorExecute=0 exec \"$@\"", "sh"]);
+        var output = await WriteInChildAsync([
+            "sh",
+            "-c",
+            "trap '' XFSZ; ulimit -f 1024; DOTNET_EnableWriteXorExecute=0 exec \"$@\"",
+            "sh",
+        ]);
 
         Assert.Contains(Db.Path, output);
         Assert.Contains("full", output);
@@ -91,13 +111,22 @@ public sealed class SqliteFileTests() : BackendTests<SqliteBackend>(new())
     public async Task A_replaced_key_does_not_linger_in_the_file()
     {
         var store = Db.Store();
-        await store.SetCertificateAsync(Certificate("example.com", string.Concat(Enumerable.Repeat("retired ", 1000))), default);
+        await store.SetCertificateAsync(
+            Certificate("example.com", string.Concat(Enumerable.Repeat("retired ", 1000))),
+            default
+        );
         await store.SetCertificateAsync(Certificate("example.com", "current"), default);
         Db.CloseAll();
 
         var content = await File.ReadAllTextAsync(Db.Path);
 
-        Assert.Equal((true, false), (content.Contains("current", StringComparison.Ordinal), content.Contains("retired", StringComparison.Ordinal)));
+        Assert.Equal(
+            (true, false),
+            (
+                content.Contains("current", StringComparison.Ordinal),
+                content.Contains("retired", StringComparison.Ordinal)
+            )
+        );
     }
 
     private async Task<string> WriteInChildAsync(string[] wrapper)

@@ -19,9 +19,11 @@ public abstract class Backend : IDisposable
 
     public Assembly Assembly => field ??= Manager().GetType().Assembly;
 
-    public IManager Manager(object options = null) => Own(Harness.Create<IManager>($"greenlock-manager-{Kind}", options ?? Options));
+    public IManager Manager(object options = null) =>
+        Own(Harness.Create<IManager>($"greenlock-manager-{Kind}", options ?? Options));
 
-    public IStore Store(object options = null) => Own(Harness.Create<IStore>($"greenlock-store-{Kind}", options ?? Options));
+    public IStore Store(object options = null) =>
+        Own(Harness.Create<IStore>($"greenlock-store-{Kind}", options ?? Options));
 
     /// <summary>A connection of the test's own, through the driver that came with the plugin.</summary>
     public abstract DbConnection Connect();
@@ -33,7 +35,11 @@ public abstract class Backend : IDisposable
         return Sql(connection, sql, parameters);
     }
 
-    public static string[] Sql(DbConnection connection, string sql, IEnumerable<KeyValuePair<string, object>> parameters = null)
+    public static string[] Sql(
+        DbConnection connection,
+        string sql,
+        IEnumerable<KeyValuePair<string, object>> parameters = null
+    )
     {
         using var command = connection.CreateCommand();
         command.CommandText = sql;
@@ -52,8 +58,7 @@ public abstract class Backend : IDisposable
             {
                 values.Add($"{reader[reader.FieldCount - 1]}");
             }
-        }
-        while (reader.NextResult());
+        } while (reader.NextResult());
         return [.. values];
     }
 

@@ -6,7 +6,10 @@ namespace Certwright.Storage.Sql.Tests;
 /// <summary>A schema of its own in the shared database, which is quicker to make than a database.</summary>
 public sealed class PostgresBackend(PostgresServer server) : Backend
 {
-    private static readonly PluginHarness Plugins = new("plugins/storage/Certwright.Storage.Postgres", new() { ConfigDirectory = AppContext.BaseDirectory });
+    private static readonly PluginHarness Plugins = new(
+        "plugins/storage/Certwright.Storage.Postgres",
+        new() { ConfigDirectory = AppContext.BaseDirectory }
+    );
 
     public string Schema { get; } = $"s{Guid.NewGuid():N}";
 
@@ -16,7 +19,12 @@ public sealed class PostgresBackend(PostgresServer server) : Backend
 
     public override PluginHarness Harness => Plugins;
 
-    public override DbConnection Connect() => Open("Npgsql", "NpgsqlConnection", $"{server.ConnectionString};Search Path={Schema};Pooling=false;GSS Encryption Mode=Disable");
+    public override DbConnection Connect() =>
+        Open(
+            "Npgsql",
+            "NpgsqlConnection",
+            $"{server.ConnectionString};Search Path={Schema};Pooling=false;GSS Encryption Mode=Disable"
+        );
 }
 
 [CollectionDefinition(nameof(PostgresServer))]

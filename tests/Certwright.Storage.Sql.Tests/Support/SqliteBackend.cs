@@ -19,7 +19,8 @@ public sealed class SqliteBackend : Backend
 
     public override PluginHarness Harness => Plugins;
 
-    public override DbConnection Connect() => Open("Microsoft.Data.Sqlite", "SqliteConnection", $"Data Source={Path};Pooling=false");
+    public override DbConnection Connect() =>
+        Open("Microsoft.Data.Sqlite", "SqliteConnection", $"Data Source={Path};Pooling=false");
 
     public override void Dispose()
     {

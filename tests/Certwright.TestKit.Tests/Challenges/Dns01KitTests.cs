@@ -16,7 +16,15 @@ public sealed class Dns01KitTests
     {
         // These write and read the same wrong name, which only DNS itself can show.
         var unseen = fault is DnsFault.GuessesTheZone or DnsFault.ReplacesTheZoneText or DnsFault.SendsAnEmptyName;
-        Faults.AssertCaught(await Dns01Kit.RunAsync(() => new FakeDns(_table, fault), WholeZone.Aimed(fault) with { Reader = unseen ? _table.ReadAsync : null }));
+        Faults.AssertCaught(
+            await Dns01Kit.RunAsync(
+                () => new FakeDns(_table, fault),
+                WholeZone.Aimed(fault) with
+                {
+                    Reader = unseen ? _table.ReadAsync : null,
+                }
+            )
+        );
     }
 
     [Fact]
@@ -37,7 +45,10 @@ public sealed class Dns01KitTests
     {
         _table.Rows.Add((TxtTable.Zone, "v=spf1 -all"));
 
-        var report = await Dns01Kit.RunAsync(() => new FakeDns(_table, DnsFault.RemovesTheWholeRecord), new() { Zone = TxtTable.Zone, SettleTimeout = TimeSpan.Zero });
+        var report = await Dns01Kit.RunAsync(
+            () => new FakeDns(_table, DnsFault.RemovesTheWholeRecord),
+            new() { Zone = TxtTable.Zone, SettleTimeout = TimeSpan.Zero }
+        );
 
         Assert.False(report.Passed);
         Assert.Equal([(TxtTable.Zone, "v=spf1 -all")], _table.Rows);
@@ -46,7 +57,10 @@ public sealed class Dns01KitTests
     [Fact]
     public async Task With_one_record_the_kit_finds_its_zone_and_writes_nowhere_else()
     {
-        var report = await Dns01Kit.RunAsync(() => new FakeDns(_table, traits: new() { CanRemove = false }), new() { Record = Record.ToUpperInvariant() + "." });
+        var report = await Dns01Kit.RunAsync(
+            () => new FakeDns(_table, traits: new() { CanRemove = false }),
+            new() { Record = Record.ToUpperInvariant() + "." }
+        );
 
         report.ThrowIfFailed();
         Assert.Equal([Record], _table.Rows.Select(row => row.Name).Distinct());
@@ -56,9 +70,17 @@ public sealed class Dns01KitTests
     [Fact]
     public async Task A_plugin_with_one_value_passes_within_its_limits()
     {
-        var traits = new ChallengeTraits { OneAtATime = true, CanRead = false, NeedsZone = false };
+        var traits = new ChallengeTraits
+        {
+            OneAtATime = true,
+            CanRead = false,
+            NeedsZone = false,
+        };
 
-        var report = await Dns01Kit.RunAsync(() => new FakeDns(_table, traits: traits), new() { Record = Record, Reader = _table.ReadAsync });
+        var report = await Dns01Kit.RunAsync(
+            () => new FakeDns(_table, traits: traits),
+            new() { Record = Record, Reader = _table.ReadAsync }
+        );
 
         report.ThrowIfFailed();
         Assert.False(report.Features["many at once"]);
@@ -72,7 +94,10 @@ public sealed class Dns01KitTests
     {
         var options = WholeZone.Aimed(DnsFault.RemovesNothing) with { Reader = reader ? _table.ReadAsync : null };
 
-        var report = await Dns01Kit.RunAsync(() => new FakeDns(_table, DnsFault.RemovesNothing, new() { CanRead = false }), options);
+        var report = await Dns01Kit.RunAsync(
+            () => new FakeDns(_table, DnsFault.RemovesNothing, new() { CanRead = false }),
+            options
+        );
 
         Assert.Equal(outcome, Assert.Single(report.Results).Outcome);
     }
@@ -82,7 +107,15 @@ public sealed class Dns01KitTests
     [InlineData(WriteScope.Zone, "concurrent-calls")]
     public async Task Writes_take_turns_within_the_declared_scope(WriteScope scope, string check)
     {
-        (await Dns01Kit.RunAsync(() => new FakeDns(_table, traits: new() { WriteScope = scope }), WholeZone with { Only = [check] })).ThrowIfFailed();
+        (
+            await Dns01Kit.RunAsync(
+                () => new FakeDns(_table, traits: new() { WriteScope = scope }),
+                WholeZone with
+                {
+                    Only = [check],
+                }
+            )
+        ).ThrowIfFailed();
 
         Assert.Equal(1, _table.MostWriters);
     }
@@ -94,5 +127,7 @@ public sealed class Dns01KitTests
     [InlineData(null, "_acme-challenge")]
     [InlineData("ample.com", "_acme-challenge.example.com")]
     public Task A_place_that_makes_no_sense_is_refused(string? zone, string? record) =>
-        Assert.ThrowsAsync<ArgumentException>(() => Dns01Kit.RunAsync(() => new FakeDns(_table), new() { Zone = zone, Record = record }));
+        Assert.ThrowsAsync<ArgumentException>(() =>
+            Dns01Kit.RunAsync(() => new FakeDns(_table), new() { Zone = zone, Record = record })
+        );
 }

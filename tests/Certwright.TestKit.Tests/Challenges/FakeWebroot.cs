@@ -40,27 +40,40 @@ internal sealed class WebServer : IDisposable
             }
 
             var body = Thumbprint is null ? Files.GetValueOrDefault((host, token)) : $"{token}.{Thumbprint}\n";
-            await client.GetStream().WriteAsync(Encoding.UTF8.GetBytes($"HTTP/1.0 {(body is null ? "404 Not Found" : "200 OK")}\r\n\r\n{body}"));
+            await client
+                .GetStream()
+                .WriteAsync(
+                    Encoding.UTF8.GetBytes($"HTTP/1.0 {(body is null ? "404 Not Found" : "200 OK")}\r\n\r\n{body}")
+                );
         }
     }
 }
 
 /// <summary>An http-01 plugin that is right except for its one fault.</summary>
-internal sealed class FakeWebroot(WebServer server, HttpFault fault = None, ChallengeTraits? traits = null) : IChallengeHandler, IChallengeTraits
+internal sealed class FakeWebroot(WebServer server, HttpFault fault = None, ChallengeTraits? traits = null)
+    : IChallengeHandler,
+        IChallengeTraits
 {
     public ChallengeTraits Traits { get; } = traits ?? new();
 
-    public Task SetAsync(Challenge challenge, CancellationToken cancellationToken) => Task.FromResult(server.Files[PathOf(challenge)] = fault switch
-    {
-        PublishesTheTokenAlone => challenge.Token,
-        WritesAByteOrderMark => "\uFEFF" + challenge.Value,
-        TokenBecomesAFlag when challenge.Token.StartsWith('-') => throw new IOException("Unknown option."),
-        RefusesAddresses when challenge.Name.IsIpAddress => throw new FormatException("Not a domain."),
-        _ => challenge.Value,
-    });
+    public Task SetAsync(Challenge challenge, CancellationToken cancellationToken) =>
+        Task.FromResult(
+            server.Files[PathOf(challenge)] = fault switch
+            {
+                PublishesTheTokenAlone => challenge.Token,
+                WritesAByteOrderMark => "\uFEFF" + challenge.Value,
+                TokenBecomesAFlag when challenge.Token.StartsWith('-') => throw new IOException("Unknown option."),
+                RefusesAddresses when challenge.Name.IsIpAddress => throw new FormatException("Not a domain."),
+                _ => challenge.Value,
+            }
+        );
 
     public Task<IReadOnlyList<string>> GetAsync(Challenge challenge, CancellationToken cancellationToken) =>
-        Task.FromResult<IReadOnlyList<string>>(Traits.CanRead && server.Files.TryGetValue(PathOf(challenge), out var text) ? [text.TrimStart('\uFEFF')] : []);
+        Task.FromResult<IReadOnlyList<string>>(
+            Traits.CanRead && server.Files.TryGetValue(PathOf(challenge), out var text)
+                ? [text.TrimStart('\uFEFF')]
+                : []
+        );
 
     public Task RemoveAsync(Challenge challenge, CancellationToken cancellationToken)
     {
@@ -73,5 +86,8 @@ internal sealed class FakeWebroot(WebServer server, HttpFault fault = None, Chal
     }
 
     private (string Host, string Token) PathOf(Challenge challenge) =>
-        (fault == WritesWhereNothingIsServed ? "default" : challenge.Name.Value, fault == KeepsOneProofPerName ? "" : challenge.Token);
+        (
+            fault == WritesWhereNothingIsServed ? "default" : challenge.Name.Value,
+            fault == KeepsOneProofPerName ? "" : challenge.Token
+        );
 }

@@ -11,7 +11,12 @@ public sealed class Http01KitTests : IDisposable
     [Theory]
     [MemberData(nameof(Broken))]
     public async Task The_right_check_catches_a_broken_plugin(HttpFault fault) =>
-        Faults.AssertCaught(await Http01Kit.RunAsync(() => new FakeWebroot(_server, fault), new Http01KitOptions { BaseUrl = _server.Url }.Aimed(fault)));
+        Faults.AssertCaught(
+            await Http01Kit.RunAsync(
+                () => new FakeWebroot(_server, fault),
+                new Http01KitOptions { BaseUrl = _server.Url }.Aimed(fault)
+            )
+        );
 
     [Fact]
     public async Task A_sound_plugin_passes_every_check_and_leaves_no_file()
@@ -27,10 +32,18 @@ public sealed class Http01KitTests : IDisposable
     public async Task A_stateless_server_passes_only_with_the_accounts_thumbprint()
     {
         _server.Thumbprint = "right";
-        var options = new Http01KitOptions { BaseUrl = _server.Url, Thumbprint = "right", SettleTimeout = TimeSpan.Zero };
+        var options = new Http01KitOptions
+        {
+            BaseUrl = _server.Url,
+            Thumbprint = "right",
+            SettleTimeout = TimeSpan.Zero,
+        };
 
         (await Http01Kit.RunAsync(Create, options)).ThrowIfFailed();
-        Assert.Contains("set-get-remove", (await Http01Kit.RunAsync(Create, options with { Thumbprint = "wrong" })).Named(CheckOutcome.Failed));
+        Assert.Contains(
+            "set-get-remove",
+            (await Http01Kit.RunAsync(Create, options with { Thumbprint = "wrong" })).Named(CheckOutcome.Failed)
+        );
 
         IChallengeHandler Create() => new FakeWebroot(_server, traits: new() { CanRead = false, CanRemove = false });
     }

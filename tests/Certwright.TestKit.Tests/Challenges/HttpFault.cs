@@ -4,11 +4,25 @@ namespace Certwright.TestKit.Tests;
 public enum HttpFault
 {
     None,
-    [CaughtBy("set-get-remove")] PublishesTheTokenAlone,
-    [CaughtBy("set-get-remove")] WritesAByteOrderMark,
-    [CaughtBy("set-get-remove")] WritesWhereNothingIsServed,
-    [CaughtBy("tokens-are-separate")] KeepsOneProofPerName,
-    [CaughtBy("others-untouched")] EmptiesTheFolder,
-    [CaughtBy("awkward-characters")] TokenBecomesAFlag,
-    [CaughtBy("name-forms")] RefusesAddresses,
+
+    [CaughtBy("set-get-remove")]
+    PublishesTheTokenAlone,
+
+    [CaughtBy("set-get-remove")]
+    WritesAByteOrderMark,
+
+    [CaughtBy("set-get-remove")]
+    WritesWhereNothingIsServed,
+
+    [CaughtBy("tokens-are-separate")]
+    KeepsOneProofPerName,
+
+    [CaughtBy("others-untouched")]
+    EmptiesTheFolder,
+
+    [CaughtBy("awkward-characters")]
+    TokenBecomesAFlag,
+
+    [CaughtBy("name-forms")]
+    RefusesAddresses,
 }

@@ -5,7 +5,8 @@ public sealed class ManagerConformanceTests : ManagerConformance
     private readonly SiteTable _table = new();
 
     [Fact]
-    public Task A_failed_check_fails_its_test() => Assert.ThrowsAsync<KitFailedException>(() => new Forgetful().Conforms("persistence"));
+    public Task A_failed_check_fails_its_test() =>
+        Assert.ThrowsAsync<KitFailedException>(() => new Forgetful().Conforms("persistence"));
 
     protected override IManager Create() => new FakeManager(_table);
 

@@ -19,7 +19,14 @@ internal sealed class SiteTable
 
 /// <summary>A manager with every optional interface, which is right except for its one fault.</summary>
 internal sealed class FakeManager(SiteTable table, ManagerFault fault = None)
-    : IManager, ISiteFinder, ISiteBatchWriter, ISiteRemover, ISiteClaimer, IDefaultsKeeper, IChangeFeed, IProblemReporter
+    : IManager,
+        ISiteFinder,
+        ISiteBatchWriter,
+        ISiteRemover,
+        ISiteClaimer,
+        IDefaultsKeeper,
+        IChangeFeed,
+        IProblemReporter
 {
     private List<Site>? _cache;
 
@@ -31,7 +38,9 @@ internal sealed class FakeManager(SiteTable table, ManagerFault fault = None)
             InventsUnknownSites => lookup.PickFrom(sites) ?? new Site(name),
             LooksOnlyAtSubjects => sites.Find(s => s.Subject == name),
             IgnoresWildnames or FirstHolderWins => sites.Find(s => s.Altnames.Contains(name)),
-            WildcardCoversManyLabels => sites.Find(s => s.Altnames.Any(n => name.Value.EndsWith(n.Value.TrimStart('*'), StringComparison.Ordinal))),
+            WildcardCoversManyLabels => sites.Find(s =>
+                s.Altnames.Any(n => name.Value.EndsWith(n.Value.TrimStart('*'), StringComparison.Ordinal))
+            ),
             PrefersTheWildcard => sites.Find(s => s.Altnames.Contains(lookup.Wildname)) ?? lookup.PickFrom(sites),
             _ => lookup.PickFrom(sites),
         };
@@ -89,13 +98,19 @@ internal sealed class FakeManager(SiteTable table, ManagerFault fault = None)
         var found = fault switch
         {
             FindsSubjectAmongAltnames => (query with { Subject = null, Names = [query.Subject] }).ApplyTo(sites),
-            FindExpandsWildcards => sites.Where(site => site.Altnames.Any(name => query.Names.Any(asked => asked.Covers(name)))).OrderBy(site => site.Subject.Value, StringComparer.Ordinal),
+            FindExpandsWildcards => sites
+                .Where(site => site.Altnames.Any(name => query.Names.Any(asked => asked.Covers(name))))
+                .OrderBy(site => site.Subject.Value, StringComparer.Ordinal),
             EmptyTenantMeansAll when query.Tenant is "" => (query with { Tenant = null }).ApplyTo(sites),
             DueIsExclusive => (query with { DueBy = query.DueBy?.AddTicks(-1) }).ApplyTo(sites),
             UnscheduledIsNotDue => query.ApplyTo(sites.Where(site => site.Schedule is not null)),
-            TextIsALikePattern => query.ApplyTo(sites).Union((query with { Text = query.Text.Replace('_', '-') }).ApplyTo(sites)),
+            TextIsALikePattern => query
+                .ApplyTo(sites)
+                .Union((query with { Text = query.Text.Replace('_', '-') }).ApplyTo(sites)),
             LimitsBeforeOrdering => query.ApplyTo(sites.Where(query.Matches).Take(query.Limit.Value)),
-            OrdersWithoutPunctuation => query.ApplyTo(sites).OrderBy(site => string.Concat(site.Subject.Value.Where(char.IsLetterOrDigit)), StringComparer.Ordinal),
+            OrdersWithoutPunctuation => query
+                .ApplyTo(sites)
+                .OrderBy(site => string.Concat(site.Subject.Value.Where(char.IsLetterOrDigit)), StringComparer.Ordinal),
             StreamsTheLiveCollection => table.Sites.Values.Where(query.Matches),
             _ => query.ApplyTo(sites),
         };
@@ -106,7 +121,9 @@ internal sealed class FakeManager(SiteTable table, ManagerFault fault = None)
     {
         lock (table)
         {
-            var subject = (fault == RemovesByAltname ? new SiteLookup(removal.Subject).PickFrom(table.Sites.Values)?.Subject : null) ?? removal.Subject;
+            var subject = (
+                fault == RemovesByAltname ? new SiteLookup(removal.Subject).PickFrom(table.Sites.Values)?.Subject : null
+            ) ?? removal.Subject;
             table.Sites.Remove(subject, out var site);
             if (fault != FeedMissesRemovals)
             {
@@ -122,9 +139,16 @@ internal sealed class FakeManager(SiteTable table, ManagerFault fault = None)
         lock (table)
         {
             var now = DateTimeOffset.UtcNow;
-            var free = table.Sites.Values.Where(site => fault == ClaimsAreNotMarked || table.Claims.GetValueOrDefault(site.Subject) <= now);
-            var sites = new SiteQuery { DueBy = claim.DueBy, Limit = claim.Limit }.ApplyTo(free).Select(site => site.Copy()).ToList();
-            sites.ForEach(site => table.Claims[site.Subject] = fault == ClaimsNeverEnd ? DateTimeOffset.MaxValue : now + claim.Duration);
+            var free = table.Sites.Values.Where(site =>
+                fault == ClaimsAreNotMarked || table.Claims.GetValueOrDefault(site.Subject) <= now
+            );
+            var sites = new SiteQuery { DueBy = claim.DueBy, Limit = claim.Limit }
+                .ApplyTo(free)
+                .Select(site => site.Copy())
+                .ToList();
+            sites.ForEach(site =>
+                table.Claims[site.Subject] = fault == ClaimsNeverEnd ? DateTimeOffset.MaxValue : now + claim.Duration
+            );
             return Task.FromResult<IReadOnlyList<Site>>(sites);
         }
     }
@@ -146,8 +170,10 @@ internal sealed class FakeManager(SiteTable table, ManagerFault fault = None)
     public IAsyncEnumerable<ChangeNotice> WatchAsync(ChangeQuery query, CancellationToken cancellationToken) =>
         table.Feed.Watch(greet: fault != FeedHasNoFirstNotice, cancellationToken);
 
-    public Task<IReadOnlyList<ConfigProblem>> GetProblemsAsync(ProblemQuery query, CancellationToken cancellationToken) =>
-        Task.FromResult<IReadOnlyList<ConfigProblem>>([]);
+    public Task<IReadOnlyList<ConfigProblem>> GetProblemsAsync(
+        ProblemQuery query,
+        CancellationToken cancellationToken
+    ) => Task.FromResult<IReadOnlyList<ConfigProblem>>([]);
 
     private List<Site> Snapshot()
     {
@@ -162,10 +188,18 @@ internal sealed class FakeManager(SiteTable table, ManagerFault fault = None)
         change = fault switch
         {
             UpdateCreates or AddTakesOver => change with { Mode = SiteChangeMode.Merge },
-            SortsAltnames => change with { Altnames = [.. change.Altnames.OrderBy(name => name.Value, StringComparer.Ordinal)] },
-            DropsUnknownSettings => change with { Settings = new JsonObject { ["renewOffset"] = change.Settings["renewOffset"]?.DeepClone() } },
-            RoundsScheduleToSeconds when change.Schedule is { } plan =>
-                change with { Schedule = plan with { DueAt = DateTimeOffset.FromUnixTimeSeconds(plan.DueAt.ToUnixTimeSeconds()) } },
+            SortsAltnames => change with
+            {
+                Altnames = [.. change.Altnames.OrderBy(name => name.Value, StringComparer.Ordinal)],
+            },
+            DropsUnknownSettings => change with
+            {
+                Settings = new JsonObject { ["renewOffset"] = change.Settings["renewOffset"]?.DeepClone() },
+            },
+            RoundsScheduleToSeconds when change.Schedule is { } plan => change with
+            {
+                Schedule = plan with { DueAt = DateTimeOffset.FromUnixTimeSeconds(plan.DueAt.ToUnixTimeSeconds()) },
+            },
             _ => change,
         };
         var site = change.ApplyTo(fault == SetReplaces ? null : sites.GetValueOrDefault(change.Subject));
@@ -175,7 +209,11 @@ internal sealed class FakeManager(SiteTable table, ManagerFault fault = None)
         }
 
         var tenants = fault == TenantsIgnoreCase ? StringComparer.OrdinalIgnoreCase : StringComparer.Ordinal;
-        var rivals = sites.Values.Where(other => other.Subject != site.Subject && !tenants.Equals(other.Tenant, site.Tenant));
-        return rivals.SelectMany(other => other.Altnames).FirstOrDefault(site.Altnames.Contains) is { } taken ? throw new NameTakenException(taken) : site;
+        var rivals = sites.Values.Where(other =>
+            other.Subject != site.Subject && !tenants.Equals(other.Tenant, site.Tenant)
+        );
+        return rivals.SelectMany(other => other.Altnames).FirstOrDefault(site.Altnames.Contains) is { } taken
+            ? throw new NameTakenException(taken)
+            : site;
     }
 }

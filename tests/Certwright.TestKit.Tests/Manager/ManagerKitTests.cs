@@ -11,13 +11,18 @@ public sealed class ManagerKitTests
     [Theory]
     [MemberData(nameof(Broken))]
     public async Task The_right_check_catches_a_broken_manager(ManagerFault fault) =>
-        Faults.AssertCaught(await ManagerKit.RunAsync(() => new FakeManager(_table, fault), new ManagerKitOptions().Aimed(fault)));
+        Faults.AssertCaught(
+            await ManagerKit.RunAsync(() => new FakeManager(_table, fault), new ManagerKitOptions().Aimed(fault))
+        );
 
     [Fact]
     public async Task A_full_manager_passes_every_check_and_is_left_as_it_was()
     {
         var live = new Site("live.example.com") { Schedule = new() { DueAt = DateTimeOffset.UtcNow } };
-        (_table.Sites[live.Subject], _table.Defaults) = (live, new JsonObject { ["subscriberEmail"] = "ops@example.com" });
+        (_table.Sites[live.Subject], _table.Defaults) = (
+            live,
+            new JsonObject { ["subscriberEmail"] = "ops@example.com" }
+        );
 
         var report = await ManagerKit.RunAsync(() => new FakeManager(_table), new() { KnownName = "live.example.com" });
 
@@ -56,17 +61,28 @@ public sealed class ManagerKitTests
     [Fact]
     public async Task A_manager_in_memory_passes_only_when_it_says_so()
     {
-        Assert.False((await ManagerKit.RunAsync(() => new FakeManager(new()), new() { Only = ["persistence"] })).Passed);
+        Assert.False(
+            (await ManagerKit.RunAsync(() => new FakeManager(new()), new() { Only = ["persistence"] })).Passed
+        );
         (await ManagerKit.RunAsync(() => new FakeManager(new()), new() { Persistent = false })).ThrowIfFailed();
     }
 
     [Fact]
     public async Task A_read_only_manager_is_checked_through_its_seed()
     {
-        var options = new ManagerKitOptions { ReadOnly = true, Seed = (site, token) => new FakeManager(_table).SetAsync(SiteChange.From(site), token) };
+        var options = new ManagerKitOptions
+        {
+            ReadOnly = true,
+            Seed = (site, token) => new FakeManager(_table).SetAsync(SiteChange.From(site), token),
+        };
 
-        (await ManagerKit.RunAsync(() => new Minimal(new FakeManager(_table), readOnly: true), options)).ThrowIfFailed();
-        var broken = await ManagerKit.RunAsync(() => new Minimal(new FakeManager(_table, ManagerFault.PrefersTheWildcard), readOnly: true), options);
+        (
+            await ManagerKit.RunAsync(() => new Minimal(new FakeManager(_table), readOnly: true), options)
+        ).ThrowIfFailed();
+        var broken = await ManagerKit.RunAsync(
+            () => new Minimal(new FakeManager(_table, ManagerFault.PrefersTheWildcard), readOnly: true),
+            options
+        );
 
         Assert.Equal(["exact-beats-wildcard"], broken.Named(CheckOutcome.Failed));
     }
@@ -79,20 +95,28 @@ public sealed class ManagerKitTests
         var known = new Site("known.example.com");
         _table.Sites[known.Subject] = known;
 
-        var report = await ManagerKit.RunAsync(() => new FakeManager(_table), new() { ReadOnly = true, KnownName = name });
+        var report = await ManagerKit.RunAsync(
+            () => new FakeManager(_table),
+            new() { ReadOnly = true, KnownName = name }
+        );
 
         Assert.Equal(passes ? [] : ["get-known-name"], report.Named(CheckOutcome.Failed));
     }
 
     [Fact]
     public Task A_read_only_manager_with_nothing_to_look_for_is_refused() =>
-        Assert.ThrowsAsync<ArgumentException>(() => ManagerKit.RunAsync(() => new FakeManager(_table), new() { ReadOnly = true }));
+        Assert.ThrowsAsync<ArgumentException>(() =>
+            ManagerKit.RunAsync(() => new FakeManager(_table), new() { ReadOnly = true })
+        );
 
     private sealed class Minimal(IManager inner, bool readOnly = false) : IManager
     {
-        public Task<Site?> GetAsync(SiteLookup lookup, CancellationToken cancellationToken) => inner.GetAsync(lookup, cancellationToken);
+        public Task<Site?> GetAsync(SiteLookup lookup, CancellationToken cancellationToken) =>
+            inner.GetAsync(lookup, cancellationToken);
 
         public Task SetAsync(SiteChange change, CancellationToken cancellationToken) =>
-            readOnly ? throw new NotSupportedException() : inner.SetAsync(change with { Schedule = null }, cancellationToken);
+            readOnly
+                ? throw new NotSupportedException()
+                : inner.SetAsync(change with { Schedule = null }, cancellationToken);
     }
 }

@@ -9,10 +9,16 @@ public sealed class RunnerTests
     [Fact]
     public async Task A_failure_says_what_was_done_expected_and_got_and_how_to_mend_it()
     {
-        var report = await Dns01Kit.RunAsync(() => new FakeDns(new(), DnsFault.GivesQuotes), new Dns01KitOptions { Zone = TxtTable.Zone }.Aimed(DnsFault.GivesQuotes));
+        var report = await Dns01Kit.RunAsync(
+            () => new FakeDns(new(), DnsFault.GivesQuotes),
+            new Dns01KitOptions { Zone = TxtTable.Zone }.Aimed(DnsFault.GivesQuotes)
+        );
 
         var error = Assert.Throws<KitFailedException>(report.ThrowIfFailed);
-        Assert.Matches("""(?s)0 passed, 1 failed.*FAIL  set-get-remove.*did: .*set (\S+) at _acme-challenge.*expected: GetAsync to give \1 .*got: +\["\1"\].*mend: .*without quotes""", error.Message);
+        Assert.Matches(
+            """(?s)0 passed, 1 failed.*FAIL  set-get-remove.*did: .*set (\S+) at _acme-challenge.*expected: GetAsync to give \1 .*got: +\["\1"\].*mend: .*without quotes""",
+            error.Message
+        );
         Assert.Contains("feature zones: supported", report.ToString(), StringComparison.Ordinal);
     }
 
@@ -30,7 +36,8 @@ public sealed class RunnerTests
                 release.Task.Wait();
                 return new Scripted();
             },
-            options);
+            options
+        );
         release.SetResult();
 
         Assert.Equal(Http01Kit.Checks.Take(3), report.Named(CheckOutcome.Failed));
@@ -41,10 +48,14 @@ public sealed class RunnerTests
     [Fact]
     public async Task A_plugin_that_cannot_be_created_fails_every_check()
     {
-        var report = await StoreKit.RunAsync(() => throw new CertwrightException("No database.") { Remedy = "Start it." });
+        var report = await StoreKit.RunAsync(() =>
+            throw new CertwrightException("No database.") { Remedy = "Start it." }
+        );
 
         Assert.Equal(StoreKit.Checks, report.Named(CheckOutcome.Failed));
-        Assert.All(report.Results, result => Assert.Equal("CertwrightException: No database. Start it.", result.Actual));
+        Assert.All(report.Results, result =>
+            Assert.Equal("CertwrightException: No database. Start it.", result.Actual)
+        );
     }
 
     [Fact]
@@ -58,7 +69,8 @@ public sealed class RunnerTests
                 plugins.Add(new Scripted());
                 return plugins[^1];
             },
-            new() { SettleTimeout = TimeSpan.Zero });
+            new() { SettleTimeout = TimeSpan.Zero }
+        );
 
         Assert.True(plugins.Count > Http01Kit.Checks.Count);
         Assert.All(plugins, plugin => Assert.Equal(1, plugin.Disposals));
@@ -66,7 +78,14 @@ public sealed class RunnerTests
 
     [Fact]
     public async Task A_dispose_that_throws_fails_the_check() =>
-        Assert.False((await Http01Kit.RunAsync(() => new Scripted { OnDispose = () => throw new IOException() }, new() { Only = ["get-missing"] })).Passed);
+        Assert.False(
+            (
+                await Http01Kit.RunAsync(
+                    () => new Scripted { OnDispose = () => throw new IOException() },
+                    new() { Only = ["get-missing"] }
+                )
+            ).Passed
+        );
 
     [Fact]
     public async Task A_cancelled_kit_still_cleans_up()
@@ -75,7 +94,9 @@ public sealed class RunnerTests
         var removed = false;
         var plugin = new Scripted { OnSet = stop.Cancel, OnRemove = () => removed = true };
 
-        await Assert.ThrowsAnyAsync<OperationCanceledException>(() => Http01Kit.RunAsync(() => plugin, OneCheck, stop.Token));
+        await Assert.ThrowsAnyAsync<OperationCanceledException>(() =>
+            Http01Kit.RunAsync(() => plugin, OneCheck, stop.Token)
+        );
 
         Assert.True(removed);
         Assert.Equal(1, plugin.Disposals);
@@ -84,14 +105,25 @@ public sealed class RunnerTests
     [Fact]
     public async Task What_could_not_be_cleaned_up_is_named()
     {
-        var report = await Http01Kit.RunAsync(() => new Scripted { OnRemove = () => throw new IOException("Denied.") }, OneCheck with { SettleTimeout = TimeSpan.Zero });
+        var report = await Http01Kit.RunAsync(
+            () => new Scripted { OnRemove = () => throw new IOException("Denied.") },
+            OneCheck with
+            {
+                SettleTimeout = TimeSpan.Zero,
+            }
+        );
 
-        Assert.Matches(@"^token \S+ of www\..* may be left behind \(IOException: Denied\.\)$", Assert.Single(report.Notes));
+        Assert.Matches(
+            @"^token \S+ of www\..* may be left behind \(IOException: Denied\.\)$",
+            Assert.Single(report.Notes)
+        );
     }
 
     [Fact]
     public Task A_misspelt_check_is_refused_rather_than_passed() =>
-        Assert.ThrowsAsync<ArgumentException>(() => Http01Kit.RunAsync(() => new Scripted(), new() { Only = ["set-get"] }));
+        Assert.ThrowsAsync<ArgumentException>(() =>
+            Http01Kit.RunAsync(() => new Scripted(), new() { Only = ["set-get"] })
+        );
 
     private sealed class Scripted : IChallengeHandler, IDisposable
     {
@@ -105,7 +137,8 @@ public sealed class RunnerTests
 
         public Task SetAsync(Challenge challenge, CancellationToken cancellationToken) => Run(OnSet);
 
-        public Task<IReadOnlyList<string>> GetAsync(Challenge challenge, CancellationToken cancellationToken) => Task.FromResult<IReadOnlyList<string>>([]);
+        public Task<IReadOnlyList<string>> GetAsync(Challenge challenge, CancellationToken cancellationToken) =>
+            Task.FromResult<IReadOnlyList<string>>([]);
 
         public Task RemoveAsync(Challenge challenge, CancellationToken cancellationToken) => Run(OnRemove);
 

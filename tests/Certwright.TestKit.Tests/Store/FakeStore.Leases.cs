@@ -4,7 +4,8 @@ namespace Certwright.TestKit.Tests;
 
 internal sealed partial class FakeStore : ILeaseStore
 {
-    private Dictionary<string, (string Owner, DateTimeOffset End)> Leases => (fault == LeasesAreLocal ? _local : vault).Leases;
+    private Dictionary<string, (string Owner, DateTimeOffset End)> Leases =>
+        (fault == LeasesAreLocal ? _local : vault).Leases;
 
     public async Task<bool> AcquireAsync(Lease lease, CancellationToken cancellationToken)
     {
@@ -33,7 +34,10 @@ internal sealed partial class FakeStore : ILeaseStore
     {
         lock (vault)
         {
-            return Task.FromResult(Holder(lease, evenExpired: fault == ExtendsExpiredLeases) == lease.Owner && (fault == ExtendChangesNothing || Hold(lease)));
+            return Task.FromResult(
+                Holder(lease, evenExpired: fault == ExtendsExpiredLeases) == lease.Owner
+                    && (fault == ExtendChangesNothing || Hold(lease))
+            );
         }
     }
 
@@ -41,7 +45,10 @@ internal sealed partial class FakeStore : ILeaseStore
     {
         lock (vault)
         {
-            return Task.FromResult((fault == AnyoneReleases || Holder(lease, evenExpired: true) == lease.Owner) && Leases.Remove(KeyOf(lease)));
+            return Task.FromResult(
+                (fault == AnyoneReleases || Holder(lease, evenExpired: true) == lease.Owner)
+                    && Leases.Remove(KeyOf(lease))
+            );
         }
     }
 
@@ -62,7 +69,10 @@ internal sealed partial class FakeStore : ILeaseStore
     private string KeyOf(Lease lease) => fault == LeaseNamesIgnoreCase ? lease.Name.ToLowerInvariant() : lease.Name;
 
     private string? Holder(Lease lease, bool evenExpired = false) =>
-        Leases.TryGetValue(KeyOf(lease), out var held) && (evenExpired || fault == LeasesNeverExpire || held.End > DateTimeOffset.UtcNow) ? held.Owner : null;
+        Leases.TryGetValue(KeyOf(lease), out var held)
+        && (evenExpired || fault == LeasesNeverExpire || held.End > DateTimeOffset.UtcNow)
+            ? held.Owner
+            : null;
 
     private bool Hold(Lease lease)
     {

@@ -32,14 +32,18 @@ public sealed class StoreKitTests
         Assert.Empty(_vault.Records);
         Assert.Empty(_vault.Leases);
         Assert.Equal(accounts, _vault.Accounts.Keys.ToHashSet());
-        Assert.All(accounts, id => Assert.EndsWith(".invalid", new Uri(id.DirectoryUrl).Host, StringComparison.Ordinal));
+        Assert.All(accounts, id =>
+            Assert.EndsWith(".invalid", new Uri(id.DirectoryUrl).Host, StringComparison.Ordinal)
+        );
         Assert.Contains("cannot delete accounts", Assert.Single(report.Notes), StringComparison.Ordinal);
     }
 
     [Fact]
     public async Task A_store_in_memory_passes_only_when_it_says_so()
     {
-        Assert.False((await StoreKit.RunAsync(() => new FakeStore(new()), new() { Only = ["account-persistence"] })).Passed);
+        Assert.False(
+            (await StoreKit.RunAsync(() => new FakeStore(new()), new() { Only = ["account-persistence"] })).Passed
+        );
         (await StoreKit.RunAsync(() => new FakeStore(new()), new() { Persistent = false })).ThrowIfFailed();
     }
 }

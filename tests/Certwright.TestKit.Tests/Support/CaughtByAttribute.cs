@@ -8,5 +8,6 @@ public sealed class CaughtByAttribute(string check) : Attribute
 {
     public string Check { get; } = check;
 
-    public static string CheckFor(Enum fault) => fault.GetType().GetField(fault.ToString()).GetCustomAttribute<CaughtByAttribute>().Check;
+    public static string CheckFor(Enum fault) =>
+        fault.GetType().GetField(fault.ToString()).GetCustomAttribute<CaughtByAttribute>().Check;
 }

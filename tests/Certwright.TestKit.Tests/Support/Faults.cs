@@ -7,7 +7,14 @@ internal static class Faults
 
     /// <summary>Runs only the check that should catch the fault. What a faulty plugin never does is not worth a long wait.</summary>
     public static T Aimed<T>(this T options, Enum fault)
-        where T : KitOptions => (T)(options with { Only = [CaughtByAttribute.CheckFor(fault)], SettleTimeout = TimeSpan.FromMilliseconds(300) });
+        where T : KitOptions =>
+        (T)(
+            options with
+            {
+                Only = [CaughtByAttribute.CheckFor(fault)],
+                SettleTimeout = TimeSpan.FromMilliseconds(300),
+            }
+        );
 
     public static void AssertCaught(KitReport report)
     {

@@ -68,17 +68,24 @@ internal sealed class DnsListener : IAsyncDisposable
     private async Task ServeStreamAsync(Socket socket, CancellationToken cancellationToken)
     {
         using var stream = new NetworkStream(socket);
-        while (DnsQuery.Parse(await ReadMessageAsync(stream, MaxQuery, cancellationToken).ConfigureAwait(false)) is { } query)
+        while (
+            DnsQuery.Parse(await ReadMessageAsync(stream, MaxQuery, cancellationToken).ConfigureAwait(false))
+                is { } query
+        )
         {
             var reply = await _answer(query, cancellationToken).ConfigureAwait(false);
-            await WriteMessageAsync(stream, reply.Encode(query, datagram: false), cancellationToken).ConfigureAwait(false);
+            await WriteMessageAsync(stream, reply.Encode(query, datagram: false), cancellationToken)
+                .ConfigureAwait(false);
         }
     }
 
     private async Task ReceiveAsync()
     {
         var buffer = new byte[MaxQuery];
-        var anyone = new IPEndPoint(_udp.AddressFamily == AddressFamily.InterNetwork ? IPAddress.Any : IPAddress.IPv6Any, 0);
+        var anyone = new IPEndPoint(
+            _udp.AddressFamily == AddressFamily.InterNetwork ? IPAddress.Any : IPAddress.IPv6Any,
+            0
+        );
         while (!_closed)
         {
             try
@@ -86,7 +93,10 @@ internal sealed class DnsListener : IAsyncDisposable
                 var received = await _udp.ReceiveFromAsync(buffer, anyone).ConfigureAwait(false);
 
                 // Over the limit a query is dropped, and a resolver asks again.
-                if (Volatile.Read(ref _datagrams) < MaxDatagrams && DnsQuery.Parse(buffer.AsSpan(0, received.ReceivedBytes)) is { } query)
+                if (
+                    Volatile.Read(ref _datagrams) < MaxDatagrams
+                    && DnsQuery.Parse(buffer.AsSpan(0, received.ReceivedBytes)) is { } query
+                )
                 {
                     Interlocked.Increment(ref _datagrams);
                     _ = Task.Run(() => ServeDatagramAsync(query, received.RemoteEndPoint));

@@ -65,7 +65,10 @@ internal sealed record DnsQuery(ushort Id, ushort Flags)
             Name = name,
             Type = (RecordType)Number(body[length..]),
             Class = Number(body[(length + 2)..]),
-            Edns = Number(message[10..]) > 0 && rest is [0, 0, (byte)RecordType.Opt, _, _, _, var version, _, _, _, _, ..] ? (Number(rest[3..]), version) : null,
+            Edns =
+                Number(message[10..]) > 0 && rest is [0, 0, (byte)RecordType.Opt, _, _, _, var version, _, _, _, _, ..]
+                    ? (Number(rest[3..]), version)
+                    : null,
         };
     }
 
@@ -74,7 +77,7 @@ internal sealed record DnsQuery(ushort Id, ushort Flags)
     private static string? ReadName(ReadOnlySpan<byte> bytes, out int length)
     {
         var name = new StringBuilder();
-        for (length = 0; length < Math.Min(bytes.Length, MaxName);)
+        for (length = 0; length < Math.Min(bytes.Length, MaxName); )
         {
             int size = bytes[length++];
             if (size == 0)
@@ -90,7 +93,11 @@ internal sealed record DnsQuery(ushort Id, ushort Flags)
             name.Append('.');
             foreach (var b in bytes.Slice(length, size))
             {
-                name.Append(char.IsAsciiLetterOrDigit((char)b) || b is (byte)'-' or (byte)'_' ? char.ToLowerInvariant((char)b) : '?');
+                name.Append(
+                    char.IsAsciiLetterOrDigit((char)b) || b is (byte)'-' or (byte)'_'
+                        ? char.ToLowerInvariant((char)b)
+                        : '?'
+                );
             }
 
             length += size;

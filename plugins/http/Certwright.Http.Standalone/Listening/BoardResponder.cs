@@ -60,7 +60,11 @@ internal abstract class BoardResponder : IChallengeHandler, IAsyncDisposable
     protected abstract IAsyncDisposable Listen(IPEndPoint endpoint);
 
     /// <summary>Asks whoever is at the other end of <paramref name="connection"/> for the proof, as the CA would.</summary>
-    protected abstract Task<bool> IsServedAsync(Stream connection, Challenge challenge, CancellationToken cancellationToken);
+    protected abstract Task<bool> IsServedAsync(
+        Stream connection,
+        Challenge challenge,
+        CancellationToken cancellationToken
+    );
 
     /// <summary>Gives the values to answer a request with.</summary>
     protected async Task<IReadOnlyList<string>> LookUpAsync(ProofQuery place, CancellationToken cancellationToken)
@@ -74,18 +78,27 @@ internal abstract class BoardResponder : IChallengeHandler, IAsyncDisposable
         return values;
     }
 
-    protected CertwrightException Explain(SocketException refusal) => refusal.SocketErrorCode switch
-    {
-        SocketError.AddressAlreadyInUse => new($"{_endpoint} is in use by a program that does not answer with our proofs.", refusal)
+    protected CertwrightException Explain(SocketException refusal) =>
+        refusal.SocketErrorCode switch
         {
-            Remedy = $"Stop it, or set {Setting} to a free port and forward the CA's requests there, or {Alternative}. Another Certwright process can answer only if it uses the same store.",
-        },
-        SocketError.AccessDenied => new($"This user may not listen on {_endpoint}.", refusal)
-        {
-            Remedy = $"Grant CAP_NET_BIND_SERVICE (AmbientCapabilities in a systemd unit), or set {Setting} to a port above 1023 and forward the CA's requests there.",
-        },
-        _ => new($"Could not listen on {_endpoint}: {refusal.Message}.", refusal) { Remedy = $"Set {Setting} to an address of this machine." },
-    };
+            SocketError.AddressAlreadyInUse => new(
+                $"{_endpoint} is in use by a program that does not answer with our proofs.",
+                refusal
+            )
+            {
+                Remedy =
+                    $"Stop it, or set {Setting} to a free port and forward the CA's requests there, or {Alternative}. Another Certwright process can answer only if it uses the same store.",
+            },
+            SocketError.AccessDenied => new($"This user may not listen on {_endpoint}.", refusal)
+            {
+                Remedy =
+                    $"Grant CAP_NET_BIND_SERVICE (AmbientCapabilities in a systemd unit), or set {Setting} to a port above 1023 and forward the CA's requests there.",
+            },
+            _ => new($"Could not listen on {_endpoint}: {refusal.Message}.", refusal)
+            {
+                Remedy = $"Set {Setting} to an address of this machine.",
+            },
+        };
 
     private async Task EnsureAnsweredAsync(Challenge challenge, CancellationToken cancellationToken)
     {
@@ -93,7 +106,10 @@ internal abstract class BoardResponder : IChallengeHandler, IAsyncDisposable
         for (var attempt = 1; _endpoint is not null && Port.Hold(challenge) is { } refusal; attempt++)
         {
             // A privileged `serve` may hold a port that this user may not, so a denial is worth asking about too.
-            if (attempt > Attempts || refusal.SocketErrorCode is not (SocketError.AddressAlreadyInUse or SocketError.AccessDenied))
+            if (
+                attempt > Attempts
+                || refusal.SocketErrorCode is not (SocketError.AddressAlreadyInUse or SocketError.AccessDenied)
+            )
             {
                 throw Explain(refusal);
             }

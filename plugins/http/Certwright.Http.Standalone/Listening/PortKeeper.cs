@@ -77,7 +77,7 @@ internal sealed class PortKeeper(Func<IAsyncDisposable> open) : IAsyncDisposable
 
     public async ValueTask DisposeAsync()
     {
-        for (var start = _clock.GetTimestamp(); HasGuests() && _clock.GetElapsedTime(start) < LongestGoodbye;)
+        for (var start = _clock.GetTimestamp(); HasGuests() && _clock.GetElapsedTime(start) < LongestGoodbye; )
         {
             await Task.Delay(Quiet / 10, _clock).ConfigureAwait(false);
         }

@@ -14,7 +14,10 @@ internal static class Sockets
         {
             return Bind(endpoint, type);
         }
-        catch (SocketException e) when (IsEveryAddress(endpoint) && e.SocketErrorCode is not (SocketError.AddressAlreadyInUse or SocketError.AccessDenied))
+        catch (SocketException e)
+            when (IsEveryAddress(endpoint)
+                && e.SocketErrorCode is not (SocketError.AddressAlreadyInUse or SocketError.AccessDenied)
+            )
         {
             // This machine has no IPv6.
             return Bind(new IPEndPoint(IPAddress.Any, endpoint.Port), type);
@@ -23,13 +26,19 @@ internal static class Sockets
 
     /// <summary>Where this machine reaches whoever listens on <paramref name="endpoint"/>.</summary>
     public static IPEndPoint Local(IPEndPoint endpoint) =>
-        IsEveryAddress(endpoint) || endpoint.Address.Equals(IPAddress.Any) ? new IPEndPoint(IPAddress.Loopback, endpoint.Port) : endpoint;
+        IsEveryAddress(endpoint) || endpoint.Address.Equals(IPAddress.Any)
+            ? new IPEndPoint(IPAddress.Loopback, endpoint.Port)
+            : endpoint;
 
     private static bool IsEveryAddress(IPEndPoint endpoint) => endpoint.Address.Equals(IPAddress.IPv6Any);
 
     private static Socket Bind(IPEndPoint endpoint, SocketType type)
     {
-        var socket = new Socket(endpoint.AddressFamily, type, type == SocketType.Stream ? ProtocolType.Tcp : ProtocolType.Udp);
+        var socket = new Socket(
+            endpoint.AddressFamily,
+            type,
+            type == SocketType.Stream ? ProtocolType.Tcp : ProtocolType.Udp
+        );
         try
         {
             if (IsEveryAddress(endpoint))

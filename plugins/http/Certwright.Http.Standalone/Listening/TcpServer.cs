@@ -91,7 +91,13 @@ internal sealed partial class TcpServer : IAsyncDisposable
             socket.NoDelay = true;
             await _answer(socket, deadline.Token).WaitAsync(deadline.Token).ConfigureAwait(false);
         }
-        catch (Exception e) when (e is SocketException or OperationCanceledException or IOException { InnerException: SocketException } or EndOfStreamException)
+        catch (Exception e)
+            when (e
+                    is SocketException
+                        or OperationCanceledException
+                        or IOException { InnerException: SocketException }
+                        or EndOfStreamException
+            )
         {
             // The client went away or ran out of time.
         }

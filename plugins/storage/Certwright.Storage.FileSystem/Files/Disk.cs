@@ -14,7 +14,8 @@ internal static class Disk
     public static readonly TimeSpan PollInterval = TimeSpan.FromMilliseconds(200);
 
     /// <summary>The last is how .NET reports a file that may not grow, under a limit on file size.</summary>
-    public static bool IsFailure(Exception e) => e is IOException or UnauthorizedAccessException or ArgumentOutOfRangeException { ParamName: "value" };
+    public static bool IsFailure(Exception e) =>
+        e is IOException or UnauthorizedAccessException or ArgumentOutOfRangeException { ParamName: "value" };
 
     /// <summary>Opens the file without standing in a writer's way, or gives null when it is not there.</summary>
     public static FileStream? OpenRead(string path)
@@ -22,7 +23,9 @@ internal static class Disk
         try
         {
             // File.Exists would also say no for a folder that we may not enter.
-            return (int)new FileInfo(path).Attributes == -1 ? null : new(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete, bufferSize: 0);
+            return (int)new FileInfo(path).Attributes == -1
+                ? null
+                : new(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete, bufferSize: 0);
         }
         catch (Exception e) when (e is FileNotFoundException or DirectoryNotFoundException)
         {
@@ -31,16 +34,18 @@ internal static class Disk
     }
 
     public static string? ReadText(string path) => Reading(path, () =>
-    {
-        using var file = OpenRead(path);
-        if (file is null)
         {
-            return null;
-        }
+            using var file = OpenRead(path);
+            if (file is null)
+            {
+                return null;
+            }
 
-        using var reader = new StreamReader(file);
-        return file.Length <= MaxFileBytes ? reader.ReadToEnd() : throw new IOException("It is larger than the limit of 16 MB.");
-    });
+            using var reader = new StreamReader(file);
+            return file.Length <= MaxFileBytes
+                ? reader.ReadToEnd()
+                : throw new IOException("It is larger than the limit of 16 MB.");
+        });
 
     public static T Reading<T>(string path, Func<T> read)
     {
@@ -50,7 +55,10 @@ internal static class Disk
         }
         catch (Exception e) when (IsFailure(e))
         {
-            throw new CertwrightException($"{path} could not be read: {e.Message}", e) { Remedy = "Check that it is the right file, and that this user may read it." };
+            throw new CertwrightException($"{path} could not be read: {e.Message}", e)
+            {
+                Remedy = "Check that it is the right file, and that this user may read it.",
+            };
         }
     }
 
@@ -64,7 +72,10 @@ internal static class Disk
         catch (Exception e) when (IsFailure(e))
         {
             var reason = e is ArgumentOutOfRangeException ? "It would pass the limit on a file's size." : e.Message;
-            throw new CertwrightException($"{path} could not be written: {reason}", e) { Remedy = "Check the folder's permissions and the disk's free space." };
+            throw new CertwrightException($"{path} could not be written: {reason}", e)
+            {
+                Remedy = "Check the folder's permissions and the disk's free space.",
+            };
         }
     }
 
@@ -91,31 +102,36 @@ internal static class Disk
         return exists;
     }
 
-    public static string[] Files(string folder, string pattern) => List(folder, () => Directory.GetFiles(folder, pattern));
+    public static string[] Files(string folder, string pattern) =>
+        List(folder, () => Directory.GetFiles(folder, pattern));
 
     public static string[] Folders(string folder) => List(folder, () => Directory.GetDirectories(folder));
 
     /// <summary>Deletes what a killed <see cref="DurableFile.Replace"/> left. No live write takes an hour.</summary>
     public static void DeleteStaleTemporaries(string folder)
     {
-        foreach (var path in Files(folder, $".{new string('?', 32)}.tmp").Where(path => File.GetLastWriteTimeUtc(path) < DateTime.UtcNow.AddHours(-1)))
+        foreach (
+            var path in Files(folder, $".{new string('?', 32)}.tmp")
+                .Where(path => File.GetLastWriteTimeUtc(path) < DateTime.UtcNow.AddHours(-1))
+        )
         {
             Delete(path);
         }
     }
 
     /// <summary>A file name for any text, which is the same on a file system that ignores case.</summary>
-    public static string Hash(string text) => Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(text)), 0, 16);
+    public static string Hash(string text) =>
+        Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(text)), 0, 16);
 
     private static string[] List(string folder, Func<string[]> list) => Reading(folder, () =>
-    {
-        try
         {
-            return list();
-        }
-        catch (DirectoryNotFoundException)
-        {
-            return [];
-        }
-    });
+            try
+            {
+                return list();
+            }
+            catch (DirectoryNotFoundException)
+            {
+                return [];
+            }
+        });
 }

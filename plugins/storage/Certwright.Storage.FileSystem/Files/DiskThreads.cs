@@ -40,8 +40,7 @@ internal static class DiskThreads
             {
                 job.Done.SetException(e);
             }
-        }
-        while (TryTake(out job));
+        } while (TryTake(out job));
     }
 
     private static bool TryTake(out (Action Work, TaskCompletionSource Done) job)

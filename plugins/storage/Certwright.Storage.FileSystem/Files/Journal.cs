@@ -12,7 +12,8 @@ internal sealed class Journal(string path)
     private const int MaxHeader = 256;
     private const int ChunkSize = 1024 * 1024;
 
-    public SharedLock Lock { get; } = new(Path.Combine(Path.GetDirectoryName(path)!, $".{Path.GetFileName(path)}.lock"));
+    public SharedLock Lock { get; } =
+        new(Path.Combine(Path.GetDirectoryName(path)!, $".{Path.GetFileName(path)}.lock"));
 
     /// <summary>Adds whole lines, and gives the file's new length.</summary>
     public long Append(ReadOnlySpan<byte> lines)
@@ -22,7 +23,12 @@ internal sealed class Journal(string path)
             DurableFile.Replace(path, Header(rewritten: false), flush: false);
         }
 
-        using var file = File.OpenHandle(path, FileMode.Open, FileAccess.ReadWrite, FileShare.ReadWrite | FileShare.Delete);
+        using var file = File.OpenHandle(
+            path,
+            FileMode.Open,
+            FileAccess.ReadWrite,
+            FileShare.ReadWrite | FileShare.Delete
+        );
         var length = RandomAccess.GetLength(file);
         Span<byte> last = [(byte)'\n'];
         RandomAccess.Read(file, last, Math.Max(length - 1, 0));
@@ -42,28 +48,32 @@ internal sealed class Journal(string path)
     }
 
     /// <summary>Gives each whole line after <paramref name="from"/>, and the new position. It calls <paramref name="restart"/> first when earlier lines are gone.</summary>
-    public JournalPosition Read(JournalPosition from, Action restart, Action<ReadOnlySpan<byte>> take) => Disk.Reading(path, () =>
-    {
-        using var file = Disk.OpenRead(path);
-        var length = file?.Length ?? 0;
-        Span<byte> start = stackalloc byte[MaxHeader];
-        start = start[..(file?.Read(start) ?? 0)];
-        var headerLength = start.IndexOf((byte)'\n') + 1;
-        var header = Encoding.UTF8.GetString(start[..headerLength]);
-        var offset = from.Offset;
-        if (header != (from.Header ?? "") || length < offset)
+    public JournalPosition Read(JournalPosition from, Action restart, Action<ReadOnlySpan<byte>> take) =>
+        Disk.Reading(path, () =>
         {
-            var json = StoredJson.TryParse(header, path);
-            if (offset > 0 || json?["rewritten"] is not null)
+            using var file = Disk.OpenRead(path);
+            var length = file?.Length ?? 0;
+            Span<byte> start = stackalloc byte[MaxHeader];
+            start = start[..(file?.Read(start) ?? 0)];
+            var headerLength = start.IndexOf((byte)'\n') + 1;
+            var header = Encoding.UTF8.GetString(start[..headerLength]);
+            var offset = from.Offset;
+            if (header != (from.Header ?? "") || length < offset)
             {
-                restart();
+                var json = StoredJson.TryParse(header, path);
+                if (offset > 0 || json?["rewritten"] is not null)
+                {
+                    restart();
+                }
+
+                offset = json?["formatVersion"] is null ? 0 : headerLength;
             }
 
-            offset = json?["formatVersion"] is null ? 0 : headerLength;
-        }
-
-        return new JournalPosition(header, file is null || offset >= length ? offset : ReadLines(file, offset, length, take));
-    });
+            return new JournalPosition(
+                header,
+                file is null || offset >= length ? offset : ReadLines(file, offset, length, take)
+            );
+        });
 
     private static long ReadLines(FileStream file, long offset, long length, Action<ReadOnlySpan<byte>> take)
     {
@@ -87,7 +97,8 @@ internal sealed class Journal(string path)
         }
     }
 
-    private static byte[] Header(bool rewritten) => StoredJson.Line(StoredJson.New(("id", Guid.NewGuid().ToString("N")), ("rewritten", rewritten ? true : null)));
+    private static byte[] Header(bool rewritten) =>
+        StoredJson.Line(StoredJson.New(("id", Guid.NewGuid().ToString("N")), ("rewritten", rewritten ? true : null)));
 }
 
 /// <summary>How far a reader has come. The default is the start.</summary>

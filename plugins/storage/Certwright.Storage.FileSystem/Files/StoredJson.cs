@@ -9,7 +9,10 @@ internal static class StoredJson
 {
     private const int Version = 1;
 
-    private static readonly JsonSerializerOptions Plain = new() { Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping };
+    private static readonly JsonSerializerOptions Plain = new()
+    {
+        Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping,
+    };
     private static readonly JsonDocumentOptions Strict = new() { AllowDuplicateProperties = false };
 
     public static JsonObject New(params ReadOnlySpan<(string Key, JsonNode? Value)> members)
@@ -29,7 +32,9 @@ internal static class StoredJson
     public static byte[] Line(JsonObject json)
     {
         var bytes = System.Text.Encoding.UTF8.GetBytes(json.ToJsonString(Plain) + "\n");
-        return bytes.Length <= Disk.MaxFileBytes ? bytes : throw new IOException("The content is larger than the limit of 16 MB.");
+        return bytes.Length <= Disk.MaxFileBytes
+            ? bytes
+            : throw new IOException("The content is larger than the limit of 16 MB.");
     }
 
     /// <summary>Gives null for text that is not a JSON object.</summary>
@@ -46,12 +51,22 @@ internal static class StoredJson
         }
     }
 
-    public static JsonObject? Versioned(JsonObject? json, string path) => json?["formatVersion"] is JsonValue value && value.TryGetValue(out double version) && version > Version
-        ? throw new CertwrightException($"{path} is from a newer release: this one reads format {Version}.") { Remedy = "Upgrade Certwright." }
-        : json;
+    public static JsonObject? Versioned(JsonObject? json, string path) =>
+        json?["formatVersion"] is JsonValue value && value.TryGetValue(out double version) && version > Version
+            ? throw new CertwrightException($"{path} is from a newer release: this one reads format {Version}.")
+            {
+                Remedy = "Upgrade Certwright.",
+            }
+            : json;
 
-    public static string? Text(this JsonNode? json, string key) => json is JsonObject members && members[key] is JsonValue value && value.TryGetValue(out string? text) ? text : null;
+    public static string? Text(this JsonNode? json, string key) =>
+        json is JsonObject members && members[key] is JsonValue value && value.TryGetValue(out string? text)
+            ? text
+            : null;
 
     public static CertwrightException Damaged(string path, string otherwise) =>
-        new($"{path} is damaged: it is empty, cut short or not in the expected form.") { Remedy = $"Restore it from a backup, or {otherwise}." };
+        new($"{path} is damaged: it is empty, cut short or not in the expected form.")
+        {
+            Remedy = $"Restore it from a backup, or {otherwise}.",
+        };
 }

@@ -53,13 +53,27 @@ internal sealed class ConfigDocument
     /// <summary>Applies all of the changes or none, and gives the subjects that are new.</summary>
     public List<DomainName> Apply(IReadOnlyList<SiteChange> changes)
     {
-        if (changes.Select(change => _refused.GetValueOrDefault(change.Subject)).FirstOrDefault(problem => problem is not null) is { } problem)
+        if (
+            changes
+                .Select(change => _refused.GetValueOrDefault(change.Subject))
+                .FirstOrDefault(problem => problem is not null) is
+            { } problem
+        )
         {
-            throw new ConfigException(problem with { Message = $"{problem.Message} Mend this entry in the file before changing the site." });
+            throw new ConfigException(
+                problem with
+                {
+                    Message = $"{problem.Message} Mend this entry in the file before changing the site.",
+                }
+            );
         }
 
         var steps = Sites.Apply(changes);
-        foreach (var (before, after) in steps.Where(step => step.Before is null || !SiteEntry.AreAlike(step.Before, step.After)))
+        foreach (
+            var (before, after) in steps.Where(step =>
+                step.Before is null || !SiteEntry.AreAlike(step.Before, step.After)
+            )
+        )
         {
             SiteEntry.Write(EntryFor(after.Subject), before, after);
             _changed = true;
@@ -77,7 +91,9 @@ internal sealed class ConfigDocument
 
         // A repeat that stayed would take the site's place.
         _positions.Remove(subject, out var position);
-        _removed.UnionWith(_repeats.Where(repeat => repeat.Subject == subject).Select(repeat => repeat.Position).Append(position));
+        _removed.UnionWith(
+            _repeats.Where(repeat => repeat.Subject == subject).Select(repeat => repeat.Position).Append(position)
+        );
         _changed = true;
         return site;
     }
@@ -129,7 +145,12 @@ internal sealed class ConfigDocument
         }
         else if (Sites.TakenName(site) is { } name)
         {
-            Problems.Add(_refused[subject] = new(at, $"{name} belongs to another tenant's site, earlier in the file. Remove it from one of them."));
+            Problems.Add(
+                _refused[subject] = new(
+                    at,
+                    $"{name} belongs to another tenant's site, earlier in the file. Remove it from one of them."
+                )
+            );
         }
         else
         {

@@ -7,7 +7,12 @@ using Microsoft.Extensions.Logging;
 namespace Certwright.Storage.FileSystem.Manager;
 
 /// <summary>What config.json held when it was last good. Nothing changes it once it is built.</summary>
-internal sealed record ConfigSnapshot(SiteIndex Sites, JsonObject Defaults, IReadOnlyList<ConfigProblem> Problems, IReadOnlySet<DomainName> Refused)
+internal sealed record ConfigSnapshot(
+    SiteIndex Sites,
+    JsonObject Defaults,
+    IReadOnlyList<ConfigProblem> Problems,
+    IReadOnlySet<DomainName> Refused
+)
 {
     /// <summary>Why the file as it is now was not taken.</summary>
     public IReadOnlyList<ConfigProblem> Rejection { get; init; } = [];
@@ -55,11 +60,21 @@ internal sealed class ConfigSource(string path, ChangeHub changes, ILogger logge
             }
 
             // Some editors save by deleting the file first, which must not take every site offline.
-            var root = bytes is { } content ? JsonFile.Parse(content, path, null)
+            var root =
+                bytes is { } content ? JsonFile.Parse(content, path, null)
                 : last is not { Snapshot.Sites.All.Count: > 0 } ? JsonFile.NewObject()
-                : throw new ConfigException(new ConfigProblem(new(path, "whole file"), "The file is gone. Put it back, or restart to go on without its sites."));
+                : throw new ConfigException(
+                    new ConfigProblem(
+                        new(path, "whole file"),
+                        "The file is gone. Put it back, or restart to go on without its sites."
+                    )
+                );
             var document = new ConfigDocument(root, path);
-            return new(new(document.Sites, ConfigShape.DefaultsOf(root), document.Problems, document.Refused.ToHashSet()), stamp, digest);
+            return new(
+                new(document.Sites, ConfigShape.DefaultsOf(root), document.Problems, document.Refused.ToHashSet()),
+                stamp,
+                digest
+            );
         }
         catch (ConfigException e) when (last is not null)
         {
@@ -86,7 +101,9 @@ internal sealed class ConfigSource(string path, ChangeHub changes, ILogger logge
             return;
         }
 
-        var changed = after.Sites.All.Where(site => before.Sites[site.Subject] is not { } old || !SiteEntry.AreAlike(old, site));
+        var changed = after.Sites.All.Where(site =>
+            before.Sites[site.Subject] is not { } old || !SiteEntry.AreAlike(old, site)
+        );
         foreach (var site in changed.Concat(before.Sites.All.Where(site => after.Sites[site.Subject] is null)))
         {
             changes.Publish(site.Subject);
@@ -98,7 +115,10 @@ internal sealed class ConfigSource(string path, ChangeHub changes, ILogger logge
     private readonly record struct Stamp(string Target, DateTime Written, long Length)
     {
         /// <summary>Whether the next write must change the stamp. File times are coarse: milliseconds at best, two seconds at worst.</summary>
-        public bool IsSettled => Length >= -1 && (DateTime.UtcNow - Written).Duration().TotalMilliseconds > (Written.Ticks % TimeSpan.TicksPerSecond == 0 ? 2_100 : 50);
+        public bool IsSettled =>
+            Length >= -1
+            && (DateTime.UtcNow - Written).Duration().TotalMilliseconds
+                > (Written.Ticks % TimeSpan.TicksPerSecond == 0 ? 2_100 : 50);
 
         public static Stamp Of(string path)
         {

@@ -15,7 +15,11 @@ internal sealed class ConfigWriter(string path, ILogger logger)
 
     /// <summary>Refuses settings that would make the file unreadable, before they can spoil a rewrite that others share.</summary>
     public static void CheckStorable(JsonObject settings, string owner) =>
-        JsonFile.Parse(Encoding.UTF8.GetBytes($"{{\"sites\":[{settings.ToJsonString()}]}}"), $"the settings for {owner}", null);
+        JsonFile.Parse(
+            Encoding.UTF8.GetBytes($"{{\"sites\":[{settings.ToJsonString()}]}}"),
+            $"the settings for {owner}",
+            null
+        );
 
     /// <summary>Queues an edit, which must change nothing if it throws. Cancellation withdraws one that has not begun.</summary>
     public async Task EditAsync(Action<ConfigDocument> apply, CancellationToken cancellationToken)
@@ -60,7 +64,13 @@ internal sealed class ConfigWriter(string path, ILogger logger)
             try
             {
                 // This thread is the writer's own, so waiting here holds up nobody.
-                if (JsonFile.EditAsync(path, root => Apply(root, edits), CancellationToken.None).GetAwaiter().GetResult() is { } copy)
+                if (
+                    JsonFile
+                        .EditAsync(path, root => Apply(root, edits), CancellationToken.None)
+                        .GetAwaiter()
+                        .GetResult() is
+                    { } copy
+                )
                 {
                     logger.CommentsDropped(path, copy);
                 }

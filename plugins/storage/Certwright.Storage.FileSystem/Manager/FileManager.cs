@@ -6,9 +6,26 @@ using Microsoft.Extensions.Logging;
 
 namespace Certwright.Storage.FileSystem.Manager;
 
-[Plugin("@greenlock/manager", PluginKind.Manager, Options = typeof(FolderOptions), Description = "Keeps sites in config.json.")]
-[Plugin("greenlock-manager-fs", PluginKind.Manager, Options = typeof(FolderOptions), Description = "Another name for @greenlock/manager.")]
-internal sealed class FileManager : IManager, ISiteFinder, ISiteBatchWriter, ISiteRemover, IDefaultsKeeper, IProblemReporter, IChangeFeed
+[Plugin(
+    "@greenlock/manager",
+    PluginKind.Manager,
+    Options = typeof(FolderOptions),
+    Description = "Keeps sites in config.json."
+)]
+[Plugin(
+    "greenlock-manager-fs",
+    PluginKind.Manager,
+    Options = typeof(FolderOptions),
+    Description = "Another name for @greenlock/manager."
+)]
+internal sealed class FileManager
+    : IManager,
+        ISiteFinder,
+        ISiteBatchWriter,
+        ISiteRemover,
+        IDefaultsKeeper,
+        IProblemReporter,
+        IChangeFeed
 {
     private readonly ChangeHub _changes = new();
     private readonly ConfigSource _config;
@@ -24,17 +41,27 @@ internal sealed class FileManager : IManager, ISiteFinder, ISiteBatchWriter, ISi
         _schedules = new(Path.Combine(folder, "schedules.jsonl"), _config.Current);
     }
 
-    public async Task<Site?> GetAsync(SiteLookup lookup, CancellationToken cancellationToken) => Scheduled(Current(cancellationToken).Sites.Get(lookup));
+    public async Task<Site?> GetAsync(SiteLookup lookup, CancellationToken cancellationToken) =>
+        Scheduled(Current(cancellationToken).Sites.Get(lookup));
 
-    public Task SetAsync(SiteChange change, CancellationToken cancellationToken) => SetManyAsync(new([change]), cancellationToken);
+    public Task SetAsync(SiteChange change, CancellationToken cancellationToken) =>
+        SetManyAsync(new([change]), cancellationToken);
 
     public async Task SetManyAsync(SiteBatch batch, CancellationToken cancellationToken)
     {
         var changes = batch.Changes;
         var sites = changes.All(change => change.IsScheduleOnly) ? Current(cancellationToken).Sites : null;
-        if (sites is not null && changes.All(change => change.Mode == SiteChangeMode.Update || sites[change.Subject] is not null))
+        if (
+            sites is not null
+            && changes.All(change => change.Mode == SiteChangeMode.Update || sites[change.Subject] is not null)
+        )
         {
-            await _schedules.WriteAsync([.. SchedulesOf(changes.Where(change => change.ApplyTo(sites[change.Subject]) is not null))], cancellationToken).ConfigureAwait(false);
+            await _schedules
+                .WriteAsync(
+                    [.. SchedulesOf(changes.Where(change => change.ApplyTo(sites[change.Subject]) is not null))],
+                    cancellationToken
+                )
+                .ConfigureAwait(false);
             return;
         }
 
@@ -45,28 +72,39 @@ internal sealed class FileManager : IManager, ISiteFinder, ISiteBatchWriter, ISi
 
         // A new site must not inherit the schedule of one that was taken out of the file by hand.
         List<(DomainName, SiteSchedule?)> schedules = [];
-        await _writer.EditAsync(
-            document =>
-            {
-                schedules.AddRange(document.Apply(changes).Select(subject => (subject, (SiteSchedule?)null)));
-                schedules.AddRange(SchedulesOf(changes.Where(change => document.Sites[change.Subject] is not null)));
-            },
-            cancellationToken).ConfigureAwait(false);
+        await _writer
+            .EditAsync(
+                document =>
+                {
+                    schedules.AddRange(document.Apply(changes).Select(subject => (subject, (SiteSchedule?)null)));
+                    schedules.AddRange(
+                        SchedulesOf(changes.Where(change => document.Sites[change.Subject] is not null))
+                    );
+                },
+                cancellationToken
+            )
+            .ConfigureAwait(false);
         await _schedules.WriteAsync(schedules, CancellationToken.None).ConfigureAwait(false);
     }
 
     public async Task<Site?> RemoveAsync(SiteRemoval removal, CancellationToken cancellationToken)
     {
         Site? site = null;
-        await _writer.EditAsync(document => site = document.Remove(removal.Subject), cancellationToken).ConfigureAwait(false);
+        await _writer
+            .EditAsync(document => site = document.Remove(removal.Subject), cancellationToken)
+            .ConfigureAwait(false);
         site = Scheduled(site);
-        await _schedules.WriteAsync(site?.Schedule is null ? [] : [(removal.Subject, null)], CancellationToken.None).ConfigureAwait(false);
+        await _schedules
+            .WriteAsync(site?.Schedule is null ? [] : [(removal.Subject, null)], CancellationToken.None)
+            .ConfigureAwait(false);
         return site;
     }
 
-    public IAsyncEnumerable<Site> FindAsync(SiteQuery query, CancellationToken cancellationToken) => Streaming.From(() => Find(query), cancellationToken);
+    public IAsyncEnumerable<Site> FindAsync(SiteQuery query, CancellationToken cancellationToken) =>
+        Streaming.From(() => Find(query), cancellationToken);
 
-    public async Task<JsonObject> GetDefaultsAsync(DefaultsQuery query, CancellationToken cancellationToken) => (JsonObject)Current(cancellationToken).Defaults.DeepClone();
+    public async Task<JsonObject> GetDefaultsAsync(DefaultsQuery query, CancellationToken cancellationToken) =>
+        (JsonObject)Current(cancellationToken).Defaults.DeepClone();
 
     public async Task SetDefaultsAsync(DefaultsChange change, CancellationToken cancellationToken)
     {
@@ -74,13 +112,19 @@ internal sealed class FileManager : IManager, ISiteFinder, ISiteBatchWriter, ISi
         await _writer.EditAsync(document => document.Apply(change), cancellationToken).ConfigureAwait(false);
     }
 
-    public async Task<IReadOnlyList<ConfigProblem>> GetProblemsAsync(ProblemQuery query, CancellationToken cancellationToken)
+    public async Task<IReadOnlyList<ConfigProblem>> GetProblemsAsync(
+        ProblemQuery query,
+        CancellationToken cancellationToken
+    )
     {
         var snapshot = Current(cancellationToken);
         return [.. snapshot.Rejection, .. snapshot.Problems];
     }
 
-    public async IAsyncEnumerable<ChangeNotice> WatchAsync(ChangeQuery query, [EnumeratorCancellation] CancellationToken cancellationToken)
+    public async IAsyncEnumerable<ChangeNotice> WatchAsync(
+        ChangeQuery query,
+        [EnumeratorCancellation] CancellationToken cancellationToken
+    )
     {
         Current(cancellationToken);
         using var stop = CancellationTokenSource.CreateLinkedTokenSource(cancellationToken);
@@ -107,7 +151,12 @@ internal sealed class FileManager : IManager, ISiteFinder, ISiteBatchWriter, ISi
         ConfigWriter.CheckStorable(settings, subject.Value);
         if (settings.FirstOrDefault(p => p.Value is not null && SiteEntry.OwnKeys.Contains(p.Key)).Key is { } key)
         {
-            throw new ConfigException(new ConfigProblem(new ConfigLocation($"the settings for {subject}", "$").At(key), "This key has another meaning in config.json, so it cannot be a setting. Leave it out."));
+            throw new ConfigException(
+                new ConfigProblem(
+                    new ConfigLocation($"the settings for {subject}", "$").At(key),
+                    "This key has another meaning in config.json, so it cannot be a setting. Leave it out."
+                )
+            );
         }
     }
 
@@ -136,5 +185,6 @@ internal sealed class FileManager : IManager, ISiteFinder, ISiteBatchWriter, ISi
 
     private Site? Scheduled(Site? site) => site is null ? null : _schedules.Complete(site).Copy();
 
-    private IEnumerable<Site> Find(SiteQuery query) => _schedules.Find(_config.Current().Sites, query).Select(site => site.Copy());
+    private IEnumerable<Site> Find(SiteQuery query) =>
+        _schedules.Find(_config.Current().Sites, query).Select(site => site.Copy());
 }

@@ -48,17 +48,29 @@ internal sealed class ScheduleBook(string path, Func<ConfigSnapshot> config)
     }
 
     /// <summary>Stores each schedule, and forgets the subjects that have none.</summary>
-    public Task WriteAsync(IReadOnlyCollection<(DomainName Subject, SiteSchedule? Schedule)> changes, CancellationToken cancellationToken) =>
-        changes.Count == 0 ? Task.CompletedTask : Disk.WritingAsync(path, () => AppendAsync(changes, cancellationToken), cancellationToken);
+    public Task WriteAsync(
+        IReadOnlyCollection<(DomainName Subject, SiteSchedule? Schedule)> changes,
+        CancellationToken cancellationToken
+    ) =>
+        changes.Count == 0
+            ? Task.CompletedTask
+            : Disk.WritingAsync(path, () => AppendAsync(changes, cancellationToken), cancellationToken);
 
-    private async Task AppendAsync(IReadOnlyCollection<(DomainName Subject, SiteSchedule? Schedule)> changes, CancellationToken cancellationToken)
+    private async Task AppendAsync(
+        IReadOnlyCollection<(DomainName Subject, SiteSchedule? Schedule)> changes,
+        CancellationToken cancellationToken
+    )
     {
         using var held = await _journal.Lock.AcquireAsync(cancellationToken).ConfigureAwait(false);
         KeyValuePair<string, SiteSchedule>[] live;
         lock (_lock)
         {
             CatchUp();
-            var lines = Format(changes.Where(c => c.Schedule is not null || _schedules.ContainsKey(c.Subject.Value)).Select(c => (c.Subject.Value, c.Schedule)));
+            var lines = Format(
+                changes
+                    .Where(c => c.Schedule is not null || _schedules.ContainsKey(c.Subject.Value))
+                    .Select(c => (c.Subject.Value, c.Schedule))
+            );
             if (!lines.IsEmpty)
             {
                 _journal.Append(lines);
@@ -80,8 +92,17 @@ internal sealed class ScheduleBook(string path, Func<ConfigSnapshot> config)
     private void Compact(KeyValuePair<string, SiteSchedule>[] live)
     {
         var snapshot = config();
-        var wanted = snapshot.Sites.All.Select(site => site.Subject).Concat(snapshot.Refused).Select(subject => subject.Value).ToHashSet();
-        _journal.Rewrite(Format(live.Where(p => snapshot.Rejection.Count > 0 || wanted.Contains(p.Key)).Select(p => (p.Key, (SiteSchedule?)p.Value))));
+        var wanted = snapshot
+            .Sites.All.Select(site => site.Subject)
+            .Concat(snapshot.Refused)
+            .Select(subject => subject.Value)
+            .ToHashSet();
+        _journal.Rewrite(
+            Format(
+                live.Where(p => snapshot.Rejection.Count > 0 || wanted.Contains(p.Key))
+                    .Select(p => (p.Key, (SiteSchedule?)p.Value))
+            )
+        );
     }
 
     private Site Scheduled(Site site) => site with { Schedule = _schedules.GetValueOrDefault(site.Subject.Value) };
@@ -104,7 +125,14 @@ internal sealed class ScheduleBook(string path, Func<ConfigSnapshot> config)
 
         if (line.DueAt is { } dueAt)
         {
-            _schedules[subject] = new() { DueAt = dueAt, RenewAt = line.RenewAt, ExpiresAt = line.ExpiresAt, Failing = line.Failing, Notes = line.Notes };
+            _schedules[subject] = new()
+            {
+                DueAt = dueAt,
+                RenewAt = line.RenewAt,
+                ExpiresAt = line.ExpiresAt,
+                Failing = line.Failing,
+                Notes = line.Notes,
+            };
         }
         else
         {
@@ -134,7 +162,14 @@ internal sealed class ScheduleBook(string path, Func<ConfigSnapshot> config)
         var buffer = new ArrayBufferWriter<byte>();
         foreach (var (subject, schedule) in schedules)
         {
-            var line = new ScheduleLine(subject, schedule?.DueAt, schedule?.RenewAt, schedule?.ExpiresAt, schedule?.Failing ?? false, schedule?.Notes);
+            var line = new ScheduleLine(
+                subject,
+                schedule?.DueAt,
+                schedule?.RenewAt,
+                schedule?.ExpiresAt,
+                schedule?.Failing ?? false,
+                schedule?.Notes
+            );
             buffer.Write(JsonSerializer.SerializeToUtf8Bytes(line, ScheduleJson.Default.ScheduleLine));
             buffer.Write("\n"u8);
         }
@@ -144,8 +179,18 @@ internal sealed class ScheduleBook(string path, Func<ConfigSnapshot> config)
 }
 
 /// <summary>One line of the journal. Without a due time, it forgets the subject.</summary>
-internal sealed record ScheduleLine(string? Subject, DateTimeOffset? DueAt, DateTimeOffset? RenewAt, DateTimeOffset? ExpiresAt, bool Failing, string? Notes);
+internal sealed record ScheduleLine(
+    string? Subject,
+    DateTimeOffset? DueAt,
+    DateTimeOffset? RenewAt,
+    DateTimeOffset? ExpiresAt,
+    bool Failing,
+    string? Notes
+);
 
-[JsonSourceGenerationOptions(PropertyNamingPolicy = JsonKnownNamingPolicy.CamelCase, DefaultIgnoreCondition = JsonIgnoreCondition.WhenWritingDefault)]
+[JsonSourceGenerationOptions(
+    PropertyNamingPolicy = JsonKnownNamingPolicy.CamelCase,
+    DefaultIgnoreCondition = JsonIgnoreCondition.WhenWritingDefault
+)]
 [JsonSerializable(typeof(ScheduleLine))]
 internal sealed partial class ScheduleJson : JsonSerializerContext;

@@ -9,9 +9,21 @@ internal static class SiteEntry
 {
     /// <summary>The keys that are not settings: the site's own, and Greenlock's bookkeeping.</summary>
     public static readonly FrozenSet<string> OwnKeys = FrozenSet.Create(
-        StringComparer.OrdinalIgnoreCase, "subject", "altnames", "tenant", "deletedAt", "renewAt", "issuedAt", "expiresAt", "lastAttemptAt", "createdAt", "updatedAt");
+        StringComparer.OrdinalIgnoreCase,
+        "subject",
+        "altnames",
+        "tenant",
+        "deletedAt",
+        "renewAt",
+        "issuedAt",
+        "expiresAt",
+        "lastAttemptAt",
+        "createdAt",
+        "updatedAt"
+    );
 
-    public static bool IsDeleted(JsonNode? entry) => entry is JsonObject members && members["deletedAt"]?.ToString() is not (null or "" or "0" or "false");
+    public static bool IsDeleted(JsonNode? entry) =>
+        entry is JsonObject members && members["deletedAt"]?.ToString() is not (null or "" or "0" or "false");
 
     /// <summary>Gives the entry's subject, or null and a problem. <paramref name="key"/> is its key in the older form of the file.</summary>
     public static DomainName? ReadSubject(JsonNode? entry, string? key, ConfigLocation at, List<ConfigProblem> problems)
@@ -34,9 +46,11 @@ internal static class SiteEntry
                 return Name(key, at, problems);
             }
 
-            problems.Add(members.Select(p => p.Key).FirstOrDefault(LooksLikeSubject) is { } typo
-                ? new(at.At(typo), "This site has no subject. Did you mean \"subject\"?")
-                : new(at, "This site has no subject. Add one, such as \"subject\": \"example.com\"."));
+            problems.Add(
+                members.Select(p => p.Key).FirstOrDefault(LooksLikeSubject) is { } typo
+                    ? new(at.At(typo), "This site has no subject. Did you mean \"subject\"?")
+                    : new(at, "This site has no subject. Add one, such as \"subject\": \"example.com\".")
+            );
             return null;
         }
 
@@ -47,7 +61,12 @@ internal static class SiteEntry
 
         if (key is not null && !(DomainName.TryParse(key, out var keyed, out _) && keyed == subject))
         {
-            problems.Add(new(at.At("subject"), $"The subject {subject} differs from the key that the site is under. Make them the same."));
+            problems.Add(
+                new(
+                    at.At("subject"),
+                    $"The subject {subject} differs from the key that the site is under. Make them the same."
+                )
+            );
             return null;
         }
 
@@ -76,7 +95,15 @@ internal static class SiteEntry
             settings[key] = value?.DeepClone();
         }
 
-        return problems.Count > known ? null : new Site(subject) { Altnames = altnames, Tenant = tenant is "" ? null : tenant, Settings = settings, Origin = at };
+        return problems.Count > known
+            ? null
+            : new Site(subject)
+            {
+                Altnames = altnames,
+                Tenant = tenant is "" ? null : tenant,
+                Settings = settings,
+                Origin = at,
+            };
     }
 
     /// <summary>Changes only the members that differ, so that the rest stay as the user spelt them.</summary>
@@ -108,18 +135,33 @@ internal static class SiteEntry
         }
     }
 
-    public static bool AreAlike(Site a, Site b) => a.Tenant == b.Tenant && a.Altnames.SequenceEqual(b.Altnames) && JsonNode.DeepEquals(a.Settings, b.Settings);
+    public static bool AreAlike(Site a, Site b) =>
+        a.Tenant == b.Tenant && a.Altnames.SequenceEqual(b.Altnames) && JsonNode.DeepEquals(a.Settings, b.Settings);
 
     private static List<DomainName> ReadAltnames(JsonNode names, ConfigLocation at, List<ConfigProblem> problems)
     {
         if (names is JsonArray list)
         {
-            return [.. list.Select((item, i) => DomainName.TryParse(TextOf(item), out var name, out _) ? name : Name(TextOf(item), at.At(i), problems)).OfType<DomainName>()];
+            return
+            [
+                .. list.Select(
+                        (item, i) =>
+                            DomainName.TryParse(TextOf(item), out var name, out _)
+                                ? name
+                                : Name(TextOf(item), at.At(i), problems)
+                    )
+                    .OfType<DomainName>(),
+            ];
         }
 
         if (TextOf(names) is { } text)
         {
-            return [.. text.Split([',', ' ', '\t', '\r', '\n'], StringSplitOptions.RemoveEmptyEntries).Select(part => Name(part, at, problems)).OfType<DomainName>()];
+            return
+            [
+                .. text.Split([',', ' ', '\t', '\r', '\n'], StringSplitOptions.RemoveEmptyEntries)
+                    .Select(part => Name(part, at, problems))
+                    .OfType<DomainName>(),
+            ];
         }
 
         problems.Add(new(at, "This must be a list of names, such as [\"example.com\", \"www.example.com\"]."));
@@ -136,8 +178,13 @@ internal static class SiteEntry
         return name;
     }
 
-    private static string? TextOf(JsonNode? node) => node is JsonValue value && value.TryGetValue(out string? text) ? text : null;
+    private static string? TextOf(JsonNode? node) =>
+        node is JsonValue value && value.TryGetValue(out string? text) ? text : null;
 
-    private static bool LooksLikeSubject(string key) => key.ToLowerInvariant() is var lower
-        && (lower is "domain" or "name" or "host" or "hostname" or "servername" || (lower.Length is >= 5 and <= 9 && lower is not "subject" && "subject".Count(lower.Contains) >= 6));
+    private static bool LooksLikeSubject(string key) =>
+        key.ToLowerInvariant() is var lower
+        && (
+            lower is "domain" or "name" or "host" or "hostname" or "servername"
+            || (lower.Length is >= 5 and <= 9 && lower is not "subject" && "subject".Count(lower.Contains) >= 6)
+        );
 }

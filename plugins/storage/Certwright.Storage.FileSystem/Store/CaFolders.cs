@@ -21,15 +21,23 @@ internal sealed class CaFolders(string root, SharedLock marking)
 
     public string Accounts(string url) => Choose(url, _accounts).Folder;
 
-    public Task<string> MarkCertificatesAsync(string url, CancellationToken cancellationToken) => MarkAsync(url, root, cancellationToken);
+    public Task<string> MarkCertificatesAsync(string url, CancellationToken cancellationToken) =>
+        MarkAsync(url, root, cancellationToken);
 
     public async Task<string> MarkAccountsAsync(string url, CancellationToken cancellationToken)
     {
         // Whose an unmarked folder is follows from the accounts, so settle that before adding one.
-        if (EnvOf(url) is { } env && Path.Combine(root, env) is var shared && Directory.Exists(shared) && ReadMark(shared) is null)
+        if (
+            EnvOf(url) is { } env
+            && Path.Combine(root, env) is var shared
+            && Directory.Exists(shared)
+            && ReadMark(shared) is null
+        )
         {
             using var held = await marking.AcquireAsync(cancellationToken).ConfigureAwait(false);
-            await DiskThreads.RunAsync(() => WriteMark(shared, ReadMark(shared) ?? GuessOwner(env) ?? url)).ConfigureAwait(false);
+            await DiskThreads
+                .RunAsync(() => WriteMark(shared, ReadMark(shared) ?? GuessOwner(env) ?? url))
+                .ConfigureAwait(false);
         }
 
         return await MarkAsync(url, _accounts, cancellationToken).ConfigureAwait(false);
@@ -37,25 +45,39 @@ internal sealed class CaFolders(string root, SharedLock marking)
 
     /// <summary>Every folder that may hold certificates' folders, with its CA.</summary>
     public IEnumerable<(string Folder, string Url)> AllCertificates() =>
-        Disk.Folders(root).Where(top => Path.GetFileName(top) is not (PathNames.Accounts or "plugins" or "lost+found")).SelectMany(top => Walk(top, root));
+        Disk.Folders(root)
+            .Where(top => Path.GetFileName(top) is not (PathNames.Accounts or "plugins" or "lost+found"))
+            .SelectMany(top => Walk(top, root));
 
     /// <summary>Every folder that may hold accounts, with its CA.</summary>
-    public IEnumerable<(string Folder, string Url)> AllAccounts() => Disk.Folders(_accounts).SelectMany(top => Walk(top, _accounts));
+    public IEnumerable<(string Folder, string Url)> AllAccounts() =>
+        Disk.Folders(_accounts).SelectMany(top => Walk(top, _accounts));
 
-    private static string? EnvOf(string url) => url.Contains(Staging, StringComparison.Ordinal) ? Staging : url.Contains("acme-v02", StringComparison.Ordinal) ? Live : null;
+    private static string? EnvOf(string url) =>
+        url.Contains(Staging, StringComparison.Ordinal) ? Staging
+        : url.Contains("acme-v02", StringComparison.Ordinal) ? Live
+        : null;
 
     private static string? ReadMark(string folder)
     {
         var path = Path.Combine(folder, Mark);
         return Disk.ReadText(path) is not { } text
             ? null
-            : StoredJson.TryParse(text, path).Text("directoryUrl") ?? throw StoredJson.Damaged(path, "write {\"directoryUrl\": \"URL\"} in it, with the URL of the CA that this folder is for");
+            : StoredJson.TryParse(text, path).Text("directoryUrl")
+                ?? throw StoredJson.Damaged(
+                    path,
+                    "write {\"directoryUrl\": \"URL\"} in it, with the URL of the CA that this folder is for"
+                );
     }
 
     private static void WriteMark(string folder, string url)
     {
         Disk.CreateFolder(folder);
-        DurableFile.Replace(Path.Combine(folder, Mark), StoredJson.Line(StoredJson.New(("directoryUrl", url))), Disk.Public);
+        DurableFile.Replace(
+            Path.Combine(folder, Mark),
+            StoredJson.Line(StoredJson.New(("directoryUrl", url))),
+            Disk.Public
+        );
     }
 
     private async Task<string> MarkAsync(string url, string parent, CancellationToken cancellationToken)
@@ -94,7 +116,10 @@ internal sealed class CaFolders(string root, SharedLock marking)
             }
         }
 
-        return (free ?? throw StoredJson.Damaged(Path.Combine(parent, PathNames.Unique(url), Mark), "delete it"), false);
+        return (
+            free ?? throw StoredJson.Damaged(Path.Combine(parent, PathNames.Unique(url), Mark), "delete it"),
+            false
+        );
     }
 
     private static IEnumerable<string> Candidates(string url, string? env)
@@ -117,14 +142,27 @@ internal sealed class CaFolders(string root, SharedLock marking)
     {
         var usual = env == Live ? LetsEncrypt : LetsEncryptStaging;
         List<string> urls = Directory.Exists(Path.Combine(root, env))
-            ? [.. AllAccounts().Where(ca => EnvOf(ca.Url) == env && Disk.Reading(ca.Folder, () => Directory.EnumerateFiles(ca.Folder, "*.json").Any())).Select(ca => ca.Url).Order(StringComparer.Ordinal)]
+            ?
+            [
+                .. AllAccounts()
+                    .Where(ca =>
+                        EnvOf(ca.Url) == env
+                        && Disk.Reading(ca.Folder, () => Directory.EnumerateFiles(ca.Folder, "*.json").Any())
+                    )
+                    .Select(ca => ca.Url)
+                    .Order(StringComparer.Ordinal),
+            ]
             : [];
         return urls.Contains(usual) ? usual : urls.FirstOrDefault() ?? (env == Live ? usual : null);
     }
 
     private IEnumerable<(string Folder, string Url)> Walk(string folder, string parent, int depth = 0)
     {
-        if (Path.GetFileName(folder).StartsWith('.') || depth > 10 || (depth > 0 && new DirectoryInfo(folder).LinkTarget is not null))
+        if (
+            Path.GetFileName(folder).StartsWith('.')
+            || depth > 10
+            || (depth > 0 && new DirectoryInfo(folder).LinkTarget is not null)
+        )
         {
             yield break;
         }

@@ -48,5 +48,6 @@ internal sealed class ChangeLog(string path, ILogger logger)
     }
 
     // A damaged line could have named anything, which is what null says.
-    private static DomainName? SubjectOf(ReadOnlySpan<byte> line) => DomainName.TryParse(Encoding.ASCII.GetString(line), out var subject, out _) ? subject : null;
+    private static DomainName? SubjectOf(ReadOnlySpan<byte> line) =>
+        DomainName.TryParse(Encoding.ASCII.GetString(line), out var subject, out _) ? subject : null;
 }

@@ -15,9 +15,13 @@ internal sealed class RecordShelf(string root, LockTable locks)
 
     private readonly ConcurrentDictionary<string, bool> _swept = new();
 
-    public string FolderOf(string collection) => IsCollection(collection)
-        ? Path.Combine(root, collection)
-        : throw new ArgumentException("A collection's name is up to 32 lower-case letters and hyphens.", nameof(collection));
+    public string FolderOf(string collection) =>
+        IsCollection(collection)
+            ? Path.Combine(root, collection)
+            : throw new ArgumentException(
+                "A collection's name is up to 32 lower-case letters and hyphens.",
+                nameof(collection)
+            );
 
     public StoredRecord? Get(RecordId id) => Read(id.Collection, Disk.Hash(id.Key));
 
@@ -41,11 +45,15 @@ internal sealed class RecordShelf(string root, LockTable locks)
 
         // Refuses to write over damage, or over a newer format.
         Read(record.Id.Collection, name);
-        await DiskThreads.RunAsync(() =>
-        {
-            // One flush of the folder serves both: a power cut between them loses no more than the transient write.
-            DurableFile.Replace(path + Flushed, content, DurableFile.OwnerOnly, beforeFolderFlush: () => Disk.Delete(path + Transient));
-        }).ConfigureAwait(false);
+        await DiskThreads
+            .RunAsync(() =>
+            {
+                // One flush of the folder serves both: a power cut between them loses no more than the transient write.
+                DurableFile.Replace(path + Flushed, content, DurableFile.OwnerOnly, beforeFolderFlush: () =>
+                    Disk.Delete(path + Transient)
+                );
+            })
+            .ConfigureAwait(false);
     }
 
     public async Task DeleteAsync(RecordId id, CancellationToken cancellationToken)
@@ -64,7 +72,9 @@ internal sealed class RecordShelf(string root, LockTable locks)
     public IEnumerable<StoredRecord> List(string? only)
     {
         var entries =
-            from collection in only is null ? Disk.Folders(root).Select(folder => Path.GetFileName(folder)).Where(IsCollection) : [only]
+            from collection in only is null
+                ? Disk.Folders(root).Select(folder => Path.GetFileName(folder)).Where(IsCollection)
+                : [only]
             from path in Disk.Files(FolderOf(collection), "*")
             where Path.GetExtension(path) is Flushed or Transient
             select (collection, Path.GetFileNameWithoutExtension(path));
@@ -93,15 +103,24 @@ internal sealed class RecordShelf(string root, LockTable locks)
         }
     }
 
-    private static bool IsCollection(string name) => name.Length is > 0 and <= 32 && name.All(c => char.IsAsciiLetterLower(c) || c == '-');
+    private static bool IsCollection(string name) =>
+        name.Length is > 0 and <= 32 && name.All(c => char.IsAsciiLetterLower(c) || c == '-');
 
     private StoredRecord? Read(string collection, string name)
     {
         var path = Path.Combine(FolderOf(collection), name);
         return Parse(Disk.ReadText(path + Transient), path + Transient)
-            ?? (Disk.ReadText(path + Flushed) is { } text ? Parse(text, path + Flushed) ?? throw StoredJson.Damaged(path + Flushed, "delete it") : null);
+            ?? (
+                Disk.ReadText(path + Flushed) is { } text
+                    ? Parse(text, path + Flushed) ?? throw StoredJson.Damaged(path + Flushed, "delete it")
+                    : null
+            );
 
         StoredRecord? Parse(string? content, string file) =>
-            StoredJson.TryParse(content, file) is { } json && json.Text("key") is { } key && json.Text("value") is { } value ? new(new(collection, key), value) : null;
+            StoredJson.TryParse(content, file) is { } json
+            && json.Text("key") is { } key
+            && json.Text("value") is { } value
+                ? new(new(collection, key), value)
+                : null;
     }
 }

@@ -16,20 +16,30 @@ internal sealed class ChangeLog(SqlDatabase database, string topic, ILogger logg
     private static readonly ChangeNotice Anything = new(Subject: null);
 
     /// <summary>Statements that log a change and prune the log. They come last in a write, and take <see cref="Entries"/>.</summary>
-    public string AppendSql { get; } = $"""
-        UPDATE certwright_feeds SET latest = latest + @count WHERE topic = @topic;
-        INSERT INTO certwright_changes (topic, seq, subject)
-            SELECT topic, latest - CAST(value->>0 AS bigint), value->>1 FROM certwright_feeds, {database.Dialect.Rows} WHERE topic = @topic;
-        DELETE FROM certwright_changes WHERE topic = @topic AND seq <= (SELECT latest - {Kept} FROM certwright_feeds WHERE topic = @topic);
-        {database.Dialect.Notify}
-        """;
+    public string AppendSql { get; } =
+        $"""
+            UPDATE certwright_feeds SET latest = latest + @count WHERE topic = @topic;
+            INSERT INTO certwright_changes (topic, seq, subject)
+                SELECT topic, latest - CAST(value->>0 AS bigint), value->>1 FROM certwright_feeds, {database.Dialect.Rows} WHERE topic = @topic;
+            DELETE FROM certwright_changes WHERE topic = @topic AND seq <= (SELECT latest - {Kept} FROM certwright_feeds WHERE topic = @topic);
+            {database.Dialect.Notify}
+            """;
 
     /// <summary>The parameters of <see cref="AppendSql"/>. A null subject means "anything".</summary>
     public DynamicParameters Entries(params IReadOnlyList<string?> subjects)
     {
         var listed = subjects.Count > LargestListedBatch ? [null] : subjects;
-        var rows = JsonRows.Pack(listed.Select((subject, i) => new object?[] { (long)(listed.Count - 1 - i), subject }));
-        return new DynamicParameters(new { topic, count = listed.Count, rows });
+        var rows = JsonRows.Pack(
+            listed.Select((subject, i) => new object?[] { (long)(listed.Count - 1 - i), subject })
+        );
+        return new DynamicParameters(
+            new
+            {
+                topic,
+                count = listed.Count,
+                rows,
+            }
+        );
     }
 
     public Task AppendAsync(SqlSession session, params IReadOnlyList<string?> subjects) =>
@@ -37,7 +47,10 @@ internal sealed class ChangeLog(SqlDatabase database, string topic, ILogger logg
 
     /// <summary>Keeps every other writer of the topic waiting until this transaction ends.</summary>
     public Task LockAsync(SqlSession session) =>
-        session.QueryAsync<long>($"SELECT latest FROM certwright_feeds WHERE topic = @topic {database.Dialect.ForUpdate}", new { topic });
+        session.QueryAsync<long>(
+            $"SELECT latest FROM certwright_feeds WHERE topic = @topic {database.Dialect.ForUpdate}",
+            new { topic }
+        );
 
     public async IAsyncEnumerable<ChangeNotice> WatchAsync([EnumeratorCancellation] CancellationToken cancellationToken)
     {
@@ -49,7 +62,9 @@ internal sealed class ChangeLog(SqlDatabase database, string topic, ILogger logg
             IReadOnlyList<ChangeNotice> notices = [];
             try
             {
-                (seen, notices) = await database.ReadAsync(session => ReadAsync(session, seen), cancellationToken).ConfigureAwait(false);
+                (seen, notices) = await database
+                    .ReadAsync(session => ReadAsync(session, seen), cancellationToken)
+                    .ConfigureAwait(false);
                 (started, interrupted) = (true, false);
             }
             catch (CertwrightException e) when (started || e is DatabaseUnavailableException)
@@ -69,7 +84,8 @@ internal sealed class ChangeLog(SqlDatabase database, string topic, ILogger logg
             }
 
             // The wait is for other processes, so it runs on the real clock.
-            var wait = hint?.WaitAsync(database.PollInterval, cancellationToken) ?? Task.Delay(database.PollInterval, cancellationToken);
+            var wait = hint?.WaitAsync(database.PollInterval, cancellationToken)
+                ?? Task.Delay(database.PollInterval, cancellationToken);
             await wait.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
             cancellationToken.ThrowIfCancellationRequested();
         }
@@ -77,17 +93,36 @@ internal sealed class ChangeLog(SqlDatabase database, string topic, ILogger logg
 
     private async Task<(long Latest, IReadOnlyList<ChangeNotice> Notices)> ReadAsync(SqlSession session, long? seen)
     {
-        var latest = await session.FirstOrDefaultAsync<long>("SELECT latest FROM certwright_feeds WHERE topic = @topic", new { topic }).ConfigureAwait(false);
+        var latest = await session
+            .FirstOrDefaultAsync<long>("SELECT latest FROM certwright_feeds WHERE topic = @topic", new { topic })
+            .ConfigureAwait(false);
         if (seen is null || seen == latest)
         {
             return (latest, seen is null ? [Anything] : []);
         }
 
-        var subjects = await session.QueryAsync<string?>(
-            "SELECT subject FROM certwright_changes WHERE topic = @topic AND seq > @seen AND seq <= @latest ORDER BY seq",
-            new { topic, seen, latest }).ConfigureAwait(false);
+        var subjects = await session
+            .QueryAsync<string?>(
+                "SELECT subject FROM certwright_changes WHERE topic = @topic AND seq > @seen AND seq <= @latest ORDER BY seq",
+                new
+                {
+                    topic,
+                    seen,
+                    latest,
+                }
+            )
+            .ConfigureAwait(false);
         return subjects.Count == latest - seen
-            ? (latest, [.. subjects.Distinct().Select(subject => DomainName.TryParse(subject, out var name, out _) ? new ChangeNotice(name) : Anything)])
+            ? (
+                latest,
+                [
+                    .. subjects
+                        .Distinct()
+                        .Select(subject =>
+                            DomainName.TryParse(subject, out var name, out _) ? new ChangeNotice(name) : Anything
+                        ),
+                ]
+            )
             : (latest, [Anything]);
     }
 }

@@ -12,20 +12,25 @@ internal static class Keyset
     /// <param name="pageSize">The most rows in a page.</param>
     /// <param name="cancellationToken">Stops the stream.</param>
     public static async IAsyncEnumerable<TRow> StreamAsync<TRow>(
-        this SqlDatabase database, Func<SqlSession, TRow?, int, Task<List<TRow>>> page, int pageSize, [EnumeratorCancellation] CancellationToken cancellationToken)
+        this SqlDatabase database,
+        Func<SqlSession, TRow?, int, Task<List<TRow>>> page,
+        int pageSize,
+        [EnumeratorCancellation] CancellationToken cancellationToken
+    )
         where TRow : class
     {
         TRow? last = null;
         List<TRow> rows;
         do
         {
-            rows = await database.ReadAsync(session => page(session, last, pageSize), cancellationToken).ConfigureAwait(false);
+            rows = await database
+                .ReadAsync(session => page(session, last, pageSize), cancellationToken)
+                .ConfigureAwait(false);
             foreach (var row in rows)
             {
                 cancellationToken.ThrowIfCancellationRequested();
                 yield return last = row;
             }
-        }
-        while (rows.Count == pageSize);
+        } while (rows.Count == pageSize);
     }
 }

@@ -14,10 +14,18 @@ internal abstract class SqlDatabase : IDisposable
     public abstract Task<T> ReadAsync<T>(Func<SqlSession, Task<T>> work, CancellationToken cancellationToken);
 
     /// <summary>Runs work that sends one command, which is atomic and does no harm when repeated.</summary>
-    public abstract Task<T> WriteAsync<T>(Durability durability, Func<SqlSession, Task<T>> work, CancellationToken cancellationToken);
+    public abstract Task<T> WriteAsync<T>(
+        Durability durability,
+        Func<SqlSession, Task<T>> work,
+        CancellationToken cancellationToken
+    );
 
     /// <summary>Runs work that sends several commands, as one transaction.</summary>
-    public abstract Task<T> TransactAsync<T>(Durability durability, Func<SqlSession, Task<T>> work, CancellationToken cancellationToken);
+    public abstract Task<T> TransactAsync<T>(
+        Durability durability,
+        Func<SqlSession, Task<T>> work,
+        CancellationToken cancellationToken
+    );
 
     /// <summary>Runs work that takes leases or claims. It is given this process's id, where the database can tell that a process has died.</summary>
     public virtual Task<T> HoldAsync<T>(Func<SqlSession, string?, Task<T>> work, CancellationToken cancellationToken) =>

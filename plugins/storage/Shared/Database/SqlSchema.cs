@@ -10,10 +10,19 @@ internal static class SqlSchema
     public static async Task MigrateAsync(SqlDatabase database, SqlSession session)
     {
         var migrations = database.Dialect.Migrations;
-        for (var version = await VersionAsync(database, session).ConfigureAwait(false); version < migrations.Count; version++)
+        for (
+            var version = await VersionAsync(database, session).ConfigureAwait(false);
+            version < migrations.Count;
+            version++
+        )
         {
             await session.ExecuteAsync(migrations[version]).ConfigureAwait(false);
-            await session.ExecuteAsync("INSERT INTO certwright_versions (version) VALUES (@version)", new { version = version + 1 }).ConfigureAwait(false);
+            await session
+                .ExecuteAsync(
+                    "INSERT INTO certwright_versions (version) VALUES (@version)",
+                    new { version = version + 1 }
+                )
+                .ConfigureAwait(false);
         }
     }
 
@@ -25,10 +34,14 @@ internal static class SqlSchema
         }
 
         var known = database.Dialect.Migrations.Count;
-        var version = await session.FirstOrDefaultAsync<long>("SELECT coalesce(max(version), 0) FROM certwright_versions").ConfigureAwait(false);
+        var version = await session
+            .FirstOrDefaultAsync<long>("SELECT coalesce(max(version), 0) FROM certwright_versions")
+            .ConfigureAwait(false);
         return version <= known
             ? (int)version
-            : throw new CertwrightException($"{database.Name} has schema version {version}, from a newer Certwright; this one knows up to version {known}.")
+            : throw new CertwrightException(
+                $"{database.Name} has schema version {version}, from a newer Certwright; this one knows up to version {known}."
+            )
             {
                 Remedy = "Upgrade Certwright on this machine. The database was left as it is.",
             };

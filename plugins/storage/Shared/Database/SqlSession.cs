@@ -6,7 +6,8 @@ namespace Certwright.Storage.Sql;
 /// <summary>An open connection, lent to one piece of work.</summary>
 internal sealed class SqlSession(DbConnection connection, CancellationToken cancellationToken)
 {
-    public Task<int> ExecuteAsync(string sql, object? parameters = null) => connection.ExecuteAsync(Command(sql, parameters));
+    public Task<int> ExecuteAsync(string sql, object? parameters = null) =>
+        connection.ExecuteAsync(Command(sql, parameters));
 
     /// <summary>Runs every statement, and gives the rows of the first that has any columns.</summary>
     public async Task<List<T>> QueryAsync<T>(string sql, object? parameters = null) =>
@@ -15,5 +16,6 @@ internal sealed class SqlSession(DbConnection connection, CancellationToken canc
     public async Task<T?> FirstOrDefaultAsync<T>(string sql, object? parameters = null) =>
         (await QueryAsync<T>(sql, parameters).ConfigureAwait(false)).FirstOrDefault();
 
-    private CommandDefinition Command(string sql, object? parameters) => new(sql, parameters, cancellationToken: cancellationToken);
+    private CommandDefinition Command(string sql, object? parameters) =>
+        new(sql, parameters, cancellationToken: cancellationToken);
 }

@@ -5,14 +5,21 @@ internal sealed class NameOwners
 {
     private readonly Dictionary<string, (string Tenant, long Sites)> _owners = [];
 
-    public static async Task<NameOwners> LoadAsync(SqlDialect dialect, SqlSession session, IEnumerable<DomainName> names)
+    public static async Task<NameOwners> LoadAsync(
+        SqlDialect dialect,
+        SqlSession session,
+        IEnumerable<DomainName> names
+    )
     {
         var owners = new NameOwners();
         foreach (var chunk in names.Select(name => name.Value).Distinct().Chunk(JsonRows.ChunkSize))
         {
-            var rows = await session.QueryAsync<(string, string, long)>(
-                $"SELECT name, min(tenant), count(*) FROM certwright_names WHERE name {dialect.InNames} GROUP BY name",
-                new { names = dialect.Names(chunk) }).ConfigureAwait(false);
+            var rows = await session
+                .QueryAsync<(string, string, long)>(
+                    $"SELECT name, min(tenant), count(*) FROM certwright_names WHERE name {dialect.InNames} GROUP BY name",
+                    new { names = dialect.Names(chunk) }
+                )
+                .ConfigureAwait(false);
             foreach (var (name, tenant, sites) in rows)
             {
                 owners._owners[name] = (tenant, sites);
@@ -22,7 +29,8 @@ internal sealed class NameOwners
         return owners;
     }
 
-    public static bool Differ(Site? before, Site after) => before is null || before.Tenant != after.Tenant || !before.Altnames.SequenceEqual(after.Altnames);
+    public static bool Differ(Site? before, Site after) =>
+        before is null || before.Tenant != after.Tenant || !before.Altnames.SequenceEqual(after.Altnames);
 
     /// <summary>Gives up the names of <paramref name="before"/>, and takes those of <paramref name="after"/>.</summary>
     /// <exception cref="NameTakenException">Another tenant holds one of them.</exception>
@@ -38,7 +46,10 @@ internal sealed class NameOwners
         foreach (var name in after.Altnames)
         {
             var owner = _owners.GetValueOrDefault(name.Value);
-            _owners[name.Value] = owner.Sites == 0 || owner.Tenant == tenant ? (tenant, owner.Sites + 1) : throw new NameTakenException(name);
+            _owners[name.Value] =
+                owner.Sites == 0 || owner.Tenant == tenant
+                    ? (tenant, owner.Sites + 1)
+                    : throw new NameTakenException(name);
         }
     }
 }

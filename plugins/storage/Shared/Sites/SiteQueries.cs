@@ -12,16 +12,22 @@ internal static class SiteQueries
             (SELECT subject FROM certwright_names WHERE name IN (@name, @wildname) ORDER BY name <> @name, subject <> name, subject LIMIT 1)
         """;
 
-    public static string Claim(SqlDialect dialect) => $"""
-        WITH due AS MATERIALIZED (
-            SELECT subject FROM certwright_sites WHERE due_at <= @dueBy AND claimed_until <= {dialect.Now}
-            ORDER BY due_at, subject LIMIT @limit {dialect.ForUpdate} {dialect.SkipLocked})
-        UPDATE certwright_sites SET claimed_until = {dialect.Now} + @duration, claimed_by = @holder
-        WHERE subject IN (SELECT subject FROM due) RETURNING {SiteRow.Columns}
-        """;
+    public static string Claim(SqlDialect dialect) =>
+        $"""
+            WITH due AS MATERIALIZED (
+                SELECT subject FROM certwright_sites WHERE due_at <= @dueBy AND claimed_until <= {dialect.Now}
+                ORDER BY due_at, subject LIMIT @limit {dialect.ForUpdate} {dialect.SkipLocked})
+            UPDATE certwright_sites SET claimed_until = {dialect.Now} + @duration, claimed_by = @holder
+            WHERE subject IN (SELECT subject FROM due) RETURNING {SiteRow.Columns}
+            """;
 
     /// <summary>One page of what <see cref="SiteQuery.ApplyTo"/> would give: the rows that follow <paramref name="last"/>.</summary>
-    public static (string Sql, DynamicParameters Parameters) Page(SqlDialect dialect, SiteQuery query, SiteRow? last, int size)
+    public static (string Sql, DynamicParameters Parameters) Page(
+        SqlDialect dialect,
+        SiteQuery query,
+        SiteRow? last,
+        int size
+    )
     {
         var sql = new StringBuilder($"SELECT {SiteRow.Columns} FROM certwright_sites WHERE true");
         var parameters = new DynamicParameters(new { size });
@@ -33,7 +39,11 @@ internal static class SiteQueries
         Filter("subject > @after", "after", (byDueTime ? null : last?.Subject) ?? query.After?.Value);
         if (query.Names is { } names)
         {
-            Filter($"subject IN (SELECT subject FROM certwright_names WHERE name {dialect.InNames})", "names", dialect.Names(names.Select(name => name.Value)));
+            Filter(
+                $"subject IN (SELECT subject FROM certwright_names WHERE name {dialect.InNames})",
+                "names",
+                dialect.Names(names.Select(name => name.Value))
+            );
         }
 
         if (query.Failing is { } failing)
@@ -45,7 +55,10 @@ internal static class SiteQueries
         if (SqlText.Escape(query.Text) is { Length: > 0 } text)
         {
             // Names are ASCII, and a space in the column is the gap between two of them.
-            var inNames = Ascii.IsValid(text) && !text.Contains(' ', StringComparison.Ordinal) ? $" OR {dialect.Position}(altnames, @lower) > 0" : "";
+            var inNames =
+                Ascii.IsValid(text) && !text.Contains(' ', StringComparison.Ordinal)
+                    ? $" OR {dialect.Position}(altnames, @lower) > 0"
+                    : "";
             Filter($"({dialect.Position}(tenant_folded, @folded) > 0{inNames})", "folded", SiteRow.Fold(text));
             parameters.Add("lower", text.ToLowerInvariant());
         }
@@ -56,7 +69,10 @@ internal static class SiteQueries
             parameters.Add("lastSubject", last.Subject);
         }
 
-        return (sql.Append(byDueTime ? " ORDER BY due_at, subject" : " ORDER BY subject").Append(" LIMIT @size").ToString(), parameters);
+        return (
+            sql.Append(byDueTime ? " ORDER BY due_at, subject" : " ORDER BY subject").Append(" LIMIT @size").ToString(),
+            parameters
+        );
 
         void Filter(string condition, string name, object? value)
         {

@@ -6,7 +6,8 @@ namespace Certwright.Storage.Sql;
 /// <summary>A site as its table holds it. Times are Unix milliseconds, and the operator is the tenant with an empty id.</summary>
 internal sealed class SiteRow
 {
-    public const string Columns = "subject, altnames, tenant, settings, due_at AS DueAt, renew_at AS RenewAt, expires_at AS ExpiresAt, failing, notes";
+    public const string Columns =
+        "subject, altnames, tenant, settings, due_at AS DueAt, renew_at AS RenewAt, expires_at AS ExpiresAt, failing, notes";
 
     /// <summary>The due time of a site with no schedule. It is before every date, so that one index range holds all that is due.</summary>
     public const long Unscheduled = -999_999_999_999_999;
@@ -29,18 +30,19 @@ internal sealed class SiteRow
 
     public string? Notes { get; init; }
 
-    public static SiteRow From(Site site) => new()
-    {
-        Subject = site.Subject.Value,
-        Altnames = string.Join(' ', site.Altnames),
-        Tenant = TenantOf(site),
-        Settings = site.Settings.Count == 0 ? "{}" : site.Settings.ToJsonString(),
-        DueAt = site.Schedule?.DueAt.ToUnixTimeMilliseconds() ?? Unscheduled,
-        RenewAt = site.Schedule?.RenewAt?.ToUnixTimeMilliseconds(),
-        ExpiresAt = site.Schedule?.ExpiresAt?.ToUnixTimeMilliseconds(),
-        Failing = site.Schedule is { Failing: true } ? 1 : 0,
-        Notes = SqlText.Escape(site.Schedule?.Notes),
-    };
+    public static SiteRow From(Site site) =>
+        new()
+        {
+            Subject = site.Subject.Value,
+            Altnames = string.Join(' ', site.Altnames),
+            Tenant = TenantOf(site),
+            Settings = site.Settings.Count == 0 ? "{}" : site.Settings.ToJsonString(),
+            DueAt = site.Schedule?.DueAt.ToUnixTimeMilliseconds() ?? Unscheduled,
+            RenewAt = site.Schedule?.RenewAt?.ToUnixTimeMilliseconds(),
+            ExpiresAt = site.Schedule?.ExpiresAt?.ToUnixTimeMilliseconds(),
+            Failing = site.Schedule is { Failing: true } ? 1 : 0,
+            Notes = SqlText.Escape(site.Schedule?.Notes),
+        };
 
     public static string TenantOf(Site site) => SqlText.Escape(site.Tenant ?? "");
 
@@ -48,9 +50,12 @@ internal sealed class SiteRow
     public static string Fold(string tenant) => tenant.ToUpperInvariant();
 
     /// <summary>Reads stored settings. The writer allows 1,000 levels, so the reader must too.</summary>
-    public static JsonObject ParseSettings(string json) => json == "{}"
-        ? []
-        : JsonNode.Parse(json, documentOptions: new() { MaxDepth = 1000, AllowDuplicateProperties = false }) as JsonObject ?? throw new JsonException();
+    public static JsonObject ParseSettings(string json) =>
+        json == "{}"
+            ? []
+            : JsonNode.Parse(json, documentOptions: new() { MaxDepth = 1000, AllowDuplicateProperties = false })
+                as JsonObject
+                ?? throw new JsonException();
 
     public Site ToSite(SqlDatabase database)
     {
@@ -61,23 +66,35 @@ internal sealed class SiteRow
                 Altnames = Altnames == Subject ? [] : [.. Altnames.Split(' ').Select(DomainName.Parse)],
                 Tenant = Tenant is "" ? null : SqlText.Unescape(Tenant),
                 Settings = ParseSettings(Settings),
-                Schedule = DueAt == Unscheduled ? null : new SiteSchedule
-                {
-                    DueAt = DateTimeOffset.FromUnixTimeMilliseconds(DueAt),
-                    RenewAt = Time(RenewAt),
-                    ExpiresAt = Time(ExpiresAt),
-                    Failing = Failing != 0,
-                    Notes = SqlText.Unescape(Notes),
-                },
+                Schedule =
+                    DueAt == Unscheduled
+                        ? null
+                        : new SiteSchedule
+                        {
+                            DueAt = DateTimeOffset.FromUnixTimeMilliseconds(DueAt),
+                            RenewAt = Time(RenewAt),
+                            ExpiresAt = Time(ExpiresAt),
+                            Failing = Failing != 0,
+                            Notes = SqlText.Unescape(Notes),
+                        },
             };
         }
         catch (Exception e) when (e is JsonException or FormatException or ArgumentOutOfRangeException)
         {
             // The parser's own message may quote a setting, which may be a secret.
-            var problem = e switch { JsonException => "its settings are not a JSON object", FormatException => "a name is not valid", _ => "a time is out of range" };
-            throw new CertwrightException($"{database.Name} has a damaged row for {Subject}: {problem}.") { Remedy = "Mend that row of the table certwright_sites." };
+            var problem = e switch
+            {
+                JsonException => "its settings are not a JSON object",
+                FormatException => "a name is not valid",
+                _ => "a time is out of range",
+            };
+            throw new CertwrightException($"{database.Name} has a damaged row for {Subject}: {problem}.")
+            {
+                Remedy = "Mend that row of the table certwright_sites.",
+            };
         }
     }
 
-    private static DateTimeOffset? Time(long? milliseconds) => milliseconds is { } value ? DateTimeOffset.FromUnixTimeMilliseconds(value) : null;
+    private static DateTimeOffset? Time(long? milliseconds) =>
+        milliseconds is { } value ? DateTimeOffset.FromUnixTimeMilliseconds(value) : null;
 }

@@ -5,18 +5,22 @@ internal abstract partial class SqlStore : IRecordStore
     private const string OneRecord = "certwright_records WHERE collection = @collection AND digest = @digest";
 
     public async Task<StoredRecord?> GetRecordAsync(RecordId id, CancellationToken cancellationToken) =>
-        await QueryAsync<string>($"SELECT value FROM {OneRecord}", ParametersOf(id), cancellationToken).ConfigureAwait(false) is [var value]
+        await QueryAsync<string>($"SELECT value FROM {OneRecord}", ParametersOf(id), cancellationToken)
+            .ConfigureAwait(false)
+            is [var value]
             ? new StoredRecord(id, value)
             : null;
 
-    public Task SetRecordAsync(StoredRecord record, CancellationToken cancellationToken) => ExecuteAsync(
-        record.Transient ? Durability.Light : Durability.Durable,
-        """
-        INSERT INTO certwright_records (collection, digest, name, value) VALUES (@collection, @digest, @name, @value)
-        ON CONFLICT (collection, digest) DO UPDATE SET value = excluded.value
-        """,
-        ParametersOf(record.Id, record.Value),
-        cancellationToken);
+    public Task SetRecordAsync(StoredRecord record, CancellationToken cancellationToken) =>
+        ExecuteAsync(
+            record.Transient ? Durability.Light : Durability.Durable,
+            """
+            INSERT INTO certwright_records (collection, digest, name, value) VALUES (@collection, @digest, @name, @value)
+            ON CONFLICT (collection, digest) DO UPDATE SET value = excluded.value
+            """,
+            ParametersOf(record.Id, record.Value),
+            cancellationToken
+        );
 
     // Always durable: a revoked token must not come back after a power cut.
     public Task DeleteRecordAsync(RecordId id, CancellationToken cancellationToken) =>
@@ -24,17 +28,34 @@ internal abstract partial class SqlStore : IRecordStore
 
     public IAsyncEnumerable<StoredRecord> ListRecordsAsync(RecordQuery query, CancellationToken cancellationToken)
     {
-        var filter = query.Collection is null ? "(collection, digest) > (@collection, @digest)" : "collection = @collection AND digest > @digest";
+        var filter = query.Collection is null
+            ? "(collection, digest) > (@collection, @digest)"
+            : "collection = @collection AND digest > @digest";
         var rows = database.StreamAsync<RecordRow>(
-            (session, last, size) => session.QueryAsync<RecordRow>(
-                $"SELECT collection, digest, name, value FROM certwright_records WHERE {filter} ORDER BY collection, digest LIMIT @size",
-                new { collection = query.Collection ?? last?.Collection ?? "", digest = last?.Digest ?? "", size }),
+            (session, last, size) =>
+                session.QueryAsync<RecordRow>(
+                    $"SELECT collection, digest, name, value FROM certwright_records WHERE {filter} ORDER BY collection, digest LIMIT @size",
+                    new
+                    {
+                        collection = query.Collection ?? last?.Collection ?? "",
+                        digest = last?.Digest ?? "",
+                        size,
+                    }
+                ),
             Keyset.PageSize,
-            cancellationToken);
+            cancellationToken
+        );
         return rows.Select(row => new StoredRecord(new RecordId(row.Collection, row.Name), row.Value));
     }
 
-    private static object ParametersOf(RecordId id, string? value = null) => new { collection = id.Collection, digest = SqlText.Digest(id.Key), name = id.Key, value };
+    private static object ParametersOf(RecordId id, string? value = null) =>
+        new
+        {
+            collection = id.Collection,
+            digest = SqlText.Digest(id.Key),
+            name = id.Key,
+            value,
+        };
 
     private sealed class RecordRow(string collection, string digest, string name, string value)
     {

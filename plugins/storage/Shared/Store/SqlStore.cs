@@ -4,24 +4,45 @@ using Microsoft.Extensions.Logging;
 namespace Certwright.Storage.Sql;
 
 /// <summary>The store, on any <see cref="SqlDatabase"/>, which it owns. Each write is one command, so that a paused process holds no lock.</summary>
-internal abstract partial class SqlStore(SqlDatabase database, ILogger logger) : IStore, IStoreLister, IChangeFeed, IDisposable
+internal abstract partial class SqlStore(SqlDatabase database, ILogger logger)
+    : IStore,
+        IStoreLister,
+        IChangeFeed,
+        IDisposable
 {
     private readonly ChangeLog _changes = new(database, "certificates", logger);
 
     public async Task<StoredAccount?> GetAccountAsync(AccountId id, CancellationToken cancellationToken)
     {
         var rows = await QueryAsync<(string Key, string? Url, string? NextKey, string? Notes)>(
-            "SELECT private_key, url, next_private_key, notes FROM certwright_accounts WHERE directory_url = @Directory AND name = @Name",
-            KeyRow.Of(id),
-            cancellationToken).ConfigureAwait(false);
-        return rows is [var row] ? new StoredAccount(id, row.Key) { Url = row.Url, NextPrivateKey = row.NextKey, Notes = SqlText.Unescape(row.Notes) } : null;
+                "SELECT private_key, url, next_private_key, notes FROM certwright_accounts WHERE directory_url = @Directory AND name = @Name",
+                KeyRow.Of(id),
+                cancellationToken
+            )
+            .ConfigureAwait(false);
+        return rows is [var row]
+            ? new StoredAccount(id, row.Key)
+            {
+                Url = row.Url,
+                NextPrivateKey = row.NextKey,
+                Notes = SqlText.Unescape(row.Notes),
+            }
+            : null;
     }
 
     public Task SetAccountAsync(AccountWrite write, CancellationToken cancellationToken)
     {
         var account = write.Account;
         var parameters = new DynamicParameters(KeyRow.Of(account.Id));
-        parameters.AddDynamicParams(new { key = account.PrivateKey, url = account.Url, nextKey = account.NextPrivateKey, notes = SqlText.Escape(account.Notes) });
+        parameters.AddDynamicParams(
+            new
+            {
+                key = account.PrivateKey,
+                url = account.Url,
+                nextKey = account.NextPrivateKey,
+                notes = SqlText.Escape(account.Notes),
+            }
+        );
         var sql = $"""
             INSERT INTO certwright_accounts (directory_url, name, private_key, url, next_private_key, notes)
             SELECT @Directory, @Name, @key, @url, @nextKey, @notes WHERE {Fence(write.Lease)}
@@ -35,17 +56,28 @@ internal abstract partial class SqlStore(SqlDatabase database, ILogger logger) :
     public async Task<StoredCertificate?> GetCertificateAsync(CertificateId id, CancellationToken cancellationToken)
     {
         var rows = await QueryAsync<(string? Key, string Chain, string? Notes)>(
-            "SELECT private_key, chain, notes FROM certwright_certificates WHERE directory_url = @Directory AND subject = @Name",
-            KeyRow.Of(id),
-            cancellationToken).ConfigureAwait(false);
-        return rows is [var row] ? new StoredCertificate(id, row.Key, row.Chain) { Notes = SqlText.Unescape(row.Notes) } : null;
+                "SELECT private_key, chain, notes FROM certwright_certificates WHERE directory_url = @Directory AND subject = @Name",
+                KeyRow.Of(id),
+                cancellationToken
+            )
+            .ConfigureAwait(false);
+        return rows is [var row]
+            ? new StoredCertificate(id, row.Key, row.Chain) { Notes = SqlText.Unescape(row.Notes) }
+            : null;
     }
 
     public Task SetCertificateAsync(CertificateWrite write, CancellationToken cancellationToken)
     {
         var certificate = write.Certificate;
         var parameters = ChangeOf(certificate.Id);
-        parameters.AddDynamicParams(new { key = certificate.PrivateKey, chain = certificate.Chain, notes = SqlText.Escape(certificate.Notes) });
+        parameters.AddDynamicParams(
+            new
+            {
+                key = certificate.PrivateKey,
+                chain = certificate.Chain,
+                notes = SqlText.Escape(certificate.Notes),
+            }
+        );
         var sql = $"""
             INSERT INTO certwright_certificates (directory_url, subject, private_key, chain, notes)
             SELECT @Directory, @Name, @key, @chain, @notes WHERE {Fence(write.Lease)}
@@ -56,16 +88,27 @@ internal abstract partial class SqlStore(SqlDatabase database, ILogger logger) :
         return WriteFencedAsync(sql, parameters, write.Lease, cancellationToken);
     }
 
-    public Task DeleteCertificateAsync(CertificateId id, CancellationToken cancellationToken) => ExecuteAsync(
-        Durability.Durable, $"DELETE FROM certwright_certificates WHERE directory_url = @Directory AND subject = @Name; {_changes.AppendSql}", ChangeOf(id), cancellationToken);
+    public Task DeleteCertificateAsync(CertificateId id, CancellationToken cancellationToken) =>
+        ExecuteAsync(
+            Durability.Durable,
+            $"DELETE FROM certwright_certificates WHERE directory_url = @Directory AND subject = @Name; {_changes.AppendSql}",
+            ChangeOf(id),
+            cancellationToken
+        );
 
     public IAsyncEnumerable<AccountId> ListAccountsAsync(StoreQuery query, CancellationToken cancellationToken) =>
-        ListAsync("certwright_accounts", "name", cancellationToken).Select(row => new AccountId(row.Directory, SqlText.Unescape(row.Name)));
+        ListAsync("certwright_accounts", "name", cancellationToken)
+            .Select(row => new AccountId(row.Directory, SqlText.Unescape(row.Name)));
 
-    public IAsyncEnumerable<CertificateId> ListCertificatesAsync(StoreQuery query, CancellationToken cancellationToken) =>
-        ListAsync("certwright_certificates", "subject", cancellationToken).Select(row => new CertificateId(row.Directory, DomainName.Parse(row.Name)));
+    public IAsyncEnumerable<CertificateId> ListCertificatesAsync(
+        StoreQuery query,
+        CancellationToken cancellationToken
+    ) =>
+        ListAsync("certwright_certificates", "subject", cancellationToken)
+            .Select(row => new CertificateId(row.Directory, DomainName.Parse(row.Name)));
 
-    public IAsyncEnumerable<ChangeNotice> WatchAsync(ChangeQuery query, CancellationToken cancellationToken) => _changes.WatchAsync(cancellationToken);
+    public IAsyncEnumerable<ChangeNotice> WatchAsync(ChangeQuery query, CancellationToken cancellationToken) =>
+        _changes.WatchAsync(cancellationToken);
 
     public void Dispose() => database.Dispose();
 
@@ -76,19 +119,34 @@ internal abstract partial class SqlStore(SqlDatabase database, ILogger logger) :
         return parameters;
     }
 
-    private IAsyncEnumerable<KeyRow> ListAsync(string table, string name, CancellationToken cancellationToken) => database.StreamAsync<KeyRow>(
-        (session, last, size) => session.QueryAsync<KeyRow>(
-            $"""
-            SELECT directory_url AS directory, {name} AS name FROM {table}
-            WHERE {(last is null ? "true" : $"(directory_url, {name}) > (@Directory, @Name)")} ORDER BY directory_url, {name} LIMIT @size
-            """,
-            new { last?.Directory, last?.Name, size }),
-        Keyset.PageSize,
-        cancellationToken);
+    private IAsyncEnumerable<KeyRow> ListAsync(string table, string name, CancellationToken cancellationToken) =>
+        database.StreamAsync<KeyRow>(
+            (session, last, size) =>
+                session.QueryAsync<KeyRow>(
+                    $"""
+                    SELECT directory_url AS directory, {name} AS name FROM {table}
+                    WHERE {(
+                        last is null ? "true" : $"(directory_url, {name}) > (@Directory, @Name)"
+                    )} ORDER BY directory_url, {name} LIMIT @size
+                    """,
+                    new
+                    {
+                        last?.Directory,
+                        last?.Name,
+                        size,
+                    }
+                ),
+            Keyset.PageSize,
+            cancellationToken
+        );
 
     private Task<List<T>> QueryAsync<T>(string sql, object parameters, CancellationToken cancellationToken) =>
         database.ReadAsync(session => session.QueryAsync<T>(sql, parameters), cancellationToken);
 
-    private Task<int> ExecuteAsync(Durability durability, string sql, object parameters, CancellationToken cancellationToken) =>
-        database.WriteAsync(durability, session => session.ExecuteAsync(sql, parameters), cancellationToken);
+    private Task<int> ExecuteAsync(
+        Durability durability,
+        string sql,
+        object parameters,
+        CancellationToken cancellationToken
+    ) => database.WriteAsync(durability, session => session.ExecuteAsync(sql, parameters), cancellationToken);
 }

@@ -16,12 +16,15 @@ internal sealed record Curve(KeyType Type, string Name, string Oid, int Size, st
 
     public static Curve FromOid(string oid) => All.FirstOrDefault(curve => curve.Oid == oid) ?? throw Unsupported();
 
-    public static KeyFormatException Unsupported() => new("The key's curve is not supported. Use P-256, P-384 or P-521.");
+    public static KeyFormatException Unsupported() =>
+        new("The key's curve is not supported. Use P-256, P-384 or P-521.");
 
     /// <summary>Gives a number its full width: some writers drop leading zeros, and some add a sign byte.</summary>
     public byte[] Pad(ReadOnlySpan<byte> number)
     {
         number = number.TrimStart((byte)0);
-        return number.Length <= Size ? [.. new byte[Size - number.Length], .. number] : throw new KeyFormatException($"A number in the key is too long for {Name}; the key is damaged.");
+        return number.Length <= Size
+            ? [.. new byte[Size - number.Length], .. number]
+            : throw new KeyFormatException($"A number in the key is too long for {Name}; the key is damaged.");
     }
 }

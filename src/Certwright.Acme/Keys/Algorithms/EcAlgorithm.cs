@@ -14,7 +14,8 @@ internal sealed class EcAlgorithm(ECDsa key, Curve curve) : KeyAlgorithm
 
     public static EcAlgorithm Generate(Curve curve) => new(ECDsa.Create(curve.Platform), curve);
 
-    public override byte[] SignJws(byte[] data) => key.SignData(data, Hash, DSASignatureFormat.IeeeP1363FixedFieldConcatenation);
+    public override byte[] SignJws(byte[] data) =>
+        key.SignData(data, Hash, DSASignatureFormat.IeeeP1363FixedFieldConcatenation);
 
     public override X509SignatureGenerator CreateX509Signer() => X509SignatureGenerator.CreateForECDsa(key);
 
@@ -24,7 +25,8 @@ internal sealed class EcAlgorithm(ECDsa key, Curve curve) : KeyAlgorithm
 
     public override byte[] ExportTraditional() => key.ExportECPrivateKey();
 
-    public override (string, string)[] ExportSecretJwkMembers() => [("d", Base64Url.EncodeToString(curve.Pad(key.ExportParameters(true).D)))];
+    public override (string, string)[] ExportSecretJwkMembers() =>
+        [("d", Base64Url.EncodeToString(curve.Pad(key.ExportParameters(true).D)))];
 
     public override void Dispose() => key.Dispose();
 }

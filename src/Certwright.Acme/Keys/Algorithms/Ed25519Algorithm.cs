@@ -12,7 +12,10 @@ internal sealed class Ed25519Algorithm(byte[] seed) : KeyAlgorithm
 {
     public const int Size = 32;
 
-    private readonly byte[] _seed = seed.Length == Size ? seed : throw new KeyFormatException("The Ed25519 key is not 32 bytes long; it is damaged.");
+    private readonly byte[] _seed =
+        seed.Length == Size
+            ? seed
+            : throw new KeyFormatException("The Ed25519 key is not 32 bytes long; it is damaged.");
 
     public override string JwsName => "EdDSA";
 
@@ -54,7 +57,8 @@ internal sealed class Ed25519Algorithm(byte[] seed) : KeyAlgorithm
 
     public override void Dispose() => CryptographicOperations.ZeroMemory(_seed);
 
-    private static KeyFormatException NoTraditionalForm() => new("An Ed25519 key has no PKCS#1 or SEC1 form. Use PKCS#8 or JWK.");
+    private static KeyFormatException NoTraditionalForm() =>
+        new("An Ed25519 key has no PKCS#1 or SEC1 form. Use PKCS#8 or JWK.");
 
     private sealed class Signer(Ed25519Algorithm key) : X509SignatureGenerator
     {
@@ -67,6 +71,7 @@ internal sealed class Ed25519Algorithm(byte[] seed) : KeyAlgorithm
 
         public override byte[] SignData(byte[] data, HashAlgorithmName hashAlgorithm) => key.SignJws(data);
 
-        protected override X509PublicKey BuildPublicKey() => X509PublicKey.CreateFromSubjectPublicKeyInfo(key.ExportSpki(), out _);
+        protected override X509PublicKey BuildPublicKey() =>
+            X509PublicKey.CreateFromSubjectPublicKeyInfo(key.ExportSpki(), out _);
     }
 }

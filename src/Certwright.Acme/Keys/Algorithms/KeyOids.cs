@@ -9,7 +9,8 @@ internal static class KeyOids
     public const string Ec = "1.2.840.10045.2.1";
     public const string Ed25519 = "1.3.101.112";
 
-    public static KeyFormatException Unsupported(string oid) => new($"The key's algorithm ({oid}) is not supported. Use RSA, P-256, P-384, P-521 or Ed25519.");
+    public static KeyFormatException Unsupported(string oid) =>
+        new($"The key's algorithm ({oid}) is not supported. Use RSA, P-256, P-384, P-521 or Ed25519.");
 
     public static void WriteAlgorithm(AsnWriter writer, string oid, Curve? curve = null)
     {

@@ -11,7 +11,8 @@ internal sealed class RsaAlgorithm(RSA key) : KeyAlgorithm
 
     public override byte[] SignJws(byte[] data) => key.SignData(data, Hash, RSASignaturePadding.Pkcs1);
 
-    public override X509SignatureGenerator CreateX509Signer() => X509SignatureGenerator.CreateForRSA(key, RSASignaturePadding.Pkcs1);
+    public override X509SignatureGenerator CreateX509Signer() =>
+        X509SignatureGenerator.CreateForRSA(key, RSASignaturePadding.Pkcs1);
 
     public override byte[] ExportSpki() => key.ExportSubjectPublicKeyInfo();
 
@@ -24,8 +25,12 @@ internal sealed class RsaAlgorithm(RSA key) : KeyAlgorithm
         var secret = key.ExportParameters(true);
         return
         [
-            ("d", Jwk.Number(secret.D)), ("p", Jwk.Number(secret.P)), ("q", Jwk.Number(secret.Q)),
-            ("dp", Jwk.Number(secret.DP)), ("dq", Jwk.Number(secret.DQ)), ("qi", Jwk.Number(secret.InverseQ)),
+            ("d", Jwk.Number(secret.D)),
+            ("p", Jwk.Number(secret.P)),
+            ("q", Jwk.Number(secret.Q)),
+            ("dp", Jwk.Number(secret.DP)),
+            ("dq", Jwk.Number(secret.DQ)),
+            ("qi", Jwk.Number(secret.InverseQ)),
         ];
     }
 

@@ -61,7 +61,8 @@ internal sealed record DerItem(DerKind Kind, byte[] Der, string? Label = null, s
         {
             return decode(Der);
         }
-        catch (Exception e) when (e is CryptographicException or AsnContentException or NotSupportedException or ArgumentException)
+        catch (Exception e)
+            when (e is CryptographicException or AsnContentException or NotSupportedException or ArgumentException)
         {
             throw new KeyFormatException($"The {what} is damaged. Restore it from its source.", e);
         }

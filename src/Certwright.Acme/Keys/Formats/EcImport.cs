@@ -54,7 +54,9 @@ internal static class EcImport
         }
 
         return Curve.All.FirstOrDefault(curve =>
-            ECNamedCurveTable.GetByOid(new DerObjectIdentifier(curve.Oid)) is var named && named.Curve.Equals(given.Curve) && named.G.Equals(given.G))
-            ?? throw Curve.Unsupported();
+            ECNamedCurveTable.GetByOid(new DerObjectIdentifier(curve.Oid)) is var named
+            && named.Curve.Equals(given.Curve)
+            && named.G.Equals(given.G)
+        ) ?? throw Curve.Unsupported();
     }
 }

@@ -12,11 +12,13 @@ internal sealed class KeyEncryption(string? password)
     private long _iterations;
 
     // Below the 300,000 at which .NET's loader refuses a PFX, and the 600,000 in all at which Windows does.
-    public static PbeParameters Parameters { get; } = new(PbeEncryptionAlgorithm.Aes256Cbc, HashAlgorithmName.SHA256, 100_000);
+    public static PbeParameters Parameters { get; } =
+        new(PbeEncryptionAlgorithm.Aes256Cbc, HashAlgorithmName.SHA256, 100_000);
 
     public string? Password => password;
 
-    public static byte[] Encrypt(byte[] pkcs8, string password) => Pkcs8PrivateKeyInfo.Decode(pkcs8, out _).Encrypt(password, Parameters);
+    public static byte[] Encrypt(byte[] pkcs8, string password) =>
+        Pkcs8PrivateKeyInfo.Decode(pkcs8, out _).Encrypt(password, Parameters);
 
     public DerItem Decrypt(DerItem item) => Decrypt(item.Der, password ?? throw KeyFormatException.Locked(null));
 
@@ -39,12 +41,22 @@ internal sealed class KeyEncryption(string? password)
         try
         {
             var afterSalt = false;
-            for (var reader = new AsnReader(ber, AsnEncodingRules.BER); reader.HasData && depth < MaxDepth; reader.ReadEncodedValue())
+            for (
+                var reader = new AsnReader(ber, AsnEncodingRules.BER);
+                reader.HasData && depth < MaxDepth;
+                reader.ReadEncodedValue()
+            )
             {
                 var tag = reader.PeekTag();
-                if (afterSalt && tag == Asn1Tag.Integer && (!reader.Clone().TryReadUInt32(out var count) || (_iterations += count) > MaxIterations))
+                if (
+                    afterSalt
+                    && tag == Asn1Tag.Integer
+                    && (!reader.Clone().TryReadUInt32(out var count) || (_iterations += count) > MaxIterations)
+                )
                 {
-                    throw new KeyFormatException($"Its encryption asks for more than the limit of {MaxIterations:N0} iterations. Encrypt it again with fewer.");
+                    throw new KeyFormatException(
+                        $"Its encryption asks for more than the limit of {MaxIterations:N0} iterations. Encrypt it again with fewer."
+                    );
                 }
 
                 afterSalt = tag == Asn1Tag.PrimitiveOctetString;
@@ -61,5 +73,7 @@ internal sealed class KeyEncryption(string? password)
     }
 
     private static bool IsOneSequence(ReadOnlySpan<byte> bytes) =>
-        bytes is [0x30, ..] && AsnDecoder.TryReadEncodedValue(bytes, AsnEncodingRules.BER, out _, out _, out _, out var length) && length == bytes.Length;
+        bytes is [0x30, ..]
+        && AsnDecoder.TryReadEncodedValue(bytes, AsnEncodingRules.BER, out _, out _, out _, out var length)
+        && length == bytes.Length;
 }

@@ -39,12 +39,12 @@ internal static class KeyImport
     }
 
     public static PublicKey Public(DerItem item) => item.Decode("public key", der => item.Kind switch
-    {
-        DerKind.RsaPublic => PublicKey.FromSpki(KeyOids.Spki(KeyOids.Rsa, der)),
-        DerKind.Request => CertificateSigningRequest.FromItem(item).PublicKey,
-        DerKind.Certificate => OfCertificate(der),
-        _ => PublicKey.FromSpki(der),
-    });
+            {
+                DerKind.RsaPublic => PublicKey.FromSpki(KeyOids.Spki(KeyOids.Rsa, der)),
+                DerKind.Request => CertificateSigningRequest.FromItem(item).PublicKey,
+                DerKind.Certificate => OfCertificate(der),
+                _ => PublicKey.FromSpki(der),
+            });
 
     private static PublicKey OfCertificate(byte[] der)
     {

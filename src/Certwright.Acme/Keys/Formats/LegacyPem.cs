@@ -16,7 +16,12 @@ internal static class LegacyPem
         try
         {
             using var reader = new PemReader(new StringReader(Write(item.Label!, item.Cipher!, item.Der)), finder);
-            return new(DerKind.Pkcs8, PrivateKeyInfoFactory.CreatePrivateKeyInfo(((AsymmetricCipherKeyPair)reader.ReadObject()).Private).GetDerEncoded());
+            return new(
+                DerKind.Pkcs8,
+                PrivateKeyInfoFactory
+                    .CreatePrivateKeyInfo(((AsymmetricCipherKeyPair)reader.ReadObject()).Private)
+                    .GetDerEncoded()
+            );
         }
         catch (Exception e) when (e is not OutOfMemoryException)
         {
@@ -27,12 +32,18 @@ internal static class LegacyPem
 
     public static string Encrypt(string label, byte[] pkcs8, string password)
     {
-        PemObject block = new MiscPemGenerator(PrivateKeyFactory.CreateKey(pkcs8), "AES-256-CBC", new Password(password).GetPassword(), new SecureRandom()).Generate();
+        PemObject block = new MiscPemGenerator(
+            PrivateKeyFactory.CreateKey(pkcs8),
+            "AES-256-CBC",
+            new Password(password).GetPassword(),
+            new SecureRandom()
+        ).Generate();
         return Write(label, block.Headers.Single(header => header.Name == "DEK-Info").Value, block.Content);
     }
 
     private static string Write(string label, string cipher, byte[] content) =>
-        Pem.Write(label, content).Insert($"{Pem.Begin}{label}-----\n".Length, $"Proc-Type: 4,ENCRYPTED\nDEK-Info: {cipher}\n\n");
+        Pem.Write(label, content)
+            .Insert($"{Pem.Begin}{label}-----\n".Length, $"Proc-Type: 4,ENCRYPTED\nDEK-Info: {cipher}\n\n");
 
     private sealed class Password(string text) : IPasswordFinder
     {

@@ -17,7 +17,7 @@ internal static class Pem
     public static List<DerItem> Scan(string text)
     {
         var items = new List<DerItem>();
-        for (int start, next = 0; (start = text.IndexOf(Begin, next, AnyCase)) >= 0;)
+        for (int start, next = 0; (start = text.IndexOf(Begin, next, AnyCase)) >= 0; )
         {
             var labelEnd = text.IndexOf(Dashes, start + Begin.Length, StringComparison.Ordinal);
             var bodyEnd = labelEnd < 0 ? -1 : text.IndexOf(Dashes, labelEnd + Dashes.Length, StringComparison.Ordinal);
@@ -36,8 +36,14 @@ internal static class Pem
             // Curve and Diffie-Hellman parameters and revocation lists share files with keys, and are of no use here.
             if (label.EndsWith("KEY", AnyCase) || label.Contains("CERTIFICATE", AnyCase) || label == "PKCS12")
             {
-                items.Add(ReadBlock(label, Unescape(text[(labelEnd + Dashes.Length)..bodyEnd]))
-                    ?? throw Problem(text, start, "is damaged, or of a kind that is not supported. Copy it again, whole."));
+                items.Add(
+                    ReadBlock(label, Unescape(text[(labelEnd + Dashes.Length)..bodyEnd]))
+                        ?? throw Problem(
+                            text,
+                            start,
+                            "is damaged, or of a kind that is not supported. Copy it again, whole."
+                        )
+                );
             }
         }
 
@@ -53,7 +59,12 @@ internal static class Pem
         {
             if (!char.IsWhiteSpace(c) && c is not ('=' or '"' or '\'' or '\uFEFF' or '\u200B'))
             {
-                clean[length++] = c switch { '-' => '+', '_' => '/', _ => c };
+                clean[length++] = c switch
+                {
+                    '-' => '+',
+                    '_' => '/',
+                    _ => c,
+                };
             }
         }
 
@@ -70,17 +81,34 @@ internal static class Pem
     {
         if (body.IndexOf(CipherHeader, AnyCase) is >= 0 and var header)
         {
-            return body[(header + CipherHeader.Length)..].Split((char[]?)null, 2, StringSplitOptions.RemoveEmptyEntries) is [var cipher, var rest] && DecodeBase64(rest) is { } locked
+            return
+                body[(header + CipherHeader.Length)..].Split((char[]?)null, 2, StringSplitOptions.RemoveEmptyEntries)
+                    is [var cipher, var rest]
+                && DecodeBase64(rest) is { } locked
                 ? new(DerKind.LegacyEncrypted, locked, label, cipher)
                 : null;
         }
 
-        return DecodeBase64(body) is { } der && DerItem.Classify(der) is { Kind: not DerKind.Unknown } item ? item : null;
+        return DecodeBase64(body) is { } der && DerItem.Classify(der) is { Kind: not DerKind.Unknown } item
+            ? item
+            : null;
     }
 
-    private static string Unescape(string body) => !body.Contains('\\') ? body : new StringBuilder(body)
-        .Replace(@"\\", @"\").Replace(@"\r", " ").Replace(@"\n", " ").Replace(@"\t", " ").Replace(@"\/", "/")
-        .Replace(@"\u002B", "+").Replace(@"\u002b", "+").Replace(@"\u003D", "=").Replace(@"\u003d", "=").ToString();
+    private static string Unescape(string body) =>
+        !body.Contains('\\')
+            ? body
+            : new StringBuilder(body)
+                .Replace(@"\\", @"\")
+                .Replace(@"\r", " ")
+                .Replace(@"\n", " ")
+                .Replace(@"\t", " ")
+                .Replace(@"\/", "/")
+                .Replace(@"\u002B", "+")
+                .Replace(@"\u002b", "+")
+                .Replace(@"\u003D", "=")
+                .Replace(@"\u003d", "=")
+                .ToString();
 
-    private static KeyFormatException Problem(string text, int start, string what) => new($"The PEM block at line {text.AsSpan(0, start).Count('\n') + 1} {what}");
+    private static KeyFormatException Problem(string text, int start, string what) =>
+        new($"The PEM block at line {text.AsSpan(0, start).Count('\n') + 1} {what}");
 }

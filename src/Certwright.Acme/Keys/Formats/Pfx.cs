@@ -28,14 +28,23 @@ internal static class Pfx
                 }
             }
 
-            items.AddRange(contents.GetBags().Select(bag => bag switch
-            {
-                Pkcs12ShroudedKeyBag key => encryption.Decrypt(key.EncryptedPkcs8PrivateKey, secret),
-                Pkcs12KeyBag key => new(DerKind.Pkcs8, key.Pkcs8PrivateKey.ToArray()),
-                Pkcs12CertBag { IsX509Certificate: true } certificate =>
-                    new(DerKind.Certificate, new AsnReader(certificate.EncodedCertificate, AsnEncodingRules.BER).ReadOctetString()),
-                _ => null,
-            }).OfType<DerItem>());
+            items.AddRange(
+                contents
+                    .GetBags()
+                    .Select(bag =>
+                        bag switch
+                        {
+                            Pkcs12ShroudedKeyBag key => encryption.Decrypt(key.EncryptedPkcs8PrivateKey, secret),
+                            Pkcs12KeyBag key => new(DerKind.Pkcs8, key.Pkcs8PrivateKey.ToArray()),
+                            Pkcs12CertBag { IsX509Certificate: true } certificate => new(
+                                DerKind.Certificate,
+                                new AsnReader(certificate.EncodedCertificate, AsnEncodingRules.BER).ReadOctetString()
+                            ),
+                            _ => null,
+                        }
+                    )
+                    .OfType<DerItem>()
+            );
         }
 
         return items;

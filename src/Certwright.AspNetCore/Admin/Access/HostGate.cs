@@ -22,7 +22,9 @@ internal sealed class HostGate(CertwrightAdminOptions options) : IGate
             caller = claimed.Count == 0 || named == caller ? named : null;
         }
 
-        var user = (context.User.FindFirst(ClaimTypes.NameIdentifier) ?? context.User.FindFirst("sub"))?.Value ?? context.User.Identity?.Name ?? context.Connection.RemoteIpAddress?.ToString();
+        var user = (context.User.FindFirst(ClaimTypes.NameIdentifier) ?? context.User.FindFirst("sub"))?.Value
+            ?? context.User.Identity?.Name
+            ?? context.Connection.RemoteIpAddress?.ToString();
         return caller is null
             ? throw Refusal.Forbidden("It is not clear which tenant you act for.")
             : new(caller, $"{caller.Tenant ?? "operator"}/{user}".ReplaceLineEndings(" "));

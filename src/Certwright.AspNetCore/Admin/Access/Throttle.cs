@@ -26,7 +26,11 @@ internal sealed class Throttle(TimeProvider time, int perMinute, string what)
     private TimeSpan AfterOneMore(string key)
     {
         var now = time.GetElapsedTime(started);
-        var next = (fullAt.TryGet(key, out var full) && full > now ? full : now) + TimeSpan.FromTicks(Minute.Ticks / perMinute);
-        return next - now <= Minute ? next : throw Refusal.TooMany($"The limit is {perMinute} {what} a minute.", next - now - Minute);
+        var next =
+            (fullAt.TryGet(key, out var full) && full > now ? full : now)
+            + TimeSpan.FromTicks(Minute.Ticks / perMinute);
+        return next - now <= Minute
+            ? next
+            : throw Refusal.TooMany($"The limit is {perMinute} {what} a minute.", next - now - Minute);
     }
 }

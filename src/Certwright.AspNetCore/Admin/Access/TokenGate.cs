@@ -21,7 +21,10 @@ internal sealed class TokenGate(EngineParts engine) : IGate
 
     public async ValueTask<Admission> AdmitAsync(HttpContext context)
     {
-        if (context.Request.Headers.Authorization is not [{ } header] || !header.StartsWith(Scheme, StringComparison.OrdinalIgnoreCase))
+        if (
+            context.Request.Headers.Authorization is not [{ } header]
+            || !header.StartsWith(Scheme, StringComparison.OrdinalIgnoreCase)
+        )
         {
             throw Unauthorized("This needs a token, as Authorization: Bearer TOKEN.");
         }
@@ -44,9 +47,12 @@ internal sealed class TokenGate(EngineParts engine) : IGate
         return new(token.Operator ? AdminCaller.Operator : AdminCaller.ForTenant(token.Tenant!), $"token {token.Id}");
     }
 
-    private static Refusal Unauthorized(string detail) => new(401, "unauthorized", detail) { Remedy = "The operator makes one with `certwright token create`." };
+    private static Refusal Unauthorized(string detail) =>
+        new(401, "unauthorized", detail) { Remedy = "The operator makes one with `certwright token create`." };
 
     // One IPv6 subscriber has a whole /64.
     private static string SourceOf(IPAddress? address) =>
-        address is { AddressFamily: AddressFamily.InterNetworkV6, IsIPv4MappedToIPv6: false } ? Convert.ToHexString(address.GetAddressBytes(), 0, 8) : $"{address}";
+        address is { AddressFamily: AddressFamily.InterNetworkV6, IsIPv4MappedToIPv6: false }
+            ? Convert.ToHexString(address.GetAddressBytes(), 0, 8)
+            : $"{address}";
 }

@@ -27,10 +27,18 @@ internal static class JsonBody
         }
         catch (Exception e) when (e is JsonException or InvalidOperationException)
         {
-            var fields = Wire.Options.GetTypeInfo(typeof(T)).Properties.Select(property => property.Name).DefaultIfEmpty("none");
-            throw new Refusal(400, "invalid", $"The body is wrong at {Refusal.Quote((e as JsonException)?.Path ?? "$")}.")
+            var fields = Wire
+                .Options.GetTypeInfo(typeof(T))
+                .Properties.Select(property => property.Name)
+                .DefaultIfEmpty("none");
+            throw new Refusal(
+                400,
+                "invalid",
+                $"The body is wrong at {Refusal.Quote((e as JsonException)?.Path ?? "$")}."
+            )
             {
-                Remedy = $"Send one JSON object in UTF-8, at most {MaxDepth} levels deep, with each field once. Its fields: {string.Join(", ", fields)}.",
+                Remedy =
+                    $"Send one JSON object in UTF-8, at most {MaxDepth} levels deep, with each field once. Its fields: {string.Join(", ", fields)}.",
             };
         }
     }
@@ -38,7 +46,7 @@ internal static class JsonBody
     private static T Parse<T>(ReadOnlySpan<byte> json)
     {
         // Settings are read lazily, so a string that is no Unicode has to be met here.
-        for (var reader = new Utf8JsonReader(json, new JsonReaderOptions { MaxDepth = MaxDepth }); reader.Read();)
+        for (var reader = new Utf8JsonReader(json, new JsonReaderOptions { MaxDepth = MaxDepth }); reader.Read(); )
         {
             _ = reader.TokenType is JsonTokenType.String or JsonTokenType.PropertyName ? reader.GetString() : null;
         }
@@ -49,10 +57,15 @@ internal static class JsonBody
     private static async Task<ReadOnlyMemory<byte>> ReadBytesAsync(Call call)
     {
         var tooLarge = new Refusal(413, "too-large", $"The body may be at most {MaxBytes / 1024} KiB.");
-        var buffer = call.Request.ContentLength > MaxBytes ? throw tooLarge : new byte[(call.Request.ContentLength ?? MaxBytes) + 1];
+        var buffer =
+            call.Request.ContentLength > MaxBytes
+                ? throw tooLarge
+                : new byte[(call.Request.ContentLength ?? MaxBytes) + 1];
         try
         {
-            var length = await call.Request.Body.ReadAtLeastAsync(buffer, buffer.Length, throwOnEndOfStream: false, call.Aborted).ConfigureAwait(false);
+            var length = await call
+                .Request.Body.ReadAtLeastAsync(buffer, buffer.Length, throwOnEndOfStream: false, call.Aborted)
+                .ConfigureAwait(false);
             return length > MaxBytes ? throw tooLarge : buffer.AsMemory(0, length);
         }
         catch (BadHttpRequestException e)

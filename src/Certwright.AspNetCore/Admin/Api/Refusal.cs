@@ -15,13 +15,21 @@ internal sealed class Refusal(int status, string code, string detail) : Exceptio
 
     public static Refusal Forbidden(string detail) => new(403, "forbidden", detail);
 
-    public static Refusal NameTaken(DomainName name, string remedy = "Another site serves it. Remove it there first, or ask the operator.") =>
-        new(409, "name-taken", $"{name} is not available.") { Remedy = remedy };
+    public static Refusal NameTaken(
+        DomainName name,
+        string remedy = "Another site serves it. Remove it there first, or ask the operator."
+    ) => new(409, "name-taken", $"{name} is not available.") { Remedy = remedy };
 
-    public static Refusal TooMany(string detail, TimeSpan wait) => new(429, "too-many", detail) { Remedy = "Try again later.", RetryAfter = wait };
+    public static Refusal TooMany(string detail, TimeSpan wait) =>
+        new(429, "too-many", detail) { Remedy = "Try again later.", RetryAfter = wait };
 
     /// <summary>The caller's own text, cut short.</summary>
     public static string Quote(string text) => $"\"{string.Concat(text.EnumerateRunes().Take(80))}\"";
 
-    public Reply ToReply() => Reply.Json(new Problem(ReasonPhrases.GetReasonPhrase(status), status, code, Message, Remedy), status) with { ContentType = ContentType, RetryAfter = RetryAfter };
+    public Reply ToReply() =>
+        Reply.Json(new Problem(ReasonPhrases.GetReasonPhrase(status), status, code, Message, Remedy), status) with
+        {
+            ContentType = ContentType,
+            RetryAfter = RetryAfter,
+        };
 }

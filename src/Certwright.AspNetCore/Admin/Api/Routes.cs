@@ -7,30 +7,142 @@ internal static class Routes
 {
     public static IReadOnlyList<Route> All(CertwrightEngine engine, Summaries summaries)
     {
-        var (reads, writes, actions, setup) = (new SiteReads(engine, new(engine)), new SiteWrites(engine), new SiteActions(engine), new SetupRoutes(engine));
+        var (reads, writes, actions, setup) = (
+            new SiteReads(engine, new(engine)),
+            new SiteWrites(engine),
+            new SiteActions(engine),
+            new SetupRoutes(engine)
+        );
         List<Route> routes =
         [
-            new("GET", "/me", "getCaller", "Who you are, and which challenge set-ups you may pick.", SetupRoutes.CallerAsync) { Gives = typeof(CallerReply) },
-            new("GET", "/summary", "getSummary", "Counts, expiries and renewals by day, and the most urgent failing sites.", summaries.GetAsync) { Gives = typeof(SummaryReply) },
-            new("GET", "/sites", "listSites", "A page of sites, by subject.", reads.ListAsync) { Gives = typeof(SitePage), Query = SiteReads.Filters },
-            new("POST", "/sites", "addSite", "Adds a site, whose certificate is then ordered.", writes.AddAsync) { Takes = typeof(NewSite), Gives = typeof(SiteReply), Statuses = [201] },
-            new("GET", "/sites/{subject}", "getSite", "A site and how its certificate stands.", SiteReads.GetAsync) { Gives = typeof(SiteReply) },
-            new("PATCH", "/sites/{subject}", "updateSite", "Changes a site. What is left out stays as it is.", writes.UpdateAsync) { Takes = typeof(SitePatch), Gives = typeof(SiteReply) },
-            new("DELETE", "/sites/{subject}", "removeSite", "Stops serving and renewing a site.", writes.RemoveAsync) { Statuses = [204] },
-            new("GET", "/sites/{subject}/events", "listEvents", "What this node last did for a site, newest first.", reads.EventsAsync) { Gives = typeof(EventList) },
-            new("GET", "/sites/{subject}/chain", "getChain", "The certificate and its issuers, without the key.", SiteReads.ChainAsync) { Gives = typeof(string) },
-            new("POST", "/sites/{subject}/renew", "renewSite", "Orders now if the site is due, or with force. It answers 202 when the order outlasts 20 seconds.", actions.RenewAsync)
+            new(
+                "GET",
+                "/me",
+                "getCaller",
+                "Who you are, and which challenge set-ups you may pick.",
+                SetupRoutes.CallerAsync
+            )
             {
-                Takes = typeof(RenewRequest), Gives = typeof(RenewReply), Statuses = [200, 202],
+                Gives = typeof(CallerReply),
             },
-            new("POST", "/sites/{subject}/revoke", "revokeSite", "Revokes the certificate, and makes the site due, with a new key.", actions.RevokeAsync) { Takes = typeof(RevokeRequest), Gives = typeof(SiteReply) },
-            new("POST", "/sites/{subject}/check", "checkSite", "Says why an order would fail, without ordering.", actions.CheckAsync) { Takes = typeof(CheckRequest), Gives = typeof(CheckReply) },
-            new("GET", "/defaults", "getDefaults", "The defaults, with modules by name only.", setup.DefaultsAsync) { Gives = typeof(DefaultsReply), OperatorOnly = true },
-            new("PATCH", "/defaults", "updateDefaults", "Changes defaults.", setup.UpdateDefaultsAsync) { Takes = typeof(DefaultsPatch), Gives = typeof(DefaultsReply), OperatorOnly = true },
-            new("GET", "/plugins", "listPlugins", "The modules that the config can name.", SetupRoutes.PluginsAsync) { Gives = typeof(PluginList), OperatorOnly = true },
+            new(
+                "GET",
+                "/summary",
+                "getSummary",
+                "Counts, expiries and renewals by day, and the most urgent failing sites.",
+                summaries.GetAsync
+            )
+            {
+                Gives = typeof(SummaryReply),
+            },
+            new("GET", "/sites", "listSites", "A page of sites, by subject.", reads.ListAsync)
+            {
+                Gives = typeof(SitePage),
+                Query = SiteReads.Filters,
+            },
+            new("POST", "/sites", "addSite", "Adds a site, whose certificate is then ordered.", writes.AddAsync)
+            {
+                Takes = typeof(NewSite),
+                Gives = typeof(SiteReply),
+                Statuses = [201],
+            },
+            new("GET", "/sites/{subject}", "getSite", "A site and how its certificate stands.", SiteReads.GetAsync)
+            {
+                Gives = typeof(SiteReply),
+            },
+            new(
+                "PATCH",
+                "/sites/{subject}",
+                "updateSite",
+                "Changes a site. What is left out stays as it is.",
+                writes.UpdateAsync
+            )
+            {
+                Takes = typeof(SitePatch),
+                Gives = typeof(SiteReply),
+            },
+            new("DELETE", "/sites/{subject}", "removeSite", "Stops serving and renewing a site.", writes.RemoveAsync)
+            {
+                Statuses = [204],
+            },
+            new(
+                "GET",
+                "/sites/{subject}/events",
+                "listEvents",
+                "What this node last did for a site, newest first.",
+                reads.EventsAsync
+            )
+            {
+                Gives = typeof(EventList),
+            },
+            new(
+                "GET",
+                "/sites/{subject}/chain",
+                "getChain",
+                "The certificate and its issuers, without the key.",
+                SiteReads.ChainAsync
+            )
+            {
+                Gives = typeof(string),
+            },
+            new(
+                "POST",
+                "/sites/{subject}/renew",
+                "renewSite",
+                "Orders now if the site is due, or with force. It answers 202 when the order outlasts 20 seconds.",
+                actions.RenewAsync
+            )
+            {
+                Takes = typeof(RenewRequest),
+                Gives = typeof(RenewReply),
+                Statuses = [200, 202],
+            },
+            new(
+                "POST",
+                "/sites/{subject}/revoke",
+                "revokeSite",
+                "Revokes the certificate, and makes the site due, with a new key.",
+                actions.RevokeAsync
+            )
+            {
+                Takes = typeof(RevokeRequest),
+                Gives = typeof(SiteReply),
+            },
+            new(
+                "POST",
+                "/sites/{subject}/check",
+                "checkSite",
+                "Says why an order would fail, without ordering.",
+                actions.CheckAsync
+            )
+            {
+                Takes = typeof(CheckRequest),
+                Gives = typeof(CheckReply),
+            },
+            new("GET", "/defaults", "getDefaults", "The defaults, with modules by name only.", setup.DefaultsAsync)
+            {
+                Gives = typeof(DefaultsReply),
+                OperatorOnly = true,
+            },
+            new("PATCH", "/defaults", "updateDefaults", "Changes defaults.", setup.UpdateDefaultsAsync)
+            {
+                Takes = typeof(DefaultsPatch),
+                Gives = typeof(DefaultsReply),
+                OperatorOnly = true,
+            },
+            new("GET", "/plugins", "listPlugins", "The modules that the config can name.", SetupRoutes.PluginsAsync)
+            {
+                Gives = typeof(PluginList),
+                OperatorOnly = true,
+            },
         ];
         var document = new Lazy<Reply>(() => Reply.Json(OpenApi.Describe(routes)));
-        routes.Add(new("GET", "/openapi.json", "getOpenApi", "This document.", _ => Task.FromResult(document.Value)) { Gives = typeof(JsonObject) });
+        routes.Add(
+            new("GET", "/openapi.json", "getOpenApi", "This document.", _ => Task.FromResult(document.Value))
+            {
+                Gives = typeof(JsonObject),
+            }
+        );
         return routes;
     }
 }

@@ -22,9 +22,15 @@ internal sealed class SiteActions(CertwrightEngine engine)
         try
         {
             // An order that was paid for from the CA's limits goes on when its caller leaves.
-            var job = engine.Parts.Jobs.RunAsync(site, new() { Force = force, SkipBackoff = true }, CancellationToken.None);
+            var job = engine.Parts.Jobs.RunAsync(
+                site,
+                new() { Force = force, SkipBackoff = true },
+                CancellationToken.None
+            );
             var result = await job.WaitAsync(Patience, engine.Parts.Time, call.Aborted).ConfigureAwait(false);
-            return Reply.Json(new RenewReply(site.Subject.Value, Wire.Word(result.Outcome), Disclosure.Of(result.Error, call.Caller)));
+            return Reply.Json(
+                new RenewReply(site.Subject.Value, Wire.Word(result.Outcome), Disclosure.Of(result.Error, call.Caller))
+            );
         }
         catch (TimeoutException)
         {
@@ -34,10 +40,14 @@ internal sealed class SiteActions(CertwrightEngine engine)
 
     public async Task<Reply> RevokeAsync(Call call)
     {
-        var asked = (await call.ReadAsync<RevokeRequest>().ConfigureAwait(false)).Reason ?? nameof(RevocationReason.Unspecified);
+        var asked = (await call.ReadAsync<RevokeRequest>().ConfigureAwait(false)).Reason
+            ?? nameof(RevocationReason.Unspecified);
         var site = await call.SiteAsync().ConfigureAwait(false);
-        var reasons = Enum.GetValues<RevocationReason>().ToDictionary(reason => Wire.Word(reason), StringComparer.OrdinalIgnoreCase);
-        var reason = reasons.TryGetValue(asked, out var known) ? known : throw Refusal.Invalid($"reason: This must be one of: {string.Join(", ", reasons.Keys)}.");
+        var reasons = Enum.GetValues<RevocationReason>()
+            .ToDictionary(reason => Wire.Word(reason), StringComparer.OrdinalIgnoreCase);
+        var reason = reasons.TryGetValue(asked, out var known)
+            ? known
+            : throw Refusal.Invalid($"reason: This must be one of: {string.Join(", ", reasons.Keys)}.");
         var certificate = await SiteReads.CertificateAsync(call, site).ConfigureAwait(false);
         if (!certificate.Revoked)
         {
@@ -57,6 +67,12 @@ internal sealed class SiteActions(CertwrightEngine engine)
         checks.Take(call.Caller.Tenant is { } tenant ? $"tenant {tenant}" : call.CallerName);
         var findings = await engine.CheckAsync(site.Subject.Value, call.Aborted).ConfigureAwait(false);
         var shown = findings.Select(finding => Disclosure.Of(finding, call.Caller)).OfType<FindingReply>().Distinct();
-        return Reply.Json(new CheckReply(site.Subject.Value, findings.All(finding => finding.Severity != FindingSeverity.Error), [.. shown]));
+        return Reply.Json(
+            new CheckReply(
+                site.Subject.Value,
+                findings.All(finding => finding.Severity != FindingSeverity.Error),
+                [.. shown]
+            )
+        );
     }
 }

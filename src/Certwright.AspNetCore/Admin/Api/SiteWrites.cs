@@ -11,13 +11,19 @@ internal sealed class SiteWrites(CertwrightEngine engine)
     public async Task<Reply> AddAsync(Call call)
     {
         var body = await call.ReadAsync<NewSite>().ConfigureAwait(false);
-        var change = await ChangeAsync(call, NameClaims.Parse("subject", body.Subject), body, null).ConfigureAwait(false);
+        var change = await ChangeAsync(call, NameClaims.Parse("subject", body.Subject), body, null)
+            .ConfigureAwait(false);
         var site = (change with { Tenant = call.Caller.Tenant ?? change.Tenant }).ApplyTo(null)!;
         await using (await TakeTurnAsync(call).ConfigureAwait(false))
         {
-            if (await call.Engine.Sites.GetBySubjectAsync(site.Subject, call.Aborted).ConfigureAwait(false) is { } existing)
+            if (
+                await call.Engine.Sites.GetBySubjectAsync(site.Subject, call.Aborted).ConfigureAwait(false) is
+                { } existing
+            )
             {
-                throw call.Caller.Sees(existing.Tenant) ? new(409, "exists", $"There is a site {site.Subject} already.") : Refusal.NameTaken(site.Subject);
+                throw call.Caller.Sees(existing.Tenant)
+                    ? new(409, "exists", $"There is a site {site.Subject} already.")
+                    : Refusal.NameTaken(site.Subject);
             }
 
             await claims.CheckAsync(call, site, null).ConfigureAwait(false);
@@ -27,7 +33,10 @@ internal sealed class SiteWrites(CertwrightEngine engine)
         }
 
         var sites = (call.Request.PathBase + call.Request.Path).ToUriComponent().TrimEnd('/');
-        return Reply.Json(await call.DescribeAsync(site).ConfigureAwait(false), 201) with { Location = $"{sites}/{Uri.EscapeDataString(site.Subject.Value)}" };
+        return Reply.Json(await call.DescribeAsync(site).ConfigureAwait(false), 201) with
+        {
+            Location = $"{sites}/{Uri.EscapeDataString(site.Subject.Value)}",
+        };
     }
 
     public async Task<Reply> UpdateAsync(Call call)
@@ -40,7 +49,8 @@ internal sealed class SiteWrites(CertwrightEngine engine)
             var change = await ChangeAsync(call, before.Subject, body, before).ConfigureAwait(false);
             await claims.CheckAsync(call, change.ApplyTo(before)!, before).ConfigureAwait(false);
             await Allowance.SpendAsync(call, before, forces: false).ConfigureAwait(false);
-            site = await engine.Sites.UpdateAsync(change, call.Aborted).ConfigureAwait(false) ?? await call.SiteAsync().ConfigureAwait(false);
+            site = await engine.Sites.UpdateAsync(change, call.Aborted).ConfigureAwait(false)
+                ?? await call.SiteAsync().ConfigureAwait(false);
         }
 
         return Reply.Json(await call.DescribeAsync(site).ConfigureAwait(false));
@@ -61,17 +71,25 @@ internal sealed class SiteWrites(CertwrightEngine engine)
 
     // Whose a site or a name is must still be true when the write lands, on whichever node the other request came in.
     private static async Task<LeaseHold> TakeTurnAsync(Call call) =>
-        await (await call.Engine.Vaults.DefaultAsync(call.Aborted).ConfigureAwait(false)).Leases.TakeAsync("admin sites", call.Aborted).ConfigureAwait(false);
+        await (await call.Engine.Vaults.DefaultAsync(call.Aborted).ConfigureAwait(false))
+            .Leases.TakeAsync("admin sites", call.Aborted)
+            .ConfigureAwait(false);
 
-    private static async Task<SiteChange> ChangeAsync(Call call, DomainName subject, SitePatch body, Site? before) => new(subject)
-    {
-        Altnames = body.Altnames?.Select(name => NameClaims.Parse("altnames", name)).Prepend(subject).ToList(),
-        Tenant = body.Tenant is null ? null
-            : !call.Caller.Sees(body.Tenant) ? throw Refusal.Forbidden("tenant: Only an operator may set this.")
-            : body.Tenant.Length == 0 || TenantIds.IsValid(body.Tenant) ? body.Tenant
-            : throw Refusal.Invalid($"tenant: {TenantIds.Rule}"),
-        Settings = call.Caller.IsOperator
-            ? AllowedSettings.ForOperator(body.Settings, defaults: false)
-            : AllowedSettings.ForTenant(body.Settings, (await call.ConfigAsync().ConfigureAwait(false)).Defaults.RulesOf(call.Caller.Tenant), before),
-    };
+    private static async Task<SiteChange> ChangeAsync(Call call, DomainName subject, SitePatch body, Site? before) =>
+        new(subject)
+        {
+            Altnames = body.Altnames?.Select(name => NameClaims.Parse("altnames", name)).Prepend(subject).ToList(),
+            Tenant =
+                body.Tenant is null ? null
+                : !call.Caller.Sees(body.Tenant) ? throw Refusal.Forbidden("tenant: Only an operator may set this.")
+                : body.Tenant.Length == 0 || TenantIds.IsValid(body.Tenant) ? body.Tenant
+                : throw Refusal.Invalid($"tenant: {TenantIds.Rule}"),
+            Settings = call.Caller.IsOperator
+                ? AllowedSettings.ForOperator(body.Settings, defaults: false)
+                : AllowedSettings.ForTenant(
+                    body.Settings,
+                    (await call.ConfigAsync().ConfigureAwait(false)).Defaults.RulesOf(call.Caller.Tenant),
+                    before
+                ),
+        };
 }

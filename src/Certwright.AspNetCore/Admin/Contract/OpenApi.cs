@@ -22,27 +22,51 @@ internal sealed class OpenApi
             // Relative to this document, so that it holds under any prefix.
             ["servers"] = new JsonArray(new JsonObject { ["url"] = "." }),
             ["security"] = new JsonArray(new JsonObject { ["token"] = new JsonArray() }),
-            ["paths"] = Map(routes.GroupBy(route => route.Path), path => path.Key, path => Map(path, route => route.Method.ToLowerInvariant(), document.Operation)),
+            ["paths"] = Map(
+                routes.GroupBy(route => route.Path),
+                path => path.Key,
+                path => Map(path, route => route.Method.ToLowerInvariant(), document.Operation)
+            ),
             ["components"] = new JsonObject
             {
-                ["securitySchemes"] = new JsonObject { ["token"] = new JsonObject { ["type"] = "http", ["scheme"] = "bearer" } },
+                ["securitySchemes"] = new JsonObject
+                {
+                    ["token"] = new JsonObject { ["type"] = "http", ["scheme"] = "bearer" },
+                },
                 ["schemas"] = document.schemas,
             },
         };
     }
 
-    private static JsonObject Map<T>(IEnumerable<T> items, Func<T, string> key, Func<T, JsonNode?> value) => new(items.Select(item => KeyValuePair.Create(key(item), value(item))));
+    private static JsonObject Map<T>(IEnumerable<T> items, Func<T, string> key, Func<T, JsonNode?> value) =>
+        new(items.Select(item => KeyValuePair.Create(key(item), value(item))));
 
     private static JsonObject Parameter(string name, string place, string type, string description) =>
-        new() { ["name"] = name, ["in"] = place, ["required"] = place == "path", ["description"] = description, ["schema"] = new JsonObject { ["type"] = type } };
+        new()
+        {
+            ["name"] = name,
+            ["in"] = place,
+            ["required"] = place == "path",
+            ["description"] = description,
+            ["schema"] = new JsonObject { ["type"] = type },
+        };
 
     private static bool IsOurs(Type type) => type.Assembly == typeof(OpenApi).Assembly;
 
     private JsonObject Operation(Route route)
     {
-        var parameters = route.Query.Select(query => Parameter(query.Name, "query", query.Type, query.Description))
-            .Concat(route.Path.Contains("{subject}", StringComparison.Ordinal) ? [Parameter("subject", "path", "string", "The site's subject.")] : []);
-        var responses = Map(route.Statuses, status => status.ToString(CultureInfo.InvariantCulture), status => Body(ReasonPhrases.GetReasonPhrase(status), route.Gives));
+        var parameters = route
+            .Query.Select(query => Parameter(query.Name, "query", query.Type, query.Description))
+            .Concat(
+                route.Path.Contains("{subject}", StringComparison.Ordinal)
+                    ? [Parameter("subject", "path", "string", "The site's subject.")]
+                    : []
+            );
+        var responses = Map(
+            route.Statuses,
+            status => status.ToString(CultureInfo.InvariantCulture),
+            status => Body(ReasonPhrases.GetReasonPhrase(status), route.Gives)
+        );
         responses["default"] = Body("A problem.", typeof(Problem));
         var operation = new JsonObject
         {
@@ -65,8 +89,19 @@ internal sealed class OpenApi
         var body = new JsonObject { ["description"] = description };
         if (type is not null)
         {
-            var media = type == typeof(string) ? Reply.Pem : type == typeof(Problem) ? Refusal.ContentType : "application/json";
-            body["content"] = new JsonObject { [media] = new JsonObject { ["schema"] = IsOurs(type) ? Refer(type) : new() { ["type"] = type == typeof(string) ? "string" : "object" } } };
+            var media =
+                type == typeof(string) ? Reply.Pem
+                : type == typeof(Problem) ? Refusal.ContentType
+                : "application/json";
+            body["content"] = new JsonObject
+            {
+                [media] = new JsonObject
+                {
+                    ["schema"] = IsOurs(type)
+                        ? Refer(type)
+                        : new() { ["type"] = type == typeof(string) ? "string" : "object" },
+                },
+            };
         }
 
         return body;
@@ -76,7 +111,10 @@ internal sealed class OpenApi
     {
         if (schemas.TryAdd(type.Name, null))
         {
-            schemas[type.Name] = Wire.Options.GetJsonSchemaAsNode(type, new() { TreatNullObliviousAsNonNullable = true, TransformSchemaNode = Refine });
+            schemas[type.Name] = Wire.Options.GetJsonSchemaAsNode(
+                type,
+                new() { TreatNullObliviousAsNonNullable = true, TransformSchemaNode = Refine }
+            );
         }
 
         return new() { ["$ref"] = $"#/components/schemas/{type.Name}" };
@@ -87,10 +125,17 @@ internal sealed class OpenApi
         if (!context.Path.IsEmpty && IsOurs(context.TypeInfo.Type))
         {
             var reference = Refer(context.TypeInfo.Type);
-            schema = context.PropertyInfo?.IsGetNullable == true ? new JsonObject { ["anyOf"] = new JsonArray(reference, new JsonObject { ["type"] = "null" }) } : reference;
+            schema =
+                context.PropertyInfo?.IsGetNullable == true
+                    ? new JsonObject { ["anyOf"] = new JsonArray(reference, new JsonObject { ["type"] = "null" }) }
+                    : reference;
         }
 
-        if (schema is JsonObject && context.PropertyInfo?.AttributeProvider?.GetCustomAttributes(typeof(DescriptionAttribute), inherit: true) is [DescriptionAttribute described])
+        if (
+            schema is JsonObject
+            && context.PropertyInfo?.AttributeProvider?.GetCustomAttributes(typeof(DescriptionAttribute), inherit: true)
+                is [DescriptionAttribute described]
+        )
         {
             schema["description"] = described.Description;
         }

@@ -7,11 +7,20 @@ namespace Certwright.AspNetCore.Admin;
 internal sealed record Problem(
     string Title,
     int Status,
-    [property: Description("invalid, unauthorized, forbidden, not-found, no-certificate, method, exists, name-taken, quota, too-large, not-json, too-many, internal or unavailable.")] string Code,
+    [property: Description(
+        "invalid, unauthorized, forbidden, not-found, no-certificate, method, exists, name-taken, quota, too-large, not-json, too-many, internal or unavailable."
+    )]
+        string Code,
     string Detail,
-    string? Remedy);
+    string? Remedy
+);
 
-internal sealed record CallerReply([property: Description("operator or tenant.")] string Role, string? Tenant, IReadOnlyList<string> ChallengeSetups, int? MaxSites);
+internal sealed record CallerReply(
+    [property: Description("operator or tenant.")] string Role,
+    string? Tenant,
+    IReadOnlyList<string> ChallengeSetups,
+    int? MaxSites
+);
 
 internal sealed record SiteReply(
     string Subject,
@@ -23,25 +32,53 @@ internal sealed record SiteReply(
     DateTime? ExpiresAt,
     DateTime? RenewAt,
     ErrorReply? LastError,
-    [property: Description("Those of the site's own settings that the caller may set.")] JsonObject Settings);
+    [property: Description("Those of the site's own settings that the caller may set.")] JsonObject Settings
+);
 
 internal sealed record ErrorReply(string Message, string? Remedy, DateTime? RetryAt);
 
-internal sealed record SitePage(IReadOnlyList<SiteReply> Sites, [property: Description("The `after` of the next page; null on the last.")] string? Next);
+internal sealed record SitePage(
+    IReadOnlyList<SiteReply> Sites,
+    [property: Description("The `after` of the next page; null on the last.")] string? Next
+);
 
 internal sealed record EventList(IReadOnlyList<EventReply> Events);
 
-internal sealed record EventReply(DateTime Time, [property: Description("Its name, as hooks get it.")] string Event, string Message);
+internal sealed record EventReply(
+    DateTime Time,
+    [property: Description("Its name, as hooks get it.")] string Event,
+    string Message
+);
 
-internal sealed record RenewReply(string Subject, [property: Description("issued, renewed, unchanged, deferred, failed or running.")] string Outcome, ErrorReply? Error);
+internal sealed record RenewReply(
+    string Subject,
+    [property: Description("issued, renewed, unchanged, deferred, failed or running.")] string Outcome,
+    ErrorReply? Error
+);
 
-internal sealed record CheckReply(string Subject, [property: Description("Whether no finding is an error.")] bool Ok, IReadOnlyList<FindingReply> Findings);
+internal sealed record CheckReply(
+    string Subject,
+    [property: Description("Whether no finding is an error.")] bool Ok,
+    IReadOnlyList<FindingReply> Findings
+);
 
-internal sealed record FindingReply([property: Description("ok, warning or error.")] string Severity, string Topic, string Message, string? Remedy);
+internal sealed record FindingReply(
+    [property: Description("ok, warning or error.")] string Severity,
+    string Topic,
+    string Message,
+    string? Remedy
+);
 
-internal sealed record DefaultsReply(JsonObject Settings, ModuleReply Store, Dictionary<string, ModuleReply> Challenges, Dictionary<string, Dictionary<string, ModuleReply>> ChallengeSetups);
+internal sealed record DefaultsReply(
+    JsonObject Settings,
+    ModuleReply Store,
+    Dictionary<string, ModuleReply> Challenges,
+    Dictionary<string, Dictionary<string, ModuleReply>> ChallengeSetups
+);
 
-internal sealed record ModuleReply([property: Description("Its name, or [hidden] for a path or a reference.")] string Module);
+internal sealed record ModuleReply(
+    [property: Description("Its name, or [hidden] for a path or a reference.")] string Module
+);
 
 internal sealed record PluginList(IReadOnlyList<PluginReply> Plugins);
 
@@ -50,8 +87,10 @@ internal sealed record PluginReply(string Module, string Kind);
 internal sealed record SummaryReply(
     DateTime AsOf,
     Counts Counts,
-    [property: Description("Today and the 90 days after it, in UTC. What is overdue counts for today.")] IReadOnlyList<DayCount> Days,
-    [property: Description("Up to 20, those that expire soonest first.")] IReadOnlyList<FailingSite> Failing);
+    [property: Description("Today and the 90 days after it, in UTC. What is overdue counts for today.")]
+        IReadOnlyList<DayCount> Days,
+    [property: Description("Up to 20, those that expire soonest first.")] IReadOnlyList<FailingSite> Failing
+);
 
 internal sealed record Counts(
     [property: Description("The sum of valid, due, pending and failing.")] int Total,
@@ -59,7 +98,8 @@ internal sealed record Counts(
     int Due,
     int Pending,
     int Failing,
-    [property: Description("Those among the due and the failing whose certificate has expired.")] int Expired);
+    [property: Description("Those among the due and the failing whose certificate has expired.")] int Expired
+);
 
 internal sealed record DayCount(DateOnly Date, int Expiries, int Renewals);
 

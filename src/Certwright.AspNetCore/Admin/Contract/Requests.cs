@@ -11,7 +11,11 @@ internal record SitePatch
     public IReadOnlyList<string>? Altnames { get; init; }
 
     [Description("Whose site it is; null gives it to the operator. Only an operator may set it.")]
-    public string? Tenant { get; init => field = value ?? ""; }
+    public string? Tenant
+    {
+        get;
+        init => field = value ?? "";
+    }
 
     [Description("Settings to change; null removes one. A tenant may set only challengeSetup.")]
     public Dictionary<string, JsonElement>? Settings { get; init; }

@@ -17,5 +17,6 @@ internal static class Wire
     public static string Word(Enum value) => JsonNamingPolicy.CamelCase.ConvertName(value.ToString());
 
     /// <summary>In UTC and whole seconds, as the CLI writes times.</summary>
-    public static DateTime? Time(DateTimeOffset? time) => time?.UtcDateTime.AddTicks(-(time.Value.UtcTicks % TimeSpan.TicksPerSecond));
+    public static DateTime? Time(DateTimeOffset? time) =>
+        time?.UtcDateTime.AddTicks(-(time.Value.UtcTicks % TimeSpan.TicksPerSecond));
 }

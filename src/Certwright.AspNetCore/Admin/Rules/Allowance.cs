@@ -19,15 +19,30 @@ internal static class Allowance
             return;
         }
 
-        var ofSite = new Limit($"api site {SitePlan.Hash($"{site.Subject} {tenant}")}", "changes, renewals and revocations a day for one site", PerSite, Day);
-        var forced = new Limit($"api forced {SitePlan.Hash(tenant)}", "forced renewals and revocations a day for one tenant", ForcedPerTenant, Day);
+        var ofSite = new Limit(
+            $"api site {SitePlan.Hash($"{site.Subject} {tenant}")}",
+            "changes, renewals and revocations a day for one site",
+            PerSite,
+            Day
+        );
+        var forced = new Limit(
+            $"api forced {SitePlan.Hash(tenant)}",
+            "forced renewals and revocations a day for one tenant",
+            ForcedPerTenant,
+            Day
+        );
         try
         {
-            await call.Engine.Pacer.TakeAsync(forces ? [ofSite, forced] : [ofSite], [], call.Aborted).ConfigureAwait(false);
+            await call
+                .Engine.Pacer.TakeAsync(forces ? [ofSite, forced] : [ofSite], [], call.Aborted)
+                .ConfigureAwait(false);
         }
         catch (PacedException e)
         {
-            throw Refusal.TooMany($"The limit is {e.Limit.Amount} {e.Limit.What}.", e.RetryAt!.Value - call.Engine.Time.GetUtcNow());
+            throw Refusal.TooMany(
+                $"The limit is {e.Limit.Amount} {e.Limit.What}.",
+                e.RetryAt!.Value - call.Engine.Time.GetUtcNow()
+            );
         }
     }
 }

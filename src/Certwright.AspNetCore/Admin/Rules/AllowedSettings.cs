@@ -17,13 +17,29 @@ internal static partial class AllowedSettings
 
     public static readonly IReadOnlyList<string> OfSites =
     [
-        "accountKeyType", "agreeToTerms", Setup, "customerEmail", Directory, "dnsFollowCname", "dnsPropagationCheck", "dnsPropagationTimeout",
-        "maintainerEmail", "preferredChain", "profile", "renewOffset", "renewStagger", "reuseKey", "selfCheck", "serverKeyType", "subscriberEmail",
+        "accountKeyType",
+        "agreeToTerms",
+        Setup,
+        "customerEmail",
+        Directory,
+        "dnsFollowCname",
+        "dnsPropagationCheck",
+        "dnsPropagationTimeout",
+        "maintainerEmail",
+        "preferredChain",
+        "profile",
+        "renewOffset",
+        "renewStagger",
+        "reuseKey",
+        "selfCheck",
+        "serverKeyType",
+        "subscriberEmail",
     ];
 
     public static readonly IReadOnlyList<string> OfDefaults = [.. OfSites, "concurrency"];
 
-    public static JsonObject ForOperator(Dictionary<string, JsonElement>? asked, bool defaults) => Pick(asked, defaults ? OfDefaults : OfSites);
+    public static JsonObject ForOperator(Dictionary<string, JsonElement>? asked, bool defaults) =>
+        Pick(asked, defaults ? OfDefaults : OfSites);
 
     public static JsonObject ForTenant(Dictionary<string, JsonElement>? asked, TenantSettings rules, Site? before)
     {
@@ -34,7 +50,9 @@ internal static partial class AllowedSettings
             var touched = wanted ?? before?.Settings.FirstOrDefault(setting => Same(setting.Key, Setup)).Value;
             if (touched is not null && !rules.ChallengeSetups.Contains(touched.ToString()))
             {
-                throw Refusal.Forbidden($"{Setup}: You may pick only among: {string.Join(", ", rules.ChallengeSetups.DefaultIfEmpty("none"))}.");
+                throw Refusal.Forbidden(
+                    $"{Setup}: You may pick only among: {string.Join(", ", rules.ChallengeSetups.DefaultIfEmpty("none"))}."
+                );
             }
         }
 
@@ -48,7 +66,10 @@ internal static partial class AllowedSettings
         {
             if (value is JsonValue && Find(caller.IsOperator ? OfDefaults : [Setup], key) is { } name)
             {
-                shown[name] = IsReference(value.ToString()) || (name == Directory && !IsNamedCa(value.ToString())) ? Hidden : value.DeepClone();
+                shown[name] =
+                    IsReference(value.ToString()) || (name == Directory && !IsNamedCa(value.ToString()))
+                        ? Hidden
+                        : value.DeepClone();
             }
         }
 
@@ -60,7 +81,11 @@ internal static partial class AllowedSettings
         var picked = new JsonObject();
         foreach (var (key, value) in asked ?? [])
         {
-            var name = Find(allowed, key) ?? throw new Refusal(403, "forbidden", $"{Refusal.Quote(key)} cannot be set with this token.") { Remedy = $"It may set: {string.Join(", ", allowed)}." };
+            var name = Find(allowed, key)
+                ?? throw new Refusal(403, "forbidden", $"{Refusal.Quote(key)} cannot be set with this token.")
+                {
+                    Remedy = $"It may set: {string.Join(", ", allowed)}.",
+                };
             if (!picked.TryAdd(name, value.ValueKind == JsonValueKind.Null ? null : Checked(name, value)))
             {
                 throw Refusal.Invalid($"{name}: This is given twice.");
@@ -73,12 +98,22 @@ internal static partial class AllowedSettings
     private static JsonValue Checked(string name, JsonElement value)
     {
         var text = value.ToString();
-        return value.ValueKind is JsonValueKind.Object or JsonValueKind.Array || text.Length > MaxLength || text.Any(char.IsControl)
+        return value.ValueKind is JsonValueKind.Object or JsonValueKind.Array
+            || text.Length > MaxLength
+            || text.Any(char.IsControl)
                 ? throw Refusal.Invalid($"{name}: This must be one plain value of at most {MaxLength} characters.")
-            : IsReference(text) ? throw Refusal.Forbidden($"{name}: References can be set only in the config file or with the CLI.")
-            : text == Hidden ? throw Refusal.Invalid($"{name}: {Hidden} only stands for the value. Leave the setting out to keep it.")
-            : name == Directory && !IsNamedCa(text) ? throw Refusal.Forbidden($"{name}: The API takes only: {string.Join(", ", CaDirectory.Named.Select(ca => ca.Name))}.")
-            : name.EndsWith("Email", StringComparison.Ordinal) && !Email().IsMatch(text) ? throw Refusal.Invalid($"{name}: This must be one e-mail address, such as ops@example.com.")
+            : IsReference(text)
+                ? throw Refusal.Forbidden($"{name}: References can be set only in the config file or with the CLI.")
+            : text == Hidden
+                ? throw Refusal.Invalid(
+                    $"{name}: {Hidden} only stands for the value. Leave the setting out to keep it."
+                )
+            : name == Directory && !IsNamedCa(text)
+                ? throw Refusal.Forbidden(
+                    $"{name}: The API takes only: {string.Join(", ", CaDirectory.Named.Select(ca => ca.Name))}."
+                )
+            : name.EndsWith("Email", StringComparison.Ordinal) && !Email().IsMatch(text)
+                ? throw Refusal.Invalid($"{name}: This must be one e-mail address, such as ops@example.com.")
             : JsonValue.Create(value)!;
     }
 
@@ -86,7 +121,8 @@ internal static partial class AllowedSettings
 
     private static bool IsNamedCa(string text) => CaDirectory.Named.Any(ca => Same(ca.Name, text));
 
-    private static string? Find(IReadOnlyList<string> names, string key) => names.FirstOrDefault(name => Same(name, key));
+    private static string? Find(IReadOnlyList<string> names, string key) =>
+        names.FirstOrDefault(name => Same(name, key));
 
     private static bool Same(string a, string b) => a.Equals(b, StringComparison.OrdinalIgnoreCase);
 

@@ -8,17 +8,33 @@ internal static class Leftovers
     public const string Collection = "removals";
 
     /// <summary>Notes whose certificate it is. Without the note it is only harder to come by, so a failure does not fail the removal.</summary>
-    public static Task NoteAsync(EngineParts engine, Site removed) => engine.SurviveAsync(async () =>
-    {
-        // An order that is under way still stores its certificate.
-        await (engine.Jobs.Running(removed.Subject) ?? Task.CompletedTask).WaitAsync(SiteActions.Patience, engine.Time).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-        var config = await engine.Config.GetAsync(engine.Stopping).ConfigureAwait(false);
-        if (await engine.Shelf.LoadAsync(config.PlanFor(removed), engine.Stopping).ConfigureAwait(false) is { } left)
-        {
-            var vault = await engine.Vaults.DefaultAsync(engine.Stopping).ConfigureAwait(false);
-            await vault.Records.SetAsync(IdOf(removed), new Removal(removed.Tenant, left.Serial), RecordWrite.Durable, engine.Stopping).ConfigureAwait(false);
-        }
-    }, engine.Stopping);
+    public static Task NoteAsync(EngineParts engine, Site removed) =>
+        engine.SurviveAsync(
+            async () =>
+            {
+                // An order that is under way still stores its certificate.
+                await (engine.Jobs.Running(removed.Subject) ?? Task.CompletedTask)
+                    .WaitAsync(SiteActions.Patience, engine.Time)
+                    .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+                var config = await engine.Config.GetAsync(engine.Stopping).ConfigureAwait(false);
+                if (
+                    await engine.Shelf.LoadAsync(config.PlanFor(removed), engine.Stopping).ConfigureAwait(false) is
+                    { } left
+                )
+                {
+                    var vault = await engine.Vaults.DefaultAsync(engine.Stopping).ConfigureAwait(false);
+                    await vault
+                        .Records.SetAsync(
+                            IdOf(removed),
+                            new Removal(removed.Tenant, left.Serial),
+                            RecordWrite.Durable,
+                            engine.Stopping
+                        )
+                        .ConfigureAwait(false);
+                }
+            },
+            engine.Stopping
+        );
 
     /// <summary>Before a site is added, deletes a certificate that another owner has given up.</summary>
     /// <exception cref="Refusal">A tenant would get a good certificate whose owner is not known.</exception>
@@ -46,13 +62,22 @@ internal static class Leftovers
         // It may still be wanted: its site may only have a typing error in config.json, or belong to another manager on this store.
         if (!known && !left.Revoked && left.ExpiresAt > engine.Time.GetUtcNow())
         {
-            throw Refusal.NameTaken(site.Subject, "It still has the certificate of an earlier site. Ask the operator to revoke that, or to add the site for you.");
+            throw Refusal.NameTaken(
+                site.Subject,
+                "It still has the certificate of an earlier site. Ask the operator to revoke that, or to add the site for you."
+            );
         }
 
         var store = (await engine.Vaults.GetAsync(plan.Settings.Store, call.Aborted).ConfigureAwait(false)).Store;
         foreach (var ca in plan.Cas)
         {
-            await store.CallAsync("delete the certificate", token => store.Instance.DeleteCertificateAsync(new(ca.Directory.Id, site.Subject), token), call.Aborted).ConfigureAwait(false);
+            await store
+                .CallAsync(
+                    "delete the certificate",
+                    token => store.Instance.DeleteCertificateAsync(new(ca.Directory.Id, site.Subject), token),
+                    call.Aborted
+                )
+                .ConfigureAwait(false);
         }
 
         engine.Shelf.Unsaved.TryRemove(site.Subject, out _);

@@ -11,13 +11,16 @@ internal sealed class NameClaims(TimeProvider time)
     // Each costs a search of all sites, while other writes wait.
     private readonly Throttle wildcards = new(time, WildcardsPerMinute, "new wildcards");
 
-    public static DomainName Parse(string field, string? text) => DomainName.TryParse(text, out var name, out var problem) ? name : throw Refusal.Invalid($"{field}: {problem}");
+    public static DomainName Parse(string field, string? text) =>
+        DomainName.TryParse(text, out var name, out var problem) ? name : throw Refusal.Invalid($"{field}: {problem}");
 
     public async Task CheckAsync(Call call, Site site, Site? before)
     {
         if (site.Altnames.Count > SettingsRules.MaxNames)
         {
-            throw Refusal.Invalid($"altnames: A certificate holds at most {SettingsRules.MaxNames} names. Split the site.");
+            throw Refusal.Invalid(
+                $"altnames: A certificate holds at most {SettingsRules.MaxNames} names. Split the site."
+            );
         }
 
         foreach (var name in call.Caller.IsOperator ? [] : site.Altnames.Except(before?.Altnames ?? []))
@@ -43,9 +46,17 @@ internal sealed class NameClaims(TimeProvider time)
     }
 
     private static async Task<bool> IsServedElsewhereAsync(Call call, Site site, DomainName name) =>
-        (await call.Engine.Sites.GetAsync(name, call.Aborted).ConfigureAwait(false) is { } holder && holder.Subject != site.Subject)
-        || (name.IsWildcard && await call.Engine.Sites.FindAsync(new() { Text = $".{name.BaseName}" }, call.Aborted)
-            .AnyAsync(other => other.Tenant != site.Tenant && other.Altnames.Any(name.Covers), call.Aborted).ConfigureAwait(false));
+        (
+            await call.Engine.Sites.GetAsync(name, call.Aborted).ConfigureAwait(false) is { } holder
+            && holder.Subject != site.Subject
+        )
+        || (
+            name.IsWildcard
+            && await call
+                .Engine.Sites.FindAsync(new() { Text = $".{name.BaseName}" }, call.Aborted)
+                .AnyAsync(other => other.Tenant != site.Tenant && other.Altnames.Any(name.Covers), call.Aborted)
+                .ConfigureAwait(false)
+        );
 
     // A wildcard without a DNS challenge would be accepted, and then fail for ever.
     private static void RefuseUnprovable(EngineParts engine, SitePlan plan)

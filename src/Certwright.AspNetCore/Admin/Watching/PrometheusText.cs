@@ -46,7 +46,15 @@ internal sealed class PrometheusText : IDisposable
         if (sites is not null)
         {
             Head(text, "certwright_sites", "gauge", "Sites, by status.");
-            foreach (var (status, count) in new[] { ("valid", sites.Valid), ("due", sites.Due), ("pending", sites.Pending), ("failing", sites.Failing) })
+            foreach (
+                var (status, count) in new[]
+                {
+                    ("valid", sites.Valid),
+                    ("due", sites.Due),
+                    ("pending", sites.Pending),
+                    ("failing", sites.Failing),
+                }
+            )
             {
                 Sample(text, "certwright_sites", Label("status", status), count);
             }
@@ -57,7 +65,8 @@ internal sealed class PrometheusText : IDisposable
 
     public void Dispose() => listener.Dispose();
 
-    private static void Head(StringBuilder text, string name, string type, string? help) => text.Append(CultureInfo.InvariantCulture, $"# HELP {name} {help}\n# TYPE {name} {type}\n");
+    private static void Head(StringBuilder text, string name, string type, string? help) =>
+        text.Append(CultureInfo.InvariantCulture, $"# HELP {name} {help}\n# TYPE {name} {type}\n");
 
     private static void Sample(StringBuilder text, string name, string labels, double value) =>
         text.Append(CultureInfo.InvariantCulture, $"{name}{(labels.Length > 0 ? $"{{{labels}}}" : "")} {value}\n");
@@ -68,10 +77,16 @@ internal sealed class PrometheusText : IDisposable
     private sealed class Family(Instrument instrument)
     {
         private readonly Dictionary<string, Series> series = [];
-        private readonly double[]? bounds = instrument is Histogram<double> histogram ? [.. histogram.Advice?.HistogramBucketBoundaries ?? [], double.PositiveInfinity] : null;
+        private readonly double[]? bounds = instrument is Histogram<double> histogram
+            ? [.. histogram.Advice?.HistogramBucketBoundaries ?? [], double.PositiveInfinity]
+            : null;
         private readonly bool counts = instrument is Counter<long> or ObservableCounter<long>;
 
-        private string Name => field ??= instrument.Name.Replace('.', '_') + (instrument.Unit == "s" ? "_seconds" : "") + (counts ? "_total" : "");
+        private string Name =>
+            field ??=
+                instrument.Name.Replace('.', '_')
+                + (instrument.Unit == "s" ? "_seconds" : "")
+                + (counts ? "_total" : "");
 
         public void Record(double value, ReadOnlySpan<KeyValuePair<string, object?>> tags)
         {
@@ -89,14 +104,28 @@ internal sealed class PrometheusText : IDisposable
 
         public void WriteTo(StringBuilder text)
         {
-            Head(text, Name, bounds is not null ? "histogram" : counts ? "counter" : "gauge", instrument.Description);
+            Head(
+                text,
+                Name,
+                bounds is not null ? "histogram"
+                    : counts ? "counter"
+                    : "gauge",
+                instrument.Description
+            );
             lock (series)
             {
                 foreach (var (labels, one) in series)
                 {
                     for (var i = 0; i < one.Buckets.Length; i++)
                     {
-                        Sample(text, $"{Name}_bucket", $"{labels},{Label("le", double.IsInfinity(bounds![i]) ? "+Inf" : bounds[i])}".TrimStart(','), one.Buckets[i]);
+                        Sample(
+                            text,
+                            $"{Name}_bucket",
+                            $"{labels},{Label("le", double.IsInfinity(bounds![i]) ? "+Inf" : bounds[i])}".TrimStart(
+                                ','
+                            ),
+                            one.Buckets[i]
+                        );
                     }
 
                     Sample(text, bounds is null ? Name : $"{Name}_sum", labels, one.Sum);

@@ -14,14 +14,18 @@ internal sealed class Summaries(EngineParts engine)
     private readonly Lock gate = new();
     private readonly ClassicLru<AdminCaller, Task<Reading>> readings = new(1000);
 
-    public async Task<Reply> GetAsync(Call call) => Reply.Json(await OfAsync(call.Caller, call.Aborted).ConfigureAwait(false));
+    public async Task<Reply> GetAsync(Call call) =>
+        Reply.Json(await OfAsync(call.Caller, call.Aborted).ConfigureAwait(false));
 
     public async Task<SummaryReply> OfAsync(AdminCaller caller, CancellationToken cancellationToken)
     {
         Task<Reading>? reading;
         lock (gate)
         {
-            if (!readings.TryGet(caller, out reading) || (reading.IsCompleted && !(reading.IsCompletedSuccessfully && reading.Result.IsFresh(engine.Time))))
+            if (
+                !readings.TryGet(caller, out reading)
+                || (reading.IsCompleted && !(reading.IsCompletedSuccessfully && reading.Result.IsFresh(engine.Time)))
+            )
             {
                 readings.AddOrUpdate(caller, reading = Task.Run(() => ReadAsync(caller), CancellationToken.None));
             }
@@ -33,12 +37,19 @@ internal sealed class Summaries(EngineParts engine)
     private async Task<Reading> ReadAsync(AdminCaller caller)
     {
         var (started, tally) = (engine.Time.GetTimestamp(), new Tally(engine.Time.GetUtcNow()));
-        await foreach (var site in engine.Sites.FindAsync(new() { Tenant = caller.Tenant }, engine.Stopping).Where(site => caller.Sees(site.Tenant)).ConfigureAwait(false))
+        await foreach (
+            var site in engine
+                .Sites.FindAsync(new() { Tenant = caller.Tenant }, engine.Stopping)
+                .Where(site => caller.Sees(site.Tenant))
+                .ConfigureAwait(false)
+        )
         {
             tally.Add(site);
         }
 
-        var rest = TimeSpan.FromTicks(Math.Clamp(RestFactor * engine.Time.GetElapsedTime(started).Ticks, ShortestRest.Ticks, LongestRest.Ticks));
+        var rest = TimeSpan.FromTicks(
+            Math.Clamp(RestFactor * engine.Time.GetElapsedTime(started).Ticks, ShortestRest.Ticks, LongestRest.Ticks)
+        );
         return new(tally.ToReply(caller), engine.Time.GetTimestamp(), rest);
     }
 

@@ -11,8 +11,14 @@ internal sealed class Tally(DateTimeOffset now)
     private readonly DateOnly today = DateOnly.FromDateTime(now.UtcDateTime);
     private readonly int[] expiries = new int[Days];
     private readonly int[] renewals = new int[Days];
-    private readonly SortedSet<Site> urgent = new(Comparer<Site>.Create((a, b) =>
-        Deadline(a).CompareTo(Deadline(b)) is not 0 and var order ? order : string.CompareOrdinal(a.Subject.Value, b.Subject.Value)));
+    private readonly SortedSet<Site> urgent = new(
+        Comparer<Site>.Create(
+            (a, b) =>
+                Deadline(a).CompareTo(Deadline(b)) is not 0 and var order
+                    ? order
+                    : string.CompareOrdinal(a.Subject.Value, b.Subject.Value)
+        )
+    );
 
     private int valid;
     private int due;
@@ -23,10 +29,11 @@ internal sealed class Tally(DateTimeOffset now)
     public void Add(Site site)
     {
         var schedule = site.Schedule;
-        ref var count = ref schedule?.Failing == true ? ref failing
-            : ref schedule?.ExpiresAt is null ? ref pending
-            : ref schedule.RenewAt <= now || schedule.ExpiresAt <= now ? ref due
-            : ref valid;
+        ref var count = ref schedule?.Failing == true
+            ? ref failing
+            : ref schedule?.ExpiresAt is null
+                ? ref pending
+                : ref schedule.RenewAt <= now || schedule.ExpiresAt <= now ? ref due : ref valid;
         count++;
         expired += schedule?.ExpiresAt <= now ? 1 : 0;
         Mark(expiries, schedule?.ExpiresAt);
@@ -37,21 +44,42 @@ internal sealed class Tally(DateTimeOffset now)
         }
     }
 
-    public SummaryReply ToReply(AdminCaller caller) => new(
-        Wire.Time(now)!.Value,
-        new(valid + due + pending + failing, valid, due, pending, failing, expired),
-        [.. Enumerable.Range(0, Days).Select(day => new DayCount(today.AddDays(day), expiries[day], renewals[day]))],
-        [.. urgent.Select(site => new FailingSite(site.Subject.Value, site.Tenant, Wire.Time(site.Schedule!.ExpiresAt), Disclosure.Of(CauseOf(site), caller)!))]);
+    public SummaryReply ToReply(AdminCaller caller) =>
+        new(
+            Wire.Time(now)!.Value,
+            new(valid + due + pending + failing, valid, due, pending, failing, expired),
+            [
+                .. Enumerable
+                    .Range(0, Days)
+                    .Select(day => new DayCount(today.AddDays(day), expiries[day], renewals[day])),
+            ],
+            [
+                .. urgent.Select(site => new FailingSite(
+                    site.Subject.Value,
+                    site.Tenant,
+                    Wire.Time(site.Schedule!.ExpiresAt),
+                    Disclosure.Of(CauseOf(site), caller)!
+                )),
+            ]
+        );
 
     // A site that never had a certificate has no visitors to lose.
     private static DateTimeOffset Deadline(Site site) => site.Schedule?.ExpiresAt ?? DateTimeOffset.MaxValue;
 
     private static SiteError CauseOf(Site site) =>
-        SiteNotes.Peek(site)?.LastError ?? new("The site's state could not be read.") { Remedy = "Its own status says why.", RetryAt = site.Schedule!.DueAt };
+        SiteNotes.Peek(site)?.LastError
+        ?? new("The site's state could not be read.")
+        {
+            Remedy = "Its own status says why.",
+            RetryAt = site.Schedule!.DueAt,
+        };
 
     private void Mark(int[] days, DateTimeOffset? time)
     {
-        if (time is { } then && Math.Max(0, DateOnly.FromDateTime(then.UtcDateTime).DayNumber - today.DayNumber) is < Days and var day)
+        if (
+            time is { } then
+            && Math.Max(0, DateOnly.FromDateTime(then.UtcDateTime).DayNumber - today.DayNumber) is < Days and var day
+        )
         {
             days[day]++;
         }

@@ -9,19 +9,30 @@ internal static class Dependencies
 {
     private const int MaxPackages = 500;
 
-    public static async Task<IEnumerable<Package>> OfAsync(Package root, Feeds feeds, CancellationToken cancellationToken)
+    public static async Task<IEnumerable<Package>> OfAsync(
+        Package root,
+        Feeds feeds,
+        CancellationToken cancellationToken
+    )
     {
         var chosen = new Dictionary<string, Package>(StringComparer.OrdinalIgnoreCase);
         var (pending, fetched) = (new Queue<Package>([root]), 0);
         while (pending.TryDequeue(out var package))
         {
-            foreach (var need in package.Dependencies.Where(need => !FromHost(need) && !need.Id.Equals(root.Id, StringComparison.OrdinalIgnoreCase)))
+            foreach (
+                var need in package.Dependencies.Where(need =>
+                    !FromHost(need) && !need.Id.Equals(root.Id, StringComparison.OrdinalIgnoreCase)
+                )
+            )
             {
                 if (!chosen.TryGetValue(need.Id, out var present) || IsTooLow(present.Version, need.VersionRange))
                 {
-                    pending.Enqueue(chosen[need.Id] = ++fetched <= MaxPackages
-                        ? await feeds.GetDependencyAsync(need, package.Id, cancellationToken)
-                        : throw new CertwrightException($"{root.Id} needs more than {MaxPackages} packages."));
+                    pending.Enqueue(
+                        chosen[need.Id] =
+                            ++fetched <= MaxPackages
+                                ? await feeds.GetDependencyAsync(need, package.Id, cancellationToken)
+                                : throw new CertwrightException($"{root.Id} needs more than {MaxPackages} packages.")
+                    );
                 }
             }
         }
@@ -29,10 +40,15 @@ internal static class Dependencies
         return chosen.Values;
     }
 
-    private static bool IsTooLow(NuGetVersion version, VersionRange range) => range.HasLowerBound && !new VersionRange(range.MinVersion, range.IsMinInclusive).Satisfies(version);
+    private static bool IsTooLow(NuGetVersion version, VersionRange range) =>
+        range.HasLowerBound && !new VersionRange(range.MinVersion, range.IsMinInclusive).Satisfies(version);
 
     // Many System packages are also parts of the runtime, in a version at least as new.
     private static bool FromHost(PackageDependency need) =>
-        Staging.IsShared(need.Id) || need.Id is "NETStandard.Library" or "Microsoft.NETCore.Platforms" or "Microsoft.NETCore.Targets"
-        || (!(need.VersionRange.MinVersion?.Major > Environment.Version.Major) && File.Exists(Path.Combine(RuntimeEnvironment.GetRuntimeDirectory(), need.Id + ".dll")));
+        Staging.IsShared(need.Id)
+        || need.Id is "NETStandard.Library" or "Microsoft.NETCore.Platforms" or "Microsoft.NETCore.Targets"
+        || (
+            !(need.VersionRange.MinVersion?.Major > Environment.Version.Major)
+            && File.Exists(Path.Combine(RuntimeEnvironment.GetRuntimeDirectory(), need.Id + ".dll"))
+        );
 }

@@ -24,9 +24,20 @@ internal sealed class Feeds : IDisposable
     {
         var settings = NuGet.Configuration.Settings.LoadDefaultSettings(Environment.CurrentDirectory);
         var configured = SettingsUtility.GetEnabledSources(settings).ToList();
-        var given = sources.Select(source => configured.Find(known => known.Name == source || known.Source == source) ?? new(Locate(source))).Select(Connect).ToList();
-        var nearby = new[] { besideFile, SettingsUtility.GetGlobalPackagesFolder(settings) }.Where(Directory.Exists)
-            .Select(folder => Repository.Factory.GetCoreV3(folder!, folder == besideFile ? FeedType.FileSystemV2 : FeedType.FileSystemV3));
+        var given = sources
+            .Select(source =>
+                configured.Find(known => known.Name == source || known.Source == source) ?? new(Locate(source))
+            )
+            .Select(Connect)
+            .ToList();
+        var nearby = new[] { besideFile, SettingsUtility.GetGlobalPackagesFolder(settings) }
+            .Where(Directory.Exists)
+            .Select(folder =>
+                Repository.Factory.GetCoreV3(
+                    folder!,
+                    folder == besideFile ? FeedType.FileSystemV2 : FeedType.FileSystemV3
+                )
+            );
         (this.terminal, forPlugin) = (terminal, given.Count > 0 ? given : [.. configured.Select(Connect)]);
         forDependencies = [.. given, .. nearby, .. configured.Select(Connect)];
     }
@@ -35,21 +46,40 @@ internal sealed class Feeds : IDisposable
 
     public async Task<Package> GetPluginAsync(string id, string? version, CancellationToken cancellationToken)
     {
-        var exact = version is null ? null : NuGetVersion.TryParse(version, out var parsed) ? parsed : throw new UsageException("--version: This must be a version such as 1.2.0.");
+        var exact =
+            version is null ? null
+            : NuGetVersion.TryParse(version, out var parsed) ? parsed
+            : throw new UsageException("--version: This must be a version such as 1.2.0.");
         if (!PackageIdValidator.IsValidPackageId(id))
         {
             throw new UsageException($"\"{id}\" is not a package's id, a .nupkg file or a folder.");
         }
 
-        return await GetAsync(forPlugin, id, exact, versions => exact is null ? versions.Where(each => !each.IsPrerelease).Max() : null, cancellationToken)
-            ?? throw NotFound($"{id} {version ?? "in a stable version"}", forPlugin);
+        return await GetAsync(
+            forPlugin,
+            id,
+            exact,
+            versions => exact is null ? versions.Where(each => !each.IsPrerelease).Max() : null,
+            cancellationToken
+        ) ?? throw NotFound($"{id} {version ?? "in a stable version"}", forPlugin);
     }
 
-    public async Task<Package> GetDependencyAsync(PackageDependency need, string neededBy, CancellationToken cancellationToken) =>
-        (PackageIdValidator.IsValidPackageId(need.Id)
-            ? await GetAsync(forDependencies, need.Id, need.VersionRange.IsMinInclusive ? need.VersionRange.MinVersion : null, need.VersionRange.FindBestMatch, cancellationToken)
-            : null)
-        ?? throw NotFound($"{need.Id} {need.VersionRange.PrettyPrint()}, which {neededBy} needs,", forDependencies);
+    public async Task<Package> GetDependencyAsync(
+        PackageDependency need,
+        string neededBy,
+        CancellationToken cancellationToken
+    ) =>
+        (
+            PackageIdValidator.IsValidPackageId(need.Id)
+                ? await GetAsync(
+                    forDependencies,
+                    need.Id,
+                    need.VersionRange.IsMinInclusive ? need.VersionRange.MinVersion : null,
+                    need.VersionRange.FindBestMatch,
+                    cancellationToken
+                )
+                : null
+        ) ?? throw NotFound($"{need.Id} {need.VersionRange.PrettyPrint()}, which {neededBy} needs,", forDependencies);
 
     public void Dispose()
     {
@@ -59,17 +89,34 @@ internal sealed class Feeds : IDisposable
 
     private static SourceRepository Connect(PackageSource source) => Repository.Factory.GetCoreV3(source);
 
-    private static string Locate(string source) => Uri.TryCreate(source, UriKind.Absolute, out var url) && url.Scheme is "http" or "https"
-        ? url.Scheme == "https" || url.IsLoopback ? source : throw new UsageException("--source: A feed that is not on this machine needs https://.")
-        : Directory.Exists(source) ? Path.GetFullPath(source) : throw new UsageException($"--source: \"{source}\" is not a URL, a folder or the name of a feed in NuGet.Config.");
+    private static string Locate(string source) =>
+        Uri.TryCreate(source, UriKind.Absolute, out var url) && url.Scheme is "http" or "https"
+            ? url.Scheme == "https" || url.IsLoopback
+                ? source
+                : throw new UsageException("--source: A feed that is not on this machine needs https://.")
+            : Directory.Exists(source)
+                ? Path.GetFullPath(source)
+                : throw new UsageException(
+                    $"--source: \"{source}\" is not a URL, a folder or the name of a feed in NuGet.Config."
+                );
 
-    private static string NameOf(SourceRepository feed) => feed.PackageSource is { IsHttp: true, SourceUri: var url } ? url.Host : feed.PackageSource.Source;
+    private static string NameOf(SourceRepository feed) =>
+        feed.PackageSource is { IsHttp: true, SourceUri: var url } ? url.Host : feed.PackageSource.Source;
 
     private static CertwrightException NotFound(string what, List<SourceRepository> feeds) =>
-        new($"{what} was not found in: {string.Join(", ", feeds.Select(NameOf).DefaultIfEmpty("no feed"))}.") { Remedy = "Check the id and the version, or name its feed with --source." };
+        new($"{what} was not found in: {string.Join(", ", feeds.Select(NameOf).DefaultIfEmpty("no feed"))}.")
+        {
+            Remedy = "Check the id and the version, or name its feed with --source.",
+        };
 
     /// <summary>Takes the <paramref name="exact"/> version from the first feed that has it, without asking the rest; else the one that <paramref name="pick"/> likes of all.</summary>
-    private async Task<Package?> GetAsync(List<SourceRepository> feeds, string id, NuGetVersion? exact, Func<IEnumerable<NuGetVersion>, NuGetVersion?> pick, CancellationToken cancellationToken)
+    private async Task<Package?> GetAsync(
+        List<SourceRepository> feeds,
+        string id,
+        NuGetVersion? exact,
+        Func<IEnumerable<NuGetVersion>, NuGetVersion?> pick,
+        CancellationToken cancellationToken
+    )
     {
         var offers = new Dictionary<NuGetVersion, FindPackageByIdResource>();
         try
@@ -77,24 +124,43 @@ internal sealed class Feeds : IDisposable
             foreach (var feed in feeds.TakeWhile(_ => exact is null || !offers.ContainsKey(exact)))
             {
                 var finder = (await feed.GetResourceAsync<FindPackageByIdResource>(cancellationToken))!;
-                foreach (var offered in await finder.GetAllVersionsAsync(id, cache, NullLogger.Instance, cancellationToken))
+                foreach (
+                    var offered in await finder.GetAllVersionsAsync(id, cache, NullLogger.Instance, cancellationToken)
+                )
                 {
                     offers.TryAdd(offered, finder);
                 }
             }
 
-            return (exact is not null && offers.ContainsKey(exact) ? exact : pick(offers.Keys)) is { } version ? await DownloadAsync(offers[version], id, version, cancellationToken) : null;
+            return (exact is not null && offers.ContainsKey(exact) ? exact : pick(offers.Keys)) is { } version
+                ? await DownloadAsync(offers[version], id, version, cancellationToken)
+                : null;
         }
         catch (NuGetProtocolException e)
         {
-            throw new CertwrightException($"{id} could not be fetched: {e.Message}", e) { Remedy = "Check --source and NuGet.Config, and that this machine can reach the feed." };
+            throw new CertwrightException($"{id} could not be fetched: {e.Message}", e)
+            {
+                Remedy = "Check --source and NuGet.Config, and that this machine can reach the feed.",
+            };
         }
     }
 
-    private async Task<Package> DownloadAsync(FindPackageByIdResource finder, string id, NuGetVersion version, CancellationToken cancellationToken)
+    private async Task<Package> DownloadAsync(
+        FindPackageByIdResource finder,
+        string id,
+        NuGetVersion version,
+        CancellationToken cancellationToken
+    )
     {
         terminal.Note($"Fetching {id} {version}.");
-        var file = new FileStream(Path.GetTempFileName(), FileMode.Open, FileAccess.ReadWrite, FileShare.None, 4096, FileOptions.DeleteOnClose);
+        var file = new FileStream(
+            Path.GetTempFileName(),
+            FileMode.Open,
+            FileAccess.ReadWrite,
+            FileShare.None,
+            4096,
+            FileOptions.DeleteOnClose
+        );
         try
         {
             await finder.CopyNupkgToStreamAsync(id, version, file, cache, NullLogger.Instance, cancellationToken);

@@ -9,7 +9,10 @@ namespace Certwright.Cli.Plugins.Packages;
 /// <summary>One NuGet package, and the files of it that this machine would run.</summary>
 internal sealed class Package : IDisposable
 {
-    private static readonly NuGetFramework Framework = new(FrameworkConstants.FrameworkIdentifiers.NetCoreApp, new Version(Environment.Version.Major, 0));
+    private static readonly NuGetFramework Framework = new(
+        FrameworkConstants.FrameworkIdentifiers.NetCoreApp,
+        new Version(Environment.Version.Major, 0)
+    );
 
     private readonly PackageArchiveReader reader;
     private readonly List<string> files;
@@ -22,12 +25,16 @@ internal sealed class Package : IDisposable
         {
             reader = new(content);
             (Id, Version, files) = (reader.GetIdentity().Id, reader.GetIdentity().Version, [.. reader.GetFiles()]);
-            if (!PackageIdValidator.IsValidPackageId(Id) || files.Exists(file => Path.IsPathRooted(file) || file.Split('/', '\\').Contains("..")))
+            if (
+                !PackageIdValidator.IsValidPackageId(Id)
+                || files.Exists(file => Path.IsPathRooted(file) || file.Split('/', '\\').Contains(".."))
+            )
             {
                 throw new InvalidDataException("Its id or one of its entries leads out of the plugin's folder.");
             }
         }
-        catch (Exception e) when (e is InvalidDataException or PackagingException or System.Xml.XmlException or ArgumentException)
+        catch (Exception e)
+            when (e is InvalidDataException or PackagingException or System.Xml.XmlException or ArgumentException)
         {
             content.Dispose();
             throw new CertwrightException($"{origin} is not a usable NuGet package: {e.Message}", e);
@@ -38,20 +45,35 @@ internal sealed class Package : IDisposable
 
     public NuGetVersion Version { get; }
 
-    public IEnumerable<PackageDependency> Dependencies => NuGetFrameworkUtility.GetNearest(reader.GetPackageDependencies(), Framework)?.Packages ?? [];
+    public IEnumerable<PackageDependency> Dependencies =>
+        NuGetFrameworkUtility.GetNearest(reader.GetPackageDependencies(), Framework)?.Packages ?? [];
 
     /// <summary>Puts the files side by side, where the loader finds them without a deps.json. Those for this platform win over the portable ones.</summary>
     public async Task UnpackAsync(Staging staging, CancellationToken cancellationToken)
     {
-        var managed = Platforms().Select(platform => $"runtimes/{platform}/lib/").Append("lib/").Select(NearestIn).FirstOrDefault(folder => folder is not null);
-        var native = Platforms().Select(platform => $"runtimes/{platform}/native/").FirstOrDefault(folder => In(folder).Any());
+        var managed = Platforms()
+            .Select(platform => $"runtimes/{platform}/lib/")
+            .Append("lib/")
+            .Select(NearestIn)
+            .FirstOrDefault(folder => folder is not null);
+        var native = Platforms()
+            .Select(platform => $"runtimes/{platform}/native/")
+            .FirstOrDefault(folder => In(folder).Any());
         if (managed is null && In("lib/").Any(file => file.EndsWith(".dll", StringComparison.OrdinalIgnoreCase)))
         {
-            throw new CertwrightException($"{Id} {Version} has nothing that {Framework.GetShortFolderName()} can run.") { Remedy = "Use another version of it, or upgrade Certwright." };
+            throw new CertwrightException($"{Id} {Version} has nothing that {Framework.GetShortFolderName()} can run.")
+            {
+                Remedy = "Use another version of it, or upgrade Certwright.",
+            };
         }
 
-        var assemblies = In(managed).Where(file => file.EndsWith(".dll", StringComparison.OrdinalIgnoreCase) && !Staging.IsShared(file[..^4]));
-        foreach (var (folder, file) in assemblies.Select(file => (managed, file)).Concat(In(native).Where(file => file != "_._").Select(file => (native, file))))
+        var assemblies = In(managed)
+            .Where(file => file.EndsWith(".dll", StringComparison.OrdinalIgnoreCase) && !Staging.IsShared(file[..^4]));
+        foreach (
+            var (folder, file) in assemblies
+                .Select(file => (managed, file))
+                .Concat(In(native).Where(file => file != "_._").Select(file => (native, file)))
+        )
         {
             await using var content = reader.GetStream(folder + file);
             await staging.WriteAsync(file, content, cancellationToken);
@@ -63,19 +85,37 @@ internal sealed class Package : IDisposable
     /// <summary>The portable runtime identifiers of this machine, the most exact first.</summary>
     private static IEnumerable<string> Platforms()
     {
-        string[] systems = OperatingSystem.IsWindows() ? ["win"]
+        string[] systems =
+            OperatingSystem.IsWindows() ? ["win"]
             : OperatingSystem.IsMacOS() ? ["osx", "unix"]
             : OperatingSystem.IsFreeBSD() ? ["freebsd", "unix"]
-            : RuntimeInformation.RuntimeIdentifier is var id && (id.Contains("musl", StringComparison.Ordinal) || id.StartsWith("alpine", StringComparison.Ordinal)) ? ["linux-musl", "linux", "unix"]
+            : RuntimeInformation.RuntimeIdentifier is var id
+            && (id.Contains("musl", StringComparison.Ordinal) || id.StartsWith("alpine", StringComparison.Ordinal))
+                ? ["linux-musl", "linux", "unix"]
             : ["linux", "unix"];
-        return systems.SelectMany(system => new[] { $"{system}-{RuntimeInformation.ProcessArchitecture.Word()}", system }).Append("any");
+        return systems
+            .SelectMany(system => new[] { $"{system}-{RuntimeInformation.ProcessArchitecture.Word()}", system })
+            .Append("any");
     }
 
     private IEnumerable<string> In(string? folder) =>
-        files.Where(file => folder is not null && file.StartsWith(folder, StringComparison.OrdinalIgnoreCase) && file[^1] != '/').Select(file => file[folder!.Length..]);
+        files
+            .Where(file =>
+                folder is not null && file.StartsWith(folder, StringComparison.OrdinalIgnoreCase) && file[^1] != '/'
+            )
+            .Select(file => file[folder!.Length..]);
 
     private string? NearestIn(string parent) =>
-        NuGetFrameworkUtility.GetNearest(In(parent).Select(file => file.Split('/')).Where(parts => parts.Length > 1).Select(parts => parts[0]).Distinct(), Framework, NuGetFramework.ParseFolder) is { } nearest
+        NuGetFrameworkUtility.GetNearest(
+            In(parent)
+                .Select(file => file.Split('/'))
+                .Where(parts => parts.Length > 1)
+                .Select(parts => parts[0])
+                .Distinct(),
+            Framework,
+            NuGetFramework.ParseFolder
+        )
+            is { } nearest
             ? $"{parent}{nearest}/"
             : null;
 }

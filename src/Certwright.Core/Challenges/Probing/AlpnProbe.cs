@@ -9,7 +9,11 @@ namespace Certwright.Challenges.Probing;
 internal static class AlpnProbe
 {
     /// <summary>What is wrong, worded to follow the address; null when the proof came.</summary>
-    public static async Task<string?> ShakeAsync(Stream connection, Challenge challenge, CancellationToken cancellationToken)
+    public static async Task<string?> ShakeAsync(
+        Stream connection,
+        Challenge challenge,
+        CancellationToken cancellationToken
+    )
     {
         using var tls = new SslStream(connection);
         var options = Route.UnverifiedTls();
@@ -24,8 +28,11 @@ internal static class AlpnProbe
             return "failed the acme-tls/1 handshake";
         }
 
-        return tls.NegotiatedApplicationProtocol != AlpnCertificate.Protocol ? "did not agree to acme-tls/1, as when a proxy ends TLS first"
-            : tls.RemoteCertificate is X509Certificate2 certificate && AlpnCertificate.Proves(certificate, challenge.Value) ? null
+        return tls.NegotiatedApplicationProtocol != AlpnCertificate.Protocol
+                ? "did not agree to acme-tls/1, as when a proxy ends TLS first"
+            : tls.RemoteCertificate is X509Certificate2 certificate
+            && AlpnCertificate.Proves(certificate, challenge.Value)
+                ? null
             : "sent a certificate other than the proof";
     }
 }

@@ -14,7 +14,10 @@ internal sealed class HttpProbe(Route route, Challenge challenge)
     /// <summary>What is wrong, worded to follow the address; null when the proof came.</summary>
     public async Task<string?> FetchAsync(Stream connection, IPAddress address, CancellationToken cancellationToken)
     {
-        var url = new UriBuilder("http", challenge.Name.Value) { Path = $"/.well-known/acme-challenge/{challenge.Token}" }.Uri;
+        var url = new UriBuilder("http", challenge.Name.Value)
+        {
+            Path = $"/.well-known/acme-challenge/{challenge.Token}",
+        }.Uri;
         for (var redirects = 0; ; redirects++)
         {
             var (problem, next) = await GetAsync(connection, url, cancellationToken).ConfigureAwait(false);
@@ -28,14 +31,19 @@ internal sealed class HttpProbe(Route route, Challenge challenge)
                 return $"redirected more than {MaxRedirects} times";
             }
 
-            if (!Uri.TryCreate(url, next, out url) || url is not { Scheme: "http" or "https", Port: 80 or 443 } || !DomainName.TryParse(url.IdnHost, out var host, out _))
+            if (
+                !Uri.TryCreate(url, next, out url)
+                || url is not { Scheme: "http" or "https", Port: 80 or 443 }
+                || !DomainName.TryParse(url.IdnHost, out var host, out _)
+            )
             {
                 return "redirected to somewhere other than port 80 or 443 of a host, which a CA does not follow";
             }
 
             try
             {
-                (connection, address) = await FollowAsync(host, url.Port == 443, address, cancellationToken).ConfigureAwait(false);
+                (connection, address) = await FollowAsync(host, url.Port == 443, address, cancellationToken)
+                    .ConfigureAwait(false);
             }
             catch (Exception e) when (e is SocketException or CertwrightException)
             {
@@ -45,10 +53,19 @@ internal sealed class HttpProbe(Route route, Challenge challenge)
     }
 
     // A host on the Internet must not be able to send us to one behind the firewall.
-    private async Task<(Stream, IPAddress)> FollowAsync(DomainName host, bool tls, IPAddress from, CancellationToken cancellationToken)
+    private async Task<(Stream, IPAddress)> FollowAsync(
+        DomainName host,
+        bool tls,
+        IPAddress from,
+        CancellationToken cancellationToken
+    )
     {
         var endpoints = await route.FindAsync(host, tls, cancellationToken).ConfigureAwait(false);
-        foreach (var endpoint in endpoints.Where(to => AddressScopes.MayRedirect(from, to.Address)).OrderBy(to => !to.Address.Equals(from)))
+        foreach (
+            var endpoint in endpoints
+                .Where(to => AddressScopes.MayRedirect(from, to.Address))
+                .OrderBy(to => !to.Address.Equals(from))
+        )
         {
             try
             {
@@ -63,19 +80,25 @@ internal sealed class HttpProbe(Route route, Challenge challenge)
         throw new SocketException((int)SocketError.HostUnreachable);
     }
 
-    private async Task<(string? Problem, Uri? Next)> GetAsync(Stream connection, Uri url, CancellationToken cancellationToken)
+    private async Task<(string? Problem, Uri? Next)> GetAsync(
+        Stream connection,
+        Uri url,
+        CancellationToken cancellationToken
+    )
     {
         await using var owned = connection.ConfigureAwait(false);
-        using var client = new HttpMessageInvoker(new SocketsHttpHandler
-        {
-            AllowAutoRedirect = false,
-            UseProxy = false,
-            UseCookies = false,
-            MaxResponseDrainSize = 0,
-            ActivityHeadersPropagator = null,
-            SslOptions = Route.UnverifiedTls(),
-            ConnectCallback = (_, _) => new(connection),
-        });
+        using var client = new HttpMessageInvoker(
+            new SocketsHttpHandler
+            {
+                AllowAutoRedirect = false,
+                UseProxy = false,
+                UseCookies = false,
+                MaxResponseDrainSize = 0,
+                ActivityHeadersPropagator = null,
+                SslOptions = Route.UnverifiedTls(),
+                ConnectCallback = (_, _) => new(connection),
+            }
+        );
         using var request = new HttpRequestMessage(HttpMethod.Get, url) { Headers = { ConnectionClose = true } };
         request.Headers.TryAddWithoutValidation("User-Agent", "Certwright self-check");
         request.Headers.TryAddWithoutValidation("Accept", "*/*");
@@ -85,18 +108,33 @@ internal sealed class HttpProbe(Route route, Challenge challenge)
             var status = (int)response.StatusCode;
             if (status != 200)
             {
-                return ($"answered {status}", status is 301 or 302 or 303 or 307 or 308 ? response.Headers.Location : null);
+                return (
+                    $"answered {status}",
+                    status is 301 or 302 or 303 or 307 or 308 ? response.Headers.Location : null
+                );
             }
 
             var body = new byte[MaxBodyBytes];
             var stream = await response.Content.ReadAsStreamAsync(cancellationToken).ConfigureAwait(false);
-            var length = await stream.ReadAtLeastAsync(body, body.Length, throwOnEndOfStream: false, cancellationToken).ConfigureAwait(false);
-            return (length < body.Length && Encoding.UTF8.GetString(body, 0, length).TrimEnd() == challenge.Value ? null : "answered with something other than the proof", null);
+            var length = await stream
+                .ReadAtLeastAsync(body, body.Length, throwOnEndOfStream: false, cancellationToken)
+                .ConfigureAwait(false);
+            return (
+                length < body.Length && Encoding.UTF8.GetString(body, 0, length).TrimEnd() == challenge.Value
+                    ? null
+                    : "answered with something other than the proof",
+                null
+            );
         }
         catch (Exception e) when (e is HttpRequestException or IOException)
         {
             cancellationToken.ThrowIfCancellationRequested();
-            return (e is HttpRequestException { HttpRequestError: HttpRequestError.SecureConnectionError } ? "failed the TLS handshake" : "gave no valid HTTP reply", null);
+            return (
+                e is HttpRequestException { HttpRequestError: HttpRequestError.SecureConnectionError }
+                    ? "failed the TLS handshake"
+                    : "gave no valid HTTP reply",
+                null
+            );
         }
     }
 }

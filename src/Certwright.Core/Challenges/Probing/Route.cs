@@ -12,16 +12,26 @@ namespace Certwright.Challenges.Probing;
 internal sealed class Route(EngineParts engine, SitePlan plan, TimeSpan connectTimeout)
 {
     /// <summary>For a host that is being validated, and so has no trusted certificate yet. Nothing that its certificate names is fetched.</summary>
-    public static SslClientAuthenticationOptions UnverifiedTls() => new()
-    {
-        AllowTlsResume = false,
-        RemoteCertificateValidationCallback = (_, certificate, _, _) => certificate is not null,
-        CertificateChainPolicy = new() { TrustMode = X509ChainTrustMode.CustomRootTrust, RevocationMode = X509RevocationMode.NoCheck, DisableCertificateDownloads = true },
-    };
+    public static SslClientAuthenticationOptions UnverifiedTls() =>
+        new()
+        {
+            AllowTlsResume = false,
+            RemoteCertificateValidationCallback = (_, certificate, _, _) => certificate is not null,
+            CertificateChainPolicy = new()
+            {
+                TrustMode = X509ChainTrustMode.CustomRootTrust,
+                RevocationMode = X509RevocationMode.NoCheck,
+                DisableCertificateDownloads = true,
+            },
+        };
 
     /// <summary>Where port 80 or 443 of the name is. On this machine, they are the ports of <c>listen</c>.</summary>
     /// <exception cref="CertwrightException">The name has no address.</exception>
-    public async Task<IReadOnlyList<IPEndPoint>> FindAsync(DomainName name, bool tls, CancellationToken cancellationToken)
+    public async Task<IReadOnlyList<IPEndPoint>> FindAsync(
+        DomainName name,
+        bool tls,
+        CancellationToken cancellationToken
+    )
     {
         var listener = tls ? engine.HttpsEndpoint : engine.HttpEndpoint;
         if (plan.Settings.Directory.IsLocal || DnsNames.IsLocalhost(name.Value))
@@ -29,10 +39,23 @@ internal sealed class Route(EngineParts engine, SitePlan plan, TimeSpan connectT
             return [LocalAuthority.Reachable(listener)];
         }
 
-        var addresses = name.IsIpAddress ? [IPAddress.Parse(name.Value)] : await engine.Dns.ResolverFor(plan).AddressesAsync(name.Value, cancellationToken).ConfigureAwait(false);
+        var addresses = name.IsIpAddress
+            ? [IPAddress.Parse(name.Value)]
+            : await engine.Dns.ResolverFor(plan).AddressesAsync(name.Value, cancellationToken).ConfigureAwait(false);
         return addresses.Count > 0
-            ? [.. addresses.Select(address => new IPEndPoint(address, IPAddress.IsLoopback(address) ? listener.Port : tls ? 443 : 80))]
-            : throw new CertwrightException($"{name} has no A or AAAA record.") { Remedy = "Give it one that points at this host, or use dns-01." };
+            ?
+            [
+                .. addresses.Select(address => new IPEndPoint(
+                    address,
+                    IPAddress.IsLoopback(address) ? listener.Port
+                        : tls ? 443
+                        : 80
+                )),
+            ]
+            : throw new CertwrightException($"{name} has no A or AAAA record.")
+            {
+                Remedy = "Give it one that points at this host, or use dns-01.",
+            };
     }
 
     /// <exception cref="SocketException">It cannot be reached.</exception>

@@ -24,7 +24,8 @@ internal sealed class Binder(References references)
     }
 
     /// <summary>Gives the value, or the type's default when the node is missing or wrong.</summary>
-    public T? Read<T>(JsonNode? node, ConfigLocation location) => node is not null && Read(typeof(T), node, location) is T value ? value : default;
+    public T? Read<T>(JsonNode? node, ConfigLocation location) =>
+        node is not null && Read(typeof(T), node, location) is T value ? value : default;
 
     /// <summary>Sets the properties that <paramref name="json"/> names. An unknown key is a problem only when it looks misspelt.</summary>
     public void Populate(object target, JsonObject json, ConfigLocation location, IEnumerable<string>? otherKeys = null)
@@ -37,14 +38,22 @@ internal sealed class Binder(References references)
             {
                 Assign(target, option, node, location.At(key));
             }
-            else if (otherKeys?.Contains(key, StringComparer.OrdinalIgnoreCase) != true
-                && Spelling.Nearest(key, shape.Options.Select(o => o.Name).Concat(otherKeys ?? [])) is { } meant)
+            else if (
+                otherKeys?.Contains(key, StringComparer.OrdinalIgnoreCase) != true
+                && Spelling.Nearest(key, shape.Options.Select(o => o.Name).Concat(otherKeys ?? [])) is { } meant
+            )
             {
                 Report(location.At(key), $"This key is not known. Did you mean \"{meant}\"?");
             }
         }
 
-        foreach (var missing in shape.Options.Where(o => o.Required && o.Property.GetValue(target) is null or "" && !Problems.Skip(before).Any(p => IsAt(p, location.At(o.Name)))))
+        foreach (
+            var missing in shape.Options.Where(o =>
+                o.Required
+                && o.Property.GetValue(target) is null or ""
+                && !Problems.Skip(before).Any(p => IsAt(p, location.At(o.Name)))
+            )
+        )
         {
             Report(location.At(missing.Name), $"This is required. {missing.Description}".TrimEnd());
         }
@@ -54,12 +63,16 @@ internal sealed class Binder(References references)
             foreach (var result in whole.Validate(new ValidationContext(target)))
             {
                 var member = result.MemberNames.Select(shape.Find).FirstOrDefault();
-                Report(member is null ? location : location.At(member.Name), references.Scrub(result.ErrorMessage ?? "This is not valid."));
+                Report(
+                    member is null ? location : location.At(member.Name),
+                    references.Scrub(result.ErrorMessage ?? "This is not valid.")
+                );
             }
         }
     }
 
-    private static bool IsAt(ConfigProblem problem, ConfigLocation location) => problem.Location.Path.Equals(location.Path, StringComparison.OrdinalIgnoreCase);
+    private static bool IsAt(ConfigProblem problem, ConfigLocation location) =>
+        problem.Location.Path.Equals(location.Path, StringComparison.OrdinalIgnoreCase);
 
     private void Assign(object target, OptionInfo option, JsonNode? node, ConfigLocation location)
     {
@@ -130,7 +143,8 @@ internal sealed class Binder(References references)
 
     private IDictionary ReadMap(Type valueType, JsonObject json, ConfigLocation location)
     {
-        var map = (IDictionary)Activator.CreateInstance(typeof(Dictionary<,>).MakeGenericType(typeof(string), valueType))!;
+        var map = (IDictionary)
+            Activator.CreateInstance(typeof(Dictionary<,>).MakeGenericType(typeof(string), valueType))!;
         foreach (var (key, node) in json)
         {
             if (node is not null && Read(valueType, node, location.At(key)) is { } value)
@@ -148,7 +162,10 @@ internal sealed class Binder(References references)
         var items = node as JsonArray ?? [node.DeepClone()];
         for (var i = 0; i < items.Count; i++)
         {
-            if (items[i] is { } item && Read(itemType, item, node is JsonArray ? location.At(i) : location) is { } value)
+            if (
+                items[i] is { } item
+                && Read(itemType, item, node is JsonArray ? location.At(i) : location) is { } value
+            )
             {
                 list.Add(value);
             }
@@ -169,5 +186,6 @@ internal sealed class Binder(References references)
         : node.ToString() is var text && !text.Contains('\0', StringComparison.Ordinal) ? text
         : throw new FormatException("This must not hold a NUL character.");
 
-    private static JsonObject Members(JsonNode node) => node as JsonObject ?? throw new FormatException("This must be an object, in { and }.");
+    private static JsonObject Members(JsonNode node) =>
+        node as JsonObject ?? throw new FormatException("This must be an object, in { and }.");
 }

@@ -9,8 +9,12 @@ internal static class Durations
 
     private static readonly (string Unit, long Ticks)[] Units =
     [
-        ("w", 7 * TimeSpan.TicksPerDay), ("d", TimeSpan.TicksPerDay), ("h", TimeSpan.TicksPerHour),
-        ("m", TimeSpan.TicksPerMinute), ("s", TimeSpan.TicksPerSecond), ("ms", TimeSpan.TicksPerMillisecond),
+        ("w", 7 * TimeSpan.TicksPerDay),
+        ("d", TimeSpan.TicksPerDay),
+        ("h", TimeSpan.TicksPerHour),
+        ("m", TimeSpan.TicksPerMinute),
+        ("s", TimeSpan.TicksPerSecond),
+        ("ms", TimeSpan.TicksPerMillisecond),
     ];
 
     public static TimeSpan Parse(string text)
@@ -19,13 +23,16 @@ internal static class Durations
         var number = text.AsSpan().TrimEnd("abcdefghijklmnopqrstuvwxyz");
         var unit = text.Length == number.Length ? "ms" : text[number.Length..];
         var ticks = Array.Find(Units, u => u.Unit == unit).Ticks;
-        const NumberStyles Style = NumberStyles.AllowLeadingSign | NumberStyles.AllowDecimalPoint | NumberStyles.AllowTrailingWhite;
+        const NumberStyles Style =
+            NumberStyles.AllowLeadingSign | NumberStyles.AllowDecimalPoint | NumberStyles.AllowTrailingWhite;
         if (ticks == 0 || !decimal.TryParse(number, Style, CultureInfo.InvariantCulture, out var amount))
         {
             throw new FormatException("This must be a number and a unit (s, m, h, d or w), such as 45d or -3w.");
         }
 
-        return Math.Abs(amount) <= (decimal)Longest.Ticks / ticks ? TimeSpan.FromTicks((long)(amount * ticks)) : throw new FormatException("This must be at most ten years.");
+        return Math.Abs(amount) <= (decimal)Longest.Ticks / ticks
+            ? TimeSpan.FromTicks((long)(amount * ticks))
+            : throw new FormatException("This must be at most ten years.");
     }
 
     /// <summary>Writes the duration in the largest unit, up to days, that holds it whole.</summary>

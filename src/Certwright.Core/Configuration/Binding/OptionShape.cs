@@ -17,7 +17,12 @@ internal sealed class OptionShape
 
     private OptionShape(Type type)
     {
-        Options = [.. type.GetProperties().Where(p => p.SetMethod?.IsPublic == true && !p.IsDefined(typeof(JsonIgnoreAttribute))).Select(p => new OptionInfo(p))];
+        Options =
+        [
+            .. type.GetProperties()
+                .Where(p => p.SetMethod?.IsPublic == true && !p.IsDefined(typeof(JsonIgnoreAttribute)))
+                .Select(p => new OptionInfo(p)),
+        ];
         foreach (var option in Options)
         {
             byName.TryAdd(option.Name, option);
@@ -34,11 +39,17 @@ internal sealed class OptionShape
         : null;
 
     public static Type? ValueTypeOf(Type type) =>
-        type.GenericTypeArguments is [_, var value] && type.IsAssignableFrom(typeof(Dictionary<,>).MakeGenericType(typeof(string), value)) ? value : null;
+        type.GenericTypeArguments is [_, var value]
+        && type.IsAssignableFrom(typeof(Dictionary<,>).MakeGenericType(typeof(string), value))
+            ? value
+            : null;
 
     public static bool IsObject(Type type) =>
-        type.IsClass && type != typeof(object) && !type.IsAssignableTo(typeof(JsonNode))
-        && type.GetConstructor(BindingFlags.Instance | BindingFlags.Public | BindingFlags.NonPublic, Type.EmptyTypes) is not null;
+        type.IsClass
+        && type != typeof(object)
+        && !type.IsAssignableTo(typeof(JsonNode))
+        && type.GetConstructor(BindingFlags.Instance | BindingFlags.Public | BindingFlags.NonPublic, Type.EmptyTypes)
+            is not null;
 
     /// <summary>Finds a key in any letter case; <c>api_key</c> and <c>api-key</c> are not <c>apiKey</c>, and get a suggestion instead.</summary>
     public OptionInfo? Find(string key) => byName.GetValueOrDefault(key);
@@ -48,9 +59,12 @@ internal sealed class OptionInfo(PropertyInfo property)
 {
     public PropertyInfo Property { get; } = property;
 
-    public string Name { get; } = property.GetCustomAttribute<JsonPropertyNameAttribute>()?.Name ?? JsonNamingPolicy.CamelCase.ConvertName(property.Name);
+    public string Name { get; } =
+        property.GetCustomAttribute<JsonPropertyNameAttribute>()?.Name
+        ?? JsonNamingPolicy.CamelCase.ConvertName(property.Name);
 
-    public bool Required { get; } = property.IsDefined(typeof(RequiredAttribute)) || property.IsDefined(typeof(RequiredMemberAttribute));
+    public bool Required { get; } =
+        property.IsDefined(typeof(RequiredAttribute)) || property.IsDefined(typeof(RequiredMemberAttribute));
 
     public bool Secret { get; } = property.IsDefined(typeof(SecretAttribute));
 

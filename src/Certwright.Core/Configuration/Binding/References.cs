@@ -15,10 +15,12 @@ internal sealed partial class References(PluginContext paths)
 
     private readonly ConcurrentDictionary<string, string> hidden = new(StringComparer.Ordinal);
 
-    public static bool AppearIn(string text) => text.Contains("${", StringComparison.Ordinal) && Pattern().IsMatch(text);
+    public static bool AppearIn(string text) =>
+        text.Contains("${", StringComparison.Ordinal) && Pattern().IsMatch(text);
 
     /// <summary>Whether the problem is only that this process cannot see what a reference names.</summary>
-    public static bool IsUnresolved(ConfigProblem problem) => problem.Message.StartsWith(Unresolved, StringComparison.Ordinal);
+    public static bool IsUnresolved(ConfigProblem problem) =>
+        problem.Message.StartsWith(Unresolved, StringComparison.Ordinal);
 
     /// <exception cref="FormatException">A variable or file is missing.</exception>
     public string Resolve(string text) => AppearIn(text) ? Pattern().Replace(text, Lookup) : text;
@@ -34,7 +36,11 @@ internal sealed partial class References(PluginContext paths)
     /// <summary>Gives the text with every secret and resolved value cut out.</summary>
     public string Scrub(string text)
     {
-        foreach (var (secret, shownAs) in hidden.Where(pair => text.Contains(pair.Key, StringComparison.Ordinal)).OrderByDescending(pair => pair.Key.Length))
+        foreach (
+            var (secret, shownAs) in hidden
+                .Where(pair => text.Contains(pair.Key, StringComparison.Ordinal))
+                .OrderByDescending(pair => pair.Key.Length)
+        )
         {
             text = text.Replace(secret, shownAs, StringComparison.Ordinal);
         }
@@ -46,7 +52,10 @@ internal sealed partial class References(PluginContext paths)
     {
         var name = match.Groups[2].Value.Trim();
         var value = match.Groups[1].Value.Equals("env", StringComparison.OrdinalIgnoreCase)
-            ? Environment.GetEnvironmentVariable(name) ?? throw new FormatException($"{Unresolved} the environment variable {name} is not set. Set it for this process.")
+            ? Environment.GetEnvironmentVariable(name)
+                ?? throw new FormatException(
+                    $"{Unresolved} the environment variable {name} is not set. Set it for this process."
+                )
             : ReadFile(name);
         Hide(value, match.Value);
         return value;
@@ -57,7 +66,10 @@ internal sealed partial class References(PluginContext paths)
         try
         {
             var path = paths.ResolvePath(name);
-            return TextFile.Read(path, MaxFileBytes)?.Trim() ?? throw new FormatException($"{Unresolved} the file {path} does not exist. Create it, or mend the path.");
+            return TextFile.Read(path, MaxFileBytes)?.Trim()
+                ?? throw new FormatException(
+                    $"{Unresolved} the file {path} does not exist. Create it, or mend the path."
+                );
         }
         catch (Exception e) when (e is ConfigException or ArgumentException)
         {

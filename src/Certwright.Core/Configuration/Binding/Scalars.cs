@@ -8,35 +8,54 @@ namespace Certwright.Configuration;
 /// <summary>Reads single values from text, since references and command-line flags give only text. A failure is a <see cref="FormatException"/> that says what is wanted.</summary>
 internal static class Scalars
 {
-    public static Func<string, object>? ParserOf(Type type) => type switch
-    {
-        _ when type == typeof(string) => text => text,
-        _ when type == typeof(bool) => text => bool.TryParse(text, out var flag) ? flag : throw new FormatException("This must be true or false."),
-        _ when type == typeof(int) => text => int.TryParse(text, CultureInfo.InvariantCulture, out var number) ? number : throw NotWhole(),
-        _ when type == typeof(long) => text => long.TryParse(text, CultureInfo.InvariantCulture, out var number) ? number : throw NotWhole(),
-        _ when type == typeof(double) => text => double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var number) ? number : throw new FormatException("This must be a number."),
-        _ when type == typeof(TimeSpan) => text => Durations.Parse(text),
-        _ when type == typeof(Uri) => HttpUrl,
-        _ when type == typeof(DomainName) => DomainName.Parse,
-        _ when type == typeof(IPEndPoint) => Endpoint,
-        _ when type == typeof(CaDirectory) => CaDirectory.Parse,
-        _ when type == typeof(KeyType) => text => KeyTypes.Parse(text),
-        { IsEnum: true } => text => Choice(type, text),
-        _ => null,
-    };
+    public static Func<string, object>? ParserOf(Type type) =>
+        type switch
+        {
+            _ when type == typeof(string) => text => text,
+            _ when type == typeof(bool) => text =>
+                bool.TryParse(text, out var flag) ? flag : throw new FormatException("This must be true or false."),
+            _ when type == typeof(int) => text =>
+                int.TryParse(text, CultureInfo.InvariantCulture, out var number) ? number : throw NotWhole(),
+            _ when type == typeof(long) => text =>
+                long.TryParse(text, CultureInfo.InvariantCulture, out var number) ? number : throw NotWhole(),
+            _ when type == typeof(double) => text =>
+                double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var number)
+                    ? number
+                    : throw new FormatException("This must be a number."),
+            _ when type == typeof(TimeSpan) => text => Durations.Parse(text),
+            _ when type == typeof(Uri) => HttpUrl,
+            _ when type == typeof(DomainName) => DomainName.Parse,
+            _ when type == typeof(IPEndPoint) => Endpoint,
+            _ when type == typeof(CaDirectory) => CaDirectory.Parse,
+            _ when type == typeof(KeyType) => text => KeyTypes.Parse(text),
+            { IsEnum: true } => text => Choice(type, text),
+            _ => null,
+        };
 
     /// <summary>Reads <c>host:port</c>, a port alone (every address), or an address alone (port 0, for the caller to fill in).</summary>
     public static IPEndPoint Endpoint(string text)
     {
         text = text.Trim();
-        if (ushort.TryParse(text.TrimStart('*').TrimStart(':'), NumberStyles.None, CultureInfo.InvariantCulture, out var port) && !text.StartsWith("::", StringComparison.Ordinal))
+        if (
+            ushort.TryParse(
+                text.TrimStart('*').TrimStart(':'),
+                NumberStyles.None,
+                CultureInfo.InvariantCulture,
+                out var port
+            ) && !text.StartsWith("::", StringComparison.Ordinal)
+        )
         {
             return new(IPAddress.IPv6Any, port);
         }
 
         // IPAddress would take a port that is too large, or "10.1", for an address.
         text = text.Replace("localhost", "127.0.0.1", StringComparison.OrdinalIgnoreCase);
-        return IPEndPoint.TryParse(text, out var endpoint) && (endpoint.AddressFamily != AddressFamily.InterNetwork || text.Split(':')[0] == endpoint.Address.ToString())
+        return
+            IPEndPoint.TryParse(text, out var endpoint)
+            && (
+                endpoint.AddressFamily != AddressFamily.InterNetwork
+                || text.Split(':')[0] == endpoint.Address.ToString()
+            )
             ? endpoint
             : throw new FormatException("This must be an IP address and a port, such as 127.0.0.1:8080 or [::]:443.");
     }
@@ -49,7 +68,11 @@ internal static class Scalars
     private static object Choice(Type type, string text)
     {
         var names = Enum.GetNames(type);
-        return names.FirstOrDefault(name => name.Equals(text.Trim().Replace("-", "", StringComparison.Ordinal), StringComparison.OrdinalIgnoreCase)) is { } found
+        return
+            names.FirstOrDefault(name =>
+                name.Equals(text.Trim().Replace("-", "", StringComparison.Ordinal), StringComparison.OrdinalIgnoreCase)
+            )
+                is { } found
             ? Enum.Parse(type, found)
             : throw new FormatException($"This must be one of: {string.Join(", ", names).ToLowerInvariant()}.");
     }

@@ -4,11 +4,22 @@ internal static class Spelling
 {
     /// <summary>The known word that <paramref name="word"/> is probably a slip for: one edit away, or two for a long word.</summary>
     public static string? Nearest(string word, IEnumerable<string> known) =>
-        known.Where(candidate => Math.Abs(candidate.Length - word.Length) <= 2)
-            .Select(candidate => (Word: candidate, Edits: Distance(word.ToLowerInvariant(), candidate.ToLowerInvariant())))
-            .Where(match => match.Edits <= (match.Word.Length >= 8 ? 2 : match.Word.Length >= 4 ? 1 : 0))
+        known
+            .Where(candidate => Math.Abs(candidate.Length - word.Length) <= 2)
+            .Select(candidate =>
+                (Word: candidate, Edits: Distance(word.ToLowerInvariant(), candidate.ToLowerInvariant()))
+            )
+            .Where(match =>
+                match.Edits
+                <= (
+                    match.Word.Length >= 8 ? 2
+                    : match.Word.Length >= 4 ? 1
+                    : 0
+                )
+            )
             .OrderBy(match => match.Edits)
-            .FirstOrDefault().Word;
+            .FirstOrDefault()
+            .Word;
 
     // Edit distance in which swapping two neighbours counts as one edit.
     private static int Distance(string a, string b)
@@ -18,9 +29,13 @@ internal static class Spelling
         {
             for (var j = 0; j <= b.Length; j++)
             {
-                edits[i, j] = i == 0 || j == 0
-                    ? i + j
-                    : Math.Min(Math.Min(edits[i - 1, j], edits[i, j - 1]) + 1, edits[i - 1, j - 1] + (a[i - 1] == b[j - 1] ? 0 : 1));
+                edits[i, j] =
+                    i == 0 || j == 0
+                        ? i + j
+                        : Math.Min(
+                            Math.Min(edits[i - 1, j], edits[i, j - 1]) + 1,
+                            edits[i - 1, j - 1] + (a[i - 1] == b[j - 1] ? 0 : 1)
+                        );
                 if (i > 1 && j > 1 && a[i - 1] == b[j - 2] && a[i - 2] == b[j - 1])
                 {
                     edits[i, j] = Math.Min(edits[i, j], edits[i - 2, j - 2] + 1);

@@ -20,7 +20,12 @@ internal sealed class AccountPlacer(EngineParts engine, bool dryRun)
     /// <param name="plan">The site, without those settings.</param>
     /// <param name="write">Whether to store the account now.</param>
     /// <param name="cancellationToken">Stops the work.</param>
-    public async Task<JsonObject> PlaceAsync(CertbotAccount account, SitePlan plan, bool write, CancellationToken cancellationToken)
+    public async Task<JsonObject> PlaceAsync(
+        CertbotAccount account,
+        SitePlan plan,
+        bool write,
+        CancellationToken cancellationToken
+    )
     {
         var vault = await engine.Vaults.GetAsync(plan.Settings.Store, cancellationToken).ConfigureAwait(false);
         var usual = new CaSettings
@@ -29,31 +34,59 @@ internal sealed class AccountPlacer(EngineParts engine, bool dryRun)
             SubscriberEmail = plan.Settings.SubscriberEmail,
             AccountName = plan.Settings.Directory == account.Directory ? plan.Settings.AccountName : null,
         };
-        var byAddress = account.Email is null ? usual : new() { DirectoryUrl = account.Directory, SubscriberEmail = account.Email };
-        var byFolder = new CaSettings { DirectoryUrl = account.Directory, SubscriberEmail = byAddress.SubscriberEmail, AccountName = $"certbot-{string.Concat(Path.GetFileName(account.Folder).Where(char.IsAsciiLetterOrDigit).Take(12))}" };
+        var byAddress = account.Email is null
+            ? usual
+            : new() { DirectoryUrl = account.Directory, SubscriberEmail = account.Email };
+        var byFolder = new CaSettings
+        {
+            DirectoryUrl = account.Directory,
+            SubscriberEmail = byAddress.SubscriberEmail,
+            AccountName =
+                $"certbot-{string.Concat(Path.GetFileName(account.Folder).Where(char.IsAsciiLetterOrDigit).Take(12))}",
+        };
 
         // With accountUrl, the usual name is meant for that account, even while its key is missing.
-        var reserved = plan.Settings.Directory == account.Directory && plan.Settings.AccountUrl is { } url && url.AbsoluteUri != account.Url ? IdOf(usual) : null;
+        var reserved =
+            plan.Settings.Directory == account.Directory
+            && plan.Settings.AccountUrl is { } url
+            && url.AbsoluteUri != account.Url
+                ? IdOf(usual)
+                : null;
         CaSettings? chosen = null;
         foreach (var ca in new[] { usual, byAddress, byFolder })
         {
-            chosen ??= await HoldsAsync(vault, IdOf(ca), account, cancellationToken).ConfigureAwait(false) == true ? ca : null;
+            chosen ??=
+                await HoldsAsync(vault, IdOf(ca), account, cancellationToken).ConfigureAwait(false) == true ? ca : null;
         }
 
-        chosen ??= IdOf(byAddress) != reserved && await HoldsAsync(vault, IdOf(byAddress), account, cancellationToken).ConfigureAwait(false) is null ? byAddress : byFolder;
+        chosen ??=
+            IdOf(byAddress) != reserved
+            && await HoldsAsync(vault, IdOf(byAddress), account, cancellationToken).ConfigureAwait(false) is null
+                ? byAddress
+                : byFolder;
         var id = IdOf(chosen);
         if (write || dryRun)
         {
             var outcome = await SaveAsync(vault, id, account, cancellationToken).ConfigureAwait(false);
-            results.TryAdd((vault, id), new(account.Folder, outcome)
-            {
-                Account = id,
-                Notes = chosen == byFolder ? [$"Another account has the name {IdOf(byAddress).Name}, and stays as it is. Sites reach this one with \"accountName\": \"{chosen.AccountName}\"."] : [],
-            });
+            results.TryAdd(
+                (vault, id),
+                new(account.Folder, outcome)
+                {
+                    Account = id,
+                    Notes =
+                        chosen == byFolder
+                            ?
+                            [
+                                $"Another account has the name {IdOf(byAddress).Name}, and stays as it is. Sites reach this one with \"accountName\": \"{chosen.AccountName}\".",
+                            ]
+                            : [],
+                }
+            );
         }
 
         JsonObject settings = [];
-        var takesAddress = chosen.SubscriberEmail != usual.SubscriberEmail && !plan.Site.Settings.ContainsKey("subscriberEmail");
+        var takesAddress =
+            chosen.SubscriberEmail != usual.SubscriberEmail && !plan.Site.Settings.ContainsKey("subscriberEmail");
         if (takesAddress)
         {
             settings["subscriberEmail"] = chosen.SubscriberEmail;
@@ -70,23 +103,43 @@ internal sealed class AccountPlacer(EngineParts engine, bool dryRun)
     }
 
     /// <summary>Null when the name is free.</summary>
-    private async Task<bool?> HoldsAsync(Vault vault, AccountId id, CertbotAccount account, CancellationToken cancellationToken) =>
+    private async Task<bool?> HoldsAsync(
+        Vault vault,
+        AccountId id,
+        CertbotAccount account,
+        CancellationToken cancellationToken
+    ) =>
         placed.TryGetValue((vault, id), out var known) ? known.KeyPem == account.KeyPem
         : await vault.GetAccountAsync(id, cancellationToken).ConfigureAwait(false) is { } stored ? account.Is(stored)
         : null;
 
-    private async Task<ImportOutcome> SaveAsync(Vault vault, AccountId id, CertbotAccount account, CancellationToken cancellationToken)
+    private async Task<ImportOutcome> SaveAsync(
+        Vault vault,
+        AccountId id,
+        CertbotAccount account,
+        CancellationToken cancellationToken
+    )
     {
-        await using var hold = dryRun || placed.ContainsKey((vault, id)) ? null : await vault.Leases.TakeAsync(Leases.OfAccount(id), cancellationToken).ConfigureAwait(false);
+        await using var hold =
+            dryRun || placed.ContainsKey((vault, id))
+                ? null
+                : await vault.Leases.TakeAsync(Leases.OfAccount(id), cancellationToken).ConfigureAwait(false);
         var holds = await HoldsAsync(vault, id, account, cancellationToken).ConfigureAwait(false);
         if (holds == false)
         {
-            throw new CertwrightException($"There is another key for the {Vault.NameOf(id)} already, and it was left as it is.") { Remedy = "Import again." };
+            throw new CertwrightException(
+                $"There is another key for the {Vault.NameOf(id)} already, and it was left as it is."
+            )
+            {
+                Remedy = "Import again.",
+            };
         }
 
         if (holds is null && hold is not null)
         {
-            await vault.SetAccountAsync(new(id, account.KeyPem) { Url = account.Url }, hold, cancellationToken).ConfigureAwait(false);
+            await vault
+                .SetAccountAsync(new(id, account.KeyPem) { Url = account.Url }, hold, cancellationToken)
+                .ConfigureAwait(false);
         }
 
         placed[(vault, id)] = account;

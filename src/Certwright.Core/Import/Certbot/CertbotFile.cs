@@ -13,7 +13,8 @@ internal sealed class CertbotFile
     public Dictionary<string, string> WebrootMap { get; } = new(StringComparer.OrdinalIgnoreCase);
 
     /// <summary>Null for a setting that is missing, empty or Python's None.</summary>
-    public string? this[string key] => Values.GetValueOrDefault(key) is { Length: > 0 } and not "None" and var value ? value : null;
+    public string? this[string key] =>
+        Values.GetValueOrDefault(key) is { Length: > 0 } and not "None" and var value ? value : null;
 
     /// <summary>A file that does not exist is empty.</summary>
     public static CertbotFile Read(string path)
@@ -26,7 +27,10 @@ internal sealed class CertbotFile
             {
                 target = line.Contains("webroot_map", StringComparison.Ordinal) ? file.WebrootMap : file.Values;
             }
-            else if (line is not ['#' or ';', ..] && line.Split('=', 2, StringSplitOptions.TrimEntries) is [var key, var value])
+            else if (
+                line is not ['#' or ';', ..]
+                && line.Split('=', 2, StringSplitOptions.TrimEntries) is [var key, var value]
+            )
             {
                 target[Unquote(key)] = Unquote(value);
             }
@@ -37,5 +41,7 @@ internal sealed class CertbotFile
 
     // A list of one is written with a final comma.
     private static string Unquote(string text) =>
-        text is [var quote and ('"' or '\''), ..] && text.IndexOf(quote, 1) is > 0 and var end ? text[1..end] : text.Split('#')[0].Trim().TrimEnd(',');
+        text is [var quote and ('"' or '\''), ..] && text.IndexOf(quote, 1) is > 0 and var end
+            ? text[1..end]
+            : text.Split('#')[0].Trim().TrimEnd(',');
 }

@@ -17,10 +17,19 @@ internal sealed class CertbotImport(EngineParts engine, ImportOptions options)
     {
         var config = await CertificateImport.PrepareAsync(engine, options, cancellationToken).ConfigureAwait(false);
         var renewals = List(directory, "renewal", "*.conf", depth: 0);
-        accountFolders = [.. List(directory, "accounts", CertbotAccount.KeyFile, depth: 8).Select(file => Path.GetDirectoryName(file)!)];
+        accountFolders =
+        [
+            .. List(directory, "accounts", CertbotAccount.KeyFile, depth: 8)
+                .Select(file => Path.GetDirectoryName(file)!),
+        ];
         if (renewals.Count + accountFolders.Count == 0)
         {
-            throw new ConfigException(new ConfigProblem(new(directory, "all of it"), "It has no renewal/*.conf and no accounts. Give certbot's config folder, which is most often /etc/letsencrypt."));
+            throw new ConfigException(
+                new ConfigProblem(
+                    new(directory, "all of it"),
+                    "It has no renewal/*.conf and no accounts. Give certbot's config folder, which is most often /etc/letsencrypt."
+                )
+            );
         }
 
         email = CertbotFile.Read(Path.Combine(directory, "cli.ini"))["email"];
@@ -31,16 +40,37 @@ internal sealed class CertbotImport(EngineParts engine, ImportOptions options)
             await ReportingAsync(file, async () => found.Add(ReadLineage(directory, file))).ConfigureAwait(false);
         }
 
-        results.AddRange(await new CertificateImport(engine, options).RunAsync(found, cancellationToken).ConfigureAwait(false));
+        results.AddRange(
+            await new CertificateImport(engine, options).RunAsync(found, cancellationToken).ConfigureAwait(false)
+        );
         var defaults = config.PlanFor(StoredAccountHome.AnySite with { Tenant = options.Tenant });
-        foreach (var folder in accountFolders.DistinctBy(Path.GetFileName).Where(folder => !accountFolders.Any(twin => Path.GetFileName(twin) == Path.GetFileName(folder) && placer.Has(twin))))
+        foreach (
+            var folder in accountFolders
+                .DistinctBy(Path.GetFileName)
+                .Where(folder =>
+                    !accountFolders.Any(twin => Path.GetFileName(twin) == Path.GetFileName(folder) && placer.Has(twin))
+                )
+        )
         {
-            var server = accounts.Values.FirstOrDefault(account => Path.GetFileName(account.Folder) == Path.GetFileName(folder))?.Directory.Id
-                ?? "https://" + Path.GetRelativePath(Path.Combine(directory, "accounts"), Path.GetDirectoryName(folder)!).Replace('\\', '/');
-            await ReportingAsync(folder, () => placer.PlaceAsync(AccountIn(folder, ServerOf(server)), defaults, write: true, cancellationToken)).ConfigureAwait(false);
+            var server = accounts
+                .Values.FirstOrDefault(account => Path.GetFileName(account.Folder) == Path.GetFileName(folder))
+                ?.Directory.Id
+                ?? "https://"
+                    + Path.GetRelativePath(Path.Combine(directory, "accounts"), Path.GetDirectoryName(folder)!)
+                        .Replace('\\', '/');
+            await ReportingAsync(folder, () =>
+                    placer.PlaceAsync(AccountIn(folder, ServerOf(server)), defaults, write: true, cancellationToken)
+                )
+                .ConfigureAwait(false);
         }
 
-        results.AddRange(List(directory, "renewal-hooks", "*", depth: 1).Select(hook => new ImportResult(hook, ImportOutcome.Skipped) { Notes = ["Not mapped: this hook. Set it up again, if you still need it."] }));
+        results.AddRange(
+            List(directory, "renewal-hooks", "*", depth: 1)
+                .Select(hook => new ImportResult(hook, ImportOutcome.Skipped)
+                {
+                    Notes = ["Not mapped: this hook. Set it up again, if you still need it."],
+                })
+        );
         return [.. placer.Results, .. results];
     }
 
@@ -49,49 +79,93 @@ internal sealed class CertbotImport(EngineParts engine, ImportOptions options)
         var path = Path.Combine(directory, folder);
         try
         {
-            var how = new EnumerationOptions { RecurseSubdirectories = depth > 0, MaxRecursionDepth = depth, IgnoreInaccessible = false };
-            return Directory.Exists(path) ? [.. Directory.EnumerateFiles(path, pattern, how).Order(StringComparer.Ordinal)] : [];
+            var how = new EnumerationOptions
+            {
+                RecurseSubdirectories = depth > 0,
+                MaxRecursionDepth = depth,
+                IgnoreInaccessible = false,
+            };
+            return Directory.Exists(path)
+                ? [.. Directory.EnumerateFiles(path, pattern, how).Order(StringComparer.Ordinal)]
+                : [];
         }
         catch (Exception e) when (e is IOException or UnauthorizedAccessException)
         {
-            throw new ConfigException(new ConfigProblem(new(path, "all of it"), $"It cannot be read ({e.Message}). certbot's folders are most often root's alone."));
+            throw new ConfigException(
+                new ConfigProblem(
+                    new(path, "all of it"),
+                    $"It cannot be read ({e.Message}). certbot's folders are most often root's alone."
+                )
+            );
         }
     }
 
     // Let's Encrypt kept its v1 accounts, and certbot moves them over when it next runs.
-    private static CaDirectory ServerOf(string? server) => CaDirectory.Parse(server switch
-    {
-        null or "https://acme-v01.api.letsencrypt.org/directory" => "letsencrypt",
-        "https://acme-staging.api.letsencrypt.org/directory" => "letsencrypt-staging",
-        _ => References.AppearIn(server) ? throw new FormatException("Its server is not a URL.") : server,
-    });
+    private static CaDirectory ServerOf(string? server) =>
+        CaDirectory.Parse(
+            server switch
+            {
+                null or "https://acme-v01.api.letsencrypt.org/directory" => "letsencrypt",
+                "https://acme-staging.api.letsencrypt.org/directory" => "letsencrypt-staging",
+                _ => References.AppearIn(server) ? throw new FormatException("Its server is not a URL.") : server,
+            }
+        );
 
     /// <summary>The renewal file's paths are absolute, so in a copied folder they come last.</summary>
     private static string PathOf(string directory, string name, CertbotFile file, string part)
     {
         var live = Path.Combine(directory, "live", name, $"{part}.pem");
-        return File.Exists(live) && (File.ResolveLinkTarget(live, returnFinalTarget: true)?.Exists ?? true) ? live
+        return File.Exists(live) && (File.ResolveLinkTarget(live, returnFinalTarget: true)?.Exists ?? true)
+            ? live
             : List(directory, Path.Combine("archive", name), $"{part}*.pem", depth: 0)
-                .MaxBy(path => int.TryParse(Path.GetFileNameWithoutExtension(path)[part.Length..], CultureInfo.InvariantCulture, out var version) ? version : 0) ?? file[part] ?? live;
+                .MaxBy(path =>
+                    int.TryParse(
+                        Path.GetFileNameWithoutExtension(path)[part.Length..],
+                        CultureInfo.InvariantCulture,
+                        out var version
+                    )
+                        ? version
+                        : 0
+                )
+                ?? file[part]
+                ?? live;
     }
 
     private FoundCertificate ReadLineage(string directory, string path)
     {
-        var (file, name, pool) = (CertbotFile.Read(path), Path.GetFileNameWithoutExtension(path), new PemPool(options.Password));
+        var (file, name, pool) = (
+            CertbotFile.Read(path),
+            Path.GetFileNameWithoutExtension(path),
+            new PemPool(options.Password)
+        );
         pool.Add(PathOf(directory, name, file, "fullchain"));
         pool.Add(PathOf(directory, name, file, "privkey"));
         if (pool.Pair(preferred: name) is not [var found])
         {
-            throw new CertwrightException($"The privkey.pem of {NameSyntax.Quote(name)} is not the key of a certificate in its fullchain.pem.") { Remedy = "Mend the links in certbot's live folder, or add the site with `certwright add`." };
+            throw new CertwrightException(
+                $"The privkey.pem of {NameSyntax.Quote(name)} is not the key of a certificate in its fullchain.pem."
+            )
+            {
+                Remedy = "Mend the links in certbot's live folder, or add the site with `certwright add`.",
+            };
         }
 
         var server = ServerOf(file["server"]);
         var mapped = new CertbotSettings(file, found.Certificate.Altnames, engine.HttpEndpoint.Port);
-        var account = accountFolders.Find(folder => Path.GetFileName(folder) == file["account"]) is { } folder ? AccountIn(folder, server) : null;
+        var account = accountFolders.Find(folder => Path.GetFileName(folder) == file["account"]) is { } folder
+            ? AccountIn(folder, server)
+            : null;
         return found with
         {
             Source = path,
-            Notes = [.. found.Notes, .. mapped.Notes, .. account is null ? ["Its account is not in this folder, so the site renews with the configured one."] : Array.Empty<string>()],
+            Notes =
+            [
+                .. found.Notes,
+                .. mapped.Notes,
+                .. account is null
+                    ? ["Its account is not in this folder, so the site renews with the configured one."]
+                    : Array.Empty<string>(),
+            ],
             SettingsAsync = async (plan, write, token) =>
             {
                 var settings = mapped.For(plan);
@@ -104,15 +178,23 @@ internal sealed class CertbotImport(EngineParts engine, ImportOptions options)
                         return settings;
                     }
 
-                    settings["directoryUrl"] = CaDirectory.Named.FirstOrDefault(known => known.Directory == server).Name ?? server.Id;
+                    settings["directoryUrl"] = CaDirectory.Named.FirstOrDefault(known => known.Directory == server).Name
+                        ?? server.Id;
                 }
 
-                return account is null ? settings : JsonMerge.Apply(settings, await placer.PlaceAsync(account, plan, write, token).ConfigureAwait(false));
+                return account is null
+                    ? settings
+                    : JsonMerge.Apply(
+                        settings,
+                        await placer.PlaceAsync(account, plan, write, token).ConfigureAwait(false)
+                    );
             },
         };
     }
 
-    private CertbotAccount AccountIn(string folder, CaDirectory server) => accounts.GetValueOrDefault((folder, server)) ?? (accounts[(folder, server)] = CertbotAccount.Read(folder, server, email));
+    private CertbotAccount AccountIn(string folder, CaDirectory server) =>
+        accounts.GetValueOrDefault((folder, server))
+        ?? (accounts[(folder, server)] = CertbotAccount.Read(folder, server, email));
 
     private async Task ReportingAsync(string source, Func<Task> work)
     {
@@ -120,7 +202,8 @@ internal sealed class CertbotImport(EngineParts engine, ImportOptions options)
         {
             await work().ConfigureAwait(false);
         }
-        catch (Exception e) when (e is CertwrightException or FormatException or IOException or UnauthorizedAccessException)
+        catch (Exception e)
+            when (e is CertwrightException or FormatException or IOException or UnauthorizedAccessException)
         {
             results.Add(ImportResult.Failed(source, e));
         }

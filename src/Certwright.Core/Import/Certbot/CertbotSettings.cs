@@ -12,8 +12,27 @@ internal sealed class CertbotSettings
     // Read elsewhere, or only about certbot's own files. The key's type is told from the certificate.
     private static readonly HashSet<string> Handled =
     [
-        "version", "archive_dir", "cert", "privkey", "chain", "fullchain", "config_dir", "work_dir", "logs_dir", "user_agent", "server", "account", "authenticator",
-        "key_type", "rsa_key_size", "elliptic_curve", "webroot_path", "pref_challs", "http01_port", "reuse_key", "ari_retry_after",
+        "version",
+        "archive_dir",
+        "cert",
+        "privkey",
+        "chain",
+        "fullchain",
+        "config_dir",
+        "work_dir",
+        "logs_dir",
+        "user_agent",
+        "server",
+        "account",
+        "authenticator",
+        "key_type",
+        "rsa_key_size",
+        "elliptic_curve",
+        "webroot_path",
+        "pref_challs",
+        "http01_port",
+        "reuse_key",
+        "ari_retry_after",
     ];
 
     private readonly JsonObject settings = [];
@@ -38,8 +57,16 @@ internal sealed class CertbotSettings
     public JsonObject For(SitePlan plan)
     {
         var result = (JsonObject)settings.DeepClone();
-        var standalone = plan.Challenges is null || (plan.Challenges.Count == 1 && plan.Challenges.GetValueOrDefault(ChallengeTypes.Http01)?.Module == Standalone);
-        if (plan.Site.Settings.ContainsKey("challengeSetup") || (standalone && (string?)result["challenges"]?[ChallengeTypes.Http01]?["module"] == Standalone))
+        var standalone =
+            plan.Challenges is null
+            || (
+                plan.Challenges.Count == 1
+                && plan.Challenges.GetValueOrDefault(ChallengeTypes.Http01)?.Module == Standalone
+            );
+        if (
+            plan.Site.Settings.ContainsKey("challengeSetup")
+            || (standalone && (string?)result["challenges"]?[ChallengeTypes.Http01]?["module"] == Standalone)
+        )
         {
             result.Remove("challenges");
         }
@@ -55,14 +82,26 @@ internal sealed class CertbotSettings
             case "preferred_chain" or "preferred_profile" or "required_profile" when !References.AppearIn(value):
                 settings[key == "preferred_chain" ? "preferredChain" : "profile"] = value;
                 break;
-            case "renew_before_expiry" when value.Split(' ') is [var count, "day" or "days"] && ushort.TryParse(count, CultureInfo.InvariantCulture, out var days) && days is > 0 and < 3660:
+            case "renew_before_expiry"
+                when value.Split(' ') is [var count, "day" or "days"]
+                    && ushort.TryParse(count, CultureInfo.InvariantCulture, out var days)
+                    && days is > 0 and < 3660:
                 settings["renewOffset"] = $"-{days}d";
                 break;
             case "autorenew":
-                Notes.AddRange(value == "False" ? ["Not mapped: autorenew. certbot did not renew this, and Certwright will. Remove the site if that is wrong."] : []);
+                Notes.AddRange(
+                    value == "False"
+                        ?
+                        [
+                            "Not mapped: autorenew. certbot did not renew this, and Certwright will. Remove the site if that is wrong.",
+                        ]
+                        : []
+                );
                 break;
             case "installer":
-                Notes.Add("Not mapped: installer. Point the web server at the store's files, and reload it from a hook.");
+                Notes.Add(
+                    "Not mapped: installer. Point the web server at the store's files, and reload it from a hook."
+                );
                 break;
             case var _ when key.EndsWith("_hook", StringComparison.Ordinal):
                 Notes.Add($"Not mapped: {NameSyntax.Quote(key)}. Set it up as a hook, if you still need it.");
@@ -81,7 +120,9 @@ internal sealed class CertbotSettings
                 Use(new() { ["module"] = Standalone });
                 if (file["http01_port"] is { } port && port != httpPort.ToString(CultureInfo.InvariantCulture))
                 {
-                    Notes.Add($"Not mapped: http01_port {NameSyntax.Quote(port)}. Challenges are answered on port {httpPort}; set listen.http to change that.");
+                    Notes.Add(
+                        $"Not mapped: http01_port {NameSyntax.Quote(port)}. Challenges are answered on port {httpPort}; set listen.http to change that."
+                    );
                 }
 
                 break;
@@ -89,10 +130,14 @@ internal sealed class CertbotSettings
                 Use(new() { ["module"] = "acme-http-01-webroot", ["documentRoot"] = root });
                 break;
             case "webroot":
-                Notes.Add("Not mapped: webroot, since its names do not share one folder or pattern. Set the site's challenges before it is due.");
+                Notes.Add(
+                    "Not mapped: webroot, since its names do not share one folder or pattern. Set the site's challenges before it is due."
+                );
                 break;
             case var other:
-                Notes.Add($"Not mapped: the authenticator {NameSyntax.Quote(other ?? "")}. The site uses the default challenges; check them before it is due.");
+                Notes.Add(
+                    $"Not mapped: the authenticator {NameSyntax.Quote(other ?? "")}. The site uses the default challenges; check them before it is due."
+                );
                 break;
         }
 
@@ -103,10 +148,17 @@ internal sealed class CertbotSettings
     private static string? DocumentRoot(CertbotFile file, IReadOnlyList<DomainName> names)
     {
         var last = file["webroot_path"]?.Split(", ")[^1];
-        var roots = names.Select(name => (file.WebrootMap.GetValueOrDefault(name.Value) ?? last)?.TrimEnd('/')).ToList();
+        var roots = names
+            .Select(name => (file.WebrootMap.GetValueOrDefault(name.Value) ?? last)?.TrimEnd('/'))
+            .ToList();
         return roots.Any(root => string.IsNullOrEmpty(root) || root.Contains('{', StringComparison.Ordinal)) ? null
             : roots.Distinct().ToList() is [var shared] ? shared
-            : roots.Zip(names, (root, name) => root!.Replace(name.Value, "{domain}", StringComparison.Ordinal)).Distinct().ToList() is [var pattern] ? pattern
+            : roots
+                .Zip(names, (root, name) => root!.Replace(name.Value, "{domain}", StringComparison.Ordinal))
+                .Distinct()
+                .ToList()
+                is [var pattern]
+                ? pattern
             : null;
     }
 }

@@ -19,7 +19,8 @@ internal sealed class CsvLines(string text)
 
     public string this[int index] => lines[index];
 
-    public bool IsBlank(int index) => lines[index].AsSpan().Trim(Invisible).Trim() is [] or ['#', ..] or ['`', '`', '`', ..];
+    public bool IsBlank(int index) =>
+        lines[index].AsSpan().Trim(Invisible).Trim() is [] or ['#', ..] or ['`', '`', '`', ..];
 
     /// <summary>The cells of the record that starts at <paramref name="index"/>, without empty ones at its end; null when it is too long or its quotes are wrong.</summary>
     public string[]? Read(int index, char delimiter, out int length)
@@ -28,13 +29,25 @@ internal sealed class CsvLines(string text)
         var record = lines[index];
         var open = record.AsSpan().Count('"') % 2 == 1;
         var taken = 1;
-        for (; open && taken < MaxLinesInRecord && index + taken < Count && record.Length + lines[index + taken].Length <= MaxLineLength; taken++)
+        for (
+            ;
+            open
+                && taken < MaxLinesInRecord
+                && index + taken < Count
+                && record.Length + lines[index + taken].Length <= MaxLineLength;
+            taken++
+        )
         {
             record += "\n" + lines[index + taken];
             open ^= lines[index + taken].AsSpan().Count('"') % 2 == 1;
         }
 
-        if (open || record.Length > MaxLineLength || (record.Contains('"', StringComparison.Ordinal) ? Unquote(record, delimiter) : record.Split(delimiter)) is not { } cells)
+        if (
+            open
+            || record.Length > MaxLineLength
+            || (record.Contains('"', StringComparison.Ordinal) ? Unquote(record, delimiter) : record.Split(delimiter))
+                is not { } cells
+        )
         {
             return null;
         }
@@ -47,15 +60,18 @@ internal sealed class CsvLines(string text)
     private static string[]? Unquote(string record, char delimiter)
     {
         var bad = false;
-        using var parser = new CsvParser(new StringReader(record), new CsvConfiguration(CultureInfo.InvariantCulture)
-        {
-            Delimiter = delimiter.ToString(),
-            TrimOptions = TrimOptions.Trim,
-            WhiteSpaceChars = [' ', '\u00A0'],
-            BadDataFound = _ => bad = true,
-            BufferSize = record.Length + 2,
-            ProcessFieldBufferSize = 64,
-        });
+        using var parser = new CsvParser(
+            new StringReader(record),
+            new CsvConfiguration(CultureInfo.InvariantCulture)
+            {
+                Delimiter = delimiter.ToString(),
+                TrimOptions = TrimOptions.Trim,
+                WhiteSpaceChars = [' ', '\u00A0'],
+                BadDataFound = _ => bad = true,
+                BufferSize = record.Length + 2,
+                ProcessFieldBufferSize = 64,
+            }
+        );
         var cells = parser.Read() ? parser.Record : null;
         return bad || parser.Read() ? null : cells;
     }

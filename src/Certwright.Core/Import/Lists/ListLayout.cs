@@ -1,23 +1,57 @@
 namespace Certwright.Import.Lists;
 
 /// <summary>Where a list's header is, if it has one, what separates its cells, and which column holds what. A missing column is -1.</summary>
-internal sealed record ListLayout(char Delimiter, int HeaderLine, string[] Header, int Subject, int Altnames, int Tenant)
+internal sealed record ListLayout(
+    char Delimiter,
+    int HeaderLine,
+    string[] Header,
+    int Subject,
+    int Altnames,
+    int Tenant
+)
 {
     private const int LinesSearched = 50;
 
     private static readonly char[] Delimiters = [',', ';', '\t', '|'];
 
     // The first that the header has is taken, so a customer's "name" loses to "domain".
-    private static readonly string[] SubjectTitles = ["subject", "domain", "domainname", "hostname", "fqdn", "servername", "host", "site", "website", "url", "domains", "names", "name"];
-    private static readonly string[] AltnamesTitles = ["altnames", "altname", "alternativenames", "aliases", "sans", "san"];
+    private static readonly string[] SubjectTitles =
+    [
+        "subject",
+        "domain",
+        "domainname",
+        "hostname",
+        "fqdn",
+        "servername",
+        "host",
+        "site",
+        "website",
+        "url",
+        "domains",
+        "names",
+        "name",
+    ];
+    private static readonly string[] AltnamesTitles =
+    [
+        "altnames",
+        "altname",
+        "alternativenames",
+        "aliases",
+        "sans",
+        "san",
+    ];
     private static readonly string[] TenantTitles = ["tenant", "tenantid", "customerid", "customer"];
 
     public bool HasHeader => HeaderLine >= 0;
 
-    public IEnumerable<string> IgnoredColumns => Header.Where((title, column) => title.Length > 0 && column != Subject && column != Altnames && column != Tenant);
+    public IEnumerable<string> IgnoredColumns =>
+        Header.Where(
+            (title, column) => title.Length > 0 && column != Subject && column != Altnames && column != Tenant
+        );
 
     /// <summary>A name without a dot is far more often a title or a tenant in the wrong place than a host.</summary>
-    public static bool IsHost(DomainName name) => name.IsIpAddress || name.Value.Contains('.', StringComparison.Ordinal) || name.Value == "localhost";
+    public static bool IsHost(DomainName name) =>
+        name.IsIpAddress || name.Value.Contains('.', StringComparison.Ordinal) || name.Value == "localhost";
 
     public static bool IsHost(string cell) => DomainName.TryParse(cell, out var name, out _) && IsHost(name);
 
@@ -28,7 +62,9 @@ internal sealed record ListLayout(char Delimiter, int HeaderLine, string[] Heade
         var sawName = false;
         foreach (var index in start)
         {
-            var readings = Delimiters.Select(delimiter => (Delimiter: delimiter, Cells: lines.Read(index, delimiter, out _) ?? [])).ToList();
+            var readings = Delimiters
+                .Select(delimiter => (Delimiter: delimiter, Cells: lines.Read(index, delimiter, out _) ?? []))
+                .ToList();
             if (readings.Any(reading => reading.Cells.Any(IsHost)))
             {
                 sawName = true;
@@ -38,20 +74,36 @@ internal sealed record ListLayout(char Delimiter, int HeaderLine, string[] Heade
             // Below a name, one word such as "host" is a bad row and no header.
             foreach (var layout in readings.Select(reading => FromHeader(reading.Delimiter, index, reading.Cells)))
             {
-                best = layout.Subject >= 0 && layout.Known > (sawName ? Math.Max(1, best?.Known ?? 0) : best?.Known ?? 0) ? layout : best;
+                best =
+                    layout.Subject >= 0 && layout.Known > (sawName ? Math.Max(1, best?.Known ?? 0) : best?.Known ?? 0)
+                        ? layout
+                        : best;
             }
         }
 
-        return best ?? new(Delimiters.MaxBy(delimiter => start.Count(index => lines[index].Trim().Contains(delimiter, StringComparison.Ordinal))), -1, [], 0, -1, 1);
+        return best
+            ?? new(
+                Delimiters.MaxBy(delimiter =>
+                    start.Count(index => lines[index].Trim().Contains(delimiter, StringComparison.Ordinal))
+                ),
+                -1,
+                [],
+                0,
+                -1,
+                1
+            );
     }
 
     private int Known => (Subject >= 0 ? 1 : 0) + (Altnames >= 0 ? 1 : 0) + (Tenant >= 0 ? 1 : 0);
 
     private static ListLayout FromHeader(char delimiter, int line, string[] cells)
     {
-        var titles = Array.ConvertAll(cells, cell => string.Concat(cell.Where(char.IsLetterOrDigit)).ToLowerInvariant());
+        var titles = Array.ConvertAll(cells, cell =>
+            string.Concat(cell.Where(char.IsLetterOrDigit)).ToLowerInvariant()
+        );
         return new(delimiter, line, cells, Find(SubjectTitles), Find(AltnamesTitles), Find(TenantTitles));
 
-        int Find(string[] wanted) => wanted.Select(title => Array.IndexOf(titles, title)).FirstOrDefault(column => column >= 0, -1);
+        int Find(string[] wanted) =>
+            wanted.Select(title => Array.IndexOf(titles, title)).FirstOrDefault(column => column >= 0, -1);
     }
 }

@@ -18,7 +18,11 @@ internal static class SiteListReader
         for (int index = 0, length; index < lines.Count; index += length)
         {
             length = 1;
-            var cells = lines.IsBlank(index) || (first && lines[index].TrimStart('"').StartsWith("sep=", StringComparison.OrdinalIgnoreCase)) ? [] : lines.Read(index, layout.Delimiter, out length);
+            var cells =
+                lines.IsBlank(index)
+                || (first && lines[index].TrimStart('"').StartsWith("sep=", StringComparison.OrdinalIgnoreCase))
+                    ? []
+                    : lines.Read(index, layout.Delimiter, out length);
             if (cells is [])
             {
                 continue;
@@ -26,17 +30,31 @@ internal static class SiteListReader
 
             if (index == layout.HeaderLine && layout.IgnoredColumns.Any())
             {
-                yield return new(index + 1, Note: $"These columns are not read: {string.Join(", ", layout.IgnoredColumns.Take(20).Select(NameSyntax.Quote))}.");
+                yield return new(
+                    index + 1,
+                    Note: $"These columns are not read: {string.Join(", ", layout.IgnoredColumns.Take(20).Select(NameSyntax.Quote))}."
+                );
             }
-            else if (index < layout.HeaderLine || (first && !layout.HasHeader && !lines[index].Contains('.', StringComparison.Ordinal) && cells?.Any(ListLayout.IsHost) == false))
+            else if (
+                index < layout.HeaderLine
+                || (
+                    first
+                    && !layout.HasHeader
+                    && !lines[index].Contains('.', StringComparison.Ordinal)
+                    && cells?.Any(ListLayout.IsHost) == false
+                )
+            )
             {
                 yield return new(index + 1, Note: $"{NameSyntax.Quote(lines[index].Trim())} was taken for a title.");
             }
             else if (cells is null)
             {
-                yield return new(index + 1, Error: lines[index].Length > CsvLines.MaxLineLength
-                    ? $"The line is longer than the limit of {CsvLines.MaxLineLength:N0} characters. Give each site a line of its own."
-                    : "A quote is not closed, or is inside a cell. Remove it, or put the whole cell in quotes.");
+                yield return new(
+                    index + 1,
+                    Error: lines[index].Length > CsvLines.MaxLineLength
+                        ? $"The line is longer than the limit of {CsvLines.MaxLineLength:N0} characters. Give each site a line of its own."
+                        : "A quote is not closed, or is inside a cell. Remove it, or put the whole cell in quotes."
+                );
             }
             else if (!cells.SequenceEqual(layout.Header))
             {
@@ -52,7 +70,12 @@ internal static class SiteListReader
         var tenant = cells.ElementAtOrDefault(layout.Tenant) is { Length: > 0 } cell ? cell : null;
         if (cells.Length > (layout.HasHeader ? layout.Header.Length : 2))
         {
-            return new(line, Error: layout.HasHeader ? $"It has {cells.Length} cells, and the header has {layout.Header.Length}. Put a cell with several names in quotes." : $"It has {cells.Length} cells. {HeaderAdvice}");
+            return new(
+                line,
+                Error: layout.HasHeader
+                    ? $"It has {cells.Length} cells, and the header has {layout.Header.Length}. Put a cell with several names in quotes."
+                    : $"It has {cells.Length} cells. {HeaderAdvice}"
+            );
         }
 
         if (!layout.HasHeader && tenant is not null && ListLayout.IsHost(tenant))
@@ -71,7 +94,11 @@ internal static class SiteListReader
         {
             if (!DomainName.TryParse(word, out var name, out var problem) || !ListLayout.IsHost(name))
             {
-                return new(line, Error: problem ?? $"{NameSyntax.Quote(word)} has no dot. Give the whole name; a tenant goes in a column of its own.");
+                return new(
+                    line,
+                    Error: problem
+                        ?? $"{NameSyntax.Quote(word)} has no dot. Give the whole name; a tenant goes in a column of its own."
+                );
             }
 
             names.Add(name);
@@ -80,5 +107,6 @@ internal static class SiteListReader
         return new(line, new(names[0]) { Altnames = names, Tenant = tenant });
     }
 
-    private static string[] NamesIn(string? cell) => [.. (cell ?? "").Split(BetweenNames, StringSplitOptions.RemoveEmptyEntries).TakeWhile(word => word[0] != '#')];
+    private static string[] NamesIn(string? cell) =>
+        [.. (cell ?? "").Split(BetweenNames, StringSplitOptions.RemoveEmptyEntries).TakeWhile(word => word[0] != '#')];
 }

@@ -8,5 +8,9 @@ public sealed class ConformanceTests : Dns01Conformance, IDisposable
 
     public void Dispose() => _sandbox.Dispose();
 
-    protected override IChallengeHandler Create() => new ZoneFileChallenge(new ZoneFileChallengeOptions { Zone = "example.com", ZoneFile = "acme.zone" }, _sandbox.Context);
+    protected override IChallengeHandler Create() =>
+        new ZoneFileChallenge(
+            new ZoneFileChallengeOptions { Zone = "example.com", ZoneFile = "acme.zone" },
+            _sandbox.Context
+        );
 }

@@ -1,7 +1,12 @@
 namespace PluginNamespace;
 
 /// <summary>Publishes each proof as a file named for its token. Replace the three methods with calls to your web server, bucket or CDN.</summary>
-[Plugin("plugin-module", PluginKind.Http01, Options = typeof(FolderChallengeOptions), Description = "Writes http-01 proofs into a folder.")]
+[Plugin(
+    "plugin-module",
+    PluginKind.Http01,
+    Options = typeof(FolderChallengeOptions),
+    Description = "Writes http-01 proofs into a folder."
+)]
 public sealed class FolderChallenge(FolderChallengeOptions options, PluginContext context) : IChallengeHandler
 {
     private readonly string _folder = context.ResolvePath(options.Webroot);

@@ -6,5 +6,6 @@ public sealed class ConformanceTests : Http01Conformance, IDisposable
 
     public void Dispose() => _sandbox.Dispose();
 
-    protected override IChallengeHandler Create() => new FolderChallenge(new FolderChallengeOptions { Webroot = "www" }, _sandbox.Context);
+    protected override IChallengeHandler Create() =>
+        new FolderChallenge(new FolderChallengeOptions { Webroot = "www" }, _sandbox.Context);
 }

@@ -8,14 +8,20 @@ namespace PluginNamespace;
 /// Keeps all sites in one JSON file, which it reads for every call. Replace LoadAsync and SaveAsync with queries to your database.
 /// Only IManager is required; the kit checks each further interface that you keep or add.
 /// </summary>
-[Plugin("plugin-module", PluginKind.Manager, Options = typeof(JsonManagerOptions), Description = "Keeps sites in a JSON file.")]
+[Plugin(
+    "plugin-module",
+    PluginKind.Manager,
+    Options = typeof(JsonManagerOptions),
+    Description = "Keeps sites in a JSON file."
+)]
 public sealed class JsonManager(JsonManagerOptions options, PluginContext context) : IManager, ISiteFinder, ISiteRemover
 {
     private static readonly JsonSerializerOptions Json = new(JsonSerializerDefaults.Web) { WriteIndented = true };
 
     private readonly string _path = context.ResolvePath(options.Path);
 
-    public async Task<Site?> GetAsync(SiteLookup lookup, CancellationToken cancellationToken) => lookup.PickFrom((await LoadAsync(cancellationToken)).Values);
+    public async Task<Site?> GetAsync(SiteLookup lookup, CancellationToken cancellationToken) =>
+        lookup.PickFrom((await LoadAsync(cancellationToken)).Values);
 
     public async Task SetAsync(SiteChange change, CancellationToken cancellationToken)
     {
@@ -37,7 +43,10 @@ public sealed class JsonManager(JsonManagerOptions options, PluginContext contex
         await SaveAsync(sites, cancellationToken);
     }
 
-    public async IAsyncEnumerable<Site> FindAsync(SiteQuery query, [EnumeratorCancellation] CancellationToken cancellationToken)
+    public async IAsyncEnumerable<Site> FindAsync(
+        SiteQuery query,
+        [EnumeratorCancellation] CancellationToken cancellationToken
+    )
     {
         foreach (var site in query.ApplyTo((await LoadAsync(cancellationToken)).Values))
         {
@@ -61,22 +70,45 @@ public sealed class JsonManager(JsonManagerOptions options, PluginContext contex
     {
         try
         {
-            var rows = JsonSerializer.Deserialize<Row[]>(await Disk.ReadAsync(_path, cancellationToken) ?? "[]", Json) ?? throw new JsonException();
+            var rows = JsonSerializer.Deserialize<Row[]>(await Disk.ReadAsync(_path, cancellationToken) ?? "[]", Json)
+                ?? throw new JsonException();
             return rows.ToDictionary(
                 row => row.Subject,
-                row => new Site(row.Subject) { Altnames = row.Altnames ?? [], Tenant = row.Tenant, Settings = row.Settings ?? [], Schedule = row.Schedule });
+                row => new Site(row.Subject)
+                {
+                    Altnames = row.Altnames ?? [],
+                    Tenant = row.Tenant,
+                    Settings = row.Settings ?? [],
+                    Schedule = row.Schedule,
+                }
+            );
         }
         catch (JsonException e)
         {
-            throw new CertwrightException($"{_path} is damaged at {e.Path}.", e) { Remedy = "Mend it, or restore it from a backup." };
+            throw new CertwrightException($"{_path} is damaged at {e.Path}.", e)
+            {
+                Remedy = "Mend it, or restore it from a backup.",
+            };
         }
     }
 
     private Task SaveAsync(Dictionary<DomainName, Site> sites, CancellationToken cancellationToken)
     {
-        var rows = sites.Values.Select(site => new Row(site.Subject, site.Altnames, site.Tenant, site.Settings, site.Schedule));
+        var rows = sites.Values.Select(site => new Row(
+            site.Subject,
+            site.Altnames,
+            site.Tenant,
+            site.Settings,
+            site.Schedule
+        ));
         return Disk.WriteAsync(_path, JsonSerializer.Serialize(rows, Json), secret: true, cancellationToken);
     }
 
-    private sealed record Row(DomainName Subject, IReadOnlyList<DomainName>? Altnames, string? Tenant, JsonObject? Settings, SiteSchedule? Schedule);
+    private sealed record Row(
+        DomainName Subject,
+        IReadOnlyList<DomainName>? Altnames,
+        string? Tenant,
+        JsonObject? Settings,
+        SiteSchedule? Schedule
+    );
 }

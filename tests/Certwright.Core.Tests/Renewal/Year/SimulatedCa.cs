@@ -34,14 +34,21 @@ internal sealed class SimulatedCa(TimeProvider time) : HttpMessageHandler
 
     private DateTimeOffset Now => time.GetUtcNow();
 
-    protected override async Task<HttpResponseMessage> SendAsync(HttpRequestMessage request, CancellationToken cancellationToken)
+    protected override async Task<HttpResponseMessage> SendAsync(
+        HttpRequestMessage request,
+        CancellationToken cancellationToken
+    )
     {
-        var payload = request.Content is null ? null : (string)JsonNode.Parse(await request.Content.ReadAsStringAsync(cancellationToken))["payload"];
+        var payload = request.Content is null
+            ? null
+            : (string)JsonNode.Parse(await request.Content.ReadAsStringAsync(cancellationToken))["payload"];
         var json = string.IsNullOrEmpty(payload) ? null : JsonNode.Parse(Base64Url.DecodeFromChars(payload));
         lock (gate)
         {
             Refused += IsDown ? 1 : 0;
-            var reply = IsDown ? new(HttpStatusCode.ServiceUnavailable) : Route(request.RequestUri.AbsolutePath.Split('/'), json);
+            var reply = IsDown
+                ? new(HttpStatusCode.ServiceUnavailable)
+                : Route(request.RequestUri.AbsolutePath.Split('/'), json);
             reply.Headers.TryAddWithoutValidation("Replay-Nonce", "bm9uY2U");
             return reply;
         }
@@ -54,35 +61,49 @@ internal sealed class SimulatedCa(TimeProvider time) : HttpMessageHandler
         return reply;
     }
 
-    private static HttpResponseMessage Show(Leaf order, string status, string replaces = null) => Reply(
-        $$"""{"status":"{{status}}",{{(replaces is null ? "" : $"\"replaces\":\"{replaces}\",")}}"authorizations":["{{Origin}}/authz/{{order.Number}}"],"finalize":"{{Origin}}/finalize/{{order.Number}}","certificate":"{{Origin}}/cert/{{order.Number}}"}""",
-        "Location",
-        $"{Origin}/order/{order.Number}");
+    private static HttpResponseMessage Show(Leaf order, string status, string replaces = null) =>
+        Reply(
+            $$"""{"status":"{{status}}",{{(replaces is null ? "" : $"\"replaces\":\"{replaces}\",")}}"authorizations":["{{Origin}}/authz/{{order.Number}}"],"finalize":"{{Origin}}/finalize/{{order.Number}}","certificate":"{{Origin}}/cert/{{order.Number}}"}""",
+            "Location",
+            $"{Origin}/order/{order.Number}"
+        );
 
-    private static string Challenge(Leaf order) => $$"""{"type":"http-01","url":"{{Origin}}/challenge/{{order.Number}}","token":"dG9rZW4","status":"{{order.Status}}"}""";
+    private static string Challenge(Leaf order) =>
+        $$"""{"type":"http-01","url":"{{Origin}}/challenge/{{order.Number}}","token":"dG9rZW4","status":"{{order.Status}}"}""";
 
-    private HttpResponseMessage Route(string[] path, JsonNode json) => path switch
-    {
-        [_, "directory"] => Reply($$"""
-            {"newNonce":"{{Origin}}/nonce","newAccount":"{{Origin}}/new-account","newOrder":"{{Origin}}/new-order","revokeCert":"{{Origin}}/revoke","keyChange":"{{Origin}}/key",
-             "renewalInfo":"{{Origin}}/ari","meta":{"profiles":{"classic":"","tlsserver":"","shortlived":""} } }
-            """),
-        [_, "nonce"] => Reply(""),
-        [_, "new-account"] => Spend("accounts", 10, 3) ?? Reply("""{"status":"valid"}""", "Location", $"{Origin}/account/{++Accounts}"),
-        [_, "new-order"] => Place((string)json["identifiers"][0]["value"], (string)json["profile"], (string)json["replaces"]),
-        [_, "ari", var id] => Advise(ById(id)),
-        [_, var resource, var number] when orders[int.Parse(number, null)] is var order => resource switch
+    private HttpResponseMessage Route(string[] path, JsonNode json) =>
+        path switch
         {
-            "order" => Show(order, order.Status),
-            "authz" => Reply($$"""{"status":"{{order.Status}}","identifier":{"type":"dns","value":"{{order.Name}}"},"challenges":[{{Challenge(order)}}]}"""),
-            "challenge" => Fail(order),
-            "finalize" => Issue(order, Base64Url.DecodeFromChars((string)json["csr"])),
-            _ => Reply(order.Pem),
-        },
-        _ => new(HttpStatusCode.NotFound),
-    };
+            [_, "directory"] => Reply(
+                $$"""
+                {"newNonce":"{{Origin}}/nonce","newAccount":"{{Origin}}/new-account","newOrder":"{{Origin}}/new-order","revokeCert":"{{Origin}}/revoke","keyChange":"{{Origin}}/key",
+                 "renewalInfo":"{{Origin}}/ari","meta":{"profiles":{"classic":"","tlsserver":"","shortlived":""} } }
+                """
+            ),
+            [_, "nonce"] => Reply(""),
+            [_, "new-account"] => Spend("accounts", 10, 3)
+                ?? Reply("""{"status":"valid"}""", "Location", $"{Origin}/account/{++Accounts}"),
+            [_, "new-order"] => Place(
+                (string)json["identifiers"][0]["value"],
+                (string)json["profile"],
+                (string)json["replaces"]
+            ),
+            [_, "ari", var id] => Advise(ById(id)),
+            [_, var resource, var number] when orders[int.Parse(number, null)] is var order => resource switch
+            {
+                "order" => Show(order, order.Status),
+                "authz" => Reply(
+                    $$"""{"status":"{{order.Status}}","identifier":{"type":"dns","value":"{{order.Name}}"},"challenges":[{{Challenge(order)}}]}"""
+                ),
+                "challenge" => Fail(order),
+                "finalize" => Issue(order, Base64Url.DecodeFromChars((string)json["csr"])),
+                _ => Reply(order.Pem),
+            },
+            _ => new(HttpStatusCode.NotFound),
+        };
 
-    private Leaf ById(string ariId) => orders[(int)new BigInteger(Base64Url.DecodeFromChars(ariId.Split('.')[1]), isBigEndian: true)];
+    private Leaf ById(string ariId) =>
+        orders[(int)new BigInteger(Base64Url.DecodeFromChars(ariId.Split('.')[1]), isBigEndian: true)];
 
     private HttpResponseMessage Place(string name, string profile, string replaces)
     {
@@ -92,12 +113,29 @@ internal sealed class SimulatedCa(TimeProvider time) : HttpMessageHandler
 
         // Only a renewal that the advice asked for is exempt.
         var exempt = replaces is not null && old.RenewFrom <= Now;
-        if (!exempt && (Spend("orders", 300, 3) ?? (name == DeadName ? null : Spend($"domain {string.Join('.', name.Split('.')[^2..])}", 50, 168) ?? Spend($"set {name}", 5, 168))) is { } refusal)
+        if (
+            !exempt
+            && (
+                Spend("orders", 300, 3)
+                ?? (
+                    name == DeadName
+                        ? null
+                        : Spend($"domain {string.Join('.', name.Split('.')[^2..])}", 50, 168)
+                            ?? Spend($"set {name}", 5, 168)
+                )
+            )
+                is { } refusal
+        )
         {
             return refusal;
         }
 
-        var lifetime = profile switch { "shortlived" => TimeSpan.FromHours(160), "tlsserver" => TimeSpan.FromDays(45), _ => TimeSpan.FromDays(90) };
+        var lifetime = profile switch
+        {
+            "shortlived" => TimeSpan.FromHours(160),
+            "tlsserver" => TimeSpan.FromDays(45),
+            _ => TimeSpan.FromDays(90),
+        };
         orders.Add(new(orders.Count, name, lifetime) { Status = name == DeadName ? "pending" : "ready" });
         return Show(orders[^1], orders[^1].Status, replaces);
     }
@@ -121,10 +159,17 @@ internal sealed class SimulatedCa(TimeProvider time) : HttpMessageHandler
 
     private HttpResponseMessage Advise(Leaf leaf)
     {
-        Require(Newest[leaf.Name] == leaf && leaf.ExpiresAt > Now, "advice was asked about a replaced or expired certificate");
+        Require(
+            Newest[leaf.Name] == leaf && leaf.ExpiresAt > Now,
+            "advice was asked about a replaced or expired certificate"
+        );
         Require(leaf.AskedAt.AddDays(1) <= Now, "advice was asked before its Retry-After");
         leaf.AskedAt = Now;
-        return Reply($$"""{"suggestedWindow":{"start":"{{leaf.RenewFrom:O}}","end":"{{leaf.RenewFrom + (leaf.Lifetime / 50):O}}"} }""", "Retry-After", "86400");
+        return Reply(
+            $$"""{"suggestedWindow":{"start":"{{leaf.RenewFrom:O}}","end":"{{leaf.RenewFrom + (leaf.Lifetime / 50):O}}"} }""",
+            "Retry-After",
+            "86400"
+        );
     }
 
     private HttpResponseMessage Spend(string limit, int amount, int hours)

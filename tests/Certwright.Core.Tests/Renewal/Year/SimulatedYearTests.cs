@@ -36,22 +36,48 @@ public sealed class SimulatedYearTests(ITestOutputHelper output)
             await test.Parts.Renewals.RunDueAsync(default);
 
             Assert.Empty(ca.Faults);
-            Assert.True(day != 0 || ca.Issued is 299 or 300, "The first day starts at the limit on new orders, which the dead name may share.");
-            Assert.True(day != 11 || ca.Newest.Count == Sites, "The limit on one domain lets all its sites through in ten days.");
-            Assert.True(day != 201 || recalled.All(leaf => ca.Newest[leaf.Name] != leaf), "A recall is followed within a day.");
+            Assert.True(
+                day != 0 || ca.Issued is 299 or 300,
+                "The first day starts at the limit on new orders, which the dead name may share."
+            );
+            Assert.True(
+                day != 11 || ca.Newest.Count == Sites,
+                "The limit on one domain lets all its sites through in ten days."
+            );
+            Assert.True(
+                day != 201 || recalled.All(leaf => ca.Newest[leaf.Name] != leaf),
+                "A recall is followed within a day."
+            );
         }
 
-        var statuses = await test.Engine.ListAsync().Where(status => status.Site.Subject.Value != SimulatedCa.DeadName).ToListAsync();
-        Assert.Equal(Sites, statuses.Count(status => status.ExpiresAt > test.Clock.Now && status.ExpiresAt == ca.Newest[status.Site.Subject.Value].ExpiresAt));
-        Assert.Equal((1, ca.Issued), (ca.Accounts, test.Events.OfType<CertEvent>().Count(e => e is not CertExpiringEvent)));
+        var statuses = await test
+            .Engine.ListAsync()
+            .Where(status => status.Site.Subject.Value != SimulatedCa.DeadName)
+            .ToListAsync();
+        Assert.Equal(
+            Sites,
+            statuses.Count(status =>
+                status.ExpiresAt > test.Clock.Now && status.ExpiresAt == ca.Newest[status.Site.Subject.Value].ExpiresAt
+            )
+        );
+        Assert.Equal(
+            (1, ca.Issued),
+            (ca.Accounts, test.Events.OfType<CertEvent>().Count(e => e is not CertExpiringEvent))
+        );
         Assert.InRange(recalled.Count, 250, 420);
         Assert.InRange(ca.Refused, 8, Sites * 2);
-        output.WriteLine($"{ca.Issued} certificates; {recalled.Count} recalled; {ca.Refused} requests during the outage.");
+        output.WriteLine(
+            $"{ca.Issued} certificates; {recalled.Count} recalled; {ca.Refused} requests during the outage."
+        );
     }
 
     private static async Task SetUpAsync(TestEngine test, SimulatedCa ca)
     {
-        var manager = (ISiteBatchWriter)Activator.CreateInstance(Type.GetType("Certwright.Storage.Memory.MemoryManager, Certwright.Storage.Memory"), test.Clock);
+        var manager = (ISiteBatchWriter)
+            Activator.CreateInstance(
+                Type.GetType("Certwright.Storage.Memory.MemoryManager, Certwright.Storage.Memory"),
+                test.Clock
+            );
         test.Defaults(new { directoryUrl = $"{SimulatedCa.Origin}/directory", rateLimits = new { } });
         test.Clock.Wait = time => time > TimeSpan.Zero && time < TimeSpan.FromSeconds(1) ? TimeSpan.Zero : time;
         test.Configure = options =>
@@ -61,11 +87,13 @@ public sealed class SimulatedYearTests(ITestOutputHelper output)
         };
 
         // Ten live six days and ninety 45; 120 share one registered domain.
-        var sites = Enumerable.Range(0, Sites).Select(number => new Site(number >= Sites - 120 ? $"s{number}.platform.example" : $"www.s{number}.example")
-        {
-            Tenant = $"t{number % 50}",
-            Settings = Json.Of(number < 100 ? new { profile = number < 10 ? "shortlived" : "tlsserver" } : null),
-        });
+        var sites = Enumerable
+            .Range(0, Sites)
+            .Select(number => new Site(number >= Sites - 120 ? $"s{number}.platform.example" : $"www.s{number}.example")
+            {
+                Tenant = $"t{number % 50}",
+                Settings = Json.Of(number < 100 ? new { profile = number < 10 ? "shortlived" : "tlsserver" } : null),
+            });
         await manager.SetManyAsync(new([.. sites.Append(new(SimulatedCa.DeadName)).Select(SiteChange.From)]), default);
     }
 }

@@ -37,7 +37,11 @@ internal static class UnsignedLeaf
 
                 writer.WriteEncodedValue(subject.RawData);
                 writer.WriteEncodedValue(key.Span);
-                WriteExtensions(writer, names.Build(), X509AuthorityKeyIdentifierExtension.CreateFromSubjectKeyIdentifier([1, 2, 3]));
+                WriteExtensions(
+                    writer,
+                    names.Build(),
+                    X509AuthorityKeyIdentifierExtension.CreateFromSubjectKeyIdentifier([1, 2, 3])
+                );
             }
 
             WriteAlgorithm(writer);

@@ -59,7 +59,11 @@ internal sealed class Balancer : IDisposable
             }
 
             Interlocked.Increment(ref _served[index]);
-            await Task.WhenAny(client.GetStream().CopyToAsync(node.GetStream()), node.GetStream().CopyToAsync(client.GetStream())).ConfigureAwait(false);
+            await Task.WhenAny(
+                    client.GetStream().CopyToAsync(node.GetStream()),
+                    node.GetStream().CopyToAsync(client.GetStream())
+                )
+                .ConfigureAwait(false);
             return;
         }
     }

@@ -6,8 +6,18 @@ namespace Certwright.EndToEnd.Tests.Cluster;
 /// <summary>A CA, one kind of manager and store, and the nodes that use them. Each test has its own, so the CA's counts are exact.</summary>
 internal sealed class Fleet : IAsyncDisposable
 {
-    private static readonly Dictionary<string, PluginHarness> Plugins = new[] { ("fs", "FileSystem"), ("sqlite", "Sqlite"), ("postgres", "Postgres") }.ToDictionary(
-        each => each.Item1, each => new PluginHarness($"plugins/storage/Certwright.Storage.{each.Item2}", new() { ConfigDirectory = AppContext.BaseDirectory }));
+    private static readonly Dictionary<string, PluginHarness> Plugins = new[]
+    {
+        ("fs", "FileSystem"),
+        ("sqlite", "Sqlite"),
+        ("postgres", "Postgres"),
+    }.ToDictionary(
+        each => each.Item1,
+        each => new PluginHarness(
+            $"plugins/storage/Certwright.Storage.{each.Item2}",
+            new() { ConfigDirectory = AppContext.BaseDirectory }
+        )
+    );
 
     private readonly List<Node> _nodes = [];
     private readonly List<ServerProcess> _processes = [];
@@ -25,12 +35,13 @@ internal sealed class Fleet : IAsyncDisposable
 
     private string Folder => Path.GetDirectoryName(_nodes[0].Cli.ConfigFile);
 
-    private object Options => Kind switch
-    {
-        "fs" => new { basePath = Folder },
-        "sqlite" => new { path = Path.Combine(Folder, "certwright.db") },
-        _ => new { connectionString = _connectionString },
-    };
+    private object Options =>
+        Kind switch
+        {
+            "fs" => new { basePath = Folder },
+            "sqlite" => new { path = Path.Combine(Folder, "certwright.db") },
+            _ => new { connectionString = _connectionString },
+        };
 
     public static async Task<Fleet> StartAsync(string kind, ITestOutputHelper output, PebbleOptions options = null)
     {
@@ -55,11 +66,19 @@ internal sealed class Fleet : IAsyncDisposable
         _nodes.Add(node);
         cli.EditConfig(config =>
         {
-            config["listen"] = new JsonObject { ["http"] = $"127.0.0.1:{node.HttpPort}", ["https"] = $"127.0.0.1:{node.TlsPort}" };
+            config["listen"] = new JsonObject
+            {
+                ["http"] = $"127.0.0.1:{node.HttpPort}",
+                ["https"] = $"127.0.0.1:{node.TlsPort}",
+            };
             var defaults = config["defaults"];
 
             // With no self-check, each connection that a balancer sees is the CA's or the test's.
-            (defaults["leaseDuration"], defaults["concurrency"], defaults["selfCheck"]) = (leaseDuration, concurrency, "off");
+            (defaults["leaseDuration"], defaults["concurrency"], defaults["selfCheck"]) = (
+                leaseDuration,
+                concurrency,
+                "off"
+            );
             if (Kind != "fs")
             {
                 defaults["store"] = Module("store");
@@ -69,7 +88,8 @@ internal sealed class Fleet : IAsyncDisposable
         return node;
     }
 
-    public Node[] AddNodes(int count, string leaseDuration = "30s", int concurrency = 32) => [.. Enumerable.Range(0, count).Select(_ => AddNode(true, leaseDuration, concurrency))];
+    public Node[] AddNodes(int count, string leaseDuration = "30s", int concurrency = 32) =>
+        [.. Enumerable.Range(0, count).Select(_ => AddNode(true, leaseDuration, concurrency))];
 
     /// <summary>Runs the tool in the background, until the test ends at the latest.</summary>
     public async Task<ServerProcess> RunAsync(Node node, params string[] args)
@@ -107,12 +127,20 @@ internal sealed class Fleet : IAsyncDisposable
     public async Task<string> FirstVisitAsync(int port, string name)
     {
         string serial = null;
-        await Eventually.TrueAsync(async () => await Record.ExceptionAsync(async () => serial = await Node.VisitAsync(port, name, Pebble)) is null, $"{name} is served");
+        await Eventually.TrueAsync(
+            async () =>
+                await Record.ExceptionAsync(async () => serial = await Node.VisitAsync(port, name, Pebble)) is null,
+            $"{name} is served"
+        );
         return serial;
     }
 
-    public Database Open() => new(
-        new(() => Plugins[Kind].Create<IManager>($"greenlock-manager-{Kind}", Options)), new(() => Plugins[Kind].Create<IStore>($"greenlock-store-{Kind}", Options)), Pebble.DirectoryUrl);
+    public Database Open() =>
+        new(
+            new(() => Plugins[Kind].Create<IManager>($"greenlock-manager-{Kind}", Options)),
+            new(() => Plugins[Kind].Create<IStore>($"greenlock-store-{Kind}", Options)),
+            Pebble.DirectoryUrl
+        );
 
     /// <summary>Runs SQL on PostgreSQL, and gives the first value.</summary>
     public async Task<object> SqlAsync(string sql)
@@ -128,7 +156,9 @@ internal sealed class Fleet : IAsyncDisposable
         foreach (var process in _processes)
         {
             // Shown when the test fails.
-            _output.WriteLine($"Process {process.Id}:\n{string.Join('\n', process.Log.Split('\n').Where(line => line is not ([] or [' ' or '[' or ']', ..])).TakeLast(20))}");
+            _output.WriteLine(
+                $"Process {process.Id}:\n{string.Join('\n', process.Log.Split('\n').Where(line => line is not ([] or [' ' or '[' or ']', ..])).TakeLast(20))}"
+            );
             await process.DisposeAsync();
         }
 

@@ -32,7 +32,7 @@ internal sealed class KillTrial(Fleet fleet, Random random)
         _node.Cli.Environment["DOTNET_EnableDiagnostics"] = _node.Cli.Environment["DOTNET_TC_CallCounting"] = "0";
         await PrepareAsync();
         var (needed, lastKill) = (_stored + _serials.Count, Kills + mostKills);
-        for (var killed = true; killed;)
+        for (var killed = true; killed; )
         {
             using var requests = new StreamReader(Pebble.Process.OpenLog());
             requests.BaseStream.Seek(0, SeekOrigin.End);
@@ -40,7 +40,10 @@ internal sealed class KillTrial(Fleet fleet, Random random)
             if (Kills < lastKill && _stored < needed)
             {
                 var (nth, delay) = (random.Next(1, MostRequests + 1), random.Next(0, 20));
-                await Task.Factory.StartNew(() => KillAfter(renew, requests, nth, delay), TaskCreationOptions.LongRunning);
+                await Task.Factory.StartNew(
+                    () => KillAfter(renew, requests, nth, delay),
+                    TaskCreationOptions.LongRunning
+                );
             }
 
             await fleet.WaitWhileBusyAsync(renew);
@@ -49,7 +52,10 @@ internal sealed class KillTrial(Fleet fleet, Random random)
             await CheckAsync();
             if (!killed)
             {
-                Assert.True((await Node.OutcomesAsync(renew)).All(outcome => outcome is "issued" or "renewed" or "unchanged"), renew.Log);
+                Assert.True(
+                    (await Node.OutcomesAsync(renew)).All(outcome => outcome is "issued" or "renewed" or "unchanged"),
+                    renew.Log
+                );
             }
             else if (_stored < needed)
             {
@@ -68,7 +74,11 @@ internal sealed class KillTrial(Fleet fleet, Random random)
     private static void KillAfter(ServerProcess renew, StreamReader log, int requests, int delay)
     {
         var deadline = Environment.TickCount64 + 300_000;
-        for (var seen = 0; seen < requests && !renew.HasExited; seen += log.ReadToEnd().AsSpan().Count("calling handler()"))
+        for (
+            var seen = 0;
+            seen < requests && !renew.HasExited;
+            seen += log.ReadToEnd().AsSpan().Count("calling handler()")
+        )
         {
             Assert.True(Environment.TickCount64 < deadline, "The run is stuck.");
             Thread.Sleep(seen == 0 ? 20 : 2);
@@ -93,15 +103,26 @@ internal sealed class KillTrial(Fleet fleet, Random random)
         _serials = NamesOf(Rounds - 1).Concat(NamesOf(Rounds)).ToDictionary(name => name, _serials.GetValueOrDefault);
     }
 
-    private static IEnumerable<string> NamesOf(int round) => Enumerable.Range(0, round < 1 ? 0 : NewSites).Select(i => $"s{i}.r{round}.example.com");
+    private static IEnumerable<string> NamesOf(int round) =>
+        Enumerable.Range(0, round < 1 ? 0 : NewSites).Select(i => $"s{i}.r{round}.example.com");
 
     private async Task CheckAsync()
     {
         // As a web server would find them, before the store has had a chance to mend anything.
-        foreach (var folder in Directory.GetDirectories(_node.Cli.Folder.Path, "s?.r*", SearchOption.AllDirectories).Where(path => _serials.GetValueOrDefault(Path.GetFileName(path)) is not null))
+        foreach (
+            var folder in Directory
+                .GetDirectories(_node.Cli.Folder.Path, "s?.r*", SearchOption.AllDirectories)
+                .Where(path => _serials.GetValueOrDefault(Path.GetFileName(path)) is not null)
+        )
         {
             var key = File.ReadAllText(Path.Combine(folder, "privkey.pem"));
-            Assert.Single(Directory.GetFiles(folder, "*.pem").Where(file => Path.GetFileName(file) is "cert.pem" or "fullchain.pem" or "bundle.pem").Select(file => Database.SerialOf(File.ReadAllText(file), key)).Distinct());
+            Assert.Single(
+                Directory
+                    .GetFiles(folder, "*.pem")
+                    .Where(file => Path.GetFileName(file) is "cert.pem" or "fullchain.pem" or "bundle.pem")
+                    .Select(file => Database.SerialOf(File.ReadAllText(file), key))
+                    .Distinct()
+            );
         }
 
         // Opened afresh, so that SQLite has to recover the killed process's log.
@@ -122,7 +143,10 @@ internal sealed class KillTrial(Fleet fleet, Random random)
         Assert.InRange(Pebble.AccountCount, 0, _accountKeys.Count);
         foreach (var (email, key) in _accountKeys)
         {
-            Assert.True(key == (await database.AccountAsync(email))?.PrivateKey, $"The account of {email} lost its key.");
+            Assert.True(
+                key == (await database.AccountAsync(email))?.PrivateKey,
+                $"The account of {email} lost its key."
+            );
         }
     }
 }

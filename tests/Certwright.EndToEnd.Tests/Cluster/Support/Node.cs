@@ -13,7 +13,14 @@ internal sealed record Node(Cli Cli, int HttpPort, int TlsPort)
         using var client = new TcpClient(AddressFamily.InterNetwork) { NoDelay = true };
         await client.ConnectAsync(IPAddress.Loopback, port);
         await using var tls = new SslStream(client.GetStream());
-        await tls.AuthenticateAsClientAsync(new SslClientAuthenticationOptions { TargetHost = name, AllowTlsResume = false, CertificateChainPolicy = LoopbackOnlyHandler.Trusting(pebble.RootPem) });
+        await tls.AuthenticateAsClientAsync(
+            new SslClientAuthenticationOptions
+            {
+                TargetHost = name,
+                AllowTlsResume = false,
+                CertificateChainPolicy = LoopbackOnlyHandler.Trusting(pebble.RootPem),
+            }
+        );
         return tls.RemoteCertificate.GetSerialNumberString();
     }
 
@@ -23,10 +30,13 @@ internal sealed record Node(Cli Cli, int HttpPort, int TlsPort)
         await Eventually.TrueAsync(() => renew.HasExited);
         var log = renew.Log;
         Assert.True(await renew.WaitForExitAsync() == 0, log);
-        return Outcomes(JsonNode.Parse(log[(("\n" + log).LastIndexOf("\n[", StringComparison.Ordinal))..(log.LastIndexOf(']') + 1)]));
+        return Outcomes(
+            JsonNode.Parse(log[(("\n" + log).LastIndexOf("\n[", StringComparison.Ordinal))..(log.LastIndexOf(']') + 1)])
+        );
     }
 
-    public static string[] Outcomes(JsonNode results) => [.. results.AsArray().Select(result => (string)result["outcome"])];
+    public static string[] Outcomes(JsonNode results) =>
+        [.. results.AsArray().Select(result => (string)result["outcome"])];
 
     public async Task<string[]> RenewAsync(params string[] flags) => Outcomes(await Cli.JsonAsync(["renew", .. flags]));
 }

@@ -11,9 +11,15 @@ internal sealed class AccountShelf(CaFolders cas, LockTable locks, LeaseTable le
     private const string Ours = "certwright";
     private const string Key = "privateKeyPem";
 
-    public StoredAccount? Get(AccountId id) => Find(cas.Accounts(id.DirectoryUrl), id.Name).File is { } file
-        ? new(id, file.Text(Key)!) { Url = file[Ours].Text("url"), NextPrivateKey = file[Ours].Text("nextPrivateKey"), Notes = file[Ours].Text("notes") }
-        : null;
+    public StoredAccount? Get(AccountId id) =>
+        Find(cas.Accounts(id.DirectoryUrl), id.Name).File is { } file
+            ? new(id, file.Text(Key)!)
+            {
+                Url = file[Ours].Text("url"),
+                NextPrivateKey = file[Ours].Text("nextPrivateKey"),
+                Notes = file[Ours].Text("notes"),
+            }
+            : null;
 
     public async Task SetAsync(AccountWrite write, CancellationToken cancellationToken)
     {
@@ -28,13 +34,24 @@ internal sealed class AccountShelf(CaFolders cas, LockTable locks, LeaseTable le
             AccountKeys.Set(file, account.PrivateKey);
         }
 
-        file[Ours] = StoredJson.New(("name", account.Id.Name), ("url", account.Url), ("nextPrivateKey", account.NextPrivateKey), ("notes", account.Notes));
+        file[Ours] = StoredJson.New(
+            ("name", account.Id.Name),
+            ("url", account.Url),
+            ("nextPrivateKey", account.NextPrivateKey),
+            ("notes", account.Notes)
+        );
         var temporary = Path.Combine(folder, $".{hash}.tmp");
         try
         {
             Disk.Delete(temporary);
-            await DiskThreads.RunAsync(() => DurableFile.Create(temporary, StoredJson.Line(file), DurableFile.OwnerOnly, flush: true)).ConfigureAwait(false);
-            await leases.FenceAsync(write.Lease, () => File.Move(temporary, path, overwrite: true), cancellationToken).ConfigureAwait(false);
+            await DiskThreads
+                .RunAsync(() =>
+                    DurableFile.Create(temporary, StoredJson.Line(file), DurableFile.OwnerOnly, flush: true)
+                )
+                .ConfigureAwait(false);
+            await leases
+                .FenceAsync(write.Lease, () => File.Move(temporary, path, overwrite: true), cancellationToken)
+                .ConfigureAwait(false);
         }
         finally
         {
@@ -48,7 +65,10 @@ internal sealed class AccountShelf(CaFolders cas, LockTable locks, LeaseTable le
     public IEnumerable<AccountId> List() =>
         from ca in cas.AllAccounts()
         from path in Disk.Files(ca.Folder, "*.json")
-        select new AccountId(ca.Url, StoredJson.TryParse(Disk.ReadText(path), path)?[Ours].Text("name") ?? Path.GetFileNameWithoutExtension(path));
+        select new AccountId(
+            ca.Url,
+            StoredJson.TryParse(Disk.ReadText(path), path)?[Ours].Text("name") ?? Path.GetFileNameWithoutExtension(path)
+        );
 
     private static (string Path, JsonObject? File) Find(string folder, string name)
     {
@@ -73,6 +93,8 @@ internal sealed class AccountShelf(CaFolders cas, LockTable locks, LeaseTable le
 
         var file = StoredJson.TryParse(text, path);
         StoredJson.Versioned(file?[Ours] as JsonObject, path);
-        return file.Text(Key) is { Length: > 0 } ? file : throw StoredJson.Damaged(path, "delete it to have a new account registered");
+        return file.Text(Key) is { Length: > 0 }
+            ? file
+            : throw StoredJson.Damaged(path, "delete it to have a new account registered");
     }
 }

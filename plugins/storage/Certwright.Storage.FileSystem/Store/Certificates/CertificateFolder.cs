@@ -8,11 +8,18 @@ namespace Certwright.Storage.FileSystem.Store.Certificates;
 /// <summary>One certificate's files. Reading needs no lock; all else needs the certificate's, which is why temporary names can be fixed and never pile up.</summary>
 internal sealed class CertificateFolder(string path, CertificateId id, ILogger logger)
 {
-    private static readonly string[] Names = [.. new PemFiles(null, null, null, null, null).All.Select(file => file.Name), Commit.FileName];
+    private static readonly string[] Names =
+    [
+        .. new PemFiles(null, null, null, null, null).All.Select(file => file.Name),
+        Commit.FileName,
+    ];
 
     public string Location => path;
 
-    public static bool Exists(string path) => new[] { Commit.FileName, PemFiles.LeafName, PemFiles.FullChainName }.Any(name => File.Exists(Path.Combine(path, name)));
+    public static bool Exists(string path) =>
+        new[] { Commit.FileName, PemFiles.LeafName, PemFiles.FullChainName }.Any(name =>
+            File.Exists(Path.Combine(path, name))
+        );
 
     /// <summary>Gives the certificate, and whether its PEM files need writing again.</summary>
     public (StoredCertificate? Certificate, bool NeedsRepair) Read()
@@ -43,7 +50,8 @@ internal sealed class CertificateFolder(string path, CertificateId id, ILogger l
 
         // Another program's files are left alone, even half-written: they may hold the only copy of its new key.
         var theirs = found.ToCertificate(id, path);
-        var isNew = theirs is not null && PemFiles.Of(theirs).Leaf != PemFiles.Of(commit.Certificate).Leaf && found.Agree();
+        var isNew =
+            theirs is not null && PemFiles.Of(theirs).Leaf != PemFiles.Of(commit.Certificate).Leaf && found.Agree();
         return (isNew ? theirs : commit.Certificate, false);
     }
 
@@ -58,7 +66,12 @@ internal sealed class CertificateFolder(string path, CertificateId id, ILogger l
 
         Directory.CreateDirectory(path);
         StagePems(old, certificate);
-        DurableFile.Create(Temporary(path, Commit.FileName), Commit.Over(old, certificate).ToBytes(), DurableFile.OwnerOnly, flush: true);
+        DurableFile.Create(
+            Temporary(path, Commit.FileName),
+            Commit.Over(old, certificate).ToBytes(),
+            DurableFile.OwnerOnly,
+            flush: true
+        );
     }
 
     /// <summary>The one step that replaces the certificate.</summary>
@@ -70,7 +83,9 @@ internal sealed class CertificateFolder(string path, CertificateId id, ILogger l
         var staged = Names.Where(name => File.Exists(Temporary(path, name))).ToList();
         var standIn = new StandIn(path);
         var real = File.Exists(At(PemFiles.KeyName))
-            ? standIn.Raise(staged.Select(name => (Temporary(path, name), name)).Append((At(Commit.FileName), Commit.FileName)))
+            ? standIn.Raise(
+                staged.Select(name => (Temporary(path, name), name)).Append((At(Commit.FileName), Commit.FileName))
+            )
             : path;
         staged.ForEach(name => File.Move(Temporary(real, name), Path.Combine(real, name), overwrite: true));
         if (!staged.Contains(PemFiles.KeyName))
@@ -115,8 +130,13 @@ internal sealed class CertificateFolder(string path, CertificateId id, ILogger l
 
     private string At(string name) => Path.Combine(path, name);
 
-    private Commit? Parse(string? text) => text is null ? null
-        : Commit.TryParse(text, At(Commit.FileName)) is { } commit ? commit with { Certificate = commit.Certificate with { Id = id } }
+    private Commit? Parse(string? text) =>
+        text is null ? null
+        : Commit.TryParse(text, At(Commit.FileName)) is { } commit
+            ? commit with
+            {
+                Certificate = commit.Certificate with { Id = id },
+            }
         : throw StoredJson.Damaged(At(Commit.FileName), "delete it: the PEM files beside it are then read instead");
 
     /// <summary>Clears away what a killed writer left, and gives the PEM files that are then there.</summary>

@@ -6,9 +6,16 @@ using Microsoft.Extensions.Logging;
 namespace Certwright.Storage.FileSystem.Store.Certificates;
 
 /// <summary>All of a store's certificates: takes each write through its locks and steps.</summary>
-internal sealed class CertificateShelf(CaFolders cas, LockTable locks, LeaseTable leases, ChangeLog changes, ILogger logger)
+internal sealed class CertificateShelf(
+    CaFolders cas,
+    LockTable locks,
+    LeaseTable leases,
+    ChangeLog changes,
+    ILogger logger
+)
 {
-    public string PathOf(CertificateId id) => Path.Combine(cas.Certificates(id.DirectoryUrl), PathNames.OfSubject(id.Subject));
+    public string PathOf(CertificateId id) =>
+        Path.Combine(cas.Certificates(id.DirectoryUrl), PathNames.OfSubject(id.Subject));
 
     public async Task<StoredCertificate?> GetAsync(CertificateId id, CancellationToken cancellationToken)
     {
@@ -43,16 +50,18 @@ internal sealed class CertificateShelf(CaFolders cas, LockTable locks, LeaseTabl
 
         // A process that dies before this leaves PEM files to repair, and the repair announces the change.
         await changes.AnnounceAsync(id.Subject).ConfigureAwait(false);
-        await DiskThreads.RunAsync(() =>
-        {
-            DurableFile.FlushFolder(folder.Location);
-            if (isNew)
+        await DiskThreads
+            .RunAsync(() =>
             {
-                DurableFile.FlushFolder(parent);
-            }
+                DurableFile.FlushFolder(folder.Location);
+                if (isNew)
+                {
+                    DurableFile.FlushFolder(parent);
+                }
 
-            folder.Publish();
-        }).ConfigureAwait(false);
+                folder.Publish();
+            })
+            .ConfigureAwait(false);
     }
 
     public async Task DeleteAsync(CertificateId id, CancellationToken cancellationToken)
@@ -80,7 +89,8 @@ internal sealed class CertificateShelf(CaFolders cas, LockTable locks, LeaseTabl
         return Commit.TryParse(Disk.ReadText(path), path)?.Certificate.Id.Subject;
     }
 
-    private Task<IDisposable> LockAsync(CertificateId id, CancellationToken cancellationToken) => locks.AcquireAsync(Disk.Hash(id.Subject.Value), cancellationToken);
+    private Task<IDisposable> LockAsync(CertificateId id, CancellationToken cancellationToken) =>
+        locks.AcquireAsync(Disk.Hash(id.Subject.Value), cancellationToken);
 
     // The reader already has its answer, so a folder that it may not write, or a stuck writer, must not fail it or hold it long.
     private async Task RepairAsync(CertificateFolder folder, CertificateId id, CancellationToken cancellationToken)
@@ -96,9 +106,13 @@ internal sealed class CertificateShelf(CaFolders cas, LockTable locks, LeaseTabl
                 await DiskThreads.RunAsync(() => folder.Repair(certificate)).ConfigureAwait(false);
             }
         }
-        catch (Exception e) when (Disk.IsFailure(e) || (e is OperationCanceledException && !cancellationToken.IsCancellationRequested))
+        catch (Exception e)
+            when (Disk.IsFailure(e) || (e is OperationCanceledException && !cancellationToken.IsCancellationRequested))
         {
-            logger.NotRepaired(folder.Location, e is OperationCanceledException ? "another writer holds the folder." : e.Message);
+            logger.NotRepaired(
+                folder.Location,
+                e is OperationCanceledException ? "another writer holds the folder." : e.Message
+            );
         }
     }
 }

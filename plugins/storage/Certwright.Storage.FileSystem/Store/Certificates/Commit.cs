@@ -10,28 +10,43 @@ internal sealed record Commit(StoredCertificate Certificate, IReadOnlyList<strin
 {
     public const string FileName = "certwright.json";
 
-    public static Commit Over(PemFiles old, StoredCertificate certificate) => new(certificate, [.. old.All.Select(file => file.Text).OfType<string>().Select(Disk.Hash)]);
+    public static Commit Over(PemFiles old, StoredCertificate certificate) =>
+        new(certificate, [.. old.All.Select(file => file.Text).OfType<string>().Select(Disk.Hash)]);
 
     public static Commit? TryParse(string? text, string path)
     {
         var json = StoredJson.TryParse(text, path);
-        return json.Text("directoryUrl") is { } url && DomainName.TryParse(json.Text("subject"), out var subject, out _) && json.Text("chain") is { } chain
-            ? new(new(new(url, subject), json.Text("privateKey"), chain) { Notes = json.Text("notes") }, [.. (json!["replaces"] as JsonArray ?? []).Select(hash => $"{hash}")])
+        return
+            json.Text("directoryUrl") is { } url
+            && DomainName.TryParse(json.Text("subject"), out var subject, out _)
+            && json.Text("chain") is { } chain
+            ? new(
+                new(new(url, subject), json.Text("privateKey"), chain) { Notes = json.Text("notes") },
+                [.. (json!["replaces"] as JsonArray ?? []).Select(hash => $"{hash}")]
+            )
             : null;
     }
 
-    public byte[] ToBytes() => StoredJson.Line(StoredJson.New(
-        ("directoryUrl", Certificate.Id.DirectoryUrl),
-        ("subject", Certificate.Id.Subject.Value),
-        ("privateKey", Certificate.PrivateKey),
-        ("chain", Certificate.Chain),
-        ("notes", Certificate.Notes),
-        ("replaces", new JsonArray([.. Replaces.Select(hash => JsonValue.Create(hash))]))));
+    public byte[] ToBytes() =>
+        StoredJson.Line(
+            StoredJson.New(
+                ("directoryUrl", Certificate.Id.DirectoryUrl),
+                ("subject", Certificate.Id.Subject.Value),
+                ("privateKey", Certificate.PrivateKey),
+                ("chain", Certificate.Chain),
+                ("notes", Certificate.Notes),
+                ("replaces", new JsonArray([.. Replaces.Select(hash => JsonValue.Create(hash))]))
+            )
+        );
 
     /// <summary>Whether another program has put a whole key or chain here. A file that is only the start of ours was cut short.</summary>
-    public bool IsOvertakenBy(PemFiles found) => found.All.Zip(PemFiles.Of(Certificate).All).Any(pair =>
-        pair.First is { Name: not PemFiles.BundleName, Text: { } text }
-        && PemFiles.IsWhole(text)
-        && pair.Second.Text?.StartsWith(text, StringComparison.Ordinal) != true
-        && !Replaces.Contains(Disk.Hash(text)));
+    public bool IsOvertakenBy(PemFiles found) =>
+        found
+            .All.Zip(PemFiles.Of(Certificate).All)
+            .Any(pair =>
+                pair.First is { Name: not PemFiles.BundleName, Text: { } text }
+                && PemFiles.IsWhole(text)
+                && pair.Second.Text?.StartsWith(text, StringComparison.Ordinal) != true
+                && !Replaces.Contains(Disk.Hash(text))
+            );
 }

@@ -16,7 +16,8 @@ internal sealed record PemFiles(string? Bundle, string? Key, string? Issuers, st
     private const string EndOfCertificate = "-----END CERTIFICATE-----";
 
     /// <summary>The files, with the two that web servers read side by side.</summary>
-    public (string Name, string? Text)[] All => [(FullChainName, FullChain), (KeyName, Key), (LeafName, Leaf), (IssuersName, Issuers), (BundleName, Bundle)];
+    public (string Name, string? Text)[] All =>
+        [(FullChainName, FullChain), (KeyName, Key), (LeafName, Leaf), (IssuersName, Issuers), (BundleName, Bundle)];
 
     /// <summary>Reads the leaf after its key and issuers, which are deleted after it: a delete under way never shows as a certificate without a key.</summary>
     public static PemFiles Read(string folder)
@@ -29,7 +30,13 @@ internal sealed record PemFiles(string? Bundle, string? Key, string? Issuers, st
     public static PemFiles Of(StoredCertificate certificate)
     {
         var (leaf, issuers) = Split(certificate.Chain);
-        return new(Lines(certificate.PrivateKey) + leaf + issuers, certificate.PrivateKey, issuers, leaf, leaf + issuers);
+        return new(
+            Lines(certificate.PrivateKey) + leaf + issuers,
+            certificate.PrivateKey,
+            issuers,
+            leaf,
+            leaf + issuers
+        );
     }
 
     /// <summary>Whether the text is PEM blocks that all end. A sealed key's content cannot be checked here.</summary>
@@ -37,7 +44,8 @@ internal sealed record PemFiles(string? Bundle, string? Key, string? Issuers, st
         !text.Contains('\0', StringComparison.Ordinal)
         && text.AsSpan().Count("-----BEGIN ") is > 0 and var blocks
         && blocks == text.AsSpan().Count("-----END ")
-        && text.AsSpan(text.LastIndexOf("-----END ", StringComparison.Ordinal) + 5).Contains("-----", StringComparison.Ordinal)
+        && text.AsSpan(text.LastIndexOf("-----END ", StringComparison.Ordinal) + 5)
+            .Contains("-----", StringComparison.Ordinal)
         && text.AsSpan().TrimEnd().EndsWith("-----");
 
     /// <summary>Gives the certificate as Greenlock reads it. The bundle is no evidence: Greenlock leaves its key out.</summary>
@@ -56,18 +64,33 @@ internal sealed record PemFiles(string? Bundle, string? Key, string? Issuers, st
             var rightlyEmpty = name == IssuersName && string.IsNullOrWhiteSpace(text) && full == (leaf, "");
             if (text is not null && !rightlyEmpty && !IsWhole(text))
             {
-                throw StoredJson.Damaged(Path.Combine(folder, name), "delete its folder to have a new certificate issued");
+                throw StoredJson.Damaged(
+                    Path.Combine(folder, name),
+                    "delete its folder to have a new certificate issued"
+                );
             }
         }
 
         var issuers = Lines(Issuers);
-        return new(id, Key, leaf + (full.Leaf == leaf && full.Issuers.Length > issuers.Length ? full.Issuers : issuers));
+        return new(
+            id,
+            Key,
+            leaf + (full.Leaf == leaf && full.Issuers.Length > issuers.Length ? full.Issuers : issuers)
+        );
     }
 
     /// <summary>Whether the files are of one certificate and its key, as they are not while Greenlock is writing them.</summary>
     public bool Agree()
     {
-        if (Leaf is null || Key is null || (FullChain is not null && Split(FullChain) != (Lines(Leaf), Lines(Issuers)) && Split(FullChain) != Split(Leaf)))
+        if (
+            Leaf is null
+            || Key is null
+            || (
+                FullChain is not null
+                && Split(FullChain) != (Lines(Leaf), Lines(Issuers))
+                && Split(FullChain) != Split(Leaf)
+            )
+        )
         {
             return false;
         }
@@ -87,7 +110,9 @@ internal sealed record PemFiles(string? Bundle, string? Key, string? Issuers, st
 
     private static (string Leaf, string Issuers) Split(string chain)
     {
-        var end = chain.IndexOf(EndOfCertificate, StringComparison.Ordinal) is >= 0 and var start ? start + EndOfCertificate.Length : chain.Length;
+        var end = chain.IndexOf(EndOfCertificate, StringComparison.Ordinal) is >= 0 and var start
+            ? start + EndOfCertificate.Length
+            : chain.Length;
         return (Lines(chain[..end]), Lines(chain[end..]));
     }
 

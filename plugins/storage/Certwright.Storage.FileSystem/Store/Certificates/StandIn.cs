@@ -14,7 +14,8 @@ internal sealed class StandIn(string folder)
     private const int CurrentFolder = -100;
     private const uint RenameExchange = 2;
 
-    private string Aside => field ??= Path.Combine(Path.GetDirectoryName(folder)!, $".{Disk.Hash(Path.GetFileName(folder))}.swap");
+    private string Aside =>
+        field ??= Path.Combine(Path.GetDirectoryName(folder)!, $".{Disk.Hash(Path.GetFileName(folder))}.swap");
 
     /// <summary>Whether the folder's path shows the stand-in, as it does during a write and after a kill in one.</summary>
     public bool IsRaised => File.Exists(Path.Combine(folder, Sign));
@@ -31,7 +32,10 @@ internal sealed class StandIn(string folder)
         {
             Directory.CreateDirectory(Aside, File.GetUnixFileMode(folder));
             File.WriteAllBytes(Path.Combine(Aside, Sign), []);
-            return files.All(file => Link(Native(file.Source), Native(Path.Combine(Aside, file.Name))) == 0) && Exchange() ? Aside : folder;
+            return
+                files.All(file => Link(Native(file.Source), Native(Path.Combine(Aside, file.Name))) == 0) && Exchange()
+                ? Aside
+                : folder;
         }
         catch (Exception e) when (Disk.IsFailure(e) || e is EntryPointNotFoundException)
         {

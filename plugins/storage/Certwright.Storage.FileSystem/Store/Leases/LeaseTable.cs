@@ -13,18 +13,26 @@ internal sealed class LeaseTable(string state, TimeProvider time) : IDisposable
     private readonly Presence _presence = new(Path.Combine(state, "holders"));
     private int _acquisitions;
 
-    public Task<bool> AcquireAsync(Lease lease, CancellationToken cancellationToken) => HoldAsync(lease, orFree: true, cancellationToken);
+    public Task<bool> AcquireAsync(Lease lease, CancellationToken cancellationToken) =>
+        HoldAsync(lease, orFree: true, cancellationToken);
 
-    public Task<bool> ExtendAsync(Lease lease, CancellationToken cancellationToken) => HoldAsync(lease, orFree: false, cancellationToken);
+    public Task<bool> ExtendAsync(Lease lease, CancellationToken cancellationToken) =>
+        HoldAsync(lease, orFree: false, cancellationToken);
 
     public Task ReleaseAsync(Lease lease, CancellationToken cancellationToken) =>
-        Disk.WritingAsync(_folder, () => FreeAsync(Disk.Hash(lease.Name), lease.Owner, cancellationToken), cancellationToken);
+        Disk.WritingAsync(
+            _folder,
+            () => FreeAsync(Disk.Hash(lease.Name), lease.Owner, cancellationToken),
+            cancellationToken
+        );
 
     /// <summary>Runs <paramref name="step"/> while nobody can take the lease.</summary>
     /// <exception cref="LeaseLostException">The lease is not held.</exception>
     public async Task FenceAsync(Lease? lease, Action step, CancellationToken cancellationToken)
     {
-        using var held = lease is null ? null : await _locks.AcquireAsync(Disk.Hash(lease.Name), cancellationToken).ConfigureAwait(false);
+        using var held = lease is null
+            ? null
+            : await _locks.AcquireAsync(Disk.Hash(lease.Name), cancellationToken).ConfigureAwait(false);
         if (lease is not null && OwnerOf(Disk.Hash(lease.Name)) != lease.Owner)
         {
             throw new LeaseLostException(lease);
@@ -62,9 +70,16 @@ internal sealed class LeaseTable(string state, TimeProvider time) : IDisposable
     private void Write(string name, Lease lease)
     {
         var until = (time.GetUtcNow() + lease.Duration).ToUnixTimeMilliseconds();
-        var content = StoredJson.Line(StoredJson.New(("name", lease.Name), ("owner", lease.Owner), ("holder", _presence.Id), ("until", until)));
+        var content = StoredJson.Line(
+            StoredJson.New(("name", lease.Name), ("owner", lease.Owner), ("holder", _presence.Id), ("until", until))
+        );
         Directory.CreateDirectory(_folder);
-        using var file = File.OpenHandle(Path.Combine(_folder, name), FileMode.OpenOrCreate, FileAccess.Write, FileShare.ReadWrite);
+        using var file = File.OpenHandle(
+            Path.Combine(_folder, name),
+            FileMode.OpenOrCreate,
+            FileAccess.Write,
+            FileShare.ReadWrite
+        );
         RandomAccess.Write(file, content, 0);
         RandomAccess.SetLength(file, content.Length);
     }
@@ -73,8 +88,12 @@ internal sealed class LeaseTable(string state, TimeProvider time) : IDisposable
     {
         var path = Path.Combine(_folder, name);
         var json = StoredJson.TryParse(Disk.ReadText(path), path);
-        return json?["until"] is System.Text.Json.Nodes.JsonValue value && value.TryGetValue(out long until) && until > time.GetUtcNow().ToUnixTimeMilliseconds()
-            && json.Text("holder") is { } holder && _presence.IsAlive(holder)
+        return
+            json?["until"] is System.Text.Json.Nodes.JsonValue value
+            && value.TryGetValue(out long until)
+            && until > time.GetUtcNow().ToUnixTimeMilliseconds()
+            && json.Text("holder") is { } holder
+            && _presence.IsAlive(holder)
             ? json.Text("owner")
             : null;
     }
@@ -97,7 +116,11 @@ internal sealed class LeaseTable(string state, TimeProvider time) : IDisposable
         }
 
         _presence.Sweep();
-        foreach (var name in Disk.Files(_folder, "*").Select(path => Path.GetFileName(path)).Where(name => name.Length == 32 && name.All(char.IsAsciiHexDigit)))
+        foreach (
+            var name in Disk.Files(_folder, "*")
+                .Select(path => Path.GetFileName(path))
+                .Where(name => name.Length == 32 && name.All(char.IsAsciiHexDigit))
+        )
         {
             await FreeAsync(name, null, cancellationToken).ConfigureAwait(false);
         }

@@ -21,14 +21,17 @@ internal sealed class Presence(string folder) : IDisposable
         if (_held is null || !IsLocked(path))
         {
             Dispose();
-            throw new CertwrightException($"File locks do not work in {folder}, so processes cannot be kept from each other's work.")
+            throw new CertwrightException(
+                $"File locks do not work in {folder}, so processes cannot be kept from each other's work."
+            )
             {
                 Remedy = "Keep the store on a local disk, and do not set DOTNET_SYSTEM_IO_DISABLEFILELOCKING.",
             };
         }
     }
 
-    public bool IsAlive(string id) => id == Id || (Guid.TryParseExact(id, "N", out _) && IsLocked(Path.Combine(folder, id)));
+    public bool IsAlive(string id) =>
+        id == Id || (Guid.TryParseExact(id, "N", out _) && IsLocked(Path.Combine(folder, id)));
 
     public void Sweep()
     {
