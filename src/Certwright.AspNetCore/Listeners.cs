@@ -13,18 +13,18 @@ namespace Certwright.AspNetCore;
 /// <summary>Sets up Kestrel's endpoints, and tells the engine where they are once they listen.</summary>
 internal sealed class Listeners(IServiceProvider services) : IHostedLifecycleService
 {
-    private readonly TaskCompletionSource listening = new(TaskCreationOptions.RunContinuationsAsynchronously);
-    private readonly List<ListenOptions> secure = [];
-    private ListenOptions? plain;
+    private readonly TaskCompletionSource _listening = new(TaskCreationOptions.RunContinuationsAsynchronously);
+    private readonly List<ListenOptions> _secure = [];
+    private ListenOptions? _plain;
 
     /// <summary>Whether any endpoint uses Certwright. Kestrel's options are read before the pipeline is built.</summary>
-    public bool InUse => secure.Count > 0;
+    public bool InUse => _secure.Count > 0;
 
     private EngineParts Engine => field ??= services.GetRequiredService<CertwrightEngine>().Parts;
 
     public void ListenAsConfigured(KestrelServerOptions kestrel)
     {
-        if (plain is not null)
+        if (_plain is not null)
         {
             return;
         }
@@ -32,7 +32,7 @@ internal sealed class Listeners(IServiceProvider services) : IHostedLifecycleSer
         var listen = Engine.Config.Latest.Listen;
         Listen(kestrel, EndpointOf("http", listen.Http, Engine.Places.HttpEndpoint), endpoint =>
         {
-            plain = endpoint;
+            _plain = endpoint;
             endpoint.Use(next =>
                 connection =>
                 {
@@ -46,15 +46,15 @@ internal sealed class Listeners(IServiceProvider services) : IHostedLifecycleSer
 
     public void Secure(ListenOptions endpoint)
     {
-        if (secure.Contains(endpoint))
+        if (_secure.Contains(endpoint))
         {
             return;
         }
 
         var selector = services.GetRequiredService<CertificateSelector>();
         Engine.Options.HostAnswersChallenges = true;
-        selector.Cache.Loader.Listening = listening.Task;
-        secure.Add(endpoint);
+        selector.Cache.Loader.Listening = _listening.Task;
+        _secure.Add(endpoint);
         new TlsEndpoint(selector, new(Engine), [.. services.GetServices<IConnectionTaker>()]).AttachTo(endpoint);
     }
 
@@ -64,10 +64,10 @@ internal sealed class Listeners(IServiceProvider services) : IHostedLifecycleSer
         if (InUse)
         {
             Engine.Bindings = new(
-                plain?.IPEndPoint ?? Best(HostsPlainEndpoints(), Engine.HttpEndpoint),
-                Best([.. secure.Select(endpoint => endpoint.IPEndPoint).OfType<IPEndPoint>()], Engine.HttpsEndpoint)
+                _plain?.IPEndPoint ?? Best(HostsPlainEndpoints(), Engine.HttpEndpoint),
+                Best([.. _secure.Select(endpoint => endpoint.IPEndPoint).OfType<IPEndPoint>()], Engine.HttpsEndpoint)
             );
-            listening.TrySetResult();
+            _listening.TrySetResult();
         }
 
         return Task.CompletedTask;

@@ -25,8 +25,8 @@ internal sealed record HostBindings(IPEndPoint? Http, IPEndPoint? Https);
 /// <summary>One engine's parts, wired together. Making them reads <c>.greenlockrc</c> and nothing else.</summary>
 internal sealed class EngineParts : IAsyncDisposable
 {
-    private readonly CancellationTokenSource stopping = new();
-    private readonly Lazy<HttpMessageHandler> ownHandler = new(() =>
+    private readonly CancellationTokenSource _stopping = new();
+    private readonly Lazy<HttpMessageHandler> _ownHandler = new(() =>
         new SocketsHttpHandler
         {
             AllowAutoRedirect = false,
@@ -34,11 +34,11 @@ internal sealed class EngineParts : IAsyncDisposable
             PooledConnectionLifetime = TimeSpan.FromMinutes(5),
         }
     );
-    private int disposed;
+    private int _disposed;
 
     public EngineParts(CertwrightOptions options, IServiceProvider? services)
     {
-        (Options, Services, Stopping) = (options, services, stopping.Token);
+        (Options, Services, Stopping) = (options, services, _stopping.Token);
         Time = services?.GetService<TimeProvider>() ?? TimeProvider.System;
         Logs = services?.GetService<ILoggerFactory>() ?? NullLoggerFactory.Instance;
         Paths = ConfigPaths.Find(options);
@@ -131,7 +131,7 @@ internal sealed class EngineParts : IAsyncDisposable
     public IPEndPoint HttpsEndpoint => Bindings.Https ?? Config.Latest.Listen.Https ?? Places.HttpsEndpoint;
 
     /// <summary>A client that follows no redirect, since its requests carry credentials.</summary>
-    public HttpClient CreateHttpClient() => new(Options.HttpHandler ?? ownHandler.Value, disposeHandler: false);
+    public HttpClient CreateHttpClient() => new(Options.HttpHandler ?? _ownHandler.Value, disposeHandler: false);
 
     public void ThrowIfReadOnly()
     {
@@ -163,13 +163,13 @@ internal sealed class EngineParts : IAsyncDisposable
     /// <summary>Cancels the jobs, and waits for them to remove their proofs.</summary>
     public async Task StopAsync()
     {
-        await stopping.CancelAsync().ConfigureAwait(false);
+        await _stopping.CancelAsync().ConfigureAwait(false);
         await Jobs.DrainAsync().ConfigureAwait(false);
     }
 
     public async ValueTask DisposeAsync()
     {
-        if (Interlocked.Exchange(ref disposed, 1) == 1)
+        if (Interlocked.Exchange(ref _disposed, 1) == 1)
         {
             return;
         }
@@ -179,9 +179,9 @@ internal sealed class EngineParts : IAsyncDisposable
         await Telemetry.DisposeAsync().ConfigureAwait(false);
         await Authorities.DisposeAsync().ConfigureAwait(false);
         await Plugins.DisposeAsync().ConfigureAwait(false);
-        if (ownHandler.IsValueCreated)
+        if (_ownHandler.IsValueCreated)
         {
-            ownHandler.Value.Dispose();
+            _ownHandler.Value.Dispose();
         }
 
         Board.Dispose();

@@ -13,23 +13,23 @@ internal sealed partial class LiveRoutes(CertwrightEngine engine, Relay relay, B
     : IHostedService,
         IDisposable
 {
-    private readonly EngineParts parts = engine.Parts;
-    private readonly ILogger logger = engine.Parts.Logs.CreateLogger("Certwright.Gateway");
-    private readonly ForwardedPorts ports = new(relay, backends, engine.Parts.Time);
-    private readonly Lock gate = new();
-    private volatile RouteTable table = new(new(), new([]));
-    private ConfigSnapshot? applied;
-    private bool stopped;
+    private readonly EngineParts _parts = engine.Parts;
+    private readonly ILogger _logger = engine.Parts.Logs.CreateLogger("Certwright.Gateway");
+    private readonly ForwardedPorts _ports = new(relay, backends, engine.Parts.Time);
+    private readonly Lock _gate = new();
+    private volatile RouteTable _table = new(new(), new([]));
+    private ConfigSnapshot? _applied;
+    private bool _stopped;
 
-    public RouteTable Table => table;
+    public RouteTable Table => _table;
 
     /// <exception cref="CertwrightException">The routes are wrong, or a port cannot be opened.</exception>
     public Task StartAsync(CancellationToken cancellationToken)
     {
-        lock (gate)
+        lock (_gate)
         {
-            parts.Config.Changed += Reload;
-            Apply(parts.Config.Latest);
+            _parts.Config.Changed += Reload;
+            Apply(_parts.Config.Latest);
         }
 
         return Task.CompletedTask;
@@ -43,21 +43,21 @@ internal sealed partial class LiveRoutes(CertwrightEngine engine, Relay relay, B
 
     public void Dispose()
     {
-        lock (gate)
+        lock (_gate)
         {
-            parts.Config.Changed -= Reload;
-            stopped = true;
-            ports.Dispose();
+            _parts.Config.Changed -= Reload;
+            _stopped = true;
+            _ports.Dispose();
         }
     }
 
     private void Reload(ConfigSnapshot config)
     {
-        lock (gate)
+        lock (_gate)
         {
             try
             {
-                if (!stopped && !(IsSame(config, "routes") && IsSame(config, "gateway")))
+                if (!_stopped && !(IsSame(config, "routes") && IsSame(config, "gateway")))
                 {
                     Apply(config);
                     LogReloaded();
@@ -65,7 +65,7 @@ internal sealed partial class LiveRoutes(CertwrightEngine engine, Relay relay, B
             }
             catch (CertwrightException e)
             {
-                parts.Events.Warn(
+                _parts.Events.Warn(
                     null,
                     $"The routes were not reloaded, and the last good ones stay in force.\n{e.Message} {e.Remedy}".TrimEnd()
                 );
@@ -73,11 +73,12 @@ internal sealed partial class LiveRoutes(CertwrightEngine engine, Relay relay, B
         }
     }
 
-    private bool IsSame(ConfigSnapshot config, string key) => JsonNode.DeepEquals(config.Root[key], applied?.Root[key]);
+    private bool IsSame(ConfigSnapshot config, string key) =>
+        JsonNode.DeepEquals(config.Root[key], _applied?.Root[key]);
 
     private void Apply(ConfigSnapshot config)
     {
-        var read = new RouteReader(parts, config);
+        var read = new RouteReader(_parts, config);
         if (read.Problems.Count > 0)
         {
             throw new ConfigException(read.Problems);
@@ -85,15 +86,15 @@ internal sealed partial class LiveRoutes(CertwrightEngine engine, Relay relay, B
 
         try
         {
-            ports.Follow(read.Table);
+            _ports.Follow(read.Table);
         }
         catch (CertwrightException)
         {
-            ports.Follow(table);
+            _ports.Follow(_table);
             throw;
         }
 
-        (table, applied) = (read.Table, config);
+        (_table, _applied) = (read.Table, config);
     }
 
     [LoggerMessage(Level = LogLevel.Information, Message = "The routes were reloaded.")]

@@ -7,7 +7,7 @@ namespace Certwright;
 /// <summary>Follows changes and renews for as long as the host runs. A config that is wrong at the start stops the host, with every problem named.</summary>
 internal sealed class BackgroundWork(CertwrightEngine engine, IHostApplicationLifetime lifetime) : BackgroundService
 {
-    private readonly EngineParts parts = engine.Parts;
+    private readonly EngineParts _parts = engine.Parts;
 
     public override async Task StartAsync(CancellationToken cancellationToken)
     {
@@ -15,18 +15,18 @@ internal sealed class BackgroundWork(CertwrightEngine engine, IHostApplicationLi
         {
             // A wrong module is only told: the sites that do not use it, and the certificates that there are, can still be served.
             foreach (
-                var problem in parts.Validator.OfDefaults(
-                    await parts.Config.GetAsync(cancellationToken).ConfigureAwait(false)
+                var problem in _parts.Validator.OfDefaults(
+                    await _parts.Config.GetAsync(cancellationToken).ConfigureAwait(false)
                 )
             )
             {
-                parts.Events.Warn(null, problem.ToString());
+                _parts.Events.Warn(null, problem.ToString());
             }
         }
         catch (CertwrightException e) when (e is not ConfigException)
         {
             // A database that is still starting is no reason for the host not to.
-            parts.Events.Warn(null, e.Message);
+            _parts.Events.Warn(null, e.Message);
         }
 
         await base.StartAsync(cancellationToken).ConfigureAwait(false);
@@ -34,10 +34,10 @@ internal sealed class BackgroundWork(CertwrightEngine engine, IHostApplicationLi
 
     public override async Task StopAsync(CancellationToken cancellationToken)
     {
-        await Task.WhenAll(base.StopAsync(cancellationToken), parts.StopAsync())
+        await Task.WhenAll(base.StopAsync(cancellationToken), _parts.StopAsync())
             .WaitAsync(cancellationToken)
             .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-        await parts.Hooks.DrainAsync(cancellationToken).ConfigureAwait(false);
+        await _parts.Hooks.DrainAsync(cancellationToken).ConfigureAwait(false);
     }
 
     protected override async Task ExecuteAsync(CancellationToken stoppingToken)
@@ -52,9 +52,9 @@ internal sealed class BackgroundWork(CertwrightEngine engine, IHostApplicationLi
         }
 
         await Task.WhenAll(
-                new ChangeWatcher(parts).RunAsync(stoppingToken),
-                new Responders(parts).RunAsync(stoppingToken),
-                parts.Options.ReadOnly ? Task.CompletedTask : parts.Renewals.RunAsync(stoppingToken)
+                new ChangeWatcher(_parts).RunAsync(stoppingToken),
+                new Responders(_parts).RunAsync(stoppingToken),
+                _parts.Options.ReadOnly ? Task.CompletedTask : _parts.Renewals.RunAsync(stoppingToken)
             )
             .ConfigureAwait(false);
     }

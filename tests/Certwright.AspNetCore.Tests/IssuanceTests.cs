@@ -12,9 +12,9 @@ public sealed class IssuanceTests(PebbleFixture lab) : IClassFixture<PebbleFixtu
 {
     private const string Shop = "shop.example.com";
 
-    private readonly int ordersBefore = lab.Pebble.OrderCount;
+    private readonly int _ordersBefore = lab.Pebble.OrderCount;
 
-    private int Orders => lab.Pebble.OrderCount - ordersBefore;
+    private int Orders => lab.Pebble.OrderCount - _ordersBefore;
 
     [Theory]
     [InlineData(Shop, ChallengeTypes.Http01)]

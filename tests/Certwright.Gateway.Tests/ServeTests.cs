@@ -5,37 +5,37 @@ namespace Certwright.Gateway.Tests;
 /// <summary><c>certwright serve</c> as a process of its own.</summary>
 public sealed class ServeTests : IDisposable
 {
-    private readonly Setup setup = new();
+    private readonly Setup _setup = new();
 
-    private string[] Serve => [Repo.AssemblyOf("src/Certwright.Cli"), "serve", "--config-dir", setup.ConfigFolder];
+    private string[] Serve => [Repo.AssemblyOf("src/Certwright.Cli"), "serve", "--config-dir", _setup.ConfigFolder];
 
-    public void Dispose() => setup.Dispose();
+    public void Dispose() => _setup.Dispose();
 
     [Fact]
     public async Task It_notifies_systemd_serves_reloads_and_stops_on_sigterm()
     {
         await using var app = new EchoApp();
         using var systemd = new Socket(AddressFamily.Unix, SocketType.Dgram, ProtocolType.Unspecified);
-        systemd.Bind(new UnixDomainSocketEndPoint(setup.Folder["notify"]));
-        setup.Save("[{ 'host': 'b.example.test', 'redirect': '/x' }]");
+        systemd.Bind(new UnixDomainSocketEndPoint(_setup.Folder["notify"]));
+        _setup.Save("[{ 'host': 'b.example.test', 'redirect': '/x' }]");
         await using var serve = await ServerProcess.StartAsync(
             "dotnet",
             Serve,
-            new Dictionary<string, string> { ["NOTIFY_SOCKET"] = setup.Folder["notify"], ["JOURNAL_STREAM"] = "8:1" }
+            new Dictionary<string, string> { ["NOTIFY_SOCKET"] = _setup.Folder["notify"], ["JOURNAL_STREAM"] = "8:1" }
         );
 
         Assert.Equal("READY=1", await NoticeAsync(systemd));
         await serve.WaitForLogAsync("<6>cert_issue a.example.test");
         Assert.Equal(
             "a.example.test\ntext/plain; charset=utf-8",
-            await setup.CurlAsync("a.example.test", "-w", "%{content_type}", "/")
+            await _setup.CurlAsync("a.example.test", "-w", "%{content_type}", "/")
         );
         Assert.DoesNotContain("Yarp", await File.ReadAllTextAsync($"/proc/{serve.Id}/maps"), StringComparison.Ordinal);
 
         await app.StartAsync();
-        setup.Save($"[{{ 'host': 'a.example.test', 'proxy': '{app.Url}' }}]");
+        _setup.Save($"[{{ 'host': 'a.example.test', 'proxy': '{app.Url}' }}]");
         await serve.WaitForLogAsync("<6>The routes were reloaded.");
-        Assert.Equal("/hello", (string)JsonNode.Parse(await setup.CurlAsync("a.example.test", "/hello"))["target"]);
+        Assert.Equal("/hello", (string)JsonNode.Parse(await _setup.CurlAsync("a.example.test", "/hello"))["target"]);
         Assert.Contains("Yarp", await File.ReadAllTextAsync($"/proc/{serve.Id}/maps"), StringComparison.Ordinal);
 
         await serve.SignalAsync("TERM");
@@ -47,7 +47,7 @@ public sealed class ServeTests : IDisposable
     [Fact]
     public async Task A_bad_config_exits_with_2_and_all_its_problems_as_json_lines()
     {
-        setup.Save("[{ 'host': '*', 'proxy': 'nowhere' }]", "{ 'idleTimeout': 'long' }", "'serverKeyType': 'DSA',");
+        _setup.Save("[{ 'host': '*', 'proxy': 'nowhere' }]", "{ 'idleTimeout': 'long' }", "'serverKeyType': 'DSA',");
 
         var result = await Shell.RunAsync(
             "dotnet",
@@ -69,15 +69,15 @@ public sealed class ServeTests : IDisposable
     [Fact]
     public async Task A_port_in_use_is_one_line_with_its_mend()
     {
-        using var other = new TcpListener(IPAddress.Loopback, setup.HttpsPort);
+        using var other = new TcpListener(IPAddress.Loopback, _setup.HttpsPort);
         other.Start();
-        setup.Save("[]");
+        _setup.Save("[]");
 
         var result = await Shell.RunAsync("dotnet", Serve);
 
         Assert.Equal(1, result.ExitCode);
         Assert.Contains(
-            $"Cannot listen on 127.0.0.1:{setup.HttpsPort}: the port is in use. Stop what",
+            $"Cannot listen on 127.0.0.1:{_setup.HttpsPort}: the port is in use. Stop what",
             Assert.Single(result.Error.TrimEnd().Split('\n')),
             StringComparison.Ordinal
         );

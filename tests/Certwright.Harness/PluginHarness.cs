@@ -15,7 +15,7 @@ namespace Certwright.Harness;
 /// <param name="context">What the plugin is told of the engine.</param>
 public sealed class PluginHarness(string projectFolder, PluginContext context)
 {
-    private PluginHost host;
+    private PluginHost _host;
 
     /// <summary>Carries the plugin's requests; by default they can reach only loopback.</summary>
     public HttpMessageHandler HttpHandler { get; init; } = new LoopbackOnlyHandler();
@@ -31,7 +31,7 @@ public sealed class PluginHarness(string projectFolder, PluginContext context)
     public T Create<T>(string module, object options = null)
         where T : class
     {
-        var plugins = LazyInitializer.EnsureInitialized(ref host, () =>
+        var plugins = LazyInitializer.EnsureInitialized(ref _host, () =>
             new PluginHost(
                 new PluginCatalog(new CertwrightOptions { UseReferencedPlugins = false }, context),
                 new PluginServices(

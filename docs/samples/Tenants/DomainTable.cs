@@ -7,18 +7,18 @@ namespace Tenants;
 /// <summary>The app's own table of customers' domains. Its primary key keeps a second tenant from claiming a name.</summary>
 internal sealed class DomainTable
 {
-    private readonly string connectionString;
+    private readonly string _connectionString;
 
     public DomainTable(string path)
     {
-        connectionString = new SqliteConnectionStringBuilder { DataSource = path }.ToString();
-        using var db = new SqliteConnection(connectionString);
+        _connectionString = new SqliteConnectionStringBuilder { DataSource = path }.ToString();
+        using var db = new SqliteConnection(_connectionString);
         db.Execute("CREATE TABLE IF NOT EXISTS domains (name TEXT PRIMARY KEY, tenant TEXT NOT NULL)");
     }
 
     public async Task<Site?> FindAsync(SiteLookup lookup, CancellationToken token)
     {
-        await using var db = new SqliteConnection(connectionString);
+        await using var db = new SqliteConnection(_connectionString);
         var query = new CommandDefinition(
             "SELECT tenant FROM domains WHERE name = @Value",
             new { lookup.Servername.Value },
@@ -43,7 +43,7 @@ internal sealed class DomainTable
 
     private async Task<bool> ChangeAsync(string sql, string tenant, DomainName name)
     {
-        await using var db = new SqliteConnection(connectionString);
+        await using var db = new SqliteConnection(_connectionString);
         return await db.ExecuteAsync(sql, new { name = name.Value, tenant }) > 0;
     }
 }

@@ -11,8 +11,8 @@ internal sealed partial class AdminApi(CertwrightEngine engine, IGate gate, Cert
 {
     public const string Prefix = "/api/v1";
 
-    private readonly Throttle requests = new(engine.Parts.Time, options.RequestsPerMinute, "requests");
-    private readonly ILogger logger = engine.Parts.Logs.CreateLogger("Certwright.Admin");
+    private readonly Throttle _requests = new(engine.Parts.Time, options.RequestsPerMinute, "requests");
+    private readonly ILogger _logger = engine.Parts.Logs.CreateLogger("Certwright.Admin");
 
     public Summaries Summaries { get; } = new(engine.Parts);
 
@@ -35,7 +35,7 @@ internal sealed partial class AdminApi(CertwrightEngine engine, IGate gate, Cert
             try
             {
                 admitted = await gate.AdmitAsync(context).ConfigureAwait(false);
-                requests.Take(admitted.Name);
+                _requests.Take(admitted.Name);
                 reply =
                     admitted.Caller.IsOperator || !route.OperatorOnly
                         ? await route.Handle(new(context, admitted, engine.Parts)).ConfigureAwait(false)

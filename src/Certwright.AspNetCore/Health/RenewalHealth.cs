@@ -14,24 +14,24 @@ internal sealed class RenewalHealth(CertwrightEngine engine) : IHealthCheck, IHo
     private static readonly TimeSpan Deadline = TimeSpan.FromSeconds(10);
     private static readonly TimeSpan Stall = TimeSpan.FromMinutes(10);
 
-    private readonly EngineParts parts = engine.Parts;
-    private readonly Lock gate = new();
+    private readonly EngineParts _parts = engine.Parts;
+    private readonly Lock _gate = new();
 
     // A manager without an index could only be searched name by name, so it is asked about the sites that failed here.
-    private readonly ClassicLru<DomainName, bool> suspects = new(Sample);
-    private Task<HealthCheckResult>? latest;
-    private long lookedAt;
-    private DateTimeOffset? expectedSince;
+    private readonly ClassicLru<DomainName, bool> _suspects = new(Sample);
+    private Task<HealthCheckResult>? _latest;
+    private long _lookedAt;
+    private DateTimeOffset? _expectedSince;
 
     public Task StartAsync(CancellationToken cancellationToken)
     {
-        parts.Events.Raised += Note;
+        _parts.Events.Raised += Note;
         return Task.CompletedTask;
     }
 
     public Task StopAsync(CancellationToken cancellationToken)
     {
-        parts.Events.Raised -= Note;
+        _parts.Events.Raised -= Note;
         return Task.CompletedTask;
     }
 
@@ -40,14 +40,14 @@ internal sealed class RenewalHealth(CertwrightEngine engine) : IHealthCheck, IHo
         CancellationToken cancellationToken = default
     )
     {
-        lock (gate)
+        lock (_gate)
         {
-            if (latest is null || (latest.IsCompleted && parts.Time.GetElapsedTime(lookedAt) >= Freshness))
+            if (_latest is null || (_latest.IsCompleted && _parts.Time.GetElapsedTime(_lookedAt) >= Freshness))
             {
-                (latest, lookedAt) = (Task.Run(LookAsync, CancellationToken.None), parts.Time.GetTimestamp());
+                (_latest, _lookedAt) = (Task.Run(LookAsync, CancellationToken.None), _parts.Time.GetTimestamp());
             }
 
-            return latest.WaitAsync(cancellationToken);
+            return _latest.WaitAsync(cancellationToken);
         }
     }
 
@@ -55,22 +55,22 @@ internal sealed class RenewalHealth(CertwrightEngine engine) : IHealthCheck, IHo
     {
         if (raised is ErrorEvent { Subject: { } subject })
         {
-            suspects.AddOrUpdate(subject, true);
+            _suspects.AddOrUpdate(subject, true);
         }
     }
 
     private async Task<HealthCheckResult> LookAsync()
     {
-        using var deadline = new CancellationTokenSource(Deadline, parts.Time);
+        using var deadline = new CancellationTokenSource(Deadline, _parts.Time);
         try
         {
-            var vault = await parts.Vaults.DefaultAsync(deadline.Token).ConfigureAwait(false);
+            var vault = await _parts.Vaults.DefaultAsync(deadline.Token).ConfigureAwait(false);
             await vault.GetAccountAsync(new("local", "health-check"), deadline.Token).ConfigureAwait(false);
-            var names = await parts.Sites.HasIndexAsync(deadline.Token).ConfigureAwait(false)
+            var names = await _parts.Sites.HasIndexAsync(deadline.Token).ConfigureAwait(false)
                 ? null
-                : suspects.Keys.ToList();
+                : _suspects.Keys.ToList();
             return Judge(
-                await parts
+                await _parts
                     .Sites.FindAsync(
                         new()
                         {
@@ -87,10 +87,10 @@ internal sealed class RenewalHealth(CertwrightEngine engine) : IHealthCheck, IHo
         catch (Exception e) when (e is CertwrightException or OperationCanceledException)
         {
             // Renewal cannot run without them, so its silence is no stall.
-            expectedSince = null;
+            _expectedSince = null;
             var cause =
                 e is CertwrightException
-                    ? Failure.Of(e, parts.References).Error.Message
+                    ? Failure.Of(e, _parts.References).Error.Message
                     : "The manager or the store did not answer in time.";
             return HealthCheckResult.Degraded($"Only certificates in memory are served. {cause}");
         }
@@ -98,22 +98,22 @@ internal sealed class RenewalHealth(CertwrightEngine engine) : IHealthCheck, IHo
 
     private HealthCheckResult Judge(List<Site> failing)
     {
-        var now = parts.Time.GetUtcNow();
+        var now = _parts.Time.GetUtcNow();
         var expired = failing.Count(site => site.Schedule?.ExpiresAt <= now);
         var data = new Dictionary<string, object>
         {
             ["failing"] = failing.Count,
             ["expired"] = expired,
-            ["queued"] = parts.Queue.Waiting,
+            ["queued"] = _parts.Queue.Waiting,
         };
-        expectedSince ??= now;
+        _expectedSince ??= now;
 
         // With a full queue, the service rightly takes no more sites.
         var stalled =
-            !parts.Options.ReadOnly
-            && parts.Queue.Waiting == 0
-            && now - expectedSince > Stall
-            && !(now - parts.Renewals.LastRound <= Stall);
+            !_parts.Options.ReadOnly
+            && _parts.Queue.Waiting == 0
+            && now - _expectedSince > Stall
+            && !(now - _parts.Renewals.LastRound <= Stall);
         return stalled
                 ? HealthCheckResult.Unhealthy(
                     $"Due sites have not been read for {Stall.TotalMinutes} minutes. The log says why.",

@@ -16,7 +16,7 @@ internal sealed class SiteMiddleware(
     IOptions<ServingOptions> options
 )
 {
-    private readonly bool redirects = options.Value.RedirectToHttps;
+    private readonly bool _redirects = options.Value.RedirectToHttps;
 
     public Task InvokeAsync(HttpContext context) =>
         context.Features.Get<Arrival>() is { } arrival ? ServeAsync(context, arrival) : next(context);
@@ -32,7 +32,7 @@ internal sealed class SiteMiddleware(
         var host = HostOf(context.Request);
         var answer = await selector.Cache.GetSiteAsync(host.Host, CancellationToken.None).ConfigureAwait(false);
         var site = answer?.Site;
-        if (arrival.Certificate is null && redirects)
+        if (arrival.Certificate is null && _redirects)
         {
             Redirect(context, host, answer);
             return;

@@ -41,7 +41,7 @@ internal sealed class AlpnResponder(EngineParts engine)
 
     private sealed class TransportStream(IDuplexPipe transport) : Stream
     {
-        private readonly Stream input = transport.Input.AsStream(leaveOpen: true);
+        private readonly Stream _input = transport.Input.AsStream(leaveOpen: true);
 
         public override bool CanRead => true;
 
@@ -58,7 +58,7 @@ internal sealed class AlpnResponder(EngineParts engine)
         }
 
         public override ValueTask<int> ReadAsync(Memory<byte> buffer, CancellationToken cancellationToken = default) =>
-            input.ReadAsync(buffer, cancellationToken);
+            _input.ReadAsync(buffer, cancellationToken);
 
         public override async ValueTask WriteAsync(
             ReadOnlyMemory<byte> buffer,

@@ -18,7 +18,7 @@ internal sealed class TlsEndpoint(CertificateSelector selector, AlpnResponder re
     // A fatal unrecognized_name alert (RFC 6066, section 3).
     private static readonly ReadOnlyMemory<byte> Refusal = new byte[] { 21, 3, 3, 0, 2, 2, 112 };
 
-    private TimeSpan timeout;
+    private TimeSpan _timeout;
 
     public void AttachTo(ListenOptions endpoint)
     {
@@ -26,7 +26,7 @@ internal sealed class TlsEndpoint(CertificateSelector selector, AlpnResponder re
         endpoint.UseHttps(https =>
         {
             var hosts = https.OnAuthenticate;
-            timeout = https.HandshakeTimeout == TimeSpan.MaxValue ? Timeout.InfiniteTimeSpan : https.HandshakeTimeout;
+            _timeout = https.HandshakeTimeout == TimeSpan.MaxValue ? Timeout.InfiniteTimeSpan : https.HandshakeTimeout;
 
             // Kestrel does not start without a certificate or a selector.
             https.ServerCertificateSelector = (_, _) => null;
@@ -78,7 +78,7 @@ internal sealed class TlsEndpoint(CertificateSelector selector, AlpnResponder re
         var shutdown = connection.Features.Get<IConnectionLifetimeNotificationFeature>()?.ConnectionClosedRequested
             ?? default;
         using var gone = CancellationTokenSource.CreateLinkedTokenSource(shutdown);
-        gone.CancelAfter(timeout);
+        gone.CancelAfter(_timeout);
         if (
             await ClientHello.PeekAsync(connection.Transport.Input, gone.Token).ConfigureAwait(false) is not { } hello
             || (

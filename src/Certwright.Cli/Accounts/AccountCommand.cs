@@ -95,8 +95,8 @@ internal sealed class LookCommand(string name, string description)
 
 internal sealed class UpdateCommand : AccountCommand
 {
-    private readonly Option<string[]> contacts = ContactsFlag("The e-mail addresses that replace the account's.");
-    private readonly Option<bool> clear = Flags.Switch("--clear-contacts", "Remove every contact.");
+    private readonly Option<string[]> _contacts = ContactsFlag("The e-mail addresses that replace the account's.");
+    private readonly Option<bool> _clear = Flags.Switch("--clear-contacts", "Remove every contact.");
 
     public UpdateCommand()
         : base(
@@ -106,14 +106,14 @@ internal sealed class UpdateCommand : AccountCommand
             "account update --clear-contacts"
         )
     {
-        Add(contacts);
-        Add(clear);
+        Add(_contacts);
+        Add(_clear);
     }
 
     public override async Task<int> RunAsync(Session session, CancellationToken cancellationToken)
     {
-        string[] wanted = [.. (session.Get(contacts) ?? []).SelectMany(Flags.Split)];
-        if (wanted.Length > 0 == session.Get(clear))
+        string[] wanted = [.. (session.Get(_contacts) ?? []).SelectMany(Flags.Split)];
+        if (wanted.Length > 0 == session.Get(_clear))
         {
             throw new UsageException("Give either --contact with at least one address, or --clear-contacts.");
         }
@@ -130,7 +130,7 @@ internal sealed class UpdateCommand : AccountCommand
 
 internal sealed class DeactivateCommand : AccountCommand
 {
-    private readonly Option<bool> yes = Flags.Switch("--yes", "Do not ask first.");
+    private readonly Option<bool> _yes = Flags.Switch("--yes", "Do not ask first.");
 
     public DeactivateCommand()
         : base(
@@ -138,13 +138,13 @@ internal sealed class DeactivateCommand : AccountCommand
             "Close the account for good. Its certificates stay valid.",
             "account deactivate",
             "account deactivate --key old.pem --directory-url letsencrypt --yes"
-        ) => Add(yes);
+        ) => Add(_yes);
 
     public override async Task<int> RunAsync(Session session, CancellationToken cancellationToken)
     {
         var account = await Which.OpenAsync(session, creating: false, cancellationToken);
         if (
-            !session.Get(yes)
+            !session.Get(_yes)
             && !(Keys.SecretFlags.CanAsk && Confirm($"Deactivate {account.Home.Name}? This cannot be undone."))
         )
         {

@@ -8,35 +8,35 @@ namespace Certwright.Cli.Accounts;
 /// <summary>Which account a command is about: a configured one, or a key file's. A key file with a CA needs no config.</summary>
 internal sealed class AccountFlags
 {
-    private readonly Option<string> key = Flags.Text(
+    private readonly Option<string> _key = Flags.Text(
         "--key",
         "FILE",
         "An account key, in any format. The default is the configured account."
     );
-    private readonly Option<DomainName> subject = Flags.Subject(
+    private readonly Option<DomainName> _subject = Flags.Subject(
         "Take this site's account and CA, and not those of the defaults."
     );
-    private readonly Option<CaDirectory> directory = Flags.Parsed(
+    private readonly Option<CaDirectory> _directory = Flags.Parsed(
         "--directory-url",
         "URL",
         "The CA, by URL or name. With --key, no config is needed.",
         CaDirectory.Parse
     );
-    private readonly Option<string> bundle = Flags.Text(
+    private readonly Option<string> _bundle = Flags.Text(
         "--ca-bundle",
         "FILE",
         "Further roots to trust for the CA's own HTTPS."
     );
-    private readonly SecretFlags password;
+    private readonly SecretFlags _password;
 
     public AccountFlags(Command command)
     {
-        foreach (var flag in new Option[] { key, subject, directory, bundle })
+        foreach (var flag in new Option[] { _key, _subject, _directory, _bundle })
         {
             command.Add(flag);
         }
 
-        password = SecretFlags.Password(command);
+        _password = SecretFlags.Password(command);
     }
 
     /// <summary>Null when there is no config or no key.</summary>
@@ -63,21 +63,21 @@ internal sealed class AccountFlags
         }
     }
 
-    public string? KeyFile(Session session) => session.Get(key);
+    public string? KeyFile(Session session) => session.Get(_key);
 
-    public bool IsBare(Session session) => session.Has(key) && session.Has(directory);
+    public bool IsBare(Session session) => session.Has(_key) && session.Has(_directory);
 
     public AccountSelector Selector(Session session) =>
-        new() { Subject = session.Get(subject), DirectoryUrl = session.Get(directory)?.Id };
+        new() { Subject = session.Get(_subject), DirectoryUrl = session.Get(_directory)?.Id };
 
-    public PrivateKey ReadKey(Session session, string path) => KeyFiles.ReadKey(path, password.Asker(session));
+    public PrivateKey ReadKey(Session session, string path) => KeyFiles.ReadKey(path, _password.Asker(session));
 
     /// <param name="session">The session.</param>
     /// <param name="creating">Whether a bare key file may be missing, and any other is to be brought into the store.</param>
     /// <param name="cancellationToken">Stops the work.</param>
     public async Task<ManagedAccount> OpenAsync(Session session, bool creating, CancellationToken cancellationToken)
     {
-        var (file, roots) = (session.Get(key), session.Get(bundle) is { } path ? Path.GetFullPath(path) : null);
+        var (file, roots) = (session.Get(_key), session.Get(_bundle) is { } path ? Path.GetFullPath(path) : null);
         if (file is not null && !Path.Exists(file) && !(creating && IsBare(session)))
         {
             throw new UsageException($"--key: {file} does not exist.")
@@ -96,10 +96,10 @@ internal sealed class AccountFlags
         if (IsBare(session))
         {
             var client = await engine.Parts.Authorities.ClientAsync(
-                new() { DirectoryUrl = session.Get(directory), CaBundle = roots },
+                new() { DirectoryUrl = session.Get(_directory), CaBundle = roots },
                 cancellationToken
             );
-            return ManagedAccount.InFile(client, file!, password.Asker(session));
+            return ManagedAccount.InFile(client, file!, _password.Asker(session));
         }
 
         if (file is not null && engine.Parts.Paths is { UsesOwnFile: true } paths && !File.Exists(paths.ConfigFile))
@@ -111,7 +111,7 @@ internal sealed class AccountFlags
         }
 
         session.RequireConfig();
-        if (session.Get(subject) is { } name)
+        if (session.Get(_subject) is { } name)
         {
             await session.RequireSiteAsync(name, cancellationToken);
         }
@@ -119,6 +119,6 @@ internal sealed class AccountFlags
         var configured = await engine.OpenAccountAsync(Selector(session), cancellationToken);
         return file is null || creating
             ? configured
-            : ManagedAccount.InFile(configured.Client, file, password.Asker(session));
+            : ManagedAccount.InFile(configured.Client, file, _password.Asker(session));
     }
 }

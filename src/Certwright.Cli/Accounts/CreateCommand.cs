@@ -5,21 +5,21 @@ namespace Certwright.Cli.Accounts;
 
 internal sealed class CreateCommand : AccountCommand
 {
-    private readonly Option<string[]> contacts = ContactsFlag(
+    private readonly Option<string[]> _contacts = ContactsFlag(
         "E-mail addresses for the CA. The default is subscriberEmail."
     );
-    private readonly Option<bool> agree = Flags.Switch("--agree-to-terms", "Agree to the CA's terms of service.");
-    private readonly Option<string> kid = Flags.Text(
+    private readonly Option<bool> _agree = Flags.Switch("--agree-to-terms", "Agree to the CA's terms of service.");
+    private readonly Option<string> _kid = Flags.Text(
         "--eab-kid",
         "ID",
         "The key id of an external account binding. The default is the config's."
     );
-    private readonly Option<string> algorithm = Flags.Text(
+    private readonly Option<string> _algorithm = Flags.Text(
         "--eab-algorithm",
         "NAME",
         "HS256 (the default), HS384 or HS512."
     );
-    private readonly SecretFlags hmacKey;
+    private readonly SecretFlags _hmacKey;
 
     public CreateCommand()
         : base(
@@ -30,24 +30,24 @@ internal sealed class CreateCommand : AccountCommand
             "account create --key new.pem --directory-url letsencrypt-staging --agree-to-terms"
         )
     {
-        foreach (var flag in new Option[] { contacts, agree, kid, algorithm })
+        foreach (var flag in new Option[] { _contacts, _agree, _kid, _algorithm })
         {
             Add(flag);
         }
 
-        hmacKey = new(this, "eab-hmac-key", "the binding's HMAC key");
+        _hmacKey = new(this, "eab-hmac-key", "the binding's HMAC key");
     }
 
     public override async Task<int> RunAsync(Session session, CancellationToken cancellationToken)
     {
         var request = new NewAccountRequest
         {
-            Contacts = [.. (session.Get(contacts) ?? []).SelectMany(Flags.Split)],
-            AgreeToTerms = session.Get(agree),
+            Contacts = [.. (session.Get(_contacts) ?? []).SelectMany(Flags.Split)],
+            AgreeToTerms = session.Get(_agree),
             ExternalAccountBinding =
-                session.Get(kid) is { } id
-                    ? new(id, hmacKey.Read(session, "the binding's HMAC key").Trim(), session.Get(algorithm))
-                : hmacKey.AreGiven(session) ? throw new UsageException("The binding needs its --eab-kid too.")
+                session.Get(_kid) is { } id
+                    ? new(id, _hmacKey.Read(session, "the binding's HMAC key").Trim(), session.Get(_algorithm))
+                : _hmacKey.AreGiven(session) ? throw new UsageException("The binding needs its --eab-kid too.")
                 : null,
         };
         var account = await Which.OpenAsync(session, creating: true, cancellationToken);

@@ -5,12 +5,12 @@ namespace Certwright.Cli.Accounts;
 
 internal sealed class RekeyCommand : AccountCommand
 {
-    private readonly Option<string> newKey = Flags.Text(
+    private readonly Option<string> _newKey = Flags.Text(
         "--new-key",
         "FILE",
         "The key to move to. The default is a new one."
     );
-    private readonly Option<KeyType?> type = KeyFlags.Type(
+    private readonly Option<KeyType?> _type = KeyFlags.Type(
         "--key-type",
         "The default is accountKeyType, else the old key's."
     );
@@ -23,13 +23,13 @@ internal sealed class RekeyCommand : AccountCommand
             "account rekey --key account.pem --directory-url letsencrypt"
         )
     {
-        Add(newKey);
-        Add(type);
+        Add(_newKey);
+        Add(_type);
     }
 
     public override async Task<int> RunAsync(Session session, CancellationToken cancellationToken)
     {
-        using var wanted = (session.Get(newKey), session.Get(type)) switch
+        using var wanted = (session.Get(_newKey), session.Get(_type)) switch
         {
             (not null, not null) => throw new UsageException("Give --new-key or --key-type, not both."),
             ({ } file, _) => Which.ReadKey(session, file),

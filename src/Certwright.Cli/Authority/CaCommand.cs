@@ -9,47 +9,47 @@ namespace Certwright.Cli.Authority;
 
 internal sealed class CaCommand : CliCommand
 {
-    private readonly Option<IPEndPoint> listen = Flags.Parsed(
+    private readonly Option<IPEndPoint> _listen = Flags.Parsed(
         "--listen",
         "HOST:PORT",
         "Where to serve HTTPS. A port alone means loopback. The default is 127.0.0.1:14000.",
         Endpoint
     );
-    private readonly Option<int?> httpPort = Flags.Parsed(
+    private readonly Option<int?> _httpPort = Flags.Parsed(
         "--http-port",
         "PORT",
         "Where to fetch http-01 proofs. The default is 80.",
         Port
     );
-    private readonly Option<int?> tlsPort = Flags.Parsed(
+    private readonly Option<int?> _tlsPort = Flags.Parsed(
         "--tls-port",
         "PORT",
         "Where to fetch tls-alpn-01 proofs. The default is 443.",
         Port
     );
-    private readonly Option<IPEndPoint[]> resolvers = Flags.Parsed(
+    private readonly Option<IPEndPoint[]> _resolvers = Flags.Parsed(
         "--dns-resolvers",
         "A,B",
         "The only DNS servers to ask. The default is the system's.",
         Resolvers
     );
-    private readonly Option<bool> loopback = Flags.Switch(
+    private readonly Option<bool> _loopback = Flags.Switch(
         "--resolve-all-to-loopback",
         "Fetch every proof from this machine, as for names under .localhost."
     );
-    private readonly Option<string[]> hostNames = Flags.Parsed(
+    private readonly Option<string[]> _hostNames = Flags.Parsed(
         "--host-names",
         "A,B",
         "Further names by which clients reach the CA.",
         Flags.Split
     );
-    private readonly Option<Uri> terms = Flags.Parsed(
+    private readonly Option<Uri> _terms = Flags.Parsed(
         "--terms-url",
         "URL",
         "Terms that a new account must agree to.",
         text => (Uri)Scalars.ParserOf(typeof(Uri))!(text)
     );
-    private readonly Option<Dictionary<string, string>> bindings = Flags.Parsed(
+    private readonly Option<Dictionary<string, string>> _bindings = Flags.Parsed(
         "--eab",
         "KID=KEY,...",
         "Require an external account binding with one of these base64url keys.",
@@ -64,7 +64,17 @@ internal sealed class CaCommand : CliCommand
         )
     {
         foreach (
-            var flag in new Option[] { listen, httpPort, tlsPort, resolvers, loopback, hostNames, terms, bindings }
+            var flag in new Option[]
+            {
+                _listen,
+                _httpPort,
+                _tlsPort,
+                _resolvers,
+                _loopback,
+                _hostNames,
+                _terms,
+                _bindings,
+            }
         )
         {
             Add(flag);
@@ -79,14 +89,14 @@ internal sealed class CaCommand : CliCommand
             new()
             {
                 DataDirectory = inProcess.DataDirectory,
-                Listen = session.Get(listen) ?? new(IPAddress.Loopback, 14000),
-                HttpPort = session.Get(httpPort) ?? 80,
-                TlsPort = session.Get(tlsPort) ?? 443,
-                DnsResolvers = session.Get(resolvers) ?? [],
-                ResolveAllToLoopback = session.Get(loopback),
-                HostNames = session.Get(hostNames) ?? [],
-                TermsOfService = session.Get(terms),
-                ExternalAccountKeys = session.Get(bindings) ?? [],
+                Listen = session.Get(_listen) ?? new(IPAddress.Loopback, 14000),
+                HttpPort = session.Get(_httpPort) ?? 80,
+                TlsPort = session.Get(_tlsPort) ?? 443,
+                DnsResolvers = session.Get(_resolvers) ?? [],
+                ResolveAllToLoopback = session.Get(_loopback),
+                HostNames = session.Get(_hostNames) ?? [],
+                TermsOfService = session.Get(_terms),
+                ExternalAccountKeys = session.Get(_bindings) ?? [],
                 LoggerFactory = logs,
             },
             cancellationToken

@@ -8,11 +8,14 @@ namespace Certwright.Cli.Certificates;
 
 internal sealed class ExportCommand : CliCommand
 {
-    private readonly Option<DomainName> subject = Flags.Subject("The site whose certificate to write.", required: true);
-    private readonly Option<string?> output = OutputFile.Flag();
-    private readonly SecretFlags password;
+    private readonly Option<DomainName> _subject = Flags.Subject(
+        "The site whose certificate to write.",
+        required: true
+    );
+    private readonly Option<string?> _output = OutputFile.Flag();
+    private readonly SecretFlags _password;
 
-    private readonly Option<Format> format = Flags.Parsed(
+    private readonly Option<Format> _format = Flags.Parsed(
         "--format",
         "FORMAT",
         "fullchain (the default), cert, chain, key, bundle (key, then fullchain) or pfx.",
@@ -27,10 +30,10 @@ internal sealed class ExportCommand : CliCommand
             "export --subject example.com --format pfx --out site.pfx --password-env PFX"
         )
     {
-        Add(subject);
-        Add(format);
-        Add(output);
-        password = new(this, "password", "the password of a pfx (the default is none)");
+        Add(_subject);
+        Add(_format);
+        Add(_output);
+        _password = new(this, "password", "the password of a pfx (the default is none)");
     }
 
     private enum Format
@@ -45,8 +48,8 @@ internal sealed class ExportCommand : CliCommand
 
     public override async Task<int> RunAsync(Session session, CancellationToken cancellationToken)
     {
-        var (wanted, path) = (session.Get(format), session.Get(output));
-        if (wanted != Format.Pfx && password.AreGiven(session))
+        var (wanted, path) = (session.Get(_format), session.Get(_output));
+        if (wanted != Format.Pfx && _password.AreGiven(session))
         {
             throw new UsageException("A password protects only --format pfx.");
         }
@@ -56,7 +59,7 @@ internal sealed class ExportCommand : CliCommand
             throw new UsageException("A pfx file is binary. Name a file with --out.");
         }
 
-        var certificate = await StoredCertificates.RequireAsync(session, session.Get(subject)!, cancellationToken);
+        var certificate = await StoredCertificates.RequireAsync(session, session.Get(_subject)!, cancellationToken);
         if (certificate.Revoked || certificate.ExpiresAt <= session.Engine.Parts.Time.GetUtcNow())
         {
             session.Terminal.Warn(
@@ -64,7 +67,7 @@ internal sealed class ExportCommand : CliCommand
             );
         }
 
-        var secret = password.AreGiven(session) ? password.Read(session, "the password") : null;
+        var secret = _password.AreGiven(session) ? _password.Read(session, "the password") : null;
         var content = Render(certificate, wanted, secret);
         var result = new JsonObject { ["subject"] = certificate.Site.Subject.Value, ["format"] = wanted.Word() };
         if (path is not null)

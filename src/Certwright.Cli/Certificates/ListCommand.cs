@@ -2,7 +2,7 @@ namespace Certwright.Cli.Certificates;
 
 internal sealed class ListCommand : CliCommand
 {
-    private readonly Selection selection;
+    private readonly Selection _selection;
 
     public ListCommand()
         : base(
@@ -10,11 +10,11 @@ internal sealed class ListCommand : CliCommand
             "Show how each site's certificate stands. It orders nothing.",
             "list",
             "list --tenant t42 --json"
-        ) => selection = new(this);
+        ) => _selection = new(this);
 
     public override async Task<int> RunAsync(Session session, CancellationToken cancellationToken)
     {
-        var (query, problems) = await selection.CheckAsync(session, cancellationToken);
+        var (query, problems) = await _selection.CheckAsync(session, cancellationToken);
         var sites = await session.Engine.ListAsync(query, cancellationToken).ToListAsync(cancellationToken);
         session.Terminal.Result(
             sites.ToJson(Describe),

@@ -2,12 +2,12 @@ namespace Certwright.Cli.Certificates;
 
 internal sealed class RenewCommand : CliCommand
 {
-    private readonly Selection selection;
-    private readonly Option<bool> force = new("--force", "--duplicate")
+    private readonly Selection _selection;
+    private readonly Option<bool> _force = new("--force", "--duplicate")
     {
         Description = "Renew what is not due as well. This counts against the CA's limits.",
     };
-    private readonly Option<bool> dryRun = Flags.Switch(
+    private readonly Option<bool> _dryRun = Flags.Switch(
         "--dry-run",
         "Check each site, due or not, with a trial proof. Nothing is ordered."
     );
@@ -21,15 +21,15 @@ internal sealed class RenewCommand : CliCommand
             "renew --tenant t42 --json"
         )
     {
-        selection = new(this);
-        Add(force);
-        Add(dryRun);
+        _selection = new(this);
+        Add(_force);
+        Add(_dryRun);
     }
 
     public override async Task<int> RunAsync(Session session, CancellationToken cancellationToken)
     {
-        var (query, problems) = await selection.CheckAsync(session, cancellationToken);
-        if (session.Get(dryRun))
+        var (query, problems) = await _selection.CheckAsync(session, cancellationToken);
+        if (session.Get(_dryRun))
         {
             return Math.Max(
                 await Diagnostics.DryRun.RunAsync(session, query, cancellationToken),
@@ -41,7 +41,7 @@ internal sealed class RenewCommand : CliCommand
                 new()
                 {
                     Query = query,
-                    Force = session.Get(force),
+                    Force = session.Get(_force),
                     Progress = ProgressBar.Of<RenewalProgress>(progress => report(StepOf(progress))),
                 },
                 cancellationToken

@@ -7,11 +7,11 @@ internal sealed class RevokeCommand : CliCommand
     private const string Reasons =
         "unspecified (the default), keyCompromise, affiliationChanged, superseded or cessationOfOperation";
 
-    private readonly Option<DomainName> subject = Flags.Subject(
+    private readonly Option<DomainName> _subject = Flags.Subject(
         "The site whose certificate to revoke.",
         required: true
     );
-    private readonly Option<RevocationReason> reason = Flags.Parsed(
+    private readonly Option<RevocationReason> _reason = Flags.Parsed(
         "--reason",
         "REASON",
         $"Why: {Reasons}.",
@@ -25,15 +25,15 @@ internal sealed class RevokeCommand : CliCommand
             "revoke --subject example.com --reason keyCompromise"
         )
     {
-        Add(subject);
-        Add(reason);
+        Add(_subject);
+        Add(_reason);
     }
 
     public override async Task<int> RunAsync(Session session, CancellationToken cancellationToken)
     {
-        var name = session.Get(subject)!;
+        var name = session.Get(_subject)!;
         var certificate = await StoredCertificates.RequireAsync(session, name, cancellationToken);
-        await session.Engine.RevokeAsync(name.Value, session.Get(reason), cancellationToken);
+        await session.Engine.RevokeAsync(name.Value, session.Get(_reason), cancellationToken);
         session.Terminal.Result(
             new JsonObject
             {

@@ -3,13 +3,13 @@ namespace Certwright.Cli.Certificates;
 /// <summary>The flags that pick sites, and the look at the config that comes before working on them.</summary>
 internal sealed class Selection
 {
-    private readonly Option<DomainName> subject = Flags.Subject("Only the site with this subject.");
-    private readonly Option<string> tenant = Flags.Text("--tenant", "ID", "Only this tenant's sites.");
+    private readonly Option<DomainName> _subject = Flags.Subject("Only the site with this subject.");
+    private readonly Option<string> _tenant = Flags.Text("--tenant", "ID", "Only this tenant's sites.");
 
     public Selection(Command command)
     {
-        command.Add(subject);
-        command.Add(tenant);
+        command.Add(_subject);
+        command.Add(_tenant);
     }
 
     /// <summary>Reports every problem of the config. Those that leave other sites workable are not thrown.</summary>
@@ -19,7 +19,7 @@ internal sealed class Selection
     )
     {
         session.RequireConfig();
-        var query = new SiteQuery { Subject = session.Get(subject), Tenant = session.Get(tenant) };
+        var query = new SiteQuery { Subject = session.Get(_subject), Tenant = session.Get(_tenant) };
         var problems = await session.Engine.ValidateAsync(cancellationToken);
         try
         {

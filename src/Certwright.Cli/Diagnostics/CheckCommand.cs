@@ -2,7 +2,7 @@ namespace Certwright.Cli.Diagnostics;
 
 internal sealed class CheckCommand : CliCommand
 {
-    private readonly Argument<string> name = new("NAME")
+    private readonly Argument<string> _name = new("NAME")
     {
         Description = "A name that a site holds, or one that you mean to add.",
     };
@@ -13,11 +13,11 @@ internal sealed class CheckCommand : CliCommand
             "Say why a name would fail, and how to mend it. It orders nothing.",
             "check shop.example.com",
             "check '*.example.com' --json"
-        ) => Add(name);
+        ) => Add(_name);
 
     public override async Task<int> RunAsync(Session session, CancellationToken cancellationToken)
     {
-        if (!DomainName.TryParse(session.Get(name), out var checkedName, out var problem))
+        if (!DomainName.TryParse(session.Get(_name), out var checkedName, out var problem))
         {
             throw new UsageException(problem);
         }

@@ -2,7 +2,7 @@ namespace Certwright.Cli.Diagnostics;
 
 internal sealed class DnsRecordsCommand : CliCommand
 {
-    private readonly Option<DomainName> subject = Flags.Subject(
+    private readonly Option<DomainName> _subject = Flags.Subject(
         "The site whose names the records are for.",
         required: true
     );
@@ -12,12 +12,12 @@ internal sealed class DnsRecordsCommand : CliCommand
             "records",
             "Print the CAA, delegation, dns-account-01 and dns-persist-01 records of a site. It creates no account.",
             "dns records --subject example.com"
-        ) => Add(subject);
+        ) => Add(_subject);
 
     public override async Task<int> RunAsync(Session session, CancellationToken cancellationToken)
     {
         session.RequireConfig();
-        var site = await session.RequireSiteAsync(session.Get(subject)!, cancellationToken);
+        var site = await session.RequireSiteAsync(session.Get(_subject)!, cancellationToken);
         var records = await session.Engine.GetDnsRecordsAsync(site.Subject.Value, cancellationToken);
         session.Terminal.Result(
             records.ToJson(record => new JsonObject

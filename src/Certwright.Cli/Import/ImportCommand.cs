@@ -6,24 +6,24 @@ internal sealed class ImportCommand : CliCommand
 {
     private const int MaxListed = 200;
 
-    private readonly Importer import;
-    private readonly Argument<string> source;
-    private readonly Option<bool> dryRun = Flags.Switch("--dry-run", "Say what would be done, and write nothing.");
-    private readonly Option<string> tenant = Flags.Text(
+    private readonly Importer _import;
+    private readonly Argument<string> _source;
+    private readonly Option<bool> _dryRun = Flags.Switch("--dry-run", "Say what would be done, and write nothing.");
+    private readonly Option<string> _tenant = Flags.Text(
         "--tenant",
         "ID",
         "The tenant of the sites that name none. The default is the operator."
     );
-    private readonly SecretFlags? password;
+    private readonly SecretFlags? _password;
 
     private ImportCommand(string name, string argument, string description, string example, Importer import)
         : base(name, description, $"import {name} {example} --dry-run", $"import {name} {example} --tenant t42")
     {
-        this.import = import;
-        Add(source = new(argument) { Description = "What to read. It is never changed." });
-        Add(dryRun);
-        Add(tenant);
-        password = name == "pem" ? SecretFlags.Password(this) : null;
+        _import = import;
+        Add(_source = new(argument) { Description = "What to read. It is never changed." });
+        Add(_dryRun);
+        Add(_tenant);
+        _password = name == "pem" ? SecretFlags.Password(this) : null;
     }
 
     private delegate Task<IReadOnlyList<ImportResult>> Importer(
@@ -63,17 +63,17 @@ internal sealed class ImportCommand : CliCommand
     {
         var options = new ImportOptions
         {
-            DryRun = session.Get(dryRun),
-            Tenant = session.Get(tenant) is { Length: > 0 } id ? id : null,
+            DryRun = session.Get(_dryRun),
+            Tenant = session.Get(_tenant) is { Length: > 0 } id ? id : null,
             Password =
-                password is not null && (SecretFlags.CanAsk || password.AreGiven(session))
-                    ? password.Asker(session)
+                _password is not null && (SecretFlags.CanAsk || _password.AreGiven(session))
+                    ? _password.Asker(session)
                     : null,
         };
-        var path = session.Get(source) is { Length: > 0 } named
+        var path = session.Get(_source) is { Length: > 0 } named
             ? named
-            : throw new UsageException($"{source.Name} is empty. Give a path.");
-        var results = await import(session.Engine, path, options, cancellationToken);
+            : throw new UsageException($"{_source.Name} is empty. Give a path.");
+        var results = await _import(session.Engine, path, options, cancellationToken);
         foreach (var result in results.Where(result => result.Error is not null))
         {
             session.Terminal.Error(

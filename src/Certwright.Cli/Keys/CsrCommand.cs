@@ -6,16 +6,16 @@ namespace Certwright.Cli.Keys;
 
 internal sealed class CsrCommand : CliCommand
 {
-    private readonly KeyInput input;
-    private readonly KeyOutput output;
-    private readonly Option<DomainName> subject = Flags.Subject(
+    private readonly KeyInput _input;
+    private readonly KeyOutput _output;
+    private readonly Option<DomainName> _subject = Flags.Subject(
         "The first name. The default is the first of --altnames."
     );
-    private readonly Option<IReadOnlyList<DomainName>> altnames = Flags.Names(
+    private readonly Option<IReadOnlyList<DomainName>> _altnames = Flags.Names(
         "--altnames",
         "The names and IP addresses."
     );
-    private readonly Option<string> format = Flags.Parsed("--format", "FORMAT", "pem (the default) or der.", text =>
+    private readonly Option<string> _format = Flags.Parsed("--format", "FORMAT", "pem (the default) or der.", text =>
         text.ToLowerInvariant() is ("pem" or "der") and var known
             ? known
             : throw new FormatException("This must be pem or der.")
@@ -28,26 +28,26 @@ internal sealed class CsrCommand : CliCommand
             "key csr --key site.pem --altnames example.com,www.example.com"
         )
     {
-        (input, output) = (
+        (_input, _output) = (
             new(this, "The certificate's private key, in any format. The default is standard input."),
             new(this)
         );
-        Add(subject);
-        Add(altnames);
-        Add(format);
+        Add(_subject);
+        Add(_altnames);
+        Add(_format);
     }
 
     public override async Task<int> RunAsync(Session session, CancellationToken cancellationToken)
     {
-        var names = session.Get(altnames) ?? [];
+        var names = session.Get(_altnames) ?? [];
         var site = new Site(
-            session.Get(subject)
+            session.Get(_subject)
                 ?? (names.Count > 0 ? names[0] : throw new UsageException("Give the names with --altnames A,B."))
         )
         {
             Altnames = names,
         };
-        using var key = input.Read(session, (content, password) => PrivateKey.Read(content, password));
+        using var key = _input.Read(session, (content, password) => PrivateKey.Read(content, password));
         if (key.PublicKey.Equals(await Accounts.AccountFlags.ConfiguredKeyAsync(session, new(), cancellationToken)))
         {
             throw new UsageException("This is the account's key, which must never be a certificate's.")
@@ -57,10 +57,10 @@ internal sealed class CsrCommand : CliCommand
         }
 
         var request = CertificateSigningRequest.Create(key, OrderKey.IdentifiersOf(site));
-        return output.Write(
+        return _output.Write(
             session,
             key.PublicKey,
-            session.Get(format) == "der" ? request.Der.ToArray() : Encoding.ASCII.GetBytes(request.ToPem())
+            session.Get(_format) == "der" ? request.Der.ToArray() : Encoding.ASCII.GetBytes(request.ToPem())
         );
     }
 }

@@ -17,9 +17,9 @@ internal static class KeyCommands
 
 internal sealed class GenerateCommand : CliCommand
 {
-    private readonly Option<KeyType?> type = KeyFlags.Type("--type", "The default is EC-P256.", "--key-type");
-    private readonly KeyFlags form;
-    private readonly KeyOutput output;
+    private readonly Option<KeyType?> _type = KeyFlags.Type("--type", "The default is EC-P256.", "--key-type");
+    private readonly KeyFlags _form;
+    private readonly KeyOutput _output;
 
     public GenerateCommand()
         : base(
@@ -29,22 +29,22 @@ internal sealed class GenerateCommand : CliCommand
             "key generate --type RSA-3072 --format jwk"
         )
     {
-        Add(type);
-        (form, output) = (new(this, pfx: false), new(this, "--key"));
+        Add(_type);
+        (_form, _output) = (new(this, pfx: false), new(this, "--key"));
     }
 
     public override async Task<int> RunAsync(Session session, CancellationToken cancellationToken)
     {
-        using var key = PrivateKey.Generate(session.Get(type) ?? KeyType.EcP256);
-        return output.Write(session, key.PublicKey, key.Export(form.Format(session)!.Value, form.Password(session)));
+        using var key = PrivateKey.Generate(session.Get(_type) ?? KeyType.EcP256);
+        return _output.Write(session, key.PublicKey, key.Export(_form.Format(session)!.Value, _form.Password(session)));
     }
 }
 
 internal sealed class ThumbprintCommand : CliCommand
 {
-    private readonly KeyInput input;
-    private readonly Option<DomainName> subject = Flags.Subject("Take the key of this site's account.");
-    private readonly Option<SnippetFormat?> snippet = Flags.Parsed<SnippetFormat?>(
+    private readonly KeyInput _input;
+    private readonly Option<DomainName> _subject = Flags.Subject("Take the key of this site's account.");
+    private readonly Option<SnippetFormat?> _snippet = Flags.Parsed<SnippetFormat?>(
         "--snippet",
         "SERVER",
         "Print the lines for stateless http-01 in nginx, apache or haproxy.",
@@ -63,21 +63,21 @@ internal sealed class ThumbprintCommand : CliCommand
             "key thumbprint --snippet nginx"
         )
     {
-        input = new(
+        _input = new(
             this,
             "A private or public key, CSR or certificate; - is standard input. The default is the configured account's key."
         );
-        Add(subject);
-        Add(snippet);
+        Add(_subject);
+        Add(_snippet);
     }
 
     public override async Task<int> RunAsync(Session session, CancellationToken cancellationToken)
     {
-        var key = input.IsGiven(session)
-            ? input.Read(session, (content, password) => PublicKey.Read(content, password))
+        var key = _input.IsGiven(session)
+            ? _input.Read(session, (content, password) => PublicKey.Read(content, password))
             : await AccountKeyAsync(session, cancellationToken);
         var (json, text) = (KeyOutput.Describe(key), key.Thumbprint);
-        if (session.Get(snippet) is { } server)
+        if (session.Get(_snippet) is { } server)
         {
             json["snippet"] = text = key.ToStatelessSnippet(server);
         }
@@ -90,7 +90,7 @@ internal sealed class ThumbprintCommand : CliCommand
     {
         session.RequireConfig();
         var account = await session.Engine.OpenAccountAsync(
-            new() { Subject = session.Get(subject) },
+            new() { Subject = session.Get(_subject) },
             cancellationToken
         );
         return await account.GetKeyAsync(cancellationToken)
@@ -103,10 +103,10 @@ internal sealed class ThumbprintCommand : CliCommand
 
 internal sealed class ConvertCommand : CliCommand
 {
-    private readonly KeyInput input;
-    private readonly Option<bool> publicOnly = Flags.Switch("--public", "Write only the public key.");
-    private readonly KeyFlags form;
-    private readonly KeyOutput output;
+    private readonly KeyInput _input;
+    private readonly Option<bool> _publicOnly = Flags.Switch("--public", "Write only the public key.");
+    private readonly KeyFlags _form;
+    private readonly KeyOutput _output;
 
     public ConvertCommand()
         : base(
@@ -116,39 +116,39 @@ internal sealed class ConvertCommand : CliCommand
             "key convert --key site.pfx --public --format jwk"
         )
     {
-        (input, form, output) = (
+        (_input, _form, _output) = (
             new(this, "The key, in any format. The default is standard input."),
             new(this, pfx: true),
             new(this)
         );
-        Add(publicOnly);
+        Add(_publicOnly);
     }
 
     public override async Task<int> RunAsync(Session session, CancellationToken cancellationToken)
     {
-        var (key, bundle) = input.Read(session, (content, password) =>
+        var (key, bundle) = _input.Read(session, (content, password) =>
             (PublicKey.Read(content, password), KeyBundle.Read(content, password))
         );
         using var parts = bundle;
-        var format = form.Format(session);
-        if (session.Get(publicOnly) || parts.Keys is not [var secret])
+        var format = _form.Format(session);
+        if (session.Get(_publicOnly) || parts.Keys is not [var secret])
         {
-            if (format is null || form.Encrypts(session))
+            if (format is null || _form.Encrypts(session))
             {
                 throw new UsageException("A public key cannot be encrypted, or written as PFX.");
             }
 
-            if (!session.Get(publicOnly))
+            if (!session.Get(_publicOnly))
             {
                 session.Terminal.Warn("The input holds no private key, so this is its public key.");
             }
 
-            return output.Write(session, key, key.Export(format.Value));
+            return _output.Write(session, key, key.Export(format.Value));
         }
 
         if (format is not null)
         {
-            return output.Write(session, key, secret.Export(format.Value, form.Password(session)));
+            return _output.Write(session, key, secret.Export(format.Value, _form.Password(session)));
         }
 
         var leaf = parts.Certificates.FirstOrDefault(secret.Matches)
@@ -156,10 +156,10 @@ internal sealed class ConvertCommand : CliCommand
             {
                 Remedy = "Put it in the same file as the key.",
             };
-        return output.Write(
+        return _output.Write(
             session,
             key,
-            KeyBundle.ExportPfx(secret, KeyBundle.BuildChain(leaf, parts.Certificates), form.Password(session))
+            KeyBundle.ExportPfx(secret, KeyBundle.BuildChain(leaf, parts.Certificates), _form.Password(session))
         );
     }
 }

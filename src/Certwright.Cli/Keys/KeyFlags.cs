@@ -18,25 +18,25 @@ internal sealed class KeyFlags
         ["sec1"] = KeyFormat.Pkcs1Pem,
     };
 
-    private readonly Option<string> format;
-    private readonly Option<bool> encrypt = Flags.Switch(
+    private readonly Option<string> _format;
+    private readonly Option<bool> _encrypt = Flags.Switch(
         "--encrypt",
         "Encrypt the key with a new password, from a prompt or the two flags below."
     );
-    private readonly SecretFlags password;
+    private readonly SecretFlags _password;
 
     public KeyFlags(Command command, bool pfx)
     {
         var known = $"pkcs8 (the default), pkcs1, der8, der1{(pfx ? ", pfx" : "")} or jwk";
         command.Add(
-            format = Flags.Parsed("--format", "FORMAT", $"{known}.", text =>
+            _format = Flags.Parsed("--format", "FORMAT", $"{known}.", text =>
                 Names.ContainsKey(text) || (pfx && text.Equals("pfx", StringComparison.OrdinalIgnoreCase))
                     ? text
                     : throw new FormatException($"This must be {known}.")
             )
         );
-        command.Add(encrypt);
-        password = new(command, "new-password", "the password to encrypt with");
+        command.Add(_encrypt);
+        _password = new(command, "new-password", "the password to encrypt with");
     }
 
     public static Option<KeyType?> Type(string name, string description, params string[] aliases)
@@ -53,10 +53,10 @@ internal sealed class KeyFlags
 
     /// <summary>Null for PFX, which is no format of a key alone.</summary>
     public KeyFormat? Format(Session session) =>
-        Names.TryGetValue(session.Get(format) ?? "pkcs8", out var known) ? known : null;
+        Names.TryGetValue(session.Get(_format) ?? "pkcs8", out var known) ? known : null;
 
-    public bool Encrypts(Session session) => session.Get(encrypt) || password.AreGiven(session);
+    public bool Encrypts(Session session) => session.Get(_encrypt) || _password.AreGiven(session);
 
     public string? Password(Session session) =>
-        Encrypts(session) ? password.Read(session, "the new password", twice: true) : null;
+        Encrypts(session) ? _password.Read(session, "the new password", twice: true) : null;
 }

@@ -7,14 +7,14 @@ namespace Certwright.Cli.Keys;
 /// <summary>Where a key or CSR goes: standard output, or a new file that is its owner's alone.</summary>
 internal sealed class KeyOutput
 {
-    private readonly Option<string?> file = OutputFile.Flag();
-    private readonly Option<bool> force = Flags.Switch("--force", "Replace the file of --out when it exists.");
+    private readonly Option<string?> _file = OutputFile.Flag();
+    private readonly Option<bool> _force = Flags.Switch("--force", "Replace the file of --out when it exists.");
 
     public KeyOutput(Command command, params string[] aliases)
     {
-        Array.ForEach(aliases, file.Aliases.Add);
-        command.Add(file);
-        command.Add(force);
+        Array.ForEach(aliases, _file.Aliases.Add);
+        command.Add(_file);
+        command.Add(_force);
     }
 
     public static JsonObject Describe(PublicKey key) =>
@@ -24,9 +24,9 @@ internal sealed class KeyOutput
     {
         var json = Describe(key);
         var isText = Ascii.IsValid(content) && content is not [0x30, ..];
-        if (session.Get(file) is { } path)
+        if (session.Get(_file) is { } path)
         {
-            if (Path.Exists(path) && !session.Get(force))
+            if (Path.Exists(path) && !session.Get(_force))
             {
                 throw new UsageException($"{path} exists, and was left as it is.")
                 {

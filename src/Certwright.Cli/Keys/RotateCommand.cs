@@ -2,7 +2,7 @@ namespace Certwright.Cli.Keys;
 
 internal sealed class RotateCommand : CliCommand
 {
-    private readonly Option<bool> unseal = Flags.Switch("--unseal", "Store the keys plain again.");
+    private readonly Option<bool> _unseal = Flags.Switch("--unseal", "Store the keys plain again.");
 
     public RotateCommand()
         : base(
@@ -10,12 +10,12 @@ internal sealed class RotateCommand : CliCommand
             "Seal every stored private key under the first key of keyEncryption.",
             "key rotate",
             "key rotate --unseal"
-        ) => Add(unseal);
+        ) => Add(_unseal);
 
     public override async Task<int> RunAsync(Session session, CancellationToken cancellationToken)
     {
         session.RequireConfig();
-        var plain = session.Get(unseal);
+        var plain = session.Get(_unseal);
         var report = await (
             plain
                 ? session.Engine.UnsealKeysAsync(cancellationToken)

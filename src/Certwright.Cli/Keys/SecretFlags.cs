@@ -6,20 +6,20 @@ namespace Certwright.Cli.Keys;
 /// <summary>A secret from a file, the environment or a prompt. An argument would show in the process list and the shell's history.</summary>
 internal sealed class SecretFlags
 {
-    private readonly Option<string> file;
-    private readonly Option<string> variable;
+    private readonly Option<string> _file;
+    private readonly Option<string> _variable;
 
     public SecretFlags(Command command, string name, string what)
     {
-        command.Add(file = Flags.Text($"--{name}-file", "FILE", $"A file whose first line is {what}."));
-        command.Add(variable = Flags.Text($"--{name}-env", "NAME", $"An environment variable that holds {what}."));
+        command.Add(_file = Flags.Text($"--{name}-file", "FILE", $"A file whose first line is {what}."));
+        command.Add(_variable = Flags.Text($"--{name}-env", "NAME", $"An environment variable that holds {what}."));
     }
 
     public static bool CanAsk => !Console.IsInputRedirected;
 
     public static SecretFlags Password(Command command) => new(command, "password", "the password of an encrypted key");
 
-    public bool AreGiven(Session session) => session.Has(file) || session.Has(variable);
+    public bool AreGiven(Session session) => session.Has(_file) || session.Has(_variable);
 
     /// <summary>For a library call that asks only when a file is encrypted.</summary>
     public Func<string, string?> Asker(Session session) => path => Read(session, $"the password of {path}");
@@ -29,26 +29,26 @@ internal sealed class SecretFlags
     /// <param name="twice">Whether a typing mistake would lock a key away.</param>
     public string Read(Session session, string what, bool twice = false)
     {
-        switch (session.Get(file), session.Get(variable))
+        switch (session.Get(_file), session.Get(_variable))
         {
             case (not null, not null):
-                throw new UsageException($"Give {file.Name} or {variable.Name}, not both.");
+                throw new UsageException($"Give {_file.Name} or {_variable.Name}, not both.");
             case ({ } path, _):
                 return (
-                    TextFile.Read(path, 64 * 1024) ?? throw new UsageException($"{file.Name}: {path} does not exist.")
+                    TextFile.Read(path, 64 * 1024) ?? throw new UsageException($"{_file.Name}: {path} does not exist.")
                 ).Split('\r', '\n')[0];
             case (_, { } name):
                 // The name is not shown, in case it is the secret itself.
                 return Environment.GetEnvironmentVariable(name)
                     ?? throw new UsageException(
-                        $"{variable.Name}: That variable is not set. Give its name, not its value."
+                        $"{_variable.Name}: That variable is not set. Give its name, not its value."
                     );
             default:
                 var typed = CanAsk
                     ? Ask($"Type {what}: ")
                     : throw new UsageException($"There is no terminal to ask for {what}.")
                     {
-                        Remedy = $"Give {file.Name} or {variable.Name}.",
+                        Remedy = $"Give {_file.Name} or {_variable.Name}.",
                     };
                 return !twice || Ask("Type it again: ") == typed
                     ? typed

@@ -4,8 +4,11 @@ namespace Certwright.Cli.Migration;
 
 internal sealed class MigrateCommand : CliCommand
 {
-    private readonly ModuleFlags manager = new("--manager", "The manager to move the sites to, as its name or as JSON");
-    private readonly ModuleFlags store = new(
+    private readonly ModuleFlags _manager = new(
+        "--manager",
+        "The manager to move the sites to, as its name or as JSON"
+    );
+    private readonly ModuleFlags _store = new(
         "--store",
         "The store to move accounts and certificates to, as its name or as JSON"
     );
@@ -18,21 +21,21 @@ internal sealed class MigrateCommand : CliCommand
             "migrate --store greenlock-store-postgres --store-connection-string '${env:DATABASE}'"
         )
     {
-        foreach (var flag in manager.FixedFlags.Concat(store.FixedFlags))
+        foreach (var flag in _manager.FixedFlags.Concat(_store.FixedFlags))
         {
             Add(flag);
         }
     }
 
     public override void DeclareOpenFlags(IReadOnlyList<string> args) =>
-        ModuleFlags.Declare(this, args, [manager, store]);
+        ModuleFlags.Declare(this, args, [_manager, _store]);
 
     public override async Task<int> RunAsync(Session session, CancellationToken cancellationToken)
     {
         var request = new MigrationRequest
         {
-            Manager = Target(session, manager, PluginKind.Manager),
-            Store = Target(session, store, PluginKind.Store),
+            Manager = Target(session, _manager, PluginKind.Manager),
+            Store = Target(session, _store, PluginKind.Store),
             Progress = ProgressBar.Of<string>(session.Terminal.Note),
         };
         if (request is { Manager: null, Store: null })

@@ -5,16 +5,16 @@ namespace Certwright.Cli.Plugins;
 
 internal sealed class PluginAddCommand : CliCommand
 {
-    private readonly Argument<string> what = new("PACKAGE-OR-PATH")
+    private readonly Argument<string> _what = new("PACKAGE-OR-PATH")
     {
         Description = "A NuGet package's id, a .nupkg file, or the folder of a built plugin.",
     };
-    private readonly Option<string[]> sources = new("--source")
+    private readonly Option<string[]> _sources = new("--source")
     {
         HelpName = "URL-OR-DIR",
         Description = "A feed to take it from; may be repeated. The default is those in NuGet.Config.",
     };
-    private readonly Option<string> version = Flags.Text(
+    private readonly Option<string> _version = Flags.Text(
         "--version",
         "VERSION",
         "The version of the package. The default is the latest stable one."
@@ -29,9 +29,9 @@ internal sealed class PluginAddCommand : CliCommand
             "plugin add ./bin/Release/net10.0"
         )
     {
-        Add(what);
-        Add(sources);
-        Add(version);
+        Add(_what);
+        Add(_sources);
+        Add(_version);
     }
 
     public override async Task<int> RunAsync(Session session, CancellationToken cancellationToken)
@@ -69,7 +69,7 @@ internal sealed class PluginAddCommand : CliCommand
 
     private async Task<string> FillAsync(Session session, Staging staging, CancellationToken cancellationToken)
     {
-        var given = session.Get(what)!;
+        var given = session.Get(_what)!;
         var isPackageFile = given.EndsWith(".nupkg", StringComparison.OrdinalIgnoreCase);
 
         // A project's folder often has its package's name, so a bare name is a folder only when a built plugin is in it.
@@ -77,13 +77,13 @@ internal sealed class PluginAddCommand : CliCommand
             isPackageFile
             || PluginCatalog.IsPath(given)
             || (
-                !session.Has(sources)
-                && !session.Has(version)
+                !session.Has(_sources)
+                && !session.Has(_version)
                 && Directory.Exists(given)
                 && PluginScanner.InFolder(given, "path").Count > 0
             );
         var path = isPath ? Path.TrimEndingDirectorySeparator(Path.GetFullPath(given)) : null;
-        if (path is not null && (!Path.Exists(path) || session.Has(version)))
+        if (path is not null && (!Path.Exists(path) || session.Has(_version)))
         {
             throw new UsageException(
                 Path.Exists(path) ? "--version goes with a package's id, not with a path." : $"{path} does not exist."
@@ -99,9 +99,9 @@ internal sealed class PluginAddCommand : CliCommand
             );
         }
 
-        using var feeds = new Feeds(session.Get(sources) ?? [], Path.GetDirectoryName(path), session.Terminal);
+        using var feeds = new Feeds(session.Get(_sources) ?? [], Path.GetDirectoryName(path), session.Terminal);
         var package = path is null
-            ? await feeds.GetPluginAsync(given, session.Get(version), cancellationToken)
+            ? await feeds.GetPluginAsync(given, session.Get(_version), cancellationToken)
             : feeds.Open(path);
         foreach (var dependency in await Dependencies.OfAsync(package, feeds, cancellationToken))
         {

@@ -7,10 +7,10 @@ namespace Certwright.Cli.Plugins;
 /// <summary>Makes one plugin for its kit, through production's loader and binder, but away from the live sites and certificates.</summary>
 internal sealed class PluginBench : IAsyncDisposable
 {
-    private readonly PluginHost host;
-    private readonly ModuleSpec spec;
-    private readonly PluginKind kind;
-    private readonly string? scratch;
+    private readonly PluginHost _host;
+    private readonly ModuleSpec _spec;
+    private readonly PluginKind _kind;
+    private readonly string? _scratch;
 
     public PluginBench(EngineParts engine, PluginEntry entry, JsonObject options)
     {
@@ -21,19 +21,19 @@ internal sealed class PluginBench : IAsyncDisposable
         }
         else if (options.Count == 0)
         {
-            scratch = Directory.CreateTempSubdirectory("certwright-test-").FullName;
-            context = new() { ConfigDirectory = Path.Combine(scratch, "greenlock.d") };
+            _scratch = Directory.CreateTempSubdirectory("certwright-test-").FullName;
+            context = new() { ConfigDirectory = Path.Combine(_scratch, "greenlock.d") };
         }
         else
         {
             // Beside the real config folder, so that a relative path in the options means what it would there.
-            scratch = engine.Places.ResolvePath($".certwright-test-{Guid.NewGuid():N}");
-            context = new() { ConfigDirectory = scratch };
+            _scratch = engine.Places.ResolvePath($".certwright-test-{Guid.NewGuid():N}");
+            context = new() { ConfigDirectory = _scratch };
         }
 
         var named = new DefaultsChange(new() { ["module"] = $"{entry.AssemblyPath}#{entry.Module}" }).ApplyTo(options);
-        (spec, kind) = (ModuleSpec.From(named, new("--options", "$")), entry.Kind);
-        host = new(
+        (_spec, _kind) = (ModuleSpec.From(named, new("--options", "$")), entry.Kind);
+        _host = new(
             engine.Plugins.Catalog,
             new(() => context, engine.Time, engine.Logs, engine.CreateHttpClient, new LocalProofs(), null),
             engine.References
@@ -44,16 +44,16 @@ internal sealed class PluginBench : IAsyncDisposable
     public Func<T> Maker<T>()
         where T : class
     {
-        host.Bind(spec, kind);
-        return () => host.Create<T>(spec, kind);
+        _host.Bind(_spec, _kind);
+        return () => _host.Create<T>(_spec, _kind);
     }
 
     public async ValueTask DisposeAsync()
     {
-        await host.DisposeAsync();
-        if (Directory.Exists(scratch))
+        await _host.DisposeAsync();
+        if (Directory.Exists(_scratch))
         {
-            Directory.Delete(scratch, recursive: true);
+            Directory.Delete(_scratch, recursive: true);
         }
     }
 }

@@ -6,7 +6,7 @@ namespace Certwright.Cli.Plugins;
 
 internal sealed class PluginListCommand : CliCommand
 {
-    private readonly Argument<string?> filter = new("TEXT")
+    private readonly Argument<string?> _filter = new("TEXT")
     {
         Description = "Only the modules whose name holds this.",
         Arity = ArgumentArity.ZeroOrOne,
@@ -18,11 +18,11 @@ internal sealed class PluginListCommand : CliCommand
             "Show the modules that the config can name, and their options.",
             "plugin list",
             "plugin list cloudflare --json"
-        ) => Add(filter);
+        ) => Add(_filter);
 
     public override Task<int> RunAsync(Session session, CancellationToken cancellationToken)
     {
-        var (catalog, text) = (session.Engine.Parts.Plugins.Catalog, session.Get(filter) ?? "");
+        var (catalog, text) = (session.Engine.Parts.Plugins.Catalog, session.Get(_filter) ?? "");
         var modules = catalog
             .Entries.Where(entry => entry.Module.Contains(text, StringComparison.OrdinalIgnoreCase))
             .DistinctBy(entry => (entry.Module, entry.Kind))

@@ -4,16 +4,16 @@ namespace Certwright.Cli.Plugins;
 
 internal sealed class PluginRemoveCommand : CliCommand
 {
-    private readonly Argument<string> name = new("NAME") { Description = "The package's id, or one of its modules." };
+    private readonly Argument<string> _name = new("NAME") { Description = "The package's id, or one of its modules." };
 
     public PluginRemoveCommand()
-        : base("remove", "Undo a `plugin add`.", "plugin remove Contoso.Dns") => Add(name);
+        : base("remove", "Undo a `plugin add`.", "plugin remove Contoso.Dns") => Add(_name);
 
     public override async Task<int> RunAsync(Session session, CancellationToken cancellationToken)
     {
         var (installed, wanted) = (
             new InstalledPlugins(session.Engine.Parts.Plugins.Catalog.InstallDirectory),
-            session.Get(name)!
+            session.Get(_name)!
         );
         var folder = installed.Named(wanted)
             ?? installed.Declaring(wanted)

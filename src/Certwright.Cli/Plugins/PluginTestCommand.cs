@@ -6,42 +6,42 @@ namespace Certwright.Cli.Plugins;
 
 internal sealed class PluginTestCommand : CliCommand
 {
-    private readonly Argument<string> module = new("MODULE-OR-PATH")
+    private readonly Argument<string> _module = new("MODULE-OR-PATH")
     {
         Description = "A module's name, or an assembly or its folder; PATH#MODULE picks one of several.",
     };
-    private readonly Option<JsonObject> options = Flags.Json(
+    private readonly Option<JsonObject> _options = Flags.Json(
         "--options",
         "The plugin's options. Unless they say where, a manager or store works in a scratch folder."
     );
-    private readonly Option<string> zone = Flags.Text(
+    private readonly Option<string> _zone = Flags.Text(
         "--zone",
         "ZONE",
         "dns-01: a zone that the kit may write its own names in."
     );
-    private readonly Option<string> record = Flags.Text(
+    private readonly Option<string> _record = Flags.Text(
         "--record",
         "NAME",
         "dns-01: the one record that the kit may write."
     );
-    private readonly Option<Uri> baseUrl = Flags.Parsed(
+    private readonly Option<Uri> _baseUrl = Flags.Parsed(
         "--base-url",
         "URL",
         "http-01: the web server to fetch the proofs from.",
         text => (Uri)Scalars.ParserOf(typeof(Uri))!(text)
     );
-    private readonly Option<string> domain = Flags.Text("--domain", "NAME", "http-01: the one name to prove.");
-    private readonly Option<string> thumbprint = Flags.Text(
+    private readonly Option<string> _domain = Flags.Text("--domain", "NAME", "http-01: the one name to prove.");
+    private readonly Option<string> _thumbprint = Flags.Text(
         "--thumbprint",
         "TEXT",
         "http-01: the account key's thumbprint that a stateless server knows."
     );
-    private readonly Option<string> knownName = Flags.Text(
+    private readonly Option<string> _knownName = Flags.Text(
         "--known-name",
         "NAME",
         "A read-only manager: a name that it knows."
     );
-    private readonly Option<bool> inMemory = Flags.Switch(
+    private readonly Option<bool> _inMemory = Flags.Switch(
         "--in-memory",
         "The plugin's instances do not share their data. This is taken for a module named *-memory."
     );
@@ -54,8 +54,10 @@ internal sealed class PluginTestCommand : CliCommand
             """plugin test ./bin/Debug/net10.0 --options '{"token":"${env:TOKEN}"}' --zone example.com"""
         )
     {
-        Add(module);
-        foreach (var flag in new Option[] { options, zone, record, baseUrl, domain, thumbprint, knownName, inMemory })
+        Add(_module);
+        foreach (
+            var flag in new Option[] { _options, _zone, _record, _baseUrl, _domain, _thumbprint, _knownName, _inMemory }
+        )
         {
             Add(flag);
         }
@@ -64,9 +66,9 @@ internal sealed class PluginTestCommand : CliCommand
     public override async Task<int> RunAsync(Session session, CancellationToken cancellationToken)
     {
         var reports = new List<(string Module, KitReport Report)>();
-        foreach (var entry in Find(session.Engine.Parts.Plugins.Catalog, session.Get(module)!))
+        foreach (var entry in Find(session.Engine.Parts.Plugins.Catalog, session.Get(_module)!))
         {
-            await using var bench = new PluginBench(session.Engine.Parts, entry, session.Get(options) ?? []);
+            await using var bench = new PluginBench(session.Engine.Parts, entry, session.Get(_options) ?? []);
             session.Terminal.Note($"Testing {entry.Module} with the {PluginDescriptor.NameOf(entry.Kind)} kit.");
             reports.Add((entry.Module, await RunKitAsync(session, entry, bench, cancellationToken)));
         }
@@ -139,7 +141,7 @@ internal sealed class PluginTestCommand : CliCommand
         CancellationToken cancellationToken
     )
     {
-        var persistent = !session.Get(inMemory) && !entry.Module.EndsWith("-memory", StringComparison.Ordinal);
+        var persistent = !session.Get(_inMemory) && !entry.Module.EndsWith("-memory", StringComparison.Ordinal);
         var progress = session.Verbose
             ? ProgressBar.Of<CheckResult>(check => session.Terminal.Note(session.Scrub(check.ToString())))
             : null;
@@ -153,8 +155,8 @@ internal sealed class PluginTestCommand : CliCommand
                         Fill(
                             new ManagerKitOptions
                             {
-                                ReadOnly = session.Has(knownName),
-                                KnownName = session.Get(knownName),
+                                ReadOnly = session.Has(_knownName),
+                                KnownName = session.Get(_knownName),
                             }
                         ),
                         cancellationToken
@@ -169,16 +171,16 @@ internal sealed class PluginTestCommand : CliCommand
                         Fill(
                             new Http01KitOptions
                             {
-                                BaseUrl = session.Get(baseUrl),
-                                Domain = session.Get(domain),
-                                Thumbprint = session.Get(thumbprint),
+                                BaseUrl = session.Get(_baseUrl),
+                                Domain = session.Get(_domain),
+                                Thumbprint = session.Get(_thumbprint),
                             }
                         ),
                         cancellationToken
                     ),
-                    _ when session.Has(zone) || session.Has(record) => Dns01Kit.RunAsync(
+                    _ when session.Has(_zone) || session.Has(_record) => Dns01Kit.RunAsync(
                         bench.Maker<IChallengeHandler>(),
-                        Fill(new Dns01KitOptions { Zone = session.Get(zone), Record = session.Get(record) }),
+                        Fill(new Dns01KitOptions { Zone = session.Get(_zone), Record = session.Get(_record) }),
                         cancellationToken
                     ),
                     _ => throw new UsageException($"Say where {entry.Module} may write, with --zone or --record."),

@@ -14,7 +14,7 @@ internal sealed class Staging(string folder)
         StringComparer.OrdinalIgnoreCase
     );
 
-    private long written;
+    private long _written;
 
     public string Folder => folder;
 
@@ -35,7 +35,7 @@ internal sealed class Staging(string folder)
         for (int read; (read = await content.ReadAsync(buffer, cancellationToken)) > 0; )
         {
             await file.WriteAsync(
-                (written += read) <= MaxBytes
+                (_written += read) <= MaxBytes
                     ? buffer.AsMemory(0, read)
                     : throw new CertwrightException("The plugin unpacks to more than 1 GB."),
                 cancellationToken

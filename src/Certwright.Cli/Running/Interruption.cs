@@ -5,12 +5,12 @@ namespace Certwright.Cli.Running;
 /// <summary>The first Ctrl-C or SIGTERM cancels the work, which removes its proofs; a second ends the process at once.</summary>
 internal sealed class Interruption : IDisposable
 {
-    private readonly CancellationTokenSource source = new();
-    private readonly PosixSignalRegistration[] signals;
+    private readonly CancellationTokenSource _source = new();
+    private readonly PosixSignalRegistration[] _signals;
 
     public Interruption(Terminal terminal)
     {
-        signals =
+        _signals =
         [
             PosixSignalRegistration.Create(PosixSignal.SIGINT, Stop),
             PosixSignalRegistration.Create(PosixSignal.SIGTERM, Stop),
@@ -18,20 +18,20 @@ internal sealed class Interruption : IDisposable
 
         void Stop(PosixSignalContext signal)
         {
-            signal.Cancel = !source.IsCancellationRequested;
+            signal.Cancel = !_source.IsCancellationRequested;
             if (signal.Cancel)
             {
-                _ = source.CancelAsync();
+                _ = _source.CancelAsync();
                 terminal.Note("Stopping. Interrupt again to quit at once.");
             }
         }
     }
 
-    public CancellationToken Token => source.Token;
+    public CancellationToken Token => _source.Token;
 
     public void Dispose()
     {
-        Array.ForEach(signals, signal => signal.Dispose());
-        source.Dispose();
+        Array.ForEach(_signals, signal => signal.Dispose());
+        _source.Dispose();
     }
 }

@@ -8,14 +8,14 @@ internal sealed class Session(ParseResult parsed, CommonFlags common, Terminal t
     : IServiceProvider,
         IAsyncDisposable
 {
-    private CertwrightEngine? engine;
+    private CertwrightEngine? _engine;
 
     public Terminal Terminal => terminal;
 
     public bool Verbose => parsed.GetValue(common.Verbose);
 
     /// <summary>Made on first use, and disposed when the command ends. Its warnings, and its plugins', go to standard error.</summary>
-    public CertwrightEngine Engine => engine ?? Start(null);
+    public CertwrightEngine Engine => _engine ?? Start(null);
 
     public T? Get<T>(Option<T> flag) => parsed.GetValue(flag);
 
@@ -37,12 +37,12 @@ internal sealed class Session(ParseResult parsed, CommonFlags common, Terminal t
         var options = new CertwrightOptions();
         Configure(options);
         configure?.Invoke(options);
-        engine = engine is null
+        _engine = _engine is null
             ? new(options, this)
             : throw new InvalidOperationException("The session already has an engine.");
-        engine.Notified += Tell;
-        FolderOwner.Check(engine.Parts.Places.ConfigDirectory);
-        return engine;
+        _engine.Notified += Tell;
+        FolderOwner.Check(_engine.Parts.Places.ConfigDirectory);
+        return _engine;
     }
 
     /// <summary>Stops a job that was pointed at the wrong folder from passing as one with nothing to do.</summary>
@@ -66,9 +66,9 @@ internal sealed class Session(ParseResult parsed, CommonFlags common, Terminal t
 
     /// <summary>What happened and what to do, without the secrets that the engine has seen.</summary>
     public SiteError Explain(Exception e) =>
-        Failure.Of(e, engine?.Parts.References ?? new(new() { ConfigDirectory = Environment.CurrentDirectory })).Error;
+        Failure.Of(e, _engine?.Parts.References ?? new(new() { ConfigDirectory = Environment.CurrentDirectory })).Error;
 
-    public string Scrub(string text) => engine?.Parts.References.Scrub(text) ?? text;
+    public string Scrub(string text) => _engine?.Parts.References.Scrub(text) ?? text;
 
     object? IServiceProvider.GetService(Type serviceType) =>
         serviceType == typeof(ILoggerFactory)
@@ -79,7 +79,7 @@ internal sealed class Session(ParseResult parsed, CommonFlags common, Terminal t
             }
             : null;
 
-    public ValueTask DisposeAsync() => engine?.DisposeAsync() ?? default;
+    public ValueTask DisposeAsync() => _engine?.DisposeAsync() ?? default;
 
     // A site's error comes back as its result, which the command reports.
     private void Tell(CertwrightEvent raised)

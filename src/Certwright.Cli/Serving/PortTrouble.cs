@@ -8,19 +8,19 @@ namespace Certwright.Cli.Serving;
 /// <summary>Remembers which address could not be bound, which Kestrel's own error does not always say.</summary>
 internal sealed class PortTrouble
 {
-    private CertwrightException? refusal;
+    private CertwrightException? _refusal;
 
     public Socket Bind(EndPoint endpoint)
     {
         try
         {
             // Kestrel tries IPv4 when IPv6 fails, so only the last attempt counts.
-            refusal = null;
+            _refusal = null;
             return SocketTransportOptions.CreateDefaultBoundListenSocket(endpoint);
         }
         catch (SocketException e)
         {
-            refusal = BindFailure.Explain(endpoint, e, "the config's listen");
+            _refusal = BindFailure.Explain(endpoint, e, "the config's listen");
             throw;
         }
     }
@@ -31,9 +31,9 @@ internal sealed class PortTrouble
         {
             await start();
         }
-        catch (Exception e) when (e is IOException or SocketException && refusal is not null)
+        catch (Exception e) when (e is IOException or SocketException && _refusal is not null)
         {
-            throw refusal;
+            throw _refusal;
         }
     }
 }

@@ -10,15 +10,15 @@ internal sealed class ServerLog : ILoggerFactory
 {
     private const int HostFailedToStart = 11;
 
-    private readonly JsonSerializerOptions? json;
-    private readonly bool verbose;
-    private readonly bool journal =
+    private readonly JsonSerializerOptions? _json;
+    private readonly bool _verbose;
+    private readonly bool _journal =
         Environment.GetEnvironmentVariable("JOURNAL_STREAM") is { Length: > 0 } && Console.IsErrorRedirected;
 
     public ServerLog(Session session)
     {
-        verbose = session.Verbose;
-        json = session.Terminal.Json ? new() { Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping } : null;
+        _verbose = session.Verbose;
+        _json = session.Terminal.Json ? new() { Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping } : null;
 
         // The tool's own remarks and last words take the same form as the log.
         session.Terminal.Overlay = text =>
@@ -41,7 +41,7 @@ internal sealed class ServerLog : ILoggerFactory
                 // While this one is on at any level, ASP.NET Core makes an activity and a scope for every request.
                 "Microsoft.AspNetCore.Hosting.Diagnostics" => LogLevel.None,
                 _ when categoryName.StartsWith("Microsoft.", StringComparison.Ordinal) => LogLevel.Warning,
-                _ => verbose ? LogLevel.Debug : LogLevel.Information,
+                _ => _verbose ? LogLevel.Debug : LogLevel.Information,
             }
         );
 
@@ -70,7 +70,7 @@ internal sealed class ServerLog : ILoggerFactory
             ' ',
             Scrub(message).Split('\n', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries)
         );
-        if (json is not null)
+        if (_json is not null)
         {
             var entry = new JsonObject
             {
@@ -87,13 +87,13 @@ internal sealed class ServerLog : ILoggerFactory
                 );
             }
 
-            line = entry.ToJsonString(json);
+            line = entry.ToJsonString(_json);
         }
 
         Console.Error.WriteLine(
             Harmless.Line(
-                journal ? $"<{priority}>{line}"
-                : json is null ? $"{time} {word}: {line}"
+                _journal ? $"<{priority}>{line}"
+                : _json is null ? $"{time} {word}: {line}"
                 : line
             )
         );

@@ -6,9 +6,9 @@ namespace Certwright.Cli.Settings;
 /// <summary>As in Greenlock, <c>--challenge</c> replaces all the challenges, and <c>--challenge-TYPE</c> changes one and keeps the rest.</summary>
 internal sealed class ChallengeFlags
 {
-    private readonly ModuleFlags only = new("--challenge", "The one challenge plugin to use, of any type");
+    private readonly ModuleFlags _only = new("--challenge", "The one challenge plugin to use, of any type");
 
-    private readonly List<(string Type, ModuleFlags Flags)> byType =
+    private readonly List<(string Type, ModuleFlags Flags)> _byType =
     [
         .. SettingsRules.Types.Select(type =>
             (
@@ -22,27 +22,27 @@ internal sealed class ChallengeFlags
         ),
     ];
 
-    public IEnumerable<ModuleFlags> Modules => byType.Select(pair => pair.Flags).Prepend(only);
+    public IEnumerable<ModuleFlags> Modules => _byType.Select(pair => pair.Flags).Prepend(_only);
 
     /// <summary>Gives the whole new set, or null when none is left.</summary>
     public JsonObject? Read(Session session, JsonNode? own, JsonNode? inherited)
     {
         var (kept, change) = (own as JsonObject, new JsonObject());
-        if (only.IsGiven(session))
+        if (_only.IsGiven(session))
         {
             kept = null;
-            var module = only.Named(session)
+            var module = _only.Named(session)
                 ?? throw new UsageException(
                     "An option was given for --challenge, but no module. Add --challenge MODULE."
                 );
             if (module.Length > 0)
             {
                 var kind = KindOf(session.Engine.Parts.Plugins.Catalog, module);
-                change[PluginDescriptor.NameOf(kind)] = only.Read(session, kind, null);
+                change[PluginDescriptor.NameOf(kind)] = _only.Read(session, kind, null);
             }
         }
 
-        foreach (var (type, flags) in byType.Where(pair => pair.Flags.IsGiven(session)))
+        foreach (var (type, flags) in _byType.Where(pair => pair.Flags.IsGiven(session)))
         {
             change[type] = flags.Read(
                 session,

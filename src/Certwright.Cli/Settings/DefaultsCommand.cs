@@ -4,7 +4,7 @@ namespace Certwright.Cli.Settings;
 
 internal sealed class DefaultsCommand : CliCommand
 {
-    private readonly SettingFlags settings;
+    private readonly SettingFlags _settings;
 
     public DefaultsCommand()
         : base(
@@ -12,16 +12,16 @@ internal sealed class DefaultsCommand : CliCommand
             "Show the settings that all sites share, or change them. An empty value removes one.",
             "defaults --subscriber-email ops@example.com --agree-to-terms",
             "defaults --challenge-dns-01 acme-dns-01-cloudflare --challenge-dns-01-token '${env:CF_TOKEN}'"
-        ) => settings = new(this, typeof(EngineSettings));
+        ) => _settings = new(this, typeof(EngineSettings));
 
     public override void DeclareOpenFlags(IReadOnlyList<string> args) =>
-        ModuleFlags.Declare(this, args, settings.Modules);
+        ModuleFlags.Declare(this, args, _settings.Modules);
 
     public override async Task<int> RunAsync(Session session, CancellationToken cancellationToken)
     {
         var sites = session.Engine.Sites;
         var before = await sites.GetDefaultsAsync(cancellationToken);
-        if (settings.Read(session, before, []) is { Count: > 0 } change)
+        if (_settings.Read(session, before, []) is { Count: > 0 } change)
         {
             await sites.SetDefaultsAsync(change, cancellationToken);
             if (change.ContainsKey("store") && !JsonNode.DeepEquals(change["store"], before.Member("store")))

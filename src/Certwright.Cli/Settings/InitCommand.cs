@@ -8,10 +8,10 @@ internal sealed class InitCommand : CliCommand
 {
     private static readonly string[] Listeners = ["http", "https", "admin"];
 
-    private readonly ModuleFlags manager = new("--manager", "The manager, which is named in .greenlockrc");
-    private readonly SettingFlags settings;
+    private readonly ModuleFlags _manager = new("--manager", "The manager, which is named in .greenlockrc");
+    private readonly SettingFlags _settings;
 
-    private readonly Dictionary<string, Option<string>> listen = Listeners.ToDictionary(
+    private readonly Dictionary<string, Option<string>> _listen = Listeners.ToDictionary(
         key => key,
         key =>
             Flags.Text($"--listen-{key}", "HOST:PORT", OptionShape.Of(typeof(ListenSettings)).Find(key)!.Description!)
@@ -28,25 +28,27 @@ internal sealed class InitCommand : CliCommand
     {
         // Greenlock's --cluster only picks the Node.js sample that it writes.
         foreach (
-            var flag in manager.FixedFlags.Concat(listen.Values).Append(new Option<bool>("--cluster") { Hidden = true })
+            var flag in _manager
+                .FixedFlags.Concat(_listen.Values)
+                .Append(new Option<bool>("--cluster") { Hidden = true })
         )
         {
             Add(flag);
         }
 
-        settings = new(this, typeof(EngineSettings));
+        _settings = new(this, typeof(EngineSettings));
     }
 
     public override void DeclareOpenFlags(IReadOnlyList<string> args) =>
-        ModuleFlags.Declare(this, args, settings.Modules.Append(manager));
+        ModuleFlags.Declare(this, args, _settings.Modules.Append(_manager));
 
     public override async Task<int> RunAsync(Session session, CancellationToken cancellationToken)
     {
         var (engine, paths) = (session.Engine.Parts, session.Engine.Parts.Paths);
         var (root, isNew) = (engine.Config.ReadFile(), !File.Exists(paths.ConfigFile));
-        var change = new DefaultsChange(settings.Read(session, ConfigShape.DefaultsOf(root), []));
-        var chosen = manager.IsGiven(session)
-            ? manager.Read(
+        var change = new DefaultsChange(_settings.Read(session, ConfigShape.DefaultsOf(root), []));
+        var chosen = _manager.IsGiven(session)
+            ? _manager.Read(
                 session,
                 PluginKind.Manager,
                 JsonFile.Read(paths.RcFile).Member("manager") ?? ConfigPaths.FileManager
@@ -56,7 +58,7 @@ internal sealed class InitCommand : CliCommand
         // All is checked before anything is written.
         Edit(root);
         Check(engine, root, chosen);
-        if (isNew || change.Settings.Count > 0 || listen.Values.Any(session.Has))
+        if (isNew || change.Settings.Count > 0 || _listen.Values.Any(session.Has))
         {
             await new DefaultsEditor(engine).EditFileAsync(Edit, cancellationToken);
         }
@@ -101,7 +103,7 @@ internal sealed class InitCommand : CliCommand
             }
 
             if (
-                listen
+                _listen
                     .Where(p => session.Has(p.Value))
                     .Select(p => KeyValuePair.Create<string, JsonNode?>(p.Key, session.Get(p.Value)))
                     .ToList() is

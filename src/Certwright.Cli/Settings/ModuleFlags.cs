@@ -6,17 +6,17 @@ namespace Certwright.Cli.Settings;
 /// <summary>Greenlock's way to name a plugin: <c>--store MODULE</c>, then <c>--store-base-path X</c> for any option, or <c>--store-json JSON</c>.</summary>
 internal sealed partial class ModuleFlags(string name, string what, bool hidden = false)
 {
-    private readonly Option<string> module = new(name)
+    private readonly Option<string> _module = new(name)
     {
         HelpName = "MODULE",
         Hidden = hidden,
         Description = $"{what}. Give its options as {name}-OPTION VALUE, or {name}-json JSON.",
     };
 
-    private readonly Option<JsonObject> json = Hide(Flags.Json($"{name}-json", ""));
-    private readonly List<Option<string>> open = [];
+    private readonly Option<JsonObject> _json = Hide(Flags.Json($"{name}-json", ""));
+    private readonly List<Option<string>> _open = [];
 
-    public IEnumerable<Option> FixedFlags => [module, json];
+    public IEnumerable<Option> FixedFlags => [_module, _json];
 
     private string Prefix => name + "-";
 
@@ -35,24 +35,24 @@ internal sealed partial class ModuleFlags(string name, string what, bool hidden 
                 { } owner
             )
             {
-                owner.open.Add(new(flag) { Hidden = true, Arity = ArgumentArity.ZeroOrOne });
-                command.Add(owner.open[^1]);
+                owner._open.Add(new(flag) { Hidden = true, Arity = ArgumentArity.ZeroOrOne });
+                command.Add(owner._open[^1]);
             }
         }
     }
 
-    public bool IsGiven(Session session) => FixedFlags.Concat(open).Any(session.Has);
+    public bool IsGiven(Session session) => FixedFlags.Concat(_open).Any(session.Has);
 
     /// <summary>The module that the flags name, if they do.</summary>
     public string? Named(Session session)
     {
         var (direct, inJson) = (
-            session.Get(module) is ['{', ..] ? null : session.Get(module),
+            session.Get(_module) is ['{', ..] ? null : session.Get(_module),
             Options(session).Member("module")?.ToString()
         );
         return direct is null || inJson is null || direct == inJson
             ? direct ?? inJson
-            : throw new UsageException($"{name} and {json.Name} name different modules. Keep one.");
+            : throw new UsageException($"{name} and {_json.Name} name different modules. Keep one.");
     }
 
     /// <summary>A named module starts with no options; options alone change those of <paramref name="current"/>. Null, for an empty name, removes it.</summary>
@@ -73,7 +73,7 @@ internal sealed partial class ModuleFlags(string name, string what, bool hidden 
         var shape = kind is null
             ? null
             : OptionValues.ShapeOf(session.Engine.Parts, spec.Member("module")?.ToString() ?? "", kind.Value);
-        foreach (var flag in open.Where(session.Has))
+        foreach (var flag in _open.Where(session.Has))
         {
             var key = string.Concat(
                 flag.Name[Prefix.Length..]
@@ -117,8 +117,8 @@ internal sealed partial class ModuleFlags(string name, string what, bool hidden 
 
     // --store '{"module": ...}' is how migrate spells it, so it works everywhere.
     private JsonObject Options(Session session) =>
-        new DefaultsChange(session.Get(json) ?? []) is var given && session.Get(module) is ['{', ..] text
-            ? given.ApplyTo(AsUsage(module, () => Flags.ParseObject(text)))
+        new DefaultsChange(session.Get(_json) ?? []) is var given && session.Get(_module) is ['{', ..] text
+            ? given.ApplyTo(AsUsage(_module, () => Flags.ParseObject(text)))
             : (JsonObject)given.Settings.DeepClone();
 
     private UsageException Unknown(Option flag, JsonObject spec, OptionShape shape)

@@ -8,7 +8,7 @@ namespace Certwright.Cli.Settings;
 internal sealed partial class Redactor(EngineParts engine)
 {
     private const string Mask = "[secret]";
-    private readonly Dictionary<(string, PluginKind), OptionShape?> shapes = [];
+    private readonly Dictionary<(string, PluginKind), OptionShape?> _shapes = [];
 
     public JsonObject Settings(JsonObject settings) =>
         Map(settings, (key, value) =>
@@ -62,9 +62,9 @@ internal sealed partial class Redactor(EngineParts engine)
     private JsonObject Module(JsonObject spec, PluginKind kind)
     {
         var module = spec.Member("module")?.ToString().Trim() ?? "";
-        if (!shapes.TryGetValue((module, kind), out var shape))
+        if (!_shapes.TryGetValue((module, kind), out var shape))
         {
-            shapes[(module, kind)] = shape = OptionValues.ShapeOf(engine, module, kind);
+            _shapes[(module, kind)] = shape = OptionValues.ShapeOf(engine, module, kind);
         }
 
         return Map(spec, (key, value) =>

@@ -31,29 +31,29 @@ internal sealed class SettingFlags
 
     private static readonly string[] FileKeys = ["caBundle", "keyFile", "csrFile"];
 
-    private readonly List<(OptionInfo Setting, Option Flag)> simple;
-    private readonly Option<string> eabKid = Flags.Text(
+    private readonly List<(OptionInfo Setting, Option Flag)> _simple;
+    private readonly Option<string> _eabKid = Flags.Text(
         "--eab-kid",
         "ID",
         "The key id of the CA's external account binding."
     );
-    private readonly Option<string> eabKey = Flags.Text(
+    private readonly Option<string> _eabKey = Flags.Text(
         "--eab-hmac-key",
         "KEY",
         "Its MAC key; best given as '${env:NAME}' or '${file:PATH}'."
     );
-    private readonly Option<JsonObject> others = Flags.Json(
+    private readonly Option<JsonObject> _others = Flags.Json(
         "--settings",
         "Any settings, as config.json spells them; null removes one."
     );
-    private readonly ModuleFlags store = new("--store", "The store");
-    private readonly ChallengeFlags challenges = new();
+    private readonly ModuleFlags _store = new("--store", "The store");
+    private readonly ChallengeFlags _challenges = new();
 
     /// <param name="command">Gets the flags.</param>
     /// <param name="shape"><see cref="SiteSettings"/> or <see cref="EngineSettings"/>.</param>
     public SettingFlags(Command command, Type shape)
     {
-        simple =
+        _simple =
         [
             .. Keys.Select(OptionShape.Of(shape).Find)
                 .OfType<OptionInfo>()
@@ -61,9 +61,9 @@ internal sealed class SettingFlags
         ];
 
         // Greenlock needs --force-save to keep a value that equals the default; here what is given is always kept.
-        Option[] rest = [eabKid, eabKey, others, new Option<bool>("--force-save") { Hidden = true }];
+        Option[] rest = [_eabKid, _eabKey, _others, new Option<bool>("--force-save") { Hidden = true }];
         foreach (
-            var flag in simple
+            var flag in _simple
                 .Select(pair => pair.Flag)
                 .Concat(Modules.SelectMany(module => module.FixedFlags))
                 .Concat(rest)
@@ -73,7 +73,7 @@ internal sealed class SettingFlags
         }
     }
 
-    public IEnumerable<ModuleFlags> Modules => challenges.Modules.Prepend(store);
+    public IEnumerable<ModuleFlags> Modules => _challenges.Modules.Prepend(_store);
 
     /// <summary>The change that the flags ask for.</summary>
     /// <param name="session">The run.</param>
@@ -81,33 +81,33 @@ internal sealed class SettingFlags
     /// <param name="inherited">Those behind them, whose plugin is meant when only an option is given.</param>
     public JsonObject Read(Session session, JsonObject own, JsonObject inherited)
     {
-        var change = session.Get(others) ?? [];
-        foreach (var (setting, flag) in simple.Where(pair => session.Has(pair.Flag)))
+        var change = session.Get(_others) ?? [];
+        foreach (var (setting, flag) in _simple.Where(pair => session.Has(pair.Flag)))
         {
             change[setting.Name] = flag is Option<bool> yes
                 ? session.Get(yes)
                 : Value(setting, session.Get((Option<string>)flag)!, session);
         }
 
-        if (session.Has(eabKid) || session.Has(eabKey))
+        if (session.Has(_eabKid) || session.Has(_eabKey))
         {
-            change["externalAccountBinding"] = session.Get(eabKid) is ""
+            change["externalAccountBinding"] = session.Get(_eabKid) is ""
                 ? null
-                : new JsonObject { ["kid"] = session.Get(eabKid), ["hmacKey"] = session.Get(eabKey) };
+                : new JsonObject { ["kid"] = session.Get(_eabKid), ["hmacKey"] = session.Get(_eabKey) };
         }
 
-        if (store.IsGiven(session))
+        if (_store.IsGiven(session))
         {
-            change["store"] = store.Read(
+            change["store"] = _store.Read(
                 session,
                 PluginKind.Store,
                 own.Member("store") ?? inherited.Member("store") ?? new SiteSettings().Store.Module
             );
         }
 
-        if (challenges.Modules.Any(module => module.IsGiven(session)))
+        if (_challenges.Modules.Any(module => module.IsGiven(session)))
         {
-            change["challenges"] = challenges.Read(session, own.Member("challenges"), inherited.Member("challenges"));
+            change["challenges"] = _challenges.Read(session, own.Member("challenges"), inherited.Member("challenges"));
         }
 
         return change;

@@ -5,15 +5,15 @@ namespace Certwright.Cli.Sites;
 
 internal sealed class ConfigCommand : CliCommand
 {
-    private readonly Option<DomainName> subject = Flags.Subject("The site with this subject.");
-    private readonly Option<DomainName> servername = Flags.Parsed(
+    private readonly Option<DomainName> _subject = Flags.Subject("The site with this subject.");
+    private readonly Option<DomainName> _servername = Flags.Parsed(
         "--servername",
         "NAME",
         "The site that serves this name, perhaps by a wildcard.",
         DomainName.Parse
     );
-    private readonly Option<string> tenant = Flags.Text("--tenant", "ID", "This tenant's sites.");
-    private readonly Option<bool> all = Flags.Switch("--all", "Every site. This is the default.");
+    private readonly Option<string> _tenant = Flags.Text("--tenant", "ID", "This tenant's sites.");
+    private readonly Option<bool> _all = Flags.Switch("--all", "Every site. This is the default.");
 
     public ConfigCommand()
         : base(
@@ -24,15 +24,15 @@ internal sealed class ConfigCommand : CliCommand
             "config --all"
         )
     {
-        Add(subject);
-        Add(servername);
-        Add(tenant);
-        Add(all);
+        Add(_subject);
+        Add(_servername);
+        Add(_tenant);
+        Add(_all);
     }
 
     public override async Task<int> RunAsync(Session session, CancellationToken cancellationToken)
     {
-        if (new Option[] { subject, servername, tenant, all }.Count(session.Has) > 1)
+        if (new Option[] { _subject, _servername, _tenant, _all }.Count(session.Has) > 1)
         {
             throw new UsageException("Give one of --subject, --servername, --tenant and --all.");
         }
@@ -42,15 +42,15 @@ internal sealed class ConfigCommand : CliCommand
         var (config, redactor) = (await engine.Config.ReadAsync(cancellationToken), new Redactor(engine));
         var problems = new List<ConfigProblem>(config.Problems);
         Terminal.Write(
-            session.Get(subject) is { } name ? Describe(await session.RequireSiteAsync(name, cancellationToken))
-            : session.Get(servername) is { } asked
+            session.Get(_subject) is { } name ? Describe(await session.RequireSiteAsync(name, cancellationToken))
+            : session.Get(_servername) is { } asked
                 ? Describe(
                     await engine.Sites.GetAsync(asked, cancellationToken)
                         ?? throw new UsageException($"No site serves {asked}.")
                 )
             : (
                 await engine
-                    .Sites.FindAsync(new() { Tenant = session.Get(tenant) }, cancellationToken)
+                    .Sites.FindAsync(new() { Tenant = session.Get(_tenant) }, cancellationToken)
                     .ToListAsync(cancellationToken)
             ).ToJson(Describe)
         );

@@ -2,19 +2,19 @@ namespace Certwright.Cli.Sites;
 
 internal sealed class RemoveCommand : CliCommand
 {
-    private readonly Option<DomainName> subject = Flags.Subject("The site to remove.", required: true);
+    private readonly Option<DomainName> _subject = Flags.Subject("The site to remove.", required: true);
 
     public RemoveCommand()
         : base(
             "remove",
             "Stop serving and renewing a site. Its certificate stays in the store.",
             "remove --subject shop.example.com"
-        ) => Add(subject);
+        ) => Add(_subject);
 
     public override async Task<int> RunAsync(Session session, CancellationToken cancellationToken)
     {
         session.RequireConfig();
-        var name = session.Get(subject)!;
+        var name = session.Get(_subject)!;
         var site = await session.Engine.Sites.RemoveAsync(name.Value, cancellationToken)
             ?? throw await session.UnknownSiteAsync(name, cancellationToken);
         SiteJson.Report(

@@ -6,43 +6,43 @@ namespace Certwright.Cli.Sites;
 /// <summary>The flags that <c>add</c> and <c>update</c> share.</summary>
 internal abstract class SiteEditCommand : CliCommand
 {
-    private readonly Option<DomainName> subject = Flags.Subject(
+    private readonly Option<DomainName> _subject = Flags.Subject(
         "The site's first name, which identifies it.",
         required: true
     );
-    private readonly Option<IReadOnlyList<DomainName>> altnames = Flags.Names(
+    private readonly Option<IReadOnlyList<DomainName>> _altnames = Flags.Names(
         "--altnames",
         "All the names for its certificate. The subject is always one."
     );
-    private readonly Option<string> tenant = Flags.Text(
+    private readonly Option<string> _tenant = Flags.Text(
         "--tenant",
         "ID",
         "Whose site it is. Empty means the operator's."
     );
-    private readonly SettingFlags settings;
+    private readonly SettingFlags _settings;
 
     protected SiteEditCommand(string name, string description, params string[] examples)
         : base(name, description, examples)
     {
-        Add(subject);
-        Add(altnames);
-        Add(tenant);
-        settings = new(this, typeof(SiteSettings));
+        Add(_subject);
+        Add(_altnames);
+        Add(_tenant);
+        _settings = new(this, typeof(SiteSettings));
     }
 
     public override void DeclareOpenFlags(IReadOnlyList<string> args) =>
-        ModuleFlags.Declare(this, args, settings.Modules);
+        ModuleFlags.Declare(this, args, _settings.Modules);
 
     public override async Task<int> RunAsync(Session session, CancellationToken cancellationToken)
     {
-        var (engine, name) = (session.Engine.Parts, session.Get(subject)!);
+        var (engine, name) = (session.Engine.Parts, session.Get(_subject)!);
         var defaults = (await engine.Config.GetAsync(cancellationToken)).DefaultsJson;
         var existing = await engine.Sites.GetBySubjectAsync(name, cancellationToken);
         var change = new SiteChange(name)
         {
-            Altnames = session.Get(altnames),
-            Tenant = session.Get(tenant),
-            Settings = settings.Read(session, existing?.Settings ?? [], defaults),
+            Altnames = session.Get(_altnames),
+            Tenant = session.Get(_tenant),
+            Settings = _settings.Read(session, existing?.Settings ?? [], defaults),
         };
         var site = await SaveAsync(session.Engine.Sites, change, existing, cancellationToken);
         SiteJson.Report(

@@ -8,18 +8,18 @@ internal sealed class TokenCreateCommand : CliCommand
     private const int MaxName = 100;
 
     // An empty --tenant is most often an unset shell variable, and must not give an operator's token.
-    private readonly Option<string> tenant = Flags.Parsed(
+    private readonly Option<string> _tenant = Flags.Parsed(
         "--tenant",
         "ID",
         "Limit the token to this tenant's sites. The default is an operator's token.",
         text => TenantIds.IsValid(text) ? text : throw new FormatException(TenantIds.Rule)
     );
 
-    private readonly Option<string> name = Flags.Parsed("--name", "TEXT", "A label for `token list`.", text =>
+    private readonly Option<string> _name = Flags.Parsed("--name", "TEXT", "A label for `token list`.", text =>
         text.Length <= MaxName ? text : throw new FormatException($"This may be at most {MaxName} characters.")
     );
 
-    private readonly Option<TimeSpan?> expires = Flags.Parsed<TimeSpan?>(
+    private readonly Option<TimeSpan?> _expires = Flags.Parsed<TimeSpan?>(
         "--expires",
         "DURATION",
         "How long it lasts, such as 12h or 90d. The default is until it is revoked.",
@@ -34,9 +34,9 @@ internal sealed class TokenCreateCommand : CliCommand
             "token create --tenant t42"
         )
     {
-        Add(tenant);
-        Add(name);
-        Add(expires);
+        Add(_tenant);
+        Add(_name);
+        Add(_expires);
     }
 
     public override async Task<int> RunAsync(Session session, CancellationToken cancellationToken)
@@ -57,9 +57,9 @@ internal sealed class TokenCreateCommand : CliCommand
         }
 
         var (text, token) = await new TokenKeeper(parts).CreateAsync(
-            session.Get(tenant),
-            session.Get(name),
-            session.Get(expires),
+            session.Get(_tenant),
+            session.Get(_name),
+            session.Get(_expires),
             cancellationToken
         );
         var result = TokenListCommand.Describe(token, token.CreatedAt);

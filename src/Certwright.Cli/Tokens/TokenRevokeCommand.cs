@@ -4,7 +4,7 @@ namespace Certwright.Cli.Tokens;
 
 internal sealed class TokenRevokeCommand : CliCommand
 {
-    private readonly Argument<string> id = new("ID")
+    private readonly Argument<string> _id = new("ID")
     {
         Description = "The token's id, from `token list`, or the token itself.",
     };
@@ -14,14 +14,14 @@ internal sealed class TokenRevokeCommand : CliCommand
             "revoke",
             "Delete a token. Every node refuses it from its next request on.",
             "token revoke 3f9a1c0e5b7d2a64"
-        ) => Add(id);
+        ) => Add(_id);
 
     public override async Task<int> RunAsync(Session session, CancellationToken cancellationToken)
     {
         session.RequireConfig();
 
         // What was typed may be a mistyped secret, so the error does not repeat it.
-        var given = session.Get(id)!.Trim().ToLowerInvariant();
+        var given = session.Get(_id)!.Trim().ToLowerInvariant();
         var wanted = TokenKeeper.IdOf(given) ?? given;
         var token = (
             wanted.Length is > 0 and <= 64

@@ -7,7 +7,7 @@ namespace Certwright.AccountAdmin;
 /// <summary>A bare key file. A rollover's key waits in FILE.next, and the file that it replaces is kept as FILE.old-THUMBPRINT.</summary>
 internal sealed class FileAccountHome(string path, Func<string, string?>? askPassword) : AccountHome
 {
-    private string? password;
+    private string? _password;
 
     public override string Name => path;
 
@@ -99,7 +99,7 @@ internal sealed class FileAccountHome(string path, Func<string, string?>? askPas
 
     private string Load(string file)
     {
-        using var key = KeyFiles.ReadKey(file, name => password ??= askPassword?.Invoke(name));
+        using var key = KeyFiles.ReadKey(file, name => _password ??= askPassword?.Invoke(name));
         return key.ToPem();
     }
 
@@ -108,7 +108,7 @@ internal sealed class FileAccountHome(string path, Func<string, string?>? askPas
         using var key = PrivateKey.Parse(pem);
         return key.Export(
             key.Type == Acme.KeyType.Ed25519 && format == KeyFormat.Pkcs1Pem ? KeyFormat.Pkcs8Pem : format,
-            password
+            _password
         );
     }
 

@@ -8,7 +8,7 @@ namespace Certwright.Accounts;
 /// <summary>Gives the account that acts for a site, registering it once across all jobs and nodes.</summary>
 internal sealed class AccountProvider(EngineParts engine)
 {
-    private readonly ConcurrentDictionary<(Vault, AccountId, Uri?, AcmeClient), Lazy<Task<AcmeAccount>>> accounts =
+    private readonly ConcurrentDictionary<(Vault, AccountId, Uri?, AcmeClient), Lazy<Task<AcmeAccount>>> _accounts =
         new();
 
     public static PrivateKey KeyOf(StoredAccount account, string text)
@@ -30,14 +30,14 @@ internal sealed class AccountProvider(EngineParts engine)
     {
         var client = await engine.Authorities.ClientAsync(scope.Ca, cancellationToken).ConfigureAwait(false);
         var key = (scope.Vault, scope.Id, scope.Ca.AccountUrl, client);
-        var opening = accounts.GetOrAdd(key, _ => new(() => OpenAsync(scope, client, null, engine.Stopping)));
+        var opening = _accounts.GetOrAdd(key, _ => new(() => OpenAsync(scope, client, null, engine.Stopping)));
         try
         {
             return await opening.Value.WaitAsync(cancellationToken).ConfigureAwait(false);
         }
         catch when (opening.Value is { IsCompleted: true, IsCompletedSuccessfully: false })
         {
-            accounts.TryRemove(KeyValuePair.Create(key, opening));
+            _accounts.TryRemove(KeyValuePair.Create(key, opening));
             throw;
         }
     }
@@ -62,14 +62,14 @@ internal sealed class AccountProvider(EngineParts engine)
         var client = await engine.Authorities.ClientAsync(scope.Ca, cancellationToken).ConfigureAwait(false);
         var account = await OpenAsync(scope, client, forgotten ? refused.Url : null, cancellationToken)
             .ConfigureAwait(false);
-        accounts[(scope.Vault, scope.Id, scope.Ca.AccountUrl, client)] = new(Task.FromResult(account));
+        _accounts[(scope.Vault, scope.Id, scope.Ca.AccountUrl, client)] = new(Task.FromResult(account));
         return forgotten || account.Url != refused.Url || account.Key.Thumbprint != refused.Key.Thumbprint
             ? account
             : null;
     }
 
     /// <summary>Drops what is remembered, after an account was changed in the store.</summary>
-    public void Forget() => accounts.Clear();
+    public void Forget() => _accounts.Clear();
 
     private static Uri? UrlOf(StoredAccount? stored, AccountScope scope) =>
         (scope.IsTenants ? null : scope.Ca.AccountUrl) ?? (stored?.Url is { } url ? new(url) : null);

@@ -14,11 +14,11 @@ internal sealed class Authorities(EngineParts engine) : IAsyncDisposable
 
     private static readonly TimeSpan DownFor = TimeSpan.FromSeconds(30);
 
-    private readonly Dictionary<(CaDirectory, string?), AcmeClient> clients = [];
+    private readonly Dictionary<(CaDirectory, string?), AcmeClient> _clients = [];
     private readonly ConcurrentDictionary<
         (CaDirectory, bool Advice),
         (int Failures, DateTimeOffset At, AcmeException Cause)
-    > outages = new();
+    > _outages = new();
 
     public LocalAuthority Local { get; } = new(engine);
 
@@ -27,12 +27,12 @@ internal sealed class Authorities(EngineParts engine) : IAsyncDisposable
         var handler = ca.Directory.IsLocal
             ? await Local.StartAsync(cancellationToken).ConfigureAwait(false)
             : engine.Options.HttpHandler;
-        lock (clients)
+        lock (_clients)
         {
             var key = (ca.Directory, handler is null ? ca.CaBundle : null);
-            if (!clients.TryGetValue(key, out var client))
+            if (!_clients.TryGetValue(key, out var client))
             {
-                clients[key] = client = new AcmeClient(
+                _clients[key] = client = new AcmeClient(
                     new()
                     {
                         DirectoryUrl = ca.Directory.Url,
@@ -55,7 +55,7 @@ internal sealed class Authorities(EngineParts engine) : IAsyncDisposable
     public void ThrowIfDown(CaSettings ca, bool advice = false)
     {
         if (
-            outages.TryGetValue((ca.Directory, advice), out var outage)
+            _outages.TryGetValue((ca.Directory, advice), out var outage)
             && outage.Failures >= FailuresUntilDown
             && engine.Time.GetUtcNow() < outage.At + DownFor
         )
@@ -76,22 +76,22 @@ internal sealed class Authorities(EngineParts engine) : IAsyncDisposable
             if (!cause.Data.Contains(nameof(ThrowIfDown)))
             {
                 var now = engine.Time.GetUtcNow();
-                outages.AddOrUpdate((ca.Directory, advice), (1, now, cause), (_, old) =>
+                _outages.AddOrUpdate((ca.Directory, advice), (1, now, cause), (_, old) =>
                     (old.Failures + 1, now, cause)
                 );
             }
         }
         else if (failure is null or AcmeException)
         {
-            outages.TryRemove((ca.Directory, advice), out _);
+            _outages.TryRemove((ca.Directory, advice), out _);
         }
     }
 
     public ValueTask DisposeAsync()
     {
-        lock (clients)
+        lock (_clients)
         {
-            clients.Values.ToList().ForEach(client => client.Dispose());
+            _clients.Values.ToList().ForEach(client => client.Dispose());
         }
 
         return Local.DisposeAsync();

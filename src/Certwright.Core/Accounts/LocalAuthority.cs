@@ -6,9 +6,9 @@ namespace Certwright.Accounts;
 /// <summary>Starts the local CA in this process when a site first needs it.</summary>
 internal sealed class LocalAuthority(EngineParts engine) : IAsyncDisposable
 {
-    private readonly Lock gate = new();
-    private Task<HttpMessageHandler>? started;
-    private ILocalAuthority? server;
+    private readonly Lock _gate = new();
+    private Task<HttpMessageHandler>? _started;
+    private ILocalAuthority? _server;
 
     public string DataDirectory => Path.Combine(engine.Paths.Directory, "local-ca");
 
@@ -24,23 +24,23 @@ internal sealed class LocalAuthority(EngineParts engine) : IAsyncDisposable
     /// <summary>Gives a handler that sends every request to the local CA, whatever its host.</summary>
     public Task<HttpMessageHandler> StartAsync(CancellationToken cancellationToken)
     {
-        lock (gate)
+        lock (_gate)
         {
             return (
-                started = started is null or { IsFaulted: true }
+                _started = _started is null or { IsFaulted: true }
                     ? Task.Run(StartOnceAsync, CancellationToken.None)
-                    : started
+                    : _started
             ).WaitAsync(cancellationToken);
         }
     }
 
     public async ValueTask DisposeAsync()
     {
-        await ((Task?)started ?? Task.CompletedTask).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-        if (started is { IsCompletedSuccessfully: true })
+        await ((Task?)_started ?? Task.CompletedTask).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        if (_started is { IsCompletedSuccessfully: true })
         {
-            (await started.ConfigureAwait(false)).Dispose();
-            await server!.DisposeAsync().ConfigureAwait(false);
+            (await _started.ConfigureAwait(false)).Dispose();
+            await _server!.DisposeAsync().ConfigureAwait(false);
         }
     }
 
@@ -51,7 +51,7 @@ internal sealed class LocalAuthority(EngineParts engine) : IAsyncDisposable
             {
                 Remedy = "Run `dotnet add package Certwright.LocalCa`, or name another directoryUrl.",
             };
-        server = (ILocalAuthority)Activator.CreateInstance(type)!;
+        _server = (ILocalAuthority)Activator.CreateInstance(type)!;
         var start = new LocalAuthorityStart(
             DataDirectory,
             () => Reachable(engine.HttpEndpoint),
@@ -59,7 +59,7 @@ internal sealed class LocalAuthority(EngineParts engine) : IAsyncDisposable
             () => engine.Config.Latest.Defaults.DnsResolvers,
             engine.Time
         );
-        var endpoint = await server.StartAsync(start, engine.Stopping).ConfigureAwait(false);
+        var endpoint = await _server.StartAsync(start, engine.Stopping).ConfigureAwait(false);
         return new SocketsHttpHandler
         {
             UseProxy = false,

@@ -10,20 +10,20 @@ internal sealed class ProofRun(EngineParts engine, Standing standing, Turn turn)
 {
     private static readonly TimeSpan StopPatience = TimeSpan.FromSeconds(5);
 
-    private readonly ChallengeChoice choice = new(engine, standing.Plan);
-    private readonly ProofWriter writer = new(engine, standing.Plan);
-    private readonly List<LeftProof> left = [];
-    private AcmeAccount account = null!;
+    private readonly ChallengeChoice _choice = new(engine, standing.Plan);
+    private readonly ProofWriter _writer = new(engine, standing.Plan);
+    private readonly List<LeftProof> _left = [];
+    private AcmeAccount _account = null!;
 
     /// <summary>The proofs that could not be removed.</summary>
-    public IReadOnlyList<LeftProof> Left => left;
+    public IReadOnlyList<LeftProof> Left => _left;
 
     private Site Site => standing.Site;
 
     private TimeSpan Timeout => standing.Plan.Config.Defaults.OrderTimeout;
 
     /// <summary>Refuses, before an order is spent on it, a name that none of the site's challenges can prove.</summary>
-    public void CheckPossible() => _ = Site.Altnames.Select(name => choice.TypesFor(name)).ToList();
+    public void CheckPossible() => _ = Site.Altnames.Select(name => _choice.TypesFor(name)).ToList();
 
     /// <param name="acme">The order's account.</param>
     /// <param name="order">The order, in any state.</param>
@@ -39,8 +39,8 @@ internal sealed class ProofRun(EngineParts engine, Standing standing, Turn turn)
         CancellationToken cancellationToken
     )
     {
-        account = acme;
-        left.AddRange(earlier);
+        _account = acme;
+        _left.AddRange(earlier);
         var authorizations =
             order.Status == AcmeStatus.Pending ? await ReadAsync(order, cancellationToken).ConfigureAwait(false) : [];
         ThrowIfRefused(authorizations, []);
@@ -53,8 +53,8 @@ internal sealed class ProofRun(EngineParts engine, Standing standing, Turn turn)
             .Select(step => new LeftProof(step.Proof.Plugin!.Module, step.Proof.Challenge))
             .ToList();
         await record([.. planned.Union(earlier)]).ConfigureAwait(false);
-        left.Clear();
-        left.AddRange(await writer.RemoveLeftAsync(earlier.Except(planned), cancellationToken).ConfigureAwait(false));
+        _left.Clear();
+        _left.AddRange(await _writer.RemoveLeftAsync(earlier.Except(planned), cancellationToken).ConfigureAwait(false));
         if (order.Status == AcmeStatus.Pending)
         {
             await turn.Worker.AsideAsync(ProveAllAsync()).ConfigureAwait(false);
@@ -67,7 +67,7 @@ internal sealed class ProofRun(EngineParts engine, Standing standing, Turn turn)
             var alone = steps.ToLookup(step => step.Proof.Plugin?.Traits.OneAtATime == true);
             foreach (var step in alone[true])
             {
-                await using var hold = await writer
+                await using var hold = await _writer
                     .ReserveAsync(step.Proof.Plugin!, cancellationToken)
                     .ConfigureAwait(false);
                 await ProveAsync(
@@ -75,7 +75,7 @@ internal sealed class ProofRun(EngineParts engine, Standing standing, Turn turn)
                         async () =>
                             ThrowIfRefused(
                                 [
-                                    await account
+                                    await _account
                                         .WaitForAuthorizationAsync(step.Authorization.Url, Timeout, cancellationToken)
                                         .ConfigureAwait(false),
                                 ],
@@ -91,7 +91,7 @@ internal sealed class ProofRun(EngineParts engine, Standing standing, Turn turn)
                     [.. alone[false]],
                     async () =>
                     {
-                        order = await account
+                        order = await _account
                             .WaitForOrderAsync(order, Timeout, cancellationToken)
                             .ConfigureAwait(false);
                         if (order.Status == AcmeStatus.Invalid)
@@ -113,7 +113,7 @@ internal sealed class ProofRun(EngineParts engine, Standing standing, Turn turn)
         );
 
     private Task<AcmeAuthorization[]> ReadAsync(AcmeOrder order, CancellationToken cancellationToken) =>
-        Task.WhenAll(order.Authorizations.Select(url => account.GetAuthorizationAsync(url, cancellationToken)));
+        Task.WhenAll(order.Authorizations.Select(url => _account.GetAuthorizationAsync(url, cancellationToken)));
 
     private async Task<Step> ChooseAsync(AcmeAuthorization authorization, CancellationToken cancellationToken)
     {
@@ -127,7 +127,7 @@ internal sealed class ProofRun(EngineParts engine, Standing standing, Turn turn)
         }
 
         // A challenge that the CA is already looking at, from a try that was cut off, must stay the one.
-        var types = choice.TypesFor(name, standing.Notes.FailedType);
+        var types = _choice.TypesFor(name, standing.Notes.FailedType);
         var offer = types
             .SelectMany(type =>
                 authorization.Challenges.Where(c =>
@@ -142,9 +142,13 @@ internal sealed class ProofRun(EngineParts engine, Standing standing, Turn turn)
                     $"For {name} the CA offers {string.Join(", ", authorization.Challenges.Select(c => NameSyntax.Quote(c.Type)))}, and the site has {string.Join(", ", types)}. Add one that it offers."
                 )
             );
-        var challenge = ChallengeMaker.Make(name, offer, account);
+        var challenge = ChallengeMaker.Make(name, offer, _account);
         engine.Events.Raise(new ChallengeSelectEvent(Site, challenge));
-        return new(authorization, offer, await writer.PrepareAsync(challenge, cancellationToken).ConfigureAwait(false));
+        return new(
+            authorization,
+            offer,
+            await _writer.PrepareAsync(challenge, cancellationToken).ConfigureAwait(false)
+        );
     }
 
     private async Task ProveAsync(
@@ -160,7 +164,7 @@ internal sealed class ProofRun(EngineParts engine, Standing standing, Turn turn)
         using var registration = cancellationToken.Register(() => grace.CancelAfter(StopPatience));
         try
         {
-            await FirstCauseAsync(proofs.Select(proof => writer.SetAsync(proof, grace.Token))).ConfigureAwait(false);
+            await FirstCauseAsync(proofs.Select(proof => _writer.SetAsync(proof, grace.Token))).ConfigureAwait(false);
             cancellationToken.ThrowIfCancellationRequested();
             await engine.Dns.WaitAsync(proofs, standing.Plan, cancellationToken).ConfigureAwait(false);
             await FirstCauseAsync(proofs.Select(proof => SelfCheckAsync(proof.Challenge, cancellationToken)))
@@ -176,7 +180,7 @@ internal sealed class ProofRun(EngineParts engine, Standing standing, Turn turn)
             using var stopping = cancellationToken.Register(() => patience.CancelAfter(StopPatience));
             if (await turn.Hold.IsHeldAsync(CancellationToken.None).ConfigureAwait(false))
             {
-                left.AddRange(await writer.RemoveAsync(proofs, patience.Token).ConfigureAwait(false));
+                _left.AddRange(await _writer.RemoveAsync(proofs, patience.Token).ConfigureAwait(false));
             }
         }
     }
@@ -226,13 +230,13 @@ internal sealed class ProofRun(EngineParts engine, Standing standing, Turn turn)
         {
             if (step.Offer.Status == AcmeStatus.Pending)
             {
-                await account.AnswerChallengeAsync(step.Offer, cancellationToken).ConfigureAwait(false);
+                await _account.AnswerChallengeAsync(step.Offer, cancellationToken).ConfigureAwait(false);
             }
         }
         catch (AcmeException e) when (e.Is("malformed"))
         {
             // Two sites that share a name can share its authorization, and the other may have been first.
-            var now = await account
+            var now = await _account
                 .GetAuthorizationAsync(step.Authorization.Url, cancellationToken)
                 .ConfigureAwait(false);
             if (
@@ -258,7 +262,7 @@ internal sealed class ProofRun(EngineParts engine, Standing standing, Turn turn)
             refused.Add(
                 (
                     NameOf(authorization),
-                    challenge?.Type ?? choice.TypesFor(NameOf(authorization))[0],
+                    challenge?.Type ?? _choice.TypesFor(NameOf(authorization))[0],
                     authorization.Error
                 )
             );

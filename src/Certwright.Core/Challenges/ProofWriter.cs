@@ -8,7 +8,7 @@ namespace Certwright.Challenges;
 /// <summary>Sets and removes one site's proofs, one writer at a time where a provider replaces whole sets.</summary>
 internal sealed class ProofWriter(EngineParts engine, SitePlan plan)
 {
-    private readonly ChallengeChoice choice = new(engine, plan);
+    private readonly ChallengeChoice _choice = new(engine, plan);
 
     /// <summary>Finds the challenge's plugin, and for DNS where its record belongs.</summary>
     public async Task<Proof> PrepareAsync(Challenge challenge, CancellationToken cancellationToken)
@@ -68,7 +68,7 @@ internal sealed class ProofWriter(EngineParts engine, SitePlan plan)
         string type,
         CancellationToken cancellationToken
     ) =>
-        PluginDescriptor.KindFor(type) is { } kind && choice.ModuleFor(type) is { } spec
+        PluginDescriptor.KindFor(type) is { } kind && _choice.ModuleFor(type) is { } spec
             ? await engine.Plugins.GetAsync<IChallengeHandler>(spec, kind, cancellationToken).ConfigureAwait(false)
             : null;
 

@@ -9,7 +9,7 @@ internal sealed class ConfigSnapshot
 {
     private static readonly string[] SiteKeys = ["subject", "altnames", "tenant", "deletedAt"];
 
-    private readonly References references;
+    private readonly References _references;
 
     /// <param name="root">config.json, without its sites.</param>
     /// <param name="file">Its path.</param>
@@ -18,7 +18,7 @@ internal sealed class ConfigSnapshot
     /// <param name="references">Resolves what the settings refer to.</param>
     public ConfigSnapshot(JsonObject root, string file, JsonObject? kept, JsonObject code, References references)
     {
-        this.references = references;
+        _references = references;
         (Root, Location) = (root, new(file, "$"));
         var binder = new Binder(references);
         var inFile = ConfigShape.DefaultsOf(root);
@@ -70,7 +70,7 @@ internal sealed class ConfigSnapshot
     /// <summary>The site's settings over the defaults. A wrong setting is left at its default and reported, so that the site can still be served.</summary>
     public SitePlan PlanFor(Site site)
     {
-        var binder = new Binder(references);
+        var binder = new Binder(_references);
         var location = site.Origin ?? new($"site {site.Subject}", "$");
         SiteSettings settings = Defaults;
         if (site.Settings.Count > 0)

@@ -11,8 +11,8 @@ namespace Certwright.Diagnostics;
 /// <summary>One check or dry run. What sites share, a store or a CA, is looked at once.</summary>
 internal sealed class Examiner(EngineParts engine)
 {
-    private readonly ConcurrentDictionary<Vault, Lazy<Task<Findings>>> stores = new();
-    private readonly ConcurrentDictionary<object, Lazy<Task<CaView>>> cas = new();
+    private readonly ConcurrentDictionary<Vault, Lazy<Task<Findings>>> _stores = new();
+    private readonly ConcurrentDictionary<object, Lazy<Task<CaView>>> _cas = new();
 
     public async Task<IReadOnlyList<Finding>> CheckAsync(string text, CancellationToken cancellationToken)
     {
@@ -130,7 +130,7 @@ internal sealed class Examiner(EngineParts engine)
 
         var vault = await engine.Vaults.GetAsync(plan.Settings.Store, cancellationToken).ConfigureAwait(false);
         findings.AddRange(
-            await stores
+            await _stores
                 .GetOrAdd(vault, _ => new(() => TryStoreAsync(vault, cancellationToken)))
                 .Value.ConfigureAwait(false)
         );
@@ -174,7 +174,7 @@ internal sealed class Examiner(EngineParts engine)
             ca.AgreeToTerms,
             ca.ExternalAccountBinding is null
         );
-        return cas.GetOrAdd(key, _ => new(() => CaView.LookAsync(engine, scope, cancellationToken))).Value;
+        return _cas.GetOrAdd(key, _ => new(() => CaView.LookAsync(engine, scope, cancellationToken))).Value;
     }
 
     private async Task<Findings> TryStoreAsync(Vault vault, CancellationToken cancellationToken)

@@ -13,32 +13,32 @@ internal sealed class Trial(EngineParts engine, Standing standing, Vault vault, 
 {
     private static readonly TimeSpan StopPatience = TimeSpan.FromSeconds(5);
 
-    private readonly ChallengeChoice choice = new(engine, standing.Plan);
-    private readonly ProofWriter writer = new(engine, standing.Plan);
-    private readonly TrialLook look = new(engine, standing.Plan);
-    private readonly Findings findings = new(engine);
+    private readonly ChallengeChoice _choice = new(engine, standing.Plan);
+    private readonly ProofWriter _writer = new(engine, standing.Plan);
+    private readonly TrialLook _look = new(engine, standing.Plan);
+    private readonly Findings _findings = new(engine);
 
     /// <summary>The type that the next order would try.</summary>
-    public string TypeFor(DomainName name) => choice.TypesFor(name, standing.Notes.FailedType)[0];
+    public string TypeFor(DomainName name) => _choice.TypesFor(name, standing.Notes.FailedType)[0];
 
     public async Task<Findings> RunAsync(CancellationToken cancellationToken)
     {
         var proofs = new List<Proof>();
         foreach (var name in engine.Options.ReadOnly ? [] : standing.Site.Altnames)
         {
-            await findings
+            await _findings
                 .TryAsync(Topics.Proof, async () =>
                 {
                     if (Make(name) is { } challenge)
                     {
-                        proofs.Add(await writer.PrepareAsync(challenge, cancellationToken).ConfigureAwait(false));
+                        proofs.Add(await _writer.PrepareAsync(challenge, cancellationToken).ConfigureAwait(false));
                     }
                 })
                 .ConfigureAwait(false);
         }
 
-        await findings.TryAsync(Topics.Proof, () => TryAllAsync(proofs, cancellationToken)).ConfigureAwait(false);
-        return findings;
+        await _findings.TryAsync(Topics.Proof, () => TryAllAsync(proofs, cancellationToken)).ConfigureAwait(false);
+        return _findings;
     }
 
     private static string RandomToken() => Base64Url.EncodeToString(RandomNumberGenerator.GetBytes(32));
@@ -49,7 +49,7 @@ internal sealed class Trial(EngineParts engine, Standing standing, Vault vault, 
         if (type is ChallengeTypes.DnsAccount01 or ChallengeTypes.DnsPersist01 && view.AccountUrl is null)
         {
             var severity = type == ChallengeTypes.DnsPersist01 ? FindingSeverity.Error : FindingSeverity.Warning;
-            findings.Add(
+            _findings.Add(
                 new(
                     severity,
                     Topics.Proof,
@@ -76,7 +76,7 @@ internal sealed class Trial(EngineParts engine, Standing standing, Vault vault, 
 
         if (view.Identities is not [var issuer, ..])
         {
-            findings.Add(
+            _findings.Add(
                 Finding.Warning(
                     Topics.Proof,
                     $"The CA does not say which issuer the {type} record of {name} must name, so it was not checked.",
@@ -108,7 +108,7 @@ internal sealed class Trial(EngineParts engine, Standing standing, Vault vault, 
         var alone = proofs.ToLookup(proof => proof.Plugin?.Traits.OneAtATime == true);
         foreach (var proof in alone[true])
         {
-            await using var hold = await writer.ReserveAsync(proof.Plugin!, cancellationToken).ConfigureAwait(false);
+            await using var hold = await _writer.ReserveAsync(proof.Plugin!, cancellationToken).ConfigureAwait(false);
             await TryAsync([proof], lasting, cancellationToken).ConfigureAwait(false);
         }
 
@@ -146,20 +146,20 @@ internal sealed class Trial(EngineParts engine, Standing standing, Vault vault, 
             {
                 cancellationToken.ThrowIfCancellationRequested();
                 set.AddRange(
-                    await findings
-                        .TryAsync(Topics.Proof, () => writer.SetAsync(proof, grace.Token))
+                    await _findings
+                        .TryAsync(Topics.Proof, () => _writer.SetAsync(proof, grace.Token))
                         .ConfigureAwait(false)
                         ? [proof]
                         : []
                 );
             }
 
-            findings.AddRange(await look.AtAsync(set, cancellationToken).ConfigureAwait(false));
+            _findings.AddRange(await _look.AtAsync(set, cancellationToken).ConfigureAwait(false));
         }
         finally
         {
-            var left = await writer.RemoveAsync(proofs, grace.Token).ConfigureAwait(false);
-            findings.AddRange(
+            var left = await _writer.RemoveAsync(proofs, grace.Token).ConfigureAwait(false);
+            _findings.AddRange(
                 left.Select(proof =>
                     Finding.Warning(
                         Topics.Proof,

@@ -10,7 +10,7 @@ internal sealed class DnsPublisher(EngineParts engine)
 {
     private static readonly TimeSpan SystemResolversLife = TimeSpan.FromMinutes(1);
 
-    private Tuple<IReadOnlyList<IPEndPoint>, long>? system;
+    private Tuple<IReadOnlyList<IPEndPoint>, long>? _system;
 
     public ZoneLists Zones { get; } = new(engine);
 
@@ -26,9 +26,9 @@ internal sealed class DnsPublisher(EngineParts engine)
             return new(plan.Settings.DnsResolvers, pinned: true, engine.Time);
         }
 
-        if (system is not { } known || engine.Time.GetElapsedTime(known.Item2) > SystemResolversLife)
+        if (_system is not { } known || engine.Time.GetElapsedTime(known.Item2) > SystemResolversLife)
         {
-            system = known = new(SystemResolvers(), engine.Time.GetTimestamp());
+            _system = known = new(SystemResolvers(), engine.Time.GetTimestamp());
         }
 
         return new(known.Item1, pinned: false, engine.Time);

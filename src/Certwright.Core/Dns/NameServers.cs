@@ -8,8 +8,8 @@ internal sealed class NameServers(Resolver resolver, int port)
 {
     private const int MaxHosts = 13;
 
-    private readonly ConcurrentDictionary<string, string> zones = new();
-    private readonly ConcurrentDictionary<string, IReadOnlyList<IPEndPoint>> servers = new();
+    private readonly ConcurrentDictionary<string, string> _zones = new();
+    private readonly ConcurrentDictionary<string, IReadOnlyList<IPEndPoint>> _servers = new();
 
     public async Task<IReadOnlyList<IPEndPoint>> OfAsync(string name, CancellationToken cancellationToken)
     {
@@ -18,10 +18,10 @@ internal sealed class NameServers(Resolver resolver, int port)
             return resolver.Servers;
         }
 
-        var zone = zones.GetValueOrDefault(name)
-            ?? (zones[name] = await resolver.ZoneOfAsync(name, cancellationToken).ConfigureAwait(false));
-        return servers.GetValueOrDefault(zone)
-            ?? (servers[zone] = await OfZoneAsync(zone, cancellationToken).ConfigureAwait(false));
+        var zone = _zones.GetValueOrDefault(name)
+            ?? (_zones[name] = await resolver.ZoneOfAsync(name, cancellationToken).ConfigureAwait(false));
+        return _servers.GetValueOrDefault(zone)
+            ?? (_servers[zone] = await OfZoneAsync(zone, cancellationToken).ConfigureAwait(false));
     }
 
     private async Task<IReadOnlyList<IPEndPoint>> OfZoneAsync(string zone, CancellationToken cancellationToken)

@@ -11,9 +11,9 @@ internal sealed class Placement(
     Challenge challenge
 )
 {
-    private readonly string origin = challenge.RecordName!;
-    private readonly Resolver resolver = engine.Dns.ResolverFor(plan);
-    private DnsLookupException? unanswered;
+    private readonly string _origin = challenge.RecordName!;
+    private readonly Resolver _resolver = engine.Dns.ResolverFor(plan);
+    private DnsLookupException? _unanswered;
 
     public async Task<Challenge> FindAsync(CancellationToken cancellationToken)
     {
@@ -21,11 +21,11 @@ internal sealed class Placement(
         var responder = await engine.Dns.Zones.OfResponderAsync(plugin, cancellationToken).ConfigureAwait(false);
         var chain = plan.Settings.DnsFollowCname
             ? await FollowAsync(cancellationToken).ConfigureAwait(false)
-            : [origin];
+            : [_origin];
         var name = chain[^1];
         if (Delegation.IsAnothers(name, plan.Site.Tenant))
         {
-            throw new CertwrightException($"{origin} is a CNAME to a name that was not made for this tenant.")
+            throw new CertwrightException($"{_origin} is a CNAME to a name that was not made for this tenant.")
             {
                 Remedy = Mend(responder),
             };
@@ -41,7 +41,7 @@ internal sealed class Placement(
             && await IsWildcardsAsync(chain[1], cancellationToken).ConfigureAwait(false)
         )
         {
-            name = origin;
+            name = _origin;
             zone = lists
                 ? await engine.Dns.Zones.FindAsync(plugin, name, cancellationToken).ConfigureAwait(false)
                 : null;
@@ -50,20 +50,20 @@ internal sealed class Placement(
         if (lists && zone is null)
         {
             var problem =
-                name == origin
-                    ? $"{plugin.Module} has no zone that holds {origin}."
-                    : $"{origin} is a CNAME to {name}, which is in no zone of {plugin.Module}.";
-            throw new CertwrightException($"{problem} {unanswered?.Message}".TrimEnd()) { Remedy = Mend(responder) };
+                name == _origin
+                    ? $"{plugin.Module} has no zone that holds {_origin}."
+                    : $"{_origin} is a CNAME to {name}, which is in no zone of {plugin.Module}.";
+            throw new CertwrightException($"{problem} {_unanswered?.Message}".TrimEnd()) { Remedy = Mend(responder) };
         }
 
         zone ??= plugin.Traits.NeedsZone
-            ? await resolver.ZoneOfAsync(name, cancellationToken).ConfigureAwait(false)
+            ? await _resolver.ZoneOfAsync(name, cancellationToken).ConfigureAwait(false)
             : null;
-        if (unanswered is not null && plan.Settings.DnsPropagationCheck)
+        if (_unanswered is not null && plan.Settings.DnsPropagationCheck)
         {
             engine.Events.WarnOnce(
                 plan.Site,
-                $"{unanswered.Message} The proof is written there, as if it were no CNAME."
+                $"{_unanswered.Message} The proof is written there, as if it were no CNAME."
             );
         }
 
@@ -76,13 +76,13 @@ internal sealed class Placement(
 
     private string Mend(string? responder) =>
         responder is null
-            ? $"Check that its credentials cover the zone, or make {origin} a CNAME into a zone that they do cover."
-            : $"Publish: {origin}. CNAME {Delegation.TargetOf(challenge.Name, plan.Site.Tenant, responder)}.{(plan.Settings.DnsFollowCname ? "" : " Then set dnsFollowCname to true.")}";
+            ? $"Check that its credentials cover the zone, or make {_origin} a CNAME into a zone that they do cover."
+            : $"Publish: {_origin}. CNAME {Delegation.TargetOf(challenge.Name, plan.Site.Tenant, responder)}.{(plan.Settings.DnsFollowCname ? "" : " Then set dnsFollowCname to true.")}";
 
     // A failed lookup ends the chain, not the order: the plugin may well reach a zone that our resolvers cannot.
     private async Task<IReadOnlyList<string>> FollowAsync(CancellationToken cancellationToken)
     {
-        IReadOnlyList<string> chain = [origin];
+        IReadOnlyList<string> chain = [_origin];
         while (await AliasOfAsync(chain[^1], cancellationToken).ConfigureAwait(false) is { } target)
         {
             chain = Resolver.Extend(chain, target);
@@ -100,11 +100,11 @@ internal sealed class Placement(
     {
         try
         {
-            return (await resolver.AskAsync(name, RecordType.Cname, cancellationToken).ConfigureAwait(false)).Alias;
+            return (await _resolver.AskAsync(name, RecordType.Cname, cancellationToken).ConfigureAwait(false)).Alias;
         }
         catch (DnsLookupException e)
         {
-            unanswered ??= e;
+            _unanswered ??= e;
             return null;
         }
     }

@@ -25,8 +25,8 @@ internal sealed class Propagation(Resolver resolver, int port, TimeProvider time
     private static readonly TimeSpan FirstPause = TimeSpan.FromMilliseconds(100);
     private static readonly TimeSpan LongestPause = TimeSpan.FromSeconds(3);
 
-    private readonly NameServers servers = new(resolver, port);
-    private readonly ConcurrentDictionary<object, bool> heard = new();
+    private readonly NameServers _servers = new(resolver, port);
+    private readonly ConcurrentDictionary<object, bool> _heard = new();
 
     /// <summary>Null as soon as all agree; else what was still wrong at the deadline. It always looks at least once.</summary>
     public async Task<Lag?> WaitAsync(
@@ -78,13 +78,13 @@ internal sealed class Propagation(Resolver resolver, int port, TimeProvider time
         try
         {
             var replies = await Task.WhenAll(
-                    (await servers.OfAsync(name, cancellationToken).ConfigureAwait(false)).Select(server =>
+                    (await _servers.OfAsync(name, cancellationToken).ConfigureAwait(false)).Select(server =>
                         AskAsync(server, name, cancellationToken)
                     )
                 )
                 .ConfigureAwait(false);
             var counted = replies
-                .Where(reply => !reply.Answer.NotItsZone && heard.ContainsKey(GroupOf(reply.Server)))
+                .Where(reply => !reply.Answer.NotItsZone && _heard.ContainsKey(GroupOf(reply.Server)))
                 .ToList();
             if (counted.Count == 0)
             {
@@ -130,7 +130,7 @@ internal sealed class Propagation(Resolver resolver, int port, TimeProvider time
         var answer = await DnsWire.AskAsync(server, name, RecordType.Txt, cancellationToken).ConfigureAwait(false);
         if (answer.Failure is null)
         {
-            heard[GroupOf(server)] = true;
+            _heard[GroupOf(server)] = true;
         }
 
         return (server, answer);

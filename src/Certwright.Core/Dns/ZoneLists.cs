@@ -8,7 +8,7 @@ internal sealed class ZoneLists(EngineParts engine)
 {
     private static readonly TimeSpan Life = TimeSpan.FromMinutes(1);
 
-    private readonly ConditionalWeakTable<PluginHandle<IChallengeHandler>, Listing> listings = [];
+    private readonly ConditionalWeakTable<PluginHandle<IChallengeHandler>, Listing> _listings = [];
 
     /// <summary>The longest zone that holds the name, or null. A miss in a kept list asks again, since the zone may be new.</summary>
     public async Task<string?> FindAsync(
@@ -60,10 +60,10 @@ internal sealed class ZoneLists(EngineParts engine)
 
     private Listing Current(PluginHandle<IChallengeHandler> plugin, Listing? stale)
     {
-        lock (listings)
+        lock (_listings)
         {
             if (
-                !listings.TryGetValue(plugin, out var listing)
+                !_listings.TryGetValue(plugin, out var listing)
                 || listing == stale
                 || (
                     listing.Zones.IsCompleted
@@ -71,7 +71,7 @@ internal sealed class ZoneLists(EngineParts engine)
                 )
             )
             {
-                listings.AddOrUpdate(
+                _listings.AddOrUpdate(
                     plugin,
                     listing = new(AskAsync(plugin, [], engine.Stopping), engine.Time.GetTimestamp())
                 );

@@ -7,7 +7,7 @@ namespace Certwright.Events;
 /// <summary>Logs each event and hands it to the subscribers, none of which can fail a job.</summary>
 internal sealed partial class EventBus(References references, TimeProvider time, ILogger logger)
 {
-    private readonly Lazy<ClassicLru<string, object>> warned = new(() => new(1024));
+    private readonly Lazy<ClassicLru<string, object>> _warned = new(() => new(1024));
 
     public event Action<CertwrightEvent>? Raised;
 
@@ -55,7 +55,7 @@ internal sealed partial class EventBus(References references, TimeProvider time,
     public void WarnOnce(Site? site, string message)
     {
         var mine = new object();
-        if (warned.Value.GetOrAdd(message, _ => mine) == mine)
+        if (_warned.Value.GetOrAdd(message, _ => mine) == mine)
         {
             Warn(site, message);
         }

@@ -10,26 +10,26 @@ internal sealed class HookDispatcher : IAsyncDisposable
 
     private static readonly TimeSpan LongestDrain = TimeSpan.FromMinutes(10);
 
-    private readonly EngineParts engine;
-    private readonly Dictionary<int, Line> lines = [];
-    private readonly CancellationTokenSource abort = new();
-    private volatile bool draining;
+    private readonly EngineParts _engine;
+    private readonly Dictionary<int, Line> _lines = [];
+    private readonly CancellationTokenSource _abort = new();
+    private volatile bool _draining;
 
     public HookDispatcher(EngineParts engine)
     {
-        this.engine = engine;
+        _engine = engine;
         engine.Events.Raised += Dispatch;
     }
 
     /// <summary>Runs what is waiting. When the token is cancelled, it stops the hooks for good and warns of what was not run.</summary>
     public async Task DrainAsync(CancellationToken cancellationToken)
     {
-        draining = true;
-        using var registration = cancellationToken.Register(abort.Cancel);
+        _draining = true;
+        using var registration = cancellationToken.Register(_abort.Cancel);
         Task[] running;
-        lock (lines)
+        lock (_lines)
         {
-            running = [.. lines.Values.Select(line => line.Running)];
+            running = [.. _lines.Values.Select(line => line.Running)];
         }
 
         await Task.WhenAll(running).ConfigureAwait(false);
@@ -37,17 +37,17 @@ internal sealed class HookDispatcher : IAsyncDisposable
 
     public async ValueTask DisposeAsync()
     {
-        engine.Events.Raised -= Dispatch;
-        using var patience = new CancellationTokenSource(LongestDrain, engine.Time);
+        _engine.Events.Raised -= Dispatch;
+        using var patience = new CancellationTokenSource(LongestDrain, _engine.Time);
         await DrainAsync(patience.Token).ConfigureAwait(false);
-        abort.Dispose();
+        _abort.Dispose();
     }
 
     private IReadOnlyList<HookSettings> Hooks()
     {
         try
         {
-            return engine.Config.Latest is { Problems.Count: 0 } config ? config.Hooks : [];
+            return _engine.Config.Latest is { Problems.Count: 0 } config ? config.Hooks : [];
         }
         catch (ConfigException)
         {
@@ -75,11 +75,11 @@ internal sealed class HookDispatcher : IAsyncDisposable
     /// <summary>Gives 0, or when the event is dropped, how many have been since the line was last empty.</summary>
     private int Enqueue(int index, HookSettings hook, CertwrightEvent raised)
     {
-        lock (lines)
+        lock (_lines)
         {
-            if (!lines.TryGetValue(index, out var line))
+            if (!_lines.TryGetValue(index, out var line))
             {
-                lines[index] = line = new();
+                _lines[index] = line = new();
                 line.Running = Task.Run(() => WorkAsync(index, line));
             }
 
@@ -98,17 +98,17 @@ internal sealed class HookDispatcher : IAsyncDisposable
         for (var goOn = true; ; )
         {
             (HookSettings Hook, CertwrightEvent Event) next;
-            lock (lines)
+            lock (_lines)
             {
                 if (!goOn || !line.Waiting.TryDequeue(out next))
                 {
-                    lines.Remove(index);
+                    _lines.Remove(index);
                     break;
                 }
             }
 
             // A hook that hangs would otherwise hold up the end of the process once for each event.
-            goOn = await RunAsync(index, next.Hook, next.Event).ConfigureAwait(false) || !draining;
+            goOn = await RunAsync(index, next.Hook, next.Event).ConfigureAwait(false) || !_draining;
         }
 
         if (line.Dropped + line.Waiting.Count is > 0 and var lost)
@@ -120,11 +120,11 @@ internal sealed class HookDispatcher : IAsyncDisposable
     /// <summary>False when it had to be stopped.</summary>
     private async Task<bool> RunAsync(int index, HookSettings hook, CertwrightEvent raised)
     {
-        using var deadline = new CancellationTokenSource(hook.Timeout, engine.Time);
-        using var stop = CancellationTokenSource.CreateLinkedTokenSource(deadline.Token, abort.Token);
+        using var deadline = new CancellationTokenSource(hook.Timeout, _engine.Time);
+        using var stop = CancellationTokenSource.CreateLinkedTokenSource(deadline.Token, _abort.Token);
         try
         {
-            await new HookRunner(engine).RunAsync(hook, raised, stop.Token).ConfigureAwait(false);
+            await new HookRunner(_engine).RunAsync(hook, raised, stop.Token).ConfigureAwait(false);
             return true;
         }
         catch (Exception e)
@@ -132,15 +132,15 @@ internal sealed class HookDispatcher : IAsyncDisposable
             var cause =
                 deadline.IsCancellationRequested
                     ? $"It did not end within {Durations.Format(hook.Timeout)}. Make it faster, or raise its timeout."
-                : abort.IsCancellationRequested ? "The engine stopped first."
-                : Failure.Of(e, engine.References).Error.ToString();
+                : _abort.IsCancellationRequested ? "The engine stopped first."
+                : Failure.Of(e, _engine.References).Error.ToString();
             Warn(index, raised, $"failed for {raised.Name}: {cause}");
             return !stop.IsCancellationRequested;
         }
     }
 
     private void Warn(int index, CertwrightEvent? raised, string what) =>
-        engine.Events.Raise(
+        _engine.Events.Raise(
             new WarningEvent(
                 raised?.Subject is { } subject ? new(subject) { Tenant = raised.Tenant } : null,
                 $"hooks[{index}] {what}"

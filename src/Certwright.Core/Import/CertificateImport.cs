@@ -10,8 +10,8 @@ namespace Certwright.Import;
 /// <summary>Stores certificates, and only then their sites, so that a running host never sees a site that it would order for.</summary>
 internal sealed class CertificateImport(EngineParts engine, ImportOptions options)
 {
-    private readonly HashSet<DomainName> claimed = [];
-    private readonly HashSet<DomainName> covered = [];
+    private readonly HashSet<DomainName> _claimed = [];
+    private readonly HashSet<DomainName> _covered = [];
 
     private DateTimeOffset Now => engine.Time.GetUtcNow();
 
@@ -149,8 +149,8 @@ internal sealed class CertificateImport(EngineParts engine, ImportOptions option
             };
         }
 
-        claimed.Add(subject);
-        covered.UnionWith(offered.Altnames);
+        _claimed.Add(subject);
+        _covered.UnionWith(offered.Altnames);
         return result;
     }
 
@@ -162,7 +162,7 @@ internal sealed class CertificateImport(EngineParts engine, ImportOptions option
     )
     {
         var names = offered.Site.Altnames;
-        foreach (var name in names.Where(name => !claimed.Contains(name)))
+        foreach (var name in names.Where(name => !_claimed.Contains(name)))
         {
             if (await draft.FindAsync(name, cancellationToken).ConfigureAwait(false) is { } site)
             {
@@ -172,9 +172,9 @@ internal sealed class CertificateImport(EngineParts engine, ImportOptions option
 
         // Names that only a lapsed forerunner had were given up.
         return (
-            offered.ExpiresAt <= Now && names.Any(covered.Contains)
+            offered.ExpiresAt <= Now && names.Any(_covered.Contains)
                 ? null
-                : names.FirstOrDefault(name => !covered.Contains(name)),
+                : names.FirstOrDefault(name => !_covered.Contains(name)),
             null
         );
     }

@@ -25,9 +25,9 @@ internal sealed class PemPool(Func<string, string?>? password)
         ".jwk",
     ];
 
-    private readonly Dictionary<string, (string Source, string Pem)> keys = [];
-    private readonly Dictionary<string, (string Source, string Key, string Chain, int Length)> leaves = [];
-    private readonly Dictionary<string, byte[]> issuers = [];
+    private readonly Dictionary<string, (string Source, string Pem)> _keys = [];
+    private readonly Dictionary<string, (string Source, string Key, string Chain, int Length)> _leaves = [];
+    private readonly Dictionary<string, byte[]> _issuers = [];
 
     /// <summary>What could not be read or paired.</summary>
     public List<ImportResult> Leftovers { get; } = [];
@@ -80,7 +80,7 @@ internal sealed class PemPool(Func<string, string?>? password)
         using var bundle = KeyFiles.Open(file, secret => KeyBundle.Read(content, secret), password);
         foreach (var key in bundle.Keys)
         {
-            keys.TryAdd(Convert.ToBase64String(key.PublicKey.Export(KeyFormat.Pkcs8Der)), (file, key.ToPem()));
+            _keys.TryAdd(Convert.ToBase64String(key.PublicKey.Export(KeyFormat.Pkcs8Der)), (file, key.ToPem()));
         }
 
         try
@@ -100,10 +100,10 @@ internal sealed class PemPool(Func<string, string?>? password)
     public List<FoundCertificate> Pair(string? preferred = null)
     {
         List<FoundCertificate> found = [];
-        var pool = issuers
+        var pool = _issuers
             .Values.Select(X509CertificateLoader.LoadCertificate)
             .ToLookup(issuer => issuer.Subject, StringComparer.OrdinalIgnoreCase);
-        foreach (var (source, keyId, ownChain, length) in leaves.Values)
+        foreach (var (source, keyId, ownChain, length) in _leaves.Values)
         {
             using var leaf = X509Certificate2.CreateFromPem(ownChain);
             var commonName = leaf.GetNameInfo(X509NameType.SimpleName, forIssuer: false);
@@ -115,7 +115,7 @@ internal sealed class PemPool(Func<string, string?>? password)
                     : 2
                 )
                 .ToList();
-            if (names.Count == 0 || !keys.TryGetValue(keyId, out var key))
+            if (names.Count == 0 || !_keys.TryGetValue(keyId, out var key))
             {
                 Leftovers.Add(
                     new(source, ImportOutcome.Failed)
@@ -148,9 +148,10 @@ internal sealed class PemPool(Func<string, string?>? password)
         }
 
         pool.SelectMany(group => group).ToList().ForEach(issuer => issuer.Dispose());
-        var used = leaves.Values.Select(leaf => leaf.Key).ToHashSet();
+        var used = _leaves.Values.Select(leaf => leaf.Key).ToHashSet();
         Leftovers.AddRange(
-            keys.Where(key => !used.Contains(key.Key))
+            _keys
+                .Where(key => !used.Contains(key.Key))
                 .Select(key => new ImportResult(key.Value.Source, ImportOutcome.Skipped)
                 {
                     Notes = ["No site's certificate is for this key."],
@@ -193,14 +194,14 @@ internal sealed class PemPool(Func<string, string?>? password)
             )
         )
         {
-            issuers.TryAdd(id, certificate.RawData);
+            _issuers.TryAdd(id, certificate.RawData);
             return;
         }
 
         var chain = KeyBundle.BuildChain(certificate, beside);
-        if (!leaves.TryGetValue(id, out var known) || known.Length < chain.Count)
+        if (!_leaves.TryGetValue(id, out var known) || known.Length < chain.Count)
         {
-            leaves[id] = (
+            _leaves[id] = (
                 file,
                 Convert.ToBase64String(certificate.PublicKey.ExportSubjectPublicKeyInfo()),
                 PemOf(chain),

@@ -14,12 +14,12 @@ internal sealed class SiteDraft(EngineParts engine, ConfigSnapshot config, bool 
     // Each lease is a write and a timer. Past this, a site that is added at the same moment may take a tenant over its quota.
     private const int MaxTenantLeases = 100;
 
-    private readonly Dictionary<DomainName, Site> bySubject = [];
-    private readonly Dictionary<DomainName, Site> byName = [];
-    private readonly Dictionary<string, int> counts = [];
-    private readonly Dictionary<DomainName, SiteChange> changes = [];
-    private readonly List<LeaseHold> holds = [];
-    private bool knowsAll;
+    private readonly Dictionary<DomainName, Site> _bySubject = [];
+    private readonly Dictionary<DomainName, Site> _byName = [];
+    private readonly Dictionary<string, int> _counts = [];
+    private readonly Dictionary<DomainName, SiteChange> _changes = [];
+    private readonly List<LeaseHold> _holds = [];
+    private bool _knowsAll;
 
     /// <param name="tenants">The tenant of each change to come.</param>
     /// <param name="cancellationToken">Stops the work.</param>
@@ -41,13 +41,13 @@ internal sealed class SiteDraft(EngineParts engine, ConfigSnapshot config, bool 
             var vault = await engine.Vaults.DefaultAsync(cancellationToken).ConfigureAwait(false);
             foreach (var tenant in limited.Order(StringComparer.Ordinal))
             {
-                holds.Add(await vault.Leases.TakeAsync($"tenant {tenant}", cancellationToken).ConfigureAwait(false));
+                _holds.Add(await vault.Leases.TakeAsync($"tenant {tenant}", cancellationToken).ConfigureAwait(false));
             }
         }
 
-        knowsAll =
+        _knowsAll =
             tenants.Count > MaxLookups && await engine.Sites.HasIndexAsync(cancellationToken).ConfigureAwait(false);
-        if (knowsAll)
+        if (_knowsAll)
         {
             await foreach (var site in engine.Sites.FindAsync(new(), cancellationToken).ConfigureAwait(false))
             {
@@ -57,8 +57,8 @@ internal sealed class SiteDraft(EngineParts engine, ConfigSnapshot config, bool 
     }
 
     public async ValueTask<Site?> FindAsync(DomainName subject, CancellationToken cancellationToken) =>
-        bySubject.GetValueOrDefault(subject)
-        ?? (knowsAll ? null : await engine.Sites.GetBySubjectAsync(subject, cancellationToken).ConfigureAwait(false));
+        _bySubject.GetValueOrDefault(subject)
+        ?? (_knowsAll ? null : await engine.Sites.GetBySubjectAsync(subject, cancellationToken).ConfigureAwait(false));
 
     /// <summary>Why <paramref name="site"/> cannot replace <paramref name="existing"/>, or null. It is not thrown, since every row of a long list may be refused.</summary>
     public async ValueTask<CertwrightException?> RefusalAsync(
@@ -100,15 +100,15 @@ internal sealed class SiteDraft(EngineParts engine, ConfigSnapshot config, bool 
             return null;
         }
 
-        if (!knowsAll && !counts.ContainsKey(tenant))
+        if (!_knowsAll && !_counts.ContainsKey(tenant))
         {
-            counts[tenant] = await engine
+            _counts[tenant] = await engine
                 .Sites.FindAsync(new() { Tenant = tenant, Limit = limit }, cancellationToken)
                 .CountAsync(cancellationToken)
                 .ConfigureAwait(false);
         }
 
-        return counts.GetValueOrDefault(tenant) >= limit ? new QuotaExceededException(limit) : null;
+        return _counts.GetValueOrDefault(tenant) >= limit ? new QuotaExceededException(limit) : null;
     }
 
     /// <summary>Takes a site that was not refused, which has all that <paramref name="existing"/> has.</summary>
@@ -123,7 +123,7 @@ internal sealed class SiteDraft(EngineParts engine, ConfigSnapshot config, bool 
             return ImportOutcome.Unchanged;
         }
 
-        changes[site.Subject] = new(site.Subject)
+        _changes[site.Subject] = new(site.Subject)
         {
             Altnames = site.Altnames,
             Tenant = site.Tenant,
@@ -136,16 +136,16 @@ internal sealed class SiteDraft(EngineParts engine, ConfigSnapshot config, bool 
 
     public async Task CommitAsync(CancellationToken cancellationToken)
     {
-        if (!dryRun && changes.Count > 0)
+        if (!dryRun && _changes.Count > 0)
         {
-            await engine.Sites.SetAsync([.. changes.Values], cancellationToken).ConfigureAwait(false);
+            await engine.Sites.SetAsync([.. _changes.Values], cancellationToken).ConfigureAwait(false);
             engine.Changes.SiteChanged(null);
         }
     }
 
     public async ValueTask DisposeAsync()
     {
-        foreach (var hold in holds)
+        foreach (var hold in _holds)
         {
             await hold.DisposeAsync().ConfigureAwait(false);
         }
@@ -153,26 +153,26 @@ internal sealed class SiteDraft(EngineParts engine, ConfigSnapshot config, bool 
 
     private async ValueTask<Site?> HolderAsync(DomainName name, CancellationToken cancellationToken)
     {
-        if (byName.TryGetValue(name, out var exact))
+        if (_byName.TryGetValue(name, out var exact))
         {
             return exact;
         }
 
-        var stored = knowsAll ? null : await engine.Sites.GetAsync(name, cancellationToken).ConfigureAwait(false);
-        return stored ?? (name.Wildname is { } wildname ? byName.GetValueOrDefault(wildname) : null);
+        var stored = _knowsAll ? null : await engine.Sites.GetAsync(name, cancellationToken).ConfigureAwait(false);
+        return stored ?? (name.Wildname is { } wildname ? _byName.GetValueOrDefault(wildname) : null);
     }
 
     private void Remember(Site site, bool isNew)
     {
-        bySubject[site.Subject] = site;
+        _bySubject[site.Subject] = site;
         foreach (var name in site.Altnames)
         {
-            byName[name] = site;
+            _byName[name] = site;
         }
 
         if (isNew && site.Tenant is { } tenant)
         {
-            counts[tenant] = counts.GetValueOrDefault(tenant) + 1;
+            _counts[tenant] = _counts.GetValueOrDefault(tenant) + 1;
         }
     }
 }

@@ -31,16 +31,16 @@ internal sealed class OrderJournal(EngineParts engine, Vault vault, CertificateI
 {
     public const string Collection = "orders";
 
-    private readonly RecordId record = new(Collection, $"{id.Subject} {id.DirectoryUrl}");
+    private readonly RecordId _record = new(Collection, $"{id.Subject} {id.DirectoryUrl}");
 
     public static DomainName SubjectOf(RecordId record) => DomainName.Parse(record.Key.Split(' ')[0]);
 
     public Task<PendingOrder?> ReadAsync(CancellationToken cancellationToken) =>
-        vault.Records.GetAsync<PendingOrder>(record, cancellationToken);
+        vault.Records.GetAsync<PendingOrder>(_record, cancellationToken);
 
     public Task WriteAsync(PendingOrder order, CancellationToken cancellationToken) =>
         vault.Records.SetAsync(
-            record,
+            _record,
             order,
             order.Key is not null ? RecordWrite.Secret
                 : order.Proofs.Count > 0 ? RecordWrite.Durable
@@ -53,7 +53,7 @@ internal sealed class OrderJournal(EngineParts engine, Vault vault, CertificateI
     {
         try
         {
-            await vault.Records.DeleteAsync(record, CancellationToken.None).ConfigureAwait(false);
+            await vault.Records.DeleteAsync(_record, CancellationToken.None).ConfigureAwait(false);
         }
         catch (CertwrightException e)
         {
@@ -66,7 +66,7 @@ internal sealed class OrderJournal(EngineParts engine, Vault vault, CertificateI
         proofs.Count == 0
             ? Task.CompletedTask
             : vault.Records.SetAsync(
-                record with
+                _record with
                 {
                     Key = $"{id.Subject} left-{proofs[0].Challenge.Token}",
                 },

@@ -10,14 +10,14 @@ namespace Certwright.Issuance;
 /// <summary>One order at one CA, from the account to a checked certificate. An order that was cut off is taken up, not repeated.</summary>
 internal sealed class OrderRun(EngineParts engine, Standing standing, AccountScope scope, Turn turn)
 {
-    private readonly CertificateId id = new(scope.Ca.Directory.Id, standing.Site.Subject);
-    private readonly CaLimits limits = new(scope);
-    private AcmeAccount account = null!;
-    private PendingOrder pending = new();
+    private readonly CertificateId _id = new(scope.Ca.Directory.Id, standing.Site.Subject);
+    private readonly CaLimits _limits = new(scope);
+    private AcmeAccount _account = null!;
+    private PendingOrder _pending = new();
 
     private Site Site => standing.Site;
 
-    private OrderJournal Journal => field ??= new(engine, turn.Vault, id);
+    private OrderJournal Journal => field ??= new(engine, turn.Vault, _id);
 
     private TimeSpan Timeout => standing.Plan.Config.Defaults.OrderTimeout;
 
@@ -39,12 +39,12 @@ internal sealed class OrderRun(EngineParts engine, Standing standing, AccountSco
     {
         var proofs = new ProofRun(engine, standing, turn);
         proofs.CheckPossible();
-        account = await engine.Accounts.GetAsync(scope, cancellationToken).ConfigureAwait(false);
-        pending = await Journal.ReadAsync(cancellationToken).ConfigureAwait(false) ?? new();
+        _account = await engine.Accounts.GetAsync(scope, cancellationToken).ConfigureAwait(false);
+        _pending = await Journal.ReadAsync(cancellationToken).ConfigureAwait(false) ?? new();
         var order = await ResumeAsync(cancellationToken).ConfigureAwait(false);
         var resumed = order is not null;
-        var key = OrderKey.For(engine, standing, resumed ? pending.Key : null);
-        if (key.Csr.PublicKey.Equals(account.Key.PublicKey))
+        var key = OrderKey.For(engine, standing, resumed ? _pending.Key : null);
+        if (key.Csr.PublicKey.Equals(_account.Key.PublicKey))
         {
             throw new ConfigException(
                 new ConfigProblem(
@@ -55,7 +55,7 @@ internal sealed class OrderRun(EngineParts engine, Standing standing, AccountSco
         }
 
         order ??= await PlaceAsync(key, cancellationToken).ConfigureAwait(false);
-        engine.Events.Raise(new CertificateOrderEvent(Site, id.DirectoryUrl, resumed));
+        engine.Events.Raise(new CertificateOrderEvent(Site, _id.DirectoryUrl, resumed));
         try
         {
             order = await ProveAsync(order, proofs, cancellationToken).ConfigureAwait(false);
@@ -74,7 +74,7 @@ internal sealed class OrderRun(EngineParts engine, Standing standing, AccountSco
         }
 
         return await CheckAsync(
-                await account
+                await _account
                     .DownloadCertificateAsync(order, scope.Ca.PreferredChain, cancellationToken)
                     .ConfigureAwait(false),
                 key
@@ -87,9 +87,9 @@ internal sealed class OrderRun(EngineParts engine, Standing standing, AccountSco
         try
         {
             return
-                pending is { Url: { } url }
-                && pending.Purpose == Purpose
-                && await account.GetOrderAsync(new(url), cancellationToken).ConfigureAwait(false)
+                _pending is { Url: { } url }
+                && _pending.Purpose == Purpose
+                && await _account.GetOrderAsync(new(url), cancellationToken).ConfigureAwait(false)
                     is {
                         Status: AcmeStatus.Pending or AcmeStatus.Ready or AcmeStatus.Processing or AcmeStatus.Valid
                     } order
@@ -108,7 +108,7 @@ internal sealed class OrderRun(EngineParts engine, Standing standing, AccountSco
         await Journal
             .LeaveAsync(
                 await new ProofWriter(engine, standing.Plan)
-                    .RemoveLeftAsync(pending.Proofs, cancellationToken)
+                    .RemoveLeftAsync(_pending.Proofs, cancellationToken)
                     .ConfigureAwait(false),
                 cancellationToken
             )
@@ -118,7 +118,7 @@ internal sealed class OrderRun(EngineParts engine, Standing standing, AccountSco
         var client = await engine.Authorities.ClientAsync(scope.Ca, cancellationToken).ConfigureAwait(false);
         var replaces =
             standing.Certificate is { } old
-            && old.DirectoryUrl == id.DirectoryUrl
+            && old.DirectoryUrl == _id.DirectoryUrl
             && old.ExpiresAt > engine.Time.GetUtcNow()
             && old.Altnames.Intersect(Site.Altnames).Any()
             && (await client.GetDirectoryAsync(cancellationToken).ConfigureAwait(false)).RenewalInfo is not null
@@ -150,11 +150,11 @@ internal sealed class OrderRun(EngineParts engine, Standing standing, AccountSco
         // A renewal that the CA's own advice asked for is exempt from its issuance limits.
         var now = engine.Time.GetUtcNow();
         var counted = replaces is null || !(standing.Notes.Advice?.Start <= now);
-        List<Limit> spent = counted ? [.. limits.NewOrder, .. limits.Certificate] : [];
+        List<Limit> spent = counted ? [.. _limits.NewOrder, .. _limits.Certificate] : [];
         spent.AddRange(
-            standing.Certificate?.Altnames.ToHashSet().IsSupersetOf(Site.Altnames) == true ? [] : limits.Tenant
+            standing.Certificate?.Altnames.ToHashSet().IsSupersetOf(Site.Altnames) == true ? [] : _limits.Tenant
         );
-        await engine.Pacer.TakeAsync(spent, limits.Failures(Site.Altnames), cancellationToken).ConfigureAwait(false);
+        await engine.Pacer.TakeAsync(spent, _limits.Failures(Site.Altnames), cancellationToken).ConfigureAwait(false);
 
         var request = new NewOrderRequest
         {
@@ -170,11 +170,11 @@ internal sealed class OrderRun(EngineParts engine, Standing standing, AccountSco
                 // The CA did not take it as that renewal after all.
                 counted = true;
                 await engine
-                    .Pacer.CountAsync([.. limits.NewOrder, .. limits.Certificate], 1, cancellationToken)
+                    .Pacer.CountAsync([.. _limits.NewOrder, .. _limits.Certificate], 1, cancellationToken)
                     .ConfigureAwait(false);
             }
 
-            pending = new()
+            _pending = new()
             {
                 Started = now,
                 Url = order.Url.OriginalString,
@@ -195,20 +195,20 @@ internal sealed class OrderRun(EngineParts engine, Standing standing, AccountSco
     {
         try
         {
-            return await account.CreateOrderAsync(request, cancellationToken).ConfigureAwait(false);
+            return await _account.CreateOrderAsync(request, cancellationToken).ConfigureAwait(false);
         }
         catch (AcmeException e)
         {
             if (
-                await engine.Accounts.RecoverAsync(scope, account, e, cancellationToken).ConfigureAwait(false)
+                await engine.Accounts.RecoverAsync(scope, _account, e, cancellationToken).ConfigureAwait(false)
                 is not { } mended
             )
             {
                 throw;
             }
 
-            account = mended;
-            return await account.CreateOrderAsync(request, cancellationToken).ConfigureAwait(false);
+            _account = mended;
+            return await _account.CreateOrderAsync(request, cancellationToken).ConfigureAwait(false);
         }
     }
 
@@ -219,7 +219,7 @@ internal sealed class OrderRun(EngineParts engine, Standing standing, AccountSco
         try
         {
             order = await proofs
-                .RunAsync(account, order, pending.Proofs, RecordAsync, cancellationToken)
+                .RunAsync(_account, order, _pending.Proofs, RecordAsync, cancellationToken)
                 .ConfigureAwait(false);
             proved = true;
             return order;
@@ -246,7 +246,7 @@ internal sealed class OrderRun(EngineParts engine, Standing standing, AccountSco
         async Task RecordAsync(IReadOnlyList<LeftProof> planned)
         {
             await turn.Hold.EnsureHeldAsync(CancellationToken.None).ConfigureAwait(false);
-            await Journal.WriteAsync(pending with { Proofs = planned }, CancellationToken.None).ConfigureAwait(false);
+            await Journal.WriteAsync(_pending with { Proofs = planned }, CancellationToken.None).ConfigureAwait(false);
         }
     }
 
@@ -256,12 +256,12 @@ internal sealed class OrderRun(EngineParts engine, Standing standing, AccountSco
         if (order.Status == AcmeStatus.Ready)
         {
             await turn.Hold.EnsureHeldAsync(cancellationToken).ConfigureAwait(false);
-            Report(order = await account.FinalizeAsync(order, key.Csr, cancellationToken).ConfigureAwait(false));
+            Report(order = await _account.FinalizeAsync(order, key.Csr, cancellationToken).ConfigureAwait(false));
         }
 
         if (order.Status == AcmeStatus.Processing)
         {
-            var waiting = account.WaitForOrderAsync(order, Timeout, cancellationToken);
+            var waiting = _account.WaitForOrderAsync(order, Timeout, cancellationToken);
             await turn.Worker.AsideAsync(waiting).ConfigureAwait(false);
             Report(order = await waiting.ConfigureAwait(false));
         }
@@ -279,7 +279,7 @@ internal sealed class OrderRun(EngineParts engine, Standing standing, AccountSco
         var problem = "cannot be read";
         try
         {
-            var certificate = SiteCertificate.Read(Site, new(id, key.Pem, chain));
+            var certificate = SiteCertificate.Read(Site, new(_id, key.Pem, chain));
             problem =
                 !certificate.Facts.IsFor(key.Csr.PublicKey) ? "is for another key"
                 : !certificate.Altnames.ToHashSet().SetEquals(Site.Altnames)
@@ -308,9 +308,11 @@ internal sealed class OrderRun(EngineParts engine, Standing standing, AccountSco
         await turn.Hold.EnsureHeldAsync(cancellationToken).ConfigureAwait(false);
         await Journal.CloseAsync().ConfigureAwait(false);
         await engine
-            .Pacer.CountAsync(pending.Counted ? limits.Certificate : [], -1, cancellationToken)
+            .Pacer.CountAsync(_pending.Counted ? _limits.Certificate : [], -1, cancellationToken)
             .ConfigureAwait(false);
-        await engine.Pacer.CountAsync(limits.Failures(failed?.Names ?? []), 1, cancellationToken).ConfigureAwait(false);
+        await engine
+            .Pacer.CountAsync(_limits.Failures(failed?.Names ?? []), 1, cancellationToken)
+            .ConfigureAwait(false);
     }
 
     private void Report(AcmeOrder order) =>

@@ -13,8 +13,8 @@ internal sealed class SiteJob(EngineParts engine, Site site, JobRequest request)
 {
     private static readonly TimeSpan LongestPause = TimeSpan.FromSeconds(2);
 
-    private readonly JobRecorder recorder = new(engine);
-    private Standing? standing;
+    private readonly JobRecorder _recorder = new(engine);
+    private Standing? _standing;
 
     private DateTimeOffset Now => engine.Time.GetUtcNow();
 
@@ -23,17 +23,17 @@ internal sealed class SiteJob(EngineParts engine, Site site, JobRequest request)
         try
         {
             await LookAsync(site, cancellationToken).ConfigureAwait(false);
-            if (!request.Force && Advisor.IsTime(standing!, Now))
+            if (!request.Force && Advisor.IsTime(_standing!, Now))
             {
                 using var worker = await engine
                     .Queue.EnterAsync(site.Tenant, false, cancellationToken)
                     .ConfigureAwait(false);
-                standing = await new Advisor(engine)
-                    .AskAsync(standing!, justIssued: false, cancellationToken)
+                _standing = await new Advisor(engine)
+                    .AskAsync(_standing!, justIssued: false, cancellationToken)
                     .ConfigureAwait(false);
             }
 
-            return await TakeTurnAsync(standing!.Certificate?.Serial, cancellationToken).ConfigureAwait(false);
+            return await TakeTurnAsync(_standing!.Certificate?.Serial, cancellationToken).ConfigureAwait(false);
         }
         catch (Exception e) when (!cancellationToken.IsCancellationRequested)
         {
@@ -41,14 +41,14 @@ internal sealed class SiteJob(EngineParts engine, Site site, JobRequest request)
             var failure = Failure.Of(e, engine.References);
             return
                 !request.SkipBackoff
-                && standing?.Site.Schedule?.DueAt > Now
-                && standing.Notes.RetryAt > Now
-                && standing.Notes.Error == failure.Error.Message
+                && _standing?.Site.Schedule?.DueAt > Now
+                && _standing.Notes.RetryAt > Now
+                && _standing.Notes.Error == failure.Error.Message
                 ? new(site.Subject, RenewalOutcome.Failed)
                 {
-                    Error = failure.Error with { RetryAt = standing.Notes.RetryAt },
+                    Error = failure.Error with { RetryAt = _standing.Notes.RetryAt },
                 }
-                : await recorder.FailedAsync(site, standing, failure, cancellationToken).ConfigureAwait(false);
+                : await _recorder.FailedAsync(site, _standing, failure, cancellationToken).ConfigureAwait(false);
         }
         catch (Exception e) when (e is not OperationCanceledException)
         {
@@ -58,7 +58,7 @@ internal sealed class SiteJob(EngineParts engine, Site site, JobRequest request)
 
     private async Task<RenewalResult> TakeTurnAsync(string? firstSeen, CancellationToken cancellationToken)
     {
-        var defaults = standing!.Plan.Config.Defaults;
+        var defaults = _standing!.Plan.Config.Defaults;
         var giveUpAt = Now + defaults.OrderTimeout + defaults.LeaseDuration;
         for (var pause = TimeSpan.FromMilliseconds(100); ; pause = pause < LongestPause / 2 ? 2 * pause : LongestPause)
         {
@@ -78,8 +78,8 @@ internal sealed class SiteJob(EngineParts engine, Site site, JobRequest request)
                     var cause = worker is null
                         ? $"{WorkQueue.MaxWaiting:N0} orders are waiting already."
                         : "Another process is working on this site.";
-                    return await recorder
-                        .DeferredAsync(standing, new(cause) { RetryAt = Now.AddMinutes(1) }, cancellationToken)
+                    return await _recorder
+                        .DeferredAsync(_standing, new(cause) { RetryAt = Now.AddMinutes(1) }, cancellationToken)
                         .ConfigureAwait(false);
                 }
 
@@ -105,7 +105,7 @@ internal sealed class SiteJob(EngineParts engine, Site site, JobRequest request)
     )
     {
         var vault = await engine
-            .Vaults.GetAsync(standing!.Plan.Settings.Store, cancellationToken)
+            .Vaults.GetAsync(_standing!.Plan.Settings.Store, cancellationToken)
             .ConfigureAwait(false);
         await using var hold = await vault
             .Leases.TryTakeAsync(Leases.OfSite(site.Subject), cancellationToken)
@@ -121,7 +121,8 @@ internal sealed class SiteJob(EngineParts engine, Site site, JobRequest request)
         }
 
         if (
-            await engine.Vaults.GetAsync(standing.Plan.Settings.Store, cancellationToken).ConfigureAwait(false) != vault
+            await engine.Vaults.GetAsync(_standing.Plan.Settings.Store, cancellationToken).ConfigureAwait(false)
+            != vault
         )
         {
             return null;
@@ -139,11 +140,11 @@ internal sealed class SiteJob(EngineParts engine, Site site, JobRequest request)
 
     private async Task<RenewalResult?> OrderAsync(Turn turn, CancellationToken cancellationToken)
     {
-        var issuer = new Issuer(engine, standing!, request, turn);
+        var issuer = new Issuer(engine, _standing!, request, turn);
         try
         {
             var certificate = await issuer.IssueAsync(cancellationToken).ConfigureAwait(false);
-            return await recorder
+            return await _recorder
                 .IssuedAsync(issuer.Standing, certificate, issuer.Replaced, cancellationToken)
                 .ConfigureAwait(false);
         }
@@ -154,7 +155,7 @@ internal sealed class SiteJob(EngineParts engine, Site site, JobRequest request)
         catch (Exception e) when (!cancellationToken.IsCancellationRequested)
         {
             // Recorded before the lease is let go, so that the next node sees the back-off.
-            return await recorder.StoppedAsync(issuer.Standing, e, cancellationToken).ConfigureAwait(false);
+            return await _recorder.StoppedAsync(issuer.Standing, e, cancellationToken).ConfigureAwait(false);
         }
     }
 
@@ -162,20 +163,21 @@ internal sealed class SiteJob(EngineParts engine, Site site, JobRequest request)
     private async Task<RenewalResult?> SettleAsync(string? firstSeen, CancellationToken cancellationToken)
     {
         // A forced renewal is also done when another node has replaced the certificate since this job began.
-        if (!standing!.IsDue(Now) && !(request.Force && standing.Certificate?.Serial == firstSeen))
+        if (!_standing!.IsDue(Now) && !(request.Force && _standing.Certificate?.Serial == firstSeen))
         {
-            return await recorder.UnchangedAsync(standing, cancellationToken).ConfigureAwait(false);
+            return await _recorder.UnchangedAsync(_standing, cancellationToken).ConfigureAwait(false);
         }
 
-        return !request.SkipBackoff && standing.Notes is { RetryAt: { } retryAt, LastError: { } error } && retryAt > Now
-            ? await recorder.DeferredAsync(standing, error, cancellationToken).ConfigureAwait(false)
+        return
+            !request.SkipBackoff && _standing.Notes is { RetryAt: { } retryAt, LastError: { } error } && retryAt > Now
+            ? await _recorder.DeferredAsync(_standing, error, cancellationToken).ConfigureAwait(false)
             : null;
     }
 
     /// <summary>False when the site was removed meanwhile.</summary>
     private async Task<bool> LookAgainAsync(CancellationToken cancellationToken)
     {
-        var before = standing!.Notes;
+        var before = _standing!.Notes;
         if (
             await engine.Sites.GetBySubjectAsync(site.Subject, cancellationToken).ConfigureAwait(false)
             is not { } current
@@ -186,12 +188,12 @@ internal sealed class SiteJob(EngineParts engine, Site site, JobRequest request)
 
         await LookAsync(current, cancellationToken).ConfigureAwait(false);
         if (
-            before.Serial == standing.Notes.Serial
+            before.Serial == _standing.Notes.Serial
             && before.Advice is { } advice
-            && !(standing.Notes.Advice?.AskAt > advice.AskAt)
+            && !(_standing.Notes.Advice?.AskAt > advice.AskAt)
         )
         {
-            standing = standing with { Notes = standing.Notes with { Advice = advice } };
+            _standing = _standing with { Notes = _standing.Notes with { Advice = advice } };
         }
 
         return true;
@@ -199,13 +201,13 @@ internal sealed class SiteJob(EngineParts engine, Site site, JobRequest request)
 
     private async Task LookAsync(Site current, CancellationToken cancellationToken)
     {
-        standing = Standing.Of(
+        _standing = Standing.Of(
             (await engine.Config.GetAsync(cancellationToken).ConfigureAwait(false)).PlanFor(current)
         );
-        standing.Plan.ThrowIfProblems();
+        _standing.Plan.ThrowIfProblems();
         try
         {
-            standing = await standing.WithStoredAsync(engine, cancellationToken).ConfigureAwait(false);
+            _standing = await _standing.WithStoredAsync(engine, cancellationToken).ConfigureAwait(false);
         }
         catch (CertwrightException e) when (request.Force && e is (DamagedCertificateException or PluginException))
         {

@@ -14,7 +14,7 @@ internal sealed record JobRequest
 /// <summary>Each site has at most one job, which every caller joins: a command, a handshake or the timer.</summary>
 internal sealed class SiteJobs(EngineParts engine)
 {
-    private readonly Dictionary<DomainName, Entry> jobs = [];
+    private readonly Dictionary<DomainName, Entry> _jobs = [];
 
     /// <summary>Throws only for cancellation. The job is cancelled when all its callers have, and the last waits for it to clean up.</summary>
     public async Task<RenewalResult> RunAsync(Site site, JobRequest request, CancellationToken cancellationToken)
@@ -45,9 +45,9 @@ internal sealed class SiteJobs(EngineParts engine)
     /// <summary>The site's job, if one is running.</summary>
     public Task? Running(DomainName subject)
     {
-        lock (jobs)
+        lock (_jobs)
         {
-            return jobs.GetValueOrDefault(subject)?.Task;
+            return _jobs.GetValueOrDefault(subject)?.Task;
         }
     }
 
@@ -55,9 +55,9 @@ internal sealed class SiteJobs(EngineParts engine)
     public async Task DrainAsync()
     {
         Task[] running;
-        lock (jobs)
+        lock (_jobs)
         {
-            running = [.. jobs.Values.Select(entry => entry.Task)];
+            running = [.. _jobs.Values.Select(entry => entry.Task)];
         }
 
         await Task.WhenAll(running).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
@@ -83,11 +83,11 @@ internal sealed class SiteJobs(EngineParts engine)
     {
         cancellationToken.ThrowIfCancellationRequested();
         engine.Stopping.ThrowIfCancellationRequested();
-        lock (jobs)
+        lock (_jobs)
         {
-            if (!jobs.TryGetValue(site.Subject, out var entry))
+            if (!_jobs.TryGetValue(site.Subject, out var entry))
             {
-                jobs[site.Subject] = entry = new(
+                _jobs[site.Subject] = entry = new(
                     site,
                     request,
                     CancellationTokenSource.CreateLinkedTokenSource(engine.Stopping)
@@ -110,16 +110,16 @@ internal sealed class SiteJobs(EngineParts engine)
         }
         finally
         {
-            lock (jobs)
+            lock (_jobs)
             {
-                jobs.Remove(entry.Site.Subject);
+                _jobs.Remove(entry.Site.Subject);
             }
         }
     }
 
     private async Task LeaveAsync(Entry entry)
     {
-        lock (jobs)
+        lock (_jobs)
         {
             if (--entry.Callers > 0 || entry.Abandoned)
             {

@@ -10,11 +10,11 @@ internal sealed class WorkQueue(Func<int> concurrency, TimeProvider time)
 
     private static readonly TimeSpan Slow = TimeSpan.FromSeconds(5);
 
-    private readonly Lock gate = new();
-    private readonly Line urgent = new();
-    private readonly Line ordinary = new();
-    private int aside;
-    private int turn;
+    private readonly Lock _gate = new();
+    private readonly Line _urgent = new();
+    private readonly Line _ordinary = new();
+    private int _aside;
+    private int _turn;
 
     public int Busy { get; private set; }
 
@@ -24,14 +24,14 @@ internal sealed class WorkQueue(Func<int> concurrency, TimeProvider time)
     public async Task<Worker?> EnterAsync(string? tenant, bool isUrgent, CancellationToken cancellationToken)
     {
         var ticket = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
-        lock (gate)
+        lock (_gate)
         {
             if (Waiting >= MaxWaiting)
             {
                 return null;
             }
 
-            (isUrgent ? urgent : ordinary).Add(tenant ?? "", ticket);
+            (isUrgent ? _urgent : _ordinary).Add(tenant ?? "", ticket);
             Waiting++;
             Dispatch();
         }
@@ -46,7 +46,8 @@ internal sealed class WorkQueue(Func<int> concurrency, TimeProvider time)
     {
         while (
             Busy < concurrency()
-            && (++turn % 4 == 0 ? ordinary.Next() ?? urgent.Next() : urgent.Next() ?? ordinary.Next()) is { } ticket
+            && (++_turn % 4 == 0 ? _ordinary.Next() ?? _urgent.Next() : _urgent.Next() ?? _ordinary.Next())
+                is { } ticket
         )
         {
             Waiting--;
@@ -56,14 +57,14 @@ internal sealed class WorkQueue(Func<int> concurrency, TimeProvider time)
 
     private bool Move(int busy, int waitingAside)
     {
-        lock (gate)
+        lock (_gate)
         {
-            if (waitingAside > 0 && aside >= AsidePerWorker * concurrency())
+            if (waitingAside > 0 && _aside >= AsidePerWorker * concurrency())
             {
                 return false;
             }
 
-            (Busy, aside) = (Busy + busy, aside + waitingAside);
+            (Busy, _aside) = (Busy + busy, _aside + waitingAside);
             Dispatch();
             return true;
         }
@@ -97,34 +98,34 @@ internal sealed class WorkQueue(Func<int> concurrency, TimeProvider time)
 
     private sealed class Line
     {
-        private readonly Dictionary<string, Queue<TaskCompletionSource>> byTenant = [];
-        private readonly Queue<string> tenants = [];
+        private readonly Dictionary<string, Queue<TaskCompletionSource>> _byTenant = [];
+        private readonly Queue<string> _tenants = [];
 
         public void Add(string tenant, TaskCompletionSource ticket)
         {
-            if (byTenant.TryAdd(tenant, []))
+            if (_byTenant.TryAdd(tenant, []))
             {
-                tenants.Enqueue(tenant);
+                _tenants.Enqueue(tenant);
             }
 
-            byTenant[tenant].Enqueue(ticket);
+            _byTenant[tenant].Enqueue(ticket);
         }
 
         public TaskCompletionSource? Next()
         {
-            if (!tenants.TryDequeue(out var tenant))
+            if (!_tenants.TryDequeue(out var tenant))
             {
                 return null;
             }
 
-            var ticket = byTenant[tenant].Dequeue();
-            if (byTenant[tenant].Count > 0)
+            var ticket = _byTenant[tenant].Dequeue();
+            if (_byTenant[tenant].Count > 0)
             {
-                tenants.Enqueue(tenant);
+                _tenants.Enqueue(tenant);
             }
             else
             {
-                byTenant.Remove(tenant);
+                _byTenant.Remove(tenant);
             }
 
             return ticket;

@@ -7,7 +7,7 @@ namespace Certwright.Migration;
 /// <summary>Copies, verifies, then switches. Wherever it is cut off, the config names a manager and a store that hold everything.</summary>
 internal sealed class Migrator(EngineParts engine, MigrationRequest request)
 {
-    private readonly List<string> notes = [];
+    private readonly List<string> _notes = [];
 
     public async Task<MigrationResult> RunAsync(CancellationToken cancellationToken)
     {
@@ -20,10 +20,10 @@ internal sealed class Migrator(EngineParts engine, MigrationRequest request)
         var store = TargetOf(request.Store, "store", config.Defaults.Store);
         var sites = manager is null
             ? null
-            : await SiteMove.OpenAsync(engine, manager, notes, cancellationToken).ConfigureAwait(false);
+            : await SiteMove.OpenAsync(engine, manager, _notes, cancellationToken).ConfigureAwait(false);
         var contents = store is null
             ? null
-            : await StoreMove.OpenAsync(engine, store, notes, cancellationToken).ConfigureAwait(false);
+            : await StoreMove.OpenAsync(engine, store, _notes, cancellationToken).ConfigureAwait(false);
 
         // Sites go first: for a manager without an index, their schedules become records of the store.
         await StageAsync("Copying sites.", sites is null ? null : sites.CopyAsync, cancellationToken)
@@ -52,7 +52,7 @@ internal sealed class Migrator(EngineParts engine, MigrationRequest request)
             .ConfigureAwait(false);
         if (sites is not null || contents is not null)
         {
-            notes.Add("Nothing was deleted from the source. Restart any server that uses this config.");
+            _notes.Add("Nothing was deleted from the source. Restart any server that uses this config.");
         }
 
         return new()
@@ -61,7 +61,7 @@ internal sealed class Migrator(EngineParts engine, MigrationRequest request)
             Accounts = contents?.Accounts ?? 0,
             Certificates = contents?.Certificates ?? 0,
             Records = contents?.Records ?? 0,
-            Notes = notes,
+            Notes = _notes,
         };
     }
 
@@ -80,7 +80,7 @@ internal sealed class Migrator(EngineParts engine, MigrationRequest request)
             return target;
         }
 
-        notes.Add($"{target.Module} is the {role} already.");
+        _notes.Add($"{target.Module} is the {role} already.");
         return null;
     }
 
@@ -99,7 +99,7 @@ internal sealed class Migrator(EngineParts engine, MigrationRequest request)
     {
         if (engine.Options.Defaults.Any(p => p.Key.Equals("store", StringComparison.OrdinalIgnoreCase)))
         {
-            notes.Add("The store is set in code. Name the new one in CertwrightOptions.Defaults.");
+            _notes.Add("The store is set in code. Name the new one in CertwrightOptions.Defaults.");
             return Task.CompletedTask;
         }
 
@@ -115,18 +115,18 @@ internal sealed class Migrator(EngineParts engine, MigrationRequest request)
         await sites.CopyDefaultsAsync(cancellationToken).ConfigureAwait(false);
         if (engine.Options is not { Manager: null, FindSite: null })
         {
-            notes.Add("The manager is set in code. Name the new one in CertwrightOptions.Manager.");
+            _notes.Add("The manager is set in code. Name the new one in CertwrightOptions.Manager.");
             return;
         }
 
         if (await engine.Paths.SaveManagerAsync(request.Manager!, cancellationToken).ConfigureAwait(false) is { } copy)
         {
-            notes.Add($"{engine.Paths.RcFile} was rewritten without its comments. The old file is kept as {copy}.");
+            _notes.Add($"{engine.Paths.RcFile} was rewritten without its comments. The old file is kept as {copy}.");
         }
 
         if (engine.Paths.UsesOwnFile && !sites.TargetIsOwnFile)
         {
-            notes.Add(
+            _notes.Add(
                 $"The \"sites\" of {engine.Paths.ConfigFile} are no longer read; the rest of it still is. Change sites with `certwright add`, `update` and `remove`."
             );
         }

@@ -29,21 +29,21 @@ internal sealed class CaLimits(AccountScope scope)
         "sch"
     );
 
-    private readonly RateLimitSettings? limits = scope.Ca.RateLimits
+    private readonly RateLimitSettings? _limits = scope.Ca.RateLimits
         ?? (scope.Ca.Directory == CaDirectory.LetsEncrypt ? LetsEncrypt : null);
 
     public IEnumerable<Limit> NewAccount =>
-        limits is null
+        _limits is null
             ? []
-            : [Of("accounts", "", "new accounts in 3 hours", limits.NewAccounts, TimeSpan.FromHours(3))];
+            : [Of("accounts", "", "new accounts in 3 hours", _limits.NewAccounts, TimeSpan.FromHours(3))];
 
     public IEnumerable<Limit> NewOrder =>
-        limits is null
+        _limits is null
             ? []
-            : [Of("orders", scope.Id.Name, "new orders in 3 hours", limits.NewOrders, TimeSpan.FromHours(3))];
+            : [Of("orders", scope.Id.Name, "new orders in 3 hours", _limits.NewOrders, TimeSpan.FromHours(3))];
 
     public IEnumerable<Limit> Certificate =>
-        limits is null
+        _limits is null
             ? []
             :
             [
@@ -51,7 +51,7 @@ internal sealed class CaLimits(AccountScope scope)
                     "set",
                     string.Join(',', Names.Select(name => name.Value).Order(StringComparer.Ordinal)),
                     "certificates for the same names in 7 days",
-                    limits.CertificatesPerNameSet,
+                    _limits.CertificatesPerNameSet,
                     TimeSpan.FromDays(7)
                 ),
                 .. Names
@@ -62,7 +62,7 @@ internal sealed class CaLimits(AccountScope scope)
                             "domain",
                             domain,
                             $"certificates under {domain} in 7 days",
-                            limits.CertificatesPerDomain,
+                            _limits.CertificatesPerDomain,
                             TimeSpan.FromDays(7)
                         )
                     ),
@@ -92,7 +92,7 @@ internal sealed class CaLimits(AccountScope scope)
     }
 
     public IEnumerable<Limit> Failures(IEnumerable<DomainName> names) =>
-        limits is null
+        _limits is null
             ? []
             : names
                 .Select(name => name.BaseName)
@@ -102,7 +102,7 @@ internal sealed class CaLimits(AccountScope scope)
                         "failures",
                         $"{scope.Id.Name} {name}",
                         $"failed proofs of {name} in an hour",
-                        limits.FailedAuthorizations,
+                        _limits.FailedAuthorizations,
                         TimeSpan.FromHours(1)
                     )
                 );

@@ -18,7 +18,7 @@ internal sealed class Pacer(EngineParts engine)
 {
     public const string Collection = "pacing";
 
-    private readonly ConcurrentDictionary<string, DateTimeOffset> lines = new();
+    private readonly ConcurrentDictionary<string, DateTimeOffset> _lines = new();
 
     /// <summary>Spends one of each of <paramref name="spend"/>, provided that they and <paramref name="need"/> all have one left.</summary>
     /// <exception cref="PacedException">One has none left, and nothing was spent.</exception>
@@ -37,7 +37,7 @@ internal sealed class Pacer(EngineParts engine)
     public DateTimeOffset Appoint(PacedException paced)
     {
         var (limit, opening) = (paced.Limit, paced.RetryAt!.Value);
-        return lines.AddOrUpdate(limit.Key, opening, (_, last) =>
+        return _lines.AddOrUpdate(limit.Key, opening, (_, last) =>
             last >= opening - limit.Interval ? last + limit.Interval : opening
         );
     }
@@ -46,9 +46,9 @@ internal sealed class Pacer(EngineParts engine)
     public async Task SweepAsync(Vault vault, CancellationToken cancellationToken)
     {
         var now = engine.Time.GetUtcNow();
-        foreach (var line in lines.Where(line => line.Value < now))
+        foreach (var line in _lines.Where(line => line.Value < now))
         {
-            lines.TryRemove(line);
+            _lines.TryRemove(line);
         }
 
         await foreach (

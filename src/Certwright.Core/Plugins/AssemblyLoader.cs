@@ -9,7 +9,7 @@ internal sealed class AssemblyLoader
 {
     private static readonly Version Contracts = typeof(IManager).Assembly.GetName().Version!;
 
-    private readonly Dictionary<string, Assembly> loaded = [];
+    private readonly Dictionary<string, Assembly> _loaded = [];
 
     public PluginDescriptor Load(PluginEntry entry)
     {
@@ -57,12 +57,12 @@ internal sealed class AssemblyLoader
             return Assembly.Load(AssemblyName.GetAssemblyName(entry.AssemblyPath));
         }
 
-        lock (loaded)
+        lock (_loaded)
         {
-            if (!loaded.TryGetValue(entry.AssemblyPath, out var assembly))
+            if (!_loaded.TryGetValue(entry.AssemblyPath, out var assembly))
             {
                 // The context is never unloaded, so there is nothing to dispose.
-                loaded[entry.AssemblyPath] = assembly = PluginLoader
+                _loaded[entry.AssemblyPath] = assembly = PluginLoader
                     .CreateFromAssemblyFile(entry.AssemblyPath, [typeof(IManager), typeof(ILogger)])
                     .LoadDefaultAssembly();
             }

@@ -6,12 +6,12 @@ namespace Certwright.Plugins;
 /// <summary>Turns a module's name into its class: registered in code, referenced by the app, installed, bundled, or at a path.</summary>
 internal sealed class PluginCatalog(CertwrightOptions options, PluginContext paths)
 {
-    private readonly AssemblyLoader loader = new();
-    private readonly ConcurrentDictionary<(string, PluginKind), PluginDescriptor> resolved = new();
-    private readonly Lazy<List<PluginEntry>> referenced = new(() =>
+    private readonly AssemblyLoader _loader = new();
+    private readonly ConcurrentDictionary<(string, PluginKind), PluginDescriptor> _resolved = new();
+    private readonly Lazy<List<PluginEntry>> _referenced = new(() =>
         options.UseReferencedPlugins ? [.. PluginScanner.InReferences()] : []
     );
-    private readonly Lazy<List<PluginEntry>> bundled = new(() =>
+    private readonly Lazy<List<PluginEntry>> _bundled = new(() =>
         [.. PluginScanner.InFolders(options.BundledPluginsDirectory, "bundled")]
     );
 
@@ -19,7 +19,7 @@ internal sealed class PluginCatalog(CertwrightOptions options, PluginContext pat
 
     /// <summary>Every plugin that an assembly declares, in the order of resolution. The installed ones are read anew each time.</summary>
     public IEnumerable<PluginEntry> Entries =>
-        referenced.Value.Concat(PluginScanner.InFolders(InstallDirectory, "installed")).Concat(bundled.Value);
+        _referenced.Value.Concat(PluginScanner.InFolders(InstallDirectory, "installed")).Concat(_bundled.Value);
 
     /// <summary>The name and kind of every module that can be named, loading none.</summary>
     public IEnumerable<(string Module, PluginKind Kind)> Modules =>
@@ -38,9 +38,9 @@ internal sealed class PluginCatalog(CertwrightOptions options, PluginContext pat
     /// <exception cref="ConfigException">No such module of this kind.</exception>
     /// <exception cref="CertwrightException">It exists, but cannot be loaded.</exception>
     public PluginDescriptor Resolve(string module, PluginKind kind, ConfigLocation location) =>
-        resolved.GetOrAdd((module, kind), _ =>
+        _resolved.GetOrAdd((module, kind), _ =>
             options.RegisteredPlugins.FindLast(p => p.Kind == kind && Same(p.Module, module))
-            ?? (Find(module, kind, location) is { } entry ? loader.Load(entry) : null)
+            ?? (Find(module, kind, location) is { } entry ? _loader.Load(entry) : null)
             ?? options.BuiltInPlugins.Find(p => p.Kind == kind && Same(p.Module, module))
             ?? throw new ConfigException(new ConfigProblem(location, Unknown(module, kind)))
         );

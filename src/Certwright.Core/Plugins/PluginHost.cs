@@ -9,8 +9,8 @@ namespace Certwright.Plugins;
 internal sealed class PluginHost(PluginCatalog catalog, PluginServices services, References references)
     : IAsyncDisposable
 {
-    private readonly ConcurrentDictionary<(PluginKind, string, string), Lazy<Task<object>>> instances = new();
-    private readonly ConcurrentStack<object> owned = new();
+    private readonly ConcurrentDictionary<(PluginKind, string, string), Lazy<Task<object>>> _instances = new();
+    private readonly ConcurrentStack<object> _owned = new();
 
     public PluginCatalog Catalog => catalog;
 
@@ -61,7 +61,7 @@ internal sealed class PluginHost(PluginCatalog catalog, PluginServices services,
             spec.Module,
             kind is PluginKind.Manager or PluginKind.Store ? spec.OptionsJson : WithCurrentSecrets(spec)
         );
-        var made = instances.GetOrAdd(key, _ =>
+        var made = _instances.GetOrAdd(key, _ =>
             new(() => Task.Run<object>(() => CreateShared<T>(spec, kind), CancellationToken.None))
         );
         try
@@ -74,14 +74,14 @@ internal sealed class PluginHost(PluginCatalog catalog, PluginServices services,
         }
         catch when (made.Value.IsFaulted)
         {
-            instances.TryRemove(KeyValuePair.Create(key, made));
+            _instances.TryRemove(KeyValuePair.Create(key, made));
             throw;
         }
     }
 
     public async ValueTask DisposeAsync()
     {
-        while (owned.TryPop(out var instance))
+        while (_owned.TryPop(out var instance))
         {
             await Guard.DisposeAsync(instance).ConfigureAwait(false);
         }
@@ -108,7 +108,7 @@ internal sealed class PluginHost(PluginCatalog catalog, PluginServices services,
         var instance = Create<T>(plugin, options);
         if (plugin.Instance is null)
         {
-            owned.Push(instance);
+            _owned.Push(instance);
         }
 
         return new(plugin.Module, instance, Guard);

@@ -10,8 +10,8 @@ internal sealed class Reindexer(EngineParts engine, Action wake)
     // Reading every site can wait until a host that has just started has served its first visitors.
     private static readonly TimeSpan FirstScan = TimeSpan.FromSeconds(5);
 
-    private readonly Channel<DomainName> subjects = Channel.CreateBounded<DomainName>(MaxWaiting);
-    private readonly Channel<bool> scans = Channel.CreateBounded<bool>(
+    private readonly Channel<DomainName> _subjects = Channel.CreateBounded<DomainName>(MaxWaiting);
+    private readonly Channel<bool> _scans = Channel.CreateBounded<bool>(
         new BoundedChannelOptions(1) { FullMode = BoundedChannelFullMode.DropWrite }
     );
 
@@ -31,16 +31,16 @@ internal sealed class Reindexer(EngineParts engine, Action wake)
 
     private void Note(DomainName? subject)
     {
-        if (subject is null || !subjects.Writer.TryWrite(subject))
+        if (subject is null || !_subjects.Writer.TryWrite(subject))
         {
-            scans.Writer.TryWrite(true);
+            _scans.Writer.TryWrite(true);
             wake();
         }
     }
 
     private async Task FollowSubjectsAsync(CancellationToken stop)
     {
-        await foreach (var subject in subjects.Reader.ReadAllAsync(stop).ConfigureAwait(false))
+        await foreach (var subject in _subjects.Reader.ReadAllAsync(stop).ConfigureAwait(false))
         {
             await engine.SurviveAsync(() => CheckAsync(new() { Subject = subject }, stop), stop).ConfigureAwait(false);
         }
@@ -49,7 +49,7 @@ internal sealed class Reindexer(EngineParts engine, Action wake)
     private async Task FollowScansAsync(CancellationToken stop)
     {
         await Task.Delay(FirstScan, engine.Time, stop).ConfigureAwait(false);
-        await foreach (var _ in scans.Reader.ReadAllAsync(stop).ConfigureAwait(false))
+        await foreach (var _ in _scans.Reader.ReadAllAsync(stop).ConfigureAwait(false))
         {
             await engine.SurviveAsync(() => CheckAsync(new(), stop), stop).ConfigureAwait(false);
         }

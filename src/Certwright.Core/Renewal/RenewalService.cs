@@ -10,13 +10,13 @@ internal sealed class RenewalService(EngineParts engine)
     private static readonly TimeSpan Poll = TimeSpan.FromSeconds(10);
     private static readonly TimeSpan SweepEvery = TimeSpan.FromHours(1);
 
-    private readonly ConcurrentDictionary<DomainName, Task> running = new();
-    private readonly Channel<bool> wake = Channel.CreateBounded<bool>(
+    private readonly ConcurrentDictionary<DomainName, Task> _running = new();
+    private readonly Channel<bool> _wake = Channel.CreateBounded<bool>(
         new BoundedChannelOptions(1) { FullMode = BoundedChannelFullMode.DropWrite }
     );
-    private volatile bool more;
-    private DateTimeOffset sweepAt;
-    private Task sweeping = Task.CompletedTask;
+    private volatile bool _more;
+    private DateTimeOffset _sweepAt;
+    private Task _sweeping = Task.CompletedTask;
 
     /// <summary>When due sites were last read from the manager, for the health check.</summary>
     public DateTimeOffset? LastRound { get; private set; }
@@ -27,7 +27,7 @@ internal sealed class RenewalService(EngineParts engine)
         var reindexing = new Reindexer(engine, Wake).RunAsync(stop);
         try
         {
-            await foreach (var _ in wake.Reader.ReadAllAsync(stop).ConfigureAwait(false))
+            await foreach (var _ in _wake.Reader.ReadAllAsync(stop).ConfigureAwait(false))
             {
                 await engine.SurviveAsync(() => StartDueAsync(stop), stop).ConfigureAwait(false);
             }
@@ -37,22 +37,22 @@ internal sealed class RenewalService(EngineParts engine)
             // The jobs were told as well, and are removing their proofs.
         }
 
-        await Task.WhenAll(running.Values.Append(reindexing).Append(sweeping))
+        await Task.WhenAll(_running.Values.Append(reindexing).Append(_sweeping))
             .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
     }
 
     /// <summary>Does what is due now, and returns when nothing is.</summary>
     public async Task RunDueAsync(CancellationToken cancellationToken)
     {
-        while (await StartDueAsync(cancellationToken).ConfigureAwait(false) > 0 || !running.IsEmpty)
+        while (await StartDueAsync(cancellationToken).ConfigureAwait(false) > 0 || !_running.IsEmpty)
         {
-            await Task.WhenAll(running.Values).ConfigureAwait(false);
+            await Task.WhenAll(_running.Values).ConfigureAwait(false);
         }
 
-        await sweeping.ConfigureAwait(false);
+        await _sweeping.ConfigureAwait(false);
     }
 
-    private void Wake() => wake.Writer.TryWrite(true);
+    private void Wake() => _wake.Writer.TryWrite(true);
 
     private async Task<int> StartDueAsync(CancellationToken stop)
     {
@@ -60,10 +60,10 @@ internal sealed class RenewalService(EngineParts engine)
         var now = engine.Time.GetUtcNow();
 
         // Claim little more than the workers can start, so that other nodes get their share.
-        var room = Math.Min(RenewalBatch.Window - running.Count, (4 * defaults.Concurrency) - engine.Queue.Waiting);
+        var room = Math.Min(RenewalBatch.Window - _running.Count, (4 * defaults.Concurrency) - engine.Queue.Waiting);
         if (room <= 0)
         {
-            more = true;
+            _more = true;
             return 0;
         }
 
@@ -77,25 +77,25 @@ internal sealed class RenewalService(EngineParts engine)
                 .ConfigureAwait(false);
         var chosen = RenewalBatch
             .MostUrgentFirst(
-                due.Where(site => !(site.Schedule?.DueAt > now) && !running.ContainsKey(site.Subject)),
+                due.Where(site => !(site.Schedule?.DueAt > now) && !_running.ContainsKey(site.Subject)),
                 now
             )
             .Take(room)
             .ToList();
-        (more, LastRound) = (chosen.Count == room, now);
+        (_more, LastRound) = (chosen.Count == room, now);
         foreach (var site in chosen)
         {
             var done = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
-            running[site.Subject] = done.Task;
+            _running[site.Subject] = done.Task;
             _ = RunJobAsync(site, done, defaults.Concurrency, stop);
         }
 
         // A quiet moment is best, but a large fleet never has one; and a slow plugin must not hold up the next round.
-        sweepAt = sweepAt == default ? now : sweepAt;
-        if (now >= sweepAt + (running.IsEmpty ? default : SweepEvery) && sweeping.IsCompleted)
+        _sweepAt = _sweepAt == default ? now : _sweepAt;
+        if (now >= _sweepAt + (_running.IsEmpty ? default : SweepEvery) && _sweeping.IsCompleted)
         {
-            sweepAt = now + SweepEvery;
-            sweeping = engine.SurviveAsync(() => new OrderSweeper(engine).SweepAsync(stop), stop);
+            _sweepAt = now + SweepEvery;
+            _sweeping = engine.SurviveAsync(() => new OrderSweeper(engine).SweepAsync(stop), stop);
         }
 
         return chosen.Count;
@@ -104,9 +104,9 @@ internal sealed class RenewalService(EngineParts engine)
     private async Task RunJobAsync(Site site, TaskCompletionSource done, int concurrency, CancellationToken stop)
     {
         await ((Task)engine.Jobs.RunAsync(site, new(), stop)).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-        running.TryRemove(site.Subject, out _);
+        _running.TryRemove(site.Subject, out _);
         done.SetResult();
-        if (more && running.Count <= 2 * concurrency)
+        if (_more && _running.Count <= 2 * concurrency)
         {
             Wake();
         }

@@ -12,9 +12,9 @@ internal sealed class Resealer(EngineParts engine, bool unseal)
 {
     private const int Workers = 8;
 
-    private readonly ConcurrentQueue<SiteError> failures = new();
-    private int changed;
-    private int unchanged;
+    private readonly ConcurrentQueue<SiteError> _failures = new();
+    private int _changed;
+    private int _unchanged;
 
     private KeySealer Sealer => engine.Vaults.Sealer;
 
@@ -54,9 +54,9 @@ internal sealed class Resealer(EngineParts engine, bool unseal)
 
         return new()
         {
-            Changed = changed,
-            Unchanged = unchanged,
-            Failures = [.. failures.Distinct()],
+            Changed = _changed,
+            Unchanged = _unchanged,
+            Failures = [.. _failures.Distinct()],
         };
     }
 
@@ -155,7 +155,7 @@ internal sealed class Resealer(EngineParts engine, bool unseal)
         var plain = keys.Texts.Distinct().ToDictionary(text => text, text => Sealer.Open(text, record.Name));
         if (keys.Texts.All(text => unseal ? !KeySealer.IsSealed(text) : Sealer.IsCurrent(text)))
         {
-            Interlocked.Increment(ref unchanged);
+            Interlocked.Increment(ref _unchanged);
             return;
         }
 
@@ -165,7 +165,7 @@ internal sealed class Resealer(EngineParts engine, bool unseal)
                 cancellationToken
             )
             .ConfigureAwait(false);
-        Interlocked.Increment(ref changed);
+        Interlocked.Increment(ref _changed);
     }
 
     private async Task ReportingAsync(Func<Task> work)
@@ -176,7 +176,7 @@ internal sealed class Resealer(EngineParts engine, bool unseal)
         }
         catch (CertwrightException e)
         {
-            failures.Enqueue(Failure.Of(e, engine.References).Error);
+            _failures.Enqueue(Failure.Of(e, engine.References).Error);
         }
     }
 }

@@ -28,14 +28,14 @@ internal sealed class AnswerLoader(
     private static readonly TimeSpan FreshWithFeed = TimeSpan.FromHours(1);
     private static readonly TimeSpan WarnEvery = TimeSpan.FromMinutes(1);
 
-    private readonly CertificateLookup lookup = new(engine);
-    private readonly SemaphoreSlim lookups = new(MaxLookups);
-    private readonly TlsIdentityFactory identities = new();
+    private readonly CertificateLookup _lookup = new(engine);
+    private readonly SemaphoreSlim _lookups = new(MaxLookups);
+    private readonly TlsIdentityFactory _identities = new();
 
     // The latest answer of each site that has several names. Weak, so that it keeps no evicted certificate alive.
-    private readonly FastConcurrentLru<DomainName, WeakReference<Answer?>> siblings = new(capacity);
-    private int orders;
-    private long quietUntil;
+    private readonly FastConcurrentLru<DomainName, WeakReference<Answer?>> _siblings = new(capacity);
+    private int _orders;
+    private long _quietUntil;
 
     /// <summary>Nothing is ordered before this ends, since the CA comes to look at once.</summary>
     public Task Listening { get; set; } = Task.CompletedTask;
@@ -52,7 +52,7 @@ internal sealed class AnswerLoader(
         try
         {
             SiteCertificate? stored;
-            await lookups.WaitAsync(stop).ConfigureAwait(false);
+            await _lookups.WaitAsync(stop).ConfigureAwait(false);
             try
             {
                 site = await engine.Sites.GetAsync(name, stop).ConfigureAwait(false);
@@ -73,16 +73,16 @@ internal sealed class AnswerLoader(
                 }
 
                 siteKnown(Failed(name, site, inHand, stamp));
-                stored = await lookup
+                stored = await _lookup
                     .ReadAsync(site, name, renewBehind: Listening.IsCompleted, stop)
                     .ConfigureAwait(false);
             }
             finally
             {
-                lookups.Release();
+                _lookups.Release();
             }
 
-            if (lookup.MustIssue(stored))
+            if (_lookup.MustIssue(stored))
             {
                 asksCa = true;
                 stored = await IssueAsync(name, site, stored).ConfigureAwait(false);
@@ -109,7 +109,7 @@ internal sealed class AnswerLoader(
     {
         try
         {
-            if (Interlocked.Increment(ref orders) > MaxOrders)
+            if (Interlocked.Increment(ref _orders) > MaxOrders)
             {
                 Warn(
                     null,
@@ -119,11 +119,11 @@ internal sealed class AnswerLoader(
             }
 
             await Listening.WaitAsync(engine.Stopping).ConfigureAwait(false);
-            return await lookup.IssueAsync(site, name, expired, engine.Stopping).ConfigureAwait(false);
+            return await _lookup.IssueAsync(site, name, expired, engine.Stopping).ConfigureAwait(false);
         }
         finally
         {
-            Interlocked.Decrement(ref orders);
+            Interlocked.Decrement(ref _orders);
         }
     }
 
@@ -135,7 +135,7 @@ internal sealed class AnswerLoader(
             : FreshWithoutFeed;
 
     private Answer? FromSibling(DomainName name, Site site, long stamp) =>
-        siblings.TryGet(site.Subject, out var latest)
+        _siblings.TryGet(site.Subject, out var latest)
         && latest.TryGetTarget(out var sibling)
         && Now < sibling.CheckAt
         && !stamps.OutdateCertificate(sibling)
@@ -161,7 +161,7 @@ internal sealed class AnswerLoader(
             return Make(null);
         }
 
-        var latest = siblings.GetOrAdd(site.Subject, _ => new(null));
+        var latest = _siblings.GetOrAdd(site.Subject, _ => new(null));
         lock (latest)
         {
             var answer = Make(latest.TryGetTarget(out var sibling) ? sibling.Certificate : null);
@@ -171,7 +171,7 @@ internal sealed class AnswerLoader(
 
         Answer Make(ServedCertificate? sibling)
         {
-            var answer = Serving(name, site, identities.Get(stored, sibling?.Identity, inHand?.Identity), stamp);
+            var answer = Serving(name, site, _identities.Get(stored, sibling?.Identity, inHand?.Identity), stamp);
             var left = stored.ExpiresAt - Now;
             return left > TimeSpan.Zero
                 ? answer with
@@ -218,10 +218,10 @@ internal sealed class AnswerLoader(
     // Strangers choose the names, so they must not be able to fill the log.
     private void Warn(Site? site, string cause)
     {
-        var (now, until) = (Now, Volatile.Read(ref quietUntil));
+        var (now, until) = (Now, Volatile.Read(ref _quietUntil));
         if (
             now.UtcTicks >= until
-            && Interlocked.CompareExchange(ref quietUntil, (now + WarnEvery).UtcTicks, until) == until
+            && Interlocked.CompareExchange(ref _quietUntil, (now + WarnEvery).UtcTicks, until) == until
         )
         {
             engine.Events.Warn(

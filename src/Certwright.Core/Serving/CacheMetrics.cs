@@ -8,13 +8,13 @@ internal sealed class CacheMetrics : IDisposable
 {
     private const string MeterName = "Certwright";
 
-    private readonly Meter? own;
-    private long hits;
-    private long misses;
+    private readonly Meter? _own;
+    private long _hits;
+    private long _misses;
 
     public CacheMetrics(IServiceProvider? services, Func<int> entries, Func<int> refused)
     {
-        var meter = services?.GetService<IMeterFactory>()?.Create(MeterName) ?? (own = new(MeterName));
+        var meter = services?.GetService<IMeterFactory>()?.Create(MeterName) ?? (_own = new(MeterName));
         meter.CreateObservableUpDownCounter(
             "certwright.cache.entries",
             entries,
@@ -29,19 +29,19 @@ internal sealed class CacheMetrics : IDisposable
         );
         meter.CreateObservableCounter(
             "certwright.cache.hits",
-            () => Volatile.Read(ref hits),
+            () => Volatile.Read(ref _hits),
             "{lookup}",
             "Certificates given from memory."
         );
         meter.CreateObservableCounter(
             "certwright.cache.misses",
-            () => Volatile.Read(ref misses),
+            () => Volatile.Read(ref _misses),
             "{lookup}",
             "Look-ups that had to wait, or were refused."
         );
     }
 
-    public void Count(bool hit) => Interlocked.Increment(ref hit ? ref hits : ref misses);
+    public void Count(bool hit) => Interlocked.Increment(ref hit ? ref _hits : ref _misses);
 
-    public void Dispose() => own?.Dispose();
+    public void Dispose() => _own?.Dispose();
 }

@@ -15,22 +15,22 @@ internal sealed class CertificateCache : IDisposable
     private static readonly TimeSpan Patience = TimeSpan.FromSeconds(1);
 
     // Apart, so that strangers cannot push out a certificate.
-    private readonly FastConcurrentLru<string, Answer> served;
-    private readonly FastConcurrentLru<string, Answer> refused = new(MaxRefused);
-    private readonly ConcurrentDictionary<string, Load> loads = new();
-    private readonly ChangeStamps stamps = new();
-    private readonly SessionKeeper sessions = new();
-    private readonly EngineParts engine;
-    private readonly CacheMetrics metrics;
-    private readonly TimeSpan maxWait;
-    private int loading;
-    private int waiting;
+    private readonly FastConcurrentLru<string, Answer> _served;
+    private readonly FastConcurrentLru<string, Answer> _refused = new(MaxRefused);
+    private readonly ConcurrentDictionary<string, Load> _loads = new();
+    private readonly ChangeStamps _stamps = new();
+    private readonly SessionKeeper _sessions = new();
+    private readonly EngineParts _engine;
+    private readonly CacheMetrics _metrics;
+    private readonly TimeSpan _maxWait;
+    private int _loading;
+    private int _waiting;
 
     public CertificateCache(EngineParts engine, ServingOptions options, bool followsFeeds)
     {
-        (this.engine, maxWait, served) = (engine, options.MaxWait, new(options.CacheCapacity));
-        Loader = new(engine, stamps, sessions, options.CacheCapacity, followsFeeds);
-        metrics = new(engine.Services, () => served.Count, () => refused.Count);
+        (_engine, _maxWait, _served) = (engine, options.MaxWait, new(options.CacheCapacity));
+        Loader = new(engine, _stamps, _sessions, options.CacheCapacity, followsFeeds);
+        _metrics = new(engine.Services, () => _served.Count, () => _refused.Count);
         engine.Changes.Site += OnSite;
         engine.Changes.Certificate += OnCertificate;
     }
@@ -44,7 +44,7 @@ internal sealed class CertificateCache : IDisposable
     {
         var answer = GetAsync(servername, siteOnly: false, out var cached, cancellationToken);
         var certificate = (await answer.ConfigureAwait(false))?.Certificate;
-        metrics.Count(hit: cached && certificate is not null);
+        _metrics.Count(hit: cached && certificate is not null);
         return certificate;
     }
 
@@ -54,10 +54,10 @@ internal sealed class CertificateCache : IDisposable
 
     public void Dispose()
     {
-        engine.Changes.Site -= OnSite;
-        engine.Changes.Certificate -= OnCertificate;
-        metrics.Dispose();
-        sessions.Dispose();
+        _engine.Changes.Site -= OnSite;
+        _engine.Changes.Certificate -= OnCertificate;
+        _metrics.Dispose();
+        _sessions.Dispose();
     }
 
     private ValueTask<Answer?> GetAsync(
@@ -68,9 +68,9 @@ internal sealed class CertificateCache : IDisposable
     )
     {
         // Clients nearly always send the one spelling, which then needs no parsing.
-        var now = engine.Time.GetUtcNow();
+        var now = _engine.Time.GetUtcNow();
         cached = true;
-        if (Recall(text) is { } warm && now < warm.CheckAt && !stamps.Outdate(warm))
+        if (Recall(text) is { } warm && now < warm.CheckAt && !_stamps.Outdate(warm))
         {
             return new(warm);
         }
@@ -81,7 +81,7 @@ internal sealed class CertificateCache : IDisposable
         }
 
         var known = Recall(name.Value);
-        if (known is not null && now < known.DoubtAt && !stamps.Outdate(known))
+        if (known is not null && now < known.DoubtAt && !_stamps.Outdate(known))
         {
             if (now >= known.CheckAt)
             {
@@ -96,7 +96,7 @@ internal sealed class CertificateCache : IDisposable
     }
 
     private Answer? Recall(string name) =>
-        served.TryGet(name, out var answer) || refused.TryGet(name, out answer) ? answer : null;
+        _served.TryGet(name, out var answer) || _refused.TryGet(name, out answer) ? answer : null;
 
     private async ValueTask<Answer?> WaitAsync(
         DomainName name,
@@ -105,19 +105,19 @@ internal sealed class CertificateCache : IDisposable
         CancellationToken cancellationToken
     )
     {
-        var (arrivalStamp, arrival) = (stamps.Now, engine.Time.GetTimestamp());
+        var (arrivalStamp, arrival) = (_stamps.Now, _engine.Time.GetTimestamp());
         try
         {
-            var admitted = Interlocked.Increment(ref waiting) <= MaxWaiting;
+            var admitted = Interlocked.Increment(ref _waiting) <= MaxWaiting;
             while (admitted && Start(name) is { } load)
             {
                 var left =
-                    known?.Certificate?.Identity.ExpiresAt > engine.Time.GetUtcNow()
-                        ? Patience - engine.Time.GetElapsedTime(load.StartedAt)
-                        : maxWait - engine.Time.GetElapsedTime(arrival);
+                    known?.Certificate?.Identity.ExpiresAt > _engine.Time.GetUtcNow()
+                        ? Patience - _engine.Time.GetElapsedTime(load.StartedAt)
+                        : _maxWait - _engine.Time.GetElapsedTime(arrival);
                 var news = (siteOnly ? load.SiteKnown : load.Done).Task;
                 await ((Task)news)
-                    .WaitAsync(left > TimeSpan.Zero ? left : TimeSpan.Zero, engine.Time, cancellationToken)
+                    .WaitAsync(left > TimeSpan.Zero ? left : TimeSpan.Zero, _engine.Time, cancellationToken)
                     .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
                 cancellationToken.ThrowIfCancellationRequested();
                 if (!news.IsCompleted)
@@ -127,7 +127,7 @@ internal sealed class CertificateCache : IDisposable
 
                 // A look-up that began before this visitor came may have missed a change that the visitor knows of.
                 known = await news.ConfigureAwait(false);
-                if (known.Stamp >= arrivalStamp || !stamps.Outdate(known) || !load.Done.Task.IsCompleted)
+                if (known.Stamp >= arrivalStamp || !_stamps.Outdate(known) || !load.Done.Task.IsCompleted)
                 {
                     break;
                 }
@@ -137,23 +137,23 @@ internal sealed class CertificateCache : IDisposable
         }
         finally
         {
-            Interlocked.Decrement(ref waiting);
+            Interlocked.Decrement(ref _waiting);
         }
     }
 
     /// <summary>The name's one look-up, or null when there are too many.</summary>
     private Load? Start(DomainName name)
     {
-        if (loads.TryGetValue(name.Value, out var load) || Volatile.Read(ref loading) >= MaxWaiting)
+        if (_loads.TryGetValue(name.Value, out var load) || Volatile.Read(ref _loading) >= MaxWaiting)
         {
             return load;
         }
 
-        var mine = new Load(engine.Time.GetTimestamp());
-        load = loads.GetOrAdd(name.Value, mine);
+        var mine = new Load(_engine.Time.GetTimestamp());
+        load = _loads.GetOrAdd(name.Value, mine);
         if (load == mine)
         {
-            Interlocked.Increment(ref loading);
+            Interlocked.Increment(ref _loading);
 
             // Neither the caller's thread nor its activity belongs to work that others share.
             ThreadPool.UnsafeQueueUserWorkItem(_ => _ = LoadAsync(name, mine), null);
@@ -167,19 +167,19 @@ internal sealed class CertificateCache : IDisposable
         // Another look-up may have ended between the visitor's miss and the start of this one.
         var before = Recall(name.Value);
         var answer =
-            before is not null && engine.Time.GetUtcNow() < before.CheckAt && !stamps.Outdate(before)
+            before is not null && _engine.Time.GetUtcNow() < before.CheckAt && !_stamps.Outdate(before)
                 ? before
                 : await Loader.LoadAsync(name, before?.Certificate, load.SiteKnown.SetResult).ConfigureAwait(false);
-        var (keep, drop) = answer.Certificate is null ? (refused, served) : (served, refused);
+        var (keep, drop) = answer.Certificate is null ? (_refused, _served) : (_served, _refused);
         keep.AddOrUpdate(name.Value, answer);
         drop.TryRemove(name.Value);
         if (before?.Certificate?.Identity is { } old && old != answer.Certificate?.Identity)
         {
-            sessions.Release(old);
+            _sessions.Release(old);
         }
 
-        loads.TryRemove(name.Value, out _);
-        Interlocked.Decrement(ref loading);
+        _loads.TryRemove(name.Value, out _);
+        Interlocked.Decrement(ref _loading);
         load.Done.SetResult(answer);
         load.SiteKnown.TrySetResult(answer);
     }
@@ -190,10 +190,10 @@ internal sealed class CertificateCache : IDisposable
 
     private void OnChange(DomainName? subject, bool ofSite)
     {
-        stamps.Note(subject, ofSite);
+        _stamps.Note(subject, ofSite);
 
         // The site's other names follow at their next visit, and share what this loads.
-        if (subject is not null && served.TryGet(subject.Value, out _))
+        if (subject is not null && _served.TryGet(subject.Value, out _))
         {
             Start(subject);
         }

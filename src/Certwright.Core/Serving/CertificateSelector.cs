@@ -9,7 +9,7 @@ namespace Certwright;
 /// </summary>
 public sealed class CertificateSelector : IDisposable
 {
-    private readonly string? fallback;
+    private readonly string? _fallback;
 
     /// <summary>Makes a selector for a bare engine. In a host, <c>AddCertwright()</c> registers one.</summary>
     /// <param name="engine">Finds the sites, and gets their certificates.</param>
@@ -18,7 +18,7 @@ public sealed class CertificateSelector : IDisposable
         : this(engine, options ?? new(), followsFeeds: false) { }
 
     internal CertificateSelector(CertwrightEngine engine, ServingOptions options, bool followsFeeds) =>
-        (Cache, fallback) = (new(engine.Parts, options, followsFeeds), options.FallbackServername?.Value);
+        (Cache, _fallback) = (new(engine.Parts, options, followsFeeds), options.FallbackServername?.Value);
 
     internal CertificateCache Cache { get; }
 
@@ -39,7 +39,7 @@ public sealed class CertificateSelector : IDisposable
 
         var address = localAddress is { IsIPv4MappedToIPv6: true } ? localAddress.MapToIPv4() : localAddress;
         return await FindAsync(address?.ToString(), cancellationToken).ConfigureAwait(false)
-            ?? await FindAsync(fallback, cancellationToken).ConfigureAwait(false);
+            ?? await FindAsync(_fallback, cancellationToken).ConfigureAwait(false);
     }
 
     /// <summary>Stops following the engine. Handshakes that are under way are not harmed.</summary>

@@ -10,11 +10,11 @@ internal sealed class ChangeStamps
     private const int Everything = Slots;
     private const int AnySite = Slots + 1;
 
-    private readonly long[] stamps = new long[Slots + 2];
-    private readonly Lock gate = new();
-    private long now;
+    private readonly long[] _stamps = new long[Slots + 2];
+    private readonly Lock _gate = new();
+    private long _now;
 
-    public long Now => Volatile.Read(ref now);
+    public long Now => Volatile.Read(ref _now);
 
     /// <summary>Any new site may claim a name that is nobody's, or that only a wildcard covers, and a notice does not list its names.</summary>
     public static Watch WatchOf(DomainName name, Site? site) =>
@@ -22,13 +22,13 @@ internal sealed class ChangeStamps
 
     public void Note(DomainName? subject, bool ofSite)
     {
-        lock (gate)
+        lock (_gate)
         {
-            var next = Interlocked.Increment(ref now);
-            Volatile.Write(ref stamps[subject is null ? Everything : SlotOf(subject)], next);
+            var next = Interlocked.Increment(ref _now);
+            Volatile.Write(ref _stamps[subject is null ? Everything : SlotOf(subject)], next);
             if (ofSite)
             {
-                Volatile.Write(ref stamps[AnySite], next);
+                Volatile.Write(ref _stamps[AnySite], next);
             }
         }
     }
@@ -43,7 +43,7 @@ internal sealed class ChangeStamps
 
     private static int SlotOf(DomainName name) => StringComparer.Ordinal.GetHashCode(name.Value) & (Slots - 1);
 
-    private bool Passed(int slot, long stamp) => Volatile.Read(ref stamps[slot]) > stamp;
+    private bool Passed(int slot, long stamp) => Volatile.Read(ref _stamps[slot]) > stamp;
 
     /// <summary>The slots that an answer depends on: that of its site, and that of a site which could take the name from it.</summary>
     internal readonly record struct Watch(int Subject, int Rival);

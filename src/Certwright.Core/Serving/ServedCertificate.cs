@@ -6,10 +6,10 @@ namespace Certwright;
 /// <summary>A site's certificate, ready for handshakes. It stays usable for as long as it is referenced, and needs no disposal.</summary>
 public sealed class ServedCertificate
 {
-    private readonly SessionKeeper sessions;
+    private readonly SessionKeeper _sessions;
 
     internal ServedCertificate(Site site, TlsIdentity identity, SessionKeeper sessions) =>
-        (Site, Identity, this.sessions) = (site, identity, sessions);
+        (Site, Identity, _sessions) = (site, identity, sessions);
 
     /// <summary>The site that holds the name. Connections share it, so do not change its settings.</summary>
     public Site Site { get; }
@@ -21,7 +21,7 @@ public sealed class ServedCertificate
     public SslServerAuthenticationOptions ApplyTo(SslServerAuthenticationOptions options)
     {
         options.ServerCertificateContext = Identity.Context;
-        sessions.Visit(Identity, options);
+        _sessions.Visit(Identity, options);
         return options;
     }
 }

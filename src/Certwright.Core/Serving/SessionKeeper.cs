@@ -13,11 +13,11 @@ internal sealed class SessionKeeper : IDisposable
     // Counts halve after this many handshakes, so that "busy" means lately.
     private const int Epoch = 16 * Capacity;
 
-    private readonly List<Usage> held = [];
-    private readonly Lock gate = new();
-    private long visits;
-    private int hand;
-    private bool disposed;
+    private readonly List<Usage> _held = [];
+    private readonly Lock _gate = new();
+    private long _visits;
+    private int _hand;
+    private bool _disposed;
 
     public void Visit(TlsIdentity identity, SslServerAuthenticationOptions options)
     {
@@ -29,18 +29,18 @@ internal sealed class SessionKeeper : IDisposable
 
         var usage = identity.Usage;
         StalledHandshake hold;
-        lock (gate)
+        lock (_gate)
         {
-            visits++;
+            _visits++;
             usage.Count = Lately(usage) + 1;
 
             // A place costs about 130 KB, which a scanner that visits each name once must not spend.
-            if (usage.Hold is not null || usage.Count < 2 || disposed || !MakeRoomFor(usage))
+            if (usage.Hold is not null || usage.Count < 2 || _disposed || !MakeRoomFor(usage))
             {
                 return;
             }
 
-            held.Add(usage);
+            _held.Add(usage);
             usage.Hold = hold = new();
         }
 
@@ -49,7 +49,7 @@ internal sealed class SessionKeeper : IDisposable
 
     public void Release(TlsIdentity identity)
     {
-        lock (gate)
+        lock (_gate)
         {
             Drop(identity.Usage);
         }
@@ -57,10 +57,10 @@ internal sealed class SessionKeeper : IDisposable
 
     public void Dispose()
     {
-        lock (gate)
+        lock (_gate)
         {
-            disposed = true;
-            held.ToList().ForEach(Drop);
+            _disposed = true;
+            _held.ToList().ForEach(Drop);
         }
     }
 
@@ -68,20 +68,20 @@ internal sealed class SessionKeeper : IDisposable
     private bool MakeRoomFor(Usage usage)
     {
         if (
-            held.Count == Capacity
-            && held[hand = (hand + 1) % Capacity] is var rival
+            _held.Count == Capacity
+            && _held[_hand = (_hand + 1) % Capacity] is var rival
             && usage.Count > (2 * Lately(rival)) + 4
         )
         {
             Drop(rival);
         }
 
-        return held.Count < Capacity;
+        return _held.Count < Capacity;
     }
 
     private int Lately(Usage usage)
     {
-        var epoch = visits / Epoch;
+        var epoch = _visits / Epoch;
         (usage.Count, usage.Epoch) = (usage.Count >> (int)Math.Min(epoch - usage.Epoch, 31), epoch);
         return usage.Count;
     }
@@ -91,7 +91,7 @@ internal sealed class SessionKeeper : IDisposable
         if (usage.Hold is { } hold)
         {
             usage.Hold = null;
-            held.Remove(usage);
+            _held.Remove(usage);
             hold.Dispose();
         }
     }

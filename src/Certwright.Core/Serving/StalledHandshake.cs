@@ -8,16 +8,16 @@ namespace Certwright.Serving;
 /// </summary>
 internal sealed class StalledHandshake : IDisposable
 {
-    private readonly SslStream tls = new(new SilentClient());
-    private readonly Lock gate = new();
-    private bool disposed;
+    private readonly SslStream _tls = new(new SilentClient());
+    private readonly Lock _gate = new();
+    private bool _disposed;
 
     /// <summary>The runtime keeps a context for each mix of certificate, protocols and ALPN, so those are taken from a real handshake.</summary>
     public void Begin(SslServerAuthenticationOptions like)
     {
-        lock (gate)
+        lock (_gate)
         {
-            if (!disposed)
+            if (!_disposed)
             {
                 _ = StallAsync(
                     new()
@@ -33,28 +33,28 @@ internal sealed class StalledHandshake : IDisposable
 
     public void Dispose()
     {
-        lock (gate)
+        lock (_gate)
         {
-            disposed = true;
-            tls.Dispose();
+            _disposed = true;
+            _tls.Dispose();
         }
     }
 
     private async Task StallAsync(SslServerAuthenticationOptions options) =>
-        await tls.AuthenticateAsServerAsync(options).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        await _tls.AuthenticateAsServerAsync(options).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
 
     // One handshake record, which holds the first 6 bytes of a ClientHello of 260 (RFC 8446, sections 4 and 5.1).
     private sealed class SilentClient() : MemoryStream([22, 3, 1, 0, 6, 1, 0, 1, 0, 3, 3])
     {
-        private readonly TaskCompletionSource<int> hangUp = new(TaskCreationOptions.RunContinuationsAsynchronously);
+        private readonly TaskCompletionSource<int> _hangUp = new(TaskCreationOptions.RunContinuationsAsynchronously);
 
         public override ValueTask<int> ReadAsync(Memory<byte> buffer, CancellationToken cancellationToken = default) =>
-            Position < Length ? base.ReadAsync(buffer, cancellationToken) : new(hangUp.Task);
+            Position < Length ? base.ReadAsync(buffer, cancellationToken) : new(_hangUp.Task);
 
         protected override void Dispose(bool disposing)
         {
             // The runtime counts handshakes under way, so this one must end.
-            hangUp.TrySetResult(0);
+            _hangUp.TrySetResult(0);
             base.Dispose(disposing);
         }
     }

@@ -8,7 +8,7 @@ namespace Certwright.Serving;
 /// </summary>
 internal sealed class TlsIdentity(SslStreamCertificateContext context, SiteCertificate certificate, Guid digest)
 {
-    private readonly IReadOnlyList<DomainName> names = certificate.Altnames;
+    private readonly IReadOnlyList<DomainName> _names = certificate.Altnames;
 
     public SslStreamCertificateContext Context => context;
 
@@ -21,7 +21,7 @@ internal sealed class TlsIdentity(SslStreamCertificateContext context, SiteCerti
 
     public SessionKeeper.Usage Usage { get; } = new();
 
-    public bool Covers(DomainName servername) => names.Any(name => name.Covers(servername));
+    public bool Covers(DomainName servername) => _names.Any(name => name.Covers(servername));
 
     /// <summary>Apart from its owner, since a finalizer keeps all that its object refers to for one more collection.</summary>
     internal sealed class NativeWeight

@@ -15,7 +15,7 @@ internal sealed class TlsIdentityFactory
     private const string EndOfLeaf = "-----END CERTIFICATE-----";
 
     // A fleet has a handful of chains, and parsing one costs as much as a handshake.
-    private readonly FastConcurrentLru<string, X509Certificate2[]> issuers = new(64);
+    private readonly FastConcurrentLru<string, X509Certificate2[]> _issuers = new(64);
 
     /// <summary>Gives one of <paramref name="built"/> when it is this very chain, so that its sessions go on.</summary>
     /// <exception cref="CertwrightException">The certificate cannot be served.</exception>
@@ -39,7 +39,7 @@ internal sealed class TlsIdentityFactory
         try
         {
             var rest = chain[(chain.IndexOf(EndOfLeaf, StringComparison.Ordinal) + EndOfLeaf.Length)..];
-            return new(ContextOf(LeafOf(chain, key), issuers.GetOrAdd(rest, Parse)), certificate, digest);
+            return new(ContextOf(LeafOf(chain, key), _issuers.GetOrAdd(rest, Parse)), certificate, digest);
         }
         catch (Exception e) when (e is CryptographicException or ArgumentException or NotSupportedException)
         {

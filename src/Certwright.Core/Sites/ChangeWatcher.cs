@@ -10,7 +10,7 @@ internal sealed class ChangeWatcher(EngineParts engine)
 {
     private static readonly TimeSpan Pause = TimeSpan.FromSeconds(1);
 
-    private readonly ConcurrentDictionary<Vault, Lazy<Task>> stores = new();
+    private readonly ConcurrentDictionary<Vault, Lazy<Task>> _stores = new();
 
     public async Task RunAsync(CancellationToken stop)
     {
@@ -20,10 +20,10 @@ internal sealed class ChangeWatcher(EngineParts engine)
         await Task.WhenAll(KeepAsync(FollowFileAsync, stop), KeepAsync(FollowManagerAsync, stop)).ConfigureAwait(false);
         engine.Config.Changed -= OnConfig;
         engine.Vaults.Opened -= Follow;
-        await Task.WhenAll(stores.Values.Select(task => task.Value)).ConfigureAwait(false);
+        await Task.WhenAll(_stores.Values.Select(task => task.Value)).ConfigureAwait(false);
 
         void Follow(Vault vault) =>
-            _ = stores
+            _ = _stores
                 .GetOrAdd(vault, _ => new(() => KeepAsync(token => FollowStoreAsync(vault.Store, token), stop)))
                 .Value;
     }

@@ -8,17 +8,17 @@ namespace Certwright.Sites;
 /// <summary>The manager as the engine sees it: every site comes with its schedule, whoever keeps that.</summary>
 internal sealed class SiteDirectory(EngineParts engine)
 {
-    private readonly StoreSchedules storeSchedules = new(engine);
+    private readonly StoreSchedules _storeSchedules = new(engine);
 
     // Schedules that could not be written still hold in this process, or a failing site would be retried without pause.
-    private readonly ConcurrentDictionary<DomainName, SiteSchedule> unsaved = new();
+    private readonly ConcurrentDictionary<DomainName, SiteSchedule> _unsaved = new();
 
-    private PluginHandle<IManager>? handle;
+    private PluginHandle<IManager>? _handle;
 
-    public int UnsavedCount => unsaved.Count;
+    public int UnsavedCount => _unsaved.Count;
 
     public async ValueTask<PluginHandle<IManager>> ManagerAsync(CancellationToken cancellationToken) =>
-        handle ??= engine.Options.FindSite is { } find
+        _handle ??= engine.Options.FindSite is { } find
             ? new(CallbackManager.Module, new CallbackManager(find), engine.Plugins.Guard)
             : await engine
                 .Plugins.GetAsync<IManager>(engine.Paths.Manager, PluginKind.Manager, cancellationToken)
@@ -40,7 +40,7 @@ internal sealed class SiteDirectory(EngineParts engine)
             : WithUnsaved(
                 site with
                 {
-                    Schedule = await storeSchedules.GetAsync(site.Subject, cancellationToken).ConfigureAwait(false),
+                    Schedule = await _storeSchedules.GetAsync(site.Subject, cancellationToken).ConfigureAwait(false),
                 }
             );
     }
@@ -103,8 +103,8 @@ internal sealed class SiteDirectory(EngineParts engine)
             if (manager.Instance is not ISiteFinder)
             {
                 var schedule = change.Schedule
-                    ?? await storeSchedules.GetAsync(change.Subject, cancellationToken).ConfigureAwait(false);
-                await storeSchedules
+                    ?? await _storeSchedules.GetAsync(change.Subject, cancellationToken).ConfigureAwait(false);
+                await _storeSchedules
                     .SetAsync(change.Subject, schedule ?? new() { DueAt = engine.Time.GetUtcNow() }, cancellationToken)
                     .ConfigureAwait(false);
             }
@@ -114,7 +114,7 @@ internal sealed class SiteDirectory(EngineParts engine)
     /// <summary>A failure is only a warning: the schedule is an index, and the job that it describes is done.</summary>
     public async Task ScheduleAsync(Site site, SiteSchedule schedule, CancellationToken cancellationToken)
     {
-        if (schedule == site.Schedule && !unsaved.ContainsKey(site.Subject))
+        if (schedule == site.Schedule && !_unsaved.ContainsKey(site.Subject))
         {
             return;
         }
@@ -127,13 +127,13 @@ internal sealed class SiteDirectory(EngineParts engine)
                         [new(site.Subject) { Schedule = schedule, Mode = SiteChangeMode.Update }],
                         cancellationToken
                     )
-                    : storeSchedules.SetAsync(site.Subject, schedule, cancellationToken)
+                    : _storeSchedules.SetAsync(site.Subject, schedule, cancellationToken)
             ).ConfigureAwait(false);
-            unsaved.TryRemove(site.Subject, out _);
+            _unsaved.TryRemove(site.Subject, out _);
         }
         catch (CertwrightException e)
         {
-            unsaved[site.Subject] = schedule;
+            _unsaved[site.Subject] = schedule;
             engine.Events.WarnOnce(site, $"The schedule was not saved, and holds only until a restart: {e.Message}");
         }
     }
@@ -142,14 +142,14 @@ internal sealed class SiteDirectory(EngineParts engine)
     {
         var manager = await ManagerAsync(cancellationToken).ConfigureAwait(false);
         var remover = manager.Require<ISiteRemover>("remove sites");
-        unsaved.TryRemove(subject, out _);
+        _unsaved.TryRemove(subject, out _);
         var removed = await manager
             .CallAsync("remove the site", token => remover.RemoveAsync(new(subject), token), cancellationToken)
             .ConfigureAwait(false);
         if (manager.Instance is not ISiteFinder)
         {
             // Its last error is no business of whoever adds the subject next.
-            await storeSchedules.ForgetAsync(subject, cancellationToken).ConfigureAwait(false);
+            await _storeSchedules.ForgetAsync(subject, cancellationToken).ConfigureAwait(false);
         }
 
         return removed;
@@ -177,13 +177,13 @@ internal sealed class SiteDirectory(EngineParts engine)
     }
 
     private Site WithUnsaved(Site site) =>
-        unsaved.TryGetValue(site.Subject, out var schedule) ? site with { Schedule = schedule } : site;
+        _unsaved.TryGetValue(site.Subject, out var schedule) ? site with { Schedule = schedule } : site;
 
     private async Task<List<Site>> LookUpKnownAsync(SiteQuery query, CancellationToken cancellationToken)
     {
         var asked = query.Subject is { } subject ? [subject] : query.Names;
         var sites = new ConcurrentDictionary<DomainName, Site>();
-        var names = asked ?? await storeSchedules.SubjectsAsync(query.DueBy, cancellationToken).ConfigureAwait(false);
+        var names = asked ?? await _storeSchedules.SubjectsAsync(query.DueBy, cancellationToken).ConfigureAwait(false);
         await Parallel
             .ForEachAsync(
                 names,
@@ -200,7 +200,7 @@ internal sealed class SiteDirectory(EngineParts engine)
 
                         if (asked is null && site?.Subject != name)
                         {
-                            await storeSchedules.ForgetAsync(name, token).ConfigureAwait(false);
+                            await _storeSchedules.ForgetAsync(name, token).ConfigureAwait(false);
                         }
                     }
                     catch (CertwrightException e) when (asked is null && query.DueBy is not null)

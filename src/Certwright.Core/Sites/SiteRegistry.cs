@@ -6,9 +6,9 @@ namespace Certwright;
 /// <summary>The sites and their defaults, through whichever manager is configured. A change is checked before it is stored.</summary>
 public sealed class SiteRegistry
 {
-    private readonly EngineParts engine;
+    private readonly EngineParts _engine;
 
-    internal SiteRegistry(EngineParts engine) => this.engine = engine;
+    internal SiteRegistry(EngineParts engine) => _engine = engine;
 
     /// <summary>Adds the site, or merges it into the same tenant's site of that subject. A running host then orders its certificate.</summary>
     /// <exception cref="ConfigException">A setting is wrong.</exception>
@@ -16,7 +16,7 @@ public sealed class SiteRegistry
     /// <exception cref="QuotaExceededException">The tenant has all the sites that it may.</exception>
     public async Task<Site> AddAsync(Site site, CancellationToken cancellationToken = default) =>
         (
-            await new SiteEditor(engine)
+            await new SiteEditor(_engine)
                 .ApplyAsync(
                     SiteChange.From(site) with
                     {
@@ -31,7 +31,7 @@ public sealed class SiteRegistry
     /// <summary>Changes a site. Gives it as it now is, or null when there is none with that subject.</summary>
     /// <inheritdoc cref="AddAsync" path="/exception"/>
     public Task<Site?> UpdateAsync(SiteChange change, CancellationToken cancellationToken = default) =>
-        new SiteEditor(engine).ApplyAsync(
+        new SiteEditor(_engine).ApplyAsync(
             change with
             {
                 Schedule = null,
@@ -44,33 +44,33 @@ public sealed class SiteRegistry
     public async Task<Site?> RemoveAsync(string subject, CancellationToken cancellationToken = default)
     {
         var name = DomainName.Parse(subject);
-        var removed = await engine.Sites.RemoveAsync(name, cancellationToken).ConfigureAwait(false);
-        engine.Changes.SiteChanged(name);
+        var removed = await _engine.Sites.RemoveAsync(name, cancellationToken).ConfigureAwait(false);
+        _engine.Changes.SiteChanged(name);
         return removed;
     }
 
     /// <summary>Gives the site that serves a name, or null.</summary>
     public Task<Site?> GetAsync(string servername, CancellationToken cancellationToken = default) =>
         DomainName.TryParse(servername, out var name, out _)
-            ? engine.Sites.GetAsync(name, cancellationToken)
+            ? _engine.Sites.GetAsync(name, cancellationToken)
             : Task.FromResult<Site?>(null);
 
     /// <summary>Streams the sites that match; by default, all.</summary>
     public IAsyncEnumerable<Site> FindAsync(SiteQuery? query = null, CancellationToken cancellationToken = default) =>
-        engine.Sites.FindAsync(query ?? new(), cancellationToken);
+        _engine.Sites.FindAsync(query ?? new(), cancellationToken);
 
     /// <summary>Tells the engine that the host changed a site in its own data, so that it takes effect now and not at the next look.</summary>
     /// <param name="subject">The site's subject.</param>
-    public void NotifyChanged(string subject) => engine.Changes.SiteChanged(DomainName.Parse(subject));
+    public void NotifyChanged(string subject) => _engine.Changes.SiteChanged(DomainName.Parse(subject));
 
     /// <summary>Gives the defaults that are set, with references unresolved.</summary>
     public async Task<JsonObject> GetDefaultsAsync(CancellationToken cancellationToken = default) =>
-        (JsonObject)(await engine.Config.ReadAsync(cancellationToken).ConfigureAwait(false)).DefaultsJson.DeepClone();
+        (JsonObject)(await _engine.Config.ReadAsync(cancellationToken).ConfigureAwait(false)).DefaultsJson.DeepClone();
 
     /// <summary>Changes defaults: each key replaces that setting whole, and a JSON null removes it.</summary>
     /// <exception cref="ConfigException">A setting is wrong.</exception>
     public Task SetDefaultsAsync(JsonObject settings, CancellationToken cancellationToken = default) =>
-        new DefaultsEditor(engine).ApplyAsync(settings, cancellationToken);
+        new DefaultsEditor(_engine).ApplyAsync(settings, cancellationToken);
 }
 
 /// <summary>A tenant has all the sites that its <c>maxSites</c> allows.</summary>

@@ -11,8 +11,8 @@ internal sealed class StoreSchedules(EngineParts engine)
     private static readonly TimeSpan Freshness = TimeSpan.FromMinutes(30);
     private static readonly TimeSpan FreshnessOfPart = TimeSpan.FromMinutes(1);
 
-    private readonly ConcurrentDictionary<DomainName, DateTimeOffset> due = new();
-    private Listing? listed;
+    private readonly ConcurrentDictionary<DomainName, DateTimeOffset> _due = new();
+    private Listing? _listed;
 
     public async Task<SiteSchedule?> GetAsync(DomainName subject, CancellationToken cancellationToken)
     {
@@ -20,13 +20,13 @@ internal sealed class StoreSchedules(EngineParts engine)
         var schedule = (
             await records.GetAsync<Entry>(IdOf(subject), cancellationToken).ConfigureAwait(false)
         )?.Schedule;
-        due[subject] = schedule?.DueAt ?? default;
+        _due[subject] = schedule?.DueAt ?? default;
         return schedule;
     }
 
     public async Task SetAsync(DomainName subject, SiteSchedule schedule, CancellationToken cancellationToken)
     {
-        due[subject] = schedule.DueAt;
+        _due[subject] = schedule.DueAt;
         var records = await RecordsAsync(cancellationToken).ConfigureAwait(false);
         await records
             .SetAsync(
@@ -40,7 +40,7 @@ internal sealed class StoreSchedules(EngineParts engine)
 
     public async Task ForgetAsync(DomainName subject, CancellationToken cancellationToken)
     {
-        due.TryRemove(subject, out _);
+        _due.TryRemove(subject, out _);
         if (!engine.Options.ReadOnly)
         {
             await (await RecordsAsync(cancellationToken).ConfigureAwait(false))
@@ -55,12 +55,12 @@ internal sealed class StoreSchedules(EngineParts engine)
         CancellationToken cancellationToken
     )
     {
-        if (dueBy is null || listed is not { } last || engine.Time.GetElapsedTime(last.At) > last.GoodFor)
+        if (dueBy is null || _listed is not { } last || engine.Time.GetElapsedTime(last.At) > last.GoodFor)
         {
             await ListAsync(passOverDamage: dueBy is not null, cancellationToken).ConfigureAwait(false);
         }
 
-        return [.. due.Where(p => !(p.Value > dueBy)).Select(p => p.Key)];
+        return [.. _due.Where(p => !(p.Value > dueBy)).Select(p => p.Key)];
     }
 
     private static RecordId IdOf(DomainName subject) => new(Collection, subject.Value);
@@ -72,7 +72,7 @@ internal sealed class StoreSchedules(EngineParts engine)
     {
         var vault = await engine.Vaults.DefaultAsync(cancellationToken).ConfigureAwait(false);
         var whole = await ReadAsync(vault.Records.ListAsync<Entry>(Collection, cancellationToken), entry =>
-                due[DomainName.Parse(entry.Id.Key)] = entry.Value.Schedule?.DueAt ?? default
+                _due[DomainName.Parse(entry.Id.Key)] = entry.Value.Schedule?.DueAt ?? default
             )
             .ConfigureAwait(false);
         if (vault.Store.Instance is IStoreLister lister)
@@ -82,10 +82,10 @@ internal sealed class StoreSchedules(EngineParts engine)
                 token => lister.ListCertificatesAsync(new(), token),
                 cancellationToken
             );
-            whole &= await ReadAsync(certificates, id => due.TryAdd(id.Subject, default)).ConfigureAwait(false);
+            whole &= await ReadAsync(certificates, id => _due.TryAdd(id.Subject, default)).ConfigureAwait(false);
         }
 
-        listed = new(engine.Time.GetTimestamp(), whole ? Freshness : FreshnessOfPart);
+        _listed = new(engine.Time.GetTimestamp(), whole ? Freshness : FreshnessOfPart);
 
         async Task<bool> ReadAsync<T>(IAsyncEnumerable<T> items, Action<T> take)
         {

@@ -7,17 +7,17 @@ internal sealed class LeaseHold : IAsyncDisposable
 {
     private static readonly TimeSpan ReleaseTimeout = TimeSpan.FromSeconds(5);
 
-    private readonly PluginHandle<IStore> store;
-    private readonly TimeProvider time;
-    private readonly Action unlock;
-    private readonly ITimer? heartbeat;
-    private long extendedAt;
-    private volatile bool lost;
+    private readonly PluginHandle<IStore> _store;
+    private readonly TimeProvider _time;
+    private readonly Action _unlock;
+    private readonly ITimer? _heartbeat;
+    private long _extendedAt;
+    private volatile bool _lost;
 
     public LeaseHold(Lease? lease, PluginHandle<IStore> store, TimeProvider time, Action unlock)
     {
-        (Lease, this.store, this.time, this.unlock, extendedAt) = (lease, store, time, unlock, time.GetTimestamp());
-        heartbeat = lease is null
+        (Lease, _store, _time, _unlock, _extendedAt) = (lease, store, time, unlock, time.GetTimestamp());
+        _heartbeat = lease is null
             ? null
             : time.CreateTimer(
                 state => _ = TryExtendAsync(CancellationToken.None),
@@ -33,12 +33,12 @@ internal sealed class LeaseHold : IAsyncDisposable
     /// <summary>False once the store has said that the lease ran out. It asks only when the last extension is old, as after a pause.</summary>
     public async Task<bool> IsHeldAsync(CancellationToken cancellationToken)
     {
-        if (Lease is not null && !lost && time.GetElapsedTime(Volatile.Read(ref extendedAt)) > Lease.Duration / 2)
+        if (Lease is not null && !_lost && _time.GetElapsedTime(Volatile.Read(ref _extendedAt)) > Lease.Duration / 2)
         {
             await TryExtendAsync(cancellationToken).ConfigureAwait(false);
         }
 
-        return !lost;
+        return !_lost;
     }
 
     /// <summary>For steps that the store cannot fence, such as finalizing an order.</summary>
@@ -52,16 +52,16 @@ internal sealed class LeaseHold : IAsyncDisposable
 
     public async ValueTask DisposeAsync()
     {
-        heartbeat?.Dispose();
+        _heartbeat?.Dispose();
         try
         {
             if (Lease is not null)
             {
-                using var deadline = new CancellationTokenSource(ReleaseTimeout, time);
-                await store
+                using var deadline = new CancellationTokenSource(ReleaseTimeout, _time);
+                await _store
                     .CallAsync(
                         "release a lease",
-                        token => ((ILeaseStore)store.Instance).ReleaseAsync(Lease, token),
+                        token => ((ILeaseStore)_store.Instance).ReleaseAsync(Lease, token),
                         deadline.Token
                     )
                     .ConfigureAwait(false);
@@ -73,7 +73,7 @@ internal sealed class LeaseHold : IAsyncDisposable
         }
         finally
         {
-            unlock();
+            _unlock();
         }
     }
 
@@ -81,22 +81,22 @@ internal sealed class LeaseHold : IAsyncDisposable
     {
         try
         {
-            var now = time.GetTimestamp();
+            var now = _time.GetTimestamp();
             if (
-                await store
+                await _store
                     .CallAsync(
                         "extend a lease",
-                        token => ((ILeaseStore)store.Instance).ExtendAsync(Lease!, token),
+                        token => ((ILeaseStore)_store.Instance).ExtendAsync(Lease!, token),
                         cancellationToken
                     )
                     .ConfigureAwait(false)
             )
             {
-                Volatile.Write(ref extendedAt, now);
+                Volatile.Write(ref _extendedAt, now);
             }
             else
             {
-                lost = true;
+                _lost = true;
             }
         }
         catch (CertwrightException)

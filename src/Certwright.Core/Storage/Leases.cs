@@ -8,7 +8,7 @@ internal sealed class Leases(PluginHandle<IStore> store, TimeProvider time, Func
 {
     private static readonly TimeSpan Patience = TimeSpan.FromMinutes(15);
 
-    private readonly Dictionary<string, TaskCompletionSource> local = [];
+    private readonly Dictionary<string, TaskCompletionSource> _local = [];
 
     public static string OfSite(DomainName subject) => $"site {subject}";
 
@@ -39,19 +39,19 @@ internal sealed class Leases(PluginHandle<IStore> store, TimeProvider time, Func
     /// <summary>Null when this caller now holds the name; else a task that ends when its holder lets go.</summary>
     private Task? TryLock(string name)
     {
-        lock (local)
+        lock (_local)
         {
-            return local.TryAdd(name, new(TaskCreationOptions.RunContinuationsAsynchronously))
+            return _local.TryAdd(name, new(TaskCreationOptions.RunContinuationsAsynchronously))
                 ? null
-                : local[name].Task;
+                : _local[name].Task;
         }
     }
 
     private void Unlock(string name)
     {
-        lock (local)
+        lock (_local)
         {
-            local.Remove(name, out var freed);
+            _local.Remove(name, out var freed);
             freed?.SetResult();
         }
     }

@@ -3,13 +3,13 @@ namespace Certwright.Storage;
 /// <summary>The proofs that this process has posted.</summary>
 internal sealed class LocalProofs : IProofBoard
 {
-    private readonly Dictionary<ProofQuery, string[]> proofs = [];
+    private readonly Dictionary<ProofQuery, string[]> _proofs = [];
 
     public IReadOnlyList<string> Find(ProofQuery query)
     {
-        lock (proofs)
+        lock (_proofs)
         {
-            return proofs.GetValueOrDefault(query, []);
+            return _proofs.GetValueOrDefault(query, []);
         }
     }
 
@@ -30,12 +30,12 @@ internal sealed class LocalProofs : IProofBoard
     {
         cancellationToken.ThrowIfCancellationRequested();
         var place = ProofQuery.For(challenge);
-        lock (proofs)
+        lock (_proofs)
         {
-            proofs.Remove(place, out var values);
+            _proofs.Remove(place, out var values);
             if (change(values ?? []).ToArray() is { Length: > 0 } left)
             {
-                proofs[place] = left;
+                _proofs[place] = left;
             }
         }
 

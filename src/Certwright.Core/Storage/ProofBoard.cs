@@ -5,21 +5,21 @@ internal sealed class ProofBoard(EngineParts engine) : IProofBoard, IDisposable
 {
     private const int MaxKeyLength = 256;
 
-    private readonly LocalProofs local = new();
+    private readonly LocalProofs _local = new();
 
     // Anyone can ask for a proof, so strangers must not be able to crowd the store.
-    private readonly SemaphoreSlim reads = new(8);
+    private readonly SemaphoreSlim _reads = new(8);
 
     public async Task PostAsync(Challenge challenge, CancellationToken cancellationToken)
     {
-        await local.PostAsync(challenge, cancellationToken).ConfigureAwait(false);
+        await _local.PostAsync(challenge, cancellationToken).ConfigureAwait(false);
         await ShareAsync(challenge, values => [.. values.Union([challenge.Value])], cancellationToken)
             .ConfigureAwait(false);
     }
 
     public async Task WithdrawAsync(Challenge challenge, CancellationToken cancellationToken)
     {
-        await local.WithdrawAsync(challenge, cancellationToken).ConfigureAwait(false);
+        await _local.WithdrawAsync(challenge, cancellationToken).ConfigureAwait(false);
         await ShareAsync(challenge, values => [.. values.Except([challenge.Value])], cancellationToken)
             .ConfigureAwait(false);
     }
@@ -27,7 +27,7 @@ internal sealed class ProofBoard(EngineParts engine) : IProofBoard, IDisposable
     public async Task<IReadOnlyList<string>> FindAsync(ProofQuery query, CancellationToken cancellationToken)
     {
         // A TXT name can hold other nodes' values beside ours.
-        var ours = local.Find(query);
+        var ours = _local.Find(query);
         if (
             (ours.Count > 0 && query.Type != ChallengeTypes.Dns01)
             || query.Key.Length is 0 or > MaxKeyLength
@@ -37,7 +37,7 @@ internal sealed class ProofBoard(EngineParts engine) : IProofBoard, IDisposable
             return ours;
         }
 
-        await reads.WaitAsync(cancellationToken).ConfigureAwait(false);
+        await _reads.WaitAsync(cancellationToken).ConfigureAwait(false);
         try
         {
             var vault = await engine.Vaults.DefaultAsync(cancellationToken).ConfigureAwait(false);
@@ -56,11 +56,11 @@ internal sealed class ProofBoard(EngineParts engine) : IProofBoard, IDisposable
         }
         finally
         {
-            reads.Release();
+            _reads.Release();
         }
     }
 
-    public void Dispose() => reads.Dispose();
+    public void Dispose() => _reads.Dispose();
 
     private static RecordId IdOf(ProofQuery place) => new("proofs", $"{place.Type} {place.Key}");
 

@@ -17,10 +17,10 @@ internal enum RecordWrite
 /// <summary>A store's working records, kept in memory when the store has none.</summary>
 internal sealed class Records(PluginHandle<IStore> store, KeySealer sealer)
 {
-    private readonly IRecordStore? shared = store.Instance as IRecordStore;
-    private readonly ConcurrentDictionary<RecordId, string> memory = new();
+    private readonly IRecordStore? _shared = store.Instance as IRecordStore;
+    private readonly ConcurrentDictionary<RecordId, string> _memory = new();
 
-    public bool AreShared => shared is not null;
+    public bool AreShared => _shared is not null;
 
     public static string NameOf(RecordId id) => $"record {id.Key} of {id.Collection}";
 
@@ -28,13 +28,13 @@ internal sealed class Records(PluginHandle<IStore> store, KeySealer sealer)
         where T : Stored =>
         Open<T>(
             id,
-            shared is null
-                ? memory.GetValueOrDefault(id)
+            _shared is null
+                ? _memory.GetValueOrDefault(id)
                 : (
                     await store
                         .CallAsync(
                             $"read from {id.Collection}",
-                            token => shared.GetRecordAsync(id, token),
+                            token => _shared.GetRecordAsync(id, token),
                             cancellationToken
                         )
                         .ConfigureAwait(false)
@@ -44,26 +44,26 @@ internal sealed class Records(PluginHandle<IStore> store, KeySealer sealer)
     public Task SetAsync(RecordId id, Stored value, RecordWrite write, CancellationToken cancellationToken)
     {
         var text = write == RecordWrite.Secret ? sealer.Seal(value.ToJson(), NameOf(id)) : value.ToJson();
-        if (shared is null)
+        if (_shared is null)
         {
-            memory[id] = text;
+            _memory[id] = text;
             return Task.CompletedTask;
         }
 
         var record = new StoredRecord(id, text) { Transient = write == RecordWrite.Transient };
         return store.CallAsync(
             $"write to {id.Collection}",
-            token => shared.SetRecordAsync(record, token),
+            token => _shared.SetRecordAsync(record, token),
             cancellationToken
         );
     }
 
     public Task DeleteAsync(RecordId id, CancellationToken cancellationToken) =>
-        shared is null
-            ? Task.FromResult(memory.TryRemove(id, out _))
+        _shared is null
+            ? Task.FromResult(_memory.TryRemove(id, out _))
             : store.CallAsync(
                 $"delete from {id.Collection}",
-                token => shared.DeleteRecordAsync(id, token),
+                token => _shared.DeleteRecordAsync(id, token),
                 cancellationToken
             );
 
@@ -74,14 +74,14 @@ internal sealed class Records(PluginHandle<IStore> store, KeySealer sealer)
     )
         where T : Stored
     {
-        var records = shared is null
-            ? memory
+        var records = _shared is null
+            ? _memory
                 .Where(p => p.Key.Collection == collection)
                 .Select(p => new StoredRecord(p.Key, p.Value))
                 .ToAsyncEnumerable()
             : store.StreamAsync(
                 $"list {collection}",
-                token => shared.ListRecordsAsync(new(collection), token),
+                token => _shared.ListRecordsAsync(new(collection), token),
                 cancellationToken
             );
         CertwrightException? unreadable = null;

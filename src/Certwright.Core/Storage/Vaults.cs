@@ -7,12 +7,12 @@ namespace Certwright.Storage;
 /// <summary>The engine's vaults, one for each store instance.</summary>
 internal sealed class Vaults(EngineParts engine)
 {
-    private readonly ConcurrentDictionary<PluginHandle<IStore>, Vault> vaults = new();
+    private readonly ConcurrentDictionary<PluginHandle<IStore>, Vault> _vaults = new();
 
     /// <summary>Raised after a store is first used, perhaps more than once.</summary>
     public event Action<Vault>? Opened;
 
-    public ICollection<Vault> Open => vaults.Values;
+    public ICollection<Vault> Open => _vaults.Values;
 
     public KeySealer Sealer { get; } = new(() => engine.Config.Latest.Defaults.KeyEncryption, engine.References);
 
@@ -29,9 +29,9 @@ internal sealed class Vaults(EngineParts engine)
         var store = await engine
             .Plugins.GetAsync<IStore>(spec, PluginKind.Store, cancellationToken)
             .ConfigureAwait(false);
-        if (!vaults.TryGetValue(store, out var vault))
+        if (!_vaults.TryGetValue(store, out var vault))
         {
-            vault = vaults.GetOrAdd(
+            vault = _vaults.GetOrAdd(
                 store,
                 new Vault(store, Sealer, engine.Time, () => engine.Config.Latest.Defaults.LeaseDuration)
             );

@@ -9,22 +9,22 @@ internal sealed class EngineTelemetry : IAsyncDisposable
 {
     public const string Name = "Certwright";
 
-    private readonly TimeProvider time;
-    private readonly Counter<long> orders;
-    private readonly Counter<long> failures;
-    private readonly Histogram<double> duration;
+    private readonly TimeProvider _time;
+    private readonly Counter<long> _orders;
+    private readonly Counter<long> _failures;
+    private readonly Histogram<double> _duration;
 
     public EngineTelemetry(EngineParts engine)
     {
-        (time, Expiry) = (engine.Time, new(engine));
+        (_time, Expiry) = (engine.Time, new(engine));
         Meter = engine.Services?.GetService<IMeterFactory>()?.Create(Name) ?? new(Name);
-        orders = Meter.CreateCounter<long>(
+        _orders = Meter.CreateCounter<long>(
             "certwright.orders",
             "{order}",
             "Tries at getting a certificate, by outcome."
         );
-        failures = Meter.CreateCounter<long>("certwright.failures", "{failure}", "Failed jobs, by cause.");
-        duration = Meter.CreateHistogram(
+        _failures = Meter.CreateCounter<long>("certwright.failures", "{failure}", "Failed jobs, by cause.");
+        _duration = Meter.CreateHistogram(
             "certwright.order.duration",
             "s",
             "How long a try took, without its wait in the queue.",
@@ -61,7 +61,7 @@ internal sealed class EngineTelemetry : IAsyncDisposable
 
     public ActivitySource Activities { get; } = new(Name);
 
-    public void CountFailure(string cause) => failures.Add(1, new KeyValuePair<string, object?>("cause", cause));
+    public void CountFailure(string cause) => _failures.Add(1, new KeyValuePair<string, object?>("cause", cause));
 
     /// <summary>A null result is a lease that was lost, whose job looks again.</summary>
     public async Task<RenewalResult?> MeasureOrderAsync(Site site, Func<Task<RenewalResult?>> order)
@@ -70,13 +70,13 @@ internal sealed class EngineTelemetry : IAsyncDisposable
             .StartActivity("certwright.order")
             ?.SetTag("certwright.subject", site.Subject.Value)
             .SetTag("certwright.tenant", site.Tenant);
-        var started = time.GetTimestamp();
+        var started = _time.GetTimestamp();
         var result = await order().ConfigureAwait(false);
         if (result is not null)
         {
             var outcome = new KeyValuePair<string, object?>("outcome", result.Outcome.ToString().ToLowerInvariant());
-            orders.Add(1, outcome);
-            duration.Record(time.GetElapsedTime(started).TotalSeconds, outcome);
+            _orders.Add(1, outcome);
+            _duration.Record(_time.GetElapsedTime(started).TotalSeconds, outcome);
             activity
                 ?.SetTag("certwright.outcome", outcome.Value)
                 .SetStatus(

@@ -10,9 +10,9 @@ internal sealed class NearestExpiry(EngineParts engine)
 
     private static readonly TimeSpan ShortestRest = TimeSpan.FromSeconds(10);
 
-    private readonly Lock gate = new();
-    private DateTimeOffset? nearest;
-    private DateTimeOffset scanAt;
+    private readonly Lock _gate = new();
+    private DateTimeOffset? _nearest;
+    private DateTimeOffset _scanAt;
 
     public Task Scan { get; private set; } = Task.CompletedTask;
 
@@ -20,20 +20,20 @@ internal sealed class NearestExpiry(EngineParts engine)
     public IEnumerable<Measurement<double>> Observe()
     {
         var now = engine.Time.GetUtcNow();
-        lock (gate)
+        lock (_gate)
         {
-            if (Scan.IsCompleted && now >= scanAt && !engine.Stopping.IsCancellationRequested)
+            if (Scan.IsCompleted && now >= _scanAt && !engine.Stopping.IsCancellationRequested)
             {
                 Scan = Task.Run(ScanAsync);
             }
 
-            return nearest is { } time ? [new((time - now).TotalSeconds)] : [];
+            return _nearest is { } time ? [new((time - now).TotalSeconds)] : [];
         }
     }
 
     private async Task ScanAsync()
     {
-        var (started, found) = (engine.Time.GetTimestamp(), nearest);
+        var (started, found) = (engine.Time.GetTimestamp(), _nearest);
         try
         {
             found = await engine
@@ -47,9 +47,9 @@ internal sealed class NearestExpiry(EngineParts engine)
             // The last reading keeps counting down, which is the safe way to be wrong.
         }
 
-        lock (gate)
+        lock (_gate)
         {
-            (nearest, scanAt) = (
+            (_nearest, _scanAt) = (
                 found,
                 engine.Time.GetUtcNow() + ShortestRest + (RestFactor * engine.Time.GetElapsedTime(started))
             );

@@ -7,8 +7,8 @@ internal sealed class FileRoot
 
     private static readonly char[] Forbidden = [.. Path.GetInvalidFileNameChars(), '\\'];
 
-    private readonly string template;
-    private readonly string configFolder;
+    private readonly string _template;
+    private readonly string _configFolder;
 
     /// <exception cref="FormatException">It is no path, or it is in the config folder.</exception>
     public FileRoot(string folder, PluginContext places)
@@ -18,8 +18,8 @@ internal sealed class FileRoot
             throw new FormatException("This must be a folder, such as ./www/:hostname.");
         }
 
-        (template, configFolder) = (places.ResolvePath(folder), places.ConfigDirectory);
-        if (RealPath.IsWithin(template, configFolder, StringComparison.OrdinalIgnoreCase))
+        (_template, _configFolder) = (places.ResolvePath(folder), places.ConfigDirectory);
+        if (RealPath.IsWithin(_template, _configFolder, StringComparison.OrdinalIgnoreCase))
         {
             throw new FormatException(
                 "This is in the config folder, which holds private keys and is never served. Keep the files beside it."
@@ -87,11 +87,11 @@ internal sealed class FileRoot
 
     // A valid name has no separator and no empty label, so it cannot leave its place in the template.
     private string RootOf(DomainName host) =>
-        RealPath.Of(template.Replace(Hostname, host.Value, StringComparison.Ordinal));
+        RealPath.Of(_template.Replace(Hostname, host.Value, StringComparison.Ordinal));
 
     // The config folder is matched in any letter case, since some file systems ignore it.
     private bool Allows(string root, string path) =>
         RealPath.IsWithin(path, root, StringComparison.Ordinal)
         && path[root.Length..].Split(Path.DirectorySeparatorChar, StringSplitOptions.RemoveEmptyEntries).All(IsServed)
-        && !RealPath.IsWithin(path, RealPath.Of(configFolder), StringComparison.OrdinalIgnoreCase);
+        && !RealPath.IsWithin(path, RealPath.Of(_configFolder), StringComparison.OrdinalIgnoreCase);
 }

@@ -13,18 +13,18 @@ namespace Certwright.Gateway.Proxy;
 internal sealed class Forwarder : IDisposable
 {
     // In a container of its own, since the host's is closed by the time that a proxy route turns up.
-    private readonly ServiceProvider yarp = new ServiceCollection()
+    private readonly ServiceProvider _yarp = new ServiceCollection()
         .AddLogging()
         .AddHttpForwarder()
         .BuildServiceProvider();
-    private readonly IHttpForwarder forwarder;
-    private readonly HttpMessageInvoker client;
-    private readonly Backends backends;
+    private readonly IHttpForwarder _forwarder;
+    private readonly HttpMessageInvoker _client;
+    private readonly Backends _backends;
 
     public Forwarder(LiveRoutes routes, Backends backends)
     {
-        (forwarder, this.backends) = (yarp.GetRequiredService<IHttpForwarder>(), backends);
-        client = new(
+        (_forwarder, _backends) = (_yarp.GetRequiredService<IHttpForwarder>(), backends);
+        _client = new(
             new SocketsHttpHandler
             {
                 UseProxy = false,
@@ -72,8 +72,8 @@ internal sealed class Forwarder : IDisposable
                 ? HttpVersionPolicy.RequestVersionExact
                 : HttpVersionPolicy.RequestVersionOrLower,
         };
-        var error = await forwarder
-            .SendAsync(context, route.Destination, client, config, new ForwardedRequest(route, match))
+        var error = await _forwarder
+            .SendAsync(context, route.Destination, _client, config, new ForwardedRequest(route, match))
             .ConfigureAwait(false);
         if (
             error
@@ -84,7 +84,7 @@ internal sealed class Forwarder : IDisposable
                 or ForwarderError.ResponseBodyDestination
         )
         {
-            backends.Report(
+            _backends.Report(
                 route.Destination,
                 error == ForwarderError.RequestTimedOut
                     ? "It did not answer in time."
@@ -95,7 +95,7 @@ internal sealed class Forwarder : IDisposable
 
     public void Dispose()
     {
-        client.Dispose();
-        yarp.Dispose();
+        _client.Dispose();
+        _yarp.Dispose();
     }
 }

@@ -9,27 +9,27 @@ namespace Certwright.Gateway.Redirects;
 /// <summary>Redirects. The target is split up front, so that what a visitor writes lands, escaped, only after its host.</summary>
 internal sealed partial class RedirectRoute : IHttpRoute
 {
-    private readonly string scheme,
-        authority,
-        path,
-        query,
-        fragment;
-    private readonly int status;
-    private readonly bool keepPath;
+    private readonly string _scheme,
+        _authority,
+        _path,
+        _query,
+        _fragment;
+    private readonly int _status;
+    private readonly bool _keepPath;
 
     /// <exception cref="FormatException">The target is not a URL or a path, or names a <c>*</c> that the route lacks.</exception>
     public RedirectRoute(string target, RouteSettings settings, int stars)
     {
         var parts = Target().Match(target.Trim());
-        (scheme, authority, path, query) = (
+        (_scheme, _authority, _path, _query) = (
             parts.Groups["scheme"].Value,
             parts.Groups["authority"].Value,
             Part("path"),
             Part("query")
         );
-        fragment = parts.Groups["fragment"].Success ? "#" + Part("fragment") : "";
-        (status, keepPath) = (settings.Status ?? StatusCodes.Status301MovedPermanently, settings.KeepPath ?? true);
-        if (scheme.Length == 0 ? path is not ['/'] and not ['/', not '/', ..] : !IsAuthority(authority))
+        _fragment = parts.Groups["fragment"].Success ? "#" + Part("fragment") : "";
+        (_status, _keepPath) = (settings.Status ?? StatusCodes.Status301MovedPermanently, settings.KeepPath ?? true);
+        if (_scheme.Length == 0 ? _path is not ['/'] and not ['/', not '/', ..] : !IsAuthority(_authority))
         {
             throw new FormatException(
                 "This must be a URL such as https://example.com/new, or a path such as /new. Its host must be ASCII, and :1 to :9 can only come after it."
@@ -38,7 +38,7 @@ internal sealed partial class RedirectRoute : IHttpRoute
 
         if (
             Placeholder()
-                .Matches(path + query + fragment)
+                .Matches(_path + _query + _fragment)
                 .FirstOrDefault(found => found.Value is [_, var digit] && digit - '0' > stars) is
             { } missing
         )
@@ -55,22 +55,22 @@ internal sealed partial class RedirectRoute : IHttpRoute
     {
         // A redirect between a site's own names stays on the port that the visitor used.
         var port =
-            authority is ":hostname" or ":bare"
+            _authority is ":hostname" or ":bare"
             && new HostString(context.Request.Headers.Host.ToString()).Port is > 0 and <= ushort.MaxValue and var used
-            && scheme == "https://"
+            && _scheme == "https://"
                 ? $":{used}"
                 : "";
-        var host = Names().Replace(authority, found => new HostString(Value(found.Value, match)).Host);
-        var start = Fill(path, match);
+        var host = Names().Replace(_authority, found => new HostString(Value(found.Value, match)).Host);
+        var start = Fill(_path, match);
         var whole =
-            keepPath && match.Rest is { Length: > 0 } rest && (rest != "/" || match.Prefix.Segments.Count > 0)
+            _keepPath && match.Rest is { Length: > 0 } rest && (rest != "/" || match.Prefix.Segments.Count > 0)
                 ? start.TrimEnd('/') + rest
                 : start;
-        var asked = keepPath ? RequestPath.Escape(context.Request.QueryString.Value ?? "") : "";
-        var joined = query.Length == 0 ? asked : Fill(query, match) + (asked.Length > 1 ? "&" + asked[1..] : "");
-        context.Response.StatusCode = status;
+        var asked = _keepPath ? RequestPath.Escape(context.Request.QueryString.Value ?? "") : "";
+        var joined = _query.Length == 0 ? asked : Fill(_query, match) + (asked.Length > 1 ? "&" + asked[1..] : "");
+        context.Response.StatusCode = _status;
         context.Response.Headers.Location =
-            $"{scheme}{host}{port}{(whole.Length > 0 ? whole : "/")}{joined}{Fill(fragment, match)}";
+            $"{_scheme}{host}{port}{(whole.Length > 0 ? whole : "/")}{joined}{Fill(_fragment, match)}";
         return Task.CompletedTask;
     }
 

@@ -10,14 +10,14 @@ internal sealed partial class Backends(CertwrightEngine engine)
 {
     private static readonly TimeSpan Quiet = TimeSpan.FromSeconds(10);
 
-    private readonly TimeProvider time = engine.Parts.Time;
-    private readonly ILogger logger = engine.Parts.Logs.CreateLogger("Certwright.Gateway");
-    private readonly ConcurrentDictionary<string, long> reported = new(StringComparer.Ordinal);
+    private readonly TimeProvider _time = engine.Parts.Time;
+    private readonly ILogger _logger = engine.Parts.Logs.CreateLogger("Certwright.Gateway");
+    private readonly ConcurrentDictionary<string, long> _reported = new(StringComparer.Ordinal);
 
     /// <exception cref="SocketException">It refused, or did not accept in time.</exception>
     public async Task<Socket> ConnectAsync(DnsEndPoint backend, TimeSpan timeout, CancellationToken cancellationToken)
     {
-        using var deadline = new CancellationTokenSource(timeout, time);
+        using var deadline = new CancellationTokenSource(timeout, _time);
         using var either = CancellationTokenSource.CreateLinkedTokenSource(deadline.Token, cancellationToken);
         var socket = new Socket(SocketType.Stream, ProtocolType.Tcp) { NoDelay = true };
         try
@@ -39,9 +39,9 @@ internal sealed partial class Backends(CertwrightEngine engine)
 
     public void Report(string backend, string cause)
     {
-        if (!reported.TryGetValue(backend, out var last) || time.GetElapsedTime(last) >= Quiet)
+        if (!_reported.TryGetValue(backend, out var last) || _time.GetElapsedTime(last) >= Quiet)
         {
-            reported[backend] = time.GetTimestamp();
+            _reported[backend] = _time.GetTimestamp();
             LogFailed(engine.Parts.References.Scrub(backend), engine.Parts.References.Scrub(cause));
         }
     }

@@ -10,26 +10,26 @@ internal sealed class ForwardedPorts(Relay relay, Backends backends, TimeProvide
 {
     private static readonly TimeSpan Breather = TimeSpan.FromMilliseconds(200);
 
-    private readonly Dictionary<IPEndPoint, Socket> listeners = [];
-    private volatile RouteTable? table;
+    private readonly Dictionary<IPEndPoint, Socket> _listeners = [];
+    private volatile RouteTable? _table;
 
     /// <summary>Opens and closes ports to match. Callers take turns.</summary>
     /// <exception cref="CertwrightException">A port could not be opened; all others were.</exception>
     public void Follow(RouteTable next)
     {
-        table = next;
-        foreach (var (endpoint, listener) in listeners.Where(pair => !next.Ports.ContainsKey(pair.Key)).ToList())
+        _table = next;
+        foreach (var (endpoint, listener) in _listeners.Where(pair => !next.Ports.ContainsKey(pair.Key)).ToList())
         {
-            listeners.Remove(endpoint);
+            _listeners.Remove(endpoint);
             listener.Dispose();
         }
 
         CertwrightException? refusal = null;
-        foreach (var endpoint in next.Ports.Keys.Except(listeners.Keys).ToList())
+        foreach (var endpoint in next.Ports.Keys.Except(_listeners.Keys).ToList())
         {
             try
             {
-                _ = AcceptAsync(listeners[endpoint] = Listen(endpoint), endpoint);
+                _ = AcceptAsync(_listeners[endpoint] = Listen(endpoint), endpoint);
             }
             catch (SocketException e)
             {
@@ -45,8 +45,8 @@ internal sealed class ForwardedPorts(Relay relay, Backends backends, TimeProvide
 
     public void Dispose()
     {
-        listeners.Values.ToList().ForEach(listener => listener.Dispose());
-        listeners.Clear();
+        _listeners.Values.ToList().ForEach(listener => listener.Dispose());
+        _listeners.Clear();
     }
 
     private static Socket Listen(IPEndPoint endpoint)
@@ -98,7 +98,7 @@ internal sealed class ForwardedPorts(Relay relay, Backends backends, TimeProvide
         using var _ = client;
         using var stream = new NetworkStream(client);
         client.NoDelay = true;
-        var routes = table!;
+        var routes = _table!;
         if (
             !routes.Ports.TryGetValue(endpoint, out var backend)
             || !await relay

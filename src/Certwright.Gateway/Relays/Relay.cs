@@ -16,14 +16,14 @@ internal sealed class Relay(CertwrightEngine engine, Backends backends, IHostApp
 {
     private const int BufferSize = 32 * 1024;
 
-    private int open;
+    private int _open;
 
     /// <summary>False when the connection broke, so that the caller resets it: a cut stream must not look whole.</summary>
     public async Task<bool> RunAsync(Visitor visitor, Backend backend, GatewaySettings settings)
     {
         try
         {
-            if (Interlocked.Increment(ref open) > settings.MaxConnections)
+            if (Interlocked.Increment(ref _open) > settings.MaxConnections)
             {
                 backends.Report(backend.ToString(), "As many connections are open as gateway.maxConnections allows.");
                 return false;
@@ -45,7 +45,7 @@ internal sealed class Relay(CertwrightEngine engine, Backends backends, IHostApp
         }
         finally
         {
-            Interlocked.Decrement(ref open);
+            Interlocked.Decrement(ref _open);
         }
     }
 

@@ -7,18 +7,18 @@ internal sealed record PathRoute(PathPattern Prefix, IHttpRoute Route, ConfigLoc
 /// <summary>The routes of one host pattern: a pass-through, or a tree of path segments.</summary>
 internal sealed class HostRoutes
 {
-    private readonly Node root = new();
-    private ConfigLocation? first;
+    private readonly Node _root = new();
+    private ConfigLocation? _first;
 
     public Backend? Passthrough { get; private set; }
 
     /// <summary>Gives the earlier route that is in the way, if any.</summary>
     public ConfigLocation? Add(Backend passthrough, ConfigLocation origin)
     {
-        var earlier = first;
+        var earlier = _first;
         if (earlier is null)
         {
-            (Passthrough, first) = (passthrough, origin);
+            (Passthrough, _first) = (passthrough, origin);
         }
 
         return earlier;
@@ -29,23 +29,23 @@ internal sealed class HostRoutes
     {
         if (Passthrough is not null)
         {
-            return first;
+            return _first;
         }
 
-        first ??= origin;
-        var node = prefix.Segments.Aggregate(root, (parent, segment) => parent.Child(segment));
+        _first ??= origin;
+        var node = prefix.Segments.Aggregate(_root, (parent, segment) => parent.Child(segment));
         var earlier = node.Route?.Origin;
         node.Route ??= new(prefix, route, origin);
         return earlier;
     }
 
     /// <summary>The longest prefix wins; of two as long, the one that names a segment where the other has <c>*</c>.</summary>
-    public PathRoute? Find(RequestPath path) => root.Find(path.Decoded);
+    public PathRoute? Find(RequestPath path) => _root.Find(path.Decoded);
 
     private sealed class Node
     {
-        private Dictionary<string, Node>? named;
-        private Node? star;
+        private Dictionary<string, Node>? _named;
+        private Node? _star;
 
         public PathRoute? Route { get; set; }
 
@@ -53,11 +53,11 @@ internal sealed class HostRoutes
         {
             if (segment is null)
             {
-                return star ??= new();
+                return _star ??= new();
             }
 
-            (named ??= []).TryAdd(segment, new());
-            return named[segment];
+            (_named ??= []).TryAdd(segment, new());
+            return _named[segment];
         }
 
         public PathRoute? Find(ReadOnlySpan<string> segments)
@@ -67,7 +67,7 @@ internal sealed class HostRoutes
                 return Route;
             }
 
-            var (exact, any) = (named?.GetValueOrDefault(head)?.Find(rest), star?.Find(rest));
+            var (exact, any) = (_named?.GetValueOrDefault(head)?.Find(rest), _star?.Find(rest));
             return any?.Prefix.Segments.Count > (exact?.Prefix.Segments.Count ?? 0) ? any : exact ?? Route;
         }
     }

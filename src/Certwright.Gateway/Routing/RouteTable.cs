@@ -7,7 +7,7 @@ namespace Certwright.Gateway.Routing;
 /// <summary>All routes of one config. Once in force it never changes, so that a request or connection sees one config to its end.</summary>
 internal sealed class RouteTable(GatewaySettings settings, TrustedProxies proxies)
 {
-    private readonly Dictionary<string, HostRoutes> hosts = new(StringComparer.Ordinal);
+    private readonly Dictionary<string, HostRoutes> _hosts = new(StringComparer.Ordinal);
 
     public GatewaySettings Settings => settings;
 
@@ -15,12 +15,12 @@ internal sealed class RouteTable(GatewaySettings settings, TrustedProxies proxie
 
     public Dictionary<IPEndPoint, Backend> Ports { get; } = [];
 
-    public bool HasHosts => hosts.Count > 0;
+    public bool HasHosts => _hosts.Count > 0;
 
     public HostRoutes For(string pattern)
     {
-        hosts.TryAdd(pattern, new());
-        return hosts[pattern];
+        _hosts.TryAdd(pattern, new());
+        return _hosts[pattern];
     }
 
     /// <summary>Only the most specific pattern counts, so that one name of a passed-through wildcard can be served here.</summary>
@@ -31,5 +31,5 @@ internal sealed class RouteTable(GatewaySettings settings, TrustedProxies proxie
         Matching(name).Select(routes => routes.Find(path)).FirstOrDefault(route => route is not null);
 
     private IEnumerable<HostRoutes> Matching(DomainName? name) =>
-        HostPattern.Matching(name).Select(hosts.GetValueOrDefault).OfType<HostRoutes>();
+        HostPattern.Matching(name).Select(_hosts.GetValueOrDefault).OfType<HostRoutes>();
 }

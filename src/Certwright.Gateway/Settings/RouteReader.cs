@@ -21,15 +21,15 @@ internal sealed class RouteReader
         ("tcp", ["listen"]),
     ];
 
-    private readonly EngineParts engine;
-    private readonly ConfigSnapshot config;
-    private readonly Binder binder;
+    private readonly EngineParts _engine;
+    private readonly ConfigSnapshot _config;
+    private readonly Binder _binder;
 
     public RouteReader(EngineParts engine, ConfigSnapshot config)
     {
-        (this.engine, this.config, binder) = (engine, config, new(engine.References));
+        (_engine, _config, _binder) = (engine, config, new(engine.References));
         var at = config.Location.At("gateway");
-        var settings = binder.Read<GatewaySettings>(config.Root["gateway"], at) ?? new();
+        var settings = _binder.Read<GatewaySettings>(config.Root["gateway"], at) ?? new();
         Table = new(settings, new(Each(settings.TrustedProxies, at.At("trustedProxies"), TrustedProxies.Parse)));
 
         at = config.Location.At("routes");
@@ -42,14 +42,14 @@ internal sealed class RouteReader
         }
         else if (config.Root["routes"] is not null)
         {
-            binder.Report(at, "This must be a list, in [ and ].");
+            _binder.Report(at, "This must be a list, in [ and ].");
         }
     }
 
     /// <summary>Only fit for use when there are no <see cref="Problems"/>.</summary>
     public RouteTable Table { get; }
 
-    public IReadOnlyList<ConfigProblem> Problems => binder.Problems;
+    public IReadOnlyList<ConfigProblem> Problems => _binder.Problems;
 
     private static bool Overlap(IPEndPoint a, IPEndPoint? b) =>
         a.Port == b?.Port && (a.Address.Equals(b.Address) || Covers(a, b) || Covers(b, a));
@@ -60,7 +60,7 @@ internal sealed class RouteReader
 
     private void Add(JsonNode? node, ConfigLocation at)
     {
-        if (binder.Read<RouteSettings>(node, at) is not { } route || KindOf(node!.AsObject(), at) is not { } kind)
+        if (_binder.Read<RouteSettings>(node, at) is not { } route || KindOf(node!.AsObject(), at) is not { } kind)
         {
             return;
         }
@@ -76,7 +76,7 @@ internal sealed class RouteReader
         var index = Each(route.Index ?? ["index.html"], at.At("index"), StaticRoute.ParseIndex);
         var target = Try<object>(at.At(kind), () => route switch
             {
-                { Static: { } root } => new StaticRoute(new FileRoot(root, engine.Places), index),
+                { Static: { } root } => new StaticRoute(new FileRoot(root, _engine.Places), index),
                 { Redirect: { } to } => new RedirectRoute(to, route, path?.Stars ?? PathPattern.MaxStars),
                 { Proxy: { } app } => new ProxyRoute(app, route, Table),
                 { Passthrough: { } to } => Backend.Parse(to),
@@ -91,9 +91,9 @@ internal sealed class RouteReader
                 { } earlier
             )
             {
-                binder.Report(
+                _binder.Report(
                     at,
-                    engine.References.Scrub(
+                    _engine.References.Scrub(
                         $"{earlier.Path} already takes these requests for {host}. Remove one of the two, or change its host or path."
                     )
                 );
@@ -109,18 +109,21 @@ internal sealed class RouteReader
             .ToHashSet(StringComparer.OrdinalIgnoreCase);
         if (Array.FindAll(Kinds, entry => given.Contains(entry.Kind)) is not [var (kind, keys)])
         {
-            binder.Report(at, $"A route needs exactly one of: {string.Join(", ", Kinds.Select(entry => entry.Kind))}.");
+            _binder.Report(
+                at,
+                $"A route needs exactly one of: {string.Join(", ", Kinds.Select(entry => entry.Kind))}."
+            );
             return null;
         }
 
         foreach (var stray in Kinds.SelectMany(entry => entry.Keys).Except(keys).Where(given.Contains))
         {
-            binder.Report(at.At(stray), $"This does not apply to a {kind} route. Remove it.");
+            _binder.Report(at.At(stray), $"This does not apply to a {kind} route. Remove it.");
         }
 
         if (!given.Contains(keys[0]) || json[keys[0]] is JsonArray { Count: 0 })
         {
-            binder.Report(
+            _binder.Report(
                 at.At(keys[0]),
                 kind == "tcp"
                     ? "This is required. Give the port to listen on."
@@ -141,17 +144,17 @@ internal sealed class RouteReader
 
         IPEndPoint?[] own =
         [
-            config.Listen.Http ?? engine.Places.HttpEndpoint,
-            config.Listen.Https ?? engine.Places.HttpsEndpoint,
-            config.Listen.Admin,
+            _config.Listen.Http ?? _engine.Places.HttpEndpoint,
+            _config.Listen.Https ?? _engine.Places.HttpsEndpoint,
+            _config.Listen.Admin,
         ];
         if (listen.Port == 0)
         {
-            binder.Report(at.At("listen"), "This needs a port, as in 0.0.0.0:2222.");
+            _binder.Report(at.At("listen"), "This needs a port, as in 0.0.0.0:2222.");
         }
         else if (own.Concat(Table.Ports.Keys).Any(other => Overlap(listen, other)))
         {
-            binder.Report(
+            _binder.Report(
                 at.At("listen"),
                 "The config's listen, or an earlier route, already has this port. Give another."
             );
@@ -186,7 +189,7 @@ internal sealed class RouteReader
         }
         catch (FormatException e)
         {
-            binder.Report(at, engine.References.Scrub(e.Message));
+            _binder.Report(at, _engine.References.Scrub(e.Message));
             return null;
         }
     }

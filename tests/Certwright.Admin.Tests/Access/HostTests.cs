@@ -95,14 +95,14 @@ public sealed class HostTests : Desk
 
     private sealed class ClaimsInHeader : IAuthenticationHandler
     {
-        private HttpContext http;
+        private HttpContext _http;
 
         public Task InitializeAsync(AuthenticationScheme scheme, HttpContext context) =>
-            Task.FromResult(http = context);
+            Task.FromResult(_http = context);
 
         public Task<AuthenticateResult> AuthenticateAsync() =>
             Task.FromResult(
-                http.Request.Headers.Authorization is [var header]
+                _http.Request.Headers.Authorization is [var header]
                     ? AuthenticateResult.Success(
                         new(
                             new(
@@ -121,8 +121,9 @@ public sealed class HostTests : Desk
             );
 
         public Task ChallengeAsync(AuthenticationProperties properties) =>
-            Task.FromResult(http.Response.StatusCode = 401);
+            Task.FromResult(_http.Response.StatusCode = 401);
 
-        public Task ForbidAsync(AuthenticationProperties properties) => Task.FromResult(http.Response.StatusCode = 403);
+        public Task ForbidAsync(AuthenticationProperties properties) =>
+            Task.FromResult(_http.Response.StatusCode = 403);
     }
 }

@@ -9,7 +9,7 @@ public sealed class BrowserTests(Live live) : IClassFixture<Live>
     private const string Tenant = "<b id=planted>Acme</b>";
     private const int Patience = 120_000;
 
-    private readonly ConcurrentQueue<string> troubles = new();
+    private readonly ConcurrentQueue<string> _troubles = new();
 
     [Fact]
     public async Task An_operator_and_then_a_tenant_do_their_work_in_Chromium()
@@ -62,7 +62,7 @@ public sealed class BrowserTests(Live live) : IClassFixture<Live>
 
         await live.Tokens.RevokeAsync(Certwright.Tokens.TokenKeeper.IdOf(tenant.Token), default);
         await Expect(page.Locator("#sign-in-error")).ToContainTextAsync("revoked");
-        Assert.Empty(troubles);
+        Assert.Empty(_troubles);
     }
 
     private SiteChange Filler(int i)
@@ -145,7 +145,7 @@ public sealed class BrowserTests(Live live) : IClassFixture<Live>
         SetDefaultExpectTimeout(Patience);
         var page = await browser.NewPageAsync();
         page.SetDefaultTimeout(Patience);
-        page.PageError += (_, error) => troubles.Enqueue(error);
+        page.PageError += (_, error) => _troubles.Enqueue(error);
         page.Console += (_, message) =>
             Note(message.Type == "error" && !message.Text.Contains("status of 40"), message.Text);
         page.Request += (_, request) =>
@@ -171,7 +171,7 @@ public sealed class BrowserTests(Live live) : IClassFixture<Live>
     {
         if (isTrouble)
         {
-            troubles.Enqueue(what);
+            _troubles.Enqueue(what);
         }
     }
 }

@@ -2,21 +2,21 @@ namespace Certwright.Admin.Tests.Serving;
 
 public sealed class ServeTests : IDisposable
 {
-    private readonly TempFolder folder = new();
-    private readonly int port = Ports.Next();
+    private readonly TempFolder _folder = new();
+    private readonly int _port = Ports.Next();
 
     public ServeTests() =>
-        folder.Write(
+        _folder.Write(
             "greenlock.d/config.json",
             $$$"""
             {
               "defaults": { "directoryUrl": "local", "dnsResolvers": ["127.0.0.1:{{{Ports.Next()}}}"] },
-              "listen": { "http": "127.0.0.1:0", "https": "127.0.0.1:0", "admin": "127.0.0.1:{{{port}}}" }
+              "listen": { "http": "127.0.0.1:0", "https": "127.0.0.1:0", "admin": "127.0.0.1:{{{_port}}}" }
             }
             """
         );
 
-    public void Dispose() => folder.Dispose();
+    public void Dispose() => _folder.Dispose();
 
     [Fact]
     public async Task Tokens_from_the_cli_open_the_api_of_serve_until_they_are_revoked()
@@ -26,9 +26,9 @@ public sealed class ServeTests : IDisposable
             .EnsureSuccess()
             .Output.Trim();
         var listing = RunAsync("token", "list", "--json");
-        await serve.WaitForPortAsync(port);
+        await serve.WaitForPortAsync(_port);
         using var http = new HttpClient(new LoopbackOnlyHandler());
-        var tenant = new Api(http, $"http://127.0.0.1:{port}", token);
+        var tenant = new Api(http, $"http://127.0.0.1:{_port}", token);
         (await (tenant with { Token = null }).GetAsync("/health")).Is(200);
         await tenant.AddAsync("shop.localhost");
         Assert.Equal("t42", (await tenant.UntilAsync("shop.localhost", "valid"))["tenant"]);
@@ -67,7 +67,7 @@ public sealed class ServeTests : IDisposable
     }
 
     private string[] Command(params string[] args) =>
-        [Repo.AssemblyOf("src/Certwright.Cli"), .. args, "--config-dir", folder["greenlock.d"]];
+        [Repo.AssemblyOf("src/Certwright.Cli"), .. args, "--config-dir", _folder["greenlock.d"]];
 
     private Task<ShellResult> RunAsync(params string[] args) => Shell.RunAsync("dotnet", Command(args));
 }

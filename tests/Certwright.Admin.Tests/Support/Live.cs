@@ -8,8 +8,8 @@ public sealed class Live : Rig
 {
     internal const string Markup = "<img src=x onerror=alert(1)>";
 
-    private WebApplication host;
-    private WebApplication stranger;
+    private WebApplication _host;
+    private WebApplication _stranger;
 
     internal Pebble Pebble { get; private set; }
 
@@ -42,25 +42,25 @@ public sealed class Live : Rig
             )
         );
         builder.WebHost.UseKestrelCore().UseCertwright();
-        host = builder.Build();
-        await ListenAsync(host.Services);
-        await host.StartAsync();
+        _host = builder.Build();
+        await ListenAsync(_host.Services);
+        await _host.StartAsync();
 
         builder = WebApplication.CreateEmptyBuilder(new());
         builder
             .WebHost.UseKestrelCore()
             .ConfigureKestrel(kestrel => kestrel.Listen(IPAddress.Parse("127.0.0.2"), Pebble.HttpPort));
-        stranger = builder.Build();
-        stranger.Run(context => context.Response.WriteAsync(Markup));
-        await stranger.StartAsync();
+        _stranger = builder.Build();
+        _stranger.Run(context => context.Response.WriteAsync(Markup));
+        await _stranger.StartAsync();
     }
 
     public override async Task DisposeAsync()
     {
-        await host.StopAsync();
+        await _host.StopAsync();
         await base.DisposeAsync();
-        await host.DisposeAsync();
-        await stranger.DisposeAsync();
+        await _host.DisposeAsync();
+        await _stranger.DisposeAsync();
         await Pebble.DisposeAsync();
     }
 

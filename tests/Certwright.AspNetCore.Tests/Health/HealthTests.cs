@@ -5,24 +5,24 @@ namespace Certwright.AspNetCore.Tests.Health;
 
 public sealed class HealthTests
 {
-    private readonly Fleet fleet = new();
-    private readonly FakeTimeProvider time = new(DateTimeOffset.UtcNow);
+    private readonly Fleet _fleet = new();
+    private readonly FakeTimeProvider _time = new(DateTimeOffset.UtcNow);
 
     [Fact]
     public async Task A_store_that_is_down_degrades_and_many_calls_share_one_look()
     {
-        fleet.Add("shop.example.com");
-        await using var host = await TestHost.ServeAsync(fleet, configure: builder =>
-            builder.Services.AddSingleton<TimeProvider>(time).AddHealthChecks().AddCertwright()
+        _fleet.Add("shop.example.com");
+        await using var host = await TestHost.ServeAsync(_fleet, configure: builder =>
+            builder.Services.AddSingleton<TimeProvider>(_time).AddHealthChecks().AddCertwright()
         );
         for (var i = 0; i < 20; i++)
         {
             Assert.Equal(HealthStatus.Healthy, (await CheckAsync(host.App.Services)).Status);
         }
 
-        Assert.Equal((0, 1), (fleet.Lookups, fleet.Reads));
-        fleet.OnRead = Fleet.Down;
-        time.Advance(TimeSpan.FromSeconds(30));
+        Assert.Equal((0, 1), (_fleet.Lookups, _fleet.Reads));
+        _fleet.OnRead = Fleet.Down;
+        _time.Advance(TimeSpan.FromSeconds(30));
         var report = await CheckAsync(host.App.Services);
         Assert.Equal(HealthStatus.Degraded, report.Status);
         Assert.Contains("The database is down.", report.Description);
@@ -34,12 +34,12 @@ public sealed class HealthTests
         using var folder = new TempFolder();
         var services = new ServiceCollection()
             .AddLogging()
-            .AddSingleton<TimeProvider>(time)
+            .AddSingleton<TimeProvider>(_time)
             .AddCertwright(options => options.ConfigDirectory = folder.Path);
         services.AddHealthChecks().AddCertwright();
         await using var neverStarted = services.BuildServiceProvider();
         Assert.Equal(HealthStatus.Healthy, (await CheckAsync(neverStarted)).Status);
-        time.Advance(TimeSpan.FromMinutes(11));
+        _time.Advance(TimeSpan.FromMinutes(11));
         Assert.Equal(HealthStatus.Unhealthy, (await CheckAsync(neverStarted)).Status);
     }
 

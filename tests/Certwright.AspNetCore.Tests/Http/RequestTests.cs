@@ -6,7 +6,7 @@ public sealed class RequestTests
 {
     private const string Shop = "shop.example.com";
 
-    private readonly Fleet fleet = new();
+    private readonly Fleet _fleet = new();
 
     [Theory]
     [InlineData(Shop, "/a%20b?q=%2F&r", "https://shop.example.com/a%20b?q=%2F&r")]
@@ -16,8 +16,8 @@ public sealed class RequestTests
     [InlineData("xn--bcher-kva.example.com", "/", "https://xn--bcher-kva.example.com/")]
     public async Task Http_is_redirected_to_the_same_site(string name, string target, string location)
     {
-        fleet.Know($"{Shop} ::1 bücher.example.com");
-        await using var host = await TestHost.ServeAsync(fleet);
+        _fleet.Know($"{Shop} ::1 bücher.example.com");
+        await using var host = await TestHost.ServeAsync(_fleet);
         var reply = await TestHost.GetAsync(await TestHost.OpenAsync(host.Http), name, target);
         Assert.StartsWith("HTTP/1.1 308", reply);
         Assert.Contains($"Location: {location.Replace("PORT", $"{host.Https.Port}")}\r\n", reply);
@@ -34,9 +34,9 @@ public sealed class RequestTests
         int status
     )
     {
-        fleet.Add(Shop);
-        await using var host = await TestHost.ServeAsync(fleet);
-        fleet.OnLookup = managerDown ? Fleet.Down : fleet.OnLookup;
+        _fleet.Add(Shop);
+        await using var host = await TestHost.ServeAsync(_fleet);
+        _fleet.OnLookup = managerDown ? Fleet.Down : _fleet.OnLookup;
         var reply = await TestHost.GetAsync(await TestHost.OpenAsync(host.Http), name);
         Assert.StartsWith($"HTTP/1.1 {status}", reply);
         Assert.DoesNotContain("Location", reply);
@@ -45,8 +45,8 @@ public sealed class RequestTests
     [Fact]
     public async Task Without_the_redirect_the_app_runs_on_http_and_learns_its_site()
     {
-        fleet.Add(Shop, "t1");
-        await using var host = await TestHost.ServeAsync(fleet, serving => serving.RedirectToHttps = false);
+        _fleet.Add(Shop, "t1");
+        await using var host = await TestHost.ServeAsync(_fleet, serving => serving.RedirectToHttps = false);
         using var client = host.Client();
         Assert.Equal($"{Shop}/t1", await client.GetStringAsync($"http://{Shop}/"));
         Assert.Equal(
@@ -63,10 +63,10 @@ public sealed class RequestTests
     [InlineData(Shop, 421, "Content-Length: 0")]
     public async Task A_reused_connection_never_lends_its_site_to_another_host(string name, int status, string text)
     {
-        fleet.Add("*.example.com");
-        fleet.Add("example.net");
-        fleet.Add(Shop, "t1");
-        await using var host = await TestHost.ServeAsync(fleet);
+        _fleet.Add("*.example.com");
+        _fleet.Add("example.net");
+        _fleet.Add(Shop, "t1");
+        await using var host = await TestHost.ServeAsync(_fleet);
         var reply = await TestHost.GetAsync(await host.ConnectAsync("a.example.com"), name);
         Assert.StartsWith($"HTTP/1.1 {status}", reply);
         Assert.Contains(text, reply);
@@ -75,20 +75,20 @@ public sealed class RequestTests
     [Fact]
     public async Task An_open_connection_follows_its_name_to_a_new_tenant_and_to_removal()
     {
-        fleet.Add(Shop, "t1");
-        await using var host = await TestHost.ServeAsync(fleet);
+        _fleet.Add(Shop, "t1");
+        await using var host = await TestHost.ServeAsync(_fleet);
         using var client = host.Client();
         client.DefaultRequestVersion = HttpVersion.Version20;
         Assert.Equal($"{Shop}/t1", await client.GetStringAsync($"https://{Shop}/"));
         await using var idle = await host.ConnectAsync(Shop);
 
-        fleet.Know(Shop, "t2");
+        _fleet.Know(Shop, "t2");
         host.Engine.Sites.NotifyChanged(Shop);
         await Eventually.TrueAsync(async () =>
             await (await client.GetAsync($"https://{Shop}/")).Content.ReadAsStringAsync() == $"{Shop}/t2"
         );
 
-        fleet.Remove(Shop);
+        _fleet.Remove(Shop);
         host.Engine.Sites.NotifyChanged(Shop);
         await Eventually.TrueAsync(() => host.RefusesAsync(Shop));
         Assert.StartsWith("HTTP/1.1 421", await TestHost.GetAsync(idle, Shop));

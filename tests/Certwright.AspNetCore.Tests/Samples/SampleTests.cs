@@ -5,10 +5,10 @@ namespace Certwright.AspNetCore.Tests.Samples;
 /// <summary>The samples as real processes, on their own configs but free ports.</summary>
 public sealed partial class SampleTests : IDisposable
 {
-    private readonly TempFolder folder = new();
-    private readonly int https = Ports.Next();
+    private readonly TempFolder _folder = new();
+    private readonly int _https = Ports.Next();
 
-    public void Dispose() => folder.Dispose();
+    public void Dispose() => _folder.Dispose();
 
     [Fact]
     public async Task A_tenant_added_while_the_sample_runs_is_served_to_curl_until_it_is_removed()
@@ -72,11 +72,11 @@ public sealed partial class SampleTests : IDisposable
     private Task<ServerProcess> StartAsync(string sample, params string[] args)
     {
         var config = File.ReadAllText(Repo.PathOf($"docs/samples/{sample}/greenlock.d/config.json"));
-        folder.Write("greenlock.d/config.json", config.Replace(":8080", ":0").Replace(":8443", $":{https}"));
+        _folder.Write("greenlock.d/config.json", config.Replace(":8080", ":0").Replace(":8443", $":{_https}"));
         return ServerProcess.StartAsync(
             "dotnet",
             [Repo.AssemblyOf($"docs/samples/{sample}"), .. args],
-            cwd: folder.Path
+            cwd: _folder.Path
         );
     }
 
@@ -85,10 +85,10 @@ public sealed partial class SampleTests : IDisposable
             "--cacert",
             "greenlock.d/local-ca/root.pem",
             "--resolve",
-            $"shop.localhost:{https}:127.0.0.1",
-            $"https://shop.localhost:{https}/"
+            $"shop.localhost:{_https}:127.0.0.1",
+            $"https://shop.localhost:{_https}/"
         );
 
     private Task<ShellResult> CurlAsync(params string[] args) =>
-        Shell.RunAsync("curl", ["-sS", "--noproxy", "*", .. args], cwd: folder.Path);
+        Shell.RunAsync("curl", ["-sS", "--noproxy", "*", .. args], cwd: _folder.Path);
 }

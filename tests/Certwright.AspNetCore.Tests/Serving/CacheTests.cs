@@ -12,65 +12,65 @@ public sealed class CacheTests : IDisposable
 {
     private const string Shop = "shop.example.com";
 
-    private readonly TempFolder folder = new();
-    private readonly Fleet fleet = new();
-    private readonly FakeTimeProvider time = new(DateTimeOffset.UtcNow);
-    private readonly ConcurrentQueue<CertwrightEvent> events = new();
-    private readonly ServiceProvider services;
-    private readonly CertwrightEngine engine;
-    private readonly CertificateSelector selector;
+    private readonly TempFolder _folder = new();
+    private readonly Fleet _fleet = new();
+    private readonly FakeTimeProvider _time = new(DateTimeOffset.UtcNow);
+    private readonly ConcurrentQueue<CertwrightEvent> _events = new();
+    private readonly ServiceProvider _services;
+    private readonly CertwrightEngine _engine;
+    private readonly CertificateSelector _selector;
 
     public CacheTests()
     {
-        var options = new CertwrightOptions { ConfigDirectory = folder.Path };
-        fleet.Configure(options);
-        services = new ServiceCollection().AddSingleton<TimeProvider>(time).AddMetrics().BuildServiceProvider();
-        engine = new(options, services);
-        engine.Notified += events.Enqueue;
-        selector = new(engine, new() { CacheCapacity = 30 });
+        var options = new CertwrightOptions { ConfigDirectory = _folder.Path };
+        _fleet.Configure(options);
+        _services = new ServiceCollection().AddSingleton<TimeProvider>(_time).AddMetrics().BuildServiceProvider();
+        _engine = new(options, _services);
+        _engine.Notified += _events.Enqueue;
+        _selector = new(_engine, new() { CacheCapacity = 30 });
     }
 
     public void Dispose()
     {
-        selector.Dispose();
-        engine.Dispose();
-        services.Dispose();
-        folder.Dispose();
+        _selector.Dispose();
+        _engine.Dispose();
+        _services.Dispose();
+        _folder.Dispose();
     }
 
     [Fact]
     public async Task A_crowd_for_one_name_causes_one_load()
     {
-        var serial = fleet.Add(Shop);
+        var serial = _fleet.Add(Shop);
         Assert.All(await Task.WhenAll(Enumerable.Range(0, 200).Select(_ => Task.Run(() => SerialAsync(Shop)))), seen =>
             Assert.Equal(serial, seen)
         );
-        Assert.Equal((1, 1), (fleet.Lookups, fleet.Reads));
+        Assert.Equal((1, 1), (_fleet.Lookups, _fleet.Reads));
     }
 
     [Fact]
     public async Task A_warm_lookup_completes_at_once_without_the_manager_or_the_store()
     {
-        fleet.Add(Shop);
-        var first = await selector.SelectAsync(Shop);
-        var warm = selector.SelectAsync("SHOP.example.com.");
+        _fleet.Add(Shop);
+        var first = await _selector.SelectAsync(Shop);
+        var warm = _selector.SelectAsync("SHOP.example.com.");
         Assert.True(warm.IsCompletedSuccessfully);
         Assert.Same(first, await warm);
-        Assert.Equal((1, 1), (fleet.Lookups, fleet.Reads));
+        Assert.Equal((1, 1), (_fleet.Lookups, _fleet.Reads));
     }
 
     [Fact]
     public async Task Names_under_a_wildcard_share_one_context_and_one_read()
     {
-        fleet.Add("*.example.com");
+        _fleet.Add("*.example.com");
         Assert.Same(await ContextAsync("a.example.com"), await ContextAsync("b.example.com"));
-        Assert.Equal(1, fleet.Reads);
+        Assert.Equal(1, _fleet.Reads);
     }
 
     [Fact]
     public async Task T3_strangers_read_no_store_log_nothing_and_push_out_no_certificate()
     {
-        fleet.Add(Shop);
+        _fleet.Add(Shop);
         var context = await ContextAsync(Shop);
         foreach (var batch in Enumerable.Range(0, CertificateCache.MaxRefused + 1000).Chunk(1000))
         {
@@ -78,26 +78,26 @@ public sealed class CacheTests : IDisposable
         }
 
         Assert.Same(context, await ContextAsync(Shop));
-        Assert.Equal(1, fleet.Reads);
-        Assert.Empty(events);
+        Assert.Equal(1, _fleet.Reads);
+        Assert.Empty(_events);
         Assert.InRange(Measure()["certwright.cache.refused"], 1, CertificateCache.MaxRefused);
     }
 
     [Fact]
     public async Task A_slow_manager_gets_a_bounded_number_of_questions_and_cached_names_go_on()
     {
-        var serial = fleet.Add(Shop);
+        var serial = _fleet.Add(Shop);
         await SerialAsync(Shop);
         var release = new TaskCompletionSource();
-        fleet.OnLookup = () => release.Task;
+        _fleet.OnLookup = () => release.Task;
         var strangers = Enumerable
             .Range(0, CertificateCache.MaxWaiting + 50)
             .Select(i => SerialAsync($"n{i}.example.org"))
             .ToList();
-        await Eventually.TrueAsync(() => fleet.Lookups > AnswerLoader.MaxLookups);
+        await Eventually.TrueAsync(() => _fleet.Lookups > AnswerLoader.MaxLookups);
         Assert.Equal(50, strangers.Count(stranger => stranger.IsCompleted));
         Assert.Equal(serial, await SerialAsync(Shop));
-        Assert.Equal(1 + AnswerLoader.MaxLookups, fleet.Lookups);
+        Assert.Equal(1 + AnswerLoader.MaxLookups, _fleet.Lookups);
         release.SetResult();
         await Task.WhenAll(strangers);
     }
@@ -107,53 +107,53 @@ public sealed class CacheTests : IDisposable
     {
         Assert.Null(await SerialAsync(Shop));
         Assert.Null(await SerialAsync("www.example.net"));
-        var (shop, www) = (fleet.Add(Shop), fleet.Add("example.net www.example.net"));
+        var (shop, www) = (_fleet.Add(Shop), _fleet.Add("example.net www.example.net"));
         Assert.Null(await SerialAsync(Shop));
-        Assert.Equal(2, fleet.Lookups);
+        Assert.Equal(2, _fleet.Lookups);
 
-        engine.Sites.NotifyChanged("example.net");
+        _engine.Sites.NotifyChanged("example.net");
         Assert.Equal((shop, www), (await SerialAsync(Shop), await SerialAsync("www.example.net")));
 
         Assert.Null(await SerialAsync("late.example.com"));
-        var late = fleet.Add("late.example.com");
-        time.Advance(TimeSpan.FromSeconds(10));
+        var late = _fleet.Add("late.example.com");
+        _time.Advance(TimeSpan.FromSeconds(10));
         Assert.Equal(late, await SerialAsync("late.example.com"));
     }
 
     [Fact]
     public async Task A_new_site_takes_its_names_from_a_wildcard()
     {
-        fleet.Add("*.example.com");
+        _fleet.Add("*.example.com");
         await SerialAsync(Shop);
-        var own = fleet.Add($"example.net {Shop}", "t1");
-        engine.Sites.NotifyChanged("example.net");
+        var own = _fleet.Add($"example.net {Shop}", "t1");
+        _engine.Sites.NotifyChanged("example.net");
         Assert.Equal(own, await SerialAsync(Shop));
     }
 
     [Fact]
     public async Task A_change_reaches_every_name_of_the_site_and_so_does_its_removal()
     {
-        fleet.Add($"example.com {Shop}");
+        _fleet.Add($"example.com {Shop}");
         await SerialAsync(Shop);
-        var renewed = fleet.Add($"example.com {Shop}");
-        engine.Parts.Changes.CertificateChanged(DomainName.Parse("example.com"));
+        var renewed = _fleet.Add($"example.com {Shop}");
+        _engine.Parts.Changes.CertificateChanged(DomainName.Parse("example.com"));
         Assert.Equal(renewed, await SerialAsync(Shop));
 
-        fleet.Remove("example.com");
-        engine.Sites.NotifyChanged("example.com");
+        _fleet.Remove("example.com");
+        _engine.Sites.NotifyChanged("example.com");
         Assert.Null(await SerialAsync(Shop));
     }
 
     [Fact]
     public async Task A_change_during_a_load_is_not_lost()
     {
-        fleet.Add(Shop);
+        _fleet.Add(Shop);
         var release = new TaskCompletionSource();
-        fleet.OnRead = () => release.Task;
+        _fleet.OnRead = () => release.Task;
         var early = SerialAsync(Shop);
-        await Eventually.TrueAsync(() => fleet.Reads == 1);
-        var renewed = fleet.Add(Shop);
-        engine.Parts.Changes.CertificateChanged(DomainName.Parse(Shop));
+        await Eventually.TrueAsync(() => _fleet.Reads == 1);
+        var renewed = _fleet.Add(Shop);
+        _engine.Parts.Changes.CertificateChanged(DomainName.Parse(Shop));
         var late = SerialAsync(Shop);
         release.SetResult();
         Assert.NotNull(await early);
@@ -163,10 +163,10 @@ public sealed class CacheTests : IDisposable
     [Fact]
     public async Task Without_a_feed_an_old_entry_is_served_while_it_is_checked()
     {
-        var first = fleet.Add(Shop);
+        var first = _fleet.Add(Shop);
         await SerialAsync(Shop);
-        var second = fleet.Add(Shop);
-        time.Advance(TimeSpan.FromMinutes(1));
+        var second = _fleet.Add(Shop);
+        _time.Advance(TimeSpan.FromMinutes(1));
         Assert.Equal(first, await SerialAsync(Shop));
         await Eventually.TrueAsync(async () => await SerialAsync(Shop) == second);
     }
@@ -174,10 +174,10 @@ public sealed class CacheTests : IDisposable
     [Fact]
     public async Task A_site_removed_without_notice_is_not_served_after_a_long_quiet()
     {
-        fleet.Add(Shop);
+        _fleet.Add(Shop);
         await SerialAsync(Shop);
-        fleet.Remove(Shop);
-        time.Advance(TimeSpan.FromMinutes(10));
+        _fleet.Remove(Shop);
+        _time.Advance(TimeSpan.FromMinutes(10));
         Assert.Null(await SerialAsync(Shop));
     }
 
@@ -186,20 +186,20 @@ public sealed class CacheTests : IDisposable
     [InlineData(false)]
     public async Task Cached_names_are_served_while_the_store_or_the_manager_is_down(bool store)
     {
-        var first = fleet.Add(Shop);
+        var first = _fleet.Add(Shop);
         await SerialAsync(Shop);
-        var (second, cold) = (fleet.Add(Shop), fleet.Add("cold.example.com"));
-        Func<Task> up = fleet.OnRead;
-        (fleet.OnRead, fleet.OnLookup) = store ? (Fleet.Down, up) : (up, (Func<Task>)Fleet.Down);
-        engine.Parts.Changes.SiteChanged(null);
+        var (second, cold) = (_fleet.Add(Shop), _fleet.Add("cold.example.com"));
+        Func<Task> up = _fleet.OnRead;
+        (_fleet.OnRead, _fleet.OnLookup) = store ? (Fleet.Down, up) : (up, (Func<Task>)Fleet.Down);
+        _engine.Parts.Changes.SiteChanged(null);
         Assert.Equal(first, await SerialAsync(Shop));
         Assert.Null(await SerialAsync("cold.example.com"));
         Assert.Null(await SerialAsync("cold.example.com"));
-        Assert.Equal(3, fleet.Lookups);
-        Assert.Contains("The database is down.", Assert.Single(events).Message);
+        Assert.Equal(3, _fleet.Lookups);
+        Assert.Contains("The database is down.", Assert.Single(_events).Message);
 
-        (fleet.OnRead, fleet.OnLookup) = (up, up);
-        time.Advance(TimeSpan.FromSeconds(5));
+        (_fleet.OnRead, _fleet.OnLookup) = (up, up);
+        _time.Advance(TimeSpan.FromSeconds(5));
         Assert.Equal(cold, await SerialAsync("cold.example.com"));
         await Eventually.TrueAsync(async () => await SerialAsync(Shop) == second);
     }
@@ -207,40 +207,40 @@ public sealed class CacheTests : IDisposable
     [Fact]
     public async Task A_store_that_hangs_delays_a_cached_name_once_and_a_cold_one_for_MaxWait()
     {
-        var first = fleet.Add(Shop);
-        fleet.Add("cold.example.com");
+        var first = _fleet.Add(Shop);
+        _fleet.Add("cold.example.com");
         await SerialAsync(Shop);
-        fleet.OnRead = () => new TaskCompletionSource().Task;
-        engine.Sites.NotifyChanged(Shop);
+        _fleet.OnRead = () => new TaskCompletionSource().Task;
+        _engine.Sites.NotifyChanged(Shop);
         var (cached, cold) = (SerialAsync(Shop), SerialAsync("cold.example.com"));
-        time.Advance(TimeSpan.FromSeconds(1));
+        _time.Advance(TimeSpan.FromSeconds(1));
         Assert.Equal(first, await cached);
         Assert.Equal(first, await SerialAsync(Shop));
         Assert.False(cold.IsCompleted);
-        time.Advance(TimeSpan.FromSeconds(29));
+        _time.Advance(TimeSpan.FromSeconds(29));
         Assert.Null(await cold);
     }
 
     [Fact]
     public async Task A_damaged_replacement_is_named_and_the_old_certificate_stays()
     {
-        var first = fleet.Add(Shop);
+        var first = _fleet.Add(Shop);
         await SerialAsync(Shop);
-        fleet.Store(Shop, fleet.Ca.Issue([Shop]).KeyPem, fleet.Ca.Issue([Shop]).FullChainPem);
-        engine.Sites.NotifyChanged(Shop);
+        _fleet.Store(Shop, _fleet.Ca.Issue([Shop]).KeyPem, _fleet.Ca.Issue([Shop]).FullChainPem);
+        _engine.Sites.NotifyChanged(Shop);
         Assert.Equal(first, await SerialAsync(Shop));
-        Assert.Contains($"certificate {Shop}", Assert.Single(events).Message);
+        Assert.Contains($"certificate {Shop}", Assert.Single(_events).Message);
     }
 
     [Fact]
     public async Task Evicted_certificates_are_freed_but_not_under_whoever_still_uses_one()
     {
-        fleet.Add(Shop);
-        var inUse = await selector.SelectAsync(Shop);
+        _fleet.Add(Shop);
+        var inUse = await _selector.SelectAsync(Shop);
         var visited = new List<WeakReference>();
         for (var i = 0; i < 100; i++)
         {
-            fleet.Add($"n{i}.example.com www.n{i}.example.com");
+            _fleet.Add($"n{i}.example.com www.n{i}.example.com");
             visited.Add(await VisitAsync($"n{i}.example.com"));
         }
 
@@ -256,7 +256,7 @@ public sealed class CacheTests : IDisposable
     [Fact]
     public async Task The_meter_counts_entries_hits_and_misses()
     {
-        fleet.Add(Shop);
+        _fleet.Add(Shop);
         foreach (var name in new[] { Shop, Shop, Shop, Shop, "stranger.example.org" })
         {
             await SerialAsync(name);
@@ -271,17 +271,17 @@ public sealed class CacheTests : IDisposable
 
     [MethodImpl(MethodImplOptions.NoInlining)]
     private async Task<WeakReference> VisitAsync(string name) =>
-        new((await selector.SelectAsync(name)).Identity.Context);
+        new((await _selector.SelectAsync(name)).Identity.Context);
 
     private async Task<SslStreamCertificateContext> ContextAsync(string name) =>
-        (await selector.SelectAsync(name))?.ApplyTo(new()).ServerCertificateContext;
+        (await _selector.SelectAsync(name))?.ApplyTo(new()).ServerCertificateContext;
 
     private async Task<string> SerialAsync(string name) => (await ContextAsync(name))?.TargetCertificate.SerialNumber;
 
     private Dictionary<string, long> Measure()
     {
         var seen = new Dictionary<string, long>();
-        var factory = services.GetRequiredService<IMeterFactory>();
+        var factory = _services.GetRequiredService<IMeterFactory>();
         using var listener = new MeterListener();
         listener.InstrumentPublished = (instrument, _) =>
         {

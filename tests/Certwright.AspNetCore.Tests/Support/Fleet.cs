@@ -8,17 +8,17 @@ internal sealed class Fleet : IStore
 {
     private const string Directory = "https://127.0.0.1:1/dir";
 
-    private readonly ConcurrentDictionary<DomainName, Site> sites = new();
-    private readonly ConcurrentDictionary<CertificateId, StoredCertificate> certificates = new();
-    private readonly ConcurrentDictionary<AccountId, StoredAccount> accounts = new();
-    private int lookups;
-    private int reads;
+    private readonly ConcurrentDictionary<DomainName, Site> _sites = new();
+    private readonly ConcurrentDictionary<CertificateId, StoredCertificate> _certificates = new();
+    private readonly ConcurrentDictionary<AccountId, StoredAccount> _accounts = new();
+    private int _lookups;
+    private int _reads;
 
     public TestCertificates Ca { get; } = new(intermediates: 2);
 
-    public int Lookups => lookups;
+    public int Lookups => _lookups;
 
-    public int Reads => reads;
+    public int Reads => _reads;
 
     /// <summary>Runs once the manager has its answer.</summary>
     public Func<Task> OnLookup { get; set; } = () => Task.CompletedTask;
@@ -43,16 +43,16 @@ internal sealed class Fleet : IStore
     public Site Know(string names, string tenant = null)
     {
         var altnames = names.Split(' ').Select(DomainName.Parse).ToList();
-        return sites[altnames[0]] = new(altnames[0]) { Altnames = altnames, Tenant = tenant };
+        return _sites[altnames[0]] = new(altnames[0]) { Altnames = altnames, Tenant = tenant };
     }
 
     public void Store(string subject, string key, string chain)
     {
         var id = new CertificateId(Directory, DomainName.Parse(subject));
-        certificates[id] = new(id, key, chain);
+        _certificates[id] = new(id, key, chain);
     }
 
-    public void Remove(string subject) => sites.TryRemove(DomainName.Parse(subject), out _);
+    public void Remove(string subject) => _sites.TryRemove(DomainName.Parse(subject), out _);
 
     /// <summary>Read-only, so that only the cache reads the manager and the store.</summary>
     public void Configure(CertwrightOptions options)
@@ -64,8 +64,8 @@ internal sealed class Fleet : IStore
         options.Defaults["directoryUrl"] = Directory;
         options.FindSite = async (lookup, _) =>
         {
-            var site = sites.GetValueOrDefault(lookup.Servername) ?? lookup.PickFrom(sites.Values);
-            Interlocked.Increment(ref lookups);
+            var site = _sites.GetValueOrDefault(lookup.Servername) ?? lookup.PickFrom(_sites.Values);
+            Interlocked.Increment(ref _lookups);
             await OnLookup();
             return site;
         };
@@ -73,25 +73,25 @@ internal sealed class Fleet : IStore
 
     public async Task<StoredCertificate> GetCertificateAsync(CertificateId id, CancellationToken cancellationToken)
     {
-        var found = certificates.GetValueOrDefault(id);
-        Interlocked.Increment(ref reads);
+        var found = _certificates.GetValueOrDefault(id);
+        Interlocked.Increment(ref _reads);
         await OnRead();
         return found;
     }
 
     public async Task<StoredAccount> GetAccountAsync(AccountId id, CancellationToken cancellationToken)
     {
-        Interlocked.Increment(ref reads);
+        Interlocked.Increment(ref _reads);
         await OnRead();
-        return accounts.GetValueOrDefault(id);
+        return _accounts.GetValueOrDefault(id);
     }
 
     public Task SetAccountAsync(AccountWrite write, CancellationToken cancellationToken) =>
-        Task.FromResult(accounts[write.Account.Id] = write.Account);
+        Task.FromResult(_accounts[write.Account.Id] = write.Account);
 
     public Task SetCertificateAsync(CertificateWrite write, CancellationToken cancellationToken) =>
-        Task.FromResult(certificates[write.Certificate.Id] = write.Certificate);
+        Task.FromResult(_certificates[write.Certificate.Id] = write.Certificate);
 
     public Task DeleteCertificateAsync(CertificateId id, CancellationToken cancellationToken) =>
-        Task.FromResult(certificates.TryRemove(id, out _));
+        Task.FromResult(_certificates.TryRemove(id, out _));
 }

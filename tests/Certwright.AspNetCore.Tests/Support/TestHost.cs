@@ -11,12 +11,12 @@ namespace Certwright.AspNetCore.Tests;
 /// <summary>A real Kestrel host on loopback, whose page names the request's site and tenant, and clients that trust one root.</summary>
 internal sealed class TestHost : IAsyncDisposable
 {
-    private readonly TempFolder folder = new();
-    private readonly X509Certificate2 root;
+    private readonly TempFolder _folder = new();
+    private readonly X509Certificate2 _root;
 
     public TestHost(string rootPem, int httpPort = 0, int httpsPort = 0)
     {
-        root = X509Certificate2.CreateFromPem(rootPem);
+        _root = X509Certificate2.CreateFromPem(rootPem);
         Config = new()
         {
             ["defaults"] = new JsonObject
@@ -27,7 +27,7 @@ internal sealed class TestHost : IAsyncDisposable
             },
             ["listen"] = new JsonObject { ["http"] = $"127.0.0.1:{httpPort}", ["https"] = $"127.0.0.1:{httpsPort}" },
         };
-        Builder = WebApplication.CreateEmptyBuilder(new() { ContentRootPath = folder.Path });
+        Builder = WebApplication.CreateEmptyBuilder(new() { ContentRootPath = _folder.Path });
 
         // Hundreds of handshakes at once can outlast Kestrel's ten seconds on a busy machine.
         Builder.WebHost.UseKestrel(kestrel =>
@@ -37,7 +37,7 @@ internal sealed class TestHost : IAsyncDisposable
 
     public JsonObject Config { get; }
 
-    public string ConfigDirectory => folder["greenlock.d"];
+    public string ConfigDirectory => _folder["greenlock.d"];
 
     public WebApplicationBuilder Builder { get; }
 
@@ -67,8 +67,8 @@ internal sealed class TestHost : IAsyncDisposable
 
     public void SaveConfig() =>
         File.Move(
-            folder.Write("greenlock.d/config.new", Config.ToJsonString()),
-            folder["greenlock.d/config.json"],
+            _folder.Write("greenlock.d/config.new", Config.ToJsonString()),
+            _folder["greenlock.d/config.json"],
             overwrite: true
         );
 
@@ -92,7 +92,7 @@ internal sealed class TestHost : IAsyncDisposable
             CertificateChainPolicy = new()
             {
                 TrustMode = X509ChainTrustMode.CustomRootTrust,
-                CustomTrustStore = { root },
+                CustomTrustStore = { _root },
                 RevocationMode = X509RevocationMode.NoCheck,
                 DisableCertificateDownloads = true,
             },
@@ -194,7 +194,7 @@ internal sealed class TestHost : IAsyncDisposable
             await Shell.RunAsync(
                 "openssl",
                 ["s_client", "-connect", Https.ToString(), "-servername", servername, "-ign_eof", .. args],
-                cwd: folder.Path,
+                cwd: _folder.Path,
                 stdin: $"GET / HTTP/1.1\r\nHost: {servername}\r\nConnection: close\r\n\r\n"
             )
         ).Output;
@@ -207,7 +207,7 @@ internal sealed class TestHost : IAsyncDisposable
             await App.DisposeAsync();
         }
 
-        root.Dispose();
-        folder.Dispose();
+        _root.Dispose();
+        _folder.Dispose();
     }
 }

@@ -12,7 +12,7 @@ public sealed class HandshakeTests
 {
     private const string Www = "www.example.com";
 
-    private readonly Fleet fleet = new();
+    private readonly Fleet _fleet = new();
 
     [Theory]
     [InlineData(Www, "WWW.Example.COM")]
@@ -20,8 +20,8 @@ public sealed class HandshakeTests
     [InlineData("bücher.example.com", "xn--bcher-kva.example.com")]
     public async Task T1_any_spelling_of_a_name_gets_its_certificate(string site, string sni)
     {
-        var serial = fleet.Add(site);
-        await using var host = await TestHost.ServeAsync(fleet);
+        var serial = _fleet.Add(site);
+        await using var host = await TestHost.ServeAsync(_fleet);
         var output = await host.OpensslAsync(sni);
         using var shown = System.Security.Cryptography.X509Certificates.X509Certificate2.CreateFromPem(output);
         Assert.Equal(serial, shown.SerialNumber);
@@ -31,12 +31,12 @@ public sealed class HandshakeTests
     [Fact]
     public async Task T1_no_name_means_the_local_address_then_the_fallback_then_refusal()
     {
-        await using var host = await TestHost.ServeAsync(fleet, serving =>
+        await using var host = await TestHost.ServeAsync(_fleet, serving =>
             serving.FallbackServername = DomainName.Parse(Www)
         );
         Assert.True(await host.RefusesAsync("127.0.0.1"));
 
-        var fallback = fleet.Add(Www);
+        var fallback = _fleet.Add(Www);
         host.Engine.Sites.NotifyChanged(Www);
         Assert.Equal(
             fallback,
@@ -47,7 +47,7 @@ public sealed class HandshakeTests
         );
         Assert.True(await host.RefusesAsync("stranger.example.com"));
 
-        var address = fleet.Add("127.0.0.1");
+        var address = _fleet.Add("127.0.0.1");
         host.Engine.Sites.NotifyChanged("127.0.0.1");
         Assert.Equal(address, await host.SerialAsync("127.0.0.1"));
     }
@@ -55,8 +55,8 @@ public sealed class HandshakeTests
     [Fact]
     public async Task T2_a_wildcard_covers_one_label()
     {
-        var serial = fleet.Add("*.example.com");
-        await using var host = await TestHost.ServeAsync(fleet);
+        var serial = _fleet.Add("*.example.com");
+        await using var host = await TestHost.ServeAsync(_fleet);
         Assert.Equal(serial, await host.SerialAsync("b.example.com"));
         Assert.True(await host.RefusesAsync("a.b.example.com"));
         Assert.True(await host.RefusesAsync("example.com"));
@@ -68,8 +68,8 @@ public sealed class HandshakeTests
     {
         // The last stands for a cross-signed root, which this machine has no need of.
         var spare = new TestCertificates(name: "Older").ChainPem;
-        fleet.Add(Www, moreChain: spare);
-        await using var host = await TestHost.ServeAsync(fleet);
+        _fleet.Add(Www, moreChain: spare);
+        await using var host = await TestHost.ServeAsync(_fleet);
         var output = await host.OpensslAsync(Www, "-showcerts");
         Assert.Equal(4, output.AsSpan().Count("BEGIN CERTIFICATE"));
         Assert.Contains(spare, output);
@@ -79,8 +79,8 @@ public sealed class HandshakeTests
     [Fact]
     public async Task T8_only_the_CA_gets_the_challenge_certificate()
     {
-        var serial = fleet.Add(Www);
-        await using var host = await TestHost.ServeAsync(fleet);
+        var serial = _fleet.Add(Www);
+        await using var host = await TestHost.ServeAsync(_fleet);
         Assert.True(await host.RefusesAsync(Www, options => options.ApplicationProtocols = [AlpnCertificate.Protocol]));
         await host.Engine.Parts.Board.PostAsync(
             new()
@@ -113,8 +113,8 @@ public sealed class HandshakeTests
     [Fact]
     public async Task A_hello_in_many_records_and_packets_gets_its_server_hello()
     {
-        fleet.Add(Www);
-        await using var host = await TestHost.ServeAsync(fleet);
+        _fleet.Add(Www);
+        await using var host = await TestHost.ServeAsync(_fleet);
         await using var connection = await TestHost.OpenAsync(host.Https);
         foreach (var packet in Hellos.InRecords(Hellos.Of(Www), [50]).Chunk(37))
         {
@@ -133,7 +133,7 @@ public sealed class HandshakeTests
     [InlineData("GET / HTTP/1.1\r\n\r\n")]
     public async Task A_client_that_sends_no_hello_is_dropped_by_the_hosts_timeout(string sent)
     {
-        await using var host = await TestHost.ServeAsync(fleet, configure: builder =>
+        await using var host = await TestHost.ServeAsync(_fleet, configure: builder =>
             builder.WebHost.ConfigureKestrel(kestrel =>
                 kestrel.ConfigureHttpsDefaults(https => https.HandshakeTimeout = TimeSpan.FromMilliseconds(200))
             )
@@ -144,14 +144,14 @@ public sealed class HandshakeTests
             Assert.Equal(0, await connection.ReadAsync(new byte[1]).AsTask().WaitAsync(TimeSpan.FromMinutes(1)))
         );
         Assert.True(error is null or IOException, error?.ToString());
-        Assert.Equal(0, fleet.Lookups);
+        Assert.Equal(0, _fleet.Lookups);
     }
 
     [Fact]
     public async Task A_taker_gets_its_connections_with_the_hello_unread()
     {
-        var serial = fleet.Add(Www);
-        await using var host = await TestHost.ServeAsync(fleet, configure: builder =>
+        var serial = _fleet.Add(Www);
+        await using var host = await TestHost.ServeAsync(_fleet, configure: builder =>
             builder.Services.AddSingleton<IConnectionTaker, Echo>()
         );
         await using var connection = await TestHost.OpenAsync(host.Https);
@@ -166,9 +166,9 @@ public sealed class HandshakeTests
     [Fact]
     public async Task A_host_that_owns_its_listeners_needs_only_AddCertwright()
     {
-        fleet.Add(Www, "t1");
-        await using var host = new TestHost(fleet.Ca.RootPem);
-        host.Builder.Services.AddCertwright(fleet.Configure);
+        _fleet.Add(Www, "t1");
+        await using var host = new TestHost(_fleet.Ca.RootPem);
+        host.Builder.Services.AddCertwright(_fleet.Configure);
         host.Builder.WebHost.ConfigureKestrel(kestrel =>
         {
             kestrel.Listen(IPAddress.Loopback, 0);

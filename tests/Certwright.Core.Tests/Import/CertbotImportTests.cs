@@ -9,20 +9,20 @@ public sealed class CertbotImportTests : IAsyncLifetime
 {
     private const string Server = "https://127.0.0.1:1/dir";
 
-    private readonly TestEngine test = new TestEngine().Defaults(new { directoryUrl = Server });
-    private readonly TestCertificates ca = new();
+    private readonly TestEngine _test = new TestEngine().Defaults(new { directoryUrl = Server });
+    private readonly TestCertificates _ca = new();
 
-    private string Folder => test.Folder["certbot"];
+    private string Folder => _test.Folder["certbot"];
 
     public Task InitializeAsync() => Task.CompletedTask;
 
-    public Task DisposeAsync() => test.DisposeAsync().AsTask();
+    public Task DisposeAsync() => _test.DisposeAsync().AsTask();
 
     [Fact]
     public async Task Each_site_keeps_its_own_account_with_or_without_an_address_and_ours_stays()
     {
         using var ours = PrivateKey.Generate(KeyType.EcP256);
-        await test.Store.SetAccountAsync(new(new(new(Server, "ops@example.com"), ours.ToPem())), default);
+        await _test.Store.SetAccountAsync(new(new(new(Server, "ops@example.com"), ours.ToPem())), default);
         Dictionary<string, PublicKey> keys = new()
         {
             ["aa"] = Account("aa", null),
@@ -33,9 +33,9 @@ public sealed class CertbotImportTests : IAsyncLifetime
         Account("unused", null);
         keys.Keys.ToList().ForEach(id => Lineage($"{id}.example", id));
 
-        var planned = await test.Engine.ImportCertbotAsync(Folder, new() { DryRun = true });
-        Assert.Single(await test.Store.AccountsAsync());
-        var results = await test.Engine.ImportCertbotAsync(Folder);
+        var planned = await _test.Engine.ImportCertbotAsync(Folder, new() { DryRun = true });
+        Assert.Single(await _test.Store.AccountsAsync());
+        var results = await _test.Engine.ImportCertbotAsync(Folder);
 
         Assert.Equal(
             planned.Select(result => (result.Account, result.Subject, ImportOutcome.Added)),
@@ -43,20 +43,20 @@ public sealed class CertbotImportTests : IAsyncLifetime
         );
         Assert.Equal(
             ["certbot-aa", "certbot-bb", "certbot-dd", "certbot-unused", "old@example.com", "ops@example.com"],
-            (await test.Store.AccountsAsync()).Select(account => account.Id.Name).Order()
+            (await _test.Store.AccountsAsync()).Select(account => account.Id.Name).Order()
         );
         foreach (var (id, key) in keys)
         {
             Assert.Equal(
                 key,
                 await (
-                    await test.Engine.OpenAccountAsync(new() { Subject = DomainName.Parse($"{id}.example") })
+                    await _test.Engine.OpenAccountAsync(new() { Subject = DomainName.Parse($"{id}.example") })
                 ).GetKeyAsync()
             );
         }
 
-        Assert.Equal(ours.PublicKey, await (await test.Engine.OpenAccountAsync()).GetKeyAsync());
-        Assert.All(await test.Engine.ImportCertbotAsync(Folder), result =>
+        Assert.Equal(ours.PublicKey, await (await _test.Engine.OpenAccountAsync()).GetKeyAsync());
+        Assert.All(await _test.Engine.ImportCertbotAsync(Folder), result =>
             Assert.Equal(ImportOutcome.Unchanged, result.Outcome)
         );
     }
@@ -66,22 +66,22 @@ public sealed class CertbotImportTests : IAsyncLifetime
     {
         Account("aa", null);
         Lineage("a.example", "aa");
-        await test.Engine.ImportCertbotAsync(Folder);
+        await _test.Engine.ImportCertbotAsync(Folder);
         using var rolled = PrivateKey.Generate(KeyType.EcP256);
-        await test.Store.SetAccountAsync(
-            new(Assert.Single(await test.Store.AccountsAsync()) with { PrivateKey = rolled.ToPem() }),
+        await _test.Store.SetAccountAsync(
+            new(Assert.Single(await _test.Store.AccountsAsync()) with { PrivateKey = rolled.ToPem() }),
             default
         );
 
-        await test.Engine.ImportCertbotAsync(Folder);
+        await _test.Engine.ImportCertbotAsync(Folder);
 
-        Assert.Equal(rolled.ToPem(), Assert.Single(await test.Store.AccountsAsync()).PrivateKey);
+        Assert.Equal(rolled.ToPem(), Assert.Single(await _test.Store.AccountsAsync()).PrivateKey);
     }
 
     [Fact]
     public async Task Options_become_settings_and_the_rest_is_listed_without_its_values()
     {
-        test.Defaults(new { directoryUrl = "local" });
+        _test.Defaults(new { directoryUrl = "local" });
         Lineage(
             "a.example",
             "gone",
@@ -89,12 +89,12 @@ public sealed class CertbotImportTests : IAsyncLifetime
         );
         Lineage("broken.example", "gone");
         File.Copy(
-            test.Folder["certbot/archive/a.example/privkey10.pem"],
-            test.Folder["certbot/archive/broken.example/privkey10.pem"],
+            _test.Folder["certbot/archive/a.example/privkey10.pem"],
+            _test.Folder["certbot/archive/broken.example/privkey10.pem"],
             overwrite: true
         );
 
-        var results = await test.Engine.ImportCertbotAsync(Folder);
+        var results = await _test.Engine.ImportCertbotAsync(Folder);
 
         Assert.Contains(
             "is not the key",
@@ -105,7 +105,7 @@ public sealed class CertbotImportTests : IAsyncLifetime
             Assert.Contains(word, notes)
         );
         Assert.DoesNotContain("hunter2", notes);
-        var settings = (await test.Engine.Sites.GetAsync("a.example")).Settings;
+        var settings = (await _test.Engine.Sites.GetAsync("a.example")).Settings;
         Assert.True(
             JsonNode.DeepEquals(
                 Json.Of(
@@ -133,7 +133,7 @@ public sealed class CertbotImportTests : IAsyncLifetime
     [InlineData("webroot_path = /srv/${env:HOME},", null)]
     public async Task A_webroot_is_mapped_when_one_folder_or_pattern_serves_all_names(string lines, string? root)
     {
-        var file = CertbotFile.Read(test.Folder.Write("a.conf", $"[renewalparams]\nauthenticator = webroot\n{lines}"));
+        var file = CertbotFile.Read(_test.Folder.Write("a.conf", $"[renewalparams]\nauthenticator = webroot\n{lines}"));
 
         var mapped = new CertbotSettings(file, [DomainName.Parse("a.example"), DomainName.Parse("b.example")], 80);
 
@@ -141,7 +141,7 @@ public sealed class CertbotImportTests : IAsyncLifetime
             root,
             (string)
                 mapped
-                    .For((await test.Parts.Config.GetAsync(default)).PlanFor(new("a.example")))["challenges"]
+                    .For((await _test.Parts.Config.GetAsync(default)).PlanFor(new("a.example")))["challenges"]
                     ?["http-01"]["documentRoot"]
         );
         Assert.Equal(root is null ? 1 : 0, mapped.Notes.Count);
@@ -151,19 +151,21 @@ public sealed class CertbotImportTests : IAsyncLifetime
     public async Task Another_folder_is_refused() =>
         Assert.Contains(
             "/etc/letsencrypt",
-            (await Assert.ThrowsAsync<ConfigException>(() => test.Engine.ImportCertbotAsync(test.Folder.Path))).Message
+            (
+                await Assert.ThrowsAsync<ConfigException>(() => _test.Engine.ImportCertbotAsync(_test.Folder.Path))
+            ).Message
         );
 
     private PublicKey Account(string id, string email)
     {
         using var key = PrivateKey.Generate(KeyType.EcP256);
         object body = email is null ? new { } : new { contact = new[] { $"mailto:{email}" } };
-        test.Folder.Write(
+        _test.Folder.Write(
             $"certbot/accounts/127.0.0.1:1/dir/{id}/regr.json",
             Json.Of(new { body, uri = $"https://127.0.0.1:1/acct/{id}" }).ToJsonString()
         );
         File.WriteAllBytes(
-            test.Folder[$"certbot/accounts/127.0.0.1:1/dir/{id}/private_key.json"],
+            _test.Folder[$"certbot/accounts/127.0.0.1:1/dir/{id}/private_key.json"],
             key.Export(KeyFormat.Jwk)
         );
         return key.PublicKey;
@@ -172,13 +174,13 @@ public sealed class CertbotImportTests : IAsyncLifetime
     // As a copy that lost its links: only the archive is there, and the paths in the renewal file lead nowhere.
     private void Lineage(string name, string account, string options = "authenticator = standalone")
     {
-        var leaf = ca.Issue([name]);
-        test.Folder.Write($"certbot/archive/{name}/fullchain9.pem", "an older one");
-        test.Folder.Write($"certbot/archive/{name}/fullchain10.pem", leaf.FullChainPem);
-        test.Folder.Write($"certbot/archive/{name}/privkey10.pem", leaf.KeyPem);
-        test.Folder.Write(
+        var leaf = _ca.Issue([name]);
+        _test.Folder.Write($"certbot/archive/{name}/fullchain9.pem", "an older one");
+        _test.Folder.Write($"certbot/archive/{name}/fullchain10.pem", leaf.FullChainPem);
+        _test.Folder.Write($"certbot/archive/{name}/privkey10.pem", leaf.KeyPem);
+        _test.Folder.Write(
             $"certbot/renewal/{name}.conf",
-            $"version = 2.1.0\nfullchain = {test.Folder["gone"]}\n[renewalparams]\naccount = {account}\nserver = {Server}\n{options}\n"
+            $"version = 2.1.0\nfullchain = {_test.Folder["gone"]}\n[renewalparams]\naccount = {account}\nserver = {Server}\n{options}\n"
         );
     }
 }

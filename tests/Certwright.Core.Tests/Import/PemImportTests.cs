@@ -6,49 +6,49 @@ namespace Certwright.Core.Tests.Import;
 
 public sealed class PemImportTests : IAsyncLifetime
 {
-    private readonly TestEngine test = new();
-    private readonly TestCertificates ca = new(intermediates: 2);
+    private readonly TestEngine _test = new();
+    private readonly TestCertificates _ca = new(intermediates: 2);
 
     public Task InitializeAsync() => Task.CompletedTask;
 
-    public Task DisposeAsync() => test.DisposeAsync().AsTask();
+    public Task DisposeAsync() => _test.DisposeAsync().AsTask();
 
     [Fact]
     public async Task Keys_and_chains_in_any_order_are_paired_and_served_without_an_order()
     {
-        test.Defaults(new { serverKeyType = "EC-P256" });
+        _test.Defaults(new { serverKeyType = "EC-P256" });
         using var p384 = ECDsa.Create(ECCurve.NamedCurves.nistP384);
-        var (a, b) = (Issue(1, "a.example", "www.a.example"), ca.Issue(["*.b.example"], p384));
+        var (a, b) = (Issue(1, "a.example", "www.a.example"), _ca.Issue(["*.b.example"], p384));
         using var locked = PrivateKey.Parse(b.KeyPem);
-        test.Folder.Write("in/one.pem", $"{ca.RootPem}\nsubject=a\n{a.CertificatePem}{b.CertificatePem}");
-        test.Folder.Write("in/deep/issuers.crt", ca.ChainPem);
-        test.Folder.Write("in/b.key", a.KeyPem);
-        File.WriteAllBytes(test.Folder["in/a.der"], locked.Export(KeyFormat.Pkcs8Der, "secret"));
-        test.Folder.Write("in/README", "Our certificates.");
+        _test.Folder.Write("in/one.pem", $"{_ca.RootPem}\nsubject=a\n{a.CertificatePem}{b.CertificatePem}");
+        _test.Folder.Write("in/deep/issuers.crt", _ca.ChainPem);
+        _test.Folder.Write("in/b.key", a.KeyPem);
+        File.WriteAllBytes(_test.Folder["in/a.der"], locked.Export(KeyFormat.Pkcs8Der, "secret"));
+        _test.Folder.Write("in/README", "Our certificates.");
 
-        var results = await test.Engine.ImportPemAsync(test.Folder["in"], new() { Password = _ => "secret" });
+        var results = await _test.Engine.ImportPemAsync(_test.Folder["in"], new() { Password = _ => "secret" });
 
         Assert.Equal(
             [ImportOutcome.Added, ImportOutcome.Added, ImportOutcome.Skipped],
             results.Select(result => result.Outcome)
         );
-        await test.ExpectAllAsync(RenewalOutcome.Unchanged, 2);
-        var served = await test.Engine.GetAsync("www.a.example");
-        Assert.Equal((a.FullChainPem.Trim(), test.DirectoryUrl), (served.ChainPem.Trim(), served.DirectoryUrl));
-        Assert.Equal(locked.ToPem(), (await test.Engine.GetAsync("x.b.example")).PrivateKeyPem);
-        Assert.Equal(0, test.Wire.Count(Step.NewOrder));
+        await _test.ExpectAllAsync(RenewalOutcome.Unchanged, 2);
+        var served = await _test.Engine.GetAsync("www.a.example");
+        Assert.Equal((a.FullChainPem.Trim(), _test.DirectoryUrl), (served.ChainPem.Trim(), served.DirectoryUrl));
+        Assert.Equal(locked.ToPem(), (await _test.Engine.GetAsync("x.b.example")).PrivateKeyPem);
+        Assert.Equal(0, _test.Wire.Count(Step.NewOrder));
     }
 
     [Fact]
     public async Task A_dry_run_and_a_repeat_write_nothing()
     {
         var leaf = Issue(1, "a.example");
-        var config = File.ReadAllText(test.ConfigFile);
+        var config = File.ReadAllText(_test.ConfigFile);
         Assert.Equal(ImportOutcome.Added, (await ImportAsync(leaf, new() { DryRun = true })).Outcome);
-        Assert.Equal((config, 0), (File.ReadAllText(test.ConfigFile), (await test.Store.CertificatesAsync()).Count));
+        Assert.Equal((config, 0), (File.ReadAllText(_test.ConfigFile), (await _test.Store.CertificatesAsync()).Count));
 
         await ImportAsync(leaf);
-        test.Store.FailWrites(_ => true);
+        _test.Store.FailWrites(_ => true);
 
         Assert.Equal(ImportOutcome.Unchanged, (await ImportAsync(leaf)).Outcome);
     }
@@ -66,9 +66,9 @@ public sealed class PemImportTests : IAsyncLifetime
 
         Assert.Contains("newer", (await ImportAsync(older)).Notes[0]);
         Assert.Contains("lacks b.example", (await ImportAsync(narrow)).Notes[0]);
-        Assert.StartsWith(stored.CertificatePem, Assert.Single(await test.Store.CertificatesAsync()).Chain);
+        Assert.StartsWith(stored.CertificatePem, Assert.Single(await _test.Store.CertificatesAsync()).Chain);
         Assert.Equal(ImportOutcome.Updated, (await ImportAsync(newer)).Outcome);
-        Assert.StartsWith(newer.CertificatePem, (await test.Engine.GetAsync("c.example")).ChainPem);
+        Assert.StartsWith(newer.CertificatePem, (await _test.Engine.GetAsync("c.example")).ChainPem);
     }
 
     [Fact]
@@ -81,26 +81,26 @@ public sealed class PemImportTests : IAsyncLifetime
             Issue(70, "a.example"),
         ];
 
-        var results = await test.Engine.ImportPemAsync(
-            test.Folder.Write("all.pem", string.Concat(leaves.Select(leaf => leaf.FullChainPem + leaf.KeyPem)))
+        var results = await _test.Engine.ImportPemAsync(
+            _test.Folder.Write("all.pem", string.Concat(leaves.Select(leaf => leaf.FullChainPem + leaf.KeyPem)))
         );
 
         Assert.Equal(
             [ImportOutcome.Added, ImportOutcome.Skipped, ImportOutcome.Skipped],
             results.Select(result => result.Outcome)
         );
-        Assert.StartsWith(leaves[1].CertificatePem, Assert.Single(await test.Store.CertificatesAsync()).Chain);
+        Assert.StartsWith(leaves[1].CertificatePem, Assert.Single(await _test.Store.CertificatesAsync()).Chain);
     }
 
     [Fact]
     public async Task A_wrong_key_the_accounts_key_and_another_tenants_name_are_refused()
     {
-        test.Site("theirs.example", new { tenant = "them" });
+        _test.Site("theirs.example", new { tenant = "them" });
         var leaf = Issue(1, "a.example");
-        await test.Store.SetAccountAsync(new(new(new(test.DirectoryUrl, "ops@example.com"), leaf.KeyPem)), default);
+        await _test.Store.SetAccountAsync(new(new(new(_test.DirectoryUrl, "ops@example.com"), leaf.KeyPem)), default);
 
-        var unpaired = await test.Engine.ImportPemAsync(
-            test.Folder.Write("wrong.pem", leaf.FullChainPem + Issue(1, "a.example").KeyPem)
+        var unpaired = await _test.Engine.ImportPemAsync(
+            _test.Folder.Write("wrong.pem", leaf.FullChainPem + Issue(1, "a.example").KeyPem)
         );
 
         Assert.Contains("None of the private keys", unpaired[0].Error);
@@ -109,15 +109,15 @@ public sealed class PemImportTests : IAsyncLifetime
             "another tenant",
             (await ImportAsync(Issue(1, "mine.example", "theirs.example"), new() { Tenant = "me" })).Error
         );
-        Assert.Empty(await test.Store.CertificatesAsync());
+        Assert.Empty(await _test.Store.CertificatesAsync());
     }
 
     [Fact]
     public async Task The_certificate_is_written_under_the_sites_lease_before_the_site_exists()
     {
         (string Lease, Site Site)? seen = null;
-        test.Store.BeforeWrite = async write =>
-            seen = (((CertificateWrite)write).Lease.Name, await test.Engine.Sites.GetAsync("a.example"));
+        _test.Store.BeforeWrite = async write =>
+            seen = (((CertificateWrite)write).Lease.Name, await _test.Engine.Sites.GetAsync("a.example"));
 
         await ImportAsync(Issue(1, "a.example"));
 
@@ -125,10 +125,13 @@ public sealed class PemImportTests : IAsyncLifetime
     }
 
     private TestLeaf Issue(int daysAgo, params string[] names) =>
-        ca.Issue(names, notBefore: test.Clock.GetUtcNow().AddDays(-daysAgo), lifetime: TimeSpan.FromDays(90));
+        _ca.Issue(names, notBefore: _test.Clock.GetUtcNow().AddDays(-daysAgo), lifetime: TimeSpan.FromDays(90));
 
     private async Task<ImportResult> ImportAsync(TestLeaf leaf, ImportOptions options = null) =>
         Assert.Single(
-            await test.Engine.ImportPemAsync(test.Folder.Write("bundle.pem", leaf.KeyPem + leaf.FullChainPem), options)
+            await _test.Engine.ImportPemAsync(
+                _test.Folder.Write("bundle.pem", leaf.KeyPem + leaf.FullChainPem),
+                options
+            )
         );
 }

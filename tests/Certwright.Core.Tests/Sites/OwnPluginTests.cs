@@ -130,13 +130,13 @@ public sealed class OwnPluginTests(CaLab lab)
 
     private sealed class MinimalManager : IManager
     {
-        private readonly ConcurrentDictionary<DomainName, Site> sites = new();
+        private readonly ConcurrentDictionary<DomainName, Site> _sites = new();
 
         public async Task<Site> GetAsync(SiteLookup lookup, CancellationToken cancellationToken) =>
-            lookup.PickFrom(sites.Values)?.Copy();
+            lookup.PickFrom(_sites.Values)?.Copy();
 
         public async Task SetAsync(SiteChange change, CancellationToken cancellationToken) =>
-            sites[change.Subject] = change.ApplyTo(sites.GetValueOrDefault(change.Subject));
+            _sites[change.Subject] = change.ApplyTo(_sites.GetValueOrDefault(change.Subject));
     }
 
     private sealed class MinimalStore(IStore inner) : IStore

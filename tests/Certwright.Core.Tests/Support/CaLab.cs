@@ -12,7 +12,7 @@ public sealed class CaLab : IAsyncLifetime
 {
     public const string Name = "With a CA";
 
-    private WebApplication web;
+    private WebApplication _web;
 
     public Pebble Pebble { get; private set; }
 
@@ -26,20 +26,20 @@ public sealed class CaLab : IAsyncLifetime
         builder
             .WebHost.UseKestrelCore()
             .ConfigureKestrel(kestrel => kestrel.Listen(IPAddress.Loopback, Pebble.HttpPort));
-        web = builder.Build();
-        web.Run(context =>
+        _web = builder.Build();
+        _web.Run(context =>
         {
             context.Response.StatusCode = Web.TryGetValue(Path.GetFileName(context.Request.Path.Value), out var value)
                 ? 200
                 : 404;
             return context.Response.WriteAsync(value ?? "");
         });
-        await web.StartAsync();
+        await _web.StartAsync();
     }
 
     public async Task DisposeAsync()
     {
-        await web.DisposeAsync();
+        await _web.DisposeAsync();
         await Pebble.DisposeAsync();
     }
 

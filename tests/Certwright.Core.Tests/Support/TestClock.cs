@@ -3,7 +3,7 @@ namespace Certwright.Core.Tests.Support;
 /// <summary>A calendar that a test can move, far from UTC. Timers stay real, so that polling a real CA still ends.</summary>
 internal sealed class TestClock(DateTimeOffset? frozenAt = null) : TimeProvider
 {
-    private long ahead;
+    private long _ahead;
 
     public override TimeZoneInfo LocalTimeZone { get; } =
         TimeZoneInfo.CreateCustomTimeZone("Far east", TimeSpan.FromHours(13), null, null);
@@ -17,15 +17,15 @@ internal sealed class TestClock(DateTimeOffset? frozenAt = null) : TimeProvider
     public static TimeSpan NeverAfterFiveSeconds(TimeSpan time) =>
         time == TimeSpan.FromSeconds(5) ? TimeSpan.FromMinutes(1) : time;
 
-    public override DateTimeOffset GetUtcNow() => (frozenAt ?? base.GetUtcNow()).AddTicks(Interlocked.Read(ref ahead));
+    public override DateTimeOffset GetUtcNow() => (frozenAt ?? base.GetUtcNow()).AddTicks(Interlocked.Read(ref _ahead));
 
     public override long GetTimestamp() =>
-        base.GetTimestamp() + (Interlocked.Read(ref ahead) * (TimestampFrequency / TimeSpan.TicksPerSecond));
+        base.GetTimestamp() + (Interlocked.Read(ref _ahead) * (TimestampFrequency / TimeSpan.TicksPerSecond));
 
     public override ITimer CreateTimer(TimerCallback callback, object state, TimeSpan dueTime, TimeSpan period) =>
         base.CreateTimer(callback, state, Wait(dueTime), Wait(period));
 
-    public void Advance(TimeSpan time) => Interlocked.Add(ref ahead, time.Ticks);
+    public void Advance(TimeSpan time) => Interlocked.Add(ref _ahead, time.Ticks);
 
     public void MoveTo(DateTimeOffset? time) => Advance(time.Value - Now);
 }

@@ -11,10 +11,10 @@ namespace Certwright.Core.Tests.Support;
 /// </summary>
 internal sealed class TestEngine : IAsyncDisposable
 {
-    private readonly Stack<IAsyncDisposable> owned = new();
-    private readonly List<string> roots = [];
-    private JsonObject config = [];
-    private CertwrightEngine engine;
+    private readonly Stack<IAsyncDisposable> _owned = new();
+    private readonly List<string> _roots = [];
+    private JsonObject _config = [];
+    private CertwrightEngine _engine;
 
     public TestEngine(TestClock clock = null, ConcurrentDictionary<string, string> web = null)
     {
@@ -46,39 +46,39 @@ internal sealed class TestEngine : IAsyncDisposable
     public ConcurrentQueue<CertwrightEvent> Events { get; } = new();
 
     /// <summary>Made at first use, trusting the CAs that were added until then.</summary>
-    public Wire Wire => field ??= new(new LoopbackOnlyHandler([.. roots]));
+    public Wire Wire => field ??= new(new LoopbackOnlyHandler([.. _roots]));
 
     /// <summary>Changes the options of each engine that is started from now on.</summary>
     public Action<CertwrightOptions> Configure { get; set; }
 
     /// <summary>Started at first use, and again after <see cref="RestartAsync"/>.</summary>
-    public CertwrightEngine Engine => engine ??= StartNode();
+    public CertwrightEngine Engine => _engine ??= StartNode();
 
     public EngineParts Parts => Engine.Parts;
 
     public string ConfigFile => Folder["greenlock.d/config.json"];
 
-    public string DirectoryUrl => (string)config["defaults"]["directoryUrl"];
+    public string DirectoryUrl => (string)_config["defaults"]["directoryUrl"];
 
     public IReadOnlyList<string> Warnings => [.. Events.OfType<WarningEvent>().Select(warning => warning.Message)];
 
     /// <summary>Sets top-level keys of config.json.</summary>
     public TestEngine Root(object keys)
     {
-        config = config.With(keys);
-        File.Move(Folder.Write("greenlock.d/next.json", config.ToJsonString()), ConfigFile, overwrite: true);
+        _config = _config.With(keys);
+        File.Move(Folder.Write("greenlock.d/next.json", _config.ToJsonString()), ConfigFile, overwrite: true);
         return this;
     }
 
     public TestEngine Defaults(object settings) =>
-        Root(new { defaults = (config["defaults"]?.AsObject() ?? []).With(settings) });
+        Root(new { defaults = (_config["defaults"]?.AsObject() ?? []).With(settings) });
 
     /// <summary>Adds the site to config.json, in place of one with that subject.</summary>
     public TestEngine Site(string subject, object settings = null) =>
         Root(
             new
             {
-                sites = (config["sites"]?.AsArray() ?? [])
+                sites = (_config["sites"]?.AsArray() ?? [])
                     .Where(site => (string)site["subject"] != subject)
                     .Append(Json.Of(new { subject }).With(settings)),
             }
@@ -86,14 +86,14 @@ internal sealed class TestEngine : IAsyncDisposable
 
     public TestEngine Trust(string rootPem)
     {
-        roots.Add(rootPem);
+        _roots.Add(rootPem);
         return this;
     }
 
     public T Own<T>(T server)
         where T : IAsyncDisposable
     {
-        owned.Push(server);
+        _owned.Push(server);
         return server;
     }
 
@@ -125,8 +125,8 @@ internal sealed class TestEngine : IAsyncDisposable
 
     public async Task RestartAsync()
     {
-        await (engine?.DisposeAsync() ?? default);
-        engine = null;
+        await (_engine?.DisposeAsync() ?? default);
+        _engine = null;
     }
 
     /// <summary>Renews the one site that there is, or the one named, and checks the outcome. Gives its error, if any.</summary>
@@ -158,7 +158,7 @@ internal sealed class TestEngine : IAsyncDisposable
 
     public async ValueTask DisposeAsync()
     {
-        while (owned.TryPop(out var next))
+        while (_owned.TryPop(out var next))
         {
             await next.DisposeAsync();
         }

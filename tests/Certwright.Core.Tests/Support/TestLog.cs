@@ -6,7 +6,7 @@ namespace Certwright.Core.Tests.Support;
 /// <summary>Keeps every line of every level.</summary>
 internal sealed class TestLog : ILoggerFactory, ILogger
 {
-    private readonly ConcurrentQueue<string> lines = new();
+    private readonly ConcurrentQueue<string> _lines = new();
 
     public ILogger CreateLogger(string categoryName) => this;
 
@@ -18,13 +18,13 @@ internal sealed class TestLog : ILoggerFactory, ILogger
         TState state,
         Exception exception,
         Func<TState, Exception, string> formatter
-    ) => lines.Enqueue($"{logLevel} {formatter(state, exception)} {exception}");
+    ) => _lines.Enqueue($"{logLevel} {formatter(state, exception)} {exception}");
 
     public IDisposable BeginScope<TState>(TState state) => null;
 
     public void AddProvider(ILoggerProvider provider) => throw new NotSupportedException();
 
-    public void Dispose() => lines.Clear();
+    public void Dispose() => _lines.Clear();
 
-    public override string ToString() => string.Join('\n', lines);
+    public override string ToString() => string.Join('\n', _lines);
 }

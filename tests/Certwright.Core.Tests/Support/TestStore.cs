@@ -5,7 +5,7 @@ internal sealed class TestStore(TimeProvider time) : IStore, IStoreLister, IReco
 {
     public const string Module = "test-store";
 
-    private readonly IStore inner = (IStore)
+    private readonly IStore _inner = (IStore)
         Activator.CreateInstance(
             Type.GetType("Certwright.Storage.Memory.MemoryStore, Certwright.Storage.Memory"),
             time
@@ -18,48 +18,48 @@ internal sealed class TestStore(TimeProvider time) : IStore, IStoreLister, IReco
         BeforeWrite = write => which(write) ? throw new IOException("No space left on device") : Task.CompletedTask;
 
     public Task<StoredAccount> GetAccountAsync(AccountId id, CancellationToken cancellationToken) =>
-        inner.GetAccountAsync(id, cancellationToken);
+        _inner.GetAccountAsync(id, cancellationToken);
 
     public Task SetAccountAsync(AccountWrite write, CancellationToken cancellationToken) =>
-        WriteAsync(write, inner.SetAccountAsync, cancellationToken);
+        WriteAsync(write, _inner.SetAccountAsync, cancellationToken);
 
     public Task<StoredCertificate> GetCertificateAsync(CertificateId id, CancellationToken cancellationToken) =>
-        inner.GetCertificateAsync(id, cancellationToken);
+        _inner.GetCertificateAsync(id, cancellationToken);
 
     public Task SetCertificateAsync(CertificateWrite write, CancellationToken cancellationToken) =>
-        WriteAsync(write, inner.SetCertificateAsync, cancellationToken);
+        WriteAsync(write, _inner.SetCertificateAsync, cancellationToken);
 
     public Task DeleteCertificateAsync(CertificateId id, CancellationToken cancellationToken) =>
-        WriteAsync(id, inner.DeleteCertificateAsync, cancellationToken);
+        WriteAsync(id, _inner.DeleteCertificateAsync, cancellationToken);
 
     public IAsyncEnumerable<AccountId> ListAccountsAsync(StoreQuery query, CancellationToken cancellationToken) =>
-        ((IStoreLister)inner).ListAccountsAsync(query, cancellationToken);
+        ((IStoreLister)_inner).ListAccountsAsync(query, cancellationToken);
 
     public IAsyncEnumerable<CertificateId> ListCertificatesAsync(
         StoreQuery query,
         CancellationToken cancellationToken
-    ) => ((IStoreLister)inner).ListCertificatesAsync(query, cancellationToken);
+    ) => ((IStoreLister)_inner).ListCertificatesAsync(query, cancellationToken);
 
     public Task<StoredRecord> GetRecordAsync(RecordId id, CancellationToken cancellationToken) =>
-        ((IRecordStore)inner).GetRecordAsync(id, cancellationToken);
+        ((IRecordStore)_inner).GetRecordAsync(id, cancellationToken);
 
     public Task SetRecordAsync(StoredRecord record, CancellationToken cancellationToken) =>
-        WriteAsync(record, ((IRecordStore)inner).SetRecordAsync, cancellationToken);
+        WriteAsync(record, ((IRecordStore)_inner).SetRecordAsync, cancellationToken);
 
     public Task DeleteRecordAsync(RecordId id, CancellationToken cancellationToken) =>
-        WriteAsync(id, ((IRecordStore)inner).DeleteRecordAsync, cancellationToken);
+        WriteAsync(id, ((IRecordStore)_inner).DeleteRecordAsync, cancellationToken);
 
     public IAsyncEnumerable<StoredRecord> ListRecordsAsync(RecordQuery query, CancellationToken cancellationToken) =>
-        ((IRecordStore)inner).ListRecordsAsync(query, cancellationToken);
+        ((IRecordStore)_inner).ListRecordsAsync(query, cancellationToken);
 
     public Task<bool> AcquireAsync(Lease lease, CancellationToken cancellationToken) =>
-        ((ILeaseStore)inner).AcquireAsync(lease, cancellationToken);
+        ((ILeaseStore)_inner).AcquireAsync(lease, cancellationToken);
 
     public Task<bool> ExtendAsync(Lease lease, CancellationToken cancellationToken) =>
-        ((ILeaseStore)inner).ExtendAsync(lease, cancellationToken);
+        ((ILeaseStore)_inner).ExtendAsync(lease, cancellationToken);
 
     public Task ReleaseAsync(Lease lease, CancellationToken cancellationToken) =>
-        ((ILeaseStore)inner).ReleaseAsync(lease, cancellationToken);
+        ((ILeaseStore)_inner).ReleaseAsync(lease, cancellationToken);
 
     public async Task<List<StoredRecord>> RecordsAsync(string collection = null) =>
         await ListRecordsAsync(new(collection), default).ToListAsync();

@@ -6,7 +6,7 @@ public sealed class AcmeDnsFake : FakeApi
 {
     public const string ServerZone = "auth.example.net";
 
-    private int accounts = 1;
+    private int _accounts = 1;
 
     public override string Project => "AcmeDns";
 
@@ -35,15 +35,15 @@ public sealed class AcmeDnsFake : FakeApi
         Require(request is { Method: "POST", Path: ["register" or "update"] }, 404, "not_found");
         if (request.Path is ["register"])
         {
-            accounts++;
+            _accounts++;
             return Json(
                 201,
                 new
                 {
-                    username = $"user-{accounts}",
+                    username = $"user-{_accounts}",
                     password = GoodSecret,
-                    subdomain = $"sub-{accounts}",
-                    fulldomain = $"sub-{accounts}.{ServerZone}",
+                    subdomain = $"sub-{_accounts}",
+                    fulldomain = $"sub-{_accounts}.{ServerZone}",
                 }
             );
         }
@@ -52,7 +52,7 @@ public sealed class AcmeDnsFake : FakeApi
         Require(
             request.Header("X-Api-Key") == GoodSecret
                 && Enumerable
-                    .Range(1, accounts)
+                    .Range(1, _accounts)
                     .Any(n => (request.Header("X-Api-User"), subdomain) == ($"user-{n}", $"sub-{n}")),
             401,
             "forbidden"

@@ -9,10 +9,10 @@ public sealed class AcmeDnsTests(ProviderRig<AcmeDnsFake> rig) : IClassFixture<P
         {"example.com":{"fulldomain":"sub-1.auth.example.net","subdomain":"sub-1","username":"user-1","password":"{{{FakeApi.GoodSecret}}}","server_url":"{{{FakeApi.Origin}}}"}}
         """;
 
-    private readonly AcmeDnsFake api = rig.Reset();
-    private readonly TempFolder folder = new();
+    private readonly AcmeDnsFake _api = rig.Reset();
+    private readonly TempFolder _folder = new();
 
-    public void Dispose() => folder.Dispose();
+    public void Dispose() => _folder.Dispose();
 
     [Fact]
     public async Task Passes_the_dns_01_kit_within_its_two_slots()
@@ -33,9 +33,9 @@ public sealed class AcmeDnsTests(ProviderRig<AcmeDnsFake> rig) : IClassFixture<P
         await FromFile().SetAsync(proof, default);
 
         Assert.EndsWith("_acme-challenge.example.com. CNAME sub-2.auth.example.net.", error.Remedy);
-        Assert.Equal([proof.Value], api.Dns.Published("sub-2.auth.example.net"));
-        Assert.Single(api.Requests, request => request.Path is ["register"]);
-        Assert.Equal(UnixFileMode.UserRead | UnixFileMode.UserWrite, File.GetUnixFileMode(folder["accounts.json"]));
+        Assert.Equal([proof.Value], _api.Dns.Published("sub-2.auth.example.net"));
+        Assert.Single(_api.Requests, request => request.Path is ["register"]);
+        Assert.Equal(UnixFileMode.UserRead | UnixFileMode.UserWrite, File.GetUnixFileMode(_folder["accounts.json"]));
     }
 
     [Fact]
@@ -55,12 +55,12 @@ public sealed class AcmeDnsTests(ProviderRig<AcmeDnsFake> rig) : IClassFixture<P
     public async Task Legos_file_opens_and_keeps_its_accounts_when_one_is_added()
     {
         var proof = Proofs.For("example.com");
-        folder.Write("accounts.json", LegoFile);
+        _folder.Write("accounts.json", LegoFile);
 
         await Assert.ThrowsAsync<CertwrightException>(() => FromFile().SetAsync(Proofs.For("example.org"), default));
         await FromFile().SetAsync(proof, default);
 
-        Assert.Equal([proof.Value], api.Resolve(proof.RecordName));
+        Assert.Equal([proof.Value], _api.Resolve(proof.RecordName));
     }
 
     [Theory]
@@ -71,7 +71,7 @@ public sealed class AcmeDnsTests(ProviderRig<AcmeDnsFake> rig) : IClassFixture<P
     public async Task A_damaged_or_foreign_file_is_named_and_left_alone(string part, string replacement, string words)
     {
         var text = LegoFile.Replace(part, replacement);
-        var path = folder.Write("accounts.json", text);
+        var path = _folder.Write("accounts.json", text);
 
         var error = await Assert.ThrowsAsync<ConfigException>(() =>
             FromFile().SetAsync(Proofs.For("example.com"), default)
@@ -80,7 +80,7 @@ public sealed class AcmeDnsTests(ProviderRig<AcmeDnsFake> rig) : IClassFixture<P
         Assert.StartsWith(path, error.Message);
         Assert.Contains(words, error.Message);
         Assert.Equal(text, await File.ReadAllTextAsync(path));
-        Assert.Empty(api.Requests);
+        Assert.Empty(_api.Requests);
     }
 
     [Fact]
@@ -90,9 +90,9 @@ public sealed class AcmeDnsTests(ProviderRig<AcmeDnsFake> rig) : IClassFixture<P
             rig.Create(FakeApi.WrongSecret).SetAsync(Proofs.For("example.com"), default)
         );
 
-        Assert.Matches($"^acme-dns: .*{api.Permission}", error.Message);
+        Assert.Matches($"^acme-dns: .*{_api.Permission}", error.Message);
     }
 
     private IChallengeHandler FromFile() =>
-        rig.CreateWith(new { baseUrl = FakeApi.Origin, storagePath = folder["accounts.json"] });
+        rig.CreateWith(new { baseUrl = FakeApi.Origin, storagePath = _folder["accounts.json"] });
 }

@@ -6,7 +6,7 @@ namespace Certwright.Dns.Tests.Alibaba;
 
 public sealed class AlibabaFake : FakeApi
 {
-    private readonly HashSet<string> nonces = [];
+    private readonly HashSet<string> _nonces = [];
 
     public override string Project => "Alibaba";
 
@@ -81,7 +81,7 @@ public sealed class AlibabaFake : FakeApi
             400,
             "InvalidTimeStamp.Expired"
         );
-        Require(nonces.Add(request.Header("x-acs-signature-nonce")), 400, "SignatureNonceUsed");
+        Require(_nonces.Add(request.Header("x-acs-signature-nonce")), 400, "SignatureNonceUsed");
         Require(writer || !IsWrite(request), 403, "Forbidden.RAM");
         return request.Header("x-acs-action") switch
         {

@@ -5,7 +5,7 @@ namespace Certwright.Dns.Tests.Azure;
 /// <summary>A record's strings are kept joined by <c>|</c>.</summary>
 public sealed class AzureFake : FakeApi
 {
-    private readonly Dictionary<string, (string Secret, DateTimeOffset Expiry)> tokens = [];
+    private readonly Dictionary<string, (string Secret, DateTimeOffset Expiry)> _tokens = [];
 
     public override string Project => "Azure";
 
@@ -38,7 +38,7 @@ public sealed class AzureFake : FakeApi
         }
 
         Require(
-            tokens.TryGetValue(request.Bearer ?? "", out var grant) && Time.GetUtcNow() < grant.Expiry,
+            _tokens.TryGetValue(request.Bearer ?? "", out var grant) && Time.GetUtcNow() < grant.Expiry,
             401,
             "InvalidAuthenticationToken"
         );
@@ -113,7 +113,7 @@ public sealed class AzureFake : FakeApi
         var token = Guid.NewGuid().ToString();
         return
             form["client_secret"] is GoodSecret or ReadOnlySecret
-            && tokens.TryAdd(token, (form["client_secret"], Time.GetUtcNow().AddSeconds(3599)))
+            && _tokens.TryAdd(token, (form["client_secret"], Time.GetUtcNow().AddSeconds(3599)))
             ? Json(
                 200,
                 new

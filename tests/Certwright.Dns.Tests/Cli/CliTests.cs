@@ -13,21 +13,21 @@ public sealed class CliTests : IClassFixture<BindFixture>, IDisposable
         new() { ConfigDirectory = AppContext.BaseDirectory }
     );
 
-    private readonly (TextWriter Error, TextReader In) real = (Console.Error, Console.In);
-    private readonly Screen screen = new();
-    private readonly BindFixture bind;
+    private readonly (TextWriter Error, TextReader In) _real = (Console.Error, Console.In);
+    private readonly Screen _screen = new();
+    private readonly BindFixture _bind;
 
     public CliTests(BindFixture bind)
     {
-        this.bind = bind;
-        Console.SetError(screen);
+        _bind = bind;
+        Console.SetError(_screen);
         Console.SetIn(TextReader.Null);
     }
 
     public void Dispose()
     {
-        Console.SetError(real.Error);
-        Console.SetIn(real.In);
+        Console.SetError(_real.Error);
+        Console.SetIn(_real.In);
     }
 
     [Fact]
@@ -62,7 +62,7 @@ public sealed class CliTests : IClassFixture<BindFixture>, IDisposable
         );
 
         Assert.Contains("no standard input", error.Message);
-        Assert.Equal(2, screen.Messages.Count(message => message.Contains("Press Enter")));
+        Assert.Equal(2, _screen.Messages.Count(message => message.Contains("Press Enter")));
     }
 
     private static IChallengeHandler Create(bool confirm) =>
@@ -74,7 +74,7 @@ public sealed class CliTests : IClassFixture<BindFixture>, IDisposable
     )
     {
         var commands = new List<string>();
-        while (screen.Messages.TryDequeue(out var message))
+        while (_screen.Messages.TryDequeue(out var message))
         {
             commands.AddRange(
                 message.Split('\n') is [var first, var record, ..] && record.Contains(" IN TXT ")
@@ -85,10 +85,10 @@ public sealed class CliTests : IClassFixture<BindFixture>, IDisposable
 
         if (commands.Count > 0)
         {
-            await bind.Server.UpdateAsync(FakeApi.Zone, [.. commands]);
+            await _bind.Server.UpdateAsync(FakeApi.Zone, [.. commands]);
         }
 
-        return await bind.ReadAsync(challenge);
+        return await _bind.ReadAsync(challenge);
     }
 
     private sealed class Screen : TextWriter

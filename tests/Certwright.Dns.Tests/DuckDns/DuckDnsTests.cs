@@ -4,19 +4,19 @@ namespace Certwright.Dns.Tests.DuckDns;
 
 public sealed class DuckDnsTests(ProviderRig<DuckDnsFake> rig) : IClassFixture<ProviderRig<DuckDnsFake>>
 {
-    private readonly DuckDnsFake api = rig.Reset();
+    private readonly DuckDnsFake _api = rig.Reset();
 
     [Fact]
     public async Task Passes_the_dns_01_kit_within_its_declared_limits_and_keeps_the_address()
     {
-        var before = api.Dns.Snapshot();
+        var before = _api.Dns.Snapshot();
 
         var report = await rig.RunKitAsync(DuckDnsFake.Ours);
 
         report.ThrowIfFailed();
         Assert.Equal((false, false), (report.Features["many at once"], report.Features["read"]));
         Assert.Contains(report.Results, result => result is { Name: "set-get-remove", Outcome: CheckOutcome.Passed });
-        Assert.Equal(before, api.Dns.Snapshot());
+        Assert.Equal(before, _api.Dns.Snapshot());
     }
 
     [Theory]
@@ -29,14 +29,14 @@ public sealed class DuckDnsTests(ProviderRig<DuckDnsFake> rig) : IClassFixture<P
         );
 
         Assert.StartsWith("Duck DNS: GET /update was refused", error.Message);
-        Assert.Contains(api.Permission, error.Message);
+        Assert.Contains(_api.Permission, error.Message);
         Assert.DoesNotContain(token, error.ToString());
     }
 
     [Fact]
     public async Task A_page_that_is_not_OK_fails_and_the_token_that_it_repeats_is_cut_out()
     {
-        api.Intercept = (request, _) => new(200, $"Blocked: {request.Url}");
+        _api.Intercept = (request, _) => new(200, $"Blocked: {request.Url}");
 
         var error = await Assert.ThrowsAnyAsync<CertwrightException>(() =>
             rig.Create().SetAsync(Proofs.For(DuckDnsFake.Ours, DuckDnsFake.Ours), default)
@@ -55,7 +55,7 @@ public sealed class DuckDnsTests(ProviderRig<DuckDnsFake> rig) : IClassFixture<P
 
     [Fact]
     public void The_CA_is_not_asked_while_its_resolver_may_remember_the_proof_before() =>
-        Assert.Equal(TimeSpan.FromSeconds(api.MinimumTtl), ((IChallengeTraits)rig.Create()).Traits.PropagationDelay);
+        Assert.Equal(TimeSpan.FromSeconds(_api.MinimumTtl), ((IChallengeTraits)rig.Create()).Traits.PropagationDelay);
 
     [Fact]
     public async Task A_name_elsewhere_is_told_to_delegate()
@@ -65,6 +65,6 @@ public sealed class DuckDnsTests(ProviderRig<DuckDnsFake> rig) : IClassFixture<P
         );
 
         Assert.Contains("CNAME from _acme-challenge.example.com", error.Remedy);
-        Assert.Empty(api.Requests);
+        Assert.Empty(_api.Requests);
     }
 }

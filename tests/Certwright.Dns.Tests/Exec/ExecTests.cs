@@ -4,22 +4,22 @@ namespace Certwright.Dns.Tests.Exec;
 
 public sealed class ExecTests : IClassFixture<BindFixture>, IDisposable
 {
-    private readonly TempFolder folder = new();
-    private readonly PluginHarness harness;
-    private readonly BindFixture bind;
+    private readonly TempFolder _folder = new();
+    private readonly PluginHarness _harness;
+    private readonly BindFixture _bind;
 
     public ExecTests(BindFixture bind) =>
-        (this.bind, harness) = (
+        (_bind, _harness) = (
             bind,
-            new("plugins/dns/Certwright.Dns.Exec", new() { ConfigDirectory = folder["greenlock.d"] })
+            new("plugins/dns/Certwright.Dns.Exec", new() { ConfigDirectory = _folder["greenlock.d"] })
         );
 
-    public void Dispose() => folder.Dispose();
+    public void Dispose() => _folder.Dispose();
 
     [Fact]
     public Task Passes_the_dns_01_kit_with_a_script_that_updates_BIND()
     {
-        folder.Write(
+        _folder.Write(
             "update dns.sh",
             """
             case "$1" in present) verb=add ;; cleanup) verb=delete ;; *) exit 64 ;; esac
@@ -29,11 +29,11 @@ public sealed class ExecTests : IClassFixture<BindFixture>, IDisposable
         );
         var env = new
         {
-            PORT = $"{bind.Server.Port}",
-            KEY = $"hmac-sha256:{bind.Server.KeyName} {bind.Server.KeySecret}",
+            PORT = $"{_bind.Server.Port}",
+            KEY = $"hmac-sha256:{_bind.Server.KeyName} {_bind.Server.KeySecret}",
         };
 
-        return bind.PassesKitAsync(
+        return _bind.PassesKitAsync(
             () =>
                 Create(
                     new
@@ -86,7 +86,7 @@ public sealed class ExecTests : IClassFixture<BindFixture>, IDisposable
 
         Assert.Equal(
             ["present -- example.com -token -token.thumbprint", "cleanup -- example.com -token -token.thumbprint"],
-            await File.ReadAllLinesAsync(folder["calls"])
+            await File.ReadAllLinesAsync(_folder["calls"])
         );
     }
 
@@ -95,15 +95,15 @@ public sealed class ExecTests : IClassFixture<BindFixture>, IDisposable
     [InlineData("./hook.sh")]
     public async Task A_script_beside_the_config_that_is_not_executable_is_named(string path)
     {
-        folder.Write("hook.sh", "#!/bin/sh\n");
+        _folder.Write("hook.sh", "#!/bin/sh\n");
 
         var error = await Assert.ThrowsAsync<CertwrightException>(() =>
             Create(new { path }).SetAsync(Proofs.For("example.com"), default)
         );
 
-        Assert.StartsWith($"{folder["hook.sh"]} could not be started", error.Message);
+        Assert.StartsWith($"{_folder["hook.sh"]} could not be started", error.Message);
         Assert.Contains("executable", error.Remedy);
     }
 
-    private IChallengeHandler Create(object options) => harness.Create<IChallengeHandler>("acme-dns-01-exec", options);
+    private IChallengeHandler Create(object options) => _harness.Create<IChallengeHandler>("acme-dns-01-exec", options);
 }

@@ -2,7 +2,7 @@ namespace Certwright.Dns.Tests.Hetzner;
 
 public sealed class HetznerFake : FakeApi
 {
-    private readonly List<Action> actions = [];
+    private readonly List<Action> _actions = [];
 
     public override string Project => "Hetzner";
 
@@ -47,7 +47,7 @@ public sealed class HetznerFake : FakeApi
             ("GET", ["v1", "actions", var id])
                 when long.TryParse(id, out var number)
                     && number - int.MaxValue is > 0 and var index
-                    && index <= actions.Count => Json(
+                    && index <= _actions.Count => Json(
                 200,
                 new
                 {
@@ -85,10 +85,10 @@ public sealed class HetznerFake : FakeApi
     /// <summary>Lets the actions finish, as they do whether or not anybody polls.</summary>
     private void FinishActions()
     {
-        for (var id = 0; id < actions.Count && Outcome == "success"; id++)
+        for (var id = 0; id < _actions.Count && Outcome == "success"; id++)
         {
-            actions[id]?.Invoke();
-            actions[id] = null;
+            _actions[id]?.Invoke();
+            _actions[id] = null;
         }
     }
 
@@ -125,7 +125,7 @@ public sealed class HetznerFake : FakeApi
             422,
             "The ttl is too low, or is not the set's"
         );
-        actions.Add(() =>
+        _actions.Add(() =>
         {
             Dns.Records.RemoveAll(record => record.Name == name && record.Value == value);
             if (verb == "add_records")
@@ -133,6 +133,6 @@ public sealed class HetznerFake : FakeApi
                 Dns.Add(zone, name, "TXT", value, set.FirstOrDefault()?.Ttl ?? ttl ?? 3600);
             }
         });
-        return Json(201, new { action = new { id = (long)int.MaxValue + actions.Count, status = "running" } });
+        return Json(201, new { action = new { id = (long)int.MaxValue + _actions.Count, status = "running" } });
     }
 }

@@ -4,13 +4,14 @@ namespace Certwright.Dns.Tests.HttpReq;
 
 public sealed class HttpReqTests(ProviderRig<HttpReqFake> rig) : IClassFixture<ProviderRig<HttpReqFake>>
 {
-    private readonly HttpReqFake api = rig.Reset();
+    private readonly HttpReqFake _api = rig.Reset();
 
     [Fact]
     public async Task Passes_the_dns_01_kit_although_every_third_call_fails_in_passing()
     {
-        var (before, failed) = (api.Dns.Snapshot(), new HashSet<string>());
-        api.Intercept = (request, next) => api.Requests.Count % 3 == 0 && failed.Add(request.Body) ? new(503) : next();
+        var (before, failed) = (_api.Dns.Snapshot(), new HashSet<string>());
+        _api.Intercept = (request, next) =>
+            _api.Requests.Count % 3 == 0 && failed.Add(request.Body) ? new(503) : next();
 
         var report = await rig.RunKitAsync(FakeApi.Zone);
 
@@ -18,7 +19,7 @@ public sealed class HttpReqTests(ProviderRig<HttpReqFake> rig) : IClassFixture<P
             report.Results.All(result => result.Outcome == CheckOutcome.Passed || result.Name == "zones"),
             report.ToString()
         );
-        Assert.Equal(before, api.Dns.Snapshot());
+        Assert.Equal(before, _api.Dns.Snapshot());
     }
 
     [Fact]
@@ -28,7 +29,7 @@ public sealed class HttpReqTests(ProviderRig<HttpReqFake> rig) : IClassFixture<P
             rig.Create(FakeApi.WrongSecret).SetAsync(Proofs.For("example.com"), default)
         );
 
-        Assert.Matches($"^httpreq: .*{api.Permission}", error.Message);
+        Assert.Matches($"^httpreq: .*{_api.Permission}", error.Message);
         Assert.DoesNotContain(FakeApi.WrongSecret, error.ToString());
     }
 
@@ -37,13 +38,13 @@ public sealed class HttpReqTests(ProviderRig<HttpReqFake> rig) : IClassFixture<P
     {
         var proof = Proofs.For("*.example.com") with { Token = "token", KeyAuthorization = "token.thumbprint" };
         var plugin = rig.Create(more: new { mode = "RAW" });
-        api.Intercept = (_, _) => new(200);
+        _api.Intercept = (_, _) => new(200);
 
         await plugin.SetAsync(proof, default);
         await plugin.RemoveAsync(proof, default);
 
-        Assert.Equal(["POST /acme/present", "POST /acme/cleanup"], api.Requests.Select(request => $"{request}"));
-        Assert.All(api.Requests, request =>
+        Assert.Equal(["POST /acme/present", "POST /acme/cleanup"], _api.Requests.Select(request => $"{request}"));
+        Assert.All(_api.Requests, request =>
             Assert.Equal("""{"domain":"example.com","token":"token","keyAuth":"token.thumbprint"}""", request.Body)
         );
     }
@@ -62,7 +63,7 @@ public sealed class HttpReqTests(ProviderRig<HttpReqFake> rig) : IClassFixture<P
         await plugin.RemoveAsync(proof, default);
 
         Assert.Contains("only dns-01", error.Message);
-        Assert.Empty(api.Requests);
+        Assert.Empty(_api.Requests);
     }
 
     [Fact]
@@ -77,12 +78,12 @@ public sealed class HttpReqTests(ProviderRig<HttpReqFake> rig) : IClassFixture<P
     [Fact]
     public async Task The_kit_gives_raw_mode_a_key_authorization_that_fits_the_token()
     {
-        api.Intercept = (_, _) => new(200);
+        _api.Intercept = (_, _) => new(200);
 
         await Dns01Kit.RunAsync(() => rig.Create(more: new { mode = "RAW" }), new() { Zone = FakeApi.Zone });
 
-        Assert.NotEmpty(api.Requests);
-        Assert.All(api.Requests, request =>
+        Assert.NotEmpty(_api.Requests);
+        Assert.All(_api.Requests, request =>
             Assert.StartsWith($"{request.Json["token"]}.", (string)request.Json["keyAuth"])
         );
     }

@@ -4,7 +4,7 @@ namespace Certwright.Dns.Tests.Namecheap;
 
 public sealed class NamecheapTests(ProviderRig<NamecheapFake> rig) : ProviderTests<NamecheapFake>(rig)
 {
-    private readonly Challenge proof = Proofs.For("example.com");
+    private readonly Challenge _proof = Proofs.For("example.com");
 
     protected override string ProductionUrl => "https://api.namecheap.com/xml.response";
 
@@ -16,15 +16,15 @@ public sealed class NamecheapTests(ProviderRig<NamecheapFake> rig) : ProviderTes
     {
         Api.EmailTypes[FakeApi.Zone] = emailType;
         Api.Dns.Records.RemoveAll(record => record.Type == "MX" && emailType != "MX");
-        Api.Dns.Add(FakeApi.Zone, proof.RecordName, "CAA", "0 iodef \"mailto:ops@example.com\"", 300);
+        Api.Dns.Add(FakeApi.Zone, _proof.RecordName, "CAA", "0 iodef \"mailto:ops@example.com\"", 300);
         var before = Api.Dns.Snapshot();
 
-        await Rig.Create().SetAsync(proof, default);
-        Assert.Equal([proof.Value], Api.Dns.Published(proof.RecordName));
-        Assert.Equal(before, Api.Dns.Snapshot().Where(record => !record.Contains(proof.Value)));
+        await Rig.Create().SetAsync(_proof, default);
+        Assert.Equal([_proof.Value], Api.Dns.Published(_proof.RecordName));
+        Assert.Equal(before, Api.Dns.Snapshot().Where(record => !record.Contains(_proof.Value)));
         Assert.Equal(emailType, Api.EmailTypes[FakeApi.Zone]);
 
-        await Rig.Create().RemoveAsync(proof, default);
+        await Rig.Create().RemoveAsync(_proof, default);
         Assert.Equal(before, Api.Dns.Snapshot());
         Assert.Equal(emailType, Api.EmailTypes[FakeApi.Zone]);
     }
@@ -49,7 +49,7 @@ public sealed class NamecheapTests(ProviderRig<NamecheapFake> rig) : ProviderTes
         Api.Intercept = (_, next) =>
             next() is var reply ? reply with { Body = Regex.Replace(reply.Body, pattern, replacement) } : null;
 
-        await Assert.ThrowsAnyAsync<CertwrightException>(() => Rig.Create().SetAsync(proof, default));
+        await Assert.ThrowsAnyAsync<CertwrightException>(() => Rig.Create().SetAsync(_proof, default));
         await Assert.ThrowsAnyAsync<CertwrightException>(() => Rig.Create().RemoveAsync(ours, default));
 
         Assert.DoesNotContain(Api.Requests, Api.IsWrite);
@@ -67,7 +67,7 @@ public sealed class NamecheapTests(ProviderRig<NamecheapFake> rig) : ProviderTes
                 }
                 : reply;
 
-        await AssertPublishesAsync(Api.Options(FakeApi.GoodSecret), proof);
+        await AssertPublishesAsync(Api.Options(FakeApi.GoodSecret), _proof);
 
         Assert.Empty(before.Except(Api.Dns.Snapshot()));
     }
@@ -85,7 +85,7 @@ public sealed class NamecheapTests(ProviderRig<NamecheapFake> rig) : ProviderTes
 
         Assert.Contains(
             "did not confirm",
-            (await Assert.ThrowsAnyAsync<CertwrightException>(() => Rig.Create().SetAsync(proof, default))).Message
+            (await Assert.ThrowsAnyAsync<CertwrightException>(() => Rig.Create().SetAsync(_proof, default))).Message
         );
     }
 
@@ -160,7 +160,7 @@ public sealed class NamecheapTests(ProviderRig<NamecheapFake> rig) : ProviderTes
         Api.AddTxt(ours.RecordName, ours.Value);
         Api.Intercept = (_, next) => next() is var reply ? reply with { Body = reply.Body.Replace(usual, odd) } : null;
 
-        var error = await Assert.ThrowsAnyAsync<CertwrightException>(() => Rig.Create().SetAsync(proof, default));
+        var error = await Assert.ThrowsAnyAsync<CertwrightException>(() => Rig.Create().SetAsync(_proof, default));
         await Assert.ThrowsAnyAsync<CertwrightException>(() => Rig.Create().RemoveAsync(ours, default));
 
         Assert.Contains(message, error.Message);
@@ -173,7 +173,7 @@ public sealed class NamecheapTests(ProviderRig<NamecheapFake> rig) : ProviderTes
     public async Task An_address_that_is_not_allowed_is_named()
     {
         var error = await Assert.ThrowsAnyAsync<CertwrightException>(() =>
-            Rig.Create(more: new { clientIp = "198.51.100.1" }).SetAsync(proof, default)
+            Rig.Create(more: new { clientIp = "198.51.100.1" }).SetAsync(_proof, default)
         );
 
         Assert.Matches("Invalid request IP: 198.51.100.1.*allow-list", error.Message);

@@ -11,7 +11,7 @@ public abstract class FakeApi
     public const string ReadOnlySecret = "readonly-93b7e2a1c4d6";
     public const string WrongSecret = "wrong-0a8c6e4b2d1f3957";
 
-    private readonly Lock gate = new();
+    private readonly Lock _gate = new();
 
     /// <summary>The end of the project's name, such as "Cloudflare".</summary>
     public abstract string Project { get; }
@@ -73,7 +73,7 @@ public abstract class FakeApi
     /// <summary>What the provider's name servers would answer, safely while requests run.</summary>
     public virtual string[] Resolve(string name)
     {
-        lock (gate)
+        lock (_gate)
         {
             return Dns.Published(name);
         }
@@ -81,7 +81,7 @@ public abstract class FakeApi
 
     public FakeReply Answer(FakeRequest request)
     {
-        lock (gate)
+        lock (_gate)
         {
             Requests.Add(request);
             return Intercept(request, () =>

@@ -3,7 +3,7 @@ namespace Certwright.Dns.Tests.Plumbing;
 /// <summary>The zones and records behind a fake API.</summary>
 public sealed class FakeDns
 {
-    private long lastId = 5_000_000_000;
+    private long _lastId = 5_000_000_000;
 
     public List<string> Zones { get; } = [];
 
@@ -15,7 +15,7 @@ public sealed class FakeDns
 
     public FakeRecord Add(string zone, string name, string type, string value, int ttl)
     {
-        var record = new FakeRecord(++lastId, zone, name, type, value, ttl);
+        var record = new FakeRecord(++_lastId, zone, name, type, value, ttl);
         Records.Add(record);
         return record;
     }

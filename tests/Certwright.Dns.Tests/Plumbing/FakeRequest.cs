@@ -8,7 +8,7 @@ namespace Certwright.Dns.Tests.Plumbing;
 /// <summary>A request, taken apart.</summary>
 public sealed class FakeRequest(HttpRequestMessage message, string body)
 {
-    private readonly Dictionary<string, string> headers = message
+    private readonly Dictionary<string, string> _headers = message
         .Headers.NonValidated.Concat(message.Content?.Headers.NonValidated ?? default)
         .ToDictionary(h => h.Key, h => h.Value.ToString(), StringComparer.OrdinalIgnoreCase);
 
@@ -21,7 +21,7 @@ public sealed class FakeRequest(HttpRequestMessage message, string body)
 
     public NameValueCollection Query { get; } = HttpUtility.ParseQueryString(message.RequestUri.Query);
 
-    public IReadOnlyDictionary<string, string> Headers => headers;
+    public IReadOnlyDictionary<string, string> Headers => _headers;
 
     public string Body => body;
 
@@ -33,7 +33,7 @@ public sealed class FakeRequest(HttpRequestMessage message, string body)
     public NameValueCollection Form =>
         field ??= HttpUtility.ParseQueryString(BodyAs("application/x-www-form-urlencoded"));
 
-    public string Header(string name) => headers.GetValueOrDefault(name);
+    public string Header(string name) => _headers.GetValueOrDefault(name);
 
     public string Credential(string scheme) =>
         Header("Authorization")?.Split(' ', 2) is [var used, var rest] && used == scheme ? rest : null;

@@ -10,10 +10,10 @@ namespace Certwright.Dns.Tests.Plumbing;
 public sealed class ProviderRig<TFake>
     where TFake : FakeApi, new()
 {
-    private readonly PluginHarness harness;
+    private readonly PluginHarness _harness;
 
     public ProviderRig() =>
-        harness = new(
+        _harness = new(
             $"plugins/dns/Certwright.Dns.{new TFake().Project}",
             new() { ConfigDirectory = Path.Combine(AppContext.BaseDirectory, "greenlock.d") }
         )
@@ -47,7 +47,7 @@ public sealed class ProviderRig<TFake>
     }
 
     /// <summary>A new instance with exactly these options.</summary>
-    public IChallengeHandler CreateWith(object options) => harness.Create<IChallengeHandler>(Api.Module, options);
+    public IChallengeHandler CreateWith(object options) => _harness.Create<IChallengeHandler>(Api.Module, options);
 
     /// <summary>The first URL beyond the fake that a plugin asks for when it lacks an option. The handler has no socket, and refuses it in memory.</summary>
     public async Task<string> FirstUrlWithoutAsync(string option, Challenge proof)

@@ -5,26 +5,26 @@ namespace Certwright.Dns.Tests.Sdk;
 
 public sealed class BaseClassTests
 {
-    private readonly Challenge proof = Proofs.For("example.com");
-    private readonly SkippingClock clock = new();
+    private readonly Challenge _proof = Proofs.For("example.com");
+    private readonly SkippingClock _clock = new();
 
     [Fact]
     public async Task A_lost_conditional_write_is_merged_again()
     {
-        var sets = new Sets(clock) { Values = ["\"theirs\""], Rivals = 2 };
+        var sets = new Sets(_clock) { Values = ["\"theirs\""], Rivals = 2 };
 
-        await sets.SetAsync(proof, default);
+        await sets.SetAsync(_proof, default);
 
-        Assert.Equal(["\"theirs\"", "rival 2", "rival 1", $"\"{proof.Value}\""], sets.Values);
+        Assert.Equal(["\"theirs\"", "rival 2", "rival 1", $"\"{_proof.Value}\""], sets.Values);
         Assert.Equal(WriteScope.Name, sets.Traits.WriteScope);
     }
 
     [Fact]
     public async Task A_write_that_always_loses_ends_after_five_attempts()
     {
-        var sets = new Sets(clock) { Rivals = 100 };
+        var sets = new Sets(_clock) { Rivals = 100 };
 
-        await Assert.ThrowsAsync<ApiException>(() => sets.SetAsync(proof, default));
+        await Assert.ThrowsAsync<ApiException>(() => sets.SetAsync(_proof, default));
 
         Assert.Equal(95, sets.Rivals);
     }
@@ -32,12 +32,12 @@ public sealed class BaseClassTests
     [Fact]
     public async Task Every_copy_of_our_value_is_removed_however_it_is_quoted()
     {
-        var records = new Records(clock)
+        var records = new Records(_clock)
         {
-            Held = { new("1", proof.Value), new("2", proof.Value + "x"), new("3", $"\"{proof.Value}\"") },
+            Held = { new("1", _proof.Value), new("2", _proof.Value + "x"), new("3", $"\"{_proof.Value}\"") },
         };
 
-        await records.RemoveAsync(proof, default);
+        await records.RemoveAsync(_proof, default);
 
         Assert.Equal("2", Assert.Single(records.Held).Id);
     }
@@ -45,33 +45,33 @@ public sealed class BaseClassTests
     [Fact]
     public async Task A_refusal_is_no_error_if_another_process_has_just_done_the_same()
     {
-        var records = new Records(clock) { After = new("exists, or is gone") { Status = HttpStatusCode.BadRequest } };
+        var records = new Records(_clock) { After = new("exists, or is gone") { Status = HttpStatusCode.BadRequest } };
 
-        await records.SetAsync(proof, default);
-        Assert.Equal([proof.Value], await records.GetAsync(proof, default));
+        await records.SetAsync(_proof, default);
+        Assert.Equal([_proof.Value], await records.GetAsync(_proof, default));
 
-        await records.RemoveAsync(proof, default);
+        await records.RemoveAsync(_proof, default);
         Assert.Empty(records.Held);
     }
 
     [Fact]
     public async Task A_real_refusal_is_thrown()
     {
-        var records = new Records(clock) { Before = new("bad name") { Status = HttpStatusCode.BadRequest } };
+        var records = new Records(_clock) { Before = new("bad name") { Status = HttpStatusCode.BadRequest } };
 
-        Assert.Same(records.Before, await Assert.ThrowsAsync<ApiException>(() => records.SetAsync(proof, default)));
+        Assert.Same(records.Before, await Assert.ThrowsAsync<ApiException>(() => records.SetAsync(_proof, default)));
     }
 
     [Fact]
     public async Task A_long_Retry_After_on_a_write_is_not_waited_for()
     {
-        var records = new Records(clock)
+        var records = new Records(_clock)
         {
-            Before = new("busy") { CanRetry = true, RetryAt = clock.GetUtcNow().AddMinutes(5) },
+            Before = new("busy") { CanRetry = true, RetryAt = _clock.GetUtcNow().AddMinutes(5) },
         };
 
-        Assert.Same(records.Before, await Assert.ThrowsAsync<ApiException>(() => records.SetAsync(proof, default)));
-        Assert.Empty(clock.Waits);
+        Assert.Same(records.Before, await Assert.ThrowsAsync<ApiException>(() => records.SetAsync(_proof, default)));
+        Assert.Empty(_clock.Waits);
     }
 
     [Theory]
@@ -79,7 +79,7 @@ public sealed class BaseClassTests
     [InlineData("ample.com")]
     public async Task A_record_outside_its_zone_is_refused(string? zone) =>
         await Assert.ThrowsAsync<CertwrightException>(() =>
-            new Records(clock).SetAsync(proof with { Zone = zone }, default)
+            new Records(_clock).SetAsync(_proof with { Zone = zone }, default)
         );
 
     private sealed class Records(TimeProvider time) : RecordProvider(new(), time, new())

@@ -9,13 +9,13 @@ public sealed class StandaloneTests : IAsyncLifetime
 {
     private const string Zone = "acme.example.net";
 
-    private readonly PluginHarness harness = NewHarness();
-    private readonly List<IAsyncDisposable> plugins = [];
-    private readonly int port = Ports.Next();
+    private readonly PluginHarness _harness = NewHarness();
+    private readonly List<IAsyncDisposable> _plugins = [];
+    private readonly int _port = Ports.Next();
 
     public Task InitializeAsync() => Task.CompletedTask;
 
-    public Task DisposeAsync() => Task.WhenAll(plugins.Select(plugin => plugin.DisposeAsync().AsTask()));
+    public Task DisposeAsync() => Task.WhenAll(_plugins.Select(plugin => plugin.DisposeAsync().AsTask()));
 
     [Fact]
     public async Task Passes_every_check_of_the_dns_01_kit_as_dig_sees_it()
@@ -26,7 +26,7 @@ public sealed class StandaloneTests : IAsyncLifetime
             {
                 Zone = Zone,
                 WriteAtZoneName = true,
-                Reader = (challenge, _) => Dig.TxtAsync(port, challenge.RecordName),
+                Reader = (challenge, _) => Dig.TxtAsync(_port, challenge.RecordName),
             }
         );
 
@@ -60,7 +60,7 @@ public sealed class StandaloneTests : IAsyncLifetime
     {
         await StartAsync();
 
-        Assert.Matches($"(?s){pattern}", await Dig.RunAsync(port, name, type, flag, "+noednsnegotiation"));
+        Assert.Matches($"(?s){pattern}", await Dig.RunAsync(_port, name, type, flag, "+noednsnegotiation"));
     }
 
     [Fact]
@@ -68,11 +68,11 @@ public sealed class StandaloneTests : IAsyncLifetime
     {
         var proof = Proofs.For($"shop.{Zone}");
         await StartAsync();
-        await harness.Board.PostAsync(proof, default);
+        await _harness.Board.PostAsync(proof, default);
 
         Assert.Matches(
             $"_AcMe-ChAlLeNgE.sHoP.ACME.example.NET.\\s+1\\s+IN\\s+TXT\\s+\"{proof.Value}\"",
-            await Dig.RunAsync(port, "_AcMe-ChAlLeNgE.sHoP.ACME.example.NET", "TXT")
+            await Dig.RunAsync(_port, "_AcMe-ChAlLeNgE.sHoP.ACME.example.NET", "TXT")
         );
     }
 
@@ -85,11 +85,11 @@ public sealed class StandaloneTests : IAsyncLifetime
 
         Assert.Contains(
             "flags: qr aa tc",
-            await Dig.RunAsync(port, proofs[0].RecordName, "TXT", "+ignore", "+bufsize=4096")
+            await Dig.RunAsync(_port, proofs[0].RecordName, "TXT", "+ignore", "+bufsize=4096")
         );
         Assert.Equal(
             proofs.Select(proof => proof.Value).Order(),
-            (await Dig.TxtAsync(port, proofs[0].RecordName)).Order()
+            (await Dig.TxtAsync(_port, proofs[0].RecordName)).Order()
         );
     }
 
@@ -97,7 +97,7 @@ public sealed class StandaloneTests : IAsyncLifetime
     public async Task Every_damaged_query_gets_a_reply_and_a_reply_gets_none()
     {
         await StartAsync();
-        using var client = new UdpClient("127.0.0.1", port);
+        using var client = new UdpClient("127.0.0.1", _port);
         byte[] query =
         [
             0,
@@ -152,12 +152,12 @@ public sealed class StandaloneTests : IAsyncLifetime
     {
         var (first, second, proof) = (await StartAsync(), await StartAsync(), Proofs.For($"shop.{Zone}"));
         await second.SetAsync(proof, default);
-        Assert.Equal([proof.Value], await Dig.TxtAsync(port, proof.RecordName));
-        Assert.Empty(await Dig.TxtAsync(port, Zone));
+        Assert.Equal([proof.Value], await Dig.TxtAsync(_port, proof.RecordName));
+        Assert.Empty(await Dig.TxtAsync(_port, Zone));
 
         await ((IAsyncDisposable)first).DisposeAsync();
 
-        await Eventually.TrueAsync(async () => (await Dig.TxtAsync(port, proof.RecordName)).Contains(proof.Value));
+        await Eventually.TrueAsync(async () => (await Dig.TxtAsync(_port, proof.RecordName)).Contains(proof.Value));
     }
 
     [Fact]
@@ -167,7 +167,7 @@ public sealed class StandaloneTests : IAsyncLifetime
 
         var error = await Assert.ThrowsAsync<CertwrightException>(() => StartAsync(NewHarness()));
 
-        Assert.Contains($"127.0.0.1:{port} is in use", error.Message);
+        Assert.Contains($"127.0.0.1:{_port} is in use", error.Message);
         Assert.Contains("same store", error.Remedy);
     }
 
@@ -190,7 +190,7 @@ public sealed class StandaloneTests : IAsyncLifetime
     public void A_bad_option_is_a_config_error_at_its_place(string zone, string listen, string place)
     {
         var error = Assert.Throws<ConfigException>(() =>
-            harness.Create<IChallengeHandler>("acme-dns-01-standalone", new { zone, listen })
+            _harness.Create<IChallengeHandler>("acme-dns-01-standalone", new { zone, listen })
         );
 
         Assert.Equal(place, Assert.Single(error.Problems).Location.Path);
@@ -201,16 +201,16 @@ public sealed class StandaloneTests : IAsyncLifetime
 
     private IChallengeHandler Create(PluginHarness other = null)
     {
-        var plugin = (other ?? harness).Create<IChallengeHandler>(
+        var plugin = (other ?? _harness).Create<IChallengeHandler>(
             "acme-dns-01-standalone",
             new
             {
                 zone = "ACME.example.net.",
-                listen = $"{IPAddress.Loopback}:{port}",
+                listen = $"{IPAddress.Loopback}:{_port}",
                 nameServer = $"ns.{Zone}",
             }
         );
-        plugins.Add((IAsyncDisposable)plugin);
+        _plugins.Add((IAsyncDisposable)plugin);
         return plugin;
     }
 

@@ -3,20 +3,20 @@ namespace Certwright.EndToEnd.Tests.Keys;
 /// <summary>Each format's flag. The ACME client's tests take every key type through every format.</summary>
 public sealed class KeyCommandTests : IDisposable
 {
-    private readonly Cli cli = new();
+    private readonly Cli _cli = new();
 
-    public void Dispose() => cli.Dispose();
+    public void Dispose() => _cli.Dispose();
 
     [Fact]
     public async Task A_key_from_openssl_goes_through_every_format_and_openssl_reads_each()
     {
-        cli.Folder.Write("password.txt", "first secret\r\n");
-        cli.Environment["NEW"] = "second secret";
+        _cli.Folder.Write("password.txt", "first secret\r\n");
+        _cli.Environment["NEW"] = "second secret";
         await OpenSslAsync("genpkey -algorithm EC -pkeyopt ec_paramgen_curve:P-521 -out plain");
         await OpenSslAsync("ec -in plain -aes256 -passout env:NEW -out legacy");
         var expected = await OpenSslAsync("pkey -in plain");
 
-        await cli.JsonAsync(
+        await _cli.JsonAsync(
             "key",
             "convert",
             "--key",
@@ -38,12 +38,12 @@ public sealed class KeyCommandTests : IDisposable
             }
         )
         {
-            await cli.JsonAsync("key", "convert", "--key", source, "--format", format, "--out", source = format);
+            await _cli.JsonAsync("key", "convert", "--key", source, "--format", format, "--out", source = format);
             await OpenSslAsync($"{reader} -in {format} -out back");
             Assert.Equal(expected, await OpenSslAsync("pkey -in back"));
         }
 
-        await cli.JsonAsync(
+        await _cli.JsonAsync(
             "key",
             "convert",
             "--key",
@@ -55,17 +55,17 @@ public sealed class KeyCommandTests : IDisposable
             "--out",
             "locked"
         );
-        cli.Environment["FIRST"] = "first secret";
-        Assert.StartsWith("-----BEGIN ENCRYPTED", File.ReadAllText(cli.Folder["locked"]));
+        _cli.Environment["FIRST"] = "first secret";
+        Assert.StartsWith("-----BEGIN ENCRYPTED", File.ReadAllText(_cli.Folder["locked"]));
         Assert.Equal(expected, await OpenSslAsync("pkey -in locked -passin env:FIRST"));
         Assert.Contains(
             "--password-file",
-            (string)(await cli.JsonAsync(2, "key", "convert", "--key", "locked"))["remedy"]
+            (string)(await _cli.JsonAsync(2, "key", "convert", "--key", "locked"))["remedy"]
         );
         Assert.Equal(
             await OpenSslAsync("pkey -in plain -pubout"),
             (
-                await cli.RunAsync("key", "convert", "--key", "locked", "--password-file", "password.txt", "--public")
+                await _cli.RunAsync("key", "convert", "--key", "locked", "--password-file", "password.txt", "--public")
             ).Output
         );
     }
@@ -73,10 +73,10 @@ public sealed class KeyCommandTests : IDisposable
     [Fact]
     public async Task A_generated_key_is_private_is_not_overwritten_and_signs_a_CSR()
     {
-        await cli.JsonAsync("key", "generate", "--type", "P-384", "--out", "site.pem");
-        var key = File.ReadAllText(cli.Folder["site.pem"]);
-        await cli.JsonAsync(2, "key", "generate", "--out", "site.pem");
-        await cli.JsonAsync(
+        await _cli.JsonAsync("key", "generate", "--type", "P-384", "--out", "site.pem");
+        var key = File.ReadAllText(_cli.Folder["site.pem"]);
+        await _cli.JsonAsync(2, "key", "generate", "--out", "site.pem");
+        await _cli.JsonAsync(
             "key",
             "csr",
             "--key",
@@ -89,10 +89,10 @@ public sealed class KeyCommandTests : IDisposable
             "csr"
         );
 
-        Assert.Equal(key, File.ReadAllText(cli.Folder["site.pem"]));
+        Assert.Equal(key, File.ReadAllText(_cli.Folder["site.pem"]));
         Assert.True(
             OperatingSystem.IsWindows()
-                || File.GetUnixFileMode(cli.Folder["site.pem"]) == (UnixFileMode.UserRead | UnixFileMode.UserWrite)
+                || File.GetUnixFileMode(_cli.Folder["site.pem"]) == (UnixFileMode.UserRead | UnixFileMode.UserWrite)
         );
         var text = await OpenSslAsync("req -inform DER -in csr -verify -noout -text");
         Assert.Contains("DNS:example.com, DNS:*.example.com, IP Address:192.0.2.1", text);
@@ -100,5 +100,5 @@ public sealed class KeyCommandTests : IDisposable
     }
 
     private async Task<string> OpenSslAsync(string words) =>
-        (await Shell.RunAsync("openssl", words.Split(' '), cli.Environment, cli.Folder.Path)).EnsureSuccess().Output;
+        (await Shell.RunAsync("openssl", words.Split(' '), _cli.Environment, _cli.Folder.Path)).EnsureSuccess().Output;
 }

@@ -3,7 +3,7 @@ namespace Certwright.Gateway.Tests.Files;
 [Collection(nameof(FrontDoor))]
 public sealed class StaticFileTests(FrontDoor door) : IAsyncLifetime
 {
-    private readonly TempFolder folder = door.Setup.Folder;
+    private readonly TempFolder _folder = door.Setup.Folder;
 
     public async Task InitializeAsync()
     {
@@ -21,12 +21,12 @@ public sealed class StaticFileTests(FrontDoor door) : IAsyncLifetime
             }
         )
         {
-            folder.Write($"www/a.example.test/{file}", $"a {file}");
+            _folder.Write($"www/a.example.test/{file}", $"a {file}");
         }
 
-        folder.Write("www/b.example.test/index.html", "b index.html");
-        folder.Write("www/a.example.test.old/secret.txt", "secret");
-        folder.Write("secret.txt", "secret");
+        _folder.Write("www/b.example.test/index.html", "b index.html");
+        _folder.Write("www/a.example.test.old/secret.txt", "secret");
+        _folder.Write("secret.txt", "secret");
         await door.RouteAsync(
             """
             { 'host': '*', 'static': './www/:hostname', 'index': ['index.html', 'start.txt'] },
@@ -74,7 +74,7 @@ public sealed class StaticFileTests(FrontDoor door) : IAsyncLifetime
         Assert.Equal(10, (await door.SendAsync(HttpMethod.Head, "/page.css")).Content.Headers.ContentLength);
         Assert.Equal(HttpStatusCode.MethodNotAllowed, (await door.SendAsync(HttpMethod.Put, "/page.css")).StatusCode);
 
-        folder.Write("www/a.example.test/page.css", "changed");
+        _folder.Write("www/a.example.test/page.css", "changed");
         Assert.Equal(
             HttpStatusCode.OK,
             (await door.SendAsync(HttpMethod.Get, "/page.css", ("If-None-Match", whole.Headers.ETag.Tag))).StatusCode
@@ -132,7 +132,7 @@ public sealed class StaticFileTests(FrontDoor door) : IAsyncLifetime
     [Fact]
     public async Task The_config_folder_is_never_served()
     {
-        Directory.CreateSymbolicLink(folder["alias"], "greenlock.d");
+        Directory.CreateSymbolicLink(_folder["alias"], "greenlock.d");
 
         Assert.Equal("secret", await door.ReadAsync("/parent/secret.txt"));
         Assert.Equal(HttpStatusCode.NotFound, (await door.GetAsync("/parent/greenlock.d/config.json")).StatusCode);
@@ -148,7 +148,7 @@ public sealed class StaticFileTests(FrontDoor door) : IAsyncLifetime
     [InlineData("loop", "loop", "", 404)]
     public async Task Links_are_followed_only_within_the_root(string link, string target, string rest, int status)
     {
-        File.CreateSymbolicLink(folder[$"www/a.example.test/{link}"], target);
+        File.CreateSymbolicLink(_folder[$"www/a.example.test/{link}"], target);
 
         Assert.Equal(status, (int)(await door.GetAsync($"/{link}{rest}")).StatusCode);
     }
@@ -156,7 +156,7 @@ public sealed class StaticFileTests(FrontDoor door) : IAsyncLifetime
     [Fact]
     public async Task The_root_itself_may_be_a_link()
     {
-        Directory.CreateSymbolicLink(folder["www/www.example.test"], "b.example.test");
+        Directory.CreateSymbolicLink(_folder["www/www.example.test"], "b.example.test");
 
         Assert.Equal("b index.html", await door.ReadAsync("/", "www.example.test"));
     }

@@ -5,24 +5,24 @@ namespace Certwright.Gateway.Tests.Relays;
 [Collection(nameof(FrontDoor))]
 public sealed class TcpTests : IDisposable
 {
-    private readonly FrontDoor door;
-    private readonly TcpListener backend;
-    private readonly int backendPort;
-    private readonly int port = Ports.Next();
+    private readonly FrontDoor _door;
+    private readonly TcpListener _backend;
+    private readonly int _backendPort;
+    private readonly int _port = Ports.Next();
 
-    public TcpTests(FrontDoor door) => (this.door, backend) = (door, Wire.Listen(out backendPort));
+    public TcpTests(FrontDoor door) => (_door, _backend) = (door, Wire.Listen(out _backendPort));
 
-    private string Route => Forward(port, backendPort);
+    private string Route => Forward(_port, _backendPort);
 
-    public void Dispose() => backend.Dispose();
+    public void Dispose() => _backend.Dispose();
 
     [Theory]
     [InlineData(true)]
     [InlineData(false)]
     public async Task Either_side_can_finish_sending_and_still_receive(bool clientFirst)
     {
-        await door.RouteAsync(Route);
-        var (client, server) = await Wire.ThroughAsync(port, backend);
+        await _door.RouteAsync(Route);
+        var (client, server) = await Wire.ThroughAsync(_port, _backend);
         using var first = clientFirst ? client : server;
         using var second = clientFirst ? server : client;
         var (sent, got) = (RandomNumberGenerator.GetBytes(2_000_000), new MemoryStream());
@@ -39,17 +39,17 @@ public sealed class TcpTests : IDisposable
     [Fact]
     public async Task A_reload_closes_opens_and_redirects_ports_but_no_connection()
     {
-        await door.RouteAsync(Route);
-        var (client, server) = await Wire.ThroughAsync(port, backend);
+        await _door.RouteAsync(Route);
+        var (client, server) = await Wire.ThroughAsync(_port, _backend);
 
-        await door.RouteAsync("");
-        await Assert.ThrowsAsync<SocketException>(() => Wire.ConnectAsync(port));
-        await door.RouteAsync(Route);
-        await door.RouteAsync(Forward(port, door.App.Port));
+        await _door.RouteAsync("");
+        await Assert.ThrowsAsync<SocketException>(() => Wire.ConnectAsync(_port));
+        await _door.RouteAsync(Route);
+        await _door.RouteAsync(Forward(_port, _door.App.Port));
 
         Assert.Contains(
             "/moved",
-            (await Shell.RunAsync("curl", ["-qsS", "--noproxy", "*", $"http://127.0.0.1:{port}/moved"])).Output,
+            (await Shell.RunAsync("curl", ["-qsS", "--noproxy", "*", $"http://127.0.0.1:{_port}/moved"])).Output,
             StringComparison.Ordinal
         );
         await Wire.AssertCarriesAsync(client, server, "still here");
@@ -61,16 +61,16 @@ public sealed class TcpTests : IDisposable
     public async Task A_port_in_use_undoes_the_whole_edit()
     {
         var free = Ports.Next();
-        await door.RouteAsync(Route);
+        await _door.RouteAsync(Route);
 
-        var warning = await door.EditAsync(
-            $"[{Forward(free, backendPort)}, {Forward(backendPort, port)}, {{ 'host': '*', 'redirect': '/x' }}]"
+        var warning = await _door.EditAsync(
+            $"[{Forward(free, _backendPort)}, {Forward(_backendPort, _port)}, {{ 'host': '*', 'redirect': '/x' }}]"
         );
 
-        Assert.Contains($"127.0.0.1:{backendPort}: the port is in use", warning, StringComparison.Ordinal);
-        Assert.Equal(FrontDoor.NoRoute, await door.ReadAsync("/"));
+        Assert.Contains($"127.0.0.1:{_backendPort}: the port is in use", warning, StringComparison.Ordinal);
+        Assert.Equal(FrontDoor.NoRoute, await _door.ReadAsync("/"));
         await Assert.ThrowsAsync<SocketException>(() => Wire.ConnectAsync(free));
-        var (client, server) = await Wire.ThroughAsync(port, backend);
+        var (client, server) = await Wire.ThroughAsync(_port, _backend);
         await Wire.AssertCarriesAsync(client, server, "as before");
         client.Close();
         server.Close();
@@ -79,9 +79,9 @@ public sealed class TcpTests : IDisposable
     [Fact]
     public async Task A_silent_connection_is_reset_on_both_sides()
     {
-        await door.RouteAsync(Route, "{ 'idleTimeout': '1s' }");
-        using var client = await Wire.ConnectAsync(port);
-        using var server = await backend.AcceptSocketAsync().WaitAsync(Wire.Patience);
+        await _door.RouteAsync(Route, "{ 'idleTimeout': '1s' }");
+        using var client = await Wire.ConnectAsync(_port);
+        using var server = await _backend.AcceptSocketAsync().WaitAsync(Wire.Patience);
 
         await Task.WhenAll(
             new[] { client, server }.Select(end =>
@@ -93,8 +93,8 @@ public sealed class TcpTests : IDisposable
     [Fact]
     public async Task A_backend_that_breaks_off_does_not_look_like_a_clean_end()
     {
-        await door.RouteAsync(Route);
-        var (client, server) = await Wire.ThroughAsync(port, backend);
+        await _door.RouteAsync(Route);
+        var (client, server) = await Wire.ThroughAsync(_port, _backend);
         await Wire.AssertCarriesAsync(server, client, "half");
 
         server.Socket.Close(timeout: 0);
@@ -106,27 +106,27 @@ public sealed class TcpTests : IDisposable
     [Fact]
     public async Task A_backend_that_refuses_or_never_accepts_ends_the_connection()
     {
-        await door.RouteAsync(Forward(port, Ports.Next()));
-        await Wire.AssertTurnedAwayAsync(port);
+        await _door.RouteAsync(Forward(_port, Ports.Next()));
+        await Wire.AssertTurnedAwayAsync(_port);
 
         // Linux leaves a connection unanswered once the backlog is full.
         var stuckPort = Ports.Next();
         using var stuck = new TcpListener(IPAddress.Loopback, stuckPort);
         stuck.Start(backlog: 0);
         using var queued = await Wire.ConnectAsync(stuckPort);
-        await door.RouteAsync(Forward(port, stuckPort), "{ 'connectTimeout': '200ms' }");
-        await Wire.AssertTurnedAwayAsync(port);
+        await _door.RouteAsync(Forward(_port, stuckPort), "{ 'connectTimeout': '200ms' }");
+        await Wire.AssertTurnedAwayAsync(_port);
     }
 
     [Fact]
     public async Task Connections_past_the_limit_are_turned_away()
     {
-        await door.RouteAsync(Route);
-        var (client, server) = await Wire.ThroughAsync(port, backend);
+        await _door.RouteAsync(Route);
+        var (client, server) = await Wire.ThroughAsync(_port, _backend);
 
-        await door.RouteAsync(Route, "{ 'maxConnections': 1 }");
+        await _door.RouteAsync(Route, "{ 'maxConnections': 1 }");
 
-        await Wire.AssertTurnedAwayAsync(port);
+        await Wire.AssertTurnedAwayAsync(_port);
         await Wire.AssertCarriesAsync(client, server, "first come");
         client.Close();
         server.Close();

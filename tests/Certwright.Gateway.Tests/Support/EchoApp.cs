@@ -13,7 +13,7 @@ public sealed class EchoApp : IAsyncDisposable
     /// <summary>A header that it sends back.</summary>
     public const string Mirror = "x-mirror";
 
-    private readonly WebApplication app;
+    private readonly WebApplication _app;
 
     public EchoApp()
     {
@@ -28,8 +28,8 @@ public sealed class EchoApp : IAsyncDisposable
                 kestrel.Listen(IPAddress.Loopback, Port, endpoint => endpoint.Protocols = HttpProtocols.Http1);
                 kestrel.Listen(IPAddress.Loopback, Http2Port, endpoint => endpoint.Protocols = HttpProtocols.Http2);
             });
-        app = builder.Build();
-        app.UseWebSockets()
+        _app = builder.Build();
+        _app.UseWebSockets()
             .Run(context => context.WebSockets.IsWebSocketRequest ? EchoAsync(context) : DescribeAsync(context));
     }
 
@@ -39,9 +39,9 @@ public sealed class EchoApp : IAsyncDisposable
 
     public string Url => $"http://127.0.0.1:{Port}";
 
-    public Task StartAsync() => app.StartAsync();
+    public Task StartAsync() => _app.StartAsync();
 
-    public ValueTask DisposeAsync() => app.DisposeAsync();
+    public ValueTask DisposeAsync() => _app.DisposeAsync();
 
     private static async Task DescribeAsync(HttpContext context)
     {

@@ -11,9 +11,9 @@ public sealed class FrontDoor : IAsyncLifetime
 {
     public const string NoRoute = "no route";
 
-    private readonly ConcurrentQueue<string> warnings = [];
-    private WebApplication host;
-    private int edits;
+    private readonly ConcurrentQueue<string> _warnings = [];
+    private WebApplication _host;
+    private int _edits;
 
     public Setup Setup { get; } = new();
 
@@ -21,7 +21,7 @@ public sealed class FrontDoor : IAsyncLifetime
 
     public HttpClient Client { get; private set; }
 
-    private CertwrightEngine Engine => host.Services.GetRequiredService<CertwrightEngine>();
+    private CertwrightEngine Engine => _host.Services.GetRequiredService<CertwrightEngine>();
 
     public async Task InitializeAsync()
     {
@@ -29,10 +29,10 @@ public sealed class FrontDoor : IAsyncLifetime
         var builder = WebApplication.CreateEmptyBuilder(new());
         builder.Services.AddCertwright(options => options.ConfigDirectory = Setup.ConfigFolder).AddGateway();
         builder.WebHost.UseKestrelCore().UseCertwright();
-        host = builder.Build();
-        host.UseGateway().Run(context => context.Response.WriteAsync(NoRoute));
-        Engine.Notified += raised => warnings.Enqueue(raised is WarningEvent ? raised.Message : "");
-        await Task.WhenAll(host.StartAsync(), App.StartAsync());
+        _host = builder.Build();
+        _host.UseGateway().Run(context => context.Response.WriteAsync(NoRoute));
+        Engine.Notified += raised => _warnings.Enqueue(raised is WarningEvent ? raised.Message : "");
+        await Task.WhenAll(_host.StartAsync(), App.StartAsync());
         await Engine.GetAsync("a.example.test");
         Client = new(Setup.Handler());
     }
@@ -44,16 +44,16 @@ public sealed class FrontDoor : IAsyncLifetime
     /// <summary>Edits the config, and gives the warning that refused the edit, if any.</summary>
     public async Task<string> EditAsync(string routes, string gateway = "{}")
     {
-        var live = host.Services.GetRequiredService<LiveRoutes>();
+        var live = _host.Services.GetRequiredService<LiveRoutes>();
         var before = live.Table;
-        warnings.Clear();
-        Setup.Save(routes, gateway.Insert(1, $"'edit': {++edits},"));
+        _warnings.Clear();
+        Setup.Save(routes, gateway.Insert(1, $"'edit': {++_edits},"));
 
         // The host would notice by itself, as the tests of the tool show, but only after a pause.
         await Engine.Parts.Config.ReloadAsync(default);
         return live.Table != before
             ? null
-            : warnings.First(warning => warning.Contains("not reloaded", StringComparison.Ordinal));
+            : _warnings.First(warning => warning.Contains("not reloaded", StringComparison.Ordinal));
     }
 
     public Task<HttpResponseMessage> GetAsync(string path, string host = "a.example.test") =>
@@ -79,8 +79,8 @@ public sealed class FrontDoor : IAsyncLifetime
     public async Task DisposeAsync()
     {
         Client?.Dispose();
-        await host.StopAsync();
-        await host.DisposeAsync();
+        await _host.StopAsync();
+        await _host.DisposeAsync();
         await App.DisposeAsync();
         Setup.Dispose();
     }

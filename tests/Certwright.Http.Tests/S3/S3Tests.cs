@@ -68,38 +68,38 @@ public sealed class S3Tests(S3Tests.Server s3) : IClassFixture<S3Tests.Server>
 
     public sealed class Server : IAsyncLifetime
     {
-        private readonly TempFolder folder = new();
-        private readonly int port = Ports.Next();
-        private ServerProcess process;
+        private readonly TempFolder _folder = new();
+        private readonly int _port = Ports.Next();
+        private ServerProcess _process;
 
-        public string Url => $"http://127.0.0.1:{port}";
+        public string Url => $"http://127.0.0.1:{_port}";
 
         public async Task InitializeAsync()
         {
             Environment.SetEnvironmentVariable("AWS_EC2_METADATA_DISABLED", "true");
             var script = Path.Combine(await Npm.ModulesAsync(), "s3rver/bin/s3rver.js");
-            process = await ServerProcess.StartAsync(
+            _process = await ServerProcess.StartAsync(
                 "node",
                 [
                     script,
                     "-a",
                     "127.0.0.1",
                     "-p",
-                    $"{port}",
+                    $"{_port}",
                     "-d",
-                    folder.Path,
+                    _folder.Path,
                     "--no-vhost-buckets",
                     "--configure-bucket",
                     "site",
                 ],
-                port: port
+                port: _port
             );
         }
 
         public async Task DisposeAsync()
         {
-            await process.DisposeAsync();
-            folder.Dispose();
+            await _process.DisposeAsync();
+            _folder.Dispose();
         }
     }
 }

@@ -5,17 +5,17 @@ namespace Certwright.Http.Tests.Shared;
 
 public sealed class CommandRunnerTests : IDisposable
 {
-    private readonly TempFolder folder = new();
-    private readonly FakeTimeProvider time = new();
+    private readonly TempFolder _folder = new();
+    private readonly FakeTimeProvider _time = new();
 
-    public void Dispose() => folder.Dispose();
+    public void Dispose() => _folder.Dispose();
 
     [Fact]
     public async Task Arguments_arrive_as_they_are()
     {
         var result = await CommandRunner.RunAsync(
             new("printf", ["[%s]", "two words", "$HOME", "", "\"*\";"]),
-            time,
+            _time,
             default
         );
 
@@ -31,7 +31,7 @@ public sealed class CommandRunnerTests : IDisposable
             Environment = new Dictionary<string, string> { ["WORD"] = "word" },
         };
 
-        var result = await CommandRunner.RunAsync(command, time, default);
+        var result = await CommandRunner.RunAsync(command, _time, default);
 
         Assert.Equal((7, "in", "word end"), (result.ExitCode, result.Output, result.Summary));
     }
@@ -44,7 +44,7 @@ public sealed class CommandRunnerTests : IDisposable
             {
                 Input = new string('x', 1 << 20),
             },
-            time,
+            _time,
             default
         );
 
@@ -55,7 +55,7 @@ public sealed class CommandRunnerTests : IDisposable
     [Fact]
     public async Task A_child_that_lives_on_with_the_pipes_does_not_hold_up_the_result()
     {
-        var result = await CommandRunner.RunAsync(Script("sleep 600 & echo $!"), time, default);
+        var result = await CommandRunner.RunAsync(Script("sleep 600 & echo $!"), _time, default);
 
         (await Shell.RunAsync("sh", ["-c", "kill \"$0\"", result.Output.Trim()])).EnsureSuccess();
     }
@@ -66,21 +66,25 @@ public sealed class CommandRunnerTests : IDisposable
     public async Task A_timeout_or_cancellation_ends_the_program_and_its_children(bool timeout)
     {
         using var cancel = new CancellationTokenSource();
-        var running = CommandRunner.RunAsync(Script("sleep 600 & echo $! > new; mv new pid; wait"), time, cancel.Token);
-        await Eventually.TrueAsync(() => File.Exists(folder["pid"]));
+        var running = CommandRunner.RunAsync(
+            Script("sleep 600 & echo $! > new; mv new pid; wait"),
+            _time,
+            cancel.Token
+        );
+        await Eventually.TrueAsync(() => File.Exists(_folder["pid"]));
 
-        time.Advance(TimeSpan.FromSeconds(timeout ? 60 : 59));
+        _time.Advance(TimeSpan.FromSeconds(timeout ? 60 : 59));
         cancel.CancelAfter(timeout ? Timeout.Infinite : 0);
 
         Assert.IsAssignableFrom(
             timeout ? typeof(CertwrightException) : typeof(OperationCanceledException),
             await Record.ExceptionAsync(() => running)
         );
-        var child = (await File.ReadAllTextAsync(folder["pid"])).Trim();
+        var child = (await File.ReadAllTextAsync(_folder["pid"])).Trim();
         await Eventually.TrueAsync(async () =>
             !(await Shell.RunAsync("cat", [$"/proc/{child}/cmdline"])).Output.Contains("sleep")
         );
     }
 
-    private ExternalCommand Script(string text) => new("sh", ["-c", text]) { WorkingDirectory = folder.Path };
+    private ExternalCommand Script(string text) => new("sh", ["-c", text]) { WorkingDirectory = _folder.Path };
 }

@@ -6,15 +6,15 @@ public sealed class HttpStandaloneTests : IAsyncLifetime
 {
     private const string Path = "/.well-known/acme-challenge/";
 
-    private readonly StandaloneRig rig = new();
+    private readonly StandaloneRig _rig = new();
 
     public Task InitializeAsync() => Task.CompletedTask;
 
-    public async Task DisposeAsync() => await rig.DisposeAsync();
+    public async Task DisposeAsync() => await _rig.DisposeAsync();
 
     [Fact]
     public Task Passes_every_check_of_the_http_01_kit() =>
-        Proofs.PassEveryCheckAsync(() => rig.Create(), $"http://127.0.0.1:{rig.Port}");
+        Proofs.PassEveryCheckAsync(() => _rig.Create(), $"http://127.0.0.1:{_rig.Port}");
 
     [Theory]
     [InlineData($"GET {Path}TOKEN HTTP/1.0\n\n", "200", true)]
@@ -29,7 +29,7 @@ public sealed class HttpStandaloneTests : IAsyncLifetime
     [InlineData($"GET {Path}TOKEN HTTP/1.1\r\nCookie: LONG\r\n\r\n", "200", true)]
     public async Task Only_a_well_formed_request_for_a_token_gets_its_proof(string request, string status, bool proved)
     {
-        var proof = await rig.SetAsync();
+        var proof = await _rig.SetAsync();
 
         var reply = await AskAsync(request.Replace("TOKEN", proof.Token).Replace("LONG", new string('x', 9000)));
 
@@ -41,8 +41,8 @@ public sealed class HttpStandaloneTests : IAsyncLifetime
     public async Task S4_Another_nodes_proof_is_answered_even_if_the_request_comes_in_pieces()
     {
         var theirs = Proofs.For();
-        await rig.SetAsync();
-        await rig.Board.PostAsync(theirs, default);
+        await _rig.SetAsync();
+        await _rig.Board.PostAsync(theirs, default);
 
         Assert.EndsWith(theirs.Value, await AskAsync("GE", $"T {Path}{theirs.Token} HTTP/1.1\r", "\n\r\n"));
     }
@@ -50,11 +50,11 @@ public sealed class HttpStandaloneTests : IAsyncLifetime
     [Fact]
     public async Task More_idle_connections_than_the_limit_do_not_shut_the_CA_out()
     {
-        var proof = await rig.SetAsync();
+        var proof = await _rig.SetAsync();
         var idle = new List<Stream>();
         while (idle.Count < 520)
         {
-            idle.Add(await rig.ConnectAsync());
+            idle.Add(await _rig.ConnectAsync());
         }
 
         Assert.EndsWith(proof.Value, await AskAsync($"GET {Path}{proof.Token} HTTP/1.1\r\n\r\n"));
@@ -64,7 +64,7 @@ public sealed class HttpStandaloneTests : IAsyncLifetime
 
     private async Task<string> AskAsync(params string[] pieces)
     {
-        using var reader = new StreamReader(await rig.ConnectAsync());
+        using var reader = new StreamReader(await _rig.ConnectAsync());
         foreach (var piece in pieces)
         {
             await reader.BaseStream.WriteAsync(Encoding.ASCII.GetBytes(piece));

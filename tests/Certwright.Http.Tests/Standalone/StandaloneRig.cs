@@ -7,14 +7,14 @@ namespace Certwright.Http.Tests.Standalone;
 /// <summary>Standalone plugins on one loopback port and one board, as several processes with one store would be.</summary>
 public sealed class StandaloneRig : IAsyncDisposable
 {
-    private readonly ConcurrentQueue<IAsyncDisposable> plugins = [];
-    private readonly PluginHarness harness;
+    private readonly ConcurrentQueue<IAsyncDisposable> _plugins = [];
+    private readonly PluginHarness _harness;
 
     public StandaloneRig(int? port = null, bool hostAnswers = false)
     {
         Port = port ?? Ports.Next();
         var endpoint = new IPEndPoint(IPAddress.Loopback, Port);
-        harness = new(
+        _harness = new(
             "plugins/http/Certwright.Http.Standalone",
             new()
             {
@@ -28,12 +28,12 @@ public sealed class StandaloneRig : IAsyncDisposable
 
     public int Port { get; }
 
-    public IProofBoard Board => harness.Board;
+    public IProofBoard Board => _harness.Board;
 
     public IChallengeHandler Create(string type = ChallengeTypes.Http01)
     {
-        var plugin = harness.Create<IChallengeHandler>($"acme-{type}-standalone");
-        plugins.Enqueue((IAsyncDisposable)plugin);
+        var plugin = _harness.Create<IChallengeHandler>($"acme-{type}-standalone");
+        _plugins.Enqueue((IAsyncDisposable)plugin);
         return plugin;
     }
 
@@ -56,5 +56,5 @@ public sealed class StandaloneRig : IAsyncDisposable
         await Record.ExceptionAsync(async () => (await ConnectAsync()).Dispose()) is null;
 
     public async ValueTask DisposeAsync() =>
-        await Task.WhenAll(plugins.Select(plugin => plugin.DisposeAsync().AsTask()));
+        await Task.WhenAll(_plugins.Select(plugin => plugin.DisposeAsync().AsTask()));
 }

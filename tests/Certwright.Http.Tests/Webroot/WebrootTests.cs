@@ -6,13 +6,13 @@ namespace Certwright.Http.Tests.Webroot;
 [UnsupportedOSPlatform("windows")]
 public sealed class WebrootTests : IDisposable
 {
-    private readonly TempFolder folder = new();
-    private readonly PluginHarness harness;
+    private readonly TempFolder _folder = new();
+    private readonly PluginHarness _harness;
 
     public WebrootTests() =>
-        harness = new("plugins/http/Certwright.Http.Webroot", new() { ConfigDirectory = folder["greenlock.d"] });
+        _harness = new("plugins/http/Certwright.Http.Webroot", new() { ConfigDirectory = _folder["greenlock.d"] });
 
-    public void Dispose() => folder.Dispose();
+    public void Dispose() => _folder.Dispose();
 
     [Theory]
     [InlineData("documentRoot", "www/{domain}", "root FOLDER/www/$host;")]
@@ -23,14 +23,14 @@ public sealed class WebrootTests : IDisposable
         string directives
     )
     {
-        await using var nginx = await Nginx.StartAsync(directives.Replace("FOLDER", folder.Path));
+        await using var nginx = await Nginx.StartAsync(directives.Replace("FOLDER", _folder.Path));
 
         await Proofs.PassEveryCheckAsync(
             () => Create(new Dictionary<string, string> { [option] = path }),
             $"http://127.0.0.1:{nginx.Port}"
         );
 
-        Assert.Empty(Directory.GetFiles(folder.Path, "*", SearchOption.AllDirectories));
+        Assert.Empty(Directory.GetFiles(_folder.Path, "*", SearchOption.AllDirectories));
     }
 
     [Fact]
@@ -56,7 +56,7 @@ public sealed class WebrootTests : IDisposable
         ];
         Assert.Equal(
             ["700", "755", "755", "644"],
-            paths.Select(path => Convert.ToString((int)File.GetUnixFileMode(folder[path]), 8))
+            paths.Select(path => Convert.ToString((int)File.GetUnixFileMode(_folder[path]), 8))
         );
     }
 
@@ -64,13 +64,13 @@ public sealed class WebrootTests : IDisposable
     public async Task A_link_with_the_tokens_name_is_replaced_and_its_target_spared()
     {
         var proof = Proofs.For();
-        File.CreateSymbolicLink(folder[proof.Token], folder.Write("precious.txt", "precious"));
+        File.CreateSymbolicLink(_folder[proof.Token], _folder.Write("precious.txt", "precious"));
 
         await Create(new { webroot = "." }).SetAsync(proof, default);
 
         Assert.Equal(
             ["precious", proof.Value],
-            [await File.ReadAllTextAsync(folder["precious.txt"]), await File.ReadAllTextAsync(folder[proof.Token])]
+            [await File.ReadAllTextAsync(_folder["precious.txt"]), await File.ReadAllTextAsync(_folder[proof.Token])]
         );
     }
 
@@ -81,13 +81,13 @@ public sealed class WebrootTests : IDisposable
             Create(new { webroot = "tokens" }).SetAsync(Proofs.For() with { Token = "../index.html" }, default)
         );
 
-        Assert.Empty(Directory.GetFileSystemEntries(folder.Path));
+        Assert.Empty(Directory.GetFileSystemEntries(_folder.Path));
     }
 
     [Fact]
     public async Task A_root_that_is_a_file_is_named()
     {
-        var path = folder.Write("index.html", "");
+        var path = _folder.Write("index.html", "");
 
         var error = await Assert.ThrowsAsync<CertwrightException>(() =>
             Create(new { documentRoot = path }).SetAsync(Proofs.For(), default)
@@ -110,5 +110,5 @@ public sealed class WebrootTests : IDisposable
     private static extern int Umask(int mask);
 
     private IChallengeHandler Create(object options) =>
-        harness.Create<IChallengeHandler>("acme-http-01-webroot", options);
+        _harness.Create<IChallengeHandler>("acme-http-01-webroot", options);
 }

@@ -7,16 +7,16 @@ internal sealed class Throttle(TimeProvider time, int perMinute, string what)
 {
     private static readonly TimeSpan Minute = TimeSpan.FromMinutes(1);
 
-    private readonly long started = time.GetTimestamp();
-    private readonly Lock gate = new();
-    private readonly ClassicLru<string, TimeSpan> fullAt = new(10_000);
+    private readonly long _started = time.GetTimestamp();
+    private readonly Lock _gate = new();
+    private readonly ClassicLru<string, TimeSpan> _fullAt = new(10_000);
 
     /// <exception cref="Refusal">The key has none left.</exception>
     public void Take(string key)
     {
-        lock (gate)
+        lock (_gate)
         {
-            fullAt.AddOrUpdate(key, AfterOneMore(key));
+            _fullAt.AddOrUpdate(key, AfterOneMore(key));
         }
     }
 
@@ -25,9 +25,9 @@ internal sealed class Throttle(TimeProvider time, int perMinute, string what)
 
     private TimeSpan AfterOneMore(string key)
     {
-        var now = time.GetElapsedTime(started);
+        var now = time.GetElapsedTime(_started);
         var next =
-            (fullAt.TryGet(key, out var full) && full > now ? full : now)
+            (_fullAt.TryGet(key, out var full) && full > now ? full : now)
             + TimeSpan.FromTicks(Minute.Ticks / perMinute);
         return next - now <= Minute
             ? next

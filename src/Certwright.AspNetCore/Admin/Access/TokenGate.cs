@@ -13,11 +13,11 @@ internal sealed class TokenGate(EngineParts engine) : IGate
 
     private const string Scheme = "Bearer ";
 
-    private readonly TokenKeeper tokens = new(engine);
-    private readonly Throttle failures = new(engine.Time, FailuresPerMinute, "failed sign-ins");
+    private readonly TokenKeeper _tokens = new(engine);
+    private readonly Throttle _failures = new(engine.Time, FailuresPerMinute, "failed sign-ins");
 
     // Behind a proxy all callers share an address, and one of them must not be able to lock out those who are at work.
-    private readonly ClassicLru<string, bool> passedBefore = new(10_000);
+    private readonly ClassicLru<string, bool> _passedBefore = new(10_000);
 
     public async ValueTask<Admission> AdmitAsync(HttpContext context)
     {
@@ -31,19 +31,19 @@ internal sealed class TokenGate(EngineParts engine) : IGate
 
         var (text, source) = (header[Scheme.Length..].Trim(), SourceOf(context.Connection.RemoteIpAddress));
         var hash = TokenKeeper.Hash(text);
-        if (!passedBefore.TryGet(hash, out _))
+        if (!_passedBefore.TryGet(hash, out _))
         {
-            failures.ThrowIfSpent(source);
+            _failures.ThrowIfSpent(source);
         }
 
-        if (await tokens.VerifyAsync(text, context.RequestAborted).ConfigureAwait(false) is not { } token)
+        if (await _tokens.VerifyAsync(text, context.RequestAborted).ConfigureAwait(false) is not { } token)
         {
-            passedBefore.TryRemove(hash, out _);
-            failures.Take(source);
+            _passedBefore.TryRemove(hash, out _);
+            _failures.Take(source);
             throw Unauthorized("The token is unknown, revoked or expired.");
         }
 
-        passedBefore.AddOrUpdate(hash, true);
+        _passedBefore.AddOrUpdate(hash, true);
         return new(token.Operator ? AdminCaller.Operator : AdminCaller.ForTenant(token.Tenant!), $"token {token.Id}");
     }
 

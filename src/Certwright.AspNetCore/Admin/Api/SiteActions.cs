@@ -11,7 +11,7 @@ internal sealed class SiteActions(CertwrightEngine engine)
     /// <summary>Short of the timeouts of common proxies.</summary>
     public static readonly TimeSpan Patience = TimeSpan.FromSeconds(20);
 
-    private readonly Throttle checks = new(engine.Parts.Time, ChecksPerMinute, "checks");
+    private readonly Throttle _checks = new(engine.Parts.Time, ChecksPerMinute, "checks");
 
     public async Task<Reply> RenewAsync(Call call)
     {
@@ -64,7 +64,7 @@ internal sealed class SiteActions(CertwrightEngine engine)
     {
         await call.ReadAsync<CheckRequest>().ConfigureAwait(false);
         var site = await call.SiteAsync().ConfigureAwait(false);
-        checks.Take(call.Caller.Tenant is { } tenant ? $"tenant {tenant}" : call.CallerName);
+        _checks.Take(call.Caller.Tenant is { } tenant ? $"tenant {tenant}" : call.CallerName);
         var findings = await engine.CheckAsync(site.Subject.Value, call.Aborted).ConfigureAwait(false);
         var shown = findings.Select(finding => Disclosure.Of(finding, call.Caller)).OfType<FindingReply>().Distinct();
         return Reply.Json(

@@ -6,7 +6,7 @@ namespace Certwright.AspNetCore.Admin;
 /// <summary>The routes that add, change and remove sites.</summary>
 internal sealed class SiteWrites(CertwrightEngine engine)
 {
-    private readonly NameClaims claims = new(engine.Parts.Time);
+    private readonly NameClaims _claims = new(engine.Parts.Time);
 
     public async Task<Reply> AddAsync(Call call)
     {
@@ -26,7 +26,7 @@ internal sealed class SiteWrites(CertwrightEngine engine)
                     : Refusal.NameTaken(site.Subject);
             }
 
-            await claims.CheckAsync(call, site, null).ConfigureAwait(false);
+            await _claims.CheckAsync(call, site, null).ConfigureAwait(false);
             await Allowance.SpendAsync(call, site, forces: false).ConfigureAwait(false);
             await Leftovers.ClearAsync(call, site).ConfigureAwait(false);
             site = await engine.Sites.AddAsync(site, call.Aborted).ConfigureAwait(false);
@@ -47,7 +47,7 @@ internal sealed class SiteWrites(CertwrightEngine engine)
         {
             var before = await call.SiteAsync().ConfigureAwait(false);
             var change = await ChangeAsync(call, before.Subject, body, before).ConfigureAwait(false);
-            await claims.CheckAsync(call, change.ApplyTo(before)!, before).ConfigureAwait(false);
+            await _claims.CheckAsync(call, change.ApplyTo(before)!, before).ConfigureAwait(false);
             await Allowance.SpendAsync(call, before, forces: false).ConfigureAwait(false);
             site = await engine.Sites.UpdateAsync(change, call.Aborted).ConfigureAwait(false)
                 ?? await call.SiteAsync().ConfigureAwait(false);

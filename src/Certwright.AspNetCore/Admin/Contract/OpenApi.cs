@@ -9,7 +9,7 @@ namespace Certwright.AspNetCore.Admin;
 /// <summary>Writes the OpenAPI 3.1 document from the routes and the types that they really take and give.</summary>
 internal sealed class OpenApi
 {
-    private readonly JsonObject schemas = [];
+    private readonly JsonObject _schemas = [];
 
     public static JsonObject Describe(IEnumerable<Route> routes)
     {
@@ -33,7 +33,7 @@ internal sealed class OpenApi
                 {
                     ["token"] = new JsonObject { ["type"] = "http", ["scheme"] = "bearer" },
                 },
-                ["schemas"] = document.schemas,
+                ["schemas"] = document._schemas,
             },
         };
     }
@@ -109,9 +109,9 @@ internal sealed class OpenApi
 
     private JsonObject Refer(Type type)
     {
-        if (schemas.TryAdd(type.Name, null))
+        if (_schemas.TryAdd(type.Name, null))
         {
-            schemas[type.Name] = Wire.Options.GetJsonSchemaAsNode(
+            _schemas[type.Name] = Wire.Options.GetJsonSchemaAsNode(
                 type,
                 new() { TreatNullObliviousAsNonNullable = true, TransformSchemaNode = Refine }
             );

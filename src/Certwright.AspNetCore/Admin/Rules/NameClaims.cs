@@ -9,7 +9,7 @@ internal sealed class NameClaims(TimeProvider time)
     public const int WildcardsPerMinute = 20;
 
     // Each costs a search of all sites, while other writes wait.
-    private readonly Throttle wildcards = new(time, WildcardsPerMinute, "new wildcards");
+    private readonly Throttle _wildcards = new(time, WildcardsPerMinute, "new wildcards");
 
     public static DomainName Parse(string field, string? text) =>
         DomainName.TryParse(text, out var name, out var problem) ? name : throw Refusal.Invalid($"{field}: {problem}");
@@ -33,7 +33,7 @@ internal sealed class NameClaims(TimeProvider time)
 
             if (name.IsWildcard)
             {
-                wildcards.Take(call.Caller.Tenant!);
+                _wildcards.Take(call.Caller.Tenant!);
             }
 
             if (await IsServedElsewhereAsync(call, site, name).ConfigureAwait(false))

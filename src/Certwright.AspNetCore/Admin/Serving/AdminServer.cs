@@ -16,13 +16,13 @@ internal sealed class AdminServer : IAsyncDisposable
     private static readonly TimeSpan Grace = TimeSpan.FromSeconds(2);
     private static readonly TimeSpan CountsPatience = TimeSpan.FromSeconds(5);
 
-    private readonly EngineParts parts;
-    private readonly WebApplication app;
-    private readonly PrometheusText metrics;
-    private readonly RenewalHealth health;
-    private readonly AdminApi api;
-    private readonly bool secure;
-    private ListenOptions? listener;
+    private readonly EngineParts _parts;
+    private readonly WebApplication _app;
+    private readonly PrometheusText _metrics;
+    private readonly RenewalHealth _health;
+    private readonly AdminApi _api;
+    private readonly bool _secure;
+    private ListenOptions? _listener;
 
     /// <summary>Make it before the engine starts work, so that the metrics and events miss nothing.</summary>
     public AdminServer(
@@ -32,11 +32,15 @@ internal sealed class AdminServer : IAsyncDisposable
         Action<WebApplicationBuilder>? configure = null
     )
     {
-        (parts, secure) = (engine.Parts, !IPAddress.IsLoopback(endpoint.Address));
-        (metrics, health, api) = (new(parts.Telemetry.Meter), new(engine), new(engine, new TokenGate(parts), new()));
+        (_parts, _secure) = (engine.Parts, !IPAddress.IsLoopback(endpoint.Address));
+        (_metrics, _health, _api) = (
+            new(_parts.Telemetry.Meter),
+            new(engine),
+            new(engine, new TokenGate(_parts), new())
+        );
 
         var builder = WebApplication.CreateEmptyBuilder(new());
-        builder.Services.AddRoutingCore().AddSingleton(parts.Logs).AddHostedService(_ => health);
+        builder.Services.AddRoutingCore().AddSingleton(_parts.Logs).AddHostedService(_ => _health);
         builder
             .WebHost.UseKestrelCore()
             .ConfigureKestrel(kestrel =>
@@ -44,55 +48,55 @@ internal sealed class AdminServer : IAsyncDisposable
                 (kestrel.AddServerHeader, kestrel.Limits.MaxConcurrentConnections) = (false, 1000);
                 Listeners.Listen(kestrel, endpoint, listen =>
                 {
-                    listener = listen;
-                    if (secure)
+                    _listener = listen;
+                    if (_secure)
                     {
-                        new TlsEndpoint(selector, new(parts), []).AttachTo(listen);
+                        new TlsEndpoint(selector, new(_parts), []).AttachTo(listen);
                     }
                 });
             });
         configure?.Invoke(builder);
-        app = builder.Build();
-        app.UseStatusCodePages(unanswered =>
+        _app = builder.Build();
+        _app.UseStatusCodePages(unanswered =>
             Unrouted(unanswered.HttpContext.Response.StatusCode).ToReply().WriteAsync(unanswered.HttpContext)
         );
-        api.MapTo(app);
-        DashboardFiles.MapTo(app);
-        app.MapGet("/", new Reply(302) { Location = "dashboard/" }.WriteAsync);
-        app.MapGet("/health", HealthAsync);
-        app.MapGet(
+        _api.MapTo(_app);
+        DashboardFiles.MapTo(_app);
+        _app.MapGet("/", new Reply(302) { Location = "dashboard/" }.WriteAsync);
+        _app.MapGet("/health", HealthAsync);
+        _app.MapGet(
             "/metrics",
-            api.Guard(new("GET", "/metrics", "getMetrics", "", MetricsAsync) { OperatorOnly = true })
+            _api.Guard(new("GET", "/metrics", "getMetrics", "", MetricsAsync) { OperatorOnly = true })
         );
     }
 
-    public IServiceProvider Services => app.Services;
+    public IServiceProvider Services => _app.Services;
 
     /// <summary>Known once it has started.</summary>
-    public string Url => $"{(secure ? "https" : "http")}://{listener?.IPEndPoint}";
+    public string Url => $"{(_secure ? "https" : "http")}://{_listener?.IPEndPoint}";
 
     /// <exception cref="ConfigException">It is off loopback, and there is no site whose certificate it could show.</exception>
     public async Task StartAsync(CancellationToken cancellationToken)
     {
-        if (secure && await HasNoSiteAsync(cancellationToken).ConfigureAwait(false))
+        if (_secure && await HasNoSiteAsync(cancellationToken).ConfigureAwait(false))
         {
             throw new ConfigException(
                 new ConfigProblem(
-                    parts.Config.Latest.Location.At("listen").At("admin"),
+                    _parts.Config.Latest.Location.At("listen").At("admin"),
                     "Off loopback the admin API speaks only TLS, and there is no site whose certificate it could show. Add a site for the name that you reach it by, or listen on 127.0.0.1."
                 )
             );
         }
 
-        await app.StartAsync(cancellationToken).ConfigureAwait(false);
+        await _app.StartAsync(cancellationToken).ConfigureAwait(false);
     }
 
     public async ValueTask DisposeAsync()
     {
         using var grace = new CancellationTokenSource(Grace);
-        await app.StopAsync(grace.Token).ConfigureAwait(false);
-        await app.DisposeAsync().ConfigureAwait(false);
-        metrics.Dispose();
+        await _app.StopAsync(grace.Token).ConfigureAwait(false);
+        await _app.DisposeAsync().ConfigureAwait(false);
+        _metrics.Dispose();
     }
 
     private static Refusal Unrouted(int status) =>
@@ -104,8 +108,8 @@ internal sealed class AdminServer : IAsyncDisposable
     {
         try
         {
-            return await parts.Sites.HasIndexAsync(cancellationToken).ConfigureAwait(false)
-                && !await parts
+            return await _parts.Sites.HasIndexAsync(cancellationToken).ConfigureAwait(false)
+                && !await _parts
                     .Sites.FindAsync(new() { Limit = 1 }, cancellationToken)
                     .AnyAsync(cancellationToken)
                     .ConfigureAwait(false);
@@ -120,7 +124,7 @@ internal sealed class AdminServer : IAsyncDisposable
     // Anyone may ask, so it gives one word.
     private async Task HealthAsync(HttpContext context)
     {
-        var status = (await health.CheckHealthAsync(new(), context.RequestAborted).ConfigureAwait(false)).Status;
+        var status = (await _health.CheckHealthAsync(new(), context.RequestAborted).ConfigureAwait(false)).Status;
         await Reply
             .Json(new { Status = Wire.Word(status) }, status == HealthStatus.Unhealthy ? 503 : 200)
             .WriteAsync(context)
@@ -129,13 +133,13 @@ internal sealed class AdminServer : IAsyncDisposable
 
     private async Task<Reply> MetricsAsync(Call call)
     {
-        var summary = api
+        var summary = _api
             .Summaries.OfAsync(AdminCaller.Operator, call.Aborted)
-            .WaitAsync(CountsPatience, parts.Time, call.Aborted);
+            .WaitAsync(CountsPatience, _parts.Time, call.Aborted);
         await ((Task)summary).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         return Reply.Text(
             PrometheusText.ContentType,
-            metrics.Write(summary.IsCompletedSuccessfully ? summary.Result.Counts : null)
+            _metrics.Write(summary.IsCompletedSuccessfully ? summary.Result.Counts : null)
         );
     }
 }

@@ -9,38 +9,40 @@ internal sealed class PrometheusText : IDisposable
 {
     public const string ContentType = "text/plain; version=0.0.4; charset=utf-8";
 
-    private readonly MeterListener listener = new();
-    private readonly List<Family> families = [];
+    private readonly MeterListener _listener = new();
+    private readonly List<Family> _families = [];
 
     public PrometheusText(Meter meter)
     {
-        listener.InstrumentPublished = (instrument, _) =>
+        _listener.InstrumentPublished = (instrument, _) =>
         {
             if (instrument.Meter == meter)
             {
                 var family = new Family(instrument);
-                lock (families)
+                lock (_families)
                 {
-                    families.Add(family);
+                    _families.Add(family);
                 }
 
-                listener.EnableMeasurementEvents(instrument, family);
+                _listener.EnableMeasurementEvents(instrument, family);
             }
         };
-        listener.SetMeasurementEventCallback<int>((_, value, tags, family) => ((Family)family!).Record(value, tags));
-        listener.SetMeasurementEventCallback<long>((_, value, tags, family) => ((Family)family!).Record(value, tags));
-        listener.SetMeasurementEventCallback<double>((_, value, tags, family) => ((Family)family!).Record(value, tags));
-        listener.Start();
+        _listener.SetMeasurementEventCallback<int>((_, value, tags, family) => ((Family)family!).Record(value, tags));
+        _listener.SetMeasurementEventCallback<long>((_, value, tags, family) => ((Family)family!).Record(value, tags));
+        _listener.SetMeasurementEventCallback<double>(
+            (_, value, tags, family) => ((Family)family!).Record(value, tags)
+        );
+        _listener.Start();
     }
 
     /// <summary>Without <paramref name="sites"/> when the manager is down, which is when the rest is needed most.</summary>
     public string Write(Counts? sites)
     {
         var text = new StringBuilder();
-        lock (families)
+        lock (_families)
         {
-            listener.RecordObservableInstruments();
-            families.ForEach(family => family.WriteTo(text));
+            _listener.RecordObservableInstruments();
+            _families.ForEach(family => family.WriteTo(text));
         }
 
         if (sites is not null)
@@ -63,7 +65,7 @@ internal sealed class PrometheusText : IDisposable
         return text.ToString();
     }
 
-    public void Dispose() => listener.Dispose();
+    public void Dispose() => _listener.Dispose();
 
     private static void Head(StringBuilder text, string name, string type, string? help) =>
         text.Append(CultureInfo.InvariantCulture, $"# HELP {name} {help}\n# TYPE {name} {type}\n");
@@ -76,28 +78,28 @@ internal sealed class PrometheusText : IDisposable
 
     private sealed class Family(Instrument instrument)
     {
-        private readonly Dictionary<string, Series> series = [];
-        private readonly double[]? bounds = instrument is Histogram<double> histogram
+        private readonly Dictionary<string, Series> _series = [];
+        private readonly double[]? _bounds = instrument is Histogram<double> histogram
             ? [.. histogram.Advice?.HistogramBucketBoundaries ?? [], double.PositiveInfinity]
             : null;
-        private readonly bool counts = instrument is Counter<long> or ObservableCounter<long>;
+        private readonly bool _counts = instrument is Counter<long> or ObservableCounter<long>;
 
         private string Name =>
             field ??=
                 instrument.Name.Replace('.', '_')
                 + (instrument.Unit == "s" ? "_seconds" : "")
-                + (counts ? "_total" : "");
+                + (_counts ? "_total" : "");
 
         public void Record(double value, ReadOnlySpan<KeyValuePair<string, object?>> tags)
         {
             var labels = string.Join(',', tags.ToArray().Select(tag => Label(tag.Key, tag.Value)));
-            lock (series)
+            lock (_series)
             {
-                var one = series.GetValueOrDefault(labels) ?? (series[labels] = new(new long[bounds?.Length ?? 0]));
+                var one = _series.GetValueOrDefault(labels) ?? (_series[labels] = new(new long[_bounds?.Length ?? 0]));
                 one.Sum += value;
                 for (var i = 0; i < one.Buckets.Length; i++)
                 {
-                    one.Buckets[i] += value <= bounds![i] ? 1 : 0;
+                    one.Buckets[i] += value <= _bounds![i] ? 1 : 0;
                 }
             }
         }
@@ -107,29 +109,29 @@ internal sealed class PrometheusText : IDisposable
             Head(
                 text,
                 Name,
-                bounds is not null ? "histogram"
-                    : counts ? "counter"
+                _bounds is not null ? "histogram"
+                    : _counts ? "counter"
                     : "gauge",
                 instrument.Description
             );
-            lock (series)
+            lock (_series)
             {
-                foreach (var (labels, one) in series)
+                foreach (var (labels, one) in _series)
                 {
                     for (var i = 0; i < one.Buckets.Length; i++)
                     {
                         Sample(
                             text,
                             $"{Name}_bucket",
-                            $"{labels},{Label("le", double.IsInfinity(bounds![i]) ? "+Inf" : bounds[i])}".TrimStart(
+                            $"{labels},{Label("le", double.IsInfinity(_bounds![i]) ? "+Inf" : _bounds[i])}".TrimStart(
                                 ','
                             ),
                             one.Buckets[i]
                         );
                     }
 
-                    Sample(text, bounds is null ? Name : $"{Name}_sum", labels, one.Sum);
-                    if (bounds is not null)
+                    Sample(text, _bounds is null ? Name : $"{Name}_sum", labels, one.Sum);
+                    if (_bounds is not null)
                     {
                         Sample(text, $"{Name}_count", labels, one.Buckets[^1]);
                     }
@@ -137,7 +139,7 @@ internal sealed class PrometheusText : IDisposable
 
                 if (instrument.IsObservable)
                 {
-                    series.Clear();
+                    _series.Clear();
                 }
             }
         }

@@ -8,14 +8,14 @@ internal sealed class RecentEvents
     public const int PerSite = 25;
     public const int MaxSites = 2000;
 
-    private readonly ClassicLru<DomainName, Queue<CertwrightEvent>> rings = new(MaxSites);
+    private readonly ClassicLru<DomainName, Queue<CertwrightEvent>> _rings = new(MaxSites);
 
     public RecentEvents(CertwrightEngine engine) => engine.Notified += Note;
 
     /// <summary>Newest first.</summary>
     public IReadOnlyList<CertwrightEvent> Of(DomainName subject)
     {
-        if (!rings.TryGet(subject, out var ring))
+        if (!_rings.TryGet(subject, out var ring))
         {
             return [];
         }
@@ -33,7 +33,7 @@ internal sealed class RecentEvents
             return;
         }
 
-        var ring = rings.GetOrAdd(subject, _ => new());
+        var ring = _rings.GetOrAdd(subject, _ => new());
         lock (ring)
         {
             ring.Enqueue(raised);

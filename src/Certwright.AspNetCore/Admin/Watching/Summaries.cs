@@ -11,8 +11,8 @@ internal sealed class Summaries(EngineParts engine)
     private static readonly TimeSpan ShortestRest = TimeSpan.FromSeconds(1);
     private static readonly TimeSpan LongestRest = TimeSpan.FromMinutes(1);
 
-    private readonly Lock gate = new();
-    private readonly ClassicLru<AdminCaller, Task<Reading>> readings = new(1000);
+    private readonly Lock _gate = new();
+    private readonly ClassicLru<AdminCaller, Task<Reading>> _readings = new(1000);
 
     public async Task<Reply> GetAsync(Call call) =>
         Reply.Json(await OfAsync(call.Caller, call.Aborted).ConfigureAwait(false));
@@ -20,14 +20,14 @@ internal sealed class Summaries(EngineParts engine)
     public async Task<SummaryReply> OfAsync(AdminCaller caller, CancellationToken cancellationToken)
     {
         Task<Reading>? reading;
-        lock (gate)
+        lock (_gate)
         {
             if (
-                !readings.TryGet(caller, out reading)
+                !_readings.TryGet(caller, out reading)
                 || (reading.IsCompleted && !(reading.IsCompletedSuccessfully && reading.Result.IsFresh(engine.Time)))
             )
             {
-                readings.AddOrUpdate(caller, reading = Task.Run(() => ReadAsync(caller), CancellationToken.None));
+                _readings.AddOrUpdate(caller, reading = Task.Run(() => ReadAsync(caller), CancellationToken.None));
             }
         }
 

@@ -8,10 +8,10 @@ internal sealed class Tally(DateTimeOffset now)
     private const int Days = 91;
     private const int MaxFailing = 20;
 
-    private readonly DateOnly today = DateOnly.FromDateTime(now.UtcDateTime);
-    private readonly int[] expiries = new int[Days];
-    private readonly int[] renewals = new int[Days];
-    private readonly SortedSet<Site> urgent = new(
+    private readonly DateOnly _today = DateOnly.FromDateTime(now.UtcDateTime);
+    private readonly int[] _expiries = new int[Days];
+    private readonly int[] _renewals = new int[Days];
+    private readonly SortedSet<Site> _urgent = new(
         Comparer<Site>.Create(
             (a, b) =>
                 Deadline(a).CompareTo(Deadline(b)) is not 0 and var order
@@ -20,41 +20,41 @@ internal sealed class Tally(DateTimeOffset now)
         )
     );
 
-    private int valid;
-    private int due;
-    private int pending;
-    private int failing;
-    private int expired;
+    private int _valid;
+    private int _due;
+    private int _pending;
+    private int _failing;
+    private int _expired;
 
     public void Add(Site site)
     {
         var schedule = site.Schedule;
         ref var count = ref schedule?.Failing == true
-            ? ref failing
+            ? ref _failing
             : ref schedule?.ExpiresAt is null
-                ? ref pending
-                : ref schedule.RenewAt <= now || schedule.ExpiresAt <= now ? ref due : ref valid;
+                ? ref _pending
+                : ref schedule.RenewAt <= now || schedule.ExpiresAt <= now ? ref _due : ref _valid;
         count++;
-        expired += schedule?.ExpiresAt <= now ? 1 : 0;
-        Mark(expiries, schedule?.ExpiresAt);
-        Mark(renewals, schedule?.RenewAt);
-        if (schedule?.Failing == true && urgent.Add(site) && urgent.Count > MaxFailing)
+        _expired += schedule?.ExpiresAt <= now ? 1 : 0;
+        Mark(_expiries, schedule?.ExpiresAt);
+        Mark(_renewals, schedule?.RenewAt);
+        if (schedule?.Failing == true && _urgent.Add(site) && _urgent.Count > MaxFailing)
         {
-            urgent.Remove(urgent.Max!);
+            _urgent.Remove(_urgent.Max!);
         }
     }
 
     public SummaryReply ToReply(AdminCaller caller) =>
         new(
             Wire.Time(now)!.Value,
-            new(valid + due + pending + failing, valid, due, pending, failing, expired),
+            new(_valid + _due + _pending + _failing, _valid, _due, _pending, _failing, _expired),
             [
                 .. Enumerable
                     .Range(0, Days)
-                    .Select(day => new DayCount(today.AddDays(day), expiries[day], renewals[day])),
+                    .Select(day => new DayCount(_today.AddDays(day), _expiries[day], _renewals[day])),
             ],
             [
-                .. urgent.Select(site => new FailingSite(
+                .. _urgent.Select(site => new FailingSite(
                     site.Subject.Value,
                     site.Tenant,
                     Wire.Time(site.Schedule!.ExpiresAt),
@@ -78,7 +78,7 @@ internal sealed class Tally(DateTimeOffset now)
     {
         if (
             time is { } then
-            && Math.Max(0, DateOnly.FromDateTime(then.UtcDateTime).DayNumber - today.DayNumber) is < Days and var day
+            && Math.Max(0, DateOnly.FromDateTime(then.UtcDateTime).DayNumber - _today.DayNumber) is < Days and var day
         )
         {
             days[day]++;

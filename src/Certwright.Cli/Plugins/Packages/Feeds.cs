@@ -14,11 +14,11 @@ namespace Certwright.Cli.Plugins.Packages;
 /// </summary>
 internal sealed class Feeds : IDisposable
 {
-    private readonly SourceCacheContext cache = new() { NoCache = true, DirectDownload = true };
-    private readonly List<Package> opened = [];
-    private readonly Terminal terminal;
-    private readonly List<SourceRepository> forPlugin;
-    private readonly List<SourceRepository> forDependencies;
+    private readonly SourceCacheContext _cache = new() { NoCache = true, DirectDownload = true };
+    private readonly List<Package> _opened = [];
+    private readonly Terminal _terminal;
+    private readonly List<SourceRepository> _forPlugin;
+    private readonly List<SourceRepository> _forDependencies;
 
     public Feeds(IReadOnlyList<string> sources, string? besideFile, Terminal terminal)
     {
@@ -38,8 +38,8 @@ internal sealed class Feeds : IDisposable
                     folder == besideFile ? FeedType.FileSystemV2 : FeedType.FileSystemV3
                 )
             );
-        (this.terminal, forPlugin) = (terminal, given.Count > 0 ? given : [.. configured.Select(Connect)]);
-        forDependencies = [.. given, .. nearby, .. configured.Select(Connect)];
+        (_terminal, _forPlugin) = (terminal, given.Count > 0 ? given : [.. configured.Select(Connect)]);
+        _forDependencies = [.. given, .. nearby, .. configured.Select(Connect)];
     }
 
     public Package Open(string path) => Hold(new(File.OpenRead(path), path));
@@ -56,12 +56,12 @@ internal sealed class Feeds : IDisposable
         }
 
         return await GetAsync(
-            forPlugin,
+            _forPlugin,
             id,
             exact,
             versions => exact is null ? versions.Where(each => !each.IsPrerelease).Max() : null,
             cancellationToken
-        ) ?? throw NotFound($"{id} {version ?? "in a stable version"}", forPlugin);
+        ) ?? throw NotFound($"{id} {version ?? "in a stable version"}", _forPlugin);
     }
 
     public async Task<Package> GetDependencyAsync(
@@ -72,19 +72,19 @@ internal sealed class Feeds : IDisposable
         (
             PackageIdValidator.IsValidPackageId(need.Id)
                 ? await GetAsync(
-                    forDependencies,
+                    _forDependencies,
                     need.Id,
                     need.VersionRange.IsMinInclusive ? need.VersionRange.MinVersion : null,
                     need.VersionRange.FindBestMatch,
                     cancellationToken
                 )
                 : null
-        ) ?? throw NotFound($"{need.Id} {need.VersionRange.PrettyPrint()}, which {neededBy} needs,", forDependencies);
+        ) ?? throw NotFound($"{need.Id} {need.VersionRange.PrettyPrint()}, which {neededBy} needs,", _forDependencies);
 
     public void Dispose()
     {
-        opened.ForEach(package => package.Dispose());
-        cache.Dispose();
+        _opened.ForEach(package => package.Dispose());
+        _cache.Dispose();
     }
 
     private static SourceRepository Connect(PackageSource source) => Repository.Factory.GetCoreV3(source);
@@ -125,7 +125,7 @@ internal sealed class Feeds : IDisposable
             {
                 var finder = (await feed.GetResourceAsync<FindPackageByIdResource>(cancellationToken))!;
                 foreach (
-                    var offered in await finder.GetAllVersionsAsync(id, cache, NullLogger.Instance, cancellationToken)
+                    var offered in await finder.GetAllVersionsAsync(id, _cache, NullLogger.Instance, cancellationToken)
                 )
                 {
                     offers.TryAdd(offered, finder);
@@ -152,7 +152,7 @@ internal sealed class Feeds : IDisposable
         CancellationToken cancellationToken
     )
     {
-        terminal.Note($"Fetching {id} {version}.");
+        _terminal.Note($"Fetching {id} {version}.");
         var file = new FileStream(
             Path.GetTempFileName(),
             FileMode.Open,
@@ -163,7 +163,7 @@ internal sealed class Feeds : IDisposable
         );
         try
         {
-            await finder.CopyNupkgToStreamAsync(id, version, file, cache, NullLogger.Instance, cancellationToken);
+            await finder.CopyNupkgToStreamAsync(id, version, file, _cache, NullLogger.Instance, cancellationToken);
             return Hold(new(file, $"{id} {version}"));
         }
         catch
@@ -175,7 +175,7 @@ internal sealed class Feeds : IDisposable
 
     private Package Hold(Package package)
     {
-        opened.Add(package);
+        _opened.Add(package);
         return package;
     }
 }

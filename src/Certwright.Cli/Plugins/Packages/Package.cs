@@ -14,8 +14,8 @@ internal sealed class Package : IDisposable
         new Version(Environment.Version.Major, 0)
     );
 
-    private readonly PackageArchiveReader reader;
-    private readonly List<string> files;
+    private readonly PackageArchiveReader _reader;
+    private readonly List<string> _files;
 
     /// <param name="content">Is closed with the package.</param>
     /// <param name="origin">Its name in errors.</param>
@@ -23,11 +23,11 @@ internal sealed class Package : IDisposable
     {
         try
         {
-            reader = new(content);
-            (Id, Version, files) = (reader.GetIdentity().Id, reader.GetIdentity().Version, [.. reader.GetFiles()]);
+            _reader = new(content);
+            (Id, Version, _files) = (_reader.GetIdentity().Id, _reader.GetIdentity().Version, [.. _reader.GetFiles()]);
             if (
                 !PackageIdValidator.IsValidPackageId(Id)
-                || files.Exists(file => Path.IsPathRooted(file) || file.Split('/', '\\').Contains(".."))
+                || _files.Exists(file => Path.IsPathRooted(file) || file.Split('/', '\\').Contains(".."))
             )
             {
                 throw new InvalidDataException("Its id or one of its entries leads out of the plugin's folder.");
@@ -46,7 +46,7 @@ internal sealed class Package : IDisposable
     public NuGetVersion Version { get; }
 
     public IEnumerable<PackageDependency> Dependencies =>
-        NuGetFrameworkUtility.GetNearest(reader.GetPackageDependencies(), Framework)?.Packages ?? [];
+        NuGetFrameworkUtility.GetNearest(_reader.GetPackageDependencies(), Framework)?.Packages ?? [];
 
     /// <summary>Puts the files side by side, where the loader finds them without a deps.json. Those for this platform win over the portable ones.</summary>
     public async Task UnpackAsync(Staging staging, CancellationToken cancellationToken)
@@ -75,12 +75,12 @@ internal sealed class Package : IDisposable
                 .Concat(In(native).Where(file => file != "_._").Select(file => (native, file)))
         )
         {
-            await using var content = reader.GetStream(folder + file);
+            await using var content = _reader.GetStream(folder + file);
             await staging.WriteAsync(file, content, cancellationToken);
         }
     }
 
-    public void Dispose() => reader.Dispose();
+    public void Dispose() => _reader.Dispose();
 
     /// <summary>The portable runtime identifiers of this machine, the most exact first.</summary>
     private static IEnumerable<string> Platforms()
@@ -99,7 +99,7 @@ internal sealed class Package : IDisposable
     }
 
     private IEnumerable<string> In(string? folder) =>
-        files
+        _files
             .Where(file =>
                 folder is not null && file.StartsWith(folder, StringComparison.OrdinalIgnoreCase) && file[^1] != '/'
             )

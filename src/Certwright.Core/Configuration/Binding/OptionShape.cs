@@ -13,7 +13,7 @@ internal sealed class OptionShape
 {
     private static readonly ConditionalWeakTable<Type, OptionShape> Known = [];
 
-    private readonly Dictionary<string, OptionInfo> byName = new(StringComparer.OrdinalIgnoreCase);
+    private readonly Dictionary<string, OptionInfo> _byName = new(StringComparer.OrdinalIgnoreCase);
 
     private OptionShape(Type type)
     {
@@ -25,7 +25,7 @@ internal sealed class OptionShape
         ];
         foreach (var option in Options)
         {
-            byName.TryAdd(option.Name, option);
+            _byName.TryAdd(option.Name, option);
         }
     }
 
@@ -52,7 +52,7 @@ internal sealed class OptionShape
             is not null;
 
     /// <summary>Finds a key in any letter case; <c>api_key</c> and <c>api-key</c> are not <c>apiKey</c>, and get a suggestion instead.</summary>
-    public OptionInfo? Find(string key) => byName.GetValueOrDefault(key);
+    public OptionInfo? Find(string key) => _byName.GetValueOrDefault(key);
 }
 
 internal sealed class OptionInfo(PropertyInfo property)

@@ -13,7 +13,7 @@ internal sealed partial class References(PluginContext paths)
     // Cutting out a shorter value, such as "true" or "80", would only garble messages.
     private const int ShortestHidden = 6;
 
-    private readonly ConcurrentDictionary<string, string> hidden = new(StringComparer.Ordinal);
+    private readonly ConcurrentDictionary<string, string> _hidden = new(StringComparer.Ordinal);
 
     public static bool AppearIn(string text) =>
         text.Contains("${", StringComparison.Ordinal) && Pattern().IsMatch(text);
@@ -27,9 +27,9 @@ internal sealed partial class References(PluginContext paths)
 
     public void Hide(string secret, string shownAs = "[secret]")
     {
-        if (secret.Length >= ShortestHidden && hidden.TryAdd(secret, shownAs))
+        if (secret.Length >= ShortestHidden && _hidden.TryAdd(secret, shownAs))
         {
-            hidden.TryAdd(Uri.EscapeDataString(secret), shownAs);
+            _hidden.TryAdd(Uri.EscapeDataString(secret), shownAs);
         }
     }
 
@@ -37,7 +37,7 @@ internal sealed partial class References(PluginContext paths)
     public string Scrub(string text)
     {
         foreach (
-            var (secret, shownAs) in hidden
+            var (secret, shownAs) in _hidden
                 .Where(pair => text.Contains(pair.Key, StringComparison.Ordinal))
                 .OrderByDescending(pair => pair.Key.Length)
         )

@@ -8,12 +8,12 @@ namespace Certwright.Import.Certbot;
 /// <summary>Finds each certbot account a name in the store: its address, or the site's usual one, and one of its own when another key has that.</summary>
 internal sealed class AccountPlacer(EngineParts engine, bool dryRun)
 {
-    private readonly Dictionary<(Vault, AccountId), CertbotAccount> placed = [];
-    private readonly Dictionary<(Vault, AccountId), ImportResult> results = [];
+    private readonly Dictionary<(Vault, AccountId), CertbotAccount> _placed = [];
+    private readonly Dictionary<(Vault, AccountId), ImportResult> _results = [];
 
-    public IEnumerable<ImportResult> Results => results.Values;
+    public IEnumerable<ImportResult> Results => _results.Values;
 
-    public bool Has(string folder) => results.Values.Any(result => result.Source == folder);
+    public bool Has(string folder) => _results.Values.Any(result => result.Source == folder);
 
     /// <summary>Gives the settings that make the site use the account.</summary>
     /// <param name="account">The account.</param>
@@ -68,7 +68,7 @@ internal sealed class AccountPlacer(EngineParts engine, bool dryRun)
         if (write || dryRun)
         {
             var outcome = await SaveAsync(vault, id, account, cancellationToken).ConfigureAwait(false);
-            results.TryAdd(
+            _results.TryAdd(
                 (vault, id),
                 new(account.Folder, outcome)
                 {
@@ -109,7 +109,7 @@ internal sealed class AccountPlacer(EngineParts engine, bool dryRun)
         CertbotAccount account,
         CancellationToken cancellationToken
     ) =>
-        placed.TryGetValue((vault, id), out var known) ? known.KeyPem == account.KeyPem
+        _placed.TryGetValue((vault, id), out var known) ? known.KeyPem == account.KeyPem
         : await vault.GetAccountAsync(id, cancellationToken).ConfigureAwait(false) is { } stored ? account.Is(stored)
         : null;
 
@@ -121,7 +121,7 @@ internal sealed class AccountPlacer(EngineParts engine, bool dryRun)
     )
     {
         await using var hold =
-            dryRun || placed.ContainsKey((vault, id))
+            dryRun || _placed.ContainsKey((vault, id))
                 ? null
                 : await vault.Leases.TakeAsync(Leases.OfAccount(id), cancellationToken).ConfigureAwait(false);
         var holds = await HoldsAsync(vault, id, account, cancellationToken).ConfigureAwait(false);
@@ -142,7 +142,7 @@ internal sealed class AccountPlacer(EngineParts engine, bool dryRun)
                 .ConfigureAwait(false);
         }
 
-        placed[(vault, id)] = account;
+        _placed[(vault, id)] = account;
         return holds is null ? ImportOutcome.Added : ImportOutcome.Unchanged;
     }
 }

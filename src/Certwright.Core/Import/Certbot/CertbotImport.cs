@@ -7,22 +7,22 @@ namespace Certwright.Import.Certbot;
 /// <summary>Reads certbot's config folder: a renewal file for each certificate, and a folder for each account.</summary>
 internal sealed class CertbotImport(EngineParts engine, ImportOptions options)
 {
-    private readonly AccountPlacer placer = new(engine, options.DryRun);
-    private readonly Dictionary<(string, CaDirectory), CertbotAccount> accounts = [];
-    private readonly List<ImportResult> results = [];
-    private List<string> accountFolders = [];
-    private string? email;
+    private readonly AccountPlacer _placer = new(engine, options.DryRun);
+    private readonly Dictionary<(string, CaDirectory), CertbotAccount> _accounts = [];
+    private readonly List<ImportResult> _results = [];
+    private List<string> _accountFolders = [];
+    private string? _email;
 
     public async Task<IReadOnlyList<ImportResult>> RunAsync(string directory, CancellationToken cancellationToken)
     {
         var config = await CertificateImport.PrepareAsync(engine, options, cancellationToken).ConfigureAwait(false);
         var renewals = List(directory, "renewal", "*.conf", depth: 0);
-        accountFolders =
+        _accountFolders =
         [
             .. List(directory, "accounts", CertbotAccount.KeyFile, depth: 8)
                 .Select(file => Path.GetDirectoryName(file)!),
         ];
-        if (renewals.Count + accountFolders.Count == 0)
+        if (renewals.Count + _accountFolders.Count == 0)
         {
             throw new ConfigException(
                 new ConfigProblem(
@@ -32,7 +32,7 @@ internal sealed class CertbotImport(EngineParts engine, ImportOptions options)
             );
         }
 
-        email = CertbotFile.Read(Path.Combine(directory, "cli.ini"))["email"];
+        _email = CertbotFile.Read(Path.Combine(directory, "cli.ini"))["email"];
         List<FoundCertificate> found = [];
         foreach (var file in renewals)
         {
@@ -40,38 +40,40 @@ internal sealed class CertbotImport(EngineParts engine, ImportOptions options)
             await ReportingAsync(file, async () => found.Add(ReadLineage(directory, file))).ConfigureAwait(false);
         }
 
-        results.AddRange(
+        _results.AddRange(
             await new CertificateImport(engine, options).RunAsync(found, cancellationToken).ConfigureAwait(false)
         );
         var defaults = config.PlanFor(StoredAccountHome.AnySite with { Tenant = options.Tenant });
         foreach (
-            var folder in accountFolders
+            var folder in _accountFolders
                 .DistinctBy(Path.GetFileName)
                 .Where(folder =>
-                    !accountFolders.Any(twin => Path.GetFileName(twin) == Path.GetFileName(folder) && placer.Has(twin))
+                    !_accountFolders.Any(twin =>
+                        Path.GetFileName(twin) == Path.GetFileName(folder) && _placer.Has(twin)
+                    )
                 )
         )
         {
-            var server = accounts
+            var server = _accounts
                 .Values.FirstOrDefault(account => Path.GetFileName(account.Folder) == Path.GetFileName(folder))
                 ?.Directory.Id
                 ?? "https://"
                     + Path.GetRelativePath(Path.Combine(directory, "accounts"), Path.GetDirectoryName(folder)!)
                         .Replace('\\', '/');
             await ReportingAsync(folder, () =>
-                    placer.PlaceAsync(AccountIn(folder, ServerOf(server)), defaults, write: true, cancellationToken)
+                    _placer.PlaceAsync(AccountIn(folder, ServerOf(server)), defaults, write: true, cancellationToken)
                 )
                 .ConfigureAwait(false);
         }
 
-        results.AddRange(
+        _results.AddRange(
             List(directory, "renewal-hooks", "*", depth: 1)
                 .Select(hook => new ImportResult(hook, ImportOutcome.Skipped)
                 {
                     Notes = ["Not mapped: this hook. Set it up again, if you still need it."],
                 })
         );
-        return [.. placer.Results, .. results];
+        return [.. _placer.Results, .. _results];
     }
 
     private static List<string> List(string directory, string folder, string pattern, int depth)
@@ -152,7 +154,7 @@ internal sealed class CertbotImport(EngineParts engine, ImportOptions options)
 
         var server = ServerOf(file["server"]);
         var mapped = new CertbotSettings(file, found.Certificate.Altnames, engine.HttpEndpoint.Port);
-        var account = accountFolders.Find(folder => Path.GetFileName(folder) == file["account"]) is { } folder
+        var account = _accountFolders.Find(folder => Path.GetFileName(folder) == file["account"]) is { } folder
             ? AccountIn(folder, server)
             : null;
         return found with
@@ -186,15 +188,15 @@ internal sealed class CertbotImport(EngineParts engine, ImportOptions options)
                     ? settings
                     : JsonMerge.Apply(
                         settings,
-                        await placer.PlaceAsync(account, plan, write, token).ConfigureAwait(false)
+                        await _placer.PlaceAsync(account, plan, write, token).ConfigureAwait(false)
                     );
             },
         };
     }
 
     private CertbotAccount AccountIn(string folder, CaDirectory server) =>
-        accounts.GetValueOrDefault((folder, server))
-        ?? (accounts[(folder, server)] = CertbotAccount.Read(folder, server, email));
+        _accounts.GetValueOrDefault((folder, server))
+        ?? (_accounts[(folder, server)] = CertbotAccount.Read(folder, server, _email));
 
     private async Task ReportingAsync(string source, Func<Task> work)
     {
@@ -205,7 +207,7 @@ internal sealed class CertbotImport(EngineParts engine, ImportOptions options)
         catch (Exception e)
             when (e is CertwrightException or FormatException or IOException or UnauthorizedAccessException)
         {
-            results.Add(ImportResult.Failed(source, e));
+            _results.Add(ImportResult.Failed(source, e));
         }
     }
 }

@@ -35,14 +35,14 @@ internal sealed class CertbotSettings
         "ari_retry_after",
     ];
 
-    private readonly JsonObject settings = [];
+    private readonly JsonObject _settings = [];
 
     public CertbotSettings(CertbotFile file, IReadOnlyList<DomainName> names, int httpPort)
     {
         MapAuthenticator(file, names, httpPort);
         if (file["reuse_key"] == "True")
         {
-            settings["reuseKey"] = true;
+            _settings["reuseKey"] = true;
         }
 
         foreach (var key in file.Values.Keys.Where(key => !Handled.Contains(key) && file[key] is not null))
@@ -56,7 +56,7 @@ internal sealed class CertbotSettings
     /// <summary>The settings, less what the site would do anyway.</summary>
     public JsonObject For(SitePlan plan)
     {
-        var result = (JsonObject)settings.DeepClone();
+        var result = (JsonObject)_settings.DeepClone();
         var standalone =
             plan.Challenges is null
             || (
@@ -80,13 +80,13 @@ internal sealed class CertbotSettings
         switch (key)
         {
             case "preferred_chain" or "preferred_profile" or "required_profile" when !References.AppearIn(value):
-                settings[key == "preferred_chain" ? "preferredChain" : "profile"] = value;
+                _settings[key == "preferred_chain" ? "preferredChain" : "profile"] = value;
                 break;
             case "renew_before_expiry"
                 when value.Split(' ') is [var count, "day" or "days"]
                     && ushort.TryParse(count, CultureInfo.InvariantCulture, out var days)
                     && days is > 0 and < 3660:
-                settings["renewOffset"] = $"-{days}d";
+                _settings["renewOffset"] = $"-{days}d";
                 break;
             case "autorenew":
                 Notes.AddRange(
@@ -141,7 +141,7 @@ internal sealed class CertbotSettings
                 break;
         }
 
-        void Use(JsonObject module) => settings["challenges"] = new JsonObject { [ChallengeTypes.Http01] = module };
+        void Use(JsonObject module) => _settings["challenges"] = new JsonObject { [ChallengeTypes.Http01] = module };
     }
 
     // certbot gives a name that the map lacks the last of webroot_path.

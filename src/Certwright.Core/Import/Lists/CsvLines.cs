@@ -13,20 +13,20 @@ internal sealed class CsvLines(string text)
 
     private static readonly char[] Invisible = ['\uFEFF', '\u200B', '\u001A', '\0'];
 
-    private readonly string[] lines = text.Split(["\r\n", "\n", "\r"], StringSplitOptions.None);
+    private readonly string[] _lines = text.Split(["\r\n", "\n", "\r"], StringSplitOptions.None);
 
-    public int Count => lines.Length;
+    public int Count => _lines.Length;
 
-    public string this[int index] => lines[index];
+    public string this[int index] => _lines[index];
 
     public bool IsBlank(int index) =>
-        lines[index].AsSpan().Trim(Invisible).Trim() is [] or ['#', ..] or ['`', '`', '`', ..];
+        _lines[index].AsSpan().Trim(Invisible).Trim() is [] or ['#', ..] or ['`', '`', '`', ..];
 
     /// <summary>The cells of the record that starts at <paramref name="index"/>, without empty ones at its end; null when it is too long or its quotes are wrong.</summary>
     public string[]? Read(int index, char delimiter, out int length)
     {
         length = 1;
-        var record = lines[index];
+        var record = _lines[index];
         var open = record.AsSpan().Count('"') % 2 == 1;
         var taken = 1;
         for (
@@ -34,12 +34,12 @@ internal sealed class CsvLines(string text)
             open
                 && taken < MaxLinesInRecord
                 && index + taken < Count
-                && record.Length + lines[index + taken].Length <= MaxLineLength;
+                && record.Length + _lines[index + taken].Length <= MaxLineLength;
             taken++
         )
         {
-            record += "\n" + lines[index + taken];
-            open ^= lines[index + taken].AsSpan().Count('"') % 2 == 1;
+            record += "\n" + _lines[index + taken];
+            open ^= _lines[index + taken].AsSpan().Count('"') % 2 == 1;
         }
 
         if (

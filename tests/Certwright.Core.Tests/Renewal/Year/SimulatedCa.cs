@@ -14,11 +14,11 @@ internal sealed class SimulatedCa(TimeProvider time) : HttpMessageHandler
     public const string Origin = "https://ca.localhost";
     public const string DeadName = "dead.example";
 
-    private readonly Lock gate = new();
-    private readonly Dictionary<string, (double Left, DateTimeOffset At)> buckets = [];
+    private readonly Lock _gate = new();
+    private readonly Dictionary<string, (double Left, DateTimeOffset At)> _buckets = [];
 
     // An order's number is its certificate's serial.
-    private readonly List<Leaf> orders = [];
+    private readonly List<Leaf> _orders = [];
 
     public List<string> Faults { get; } = [];
 
@@ -30,7 +30,7 @@ internal sealed class SimulatedCa(TimeProvider time) : HttpMessageHandler
 
     public int Refused { get; private set; }
 
-    public int Issued => orders.Count(order => order.Pem is not null);
+    public int Issued => _orders.Count(order => order.Pem is not null);
 
     private DateTimeOffset Now => time.GetUtcNow();
 
@@ -43,7 +43,7 @@ internal sealed class SimulatedCa(TimeProvider time) : HttpMessageHandler
             ? null
             : (string)JsonNode.Parse(await request.Content.ReadAsStringAsync(cancellationToken))["payload"];
         var json = string.IsNullOrEmpty(payload) ? null : JsonNode.Parse(Base64Url.DecodeFromChars(payload));
-        lock (gate)
+        lock (_gate)
         {
             Refused += IsDown ? 1 : 0;
             var reply = IsDown
@@ -89,7 +89,7 @@ internal sealed class SimulatedCa(TimeProvider time) : HttpMessageHandler
                 (string)json["replaces"]
             ),
             [_, "ari", var id] => Advise(ById(id)),
-            [_, var resource, var number] when orders[int.Parse(number, null)] is var order => resource switch
+            [_, var resource, var number] when _orders[int.Parse(number, null)] is var order => resource switch
             {
                 "order" => Show(order, order.Status),
                 "authz" => Reply(
@@ -103,7 +103,7 @@ internal sealed class SimulatedCa(TimeProvider time) : HttpMessageHandler
         };
 
     private Leaf ById(string ariId) =>
-        orders[(int)new BigInteger(Base64Url.DecodeFromChars(ariId.Split('.')[1]), isBigEndian: true)];
+        _orders[(int)new BigInteger(Base64Url.DecodeFromChars(ariId.Split('.')[1]), isBigEndian: true)];
 
     private HttpResponseMessage Place(string name, string profile, string replaces)
     {
@@ -136,14 +136,14 @@ internal sealed class SimulatedCa(TimeProvider time) : HttpMessageHandler
             "tlsserver" => TimeSpan.FromDays(45),
             _ => TimeSpan.FromDays(90),
         };
-        orders.Add(new(orders.Count, name, lifetime) { Status = name == DeadName ? "pending" : "ready" });
-        return Show(orders[^1], orders[^1].Status, replaces);
+        _orders.Add(new(_orders.Count, name, lifetime) { Status = name == DeadName ? "pending" : "ready" });
+        return Show(_orders[^1], _orders[^1].Status, replaces);
     }
 
     private HttpResponseMessage Fail(Leaf order)
     {
         order.Status = "invalid";
-        Require(orders.Count(other => other.Status == "invalid") < 1152, "the account was paused");
+        Require(_orders.Count(other => other.Status == "invalid") < 1152, "the account was paused");
         return Spend("failures", 5, 1) ?? Reply(Challenge(order));
     }
 
@@ -174,11 +174,11 @@ internal sealed class SimulatedCa(TimeProvider time) : HttpMessageHandler
 
     private HttpResponseMessage Spend(string limit, int amount, int hours)
     {
-        var (left, at) = buckets.GetValueOrDefault(limit, (amount, Now));
+        var (left, at) = _buckets.GetValueOrDefault(limit, (amount, Now));
         left = Math.Min(amount, left + (amount * (Now - at).TotalHours / hours));
         var allowed = left > 0.999_999;
         Require(allowed, $"the limit on {limit} was passed");
-        buckets[limit] = (allowed ? left - 1 : left, Now);
+        _buckets[limit] = (allowed ? left - 1 : left, Now);
         return allowed ? null : Wire.Problem(429, "rateLimited", "3600");
     }
 
