@@ -31,7 +31,7 @@ public sealed class IssuanceTests(PebbleFixture lab) : IClassFixture<PebbleFixtu
     }
 
     [Fact]
-    public async Task T3_T4_a_crowd_for_a_new_name_causes_one_order_and_strangers_none()
+    public async Task A_crowd_for_a_new_name_causes_one_order_and_strangers_none()
     {
         await using var host = await lab.Host(configure: Knows(Shop)).StartAsync();
         var strangers = Task.WhenAll(Enumerable.Range(0, 50).Select(i => host.RefusesAsync($"n{i}.example.org")));
@@ -72,7 +72,7 @@ public sealed class IssuanceTests(PebbleFixture lab) : IClassFixture<PebbleFixtu
     }
 
     [Fact]
-    public async Task T6_nothing_is_ordered_before_the_host_listens_and_the_responder_comes_first()
+    public async Task Nothing_is_ordered_before_the_host_listens_and_the_responder_comes_first()
     {
         await using var host = lab.Host(ChallengeTypes.Http01);
         host.Config["sites"] = new JsonArray(new JsonObject { ["subject"] = Shop });
@@ -94,7 +94,7 @@ public sealed class IssuanceTests(PebbleFixture lab) : IClassFixture<PebbleFixtu
     }
 
     [Fact]
-    public async Task T7_the_hosts_TLS_settings_hold_and_tls_alpn_01_still_works()
+    public async Task The_hosts_TLS_settings_hold_and_tls_alpn_01_still_works()
     {
         var clients = new TestCertificates();
         using var known = clients.Issue(["known.example.com"]).ToCertificate();
@@ -158,7 +158,7 @@ public sealed class IssuanceTests(PebbleFixture lab) : IClassFixture<PebbleFixtu
     [Theory]
     [InlineData(ChallengeTypes.Http01)]
     [InlineData(ChallengeTypes.TlsAlpn01)]
-    public async Task S4_a_read_only_host_never_orders_but_answers_for_another_engine_and_serves_its_work(string type)
+    public async Task A_read_only_host_never_orders_but_answers_for_another_engine_and_serves_its_work(string type)
     {
         await using var host = lab.Host(type, options => options.ReadOnly = true);
         host.Config["sites"] = new JsonArray(new JsonObject { ["subject"] = Shop });
@@ -183,7 +183,7 @@ public sealed class IssuanceTests(PebbleFixture lab) : IClassFixture<PebbleFixtu
     }
 
     [Fact]
-    public async Task T9_the_cache_survives_good_and_bad_edits_of_the_config_under_load()
+    public async Task The_cache_survives_good_and_bad_edits_of_the_config_under_load()
     {
         await using var host = lab.Host();
         host.Config["sites"] = new JsonArray(new JsonObject { ["subject"] = Shop });

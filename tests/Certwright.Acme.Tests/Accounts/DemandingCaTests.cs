@@ -8,7 +8,7 @@ public sealed class DemandingCaTests(DemandingCaTests.DemandingCa ca) : IClassFi
     private static readonly byte[] Secret = RandomNumberGenerator.GetBytes(64);
 
     [Fact]
-    public async Task P1_twenty_orders_at_once_succeed_when_half_of_all_nonces_are_rejected()
+    public async Task Twenty_orders_at_once_succeed_when_half_of_all_nonces_are_rejected()
     {
         var account = await RegisterAsync(new("customer", Base64Url.EncodeToString(Secret)));
         var requests = Enumerable.Range(0, 20).Select(_ => PebbleCa.Csr(PebbleCa.NewName())).ToList();

@@ -7,7 +7,7 @@ public sealed class DownloadTests
     private static readonly TestLeaf Leaf = new TestCertificates(intermediates: 2).Issue(["a.test"]);
 
     [Fact]
-    public async Task P10_a_chain_to_an_unknown_root_comes_back_as_it_was_sent()
+    public async Task A_chain_to_an_unknown_root_comes_back_as_it_was_sent()
     {
         using var ca = new ScriptedCa();
         var sent = $"{Leaf.CertificatePem}\n{Leaf.ChainPem}".Replace("\n", "\r\n");

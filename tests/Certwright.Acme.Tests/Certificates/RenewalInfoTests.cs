@@ -12,7 +12,7 @@ public sealed class RenewalInfoTests : IDisposable
     public void Dispose() => _ca.Dispose();
 
     [Fact]
-    public void R4_a_serial_keeps_its_leading_zero_and_without_an_authority_key_there_is_no_id()
+    public void A_serial_keeps_its_leading_zero_and_without_an_authority_key_there_is_no_id()
     {
         using var key = ECDsa.Create(ECCurve.NamedCurves.nistP256);
         var request = new CertificateRequest("CN=a.test", key, HashAlgorithmName.SHA256);
@@ -76,7 +76,7 @@ public sealed class RenewalInfoTests : IDisposable
     [InlineData(409, "alreadyReplaced")]
     [InlineData(403, "unauthorized")]
     [InlineData(404, "malformed")]
-    public async Task R3_an_order_is_placed_again_when_replaces_is_refused(int status, string type)
+    public async Task An_order_is_placed_again_when_replaces_is_refused(int status, string type)
     {
         _ca.On("/new-order", _ => Problem(status, type), _ => Order("ready"));
 

@@ -31,7 +31,7 @@ public sealed class ChallengeTests
     }
 
     [Fact]
-    public async Task P6_odd_challenges_and_an_account_without_contacts_do_no_harm()
+    public async Task Odd_challenges_and_an_account_without_contacts_do_no_harm()
     {
         using var ca = new ScriptedCa();
         ca.On("/account", _ => Json(new { status = "valid" }));

@@ -35,7 +35,7 @@ public sealed class CallbackTests : IDisposable
     public void Dispose() => _ca.Dispose();
 
     [Fact]
-    public async Task P2_a_valid_authorization_needs_no_proof()
+    public async Task A_valid_authorization_needs_no_proof()
     {
         _ca.On("/a", _ => Authorization("a.test", "valid"));
 
@@ -46,7 +46,7 @@ public sealed class CallbackTests : IDisposable
     }
 
     [Fact]
-    public async Task P2_an_order_that_starts_ready_needs_none()
+    public async Task An_order_that_starts_ready_needs_none()
     {
         _ca.On("/new-order", _ => Order("ready", "/a", "/b"));
 
@@ -57,7 +57,7 @@ public sealed class CallbackTests : IDisposable
     [Theory]
     [InlineData(false)]
     [InlineData(true)]
-    public async Task P9_when_one_proof_fails_the_slow_one_is_awaited_and_both_are_removed(bool cancel)
+    public async Task When_one_proof_fails_the_slow_one_is_awaited_and_both_are_removed(bool cancel)
     {
         using var stop = new CancellationTokenSource();
         var (started, slow) = (new TaskCompletionSource(), new TaskCompletionSource());

@@ -11,7 +11,7 @@ public sealed class OrderTests : IDisposable
     public void Dispose() => _ca.Dispose();
 
     [Fact]
-    public async Task P3_a_slow_order_is_polled_quickly_at_first_and_finalized_once()
+    public async Task A_slow_order_is_polled_quickly_at_first_and_finalized_once()
     {
         _ca.On("/finalize", _ => Order("processing"));
         _ca.On("/order", call => Order(call.At.TotalSeconds < 30 ? "processing" : "valid"));
@@ -28,7 +28,7 @@ public sealed class OrderTests : IDisposable
     }
 
     [Fact]
-    public async Task P3_an_endless_order_stops_at_the_deadline_and_can_be_resumed()
+    public async Task An_endless_order_stops_at_the_deadline_and_can_be_resumed()
     {
         _ca.On("/order", _ => Order("processing"));
 
@@ -45,7 +45,7 @@ public sealed class OrderTests : IDisposable
     [InlineData(200, "<html>OK</html>")]
     [InlineData(403, """{"type":"urn:ietf:params:acme:error:orderNotReady"}""")]
     [InlineData(0, null)]
-    public async Task P5_after_an_unclear_reply_to_finalize_the_order_is_read_again(int status, string? body)
+    public async Task After_an_unclear_reply_to_finalize_the_order_is_read_again(int status, string? body)
     {
         _ca.On("/finalize", _ =>
             body is null ? throw new IOException("Connection reset") : Text(body, status).With("Retry-After", "1")
@@ -57,7 +57,7 @@ public sealed class OrderTests : IDisposable
     }
 
     [Fact]
-    public async Task P5_the_status_is_trusted_before_a_Retry_After_of_a_day()
+    public async Task The_status_is_trusted_before_a_Retry_After_of_a_day()
     {
         _ca.On(
             "/order",

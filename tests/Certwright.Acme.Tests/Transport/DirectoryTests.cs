@@ -44,7 +44,7 @@ public sealed class DirectoryTests : IDisposable
     }
 
     [Fact]
-    public async Task P6_unknown_entries_are_ignored()
+    public async Task Unknown_entries_are_ignored()
     {
         _ca.Directory["xK9"] = 7;
         _ca.Directory["meta"] = JsonNode.Parse(

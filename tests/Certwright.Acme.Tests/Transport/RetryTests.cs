@@ -45,7 +45,7 @@ public sealed class RetryTests : IDisposable
     }
 
     [Fact]
-    public async Task P4_a_short_Retry_After_is_waited_out()
+    public async Task A_short_Retry_After_is_waited_out()
     {
         _ca.On("/nonce", _ => Text("", 503).With("Retry-After", "1"), _ => Text(""));
         _ca.On("/new-order", _ => Problem(503, "rateLimited").With("Retry-After", "2"), _ => Order("ready"));
@@ -56,7 +56,7 @@ public sealed class RetryTests : IDisposable
     }
 
     [Fact]
-    public async Task P4_a_long_Retry_After_surfaces_at_once()
+    public async Task A_long_Retry_After_surfaces_at_once()
     {
         var until = _ca.Time.GetUtcNow().AddHours(3);
         _ca.On("/new-order", _ => Problem(429, "rateLimited").With("Retry-After", until.ToString("R")));
@@ -80,7 +80,7 @@ public sealed class RetryTests : IDisposable
     }
 
     [Fact]
-    public async Task P8_new_terms_stop_the_order_and_show_their_URL()
+    public async Task New_terms_stop_the_order_and_show_their_URL()
     {
         _ca.On("/new-order", _ => Json(
                     new

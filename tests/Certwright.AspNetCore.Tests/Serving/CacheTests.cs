@@ -68,7 +68,7 @@ public sealed class CacheTests : IDisposable
     }
 
     [Fact]
-    public async Task T3_strangers_read_no_store_log_nothing_and_push_out_no_certificate()
+    public async Task Strangers_read_no_store_log_nothing_and_push_out_no_certificate()
     {
         _fleet.Add(Shop);
         var context = await ContextAsync(Shop);

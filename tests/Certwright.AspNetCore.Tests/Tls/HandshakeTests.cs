@@ -18,7 +18,7 @@ public sealed class HandshakeTests
     [InlineData(Www, "WWW.Example.COM")]
     [InlineData(Www, "www.example.com.")]
     [InlineData("bücher.example.com", "xn--bcher-kva.example.com")]
-    public async Task T1_any_spelling_of_a_name_gets_its_certificate(string site, string sni)
+    public async Task Any_spelling_of_a_name_gets_its_certificate(string site, string sni)
     {
         var serial = _fleet.Add(site);
         await using var host = await TestHost.ServeAsync(_fleet);
@@ -29,7 +29,7 @@ public sealed class HandshakeTests
     }
 
     [Fact]
-    public async Task T1_no_name_means_the_local_address_then_the_fallback_then_refusal()
+    public async Task No_name_means_the_local_address_then_the_fallback_then_refusal()
     {
         await using var host = await TestHost.ServeAsync(_fleet, serving =>
             serving.FallbackServername = DomainName.Parse(Www)
@@ -53,7 +53,7 @@ public sealed class HandshakeTests
     }
 
     [Fact]
-    public async Task T2_a_wildcard_covers_one_label()
+    public async Task A_wildcard_covers_one_label()
     {
         var serial = _fleet.Add("*.example.com");
         await using var host = await TestHost.ServeAsync(_fleet);
@@ -64,7 +64,7 @@ public sealed class HandshakeTests
     }
 
     [Fact]
-    public async Task T5_the_chain_goes_on_the_wire_as_the_CA_gave_it()
+    public async Task The_chain_goes_on_the_wire_as_the_CA_gave_it()
     {
         // The last stands for a cross-signed root, which this machine has no need of.
         var spare = new TestCertificates(name: "Older").ChainPem;
@@ -77,7 +77,7 @@ public sealed class HandshakeTests
     }
 
     [Fact]
-    public async Task T8_only_the_CA_gets_the_challenge_certificate()
+    public async Task Only_the_CA_gets_the_challenge_certificate()
     {
         var serial = _fleet.Add(Www);
         await using var host = await TestHost.ServeAsync(_fleet);

@@ -8,7 +8,7 @@ namespace Certwright.Core.Tests.Accounts;
 public sealed class AccountTests(CaLab lab)
 {
     [Fact]
-    public async Task P7_Twenty_first_orders_register_once_and_renewals_need_no_binding()
+    public async Task Twenty_first_orders_register_once_and_renewals_need_no_binding()
     {
         await using var test = lab.OnPebble(Names.Numbered(20));
         var hmacKey = Base64Url.EncodeToString(RandomNumberGenerator.GetBytes(32));

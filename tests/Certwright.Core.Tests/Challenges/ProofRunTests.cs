@@ -6,7 +6,7 @@ public sealed class ProofRunTests(CaLab lab)
     [Theory]
     [InlineData(false)]
     [InlineData(true)]
-    public async Task P9_A_slow_proof_is_waited_for_and_all_are_removed_when_another_throws(bool cancel)
+    public async Task A_slow_proof_is_waited_for_and_all_are_removed_when_another_throws(bool cancel)
     {
         await using var test = lab.OnPebble().Site("slow.example.com", new { altnames = "bad.example.com" });
         using var cancellation = new CancellationTokenSource();

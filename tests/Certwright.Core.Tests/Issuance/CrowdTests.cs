@@ -4,7 +4,7 @@ namespace Certwright.Core.Tests.Issuance;
 public sealed class CrowdTests(CaLab lab)
 {
     [Fact]
-    public async Task T4_A_crowd_for_a_due_name_causes_one_request_for_advice_and_one_order()
+    public async Task A_crowd_for_a_due_name_causes_one_request_for_advice_and_one_order()
     {
         await using var test = await lab.OnLocalCaAsync("example.com");
         var old = await test.Engine.GetAsync("example.com");
@@ -28,7 +28,7 @@ public sealed class CrowdTests(CaLab lab)
     }
 
     [Fact]
-    public async Task T4_Two_thousand_new_names_wait_in_line_and_their_timeouts_start_with_their_work()
+    public async Task Two_thousand_new_names_wait_in_line_and_their_timeouts_start_with_their_work()
     {
         const int Names = 2000;
         await using var test = (await lab.OnLocalCaAsync()).Defaults(new { concurrency = 1 });

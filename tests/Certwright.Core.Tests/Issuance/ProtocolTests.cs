@@ -8,7 +8,7 @@ namespace Certwright.Core.Tests.Issuance;
 public sealed class ProtocolTests(CaLab lab)
 {
     [Fact]
-    public async Task P1_Twenty_orders_succeed_when_half_of_all_nonces_are_rejected()
+    public async Task Twenty_orders_succeed_when_half_of_all_nonces_are_rejected()
     {
         await using var pebble = await Pebble.StartAsync(
             new()
@@ -29,7 +29,7 @@ public sealed class ProtocolTests(CaLab lab)
     }
 
     [Fact]
-    public async Task P2_No_plugin_is_called_for_an_authorization_that_is_valid_already()
+    public async Task No_plugin_is_called_for_an_authorization_that_is_valid_already()
     {
         await using var pebble = await Pebble.StartAsync(
             new()
@@ -53,7 +53,7 @@ public sealed class ProtocolTests(CaLab lab)
     }
 
     [Fact]
-    public async Task P3_An_order_that_is_processing_for_thirty_seconds_is_polled_and_finalized_once()
+    public async Task An_order_that_is_processing_for_thirty_seconds_is_polled_and_finalized_once()
     {
         await using var test = lab.OnPebble("example.com");
         var polls = 0;
@@ -75,7 +75,7 @@ public sealed class ProtocolTests(CaLab lab)
     }
 
     [Fact]
-    public async Task P3_An_order_that_is_processing_for_ever_is_left_at_the_deadline_and_taken_up_later()
+    public async Task An_order_that_is_processing_for_ever_is_left_at_the_deadline_and_taken_up_later()
     {
         await using var test = lab.OnPebble("example.com").Defaults(new { leaseDuration = "1h" });
         test.Wire.Fault = async exchange =>
@@ -98,7 +98,7 @@ public sealed class ProtocolTests(CaLab lab)
     }
 
     [Fact]
-    public async Task P4_A_short_Retry_After_is_waited_out()
+    public async Task A_short_Retry_After_is_waited_out()
     {
         await using var test = lab.OnPebble("example.com");
         var waits = new ConcurrentBag<TimeSpan>();
@@ -116,7 +116,7 @@ public sealed class ProtocolTests(CaLab lab)
     }
 
     [Fact]
-    public async Task P4_A_long_Retry_After_frees_the_worker_and_survives_a_restart_and_force()
+    public async Task A_long_Retry_After_frees_the_worker_and_survives_a_restart_and_force()
     {
         await using var test = lab.OnPebble("example.com");
         var until = test.Clock.Now.AddHours(3);
@@ -135,7 +135,7 @@ public sealed class ProtocolTests(CaLab lab)
     }
 
     [Fact]
-    public async Task P5_After_an_HTML_504_the_order_is_read_again_and_its_status_trusted_before_its_header()
+    public async Task After_an_HTML_504_the_order_is_read_again_and_its_status_trusted_before_its_header()
     {
         await using var test = lab.OnPebble("example.com");
         test.Wire.Fault = async exchange =>
@@ -160,7 +160,7 @@ public sealed class ProtocolTests(CaLab lab)
     }
 
     [Fact]
-    public async Task P6_Unknown_entries_and_challenges_and_a_missing_contact_are_ignored()
+    public async Task Unknown_entries_and_challenges_and_a_missing_contact_are_ignored()
     {
         await using var test = lab.OnPebble("example.com");
         test.Wire.Fault = async exchange =>
@@ -207,7 +207,7 @@ public sealed class ProtocolTests(CaLab lab)
     }
 
     [Fact]
-    public async Task P8_New_terms_stop_the_order_and_their_URL_is_shown()
+    public async Task New_terms_stop_the_order_and_their_URL_is_shown()
     {
         await using var test = lab.OnPebble("example.com");
         test.Wire.Answer(Step.NewOrder, () =>
@@ -225,7 +225,7 @@ public sealed class ProtocolTests(CaLab lab)
     }
 
     [Fact]
-    public async Task P10_A_chain_to_a_root_that_this_machine_does_not_know_is_stored_as_received()
+    public async Task A_chain_to_a_root_that_this_machine_does_not_know_is_stored_as_received()
     {
         await using var test = lab.OnPebble("example.com");
         string sent = null;

@@ -65,7 +65,7 @@ public sealed class ResumeTests(CaLab lab)
     }
 
     [Fact]
-    public async Task S3_A_holder_that_is_paused_past_its_lease_cannot_overwrite_the_one_who_took_over()
+    public async Task A_holder_that_is_paused_past_its_lease_cannot_overwrite_the_one_who_took_over()
     {
         await using var test = lab.OnPebble("example.com");
         var pause = new Gate();
@@ -86,7 +86,7 @@ public sealed class ResumeTests(CaLab lab)
     }
 
     [Fact]
-    public async Task S3_When_the_holder_dies_with_its_proof_up_another_node_waits_out_the_lease_and_finishes()
+    public async Task When_the_holder_dies_with_its_proof_up_another_node_waits_out_the_lease_and_finishes()
     {
         await using var test = lab.OnPebble("example.com");
         var dead = new Gate();

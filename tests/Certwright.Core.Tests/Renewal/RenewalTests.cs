@@ -7,7 +7,7 @@ namespace Certwright.Core.Tests.Renewal;
 public sealed class RenewalTests(CaLab lab)
 {
     [Fact]
-    public async Task R1_Greenlocks_offset_does_not_renew_a_six_day_certificate_at_every_check()
+    public async Task Greenlocks_offset_does_not_renew_a_six_day_certificate_at_every_check()
     {
         await using var test = (await lab.OnLocalCaAsync("example.com")).Defaults(
             new { profile = "shortlived", renewOffset = "-45d" }
@@ -25,7 +25,7 @@ public sealed class RenewalTests(CaLab lab)
     }
 
     [Fact]
-    public async Task R2_The_profile_is_kept_at_renewal_after_a_restart_and_the_order_names_what_it_replaces()
+    public async Task The_profile_is_kept_at_renewal_after_a_restart_and_the_order_names_what_it_replaces()
     {
         await using var test = await lab.OnLocalCaAsync();
         await test.Engine.Sites.AddAsync(new("example.com") { Settings = Json.Of(new { profile = "tlsserver" }) });
@@ -46,7 +46,7 @@ public sealed class RenewalTests(CaLab lab)
     [InlineData("a restored backup")]
     [InlineData("another account")]
     [InlineData("an internal error")]
-    public async Task R3_An_order_whose_replaces_is_refused_is_placed_again_without(string cause)
+    public async Task An_order_whose_replaces_is_refused_is_placed_again_without(string cause)
     {
         await using var test = await lab.OnLocalCaAsync("example.com");
         var first = await test.Engine.GetAsync("example.com");
@@ -71,7 +71,7 @@ public sealed class RenewalTests(CaLab lab)
     [Theory]
     [InlineData(true)]
     [InlineData(false)]
-    public async Task R4_A_serial_keeps_its_leading_zero_and_without_an_AKI_the_lifetime_decides(bool hasAki)
+    public async Task A_serial_keeps_its_leading_zero_and_without_an_AKI_the_lifetime_decides(bool hasAki)
     {
         await using var test = await lab.OnLocalCaAsync("example.com");
         using var key = ECDsa.Create(ECCurve.NamedCurves.nistP256);
@@ -119,7 +119,7 @@ public sealed class RenewalTests(CaLab lab)
     }
 
     [Fact]
-    public async Task R5_A_day_of_404s_with_restarts_backs_off_and_keeps_serving_the_old_certificate()
+    public async Task A_day_of_404s_with_restarts_backs_off_and_keeps_serving_the_old_certificate()
     {
         await using var test = await lab.OnLocalCaAsync("example.com");
         var old = await test.Engine.GetAsync("example.com");
@@ -149,7 +149,7 @@ public sealed class RenewalTests(CaLab lab)
     }
 
     [Fact]
-    public async Task R6_A_renewal_sixty_days_away_overflows_no_timer_and_does_not_shift_with_the_time_zone()
+    public async Task A_renewal_sixty_days_away_overflows_no_timer_and_does_not_shift_with_the_time_zone()
     {
         await using var test = lab.OnPebble("example.com").Defaults(new { renewStagger = "0s" });
         test.Clock.Wait = time =>
@@ -165,7 +165,7 @@ public sealed class RenewalTests(CaLab lab)
     }
 
     [Fact]
-    public async Task R7_A_dead_name_is_named_and_the_wanted_set_never_shrinks()
+    public async Task A_dead_name_is_named_and_the_wanted_set_never_shrinks()
     {
         await using var test = lab.OnPebble()
             .Site("example.com", new { altnames = "dead.example.com, www.example.com" });
@@ -184,7 +184,7 @@ public sealed class RenewalTests(CaLab lab)
     }
 
     [Fact]
-    public async Task R8_Moving_to_another_CA_reissues_and_serves_the_old_certificate_until_then()
+    public async Task Moving_to_another_CA_reissues_and_serves_the_old_certificate_until_then()
     {
         await using var test = lab.OnPebble("example.com");
         var (staging, live) = (test.DirectoryUrl, await lab.AddLocalCaAsync(test));

@@ -6,7 +6,7 @@ namespace Certwright.Core.Tests.Storage;
 public sealed class StoreFaultTests(CaLab lab)
 {
     [Fact]
-    public async Task S1_Whichever_write_of_a_renewal_is_the_first_to_fail_a_reader_gets_a_matching_pair_and_no_certificate_is_wasted()
+    public async Task Whichever_write_of_a_renewal_is_the_first_to_fail_a_reader_gets_a_matching_pair_and_no_certificate_is_wasted()
     {
         await using var test = lab.OnPebble("example.com");
         await test.ExpectAsync(RenewalOutcome.Issued);
@@ -52,7 +52,7 @@ public sealed class StoreFaultTests(CaLab lab)
     [InlineData(0)]
     [InlineData(300)]
     [InlineData(-1)]
-    public async Task S2_One_damaged_certificate_among_a_hundred_is_named_and_not_overwritten(int keptBytes)
+    public async Task One_damaged_certificate_among_a_hundred_is_named_and_not_overwritten(int keptBytes)
     {
         await using var test = lab.OnPebble()
             .Root(new { sites = Names.Numbered(100).Select(subject => new { subject }) });

@@ -36,7 +36,7 @@ public abstract class ProviderTests<TFake>(ProviderRig<TFake> rig) : IClassFixtu
     }
 
     [Fact]
-    public async Task D1_Apex_and_wildcard_are_both_published_and_only_they_are_removed()
+    public async Task Apex_and_wildcard_are_both_published_and_only_they_are_removed()
     {
         var (apex, wildcard) = (Proofs.For("example.com"), Proofs.For("*.example.com"));
         Api.AddTxt(apex.RecordName, "somebody else's value");

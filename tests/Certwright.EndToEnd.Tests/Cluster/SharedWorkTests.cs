@@ -56,7 +56,7 @@ public sealed class SharedWorkTests(ITestOutputHelper output)
     }
 
     [Fact]
-    public async Task S4_Three_servers_behind_a_balancer_issue_on_demand_and_all_serve_a_renewal()
+    public async Task Three_servers_behind_a_balancer_issue_on_demand_and_all_serve_a_renewal()
     {
         const string ByHttp = "http.example.com",
             ByAlpn = "alpn.example.com";

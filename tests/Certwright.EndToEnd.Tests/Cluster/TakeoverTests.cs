@@ -11,7 +11,7 @@ public sealed class TakeoverTests(ITestOutputHelper output)
     [InlineData("fs")]
     [InlineData("sqlite")]
     [InlineData("postgres")]
-    public async Task S3_Renew_works_beside_serve_and_one_that_is_paused_past_its_lease_overwrites_nothing(string kind)
+    public async Task Renew_works_beside_serve_and_one_that_is_paused_past_its_lease_overwrites_nothing(string kind)
     {
         await using var fleet = await Fleet.StartAsync(kind, output);
         var node = fleet.AddNode(balanced: true, leaseDuration: "2s");

@@ -38,7 +38,7 @@ public sealed class HttpStandaloneTests : IAsyncLifetime
     }
 
     [Fact]
-    public async Task S4_Another_nodes_proof_is_answered_even_if_the_request_comes_in_pieces()
+    public async Task Another_nodes_proof_is_answered_even_if_the_request_comes_in_pieces()
     {
         var theirs = Proofs.For();
         await _rig.SetAsync();

@@ -51,7 +51,7 @@ public sealed class TlsAlpnTests
     [InlineData("", "acme-tls/1", false)]
     [InlineData("shop.example.com", "h2", false)]
     [InlineData("shop.example.com", null, false)]
-    public async Task T8_Only_the_CA_asking_for_a_name_with_a_proof_sees_a_certificate(
+    public async Task Only_the_CA_asking_for_a_name_with_a_proof_sees_a_certificate(
         string servername,
         string? protocol,
         bool shown

@@ -10,7 +10,7 @@ public sealed class IssuanceTests(Zones zones) : IClassFixture<Zones>
     [InlineData(WriteScope.Name, false, ApexAndWildcard, 2)]
     [InlineData(WriteScope.Zone, false, "{'subject':'a.example.com','altnames':['b.example.com']}", 2)]
     [InlineData(WriteScope.Value, true, ApexAndWildcard, 1)]
-    public async Task D1_a_provider_that_replaces_sets_gets_one_write_at_a_time_and_keeps_other_values(
+    public async Task A_provider_that_replaces_sets_gets_one_write_at_a_time_and_keeps_other_values(
         WriteScope scope,
         bool oneAtATime,
         string site,
@@ -53,7 +53,7 @@ public sealed class IssuanceTests(Zones zones) : IClassFixture<Zones>
     }
 
     [Fact]
-    public async Task D2_a_proof_is_written_and_checked_where_the_cname_points_on_other_servers()
+    public async Task A_proof_is_written_and_checked_where_the_cname_points_on_other_servers()
     {
         var before = await zones.Second.DumpAsync("other.net");
         await using var rig = new Rig(
@@ -70,7 +70,7 @@ public sealed class IssuanceTests(Zones zones) : IClassFixture<Zones>
     }
 
     [Fact]
-    public async Task D4_when_our_resolver_cannot_see_the_record_there_is_a_deadline_and_a_way_round()
+    public async Task When_our_resolver_cannot_see_the_record_there_is_a_deadline_and_a_way_round()
     {
         await using var inside = await Bind.StartAsync(new Dictionary<string, string> { ["example.com"] = "" });
         await using var rig = new Rig(

@@ -6,7 +6,7 @@ namespace Certwright.Proofs.Tests.Dns;
 public sealed class PlacementTests(Zones zones) : IClassFixture<Zones>
 {
     [Fact]
-    public async Task D3_the_longest_of_250_zones_is_found_with_one_call_for_all_orders()
+    public async Task The_longest_of_250_zones_is_found_with_one_call_for_all_orders()
     {
         var gate = new TaskCompletionSource();
         var plugin = new Lister([
@@ -81,7 +81,7 @@ public sealed class PlacementTests(Zones zones) : IClassFixture<Zones>
     [InlineData("odd.example.com", "not a plain DNS name")]
     [InlineData("away.example.com", "is a CNAME to proofs.other.net, which is in no zone of fake")]
     [InlineData("other.net", "fake has no zone that holds _acme-challenge.other.net")]
-    public async Task D2_a_name_that_leads_nowhere_that_we_may_write_is_refused(string name, string message)
+    public async Task A_name_that_leads_nowhere_that_we_may_write_is_refused(string name, string message)
     {
         await using var rig = With(new Lister("example.com"));
         var error = await Assert.ThrowsAsync<CertwrightException>(() => rig.PlaceAsync(name));

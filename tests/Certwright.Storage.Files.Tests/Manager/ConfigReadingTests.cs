@@ -78,11 +78,7 @@ public sealed class ConfigReadingTests : IDisposable
     [InlineData("""{ "subject": "x.example.com", "altnames": {} }""", ".altnames", "list of names")]
     [InlineData("""{ "subject": "x.example.com", "tenant": 42 }""", ".tenant", "must be text")]
     [InlineData("null", "", "must be an object")]
-    public async Task S2_one_bad_entry_among_100_is_named_and_the_others_work(
-        string entry,
-        string place,
-        string message
-    )
+    public async Task One_bad_entry_among_100_is_named_and_the_others_work(string entry, string place, string message)
     {
         var entries = Enumerable.Range(0, 100).Select(i => i == 50 ? entry : $"\"s{i}.example.com\"");
         var manager = Open($"{{ \"sites\": [{string.Join(',', entries)}] }}");
@@ -100,7 +96,7 @@ public sealed class ConfigReadingTests : IDisposable
     [InlineData("{ \"sites\": [ { \"subject\": \"a.exa")]
     [InlineData("{ \"sites\": \"a.example.com\" }")]
     [InlineData("{ \"formatVersion\": 2 }")]
-    public async Task S2_a_bad_file_is_named_and_never_overwritten(string text)
+    public async Task A_bad_file_is_named_and_never_overwritten(string text)
     {
         var manager = Open(text);
 

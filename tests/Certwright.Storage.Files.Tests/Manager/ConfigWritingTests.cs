@@ -53,7 +53,7 @@ public sealed class ConfigWritingTests : IDisposable
     [Theory]
     [InlineData("""{"sites":[{"subject":"a.example.com","tenant":7}]}""")]
     [InlineData("""{"sites":{"a.example.com":{"subject":"b.example.com"}}}""")]
-    public async Task S2_a_bad_entry_is_not_overwritten_by_a_change_to_its_site(string text)
+    public async Task A_bad_entry_is_not_overwritten_by_a_change_to_its_site(string text)
     {
         var error = await Assert.ThrowsAsync<ConfigException>(() => Open(text).Add("a.example.com"));
 

@@ -83,7 +83,7 @@ public sealed class ScheduleTests : IDisposable
     [InlineData("\0\0\0\0\n{\"subject\":5}\n", true)]
     [InlineData("", false)]
     [InlineData("\0\0\0\0", false)]
-    public async Task S2_damage_costs_only_the_lines_that_it_hits(string damage, bool appended)
+    public async Task Damage_costs_only_the_lines_that_it_hits(string damage, bool appended)
     {
         await Schedule(_manager, "a", 1);
         await DueTimes(_manager);

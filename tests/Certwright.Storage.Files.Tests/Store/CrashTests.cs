@@ -7,7 +7,7 @@ public sealed class CrashTests : StoreTest
     private static readonly string[] Pems = ["fullchain.pem", "privkey.pem", "cert.pem", "chain.pem", "bundle.pem"];
 
     [Fact]
-    public async Task S1_wherever_a_writer_stops_or_is_killed_both_our_readers_and_nginx_get_a_matching_pair()
+    public async Task Wherever_a_writer_stops_or_is_killed_both_our_readers_and_nginx_get_a_matching_pair()
     {
         await Store.Set(Issue());
         File.WriteAllText(ShopFile("mine"), "");
@@ -41,7 +41,7 @@ public sealed class CrashTests : StoreTest
     [InlineData(1)]
     [InlineData(2)]
     [InlineData(3)]
-    public async Task S1_a_write_that_was_cut_off_between_its_renames_is_finished_by_the_next_read(int renamed)
+    public async Task A_write_that_was_cut_off_between_its_renames_is_finished_by_the_next_read(int renamed)
     {
         await Store.Set(Issue());
         var old = Pems.Skip(renamed).ToDictionary(ShopFile, name => File.ReadAllText(ShopFile(name)));
@@ -57,7 +57,7 @@ public sealed class CrashTests : StoreTest
     [InlineData("privkey.pem")]
     [InlineData("bundle.pem")]
     [InlineData("certwright.json")]
-    public async Task S1_a_write_that_fails_leaves_the_old_certificate_whole(string file)
+    public async Task A_write_that_fails_leaves_the_old_certificate_whole(string file)
     {
         var old = Issue();
         await Store.Set(old);

@@ -13,7 +13,7 @@ public sealed class DamageTests : StoreTest
 
     [Theory]
     [MemberData(nameof(PemDamages))]
-    public async Task S2_a_damaged_copy_is_written_again_with_a_warning(string file, string kind)
+    public async Task A_damaged_copy_is_written_again_with_a_warning(string file, string kind)
     {
         var certificate = Issue();
         await Store.Set(certificate);
@@ -47,7 +47,7 @@ public sealed class DamageTests : StoreTest
 
     [Theory]
     [MemberData(nameof(PemDamages))]
-    public async Task S2_a_damaged_file_that_has_no_other_copy_is_named(string file, string kind)
+    public async Task A_damaged_file_that_has_no_other_copy_is_named(string file, string kind)
     {
         await Store.Set(Issue());
         File.Delete(ShopFile("certwright.json"));
@@ -57,7 +57,7 @@ public sealed class DamageTests : StoreTest
 
     [Theory]
     [MemberData(nameof(Damages))]
-    public async Task S2_a_damaged_commit_is_named_and_kept_when_it_is_replaced(string kind)
+    public async Task A_damaged_commit_is_named_and_kept_when_it_is_replaced(string kind)
     {
         var path = ShopFile("certwright.json");
         await Store.Set(Issue());
@@ -73,7 +73,7 @@ public sealed class DamageTests : StoreTest
 
     [Theory]
     [MemberData(nameof(Damages))]
-    public async Task S2_a_damaged_account_is_named_and_never_overwritten(string kind)
+    public async Task A_damaged_account_is_named_and_never_overwritten(string kind)
     {
         var account = new StoredAccount(new("local", "ops@example.com"), Issue().PrivateKey);
         await Store.Set(account);
@@ -88,7 +88,7 @@ public sealed class DamageTests : StoreTest
 
     [Theory]
     [MemberData(nameof(Damages))]
-    public async Task S2_a_damaged_record_is_named_after_the_good_ones_unless_it_was_transient(string kind)
+    public async Task A_damaged_record_is_named_after_the_good_ones_unless_it_was_transient(string kind)
     {
         var records = (IRecordStore)Store;
         var (id, path) = (

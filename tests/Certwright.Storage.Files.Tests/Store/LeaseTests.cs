@@ -9,7 +9,7 @@ public sealed class LeaseTests : StoreTest
     private string LeaseFile => Folder[$".certwright/leases/{LayoutTests.HashOfShop}"];
 
     [Fact]
-    public async Task S3_a_killed_holders_lease_ends_at_once_and_its_files_are_swept()
+    public async Task A_killed_holders_lease_ends_at_once_and_its_files_are_swept()
     {
         await using var holder = await OtherProcess.StartAsync("hold", Folder.Path);
         Assert.False(await Store.Acquire(Mine));
@@ -30,7 +30,7 @@ public sealed class LeaseTests : StoreTest
     }
 
     [Fact]
-    public async Task S3_a_holder_that_was_paused_past_its_lease_cannot_overwrite_its_successor()
+    public async Task A_holder_that_was_paused_past_its_lease_cannot_overwrite_its_successor()
     {
         await using var holder = await OtherProcess.StartAsync("hold", Folder.Path);
         await holder.SignalAsync("STOP");
@@ -53,7 +53,7 @@ public sealed class LeaseTests : StoreTest
 
     [Theory]
     [MemberData(nameof(DamageTests.Damages), MemberType = typeof(DamageTests))]
-    public async Task S3_a_damaged_lease_file_lets_another_take_over_and_fences_the_old_holder(string kind)
+    public async Task A_damaged_lease_file_lets_another_take_over_and_fences_the_old_holder(string kind)
     {
         Assert.True(await Store.Acquire(Mine));
 

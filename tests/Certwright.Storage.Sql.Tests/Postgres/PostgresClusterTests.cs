@@ -53,7 +53,7 @@ public sealed class PostgresClusterTests(PostgresServer server) : BackendTests<P
     }
 
     [Fact]
-    public async Task S3_A_lease_is_not_taken_over_in_the_middle_of_its_holders_commit()
+    public async Task A_lease_is_not_taken_over_in_the_middle_of_its_holders_commit()
     {
         var (holder, successor, lease) = (Db.Store(), Db.Store(), NewLease("order"));
         Assert.True(await holder.Acquire(lease));

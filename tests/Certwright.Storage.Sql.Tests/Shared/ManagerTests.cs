@@ -152,7 +152,7 @@ public abstract class ManagerTests(Backend backend) : BackendTests<Backend>(back
     }
 
     [Fact]
-    public async Task S2_A_damaged_row_is_named_and_kept_while_the_others_work()
+    public async Task A_damaged_row_is_named_and_kept_while_the_others_work()
     {
         const string Damaged = "{\"token\": hunter2";
         var manager = Db.Manager();

@@ -3,7 +3,7 @@ namespace Certwright.Storage.Sql.Tests;
 public abstract class StoreTests(Backend backend) : BackendTests<Backend>(backend)
 {
     [Fact]
-    public async Task S3_A_holder_paused_past_its_lease_cannot_overwrite_its_successor()
+    public async Task A_holder_paused_past_its_lease_cannot_overwrite_its_successor()
     {
         var (paused, successor) = (Db.Store(), Db.Store());
         var (old, current) = (NewLease("order", TimeSpan.FromMilliseconds(50)), NewLease("order"));

@@ -42,7 +42,7 @@ public sealed class SqliteFileTests() : BackendTests<SqliteBackend>(new())
     [InlineData("truncated")]
     [InlineData("zeroed")]
     [InlineData("text")]
-    public async Task S2_A_damaged_file_is_named_and_kept_and_works_again_once_restored(string damage)
+    public async Task A_damaged_file_is_named_and_kept_and_works_again_once_restored(string damage)
     {
         await Db.Store().SetCertificateAsync(Certificate("example.com"), default);
         Db.CloseAll();

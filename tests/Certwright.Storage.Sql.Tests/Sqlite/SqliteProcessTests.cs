@@ -3,7 +3,7 @@ namespace Certwright.Storage.Sql.Tests;
 public sealed class SqliteProcessTests() : BackendTests<SqliteBackend>(new())
 {
     [Fact]
-    public async Task S3_The_leases_and_claims_of_a_killed_process_end_at_once_even_with_its_lock_file_damaged()
+    public async Task The_leases_and_claims_of_a_killed_process_end_at_once_even_with_its_lock_file_damaged()
     {
         var (manager, store) = (Db.Manager(), Db.Store());
         await manager.SetMany(Fleet(3));
