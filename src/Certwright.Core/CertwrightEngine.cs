@@ -1,6 +1,7 @@
 using Certwright.Acme;
-using Certwright.Certificates;
+using Certwright.Issuance;
 using Certwright.Renewal;
+using Certwright.Serving;
 
 namespace Certwright;
 

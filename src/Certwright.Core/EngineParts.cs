@@ -3,9 +3,9 @@ using Certwright.Accounts;
 using Certwright.Certificates;
 using Certwright.Challenges;
 using Certwright.Configuration;
+using Certwright.Delivery;
 using Certwright.Dns;
 using Certwright.Events;
-using Certwright.Hooks;
 using Certwright.Issuance;
 using Certwright.Pacing;
 using Certwright.Plugins;
@@ -54,9 +54,9 @@ internal sealed class EngineParts : IAsyncDisposable
         Config = new(this);
         Validator = new(this);
         Sites = new(this);
-        Vaults = new(this);
+        StoreProvider = new(this);
         Shelf = new(this);
-        Authorities = new(this);
+        AcmeClients = new(this);
         Accounts = new(this);
         Pacer = new(this);
         Dns = new(this);
@@ -88,7 +88,7 @@ internal sealed class EngineParts : IAsyncDisposable
 
     public EventBus Events { get; }
 
-    public Changes Changes { get; } = new();
+    public ChangeNotifier ChangeNotifier { get; } = new();
 
     public PluginHost Plugins { get; }
 
@@ -98,13 +98,13 @@ internal sealed class EngineParts : IAsyncDisposable
 
     public SiteDirectory Sites { get; }
 
-    public Vaults Vaults { get; }
+    public StoreProvider StoreProvider { get; }
 
-    public ProofBoard Board { get; }
+    public ChallengeBoard Board { get; }
 
-    public CertificateShelf Shelf { get; }
+    public CertificateRepository Shelf { get; }
 
-    public Authorities Authorities { get; }
+    public AcmeClients AcmeClients { get; }
 
     public AccountProvider Accounts { get; }
 
@@ -177,7 +177,7 @@ internal sealed class EngineParts : IAsyncDisposable
         await StopAsync().ConfigureAwait(false);
         await Hooks.DisposeAsync().ConfigureAwait(false);
         await Telemetry.DisposeAsync().ConfigureAwait(false);
-        await Authorities.DisposeAsync().ConfigureAwait(false);
+        await AcmeClients.DisposeAsync().ConfigureAwait(false);
         await Plugins.DisposeAsync().ConfigureAwait(false);
         if (_ownHandler.IsValueCreated)
         {

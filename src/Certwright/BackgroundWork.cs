@@ -53,7 +53,7 @@ internal sealed class BackgroundWork(CertwrightEngine engine, IHostApplicationLi
 
         await Task.WhenAll(
                 new ChangeWatcher(_parts).RunAsync(stoppingToken),
-                new Responders(_parts).RunAsync(stoppingToken),
+                new DnsResponders(_parts).RunAsync(stoppingToken),
                 _parts.Options.ReadOnly ? Task.CompletedTask : _parts.Renewals.RunAsync(stoppingToken)
             )
             .ConfigureAwait(false);

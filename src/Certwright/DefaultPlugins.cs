@@ -1,5 +1,4 @@
 using System.Reflection;
-using Certwright.Plugins;
 
 namespace Certwright;
 

@@ -1,4 +1,5 @@
 using System.Xml.Linq;
+using Certwright.Configuration;
 
 namespace Certwright.Core.Tests;
 

@@ -25,7 +25,7 @@ public sealed class PluginHarness(string projectFolder, PluginContext context)
     public ILoggerFactory Logs { get; init; } = NullLoggerFactory.Instance;
 
     /// <summary>Shared by every instance, as the store shares it between nodes.</summary>
-    public IProofBoard Board { get; init; } = new Storage.LocalProofs();
+    public IProofBoard Board { get; init; } = new Storage.MemoryChallengeBoard();
 
     /// <summary>A new instance, which the caller disposes. <paramref name="options"/> is anything that serializes to a JSON object.</summary>
     public T Create<T>(string module, object options = null)

@@ -1,4 +1,4 @@
-using Certwright.Issuance;
+using Certwright.Events;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Routing;

@@ -1,4 +1,4 @@
-using Certwright.Tokens;
+using Certwright.Configuration;
 
 namespace Certwright;
 

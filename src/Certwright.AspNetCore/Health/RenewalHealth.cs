@@ -1,5 +1,5 @@
 using BitFaster.Caching.Lru;
-using Certwright.Issuance;
+using Certwright.Events;
 using Microsoft.Extensions.Diagnostics.HealthChecks;
 using Microsoft.Extensions.Hosting;
 
@@ -64,8 +64,8 @@ internal sealed class RenewalHealth(CertwrightEngine engine) : IHealthCheck, IHo
         using var deadline = new CancellationTokenSource(Deadline, _parts.Time);
         try
         {
-            var vault = await _parts.Vaults.DefaultAsync(deadline.Token).ConfigureAwait(false);
-            await vault.GetAccountAsync(new("local", "health-check"), deadline.Token).ConfigureAwait(false);
+            var store = await _parts.StoreProvider.GetDefaultAsync(deadline.Token).ConfigureAwait(false);
+            await store.GetAccountAsync(new("local", "health-check"), deadline.Token).ConfigureAwait(false);
             var names = await _parts.Sites.HasIndexAsync(deadline.Token).ConfigureAwait(false)
                 ? null
                 : _suspects.Keys.ToList();

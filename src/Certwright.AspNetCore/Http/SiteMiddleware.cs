@@ -30,18 +30,18 @@ internal sealed class SiteMiddleware(
     private async Task ServeAsync(HttpContext context, Arrival arrival)
     {
         var host = HostOf(context.Request);
-        var answer = await selector.Cache.GetSiteAsync(host.Host, CancellationToken.None).ConfigureAwait(false);
-        var site = answer?.Site;
+        var entry = await selector.Cache.GetSiteAsync(host.Host, CancellationToken.None).ConfigureAwait(false);
+        var site = entry?.Site;
         if (arrival.Certificate is null && _redirects)
         {
-            Redirect(context, host, answer);
+            Redirect(context, host, entry);
             return;
         }
 
         if (arrival is { Certificate.Site: var shown, Servername: { } servername })
         {
             var own = IsSameName(host.Host, servername);
-            if (own ? answer is { IsUnknown: true } : site is not null && site.Tenant != shown.Tenant)
+            if (own ? entry is { IsUnknown: true } : site is not null && site.Tenant != shown.Tenant)
             {
                 // The client then asks again on a new connection, and gets the right certificate or none.
                 context.Response.StatusCode = StatusCodes.Status421MisdirectedRequest;
@@ -56,11 +56,11 @@ internal sealed class SiteMiddleware(
     }
 
     // Only to a name that the manager knows, so that no Host header can send a visitor elsewhere.
-    private void Redirect(HttpContext context, HostString host, Answer? answer)
+    private void Redirect(HttpContext context, HostString host, CacheEntry? entry)
     {
-        if (answer?.Site is null || !DomainName.TryParse(host.Host, out var name, out _))
+        if (entry?.Site is null || !DomainName.TryParse(host.Host, out var name, out _))
         {
-            context.Response.StatusCode = answer is { IsUnknown: true }
+            context.Response.StatusCode = entry is { IsUnknown: true }
                 ? StatusCodes.Status404NotFound
                 : StatusCodes.Status503ServiceUnavailable;
             return;

@@ -1,5 +1,5 @@
-using Certwright.AccountAdmin;
 using Certwright.Acme;
+using Certwright.Certificates;
 using Certwright.Cli.Keys;
 using Certwright.Configuration;
 
@@ -95,7 +95,7 @@ internal sealed class AccountFlags
         });
         if (IsBare(session))
         {
-            var client = await engine.Parts.Authorities.ClientAsync(
+            var client = await engine.Parts.AcmeClients.ClientAsync(
                 new() { DirectoryUrl = session.Get(_directory), CaBundle = roots },
                 cancellationToken
             );

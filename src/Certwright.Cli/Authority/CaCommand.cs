@@ -83,7 +83,7 @@ internal sealed class CaCommand : CliCommand
 
     public override async Task<int> RunAsync(Session session, CancellationToken cancellationToken)
     {
-        await using var inProcess = new LocalAuthority(session.Engine.Parts);
+        await using var inProcess = new LocalCaHost(session.Engine.Parts);
         using var logs = new TerminalLog(session.Terminal, session.Verbose ? LogLevel.Debug : LogLevel.Information);
         await using var server = await LocalCaServer.StartAsync(
             new()

@@ -47,10 +47,10 @@ internal sealed class RenewCommand : CliCommand
                 cancellationToken
             ));
 
-        new RenewalReport(results, await Whereabouts.FindAsync(session.Engine.Parts, query, cancellationToken)).Write(
-            session,
-            problems
-        );
+        new RenewalReport(
+            results,
+            await CertificateLocations.FindAsync(session.Engine.Parts, query, cancellationToken)
+        ).Write(session, problems);
         return problems.Count > 0
             || results.Any(result => result is { Outcome: RenewalOutcome.Failed, Error.IsConfig: true })
                 ? ExitCode.BadInput

@@ -1,6 +1,6 @@
 namespace Certwright.Cli.Certificates;
 
-internal sealed class RenewalReport(IReadOnlyList<RenewalResult> results, Whereabouts whereabouts)
+internal sealed class RenewalReport(IReadOnlyList<RenewalResult> results, CertificateLocations whereabouts)
 {
     /// <summary>In a larger fleet, the sites that were left alone are only counted.</summary>
     private const int MostListed = 20;

@@ -1,4 +1,4 @@
-using Certwright.AccountAdmin;
+using Certwright.Certificates;
 
 namespace Certwright.Cli.Keys;
 

@@ -35,7 +35,7 @@ internal sealed class PluginBench : IAsyncDisposable
         (_spec, _kind) = (ModuleSpec.From(named, new("--options", "$")), entry.Kind);
         _host = new(
             engine.Plugins.Catalog,
-            new(() => context, engine.Time, engine.Logs, engine.CreateHttpClient, new LocalProofs(), null),
+            new(() => context, engine.Time, engine.Logs, engine.CreateHttpClient, new MemoryChallengeBoard(), null),
             engine.References
         );
     }

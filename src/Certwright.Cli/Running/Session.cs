@@ -1,4 +1,4 @@
-using Certwright.Issuance;
+using Certwright.Events;
 using Microsoft.Extensions.Logging;
 
 namespace Certwright.Cli.Running;

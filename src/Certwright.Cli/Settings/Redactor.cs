@@ -1,6 +1,5 @@
 using System.Text.RegularExpressions;
 using Certwright.Configuration;
-using Certwright.Plugins;
 
 namespace Certwright.Cli.Settings;
 

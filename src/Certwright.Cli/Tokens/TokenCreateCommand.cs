@@ -56,7 +56,7 @@ internal sealed class TokenCreateCommand : CliCommand
             };
         }
 
-        var (text, token) = await new TokenKeeper(parts).CreateAsync(
+        var (text, token) = await new ApiTokens(parts).CreateAsync(
             session.Get(_tenant),
             session.Get(_name),
             session.Get(_expires),

@@ -23,7 +23,7 @@ internal sealed class TokenListCommand()
     {
         session.RequireConfig();
         var parts = session.Engine.Parts;
-        var tokens = (await new TokenKeeper(parts).ListAsync(cancellationToken)).ToJson(token =>
+        var tokens = (await new ApiTokens(parts).ListAsync(cancellationToken)).ToJson(token =>
             Describe(token, parts.Time.GetUtcNow())
         );
         var rows = tokens

@@ -3,7 +3,7 @@ using Certwright.Acme;
 namespace Certwright.AccountAdmin;
 
 /// <summary>The order of writes and requests that keeps a working key saved at every moment.</summary>
-internal sealed class AccountSteps(AcmeClient client, AccountHome home, CancellationToken cancellationToken)
+internal sealed class AccountSteps(AcmeClient client, AccountKeyStore home, CancellationToken cancellationToken)
 {
     /// <summary>Asks the CA which of the keys is the account's, and gives them as they should be saved.</summary>
     public async Task<(AccountKeys? Keys, AccountReport Report)> LookAsync(AccountKeys? keys)

@@ -9,18 +9,18 @@ namespace Certwright;
 /// </summary>
 public sealed class ManagedAccount
 {
-    internal ManagedAccount(AcmeClient client, AccountHome home) => (Client, Home) = (client, home);
+    internal ManagedAccount(AcmeClient client, AccountKeyStore home) => (Client, Home) = (client, home);
 
     internal AcmeClient Client { get; }
 
-    internal AccountHome Home { get; }
+    internal AccountKeyStore Home { get; }
 
     /// <summary>The account of a bare key file, which needs no engine. Nothing is read or sent yet.</summary>
     /// <param name="client">The CA.</param>
     /// <param name="path">A key in any format; for <see cref="CreateAsync"/>, it need not exist.</param>
     /// <param name="password">Given the path of an encrypted file, gives its password. The default is none.</param>
     public static ManagedAccount InFile(AcmeClient client, string path, Func<string, string?>? password = null) =>
-        new(client, new FileAccountHome(path, password));
+        new(client, new FileAccountKeys(path, password));
 
     /// <summary>The saved key, or null. It does not ask the CA.</summary>
     public async Task<PublicKey?> GetKeyAsync(CancellationToken cancellationToken = default) =>

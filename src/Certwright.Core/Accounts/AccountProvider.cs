@@ -8,8 +8,10 @@ namespace Certwright.Accounts;
 /// <summary>Gives the account that acts for a site, registering it once across all jobs and nodes.</summary>
 internal sealed class AccountProvider(EngineParts engine)
 {
-    private readonly ConcurrentDictionary<(Vault, AccountId, Uri?, AcmeClient), Lazy<Task<AcmeAccount>>> _accounts =
-        new();
+    private readonly ConcurrentDictionary<
+        (StoreHandle, AccountId, Uri?, AcmeClient),
+        Lazy<Task<AcmeAccount>>
+    > _accounts = new();
 
     public static PrivateKey KeyOf(StoredAccount account, string text)
     {
@@ -19,7 +21,7 @@ internal sealed class AccountProvider(EngineParts engine)
         }
         catch (KeyFormatException)
         {
-            throw new CertwrightException($"The key of the stored {Vault.NameOf(account.Id)} cannot be read.")
+            throw new CertwrightException($"The key of the stored {StoredNames.Of(account.Id)} cannot be read.")
             {
                 Remedy = "Restore it from a backup, or remove it from the store to register anew.",
             };
@@ -28,8 +30,8 @@ internal sealed class AccountProvider(EngineParts engine)
 
     public async Task<AcmeAccount> GetAsync(AccountScope scope, CancellationToken cancellationToken)
     {
-        var client = await engine.Authorities.ClientAsync(scope.Ca, cancellationToken).ConfigureAwait(false);
-        var key = (scope.Vault, scope.Id, scope.Ca.AccountUrl, client);
+        var client = await engine.AcmeClients.ClientAsync(scope.Ca, cancellationToken).ConfigureAwait(false);
+        var key = (scope.Store, scope.Id, scope.Ca.AccountUrl, client);
         var opening = _accounts.GetOrAdd(key, _ => new(() => OpenAsync(scope, client, null, engine.Stopping)));
         try
         {
@@ -59,10 +61,10 @@ internal sealed class AccountProvider(EngineParts engine)
             return null;
         }
 
-        var client = await engine.Authorities.ClientAsync(scope.Ca, cancellationToken).ConfigureAwait(false);
+        var client = await engine.AcmeClients.ClientAsync(scope.Ca, cancellationToken).ConfigureAwait(false);
         var account = await OpenAsync(scope, client, forgotten ? refused.Url : null, cancellationToken)
             .ConfigureAwait(false);
-        _accounts[(scope.Vault, scope.Id, scope.Ca.AccountUrl, client)] = new(Task.FromResult(account));
+        _accounts[(scope.Store, scope.Id, scope.Ca.AccountUrl, client)] = new(Task.FromResult(account));
         return forgotten || account.Url != refused.Url || account.Key.Thumbprint != refused.Key.Thumbprint
             ? account
             : null;
@@ -81,16 +83,16 @@ internal sealed class AccountProvider(EngineParts engine)
         CancellationToken cancellationToken
     )
     {
-        var stored = await scope.Vault.GetAccountAsync(scope.Id, cancellationToken).ConfigureAwait(false);
+        var stored = await scope.Store.GetAccountAsync(scope.Id, cancellationToken).ConfigureAwait(false);
         if (forgotten is null && stored is { NextPrivateKey: null } && UrlOf(stored, scope) is { } known)
         {
             return client.UseAccount(KeyOf(stored, stored.PrivateKey), known);
         }
 
         await using var hold = await scope
-            .Vault.Leases.TakeAsync(Leases.OfAccount(scope.Id), cancellationToken)
+            .Store.Leases.TakeAsync(StoredNames.Of(scope.Id), cancellationToken)
             .ConfigureAwait(false);
-        stored = await scope.Vault.GetAccountAsync(scope.Id, cancellationToken).ConfigureAwait(false);
+        stored = await scope.Store.GetAccountAsync(scope.Id, cancellationToken).ConfigureAwait(false);
 
         // A rollover was cut off. The next key is kept either way, since a request for it may still reach the CA.
         if (
@@ -99,7 +101,7 @@ internal sealed class AccountProvider(EngineParts engine)
         )
         {
             await scope
-                .Vault.SetAccountAsync(
+                .Store.SetAccountAsync(
                     stored with
                     {
                         PrivateKey = next,
@@ -118,7 +120,7 @@ internal sealed class AccountProvider(EngineParts engine)
             return stored is not null
                 ? client.UseAccount(KeyOf(stored, stored.PrivateKey), url)
                 : throw new CertwrightException(
-                    $"accountUrl is set, but the store has no key for the {Vault.NameOf(scope.Id)}."
+                    $"accountUrl is set, but the store has no key for the {StoredNames.Of(scope.Id)}."
                 )
                 {
                     Remedy = "Bring the key with `certwright account create --key FILE`.",
@@ -136,7 +138,7 @@ internal sealed class AccountProvider(EngineParts engine)
             {
                 using var key = PrivateKey.Generate(scope.Ca.AccountKeyType ?? KeyType.EcP256);
                 await scope
-                    .Vault.SetAccountAsync(stored = new(scope.Id, key.ToPem()), hold, cancellationToken)
+                    .Store.SetAccountAsync(stored = new(scope.Id, key.ToPem()), hold, cancellationToken)
                     .ConfigureAwait(false);
             }
 
@@ -147,7 +149,7 @@ internal sealed class AccountProvider(EngineParts engine)
         }
 
         await scope
-            .Vault.SetAccountAsync(stored! with { Url = account.Url.OriginalString }, hold, cancellationToken)
+            .Store.SetAccountAsync(stored! with { Url = account.Url.OriginalString }, hold, cancellationToken)
             .ConfigureAwait(false);
         return account;
     }

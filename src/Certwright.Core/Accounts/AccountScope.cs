@@ -4,7 +4,7 @@ using Certwright.Storage;
 namespace Certwright.Accounts;
 
 /// <summary>One site at one CA, in one store: all that decides which account acts for it.</summary>
-internal sealed record AccountScope(SitePlan Plan, CaSettings Ca, Vault Vault)
+internal sealed record AccountScope(SitePlan Plan, CaSettings Ca, StoreHandle Store)
 {
     /// <summary>Greenlock's name for the account of a subscriber who gave no address.</summary>
     public const string Nameless = "single-user";

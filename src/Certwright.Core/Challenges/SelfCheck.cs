@@ -18,18 +18,18 @@ internal sealed class SelfCheck(EngineParts engine)
         var patience = plan.Settings.SelfCheck == SelfCheckMode.Require ? Patience : Glance;
         try
         {
-            if (ChallengeChoice.IsDns(challenge.Type))
+            if (ChallengeSelector.IsDns(challenge.Type))
             {
                 return await LookInDnsAsync(challenge, plan, patience, cancellationToken).ConfigureAwait(false);
             }
 
             // A CA passes over an address that it cannot reach, but believes the first that answers.
-            var visits = await Visit
+            var probes = await ProbeResult
                 .AllAsync(engine, plan, challenge, patience, cancellationToken)
                 .ConfigureAwait(false);
-            return visits.Any(visit => visit.Reached)
-                ? visits.FirstOrDefault(visit => visit is { Reached: true, Problem: not null })?.Error
-                : visits[^1].Error;
+            return probes.Any(probe => probe.Reached)
+                ? probes.FirstOrDefault(probe => probe is { Reached: true, Problem: not null })?.Error
+                : probes[^1].Error;
         }
         catch (CertwrightException e)
         {
@@ -94,7 +94,7 @@ internal sealed class SelfCheck(EngineParts engine)
     {
         var plugin = await engine
             .Plugins.GetAsync<IChallengeHandler>(
-                new ChallengeChoice(engine, plan).ModuleFor(challenge.Type)!,
+                new ChallengeSelector(engine, plan).ModuleFor(challenge.Type)!,
                 PluginKind.Dns01,
                 cancellationToken
             )

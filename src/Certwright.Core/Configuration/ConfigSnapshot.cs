@@ -1,5 +1,4 @@
 using System.Text.Json.Nodes;
-using Certwright.Hooks;
 using Certwright.Shared;
 
 namespace Certwright.Configuration;

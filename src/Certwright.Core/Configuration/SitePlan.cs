@@ -12,6 +12,9 @@ internal sealed class SitePlan(
     IReadOnlyList<ConfigProblem> problems
 )
 {
+    /// <summary>A site with no settings of its own, whose plan is the defaults.</summary>
+    public static Site AnySite => new("defaults.invalid");
+
     public Site Site => site;
 
     public SiteSettings Settings => settings;

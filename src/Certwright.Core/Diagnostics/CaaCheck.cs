@@ -4,7 +4,7 @@ using Certwright.Dns;
 namespace Certwright.Diagnostics;
 
 /// <summary>Finds the CAA records that govern each of a site's names: the first set on the way up to the top-level domain (RFC 8659 section 3).</summary>
-internal sealed class CaaCheck(EngineParts engine, SitePlan plan, CaView view)
+internal sealed class CaaCheck(EngineParts engine, SitePlan plan, CaInspection view)
 {
     /// <summary>Gives nothing for the local CA, which does not look at CAA.</summary>
     public async Task<IReadOnlyList<Finding>> RunAsync(

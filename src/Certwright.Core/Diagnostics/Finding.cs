@@ -1,3 +1,5 @@
+using Certwright.Diagnostics;
+
 namespace Certwright;
 
 /// <summary>One thing that a check saw. Its text holds no secret, and nothing of a page that it fetched.</summary>

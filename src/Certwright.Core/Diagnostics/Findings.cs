@@ -1,5 +1,5 @@
 using Certwright.Acme;
-using Certwright.Issuance;
+using Certwright.Events;
 
 namespace Certwright.Diagnostics;
 

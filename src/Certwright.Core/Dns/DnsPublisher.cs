@@ -40,11 +40,15 @@ internal sealed class DnsPublisher(EngineParts engine)
         PluginHandle<IChallengeHandler> plugin,
         SitePlan plan,
         CancellationToken cancellationToken
-    ) => new Placement(engine, plan, plugin, challenge).FindAsync(cancellationToken);
+    ) => new RecordPlacement(engine, plan, plugin, challenge).FindAsync(cancellationToken);
 
     /// <summary>Waits once for all of an order's DNS proofs; it ignores the others.</summary>
-    /// <exception cref="ProofException">At the deadline the CA would not find one.</exception>
-    public async Task WaitAsync(IReadOnlyList<Proof> proofs, SitePlan plan, CancellationToken cancellationToken)
+    /// <exception cref="ChallengeException">At the deadline the CA would not find one.</exception>
+    public async Task WaitAsync(
+        IReadOnlyList<PreparedChallenge> proofs,
+        SitePlan plan,
+        CancellationToken cancellationToken
+    )
     {
         if (await FindLagAsync(proofs, plan, cancellationToken).ConfigureAwait(false) is not { } lag)
         {
@@ -53,9 +57,9 @@ internal sealed class DnsPublisher(EngineParts engine)
 
         if (lag.Stops(plan.Settings))
         {
-            throw new ProofException($"The CA was not asked. {lag.Message}", proofs.First(IsWritten).Challenge.Type)
+            throw new ChallengeException($"The CA was not asked. {lag.Message}", proofs.First(IsWritten).Challenge.Type)
             {
-                Remedy = Lag.Remedy,
+                Remedy = PropagationLag.Remedy,
             };
         }
 
@@ -63,8 +67,8 @@ internal sealed class DnsPublisher(EngineParts engine)
     }
 
     /// <summary>The same wait, which gives what was still wrong at its end.</summary>
-    public async Task<Lag?> FindLagAsync(
-        IReadOnlyList<Proof> proofs,
+    public async Task<PropagationLag?> FindLagAsync(
+        IReadOnlyList<PreparedChallenge> proofs,
         SitePlan plan,
         CancellationToken cancellationToken
     )
@@ -92,6 +96,6 @@ internal sealed class DnsPublisher(EngineParts engine)
             : null;
     }
 
-    private static bool IsWritten(Proof proof) =>
-        proof.Plugin is not null && ChallengeChoice.IsDns(proof.Challenge.Type);
+    private static bool IsWritten(PreparedChallenge proof) =>
+        proof.Plugin is not null && ChallengeSelector.IsDns(proof.Challenge.Type);
 }

@@ -1,4 +1,5 @@
 using System.Globalization;
+using Certwright.Issuance;
 
 namespace Certwright.Dns;
 

@@ -7,7 +7,7 @@ namespace Certwright.Dns;
 /// <summary>Why a record cannot be called published.</summary>
 /// <param name="Message">Which server said what.</param>
 /// <param name="Certain">Whether one of the zone's own servers lacks it. Silence, or a cache's answer, proves nothing about what the CA will see.</param>
-internal sealed record Lag(string Message, bool Certain)
+internal sealed record PropagationLag(string Message, bool Certain)
 {
     public const string Remedy =
         "Check that the plugin writes to the zone that this server answers from. If it is only slow, raise dnsPropagationTimeout; "
@@ -29,7 +29,7 @@ internal sealed class Propagation(Resolver resolver, int port, TimeProvider time
     private readonly ConcurrentDictionary<object, bool> _heard = new();
 
     /// <summary>Null as soon as all agree; else what was still wrong at the deadline. It always looks at least once.</summary>
-    public async Task<Lag?> WaitAsync(
+    public async Task<PropagationLag?> WaitAsync(
         IEnumerable<Challenge> challenges,
         TimeSpan timeout,
         CancellationToken cancellationToken
@@ -44,7 +44,7 @@ internal sealed class Propagation(Resolver resolver, int port, TimeProvider time
         };
         for (var pause = FirstPause; ; pause = Shorter(2 * pause, LongestPause))
         {
-            var lags = new Lag?[pending.Count];
+            var lags = new PropagationLag?[pending.Count];
             await Parallel
                 .ForAsync(0, lags.Length, options, async (i, token) =>
                     lags[i] = await LookAsync([pending[i].Key], [.. pending[i]], token).ConfigureAwait(false)
@@ -63,12 +63,13 @@ internal sealed class Propagation(Resolver resolver, int port, TimeProvider time
 
     private static TimeSpan Shorter(TimeSpan a, TimeSpan b) => a < b ? a : b;
 
-    private static Lag? Worst(IEnumerable<Lag?> lags) => lags.OfType<Lag>().MaxBy(lag => lag.Certain);
+    private static PropagationLag? Worst(IEnumerable<PropagationLag?> lags) =>
+        lags.OfType<PropagationLag>().MaxBy(lag => lag.Certain);
 
     // A group counts once it has been heard from: this machine may lack a whole address family, and a silent one of dnsResolvers may serve other zones.
     private object GroupOf(IPEndPoint server) => resolver.Pinned ? server : server.AddressFamily;
 
-    private async Task<Lag?> LookAsync(
+    private async Task<PropagationLag?> LookAsync(
         IReadOnlyList<string> chain,
         string[] values,
         CancellationToken cancellationToken
@@ -97,7 +98,7 @@ internal sealed class Propagation(Resolver resolver, int port, TimeProvider time
             var lags = counted
                 .Where(reply => reply.Answer.Alias is null && values.Except(reply.Answer.Values).Any())
                 .Select(
-                    Lag? (reply) =>
+                    PropagationLag? (reply) =>
                         new(
                             $"{reply.Server} {reply.Answer.Failure ?? "does not have the TXT record"} for {name}.",
                             reply.Answer.Authoritative

@@ -1,8 +1,8 @@
 using System.Text.Json.Nodes;
 using Certwright.Accounts;
 using Certwright.Acme;
+using Certwright.Certificates;
 using Certwright.Configuration;
-using Certwright.Renewal;
 using Certwright.Storage;
 
 namespace Certwright.Import;
@@ -95,11 +95,11 @@ internal sealed class CertificateImport(EngineParts engine, ImportOptions option
             throw refusal;
         }
 
-        var vault = await engine.Vaults.GetAsync(plan.Settings.Store, cancellationToken).ConfigureAwait(false);
-        await RefuseAccountKeyAsync(new(plan, plan.Settings, vault), offered, cancellationToken).ConfigureAwait(false);
+        var store = await engine.StoreProvider.GetAsync(plan.Settings.Store, cancellationToken).ConfigureAwait(false);
+        await RefuseAccountKeyAsync(new(plan, plan.Settings, store), offered, cancellationToken).ConfigureAwait(false);
         await using var hold = options.DryRun
             ? null
-            : await vault.Leases.TakeAsync(Leases.OfSite(subject), cancellationToken).ConfigureAwait(false);
+            : await store.Leases.TakeAsync(StoredNames.SiteLease(subject), cancellationToken).ConfigureAwait(false);
         var stored = await engine.Shelf.LoadAsync(plan, cancellationToken).ConfigureAwait(false);
         var served = existing is null
             ? null
@@ -116,7 +116,7 @@ internal sealed class CertificateImport(EngineParts engine, ImportOptions option
                 ? plan
                 : await PlanAsync(item, config, site, write: true, cancellationToken).ConfigureAwait(false);
             var replaces = reason is null && (stored is null || !AreSame(stored, offered) || Mends(offered, stored));
-            var standing = Standing
+            var state = RenewalState
                 .Of(plan)
                 .With(
                     replaces
@@ -132,19 +132,19 @@ internal sealed class CertificateImport(EngineParts engine, ImportOptions option
                 );
             if (replaces && hold is not null)
             {
-                await StoreAsync(standing, existing, vault, hold, cancellationToken).ConfigureAwait(false);
+                await StoreAsync(state, existing, store, hold, cancellationToken).ConfigureAwait(false);
             }
 
             var outcome = draft.Stage(plan.Site, existing);
             result = result with
             {
                 Outcome = replaces && outcome == ImportOutcome.Unchanged ? ImportOutcome.Updated : outcome,
-                Notes = !standing.IsDue(Now)
+                Notes = !state.IsDue(Now)
                     ? result.Notes
                     :
                     [
                         .. result.Notes,
-                        $"The next renewal run replaces it: {(standing.Unfit ? "the site asks for other names or another key, or it was revoked" : "it is due")}.",
+                        $"The next renewal run replaces it: {(state.Unfit ? "the site asks for other names or another key, or it was revoked" : "it is due")}.",
                     ],
             };
         }
@@ -249,7 +249,7 @@ internal sealed class CertificateImport(EngineParts engine, ImportOptions option
         CancellationToken cancellationToken
     )
     {
-        if (await scope.Vault.GetAccountAsync(scope.Id, cancellationToken).ConfigureAwait(false) is { } account)
+        if (await scope.Store.GetAccountAsync(scope.Id, cancellationToken).ConfigureAwait(false) is { } account)
         {
             using var key = AccountProvider.KeyOf(account, account.PrivateKey);
             using var leaf = offered.LoadLeaf();
@@ -264,26 +264,26 @@ internal sealed class CertificateImport(EngineParts engine, ImportOptions option
     }
 
     private async Task StoreAsync(
-        Standing standing,
+        RenewalState state,
         Site? existing,
-        Vault vault,
-        LeaseHold hold,
+        StoreHandle store,
+        HeldLease hold,
         CancellationToken cancellationToken
     )
     {
-        await vault.SetCertificateAsync(standing.Certificate!.Record, hold, cancellationToken).ConfigureAwait(false);
-        engine.Shelf.Unsaved.TryRemove(standing.Site.Subject, out _);
+        await store.SetCertificateAsync(state.Certificate!.Record, hold, cancellationToken).ConfigureAwait(false);
+        engine.Shelf.Unsaved.TryRemove(state.Site.Subject, out _);
         if (existing is not null)
         {
             await engine
                 .Sites.ScheduleAsync(
                     existing,
-                    (standing with { Notes = standing.Notes.Healthy() }).ToSchedule(Now, null),
+                    (state with { Notes = state.Notes.Healthy() }).ToSchedule(Now, null),
                     cancellationToken
                 )
                 .ConfigureAwait(false);
         }
 
-        engine.Changes.CertificateChanged(standing.Site.Subject);
+        engine.ChangeNotifier.CertificateChanged(state.Site.Subject);
     }
 }

@@ -18,7 +18,7 @@ internal sealed class SiteDraft(EngineParts engine, ConfigSnapshot config, bool 
     private readonly Dictionary<DomainName, Site> _byName = [];
     private readonly Dictionary<string, int> _counts = [];
     private readonly Dictionary<DomainName, SiteChange> _changes = [];
-    private readonly List<LeaseHold> _holds = [];
+    private readonly List<HeldLease> _holds = [];
     private bool _knowsAll;
 
     /// <param name="tenants">The tenant of each change to come.</param>
@@ -38,10 +38,14 @@ internal sealed class SiteDraft(EngineParts engine, ConfigSnapshot config, bool 
                 is { Count: > 0 and <= MaxTenantLeases } limited
         )
         {
-            var vault = await engine.Vaults.DefaultAsync(cancellationToken).ConfigureAwait(false);
-            foreach (var tenant in limited.Order(StringComparer.Ordinal))
+            var store = await engine.StoreProvider.GetDefaultAsync(cancellationToken).ConfigureAwait(false);
+            foreach (var tenant in limited.OfType<string>().Order(StringComparer.Ordinal))
             {
-                _holds.Add(await vault.Leases.TakeAsync($"tenant {tenant}", cancellationToken).ConfigureAwait(false));
+                _holds.Add(
+                    await store
+                        .Leases.TakeAsync(StoredNames.TenantLease(tenant), cancellationToken)
+                        .ConfigureAwait(false)
+                );
             }
         }
 
@@ -139,7 +143,7 @@ internal sealed class SiteDraft(EngineParts engine, ConfigSnapshot config, bool 
         if (!dryRun && _changes.Count > 0)
         {
             await engine.Sites.SetAsync([.. _changes.Values], cancellationToken).ConfigureAwait(false);
-            engine.Changes.SiteChanged(null);
+            engine.ChangeNotifier.SiteChanged(null);
         }
     }
 

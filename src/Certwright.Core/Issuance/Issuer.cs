@@ -1,28 +1,24 @@
 using Certwright.Accounts;
 using Certwright.Acme;
+using Certwright.Certificates;
 using Certwright.Pacing;
-using Certwright.Renewal;
-using Certwright.Storage;
 
 namespace Certwright.Issuance;
 
-/// <summary>What a job holds while it orders.</summary>
-internal sealed record Turn(Vault Vault, LeaseHold Hold, WorkQueue.Worker Worker);
-
 /// <summary>Gets a certificate from the first of a site's CAs that will give one, and commits it.</summary>
-internal sealed class Issuer(EngineParts engine, Standing standing, JobRequest request, Turn turn)
+internal sealed class Issuer(EngineParts engine, RenewalState state, JobRequest request, OrderContext turn)
 {
     /// <summary>The site's standing, with any wait that a CA has asked for.</summary>
-    public Standing Standing { get; private set; } = standing;
+    public RenewalState RenewalState { get; private set; } = state;
 
     /// <summary>Whether the store held an earlier certificate from one of the site's CAs.</summary>
-    public bool Replaced { get; private set; } = standing.Issuer is not null;
+    public bool Replaced { get; private set; } = state.Issuer is not null;
 
     private DateTimeOffset Now => engine.Time.GetUtcNow();
 
     public async Task<SiteCertificate> IssueAsync(CancellationToken cancellationToken)
     {
-        var certificate = Standing.Unsaved
+        var certificate = RenewalState.Unsaved
             ? await UnsavedOrNewerAsync(cancellationToken).ConfigureAwait(false)
             : await OrderAsync(cancellationToken).ConfigureAwait(false);
         var subject = certificate.Site.Subject;
@@ -30,13 +26,13 @@ internal sealed class Issuer(EngineParts engine, Standing standing, JobRequest r
         {
             // A certificate in hand is committed even while the engine stops.
             await turn
-                .Vault.SetCertificateAsync(certificate.Record, turn.Hold, CancellationToken.None)
+                .Store.SetCertificateAsync(certificate.Record, turn.Hold, CancellationToken.None)
                 .ConfigureAwait(false);
         }
         catch (CertwrightException e) when (e is not LeaseLostException)
         {
             engine.Shelf.Unsaved[subject] = certificate;
-            engine.Changes.CertificateChanged(subject);
+            engine.ChangeNotifier.CertificateChanged(subject);
             throw new CertwrightException(
                 $"The certificate was issued, and is kept for another try at saving it. {e.Message}"
             )
@@ -46,7 +42,7 @@ internal sealed class Issuer(EngineParts engine, Standing standing, JobRequest r
         }
 
         engine.Shelf.Unsaved.TryRemove(subject, out _);
-        await new OrderJournal(engine, turn.Vault, certificate.Record.Id).CloseAsync().ConfigureAwait(false);
+        await new OrderJournal(engine, turn.Store, certificate.Record.Id).CloseAsync().ConfigureAwait(false);
         return certificate;
     }
 
@@ -54,58 +50,58 @@ internal sealed class Issuer(EngineParts engine, Standing standing, JobRequest r
     private async Task<SiteCertificate> UnsavedOrNewerAsync(CancellationToken cancellationToken)
     {
         var (unsaved, stored) = (
-            Standing.Certificate!,
-            await engine.Shelf.LoadStoredAsync(Standing.Plan, cancellationToken).ConfigureAwait(false)
+            RenewalState.Certificate!,
+            await engine.Shelf.LoadStoredAsync(RenewalState.Plan, cancellationToken).ConfigureAwait(false)
         );
-        Replaced = stored is not null && Standing.Plan.Cas.Any(ca => ca.Directory.Id == stored.DirectoryUrl);
+        Replaced = stored is not null && RenewalState.Plan.Cas.Any(ca => ca.Directory.Id == stored.DirectoryUrl);
         return stored?.IssuedAt > unsaved.IssuedAt ? stored : unsaved;
     }
 
     private async Task<SiteCertificate> OrderAsync(CancellationToken cancellationToken)
     {
         var refusals = new List<Exception>();
-        foreach (var ca in Standing.Plan.Cas)
+        foreach (var ca in RenewalState.Plan.Cas)
         {
             var directory = ca.Directory.Id;
             try
             {
-                if (Standing.Notes.CaWaits?.GetValueOrDefault(directory) is { } until && until > Now)
+                if (RenewalState.Notes.CaWaits?.GetValueOrDefault(directory) is { } until && until > Now)
                 {
                     throw new CaWaitException(directory) { RetryAt = until };
                 }
 
                 if (!request.SkipBackoff)
                 {
-                    engine.Authorities.ThrowIfDown(ca);
+                    engine.AcmeClients.ThrowIfDown(ca);
                 }
 
                 var certificate = await new OrderRun(
                     engine,
-                    Standing,
-                    new AccountScope(Standing.Plan, ca, turn.Vault),
+                    RenewalState,
+                    new AccountScope(RenewalState.Plan, ca, turn.Store),
                     turn
                 )
                     .RunAsync(cancellationToken)
                     .ConfigureAwait(false);
-                engine.Authorities.Note(ca, null);
+                engine.AcmeClients.Note(ca, null);
                 return certificate;
             }
             catch (Exception e)
                 when (e is AcmeException or CaWaitException || (e is PacedException paced && CannotWaitFor(paced)))
             {
-                engine.Authorities.Note(ca, e);
+                engine.AcmeClients.Note(ca, e);
                 refusals.Add(e);
                 if (e is AcmeException { RetryAt: { } wait } and not AcmeTimeoutException && wait > Now)
                 {
-                    var waits = (Standing.Notes.CaWaits ?? []).Where(p => p.Value > Now).ToDictionary();
+                    var waits = (RenewalState.Notes.CaWaits ?? []).Where(p => p.Value > Now).ToDictionary();
                     waits[directory] = wait;
-                    Standing = Standing with { Notes = Standing.Notes with { CaWaits = waits } };
+                    RenewalState = RenewalState with { Notes = RenewalState.Notes with { CaWaits = waits } };
                 }
 
-                if (ca != Standing.Plan.Cas[^1])
+                if (ca != RenewalState.Plan.Cas[^1])
                 {
                     engine.Events.Warn(
-                        Standing.Site,
+                        RenewalState.Site,
                         $"Turning to the next CA, since {directory} gave no certificate. {e.Message}"
                     );
                 }
@@ -118,6 +114,6 @@ internal sealed class Issuer(EngineParts engine, Standing standing, JobRequest r
     }
 
     private bool CannotWaitFor(PacedException paced) =>
-        Standing.Certificate is not { Revoked: false } certificate
+        RenewalState.Certificate is not { Revoked: false } certificate
         || paced.RetryAt > Now + ((certificate.ExpiresAt - Now) / 2);
 }

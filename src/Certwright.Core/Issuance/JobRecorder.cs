@@ -1,6 +1,7 @@
+using Certwright.Certificates;
 using Certwright.Configuration;
+using Certwright.Events;
 using Certwright.Pacing;
-using Certwright.Renewal;
 
 namespace Certwright.Issuance;
 
@@ -12,33 +13,33 @@ internal sealed class JobRecorder(EngineParts engine)
     private DateTimeOffset Now => engine.Time.GetUtcNow();
 
     public async Task<RenewalResult> IssuedAsync(
-        Standing before,
+        RenewalState before,
         SiteCertificate certificate,
         bool renewed,
         CancellationToken cancellationToken
     )
     {
-        engine.Changes.CertificateChanged(certificate.Site.Subject);
-        var standing = (before with { Notes = before.Notes.Healthy(), Unsaved = false }).With(
+        engine.ChangeNotifier.CertificateChanged(certificate.Site.Subject);
+        var state = (before with { Notes = before.Notes.Healthy(), Unsaved = false }).With(
             certificate,
             pairChecked: true
         );
         try
         {
             // It is unfit only when the site was edited while the certificate waited to be saved.
-            standing = standing.Unfit
-                ? standing
-                : await new Advisor(engine)
-                    .AskAsync(standing, justIssued: true, cancellationToken)
+            state = state.Unfit
+                ? state
+                : await new AriPoller(engine)
+                    .AskAsync(state, justIssued: true, cancellationToken)
                     .ConfigureAwait(false);
 
             // A CA that backdates by most of the lifetime, or a wrong clock, would otherwise have us order without pause.
             var wait =
-                standing.Unfit ? Now
-                : standing.IsDue(Now) ? Now + Backoff.After(3, outage: true, null, 0)
+                state.Unfit ? Now
+                : state.IsDue(Now) ? Now + Backoff.After(3, outage: true, null, 0)
                 : (DateTimeOffset?)null;
             return await FinishAsync(
-                    standing,
+                    state,
                     renewed ? RenewalOutcome.Renewed : RenewalOutcome.Issued,
                     wait,
                     null,
@@ -52,11 +53,11 @@ internal sealed class JobRecorder(EngineParts engine)
         }
     }
 
-    public Task<RenewalResult> UnchangedAsync(Standing standing, CancellationToken cancellationToken) =>
+    public Task<RenewalResult> UnchangedAsync(RenewalState state, CancellationToken cancellationToken) =>
         FinishAsync(
-            standing with
+            state with
             {
-                Notes = standing.Notes.Healthy(),
+                Notes = state.Notes.Healthy(),
             },
             RenewalOutcome.Unchanged,
             null,
@@ -64,60 +65,62 @@ internal sealed class JobRecorder(EngineParts engine)
             cancellationToken
         );
 
-    public Task<RenewalResult> DeferredAsync(Standing standing, SiteError cause, CancellationToken cancellationToken) =>
-        FinishAsync(standing, RenewalOutcome.Deferred, cause.RetryAt, cause, cancellationToken);
+    public Task<RenewalResult> DeferredAsync(
+        RenewalState state,
+        SiteError cause,
+        CancellationToken cancellationToken
+    ) => FinishAsync(state, RenewalOutcome.Deferred, cause.RetryAt, cause, cancellationToken);
 
     /// <summary>An order did not happen, or did not end in a certificate.</summary>
-    public Task<RenewalResult> StoppedAsync(Standing standing, Exception cause, CancellationToken cancellationToken)
+    public Task<RenewalResult> StoppedAsync(RenewalState state, Exception cause, CancellationToken cancellationToken)
     {
         switch (cause)
         {
             case PacedException paced:
-                var time =
-                    standing.Notes.PacedUntil > Now ? standing.Notes.PacedUntil.Value : engine.Pacer.Appoint(paced);
+                var time = state.Notes.PacedUntil > Now ? state.Notes.PacedUntil.Value : engine.Pacer.Appoint(paced);
 
                 // A certificate that would be at risk by then goes for the very next opening.
                 time =
-                    standing.Certificate is { } certificate && time > Now + ((certificate.ExpiresAt - Now) / 4)
+                    state.Certificate is { } certificate && time > Now + ((certificate.ExpiresAt - Now) / 4)
                         ? paced.RetryAt!.Value
                         : RenewalTime.Later(time, paced.RetryAt!.Value);
                 return DeferredAsync(
-                    standing with
+                    state with
                     {
-                        Notes = standing.Notes with { PacedUntil = time },
+                        Notes = state.Notes with { PacedUntil = time },
                     },
                     new(paced.Message) { RetryAt = time },
                     cancellationToken
                 );
             case CaWaitException wait:
-                return DeferredAsync(standing, new(wait.Message) { RetryAt = wait.RetryAt }, cancellationToken);
+                return DeferredAsync(state, new(wait.Message) { RetryAt = wait.RetryAt }, cancellationToken);
             default:
-                return FailedAsync(standing.Site, standing, Failure.Of(cause, engine.References), cancellationToken);
+                return FailedAsync(state.Site, state, Failure.Of(cause, engine.References), cancellationToken);
         }
     }
 
     /// <param name="site">The site.</param>
-    /// <param name="standing">Null when not even its notes could be read; they are then left as they are.</param>
+    /// <param name="state">Null when not even its notes could be read; they are then left as they are.</param>
     /// <param name="failure">What went wrong.</param>
     /// <param name="cancellationToken">Stops the write.</param>
     public async Task<RenewalResult> FailedAsync(
         Site site,
-        Standing? standing,
+        RenewalState? state,
         Failure failure,
         CancellationToken cancellationToken
     )
     {
         engine.Telemetry.CountFailure(failure.Cause);
-        var failures = (standing?.Notes.Failures ?? 0) + 1;
+        var failures = (state?.Notes.Failures ?? 0) + 1;
         var unsaved = engine.Shelf.Unsaved.GetValueOrDefault(site.Subject);
-        var expiry = standing?.Certificate?.ExpiresAt ?? site.Schedule?.ExpiresAt;
+        var expiry = state?.Certificate?.ExpiresAt ?? site.Schedule?.ExpiresAt;
         var retryAt =
             Now
             + (
                 unsaved is not null ? UnsavedRetry
-                : failure.OfStorage && standing is not null ? Backoff.AfterStorage(failures, Random.Shared.NextDouble())
+                : failure.OfStorage && state is not null ? Backoff.AfterStorage(failures, Random.Shared.NextDouble())
                 : Backoff.After(
-                    standing is null ? 3 : failures,
+                    state is null ? 3 : failures,
                     failure.IsOutage,
                     expiry - Now,
                     Random.Shared.NextDouble()
@@ -125,10 +128,10 @@ internal sealed class JobRecorder(EngineParts engine)
             );
 
         // With a fallback left to try, one CA's wait need not hold the site.
-        retryAt = standing?.Plan.Cas.Count > 1 ? retryAt : RenewalTime.Later(retryAt, failure.Error.RetryAt ?? retryAt);
+        retryAt = state?.Plan.Cas.Count > 1 ? retryAt : RenewalTime.Later(retryAt, failure.Error.RetryAt ?? retryAt);
         var error = failure.Error with { RetryAt = retryAt };
         RenewalResult result;
-        if (standing is null)
+        if (state is null)
         {
             await engine
                 .Sites.ScheduleAsync(
@@ -145,7 +148,7 @@ internal sealed class JobRecorder(EngineParts engine)
         }
         else
         {
-            var notes = standing.Notes with
+            var notes = state.Notes with
             {
                 Failures = failures,
                 Error = error.Message,
@@ -156,7 +159,7 @@ internal sealed class JobRecorder(EngineParts engine)
                 PacedUntil = null,
             };
             result = await FinishAsync(
-                    standing with
+                    state with
                     {
                         Notes = notes,
                     },
@@ -173,32 +176,32 @@ internal sealed class JobRecorder(EngineParts engine)
     }
 
     private async Task<RenewalResult> FinishAsync(
-        Standing standing,
+        RenewalState state,
         RenewalOutcome outcome,
         DateTimeOffset? wait,
         SiteError? error,
         CancellationToken cancellationToken
     )
     {
-        if (standing.Certificate is { } certificate)
+        if (state.Certificate is { } certificate)
         {
-            WarnOfIgnoredOffset(standing.Plan.Settings.RenewOffset, certificate);
-            if (certificate.ExpiresAt - Now < certificate.Lifetime / 6 && !(standing.Notes.WarnedAt > Now.AddDays(-1)))
+            WarnOfIgnoredOffset(state.Plan.Settings.RenewOffset, certificate);
+            if (certificate.ExpiresAt - Now < certificate.Lifetime / 6 && !(state.Notes.WarnedAt > Now.AddDays(-1)))
             {
-                standing = standing with { Notes = standing.Notes with { WarnedAt = Now } };
+                state = state with { Notes = state.Notes with { WarnedAt = Now } };
                 engine.Events.Raise(new CertExpiringEvent(certificate));
             }
         }
 
-        var schedule = standing.ToSchedule(Now, wait);
-        if (standing.Certificate is null && outcome == RenewalOutcome.Failed && standing.Site.Schedule is { } old)
+        var schedule = state.ToSchedule(Now, wait);
+        if (state.Certificate is null && outcome == RenewalOutcome.Failed && state.Site.Schedule is { } old)
         {
             // The store may only be down; the index should still show what is at stake.
             schedule = schedule with { RenewAt = old.RenewAt, ExpiresAt = old.ExpiresAt };
         }
 
-        await engine.Sites.ScheduleAsync(standing.Site, schedule, cancellationToken).ConfigureAwait(false);
-        return new(standing.Site.Subject, outcome) { Error = error, Certificate = standing.Certificate };
+        await engine.Sites.ScheduleAsync(state.Site, schedule, cancellationToken).ConfigureAwait(false);
+        return new(state.Site.Subject, outcome) { Error = error, Certificate = state.Certificate };
     }
 
     private void WarnOfIgnoredOffset(TimeSpan? offset, SiteCertificate certificate)

@@ -1,6 +1,6 @@
 using Certwright.Acme;
+using Certwright.Certificates;
 using Certwright.Configuration;
-using Certwright.Renewal;
 
 namespace Certwright.Issuance;
 
@@ -17,11 +17,11 @@ internal sealed record OrderKey(string? Pem, CertificateSigningRequest Csr)
         ];
 
     /// <param name="engine">The engine.</param>
-    /// <param name="standing">The site.</param>
+    /// <param name="state">The site.</param>
     /// <param name="resumed">The key of the order that is being taken up, if any.</param>
-    public static OrderKey For(EngineParts engine, Standing standing, string? resumed)
+    public static OrderKey For(EngineParts engine, RenewalState state, string? resumed)
     {
-        var (plan, settings, current) = (standing.Plan, standing.Plan.Settings, standing.Certificate);
+        var (plan, settings, current) = (state.Plan, state.Plan.Settings, state.Certificate);
         if (settings.CsrFile is not null)
         {
             return new(null, OwnCsr(engine, plan));

@@ -1,25 +1,25 @@
 using Certwright.Accounts;
 using Certwright.Acme;
+using Certwright.Certificates;
 using Certwright.Challenges;
 using Certwright.Configuration;
 using Certwright.Pacing;
-using Certwright.Renewal;
 
 namespace Certwright.Issuance;
 
 /// <summary>One order at one CA, from the account to a checked certificate. An order that was cut off is taken up, not repeated.</summary>
-internal sealed class OrderRun(EngineParts engine, Standing standing, AccountScope scope, Turn turn)
+internal sealed class OrderRun(EngineParts engine, RenewalState state, AccountScope scope, OrderContext turn)
 {
-    private readonly CertificateId _id = new(scope.Ca.Directory.Id, standing.Site.Subject);
+    private readonly CertificateId _id = new(scope.Ca.Directory.Id, state.Site.Subject);
     private readonly CaLimits _limits = new(scope);
     private AcmeAccount _account = null!;
     private PendingOrder _pending = new();
 
-    private Site Site => standing.Site;
+    private Site Site => state.Site;
 
-    private OrderJournal Journal => field ??= new(engine, turn.Vault, _id);
+    private OrderJournal Journal => field ??= new(engine, turn.Store, _id);
 
-    private TimeSpan Timeout => standing.Plan.Config.Defaults.OrderTimeout;
+    private TimeSpan Timeout => state.Plan.Config.Defaults.OrderTimeout;
 
     private string Purpose =>
         field ??= SitePlan.Hash(
@@ -27,28 +27,28 @@ internal sealed class OrderRun(EngineParts engine, Standing standing, AccountSco
                 ' ',
                 string.Join(',', Site.Altnames),
                 scope.Ca.Profile,
-                standing.Plan.Settings.ServerKeyType,
-                standing.Plan.Settings.KeyFile,
-                standing.Plan.Settings.CsrFile,
-                standing.Certificate?.Serial,
-                standing.Certificate?.Revoked
+                state.Plan.Settings.ServerKeyType,
+                state.Plan.Settings.KeyFile,
+                state.Plan.Settings.CsrFile,
+                state.Certificate?.Serial,
+                state.Certificate?.Revoked
             )
         );
 
     public async Task<SiteCertificate> RunAsync(CancellationToken cancellationToken)
     {
-        var proofs = new ProofRun(engine, standing, turn);
+        var proofs = new ChallengeRun(engine, state, turn);
         proofs.CheckPossible();
         _account = await engine.Accounts.GetAsync(scope, cancellationToken).ConfigureAwait(false);
         _pending = await Journal.ReadAsync(cancellationToken).ConfigureAwait(false) ?? new();
         var order = await ResumeAsync(cancellationToken).ConfigureAwait(false);
         var resumed = order is not null;
-        var key = OrderKey.For(engine, standing, resumed ? _pending.Key : null);
+        var key = OrderKey.For(engine, state, resumed ? _pending.Key : null);
         if (key.Csr.PublicKey.Equals(_account.Key.PublicKey))
         {
             throw new ConfigException(
                 new ConfigProblem(
-                    standing.Plan.Location.At(key.Pem is null ? "csrFile" : "keyFile"),
+                    state.Plan.Location.At(key.Pem is null ? "csrFile" : "keyFile"),
                     "This is the account's key, which must never be a certificate's. Use another."
                 )
             );
@@ -62,14 +62,14 @@ internal sealed class OrderRun(EngineParts engine, Standing standing, AccountSco
             order = await FinalizeAsync(order, key, cancellationToken).ConfigureAwait(false);
         }
         catch (Exception e)
-            when (e is ProofException { Judged: true }
+            when (e is ChallengeException { Judged: true }
                 || (
                     e is AcmeException { IsTransient: false, RetryAt: null, Problem: not null } refusal
                     && !refusal.Is("badNonce")
                 )
             )
         {
-            await AbandonAsync(e as ProofException, cancellationToken).ConfigureAwait(false);
+            await AbandonAsync(e as ChallengeException, cancellationToken).ConfigureAwait(false);
             throw;
         }
 
@@ -107,7 +107,7 @@ internal sealed class OrderRun(EngineParts engine, Standing standing, AccountSco
     {
         await Journal
             .LeaveAsync(
-                await new ProofWriter(engine, standing.Plan)
+                await new ChallengePublisher(engine, state.Plan)
                     .RemoveLeftAsync(_pending.Proofs, cancellationToken)
                     .ConfigureAwait(false),
                 cancellationToken
@@ -115,9 +115,9 @@ internal sealed class OrderRun(EngineParts engine, Standing standing, AccountSco
             .ConfigureAwait(false);
         await ProveWritableAsync(cancellationToken).ConfigureAwait(false);
 
-        var client = await engine.Authorities.ClientAsync(scope.Ca, cancellationToken).ConfigureAwait(false);
+        var client = await engine.AcmeClients.ClientAsync(scope.Ca, cancellationToken).ConfigureAwait(false);
         var replaces =
-            standing.Certificate is { } old
+            state.Certificate is { } old
             && old.DirectoryUrl == _id.DirectoryUrl
             && old.ExpiresAt > engine.Time.GetUtcNow()
             && old.Altnames.Intersect(Site.Altnames).Any()
@@ -130,17 +130,17 @@ internal sealed class OrderRun(EngineParts engine, Standing standing, AccountSco
     // A certificate that cannot be kept is a waste of the CA's limits.
     private async Task ProveWritableAsync(CancellationToken cancellationToken)
     {
-        engine.Vaults.Sealer.Seal("", "");
+        engine.StoreProvider.Sealer.Seal("", "");
         await turn.Hold.EnsureHeldAsync(cancellationToken).ConfigureAwait(false);
         await Journal.WriteAsync(new() { Started = engine.Time.GetUtcNow() }, cancellationToken).ConfigureAwait(false);
-        if (!turn.Vault.Records.AreShared)
+        if (!turn.Store.Records.AreShared)
         {
             await using var hold = await turn
-                .Vault.Leases.TakeAsync(Storage.Leases.OfAccount(scope.Id), cancellationToken)
+                .Store.Leases.TakeAsync(StoredNames.Of(scope.Id), cancellationToken)
                 .ConfigureAwait(false);
-            if (await turn.Vault.GetAccountAsync(scope.Id, cancellationToken).ConfigureAwait(false) is { } stored)
+            if (await turn.Store.GetAccountAsync(scope.Id, cancellationToken).ConfigureAwait(false) is { } stored)
             {
-                await turn.Vault.SetAccountAsync(stored, hold, cancellationToken).ConfigureAwait(false);
+                await turn.Store.SetAccountAsync(stored, hold, cancellationToken).ConfigureAwait(false);
             }
         }
     }
@@ -149,10 +149,10 @@ internal sealed class OrderRun(EngineParts engine, Standing standing, AccountSco
     {
         // A renewal that the CA's own advice asked for is exempt from its issuance limits.
         var now = engine.Time.GetUtcNow();
-        var counted = replaces is null || !(standing.Notes.Advice?.Start <= now);
+        var counted = replaces is null || !(state.Notes.Ari?.Start <= now);
         List<Limit> spent = counted ? [.. _limits.NewOrder, .. _limits.Certificate] : [];
         spent.AddRange(
-            standing.Certificate?.Altnames.ToHashSet().IsSupersetOf(Site.Altnames) == true ? [] : _limits.Tenant
+            state.Certificate?.Altnames.ToHashSet().IsSupersetOf(Site.Altnames) == true ? [] : _limits.Tenant
         );
         await engine.Pacer.TakeAsync(spent, _limits.Failures(Site.Altnames), cancellationToken).ConfigureAwait(false);
 
@@ -213,7 +213,7 @@ internal sealed class OrderRun(EngineParts engine, Standing standing, AccountSco
     }
 
     // The order's URL and key are saved before anything is published or finalized, in the same write as its proofs.
-    private async Task<AcmeOrder> ProveAsync(AcmeOrder order, ProofRun proofs, CancellationToken cancellationToken)
+    private async Task<AcmeOrder> ProveAsync(AcmeOrder order, ChallengeRun proofs, CancellationToken cancellationToken)
     {
         var proved = false;
         try
@@ -243,7 +243,7 @@ internal sealed class OrderRun(EngineParts engine, Standing standing, AccountSco
                 .ConfigureAwait(false);
         }
 
-        async Task RecordAsync(IReadOnlyList<LeftProof> planned)
+        async Task RecordAsync(IReadOnlyList<PublishedChallenge> planned)
         {
             await turn.Hold.EnsureHeldAsync(CancellationToken.None).ConfigureAwait(false);
             await Journal.WriteAsync(_pending with { Proofs = planned }, CancellationToken.None).ConfigureAwait(false);
@@ -291,7 +291,7 @@ internal sealed class OrderRun(EngineParts engine, Standing standing, AccountSco
                 return certificate;
             }
         }
-        catch (Certificates.DamagedCertificateException)
+        catch (DamagedCertificateException)
         {
             // Reported below, as the CA's fault.
         }
@@ -303,7 +303,7 @@ internal sealed class OrderRun(EngineParts engine, Standing standing, AccountSco
         };
     }
 
-    private async Task AbandonAsync(ProofException? failed, CancellationToken cancellationToken)
+    private async Task AbandonAsync(ChallengeException? failed, CancellationToken cancellationToken)
     {
         await turn.Hold.EnsureHeldAsync(cancellationToken).ConfigureAwait(false);
         await Journal.CloseAsync().ConfigureAwait(false);

@@ -13,24 +13,24 @@ internal sealed class OrderSweeper(EngineParts engine)
         await TryAsync(async () =>
                 await engine
                     .Pacer.SweepAsync(
-                        await engine.Vaults.DefaultAsync(cancellationToken).ConfigureAwait(false),
+                        await engine.StoreProvider.GetDefaultAsync(cancellationToken).ConfigureAwait(false),
                         cancellationToken
                     )
                     .ConfigureAwait(false)
             )
             .ConfigureAwait(false);
-        foreach (var vault in engine.Vaults.Open)
+        foreach (var store in engine.StoreProvider.Open)
         {
             await TryAsync(async () =>
                 {
                     await foreach (
-                        var (id, _) in vault
+                        var (id, _) in store
                             .Records.ListAsync<PendingOrder>(OrderJournal.Collection, cancellationToken)
                             .Where(record => NeedsWork(record.Value))
                             .ConfigureAwait(false)
                     )
                     {
-                        await TryAsync(() => SweepAsync(vault, id, cancellationToken)).ConfigureAwait(false);
+                        await TryAsync(() => SweepAsync(store, id, cancellationToken)).ConfigureAwait(false);
                     }
                 })
                 .ConfigureAwait(false);
@@ -41,15 +41,15 @@ internal sealed class OrderSweeper(EngineParts engine)
 
     private bool NeedsWork(PendingOrder order) => order.Proofs.Count > 0 || order.Url is null || IsOld(order);
 
-    private async Task SweepAsync(Vault vault, RecordId id, CancellationToken cancellationToken)
+    private async Task SweepAsync(StoreHandle store, RecordId id, CancellationToken cancellationToken)
     {
         var subject = OrderJournal.SubjectOf(id);
-        await using var hold = await vault
-            .Leases.TryTakeAsync(Leases.OfSite(subject), cancellationToken)
+        await using var hold = await store
+            .Leases.TryTakeAsync(StoredNames.SiteLease(subject), cancellationToken)
             .ConfigureAwait(false);
         if (
             hold is null
-            || await vault.Records.GetAsync<PendingOrder>(id, cancellationToken).ConfigureAwait(false) is not { } order
+            || await store.Records.GetAsync<PendingOrder>(id, cancellationToken).ConfigureAwait(false) is not { } order
         )
         {
             return;
@@ -58,13 +58,13 @@ internal sealed class OrderSweeper(EngineParts engine)
         var site = await engine.Sites.GetBySubjectAsync(subject, cancellationToken).ConfigureAwait(false)
             ?? new Site(subject);
         var plan = (await engine.Config.GetAsync(cancellationToken).ConfigureAwait(false)).PlanFor(site);
-        var left = await new ProofWriter(engine, plan)
+        var left = await new ChallengePublisher(engine, plan)
             .RemoveLeftAsync(order.Proofs, cancellationToken)
             .ConfigureAwait(false);
         await (
             IsOld(order) || (left.Count == 0 && order.Url is null)
-                ? vault.Records.DeleteAsync(id, cancellationToken)
-                : vault.Records.SetAsync(id, order with { Proofs = left }, RecordWrite.Secret, cancellationToken)
+                ? store.Records.DeleteAsync(id, cancellationToken)
+                : store.Records.SetAsync(id, order with { Proofs = left }, RecordWrite.Secret, cancellationToken)
         ).ConfigureAwait(false);
     }
 

@@ -1,7 +1,6 @@
 using Certwright.Certificates;
-using Certwright.Plugins;
-using Certwright.Renewal;
-using Certwright.Storage;
+using Certwright.Events;
+using Certwright.Pacing;
 
 namespace Certwright.Issuance;
 
@@ -14,7 +13,7 @@ internal sealed class SiteJob(EngineParts engine, Site site, JobRequest request)
     private static readonly TimeSpan LongestPause = TimeSpan.FromSeconds(2);
 
     private readonly JobRecorder _recorder = new(engine);
-    private Standing? _standing;
+    private RenewalState? _state;
 
     private DateTimeOffset Now => engine.Time.GetUtcNow();
 
@@ -23,17 +22,17 @@ internal sealed class SiteJob(EngineParts engine, Site site, JobRequest request)
         try
         {
             await LookAsync(site, cancellationToken).ConfigureAwait(false);
-            if (!request.Force && Advisor.IsTime(_standing!, Now))
+            if (!request.Force && AriPoller.IsTime(_state!, Now))
             {
                 using var worker = await engine
                     .Queue.EnterAsync(site.Tenant, false, cancellationToken)
                     .ConfigureAwait(false);
-                _standing = await new Advisor(engine)
-                    .AskAsync(_standing!, justIssued: false, cancellationToken)
+                _state = await new AriPoller(engine)
+                    .AskAsync(_state!, justIssued: false, cancellationToken)
                     .ConfigureAwait(false);
             }
 
-            return await TakeTurnAsync(_standing!.Certificate?.Serial, cancellationToken).ConfigureAwait(false);
+            return await TakeTurnAsync(_state!.Certificate?.Serial, cancellationToken).ConfigureAwait(false);
         }
         catch (Exception e) when (!cancellationToken.IsCancellationRequested)
         {
@@ -41,14 +40,14 @@ internal sealed class SiteJob(EngineParts engine, Site site, JobRequest request)
             var failure = Failure.Of(e, engine.References);
             return
                 !request.SkipBackoff
-                && _standing?.Site.Schedule?.DueAt > Now
-                && _standing.Notes.RetryAt > Now
-                && _standing.Notes.Error == failure.Error.Message
+                && _state?.Site.Schedule?.DueAt > Now
+                && _state.Notes.RetryAt > Now
+                && _state.Notes.Error == failure.Error.Message
                 ? new(site.Subject, RenewalOutcome.Failed)
                 {
-                    Error = failure.Error with { RetryAt = _standing.Notes.RetryAt },
+                    Error = failure.Error with { RetryAt = _state.Notes.RetryAt },
                 }
-                : await _recorder.FailedAsync(site, _standing, failure, cancellationToken).ConfigureAwait(false);
+                : await _recorder.FailedAsync(site, _state, failure, cancellationToken).ConfigureAwait(false);
         }
         catch (Exception e) when (e is not OperationCanceledException)
         {
@@ -58,7 +57,7 @@ internal sealed class SiteJob(EngineParts engine, Site site, JobRequest request)
 
     private async Task<RenewalResult> TakeTurnAsync(string? firstSeen, CancellationToken cancellationToken)
     {
-        var defaults = _standing!.Plan.Config.Defaults;
+        var defaults = _state!.Plan.Config.Defaults;
         var giveUpAt = Now + defaults.OrderTimeout + defaults.LeaseDuration;
         for (var pause = TimeSpan.FromMilliseconds(100); ; pause = pause < LongestPause / 2 ? 2 * pause : LongestPause)
         {
@@ -79,7 +78,7 @@ internal sealed class SiteJob(EngineParts engine, Site site, JobRequest request)
                         ? $"{WorkQueue.MaxWaiting:N0} orders are waiting already."
                         : "Another process is working on this site.";
                     return await _recorder
-                        .DeferredAsync(_standing, new(cause) { RetryAt = Now.AddMinutes(1) }, cancellationToken)
+                        .DeferredAsync(_state, new(cause) { RetryAt = Now.AddMinutes(1) }, cancellationToken)
                         .ConfigureAwait(false);
                 }
 
@@ -104,11 +103,11 @@ internal sealed class SiteJob(EngineParts engine, Site site, JobRequest request)
         CancellationToken cancellationToken
     )
     {
-        var vault = await engine
-            .Vaults.GetAsync(_standing!.Plan.Settings.Store, cancellationToken)
+        var store = await engine
+            .StoreProvider.GetAsync(_state!.Plan.Settings.Store, cancellationToken)
             .ConfigureAwait(false);
-        await using var hold = await vault
-            .Leases.TryTakeAsync(Leases.OfSite(site.Subject), cancellationToken)
+        await using var hold = await store
+            .Leases.TryTakeAsync(StoredNames.SiteLease(site.Subject), cancellationToken)
             .ConfigureAwait(false);
         if (hold is null)
         {
@@ -121,8 +120,8 @@ internal sealed class SiteJob(EngineParts engine, Site site, JobRequest request)
         }
 
         if (
-            await engine.Vaults.GetAsync(_standing.Plan.Settings.Store, cancellationToken).ConfigureAwait(false)
-            != vault
+            await engine.StoreProvider.GetAsync(_state.Plan.Settings.Store, cancellationToken).ConfigureAwait(false)
+            != store
         )
         {
             return null;
@@ -134,18 +133,18 @@ internal sealed class SiteJob(EngineParts engine, Site site, JobRequest request)
         }
 
         return await engine
-            .Telemetry.MeasureOrderAsync(site, () => OrderAsync(new(vault, hold, worker), cancellationToken))
+            .Telemetry.MeasureOrderAsync(site, () => OrderAsync(new(store, hold, worker), cancellationToken))
             .ConfigureAwait(false);
     }
 
-    private async Task<RenewalResult?> OrderAsync(Turn turn, CancellationToken cancellationToken)
+    private async Task<RenewalResult?> OrderAsync(OrderContext turn, CancellationToken cancellationToken)
     {
-        var issuer = new Issuer(engine, _standing!, request, turn);
+        var issuer = new Issuer(engine, _state!, request, turn);
         try
         {
             var certificate = await issuer.IssueAsync(cancellationToken).ConfigureAwait(false);
             return await _recorder
-                .IssuedAsync(issuer.Standing, certificate, issuer.Replaced, cancellationToken)
+                .IssuedAsync(issuer.RenewalState, certificate, issuer.Replaced, cancellationToken)
                 .ConfigureAwait(false);
         }
         catch (LeaseLostException)
@@ -155,7 +154,7 @@ internal sealed class SiteJob(EngineParts engine, Site site, JobRequest request)
         catch (Exception e) when (!cancellationToken.IsCancellationRequested)
         {
             // Recorded before the lease is let go, so that the next node sees the back-off.
-            return await _recorder.StoppedAsync(issuer.Standing, e, cancellationToken).ConfigureAwait(false);
+            return await _recorder.StoppedAsync(issuer.RenewalState, e, cancellationToken).ConfigureAwait(false);
         }
     }
 
@@ -163,21 +162,20 @@ internal sealed class SiteJob(EngineParts engine, Site site, JobRequest request)
     private async Task<RenewalResult?> SettleAsync(string? firstSeen, CancellationToken cancellationToken)
     {
         // A forced renewal is also done when another node has replaced the certificate since this job began.
-        if (!_standing!.IsDue(Now) && !(request.Force && _standing.Certificate?.Serial == firstSeen))
+        if (!_state!.IsDue(Now) && !(request.Force && _state.Certificate?.Serial == firstSeen))
         {
-            return await _recorder.UnchangedAsync(_standing, cancellationToken).ConfigureAwait(false);
+            return await _recorder.UnchangedAsync(_state, cancellationToken).ConfigureAwait(false);
         }
 
-        return
-            !request.SkipBackoff && _standing.Notes is { RetryAt: { } retryAt, LastError: { } error } && retryAt > Now
-            ? await _recorder.DeferredAsync(_standing, error, cancellationToken).ConfigureAwait(false)
+        return !request.SkipBackoff && _state.Notes is { RetryAt: { } retryAt, LastError: { } error } && retryAt > Now
+            ? await _recorder.DeferredAsync(_state, error, cancellationToken).ConfigureAwait(false)
             : null;
     }
 
     /// <summary>False when the site was removed meanwhile.</summary>
     private async Task<bool> LookAgainAsync(CancellationToken cancellationToken)
     {
-        var before = _standing!.Notes;
+        var before = _state!.Notes;
         if (
             await engine.Sites.GetBySubjectAsync(site.Subject, cancellationToken).ConfigureAwait(false)
             is not { } current
@@ -188,12 +186,12 @@ internal sealed class SiteJob(EngineParts engine, Site site, JobRequest request)
 
         await LookAsync(current, cancellationToken).ConfigureAwait(false);
         if (
-            before.Serial == _standing.Notes.Serial
-            && before.Advice is { } advice
-            && !(_standing.Notes.Advice?.AskAt > advice.AskAt)
+            before.Serial == _state.Notes.Serial
+            && before.Ari is { } advice
+            && !(_state.Notes.Ari?.AskAt > advice.AskAt)
         )
         {
-            _standing = _standing with { Notes = _standing.Notes with { Advice = advice } };
+            _state = _state with { Notes = _state.Notes with { Ari = advice } };
         }
 
         return true;
@@ -201,13 +199,13 @@ internal sealed class SiteJob(EngineParts engine, Site site, JobRequest request)
 
     private async Task LookAsync(Site current, CancellationToken cancellationToken)
     {
-        _standing = Standing.Of(
+        _state = RenewalState.Of(
             (await engine.Config.GetAsync(cancellationToken).ConfigureAwait(false)).PlanFor(current)
         );
-        _standing.Plan.ThrowIfProblems();
+        _state.Plan.ThrowIfProblems();
         try
         {
-            _standing = await _standing.WithStoredAsync(engine, cancellationToken).ConfigureAwait(false);
+            _state = await _state.WithStoredAsync(engine, cancellationToken).ConfigureAwait(false);
         }
         catch (CertwrightException e) when (request.Force && e is (DamagedCertificateException or PluginException))
         {

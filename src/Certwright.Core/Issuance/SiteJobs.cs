@@ -1,16 +1,5 @@
 namespace Certwright.Issuance;
 
-internal sealed record JobRequest
-{
-    public bool Force { get; init; }
-
-    /// <summary>Skips our own back-off, never the CA's.</summary>
-    public bool SkipBackoff { get; init; }
-
-    /// <summary>A visitor is waiting.</summary>
-    public bool Urgent { get; init; }
-}
-
 /// <summary>Each site has at most one job, which every caller joins: a command, a handshake or the timer.</summary>
 internal sealed class SiteJobs(EngineParts engine)
 {

@@ -12,12 +12,12 @@ internal sealed record StoreInventory(
 {
     public static async Task<StoreInventory> TakeAsync(
         EngineParts engine,
-        Vault vault,
+        StoreHandle store,
         CancellationToken cancellationToken
     )
     {
         var (inventory, elsewhere) = (new StoreInventory([], [], 0), 0);
-        if (vault.Store.Instance is IStoreLister lister)
+        if (store.Plugin.Instance is IStoreLister lister)
         {
             inventory.Accounts.UnionWith(
                 await ListAsync("list accounts", token => lister.ListAccountsAsync(new(), token)).ConfigureAwait(false)
@@ -39,7 +39,7 @@ internal sealed record StoreInventory(
                 continue;
             }
 
-            inventory.Accounts.UnionWith(plan.Cas.Select(ca => new AccountScope(plan, ca, vault).Id));
+            inventory.Accounts.UnionWith(plan.Cas.Select(ca => new AccountScope(plan, ca, store).Id));
             inventory.Certificates.UnionWith(plan.Cas.Select(ca => new CertificateId(ca.Directory.Id, site.Subject)));
         }
 
@@ -49,6 +49,6 @@ internal sealed record StoreInventory(
         };
 
         ValueTask<List<T>> ListAsync<T>(string action, Func<CancellationToken, IAsyncEnumerable<T>> list) =>
-            vault.Store.StreamAsync(action, list, cancellationToken).ToListAsync(cancellationToken);
+            store.Plugin.StreamAsync(action, list, cancellationToken).ToListAsync(cancellationToken);
     }
 }

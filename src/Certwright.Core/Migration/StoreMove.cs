@@ -7,7 +7,7 @@ using Certwright.Storage;
 namespace Certwright.Migration;
 
 /// <summary>Makes another store hold what the defaults' store does. It copies text as it is stored, so a sealed key stays sealed.</summary>
-internal sealed class StoreMove(EngineParts engine, Vault source, Vault target, List<string> notes)
+internal sealed class StoreMove(EngineParts engine, StoreHandle source, StoreHandle target, List<string> notes)
 {
     private const int Workers = 16;
 
@@ -17,7 +17,7 @@ internal sealed class StoreMove(EngineParts engine, Vault source, Vault target, 
 
     public int Records { get; private set; }
 
-    private PluginHandle<IStore> To => target.Store;
+    private PluginHandle<IStore> To => target.Plugin;
 
     public static async Task<StoreMove> OpenAsync(
         EngineParts engine,
@@ -26,17 +26,17 @@ internal sealed class StoreMove(EngineParts engine, Vault source, Vault target, 
         CancellationToken cancellationToken
     )
     {
-        var source = await engine.Vaults.DefaultAsync(cancellationToken).ConfigureAwait(false);
-        var target = await engine.Vaults.GetAsync(spec, cancellationToken).ConfigureAwait(false);
-        if (source.Store.Instance is not IStoreLister)
+        var source = await engine.StoreProvider.GetDefaultAsync(cancellationToken).ConfigureAwait(false);
+        var target = await engine.StoreProvider.GetAsync(spec, cancellationToken).ConfigureAwait(false);
+        if (source.Plugin.Instance is not IStoreLister)
         {
-            notes.Add($"{source.Store.Module} cannot list what it holds, so only what the sites use was moved.");
+            notes.Add($"{source.Plugin.Module} cannot list what it holds, so only what the sites use was moved.");
         }
 
         if (source.Records.AreShared && !target.Records.AreShared)
         {
             notes.Add(
-                $"{target.Store.Module} keeps no records, so API tokens, pacing and orders in progress stayed behind."
+                $"{target.Plugin.Module} keeps no records, so API tokens, pacing and orders in progress stayed behind."
             );
         }
 
@@ -63,7 +63,7 @@ internal sealed class StoreMove(EngineParts engine, Vault source, Vault target, 
         CancellationToken cancellationToken
     ) =>
         store.CallAsync(
-            $"read the {Vault.NameOf(id)}",
+            $"read the {StoredNames.Of(id)}",
             token => store.Instance.GetAccountAsync(id, token),
             cancellationToken
         );
@@ -74,7 +74,7 @@ internal sealed class StoreMove(EngineParts engine, Vault source, Vault target, 
         CancellationToken cancellationToken
     ) =>
         store.CallAsync(
-            $"read the {Vault.NameOf(id)}",
+            $"read the {StoredNames.Of(id)}",
             token => store.Instance.GetCertificateAsync(id, token),
             cancellationToken
         );
@@ -125,9 +125,9 @@ internal sealed class StoreMove(EngineParts engine, Vault source, Vault target, 
                 cancellationToken
             )
             .ConfigureAwait(false);
-        if (source.Store.Instance is IRecordStore from && To.Instance is IRecordStore to)
+        if (source.Plugin.Instance is IRecordStore from && To.Instance is IRecordStore to)
         {
-            var records = source.Store.StreamAsync(
+            var records = source.Plugin.StreamAsync(
                 "list records",
                 token => from.ListRecordsAsync(new(null), token),
                 cancellationToken
@@ -145,21 +145,21 @@ internal sealed class StoreMove(EngineParts engine, Vault source, Vault target, 
 
     private async Task<bool> AccountAsync(AccountId id, bool write, CancellationToken cancellationToken)
     {
-        var account = await ReadAsync(source.Store, id, cancellationToken).ConfigureAwait(false);
+        var account = await ReadAsync(source.Plugin, id, cancellationToken).ConfigureAwait(false);
         if (
             account is not null
             && await ReadAsync(To, id, cancellationToken).ConfigureAwait(false) is var held
             && held != account
         )
         {
-            Require(write, Vault.NameOf(id));
+            Require(write, StoredNames.Of(id));
             if (held is not null && held.PrivateKey != account.PrivateKey)
             {
                 await SetAsideAsync(id, cancellationToken).ConfigureAwait(false);
             }
 
             await To.CallAsync(
-                    $"save the {Vault.NameOf(id)}",
+                    $"save the {StoredNames.Of(id)}",
                     token => To.Instance.SetAccountAsync(new(account), token),
                     cancellationToken
                 )
@@ -178,7 +178,7 @@ internal sealed class StoreMove(EngineParts engine, Vault source, Vault target, 
         lock (notes)
         {
             notes.Add(
-                $"{To.Module} had another key for the {Vault.NameOf(id)}. That one is kept as the account {aside.Name}."
+                $"{To.Module} had another key for the {StoredNames.Of(id)}. That one is kept as the account {aside.Name}."
             );
         }
     }
@@ -186,7 +186,7 @@ internal sealed class StoreMove(EngineParts engine, Vault source, Vault target, 
     // A later certificate in the target is the work of a node that switched first, and stays.
     private async Task<bool> CertificateAsync(CertificateId id, bool write, CancellationToken cancellationToken)
     {
-        var certificate = await ReadAsync(source.Store, id, cancellationToken).ConfigureAwait(false);
+        var certificate = await ReadAsync(source.Plugin, id, cancellationToken).ConfigureAwait(false);
         if (
             certificate is not null
             && await ReadAsync(To, id, cancellationToken).ConfigureAwait(false) is var held
@@ -194,9 +194,9 @@ internal sealed class StoreMove(EngineParts engine, Vault source, Vault target, 
             && !(held is not null && IssuedAt(held) > IssuedAt(certificate))
         )
         {
-            Require(write, Vault.NameOf(id));
+            Require(write, StoredNames.Of(id));
             await To.CallAsync(
-                    $"save the {Vault.NameOf(id)}",
+                    $"save the {StoredNames.Of(id)}",
                     token => To.Instance.SetCertificateAsync(new(certificate), token),
                     cancellationToken
                 )
@@ -213,7 +213,7 @@ internal sealed class StoreMove(EngineParts engine, Vault source, Vault target, 
         CancellationToken cancellationToken
     )
     {
-        var name = Storage.Records.NameOf(record.Id);
+        var name = StoredNames.Of(record.Id);
         if (
             (
                 await To.CallAsync($"read the {name}", token => to.GetRecordAsync(record.Id, token), cancellationToken)

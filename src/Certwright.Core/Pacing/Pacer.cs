@@ -3,16 +3,6 @@ using Certwright.Storage;
 
 namespace Certwright.Pacing;
 
-/// <summary>An amount that refills evenly over a period, as Let's Encrypt counts.</summary>
-/// <param name="Key">What is counted, unique across CAs.</param>
-/// <param name="What">The limit, for a person.</param>
-/// <param name="Amount">How many may be spent at once; 0 is no limit.</param>
-/// <param name="Period">How long that takes to refill.</param>
-internal sealed record Limit(string Key, string What, int Amount, TimeSpan Period)
-{
-    public TimeSpan Interval => Period / Amount;
-}
-
 /// <summary>Spends limits before the CA does. The counts are in the defaults' store, so they hold across nodes and restarts.</summary>
 internal sealed class Pacer(EngineParts engine)
 {
@@ -43,7 +33,7 @@ internal sealed class Pacer(EngineParts engine)
     }
 
     /// <summary>Deletes the counts that have refilled.</summary>
-    public async Task SweepAsync(Vault vault, CancellationToken cancellationToken)
+    public async Task SweepAsync(StoreHandle store, CancellationToken cancellationToken)
     {
         var now = engine.Time.GetUtcNow();
         foreach (var line in _lines.Where(line => line.Value < now))
@@ -52,16 +42,16 @@ internal sealed class Pacer(EngineParts engine)
         }
 
         await foreach (
-            var (id, _) in vault
+            var (id, _) in store
                 .Records.ListAsync<Count>(Collection, cancellationToken)
                 .Where(record => record.Value.FullAt < now)
                 .ConfigureAwait(false)
         )
         {
-            await using var hold = await vault.Leases.TakeAsync(Collection, cancellationToken).ConfigureAwait(false);
-            if ((await vault.Records.GetAsync<Count>(id, cancellationToken).ConfigureAwait(false))?.FullAt < now)
+            await using var hold = await store.Leases.TakeAsync(Collection, cancellationToken).ConfigureAwait(false);
+            if ((await store.Records.GetAsync<Count>(id, cancellationToken).ConfigureAwait(false))?.FullAt < now)
             {
-                await vault.Records.DeleteAsync(id, cancellationToken).ConfigureAwait(false);
+                await store.Records.DeleteAsync(id, cancellationToken).ConfigureAwait(false);
             }
         }
     }
@@ -78,15 +68,15 @@ internal sealed class Pacer(EngineParts engine)
             return;
         }
 
-        var vault = await engine.Vaults.DefaultAsync(cancellationToken).ConfigureAwait(false);
-        await using var hold = await vault.Leases.TakeAsync(Collection, cancellationToken).ConfigureAwait(false);
+        var store = await engine.StoreProvider.GetDefaultAsync(cancellationToken).ConfigureAwait(false);
+        await using var hold = await store.Leases.TakeAsync(Collection, cancellationToken).ConfigureAwait(false);
         var now = engine.Time.GetUtcNow();
         var counts = await Task.WhenAll(
                 changes.Select(async change =>
                 {
                     var id = new RecordId(Collection, change.Limit.Key);
                     var fullAt = (
-                        await vault.Records.GetAsync<Count>(id, cancellationToken).ConfigureAwait(false)
+                        await store.Records.GetAsync<Count>(id, cancellationToken).ConfigureAwait(false)
                     )?.FullAt;
                     return (change.Limit, change.Amount, Id: id, FullAt: fullAt > now ? fullAt.Value : now);
                 })
@@ -105,7 +95,7 @@ internal sealed class Pacer(EngineParts engine)
                 counts
                     .Where(count => count.Amount != 0)
                     .Select(count =>
-                        vault.Records.SetAsync(
+                        store.Records.SetAsync(
                             count.Id,
                             new Count(count.FullAt + (count.Limit.Interval * count.Amount)),
                             RecordWrite.Transient,
@@ -117,11 +107,5 @@ internal sealed class Pacer(EngineParts engine)
     }
 
     /// <summary>The generic cell rate algorithm needs only the time at which the limit is whole again.</summary>
-    private sealed record Count(DateTimeOffset FullAt) : Stored;
-}
-
-internal sealed class PacedException(Limit limit)
-    : CertwrightException($"Waiting, so as to stay within the limit of {limit.Amount} {limit.What}.")
-{
-    public Limit Limit => limit;
+    private sealed record Count(DateTimeOffset FullAt) : VersionedRecord;
 }

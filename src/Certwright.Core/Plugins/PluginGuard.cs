@@ -121,10 +121,3 @@ internal sealed partial class PluginGuard(References references, TimeProvider ti
     [LoggerMessage(Level = LogLevel.Warning, Message = "{Plugin} did not stop cleanly: {Cause}")]
     private partial void LogNotStopped(string plugin, string cause);
 }
-
-/// <summary>A plugin threw or hung.</summary>
-internal sealed class PluginException(string message) : CertwrightException(message)
-{
-    /// <summary>Whether it was a store or a manager.</summary>
-    public bool OfStorage { get; set; }
-}

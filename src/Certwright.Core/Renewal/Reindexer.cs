@@ -17,7 +17,7 @@ internal sealed class Reindexer(EngineParts engine, Action wake)
 
     public async Task RunAsync(CancellationToken stop)
     {
-        engine.Changes.Site += Note;
+        engine.ChangeNotifier.Site += Note;
         try
         {
             Note(null);
@@ -25,7 +25,7 @@ internal sealed class Reindexer(EngineParts engine, Action wake)
         }
         finally
         {
-            engine.Changes.Site -= Note;
+            engine.ChangeNotifier.Site -= Note;
         }
     }
 

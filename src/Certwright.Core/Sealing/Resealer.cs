@@ -1,7 +1,7 @@
 using System.Collections.Concurrent;
-using Certwright.AccountAdmin;
 using Certwright.Accounts;
 using Certwright.Configuration;
+using Certwright.Events;
 using Certwright.Issuance;
 using Certwright.Storage;
 
@@ -16,7 +16,7 @@ internal sealed class Resealer(EngineParts engine, bool unseal)
     private int _changed;
     private int _unchanged;
 
-    private KeySealer Sealer => engine.Vaults.Sealer;
+    private KeySealer Sealer => engine.StoreProvider.Sealer;
 
     public async Task<SealingResult> RunAsync(CancellationToken cancellationToken)
     {
@@ -34,9 +34,9 @@ internal sealed class Resealer(EngineParts engine, bool unseal)
 
         // A key that is not set here is one error, not one for each record.
         _ = unseal ? null : Sealer.Seal("", "");
-        foreach (var (vault, plans) in await FindStoresAsync(config, cancellationToken).ConfigureAwait(false))
+        foreach (var (store, plans) in await FindStoresAsync(config, cancellationToken).ConfigureAwait(false))
         {
-            foreach (var records in Listings(vault, plans, cancellationToken))
+            foreach (var records in Listings(store, plans, cancellationToken))
             {
                 var options = new ParallelOptions
                 {
@@ -45,7 +45,7 @@ internal sealed class Resealer(EngineParts engine, bool unseal)
                 };
                 await ReportingAsync(() =>
                         Parallel.ForEachAsync(records, options, (record, token) =>
-                            new(ReportingAsync(() => ResealAsync(vault, record, token)))
+                            new(ReportingAsync(() => ResealAsync(store, record, token)))
                         )
                     )
                     .ConfigureAwait(false);
@@ -61,29 +61,26 @@ internal sealed class Resealer(EngineParts engine, bool unseal)
     }
 
     /// <summary>Each store; for one that cannot list what it holds, with the sites that use it.</summary>
-    private async Task<Dictionary<Vault, List<SitePlan>>> FindStoresAsync(
+    private async Task<Dictionary<StoreHandle, List<SitePlan>>> FindStoresAsync(
         ConfigSnapshot config,
         CancellationToken cancellationToken
     )
     {
-        Dictionary<Vault, List<SitePlan>> stores = [];
+        Dictionary<StoreHandle, List<SitePlan>> stores = [];
         await foreach (
-            var site in engine
-                .Sites.FindAsync(new(), cancellationToken)
-                .Prepend(StoredAccountHome.AnySite)
-                .ConfigureAwait(false)
+            var site in engine.Sites.FindAsync(new(), cancellationToken).Prepend(SitePlan.AnySite).ConfigureAwait(false)
         )
         {
             await ReportingAsync(async () =>
                 {
                     var plan = config.PlanFor(site);
-                    var vault = await engine
-                        .Vaults.GetAsync(plan.Settings.Store, cancellationToken)
+                    var store = await engine
+                        .StoreProvider.GetAsync(plan.Settings.Store, cancellationToken)
                         .ConfigureAwait(false);
-                    stores.TryAdd(vault, []);
-                    if (vault.Store.Instance is not IStoreLister)
+                    stores.TryAdd(store, []);
+                    if (store.Plugin.Instance is not IStoreLister)
                     {
-                        stores[vault].Add(plan);
+                        stores[store].Add(plan);
                     }
 
                     // The wrong setting may be the one that names its store.
@@ -96,56 +93,56 @@ internal sealed class Resealer(EngineParts engine, bool unseal)
     }
 
     private IEnumerable<IAsyncEnumerable<SealedRecord>> Listings(
-        Vault vault,
+        StoreHandle store,
         List<SitePlan> plans,
         CancellationToken cancellationToken
     )
     {
         // Orders first: one that ends meanwhile has left a certificate, which is still to come.
-        if (vault.Store.Instance is IRecordStore records)
+        if (store.Plugin.Instance is IRecordStore records)
         {
-            yield return vault
-                .Store.StreamAsync(
+            yield return store
+                .Plugin.StreamAsync(
                     "list orders",
                     token => records.ListRecordsAsync(new(OrderJournal.Collection), token),
                     cancellationToken
                 )
-                .Select(record => SealedRecord.Of(vault, records, record.Id));
+                .Select(record => SealedRecord.Of(store, records, record.Id));
         }
 
-        if (vault.Store.Instance is IStoreLister lister)
+        if (store.Plugin.Instance is IStoreLister lister)
         {
-            yield return vault
-                .Store.StreamAsync("list accounts", token => lister.ListAccountsAsync(new(), token), cancellationToken)
-                .Select(id => SealedRecord.Of(vault, id));
-            yield return vault
-                .Store.StreamAsync(
+            yield return store
+                .Plugin.StreamAsync("list accounts", token => lister.ListAccountsAsync(new(), token), cancellationToken)
+                .Select(id => SealedRecord.Of(store, id));
+            yield return store
+                .Plugin.StreamAsync(
                     "list certificates",
                     token => lister.ListCertificatesAsync(new(), token),
                     cancellationToken
                 )
-                .Select(id => SealedRecord.Of(vault, id));
+                .Select(id => SealedRecord.Of(store, id));
             yield break;
         }
 
         engine.Events.Warn(
             null,
-            $"{vault.Store.Module} cannot list what it holds, so only the keys that today's sites use were reached."
+            $"{store.Plugin.Module} cannot list what it holds, so only the keys that today's sites use were reached."
         );
-        var scopes = plans.SelectMany(plan => plan.Cas.Select(ca => new AccountScope(plan, ca, vault))).ToList();
+        var scopes = plans.SelectMany(plan => plan.Cas.Select(ca => new AccountScope(plan, ca, store))).ToList();
         yield return scopes
             .Select(scope => scope.Id)
             .Distinct()
-            .Select(id => SealedRecord.Of(vault, id))
+            .Select(id => SealedRecord.Of(store, id))
             .ToAsyncEnumerable();
         yield return scopes
-            .Select(scope => SealedRecord.Of(vault, new CertificateId(scope.Ca.Directory.Id, scope.Plan.Site.Subject)))
+            .Select(scope => SealedRecord.Of(store, new CertificateId(scope.Ca.Directory.Id, scope.Plan.Site.Subject)))
             .ToAsyncEnumerable();
     }
 
-    private async Task ResealAsync(Vault vault, SealedRecord record, CancellationToken cancellationToken)
+    private async Task ResealAsync(StoreHandle store, SealedRecord record, CancellationToken cancellationToken)
     {
-        await using var hold = await vault.Leases.TakeAsync(record.Lease, cancellationToken).ConfigureAwait(false);
+        await using var hold = await store.Leases.TakeAsync(record.Lease, cancellationToken).ConfigureAwait(false);
         if (await record.ReadAsync(cancellationToken).ConfigureAwait(false) is not { } keys)
         {
             return;

@@ -6,7 +6,7 @@ namespace Certwright.Sealing;
 /// <summary>The keys of one record, as stored, and how to store others in their place.</summary>
 internal sealed record StoredKeys(
     IReadOnlyList<string> Texts,
-    Func<Func<string, string>, LeaseHold, CancellationToken, Task> WriteAsync
+    Func<Func<string, string>, HeldLease, CancellationToken, Task> WriteAsync
 )
 {
     public override string ToString() => nameof(StoredKeys);
@@ -18,10 +18,10 @@ internal sealed record StoredKeys(
 /// <param name="ReadAsync">Gives null when it is gone.</param>
 internal sealed record SealedRecord(string Name, string Lease, Func<CancellationToken, Task<StoredKeys?>> ReadAsync)
 {
-    public static SealedRecord Of(Vault vault, AccountId id) =>
-        new(Vault.NameOf(id), Leases.OfAccount(id), async stop =>
-            await vault
-                .Store.CallAsync("read the account", token => vault.Store.Instance.GetAccountAsync(id, token), stop)
+    public static SealedRecord Of(StoreHandle store, AccountId id) =>
+        new(StoredNames.Of(id), StoredNames.Of(id), async stop =>
+            await store
+                .Plugin.CallAsync("read the account", token => store.Plugin.Instance.GetAccountAsync(id, token), stop)
                 .ConfigureAwait(false)
                 is not { } account
                 ? null
@@ -34,21 +34,21 @@ internal sealed record SealedRecord(string Name, string Lease, Func<Cancellation
                             PrivateKey = change(account.PrivateKey),
                             NextPrivateKey = account.NextPrivateKey is null ? null : change(account.NextPrivateKey),
                         };
-                        return vault.Store.CallAsync(
+                        return store.Plugin.CallAsync(
                             "save the account",
-                            token => vault.Store.Instance.SetAccountAsync(new(changed) { Lease = hold.Lease }, token),
+                            token => store.Plugin.Instance.SetAccountAsync(new(changed) { Lease = hold.Lease }, token),
                             cancel
                         );
                     }
                 )
         );
 
-    public static SealedRecord Of(Vault vault, CertificateId id) =>
-        new(Vault.NameOf(id), Leases.OfSite(id.Subject), async stop =>
-            await vault
-                .Store.CallAsync(
+    public static SealedRecord Of(StoreHandle store, CertificateId id) =>
+        new(StoredNames.Of(id), StoredNames.SiteLease(id.Subject), async stop =>
+            await store
+                .Plugin.CallAsync(
                     "read the certificate",
-                    token => vault.Store.Instance.GetCertificateAsync(id, token),
+                    token => store.Plugin.Instance.GetCertificateAsync(id, token),
                     stop
                 )
                 .ConfigureAwait(false)
@@ -57,29 +57,29 @@ internal sealed record SealedRecord(string Name, string Lease, Func<Cancellation
                 : new([key], (change, hold, cancel) =>
                 {
                     var changed = certificate with { PrivateKey = change(key) };
-                    return vault.Store.CallAsync(
+                    return store.Plugin.CallAsync(
                         "save the certificate",
-                        token => vault.Store.Instance.SetCertificateAsync(new(changed) { Lease = hold.Lease }, token),
+                        token => store.Plugin.Instance.SetCertificateAsync(new(changed) { Lease = hold.Lease }, token),
                         cancel
                     );
                 })
         );
 
     // An order is sealed whole, and only once it has a key.
-    public static SealedRecord Of(Vault vault, IRecordStore records, RecordId id) =>
-        new(Records.NameOf(id), Leases.OfSite(OrderJournal.SubjectOf(id)), async stop =>
-            await vault
-                .Store.CallAsync("read the order", token => records.GetRecordAsync(id, token), stop)
+    public static SealedRecord Of(StoreHandle store, IRecordStore records, RecordId id) =>
+        new(StoredNames.Of(id), StoredNames.SiteLease(OrderJournal.SubjectOf(id)), async stop =>
+            await store
+                .Plugin.CallAsync("read the order", token => records.GetRecordAsync(id, token), stop)
                 .ConfigureAwait(false)
                 is not { Value: var text }
-            || !(KeySealer.IsSealed(text) || Stored.Read<PendingOrder>(text)?.Key is not null)
+            || !(KeySealer.IsSealed(text) || VersionedRecord.Read<PendingOrder>(text)?.Key is not null)
                 ? null
                 : new([text], async (change, hold, cancel) =>
                 {
                     var changed = new StoredRecord(id, change(text));
                     await hold.EnsureHeldAsync(cancel).ConfigureAwait(false);
-                    await vault
-                        .Store.CallAsync("save the order", token => records.SetRecordAsync(changed, token), cancel)
+                    await store
+                        .Plugin.CallAsync("save the order", token => records.SetRecordAsync(changed, token), cancel)
                         .ConfigureAwait(false);
                 })
         );

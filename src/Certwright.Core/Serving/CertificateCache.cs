@@ -15,8 +15,8 @@ internal sealed class CertificateCache : IDisposable
     private static readonly TimeSpan Patience = TimeSpan.FromSeconds(1);
 
     // Apart, so that strangers cannot push out a certificate.
-    private readonly FastConcurrentLru<string, Answer> _served;
-    private readonly FastConcurrentLru<string, Answer> _refused = new(MaxRefused);
+    private readonly FastConcurrentLru<string, CacheEntry> _served;
+    private readonly FastConcurrentLru<string, CacheEntry> _refused = new(MaxRefused);
     private readonly ConcurrentDictionary<string, Load> _loads = new();
     private readonly ChangeStamps _stamps = new();
     private readonly SessionKeeper _sessions = new();
@@ -31,36 +31,36 @@ internal sealed class CertificateCache : IDisposable
         (_engine, _maxWait, _served) = (engine, options.MaxWait, new(options.CacheCapacity));
         Loader = new(engine, _stamps, _sessions, options.CacheCapacity, followsFeeds);
         _metrics = new(engine.Services, () => _served.Count, () => _refused.Count);
-        engine.Changes.Site += OnSite;
-        engine.Changes.Certificate += OnCertificate;
+        engine.ChangeNotifier.Site += OnSite;
+        engine.ChangeNotifier.Certificate += OnCertificate;
     }
 
-    public AnswerLoader Loader { get; }
+    public CacheLoader Loader { get; }
 
     public async ValueTask<ServedCertificate?> GetCertificateAsync(
         string servername,
         CancellationToken cancellationToken
     )
     {
-        var answer = GetAsync(servername, siteOnly: false, out var cached, cancellationToken);
-        var certificate = (await answer.ConfigureAwait(false))?.Certificate;
+        var entry = GetAsync(servername, siteOnly: false, out var cached, cancellationToken);
+        var certificate = (await entry.ConfigureAwait(false))?.Certificate;
         _metrics.Count(hit: cached && certificate is not null);
         return certificate;
     }
 
     /// <summary>Whose name it is, without waiting for an order. Null when there was no answer in time.</summary>
-    public ValueTask<Answer?> GetSiteAsync(string name, CancellationToken cancellationToken) =>
+    public ValueTask<CacheEntry?> GetSiteAsync(string name, CancellationToken cancellationToken) =>
         GetAsync(name, siteOnly: true, out _, cancellationToken);
 
     public void Dispose()
     {
-        _engine.Changes.Site -= OnSite;
-        _engine.Changes.Certificate -= OnCertificate;
+        _engine.ChangeNotifier.Site -= OnSite;
+        _engine.ChangeNotifier.Certificate -= OnCertificate;
         _metrics.Dispose();
         _sessions.Dispose();
     }
 
-    private ValueTask<Answer?> GetAsync(
+    private ValueTask<CacheEntry?> GetAsync(
         string text,
         bool siteOnly,
         out bool cached,
@@ -77,7 +77,7 @@ internal sealed class CertificateCache : IDisposable
 
         if (!DomainName.TryParse(text, out var name, out _) || name.IsWildcard)
         {
-            return new(Answer.NotAName);
+            return new(CacheEntry.NotAName);
         }
 
         var known = Recall(name.Value);
@@ -95,12 +95,12 @@ internal sealed class CertificateCache : IDisposable
         return WaitAsync(name, known?.Certificate is null ? null : known, siteOnly, cancellationToken);
     }
 
-    private Answer? Recall(string name) =>
-        _served.TryGet(name, out var answer) || _refused.TryGet(name, out answer) ? answer : null;
+    private CacheEntry? Recall(string name) =>
+        _served.TryGet(name, out var entry) || _refused.TryGet(name, out entry) ? entry : null;
 
-    private async ValueTask<Answer?> WaitAsync(
+    private async ValueTask<CacheEntry?> WaitAsync(
         DomainName name,
-        Answer? known,
+        CacheEntry? known,
         bool siteOnly,
         CancellationToken cancellationToken
     )
@@ -166,22 +166,22 @@ internal sealed class CertificateCache : IDisposable
     {
         // Another look-up may have ended between the visitor's miss and the start of this one.
         var before = Recall(name.Value);
-        var answer =
+        var entry =
             before is not null && _engine.Time.GetUtcNow() < before.CheckAt && !_stamps.Outdate(before)
                 ? before
                 : await Loader.LoadAsync(name, before?.Certificate, load.SiteKnown.SetResult).ConfigureAwait(false);
-        var (keep, drop) = answer.Certificate is null ? (_refused, _served) : (_served, _refused);
-        keep.AddOrUpdate(name.Value, answer);
+        var (keep, drop) = entry.Certificate is null ? (_refused, _served) : (_served, _refused);
+        keep.AddOrUpdate(name.Value, entry);
         drop.TryRemove(name.Value);
-        if (before?.Certificate?.Identity is { } old && old != answer.Certificate?.Identity)
+        if (before?.Certificate?.Identity is { } old && old != entry.Certificate?.Identity)
         {
             _sessions.Release(old);
         }
 
         _loads.TryRemove(name.Value, out _);
         Interlocked.Decrement(ref _loading);
-        load.Done.SetResult(answer);
-        load.SiteKnown.TrySetResult(answer);
+        load.Done.SetResult(entry);
+        load.SiteKnown.TrySetResult(entry);
     }
 
     private void OnSite(DomainName? subject) => OnChange(subject, ofSite: true);
@@ -203,9 +203,9 @@ internal sealed class CertificateCache : IDisposable
     {
         public long StartedAt => startedAt;
 
-        public TaskCompletionSource<Answer> SiteKnown { get; } =
+        public TaskCompletionSource<CacheEntry> SiteKnown { get; } =
             new(TaskCreationOptions.RunContinuationsAsynchronously);
 
-        public TaskCompletionSource<Answer> Done { get; } = new(TaskCreationOptions.RunContinuationsAsynchronously);
+        public TaskCompletionSource<CacheEntry> Done { get; } = new(TaskCreationOptions.RunContinuationsAsynchronously);
     }
 }

@@ -33,13 +33,13 @@ internal sealed class ChangeStamps
         }
     }
 
-    public bool Outdate(Answer answer) =>
-        Passed(answer.Watch.Subject, answer.Stamp)
-        || Passed(answer.Watch.Rival, answer.Stamp)
-        || Passed(Everything, answer.Stamp);
+    public bool Outdate(CacheEntry entry) =>
+        Passed(entry.Watch.Subject, entry.Stamp)
+        || Passed(entry.Watch.Rival, entry.Stamp)
+        || Passed(Everything, entry.Stamp);
 
-    public bool OutdateCertificate(Answer answer) =>
-        Passed(answer.Watch.Subject, answer.Stamp) || Passed(Everything, answer.Stamp);
+    public bool OutdateCertificate(CacheEntry entry) =>
+        Passed(entry.Watch.Subject, entry.Stamp) || Passed(Everything, entry.Stamp);
 
     private static int SlotOf(DomainName name) => StringComparer.Ordinal.GetHashCode(name.Value) & (Slots - 1);
 

@@ -5,7 +5,6 @@ using System.Runtime.InteropServices;
 using System.Security.Cryptography;
 using System.Security.Cryptography.X509Certificates;
 using BitFaster.Caching.Lru;
-using Certwright.Certificates;
 
 namespace Certwright.Serving;
 

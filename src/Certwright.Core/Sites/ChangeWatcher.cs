@@ -10,25 +10,25 @@ internal sealed class ChangeWatcher(EngineParts engine)
 {
     private static readonly TimeSpan Pause = TimeSpan.FromSeconds(1);
 
-    private readonly ConcurrentDictionary<Vault, Lazy<Task>> _stores = new();
+    private readonly ConcurrentDictionary<StoreHandle, Lazy<Task>> _stores = new();
 
     public async Task RunAsync(CancellationToken stop)
     {
-        engine.Vaults.Opened += Follow;
+        engine.StoreProvider.Opened += Follow;
         engine.Config.Changed += OnConfig;
-        engine.Vaults.Open.ToList().ForEach(Follow);
+        engine.StoreProvider.Open.ToList().ForEach(Follow);
         await Task.WhenAll(KeepAsync(FollowFileAsync, stop), KeepAsync(FollowManagerAsync, stop)).ConfigureAwait(false);
         engine.Config.Changed -= OnConfig;
-        engine.Vaults.Opened -= Follow;
+        engine.StoreProvider.Opened -= Follow;
         await Task.WhenAll(_stores.Values.Select(task => task.Value)).ConfigureAwait(false);
 
-        void Follow(Vault vault) =>
+        void Follow(StoreHandle store) =>
             _ = _stores
-                .GetOrAdd(vault, _ => new(() => KeepAsync(token => FollowStoreAsync(vault.Store, token), stop)))
+                .GetOrAdd(store, _ => new(() => KeepAsync(token => FollowStoreAsync(store.Plugin, token), stop)))
                 .Value;
     }
 
-    private void OnConfig(ConfigSnapshot config) => engine.Changes.SiteChanged(null);
+    private void OnConfig(ConfigSnapshot config) => engine.ChangeNotifier.SiteChanged(null);
 
     private async Task KeepAsync(Func<CancellationToken, Task> follow, CancellationToken stop)
     {
@@ -75,7 +75,7 @@ internal sealed class ChangeWatcher(EngineParts engine)
                 await engine.Config.ReloadAsync(stop).ConfigureAwait(false);
             }
 
-            engine.Changes.SiteChanged(notice.Subject);
+            engine.ChangeNotifier.SiteChanged(notice.Subject);
         }
     }
 
@@ -83,7 +83,7 @@ internal sealed class ChangeWatcher(EngineParts engine)
     {
         await foreach (var notice in Notices(store, stop).ConfigureAwait(false))
         {
-            engine.Changes.CertificateChanged(notice.Subject);
+            engine.ChangeNotifier.CertificateChanged(notice.Subject);
         }
     }
 

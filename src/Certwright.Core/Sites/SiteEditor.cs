@@ -37,7 +37,7 @@ internal sealed class SiteEditor(EngineParts engine)
                 ? SetWithinQuotaAsync(change, site.Tenant!, limit, cancellationToken)
                 : engine.Sites.SetAsync([change], cancellationToken)
         ).ConfigureAwait(false);
-        engine.Changes.SiteChanged(site.Subject);
+        engine.ChangeNotifier.SiteChanged(site.Subject);
         return site;
     }
 
@@ -66,9 +66,9 @@ internal sealed class SiteEditor(EngineParts engine)
         CancellationToken cancellationToken
     )
     {
-        var vault = await engine.Vaults.DefaultAsync(cancellationToken).ConfigureAwait(false);
-        await using var hold = await vault
-            .Leases.TakeAsync($"tenant {tenant}", cancellationToken)
+        var store = await engine.StoreProvider.GetDefaultAsync(cancellationToken).ConfigureAwait(false);
+        await using var hold = await store
+            .Leases.TakeAsync(StoredNames.TenantLease(tenant), cancellationToken)
             .ConfigureAwait(false);
         if (
             await engine

@@ -45,7 +45,7 @@ public sealed class SiteRegistry
     {
         var name = DomainName.Parse(subject);
         var removed = await _engine.Sites.RemoveAsync(name, cancellationToken).ConfigureAwait(false);
-        _engine.Changes.SiteChanged(name);
+        _engine.ChangeNotifier.SiteChanged(name);
         return removed;
     }
 
@@ -61,7 +61,7 @@ public sealed class SiteRegistry
 
     /// <summary>Tells the engine that the host changed a site in its own data, so that it takes effect now and not at the next look.</summary>
     /// <param name="subject">The site's subject.</param>
-    public void NotifyChanged(string subject) => _engine.Changes.SiteChanged(DomainName.Parse(subject));
+    public void NotifyChanged(string subject) => _engine.ChangeNotifier.SiteChanged(DomainName.Parse(subject));
 
     /// <summary>Gives the defaults that are set, with references unresolved.</summary>
     public async Task<JsonObject> GetDefaultsAsync(CancellationToken cancellationToken = default) =>
@@ -71,11 +71,4 @@ public sealed class SiteRegistry
     /// <exception cref="ConfigException">A setting is wrong.</exception>
     public Task SetDefaultsAsync(JsonObject settings, CancellationToken cancellationToken = default) =>
         new DefaultsEditor(_engine).ApplyAsync(settings, cancellationToken);
-}
-
-/// <summary>A tenant has all the sites that its <c>maxSites</c> allows.</summary>
-public sealed class QuotaExceededException : CertwrightException
-{
-    internal QuotaExceededException(int limit)
-        : base($"The tenant may have at most {limit} sites.") => Remedy = "Remove one, or raise maxSites.";
 }

@@ -65,19 +65,19 @@ internal sealed class StoreSchedules(EngineParts engine)
 
     private static RecordId IdOf(DomainName subject) => new(Collection, subject.Value);
 
-    private async Task<Records> RecordsAsync(CancellationToken cancellationToken) =>
-        (await engine.Vaults.DefaultAsync(cancellationToken).ConfigureAwait(false)).Records;
+    private async Task<RecordStore> RecordsAsync(CancellationToken cancellationToken) =>
+        (await engine.StoreProvider.GetDefaultAsync(cancellationToken).ConfigureAwait(false)).Records;
 
     private async Task ListAsync(bool passOverDamage, CancellationToken cancellationToken)
     {
-        var vault = await engine.Vaults.DefaultAsync(cancellationToken).ConfigureAwait(false);
-        var whole = await ReadAsync(vault.Records.ListAsync<Entry>(Collection, cancellationToken), entry =>
+        var store = await engine.StoreProvider.GetDefaultAsync(cancellationToken).ConfigureAwait(false);
+        var whole = await ReadAsync(store.Records.ListAsync<Entry>(Collection, cancellationToken), entry =>
                 _due[DomainName.Parse(entry.Id.Key)] = entry.Value.Schedule?.DueAt ?? default
             )
             .ConfigureAwait(false);
-        if (vault.Store.Instance is IStoreLister lister)
+        if (store.Plugin.Instance is IStoreLister lister)
         {
-            var certificates = vault.Store.StreamAsync(
+            var certificates = store.Plugin.StreamAsync(
                 "list certificates",
                 token => lister.ListCertificatesAsync(new(), token),
                 cancellationToken
@@ -109,5 +109,5 @@ internal sealed class StoreSchedules(EngineParts engine)
 
     private sealed record Listing(long At, TimeSpan GoodFor);
 
-    private sealed record Entry(SiteSchedule? Schedule) : Stored;
+    private sealed record Entry(SiteSchedule? Schedule) : VersionedRecord;
 }

@@ -117,6 +117,3 @@ internal sealed class KeySealer(Func<IReadOnlyList<SealingKeySettings>> keys, Re
             };
     }
 }
-
-/// <summary>A sealed key cannot be opened. That is never a reason to replace it.</summary>
-internal sealed class SealException(string message) : CertwrightException(message);

@@ -1,9 +1,7 @@
-using Certwright.Storage;
-
 namespace Certwright.Tokens;
 
 /// <summary>What the store knows of a token of the admin API. The token itself is shown once and kept nowhere.</summary>
-internal sealed record ApiToken : Stored
+internal sealed record ApiToken : VersionedRecord
 {
     public required string Id { get; init; }
 

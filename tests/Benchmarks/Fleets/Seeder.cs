@@ -1,4 +1,4 @@
-using Certwright.Renewal;
+using Certwright.Certificates;
 
 namespace Certwright.Benchmarks.Fleets;
 
@@ -18,21 +18,21 @@ internal static class Seeder
         await using var engine = workspace.Open();
         var (parts, now) = (engine.Parts, DateTimeOffset.UtcNow);
         var config = await parts.Config.GetAsync(default);
-        var vault = await parts.Vaults.DefaultAsync(default);
+        var store = await parts.StoreProvider.GetDefaultAsync(default);
         var changes = new SiteChange[sites];
         await Parallel.ForAsync(0, sites, new ParallelOptions { MaxDegreeOfParallelism = 32 }, async (index, token) =>
         {
             var site = new Site(Leaves.Name(index)) { Tenant = TenantOf(index) };
             var (key, chain) = leaves.Make(index);
             var stored = new StoredCertificate(new(config.Defaults.Directory.Id, site.Subject), key, chain);
-            await vault.SetCertificateAsync(stored, null, token);
+            await store.SetCertificateAsync(stored, null, token);
 
-            var standing = Standing
+            var state = RenewalState
                 .Of(config.PlanFor(site))
                 .With(SiteCertificate.Read(site, stored), pairChecked: true);
             var askAt = now + FirstDue + TimeSpan.FromHours(index % Math.Max(sites / DueFirst, 1) == 0 ? 0 : 2);
-            standing = standing with { Notes = standing.Notes with { Advice = new(askAt, null, null, null) } };
-            changes[index] = new(site.Subject) { Tenant = site.Tenant, Schedule = standing.ToSchedule(now, null) };
+            state = state with { Notes = state.Notes with { Ari = new(askAt, null, null, null) } };
+            changes[index] = new(site.Subject) { Tenant = site.Tenant, Schedule = state.ToSchedule(now, null) };
         });
         await parts.Sites.SetAsync(changes, default);
     }

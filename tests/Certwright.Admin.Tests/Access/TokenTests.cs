@@ -10,12 +10,12 @@ public sealed class TokenTests : Desk
         await using var services = new ServiceCollection()
             .AddCertwright(options => options.ConfigDirectory = Folder["greenlock.d"])
             .BuildServiceProvider();
-        var other = new TokenKeeper(services.GetRequiredService<CertwrightEngine>().Parts);
+        var other = new ApiTokens(services.GetRequiredService<CertwrightEngine>().Parts);
         var (text, token) = await other.CreateAsync("t1", "portal", null, default);
         var stored = string.Concat(
             Directory.GetFiles(Folder.Path, "*", SearchOption.AllDirectories).Select(File.ReadAllText)
         );
-        Assert.Contains(TokenKeeper.Hash(text), stored);
+        Assert.Contains(ApiTokens.Hash(text), stored);
         Assert.DoesNotContain(text[^64..], stored);
 
         var caller = Nobody with { Token = text };
@@ -44,10 +44,9 @@ public sealed class TokenTests : Desk
         );
         var json =
             $$"""{"v":{{version}},"id":"0123456789abcdef","sha256":"{{hash}}",{{role}}"name":"n","createdAt":"2026-01-01T00:00:00+00:00","expiresAt":"2999-01-01T00:00:00+00:00"}""";
-        await ((IRecordStore)(await Engine.Parts.Vaults.DefaultAsync(default)).Store.Instance).SetRecordAsync(
-            new(new("tokens", "0123456789abcdef"), json),
-            default
-        );
+        await (
+            (IRecordStore)(await Engine.Parts.StoreProvider.GetDefaultAsync(default)).Plugin.Instance
+        ).SetRecordAsync(new(new("tokens", "0123456789abcdef"), json), default);
 
         (await (Nobody with { Token = text }).GetAsync("me")).Is(status);
     }

@@ -60,7 +60,7 @@ public sealed class BrowserTests(Live live) : IClassFixture<Live>
         await page.ClickAsync("#remove");
         await Expect(page.Locator("#site-count")).ToContainTextAsync("no sites yet");
 
-        await live.Tokens.RevokeAsync(Certwright.Tokens.TokenKeeper.IdOf(tenant.Token), default);
+        await live.Tokens.RevokeAsync(Certwright.Tokens.ApiTokens.IdOf(tenant.Token), default);
         await Expect(page.Locator("#sign-in-error")).ToContainTextAsync("revoked");
         Assert.Empty(_troubles);
     }
@@ -69,7 +69,7 @@ public sealed class BrowserTests(Live live) : IClassFixture<Live>
     {
         // With the fingerprint of its settings and a time far off, the engine leaves it alone.
         var site = new Site($"z{i}.example.org");
-        var notes = new Renewal.SiteNotes { Fingerprint = live.Engine.Parts.Config.Latest.PlanFor(site).Fingerprint };
+        var notes = new SiteNotes { Fingerprint = live.Engine.Parts.Config.Latest.PlanFor(site).Fingerprint };
         return new(site.Subject)
         {
             Schedule = new() { DueAt = DateTimeOffset.UtcNow.AddDays(1), Notes = notes.ToJson() },

@@ -44,7 +44,7 @@ public sealed class HandoverTests : Desk
     {
         var serial = await StoreAsync();
         await Engine.Sites.RemoveAsync(Name);
-        var store = (IRecordStore)(await Engine.Parts.Vaults.DefaultAsync(default)).Store.Instance;
+        var store = (IRecordStore)(await Engine.Parts.StoreProvider.GetDefaultAsync(default)).Plugin.Instance;
         await store.SetRecordAsync(
             new(new("removals", Name), $$"""{"v":1,"tenant":"victim","serial":"{{serial}}"}"""),
             default
@@ -76,7 +76,7 @@ public sealed class HandoverTests : Desk
             leaf.KeyPem,
             leaf.FullChainPem
         );
-        await (await Engine.Parts.Vaults.DefaultAsync(default)).SetCertificateAsync(stored, null, default);
+        await (await Engine.Parts.StoreProvider.GetDefaultAsync(default)).SetCertificateAsync(stored, null, default);
         return SiteCertificate.Read(new(Name), stored).Serial;
     }
 

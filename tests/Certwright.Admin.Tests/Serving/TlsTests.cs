@@ -10,8 +10,8 @@ public sealed class TlsTests : Desk
         const string Name = "victim.example.com";
         var ca = new TestCertificates();
         var leaf = ca.Issue([Name, $"www.{Name}"]);
-        var vault = await Engine.Parts.Vaults.DefaultAsync(default);
-        await vault.SetCertificateAsync(
+        var store = await Engine.Parts.StoreProvider.GetDefaultAsync(default);
+        await store.SetCertificateAsync(
             new(
                 new(Engine.Parts.Config.Latest.Defaults.Directory.Id, DomainName.Parse(Name)),
                 leaf.KeyPem,

@@ -15,7 +15,7 @@ public abstract class Rig : IAsyncLifetime
 
     internal AdminServer Server { get; private set; }
 
-    internal TokenKeeper Tokens => new(Engine.Parts);
+    internal ApiTokens Tokens => new(Engine.Parts);
 
     internal string ConfigFile => Folder["greenlock.d/config.json"];
 

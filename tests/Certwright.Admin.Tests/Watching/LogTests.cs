@@ -8,7 +8,7 @@ public sealed class LogTests : Desk
     public async Task A_change_is_logged_with_its_site_and_also_when_its_caller_leaves()
     {
         var tenant = await SignInAsync("t1");
-        var caller = $"token {Certwright.Tokens.TokenKeeper.IdOf(tenant.Token)}";
+        var caller = $"token {Certwright.Tokens.ApiTokens.IdOf(tenant.Token)}";
         await tenant.AddAsync("new.example.org");
 
         using var leaving = new CancellationTokenSource();

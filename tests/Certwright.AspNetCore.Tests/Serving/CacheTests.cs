@@ -94,10 +94,10 @@ public sealed class CacheTests : IDisposable
             .Range(0, CertificateCache.MaxWaiting + 50)
             .Select(i => SerialAsync($"n{i}.example.org"))
             .ToList();
-        await Eventually.TrueAsync(() => _fleet.Lookups > AnswerLoader.MaxLookups);
+        await Eventually.TrueAsync(() => _fleet.Lookups > CacheLoader.MaxLookups);
         Assert.Equal(50, strangers.Count(stranger => stranger.IsCompleted));
         Assert.Equal(serial, await SerialAsync(Shop));
-        Assert.Equal(1 + AnswerLoader.MaxLookups, _fleet.Lookups);
+        Assert.Equal(1 + CacheLoader.MaxLookups, _fleet.Lookups);
         release.SetResult();
         await Task.WhenAll(strangers);
     }
@@ -136,7 +136,7 @@ public sealed class CacheTests : IDisposable
         _fleet.Add($"example.com {Shop}");
         await SerialAsync(Shop);
         var renewed = _fleet.Add($"example.com {Shop}");
-        _engine.Parts.Changes.CertificateChanged(DomainName.Parse("example.com"));
+        _engine.Parts.ChangeNotifier.CertificateChanged(DomainName.Parse("example.com"));
         Assert.Equal(renewed, await SerialAsync(Shop));
 
         _fleet.Remove("example.com");
@@ -153,7 +153,7 @@ public sealed class CacheTests : IDisposable
         var early = SerialAsync(Shop);
         await Eventually.TrueAsync(() => _fleet.Reads == 1);
         var renewed = _fleet.Add(Shop);
-        _engine.Parts.Changes.CertificateChanged(DomainName.Parse(Shop));
+        _engine.Parts.ChangeNotifier.CertificateChanged(DomainName.Parse(Shop));
         var late = SerialAsync(Shop);
         release.SetResult();
         Assert.NotNull(await early);
@@ -191,7 +191,7 @@ public sealed class CacheTests : IDisposable
         var (second, cold) = (_fleet.Add(Shop), _fleet.Add("cold.example.com"));
         Func<Task> up = _fleet.OnRead;
         (_fleet.OnRead, _fleet.OnLookup) = store ? (Fleet.Down, up) : (up, (Func<Task>)Fleet.Down);
-        _engine.Parts.Changes.SiteChanged(null);
+        _engine.Parts.ChangeNotifier.SiteChanged(null);
         Assert.Equal(first, await SerialAsync(Shop));
         Assert.Null(await SerialAsync("cold.example.com"));
         Assert.Null(await SerialAsync("cold.example.com"));

@@ -152,6 +152,6 @@ public sealed class AccountTests(CaLab lab)
         await test.ExpectAsync(RenewalOutcome.Renewed, force: true);
 
         Assert.Equal(account, Assert.Single(await test.Store.AccountsAsync()));
-        Assert.True(File.Exists(test.Parts.Authorities.Local.RootFile));
+        Assert.True(File.Exists(test.Parts.AcmeClients.Local.RootFile));
     }
 }

@@ -1,6 +1,5 @@
 using System.Security.Cryptography;
 using Certwright.Acme;
-using Certwright.Certificates;
 using CsCheck;
 
 namespace Certwright.Core.Tests.Certificates;

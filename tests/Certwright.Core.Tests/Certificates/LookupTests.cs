@@ -17,7 +17,7 @@ public sealed class LookupTests(CaLab lab)
         Assert.Null(await test.Engine.GetAsync(servername));
 
         Assert.Empty(test.Wire.Seen);
-        Assert.Empty(test.Parts.Vaults.Open);
+        Assert.Empty(test.Parts.StoreProvider.Open);
     }
 
     [Fact]

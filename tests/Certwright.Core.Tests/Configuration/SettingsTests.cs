@@ -215,7 +215,7 @@ public sealed class SettingsTests
             typeof(RateLimitSettings),
             typeof(TenantSettings),
             typeof(ListenSettings),
-            typeof(Certwright.Hooks.HookSettings),
+            typeof(HookSettings),
         ];
 
         Assert.All(sections.SelectMany(type => OptionShape.Of(type).Options), option =>

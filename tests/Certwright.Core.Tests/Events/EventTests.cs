@@ -1,5 +1,5 @@
 using System.Text.Json;
-using Certwright.Hooks;
+using Certwright.Configuration;
 
 namespace Certwright.Core.Tests.Events;
 

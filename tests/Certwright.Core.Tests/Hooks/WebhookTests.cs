@@ -2,7 +2,7 @@ using System.Net;
 using System.Security.Cryptography;
 using System.Text;
 using System.Text.Json.Nodes;
-using Certwright.Hooks;
+using Certwright.Delivery;
 
 namespace Certwright.Core.Tests.Hooks;
 

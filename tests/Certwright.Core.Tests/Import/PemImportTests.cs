@@ -1,6 +1,5 @@
 using System.Security.Cryptography;
 using Certwright.Acme;
-using Certwright.Storage;
 
 namespace Certwright.Core.Tests.Import;
 
@@ -121,7 +120,7 @@ public sealed class PemImportTests : IAsyncLifetime
 
         await ImportAsync(Issue(1, "a.example"));
 
-        Assert.Equal((Leases.OfSite(DomainName.Parse("a.example")), null), seen);
+        Assert.Equal((StoredNames.SiteLease(DomainName.Parse("a.example")), null), seen);
     }
 
     private TestLeaf Issue(int daysAgo, params string[] names) =>

@@ -1,4 +1,4 @@
-using Certwright.Issuance;
+using Certwright.Pacing;
 
 namespace Certwright.Core.Tests.Issuance;
 

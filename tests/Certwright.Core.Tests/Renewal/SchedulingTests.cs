@@ -1,3 +1,5 @@
+using Certwright.Certificates;
+using Certwright.Issuance;
 using Certwright.Renewal;
 using CsCheck;
 
@@ -6,7 +8,7 @@ namespace Certwright.Core.Tests.Renewal;
 public sealed class SchedulingTests
 {
     private static readonly DateTimeOffset Issued = new(2027, 1, 1, 0, 0, 0, TimeSpan.Zero);
-    private static readonly Gen<double> Lot = Gen.Int[0, 999].Select(n => n / 1000.0);
+    private static readonly Gen<double> Jitter = Gen.Int[0, 999].Select(n => n / 1000.0);
     private static readonly Gen<TimeSpan> Lifetime = Gen.Int[1, 24 * 400].Select(hours => TimeSpan.FromHours(hours));
 
     [Theory]
@@ -33,14 +35,14 @@ public sealed class SchedulingTests
 
     [Fact]
     public void Without_advice_no_setting_moves_a_renewal_out_of_the_middle_third() =>
-        Gen.Select(Lifetime, Lot, Gen.Int[-500, 500], Gen.Int[0, 500])
+        Gen.Select(Lifetime, Jitter, Gen.Int[-500, 500], Gen.Int[0, 500])
             .ForAll(given =>
             {
-                var (lifetime, lot, offset, stagger) = given;
+                var (lifetime, jitter, offset, stagger) = given;
                 var time = RenewalTime.Of(
                     Issued,
                     Issued + lifetime,
-                    lot,
+                    jitter,
                     null,
                     TimeSpan.FromDays(offset),
                     TimeSpan.FromDays(stagger)
@@ -50,16 +52,16 @@ public sealed class SchedulingTests
 
     [Fact]
     public void Advice_is_followed_but_always_leaves_time_to_try() =>
-        Gen.Select(Lifetime, Lot, Gen.Int[-100, 200], Gen.Int[1, 50])
+        Gen.Select(Lifetime, Jitter, Gen.Int[-100, 200], Gen.Int[1, 50])
             .ForAll(given =>
             {
-                var (lifetime, lot, from, width) = given;
+                var (lifetime, jitter, from, width) = given;
                 var (start, end, last) = (
                     Issued + (lifetime * from / 100),
                     Issued + (lifetime * (from + width) / 100),
                     Issued + (lifetime * 0.95)
                 );
-                var time = RenewalTime.Of(Issued, Issued + lifetime, lot, new(Issued, start, end, null), null, null);
+                var time = RenewalTime.Of(Issued, Issued + lifetime, jitter, new(Issued, start, end, null), null, null);
                 Assert.InRange(
                     time,
                     RenewalTime.Earlier(start, last).AddSeconds(-1),
@@ -78,14 +80,14 @@ public sealed class SchedulingTests
 
     [Fact]
     public void Back_off_never_allows_five_tries_in_an_hour() =>
-        Gen.Select(Gen.Int[1, 2000].Select(n => n % 2 == 0 ? n : 1), Gen.Bool, Gen.Int[-100, 10_000], Lot)
+        Gen.Select(Gen.Int[1, 2000].Select(n => n % 2 == 0 ? n : 1), Gen.Bool, Gen.Int[-100, 10_000], Jitter)
             .ForAll(given =>
             {
-                var (first, outage, minutesLeft, lot) = given;
+                var (first, outage, minutesLeft, jitter) = given;
                 var waits = Enumerable
                     .Range(first, 4)
                     .Select(failures =>
-                        Backoff.After(failures, outage, TimeSpan.FromMinutes(minutesLeft), lot).TotalHours
+                        Backoff.After(failures, outage, TimeSpan.FromMinutes(minutesLeft), jitter).TotalHours
                     )
                     .ToList();
                 Assert.InRange(waits.Sum(), 1.01, 4 * 24 * 1.2);

@@ -78,7 +78,7 @@ public sealed class RotationTests(CaLab lab)
         Lease lease = null;
         test.Store.BeforeWrite = async write => lease = ((CertificateWrite)write).Lease;
         Assert.Equal((1, 1), Counts(await test.Engine.RotateSealingKeyAsync()));
-        Assert.Equal(Leases.OfSite(before[0].Id.Subject), lease.Name);
+        Assert.Equal(StoredNames.SiteLease(before[0].Id.Subject), lease.Name);
     }
 
     [Fact]

@@ -1,9 +1,6 @@
 using System.Security.Cryptography;
-using Certwright.Certificates;
 using Certwright.Issuance;
 using Certwright.Pacing;
-using Certwright.Renewal;
-using Certwright.Storage;
 
 namespace Certwright.Core.Tests.Storage;
 
@@ -21,10 +18,10 @@ public sealed class FormatOneTests
             {"v":1,"fingerprint":"00ff","directory":"local","serial":"0A","pair":"11ee","advice":{"askAt":"2027-01-01T12:00:00+00:00","start":"2027-01-02T12:00:00+00:00","end":"2027-01-03T12:00:00+00:00","explanationUrl":"https://ca.example/why"},"warnedAt":"2027-01-01T12:00:00+00:00","failures":2,"error":"404","remedy":"Mend it.","retryAt":"2027-01-01T13:00:00+00:00","failedType":"http-01","caWaits":{"local":"2027-01-01T15:00:00+00:00"},"pacedUntil":"2027-01-01T14:00:00+00:00"}
             """;
 
-        var notes = Stored.Read<SiteNotes>(Text);
+        var notes = VersionedRecord.Read<SiteNotes>(Text);
 
         Assert.Equal(new SiteError("404") { Remedy = "Mend it.", RetryAt = Noon.AddHours(1) }, notes.LastError);
-        Assert.Equal((Noon.AddDays(1), Noon.AddHours(3)), (notes.Advice.Start, notes.CaWaits["local"]));
+        Assert.Equal((Noon.AddDays(1), Noon.AddHours(3)), (notes.Ari.Start, notes.CaWaits["local"]));
         Assert.Equal(Text, notes.ToJson());
     }
 
@@ -32,7 +29,7 @@ public sealed class FormatOneTests
     public void A_certificates_notes() =>
         Assert.Equal(
             """{"v":1,"revoked":"0A"}""",
-            Stored.Read<CertificateNotes>("""{"v":1,"revoked":"0A"}""").ToJson()
+            VersionedRecord.Read<CertificateNotes>("""{"v":1,"revoked":"0A"}""").ToJson()
         );
 
     [Fact]
@@ -45,7 +42,7 @@ public sealed class FormatOneTests
 
         var order = await new OrderJournal(
             test.Parts,
-            await test.Parts.Vaults.DefaultAsync(default),
+            await test.Parts.StoreProvider.GetDefaultAsync(default),
             new("local", Subject)
         ).ReadAsync(default);
 
@@ -149,7 +146,7 @@ public sealed class FormatOneTests
             $"-----BEGIN CERTWRIGHT SEALED KEY-----\n{Convert.ToBase64String([.. header, .. nonce, .. tag, .. body])}\n-----END CERTWRIGHT SEALED KEY-----\n";
         await test.Store.SetCertificateAsync(new(new(new("local", Subject), text, "chain")), default);
 
-        var reading = (await test.Parts.Vaults.DefaultAsync(default)).GetCertificateAsync(
+        var reading = (await test.Parts.StoreProvider.GetDefaultAsync(default)).GetCertificateAsync(
             new("local", Subject),
             default
         );
@@ -205,7 +202,7 @@ public sealed class FormatOneTests
     [InlineData("[]")]
     [InlineData("""{"v":1,"failures":""")]
     [InlineData("""{"v":1,"failures":"many"}""")]
-    public void Damaged_notes_read_as_none(string text) => Assert.Null(Stored.Read<SiteNotes>(text));
+    public void Damaged_notes_read_as_none(string text) => Assert.Null(VersionedRecord.Read<SiteNotes>(text));
 
     private static async Task<TestEngine> WithRecordAsync(string collection, string key, string text)
     {

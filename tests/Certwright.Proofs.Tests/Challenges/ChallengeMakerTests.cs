@@ -11,7 +11,7 @@ public sealed class ChallengeMakerTests
     public void A_digest_comes_with_its_key_authorization(string type, string? expected) =>
         Assert.Equal(
             expected,
-            ChallengeMaker
+            ChallengeFactory
                 .Make(
                     DomainName.Parse("example.com"),
                     type,

@@ -93,7 +93,7 @@ public sealed class SelfCheckTests(Zones zones) : IClassFixture<Zones>
             await rig.PlanAsync("www.example.com"),
             Make("www.example.com", ChallengeTypes.TlsAlpn01)
         );
-        var writer = new ProofWriter(rig.Engine.Parts, plan);
+        var writer = new ChallengePublisher(rig.Engine.Parts, plan);
         await writer.SetAsync(await writer.PrepareAsync(challenge, default), default);
 
         Assert.Null(await rig.Engine.Parts.SelfCheck.LookAsync(challenge, plan, default));
@@ -159,7 +159,7 @@ public sealed class SelfCheckTests(Zones zones) : IClassFixture<Zones>
     }
 
     private static Challenge Make(string name, string type) =>
-        ChallengeMaker.Make(DomainName.Parse(name), type, "token", Proof, null);
+        ChallengeFactory.Make(DomainName.Parse(name), type, "token", Proof, null);
 
     private static async Task<SiteError> LookAsync(Rig rig, string name) =>
         await rig.Engine.Parts.SelfCheck.LookAsync(

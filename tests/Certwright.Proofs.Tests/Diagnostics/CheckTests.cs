@@ -185,7 +185,10 @@ public sealed class CheckTests(Zones zones) : IClassFixture<Zones>
         await rig.FailAsync();
         var (parts, plan) = (rig.Engine.Parts, await rig.PlanAsync("elsewhere.org"));
         await (
-            await parts.Accounts.GetAsync(new(plan, plan.Settings, await parts.Vaults.DefaultAsync(default)), default)
+            await parts.Accounts.GetAsync(
+                new(plan, plan.Settings, await parts.StoreProvider.GetDefaultAsync(default)),
+                default
+            )
         ).DeactivateAsync();
 
         var findings = await rig.Engine.CheckAsync("elsewhere.org");

@@ -72,7 +72,7 @@ public sealed class RuleTests
     [Fact]
     public void A_private_address_and_one_that_is_unreachable_beside_a_good_one_are_warnings()
     {
-        Visit[] visits =
+        ProbeResult[] probes =
         [
             new(Rig.Dns01("a.com"), IPEndPoint.Parse("[fd12::1]:80"), false, "cannot be reached"),
             new(Rig.Dns01("a.com"), IPEndPoint.Parse("10.0.0.1:80"), true, null),
@@ -80,9 +80,9 @@ public sealed class RuleTests
 
         Assert.Equal(
             [FindingSeverity.Warning, FindingSeverity.Warning, FindingSeverity.Ok],
-            TrialLook.Judge(visits, new()).Select(finding => finding.Severity)
+            TrialProbe.Judge(probes, new()).Select(finding => finding.Severity)
         );
-        Assert.Equal(FindingSeverity.Error, TrialLook.Judge(visits[..1], new()).Last().Severity);
+        Assert.Equal(FindingSeverity.Error, TrialProbe.Judge(probes[..1], new()).Last().Severity);
     }
 
     [Fact]

@@ -36,7 +36,7 @@ public sealed class IssuanceTests(Zones zones) : IClassFixture<Zones>
         var plugin = new Idle { Traits = new() { OneAtATime = true } };
         await using var rig = new Rig($"{zones.Resolvers},'challenges':{{'dns-01':'fake'}}", plugin: plugin);
         var (writer, proof) = (
-            new ProofWriter(rig.Engine.Parts, await rig.PlanAsync("example.com")),
+            new ChallengePublisher(rig.Engine.Parts, await rig.PlanAsync("example.com")),
             await rig.PlaceAsync("example.com")
         );
 

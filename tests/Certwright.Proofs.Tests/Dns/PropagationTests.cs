@@ -1,6 +1,5 @@
 using System.Net;
 using System.Net.Sockets;
-using Certwright.Challenges;
 using Microsoft.Extensions.Time.Testing;
 
 namespace Certwright.Proofs.Tests.Dns;
@@ -19,7 +18,7 @@ public sealed class PropagationTests(Zones zones) : IClassFixture<Zones>
         await using var patient = Unpinned(primary, TimeSpan.FromDays(1));
         await primary.UpdateAsync("example.com", Add("example.com"));
 
-        var error = await Assert.ThrowsAsync<ProofException>(() => WaitAsync(impatient, "example.com"));
+        var error = await Assert.ThrowsAsync<ChallengeException>(() => WaitAsync(impatient, "example.com"));
         Assert.Contains($"{secondary.Server} does not have the TXT record", error.Message);
 
         var waiting = WaitAsync(patient, "example.com");
@@ -57,7 +56,7 @@ public sealed class PropagationTests(Zones zones) : IClassFixture<Zones>
 
         var error = await Record.ExceptionAsync(() => WaitAsync(rig, "elsewhere.org"));
 
-        Assert.Equal(mode == "require", error is ProofException);
+        Assert.Equal(mode == "require", error is ChallengeException);
         Assert.Contains("No server answers for _acme-challenge.elsewhere.org", error?.Message ?? rig.Warnings.Last());
     }
 
@@ -70,7 +69,7 @@ public sealed class PropagationTests(Zones zones) : IClassFixture<Zones>
         );
         Assert.Contains(
             "proofs.other.net",
-            (await Assert.ThrowsAsync<ProofException>(() => WaitAsync(rig, "away.example.com"))).Message
+            (await Assert.ThrowsAsync<ChallengeException>(() => WaitAsync(rig, "away.example.com"))).Message
         );
 
         await zones.Second.UpdateAsync(

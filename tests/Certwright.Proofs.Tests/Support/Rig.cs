@@ -42,7 +42,7 @@ internal sealed class Rig : IAsyncDisposable
         $"{{'module':'acme-dns-01-standalone','zone':'acme.example.net','nameServer':'ns.example.net','listen':'127.0.0.1:{port}'}}";
 
     public static Challenge Dns01(string name) =>
-        ChallengeMaker.Make(DomainName.Parse(name), ChallengeTypes.Dns01, "token", $"token.{name}", null);
+        ChallengeFactory.Make(DomainName.Parse(name), ChallengeTypes.Dns01, "token", $"token.{name}", null);
 
     public void Write(string defaults, string sites)
     {
@@ -59,8 +59,8 @@ internal sealed class Rig : IAsyncDisposable
         (await Engine.Parts.Config.GetAsync(default)).PlanFor(new(name) { Tenant = tenant });
 
     /// <summary>The dns-01 proof of a name, placed as an order would place it.</summary>
-    public async Task<Proof> PlaceAsync(string name, string tenant = null) =>
-        await new ProofWriter(Engine.Parts, await PlanAsync(name, tenant)).PrepareAsync(Dns01(name), default);
+    public async Task<PreparedChallenge> PlaceAsync(string name, string tenant = null) =>
+        await new ChallengePublisher(Engine.Parts, await PlanAsync(name, tenant)).PrepareAsync(Dns01(name), default);
 
     public async Task IssueAsync()
     {

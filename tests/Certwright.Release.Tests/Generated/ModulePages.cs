@@ -1,5 +1,4 @@
 using Certwright.Configuration;
-using Certwright.Plugins;
 using Certwright.PluginSdk;
 
 namespace Certwright.Release.Tests.Generated;

@@ -2,7 +2,6 @@ using System.Text.Encodings.Web;
 using System.Text.Json;
 using Certwright.Configuration;
 using Certwright.Gateway.Settings;
-using Certwright.Hooks;
 using Certwright.Shared;
 using static Certwright.Release.Tests.Schema.TypeSchemas;
 using static Certwright.Release.Tests.Schema.ValueSchemas;

@@ -1,6 +1,5 @@
 using System.ComponentModel.DataAnnotations;
 using Certwright.Configuration;
-using Certwright.Plugins;
 using static Certwright.Release.Tests.Schema.ValueSchemas;
 
 namespace Certwright.Release.Tests.Schema;

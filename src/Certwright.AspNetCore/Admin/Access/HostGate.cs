@@ -1,5 +1,5 @@
 using System.Security.Claims;
-using Certwright.Tokens;
+using Certwright.Configuration;
 using Microsoft.AspNetCore.Http;
 
 namespace Certwright.AspNetCore.Admin;

@@ -13,7 +13,7 @@ internal sealed class TokenGate(EngineParts engine) : IGate
 
     private const string Scheme = "Bearer ";
 
-    private readonly TokenKeeper _tokens = new(engine);
+    private readonly ApiTokens _tokens = new(engine);
     private readonly Throttle _failures = new(engine.Time, FailuresPerMinute, "failed sign-ins");
 
     // Behind a proxy all callers share an address, and one of them must not be able to lock out those who are at work.
@@ -30,7 +30,7 @@ internal sealed class TokenGate(EngineParts engine) : IGate
         }
 
         var (text, source) = (header[Scheme.Length..].Trim(), SourceOf(context.Connection.RemoteIpAddress));
-        var hash = TokenKeeper.Hash(text);
+        var hash = ApiTokens.Hash(text);
         if (!_passedBefore.TryGet(hash, out _))
         {
             _failures.ThrowIfSpent(source);

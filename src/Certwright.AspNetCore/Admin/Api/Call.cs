@@ -1,5 +1,5 @@
-using Certwright.Certificates;
 using Certwright.Configuration;
+using Certwright.Renewal;
 using Microsoft.AspNetCore.Http;
 
 namespace Certwright.AspNetCore.Admin;

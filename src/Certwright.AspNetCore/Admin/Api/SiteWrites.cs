@@ -1,5 +1,5 @@
+using Certwright.Configuration;
 using Certwright.Storage;
-using Certwright.Tokens;
 
 namespace Certwright.AspNetCore.Admin;
 
@@ -70,8 +70,8 @@ internal sealed class SiteWrites(CertwrightEngine engine)
     }
 
     // Whose a site or a name is must still be true when the write lands, on whichever node the other request came in.
-    private static async Task<LeaseHold> TakeTurnAsync(Call call) =>
-        await (await call.Engine.Vaults.DefaultAsync(call.Aborted).ConfigureAwait(false))
+    private static async Task<HeldLease> TakeTurnAsync(Call call) =>
+        await (await call.Engine.StoreProvider.GetDefaultAsync(call.Aborted).ConfigureAwait(false))
             .Leases.TakeAsync("admin sites", call.Aborted)
             .ConfigureAwait(false);
 

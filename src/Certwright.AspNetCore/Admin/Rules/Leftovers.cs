@@ -22,8 +22,8 @@ internal static class Leftovers
                     { } left
                 )
                 {
-                    var vault = await engine.Vaults.DefaultAsync(engine.Stopping).ConfigureAwait(false);
-                    await vault
+                    var store = await engine.StoreProvider.GetDefaultAsync(engine.Stopping).ConfigureAwait(false);
+                    await store
                         .Records.SetAsync(
                             IdOf(removed),
                             new Removal(removed.Tenant, left.Serial),
@@ -46,7 +46,7 @@ internal static class Leftovers
         }
 
         var (engine, plan) = (call.Engine, (await call.ConfigAsync().ConfigureAwait(false)).PlanFor(site));
-        var records = (await engine.Vaults.DefaultAsync(call.Aborted).ConfigureAwait(false)).Records;
+        var records = (await engine.StoreProvider.GetDefaultAsync(call.Aborted).ConfigureAwait(false)).Records;
         var removal = await records.GetAsync<Removal>(IdOf(site), call.Aborted).ConfigureAwait(false);
         if (await engine.Shelf.LoadAsync(plan, call.Aborted).ConfigureAwait(false) is not { } left)
         {
@@ -68,24 +68,26 @@ internal static class Leftovers
             );
         }
 
-        var store = (await engine.Vaults.GetAsync(plan.Settings.Store, call.Aborted).ConfigureAwait(false)).Store;
+        var plugin = (
+            await engine.StoreProvider.GetAsync(plan.Settings.Store, call.Aborted).ConfigureAwait(false)
+        ).Plugin;
         foreach (var ca in plan.Cas)
         {
-            await store
+            await plugin
                 .CallAsync(
                     "delete the certificate",
-                    token => store.Instance.DeleteCertificateAsync(new(ca.Directory.Id, site.Subject), token),
+                    token => plugin.Instance.DeleteCertificateAsync(new(ca.Directory.Id, site.Subject), token),
                     call.Aborted
                 )
                 .ConfigureAwait(false);
         }
 
         engine.Shelf.Unsaved.TryRemove(site.Subject, out _);
-        engine.Changes.CertificateChanged(site.Subject);
+        engine.ChangeNotifier.CertificateChanged(site.Subject);
         await records.DeleteAsync(IdOf(site), call.Aborted).ConfigureAwait(false);
     }
 
     private static RecordId IdOf(Site site) => new(Collection, site.Subject.Value);
 
-    private sealed record Removal(string? Tenant, string? Serial) : Stored;
+    private sealed record Removal(string? Tenant, string? Serial) : VersionedRecord;
 }

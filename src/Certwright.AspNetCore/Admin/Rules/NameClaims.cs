@@ -61,7 +61,7 @@ internal sealed class NameClaims(TimeProvider time)
     // A wildcard without a DNS challenge would be accepted, and then fail for ever.
     private static void RefuseUnprovable(EngineParts engine, SitePlan plan)
     {
-        var choice = new ChallengeChoice(engine, plan);
+        var choice = new ChallengeSelector(engine, plan);
         try
         {
             foreach (var name in plan.Problems.Count == 0 ? plan.Site.Altnames : [])

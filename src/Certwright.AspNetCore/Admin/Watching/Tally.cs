@@ -1,5 +1,3 @@
-using Certwright.Renewal;
-
 namespace Certwright.AspNetCore.Admin;
 
 /// <summary>Adds up sites' schedules in one pass and constant memory. It reads no certificate.</summary>

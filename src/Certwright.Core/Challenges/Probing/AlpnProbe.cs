@@ -16,7 +16,7 @@ internal static class AlpnProbe
     )
     {
         using var tls = new SslStream(connection);
-        var options = Route.UnverifiedTls();
+        var options = ProbeRoute.UnverifiedTls();
         options.TargetHost = AlpnCertificate.ServernameOf(challenge.Name);
         options.ApplicationProtocols = [AlpnCertificate.Protocol];
         try

@@ -6,7 +6,7 @@ using Certwright.Dns;
 namespace Certwright.Challenges.Probing;
 
 /// <summary>Fetches an http-01 proof as the CA does (RFC 8555 section 8.3). Whoever holds the name writes the reply, so none of it is repeated.</summary>
-internal sealed class HttpProbe(Route route, Challenge challenge)
+internal sealed class HttpProbe(ProbeRoute route, Challenge challenge)
 {
     private const int MaxRedirects = 10;
     private const int MaxBodyBytes = 1024;
@@ -95,7 +95,7 @@ internal sealed class HttpProbe(Route route, Challenge challenge)
                 UseCookies = false,
                 MaxResponseDrainSize = 0,
                 ActivityHeadersPropagator = null,
-                SslOptions = Route.UnverifiedTls(),
+                SslOptions = ProbeRoute.UnverifiedTls(),
                 ConnectCallback = (_, _) => new(connection),
             }
         );

@@ -8,8 +8,8 @@ namespace Certwright.Import.Certbot;
 /// <summary>Finds each certbot account a name in the store: its address, or the site's usual one, and one of its own when another key has that.</summary>
 internal sealed class AccountPlacer(EngineParts engine, bool dryRun)
 {
-    private readonly Dictionary<(Vault, AccountId), CertbotAccount> _placed = [];
-    private readonly Dictionary<(Vault, AccountId), ImportResult> _results = [];
+    private readonly Dictionary<(StoreHandle, AccountId), CertbotAccount> _placed = [];
+    private readonly Dictionary<(StoreHandle, AccountId), ImportResult> _results = [];
 
     public IEnumerable<ImportResult> Results => _results.Values;
 
@@ -27,7 +27,7 @@ internal sealed class AccountPlacer(EngineParts engine, bool dryRun)
         CancellationToken cancellationToken
     )
     {
-        var vault = await engine.Vaults.GetAsync(plan.Settings.Store, cancellationToken).ConfigureAwait(false);
+        var store = await engine.StoreProvider.GetAsync(plan.Settings.Store, cancellationToken).ConfigureAwait(false);
         var usual = new CaSettings
         {
             DirectoryUrl = account.Directory,
@@ -56,20 +56,20 @@ internal sealed class AccountPlacer(EngineParts engine, bool dryRun)
         foreach (var ca in new[] { usual, byAddress, byFolder })
         {
             chosen ??=
-                await HoldsAsync(vault, IdOf(ca), account, cancellationToken).ConfigureAwait(false) == true ? ca : null;
+                await HoldsAsync(store, IdOf(ca), account, cancellationToken).ConfigureAwait(false) == true ? ca : null;
         }
 
         chosen ??=
             IdOf(byAddress) != reserved
-            && await HoldsAsync(vault, IdOf(byAddress), account, cancellationToken).ConfigureAwait(false) is null
+            && await HoldsAsync(store, IdOf(byAddress), account, cancellationToken).ConfigureAwait(false) is null
                 ? byAddress
                 : byFolder;
         var id = IdOf(chosen);
         if (write || dryRun)
         {
-            var outcome = await SaveAsync(vault, id, account, cancellationToken).ConfigureAwait(false);
+            var outcome = await SaveAsync(store, id, account, cancellationToken).ConfigureAwait(false);
             _results.TryAdd(
-                (vault, id),
+                (store, id),
                 new(account.Folder, outcome)
                 {
                     Account = id,
@@ -99,36 +99,36 @@ internal sealed class AccountPlacer(EngineParts engine, bool dryRun)
 
         return settings;
 
-        AccountId IdOf(CaSettings ca) => new AccountScope(plan, ca, vault).Id;
+        AccountId IdOf(CaSettings ca) => new AccountScope(plan, ca, store).Id;
     }
 
     /// <summary>Null when the name is free.</summary>
     private async Task<bool?> HoldsAsync(
-        Vault vault,
+        StoreHandle store,
         AccountId id,
         CertbotAccount account,
         CancellationToken cancellationToken
     ) =>
-        _placed.TryGetValue((vault, id), out var known) ? known.KeyPem == account.KeyPem
-        : await vault.GetAccountAsync(id, cancellationToken).ConfigureAwait(false) is { } stored ? account.Is(stored)
+        _placed.TryGetValue((store, id), out var known) ? known.KeyPem == account.KeyPem
+        : await store.GetAccountAsync(id, cancellationToken).ConfigureAwait(false) is { } stored ? account.Is(stored)
         : null;
 
     private async Task<ImportOutcome> SaveAsync(
-        Vault vault,
+        StoreHandle store,
         AccountId id,
         CertbotAccount account,
         CancellationToken cancellationToken
     )
     {
         await using var hold =
-            dryRun || _placed.ContainsKey((vault, id))
+            dryRun || _placed.ContainsKey((store, id))
                 ? null
-                : await vault.Leases.TakeAsync(Leases.OfAccount(id), cancellationToken).ConfigureAwait(false);
-        var holds = await HoldsAsync(vault, id, account, cancellationToken).ConfigureAwait(false);
+                : await store.Leases.TakeAsync(StoredNames.Of(id), cancellationToken).ConfigureAwait(false);
+        var holds = await HoldsAsync(store, id, account, cancellationToken).ConfigureAwait(false);
         if (holds == false)
         {
             throw new CertwrightException(
-                $"There is another key for the {Vault.NameOf(id)} already, and it was left as it is."
+                $"There is another key for the {StoredNames.Of(id)} already, and it was left as it is."
             )
             {
                 Remedy = "Import again.",
@@ -137,12 +137,12 @@ internal sealed class AccountPlacer(EngineParts engine, bool dryRun)
 
         if (holds is null && hold is not null)
         {
-            await vault
+            await store
                 .SetAccountAsync(new(id, account.KeyPem) { Url = account.Url }, hold, cancellationToken)
                 .ConfigureAwait(false);
         }
 
-        _placed[(vault, id)] = account;
+        _placed[(store, id)] = account;
         return holds is null ? ImportOutcome.Added : ImportOutcome.Unchanged;
     }
 }

@@ -1,6 +1,7 @@
 using System.Text.Json.Nodes;
-using Certwright.AccountAdmin;
+using Certwright.Accounts;
 using Certwright.Acme;
+using Certwright.Certificates;
 using Certwright.Configuration;
 using Certwright.Shared;
 
@@ -52,7 +53,7 @@ internal sealed record CertbotAccount(string Folder, CaDirectory Directory, stri
             return true;
         }
 
-        using var key = Accounts.AccountProvider.KeyOf(stored, stored.PrivateKey);
+        using var key = AccountProvider.KeyOf(stored, stored.PrivateKey);
         return key.PublicKey.Equals(PublicKey.Parse(KeyPem));
     }
 

@@ -1,5 +1,4 @@
 using System.Globalization;
-using Certwright.AccountAdmin;
 using Certwright.Configuration;
 
 namespace Certwright.Import.Certbot;
@@ -43,7 +42,7 @@ internal sealed class CertbotImport(EngineParts engine, ImportOptions options)
         _results.AddRange(
             await new CertificateImport(engine, options).RunAsync(found, cancellationToken).ConfigureAwait(false)
         );
-        var defaults = config.PlanFor(StoredAccountHome.AnySite with { Tenant = options.Tenant });
+        var defaults = config.PlanFor(SitePlan.AnySite with { Tenant = options.Tenant });
         foreach (
             var folder in _accountFolders
                 .DistinctBy(Path.GetFileName)

@@ -1,0 +1,84 @@
+using System.Buffers.Binary;
+using System.Buffers.Text;
+using System.Security.Cryptography;
+using System.Security.Cryptography.X509Certificates;
+using System.Text;
+using Certwright.Acme;
+
+namespace Certwright;
+
+/// <summary>What the engine needs of a certificate, parsed once.</summary>
+internal sealed class LeafFacts(LeafFields leaf, DomainName subject)
+{
+    public IReadOnlyList<DomainName> Altnames { get; } = NamesIn(leaf.Extensions);
+
+    public KeyType KeyType { get; } = KeyTypeOf(leaf.PublicKey);
+
+    public byte[] PublicKey { get; } = leaf.PublicKey.ExportSubjectPublicKeyInfo();
+
+    public string Serial { get; } = Convert.ToHexString(leaf.Serial);
+
+    /// <summary>RFC 9773, section 4.1.</summary>
+    public string? AriId { get; } =
+        leaf.Extensions.OfType<X509AuthorityKeyIdentifierExtension>().FirstOrDefault()?.KeyIdentifier
+            is { IsEmpty: false } keyId
+            ? $"{Base64Url.EncodeToString(keyId.Span)}.{Base64Url.EncodeToString(leaf.Serial)}"
+            : null;
+
+    public DateTimeOffset IssuedAt { get; } = leaf.NotBefore;
+
+    public DateTimeOffset ExpiresAt { get; } = leaf.NotAfter;
+
+    /// <summary>A number from 0 up to 1 that is random between certificates, and the same on every node and after every restart.</summary>
+    public double Jitter { get; } =
+        BinaryPrimitives.ReadUInt32LittleEndian(
+            SHA256.HashData(Encoding.ASCII.GetBytes(Convert.ToHexString(leaf.Serial) + subject.Value))
+        ) / (uint.MaxValue + 1.0);
+
+    /// <exception cref="DamagedCertificateException">The chain does not parse.</exception>
+    public static LeafFacts Read(StoredCertificate stored)
+    {
+        try
+        {
+            var leaf = LeafFields.Read(stored.Chain);
+            return
+                stored.Chain.AsSpan().Count("-----BEGIN ") == stored.Chain.AsSpan().Count("-----END CERTIFICATE-----")
+                ? new(leaf, stored.Id.Subject)
+                : throw new DamagedCertificateException(stored.Id, "its chain is cut short");
+        }
+        catch (Exception e) when (e is CryptographicException or System.Formats.Asn1.AsnContentException)
+        {
+            throw new DamagedCertificateException(stored.Id, "it is not a PEM certificate");
+        }
+    }
+
+    public static IReadOnlyList<DomainName> NamesOf(X509Certificate2 leaf) => NamesIn(leaf.Extensions);
+
+    public bool IsFor(Acme.PublicKey key) => PublicKey.AsSpan().SequenceEqual(key.Export(KeyFormat.Pkcs8Der));
+
+    private static IReadOnlyList<DomainName> NamesIn(IEnumerable<X509Extension> extensions) =>
+        [
+            .. extensions
+                .OfType<X509SubjectAlternativeNameExtension>()
+                .SelectMany(names =>
+                    names.EnumerateDnsNames().Concat(names.EnumerateIPAddresses().Select(address => address.ToString()))
+                )
+                .Select(text => DomainName.TryParse(text, out var name, out _) ? name : null)
+                .OfType<DomainName>()
+                .Distinct(),
+        ];
+
+    // Told from the encoded length, since importing the key into OpenSSL costs more than reading the whole certificate.
+    private static KeyType KeyTypeOf(System.Security.Cryptography.X509Certificates.PublicKey key) =>
+        (key.Oid.Value, key.EncodedKeyValue.RawData.Length) switch
+        {
+            ("1.2.840.10045.2.1", 65) => KeyType.EcP256,
+            ("1.2.840.10045.2.1", 97) => KeyType.EcP384,
+            ("1.2.840.10045.2.1", 133) => KeyType.EcP521,
+            ("1.2.840.113549.1.1.1", >= 268 and <= 272) => KeyType.Rsa2048,
+            ("1.2.840.113549.1.1.1", >= 396 and <= 400) => KeyType.Rsa3072,
+            ("1.2.840.113549.1.1.1", >= 524 and <= 528) => KeyType.Rsa4096,
+            ("1.3.101.112", _) => KeyType.Ed25519,
+            _ => KeyType.Other,
+        };
+}

@@ -1,0 +1,71 @@
+using System.Security.Cryptography.X509Certificates;
+using Certwright.Acme;
+
+namespace Certwright;
+
+/// <summary>A site's certificate, with its key.</summary>
+public sealed class SiteCertificate
+{
+    internal SiteCertificate(Site site, StoredCertificate stored, LeafFacts facts)
+    {
+        (Site, Record, Facts) = (site, stored, facts);
+        Revoked = VersionedRecord.Read<CertificateNotes>(stored.Notes) is { Revoked: { } revoked } && revoked == Serial;
+    }
+
+    /// <summary>The site that it is for.</summary>
+    public Site Site { get; }
+
+    /// <summary>The names on it, which differ from the site's until a change of names is issued.</summary>
+    public IReadOnlyList<DomainName> Altnames => Facts.Altnames;
+
+    /// <summary>The certificate, then its issuers, in PEM, as the CA gave them.</summary>
+    public string ChainPem => Record.Chain;
+
+    /// <summary>The private key in PEM. Null when the site brought its own CSR.</summary>
+    public string? PrivateKeyPem => Record.PrivateKey;
+
+    /// <summary>The serial number, in hexadecimal.</summary>
+    public string Serial => Facts.Serial;
+
+    /// <summary>When it became valid.</summary>
+    public DateTimeOffset IssuedAt => Facts.IssuedAt;
+
+    /// <summary>When it expires.</summary>
+    public DateTimeOffset ExpiresAt => Facts.ExpiresAt;
+
+    internal StoredCertificate Record { get; }
+
+    internal string DirectoryUrl => Record.Id.DirectoryUrl;
+
+    internal LeafFacts Facts { get; }
+
+    internal KeyType KeyType => Facts.KeyType;
+
+    internal string? AriId => Facts.AriId;
+
+    internal bool Revoked { get; }
+
+    internal TimeSpan Lifetime => ExpiresAt - IssuedAt;
+
+    /// <summary>Gives the subject and the serial, never the key.</summary>
+    public override string ToString() => $"{Site.Subject} {Serial}";
+
+    /// <exception cref="DamagedCertificateException">The chain does not parse.</exception>
+    internal static SiteCertificate Read(Site site, StoredCertificate stored) =>
+        new(site, stored, LeafFacts.Read(stored));
+
+    internal X509Certificate2 LoadLeaf() => X509Certificate2.CreateFromPem(ChainPem);
+
+    /// <exception cref="DamagedCertificateException">The key does not parse.</exception>
+    internal PrivateKey? LoadKey()
+    {
+        try
+        {
+            return PrivateKeyPem is null ? null : PrivateKey.Parse(PrivateKeyPem);
+        }
+        catch (KeyFormatException)
+        {
+            throw new DamagedCertificateException(Record.Id, "its key cannot be read");
+        }
+    }
+}

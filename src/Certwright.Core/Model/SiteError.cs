@@ -1,0 +1,27 @@
+using System.Globalization;
+
+namespace Certwright;
+
+/// <summary>Why a site has no new certificate.</summary>
+/// <param name="Message">What happened, in the CA's own words where it spoke.</param>
+public sealed record SiteError(string Message)
+{
+    /// <summary>What to do about it, when that is known.</summary>
+    public string? Remedy { get; init; }
+
+    /// <summary>When the engine will try again.</summary>
+    public DateTimeOffset? RetryAt { get; init; }
+
+    /// <summary>Whether the config is at fault.</summary>
+    internal bool IsConfig { get; init; }
+
+    /// <summary>Whether it tells only of the site's own names, so that their tenant may read it.</summary>
+    internal bool IsAboutNames { get; init; }
+
+    /// <summary>Gives the message, and on a second line the remedy and the next try.</summary>
+    public override string ToString() =>
+        $"{Message}\n  {string.Join(' ', new[] { Remedy, RetryAt is { } time ? $"Next try: {Show(time)}." : null }.OfType<string>())}".TrimEnd();
+
+    internal static string Show(DateTimeOffset time) =>
+        time.UtcDateTime.ToString("yyyy-MM-dd HH:mm 'UTC'", CultureInfo.InvariantCulture);
+}

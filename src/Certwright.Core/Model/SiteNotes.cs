@@ -1,0 +1,94 @@
+using System.Text.Json.Serialization;
+
+namespace Certwright;
+
+/// <summary>What the engine remembers of a site between jobs, kept in its schedule.</summary>
+internal sealed record SiteNotes : VersionedRecord
+{
+    private static readonly SiteNotes None = new();
+
+    /// <summary>The names and settings that the schedule was made for.</summary>
+    public string? Fingerprint { get; init; }
+
+    /// <summary>The CA of the certificate last seen.</summary>
+    public string? Directory { get; init; }
+
+    /// <summary>The certificate that <see cref="Pair"/>, <see cref="Ari"/> and <see cref="WarnedAt"/> are about.</summary>
+    public string? Serial { get; init; }
+
+    /// <summary>A hash of a key and certificate that were seen to match, which saves parsing the key again.</summary>
+    public string? Pair { get; init; }
+
+    [JsonPropertyName("advice")]
+    public AriState? Ari { get; init; }
+
+    /// <summary>When <c>cert_expiring</c> was last raised.</summary>
+    public DateTimeOffset? WarnedAt { get; init; }
+
+    /// <summary>Failures in a row.</summary>
+    public int Failures { get; init; }
+
+    public string? Error { get; init; }
+
+    public string? Remedy { get; init; }
+
+    /// <summary>As <see cref="SiteError.IsAboutNames"/>.</summary>
+    public bool AboutNames { get; init; }
+
+    /// <summary>The end of our own back-off.</summary>
+    public DateTimeOffset? RetryAt { get; init; }
+
+    /// <summary>The challenge type that failed last, which the next try puts last.</summary>
+    public string? FailedType { get; init; }
+
+    /// <summary>By directory, the time before which that CA asked not to hear of this site.</summary>
+    public Dictionary<string, DateTimeOffset>? CaWaits { get; init; }
+
+    /// <summary>The site's place in the line behind a rate limit.</summary>
+    public DateTimeOffset? PacedUntil { get; init; }
+
+    public SiteError? LastError =>
+        Error is null
+            ? null
+            : new(Error)
+            {
+                Remedy = Remedy,
+                RetryAt = RetryAt,
+                IsAboutNames = AboutNames,
+            };
+
+    public static SiteNotes Of(Site site) => Read<SiteNotes>(site.Schedule?.Notes) ?? None;
+
+    /// <summary>Null when a newer release wrote them, which stops orders for the site but must not stop it from being served.</summary>
+    public static SiteNotes? Peek(Site site)
+    {
+        try
+        {
+            return Of(site);
+        }
+        catch (NewerFormatException)
+        {
+            return null;
+        }
+    }
+
+    public SiteNotes Healthy() =>
+        this with
+        {
+            Failures = 0,
+            Error = null,
+            Remedy = null,
+            AboutNames = false,
+            RetryAt = null,
+            FailedType = null,
+            PacedUntil = null,
+        };
+}
+
+/// <summary>The CA's last word on when to renew (RFC 9773), if any, and when to ask again.</summary>
+internal sealed record AriState(
+    DateTimeOffset AskAt,
+    DateTimeOffset? Start,
+    DateTimeOffset? End,
+    string? ExplanationUrl
+);

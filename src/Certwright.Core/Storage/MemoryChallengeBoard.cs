@@ -1,0 +1,44 @@
+namespace Certwright.Storage;
+
+/// <summary>The proofs that this process has posted.</summary>
+internal sealed class MemoryChallengeBoard : IProofBoard
+{
+    private readonly Dictionary<ProofQuery, string[]> _proofs = [];
+
+    public IReadOnlyList<string> Find(ProofQuery query)
+    {
+        lock (_proofs)
+        {
+            return _proofs.GetValueOrDefault(query, []);
+        }
+    }
+
+    public Task<IReadOnlyList<string>> FindAsync(ProofQuery query, CancellationToken cancellationToken) =>
+        Task.FromResult(Find(query));
+
+    public Task PostAsync(Challenge challenge, CancellationToken cancellationToken) =>
+        Change(challenge, values => values.Union([challenge.Value]), cancellationToken);
+
+    public Task WithdrawAsync(Challenge challenge, CancellationToken cancellationToken) =>
+        Change(challenge, values => values.Except([challenge.Value]), cancellationToken);
+
+    private Task Change(
+        Challenge challenge,
+        Func<string[], IEnumerable<string>> change,
+        CancellationToken cancellationToken
+    )
+    {
+        cancellationToken.ThrowIfCancellationRequested();
+        var place = ProofQuery.For(challenge);
+        lock (_proofs)
+        {
+            _proofs.Remove(place, out var values);
+            if (change(values ?? []).ToArray() is { Length: > 0 } left)
+            {
+                _proofs[place] = left;
+            }
+        }
+
+        return Task.CompletedTask;
+    }
+}
