@@ -11,10 +11,19 @@ internal static class HandshakeCase
         var (sites, busy, visits) = (bench.Small, bench.Scaled(300), bench.Scaled(3000));
         var pems = await FleetShelf.PemFolderAsync(sites);
         using var home = new TempFolder();
-        await using var ours = await (await bench.Fleets.GetAsync(Backend.SQLite, sites)).ServeAsync();
+        using var scratch = new TempFolder();
+        var fleet = await bench.Fleets.GetAsync(Backend.SQLite, sites);
+        await using var released = bench.HasRelease
+            ? await (await fleet.CopyAsync(scratch["release"], Tool.Release)).ServeAsync()
+            : null;
+        await using var ours = await fleet.ServeAsync();
         await using var bare = await BareKestrel.StartAsync(pems);
         await using var caddy = await Caddy.StartAsync(home, pems);
         (string Name, TlsServer Server)[] servers = [("Certwright", ours), ("bare Kestrel", bare), ("Caddy", caddy)];
+        if (bench.HasRelease)
+        {
+            servers = [.. servers, (Tool.Release.Name, released)];
+        }
 
         await MeasureAsync("first visits", 1, sites, Leaves.Name);
 
@@ -37,6 +46,11 @@ internal static class HandshakeCase
             ("bare Kestrel, one name", () => bare.VisitAsync(visits / 4, _ => Leaves.Name(0)))
         );
         bench.Report.AtMost("handshake CPU, skewed visits / Caddy", skewed[0] / skewed[2], 1.25);
+        if (bench.HasRelease)
+        {
+            bench.NoSlowerThanRelease("handshake CPU, even visits", even[0] / even[3]);
+            bench.NoSlowerThanRelease("handshake CPU, skewed visits", skewed[0] / skewed[3]);
+        }
 
         var resumed = await Timing.InTurnAsync(
             1,

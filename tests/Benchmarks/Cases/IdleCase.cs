@@ -22,14 +22,25 @@ internal static class IdleCase
             Leaves.Name(0)
         );
 
-        var seconds = await Timing.InTurnAsync(
-            bench.Rounds(11),
-            "s",
+        List<(string, Func<Task<double>>)> contenders =
+        [
             ("certwright renew", () => workspace.TimeAsync(["renew"], "outcome", "unchanged", 1)),
-            ("certbot renew", () => Timing.SecondsAsync(() => CertbotAsync("renew", "--no-random-sleep-on-renew")))
-        );
-        Timing.Require(ca.IssuedCount, 2, "certificates issued");
+            ("certbot renew", () => Timing.SecondsAsync(() => CertbotAsync("renew", "--no-random-sleep-on-renew"))),
+        ];
+        if (bench.HasRelease)
+        {
+            var released = await Workspace.WithSitesAsync(folder["release"], Backend.Files, ca, 1, Tool.Release);
+            await released.RunAsync("renew");
+            contenders.Add((Tool.Release.Name, () => released.TimeAsync(["renew"], "outcome", "unchanged", 1)));
+        }
+
+        var seconds = await Timing.InTurnAsync(bench.Rounds(11), "s", [.. contenders]);
+        Timing.Require(ca.IssuedCount, contenders.Count, "certificates issued");
         bench.Report.AtMost("renew with nothing due / certbot", seconds[0] / seconds[1], 1);
+        if (bench.HasRelease)
+        {
+            bench.NoSlowerThanRelease("renew with nothing due", seconds[0] / seconds[2]);
+        }
 
         async Task CertbotAsync(params string[] args) =>
             (

@@ -9,21 +9,13 @@ internal static class IssueCase
     {
         var sites = bench.Scaled(1000);
         Backend[] backends = [Backend.Files, Backend.SQLite];
+        Tool[] tools = bench.HasRelease ? [Tool.Current, Tool.Release] : [Tool.Current];
         var requests = new Dictionary<string, List<double>>();
         var rates = await Timing.InTurnAsync(
             bench.Rounds(3),
             Unit,
             [
-                .. backends.Select(backend =>
-                    Contender($"Certwright on {backend}", async (ca, folder) =>
-                        await (await Workspace.WithSitesAsync(folder, backend, ca, sites)).TimeAsync(
-                            ["renew"],
-                            "outcome",
-                            "issued",
-                            sites
-                        )
-                    )
-                ),
+                .. tools.SelectMany(tool => backends.Select(backend => Renew(tool, backend))),
                 Contender("bare client", (ca, folder) =>
                     PeerAsync(Environment.ProcessPath, [BareClient.Command, .. Job(ca, folder)])
                 ),
@@ -48,7 +40,18 @@ internal static class IssueCase
             bench.Report.AtLeast($"issuing on {backend} / acme-client", rates[index] / npm[0], 6);
             bench.Report.AtLeast($"issuing on {backend} / bare client", rates[index] / rates[^1], 0.7);
             bench.Report.AtMost($"requests a certificate on {backend}", each[index], 9);
+            if (bench.HasRelease)
+            {
+                bench.NoSlowerThanRelease($"time to issue on {backend}", rates[backends.Length + index] / rates[index]);
+            }
         }
+
+        (string, Func<Task<double>>) Renew(Tool tool, Backend backend) =>
+            Contender($"{tool.Name} on {backend}", async (ca, folder) =>
+            {
+                var workspace = await Workspace.WithSitesAsync(folder, backend, ca, sites, tool);
+                return await workspace.TimeAsync(["renew"], "outcome", "issued", sites);
+            });
 
         string[] Job(Pebble ca, string folder) =>
             [ca.DirectoryUrl, ca.CaBundlePath, $"{ca.HttpPort}", $"{sites}", folder];

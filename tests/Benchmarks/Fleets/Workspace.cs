@@ -6,17 +6,21 @@ namespace Certwright.Benchmarks.Fleets;
 /// <summary>A config folder, and the installed tool run on it. All settings but addresses are the defaults.</summary>
 internal sealed class Workspace(string folder, string database = null)
 {
-    private static readonly string Tools = Repo.PathOf("artifacts/benchmarks/tool");
-
     public int HttpPort { get; set; } = Ports.Next();
 
-    private static string Tool => Path.Combine(Tools, "certwright");
+    public Tool Tool { get; init; } = Tool.Current;
 
     private string ConfigFile => Path.Combine(folder, "greenlock.d/config.json");
 
-    public static async Task<Workspace> WithSitesAsync(string folder, Backend backend, Pebble ca, int sites)
+    public static async Task<Workspace> WithSitesAsync(
+        string folder,
+        Backend backend,
+        Pebble ca,
+        int sites,
+        Tool tool = null
+    )
     {
-        var workspace = new Workspace(folder).Configure(backend, ca);
+        var workspace = new Workspace(folder) { Tool = tool ?? Tool.Current }.Configure(backend, ca);
         await workspace.ImportAsync(sites);
         return workspace;
     }
@@ -60,10 +64,18 @@ internal sealed class Workspace(string folder, string database = null)
                 : new { module = $"greenlock-{kind}-postgres", connectionString = database };
     }
 
-    public async Task<string> RunAsync(params string[] args) =>
-        (await Shell.RunAsync(Tool, args, cwd: folder)).EnsureSuccess().Output;
+    /// <summary>A copy of the folder for another tool, so that the two share no file and no port.</summary>
+    public async Task<Workspace> CopyAsync(string target, Tool tool)
+    {
+        (await Shell.RunAsync("cp", ["-a", folder, target])).EnsureSuccess();
+        return new(target) { Tool = tool };
+    }
 
-    public Task<ServerProcess> StartAsync(params string[] args) => ServerProcess.StartAsync(Tool, args, cwd: folder);
+    public async Task<string> RunAsync(params string[] args) =>
+        (await Shell.RunAsync(Tool.Command, args, cwd: folder)).EnsureSuccess().Output;
+
+    public Task<ServerProcess> StartAsync(params string[] args) =>
+        ServerProcess.StartAsync(Tool.Command, args, cwd: folder);
 
     /// <summary>Runs a command with --json, checks that <paramref name="sites"/> rows have that <paramref name="field"/> value, and gives its seconds.</summary>
     public async Task<double> TimeAsync(string[] command, string field, string value, int sites)
@@ -92,7 +104,7 @@ internal sealed class Workspace(string folder, string database = null)
         var (config, port) = (JsonNode.Parse(await File.ReadAllTextAsync(ConfigFile)), Ports.Next());
         config["listen"] = new JsonObject { ["http"] = $"127.0.0.1:{HttpPort}", ["https"] = $"127.0.0.1:{port}" };
         await File.WriteAllTextAsync(ConfigFile, config.ToJsonString());
-        return await TlsServer.StartAsync(port, Tool, ["serve"], cwd: folder);
+        return await TlsServer.StartAsync(port, Tool.Command, ["serve"], cwd: folder);
     }
 
     /// <summary>An engine in this process, with the installed tool's plugins.</summary>
@@ -104,7 +116,7 @@ internal sealed class Workspace(string folder, string database = null)
                 UseReferencedPlugins = false,
                 BundledPluginsDirectory = Directory
                     .EnumerateDirectories(
-                        Tools,
+                        Tool.Folder,
                         "bundled",
                         new EnumerationOptions { RecurseSubdirectories = true, AttributesToSkip = 0 }
                     )
