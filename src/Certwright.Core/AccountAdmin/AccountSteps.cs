@@ -18,14 +18,8 @@ internal sealed class AccountSteps(AcmeClient client, AccountKeyStore home, Canc
             && await AskAsync(next).ConfigureAwait(false) is { Status: not AcmeStatus.Unknown } rolled
         )
         {
-            return (
-                new(next, null, rolled.Url ?? keys.Url),
-                rolled with
-                {
-                    Url = rolled.Url ?? keys.Url,
-                    RekeyPending = true,
-                }
-            );
+            var rolledUrl = rolled.Url ?? keys.Url;
+            return (new(next, Url: rolledUrl), rolled with { Url = rolledUrl, RekeyPending = true });
         }
 
         var report = await AskAsync(keys.Current).ConfigureAwait(false);
@@ -42,7 +36,8 @@ internal sealed class AccountSteps(AcmeClient client, AccountKeyStore home, Canc
             throw new CertwrightException($"There is another key for {home.Name} already, and it was left as it is.")
             {
                 Remedy =
-                    "Move that account to your key with `certwright account rekey --new-key FILE`, or keep both by setting another accountName.",
+                    "Move that account to your key with `certwright account rekey --new-key FILE`, "
+                    + "or keep both by setting another accountName.",
             };
         }
 
@@ -71,7 +66,7 @@ internal sealed class AccountSteps(AcmeClient client, AccountKeyStore home, Canc
             await home.RetireAsync(keys!, cancellationToken).ConfigureAwait(false);
         }
 
-        keys = fresh ? new(pem, null, known?.Url) : keys!;
+        keys = fresh ? new(pem, Url: known?.Url) : keys!;
         await save(keys).ConfigureAwait(false);
         if (adopted)
         {
@@ -89,7 +84,10 @@ internal sealed class AccountSteps(AcmeClient client, AccountKeyStore home, Canc
     {
         var (keys, report) = await SettleAsync(save).ConfigureAwait(false);
         var url = RequireValid(report);
-        if (wanted is null ? report.RekeyPending && keys!.Next is null : wanted.PublicKey.Equals(report.Key))
+        var alreadyDone = wanted is null
+            ? report.RekeyPending && keys!.Next is null
+            : wanted.PublicKey.Equals(report.Key);
+        if (alreadyDone)
         {
             return report with { RekeyPending = keys!.Next is not null };
         }
@@ -105,9 +103,7 @@ internal sealed class AccountSteps(AcmeClient client, AccountKeyStore home, Canc
             };
         }
 
-        var pem = keys.Next
-            ?? wanted?.ToPem()
-            ?? Generate(home.KeyType ?? (report.Key!.Type == KeyType.Other ? KeyType.Rsa4096 : report.Key.Type));
+        var pem = keys.Next ?? wanted?.ToPem() ?? Generate(TypeOfNextKey(report.Key!));
 
         // Recovery looks the saved next key up, so the CA must take its type, and it must be no other account's.
         if (!resumed && (await AskAsync(pem).ConfigureAwait(false)).Status != AcmeStatus.Unknown)
@@ -130,11 +126,9 @@ internal sealed class AccountSteps(AcmeClient client, AccountKeyStore home, Canc
             // The reply may be lost, or an earlier request may have got there first.
             if ((await AskAsync(pem).ConfigureAwait(false)).Url != url)
             {
-                if (
-                    e.Is("badPublicKey")
-                    || e.Is("badSignatureAlgorithm")
-                    || (!resumed && e is { IsTransient: false, StatusCode: >= 400 and < 500 })
-                )
+                var keyRefused = e.Is("badPublicKey") || e.Is("badSignatureAlgorithm");
+                var requestRefused = e is { IsTransient: false, StatusCode: >= 400 and < 500 };
+                if (keyRefused || (requestRefused && !resumed))
                 {
                     await save(keys with { Next = null }).ConfigureAwait(false);
                 }
@@ -143,7 +137,7 @@ internal sealed class AccountSteps(AcmeClient client, AccountKeyStore home, Canc
             }
         }
 
-        await save(new(pem, null, url)).ConfigureAwait(false);
+        await save(new(pem, Url: url)).ConfigureAwait(false);
         return report with { Key = next.PublicKey, RekeyPending = false };
     }
 
@@ -173,6 +167,9 @@ internal sealed class AccountSteps(AcmeClient client, AccountKeyStore home, Canc
         return key.ToPem();
     }
 
+    private KeyType TypeOfNextKey(PublicKey current) =>
+        home.KeyType ?? (current.Type == KeyType.Other ? KeyType.Rsa4096 : current.Type);
+
     private async Task<(AccountKeys? Keys, AccountReport Report)> SettleAsync(SaveKeys save)
     {
         var saved = await home.ReadAsync(cancellationToken).ConfigureAwait(false);
@@ -198,32 +195,43 @@ internal sealed class AccountSteps(AcmeClient client, AccountKeyStore home, Canc
         };
     }
 
-    private Uri RequireValid(AccountReport report) =>
-        report is { Status: AcmeStatus.Valid, Url: { } url }
-            ? url
-            : throw new CertwrightException(
-                report.Key is null ? $"There is no key for {home.Name}."
-                : report.Status == AcmeStatus.Unknown ? $"The CA does not know the key of {home.Name}."
-                : $"The CA has deactivated {home.Name}."
-            )
-            {
-                Remedy = "`certwright account create` makes an account.",
-            };
+    private Uri RequireValid(AccountReport report)
+    {
+        if (report is { Status: AcmeStatus.Valid, Url: { } url })
+        {
+            return url;
+        }
+
+        var problem = report switch
+        {
+            { Key: null } => $"There is no key for {home.Name}.",
+            { Status: AcmeStatus.Unknown } => $"The CA does not know the key of {home.Name}.",
+            _ => $"The CA has deactivated {home.Name}.",
+        };
+        throw new CertwrightException(problem) { Remedy = "`certwright account create` makes an account." };
+    }
 
     private async Task<NewAccountRequest> CheckedAsync(NewAccountRequest request)
     {
         var directory = await client.GetDirectoryAsync(cancellationToken).ConfigureAwait(false);
-        return directory.TermsOfService is { } terms && !request.AgreeToTerms
-                ? throw new AcmeException($"The CA needs your agreement to its terms: {terms.OriginalString}")
-                {
-                    TermsOfService = terms,
-                }
-            : directory.ExternalAccountRequired && request.ExternalAccountBinding is null
-                ? throw new CertwrightException("This CA makes accounts only with a binding.")
-                {
-                    Remedy =
-                        "Get a kid and an HMAC key from the CA. Set them in externalAccountBinding, or give --eab-kid and --eab-hmac-key-file.",
-                }
-            : request;
+        if (directory.TermsOfService is { } terms && !request.AgreeToTerms)
+        {
+            throw new AcmeException($"The CA needs your agreement to its terms: {terms.OriginalString}")
+            {
+                TermsOfService = terms,
+            };
+        }
+
+        if (directory.ExternalAccountRequired && request.ExternalAccountBinding is null)
+        {
+            throw new CertwrightException("This CA makes accounts only with a binding.")
+            {
+                Remedy =
+                    "Get a kid and an HMAC key from the CA. "
+                    + "Set them in externalAccountBinding, or give --eab-kid and --eab-hmac-key-file.",
+            };
+        }
+
+        return request;
     }
 }

@@ -5,7 +5,9 @@ using Certwright.Shared;
 
 namespace Certwright.AccountAdmin;
 
-/// <summary>A bare key file. A rollover's key waits in FILE.next, and the file that it replaces is kept as FILE.old-THUMBPRINT.</summary>
+/// <summary>
+/// A bare key file. A rollover's key waits in FILE.next, and the file that it replaces is kept as FILE.old-THUMBPRINT.
+/// </summary>
 internal sealed class FileAccountKeys(string path, Func<string, string?>? askPassword) : AccountKeyStore
 {
     private string? _password;
@@ -14,8 +16,20 @@ internal sealed class FileAccountKeys(string path, Func<string, string?>? askPas
 
     private string NextPath => path + ".next";
 
-    public override async Task<AccountKeys?> ReadAsync(CancellationToken cancellationToken) =>
-        Path.Exists(path) ? new(Load(path), File.Exists(NextPath) ? Load(NextPath) : null) : null;
+    private string LockPath =>
+        Path.Combine(Path.GetDirectoryName(Path.GetFullPath(path))!, $".{Path.GetFileName(path)}.lock");
+
+    public override async Task<AccountKeys?> ReadAsync(CancellationToken cancellationToken)
+    {
+        if (!Path.Exists(path))
+        {
+            return null;
+        }
+
+        var current = Load(path);
+        var next = File.Exists(NextPath) ? Load(NextPath) : null;
+        return new(current, next);
+    }
 
     public override async Task<T> ChangeAsync<T>(Func<SaveKeys, Task<T>> work, CancellationToken cancellationToken)
     {
@@ -24,34 +38,7 @@ internal sealed class FileAccountKeys(string path, Func<string, string?>? askPas
         var seen = await ReadAsync(cancellationToken).ConfigureAwait(false);
         try
         {
-            return await work(async keys =>
-                {
-                    if ((keys = keys with { Url = null }) == seen)
-                    {
-                        return;
-                    }
-
-                    held ??= await FileLock
-                        .AcquireAsync(
-                            Path.Combine(
-                                Path.GetDirectoryName(Path.GetFullPath(path))!,
-                                $".{Path.GetFileName(path)}.lock"
-                            ),
-                            cancellationToken
-                        )
-                        .ConfigureAwait(false);
-                    if (await ReadAsync(cancellationToken).ConfigureAwait(false) != seen)
-                    {
-                        throw new CertwrightException($"Another process changed {path} meanwhile.")
-                        {
-                            Remedy = "Run the command again.",
-                        };
-                    }
-
-                    Save(seen, keys);
-                    seen = await ReadAsync(cancellationToken).ConfigureAwait(false);
-                })
-                .ConfigureAwait(false);
+            return await work(SaveUnderLockAsync).ConfigureAwait(false);
         }
         catch (Exception e) when (e is IOException or UnauthorizedAccessException)
         {
@@ -63,6 +50,27 @@ internal sealed class FileAccountKeys(string path, Func<string, string?>? askPas
         finally
         {
             held?.Dispose();
+        }
+
+        async Task SaveUnderLockAsync(AccountKeys keys)
+        {
+            keys = keys with { Url = null };
+            if (keys == seen)
+            {
+                return;
+            }
+
+            held ??= await FileLock.AcquireAsync(LockPath, cancellationToken).ConfigureAwait(false);
+            if (await ReadAsync(cancellationToken).ConfigureAwait(false) != seen)
+            {
+                throw new CertwrightException($"Another process changed {path} meanwhile.")
+                {
+                    Remedy = "Run the command again.",
+                };
+            }
+
+            Save(seen, keys);
+            seen = await ReadAsync(cancellationToken).ConfigureAwait(false);
         }
     }
 
@@ -114,20 +122,35 @@ internal sealed class FileAccountKeys(string path, Func<string, string?>? askPas
     }
 
     // Whatever else reads the file, such as certbot, must still be able to.
-    private KeyFormat FormatOfFile() =>
-        Encoding.Latin1.GetString(KeyFiles.ReadBytes(path)).Replace("\0", "", StringComparison.Ordinal) switch
+    private KeyFormat FormatOfFile()
+    {
+        var text = Encoding.Latin1.GetString(KeyFiles.ReadBytes(path)).Replace("\0", "", StringComparison.Ordinal);
+        bool Has(string marker) => text.Contains(marker, StringComparison.Ordinal);
+
+        if (Has("\"privateKeyPem\""))
         {
-            var text when text.Contains("\"privateKeyPem\"", StringComparison.Ordinal) => throw new CertwrightException(
-                $"{path} is a store's account file."
-            )
+            throw new CertwrightException($"{path} is a store's account file.")
             {
                 Remedy = "Change its key through the config, without --key.",
-            },
-            var text
-                when text.Contains("RSA PRIVATE KEY", StringComparison.Ordinal)
-                    || text.Contains("EC PRIVATE KEY", StringComparison.Ordinal) => KeyFormat.Pkcs1Pem,
-            var text when text.Contains("-----BEGIN", StringComparison.Ordinal) => KeyFormat.Pkcs8Pem,
-            ['0', ..] => KeyFormat.Pkcs8Der,
-            var text => text.Contains("kty", StringComparison.Ordinal) ? KeyFormat.Jwk : KeyFormat.Pkcs8Pem,
-        };
+            };
+        }
+
+        if (Has("RSA PRIVATE KEY") || Has("EC PRIVATE KEY"))
+        {
+            return KeyFormat.Pkcs1Pem;
+        }
+
+        if (Has("-----BEGIN"))
+        {
+            return KeyFormat.Pkcs8Pem;
+        }
+
+        // DER starts with the tag of a SEQUENCE, 0x30.
+        if (text.StartsWith('0'))
+        {
+            return KeyFormat.Pkcs8Der;
+        }
+
+        return Has("kty") ? KeyFormat.Jwk : KeyFormat.Pkcs8Pem;
+    }
 }

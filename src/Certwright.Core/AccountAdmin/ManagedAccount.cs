@@ -4,12 +4,17 @@ using Certwright.Acme;
 namespace Certwright;
 
 /// <summary>
-/// An account with the place where its key is kept: the store, from <see cref="AccountExtensions.OpenAccountAsync"/>, or a file.
-/// A call that is cut off at any point leaves a working key there, and can be repeated. The CA's refusals are <see cref="AcmeException"/>s.
+/// An account with the place where its key is kept: the store, from <see cref="AccountExtensions.OpenAccountAsync"/>,
+/// or a file. A call that is cut off at any point leaves a working key there, and can be repeated. The CA's refusals
+/// are <see cref="AcmeException"/>s.
 /// </summary>
 public sealed class ManagedAccount
 {
-    internal ManagedAccount(AcmeClient client, AccountKeyStore home) => (Client, Home) = (client, home);
+    internal ManagedAccount(AcmeClient client, AccountKeyStore home)
+    {
+        Client = client;
+        Home = home;
+    }
 
     internal AcmeClient Client { get; }
 
@@ -23,25 +28,31 @@ public sealed class ManagedAccount
         new(client, new FileAccountKeys(path, password));
 
     /// <summary>The saved key, or null. It does not ask the CA.</summary>
-    public async Task<PublicKey?> GetKeyAsync(CancellationToken cancellationToken = default) =>
-        await Home.ReadAsync(cancellationToken).ConfigureAwait(false) is { } keys
-            ? PublicKey.Parse(keys.Current)
-            : null;
+    public async Task<PublicKey?> GetKeyAsync(CancellationToken cancellationToken = default)
+    {
+        var keys = await Home.ReadAsync(cancellationToken).ConfigureAwait(false);
+        return keys is null ? null : PublicKey.Parse(keys.Current);
+    }
 
     /// <summary>Asks the CA how the account stands. It creates and writes nothing.</summary>
-    public async Task<AccountReport> CheckAsync(CancellationToken cancellationToken = default) =>
-        (
-            await Steps(cancellationToken)
-                .LookAsync(await Home.ReadAsync(cancellationToken).ConfigureAwait(false))
-                .ConfigureAwait(false)
-        ).Report;
+    public async Task<AccountReport> CheckAsync(CancellationToken cancellationToken = default)
+    {
+        var keys = await Home.ReadAsync(cancellationToken).ConfigureAwait(false);
+        var (_, report) = await Steps(cancellationToken).LookAsync(keys).ConfigureAwait(false);
+        return report;
+    }
 
-    /// <summary>Registers the account, unless it is valid already. A deactivated account in the store is kept under another name, and replaced.</summary>
+    /// <summary>
+    /// Registers the account, unless it is valid already. A deactivated account in the store is kept under another
+    /// name, and replaced.
+    /// </summary>
     /// <param name="request">Contacts, agreement and binding. What it leaves open comes from the config.</param>
     /// <param name="key">Your own key, registered or not. The default is the saved one, else a new one.</param>
     /// <param name="cancellationToken">Stops the work.</param>
     /// <exception cref="CertwrightException">A different key is saved, and stays.</exception>
-    /// <exception cref="AcmeException">Among other causes, <see cref="AcmeException.TermsOfService"/> are not agreed to.</exception>
+    /// <exception cref="AcmeException">
+    /// Among other causes, <see cref="AcmeException.TermsOfService"/> are not agreed to.
+    /// </exception>
     public Task<AccountReport> CreateAsync(
         NewAccountRequest? request = null,
         PrivateKey? key = null,
@@ -60,7 +71,10 @@ public sealed class ManagedAccount
             cancellationToken
         );
 
-    /// <summary>Gives the account another key, or finishes a rollover that was cut off. The URL stays; the thumbprint that stateless http-01 serves does not.</summary>
+    /// <summary>
+    /// Gives the account another key, or finishes a rollover that was cut off. The URL stays; the thumbprint that
+    /// stateless http-01 serves does not.
+    /// </summary>
     /// <param name="newKey">The default is a new key of <c>accountKeyType</c>, else of the old key's type.</param>
     /// <param name="cancellationToken">Stops the work.</param>
     public Task<AccountReport> RekeyAsync(PrivateKey? newKey = null, CancellationToken cancellationToken = default) =>

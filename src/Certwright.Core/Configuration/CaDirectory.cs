@@ -1,6 +1,8 @@
 namespace Certwright.Configuration;
 
-/// <summary>Which CA. <see cref="Id"/> scopes accounts and certificates in the store: the directory's URL, or <c>local</c>.</summary>
+/// <summary>
+/// Which CA. <see cref="Id"/> scopes accounts and certificates in the store: the directory's URL, or <c>local</c>.
+/// </summary>
 internal sealed record CaDirectory(string Id)
 {
     public static readonly CaDirectory Local = new("local");
@@ -18,16 +20,16 @@ internal sealed record CaDirectory(string Id)
 
     public bool IsLocal => this == Local;
 
-    /// <summary>The local CA has a fixed, made-up host, so that stored URLs outlive the port that it happens to get.</summary>
+    /// <summary>
+    /// The local CA has a fixed, made-up host, so that stored URLs outlive the port that it happens to get.
+    /// </summary>
     public Uri Url => new(IsLocal ? "http://local-ca.localhost/directory" : Id);
 
     public static CaDirectory Parse(string text)
     {
         text = text.Trim();
-        if (
-            Named.FirstOrDefault(known => known.Name.Equals(text, StringComparison.OrdinalIgnoreCase)).Directory is
-            { } named
-        )
+        var match = Named.FirstOrDefault(known => known.Name.Equals(text, StringComparison.OrdinalIgnoreCase));
+        if (match.Directory is { } named)
         {
             return named;
         }

@@ -36,7 +36,8 @@ internal class CaSettings
     public Uri? AccountUrl { get; set; }
 
     [Description(
-        "The stored account that acts, where a CA has several for one address or for none. The default is subscriberEmail."
+        "The stored account that acts, where a CA has several for one address or for none. "
+            + "The default is subscriberEmail."
     )]
     [RegularExpression(
         "^[A-Za-z0-9][A-Za-z0-9@._+-]{0,127}$",
@@ -60,7 +61,9 @@ internal class CaSettings
 
     public CaDirectory Directory => DirectoryUrl ?? CaDirectory.LetsEncrypt;
 
-    /// <summary>This fallback, with the contact, agreement, trust and key type of <paramref name="primary"/> where it has none.</summary>
+    /// <summary>
+    /// This fallback, with the contact, agreement, trust and key type of <paramref name="primary"/> where it has none.
+    /// </summary>
     public CaSettings Behind(CaSettings primary)
     {
         var ca = (CaSettings)MemberwiseClone();

@@ -18,7 +18,8 @@ internal sealed class ConfigSnapshot
     public ConfigSnapshot(JsonObject root, string file, JsonObject? kept, JsonObject code, References references)
     {
         _references = references;
-        (Root, Location) = (root, new(file, "$"));
+        Root = root;
+        Location = new(file, "$");
         var binder = new Binder(references);
         var inFile = ConfigShape.DefaultsOf(root);
         var nested = root["defaults"] as JsonObject ?? [];
@@ -66,7 +67,10 @@ internal sealed class ConfigSnapshot
     /// <summary>What is wrong outside the sites. Nothing is ordered under a snapshot that has any.</summary>
     public IReadOnlyList<ConfigProblem> Problems { get; }
 
-    /// <summary>The site's settings over the defaults. A wrong setting is left at its default and reported, so that the site can still be served.</summary>
+    /// <summary>
+    /// The site's settings over the defaults. A wrong setting is left at its default and reported, so that the site can
+    /// still be served.
+    /// </summary>
     public SitePlan PlanFor(Site site)
     {
         var binder = new Binder(_references);
@@ -75,20 +79,17 @@ internal sealed class ConfigSnapshot
         if (site.Settings.Count > 0)
         {
             settings = Defaults.Clone();
-            (
-                settings.ExternalAccountBinding,
-                settings.AccountUrl,
-                settings.RateLimits,
-                settings.Challenges,
-                settings.ChallengeSetup
-            ) = (null, null, null, null, null);
+
+            // Cleared so that Inherit can tell what the site sets itself.
+            settings.ExternalAccountBinding = null;
+            settings.AccountUrl = null;
             settings.AccountName = null;
-            binder.Populate(
-                settings,
-                SettingsRules.WithoutDefaultsOnly(site.Settings, location, binder),
-                location,
-                SiteKeys
-            );
+            settings.RateLimits = null;
+            settings.Challenges = null;
+            settings.ChallengeSetup = null;
+
+            var own = SettingsRules.WithoutDefaultsOnly(site.Settings, location, binder);
+            binder.Populate(settings, own, location, SiteKeys);
             Inherit(settings);
         }
 
@@ -110,15 +111,15 @@ internal sealed class ConfigSnapshot
             settings.RateLimits ??= Defaults.RateLimits;
             settings.ExternalAccountBinding ??= Defaults.ExternalAccountBinding;
             settings.AccountName ??= settings.SubscriberEmail == Defaults.SubscriberEmail ? Defaults.AccountName : null;
-            settings.AccountUrl ??=
-                (settings.AccountName ?? settings.SubscriberEmail) == (Defaults.AccountName ?? Defaults.SubscriberEmail)
-                    ? Defaults.AccountUrl
-                    : null;
+            var account = settings.AccountName ?? settings.SubscriberEmail;
+            var defaultAccount = Defaults.AccountName ?? Defaults.SubscriberEmail;
+            settings.AccountUrl ??= account == defaultAccount ? Defaults.AccountUrl : null;
         }
 
         if (settings is { Challenges: null, ChallengeSetup: null })
         {
-            (settings.Challenges, settings.ChallengeSetup) = (Defaults.Challenges, Defaults.ChallengeSetup);
+            settings.Challenges = Defaults.Challenges;
+            settings.ChallengeSetup = Defaults.ChallengeSetup;
         }
     }
 }

@@ -3,7 +3,9 @@ using System.ComponentModel.DataAnnotations;
 
 namespace Certwright.Configuration;
 
-/// <summary>One entry of <c>hooks</c>. Its references are resolved at each run, so a missing secret costs the hook and no order.</summary>
+/// <summary>
+/// One entry of <c>hooks</c>. Its references are resolved at each run, so a missing secret costs the hook and no order.
+/// </summary>
 internal sealed class HookSettings : IValidatableObject
 {
     public static readonly IReadOnlyList<string> EventNames =
@@ -54,13 +56,15 @@ internal sealed class HookSettings : IValidatableObject
     {
         foreach (var name in Events.Except(EventNames))
         {
-            var mend = Spelling.Nearest(name, EventNames) is { } meant
+            var fix = Spelling.Nearest(name, EventNames) is { } meant
                 ? $"Did you mean \"{meant}\"?"
                 : $"Use one of: {string.Join(", ", EventNames)}.";
-            yield return new($"The event {NameSyntax.Quote(name)} is not known. {mend}", [nameof(Events)]);
+            yield return new($"The event {NameSyntax.Quote(name)} is not known. {fix}", [nameof(Events)]);
         }
 
-        if (string.IsNullOrWhiteSpace(Command) == (Url is null) || (Command is not null && Url is not null))
+        var hasNeither = string.IsNullOrWhiteSpace(Command) && Url is null;
+        var hasBoth = Command is not null && Url is not null;
+        if (hasNeither || hasBoth)
         {
             yield return new("A hook needs either a command or a url.");
         }

@@ -18,11 +18,15 @@ internal static class KeyTypes
     public static KeyType Parse(string text)
     {
         var wanted = Bare(text);
-        return
-            All.FirstOrDefault(known => Bare(known.Name) == wanted || Bare(known.Name) == "EC" + wanted)
-                is { Name: not null } found
-            ? found.Type
-            : throw new FormatException($"This must be one of: {string.Join(", ", All.Select(known => known.Name))}.");
+        foreach (var (name, type) in All)
+        {
+            if (Bare(name) == wanted || Bare(name) == "EC" + wanted)
+            {
+                return type;
+            }
+        }
+
+        throw new FormatException($"This must be one of: {string.Join(", ", All.Select(known => known.Name))}.");
     }
 
     public static string NameOf(KeyType type) =>

@@ -2,12 +2,16 @@ using System.Text.Json.Nodes;
 
 namespace Certwright.Configuration;
 
-/// <summary>A plugin as the config names it: <c>{module, ...options}</c>, with references unresolved. It never changes, so threads share it.</summary>
+/// <summary>
+/// A plugin as the config names it: <c>{module, ...options}</c>, with references unresolved. It never changes, so
+/// threads share it.
+/// </summary>
 internal sealed class ModuleSpec
 {
     private ModuleSpec(string module, JsonObject options, ConfigLocation location)
     {
-        (Module, Location) = (module, location);
+        Module = module;
+        Location = location;
         OptionsJson = new JsonObject(
             options
                 .Where(p => !IsModule(p.Key))

@@ -19,7 +19,7 @@ internal static class SettingsRules
 
     public static void CheckDefaults(EngineSettings defaults, ConfigLocation location, Binder binder)
     {
-        CheckSettings(defaults, null, defaults, location, binder);
+        CheckSettings(defaults, inherited: null, defaults, location, binder);
         foreach (var setup in defaults.ChallengeSetups.Values)
         {
             CheckTypes(setup, binder);
@@ -61,21 +61,18 @@ internal static class SettingsRules
     /// <summary>A site must not reach the engine's own settings, such as the keys that seal the store.</summary>
     public static JsonObject WithoutDefaultsOnly(JsonObject settings, ConfigLocation location, Binder binder)
     {
-        var refused = settings
-            .Select(p => p.Key)
-            .Where(key =>
-                OptionShape.Of(typeof(EngineSettings)).Find(key)?.Property.DeclaringType == typeof(EngineSettings)
-            )
-            .ToList();
-        refused.ForEach(key =>
-            binder.Report(location.At(key), "This can be set only under \"defaults\". Move it there.")
-        );
-        return refused.Count == 0
-            ? settings
-            : JsonMerge.Apply(
-                settings,
-                new JsonObject(refused.Select(key => KeyValuePair.Create<string, JsonNode?>(key, null)))
-            );
+        var shape = OptionShape.Of(typeof(EngineSettings));
+        var removals = new JsonObject();
+        foreach (var (key, _) in settings)
+        {
+            if (shape.Find(key)?.Property.DeclaringType == typeof(EngineSettings))
+            {
+                binder.Report(location.At(key), "This can be set only under \"defaults\". Move it there.");
+                removals.Add(key, null);
+            }
+        }
+
+        return removals.Count == 0 ? settings : JsonMerge.Apply(settings, removals);
     }
 
     // What a site inherits was checked, and is reported, with the defaults.

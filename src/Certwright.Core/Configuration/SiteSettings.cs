@@ -8,7 +8,8 @@ namespace Certwright.Configuration;
 internal class SiteSettings : CaSettings
 {
     [Description(
-        "The type of the certificate's key. The default is EC-P256; while it is unset, a stored key of another type is not a reason to renew."
+        "The type of the certificate's key. The default is EC-P256; "
+            + "while it is unset, a stored key of another type is not a reason to renew."
     )]
     public KeyType? ServerKeyType { get; set; }
 
@@ -70,7 +71,8 @@ internal class SiteSettings : CaSettings
     public SelfCheckMode SelfCheck { get; set; } = SelfCheckMode.Warn;
 
     [Description(
-        "The only servers that DNS queries go to, as address:port. The default is the system's resolvers and each zone's own servers."
+        "The only servers that DNS queries go to, as address:port. "
+            + "The default is the system's resolvers and each zone's own servers."
     )]
     public IReadOnlyList<IPEndPoint> DnsResolvers
     {

@@ -4,7 +4,8 @@ namespace Certwright.Configuration;
 internal static class TenantIds
 {
     public static readonly string Rule =
-        $"A tenant id is 1 to {SettingsRules.MaxTenantLength} characters, with no control character, no ${{ and no space at either end.";
+        $"A tenant id is 1 to {SettingsRules.MaxTenantLength} characters, "
+        + "with no control character, no ${ and no space at either end.";
 
     /// <summary>An empty id is never valid: in a query it means the operator's sites.</summary>
     public static bool IsValid(string? id) =>

@@ -24,21 +24,13 @@ internal sealed class CaaPolicy(string owner, IReadOnlyList<string> records)
 
     public Finding Judge(DomainName name, string type, IReadOnlyList<string> identities, Uri? account)
     {
-        var properties = records
-            .Select(record => record.Split(' ', 3))
-            .Select(parts =>
-                (
-                    Flags: int.Parse(parts[0], CultureInfo.InvariantCulture),
-                    Tag: parts[1].ToLowerInvariant(),
-                    Value: parts[2]
-                )
-            )
-            .ToList();
+        var properties = records.Select(ParseProperty).ToList();
         if (properties.Find(p => (p.Flags & Critical) != 0 && !KnownTags.Contains(p.Tag)).Tag is { } unknown)
         {
             return Finding.Error(
                 Topics.Caa,
-                $"A CAA record at {owner} has the critical flag on the unknown tag {NameSyntax.Quote(unknown)}, which forbids issuing for {name}.",
+                $"A CAA record at {owner} has the critical flag on the unknown tag {NameSyntax.Quote(unknown)}, "
+                    + $"which forbids issuing for {name}.",
                 "Remove that record, or set its flags to 0."
             );
         }
@@ -56,8 +48,8 @@ internal sealed class CaaPolicy(string owner, IReadOnlyList<string> records)
             .Distinct()
             .Take(10)
             .ToList();
-        var allowed =
-            $"The CAA records at {owner} allow {(named.Count == 0 ? "no CA" : $"only {string.Join(", ", named)}")} to issue for {name}";
+        var issuers = named.Count == 0 ? "no CA" : $"only {string.Join(", ", named)}";
+        var allowed = $"The CAA records at {owner} allow {issuers} to issue for {name}";
         if (identities.Count == 0 && named.Count > 0)
         {
             return Finding.Warning(
@@ -68,30 +60,47 @@ internal sealed class CaaPolicy(string owner, IReadOnlyList<string> records)
         }
 
         var ours = grants.FindAll(grant => identities.Contains(grant.Issuer));
-        var forAccount = ours.FindAll(grant =>
-            grant.Parameters["accounturi"].ToList() is []
-            || grant.Parameters["accounturi"].SequenceEqual([account?.OriginalString])
-        );
-        return ours.Count == 0
-                ? Finding.Error(
-                    Topics.Caa,
-                    $"{allowed}.",
-                    $"Add: {owner}. CAA 0 {tag} \"{(identities is [var identity, ..] ? identity : "<the CA's name>")}\""
-                )
-            : forAccount.Count == 0
-                ? Finding.Error(
-                    Topics.Caa,
-                    $"The CAA records at {owner} tie {name} to another account (accounturi) than {account?.OriginalString ?? "the one that would be made"}.",
-                    $"Add a record for this account. {SeeRecords}"
-                )
-            : !forAccount.Exists(grant =>
-                grant.Parameters["validationmethods"].All(methods => methods.Split(',').Contains(type))
-            )
-                ? Finding.Error(
-                    Topics.Caa,
-                    $"The CAA records at {owner} do not allow {type} for {name} (validationmethods).",
-                    $"Add {type} to validationmethods, or put an allowed type first in challengePriority."
-                )
-            : Finding.Ok(Topics.Caa, $"The CAA records at {owner} allow {ours[0].Issuer} to issue for {name}.");
+        if (ours.Count == 0)
+        {
+            var identity = identities.Count > 0 ? identities[0] : "<the CA's name>";
+            return Finding.Error(Topics.Caa, $"{allowed}.", $"Add: {owner}. CAA 0 {tag} \"{identity}\"");
+        }
+
+        var forAccount = ours.FindAll(grant => AllowsAccount(grant, account));
+        if (forAccount.Count == 0)
+        {
+            var ourAccount = account?.OriginalString ?? "the one that would be made";
+            return Finding.Error(
+                Topics.Caa,
+                $"The CAA records at {owner} tie {name} to another account (accounturi) than {ourAccount}.",
+                $"Add a record for this account. {SeeRecords}"
+            );
+        }
+
+        if (!forAccount.Exists(grant => AllowsChallenge(grant, type)))
+        {
+            return Finding.Error(
+                Topics.Caa,
+                $"The CAA records at {owner} do not allow {type} for {name} (validationmethods).",
+                $"Add {type} to validationmethods, or put an allowed type first in challengePriority."
+            );
+        }
+
+        return Finding.Ok(Topics.Caa, $"The CAA records at {owner} allow {ours[0].Issuer} to issue for {name}.");
     }
+
+    private static (int Flags, string Tag, string Value) ParseProperty(string record)
+    {
+        var parts = record.Split(' ', 3);
+        return (int.Parse(parts[0], CultureInfo.InvariantCulture), parts[1].ToLowerInvariant(), parts[2]);
+    }
+
+    private static bool AllowsAccount(IssuerGrant grant, Uri? account)
+    {
+        var accounts = grant.Parameters["accounturi"].ToList();
+        return accounts.Count == 0 || (accounts is [var only] && only == account?.OriginalString);
+    }
+
+    private static bool AllowsChallenge(IssuerGrant grant, string type) =>
+        grant.Parameters["validationmethods"].All(methods => methods.Split(',').Contains(type));
 }

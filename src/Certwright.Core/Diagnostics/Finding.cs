@@ -4,7 +4,9 @@ namespace Certwright;
 
 /// <summary>One thing that a check saw. Its text holds no secret, and nothing of a page that it fetched.</summary>
 /// <param name="Severity">What it means for the next order.</param>
-/// <param name="Topic">What was looked at: name, site, config, store, ca, account, address, caa or proof. Later releases may add more.</param>
+/// <param name="Topic">
+/// What was looked at: name, site, config, store, ca, account, address, caa or proof. Later releases may add more.
+/// </param>
 /// <param name="Message">What was seen.</param>
 public sealed record Finding(FindingSeverity Severity, string Topic, string Message)
 {

@@ -4,7 +4,9 @@ using Certwright.Dns;
 
 namespace Certwright.Diagnostics;
 
-/// <summary>What the public CAs refuse whatever the proof. A private CA has its own rules, so nothing is said of it.</summary>
+/// <summary>
+/// What the public CAs refuse whatever the challenge. A private CA has its own rules, so nothing is said of it.
+/// </summary>
 internal static class NameRules
 {
     // RFC 2606, 6761, 6762, 8375 and 9476, and the names that ICANN will not delegate.
@@ -36,21 +38,34 @@ internal static class NameRules
             return null;
         }
 
-        var unowned = name.IsIpAddress
-            ? AddressScopes.Of(IPAddress.Parse(name.Value)) != AddressScope.Public
-            : !name.BaseName.Value.Contains('.') || Array.Exists(Reserved, zone => DnsNames.IsIn(name.Value, zone));
-        return unowned
-                ? Finding.Error(
-                    Topics.Name,
-                    $"{name} is private or reserved, and no public CA issues for it.",
-                    "Use a name in a domain that you own, or set directoryUrl to local."
-                )
-            : name.IsIpAddress && DnsNames.IsIn(ca.Directory.Url.Host, "letsencrypt.org") && ca.Profile != "shortlived"
-                ? Finding.Error(
-                    Topics.Name,
-                    $"Let's Encrypt issues for an address such as {name} only in its shortlived profile.",
-                    "Set profile to shortlived."
-                )
-            : null;
+        if (IsPrivateOrReserved(name))
+        {
+            return Finding.Error(
+                Topics.Name,
+                $"{name} is private or reserved, and no public CA issues for it.",
+                "Use a name in a domain that you own, or set directoryUrl to local."
+            );
+        }
+
+        if (name.IsIpAddress && DnsNames.IsIn(ca.Directory.Url.Host, "letsencrypt.org") && ca.Profile != "shortlived")
+        {
+            return Finding.Error(
+                Topics.Name,
+                $"Let's Encrypt issues for an address such as {name} only in its shortlived profile.",
+                "Set profile to shortlived."
+            );
+        }
+
+        return null;
+    }
+
+    private static bool IsPrivateOrReserved(DomainName name)
+    {
+        if (name.IsIpAddress)
+        {
+            return AddressScopes.Of(IPAddress.Parse(name.Value)) != AddressScope.Public;
+        }
+
+        return !name.BaseName.Value.Contains('.') || Array.Exists(Reserved, zone => DnsNames.IsIn(name.Value, zone));
     }
 }

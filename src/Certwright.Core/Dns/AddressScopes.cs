@@ -5,7 +5,10 @@ namespace Certwright.Dns;
 /// <summary>How far an address is from this machine, nearest first.</summary>
 internal enum AddressScope
 {
-    /// <summary>Link-local, a cloud's metadata service, or no host at all. Never connected to, since a tenant's DNS can name any address.</summary>
+    /// <summary>
+    /// Link-local, a cloud's metadata service, or no host at all. Never connected to, since a tenant's DNS can name any
+    /// address.
+    /// </summary>
     Forbidden,
     Loopback,
     Private,
@@ -44,12 +47,26 @@ internal static class AddressScopes
     // NAT64 carries an IPv4 address in the last 32 bits (RFC 6052, RFC 8215).
     private static readonly IPNetwork[] Translated = Parse("64:ff9b::/96", "64:ff9b:1::/48");
 
-    public static AddressScope Of(IPAddress address) =>
-        address.IsIPv4MappedToIPv6 || Holds(Translated, address) ? Of(new(address.GetAddressBytes().AsSpan(12)))
-        : IPAddress.IsLoopback(address) ? AddressScope.Loopback
-        : Holds(Forbidden, address) ? AddressScope.Forbidden
-        : Holds(Private, address) ? AddressScope.Private
-        : AddressScope.Public;
+    public static AddressScope Of(IPAddress address)
+    {
+        if (address.IsIPv4MappedToIPv6 || Holds(Translated, address))
+        {
+            var embedded = new IPAddress(address.GetAddressBytes().AsSpan(12));
+            return Of(embedded);
+        }
+
+        if (IPAddress.IsLoopback(address))
+        {
+            return AddressScope.Loopback;
+        }
+
+        if (Holds(Forbidden, address))
+        {
+            return AddressScope.Forbidden;
+        }
+
+        return Holds(Private, address) ? AddressScope.Private : AddressScope.Public;
+    }
 
     /// <summary>A redirect may lead outwards, never inwards.</summary>
     public static bool MayRedirect(IPAddress from, IPAddress to) =>

@@ -3,7 +3,10 @@ using System.Text;
 
 namespace Certwright.Dns;
 
-/// <summary>Where in the operator's zone of proofs a tenant points its CNAME. Tenants publish these names, so the formula must never change.</summary>
+/// <summary>
+/// Where in the operator's challenge zone a tenant points its CNAME. Tenants publish these names, so the formula
+/// must never change.
+/// </summary>
 internal static class Delegation
 {
     private const string TenantPrefix = "t-";
@@ -12,7 +15,10 @@ internal static class Delegation
     public static string TargetOf(DomainName name, string? tenant, string zone) =>
         $"{Hash(name.BaseName.Value)}.{TenantLabel(tenant)}.{zone}";
 
-    /// <summary>Whether the target was made for someone else. A CNAME that one tenant leaves behind must not prove the name for the next.</summary>
+    /// <summary>
+    /// Whether the target was made for someone else. A CNAME that one tenant leaves behind must not prove the name for
+    /// the next.
+    /// </summary>
     public static bool IsAnothers(string target, string? tenant) =>
         tenant is not null
         && target.Split('.') is [{ Length: HashDigits }, var label, _, ..]

@@ -15,7 +15,9 @@ internal enum RecordType
 /// <summary>What one server says of one name. Names are lower case, with no final dot.</summary>
 internal sealed record DnsAnswer
 {
-    /// <summary>Why this is no answer, worded to follow the server's address. Null for one, even if it is "no such name".</summary>
+    /// <summary>
+    /// Why this is no answer, worded to follow the server's address. Null for one, even if it is "no such name".
+    /// </summary>
     public string? Failure { get; init; }
 
     /// <summary>Whether the failure is that the server does not hold the zone.</summary>

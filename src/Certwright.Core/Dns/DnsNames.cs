@@ -22,13 +22,13 @@ internal static class DnsNames
     /// <summary>RFC 6761 section 6.3: these names are this machine, and no resolver is asked.</summary>
     public static bool IsLocalhost(string name) => IsIn(name, "localhost");
 
-    /// <summary>DNS allows any byte in a label, and a CNAME's target goes on into plugins' URLs and command lines.</summary>
-    public static bool IsPlain(string name) =>
-        name.Length <= 253
-        && name.Split('.')
-            .All(label =>
-                label.Length is > 0 and <= 63
-                && label[0] != '-'
-                && label.All(c => char.IsAsciiLetterOrDigit(c) || c is '-' or '_')
-            );
+    /// <summary>
+    /// DNS allows any byte in a label, and a CNAME's target goes on into plugins' URLs and command lines.
+    /// </summary>
+    public static bool IsPlain(string name) => name.Length <= 253 && name.Split('.').All(IsPlainLabel);
+
+    private static bool IsPlainLabel(string label) =>
+        label.Length is > 0 and <= 63
+        && label[0] != '-'
+        && label.All(c => char.IsAsciiLetterOrDigit(c) || c is '-' or '_');
 }

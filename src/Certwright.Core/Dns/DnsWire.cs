@@ -5,7 +5,9 @@ using DnsClient.Protocol;
 
 namespace Certwright.Dns;
 
-/// <summary>One uncached query to one server. Only this class knows DnsClient, so that a run without queries never loads it.</summary>
+/// <summary>
+/// One uncached query to one server. Only this class knows DnsClient, so that a run without queries never loads it.
+/// </summary>
 internal static class DnsWire
 {
     private static readonly TimeSpan Timeout = TimeSpan.FromSeconds(3);
@@ -47,28 +49,26 @@ internal static class DnsWire
                     ExtendedDnsBufferSize = 1232,
                 }
             );
-            return Read(
-                await client
-                    .QueryAsync(name + ".", (QueryType)type, QueryClass.IN, cancellationToken)
-                    .WaitAsync(cancellationToken)
-                    .ConfigureAwait(false),
-                name,
-                type
-            );
+            var response = await client
+                .QueryAsync(name + ".", (QueryType)type, QueryClass.IN, cancellationToken)
+                .WaitAsync(cancellationToken)
+                .ConfigureAwait(false);
+            return Read(response, name, type);
         }
-        catch (Exception e)
-            when (e
-                    is DnsResponseException
-                        or DnsResponseParseException
-                        or SocketException
-                        or ArgumentException
-                        or OperationCanceledException
-            )
+        catch (Exception e) when (IsQueryFailure(e))
         {
             cancellationToken.ThrowIfCancellationRequested();
             return new() { Failure = e is ArgumentException ? "cannot be asked for such a name" : "did not answer" };
         }
     }
+
+    private static bool IsQueryFailure(Exception e) =>
+        e
+            is DnsResponseException
+                or DnsResponseParseException
+                or SocketException
+                or ArgumentException
+                or OperationCanceledException;
 
     private static DnsAnswer Read(IDnsQueryResponse response, string name, RecordType type)
     {
@@ -80,28 +80,27 @@ internal static class DnsWire
             && !header.HasAuthorityAnswer
             && !header.RecursionAvailable
             && response.Authorities.OfType<NsRecord>().Any();
-        return own.Count > 0
-            || (
-                header.ResponseCode is DnsHeaderResponseCode.NoError or DnsHeaderResponseCode.NotExistentDomain
-                && !referral
-            )
-                ? new()
-                {
-                    Authoritative = header.HasAuthorityAnswer,
-                    Values =
-                    [
-                        .. own.Where(record => (int)record.RecordType == (int)type).Select(ValueOf).OfType<string>(),
-                    ],
-                    Alias = own.OfType<CNameRecord>().Select(record => NameOf(record.CanonicalName)).FirstOrDefault(),
-                    Zone = soa is null ? null : NameOf(soa.DomainName),
-                }
-            : referral || header.ResponseCode == DnsHeaderResponseCode.Refused
-                ? new() { Failure = "does not serve that zone", NotItsZone = true }
-            : new()
+        var code = header.ResponseCode;
+        var conclusive = code is DnsHeaderResponseCode.NoError or DnsHeaderResponseCode.NotExistentDomain;
+        if (own.Count > 0 || (conclusive && !referral))
+        {
+            var ofType = own.Where(record => (int)record.RecordType == (int)type);
+            return new()
             {
-                Failure =
-                    $"answered {(header.ResponseCode == DnsHeaderResponseCode.ServerFailure ? "SERVFAIL" : header.ResponseCode)}",
+                Authoritative = header.HasAuthorityAnswer,
+                Values = [.. ofType.Select(ValueOf).OfType<string>()],
+                Alias = own.OfType<CNameRecord>().Select(record => NameOf(record.CanonicalName)).FirstOrDefault(),
+                Zone = soa is null ? null : NameOf(soa.DomainName),
             };
+        }
+
+        if (referral || code == DnsHeaderResponseCode.Refused)
+        {
+            return new() { Failure = "does not serve that zone", NotItsZone = true };
+        }
+
+        var codeName = code == DnsHeaderResponseCode.ServerFailure ? "SERVFAIL" : code.ToString();
+        return new() { Failure = $"answered {codeName}" };
     }
 
     private static string? ValueOf(DnsResourceRecord record) =>

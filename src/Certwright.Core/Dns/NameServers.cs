@@ -3,7 +3,10 @@ using System.Net;
 
 namespace Certwright.Dns;
 
-/// <summary>Finds the servers that must have a record: those of <c>dnsResolvers</c>, else every address of its zone's NS records. It lasts one wait.</summary>
+/// <summary>
+/// Finds the servers that must have a record: those of <c>dnsResolvers</c>, else every address of its zone's NS
+/// records. It lasts one wait.
+/// </summary>
 internal sealed class NameServers(Resolver resolver, int port)
 {
     private const int MaxHosts = 13;
@@ -18,19 +21,29 @@ internal sealed class NameServers(Resolver resolver, int port)
             return resolver.Servers;
         }
 
-        var zone = _zones.GetValueOrDefault(name)
-            ?? (_zones[name] = await resolver.ZoneOfAsync(name, cancellationToken).ConfigureAwait(false));
-        return _servers.GetValueOrDefault(zone)
-            ?? (_servers[zone] = await OfZoneAsync(zone, cancellationToken).ConfigureAwait(false));
+        if (!_zones.TryGetValue(name, out var zone))
+        {
+            zone = await resolver.ZoneOfAsync(name, cancellationToken).ConfigureAwait(false);
+            _zones[name] = zone;
+        }
+
+        if (!_servers.TryGetValue(zone, out var servers))
+        {
+            servers = await OfZoneAsync(zone, cancellationToken).ConfigureAwait(false);
+            _servers[zone] = servers;
+        }
+
+        return servers;
     }
 
     private async Task<IReadOnlyList<IPEndPoint>> OfZoneAsync(string zone, CancellationToken cancellationToken)
     {
         var hosts = await resolver.ValuesAsync(zone, RecordType.Ns, cancellationToken).ConfigureAwait(false);
-        var addresses = await Task.WhenAll(
-                hosts.Where(DnsNames.IsPlain).Take(MaxHosts).Select(host => AddressesAsync(host, cancellationToken))
-            )
-            .ConfigureAwait(false);
+        var lookups = hosts
+            .Where(DnsNames.IsPlain)
+            .Take(MaxHosts)
+            .Select(host => AddressesAsync(host, cancellationToken));
+        var addresses = await Task.WhenAll(lookups).ConfigureAwait(false);
         List<IPEndPoint> found =
         [
             .. addresses

@@ -6,12 +6,17 @@ namespace Certwright.Dns;
 
 /// <summary>Why a record cannot be called published.</summary>
 /// <param name="Message">Which server said what.</param>
-/// <param name="Certain">Whether one of the zone's own servers lacks it. Silence, or a cache's answer, proves nothing about what the CA will see.</param>
+/// <param name="Certain">
+/// Whether one of the zone's own servers lacks it. Silence, or a cache's answer, proves nothing about what the CA will
+/// see.
+/// </param>
 internal sealed record PropagationLag(string Message, bool Certain)
 {
     public const string Remedy =
-        "Check that the plugin writes to the zone that this server answers from. If it is only slow, raise dnsPropagationTimeout; "
-        + "if this machine sees other DNS than the CA does, set dnsResolvers, or set dnsPropagationCheck to false and give the plugin a propagationDelay.";
+        "Check that the plugin writes to the zone that this server answers from. "
+        + "If it is only slow, raise dnsPropagationTimeout; "
+        + "if this machine sees other DNS than the CA does, set dnsResolvers, "
+        + "or set dnsPropagationCheck to false and give the plugin a propagationDelay.";
 
     /// <summary>Whether the order ends here, without spending a validation.</summary>
     public bool Stops(SiteSettings settings) => Certain || settings.SelfCheck == SelfCheckMode.Require;
@@ -28,7 +33,9 @@ internal sealed class Propagation(Resolver resolver, int port, TimeProvider time
     private readonly NameServers _servers = new(resolver, port);
     private readonly ConcurrentDictionary<object, bool> _heard = new();
 
-    /// <summary>Null as soon as all agree; else what was still wrong at the deadline. It always looks at least once.</summary>
+    /// <summary>
+    /// Null as soon as all agree; else what was still wrong at the deadline. It always looks at least once.
+    /// </summary>
     public async Task<PropagationLag?> WaitAsync(
         IEnumerable<Challenge> challenges,
         TimeSpan timeout,
@@ -66,7 +73,8 @@ internal sealed class Propagation(Resolver resolver, int port, TimeProvider time
     private static PropagationLag? Worst(IEnumerable<PropagationLag?> lags) =>
         lags.OfType<PropagationLag>().MaxBy(lag => lag.Certain);
 
-    // A group counts once it has been heard from: this machine may lack a whole address family, and a silent one of dnsResolvers may serve other zones.
+    // A group counts once it has been heard from: this machine may lack a whole address family, and a silent one of
+    // dnsResolvers may serve other zones.
     private object GroupOf(IPEndPoint server) => resolver.Pinned ? server : server.AddressFamily;
 
     private async Task<PropagationLag?> LookAsync(
@@ -78,47 +86,40 @@ internal sealed class Propagation(Resolver resolver, int port, TimeProvider time
         var name = chain[^1];
         try
         {
-            var replies = await Task.WhenAll(
-                    (await _servers.OfAsync(name, cancellationToken).ConfigureAwait(false)).Select(server =>
-                        AskAsync(server, name, cancellationToken)
-                    )
-                )
-                .ConfigureAwait(false);
+            var servers = await _servers.OfAsync(name, cancellationToken).ConfigureAwait(false);
+            var queries = servers.Select(server => AskAsync(server, name, cancellationToken));
+            var replies = await Task.WhenAll(queries).ConfigureAwait(false);
             var counted = replies
                 .Where(reply => !reply.Answer.NotItsZone && _heard.ContainsKey(GroupOf(reply.Server)))
                 .ToList();
             if (counted.Count == 0)
             {
-                return new(
-                    $"No server answers for {name}: {string.Join("; ", replies.Select(reply => $"{reply.Server} {reply.Answer.Failure}"))}.",
-                    false
-                );
+                var failures = replies.Select(reply => $"{reply.Server} {reply.Answer.Failure}");
+                return new($"No server answers for {name}: {string.Join("; ", failures)}.", Certain: false);
             }
 
-            var lags = counted
-                .Where(reply => reply.Answer.Alias is null && values.Except(reply.Answer.Values).Any())
-                .Select(
-                    PropagationLag? (reply) =>
-                        new(
-                            $"{reply.Server} {reply.Answer.Failure ?? "does not have the TXT record"} for {name}.",
-                            reply.Answer.Authoritative
-                        )
-                )
-                .ToList();
+            List<PropagationLag?> lags = [];
+            foreach (var (server, answer) in counted)
+            {
+                if (answer.Alias is null && values.Except(answer.Values).Any())
+                {
+                    var failure = answer.Failure ?? "does not have the TXT record";
+                    lags.Add(new($"{server} {failure} for {name}.", Certain: answer.Authoritative));
+                }
+            }
 
             // The CA will follow a CNAME here, and some plugins write at its target by themselves.
             if (counted.Select(reply => reply.Answer.Alias).OfType<string>().FirstOrDefault() is { } target)
             {
-                lags.Add(
-                    await LookAsync(Resolver.Extend(chain, target), values, cancellationToken).ConfigureAwait(false)
-                );
+                var longer = Resolver.Extend(chain, target);
+                lags.Add(await LookAsync(longer, values, cancellationToken).ConfigureAwait(false));
             }
 
             return Worst(lags);
         }
         catch (CertwrightException e)
         {
-            return new(e.Message, e is not DnsLookupException);
+            return new(e.Message, Certain: e is not DnsLookupException);
         }
     }
 

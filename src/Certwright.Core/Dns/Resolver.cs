@@ -2,7 +2,10 @@ using System.Net;
 
 namespace Certwright.Dns;
 
-/// <summary>Looks names up without a cache. It follows CNAMEs itself, since its servers may each hold some zones and refuse the rest.</summary>
+/// <summary>
+/// Looks names up without a cache. It follows CNAMEs itself, since its servers may each hold some zones and refuse the
+/// rest.
+/// </summary>
 /// <param name="servers">The servers to ask, in order.</param>
 /// <param name="pinned">Whether they come from <c>dnsResolvers</c>, so that no other may be asked.</param>
 /// <param name="time">The engine's clock.</param>
@@ -19,22 +22,30 @@ internal sealed class Resolver(IReadOnlyList<IPEndPoint> servers, bool pinned, T
     public bool Pinned => pinned;
 
     /// <summary>Adds a CNAME's target to the names that led to it.</summary>
-    /// <exception cref="CertwrightException">That makes a loop or too long a chain, or the target is no plain name.</exception>
+    /// <exception cref="CertwrightException">
+    /// That makes a loop or too long a chain, or the target is no plain name.
+    /// </exception>
     public static IReadOnlyList<string> Extend(IReadOnlyList<string> chain, string target)
     {
-        var problem =
-            !DnsNames.IsPlain(target)
-                ? $"{chain[^1]} is a CNAME to {NameSyntax.Quote(target)}, which is not a plain DNS name."
-            : chain.Contains(target)
-                ? $"The CNAMEs of {chain[0]} form a loop: {string.Join(" -> ", chain)} -> {target}."
-            : chain.Count > MaxAliases ? $"{chain[0]} leads through more than {MaxAliases} CNAMEs."
-            : null;
-        return problem is null
-            ? [.. chain, target]
-            : throw new CertwrightException(problem)
-            {
-                Remedy = $"Point the CNAME at {chain[0]} straight at its final name, or remove it.",
-            };
+        if (!DnsNames.IsPlain(target))
+        {
+            throw BadChain($"{chain[^1]} is a CNAME to {NameSyntax.Quote(target)}, which is not a plain DNS name.");
+        }
+
+        if (chain.Contains(target))
+        {
+            throw BadChain($"The CNAMEs of {chain[0]} form a loop: {string.Join(" -> ", chain)} -> {target}.");
+        }
+
+        if (chain.Count > MaxAliases)
+        {
+            throw BadChain($"{chain[0]} leads through more than {MaxAliases} CNAMEs.");
+        }
+
+        return [.. chain, target];
+
+        CertwrightException BadChain(string problem) =>
+            new(problem) { Remedy = $"Point the CNAME at {chain[0]} straight at its final name, or remove it." };
     }
 
     /// <summary>The first real answer. The next server is asked as soon as one fails or is slow.</summary>
@@ -54,10 +65,8 @@ internal sealed class Resolver(IReadOnlyList<IPEndPoint> servers, bool pinned, T
             {
                 cancellationToken.ThrowIfCancellationRequested();
                 List<Task> waits = [.. asked.Where(query => !query.IsCompleted)];
-                if (
-                    asked.Find(query => query is { IsCompletedSuccessfully: true, Result.Failure: null }) is
-                    { } answered
-                )
+                var answered = asked.Find(query => query is { IsCompletedSuccessfully: true, Result.Failure: null });
+                if (answered is not null)
                 {
                     return await answered.ConfigureAwait(false);
                 }
@@ -65,9 +74,11 @@ internal sealed class Resolver(IReadOnlyList<IPEndPoint> servers, bool pinned, T
                 if (asked.Count < servers.Count)
                 {
                     asked.Add(DnsWire.AskAsync(servers[asked.Count], name, type, done.Token));
-                    waits.AddRange(
-                        asked.Count < servers.Count ? [asked[^1], Task.Delay(HeadStart, time, done.Token)] : [asked[^1]]
-                    );
+                    waits.Add(asked[^1]);
+                    if (asked.Count < servers.Count)
+                    {
+                        waits.Add(Task.Delay(HeadStart, time, done.Token));
+                    }
                 }
 
                 if (waits.Count == 0)
@@ -103,7 +114,10 @@ internal sealed class Resolver(IReadOnlyList<IPEndPoint> servers, bool pinned, T
         }
     }
 
-    /// <summary>Up to eight addresses of each family, IPv6 first as a CA tries them. One family's failure counts only if the other has none.</summary>
+    /// <summary>
+    /// Up to eight addresses of each family, IPv6 first as a CA tries them. One family's failure counts only if the
+    /// other has none.
+    /// </summary>
     public async Task<IReadOnlyList<IPAddress>> AddressesAsync(string host, CancellationToken cancellationToken)
     {
         if (DnsNames.IsLocalhost(host))
@@ -125,7 +139,12 @@ internal sealed class Resolver(IReadOnlyList<IPEndPoint> servers, bool pinned, T
                 .SelectMany(lookup => lookup.Result.Take(MaxAddresses))
                 .Select(IPAddress.Parse),
         ];
-        await (found.Count == 0 ? both : Task.CompletedTask).ConfigureAwait(false);
+        if (found.Count == 0)
+        {
+            // Throws if a lookup failed.
+            await both.ConfigureAwait(false);
+        }
+
         return found;
     }
 
@@ -134,12 +153,10 @@ internal sealed class Resolver(IReadOnlyList<IPEndPoint> servers, bool pinned, T
     {
         foreach (var ancestor in DnsNames.Climb(name))
         {
+            var answer = await AskAsync(ancestor, RecordType.Soa, cancellationToken).ConfigureAwait(false);
+
             // The SOA that comes with a CNAME is its target's.
-            if (
-                await AskAsync(ancestor, RecordType.Soa, cancellationToken).ConfigureAwait(false)
-                    is { Alias: null, Zone: { } zone }
-                && DnsNames.IsIn(ancestor, zone)
-            )
+            if (answer is { Alias: null, Zone: { } zone } && DnsNames.IsIn(ancestor, zone))
             {
                 return zone;
             }
@@ -151,14 +168,16 @@ internal sealed class Resolver(IReadOnlyList<IPEndPoint> servers, bool pinned, T
         };
     }
 
-    private DnsLookupException Unanswered(string name, DnsAnswer[] answers) =>
-        new(
-            $"Could not look up {name}: {(answers.Length == 0 ? "this machine has no DNS resolver" : string.Join("; ", answers.Select((answer, i) => $"{servers[i]} {answer.Failure}")))}."
-        )
+    private DnsLookupException Unanswered(string name, DnsAnswer[] answers)
+    {
+        var failures = answers.Select((answer, i) => $"{servers[i]} {answer.Failure}");
+        var reason = answers.Length == 0 ? "this machine has no DNS resolver" : string.Join("; ", failures);
+        return new($"Could not look up {name}: {reason}.")
         {
             NobodysZone = pinned && answers.All(answer => answer.NotItsZone),
             Remedy = pinned
                 ? "Check that dnsResolvers names a server that answers for it."
                 : "Check the domain's name servers and DNSSEC, or set dnsResolvers.",
         };
+    }
 }

@@ -10,6 +10,9 @@ internal sealed record FoundCertificate(string Source, SiteCertificate Certifica
 {
     public IReadOnlyList<string> Notes { get; init; } = [];
 
-    /// <summary>Given the site's plan without them, gives the settings that the source asks for. It writes only when told that it may.</summary>
+    /// <summary>
+    /// Given the site's plan without them, gives the settings that the source asks for. It writes only when told that
+    /// it may.
+    /// </summary>
     public Func<SitePlan, bool, CancellationToken, Task<JsonObject>>? SettingsAsync { get; init; }
 }

@@ -6,7 +6,10 @@ public sealed record ImportOptions
     /// <summary>Whether to give the results and write nothing. The default is false.</summary>
     public bool DryRun { get; init; }
 
-    /// <summary>The tenant of what names none. The default is the operator, though a certificate may then go to any tenant's existing site.</summary>
+    /// <summary>
+    /// The tenant of what names none. The default is the operator, though a certificate may then go to any tenant's
+    /// existing site.
+    /// </summary>
     public string? Tenant { get; init; }
 
     /// <summary>Given the path of an encrypted file, gives its password. The default is none.</summary>
@@ -27,7 +30,7 @@ public sealed record ImportResult(string Source, ImportOutcome Outcome)
     /// <summary>The stored account, when it is about one.</summary>
     public AccountId? Account { get; init; }
 
-    /// <summary>Why it failed, and how to mend it.</summary>
+    /// <summary>Why it failed, and how to fix it.</summary>
     public string? Error { get; init; }
 
     /// <summary>What could not be mapped, why it was skipped, or what else to know.</summary>

@@ -5,11 +5,15 @@ using Certwright.Certificates;
 
 namespace Certwright.Import;
 
-/// <summary>The keys and certificates of many files, paired by their public keys and never by their file names.</summary>
+/// <summary>
+/// The keys and certificates of many files, paired by their public keys and never by their file names.
+/// </summary>
 internal sealed class PemPool(Func<string, string?>? password)
 {
     private const int MaxDepth = 8;
     private const int MaxFiles = 1_000_000;
+    private const string NoIssuerNote =
+        "Its issuer's certificate was not found, so clients may not trust it. Import it again with its chain.";
 
     private static readonly string[] KeyExtensions =
     [
@@ -40,16 +44,14 @@ internal sealed class PemPool(Func<string, string?>? password)
             return;
         }
 
-        foreach (
-            var file in FilesIn(new(path), 0).Take(MaxFiles + 1).ToList() is { Count: <= MaxFiles } files
-                ? files
-                : throw new ConfigException(
-                    new ConfigProblem(
-                        new(path, "all of it"),
-                        $"It holds more than the limit of {MaxFiles:N0} files. Import it in parts."
-                    )
-                )
-        )
+        var files = FilesIn(new(path), depth: 0).Take(MaxFiles + 1).ToList();
+        if (files.Count > MaxFiles)
+        {
+            var problem = $"It holds more than the limit of {MaxFiles:N0} files. Import it in parts.";
+            throw new ConfigException(new ConfigProblem(new(path, "all of it"), problem));
+        }
+
+        foreach (var file in files)
         {
             cancellationToken.ThrowIfCancellationRequested();
             try
@@ -58,16 +60,7 @@ internal sealed class PemPool(Func<string, string?>? password)
             }
             catch (KeyFormatException e)
             {
-                Leftovers.Add(
-                    e.NeedsPassword
-                    || e.InnerException is UnauthorizedAccessException
-                    || KeyExtensions.Contains(Path.GetExtension(file), StringComparer.OrdinalIgnoreCase)
-                        ? ImportResult.Failed(file, e)
-                        : new(file, ImportOutcome.Skipped)
-                        {
-                            Notes = ["It holds no key or certificate that can be read."],
-                        }
-                );
+                Leftovers.Add(Unreadable(file, e));
             }
         }
     }
@@ -106,44 +99,24 @@ internal sealed class PemPool(Func<string, string?>? password)
         {
             using var leaf = X509Certificate2.CreateFromPem(ownChain);
             var commonName = leaf.GetNameInfo(X509NameType.SimpleName, forIssuer: false);
-            var names = LeafFacts
-                .NamesOf(leaf)
-                .OrderBy(name =>
-                    name.Value == preferred ? 0
-                    : name.Value.Equals(commonName, StringComparison.OrdinalIgnoreCase) ? 1
-                    : 2
-                )
-                .ToList();
+            var names = LeafFacts.NamesOf(leaf).OrderBy(name => RankAsSubject(name, preferred, commonName)).ToList();
             if (names.Count == 0 || !_keys.TryGetValue(keyId, out var key))
             {
-                Leftovers.Add(
-                    new(source, ImportOutcome.Failed)
-                    {
-                        Subject = names.FirstOrDefault(),
-                        Error =
-                            names.Count == 0
-                                ? "This certificate has no alternative names, so clients refuse it. Add its site with `certwright add`."
-                                : "None of the private keys is this certificate's. Put its key in the same file or folder.",
-                    }
-                );
+                var error =
+                    names.Count == 0
+                        ? "This certificate has no alternative names, so clients refuse it. "
+                            + "Add its site with `certwright add`."
+                        : "None of the private keys is this certificate's. Put its key in the same file or folder.";
+                Leftovers.Add(new(source, ImportOutcome.Failed) { Subject = names.FirstOrDefault(), Error = error });
                 continue;
             }
 
             // The issuers that the file gave are the CA's own choice of chain.
             var chain = length > 1 ? ownChain : PemOf(KeyBundle.BuildChain(leaf, Ancestors(leaf, pool)));
             var site = new Site(names[0]) { Altnames = names };
-            found.Add(
-                new(source, SiteCertificate.Read(site, new(new("", site.Subject), key.Pem, chain)))
-                {
-                    Notes =
-                        length == 1 && leaf.Subject != leaf.Issuer && !pool.Contains(leaf.Issuer)
-                            ?
-                            [
-                                "Its issuer's certificate was not found, so clients may not trust it. Import it again with its chain.",
-                            ]
-                            : [],
-                }
-            );
+            var stored = new StoredCertificate(new(DirectoryUrl: "", site.Subject), key.Pem, chain);
+            var lacksIssuer = length == 1 && leaf.Subject != leaf.Issuer && !pool.Contains(leaf.Issuer);
+            found.Add(new(source, SiteCertificate.Read(site, stored)) { Notes = lacksIssuer ? [NoIssuerNote] : [] });
         }
 
         pool.SelectMany(group => group).ToList().ForEach(issuer => issuer.Dispose());
@@ -158,6 +131,31 @@ internal sealed class PemPool(Func<string, string?>? password)
         );
         return found;
     }
+
+    private static ImportResult Unreadable(string file, KeyFormatException e)
+    {
+        var namedLikeKey = KeyExtensions.Contains(Path.GetExtension(file), StringComparer.OrdinalIgnoreCase);
+        if (namedLikeKey || e.NeedsPassword || e.InnerException is UnauthorizedAccessException)
+        {
+            return ImportResult.Failed(file, e);
+        }
+
+        return new(file, ImportOutcome.Skipped) { Notes = ["It holds no key or certificate that can be read."] };
+    }
+
+    private static int RankAsSubject(DomainName name, string? preferred, string commonName)
+    {
+        if (name.Value == preferred)
+        {
+            return 0;
+        }
+
+        return name.Value.Equals(commonName, StringComparison.OrdinalIgnoreCase) ? 1 : 2;
+    }
+
+    private static bool MayBeCa(X509Certificate2 certificate) =>
+        certificate.Version < 3
+        || certificate.Extensions.OfType<X509BasicConstraintsExtension>().Any(limits => limits.CertificateAuthority);
 
     private static List<X509Certificate2> Ancestors(X509Certificate2 leaf, ILookup<string, X509Certificate2> pool)
     {
@@ -183,15 +181,7 @@ internal sealed class PemPool(Func<string, string?>? password)
     {
         // `openssl req -x509` marks a server's own certificate as a CA, so having names counts for more.
         var id = certificate.GetCertHashString(HashAlgorithmName.SHA256);
-        if (
-            LeafFacts.NamesOf(certificate).Count == 0
-            && (
-                certificate.Version < 3
-                || certificate
-                    .Extensions.OfType<X509BasicConstraintsExtension>()
-                    .Any(limits => limits.CertificateAuthority)
-            )
-        )
+        if (LeafFacts.NamesOf(certificate).Count == 0 && MayBeCa(certificate))
         {
             _issuers.TryAdd(id, certificate.RawData);
             return;
@@ -200,12 +190,8 @@ internal sealed class PemPool(Func<string, string?>? password)
         var chain = KeyBundle.BuildChain(certificate, beside);
         if (!_leaves.TryGetValue(id, out var known) || known.Length < chain.Count)
         {
-            _leaves[id] = (
-                file,
-                Convert.ToBase64String(certificate.PublicKey.ExportSubjectPublicKeyInfo()),
-                PemOf(chain),
-                chain.Count
-            );
+            var keyId = Convert.ToBase64String(certificate.PublicKey.ExportSubjectPublicKeyInfo());
+            _leaves[id] = (file, keyId, PemOf(chain), chain.Count);
         }
     }
 
@@ -219,21 +205,28 @@ internal sealed class PemPool(Func<string, string?>? password)
                 .Where(entry => !entry.Name.StartsWith('.'))
                 .OrderBy(entry => entry.Name, StringComparer.Ordinal)
                 .ToList();
-            return depth > MaxDepth
-                ? throw new IOException($"It is more than the limit of {MaxDepth} folders deep. Import it by itself.")
-                : entries.SelectMany(entry =>
-                    entry switch
-                    {
-                        DirectoryInfo inner => inner.LinkTarget is null ? FilesIn(inner, depth + 1) : [],
-                        _ => HasContent(entry) ? [entry.FullName] : [],
-                    }
-                );
+            if (depth > MaxDepth)
+            {
+                throw new IOException($"It is more than the limit of {MaxDepth} folders deep. Import it by itself.");
+            }
+
+            return entries.SelectMany(entry => FilesAt(entry, depth));
         }
         catch (Exception e) when (e is IOException or UnauthorizedAccessException)
         {
             Leftovers.Add(ImportResult.Failed(folder.FullName, e));
             return [];
         }
+    }
+
+    private IEnumerable<string> FilesAt(FileSystemInfo entry, int depth)
+    {
+        if (entry is DirectoryInfo inner)
+        {
+            return inner.LinkTarget is null ? FilesIn(inner, depth + 1) : [];
+        }
+
+        return HasContent(entry) ? [entry.FullName] : [];
     }
 
     private static bool HasContent(FileSystemInfo entry)

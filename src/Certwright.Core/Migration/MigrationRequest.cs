@@ -8,7 +8,10 @@ public sealed class MigrationRequest
     /// <summary>The new manager, as <c>{module, ...options}</c>. The default keeps the present one.</summary>
     public JsonObject? Manager { get; init; }
 
-    /// <summary>The new store of the defaults, as <c>{module, ...options}</c>. A site with a store of its own keeps it. The default keeps the present one.</summary>
+    /// <summary>
+    /// The new store of the defaults, as <c>{module, ...options}</c>. A site with a store of its own keeps it. The
+    /// default keeps the present one.
+    /// </summary>
     public JsonObject? Store { get; init; }
 
     /// <summary>Told as each stage begins, in words for a person. The default is nobody.</summary>

@@ -7,5 +7,7 @@ using Certwright.Acme;
 
 namespace Certwright;
 
-/// <param name="Revoked">The serial, so that the mark cannot pass to a certificate that another program put in its place.</param>
+/// <param name="Revoked">
+/// The serial, so that the mark cannot pass to a certificate that another program put in its place.
+/// </param>
 internal sealed record CertificateNotes(string? Revoked) : VersionedRecord;

@@ -19,21 +19,16 @@ internal sealed class LeafFacts(LeafFields leaf, DomainName subject)
     public string Serial { get; } = Convert.ToHexString(leaf.Serial);
 
     /// <summary>RFC 9773, section 4.1.</summary>
-    public string? AriId { get; } =
-        leaf.Extensions.OfType<X509AuthorityKeyIdentifierExtension>().FirstOrDefault()?.KeyIdentifier
-            is { IsEmpty: false } keyId
-            ? $"{Base64Url.EncodeToString(keyId.Span)}.{Base64Url.EncodeToString(leaf.Serial)}"
-            : null;
+    public string? AriId { get; } = AriIdOf(leaf);
 
     public DateTimeOffset IssuedAt { get; } = leaf.NotBefore;
 
     public DateTimeOffset ExpiresAt { get; } = leaf.NotAfter;
 
-    /// <summary>A number from 0 up to 1 that is random between certificates, and the same on every node and after every restart.</summary>
-    public double Jitter { get; } =
-        BinaryPrimitives.ReadUInt32LittleEndian(
-            SHA256.HashData(Encoding.ASCII.GetBytes(Convert.ToHexString(leaf.Serial) + subject.Value))
-        ) / (uint.MaxValue + 1.0);
+    /// <summary>
+    /// A number from 0 up to 1 that is random between certificates, and the same on every node and after every restart.
+    /// </summary>
+    public double Jitter { get; } = JitterOf(leaf, subject);
 
     /// <exception cref="DamagedCertificateException">The chain does not parse.</exception>
     public static LeafFacts Read(StoredCertificate stored)
@@ -41,10 +36,13 @@ internal sealed class LeafFacts(LeafFields leaf, DomainName subject)
         try
         {
             var leaf = LeafFields.Read(stored.Chain);
-            return
-                stored.Chain.AsSpan().Count("-----BEGIN ") == stored.Chain.AsSpan().Count("-----END CERTIFICATE-----")
-                ? new(leaf, stored.Id.Subject)
-                : throw new DamagedCertificateException(stored.Id, "its chain is cut short");
+            var chain = stored.Chain.AsSpan();
+            if (chain.Count("-----BEGIN ") != chain.Count("-----END CERTIFICATE-----"))
+            {
+                throw new DamagedCertificateException(stored.Id, "its chain is cut short");
+            }
+
+            return new(leaf, stored.Id.Subject);
         }
         catch (Exception e) when (e is CryptographicException or System.Formats.Asn1.AsnContentException)
         {
@@ -55,6 +53,23 @@ internal sealed class LeafFacts(LeafFields leaf, DomainName subject)
     public static IReadOnlyList<DomainName> NamesOf(X509Certificate2 leaf) => NamesIn(leaf.Extensions);
 
     public bool IsFor(Acme.PublicKey key) => PublicKey.AsSpan().SequenceEqual(key.Export(KeyFormat.Pkcs8Der));
+
+    private static string? AriIdOf(LeafFields leaf)
+    {
+        var authority = leaf.Extensions.OfType<X509AuthorityKeyIdentifierExtension>().FirstOrDefault();
+        if (authority?.KeyIdentifier is not { IsEmpty: false } keyId)
+        {
+            return null;
+        }
+
+        return $"{Base64Url.EncodeToString(keyId.Span)}.{Base64Url.EncodeToString(leaf.Serial)}";
+    }
+
+    private static double JitterOf(LeafFields leaf, DomainName subject)
+    {
+        var hash = SHA256.HashData(Encoding.ASCII.GetBytes(Convert.ToHexString(leaf.Serial) + subject.Value));
+        return BinaryPrimitives.ReadUInt32LittleEndian(hash) / (uint.MaxValue + 1.0);
+    }
 
     private static IReadOnlyList<DomainName> NamesIn(IEnumerable<X509Extension> extensions) =>
         [

@@ -4,7 +4,10 @@ using System.Security.Cryptography.X509Certificates;
 
 namespace Certwright;
 
-/// <summary>Some fields of a certificate (RFC 5280, section 4.1). Loading one into OpenSSL 3.0 costs as much as all the rest of a look at its site.</summary>
+/// <summary>
+/// Some fields of a certificate (RFC 5280, section 4.1). Loading one into OpenSSL 3.0 costs as much as all the rest of
+/// a look at its site.
+/// </summary>
 internal sealed record LeafFields(
     byte[] Serial,
     DateTimeOffset NotBefore,
@@ -25,12 +28,8 @@ internal sealed record LeafFields(
         {
             if (pem[block.Label] is "CERTIFICATE")
             {
-                return Read(
-                    new AsnReader(
-                        Convert.FromBase64String(new(pem[block.Base64Data])),
-                        AsnEncodingRules.BER
-                    ).ReadSequence()
-                );
+                var der = Convert.FromBase64String(new(pem[block.Base64Data]));
+                return Read(new AsnReader(der, AsnEncodingRules.BER).ReadSequence());
             }
         }
 
@@ -53,7 +52,8 @@ internal sealed record LeafFields(
         signed.ReadSequence().ReadObjectIdentifier();
         SkipName(signed);
         var validity = signed.ReadSequence();
-        var (notBefore, notAfter) = (ReadTime(validity), ReadTime(validity));
+        var notBefore = ReadTime(validity);
+        var notAfter = ReadTime(validity);
         SkipName(signed);
         var key = PublicKey.CreateFromSubjectPublicKeyInfo(signed.ReadEncodedValue().Span, out _);
         while (signed.HasData && signed.PeekTag() is { TagClass: TagClass.ContextSpecific, TagValue: 1 or 2 })
@@ -86,11 +86,9 @@ internal sealed record LeafFields(
         while (list.HasData)
         {
             var extension = list.ReadSequence();
-            var (oid, critical, value) = (
-                extension.ReadObjectIdentifier(),
-                extension.PeekTag() == Asn1Tag.Boolean && extension.ReadBoolean(),
-                extension.ReadOctetString()
-            );
+            var oid = extension.ReadObjectIdentifier();
+            var critical = extension.PeekTag() == Asn1Tag.Boolean && extension.ReadBoolean();
+            var value = extension.ReadOctetString();
             yield return oid switch
             {
                 "2.5.29.17" => new X509SubjectAlternativeNameExtension(value, critical),

@@ -35,7 +35,10 @@ internal sealed record PluginDescriptor(string Module, PluginKind Kind, Type Typ
             _ => $"kind {(int)kind}",
         };
 
-    /// <summary>The kind of plugin that serves a challenge type; null for dns-persist-01, which needs none, and for unknown types.</summary>
+    /// <summary>
+    /// The kind of plugin that serves a challenge type; null for dns-persist-01, which needs none, and for unknown
+    /// types.
+    /// </summary>
     public static PluginKind? KindFor(string challengeType) =>
         challengeType switch
         {

@@ -11,7 +11,9 @@ public sealed record RenewalResult(DomainName Subject, RenewalOutcome Outcome)
     /// <summary>Why it failed or was put off; else null.</summary>
     public SiteError? Error { get; init; }
 
-    /// <summary>The site's certificate afterwards. A batch drops it, so that it does not hold every key at once.</summary>
+    /// <summary>
+    /// The site's certificate afterwards. A batch drops it, so that it does not hold every key at once.
+    /// </summary>
     internal SiteCertificate? Certificate { get; init; }
 }
 

@@ -8,7 +8,9 @@ public sealed class SiteCertificate
 {
     internal SiteCertificate(Site site, StoredCertificate stored, LeafFacts facts)
     {
-        (Site, Record, Facts) = (site, stored, facts);
+        Site = site;
+        Record = stored;
+        Facts = facts;
         Revoked = VersionedRecord.Read<CertificateNotes>(stored.Notes) is { Revoked: { } revoked } && revoked == Serial;
     }
 

@@ -19,8 +19,12 @@ public sealed record SiteError(string Message)
     internal bool IsAboutNames { get; init; }
 
     /// <summary>Gives the message, and on a second line the remedy and the next try.</summary>
-    public override string ToString() =>
-        $"{Message}\n  {string.Join(' ', new[] { Remedy, RetryAt is { } time ? $"Next try: {Show(time)}." : null }.OfType<string>())}".TrimEnd();
+    public override string ToString()
+    {
+        var nextTry = RetryAt is { } time ? $"Next try: {Show(time)}." : null;
+        var secondLine = string.Join(' ', new[] { Remedy, nextTry }.OfType<string>());
+        return $"{Message}\n  {secondLine}".TrimEnd();
+    }
 
     internal static string Show(DateTimeOffset time) =>
         time.UtcDateTime.ToString("yyyy-MM-dd HH:mm 'UTC'", CultureInfo.InvariantCulture);

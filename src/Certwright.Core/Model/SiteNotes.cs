@@ -13,7 +13,9 @@ internal sealed record SiteNotes : VersionedRecord
     /// <summary>The CA of the certificate last seen.</summary>
     public string? Directory { get; init; }
 
-    /// <summary>The certificate that <see cref="Pair"/>, <see cref="Ari"/> and <see cref="WarnedAt"/> are about.</summary>
+    /// <summary>
+    /// The certificate that <see cref="Pair"/>, <see cref="Ari"/> and <see cref="WarnedAt"/> are about.
+    /// </summary>
     public string? Serial { get; init; }
 
     /// <summary>A hash of a key and certificate that were seen to match, which saves parsing the key again.</summary>
@@ -59,7 +61,9 @@ internal sealed record SiteNotes : VersionedRecord
 
     public static SiteNotes Of(Site site) => Read<SiteNotes>(site.Schedule?.Notes) ?? None;
 
-    /// <summary>Null when a newer release wrote them, which stops orders for the site but must not stop it from being served.</summary>
+    /// <summary>
+    /// Null when a newer release wrote them, which stops orders for the site but must not stop it from being served.
+    /// </summary>
     public static SiteNotes? Peek(Site site)
     {
         try

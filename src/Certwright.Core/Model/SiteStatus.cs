@@ -11,7 +11,9 @@ public sealed record SiteStatus
     /// <summary>Its state, in one word.</summary>
     public SiteState State { get; internal init; }
 
-    /// <summary>The certificate's serial number, in hexadecimal. Null without a certificate, as are the times.</summary>
+    /// <summary>
+    /// The certificate's serial number, in hexadecimal. Null without a certificate, as are the times.
+    /// </summary>
     public string? Serial { get; internal init; }
 
     /// <summary>When the certificate became valid.</summary>
@@ -27,7 +29,10 @@ public sealed record SiteStatus
     public SiteError? LastError { get; internal init; }
 }
 
-/// <summary>A site's state: the first that applies of expired, failing, revoked and due, else valid or pending. Later releases may add values.</summary>
+/// <summary>
+/// A site's state: the first that applies of expired, failing, revoked and due, else valid or pending. Later releases
+/// may add values.
+/// </summary>
 public enum SiteState
 {
     /// <summary>It has no certificate yet.</summary>

@@ -23,21 +23,32 @@ internal abstract record VersionedRecord
     public static T? Read<T>(string? json)
         where T : VersionedRecord
     {
+        if (json is null)
+        {
+            return null;
+        }
+
         try
         {
             // What this release wrote starts so, and needs no first pass.
-            if (json?.StartsWith("{\"v\":1,", StringComparison.Ordinal) == true)
+            if (json.StartsWith("{\"v\":1,", StringComparison.Ordinal))
             {
                 return JsonSerializer.Deserialize<T>(json, Options);
             }
 
-            using var document = json is null ? null : JsonDocument.Parse(json);
-            return document?.RootElement is not { ValueKind: JsonValueKind.Object } root ? null
-                : root.TryGetProperty("v", out var version)
-                && version.ValueKind == JsonValueKind.Number
-                && version.GetDouble() > Current
-                    ? throw new NewerFormatException()
-                : root.Deserialize<T>(Options);
+            using var document = JsonDocument.Parse(json);
+            var root = document.RootElement;
+            if (root.ValueKind != JsonValueKind.Object)
+            {
+                return null;
+            }
+
+            if (IsNewer(root))
+            {
+                throw new NewerFormatException();
+            }
+
+            return root.Deserialize<T>(Options);
         }
         catch (JsonException)
         {
@@ -49,4 +60,9 @@ internal abstract record VersionedRecord
 
     /// <summary>Some of these hold keys.</summary>
     public sealed override string ToString() => GetType().Name;
+
+    private static bool IsNewer(JsonElement root) =>
+        root.TryGetProperty("v", out var version)
+        && version.ValueKind == JsonValueKind.Number
+        && version.GetDouble() > Current;
 }

@@ -4,7 +4,10 @@ using Microsoft.Extensions.Logging;
 
 namespace Certwright.Plugins;
 
-/// <summary>Loads each plugin assembly once, in a context of its own. This is the only class that knows McMaster.NETCore.Plugins.</summary>
+/// <summary>
+/// Loads each plugin assembly once, in a context of its own. This is the only class that knows
+/// McMaster.NETCore.Plugins.
+/// </summary>
 internal sealed class AssemblyLoader
 {
     private static readonly Version Contracts = typeof(IManager).Assembly.GetName().Version!;
@@ -16,7 +19,8 @@ internal sealed class AssemblyLoader
         if ((entry.Contracts.Major, entry.Contracts.Minor).CompareTo((Contracts.Major, Contracts.Minor)) > 0)
         {
             throw new CertwrightException(
-                $"{entry.Module} was built for newer contracts: Certwright {entry.Contracts.ToString(2)}, and this is {Contracts.ToString(2)}."
+                $"{entry.Module} was built for newer contracts: Certwright {entry.Contracts.ToString(2)}, "
+                    + $"and this is {Contracts.ToString(2)}."
             )
             {
                 Remedy = "Upgrade Certwright, or use an older version of the plugin.",
@@ -30,15 +34,7 @@ internal sealed class AssemblyLoader
                 .Of(type, entry.Source)
                 .First(plugin => plugin.Module == entry.Module && plugin.Kind == entry.Kind);
         }
-        catch (Exception e)
-            when (e
-                    is IOException
-                        or BadImageFormatException
-                        or TypeLoadException
-                        or InvalidOperationException
-                        or MissingMemberException
-                        or CustomAttributeFormatException
-            )
+        catch (Exception e) when (IsLoadFailure(e))
         {
             throw new CertwrightException(
                 $"{entry.Module} could not be loaded from {entry.AssemblyPath}: {e.Message.Trim()}",
@@ -49,6 +45,15 @@ internal sealed class AssemblyLoader
             };
         }
     }
+
+    private static bool IsLoadFailure(Exception e) =>
+        e
+            is IOException
+                or BadImageFormatException
+                or TypeLoadException
+                or InvalidOperationException
+                or MissingMemberException
+                or CustomAttributeFormatException;
 
     private Assembly AssemblyOf(PluginEntry entry)
     {
@@ -62,9 +67,10 @@ internal sealed class AssemblyLoader
             if (!_loaded.TryGetValue(entry.AssemblyPath, out var assembly))
             {
                 // The context is never unloaded, so there is nothing to dispose.
-                _loaded[entry.AssemblyPath] = assembly = PluginLoader
+                assembly = PluginLoader
                     .CreateFromAssemblyFile(entry.AssemblyPath, [typeof(IManager), typeof(ILogger)])
                     .LoadDefaultAssembly();
+                _loaded[entry.AssemblyPath] = assembly;
             }
 
             return assembly;

@@ -4,7 +4,9 @@ using Microsoft.Extensions.Logging;
 
 namespace Certwright.Plugins;
 
-/// <summary>Keeps a plugin's trouble its own: every call has a deadline, and every failure names the module and holds no secret.</summary>
+/// <summary>
+/// Keeps a plugin's trouble its own: every call has a deadline, and every failure names the module and holds no secret.
+/// </summary>
 internal sealed partial class PluginGuard(References references, TimeProvider time, ILogger logger)
 {
     private static readonly TimeSpan DisposeTimeout = TimeSpan.FromSeconds(5);
@@ -84,7 +86,9 @@ internal sealed partial class PluginGuard(References references, TimeProvider ti
         }
     }
 
-    /// <summary>Whether the exception is an answer that the contracts define, or the caller's own cancellation.</summary>
+    /// <summary>
+    /// Whether the exception is an answer that the contracts define, or the caller's own cancellation.
+    /// </summary>
     public static bool Passes(Exception e, CancellationToken caller) =>
         e is NameTakenException or LeaseLostException or ConfigException or PluginException
         || (e is OperationCanceledException && caller.IsCancellationRequested);
@@ -100,9 +104,8 @@ internal sealed partial class PluginGuard(References references, TimeProvider ti
         }
 
         var known = e as CertwrightException;
-        return new(
-            $"{module} could not {action}: {references.Scrub(known is null ? $"{e.Message} ({e.GetType().Name})" : e.Message)}"
-        )
+        var cause = known is null ? $"{e.Message} ({e.GetType().Name})" : e.Message;
+        return new($"{module} could not {action}: {references.Scrub(cause)}")
         {
             Remedy = known?.Remedy is { } remedy ? references.Scrub(remedy) : null,
             RetryAt = known?.RetryAt,

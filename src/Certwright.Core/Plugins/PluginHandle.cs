@@ -2,7 +2,10 @@ using System.Runtime.CompilerServices;
 
 namespace Certwright.Plugins;
 
-/// <summary>A plugin instance, and the only way that the engine calls it. An action reads as "could not ...", such as "set the proof".</summary>
+/// <summary>
+/// A plugin instance, and the only way that the engine calls it. An action reads as "could not ...", such as "set the
+/// challenge".
+/// </summary>
 internal sealed class PluginHandle<T>(string module, T instance, PluginGuard guard)
     where T : class
 {
@@ -88,11 +91,16 @@ internal sealed class PluginHandle<T>(string module, T instance, PluginGuard gua
             try
             {
                 var next = items.MoveNextAsync();
-                moving = !next.IsCompleted;
-                var more =
-                    !moving ? await next.ConfigureAwait(false)
-                    : endless ? await next.AsTask().WaitAsync(cancellationToken).ConfigureAwait(false)
-                    : await guard.WaitAsync(module, action, next.AsTask(), cancellationToken).ConfigureAwait(false);
+                if (next.IsCompleted)
+                {
+                    return await next.ConfigureAwait(false);
+                }
+
+                moving = true;
+                var wait = endless
+                    ? next.AsTask().WaitAsync(cancellationToken)
+                    : guard.WaitAsync(module, action, next.AsTask(), cancellationToken);
+                var more = await wait.ConfigureAwait(false);
                 moving = false;
                 return more;
             }

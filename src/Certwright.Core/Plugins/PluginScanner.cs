@@ -13,12 +13,16 @@ internal sealed record PluginEntry(
     string Source
 );
 
-/// <summary>Reads <see cref="PluginAttribute"/>s from assemblies' metadata, so that no code runs until its module is named.</summary>
+/// <summary>
+/// Reads <see cref="PluginAttribute"/>s from assemblies' metadata, so that no code runs until its module is named.
+/// </summary>
 internal static class PluginScanner
 {
     private static EnumerationOptions SkipUnreadable => new() { IgnoreInaccessible = true };
 
-    /// <summary>The plugins in each sub-folder of <paramref name="root"/>. A name with a leading dot is an install under way.</summary>
+    /// <summary>
+    /// The plugins in each sub-folder of <paramref name="root"/>. A name with a leading dot is an install under way.
+    /// </summary>
     public static IEnumerable<PluginEntry> InFolders(string? root, string source) =>
         Directory.Exists(root)
             ? Directory
@@ -28,16 +32,17 @@ internal static class PluginScanner
                 .SelectMany(folder => InFolder(folder, source))
             : [];
 
-    public static IReadOnlyList<PluginEntry> InFolder(string folder, string source) =>
-        InAssembly(Path.Combine(folder, Path.GetFileName(folder) + ".dll"), source) is { Count: > 0 } main
-            ? main
-            :
-            [
-                .. Directory
-                    .EnumerateFiles(folder, "*.dll", SkipUnreadable)
-                    .Order(StringComparer.Ordinal)
-                    .SelectMany(file => InAssembly(file, source)),
-            ];
+    public static IReadOnlyList<PluginEntry> InFolder(string folder, string source)
+    {
+        var main = InAssembly(Path.Combine(folder, Path.GetFileName(folder) + ".dll"), source);
+        if (main.Count > 0)
+        {
+            return main;
+        }
+
+        var files = Directory.EnumerateFiles(folder, "*.dll", SkipUnreadable).Order(StringComparer.Ordinal);
+        return [.. files.SelectMany(file => InAssembly(file, source))];
+    }
 
     /// <summary>The plugins among the assemblies that the app was built with.</summary>
     public static IEnumerable<PluginEntry> InReferences() =>
@@ -72,33 +77,36 @@ internal static class PluginScanner
             yield break;
         }
 
-        foreach (
-            var attribute in metadata
-                .CustomAttributes.Select(metadata.GetCustomAttribute)
-                .Where(a => IsPluginAttribute(metadata, a))
-        )
+        var attributes = metadata.CustomAttributes.Select(metadata.GetCustomAttribute);
+        foreach (var attribute in attributes.Where(a => IsPluginAttribute(metadata, a)))
         {
             // ECMA-335 II.23.3: a two-byte prolog, then the constructor's arguments.
             var blob = metadata.GetBlobReader(attribute.Value);
             blob.ReadUInt16();
-            yield return new(
-                blob.ReadSerializedString() ?? "",
-                (PluginKind)blob.ReadInt32(),
-                path,
-                NameOf(metadata, (TypeDefinitionHandle)attribute.Parent),
-                contracts,
-                source
-            );
+            var module = blob.ReadSerializedString() ?? "";
+            var kind = (PluginKind)blob.ReadInt32();
+            var typeName = NameOf(metadata, (TypeDefinitionHandle)attribute.Parent);
+            yield return new(module, kind, path, typeName, contracts, source);
         }
     }
 
-    private static bool IsPluginAttribute(MetadataReader metadata, CustomAttribute attribute) =>
-        attribute is { Parent.Kind: HandleKind.TypeDefinition, Constructor.Kind: HandleKind.MemberReference }
-        && metadata.GetMemberReference((MemberReferenceHandle)attribute.Constructor).Parent
-            is { Kind: HandleKind.TypeReference } parent
-        && metadata.GetTypeReference((TypeReferenceHandle)parent) is var type
-        && metadata.StringComparer.Equals(type.Name, nameof(PluginAttribute))
-        && metadata.StringComparer.Equals(type.Namespace, nameof(Certwright));
+    private static bool IsPluginAttribute(MetadataReader metadata, CustomAttribute attribute)
+    {
+        if (attribute is not { Parent.Kind: HandleKind.TypeDefinition, Constructor.Kind: HandleKind.MemberReference })
+        {
+            return false;
+        }
+
+        var constructor = metadata.GetMemberReference((MemberReferenceHandle)attribute.Constructor);
+        if (constructor.Parent.Kind != HandleKind.TypeReference)
+        {
+            return false;
+        }
+
+        var type = metadata.GetTypeReference((TypeReferenceHandle)constructor.Parent);
+        return metadata.StringComparer.Equals(type.Name, nameof(PluginAttribute))
+            && metadata.StringComparer.Equals(type.Namespace, nameof(Certwright));
+    }
 
     private static string NameOf(MetadataReader metadata, TypeDefinitionHandle handle)
     {

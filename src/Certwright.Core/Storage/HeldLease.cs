@@ -16,21 +16,30 @@ internal sealed class HeldLease : IAsyncDisposable
 
     public HeldLease(Lease? lease, PluginHandle<IStore> store, TimeProvider time, Action unlock)
     {
-        (Lease, _store, _time, _unlock, _extendedAt) = (lease, store, time, unlock, time.GetTimestamp());
-        _heartbeat = lease is null
-            ? null
-            : time.CreateTimer(
+        Lease = lease;
+        _store = store;
+        _time = time;
+        _unlock = unlock;
+        _extendedAt = time.GetTimestamp();
+        if (lease is not null)
+        {
+            var interval = lease.Duration / 3;
+            _heartbeat = time.CreateTimer(
                 state => _ = TryExtendAsync(CancellationToken.None),
-                null,
-                lease.Duration / 3,
-                lease.Duration / 3
+                state: null,
+                interval,
+                interval
             );
+        }
     }
 
     /// <summary>Null when the store has no leases, and the hold is only within this process.</summary>
     public Lease? Lease { get; }
 
-    /// <summary>False once the store has said that the lease ran out. It asks only when the last extension is old, as after a pause.</summary>
+    /// <summary>
+    /// False once the store has said that the lease ran out. It asks only when the last extension is old, as after a
+    /// pause.
+    /// </summary>
     public async Task<bool> IsHeldAsync(CancellationToken cancellationToken)
     {
         if (Lease is not null && !_lost && _time.GetElapsedTime(Volatile.Read(ref _extendedAt)) > Lease.Duration / 2)
@@ -82,15 +91,11 @@ internal sealed class HeldLease : IAsyncDisposable
         try
         {
             var now = _time.GetTimestamp();
-            if (
-                await _store
-                    .CallAsync(
-                        "extend a lease",
-                        token => ((ILeaseStore)_store.Instance).ExtendAsync(Lease!, token),
-                        cancellationToken
-                    )
-                    .ConfigureAwait(false)
-            )
+            var leases = (ILeaseStore)_store.Instance;
+            var extended = await _store
+                .CallAsync("extend a lease", token => leases.ExtendAsync(Lease!, token), cancellationToken)
+                .ConfigureAwait(false);
+            if (extended)
             {
                 Volatile.Write(ref _extendedAt, now);
             }

@@ -5,8 +5,9 @@ using Certwright.Configuration;
 namespace Certwright.Storage;
 
 /// <summary>
-/// Seals private keys with AES-256-GCM. The PEM block holds: the version (1), the key id's length, the id, a 12-byte nonce,
-/// a 16-byte tag and the ciphertext. The header and the record's name are authenticated, so a sealed key cannot be moved to another record.
+/// Seals private keys with AES-256-GCM. The PEM block holds: the version (1), the key id's length, the id, a 12-byte
+/// nonce, a 16-byte tag and the ciphertext. The header and the record's name are authenticated, so a sealed key cannot
+/// be moved to another record.
 /// </summary>
 internal sealed class KeySealer(Func<IReadOnlyList<SealingKeySettings>> keys, References references)
 {
@@ -17,9 +18,15 @@ internal sealed class KeySealer(Func<IReadOnlyList<SealingKeySettings>> keys, Re
 
     public static bool IsSealed(string? text) => text.AsSpan().TrimStart().StartsWith($"-----BEGIN {Label}-----");
 
-    /// <summary>Whether the text is as <see cref="Seal"/> would leave it now: under the first key, or plain when there is none.</summary>
-    public bool IsCurrent(string text) =>
-        (IsSealed(text) ? Unpack(text).Id : null) == (keys() is [var first, ..] ? first.Id : null);
+    /// <summary>
+    /// Whether the text is as <see cref="Seal"/> would leave it now: under the first key, or plain when there is none.
+    /// </summary>
+    public bool IsCurrent(string text)
+    {
+        var sealedUnder = IsSealed(text) ? Unpack(text).Id : null;
+        var currentKey = keys() is [var first, ..] ? first.Id : null;
+        return sealedUnder == currentKey;
+    }
 
     public string Seal(string text, string record)
     {
@@ -29,11 +36,9 @@ internal sealed class KeySealer(Func<IReadOnlyList<SealingKeySettings>> keys, Re
         }
 
         byte[] header = [Version, (byte)key.Id.Length, .. Encoding.ASCII.GetBytes(key.Id)];
-        var (nonce, tag, body) = (
-            RandomNumberGenerator.GetBytes(NonceSize),
-            new byte[TagSize],
-            Encoding.UTF8.GetBytes(text)
-        );
+        var nonce = RandomNumberGenerator.GetBytes(NonceSize);
+        var tag = new byte[TagSize];
+        var body = Encoding.UTF8.GetBytes(text);
         using var cipher = CipherOf(key);
         cipher.Encrypt(nonce.AsSpan(), body, body, tag, [.. header, .. Encoding.UTF8.GetBytes(record)]);
         return PemEncoding.WriteString(Label, [.. header, .. nonce, .. tag, .. body]) + "\n";
@@ -82,18 +87,17 @@ internal sealed class KeySealer(Func<IReadOnlyList<SealingKeySettings>> keys, Re
     private static (string Id, byte[] Bytes) Unpack(string text)
     {
         var bytes = PemEncoding.TryFind(text, out var fields) ? Convert.FromBase64String(text[fields.Base64Data]) : [];
-        return bytes switch
+        if (bytes is [> Version, ..])
         {
-            [> Version, ..] => throw new NewerFormatException(),
-            [Version, var length, ..] when bytes.Length >= 2 + length + NonceSize + TagSize => (
-                Encoding.ASCII.GetString(bytes, 2, length),
-                bytes
-            ),
-            _ => throw new SealException("A sealed key in the store is damaged.")
-            {
-                Remedy = "Restore it from a backup.",
-            },
-        };
+            throw new NewerFormatException();
+        }
+
+        if (bytes is not [Version, var idLength, ..] || bytes.Length < 2 + idLength + NonceSize + TagSize)
+        {
+            throw new SealException("A sealed key in the store is damaged.") { Remedy = "Restore it from a backup." };
+        }
+
+        return (Encoding.ASCII.GetString(bytes, 2, idLength), bytes);
     }
 
     private AesGcm CipherOf(SealingKeySettings key)

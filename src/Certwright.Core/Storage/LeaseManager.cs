@@ -59,18 +59,17 @@ internal sealed class LeaseManager(PluginHandle<IStore> store, TimeProvider time
         {
             if (store.Instance is not ILeaseStore shared)
             {
-                return hold = new(null, store, time, () => Unlock(name));
+                hold = new(lease: null, store, time, () => Unlock(name));
+                return hold;
             }
 
             var lease = new Lease(name, RandomNumberGenerator.GetHexString(32, lowercase: true), duration());
             var start = time.GetTimestamp();
-            for (
-                var pause = 10;
-                !await store
-                    .CallAsync("take a lease", token => shared.AcquireAsync(lease, token), cancellationToken)
-                    .ConfigureAwait(false);
-                pause = Math.Min(2 * pause, 500)
-            )
+            Task<bool> TryAcquireAsync() =>
+                store.CallAsync("take a lease", token => shared.AcquireAsync(lease, token), cancellationToken);
+
+            var pause = 10;
+            while (!await TryAcquireAsync().ConfigureAwait(false))
             {
                 if (time.GetElapsedTime(start) >= patience)
                 {
@@ -78,9 +77,11 @@ internal sealed class LeaseManager(PluginHandle<IStore> store, TimeProvider time
                 }
 
                 await Task.Delay(TimeSpan.FromMilliseconds(pause), time, cancellationToken).ConfigureAwait(false);
+                pause = Math.Min(2 * pause, 500);
             }
 
-            return hold = new(lease, store, time, () => Unlock(name));
+            hold = new(lease, store, time, () => Unlock(name));
+            return hold;
         }
         finally
         {

@@ -1,6 +1,6 @@
 namespace Certwright.Storage;
 
-/// <summary>The proofs that this process has posted.</summary>
+/// <summary>The challenge responses that this process has posted.</summary>
 internal sealed class MemoryChallengeBoard : IProofBoard
 {
     private readonly Dictionary<ProofQuery, string[]> _proofs = [];

@@ -23,21 +23,18 @@ internal sealed class RecordStore(PluginHandle<IStore> store, KeySealer sealer)
     public bool AreShared => _shared is not null;
 
     public async Task<T?> GetAsync<T>(RecordId id, CancellationToken cancellationToken)
-        where T : VersionedRecord =>
-        Open<T>(
-            id,
-            _shared is null
-                ? _memory.GetValueOrDefault(id)
-                : (
-                    await store
-                        .CallAsync(
-                            $"read from {id.Collection}",
-                            token => _shared.GetRecordAsync(id, token),
-                            cancellationToken
-                        )
-                        .ConfigureAwait(false)
-                )?.Value
-        );
+        where T : VersionedRecord
+    {
+        if (_shared is null)
+        {
+            return Open<T>(id, _memory.GetValueOrDefault(id));
+        }
+
+        var record = await store
+            .CallAsync($"read from {id.Collection}", token => _shared.GetRecordAsync(id, token), cancellationToken)
+            .ConfigureAwait(false);
+        return Open<T>(id, record?.Value);
+    }
 
     public Task SetAsync(RecordId id, VersionedRecord value, RecordWrite write, CancellationToken cancellationToken)
     {
@@ -65,7 +62,10 @@ internal sealed class RecordStore(PluginHandle<IStore> store, KeySealer sealer)
                 cancellationToken
             );
 
-    /// <summary>Leaves out damaged records. For one that is too new or cannot be unsealed, it throws after giving all the others.</summary>
+    /// <summary>
+    /// Leaves out damaged records. For one that is too new or cannot be unsealed, it throws after giving all the
+    /// others.
+    /// </summary>
     public async IAsyncEnumerable<(RecordId Id, T Value)> ListAsync<T>(
         string collection,
         [EnumeratorCancellation] CancellationToken cancellationToken

@@ -2,7 +2,10 @@ using Certwright.Plugins;
 
 namespace Certwright.Storage;
 
-/// <summary>One store as the engine sees it: keys are sealed on the way in and opened on the way out, and it always has records and leases.</summary>
+/// <summary>
+/// One store as the engine sees it: keys are sealed on the way in and opened on the way out, and it always has records
+/// and leases.
+/// </summary>
 internal sealed class StoreHandle(
     PluginHandle<IStore> plugin,
     KeySealer sealer,
@@ -17,20 +20,18 @@ internal sealed class StoreHandle(
 
     public LeaseManager Leases { get; } = new(plugin, time, leaseDuration);
 
-    public async Task<StoredAccount?> GetAccountAsync(AccountId id, CancellationToken cancellationToken) =>
-        await plugin
+    public async Task<StoredAccount?> GetAccountAsync(AccountId id, CancellationToken cancellationToken)
+    {
+        var account = await plugin
             .CallAsync("read the account", token => plugin.Instance.GetAccountAsync(id, token), cancellationToken)
-            .ConfigureAwait(false)
-            is { } account
-            ? Map(account, key => sealer.Open(key, StoredNames.Of(id)))
-            : null;
+            .ConfigureAwait(false);
+        return account is null ? null : Map(account, key => sealer.Open(key, StoredNames.Of(id)));
+    }
 
     public Task SetAccountAsync(StoredAccount account, HeldLease? hold, CancellationToken cancellationToken)
     {
-        var write = new AccountWrite(Map(account, key => sealer.Seal(key, StoredNames.Of(account.Id))))
-        {
-            Lease = hold?.Lease,
-        };
+        var sealedAccount = Map(account, key => sealer.Seal(key, StoredNames.Of(account.Id)));
+        var write = new AccountWrite(sealedAccount) { Lease = hold?.Lease };
         return plugin.CallAsync(
             "save the account",
             token => plugin.Instance.SetAccountAsync(write, token),
@@ -47,27 +48,21 @@ internal sealed class StoreHandle(
                 cancellationToken
             )
             .ConfigureAwait(false);
-        return stored?.PrivateKey is { } key
-            ? stored with
-            {
-                PrivateKey = sealer.Open(key, StoredNames.Of(id)),
-            }
-            : stored;
+        if (stored?.PrivateKey is not { } key)
+        {
+            return stored;
+        }
+
+        return stored with
+        {
+            PrivateKey = sealer.Open(key, StoredNames.Of(id)),
+        };
     }
 
     public Task SetCertificateAsync(StoredCertificate certificate, HeldLease? hold, CancellationToken cancellationToken)
     {
-        var write = new CertificateWrite(
-            certificate with
-            {
-                PrivateKey = certificate.PrivateKey is { } key
-                    ? sealer.Seal(key, StoredNames.Of(certificate.Id))
-                    : null,
-            }
-        )
-        {
-            Lease = hold?.Lease,
-        };
+        var sealedKey = certificate.PrivateKey is { } key ? sealer.Seal(key, StoredNames.Of(certificate.Id)) : null;
+        var write = new CertificateWrite(certificate with { PrivateKey = sealedKey }) { Lease = hold?.Lease };
         return plugin.CallAsync(
             "save the certificate",
             token => plugin.Instance.SetCertificateAsync(write, token),

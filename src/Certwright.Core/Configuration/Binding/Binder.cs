@@ -27,7 +27,9 @@ internal sealed class Binder(References references)
     public T? Read<T>(JsonNode? node, ConfigLocation location) =>
         node is not null && Read(typeof(T), node, location) is T value ? value : default;
 
-    /// <summary>Sets the properties that <paramref name="json"/> names. An unknown key is a problem only when it looks misspelt.</summary>
+    /// <summary>
+    /// Sets the properties that <paramref name="json"/> names. An unknown key is a problem only when it looks misspelt.
+    /// </summary>
     public void Populate(object target, JsonObject json, ConfigLocation location, IEnumerable<string>? otherKeys = null)
     {
         var shape = OptionShape.Of(target.GetType());
@@ -47,13 +49,10 @@ internal sealed class Binder(References references)
             }
         }
 
-        foreach (
-            var missing in shape.Options.Where(o =>
-                o.Required
-                && o.Property.GetValue(target) is null or ""
-                && !Problems.Skip(before).Any(p => IsAt(p, location.At(o.Name)))
-            )
-        )
+        bool IsReported(OptionInfo option) => Problems.Skip(before).Any(p => IsAt(p, location.At(option.Name)));
+
+        var unset = shape.Options.Where(option => option.Required && option.Property.GetValue(target) is null or "");
+        foreach (var missing in unset.Where(option => !IsReported(option)))
         {
             Report(location.At(missing.Name), $"This is required. {missing.Description}".TrimEnd());
         }
@@ -162,10 +161,8 @@ internal sealed class Binder(References references)
         var items = node as JsonArray ?? [node.DeepClone()];
         for (var i = 0; i < items.Count; i++)
         {
-            if (
-                items[i] is { } item
-                && Read(itemType, item, node is JsonArray ? location.At(i) : location) is { } value
-            )
+            var itemLocation = node is JsonArray ? location.At(i) : location;
+            if (items[i] is { } item && Read(itemType, item, itemLocation) is { } value)
             {
                 list.Add(value);
             }
@@ -181,10 +178,21 @@ internal sealed class Binder(References references)
         return copy;
     }
 
-    private static string Scalar(JsonNode node) =>
-        node is not JsonValue ? throw new FormatException("This must be one value, not a list or an object.")
-        : node.ToString() is var text && !text.Contains('\0', StringComparison.Ordinal) ? text
-        : throw new FormatException("This must not hold a NUL character.");
+    private static string Scalar(JsonNode node)
+    {
+        if (node is not JsonValue)
+        {
+            throw new FormatException("This must be one value, not a list or an object.");
+        }
+
+        var text = node.ToString();
+        if (text.Contains('\0', StringComparison.Ordinal))
+        {
+            throw new FormatException("This must not hold a NUL character.");
+        }
+
+        return text;
+    }
 
     private static JsonObject Members(JsonNode node) =>
         node as JsonObject ?? throw new FormatException("This must be an object, in { and }.");

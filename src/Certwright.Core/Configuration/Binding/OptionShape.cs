@@ -33,16 +33,32 @@ internal sealed class OptionShape
 
     public static OptionShape Of(Type type) => Known.GetValue(type, static t => new OptionShape(t));
 
-    public static Type? ItemTypeOf(Type type) =>
-        type.IsArray ? type.GetElementType()
-        : type.GenericTypeArguments is [var item] && type.IsAssignableFrom(typeof(List<>).MakeGenericType(item)) ? item
-        : null;
+    public static Type? ItemTypeOf(Type type)
+    {
+        if (type.IsArray)
+        {
+            return type.GetElementType();
+        }
 
-    public static Type? ValueTypeOf(Type type) =>
-        type.GenericTypeArguments is [_, var value]
-        && type.IsAssignableFrom(typeof(Dictionary<,>).MakeGenericType(typeof(string), value))
-            ? value
-            : null;
+        if (type.GenericTypeArguments is not [var item])
+        {
+            return null;
+        }
+
+        var list = typeof(List<>).MakeGenericType(item);
+        return type.IsAssignableFrom(list) ? item : null;
+    }
+
+    public static Type? ValueTypeOf(Type type)
+    {
+        if (type.GenericTypeArguments is not [_, var value])
+        {
+            return null;
+        }
+
+        var dictionary = typeof(Dictionary<,>).MakeGenericType(typeof(string), value);
+        return type.IsAssignableFrom(dictionary) ? value : null;
+    }
 
     public static bool IsObject(Type type) =>
         type.IsClass
@@ -51,7 +67,10 @@ internal sealed class OptionShape
         && type.GetConstructor(BindingFlags.Instance | BindingFlags.Public | BindingFlags.NonPublic, Type.EmptyTypes)
             is not null;
 
-    /// <summary>Finds a key in any letter case; <c>api_key</c> and <c>api-key</c> are not <c>apiKey</c>, and get a suggestion instead.</summary>
+    /// <summary>
+    /// Finds a key in any letter case; <c>api_key</c> and <c>api-key</c> are not <c>apiKey</c>, and get a suggestion
+    /// instead.
+    /// </summary>
     public OptionInfo? Find(string key) => _byName.GetValueOrDefault(key);
 }
 

@@ -4,7 +4,9 @@ using Certwright.Shared;
 
 namespace Certwright.Configuration;
 
-/// <summary>Resolves <c>${env:NAME}</c> and <c>${file:PATH}</c>, and remembers what it gave out so that no message shows it.</summary>
+/// <summary>
+/// Resolves <c>${env:NAME}</c> and <c>${file:PATH}</c>, and remembers what it gave out so that no message shows it.
+/// </summary>
 internal sealed partial class References(PluginContext paths)
 {
     private const string Unresolved = "The reference cannot be resolved:";
@@ -36,11 +38,8 @@ internal sealed partial class References(PluginContext paths)
     /// <summary>Gives the text with every secret and resolved value cut out.</summary>
     public string Scrub(string text)
     {
-        foreach (
-            var (secret, shownAs) in _hidden
-                .Where(pair => text.Contains(pair.Key, StringComparison.Ordinal))
-                .OrderByDescending(pair => pair.Key.Length)
-        )
+        var present = _hidden.Where(pair => text.Contains(pair.Key, StringComparison.Ordinal));
+        foreach (var (secret, shownAs) in present.OrderByDescending(pair => pair.Key.Length))
         {
             text = text.Replace(secret, shownAs, StringComparison.Ordinal);
         }
@@ -51,15 +50,17 @@ internal sealed partial class References(PluginContext paths)
     private string Lookup(Match match)
     {
         var name = match.Groups[2].Value.Trim();
-        var value = match.Groups[1].Value.Equals("env", StringComparison.OrdinalIgnoreCase)
-            ? Environment.GetEnvironmentVariable(name)
-                ?? throw new FormatException(
-                    $"{Unresolved} the environment variable {name} is not set. Set it for this process."
-                )
-            : ReadFile(name);
+        var isVariable = match.Groups[1].Value.Equals("env", StringComparison.OrdinalIgnoreCase);
+        var value = isVariable ? ReadVariable(name) : ReadFile(name);
         Hide(value, match.Value);
         return value;
     }
+
+    private static string ReadVariable(string name) =>
+        Environment.GetEnvironmentVariable(name)
+        ?? throw new FormatException(
+            $"{Unresolved} the environment variable {name} is not set. Set it for this process."
+        );
 
     private string ReadFile(string name)
     {
@@ -81,7 +82,10 @@ internal sealed partial class References(PluginContext paths)
     private static partial Regex Pattern();
 }
 
-/// <summary>A secret that is resolved only when it is needed, so that one which is gone does not stop the work that has no use for it.</summary>
+/// <summary>
+/// A secret that is resolved only when it is needed, so that one which is gone does not stop the work that has no use
+/// for it.
+/// </summary>
 internal sealed record Deferred(string Text, ConfigLocation Location)
 {
     public string Resolve(References references)

@@ -5,7 +5,10 @@ using Certwright.Acme;
 
 namespace Certwright.Configuration;
 
-/// <summary>Reads single values from text, since references and command-line flags give only text. A failure is a <see cref="FormatException"/> that says what is wanted.</summary>
+/// <summary>
+/// Reads single values from text, since references and command-line flags give only text. A failure is a
+/// <see cref="FormatException"/> that says what is wanted.
+/// </summary>
 internal static class Scalars
 {
     public static Func<string, object>? ParserOf(Type type) =>
@@ -32,33 +35,31 @@ internal static class Scalars
             _ => null,
         };
 
-    /// <summary>Reads <c>host:port</c>, a port alone (every address), or an address alone (port 0, for the caller to fill in).</summary>
+    /// <summary>
+    /// Reads <c>host:port</c>, a port alone (every address), or an address alone (port 0, for the caller to fill in).
+    /// </summary>
     public static IPEndPoint Endpoint(string text)
     {
         text = text.Trim();
-        if (
-            ushort.TryParse(
-                text.TrimStart('*').TrimStart(':'),
-                NumberStyles.None,
-                CultureInfo.InvariantCulture,
-                out var port
-            ) && !text.StartsWith("::", StringComparison.Ordinal)
-        )
+        var portText = text.TrimStart('*').TrimStart(':');
+        var isIPv6 = text.StartsWith("::", StringComparison.Ordinal);
+        if (!isIPv6 && ushort.TryParse(portText, NumberStyles.None, CultureInfo.InvariantCulture, out var port))
         {
             return new(IPAddress.IPv6Any, port);
         }
 
-        // IPAddress would take a port that is too large, or "10.1", for an address.
         text = text.Replace("localhost", "127.0.0.1", StringComparison.OrdinalIgnoreCase);
-        return
-            IPEndPoint.TryParse(text, out var endpoint)
-            && (
-                endpoint.AddressFamily != AddressFamily.InterNetwork
-                || text.Split(':')[0] == endpoint.Address.ToString()
-            )
-            ? endpoint
-            : throw new FormatException("This must be an IP address and a port, such as 127.0.0.1:8080 or [::]:443.");
+        if (!IPEndPoint.TryParse(text, out var endpoint) || IsLooseIPv4(text, endpoint))
+        {
+            throw new FormatException("This must be an IP address and a port, such as 127.0.0.1:8080 or [::]:443.");
+        }
+
+        return endpoint;
     }
+
+    // IPAddress would take a port that is too large, or "10.1", for an address.
+    private static bool IsLooseIPv4(string text, IPEndPoint parsed) =>
+        parsed.AddressFamily == AddressFamily.InterNetwork && text.Split(':')[0] != parsed.Address.ToString();
 
     private static Uri HttpUrl(string text) =>
         Uri.TryCreate(text.Trim(), UriKind.Absolute, out var url) && url.Scheme is "http" or "https"
@@ -68,13 +69,10 @@ internal static class Scalars
     private static object Choice(Type type, string text)
     {
         var names = Enum.GetNames(type);
-        return
-            names.FirstOrDefault(name =>
-                name.Equals(text.Trim().Replace("-", "", StringComparison.Ordinal), StringComparison.OrdinalIgnoreCase)
-            )
-                is { } found
-            ? Enum.Parse(type, found)
-            : throw new FormatException($"This must be one of: {string.Join(", ", names).ToLowerInvariant()}.");
+        var wanted = text.Trim().Replace("-", "", StringComparison.Ordinal);
+        var found = names.FirstOrDefault(name => name.Equals(wanted, StringComparison.OrdinalIgnoreCase))
+            ?? throw new FormatException($"This must be one of: {string.Join(", ", names).ToLowerInvariant()}.");
+        return Enum.Parse(type, found);
     }
 
     private static FormatException NotWhole() => new("This must be a whole number.");

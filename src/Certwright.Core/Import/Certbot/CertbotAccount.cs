@@ -20,30 +20,25 @@ internal sealed record CertbotAccount(string Folder, CaDirectory Directory, stri
         using var key = KeyFiles.ReadKey(Path.Combine(folder, KeyFile), null);
         var registration = JsonFile.Read(Path.Combine(folder, "regr.json"));
         var contacts = (registration?["body"] as JsonObject)?["contact"] as JsonArray ?? [];
-        email = contacts
+        var mailto = contacts
             .Select(contact => contact?.ToString())
-            .FirstOrDefault(contact => contact?.StartsWith("mailto:", StringComparison.Ordinal) == true)
-            ?["mailto:".Length..]
-            ?? email;
+            .FirstOrDefault(contact => contact?.StartsWith("mailto:", StringComparison.Ordinal) == true);
+        email = mailto?["mailto:".Length..] ?? email;
 
-        // An account from ACME v1 has a URL on the old host. Without one, the engine asks the CA.
-        var url =
-            Uri.TryCreate(registration?["uri"]?.ToString(), UriKind.Absolute, out var parsed)
-            && parsed.Authority == directory.Url.Authority
-                ? parsed.AbsoluteUri
-                : null;
-        return new(
-            folder,
-            directory,
-            key.ToPem(),
-            url,
-            System.Net.Mail.MailAddress.TryCreate(email, out var address)
-            && address.Address == email
-            && !References.AppearIn(email)
-                ? email
-                : null
-        );
+        var url = UrlAt(directory, registration?["uri"]?.ToString());
+        return new(folder, directory, key.ToPem(), url, IsPlainAddress(email) ? email : null);
     }
+
+    // An account from ACME v1 has a URL on the old host. Without one, the engine asks the CA.
+    private static string? UrlAt(CaDirectory directory, string? text) =>
+        Uri.TryCreate(text, UriKind.Absolute, out var url) && url.Authority == directory.Url.Authority
+            ? url.AbsoluteUri
+            : null;
+
+    private static bool IsPlainAddress(string? email) =>
+        System.Net.Mail.MailAddress.TryCreate(email, out var address)
+        && address.Address == email
+        && !References.AppearIn(email);
 
     /// <summary>By URL too, since the key may have been rolled over since an earlier import.</summary>
     public bool Is(StoredAccount stored)

@@ -57,16 +57,14 @@ internal sealed class CertbotSettings
     public JsonObject For(SitePlan plan)
     {
         var result = (JsonObject)_settings.DeepClone();
-        var standalone =
+        var usesStandalone =
             plan.Challenges is null
             || (
                 plan.Challenges.Count == 1
                 && plan.Challenges.GetValueOrDefault(ChallengeTypes.Http01)?.Module == Standalone
             );
-        if (
-            plan.Site.Settings.ContainsKey("challengeSetup")
-            || (standalone && (string?)result["challenges"]?[ChallengeTypes.Http01]?["module"] == Standalone)
-        )
+        var asksForStandalone = (string?)result["challenges"]?[ChallengeTypes.Http01]?["module"] == Standalone;
+        if (plan.Site.Settings.ContainsKey("challengeSetup") || (usesStandalone && asksForStandalone))
         {
             result.Remove("challenges");
         }
@@ -89,14 +87,14 @@ internal sealed class CertbotSettings
                 _settings["renewOffset"] = $"-{days}d";
                 break;
             case "autorenew":
-                Notes.AddRange(
-                    value == "False"
-                        ?
-                        [
-                            "Not mapped: autorenew. certbot did not renew this, and Certwright will. Remove the site if that is wrong.",
-                        ]
-                        : []
-                );
+                if (value == "False")
+                {
+                    Notes.Add(
+                        "Not mapped: autorenew. certbot did not renew this, and Certwright will. "
+                            + "Remove the site if that is wrong."
+                    );
+                }
+
                 break;
             case "installer":
                 Notes.Add(
@@ -121,7 +119,8 @@ internal sealed class CertbotSettings
                 if (file["http01_port"] is { } port && port != httpPort.ToString(CultureInfo.InvariantCulture))
                 {
                     Notes.Add(
-                        $"Not mapped: http01_port {NameSyntax.Quote(port)}. Challenges are answered on port {httpPort}; set listen.http to change that."
+                        $"Not mapped: http01_port {NameSyntax.Quote(port)}. "
+                            + $"Challenges are answered on port {httpPort}; set listen.http to change that."
                     );
                 }
 
@@ -131,12 +130,14 @@ internal sealed class CertbotSettings
                 break;
             case "webroot":
                 Notes.Add(
-                    "Not mapped: webroot, since its names do not share one folder or pattern. Set the site's challenges before it is due."
+                    "Not mapped: webroot, since its names do not share one folder or pattern. "
+                        + "Set the site's challenges before it is due."
                 );
                 break;
             case var other:
                 Notes.Add(
-                    $"Not mapped: the authenticator {NameSyntax.Quote(other ?? "")}. The site uses the default challenges; check them before it is due."
+                    $"Not mapped: the authenticator {NameSyntax.Quote(other ?? "")}. "
+                        + "The site uses the default challenges; check them before it is due."
                 );
                 break;
         }
@@ -151,14 +152,19 @@ internal sealed class CertbotSettings
         var roots = names
             .Select(name => (file.WebrootMap.GetValueOrDefault(name.Value) ?? last)?.TrimEnd('/'))
             .ToList();
-        return roots.Any(root => string.IsNullOrEmpty(root) || root.Contains('{', StringComparison.Ordinal)) ? null
-            : roots.Distinct().ToList() is [var shared] ? shared
-            : roots
-                .Zip(names, (root, name) => root!.Replace(name.Value, "{domain}", StringComparison.Ordinal))
-                .Distinct()
-                .ToList()
-                is [var pattern]
-                ? pattern
-            : null;
+        if (roots.Any(root => string.IsNullOrEmpty(root) || root.Contains('{', StringComparison.Ordinal)))
+        {
+            return null;
+        }
+
+        if (roots.Distinct().ToList() is [var shared])
+        {
+            return shared;
+        }
+
+        var patterns = roots.Zip(names, (root, name) =>
+            root!.Replace(name.Value, "{domain}", StringComparison.Ordinal)
+        );
+        return patterns.Distinct().ToList() is [var pattern] ? pattern : null;
     }
 }

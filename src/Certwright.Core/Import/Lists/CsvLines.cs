@@ -4,7 +4,9 @@ using CsvHelper.Configuration;
 
 namespace Certwright.Import.Lists;
 
-/// <summary>Splits lines into cells, a record at a time, so that a stray quote spoils its own line and not the rest of the file.</summary>
+/// <summary>
+/// Splits lines into cells, a record at a time, so that a stray quote spoils its own line and not the rest of the file.
+/// </summary>
 internal sealed class CsvLines(string text)
 {
     public const int MaxLineLength = 32 * 1024;
@@ -22,32 +24,38 @@ internal sealed class CsvLines(string text)
     public bool IsBlank(int index) =>
         _lines[index].AsSpan().Trim(Invisible).Trim() is [] or ['#', ..] or ['`', '`', '`', ..];
 
-    /// <summary>The cells of the record that starts at <paramref name="index"/>, without empty ones at its end; null when it is too long or its quotes are wrong.</summary>
+    /// <summary>
+    /// The cells of the record that starts at <paramref name="index"/>, without empty ones at its end; null when it is
+    /// too long or its quotes are wrong.
+    /// </summary>
     public string[]? Read(int index, char delimiter, out int length)
     {
         length = 1;
         var record = _lines[index];
-        var open = record.AsSpan().Count('"') % 2 == 1;
+        var open = HasOddQuotes(record);
         var taken = 1;
-        for (
-            ;
-            open
-                && taken < MaxLinesInRecord
-                && index + taken < Count
-                && record.Length + _lines[index + taken].Length <= MaxLineLength;
-            taken++
-        )
+        while (open && taken < MaxLinesInRecord && index + taken < Count)
         {
-            record += "\n" + _lines[index + taken];
-            open ^= _lines[index + taken].AsSpan().Count('"') % 2 == 1;
+            var next = _lines[index + taken];
+            if (record.Length + next.Length > MaxLineLength)
+            {
+                break;
+            }
+
+            record += "\n" + next;
+            open ^= HasOddQuotes(next);
+            taken++;
         }
 
-        if (
-            open
-            || record.Length > MaxLineLength
-            || (record.Contains('"', StringComparison.Ordinal) ? Unquote(record, delimiter) : record.Split(delimiter))
-                is not { } cells
-        )
+        if (open || record.Length > MaxLineLength)
+        {
+            return null;
+        }
+
+        var cells = record.Contains('"', StringComparison.Ordinal)
+            ? Unquote(record, delimiter)
+            : record.Split(delimiter);
+        if (cells is null)
         {
             return null;
         }
@@ -56,6 +64,8 @@ internal sealed class CsvLines(string text)
         cells = Array.ConvertAll(cells, cell => cell.Trim().Trim(Invisible).Trim());
         return cells[..(Array.FindLastIndex(cells, cell => cell.Length > 0) + 1)];
     }
+
+    private static bool HasOddQuotes(string line) => line.AsSpan().Count('"') % 2 == 1;
 
     private static string[]? Unquote(string record, char delimiter)
     {

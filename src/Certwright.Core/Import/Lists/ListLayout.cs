@@ -1,6 +1,9 @@
 namespace Certwright.Import.Lists;
 
-/// <summary>Where a list's header is, if it has one, what separates its cells, and which column holds what. A missing column is -1.</summary>
+/// <summary>
+/// Where a list's header is, if it has one, what separates its cells, and which column holds what. A missing column is
+/// -1.
+/// </summary>
 internal sealed record ListLayout(
     char Delimiter,
     int HeaderLine,
@@ -74,24 +77,23 @@ internal sealed record ListLayout(
             // Below a name, one word such as "host" is a bad row and no header.
             foreach (var layout in readings.Select(reading => FromHeader(reading.Delimiter, index, reading.Cells)))
             {
-                best =
-                    layout.Subject >= 0 && layout.Known > (sawName ? Math.Max(1, best?.Known ?? 0) : best?.Known ?? 0)
-                        ? layout
-                        : best;
+                var toBeat = Math.Max(best?.Known ?? 0, sawName ? 1 : 0);
+                if (layout.Subject >= 0 && layout.Known > toBeat)
+                {
+                    best = layout;
+                }
             }
         }
 
-        return best
-            ?? new(
-                Delimiters.MaxBy(delimiter =>
-                    start.Count(index => lines[index].Trim().Contains(delimiter, StringComparison.Ordinal))
-                ),
-                -1,
-                [],
-                0,
-                -1,
-                1
-            );
+        if (best is not null)
+        {
+            return best;
+        }
+
+        var commonest = Delimiters.MaxBy(delimiter =>
+            start.Count(index => lines[index].Trim().Contains(delimiter, StringComparison.Ordinal))
+        );
+        return new(commonest, HeaderLine: -1, Header: [], Subject: 0, Altnames: -1, Tenant: 1);
     }
 
     private int Known => (Subject >= 0 ? 1 : 0) + (Altnames >= 0 ? 1 : 0) + (Tenant >= 0 ? 1 : 0);

@@ -18,11 +18,9 @@ internal static class SiteListReader
         for (int index = 0, length; index < lines.Count; index += length)
         {
             length = 1;
-            var cells =
-                lines.IsBlank(index)
-                || (first && lines[index].TrimStart('"').StartsWith("sep=", StringComparison.OrdinalIgnoreCase))
-                    ? []
-                    : lines.Read(index, layout.Delimiter, out length);
+            var line = lines[index];
+            var skipped = lines.IsBlank(index) || (first && IsSeparatorHint(line));
+            var cells = skipped ? [] : lines.Read(index, layout.Delimiter, out length);
             if (cells is [])
             {
                 continue;
@@ -30,31 +28,16 @@ internal static class SiteListReader
 
             if (index == layout.HeaderLine && layout.IgnoredColumns.Any())
             {
-                yield return new(
-                    index + 1,
-                    Note: $"These columns are not read: {string.Join(", ", layout.IgnoredColumns.Take(20).Select(NameSyntax.Quote))}."
-                );
+                var ignored = string.Join(", ", layout.IgnoredColumns.Take(20).Select(NameSyntax.Quote));
+                yield return new(index + 1, Note: $"These columns are not read: {ignored}.");
             }
-            else if (
-                index < layout.HeaderLine
-                || (
-                    first
-                    && !layout.HasHeader
-                    && !lines[index].Contains('.', StringComparison.Ordinal)
-                    && cells?.Any(ListLayout.IsHost) == false
-                )
-            )
+            else if (index < layout.HeaderLine || (first && !layout.HasHeader && LooksLikeTitle(line, cells)))
             {
-                yield return new(index + 1, Note: $"{NameSyntax.Quote(lines[index].Trim())} was taken for a title.");
+                yield return new(index + 1, Note: $"{NameSyntax.Quote(line.Trim())} was taken for a title.");
             }
             else if (cells is null)
             {
-                yield return new(
-                    index + 1,
-                    Error: lines[index].Length > CsvLines.MaxLineLength
-                        ? $"The line is longer than the limit of {CsvLines.MaxLineLength:N0} characters. Give each site a line of its own."
-                        : "A quote is not closed, or is inside a cell. Remove it, or put the whole cell in quotes."
-                );
+                yield return new(index + 1, Error: WhyUnreadable(line));
             }
             else if (!cells.SequenceEqual(layout.Header))
             {
@@ -65,6 +48,19 @@ internal static class SiteListReader
         }
     }
 
+    // Excel's first line, such as "sep=;".
+    private static bool IsSeparatorHint(string line) =>
+        line.TrimStart('"').StartsWith("sep=", StringComparison.OrdinalIgnoreCase);
+
+    private static bool LooksLikeTitle(string line, string[]? cells) =>
+        !line.Contains('.', StringComparison.Ordinal) && cells is not null && !cells.Any(ListLayout.IsHost);
+
+    private static string WhyUnreadable(string line) =>
+        line.Length > CsvLines.MaxLineLength
+            ? $"The line is longer than the limit of {CsvLines.MaxLineLength:N0} characters. "
+                + "Give each site a line of its own."
+            : "A quote is not closed, or is inside a cell. Remove it, or put the whole cell in quotes.";
+
     private static ListRow Parse(int line, string[] cells, ListLayout layout)
     {
         var tenant = cells.ElementAtOrDefault(layout.Tenant) is { Length: > 0 } cell ? cell : null;
@@ -73,7 +69,8 @@ internal static class SiteListReader
             return new(
                 line,
                 Error: layout.HasHeader
-                    ? $"It has {cells.Length} cells, and the header has {layout.Header.Length}. Put a cell with several names in quotes."
+                    ? $"It has {cells.Length} cells, and the header has {layout.Header.Length}. "
+                        + "Put a cell with several names in quotes."
                     : $"It has {cells.Length} cells. {HeaderAdvice}"
             );
         }
@@ -97,7 +94,8 @@ internal static class SiteListReader
                 return new(
                     line,
                     Error: problem
-                        ?? $"{NameSyntax.Quote(word)} has no dot. Give the whole name; a tenant goes in a column of its own."
+                        ?? $"{NameSyntax.Quote(word)} has no dot. Give the whole name; "
+                            + "a tenant goes in a column of its own."
                 );
             }
 
