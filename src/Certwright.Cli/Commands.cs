@@ -1,6 +1,8 @@
 namespace Certwright.Cli;
 
-/// <summary>Every command, in the order that help shows them. A new one is a <see cref="CliCommand"/> and a line here.</summary>
+/// <summary>
+/// Every command, in the order that help shows them. A new one is a <see cref="CliCommand"/> and a line here.
+/// </summary>
 internal static class Commands
 {
     public static Command Create() =>

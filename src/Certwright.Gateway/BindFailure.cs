@@ -3,7 +3,7 @@ using System.Net.Sockets;
 
 namespace Certwright.Gateway;
 
-/// <summary>Why a port could not be opened, and the mend.</summary>
+/// <summary>Why a port could not be opened, and the fix.</summary>
 internal static class BindFailure
 {
     public static CertwrightException Explain(EndPoint endpoint, SocketException e, string setting) =>
@@ -16,7 +16,8 @@ internal static class BindFailure
             SocketError.AccessDenied => new($"Cannot listen on {endpoint}: this user is not permitted to.")
             {
                 Remedy =
-                    $"Grant CAP_NET_BIND_SERVICE (AmbientCapabilities under systemd), or give a port above 1023 in {setting}.",
+                    "Grant CAP_NET_BIND_SERVICE (AmbientCapabilities under systemd), "
+                    + $"or give a port above 1023 in {setting}.",
             },
             SocketError.AddressNotAvailable => new($"Cannot listen on {endpoint}: this machine has no such address.")
             {

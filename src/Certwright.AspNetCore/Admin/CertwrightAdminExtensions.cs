@@ -9,12 +9,14 @@ namespace Microsoft.AspNetCore.Builder;
 public static class CertwrightAdminExtensions
 {
     /// <summary>
-    /// Maps the API at <c>api/v1</c> and the dashboard at <c>dashboard/</c>; call it on a route group to put them under a prefix.
-    /// Whoever passes <paramref name="policy"/> is an operator, unless <see cref="CertwrightAdminOptions"/> makes them a tenant.
-    /// The dashboard's files hold no data, and are served to anyone.
+    /// Maps the API at <c>api/v1</c> and the dashboard at <c>dashboard/</c>; call it on a route group to put them under
+    /// a prefix. Whoever passes <paramref name="policy"/> is an operator, unless <see cref="CertwrightAdminOptions"/>
+    /// makes them a tenant. The dashboard's files hold no data, and are served to anyone.
     /// </summary>
     /// <param name="endpoints">The app, or a route group.</param>
-    /// <param name="policy">The name of the host's authorization policy, which every request to the API must pass.</param>
+    /// <param name="policy">
+    /// The name of the host's authorization policy, which every request to the API must pass.
+    /// </param>
     /// <param name="configure">Changes the options.</param>
     /// <exception cref="InvalidOperationException"><c>AddCertwright()</c> was not called.</exception>
     public static IEndpointConventionBuilder MapCertwrightAdmin(

@@ -7,8 +7,9 @@ namespace Microsoft.Extensions.DependencyInjection;
 public static class CertwrightHealthChecksExtensions
 {
     /// <summary>
-    /// Adds the check <c>certwright</c>. It is degraded while sites fail to renew or the manager or store is down, since the host still serves,
-    /// and unhealthy when renewal has stalled. It looks at most every 30 seconds, however often it is asked.
+    /// Adds the check <c>certwright</c>. It is degraded while sites fail to renew or the manager or store is down,
+    /// since the host still serves, and unhealthy when renewal has stalled. It looks at most every 30 seconds, however
+    /// often it is asked.
     /// </summary>
     /// <param name="builder">The host's health checks.</param>
     /// <param name="tags">Tags to filter checks by. The default is none.</param>

@@ -4,9 +4,14 @@ using System.Text;
 
 namespace Certwright.AspNetCore.Tls;
 
-/// <summary>The two things in a ClientHello that decide who answers it. The runtime's parser is not public, and hides the ALPN list.</summary>
+/// <summary>
+/// The two things in a ClientHello that decide who answers it. The runtime's parser is not public, and hides the ALPN
+/// list.
+/// </summary>
 /// <param name="Servername">The SNI as it was sent, or null.</param>
-/// <param name="IsChallenge">Whether <c>acme-tls/1</c> is the only protocol offered, as a CA must do (RFC 8737, section 3).</param>
+/// <param name="IsChallenge">
+/// Whether <c>acme-tls/1</c> is the only protocol offered, as a CA must do (RFC 8737, section 3).
+/// </param>
 internal readonly record struct ClientHello(string? Servername, bool IsChallenge)
 {
     /// <summary>The longest hello. One with post-quantum key shares takes about 2 KB.</summary>
@@ -17,10 +22,13 @@ internal readonly record struct ClientHello(string? Servername, bool IsChallenge
     private const int MaxFragment = 16 * 1024;
     private const byte HandshakeRecord = 22;
     private const byte ClientHelloMessage = 1;
+    private const byte HostName = 0;
     private const int ServerNameExtension = 0;
     private const int AlpnExtension = 16;
 
-    /// <summary>Waits for the hello, and leaves it unread. Null when the client sent something else, or hung up.</summary>
+    /// <summary>
+    /// Waits for the hello, and leaves it unread. Null when the client sent something else, or hung up.
+    /// </summary>
     public static async ValueTask<ClientHello?> PeekAsync(PipeReader input, CancellationToken cancellationToken)
     {
         while (true)
@@ -94,7 +102,8 @@ internal readonly record struct ClientHello(string? Servername, bool IsChallenge
         }
     }
 
-    // RFC 8446, section 4.1.2: version and random, session id, cipher suites, compression methods, and extensions, which TLS 1.2 may leave out.
+    // RFC 8446, section 4.1.2: version and random, session id, cipher suites, compression methods, and extensions,
+    // which TLS 1.2 may leave out.
     private static bool TryRead(ReadOnlySpan<byte> body, out ClientHello hello)
     {
         hello = default;
@@ -124,15 +133,7 @@ internal readonly record struct ClientHello(string? Servername, bool IsChallenge
             else if (Number(type) == ServerNameExtension)
             {
                 // One name only (RFC 6066, section 3), or whoever reads the hello after us might pick another.
-                if (
-                    hello.Servername is not null
-                    || !Vector(ref data, 2, out var names)
-                    || !Take(ref names, 1, out var kind)
-                    || kind[0] != 0
-                    || !Vector(ref names, 2, out var name)
-                    || !names.IsEmpty
-                    || name.Length is 0 or > 255
-                )
+                if (hello.Servername is not null || !TryReadSingleName(data, out var name))
                 {
                     return false;
                 }
@@ -142,6 +143,17 @@ internal readonly record struct ClientHello(string? Servername, bool IsChallenge
         }
 
         return true;
+    }
+
+    private static bool TryReadSingleName(ReadOnlySpan<byte> extension, out ReadOnlySpan<byte> name)
+    {
+        name = default;
+        if (!Vector(ref extension, 2, out var names) || !Take(ref names, 1, out var kind) || kind[0] != HostName)
+        {
+            return false;
+        }
+
+        return Vector(ref names, 2, out name) && names.IsEmpty && name.Length is > 0 and <= 255;
     }
 
     private static bool Vector(scoped ref ReadOnlySpan<byte> rest, int lengthBytes, out ReadOnlySpan<byte> content) =>

@@ -10,8 +10,9 @@ using Microsoft.AspNetCore.Server.Kestrel.Core;
 namespace Certwright.AspNetCore.Tls;
 
 /// <summary>
-/// Finds the certificate before Kestrel's own TLS step, which then runs with all the host's settings. Kestrel's asynchronous
-/// callback would bypass those, hide the ALPN list, and count a wait for the CA against the handshake timeout.
+/// Finds the certificate before Kestrel's own TLS step, which then runs with all the host's settings. Kestrel's
+/// asynchronous callback would bypass those, hide the ALPN list, and count a wait for the CA against the handshake
+/// timeout.
 /// </summary>
 internal sealed class TlsEndpoint(CertificateSelector selector, AlpnResponder responder, IConnectionTaker[] takers)
 {
@@ -79,12 +80,12 @@ internal sealed class TlsEndpoint(CertificateSelector selector, AlpnResponder re
             ?? default;
         using var gone = CancellationTokenSource.CreateLinkedTokenSource(shutdown);
         gone.CancelAfter(_timeout);
-        if (
-            await ClientHello.PeekAsync(connection.Transport.Input, gone.Token).ConfigureAwait(false) is not { } hello
-            || (
-                hello.IsChallenge && await responder.TryAnswerAsync(connection, hello, gone.Token).ConfigureAwait(false)
-            )
-        )
+        if (await ClientHello.PeekAsync(connection.Transport.Input, gone.Token).ConfigureAwait(false) is not { } hello)
+        {
+            return false;
+        }
+
+        if (hello.IsChallenge && await responder.TryAnswerAsync(connection, hello, gone.Token).ConfigureAwait(false))
         {
             return false;
         }
@@ -98,7 +99,7 @@ internal sealed class TlsEndpoint(CertificateSelector selector, AlpnResponder re
             }
         }
 
-        // A challenge without a proof must not start an order: that order's own challenge would wait for it.
+        // A challenge with no response must not start an order: that order's own challenge would wait for it.
         var selecting = hello.IsChallenge
             ? default
             : selector.SelectAsync(hello.Servername, (connection.LocalEndPoint as IPEndPoint)?.Address, gone.Token);

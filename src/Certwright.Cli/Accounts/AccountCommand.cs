@@ -76,20 +76,16 @@ internal sealed class LookCommand(string name, string description)
 {
     public override async Task<int> RunAsync(Session session, CancellationToken cancellationToken)
     {
-        var report = await (await Which.OpenAsync(session, creating: false, cancellationToken)).CheckAsync(
-            cancellationToken
-        );
-        return Show(
-            session,
-            report,
-            report switch
-            {
-                { Key: null } =>
-                    "There is no account yet. `certwright account create` makes one, and so does the first order.",
-                { Status: AcmeStatus.Unknown } => "The CA has no account for this key.",
-                _ => null,
-            }
-        );
+        var account = await Which.OpenAsync(session, creating: false, cancellationToken);
+        var report = await account.CheckAsync(cancellationToken);
+        var headline = report switch
+        {
+            { Key: null } =>
+                "There is no account yet. `certwright account create` makes one, and so does the first order.",
+            { Status: AcmeStatus.Unknown } => "The CA has no account for this key.",
+            _ => null,
+        };
+        return Show(session, report, headline);
     }
 }
 
@@ -118,13 +114,8 @@ internal sealed class UpdateCommand : AccountCommand
             throw new UsageException("Give either --contact with at least one address, or --clear-contacts.");
         }
 
-        return Show(
-            session,
-            await (await Which.OpenAsync(session, creating: false, cancellationToken)).UpdateAsync(
-                wanted,
-                cancellationToken
-            )
-        );
+        var account = await Which.OpenAsync(session, creating: false, cancellationToken);
+        return Show(session, await account.UpdateAsync(wanted, cancellationToken));
     }
 }
 
@@ -143,10 +134,9 @@ internal sealed class DeactivateCommand : AccountCommand
     public override async Task<int> RunAsync(Session session, CancellationToken cancellationToken)
     {
         var account = await Which.OpenAsync(session, creating: false, cancellationToken);
-        if (
-            !session.Get(_yes)
-            && !(Keys.SecretFlags.CanAsk && Confirm($"Deactivate {account.Home.Name}? This cannot be undone."))
-        )
+        var question = $"Deactivate {account.Home.Name}? This cannot be undone.";
+        var confirmed = session.Get(_yes) || (Keys.SecretFlags.CanAsk && Confirm(question));
+        if (!confirmed)
         {
             throw new UsageException("The account was not deactivated, since that cannot be undone.")
             {

@@ -44,11 +44,7 @@ internal sealed class CreateCommand : AccountCommand
         {
             Contacts = [.. (session.Get(_contacts) ?? []).SelectMany(Flags.Split)],
             AgreeToTerms = session.Get(_agree),
-            ExternalAccountBinding =
-                session.Get(_kid) is { } id
-                    ? new(id, _hmacKey.Read(session, "the binding's HMAC key").Trim(), session.Get(_algorithm))
-                : _hmacKey.AreGiven(session) ? throw new UsageException("The binding needs its --eab-kid too.")
-                : null,
+            ExternalAccountBinding = ReadBinding(session),
         };
         var account = await Which.OpenAsync(session, creating: true, cancellationToken);
         using var own =
@@ -60,10 +56,12 @@ internal sealed class CreateCommand : AccountCommand
         }
         catch (AcmeException e) when (e is { TermsOfService: { } terms, Problem: null })
         {
-            report =
-                SecretFlags.CanAsk && Confirm($"Do you agree to the CA's terms, at {terms.OriginalString} ?")
-                    ? await account.CreateAsync(request with { AgreeToTerms = true }, own, cancellationToken)
-                    : throw new UsageException(e.Message) { Remedy = "Read them, then give --agree-to-terms." };
+            if (!SecretFlags.CanAsk || !Confirm($"Do you agree to the CA's terms, at {terms.OriginalString} ?"))
+            {
+                throw new UsageException(e.Message) { Remedy = "Read them, then give --agree-to-terms." };
+            }
+
+            report = await account.CreateAsync(request with { AgreeToTerms = true }, own, cancellationToken);
         }
 
         if (report.Created && (await account.Client.GetDirectoryAsync(cancellationToken)).TermsOfService is { } agreed)
@@ -78,5 +76,21 @@ internal sealed class CreateCommand : AccountCommand
                 ? "The account was created."
                 : "The CA has this account already. `certwright account update` changes its contacts."
         );
+    }
+
+    private ExternalAccountBinding? ReadBinding(Session session)
+    {
+        if (session.Get(_kid) is { } id)
+        {
+            var hmacKey = _hmacKey.Read(session, "the binding's HMAC key").Trim();
+            return new(id, hmacKey, session.Get(_algorithm));
+        }
+
+        if (_hmacKey.AreGiven(session))
+        {
+            throw new UsageException("The binding needs its --eab-kid too.");
+        }
+
+        return null;
     }
 }

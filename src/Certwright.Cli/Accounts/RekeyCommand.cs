@@ -37,12 +37,7 @@ internal sealed class RekeyCommand : AccountCommand
             _ => null,
         };
         var account = await Which.OpenAsync(session, creating: false, cancellationToken);
-        if (
-            Which.KeyFile(session) is { } path
-            && await AccountFlags.ConfiguredKeyAsync(session, Which.Selector(session), cancellationToken)
-                is { } configured
-            && configured.Equals(await account.GetKeyAsync(cancellationToken))
-        )
+        if (Which.KeyFile(session) is { } path && await IsKeyInStoreAsync(session, account, cancellationToken))
         {
             throw new UsageException(
                 $"The store has the key of {path} too, and would be left with one that no longer works."
@@ -54,8 +49,19 @@ internal sealed class RekeyCommand : AccountCommand
 
         // Said first, since it holds even when the rest is cut off.
         session.Terminal.Warn(
-            "The key's thumbprint changes. A web server that answers stateless http-01 needs the new one: see `certwright key thumbprint --snippet`."
+            "The key's thumbprint changes. A web server that answers stateless http-01 needs the new one: "
+                + "see `certwright key thumbprint --snippet`."
         );
         return Show(session, await account.RekeyAsync(wanted, cancellationToken));
+    }
+
+    private async Task<bool> IsKeyInStoreAsync(
+        Session session,
+        ManagedAccount account,
+        CancellationToken cancellationToken
+    )
+    {
+        var configured = await AccountFlags.ConfiguredKeyAsync(session, Which.Selector(session), cancellationToken);
+        return configured is not null && configured.Equals(await account.GetKeyAsync(cancellationToken));
     }
 }

@@ -10,11 +10,9 @@ internal sealed class RenewalReport(IReadOnlyList<RenewalResult> results, Certif
     public void Write(Session session, IReadOnlyList<ConfigProblem> reported)
     {
         var shown = reported.Select(problem => problem.ToString()).ToHashSet();
-        foreach (
-            var result in results.Where(result =>
-                result.Error is { } error && !error.Message.Split('\n').All(shown.Contains)
-            )
-        )
+        bool IsNew(SiteError? error) => error is not null && !error.Message.Split('\n').All(shown.Contains);
+
+        foreach (var result in results.Where(result => IsNew(result.Error)))
         {
             Action<string> write =
                 result.Outcome == RenewalOutcome.Failed ? session.Terminal.Error : session.Terminal.Warn;
@@ -38,26 +36,13 @@ internal sealed class RenewalReport(IReadOnlyList<RenewalResult> results, Certif
     private IEnumerable<string> Lines(bool all)
     {
         var listed = results.Where(result => all || result.Outcome != RenewalOutcome.Unchanged).ToList();
-        foreach (
-            var line in Formats.Table(
-                listed.Select(r =>
-                    new[] { r.Outcome.Word(), r.Subject.Value, whereabouts.Folders.GetValueOrDefault(r.Subject, "") }
-                )
-            )
-        )
+        foreach (var line in Formats.Table(listed.Select(Row)))
         {
             yield return line;
         }
 
-        yield return results.Count == 0
-            ? "There are no sites to renew. `certwright add` adds one."
-            : $"{Formats.Count(results.Count, "site")}: {string.Join(", ", results.CountBy(r => r.Outcome).OrderBy(n => n.Key).Select(n => $"{n.Value} {n.Key.Word()}"))}.";
-        if (
-            listed.Any(r =>
-                r.Outcome is RenewalOutcome.Issued or RenewalOutcome.Renewed
-                && !whereabouts.Folders.ContainsKey(r.Subject)
-            )
-        )
+        yield return Summary();
+        if (listed.Any(IsNewWithoutFiles))
         {
             yield return "The certificates are in the store. `certwright export` writes them as files.";
         }
@@ -67,4 +52,25 @@ internal sealed class RenewalReport(IReadOnlyList<RenewalResult> results, Certif
             yield return $"The local CA is for development. To accept its certificates, a client must trust {root}";
         }
     }
+
+    private string[] Row(RenewalResult result) =>
+        [result.Outcome.Word(), result.Subject.Value, whereabouts.Folders.GetValueOrDefault(result.Subject, "")];
+
+    private string Summary()
+    {
+        if (results.Count == 0)
+        {
+            return "There are no sites to renew. `certwright add` adds one.";
+        }
+
+        var counts = results
+            .CountBy(result => result.Outcome)
+            .OrderBy(count => count.Key)
+            .Select(count => $"{count.Value} {count.Key.Word()}");
+        return $"{Formats.Count(results.Count, "site")}: {string.Join(", ", counts)}.";
+    }
+
+    private bool IsNewWithoutFiles(RenewalResult result) =>
+        result.Outcome is RenewalOutcome.Issued or RenewalOutcome.Renewed
+        && !whereabouts.Folders.ContainsKey(result.Subject);
 }

@@ -47,15 +47,19 @@ internal sealed class RevokeCommand : CliCommand
     }
 
     // RFC 5280's number is accepted too. Enum.TryParse would combine "a,b" into a third reason.
-    private static RevocationReason ParseReason(string text) =>
-        !text.Contains(',', StringComparison.Ordinal)
-        && Enum.TryParse<RevocationReason>(
-            text.Replace("-", "", StringComparison.Ordinal),
-            ignoreCase: true,
-            out var parsed
+    private static RevocationReason ParseReason(string text)
+    {
+        var listOrNegative = text.Contains(',', StringComparison.Ordinal) || text.StartsWith('-');
+        var name = text.Replace("-", "", StringComparison.Ordinal);
+        if (
+            listOrNegative
+            || !Enum.TryParse(name, ignoreCase: true, out RevocationReason reason)
+            || !Enum.IsDefined(reason)
         )
-        && text[0] != '-'
-        && Enum.IsDefined(parsed)
-            ? parsed
-            : throw new FormatException($"This must be {Reasons}.");
+        {
+            throw new FormatException($"This must be {Reasons}.");
+        }
+
+        return reason;
+    }
 }

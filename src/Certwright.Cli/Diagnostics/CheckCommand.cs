@@ -25,16 +25,11 @@ internal sealed class CheckCommand : CliCommand
         session.RequireConfig();
         var findings = await session.Engine.CheckAsync(checkedName.Value, cancellationToken);
         var errors = findings.Count(finding => finding.Severity == FindingSeverity.Error);
-        session.Terminal.Result(
-            findings.ToJson(FindingReport.Describe),
-            FindingReport
-                .Lines(findings)
-                .Append(
-                    errors == 0
-                        ? $"Nothing was found that would stop an order for {checkedName}."
-                        : $"{Formats.Count(errors, "error")} would stop an order for {checkedName}."
-                )
-        );
+        var verdict =
+            errors == 0
+                ? $"Nothing was found that would stop an order for {checkedName}."
+                : $"{Formats.Count(errors, "error")} would stop an order for {checkedName}.";
+        session.Terminal.Result(findings.ToJson(FindingReport.Describe), FindingReport.Lines(findings).Append(verdict));
         return FindingReport.ExitCodeOf(findings);
     }
 }

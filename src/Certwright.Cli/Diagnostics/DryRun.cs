@@ -1,6 +1,8 @@
 namespace Certwright.Cli.Diagnostics;
 
-/// <summary><c>renew --dry-run</c>. Its JSON is that of <c>renew</c> with more keys, so one script reads both.</summary>
+/// <summary>
+/// <c>renew --dry-run</c>. Its JSON is that of <c>renew</c> with more keys, so one script reads both.
+/// </summary>
 internal static class DryRun
 {
     public static async Task<int> RunAsync(Session session, SiteQuery query, CancellationToken cancellationToken)
@@ -19,35 +21,34 @@ internal static class DryRun
         });
 
         var failing = checks.Count(check => check.Findings.FirstError() is not null);
-        session.Terminal.Result(
-            checks.ToJson(Describe),
-            checks
-                .SelectMany(check => Lines(check, session.Verbose))
-                .Append(
-                    $"{Formats.Count(checks.Count, "site")} checked: {checks.Count(check => check.IsDue)} due, {failing} would fail. Nothing was ordered."
-                )
-        );
+        var due = checks.Count(check => check.IsDue);
+        var summary =
+            $"{Formats.Count(checks.Count, "site")} checked: {due} due, {failing} would fail. Nothing was ordered.";
+        var lines = checks.SelectMany(check => Lines(check, session.Verbose));
+        session.Terminal.Result(checks.ToJson(Describe), lines.Append(summary));
         return FindingReport.ExitCodeOf(checks.SelectMany(check => check.Findings));
     }
 
-    private static JsonObject Describe(SiteCheck check) =>
-        new()
+    private static JsonObject Describe(SiteCheck check)
+    {
+        var error = check.Findings.FirstError();
+        var outcome = error is null ? RenewalOutcome.Unchanged : RenewalOutcome.Failed;
+        return new()
         {
             ["subject"] = check.Subject.Value,
-            ["outcome"] = (
-                check.Findings.FirstError() is null ? RenewalOutcome.Unchanged : RenewalOutcome.Failed
-            ).Word(),
-            ["error"] = check.Findings.FirstError()?.Message,
-            ["remedy"] = check.Findings.FirstError()?.Remedy,
+            ["outcome"] = outcome.Word(),
+            ["error"] = error?.Message,
+            ["remedy"] = error?.Remedy,
             ["due"] = check.IsDue,
             ["findings"] = check.Findings.ToJson(FindingReport.Describe),
         };
+    }
 
-    private static IEnumerable<string> Lines(SiteCheck check, bool all) =>
-        FindingReport
-            .Lines(check.Findings.Where(finding => all || finding.Severity != FindingSeverity.Ok))
-            .Select(line => $"  {line}")
-            .Prepend(
-                $"{check.Subject}: {(check.IsDue ? "due" : "not due")}, {(check.Findings.FirstError() is null ? "would work" : "would fail")}"
-            );
+    private static IEnumerable<string> Lines(SiteCheck check, bool all)
+    {
+        var due = check.IsDue ? "due" : "not due";
+        var verdict = check.Findings.FirstError() is null ? "would work" : "would fail";
+        var shown = check.Findings.Where(finding => all || finding.Severity != FindingSeverity.Ok);
+        return FindingReport.Lines(shown).Select(line => $"  {line}").Prepend($"{check.Subject}: {due}, {verdict}");
+    }
 }

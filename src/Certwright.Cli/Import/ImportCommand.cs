@@ -107,16 +107,14 @@ internal sealed class ImportCommand : CliCommand
 
     private static IEnumerable<string> Lines(IReadOnlyList<ImportResult> results, bool dryRun, bool verbose)
     {
-        foreach (
-            var result in results.Where(result =>
-                result.Error is null && (verbose || results.Count <= MaxListed || result.Notes.Count > 0)
-            )
-        )
+        var listAll = verbose || results.Count <= MaxListed;
+        foreach (var result in results.Where(result => result.Error is null && (listAll || result.Notes.Count > 0)))
         {
             var name = result.Account is { } account
                 ? $"account {account.Name} at {account.DirectoryUrl}"
                 : result.Subject?.Value ?? PlaceOf(result);
-            yield return $"{result.Outcome.Word(), -10}{Harmless.Line(name)}{string.Concat(result.Notes.Select(note => $"\n{"", -12}{Harmless.Line(note)}"))}";
+            var notes = string.Concat(result.Notes.Select(note => $"\n{"", -12}{Harmless.Line(note)}"));
+            yield return $"{result.Outcome.Word(), -10}{Harmless.Line(name)}{notes}";
         }
 
         var counts = results

@@ -28,10 +28,8 @@ internal sealed class CsrCommand : CliCommand
             "key csr --key site.pem --altnames example.com,www.example.com"
         )
     {
-        (_input, _output) = (
-            new(this, "The certificate's private key, in any format. The default is standard input."),
-            new(this)
-        );
+        _input = new(this, "The certificate's private key, in any format. The default is standard input.");
+        _output = new(this);
         Add(_subject);
         Add(_altnames);
         Add(_format);
@@ -40,13 +38,10 @@ internal sealed class CsrCommand : CliCommand
     public override async Task<int> RunAsync(Session session, CancellationToken cancellationToken)
     {
         var names = session.Get(_altnames) ?? [];
-        var site = new Site(
-            session.Get(_subject)
-                ?? (names.Count > 0 ? names[0] : throw new UsageException("Give the names with --altnames A,B."))
-        )
-        {
-            Altnames = names,
-        };
+        var subject = session.Get(_subject)
+            ?? (names.Count > 0 ? names[0] : null)
+            ?? throw new UsageException("Give the names with --altnames A,B.");
+        var site = new Site(subject) { Altnames = names };
         using var key = _input.Read(session, (content, password) => PrivateKey.Read(content, password));
         if (key.PublicKey.Equals(await Accounts.AccountFlags.ConfiguredKeyAsync(session, new(), cancellationToken)))
         {

@@ -30,7 +30,8 @@ internal sealed class GenerateCommand : CliCommand
         )
     {
         Add(_type);
-        (_form, _output) = (new(this, pfx: false), new(this, "--key"));
+        _form = new(this, pfx: false);
+        _output = new(this, "--key");
     }
 
     public override async Task<int> RunAsync(Session session, CancellationToken cancellationToken)
@@ -65,7 +66,8 @@ internal sealed class ThumbprintCommand : CliCommand
     {
         _input = new(
             this,
-            "A private or public key, CSR or certificate; - is standard input. The default is the configured account's key."
+            "A private or public key, CSR or certificate; - is standard input. "
+                + "The default is the configured account's key."
         );
         Add(_subject);
         Add(_snippet);
@@ -76,10 +78,12 @@ internal sealed class ThumbprintCommand : CliCommand
         var key = _input.IsGiven(session)
             ? _input.Read(session, (content, password) => PublicKey.Read(content, password))
             : await AccountKeyAsync(session, cancellationToken);
-        var (json, text) = (KeyOutput.Describe(key), key.Thumbprint);
+        var json = KeyOutput.Describe(key);
+        var text = key.Thumbprint;
         if (session.Get(_snippet) is { } server)
         {
-            json["snippet"] = text = key.ToStatelessSnippet(server);
+            text = key.ToStatelessSnippet(server);
+            json["snippet"] = text;
         }
 
         session.Terminal.Result(json, text.TrimEnd());
@@ -116,11 +120,9 @@ internal sealed class ConvertCommand : CliCommand
             "key convert --key site.pfx --public --format jwk"
         )
     {
-        (_input, _form, _output) = (
-            new(this, "The key, in any format. The default is standard input."),
-            new(this, pfx: true),
-            new(this)
-        );
+        _input = new(this, "The key, in any format. The default is standard input.");
+        _form = new(this, pfx: true);
+        _output = new(this);
         Add(_publicOnly);
     }
 
@@ -156,10 +158,7 @@ internal sealed class ConvertCommand : CliCommand
             {
                 Remedy = "Put it in the same file as the key.",
             };
-        return _output.Write(
-            session,
-            key,
-            KeyBundle.ExportPfx(secret, KeyBundle.BuildChain(leaf, parts.Certificates), _form.Password(session))
-        );
+        var chain = KeyBundle.BuildChain(leaf, parts.Certificates);
+        return _output.Write(session, key, KeyBundle.ExportPfx(secret, chain, _form.Password(session)));
     }
 }

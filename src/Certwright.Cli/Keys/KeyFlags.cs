@@ -28,15 +28,16 @@ internal sealed class KeyFlags
     public KeyFlags(Command command, bool pfx)
     {
         var known = $"pkcs8 (the default), pkcs1, der8, der1{(pfx ? ", pfx" : "")} or jwk";
-        command.Add(
-            _format = Flags.Parsed("--format", "FORMAT", $"{known}.", text =>
-                Names.ContainsKey(text) || (pfx && text.Equals("pfx", StringComparison.OrdinalIgnoreCase))
-                    ? text
-                    : throw new FormatException($"This must be {known}.")
-            )
-        );
+        _format = Flags.Parsed("--format", "FORMAT", $"{known}.", ParseFormat);
+        command.Add(_format);
         command.Add(_encrypt);
         _password = new(command, "new-password", "the password to encrypt with");
+
+        string ParseFormat(string text)
+        {
+            var allowed = Names.ContainsKey(text) || (pfx && text.Equals("pfx", StringComparison.OrdinalIgnoreCase));
+            return allowed ? text : throw new FormatException($"This must be {known}.");
+        }
     }
 
     public static Option<KeyType?> Type(string name, string description, params string[] aliases)

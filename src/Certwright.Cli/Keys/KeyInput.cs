@@ -22,10 +22,12 @@ internal sealed class KeyInput
     public T Read<T>(Session session, Func<byte[], string?, T> parse)
     {
         var path = session.Get(_file) is { } named and not "-" ? named : null;
-        _content ??=
-            path is not null ? KeyFiles.ReadBytes(path)
-            : Console.IsInputRedirected ? KeyFiles.ReadBytes(Console.OpenStandardInput())
-            : throw new UsageException("Name the key with --key FILE, or pipe it in.");
+        _content ??= path is null ? ReadStandardInput() : KeyFiles.ReadBytes(path);
         return KeyFiles.Open(path ?? "standard input", secret => parse(_content, secret), _password.Asker(session));
     }
+
+    private static byte[] ReadStandardInput() =>
+        Console.IsInputRedirected
+            ? KeyFiles.ReadBytes(Console.OpenStandardInput())
+            : throw new UsageException("Name the key with --key FILE, or pipe it in.");
 }

@@ -43,16 +43,13 @@ internal sealed class KeyOutput
             json["content"] = isText ? Encoding.ASCII.GetString(content) : Convert.ToBase64String(content);
             Terminal.Write(json);
         }
+        else if (isText || Console.IsOutputRedirected)
+        {
+            Terminal.Write(content);
+        }
         else
         {
-            Terminal.Write(
-                isText || Console.IsOutputRedirected
-                    ? content
-                    : throw new UsageException("This format is binary.")
-                    {
-                        Remedy = "Give --out FILE, or redirect the output.",
-                    }
-            );
+            throw new UsageException("This format is binary.") { Remedy = "Give --out FILE, or redirect the output." };
         }
 
         return ExitCode.Done;

@@ -26,6 +26,7 @@ internal sealed class RotateCommand : CliCommand
             session.Terminal.Error(failure.ToString());
         }
 
+        var changed = $"{Formats.Count(report.Changed, "record")} {(plain ? "unsealed" : "sealed")}";
         session.Terminal.Result(
             new JsonObject
             {
@@ -33,11 +34,21 @@ internal sealed class RotateCommand : CliCommand
                 ["unchanged"] = report.Unchanged,
                 ["failures"] = report.Failures.ToJson(failure => failure.Message),
             },
-            $"{Formats.Count(report.Changed, "record")} {(plain ? "unsealed" : "sealed")}, {report.Unchanged} unchanged, {report.Failures.Count} failed.",
-            report.Failures.Count > 0 ? "Keep every key of keyEncryption until a run has no failures."
-                : plain ? "Remove keyEncryption from the defaults, or new keys are sealed again."
-                : "Only the first key of keyEncryption is in use. Backups may still need the others."
+            $"{changed}, {report.Unchanged} unchanged, {report.Failures.Count} failed.",
+            NextStep(report, plain)
         );
         return report.Failures.Count > 0 ? ExitCode.Failed : ExitCode.Done;
+    }
+
+    private static string NextStep(SealingResult report, bool unsealed)
+    {
+        if (report.Failures.Count > 0)
+        {
+            return "Keep every key of keyEncryption until a run has no failures.";
+        }
+
+        return unsealed
+            ? "Remove keyEncryption from the defaults, or new keys are sealed again."
+            : "Only the first key of keyEncryption is in use. Backups may still need the others.";
     }
 }

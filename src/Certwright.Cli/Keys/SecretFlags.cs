@@ -3,7 +3,10 @@ using Certwright.Shared;
 
 namespace Certwright.Cli.Keys;
 
-/// <summary>A secret from a file, the environment or a prompt. An argument would show in the process list and the shell's history.</summary>
+/// <summary>
+/// A secret from a file, the environment or a prompt. An argument would show in the process list and the shell's
+/// history.
+/// </summary>
 internal sealed class SecretFlags
 {
     private readonly Option<string> _file;
@@ -34,9 +37,9 @@ internal sealed class SecretFlags
             case (not null, not null):
                 throw new UsageException($"Give {_file.Name} or {_variable.Name}, not both.");
             case ({ } path, _):
-                return (
-                    TextFile.Read(path, 64 * 1024) ?? throw new UsageException($"{_file.Name}: {path} does not exist.")
-                ).Split('\r', '\n')[0];
+                var text = TextFile.Read(path, 64 * 1024)
+                    ?? throw new UsageException($"{_file.Name}: {path} does not exist.");
+                return text.Split('\r', '\n')[0];
             case (_, { } name):
                 // The name is not shown, in case it is the secret itself.
                 return Environment.GetEnvironmentVariable(name)
@@ -44,16 +47,27 @@ internal sealed class SecretFlags
                         $"{_variable.Name}: That variable is not set. Give its name, not its value."
                     );
             default:
-                var typed = CanAsk
-                    ? Ask($"Type {what}: ")
-                    : throw new UsageException($"There is no terminal to ask for {what}.")
-                    {
-                        Remedy = $"Give {_file.Name} or {_variable.Name}.",
-                    };
-                return !twice || Ask("Type it again: ") == typed
-                    ? typed
-                    : throw new UsageException("The two passwords differ.");
+                return Prompt(what, twice);
         }
+    }
+
+    private string Prompt(string what, bool twice)
+    {
+        if (!CanAsk)
+        {
+            throw new UsageException($"There is no terminal to ask for {what}.")
+            {
+                Remedy = $"Give {_file.Name} or {_variable.Name}.",
+            };
+        }
+
+        var typed = Ask($"Type {what}: ");
+        if (twice && Ask("Type it again: ") != typed)
+        {
+            throw new UsageException("The two passwords differ.");
+        }
+
+        return typed;
     }
 
     private static string Ask(string prompt)

@@ -16,8 +16,10 @@ internal sealed class MigrateCommand : CliCommand
     public MigrateCommand()
         : base(
             "migrate",
-            "Copy everything to another manager or store, verify it, then switch. The source is kept, and it is safe to run again.",
-            """migrate --manager '{"module":"greenlock-manager-sqlite"}' --store '{"module":"greenlock-store-sqlite"}'""",
+            "Copy everything to another manager or store, verify it, then switch. "
+                + "The source is kept, and it is safe to run again.",
+            """migrate --manager '{"module":"greenlock-manager-sqlite"}' """
+                + """--store '{"module":"greenlock-store-sqlite"}'""",
             "migrate --store greenlock-store-postgres --store-connection-string '${env:DATABASE}'"
         )
     {
@@ -55,19 +57,15 @@ internal sealed class MigrateCommand : CliCommand
             ("certificate", result.Certificates),
             ("record", result.Records),
         ];
-        var json = new JsonObject(
-            counts.Select(each => KeyValuePair.Create<string, JsonNode?>(each.Noun + "s", each.Count))
-        )
+        var json = new JsonObject();
+        foreach (var (noun, count) in counts)
         {
-            ["notes"] = result.Notes.ToJson(note => note),
-        };
-        session.Terminal.Result(
-            json,
-            [
-                $"Moved and verified {string.Join(", ", counts.Select(each => Formats.Count(each.Count, each.Noun)))}.",
-                .. result.Notes,
-            ]
-        );
+            json[noun + "s"] = count;
+        }
+
+        json["notes"] = result.Notes.ToJson(note => note);
+        var moved = string.Join(", ", counts.Select(each => Formats.Count(each.Count, each.Noun)));
+        session.Terminal.Result(json, [$"Moved and verified {moved}.", .. result.Notes]);
         return ExitCode.Done;
     }
 

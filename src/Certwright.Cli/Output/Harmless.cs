@@ -2,7 +2,10 @@ using System.Globalization;
 
 namespace Certwright.Cli.Output;
 
-/// <summary>Spells out the characters that would move the cursor, recolour the screen or reverse text. The spelling is JSON's, so JSON keeps its meaning.</summary>
+/// <summary>
+/// Spells out the characters that would move the cursor, recolour the screen or reverse text. The spelling is JSON's,
+/// so JSON keeps its meaning.
+/// </summary>
 internal static class Harmless
 {
     /// <summary>Keeps line breaks.</summary>
@@ -15,11 +18,7 @@ internal static class Harmless
         char.IsControl(c) || c is (>= '\u2028' and <= '\u202e') or (>= '\u2066' and <= '\u2069');
 
     private static string Escape(string text, Func<char, bool> unwanted) =>
-        text.Any(unwanted)
-            ? string.Concat(
-                text.Select(c =>
-                    unwanted(c) ? "\\u" + ((int)c).ToString("x4", CultureInfo.InvariantCulture) : c.ToString()
-                )
-            )
-            : text;
+        text.Any(unwanted) ? string.Concat(text.Select(c => unwanted(c) ? SpellOut(c) : c.ToString())) : text;
+
+    private static string SpellOut(char c) => "\\u" + ((int)c).ToString("x4", CultureInfo.InvariantCulture);
 }

@@ -2,7 +2,9 @@ using Certwright.Shared;
 
 namespace Certwright.Cli.Output;
 
-/// <summary>The file that <c>--out</c> names. It is replaced in one step, so a server that reloads never reads half of it.</summary>
+/// <summary>
+/// The file that <c>--out</c> names. It is replaced in one step, so a server that reloads never reads half of it.
+/// </summary>
 internal static class OutputFile
 {
     private const UnixFileMode Readable = DurableFile.OwnerOnly | UnixFileMode.GroupRead | UnixFileMode.OtherRead;
@@ -16,13 +18,7 @@ internal static class OutputFile
     {
         try
         {
-            DurableFile.Replace(
-                path,
-                content,
-                holdsKey ? DurableFile.OwnerOnly
-                    : File.Exists(path) ? null
-                    : Readable
-            );
+            DurableFile.Replace(path, content, ModeFor(path, holdsKey));
         }
         catch (Exception e) when (e is IOException or UnauthorizedAccessException)
         {
@@ -33,20 +29,46 @@ internal static class OutputFile
         }
     }
 
-    private static string? Parse(string text) =>
-        (text.Length == 0 ? "" : Path.GetFullPath(text)) switch
+    /// <summary>Null keeps the mode of the file that is replaced.</summary>
+    private static UnixFileMode? ModeFor(string path, bool holdsKey)
+    {
+        if (holdsKey)
         {
-            _ when text is "-" or "/dev/stdout" => null,
-            "" => throw new FormatException("This is empty. Give a file, or leave the flag out."),
-            var path when Path.GetDirectoryName(path) is "/dev" or "/dev/fd" => throw new FormatException(
-                "This is a device. Leave the flag out, and redirect standard output."
-            ),
-            var path when Directory.Exists(path) => throw new FormatException(
-                $"{path} is a folder. Give a file's name."
-            ),
-            var path when !Directory.Exists(Path.GetDirectoryName(path)) => throw new FormatException(
-                $"The folder {Path.GetDirectoryName(path)} does not exist. Make it first."
-            ),
-            var path => path,
-        };
+            return DurableFile.OwnerOnly;
+        }
+
+        return File.Exists(path) ? null : Readable;
+    }
+
+    private static string? Parse(string text)
+    {
+        if (text is "-" or "/dev/stdout")
+        {
+            return null;
+        }
+
+        if (text.Length == 0)
+        {
+            throw new FormatException("This is empty. Give a file, or leave the flag out.");
+        }
+
+        var path = Path.GetFullPath(text);
+        var folder = Path.GetDirectoryName(path);
+        if (folder is "/dev" or "/dev/fd")
+        {
+            throw new FormatException("This is a device. Leave the flag out, and redirect standard output.");
+        }
+
+        if (Directory.Exists(path))
+        {
+            throw new FormatException($"{path} is a folder. Give a file's name.");
+        }
+
+        if (!Directory.Exists(folder))
+        {
+            throw new FormatException($"The folder {folder} does not exist. Make it first.");
+        }
+
+        return path;
+    }
 }

@@ -2,7 +2,10 @@ using Spectre.Console;
 
 namespace Certwright.Cli.Output;
 
-/// <summary>One more piece of work is done. <paramref name="Line"/> says which, where there is no bar; null keeps quiet about it.</summary>
+/// <summary>
+/// One more piece of work is done. <paramref name="Line"/> says which, where there is no bar; null keeps quiet about
+/// it.
+/// </summary>
 internal sealed record Step(int Done, int Total, string? Line);
 
 /// <summary>Progress on standard error: a bar on a terminal, else a line for each step.</summary>
@@ -40,13 +43,12 @@ internal static class ProgressBar
                 {
                     var bar = context.AddTask(title).IsIndeterminate();
                     return work(step =>
-                        (bar.IsIndeterminate, bar.MaxValue, bar.Value, bar.Description) = (
-                            false,
-                            step.Total,
-                            step.Done,
-                            $"{title} {step.Done}/{step.Total}"
-                        )
-                    );
+                    {
+                        bar.IsIndeterminate = false;
+                        bar.MaxValue = step.Total;
+                        bar.Value = step.Done;
+                        bar.Description = $"{title} {step.Done}/{step.Total}";
+                    });
                 });
         }
         finally

@@ -4,7 +4,10 @@ using System.Text.Json;
 
 namespace Certwright.Cli.Output;
 
-/// <summary>Results go to standard output, as text or as JSON, and all else to standard error. No text that passes can steer the terminal.</summary>
+/// <summary>
+/// Results go to standard output, as text or as JSON, and all else to standard error. No text that passes can steer the
+/// terminal.
+/// </summary>
 internal sealed class Terminal(bool json)
 {
     /// <summary>Whether --json was given.</summary>
@@ -22,9 +25,8 @@ internal sealed class Terminal(bool json)
         }
         else
         {
-            Write(
-                Encoding.UTF8.GetBytes(string.Concat(lines.Select(line => Harmless.Text(line) + Environment.NewLine)))
-            );
+            var text = string.Concat(lines.Select(line => Harmless.Text(line) + Environment.NewLine));
+            Write(Encoding.UTF8.GetBytes(text));
         }
     }
 
@@ -32,17 +34,13 @@ internal sealed class Terminal(bool json)
     public static void Write(JsonNode value)
     {
         var buffer = new System.Buffers.ArrayBufferWriter<byte>();
-        using (
-            var writer = new Utf8JsonWriter(
-                buffer,
-                new()
-                {
-                    Indented = true,
-                    NewLine = "\n",
-                    Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping,
-                }
-            )
-        )
+        var options = new JsonWriterOptions
+        {
+            Indented = true,
+            NewLine = "\n",
+            Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping,
+        };
+        using (var writer = new Utf8JsonWriter(buffer, options))
         {
             value.WriteTo(writer);
         }

@@ -37,10 +37,12 @@ internal sealed class TerminalLog(Terminal terminal, LogLevel lowest) : ILoggerF
         {
             if (IsEnabled(logLevel) && !(skipEvents && eventId.Id == EngineEventId))
             {
-                Action<string> write =
-                    logLevel > LogLevel.Warning ? terminal.Error
-                    : logLevel == LogLevel.Warning ? terminal.Warn
-                    : terminal.Note;
+                Action<string> write = logLevel switch
+                {
+                    > LogLevel.Warning => terminal.Error,
+                    LogLevel.Warning => terminal.Warn,
+                    _ => terminal.Note,
+                };
                 write(scrub(formatter(state, exception) + (exception is null ? "" : $": {exception.Message}")));
             }
         }

@@ -23,11 +23,8 @@ internal static class FolderSource
             };
         }
 
-        foreach (
-            var file in Directory
-                .GetFiles(folder, "*", SearchOption.AllDirectories)
-                .Where(file => !Staging.IsShared(Path.GetFileNameWithoutExtension(file)))
-        )
+        var files = Directory.GetFiles(folder, "*", SearchOption.AllDirectories);
+        foreach (var file in files.Where(file => !Staging.IsShared(Path.GetFileNameWithoutExtension(file))))
         {
             await using var content = File.OpenRead(file);
             await staging.WriteAsync(Path.GetRelativePath(folder, file), content, cancellationToken);

@@ -2,7 +2,9 @@ using Certwright.Plugins;
 
 namespace Certwright.Cli.Plugins;
 
-/// <summary>The config folder's <c>plugins</c>. The loader ignores dot-folders, so a plugin comes and goes by one rename.</summary>
+/// <summary>
+/// The config folder's <c>plugins</c>. The loader ignores dot-folders, so a plugin comes and goes by one rename.
+/// </summary>
 internal sealed class InstalledPlugins(string root)
 {
     public IEnumerable<string> Folders =>
@@ -20,7 +22,9 @@ internal sealed class InstalledPlugins(string root)
                 .Any(entry => entry.Module.Equals(module, StringComparison.OrdinalIgnoreCase))
         );
 
-    /// <summary>Installs what <paramref name="fill"/> writes, under the name that it gives, in place of any older version.</summary>
+    /// <summary>
+    /// Installs what <paramref name="fill"/> writes, under the name that it gives, in place of any older version.
+    /// </summary>
     public async Task<string> AddAsync(Func<Staging, Task<string>> fill, CancellationToken cancellationToken)
     {
         var made = Missing(root).ToList();
@@ -94,13 +98,15 @@ internal sealed class InstalledPlugins(string root)
 
     private string Commit(string staged, string name)
     {
-        var (folder, older, aside) = (Path.Combine(root, name), Named(name), Hidden());
+        var folder = Path.Combine(root, name);
+        var older = Named(name);
         if (older is null)
         {
             Directory.Move(staged, folder);
             return folder;
         }
 
+        var aside = Hidden();
         Directory.Move(older, aside);
         try
         {

@@ -34,12 +34,13 @@ internal sealed class Staging(string folder)
         var buffer = new byte[81920];
         for (int read; (read = await content.ReadAsync(buffer, cancellationToken)) > 0; )
         {
-            await file.WriteAsync(
-                (_written += read) <= MaxBytes
-                    ? buffer.AsMemory(0, read)
-                    : throw new CertwrightException("The plugin unpacks to more than 1 GB."),
-                cancellationToken
-            );
+            _written += read;
+            if (_written > MaxBytes)
+            {
+                throw new CertwrightException("The plugin unpacks to more than 1 GB.");
+            }
+
+            await file.WriteAsync(buffer.AsMemory(0, read), cancellationToken);
         }
 
         file.Flush(flushToDisk: true);

@@ -9,7 +9,10 @@ internal abstract class CliCommand(string name, string description, params strin
 {
     public IReadOnlyList<string> Examples => examples;
 
-    /// <summary>Gives an <see cref="ExitCode"/>. What it throws is reported: <see cref="UsageException"/> and <see cref="ConfigException"/> exit with 2, the rest with 1.</summary>
+    /// <summary>
+    /// Gives an <see cref="ExitCode"/>. What it throws is reported: <see cref="UsageException"/> and
+    /// <see cref="ConfigException"/> exit with 2, the rest with 1.
+    /// </summary>
     public abstract Task<int> RunAsync(Session session, CancellationToken cancellationToken);
 
     /// <summary>Lets a command declare flags whose names only the command line can tell.</summary>

@@ -21,15 +21,25 @@ internal sealed class CommonFlags
             "--config-dir",
             "DIR",
             "The folder that holds config.json. The default is the one that .greenlockrc names, else ./greenlock.d.",
-            text =>
-                string.IsNullOrWhiteSpace(text)
-                    ? throw new FormatException("This is empty. Give a folder, or leave the flag out.")
-                : File.Exists(text)
-                    ? throw new FormatException($"{text} is a file. Give the folder that holds config.json.")
-                : text
+            ParseFolder
         );
 
     public Option<bool> Json { get; } = Flags.Switch("--json", "Write only JSON to standard output, errors too.");
 
     public Option<bool> Verbose { get; } = Flags.Switch("--verbose", "Tell of every step, on standard error.");
+
+    private static string ParseFolder(string text)
+    {
+        if (string.IsNullOrWhiteSpace(text))
+        {
+            throw new FormatException("This is empty. Give a folder, or leave the flag out.");
+        }
+
+        if (File.Exists(text))
+        {
+            throw new FormatException($"{text} is a file. Give the folder that holds config.json.");
+        }
+
+        return text;
+    }
 }

@@ -12,7 +12,9 @@ internal static class Flags
 
     public static Option<bool> Switch(string name, string description) => new(name) { Description = description };
 
-    /// <summary>A flag whose <paramref name="parse"/> throws a <see cref="FormatException"/> that says what is wanted.</summary>
+    /// <summary>
+    /// A flag whose <paramref name="parse"/> throws a <see cref="FormatException"/> that says what is wanted.
+    /// </summary>
     public static Option<T> Parsed<T>(string name, string valueName, string description, Func<string, T> parse) =>
         new(name)
         {
@@ -39,7 +41,9 @@ internal static class Flags
     public static string[] Split(string list) =>
         list.Split([',', ' ', '\t', '\r', '\n'], StringSplitOptions.RemoveEmptyEntries);
 
-    /// <summary>Reads an object as config.json would be read. The text may hold secrets, so the error does not quote it.</summary>
+    /// <summary>
+    /// Reads an object as config.json would be read. The text may hold secrets, so the error does not quote it.
+    /// </summary>
     public static JsonObject ParseObject(string text)
     {
         try

@@ -3,7 +3,10 @@ using System.Text;
 
 namespace Certwright.Cli.Running;
 
-/// <summary>Stops root from writing among another user's state: the new files would be root's alone, and lock that user's server out.</summary>
+/// <summary>
+/// Stops root from writing among another user's state: the new files would be root's alone, and lock that user's server
+/// out.
+/// </summary>
 internal static class FolderOwner
 {
     private const int CurrentFolder = -100;
@@ -16,11 +19,13 @@ internal static class FolderOwner
 
     public static void Check(string folder)
     {
-        if (
-            OperatingSystem.IsLinux()
-            && Environment.IsPrivilegedProcess
-            && State.Max(name => OwnerOf(Path.Combine(folder, name))) is > 0 and var owner
-        )
+        if (!OperatingSystem.IsLinux() || !Environment.IsPrivilegedProcess)
+        {
+            return;
+        }
+
+        var owner = State.Max(name => OwnerOf(Path.Combine(folder, name)));
+        if (owner > 0)
         {
             throw new UsageException(
                 $"Another user runs Certwright in {folder}, and could not read what root writes there."

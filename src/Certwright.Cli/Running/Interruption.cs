@@ -2,7 +2,9 @@ using System.Runtime.InteropServices;
 
 namespace Certwright.Cli.Running;
 
-/// <summary>The first Ctrl-C or SIGTERM cancels the work, which removes its proofs; a second ends the process at once.</summary>
+/// <summary>
+/// The first Ctrl-C or SIGTERM cancels the work, which removes its challenges; a second ends the process at once.
+/// </summary>
 internal sealed class Interruption : IDisposable
 {
     private readonly CancellationTokenSource _source = new();

@@ -19,11 +19,17 @@ internal static class Runner
         {
             await using (session)
             {
-                return parsed.Action is { } action && (action is HelpAction || parsed.Errors.Count == 0)
-                        ? Usage.Show(parsed, terminal)
-                    : parsed is { Errors.Count: 0, CommandResult.Command: CliCommand command }
-                        ? await command.RunAsync(session, interruption.Token)
-                    : throw Usage.Mistakes(parsed);
+                if (parsed.Action is { } action && (action is HelpAction || parsed.Errors.Count == 0))
+                {
+                    return Usage.Show(parsed, terminal);
+                }
+
+                if (parsed is not { Errors.Count: 0, CommandResult.Command: CliCommand command })
+                {
+                    throw Usage.Mistakes(parsed);
+                }
+
+                return await command.RunAsync(session, interruption.Token);
             }
         }
         catch (Exception) when (interruption.Token.IsCancellationRequested)

@@ -12,7 +12,8 @@ internal static class Usage
     {
         var text = new StringWriter();
         parsed.Invoke(new() { Output = text, Error = text });
-        var (key, shown) = (parsed.Action is HelpAction ? "help" : "version", text.ToString().TrimEnd());
+        var key = parsed.Action is HelpAction ? "help" : "version";
+        var shown = text.ToString().TrimEnd();
         if (parsed is { Action: HelpAction, CommandResult.Command: CliCommand { Examples: { Count: > 0 } examples } })
         {
             shown += "\n\nExamples:" + string.Concat(examples.Select(example => $"\n  certwright {example}"));
@@ -24,28 +25,36 @@ internal static class Usage
 
     public static UsageException Mistakes(ParseResult parsed)
     {
-        var command = parsed.CommandResult.Command;
-        var known = command
-            .Subcommands.Select(sub => sub.Name)
-            .Concat(Path(parsed.CommandResult).SelectMany(step => step.Options).Select(flag => flag.Name))
-            .ToList();
+        var commandLine = string.Join(' ', Path(parsed.CommandResult).Select(step => step.Name));
+        return new(DescribeMistakes(parsed)) { Remedy = $"See `{commandLine} --help`." };
+    }
 
+    private static string DescribeMistakes(ParseResult parsed)
+    {
         // Only the first stray word is named: what follows a misspelt flag is its value, which may be a secret.
-        var stray = parsed.UnmatchedTokens is [var first, ..] ? first.Split('=')[0] : null;
-        var hint =
-            stray is not null && Spelling.Nearest(stray, known) is { } meant ? $" Did you mean \"{meant}\"?"
-            : stray is [not '-', ..] && known.Contains("--subject")
-                ? " A site's name follows --subject, and a list of names has commas."
-            : "";
-        var message =
-            stray is not null ? $"\"{stray}\" is not known here.{hint}"
-            : command is not CliCommand
-                ? $"Name a command: {string.Join(", ", command.Subcommands.Select(sub => sub.Name))}."
-            : string.Join('\n', parsed.Errors.Select(error => error.Message).Distinct());
-        return new(message)
+        if (parsed.UnmatchedTokens is [var first, ..])
         {
-            Remedy = $"See `{string.Join(' ', Path(parsed.CommandResult).Select(step => step.Name))} --help`.",
-        };
+            var stray = first.Split('=')[0];
+            return $"\"{stray}\" is not known here.{HintFor(stray, parsed.CommandResult)}";
+        }
+
+        var command = parsed.CommandResult.Command;
+        return command is CliCommand
+            ? string.Join('\n', parsed.Errors.Select(error => error.Message).Distinct())
+            : $"Name a command: {string.Join(", ", command.Subcommands.Select(sub => sub.Name))}.";
+    }
+
+    private static string HintFor(string stray, CommandResult result)
+    {
+        var flags = Path(result).SelectMany(step => step.Options).Select(flag => flag.Name);
+        var known = result.Command.Subcommands.Select(sub => sub.Name).Concat(flags).ToList();
+        if (Spelling.Nearest(stray, known) is { } meant)
+        {
+            return $" Did you mean \"{meant}\"?";
+        }
+
+        var mayBeSiteName = stray is [not '-', ..] && known.Contains("--subject");
+        return mayBeSiteName ? " A site's name follows --subject, and a list of names has commas." : "";
     }
 
     private static IEnumerable<Command> Path(CommandResult? result) =>

@@ -7,7 +7,10 @@ internal static class NativeHeap
 {
     private const int ArenaMax = -8;
 
-    /// <summary>glibc makes up to eight arenas for each core and each keeps its own peak, so memory creeps as certificates come and go.</summary>
+    /// <summary>
+    /// glibc makes up to eight arenas for each core and each keeps its own peak, so memory creeps as certificates come
+    /// and go.
+    /// </summary>
     public static void LimitArenas()
     {
         if (!OperatingSystem.IsLinux() || Environment.GetEnvironmentVariable("MALLOC_ARENA_MAX") is not null)

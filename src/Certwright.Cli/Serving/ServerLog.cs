@@ -5,7 +5,9 @@ using Microsoft.Extensions.Logging;
 
 namespace Certwright.Cli.Serving;
 
-/// <summary>A line for each entry on standard error: text with the time, the journal's form under systemd, or JSON.</summary>
+/// <summary>
+/// A line for each entry on standard error: text with the time, the journal's form under systemd, or JSON.
+/// </summary>
 internal sealed class ServerLog : ILoggerFactory
 {
     private const int HostFailedToStart = 11;
@@ -90,13 +92,16 @@ internal sealed class ServerLog : ILoggerFactory
             line = entry.ToJsonString(_json);
         }
 
-        Console.Error.WriteLine(
-            Harmless.Line(
-                _journal ? $"<{priority}>{line}"
-                : _json is null ? $"{time} {word}: {line}"
-                : line
-            )
-        );
+        if (_journal)
+        {
+            line = $"<{priority}>{line}";
+        }
+        else if (_json is null)
+        {
+            line = $"{time} {word}: {line}";
+        }
+
+        Console.Error.WriteLine(Harmless.Line(line));
     }
 
     private sealed class Logger(ServerLog log, string category, LogLevel lowest) : ILogger
@@ -114,11 +119,10 @@ internal sealed class ServerLog : ILoggerFactory
             Func<TState, Exception?, string> formatter
         )
         {
-            // The command reports a failed start, with the mend.
-            if (
-                IsEnabled(logLevel)
-                && !(eventId.Id == HostFailedToStart && category == "Microsoft.Extensions.Hosting.Internal.Host")
-            )
+            // The command reports a failed start, with the fix.
+            var failedStart =
+                eventId.Id == HostFailedToStart && category == "Microsoft.Extensions.Hosting.Internal.Host";
+            if (IsEnabled(logLevel) && !failedStart)
             {
                 log.Write(
                     logLevel,

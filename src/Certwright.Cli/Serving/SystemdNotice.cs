@@ -2,7 +2,9 @@ using Microsoft.Extensions.Hosting.Systemd;
 
 namespace Certwright.Cli.Serving;
 
-/// <summary>Tells systemd how a <c>Type=notify</c> service stands. Without <c>NOTIFY_SOCKET</c> it does nothing.</summary>
+/// <summary>
+/// Tells systemd how a <c>Type=notify</c> service stands. Without <c>NOTIFY_SOCKET</c> it does nothing.
+/// </summary>
 internal static class SystemdNotice
 {
     public static void Ready() => Send(ServiceState.Ready);

@@ -6,7 +6,8 @@ internal sealed class AddCommand()
         "Add a site. Adding it again changes only what the flags name.",
         "add --subject example.com --altnames www.example.com",
         "add --subject shop.example.com --tenant t42",
-        "add --subject example.com --altnames '*.example.com' --challenge-dns-01 acme-dns-01-cloudflare --challenge-dns-01-token '${env:CF_TOKEN}'"
+        "add --subject example.com --altnames '*.example.com' "
+            + "--challenge-dns-01 acme-dns-01-cloudflare --challenge-dns-01-token '${env:CF_TOKEN}'"
     )
 {
     protected override Task<Site> SaveAsync(

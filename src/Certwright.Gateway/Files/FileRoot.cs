@@ -18,7 +18,8 @@ internal sealed class FileRoot
             throw new FormatException("This must be a folder, such as ./www/:hostname.");
         }
 
-        (_template, _configFolder) = (places.ResolvePath(folder), places.ConfigDirectory);
+        _template = places.ResolvePath(folder);
+        _configFolder = places.ConfigDirectory;
         if (RealPath.IsWithin(_template, _configFolder, StringComparison.OrdinalIgnoreCase))
         {
             throw new FormatException(
@@ -27,7 +28,9 @@ internal sealed class FileRoot
         }
     }
 
-    /// <summary>Whether a segment is one plain, visible name. <c>.well-known</c> is meant to be seen (RFC 8615).</summary>
+    /// <summary>
+    /// Whether a segment is one plain, visible name. <c>.well-known</c> is meant to be seen (RFC 8615).
+    /// </summary>
     public static bool IsServed(string name) =>
         name is ".well-known" || (name is [not '.', ..] && name.IndexOfAny(Forbidden) < 0);
 
@@ -42,17 +45,25 @@ internal sealed class FileRoot
         var root = RootOf(host);
         var asked = Path.Join([root, .. segments]);
 
-        // Following links costs a system call and a copy of the path for each segment, and a visitor can send thousands.
+        // Following links costs a system call and a copy of the path for each segment, and a visitor can send
+        // thousands.
         if (!Path.Exists(asked))
         {
             return null;
         }
 
         var path = RealPath.Of(asked);
-        return !Allows(root, path) ? null
-            : new FileInfo(path) is { Exists: true } file ? file
-            : new DirectoryInfo(path) is { Exists: true } folder ? folder
-            : null;
+        if (!Allows(root, path))
+        {
+            return null;
+        }
+
+        if (new FileInfo(path) is { Exists: true } file)
+        {
+            return file;
+        }
+
+        return new DirectoryInfo(path) is { Exists: true } folder ? folder : null;
     }
 
     /// <summary>Null when a link was put in the file's way after it was found.</summary>

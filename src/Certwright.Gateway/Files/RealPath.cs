@@ -2,10 +2,14 @@ using Microsoft.Win32.SafeHandles;
 
 namespace Certwright.Gateway.Files;
 
-/// <summary>Where a path leads once every link in it is followed. The runtime only follows a link that is the last part.</summary>
+/// <summary>
+/// Where a path leads once every link in it is followed. The runtime only follows a link that is the last part.
+/// </summary>
 internal static class RealPath
 {
     private const int MaxLinks = 40;
+
+    private static readonly char[] Separators = [Path.DirectorySeparatorChar, Path.AltDirectorySeparatorChar];
 
     /// <exception cref="IOException">The links go round.</exception>
     public static string Of(string fullPath)
@@ -30,19 +34,21 @@ internal static class RealPath
     {
         var root = Path.GetPathRoot(path) ?? "";
         real = root.Length > 0 ? root : real;
-        foreach (
-            var part in path[root.Length..]
-                .Split(
-                    [Path.DirectorySeparatorChar, Path.AltDirectorySeparatorChar],
-                    StringSplitOptions.RemoveEmptyEntries
-                )
-        )
+        foreach (var part in path[root.Length..].Split(Separators, StringSplitOptions.RemoveEmptyEntries))
         {
             var next = new FileInfo(Path.Join(real, part));
-            real =
-                next.LinkTarget is not { } target ? next.FullName
-                : ++links <= MaxLinks ? Walk(real, target, ref links)
-                : throw new IOException("Too many links.");
+            if (next.LinkTarget is not { } target)
+            {
+                real = next.FullName;
+                continue;
+            }
+
+            if (++links > MaxLinks)
+            {
+                throw new IOException("Too many links.");
+            }
+
+            real = Walk(real, target, ref links);
         }
 
         return real;

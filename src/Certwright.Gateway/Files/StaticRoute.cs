@@ -62,13 +62,14 @@ internal sealed class StaticRoute(FileRoot root, IReadOnlyList<string> index) : 
         {
             if (root.Find(match.Host, [.. segments, name]) is FileInfo page)
             {
+                if (match.Path.EndsInSlash)
+                {
+                    return Send(page, name);
+                }
+
                 // Without the slash, the page's relative links would start from the parent folder.
-                return match.Path.EndsInSlash
-                    ? Send(page, name)
-                    : Results.Redirect(
-                        $"{match.Path.After(0)}/{RequestPath.Escape(request.QueryString.Value ?? "")}",
-                        permanent: true
-                    );
+                var query = RequestPath.Escape(request.QueryString.Value ?? "");
+                return Results.Redirect($"{match.Path.After(0)}/{query}", permanent: true);
             }
         }
 

@@ -24,15 +24,10 @@ internal sealed class ForwardedRequest(ProxyRoute route, Match match) : HttpTran
     {
         await base.TransformRequestAsync(httpContext, proxyRequest, destinationPrefix, cancellationToken)
             .ConfigureAwait(false);
-        var (request, headers) = (httpContext.Request, proxyRequest.Headers);
-        var path =
-            !route.StripPath ? match.Path.Whole
-            : match.Rest is { Length: > 0 } rest ? rest
-            : "/";
-        proxyRequest.RequestUri = new(
-            destinationPrefix + path + RequestPath.Escape(request.QueryString.Value ?? ""),
-            AsWritten
-        );
+        var request = httpContext.Request;
+        var headers = proxyRequest.Headers;
+        var query = RequestPath.Escape(request.QueryString.Value ?? "");
+        proxyRequest.RequestUri = new(destinationPrefix + PathForApp() + query, AsWritten);
         if (!route.KeepHost)
         {
             headers.Host = null;
@@ -57,6 +52,16 @@ internal sealed class ForwardedRequest(ProxyRoute route, Match match) : HttpTran
         {
             Supply(headers, "X-Forwarded-Prefix", "/" + string.Join('/', match.Path.Encoded[..stripped]));
         }
+    }
+
+    private string PathForApp()
+    {
+        if (!route.StripPath)
+        {
+            return match.Path.Whole;
+        }
+
+        return match.Rest is { Length: > 0 } rest ? rest : "/";
     }
 
     // CGI and its heirs read an underscore as a hyphen.

@@ -23,7 +23,8 @@ internal sealed class Forwarder : IDisposable
 
     public Forwarder(LiveRoutes routes, Backends backends)
     {
-        (_forwarder, _backends) = (_yarp.GetRequiredService<IHttpForwarder>(), backends);
+        _forwarder = _yarp.GetRequiredService<IHttpForwarder>();
+        _backends = backends;
         _client = new(
             new SocketsHttpHandler
             {
@@ -38,12 +39,11 @@ internal sealed class Forwarder : IDisposable
                 // So that an app whose name moves to another address is found there.
                 PooledConnectionLifetime = TimeSpan.FromMinutes(5),
                 ConnectCallback = async (target, token) =>
-                    new NetworkStream(
-                        await backends
-                            .ConnectAsync(target.DnsEndPoint, routes.Table.Settings.ConnectTimeout, token)
-                            .ConfigureAwait(false),
-                        ownsSocket: true
-                    ),
+                {
+                    var timeout = routes.Table.Settings.ConnectTimeout;
+                    var socket = await backends.ConnectAsync(target.DnsEndPoint, timeout, token).ConfigureAwait(false);
+                    return new NetworkStream(socket, ownsSocket: true);
+                },
             }
         );
     }
@@ -75,14 +75,7 @@ internal sealed class Forwarder : IDisposable
         var error = await _forwarder
             .SendAsync(context, route.Destination, _client, config, new ForwardedRequest(route, match))
             .ConfigureAwait(false);
-        if (
-            error
-            is ForwarderError.Request
-                or ForwarderError.RequestTimedOut
-                or ForwarderError.RequestBodyDestination
-                or ForwarderError.ResponseHeaders
-                or ForwarderError.ResponseBodyDestination
-        )
+        if (IsAppsFault(error))
         {
             _backends.Report(
                 route.Destination,
@@ -98,4 +91,12 @@ internal sealed class Forwarder : IDisposable
         _client.Dispose();
         _yarp.Dispose();
     }
+
+    private static bool IsAppsFault(ForwarderError error) =>
+        error
+            is ForwarderError.Request
+                or ForwarderError.RequestTimedOut
+                or ForwarderError.RequestBodyDestination
+                or ForwarderError.ResponseHeaders
+                or ForwarderError.ResponseBodyDestination;
 }

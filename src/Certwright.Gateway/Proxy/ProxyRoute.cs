@@ -6,10 +6,14 @@ using Microsoft.Extensions.DependencyInjection;
 
 namespace Certwright.Gateway.Proxy;
 
-/// <summary>Says where and how to proxy. It names no type of YARP's, which so loads only with the first proxied request.</summary>
+/// <summary>
+/// Says where and how to proxy. It names no type of YARP's, which so loads only with the first proxied request.
+/// </summary>
 internal sealed class ProxyRoute(Uri app, RouteSettings settings, RouteTable table) : IHttpRoute
 {
-    /// <summary>One character for each byte, so that a header which is not ASCII passes as it came (RFC 9110, section 5.5).</summary>
+    /// <summary>
+    /// One character for each byte, so that a header which is not ASCII passes as it came (RFC 9110, section 5.5).
+    /// </summary>
     public static Encoding HeaderEncoding => Encoding.Latin1;
 
     /// <summary>The app's URL, without a closing slash.</summary>

@@ -6,45 +6,49 @@ using Match = Certwright.Gateway.Routing.Match;
 
 namespace Certwright.Gateway.Redirects;
 
-/// <summary>Redirects. The target is split up front, so that what a visitor writes lands, escaped, only after its host.</summary>
+/// <summary>
+/// Redirects. The target is split up front, so that what a visitor writes lands, escaped, only after its host.
+/// </summary>
 internal sealed partial class RedirectRoute : IHttpRoute
 {
-    private readonly string _scheme,
-        _authority,
-        _path,
-        _query,
-        _fragment;
+    private readonly string _scheme;
+    private readonly string _authority;
+    private readonly string _path;
+    private readonly string _query;
+    private readonly string _fragment;
     private readonly int _status;
     private readonly bool _keepPath;
 
-    /// <exception cref="FormatException">The target is not a URL or a path, or names a <c>*</c> that the route lacks.</exception>
+    /// <exception cref="FormatException">
+    /// The target is not a URL or a path, or names a <c>*</c> that the route lacks.
+    /// </exception>
     public RedirectRoute(string target, RouteSettings settings, int stars)
     {
         var parts = Target().Match(target.Trim());
-        (_scheme, _authority, _path, _query) = (
-            parts.Groups["scheme"].Value,
-            parts.Groups["authority"].Value,
-            Part("path"),
-            Part("query")
-        );
+        _scheme = parts.Groups["scheme"].Value;
+        _authority = parts.Groups["authority"].Value;
+        _path = Part("path");
+        _query = Part("query");
         _fragment = parts.Groups["fragment"].Success ? "#" + Part("fragment") : "";
-        (_status, _keepPath) = (settings.Status ?? StatusCodes.Status301MovedPermanently, settings.KeepPath ?? true);
-        if (_scheme.Length == 0 ? _path is not ['/'] and not ['/', not '/', ..] : !IsAuthority(_authority))
+        _status = settings.Status ?? StatusCodes.Status301MovedPermanently;
+        _keepPath = settings.KeepPath ?? true;
+
+        var isValid = _scheme.Length == 0 ? IsLocalPath(_path) : IsAuthority(_authority);
+        if (!isValid)
         {
             throw new FormatException(
-                "This must be a URL such as https://example.com/new, or a path such as /new. Its host must be ASCII, and :1 to :9 can only come after it."
+                "This must be a URL such as https://example.com/new, or a path such as /new. "
+                    + "Its host must be ASCII, and :1 to :9 can only come after it."
             );
         }
 
-        if (
-            Placeholder()
-                .Matches(_path + _query + _fragment)
-                .FirstOrDefault(found => found.Value is [_, var digit] && digit - '0' > stars) is
-            { } missing
-        )
+        var placeholders = Placeholder().Matches(_path + _query + _fragment);
+        var missing = placeholders.FirstOrDefault(found => found.Value is [_, var digit] && digit - '0' > stars);
+        if (missing is not null)
         {
             throw new FormatException(
-                $"{missing.Value} needs that many * segments in the route's path. Write a colon that is only text as %3A."
+                $"{missing.Value} needs that many * segments in the route's path. "
+                    + "Write a colon that is only text as %3A."
             );
         }
 
@@ -53,26 +57,53 @@ internal sealed partial class RedirectRoute : IHttpRoute
 
     public Task ServeAsync(HttpContext context, Match match)
     {
-        // A redirect between a site's own names stays on the port that the visitor used.
-        var port =
-            _authority is ":hostname" or ":bare"
-            && new HostString(context.Request.Headers.Host.ToString()).Port is > 0 and <= ushort.MaxValue and var used
-            && _scheme == "https://"
-                ? $":{used}"
-                : "";
         var host = Names().Replace(_authority, found => new HostString(Value(found.Value, match)).Host);
-        var start = Fill(_path, match);
-        var whole =
-            _keepPath && match.Rest is { Length: > 0 } rest && (rest != "/" || match.Prefix.Segments.Count > 0)
-                ? start.TrimEnd('/') + rest
-                : start;
-        var asked = _keepPath ? RequestPath.Escape(context.Request.QueryString.Value ?? "") : "";
-        var joined = _query.Length == 0 ? asked : Fill(_query, match) + (asked.Length > 1 ? "&" + asked[1..] : "");
+        var origin = $"{_scheme}{host}{PortFor(context.Request)}";
         context.Response.StatusCode = _status;
         context.Response.Headers.Location =
-            $"{_scheme}{host}{port}{(whole.Length > 0 ? whole : "/")}{joined}{Fill(_fragment, match)}";
+            origin + PathFor(match) + QueryFor(context.Request, match) + Fill(_fragment, match);
         return Task.CompletedTask;
     }
+
+    // A redirect between a site's own names stays on the port that the visitor used.
+    private string PortFor(HttpRequest request)
+    {
+        if (_scheme != "https://" || _authority is not (":hostname" or ":bare"))
+        {
+            return "";
+        }
+
+        var port = new HostString(request.Headers.Host.ToString()).Port;
+        return port is > 0 and <= ushort.MaxValue ? $":{port}" : "";
+    }
+
+    private string PathFor(Match match)
+    {
+        var path = Fill(_path, match);
+        var rest = match.Rest;
+        var isRootItself = rest == "/" && match.Prefix.Segments.Count == 0;
+        if (_keepPath && rest.Length > 0 && !isRootItself)
+        {
+            return path.TrimEnd('/') + rest;
+        }
+
+        return path.Length > 0 ? path : "/";
+    }
+
+    private string QueryFor(HttpRequest request, Match match)
+    {
+        var asked = _keepPath ? RequestPath.Escape(request.QueryString.Value ?? "") : "";
+        if (_query.Length == 0)
+        {
+            return asked;
+        }
+
+        var own = Fill(_query, match);
+        return asked.Length > 1 ? $"{own}&{asked[1..]}" : own;
+    }
+
+    // A browser reads what follows two slashes as a host.
+    private static bool IsLocalPath(string path) => path is ['/'] or ['/', not '/', ..];
 
     private static bool IsAuthority(string authority) => Authority().IsMatch(Names().Replace(authority, "example.com"));
 

@@ -12,16 +12,25 @@ internal sealed record Backend(DnsEndPoint Endpoint)
         text = text.Trim();
         var colon = text.LastIndexOf(':');
         var host = text[..Math.Max(colon, 0)];
-        return
-            Uri.CheckHostName(host) is var kind and not UriHostNameType.Unknown
-            && (kind != UriHostNameType.IPv6 || host[0] == '[')
-            && ushort.TryParse(text.AsSpan(colon + 1), NumberStyles.None, CultureInfo.InvariantCulture, out var port)
-            && port > 0
-            ? new(new DnsEndPoint(host, port))
-            : throw new FormatException(
+        var portText = text.AsSpan(colon + 1);
+        var hasPort = ushort.TryParse(portText, NumberStyles.None, CultureInfo.InvariantCulture, out var port);
+        if (!IsHost(host) || !hasPort || port == 0)
+        {
+            throw new FormatException(
                 "This must be a host and a port, such as 10.0.0.5:443, db.internal:5432 or [::1]:22."
             );
+        }
+
+        return new(new DnsEndPoint(host, port));
     }
+
+    private static bool IsHost(string host) =>
+        Uri.CheckHostName(host) switch
+        {
+            UriHostNameType.Unknown => false,
+            UriHostNameType.IPv6 => host[0] == '[',
+            _ => true,
+        };
 
     public override string ToString() => $"{Endpoint.Host}:{Endpoint.Port}";
 }

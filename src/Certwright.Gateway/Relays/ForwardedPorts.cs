@@ -5,7 +5,10 @@ using Microsoft.AspNetCore.Server.Kestrel.Transport.Sockets;
 
 namespace Certwright.Gateway.Relays;
 
-/// <summary>The listeners of the tcp routes. They are not Kestrel's, which cannot half-close. Closing one leaves its connections be.</summary>
+/// <summary>
+/// The listeners of the tcp routes. They are not Kestrel's, which cannot half-close. Closing one leaves its connections
+/// be.
+/// </summary>
 internal sealed class ForwardedPorts(Relay relay, Backends backends, TimeProvider time) : IDisposable
 {
     private static readonly TimeSpan Breather = TimeSpan.FromMilliseconds(200);
@@ -29,7 +32,9 @@ internal sealed class ForwardedPorts(Relay relay, Backends backends, TimeProvide
         {
             try
             {
-                _ = AcceptAsync(_listeners[endpoint] = Listen(endpoint), endpoint);
+                var listener = Listen(endpoint);
+                _listeners[endpoint] = listener;
+                _ = AcceptAsync(listener, endpoint);
             }
             catch (SocketException e)
             {
@@ -74,10 +79,8 @@ internal sealed class ForwardedPorts(Relay relay, Backends backends, TimeProvide
         {
             try
             {
-                _ = ServeAsync(
-                    await listener.AcceptAsync().ConfigureAwait(ConfigureAwaitOptions.ForceYielding),
-                    endpoint
-                );
+                var client = await listener.AcceptAsync().ConfigureAwait(ConfigureAwaitOptions.ForceYielding);
+                _ = ServeAsync(client, endpoint);
             }
             catch (Exception e)
                 when (e is ObjectDisposedException or SocketException { SocketErrorCode: SocketError.OperationAborted })
@@ -99,12 +102,11 @@ internal sealed class ForwardedPorts(Relay relay, Backends backends, TimeProvide
         using var stream = new NetworkStream(client);
         client.NoDelay = true;
         var routes = _table!;
-        if (
-            !routes.Ports.TryGetValue(endpoint, out var backend)
-            || !await relay
-                .RunAsync(new(stream, stream, () => client.Shutdown(SocketShutdown.Send)), backend, routes.Settings)
-                .ConfigureAwait(false)
-        )
+        var visitor = new Visitor(stream, stream, () => client.Shutdown(SocketShutdown.Send));
+        var relayed =
+            routes.Ports.TryGetValue(endpoint, out var backend)
+            && await relay.RunAsync(visitor, backend, routes.Settings).ConfigureAwait(false);
+        if (!relayed)
         {
             client.Close(timeout: 0);
         }

@@ -18,7 +18,8 @@ internal sealed class HostRoutes
         var earlier = _first;
         if (earlier is null)
         {
-            (Passthrough, _first) = (passthrough, origin);
+            Passthrough = passthrough;
+            _first = origin;
         }
 
         return earlier;
@@ -39,7 +40,9 @@ internal sealed class HostRoutes
         return earlier;
     }
 
-    /// <summary>The longest prefix wins; of two as long, the one that names a segment where the other has <c>*</c>.</summary>
+    /// <summary>
+    /// The longest prefix wins; of two as long, the one that names a segment where the other has <c>*</c>.
+    /// </summary>
     public PathRoute? Find(RequestPath path) => _root.Find(path.Decoded);
 
     private sealed class Node
@@ -67,8 +70,10 @@ internal sealed class HostRoutes
                 return Route;
             }
 
-            var (exact, any) = (_named?.GetValueOrDefault(head)?.Find(rest), _star?.Find(rest));
-            return any?.Prefix.Segments.Count > (exact?.Prefix.Segments.Count ?? 0) ? any : exact ?? Route;
+            var exact = _named?.GetValueOrDefault(head)?.Find(rest);
+            var any = _star?.Find(rest);
+            var starIsLonger = any?.Prefix.Segments.Count > (exact?.Prefix.Segments.Count ?? 0);
+            return starIsLonger ? any : exact ?? Route;
         }
     }
 }

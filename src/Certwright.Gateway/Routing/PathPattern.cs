@@ -17,16 +17,13 @@ internal sealed record PathPattern(IReadOnlyList<string?> Segments)
             throw new FormatException("This must be a path that starts with /, without a query or dot segments.");
         }
 
-        var pattern = new PathPattern([
-            .. text.Split('/', StringSplitOptions.RemoveEmptyEntries)
-                .Select(
-                    (written, i) =>
-                        written == "*" ? null
-                        : written.Contains('*', StringComparison.Ordinal)
-                            ? throw new FormatException("A * must be a whole segment, as in /blog/*.")
-                        : path.Decoded[i]
-                ),
-        ]);
+        var written = text.Split('/', StringSplitOptions.RemoveEmptyEntries);
+        if (written.Any(segment => segment != "*" && segment.Contains('*', StringComparison.Ordinal)))
+        {
+            throw new FormatException("A * must be a whole segment, as in /blog/*.");
+        }
+
+        var pattern = new PathPattern([.. written.Select((segment, i) => segment == "*" ? null : path.Decoded[i])]);
         return pattern is { Segments.Count: <= MaxSegments, Stars: <= MaxStars }
             ? pattern
             : throw new FormatException($"This may have at most {MaxSegments} segments, {MaxStars} of them *.");

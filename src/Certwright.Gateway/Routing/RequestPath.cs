@@ -5,7 +5,10 @@ using Microsoft.AspNetCore.Http.Features;
 
 namespace Certwright.Gateway.Routing;
 
-/// <summary>A path as the client wrote it. <c>Request.Path</c> is half decoded, so passing that on would turn <c>%252F</c> into <c>%2F</c>.</summary>
+/// <summary>
+/// A path as the client wrote it. <c>Request.Path</c> is half decoded, so passing that on would turn <c>%252F</c> into
+/// <c>%2F</c>.
+/// </summary>
 internal sealed class RequestPath
 {
     // RFC 3986, sections 3.3 and 3.4.
@@ -22,23 +25,35 @@ internal sealed class RequestPath
 
     public string Whole { get; }
 
-    /// <summary>Without empty segments, so that <c>//admin</c> meets the route for <c>/admin</c>, and no redirect starts with <c>//</c>.</summary>
+    /// <summary>
+    /// Without empty segments, so that <c>//admin</c> meets the route for <c>/admin</c>, and no redirect starts with
+    /// <c>//</c>.
+    /// </summary>
     public string[] Encoded { get; }
 
     public string[] Decoded { get; }
 
     public bool EndsInSlash => Whole[^1] == '/';
 
-    public static RequestPath? Of(HttpContext context) =>
-        Parse(
-            context.Features.Get<IHttpRequestFeature>()?.RawTarget is ['/', ..] target
-                ? target.Split('?', 2)[0]
-                : context.Request.Path.ToUriComponent()
-        );
+    public static RequestPath? Of(HttpContext context)
+    {
+        var target = context.Features.Get<IHttpRequestFeature>()?.RawTarget;
+        return Parse(target is ['/', ..] ? target.Split('?', 2)[0] : context.Request.Path.ToUriComponent());
+    }
 
-    /// <summary>Null for a path that a file system or a backend could take to climb out of its prefix. Browsers send none.</summary>
-    public static RequestPath? Parse(string text) =>
-        text is ['/', ..] && new RequestPath(Escape(text)) is var path && !path.Decoded.Any(Climbs) ? path : null;
+    /// <summary>
+    /// Null for a path that a file system or a backend could take to climb out of its prefix. Browsers send none.
+    /// </summary>
+    public static RequestPath? Parse(string text)
+    {
+        if (text is not ['/', ..])
+        {
+            return null;
+        }
+
+        var path = new RequestPath(Escape(text));
+        return path.Decoded.Any(Climbs) ? null : path;
+    }
 
     /// <summary>Escapes what may not stand in a URL, and leaves the escapes that are there.</summary>
     public static string Escape(string text)

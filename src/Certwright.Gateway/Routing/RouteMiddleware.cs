@@ -27,10 +27,18 @@ internal sealed class RouteMiddleware(RequestDelegate next, LiveRoutes routes)
             return Refuse(context, StatusCodes.Status400BadRequest);
         }
 
+        if (table.Find(host, path) is not { } found)
+        {
+            return next(context);
+        }
+
         // Anyone can write a Host header, so only a site's name reaches a folder, a redirect or a backend.
-        return table.Find(host, path) is not { } found ? next(context)
-            : context.GetSite() is null ? Refuse(context, StatusCodes.Status421MisdirectedRequest)
-            : found.Route.ServeAsync(context, new(host, path, found.Prefix));
+        if (context.GetSite() is null)
+        {
+            return Refuse(context, StatusCodes.Status421MisdirectedRequest);
+        }
+
+        return found.Route.ServeAsync(context, new(host, path, found.Prefix));
     }
 
     private static Task Refuse(HttpContext context, int status)

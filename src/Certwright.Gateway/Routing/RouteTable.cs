@@ -4,7 +4,10 @@ using Certwright.Gateway.Settings;
 
 namespace Certwright.Gateway.Routing;
 
-/// <summary>All routes of one config. Once in force it never changes, so that a request or connection sees one config to its end.</summary>
+/// <summary>
+/// All routes of one config. Once in force it never changes, so that a request or connection sees one config to its
+/// end.
+/// </summary>
 internal sealed class RouteTable(GatewaySettings settings, TrustedProxies proxies)
 {
     private readonly Dictionary<string, HostRoutes> _hosts = new(StringComparer.Ordinal);
@@ -23,7 +26,9 @@ internal sealed class RouteTable(GatewaySettings settings, TrustedProxies proxie
         return _hosts[pattern];
     }
 
-    /// <summary>Only the most specific pattern counts, so that one name of a passed-through wildcard can be served here.</summary>
+    /// <summary>
+    /// Only the most specific pattern counts, so that one name of a passed-through wildcard can be served here.
+    /// </summary>
     public Backend? FindPassthrough(DomainName? name) => Matching(name).FirstOrDefault()?.Passthrough;
 
     /// <summary>A path that a name's own routes do not take goes on to its wildcards'.</summary>

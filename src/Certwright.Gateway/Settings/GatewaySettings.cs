@@ -8,7 +8,8 @@ namespace Certwright.Gateway.Settings;
 internal sealed class GatewaySettings
 {
     [Description(
-        "The addresses and networks, such as 10.0.0.0/8, whose X-Forwarded-* and Forwarded headers are believed. The default is none."
+        "The addresses and networks, such as 10.0.0.0/8, whose X-Forwarded-* and Forwarded headers are believed. "
+            + "The default is none."
     )]
     public List<string> TrustedProxies { get; set; } = [];
 

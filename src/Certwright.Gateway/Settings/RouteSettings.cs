@@ -8,7 +8,8 @@ namespace Certwright.Gateway.Settings;
 internal sealed class RouteSettings
 {
     [Description(
-        "A name or a list of them: example.com, *.example.com (one label), www.* or * for all. Every route but tcp needs it."
+        "A name or a list of them: example.com, *.example.com (one label), www.* or * for all. "
+            + "Every route but tcp needs it."
     )]
     public List<string>? Host { get; set; }
 
@@ -22,7 +23,8 @@ internal sealed class RouteSettings
     public List<string>? Index { get; set; }
 
     [Description(
-        "Redirects to this URL or path. :hostname is the host name, :bare is that without www., and :1 to :9 are the path's * segments."
+        "Redirects to this URL or path. "
+            + ":hostname is the host name, :bare is that without www., and :1 to :9 are the path's * segments."
     )]
     public string? Redirect { get; set; }
 
@@ -42,7 +44,8 @@ internal sealed class RouteSettings
     public bool? StripPath { get; set; }
 
     [Description(
-        "For proxy: whether the app gets the visitor's Host header. The default is true for http://, and false for https://."
+        "For proxy: whether the app gets the visitor's Host header. "
+            + "The default is true for http://, and false for https://."
     )]
     public bool? KeepHost { get; set; }
 

@@ -55,13 +55,12 @@ internal sealed class OpenApi
 
     private JsonObject Operation(Route route)
     {
-        var parameters = route
-            .Query.Select(query => Parameter(query.Name, "query", query.Type, query.Description))
-            .Concat(
-                route.Path.Contains("{subject}", StringComparison.Ordinal)
-                    ? [Parameter("subject", "path", "string", "The site's subject.")]
-                    : []
-            );
+        var parameters = route.Query.Select(query => Parameter(query.Name, "query", query.Type, query.Description));
+        if (route.Path.Contains("{subject}", StringComparison.Ordinal))
+        {
+            parameters = parameters.Append(Parameter("subject", "path", "string", "The site's subject."));
+        }
+
         var responses = Map(
             route.Statuses,
             status => status.ToString(CultureInfo.InvariantCulture),
@@ -89,22 +88,21 @@ internal sealed class OpenApi
         var body = new JsonObject { ["description"] = description };
         if (type is not null)
         {
-            var media =
-                type == typeof(string) ? Reply.Pem
-                : type == typeof(Problem) ? Refusal.ContentType
-                : "application/json";
-            body["content"] = new JsonObject
-            {
-                [media] = new JsonObject
-                {
-                    ["schema"] = IsOurs(type)
-                        ? Refer(type)
-                        : new() { ["type"] = type == typeof(string) ? "string" : "object" },
-                },
-            };
+            var schema = IsOurs(type) ? Refer(type) : new() { ["type"] = type == typeof(string) ? "string" : "object" };
+            body["content"] = new JsonObject { [MediaTypeOf(type)] = new JsonObject { ["schema"] = schema } };
         }
 
         return body;
+    }
+
+    private static string MediaTypeOf(Type type)
+    {
+        if (type == typeof(string))
+        {
+            return Reply.Pem;
+        }
+
+        return type == typeof(Problem) ? Refusal.ContentType : "application/json";
     }
 
     private JsonObject Refer(Type type)
@@ -131,11 +129,9 @@ internal sealed class OpenApi
                     : reference;
         }
 
-        if (
-            schema is JsonObject
-            && context.PropertyInfo?.AttributeProvider?.GetCustomAttributes(typeof(DescriptionAttribute), inherit: true)
-                is [DescriptionAttribute described]
-        )
+        var property = context.PropertyInfo?.AttributeProvider;
+        var descriptions = property?.GetCustomAttributes(typeof(DescriptionAttribute), inherit: true);
+        if (schema is JsonObject && descriptions is [DescriptionAttribute described])
         {
             schema["description"] = described.Description;
         }

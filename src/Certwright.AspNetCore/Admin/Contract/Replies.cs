@@ -9,7 +9,8 @@ internal sealed record Problem(
     string Title,
     int Status,
     [property: Description(
-        "invalid, unauthorized, forbidden, not-found, no-certificate, method, exists, name-taken, quota, too-large, not-json, too-many, internal or unavailable."
+        "invalid, unauthorized, forbidden, not-found, no-certificate, method, exists, name-taken, quota, too-large, "
+            + "not-json, too-many, internal or unavailable."
     )]
         string Code,
     string Detail,

@@ -5,7 +5,9 @@ using Microsoft.AspNetCore.Routing;
 
 namespace Certwright.AspNetCore.Admin;
 
-/// <summary>Serves the dashboard from the assembly. A request picks among known files, and never becomes a path.</summary>
+/// <summary>
+/// Serves the dashboard from the assembly. A request picks among known files, and never becomes a path.
+/// </summary>
 internal static class DashboardFiles
 {
     private const string Folder = "dashboard/";
@@ -28,13 +30,17 @@ internal static class DashboardFiles
             .AllowAnonymous();
     }
 
-    // The page's links are relative, so its address must end in a slash.
-    private static Reply Pick(HttpRequest request, FrozenDictionary<string, Reply> files) =>
-        request.RouteValues["file"] is string name
-            ? files.GetValueOrDefault(name)
-                ?? new Refusal(404, "not-found", "The dashboard has no such file.").ToReply()
-        : request.Path.Value!.EndsWith('/') ? files["index.html"]
-        : new(302) { Location = Folder };
+    private static Reply Pick(HttpRequest request, FrozenDictionary<string, Reply> files)
+    {
+        if (request.RouteValues["file"] is string name)
+        {
+            return files.GetValueOrDefault(name)
+                ?? new Refusal(404, "not-found", "The dashboard has no such file.").ToReply();
+        }
+
+        // The page's links are relative, so its address must end in a slash.
+        return request.Path.Value!.EndsWith('/') ? files["index.html"] : new(302) { Location = Folder };
+    }
 
     private static Reply Load(string resource)
     {

@@ -4,7 +4,10 @@ using NuGet.Versioning;
 
 namespace Certwright.Cli.Plugins.Packages;
 
-/// <summary>Finds all that a package needs. As in a NuGet restore, each comes in the lowest version that is high enough for all who ask for it.</summary>
+/// <summary>
+/// Finds all that a package needs. As in a NuGet restore, each comes in the lowest version that is high enough for all
+/// who ask for it.
+/// </summary>
 internal static class Dependencies
 {
     private const int MaxPackages = 500;
@@ -16,24 +19,28 @@ internal static class Dependencies
     )
     {
         var chosen = new Dictionary<string, Package>(StringComparer.OrdinalIgnoreCase);
-        var (pending, fetched) = (new Queue<Package>([root]), 0);
+        var pending = new Queue<Package>([root]);
+        var fetched = 0;
         while (pending.TryDequeue(out var package))
         {
-            foreach (
-                var need in package.Dependencies.Where(need =>
-                    !FromHost(need) && !need.Id.Equals(root.Id, StringComparison.OrdinalIgnoreCase)
-                )
-            )
+            foreach (var need in package.Dependencies)
             {
-                if (!chosen.TryGetValue(need.Id, out var present) || IsTooLow(present.Version, need.VersionRange))
+                var isRoot = need.Id.Equals(root.Id, StringComparison.OrdinalIgnoreCase);
+                var isMet =
+                    chosen.TryGetValue(need.Id, out var present) && !IsTooLow(present.Version, need.VersionRange);
+                if (isRoot || isMet || FromHost(need))
                 {
-                    pending.Enqueue(
-                        chosen[need.Id] =
-                            ++fetched <= MaxPackages
-                                ? await feeds.GetDependencyAsync(need, package.Id, cancellationToken)
-                                : throw new CertwrightException($"{root.Id} needs more than {MaxPackages} packages.")
-                    );
+                    continue;
                 }
+
+                if (++fetched > MaxPackages)
+                {
+                    throw new CertwrightException($"{root.Id} needs more than {MaxPackages} packages.");
+                }
+
+                var dependency = await feeds.GetDependencyAsync(need, package.Id, cancellationToken);
+                chosen[need.Id] = dependency;
+                pending.Enqueue(dependency);
             }
         }
 
@@ -43,12 +50,15 @@ internal static class Dependencies
     private static bool IsTooLow(NuGetVersion version, VersionRange range) =>
         range.HasLowerBound && !new VersionRange(range.MinVersion, range.IsMinInclusive).Satisfies(version);
 
-    // Many System packages are also parts of the runtime, in a version at least as new.
     private static bool FromHost(PackageDependency need) =>
         Staging.IsShared(need.Id)
         || need.Id is "NETStandard.Library" or "Microsoft.NETCore.Platforms" or "Microsoft.NETCore.Targets"
-        || (
-            !(need.VersionRange.MinVersion?.Major > Environment.Version.Major)
-            && File.Exists(Path.Combine(RuntimeEnvironment.GetRuntimeDirectory(), need.Id + ".dll"))
-        );
+        || IsInRuntime(need);
+
+    // Many System packages are also parts of the runtime, in a version at least as new.
+    private static bool IsInRuntime(PackageDependency need)
+    {
+        var needsNewer = need.VersionRange.MinVersion?.Major > Environment.Version.Major;
+        return !needsNewer && File.Exists(Path.Combine(RuntimeEnvironment.GetRuntimeDirectory(), need.Id + ".dll"));
+    }
 }

@@ -9,8 +9,9 @@ using NuGet.Versioning;
 namespace Certwright.Cli.Plugins.Packages;
 
 /// <summary>
-/// Fetches packages, and holds them until it is disposed. The plugin comes only from the given sources, when there are any; what it needs may
-/// also come from beside its file, NuGet's own cache and the configured feeds, tried in that order.
+/// Fetches packages, and holds them until it is disposed. The plugin comes only from the given sources, when there are
+/// any; what it needs may also come from beside its file, NuGet's own cache and the configured feeds, tried in that
+/// order.
 /// </summary>
 internal sealed class Feeds : IDisposable
 {
@@ -38,7 +39,8 @@ internal sealed class Feeds : IDisposable
                     folder == besideFile ? FeedType.FileSystemV2 : FeedType.FileSystemV3
                 )
             );
-        (_terminal, _forPlugin) = (terminal, given.Count > 0 ? given : [.. configured.Select(Connect)]);
+        _terminal = terminal;
+        _forPlugin = given.Count > 0 ? given : [.. configured.Select(Connect)];
         _forDependencies = [.. given, .. nearby, .. configured.Select(Connect)];
     }
 
@@ -46,40 +48,37 @@ internal sealed class Feeds : IDisposable
 
     public async Task<Package> GetPluginAsync(string id, string? version, CancellationToken cancellationToken)
     {
-        var exact =
-            version is null ? null
-            : NuGetVersion.TryParse(version, out var parsed) ? parsed
-            : throw new UsageException("--version: This must be a version such as 1.2.0.");
+        NuGetVersion? exact = null;
+        if (version is not null && !NuGetVersion.TryParse(version, out exact))
+        {
+            throw new UsageException("--version: This must be a version such as 1.2.0.");
+        }
+
         if (!PackageIdValidator.IsValidPackageId(id))
         {
             throw new UsageException($"\"{id}\" is not a package's id, a .nupkg file or a folder.");
         }
 
-        return await GetAsync(
-            _forPlugin,
-            id,
-            exact,
-            versions => exact is null ? versions.Where(each => !each.IsPrerelease).Max() : null,
-            cancellationToken
-        ) ?? throw NotFound($"{id} {version ?? "in a stable version"}", _forPlugin);
+        var package = await GetAsync(_forPlugin, id, exact, NewestStable, cancellationToken);
+        return package ?? throw NotFound($"{id} {version ?? "in a stable version"}", _forPlugin);
+
+        NuGetVersion? NewestStable(IEnumerable<NuGetVersion> versions) =>
+            exact is null ? versions.Where(each => !each.IsPrerelease).Max() : null;
     }
 
     public async Task<Package> GetDependencyAsync(
         PackageDependency need,
         string neededBy,
         CancellationToken cancellationToken
-    ) =>
-        (
-            PackageIdValidator.IsValidPackageId(need.Id)
-                ? await GetAsync(
-                    _forDependencies,
-                    need.Id,
-                    need.VersionRange.IsMinInclusive ? need.VersionRange.MinVersion : null,
-                    need.VersionRange.FindBestMatch,
-                    cancellationToken
-                )
-                : null
-        ) ?? throw NotFound($"{need.Id} {need.VersionRange.PrettyPrint()}, which {neededBy} needs,", _forDependencies);
+    )
+    {
+        var range = need.VersionRange;
+        var lowest = range.IsMinInclusive ? range.MinVersion : null;
+        var package = PackageIdValidator.IsValidPackageId(need.Id)
+            ? await GetAsync(_forDependencies, need.Id, lowest, range.FindBestMatch, cancellationToken)
+            : null;
+        return package ?? throw NotFound($"{need.Id} {range.PrettyPrint()}, which {neededBy} needs,", _forDependencies);
+    }
 
     public void Dispose()
     {
@@ -89,16 +88,27 @@ internal sealed class Feeds : IDisposable
 
     private static SourceRepository Connect(PackageSource source) => Repository.Factory.GetCoreV3(source);
 
-    private static string Locate(string source) =>
-        Uri.TryCreate(source, UriKind.Absolute, out var url) && url.Scheme is "http" or "https"
-            ? url.Scheme == "https" || url.IsLoopback
-                ? source
-                : throw new UsageException("--source: A feed that is not on this machine needs https://.")
-            : Directory.Exists(source)
-                ? Path.GetFullPath(source)
-                : throw new UsageException(
-                    $"--source: \"{source}\" is not a URL, a folder or the name of a feed in NuGet.Config."
-                );
+    private static string Locate(string source)
+    {
+        if (Uri.TryCreate(source, UriKind.Absolute, out var url) && url.Scheme is "http" or "https")
+        {
+            if (url.Scheme == "http" && !url.IsLoopback)
+            {
+                throw new UsageException("--source: A feed that is not on this machine needs https://.");
+            }
+
+            return source;
+        }
+
+        if (!Directory.Exists(source))
+        {
+            throw new UsageException(
+                $"--source: \"{source}\" is not a URL, a folder or the name of a feed in NuGet.Config."
+            );
+        }
+
+        return Path.GetFullPath(source);
+    }
 
     private static string NameOf(SourceRepository feed) =>
         feed.PackageSource is { IsHttp: true, SourceUri: var url } ? url.Host : feed.PackageSource.Source;
@@ -109,7 +119,10 @@ internal sealed class Feeds : IDisposable
             Remedy = "Check the id and the version, or name its feed with --source.",
         };
 
-    /// <summary>Takes the <paramref name="exact"/> version from the first feed that has it, without asking the rest; else the one that <paramref name="pick"/> likes of all.</summary>
+    /// <summary>
+    /// Takes the <paramref name="exact"/> version from the first feed that has it, without asking the rest; else the
+    /// one that <paramref name="pick"/> likes of all.
+    /// </summary>
     private async Task<Package?> GetAsync(
         List<SourceRepository> feeds,
         string id,
@@ -124,17 +137,15 @@ internal sealed class Feeds : IDisposable
             foreach (var feed in feeds.TakeWhile(_ => exact is null || !offers.ContainsKey(exact)))
             {
                 var finder = (await feed.GetResourceAsync<FindPackageByIdResource>(cancellationToken))!;
-                foreach (
-                    var offered in await finder.GetAllVersionsAsync(id, _cache, NullLogger.Instance, cancellationToken)
-                )
+                var versions = await finder.GetAllVersionsAsync(id, _cache, NullLogger.Instance, cancellationToken);
+                foreach (var offered in versions)
                 {
                     offers.TryAdd(offered, finder);
                 }
             }
 
-            return (exact is not null && offers.ContainsKey(exact) ? exact : pick(offers.Keys)) is { } version
-                ? await DownloadAsync(offers[version], id, version, cancellationToken)
-                : null;
+            var version = exact is not null && offers.ContainsKey(exact) ? exact : pick(offers.Keys);
+            return version is null ? null : await DownloadAsync(offers[version], id, version, cancellationToken);
         }
         catch (NuGetProtocolException e)
         {
@@ -158,7 +169,7 @@ internal sealed class Feeds : IDisposable
             FileMode.Open,
             FileAccess.ReadWrite,
             FileShare.None,
-            4096,
+            bufferSize: 4096,
             FileOptions.DeleteOnClose
         );
         try

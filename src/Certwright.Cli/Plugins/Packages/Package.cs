@@ -24,11 +24,11 @@ internal sealed class Package : IDisposable
         try
         {
             _reader = new(content);
-            (Id, Version, _files) = (_reader.GetIdentity().Id, _reader.GetIdentity().Version, [.. _reader.GetFiles()]);
-            if (
-                !PackageIdValidator.IsValidPackageId(Id)
-                || _files.Exists(file => Path.IsPathRooted(file) || file.Split('/', '\\').Contains(".."))
-            )
+            var identity = _reader.GetIdentity();
+            Id = identity.Id;
+            Version = identity.Version;
+            _files = [.. _reader.GetFiles()];
+            if (!PackageIdValidator.IsValidPackageId(Id) || _files.Exists(LeadsOutside))
             {
                 throw new InvalidDataException("Its id or one of its entries leads out of the plugin's folder.");
             }
@@ -48,7 +48,10 @@ internal sealed class Package : IDisposable
     public IEnumerable<PackageDependency> Dependencies =>
         NuGetFrameworkUtility.GetNearest(_reader.GetPackageDependencies(), Framework)?.Packages ?? [];
 
-    /// <summary>Puts the files side by side, where the loader finds them without a deps.json. Those for this platform win over the portable ones.</summary>
+    /// <summary>
+    /// Puts the files side by side, where the loader finds them without a deps.json. Those for this platform win over
+    /// the portable ones.
+    /// </summary>
     public async Task UnpackAsync(Staging staging, CancellationToken cancellationToken)
     {
         var managed = Platforms()
@@ -69,11 +72,9 @@ internal sealed class Package : IDisposable
 
         var assemblies = In(managed)
             .Where(file => file.EndsWith(".dll", StringComparison.OrdinalIgnoreCase) && !Staging.IsShared(file[..^4]));
-        foreach (
-            var (folder, file) in assemblies
-                .Select(file => (managed, file))
-                .Concat(In(native).Where(file => file != "_._").Select(file => (native, file)))
-        )
+        var libraries = In(native).Where(file => file != "_._");
+        var entries = assemblies.Select(file => (managed, file)).Concat(libraries.Select(file => (native, file)));
+        foreach (var (folder, file) in entries)
         {
             await using var content = _reader.GetStream(folder + file);
             await staging.WriteAsync(file, content, cancellationToken);
@@ -82,20 +83,34 @@ internal sealed class Package : IDisposable
 
     public void Dispose() => _reader.Dispose();
 
+    private static bool LeadsOutside(string file) => Path.IsPathRooted(file) || file.Split('/', '\\').Contains("..");
+
     /// <summary>The portable runtime identifiers of this machine, the most exact first.</summary>
-    private static IEnumerable<string> Platforms()
-    {
-        string[] systems =
-            OperatingSystem.IsWindows() ? ["win"]
-            : OperatingSystem.IsMacOS() ? ["osx", "unix"]
-            : OperatingSystem.IsFreeBSD() ? ["freebsd", "unix"]
-            : RuntimeInformation.RuntimeIdentifier is var id
-            && (id.Contains("musl", StringComparison.Ordinal) || id.StartsWith("alpine", StringComparison.Ordinal))
-                ? ["linux-musl", "linux", "unix"]
-            : ["linux", "unix"];
-        return systems
+    private static IEnumerable<string> Platforms() =>
+        Systems()
             .SelectMany(system => new[] { $"{system}-{RuntimeInformation.ProcessArchitecture.Word()}", system })
             .Append("any");
+
+    private static string[] Systems()
+    {
+        if (OperatingSystem.IsWindows())
+        {
+            return ["win"];
+        }
+
+        if (OperatingSystem.IsMacOS())
+        {
+            return ["osx", "unix"];
+        }
+
+        if (OperatingSystem.IsFreeBSD())
+        {
+            return ["freebsd", "unix"];
+        }
+
+        var id = RuntimeInformation.RuntimeIdentifier;
+        var isMusl = id.Contains("musl", StringComparison.Ordinal) || id.StartsWith("alpine", StringComparison.Ordinal);
+        return isMusl ? ["linux-musl", "linux", "unix"] : ["linux", "unix"];
     }
 
     private IEnumerable<string> In(string? folder) =>
@@ -105,17 +120,14 @@ internal sealed class Package : IDisposable
             )
             .Select(file => file[folder!.Length..]);
 
-    private string? NearestIn(string parent) =>
-        NuGetFrameworkUtility.GetNearest(
-            In(parent)
-                .Select(file => file.Split('/'))
-                .Where(parts => parts.Length > 1)
-                .Select(parts => parts[0])
-                .Distinct(),
-            Framework,
-            NuGetFramework.ParseFolder
-        )
-            is { } nearest
-            ? $"{parent}{nearest}/"
-            : null;
+    private string? NearestIn(string parent)
+    {
+        var frameworks = In(parent)
+            .Select(file => file.Split('/'))
+            .Where(parts => parts.Length > 1)
+            .Select(parts => parts[0])
+            .Distinct();
+        var nearest = NuGetFrameworkUtility.GetNearest(frameworks, Framework, NuGetFramework.ParseFolder);
+        return nearest is null ? null : $"{parent}{nearest}/";
+    }
 }
