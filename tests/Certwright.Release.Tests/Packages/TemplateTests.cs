@@ -47,7 +47,12 @@ public sealed class TemplateTests(PackedRelease release)
 
         var output = await _machine.RunAsync("author", "dotnet", "test", "-m:1", "-warnaserror");
 
-        Assert.All(Kinds, kind => Assert.Matches($@"Passed! .* Skipped: +0, .* - Contoso\.{kind}\.Tests\.dll", output));
+        Assert.All(Kinds, kind =>
+            Assert.Matches($@"Passed! .* Passed: +[1-9].* - Contoso\.{kind}\.Tests\.dll", output)
+        );
+
+        // The store template has no leases, so their checks do not apply.
+        Assert.Matches(@"Skipped: +[1-9].* - Contoso\.Store\.Tests\.dll", output);
     }
 
     private async Task AssertIssuesThroughAsync(string package)
