@@ -1,11 +1,20 @@
 namespace Certwright;
 
-/// <summary>A manager whose entries can be malformed, as in a file that people edit. It leaves those out, and names them here.</summary>
+/// <summary>
+/// A manager whose entries can be malformed, as in a file that people edit. It leaves those out, and names them here.
+/// </summary>
 public interface IProblemReporter
 {
     /// <summary>Gives what is wrong with the entries that were left out, or with an edit that was not taken.</summary>
     Task<IReadOnlyList<ConfigProblem>> GetProblemsAsync(ProblemQuery query, CancellationToken cancellationToken);
 }
 
-/// <summary>Asks for all the problems.</summary>
-public sealed record ProblemQuery;
+/// <summary>Asks for all the problems, whether or not a listing has met them.</summary>
+public sealed record ProblemQuery
+{
+    /// <summary>
+    /// Asks only for what the manager knows without reading every site, as a host does when it starts. A manager may
+    /// ignore this, and give all.
+    /// </summary>
+    public bool Quick { get; init; }
+}

@@ -174,6 +174,25 @@ public abstract class ManagerTests(Backend backend) : BackendTests<Backend>(back
         );
         Assert.Equal([Damaged], Db.Sql("SELECT settings FROM certwright_sites WHERE subject = 's7.example.com'"));
     }
+
+    [Fact]
+    public async Task Damaged_rows_are_found_with_no_listing_and_forgotten_once_fixed()
+    {
+        var manager = Db.Manager();
+        var reporter = (IProblemReporter)manager;
+        await manager.SetMany(Fleet(1200));
+        Db.Sql("UPDATE certwright_sites SET settings = '[]' WHERE subject = 's1.example.com'");
+        Db.Sql("UPDATE certwright_sites SET altnames = 'a..b' WHERE subject = 's999.example.com'");
+
+        Assert.Equal(["s1.example.com", "s999.example.com"], await DamagedAsync(new()));
+        Assert.Empty(await DamagedAsync(new() { Quick = true }));
+
+        Db.Sql("UPDATE certwright_sites SET settings = '{}' WHERE subject = 's1.example.com'");
+        Assert.Equal(["s999.example.com"], await DamagedAsync(new()));
+
+        async Task<IEnumerable<string>> DamagedAsync(ProblemQuery query) =>
+            (await reporter.GetProblemsAsync(query, default)).Select(problem => problem.Location.Path);
+    }
 }
 
 public sealed class SqliteManagerTests() : ManagerTests(new SqliteBackend());

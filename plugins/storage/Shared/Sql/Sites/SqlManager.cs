@@ -1,4 +1,3 @@
-using System.Collections.Concurrent;
 using System.Runtime.CompilerServices;
 using System.Text.Json;
 using System.Text.Json.Nodes;
@@ -18,15 +17,20 @@ internal abstract class SqlManager
         IProblemReporter,
         IDisposable
 {
+    private const string SaveDefaults = """
+        INSERT INTO certwright_defaults (id, settings) VALUES (1, @settings)
+        ON CONFLICT (id) DO UPDATE SET settings = excluded.settings
+        """;
+
     private readonly SqlDatabase _database;
     private readonly ILogger _logger;
     private readonly ChangeLog _changes;
     private readonly SiteWriter _writer;
-    private readonly ConcurrentDictionary<string, ConfigProblem> _leftOut = new();
 
     protected SqlManager(SqlDatabase database, ILogger logger)
     {
-        (_database, _logger) = (database, logger);
+        _database = database;
+        _logger = logger;
         _changes = new ChangeLog(database, "sites", logger);
         _writer = new SiteWriter(database, _changes);
     }
@@ -85,19 +89,9 @@ internal abstract class SqlManager
             yield break;
         }
 
-        if (query == new SiteQuery())
-        {
-            // Rows that are still damaged will be met again.
-            _leftOut.Clear();
-        }
-
         // A site that the caller reschedules may come round again, further along the index.
         var given = query.DueBy is null ? null : new HashSet<string>();
-        await foreach (
-            var row in _database
-                .StreamAsync<SiteRow>(PageAsync, Math.Min(wanted, Keyset.PageSize), cancellationToken)
-                .ConfigureAwait(false)
-        )
+        await foreach (var row in StreamRowsAsync(query, cancellationToken).ConfigureAwait(false))
         {
             if (given?.Add(row.Subject) != false && ReadOrLeaveOut(row) is { } site)
             {
@@ -108,37 +102,14 @@ internal abstract class SqlManager
                 }
             }
         }
-
-        Task<List<SiteRow>> PageAsync(SqlSession session, SiteRow? last, int size)
-        {
-            var (sql, parameters) = SiteQueries.Page(_database.Dialect, query, last, size);
-            return session.QueryAsync<SiteRow>(sql, parameters);
-        }
     }
 
     public async Task<IReadOnlyList<Site>> ClaimAsync(SiteClaim claim, CancellationToken cancellationToken)
     {
-        var (dueBy, limit, duration) = (
-            claim.DueBy.ToUnixTimeMilliseconds(),
-            Math.Max(0, claim.Limit),
-            (long)claim.Duration.TotalMilliseconds
-        );
-        var rows = await _database
-            .HoldAsync(
-                (session, holder) =>
-                    session.QueryAsync<SiteRow>(
-                        SiteQueries.Claim(_database.Dialect),
-                        new
-                        {
-                            dueBy,
-                            limit,
-                            duration,
-                            holder,
-                        }
-                    ),
-                cancellationToken
-            )
-            .ConfigureAwait(false);
+        var dueBy = claim.DueBy.ToUnixTimeMilliseconds();
+        var limit = Math.Max(0, claim.Limit);
+        var duration = (long)claim.Duration.TotalMilliseconds;
+        var rows = await _database.HoldAsync(ClaimRowsAsync, cancellationToken).ConfigureAwait(false);
         return
         [
             .. rows.OrderBy(row => row.DueAt)
@@ -146,13 +117,46 @@ internal abstract class SqlManager
                 .Select(ReadOrLeaveOut)
                 .OfType<Site>(),
         ];
+
+        Task<List<SiteRow>> ClaimRowsAsync(SqlSession session, string? holder)
+        {
+            var parameters = new
+            {
+                dueBy,
+                limit,
+                duration,
+                holder,
+            };
+            return session.QueryAsync<SiteRow>(SiteQueries.Claim(_database.Dialect), parameters);
+        }
     }
 
-    /// <summary>The damaged rows that lists have met. Looking for more would make every start read every site.</summary>
-    public Task<IReadOnlyList<ConfigProblem>> GetProblemsAsync(
+    /// <summary>The damaged rows. Only reading every row finds them, so a quick query gets none.</summary>
+    public async Task<IReadOnlyList<ConfigProblem>> GetProblemsAsync(
         ProblemQuery query,
         CancellationToken cancellationToken
-    ) => Task.FromResult<IReadOnlyList<ConfigProblem>>([.. _leftOut.Values]);
+    )
+    {
+        if (query.Quick)
+        {
+            return [];
+        }
+
+        List<ConfigProblem> problems = [];
+        await foreach (var row in StreamRowsAsync(new SiteQuery(), cancellationToken).ConfigureAwait(false))
+        {
+            try
+            {
+                row.ToSite(_database);
+            }
+            catch (CertwrightException e)
+            {
+                problems.Add(new(new("certwright_sites", row.Subject), $"{e.Message} {e.Remedy}"));
+            }
+        }
+
+        return problems;
+    }
 
     public Task<JsonObject> GetDefaultsAsync(DefaultsQuery query, CancellationToken cancellationToken) =>
         _database.ReadAsync(ReadDefaultsAsync, cancellationToken);
@@ -164,12 +168,7 @@ internal abstract class SqlManager
             {
                 await _changes.LockAsync(session).ConfigureAwait(false);
                 var settings = change.ApplyTo(await ReadDefaultsAsync(session).ConfigureAwait(false)).ToJsonString();
-                await session
-                    .ExecuteAsync(
-                        "INSERT INTO certwright_defaults (id, settings) VALUES (1, @settings) ON CONFLICT (id) DO UPDATE SET settings = excluded.settings",
-                        new { settings }
-                    )
-                    .ConfigureAwait(false);
+                await session.ExecuteAsync(SaveDefaults, new { settings }).ConfigureAwait(false);
                 await _changes.AppendAsync(session, [null]).ConfigureAwait(false);
                 return true;
             },
@@ -185,16 +184,25 @@ internal abstract class SqlManager
     private static Durability DurabilityOf(SiteChange change) =>
         change.Schedule is { Failing: false } ? Durability.Light : Durability.Durable;
 
+    private IAsyncEnumerable<SiteRow> StreamRowsAsync(SiteQuery query, CancellationToken cancellationToken)
+    {
+        var pageSize = Math.Min(query.Limit ?? int.MaxValue, Keyset.PageSize);
+        return _database.StreamAsync<SiteRow>(PageAsync, pageSize, cancellationToken);
+
+        Task<List<SiteRow>> PageAsync(SqlSession session, SiteRow? last, int size)
+        {
+            var (sql, parameters) = SiteQueries.Page(_database.Dialect, query, last, size);
+            return session.QueryAsync<SiteRow>(sql, parameters);
+        }
+    }
+
     private async Task<JsonObject> ReadDefaultsAsync(SqlSession session)
     {
         try
         {
-            return SiteRow.ParseSettings(
-                await session
-                    .FirstOrDefaultAsync<string>("SELECT settings FROM certwright_defaults")
-                    .ConfigureAwait(false)
-                    ?? "{}"
-            );
+            const string Select = "SELECT settings FROM certwright_defaults";
+            var settings = await session.FirstOrDefaultAsync<string>(Select).ConfigureAwait(false);
+            return SiteRow.ParseSettings(settings ?? "{}");
         }
         catch (JsonException)
         {
@@ -214,7 +222,6 @@ internal abstract class SqlManager
         }
         catch (CertwrightException e)
         {
-            _leftOut[row.Subject] = new(new("certwright_sites", row.Subject), $"{e.Message} {e.Remedy}");
             _logger.SiteLeftOut(e.Message, e.Remedy);
             return null;
         }
