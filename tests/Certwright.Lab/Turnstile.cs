@@ -1,6 +1,7 @@
 using System.Net;
 using System.Net.Security;
 using System.Security.Cryptography.X509Certificates;
+using Certwright.Shared;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Hosting;
 using Microsoft.AspNetCore.Http;
@@ -11,8 +12,8 @@ using Microsoft.Extensions.Hosting;
 namespace Certwright.Lab;
 
 /// <summary>
-/// Passes HTTPS requests on to Pebble unchanged, one at a time. Pebble's handlers take their locks in different orders, so on a
-/// busy machine two new orders and the read of an authorization deadlock it for good, even on one thread.
+/// Passes HTTPS requests on to Pebble unchanged, one at a time. Pebble's handlers take their locks in different orders,
+/// so on a busy machine two new orders and the read of an authorization deadlock it for good, even on one thread.
 /// </summary>
 internal sealed class Turnstile : IAsyncDisposable
 {
@@ -29,13 +30,14 @@ internal sealed class Turnstile : IAsyncDisposable
             OnConnection = _ => new(new SslServerAuthenticationOptions { ServerCertificateContext = tls }),
         };
         var builder = WebApplication.CreateEmptyBuilder(new());
-        builder.Services.AddSingleton<IHostLifetime, NoSignals>();
+        builder.Services.AddSingleton<IHostLifetime, NoSignalsLifetime>();
         builder
             .WebHost.UseKestrelCore()
             .ConfigureKestrel(kestrel =>
                 kestrel.Listen(IPAddress.Loopback, port, endpoint => endpoint.UseHttps(https))
             );
-        (_pebble, _app) = (pebble, builder.Build());
+        _pebble = pebble;
+        _app = builder.Build();
         _app.Run(PassAsync);
     }
 
@@ -69,11 +71,8 @@ internal sealed class Turnstile : IAsyncDisposable
 
         using var response = await InTurnAsync(request, context.RequestAborted);
         context.Response.StatusCode = (int)response.StatusCode;
-        foreach (
-            var (name, values) in response
-                .Headers.NonValidated.Concat(response.Content.Headers.NonValidated)
-                .Where(header => header.Key != "Transfer-Encoding")
-        )
+        var headers = response.Headers.NonValidated.Concat(response.Content.Headers.NonValidated);
+        foreach (var (name, values) in headers.Where(header => header.Key != "Transfer-Encoding"))
         {
             context.Response.Headers[name] = values.ToArray();
         }
@@ -96,12 +95,5 @@ internal sealed class Turnstile : IAsyncDisposable
         {
             _turn.Release();
         }
-    }
-
-    private sealed class NoSignals : IHostLifetime
-    {
-        public Task WaitForStartAsync(CancellationToken cancellationToken) => Task.CompletedTask;
-
-        public Task StopAsync(CancellationToken cancellationToken) => Task.CompletedTask;
     }
 }

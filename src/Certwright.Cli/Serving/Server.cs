@@ -1,5 +1,6 @@
 using Certwright.AspNetCore.Admin;
 using Certwright.Gateway;
+using Certwright.Shared;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Hosting;
 using Microsoft.Extensions.DependencyInjection;
@@ -49,7 +50,7 @@ internal static partial class Server
     {
         var builder = WebApplication.CreateEmptyBuilder(new() { ContentRootPath = Environment.CurrentDirectory });
         builder.Services.AddSingleton<ILoggerFactory>(log);
-        builder.Services.AddSingleton<IHostLifetime, CommandLifetime>();
+        builder.Services.AddSingleton<IHostLifetime, NoSignalsLifetime>();
         builder.Services.Configure<HostOptions>(host => host.ShutdownTimeout = Grace);
         builder.Services.AddCertwright(session.Configure).AddGateway();
         builder
@@ -67,7 +68,7 @@ internal static partial class Server
             ? null
             : new(engine, services.GetRequiredService<CertificateSelector>(), endpoint, builder =>
             {
-                builder.Services.AddSingleton<IHostLifetime, CommandLifetime>();
+                builder.Services.AddSingleton<IHostLifetime, NoSignalsLifetime>();
                 builder.WebHost.UseSockets(sockets => sockets.CreateBoundListenSocket = ports.Bind);
             });
     }

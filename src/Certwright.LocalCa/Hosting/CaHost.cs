@@ -4,6 +4,7 @@ using Certwright.LocalCa.Certificates;
 using Certwright.LocalCa.Protocol;
 using Certwright.LocalCa.Storage;
 using Certwright.LocalCa.Validation;
+using Certwright.Shared;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Hosting;
 using Microsoft.AspNetCore.Server.Kestrel.Core;
@@ -12,7 +13,9 @@ using Microsoft.Extensions.Hosting;
 
 namespace Certwright.LocalCa.Hosting;
 
-/// <summary>Puts the CA together on a Kestrel of its own, which reads no configuration and leaves the process's signals alone.</summary>
+/// <summary>
+/// Puts the CA together on a Kestrel of its own, which reads no configuration and leaves the process's signals alone.
+/// </summary>
 internal sealed class CaHost : IAsyncDisposable
 {
     private readonly Database _database;
@@ -75,7 +78,7 @@ internal sealed class CaHost : IAsyncDisposable
         var builder = WebApplication.CreateEmptyBuilder(
             new WebApplicationOptions { ContentRootPath = AppContext.BaseDirectory }
         );
-        builder.Services.AddSingleton<IHostLifetime, GuestLifetime>();
+        builder.Services.AddSingleton<IHostLifetime, NoSignalsLifetime>();
         builder.Services.Configure<HostOptions>(host => host.ShutdownTimeout = TimeSpan.FromSeconds(2));
         builder
             .WebHost.UseKestrelCore()
@@ -83,7 +86,8 @@ internal sealed class CaHost : IAsyncDisposable
             {
                 kestrel.AddServerHeader = false;
 
-                // Above the CA's own limit: Kestrel drains that much, so a client that sent too much can still read the refusal.
+                // Above the CA's own limit: Kestrel drains that much, so a client that sent too much can still read the
+                // refusal.
                 kestrel.Limits.MaxRequestBodySize = 1024 * 1024;
                 kestrel.Listen(settings.Listen, listener =>
                 {
@@ -111,13 +115,5 @@ internal sealed class CaHost : IAsyncDisposable
                 Remedy = "Choose another address or port.",
             };
         }
-    }
-
-    /// <summary>Stands in for the console lifetime, which would take Ctrl+C from the process that the CA is a guest in.</summary>
-    private sealed class GuestLifetime : IHostLifetime
-    {
-        public Task WaitForStartAsync(CancellationToken cancellationToken) => Task.CompletedTask;
-
-        public Task StopAsync(CancellationToken cancellationToken) => Task.CompletedTask;
     }
 }

@@ -1,9 +1,11 @@
 using Microsoft.Extensions.Hosting;
 
-namespace Certwright.Cli.Serving;
+namespace Certwright.Shared;
 
-/// <summary>Leaves signals to <see cref="Interruption"/>. The host's own lifetime would swallow the second one too.</summary>
-internal sealed class CommandLifetime : IHostLifetime
+/// <summary>
+/// Leaves Ctrl+C and other signals to the program around a host. The console lifetime would take them.
+/// </summary>
+internal sealed class NoSignalsLifetime : IHostLifetime
 {
     public Task WaitForStartAsync(CancellationToken cancellationToken) => Task.CompletedTask;
 
