@@ -8,14 +8,11 @@ internal static class DurableFile
 {
     public const UnixFileMode OwnerOnly = UnixFileMode.UserRead | UnixFileMode.UserWrite;
 
-    /// <summary>Replaces the file, or a link's target, in one step. Without a <paramref name="mode"/> it keeps the old one's, and a new file is its owner's alone.</summary>
-    public static void Replace(
-        string path,
-        ReadOnlySpan<byte> content,
-        UnixFileMode? mode = null,
-        bool flush = true,
-        Action? beforeFolderFlush = null
-    )
+    /// <summary>
+    /// Replaces the file, or a link's target, in one step. Without a <paramref name="mode"/> it keeps the old one's,
+    /// and a new file is its owner's alone.
+    /// </summary>
+    public static void Replace(string path, ReadOnlySpan<byte> content, UnixFileMode? mode = null, bool flush = true)
     {
         var file = new FileInfo(path);
         path = file.LinkTarget is null ? file.FullName : file.ResolveLinkTarget(returnFinalTarget: true)!.FullName;
@@ -23,12 +20,7 @@ internal static class DurableFile
         var temporary = Path.Combine(folder, $".{Guid.NewGuid():N}.tmp");
         try
         {
-            Create(
-                temporary,
-                content,
-                mode ?? (!OperatingSystem.IsWindows() && File.Exists(path) ? File.GetUnixFileMode(path) : OwnerOnly),
-                flush
-            );
+            Create(temporary, content, mode ?? ModeToKeep(path), flush);
             File.Move(temporary, path, overwrite: true);
         }
         catch when (File.Exists(temporary))
@@ -37,7 +29,6 @@ internal static class DurableFile
             throw;
         }
 
-        beforeFolderFlush?.Invoke();
         if (flush)
         {
             FlushFolder(folder);
@@ -70,7 +61,9 @@ internal static class DurableFile
         file.Flush(flush);
     }
 
-    /// <summary>Makes a rename inside the folder durable. .NET cannot open a folder, and Windows has no need to.</summary>
+    /// <summary>
+    /// Makes a rename inside the folder durable. .NET cannot open a folder, and Windows has no need to.
+    /// </summary>
     public static void FlushFolder(string folder)
     {
         if (OperatingSystem.IsWindows())
@@ -91,6 +84,9 @@ internal static class DurableFile
             throw new IOException($"{Marshal.GetPInvokeErrorMessage(error)}: '{folder}'");
         }
     }
+
+    private static UnixFileMode ModeToKeep(string path) =>
+        !OperatingSystem.IsWindows() && File.Exists(path) ? File.GetUnixFileMode(path) : OwnerOnly;
 
     [DllImport("libc", EntryPoint = "open", SetLastError = true)]
     private static extern int Open(byte[] path, int flags);

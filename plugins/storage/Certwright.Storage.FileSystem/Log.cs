@@ -21,7 +21,8 @@ internal static partial class Log
 
     [LoggerMessage(
         LogLevel.Warning,
-        "The certificate in {Folder} is safe in certwright.json, but its PEM files could not be brought up to date: {Reason}"
+        "The certificate in {Folder} is safe in certwright.json, "
+            + "but its PEM files could not be brought up to date: {Reason}"
     )]
     public static partial void NotRepaired(this ILogger logger, string folder, string reason);
 

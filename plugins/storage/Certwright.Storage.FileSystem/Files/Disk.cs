@@ -10,7 +10,13 @@ internal static class Disk
     public const int MaxFileBytes = 16 * 1024 * 1024;
     public const UnixFileMode Public = DurableFile.OwnerOnly | UnixFileMode.GroupRead | UnixFileMode.OtherRead;
 
-    /// <summary>How often to look for other processes' changes. They do not follow this process's <see cref="TimeProvider"/>, so it is real time.</summary>
+    private const TaskCreationOptions OwnThread =
+        TaskCreationOptions.LongRunning | TaskCreationOptions.RunContinuationsAsynchronously;
+
+    /// <summary>
+    /// How often to look for other processes' changes. They do not follow this process's <see cref="TimeProvider"/>, so
+    /// it is real time.
+    /// </summary>
     public static readonly TimeSpan PollInterval = TimeSpan.FromMilliseconds(200);
 
     /// <summary>The last is how .NET reports a file that may not grow, under a limit on file size.</summary>
@@ -79,6 +85,13 @@ internal static class Disk
         }
     }
 
+    /// <summary>
+    /// Runs work that waits for the disk on a thread of its own, so that the pool's few threads go on serving. Callers
+    /// hold a lock, which bounds the threads.
+    /// </summary>
+    public static Task OffPoolAsync(Action work) =>
+        Task.Factory.StartNew(work, CancellationToken.None, OwnThread, TaskScheduler.Default);
+
     /// <summary>Creates the folder and its parents so that they outlast a power cut.</summary>
     public static void CreateFolder(string path)
     {
@@ -105,15 +118,18 @@ internal static class Disk
     public static string[] Files(string folder, string pattern) =>
         List(folder, () => Directory.GetFiles(folder, pattern));
 
+    /// <summary>Whether the folder has such a file. It stops at the first, and a missing folder has none.</summary>
+    public static bool HasFile(string folder, string pattern) =>
+        List(folder, () => [.. Directory.EnumerateFiles(folder, pattern).Take(1)]).Length > 0;
+
     public static string[] Folders(string folder) => List(folder, () => Directory.GetDirectories(folder));
 
     /// <summary>Deletes what a killed <see cref="DurableFile.Replace"/> left. No live write takes an hour.</summary>
     public static void DeleteStaleTemporaries(string folder)
     {
-        foreach (
-            var path in Files(folder, $".{new string('?', 32)}.tmp")
-                .Where(path => File.GetLastWriteTimeUtc(path) < DateTime.UtcNow.AddHours(-1))
-        )
+        var temporaries = Files(folder, $".{new string('?', 32)}.tmp");
+        var anHourAgo = DateTime.UtcNow.AddHours(-1);
+        foreach (var path in temporaries.Where(path => File.GetLastWriteTimeUtc(path) < anHourAgo))
         {
             Delete(path);
         }

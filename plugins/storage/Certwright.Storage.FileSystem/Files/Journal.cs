@@ -4,8 +4,8 @@ using Certwright.Shared;
 namespace Certwright.Storage.FileSystem.Files;
 
 /// <summary>
-/// A file of lines that processes append to under <see cref="Lock"/>, and follow without it. Its first line holds the format's version
-/// and an id that is new at each rewrite. Appends are not flushed, and a torn line spoils only itself.
+/// A file of lines that processes append to under <see cref="Lock"/>, and follow without it. Its first line holds the
+/// format's version and an id that is new at each rewrite. Appends are not flushed, and a torn line spoils only itself.
 /// </summary>
 internal sealed class Journal(string path)
 {
@@ -47,7 +47,10 @@ internal sealed class Journal(string path)
         DurableFile.Replace(path, [.. Header(rewritten: true), .. lines]);
     }
 
-    /// <summary>Gives each whole line after <paramref name="from"/>, and the new position. It calls <paramref name="restart"/> first when earlier lines are gone.</summary>
+    /// <summary>
+    /// Gives each whole line after <paramref name="from"/>, and the new position. It calls <paramref name="restart"/>
+    /// first when earlier lines are gone.
+    /// </summary>
     public JournalPosition Read(JournalPosition from, Action restart, Action<ReadOnlySpan<byte>> take) =>
         Disk.Reading(path, () =>
         {

@@ -1,6 +1,9 @@
 namespace Certwright.Storage.FileSystem.Files;
 
-/// <summary>A fixed number of locks that all names share, since a lock file can never be deleted safely. Hold one of a table at a time.</summary>
+/// <summary>
+/// A fixed number of locks that all names share, since a lock file can never be deleted safely. Hold one of a table at
+/// a time.
+/// </summary>
 internal sealed class LockTable(string pathPrefix, int size)
 {
     private readonly SharedLock[] _locks =

@@ -16,7 +16,7 @@ internal sealed class SharedLock(string path)
             var folder = Path.GetDirectoryName(path)!;
             if (!Directory.Exists(folder))
             {
-                await DiskThreads.RunAsync(() => Disk.CreateFolder(folder)).ConfigureAwait(false);
+                await Disk.OffPoolAsync(() => Disk.CreateFolder(folder)).ConfigureAwait(false);
             }
 
             return new Held(await FileLock.AcquireAsync(path, cancellationToken).ConfigureAwait(false), _turn);

@@ -3,7 +3,9 @@ using Certwright.Shared;
 
 namespace Certwright.Storage.FileSystem.Manager;
 
-/// <summary>The sites of a parsed config.json. Edits touch only their own entries, so everything else survives a rewrite.</summary>
+/// <summary>
+/// The sites of a parsed config.json. Edits touch only their own entries, so everything else survives a rewrite.
+/// </summary>
 internal sealed class ConfigDocument
 {
     private readonly JsonObject _root;
@@ -20,7 +22,8 @@ internal sealed class ConfigDocument
     /// <exception cref="ConfigException"><c>sites</c> is neither a list nor an object.</exception>
     public ConfigDocument(JsonObject root, string path)
     {
-        (_root, _path) = (root, path);
+        _root = root;
+        _path = path;
         var at = new ConfigLocation(path, "$.sites");
         switch (root["sites"])
         {
@@ -53,27 +56,16 @@ internal sealed class ConfigDocument
     /// <summary>Applies all of the changes or none, and gives the subjects that are new.</summary>
     public List<DomainName> Apply(IReadOnlyList<SiteChange> changes)
     {
-        if (
-            changes
-                .Select(change => _refused.GetValueOrDefault(change.Subject))
-                .FirstOrDefault(problem => problem is not null) is
-            { } problem
-        )
+        var refusals = changes.Select(change => _refused.GetValueOrDefault(change.Subject));
+        if (refusals.FirstOrDefault(refusal => refusal is not null) is { } problem)
         {
-            throw new ConfigException(
-                problem with
-                {
-                    Message = $"{problem.Message} Mend this entry in the file before changing the site.",
-                }
-            );
+            var message = $"{problem.Message} Mend this entry in the file before changing the site.";
+            throw new ConfigException(problem with { Message = message });
         }
 
         var steps = Sites.Apply(changes);
-        foreach (
-            var (before, after) in steps.Where(step =>
-                step.Before is null || !SiteEntry.AreAlike(step.Before, step.After)
-            )
-        )
+        var edits = steps.Where(step => step.Before is null || !SiteEntry.AreAlike(step.Before, step.After));
+        foreach (var (before, after) in edits)
         {
             SiteEntry.Write(EntryFor(after.Subject), before, after);
             _changed = true;

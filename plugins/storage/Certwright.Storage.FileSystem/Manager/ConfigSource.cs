@@ -60,15 +60,13 @@ internal sealed class ConfigSource(string path, ChangeHub changes, ILogger logge
             }
 
             // Some editors save by deleting the file first, which must not take every site offline.
-            var root =
-                bytes is { } content ? JsonFile.Parse(content, path, null)
-                : last is not { Snapshot.Sites.All.Count: > 0 } ? JsonFile.NewObject()
-                : throw new ConfigException(
-                    new ConfigProblem(
-                        new(path, "whole file"),
-                        "The file is gone. Put it back, or restart to go on without its sites."
-                    )
-                );
+            if (bytes is null && last is { Snapshot.Sites.All.Count: > 0 })
+            {
+                const string Gone = "The file is gone. Put it back, or restart to go on without its sites.";
+                throw new ConfigException(new ConfigProblem(new(path, "whole file"), Gone));
+            }
+
+            var root = bytes is { } content ? JsonFile.Parse(content, path, null) : JsonFile.NewObject();
             var document = new ConfigDocument(root, path);
             return new(
                 new(document.Sites, ConfigShape.DefaultsOf(root), document.Problems, document.Refused.ToHashSet()),
@@ -114,7 +112,10 @@ internal sealed class ConfigSource(string path, ChangeHub changes, ILogger logge
 
     private readonly record struct Stamp(string Target, DateTime Written, long Length)
     {
-        /// <summary>Whether the next write must change the stamp. File times are coarse: milliseconds at best, two seconds at worst.</summary>
+        /// <summary>
+        /// Whether the next write must change the stamp. File times are coarse: milliseconds at best, two seconds at
+        /// worst.
+        /// </summary>
         public bool IsSettled =>
             Length >= -1
             && (DateTime.UtcNow - Written).Duration().TotalMilliseconds

@@ -6,14 +6,18 @@ using Microsoft.Extensions.Logging;
 
 namespace Certwright.Storage.FileSystem.Manager;
 
-/// <summary>Edits config.json. The edits that arrive during one rewrite share the next, and each succeeds or fails alone.</summary>
+/// <summary>
+/// Edits config.json. The edits that arrive during one rewrite share the next, and each succeeds or fails alone.
+/// </summary>
 internal sealed class ConfigWriter(string path, ILogger logger)
 {
     private readonly Lock _lock = new();
     private List<Edit> _waiting = [];
     private bool _running;
 
-    /// <summary>Refuses settings that would make the file unreadable, before they can spoil a rewrite that others share.</summary>
+    /// <summary>
+    /// Refuses settings that would make the file unreadable, before they can spoil a rewrite that others share.
+    /// </summary>
     public static void CheckStorable(JsonObject settings, string owner) =>
         JsonFile.Parse(
             Encoding.UTF8.GetBytes($"{{\"sites\":[{settings.ToJsonString()}]}}"),
@@ -21,7 +25,9 @@ internal sealed class ConfigWriter(string path, ILogger logger)
             null
         );
 
-    /// <summary>Queues an edit, which must change nothing if it throws. Cancellation withdraws one that has not begun.</summary>
+    /// <summary>
+    /// Queues an edit, which must change nothing if it throws. Cancellation withdraws one that has not begun.
+    /// </summary>
     public async Task EditAsync(Action<ConfigDocument> apply, CancellationToken cancellationToken)
     {
         cancellationToken.ThrowIfCancellationRequested();
@@ -32,7 +38,7 @@ internal sealed class ConfigWriter(string path, ILogger logger)
             if (!_running)
             {
                 _running = true;
-                _ = DiskThreads.RunAsync(Drain);
+                _ = Disk.OffPoolAsync(Drain);
             }
         }
 
@@ -53,7 +59,8 @@ internal sealed class ConfigWriter(string path, ILogger logger)
             List<Edit> edits;
             lock (_lock)
             {
-                (edits, _waiting) = (_waiting, []);
+                edits = _waiting;
+                _waiting = [];
                 if (edits.Count == 0)
                 {
                     _running = false;
@@ -64,13 +71,8 @@ internal sealed class ConfigWriter(string path, ILogger logger)
             try
             {
                 // This thread is the writer's own, so waiting here holds up nobody.
-                if (
-                    JsonFile
-                        .EditAsync(path, root => Apply(root, edits), CancellationToken.None)
-                        .GetAwaiter()
-                        .GetResult() is
-                    { } copy
-                )
+                var editing = JsonFile.EditAsync(path, root => Apply(root, edits), CancellationToken.None);
+                if (editing.GetAwaiter().GetResult() is { } copy)
                 {
                     logger.CommentsDropped(path, copy);
                 }

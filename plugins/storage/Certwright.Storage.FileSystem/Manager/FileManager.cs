@@ -30,7 +30,7 @@ internal sealed class FileManager
     private readonly ChangeHub _changes = new();
     private readonly ConfigSource _config;
     private readonly ConfigWriter _writer;
-    private readonly ScheduleBook _schedules;
+    private readonly ScheduleJournal _schedules;
 
     public FileManager(FolderOptions options, PluginContext context, ILogger logger)
     {
@@ -160,7 +160,8 @@ internal sealed class FileManager
         }
     }
 
-    // Each look at the file announces what changed in it. A failure ends the feed, so that the watcher knows of the gap.
+    // Each look at the file announces what changed in it. A failure ends the feed, so that the watcher knows of the
+    // gap.
     private async Task PollAsync(CancellationTokenSource stop)
     {
         try

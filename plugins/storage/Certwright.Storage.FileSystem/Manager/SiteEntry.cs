@@ -25,7 +25,10 @@ internal static class SiteEntry
     public static bool IsDeleted(JsonNode? entry) =>
         entry is JsonObject members && members["deletedAt"]?.ToString() is not (null or "" or "0" or "false");
 
-    /// <summary>Gives the entry's subject, or null and a problem. <paramref name="key"/> is its key in the older form of the file.</summary>
+    /// <summary>
+    /// Gives the entry's subject, or null and a problem. <paramref name="key"/> is its key in the older form of the
+    /// file.
+    /// </summary>
     public static DomainName? ReadSubject(JsonNode? entry, string? key, ConfigLocation at, List<ConfigProblem> problems)
     {
         if (entry is not JsonObject members)
@@ -140,18 +143,12 @@ internal static class SiteEntry
 
     private static List<DomainName> ReadAltnames(JsonNode names, ConfigLocation at, List<ConfigProblem> problems)
     {
+        DomainName? ReadItem(JsonNode? item, int index) =>
+            DomainName.TryParse(TextOf(item), out var name, out _) ? name : Name(TextOf(item), at.At(index), problems);
+
         if (names is JsonArray list)
         {
-            return
-            [
-                .. list.Select(
-                        (item, i) =>
-                            DomainName.TryParse(TextOf(item), out var name, out _)
-                                ? name
-                                : Name(TextOf(item), at.At(i), problems)
-                    )
-                    .OfType<DomainName>(),
-            ];
+            return [.. list.Select(ReadItem).OfType<DomainName>()];
         }
 
         if (TextOf(names) is { } text)

@@ -4,8 +4,9 @@ using Certwright.Storage.FileSystem.Files;
 namespace Certwright.Storage.FileSystem.Store;
 
 /// <summary>
-/// Finds each CA's folders. Greenlock gives several CAs the same one, so the first to write there marks it with its URL,
-/// and the others take the next of their candidates. The last candidate holds a hash of the URL, and is always free.
+/// Finds each CA's folders. Greenlock gives several CAs the same one, so the first to write there marks it with its
+/// URL, and the others take the next of their candidates. The last candidate holds a hash of the URL, and is always
+/// free.
 /// </summary>
 internal sealed class CaFolders(string root, SharedLock marking)
 {
@@ -27,17 +28,9 @@ internal sealed class CaFolders(string root, SharedLock marking)
     public async Task<string> MarkAccountsAsync(string url, CancellationToken cancellationToken)
     {
         // Whose an unmarked folder is follows from the accounts, so settle that before adding one.
-        if (
-            EnvOf(url) is { } env
-            && Path.Combine(root, env) is var shared
-            && Directory.Exists(shared)
-            && ReadMark(shared) is null
-        )
+        if (EnvOf(url) is { } env)
         {
-            using var held = await marking.AcquireAsync(cancellationToken).ConfigureAwait(false);
-            await DiskThreads
-                .RunAsync(() => WriteMark(shared, ReadMark(shared) ?? GuessOwner(env) ?? url))
-                .ConfigureAwait(false);
+            await MarkSharedAsync(env, url, cancellationToken).ConfigureAwait(false);
         }
 
         return await MarkAsync(url, _accounts, cancellationToken).ConfigureAwait(false);
@@ -53,21 +46,29 @@ internal sealed class CaFolders(string root, SharedLock marking)
     public IEnumerable<(string Folder, string Url)> AllAccounts() =>
         Disk.Folders(_accounts).SelectMany(top => Walk(top, _accounts));
 
-    private static string? EnvOf(string url) =>
-        url.Contains(Staging, StringComparison.Ordinal) ? Staging
-        : url.Contains("acme-v02", StringComparison.Ordinal) ? Live
-        : null;
+    private static string? EnvOf(string url)
+    {
+        if (url.Contains(Staging, StringComparison.Ordinal))
+        {
+            return Staging;
+        }
+
+        return url.Contains("acme-v02", StringComparison.Ordinal) ? Live : null;
+    }
 
     private static string? ReadMark(string folder)
     {
         var path = Path.Combine(folder, Mark);
-        return Disk.ReadText(path) is not { } text
-            ? null
-            : StoredJson.TryParse(text, path).Text("directoryUrl")
-                ?? throw StoredJson.Damaged(
-                    path,
-                    "write {\"directoryUrl\": \"URL\"} in it, with the URL of the CA that this folder is for"
-                );
+        if (Disk.ReadText(path) is not { } text)
+        {
+            return null;
+        }
+
+        return StoredJson.TryParse(text, path).Text("directoryUrl")
+            ?? throw StoredJson.Damaged(
+                path,
+                "write {\"directoryUrl\": \"URL\"} in it, with the URL of the CA that this folder is for"
+            );
     }
 
     private static void WriteMark(string folder, string url)
@@ -78,6 +79,17 @@ internal sealed class CaFolders(string root, SharedLock marking)
             StoredJson.Line(StoredJson.New(("directoryUrl", url))),
             Disk.Public
         );
+    }
+
+    private async Task MarkSharedAsync(string env, string url, CancellationToken cancellationToken)
+    {
+        var shared = Path.Combine(root, env);
+        if (Directory.Exists(shared) && ReadMark(shared) is null)
+        {
+            using var held = await marking.AcquireAsync(cancellationToken).ConfigureAwait(false);
+            var owner = ReadMark(shared) ?? GuessOwner(env) ?? url;
+            await Disk.OffPoolAsync(() => WriteMark(shared, owner)).ConfigureAwait(false);
+        }
     }
 
     private async Task<string> MarkAsync(string url, string parent, CancellationToken cancellationToken)
@@ -91,7 +103,7 @@ internal sealed class CaFolders(string root, SharedLock marking)
         var (folder, marked) = Choose(url, parent);
         if (!marked)
         {
-            await DiskThreads.RunAsync(() => WriteMark(folder, url)).ConfigureAwait(false);
+            await Disk.OffPoolAsync(() => WriteMark(folder, url)).ConfigureAwait(false);
         }
 
         return folder;
@@ -137,32 +149,28 @@ internal sealed class CaFolders(string root, SharedLock marking)
         yield return PathNames.Unique(url);
     }
 
-    /// <summary>Whose the unmarked <c>live</c> or <c>staging</c> is, going by the accounts that Greenlock left. Null is anyone's.</summary>
+    /// <summary>
+    /// Whose the unmarked <c>live</c> or <c>staging</c> is, going by the accounts that Greenlock left. Null is
+    /// anyone's.
+    /// </summary>
     private string? GuessOwner(string env)
     {
         var usual = env == Live ? LetsEncrypt : LetsEncryptStaging;
-        List<string> urls = Directory.Exists(Path.Combine(root, env))
-            ?
-            [
-                .. AllAccounts()
-                    .Where(ca =>
-                        EnvOf(ca.Url) == env
-                        && Disk.Reading(ca.Folder, () => Directory.EnumerateFiles(ca.Folder, "*.json").Any())
-                    )
-                    .Select(ca => ca.Url)
-                    .Order(StringComparer.Ordinal),
-            ]
-            : [];
+        var urls = Directory.Exists(Path.Combine(root, env)) ? UrlsWithAccounts(env) : [];
         return urls.Contains(usual) ? usual : urls.FirstOrDefault() ?? (env == Live ? usual : null);
     }
 
+    private List<string> UrlsWithAccounts(string env) =>
+        AllAccounts()
+            .Where(ca => EnvOf(ca.Url) == env && Disk.HasFile(ca.Folder, "*.json"))
+            .Select(ca => ca.Url)
+            .Order(StringComparer.Ordinal)
+            .ToList();
+
     private IEnumerable<(string Folder, string Url)> Walk(string folder, string parent, int depth = 0)
     {
-        if (
-            Path.GetFileName(folder).StartsWith('.')
-            || depth > 10
-            || (depth > 0 && new DirectoryInfo(folder).LinkTarget is not null)
-        )
+        var isHidden = Path.GetFileName(folder).StartsWith('.');
+        if (isHidden || depth > 10 || (depth > 0 && new DirectoryInfo(folder).LinkTarget is not null))
         {
             yield break;
         }

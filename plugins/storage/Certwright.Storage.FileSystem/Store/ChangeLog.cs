@@ -5,7 +5,10 @@ using Microsoft.Extensions.Logging;
 
 namespace Certwright.Storage.FileSystem.Store;
 
-/// <summary>The subjects whose certificates changed, a line each, so that a watcher follows one file however many certificates there are.</summary>
+/// <summary>
+/// The subjects whose certificates changed, a line each, so that a watcher follows one file however many certificates
+/// there are.
+/// </summary>
 internal sealed class ChangeLog(string path, ILogger logger)
 {
     private const int MaxBytes = 4 * 1024 * 1024;
@@ -20,7 +23,7 @@ internal sealed class ChangeLog(string path, ILogger logger)
             using var held = await _journal.Lock.AcquireAsync(CancellationToken.None).ConfigureAwait(false);
             if (_journal.Append(Encoding.ASCII.GetBytes($"{subject}\n")) > MaxBytes)
             {
-                await DiskThreads.RunAsync(() => _journal.Rewrite([])).ConfigureAwait(false);
+                await Disk.OffPoolAsync(() => _journal.Rewrite([])).ConfigureAwait(false);
             }
         }
         catch (Exception e) when (Disk.IsFailure(e) || e is CertwrightException)

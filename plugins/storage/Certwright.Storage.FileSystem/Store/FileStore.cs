@@ -25,9 +25,9 @@ internal sealed class FileStore
     private readonly string _root;
     private readonly LeaseTable _leases;
     private readonly ChangeLog _changes;
-    private readonly AccountShelf _accounts;
-    private readonly CertificateShelf _certificates;
-    private readonly RecordShelf _records;
+    private readonly AccountRepository _accounts;
+    private readonly CertificateRepository _certificates;
+    private readonly RecordRepository _records;
 
     public FileStore(FolderOptions options, PluginContext context, TimeProvider time, ILogger logger)
     {

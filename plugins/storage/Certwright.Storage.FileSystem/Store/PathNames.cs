@@ -8,7 +8,9 @@ internal static partial class PathNames
 {
     public const string Accounts = "accounts";
 
-    /// <summary>The URL without its scheme, or null when that could lead outside the store or into something else in it.</summary>
+    /// <summary>
+    /// The URL without its scheme, or null when that could lead outside the store or into something else in it.
+    /// </summary>
     public static string? OfUrl(string url)
     {
         var path = Scheme().Replace(url, "").TrimEnd('/');
@@ -45,7 +47,9 @@ internal static partial class PathNames
             ? subject
             : null;
 
-    /// <summary>Greenlock's file name for an account, which several names can share; or null when there can be no such file.</summary>
+    /// <summary>
+    /// Greenlock's file name for an account, which several names can share; or null when there can be no such file.
+    /// </summary>
     public static string? OfAccount(string name) =>
         name.Length is > 0 and <= 240 ? ForWindows(NotInAccountFile().Replace(name, "_")) + ".json" : null;
 

@@ -9,7 +9,9 @@ internal static class AccountKeys
 {
     private static readonly string[] PrivateMembers = ["d", "p", "q", "dp", "dq", "qi"];
 
-    /// <summary>Sets the key in all of its forms. A sealed key has only one, and must leave no plain copy behind.</summary>
+    /// <summary>
+    /// Sets the key in all of its forms. A sealed key has only one, and must leave no plain copy behind.
+    /// </summary>
     public static void Set(JsonObject file, string pem)
     {
         Array.ForEach(["privateKeyJwk", "publicKeyPem", "publicKeyJwk", "private", "public"], name =>

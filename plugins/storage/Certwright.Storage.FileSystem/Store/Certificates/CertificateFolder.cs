@@ -5,7 +5,10 @@ using Microsoft.Extensions.Logging;
 
 namespace Certwright.Storage.FileSystem.Store.Certificates;
 
-/// <summary>One certificate's files. Reading needs no lock; all else needs the certificate's, which is why temporary names can be fixed and never pile up.</summary>
+/// <summary>
+/// One certificate's files. Reading needs no lock; all else needs the certificate's, which is why temporary names can
+/// be fixed and never pile up.
+/// </summary>
 internal sealed class CertificateFolder(string path, CertificateId id, ILogger logger)
 {
     private static readonly string[] Names =
@@ -29,7 +32,7 @@ internal sealed class CertificateFolder(string path, CertificateId id, ILogger l
         var found = PemFiles.Read(path);
         if (commit is not null && found == PemFiles.Of(commit.Certificate))
         {
-            return (commit.Certificate, new StandIn(path).IsRaised);
+            return (commit.Certificate, new FolderSwap(path).IsRaised);
         }
 
         if (Disk.ReadText(At(Commit.FileName)) is var latest && latest != text)
@@ -55,7 +58,9 @@ internal sealed class CertificateFolder(string path, CertificateId id, ILogger l
         return (isNew ? theirs : commit.Certificate, false);
     }
 
-    /// <summary>Writes every file under its temporary name, so that a full disk is met while the old state is whole.</summary>
+    /// <summary>
+    /// Writes every file under its temporary name, so that a full disk is met while the old state is whole.
+    /// </summary>
     public void Stage(StoredCertificate certificate)
     {
         var old = Reset();
@@ -81,7 +86,7 @@ internal sealed class CertificateFolder(string path, CertificateId id, ILogger l
     public void Publish()
     {
         var staged = Names.Where(name => File.Exists(Temporary(path, name))).ToList();
-        var standIn = new StandIn(path);
+        var standIn = new FolderSwap(path);
         var real = File.Exists(At(PemFiles.KeyName))
             ? standIn.Raise(
                 staged.Select(name => (Temporary(path, name), name)).Append((At(Commit.FileName), Commit.FileName))
@@ -113,10 +118,13 @@ internal sealed class CertificateFolder(string path, CertificateId id, ILogger l
         }
     }
 
-    /// <summary>Deletes the commit last, so that an interrupted delete leaves the whole certificate. Greenlock's .bak files can hold keys too.</summary>
+    /// <summary>
+    /// Deletes the commit last, so that an interrupted delete leaves the whole certificate. Greenlock's .bak files can
+    /// hold keys too.
+    /// </summary>
     public void Delete()
     {
-        new StandIn(path).Lower();
+        new FolderSwap(path).Lower();
         foreach (var name in Names.OrderBy(name => name is not (PemFiles.FullChainName or PemFiles.LeafName)))
         {
             Array.ForEach([".bak", ".damaged", ""], suffix => Disk.Delete(At(name + suffix)));
@@ -142,7 +150,7 @@ internal sealed class CertificateFolder(string path, CertificateId id, ILogger l
     /// <summary>Clears away what a killed writer left, and gives the PEM files that are then there.</summary>
     private PemFiles Reset()
     {
-        new StandIn(path).Lower();
+        new FolderSwap(path).Lower();
         Array.ForEach(Names, name => Disk.Delete(Temporary(path, name)));
         return PemFiles.Read(path);
     }
@@ -166,7 +174,8 @@ internal sealed class CertificateFolder(string path, CertificateId id, ILogger l
 
     private void KeepDamaged(string name)
     {
-        var (damaged, copy) = (At(name), At($"{name}.damaged"));
+        var damaged = At(name);
+        var copy = At($"{name}.damaged");
         DurableFile.Replace(copy, File.ReadAllBytes(damaged), DurableFile.OwnerOnly);
         logger.DamagedFileKept(damaged, copy);
     }

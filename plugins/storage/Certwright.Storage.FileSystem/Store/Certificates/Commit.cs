@@ -3,9 +3,15 @@ using Certwright.Storage.FileSystem.Files;
 
 namespace Certwright.Storage.FileSystem.Store.Certificates;
 
-/// <summary>The one flushed file that holds a certificate with its key. The PEM files are copies of it, unless another program has replaced them.</summary>
+/// <summary>
+/// The one flushed file that holds a certificate with its key. The PEM files are copies of it, unless another program
+/// has replaced them.
+/// </summary>
 /// <param name="Certificate">What was stored.</param>
-/// <param name="Replaces">Hashes of the PEM files that were there before, which tell an interrupted write of ours from a later one by another program.</param>
+/// <param name="Replaces">
+/// Hashes of the PEM files that were there before, which tell an interrupted write of ours from a later one by another
+/// program.
+/// </param>
 internal sealed record Commit(StoredCertificate Certificate, IReadOnlyList<string> Replaces)
 {
     public const string FileName = "certwright.json";
@@ -39,7 +45,9 @@ internal sealed record Commit(StoredCertificate Certificate, IReadOnlyList<strin
             )
         );
 
-    /// <summary>Whether another program has put a whole key or chain here. A file that is only the start of ours was cut short.</summary>
+    /// <summary>
+    /// Whether another program has put a whole key or chain here. A file that is only the start of ours was cut short.
+    /// </summary>
     public bool IsOvertakenBy(PemFiles found) =>
         found
             .All.Zip(PemFiles.Of(Certificate).All)

@@ -19,7 +19,10 @@ internal sealed record PemFiles(string? Bundle, string? Key, string? Issuers, st
     public (string Name, string? Text)[] All =>
         [(FullChainName, FullChain), (KeyName, Key), (LeafName, Leaf), (IssuersName, Issuers), (BundleName, Bundle)];
 
-    /// <summary>Reads the leaf after its key and issuers, which are deleted after it: a delete under way never shows as a certificate without a key.</summary>
+    /// <summary>
+    /// Reads the leaf after its key and issuers, which are deleted after it: a delete under way never shows as a
+    /// certificate without a key.
+    /// </summary>
     public static PemFiles Read(string folder)
     {
         return new(Text(BundleName), Text(KeyName), Text(IssuersName), Text(LeafName), Text(FullChainName));
@@ -48,7 +51,9 @@ internal sealed record PemFiles(string? Bundle, string? Key, string? Issuers, st
             .Contains("-----", StringComparison.Ordinal)
         && text.AsSpan().TrimEnd().EndsWith("-----");
 
-    /// <summary>Gives the certificate as Greenlock reads it. The bundle is no evidence: Greenlock leaves its key out.</summary>
+    /// <summary>
+    /// Gives the certificate as Greenlock reads it. The bundle is no evidence: Greenlock leaves its key out.
+    /// </summary>
     /// <exception cref="CertwrightException">A file is damaged.</exception>
     public StoredCertificate? ToCertificate(CertificateId id, string folder)
     {
@@ -79,17 +84,20 @@ internal sealed record PemFiles(string? Bundle, string? Key, string? Issuers, st
         );
     }
 
-    /// <summary>Whether the files are of one certificate and its key, as they are not while Greenlock is writing them.</summary>
+    /// <summary>
+    /// Whether the files are of one certificate and its key, as they are not while Greenlock is writing them.
+    /// </summary>
     public bool Agree()
     {
+        if (Leaf is null || Key is null)
+        {
+            return false;
+        }
+
         if (
-            Leaf is null
-            || Key is null
-            || (
-                FullChain is not null
-                && Split(FullChain) != (Lines(Leaf), Lines(Issuers))
-                && Split(FullChain) != Split(Leaf)
-            )
+            FullChain is not null
+            && Split(FullChain) != (Lines(Leaf), Lines(Issuers))
+            && Split(FullChain) != Split(Leaf)
         )
         {
             return false;

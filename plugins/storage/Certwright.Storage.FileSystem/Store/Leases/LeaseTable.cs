@@ -2,7 +2,9 @@ using Certwright.Storage.FileSystem.Files;
 
 namespace Certwright.Storage.FileSystem.Store.Leases;
 
-/// <summary>Leases, a small unflushed file each. A file that is damaged, has run out or is a dead process's holds nothing.</summary>
+/// <summary>
+/// Leases, a small unflushed file each. A file that is damaged, has run out or is a dead process's holds nothing.
+/// </summary>
 internal sealed class LeaseTable(string state, TimeProvider time) : IDisposable
 {
     private const int AcquisitionsPerSweep = 4096;
@@ -10,7 +12,7 @@ internal sealed class LeaseTable(string state, TimeProvider time) : IDisposable
     private readonly string _folder = Path.Combine(state, "leases");
     private readonly LockTable _locks = new(Path.Combine(state, "locks", "lease"), 16);
     private readonly SharedLock _sweeping = new(Path.Combine(state, "locks", "sweep"));
-    private readonly Presence _presence = new(Path.Combine(state, "holders"));
+    private readonly LivenessLock _presence = new(Path.Combine(state, "holders"));
     private int _acquisitions;
 
     public Task<bool> AcquireAsync(Lease lease, CancellationToken cancellationToken) =>
@@ -116,11 +118,8 @@ internal sealed class LeaseTable(string state, TimeProvider time) : IDisposable
         }
 
         _presence.Sweep();
-        foreach (
-            var name in Disk.Files(_folder, "*")
-                .Select(path => Path.GetFileName(path))
-                .Where(name => name.Length == 32 && name.All(char.IsAsciiHexDigit))
-        )
+        var names = Disk.Files(_folder, "*").Select(path => Path.GetFileName(path));
+        foreach (var name in names.Where(name => name.Length == 32 && name.All(char.IsAsciiHexDigit)))
         {
             await FreeAsync(name, null, cancellationToken).ConfigureAwait(false);
         }

@@ -5,10 +5,10 @@ using Certwright.Storage.FileSystem.Files;
 namespace Certwright.Storage.FileSystem.Store;
 
 /// <summary>
-/// Working records, a file each. A transient write goes to a second, unflushed file that is read first. So what a power cut spoils
-/// is known to be that write alone, and is passed over, while damage to a flushed record is an error.
+/// Working records, a file each. A transient write goes to a second, unflushed file that is read first. So what a power
+/// cut spoils is known to be that write alone, and is passed over, while damage to a flushed record is an error.
 /// </summary>
-internal sealed class RecordShelf(string root, LockTable locks)
+internal sealed class RecordRepository(string root, LockTable locks)
 {
     private const string Flushed = ".json";
     private const string Transient = ".transient";
@@ -27,13 +27,14 @@ internal sealed class RecordShelf(string root, LockTable locks)
 
     public async Task SetAsync(StoredRecord record, CancellationToken cancellationToken)
     {
-        var (folder, name) = (FolderOf(record.Id.Collection), Disk.Hash(record.Id.Key));
+        var folder = FolderOf(record.Id.Collection);
+        var name = Disk.Hash(record.Id.Key);
         var path = Path.Combine(folder, name);
         var content = StoredJson.Line(StoredJson.New(("key", record.Id.Key), ("value", record.Value)));
         using var held = await locks.AcquireAsync(name, cancellationToken).ConfigureAwait(false);
         if (!Directory.Exists(folder) || _swept.TryAdd(folder, true))
         {
-            await DiskThreads.RunAsync(() => Disk.CreateFolder(folder)).ConfigureAwait(false);
+            await Disk.OffPoolAsync(() => Disk.CreateFolder(folder)).ConfigureAwait(false);
             Disk.DeleteStaleTemporaries(folder);
         }
 
@@ -45,26 +46,27 @@ internal sealed class RecordShelf(string root, LockTable locks)
 
         // Refuses to write over damage, or over a newer format.
         Read(record.Id.Collection, name);
-        await DiskThreads
-            .RunAsync(() =>
+        await Disk.OffPoolAsync(() =>
             {
-                // One flush of the folder serves both: a power cut between them loses no more than the transient write.
-                DurableFile.Replace(path + Flushed, content, DurableFile.OwnerOnly, beforeFolderFlush: () =>
-                    Disk.Delete(path + Transient)
-                );
+                DurableFile.Replace(path + Flushed, content, DurableFile.OwnerOnly);
+                if (Disk.Delete(path + Transient))
+                {
+                    DurableFile.FlushFolder(folder);
+                }
             })
             .ConfigureAwait(false);
     }
 
     public async Task DeleteAsync(RecordId id, CancellationToken cancellationToken)
     {
-        var (folder, name) = (FolderOf(id.Collection), Disk.Hash(id.Key));
+        var folder = FolderOf(id.Collection);
+        var name = Disk.Hash(id.Key);
         using var held = await locks.AcquireAsync(name, cancellationToken).ConfigureAwait(false);
         var wasFlushed = Disk.Delete(Path.Combine(folder, name + Flushed));
         Disk.Delete(Path.Combine(folder, name + Transient));
         if (wasFlushed)
         {
-            await DiskThreads.RunAsync(() => DurableFile.FlushFolder(folder)).ConfigureAwait(false);
+            await Disk.OffPoolAsync(() => DurableFile.FlushFolder(folder)).ConfigureAwait(false);
         }
     }
 

@@ -6,7 +6,7 @@ using Microsoft.Extensions.Logging;
 namespace Certwright.Storage.FileSystem.Store.Certificates;
 
 /// <summary>All of a store's certificates: takes each write through its locks and steps.</summary>
-internal sealed class CertificateShelf(
+internal sealed class CertificateRepository(
     CaFolders cas,
     LockTable locks,
     LeaseTable leases,
@@ -39,7 +39,7 @@ internal sealed class CertificateShelf(
         var isNew = !File.Exists(Path.Combine(folder.Location, Commit.FileName));
         try
         {
-            await DiskThreads.RunAsync(() => folder.Stage(write.Certificate)).ConfigureAwait(false);
+            await Disk.OffPoolAsync(() => folder.Stage(write.Certificate)).ConfigureAwait(false);
             await leases.FenceAsync(write.Lease, folder.Switch, cancellationToken).ConfigureAwait(false);
         }
         catch
@@ -50,8 +50,7 @@ internal sealed class CertificateShelf(
 
         // A process that dies before this leaves PEM files to repair, and the repair announces the change.
         await changes.AnnounceAsync(id.Subject).ConfigureAwait(false);
-        await DiskThreads
-            .RunAsync(() =>
+        await Disk.OffPoolAsync(() =>
             {
                 DurableFile.FlushFolder(folder.Location);
                 if (isNew)
@@ -70,7 +69,7 @@ internal sealed class CertificateShelf(
         using var held = await LockAsync(id, cancellationToken).ConfigureAwait(false);
         if (Directory.Exists(folder.Location))
         {
-            await DiskThreads.RunAsync(folder.Delete).ConfigureAwait(false);
+            await Disk.OffPoolAsync(folder.Delete).ConfigureAwait(false);
             await changes.AnnounceAsync(id.Subject).ConfigureAwait(false);
         }
     }
@@ -92,7 +91,8 @@ internal sealed class CertificateShelf(
     private Task<IDisposable> LockAsync(CertificateId id, CancellationToken cancellationToken) =>
         locks.AcquireAsync(Disk.Hash(id.Subject.Value), cancellationToken);
 
-    // The reader already has its answer, so a folder that it may not write, or a stuck writer, must not fail it or hold it long.
+    // The reader already has its answer, so a folder that it may not write, or a stuck writer, must not fail it or hold
+    // it long.
     private async Task RepairAsync(CertificateFolder folder, CertificateId id, CancellationToken cancellationToken)
     {
         using var patience = CancellationTokenSource.CreateLinkedTokenSource(cancellationToken);
@@ -103,7 +103,7 @@ internal sealed class CertificateShelf(
             if (folder.Read() is ({ } certificate, true))
             {
                 await changes.AnnounceAsync(id.Subject).ConfigureAwait(false);
-                await DiskThreads.RunAsync(() => folder.Repair(certificate)).ConfigureAwait(false);
+                await Disk.OffPoolAsync(() => folder.Repair(certificate)).ConfigureAwait(false);
             }
         }
         catch (Exception e)

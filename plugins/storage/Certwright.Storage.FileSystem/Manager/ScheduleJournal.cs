@@ -6,8 +6,11 @@ using Certwright.Storage.FileSystem.Files;
 
 namespace Certwright.Storage.FileSystem.Manager;
 
-/// <summary>The sites' schedules, as a journal in which a subject's last line wins. A lost line only makes the engine look at that site again.</summary>
-internal sealed class ScheduleBook(string path, Func<ConfigSnapshot> config)
+/// <summary>
+/// The sites' schedules, as a journal in which a subject's last line wins. A lost line only makes the engine look at
+/// that site again.
+/// </summary>
+internal sealed class ScheduleJournal(string path, Func<ConfigSnapshot> config)
 {
     private const int SpareLines = 1000;
 
@@ -86,7 +89,7 @@ internal sealed class ScheduleBook(string path, Func<ConfigSnapshot> config)
             live = [.. _schedules];
         }
 
-        await DiskThreads.RunAsync(() => Compact(live)).ConfigureAwait(false);
+        await Disk.OffPoolAsync(() => Compact(live)).ConfigureAwait(false);
     }
 
     private void Compact(KeyValuePair<string, SiteSchedule>[] live)
@@ -112,7 +115,8 @@ internal sealed class ScheduleBook(string path, Func<ConfigSnapshot> config)
     private void Restart()
     {
         _schedules.Clear();
-        (_lines, _due) = (0, null);
+        _lines = 0;
+        _due = null;
     }
 
     private void Take(ReadOnlySpan<byte> text)

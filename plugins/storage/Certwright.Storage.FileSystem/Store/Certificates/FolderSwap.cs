@@ -5,10 +5,11 @@ using Certwright.Storage.FileSystem.Files;
 namespace Certwright.Storage.FileSystem.Store.Certificates;
 
 /// <summary>
-/// Makes several renames in a folder look like one, on Linux. A folder of hard links to the new files takes the real one's place in one step,
-/// and gives it back afterwards. The real folder lives on, and with it the mounts, watches, permissions and other files that it has.
+/// Makes several renames in a folder look like one, on Linux. A folder of hard links to the new files takes the real
+/// one's place in one step, and gives it back afterwards. The real folder lives on, and with it the mounts, watches,
+/// permissions and other files that it has.
 /// </summary>
-internal sealed class StandIn(string folder)
+internal sealed class FolderSwap(string folder)
 {
     private const string Sign = ".stand-in";
     private const int CurrentFolder = -100;
@@ -17,10 +18,15 @@ internal sealed class StandIn(string folder)
     private string Aside =>
         field ??= Path.Combine(Path.GetDirectoryName(folder)!, $".{Disk.Hash(Path.GetFileName(folder))}.swap");
 
-    /// <summary>Whether the folder's path shows the stand-in, as it does during a write and after a kill in one.</summary>
+    /// <summary>
+    /// Whether the folder's path shows the stand-in, as it does during a write and after a kill in one.
+    /// </summary>
     public bool IsRaised => File.Exists(Path.Combine(folder, Sign));
 
-    /// <summary>Shows <paramref name="files"/> at the folder's path, and gives where the real folder is now: its own path, where the system cannot do this.</summary>
+    /// <summary>
+    /// Shows <paramref name="files"/> at the folder's path, and gives where the real folder is now: its own path, where
+    /// the system cannot do this.
+    /// </summary>
     public string Raise(IEnumerable<(string Source, string Name)> files)
     {
         if (!OperatingSystem.IsLinux() || new DirectoryInfo(folder).LinkTarget is not null)

@@ -5,8 +5,11 @@ using Certwright.Storage.FileSystem.Store.Leases;
 
 namespace Certwright.Storage.FileSystem.Store.Accounts;
 
-/// <summary>Accounts, in Greenlock's files. What Greenlock lacks goes in one member of our own, with the exact name, since several names share a file name.</summary>
-internal sealed class AccountShelf(CaFolders cas, LockTable locks, LeaseTable leases)
+/// <summary>
+/// Accounts, in Greenlock's files. What Greenlock lacks goes in one member of our own, with the exact name, since
+/// several names share a file name.
+/// </summary>
+internal sealed class AccountRepository(CaFolders cas, LockTable locks, LeaseTable leases)
 {
     private const string Ours = "certwright";
     private const string Key = "privateKeyPem";
@@ -44,8 +47,7 @@ internal sealed class AccountShelf(CaFolders cas, LockTable locks, LeaseTable le
         try
         {
             Disk.Delete(temporary);
-            await DiskThreads
-                .RunAsync(() =>
+            await Disk.OffPoolAsync(() =>
                     DurableFile.Create(temporary, StoredJson.Line(file), DurableFile.OwnerOnly, flush: true)
                 )
                 .ConfigureAwait(false);
@@ -58,7 +60,7 @@ internal sealed class AccountShelf(CaFolders cas, LockTable locks, LeaseTable le
             Disk.Delete(temporary);
         }
 
-        await DiskThreads.RunAsync(() => DurableFile.FlushFolder(folder)).ConfigureAwait(false);
+        await Disk.OffPoolAsync(() => DurableFile.FlushFolder(folder)).ConfigureAwait(false);
     }
 
     /// <summary>A damaged file is listed under its file name, so that reading it names the damage.</summary>

@@ -3,8 +3,11 @@ using Certwright.Storage.FileSystem.Files;
 
 namespace Certwright.Storage.FileSystem.Store.Leases;
 
-/// <summary>A file that a store keeps locked while it is open. The system unlocks it when the process dies, which ends that store's leases.</summary>
-internal sealed class Presence(string folder) : IDisposable
+/// <summary>
+/// A file that a store keeps locked while it is open. The system unlocks it when the process dies, which ends that
+/// store's leases.
+/// </summary>
+internal sealed class LivenessLock(string folder) : IDisposable
 {
     private IDisposable? _held;
 
@@ -12,7 +15,9 @@ internal sealed class Presence(string folder) : IDisposable
 
     public bool IsShown => _held is not null && File.Exists(Path.Combine(folder, Id));
 
-    /// <summary>Must not run beside <see cref="Sweep"/>, which would take a file that is not yet locked for a dead one.</summary>
+    /// <summary>
+    /// Must not run beside <see cref="Sweep"/>, which would take a file that is not yet locked for a dead one.
+    /// </summary>
     public void Show()
     {
         _held?.Dispose();
