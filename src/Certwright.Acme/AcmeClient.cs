@@ -3,14 +3,21 @@ using System.Text.Json.Nodes;
 
 namespace Certwright.Acme;
 
-/// <summary>A client of one CA. Keep one and share it between threads and accounts: it pools connections and nonces.</summary>
-/// <remarks>Whatever goes wrong between it and the CA is an <see cref="AcmeException"/>. It never disposes a key that it is given.</remarks>
+/// <summary>
+/// A client of one CA. Keep one and share it between threads and accounts: it pools connections and nonces.
+/// </summary>
+/// <remarks>
+/// Whatever goes wrong between it and the CA is an <see cref="AcmeException"/>. It never disposes a key that it is
+/// given.
+/// </remarks>
 public sealed class AcmeClient : IDisposable
 {
     private readonly AcmeConnection _connection;
 
     /// <summary>Makes a client, without sending anything.</summary>
-    /// <exception cref="ArgumentException">The directory's URL is not https and not on this machine, or the timeout is not positive.</exception>
+    /// <exception cref="ArgumentException">
+    /// The directory's URL is not https and not on this machine, or the timeout is not positive.
+    /// </exception>
     public AcmeClient(AcmeClientOptions options)
     {
         ArgumentNullException.ThrowIfNull(options);
@@ -31,7 +38,10 @@ public sealed class AcmeClient : IDisposable
         _connection.GetDirectoryAsync(cancellationToken);
 
     /// <summary>Registers the key, or gives the account that it already has. Save the key first.</summary>
-    /// <exception cref="AcmeException">Among other causes, the CA has terms that the request does not agree to; see <see cref="AcmeException.TermsOfService"/>.</exception>
+    /// <exception cref="AcmeException">
+    /// Among other causes, the CA has terms that the request does not agree to; see
+    /// <see cref="AcmeException.TermsOfService"/>.
+    /// </exception>
     public async Task<AcmeAccount> CreateAccountAsync(
         PrivateKey key,
         NewAccountRequest request,
@@ -61,7 +71,9 @@ public sealed class AcmeClient : IDisposable
     }
 
     /// <summary>The key's account, or null when the CA does not know the key. It never creates one.</summary>
-    /// <exception cref="AcmeException">Among other causes, the account is deactivated; the problem is then <c>unauthorized</c>.</exception>
+    /// <exception cref="AcmeException">
+    /// Among other causes, the account is deactivated; the problem is then <c>unauthorized</c>.
+    /// </exception>
     public async Task<AcmeAccount?> FindAccountAsync(PrivateKey key, CancellationToken cancellationToken = default) =>
         await LookUpAsync(key, cancellationToken).ConfigureAwait(false) is { } response ? Open(key, response) : null;
 
@@ -110,7 +122,10 @@ public sealed class AcmeClient : IDisposable
             .ConfigureAwait(false);
     }
 
-    /// <summary>When the CA would like a certificate renewed; null when it offers no such advice, does not know the certificate, or gives no proper window.</summary>
+    /// <summary>
+    /// When the CA would like a certificate renewed; null when it offers no such advice, does not know the certificate,
+    /// or gives no proper window.
+    /// </summary>
     /// <param name="certificateId">From <see cref="RenewalInfo.IdOf"/>.</param>
     /// <param name="cancellationToken">Stops the request.</param>
     public async Task<RenewalInfo?> GetRenewalInfoAsync(
@@ -119,11 +134,8 @@ public sealed class AcmeClient : IDisposable
     )
     {
         ArgumentNullException.ThrowIfNull(certificateId);
-        if (
-            certificateId.Split('.') is not [var keyId, var serial]
-            || !Jws.IsBase64Url(keyId)
-            || !Jws.IsBase64Url(serial)
-        )
+        var parts = certificateId.Split('.');
+        if (parts.Length != 2 || !parts.All(part => Jws.IsBase64Url(part)))
         {
             throw new ArgumentException(
                 "A certificate id is two base64url values joined by a dot.",

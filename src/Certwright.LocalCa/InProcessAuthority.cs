@@ -26,6 +26,6 @@ internal sealed class InProcessAuthority : ILocalAuthority
 
     public ValueTask DisposeAsync() => _host?.DisposeAsync() ?? default;
 
-    private static ProofRoute RouteTo(IPEndPoint endpoint) =>
+    private static ValidationRoute RouteTo(IPEndPoint endpoint) =>
         new(endpoint.Port, [Addresses.Reachable(endpoint.Address)]);
 }

@@ -3,7 +3,9 @@ using Certwright.LocalCa.Hosting;
 
 namespace Certwright.LocalCa;
 
-/// <summary>A running ACME server for development and tests. It serves HTTPS with a certificate from its own root.</summary>
+/// <summary>
+/// A running ACME server for development and tests. It serves HTTPS with a certificate from its own root.
+/// </summary>
 public sealed class LocalCaServer : IAsyncDisposable
 {
     private readonly CaHost _host;
@@ -25,7 +27,9 @@ public sealed class LocalCaServer : IAsyncDisposable
     /// <summary>Starts the CA. The first start in a folder makes its root and intermediate.</summary>
     /// <param name="options">How to listen and validate.</param>
     /// <param name="cancellationToken">Gives up starting.</param>
-    /// <exception cref="CertwrightException">An option is wrong, the address is in use, or the data cannot be opened.</exception>
+    /// <exception cref="CertwrightException">
+    /// An option is wrong, the address is in use, or the data cannot be opened.
+    /// </exception>
     public static async Task<LocalCaServer> StartAsync(
         LocalCaOptions options,
         CancellationToken cancellationToken = default

@@ -8,7 +8,10 @@ using System.Text;
 
 namespace Certwright.Shared;
 
-/// <summary>The certificate that answers tls-alpn-01 (RFC 8737, section 3), for DNS names and IP addresses (RFC 8738, section 6).</summary>
+/// <summary>
+/// The certificate that answers tls-alpn-01 (RFC 8737, section 3), for DNS names and IP addresses (RFC 8738,
+/// section 6).
+/// </summary>
 internal static class AlpnCertificate
 {
     private const string AcmeIdentifier = "1.3.6.1.5.5.7.1.31";
@@ -53,7 +56,10 @@ internal static class AlpnCertificate
         certificate.Extensions[AcmeIdentifier] is { Critical: true } extension
         && extension.RawData.AsSpan().SequenceEqual(Digest(keyAuthorization));
 
-    /// <summary>The SNI that the CA sends for <paramref name="name"/>. SNI cannot hold an address, so that is sent as its reverse name.</summary>
+    /// <summary>
+    /// The SNI that the CA sends for <paramref name="name"/>. SNI cannot hold an address, so that is sent as its
+    /// reverse name.
+    /// </summary>
     public static string ServernameOf(DomainName name)
     {
         if (!name.IsIpAddress)

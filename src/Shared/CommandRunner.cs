@@ -22,7 +22,9 @@ internal sealed record ExternalCommand(string Program, IReadOnlyList<string> Arg
     public override string ToString() => Program;
 }
 
-/// <summary>How a program ended, with the last <see cref="CommandRunner.MaxOutput"/> characters of each stream.</summary>
+/// <summary>
+/// How a program ended, with the last <see cref="CommandRunner.MaxOutput"/> characters of each stream.
+/// </summary>
 internal sealed record CommandResult(int ExitCode, string Output, string Error)
 {
     /// <summary>The end of what the program said, as one line that is fit for a message.</summary>
@@ -44,8 +46,12 @@ internal static class CommandRunner
     // A daemon that the program started keeps its pipes open, so their end may never come.
     private static readonly TimeSpan OutputGrace = TimeSpan.FromSeconds(2);
 
-    /// <summary>Runs the command to its end. When time runs out or the caller cancels, it is ended together with its children.</summary>
-    /// <exception cref="CertwrightException">It could not start, or ran out of time. An exit status other than 0 is the caller's to judge.</exception>
+    /// <summary>
+    /// Runs the command to its end. When time runs out or the caller cancels, it is ended together with its children.
+    /// </summary>
+    /// <exception cref="CertwrightException">
+    /// It could not start, or ran out of time. An exit status other than 0 is the caller's to judge.
+    /// </exception>
     public static async Task<CommandResult> RunAsync(
         ExternalCommand command,
         TimeProvider time,
@@ -121,7 +127,8 @@ internal static class CommandRunner
             )
             {
                 Remedy =
-                    "Check its path, that it is executable, and that a script starts with a #! line and has Unix line ends. No shell reads the command, so list its arguments apart.",
+                    "Check its path, that it is executable, and that a script starts with a #! line and has "
+                    + "Unix line ends. No shell reads the command, so list its arguments apart.",
             };
         }
     }

@@ -25,9 +25,8 @@ internal static class ConfigShape
     public static JsonObject DefaultsOf(JsonObject root)
     {
         var defaults = JsonFile.NewObject();
-        foreach (
-            var (key, value) in root.Where(p => !Sections.Contains(p.Key)).Concat(root["defaults"] as JsonObject ?? [])
-        )
+        var topLevel = root.Where(p => !Sections.Contains(p.Key));
+        foreach (var (key, value) in topLevel.Concat(root["defaults"] as JsonObject ?? []))
         {
             defaults[key] = value?.DeepClone();
         }

@@ -1,6 +1,8 @@
 namespace Certwright.Shared;
 
-/// <summary>A lock between processes, which the operating system frees when its holder dies. The file's content means nothing.</summary>
+/// <summary>
+/// A lock between processes, which the operating system frees when its holder dies. The file's content means nothing.
+/// </summary>
 internal static class FileLock
 {
     private const int PatienceMilliseconds = 60_000;

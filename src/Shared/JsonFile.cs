@@ -5,7 +5,9 @@ using System.Text.Json.Nodes;
 
 namespace Certwright.Shared;
 
-/// <summary>A JSON file that people edit: comments, trailing commas, keys in any case and any Unicode encoding are read.</summary>
+/// <summary>
+/// A JSON file that people edit: comments, trailing commas, keys in any case and any Unicode encoding are read.
+/// </summary>
 internal static class JsonFile
 {
     public const int MaxBytes = 256 * 1024 * 1024;
@@ -21,14 +23,19 @@ internal static class JsonFile
 
     /// <summary>Gives the file's top-level object, or null when there is no file.</summary>
     /// <param name="path">The file.</param>
-    /// <param name="skip">A top-level key to leave out, which saves building a large part that the caller does not use.</param>
-    /// <exception cref="ConfigException">The file cannot be read, is not a JSON object, or is of a newer format.</exception>
+    /// <param name="skip">
+    /// A top-level key to leave out, which saves building a large part that the caller does not use.
+    /// </param>
+    /// <exception cref="ConfigException">
+    /// The file cannot be read, is not a JSON object, or is of a newer format.
+    /// </exception>
     public static JsonObject? Read(string path, string? skip = null) =>
         TextFile.ReadUtf8(path, MaxBytes) is { } bytes ? Parse(bytes, path, skip) : null;
 
     /// <summary>
-    /// Changes the file under a lock, atomically and durably. <paramref name="edit"/> gets what is there now, and says whether it changed anything.
-    /// Gives the path of a copy of the old file when the rewrite dropped comments, which the caller must tell the user.
+    /// Changes the file under a lock, atomically and durably. <paramref name="edit"/> gets what is there now, and says
+    /// whether it changed anything. Gives the path of a copy of the old file when the rewrite dropped comments, which
+    /// the caller must tell the user.
     /// </summary>
     public static async Task<string?> EditAsync(
         string path,
@@ -135,28 +142,14 @@ internal static class JsonFile
         }
     }
 
-    // JsonNode.Parse builds lazily, so it would report a repeated key late, without its place, and is unsafe to share between threads.
+    // JsonNode.Parse builds lazily, so it would report a repeated key late, without its place, and is unsafe to share
+    // between threads.
     private static JsonNode? Build(JsonElement element, Func<ConfigLocation> location, string? skip = null)
     {
         switch (element.ValueKind)
         {
             case JsonValueKind.Object:
-                var members = NewObject();
-                foreach (var member in element.EnumerateObject())
-                {
-                    var key = member.Name;
-                    if (
-                        !key.Equals(skip, StringComparison.OrdinalIgnoreCase)
-                        && !members.TryAdd(key, Build(member.Value, () => location().At(key)))
-                    )
-                    {
-                        throw new ConfigException(
-                            new ConfigProblem(location().At(key), "This key is given twice. Keep one.")
-                        );
-                    }
-                }
-
-                return members;
+                return BuildObject(element, location, skip);
             case JsonValueKind.Array:
                 var items = new JsonArray();
                 foreach (var item in element.EnumerateArray())
@@ -192,7 +185,8 @@ internal static class JsonFile
         }
         catch (JsonException)
         {
-            // The file parsed with comments skipped, so this is a comment in a place where the reader cannot report one.
+            // The file parsed with comments skipped, so this is a comment in a place where the reader cannot report
+            // one.
             return true;
         }
     }
@@ -228,5 +222,25 @@ internal static class JsonFile
 
         Encoding.UTF8.GetBytes("\n", buffer);
         return buffer.WrittenSpan;
+    }
+
+    private static JsonObject BuildObject(JsonElement element, Func<ConfigLocation> location, string? skip)
+    {
+        var members = NewObject();
+        foreach (var member in element.EnumerateObject())
+        {
+            var key = member.Name;
+            if (key.Equals(skip, StringComparison.OrdinalIgnoreCase))
+            {
+                continue;
+            }
+
+            if (!members.TryAdd(key, Build(member.Value, () => location().At(key))))
+            {
+                throw new ConfigException(new ConfigProblem(location().At(key), "This key is given twice. Keep one."));
+            }
+        }
+
+        return members;
     }
 }

@@ -32,7 +32,8 @@ internal static class Dns01Checks
             new(
                 "two-values-on-one-name",
                 TwoValuesAsync,
-                "A name and its wildcard share a record. Keep both values, and remove only the one asked for; or declare OneAtATime."
+                "A name and its wildcard share a record. "
+                    + "Keep both values, and remove only the one asked for; or declare OneAtATime."
             ),
             new(
                 "names-are-separate",
@@ -42,7 +43,8 @@ internal static class Dns01Checks
             new(
                 "concurrent-values-on-one-name",
                 RaceAsync,
-                "If a write reads and replaces the name's values, declare WriteScope.Name; if the zone's, WriteScope.Zone."
+                "If a write reads and replaces the name's values, declare WriteScope.Name; "
+                    + "if the zone's, WriteScope.Zone."
             ),
             new("zones", ZonesAsync, "Give the zones from every page, as lower-case A-labels with no final dot."),
         ];
@@ -71,7 +73,10 @@ internal static class Dns01Checks
         await run.RoundTripAsync(account with { Type = ChallengeTypes.DnsAccount01 }).ConfigureAwait(false);
     }
 
-    /// <summary>Reads through another name for the same record, so that a plugin which is wrong alike in set and get is still caught.</summary>
+    /// <summary>
+    /// Reads through another name for the same record, so that a plugin which is wrong alike in set and get is still
+    /// caught.
+    /// </summary>
     private static async Task PublishAsAsync(Dns01Run run, Challenge written, Challenge read)
     {
         await run.SetAsync(written).ConfigureAwait(false);
@@ -126,10 +131,8 @@ internal static class Dns01Checks
 
     private static async Task ZonesAsync(Dns01Run run)
     {
-        var (zone, record) = (
-            run.Options.ZoneName,
-            run.Options.RecordName ?? $"_acme-challenge.{run.Id}.{run.Options.ZoneName}"
-        );
+        var zone = run.Options.ZoneName;
+        var record = run.Options.RecordName ?? $"_acme-challenge.{run.Id}.{run.Options.ZoneName}";
         var zones = await run.GetZonesAsync(record).ConfigureAwait(false);
         var misspelt = zones.Where(name =>
             name.Length == 0 || name.EndsWith('.') || name.Any(c => !char.IsAscii(c) || char.IsAsciiLetterUpper(c))

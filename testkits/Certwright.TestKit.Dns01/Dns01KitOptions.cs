@@ -3,18 +3,22 @@ namespace Certwright.TestKit;
 /// <summary>Tells the dns-01 kit where it may write. Give <see cref="Zone"/>, <see cref="Record"/> or both.</summary>
 public sealed record Dns01KitOptions : ChallengeKitOptions
 {
-    /// <summary>A zone that the plugin can write, such as <c>example.com</c>. The kit uses random names in it, and its <c>_acme-challenge</c>.</summary>
+    /// <summary>
+    /// A zone that the plugin can write, such as <c>example.com</c>. The kit uses random names in it, and its
+    /// <c>_acme-challenge</c>.
+    /// </summary>
     public string? Zone { get; init; }
 
     /// <summary>
-    /// The full name of the only TXT record to write, such as <c>_acme-challenge.www.example.com</c>. Without <see cref="Zone"/>,
-    /// its zone comes from the plugin's list, or else is taken to be the name after the underscore labels.
+    /// The full name of the only TXT record to write, such as <c>_acme-challenge.www.example.com</c>. Without
+    /// <see cref="Zone"/>, its zone comes from the plugin's list, or else is taken to be the name after the underscore
+    /// labels.
     /// </summary>
     public string? Record { get; init; }
 
     /// <summary>
-    /// Whether to also write a TXT value on the zone's own name, as a CNAME to a dedicated zone needs. A faulty plugin could
-    /// destroy the SPF record there, so the default is false.
+    /// Whether to also write a TXT value on the zone's own name, as a CNAME to a dedicated zone needs. A faulty plugin
+    /// could destroy the SPF record there, so the default is false.
     /// </summary>
     public bool WriteAtZoneName { get; init; }
 
@@ -33,7 +37,8 @@ public sealed record Dns01KitOptions : ChallengeKitOptions
 
     internal void Validate()
     {
-        var (zone, record) = (ZoneName, RecordName);
+        var zone = ZoneName;
+        var record = RecordName;
         if (zone is null && record is null)
         {
             throw new ArgumentException("Give the Zone or the Record that the kit may write to.");

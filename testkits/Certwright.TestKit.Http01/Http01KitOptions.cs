@@ -4,15 +4,21 @@ namespace Certwright.TestKit;
 public sealed record Http01KitOptions : ChallengeKitOptions
 {
     /// <summary>
-    /// Where the proofs are really served, such as <c>http://127.0.0.1:8080</c>. The kit fetches <c>.well-known/acme-challenge/TOKEN</c>
-    /// under it, with the challenge's name as the Host header, and follows no redirect. The default is to fetch nothing.
+    /// Where the proofs are really served, such as <c>http://127.0.0.1:8080</c>. The kit fetches
+    /// <c>.well-known/acme-challenge/TOKEN</c> under it, with the challenge's name as the Host header, and follows no
+    /// redirect. The default is to fetch nothing.
     /// </summary>
     public Uri? BaseUrl { get; init; }
 
-    /// <summary>The account key's thumbprint, which a stateless server must know beforehand. The default is a random one.</summary>
+    /// <summary>
+    /// The account key's thumbprint, which a stateless server must know beforehand. The default is a random one.
+    /// </summary>
     public string? Thumbprint { get; init; }
 
-    /// <summary>The one name to prove, for a plugin or server that knows no others. The default is names under <c>certwright-kit.invalid</c>.</summary>
+    /// <summary>
+    /// The one name to prove, for a plugin or server that knows no others. The default is names under
+    /// <c>certwright-kit.invalid</c>.
+    /// </summary>
     public string? Domain { get; init; }
 
     internal void Validate()

@@ -45,7 +45,8 @@ internal sealed class Http01Run(Func<IChallengeHandler> create, Http01KitOptions
         {
             using var response = await client.SendAsync(request, Token).ConfigureAwait(false);
 
-            // The CA ignores white space at the end (RFC 8555, section 8.3), but not a byte order mark, which reading as text would hide.
+            // The CA ignores white space at the end (RFC 8555, section 8.3), but not a byte order mark, which reading
+            // as text would hide.
             var body = await response.Content.ReadAsByteArrayAsync(Token).ConfigureAwait(false);
             return
             [

@@ -3,10 +3,16 @@ namespace Certwright.TestKit;
 /// <summary>Describes a manager to its kit.</summary>
 public sealed record ManagerKitOptions : KitOptions
 {
-    /// <summary>Whether the sites are kept elsewhere, so that the kit never writes to the manager. It needs <see cref="Seed"/> or <see cref="KnownName"/>. The default is false.</summary>
+    /// <summary>
+    /// Whether the sites are kept elsewhere, so that the kit never writes to the manager. It needs <see cref="Seed"/>
+    /// or <see cref="KnownName"/>. The default is false.
+    /// </summary>
     public bool ReadOnly { get; init; }
 
-    /// <summary>For a read-only manager, puts a site where the manager will find it. The kit cannot remove it again. The default is none.</summary>
+    /// <summary>
+    /// For a read-only manager, puts a site where the manager will find it. The kit cannot remove it again. The default
+    /// is none.
+    /// </summary>
     public Func<Site, CancellationToken, Task>? Seed { get; init; }
 
     /// <summary>A name that the manager already knows. The kit only reads it. The default is none.</summary>

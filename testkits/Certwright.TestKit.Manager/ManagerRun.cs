@@ -121,7 +121,8 @@ internal sealed class ManagerRun(Func<IManager> create, ManagerKitOptions option
     private static string? Describe(SiteSchedule? schedule) =>
         schedule is null
             ? null
-            : $"due {schedule.DueAt.UtcDateTime:O}, renew {schedule.RenewAt?.UtcDateTime:O}, expires {schedule.ExpiresAt?.UtcDateTime:O}, failing {schedule.Failing}";
+            : $"due {schedule.DueAt.UtcDateTime:O}, renew {schedule.RenewAt?.UtcDateTime:O}, "
+                + $"expires {schedule.ExpiresAt?.UtcDateTime:O}, failing {schedule.Failing}";
 
     private static string Describe(SiteChange change) =>
         $"{change.Subject} ({change.Mode}) "

@@ -54,7 +54,8 @@ internal sealed class StoreRun(Func<IStore> create, StoreKitOptions options) : C
     public Task SetAsync(StoredAccount account, Lease? lease = null)
     {
         Notes.Enqueue(
-            $"A store cannot delete accounts, so a few with unused keys stay, under directory URLs at ca.{KitDomain}. The next run reuses them."
+            "A store cannot delete accounts, so a few with unused keys stay, "
+                + $"under directory URLs at ca.{KitDomain}. The next run reuses them."
         );
         return CallAsync($"set {account.Id}{Under(lease)}", token =>
             Plugin.SetAccountAsync(new AccountWrite(account) { Lease = lease }, token)
@@ -104,5 +105,6 @@ internal sealed class StoreRun(Func<IStore> create, StoreKitOptions options) : C
     private static string? Digest(string? text) =>
         text is null
             ? null
-            : $"{text.Length} characters with SHA-256 {Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(text)), 0, 6)}";
+            : $"{text.Length} characters with SHA-256 "
+                + $"{Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(text)), 0, 6)}";
 }

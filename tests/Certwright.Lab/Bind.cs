@@ -28,9 +28,9 @@ public sealed class Bind : IAsyncDisposable
     public string Log => _process.Log;
 
     /// <summary>
-    /// Serves <paramref name="zones"/>: each origin with its records in zone file syntax. A zone without an SOA is given one,
-    /// and the name server <c>ns</c> at the first address. For a second server that delegations can point to, give
-    /// <paramref name="addresses"/> such as 127.0.0.2, and the first server's <paramref name="port"/>.
+    /// Serves <paramref name="zones"/>: each origin with its records in zone file syntax. A zone without an SOA is
+    /// given one, and the name server <c>ns</c> at the first address. For a second server that delegations can point
+    /// to, give <paramref name="addresses"/> such as 127.0.0.2, and the first server's <paramref name="port"/>.
     /// </summary>
     public static async Task<Bind> StartAsync(
         IReadOnlyDictionary<string, string> zones,
@@ -68,7 +68,10 @@ public sealed class Bind : IAsyncDisposable
         return bind;
     }
 
-    /// <summary>Every record of the zone but its SOA, whose serial moves: sorted lines such as <c>a.example.com. 60 IN TXT "x"</c>.</summary>
+    /// <summary>
+    /// Every record of the zone but its SOA, whose serial moves: sorted lines such as
+    /// <c>a.example.com. 60 IN TXT "x"</c>.
+    /// </summary>
     public async Task<string[]> DumpAsync(string zone)
     {
         var transfer = await Shell.RunAsync(
@@ -89,7 +92,8 @@ public sealed class Bind : IAsyncDisposable
     public async Task UpdateAsync(string zone, params string[] commands)
     {
         var script =
-            $"server 127.0.0.1 {_namedPort}\nkey {KeyAlgorithm}:{KeyName} {KeySecret}\nzone {zone}\n{string.Join('\n', commands)}\nsend\n";
+            $"server 127.0.0.1 {_namedPort}\nkey {KeyAlgorithm}:{KeyName} {KeySecret}\nzone "
+            + $"{zone}\n{string.Join('\n', commands)}\nsend\n";
         (await Shell.RunAsync("nsupdate", ["-v"], stdin: script)).EnsureSuccess();
     }
 

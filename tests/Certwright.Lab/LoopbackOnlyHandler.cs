@@ -4,7 +4,9 @@ using System.Security.Cryptography.X509Certificates;
 
 namespace Certwright.Lab;
 
-/// <summary>Sends to loopback and fails for any other host, redirects included, before a resolver or proxy is asked.</summary>
+/// <summary>
+/// Sends to loopback and fails for any other host, redirects included, before a resolver or proxy is asked.
+/// </summary>
 public sealed class LoopbackOnlyHandler : DelegatingHandler
 {
     /// <summary>Given root certificates as PEM text, trusts those alone; otherwise trusts the system's.</summary>
@@ -19,7 +21,9 @@ public sealed class LoopbackOnlyHandler : DelegatingHandler
         InnerHandler = sockets;
     }
 
-    /// <summary>A policy that trusts only these roots and downloads nothing, for an SslStream or an X509Chain.</summary>
+    /// <summary>
+    /// A policy that trusts only these roots and downloads nothing, for an SslStream or an X509Chain.
+    /// </summary>
     public static X509ChainPolicy Trusting(params string[] rootPems)
     {
         var policy = new X509ChainPolicy

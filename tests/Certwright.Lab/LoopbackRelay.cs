@@ -3,7 +3,9 @@ using System.Net.Sockets;
 
 namespace Certwright.Lab;
 
-/// <summary>Passes TCP and UDP on to a server. BIND only listens on an interface's own addresses, which 127.0.0.2 is not.</summary>
+/// <summary>
+/// Passes TCP and UDP on to a server. BIND only listens on an interface's own addresses, which 127.0.0.2 is not.
+/// </summary>
 internal sealed class LoopbackRelay : IDisposable
 {
     private readonly CancellationTokenSource _stop = new();

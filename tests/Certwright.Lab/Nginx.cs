@@ -1,6 +1,8 @@
 namespace Certwright.Lab;
 
-/// <summary>An nginx with one server block. It runs as one process of the test's user, so it can read the test's folders.</summary>
+/// <summary>
+/// An nginx with one server block. It runs as one process of the test's user, so it can read the test's folders.
+/// </summary>
 public sealed class Nginx : IAsyncDisposable
 {
     private readonly TempFolder _folder = new();
@@ -12,7 +14,10 @@ public sealed class Nginx : IAsyncDisposable
 
     public string Log => _process.Log;
 
-    /// <summary>Serves <paramref name="directives"/>, the inside of a server block without its <c>listen</c>, such as <c>root /tmp/x;</c>.</summary>
+    /// <summary>
+    /// Serves <paramref name="directives"/>, the inside of a server block without its <c>listen</c>, such as
+    /// <c>root /tmp/x;</c>.
+    /// </summary>
     public static async Task<Nginx> StartAsync(string directives, int? port = null, bool ssl = false)
     {
         var nginx = new Nginx { Port = port ?? Ports.Next() };

@@ -11,14 +11,17 @@ public static class Npm
 
         // npm writes node_modules/.package-lock.json last, so a broken-off install is done again.
         const string Install =
-            "test -f node_modules/.package-lock.json || \"$0\" ci --ignore-scripts --no-audit --no-fund --prefer-offline";
+            "test -f node_modules/.package-lock.json || \"$0\" ci --ignore-scripts --no-audit "
+            + "--no-fund --prefer-offline";
         (
             await Shell.RunAsync("flock", [lockFile, "sh", "-c", Install, Shell.Find("npm")], cwd: Repo.PathOf("tests"))
         ).EnsureSuccess();
         return modules;
     }
 
-    /// <summary>Runs a script that can <c>require</c> those packages. Its arguments start at <c>process.argv[1]</c>.</summary>
+    /// <summary>
+    /// Runs a script that can <c>require</c> those packages. Its arguments start at <c>process.argv[1]</c>.
+    /// </summary>
     public static async Task<ShellResult> RunScriptAsync(string script, params string[] args) =>
         await Shell.RunAsync(
             "node",

@@ -3,7 +3,10 @@ namespace Certwright.Lab;
 /// <summary>How Pebble behaves. The defaults leave nothing to chance.</summary>
 public sealed record PebbleOptions
 {
-    /// <summary>The host:port that Pebble resolves through. Without it, a challtestsrv is started, which points every name at 127.0.0.1.</summary>
+    /// <summary>
+    /// The host:port that Pebble resolves through. Without it, a challtestsrv is started, which points every name at
+    /// 127.0.0.1.
+    /// </summary>
     public string DnsServer { get; init; }
 
     /// <summary>Where Pebble fetches http-01 proofs. A free port by default.</summary>
@@ -24,7 +27,9 @@ public sealed record PebbleOptions
     /// <summary>Key ids and their base64url MAC keys. When given, new accounts need a binding.</summary>
     public IReadOnlyDictionary<string, string> ExternalAccountKeys { get; init; }
 
-    /// <summary>Leaves out the <see cref="Turnstile"/>, whose cost would blur a benchmark. Pebble may then deadlock.</summary>
+    /// <summary>
+    /// Leaves out the <see cref="Turnstile"/>, whose cost would blur a benchmark. Pebble may then deadlock.
+    /// </summary>
     public bool Direct { get; init; }
 
     public bool SkipValidation { get; init; }

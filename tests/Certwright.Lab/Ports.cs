@@ -9,7 +9,9 @@ public static class Ports
 {
     private static readonly ConcurrentBag<FileStream> Reservations = [];
 
-    /// <summary>A port that is free for TCP and UDP. It lies below the ephemeral range, so no outgoing connection takes it.</summary>
+    /// <summary>
+    /// A port that is free for TCP and UDP. It lies below the ephemeral range, so no outgoing connection takes it.
+    /// </summary>
     public static int Next()
     {
         var folder = Directory.CreateDirectory(

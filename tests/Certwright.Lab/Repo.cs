@@ -10,7 +10,9 @@ public static class Repo
 
     public static string PathOf(string relative) => Path.Combine(Root, relative);
 
-    /// <summary>The built assembly of the project in <paramref name="projectFolder"/>, such as "src/Certwright.Cli".</summary>
+    /// <summary>
+    /// The built assembly of the project in <paramref name="projectFolder"/>, such as "src/Certwright.Cli".
+    /// </summary>
     public static string AssemblyOf(string projectFolder) =>
         Path.Combine(Root, projectFolder, "bin", Configuration, "net10.0", Path.GetFileName(projectFolder) + ".dll");
 

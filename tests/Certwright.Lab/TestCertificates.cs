@@ -42,7 +42,9 @@ public sealed class TestCertificates
     /// <summary>The intermediates, the leaves' issuer first.</summary>
     public string ChainPem { get; }
 
-    /// <summary>A leaf for DNS names and IP addresses. By default it has a new P-256 key and lasts 90 days from an hour ago.</summary>
+    /// <summary>
+    /// A leaf for DNS names and IP addresses. By default it has a new P-256 key and lasts 90 days from an hour ago.
+    /// </summary>
     public TestLeaf Issue(
         IEnumerable<string> names,
         AsymmetricAlgorithm key = null,

@@ -22,7 +22,9 @@ internal sealed partial class TcpServer : IAsyncDisposable
     /// <exception cref="SocketException">The port cannot be had.</exception>
     public TcpServer(IPEndPoint endpoint, Func<Socket, CancellationToken, Task> answer, ILogger logger)
     {
-        (_listener, _answer, _logger) = (Sockets.Open(endpoint, SocketType.Stream), answer, logger);
+        _listener = Sockets.Open(endpoint, SocketType.Stream);
+        _answer = answer;
+        _logger = logger;
 
         // The loop outlives the order that opened the port, so it must not carry that order's log scope or trace.
         using (ExecutionContext.SuppressFlow())

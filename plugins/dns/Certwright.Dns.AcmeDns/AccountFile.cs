@@ -23,7 +23,10 @@ internal sealed class AccountFile(string path, string serverUrl)
 
     public Account? Find(DomainName name) => JsonFile.Read(path) is { } root ? Read(root, name) : null;
 
-    /// <summary>Gives the account that the file ends up with, which is another's if another process came first; and any copy made of the old file.</summary>
+    /// <summary>
+    /// Gives the account that the file ends up with, which is another's if another process came first; and any copy
+    /// made of the old file.
+    /// </summary>
     public async Task<(Account Account, string? Copy)> AddAsync(DomainName name, Account account)
     {
         var copy = await JsonFile.EditAsync(path, Add, CancellationToken.None).ConfigureAwait(false);
@@ -62,15 +65,15 @@ internal sealed class AccountFile(string path, string serverUrl)
         }
 
         var place = new ConfigLocation(path, "$").At(name.Value);
-        if (
-            Text(entry, "server_url") is { } other
-            && !other.TrimEnd('/').Equals(serverUrl.Trim().TrimEnd('/'), StringComparison.OrdinalIgnoreCase)
-        )
+        var ours = serverUrl.Trim().TrimEnd('/');
+        var other = Text(entry, "server_url");
+        if (other is not null && !other.TrimEnd('/').Equals(ours, StringComparison.OrdinalIgnoreCase))
         {
             throw new ConfigException(
                 new ConfigProblem(
                     place.At("server_url"),
-                    "This account belongs to another server than baseUrl, so its password is not sent. Correct one of the two."
+                    "This account belongs to another server than baseUrl, so its password is not sent. "
+                        + "Correct one of the two."
                 )
             );
         }

@@ -93,11 +93,13 @@ internal sealed partial class AcmeDnsProvider(
         if (reply.Status == HttpStatusCode.NotFound)
         {
             return new(
-                $"acme-dns: {_file.Path} has no account for {challenge.Name.BaseName}, and the server does not offer registration."
+                $"acme-dns: {_file.Path} has no account for {challenge.Name.BaseName}, "
+                    + "and the server does not offer registration."
             )
             {
                 Remedy =
-                    "Check baseUrl, or get an account from the server's operator and give username, password and subdomain.",
+                    "Check baseUrl, or get an account from the server's operator and give username, "
+                    + "password and subdomain.",
             };
         }
 
@@ -119,7 +121,8 @@ internal sealed partial class AcmeDnsProvider(
             Remedy =
                 challenge.RecordName?.EndsWith($"_acme-challenge.{challenge.Name.BaseName}", StringComparison.Ordinal)
                 == false
-                    ? $"A CNAME leads to {challenge.RecordName} now. Put that account in the file, or change the CNAME and point it at {account.FullDomain}. Then renew again."
+                    ? $"A CNAME leads to {challenge.RecordName} now. Put that account in the file, "
+                        + $"or change the CNAME and point it at {account.FullDomain}. Then renew again."
                     : $"Publish this, then renew again: {challenge.RecordName}. CNAME {account.FullDomain}.",
         };
     }

@@ -9,7 +9,9 @@ internal static class Acs3Signer
 {
     private const string Algorithm = "ACS3-HMAC-SHA256";
 
-    /// <summary>Signs a message that has its <c>x-acs-action</c>, and whose query is encoded as RFC 3986 says.</summary>
+    /// <summary>
+    /// Signs a message that has its <c>x-acs-action</c>, and whose query is encoded as RFC 3986 says.
+    /// </summary>
     public static void Sign(HttpRequestMessage message, AlibabaOptions key, DateTimeOffset now)
     {
         // A nonce is refused the second time, so each attempt has its own.
@@ -51,7 +53,8 @@ internal static class Acs3Signer
         );
         message.Headers.TryAddWithoutValidation(
             "Authorization",
-            $"{Algorithm} Credential={key.AccessKeyId.Trim()},SignedHeaders={names},Signature={Convert.ToHexStringLower(signature)}"
+            $"{Algorithm} "
+                + $"Credential={key.AccessKeyId.Trim()},SignedHeaders={names},Signature={Convert.ToHexStringLower(signature)}"
         );
     }
 

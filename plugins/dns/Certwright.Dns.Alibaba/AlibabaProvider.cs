@@ -80,7 +80,8 @@ internal sealed class AlibabaProvider(AlibabaOptions options, HttpClient http, T
             Name = "Alibaba Cloud DNS",
             BaseUrl = options.BaseUrl ?? "https://alidns.aliyuncs.com",
             Permission =
-                "alidns:DescribeDomains, alidns:DescribeDomainRecords, alidns:AddDomainRecord and alidns:DeleteDomainRecord",
+                "alidns:DescribeDomains, alidns:DescribeDomainRecords, "
+                + "alidns:AddDomainRecord and alidns:DeleteDomainRecord",
             Secrets = [options.AccessKeySecret, options.SecurityToken],
             Authorize = (message, _) =>
             {

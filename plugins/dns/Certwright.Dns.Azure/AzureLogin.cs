@@ -80,10 +80,8 @@ internal sealed class AzureLogin(AzureOptions options, string resource, HttpClie
     private WorkloadIdentityCredentialOptions WorkloadOptions()
     {
         var workload = new WorkloadIdentityCredentialOptions { AuthorityHost = new(options.AuthorityUrl) };
-        (workload.TenantId, workload.ClientId) = (
-            options.TenantId ?? workload.TenantId,
-            options.ClientId ?? workload.ClientId
-        );
+        workload.TenantId = options.TenantId ?? workload.TenantId;
+        workload.ClientId = options.ClientId ?? workload.ClientId;
         return workload;
     }
 }

@@ -34,11 +34,11 @@ internal sealed class AzureOptions : DnsProviderOptions
     public override IEnumerable<ValidationResult> Validate(ValidationContext validationContext)
     {
         List<ValidationResult> problems = [.. base.Validate(validationContext)];
-        if (
-            AmbientCredentials
-                ? !string.IsNullOrWhiteSpace(ClientSecret)
-                : ((string?[])[TenantId, ClientId, ClientSecret]).Any(string.IsNullOrWhiteSpace)
-        )
+        string?[] login = [TenantId, ClientId, ClientSecret];
+        var hasOneLogin = AmbientCredentials
+            ? string.IsNullOrWhiteSpace(ClientSecret)
+            : !login.Any(string.IsNullOrWhiteSpace);
+        if (!hasOneLogin)
         {
             problems.Add(
                 new(
@@ -48,11 +48,8 @@ internal sealed class AzureOptions : DnsProviderOptions
             );
         }
 
-        if (
-            new DnsProviderOptions { BaseUrl = AuthorityUrl }
-                .Validate(validationContext)
-                .Any()
-        )
+        var authority = new DnsProviderOptions { BaseUrl = AuthorityUrl };
+        if (authority.Validate(validationContext).Any())
         {
             problems.Add(
                 new("authorityUrl must be a URL such as https://login.microsoftonline.us.", [nameof(AuthorityUrl)])

@@ -14,9 +14,9 @@ internal sealed class AzureProvider : RecordSetProvider, IZoneLister, IDisposabl
     private const string Version = "2018-05-01";
 
     private readonly string _subscription;
-    private readonly Expiring<string> _token;
+    private readonly ExpiringValue<string> _token;
     private readonly ApiClient _api;
-    private readonly ZoneDirectory _zones;
+    private readonly ZoneCache _zones;
 
     public AzureProvider(AzureOptions options, HttpClient http, TimeProvider time)
         : base(options, time, new() { DefaultTtl = 60, MinimumTtl = 1 })
@@ -83,28 +83,25 @@ internal sealed class AzureProvider : RecordSetProvider, IZoneLister, IDisposabl
             ? new Dictionary<string, string> { ["If-None-Match"] = "*" }
             : new() { ["If-Match"] = current["etag"].Text };
 
+        if (change.Values.Count == 0)
+        {
+            return _api.SendAsync(Set(HttpMethod.Delete, change.Place) with { Headers = guard }, cancellationToken);
+        }
+
         // Others' records go back as they came, split into the same strings.
         var kept = Records(current)
             .Where(record => change.Values.Contains(ValueOf(record)))
             .Select(record => (object)record.Element);
         var added = change.Values.Except(change.Current.Values).Select(value => new { value = new[] { value } });
         var metadata = current?["properties"]["metadata"] is { Exists: true } tags ? (object)tags.Element : null;
-        var request =
-            change.Values.Count == 0
-                ? Set(HttpMethod.Delete, change.Place)
-                : Set(HttpMethod.Put, change.Place) with
-                {
-                    Json = new
-                    {
-                        properties = new
-                        {
-                            TTL = change.Ttl,
-                            metadata,
-                            TXTRecords = kept.Concat(added).ToArray(),
-                        },
-                    },
-                };
-        return _api.SendAsync(request with { Headers = guard }, cancellationToken);
+        var properties = new
+        {
+            TTL = change.Ttl,
+            metadata,
+            TXTRecords = kept.Concat(added).ToArray(),
+        };
+        var request = Set(HttpMethod.Put, change.Place) with { Json = new { properties }, Headers = guard };
+        return _api.SendAsync(request, cancellationToken);
     }
 
     // A national cloud's tokens are for its own address. Any other address is a proxy of the public cloud.

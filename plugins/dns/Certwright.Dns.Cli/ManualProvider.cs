@@ -5,12 +5,15 @@ namespace Certwright.Dns.Cli;
 internal sealed class ManualOptions : PropagationOptions
 {
     [Description(
-        "Whether to wait for Enter after each record, for when the propagation check cannot see it. The default is false."
+        "Whether to wait for Enter after each record, for when the propagation check cannot see it. "
+            + "The default is false."
     )]
     public bool Confirm { get; set; }
 }
 
-/// <summary>It only prints. The engine's propagation check does the waiting, once for all of an order's records.</summary>
+/// <summary>
+/// It only prints. The engine's propagation check does the waiting, once for all of an order's records.
+/// </summary>
 [Plugin(
     "acme-dns-01-cli",
     PluginKind.Dns01,
@@ -45,7 +48,8 @@ internal sealed class ManualProvider(ManualOptions options) : IChallengeHandler,
                 ? "Press Enter when it is published."
                 : "Certwright goes on when the zone's name servers show it.";
             await PrintAsync(
-                    $"To prove {challenge.Name}, add this record, beside any others of the same name:\n  {Record(challenge)}\n{next}",
+                    $"To prove {challenge.Name}, add this record, "
+                        + $"beside any others of the same name:\n  {Record(challenge)}\n{next}",
                     cancellationToken
                 )
                 .ConfigureAwait(false);

@@ -111,15 +111,18 @@ internal sealed class CloudflareProvider(CloudflareOptions options, HttpClient h
 
                 return Task.CompletedTask;
             },
-            Classify = reply =>
-                reply.Status switch
-                {
-                    // 6003 is a token or key that is not even of the right shape.
-                    HttpStatusCode.BadRequest
-                        when reply.Json["errors"] is { Exists: true } errors
-                            && errors.Items.Any(error => error["code"].TextOrNull == "6003") => ApiOutcome.Denied,
-                    HttpStatusCode.OK when reply.Json["success"].TextOrNull == "false" => ApiOutcome.Failed,
-                    _ => null,
-                },
+            Classify = Classify,
         };
+
+    private static ApiOutcome? Classify(ApiReply reply) =>
+        reply.Status switch
+        {
+            HttpStatusCode.BadRequest when HasMalformedCredential(reply.Json["errors"]) => ApiOutcome.Denied,
+            HttpStatusCode.OK when reply.Json["success"].TextOrNull == "false" => ApiOutcome.Failed,
+            _ => null,
+        };
+
+    // 6003 is a token or key that is not even of the right shape.
+    private static bool HasMalformedCredential(ApiValue errors) =>
+        errors.Exists && errors.Items.Any(error => error["code"].TextOrNull == "6003");
 }

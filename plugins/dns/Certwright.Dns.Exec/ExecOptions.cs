@@ -7,7 +7,8 @@ internal sealed class ExecOptions : LegoOptions
 {
     [Required]
     [Description(
-        "The program: a path, or a name to find beside the config folder or else on PATH. It gets present or cleanup, the record's name with a final dot, and the value."
+        "The program: a path, or a name to find beside the config folder or else on PATH. "
+            + "It gets present or cleanup, the record's name with a final dot, and the value."
     )]
     public string Path { get; set; } = "";
 

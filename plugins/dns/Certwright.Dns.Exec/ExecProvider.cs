@@ -38,7 +38,8 @@ internal sealed class ExecProvider(ExecOptions options, PluginContext context, T
 
     private async Task RunAsync(string action, Challenge challenge, CancellationToken cancellationToken)
     {
-        var (home, path) = (context.ResolvePath("."), context.ResolvePath(options.Path));
+        var home = context.ResolvePath(".");
+        var path = context.ResolvePath(options.Path);
         var program = Path.GetFileName(options.Path) == options.Path && !File.Exists(path) ? options.Path : path;
         string[] proof = options.RawOf(challenge) is { } raw
             ? ["--", raw.Domain, raw.Token, raw.KeyAuth]
@@ -54,7 +55,8 @@ internal sealed class ExecProvider(ExecOptions options, PluginContext context, T
         {
             var said = (result with { Output = Hide(result.Output), Error = Hide(result.Error) }).Summary;
             throw new CertwrightException(
-                $"{program} {action} {string.Join(' ', proof.SkipLast(1))} exited with {result.ExitCode}{(said is "" ? "." : $": {said}")}"
+                $"{program} {action} {string.Join(' ', proof.SkipLast(1))} exited with "
+                    + $"{result.ExitCode}{(said is "" ? "." : $": {said}")}"
             )
             {
                 Remedy = "Run it by hand with these arguments and any value, as the same user.",

@@ -94,7 +94,10 @@ internal sealed class GandiProvider(GandiOptions options, HttpClient http, TimeP
             },
         };
 
-    /// <summary>Greenlock's token is an API key, while Gandi now hands out personal access tokens, and each kind has its own scheme.</summary>
+    /// <summary>
+    /// Greenlock's token is an API key, while Gandi now hands out personal access tokens, and each kind has its own
+    /// scheme.
+    /// </summary>
     private async Task<T> CallAsync<T>(Func<ApiClient, Task<T>> call)
     {
         if (_accepted is { } accepted)

@@ -45,7 +45,8 @@ internal sealed class GoDaddyProvider(GoDaddyOptions options, HttpClient http, T
 
     public async Task<IReadOnlyList<string>> GetZonesAsync(ZoneQuery query, CancellationToken cancellationToken)
     {
-        // Going on until nothing new comes is right whatever the page's size, and whether or not a page repeats its marker.
+        // Going on until nothing new comes is right whatever the page's size, and whether or not a page repeats its
+        // marker.
         var markers = new HashSet<string>();
         var zones = await _api.ListAsync(
                 ZonesAfter(null),
@@ -75,7 +76,8 @@ internal sealed class GoDaddyProvider(GoDaddyOptions options, HttpClient http, T
 
     protected override Task WriteAsync(RecordSetChange change, CancellationToken cancellationToken)
     {
-        var (place, entries) = (change.Place, (Entry[])change.Current.State!);
+        var place = change.Place;
+        var entries = (Entry[])change.Current.State!;
         var request = change.Values switch
         {
             [] => At(HttpMethod.Delete, place),

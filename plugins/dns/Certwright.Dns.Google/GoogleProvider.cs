@@ -16,9 +16,9 @@ internal sealed class GoogleProvider : RecordSetProvider, IZoneLister, IDisposab
     private static readonly TimeSpan PollInterval = TimeSpan.FromSeconds(2);
 
     private readonly TimeProvider _time;
-    private readonly Expiring<GoogleSession> _session;
+    private readonly ExpiringValue<GoogleSession> _session;
     private readonly ApiClient _api;
-    private readonly ZoneDirectory _zones;
+    private readonly ZoneCache _zones;
 
     public GoogleProvider(GoogleOptions options, PluginContext context, HttpClient http, TimeProvider time)
         : base(
@@ -42,24 +42,8 @@ internal sealed class GoogleProvider : RecordSetProvider, IZoneLister, IDisposab
                 Name = GoogleLogin.Name,
                 BaseUrl = options.BaseUrl ?? "https://dns.googleapis.com/dns/v1",
                 Permission = GoogleLogin.Role,
-                Authorize = async (message, token) =>
-                    message.Headers.Authorization = new(
-                        "Bearer",
-                        (await _session.GetAsync(token).ConfigureAwait(false)).Token
-                    ),
-                Classify = reply =>
-                    reply.Status switch
-                    {
-                        HttpStatusCode.Forbidden
-                            when reply.Text.Contains("rateLimitExceeded", StringComparison.OrdinalIgnoreCase) =>
-                            ApiOutcome.Throttled,
-
-                        // The set that the change deletes has gone meanwhile.
-                        HttpStatusCode.NotFound
-                            when reply.Text.Contains("change.deletions", StringComparison.Ordinal) =>
-                            ApiOutcome.Conflict,
-                        _ => null,
-                    },
+                Authorize = AuthorizeAsync,
+                Classify = Classify,
             }
         );
         _zones = new(GoogleLogin.Name, "managedZone", time, token =>
@@ -84,14 +68,11 @@ internal sealed class GoogleProvider : RecordSetProvider, IZoneLister, IDisposab
     protected override async Task<TxtRecordSet> ReadAsync(RecordPlace place, CancellationToken cancellationToken)
     {
         var project = await ProjectAsync(cancellationToken).ConfigureAwait(false);
-        var reply = await _api.SendAsync(
-                new(
-                    HttpMethod.Get,
-                    $"projects/{project}/managedZones/{place.ZoneId}/rrsets?name={place.Name}.&type=TXT"
-                ),
-                cancellationToken
-            )
-            .ConfigureAwait(false);
+        var request = new ApiRequest(
+            HttpMethod.Get,
+            $"projects/{project}/managedZones/{place.ZoneId}/rrsets?name={place.Name}.&type=TXT"
+        );
+        var reply = await _api.SendAsync(request, cancellationToken).ConfigureAwait(false);
         return Items(reply, "rrsets").FirstOrDefault(set => place.HasName(set["name"].Text)) is { } found
             ? new([.. found["rrdatas"].Items.Select(value => value.Text)])
             {
@@ -103,7 +84,8 @@ internal sealed class GoogleProvider : RecordSetProvider, IZoneLister, IDisposab
     // A change is atomic, and its deletion must match the stored set, so it fails if another writer came between.
     protected override async Task WriteAsync(RecordSetChange change, CancellationToken cancellationToken)
     {
-        var (project, zone) = (await ProjectAsync(cancellationToken).ConfigureAwait(false), change.Place.ZoneId);
+        var project = await ProjectAsync(cancellationToken).ConfigureAwait(false);
+        var zone = change.Place.ZoneId;
         var request = new ApiRequest(HttpMethod.Post, $"projects/{project}/managedZones/{zone}/changes")
         {
             Json = new { deletions = Set(change.Current.Values), additions = Set(change.Values) },
@@ -112,28 +94,22 @@ internal sealed class GoogleProvider : RecordSetProvider, IZoneLister, IDisposab
         for (var polls = 0; polls < MaxPolls && state["status"].Text != "done"; polls++)
         {
             await Task.Delay(polls == 0 ? TimeSpan.Zero : PollInterval, _time, cancellationToken).ConfigureAwait(false);
-            state = (
-                await _api.SendAsync(
-                        new(HttpMethod.Get, $"projects/{project}/managedZones/{zone}/changes/{state["id"].Text}"),
-                        cancellationToken
-                    )
-                    .ConfigureAwait(false)
-            ).Json;
+            var id = state["id"].Text;
+            var poll = new ApiRequest(HttpMethod.Get, $"projects/{project}/managedZones/{zone}/changes/{id}");
+            state = (await _api.SendAsync(poll, cancellationToken).ConfigureAwait(false)).Json;
         }
 
-        object[] Set(IReadOnlyList<string> rrdatas) =>
-            rrdatas.Count == 0
-                ? []
-                :
-                [
-                    new
-                    {
-                        name = $"{change.Place.Name}.",
-                        type = "TXT",
-                        ttl = change.Ttl,
-                        rrdatas,
-                    },
-                ];
+        object[] Set(IReadOnlyList<string> rrdatas)
+        {
+            var set = new
+            {
+                name = $"{change.Place.Name}.",
+                type = "TXT",
+                ttl = change.Ttl,
+                rrdatas,
+            };
+            return rrdatas.Count == 0 ? [] : [set];
+        }
     }
 
     // Google's APIs may leave out a list that is empty. Anything but a JSON object is still an error.
@@ -142,6 +118,28 @@ internal sealed class GoogleProvider : RecordSetProvider, IZoneLister, IDisposab
 
     private static (string Name, string Id) Describe(ApiValue zone) =>
         (DnsText.Normalize(zone["dnsName"].Text), zone["name"].Text);
+
+    private static IEnumerable<(string Name, string Id)> PublicZones(ApiReply reply) =>
+        Items(reply, "managedZones").Where(zone => zone["visibility"].TextOrNull != "private").Select(Describe);
+
+    private static ApiOutcome? Classify(ApiReply reply) =>
+        reply.Status switch
+        {
+            HttpStatusCode.Forbidden
+                when reply.Text.Contains("rateLimitExceeded", StringComparison.OrdinalIgnoreCase) =>
+                ApiOutcome.Throttled,
+
+            // The set that the change deletes has gone meanwhile.
+            HttpStatusCode.NotFound when reply.Text.Contains("change.deletions", StringComparison.Ordinal) =>
+                ApiOutcome.Conflict,
+            _ => null,
+        };
+
+    private async Task AuthorizeAsync(HttpRequestMessage message, CancellationToken cancellationToken)
+    {
+        var session = await _session.GetAsync(cancellationToken).ConfigureAwait(false);
+        message.Headers.Authorization = new("Bearer", session.Token);
+    }
 
     private async Task<string> ProjectAsync(CancellationToken cancellationToken) =>
         (await _session.GetAsync(cancellationToken).ConfigureAwait(false)).Project;
@@ -152,31 +150,20 @@ internal sealed class GoogleProvider : RecordSetProvider, IZoneLister, IDisposab
     )
     {
         var project = await ProjectAsync(cancellationToken).ConfigureAwait(false);
-        return !string.IsNullOrEmpty(only)
-            ?
-            [
-                Describe(
-                    (
-                        await _api.SendAsync(
-                                new(HttpMethod.Get, $"projects/{project}/managedZones/{only}"),
-                                cancellationToken
-                            )
-                            .ConfigureAwait(false)
-                    ).Json
-                ),
-            ]
-            : await _api.ListAsync(
-                    new(HttpMethod.Get, $"projects/{project}/managedZones"),
-                    reply =>
-                        Items(reply, "managedZones")
-                            .Where(zone => zone["visibility"].TextOrNull != "private")
-                            .Select(Describe),
-                    (reply, _) =>
-                        reply.Json["nextPageToken"].TextOrNull is { Length: > 0 } page
-                            ? new(HttpMethod.Get, $"projects/{project}/managedZones?pageToken={page}")
-                            : null,
-                    cancellationToken
-                )
-                .ConfigureAwait(false);
+        if (!string.IsNullOrEmpty(only))
+        {
+            var request = new ApiRequest(HttpMethod.Get, $"projects/{project}/managedZones/{only}");
+            var reply = await _api.SendAsync(request, cancellationToken).ConfigureAwait(false);
+            return [Describe(reply.Json)];
+        }
+
+        var firstPage = new ApiRequest(HttpMethod.Get, $"projects/{project}/managedZones");
+        return await _api.ListAsync(firstPage, PublicZones, (reply, _) => NextPage(reply), cancellationToken)
+            .ConfigureAwait(false);
+
+        ApiRequest? NextPage(ApiReply reply) =>
+            reply.Json["nextPageToken"].TextOrNull is { Length: > 0 } page
+                ? new(HttpMethod.Get, $"projects/{project}/managedZones?pageToken={page}")
+                : null;
     }
 }

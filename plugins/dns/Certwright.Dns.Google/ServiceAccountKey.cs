@@ -14,7 +14,11 @@ internal sealed class ServiceAccountKey
     private readonly string _source;
     private readonly JsonElement _json;
 
-    private ServiceAccountKey(string source, JsonElement json) => (_source, _json) = (source, json);
+    private ServiceAccountKey(string source, JsonElement json)
+    {
+        _source = source;
+        _json = json;
+    }
 
     public string Project => Need("project_id");
 

@@ -113,7 +113,8 @@ internal sealed class HetznerProvider(HetznerOptions options, HttpClient http, T
         if (reply.Json["action"] is var action && action["status"].Text != "success")
         {
             throw new CertwrightException(
-                $"Hetzner: {verb} for {place.Name} failed ({action["error"]["code"].TextOrNull}: {action["error"]["message"].TextOrNull})."
+                $"Hetzner: {verb} for {place.Name} failed ({action["error"]["code"].TextOrNull}: "
+                    + $"{action["error"]["message"].TextOrNull})."
             );
         }
     }

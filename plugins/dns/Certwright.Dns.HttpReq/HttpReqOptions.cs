@@ -20,17 +20,15 @@ internal sealed class HttpReqOptions : LegoOptions, IValidatableObject
     public string? Password { get; set; }
 
     [Description(
-        "Whether the service holds one value for a name, so that each proof must be validated before the next. The default is false."
+        "Whether the service holds one value for a name, "
+            + "so that each proof must be validated before the next. The default is false."
     )]
     public bool OneAtATime { get; set; }
 
     public IEnumerable<ValidationResult> Validate(ValidationContext validationContext)
     {
-        if (
-            new DnsProviderOptions { BaseUrl = Endpoint ?? BaseUrl ?? "" }
-                .Validate(validationContext)
-                .Any()
-        )
+        var service = new DnsProviderOptions { BaseUrl = Endpoint ?? BaseUrl ?? "" };
+        if (service.Validate(validationContext).Any())
         {
             yield return new(
                 "Give the service's URL, which starts with https:// or http:// and holds no user name or query.",

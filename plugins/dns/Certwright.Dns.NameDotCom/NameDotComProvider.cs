@@ -32,7 +32,8 @@ internal sealed class NameDotComProvider(NameDotComOptions options, HttpClient h
             Name = "Name.com",
             BaseUrl = BaseUrlOf(options.BaseUrl),
             Permission =
-                "API access to the account that holds the domain, which two-step verification turns off until it is allowed again",
+                "API access to the account that holds the domain, "
+                + "which two-step verification turns off until it is allowed again",
             Secrets = [options.Token],
             Authorize = (message, _) =>
             {

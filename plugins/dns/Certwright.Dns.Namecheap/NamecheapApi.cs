@@ -15,7 +15,8 @@ internal sealed class NamecheapApi(NamecheapOptions options, HttpClient http, Ti
             Name = "Namecheap",
             BaseUrl = options.BaseUrl ?? "https://api.namecheap.com/xml.response",
             Permission =
-                "API access turned on, this machine's public address on the allow-list, and the right to edit the domain",
+                "API access turned on, this machine's public address on the allow-list, "
+                + "and the right to edit the domain",
             Secrets = [options.ApiKey],
             Classify = Classify,
 
@@ -58,12 +59,8 @@ internal sealed class NamecheapApi(NamecheapOptions options, HttpClient http, Ti
             Retry = ApiRetry.Never,
         };
         var reply = await _api.SendAsync(request, cancellationToken).ConfigureAwait(false);
-        if (
-            !"true".Equals(
-                (string?)Find(reply, "DomainDNSSetHostsResult")?.Attribute("IsSuccess"),
-                StringComparison.OrdinalIgnoreCase
-            )
-        )
+        var success = (string?)Find(reply, "DomainDNSSetHostsResult")?.Attribute("IsSuccess");
+        if (!"true".Equals(success, StringComparison.OrdinalIgnoreCase))
         {
             throw new ApiException($"Namecheap did not confirm the change to {zone}.");
         }
@@ -76,7 +73,8 @@ internal sealed class NamecheapApi(NamecheapOptions options, HttpClient http, Ti
         {
             (HttpStatusCode.MethodNotAllowed, _) or (_, "500000") => ApiOutcome.Throttled,
 
-            // 101xxxx is about the caller: the user, the key or the address. The other two are about its right to the domain.
+            // 101xxxx is about the caller: the user, the key or the address. The other two are about its right to the
+            // domain.
             (_, ['1', '0', '1', _, _, _, _] or "2016166" or "2030166") => ApiOutcome.Denied,
             (_, "3050900" or "5019169" or "5050169" or "5050900") => ApiOutcome.Unavailable,
             (_, not null) => ApiOutcome.Failed,

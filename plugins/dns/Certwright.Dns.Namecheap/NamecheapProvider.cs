@@ -28,19 +28,20 @@ internal sealed class NamecheapProvider(NamecheapOptions options, HttpClient htt
     {
         List<string> zones = [.. await _api.ListDomainsAsync(cancellationToken).ConfigureAwait(false)];
 
-        // A domain that another owner shares is not listed, so ask for those that the names could be in: example.com, or example.co.uk.
+        // A domain that another owner shares is not listed, so ask for those that the names could be in: example.com,
+        // or example.co.uk.
         var asked = new HashSet<string>();
-        foreach (
-            var (name, labels) in query.RecordNames.SelectMany(name => (int[])[2, 3], (name, labels) => (name, labels))
-        )
+        int[] labelCounts = [2, 3];
+        foreach (var (name, labels) in query.RecordNames.SelectMany(_ => labelCounts, (name, labels) => (name, labels)))
         {
             var candidate = string.Join('.', name.Split('.').TakeLast(labels));
-            if (
-                !zones.Exists(zone => $".{name}".EndsWith($".{zone}", StringComparison.Ordinal))
-                && !candidate.StartsWith('_')
-                && asked.Add(candidate)
-                && await IsOursAsync(candidate, cancellationToken).ConfigureAwait(false)
-            )
+            var hasZone = zones.Exists(zone => $".{name}".EndsWith($".{zone}", StringComparison.Ordinal));
+            if (hasZone || candidate.StartsWith('_') || !asked.Add(candidate))
+            {
+                continue;
+            }
+
+            if (await IsOursAsync(candidate, cancellationToken).ConfigureAwait(false))
             {
                 zones.Add(candidate);
             }

@@ -25,7 +25,9 @@ internal sealed record NamecheapZone(string EmailType, IReadOnlyList<NamecheapHo
     /// <summary>The first record that a rewrite would drop or change, and why; null if there is none.</summary>
     public string? Loss { get; private init; }
 
-    /// <summary>Refuses a result with anything missing or unknown, since a record that is not sent back is deleted.</summary>
+    /// <summary>
+    /// Refuses a result with anything missing or unknown, since a record that is not sent back is deleted.
+    /// </summary>
     public static NamecheapZone Parse(XElement? result, string zone)
     {
         if (result is null || DnsText.Normalize(Need(result, "Domain")) != zone)

@@ -20,7 +20,9 @@ internal sealed class Rfc2136Provider(Rfc2136Options options)
 
     public ChallengeTraits Traits { get; } = options.ApplyTo(new());
 
-    /// <summary>DNS cannot list zones, but the primary's answer about a name carries the SOA of the zone that holds it.</summary>
+    /// <summary>
+    /// DNS cannot list zones, but the primary's answer about a name carries the SOA of the zone that holds it.
+    /// </summary>
     public async Task<IReadOnlyList<string>> GetZonesAsync(ZoneQuery query, CancellationToken cancellationToken)
     {
         cancellationToken.ThrowIfCancellationRequested();
@@ -35,7 +37,8 @@ internal sealed class Rfc2136Provider(Rfc2136Options options)
     {
         var name = DnsName.Parse(challenge.RecordName!);
 
-        // A new record's TTL becomes that of the whole set (RFC 2181, section 5.2), and others' records must end as they began.
+        // A new record's TTL becomes that of the whole set (RFC 2181, section 5.2), and others' records must end as
+        // they began.
         var ttl = Records(await _server.QueryAsync(name, RecordType.Txt, cancellationToken).ConfigureAwait(false), name)
             .FirstOrDefault()
             ?.TimeToLive
@@ -86,7 +89,8 @@ internal sealed class Rfc2136Provider(Rfc2136Options options)
             ReturnCode.NoError => (null, null),
             ReturnCode.Refused => (
                 $"refused the key {options.KeyName} access to {challenge.RecordName} (REFUSED)",
-                $"Give the key permission to query {challenge.Zone} and to update TXT records at that name; in BIND, with update-policy or allow-update."
+                $"Give the key permission to query {challenge.Zone} and to update TXT records at that name; "
+                    + "in BIND, with update-policy or allow-update."
             ),
             ReturnCode.NotAuthoritive or ReturnCode.NotZone => (
                 $"does not hold {challenge.RecordName} in a zone {challenge.Zone}",

@@ -5,7 +5,9 @@ using ARSoft.Tools.Net.Dns.DynamicUpdate;
 
 namespace Certwright.Dns.Rfc2136;
 
-/// <summary>Sends signed messages over TCP, and gives only replies that are signed in turn (RFC 8945, section 5.4).</summary>
+/// <summary>
+/// Sends signed messages over TCP, and gives only replies that are signed in turn (RFC 8945, section 5.4).
+/// </summary>
 internal sealed class SignedExchange(Rfc2136Options options) : IDisposable
 {
     private const int TimeoutMilliseconds = 20_000;
@@ -83,15 +85,18 @@ internal sealed class SignedExchange(Rfc2136Options options) : IDisposable
                 Remedy = "Set both clocks, by NTP.",
             },
             { TSigOptions.Error: not ReturnCode.NoError and var error } => new(
-                $"{Peer} refused the TSIG key {options.KeyName} ({(error == ReturnCode.BadKey ? "BADKEY: it knows no key of this name and algorithm" : "BADSIG: the secret differs")})."
+                $"{Peer} refused the TSIG key {options.KeyName} "
+                    + $"({(error == ReturnCode.BadKey ? "BADKEY: it knows no key of this name and algorithm" : "BADSIG: the secret differs")})."
             )
             {
                 Remedy =
-                    "Make keyName, keyAlgorithm and keySecret match the server's key, which needs permission to update TXT records.",
+                    "Make keyName, keyAlgorithm and keySecret match the server's key, "
+                    + "which needs permission to update TXT records.",
             },
             { TSigOptions.ValidationResult: ReturnCode.NoError } => null,
             _ => new(
-                $"{Peer} gave a reply ({reply.ReturnCode}) that is not signed with the key {options.KeyName}, so it cannot be believed."
+                $"{Peer} gave a reply ({reply.ReturnCode}) that is not signed with the key {options.KeyName}, "
+                    + "so it cannot be believed."
             )
             {
                 Remedy =

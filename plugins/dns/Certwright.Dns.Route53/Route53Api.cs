@@ -34,7 +34,8 @@ internal static class Route53Api
             Name = Name,
             BaseUrl = url.EndsWith(Version, StringComparison.Ordinal) ? url : url + Version,
             Permission =
-                "route53:ListHostedZonesByName, route53:ListResourceRecordSets, route53:ChangeResourceRecordSets and route53:GetChange",
+                "route53:ListHostedZonesByName, route53:ListResourceRecordSets, "
+                + "route53:ChangeResourceRecordSets and route53:GetChange",
             Secrets = [options.SecretAccessKey, options.SessionToken],
             Authorize = (message, token) => SignAsync(message, options, region, time.GetUtcNow(), token),
             Classify = Classify,
@@ -55,11 +56,22 @@ internal static class Route53Api
     // These all come as 400. InvalidChangeBatch may be the root element or a code, so the text is searched.
     private static ApiOutcome? Classify(ApiReply reply)
     {
-        return reply.Status != HttpStatusCode.BadRequest ? null
-            : Says("Throttling", "PriorRequestNotComplete") ? ApiOutcome.Throttled
-            : Says("InvalidChangeBatch") && Says("already exists", "not found", "do not match") ? ApiOutcome.Conflict
-            : Says("IncompleteSignature", "ExpiredToken") ? ApiOutcome.Denied
-            : null;
+        if (reply.Status != HttpStatusCode.BadRequest)
+        {
+            return null;
+        }
+
+        if (Says("Throttling", "PriorRequestNotComplete"))
+        {
+            return ApiOutcome.Throttled;
+        }
+
+        if (Says("InvalidChangeBatch") && Says("already exists", "not found", "do not match"))
+        {
+            return ApiOutcome.Conflict;
+        }
+
+        return Says("IncompleteSignature", "ExpiredToken") ? ApiOutcome.Denied : null;
 
         bool Says(params string[] words) => words.Any(word => reply.Text.Contains(word, StringComparison.Ordinal));
     }
@@ -89,11 +101,10 @@ internal static class Route53Api
                 Service = "route53",
                 SignedAt = now.UtcDateTime,
             };
-            foreach (
-                var (name, value) in (
-                    await AWSSigV4Signer.SignAsync(request, parameters, cancellationToken).ConfigureAwait(false)
-                ).Headers
-            )
+            var signature = await AWSSigV4Signer
+                .SignAsync(request, parameters, cancellationToken)
+                .ConfigureAwait(false);
+            foreach (var (name, value) in signature.Headers)
             {
                 message.Headers.TryAddWithoutValidation(name, value);
             }

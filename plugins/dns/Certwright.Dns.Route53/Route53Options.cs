@@ -27,7 +27,8 @@ internal sealed class Route53Options : DnsProviderOptions
     public string? SessionToken { get; set; }
 
     [Description(
-        "Whether to use the machine's own AWS identity: environment, profile, container or instance role. The default is false."
+        "Whether to use the machine's own AWS identity: environment, profile, container or instance role. "
+            + "The default is false."
     )]
     public bool AmbientCredentials { get; set; }
 

@@ -20,7 +20,7 @@ internal sealed class Route53Provider : RecordSetProvider, IZoneLister, IDisposa
     private readonly Route53Options _options;
     private readonly TimeProvider _time;
     private readonly ApiClient _api;
-    private readonly ZoneDirectory _zones;
+    private readonly ZoneCache _zones;
 
     public Route53Provider(Route53Options options, HttpClient http, TimeProvider time)
         : base(
@@ -33,7 +33,9 @@ internal sealed class Route53Provider : RecordSetProvider, IZoneLister, IDisposa
             }
         )
     {
-        (_options, _time, _api) = (options, time, new(http, time, Profile(options, time)));
+        _options = options;
+        _time = time;
+        _api = new(http, time, Profile(options, time));
         _zones = new(Name, "hostedZoneId", time, ListZonesAsync);
     }
 
@@ -71,7 +73,8 @@ internal sealed class Route53Provider : RecordSetProvider, IZoneLister, IDisposa
             };
     }
 
-    // A batch is all or nothing, so deleting the set as it was read fails if another writer came between. UPSERT would overwrite.
+    // A batch is all or nothing, so deleting the set as it was read fails if another writer came between. UPSERT would
+    // overwrite.
     protected override async Task WriteAsync(RecordSetChange change, CancellationToken cancellationToken)
     {
         XElement info;
@@ -90,7 +93,8 @@ internal sealed class Route53Provider : RecordSetProvider, IZoneLister, IDisposa
                 && BlamesOnlyCreate(e.Message)
             )
         {
-            // The set is as it was read, yet its replacement "already exists": moto says so of any set that it has held before.
+            // The set is as it was read, yet its replacement "already exists": moto says so of any set that it has held
+            // before.
             info = await SubmitAsync(change.Place, [Change("UPSERT", change, change.Values)], cancellationToken)
                 .ConfigureAwait(false);
         }

@@ -5,7 +5,9 @@ using Microsoft.Extensions.Logging;
 
 namespace Certwright.Dns.Standalone;
 
-/// <summary>It listens from its first use until it is disposed: a resolver that once finds a zone dead avoids it for a while.</summary>
+/// <summary>
+/// It listens from its first use until it is disposed: a resolver that once finds a zone dead avoids it for a while.
+/// </summary>
 [Plugin(
     "acme-dns-01-standalone",
     PluginKind.Dns01,
@@ -13,12 +15,12 @@ namespace Certwright.Dns.Standalone;
     Description = "Answers dns-01 itself, as the name server of one zone that tenants point a CNAME into."
 )]
 internal sealed partial class DnsStandalone(StandaloneOptions options, IProofBoard board, ILogger logger)
-    : BoardResponder(board, options.ParseListen()),
+    : StandaloneResponder(board, options.ParseListen()),
         IChallengeResponder,
         IZoneLister,
         IChallengeTraits
 {
-    private readonly ZoneFacts _zone = options.ToFacts();
+    private readonly ZoneApex _zone = options.ToFacts();
 
     public ChallengeTraits Traits { get; } = options.ApplyTo(new() { NeedsZone = false });
 
@@ -102,7 +104,9 @@ internal sealed partial class DnsStandalone(StandaloneOptions options, IProofBoa
     {
         try
         {
-            return await new ProofZone(_zone, LookUpAsync).AnswerAsync(query, cancellationToken).ConfigureAwait(false);
+            return await new ChallengeZone(_zone, LookUpAsync)
+                .AnswerAsync(query, cancellationToken)
+                .ConfigureAwait(false);
         }
         catch (Exception e) when (e is not OperationCanceledException)
         {

@@ -21,24 +21,25 @@ internal sealed class StandaloneOptions : PropagationOptions, IValidatableObject
     public string? NameServer { get; set; }
 
     [Description(
-        "The name server's public addresses, needed only if its name is inside the zone. The default is the address in listen."
+        "The name server's public addresses, needed only if its name is inside the zone. "
+            + "The default is the address in listen."
     )]
     public string[]? Addresses { get; set; }
 
     public IPEndPoint? ParseListen()
     {
         var text = Listen.Trim();
-        return !IPEndPoint.TryParse(
-                text.StartsWith(':') && !text.StartsWith("::", StringComparison.Ordinal) ? "[::]" + text : text,
-                out var endpoint
-            ) || text.All(char.IsAsciiDigit)
-                ? null
-            : endpoint.Port == 0 ? new(endpoint.Address, DnsPort)
-            : endpoint;
+        var isPortAlone = text.StartsWith(':') && !text.StartsWith("::", StringComparison.Ordinal);
+        if (!IPEndPoint.TryParse(isPortAlone ? "[::]" + text : text, out var endpoint) || text.All(char.IsAsciiDigit))
+        {
+            return null;
+        }
+
+        return endpoint.Port == 0 ? new(endpoint.Address, DnsPort) : endpoint;
     }
 
     /// <summary>Only for options that are valid.</summary>
-    public ZoneFacts ToFacts()
+    public ZoneApex ToFacts()
     {
         IPAddress[] addresses = Addresses is [_, ..]
             ? [.. Addresses.Select(IPAddress.Parse)]
@@ -79,7 +80,8 @@ internal sealed class StandaloneOptions : PropagationOptions, IValidatableObject
         {
             problems.Add(
                 new(
-                    "Resolvers must be able to find the name server. Give a nameServer outside the zone, or give addresses.",
+                    "Resolvers must be able to find the name server. "
+                        + "Give a nameServer outside the zone, or give addresses.",
                     [nameof(NameServer)]
                 )
             );
@@ -89,15 +91,25 @@ internal sealed class StandaloneOptions : PropagationOptions, IValidatableObject
     }
 
     // Underscores are no part of a host name, but a zone of proofs may well be called _acme.example.net.
-    private static string? HostName(string text) =>
-        !DomainName.TryParse(text.Replace('_', 'x'), out var name, out _) || name.IsIpAddress || name.IsWildcard ? null
-        : !text.Contains('_', StringComparison.Ordinal) ? name.Value
-        : text.Trim().TrimEnd('.').ToLowerInvariant() is var plain && plain.Replace('_', 'x') == name.Value ? plain
-        : null;
+    private static string? HostName(string text)
+    {
+        if (!DomainName.TryParse(text.Replace('_', 'x'), out var name, out _) || name.IsIpAddress || name.IsWildcard)
+        {
+            return null;
+        }
+
+        if (!text.Contains('_', StringComparison.Ordinal))
+        {
+            return name.Value;
+        }
+
+        var plain = text.Trim().TrimEnd('.').ToLowerInvariant();
+        return plain.Replace('_', 'x') == name.Value ? plain : null;
+    }
 }
 
 /// <summary>All that the zone holds besides proofs.</summary>
-internal sealed record ZoneFacts(string Name, string NameServer, IPAddress[] Addresses)
+internal sealed record ZoneApex(string Name, string NameServer, IPAddress[] Addresses)
 {
     public bool Holds(string name) => name == Name || name.EndsWith($".{Name}", StringComparison.Ordinal);
 }

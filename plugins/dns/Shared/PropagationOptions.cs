@@ -3,7 +3,9 @@ using System.ComponentModel.DataAnnotations;
 
 namespace Certwright.Dns;
 
-/// <summary>The options of every DNS plugin that is not a provider's API. Those projects compile this file in.</summary>
+/// <summary>
+/// The options of every DNS plugin that is not a provider's API. Those projects compile this file in.
+/// </summary>
 internal class PropagationOptions
 {
     protected const int OneDay = 86_400_000;
@@ -16,7 +18,8 @@ internal class PropagationOptions
 
     [Range(1, OneDay)]
     [Description(
-        "How long records may take to reach every name server, in milliseconds. The default is the module's, most often 120000."
+        "How long records may take to reach every name server, in milliseconds. "
+            + "The default is the module's, most often 120000."
     )]
     public int? PropagationTimeout { get; set; }
 

@@ -101,7 +101,8 @@ internal sealed class S3Challenge(S3Options options, HttpClient http) : IChallen
             )
             {
                 Remedy =
-                    "Check the access key and its policy. The acl option also needs s3:PutObjectAcl, and a bucket that allows ACLs.",
+                    "Check the access key and its policy. "
+                    + "The acl option also needs s3:PutObjectAcl, and a bucket that allows ACLs.",
             };
         }
         catch (Exception e)

@@ -15,7 +15,8 @@ internal sealed class S3Clients(HttpClient http) : HttpClientFactory
             HttpClientFactory = this,
             MaxErrorRetry = 2,
 
-            // The machine's AWS settings must not move the endpoint, or make the SDK ask a metadata service for defaults.
+            // The machine's AWS settings must not move the endpoint, or make the SDK ask a metadata service for
+            // defaults.
             IgnoreConfiguredEndpointUrls = true,
             DefaultConfigurationMode = DefaultConfigurationMode.Standard,
 
@@ -29,7 +30,9 @@ internal sealed class S3Clients(HttpClient http) : HttpClientFactory
         }
         else
         {
-            (config.ServiceURL, config.AuthenticationRegion, config.ForcePathStyle) = (options.Endpoint, region, true);
+            config.ServiceURL = options.Endpoint;
+            config.AuthenticationRegion = region;
+            config.ForcePathStyle = true;
         }
 
         return options.AmbientCredentials ? new(config)

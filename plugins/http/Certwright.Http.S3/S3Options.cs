@@ -16,7 +16,8 @@ internal sealed class S3Options : IValidatableObject
     public string? RegionName { get; set; }
 
     [Description(
-        "The folder that token objects go straight into. {domain} stands for the name being proved. The default is .well-known/acme-challenge/."
+        "The folder that token objects go straight into. {domain} stands for the name being proved. "
+            + "The default is .well-known/acme-challenge/."
     )]
     public string Directory { get; set; } = ".well-known/acme-challenge/";
 
@@ -24,7 +25,8 @@ internal sealed class S3Options : IValidatableObject
     public string? Endpoint { get; set; }
 
     [Description(
-        "A canned ACL for the objects, such as public-read. The default is none, which leaves access to the bucket's policy."
+        "A canned ACL for the objects, such as public-read. "
+            + "The default is none, which leaves access to the bucket's policy."
     )]
     public string? Acl { get; set; }
 
@@ -40,7 +42,8 @@ internal sealed class S3Options : IValidatableObject
     public string? SessionToken { get; set; }
 
     [Description(
-        "Whether to use the machine's own AWS identity: environment, profile, container or instance role. The default is false."
+        "Whether to use the machine's own AWS identity: environment, profile, container or instance role. "
+            + "The default is false."
     )]
     public bool AmbientCredentials { get; set; }
 
@@ -49,10 +52,10 @@ internal sealed class S3Options : IValidatableObject
 
     public IEnumerable<ValidationResult> Validate(ValidationContext validationContext)
     {
-        if (
-            string.IsNullOrWhiteSpace(AccessKeyId) != AmbientCredentials
-            || string.IsNullOrWhiteSpace(SecretAccessKey) != AmbientCredentials
-        )
+        var hasKeyId = !string.IsNullOrWhiteSpace(AccessKeyId);
+        var hasSecret = !string.IsNullOrWhiteSpace(SecretAccessKey);
+        var hasOneLogin = AmbientCredentials ? !hasKeyId && !hasSecret : hasKeyId && hasSecret;
+        if (!hasOneLogin)
         {
             yield return new(
                 "S3 needs either accessKeyId and secretAccessKey, or ambientCredentials.",
@@ -60,13 +63,7 @@ internal sealed class S3Options : IValidatableObject
             );
         }
 
-        if (
-            Endpoint is not null
-            && !(
-                Uri.TryCreate(Endpoint, UriKind.Absolute, out var url)
-                && url is { Scheme: "https" or "http", UserInfo: "", Query: "" }
-            )
-        )
+        if (Endpoint is not null && !IsPlainHttpUrl(Endpoint))
         {
             yield return new(
                 "endpoint must start with https:// or http://, and hold no user name or query.",
@@ -74,4 +71,8 @@ internal sealed class S3Options : IValidatableObject
             );
         }
     }
+
+    private static bool IsPlainHttpUrl(string text) =>
+        Uri.TryCreate(text, UriKind.Absolute, out var url)
+        && url is { Scheme: "https" or "http", UserInfo: "", Query: "" };
 }

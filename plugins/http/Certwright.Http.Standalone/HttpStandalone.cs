@@ -8,7 +8,7 @@ namespace Certwright.Http.Standalone;
 
 [Plugin("acme-http-01-standalone", PluginKind.Http01, Description = "Answers http-01 itself, on listen.http.")]
 internal sealed class HttpStandalone(PluginContext context, IProofBoard board, ILogger logger)
-    : BoardResponder(board, context.HostAnswersChallenges ? null : context.HttpEndpoint)
+    : StandaloneResponder(board, context.HostAnswersChallenges ? null : context.HttpEndpoint)
 {
     private const int MaxIgnored = 32 * 1024;
 
@@ -52,7 +52,8 @@ internal sealed class HttpStandalone(PluginContext context, IProofBoard board, I
             _ => ("404 Not Found", ""),
         };
         var head =
-            $"HTTP/1.1 {status}\r\nContent-Type: text/plain\r\nContent-Length: {Encoding.UTF8.GetByteCount(body)}\r\nCache-Control: no-store\r\nConnection: close\r\n\r\n";
+            $"HTTP/1.1 {status}\r\nContent-Type: text/plain\r\nContent-Length: "
+            + $"{Encoding.UTF8.GetByteCount(body)}\r\nCache-Control: no-store\r\nConnection: close\r\n\r\n";
         await socket
             .SendAsync(Encoding.UTF8.GetBytes(request?.Method == "HEAD" ? head : head + body), cancellationToken)
             .ConfigureAwait(false);

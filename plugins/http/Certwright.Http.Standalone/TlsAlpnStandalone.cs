@@ -15,7 +15,7 @@ namespace Certwright.Http.Standalone;
     Description = "Answers tls-alpn-01 itself, on listen.https."
 )]
 internal sealed class TlsAlpnStandalone(PluginContext context, IProofBoard board, TimeProvider time, ILogger logger)
-    : BoardResponder(board, context.HostAnswersChallenges ? null : context.HttpsEndpoint)
+    : StandaloneResponder(board, context.HostAnswersChallenges ? null : context.HttpsEndpoint)
 {
     protected override string Setting => "listen.https";
 
@@ -29,7 +29,8 @@ internal sealed class TlsAlpnStandalone(PluginContext context, IProofBoard board
         CancellationToken cancellationToken
     )
     {
-        // A name can show one certificate, so with two orders for it, either proof shows that the board is being served.
+        // A name can show one certificate, so with two orders for it, either proof shows that the board is being
+        // served.
         var proofs = await GetAsync(challenge, cancellationToken).ConfigureAwait(false);
         using var tls = new SslStream(connection);
         var options = new SslClientAuthenticationOptions
@@ -53,7 +54,7 @@ internal sealed class TlsAlpnStandalone(PluginContext context, IProofBoard board
 
     private async Task AnswerAsync(Socket socket, CancellationToken cancellationToken)
     {
-        using var stream = new HelloStream(socket);
+        using var stream = new ClientHelloStream(socket);
         using var tls = new SslStream(stream);
         X509Certificate2? certificate = null;
         var lookingUp = false;

@@ -1,6 +1,9 @@
 namespace Certwright.Http.Stateless;
 
-/// <summary>The proof is a function of the token and the account's key (RFC 8555, section 8.1), so the web server works it out itself.</summary>
+/// <summary>
+/// The proof is a function of the token and the account's key (RFC 8555, section 8.1), so the web server works it out
+/// itself.
+/// </summary>
 [Plugin(
     "acme-http-01-stateless",
     PluginKind.Http01,

@@ -91,28 +91,23 @@ internal sealed class WebrootChallenge(WebrootOptions options, PluginContext con
     }
 
     private Task RunAsync(Challenge challenge, Action<string> action, CancellationToken cancellationToken) =>
-        Task.Run(
-            () =>
+        Task.Run(() => Run(PathOf(challenge), action), cancellationToken);
+
+    private static void Run(string path, Action<string> action)
+    {
+        try
+        {
+            action(path);
+        }
+        catch (Exception e) when (e is IOException or UnauthorizedAccessException)
+        {
+            throw new CertwrightException($"The web root {Path.GetDirectoryName(path)} cannot be used: {e.Message}", e)
             {
-                var path = PathOf(challenge);
-                try
-                {
-                    action(path);
-                }
-                catch (Exception e) when (e is IOException or UnauthorizedAccessException)
-                {
-                    throw new CertwrightException(
-                        $"The web root {Path.GetDirectoryName(path)} cannot be used: {e.Message}",
-                        e
-                    )
-                    {
-                        Remedy =
-                            $"Check that the option names a folder, and that the user {Environment.UserName} may write to it.",
-                    };
-                }
-            },
-            cancellationToken
-        );
+                Remedy =
+                    $"Check that the option names a folder, and that the user {Environment.UserName} may write to it.",
+            };
+        }
+    }
 
     private string PathOf(Challenge challenge)
     {

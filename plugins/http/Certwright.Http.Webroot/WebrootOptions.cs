@@ -9,7 +9,8 @@ internal sealed class WebrootOptions : IValidatableObject
     public string? Webroot { get; set; }
 
     [Description(
-        "The site's root folder, to which .well-known/acme-challenge is added. {domain} stands for the name being proved."
+        "The site's root folder, to which .well-known/acme-challenge is added. "
+            + "{domain} stands for the name being proved."
     )]
     public string? DocumentRoot { get; set; }
 
@@ -18,7 +19,8 @@ internal sealed class WebrootOptions : IValidatableObject
         if (string.IsNullOrWhiteSpace(Webroot) == string.IsNullOrWhiteSpace(DocumentRoot))
         {
             yield return new(
-                "Give one of documentRoot (the site's root folder) and webroot (the folder that token files go straight into)."
+                "Give one of documentRoot (the site's root folder) and webroot (the folder that "
+                    + "token files go straight into)."
             );
         }
         else if ($"{Webroot}{DocumentRoot}".Contains('\0', StringComparison.Ordinal))

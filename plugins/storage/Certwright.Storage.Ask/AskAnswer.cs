@@ -2,7 +2,10 @@ using System.Text.Json;
 
 namespace Certwright.Storage.Ask;
 
-/// <summary>The optional body of a 200. It has no settings, since those name plugins and files, which the endpoint must not choose.</summary>
+/// <summary>
+/// The optional body of a 200. It has no settings, since those name plugins and files, which the endpoint must not
+/// choose.
+/// </summary>
 internal sealed record AskAnswer(string? Subject, IReadOnlyList<string?>? Altnames, string? Tenant)
 {
     private static readonly JsonSerializerOptions Reading = new()
@@ -12,7 +15,10 @@ internal sealed record AskAnswer(string? Subject, IReadOnlyList<string?>? Altnam
         MaxDepth = 32,
     };
 
-    /// <summary>Gives the site for <paramref name="asked"/>. A body that is not a JSON object, such as "OK", says nothing more than the status.</summary>
+    /// <summary>
+    /// Gives the site for <paramref name="asked"/>. A body that is not a JSON object, such as "OK", says nothing more
+    /// than the status.
+    /// </summary>
     /// <exception cref="FormatException">The body is wrong; the message says how.</exception>
     public static Site ToSite(string body, DomainName asked)
     {
@@ -39,7 +45,8 @@ internal sealed record AskAnswer(string? Subject, IReadOnlyList<string?>? Altnam
         catch (JsonException e)
         {
             throw new FormatException(
-                $"Its JSON is not valid, or has the wrong type, on line {e.LineNumber + 1}. The subject and tenant are text, and altnames is a list of text."
+                $"Its JSON is not valid, or has the wrong type, on line {e.LineNumber + 1}. "
+                    + "The subject and tenant are text, and altnames is a list of text."
             );
         }
     }

@@ -20,9 +20,7 @@ internal sealed class AskOptions : IValidatableObject
     public IEnumerable<ValidationResult> Validate(ValidationContext validationContext)
     {
         if (
-            !Uri.TryCreate(Url, UriKind.Absolute, out var url)
-            || url.Scheme is not ("http" or "https")
-            || url.UserInfo.Length > 0
+            !Uri.TryCreate(Url, UriKind.Absolute, out var url) || url is not { Scheme: "http" or "https", UserInfo: "" }
         )
         {
             yield return new(

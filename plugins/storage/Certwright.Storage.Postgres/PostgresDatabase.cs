@@ -5,7 +5,10 @@ using Npgsql;
 
 namespace Certwright.Storage.Postgres;
 
-/// <summary>A bounded pool that carries on after the server restarts. Every write is durable, leases too: a replica may take over.</summary>
+/// <summary>
+/// A bounded pool that carries on after the server restarts. Every write is durable, leases too: a replica may take
+/// over.
+/// </summary>
 internal sealed class PostgresDatabase : SqlDatabase
 {
     // "certwrig" in ASCII. Advisory locks belong to one database.
@@ -142,28 +145,30 @@ internal sealed class PostgresDatabase : SqlDatabase
         {
             await session.ExecuteAsync($"SELECT pg_advisory_xact_lock({MigrationLock})").ConfigureAwait(false);
 
-            // CREATE SCHEMA IF NOT EXISTS would need the right to create one even when it exists.
-            if (
-                _options.Schema is { } schema
-                && await session
-                    .FirstOrDefaultAsync<long>(
-                        "SELECT count(*) FROM pg_catalog.pg_namespace WHERE nspname = @schema",
-                        new { schema }
-                    )
-                    .ConfigureAwait(false) == 0
-            )
+            if (_options.Schema is { } schema)
             {
-                // The name travels as a parameter, and the server quotes it.
-                await session
-                    .ExecuteAsync(
-                        "SELECT set_config('certwright.schema', @schema, true); DO $$ BEGIN EXECUTE format('CREATE SCHEMA %I', current_setting('certwright.schema')); END $$",
-                        new { schema }
-                    )
-                    .ConfigureAwait(false);
+                await EnsureSchemaAsync(session, schema).ConfigureAwait(false);
             }
 
             await SqlSchema.MigrateAsync(this, session).ConfigureAwait(false);
             return true;
+        }
+    }
+
+    // CREATE SCHEMA IF NOT EXISTS would need the right to create one even when it exists.
+    private static async Task EnsureSchemaAsync(SqlSession session, string schema)
+    {
+        const string Count = "SELECT count(*) FROM pg_catalog.pg_namespace WHERE nspname = @schema";
+
+        // The name travels as a parameter, and the server quotes it.
+        const string Create = """
+            SELECT set_config('certwright.schema', @schema, true);
+            DO $$ BEGIN EXECUTE format('CREATE SCHEMA %I', current_setting('certwright.schema')); END $$
+            """;
+
+        if (await session.FirstOrDefaultAsync<long>(Count, new { schema }).ConfigureAwait(false) == 0)
+        {
+            await session.ExecuteAsync(Create, new { schema }).ConfigureAwait(false);
         }
     }
 }

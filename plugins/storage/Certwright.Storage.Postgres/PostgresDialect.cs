@@ -45,13 +45,15 @@ internal static class PostgresDialect
             Names = names => string.Join(' ', names),
             Position = "strpos",
             CountVersionTables =
-                "SELECT count(*) FROM pg_catalog.pg_tables WHERE tablename = 'certwright_versions' AND schemaname = ANY (current_schemas(false))",
+                "SELECT count(*) FROM pg_catalog.pg_tables "
+                + "WHERE tablename = 'certwright_versions' AND schemaname = ANY (current_schemas(false))",
             Migrations = [Version1],
             ForUpdate = "FOR UPDATE",
             ForShare = "FOR SHARE",
             SkipLocked = "SKIP LOCKED",
             Notify = $"NOTIFY {Channel}",
             Analyze =
-                "ANALYZE (SKIP_LOCKED) certwright_sites (subject, tenant, due_at, failing, claimed_until), certwright_names (name, subject)",
+                "ANALYZE (SKIP_LOCKED) certwright_sites (subject, tenant, due_at, failing, claimed_until), "
+                + "certwright_names (name, subject)",
         };
 }

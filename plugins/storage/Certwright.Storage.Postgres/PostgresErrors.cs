@@ -5,7 +5,9 @@ using static Npgsql.PostgresErrorCodes;
 
 namespace Certwright.Storage.Postgres;
 
-/// <summary>Sorts and words the driver's errors. The cause is never attached: its details can quote a row, and rows hold keys.</summary>
+/// <summary>
+/// Sorts and words the driver's errors. The cause is never attached: its details can quote a row, and rows hold keys.
+/// </summary>
 internal static class PostgresErrors
 {
     private const string IdleInTransactionSessionTimeout = "25P03";
@@ -13,7 +15,10 @@ internal static class PostgresErrors
     // With several hosts, the driver tells this only by its message.
     private const string NoHost = "No suitable host was found.";
 
-    /// <summary>Whether the server went away, or is not there yet. Class 08 is the connection's errors, and 57P a shutdown or start.</summary>
+    /// <summary>
+    /// Whether the server went away, or is not there yet. Class 08 is the connection's errors, and 57P a shutdown or
+    /// start.
+    /// </summary>
     public static bool IsOutage(Exception error) =>
         error is PostgresException server
             ? server.SqlState
@@ -53,7 +58,8 @@ internal static class PostgresErrors
                 "Point connectionString at the primary; with several hosts, add Target Session Attributes=primary.",
             TooManyConnections => "Raise the server's max_connections, or lower Maximum Pool Size in connectionString.",
             null when IsTimeout(error) =>
-                "Check that the server is running and not overloaded, or raise Maximum Pool Size, Timeout or Command Timeout in connectionString.",
+                "Check that the server is running and not overloaded, or raise Maximum Pool Size, "
+                    + "Timeout or Command Timeout in connectionString.",
             null => "Check that the server is running, and that connectionString is right.",
             _ => "See the server's log.",
         };
@@ -62,7 +68,9 @@ internal static class PostgresErrors
             : new CertwrightException($"{database} refused the request: {reason}.") { Remedy = remedy };
     }
 
-    /// <summary>Not retried: a second try could give another answer than the first, such as "no such site" for a removal.</summary>
+    /// <summary>
+    /// Not retried: a second try could give another answer than the first, such as "no such site" for a removal.
+    /// </summary>
     public static CertwrightException CommitUnknown() =>
         new DatabaseUnavailableException(
             "The connection to PostgreSQL broke during a commit, so the change was stored either whole or not at all."

@@ -2,7 +2,10 @@ using Npgsql;
 
 namespace Certwright.Storage.Postgres;
 
-/// <summary>One connection, outside the pool, that wakes the change feeds early. They read the log themselves, so a lost message only costs time.</summary>
+/// <summary>
+/// One connection, outside the pool, that wakes the change feeds early. They read the log themselves, so a lost message
+/// only costs time.
+/// </summary>
 internal sealed class PostgresListener(NpgsqlConnectionStringBuilder settings) : IDisposable
 {
     private readonly CancellationTokenSource _stop = new();

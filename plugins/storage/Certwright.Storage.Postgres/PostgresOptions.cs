@@ -18,7 +18,8 @@ internal sealed class PostgresOptions : IValidatableObject
     public string ConnectionString { get; set; } = "";
 
     [Description(
-        "The schema for the tables, spelled exactly; it is created if it is missing. The default is the connection's own, usually public."
+        "The schema for the tables, spelled exactly; it is created if it is missing. "
+            + "The default is the connection's own, usually public."
     )]
     public string? Schema { get; set; }
 
@@ -30,16 +31,13 @@ internal sealed class PostgresOptions : IValidatableObject
         if (TryParse() is null)
         {
             yield return new ValidationResult(
-                "It must be Npgsql's key=value pairs, with semicolons between them and a Host among them, such as Host=db;Database=certwright;Username=certwright. A URL is not accepted.",
+                "It must be Npgsql's key=value pairs, with semicolons between them and a Host among them, "
+                    + "such as Host=db;Database=certwright;Username=certwright. A URL is not accepted.",
                 [nameof(ConnectionString)]
             );
         }
 
-        // PostgreSQL would cut a longer name short, and takes $user in a search path for the role's name even in quotes.
-        if (
-            Schema is not null
-            && (Schema is "" or "$user" || Schema.Any(char.IsControl) || Encoding.UTF8.GetByteCount(Schema) > 63)
-        )
+        if (Schema is not null && !IsSchemaName(Schema))
         {
             yield return new ValidationResult(
                 "It must be a name of 1 to 63 bytes, without control characters, and not $user.",
@@ -85,4 +83,8 @@ internal sealed class PostgresOptions : IValidatableObject
             return null;
         }
     }
+
+    // PostgreSQL would cut a longer name short, and takes $user in a search path for the role's name even in quotes.
+    private static bool IsSchemaName(string name) =>
+        name is not ("" or "$user") && !name.Any(char.IsControl) && Encoding.UTF8.GetByteCount(name) <= 63;
 }

@@ -3,7 +3,9 @@ using SQLitePCL;
 
 namespace Certwright.Storage.Sqlite;
 
-/// <summary>Statements without parameters, sent past the provider, which would answer a busy database by sleeping for 150 ms.</summary>
+/// <summary>
+/// Statements without parameters, sent past the provider, which would answer a busy database by sleeping for 150 ms.
+/// </summary>
 internal static class SqliteCommands
 {
     public static void Run(this SqliteConnection connection, string sql) =>

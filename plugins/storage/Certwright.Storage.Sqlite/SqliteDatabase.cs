@@ -3,7 +3,10 @@ using Microsoft.Data.Sqlite;
 
 namespace Certwright.Storage.Sqlite;
 
-/// <summary>Reads run on the caller's thread, since in WAL mode they wait for no writer. Writes go to the one <see cref="SqliteWriter"/>.</summary>
+/// <summary>
+/// Reads run on the caller's thread, since in WAL mode they wait for no writer. Writes go to the one
+/// <see cref="SqliteWriter"/>.
+/// </summary>
 internal sealed class SqliteDatabase : SqlDatabase
 {
     private const int MostIdleReaders = 8;
@@ -11,14 +14,15 @@ internal sealed class SqliteDatabase : SqlDatabase
     private readonly Stack<SqliteConnection> _idleReaders = [];
     private readonly SqliteFile _file;
     private readonly SqliteWriter _writer;
-    private readonly Holders _holders;
+    private readonly HolderLocks _holders;
     private readonly TimeProvider _time;
     private volatile bool _disposed;
 
     public SqliteDatabase(string path, TimeProvider time)
     {
-        (_file, _time) = (new SqliteFile(path), time);
-        _holders = new Holders(_file);
+        _file = new SqliteFile(path);
+        _time = time;
+        _holders = new HolderLocks(_file);
         _writer = new SqliteWriter(_file, OpenForWriting);
     }
 
@@ -112,7 +116,8 @@ internal sealed class SqliteDatabase : SqlDatabase
         }
     }
 
-    // Runs on the writer's thread. SQLite's async calls have finished when they return, so nothing here waits on the thread pool.
+    // Runs on the writer's thread. SQLite's async calls have finished when they return, so nothing here waits on the
+    // thread pool.
     private SqliteConnection OpenForWriting()
     {
         using var setup = _file.Create();

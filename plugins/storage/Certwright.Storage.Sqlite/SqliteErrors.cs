@@ -10,7 +10,9 @@ internal static class SqliteErrors
     private const string MakeWritable =
         "Check that `path` names a file, and that this user owns it and can write to it and its folder.";
 
-    /// <summary>Says what went wrong with the file and how to mend it. Other exceptions come back as they are.</summary>
+    /// <summary>
+    /// Says what went wrong with the file and how to mend it. Other exceptions come back as they are.
+    /// </summary>
     public static Exception Explain(string path, Exception error) =>
         error switch
         {
@@ -19,7 +21,8 @@ internal static class SqliteErrors
                 path,
                 "is damaged, or is not a database",
                 error,
-                "Stop Certwright, then restore the file from a backup, or rescue it with the .recover command of sqlite3."
+                "Stop Certwright, then restore the file from a backup, "
+                    + "or rescue it with the .recover command of sqlite3."
             ),
 
             // ENOSPC, and Windows's ERROR_DISK_FULL.

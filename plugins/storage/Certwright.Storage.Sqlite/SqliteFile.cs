@@ -18,8 +18,9 @@ internal sealed class SqliteFile(string path)
         new FileInfo(path).LinkTarget is null ? path : File.ResolveLinkTarget(path, returnFinalTarget: true)!.FullName;
 
     /// <summary>
-    /// Makes the file if it is missing, never readable by others, and gives a lock to hold during set-up. Closing any handle of a file drops
-    /// all of a process's POSIX locks on it, so nobody may have it open in SQLite meanwhile, and nothing but SQLite may open it later.
+    /// Makes the file if it is missing, never readable by others, and gives a lock to hold during set-up. Closing any
+    /// handle of a file drops all of a process's POSIX locks on it, so nobody may have it open in SQLite meanwhile, and
+    /// nothing but SQLite may open it later.
     /// </summary>
     public IDisposable Create()
     {
@@ -47,7 +48,9 @@ internal sealed class SqliteFile(string path)
         }
     }
 
-    /// <summary>Narrows files that came from elsewhere, such as a backup. SQLite gives a new -wal or -shm the database's mode.</summary>
+    /// <summary>
+    /// Narrows files that came from elsewhere, such as a backup. SQLite gives a new -wal or -shm the database's mode.
+    /// </summary>
     public void KeepPrivate()
     {
         foreach (var file in new[] { Target, Target + "-wal", Target + "-shm" })

@@ -18,7 +18,9 @@ internal sealed class SqliteWriter(SqliteFile file, Func<SqliteConnection> open)
     private Thread? _thread;
     private volatile SqliteConnection? _connection;
 
-    /// <summary>Makes sure that the file and its schema are there. A failure is not remembered: the next call tries again.</summary>
+    /// <summary>
+    /// Makes sure that the file and its schema are there. A failure is not remembered: the next call tries again.
+    /// </summary>
     public Task OpenAsync(CancellationToken cancellationToken) =>
         _connection is null
             ? SubmitAsync(new WriteJob(Durability.Light, work: null, cancellationToken))
@@ -124,7 +126,8 @@ internal sealed class SqliteWriter(SqliteFile file, Func<SqliteConnection> open)
         }
     }
 
-    // SQLite's own wait backs off to 100 ms, and would starve beside a busy writer. Gives false when nobody wants the write any more.
+    // SQLite's own wait backs off to 100 ms, and would starve beside a busy writer. Gives false when nobody wants the
+    // write any more.
     private bool Begin(SqliteConnection connection, List<WriteJob> group)
     {
         var start = Environment.TickCount64;

@@ -3,7 +3,10 @@ using Microsoft.Data.Sqlite;
 
 namespace Certwright.Storage.Sqlite;
 
-/// <summary>One caller's write. While it is queued, cancelling drops it; once it has started, the caller is told how it really ended.</summary>
+/// <summary>
+/// One caller's write. While it is queued, cancelling drops it; once it has started, the caller is told how it really
+/// ended.
+/// </summary>
 internal sealed class WriteJob(Durability durability, Func<SqlSession, Task>? work, CancellationToken cancellationToken)
 {
     private readonly TaskCompletionSource _outcome = new(TaskCreationOptions.RunContinuationsAsynchronously);
@@ -41,7 +44,10 @@ internal sealed class WriteJob(Durability durability, Func<SqlSession, Task>? wo
         _ran = true;
     }
 
-    /// <summary>Notes that the job's own work failed. The caller hears after the commit, since the reason may be an earlier write of the group.</summary>
+    /// <summary>
+    /// Notes that the job's own work failed. The caller hears after the commit, since the reason may be an earlier
+    /// write of the group.
+    /// </summary>
     public void Refuse(Exception reason) => _refusal = reason;
 
     public void Finish()

@@ -15,13 +15,20 @@ public sealed record Challenge
     /// <summary>What to publish: the TXT value for a DNS type, else the key authorization.</summary>
     public required string Value { get; init; }
 
-    /// <summary>For dns-01 and dns-account-01, the key authorization of which <see cref="Value"/> is the digest. Otherwise null.</summary>
+    /// <summary>
+    /// For dns-01 and dns-account-01, the key authorization of which <see cref="Value"/> is the digest. Otherwise null.
+    /// </summary>
     public string? KeyAuthorization { get; init; }
 
-    /// <summary>For a DNS type, the TXT record's full name after following CNAMEs: lower case, with no final dot.</summary>
+    /// <summary>
+    /// For a DNS type, the TXT record's full name after following CNAMEs: lower case, with no final dot.
+    /// </summary>
     public string? RecordName { get; init; }
 
-    /// <summary>For a DNS type, the zone that holds the record, in the same form. Null only if <see cref="ChallengeTraits.NeedsZone"/> is false.</summary>
+    /// <summary>
+    /// For a DNS type, the zone that holds the record, in the same form. Null only if
+    /// <see cref="ChallengeTraits.NeedsZone"/> is false.
+    /// </summary>
     public string? Zone { get; init; }
 
     /// <summary><see cref="RecordName"/> without its zone: empty at the apex.</summary>
@@ -46,6 +53,8 @@ public static class ChallengeTypes
     /// <summary>A TXT record at a name of the account's own. Any dns-01 plugin serves it.</summary>
     public const string DnsAccount01 = "dns-account-01";
 
-    /// <summary>A lasting TXT record that the owner publishes once. Experimental: its draft is still changing.</summary>
+    /// <summary>
+    /// A lasting TXT record that the owner publishes once. Experimental: its draft is still changing.
+    /// </summary>
     public const string DnsPersist01 = "dns-persist-01";
 }

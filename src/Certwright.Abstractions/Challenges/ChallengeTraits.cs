@@ -10,28 +10,44 @@ public interface IChallengeTraits
 /// <summary>The limits of a challenge plugin. The defaults describe one with none.</summary>
 public sealed record ChallengeTraits
 {
-    /// <summary>The least time to wait after setting DNS records, and the whole wait when the check is off. The default is none.</summary>
+    /// <summary>
+    /// The least time to wait after setting DNS records, and the whole wait when the check is off. The default is none.
+    /// </summary>
     public TimeSpan PropagationDelay { get; init; }
 
     /// <summary>How long records may take to reach every authoritative server. The default is two minutes.</summary>
     public TimeSpan PropagationTimeout { get; init; } = TimeSpan.FromMinutes(2);
 
-    /// <summary>How long one call may take, for a plugin that waits for a person. The default is the <c>pluginTimeout</c> setting.</summary>
+    /// <summary>
+    /// How long one call may take, for a plugin that waits for a person. The default is the <c>pluginTimeout</c>
+    /// setting.
+    /// </summary>
     public TimeSpan? CallTimeout { get; init; }
 
-    /// <summary>What one write reads and replaces, so that the engine lets only one at a time touch it. The default is its own value.</summary>
+    /// <summary>
+    /// What one write reads and replaces, so that the engine lets only one at a time touch it. The default is its own
+    /// value.
+    /// </summary>
     public WriteScope WriteScope { get; init; }
 
-    /// <summary>Whether the plugin holds so few values that each proof must be set, validated and removed before the next. The default is false.</summary>
+    /// <summary>
+    /// Whether the plugin holds so few values that each proof must be set, validated and removed before the next. The
+    /// default is false.
+    /// </summary>
     public bool OneAtATime { get; init; }
 
-    /// <summary>Whether <see cref="IChallengeHandler.GetAsync"/> can read values back; if not, it gives none. The default is true.</summary>
+    /// <summary>
+    /// Whether <see cref="IChallengeHandler.GetAsync"/> can read values back; if not, it gives none. The default is
+    /// true.
+    /// </summary>
     public bool CanRead { get; init; } = true;
 
     /// <summary>Whether a removed value is really gone. The default is true.</summary>
     public bool CanRemove { get; init; } = true;
 
-    /// <summary>Whether the plugin uses <see cref="Challenge.Zone"/>, so that the engine must find it. The default is true.</summary>
+    /// <summary>
+    /// Whether the plugin uses <see cref="Challenge.Zone"/>, so that the engine must find it. The default is true.
+    /// </summary>
     public bool NeedsZone { get; init; } = true;
 }
 

@@ -1,9 +1,15 @@
 namespace Certwright;
 
-/// <summary>A challenge plugin that listens for the CA itself, and so must be up on every node of a running host, not only the one that orders.</summary>
+/// <summary>
+/// A challenge plugin that listens for the CA itself, and so must be up on every node of a running host, not only the
+/// one that orders.
+/// </summary>
 public interface IChallengeResponder
 {
-    /// <summary>Starts listening, until the plugin is disposed. A long-running host calls it for the plugins in its defaults, perhaps more than once.</summary>
+    /// <summary>
+    /// Starts listening, until the plugin is disposed. A long-running host calls it for the plugins in its defaults,
+    /// perhaps more than once.
+    /// </summary>
     Task StartAsync(ResponderStart start, CancellationToken cancellationToken);
 }
 

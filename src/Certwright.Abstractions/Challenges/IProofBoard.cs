@@ -1,8 +1,8 @@
 namespace Certwright;
 
 /// <summary>
-/// Where plugins that answer the CA themselves keep their proofs. The engine supplies it to any plugin that asks, and shares it
-/// through the store, so that whichever node the CA reaches can answer.
+/// Where plugins that answer the CA themselves keep their proofs. The engine supplies it to any plugin that asks, and
+/// shares it through the store, so that whichever node the CA reaches can answer.
 /// </summary>
 public interface IProofBoard
 {

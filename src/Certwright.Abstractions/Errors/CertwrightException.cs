@@ -1,6 +1,8 @@
 namespace Certwright;
 
-/// <summary>A failure that a person can act on. Plugins throw it too. Its text is shown and logged, so it never holds a secret.</summary>
+/// <summary>
+/// A failure that a person can act on. Plugins throw it too. Its text is shown and logged, so it never holds a secret.
+/// </summary>
 /// <param name="message">What happened.</param>
 /// <param name="innerException">The cause, if any.</param>
 public class CertwrightException(string message, Exception? innerException = null) : Exception(message, innerException)

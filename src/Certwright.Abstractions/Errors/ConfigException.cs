@@ -20,7 +20,9 @@ public sealed record ConfigProblem(ConfigLocation Location, string Message)
 
 /// <summary>A place in the config.</summary>
 /// <param name="Source">The file's path, or what else the JSON came from.</param>
-/// <param name="Path">A JSON path such as <c>$.sites[3].subject</c>, or a line number where the file does not parse.</param>
+/// <param name="Path">
+/// A JSON path such as <c>$.sites[3].subject</c>, or a line number where the file does not parse.
+/// </param>
 public sealed record ConfigLocation(string Source, string Path)
 {
     /// <summary>The place of a key inside this one.</summary>

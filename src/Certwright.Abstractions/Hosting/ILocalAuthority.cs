@@ -9,14 +9,17 @@ namespace Certwright;
 internal interface ILocalAuthority : IAsyncDisposable
 {
     /// <summary>
-    /// Starts the CA on plain HTTP, on a free loopback port, which it gives. The directory is <c>/directory</c>. The engine always sends
-    /// <c>Host: local-ca.localhost</c>, so that stored account and order URLs stay good when the port changes.
+    /// Starts the CA on plain HTTP, on a free loopback port, which it gives. The directory is <c>/directory</c>. The
+    /// engine always sends <c>Host: local-ca.localhost</c>, so that stored account and order URLs stay good when the
+    /// port changes.
     /// </summary>
     Task<IPEndPoint> StartAsync(LocalAuthorityStart start, CancellationToken cancellationToken);
 }
 
 /// <param name="DataDirectory">Where the CA keeps its database and <c>root.pem</c>.</param>
-/// <param name="HttpEndpoint">Where to fetch http-01 proofs, whatever the name. It is asked at each validation, since a host binds late.</param>
+/// <param name="HttpEndpoint">
+/// Where to fetch http-01 proofs, whatever the name. It is asked at each validation, since a host binds late.
+/// </param>
 /// <param name="TlsEndpoint">The same for tls-alpn-01.</param>
 /// <param name="DnsResolvers">Where to look up TXT records; none means the system's resolvers.</param>
 /// <param name="TimeProvider">The engine's clock.</param>

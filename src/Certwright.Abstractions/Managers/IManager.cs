@@ -1,16 +1,22 @@
 namespace Certwright;
 
-/// <summary>A plugin that knows which sites exist. Its methods are called concurrently, and what they return is the caller's own copy.</summary>
+/// <summary>
+/// A plugin that knows which sites exist. Its methods are called concurrently, and what they return is the caller's own
+/// copy.
+/// </summary>
 public interface IManager
 {
     /// <summary>
-    /// Gives the site that holds the servername, else the one that holds its wildname, else null. Where several hold a name,
-    /// the one whose subject it is wins, then the one whose subject sorts first. Throw when you cannot tell: null means "not ours".
+    /// Gives the site that holds the servername, else the one that holds its wildname, else null. Where several hold a
+    /// name, the one whose subject it is wins, then the one whose subject sorts first. Throw when you cannot tell: null
+    /// means "not ours".
     /// </summary>
     Task<Site?> GetAsync(SiteLookup lookup, CancellationToken cancellationToken);
 
     /// <summary>Stores <see cref="SiteChange.ApplyTo"/> of the stored site, as one step.</summary>
-    /// <exception cref="NameTakenException">A site of another tenant holds one of the names that the change brings.</exception>
+    /// <exception cref="NameTakenException">
+    /// A site of another tenant holds one of the names that the change brings.
+    /// </exception>
     Task SetAsync(SiteChange change, CancellationToken cancellationToken);
 }
 
@@ -21,7 +27,9 @@ public sealed record SiteLookup(DomainName Servername)
     /// <summary>The name to look for second: the <c>*.</c> form, when there is one.</summary>
     public DomainName? Wildname => Servername.Wildname;
 
-    /// <summary>Picks the answer among <paramref name="candidates"/>, by the rule of <see cref="IManager.GetAsync"/>.</summary>
+    /// <summary>
+    /// Picks the answer among <paramref name="candidates"/>, by the rule of <see cref="IManager.GetAsync"/>.
+    /// </summary>
     public Site? PickFrom(IEnumerable<Site> candidates)
     {
         var sites = candidates as IReadOnlyCollection<Site> ?? [.. candidates];

@@ -1,9 +1,15 @@
 namespace Certwright;
 
-/// <summary>A manager that shares out due sites between nodes. A claim only saves work: leases are what keep two nodes from ordering.</summary>
+/// <summary>
+/// A manager that shares out due sites between nodes. A claim only saves work: leases are what keep two nodes from
+/// ordering.
+/// </summary>
 public interface ISiteClaimer
 {
-    /// <summary>Gives due sites, soonest first, and hides them from other claims until their schedule is set or the claim runs out.</summary>
+    /// <summary>
+    /// Gives due sites, soonest first, and hides them from other claims until their schedule is set or the claim runs
+    /// out.
+    /// </summary>
     Task<IReadOnlyList<Site>> ClaimAsync(SiteClaim claim, CancellationToken cancellationToken);
 }
 

@@ -6,6 +6,8 @@ namespace Certwright;
 /// </summary>
 public interface ISiteFinder
 {
-    /// <summary>Streams what <see cref="SiteQuery.ApplyTo"/> would give. The caller may write to the manager while it reads.</summary>
+    /// <summary>
+    /// Streams what <see cref="SiteQuery.ApplyTo"/> would give. The caller may write to the manager while it reads.
+    /// </summary>
     IAsyncEnumerable<Site> FindAsync(SiteQuery query, CancellationToken cancellationToken);
 }

@@ -10,7 +10,11 @@ namespace Certwright;
 [JsonConverter(typeof(DomainNameConverter))]
 public sealed record DomainName
 {
-    private DomainName(string value, bool isIpAddress) => (Value, IsIpAddress) = (value, isIpAddress);
+    private DomainName(string value, bool isIpAddress)
+    {
+        Value = value;
+        IsIpAddress = isIpAddress;
+    }
 
     /// <summary>The one spelling of the name, such as <c>xn--bcher-kva.example.com</c>.</summary>
     public string Value { get; }
@@ -24,7 +28,9 @@ public sealed record DomainName
     /// <summary>The name without a leading <c>*.</c>.</summary>
     public DomainName BaseName => IsWildcard ? new(Value[2..], false) : this;
 
-    /// <summary>The wildcard that covers this name, or null for an address, a wildcard and a name of under three labels.</summary>
+    /// <summary>
+    /// The wildcard that covers this name, or null for an address, a wildcard and a name of under three labels.
+    /// </summary>
     public DomainName? Wildname
     {
         get
@@ -36,7 +42,9 @@ public sealed record DomainName
         }
     }
 
-    /// <summary>Reads a name as people type it: in any case, in Unicode, with a final dot, or as a pasted <c>https://name/</c>.</summary>
+    /// <summary>
+    /// Reads a name as people type it: in any case, in Unicode, with a final dot, or as a pasted <c>https://name/</c>.
+    /// </summary>
     /// <exception cref="FormatException">It is not a name; the message says why.</exception>
     public static DomainName Parse(string text) =>
         TryParse(text, out var name, out var problem) ? name : throw new FormatException(problem);
@@ -54,7 +62,9 @@ public sealed record DomainName
         return name is not null;
     }
 
-    /// <summary>Whether a certificate for this name serves <paramref name="servername"/>. A wildcard covers one label.</summary>
+    /// <summary>
+    /// Whether a certificate for this name serves <paramref name="servername"/>. A wildcard covers one label.
+    /// </summary>
     public bool Covers(DomainName servername) => this == servername || (IsWildcard && this == servername.Wildname);
 
     /// <summary>Gives <see cref="Value"/>.</summary>

@@ -20,7 +20,8 @@ internal static class NameSyntax
     /// <summary>Gives null and the name's one spelling, or the reason that it has none.</summary>
     public static string? Normalize(string text, out string value, out bool isAddress)
     {
-        (value, isAddress) = ("", false);
+        value = "";
+        isAddress = false;
         if (text.Length > MaxInput)
         {
             return TooLong;
@@ -51,7 +52,9 @@ internal static class NameSyntax
             : "an IPv4 address is four numbers from 0 to 255, without leading zeros";
     }
 
-    /// <summary>Shows untrusted text in a message: short, and unable to forge a line or move a terminal's cursor.</summary>
+    /// <summary>
+    /// Shows untrusted text in a message: short, and unable to forge a line or move a terminal's cursor.
+    /// </summary>
     public static string Quote(string text) =>
         $"\"{string.Concat(text.Take(80).Select(c => IsUnprintable(c) ? '?' : c))}{(text.Length > 80 ? "..." : "")}\"";
 

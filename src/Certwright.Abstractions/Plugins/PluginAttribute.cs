@@ -1,9 +1,9 @@
 namespace Certwright;
 
 /// <summary>
-/// Declares a plugin. The class may be internal. Its one public constructor can ask for its options, <see cref="PluginContext"/>,
-/// <c>ILogger</c>, <see cref="HttpClient"/>, <see cref="TimeProvider"/>, <see cref="IProofBoard"/> and the host's own services,
-/// and should do no I/O. It is disposed with the engine.
+/// Declares a plugin. The class may be internal. Its one public constructor can ask for its options,
+/// <see cref="PluginContext"/>, <c>ILogger</c>, <see cref="HttpClient"/>, <see cref="TimeProvider"/>,
+/// <see cref="IProofBoard"/> and the host's own services, and should do no I/O. It is disposed with the engine.
 /// </summary>
 /// <param name="module">The name that config.json uses.</param>
 /// <param name="kind">What the plugin does.</param>
@@ -17,8 +17,9 @@ public sealed class PluginAttribute(string module, PluginKind kind) : Attribute
     public PluginKind Kind { get; } = kind;
 
     /// <summary>
-    /// The class that the module's JSON is bound to. Its properties may carry <see cref="SecretAttribute"/>, <c>[Description]</c> and
-    /// data annotations such as <c>[Required]</c>, and it may be an <c>IValidatableObject</c>. The default is no options.
+    /// The class that the module's JSON is bound to. Its properties may carry <see cref="SecretAttribute"/>,
+    /// <c>[Description]</c> and data annotations such as <c>[Required]</c>, and it may be an <c>IValidatableObject</c>.
+    /// The default is no options.
     /// </summary>
     public Type? Options { get; set; }
 

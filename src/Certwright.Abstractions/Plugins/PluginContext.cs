@@ -14,10 +14,16 @@ public sealed record PluginContext
     /// <summary>Where tls-alpn-01 is answered: <c>listen.https</c>. The default is port 443 on every address.</summary>
     public IPEndPoint HttpsEndpoint { get; init; } = new(IPAddress.IPv6Any, 443);
 
-    /// <summary>Whether the host's own web server answers from the <see cref="IProofBoard"/>, so that no plugin need listen. The default is false.</summary>
+    /// <summary>
+    /// Whether the host's own web server answers from the <see cref="IProofBoard"/>, so that no plugin need listen. The
+    /// default is false.
+    /// </summary>
     public bool HostAnswersChallenges { get; init; }
 
-    /// <summary>Makes a path from the config absolute: <c>~</c> is the home folder, and a relative path starts beside the config folder.</summary>
+    /// <summary>
+    /// Makes a path from the config absolute: <c>~</c> is the home folder, and a relative path starts beside the config
+    /// folder.
+    /// </summary>
     public string ResolvePath(string path)
     {
         if (path is ['~'] or ['~', '/' or '\\', ..])

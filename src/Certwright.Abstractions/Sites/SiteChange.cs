@@ -18,7 +18,10 @@ public sealed record SiteChange(DomainName Subject)
     /// <summary>The new schedule.</summary>
     public SiteSchedule? Schedule { get; init; }
 
-    /// <summary>When a missing site is created, and when an existing one is changed. The default is <see cref="SiteChangeMode.Merge"/>.</summary>
+    /// <summary>
+    /// When a missing site is created, and when an existing one is changed. The default is
+    /// <see cref="SiteChangeMode.Merge"/>.
+    /// </summary>
     public SiteChangeMode Mode { get; init; }
 
     /// <summary>Whether only the schedule changes, which must never rewrite a file that the user edits.</summary>
@@ -34,9 +37,14 @@ public sealed record SiteChange(DomainName Subject)
             Schedule = site.Schedule,
         };
 
-    /// <summary>Gives the site to store, which shares nothing changeable with its sources, or null when there is nothing to store.</summary>
+    /// <summary>
+    /// Gives the site to store, which shares nothing changeable with its sources, or null when there is nothing to
+    /// store.
+    /// </summary>
     /// <param name="existing">The site as it is stored now, or null.</param>
-    /// <exception cref="NameTakenException">The mode is <see cref="SiteChangeMode.Add"/> and the site is another tenant's.</exception>
+    /// <exception cref="NameTakenException">
+    /// The mode is <see cref="SiteChangeMode.Add"/> and the site is another tenant's.
+    /// </exception>
     public Site? ApplyTo(Site? existing)
     {
         if (existing is null && Mode == SiteChangeMode.Update)
@@ -73,6 +81,8 @@ public enum SiteChangeMode
     /// <summary>As <see cref="Merge"/>, but refuses a site that belongs to another tenant.</summary>
     Add,
 
-    /// <summary>Merges into the site, and does nothing when it is missing, so that a removed site stays removed.</summary>
+    /// <summary>
+    /// Merges into the site, and does nothing when it is missing, so that a removed site stays removed.
+    /// </summary>
     Update,
 }

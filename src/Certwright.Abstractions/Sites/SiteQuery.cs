@@ -1,7 +1,10 @@
 namespace Certwright;
 
 /// <summary>Which sites to find. No filter is set by default, and a site must pass each that is.</summary>
-/// <remarks>Later releases may add filters, and <see cref="Matches"/> is the definition: a manager should apply it before <see cref="Limit"/>.</remarks>
+/// <remarks>
+/// Later releases may add filters, and <see cref="Matches"/> is the definition: a manager should apply it before
+/// <see cref="Limit"/>.
+/// </remarks>
 public sealed record SiteQuery
 {
     /// <summary>The site with exactly this subject.</summary>
@@ -13,13 +16,17 @@ public sealed record SiteQuery
     /// <summary>Sites of this tenant; an empty string means the operator's.</summary>
     public string? Tenant { get; init; }
 
-    /// <summary>Sites with no schedule, or due at or before this time. They come soonest first, unscheduled ones before all.</summary>
+    /// <summary>
+    /// Sites with no schedule, or due at or before this time. They come soonest first, unscheduled ones before all.
+    /// </summary>
     public DateTimeOffset? DueBy { get; init; }
 
     /// <summary>Sites whose last try failed, or did not.</summary>
     public bool? Failing { get; init; }
 
-    /// <summary>Sites with a name or tenant that contains this text, taken literally, ignoring the case of ASCII letters.</summary>
+    /// <summary>
+    /// Sites with a name or tenant that contains this text, taken literally, ignoring the case of ASCII letters.
+    /// </summary>
     public string? Text { get; init; }
 
     /// <summary>Sites whose subject sorts after this one, for paging.</summary>
@@ -38,7 +45,10 @@ public sealed record SiteQuery
         && (After is null || string.CompareOrdinal(site.Subject.Value, After.Value) > 0)
         && (Text is null || Contains(site.Tenant) || site.Altnames.Any(name => Contains(name.Value)));
 
-    /// <summary>Filters, orders and limits <paramref name="sites"/>: by subject (ordinal), or by due time when <see cref="DueBy"/> is set.</summary>
+    /// <summary>
+    /// Filters, orders and limits <paramref name="sites"/>: by subject (ordinal), or by due time when
+    /// <see cref="DueBy"/> is set.
+    /// </summary>
     public IEnumerable<Site> ApplyTo(IEnumerable<Site> sites) =>
         sites
             .Where(Matches)

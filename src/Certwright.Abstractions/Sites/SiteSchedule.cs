@@ -1,9 +1,14 @@
 namespace Certwright;
 
-/// <summary>The engine's plan for one site. A manager keeps it whole, to the millisecond. It is an index: the stored certificate is the truth.</summary>
+/// <summary>
+/// The engine's plan for one site. A manager keeps it whole, to the millisecond. It is an index: the stored certificate
+/// is the truth.
+/// </summary>
 public sealed record SiteSchedule
 {
-    /// <summary>When the site next needs attention: to renew, to retry, or to ask the CA for advice. Index this.</summary>
+    /// <summary>
+    /// When the site next needs attention: to renew, to retry, or to ask the CA for advice. Index this.
+    /// </summary>
     public required DateTimeOffset DueAt { get; init; }
 
     /// <summary>When the certificate is to be renewed. Null without a certificate.</summary>

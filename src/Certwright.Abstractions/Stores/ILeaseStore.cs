@@ -9,7 +9,9 @@ public interface ILeaseStore
     /// <summary>Takes the lease and gives true, unless another owner holds it. It never waits.</summary>
     Task<bool> AcquireAsync(Lease lease, CancellationToken cancellationToken);
 
-    /// <summary>Restarts the lease's time and gives true, but only if this owner holds it and it has not run out.</summary>
+    /// <summary>
+    /// Restarts the lease's time and gives true, but only if this owner holds it and it has not run out.
+    /// </summary>
     Task<bool> ExtendAsync(Lease lease, CancellationToken cancellationToken);
 
     /// <summary>Frees the name, if this owner holds it.</summary>

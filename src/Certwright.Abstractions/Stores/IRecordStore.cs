@@ -1,8 +1,9 @@
 namespace Certwright;
 
 /// <summary>
-/// A store that keeps the engine's working records: orders in progress, so that a crash repeats none; challenge proofs, so that any node
-/// can answer; and pacing, clean-up and token records. Values may hold private keys, so guard them as you do certificates.
+/// A store that keeps the engine's working records: orders in progress, so that a crash repeats none; challenge proofs,
+/// so that any node can answer; and pacing, clean-up and token records. Values may hold private keys, so guard them as
+/// you do certificates.
 /// </summary>
 public interface IRecordStore
 {
@@ -29,7 +30,10 @@ public sealed record RecordId(string Collection, string Key);
 /// <param name="Value">Text to keep as it is, without NUL.</param>
 public sealed record StoredRecord(RecordId Id, string Value)
 {
-    /// <summary>Whether a power cut may lose this write, so that it need not be flushed. It is a hint, and need not be stored. The default is false.</summary>
+    /// <summary>
+    /// Whether a power cut may lose this write, so that it need not be flushed. It is a hint, and need not be stored.
+    /// The default is false.
+    /// </summary>
     public bool Transient { get; init; }
 
     /// <summary>Gives the id alone, never the value.</summary>

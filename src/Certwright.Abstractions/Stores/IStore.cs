@@ -1,8 +1,9 @@
 namespace Certwright;
 
 /// <summary>
-/// A plugin that keeps accounts and certificates. Its methods are called concurrently. A write is durable when it returns, and
-/// all-or-nothing. Keys are text to keep as it is: they may be sealed. Null means "not there": throw for what is there but unreadable.
+/// A plugin that keeps accounts and certificates. Its methods are called concurrently. A write is durable when it
+/// returns, and all-or-nothing. Keys are text to keep as it is: they may be sealed. Null means "not there": throw for
+/// what is there but unreadable.
 /// </summary>
 public interface IStore
 {
@@ -13,7 +14,9 @@ public interface IStore
     /// <exception cref="LeaseLostException">The store has leases, and the write's lease is no longer held.</exception>
     Task SetAccountAsync(AccountWrite write, CancellationToken cancellationToken);
 
-    /// <summary>Gives the certificate with its key, never one from before a write and the other from after; or null.</summary>
+    /// <summary>
+    /// Gives the certificate with its key, never one from before a write and the other from after; or null.
+    /// </summary>
     Task<StoredCertificate?> GetCertificateAsync(CertificateId id, CancellationToken cancellationToken);
 
     /// <summary>Creates or replaces the certificate and its key, as one unit.</summary>

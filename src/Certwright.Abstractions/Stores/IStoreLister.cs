@@ -1,6 +1,8 @@
 namespace Certwright;
 
-/// <summary>A store that can list what it holds, which migration and key rotation need. The caller may write while it reads.</summary>
+/// <summary>
+/// A store that can list what it holds, which migration and key rotation need. The caller may write while it reads.
+/// </summary>
 public interface IStoreLister
 {
     /// <summary>Streams the id of every account, in any order.</summary>

@@ -27,6 +27,9 @@ public sealed record StoredAccount(AccountId Id, string PrivateKey)
 /// <param name="Account">The account.</param>
 public sealed record AccountWrite(StoredAccount Account)
 {
-    /// <summary>When set, an <see cref="ILeaseStore"/> writes only if this lease is still held, checked in the same step. The default is none, which always writes.</summary>
+    /// <summary>
+    /// When set, an <see cref="ILeaseStore"/> writes only if this lease is still held, checked in the same step. The
+    /// default is none, which always writes.
+    /// </summary>
     public Lease? Lease { get; init; }
 }

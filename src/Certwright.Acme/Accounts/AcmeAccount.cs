@@ -28,7 +28,9 @@ public sealed partial class AcmeAccount
     public Task<AcmeAccountInfo> GetAsync(CancellationToken cancellationToken = default) =>
         PostAccountAsync(null, cancellationToken);
 
-    /// <summary>Replaces the contacts, which are as in <see cref="NewAccountRequest.Contacts"/>. An empty list clears them.</summary>
+    /// <summary>
+    /// Replaces the contacts, which are as in <see cref="NewAccountRequest.Contacts"/>. An empty list clears them.
+    /// </summary>
     public Task<AcmeAccountInfo> UpdateAsync(
         IEnumerable<string> contacts,
         CancellationToken cancellationToken = default
@@ -38,8 +40,13 @@ public sealed partial class AcmeAccount
     public Task<AcmeAccountInfo> DeactivateAsync(CancellationToken cancellationToken = default) =>
         PostAccountAsync(Deactivation(), cancellationToken);
 
-    /// <summary>Rolls the account over to <paramref name="newKey"/>, which becomes <see cref="Key"/> (RFC 8555 section 7.3.5).</summary>
-    /// <remarks>Save both keys first. After a transient failure either may be the account's; <see cref="AcmeClient.FindAccountAsync"/> tells which.</remarks>
+    /// <summary>
+    /// Rolls the account over to <paramref name="newKey"/>, which becomes <see cref="Key"/> (RFC 8555 section 7.3.5).
+    /// </summary>
+    /// <remarks>
+    /// Save both keys first. After a transient failure either may be the account's;
+    /// <see cref="AcmeClient.FindAccountAsync"/> tells which.
+    /// </remarks>
     public async Task RekeyAsync(PrivateKey newKey, CancellationToken cancellationToken = default)
     {
         ArgumentNullException.ThrowIfNull(newKey);

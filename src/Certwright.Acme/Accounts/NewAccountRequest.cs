@@ -8,7 +8,9 @@ public sealed record NewAccountRequest
     /// <summary>E-mail addresses, with or without <c>mailto:</c>, or other URLs. None by default.</summary>
     public IReadOnlyList<string> Contacts { get; init; } = [];
 
-    /// <summary>Whether the subscriber agrees to <see cref="AcmeDirectory.TermsOfService"/>. False by default.</summary>
+    /// <summary>
+    /// Whether the subscriber agrees to <see cref="AcmeDirectory.TermsOfService"/>. False by default.
+    /// </summary>
     public bool AgreeToTerms { get; init; }
 
     /// <summary>Ties the account to a customer of the CA. None by default.</summary>

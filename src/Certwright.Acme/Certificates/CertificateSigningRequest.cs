@@ -26,8 +26,13 @@ public sealed class CertificateSigningRequest
     /// <summary>The key that the certificate will be for.</summary>
     public PublicKey PublicKey { get; }
 
-    /// <summary>Makes and signs a request. The first identifier is also the common name, when it is a DNS name of at most 64 characters.</summary>
-    /// <exception cref="ArgumentException">There is no identifier, or one is neither a DNS name nor an IP address.</exception>
+    /// <summary>
+    /// Makes and signs a request. The first identifier is also the common name, when it is a DNS name of at most 64
+    /// characters.
+    /// </summary>
+    /// <exception cref="ArgumentException">
+    /// There is no identifier, or one is neither a DNS name nor an IP address.
+    /// </exception>
     public static CertificateSigningRequest Create(PrivateKey key, IEnumerable<AcmeIdentifier> identifiers)
     {
         ArgumentNullException.ThrowIfNull(key);
@@ -137,12 +142,9 @@ public sealed class CertificateSigningRequest
         foreach (var extension in request.CertificateExtensions.Where(extension => extension.Oid?.Value == "2.5.29.17"))
         {
             var altNames = new X509SubjectAlternativeNameExtension(extension.RawData);
-            foreach (
-                var name in altNames
-                    .EnumerateDnsNames()
-                    .Select(AcmeIdentifier.Dns)
-                    .Concat(altNames.EnumerateIPAddresses().Select(ip => AcmeIdentifier.Ip(ip.ToString())))
-            )
+            var dnsNames = altNames.EnumerateDnsNames().Select(AcmeIdentifier.Dns);
+            var addresses = altNames.EnumerateIPAddresses().Select(ip => AcmeIdentifier.Ip(ip.ToString()));
+            foreach (var name in dnsNames.Concat(addresses))
             {
                 yield return name;
             }

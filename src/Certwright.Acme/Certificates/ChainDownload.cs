@@ -34,7 +34,8 @@ internal static class ChainDownload
             }
             catch (AcmeException e) when (!e.IsTransient)
             {
-                // A preference is not worth losing the certificate for. A passing fault does surface, since asking again mends it.
+                // A preference is not worth losing the certificate for. A passing fault does surface, since asking
+                // again mends it.
             }
         }
 
@@ -53,7 +54,8 @@ internal static class ChainDownload
         var pem = Encoding.UTF8.GetString(response.Body);
         try
         {
-            // Section 11.4: a private key slipped into the chain could take the place of ours. The scan passes over some labels, so they are counted too.
+            // Section 11.4: a private key slipped into the chain could take the place of ours. The scan passes over
+            // some labels, so they are counted too.
             return
                 Pem.Scan(pem) is [var leaf, ..] items
                 && items.TrueForAll(item => item.Kind == DerKind.Certificate)

@@ -30,10 +30,15 @@ public sealed class KeyBundle : IDisposable
         new(KeyFile.Scan(content), password);
 
     /// <summary>As <see cref="Read"/>, from text.</summary>
-    /// <exception cref="KeyFormatException">It is not PEM or a JWK, a part is damaged, or it needs a password.</exception>
+    /// <exception cref="KeyFormatException">
+    /// It is not PEM or a JWK, a part is damaged, or it needs a password.
+    /// </exception>
     public static KeyBundle Parse(string text, string? password = null) => new(KeyFile.Scan(text), password);
 
-    /// <summary>The leaf, then its issuers from among the candidates, in the order that a server sends them. It links by name and key id, and does not verify trust.</summary>
+    /// <summary>
+    /// The leaf, then its issuers from among the candidates, in the order that a server sends them. It links by name
+    /// and key id, and does not verify trust.
+    /// </summary>
     public static IReadOnlyList<X509Certificate2> BuildChain(
         X509Certificate2 leaf,
         IEnumerable<X509Certificate2> candidates
@@ -44,19 +49,18 @@ public sealed class KeyBundle : IDisposable
         List<X509Certificate2> chain = [leaf];
         HashSet<string> subjects = [leaf.Subject];
 
-        // A cross-signed issuer goes before its self-signed twin, because it leads on to an older root.
-        while (
-            subjects.Add(chain[^1].Issuer)
-            && bySubject[chain[^1].Issuer]
-                .Where(issuer => KeyIdsAgree(chain[^1], issuer))
-                .MaxBy(issuer => (issuer.Subject != issuer.Issuer, issuer.NotAfter))
-                is { } next
-        )
+        while (subjects.Add(chain[^1].Issuer) && IssuerOf(chain[^1]) is { } next)
         {
             chain.Add(next);
         }
 
         return chain;
+
+        // A cross-signed issuer goes before its self-signed twin, because it leads on to an older root.
+        X509Certificate2? IssuerOf(X509Certificate2 certificate) =>
+            bySubject[certificate.Issuer]
+                .Where(issuer => KeyIdsAgree(certificate, issuer))
+                .MaxBy(issuer => (issuer.Subject != issuer.Issuer, issuer.NotAfter));
     }
 
     /// <summary>A PFX (PKCS#12) file with a key and its chain, encrypted with AES-256.</summary>

@@ -19,7 +19,10 @@ public sealed record RenewalInfo
     /// <summary>When to ask again, bounded to between a minute and a day; null when the CA did not say.</summary>
     public TimeSpan? RetryAfter { get; init; }
 
-    /// <summary>The id by which renewal information is asked for and a certificate is replaced; null when it has no authority key identifier.</summary>
+    /// <summary>
+    /// The id by which renewal information is asked for and a certificate is replaced; null when it has no authority
+    /// key identifier.
+    /// </summary>
     public static string? IdOf(X509Certificate2 certificate)
     {
         ArgumentNullException.ThrowIfNull(certificate);

@@ -4,7 +4,9 @@ namespace Certwright.Acme;
 
 public sealed partial class AcmeAccount
 {
-    /// <summary>The token joined to the key's thumbprint (RFC 8555 section 8.1), which is the body of an http-01 proof.</summary>
+    /// <summary>
+    /// The token joined to the key's thumbprint (RFC 8555 section 8.1), which is the body of an http-01 proof.
+    /// </summary>
     /// <exception cref="ArgumentException">The token is not base64url.</exception>
     public string KeyAuthorization(string token) =>
         Jws.IsBase64Url(token)
@@ -17,7 +19,9 @@ public sealed partial class AcmeAccount
         CancellationToken cancellationToken = default
     ) => AcmeAuthorization.Read(await SendAsync(new(url), cancellationToken).ConfigureAwait(false));
 
-    /// <summary>Tells the CA that the proof is in place. A challenge that has been answered already is left alone.</summary>
+    /// <summary>
+    /// Tells the CA that the proof is in place. A challenge that has been answered already is left alone.
+    /// </summary>
     public async Task<AcmeChallenge> AnswerChallengeAsync(
         AcmeChallenge challenge,
         CancellationToken cancellationToken = default
@@ -38,12 +42,9 @@ public sealed partial class AcmeAccount
         catch (AcmeException e) when (e.RetryAt is null)
         {
             // The reply may have been lost, or another order that shares the authorization may have answered first.
-            if (
-                await TryReadAsync(challenge.Url, response => response.Read(AcmeChallenge.Read), cancellationToken)
-                    .ConfigureAwait(false)
-                    is { } current
-                && IsAnswered(current)
-            )
+            var current = await TryReadAsync(challenge.Url, reply => reply.Read(AcmeChallenge.Read), cancellationToken)
+                .ConfigureAwait(false);
+            if (current is not null && IsAnswered(current))
             {
                 return current;
             }
@@ -52,7 +53,10 @@ public sealed partial class AcmeAccount
         }
     }
 
-    /// <summary>Polls until the authorization is no longer pending. An invalid one is returned, not thrown; see <see cref="AcmeAuthorization.Error"/>.</summary>
+    /// <summary>
+    /// Polls until the authorization is no longer pending. An invalid one is returned, not thrown; see
+    /// <see cref="AcmeAuthorization.Error"/>.
+    /// </summary>
     /// <exception cref="AcmeTimeoutException">It was still pending after <paramref name="timeout"/>.</exception>
     public Task<AcmeAuthorization> WaitForAuthorizationAsync(
         Uri url,
@@ -70,7 +74,9 @@ public sealed partial class AcmeAccount
             cancellationToken
         );
 
-    /// <summary>Gives up an authorization, so that the next order must prove the name again (RFC 8555 section 7.5.2).</summary>
+    /// <summary>
+    /// Gives up an authorization, so that the next order must prove the name again (RFC 8555 section 7.5.2).
+    /// </summary>
     public async Task<AcmeAuthorization> DeactivateAuthorizationAsync(
         Uri url,
         CancellationToken cancellationToken = default

@@ -18,7 +18,9 @@ public sealed record AcmeAuthorization
     /// <summary>When it stops counting.</summary>
     public DateTimeOffset? Expires { get; init; }
 
-    /// <summary>The ways to prove control, of which one is enough. Types that this client does not know are included.</summary>
+    /// <summary>
+    /// The ways to prove control, of which one is enough. Types that this client does not know are included.
+    /// </summary>
     public IReadOnlyList<AcmeChallenge> Challenges { get; init; } = [];
 
     /// <summary>Why a challenge failed, if one did.</summary>

@@ -12,7 +12,9 @@ public sealed record AcmeChallenge
     /// <summary>Where it is.</summary>
     public required Uri Url { get; init; }
 
-    /// <summary>The token; null when the CA gave none, or one that is not base64url and so not safe in a path.</summary>
+    /// <summary>
+    /// The token; null when the CA gave none, or one that is not base64url and so not safe in a path.
+    /// </summary>
     public string? Token { get; init; }
 
     /// <summary>Pending, processing, valid or invalid.</summary>

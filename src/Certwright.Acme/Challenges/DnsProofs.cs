@@ -5,7 +5,9 @@ using System.Text;
 
 namespace Certwright.Acme;
 
-/// <summary>The names and values of the TXT records that the DNS challenges ask for. A wildcard's record is at its base name.</summary>
+/// <summary>
+/// The names and values of the TXT records that the DNS challenges ask for. A wildcard's record is at its base name.
+/// </summary>
 public static class DnsProofs
 {
     /// <summary>The warning for members that follow a draft, and change with it.</summary>
@@ -45,7 +47,9 @@ public static class DnsProofs
     /// <param name="accountUrl">The account that may order.</param>
     /// <param name="wildcard">Whether the record also covers wildcards and subdomains.</param>
     /// <param name="persistUntil">When the record stops counting. By default never.</param>
-    /// <exception cref="ArgumentException">The issuer is not a DNS name, or the URL has a character that the record cannot hold.</exception>
+    /// <exception cref="ArgumentException">
+    /// The issuer is not a DNS name, or the URL has a character that the record cannot hold.
+    /// </exception>
     [Experimental(Draft)]
     public static string DnsPersist01Value(
         string issuer,
@@ -56,10 +60,8 @@ public static class DnsProofs
     {
         ArgumentNullException.ThrowIfNull(accountUrl);
         issuer = AcmeIdentifier.Dns(issuer).Value;
-        if (
-            Uri.CheckHostName(issuer) != UriHostNameType.Dns
-            || accountUrl.OriginalString.Any(c => c is ';' or <= ' ' or > '~')
-        )
+        var fitsInRecord = !accountUrl.OriginalString.Any(c => c is ';' or <= ' ' or > '~');
+        if (Uri.CheckHostName(issuer) != UriHostNameType.Dns || !fitsInRecord)
         {
             throw new ArgumentException(
                 "The issuer must be a DNS name, and the account URL must be ASCII without spaces or semicolons."

@@ -1,6 +1,8 @@
 namespace Certwright.Acme;
 
-/// <summary>An order or authorization was still in progress at the deadline. It can be waited for again later.</summary>
+/// <summary>
+/// An order or authorization was still in progress at the deadline. It can be waited for again later.
+/// </summary>
 public sealed class AcmeTimeoutException : AcmeException
 {
     /// <summary>Makes a transient exception.</summary>

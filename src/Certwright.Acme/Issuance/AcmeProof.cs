@@ -9,7 +9,9 @@ public sealed record AcmeProof
     /// <summary>The chosen challenge, with its type and token.</summary>
     public required AcmeChallenge Challenge { get; init; }
 
-    /// <summary>For http-01, the body to serve at <c>/.well-known/acme-challenge/</c> and the token. Null for dns-persist-01.</summary>
+    /// <summary>
+    /// For http-01, the body to serve at <c>/.well-known/acme-challenge/</c> and the token. Null for dns-persist-01.
+    /// </summary>
     public string? KeyAuthorization { get; init; }
 
     /// <summary>For the DNS challenges, the name of the TXT record.</summary>

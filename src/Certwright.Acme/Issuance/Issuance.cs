@@ -26,13 +26,14 @@ internal sealed class Issuance(AcmeAccount account, IssueRequest request, TimePr
         }
 
         order = await account.WaitForOrderAsync(order, request.Timeout, cancellationToken).ConfigureAwait(false);
-        if (
-            order.Status == AcmeStatus.Invalid
-            && (await ReadAuthorizationsAsync(order, cancellationToken).ConfigureAwait(false)).Where(HasFailed).ToList()
-                is [_, ..] failed
-        )
+        if (order.Status == AcmeStatus.Invalid)
         {
-            throw Failure(failed);
+            var authorizations = await ReadAuthorizationsAsync(order, cancellationToken).ConfigureAwait(false);
+            var failed = authorizations.Where(HasFailed).ToList();
+            if (failed.Count > 0)
+            {
+                throw Failure(failed);
+            }
         }
 
         var chain = await account
@@ -72,7 +73,9 @@ internal sealed class Issuance(AcmeAccount account, IssueRequest request, TimePr
         return new($"The CA could not validate the order: {problem}.") { Problem = problem };
     }
 
-    /// <summary>Waits for all, so that nothing is still being published when removal starts, and throws what failed first.</summary>
+    /// <summary>
+    /// Waits for all, so that nothing is still being published when removal starts, and throws what failed first.
+    /// </summary>
     private static async Task ForAllAsync(
         List<AcmeProof> proofs,
         Func<AcmeProof, Task> work,
@@ -140,11 +143,8 @@ internal sealed class Issuance(AcmeAccount account, IssueRequest request, TimePr
     private AcmeProof Choose(AcmeAuthorization authorization)
     {
         // The callbacks put the name into paths and zones, so it must be one of ours.
-        if (
-            !request.Csr.Identifiers.Any(name =>
-                name.Value.Equals(authorization.Ordered.Value, StringComparison.OrdinalIgnoreCase)
-            )
-        )
+        var asked = authorization.Ordered.Value;
+        if (!request.Csr.Identifiers.Any(name => name.Value.Equals(asked, StringComparison.OrdinalIgnoreCase)))
         {
             throw new AcmeException($"The CA asks for proof of a name that was not ordered, at {authorization.Url}.");
         }
@@ -154,8 +154,10 @@ internal sealed class Issuance(AcmeAccount account, IssueRequest request, TimePr
             .Select(challenge => AcmeProof.For(account, authorization, challenge))
             .FirstOrDefault(proof => proof is not null)
             ?? throw new AcmeException(
-                $"For {authorization.Ordered} the CA offers {string.Join(", ", authorization.Challenges.Select(challenge => challenge.Type))}, "
-                    + $"and no usable {string.Join(" or ", request.ChallengeTypes)} challenge. Serve one of those that it offers."
+                $"For {authorization.Ordered} the CA offers "
+                    + $"{string.Join(", ", authorization.Challenges.Select(challenge => challenge.Type))}, "
+                    + $"and no usable {string.Join(" or ", request.ChallengeTypes)} challenge. "
+                    + "Serve one of those that it offers."
             );
     }
 

@@ -46,7 +46,10 @@ public sealed class PrivateKey : IDisposable
             }
         );
 
-    /// <summary>Reads a file's content, of at most 4 MB: PKCS#1, SEC1 or PKCS#8 as PEM or DER, encrypted or not; a JWK; or a PFX.</summary>
+    /// <summary>
+    /// Reads a file's content, of at most 4 MB: PKCS#1, SEC1 or PKCS#8 as PEM or DER, encrypted or not; a JWK; or a
+    /// PFX.
+    /// </summary>
     /// <exception cref="KeyFormatException">It holds no usable private key, or several different ones.</exception>
     public static PrivateKey Read(ReadOnlySpan<byte> content, string? password = null) =>
         Single(KeyFile.Scan(content), password);
@@ -59,7 +62,9 @@ public sealed class PrivateKey : IDisposable
     public string ToPem() => Pem.Write("PRIVATE KEY", Use(key => key.ExportPkcs8()));
 
     /// <summary>The key as a file's content, encrypted with AES-256 when a password is given.</summary>
-    /// <exception cref="KeyFormatException">The format cannot hold this kind of key, or cannot be encrypted.</exception>
+    /// <exception cref="KeyFormatException">
+    /// The format cannot hold this kind of key, or cannot be encrypted.
+    /// </exception>
     public byte[] Export(KeyFormat format, string? password = null) =>
         (format, password) switch
         {

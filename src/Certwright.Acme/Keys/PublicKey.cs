@@ -6,7 +6,9 @@ using System.Text;
 
 namespace Certwright.Acme;
 
-/// <summary>The public half of a key. Two are equal when they are the same key, whichever form each came from.</summary>
+/// <summary>
+/// The public half of a key. Two are equal when they are the same key, whichever form each came from.
+/// </summary>
 public sealed class PublicKey : IEquatable<PublicKey>
 {
     private readonly byte[]? _pkcs1;
@@ -33,7 +35,9 @@ public sealed class PublicKey : IEquatable<PublicKey>
 
     internal string CanonicalJwk => field ??= Jwk.ToJson(JwkMembers);
 
-    /// <summary>Reads a public key as PEM, DER or JWK, or takes it from a private key, a CSR or the first certificate.</summary>
+    /// <summary>
+    /// Reads a public key as PEM, DER or JWK, or takes it from a private key, a CSR or the first certificate.
+    /// </summary>
     /// <exception cref="KeyFormatException">It holds none of those, or several different keys.</exception>
     public static PublicKey Read(ReadOnlySpan<byte> content, string? password = null) =>
         Single(KeyFile.Scan(content), password);
@@ -117,14 +121,13 @@ public sealed class PublicKey : IEquatable<PublicKey>
         if (point is not [4, ..] || point.Length != 1 + (2 * curve.Size))
         {
             throw new KeyFormatException(
-                "The EC public key is compressed or damaged. Write it again with 'openssl ec -pubin -conv_form uncompressed'."
+                "The EC public key is compressed or damaged. "
+                    + "Write it again with 'openssl ec -pubin -conv_form uncompressed'."
             );
         }
 
-        var (x, y) = (
-            Base64Url.EncodeToString(point.AsSpan(1, curve.Size)),
-            Base64Url.EncodeToString(point.AsSpan(1 + curve.Size))
-        );
+        var x = Base64Url.EncodeToString(point.AsSpan(1, curve.Size));
+        var y = Base64Url.EncodeToString(point.AsSpan(1 + curve.Size));
         return new(curve.Type, spki, [("crv", curve.Name), ("kty", "EC"), ("x", x), ("y", y)]);
     }
 

@@ -5,7 +5,9 @@ namespace Certwright.Acme;
 
 public sealed partial class AcmeAccount
 {
-    /// <summary>Places an order. When the CA refuses <see cref="NewOrderRequest.Replaces"/>, it is placed again without.</summary>
+    /// <summary>
+    /// Places an order. When the CA refuses <see cref="NewOrderRequest.Replaces"/>, it is placed again without.
+    /// </summary>
     public async Task<AcmeOrder> CreateOrderAsync(
         NewOrderRequest request,
         CancellationToken cancellationToken = default
@@ -43,7 +45,9 @@ public sealed partial class AcmeAccount
     public async Task<AcmeOrder> GetOrderAsync(Uri url, CancellationToken cancellationToken = default) =>
         AcmeOrder.Read(await SendAsync(new(url), cancellationToken).ConfigureAwait(false), url);
 
-    /// <summary>Polls until the order is neither pending nor processing. An invalid order is returned, not thrown.</summary>
+    /// <summary>
+    /// Polls until the order is neither pending nor processing. An invalid order is returned, not thrown.
+    /// </summary>
     /// <exception cref="AcmeTimeoutException">It was still in progress after <paramref name="timeout"/>.</exception>
     public Task<AcmeOrder> WaitForOrderAsync(
         AcmeOrder order,
@@ -53,7 +57,8 @@ public sealed partial class AcmeAccount
     {
         ArgumentNullException.ThrowIfNull(order);
 
-        // A pending order's header was sent before its challenges were answered, and says nothing of how long they take.
+        // A pending order's header was sent before its challenges were answered, and says nothing of how long they
+        // take.
         var retryAfter = order.Status == AcmeStatus.Processing ? order.RetryAfter : null;
         return order.IsSettled
             ? Task.FromResult(order)
@@ -66,8 +71,13 @@ public sealed partial class AcmeAccount
             );
     }
 
-    /// <summary>Sends the CSR, and gives the order as it then is, which may be processing or invalid. An order that is processing or valid already is left alone.</summary>
-    /// <remarks>After an unclear reply the order is read again, and the CSR is repeated only if the order is still ready.</remarks>
+    /// <summary>
+    /// Sends the CSR, and gives the order as it then is, which may be processing or invalid. An order that is
+    /// processing or valid already is left alone.
+    /// </summary>
+    /// <remarks>
+    /// After an unclear reply the order is read again, and the CSR is repeated only if the order is still ready.
+    /// </remarks>
     /// <exception cref="ArgumentException">The CSR is for the account's own key (RFC 8555 section 11.1).</exception>
     public async Task<AcmeOrder> FinalizeAsync(
         AcmeOrder order,
@@ -122,7 +132,10 @@ public sealed partial class AcmeAccount
 
     /// <summary>The certificate and its chain, as PEM, exactly as the CA sent them.</summary>
     /// <param name="order">A valid order.</param>
-    /// <param name="preferredChain">The common name of the issuer of the wanted chain's last certificate. Without it, or without a match, the CA's default chain.</param>
+    /// <param name="preferredChain">
+    /// The common name of the issuer of the wanted chain's last certificate. Without it, or without a match, the CA's
+    /// default chain.
+    /// </param>
     /// <param name="cancellationToken">Stops the download.</param>
     public Task<string> DownloadCertificateAsync(
         AcmeOrder order,
@@ -143,8 +156,12 @@ public sealed partial class AcmeAccount
             );
     }
 
-    /// <summary>Gets a certificate in one call: orders, proves the names that need it, finalizes and downloads.</summary>
-    /// <exception cref="AcmeException">The CA refused; for a failed proof, the problem is the challenge's, with its name.</exception>
+    /// <summary>
+    /// Gets a certificate in one call: orders, proves the names that need it, finalizes and downloads.
+    /// </summary>
+    /// <exception cref="AcmeException">
+    /// The CA refused; for a failed proof, the problem is the challenge's, with its name.
+    /// </exception>
     public Task<string> IssueAsync(IssueRequest request, CancellationToken cancellationToken = default)
     {
         ArgumentNullException.ThrowIfNull(request);
@@ -164,7 +181,9 @@ public sealed partial class AcmeAccount
         }
     }
 
-    /// <summary>Reads a resource after an error. Null if that fails too, so that the first error is the one reported.</summary>
+    /// <summary>
+    /// Reads a resource after an error. Null if that fails too, so that the first error is the one reported.
+    /// </summary>
     private async Task<T?> TryReadAsync<T>(Uri url, Func<AcmeResponse, T?> read, CancellationToken cancellationToken)
         where T : class
     {
@@ -178,7 +197,8 @@ public sealed partial class AcmeAccount
         }
     }
 
-    // Only "already replaced" has a type of its own. Another account's or CA's certificate is refused in various ways, by Pebble as an internal error.
+    // Only "already replaced" has a type of its own. Another account's or CA's certificate is refused in various ways,
+    // by Pebble as an internal error.
     private static bool MayRefuseReplaces(AcmeException e) =>
         e is { StatusCode: 500, Problem: not null, RetryAt: null }
         || (

@@ -30,7 +30,9 @@ public sealed record AcmeOrder
     /// <summary>The profile that the CA applies, if it says.</summary>
     public string? Profile { get; init; }
 
-    /// <summary>The certificate that the CA agreed this order replaces; null when it did not (RFC 9773 section 5).</summary>
+    /// <summary>
+    /// The certificate that the CA agreed this order replaces; null when it did not (RFC 9773 section 5).
+    /// </summary>
     public string? Replaces { get; init; }
 
     internal TimeSpan? RetryAfter { get; init; }

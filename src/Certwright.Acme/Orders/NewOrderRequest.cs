@@ -12,7 +12,10 @@ public sealed record NewOrderRequest
     /// <summary>One of <see cref="AcmeDirectory.Profiles"/>. By default the CA chooses.</summary>
     public string? Profile { get; init; }
 
-    /// <summary>The <see cref="RenewalInfo.IdOf"/> of the certificate being renewed. None by default. It is left out where the CA lacks or refuses it.</summary>
+    /// <summary>
+    /// The <see cref="RenewalInfo.IdOf"/> of the certificate being renewed. None by default. It is left out where the
+    /// CA lacks or refuses it.
+    /// </summary>
     public string? Replaces { get; init; }
 
     /// <summary>The wanted start of validity, which not every CA allows. By default the CA chooses.</summary>

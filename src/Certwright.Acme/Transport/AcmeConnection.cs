@@ -1,6 +1,8 @@
 namespace Certwright.Acme;
 
-/// <summary>What all requests to one CA share: its directory, the nonces, and the retries that are always safe.</summary>
+/// <summary>
+/// What all requests to one CA share: its directory, the nonces, and the retries that are always safe.
+/// </summary>
 internal sealed class AcmeConnection : IDisposable
 {
     public const int MaxBusyRetries = 4;
@@ -35,20 +37,12 @@ internal sealed class AcmeConnection : IDisposable
         lock (_gate)
         {
             ObjectDisposedException.ThrowIf(_lifetime.IsCancellationRequested, typeof(AcmeClient));
-            if (
-                _directory is null or { IsFaulted: true } or { IsCanceled: true }
-                || Time.GetUtcNow() >= _directoryExpires
-            )
+            var hasFailed = _directory is { IsFaulted: true } or { IsCanceled: true };
+            if (_directory is null || hasFailed || Time.GetUtcNow() >= _directoryExpires)
             {
                 // The fetch is shared, so no one caller's token may stop it.
                 _directoryExpires = Time.GetUtcNow() + DirectoryLifetime;
-                _directory = Task.Run(
-                    async () =>
-                        (await SendPlainAsync(HttpMethod.Get, _directoryUrl, _lifetime).ConfigureAwait(false)).Read(
-                            AcmeDirectory.Read
-                        ),
-                    _lifetime
-                );
+                _directory = Task.Run(FetchDirectoryAsync, _lifetime);
             }
 
             return _directory.WaitAsync(cancellationToken);
@@ -139,5 +133,11 @@ internal sealed class AcmeConnection : IDisposable
         var directory = await GetDirectoryAsync(_lifetime).ConfigureAwait(false);
         var response = await SendPlainAsync(HttpMethod.Head, directory.NewNonce, _lifetime).ConfigureAwait(false);
         return response.Nonce ?? throw response.Unusable("it has no Replay-Nonce");
+    }
+
+    private async Task<AcmeDirectory> FetchDirectoryAsync()
+    {
+        var response = await SendPlainAsync(HttpMethod.Get, _directoryUrl, _lifetime).ConfigureAwait(false);
+        return response.Read(AcmeDirectory.Read);
     }
 }

@@ -107,8 +107,13 @@ internal sealed partial class AcmeResponse
         _headers.NonValidated.TryGetValues(name, out var values) ? values : Enumerable.Empty<string>();
 
     // An absolute URL keeps its exact spelling, which signatures repeat (RFC 8555 section 6.4).
-    private Uri? Resolve(string text) =>
-        Uri.TryCreate(text, UriKind.Absolute, out var url) && !url.IsFile ? url
-        : Uri.TryCreate(Url, text, out url) ? new(url.AbsoluteUri)
-        : null;
+    private Uri? Resolve(string text)
+    {
+        if (Uri.TryCreate(text, UriKind.Absolute, out var url) && !url.IsFile)
+        {
+            return url;
+        }
+
+        return Uri.TryCreate(Url, text, out url) ? new(url.AbsoluteUri) : null;
+    }
 }

@@ -92,7 +92,9 @@ internal sealed class HttpChannel : IDisposable
                 e
             ),
             HttpRequestError.SecureConnectionError => new(
-                $"No trusted TLS connection to {url} could be made: {e.GetBaseException().Message.TrimEnd('.')}. For a private CA, check the host name and add its root to the trusted roots (caBundle).",
+                $"No trusted TLS connection to {url} could be made: "
+                    + $"{e.GetBaseException().Message.TrimEnd('.')}. "
+                    + "For a private CA, check the host name and add its root to the trusted roots (caBundle).",
                 e
             )
             {

@@ -31,7 +31,9 @@ internal static class Jws
         );
     }
 
-    /// <summary>Puts a signature together; <paramref name="members"/> is the JSON of the header's further members.</summary>
+    /// <summary>
+    /// Puts a signature together; <paramref name="members"/> is the JSON of the header's further members.
+    /// </summary>
     public static JsonObject Assemble(
         string algorithm,
         string members,

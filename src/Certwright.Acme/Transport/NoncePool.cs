@@ -1,8 +1,8 @@
 namespace Certwright.Acme;
 
 /// <summary>
-/// Keeps the nonce of every reply. When there is none, callers queue, and one loop asks the CA for more at a pace that it allows;
-/// most of the queue is served by the replies to those ahead of it.
+/// Keeps the nonce of every reply. When there is none, callers queue, and one loop asks the CA for more at a pace that
+/// it allows; most of the queue is served by the replies to those ahead of it.
 /// </summary>
 internal sealed class NoncePool(Func<Task<string>> fetch, TimeProvider time, CancellationToken lifetime)
 {

@@ -1,6 +1,8 @@
 namespace Certwright.Acme;
 
-/// <summary>Reads a resource until it settles: quickly at first, then backing off, and no sooner than the CA asks.</summary>
+/// <summary>
+/// Reads a resource until it settles: quickly at first, then backing off, and no sooner than the CA asks.
+/// </summary>
 internal sealed class Poller(AcmeAccount account, TimeProvider time)
 {
     public static readonly TimeSpan FirstDelay = TimeSpan.FromMilliseconds(25);
@@ -9,7 +11,9 @@ internal sealed class Poller(AcmeAccount account, TimeProvider time)
     // Some CAs put a whole day on a resource that settles in seconds.
     private static readonly TimeSpan MaxRetryAfter = TimeSpan.FromMinutes(1);
 
-    /// <summary>Gives the first result of <paramref name="readIfSettled"/> that is not null. The last look is at the deadline.</summary>
+    /// <summary>
+    /// Gives the first result of <paramref name="readIfSettled"/> that is not null. The last look is at the deadline.
+    /// </summary>
     public async Task<T> WaitAsync<T>(
         Uri url,
         Func<AcmeResponse, T?> readIfSettled,
@@ -44,7 +48,8 @@ internal sealed class Poller(AcmeAccount account, TimeProvider time)
             }
             catch (AcmeException e) when (e.IsTransient && !(e.RetryAt > time.GetUtcNow() + Min(left, MaxRetryAfter)))
             {
-                (fault, retryAfter) = (e, e.RetryAt - time.GetUtcNow());
+                fault = e;
+                retryAfter = e.RetryAt - time.GetUtcNow();
             }
 
             if (wait >= left)

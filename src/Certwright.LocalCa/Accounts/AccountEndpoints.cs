@@ -94,7 +94,8 @@ internal sealed class AccountEndpoints(CaSettings settings, Database database)
         );
     }
 
-    // The account is read again: since the signature was checked, another request may have changed its key or deactivated it.
+    // The account is read again: since the signature was checked, another request may have changed its key or
+    // deactivated it.
     private Reply Change(SignedRequest request, Func<Account, Account> change) =>
         database.Write(() =>
         {

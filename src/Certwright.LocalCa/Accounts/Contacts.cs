@@ -10,7 +10,9 @@ internal static class Contacts
     private const int MaxLength = 320;
     private const string Scheme = "mailto:";
 
-    /// <summary>The payload's checked contacts as a JSON array, or null when it does not name any (RFC 8555 §7.3).</summary>
+    /// <summary>
+    /// The payload's checked contacts as a JSON array, or null when it does not name any (RFC 8555 §7.3).
+    /// </summary>
     public static string? Read(JsonInput payload) =>
         payload.OptionalTexts("contact") switch
         {

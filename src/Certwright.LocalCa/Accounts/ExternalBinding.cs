@@ -25,13 +25,7 @@ internal static class ExternalBinding
             "HS512" => HashAlgorithmName.SHA512,
             _ => throw ProblemException.Malformed("The external account binding must use HS256, HS384 or HS512."),
         };
-        if (
-            !keys.TryGetValue(jws.Header.Text("kid"), out var key)
-            || !CryptographicOperations.FixedTimeEquals(
-                CryptographicOperations.HmacData(hash, key, jws.SigningInput),
-                jws.Signature
-            )
-        )
+        if (!keys.TryGetValue(jws.Header.Text("kid"), out var key) || !HasValidMac(jws, hash, key))
         {
             throw ProblemException.Unauthorized("The external account binding has an unknown key id or a wrong MAC.");
         }
@@ -40,4 +34,10 @@ internal static class ExternalBinding
             ? binding.RawText
             : throw ProblemException.Unauthorized("The external account binding is for another account key.");
     }
+
+    private static bool HasValidMac(Jws jws, HashAlgorithmName hash, byte[] key) =>
+        CryptographicOperations.FixedTimeEquals(
+            CryptographicOperations.HmacData(hash, key, jws.SigningInput),
+            jws.Signature
+        );
 }

@@ -11,7 +11,9 @@ internal static class AltNames
 {
     private const string Oid = "2.5.29.17";
 
-    /// <summary>Its entries; or null if it is damaged, repeated, or holds anything but DNS names and IP addresses.</summary>
+    /// <summary>
+    /// Its entries; or null if it is damaged, repeated, or holds anything but DNS names and IP addresses.
+    /// </summary>
     public static Identifier[]? Read(IEnumerable<X509Extension> extensions)
     {
         if (extensions.Where(extension => extension.Oid?.Value == Oid).ToList() is var found && found.Count != 1)

@@ -30,9 +30,8 @@ internal sealed class CertificateEndpoints(CaSettings settings, Database databas
 
     public Reply RenewalInfo(string id)
     {
-        var (start, end) = (
-            _certificates.FindByRenewalId(id, issuer) ?? throw ProblemException.NotFound("certificate")
-        ).RenewalWindow();
+        var certificate = _certificates.FindByRenewalId(id, issuer) ?? throw ProblemException.NotFound("certificate");
+        var (start, end) = certificate.RenewalWindow();
         var window = new JsonObject { ["start"] = JsonOutput.Time(start), ["end"] = JsonOutput.Time(end) };
         return Reply.Json(new JsonObject { ["suggestedWindow"] = window }) with { RetryAfter = TimeSpan.FromHours(6) };
     }
@@ -45,7 +44,8 @@ internal sealed class CertificateEndpoints(CaSettings settings, Database databas
         if (!MayRevoke(request, certificate, now))
         {
             throw ProblemException.Unauthorized(
-                "Sign with the certificate's key, its account, or an account that is authorized for all of its identifiers."
+                "Sign with the certificate's key, its account, "
+                    + "or an account that is authorized for all of its identifiers."
             );
         }
 
@@ -54,7 +54,8 @@ internal sealed class CertificateEndpoints(CaSettings settings, Database databas
         {
             throw new ProblemException(
                 "badRevocationReason",
-                "The reasons allowed are 0 (unspecified), 1 (keyCompromise), 3 (affiliationChanged), 4 (superseded), 5 (cessationOfOperation) and 9 (privilegeWithdrawn)."
+                "The reasons allowed are 0 (unspecified), 1 (keyCompromise), 3 (affiliationChanged), "
+                    + "4 (superseded), 5 (cessationOfOperation) and 9 (privilegeWithdrawn)."
             );
         }
 

@@ -10,13 +10,20 @@ internal sealed class CertificateStore(Database database)
         database.Find<IssuedCertificate>("SELECT * FROM certificates WHERE serial = @serial", new { serial });
 
     /// <summary>Finds a certificate by the id of RFC 9773 §4.1.</summary>
-    public IssuedCertificate? FindByRenewalId(string id, Issuer issuer) =>
-        id.Split('.') is not [var keyId, var encoded] || Base64UrlText.TryDecode(encoded) is not { Length: > 0 } serial
-            ? throw ProblemException.Malformed(
+    public IssuedCertificate? FindByRenewalId(string id, Issuer issuer)
+    {
+        if (
+            id.Split('.') is not [var keyId, var encoded]
+            || Base64UrlText.TryDecode(encoded) is not { Length: > 0 } serial
+        )
+        {
+            throw ProblemException.Malformed(
                 "A certificate's id is its authority key identifier and its serial, in base64url, joined by a dot."
-            )
-        : keyId == issuer.KeyId ? Find(Convert.ToHexString(serial))
-        : null;
+            );
+        }
+
+        return keyId == issuer.KeyId ? Find(Convert.ToHexString(serial)) : null;
+    }
 
     /// <summary>Whether a certificate with this key was revoked for keyCompromise, which is reason 1.</summary>
     public bool IsCompromised(string thumbprint) =>
@@ -28,7 +35,8 @@ internal sealed class CertificateStore(Database database)
 
     public void Add(IssuedCertificate certificate) =>
         database.Execute(
-            "INSERT INTO certificates (serial, orderId, thumbprint, der, notBefore, notAfter) VALUES (@Serial, @OrderId, @Thumbprint, @Der, @NotBefore, @NotAfter)",
+            "INSERT INTO certificates (serial, orderId, thumbprint, der, notBefore, notAfter) "
+                + "VALUES (@Serial, @OrderId, @Thumbprint, @Der, @NotBefore, @NotAfter)",
             certificate
         );
 

@@ -7,7 +7,9 @@ using Microsoft.Data.Sqlite;
 
 namespace Certwright.LocalCa.Certificates;
 
-/// <summary>Makes the root and the intermediate once, in the database, so that processes which start together agree on them.</summary>
+/// <summary>
+/// Makes the root and the intermediate once, in the database, so that processes which start together agree on them.
+/// </summary>
 internal static class IssuerStore
 {
     private const UnixFileMode Readable = DurableFile.OwnerOnly | UnixFileMode.GroupRead | UnixFileMode.OtherRead;
@@ -55,7 +57,8 @@ internal static class IssuerStore
     {
         // Valid by the given clock, for what is issued, and by the real one, for the CA's own HTTPS.
         DateTimeOffset[] nows = [clock.GetUtcNow(), TimeProvider.System.GetUtcNow()];
-        var (notBefore, notAfter) = (nows.Min().AddDays(-1), nows.Max().AddYears(30));
+        var notBefore = nows.Min().AddDays(-1);
+        var notAfter = nows.Max().AddYears(30);
 
         // Someone may trust the roots of several folders, so their names differ.
         var suffix = RandomNumberGenerator.GetHexString(8, lowercase: true);

@@ -2,7 +2,9 @@ using Certwright.LocalCa.Protocol;
 
 namespace Certwright.LocalCa.Certificates;
 
-/// <summary>A kind of certificate. They follow Let's Encrypt's, so that a config behaves here as it will there.</summary>
+/// <summary>
+/// A kind of certificate. They follow Let's Encrypt's, so that a config behaves here as it will there.
+/// </summary>
 internal sealed record Profile(string Name, TimeSpan Lifetime, int MaxNames, bool HasCommonName, bool AllowsIp)
 {
     public static Profile Classic { get; } =
@@ -21,6 +23,7 @@ internal sealed record Profile(string Name, TimeSpan Lifetime, int MaxNames, boo
         All.FirstOrDefault(profile => profile.Name == name)
         ?? throw new ProblemException(
             "invalidProfile",
-            $"There is no profile {ProblemException.Quote(name)}. Choose from {string.Join(", ", All.Select(profile => profile.Name))}."
+            $"There is no profile {ProblemException.Quote(name)}. "
+                + $"Choose from {string.Join(", ", All.Select(profile => profile.Name))}."
         );
 }

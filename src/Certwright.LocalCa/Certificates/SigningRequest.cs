@@ -12,7 +12,9 @@ internal sealed record SigningRequest(PublicKey Key, string Thumbprint, Identifi
 {
     private const string CommonNameOid = "2.5.4.3";
 
-    /// <summary>Checks the CSR's signature and key, and that it names exactly the order's identifiers (RFC 8555 §7.4).</summary>
+    /// <summary>
+    /// Checks the CSR's signature and key, and that it names exactly the order's identifiers (RFC 8555 §7.4).
+    /// </summary>
     public static SigningRequest Read(byte[] der, IReadOnlyList<Identifier> ordered)
     {
         try

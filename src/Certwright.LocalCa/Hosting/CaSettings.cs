@@ -17,9 +17,9 @@ internal sealed class CaSettings
     /// <summary>What the CA's own certificate covers, or null for plain HTTP.</summary>
     public IReadOnlyList<Identifier>? HttpsNames { get; init; }
 
-    public required Func<ProofRoute> HttpRoute { get; init; }
+    public required Func<ValidationRoute> HttpRoute { get; init; }
 
-    public required Func<ProofRoute> TlsRoute { get; init; }
+    public required Func<ValidationRoute> TlsRoute { get; init; }
 
     public required Func<IReadOnlyList<IPEndPoint>> DnsResolvers { get; init; }
 
@@ -34,8 +34,8 @@ internal sealed class CaSettings
     public static CaSettings From(LocalCaOptions options)
     {
         var fixedAddresses = options.ResolveAllToLoopback ? Addresses.Loopback : null;
-        var http = new ProofRoute(CheckPort(options.HttpPort, "http-01"), fixedAddresses);
-        var tls = new ProofRoute(CheckPort(options.TlsPort, "tls-alpn-01"), fixedAddresses);
+        var http = new ValidationRoute(CheckPort(options.HttpPort, "http-01"), fixedAddresses);
+        var tls = new ValidationRoute(CheckPort(options.TlsPort, "tls-alpn-01"), fixedAddresses);
         IPEndPoint[] resolvers = [.. options.DnsResolvers];
         string[] names =
         [

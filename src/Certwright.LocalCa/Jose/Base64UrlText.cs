@@ -4,7 +4,9 @@ using System.Text;
 
 namespace Certwright.LocalCa.Jose;
 
-/// <summary>Base64url as RFC 8555 §6.1 wants it: no padding and no white space, both of which .NET would let through.</summary>
+/// <summary>
+/// Base64url as RFC 8555 §6.1 wants it: no padding and no white space, both of which .NET would let through.
+/// </summary>
 internal static class Base64UrlText
 {
     public static bool HasAlphabet(string text) => text.All(c => char.IsAsciiLetterOrDigit(c) || c is '-' or '_');

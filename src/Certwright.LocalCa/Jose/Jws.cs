@@ -35,7 +35,9 @@ internal sealed class Jws
 
     public byte[] SigningInput { get; }
 
-    /// <summary>A JWS inside a request's payload, which has the request's URL and no nonce (RFC 8555 §7.3.4, §7.3.5).</summary>
+    /// <summary>
+    /// A JWS inside a request's payload, which has the request's URL and no nonce (RFC 8555 §7.3.4, §7.3.5).
+    /// </summary>
     public static Jws Nested(JsonInput json, Urls urls)
     {
         var jws = new Jws(json);

@@ -2,7 +2,9 @@ using Certwright.LocalCa.Validation;
 
 namespace Certwright.LocalCa.Orders;
 
-/// <summary>One identifier of one order. Authorizations are not reused, so every order puts the client's challenges to the test.</summary>
+/// <summary>
+/// One identifier of one order. Authorizations are not reused, so every order puts the client's challenges to the test.
+/// </summary>
 internal sealed record Authorization
 {
     public required string Id { get; init; }
@@ -33,7 +35,9 @@ internal sealed record Authorization
 
     public Identifier Identifier => new(Type, Value);
 
-    /// <summary>The challenges on offer: all that fit while it is undecided, then the one that decided it (RFC 8555 §7.1.4).</summary>
+    /// <summary>
+    /// The challenges on offer: all that fit while it is undecided, then the one that decided it (RFC 8555 §7.1.4).
+    /// </summary>
     public string[] ChallengeTypes => Challenge is null ? ChallengeType.For(Identifier) : [Challenge];
 
     public string StatusAt(long now) =>

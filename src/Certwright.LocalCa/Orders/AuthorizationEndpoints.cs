@@ -28,7 +28,8 @@ internal sealed class AuthorizationEndpoints(
             )
             {
                 throw ProblemException.Malformed(
-                    "The only change allowed is to set a pending or valid authorization's \"status\" to \"deactivated\"."
+                    "The only change allowed is to set a pending or valid authorization's "
+                        + "\"status\" to \"deactivated\"."
                 );
             }
 
@@ -72,7 +73,7 @@ internal sealed class AuthorizationEndpoints(
 
             var validation = validations.Start(
                 id,
-                new Proof(
+                new ChallengeResponse(
                     type,
                     authorization.Identifier,
                     authorization.Token,

@@ -15,7 +15,8 @@ internal sealed class AuthorizationStore(Database database)
 
     public bool IsAuthorized(string accountId, Identifier identifier, long now) =>
         database.Find<Authorization>(
-            $"{Select} WHERE a.value = @Value AND a.status = 'valid' AND o.accountId = @accountId AND o.expires > @now LIMIT 1",
+            $"{Select} WHERE a.value = @Value AND a.status = 'valid' AND o.accountId = @accountId "
+                + "AND o.expires > @now LIMIT 1",
             new
             {
                 identifier.Value,
@@ -27,14 +28,16 @@ internal sealed class AuthorizationStore(Database database)
 
     public void Add(IEnumerable<Authorization> authorizations) =>
         database.Execute(
-            "INSERT INTO authorizations (id, orderId, position, type, value, token, status) VALUES (@Id, @OrderId, @Position, @Type, @Value, @Token, @Status)",
+            "INSERT INTO authorizations (id, orderId, position, type, value, token, status) "
+                + "VALUES (@Id, @OrderId, @Position, @Type, @Value, @Token, @Status)",
             authorizations
         );
 
     /// <summary>Records a validation's result, unless another has decided the authorization first.</summary>
     public void Decide(string id, string challenge, ProblemException? problem, long now) =>
         database.Execute(
-            "UPDATE authorizations SET status = @status, challenge = @challenge, validated = @validated, error = @error WHERE id = @id AND status = 'pending'",
+            "UPDATE authorizations SET status = @status, challenge = @challenge, validated = @validated, "
+                + "error = @error WHERE id = @id AND status = 'pending'",
             new
             {
                 id,

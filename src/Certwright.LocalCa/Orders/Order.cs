@@ -3,7 +3,9 @@ using Certwright.LocalCa.Protocol;
 
 namespace Certwright.LocalCa.Orders;
 
-/// <summary>An order. Its status is worked out, never stored, so it cannot disagree with its authorizations or its certificate.</summary>
+/// <summary>
+/// An order. Its status is worked out, never stored, so it cannot disagree with its authorizations or its certificate.
+/// </summary>
 internal sealed record Order
 {
     public required string Id { get; init; }
@@ -25,12 +27,22 @@ internal sealed record Order
     public IReadOnlyList<Identifier> Identifiers =>
         [.. Authorizations.Select(authorization => authorization.Identifier)];
 
-    public string StatusAt(long now) =>
-        Serial is not null ? Status.Valid
-        : Authorizations.Any(authorization => authorization.StatusAt(now) is not (Status.Pending or Status.Valid))
-            ? Status.Invalid
-        : Authorizations.All(authorization => authorization.Status == Status.Valid) ? Status.Ready
-        : Status.Pending;
+    public string StatusAt(long now)
+    {
+        if (Serial is not null)
+        {
+            return Status.Valid;
+        }
+
+        if (Authorizations.Any(authorization => authorization.StatusAt(now) is not (Status.Pending or Status.Valid)))
+        {
+            return Status.Invalid;
+        }
+
+        return Authorizations.All(authorization => authorization.Status == Status.Valid)
+            ? Status.Ready
+            : Status.Pending;
+    }
 
     public Reply ToReply(Urls urls, long now, int status = 200)
     {

@@ -22,7 +22,8 @@ internal sealed class OrderEndpoints(CaSettings settings, Database database, Iss
     public Reply Create(SignedRequest request)
     {
         var wanted = OrderRequest.Read(request.ReadPayload());
-        var (id, expires) = (Base64UrlText.Random(), Now + (long)Lifetime.TotalSeconds);
+        var id = Base64UrlText.Random();
+        var expires = Now + (long)Lifetime.TotalSeconds;
         var order = new Order
         {
             Id = id,
@@ -30,24 +31,22 @@ internal sealed class OrderEndpoints(CaSettings settings, Database database, Iss
             Profile = wanted.Profile.Name,
             Expires = expires,
             Replaces = wanted.Replaces,
-            Authorizations =
-            [
-                .. wanted.Identifiers.Select(
-                    (identifier, position) =>
-                        new Authorization
-                        {
-                            Id = Base64UrlText.Random(),
-                            OrderId = id,
-                            AccountId = request.Account.Id,
-                            Expires = expires,
-                            Position = position,
-                            Type = identifier.Type,
-                            Value = identifier.Value,
-                            Token = Base64UrlText.Random(32),
-                        }
-                ),
-            ],
+            Authorizations = [.. wanted.Identifiers.Select(NewAuthorization)],
         };
+
+        Authorization NewAuthorization(Identifier identifier, int position) =>
+            new()
+            {
+                Id = Base64UrlText.Random(),
+                OrderId = id,
+                AccountId = request.Account.Id,
+                Expires = expires,
+                Position = position,
+                Type = identifier.Type,
+                Value = identifier.Value,
+                Token = Base64UrlText.Random(32),
+            };
+
         return database.Write(() =>
         {
             CheckReplacement(request, wanted);

@@ -15,10 +15,8 @@ internal sealed record OrderRequest(Identifier[] Identifiers, Profile Profile, s
         }
 
         Identifier[] identifiers = [.. payload.Objects("identifiers").Select(Identifier.Read).Distinct()];
-        var profile =
-            payload.OptionalText("profile") is { } name ? Profile.Named(name)
-            : identifiers.Any(identifier => identifier.IsIp) ? Profile.ShortLived
-            : Profile.Classic;
+        var usual = identifiers.Any(identifier => identifier.IsIp) ? Profile.ShortLived : Profile.Classic;
+        var profile = payload.OptionalText("profile") is { } name ? Profile.Named(name) : usual;
         if (identifiers.Length == 0 || identifiers.Length > profile.MaxNames)
         {
             throw ProblemException.Malformed(
@@ -34,15 +32,7 @@ internal sealed record OrderRequest(Identifier[] Identifiers, Profile Profile, s
     {
         var faults = (
             from identifier in identifiers
-            let problem = identifier.Fault
-                ?? (
-                    identifier.IsIp && !profile.AllowsIp
-                        ? new ProblemException(
-                            "rejectedIdentifier",
-                            $"The {profile.Name} profile does not cover IP addresses such as {identifier}; {Profile.ShortLived.Name} does."
-                        )
-                        : null
-                )
+            let problem = identifier.Fault ?? RefusalBy(profile, identifier)
             where problem is not null
             select (identifier, problem)
         ).ToList();
@@ -61,5 +51,19 @@ internal sealed record OrderRequest(Identifier[] Identifiers, Profile Profile, s
                 ),
             };
         }
+    }
+
+    private static ProblemException? RefusalBy(Profile profile, Identifier identifier)
+    {
+        if (!identifier.IsIp || profile.AllowsIp)
+        {
+            return null;
+        }
+
+        return new ProblemException(
+            "rejectedIdentifier",
+            $"The {profile.Name} profile does not cover IP addresses such as {identifier}; "
+                + $"{Profile.ShortLived.Name} does."
+        );
     }
 }

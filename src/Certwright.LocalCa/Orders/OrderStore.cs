@@ -26,7 +26,8 @@ internal sealed class OrderStore(Database database)
     public void Add(Order order)
     {
         database.Execute(
-            "INSERT INTO orders (id, accountId, profile, expires, replaces) VALUES (@Id, @AccountId, @Profile, @Expires, @Replaces)",
+            "INSERT INTO orders (id, accountId, profile, expires, replaces) "
+                + "VALUES (@Id, @AccountId, @Profile, @Expires, @Replaces)",
             order
         );
         _authorizations.Add(order.Authorizations);

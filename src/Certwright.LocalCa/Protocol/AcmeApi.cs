@@ -9,7 +9,9 @@ using Microsoft.AspNetCore.Http;
 
 namespace Certwright.LocalCa.Protocol;
 
-/// <summary>The CA's resources: sends each request to its endpoint, and turns refusals into problem documents.</summary>
+/// <summary>
+/// The CA's resources: sends each request to its endpoint, and turns refusals into problem documents.
+/// </summary>
 internal sealed class AcmeApi
 {
     private readonly CaSettings _settings;

@@ -3,7 +3,9 @@ using Certwright.LocalCa.Jose;
 
 namespace Certwright.LocalCa.Protocol;
 
-/// <summary>A JSON object from a client. Whatever is not as the reader expects is refused as malformed, by name.</summary>
+/// <summary>
+/// A JSON object from a client. Whatever is not as the reader expects is refused as malformed, by name.
+/// </summary>
 internal sealed class JsonInput
 {
     private const int MaxDepth = 16;
@@ -55,10 +57,15 @@ internal sealed class JsonInput
     public bool Flag(string name) =>
         Find(name, "true or false", JsonValueKind.True, JsonValueKind.False)?.GetBoolean() ?? false;
 
-    public int? OptionalInteger(string name) =>
-        Find(name, "a number", JsonValueKind.Number) is not { } found ? null
-        : found.TryGetInt32(out var value) ? value
-        : throw Wrong(name, "a small whole number");
+    public int? OptionalInteger(string name)
+    {
+        if (Find(name, "a number", JsonValueKind.Number) is not { } found)
+        {
+            return null;
+        }
+
+        return found.TryGetInt32(out var value) ? value : throw Wrong(name, "a small whole number");
+    }
 
     public JsonInput Object(string name) => OptionalObject(name) ?? throw Missing(name);
 
@@ -80,10 +87,15 @@ internal sealed class JsonInput
             )
             .ToArray();
 
-    private JsonElement? Find(string name, string expected, params ReadOnlySpan<JsonValueKind> kinds) =>
-        !_element.TryGetProperty(name, out var value) || value.ValueKind == JsonValueKind.Null ? null
-        : kinds.Contains(value.ValueKind) ? value
-        : throw Wrong(name, expected);
+    private JsonElement? Find(string name, string expected, params ReadOnlySpan<JsonValueKind> kinds)
+    {
+        if (!_element.TryGetProperty(name, out var value) || value.ValueKind == JsonValueKind.Null)
+        {
+            return null;
+        }
+
+        return kinds.Contains(value.ValueKind) ? value : throw Wrong(name, expected);
+    }
 
     private ProblemException Missing(string name) => ProblemException.Malformed($"The {_what} has no \"{name}\".");
 

@@ -2,7 +2,10 @@ using Certwright.LocalCa.Jose;
 
 namespace Certwright.LocalCa.Protocol;
 
-/// <summary>The latest nonces, each good once (RFC 8555 §6.5). A client whose nonce was forgotten gets a new one with the refusal.</summary>
+/// <summary>
+/// The latest nonces, each good once (RFC 8555 §6.5). A client whose nonce was forgotten gets a new one with the
+/// refusal.
+/// </summary>
 internal sealed class Nonces(int capacity = 65_536)
 {
     private readonly Lock _gate = new();

@@ -52,12 +52,8 @@ internal sealed class RequestVerifier(Nonces nonces, AccountStore accounts)
 
     private static async Task<JsonInput> ReadAsync(HttpRequest request)
     {
-        if (
-            !"application/jose+json".Equals(
-                request.ContentType?.Split(';')[0].Trim(),
-                StringComparison.OrdinalIgnoreCase
-            )
-        )
+        var mediaType = request.ContentType?.Split(';')[0].Trim();
+        if (!"application/jose+json".Equals(mediaType, StringComparison.OrdinalIgnoreCase))
         {
             throw ProblemException.Malformed("The Content-Type must be application/jose+json.", 415);
         }

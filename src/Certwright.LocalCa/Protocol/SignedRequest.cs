@@ -3,7 +3,10 @@ using Certwright.LocalCa.Jose;
 
 namespace Certwright.LocalCa.Protocol;
 
-/// <summary>A POST whose signature, nonce and URL have been checked. <paramref name="Signer"/> is null when it came with a "jwk".</summary>
+/// <summary>
+/// A POST whose signature, nonce and URL have been checked. <paramref name="Signer"/> is null when it came with a
+/// "jwk".
+/// </summary>
 internal sealed record SignedRequest(Urls Urls, Jws Jws, Jwk Key, Account? Signer)
 {
     public Account Account =>

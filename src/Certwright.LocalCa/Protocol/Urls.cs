@@ -2,7 +2,9 @@ using Microsoft.AspNetCore.Http;
 
 namespace Certwright.LocalCa.Protocol;
 
-/// <summary>The CA's URLs as one client sees them. Only ids are stored, so the data is not tied to a host or port.</summary>
+/// <summary>
+/// The CA's URLs as one client sees them. Only ids are stored, so the data is not tied to a host or port.
+/// </summary>
 internal sealed class Urls(HttpRequest request)
 {
     // The raw header, since Request.Host turns A-labels into Unicode.
@@ -18,7 +20,9 @@ internal sealed class Urls(HttpRequest request)
 
     public string Authorization(string id) => this[$"authz/{id}"];
 
-    /// <summary>The id in an account's URL. The port is not compared, so that a client's saved URL outlives a change of port.</summary>
+    /// <summary>
+    /// The id in an account's URL. The port is not compared, so that a client's saved URL outlives a change of port.
+    /// </summary>
     public string? AccountId(string url)
     {
         var id = url[(url.LastIndexOf('/') + 1)..];

@@ -4,7 +4,10 @@ using Microsoft.Data.Sqlite;
 
 namespace Certwright.LocalCa.Storage;
 
-/// <summary>The CA's SQLite file. A lock orders this process's threads, and transactions order the processes that share the file.</summary>
+/// <summary>
+/// The CA's SQLite file. A lock orders this process's threads, and transactions order the processes that share the
+/// file.
+/// </summary>
 internal sealed class Database : IDisposable
 {
     private readonly Lock _gate = new();
@@ -51,7 +54,8 @@ internal sealed class Database : IDisposable
         new($"{FilePath}: the local CA cannot open its database: {cause.Message}", cause)
         {
             Remedy =
-                "Check that this user may write to it and its folder. If it is damaged, restore it, or move it away to start with a new root.",
+                "Check that this user may write to it and its folder. "
+                + "If it is damaged, restore it, or move it away to start with a new root.",
         };
 
     public List<T> Query<T>(string sql, object? parameters = null)
@@ -72,7 +76,10 @@ internal sealed class Database : IDisposable
         }
     }
 
-    /// <summary>Runs <paramref name="work"/> as the only writer, so what it reads still holds when it writes. An exception undoes it all.</summary>
+    /// <summary>
+    /// Runs <paramref name="work"/> as the only writer, so what it reads still holds when it writes. An exception
+    /// undoes it all.
+    /// </summary>
     public T Write<T>(Func<T> work)
     {
         lock (_gate)
@@ -133,7 +140,8 @@ internal sealed class Database : IDisposable
         Find<long>("PRAGMA user_version") is var version && version <= Schema.Version
             ? version
             : throw new CertwrightException(
-                $"{FilePath} was written by a newer Certwright: its format is {version}, and this release reads {Schema.Version}."
+                $"{FilePath} was written by a newer Certwright: "
+                    + $"its format is {version}, and this release reads {Schema.Version}."
             )
             {
                 Remedy = "Upgrade Certwright, or give the local CA another folder.",

@@ -11,7 +11,10 @@ internal static class ChallengeType
     public const string DnsPersist = "dns-persist-01";
 
     public static string[] For(Identifier identifier) =>
-        identifier.IsIp ? [Http, TlsAlpn]
-        : identifier.IsWildcard ? [Dns, DnsAccount, DnsPersist]
-        : [Http, TlsAlpn, Dns, DnsAccount, DnsPersist];
+        identifier switch
+        {
+            { IsIp: true } => [Http, TlsAlpn],
+            { IsWildcard: true } => [Dns, DnsAccount, DnsPersist],
+            _ => [Http, TlsAlpn, Dns, DnsAccount, DnsPersist],
+        };
 }

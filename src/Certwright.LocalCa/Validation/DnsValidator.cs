@@ -9,7 +9,7 @@ namespace Certwright.LocalCa.Validation;
 /// <summary>dns-01 (RFC 8555 §8.4), dns-account-01 and dns-persist-01.</summary>
 internal sealed class DnsValidator(Resolver resolver, TimeProvider clock)
 {
-    public async Task ValidateAsync(Proof proof, CancellationToken cancellationToken)
+    public async Task ValidateAsync(ChallengeResponse proof, CancellationToken cancellationToken)
     {
         var name =
             proof.Type switch
@@ -33,7 +33,8 @@ internal sealed class DnsValidator(Resolver resolver, TimeProvider clock)
                 ? new ProblemException("dns", $"There is no TXT record at {name}; it needs \"{expected}\".")
                 : new ProblemException(
                     "incorrectResponse",
-                    $"{name} needs the TXT record \"{expected}\", but has {string.Join(", ", values.Take(3).Select(ProblemException.Quote))}.",
+                    $"{name} needs the TXT record \"{expected}\", "
+                        + $"but has {string.Join(", ", values.Take(3).Select(ProblemException.Quote))}.",
                     403
                 );
         }

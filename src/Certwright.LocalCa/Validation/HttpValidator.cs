@@ -5,13 +5,15 @@ using Certwright.LocalCa.Protocol;
 
 namespace Certwright.LocalCa.Validation;
 
-/// <summary>http-01 (RFC 8555 §8.3). URLs keep their default ports, so the host sees the request that a public CA would send.</summary>
+/// <summary>
+/// http-01 (RFC 8555 §8.3). URLs keep their default ports, so the host sees the request that a public CA would send.
+/// </summary>
 internal sealed class HttpValidator(CaSettings settings, Resolver resolver)
 {
     private const int MaxRedirects = 10;
     private const int MaxBodyBytes = 1024;
 
-    public async Task ValidateAsync(Proof proof, CancellationToken cancellationToken)
+    public async Task ValidateAsync(ChallengeResponse proof, CancellationToken cancellationToken)
     {
         var host = proof.Identifier.Value.Contains(':') ? $"[{proof.Identifier}]" : proof.Identifier.Value;
         var first = new Uri($"http://{host}/.well-known/acme-challenge/{proof.Token}");
@@ -47,7 +49,9 @@ internal sealed class HttpValidator(CaSettings settings, Resolver resolver)
                     ? next
                     : throw new ProblemException(
                         "connection",
-                        $"{url.AbsoluteUri} redirects to {ProblemException.Quote(response.Headers.Location.OriginalString)}, which is not a host name on the HTTP or HTTPS port."
+                        $"{url.AbsoluteUri} redirects to "
+                            + $"{ProblemException.Quote(response.Headers.Location.OriginalString)}, "
+                            + "which is not a host name on the HTTP or HTTPS port."
                     );
         }
 
@@ -57,7 +61,7 @@ internal sealed class HttpValidator(CaSettings settings, Resolver resolver)
     private static async Task CheckAsync(
         HttpResponseMessage response,
         Uri url,
-        Proof proof,
+        ChallengeResponse proof,
         CancellationToken cancellationToken
     )
     {
@@ -88,5 +92,5 @@ internal sealed class HttpValidator(CaSettings settings, Resolver resolver)
         && (next.HostNameType == UriHostNameType.Dns || next.Host == first.Host)
         && (next.IsDefaultPort || next.Port == RouteOf(next).Port);
 
-    private ProofRoute RouteOf(Uri url) => url.Scheme == "https" ? settings.TlsRoute() : settings.HttpRoute();
+    private ValidationRoute RouteOf(Uri url) => url.Scheme == "https" ? settings.TlsRoute() : settings.HttpRoute();
 }

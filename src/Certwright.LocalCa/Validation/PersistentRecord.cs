@@ -2,25 +2,25 @@ using System.Globalization;
 
 namespace Certwright.LocalCa.Validation;
 
-/// <summary>The TXT record of dns-persist-01, as in draft 01: an issuer's name, then parameters in CAA's syntax (RFC 8659 §4.2).</summary>
+/// <summary>
+/// The TXT record of dns-persist-01, as in draft 01: an issuer's name, then parameters in CAA's syntax (RFC 8659 §4.2).
+/// </summary>
 internal static class PersistentRecord
 {
     public const string IssuerName = "local-ca.localhost";
 
     /// <summary>The shortest record that would do.</summary>
-    public static string For(Proof proof) =>
+    public static string For(ChallengeResponse proof) =>
         $"{IssuerName}; accounturi={proof.AccountUrl}{(proof.Identifier.IsWildcard ? "; policy=wildcard" : "")}";
 
-    public static bool Allows(string record, Proof proof, DateTimeOffset now)
+    public static bool Allows(string record, ChallengeResponse proof, DateTimeOffset now)
     {
         var parts = record.Split(';', StringSplitOptions.TrimEntries);
         var parameters = new Dictionary<string, string>(StringComparer.OrdinalIgnoreCase);
         foreach (var part in parts[1..])
         {
-            if (
-                part.Split('=', 2, StringSplitOptions.TrimEntries) is not [var tag, var value]
-                || !parameters.TryAdd(tag, value)
-            )
+            var pair = part.Split('=', 2, StringSplitOptions.TrimEntries);
+            if (pair is not [var tag, var value] || !parameters.TryAdd(tag, value))
             {
                 return false;
             }

@@ -8,7 +8,10 @@ using DnsClient.Protocol;
 
 namespace Certwright.LocalCa.Validation;
 
-/// <summary>Looks names up without a cache, at the given servers or else the system's. It follows CNAMEs itself, since those servers may not recurse.</summary>
+/// <summary>
+/// Looks names up without a cache, at the given servers or else the system's. It follows CNAMEs itself, since those
+/// servers may not recurse.
+/// </summary>
 internal sealed class Resolver(Func<IReadOnlyList<IPEndPoint>> servers)
 {
     private const int MaxAliases = 8;
@@ -97,11 +100,10 @@ internal sealed class Resolver(Func<IReadOnlyList<IPEndPoint>> servers)
     )
     {
         var failures = new List<string>();
-        foreach (
-            var server in servers() is { Count: > 0 } given
-                ? given.Select(endpoint => new NameServer(endpoint))
-                : NameServer.ResolveNameServers(true, fallbackToGooglePublicDns: false)
-        )
+        var nameServers = servers() is { Count: > 0 } given
+            ? given.Select(endpoint => new NameServer(endpoint))
+            : NameServer.ResolveNameServers(true, fallbackToGooglePublicDns: false);
+        foreach (var server in nameServers)
         {
             try
             {
@@ -112,12 +114,9 @@ internal sealed class Resolver(Func<IReadOnlyList<IPEndPoint>> servers)
                 var records = response
                     .Answers.Where(record => NameOf(record.DomainName).Equals(name, StringComparison.OrdinalIgnoreCase))
                     .ToList();
-                if (
-                    records.Count > 0
-                    || response.Header.ResponseCode
-                        is DnsHeaderResponseCode.NoError
-                            or DnsHeaderResponseCode.NotExistentDomain
-                )
+                var code = response.Header.ResponseCode;
+                var isAnswer = code is DnsHeaderResponseCode.NoError or DnsHeaderResponseCode.NotExistentDomain;
+                if (records.Count > 0 || isAnswer)
                 {
                     return records;
                 }

@@ -17,7 +17,7 @@ internal sealed class TlsAlpnValidator(CaSettings settings, Resolver resolver)
     private const string AcmeIdentifierOid = "1.3.6.1.5.5.7.1.31";
     private static readonly SslApplicationProtocol Protocol = new("acme-tls/1");
 
-    public async Task ValidateAsync(Proof proof, CancellationToken cancellationToken)
+    public async Task ValidateAsync(ChallengeResponse proof, CancellationToken cancellationToken)
     {
         var identifier = proof.Identifier;
         using var tls = new SslStream(
@@ -43,13 +43,12 @@ internal sealed class TlsAlpnValidator(CaSettings settings, Resolver resolver)
 
         // The value is a DER OCTET STRING of 32 bytes.
         byte[] expected = [0x04, 32, .. SHA256.HashData(Encoding.UTF8.GetBytes(proof.KeyAuthorization))];
-        if (
-            certificate.Extensions[AcmeIdentifierOid] is not { Critical: true } extension
-            || !extension.RawData.AsSpan().SequenceEqual(expected)
-        )
+        var extension = certificate.Extensions[AcmeIdentifierOid];
+        if (extension is not { Critical: true } || !extension.RawData.AsSpan().SequenceEqual(expected))
         {
             throw Incorrect(
-                $"The challenge certificate of {identifier} needs a critical acmeIdentifier extension with the key authorization's digest."
+                $"The challenge certificate of {identifier} needs a critical acmeIdentifier extension with "
+                    + "the key authorization's digest."
             );
         }
     }

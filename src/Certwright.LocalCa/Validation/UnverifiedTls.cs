@@ -5,7 +5,10 @@ namespace Certwright.LocalCa.Validation;
 
 internal static class UnverifiedTls
 {
-    /// <summary>For connecting to a host under validation, which has no trusted certificate yet. Nothing that its certificate names is fetched.</summary>
+    /// <summary>
+    /// For connecting to a host under validation, which has no trusted certificate yet. Nothing that its certificate
+    /// names is fetched.
+    /// </summary>
     public static SslClientAuthenticationOptions Options() =>
         new()
         {

@@ -29,7 +29,7 @@ internal sealed class ValidationRunner(CaSettings settings, Database database) :
     }
 
     /// <summary>Starts validating, or joins the validation that is under way.</summary>
-    public Task Start(string authorizationId, Proof proof)
+    public Task Start(string authorizationId, ChallengeResponse proof)
     {
         lock (_gate)
         {
@@ -70,7 +70,7 @@ internal sealed class ValidationRunner(CaSettings settings, Database database) :
         _stop.Dispose();
     }
 
-    private async Task RunAsync(string authorizationId, Proof proof)
+    private async Task RunAsync(string authorizationId, ChallengeResponse proof)
     {
         try
         {
@@ -105,7 +105,7 @@ internal sealed class ValidationRunner(CaSettings settings, Database database) :
         }
     }
 
-    private async Task<ProblemException?> ValidateAsync(Proof proof)
+    private async Task<ProblemException?> ValidateAsync(ChallengeResponse proof)
     {
         // Real time: a fake clock would let a silent host hold the validation for ever.
         using var deadline = CancellationTokenSource.CreateLinkedTokenSource(_stop.Token);
@@ -128,19 +128,19 @@ internal sealed class ValidationRunner(CaSettings settings, Database database) :
         catch (Exception e)
         {
             // Whatever the host did, the challenge must end, and say why.
-            return e as ProblemException
-                ?? e.InnerException as ProblemException
-                ?? new ProblemException(
-                    (e.InnerException as AuthenticationException ?? e) is AuthenticationException
-                        ? "tls"
-                        : "connection",
-                    $"Could not fetch the {proof.Type} proof of {proof.Identifier}: "
-                        + (
-                            deadline.IsCancellationRequested
-                                ? $"no answer in {Deadline.TotalSeconds} seconds."
-                                : ProblemException.Quote(e.GetBaseException().Message)
-                        )
-                );
+            if ((e as ProblemException ?? e.InnerException as ProblemException) is { } problem)
+            {
+                return problem;
+            }
+
+            var isTls = e is AuthenticationException || e.InnerException is AuthenticationException;
+            var reason = deadline.IsCancellationRequested
+                ? $"no answer in {Deadline.TotalSeconds} seconds."
+                : ProblemException.Quote(e.GetBaseException().Message);
+            return new ProblemException(
+                isTls ? "tls" : "connection",
+                $"Could not fetch the {proof.Type} proof of {proof.Identifier}: {reason}"
+            );
         }
     }
 }

@@ -4,7 +4,8 @@ namespace Certwright.PluginSdk;
 
 /// <summary>
 /// What <see cref="RecordProvider"/> and <see cref="RecordSetProvider"/> share: derive from one of those, and add
-/// <see cref="IZoneLister"/> if the API lists zones. Every call starts from what the API holds, so it can be repeated by any instance.
+/// <see cref="IZoneLister"/> if the API lists zones. Every call starts from what the API holds, so it can be repeated
+/// by any instance.
 /// </summary>
 public abstract class DnsProvider : IChallengeHandler, IChallengeTraits
 {
@@ -30,7 +31,9 @@ public abstract class DnsProvider : IChallengeHandler, IChallengeTraits
     /// <inheritdoc/>
     public ChallengeTraits Traits { get; }
 
-    /// <summary>The time to live of a new record, in seconds: the user's or the default, and no less than the minimum.</summary>
+    /// <summary>
+    /// The time to live of a new record, in seconds: the user's or the default, and no less than the minimum.
+    /// </summary>
     protected int Ttl { get; }
 
     /// <inheritdoc/>
@@ -48,7 +51,9 @@ public abstract class DnsProvider : IChallengeHandler, IChallengeTraits
     public Task RemoveAsync(Challenge challenge, CancellationToken cancellationToken) =>
         ConvergeAsync(challenge, PlanRemoveAsync, cancellationToken);
 
-    /// <summary>Gives <see cref="RecordPlace.ZoneId"/>, once for each set, get or remove. The default is the zone's name.</summary>
+    /// <summary>
+    /// Gives <see cref="RecordPlace.ZoneId"/>, once for each set, get or remove. The default is the zone's name.
+    /// </summary>
     protected virtual Task<string> FindZoneIdAsync(string zone, CancellationToken cancellationToken) =>
         Task.FromResult(zone);
 
@@ -93,12 +98,7 @@ public abstract class DnsProvider : IChallengeHandler, IChallengeTraits
             {
                 await Task.Delay(wait, _time, cancellationToken).ConfigureAwait(false);
             }
-            catch (ApiException e)
-                when (e.Status
-                        is HttpStatusCode.BadRequest
-                            or HttpStatusCode.NotFound
-                            or HttpStatusCode.UnprocessableEntity
-                )
+            catch (ApiException e) when (MayBeDoneAlready(e.Status))
             {
                 // Each API has its own way to say "it exists already" and "it is gone already". The zone itself tells.
                 if (await plan(place, challenge.Value, cancellationToken).ConfigureAwait(false) is not null)
@@ -134,4 +134,7 @@ public abstract class DnsProvider : IChallengeHandler, IChallengeTraits
             ZoneId = await FindZoneIdAsync(zone, cancellationToken).ConfigureAwait(false),
         };
     }
+
+    private static bool MayBeDoneAlready(HttpStatusCode? status) =>
+        status is HttpStatusCode.BadRequest or HttpStatusCode.NotFound or HttpStatusCode.UnprocessableEntity;
 }

@@ -12,23 +12,30 @@ public class DnsProviderOptions : IValidatableObject
     [Description("The API's address, for a sandbox or a proxy. The default is the provider's own.")]
     public string? BaseUrl { get; set; }
 
-    /// <summary>The record's time to live in seconds, raised to the provider's minimum. The default is the provider's.</summary>
+    /// <summary>
+    /// The record's time to live in seconds, raised to the provider's minimum. The default is the provider's.
+    /// </summary>
     [Description(
         "The record's time to live in seconds, raised to the provider's minimum. The default is the module's."
     )]
     [Range(0, 86_400)]
     public int? Ttl { get; set; }
 
-    /// <summary>Overrides <see cref="ChallengeTraits.PropagationDelay"/>, in milliseconds. The default is the provider's.</summary>
+    /// <summary>
+    /// Overrides <see cref="ChallengeTraits.PropagationDelay"/>, in milliseconds. The default is the provider's.
+    /// </summary>
     [Description(
         "The least time to wait after setting records, in milliseconds. The default is the module's, most often 0."
     )]
     [Range(0, OneDayInMilliseconds)]
     public int? PropagationDelay { get; set; }
 
-    /// <summary>Overrides <see cref="ChallengeTraits.PropagationTimeout"/>, in milliseconds. The default is the provider's.</summary>
+    /// <summary>
+    /// Overrides <see cref="ChallengeTraits.PropagationTimeout"/>, in milliseconds. The default is the provider's.
+    /// </summary>
     [Description(
-        "How long records may take to reach every name server, in milliseconds. The default is the module's, most often 120000."
+        "How long records may take to reach every name server, in milliseconds. "
+            + "The default is the module's, most often 120000."
     )]
     [Range(1, OneDayInMilliseconds)]
     public int? PropagationTimeout { get; set; }

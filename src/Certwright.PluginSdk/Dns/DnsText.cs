@@ -16,7 +16,10 @@ public static partial class DnsText
         return string.Join('.', labels.Select(label => Ascii.IsValid(label) ? label : ToALabel(label)));
     }
 
-    /// <summary>Writes an ASCII value as a zone file does: in quotes, and in strings of at most 255 characters (RFC 1035, sections 3.3 and 5.1).</summary>
+    /// <summary>
+    /// Writes an ASCII value as a zone file does: in quotes, and in strings of at most 255 characters (RFC 1035,
+    /// sections 3.3 and 5.1).
+    /// </summary>
     public static string Quote(string value) =>
         string.Join(
             ' ',

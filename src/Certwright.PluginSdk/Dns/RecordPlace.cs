@@ -6,7 +6,9 @@ public sealed record RecordPlace
     /// <summary>The zone, such as <c>example.com</c>.</summary>
     public required string Zone { get; init; }
 
-    /// <summary>What the API calls the zone: its name, unless the provider overrides <see cref="DnsProvider.FindZoneIdAsync"/>.</summary>
+    /// <summary>
+    /// What the API calls the zone: its name, unless the provider overrides <see cref="DnsProvider.FindZoneIdAsync"/>.
+    /// </summary>
     public required string ZoneId { get; init; }
 
     /// <summary>The full name, such as <c>_acme-challenge.www.example.com</c>.</summary>
@@ -21,6 +23,8 @@ public sealed record RecordPlace
     /// <summary>Whether a full name from the API is this one, whatever its case, final dot or script.</summary>
     public bool HasName(string name) => DnsText.Normalize(name) == Name;
 
-    /// <summary>Whether a relative name from the API is this one. Both the empty name and <c>@</c> are the apex.</summary>
+    /// <summary>
+    /// Whether a relative name from the API is this one. Both the empty name and <c>@</c> are the apex.
+    /// </summary>
     public bool HasHost(string host) => DnsText.Normalize(host is "" ? "@" : host) == Host;
 }

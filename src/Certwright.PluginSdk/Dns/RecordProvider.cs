@@ -13,7 +13,9 @@ public abstract class RecordProvider(DnsProviderOptions options, TimeProvider ti
     /// <summary>Gives the TXT records at exactly this name, from all pages.</summary>
     protected abstract Task<IEnumerable<TxtRecord>> ListAsync(RecordPlace place, CancellationToken cancellationToken);
 
-    /// <summary>Adds one TXT record. The value is bare: use <see cref="DnsText.Quote"/> if the API wants quotes.</summary>
+    /// <summary>
+    /// Adds one TXT record. The value is bare: use <see cref="DnsText.Quote"/> if the API wants quotes.
+    /// </summary>
     protected abstract Task CreateAsync(RecordPlace place, string value, CancellationToken cancellationToken);
 
     /// <summary>Deletes a record that <see cref="ListAsync"/> gave.</summary>

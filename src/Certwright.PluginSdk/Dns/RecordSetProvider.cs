@@ -1,8 +1,9 @@
 namespace Certwright.PluginSdk;
 
 /// <summary>
-/// A DNS plugin for an API that replaces all the values of a name at once. It declares at least <see cref="WriteScope.Name"/>.
-/// After a lost conditional write (<see cref="ApiOutcome.Conflict"/>) or a passing failure, it reads and merges again.
+/// A DNS plugin for an API that replaces all the values of a name at once. It declares at least
+/// <see cref="WriteScope.Name"/>. After a lost conditional write (<see cref="ApiOutcome.Conflict"/>) or a passing
+/// failure, it reads and merges again.
 /// </summary>
 /// <param name="options">The user's options.</param>
 /// <param name="time">The clock for waits.</param>
@@ -10,16 +11,22 @@ namespace Certwright.PluginSdk;
 public abstract class RecordSetProvider(DnsProviderOptions options, TimeProvider time, DnsProviderProfile profile)
     : DnsProvider(options, time, profile, WriteScope.Name)
 {
-    /// <summary>Gives the TXT values at exactly this name: none if there is no set. Throw if the read fails, or the write would drop values.</summary>
+    /// <summary>
+    /// Gives the TXT values at exactly this name: none if there is no set. Throw if the read fails, or the write would
+    /// drop values.
+    /// </summary>
     protected abstract Task<TxtRecordSet> ReadAsync(RecordPlace place, CancellationToken cancellationToken);
 
     /// <summary>
-    /// Replaces the set, or deletes it if no values are left. Make the write conditional on <see cref="RecordSetChange.Current"/>
-    /// if the API allows it; if not, send it with <see cref="ApiRetry.Never"/>, so that what was read is never sent after a wait.
+    /// Replaces the set, or deletes it if no values are left. Make the write conditional on
+    /// <see cref="RecordSetChange.Current"/> if the API allows it; if not, send it with <see cref="ApiRetry.Never"/>,
+    /// so that what was read is never sent after a wait.
     /// </summary>
     protected abstract Task WriteAsync(RecordSetChange change, CancellationToken cancellationToken);
 
-    /// <summary>Gives a new value in the API's form, such as <see cref="DnsText.Quote"/>. The default leaves it bare.</summary>
+    /// <summary>
+    /// Gives a new value in the API's form, such as <see cref="DnsText.Quote"/>. The default leaves it bare.
+    /// </summary>
     protected virtual string Format(string value) => value;
 
     private protected sealed override async Task<IEnumerable<string>> ReadValuesAsync(
@@ -92,6 +99,8 @@ public sealed record RecordSetChange
     /// <summary>The values to hold, in the API's form. None means that the set must go.</summary>
     public required IReadOnlyList<string> Values { get; init; }
 
-    /// <summary>The time to live in seconds. A set that exists keeps its own, so that the zone ends as it began.</summary>
+    /// <summary>
+    /// The time to live in seconds. A set that exists keeps its own, so that the zone ends as it began.
+    /// </summary>
     public required int Ttl { get; init; }
 }

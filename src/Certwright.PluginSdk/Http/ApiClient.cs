@@ -5,9 +5,9 @@ using System.Text.Json.Serialization;
 namespace Certwright.PluginSdk;
 
 /// <summary>
-/// Calls one HTTP API. It makes up to 5 attempts, waits out a <c>Retry-After</c> of up to 30 seconds and throws a longer one as
-/// <see cref="CertwrightException.RetryAt"/>. A reply may have 16 MiB, and must arrive within the <see cref="HttpClient.Timeout"/>.
-/// It is safe for concurrent calls.
+/// Calls one HTTP API. It makes up to 5 attempts, waits out a <c>Retry-After</c> of up to 30 seconds and throws a
+/// longer one as <see cref="CertwrightException.RetryAt"/>. A reply may have 16 MiB, and must arrive within the
+/// <see cref="HttpClient.Timeout"/>. It is safe for concurrent calls.
 /// </summary>
 public sealed class ApiClient
 {
@@ -30,7 +30,9 @@ public sealed class ApiClient
     /// <param name="profile">The API.</param>
     public ApiClient(HttpClient http, TimeProvider time, ApiProfile profile)
     {
-        (_http, _time, _profile) = (http, time, profile);
+        _http = http;
+        _time = time;
+        _profile = profile;
         _baseUrl = ApiAddress.TryParse(profile.BaseUrl, out var url)
             ? url
             : throw new CertwrightException($"{profile.Name}: {ApiAddress.Rule}");
@@ -112,7 +114,8 @@ public sealed class ApiClient
             ) == 0
             ? full
             : throw new ApiException(
-                $"{_profile.Name}: a link leads to {full.Scheme}://{full.Authority}, and the credential is only for {_baseUrl.Scheme}://{_baseUrl.Authority}."
+                $"{_profile.Name}: a link leads to {full.Scheme}://{full.Authority}, "
+                    + $"and the credential is only for {_baseUrl.Scheme}://{_baseUrl.Authority}."
             )
             {
                 Remedy = "Check baseUrl, and any proxy on the way.",
@@ -186,11 +189,8 @@ public sealed class ApiClient
             throw Malformed();
         }
 
-        if (
-            message
-                .Headers.NonValidated.SelectMany(header => header.Value)
-                .Any(value => !Ascii.IsValid(value) || value.Any(char.IsControl))
-        )
+        var headerValues = message.Headers.NonValidated.SelectMany(header => header.Value);
+        if (headerValues.Any(value => !Ascii.IsValid(value) || value.Any(char.IsControl)))
         {
             throw Malformed();
         }

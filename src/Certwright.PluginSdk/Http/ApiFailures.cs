@@ -57,7 +57,8 @@ internal sealed class ApiFailures(ApiProfile profile, ApiRequest request, HttpRe
     /// <summary>The cause is not kept as an inner exception, since its text may hold the URL.</summary>
     public ApiException NoReply(Exception cause) =>
         new(
-            $"{Call} got no whole reply from {message.RequestUri!.Authority} ({(cause is OperationCanceledException ? "timed out" : Clean(cause.GetBaseException().Message))})."
+            $"{Call} got no whole reply from {message.RequestUri!.Authority} "
+                + $"({(cause is OperationCanceledException ? "timed out" : Clean(cause.GetBaseException().Message))})."
         )
         {
             Outcome = ApiOutcome.Unavailable,
@@ -84,7 +85,8 @@ internal sealed class ApiFailures(ApiProfile profile, ApiRequest request, HttpRe
         return wait > TimeSpan.Zero ? now + (wait < MaxRetryAfter ? wait : MaxRetryAfter) : null;
     }
 
-    // DNSimple names the end of its hourly window this way, in Unix time. A value that is not within the hour is in some other unit.
+    // DNSimple names the end of its hourly window this way, in Unix time. A value that is not within the hour is in
+    // some other unit.
     private TimeSpan? UntilReset(ApiReply reply) =>
         reply.Headers.TryGetValues("X-RateLimit-Reset", out var values)
         && long.TryParse(values.First(), out var reset)

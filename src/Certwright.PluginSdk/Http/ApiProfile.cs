@@ -9,23 +9,37 @@ public sealed record ApiProfile
     /// <summary>What paths are added to. No request goes to another scheme, host or port.</summary>
     public required string BaseUrl { get; init; }
 
-    /// <summary>What the credential needs, as the end of the sentence "The credential needs ...". It is shown when the API refuses the credential.</summary>
+    /// <summary>
+    /// What the credential needs, as the end of the sentence "The credential needs ...". It is shown when the API
+    /// refuses the credential.
+    /// </summary>
     public required string Permission { get; init; }
 
-    /// <summary>Text that is cut out of errors, should the API repeat it. The Authorization header always is. The default is none.</summary>
+    /// <summary>
+    /// Text that is cut out of errors, should the API repeat it. The Authorization header always is. The default is
+    /// none.
+    /// </summary>
     public IReadOnlyList<string?> Secrets { get; init; } = [];
 
     /// <summary>Sent as <c>Authorization: Bearer</c>, without white space around it. The default is none.</summary>
     [Secret]
     public string? BearerToken { get; init; }
 
-    /// <summary>Adds any other credential or signature. It is called for each attempt, with a new message that already has its content. The default does nothing.</summary>
+    /// <summary>
+    /// Adds any other credential or signature. It is called for each attempt, with a new message that already has its
+    /// content. The default does nothing.
+    /// </summary>
     public Func<HttpRequestMessage, CancellationToken, Task>? Authorize { get; init; }
 
-    /// <summary>Judges a reply whose status misleads, and gives null for any other. The default goes by the status alone.</summary>
+    /// <summary>
+    /// Judges a reply whose status misleads, and gives null for any other. The default goes by the status alone.
+    /// </summary>
     public Func<ApiReply, ApiOutcome?>? Classify { get; init; }
 
-    /// <summary>Gives the wait after a throttled reply that lacks <c>Retry-After</c>: what its body asks for, or a third of the limit's window. The default is none.</summary>
+    /// <summary>
+    /// Gives the wait after a throttled reply that lacks <c>Retry-After</c>: what its body asks for, or a third of the
+    /// limit's window. The default is none.
+    /// </summary>
     public Func<ApiReply, TimeSpan?>? ThrottlePause { get; init; }
 
     /// <summary>Gives the name, and no secret.</summary>
@@ -47,7 +61,9 @@ public enum ApiOutcome
     /// <summary>It was turned away before anything was done: by default, 429.</summary>
     Throttled,
 
-    /// <summary>It failed in passing, and may or may not have been done: by default, 408, a 5xx status or no reply.</summary>
+    /// <summary>
+    /// It failed in passing, and may or may not have been done: by default, 408, a 5xx status or no reply.
+    /// </summary>
     Unavailable,
 
     /// <summary>Another writer came between: by default, 409 and 412.</summary>

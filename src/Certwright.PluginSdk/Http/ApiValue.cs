@@ -3,15 +3,20 @@ using System.Text.Json;
 namespace Certwright.PluginSdk;
 
 /// <summary>
-/// A place in a JSON reply. Reading one that is missing or of another kind throws an <see cref="ApiException"/> that names it,
-/// so that a changed API or a proxy's page is never taken for an empty list.
+/// A place in a JSON reply. Reading one that is missing or of another kind throws an <see cref="ApiException"/> that
+/// names it, so that a changed API or a proxy's page is never taken for an empty list.
 /// </summary>
 public sealed class ApiValue
 {
     private readonly string _call;
     private readonly string _path;
 
-    internal ApiValue(JsonElement element, string call, string path) => (Element, _call, _path) = (element, call, path);
+    internal ApiValue(JsonElement element, string call, string path)
+    {
+        Element = element;
+        _call = call;
+        _path = path;
+    }
 
     /// <summary>The JSON itself, to send back unchanged. It is undefined if the value is missing.</summary>
     public JsonElement Element { get; }

@@ -14,7 +14,8 @@ internal static class BatchChecks
             new(
                 "batch-is-atomic",
                 AtomicAsync,
-                "Use one transaction, or work on a copy and swap it in at the end. Check names against the batch's own earlier changes too."
+                "Use one transaction, or work on a copy and swap it in at the end. "
+                    + "Check names against the batch's own earlier changes too."
             ),
         ];
 

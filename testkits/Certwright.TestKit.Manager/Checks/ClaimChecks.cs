@@ -86,7 +86,10 @@ internal static class ClaimChecks
             );
     }
 
-    /// <summary>A claim cannot be held to our sites, and takes unscheduled ones first: so go on only where it can reach no other.</summary>
+    /// <summary>
+    /// A claim cannot be held to our sites, and takes unscheduled ones first: so go on only where it can reach no
+    /// other.
+    /// </summary>
     private static async Task<Site[]> GivenAsync(ManagerRun run, int count)
     {
         run.Require<ISiteClaimer>();

@@ -2,7 +2,9 @@ using System.Text.Json.Nodes;
 
 namespace Certwright.TestKit;
 
-/// <summary>Uses keys of the run's own. The other defaults may hold secrets, so no message shows their values.</summary>
+/// <summary>
+/// Uses keys of the run's own. The other defaults may hold secrets, so no message shows their values.
+/// </summary>
 internal static class DefaultsChecks
 {
     public static IEnumerable<Check<ManagerRun>> All =>

@@ -1,6 +1,9 @@
 namespace Certwright.TestKit;
 
-/// <summary>Compares the manager with <see cref="SiteQuery.ApplyTo"/>. A query with a limit is held to the run's tenant, since other sites may exist.</summary>
+/// <summary>
+/// Compares the manager with <see cref="SiteQuery.ApplyTo"/>. A query with a limit is held to the run's tenant, since
+/// other sites may exist.
+/// </summary>
 internal static class FindChecks
 {
     private static readonly DateTimeOffset Due = ManagerRun.Never.DueAt;
@@ -26,7 +29,8 @@ internal static class FindChecks
             new(
                 "find-due",
                 DueAsync,
-                "Give unscheduled sites first, then those due at or before DueBy, soonest first. Compare instants, not local times or text."
+                "Give unscheduled sites first, then those due at or before DueBy, soonest first. "
+                    + "Compare instants, not local times or text."
             ),
             new(
                 "find-failing",
@@ -142,9 +146,8 @@ internal static class FindChecks
         var sites = await GivenAsync(run).ConfigureAwait(false);
         var seen = new List<DomainName>();
         run.Step("find, and set each site while reading");
-        await foreach (
-            var site in finder.FindAsync(new SiteQuery { Tenant = run.Tenant }, run.Token).ConfigureAwait(false)
-        )
+        var listing = finder.FindAsync(new SiteQuery { Tenant = run.Tenant }, run.Token);
+        await foreach (var site in listing.ConfigureAwait(false))
         {
             if (run.Owns(site) && site.Tenant == run.Tenant)
             {
@@ -169,7 +172,8 @@ internal static class FindChecks
         {
             var found = await run.FindAsync(query).ConfigureAwait(false);
             Expect.Sequence("sites that do not match the query", [], found.Where(site => !query.Matches(site)));
-            var (expected, actual) = (query.ApplyTo(sites).ToList(), found.FindAll(run.Owns));
+            var expected = query.ApplyTo(sites).ToList();
+            var actual = found.FindAll(run.Owns);
             Expect.Sequence("the sites", expected.Select(site => site.Subject), actual.Select(site => site.Subject));
             foreach (var (one, other) in expected.Zip(actual))
             {

@@ -8,12 +8,14 @@ internal static class RemoveChecks
             new(
                 "remove-only-by-subject",
                 SubjectAsync,
-                "Remove the site with exactly that subject: not by altname, not by wildcard, and no other site's hold on a shared name."
+                "Remove the site with exactly that subject: "
+                    + "not by altname, not by wildcard, and no other site's hold on a shared name."
             ),
             new(
                 "removed-is-gone",
                 GoneAsync,
-                "A removed site leaves every index, and a new one with its subject inherits nothing, not even the schedule."
+                "A removed site leaves every index, and a new one with its subject inherits nothing, "
+                    + "not even the schedule."
             ),
         ];
 

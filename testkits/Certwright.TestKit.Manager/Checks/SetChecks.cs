@@ -15,7 +15,8 @@ internal static class SetChecks
             new(
                 "schedule-is-kept",
                 ScheduleAsync,
-                "A manager that can find keeps every field of the schedule, to the millisecond, until a change brings another."
+                "A manager that can find keeps every field of the schedule, to the millisecond, "
+                    + "until a change brings another."
             ),
             new(
                 "concurrent-sites",

@@ -3,7 +3,8 @@ namespace Certwright.TestKit;
 internal static class TenantChecks
 {
     private const string Refuse =
-        "Before you write, throw NameTakenException if a site of another tenant holds one of the names. Tenants compare exactly, and the operator (null) is one too.";
+        "Before you write, throw NameTakenException if a site of another tenant holds one of the names. "
+        + "Tenants compare exactly, and the operator (null) is one too.";
 
     public static IEnumerable<Check<ManagerRun>> All =>
         [

@@ -8,17 +8,20 @@ internal static class AccountChecks
             new(
                 "account-round-trip",
                 RoundTripAsync,
-                "Keep every field as text, unchanged: a key may be sealed. A write replaces the whole account, so null clears a field."
+                "Keep every field as text, unchanged: a key may be sealed. "
+                    + "A write replaces the whole account, so null clears a field."
             ),
             new(
                 "account-names",
                 NamesAsync,
-                "Both parts of the id are any text, compared exactly. Hash or escape them: do not replace characters, fold case or cut them short."
+                "Both parts of the id are any text, compared exactly. Hash or escape them: "
+                    + "do not replace characters, fold case or cut them short."
             ),
             new(
                 "account-persistence",
                 PersistenceAsync,
-                "Write before you return, and read from the shared place each time. For a store in memory, set Persistent to false."
+                "Write before you return, and read from the shared place each time. "
+                    + "For a store in memory, set Persistent to false."
             ),
         ];
 

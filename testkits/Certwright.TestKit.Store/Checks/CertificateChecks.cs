@@ -60,7 +60,8 @@ internal static class CertificateChecks
             new(
                 "certificate-persistence",
                 PersistenceAsync,
-                "Write before you return, and read from the shared place each time. For a store in memory, set Persistent to false."
+                "Write before you return, and read from the shared place each time. "
+                    + "For a store in memory, set Persistent to false."
             ),
             new(
                 "feed-tells-of-set",

@@ -2,11 +2,14 @@ using System.Security.Cryptography;
 
 namespace Certwright.TestKit;
 
-/// <summary>A lease that must hold is long, and a short one need only run out eventually, so a slow machine fails no check.</summary>
+/// <summary>
+/// A lease that must hold is long, and a short one need only run out eventually, so a slow machine fails no check.
+/// </summary>
 internal static class LeaseChecks
 {
     private const string Fence =
-        "When a write has a Lease, check in the same step that its owner holds it and that it has not run out; else throw LeaseLostException.";
+        "When a write has a Lease, check in the same step that its owner holds it and that it has not run "
+        + "out; else throw LeaseLostException.";
 
     private static readonly TimeSpan Long = TimeSpan.FromHours(1);
     private static readonly TimeSpan Short = TimeSpan.FromMilliseconds(200);
@@ -36,7 +39,8 @@ internal static class LeaseChecks
             new(
                 "lease-expires",
                 ExpiresAsync,
-                "Let another owner take a lease whose Duration is over, and do not let the old one extend or release it."
+                "Let another owner take a lease whose Duration is over, "
+                    + "and do not let the old one extend or release it."
             ),
             new(
                 "lease-extends",
@@ -186,7 +190,9 @@ internal static class LeaseChecks
         }
     }
 
-    /// <summary>Waits by the store's own clock: once a lease taken now has run out, so has every earlier one that was no longer.</summary>
+    /// <summary>
+    /// Waits by the store's own clock: once a lease taken now has run out, so has every earlier one that was no longer.
+    /// </summary>
     private static async Task OutwaitAsync(StoreRun run, TimeSpan duration)
     {
         var rival = Rival(await TakeAsync(run, $"{run.Id}/clock", duration).ConfigureAwait(false));

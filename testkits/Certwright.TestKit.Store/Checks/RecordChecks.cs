@@ -1,6 +1,8 @@
 namespace Certwright.TestKit;
 
-/// <summary>Records hold orders in progress and shared challenge state. The kit uses collections that the engine does not.</summary>
+/// <summary>
+/// Records hold orders in progress and shared challenge state. The kit uses collections that the engine does not.
+/// </summary>
 internal static class RecordChecks
 {
     private const string Collection = "certwright-kit";
@@ -11,22 +13,26 @@ internal static class RecordChecks
             new(
                 "record-round-trip",
                 RoundTripAsync,
-                "Keep the value as text of any length, the empty one included. Give null for a missing record, and let it be deleted again."
+                "Keep the value as text of any length, the empty one included. "
+                    + "Give null for a missing record, and let it be deleted again."
             ),
             new(
                 "record-keys",
                 KeysAsync,
-                "A key is any text of up to 1,024 characters, compared exactly, within its collection. Hash or escape it."
+                "A key is any text of up to 1,024 characters, compared exactly, within its collection. "
+                    + "Hash or escape it."
             ),
             new(
                 "list-records",
                 ListAsync,
-                "Give each record of exactly that collection once, or of all for null, with its key as written. Hold no lock while the caller has one."
+                "Give each record of exactly that collection once, or of all for null, "
+                    + "with its key as written. Hold no lock while the caller has one."
             ),
             new(
                 "records-are-shared",
                 SharedAsync,
-                "Another node answers the CA from these records, so it must see each write at once, a transient one too."
+                "Another node answers the CA from these records, so it must see each write at once, "
+                    + "a transient one too."
             ),
             new(
                 "record-never-torn",
@@ -67,11 +73,8 @@ internal static class RecordChecks
         {
             var listed = new List<StoredRecord>();
             run.Step($"list the records of {collection ?? "every collection"}, and write while reading");
-            await foreach (
-                var record in run.Require<IRecordStore>()
-                    .ListRecordsAsync(new RecordQuery(collection), run.Token)
-                    .ConfigureAwait(false)
-            )
+            var listing = run.Require<IRecordStore>().ListRecordsAsync(new RecordQuery(collection), run.Token);
+            await foreach (var record in listing.ConfigureAwait(false))
             {
                 if (records.Find(own => own.Id == record.Id) is { } written)
                 {

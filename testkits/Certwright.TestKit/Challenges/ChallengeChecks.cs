@@ -14,7 +14,8 @@ internal static class ChallengeChecks
             new(
                 "get-missing",
                 GetMissingAsync,
-                "Give an empty list where nothing is published, and always when CanRead is false. \"Not found\" is no error."
+                "Give an empty list where nothing is published, and always when CanRead is false. "
+                    + "\"Not found\" is no error."
             ),
             new(
                 "remove-missing",
@@ -35,12 +36,14 @@ internal static class ChallengeChecks
             new(
                 "others-untouched",
                 OthersAsync,
-                "Add to what is published, and remove only Challenge.Value. Read what is there from the service, not from memory."
+                "Add to what is published, and remove only Challenge.Value. "
+                    + "Read what is there from the service, not from memory."
             ),
             new(
                 "remove-after-restart",
                 RestartAsync,
-                "Find what to remove from the challenge alone, not from memory: after a crash, another process cleans up."
+                "Find what to remove from the challenge alone, not from memory: "
+                    + "after a crash, another process cleans up."
             ),
             new(
                 "concurrent-calls",

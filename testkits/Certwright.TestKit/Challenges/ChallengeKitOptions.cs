@@ -4,8 +4,9 @@ namespace Certwright.TestKit;
 public abstract record ChallengeKitOptions : KitOptions
 {
     /// <summary>
-    /// Gives the values really published in a challenge's place, without asking the plugin: from DNS, or from a fake's state.
-    /// A plugin that cannot read needs it to be checked at all; one that can is checked both ways. The default is none.
+    /// Gives the values really published in a challenge's place, without asking the plugin: from DNS, or from a fake's
+    /// state. A plugin that cannot read needs it to be checked at all; one that can is checked both ways. The default
+    /// is none.
     /// </summary>
     public Func<Challenge, CancellationToken, Task<IReadOnlyList<string>>>? Reader { get; init; }
 }

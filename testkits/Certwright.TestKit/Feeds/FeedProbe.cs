@@ -6,7 +6,8 @@ namespace Certwright.TestKit;
 internal static class FeedProbe
 {
     public const string Remedy =
-        "Start listening, then yield a notice with no subject, then one after every change that any instance makes, until the token is cancelled.";
+        "Start listening, then yield a notice with no subject, "
+        + "then one after every change that any instance makes, until the token is cancelled.";
 
     /// <summary>Watches anew for one change, so that a late notice of an earlier one cannot stand in for it.</summary>
     public static async Task ExpectNoticeAsync<TPlugin>(

@@ -8,7 +8,13 @@ public sealed class KitReport
         IReadOnlyList<CheckResult> results,
         IReadOnlyDictionary<string, bool> features,
         IReadOnlyList<string> notes
-    ) => (Kit, Results, Features, Notes) = (kit, results, features, notes);
+    )
+    {
+        Kit = kit;
+        Results = results;
+        Features = features;
+        Notes = notes;
+    }
 
     /// <summary>Which kit ran: <c>manager</c>, <c>store</c>, <c>http-01</c> or <c>dns-01</c>.</summary>
     public string Kit { get; }
@@ -16,7 +22,9 @@ public sealed class KitReport
     /// <summary>Every check, in the order in which they ran.</summary>
     public IReadOnlyList<CheckResult> Results { get; }
 
-    /// <summary>Each optional feature, and whether the plugin has it. Empty when the plugin could not be created.</summary>
+    /// <summary>
+    /// Each optional feature, and whether the plugin has it. Empty when the plugin could not be created.
+    /// </summary>
     public IReadOnlyDictionary<string, bool> Features { get; }
 
     /// <summary>What else to know, such as data that the kit could not clean up.</summary>
@@ -26,7 +34,8 @@ public sealed class KitReport
     public bool Passed => Count(CheckOutcome.Failed) == 0;
 
     private string Summary =>
-        $"{Kit} kit: {Count(CheckOutcome.Passed)} passed, {Count(CheckOutcome.Failed)} failed, {Count(CheckOutcome.Skipped)} skipped";
+        $"{Kit} kit: {Count(CheckOutcome.Passed)} passed, {Count(CheckOutcome.Failed)} failed, "
+        + $"{Count(CheckOutcome.Skipped)} skipped";
 
     /// <summary>Fails the calling test, in any test framework, unless <see cref="Passed"/>.</summary>
     /// <exception cref="KitFailedException">A check failed; the message describes each that did.</exception>
@@ -42,19 +51,13 @@ public sealed class KitReport
     }
 
     /// <summary>Gives the checks, the features, the notes and a summary, for a person to read.</summary>
-    public override string ToString() =>
-        string.Join(
-            '\n',
-            Results
-                .Select(result => result.ToString())
-                .Concat(
-                    Features.Select(feature =>
-                        $"feature {feature.Key}: {(feature.Value ? "supported" : "not supported")}"
-                    )
-                )
-                .Concat(Notes.Select(note => $"note: {note}"))
-                .Append(Summary)
-        );
+    public override string ToString()
+    {
+        var checks = Results.Select(result => result.ToString());
+        var features = Features.Select(each => $"feature {each.Key}: {(each.Value ? "supported" : "not supported")}");
+        var notes = Notes.Select(note => $"note: {note}");
+        return string.Join('\n', checks.Concat(features).Concat(notes).Append(Summary));
+    }
 
     private int Count(CheckOutcome outcome) => Results.Count(result => result.Outcome == outcome);
 }

@@ -3,7 +3,9 @@ using System.Security.Cryptography;
 
 namespace Certwright.TestKit;
 
-/// <summary>One check's time with a plugin: its instances, the calls made so far, and what to undo afterwards.</summary>
+/// <summary>
+/// One check's time with a plugin: its instances, the calls made so far, and what to undo afterwards.
+/// </summary>
 internal abstract class CheckRun<TPlugin>(Func<TPlugin> create, KitOptions options)
     where TPlugin : class
 {
@@ -68,7 +70,9 @@ internal abstract class CheckRun<TPlugin>(Func<TPlugin> create, KitOptions optio
     /// <summary>A second instance, as on another node; the same one where instances share nothing.</summary>
     public TPlugin Peer() => options.Persistent ? Create() : Plugin;
 
-    /// <summary>Disposes every instance, so that the next call reaches a new one; where instances share nothing, does nothing.</summary>
+    /// <summary>
+    /// Disposes every instance, so that the next call reaches a new one; where instances share nothing, does nothing.
+    /// </summary>
     public async Task RestartAsync()
     {
         if (options.Persistent)
@@ -81,7 +85,9 @@ internal abstract class CheckRun<TPlugin>(Func<TPlugin> create, KitOptions optio
 
     public void Defer(string what, Func<CancellationToken, Task> undo) => _cleanUps.Push((what, undo));
 
-    /// <summary>Repeats an assertion until it holds, or fails with it once <see cref="KitOptions.SettleTimeout"/> is over.</summary>
+    /// <summary>
+    /// Repeats an assertion until it holds, or fails with it once <see cref="KitOptions.SettleTimeout"/> is over.
+    /// </summary>
     public async Task EventuallyAsync(Func<Task> assertion)
     {
         var start = options.TimeProvider.GetTimestamp();
@@ -101,29 +107,30 @@ internal abstract class CheckRun<TPlugin>(Func<TPlugin> create, KitOptions optio
         }
     }
 
-    /// <summary>Runs calls on threads of their own, since a plugin that never yields would otherwise see them one by one.</summary>
+    /// <summary>
+    /// Runs calls on threads of their own, since a plugin that never yields would otherwise see them one by one.
+    /// </summary>
     public async Task TogetherAsync(int count, Func<int, Task> call)
     {
         _ = Plugin;
         using var gate = new Barrier(count);
-        await Task.WhenAll(
-                Enumerable
-                    .Range(0, count)
-                    .Select(i =>
-                        Task.Factory.StartNew(
-                                () =>
-                                {
-                                    gate.SignalAndWait(Token);
-                                    return call(i);
-                                },
-                                CancellationToken.None,
-                                TaskCreationOptions.LongRunning,
-                                TaskScheduler.Default
-                            )
-                            .Unwrap()
-                    )
-            )
-            .ConfigureAwait(false);
+        await Task.WhenAll(Enumerable.Range(0, count).Select(StartOnOwnThread)).ConfigureAwait(false);
+
+        Task StartOnOwnThread(int i) =>
+            Task
+                .Factory.StartNew(
+                    () => CallWithTheOthers(i),
+                    CancellationToken.None,
+                    TaskCreationOptions.LongRunning,
+                    TaskScheduler.Default
+                )
+                .Unwrap();
+
+        Task CallWithTheOthers(int i)
+        {
+            gate.SignalAndWait(Token);
+            return call(i);
+        }
     }
 
     public async Task CleanUpAsync(CancellationToken cancellationToken)

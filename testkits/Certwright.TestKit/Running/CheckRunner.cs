@@ -1,6 +1,9 @@
 namespace Certwright.TestKit;
 
-/// <summary>Runs checks one after another, each on its own instances, so that nothing a plugin does escapes as more than a failed check.</summary>
+/// <summary>
+/// Runs checks one after another, each on its own instances, so that nothing a plugin does escapes as more than a
+/// failed check.
+/// </summary>
 internal sealed class CheckRunner<TPlugin, TRun>(string kit, KitOptions options, Func<TRun> start)
     where TPlugin : class
     where TRun : CheckRun<TPlugin>

@@ -5,7 +5,10 @@ namespace Certwright.TestKit;
 /// <summary>Names at the edge of what is valid, which are nobody's.</summary>
 internal static class KitNames
 {
-    /// <summary>A name of 253 characters under <paramref name="parent"/>, in which only one character, far from either end, is <paramref name="mark"/>.</summary>
+    /// <summary>
+    /// A name of 253 characters under <paramref name="parent"/>, in which only one character, far from either end, is
+    /// <paramref name="mark"/>.
+    /// </summary>
     public static DomainName Longest(DomainName parent, char mark)
     {
         var labels = Enumerable.Range(0, 252 - parent.Value.Length).Select(i => i % 60 == 59 ? '.' : 'x').ToArray();

@@ -42,7 +42,10 @@ internal sealed class DnsListener : IAsyncDisposable
         }
     }
 
-    /// <summary>Reads one message from a stream, where its length comes first (RFC 1035, section 4.2.2). Gives null for one over the limit.</summary>
+    /// <summary>
+    /// Reads one message from a stream, where its length comes first (RFC 1035, section 4.2.2). Gives null for one over
+    /// the limit.
+    /// </summary>
     public static async Task<byte[]?> ReadMessageAsync(Stream stream, int limit, CancellationToken cancellationToken)
     {
         var prefix = new byte[2];
@@ -68,10 +71,7 @@ internal sealed class DnsListener : IAsyncDisposable
     private async Task ServeStreamAsync(Socket socket, CancellationToken cancellationToken)
     {
         using var stream = new NetworkStream(socket);
-        while (
-            DnsQuery.Parse(await ReadMessageAsync(stream, MaxQuery, cancellationToken).ConfigureAwait(false))
-                is { } query
-        )
+        while (await ReadQueryAsync(stream, cancellationToken).ConfigureAwait(false) is { } query)
         {
             var reply = await _answer(query, cancellationToken).ConfigureAwait(false);
             await WriteMessageAsync(stream, reply.Encode(query, datagram: false), cancellationToken)
@@ -93,10 +93,8 @@ internal sealed class DnsListener : IAsyncDisposable
                 var received = await _udp.ReceiveFromAsync(buffer, anyone).ConfigureAwait(false);
 
                 // Over the limit a query is dropped, and a resolver asks again.
-                if (
-                    Volatile.Read(ref _datagrams) < MaxDatagrams
-                    && DnsQuery.Parse(buffer.AsSpan(0, received.ReceivedBytes)) is { } query
-                )
+                var hasRoom = Volatile.Read(ref _datagrams) < MaxDatagrams;
+                if (hasRoom && DnsQuery.Parse(buffer.AsSpan(0, received.ReceivedBytes)) is { } query)
                 {
                     Interlocked.Increment(ref _datagrams);
                     _ = Task.Run(() => ServeDatagramAsync(query, received.RemoteEndPoint));
@@ -126,4 +124,7 @@ internal sealed class DnsListener : IAsyncDisposable
             Interlocked.Decrement(ref _datagrams);
         }
     }
+
+    private static async Task<DnsQuery?> ReadQueryAsync(NetworkStream stream, CancellationToken cancellationToken) =>
+        DnsQuery.Parse(await ReadMessageAsync(stream, MaxQuery, cancellationToken).ConfigureAwait(false));
 }

@@ -17,8 +17,8 @@ internal enum RecordType : ushort
 }
 
 /// <summary>
-/// A query as anyone may send it (RFC 1035, section 4.1). Only the header, one question and the EDNS record are read, in one pass
-/// and without following pointers, which a general parser cannot promise.
+/// A query as anyone may send it (RFC 1035, section 4.1). Only the header, one question and the EDNS record are read,
+/// in one pass and without following pointers, which a general parser cannot promise.
 /// </summary>
 internal sealed record DnsQuery(ushort Id, ushort Flags)
 {
@@ -30,7 +30,9 @@ internal sealed record DnsQuery(ushort Id, ushort Flags)
 
     public bool IsStandard => (Flags & 0x7800) == 0;
 
-    /// <summary>The question as it was sent, since resolvers check that its letter case comes back. It is empty if malformed.</summary>
+    /// <summary>
+    /// The question as it was sent, since resolvers check that its letter case comes back. It is empty if malformed.
+    /// </summary>
     public byte[] Question { get; private init; } = [];
 
     /// <summary>In lower case, with no final dot. A byte that no name of ours can hold is a question mark.</summary>
@@ -43,7 +45,9 @@ internal sealed record DnsQuery(ushort Id, ushort Flags)
     /// <summary>Null without EDNS (RFC 6891, section 6.1).</summary>
     public (int PayloadSize, int Version)? Edns { get; private init; }
 
-    /// <summary>Gives null for what must not be answered: a fragment, or a reply, which could start a loop between two servers.</summary>
+    /// <summary>
+    /// Gives null for what must not be answered: a fragment, or a reply, which could start a loop between two servers.
+    /// </summary>
     public static DnsQuery? Parse(ReadOnlySpan<byte> message)
     {
         if (message.Length < HeaderLength || message[2] >= 0x80)

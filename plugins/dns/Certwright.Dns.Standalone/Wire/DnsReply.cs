@@ -39,7 +39,9 @@ internal sealed record DnsReply(ReplyCode Code)
 
     public static byte[] Long(int value) => [.. Short(value >> 16), .. Short(value)];
 
-    /// <summary>One that is too large is sent without records and marked as truncated, so that the resolver asks again over TCP.</summary>
+    /// <summary>
+    /// One that is too large is sent without records and marked as truncated, so that the resolver asks again over TCP.
+    /// </summary>
     public byte[] Encode(DnsQuery query, bool datagram)
     {
         var whole = Write(query, truncated: false);

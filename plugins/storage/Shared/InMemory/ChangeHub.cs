@@ -4,7 +4,9 @@ using System.Threading.Channels;
 
 namespace Certwright.Shared;
 
-/// <summary>Hands change notices to the watchers in this process. One that falls behind is told that anything may have changed.</summary>
+/// <summary>
+/// Hands change notices to the watchers in this process. One that falls behind is told that anything may have changed.
+/// </summary>
 internal sealed class ChangeHub
 {
     private const int Backlog = 4096;

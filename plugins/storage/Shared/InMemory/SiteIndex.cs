@@ -1,6 +1,9 @@
 namespace Certwright.Shared;
 
-/// <summary>Sites by subject, name and tenant. Readers may share it while nothing writes. It hands out its own sites, so callers copy them.</summary>
+/// <summary>
+/// Sites by subject, name and tenant. Readers may share it while nothing writes. It hands out its own sites, so callers
+/// copy them.
+/// </summary>
 internal sealed class SiteIndex
 {
     private readonly Dictionary<DomainName, Site> _sites = [];
@@ -18,7 +21,10 @@ internal sealed class SiteIndex
     public Site? Get(SiteLookup lookup) =>
         Holder(lookup.Servername) ?? (lookup.Wildname is { } wildname ? Holder(wildname) : null);
 
-    /// <summary>Gives a name of <paramref name="site"/> that another tenant's site holds. All holders of a name share a tenant, so one speaks for all.</summary>
+    /// <summary>
+    /// Gives a name of <paramref name="site"/> that another tenant's site holds. All holders of a name share a tenant,
+    /// so one speaks for all.
+    /// </summary>
     public DomainName? TakenName(Site site) =>
         site.Altnames.FirstOrDefault(name =>
             Holders(name).FirstOrDefault(other => other.Subject != site.Subject) is { } rival
@@ -86,7 +92,10 @@ internal sealed class SiteIndex
         return site;
     }
 
-    /// <summary>Answers <paramref name="query"/> from the narrowest index. <paramref name="complete"/> adds what is kept elsewhere, before the filters see a site.</summary>
+    /// <summary>
+    /// Answers <paramref name="query"/> from the narrowest index. <paramref name="complete"/> adds what is kept
+    /// elsewhere, before the filters see a site.
+    /// </summary>
     public IEnumerable<Site> Find(SiteQuery query, Func<Site, Site> complete)
     {
         IEnumerable<Site>? candidates = query switch

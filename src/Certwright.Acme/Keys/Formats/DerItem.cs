@@ -18,7 +18,10 @@ internal enum DerKind
     Request,
 }
 
-/// <summary>One thing found in a file. <paramref name="Label"/> and <paramref name="Cipher"/> are those of an encrypted traditional PEM block.</summary>
+/// <summary>
+/// One thing found in a file. <paramref name="Label"/> and <paramref name="Cipher"/> are those of an encrypted
+/// traditional PEM block.
+/// </summary>
 internal sealed record DerItem(DerKind Kind, byte[] Der, string? Label = null, string? Cipher = null)
 {
     public bool IsPrivateKey => Kind is DerKind.Pkcs8 or DerKind.Pkcs1 or DerKind.Sec1;

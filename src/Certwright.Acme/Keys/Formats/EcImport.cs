@@ -5,7 +5,10 @@ using Org.BouncyCastle.Asn1.X9;
 
 namespace Certwright.Acme;
 
-/// <summary>Reads RFC 5915 keys, with the variations that the platform refuses: a short scalar, a compressed point, a curve that is spelt out.</summary>
+/// <summary>
+/// Reads RFC 5915 keys, with the variations that the platform refuses: a short scalar, a compressed point, a curve that
+/// is spelt out.
+/// </summary>
 internal static class EcImport
 {
     private static readonly Asn1Tag ParametersTag = new(TagClass.ContextSpecific, 0, isConstructed: true);

@@ -43,7 +43,8 @@ internal static class Jwk
         {
             // The parser's own message may quote the key.
             throw new KeyFormatException(
-                $"The JWK is not valid JSON at line {e.LineNumber + 1}, column {e.BytePositionInLine + 1}. Copy it again, whole."
+                $"The JWK is not valid JSON at line {e.LineNumber + 1}, column {e.BytePositionInLine + 1}. "
+                    + "Copy it again, whole."
             );
         }
         catch (Exception e) when (e is CryptographicException or InvalidOperationException or ArgumentException)
@@ -102,8 +103,13 @@ internal static class Jwk
     {
         var spki = KeyOids.Spki(KeyOids.Ed25519, Bytes(jwk, "x"));
         using var key = secret ? new Ed25519Algorithm(Bytes(jwk, "d")) : null;
-        return key is null ? new(DerKind.Spki, spki)
-            : key.ExportSpki().AsSpan().SequenceEqual(spki) ? new(DerKind.Pkcs8, key.ExportPkcs8())
+        if (key is null)
+        {
+            return new(DerKind.Spki, spki);
+        }
+
+        return key.ExportSpki().AsSpan().SequenceEqual(spki)
+            ? new(DerKind.Pkcs8, key.ExportPkcs8())
             : throw new KeyFormatException("The JWK's 'x' does not belong to its 'd'; it is damaged.");
     }
 

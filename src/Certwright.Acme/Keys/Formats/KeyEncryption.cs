@@ -4,7 +4,9 @@ using System.Security.Cryptography.Pkcs;
 
 namespace Certwright.Acme;
 
-/// <summary>Password-based encryption (RFC 8018). One instance opens one file, and bounds the work that the file can ask for.</summary>
+/// <summary>
+/// Password-based encryption (RFC 8018). One instance opens one file, and bounds the work that the file can ask for.
+/// </summary>
 internal sealed class KeyEncryption(string? password)
 {
     private const int MaxIterations = 10_000_000;
@@ -55,7 +57,8 @@ internal sealed class KeyEncryption(string? password)
                 )
                 {
                     throw new KeyFormatException(
-                        $"Its encryption asks for more than the limit of {MaxIterations:N0} iterations. Encrypt it again with fewer."
+                        $"Its encryption asks for more than the limit of {MaxIterations:N0} iterations. "
+                            + "Encrypt it again with fewer."
                     );
                 }
 

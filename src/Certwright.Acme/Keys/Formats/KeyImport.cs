@@ -4,7 +4,9 @@ using System.Security.Cryptography.X509Certificates;
 
 namespace Certwright.Acme;
 
-/// <summary>Turns what a file holds into keys. The platform's import checks that a private key's two halves belong together.</summary>
+/// <summary>
+/// Turns what a file holds into keys. The platform's import checks that a private key's two halves belong together.
+/// </summary>
 internal static class KeyImport
 {
     // 16,384 bits; the platform's checks of a longer key take too long.

@@ -3,7 +3,10 @@ using System.Text;
 
 namespace Certwright.Acme;
 
-/// <summary>PEM as it arrives from editors, environment variables and JSON, which <see cref="PemEncoding"/> would pass over in silence.</summary>
+/// <summary>
+/// PEM as it arrives from editors, environment variables and JSON, which <see cref="PemEncoding"/> would pass over in
+/// silence.
+/// </summary>
 internal static class Pem
 {
     public const string Begin = "-----BEGIN ";
@@ -36,14 +39,14 @@ internal static class Pem
             // Curve and Diffie-Hellman parameters and revocation lists share files with keys, and are of no use here.
             if (label.EndsWith("KEY", AnyCase) || label.Contains("CERTIFICATE", AnyCase) || label == "PKCS12")
             {
-                items.Add(
-                    ReadBlock(label, Unescape(text[(labelEnd + Dashes.Length)..bodyEnd]))
-                        ?? throw Problem(
-                            text,
-                            start,
-                            "is damaged, or of a kind that is not supported. Copy it again, whole."
-                        )
-                );
+                var body = Unescape(text[(labelEnd + Dashes.Length)..bodyEnd]);
+                var item = ReadBlock(label, body)
+                    ?? throw Problem(
+                        text,
+                        start,
+                        "is damaged, or of a kind that is not supported. Copy it again, whole."
+                    );
+                items.Add(item);
             }
         }
 

@@ -28,23 +28,7 @@ internal static class Pfx
                 }
             }
 
-            items.AddRange(
-                contents
-                    .GetBags()
-                    .Select(bag =>
-                        bag switch
-                        {
-                            Pkcs12ShroudedKeyBag key => encryption.Decrypt(key.EncryptedPkcs8PrivateKey, secret),
-                            Pkcs12KeyBag key => new(DerKind.Pkcs8, key.Pkcs8PrivateKey.ToArray()),
-                            Pkcs12CertBag { IsX509Certificate: true } certificate => new(
-                                DerKind.Certificate,
-                                new AsnReader(certificate.EncodedCertificate, AsnEncodingRules.BER).ReadOctetString()
-                            ),
-                            _ => null,
-                        }
-                    )
-                    .OfType<DerItem>()
-            );
+            items.AddRange(contents.GetBags().Select(bag => ReadBag(bag, encryption, secret)).OfType<DerItem>());
         }
 
         return items;
@@ -54,7 +38,8 @@ internal static class Pfx
     {
         // The shared id tells Windows and Java which certificate the key belongs to.
         var id = new Pkcs9LocalKeyId(chain[0].GetCertHash());
-        var (keys, certificates) = (new Pkcs12SafeContents(), new Pkcs12SafeContents());
+        var keys = new Pkcs12SafeContents();
+        var certificates = new Pkcs12SafeContents();
         var keyBag = new Pkcs12ShroudedKeyBag(KeyEncryption.Encrypt(key.Export(KeyFormat.Pkcs8Der), password));
         keyBag.Attributes.Add(id);
         keys.AddSafeBag(keyBag);
@@ -71,10 +56,31 @@ internal static class Pfx
         return builder.Encode();
     }
 
+    private static DerItem? ReadBag(Pkcs12SafeBag bag, KeyEncryption encryption, string? secret) =>
+        bag switch
+        {
+            Pkcs12ShroudedKeyBag key => encryption.Decrypt(key.EncryptedPkcs8PrivateKey, secret),
+            Pkcs12KeyBag key => new(DerKind.Pkcs8, key.Pkcs8PrivateKey.ToArray()),
+            Pkcs12CertBag { IsX509Certificate: true } certificate => new(
+                DerKind.Certificate,
+                new AsnReader(certificate.EncodedCertificate, AsnEncodingRules.BER).ReadOctetString()
+            ),
+            _ => null,
+        };
+
     // PKCS#12 tells an empty password from none, and writers disagree on which "no password" is.
-    private static string? ChooseSecret(Pkcs12Info archive, string? password) =>
-        archive.IntegrityMode != Pkcs12IntegrityMode.Password || archive.VerifyMac(password ?? "") ? password ?? ""
-        : archive.VerifyMac((string?)null) ? null
-        : archive.VerifyMac("") ? ""
-        : throw KeyFormatException.Locked(password);
+    private static string? ChooseSecret(Pkcs12Info archive, string? password)
+    {
+        if (archive.IntegrityMode != Pkcs12IntegrityMode.Password || archive.VerifyMac(password ?? ""))
+        {
+            return password ?? "";
+        }
+
+        if (archive.VerifyMac((string?)null))
+        {
+            return null;
+        }
+
+        return archive.VerifyMac("") ? "" : throw KeyFormatException.Locked(password);
+    }
 }

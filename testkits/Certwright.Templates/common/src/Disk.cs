@@ -2,7 +2,9 @@ using System.Text;
 
 namespace PluginNamespace;
 
-/// <summary>Files that several processes share. With a database or an API behind the plugin, delete this class.</summary>
+/// <summary>
+/// Files that several processes share. With a database or an API behind the plugin, delete this class.
+/// </summary>
 internal static class Disk
 {
     /// <summary>Gives the text, or null when there is no such file. Any other failure throws.</summary>
@@ -21,7 +23,9 @@ internal static class Disk
         }
     }
 
-    /// <summary>Replaces the file with one rename, so that a reader sees all of the old text or all of the new.</summary>
+    /// <summary>
+    /// Replaces the file with one rename, so that a reader sees all of the old text or all of the new.
+    /// </summary>
     public static async Task WriteAsync(string path, string text, bool secret, CancellationToken cancellationToken)
     {
         Directory.CreateDirectory(Path.GetDirectoryName(path)!);

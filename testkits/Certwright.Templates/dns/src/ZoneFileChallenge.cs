@@ -1,8 +1,8 @@
 namespace PluginNamespace;
 
 /// <summary>
-/// Publishes each proof as a line of a zone file. It does not raise the serial or reload a server: add that, or replace the file
-/// with calls to your provider. The engine finds the zone, follows CNAMEs and waits for the records to spread.
+/// Publishes each proof as a line of a zone file. It does not raise the serial or reload a server: add that, or replace
+/// the file with calls to your provider. The engine finds the zone, follows CNAMEs and waits for the records to spread.
 /// </summary>
 [Plugin(
     "plugin-module",

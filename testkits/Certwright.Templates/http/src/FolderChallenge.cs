@@ -1,6 +1,9 @@
 namespace PluginNamespace;
 
-/// <summary>Publishes each proof as a file named for its token. Replace the three methods with calls to your web server, bucket or CDN.</summary>
+/// <summary>
+/// Publishes each proof as a file named for its token. Replace the three methods with calls to your web server, bucket
+/// or CDN.
+/// </summary>
 [Plugin(
     "plugin-module",
     PluginKind.Http01,

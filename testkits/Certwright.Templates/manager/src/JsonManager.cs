@@ -5,8 +5,8 @@ using System.Text.Json.Nodes;
 namespace PluginNamespace;
 
 /// <summary>
-/// Keeps all sites in one JSON file, which it reads for every call. Replace LoadAsync and SaveAsync with queries to your database.
-/// Only IManager is required; the kit checks each further interface that you keep or add.
+/// Keeps all sites in one JSON file, which it reads for every call. Replace LoadAsync and SaveAsync with queries to
+/// your database. Only IManager is required; the kit checks each further interface that you keep or add.
 /// </summary>
 [Plugin(
     "plugin-module",

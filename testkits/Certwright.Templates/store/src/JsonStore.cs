@@ -5,8 +5,8 @@ using System.Text.Json;
 namespace PluginNamespace;
 
 /// <summary>
-/// Keeps each account, and each certificate with its key, as one JSON file. Add IRecordStore and ILeaseStore to let several
-/// nodes share the store: the kit finds and checks them.
+/// Keeps each account, and each certificate with its key, as one JSON file. Add IRecordStore and ILeaseStore to let
+/// several nodes share the store: the kit finds and checks them.
 /// </summary>
 [Plugin(
     "plugin-module",
@@ -59,7 +59,8 @@ public sealed class JsonStore(JsonStoreOptions options, PluginContext context) :
         CancellationToken cancellationToken
     ) => ListAsync<StoredCertificate>(_certificates, cancellationToken).Select(certificate => certificate.Id);
 
-    // An id may be long and hold any character; its hash is always a safe file name. Hash the fields, not the record, which may grow.
+    // An id may be long and hold any character; its hash is always a safe file name. Hash the fields, not the record,
+    // which may grow.
     private static string PathOf(string folder, AccountId id) => PathOf(folder, [id.DirectoryUrl, id.Name]);
 
     private static string PathOf(string folder, CertificateId id) =>

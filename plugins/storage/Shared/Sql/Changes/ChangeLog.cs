@@ -5,8 +5,9 @@ using Microsoft.Extensions.Logging;
 namespace Certwright.Storage.Sql;
 
 /// <summary>
-/// The latest changes to one topic. Their numbers come from a counter row that stays locked until commit. So, unlike a sequence's,
-/// they have no holes and become visible in order, and a reader that finds fewer entries than numbers knows that it fell behind.
+/// The latest changes to one topic. Their numbers come from a counter row that stays locked until commit. So, unlike a
+/// sequence's, they have no holes and become visible in order, and a reader that finds fewer entries than numbers knows
+/// that it fell behind.
 /// </summary>
 internal sealed class ChangeLog(SqlDatabase database, string topic, ILogger logger)
 {
@@ -15,7 +16,9 @@ internal sealed class ChangeLog(SqlDatabase database, string topic, ILogger logg
 
     private static readonly ChangeNotice Anything = new(Subject: null);
 
-    /// <summary>Statements that log a change and prune the log. They come last in a write, and take <see cref="Entries"/>.</summary>
+    /// <summary>
+    /// Statements that log a change and prune the log. They come last in a write, and take <see cref="Entries"/>.
+    /// </summary>
     public string AppendSql { get; } =
         $"""
             UPDATE certwright_feeds SET latest = latest + @count WHERE topic = @topic;
@@ -55,7 +58,8 @@ internal sealed class ChangeLog(SqlDatabase database, string topic, ILogger logg
     public async IAsyncEnumerable<ChangeNotice> WatchAsync([EnumeratorCancellation] CancellationToken cancellationToken)
     {
         long? seen = null;
-        var (started, interrupted) = (false, false);
+        var started = false;
+        var interrupted = false;
         while (true)
         {
             var hint = database.NextChange();
@@ -65,7 +69,8 @@ internal sealed class ChangeLog(SqlDatabase database, string topic, ILogger logg
                 (seen, notices) = await database
                     .ReadAsync(session => ReadAsync(session, seen), cancellationToken)
                     .ConfigureAwait(false);
-                (started, interrupted) = (true, false);
+                started = true;
+                interrupted = false;
             }
             catch (CertwrightException e) when (started || e is DatabaseUnavailableException)
             {
@@ -75,7 +80,8 @@ internal sealed class ChangeLog(SqlDatabase database, string topic, ILogger logg
                 }
 
                 // What answers next may be a replica or a backup, whose numbers mean other changes.
-                (seen, interrupted) = (null, true);
+                seen = null;
+                interrupted = true;
             }
 
             foreach (var notice in notices)
@@ -103,7 +109,8 @@ internal sealed class ChangeLog(SqlDatabase database, string topic, ILogger logg
 
         var subjects = await session
             .QueryAsync<string?>(
-                "SELECT subject FROM certwright_changes WHERE topic = @topic AND seq > @seen AND seq <= @latest ORDER BY seq",
+                "SELECT subject FROM certwright_changes "
+                    + "WHERE topic = @topic AND seq > @seen AND seq <= @latest ORDER BY seq",
                 new
                 {
                     topic,
@@ -112,17 +119,10 @@ internal sealed class ChangeLog(SqlDatabase database, string topic, ILogger logg
                 }
             )
             .ConfigureAwait(false);
-        return subjects.Count == latest - seen
-            ? (
-                latest,
-                [
-                    .. subjects
-                        .Distinct()
-                        .Select(subject =>
-                            DomainName.TryParse(subject, out var name, out _) ? new ChangeNotice(name) : Anything
-                        ),
-                ]
-            )
-            : (latest, [Anything]);
+        var isComplete = subjects.Count == latest - seen;
+        return (latest, isComplete ? [.. subjects.Distinct().Select(NoticeOf)] : [Anything]);
     }
+
+    private static ChangeNotice NoticeOf(string? subject) =>
+        DomainName.TryParse(subject, out var name, out _) ? new ChangeNotice(name) : Anything;
 }

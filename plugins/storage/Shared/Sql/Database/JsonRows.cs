@@ -4,7 +4,9 @@ using System.Text.Json;
 
 namespace Certwright.Storage.Sql;
 
-/// <summary>Packs many rows into one parameter, as a JSON array of arrays, so that a batch costs few statements.</summary>
+/// <summary>
+/// Packs many rows into one parameter, as a JSON array of arrays, so that a batch costs few statements.
+/// </summary>
 internal static class JsonRows
 {
     /// <summary>The most rows or names in one statement.</summary>

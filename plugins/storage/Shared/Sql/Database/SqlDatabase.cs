@@ -1,6 +1,9 @@
 namespace Certwright.Storage.Sql;
 
-/// <summary>One database, opened and migrated at first use. Work may be run again after a rollback, so it keeps no state outside the session.</summary>
+/// <summary>
+/// One database, opened and migrated at first use. Work may be run again after a rollback, so it keeps no state outside
+/// the session.
+/// </summary>
 internal abstract class SqlDatabase : IDisposable
 {
     /// <summary>What errors call the database. It holds no secret.</summary>
@@ -27,7 +30,10 @@ internal abstract class SqlDatabase : IDisposable
         CancellationToken cancellationToken
     );
 
-    /// <summary>Runs work that takes leases or claims. It is given this process's id, where the database can tell that a process has died.</summary>
+    /// <summary>
+    /// Runs work that takes leases or claims. It is given this process's id, where the database can tell that a process
+    /// has died.
+    /// </summary>
     public virtual Task<T> HoldAsync<T>(Func<SqlSession, string?, Task<T>> work, CancellationToken cancellationToken) =>
         WriteAsync(Durability.Light, session => work(session, null), cancellationToken);
 

@@ -6,7 +6,9 @@ internal sealed record SqlDialect
     /// <summary>The database's clock, in Unix milliseconds.</summary>
     public required string Now { get; init; }
 
-    /// <summary>A table made from <c>@rows</c> (see <see cref="JsonRows"/>), whose cells are <c>value->>0</c> and so on.</summary>
+    /// <summary>
+    /// A table made from <c>@rows</c> (see <see cref="JsonRows"/>), whose cells are <c>value->>0</c> and so on.
+    /// </summary>
     public required string Rows { get; init; }
 
     /// <summary>Follows a column, to ask whether it is one of <c>@names</c>.</summary>
@@ -34,6 +36,8 @@ internal sealed record SqlDialect
     /// <summary>A statement that wakes other processes' feeds at commit.</summary>
     public string Notify { get; init; } = "";
 
-    /// <summary>A statement that tells the planner of a large batch at once, where its choice of index depends on statistics.</summary>
+    /// <summary>
+    /// A statement that tells the planner of a large batch at once, where its choice of index depends on statistics.
+    /// </summary>
     public string? Analyze { get; init; }
 }

@@ -40,7 +40,8 @@ internal static class SqlSchema
         return version <= known
             ? (int)version
             : throw new CertwrightException(
-                $"{database.Name} has schema version {version}, from a newer Certwright; this one knows up to version {known}."
+                $"{database.Name} has schema version {version}, from a newer Certwright; "
+                    + $"this one knows up to version {known}."
             )
             {
                 Remedy = "Upgrade Certwright on this machine. The database was left as it is.",

@@ -20,6 +20,8 @@ internal static class SqlText
             ?.Replace("\u0001\u0003", "\0", StringComparison.Ordinal)
             .Replace("\u0001\u0002", "\u0001", StringComparison.Ordinal);
 
-    /// <summary>Stands for a key in an index: 1,024 characters can pass PostgreSQL's limit of 2,704 bytes an entry.</summary>
+    /// <summary>
+    /// Stands for a key in an index: 1,024 characters can pass PostgreSQL's limit of 2,704 bytes an entry.
+    /// </summary>
     public static string Digest(string key) => Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(key)));
 }

@@ -1,6 +1,8 @@
 namespace Certwright.Storage.Sql;
 
-/// <summary>Which tenant holds each name that a batch touches, and on how many sites, as the batch goes along.</summary>
+/// <summary>
+/// Which tenant holds each name that a batch touches, and on how many sites, as the batch goes along.
+/// </summary>
 internal sealed class NameOwners
 {
     private readonly Dictionary<string, (string Tenant, long Sites)> _owners = [];
@@ -16,7 +18,8 @@ internal sealed class NameOwners
         {
             var rows = await session
                 .QueryAsync<(string, string, long)>(
-                    $"SELECT name, min(tenant), count(*) FROM certwright_names WHERE name {dialect.InNames} GROUP BY name",
+                    "SELECT name, min(tenant), count(*) FROM certwright_names "
+                        + $"WHERE name {dialect.InNames} GROUP BY name",
                     new { names = dialect.Names(chunk) }
                 )
                 .ConfigureAwait(false);

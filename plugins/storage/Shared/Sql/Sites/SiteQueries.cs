@@ -21,7 +21,9 @@ internal static class SiteQueries
             WHERE subject IN (SELECT subject FROM due) RETURNING {SiteRow.Columns}
             """;
 
-    /// <summary>One page of what <see cref="SiteQuery.ApplyTo"/> would give: the rows that follow <paramref name="last"/>.</summary>
+    /// <summary>
+    /// One page of what <see cref="SiteQuery.ApplyTo"/> would give: the rows that follow <paramref name="last"/>.
+    /// </summary>
     public static (string Sql, DynamicParameters Parameters) Page(
         SqlDialect dialect,
         SiteQuery query,

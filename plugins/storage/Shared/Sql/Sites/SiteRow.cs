@@ -3,13 +3,18 @@ using System.Text.Json.Nodes;
 
 namespace Certwright.Storage.Sql;
 
-/// <summary>A site as its table holds it. Times are Unix milliseconds, and the operator is the tenant with an empty id.</summary>
+/// <summary>
+/// A site as its table holds it. Times are Unix milliseconds, and the operator is the tenant with an empty id.
+/// </summary>
 internal sealed class SiteRow
 {
     public const string Columns =
-        "subject, altnames, tenant, settings, due_at AS DueAt, renew_at AS RenewAt, expires_at AS ExpiresAt, failing, notes";
+        "subject, altnames, tenant, settings, due_at AS DueAt, renew_at AS RenewAt, expires_at AS ExpiresAt, "
+        + "failing, notes";
 
-    /// <summary>The due time of a site with no schedule. It is before every date, so that one index range holds all that is due.</summary>
+    /// <summary>
+    /// The due time of a site with no schedule. It is before every date, so that one index range holds all that is due.
+    /// </summary>
     public const long Unscheduled = -999_999_999_999_999;
 
     public string Subject { get; init; } = "";
@@ -66,17 +71,7 @@ internal sealed class SiteRow
                 Altnames = Altnames == Subject ? [] : [.. Altnames.Split(' ').Select(DomainName.Parse)],
                 Tenant = Tenant is "" ? null : SqlText.Unescape(Tenant),
                 Settings = ParseSettings(Settings),
-                Schedule =
-                    DueAt == Unscheduled
-                        ? null
-                        : new SiteSchedule
-                        {
-                            DueAt = DateTimeOffset.FromUnixTimeMilliseconds(DueAt),
-                            RenewAt = Time(RenewAt),
-                            ExpiresAt = Time(ExpiresAt),
-                            Failing = Failing != 0,
-                            Notes = SqlText.Unescape(Notes),
-                        },
+                Schedule = DueAt == Unscheduled ? null : ToSchedule(),
             };
         }
         catch (Exception e) when (e is JsonException or FormatException or ArgumentOutOfRangeException)
@@ -94,6 +89,16 @@ internal sealed class SiteRow
             };
         }
     }
+
+    private SiteSchedule ToSchedule() =>
+        new()
+        {
+            DueAt = DateTimeOffset.FromUnixTimeMilliseconds(DueAt),
+            RenewAt = Time(RenewAt),
+            ExpiresAt = Time(ExpiresAt),
+            Failing = Failing != 0,
+            Notes = SqlText.Unescape(Notes),
+        };
 
     private static DateTimeOffset? Time(long? milliseconds) =>
         milliseconds is { } value ? DateTimeOffset.FromUnixTimeMilliseconds(value) : null;

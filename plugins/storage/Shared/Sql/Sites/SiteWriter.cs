@@ -1,8 +1,8 @@
 namespace Certwright.Storage.Sql;
 
 /// <summary>
-/// Changes sites. Whatever may move a name first locks the change log, so such writers go one at a time across all nodes:
-/// that is what keeps a name from a second tenant. A lone schedule, the common write, takes only its own row.
+/// Changes sites. Whatever may move a name first locks the change log, so such writers go one at a time across all
+/// nodes: that is what keeps a name from a second tenant. A lone schedule, the common write, takes only its own row.
 /// </summary>
 internal sealed class SiteWriter(SqlDatabase database, ChangeLog log)
 {
@@ -22,7 +22,10 @@ internal sealed class SiteWriter(SqlDatabase database, ChangeLog log)
             )
             .ConfigureAwait(false) > 0;
 
-    /// <summary>Reads all that the changes touch, applies them in memory, and writes the outcome. Gives the number of sites written.</summary>
+    /// <summary>
+    /// Reads all that the changes touch, applies them in memory, and writes the outcome. Gives the number of sites
+    /// written.
+    /// </summary>
     public async Task<int> ApplyAsync(SqlSession session, IReadOnlyList<SiteChange> changes)
     {
         await log.LockAsync(session).ConfigureAwait(false);
@@ -67,7 +70,8 @@ internal sealed class SiteWriter(SqlDatabase database, ChangeLog log)
             .ConfigureAwait(false);
         await session
             .ExecuteForAsync(
-                $"INSERT INTO certwright_names (name, subject, tenant) SELECT value->>0, value->>1, value->>2 FROM {_dialect.Rows}",
+                "INSERT INTO certwright_names (name, subject, tenant) SELECT value->>0, value->>1, value->>2 "
+                    + $"FROM {_dialect.Rows}",
                 NameRows(moved)
             )
             .ConfigureAwait(false);
@@ -109,10 +113,15 @@ internal sealed class SiteWriter(SqlDatabase database, ChangeLog log)
         return site;
     }
 
-    private static IEnumerable<DomainName> NamesAtStake(SiteChange change, Dictionary<DomainName, Site> stored) =>
-        !stored.TryGetValue(change.Subject, out var site) ? [change.Subject, .. change.Altnames ?? []]
-        : change is { Altnames: null, Tenant: null } ? []
-        : site.Altnames.Concat(change.Altnames ?? []);
+    private static IEnumerable<DomainName> NamesAtStake(SiteChange change, Dictionary<DomainName, Site> stored)
+    {
+        if (!stored.TryGetValue(change.Subject, out var site))
+        {
+            return [change.Subject, .. change.Altnames ?? []];
+        }
+
+        return change is { Altnames: null, Tenant: null } ? [] : site.Altnames.Concat(change.Altnames ?? []);
+    }
 
     private static IEnumerable<object?[]> NameRows(IEnumerable<Site> sites) =>
         sites.SelectMany(site =>
@@ -126,7 +135,8 @@ internal sealed class SiteWriter(SqlDatabase database, ChangeLog log)
         {
             var rows = await session
                 .QueryAsync<SiteRow>(
-                    $"SELECT {SiteRow.Columns} FROM certwright_sites WHERE subject {_dialect.InNames} {_dialect.ForUpdate}",
+                    $"SELECT {SiteRow.Columns} FROM certwright_sites "
+                        + $"WHERE subject {_dialect.InNames} {_dialect.ForUpdate}",
                     new { names = _dialect.Names(chunk) }
                 )
                 .ConfigureAwait(false);

@@ -34,7 +34,8 @@ internal abstract partial class SqlStore : IRecordStore
         var rows = database.StreamAsync<RecordRow>(
             (session, last, size) =>
                 session.QueryAsync<RecordRow>(
-                    $"SELECT collection, digest, name, value FROM certwright_records WHERE {filter} ORDER BY collection, digest LIMIT @size",
+                    $"SELECT collection, digest, name, value FROM certwright_records WHERE {filter} "
+                        + "ORDER BY collection, digest LIMIT @size",
                     new
                     {
                         collection = query.Collection ?? last?.Collection ?? "",

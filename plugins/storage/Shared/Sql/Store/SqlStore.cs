@@ -3,7 +3,10 @@ using Microsoft.Extensions.Logging;
 
 namespace Certwright.Storage.Sql;
 
-/// <summary>The store, on any <see cref="SqlDatabase"/>, which it owns. Each write is one command, so that a paused process holds no lock.</summary>
+/// <summary>
+/// The store, on any <see cref="SqlDatabase"/>, which it owns. Each write is one command, so that a paused process
+/// holds no lock.
+/// </summary>
 internal abstract partial class SqlStore(SqlDatabase database, ILogger logger)
     : IStore,
         IStoreLister,
@@ -15,7 +18,8 @@ internal abstract partial class SqlStore(SqlDatabase database, ILogger logger)
     public async Task<StoredAccount?> GetAccountAsync(AccountId id, CancellationToken cancellationToken)
     {
         var rows = await QueryAsync<(string Key, string? Url, string? NextKey, string? Notes)>(
-                "SELECT private_key, url, next_private_key, notes FROM certwright_accounts WHERE directory_url = @Directory AND name = @Name",
+                "SELECT private_key, url, next_private_key, notes FROM certwright_accounts "
+                    + "WHERE directory_url = @Directory AND name = @Name",
                 KeyRow.Of(id),
                 cancellationToken
             )
@@ -56,7 +60,8 @@ internal abstract partial class SqlStore(SqlDatabase database, ILogger logger)
     public async Task<StoredCertificate?> GetCertificateAsync(CertificateId id, CancellationToken cancellationToken)
     {
         var rows = await QueryAsync<(string? Key, string Chain, string? Notes)>(
-                "SELECT private_key, chain, notes FROM certwright_certificates WHERE directory_url = @Directory AND subject = @Name",
+                "SELECT private_key, chain, notes FROM certwright_certificates "
+                    + "WHERE directory_url = @Directory AND subject = @Name",
                 KeyRow.Of(id),
                 cancellationToken
             )
@@ -91,7 +96,8 @@ internal abstract partial class SqlStore(SqlDatabase database, ILogger logger)
     public Task DeleteCertificateAsync(CertificateId id, CancellationToken cancellationToken) =>
         ExecuteAsync(
             Durability.Durable,
-            $"DELETE FROM certwright_certificates WHERE directory_url = @Directory AND subject = @Name; {_changes.AppendSql}",
+            "DELETE FROM certwright_certificates WHERE directory_url = @Directory AND subject = @Name; "
+                + $"{_changes.AppendSql}",
             ChangeOf(id),
             cancellationToken
         );

@@ -3,11 +3,11 @@ using System.Net.Sockets;
 namespace Certwright.Listening;
 
 /// <summary>
-/// Holds a port while it is needed. When another process has it, keeps trying, so that it changes hands with hardly a gap.
-/// Its waits are on the system's clock, since the processes that share a port share no other.
+/// Holds a port while it is needed. When another process has it, keeps trying, so that it changes hands with hardly a
+/// gap. Its waits are on the system's clock, since the processes that share a port share no other.
 /// </summary>
 /// <param name="open">Starts the server, or throws a <see cref="SocketException"/>.</param>
-internal sealed class PortKeeper(Func<IAsyncDisposable> open) : IAsyncDisposable
+internal sealed class SharedListener(Func<IAsyncDisposable> open) : IAsyncDisposable
 {
     private static readonly TimeSpan Retry = TimeSpan.FromMilliseconds(20);
     private static readonly TimeSpan IdleRetry = TimeSpan.FromSeconds(1);
@@ -25,7 +25,9 @@ internal sealed class PortKeeper(Func<IAsyncDisposable> open) : IAsyncDisposable
     private bool _permanent;
     private bool _disposed;
 
-    /// <summary>Holds the port until the proof is released. Gives null if this process has the port now, else the reason.</summary>
+    /// <summary>
+    /// Holds the port until the proof is released. Gives null if this process has the port now, else the reason.
+    /// </summary>
     public SocketException? Hold(Challenge challenge)
     {
         lock (_gate)
@@ -63,7 +65,9 @@ internal sealed class PortKeeper(Func<IAsyncDisposable> open) : IAsyncDisposable
         }
     }
 
-    /// <summary>Notes that a proof was served. If it was another process's, the port is given up only in a quiet moment.</summary>
+    /// <summary>
+    /// Notes that a proof was served. If it was another process's, the port is given up only in a quiet moment.
+    /// </summary>
     public void Served(ProofQuery place)
     {
         lock (_gate)

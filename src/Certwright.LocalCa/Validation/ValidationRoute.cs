@@ -4,16 +4,17 @@ using Certwright.LocalCa.Protocol;
 
 namespace Certwright.LocalCa.Validation;
 
-/// <summary>Where proofs are fetched from: a port, at <paramref name="FixedAddresses"/> whatever the name, or else where the name points.</summary>
-internal sealed record ProofRoute(int Port, IPAddress[]? FixedAddresses)
+/// <summary>
+/// Where proofs are fetched from: a port, at <paramref name="FixedAddresses"/> whatever the name, or else where the
+/// name points.
+/// </summary>
+internal sealed record ValidationRoute(int Port, IPAddress[]? FixedAddresses)
 {
     public async Task<Stream> ConnectAsync(string host, Resolver resolver, CancellationToken cancellationToken)
     {
         var failures = new List<string>();
-        foreach (
-            var address in FixedAddresses
-                ?? await resolver.AddressesAsync(host, cancellationToken).ConfigureAwait(false)
-        )
+        var addresses = FixedAddresses ?? await resolver.AddressesAsync(host, cancellationToken).ConfigureAwait(false);
+        foreach (var address in addresses)
         {
             var endpoint = new IPEndPoint(address, Port);
             Socket? socket = null;

@@ -4,10 +4,11 @@ using Certwright.Storage.Sql;
 namespace Certwright.Storage.Sqlite;
 
 /// <summary>
-/// Tells which holders of leases and claims have died. Each keeps a file of its own locked, and the system unlocks it at death.
-/// Only a file that is there and unlocked proves anything; in any doubt, what it held runs out by the clock. Used by the writer's thread alone.
+/// Tells which holders of leases and claims have died. Each keeps a file of its own locked, and the system unlocks it
+/// at death. Only a file that is there and unlocked proves anything; in any doubt, what it held runs out by the clock.
+/// Used by the writer's thread alone.
 /// </summary>
-internal sealed class Holders(SqliteFile file) : IDisposable
+internal sealed class HolderLocks(SqliteFile file) : IDisposable
 {
     private const string Extension = ".holder";
 
@@ -71,7 +72,8 @@ internal sealed class Holders(SqliteFile file) : IDisposable
             TryDelete(PathOf(_id));
         }
 
-        (_lock, _id) = (null, null);
+        _lock = null;
+        _id = null;
     }
 
     private static IDisposable? TryLock(string path)

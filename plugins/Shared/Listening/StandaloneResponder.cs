@@ -3,8 +3,10 @@ using System.Net.Sockets;
 
 namespace Certwright.Listening;
 
-/// <summary>A plugin that posts its proofs to the board, and sees to it that someone answers from there on its port.</summary>
-internal abstract class BoardResponder : IChallengeHandler, IAsyncDisposable
+/// <summary>
+/// A plugin that posts its proofs to the board, and sees to it that someone answers from there on its port.
+/// </summary>
+internal abstract class StandaloneResponder : IChallengeHandler, IAsyncDisposable
 {
     private const int Attempts = 3;
 
@@ -16,13 +18,14 @@ internal abstract class BoardResponder : IChallengeHandler, IAsyncDisposable
 
     /// <param name="board">Where the proofs are.</param>
     /// <param name="endpoint">Where to listen, or null when the host answers.</param>
-    protected BoardResponder(IProofBoard board, IPEndPoint? endpoint)
+    protected StandaloneResponder(IProofBoard board, IPEndPoint? endpoint)
     {
-        (_board, _endpoint) = (board, endpoint);
-        Port = new PortKeeper(() => Listen(endpoint!));
+        _board = board;
+        _endpoint = endpoint;
+        Port = new SharedListener(() => Listen(endpoint!));
     }
 
-    protected PortKeeper Port { get; }
+    protected SharedListener Port { get; }
 
     /// <summary>The setting that moves the port.</summary>
     protected abstract string Setting { get; }
@@ -59,7 +62,9 @@ internal abstract class BoardResponder : IChallengeHandler, IAsyncDisposable
     /// <summary>Starts the server, or throws a <see cref="SocketException"/>.</summary>
     protected abstract IAsyncDisposable Listen(IPEndPoint endpoint);
 
-    /// <summary>Asks whoever is at the other end of <paramref name="connection"/> for the proof, as the CA would.</summary>
+    /// <summary>
+    /// Asks whoever is at the other end of <paramref name="connection"/> for the proof, as the CA would.
+    /// </summary>
     protected abstract Task<bool> IsServedAsync(
         Stream connection,
         Challenge challenge,
@@ -87,12 +92,14 @@ internal abstract class BoardResponder : IChallengeHandler, IAsyncDisposable
             )
             {
                 Remedy =
-                    $"Stop it, or set {Setting} to a free port and forward the CA's requests there, or {Alternative}. Another Certwright process can answer only if it uses the same store.",
+                    $"Stop it, or set {Setting} to a free port and forward the CA's requests there, "
+                    + $"or {Alternative}. Another Certwright process can answer only if it uses the same store.",
             },
             SocketError.AccessDenied => new($"This user may not listen on {_endpoint}.", refusal)
             {
                 Remedy =
-                    $"Grant CAP_NET_BIND_SERVICE (AmbientCapabilities in a systemd unit), or set {Setting} to a port above 1023 and forward the CA's requests there.",
+                    "Grant CAP_NET_BIND_SERVICE (AmbientCapabilities in a systemd unit), "
+                    + $"or set {Setting} to a port above 1023 and forward the CA's requests there.",
             },
             _ => new($"Could not listen on {_endpoint}: {refusal.Message}.", refusal)
             {
@@ -106,10 +113,8 @@ internal abstract class BoardResponder : IChallengeHandler, IAsyncDisposable
         for (var attempt = 1; _endpoint is not null && Port.Hold(challenge) is { } refusal; attempt++)
         {
             // A privileged `serve` may hold a port that this user may not, so a denial is worth asking about too.
-            if (
-                attempt > Attempts
-                || refusal.SocketErrorCode is not (SocketError.AddressAlreadyInUse or SocketError.AccessDenied)
-            )
+            var mayBeHeld = refusal.SocketErrorCode is SocketError.AddressAlreadyInUse or SocketError.AccessDenied;
+            if (attempt > Attempts || !mayBeHeld)
             {
                 throw Explain(refusal);
             }

@@ -6,8 +6,8 @@ namespace Certwright.Dns.Standalone;
 /// <summary>Decides the answer to a query.</summary>
 /// <param name="zone">The zone.</param>
 /// <param name="findProofs">Gives the TXT values of a name.</param>
-internal sealed class ProofZone(
-    ZoneFacts zone,
+internal sealed class ChallengeZone(
+    ZoneApex zone,
     Func<ProofQuery, CancellationToken, Task<IReadOnlyList<string>>> findProofs
 )
 {

@@ -1,9 +1,12 @@
 namespace Certwright.Dns;
 
-/// <summary>A value that is fetched once for all callers, and again when it has run out. The cloud providers compile this file in.</summary>
+/// <summary>
+/// A value that is fetched once for all callers, and again when it has run out. The cloud providers compile this file
+/// in.
+/// </summary>
 /// <param name="time">The clock.</param>
 /// <param name="fetch">Gives a new value, and how long it may be used.</param>
-internal sealed class Expiring<T>(TimeProvider time, Func<CancellationToken, Task<(T Value, TimeSpan Life)>> fetch)
+internal sealed class ExpiringValue<T>(TimeProvider time, Func<CancellationToken, Task<(T Value, TimeSpan Life)>> fetch)
     : IDisposable
     where T : class
 {
@@ -23,7 +26,8 @@ internal sealed class Expiring<T>(TimeProvider time, Func<CancellationToken, Tas
             }
 
             var (value, life) = await fetch(cancellationToken).ConfigureAwait(false);
-            (_value, _expiry) = (value, now + life);
+            _value = value;
+            _expiry = now + life;
             return value;
         }
         finally

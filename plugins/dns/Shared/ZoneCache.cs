@@ -1,11 +1,14 @@
 namespace Certwright.Dns;
 
-/// <summary>An account's zones with their ids, remembered briefly since clouds ration listings. The cloud providers compile this file in.</summary>
+/// <summary>
+/// An account's zones with their ids, remembered briefly since clouds ration listings. The cloud providers compile this
+/// file in.
+/// </summary>
 /// <param name="provider">The provider's name.</param>
 /// <param name="option">The option that picks one zone.</param>
 /// <param name="time">The clock.</param>
 /// <param name="list">Lists the public zones.</param>
-internal sealed class ZoneDirectory(
+internal sealed class ZoneCache(
     string provider,
     string option,
     TimeProvider time,
@@ -14,7 +17,7 @@ internal sealed class ZoneDirectory(
 {
     private static readonly TimeSpan Life = TimeSpan.FromMinutes(1);
 
-    private readonly Expiring<ILookup<string, string>> _zones = new(time, async token =>
+    private readonly ExpiringValue<ILookup<string, string>> _zones = new(time, async token =>
         ((await list(token).ConfigureAwait(false)).ToLookup(zone => zone.Name, zone => zone.Id), Life)
     );
 
