@@ -30,8 +30,8 @@ internal sealed class Http01Run(Func<IChallengeHandler> create, Http01KitOptions
 
     private async Task<IReadOnlyList<string>> FetchAsync(Challenge challenge)
     {
-        var url =
-            $"{options.BaseUrl!.GetLeftPart(UriPartial.Path).TrimEnd('/')}/.well-known/acme-challenge/{challenge.Token}";
+        var root = options.BaseUrl!.GetLeftPart(UriPartial.Path).TrimEnd('/');
+        var url = $"{root}/.well-known/acme-challenge/{challenge.Token}";
         Step($"fetch token {challenge.Token} with Host: {challenge.Name}");
         using var client = new HttpClient(new SocketsHttpHandler { AllowAutoRedirect = false, UseProxy = false })
         {

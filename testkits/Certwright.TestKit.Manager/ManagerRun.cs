@@ -145,8 +145,12 @@ internal sealed class ManagerRun(Func<IManager> create, ManagerKitOptions option
             ("limit", query.Limit)
         );
 
-    private static string Fields(params (string Name, object? Value)[] fields) =>
-        $"{{{string.Join(", ", fields.Where(field => field.Value is not null).Select(field => $"{field.Name}: {(field.Value is "" ? "\"\"" : field.Value)}"))}}}";
+    private static string Fields(params (string Name, object? Value)[] fields)
+    {
+        var given = fields.Where(field => field.Value is not null);
+        var shown = given.Select(field => $"{field.Name}: {(field.Value is "" ? "\"\"" : field.Value)}");
+        return $"{{{string.Join(", ", shown)}}}";
+    }
 
     private void Track(DomainName subject)
     {

@@ -93,13 +93,7 @@ internal sealed partial class TcpServer : IAsyncDisposable
             socket.NoDelay = true;
             await _answer(socket, deadline.Token).WaitAsync(deadline.Token).ConfigureAwait(false);
         }
-        catch (Exception e)
-            when (e
-                    is SocketException
-                        or OperationCanceledException
-                        or IOException { InnerException: SocketException }
-                        or EndOfStreamException
-            )
+        catch (Exception e) when (IsDisconnect(e) || e is OperationCanceledException)
         {
             // The client went away or ran out of time.
         }
@@ -125,4 +119,7 @@ internal sealed partial class TcpServer : IAsyncDisposable
     {
         public Task Serving { get; set; } = Task.CompletedTask;
     }
+
+    private static bool IsDisconnect(Exception e) =>
+        e is SocketException or IOException { InnerException: SocketException } or EndOfStreamException;
 }

@@ -53,8 +53,8 @@ internal static class Acs3Signer
         );
         message.Headers.TryAddWithoutValidation(
             "Authorization",
-            $"{Algorithm} "
-                + $"Credential={key.AccessKeyId.Trim()},SignedHeaders={names},Signature={Convert.ToHexStringLower(signature)}"
+            $"{Algorithm} Credential={key.AccessKeyId.Trim()},SignedHeaders={names},"
+                + $"Signature={Convert.ToHexStringLower(signature)}"
         );
     }
 

@@ -120,13 +120,11 @@ internal sealed class AzureProvider : RecordSetProvider, IZoneLister, IDisposabl
         reply
             .Json["value"]
             .Items.Where(zone => zone["properties"]["zoneType"].TextOrNull != "Private")
-            .Select(zone =>
-                (
-                    DnsText.Normalize(zone["name"].Text),
-                    zone["id"].Text.Split('/').ElementAtOrDefault(4)
-                        ?? throw new ApiException($"{AzureLogin.Name} gave a zone whose id names no resource group.")
-                )
-            );
+            .Select(zone => (DnsText.Normalize(zone["name"].Text), ResourceGroupOf(zone)));
+
+    private static string ResourceGroupOf(ApiValue zone) =>
+        zone["id"].Text.Split('/').ElementAtOrDefault(4)
+        ?? throw new ApiException($"{AzureLogin.Name} gave a zone whose id names no resource group.");
 
     private static ApiRequest? NextZones(ApiReply reply, int page) =>
         reply.Json["nextLink"].TextOrNull is { Length: > 0 } link

@@ -32,11 +32,7 @@ internal sealed class GandiProvider(GandiOptions options, HttpClient http, TimeP
             api.ListAsync(
                 Page(1),
                 reply => reply.Json.Items.Select(zone => DnsText.Normalize(zone["fqdn"].Text)),
-                (reply, page) =>
-                    reply.Headers.TryGetValues("Link", out var links)
-                    && links.Any(link => Regex.IsMatch(link, """rel="?next\b"""))
-                        ? Page(page + 1)
-                        : null,
+                (reply, page) => HasNextPage(reply) ? Page(page + 1) : null,
                 cancellationToken
             )
         );
@@ -121,4 +117,7 @@ internal sealed class GandiProvider(GandiOptions options, HttpClient http, TimeP
             return result;
         }
     }
+
+    private static bool HasNextPage(ApiReply reply) =>
+        reply.Headers.TryGetValues("Link", out var links) && links.Any(link => Regex.IsMatch(link, """rel="?next\b"""));
 }

@@ -29,12 +29,7 @@ internal sealed class GoDaddyProvider(GoDaddyOptions options, HttpClient http, T
             BaseUrl = options.BaseUrl ?? "https://api.godaddy.com/v1",
             Permission = "to be a production key of an account with access to the Domains API",
             Secrets = [options.Key, options.Secret],
-            ThrottlePause = reply =>
-                TimeSpan.FromSeconds(
-                    int.TryParse(reply.Json["retryAfterSec"].TextOrNull, CultureInfo.InvariantCulture, out var seconds)
-                        ? seconds
-                        : 20
-                ),
+            ThrottlePause = reply => PauseAskedBy(reply),
             Authorize = (message, _) =>
             {
                 message.Headers.Authorization = new("sso-key", $"{options.Key.Trim()}:{options.Secret.Trim()}");
@@ -119,4 +114,10 @@ internal sealed class GoDaddyProvider(GoDaddyOptions options, HttpClient http, T
         new(method, $"domains/{place.Zone}/records/TXT/{place.Host}");
 
     private sealed record Entry(string Data, int Ttl);
+
+    private static TimeSpan PauseAskedBy(ApiReply reply)
+    {
+        var asked = reply.Json["retryAfterSec"].TextOrNull;
+        return TimeSpan.FromSeconds(int.TryParse(asked, CultureInfo.InvariantCulture, out var seconds) ? seconds : 20);
+    }
 }

@@ -64,7 +64,9 @@ internal sealed class ServiceAccountKey
         {
             using var key = RSA.Create();
             key.ImportFromPem(Need("private_key"));
-            return $"{signed}.{Base64Url.EncodeToString(key.SignData(Encoding.ASCII.GetBytes(signed), HashAlgorithmName.SHA256, RSASignaturePadding.Pkcs1))}";
+            var bytes = Encoding.ASCII.GetBytes(signed);
+            var signature = key.SignData(bytes, HashAlgorithmName.SHA256, RSASignaturePadding.Pkcs1);
+            return $"{signed}.{Base64Url.EncodeToString(signature)}";
         }
         catch (Exception e) when (e is ArgumentException or CryptographicException)
         {

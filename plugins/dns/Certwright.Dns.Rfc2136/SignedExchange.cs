@@ -85,8 +85,7 @@ internal sealed class SignedExchange(Rfc2136Options options) : IDisposable
                 Remedy = "Set both clocks, by NTP.",
             },
             { TSigOptions.Error: not ReturnCode.NoError and var error } => new(
-                $"{Peer} refused the TSIG key {options.KeyName} "
-                    + $"({(error == ReturnCode.BadKey ? "BADKEY: it knows no key of this name and algorithm" : "BADSIG: the secret differs")})."
+                $"{Peer} refused the TSIG key {options.KeyName} ({ExplainTsig(error)})."
             )
             {
                 Remedy =
@@ -118,4 +117,9 @@ internal sealed class SignedExchange(Rfc2136Options options) : IDisposable
             };
         }
     }
+
+    private static string ExplainTsig(ReturnCode error) =>
+        error == ReturnCode.BadKey
+            ? "BADKEY: it knows no key of this name and algorithm"
+            : "BADSIG: the secret differs";
 }

@@ -118,16 +118,18 @@ internal static class Route53Api
         }
     }
 
-    private static Task<AWSCredentials> GetCredentialsAsync(Route53Options options) =>
-        options.AmbientCredentials
-            ? DefaultAWSCredentialsIdentityResolver.GetCredentialsAsync()
-            : Task.FromResult<AWSCredentials>(
-                string.IsNullOrWhiteSpace(options.SessionToken)
-                    ? new BasicAWSCredentials(options.AccessKeyId!.Trim(), options.SecretAccessKey!.Trim())
-                    : new SessionAWSCredentials(
-                        options.AccessKeyId!.Trim(),
-                        options.SecretAccessKey!.Trim(),
-                        options.SessionToken.Trim()
-                    )
-            );
+    private static Task<AWSCredentials> GetCredentialsAsync(Route53Options options)
+    {
+        if (options.AmbientCredentials)
+        {
+            return DefaultAWSCredentialsIdentityResolver.GetCredentialsAsync();
+        }
+
+        var keyId = options.AccessKeyId!.Trim();
+        var secret = options.SecretAccessKey!.Trim();
+        AWSCredentials credentials = string.IsNullOrWhiteSpace(options.SessionToken)
+            ? new BasicAWSCredentials(keyId, secret)
+            : new SessionAWSCredentials(keyId, secret, options.SessionToken.Trim());
+        return Task.FromResult(credentials);
+    }
 }

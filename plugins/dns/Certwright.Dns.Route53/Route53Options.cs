@@ -53,14 +53,12 @@ internal sealed class Route53Options : DnsProviderOptions
     [Description("Accepted for Greenlock's sake, and ignored.")]
     public bool? Debug { get; set; }
 
-    public override IEnumerable<ValidationResult> Validate(ValidationContext validationContext) =>
-        ((string?[])[AccessKeyId, SecretAccessKey]).All(part => string.IsNullOrWhiteSpace(part) == AmbientCredentials)
-            ? base.Validate(validationContext)
-            : base.Validate(validationContext)
-                .Append(
-                    new(
-                        "Route 53 needs either accessKeyId and secretAccessKey, or ambientCredentials.",
-                        [nameof(AccessKeyId)]
-                    )
-                );
+    public override IEnumerable<ValidationResult> Validate(ValidationContext validationContext)
+    {
+        const string NoLogin = "Route 53 needs either accessKeyId and secretAccessKey, or ambientCredentials.";
+        string?[] key = [AccessKeyId, SecretAccessKey];
+        var hasOneLogin = AmbientCredentials ? key.All(string.IsNullOrWhiteSpace) : !key.Any(string.IsNullOrWhiteSpace);
+        var problems = base.Validate(validationContext);
+        return hasOneLogin ? problems : problems.Append(new(NoLogin, [nameof(AccessKeyId)]));
+    }
 }

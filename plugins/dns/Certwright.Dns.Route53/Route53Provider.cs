@@ -119,23 +119,23 @@ internal sealed class Route53Provider : RecordSetProvider, IZoneLister, IDisposa
 
     private static string Bare(string id) => id.Trim().Split('/')[^1];
 
-    private static XElement? Change(string action, RecordSetChange change, IReadOnlyList<string> values) =>
-        values.Count == 0
-            ? null
-            : new(
-                Xml + "Change",
-                new XElement(Xml + "Action", action),
-                new XElement(
-                    Xml + "ResourceRecordSet",
-                    new XElement(Xml + "Name", $"{change.Place.Name}."),
-                    new XElement(Xml + "Type", "TXT"),
-                    new XElement(Xml + "TTL", change.Ttl),
-                    new XElement(
-                        Xml + "ResourceRecords",
-                        values.Select(value => new XElement(Xml + "ResourceRecord", new XElement(Xml + "Value", value)))
-                    )
-                )
-            );
+    private static XElement? Change(string action, RecordSetChange change, IReadOnlyList<string> values)
+    {
+        if (values.Count == 0)
+        {
+            return null;
+        }
+
+        var records = values.Select(value => new XElement(Xml + "ResourceRecord", new XElement(Xml + "Value", value)));
+        var set = new XElement(
+            Xml + "ResourceRecordSet",
+            new XElement(Xml + "Name", $"{change.Place.Name}."),
+            new XElement(Xml + "Type", "TXT"),
+            new XElement(Xml + "TTL", change.Ttl),
+            new XElement(Xml + "ResourceRecords", records)
+        );
+        return new(Xml + "Change", new XElement(Xml + "Action", action), set);
+    }
 
     private static IEnumerable<(string Name, string Id)> PublicZones(ApiReply reply) =>
         reply
@@ -147,13 +147,18 @@ internal sealed class Route53Provider : RecordSetProvider, IZoneLister, IDisposa
             )
             .Select(zone => (DnsText.Normalize(zone.Need("Name").Value), Bare(zone.Need("Id").Value)));
 
-    private static ApiRequest? NextZones(ApiReply reply, int page) =>
-        reply.ReadXml() is var root && root.Find("IsTruncated")?.Value == "true"
-            ? new(
-                HttpMethod.Get,
-                $"hostedzonesbyname?dnsname={root.Need("NextDNSName").Value}&hostedzoneid={Bare(root.Need("NextHostedZoneId").Value)}&maxitems=100"
-            )
-            : null;
+    private static ApiRequest? NextZones(ApiReply reply, int page)
+    {
+        var root = reply.ReadXml();
+        if (root.Find("IsTruncated")?.Value != "true")
+        {
+            return null;
+        }
+
+        var name = root.Need("NextDNSName").Value;
+        var id = Bare(root.Need("NextHostedZoneId").Value);
+        return new(HttpMethod.Get, $"hostedzonesbyname?dnsname={name}&hostedzoneid={id}&maxitems=100");
+    }
 
     private async Task<XElement> SubmitAsync(
         RecordPlace place,

@@ -73,16 +73,16 @@ internal sealed class VultrProvider(VultrOptions options, HttpClient http, TimeP
         ApiRequest first,
         CancellationToken cancellationToken
     ) =>
-        _api.ListAsync(
-            first,
-            reply => reply.Json[list].Items,
-            (reply, _) =>
-                reply.Json["meta"]["links"]["next"].TextOrNull is { Length: > 0 } cursor
-                    ? new(
-                        HttpMethod.Get,
-                        new Uri($"{first.Url.OriginalString}&cursor={Uri.EscapeDataString(cursor)}", UriKind.Relative)
-                    )
-                    : null,
-            cancellationToken
-        );
+        _api.ListAsync(first, reply => reply.Json[list].Items, (reply, _) => NextPage(first, reply), cancellationToken);
+
+    private static ApiRequest? NextPage(ApiRequest first, ApiReply reply)
+    {
+        if (reply.Json["meta"]["links"]["next"].TextOrNull is not { Length: > 0 } cursor)
+        {
+            return null;
+        }
+
+        var url = $"{first.Url.OriginalString}&cursor={Uri.EscapeDataString(cursor)}";
+        return new(HttpMethod.Get, new Uri(url, UriKind.Relative));
+    }
 }

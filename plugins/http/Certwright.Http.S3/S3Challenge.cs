@@ -105,14 +105,7 @@ internal sealed class S3Challenge(S3Options options, HttpClient http) : IChallen
                     + "The acl option also needs s3:PutObjectAcl, and a bucket that allows ACLs.",
             };
         }
-        catch (Exception e)
-            when (e
-                    is AmazonServiceException
-                        or AmazonClientException
-                        or HttpRequestException
-                        or IOException
-                        or TimeoutException
-            )
+        catch (Exception e) when (e is AmazonServiceException or AmazonClientException || IsNetworkFailure(e))
         {
             throw new CertwrightException($"S3: {permission} failed for {bucket}/{key}: {e.Message}", e)
             {
@@ -123,4 +116,6 @@ internal sealed class S3Challenge(S3Options options, HttpClient http) : IChallen
         string Fill(string text) =>
             text.Replace("{domain}", challenge.Name.BaseName.Value, StringComparison.OrdinalIgnoreCase);
     }
+
+    private static bool IsNetworkFailure(Exception e) => e is HttpRequestException or IOException or TimeoutException;
 }

@@ -71,9 +71,9 @@ internal sealed class AskManager(AskOptions options, HttpClient http, TimeProvid
     /// <summary>Gives the body of a 200, or null for an unknown name.</summary>
     private async Task<string?> AskAsync(DomainName name, CancellationToken cancellationToken)
     {
-        var address = new Uri(
-            $"{_url.GetLeftPart(UriPartial.Query)}{(_url.Query.Length > 0 ? '&' : '?')}domain={Uri.EscapeDataString(name.Value)}"
-        );
+        var separator = _url.Query.Length > 0 ? '&' : '?';
+        var domain = Uri.EscapeDataString(name.Value);
+        var address = new Uri($"{_url.GetLeftPart(UriPartial.Query)}{separator}domain={domain}");
         using var request = new HttpRequestMessage(HttpMethod.Get, address);
         request.Headers.Accept.Add(new("application/json"));
         request.Headers.Authorization = string.IsNullOrWhiteSpace(options.Secret)

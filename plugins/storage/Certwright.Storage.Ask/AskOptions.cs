@@ -19,9 +19,8 @@ internal sealed class AskOptions : IValidatableObject
 
     public IEnumerable<ValidationResult> Validate(ValidationContext validationContext)
     {
-        if (
-            !Uri.TryCreate(Url, UriKind.Absolute, out var url) || url is not { Scheme: "http" or "https", UserInfo: "" }
-        )
+        var isUrl = Uri.TryCreate(Url, UriKind.Absolute, out var url);
+        if (!isUrl || url is not { Scheme: "http" or "https", UserInfo: "" })
         {
             yield return new(
                 "This must be an http or https URL without a password, such as http://127.0.0.1:8080/ask.",

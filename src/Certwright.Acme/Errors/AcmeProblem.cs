@@ -38,7 +38,9 @@ public sealed record AcmeProblem
         var rest =
             Subproblems.Count > MaxSubproblemsShown ? $"; and {Subproblems.Count - MaxSubproblemsShown} more" : "";
         var page = Instance is null ? "" : $". See {Instance.AbsoluteUri}";
-        return $"{name}{(Detail is null ? type : $"{Detail} ({type})")}{string.Concat(Subproblems.Take(MaxSubproblemsShown).Select(sub => $"; {sub}"))}{rest}{page}";
+        var what = Detail is null ? type : $"{Detail} ({type})";
+        var shown = string.Concat(Subproblems.Take(MaxSubproblemsShown).Select(sub => $"; {sub}"));
+        return $"{name}{what}{shown}{rest}{page}";
     }
 
     internal static AcmeProblem? Read(JsonElement json) =>
@@ -48,11 +50,7 @@ public sealed record AcmeProblem
             {
                 Type = OneLine(json.Text("type")) ?? "about:blank",
                 Detail = OneLine(json.Text("detail")),
-                Status =
-                    json.Member("status") is { ValueKind: JsonValueKind.Number } status
-                    && status.TryGetInt32(out var code)
-                        ? code
-                        : null,
+                Status = StatusOf(json),
                 Instance = json.Url("instance"),
                 Identifier = AcmeIdentifier.Read(json.Member("identifier")),
                 Subproblems = [.. json.Items("subproblems").Select(Read).OfType<AcmeProblem>()],
@@ -61,4 +59,9 @@ public sealed record AcmeProblem
     // A detail may quote what a tenant's server answered, and ends up in logs and on terminals.
     private static string? OneLine(string? text) =>
         text is null ? null : string.Concat(text.Take(MaxText).Select(c => char.IsControl(c) ? ' ' : c));
+
+    private static int? StatusOf(JsonElement json) =>
+        json.Member("status") is { ValueKind: JsonValueKind.Number } status && status.TryGetInt32(out var code)
+            ? code
+            : null;
 }

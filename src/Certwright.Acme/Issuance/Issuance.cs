@@ -83,20 +83,18 @@ internal sealed class Issuance(AcmeAccount account, IssueRequest request, TimePr
     )
     {
         var failures = new ConcurrentQueue<Exception>();
-        await Task.WhenAll(
-                proofs.Select(async proof =>
-                {
-                    try
-                    {
-                        await work(proof).ConfigureAwait(false);
-                    }
-                    catch (Exception e)
-                    {
-                        failures.Enqueue(e);
-                    }
-                })
-            )
-            .ConfigureAwait(false);
+        var attempts = proofs.Select(async proof =>
+        {
+            try
+            {
+                await work(proof).ConfigureAwait(false);
+            }
+            catch (Exception e)
+            {
+                failures.Enqueue(e);
+            }
+        });
+        await Task.WhenAll(attempts).ConfigureAwait(false);
         if (!ignoreFailures && failures.TryPeek(out var first))
         {
             ExceptionDispatchInfo.Throw(first);

@@ -20,8 +20,8 @@ internal sealed class HttpChannel : IDisposable
 
         // RFC 8555 section 6.1 asks for the names and versions of the client and of its HTTP library.
         var host = string.Concat((options.PackageAgent ?? "").Select(c => c is >= ' ' and <= '~' ? c : '_'));
-        _userAgent =
-            $"{host} Certwright/{typeof(HttpChannel).Assembly.GetName().Version?.ToString(3)} .NET/{Environment.Version}".Trim();
+        var version = typeof(HttpChannel).Assembly.GetName().Version?.ToString(3);
+        _userAgent = $"{host} Certwright/{version} .NET/{Environment.Version}".Trim();
     }
 
     public static bool IsSecure(Uri url) =>

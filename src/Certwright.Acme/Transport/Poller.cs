@@ -54,10 +54,8 @@ internal sealed class Poller(AcmeAccount account, TimeProvider time)
 
             if (wait >= left)
             {
-                throw new AcmeTimeoutException(
-                    $"The CA had not finished with {url} after {timeout.TotalSeconds:0.###} s. {fault?.Message}".TrimEnd(),
-                    fault
-                );
+                var message = $"The CA had not finished with {url} after {timeout.TotalSeconds:0.###} s.";
+                throw new AcmeTimeoutException($"{message} {fault?.Message}".TrimEnd(), fault);
             }
         }
     }

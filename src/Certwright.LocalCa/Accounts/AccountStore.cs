@@ -13,7 +13,8 @@ internal sealed class AccountStore(Database database)
     {
         database.Execute(
             """
-            INSERT INTO accounts (id, thumbprint, jwk, status, contact, binding) VALUES (@Id, @Thumbprint, @Jwk, @Status, @Contact, @Binding)
+            INSERT INTO accounts (id, thumbprint, jwk, status, contact, binding)
+                VALUES (@Id, @Thumbprint, @Jwk, @Status, @Contact, @Binding)
             ON CONFLICT (id) DO UPDATE SET thumbprint = @Thumbprint, jwk = @Jwk, status = @Status, contact = @Contact
             """,
             account

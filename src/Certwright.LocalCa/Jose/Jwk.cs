@@ -46,8 +46,9 @@ internal sealed class Jwk
             throw BadKey("An EC key must be on P-256, P-384 or P-521, with coordinates of the curve's full length.");
         }
 
-        Json =
-            $$"""{"crv":"{{curve.Name}}","kty":"EC","x":"{{Base64Url.EncodeToString(point.X)}}","y":"{{Base64Url.EncodeToString(point.Y)}}"}""";
+        var x = Base64Url.EncodeToString(point.X);
+        var y = Base64Url.EncodeToString(point.Y);
+        Json = $$"""{"crv":"{{curve.Name}}","kty":"EC","x":"{{x}}","y":"{{y}}"}""";
         _algorithm = curve.Algorithm;
         _verify = jws =>
         {

@@ -25,7 +25,9 @@ internal sealed class ProblemException(string type, string detail, int status = 
     {
         const int MaxLength = 256;
         text ??= "";
-        return $"\"{string.Concat(text.Take(MaxLength).Select(c => c is >= ' ' and <= '~' ? c : '?'))}{(text.Length > MaxLength ? "..." : "")}\"";
+        var printable = string.Concat(text.Take(MaxLength).Select(c => c is >= ' ' and <= '~' ? c : '?'));
+        var ellipsis = text.Length > MaxLength ? "..." : "";
+        return $"\"{printable}{ellipsis}\"";
     }
 
     public JsonObject ToJson()

@@ -47,18 +47,16 @@ internal static class KeyFile
     public static List<DerItem> Unlock(List<DerItem> items, string? password)
     {
         var encryption = new KeyEncryption(password);
-        return CheckCount([
-            .. CheckCount(items)
-                .SelectMany(item =>
-                    item.Kind switch
-                    {
-                        DerKind.EncryptedPkcs8 => [encryption.Decrypt(item)],
-                        DerKind.LegacyEncrypted => [LegacyPem.Decrypt(item, password)],
-                        DerKind.Pfx => item.Decode("PFX", der => Pfx.Open(der, encryption)),
-                        _ => new List<DerItem> { item },
-                    }
-                ),
-        ]);
+        return CheckCount([.. CheckCount(items).SelectMany(Unwrap)]);
+
+        IEnumerable<DerItem> Unwrap(DerItem item) =>
+            item.Kind switch
+            {
+                DerKind.EncryptedPkcs8 => [encryption.Decrypt(item)],
+                DerKind.LegacyEncrypted => [LegacyPem.Decrypt(item, password)],
+                DerKind.Pfx => item.Decode("PFX", der => Pfx.Open(der, encryption)),
+                _ => [item],
+            };
     }
 
     public static KeyFormatException Lacks(string wanted, List<DerItem> items)

@@ -40,13 +40,8 @@ internal static class Pem
             if (label.EndsWith("KEY", AnyCase) || label.Contains("CERTIFICATE", AnyCase) || label == "PKCS12")
             {
                 var body = Unescape(text[(labelEnd + Dashes.Length)..bodyEnd]);
-                var item = ReadBlock(label, body)
-                    ?? throw Problem(
-                        text,
-                        start,
-                        "is damaged, or of a kind that is not supported. Copy it again, whole."
-                    );
-                items.Add(item);
+                const string Damaged = "is damaged, or of a kind that is not supported. Copy it again, whole.";
+                items.Add(ReadBlock(label, body) ?? throw Problem(text, start, Damaged));
             }
         }
 

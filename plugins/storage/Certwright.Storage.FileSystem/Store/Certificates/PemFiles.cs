@@ -94,11 +94,9 @@ internal sealed record PemFiles(string? Bundle, string? Key, string? Issuers, st
             return false;
         }
 
-        if (
-            FullChain is not null
-            && Split(FullChain) != (Lines(Leaf), Lines(Issuers))
-            && Split(FullChain) != Split(Leaf)
-        )
+        var fullChainAgrees =
+            FullChain is null || Split(FullChain) == (Lines(Leaf), Lines(Issuers)) || Split(FullChain) == Split(Leaf);
+        if (!fullChainAgrees)
         {
             return false;
         }

@@ -23,8 +23,10 @@ internal sealed class ChangeLog(SqlDatabase database, string topic, ILogger logg
         $"""
             UPDATE certwright_feeds SET latest = latest + @count WHERE topic = @topic;
             INSERT INTO certwright_changes (topic, seq, subject)
-                SELECT topic, latest - CAST(value->>0 AS bigint), value->>1 FROM certwright_feeds, {database.Dialect.Rows} WHERE topic = @topic;
-            DELETE FROM certwright_changes WHERE topic = @topic AND seq <= (SELECT latest - {Kept} FROM certwright_feeds WHERE topic = @topic);
+                SELECT topic, latest - CAST(value->>0 AS bigint), value->>1 FROM certwright_feeds,
+                    {database.Dialect.Rows} WHERE topic = @topic;
+            DELETE FROM certwright_changes WHERE topic = @topic
+                AND seq <= (SELECT latest - {Kept} FROM certwright_feeds WHERE topic = @topic);
             {database.Dialect.Notify}
             """;
 

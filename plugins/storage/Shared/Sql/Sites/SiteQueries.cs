@@ -9,7 +9,8 @@ internal static class SiteQueries
     /// <summary>The rule of <see cref="SiteLookup.PickFrom"/>; false sorts first.</summary>
     public const string Lookup = $"""
         SELECT {SiteRow.Columns} FROM certwright_sites WHERE subject =
-            (SELECT subject FROM certwright_names WHERE name IN (@name, @wildname) ORDER BY name <> @name, subject <> name, subject LIMIT 1)
+            (SELECT subject FROM certwright_names
+                WHERE name IN (@name, @wildname) ORDER BY name <> @name, subject <> name, subject LIMIT 1)
         """;
 
     public static string Claim(SqlDialect dialect) =>

@@ -15,7 +15,8 @@ internal sealed class SiteWriter(SqlDatabase database, ChangeLog log)
         await session
             .ExecuteAsync(
                 $"""
-                UPDATE certwright_sites SET due_at = @DueAt, renew_at = @RenewAt, expires_at = @ExpiresAt, failing = @Failing, notes = @Notes, {Unclaim}
+                UPDATE certwright_sites SET due_at = @DueAt, renew_at = @RenewAt, expires_at = @ExpiresAt,
+                    failing = @Failing, notes = @Notes, {Unclaim}
                 WHERE subject = @Subject
                 """,
                 SiteRow.From(new Site(change.Subject) { Schedule = change.Schedule })
@@ -152,32 +153,34 @@ internal sealed class SiteWriter(SqlDatabase database, ChangeLog log)
     private Task UpsertAsync(SqlSession session, IEnumerable<Site> sites) =>
         session.ExecuteForAsync(
             $"""
-            INSERT INTO certwright_sites (subject, altnames, tenant, tenant_folded, settings, notes, due_at, renew_at, expires_at, failing)
+            INSERT INTO certwright_sites (subject, altnames, tenant, tenant_folded, settings, notes, due_at,
+                renew_at, expires_at, failing)
             SELECT value->>0, value->>1, value->>2, value->>3, value->>4, value->>5,
-                CAST(value->>6 AS bigint), CAST(value->>7 AS bigint), CAST(value->>8 AS bigint), CAST(value->>9 AS bigint)
+                CAST(value->>6 AS bigint), CAST(value->>7 AS bigint), CAST(value->>8 AS bigint),
+                    CAST(value->>9 AS bigint)
             FROM {_dialect.Rows} WHERE true
             ON CONFLICT (subject) DO UPDATE SET
-                altnames = excluded.altnames, tenant = excluded.tenant, tenant_folded = excluded.tenant_folded, settings = excluded.settings, notes = excluded.notes,
-                due_at = excluded.due_at, renew_at = excluded.renew_at, expires_at = excluded.expires_at, failing = excluded.failing
+                altnames = excluded.altnames, tenant = excluded.tenant, tenant_folded = excluded.tenant_folded,
+                    settings = excluded.settings, notes = excluded.notes,
+                due_at = excluded.due_at, renew_at = excluded.renew_at, expires_at = excluded.expires_at,
+                    failing = excluded.failing
             """,
-            sites
-                .Select(SiteRow.From)
-                .Select(row =>
-                    new object?[]
-                    {
-                        row.Subject,
-                        row.Altnames,
-                        row.Tenant,
-                        SiteRow.Fold(row.Tenant),
-                        row.Settings,
-                        row.Notes,
-                        row.DueAt,
-                        row.RenewAt,
-                        row.ExpiresAt,
-                        row.Failing,
-                    }
-                )
+            sites.Select(SiteRow.From).Select(CellsOf)
         );
+
+    private static object?[] CellsOf(SiteRow row) =>
+        [
+            row.Subject,
+            row.Altnames,
+            row.Tenant,
+            SiteRow.Fold(row.Tenant),
+            row.Settings,
+            row.Notes,
+            row.DueAt,
+            row.RenewAt,
+            row.ExpiresAt,
+            row.Failing,
+        ];
 
     private Task DeleteNamesAsync(SqlSession session, IEnumerable<Site> sites) =>
         session.ExecuteForAsync(

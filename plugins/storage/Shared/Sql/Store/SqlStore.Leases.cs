@@ -9,21 +9,20 @@ internal abstract partial class SqlStore : ILeaseStore
     private string Held => $"digest = @digest AND owner = @owner AND expires_at > {Now}";
 
     // An owner may take its own lease again, which makes it safe to repeat the command when its answer was lost.
-    public Task<bool> AcquireAsync(Lease lease, CancellationToken cancellationToken) =>
-        database.HoldAsync(
-            async (session, holder) =>
-                await session
-                    .ExecuteAsync(
-                        $"""
-                        INSERT INTO certwright_leases (digest, name, owner, holder, expires_at) VALUES (@digest, @lease, @owner, @holder, {Now} + @duration)
-                        ON CONFLICT (digest) DO UPDATE SET owner = excluded.owner, holder = excluded.holder, expires_at = {Now} + @duration
-                        WHERE certwright_leases.owner = excluded.owner OR certwright_leases.expires_at <= {Now}
-                        """,
-                        ParametersOf(lease, holder)
-                    )
-                    .ConfigureAwait(false) > 0,
-            cancellationToken
-        );
+    public Task<bool> AcquireAsync(Lease lease, CancellationToken cancellationToken)
+    {
+        var sql = $"""
+            INSERT INTO certwright_leases (digest, name, owner, holder, expires_at)
+            VALUES (@digest, @lease, @owner, @holder, {Now} + @duration)
+            ON CONFLICT (digest) DO UPDATE
+            SET owner = excluded.owner, holder = excluded.holder, expires_at = {Now} + @duration
+            WHERE certwright_leases.owner = excluded.owner OR certwright_leases.expires_at <= {Now}
+            """;
+        return database.HoldAsync(TakeAsync, cancellationToken);
+
+        async Task<bool> TakeAsync(SqlSession session, string? holder) =>
+            await session.ExecuteAsync(sql, ParametersOf(lease, holder)).ConfigureAwait(false) > 0;
+    }
 
     public async Task<bool> ExtendAsync(Lease lease, CancellationToken cancellationToken) =>
         await ExecuteAsync(

@@ -15,7 +15,8 @@ internal abstract partial class SqlStore : IRecordStore
         ExecuteAsync(
             record.Transient ? Durability.Light : Durability.Durable,
             """
-            INSERT INTO certwright_records (collection, digest, name, value) VALUES (@collection, @digest, @name, @value)
+            INSERT INTO certwright_records (collection, digest, name, value)
+                VALUES (@collection, @digest, @name, @value)
             ON CONFLICT (collection, digest) DO UPDATE SET value = excluded.value
             """,
             ParametersOf(record.Id, record.Value),
@@ -31,21 +32,27 @@ internal abstract partial class SqlStore : IRecordStore
         var filter = query.Collection is null
             ? "(collection, digest) > (@collection, @digest)"
             : "collection = @collection AND digest > @digest";
-        var rows = database.StreamAsync<RecordRow>(
-            (session, last, size) =>
-                session.QueryAsync<RecordRow>(
-                    $"SELECT collection, digest, name, value FROM certwright_records WHERE {filter} "
-                        + "ORDER BY collection, digest LIMIT @size",
-                    new
-                    {
-                        collection = query.Collection ?? last?.Collection ?? "",
-                        digest = last?.Digest ?? "",
-                        size,
-                    }
-                ),
-            Keyset.PageSize,
-            cancellationToken
-        );
+        var sql = $"""
+            SELECT collection, digest, name, value FROM certwright_records
+            WHERE {filter} ORDER BY collection, digest LIMIT @size
+            """;
+
+        Task<List<RecordRow>> PageAsync(SqlSession session, RecordRow? last, int size)
+        {
+            var collection = query.Collection ?? last?.Collection ?? "";
+            var digest = last?.Digest ?? "";
+            return session.QueryAsync<RecordRow>(
+                sql,
+                new
+                {
+                    collection,
+                    digest,
+                    size,
+                }
+            );
+        }
+
+        var rows = database.StreamAsync<RecordRow>(PageAsync, Keyset.PageSize, cancellationToken);
         return rows.Select(row => new StoredRecord(new RecordId(row.Collection, row.Name), row.Value));
     }
 

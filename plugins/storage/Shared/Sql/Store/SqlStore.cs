@@ -51,7 +51,8 @@ internal abstract partial class SqlStore(SqlDatabase database, ILogger logger)
             INSERT INTO certwright_accounts (directory_url, name, private_key, url, next_private_key, notes)
             SELECT @Directory, @Name, @key, @url, @nextKey, @notes WHERE {Fence(write.Lease)}
             ON CONFLICT (directory_url, name) DO UPDATE SET
-                private_key = excluded.private_key, url = excluded.url, next_private_key = excluded.next_private_key, notes = excluded.notes
+                private_key = excluded.private_key, url = excluded.url,
+                    next_private_key = excluded.next_private_key, notes = excluded.notes
             RETURNING 1
             """;
         return WriteFencedAsync(sql, parameters, write.Lease, cancellationToken);
@@ -86,7 +87,8 @@ internal abstract partial class SqlStore(SqlDatabase database, ILogger logger)
         var sql = $"""
             INSERT INTO certwright_certificates (directory_url, subject, private_key, chain, notes)
             SELECT @Directory, @Name, @key, @chain, @notes WHERE {Fence(write.Lease)}
-            ON CONFLICT (directory_url, subject) DO UPDATE SET private_key = excluded.private_key, chain = excluded.chain, notes = excluded.notes
+            ON CONFLICT (directory_url, subject) DO UPDATE SET private_key = excluded.private_key,
+                chain = excluded.chain, notes = excluded.notes
             RETURNING 1;
             {_changes.AppendSql}
             """;
@@ -97,7 +99,7 @@ internal abstract partial class SqlStore(SqlDatabase database, ILogger logger)
         ExecuteAsync(
             Durability.Durable,
             "DELETE FROM certwright_certificates WHERE directory_url = @Directory AND subject = @Name; "
-                + $"{_changes.AppendSql}",
+                + _changes.AppendSql,
             ChangeOf(id),
             cancellationToken
         );
@@ -125,26 +127,28 @@ internal abstract partial class SqlStore(SqlDatabase database, ILogger logger)
         return parameters;
     }
 
-    private IAsyncEnumerable<KeyRow> ListAsync(string table, string name, CancellationToken cancellationToken) =>
-        database.StreamAsync<KeyRow>(
-            (session, last, size) =>
-                session.QueryAsync<KeyRow>(
-                    $"""
-                    SELECT directory_url AS directory, {name} AS name FROM {table}
-                    WHERE {(
-                        last is null ? "true" : $"(directory_url, {name}) > (@Directory, @Name)"
-                    )} ORDER BY directory_url, {name} LIMIT @size
-                    """,
-                    new
-                    {
-                        last?.Directory,
-                        last?.Name,
-                        size,
-                    }
-                ),
-            Keyset.PageSize,
-            cancellationToken
-        );
+    private IAsyncEnumerable<KeyRow> ListAsync(string table, string name, CancellationToken cancellationToken)
+    {
+        return database.StreamAsync<KeyRow>(PageAsync, Keyset.PageSize, cancellationToken);
+
+        Task<List<KeyRow>> PageAsync(SqlSession session, KeyRow? last, int size)
+        {
+            var afterLast = last is null ? "true" : $"(directory_url, {name}) > (@Directory, @Name)";
+            var sql = $"""
+                SELECT directory_url AS directory, {name} AS name FROM {table}
+                WHERE {afterLast} ORDER BY directory_url, {name} LIMIT @size
+                """;
+            return session.QueryAsync<KeyRow>(
+                sql,
+                new
+                {
+                    last?.Directory,
+                    last?.Name,
+                    size,
+                }
+            );
+        }
+    }
 
     private Task<List<T>> QueryAsync<T>(string sql, object parameters, CancellationToken cancellationToken) =>
         database.ReadAsync(session => session.QueryAsync<T>(sql, parameters), cancellationToken);
