@@ -9,8 +9,9 @@ namespace Microsoft.AspNetCore.Hosting;
 public static class CertwrightHostingExtensions
 {
     /// <summary>
-    /// Listens for HTTP and HTTPS where the config's <c>listen</c> says, by default on ports 80 and 443, in place of the host's URLs.
-    /// It answers the CA's challenges, picks certificates by SNI, and redirects HTTP to HTTPS. Kestrel's HTTPS defaults still hold.
+    /// Listens for HTTP and HTTPS where the config's <c>listen</c> says, by default on ports 80 and 443, in place of
+    /// the host's URLs. It answers the CA's challenges, picks certificates by SNI, and redirects HTTP to HTTPS.
+    /// Kestrel's HTTPS defaults still hold.
     /// </summary>
     public static IWebHostBuilder UseCertwright(
         this IWebHostBuilder builder,
@@ -28,8 +29,9 @@ public static class CertwrightHostingExtensions
         });
 
     /// <summary>
-    /// Makes one endpoint serve HTTPS with Certwright's certificates, in place of <c>UseHttps()</c>, and answer tls-alpn-01.
-    /// The host's plain endpoints then answer http-01. HTTPS defaults that were configured before this call hold.
+    /// Makes one endpoint serve HTTPS with Certwright's certificates, in place of <c>UseHttps()</c>, and answer
+    /// tls-alpn-01. The host's plain endpoints then answer http-01. HTTPS defaults that were configured before this
+    /// call hold.
     /// </summary>
     /// <exception cref="InvalidOperationException"><c>AddCertwright()</c> was not called.</exception>
     public static ListenOptions UseCertwright(this ListenOptions listenOptions)

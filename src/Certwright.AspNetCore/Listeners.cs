@@ -17,10 +17,12 @@ internal sealed class Listeners(IServiceProvider services) : IHostedLifecycleSer
     private readonly List<ListenOptions> _secure = [];
     private ListenOptions? _plain;
 
-    /// <summary>Whether any endpoint uses Certwright. Kestrel's options are read before the pipeline is built.</summary>
+    /// <summary>
+    /// Whether any endpoint uses Certwright. Kestrel's options are read before the pipeline is built.
+    /// </summary>
     public bool InUse => _secure.Count > 0;
 
-    private EngineParts Engine => field ??= services.GetRequiredService<CertwrightEngine>().Parts;
+    private CertwrightEngine Engine => field ??= services.GetRequiredService<CertwrightEngine>();
 
     public void ListenAsConfigured(KestrelServerOptions kestrel)
     {
@@ -30,7 +32,7 @@ internal sealed class Listeners(IServiceProvider services) : IHostedLifecycleSer
         }
 
         var listen = Engine.Config.Latest.Listen;
-        Listen(kestrel, EndpointOf("http", listen.Http, Engine.Places.HttpEndpoint), endpoint =>
+        Listen(kestrel, EndpointOf("http", listen.Http, Engine.Config.Context.HttpEndpoint), endpoint =>
         {
             _plain = endpoint;
             endpoint.Use(next =>
@@ -41,7 +43,7 @@ internal sealed class Listeners(IServiceProvider services) : IHostedLifecycleSer
                 }
             );
         });
-        Listen(kestrel, EndpointOf("https", listen.Https, Engine.Places.HttpsEndpoint), Secure);
+        Listen(kestrel, EndpointOf("https", listen.Https, Engine.Config.Context.HttpsEndpoint), Secure);
     }
 
     public void Secure(ListenOptions endpoint)
@@ -52,10 +54,14 @@ internal sealed class Listeners(IServiceProvider services) : IHostedLifecycleSer
         }
 
         var selector = services.GetRequiredService<CertificateSelector>();
-        Engine.Options.HostAnswersChallenges = true;
-        selector.Cache.Loader.Listening = _listening.Task;
+        Engine.Endpoints.HostAnswersChallenges = true;
+        selector.HoldOrdersUntil(_listening.Task);
         _secure.Add(endpoint);
-        new TlsEndpoint(selector, new(Engine), [.. services.GetServices<IConnectionTaker>()]).AttachTo(endpoint);
+        new TlsEndpoint(
+            selector,
+            new(Engine.ChallengeBoard, Engine.Time),
+            [.. services.GetServices<IConnectionTaker>()]
+        ).AttachTo(endpoint);
     }
 
     // This runs before ApplicationStarted, which is what the renewal service waits for.
@@ -63,9 +69,9 @@ internal sealed class Listeners(IServiceProvider services) : IHostedLifecycleSer
     {
         if (InUse)
         {
-            Engine.Bindings = new(
-                _plain?.IPEndPoint ?? Best(HostsPlainEndpoints(), Engine.HttpEndpoint),
-                Best([.. _secure.Select(endpoint => endpoint.IPEndPoint).OfType<IPEndPoint>()], Engine.HttpsEndpoint)
+            Engine.Endpoints.Bindings = new(
+                _plain?.IPEndPoint ?? Best(HostsPlainEndpoints(), Engine.Endpoints.Http),
+                Best([.. _secure.Select(endpoint => endpoint.IPEndPoint).OfType<IPEndPoint>()], Engine.Endpoints.Https)
             );
             _listening.TrySetResult();
         }

@@ -10,34 +10,25 @@ public static class AccountExtensions
     /// <summary>Gives a configured account, whether or not it exists yet. Nothing is sent to the CA.</summary>
     /// <exception cref="ConfigException">The config is wrong.</exception>
     /// <exception cref="FormatException">The selector's directory is not a CA's URL or name.</exception>
-    public static async Task<ManagedAccount> OpenAccountAsync(
+    public static Task<ManagedAccount> OpenAccountAsync(
         this CertwrightEngine engine,
         AccountSelector? selector = null,
         CancellationToken cancellationToken = default
-    )
-    {
-        var parts = engine.Parts;
-        var site = selector?.Subject is not { } subject
-            ? SitePlan.AnySite
-            : await parts.Sites.GetBySubjectAsync(subject, cancellationToken).ConfigureAwait(false)
-                ?? throw new CertwrightException($"There is no site with the subject {subject}.")
-                {
-                    Remedy = "`certwright list` shows the sites.",
-                };
-        var plan = (await parts.Config.GetAsync(cancellationToken).ConfigureAwait(false)).PlanFor(site);
-        plan.ThrowIfProblems();
+    ) => engine.Create<AccountOpener>().OpenAsync(selector ?? new(), cancellationToken);
 
-        var directory = selector?.DirectoryUrl is { } url ? CaDirectory.Parse(url) : plan.Settings.Directory;
-        var ca = plan.Cas.FirstOrDefault(ca => ca.Directory == directory)
-            ?? new CaSettings { DirectoryUrl = directory }.Behind(plan.Settings);
-        var store = await parts.StoreProvider.GetAsync(plan.Settings.Store, cancellationToken).ConfigureAwait(false);
-        return new(
-            await parts.AcmeClients.ClientAsync(ca, cancellationToken).ConfigureAwait(false),
-            new StoredAccountKeys(parts, new(plan, ca, store))
-        );
-    }
+    /// <summary>The account of a key file at a CA, which needs no config.</summary>
+    internal static Task<ManagedAccount> OpenAccountInFileAsync(
+        this CertwrightEngine engine,
+        CaSettings ca,
+        string path,
+        Func<string, string?>? password,
+        CancellationToken cancellationToken
+    ) => engine.Create<AccountOpener>().OpenFileAsync(ca, path, password, cancellationToken);
 
-    /// <summary>The lines that make a web server answer every http-01 challenge for this account key, for <c>acme-http-01-stateless</c>.</summary>
+    /// <summary>
+    /// The lines that make a web server answer every http-01 challenge for this account key, for
+    /// <c>acme-http-01-stateless</c>.
+    /// </summary>
     public static string ToStatelessSnippet(this PublicKey accountKey, SnippetFormat server) =>
         server switch
         {

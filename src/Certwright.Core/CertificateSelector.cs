@@ -4,11 +4,13 @@ using Certwright.Serving;
 namespace Certwright;
 
 /// <summary>
-/// Picks the certificate for a TLS handshake, from a bounded cache that follows the engine's changes. A known name without one is
-/// issued on demand; an unknown name never is. It is safe to share between threads, and a host needs one.
+/// Picks the certificate for a TLS handshake, from a bounded cache that follows the engine's changes. A known name
+/// without one is issued on demand; an unknown name never is. It is safe to share between threads, and a host needs
+/// one.
 /// </summary>
 public sealed class CertificateSelector : IDisposable
 {
+    private readonly CertificateCache _cache;
     private readonly string? _fallback;
 
     /// <summary>Makes a selector for a bare engine. In a host, <c>AddCertwright()</c> registers one.</summary>
@@ -17,12 +19,17 @@ public sealed class CertificateSelector : IDisposable
     public CertificateSelector(CertwrightEngine engine, ServingOptions? options = null)
         : this(engine, options ?? new(), followsFeeds: false) { }
 
-    internal CertificateSelector(CertwrightEngine engine, ServingOptions options, bool followsFeeds) =>
-        (Cache, _fallback) = (new(engine.Parts, options, followsFeeds), options.FallbackServername?.Value);
+    internal CertificateSelector(CertwrightEngine engine, ServingOptions options, bool followsFeeds)
+    {
+        _cache = engine.Create<CertificateCache>(
+            new CacheSettings(options.CacheCapacity, options.MaxWait, followsFeeds)
+        );
+        _fallback = options.FallbackServername?.Value;
+    }
 
-    internal CertificateCache Cache { get; }
-
-    /// <summary>Gives the certificate to show, or null when the handshake must be refused. It throws only for cancellation.</summary>
+    /// <summary>
+    /// Gives the certificate to show, or null when the handshake must be refused. It throws only for cancellation.
+    /// </summary>
     /// <param name="servername">The name that the client asked for; null or empty when it named none.</param>
     /// <param name="localAddress">The address that the client reached, which stands in for a missing name.</param>
     /// <param name="cancellationToken">Ends the wait, but not an order that it started.</param>
@@ -43,8 +50,15 @@ public sealed class CertificateSelector : IDisposable
     }
 
     /// <summary>Stops following the engine. Handshakes that are under way are not harmed.</summary>
-    public void Dispose() => Cache.Dispose();
+    public void Dispose() => _cache.Dispose();
+
+    /// <summary>Whose name it is, without waiting for an order.</summary>
+    internal ValueTask<CacheEntry> FindSiteAsync(string name, CancellationToken cancellationToken) =>
+        _cache.GetSiteAsync(name, cancellationToken);
+
+    /// <summary>Orders nothing until the host's listeners can answer the CA.</summary>
+    internal void HoldOrdersUntil(Task listening) => _cache.Loader.Listening = listening;
 
     private async ValueTask<ServedCertificate?> FindAsync(string? name, CancellationToken cancellationToken) =>
-        name is null ? null : await Cache.GetCertificateAsync(name, cancellationToken).ConfigureAwait(false);
+        name is null ? null : await _cache.GetCertificateAsync(name, cancellationToken).ConfigureAwait(false);
 }

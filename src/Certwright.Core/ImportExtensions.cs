@@ -4,20 +4,31 @@ using Certwright.Import.Lists;
 
 namespace Certwright;
 
-/// <summary>Takes over an existing set-up without reissuing. An import never changes its source, asks no CA, and can be repeated.</summary>
+/// <summary>
+/// Takes over an existing set-up without reissuing. An import never changes its source, asks no CA, and can be
+/// repeated.
+/// </summary>
 public static class ImportExtensions
 {
-    /// <summary>Imports certbot's accounts, certificates and renewal settings from its config folder, such as <c>/etc/letsencrypt</c>.</summary>
+    /// <summary>
+    /// Imports certbot's accounts, certificates and renewal settings from its config folder, such as
+    /// <c>/etc/letsencrypt</c>.
+    /// </summary>
     /// <exception cref="ConfigException">The folder is not certbot's, or the config is wrong.</exception>
     public static Task<IReadOnlyList<ImportResult>> ImportCertbotAsync(
         this CertwrightEngine engine,
         string directory,
         ImportOptions? options = null,
         CancellationToken cancellationToken = default
-    ) => new CertbotImport(engine.Parts, options ?? new()).RunAsync(directory, cancellationToken);
+    ) => engine.Create<CertbotImport>(options ?? new()).RunAsync(directory, cancellationToken);
 
-    /// <summary>Imports the certificates of a file, or of a folder and those in it, each with its key and issuers from any of the files.</summary>
-    /// <exception cref="ConfigException">There is no key or certificate at the path, or the config is wrong.</exception>
+    /// <summary>
+    /// Imports the certificates of a file, or of a folder and those in it, each with its key and issuers from any of
+    /// the files.
+    /// </summary>
+    /// <exception cref="ConfigException">
+    /// There is no key or certificate at the path, or the config is wrong.
+    /// </exception>
     public static async Task<IReadOnlyList<ImportResult>> ImportPemAsync(
         this CertwrightEngine engine,
         string path,
@@ -38,19 +49,22 @@ public static class ImportExtensions
             )
             :
             [
-                .. await new CertificateImport(engine.Parts, options)
+                .. await engine
+                    .Create<CertificateImport>(options)
                     .RunAsync(found, cancellationToken)
                     .ConfigureAwait(false),
                 .. pool.Leftovers,
             ];
     }
 
-    /// <summary>Adds the sites of a list or CSV file in one write. A bad row is a result, and the good ones go in.</summary>
+    /// <summary>
+    /// Adds the sites of a list or CSV file in one write. A bad row is a result, and the good ones go in.
+    /// </summary>
     /// <exception cref="ConfigException">The file cannot be read as a list, or the config is wrong.</exception>
     public static Task<IReadOnlyList<ImportResult>> ImportSitesAsync(
         this CertwrightEngine engine,
         string file,
         ImportOptions? options = null,
         CancellationToken cancellationToken = default
-    ) => new SiteListImport(engine.Parts, options ?? new()).RunAsync(file, cancellationToken);
+    ) => engine.Create<SiteListImport>(options ?? new()).RunAsync(file, cancellationToken);
 }

@@ -7,12 +7,16 @@ namespace Certwright;
 public static class MigrationExtensions
 {
     /// <summary>
-    /// Copies the sites, accounts, certificates and records, reads them back, and only then names the new manager in <c>.greenlockrc</c>
-    /// and the new store in the defaults. It deletes nothing, and after an interruption it can be called again.
-    /// This engine takes up the new store at once; only an engine made afterwards uses the new manager.
+    /// Copies the sites, accounts, certificates and records, reads them back, and only then names the new manager in
+    /// <c>.greenlockrc</c> and the new store in the defaults. It deletes nothing, and after an interruption it can be
+    /// called again. This engine takes up the new store at once; only an engine made afterwards uses the new manager.
     /// </summary>
-    /// <exception cref="ConfigException">A target's options are wrong, or the source holds a site that cannot be read.</exception>
-    /// <exception cref="CertwrightException">Something could not be copied, or read back differently. Nothing was switched.</exception>
+    /// <exception cref="ConfigException">
+    /// A target's options are wrong, or the source holds a site that cannot be read.
+    /// </exception>
+    /// <exception cref="CertwrightException">
+    /// Something could not be copied, or read back differently. Nothing was switched.
+    /// </exception>
     public static Task<MigrationResult> MigrateAsync(
         this CertwrightEngine engine,
         MigrationRequest request,
@@ -21,7 +25,7 @@ public static class MigrationExtensions
     {
         ArgumentNullException.ThrowIfNull(engine);
         ArgumentNullException.ThrowIfNull(request);
-        engine.Parts.ThrowIfReadOnly();
-        return new Migrator(engine.Parts, request).RunAsync(cancellationToken);
+
+        return engine.Create<Migrator>(request).RunAsync(cancellationToken);
     }
 }

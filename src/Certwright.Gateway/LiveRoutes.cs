@@ -3,6 +3,7 @@ using Certwright.Configuration;
 using Certwright.Gateway.Relays;
 using Certwright.Gateway.Routing;
 using Certwright.Gateway.Settings;
+using Certwright.Hosting;
 using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
 
@@ -13,9 +14,10 @@ internal sealed partial class LiveRoutes(CertwrightEngine engine, Relay relay, B
     : IHostedService,
         IDisposable
 {
-    private readonly EngineParts _parts = engine.Parts;
-    private readonly ILogger _logger = engine.Parts.Logs.CreateLogger("Certwright.Gateway");
-    private readonly ForwardedPorts _ports = new(relay, backends, engine.Parts.Time);
+    private readonly IConfigSource _configSource = engine.Config;
+    private readonly IReporter _reporter = engine.Reporter;
+    private readonly ILogger _logger = engine.Reporter.Logs.CreateLogger("Certwright.Gateway");
+    private readonly ForwardedPorts _ports = new(relay, backends, engine.Time);
     private readonly Lock _gate = new();
     private volatile RouteTable _table = new(new(), new([]));
     private ConfigSnapshot? _applied;
@@ -28,8 +30,8 @@ internal sealed partial class LiveRoutes(CertwrightEngine engine, Relay relay, B
     {
         lock (_gate)
         {
-            _parts.Config.Changed += Reload;
-            Apply(_parts.Config.Latest);
+            _configSource.Changed += Reload;
+            Apply(_configSource.Latest);
         }
 
         return Task.CompletedTask;
@@ -45,7 +47,7 @@ internal sealed partial class LiveRoutes(CertwrightEngine engine, Relay relay, B
     {
         lock (_gate)
         {
-            _parts.Config.Changed -= Reload;
+            _configSource.Changed -= Reload;
             _stopped = true;
             _ports.Dispose();
         }
@@ -65,8 +67,7 @@ internal sealed partial class LiveRoutes(CertwrightEngine engine, Relay relay, B
             }
             catch (CertwrightException e)
             {
-                _parts.Events.Warn(
-                    null,
+                _reporter.Warn(
                     $"The routes were not reloaded, and the last good ones stay in force.\n{e.Message} {e.Remedy}".TrimEnd()
                 );
             }
@@ -78,7 +79,7 @@ internal sealed partial class LiveRoutes(CertwrightEngine engine, Relay relay, B
 
     private void Apply(ConfigSnapshot config)
     {
-        var read = new RouteReader(_parts, config);
+        var read = new RouteReader(_configSource, _reporter, config);
         if (read.Problems.Count > 0)
         {
             throw new ConfigException(read.Problems);

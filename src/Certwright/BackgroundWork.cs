@@ -1,43 +1,29 @@
-using Certwright.Challenges;
-using Certwright.Sites;
+using Certwright.Hosting;
 using Microsoft.Extensions.Hosting;
 
 namespace Certwright;
 
-/// <summary>Follows changes and renews for as long as the host runs. A config that is wrong at the start stops the host, with every problem named.</summary>
+/// <summary>
+/// Follows changes and renews for as long as the host runs. A config that is wrong at the start stops the host, with
+/// every problem named.
+/// </summary>
 internal sealed class BackgroundWork(CertwrightEngine engine, IHostApplicationLifetime lifetime) : BackgroundService
 {
-    private readonly EngineParts _parts = engine.Parts;
+    private readonly IEngineLoop _loop = engine.Loop;
 
     public override async Task StartAsync(CancellationToken cancellationToken)
     {
-        try
-        {
-            // A wrong module is only told: the sites that do not use it, and the certificates that there are, can still be served.
-            foreach (
-                var problem in _parts.Validator.OfDefaults(
-                    await _parts.Config.GetAsync(cancellationToken).ConfigureAwait(false)
-                )
-            )
-            {
-                _parts.Events.Warn(null, problem.ToString());
-            }
-        }
-        catch (CertwrightException e) when (e is not ConfigException)
-        {
-            // A database that is still starting is no reason for the host not to.
-            _parts.Events.Warn(null, e.Message);
-        }
+        await _loop.PrepareAsync(cancellationToken).ConfigureAwait(false);
 
         await base.StartAsync(cancellationToken).ConfigureAwait(false);
     }
 
     public override async Task StopAsync(CancellationToken cancellationToken)
     {
-        await Task.WhenAll(base.StopAsync(cancellationToken), _parts.StopAsync())
+        await Task.WhenAll(base.StopAsync(cancellationToken), _loop.StopJobsAsync())
             .WaitAsync(cancellationToken)
             .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-        await _parts.Hooks.DrainAsync(cancellationToken).ConfigureAwait(false);
+        await _loop.DrainHooksAsync(cancellationToken).ConfigureAwait(false);
     }
 
     protected override async Task ExecuteAsync(CancellationToken stoppingToken)
@@ -51,11 +37,6 @@ internal sealed class BackgroundWork(CertwrightEngine engine, IHostApplicationLi
                 .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing | ConfigureAwaitOptions.ForceYielding);
         }
 
-        await Task.WhenAll(
-                new ChangeWatcher(_parts).RunAsync(stoppingToken),
-                new DnsResponders(_parts).RunAsync(stoppingToken),
-                _parts.Options.ReadOnly ? Task.CompletedTask : _parts.Renewals.RunAsync(stoppingToken)
-            )
-            .ConfigureAwait(false);
+        await _loop.RunAsync(stoppingToken).ConfigureAwait(false);
     }
 }

@@ -8,7 +8,10 @@ namespace Microsoft.Extensions.DependencyInjection;
 /// <summary>Adds Certwright to a host.</summary>
 public static class CertwrightServiceCollectionExtensions
 {
-    /// <summary>Registers a <see cref="CertwrightEngine"/>, a <see cref="CertificateSelector"/>, and the service that renews in the background once the host has started.</summary>
+    /// <summary>
+    /// Registers a <see cref="CertwrightEngine"/>, a <see cref="CertificateSelector"/>, and the service that renews in
+    /// the background once the host has started.
+    /// </summary>
     public static IServiceCollection AddCertwright(
         this IServiceCollection services,
         Action<CertwrightOptions>? configure = null
@@ -28,7 +31,8 @@ public static class CertwrightServiceCollectionExtensions
             followsFeeds: true
         ));
 
-        // A Kestrel endpoint is set up after the container is sealed, so what it needs is registered here, and idles unless one asks.
+        // A Kestrel endpoint is set up after the container is sealed, so what it needs is registered here, and idles
+        // unless one asks.
         if (Type.GetType("Certwright.AspNetCore.WebServices, Certwright.AspNetCore") is { } web)
         {
             ((IServiceBundle)Activator.CreateInstance(web)!).AddTo(services);

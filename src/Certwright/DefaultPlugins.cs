@@ -2,7 +2,10 @@ using System.Reflection;
 
 namespace Certwright;
 
-/// <summary>An app that is published as one file has no assemblies on disk to search, so the default plugins are found by name there.</summary>
+/// <summary>
+/// An app that is published as one file has no assemblies on disk to search, so the default plugins are found by name
+/// there.
+/// </summary>
 internal static class DefaultPlugins
 {
     private static readonly string[] Assemblies =

@@ -2,6 +2,7 @@ using System.Net;
 using System.Security.Authentication;
 using System.Text.Json.Nodes;
 using Certwright.AspNetCore.Tests.Health;
+using Certwright.Sites;
 using Microsoft.AspNetCore.Server.Kestrel.Https;
 using Microsoft.Extensions.Diagnostics.HealthChecks;
 using Microsoft.Extensions.Hosting;
@@ -196,7 +197,7 @@ public sealed class IssuanceTests(PebbleFixture lab) : IClassFixture<PebbleFixtu
                 host.Config["sites"].AsArray().Add(new JsonObject { ["subject"] = "new.example.com" });
                 host.SaveConfig();
                 await Eventually.TrueAsync(async () =>
-                    host.Engine.Parts.Config.Latest.Defaults.Concurrency == 7
+                    host.Engine.Part<ConfigSource>().Latest.Defaults.Concurrency == 7
                     && !await host.RefusesAsync("new.example.com")
                 );
                 await File.WriteAllTextAsync(Path.Combine(host.ConfigDirectory, "config.json"), "{ \"sites\": [");

@@ -39,7 +39,7 @@ public sealed class PluginHarness(string projectFolder, PluginContext context)
                     Time,
                     Logs,
                     () => new HttpClient(HttpHandler, disposeHandler: false),
-                    Board,
+                    () => Board,
                     null
                 ),
                 new References(context)

@@ -1,4 +1,4 @@
-using Certwright.Events;
+using Certwright.Tenants;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Routing;
@@ -6,15 +6,17 @@ using Microsoft.Extensions.Logging;
 
 namespace Certwright.AspNetCore.Admin;
 
-/// <summary>The one way into every route: who is calling, whether they may, the work, and the reply or its problem.</summary>
+/// <summary>
+/// The one way into every route: who is calling, whether they may, the work, and the reply or its problem.
+/// </summary>
 internal sealed partial class AdminApi(CertwrightEngine engine, IGate gate, CertwrightAdminOptions options)
 {
     public const string Prefix = "/api/v1";
 
-    private readonly Throttle _requests = new(engine.Parts.Time, options.RequestsPerMinute, "requests");
-    private readonly ILogger _logger = engine.Parts.Logs.CreateLogger("Certwright.Admin");
+    private readonly Throttle _requests = new(engine.Time, options.RequestsPerMinute, "requests");
+    private readonly ILogger _logger = engine.Reporter.Logs.CreateLogger("Certwright.Admin");
 
-    public Summaries Summaries { get; } = new(engine.Parts);
+    public Summaries Summaries { get; } = new(engine.Sites, engine.Time, engine.Loop.Stopping);
 
     public RouteGroupBuilder MapTo(IEndpointRouteBuilder endpoints)
     {
@@ -37,8 +39,8 @@ internal sealed partial class AdminApi(CertwrightEngine engine, IGate gate, Cert
                 admitted = await gate.AdmitAsync(context).ConfigureAwait(false);
                 _requests.Take(admitted.Name);
                 reply =
-                    admitted.Caller.IsOperator || !route.OperatorOnly
-                        ? await route.Handle(new(context, admitted, engine.Parts)).ConfigureAwait(false)
+                    admitted.Caller.ToCaller().IsOperator || !route.OperatorOnly
+                        ? await route.Handle(new(context, admitted)).ConfigureAwait(false)
                         : throw Refusal.Forbidden("Only an operator may do this.");
                 if (route.Method != HttpMethods.Get)
                 {
@@ -48,7 +50,7 @@ internal sealed partial class AdminApi(CertwrightEngine engine, IGate gate, Cert
             }
             catch (Exception e) when (!context.RequestAborted.IsCancellationRequested)
             {
-                reply = Explain(e, admitted?.Caller, route).ToReply();
+                reply = Explain(e, admitted?.Caller.ToCaller(), route).ToReply();
             }
             catch (Exception)
             {
@@ -65,27 +67,26 @@ internal sealed partial class AdminApi(CertwrightEngine engine, IGate gate, Cert
         };
 
     // The engine's own words name files and services, so nobody but an operator gets them.
-    private Refusal Explain(Exception e, AdminCaller? caller, Route route)
+    private Refusal Explain(Exception e, Caller? caller, Route route)
     {
         switch (e)
         {
             case Refusal refusal:
                 return refusal;
+            case RefusedException refused:
+                return Refusal.From(refused);
             case NameTakenException taken:
-                return Refusal.NameTaken(taken.Name);
+                return Refusal.From(RefusedException.NameTaken(taken.Name));
             case QuotaExceededException quota:
                 return new(409, "quota", quota.Message)
                 {
                     Remedy = caller?.IsOperator == true ? quota.Remedy : "Remove a site, or ask the operator for more.",
                 };
             case ConfigException config when caller?.IsOperator == true && route.Method != HttpMethods.Get:
-                return Refusal.Invalid(
-                    engine.Parts.References.Scrub(
-                        string.Join('\n', config.Problems.Select(p => $"{p.Location.Path.Split('.')[^1]}: {p.Message}"))
-                    )
-                );
+                var lines = config.Problems.Select(p => $"{p.Location.Path.Split('.')[^1]}: {p.Message}");
+                return Refusal.Invalid(engine.Reporter.Scrub(string.Join('\n', lines)));
             default:
-                var error = Failure.Of(e, engine.Parts.References).Error;
+                var error = engine.Reporter.Explain(e);
                 LogFailed(route.Name, error.Message);
                 return e is not (CertwrightException or Acme.AcmeException)
                         ? new(500, "internal", "The request failed. The server's log says why.")

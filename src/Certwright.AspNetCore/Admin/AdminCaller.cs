@@ -1,4 +1,5 @@
 using Certwright.Configuration;
+using Certwright.Tenants;
 
 namespace Certwright;
 
@@ -13,12 +14,12 @@ public sealed record AdminCaller
     /// <summary>The tenant's id; null for the operator.</summary>
     public string? Tenant { get; }
 
-    internal bool IsOperator => Tenant is null;
-
     /// <summary>A caller who sees and changes only that tenant's sites.</summary>
-    /// <exception cref="ArgumentException">The id is null, empty, over 128 characters, or holds a control character, <c>${</c> or a space at either end.</exception>
+    /// <exception cref="ArgumentException">
+    /// The id is null, empty, over 128 characters, or holds a control character, <c>${</c> or a space at either end.
+    /// </exception>
     public static AdminCaller ForTenant(string tenant) =>
         TenantIds.IsValid(tenant) ? new(tenant) : throw new ArgumentException(TenantIds.Rule, nameof(tenant));
 
-    internal bool Sees(string? owner) => IsOperator || owner == Tenant;
+    internal Caller ToCaller() => new(Tenant);
 }

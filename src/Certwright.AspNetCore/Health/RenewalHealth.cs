@@ -1,11 +1,16 @@
 using BitFaster.Caching.Lru;
-using Certwright.Events;
+using Certwright.Diagnostics;
+using Certwright.Hosting;
+using Certwright.Serving;
 using Microsoft.Extensions.Diagnostics.HealthChecks;
 using Microsoft.Extensions.Hosting;
 
 namespace Certwright.AspNetCore.Health;
 
-/// <summary>Reports on renewal from a bounded sample, which all callers share for a while. It gives counts, never a tenant's name.</summary>
+/// <summary>
+/// Reports on renewal from a bounded sample, which all callers share for a while. It gives counts, never a tenant's
+/// name.
+/// </summary>
 internal sealed class RenewalHealth(CertwrightEngine engine) : IHealthCheck, IHostedService
 {
     private const int Sample = 100;
@@ -14,7 +19,9 @@ internal sealed class RenewalHealth(CertwrightEngine engine) : IHealthCheck, IHo
     private static readonly TimeSpan Deadline = TimeSpan.FromSeconds(10);
     private static readonly TimeSpan Stall = TimeSpan.FromMinutes(10);
 
-    private readonly EngineParts _parts = engine.Parts;
+    private readonly IHealthProbe _probe = engine.Health;
+    private readonly IReporter _reporter = engine.Reporter;
+    private readonly TimeProvider _time = engine.Time;
     private readonly Lock _gate = new();
 
     // A manager without an index could only be searched name by name, so it is asked about the sites that failed here.
@@ -25,13 +32,13 @@ internal sealed class RenewalHealth(CertwrightEngine engine) : IHealthCheck, IHo
 
     public Task StartAsync(CancellationToken cancellationToken)
     {
-        _parts.Events.Raised += Note;
+        _reporter.Raised += Note;
         return Task.CompletedTask;
     }
 
     public Task StopAsync(CancellationToken cancellationToken)
     {
-        _parts.Events.Raised -= Note;
+        _reporter.Raised -= Note;
         return Task.CompletedTask;
     }
 
@@ -42,9 +49,9 @@ internal sealed class RenewalHealth(CertwrightEngine engine) : IHealthCheck, IHo
     {
         lock (_gate)
         {
-            if (_latest is null || (_latest.IsCompleted && _parts.Time.GetElapsedTime(_lookedAt) >= Freshness))
+            if (_latest is null || (_latest.IsCompleted && _time.GetElapsedTime(_lookedAt) >= Freshness))
             {
-                (_latest, _lookedAt) = (Task.Run(LookAsync, CancellationToken.None), _parts.Time.GetTimestamp());
+                (_latest, _lookedAt) = (Task.Run(LookAsync, CancellationToken.None), _time.GetTimestamp());
             }
 
             return _latest.WaitAsync(cancellationToken);
@@ -61,28 +68,10 @@ internal sealed class RenewalHealth(CertwrightEngine engine) : IHealthCheck, IHo
 
     private async Task<HealthCheckResult> LookAsync()
     {
-        using var deadline = new CancellationTokenSource(Deadline, _parts.Time);
+        using var deadline = new CancellationTokenSource(Deadline, _time);
         try
         {
-            var store = await _parts.StoreProvider.GetDefaultAsync(deadline.Token).ConfigureAwait(false);
-            await store.GetAccountAsync(new("local", "health-check"), deadline.Token).ConfigureAwait(false);
-            var names = await _parts.Sites.HasIndexAsync(deadline.Token).ConfigureAwait(false)
-                ? null
-                : _suspects.Keys.ToList();
-            return Judge(
-                await _parts
-                    .Sites.FindAsync(
-                        new()
-                        {
-                            Failing = true,
-                            Names = names,
-                            Limit = Sample,
-                        },
-                        deadline.Token
-                    )
-                    .ToListAsync(deadline.Token)
-                    .ConfigureAwait(false)
-            );
+            return Judge(await _probe.SampleAsync([.. _suspects.Keys], Sample, deadline.Token).ConfigureAwait(false));
         }
         catch (Exception e) when (e is CertwrightException or OperationCanceledException)
         {
@@ -90,40 +79,48 @@ internal sealed class RenewalHealth(CertwrightEngine engine) : IHealthCheck, IHo
             _expectedSince = null;
             var cause =
                 e is CertwrightException
-                    ? Failure.Of(e, _parts.References).Error.Message
+                    ? _reporter.Explain(e).Message
                     : "The manager or the store did not answer in time.";
             return HealthCheckResult.Degraded($"Only certificates in memory are served. {cause}");
         }
     }
 
-    private HealthCheckResult Judge(List<Site> failing)
+    private HealthCheckResult Judge(HealthSample sample)
     {
-        var now = _parts.Time.GetUtcNow();
-        var expired = failing.Count(site => site.Schedule?.ExpiresAt <= now);
         var data = new Dictionary<string, object>
         {
-            ["failing"] = failing.Count,
-            ["expired"] = expired,
-            ["queued"] = _parts.Queue.Waiting,
+            ["failing"] = sample.Failing,
+            ["expired"] = sample.Expired,
+            ["queued"] = sample.Queued,
         };
+        if (IsStalled(sample))
+        {
+            return HealthCheckResult.Unhealthy(
+                $"Due sites have not been read for {Stall.TotalMinutes} minutes. The log says why.",
+                data: data
+            );
+        }
+
+        if (sample.Failing == 0)
+        {
+            return HealthCheckResult.Healthy("No site is failing.", data);
+        }
+
+        var failing = sample.Failing == Sample ? $"{Sample} or more" : $"{sample.Failing}";
+        return HealthCheckResult.Degraded(
+            $"Sites whose last order failed: {failing}, of which expired: {sample.Expired}. Run `certwright list`.",
+            data: data
+        );
+    }
+
+    private bool IsStalled(HealthSample sample)
+    {
+        var now = _time.GetUtcNow();
         _expectedSince ??= now;
 
         // With a full queue, the service rightly takes no more sites.
-        var stalled =
-            !_parts.Options.ReadOnly
-            && _parts.Queue.Waiting == 0
-            && now - _expectedSince > Stall
-            && !(now - _parts.Renewals.LastRound <= Stall);
-        return stalled
-                ? HealthCheckResult.Unhealthy(
-                    $"Due sites have not been read for {Stall.TotalMinutes} minutes. The log says why.",
-                    data: data
-                )
-            : failing.Count > 0
-                ? HealthCheckResult.Degraded(
-                    $"Sites whose last order failed: {failing.Count}{(failing.Count == Sample ? " or more" : "")}, of which expired: {expired}. Run `certwright list`.",
-                    data: data
-                )
-            : HealthCheckResult.Healthy("No site is failing.", data);
+        var shouldHaveRun = sample is { Renews: true, Queued: 0 } && now - _expectedSince > Stall;
+        var ranLately = now - sample.LastRound <= Stall;
+        return shouldHaveRun && !ranLately;
     }
 }

@@ -3,7 +3,10 @@ using Microsoft.AspNetCore.Http;
 
 namespace Certwright.AspNetCore.Http;
 
-/// <summary>Answers http-01 (RFC 8555, section 8.3) for any node's order. Other tokens go on, since the app may serve a webroot or another client's.</summary>
+/// <summary>
+/// Answers http-01 (RFC 8555, section 8.3) for any node's order. Other tokens go on, since the app may serve a webroot
+/// or another client's.
+/// </summary>
 internal sealed class HttpChallengeMiddleware(RequestDelegate next, CertwrightEngine engine)
 {
     private const string Prefix = "/.well-known/acme-challenge/";
@@ -24,7 +27,7 @@ internal sealed class HttpChallengeMiddleware(RequestDelegate next, CertwrightEn
     {
         if (
             await engine
-                .Parts.Board.FindAsync(new(ChallengeTypes.Http01, token), context.RequestAborted)
+                .ChallengeBoard.FindAsync(new(ChallengeTypes.Http01, token), context.RequestAborted)
                 .ConfigureAwait(false)
             is not [var proof, ..]
         )

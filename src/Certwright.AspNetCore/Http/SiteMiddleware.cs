@@ -6,8 +6,8 @@ using Microsoft.Extensions.Options;
 namespace Certwright.AspNetCore.Http;
 
 /// <summary>
-/// Finds each request's site by its Host, and redirects HTTP to HTTPS. The SNI will not do: a connection outlives changes to
-/// its site, and HTTP/2 reuses one for every name that its certificate covers (RFC 9113, section 9.1.1).
+/// Finds each request's site by its Host, and redirects HTTP to HTTPS. The SNI will not do: a connection outlives
+/// changes to its site, and HTTP/2 reuses one for every name that its certificate covers (RFC 9113, section 9.1.1).
 /// </summary>
 internal sealed class SiteMiddleware(
     RequestDelegate next,
@@ -30,8 +30,8 @@ internal sealed class SiteMiddleware(
     private async Task ServeAsync(HttpContext context, Arrival arrival)
     {
         var host = HostOf(context.Request);
-        var entry = await selector.Cache.GetSiteAsync(host.Host, CancellationToken.None).ConfigureAwait(false);
-        var site = entry?.Site;
+        var entry = await selector.FindSiteAsync(host.Host, CancellationToken.None).ConfigureAwait(false);
+        var site = entry.Site;
         if (arrival.Certificate is null && _redirects)
         {
             Redirect(context, host, entry);
@@ -41,7 +41,7 @@ internal sealed class SiteMiddleware(
         if (arrival is { Certificate.Site: var shown, Servername: { } servername })
         {
             var own = IsSameName(host.Host, servername);
-            if (own ? entry is { IsUnknown: true } : site is not null && site.Tenant != shown.Tenant)
+            if (own ? entry.IsUnknown : site is not null && site.Tenant != shown.Tenant)
             {
                 // The client then asks again on a new connection, and gets the right certificate or none.
                 context.Response.StatusCode = StatusCodes.Status421MisdirectedRequest;
@@ -56,18 +56,18 @@ internal sealed class SiteMiddleware(
     }
 
     // Only to a name that the manager knows, so that no Host header can send a visitor elsewhere.
-    private void Redirect(HttpContext context, HostString host, CacheEntry? entry)
+    private void Redirect(HttpContext context, HostString host, CacheEntry entry)
     {
-        if (entry?.Site is null || !DomainName.TryParse(host.Host, out var name, out _))
+        if (entry.Site is null || !DomainName.TryParse(host.Host, out var name, out _))
         {
-            context.Response.StatusCode = entry is { IsUnknown: true }
+            context.Response.StatusCode = entry.IsUnknown
                 ? StatusCodes.Status404NotFound
                 : StatusCodes.Status503ServiceUnavailable;
             return;
         }
 
         // A visitor who came to port 80 goes to 443, whatever those are mapped to here.
-        var port = host.Port is null or 80 ? 443 : engine.Parts.HttpsEndpoint.Port;
+        var port = host.Port is null or 80 ? 443 : engine.Endpoints.Https.Port;
         var address = name.Value.Contains(':', StringComparison.Ordinal) ? $"[{name}]" : name.Value;
         var target = port == 443 ? new HostString(address) : new HostString(address, port);
         context.Response.Redirect(

@@ -5,10 +5,13 @@ using Microsoft.AspNetCore.Connections;
 
 namespace Certwright.AspNetCore.Tls;
 
-/// <summary>Answers tls-alpn-01 in a handshake of its own, so that the host's demands on clients do not apply and no request follows.</summary>
-internal sealed class AlpnResponder(EngineParts engine)
+/// <summary>
+/// Answers tls-alpn-01 in a handshake of its own, so that the host's demands on clients do not apply and no request
+/// follows.
+/// </summary>
+internal sealed class AlpnResponder(IProofBoard board, TimeProvider time)
 {
-    /// <summary>False, with nothing read, when no node has posted a proof for the name.</summary>
+    /// <summary>False, with nothing read, when no node has posted a challenge for the name.</summary>
     public async Task<bool> TryAnswerAsync(
         ConnectionContext connection,
         ClientHello hello,
@@ -17,16 +20,14 @@ internal sealed class AlpnResponder(EngineParts engine)
     {
         if (
             AlpnCertificate.NameOf(hello.Servername) is not { } name
-            || await engine
-                .Board.FindAsync(new(ChallengeTypes.TlsAlpn01, name.Value), cancellationToken)
-                .ConfigureAwait(false)
+            || await board.FindAsync(new(ChallengeTypes.TlsAlpn01, name.Value), cancellationToken).ConfigureAwait(false)
                 is not [.., var proof]
         )
         {
             return false;
         }
 
-        using var certificate = AlpnCertificate.Create(name, proof, engine.Time.GetUtcNow());
+        using var certificate = AlpnCertificate.Create(name, proof, time.GetUtcNow());
         using var tls = new SslStream(new TransportStream(connection.Transport));
         var options = new SslServerAuthenticationOptions
         {

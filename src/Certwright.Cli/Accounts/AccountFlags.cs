@@ -5,7 +5,9 @@ using Certwright.Configuration;
 
 namespace Certwright.Cli.Accounts;
 
-/// <summary>Which account a command is about: a configured one, or a key file's. A key file with a CA needs no config.</summary>
+/// <summary>
+/// Which account a command is about: a configured one, or a key file's. A key file with a CA needs no config.
+/// </summary>
 internal sealed class AccountFlags
 {
     private readonly Option<string> _key = Flags.Text(
@@ -48,7 +50,7 @@ internal sealed class AccountFlags
     {
         try
         {
-            return File.Exists(session.Engine.Parts.Paths.ConfigFile)
+            return File.Exists(session.Engine.Config.Paths.ConfigFile)
                 ? await (await session.Engine.OpenAccountAsync(selector, cancellationToken)).GetKeyAsync(
                     cancellationToken
                 )
@@ -73,7 +75,9 @@ internal sealed class AccountFlags
     public PrivateKey ReadKey(Session session, string path) => KeyFiles.ReadKey(path, _password.Asker(session));
 
     /// <param name="session">The session.</param>
-    /// <param name="creating">Whether a bare key file may be missing, and any other is to be brought into the store.</param>
+    /// <param name="creating">
+    /// Whether a bare key file may be missing, and any other is to be brought into the store.
+    /// </param>
     /// <param name="cancellationToken">Stops the work.</param>
     public async Task<ManagedAccount> OpenAsync(Session session, bool creating, CancellationToken cancellationToken)
     {
@@ -95,14 +99,11 @@ internal sealed class AccountFlags
         });
         if (IsBare(session))
         {
-            var client = await engine.Parts.AcmeClients.ClientAsync(
-                new() { DirectoryUrl = session.Get(_directory), CaBundle = roots },
-                cancellationToken
-            );
-            return ManagedAccount.InFile(client, file!, _password.Asker(session));
+            var ca = new CaSettings { DirectoryUrl = session.Get(_directory), CaBundle = roots };
+            return await engine.OpenAccountInFileAsync(ca, file!, _password.Asker(session), cancellationToken);
         }
 
-        if (file is not null && engine.Parts.Paths is { UsesOwnFile: true } paths && !File.Exists(paths.ConfigFile))
+        if (file is not null && engine.Config.Paths is { UsesOwnFile: true } paths && !File.Exists(paths.ConfigFile))
         {
             throw new UsageException("There is no config to name the CA.")
             {

@@ -1,6 +1,5 @@
 using System.Globalization;
 using System.Net;
-using Certwright.Accounts;
 using Certwright.Configuration;
 using Certwright.LocalCa;
 using Microsoft.Extensions.Logging;
@@ -83,12 +82,11 @@ internal sealed class CaCommand : CliCommand
 
     public override async Task<int> RunAsync(Session session, CancellationToken cancellationToken)
     {
-        await using var inProcess = new LocalCaHost(session.Engine.Parts);
         using var logs = new TerminalLog(session.Terminal, session.Verbose ? LogLevel.Debug : LogLevel.Information);
         await using var server = await LocalCaServer.StartAsync(
             new()
             {
-                DataDirectory = inProcess.DataDirectory,
+                DataDirectory = session.Engine.Config.Paths.LocalCaDirectory,
                 Listen = session.Get(_listen) ?? new(IPAddress.Loopback, 14000),
                 HttpPort = session.Get(_httpPort) ?? 80,
                 TlsPort = session.Get(_tlsPort) ?? 443,

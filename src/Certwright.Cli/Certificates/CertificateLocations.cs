@@ -1,32 +1,26 @@
-using Certwright.Accounts;
-
 namespace Certwright.Cli.Certificates;
 
-/// <summary>Where the sites' certificates are, when their stores keep files, and the local CA's root, when a site uses that CA.</summary>
+/// <summary>
+/// Where the sites' certificates are, when their stores keep files, and the local CA's root, when a site uses that CA.
+/// </summary>
 internal sealed record CertificateLocations(IReadOnlyDictionary<DomainName, string> Folders, string? LocalRoot)
 {
     public static async Task<CertificateLocations> FindAsync(
-        EngineParts engine,
+        CertwrightEngine engine,
         SiteQuery query,
         CancellationToken cancellationToken
     )
     {
-        var (folders, local) = (new Dictionary<DomainName, string>(), false);
+        var folders = new Dictionary<DomainName, string>();
+        var usesLocalCa = false;
         var config = await engine.Config.GetAsync(cancellationToken);
         await foreach (var site in engine.Sites.FindAsync(query, cancellationToken))
         {
             try
             {
-                var settings = config.PlanFor(site).Settings;
-                var store = await engine.StoreProvider.GetAsync(settings.Store, cancellationToken);
-                local |= settings.Directory.IsLocal;
-                if (
-                    await store.LocateAsync(
-                        new(SiteNotes.Of(site).Directory ?? settings.Directory.Id, site.Subject),
-                        cancellationToken
-                    ) is
-                    { } folder
-                )
+                var plan = config.PlanFor(site);
+                usesLocalCa |= plan.Settings.Directory.IsLocal;
+                if (await engine.Certificates.LocateAsync(plan, cancellationToken) is { } folder)
                 {
                     folders[site.Subject] = folder;
                 }
@@ -37,7 +31,7 @@ internal sealed record CertificateLocations(IReadOnlyDictionary<DomainName, stri
             }
         }
 
-        await using var authority = new LocalCaHost(engine);
-        return new(folders, local && File.Exists(authority.RootFile) ? authority.RootFile : null);
+        var root = engine.Config.Paths.LocalCaRootFile;
+        return new(folders, usesLocalCa && File.Exists(root) ? root : null);
     }
 }

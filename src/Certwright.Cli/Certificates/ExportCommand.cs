@@ -60,10 +60,11 @@ internal sealed class ExportCommand : CliCommand
         }
 
         var certificate = await StoredCertificates.RequireAsync(session, session.Get(_subject)!, cancellationToken);
-        if (certificate.Revoked || certificate.ExpiresAt <= session.Engine.Parts.Time.GetUtcNow())
+        if (certificate.Revoked || certificate.ExpiresAt <= session.Engine.Time.GetUtcNow())
         {
             session.Terminal.Warn(
-                $"This certificate {(certificate.Revoked ? "was revoked" : "has expired")}. `certwright renew` replaces it."
+                $"This certificate {(certificate.Revoked ? "was revoked" : "has expired")}. "
+                    + "`certwright renew` replaces it."
             );
         }
 

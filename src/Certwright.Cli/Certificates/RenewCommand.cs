@@ -49,7 +49,7 @@ internal sealed class RenewCommand : CliCommand
 
         new RenewalReport(
             results,
-            await CertificateLocations.FindAsync(session.Engine.Parts, query, cancellationToken)
+            await CertificateLocations.FindAsync(session.Engine, query, cancellationToken)
         ).Write(session, problems);
         return problems.Count > 0
             || results.Any(result => result is { Outcome: RenewalOutcome.Failed, Error.IsConfig: true })

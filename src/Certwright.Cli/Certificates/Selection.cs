@@ -23,7 +23,7 @@ internal sealed class Selection
         var problems = await session.Engine.ValidateAsync(cancellationToken);
         try
         {
-            await session.Engine.Parts.Config.GetAsync(cancellationToken);
+            await session.Engine.Config.GetAsync(cancellationToken);
             if (query.Subject is { } name && !query.Matches(await session.RequireSiteAsync(name, cancellationToken)))
             {
                 throw new UsageException($"{name} is not a site of that tenant.") { Remedy = "Leave --tenant out." };

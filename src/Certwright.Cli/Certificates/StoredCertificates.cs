@@ -10,18 +10,16 @@ internal static class StoredCertificates
     )
     {
         session.RequireConfig();
-        var engine = session.Engine.Parts;
-        var site = await engine.Sites.GetBySubjectAsync(subject, cancellationToken);
-        var plan = (await engine.Config.GetAsync(cancellationToken)).PlanFor(site ?? new(subject));
+        var (own, holder) = await session.FindSiteAsync(subject, cancellationToken);
+        var plan = await session.Engine.Config.PlanForAsync(own ?? new(subject), cancellationToken);
         plan.ThrowIfProblems();
-        return await engine.Shelf.LoadAsync(plan, cancellationToken)
-            ?? throw (
-                site is null
-                    ? await session.UnknownSiteAsync(subject, cancellationToken)
-                    : new CertwrightException($"{subject} has no certificate yet.")
-                    {
-                        Remedy = "Run `certwright renew`.",
-                    }
-            );
+        if (await session.Engine.Certificates.LoadAsync(plan, cancellationToken) is { } certificate)
+        {
+            return certificate;
+        }
+
+        throw own is null
+            ? UsageException.UnknownSite(subject, holder)
+            : new CertwrightException($"{subject} has no certificate yet.") { Remedy = "Run `certwright renew`." };
     }
 }

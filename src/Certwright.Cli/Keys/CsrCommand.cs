@@ -1,6 +1,5 @@
 using System.Text;
 using Certwright.Acme;
-using Certwright.Issuance;
 
 namespace Certwright.Cli.Keys;
 
@@ -51,7 +50,7 @@ internal sealed class CsrCommand : CliCommand
             };
         }
 
-        var request = CertificateSigningRequest.Create(key, OrderKey.IdentifiersOf(site));
+        var request = CertificateSigningRequest.Create(key, Identifiers.Of(site));
         return _output.Write(
             session,
             key.PublicKey,

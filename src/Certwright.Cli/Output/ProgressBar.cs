@@ -1,3 +1,4 @@
+using Certwright.Hosting;
 using Spectre.Console;
 
 namespace Certwright.Cli.Output;

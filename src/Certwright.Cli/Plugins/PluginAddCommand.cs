@@ -1,4 +1,5 @@
 using Certwright.Cli.Plugins.Packages;
+using Certwright.Configuration;
 using Certwright.Plugins;
 
 namespace Certwright.Cli.Plugins;
@@ -23,7 +24,8 @@ internal sealed class PluginAddCommand : CliCommand
     public PluginAddCommand()
         : base(
             "add",
-            "Install a plugin, with its dependencies, in the config folder. It runs with access to every key, so add only what you trust.",
+            "Install a plugin, with its dependencies, in the config folder. "
+                + "It runs with access to every key, so add only what you trust.",
             "plugin add Contoso.Dns --version 1.2.0",
             "plugin add Contoso.Dns --source ./packages",
             "plugin add ./bin/Release/net10.0"
@@ -36,7 +38,7 @@ internal sealed class PluginAddCommand : CliCommand
 
     public override async Task<int> RunAsync(Session session, CancellationToken cancellationToken)
     {
-        var catalog = session.Engine.Parts.Plugins.Catalog;
+        var catalog = session.Engine.Plugins;
         var folder = await new InstalledPlugins(catalog.InstallDirectory).AddAsync(
             staging => FillAsync(session, staging, cancellationToken),
             cancellationToken
@@ -72,10 +74,11 @@ internal sealed class PluginAddCommand : CliCommand
         var given = session.Get(_what)!;
         var isPackageFile = given.EndsWith(".nupkg", StringComparison.OrdinalIgnoreCase);
 
-        // A project's folder often has its package's name, so a bare name is a folder only when a built plugin is in it.
+        // A project's folder often has its package's name, so a bare name is a folder only when a built plugin is in
+        // it.
         var isPath =
             isPackageFile
-            || PluginCatalog.IsPath(given)
+            || ModuleSpec.IsPath(given)
             || (
                 !session.Has(_sources)
                 && !session.Has(_version)

@@ -1,5 +1,6 @@
 using Certwright.Cli.Settings;
 using Certwright.Configuration;
+using Certwright.Hosting;
 using Certwright.Plugins;
 
 namespace Certwright.Cli.Plugins;
@@ -22,7 +23,7 @@ internal sealed class PluginListCommand : CliCommand
 
     public override Task<int> RunAsync(Session session, CancellationToken cancellationToken)
     {
-        var (catalog, text) = (session.Engine.Parts.Plugins.Catalog, session.Get(_filter) ?? "");
+        var (catalog, text) = (session.Engine.Plugins, session.Get(_filter) ?? "");
         var modules = catalog
             .Entries.Where(entry => entry.Module.Contains(text, StringComparison.OrdinalIgnoreCase))
             .DistinctBy(entry => (entry.Module, entry.Kind))
@@ -37,7 +38,7 @@ internal sealed class PluginListCommand : CliCommand
         return Task.FromResult(ExitCode.Done);
     }
 
-    private static Listed Load(PluginCatalog catalog, PluginEntry entry)
+    private static Listed Load(IPluginTools catalog, PluginEntry entry)
     {
         try
         {
@@ -71,7 +72,8 @@ internal sealed class PluginListCommand : CliCommand
 
     private static IEnumerable<string> Lines(Listed module) =>
         [
-            $"{Harmless.Line(module.Entry.Module)} ({PluginDescriptor.NameOf(module.Entry.Kind)}, {module.Entry.Source})",
+            $"{Harmless.Line(module.Entry.Module)} "
+                + $"({PluginDescriptor.NameOf(module.Entry.Kind)}, {module.Entry.Source})",
             .. new[] { module.Error ?? module.Description }.OfType<string>().Select(text => "  " + Harmless.Line(text)),
             .. Formats.Table(
                 module.Options.Select(o =>

@@ -11,16 +11,14 @@ internal sealed class PluginRemoveCommand : CliCommand
 
     public override async Task<int> RunAsync(Session session, CancellationToken cancellationToken)
     {
-        var (installed, wanted) = (
-            new InstalledPlugins(session.Engine.Parts.Plugins.Catalog.InstallDirectory),
-            session.Get(_name)!
-        );
+        var (installed, wanted) = (new InstalledPlugins(session.Engine.Plugins.InstallDirectory), session.Get(_name)!);
         var folder = installed.Named(wanted)
             ?? installed.Declaring(wanted)
             ?? throw new UsageException($"No installed plugin is called \"{wanted}\".")
             {
                 Remedy =
-                    $"Installed: {string.Join(", ", installed.Folders.Select(Path.GetFileName).DefaultIfEmpty("none"))}. A bundled plugin cannot be removed.",
+                    "Installed: "
+                    + $"{string.Join(", ", installed.Folders.Select(Path.GetFileName).DefaultIfEmpty("none"))}. A bundled plugin cannot be removed.",
             };
         var modules = PluginScanner.InFolder(folder, "installed").Select(entry => entry.Module).Distinct().ToList();
         installed.Remove(folder);

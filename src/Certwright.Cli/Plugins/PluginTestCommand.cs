@@ -1,4 +1,5 @@
 using Certwright.Configuration;
+using Certwright.Hosting;
 using Certwright.Plugins;
 using Certwright.TestKit;
 
@@ -66,9 +67,9 @@ internal sealed class PluginTestCommand : CliCommand
     public override async Task<int> RunAsync(Session session, CancellationToken cancellationToken)
     {
         var reports = new List<(string Module, KitReport Report)>();
-        foreach (var entry in Find(session.Engine.Parts.Plugins.Catalog, session.Get(_module)!))
+        foreach (var entry in Find(session.Engine.Plugins, session.Get(_module)!))
         {
-            await using var bench = new PluginBench(session.Engine.Parts, entry, session.Get(_options) ?? []);
+            using var bench = new PluginBench(session.Engine, entry, session.Get(_options) ?? []);
             session.Terminal.Note($"Testing {entry.Module} with the {PluginDescriptor.NameOf(entry.Kind)} kit.");
             reports.Add((entry.Module, await RunKitAsync(session, entry, bench, cancellationToken)));
         }
@@ -80,9 +81,9 @@ internal sealed class PluginTestCommand : CliCommand
         return reports.TrueForAll(each => each.Report.Passed) ? ExitCode.Done : ExitCode.Failed;
     }
 
-    private static List<PluginEntry> Find(PluginCatalog catalog, string name)
+    private static List<PluginEntry> Find(IPluginTools catalog, string name)
     {
-        var entries = PluginCatalog.IsPath(name)
+        var entries = ModuleSpec.IsPath(name)
             ? catalog.AtPath(name[0] == '~' ? name : Path.GetFullPath(name))
             :
             [

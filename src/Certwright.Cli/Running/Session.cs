@@ -1,3 +1,4 @@
+using Certwright.Configuration;
 using Certwright.Events;
 using Microsoft.Extensions.Logging;
 
@@ -14,7 +15,9 @@ internal sealed class Session(ParseResult parsed, CommonFlags common, Terminal t
 
     public bool Verbose => parsed.GetValue(common.Verbose);
 
-    /// <summary>Made on first use, and disposed when the command ends. Its warnings, and its plugins', go to standard error.</summary>
+    /// <summary>
+    /// Made on first use, and disposed when the command ends. Its warnings, and its plugins', go to standard error.
+    /// </summary>
     public CertwrightEngine Engine => _engine ?? Start(null);
 
     public T? Get<T>(Option<T> flag) => parsed.GetValue(flag);
@@ -41,14 +44,14 @@ internal sealed class Session(ParseResult parsed, CommonFlags common, Terminal t
             ? new(options, this)
             : throw new InvalidOperationException("The session already has an engine.");
         _engine.Notified += Tell;
-        FolderOwner.Check(_engine.Parts.Places.ConfigDirectory);
+        FolderOwner.Check(_engine.Config.Paths.Directory);
         return _engine;
     }
 
     /// <summary>Stops a job that was pointed at the wrong folder from passing as one with nothing to do.</summary>
     public void RequireConfig()
     {
-        if (Engine.Parts.Paths is { UsesOwnFile: true } paths && !File.Exists(paths.ConfigFile))
+        if (Engine.Config.Paths is { UsesOwnFile: true } paths && !File.Exists(paths.ConfigFile))
         {
             throw new UsageException($"There is no {paths.ConfigFile}.")
             {
@@ -57,18 +60,31 @@ internal sealed class Session(ParseResult parsed, CommonFlags common, Terminal t
         }
     }
 
-    public async Task<Site> RequireSiteAsync(DomainName subject, CancellationToken cancellationToken) =>
-        await Engine.Parts.Sites.GetBySubjectAsync(subject, cancellationToken)
-        ?? throw await UnknownSiteAsync(subject, cancellationToken);
+    /// <summary>The site with this subject, if any, and the subject of whichever site holds the name.</summary>
+    public async Task<(Site? Own, DomainName? Holder)> FindSiteAsync(
+        DomainName subject,
+        CancellationToken cancellationToken
+    )
+    {
+        var site = await Engine.Sites.GetAsync(subject.Value, cancellationToken);
+        return (site?.Subject == subject ? site : null, site?.Subject);
+    }
+
+    public async Task<Site> RequireSiteAsync(DomainName subject, CancellationToken cancellationToken)
+    {
+        var (own, holder) = await FindSiteAsync(subject, cancellationToken);
+        return own ?? throw UsageException.UnknownSite(subject, holder);
+    }
 
     public async Task<UsageException> UnknownSiteAsync(DomainName subject, CancellationToken cancellationToken) =>
-        UsageException.UnknownSite(subject, (await Engine.Parts.Sites.GetAsync(subject, cancellationToken))?.Subject);
+        UsageException.UnknownSite(subject, (await FindSiteAsync(subject, cancellationToken)).Holder);
 
     /// <summary>What happened and what to do, without the secrets that the engine has seen.</summary>
     public SiteError Explain(Exception e) =>
-        Failure.Of(e, _engine?.Parts.References ?? new(new() { ConfigDirectory = Environment.CurrentDirectory })).Error;
+        _engine?.Reporter.Explain(e)
+        ?? Failure.Of(e, new References(new() { ConfigDirectory = Environment.CurrentDirectory })).Error;
 
-    public string Scrub(string text) => _engine?.Parts.References.Scrub(text) ?? text;
+    public string Scrub(string text) => _engine?.Reporter.Scrub(text) ?? text;
 
     object? IServiceProvider.GetService(Type serviceType) =>
         serviceType == typeof(ILoggerFactory)

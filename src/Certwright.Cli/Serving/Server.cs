@@ -20,9 +20,9 @@ internal static partial class Server
         using var log = new ServerLog(session);
         var ports = new PortTrouble();
         await using var app = Build(session, log, ports);
-        var parts = app.Services.GetRequiredService<CertwrightEngine>().Parts;
-        log.Scrub = parts.References.Scrub;
-        await StartupCheck.RunAsync(parts, stop);
+        var engine = app.Services.GetRequiredService<CertwrightEngine>();
+        log.Scrub = engine.Reporter.Scrub;
+        await StartupCheck.RunAsync(engine, stop);
 
         app.UseGateway().Run(PlainPage.WriteAsync);
         await using var admin = BuildAdmin(app.Services, ports);
@@ -30,7 +30,7 @@ internal static partial class Server
         await ports.ExplainAsync(() => admin?.StartAsync(stop) ?? Task.CompletedTask);
 
         var logger = log.CreateLogger("Certwright.Serve");
-        LogListening(logger, parts.HttpEndpoint, parts.HttpsEndpoint);
+        LogListening(logger, engine.Endpoints.Http, engine.Endpoints.Https);
         if (admin?.Url is { } url)
         {
             LogAdmin(logger, url);
@@ -64,7 +64,7 @@ internal static partial class Server
     private static AdminServer? BuildAdmin(IServiceProvider services, PortTrouble ports)
     {
         var engine = services.GetRequiredService<CertwrightEngine>();
-        return engine.Parts.Config.Latest.Listen.Admin is not { } endpoint
+        return engine.Config.Latest.Listen.Admin is not { } endpoint
             ? null
             : new(engine, services.GetRequiredService<CertificateSelector>(), endpoint, builder =>
             {

@@ -3,54 +3,62 @@ using Certwright.Gateway.Settings;
 
 namespace Certwright.Cli.Serving;
 
-/// <summary>Refuses to start on a config that is wrong for every site. A wrong site is only told of, so that it cannot take the others offline.</summary>
+/// <summary>
+/// Refuses to start on a config that is wrong for every site. A wrong site is only told of, so that it cannot take the
+/// others offline.
+/// </summary>
 internal static class StartupCheck
 {
-    public static async Task RunAsync(EngineParts parts, CancellationToken cancellationToken)
+    public static async Task RunAsync(CertwrightEngine engine, CancellationToken cancellationToken)
     {
-        if (parts.Paths.UsesOwnFile && !File.Exists(parts.Paths.ConfigFile))
+        if (engine.Config.Paths.UsesOwnFile && !File.Exists(engine.Config.Paths.ConfigFile))
         {
-            throw new UsageException($"There is no {parts.Paths.ConfigFile}.")
+            throw new UsageException($"There is no {engine.Config.Paths.ConfigFile}.")
             {
                 Remedy = "Run `certwright init` to make it, or name its folder with --config-dir.",
             };
         }
 
-        FolderOwner.Check(parts.Places.ConfigDirectory);
+        FolderOwner.Check(engine.Config.Paths.Directory);
         ConfigSnapshot config;
         IReadOnlyList<ConfigProblem> problems = [],
             ofSites = [];
         try
         {
-            config = await parts.Config.ReadAsync(cancellationToken);
-            ofSites = await parts.Sites.GetProblemsAsync(cancellationToken);
+            config = await engine.Config.ReadAsync(cancellationToken);
+            ofSites = await engine.ConfigTools.KnownSiteProblemsAsync(cancellationToken);
         }
         catch (CertwrightException e)
         {
             // A database that is still starting is no fault of the config.
-            (config, problems) = (parts.Config.Latest, (e as ConfigException)?.Problems ?? []);
+            (config, problems) = (engine.Config.Latest, (e as ConfigException)?.Problems ?? []);
         }
 
-        problems = [.. problems, .. parts.Validator.OfDefaults(config), .. new RouteReader(parts, config).Problems];
+        problems =
+        [
+            .. problems,
+            .. engine.ConfigTools.ProblemsOfDefaults(config),
+            .. new RouteReader(engine.Config, engine.Reporter, config).Problems,
+        ];
         if (problems.Count > 0)
         {
-            throw new ConfigException([.. problems.Union(await AllAsync(parts, cancellationToken))]);
+            throw new ConfigException([.. problems.Union(await AllAsync(engine, cancellationToken))]);
         }
 
         foreach (var problem in ofSites)
         {
-            parts.Events.WarnOnce(null, problem.ToString());
+            engine.Reporter.WarnOnce(problem.ToString());
         }
     }
 
     private static async Task<IReadOnlyList<ConfigProblem>> AllAsync(
-        EngineParts parts,
+        CertwrightEngine engine,
         CancellationToken cancellationToken
     )
     {
         try
         {
-            return await parts.Validator.FindAllAsync(cancellationToken);
+            return await engine.ValidateAsync(cancellationToken);
         }
         catch (CertwrightException)
         {

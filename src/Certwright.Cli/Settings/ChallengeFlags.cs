@@ -1,9 +1,12 @@
 using Certwright.Configuration;
-using Certwright.Plugins;
+using Certwright.Hosting;
 
 namespace Certwright.Cli.Settings;
 
-/// <summary>As in Greenlock, <c>--challenge</c> replaces all the challenges, and <c>--challenge-TYPE</c> changes one and keeps the rest.</summary>
+/// <summary>
+/// As in Greenlock, <c>--challenge</c> replaces all the challenges, and <c>--challenge-TYPE</c> changes one and keeps
+/// the rest.
+/// </summary>
 internal sealed class ChallengeFlags
 {
     private readonly ModuleFlags _only = new("--challenge", "The one challenge plugin to use, of any type");
@@ -37,7 +40,7 @@ internal sealed class ChallengeFlags
                 );
             if (module.Length > 0)
             {
-                var kind = KindOf(session.Engine.Parts.Plugins.Catalog, module);
+                var kind = KindOf(session.Engine.Plugins, module);
                 change[PluginDescriptor.NameOf(kind)] = _only.Read(session, kind, null);
             }
         }
@@ -55,9 +58,9 @@ internal sealed class ChallengeFlags
     }
 
     // For an unknown module, the type in its name lets the check that follows list the known ones.
-    private static PluginKind KindOf(PluginCatalog catalog, string module) =>
+    private static PluginKind KindOf(IPluginTools catalog, string module) =>
         (
-            PluginCatalog.IsPath(module)
+            ModuleSpec.IsPath(module)
                 ? catalog.AtPath(module)
                 : catalog.Entries.Where(entry => entry.Module.Equals(module, StringComparison.OrdinalIgnoreCase))
         )

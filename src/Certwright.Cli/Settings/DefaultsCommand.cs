@@ -32,7 +32,7 @@ internal sealed class DefaultsCommand : CliCommand
             }
         }
 
-        Terminal.Write(new Redactor(session.Engine.Parts).Settings(await sites.GetDefaultsAsync(cancellationToken)));
+        Terminal.Write(new Redactor(session.Engine.Plugins).Settings(await sites.GetDefaultsAsync(cancellationToken)));
         return ExitCode.Done;
     }
 }

@@ -1,6 +1,6 @@
 using Certwright.Configuration;
+using Certwright.Hosting;
 using Certwright.Shared;
-using Certwright.Sites;
 
 namespace Certwright.Cli.Settings;
 
@@ -44,8 +44,10 @@ internal sealed class InitCommand : CliCommand
 
     public override async Task<int> RunAsync(Session session, CancellationToken cancellationToken)
     {
-        var (engine, paths) = (session.Engine.Parts, session.Engine.Parts.Paths);
-        var (root, isNew) = (engine.Config.ReadFile(), !File.Exists(paths.ConfigFile));
+        var tools = session.Engine.ConfigTools;
+        var paths = session.Engine.Config.Paths;
+        var root = tools.ReadFile();
+        var isNew = !File.Exists(paths.ConfigFile);
         var change = new DefaultsChange(_settings.Read(session, ConfigShape.DefaultsOf(root), []));
         var chosen = _manager.IsGiven(session)
             ? _manager.Read(
@@ -57,10 +59,10 @@ internal sealed class InitCommand : CliCommand
 
         // All is checked before anything is written.
         Edit(root);
-        Check(engine, root, chosen);
+        Check(tools, root, chosen is null ? paths.Manager : ModuleSpec.From(chosen, new("--manager", "$")));
         if (isNew || change.Settings.Count > 0 || _listen.Values.Any(session.Has))
         {
-            await new DefaultsEditor(engine).EditFileAsync(Edit, cancellationToken);
+            await tools.EditFileAsync(Edit, cancellationToken);
         }
 
         SchemaFile.WriteIfReferredTo(root, paths.ConfigFile);
@@ -118,21 +120,9 @@ internal sealed class InitCommand : CliCommand
     private static JsonObject Default() => new() { ["module"] = ConfigPaths.FileManager };
 
     // A secret that only the serving process can see is no reason to refuse.
-    private static void Check(EngineParts engine, JsonObject root, JsonObject? manager)
+    private static void Check(IConfigTools tools, JsonObject root, ModuleSpec manager)
     {
-        var problems = engine.Validator.OfDefaults(engine.Config.Build(root, null)).ToList();
-        try
-        {
-            engine.Plugins.Bind(
-                manager is null ? engine.Paths.Manager : ModuleSpec.From(manager, new("--manager", "$")),
-                PluginKind.Manager
-            );
-        }
-        catch (ConfigException e)
-        {
-            problems.AddRange(e.Problems);
-        }
-
+        var problems = tools.ProblemsOfDraft(root, manager);
         problems.RemoveAll(References.IsUnresolved);
         if (problems.Count > 0)
         {

@@ -3,7 +3,10 @@ using Certwright.Configuration;
 
 namespace Certwright.Cli.Settings;
 
-/// <summary>Greenlock's way to name a plugin: <c>--store MODULE</c>, then <c>--store-base-path X</c> for any option, or <c>--store-json JSON</c>.</summary>
+/// <summary>
+/// Greenlock's way to name a plugin: <c>--store MODULE</c>, then <c>--store-base-path X</c> for any option, or
+/// <c>--store-json JSON</c>.
+/// </summary>
 internal sealed partial class ModuleFlags(string name, string what, bool hidden = false)
 {
     private readonly Option<string> _module = new(name)
@@ -55,7 +58,10 @@ internal sealed partial class ModuleFlags(string name, string what, bool hidden 
             : throw new UsageException($"{name} and {_json.Name} name different modules. Keep one.");
     }
 
-    /// <summary>A named module starts with no options; options alone change those of <paramref name="current"/>. Null, for an empty name, removes it.</summary>
+    /// <summary>
+    /// A named module starts with no options; options alone change those of <paramref name="current"/>. Null, for an
+    /// empty name, removes it.
+    /// </summary>
     public JsonObject? Read(Session session, PluginKind? kind, JsonNode? current)
     {
         var named = Named(session);
@@ -72,7 +78,7 @@ internal sealed partial class ModuleFlags(string name, string what, bool hidden 
         var options = Options(session);
         var shape = kind is null
             ? null
-            : OptionValues.ShapeOf(session.Engine.Parts, spec.Member("module")?.ToString() ?? "", kind.Value);
+            : OptionValues.ShapeOf(session.Engine.Plugins, spec.Member("module")?.ToString() ?? "", kind.Value);
         foreach (var flag in _open.Where(session.Has))
         {
             var key = string.Concat(

@@ -1,5 +1,6 @@
 using System.Globalization;
 using Certwright.Configuration;
+using Certwright.Hosting;
 
 namespace Certwright.Cli.Settings;
 
@@ -13,7 +14,10 @@ internal static class OptionValues
     public static JsonNode? Member(this JsonNode? node, string key) =>
         (node as JsonObject)?.FirstOrDefault(p => p.Key.Equals(key, StringComparison.OrdinalIgnoreCase)).Value;
 
-    /// <summary>A flag's text as the JSON that the option wants. The option's type decides, so that a token such as 007 stays text.</summary>
+    /// <summary>
+    /// A flag's text as the JSON that the option wants. The option's type decides, so that a token such as 007 stays
+    /// text.
+    /// </summary>
     public static JsonNode? From(OptionInfo option, string text) =>
         TypeOf(option) switch
         {
@@ -28,11 +32,11 @@ internal static class OptionValues
         };
 
     /// <summary>The options that a module takes; null when it cannot be loaded.</summary>
-    public static OptionShape? ShapeOf(EngineParts engine, string module, PluginKind kind)
+    public static OptionShape? ShapeOf(IPluginTools plugins, string module, PluginKind kind)
     {
         try
         {
-            return OptionShape.Of(engine.Plugins.Catalog.Resolve(module, kind, new("", "")).Options ?? typeof(object));
+            return OptionShape.Of(plugins.Resolve(module, kind, new("", "")).Options ?? typeof(object));
         }
         catch (CertwrightException)
         {

@@ -1,10 +1,14 @@
 using System.Text.RegularExpressions;
 using Certwright.Configuration;
+using Certwright.Hosting;
 
 namespace Certwright.Cli.Settings;
 
-/// <summary>Copies settings for printing. A secret is masked, and so is whatever cannot be told from one; a reference is shown as it is written.</summary>
-internal sealed partial class Redactor(EngineParts engine)
+/// <summary>
+/// Copies settings for printing. A secret is masked, and so is whatever cannot be told from one; a reference is shown
+/// as it is written.
+/// </summary>
+internal sealed partial class Redactor(IPluginTools plugins)
 {
     private const string Mask = "[secret]";
     private readonly Dictionary<(string, PluginKind), OptionShape?> _shapes = [];
@@ -63,7 +67,7 @@ internal sealed partial class Redactor(EngineParts engine)
         var module = spec.Member("module")?.ToString().Trim() ?? "";
         if (!_shapes.TryGetValue((module, kind), out var shape))
         {
-            _shapes[(module, kind)] = shape = OptionValues.ShapeOf(engine, module, kind);
+            _shapes[(module, kind)] = shape = OptionValues.ShapeOf(plugins, module, kind);
         }
 
         return Map(spec, (key, value) =>

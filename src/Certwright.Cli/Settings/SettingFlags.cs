@@ -2,7 +2,9 @@ using Certwright.Configuration;
 
 namespace Certwright.Cli.Settings;
 
-/// <summary>The flags that change settings, for a site or for the defaults. An empty value removes the setting.</summary>
+/// <summary>
+/// The flags that change settings, for a site or for the defaults. An empty value removes the setting.
+/// </summary>
 internal sealed class SettingFlags
 {
     private static readonly string[] Keys =
@@ -136,7 +138,7 @@ internal sealed class SettingFlags
         : FileKeys.Contains(setting.Name)
         && text[0] != '~'
         && !References.AppearIn(text)
-        && session.Engine.Parts.Places.ResolvePath(text) != Path.GetFullPath(text)
+        && session.Engine.Config.Context.ResolvePath(text) != Path.GetFullPath(text)
             ? Path.GetFullPath(text)
         : OptionShape.ItemTypeOf(OptionValues.TypeOf(setting)) is not null ? Flags.Split(text).ToJson(item => item)
         : OptionValues.From(setting, text);

@@ -10,13 +10,13 @@ internal sealed class AddCommand()
             + "--challenge-dns-01 acme-dns-01-cloudflare --challenge-dns-01-token '${env:CF_TOKEN}'"
     )
 {
-    protected override Task<Site> SaveAsync(
+    protected override async Task<Site?> SaveAsync(
         SiteRegistry sites,
         SiteChange change,
         Site? existing,
         CancellationToken cancellationToken
     ) =>
-        sites.AddAsync(
+        await sites.AddAsync(
             new(change.Subject)
             {
                 Altnames = change.Altnames ?? existing?.Altnames ?? [],

@@ -38,14 +38,14 @@ internal sealed class ConfigCommand : CliCommand
         }
 
         session.RequireConfig();
-        var engine = session.Engine.Parts;
-        var (config, redactor) = (await engine.Config.ReadAsync(cancellationToken), new Redactor(engine));
+        var engine = session.Engine;
+        var (config, redactor) = (await engine.Config.ReadAsync(cancellationToken), new Redactor(engine.Plugins));
         var problems = new List<ConfigProblem>(config.Problems);
         Terminal.Write(
             session.Get(_subject) is { } name ? Describe(await session.RequireSiteAsync(name, cancellationToken))
             : session.Get(_servername) is { } asked
                 ? Describe(
-                    await engine.Sites.GetAsync(asked, cancellationToken)
+                    await engine.Sites.GetAsync(asked.Value, cancellationToken)
                         ?? throw new UsageException($"No site serves {asked}.")
                 )
             : (

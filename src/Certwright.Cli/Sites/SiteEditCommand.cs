@@ -35,25 +35,28 @@ internal abstract class SiteEditCommand : CliCommand
 
     public override async Task<int> RunAsync(Session session, CancellationToken cancellationToken)
     {
-        var (engine, name) = (session.Engine.Parts, session.Get(_subject)!);
-        var defaults = (await engine.Config.GetAsync(cancellationToken)).DefaultsJson;
-        var existing = await engine.Sites.GetBySubjectAsync(name, cancellationToken);
+        var name = session.Get(_subject)!;
+        var defaults = (await session.Engine.Config.GetAsync(cancellationToken)).DefaultsJson;
+        var (existing, holder) = await session.FindSiteAsync(name, cancellationToken);
         var change = new SiteChange(name)
         {
             Altnames = session.Get(_altnames),
             Tenant = session.Get(_tenant),
             Settings = _settings.Read(session, existing?.Settings ?? [], defaults),
         };
-        var site = await SaveAsync(session.Engine.Sites, change, existing, cancellationToken);
+        var site = await SaveAsync(session.Engine.Sites, change, existing, cancellationToken)
+            ?? throw UsageException.UnknownSite(name, holder);
         SiteJson.Report(
             session,
             site,
-            $"{(existing is null ? "Added" : "Updated")} {string.Join(", ", site.Altnames)}. `certwright renew` issues what is due."
+            $"{(existing is null ? "Added" : "Updated")} {string.Join(", ", site.Altnames)}. "
+                + "`certwright renew` issues what is due."
         );
         return ExitCode.Done;
     }
 
-    protected abstract Task<Site> SaveAsync(
+    /// <summary>Null when the command needs a site with that subject, and there is none.</summary>
+    protected abstract Task<Site?> SaveAsync(
         SiteRegistry sites,
         SiteChange change,
         Site? existing,

@@ -22,5 +22,5 @@ internal static class SiteJson
     }
 
     public static void Report(Session session, Site site, string line) =>
-        session.Terminal.Result(Of(site, new(session.Engine.Parts)), line);
+        session.Terminal.Result(Of(site, new(session.Engine.Plugins)), line);
 }

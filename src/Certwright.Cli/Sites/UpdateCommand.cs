@@ -8,7 +8,7 @@ internal sealed class UpdateCommand()
         "update --subject example.com --server-key-type RSA-2048 --profile ''"
     )
 {
-    protected override async Task<Site> SaveAsync(
+    protected override async Task<Site?> SaveAsync(
         SiteRegistry sites,
         SiteChange change,
         Site? existing,
@@ -16,5 +16,5 @@ internal sealed class UpdateCommand()
     ) =>
         existing is not null && change is { Altnames: null, Tenant: null, Settings.Count: 0 }
             ? throw new UsageException("Nothing to change was given.") { Remedy = "See `certwright update --help`." }
-            : await sites.UpdateAsync(change, cancellationToken) ?? throw UsageException.UnknownSite(change.Subject);
+            : await sites.UpdateAsync(change, cancellationToken);
 }

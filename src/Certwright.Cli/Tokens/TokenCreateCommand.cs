@@ -1,5 +1,4 @@
 using Certwright.Configuration;
-using Certwright.Tokens;
 
 namespace Certwright.Cli.Tokens;
 
@@ -42,9 +41,8 @@ internal sealed class TokenCreateCommand : CliCommand
     public override async Task<int> RunAsync(Session session, CancellationToken cancellationToken)
     {
         session.RequireConfig();
-        var parts = session.Engine.Parts;
         if (
-            (await parts.Config.GetAsync(cancellationToken)).Defaults.Store.Module.Equals(
+            (await session.Engine.Config.GetAsync(cancellationToken)).Defaults.Store.Module.Equals(
                 "greenlock-store-memory",
                 StringComparison.OrdinalIgnoreCase
             )
@@ -56,7 +54,7 @@ internal sealed class TokenCreateCommand : CliCommand
             };
         }
 
-        var (text, token) = await new ApiTokens(parts).CreateAsync(
+        var (text, token) = await session.Engine.Tokens.CreateAsync(
             session.Get(_tenant),
             session.Get(_name),
             session.Get(_expires),

@@ -22,9 +22,8 @@ internal sealed class TokenListCommand()
     public override async Task<int> RunAsync(Session session, CancellationToken cancellationToken)
     {
         session.RequireConfig();
-        var parts = session.Engine.Parts;
-        var tokens = (await new ApiTokens(parts).ListAsync(cancellationToken)).ToJson(token =>
-            Describe(token, parts.Time.GetUtcNow())
+        var tokens = (await session.Engine.Tokens.ListAsync(cancellationToken)).ToJson(token =>
+            Describe(token, session.Engine.Time.GetUtcNow())
         );
         var rows = tokens
             .Select(token => Array.ConvertAll(Columns, column => (string?)token![column]))

@@ -22,11 +22,9 @@ internal sealed class TokenRevokeCommand : CliCommand
 
         // What was typed may be a mistyped secret, so the error does not repeat it.
         var given = session.Get(_id)!.Trim().ToLowerInvariant();
-        var wanted = ApiTokens.IdOf(given) ?? given;
+        var wanted = TokenText.IdOf(given) ?? given;
         var token = (
-            wanted.Length is > 0 and <= 64
-                ? await new ApiTokens(session.Engine.Parts).RevokeAsync(wanted, cancellationToken)
-                : null
+            wanted.Length is > 0 and <= 64 ? await session.Engine.Tokens.RevokeAsync(wanted, cancellationToken) : null
         )
             ?? throw new UsageException("There is no such token.")
             {

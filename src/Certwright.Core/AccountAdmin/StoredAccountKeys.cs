@@ -1,11 +1,20 @@
 using Certwright.Accounts;
 using Certwright.Acme;
+using Certwright.Configuration;
+using Certwright.Events;
 using Certwright.Pacing;
 
 namespace Certwright.AccountAdmin;
 
 /// <summary>A configured account, under the same lease as <see cref="AccountProvider"/> takes.</summary>
-internal sealed class StoredAccountKeys(EngineParts engine, AccountScope scope) : AccountKeyStore
+internal sealed class StoredAccountKeys(
+    CertwrightOptions engineOptions,
+    AccountProvider accounts,
+    Pacer pacer,
+    References references,
+    EventBus events,
+    AccountScope scope
+) : AccountKeyStore
 {
     public override string Name => $"the {StoredNames.Of(scope.Id)}";
 
@@ -30,7 +39,7 @@ internal sealed class StoredAccountKeys(EngineParts engine, AccountScope scope) 
 
     public override async Task<T> ChangeAsync<T>(Func<SaveKeys, Task<T>> work, CancellationToken cancellationToken)
     {
-        engine.ThrowIfReadOnly();
+        engineOptions.ThrowIfReadOnly();
         await using var hold = await scope
             .Store.Leases.TakeAsync(StoredNames.Of(scope.Id), cancellationToken)
             .ConfigureAwait(false);
@@ -40,12 +49,13 @@ internal sealed class StoredAccountKeys(EngineParts engine, AccountScope scope) 
                 await scope
                     .Store.SetAccountAsync(Record(scope.Id, keys) with { Notes = notes }, hold, cancellationToken)
                     .ConfigureAwait(false);
-                engine.Accounts.Forget();
+                accounts.Forget();
                 if (!scope.IsTenants && scope.Ca.AccountUrl is { } named && keys.Url is { } url && named != url)
                 {
-                    engine.Events.WarnOnce(
+                    events.WarnOnce(
                         null,
-                        $"accountUrl is {named}, but this key's account is {url}. Change or remove accountUrl, or orders will fail."
+                        $"accountUrl is {named}, but this key's account is {url}. "
+                            + "Change or remove accountUrl, or orders will fail."
                     );
                 }
             })
@@ -74,13 +84,13 @@ internal sealed class StoredAccountKeys(EngineParts engine, AccountScope scope) 
             ExternalAccountBinding = request.ExternalAccountBinding
                 ?? (
                     scope.Ca.ExternalAccountBinding is { } eab
-                        ? new(eab.Kid.Resolve(engine.References), eab.HmacKey.Resolve(engine.References), eab.Algorithm)
+                        ? new(eab.Kid.Resolve(references), eab.HmacKey.Resolve(references), eab.Algorithm)
                         : null
                 ),
         };
 
     public override Task PaceAsync(CancellationToken cancellationToken) =>
-        engine.Pacer.TakeAsync(new CaLimits(scope).NewAccount, [], cancellationToken);
+        pacer.TakeAsync(scope.Limits.NewAccount, [], cancellationToken);
 
     private static StoredAccount Record(AccountId id, AccountKeys keys) =>
         new(id, keys.Current) { NextPrivateKey = keys.Next, Url = keys.Url?.AbsoluteUri };

@@ -1,12 +1,13 @@
 using System.Collections.Concurrent;
 using Certwright.Acme;
+using Certwright.Configuration;
 using Certwright.Pacing;
 using Certwright.Storage;
 
 namespace Certwright.Accounts;
 
 /// <summary>Gives the account that acts for a site, registering it once across all jobs and nodes.</summary>
-internal sealed class AccountProvider(EngineParts engine)
+internal sealed class AccountProvider(AcmeClients clients, Pacer pacer, References references, EngineLifetime lifetime)
 {
     private readonly ConcurrentDictionary<
         (StoreHandle, AccountId, Uri?, AcmeClient),
@@ -30,9 +31,9 @@ internal sealed class AccountProvider(EngineParts engine)
 
     public async Task<AcmeAccount> GetAsync(AccountScope scope, CancellationToken cancellationToken)
     {
-        var client = await engine.AcmeClients.ClientAsync(scope.Ca, cancellationToken).ConfigureAwait(false);
+        var client = await clients.GetAsync(scope.Ca, cancellationToken).ConfigureAwait(false);
         var key = (scope.Store, scope.Id, scope.Ca.AccountUrl, client);
-        var opening = _accounts.GetOrAdd(key, _ => new(() => OpenAsync(scope, client, null, engine.Stopping)));
+        var opening = _accounts.GetOrAdd(key, _ => new(() => OpenAsync(scope, client, null, lifetime.Stopping)));
         try
         {
             return await opening.Value.WaitAsync(cancellationToken).ConfigureAwait(false);
@@ -45,8 +46,8 @@ internal sealed class AccountProvider(EngineParts engine)
     }
 
     /// <summary>
-    /// After the CA refused an account's request: another process may have changed its key, or a test CA may have forgotten it.
-    /// Gives the account to try again with, or null when that would change nothing.
+    /// After the CA refused an account's request: another process may have changed its key, or a test CA may have
+    /// forgotten it. Gives the account to try again with, or null when that would change nothing.
     /// </summary>
     public async Task<AcmeAccount?> RecoverAsync(
         AccountScope scope,
@@ -61,7 +62,7 @@ internal sealed class AccountProvider(EngineParts engine)
             return null;
         }
 
-        var client = await engine.AcmeClients.ClientAsync(scope.Ca, cancellationToken).ConfigureAwait(false);
+        var client = await clients.GetAsync(scope.Ca, cancellationToken).ConfigureAwait(false);
         var account = await OpenAsync(scope, client, forgotten ? refused.Url : null, cancellationToken)
             .ConfigureAwait(false);
         _accounts[(scope.Store, scope.Id, scope.Ca.AccountUrl, client)] = new(Task.FromResult(account));
@@ -127,7 +128,8 @@ internal sealed class AccountProvider(EngineParts engine)
                 };
         }
 
-        // A key without a URL, as Greenlock stores it, may well be registered; looking needs neither terms nor a binding.
+        // A key without a URL, as Greenlock stores it, may well be registered; looking needs neither terms nor a
+        // binding.
         var account = stored is null
             ? null
             : await client.FindAccountAsync(KeyOf(stored, stored.PrivateKey), cancellationToken).ConfigureAwait(false);
@@ -142,7 +144,7 @@ internal sealed class AccountProvider(EngineParts engine)
                     .ConfigureAwait(false);
             }
 
-            await engine.Pacer.TakeAsync(new CaLimits(scope).NewAccount, [], cancellationToken).ConfigureAwait(false);
+            await pacer.TakeAsync(scope.Limits.NewAccount, [], cancellationToken).ConfigureAwait(false);
             account = await client
                 .CreateAccountAsync(KeyOf(stored, stored.PrivateKey), request, cancellationToken)
                 .ConfigureAwait(false);
@@ -167,7 +169,8 @@ internal sealed class AccountProvider(EngineParts engine)
             throw new ConfigException(
                 new ConfigProblem(
                     defaults.At("agreeToTerms"),
-                    $"The CA needs your agreement to its terms: {terms.OriginalString} Read them, then set this to true, or run `certwright defaults --agree-to-terms`."
+                    $"The CA needs your agreement to its terms: {terms.OriginalString} Read them, "
+                        + "then set this to true, or run `certwright defaults --agree-to-terms`."
                 )
             );
         }
@@ -177,7 +180,8 @@ internal sealed class AccountProvider(EngineParts engine)
             throw new ConfigException(
                 new ConfigProblem(
                     defaults.At("externalAccountBinding"),
-                    $"{ca.Directory} makes accounts only with a binding. Get a kid and an hmacKey from the CA, and set them here."
+                    $"{ca.Directory} makes accounts only with a binding. "
+                        + "Get a kid and an hmacKey from the CA, and set them here."
                 )
             );
         }
@@ -187,7 +191,7 @@ internal sealed class AccountProvider(EngineParts engine)
             Contacts = ca.SubscriberEmail is { } email ? [$"mailto:{email}"] : [],
             AgreeToTerms = ca.AgreeToTerms == true,
             ExternalAccountBinding = ca.ExternalAccountBinding is { } eab
-                ? new(eab.Kid.Resolve(engine.References), eab.HmacKey.Resolve(engine.References), eab.Algorithm)
+                ? new(eab.Kid.Resolve(references), eab.HmacKey.Resolve(references), eab.Algorithm)
                 : null,
         };
     }

@@ -1,4 +1,5 @@
 using Certwright.Configuration;
+using Certwright.Pacing;
 using Certwright.Storage;
 
 namespace Certwright.Accounts;
@@ -11,9 +12,9 @@ internal sealed record AccountScope(SitePlan Plan, CaSettings Ca, StoreHandle St
 
     public bool IsTenants => Plan.TenantRules.OwnAccount;
 
-    public AccountId Id =>
-        new(
-            Ca.Directory.Id,
-            (Ca.AccountName ?? Ca.SubscriberEmail ?? Nameless) + (IsTenants ? $"#tenant-{Plan.Site.Tenant}" : "")
-        );
+    public AccountId Id => new(Ca.Directory.Id, IsTenants ? $"{SharedName}#tenant-{Plan.Site.Tenant}" : SharedName);
+
+    public CaLimits Limits => new(Plan, Ca, Id);
+
+    private string SharedName => Ca.AccountName ?? Ca.SubscriberEmail ?? Nameless;
 }

@@ -1,19 +1,21 @@
 using System.Net;
 using System.Net.Sockets;
+using Certwright.Configuration;
 
 namespace Certwright.Accounts;
 
 /// <summary>Starts the local CA in this process when a site first needs it.</summary>
-internal sealed class LocalCaHost(EngineParts engine) : IAsyncDisposable
+internal sealed class LocalCaHost(
+    IConfigSource configSource,
+    ConfigPaths paths,
+    IHostEndpoints endpoints,
+    EngineLifetime lifetime,
+    TimeProvider time
+) : IAsyncDisposable
 {
     private readonly Lock _gate = new();
     private Task<HttpMessageHandler>? _started;
     private ILocalAuthority? _server;
-
-    public string DataDirectory => Path.Combine(engine.Paths.Directory, "local-ca");
-
-    /// <summary>The root that clients must trust.</summary>
-    public string RootFile => Path.Combine(DataDirectory, "root.pem");
 
     /// <summary>Where a client on this machine reaches a listener.</summary>
     public static IPEndPoint Reachable(IPEndPoint listener) =>
@@ -53,13 +55,13 @@ internal sealed class LocalCaHost(EngineParts engine) : IAsyncDisposable
             };
         _server = (ILocalAuthority)Activator.CreateInstance(type)!;
         var start = new LocalAuthorityStart(
-            DataDirectory,
-            () => Reachable(engine.HttpEndpoint),
-            () => Reachable(engine.HttpsEndpoint),
-            () => engine.Config.Latest.Defaults.DnsResolvers,
-            engine.Time
+            paths.LocalCaDirectory,
+            () => Reachable(endpoints.Http),
+            () => Reachable(endpoints.Https),
+            () => configSource.Latest.Defaults.DnsResolvers,
+            time
         );
-        var endpoint = await _server.StartAsync(start, engine.Stopping).ConfigureAwait(false);
+        var endpoint = await _server.StartAsync(start, lifetime.Stopping).ConfigureAwait(false);
         return new SocketsHttpHandler
         {
             UseProxy = false,

@@ -38,7 +38,9 @@ internal static class KeyFiles
         return buffer[..stream.ReadAtLeast(buffer, buffer.Length, throwOnEndOfStream: false)];
     }
 
-    /// <summary>Parses without a password first, so that <paramref name="password"/> is asked only for what is encrypted.</summary>
+    /// <summary>
+    /// Parses without a password first, so that <paramref name="password"/> is asked only for what is encrypted.
+    /// </summary>
     public static T Open<T>(string path, Func<string?, T> parse, Func<string, string?>? password)
     {
         try

@@ -3,13 +3,31 @@ using Certwright.Issuance;
 
 namespace Certwright.Certificates;
 
+/// <summary>Why a certificate must be replaced whatever its age.</summary>
+internal enum Mismatch
+{
+    None,
+    Revoked,
+    Names,
+    Ca,
+
+    /// <summary>
+    /// Its key is missing, is not the certificate's, or is not the one or of the type that the site asks for.
+    /// </summary>
+    Key,
+}
+
 /// <summary>A site beside its stored certificate, which is the truth about whether it is due.</summary>
 internal sealed record RenewalState(SitePlan Plan, SiteCertificate? Certificate, SiteNotes Notes)
 {
+    // However long a wait is, the site is looked at this often, so that a coming expiry is warned of.
+    private static readonly TimeSpan LongestRest = TimeSpan.FromDays(1);
+
     public Site Site => Plan.Site;
 
-    /// <summary>Whether the certificate must be replaced whatever its age: other names, key or CA than the site asks for, or revoked.</summary>
-    public bool Unfit { get; init; }
+    public Mismatch Mismatch { get; init; }
+
+    public bool Unfit => Mismatch != Mismatch.None;
 
     /// <summary>Whether the store has yet to take the certificate.</summary>
     public bool Unsaved { get; init; }
@@ -17,127 +35,120 @@ internal sealed record RenewalState(SitePlan Plan, SiteCertificate? Certificate,
     /// <summary>The CA, among the site's, that the certificate is from.</summary>
     public CaSettings? Issuer => Plan.Cas.FirstOrDefault(ca => ca.Directory.Id == Certificate?.DirectoryUrl);
 
-    public DateTimeOffset? RenewAt =>
-        Certificate is { } c
-            ? RenewalTime.Of(
-                c.IssuedAt,
-                c.ExpiresAt,
-                c.Facts.Jitter,
-                Notes.Ari,
-                Plan.Settings.RenewOffset,
-                Plan.Settings.RenewStagger
-            )
-            : null;
+    public DateTimeOffset? RenewAt => Certificate is null ? null : RenewalTimeOf(Certificate);
 
-    public static async Task<RenewalState> ReadAsync(
-        EngineParts engine,
-        Site site,
-        CancellationToken cancellationToken
-    ) =>
-        await Of((await engine.Config.GetAsync(cancellationToken).ConfigureAwait(false)).PlanFor(site))
-            .WithStoredAsync(engine, cancellationToken)
-            .ConfigureAwait(false);
-
-    public async Task<RenewalState> WithStoredAsync(EngineParts engine, CancellationToken cancellationToken)
-    {
-        var certificate = await engine.Shelf.LoadAsync(Plan, cancellationToken).ConfigureAwait(false);
-        var state = With(certificate, pairChecked: false);
-        return state with
-        {
-            Unsaved = certificate is not null && certificate == engine.Shelf.Unsaved.GetValueOrDefault(Site.Subject),
-            Unfit =
-                state.Unfit
-                || (certificate is not null && Plan.Problems.Count == 0 && !OrderKey.Fits(engine, Plan, certificate)),
-        };
-    }
-
-    /// <summary>Before the store is read. An edit may be the mend, so it ends our own back-off.</summary>
+    /// <summary>The state before the store is read. An edit may be the fix, so it ends our own back-off.</summary>
     public static RenewalState Of(SitePlan plan)
     {
         var notes = SiteNotes.Of(plan.Site);
-        return new(
-            plan,
-            null,
-            notes.Fingerprint == plan.Fingerprint
-                ? notes
-                : notes with
-                {
-                    Fingerprint = plan.Fingerprint,
-                    RetryAt = null,
-                    FailedType = null,
-                }
-        );
+        if (notes.Fingerprint != plan.Fingerprint)
+        {
+            notes = notes with { Fingerprint = plan.Fingerprint, RetryAt = null, FailedType = null };
+        }
+
+        return new(plan, null, notes);
     }
 
+    /// <param name="certificate">The site's certificate, if any.</param>
+    /// <param name="pairChecked">Whether its key is known to match, which saves parsing the key.</param>
     public RenewalState With(SiteCertificate? certificate, bool pairChecked)
     {
         if (certificate is null)
         {
-            return this with { Certificate = null, Unfit = false };
+            return this with { Certificate = null, Mismatch = Mismatch.None };
         }
 
         var pair = SitePlan.Hash(certificate.PrivateKeyPem + certificate.Serial);
-        var matches = pairChecked || Notes.Pair == pair || KeyMatches(certificate);
-        var notes =
-            Notes.Serial == certificate.Serial
-                ? Notes
-                : Notes with
-                {
-                    Serial = certificate.Serial,
-                    Ari = null,
-                    WarnedAt = null,
-                };
-        var next = this with
+        var pairMatches = pairChecked || Notes.Pair == pair || KeyMatches(certificate);
+        var notes = Notes with { Directory = certificate.DirectoryUrl, Pair = pairMatches ? pair : null };
+        if (notes.Serial != certificate.Serial)
+        {
+            notes = notes with { Serial = certificate.Serial, Ari = null, WarnedAt = null };
+        }
+
+        return this with
         {
             Certificate = certificate,
-            Notes = notes with { Directory = certificate.DirectoryUrl, Pair = matches ? pair : null },
-        };
-        return next with
-        {
-            Unfit =
-                !matches
-                || certificate.Revoked
-                || next.Issuer is null
-                || !certificate.Altnames.ToHashSet().SetEquals(Site.Altnames)
-                || (Plan.Settings.CsrFile is null && certificate.PrivateKeyPem is null)
-                || (
-                    Plan.Settings is { KeyFile: null, CsrFile: null, ServerKeyType: { } wanted }
-                    && wanted != certificate.KeyType
-                ),
+            Notes = notes,
+            Mismatch = pairMatches ? FindMismatch(certificate) : Mismatch.Key,
         };
     }
 
     public bool IsDue(DateTimeOffset now) => Certificate is null || Unfit || Unsaved || RenewAt <= now;
 
-    /// <summary>The schedule that says all this; <paramref name="wait"/> is when a site that could not be done is to be tried again.</summary>
-    public SiteSchedule ToSchedule(DateTimeOffset now, DateTimeOffset? wait)
-    {
-        var next =
-            RenewAt is { } renewAt && !IsDue(now)
-                ? RenewalTime.Earlier(renewAt, Notes.Ari?.AskAt ?? now)
-                : DateTimeOffset.MaxValue;
-
-        // However long a wait is, the site is looked at daily, so that a coming expiry is warned of.
-        var dueAt = RenewalTime.Earlier(
-            wait is { } time ? RenewalTime.Earlier(time, next > now ? next : time) : next,
-            now.AddDays(1)
-        );
-        return new()
+    /// <summary>The schedule that says all this.</summary>
+    /// <param name="now">The time.</param>
+    /// <param name="retryAt">When a site that could not be done is to be tried again.</param>
+    public SiteSchedule ToSchedule(DateTimeOffset now, DateTimeOffset? retryAt) =>
+        new()
         {
-            DueAt = DateTimeOffset.FromUnixTimeMilliseconds(
-                dueAt.AddTicks(TimeSpan.TicksPerMillisecond - 1).ToUnixTimeMilliseconds()
-            ),
+            DueAt = RoundUpToMilliseconds(RenewalTime.Earlier(NextLook(now, retryAt), now + LongestRest)),
             RenewAt = RenewAt,
             ExpiresAt = Certificate?.ExpiresAt,
             Failing = Notes.Error is not null,
             Notes = Notes.ToJson(),
         };
-    }
+
+    // Managers keep milliseconds, and a site must not be due before its time.
+    private static DateTimeOffset RoundUpToMilliseconds(DateTimeOffset time) =>
+        DateTimeOffset.FromUnixTimeMilliseconds(
+            time.AddTicks(TimeSpan.TicksPerMillisecond - 1).ToUnixTimeMilliseconds()
+        );
 
     // Greenlock saves the key before it has the certificate, so its stores can hold a pair that does not match.
     private static bool KeyMatches(SiteCertificate certificate)
     {
         using var key = certificate.LoadKey();
         return key is null || certificate.Facts.IsFor(key.PublicKey);
+    }
+
+    private DateTimeOffset RenewalTimeOf(SiteCertificate certificate) =>
+        RenewalTime.Of(
+            certificate.IssuedAt,
+            certificate.ExpiresAt,
+            certificate.Facts.Jitter,
+            Notes.Ari,
+            Plan.Settings.RenewOffset,
+            Plan.Settings.RenewStagger
+        );
+
+    private DateTimeOffset NextLook(DateTimeOffset now, DateTimeOffset? retryAt)
+    {
+        if (RenewAt is not { } renewAt || IsDue(now))
+        {
+            return retryAt ?? DateTimeOffset.MaxValue;
+        }
+
+        var routine = RenewalTime.Earlier(renewAt, Notes.Ari?.AskAt ?? now);
+        if (retryAt is not { } retry)
+        {
+            return routine;
+        }
+
+        return routine > now ? RenewalTime.Earlier(routine, retry) : retry;
+    }
+
+    private Mismatch FindMismatch(SiteCertificate certificate)
+    {
+        if (certificate.Revoked)
+        {
+            return Mismatch.Revoked;
+        }
+
+        if (!certificate.Altnames.ToHashSet().SetEquals(Site.Altnames))
+        {
+            return Mismatch.Names;
+        }
+
+        if (Plan.Cas.All(ca => ca.Directory.Id != certificate.DirectoryUrl))
+        {
+            return Mismatch.Ca;
+        }
+
+        var lacksKey = Plan.Settings.CsrFile is null && certificate.PrivateKeyPem is null;
+        var wantsOtherType =
+            Plan.Settings is { KeyFile: null, CsrFile: null, ServerKeyType: { } wanted }
+            && wanted != certificate.KeyType;
+        return lacksKey || wantsOtherType ? Mismatch.Key : Mismatch.None;
     }
 }

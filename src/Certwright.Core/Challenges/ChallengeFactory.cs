@@ -34,8 +34,8 @@ internal static class ChallengeFactory
             Type = type,
             Name = name,
             Token = token,
-            Value = ChallengeSelector.IsDns(type) ? DnsProofs.Dns01Value(keyAuthorization) : keyAuthorization,
-            KeyAuthorization = ChallengeSelector.IsDns(type) ? keyAuthorization : null,
+            Value = ChallengeKinds.IsDns(type) ? DnsProofs.Dns01Value(keyAuthorization) : keyAuthorization,
+            KeyAuthorization = ChallengeKinds.IsDns(type) ? keyAuthorization : null,
             RecordName = type switch
             {
                 ChallengeTypes.Dns01 => DnsProofs.Dns01Name(name.Value),

@@ -1,146 +1,171 @@
 using Certwright.Configuration;
+using Certwright.Dns;
+using Certwright.Events;
 using Certwright.Plugins;
 using Certwright.Storage;
 
 namespace Certwright.Challenges;
 
-/// <summary>Sets and removes one site's proofs, one writer at a time where a provider replaces whole sets.</summary>
-internal sealed class ChallengePublisher(EngineParts engine, SitePlan plan)
+/// <summary>Sets and removes challenge responses, one writer at a time where a provider replaces whole sets.</summary>
+internal sealed class ChallengePublisher(
+    ChallengeSelector selector,
+    PluginHost plugins,
+    StoreProvider stores,
+    DnsResolvers resolvers,
+    ZoneLists zones,
+    EventBus events
+)
 {
-    private readonly ChallengeSelector _choice = new(engine, plan);
-
     /// <summary>Finds the challenge's plugin, and for DNS where its record belongs.</summary>
-    public async Task<PreparedChallenge> PrepareAsync(Challenge challenge, CancellationToken cancellationToken)
-    {
-        var plugin = await PluginAsync(challenge.Type, cancellationToken).ConfigureAwait(false);
-        return new(
-            plugin is not null && ChallengeSelector.IsDns(challenge.Type)
-                ? await engine.Dns.PlaceAsync(challenge, plugin, plan, cancellationToken).ConfigureAwait(false)
-                : challenge,
-            plugin
-        );
-    }
-
-    /// <summary>Keeps everyone else off a plugin that holds one proof at a time.</summary>
-    public async Task<HeldLease> ReserveAsync(
-        PluginHandle<IChallengeHandler> plugin,
-        CancellationToken cancellationToken
-    ) =>
-        await (await engine.StoreProvider.GetDefaultAsync(cancellationToken).ConfigureAwait(false))
-            .Leases.TakeAsync($"plugin {plugin.Module}", cancellationToken)
-            .ConfigureAwait(false);
-
-    public Task SetAsync(PreparedChallenge proof, CancellationToken cancellationToken) =>
-        WriteAsync(proof, "set", (plugin, token) => plugin.SetAsync(proof.Challenge, token), cancellationToken);
-
-    /// <summary>Tries every one, and gives those that are still there. A failure is a warning, so that it cannot hide the order's own.</summary>
-    public async Task<IReadOnlyList<PublishedChallenge>> RemoveAsync(
-        IEnumerable<PreparedChallenge> proofs,
-        CancellationToken cancellationToken
-    ) =>
-        [
-            .. (
-                await Task.WhenAll(
-                        proofs
-                            .Where(proof => proof.Plugin is not null)
-                            .Select(proof =>
-                                TryRemoveAsync(new(proof.Plugin!.Module, proof.Challenge), proof, cancellationToken)
-                            )
-                    )
-                    .ConfigureAwait(false)
-            ).OfType<PublishedChallenge>(),
-        ];
-
-    /// <summary>The same, for proofs that an earlier job recorded.</summary>
-    public async Task<IReadOnlyList<PublishedChallenge>> RemoveLeftAsync(
-        IEnumerable<PublishedChallenge> proofs,
-        CancellationToken cancellationToken
-    ) =>
-        [
-            .. (
-                await Task.WhenAll(proofs.Select(left => TryRemoveAsync(left, null, cancellationToken)))
-                    .ConfigureAwait(false)
-            ).OfType<PublishedChallenge>(),
-        ];
-
-    private async Task<PluginHandle<IChallengeHandler>?> PluginAsync(
-        string type,
-        CancellationToken cancellationToken
-    ) =>
-        PluginDescriptor.KindFor(type) is { } kind && _choice.ModuleFor(type) is { } spec
-            ? await engine.Plugins.GetAsync<IChallengeHandler>(spec, kind, cancellationToken).ConfigureAwait(false)
-            : null;
-
-    private async Task<PublishedChallenge?> TryRemoveAsync(
-        PublishedChallenge left,
-        PreparedChallenge? proof,
+    public async Task<PreparedChallenge> PrepareAsync(
+        SitePlan plan,
+        Challenge challenge,
         CancellationToken cancellationToken
     )
     {
-        var (challenge, isLeftover) = (left.Challenge, proof is null);
-        try
+        var plugin = await PluginForAsync(plan, challenge.Type, cancellationToken).ConfigureAwait(false);
+        if (plugin is not null && ChallengeKinds.IsDns(challenge.Type))
         {
-            proof ??= new(challenge, await PluginAsync(challenge.Type, cancellationToken).ConfigureAwait(false));
-            if (proof.Plugin?.Module != left.Module)
-            {
-                engine.Events.Warn(
-                    plan.Site,
-                    $"{left.Module} left a proof at {challenge.RecordName ?? challenge.Token}, and the site no longer uses that plugin. Remove it by hand."
-                );
-                return null;
-            }
+            var placement = new RecordPlacement(resolvers.For(plan), zones, events, plan, plugin, challenge);
+            challenge = await placement.FindAsync(cancellationToken).ConfigureAwait(false);
+        }
 
-            // Such a plugin may clear whatever value it holds, which by now can be another order's.
-            await using var hold =
-                isLeftover && proof.Plugin.Traits.OneAtATime
-                    ? await ReserveAsync(proof.Plugin, cancellationToken).ConfigureAwait(false)
-                    : null;
-            await WriteAsync(
-                    proof,
-                    "remove",
-                    (plugin, token) => plugin.RemoveAsync(challenge, token),
-                    cancellationToken
-                )
-                .ConfigureAwait(false);
-            engine.Events.Raise(new ChallengeRemoveEvent(plan.Site, challenge));
+        return new(challenge, plugin);
+    }
+
+    /// <summary>Null when the type needs no plugin, or the site has none for it.</summary>
+    public async Task<PluginHandle<IChallengeHandler>?> PluginForAsync(
+        SitePlan plan,
+        string type,
+        CancellationToken cancellationToken
+    )
+    {
+        if (PluginDescriptor.KindFor(type) is not { } kind || selector.ModuleFor(plan, type) is not { } spec)
+        {
             return null;
         }
-        catch (Exception e) when (e is CertwrightException or OperationCanceledException)
+
+        return await plugins.GetAsync<IChallengeHandler>(spec, kind, cancellationToken).ConfigureAwait(false);
+    }
+
+    /// <summary>Keeps everyone else off a plugin that holds one value at a time. Other plugins need no lease.</summary>
+    public async Task<HeldLease?> ReserveAsync(PreparedChallenge prepared, CancellationToken cancellationToken) =>
+        prepared is { NeedsPluginAlone: true, Plugin: { } plugin }
+            ? await stores.TakeSharedLeaseAsync($"plugin {plugin.Module}", cancellationToken).ConfigureAwait(false)
+            : null;
+
+    public Task SetAsync(PreparedChallenge prepared, CancellationToken cancellationToken) =>
+        WriteAsync(prepared, "set", (plugin, token) => plugin.SetAsync(prepared.Challenge, token), cancellationToken);
+
+    /// <summary>Tries to remove each, and gives those that are still there.</summary>
+    public Task<IReadOnlyList<PublishedChallenge>> RemoveAsync(
+        SitePlan plan,
+        IReadOnlyList<PreparedChallenge> challenges,
+        CancellationToken cancellationToken
+    ) =>
+        RemoveEachAsync(plan, PreparedChallenge.ToPublished(challenges), published =>
+            RemoveOneAsync(
+                plan,
+                challenges.First(prepared => prepared.Challenge == published.Challenge),
+                cancellationToken
+            )
+        );
+
+    /// <summary>The same, for those that an earlier job recorded.</summary>
+    public Task<IReadOnlyList<PublishedChallenge>> RemoveLeftoversAsync(
+        SitePlan plan,
+        IEnumerable<PublishedChallenge> leftovers,
+        CancellationToken cancellationToken
+    ) => RemoveEachAsync(plan, leftovers, leftover => RemoveLeftoverAsync(plan, leftover, cancellationToken));
+
+    // A failure is a warning, so that it cannot hide the order's own.
+    private async Task<IReadOnlyList<PublishedChallenge>> RemoveEachAsync(
+        SitePlan plan,
+        IEnumerable<PublishedChallenge> challenges,
+        Func<PublishedChallenge, Task> remove
+    )
+    {
+        var outcomes = await Task.WhenAll(challenges.Select(TryRemoveAsync)).ConfigureAwait(false);
+        return [.. outcomes.Where(outcome => !outcome.Removed).Select(outcome => outcome.Published)];
+
+        async Task<(PublishedChallenge Published, bool Removed)> TryRemoveAsync(PublishedChallenge published)
         {
-            engine.Events.Warn(
-                plan.Site,
-                $"The proof for {challenge.Name} is still published, and will be removed later. {e.Message}"
-            );
-            return left;
+            try
+            {
+                await remove(published).ConfigureAwait(false);
+                return (published, true);
+            }
+            catch (Exception e) when (e is CertwrightException or OperationCanceledException)
+            {
+                var name = published.Challenge.Name;
+                events.Warn(
+                    plan.Site,
+                    $"The proof for {name} is still published, and will be removed later. {e.Message}"
+                );
+                return (published, false);
+            }
         }
     }
 
+    private async Task RemoveLeftoverAsync(
+        SitePlan plan,
+        PublishedChallenge leftover,
+        CancellationToken cancellationToken
+    )
+    {
+        var challenge = leftover.Challenge;
+        var prepared = new PreparedChallenge(
+            challenge,
+            await PluginForAsync(plan, challenge.Type, cancellationToken).ConfigureAwait(false)
+        );
+        if (prepared.Plugin?.Module != leftover.Module)
+        {
+            var place = challenge.RecordName ?? challenge.Token;
+            events.Warn(
+                plan.Site,
+                $"{leftover.Module} left a proof at {place}, "
+                    + "and the site no longer uses that plugin. Remove it by hand."
+            );
+            return;
+        }
+
+        // Such a plugin may clear whatever value it holds, which by now can be another order's.
+        await using var reservation = await ReserveAsync(prepared, cancellationToken).ConfigureAwait(false);
+        await RemoveOneAsync(plan, prepared, cancellationToken).ConfigureAwait(false);
+    }
+
+    private async Task RemoveOneAsync(SitePlan plan, PreparedChallenge prepared, CancellationToken cancellationToken)
+    {
+        var challenge = prepared.Challenge;
+        await WriteAsync(prepared, "remove", (plugin, token) => plugin.RemoveAsync(challenge, token), cancellationToken)
+            .ConfigureAwait(false);
+        events.Raise(new ChallengeRemoveEvent(plan.Site, challenge));
+    }
+
     private async Task WriteAsync(
-        PreparedChallenge proof,
+        PreparedChallenge prepared,
         string verb,
         Func<IChallengeHandler, CancellationToken, Task> write,
         CancellationToken cancellationToken
     )
     {
-        if (proof.Plugin is not { } plugin)
+        if (prepared is not (var challenge, { } plugin))
         {
             return;
         }
 
-        var guarded = plugin.Traits.WriteScope switch
+        var leaseName = plugin.Traits.WriteScope switch
         {
-            WriteScope.Zone => $"dns zone {proof.Challenge.Zone ?? plugin.Module}",
-            WriteScope.Name => $"dns name {proof.Challenge.RecordName}",
+            WriteScope.Zone => $"dns zone {challenge.Zone ?? plugin.Module}",
+            WriteScope.Name => $"dns name {challenge.RecordName}",
             _ => null,
         };
-        await using var hold = guarded is null
+        await using var lease = leaseName is null
             ? null
-            : await (await engine.StoreProvider.GetDefaultAsync(cancellationToken).ConfigureAwait(false))
-                .Leases.TakeAsync(guarded, cancellationToken)
-                .ConfigureAwait(false);
+            : await stores.TakeSharedLeaseAsync(leaseName, cancellationToken).ConfigureAwait(false);
         await plugin
             .CallAsync(
-                $"{verb} the proof for {proof.Challenge.Name}",
+                $"{verb} the proof for {challenge.Name}",
                 token => write(plugin.Instance, token),
                 cancellationToken
             )

@@ -1,7 +1,27 @@
-using Certwright.Acme;
 using Certwright.Plugins;
 
 namespace Certwright.Challenges;
 
-/// <summary>A challenge and the plugin that publishes it; dns-persist-01 has none, since its record is already there.</summary>
-internal sealed record PreparedChallenge(Challenge Challenge, PluginHandle<IChallengeHandler>? Plugin);
+/// <summary>
+/// A challenge and the plugin that publishes it. dns-persist-01 has none, since its record is already there.
+/// </summary>
+internal sealed record PreparedChallenge(Challenge Challenge, PluginHandle<IChallengeHandler>? Plugin)
+{
+    /// <summary>Whether its plugin holds one value at a time, and so must be reserved.</summary>
+    public bool NeedsPluginAlone => Plugin?.Traits.OneAtATime == true;
+
+    /// <summary>What will need removing once these are published.</summary>
+    public static List<PublishedChallenge> ToPublished(IEnumerable<PreparedChallenge> challenges)
+    {
+        List<PublishedChallenge> published = [];
+        foreach (var (challenge, plugin) in challenges)
+        {
+            if (plugin is not null)
+            {
+                published.Add(new(plugin.Module, challenge));
+            }
+        }
+
+        return published;
+    }
+}

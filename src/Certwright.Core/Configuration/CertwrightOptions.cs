@@ -2,24 +2,35 @@ using System.Text.Json.Nodes;
 
 namespace Certwright;
 
-/// <summary>How a host sets up the engine. Everything about certificates is JSON, in config.json or <see cref="Defaults"/>.</summary>
+/// <summary>
+/// How a host sets up the engine. Everything about certificates is JSON, in config.json or <see cref="Defaults"/>.
+/// </summary>
 public sealed class CertwrightOptions
 {
-    /// <summary>The folder that holds config.json. The default is the one that <c>.greenlockrc</c> names, else <c>./greenlock.d</c>.</summary>
+    /// <summary>
+    /// The folder that holds config.json. The default is the one that <c>.greenlockrc</c> names, else
+    /// <c>./greenlock.d</c>.
+    /// </summary>
     public string? ConfigDirectory { get; set; }
 
-    /// <summary>The host's name and version, such as <c>my-app/1.2</c>, for the User-Agent that the CA sees. The default is none.</summary>
+    /// <summary>
+    /// The host's name and version, such as <c>my-app/1.2</c>, for the User-Agent that the CA sees. The default is
+    /// none.
+    /// </summary>
     public string? PackageAgent { get; set; }
 
     /// <summary>Defaults that win over those in config.json, under the same keys. The default is none.</summary>
     public JsonObject Defaults { get; } = [];
 
-    /// <summary>The manager, as <c>{module, ...options}</c>. The default is the one in <c>.greenlockrc</c>, else the file manager.</summary>
+    /// <summary>
+    /// The manager, as <c>{module, ...options}</c>. The default is the one in <c>.greenlockrc</c>, else the file
+    /// manager.
+    /// </summary>
     public JsonObject? Manager { get; set; }
 
     /// <summary>
-    /// Makes the host's own data the manager, in place of <see cref="Manager"/>. Give the site that holds the name, or null;
-    /// throw when you cannot tell. The default is none.
+    /// Makes the host's own data the manager, in place of <see cref="Manager"/>. Give the site that holds the name, or
+    /// null; throw when you cannot tell. The default is none.
     /// </summary>
     public Func<SiteLookup, CancellationToken, Task<Site?>>? FindSite { get; set; }
 
@@ -27,8 +38,8 @@ public sealed class CertwrightOptions
     public bool ReadOnly { get; set; }
 
     /// <summary>
-    /// Carries the requests to CAs, plugins' APIs and webhooks; it then decides about proxies and trust, in place of <c>caBundle</c>.
-    /// The engine does not dispose it. The default uses the system's proxy and roots.
+    /// Carries the requests to CAs, plugins' APIs and webhooks; it then decides about proxies and trust, in place of
+    /// <c>caBundle</c>. The engine does not dispose it. The default uses the system's proxy and roots.
     /// </summary>
     public HttpMessageHandler? HttpHandler { get; set; }
 
@@ -41,12 +52,16 @@ public sealed class CertwrightOptions
 
     internal string? BundledPluginsDirectory { get; set; }
 
-    /// <summary>Where a relative config folder and <c>.greenlockrc</c> are looked for; null means the current folder.</summary>
+    /// <summary>
+    /// Where a relative config folder and <c>.greenlockrc</c> are looked for; null means the current folder.
+    /// </summary>
     internal string? WorkingDirectory { get; set; }
 
     internal bool HostAnswersChallenges { get; set; }
 
-    /// <summary>Registers a class that carries <see cref="PluginAttribute"/>, ahead of every other way to find its module.</summary>
+    /// <summary>
+    /// Registers a class that carries <see cref="PluginAttribute"/>, ahead of every other way to find its module.
+    /// </summary>
     public void AddPlugin<TPlugin>()
         where TPlugin : class
     {
@@ -61,4 +76,15 @@ public sealed class CertwrightOptions
     /// <summary>Registers an object as a module without options. The engine does not dispose it.</summary>
     public void AddPlugin(string module, PluginKind kind, object instance) =>
         RegisteredPlugins.Add(new PluginDescriptor(module, kind, instance.GetType(), "code") { Instance = instance });
+
+    internal void ThrowIfReadOnly()
+    {
+        if (ReadOnly)
+        {
+            throw new CertwrightException("This engine is read-only, and never orders.")
+            {
+                Remedy = "Do this on a node that is not.",
+            };
+        }
+    }
 }

@@ -13,6 +13,11 @@ internal sealed record ConfigPaths(string Directory, string RcFile, ModuleSpec M
 
     public string ConfigFile => Path.Combine(Directory, ConfigShape.FileName);
 
+    public string LocalCaDirectory => Path.Combine(Directory, "local-ca");
+
+    /// <summary>The root that clients of the local CA must trust.</summary>
+    public string LocalCaRootFile => Path.Combine(LocalCaDirectory, "root.pem");
+
     /// <summary>Whether the sites are in this folder's own config.json.</summary>
     public bool UsesOwnFile => Manager is { Module: FileManager or "greenlock-manager-fs", OptionsJson: "{}" };
 
@@ -35,7 +40,9 @@ internal sealed record ConfigPaths(string Directory, string RcFile, ModuleSpec M
         return new(directory, rc.File, manager ?? ModuleSpec.Named(FileManager));
     }
 
-    /// <summary>Names the manager in <c>.greenlockrc</c>. Gives the path of a copy when comments were dropped.</summary>
+    /// <summary>
+    /// Names the manager in <c>.greenlockrc</c>. Gives the path of a copy when comments were dropped.
+    /// </summary>
     public Task<string?> SaveManagerAsync(JsonObject manager, CancellationToken cancellationToken) =>
         JsonFile.EditAsync(
             RcFile,

@@ -43,6 +43,12 @@ internal sealed class ModuleSpec
             _ => throw new FormatException("This must be an object such as {\"module\": \"NAME\"}."),
         };
 
+    public static bool IsPath(string module) =>
+        module.Contains(".dll", StringComparison.OrdinalIgnoreCase)
+        || module is ['.' or '~', ..]
+        || Path.IsPathRooted(module)
+        || (module is not ['@', ..] && module.AsSpan().ContainsAny('/', '\\'));
+
     public override string ToString() => Module;
 
     private static bool IsModule(string key) => key.Equals("module", StringComparison.OrdinalIgnoreCase);

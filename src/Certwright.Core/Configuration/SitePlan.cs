@@ -40,7 +40,9 @@ internal sealed class SitePlan(
             ? setup
             : settings.Challenges;
 
-    /// <summary>Changes when the names or a setting do, which is how an edit is noticed without reading the store.</summary>
+    /// <summary>
+    /// Changes when the names or a setting do, which is how an edit is noticed without reading the store.
+    /// </summary>
     public string Fingerprint =>
         field ??= Hash(
             $"{config.DefaultsHash} {string.Join(',', site.Altnames)} {site.Tenant} {site.Settings.ToJsonString()}"

@@ -1,6 +1,7 @@
 using System.ComponentModel;
 using System.Net;
 using Certwright.Acme;
+using Certwright.Dns;
 
 namespace Certwright.Configuration;
 

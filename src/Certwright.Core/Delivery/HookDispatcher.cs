@@ -3,25 +3,44 @@ using Certwright.Events;
 
 namespace Certwright.Delivery;
 
-/// <summary>Hands events to the config's hooks. Each hook has its own bounded line and runs one event at a time, so none holds up a job or another hook.</summary>
-internal sealed class HookDispatcher : IAsyncDisposable
+/// <summary>
+/// Hands events to the config's hooks. Each hook has its own bounded line and runs one event at a time, so none holds
+/// up a job or another hook.
+/// </summary>
+internal sealed class HookDispatcher : IDisposable
 {
     public const int MaxWaiting = 10_000;
 
     private static readonly TimeSpan LongestDrain = TimeSpan.FromMinutes(10);
 
-    private readonly EngineParts _engine;
+    private readonly IConfigSource _configSource;
+    private readonly HookRunner _runner;
+    private readonly References _references;
+    private readonly EventBus _events;
+    private readonly TimeProvider _time;
     private readonly Dictionary<int, Line> _lines = [];
     private readonly CancellationTokenSource _abort = new();
     private volatile bool _draining;
 
-    public HookDispatcher(EngineParts engine)
+    public HookDispatcher(
+        IConfigSource configSource,
+        HookRunner runner,
+        References references,
+        EventBus events,
+        TimeProvider time
+    )
     {
-        _engine = engine;
-        engine.Events.Raised += Dispatch;
+        _configSource = configSource;
+        _runner = runner;
+        _references = references;
+        _events = events;
+        _time = time;
+        events.Raised += Dispatch;
     }
 
-    /// <summary>Runs what is waiting. When the token is cancelled, it stops the hooks for good and warns of what was not run.</summary>
+    /// <summary>
+    /// Runs what is waiting. When the token is cancelled, it stops the hooks for good and warns of what was not run.
+    /// </summary>
     public async Task DrainAsync(CancellationToken cancellationToken)
     {
         _draining = true;
@@ -35,19 +54,21 @@ internal sealed class HookDispatcher : IAsyncDisposable
         await Task.WhenAll(running).ConfigureAwait(false);
     }
 
-    public async ValueTask DisposeAsync()
+    /// <summary>Takes no more events, and gives those that wait a last while.</summary>
+    public async Task CloseAsync()
     {
-        _engine.Events.Raised -= Dispatch;
-        using var patience = new CancellationTokenSource(LongestDrain, _engine.Time);
+        _events.Raised -= Dispatch;
+        using var patience = new CancellationTokenSource(LongestDrain, _time);
         await DrainAsync(patience.Token).ConfigureAwait(false);
-        _abort.Dispose();
     }
+
+    public void Dispose() => _abort.Dispose();
 
     private IReadOnlyList<HookSettings> Hooks()
     {
         try
         {
-            return _engine.Config.Latest is { Problems.Count: 0 } config ? config.Hooks : [];
+            return _configSource.Latest is { Problems.Count: 0 } config ? config.Hooks : [];
         }
         catch (ConfigException)
         {
@@ -66,7 +87,8 @@ internal sealed class HookDispatcher : IAsyncDisposable
                 Warn(
                     index,
                     null,
-                    $"has {MaxWaiting:N0} events waiting, and further ones are dropped. Make it faster, or give it fewer events."
+                    $"has {MaxWaiting:N0} events waiting, and further ones are dropped. "
+                        + "Make it faster, or give it fewer events."
                 );
             }
         }
@@ -120,11 +142,11 @@ internal sealed class HookDispatcher : IAsyncDisposable
     /// <summary>False when it had to be stopped.</summary>
     private async Task<bool> RunAsync(int index, HookSettings hook, CertwrightEvent raised)
     {
-        using var deadline = new CancellationTokenSource(hook.Timeout, _engine.Time);
+        using var deadline = new CancellationTokenSource(hook.Timeout, _time);
         using var stop = CancellationTokenSource.CreateLinkedTokenSource(deadline.Token, _abort.Token);
         try
         {
-            await new HookRunner(_engine).RunAsync(hook, raised, stop.Token).ConfigureAwait(false);
+            await _runner.RunAsync(hook, raised, stop.Token).ConfigureAwait(false);
             return true;
         }
         catch (Exception e)
@@ -133,14 +155,14 @@ internal sealed class HookDispatcher : IAsyncDisposable
                 deadline.IsCancellationRequested
                     ? $"It did not end within {Durations.Format(hook.Timeout)}. Make it faster, or raise its timeout."
                 : _abort.IsCancellationRequested ? "The engine stopped first."
-                : Failure.Of(e, _engine.References).Error.ToString();
+                : Failure.Of(e, _references).Error.ToString();
             Warn(index, raised, $"failed for {raised.Name}: {cause}");
             return !stop.IsCancellationRequested;
         }
     }
 
     private void Warn(int index, CertwrightEvent? raised, string what) =>
-        _engine.Events.Raise(
+        _events.Raise(
             new WarningEvent(
                 raised?.Subject is { } subject ? new(subject) { Tenant = raised.Tenant } : null,
                 $"hooks[{index}] {what}"

@@ -26,7 +26,9 @@ internal static class HookPayload
             ["certDir"] = folder,
         };
 
-    /// <summary>A null value removes the variable, so that one from the engine's own environment is never taken for the event's.</summary>
+    /// <summary>
+    /// A null value removes the variable, so that one from the engine's own environment is never taken for the event's.
+    /// </summary>
     public static Dictionary<string, string?> ToEnvironment(JsonObject payload) =>
         payload.ToDictionary(
             p => Prefix + JsonNamingPolicy.SnakeCaseUpper.ConvertName(p.Key),

@@ -3,12 +3,23 @@ using System.Security.Cryptography;
 using System.Text;
 using System.Text.Json.Nodes;
 using Certwright.Configuration;
+using Certwright.Plugins;
 using Certwright.Shared;
+using Certwright.Sites;
+using Certwright.Storage;
 
 namespace Certwright.Delivery;
 
 /// <summary>Runs one hook for one event. Its caller keeps the time.</summary>
-internal sealed class HookRunner(EngineParts engine)
+internal sealed class HookRunner(
+    HttpClients httpClients,
+    IConfigSource configSource,
+    PluginContext context,
+    SiteDirectory siteDirectory,
+    StoreProvider stores,
+    References references,
+    TimeProvider time
+)
 {
     public async Task RunAsync(HookSettings hook, CertwrightEvent raised, CancellationToken cancellationToken) =>
         await (
@@ -32,21 +43,21 @@ internal sealed class HookRunner(EngineParts engine)
         var environment = HookPayload.ToEnvironment(payload);
         foreach (var (name, value) in hook.Env)
         {
-            environment[name] = engine.References.Resolve(value.Text);
+            environment[name] = references.Resolve(value.Text);
         }
 
-        var folder = engine.Places.ResolvePath(".");
-        var program = command.AsSpan().ContainsAny('/', '\\') ? engine.Places.ResolvePath(command) : command;
+        var folder = context.ResolvePath(".");
+        var program = command.AsSpan().ContainsAny('/', '\\') ? context.ResolvePath(command) : command;
         var result = await CommandRunner
             .RunAsync(
-                new(program, [.. hook.Args.Select(argument => engine.References.Resolve(argument.Text))])
+                new(program, [.. hook.Args.Select(argument => references.Resolve(argument.Text))])
                 {
                     Environment = environment,
                     WorkingDirectory = folder,
                     Input = payload.ToJsonString(),
                     Timeout = Timeout.InfiniteTimeSpan,
                 },
-                engine.Time,
+                time,
                 cancellationToken
             )
             .ConfigureAwait(false);
@@ -55,8 +66,8 @@ internal sealed class HookRunner(EngineParts engine)
             // Scrubbed before it is shortened, or the end of a secret could be left.
             var said = result with
             {
-                Output = engine.References.Scrub(result.Output),
-                Error = engine.References.Scrub(result.Error),
+                Output = references.Scrub(result.Output),
+                Error = references.Scrub(result.Error),
             };
             throw new CertwrightException($"{command} ended with status {result.ExitCode}. {said.Summary}");
         }
@@ -65,14 +76,14 @@ internal sealed class HookRunner(EngineParts engine)
     // The URL is never shown, since many services put a token in it.
     private async Task PostAsync(HookSettings hook, JsonObject payload, CancellationToken cancellationToken)
     {
-        var url = HookSettings.UrlOf(engine.References.Resolve(hook.Url!.Text))
+        var url = HookSettings.UrlOf(references.Resolve(hook.Url!.Text))
             ?? throw new CertwrightException("Its url does not start with https:// or http://.");
-        var secret = hook.Secret!.Resolve(engine.References) is { Length: > 0 } key
+        var secret = hook.Secret!.Resolve(references) is { Length: > 0 } key
             ? key
             : throw new CertwrightException("Its secret is empty.");
         var (body, timestamp) = (
             payload.ToJsonString(),
-            engine.Time.GetUtcNow().ToUnixTimeSeconds().ToString(CultureInfo.InvariantCulture)
+            time.GetUtcNow().ToUnixTimeSeconds().ToString(CultureInfo.InvariantCulture)
         );
         using var request = new HttpRequestMessage(HttpMethod.Post, url)
         {
@@ -86,7 +97,7 @@ internal sealed class HookRunner(EngineParts engine)
                     HMACSHA256.HashData(Encoding.UTF8.GetBytes(secret), Encoding.UTF8.GetBytes($"{timestamp}.{body}"))
                 )
         );
-        using var client = engine.CreateHttpClient();
+        using var client = httpClients.Create();
         client.Timeout = Timeout.InfiniteTimeSpan;
         using var reply = await client
             .SendAsync(request, HttpCompletionOption.ResponseHeadersRead, cancellationToken)
@@ -103,15 +114,15 @@ internal sealed class HookRunner(EngineParts engine)
         {
             if (
                 raised is not CertEvent { Id: var id }
-                || await engine.Sites.GetBySubjectAsync(id.Subject, cancellationToken).ConfigureAwait(false)
+                || await siteDirectory.GetBySubjectAsync(id.Subject, cancellationToken).ConfigureAwait(false)
                     is not { } site
             )
             {
                 return null;
             }
 
-            var store = await engine
-                .StoreProvider.GetAsync(engine.Config.Latest.PlanFor(site).Settings.Store, cancellationToken)
+            var store = await stores
+                .GetAsync(configSource.Latest.PlanFor(site).Settings.Store, cancellationToken)
                 .ConfigureAwait(false);
             return await store.LocateAsync(id, cancellationToken).ConfigureAwait(false);
         }

@@ -6,9 +6,9 @@ using Certwright.Dns;
 namespace Certwright.Diagnostics;
 
 /// <summary>A CA and our account there, as far as they can be seen without creating or changing anything.</summary>
-internal sealed class CaInspection(EngineParts engine, AccountScope scope)
+internal sealed class CaInspection(AcmeClients clients, References references, AccountScope scope)
 {
-    public Findings Findings { get; } = new(engine);
+    public Findings Findings { get; } = new(references);
 
     public CaSettings Ca => scope.Ca;
 
@@ -25,23 +25,16 @@ internal sealed class CaInspection(EngineParts engine, AccountScope scope)
     public IReadOnlyList<string> Identities =>
         [.. (Directory?.CaaIdentities ?? []).Select(DnsNames.Normalize).Where(DnsNames.IsPlain)];
 
-    public static async Task<CaInspection> LookAsync(
-        EngineParts engine,
-        AccountScope scope,
-        CancellationToken cancellationToken
-    )
+    public async Task<CaInspection> LookAsync(CancellationToken cancellationToken)
     {
-        var view = new CaInspection(engine, scope);
-        await view.Findings.TryAsync(Topics.Ca, () => view.ReadDirectoryAsync(cancellationToken)).ConfigureAwait(false);
-        await view
-            .Findings.TryAsync(Topics.Account, () => view.FindAccountAsync(cancellationToken))
-            .ConfigureAwait(false);
-        return view;
+        await Findings.TryAsync(Topics.Ca, () => ReadDirectoryAsync(cancellationToken)).ConfigureAwait(false);
+        await Findings.TryAsync(Topics.Account, () => FindAccountAsync(cancellationToken)).ConfigureAwait(false);
+        return this;
     }
 
     private async Task ReadDirectoryAsync(CancellationToken cancellationToken)
     {
-        var client = await engine.AcmeClients.ClientAsync(Ca, cancellationToken).ConfigureAwait(false);
+        var client = await clients.GetAsync(Ca, cancellationToken).ConfigureAwait(false);
         Directory = await client.GetDirectoryAsync(cancellationToken).ConfigureAwait(false);
         Findings.Add(
             Ca.Profile is { } profile && !Directory.Profiles.ContainsKey(profile)
@@ -50,7 +43,8 @@ internal sealed class CaInspection(EngineParts engine, AccountScope scope)
                     $"{Ca.Directory} has no profile {NameSyntax.Quote(profile)}.",
                     Directory.Profiles.Count == 0
                         ? "Remove profile."
-                        : $"Set profile to one of {string.Join(", ", Directory.Profiles.Keys.Select(NameSyntax.Quote))}, or remove it."
+                        : "Set profile to one of "
+                            + $"{string.Join(", ", Directory.Profiles.Keys.Select(NameSyntax.Quote))}, or remove it."
                 )
                 : Finding.Ok(Topics.Ca, $"The CA {Ca.Directory} answers.")
         );
@@ -79,11 +73,11 @@ internal sealed class CaInspection(EngineParts engine, AccountScope scope)
         {
             using var key = AccountProvider.KeyOf(stored!, pem);
             Thumbprint = key.Thumbprint;
-            account = Directory is null
-                ? null
-                : await (await engine.AcmeClients.ClientAsync(Ca, cancellationToken).ConfigureAwait(false))
-                    .CheckAccountAsync(key, cancellationToken)
-                    .ConfigureAwait(false);
+            if (Directory is not null)
+            {
+                var client = await clients.GetAsync(Ca, cancellationToken).ConfigureAwait(false);
+                account = await client.CheckAccountAsync(key, cancellationToken).ConfigureAwait(false);
+            }
         }
 
         if (Directory is not null)

@@ -3,8 +3,11 @@ using Certwright.Dns;
 
 namespace Certwright.Diagnostics;
 
-/// <summary>Finds the CAA records that govern each of a site's names: the first set on the way up to the top-level domain (RFC 8659 section 3).</summary>
-internal sealed class CaaCheck(EngineParts engine, SitePlan plan, CaInspection view)
+/// <summary>
+/// Finds the CAA records that govern each of a site's names: the first set on the way up to the top-level domain (RFC
+/// 8659 section 3).
+/// </summary>
+internal sealed class CaaCheck(Resolver resolver, SitePlan plan, CaInspection view)
 {
     /// <summary>Gives nothing for the local CA, which does not look at CAA.</summary>
     public async Task<IReadOnlyList<Finding>> RunAsync(
@@ -21,7 +24,7 @@ internal sealed class CaaCheck(EngineParts engine, SitePlan plan, CaInspection v
 
     private async Task<Finding> JudgeAsync(DomainName name, string type, CancellationToken cancellationToken)
     {
-        var (resolver, answered) = (engine.Dns.ResolverFor(plan), false);
+        var answered = false;
         foreach (var owner in DnsNames.Climb(name.BaseName.Value))
         {
             try

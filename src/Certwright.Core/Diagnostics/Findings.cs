@@ -1,10 +1,11 @@
 using Certwright.Acme;
+using Certwright.Configuration;
 using Certwright.Events;
 
 namespace Certwright.Diagnostics;
 
 /// <summary>Collects findings. A step that throws becomes one, so that the next step still runs.</summary>
-internal sealed class Findings(EngineParts engine) : List<Finding>
+internal sealed class Findings(References references) : List<Finding>
 {
     public bool HasErrors => Exists(finding => finding.Severity == FindingSeverity.Error);
 
@@ -12,7 +13,7 @@ internal sealed class Findings(EngineParts engine) : List<Finding>
         AddRange(
             problems
                 .Distinct()
-                .Select(problem => Finding.Error(Topics.Config, engine.References.Scrub(problem.ToString()), null))
+                .Select(problem => Finding.Error(Topics.Config, references.Scrub(problem.ToString()), null))
         );
 
     /// <summary>Whether the step ran to its end.</summary>
@@ -29,7 +30,7 @@ internal sealed class Findings(EngineParts engine) : List<Finding>
         }
         catch (Exception e) when (e is CertwrightException or AcmeException)
         {
-            var error = Failure.Of(e, engine.References).Error;
+            var error = Failure.Of(e, references).Error;
             Add(Finding.Error(topic, error.Message, error.Remedy) with { WasThrown = true });
         }
 

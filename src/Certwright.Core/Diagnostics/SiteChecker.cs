@@ -3,13 +3,32 @@ using System.Runtime.CompilerServices;
 using System.Security.Cryptography;
 using Certwright.Accounts;
 using Certwright.Certificates;
+using Certwright.Configuration;
+using Certwright.Dns;
 using Certwright.Issuance;
+using Certwright.Plugins;
+using Certwright.Sites;
 using Certwright.Storage;
 
 namespace Certwright.Diagnostics;
 
 /// <summary>One check or dry run. What sites share, a store or a CA, is looked at once.</summary>
-internal sealed class SiteChecker(EngineParts engine)
+internal sealed class SiteChecker(
+    RenewalStateReader states,
+    OrderKeys keys,
+    OrderJournal journal,
+    Factory<CaInspection> inspections,
+    Factory<TrialChallenges> trials,
+    DnsResolvers resolvers,
+    CertwrightOptions engineOptions,
+    IConfigSource configSource,
+    SiteDirectory siteDirectory,
+    StoreProvider stores,
+    ConfigValidator validator,
+    References references,
+    EngineLifetime lifetime,
+    TimeProvider time
+)
 {
     private readonly ConcurrentDictionary<StoreHandle, Lazy<Task<Findings>>> _stores = new();
     private readonly ConcurrentDictionary<object, Lazy<Task<CaInspection>>> _cas = new();
@@ -28,23 +47,26 @@ internal sealed class SiteChecker(EngineParts engine)
             ];
         }
 
-        var findings = new Findings(engine);
+        var findings = new Findings(references);
         await findings
             .TryAsync(Topics.Site, async () =>
             {
-                await engine.Config.GetAsync(cancellationToken).ConfigureAwait(false);
-                var site = await engine.Sites.GetAsync(name, cancellationToken).ConfigureAwait(false);
+                await configSource.GetAsync(cancellationToken).ConfigureAwait(false);
+                var site = await siteDirectory.GetAsync(name, cancellationToken).ConfigureAwait(false);
                 findings.Add(
                     site is null
                         ? Finding.Error(
                             Topics.Site,
-                            $"No site holds {name}, so nothing would be ordered for it. The rest is checked with the defaults.",
+                            $"No site holds {name}, so nothing would be ordered for it. "
+                                + "The rest is checked with the defaults.",
                             $"Add one: `certwright add --subject {name}`."
                         )
                         : Finding.Ok(Topics.Site, $"The site {site.Subject} holds {name}.")
                 );
                 findings.AddProblems(
-                    site is null ? await engine.Sites.GetProblemsAsync(cancellationToken).ConfigureAwait(false) : []
+                    site is null
+                        ? await siteDirectory.GetProblemsAsync(new(), cancellationToken).ConfigureAwait(false)
+                        : []
                 );
                 findings.AddRange(
                     (await ExamineAsync(site ?? new(name), cancellationToken).ConfigureAwait(false)).Findings
@@ -59,12 +81,12 @@ internal sealed class SiteChecker(EngineParts engine)
         [EnumeratorCancellation] CancellationToken cancellationToken
     )
     {
-        var concurrency = (await engine.Config.GetAsync(cancellationToken).ConfigureAwait(false)).Defaults.Concurrency;
-        var sites = await engine
-            .Sites.FindAsync(query, cancellationToken)
+        var concurrency = (await configSource.GetAsync(cancellationToken).ConfigureAwait(false)).Defaults.Concurrency;
+        var sites = await siteDirectory
+            .FindAsync(query, cancellationToken)
             .ToListAsync(cancellationToken)
             .ConfigureAwait(false);
-        using var stop = CancellationTokenSource.CreateLinkedTokenSource(cancellationToken, engine.Stopping);
+        using var stop = CancellationTokenSource.CreateLinkedTokenSource(cancellationToken, lifetime.Stopping);
         var running = new List<Task<SiteCheck>>();
         try
         {
@@ -82,7 +104,7 @@ internal sealed class SiteChecker(EngineParts engine)
         }
         finally
         {
-            // A caller that leaves early must not leave trial proofs behind.
+            // A caller that leaves early must not leave trial challenges behind.
             await stop.CancelAsync().ConfigureAwait(false);
             await ((Task)Task.WhenAll(running)).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         }
@@ -90,15 +112,16 @@ internal sealed class SiteChecker(EngineParts engine)
 
     private async Task<SiteCheck> ExamineAsync(Site site, CancellationToken cancellationToken)
     {
-        var plan = (await engine.Config.GetAsync(cancellationToken).ConfigureAwait(false)).PlanFor(site);
-        var (findings, state) = (new Findings(engine), RenewalState.Of(plan));
-        findings.AddProblems(engine.Validator.OfSite(plan));
+        var plan = await configSource.PlanForAsync(site, cancellationToken).ConfigureAwait(false);
+        var findings = new Findings(references);
+        var state = RenewalState.Of(plan);
+        findings.AddProblems(validator.OfSite(plan));
         if (!findings.HasErrors)
         {
             findings.AddRange(site.Altnames.Select(name => NameRules.Objection(name, plan.Settings)).OfType<Finding>());
             await findings
                 .TryAsync(Topics.Store, async () =>
-                    state = await RenewalState.ReadAsync(engine, site, cancellationToken).ConfigureAwait(false)
+                    state = await states.ReadAsync(site, cancellationToken).ConfigureAwait(false)
                 )
                 .ConfigureAwait(false);
             await findings
@@ -106,7 +129,7 @@ internal sealed class SiteChecker(EngineParts engine)
                 .ConfigureAwait(false);
         }
 
-        return new(site.Subject, state.IsDue(engine.Time.GetUtcNow()), [.. findings.Distinct()]);
+        return new(site.Subject, state.IsDue(time.GetUtcNow()), [.. findings.Distinct()]);
     }
 
     private async Task ExamineOrderAsync(RenewalState state, Findings findings, CancellationToken cancellationToken)
@@ -125,10 +148,10 @@ internal sealed class SiteChecker(EngineParts engine)
 
         if (plan.Settings is not { KeyFile: null, CsrFile: null })
         {
-            OrderKey.For(engine, state, null);
+            keys.For(state);
         }
 
-        var store = await engine.StoreProvider.GetAsync(plan.Settings.Store, cancellationToken).ConfigureAwait(false);
+        var store = await stores.GetAsync(plan.Settings.Store, cancellationToken).ConfigureAwait(false);
         findings.AddRange(
             await _stores
                 .GetOrAdd(store, _ => new(() => TryStoreAsync(store, cancellationToken)))
@@ -137,12 +160,14 @@ internal sealed class SiteChecker(EngineParts engine)
 
         var views = await Task.WhenAll(plan.Cas.Select(ca => ViewAsync(new(plan, ca, store), cancellationToken)))
             .ConfigureAwait(false);
-        var trial = new TrialChallenges(engine, state, store, views[0]);
+        var trial = trials.Create(state, store, views[0]);
         foreach (var view in views)
         {
             // A fallback's trouble does not stop the order.
             var seen = view.Findings.Concat(
-                await new CaaCheck(engine, plan, view).RunAsync(trial.TypeFor, cancellationToken).ConfigureAwait(false)
+                await new CaaCheck(resolvers.For(plan), plan, view)
+                    .RunAsync(trial.TypeFor, cancellationToken)
+                    .ConfigureAwait(false)
             );
             findings.AddRange(
                 view == views[0]
@@ -174,28 +199,24 @@ internal sealed class SiteChecker(EngineParts engine)
             ca.AgreeToTerms,
             ca.ExternalAccountBinding is null
         );
-        return _cas.GetOrAdd(key, _ => new(() => CaInspection.LookAsync(engine, scope, cancellationToken))).Value;
+        return _cas.GetOrAdd(key, _ => new(() => inspections.Create(scope).LookAsync(cancellationToken))).Value;
     }
 
     private async Task<Findings> TryStoreAsync(StoreHandle store, CancellationToken cancellationToken)
     {
-        var findings = new Findings(engine);
+        var findings = new Findings(references);
         await findings
             .TryAsync(Topics.Store, async () =>
             {
-                engine.ThrowIfReadOnly();
+                engineOptions.ThrowIfReadOnly();
 
                 // Among the orders, where the sweeper clears it away should we die here.
-                var journal = new OrderJournal(
-                    engine,
-                    store,
-                    new($"check-{RandomNumberGenerator.GetHexString(16)}", DomainName.Parse("check.invalid"))
+                var id = new CertificateId(
+                    $"check-{RandomNumberGenerator.GetHexString(16)}",
+                    DomainName.Parse("check.invalid")
                 );
-                engine.StoreProvider.Sealer.Seal("", "");
-                await journal
-                    .WriteAsync(new() { Started = engine.Time.GetUtcNow() }, cancellationToken)
-                    .ConfigureAwait(false);
-                await journal.CloseAsync().ConfigureAwait(false);
+                await journal.BeginAsync(store, id, cancellationToken).ConfigureAwait(false);
+                await journal.CloseAsync(store, id).ConfigureAwait(false);
                 findings.Add(
                     store.Records.AreShared
                         ? Finding.Ok(Topics.Store, $"{store.Plugin.Module} can be written.")

@@ -3,41 +3,53 @@ using System.Security.Cryptography;
 using Certwright.Acme;
 using Certwright.Certificates;
 using Certwright.Challenges;
+using Certwright.Configuration;
 using Certwright.Issuance;
 using Certwright.Storage;
 
 namespace Certwright.Diagnostics;
 
-/// <summary>Sets a made-up proof for each of a site's names through its real plugin, looks for it as the CA would, and removes it.</summary>
-internal sealed class TrialChallenges(EngineParts engine, RenewalState state, StoreHandle store, CaInspection view)
+/// <summary>
+/// Sets a made-up proof for each of a site's names through its real plugin, looks for it as the CA would, and removes
+/// it.
+/// </summary>
+internal sealed class TrialChallenges(
+    ChallengeSelector selector,
+    ChallengePublisher publisher,
+    TrialProbe probe,
+    OrderJournal journal,
+    CertwrightOptions engineOptions,
+    References references,
+    TimeProvider time,
+    RenewalState state,
+    StoreHandle store,
+    CaInspection view
+)
 {
-    private static readonly TimeSpan StopPatience = TimeSpan.FromSeconds(5);
-
-    private readonly ChallengeSelector _choice = new(engine, state.Plan);
-    private readonly ChallengePublisher _writer = new(engine, state.Plan);
-    private readonly TrialProbe _look = new(engine, state.Plan);
-    private readonly Findings _findings = new(engine);
+    private readonly Findings _findings = new(references);
 
     /// <summary>The type that the next order would try.</summary>
-    public string TypeFor(DomainName name) => _choice.TypesFor(name, state.Notes.FailedType)[0];
+    public string TypeFor(DomainName name) => selector.TypesFor(state.Plan, name, state.Notes.FailedType)[0];
 
     public async Task<Findings> RunAsync(CancellationToken cancellationToken)
     {
-        var proofs = new List<PreparedChallenge>();
-        foreach (var name in engine.Options.ReadOnly ? [] : state.Site.Altnames)
+        var trials = new List<PreparedChallenge>();
+        foreach (var name in engineOptions.ReadOnly ? [] : state.Site.Altnames)
         {
             await _findings
                 .TryAsync(Topics.Proof, async () =>
                 {
                     if (Make(name) is { } challenge)
                     {
-                        proofs.Add(await _writer.PrepareAsync(challenge, cancellationToken).ConfigureAwait(false));
+                        trials.Add(
+                            await publisher.PrepareAsync(state.Plan, challenge, cancellationToken).ConfigureAwait(false)
+                        );
                     }
                 })
                 .ConfigureAwait(false);
         }
 
-        await _findings.TryAsync(Topics.Proof, () => TryAllAsync(proofs, cancellationToken)).ConfigureAwait(false);
+        await _findings.TryAsync(Topics.Proof, () => TryAllAsync(trials, cancellationToken)).ConfigureAwait(false);
         return _findings;
     }
 
@@ -96,81 +108,77 @@ internal sealed class TrialChallenges(EngineParts engine, RenewalState state, St
         };
     }
 
-    private async Task TryAllAsync(List<PreparedChallenge> proofs, CancellationToken cancellationToken)
+    private async Task TryAllAsync(List<PreparedChallenge> trials, CancellationToken cancellationToken)
     {
-        // DNS records outlast a crash, so they are written down first, as an order's are. The lease keeps the sweeper off them until then.
-        var lasting = proofs.Exists(proof => proof is { Plugin: not null, Challenge.RecordName: not null });
-        await using var site = lasting
-            ? await store
-                .Leases.TakeAsync(StoredNames.SiteLease(state.Site.Subject), cancellationToken)
-                .ConfigureAwait(false)
+        // DNS records outlast a crash, so they are journaled first, as an order's are.
+        // The lease keeps the sweeper off them meanwhile.
+        var lasting = trials.Exists(trial => trial is { Plugin: not null, Challenge.RecordName: not null });
+        var leaseName = StoredNames.SiteLease(state.Site.Subject);
+        await using var lease = lasting
+            ? await store.Leases.TakeAsync(leaseName, cancellationToken).ConfigureAwait(false)
             : null;
-        var alone = proofs.ToLookup(proof => proof.Plugin?.Traits.OneAtATime == true);
-        foreach (var proof in alone[true])
+        foreach (var trial in trials.Where(trial => trial.NeedsPluginAlone))
         {
-            await using var hold = await _writer.ReserveAsync(proof.Plugin!, cancellationToken).ConfigureAwait(false);
-            await TryAsync([proof], lasting, cancellationToken).ConfigureAwait(false);
+            await using var reservation = await publisher.ReserveAsync(trial, cancellationToken).ConfigureAwait(false);
+            await TryAsync([trial], lasting, cancellationToken).ConfigureAwait(false);
         }
 
-        await TryAsync([.. alone[false]], lasting, cancellationToken).ConfigureAwait(false);
+        await TryAsync(trials.FindAll(trial => !trial.NeedsPluginAlone), lasting, cancellationToken)
+            .ConfigureAwait(false);
     }
 
-    private async Task TryAsync(List<PreparedChallenge> proofs, bool lasting, CancellationToken cancellationToken)
+    private async Task TryAsync(List<PreparedChallenge> trials, bool lasting, CancellationToken cancellationToken)
     {
-        var journal =
-            lasting && proofs.Count > 0
-                ? new OrderJournal(
-                    engine,
-                    store,
-                    new($"trial-{RandomNumberGenerator.GetHexString(16)}", state.Site.Subject)
-                )
-                : null;
-        List<PublishedChallenge> planned =
-        [
-            .. proofs
-                .Where(proof => proof.Plugin is not null)
-                .Select(proof => new PublishedChallenge(proof.Plugin!.Module, proof.Challenge)),
-        ];
-        await (
-            journal?.WriteAsync(new() { Started = engine.Time.GetUtcNow(), Proofs = planned }, cancellationToken)
-            ?? Task.CompletedTask
-        ).ConfigureAwait(false);
+        var journaled = lasting && trials.Count > 0;
+        var id = new CertificateId($"trial-{RandomNumberGenerator.GetHexString(16)}", state.Site.Subject);
+        if (journaled)
+        {
+            var record = new PendingOrder
+            {
+                Started = time.GetUtcNow(),
+                Challenges = PreparedChallenge.ToPublished(trials),
+            };
+            await OrderJournal.WriteAsync(store, id, record, cancellationToken).ConfigureAwait(false);
+        }
 
         // Once cancelled, a write under way and the removals get a while to finish.
-        using var grace = new CancellationTokenSource(Timeout.InfiniteTimeSpan, engine.Time);
-        using var registration = cancellationToken.Register(() => grace.CancelAfter(StopPatience));
+        using var grace = new GracePeriod(time, cancellationToken);
         try
         {
             var set = new List<PreparedChallenge>();
-            foreach (var proof in proofs)
+            foreach (var trial in trials)
             {
                 cancellationToken.ThrowIfCancellationRequested();
-                set.AddRange(
+                if (
                     await _findings
-                        .TryAsync(Topics.Proof, () => _writer.SetAsync(proof, grace.Token))
+                        .TryAsync(Topics.Proof, () => publisher.SetAsync(trial, grace.Token))
                         .ConfigureAwait(false)
-                        ? [proof]
-                        : []
-                );
+                )
+                {
+                    set.Add(trial);
+                }
             }
 
-            _findings.AddRange(await _look.AtAsync(set, cancellationToken).ConfigureAwait(false));
+            _findings.AddRange(await probe.LookAsync(state.Plan, set, cancellationToken).ConfigureAwait(false));
         }
         finally
         {
-            var left = await _writer.RemoveAsync(proofs, grace.Token).ConfigureAwait(false);
-            _findings.AddRange(
-                left.Select(proof =>
-                    Finding.Warning(
-                        Topics.Proof,
-                        $"{proof.Module} could not remove the trial proof at {proof.Challenge.RecordName ?? proof.Challenge.Token}.",
-                        "Check that the plugin may delete as well as write."
-                    )
-                )
-            );
-            await (left.Count == 0 && journal is not null ? journal.CloseAsync() : Task.CompletedTask).ConfigureAwait(
-                false
-            );
+            var leftovers = await publisher.RemoveAsync(state.Plan, trials, grace.Token).ConfigureAwait(false);
+            _findings.AddRange(leftovers.Select(NotRemoved));
+            if (journaled && leftovers.Count == 0)
+            {
+                await journal.CloseAsync(store, id).ConfigureAwait(false);
+            }
         }
+    }
+
+    private static Finding NotRemoved(PublishedChallenge leftover)
+    {
+        var place = leftover.Challenge.RecordName ?? leftover.Challenge.Token;
+        return Finding.Warning(
+            Topics.Proof,
+            $"{leftover.Module} could not remove the trial proof at {place}.",
+            "Check that the plugin may delete as well as write."
+        );
     }
 }

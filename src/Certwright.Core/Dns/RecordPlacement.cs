@@ -1,24 +1,27 @@
 using Certwright.Configuration;
+using Certwright.Events;
 using Certwright.Plugins;
 
 namespace Certwright.Dns;
 
-/// <summary>Works out where one DNS proof must be written.</summary>
+/// <summary>Works out where one DNS challenge must be written.</summary>
 internal sealed class RecordPlacement(
-    EngineParts engine,
+    Resolver resolver,
+    ZoneLists zones,
+    EventBus events,
     SitePlan plan,
     PluginHandle<IChallengeHandler> plugin,
     Challenge challenge
 )
 {
     private readonly string _origin = challenge.RecordName!;
-    private readonly Resolver _resolver = engine.Dns.ResolverFor(plan);
+
     private DnsLookupException? _unanswered;
 
     public async Task<Challenge> FindAsync(CancellationToken cancellationToken)
     {
         // First, so that a responder is listening by the time that a CNAME leads to it.
-        var responder = await engine.Dns.Zones.OfResponderAsync(plugin, cancellationToken).ConfigureAwait(false);
+        var responder = await zones.OfResponderAsync(plugin, cancellationToken).ConfigureAwait(false);
         var chain = plan.Settings.DnsFollowCname
             ? await FollowAsync(cancellationToken).ConfigureAwait(false)
             : [_origin];
@@ -27,14 +30,12 @@ internal sealed class RecordPlacement(
         {
             throw new CertwrightException($"{_origin} is a CNAME to a name that was not made for this tenant.")
             {
-                Remedy = Mend(responder),
+                Remedy = RemedyFor(responder),
             };
         }
 
         var lists = plugin.Instance is IZoneLister;
-        var zone = lists
-            ? await engine.Dns.Zones.FindAsync(plugin, name, cancellationToken).ConfigureAwait(false)
-            : null;
+        var zone = lists ? await zones.FindAsync(plugin, name, cancellationToken).ConfigureAwait(false) : null;
         if (
             zone is null
             && chain.Count > 1
@@ -42,9 +43,7 @@ internal sealed class RecordPlacement(
         )
         {
             name = _origin;
-            zone = lists
-                ? await engine.Dns.Zones.FindAsync(plugin, name, cancellationToken).ConfigureAwait(false)
-                : null;
+            zone = lists ? await zones.FindAsync(plugin, name, cancellationToken).ConfigureAwait(false) : null;
         }
 
         if (lists && zone is null)
@@ -53,18 +52,18 @@ internal sealed class RecordPlacement(
                 name == _origin
                     ? $"{plugin.Module} has no zone that holds {_origin}."
                     : $"{_origin} is a CNAME to {name}, which is in no zone of {plugin.Module}.";
-            throw new CertwrightException($"{problem} {_unanswered?.Message}".TrimEnd()) { Remedy = Mend(responder) };
+            throw new CertwrightException($"{problem} {_unanswered?.Message}".TrimEnd())
+            {
+                Remedy = RemedyFor(responder),
+            };
         }
 
         zone ??= plugin.Traits.NeedsZone
-            ? await _resolver.ZoneOfAsync(name, cancellationToken).ConfigureAwait(false)
+            ? await resolver.ZoneOfAsync(name, cancellationToken).ConfigureAwait(false)
             : null;
         if (_unanswered is not null && plan.Settings.DnsPropagationCheck)
         {
-            engine.Events.WarnOnce(
-                plan.Site,
-                $"{_unanswered.Message} The proof is written there, as if it were no CNAME."
-            );
+            events.WarnOnce(plan.Site, $"{_unanswered.Message} The proof is written there, as if it were no CNAME.");
         }
 
         return challenge with
@@ -74,10 +73,11 @@ internal sealed class RecordPlacement(
         };
     }
 
-    private string Mend(string? responder) =>
+    private string RemedyFor(string? responder) =>
         responder is null
             ? $"Check that its credentials cover the zone, or make {_origin} a CNAME into a zone that they do cover."
-            : $"Publish: {_origin}. CNAME {Delegation.TargetOf(challenge.Name, plan.Site.Tenant, responder)}.{(plan.Settings.DnsFollowCname ? "" : " Then set dnsFollowCname to true.")}";
+            : $"Publish: {_origin}. CNAME "
+                + $"{Delegation.TargetOf(challenge.Name, plan.Site.Tenant, responder)}.{(plan.Settings.DnsFollowCname ? "" : " Then set dnsFollowCname to true.")}";
 
     // A failed lookup ends the chain, not the order: the plugin may well reach a zone that our resolvers cannot.
     private async Task<IReadOnlyList<string>> FollowAsync(CancellationToken cancellationToken)
@@ -91,7 +91,8 @@ internal sealed class RecordPlacement(
         return chain;
     }
 
-    // A wildcard CNAME, as to a CDN, also answers for _acme-challenge. It is no delegation, and a record of our own overrides it (RFC 4592).
+    // A wildcard CNAME, as to a CDN, also answers for _acme-challenge. It is no delegation, and a record of our own
+    // overrides it (RFC 4592).
     private async Task<bool> IsWildcardsAsync(string target, CancellationToken cancellationToken) =>
         await AliasOfAsync($"_no-such-name.{challenge.Name.BaseName}", cancellationToken).ConfigureAwait(false)
         == target;
@@ -100,7 +101,7 @@ internal sealed class RecordPlacement(
     {
         try
         {
-            return (await _resolver.AskAsync(name, RecordType.Cname, cancellationToken).ConfigureAwait(false)).Alias;
+            return (await resolver.AskAsync(name, RecordType.Cname, cancellationToken).ConfigureAwait(false)).Alias;
         }
         catch (DnsLookupException e)
         {

@@ -3,14 +3,18 @@ using Certwright.Plugins;
 
 namespace Certwright.Dns;
 
-/// <summary>Finds a record's zone among its plugin's. A list is kept for a minute, and concurrent orders share one call for it.</summary>
-internal sealed class ZoneLists(EngineParts engine)
+/// <summary>
+/// Finds a record's zone among its plugin's. A list is kept for a minute, and concurrent orders share one call for it.
+/// </summary>
+internal sealed class ZoneLists(EngineLifetime lifetime, TimeProvider time)
 {
     private static readonly TimeSpan Life = TimeSpan.FromMinutes(1);
 
     private readonly ConditionalWeakTable<PluginHandle<IChallengeHandler>, Listing> _listings = [];
 
-    /// <summary>The longest zone that holds the name, or null. A miss in a kept list asks again, since the zone may be new.</summary>
+    /// <summary>
+    /// The longest zone that holds the name, or null. A miss in a kept list asks again, since the zone may be new.
+    /// </summary>
     public async Task<string?> FindAsync(
         PluginHandle<IChallengeHandler> plugin,
         string name,
@@ -25,7 +29,8 @@ internal sealed class ZoneLists(EngineParts engine)
             zones = await Current(plugin, listing).Zones.WaitAsync(cancellationToken).ConfigureAwait(false);
         }
 
-        // Some plugins find a zone only when given a name in it. That answer is not kept, since it may lack a zone nearer to the next name.
+        // Some plugins find a zone only when given a name in it. That answer is not kept, since it may lack a zone
+        // nearer to the next name.
         return Longest(zones, name)
             ?? Longest(await AskAsync(plugin, [name], cancellationToken).ConfigureAwait(false), name);
     }
@@ -67,13 +72,13 @@ internal sealed class ZoneLists(EngineParts engine)
                 || listing == stale
                 || (
                     listing.Zones.IsCompleted
-                    && (!listing.Zones.IsCompletedSuccessfully || engine.Time.GetElapsedTime(listing.Asked) > Life)
+                    && (!listing.Zones.IsCompletedSuccessfully || time.GetElapsedTime(listing.Asked) > Life)
                 )
             )
             {
                 _listings.AddOrUpdate(
                     plugin,
-                    listing = new(AskAsync(plugin, [], engine.Stopping), engine.Time.GetTimestamp())
+                    listing = new(AskAsync(plugin, [], lifetime.Stopping), time.GetTimestamp())
                 );
             }
 

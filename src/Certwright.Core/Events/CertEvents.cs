@@ -38,7 +38,10 @@ public sealed class CertRenewalEvent : CertEvent
         : base("cert_renewal", certificate, "renewed, valid until") { }
 }
 
-/// <summary><c>cert_expiring</c>: a certificate is in the last sixth of its life and is not yet renewed. It comes at most once a day.</summary>
+/// <summary>
+/// <c>cert_expiring</c>: a certificate is in the last sixth of its life and is not yet renewed. It comes at most once a
+/// day.
+/// </summary>
 public sealed class CertExpiringEvent : CertEvent
 {
     internal CertExpiringEvent(SiteCertificate certificate)

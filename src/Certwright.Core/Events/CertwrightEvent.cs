@@ -41,6 +41,6 @@ public sealed class ErrorEvent : CertwrightEvent
     internal ErrorEvent(Site? site, SiteError error)
         : base("error", site, error.ToString()) => Error = error;
 
-    /// <summary>The cause, the mend and the next try.</summary>
+    /// <summary>The cause, the fix and the next try.</summary>
     public SiteError Error { get; }
 }

@@ -1,6 +1,9 @@
 namespace Certwright.Events;
 
-/// <summary>Tells caches and the renewal service what changed, in this process or, while the engine watches, in another. Null means anything.</summary>
+/// <summary>
+/// Tells caches and the renewal service what changed, in this process or, while the engine watches, in another. Null
+/// means anything.
+/// </summary>
 internal sealed class ChangeNotifier
 {
     /// <summary>A site was added, changed or removed.</summary>

@@ -5,8 +5,9 @@ using Microsoft.Extensions.Logging;
 namespace Certwright.Events;
 
 /// <summary>Logs each event and hands it to the subscribers, none of which can fail a job.</summary>
-internal sealed partial class EventBus(References references, TimeProvider time, ILogger logger)
+internal sealed partial class EventBus(References references, TimeProvider time, ILoggerFactory logs)
 {
+    private readonly ILogger _logger = logs.CreateLogger("Certwright");
     private readonly Lazy<ClassicLru<string, object>> _warned = new(() => new(1024));
 
     public event Action<CertwrightEvent>? Raised;
@@ -58,6 +59,22 @@ internal sealed partial class EventBus(References references, TimeProvider time,
         if (_warned.Value.GetOrAdd(message, _ => mine) == mine)
         {
             Warn(site, message);
+        }
+    }
+
+    /// <summary>Runs work whose failure is an <c>error</c> event, and no reason to stop.</summary>
+    public async Task RunReportingAsync(Func<Task> work, CancellationToken stop)
+    {
+        try
+        {
+            await work().ConfigureAwait(false);
+        }
+        catch (Exception e)
+        {
+            if (!stop.IsCancellationRequested)
+            {
+                Raise(new ErrorEvent(null, Failure.Of(e, references).Error));
+            }
         }
     }
 

@@ -1,6 +1,6 @@
 namespace Certwright;
 
-/// <summary><c>certificate_order</c>: an order was placed, or one that had been cut off was taken up.</summary>
+/// <summary><c>certificate_order</c>: an order was placed, or one that had been cut off was resumed.</summary>
 public sealed class CertificateOrderEvent : CertwrightEvent
 {
     internal CertificateOrderEvent(Site site, string directoryUrl, bool resumed)
@@ -27,7 +27,7 @@ public sealed class CertificateStatusEvent : CertwrightEvent
     public string Status { get; }
 }
 
-/// <summary>An event about the proof of one name.</summary>
+/// <summary>An event about the challenge of one name.</summary>
 public abstract class ChallengeEvent : CertwrightEvent
 {
     private protected ChallengeEvent(string name, Site site, Challenge challenge, string what)
@@ -48,7 +48,7 @@ public sealed class ChallengeSelectEvent : ChallengeEvent
         : base("challenge_select", site, challenge, "was chosen") { }
 }
 
-/// <summary><c>challenge_status</c>: a proof was handed to the CA, or judged.</summary>
+/// <summary><c>challenge_status</c>: a challenge was handed to the CA, or judged.</summary>
 public sealed class ChallengeStatusEvent : ChallengeEvent
 {
     internal ChallengeStatusEvent(Site site, Challenge challenge, string status)
@@ -58,7 +58,7 @@ public sealed class ChallengeStatusEvent : ChallengeEvent
     public string Status { get; }
 }
 
-/// <summary><c>challenge_remove</c>: a proof was taken down.</summary>
+/// <summary><c>challenge_remove</c>: a challenge was taken down.</summary>
 public sealed class ChallengeRemoveEvent : ChallengeEvent
 {
     internal ChallengeRemoveEvent(Site site, Challenge challenge)

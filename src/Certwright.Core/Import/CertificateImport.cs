@@ -3,39 +3,37 @@ using Certwright.Accounts;
 using Certwright.Acme;
 using Certwright.Certificates;
 using Certwright.Configuration;
+using Certwright.Events;
+using Certwright.Sites;
 using Certwright.Storage;
 
 namespace Certwright.Import;
 
-/// <summary>Stores certificates, and only then their sites, so that a running host never sees a site that it would order for.</summary>
-internal sealed class CertificateImport(EngineParts engine, ImportOptions options)
+/// <summary>
+/// Stores certificates, and only then their sites, so that a running host never sees a site that it would order for.
+/// </summary>
+internal sealed class CertificateImport(
+    ImportSetup setup,
+    SiteDirectory siteDirectory,
+    StoreProvider stores,
+    CertificateRepository certificates,
+    ChangeNotifier notifier,
+    TimeProvider time,
+    ImportOptions options
+)
 {
     private readonly HashSet<DomainName> _claimed = [];
     private readonly HashSet<DomainName> _covered = [];
 
-    private DateTimeOffset Now => engine.Time.GetUtcNow();
-
-    public static async Task<ConfigSnapshot> PrepareAsync(
-        EngineParts engine,
-        ImportOptions options,
-        CancellationToken cancellationToken
-    )
-    {
-        if (!options.DryRun)
-        {
-            engine.ThrowIfReadOnly();
-        }
-
-        return await engine.Config.GetAsync(cancellationToken).ConfigureAwait(false);
-    }
+    private DateTimeOffset Now => time.GetUtcNow();
 
     public async Task<List<ImportResult>> RunAsync(
         IReadOnlyList<FoundCertificate> found,
         CancellationToken cancellationToken
     )
     {
-        var config = await PrepareAsync(engine, options, cancellationToken).ConfigureAwait(false);
-        await using var draft = new SiteDraft(engine, config, options.DryRun);
+        var config = await setup.PrepareAsync(options, cancellationToken).ConfigureAwait(false);
+        await using var draft = setup.CreateDraft(config, options);
         await draft.BeginAsync([.. found.Select(_ => options.Tenant)], cancellationToken).ConfigureAwait(false);
         List<ImportResult> results = [];
         foreach (
@@ -95,15 +93,15 @@ internal sealed class CertificateImport(EngineParts engine, ImportOptions option
             throw refusal;
         }
 
-        var store = await engine.StoreProvider.GetAsync(plan.Settings.Store, cancellationToken).ConfigureAwait(false);
+        var store = await stores.GetAsync(plan.Settings.Store, cancellationToken).ConfigureAwait(false);
         await RefuseAccountKeyAsync(new(plan, plan.Settings, store), offered, cancellationToken).ConfigureAwait(false);
         await using var hold = options.DryRun
             ? null
             : await store.Leases.TakeAsync(StoredNames.SiteLease(subject), cancellationToken).ConfigureAwait(false);
-        var stored = await engine.Shelf.LoadAsync(plan, cancellationToken).ConfigureAwait(false);
+        var stored = await certificates.LoadAsync(plan, cancellationToken).ConfigureAwait(false);
         var served = existing is null
             ? null
-            : await engine.Shelf.LoadAsync(config.PlanFor(existing), cancellationToken).ConfigureAwait(false);
+            : await certificates.LoadAsync(config.PlanFor(existing), cancellationToken).ConfigureAwait(false);
         var reason = ReasonToKeep(stored, offered, existing) ?? ReasonToKeep(served, offered, existing);
         var result = new ImportResult(item.Source, ImportOutcome.Unchanged)
         {
@@ -144,7 +142,8 @@ internal sealed class CertificateImport(EngineParts engine, ImportOptions option
                     :
                     [
                         .. result.Notes,
-                        $"The next renewal run replaces it: {(state.Unfit ? "the site asks for other names or another key, or it was revoked" : "it is due")}.",
+                        "The next renewal run replaces it: "
+                            + $"{(state.Unfit ? "the site asks for other names or another key, or it was revoked" : "it is due")}.",
                     ],
             };
         }
@@ -154,7 +153,9 @@ internal sealed class CertificateImport(EngineParts engine, ImportOptions option
         return result;
     }
 
-    /// <summary>An existing site among the names, else the first name that no newer certificate of this import has.</summary>
+    /// <summary>
+    /// An existing site among the names, else the first name that no newer certificate of this import has.
+    /// </summary>
     private async Task<(DomainName? Subject, Site? Existing)> ChooseSiteAsync(
         SiteCertificate offered,
         SiteDraft draft,
@@ -272,11 +273,11 @@ internal sealed class CertificateImport(EngineParts engine, ImportOptions option
     )
     {
         await store.SetCertificateAsync(state.Certificate!.Record, hold, cancellationToken).ConfigureAwait(false);
-        engine.Shelf.Unsaved.TryRemove(state.Site.Subject, out _);
+        certificates.Unsaved.TryRemove(state.Site.Subject, out _);
         if (existing is not null)
         {
-            await engine
-                .Sites.ScheduleAsync(
+            await siteDirectory
+                .ScheduleAsync(
                     existing,
                     (state with { Notes = state.Notes.Healthy() }).ToSchedule(Now, null),
                     cancellationToken
@@ -284,6 +285,6 @@ internal sealed class CertificateImport(EngineParts engine, ImportOptions option
                 .ConfigureAwait(false);
         }
 
-        engine.ChangeNotifier.CertificateChanged(state.Site.Subject);
+        notifier.CertificateChanged(state.Site.Subject);
     }
 }

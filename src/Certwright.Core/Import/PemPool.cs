@@ -2,6 +2,7 @@ using System.Security.Cryptography;
 using System.Security.Cryptography.X509Certificates;
 using Certwright.Acme;
 using Certwright.Certificates;
+using Certwright.Tenants;
 
 namespace Certwright.Import;
 

@@ -1,17 +1,30 @@
 using System.Text.Json.Nodes;
 using Certwright.Configuration;
+using Certwright.Events;
+using Certwright.Plugins;
 using Certwright.Sites;
 using Certwright.Storage;
 
 namespace Certwright.Import;
 
-/// <summary>Many changes to sites, checked by <see cref="SiteEditor"/>'s rules against the manager and each other, and stored in one write.</summary>
-internal sealed class SiteDraft(EngineParts engine, ConfigSnapshot config, bool dryRun) : IAsyncDisposable
+/// <summary>
+/// Many changes to sites, checked by <see cref="SiteEditor"/>'s rules against the manager and each other, and stored in
+/// one write.
+/// </summary>
+internal sealed class SiteDraft(
+    SiteDirectory siteDirectory,
+    StoreProvider stores,
+    ConfigValidator validator,
+    ChangeNotifier notifier,
+    ConfigSnapshot config,
+    bool dryRun
+) : IAsyncDisposable
 {
     // Past this, reading every site once is cheaper than asking the manager for each name.
     private const int MaxLookups = 500;
 
-    // Each lease is a write and a timer. Past this, a site that is added at the same moment may take a tenant over its quota.
+    // Each lease is a write and a timer. Past this, a site that is added at the same moment may take a tenant over its
+    // quota.
     private const int MaxTenantLeases = 100;
 
     private readonly Dictionary<DomainName, Site> _bySubject = [];
@@ -38,7 +51,7 @@ internal sealed class SiteDraft(EngineParts engine, ConfigSnapshot config, bool 
                 is { Count: > 0 and <= MaxTenantLeases } limited
         )
         {
-            var store = await engine.StoreProvider.GetDefaultAsync(cancellationToken).ConfigureAwait(false);
+            var store = await stores.GetDefaultAsync(cancellationToken).ConfigureAwait(false);
             foreach (var tenant in limited.OfType<string>().Order(StringComparer.Ordinal))
             {
                 _holds.Add(
@@ -50,10 +63,10 @@ internal sealed class SiteDraft(EngineParts engine, ConfigSnapshot config, bool 
         }
 
         _knowsAll =
-            tenants.Count > MaxLookups && await engine.Sites.HasIndexAsync(cancellationToken).ConfigureAwait(false);
+            tenants.Count > MaxLookups && await siteDirectory.HasIndexAsync(cancellationToken).ConfigureAwait(false);
         if (_knowsAll)
         {
-            await foreach (var site in engine.Sites.FindAsync(new(), cancellationToken).ConfigureAwait(false))
+            await foreach (var site in siteDirectory.FindAsync(new(), cancellationToken).ConfigureAwait(false))
             {
                 Remember(site, isNew: true);
             }
@@ -62,9 +75,12 @@ internal sealed class SiteDraft(EngineParts engine, ConfigSnapshot config, bool 
 
     public async ValueTask<Site?> FindAsync(DomainName subject, CancellationToken cancellationToken) =>
         _bySubject.GetValueOrDefault(subject)
-        ?? (_knowsAll ? null : await engine.Sites.GetBySubjectAsync(subject, cancellationToken).ConfigureAwait(false));
+        ?? (_knowsAll ? null : await siteDirectory.GetBySubjectAsync(subject, cancellationToken).ConfigureAwait(false));
 
-    /// <summary>Why <paramref name="site"/> cannot replace <paramref name="existing"/>, or null. It is not thrown, since every row of a long list may be refused.</summary>
+    /// <summary>
+    /// Why <paramref name="site"/> cannot replace <paramref name="existing"/>, or null. It is not thrown, since every
+    /// row of a long list may be refused.
+    /// </summary>
     public async ValueTask<CertwrightException?> RefusalAsync(
         Site site,
         Site? existing,
@@ -76,13 +92,7 @@ internal sealed class SiteDraft(EngineParts engine, ConfigSnapshot config, bool 
             return new NameTakenException(site.Subject);
         }
 
-        if (
-            engine
-                .Validator.OfSite(config.PlanFor(site))
-                .Where(problem => !References.IsUnresolved(problem))
-                .ToList() is
-            { Count: > 0 } problems
-        )
+        if (validator.ReasonsToRefuse(config.PlanFor(site)) is { Count: > 0 } problems)
         {
             return new CertwrightException(string.Join(' ', problems.Select(problem => problem.Message)));
         }
@@ -106,8 +116,8 @@ internal sealed class SiteDraft(EngineParts engine, ConfigSnapshot config, bool 
 
         if (!_knowsAll && !_counts.ContainsKey(tenant))
         {
-            _counts[tenant] = await engine
-                .Sites.FindAsync(new() { Tenant = tenant, Limit = limit }, cancellationToken)
+            _counts[tenant] = await siteDirectory
+                .FindAsync(new() { Tenant = tenant, Limit = limit }, cancellationToken)
                 .CountAsync(cancellationToken)
                 .ConfigureAwait(false);
         }
@@ -142,8 +152,8 @@ internal sealed class SiteDraft(EngineParts engine, ConfigSnapshot config, bool 
     {
         if (!dryRun && _changes.Count > 0)
         {
-            await engine.Sites.SetAsync([.. _changes.Values], cancellationToken).ConfigureAwait(false);
-            engine.ChangeNotifier.SiteChanged(null);
+            await siteDirectory.SetAsync([.. _changes.Values], cancellationToken).ConfigureAwait(false);
+            notifier.SiteChanged(null);
         }
     }
 
@@ -162,7 +172,7 @@ internal sealed class SiteDraft(EngineParts engine, ConfigSnapshot config, bool 
             return exact;
         }
 
-        var stored = _knowsAll ? null : await engine.Sites.GetAsync(name, cancellationToken).ConfigureAwait(false);
+        var stored = _knowsAll ? null : await siteDirectory.GetAsync(name, cancellationToken).ConfigureAwait(false);
         return stored ?? (name.Wildname is { } wildname ? _byName.GetValueOrDefault(wildname) : null);
     }
 

@@ -1,64 +1,62 @@
+using Certwright.Accounts;
 using Certwright.Acme;
 using Certwright.Certificates;
+using Certwright.Configuration;
+using Certwright.Events;
 
 namespace Certwright.Issuance;
 
 /// <summary>Asks the CA when to renew (RFC 9773). No answer is no failure: the lifetime then decides.</summary>
-internal sealed class AriPoller(EngineParts engine)
+internal sealed class AriPoller(AcmeClients clients, CaOutages outages, EventBus events, TimeProvider time)
 {
-    private static readonly TimeSpan Usual = TimeSpan.FromHours(6);
-    private static readonly TimeSpan Longest = TimeSpan.FromDays(1);
+    private static readonly TimeSpan ShortestWait = TimeSpan.FromMinutes(1);
+    private static readonly TimeSpan UsualWait = TimeSpan.FromHours(6);
+    private static readonly TimeSpan LongestWait = TimeSpan.FromDays(1);
 
-    public static bool IsTime(RenewalState state, DateTimeOffset now) =>
-        state is { Unfit: false, Unsaved: false, Certificate: { } certificate }
-        && certificate.ExpiresAt > now
-        && !(state.Notes.Ari?.AskAt > now);
+    public static bool IsDue(RenewalState state, DateTimeOffset now)
+    {
+        var isInUse =
+            state is { Unfit: false, Unsaved: false, Certificate: { } certificate } && certificate.ExpiresAt > now;
+        return isInUse && (state.Notes.Ari is not { } known || known.AskAt <= now);
+    }
 
     /// <param name="state">A site with a certificate from one of its CAs.</param>
-    /// <param name="justIssued">A window that is already over is then set aside, or a faulty CA would have us renew without end.</param>
+    /// <param name="justIssued">
+    /// A window that has begun is then set aside, or a faulty CA would have us renew without end.
+    /// </param>
     /// <param name="cancellationToken">Stops the request.</param>
-    public async Task<RenewalState> AskAsync(RenewalState state, bool justIssued, CancellationToken cancellationToken)
+    public async Task<RenewalState> PollAsync(RenewalState state, bool justIssued, CancellationToken cancellationToken)
     {
-        var (ca, now, old) = (state.Issuer!, engine.Time.GetUtcNow(), state.Notes.Ari);
-        var advice = old ?? new(now, null, null, null);
+        if (state is not { Issuer: { } ca, Certificate: { } certificate })
+        {
+            return state;
+        }
+
+        var now = time.GetUtcNow();
+        var before = state.Notes.Ari ?? new(now, null, null, null);
+        AriState after;
         try
         {
-            engine.AcmeClients.ThrowIfDown(ca, advice: true);
-            var client = await engine.AcmeClients.ClientAsync(ca, cancellationToken).ConfigureAwait(false);
-            var offered =
-                state.Certificate!.AriId is not null
-                && (await client.GetDirectoryAsync(cancellationToken).ConfigureAwait(false)).RenewalInfo is not null;
-            var info = offered
-                ? await client.GetRenewalInfoAsync(state.Certificate.AriId!, cancellationToken).ConfigureAwait(false)
-                : null;
-            var wait = TimeSpan.FromTicks(
-                Math.Clamp(
-                    (info?.RetryAfter ?? (offered ? Usual : Longest)).Ticks,
-                    TimeSpan.TicksPerMinute,
-                    Longest.Ticks
-                )
-            );
-            advice =
-                info is null ? advice with { AskAt = now + wait }
-                : justIssued && info.Start <= now ? advice with { AskAt = now + (wait > Usual ? wait : Usual) }
-                : new(now + wait, info.Start, info.End, info.ExplanationUrl?.AbsoluteUri);
-            engine.AcmeClients.Note(ca, null, advice: true);
+            outages.ThrowIfDown(ca, CaService.RenewalInfo);
+            after = await FetchAsync(ca, certificate).ConfigureAwait(false);
+            outages.NoteAnswer(ca, CaService.RenewalInfo);
         }
         catch (Exception e) when (e is AcmeException or CertwrightException)
         {
-            engine.AcmeClients.Note(ca, e, advice: true);
-            engine.Events.WarnOnce(
+            outages.NoteFailure(ca, CaService.RenewalInfo, e);
+            events.WarnOnce(
                 null,
-                $"{ca.Directory} could not be asked when to renew, so certificates are renewed by their lifetime and its last advice."
+                $"{ca.Directory} could not be asked when to renew, "
+                    + "so certificates are renewed by their lifetime and its last advice."
             );
 
             // RFC 9773, section 4.3.3: the client has used up its quick tries, so the error counts as a lasting one.
-            advice = advice with { AskAt = now + Usual };
+            after = before with { AskAt = now + UsualWait };
         }
 
-        if (advice is { ExplanationUrl: { } url, Start: { } start } && url != old?.ExplanationUrl)
+        if (after is { ExplanationUrl: { } url, Start: { } start } && url != before.ExplanationUrl)
         {
-            engine.Events.Warn(
+            events.Warn(
                 state.Site,
                 $"The CA asks for a renewal from {SiteError.Show(start)}, and explains why at {url}"
             );
@@ -66,7 +64,46 @@ internal sealed class AriPoller(EngineParts engine)
 
         return state with
         {
-            Notes = state.Notes with { Ari = advice },
+            Notes = state.Notes with { Ari = after },
         };
+
+        async Task<AriState> FetchAsync(CaSettings issuer, SiteCertificate leaf)
+        {
+            var client = await clients.GetAsync(issuer, cancellationToken).ConfigureAwait(false);
+            if (
+                leaf.AriId is not { } id
+                || (await client.GetDirectoryAsync(cancellationToken).ConfigureAwait(false)).RenewalInfo is null
+            )
+            {
+                return before with { AskAt = now + LongestWait };
+            }
+
+            return Apply(
+                await client.GetRenewalInfoAsync(id, cancellationToken).ConfigureAwait(false),
+                before,
+                justIssued,
+                now
+            );
+        }
+    }
+
+    private static AriState Apply(RenewalInfo? info, AriState before, bool justIssued, DateTimeOffset now)
+    {
+        if (info is null)
+        {
+            return before with { AskAt = now + UsualWait };
+        }
+
+        var askAt =
+            now
+            + TimeSpan.FromTicks(
+                Math.Clamp((info.RetryAfter ?? UsualWait).Ticks, ShortestWait.Ticks, LongestWait.Ticks)
+            );
+        if (justIssued && info.Start <= now)
+        {
+            return before with { AskAt = RenewalTime.Later(askAt, now + UsualWait) };
+        }
+
+        return new(askAt, info.Start, info.End, info.ExplanationUrl?.AbsoluteUri);
     }
 }

@@ -1,38 +1,138 @@
 using Certwright.Accounts;
 using Certwright.Acme;
 using Certwright.Certificates;
+using Certwright.Configuration;
+using Certwright.Events;
 using Certwright.Pacing;
 
 namespace Certwright.Issuance;
 
+/// <param name="Certificate">The certificate, which is in the store.</param>
+/// <param name="IsRenewal">Whether the store held an earlier one from one of the site's CAs.</param>
+internal sealed record IssuedCertificate(SiteCertificate Certificate, bool IsRenewal);
+
 /// <summary>Gets a certificate from the first of a site's CAs that will give one, and commits it.</summary>
-internal sealed class Issuer(EngineParts engine, RenewalState state, JobRequest request, OrderContext turn)
+internal sealed class Issuer(
+    OrderRun orders,
+    OrderJournal journal,
+    CertificateRepository certificates,
+    CaOutages outages,
+    ChangeNotifier notifier,
+    EventBus events,
+    TimeProvider time
+)
 {
-    /// <summary>The site's standing, with any wait that a CA has asked for.</summary>
-    public RenewalState RenewalState { get; private set; } = state;
+    private DateTimeOffset Now => time.GetUtcNow();
 
-    /// <summary>Whether the store held an earlier certificate from one of the site's CAs.</summary>
-    public bool Replaced { get; private set; } = state.Issuer is not null;
-
-    private DateTimeOffset Now => engine.Time.GetUtcNow();
-
-    public async Task<SiteCertificate> IssueAsync(CancellationToken cancellationToken)
+    public async Task<IssuedCertificate> IssueAsync(OrderContext context, CancellationToken cancellationToken)
     {
-        var certificate = RenewalState.Unsaved
-            ? await UnsavedOrNewerAsync(cancellationToken).ConfigureAwait(false)
-            : await OrderAsync(cancellationToken).ConfigureAwait(false);
+        var obtaining = context.State is { Unsaved: true, Certificate: { } unsaved }
+            ? UnsavedOrNewerAsync(context.Plan, unsaved, cancellationToken)
+            : OrderFromFirstWillingCaAsync(context, cancellationToken);
+        var issued = await obtaining.ConfigureAwait(false);
+        await CommitAsync(context, issued.Certificate).ConfigureAwait(false);
+        return issued;
+    }
+
+    /// <summary>A real refusal says more than a wait; among waits, the shortest decides the next try.</summary>
+    private static Exception MostTelling(List<Exception> refusals) =>
+        refusals.Find(refusal => refusal is AcmeException)
+        ?? refusals.Cast<CertwrightException>().OrderBy(wait => wait.RetryAt).First();
+
+    // Another node may have finished the order, or even renewed, while this one could not write.
+    private async Task<IssuedCertificate> UnsavedOrNewerAsync(
+        SitePlan plan,
+        SiteCertificate unsaved,
+        CancellationToken cancellationToken
+    )
+    {
+        var stored = await certificates.LoadStoredAsync(plan, cancellationToken).ConfigureAwait(false);
+        var isRenewal = stored is not null && plan.Cas.Any(ca => ca.Directory.Id == stored.DirectoryUrl);
+        return new(stored?.IssuedAt > unsaved.IssuedAt ? stored : unsaved, isRenewal);
+    }
+
+    private async Task<IssuedCertificate> OrderFromFirstWillingCaAsync(
+        OrderContext context,
+        CancellationToken cancellationToken
+    )
+    {
+        List<Exception> refusals = [];
+        foreach (var ca in context.Plan.Cas)
+        {
+            try
+            {
+                ThrowIfUnavailable(context, ca);
+                var certificate = await orders.RunAsync(new(context, ca), cancellationToken).ConfigureAwait(false);
+                outages.NoteAnswer(ca, CaService.Orders);
+                return new(certificate, IsRenewal: context.State.Issuer is not null);
+            }
+            catch (Exception e) when (IsReasonToFallBack(e, context.State))
+            {
+                refusals.Add(e);
+                NoteRefusal(context, ca, e);
+            }
+        }
+
+        throw MostTelling(refusals);
+    }
+
+    private void ThrowIfUnavailable(OrderContext context, CaSettings ca)
+    {
+        if (context.State.Notes.CaWaits?.GetValueOrDefault(ca.Directory.Id) is { } until && until > Now)
+        {
+            throw new CaWaitException(ca.Directory.Id) { RetryAt = until };
+        }
+
+        if (!context.Request.SkipBackoff)
+        {
+            outages.ThrowIfDown(ca, CaService.Orders);
+        }
+    }
+
+    private bool IsReasonToFallBack(Exception e, RenewalState state) =>
+        e switch
+        {
+            AcmeException or CaWaitException => true,
+            PacedException paced => !CanWaitUntil(paced.OpensAt, state.Certificate),
+            _ => false,
+        };
+
+    /// <summary>Whether the certificate in use will still have half of its remaining life.</summary>
+    private bool CanWaitUntil(DateTimeOffset opening, SiteCertificate? certificate) =>
+        certificate is { Revoked: false } && opening <= Now + ((certificate.ExpiresAt - Now) / 2);
+
+    private void NoteRefusal(OrderContext context, CaSettings ca, Exception refusal)
+    {
+        var directory = ca.Directory.Id;
+        outages.NoteFailure(ca, CaService.Orders, refusal);
+        if (refusal is AcmeException { RetryAt: { } until } and not AcmeTimeoutException && until > Now)
+        {
+            context.State = context.State with { Notes = context.State.Notes.WithCaWait(directory, until, Now) };
+        }
+
+        if (ca != context.Plan.Cas[^1])
+        {
+            events.Warn(
+                context.Site,
+                $"Turning to the next CA, since {directory} gave no certificate. {refusal.Message}"
+            );
+        }
+    }
+
+    /// <summary>Saves the key and the chain as one, fenced by the lease, even while the engine stops.</summary>
+    private async Task CommitAsync(OrderContext context, SiteCertificate certificate)
+    {
         var subject = certificate.Site.Subject;
         try
         {
-            // A certificate in hand is committed even while the engine stops.
-            await turn
-                .Store.SetCertificateAsync(certificate.Record, turn.Hold, CancellationToken.None)
+            await context
+                .Store.SetCertificateAsync(certificate.Record, context.Lease, CancellationToken.None)
                 .ConfigureAwait(false);
         }
         catch (CertwrightException e) when (e is not LeaseLostException)
         {
-            engine.Shelf.Unsaved[subject] = certificate;
-            engine.ChangeNotifier.CertificateChanged(subject);
+            certificates.Unsaved[subject] = certificate;
+            notifier.CertificateChanged(subject);
             throw new CertwrightException(
                 $"The certificate was issued, and is kept for another try at saving it. {e.Message}"
             )
@@ -41,79 +141,7 @@ internal sealed class Issuer(EngineParts engine, RenewalState state, JobRequest 
             };
         }
 
-        engine.Shelf.Unsaved.TryRemove(subject, out _);
-        await new OrderJournal(engine, turn.Store, certificate.Record.Id).CloseAsync().ConfigureAwait(false);
-        return certificate;
+        certificates.Unsaved.TryRemove(subject, out _);
+        await journal.CloseAsync(context.Store, certificate.Record.Id).ConfigureAwait(false);
     }
-
-    // Another node may have finished the order, or even renewed, while this one could not write.
-    private async Task<SiteCertificate> UnsavedOrNewerAsync(CancellationToken cancellationToken)
-    {
-        var (unsaved, stored) = (
-            RenewalState.Certificate!,
-            await engine.Shelf.LoadStoredAsync(RenewalState.Plan, cancellationToken).ConfigureAwait(false)
-        );
-        Replaced = stored is not null && RenewalState.Plan.Cas.Any(ca => ca.Directory.Id == stored.DirectoryUrl);
-        return stored?.IssuedAt > unsaved.IssuedAt ? stored : unsaved;
-    }
-
-    private async Task<SiteCertificate> OrderAsync(CancellationToken cancellationToken)
-    {
-        var refusals = new List<Exception>();
-        foreach (var ca in RenewalState.Plan.Cas)
-        {
-            var directory = ca.Directory.Id;
-            try
-            {
-                if (RenewalState.Notes.CaWaits?.GetValueOrDefault(directory) is { } until && until > Now)
-                {
-                    throw new CaWaitException(directory) { RetryAt = until };
-                }
-
-                if (!request.SkipBackoff)
-                {
-                    engine.AcmeClients.ThrowIfDown(ca);
-                }
-
-                var certificate = await new OrderRun(
-                    engine,
-                    RenewalState,
-                    new AccountScope(RenewalState.Plan, ca, turn.Store),
-                    turn
-                )
-                    .RunAsync(cancellationToken)
-                    .ConfigureAwait(false);
-                engine.AcmeClients.Note(ca, null);
-                return certificate;
-            }
-            catch (Exception e)
-                when (e is AcmeException or CaWaitException || (e is PacedException paced && CannotWaitFor(paced)))
-            {
-                engine.AcmeClients.Note(ca, e);
-                refusals.Add(e);
-                if (e is AcmeException { RetryAt: { } wait } and not AcmeTimeoutException && wait > Now)
-                {
-                    var waits = (RenewalState.Notes.CaWaits ?? []).Where(p => p.Value > Now).ToDictionary();
-                    waits[directory] = wait;
-                    RenewalState = RenewalState with { Notes = RenewalState.Notes with { CaWaits = waits } };
-                }
-
-                if (ca != RenewalState.Plan.Cas[^1])
-                {
-                    engine.Events.Warn(
-                        RenewalState.Site,
-                        $"Turning to the next CA, since {directory} gave no certificate. {e.Message}"
-                    );
-                }
-            }
-        }
-
-        // A real refusal says more than a wait; among waits, the shortest decides the next try.
-        throw refusals.OfType<AcmeException>().FirstOrDefault()
-            ?? (Exception)refusals.Cast<CertwrightException>().MinBy(e => e.RetryAt)!;
-    }
-
-    private bool CannotWaitFor(PacedException paced) =>
-        RenewalState.Certificate is not { Revoked: false } certificate
-        || paced.RetryAt > Now + ((certificate.ExpiresAt - Now) / 2);
 }

@@ -2,216 +2,215 @@ using Certwright.Certificates;
 using Certwright.Configuration;
 using Certwright.Events;
 using Certwright.Pacing;
+using Certwright.Sites;
 
 namespace Certwright.Issuance;
 
 /// <summary>The end of every job: its schedule, its events and its result.</summary>
-internal sealed class JobRecorder(EngineParts engine)
+internal sealed class JobRecorder(
+    SiteDirectory siteDirectory,
+    CertificateRepository certificates,
+    AriPoller ari,
+    Pacer pacer,
+    References references,
+    ChangeNotifier notifier,
+    EventBus events,
+    OrderMetrics metrics,
+    TimeProvider time
+)
 {
-    private static readonly TimeSpan UnsavedRetry = TimeSpan.FromSeconds(10);
-
-    private DateTimeOffset Now => engine.Time.GetUtcNow();
+    private DateTimeOffset Now => time.GetUtcNow();
 
     public async Task<RenewalResult> IssuedAsync(
         RenewalState before,
-        SiteCertificate certificate,
-        bool renewed,
+        IssuedCertificate issued,
         CancellationToken cancellationToken
     )
     {
-        engine.ChangeNotifier.CertificateChanged(certificate.Site.Subject);
-        var state = (before with { Notes = before.Notes.Healthy(), Unsaved = false }).With(
-            certificate,
-            pairChecked: true
-        );
+        var certificate = issued.Certificate;
+        notifier.CertificateChanged(certificate.Site.Subject);
+        var healthy = before with { Notes = before.Notes.Healthy(), Unsaved = false };
+        var state = healthy.With(certificate, pairChecked: true);
         try
         {
-            // It is unfit only when the site was edited while the certificate waited to be saved.
-            state = state.Unfit
-                ? state
-                : await new AriPoller(engine)
-                    .AskAsync(state, justIssued: true, cancellationToken)
-                    .ConfigureAwait(false);
+            if (!state.Unfit)
+            {
+                state = await ari.PollAsync(state, justIssued: true, cancellationToken).ConfigureAwait(false);
+            }
 
-            // A CA that backdates by most of the lifetime, or a wrong clock, would otherwise have us order without pause.
-            var wait =
-                state.Unfit ? Now
-                : state.IsDue(Now) ? Now + Backoff.After(3, outage: true, null, 0)
-                : (DateTimeOffset?)null;
-            return await FinishAsync(
-                    state,
-                    renewed ? RenewalOutcome.Renewed : RenewalOutcome.Issued,
-                    wait,
-                    null,
-                    cancellationToken
-                )
-                .ConfigureAwait(false);
+            await ScheduleAsync(state, RetryTime.AfterIssue(state, Now), cancellationToken).ConfigureAwait(false);
+            return ResultOf(state, issued.IsRenewal ? RenewalOutcome.Renewed : RenewalOutcome.Issued);
         }
         finally
         {
-            engine.Events.Raise(renewed ? new CertRenewalEvent(certificate) : new CertIssueEvent(certificate));
+            events.Raise(issued.IsRenewal ? new CertRenewalEvent(certificate) : new CertIssueEvent(certificate));
         }
     }
 
-    public Task<RenewalResult> UnchangedAsync(RenewalState state, CancellationToken cancellationToken) =>
-        FinishAsync(
-            state with
-            {
-                Notes = state.Notes.Healthy(),
-            },
-            RenewalOutcome.Unchanged,
-            null,
-            null,
-            cancellationToken
-        );
+    public async Task<RenewalResult> UnchangedAsync(RenewalState state, CancellationToken cancellationToken)
+    {
+        await ScheduleAsync(state with { Notes = state.Notes.Healthy() }, retryAt: null, cancellationToken)
+            .ConfigureAwait(false);
+        return ResultOf(state, RenewalOutcome.Unchanged);
+    }
 
-    public Task<RenewalResult> DeferredAsync(
+    public async Task<RenewalResult> DeferredAsync(
         RenewalState state,
-        SiteError cause,
+        SiteError why,
         CancellationToken cancellationToken
-    ) => FinishAsync(state, RenewalOutcome.Deferred, cause.RetryAt, cause, cancellationToken);
+    )
+    {
+        await ScheduleAsync(state, why.RetryAt, cancellationToken).ConfigureAwait(false);
+        return ResultOf(state, RenewalOutcome.Deferred) with { Error = why };
+    }
 
     /// <summary>An order did not happen, or did not end in a certificate.</summary>
-    public Task<RenewalResult> StoppedAsync(RenewalState state, Exception cause, CancellationToken cancellationToken)
-    {
-        switch (cause)
+    public Task<RenewalResult> NotIssuedAsync(
+        RenewalState state,
+        Exception cause,
+        CancellationToken cancellationToken
+    ) =>
+        cause switch
         {
-            case PacedException paced:
-                var time = state.Notes.PacedUntil > Now ? state.Notes.PacedUntil.Value : engine.Pacer.Appoint(paced);
+            PacedException paced => PacedAsync(state, paced, cancellationToken),
+            CaWaitException wait => DeferredAsync(
+                state,
+                new(wait.Message) { RetryAt = wait.RetryAt },
+                cancellationToken
+            ),
+            _ => FailedAsync(state, Failure.Of(cause, references), cancellationToken),
+        };
 
-                // A certificate that would be at risk by then goes for the very next opening.
-                time =
-                    state.Certificate is { } certificate && time > Now + ((certificate.ExpiresAt - Now) / 4)
-                        ? paced.RetryAt!.Value
-                        : RenewalTime.Later(time, paced.RetryAt!.Value);
-                return DeferredAsync(
-                    state with
-                    {
-                        Notes = state.Notes with { PacedUntil = time },
-                    },
-                    new(paced.Message) { RetryAt = time },
-                    cancellationToken
-                );
-            case CaWaitException wait:
-                return DeferredAsync(state, new(wait.Message) { RetryAt = wait.RetryAt }, cancellationToken);
-            default:
-                return FailedAsync(state.Site, state, Failure.Of(cause, engine.References), cancellationToken);
+    /// <summary>
+    /// The job failed before it came to an order, as when the site's settings or certificate cannot be read.
+    /// </summary>
+    public Task<RenewalResult> FailedBeforeOrderAsync(
+        RenewalState state,
+        JobRequest request,
+        Exception cause,
+        CancellationToken cancellationToken
+    )
+    {
+        // Each visitor of such a site starts a job, and the same news need not be stored and told each time.
+        var failure = Failure.Of(cause, references);
+        var isBackingOff = !request.SkipBackoff && state.Site.Schedule?.DueAt > Now && state.Notes.RetryAt > Now;
+        if (isBackingOff && state.Notes.Error == failure.Error.Message)
+        {
+            var known = failure.Error with { RetryAt = state.Notes.RetryAt };
+            return Task.FromResult(new RenewalResult(state.Site.Subject, RenewalOutcome.Failed) { Error = known });
         }
+
+        return FailedAsync(state, failure, cancellationToken);
     }
 
-    /// <param name="site">The site.</param>
-    /// <param name="state">Null when not even its notes could be read; they are then left as they are.</param>
-    /// <param name="failure">What went wrong.</param>
-    /// <param name="cancellationToken">Stops the write.</param>
-    public async Task<RenewalResult> FailedAsync(
+    /// <summary>Not even the site's notes could be read. They are left as they are.</summary>
+    public async Task<RenewalResult> NotesUnreadableAsync(
         Site site,
-        RenewalState? state,
+        Exception cause,
+        CancellationToken cancellationToken
+    )
+    {
+        var failure = Failure.Of(cause, references);
+        metrics.CountFailure(failure.Cause);
+        var unsaved = certificates.Unsaved.GetValueOrDefault(site.Subject);
+        var retryAt = RetryTime.AfterUnreadableNotes(
+            site,
+            failure,
+            unsaved is not null,
+            Now,
+            Random.Shared.NextDouble()
+        );
+
+        var schedule = site.Schedule ?? new() { DueAt = retryAt };
+        await siteDirectory
+            .ScheduleAsync(site, schedule with { DueAt = retryAt, Failing = true }, cancellationToken)
+            .ConfigureAwait(false);
+        return ReportFailure(site, failure.Error with { RetryAt = retryAt }, unsaved);
+    }
+
+    private static RenewalResult ResultOf(RenewalState state, RenewalOutcome outcome) =>
+        new(state.Site.Subject, outcome) { Certificate = state.Certificate };
+
+    private Task<RenewalResult> PacedAsync(
+        RenewalState state,
+        PacedException paced,
+        CancellationToken cancellationToken
+    )
+    {
+        var placeInLine = state.Notes.PacedUntil > Now ? state.Notes.PacedUntil.Value : pacer.Appoint(paced);
+        var retryAt = RetryTime.BehindLimit(state.Certificate, placeInLine, paced.OpensAt, Now);
+        state = state with { Notes = state.Notes with { PacedUntil = retryAt } };
+        return DeferredAsync(state, new(paced.Message) { RetryAt = retryAt }, cancellationToken);
+    }
+
+    private async Task<RenewalResult> FailedAsync(
+        RenewalState state,
         Failure failure,
         CancellationToken cancellationToken
     )
     {
-        engine.Telemetry.CountFailure(failure.Cause);
-        var failures = (state?.Notes.Failures ?? 0) + 1;
-        var unsaved = engine.Shelf.Unsaved.GetValueOrDefault(site.Subject);
-        var expiry = state?.Certificate?.ExpiresAt ?? site.Schedule?.ExpiresAt;
-        var retryAt =
-            Now
-            + (
-                unsaved is not null ? UnsavedRetry
-                : failure.OfStorage && state is not null ? Backoff.AfterStorage(failures, Random.Shared.NextDouble())
-                : Backoff.After(
-                    state is null ? 3 : failures,
-                    failure.IsOutage,
-                    expiry - Now,
-                    Random.Shared.NextDouble()
-                )
-            );
-
-        // With a fallback left to try, one CA's wait need not hold the site.
-        retryAt = state?.Plan.Cas.Count > 1 ? retryAt : RenewalTime.Later(retryAt, failure.Error.RetryAt ?? retryAt);
+        metrics.CountFailure(failure.Cause);
+        var unsaved = certificates.Unsaved.GetValueOrDefault(state.Site.Subject);
+        var retryAt = RetryTime.AfterFailure(state, failure, unsaved is not null, Now, Random.Shared.NextDouble());
         var error = failure.Error with { RetryAt = retryAt };
-        RenewalResult result;
-        if (state is null)
-        {
-            await engine
-                .Sites.ScheduleAsync(
-                    site,
-                    (site.Schedule ?? new() { DueAt = retryAt }) with
-                    {
-                        DueAt = retryAt,
-                        Failing = true,
-                    },
-                    cancellationToken
-                )
-                .ConfigureAwait(false);
-            result = new(site.Subject, RenewalOutcome.Failed) { Error = error };
-        }
-        else
-        {
-            var notes = state.Notes with
-            {
-                Failures = failures,
-                Error = error.Message,
-                Remedy = error.Remedy,
-                AboutNames = error.IsAboutNames,
-                RetryAt = retryAt,
-                FailedType = failure.FailedType,
-                PacedUntil = null,
-            };
-            result = await FinishAsync(
-                    state with
-                    {
-                        Notes = notes,
-                    },
-                    RenewalOutcome.Failed,
-                    retryAt,
-                    error,
-                    cancellationToken
-                )
-                .ConfigureAwait(false);
-        }
 
-        engine.Events.Raise(new ErrorEvent(site, error));
-        return result with { Certificate = unsaved ?? result.Certificate };
-    }
-
-    private async Task<RenewalResult> FinishAsync(
-        RenewalState state,
-        RenewalOutcome outcome,
-        DateTimeOffset? wait,
-        SiteError? error,
-        CancellationToken cancellationToken
-    )
-    {
-        if (state.Certificate is { } certificate)
-        {
-            WarnOfIgnoredOffset(state.Plan.Settings.RenewOffset, certificate);
-            if (certificate.ExpiresAt - Now < certificate.Lifetime / 6 && !(state.Notes.WarnedAt > Now.AddDays(-1)))
-            {
-                state = state with { Notes = state.Notes with { WarnedAt = Now } };
-                engine.Events.Raise(new CertExpiringEvent(certificate));
-            }
-        }
-
-        var schedule = state.ToSchedule(Now, wait);
-        if (state.Certificate is null && outcome == RenewalOutcome.Failed && state.Site.Schedule is { } old)
+        state = WarnAboutCertificate(state with { Notes = state.Notes.WithFailure(error, failure.FailedType) });
+        var schedule = state.ToSchedule(Now, retryAt);
+        if (state.Certificate is null && state.Site.Schedule is { } old)
         {
             // The store may only be down; the index should still show what is at stake.
             schedule = schedule with { RenewAt = old.RenewAt, ExpiresAt = old.ExpiresAt };
         }
 
-        await engine.Sites.ScheduleAsync(state.Site, schedule, cancellationToken).ConfigureAwait(false);
-        return new(state.Site.Subject, outcome) { Error = error, Certificate = state.Certificate };
+        await siteDirectory.ScheduleAsync(state.Site, schedule, cancellationToken).ConfigureAwait(false);
+        return ReportFailure(state.Site, error, unsaved ?? state.Certificate);
+    }
+
+    private RenewalResult ReportFailure(Site site, SiteError error, SiteCertificate? stillServed)
+    {
+        events.Raise(new ErrorEvent(site, error));
+        return new(site.Subject, RenewalOutcome.Failed) { Error = error, Certificate = stillServed };
+    }
+
+    private Task ScheduleAsync(RenewalState state, DateTimeOffset? retryAt, CancellationToken cancellationToken) =>
+        siteDirectory.ScheduleAsync(
+            state.Site,
+            WarnAboutCertificate(state).ToSchedule(Now, retryAt),
+            cancellationToken
+        );
+
+    /// <summary>Gives the state with a note of any warning of expiry, so that there is at most one a day.</summary>
+    private RenewalState WarnAboutCertificate(RenewalState state)
+    {
+        if (state.Certificate is not { } certificate)
+        {
+            return state;
+        }
+
+        WarnOfIgnoredOffset(state.Plan.Settings.RenewOffset, certificate);
+        var isExpiring = certificate.ExpiresAt - Now < certificate.Lifetime / 6;
+        var warnedToday = state.Notes.WarnedAt > Now.AddDays(-1);
+        if (!isExpiring || warnedToday)
+        {
+            return state;
+        }
+
+        events.Raise(new CertExpiringEvent(certificate));
+        return state with { Notes = state.Notes with { WarnedAt = Now } };
     }
 
     private void WarnOfIgnoredOffset(TimeSpan? offset, SiteCertificate certificate)
     {
-        if (offset is not null && RenewalTime.Asked(certificate.IssuedAt, certificate.ExpiresAt, offset) is null)
+        if (offset is null || RenewalTime.Asked(certificate.IssuedAt, certificate.ExpiresAt, offset) is not null)
         {
-            engine.Events.WarnOnce(
-                null,
-                $"renewOffset {Durations.Format(offset.Value)} is ignored for certificates that live {Math.Round(certificate.Lifetime.TotalDays)} days: it lands in the first third of their life, or after its end. Remove it."
-            );
+            return;
         }
+
+        var days = Math.Round(certificate.Lifetime.TotalDays);
+        events.WarnOnce(
+            null,
+            $"renewOffset {Durations.Format(offset.Value)} is ignored for certificates that live {days} days: "
+                + "it lands in the first third of their life, or after its end. Remove it."
+        );
     }
 }

@@ -1,84 +1,114 @@
 using Certwright.Accounts;
 using Certwright.Acme;
+using Certwright.Certificates;
+using Certwright.Configuration;
 using Certwright.Events;
+using Certwright.Sites;
+using Certwright.Storage;
 
 namespace Certwright.Issuance;
 
-internal sealed class Revoker(EngineParts engine)
+/// <summary>Has the CA revoke a site's certificate, marks it in the store, and makes the site due.</summary>
+internal sealed class Revoker(
+    CertwrightOptions options,
+    IConfigSource configSource,
+    SiteDirectory siteDirectory,
+    StoreProvider stores,
+    CertificateRepository certificates,
+    AcmeClients clients,
+    AccountProvider accounts,
+    References references,
+    ChangeNotifier notifier,
+    TimeProvider time
+)
 {
-    public async Task RevokeAsync(DomainName subject, RevocationReason reason, CancellationToken cancellationToken)
+    public Task RevokeAsync(string subject, RevocationReason reason, CancellationToken cancellationToken)
+    {
+        options.ThrowIfReadOnly();
+        return RevokeAsync(DomainName.Parse(subject), reason, cancellationToken);
+    }
+
+    /// <summary>The CA of the certificate, which may no longer be one of the site's.</summary>
+    private static CaSettings IssuerOf(SiteCertificate certificate, SitePlan plan) =>
+        plan.Cas.FirstOrDefault(ca => ca.Directory.Id == certificate.DirectoryUrl)
+        ?? new()
+        {
+            DirectoryUrl = new(certificate.DirectoryUrl),
+            CaBundle = plan.Settings.CaBundle,
+            SubscriberEmail = plan.Settings.SubscriberEmail,
+        };
+
+    private async Task RevokeAsync(DomainName subject, RevocationReason reason, CancellationToken cancellationToken)
     {
         // A site that was removed can still have a certificate worth revoking.
-        var site = await engine.Sites.GetBySubjectAsync(subject, cancellationToken).ConfigureAwait(false)
+        var site = await siteDirectory.GetBySubjectAsync(subject, cancellationToken).ConfigureAwait(false)
             ?? new Site(subject);
-        var plan = (await engine.Config.GetAsync(cancellationToken).ConfigureAwait(false)).PlanFor(site);
+        var plan = await configSource.PlanForAsync(site, cancellationToken).ConfigureAwait(false);
         plan.ThrowIfProblems();
-        var store = await engine.StoreProvider.GetAsync(plan.Settings.Store, cancellationToken).ConfigureAwait(false);
+        var store = await stores.GetAsync(plan.Settings.Store, cancellationToken).ConfigureAwait(false);
         await using (
-            var hold = await store
+            var lease = await store
                 .Leases.TakeAsync(StoredNames.SiteLease(subject), cancellationToken)
                 .ConfigureAwait(false)
         )
         {
-            var certificate = await engine.Shelf.LoadAsync(plan, cancellationToken).ConfigureAwait(false)
+            var certificate = await certificates.LoadAsync(plan, cancellationToken).ConfigureAwait(false)
                 ?? throw new CertwrightException($"{subject} has no certificate to revoke.")
                 {
                     Remedy = "`certwright list` shows the subjects that have one.",
                 };
-            var ca = plan.Cas.FirstOrDefault(ca => ca.Directory.Id == certificate.DirectoryUrl)
-                ?? new()
-                {
-                    DirectoryUrl = new(certificate.DirectoryUrl),
-                    CaBundle = plan.Settings.CaBundle,
-                    SubscriberEmail = plan.Settings.SubscriberEmail,
-                };
-            try
-            {
-                await AskAsync(certificate, new(plan, ca, store), reason, cancellationToken).ConfigureAwait(false);
-            }
-            catch (AcmeException e) when (!e.Is("alreadyRevoked"))
-            {
-                var error = Failure.Of(e, engine.References).Error;
-                throw new CertwrightException($"{subject} was not revoked. {error.Message}") { Remedy = error.Remedy };
-            }
-            catch (AcmeException)
-            {
-                // An earlier try was cut off before it could mark the certificate.
-            }
+            await AskCaAsync(certificate, new(plan, IssuerOf(certificate, plan), store), reason, cancellationToken)
+                .ConfigureAwait(false);
 
-            await store
-                .SetCertificateAsync(
-                    certificate.Record with
-                    {
-                        Notes = new CertificateNotes(certificate.Serial).ToJson(),
-                    },
-                    hold,
-                    cancellationToken
-                )
-                .ConfigureAwait(false);
-            engine.Shelf.Unsaved.TryRemove(subject, out _);
-            var now = engine.Time.GetUtcNow();
-            var notes = SiteNotes.Of(site) with { RetryAt = null };
-            await engine
-                .Sites.ScheduleAsync(
-                    site,
-                    new()
-                    {
-                        DueAt = now,
-                        RenewAt = now,
-                        ExpiresAt = certificate.ExpiresAt,
-                        Notes = notes.ToJson(),
-                    },
-                    cancellationToken
-                )
-                .ConfigureAwait(false);
+            var marked = certificate.Record with { Notes = new CertificateNotes(Revoked: certificate.Serial).ToJson() };
+            await store.SetCertificateAsync(marked, lease, cancellationToken).ConfigureAwait(false);
+            certificates.Unsaved.TryRemove(subject, out _);
+            await siteDirectory.ScheduleAsync(site, DueNow(site, certificate), cancellationToken).ConfigureAwait(false);
         }
 
-        engine.ChangeNotifier.SiteChanged(subject);
+        notifier.SiteChanged(subject);
+    }
+
+    private SiteSchedule DueNow(Site site, SiteCertificate revoked)
+    {
+        var now = time.GetUtcNow();
+        var notes = SiteNotes.Of(site) with { RetryAt = null };
+        return new()
+        {
+            DueAt = now,
+            RenewAt = now,
+            ExpiresAt = revoked.ExpiresAt,
+            Notes = notes.ToJson(),
+        };
+    }
+
+    private async Task AskCaAsync(
+        SiteCertificate certificate,
+        AccountScope scope,
+        RevocationReason reason,
+        CancellationToken cancellationToken
+    )
+    {
+        try
+        {
+            await SendAsync(certificate, scope, reason, cancellationToken).ConfigureAwait(false);
+        }
+        catch (AcmeException e) when (e.Is("alreadyRevoked"))
+        {
+            // An earlier try was cut off before it could mark the certificate.
+        }
+        catch (AcmeException e)
+        {
+            var error = Failure.Of(e, references).Error;
+            throw new CertwrightException($"{certificate.Site.Subject} was not revoked. {error.Message}")
+            {
+                Remedy = error.Remedy,
+            };
+        }
     }
 
     // The certificate's own key always has the right, and CAs ask for it as proof of a compromise.
-    private async Task AskAsync(
+    private async Task SendAsync(
         SiteCertificate certificate,
         AccountScope scope,
         RevocationReason reason,
@@ -89,12 +119,12 @@ internal sealed class Revoker(EngineParts engine)
         using var key = certificate.LoadKey();
         if (key is { Type: not KeyType.Ed25519 } && key.Matches(leaf))
         {
-            var client = await engine.AcmeClients.ClientAsync(scope.Ca, cancellationToken).ConfigureAwait(false);
+            var client = await clients.GetAsync(scope.Ca, cancellationToken).ConfigureAwait(false);
             await client.RevokeAsync(leaf, key, reason, cancellationToken).ConfigureAwait(false);
         }
         else
         {
-            var account = await engine.Accounts.GetAsync(scope, cancellationToken).ConfigureAwait(false);
+            var account = await accounts.GetAsync(scope, cancellationToken).ConfigureAwait(false);
             await account.RevokeAsync(leaf, reason, cancellationToken).ConfigureAwait(false);
         }
     }

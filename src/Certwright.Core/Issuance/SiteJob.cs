@@ -1,6 +1,8 @@
 using Certwright.Certificates;
 using Certwright.Events;
 using Certwright.Pacing;
+using Certwright.Sites;
+using Certwright.Storage;
 
 namespace Certwright.Issuance;
 
@@ -8,46 +10,37 @@ namespace Certwright.Issuance;
 /// The one way to a certificate, for first issue, renewal, on-demand and forced alike:
 /// look in the store, take a worker and the lease, look again, order, commit, schedule.
 /// </summary>
-internal sealed class SiteJob(EngineParts engine, Site site, JobRequest request)
+internal sealed class SiteJob(
+    SiteDirectory siteDirectory,
+    RenewalStateReader states,
+    AriPoller ari,
+    WorkQueue queue,
+    StoreProvider stores,
+    Issuer issuer,
+    JobRecorder recorder,
+    OrderMetrics metrics,
+    TimeProvider time
+)
 {
-    private static readonly TimeSpan LongestPause = TimeSpan.FromSeconds(2);
+    private static readonly TimeSpan RetryWhenBusy = TimeSpan.FromMinutes(1);
 
-    private readonly JobRecorder _recorder = new(engine);
-    private RenewalState? _state;
+    private DateTimeOffset Now => time.GetUtcNow();
 
-    private DateTimeOffset Now => engine.Time.GetUtcNow();
-
-    public async Task<RenewalResult> RunAsync(CancellationToken cancellationToken)
+    /// <summary>A failure is a result. It throws only for cancellation.</summary>
+    public async Task<RenewalResult> RunAsync(Site site, JobRequest request, CancellationToken cancellationToken)
     {
+        Job? job = null;
         try
         {
-            await LookAsync(site, cancellationToken).ConfigureAwait(false);
-            if (!request.Force && AriPoller.IsTime(_state!, Now))
-            {
-                using var worker = await engine
-                    .Queue.EnterAsync(site.Tenant, false, cancellationToken)
-                    .ConfigureAwait(false);
-                _state = await new AriPoller(engine)
-                    .AskAsync(_state!, justIssued: false, cancellationToken)
-                    .ConfigureAwait(false);
-            }
-
-            return await TakeTurnAsync(_state!.Certificate?.Serial, cancellationToken).ConfigureAwait(false);
+            job = new(request, await states.ReadNotesAsync(site, cancellationToken).ConfigureAwait(false));
+            return await WorkAsync(job, cancellationToken).ConfigureAwait(false);
         }
         catch (Exception e) when (!cancellationToken.IsCancellationRequested)
         {
-            // Each visitor of a site that cannot be read starts a job, and the same news need not be stored and told each time.
-            var failure = Failure.Of(e, engine.References);
-            return
-                !request.SkipBackoff
-                && _state?.Site.Schedule?.DueAt > Now
-                && _state.Notes.RetryAt > Now
-                && _state.Notes.Error == failure.Error.Message
-                ? new(site.Subject, RenewalOutcome.Failed)
-                {
-                    Error = failure.Error with { RetryAt = _state.Notes.RetryAt },
-                }
-                : await _recorder.FailedAsync(site, _state, failure, cancellationToken).ConfigureAwait(false);
+            var recording = job is null
+                ? recorder.NotesUnreadableAsync(site, e, cancellationToken)
+                : recorder.FailedBeforeOrderAsync(job.State, request, e, cancellationToken);
+            return await recording.ConfigureAwait(false);
         }
         catch (Exception e) when (e is not OperationCanceledException)
         {
@@ -55,161 +48,187 @@ internal sealed class SiteJob(EngineParts engine, Site site, JobRequest request)
         }
     }
 
-    private async Task<RenewalResult> TakeTurnAsync(string? firstSeen, CancellationToken cancellationToken)
+    private async Task<RenewalResult> WorkAsync(Job job, CancellationToken cancellationToken)
     {
-        var defaults = _state!.Plan.Config.Defaults;
-        var giveUpAt = Now + defaults.OrderTimeout + defaults.LeaseDuration;
-        for (var pause = TimeSpan.FromMilliseconds(100); ; pause = pause < LongestPause / 2 ? 2 * pause : LongestPause)
+        await ReadCertificateAsync(job, cancellationToken).ConfigureAwait(false);
+        job.SerialAtStart = job.State.Certificate?.Serial;
+        if (!job.Request.Force && AriPoller.IsDue(job.State, Now))
         {
-            if (await SettleAsync(firstSeen, cancellationToken).ConfigureAwait(false) is { } settled)
+            using var worker = await queue
+                .EnterAsync(job.Site.Tenant, isUrgent: false, cancellationToken)
+                .ConfigureAwait(false);
+            job.State = await ari.PollAsync(job.State, justIssued: false, cancellationToken).ConfigureAwait(false);
+        }
+
+        var wait = new LeaseWait(job.State.Plan.Config.Defaults, Now);
+        while (true)
+        {
+            if (await AttemptAsync(job, wait, cancellationToken).ConfigureAwait(false) is Attempt.Finished finished)
             {
-                return settled;
+                return finished.Result;
             }
 
-            using (
-                var worker = await engine
-                    .Queue.EnterAsync(site.Tenant, request.Urgent, cancellationToken)
-                    .ConfigureAwait(false)
-            )
+            await Task.Delay(wait.NextPause(), time, cancellationToken).ConfigureAwait(false);
+            if (await ReadAgainAsync(job, cancellationToken).ConfigureAwait(false) == SitePresence.Removed)
             {
-                if (worker is null || (Now > giveUpAt && pause == LongestPause))
-                {
-                    var cause = worker is null
-                        ? $"{WorkQueue.MaxWaiting:N0} orders are waiting already."
-                        : "Another process is working on this site.";
-                    return await _recorder
-                        .DeferredAsync(_state, new(cause) { RetryAt = Now.AddMinutes(1) }, cancellationToken)
-                        .ConfigureAwait(false);
-                }
-
-                if (await TryUnderLeaseAsync(worker, firstSeen, cancellationToken).ConfigureAwait(false) is { } result)
-                {
-                    return result;
-                }
-            }
-
-            await Task.Delay(pause, engine.Time, cancellationToken).ConfigureAwait(false);
-            if (!await LookAgainAsync(cancellationToken).ConfigureAwait(false))
-            {
-                return new(site.Subject, RenewalOutcome.Unchanged);
+                return job.ResultOfRemoval;
             }
         }
     }
 
-    /// <summary>Null when another holds the lease, or took it over.</summary>
-    private async Task<RenewalResult?> TryUnderLeaseAsync(
+    private async Task<Attempt> AttemptAsync(Job job, LeaseWait wait, CancellationToken cancellationToken)
+    {
+        if (job.Decide(Now) is not JobDecision.Order and var decision)
+        {
+            return await SettleAsync(job, decision, cancellationToken).ConfigureAwait(false);
+        }
+
+        using var worker = await queue
+            .EnterAsync(job.Site.Tenant, job.Request.Urgent, cancellationToken)
+            .ConfigureAwait(false);
+        if (worker is null)
+        {
+            var queueFull = WaitWhileBusy($"{WorkQueue.MaxWaiting:N0} orders are waiting already.");
+            return await SettleAsync(job, queueFull, cancellationToken).ConfigureAwait(false);
+        }
+
+        if (wait.IsOver(Now))
+        {
+            return await SettleAsync(job, WaitWhileBusy("Another process is working on this site."), cancellationToken)
+                .ConfigureAwait(false);
+        }
+
+        return await AttemptUnderLeaseAsync(job, worker, cancellationToken).ConfigureAwait(false);
+    }
+
+    private async Task<Attempt> AttemptUnderLeaseAsync(
+        Job job,
         WorkQueue.Worker worker,
-        string? firstSeen,
         CancellationToken cancellationToken
     )
     {
-        var store = await engine
-            .StoreProvider.GetAsync(_state!.Plan.Settings.Store, cancellationToken)
+        var store = await stores.GetAsync(job.State.Plan.Settings.Store, cancellationToken).ConfigureAwait(false);
+        await using var lease = await store
+            .Leases.TryTakeAsync(StoredNames.SiteLease(job.Site.Subject), cancellationToken)
             .ConfigureAwait(false);
-        await using var hold = await store
-            .Leases.TryTakeAsync(StoredNames.SiteLease(site.Subject), cancellationToken)
-            .ConfigureAwait(false);
-        if (hold is null)
+        if (lease is null)
         {
-            return null;
+            return new Attempt.NoLease();
         }
 
-        if (!await LookAgainAsync(cancellationToken).ConfigureAwait(false))
+        // Whoever held the lease before may have done the work, or the site may have been edited.
+        if (await ReadAgainAsync(job, cancellationToken).ConfigureAwait(false) == SitePresence.Removed)
         {
-            return new(site.Subject, RenewalOutcome.Unchanged);
+            return new Attempt.Finished(job.ResultOfRemoval);
         }
 
-        if (
-            await engine.StoreProvider.GetAsync(_state.Plan.Settings.Store, cancellationToken).ConfigureAwait(false)
-            != store
-        )
+        var storeNow = await stores.GetAsync(job.State.Plan.Settings.Store, cancellationToken).ConfigureAwait(false);
+        if (storeNow != store)
         {
-            return null;
+            return new Attempt.NoLease();
         }
 
-        if (await SettleAsync(firstSeen, cancellationToken).ConfigureAwait(false) is { } settled)
+        if (job.Decide(Now) is not JobDecision.Order and var decision)
         {
-            return settled;
+            return await SettleAsync(job, decision, cancellationToken).ConfigureAwait(false);
         }
 
-        return await engine
-            .Telemetry.MeasureOrderAsync(site, () => OrderAsync(new(store, hold, worker), cancellationToken))
+        return await OrderAsync(new(job.State, job.Request, store, lease, worker), cancellationToken)
             .ConfigureAwait(false);
     }
 
-    private async Task<RenewalResult?> OrderAsync(OrderContext turn, CancellationToken cancellationToken)
+    private async Task<Attempt> OrderAsync(OrderContext context, CancellationToken cancellationToken)
     {
-        var issuer = new Issuer(engine, _state!, request, turn);
+        using var measurement = metrics.StartOrder(context.Site);
+        RenewalResult result;
         try
         {
-            var certificate = await issuer.IssueAsync(cancellationToken).ConfigureAwait(false);
-            return await _recorder
-                .IssuedAsync(issuer.RenewalState, certificate, issuer.Replaced, cancellationToken)
-                .ConfigureAwait(false);
+            var issued = await issuer.IssueAsync(context, cancellationToken).ConfigureAwait(false);
+            result = await recorder.IssuedAsync(context.State, issued, cancellationToken).ConfigureAwait(false);
         }
         catch (LeaseLostException)
         {
-            return null;
+            return new Attempt.NoLease();
         }
         catch (Exception e) when (!cancellationToken.IsCancellationRequested)
         {
             // Recorded before the lease is let go, so that the next node sees the back-off.
-            return await _recorder.StoppedAsync(issuer.RenewalState, e, cancellationToken).ConfigureAwait(false);
-        }
-    }
-
-    /// <summary>The result, when there is nothing to order now.</summary>
-    private async Task<RenewalResult?> SettleAsync(string? firstSeen, CancellationToken cancellationToken)
-    {
-        // A forced renewal is also done when another node has replaced the certificate since this job began.
-        if (!_state!.IsDue(Now) && !(request.Force && _state.Certificate?.Serial == firstSeen))
-        {
-            return await _recorder.UnchangedAsync(_state, cancellationToken).ConfigureAwait(false);
+            result = await recorder.NotIssuedAsync(context.State, e, cancellationToken).ConfigureAwait(false);
         }
 
-        return !request.SkipBackoff && _state.Notes is { RetryAt: { } retryAt, LastError: { } error } && retryAt > Now
-            ? await _recorder.DeferredAsync(_state, error, cancellationToken).ConfigureAwait(false)
-            : null;
+        measurement.Complete(result);
+        return new Attempt.Finished(result);
     }
 
-    /// <summary>False when the site was removed meanwhile.</summary>
-    private async Task<bool> LookAgainAsync(CancellationToken cancellationToken)
+    private JobDecision.Wait WaitWhileBusy(string cause) => new(new SiteError(cause) { RetryAt = Now + RetryWhenBusy });
+
+    /// <summary>Ends the job without an order.</summary>
+    private async Task<Attempt> SettleAsync(Job job, JobDecision decision, CancellationToken cancellationToken)
     {
-        var before = _state!.Notes;
+        var recording = decision is JobDecision.Wait wait
+            ? recorder.DeferredAsync(job.State, wait.Why, cancellationToken)
+            : recorder.UnchangedAsync(job.State, cancellationToken);
+        return new Attempt.Finished(await recording.ConfigureAwait(false));
+    }
+
+    private async Task<SitePresence> ReadAgainAsync(Job job, CancellationToken cancellationToken)
+    {
         if (
-            await engine.Sites.GetBySubjectAsync(site.Subject, cancellationToken).ConfigureAwait(false)
-            is not { } current
+            await siteDirectory.GetBySubjectAsync(job.Site.Subject, cancellationToken).ConfigureAwait(false)
+            is not { } site
         )
         {
-            return false;
+            return SitePresence.Removed;
         }
 
-        await LookAsync(current, cancellationToken).ConfigureAwait(false);
-        if (
-            before.Serial == _state.Notes.Serial
-            && before.Ari is { } advice
-            && !(_state.Notes.Ari?.AskAt > advice.AskAt)
-        )
-        {
-            _state = _state with { Notes = _state.Notes with { Ari = advice } };
-        }
-
-        return true;
+        var before = job.State.Notes;
+        job.State = await states.ReadNotesAsync(site, cancellationToken).ConfigureAwait(false);
+        await ReadCertificateAsync(job, cancellationToken).ConfigureAwait(false);
+        job.State = job.State with { Notes = job.State.Notes.WithNewerAriOf(before) };
+        return SitePresence.Present;
     }
 
-    private async Task LookAsync(Site current, CancellationToken cancellationToken)
+    private async Task ReadCertificateAsync(Job job, CancellationToken cancellationToken)
     {
-        _state = RenewalState.Of(
-            (await engine.Config.GetAsync(cancellationToken).ConfigureAwait(false)).PlanFor(current)
-        );
-        _state.Plan.ThrowIfProblems();
+        job.State.Plan.ThrowIfProblems();
         try
         {
-            _state = await _state.WithStoredAsync(engine, cancellationToken).ConfigureAwait(false);
+            job.State = await states.WithCertificateAsync(job.State, cancellationToken).ConfigureAwait(false);
         }
-        catch (CertwrightException e) when (request.Force && e is (DamagedCertificateException or PluginException))
+        catch (CertwrightException e) when (job.Request.Force && e is (DamagedCertificateException or PluginException))
         {
-            // Only an operator's --force replaces what cannot be read. A store that is down fails the write that comes before the order.
+            // Only an operator's --force replaces what cannot be read.
+            // A store that is down fails the write that comes before the order.
         }
+    }
+
+    private enum SitePresence
+    {
+        Present,
+        Removed,
+    }
+
+    private abstract record Attempt
+    {
+        public sealed record Finished(RenewalResult Result) : Attempt;
+
+        /// <summary>Another process holds the site's lease, or took it over. The job pauses, and looks again.</summary>
+        public sealed record NoLease : Attempt;
+    }
+
+    /// <summary>What one run of the job knows so far.</summary>
+    private sealed class Job(JobRequest request, RenewalState state)
+    {
+        public JobRequest Request => request;
+
+        public RenewalState State { get; set; } = state;
+
+        public string? SerialAtStart { get; set; }
+
+        public Site Site => State.Site;
+
+        public RenewalResult ResultOfRemoval => new(Site.Subject, RenewalOutcome.Unchanged);
+
+        public JobDecision Decide(DateTimeOffset now) => JobDecision.Make(State, request, SerialAtStart, now);
     }
 }

@@ -1,11 +1,16 @@
+using System.Text.Json.Nodes;
+
 namespace Certwright.Issuance;
 
 /// <summary>Each site has at most one job, which every caller joins: a command, a handshake or the timer.</summary>
-internal sealed class SiteJobs(EngineParts engine)
+internal sealed class SiteJobs(SiteJob siteJob, EngineLifetime lifetime)
 {
     private readonly Dictionary<DomainName, Entry> _jobs = [];
 
-    /// <summary>Throws only for cancellation. The job is cancelled when all its callers have, and the last waits for it to clean up.</summary>
+    /// <summary>
+    /// Throws only for cancellation. The job is cancelled when all its callers have, and the last waits for it to clean
+    /// up.
+    /// </summary>
     public async Task<RenewalResult> RunAsync(Site site, JobRequest request, CancellationToken cancellationToken)
     {
         while (true)
@@ -20,7 +25,7 @@ internal sealed class SiteJobs(EngineParts engine)
                 }
             }
             catch (OperationCanceledException)
-                when (!cancellationToken.IsCancellationRequested && !engine.Stopping.IsCancellationRequested)
+                when (!cancellationToken.IsCancellationRequested && !lifetime.Stopping.IsCancellationRequested)
             {
                 // It was joined just as its last caller cancelled it.
             }
@@ -53,25 +58,25 @@ internal sealed class SiteJobs(EngineParts engine)
     }
 
     // A job that was started for less, or for the site as it was before an edit, does not answer this caller.
-    private static bool Answers(Entry entry, RenewalResult result, Site site, JobRequest request) =>
-        (
-            ReferenceEquals(entry.Site, site)
-            || (
-                entry.Site.Altnames.SequenceEqual(site.Altnames)
-                && System.Text.Json.Nodes.JsonNode.DeepEquals(entry.Site.Settings, site.Settings)
-            )
-        )
-        && result.Outcome switch
+    private static bool Answers(Entry entry, RenewalResult result, Site site, JobRequest request)
+    {
+        var didEnough = result.Outcome switch
         {
             RenewalOutcome.Unchanged => entry.Request.Force || !request.Force,
             RenewalOutcome.Deferred => entry.Request.SkipBackoff || !request.SkipBackoff,
             _ => true,
         };
+        return didEnough && WantsTheSame(entry.Site, site);
+    }
+
+    private static bool WantsTheSame(Site one, Site other) =>
+        ReferenceEquals(one, other)
+        || (one.Altnames.SequenceEqual(other.Altnames) && JsonNode.DeepEquals(one.Settings, other.Settings));
 
     private Entry Join(Site site, JobRequest request, CancellationToken cancellationToken)
     {
         cancellationToken.ThrowIfCancellationRequested();
-        engine.Stopping.ThrowIfCancellationRequested();
+        lifetime.Stopping.ThrowIfCancellationRequested();
         lock (_jobs)
         {
             if (!_jobs.TryGetValue(site.Subject, out var entry))
@@ -79,7 +84,7 @@ internal sealed class SiteJobs(EngineParts engine)
                 _jobs[site.Subject] = entry = new(
                     site,
                     request,
-                    CancellationTokenSource.CreateLinkedTokenSource(engine.Stopping)
+                    CancellationTokenSource.CreateLinkedTokenSource(lifetime.Stopping)
                 );
                 entry.Task = Task.Run(() => WorkAsync(entry), CancellationToken.None);
             }
@@ -93,9 +98,7 @@ internal sealed class SiteJobs(EngineParts engine)
     {
         try
         {
-            return await new SiteJob(engine, entry.Site, entry.Request)
-                .RunAsync(entry.Cancellation.Token)
-                .ConfigureAwait(false);
+            return await siteJob.RunAsync(entry.Site, entry.Request, entry.Cancellation.Token).ConfigureAwait(false);
         }
         finally
         {

@@ -3,11 +3,22 @@ using Certwright.Configuration;
 using Certwright.Plugins;
 using Certwright.Shared;
 using Certwright.Sites;
+using Certwright.Storage;
 
 namespace Certwright.Migration;
 
 /// <summary>Makes another manager hold each of the engine's sites, with its schedule.</summary>
-internal sealed class SiteMove(EngineParts engine, PluginHandle<IManager> target, bool ownFile, List<string> notes)
+internal sealed class SiteMove(
+    ManagerProvider managers,
+    StoreSchedules schedules,
+    DefaultsEditor defaultsEditor,
+    ConfigPaths paths,
+    SiteDirectory siteDirectory,
+    TimeProvider time,
+    PluginHandle<IManager> target,
+    bool ownFile,
+    List<string> notes
+)
 {
     /// <summary>Large, because the file manager rewrites its whole file for each batch.</summary>
     private const int BatchSize = 10_000;
@@ -15,33 +26,6 @@ internal sealed class SiteMove(EngineParts engine, PluginHandle<IManager> target
     public int Count { get; private set; }
 
     public bool TargetIsOwnFile => ownFile;
-
-    public static async Task<SiteMove> OpenAsync(
-        EngineParts engine,
-        ModuleSpec spec,
-        List<string> notes,
-        CancellationToken cancellationToken
-    )
-    {
-        // The source leaves such entries out of its list, so they would be dropped without a word. It may only find them by listing.
-        await engine.Sites.FindAsync(new(), cancellationToken).CountAsync(cancellationToken).ConfigureAwait(false);
-        if (await engine.Sites.GetProblemsAsync(cancellationToken).ConfigureAwait(false) is { Count: > 0 } problems)
-        {
-            throw new ConfigException(problems);
-        }
-
-        if (!await engine.Sites.HasIndexAsync(cancellationToken).ConfigureAwait(false))
-        {
-            notes.Add(
-                "The old manager cannot list its sites, so only those with a certificate or a schedule were moved."
-            );
-        }
-
-        var target = await engine
-            .Plugins.GetAsync<IManager>(spec, PluginKind.Manager, cancellationToken)
-            .ConfigureAwait(false);
-        return new(engine, target, (engine.Paths with { Manager = spec }).UsesOwnFile, notes);
-    }
 
     public async Task CopyAsync(CancellationToken cancellationToken)
     {
@@ -63,11 +47,10 @@ internal sealed class SiteMove(EngineParts engine, PluginHandle<IManager> target
                 .ConfigureAwait(false);
         }
 
-        var schedules = new StoreSchedules(engine);
         foreach (var site in target.Instance is ISiteFinder ? [] : sites)
         {
             await schedules
-                .SetAsync(site.Subject, site.Schedule ?? new() { DueAt = engine.Time.GetUtcNow() }, cancellationToken)
+                .SetAsync(site.Subject, site.Schedule ?? new() { DueAt = time.GetUtcNow() }, cancellationToken)
                 .ConfigureAwait(false);
         }
     }
@@ -84,28 +67,31 @@ internal sealed class SiteMove(EngineParts engine, PluginHandle<IManager> target
         if (held.Count > 0)
         {
             notes.Add(
-                $"{target.Module} also holds {held.Count} that the old manager does not, which will be served and renewed: {string.Join(", ", held.Keys.Take(10))}."
+                $"{target.Module} also holds {held.Count} that the old manager does not, "
+                    + $"which will be served and renewed: {string.Join(", ", held.Keys.Take(10))}."
             );
         }
     }
 
-    /// <summary>The defaults that the old manager kept go to the new one, or to config.json when it keeps none.</summary>
+    /// <summary>
+    /// The defaults that the old manager kept go to the new one, or to config.json when it keeps none.
+    /// </summary>
     public async Task CopyDefaultsAsync(CancellationToken cancellationToken)
     {
-        if (await engine.Sites.GetKeptDefaultsAsync(cancellationToken).ConfigureAwait(false) is not { Count: > 0 } kept)
+        if (await managers.GetKeptDefaultsAsync(cancellationToken).ConfigureAwait(false) is not { Count: > 0 } kept)
         {
             return;
         }
 
         if (ownFile || target.Instance is not IDefaultsKeeper keeper)
         {
-            await new DefaultsEditor(engine)
+            await defaultsEditor
                 .EditFileAsync(
                     root =>
                         ConfigShape.Apply(
                             root,
                             new(JsonMerge.Apply(kept, ConfigShape.DefaultsOf(root))),
-                            engine.Paths.ConfigFile
+                            paths.ConfigFile
                         ),
                     cancellationToken
                 )
@@ -177,8 +163,8 @@ internal sealed class SiteMove(EngineParts engine, PluginHandle<IManager> target
         CancellationToken cancellationToken
     )
     {
-        var sites = await engine
-            .Sites.FindAsync(new(), cancellationToken)
+        var sites = await siteDirectory
+            .FindAsync(new(), cancellationToken)
             .ToListAsync(cancellationToken)
             .ConfigureAwait(false);
         var copies = target.Instance is ISiteFinder finder

@@ -1,4 +1,6 @@
 using Certwright.Accounts;
+using Certwright.Configuration;
+using Certwright.Sites;
 using Certwright.Storage;
 
 namespace Certwright.Migration;
@@ -11,7 +13,8 @@ internal sealed record StoreInventory(
 )
 {
     public static async Task<StoreInventory> TakeAsync(
-        EngineParts engine,
+        ConfigSnapshot config,
+        SiteDirectory siteDirectory,
         StoreHandle store,
         CancellationToken cancellationToken
     )
@@ -28,9 +31,10 @@ internal sealed record StoreInventory(
             );
         }
 
-        // A list may be missing, or may spell a CA otherwise than the sites do: Greenlock's folders do not keep its URL.
-        var config = await engine.Config.GetAsync(cancellationToken).ConfigureAwait(false);
-        await foreach (var site in engine.Sites.FindAsync(new(), cancellationToken).ConfigureAwait(false))
+        // A list may be missing, or may spell a CA otherwise than the sites do: Greenlock's folders do not keep its
+        // URL.
+
+        await foreach (var site in siteDirectory.FindAsync(new(), cancellationToken).ConfigureAwait(false))
         {
             var plan = config.PlanFor(site);
             if (plan.Settings.Store != config.Defaults.Store)

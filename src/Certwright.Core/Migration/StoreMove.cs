@@ -2,12 +2,22 @@ using System.Security.Cryptography;
 using System.Security.Cryptography.X509Certificates;
 using Certwright.Configuration;
 using Certwright.Plugins;
+using Certwright.Sites;
 using Certwright.Storage;
 
 namespace Certwright.Migration;
 
-/// <summary>Makes another store hold what the defaults' store does. It copies text as it is stored, so a sealed key stays sealed.</summary>
-internal sealed class StoreMove(EngineParts engine, StoreHandle source, StoreHandle target, List<string> notes)
+/// <summary>
+/// Makes another store hold what the defaults' store does. It copies text as it is stored, so a sealed key stays
+/// sealed.
+/// </summary>
+internal sealed class StoreMove(
+    IConfigSource configSource,
+    SiteDirectory siteDirectory,
+    StoreHandle source,
+    StoreHandle target,
+    List<string> notes
+)
 {
     private const int Workers = 16;
 
@@ -18,30 +28,6 @@ internal sealed class StoreMove(EngineParts engine, StoreHandle source, StoreHan
     public int Records { get; private set; }
 
     private PluginHandle<IStore> To => target.Plugin;
-
-    public static async Task<StoreMove> OpenAsync(
-        EngineParts engine,
-        ModuleSpec spec,
-        List<string> notes,
-        CancellationToken cancellationToken
-    )
-    {
-        var source = await engine.StoreProvider.GetDefaultAsync(cancellationToken).ConfigureAwait(false);
-        var target = await engine.StoreProvider.GetAsync(spec, cancellationToken).ConfigureAwait(false);
-        if (source.Plugin.Instance is not IStoreLister)
-        {
-            notes.Add($"{source.Plugin.Module} cannot list what it holds, so only what the sites use was moved.");
-        }
-
-        if (source.Records.AreShared && !target.Records.AreShared)
-        {
-            notes.Add(
-                $"{target.Plugin.Module} keeps no records, so API tokens, pacing and orders in progress stayed behind."
-            );
-        }
-
-        return new(engine, source, target, notes);
-    }
 
     public Task CopyAsync(CancellationToken cancellationToken) => PassAsync(write: true, cancellationToken);
 
@@ -112,7 +98,10 @@ internal sealed class StoreMove(EngineParts engine, StoreHandle source, StoreHan
 
     private async Task<StoreInventory> PassAsync(bool write, CancellationToken cancellationToken)
     {
-        var inventory = await StoreInventory.TakeAsync(engine, source, cancellationToken).ConfigureAwait(false);
+        var config = await configSource.GetAsync(cancellationToken).ConfigureAwait(false);
+        var inventory = await StoreInventory
+            .TakeAsync(config, siteDirectory, source, cancellationToken)
+            .ConfigureAwait(false);
         Accounts = await CountAsync(
                 inventory.Accounts.ToAsyncEnumerable(),
                 (id, token) => AccountAsync(id, write, token),
@@ -178,7 +167,8 @@ internal sealed class StoreMove(EngineParts engine, StoreHandle source, StoreHan
         lock (notes)
         {
             notes.Add(
-                $"{To.Module} had another key for the {StoredNames.Of(id)}. That one is kept as the account {aside.Name}."
+                $"{To.Module} had another key for the {StoredNames.Of(id)}. "
+                    + $"That one is kept as the account {aside.Name}."
             );
         }
     }

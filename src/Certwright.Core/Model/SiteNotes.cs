@@ -76,6 +76,40 @@ internal sealed record SiteNotes : VersionedRecord
         }
     }
 
+    /// <summary>Adds a CA's wait, and drops those that are over.</summary>
+    public SiteNotes WithCaWait(string directory, DateTimeOffset until, DateTimeOffset now)
+    {
+        var waits = (CaWaits ?? []).Where(wait => wait.Value > now).ToDictionary();
+        waits[directory] = until;
+        return this with { CaWaits = waits };
+    }
+
+    /// <summary>Keeps renewal information about the same certificate that was fetched but not yet stored.</summary>
+    public SiteNotes WithNewerAriOf(SiteNotes other)
+    {
+        if (other.Serial != Serial || other.Ari is not { } fetched || Ari?.AskAt > fetched.AskAt)
+        {
+            return this;
+        }
+
+        return this with
+        {
+            Ari = fetched,
+        };
+    }
+
+    public SiteNotes WithFailure(SiteError error, string? failedType) =>
+        this with
+        {
+            Failures = Failures + 1,
+            Error = error.Message,
+            Remedy = error.Remedy,
+            AboutNames = error.IsAboutNames,
+            RetryAt = error.RetryAt,
+            FailedType = failedType,
+            PacedUntil = null,
+        };
+
     public SiteNotes Healthy() =>
         this with
         {

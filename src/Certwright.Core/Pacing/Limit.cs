@@ -12,8 +12,11 @@ internal sealed record Limit(string Key, string What, int Amount, TimeSpan Perio
     public TimeSpan Interval => Period / Amount;
 }
 
-internal sealed class PacedException(Limit limit)
+internal sealed class PacedException(Limit limit, DateTimeOffset opensAt)
     : CertwrightException($"Waiting, so as to stay within the limit of {limit.Amount} {limit.What}.")
 {
     public Limit Limit => limit;
+
+    /// <summary>When the limit has room for one more.</summary>
+    public DateTimeOffset OpensAt => opensAt;
 }

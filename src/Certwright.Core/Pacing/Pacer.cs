@@ -3,14 +3,19 @@ using Certwright.Storage;
 
 namespace Certwright.Pacing;
 
-/// <summary>Spends limits before the CA does. The counts are in the defaults' store, so they hold across nodes and restarts.</summary>
-internal sealed class Pacer(EngineParts engine)
+/// <summary>
+/// Spends limits before the CA does. The counts are in the defaults' store, so they hold across nodes and restarts.
+/// </summary>
+internal sealed class Pacer(StoreProvider stores, TimeProvider time)
 {
     public const string Collection = "pacing";
 
     private readonly ConcurrentDictionary<string, DateTimeOffset> _lines = new();
 
-    /// <summary>Spends one of each of <paramref name="spend"/>, provided that they and <paramref name="need"/> all have one left.</summary>
+    /// <summary>
+    /// Spends one of each of <paramref name="spend"/>, provided that they and <paramref name="need"/> all have one
+    /// left.
+    /// </summary>
     /// <exception cref="PacedException">One has none left, and nothing was spent.</exception>
     public Task TakeAsync(IEnumerable<Limit> spend, IEnumerable<Limit> need, CancellationToken cancellationToken) =>
         ChangeAsync(
@@ -23,19 +28,23 @@ internal sealed class Pacer(EngineParts engine)
     public Task CountAsync(IEnumerable<Limit> limits, int amount, CancellationToken cancellationToken) =>
         ChangeAsync([.. limits.Select(limit => (limit, amount))], enforce: false, cancellationToken);
 
-    /// <summary>A time of its own for each site that waits behind a limit, so that a long line is not woken for every single opening.</summary>
+    /// <summary>
+    /// A time of its own for each site that waits behind a limit, so that a long line is not woken for every single
+    /// opening.
+    /// </summary>
     public DateTimeOffset Appoint(PacedException paced)
     {
-        var (limit, opening) = (paced.Limit, paced.RetryAt!.Value);
+        var (limit, opening) = (paced.Limit, paced.OpensAt);
         return _lines.AddOrUpdate(limit.Key, opening, (_, last) =>
             last >= opening - limit.Interval ? last + limit.Interval : opening
         );
     }
 
     /// <summary>Deletes the counts that have refilled.</summary>
-    public async Task SweepAsync(StoreHandle store, CancellationToken cancellationToken)
+    public async Task SweepAsync(CancellationToken cancellationToken)
     {
-        var now = engine.Time.GetUtcNow();
+        var store = await stores.GetDefaultAsync(cancellationToken).ConfigureAwait(false);
+        var now = time.GetUtcNow();
         foreach (var line in _lines.Where(line => line.Value < now))
         {
             _lines.TryRemove(line);
@@ -68,9 +77,9 @@ internal sealed class Pacer(EngineParts engine)
             return;
         }
 
-        var store = await engine.StoreProvider.GetDefaultAsync(cancellationToken).ConfigureAwait(false);
+        var store = await stores.GetDefaultAsync(cancellationToken).ConfigureAwait(false);
         await using var hold = await store.Leases.TakeAsync(Collection, cancellationToken).ConfigureAwait(false);
-        var now = engine.Time.GetUtcNow();
+        var now = time.GetUtcNow();
         var counts = await Task.WhenAll(
                 changes.Select(async change =>
                 {
@@ -88,7 +97,7 @@ internal sealed class Pacer(EngineParts engine)
             .MaxBy(count => count.Opening);
         if (enforce && opening > now)
         {
-            throw new PacedException(limit) { RetryAt = opening };
+            throw new PacedException(limit, opening) { RetryAt = opening };
         }
 
         await Task.WhenAll(

@@ -1,6 +1,8 @@
 namespace Certwright.Pacing;
 
-/// <summary>Hands out workers: first to those whom a visitor waits for, and to each tenant in turn. The line is bounded.</summary>
+/// <summary>
+/// Hands out workers: first to those whom a visitor waits for, and to each tenant in turn. The line is bounded.
+/// </summary>
 internal sealed class WorkQueue(Func<int> concurrency, TimeProvider time)
 {
     public const int MaxWaiting = 10_000;
@@ -74,7 +76,10 @@ internal sealed class WorkQueue(Func<int> concurrency, TimeProvider time)
 
     internal sealed class Worker(WorkQueue queue) : IDisposable
     {
-        /// <summary>Waits for work that depends on others, such as DNS or a plugin. If it is slow, the worker serves other sites meanwhile.</summary>
+        /// <summary>
+        /// Waits for work that depends on others, such as DNS or a plugin. If it is slow, the worker serves other sites
+        /// meanwhile.
+        /// </summary>
         public async Task AsideAsync(Task work)
         {
             using var patience = new CancellationTokenSource();
@@ -91,6 +96,13 @@ internal sealed class WorkQueue(Func<int> concurrency, TimeProvider time)
                 // It comes back without queueing, since it holds a lease and an open order.
                 _ = steppedAside && queue.Move(1, -1);
             }
+        }
+
+        /// <inheritdoc cref="AsideAsync(Task)"/>
+        public async Task<T> AsideAsync<T>(Task<T> work)
+        {
+            await AsideAsync((Task)work).ConfigureAwait(false);
+            return await work.ConfigureAwait(false);
         }
 
         public void Dispose() => queue.Move(-1, 0);

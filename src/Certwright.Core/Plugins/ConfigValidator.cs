@@ -2,76 +2,65 @@ using Certwright.Configuration;
 
 namespace Certwright.Plugins;
 
-/// <summary>Finds every problem of the config at once, the plugins' options included.</summary>
-internal sealed class ConfigValidator(EngineParts engine)
+/// <summary>Finds the problems of settings, the plugins' options included. It runs no plugin.</summary>
+internal sealed class ConfigValidator(PluginHost plugins)
 {
-    public async Task<IReadOnlyList<ConfigProblem>> FindAllAsync(CancellationToken cancellationToken)
+    public IEnumerable<ConfigProblem> OfDefaults(ConfigSnapshot config)
     {
-        var problems = new List<ConfigProblem>();
-        try
-        {
-            var config = await engine.Config.ReadAsync(cancellationToken).ConfigureAwait(false);
-            problems.AddRange(OfDefaults(config));
-            var ofDefaults = problems.Count;
-            if (await engine.Sites.HasIndexAsync(cancellationToken).ConfigureAwait(false))
-            {
-                await foreach (var site in engine.Sites.FindAsync(new(), cancellationToken).ConfigureAwait(false))
-                {
-                    problems.AddRange(OfSite(config.PlanFor(site)));
-                }
-            }
-
-            // Asked last, since a manager may only find them by listing.
-            problems.InsertRange(
-                ofDefaults,
-                await engine.Sites.GetProblemsAsync(cancellationToken).ConfigureAwait(false)
-            );
-        }
-        catch (ConfigException e)
-        {
-            problems.AddRange(e.Problems);
-        }
-
-        return [.. problems.Distinct()];
+        var defaults = config.Defaults;
+        var challengeSets = defaults.ChallengeSetups.Values.Append(defaults.Challenges);
+        return config
+            .Problems.Concat(OfModule(defaults.Store, PluginKind.Store))
+            .Concat(challengeSets.SelectMany(OfChallenges));
     }
-
-    public IEnumerable<ConfigProblem> OfDefaults(ConfigSnapshot config) =>
-        config
-            .Problems.Concat(OfModule(config.Defaults.Store, PluginKind.Store))
-            .Concat(config.Defaults.ChallengeSetups.Values.Append(config.Defaults.Challenges).SelectMany(OfChallenges));
 
     /// <summary>The problems of what the site itself sets.</summary>
     public IEnumerable<ConfigProblem> OfSite(SitePlan plan)
     {
-        var (settings, defaults) = (plan.Settings, plan.Config.Defaults);
-        return settings == defaults
-            ? plan.Problems
-            : plan
-                .Problems.Concat(settings.Store == defaults.Store ? [] : OfModule(settings.Store, PluginKind.Store))
-                .Concat(
-                    settings.Challenges?.Values.FirstOrDefault() == defaults.Challenges?.Values.FirstOrDefault()
-                        ? []
-                        : OfChallenges(settings.Challenges)
-                );
+        var settings = plan.Settings;
+        var defaults = plan.Config.Defaults;
+        IEnumerable<ConfigProblem> problems = plan.Problems;
+        if (settings.Store != defaults.Store)
+        {
+            problems = problems.Concat(OfModule(settings.Store, PluginKind.Store));
+        }
+
+        var hasOwnChallenges =
+            settings.Challenges?.Values.FirstOrDefault() != defaults.Challenges?.Values.FirstOrDefault();
+        return hasOwnChallenges ? problems.Concat(OfChallenges(settings.Challenges)) : problems;
     }
 
-    private IEnumerable<ConfigProblem> OfChallenges(IReadOnlyDictionary<string, ModuleSpec>? challenges) =>
-        challenges?.SelectMany(p =>
-            PluginDescriptor.KindFor(p.Key.ToLowerInvariant()) is { } kind ? OfModule(p.Value, kind) : []
-        )
-        ?? [];
+    /// <summary>Why the site must not be saved. A secret that only the serving process can see is no reason.</summary>
+    public List<ConfigProblem> ReasonsToRefuse(SitePlan plan) =>
+        [.. OfSite(plan).Where(problem => !References.IsUnresolved(problem))];
 
     private IReadOnlyList<ConfigProblem> OfModule(ModuleSpec spec, PluginKind kind)
     {
         try
         {
-            engine.Plugins.Bind(spec, kind);
+            plugins.Bind(spec, kind);
             return [];
         }
         catch (CertwrightException e)
         {
             // A plugin that is there but does not load is no fault of the config; the sites that use it report it.
             return (e as ConfigException)?.Problems ?? [];
+        }
+    }
+
+    private IEnumerable<ConfigProblem> OfChallenges(IReadOnlyDictionary<string, ModuleSpec>? challenges)
+    {
+        foreach (var (type, spec) in challenges?.AsEnumerable() ?? [])
+        {
+            if (PluginDescriptor.KindFor(type.ToLowerInvariant()) is not { } kind)
+            {
+                continue;
+            }
+
+            foreach (var problem in OfModule(spec, kind))
+            {
+                yield return problem;
+            }
         }
     }
 }

@@ -3,7 +3,9 @@ using Certwright.Configuration;
 
 namespace Certwright.Plugins;
 
-/// <summary>Turns a module's name into its class: registered in code, referenced by the app, installed, bundled, or at a path.</summary>
+/// <summary>
+/// Turns a module's name into its class: registered in code, referenced by the app, installed, bundled, or at a path.
+/// </summary>
 internal sealed class PluginCatalog(CertwrightOptions options, PluginContext paths)
 {
     private readonly AssemblyLoader _loader = new();
@@ -17,7 +19,9 @@ internal sealed class PluginCatalog(CertwrightOptions options, PluginContext pat
 
     public string InstallDirectory => Path.Combine(paths.ConfigDirectory, "plugins");
 
-    /// <summary>Every plugin that an assembly declares, in the order of resolution. The installed ones are read anew each time.</summary>
+    /// <summary>
+    /// Every plugin that an assembly declares, in the order of resolution. The installed ones are read anew each time.
+    /// </summary>
     public IEnumerable<PluginEntry> Entries =>
         _referenced.Value.Concat(PluginScanner.InFolders(InstallDirectory, "installed")).Concat(_bundled.Value);
 
@@ -28,12 +32,6 @@ internal sealed class PluginCatalog(CertwrightOptions options, PluginContext pat
             .Select(p => (p.Module, p.Kind))
             .Concat(Entries.Select(e => (e.Module, e.Kind)))
             .Distinct();
-
-    public static bool IsPath(string module) =>
-        module.Contains(".dll", StringComparison.OrdinalIgnoreCase)
-        || module is ['.' or '~', ..]
-        || Path.IsPathRooted(module)
-        || (module is not ['@', ..] && module.AsSpan().ContainsAny('/', '\\'));
 
     /// <exception cref="ConfigException">No such module of this kind.</exception>
     /// <exception cref="CertwrightException">It exists, but cannot be loaded.</exception>
@@ -60,7 +58,7 @@ internal sealed class PluginCatalog(CertwrightOptions options, PluginContext pat
 
     private PluginEntry? Find(string module, PluginKind kind, ConfigLocation location)
     {
-        if (!IsPath(module))
+        if (!ModuleSpec.IsPath(module))
         {
             return Entries.FirstOrDefault(entry => entry.Kind == kind && Same(entry.Module, module));
         }
@@ -75,8 +73,11 @@ internal sealed class PluginCatalog(CertwrightOptions options, PluginContext pat
                 new ConfigProblem(
                     location,
                     classes.Count == 0
-                        ? $"There is no .NET assembly with a {PluginDescriptor.NameOf(kind)} plugin at {module}. Mend the path, which starts from {paths.ResolvePath(".")}, or mark the class with [Plugin]."
-                        : $"{module} holds several plugins. Pick one by adding {string.Join(" or ", classes.Select(entry => "#" + entry.Module))}."
+                        ? $"There is no .NET assembly with a {PluginDescriptor.NameOf(kind)} plugin at "
+                            + $"{module}. Mend the path, which starts from {paths.ResolvePath(".")}, "
+                            + "or mark the class with [Plugin]."
+                        : $"{module} holds several plugins. Pick one by adding "
+                            + $"{string.Join(" or ", classes.Select(entry => "#" + entry.Module))}."
                 )
             );
     }
@@ -91,10 +92,12 @@ internal sealed class PluginCatalog(CertwrightOptions options, PluginContext pat
             : modules.Find(m => Same(m.Module, module)) is { Module: not null } other
                 ? $"{module} is a {PluginDescriptor.NameOf(other.Kind)} plugin, and a {name} plugin is needed here."
             : Directory.Exists(Path.Combine(InstallDirectory, module))
-                ? $"{Path.Combine(InstallDirectory, module)} holds no readable assembly that declares {module}. Install it again."
+                ? $"{Path.Combine(InstallDirectory, module)} holds no readable assembly that "
+                    + $"declares {module}. Install it again."
             : Spelling.Nearest(module, known) is { } meant
                 ? $"The module {NameSyntax.Quote(module)} is not known. Did you mean \"{meant}\"?"
-            : $"The module {NameSyntax.Quote(module)} is not known. Add it with `certwright plugin add`, or reference its package.";
+            : $"The module {NameSyntax.Quote(module)} is not known. "
+                + "Add it with `certwright plugin add`, or reference its package.";
         return $"{cause} Known {name} modules: {(known.Count > 0 ? string.Join(", ", known) : "none")}.";
     }
 }

@@ -48,7 +48,9 @@ internal sealed class PluginHost(PluginCatalog catalog, PluginServices services,
         return Create<T>(plugin, options);
     }
 
-    /// <summary>Gives the shared instance. A failure is not remembered, so that a mended plugin or secret is picked up.</summary>
+    /// <summary>
+    /// Gives the shared instance. A failure is not remembered, so that a fixed plugin or secret is picked up.
+    /// </summary>
     public async ValueTask<PluginHandle<T>> GetAsync<T>(
         ModuleSpec spec,
         PluginKind kind,
@@ -87,7 +89,8 @@ internal sealed class PluginHost(PluginCatalog catalog, PluginServices services,
         }
     }
 
-    // A rotated API token then makes a new instance, with no restart. Managers and stores hold connections, so they keep theirs.
+    // A rotated API token then makes a new instance, with no restart. Managers and stores hold connections, so they
+    // keep theirs.
     private string WithCurrentSecrets(ModuleSpec spec)
     {
         try
@@ -124,6 +127,7 @@ internal sealed class PluginHost(PluginCatalog catalog, PluginServices services,
                 )
             )
             : throw new CertwrightException(
-                $"{plugin.Module} is declared as a {PluginDescriptor.NameOf(plugin.Kind)} plugin, but {plugin.Type} does not implement {typeof(T).Name}."
+                $"{plugin.Module} is declared as a {PluginDescriptor.NameOf(plugin.Kind)} plugin, "
+                    + $"but {plugin.Type} does not implement {typeof(T).Name}."
             );
 }

@@ -8,7 +8,7 @@ internal sealed record PluginServices(
     TimeProvider Time,
     ILoggerFactory Logs,
     Func<HttpClient> Http,
-    IProofBoard Board,
+    Func<IProofBoard> Board,
     IServiceProvider? Host
 )
 {
@@ -23,7 +23,7 @@ internal sealed record PluginServices(
                 _ when serviceType == typeof(PluginContext) => services.Context(),
                 _ when serviceType == typeof(TimeProvider) => services.Time,
                 _ when serviceType == typeof(HttpClient) => services.Http(),
-                _ when serviceType == typeof(IProofBoard) => services.Board,
+                _ when serviceType == typeof(IProofBoard) => services.Board(),
                 _ when serviceType == typeof(ILoggerFactory) => services.Logs,
                 _ when serviceType == typeof(ILogger) => services.Logs.CreateLogger(plugin.Type),
                 { IsGenericType: true } when serviceType.GetGenericTypeDefinition() == typeof(ILogger<>) =>

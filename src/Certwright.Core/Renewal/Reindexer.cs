@@ -1,9 +1,23 @@
 using System.Threading.Channels;
+using Certwright.Configuration;
+using Certwright.Events;
+using Certwright.Issuance;
+using Certwright.Sites;
 
 namespace Certwright.Renewal;
 
-/// <summary>Makes a site due when its names or settings are no longer those that its schedule was made for. It reads no certificate.</summary>
-internal sealed class Reindexer(EngineParts engine, Action wake)
+/// <summary>
+/// Makes a site due when its names or settings are no longer those that its schedule was made for. It reads no
+/// certificate.
+/// </summary>
+internal sealed class Reindexer(
+    IConfigSource configSource,
+    SiteDirectory siteDirectory,
+    SiteJobs jobs,
+    ChangeNotifier notifier,
+    EventBus events,
+    TimeProvider time
+)
 {
     private const int MaxWaiting = 1024;
 
@@ -15,9 +29,14 @@ internal sealed class Reindexer(EngineParts engine, Action wake)
         new BoundedChannelOptions(1) { FullMode = BoundedChannelFullMode.DropWrite }
     );
 
-    public async Task RunAsync(CancellationToken stop)
+    private Action _wake = () => { };
+
+    /// <param name="wake">Tells the renewal service that a site may have become due.</param>
+    /// <param name="stop">Ends it.</param>
+    public async Task RunAsync(Action wake, CancellationToken stop)
     {
-        engine.ChangeNotifier.Site += Note;
+        _wake = wake;
+        notifier.Site += Note;
         try
         {
             Note(null);
@@ -25,7 +44,7 @@ internal sealed class Reindexer(EngineParts engine, Action wake)
         }
         finally
         {
-            engine.ChangeNotifier.Site -= Note;
+            notifier.Site -= Note;
         }
     }
 
@@ -34,7 +53,7 @@ internal sealed class Reindexer(EngineParts engine, Action wake)
         if (subject is null || !_subjects.Writer.TryWrite(subject))
         {
             _scans.Writer.TryWrite(true);
-            wake();
+            _wake();
         }
     }
 
@@ -42,41 +61,44 @@ internal sealed class Reindexer(EngineParts engine, Action wake)
     {
         await foreach (var subject in _subjects.Reader.ReadAllAsync(stop).ConfigureAwait(false))
         {
-            await engine.SurviveAsync(() => CheckAsync(new() { Subject = subject }, stop), stop).ConfigureAwait(false);
+            await events
+                .RunReportingAsync(() => CheckAsync(new() { Subject = subject }, stop), stop)
+                .ConfigureAwait(false);
         }
     }
 
     private async Task FollowScansAsync(CancellationToken stop)
     {
-        await Task.Delay(FirstScan, engine.Time, stop).ConfigureAwait(false);
+        await Task.Delay(FirstScan, time, stop).ConfigureAwait(false);
         await foreach (var _ in _scans.Reader.ReadAllAsync(stop).ConfigureAwait(false))
         {
-            await engine.SurviveAsync(() => CheckAsync(new(), stop), stop).ConfigureAwait(false);
+            await events.RunReportingAsync(() => CheckAsync(new(), stop), stop).ConfigureAwait(false);
         }
     }
 
     private async Task CheckAsync(SiteQuery query, CancellationToken stop)
     {
-        var config = await engine.Config.GetAsync(stop).ConfigureAwait(false);
-        var now = engine.Time.GetUtcNow();
-        await foreach (var site in engine.Sites.FindAsync(query, stop).ConfigureAwait(false))
+        var config = await configSource.GetAsync(stop).ConfigureAwait(false);
+        var now = time.GetUtcNow();
+        await foreach (var site in siteDirectory.FindAsync(query, stop).ConfigureAwait(false))
         {
             if (SiteNotes.Peek(site) is not { } notes || notes.Fingerprint == config.PlanFor(site).Fingerprint)
             {
                 continue;
             }
 
-            if (engine.Jobs.Running(site.Subject) is { } job)
+            if (jobs.Running(site.Subject) is { } job)
             {
-                // It may have read the site before the edit, and would then schedule the site as if there had been none.
+                // It may have read the site before the edit, and would then schedule the site as if there had been
+                // none.
                 _ = job.ContinueWith(_ => Note(site.Subject), TaskScheduler.Default);
             }
             else if (site.Schedule is { } schedule && schedule.DueAt > now)
             {
-                await engine.Sites.ScheduleAsync(site, schedule with { DueAt = now }, stop).ConfigureAwait(false);
+                await siteDirectory.ScheduleAsync(site, schedule with { DueAt = now }, stop).ConfigureAwait(false);
             }
         }
 
-        wake();
+        _wake();
     }
 }

@@ -5,7 +5,9 @@ namespace Certwright;
 /// <summary>Which sites to renew, and how.</summary>
 public sealed record RenewalRequest
 {
-    /// <summary>The sites to look at. Naming a subject skips the engine's own back-off, never the CA's. The default is all.</summary>
+    /// <summary>
+    /// The sites to look at. Naming a subject skips the engine's own back-off, never the CA's. The default is all.
+    /// </summary>
     public SiteQuery Query { get; init; } = new();
 
     /// <summary>Whether to renew those that are not due as well. The default is false.</summary>

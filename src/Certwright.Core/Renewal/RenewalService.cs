@@ -1,88 +1,96 @@
 using System.Collections.Concurrent;
 using System.Threading.Channels;
+using Certwright.Configuration;
+using Certwright.Events;
 using Certwright.Issuance;
+using Certwright.Pacing;
+using Certwright.Sites;
 
 namespace Certwright.Renewal;
 
 /// <summary>Takes due sites from the manager's index for as long as the host runs, and outlives any error.</summary>
-internal sealed class RenewalService(EngineParts engine)
+internal sealed class RenewalService(
+    IConfigSource configSource,
+    SiteDirectory siteDirectory,
+    SiteJobs jobs,
+    WorkQueue queue,
+    Reindexer reindexer,
+    OrderSweeper sweeper,
+    EventBus events,
+    TimeProvider time
+)
 {
-    private static readonly TimeSpan Poll = TimeSpan.FromSeconds(10);
+    public static readonly TimeSpan PollEvery = TimeSpan.FromSeconds(10);
+
     private static readonly TimeSpan SweepEvery = TimeSpan.FromHours(1);
 
     private readonly ConcurrentDictionary<DomainName, Task> _running = new();
     private readonly Channel<bool> _wake = Channel.CreateBounded<bool>(
         new BoundedChannelOptions(1) { FullMode = BoundedChannelFullMode.DropWrite }
     );
-    private volatile bool _more;
-    private DateTimeOffset _sweepAt;
+    private volatile bool _moreAreDue;
+    private DateTimeOffset? _sweepAt;
     private Task _sweeping = Task.CompletedTask;
 
     /// <summary>When due sites were last read from the manager, for the health check.</summary>
     public DateTimeOffset? LastRound { get; private set; }
 
+    /// <summary>Whether a round found nothing to start, and no job has started since.</summary>
+    public bool IsIdle { get; private set; }
+
     public async Task RunAsync(CancellationToken stop)
     {
-        await using var timer = engine.Time.CreateTimer(_ => Wake(), null, TimeSpan.Zero, Poll).ConfigureAwait(false);
-        var reindexing = new Reindexer(engine, Wake).RunAsync(stop);
+        await using var timer = time.CreateTimer(_ => Wake(), null, TimeSpan.Zero, PollEvery).ConfigureAwait(false);
+        var reindexing = reindexer.RunAsync(Wake, stop);
         try
         {
             await foreach (var _ in _wake.Reader.ReadAllAsync(stop).ConfigureAwait(false))
             {
-                await engine.SurviveAsync(() => StartDueAsync(stop), stop).ConfigureAwait(false);
+                await events.RunReportingAsync(() => RunRoundAsync(stop), stop).ConfigureAwait(false);
             }
         }
         catch (OperationCanceledException) when (stop.IsCancellationRequested)
         {
-            // The jobs were told as well, and are removing their proofs.
+            // The jobs were told as well, and are removing their challenges.
         }
 
-        await Task.WhenAll(_running.Values.Append(reindexing).Append(_sweeping))
+        await Task.WhenAll([.. _running.Values, reindexing, _sweeping])
             .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
     }
 
-    /// <summary>Does what is due now, and returns when nothing is.</summary>
+    /// <summary>Does what is due now without the timer, and returns when nothing is.</summary>
     public async Task RunDueAsync(CancellationToken cancellationToken)
     {
-        while (await StartDueAsync(cancellationToken).ConfigureAwait(false) > 0 || !_running.IsEmpty)
+        do
         {
+            await RunRoundAsync(cancellationToken).ConfigureAwait(false);
             await Task.WhenAll(_running.Values).ConfigureAwait(false);
-        }
+        } while (!IsIdle);
 
         await _sweeping.ConfigureAwait(false);
     }
 
     private void Wake() => _wake.Writer.TryWrite(true);
 
-    private async Task<int> StartDueAsync(CancellationToken stop)
+    private async Task RunRoundAsync(CancellationToken stop)
     {
-        var defaults = (await engine.Config.GetAsync(stop).ConfigureAwait(false)).Defaults;
-        var now = engine.Time.GetUtcNow();
+        var defaults = (await configSource.GetAsync(stop).ConfigureAwait(false)).Defaults;
+        var now = time.GetUtcNow();
+        var hadJobs = !_running.IsEmpty;
 
         // Claim little more than the workers can start, so that other nodes get their share.
-        var room = Math.Min(RenewalBatch.Window - _running.Count, (4 * defaults.Concurrency) - engine.Queue.Waiting);
+        var room = Math.Min(RenewalBatch.Window - _running.Count, (4 * defaults.Concurrency) - queue.Waiting);
         if (room <= 0)
         {
-            _more = true;
-            return 0;
+            _moreAreDue = true;
+            IsIdle = !hadJobs;
+            return;
         }
 
-        var due = await engine.Sites.ClaimAsync(new(now, room, 2 * defaults.LeaseDuration), stop).ConfigureAwait(false)
-            ?? await engine
-                .Sites.FindAsync(
-                    new() { DueBy = now, Limit = (2 * RenewalBatch.Window) + engine.Sites.UnsavedCount },
-                    stop
-                )
-                .ToListAsync(stop)
-                .ConfigureAwait(false);
-        var chosen = RenewalBatch
-            .MostUrgentFirst(
-                due.Where(site => !(site.Schedule?.DueAt > now) && !_running.ContainsKey(site.Subject)),
-                now
-            )
-            .Take(room)
-            .ToList();
-        (_more, LastRound) = (chosen.Count == room, now);
+        var claim = new SiteClaim(now, room, 2 * defaults.LeaseDuration);
+        var due = await siteDirectory.ClaimDueAsync(claim, atMost: 2 * RenewalBatch.Window, stop).ConfigureAwait(false);
+        var chosen = RenewalBatch.MostUrgentFirst(due.Where(site => CanStart(site, now)), now).Take(room).ToList();
+        _moreAreDue = chosen.Count == room;
         foreach (var site in chosen)
         {
             var done = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
@@ -90,23 +98,34 @@ internal sealed class RenewalService(EngineParts engine)
             _ = RunJobAsync(site, done, defaults.Concurrency, stop);
         }
 
-        // A quiet moment is best, but a large fleet never has one; and a slow plugin must not hold up the next round.
-        _sweepAt = _sweepAt == default ? now : _sweepAt;
-        if (now >= _sweepAt + (_running.IsEmpty ? default : SweepEvery) && _sweeping.IsCompleted)
+        SweepIfDue(now, stop);
+        IsIdle = chosen.Count == 0 && !hadJobs;
+        LastRound = now;
+    }
+
+    // A schedule that could not be saved may put a site later than the manager has it.
+    private bool CanStart(Site site, DateTimeOffset now) =>
+        (site.Schedule?.DueAt ?? now) <= now && !_running.ContainsKey(site.Subject);
+
+    // A quiet moment is best, but a large fleet never has one; and a slow plugin must not hold up the next round.
+    private void SweepIfDue(DateTimeOffset now, CancellationToken stop)
+    {
+        _sweepAt ??= now;
+        var startBy = _running.IsEmpty ? _sweepAt : _sweepAt + SweepEvery;
+        if (now >= startBy && _sweeping.IsCompleted)
         {
             _sweepAt = now + SweepEvery;
-            _sweeping = engine.SurviveAsync(() => new OrderSweeper(engine).SweepAsync(stop), stop);
+            _sweeping = events.RunReportingAsync(() => sweeper.SweepAsync(stop), stop);
         }
-
-        return chosen.Count;
     }
 
     private async Task RunJobAsync(Site site, TaskCompletionSource done, int concurrency, CancellationToken stop)
     {
-        await ((Task)engine.Jobs.RunAsync(site, new(), stop)).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        Task job = jobs.RunAsync(site, new(), stop);
+        await job.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         _running.TryRemove(site.Subject, out _);
         done.SetResult();
-        if (_more && _running.Count <= 2 * concurrency)
+        if (_moreAreDue && _running.Count <= 2 * concurrency)
         {
             Wake();
         }

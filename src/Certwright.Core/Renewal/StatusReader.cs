@@ -1,10 +1,19 @@
 using System.Runtime.CompilerServices;
 using Certwright.Certificates;
+using Certwright.Configuration;
 using Certwright.Events;
+using Certwright.Sites;
 
 namespace Certwright.Renewal;
 
-internal sealed class StatusReader(EngineParts engine)
+/// <summary>Says how sites stand, from their stored certificates. It orders nothing.</summary>
+internal sealed class StatusReader(
+    IConfigSource configSource,
+    SiteDirectory siteDirectory,
+    RenewalStateReader states,
+    References references,
+    TimeProvider time
+)
 {
     private const int ReadAhead = 32;
 
@@ -13,9 +22,9 @@ internal sealed class StatusReader(EngineParts engine)
         [EnumeratorCancellation] CancellationToken cancellationToken
     )
     {
-        await engine.Config.GetAsync(cancellationToken).ConfigureAwait(false);
+        await configSource.GetAsync(cancellationToken).ConfigureAwait(false);
         var reads = new Queue<Task<SiteStatus>>();
-        await foreach (var site in engine.Sites.FindAsync(query, cancellationToken).ConfigureAwait(false))
+        await foreach (var site in siteDirectory.FindAsync(query, cancellationToken).ConfigureAwait(false))
         {
             reads.Enqueue(ReadAsync(site, cancellationToken));
             if (reads.Count == ReadAhead)
@@ -35,31 +44,34 @@ internal sealed class StatusReader(EngineParts engine)
     {
         try
         {
-            var state = await RenewalState.ReadAsync(engine, site, cancellationToken).ConfigureAwait(false);
-            var (certificate, now) = (state.Certificate, engine.Time.GetUtcNow());
-            var error =
-                state.Plan.Problems.Count > 0
-                    ? Failure.Of(new ConfigException(state.Plan.Problems), engine.References).Error
-                    : state.Notes.LastError;
+            var state = await states.ReadAsync(site, cancellationToken).ConfigureAwait(false);
+            var problems = state.Plan.Problems;
+            var error = problems.Count > 0 ? Explain(new ConfigException(problems)) : state.Notes.LastError;
             return new(site)
             {
-                State =
-                    certificate?.ExpiresAt <= now ? SiteState.Expired
-                    : error is not null ? SiteState.Failing
-                    : certificate is null ? SiteState.Pending
-                    : certificate.Revoked ? SiteState.Revoked
-                    : state.IsDue(now) ? SiteState.Due
-                    : SiteState.Valid,
-                Serial = certificate?.Serial,
-                IssuedAt = certificate?.IssuedAt,
-                ExpiresAt = certificate?.ExpiresAt,
+                State = Summarize(state, isFailing: error is not null, time.GetUtcNow()),
+                Serial = state.Certificate?.Serial,
+                IssuedAt = state.Certificate?.IssuedAt,
+                ExpiresAt = state.Certificate?.ExpiresAt,
                 RenewAt = state.RenewAt,
                 LastError = error,
             };
         }
         catch (CertwrightException e)
         {
-            return new(site) { State = SiteState.Failing, LastError = Failure.Of(e, engine.References).Error };
+            return new(site) { State = SiteState.Failing, LastError = Explain(e) };
         }
     }
+
+    private static SiteState Summarize(RenewalState state, bool isFailing, DateTimeOffset now) =>
+        state.Certificate switch
+        {
+            { } certificate when certificate.ExpiresAt <= now => SiteState.Expired,
+            _ when isFailing => SiteState.Failing,
+            null => SiteState.Pending,
+            { Revoked: true } => SiteState.Revoked,
+            _ => state.IsDue(now) ? SiteState.Due : SiteState.Valid,
+        };
+
+    private SiteError Explain(Exception e) => Failure.Of(e, references).Error;
 }

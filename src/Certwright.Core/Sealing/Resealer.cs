@@ -3,12 +3,28 @@ using Certwright.Accounts;
 using Certwright.Configuration;
 using Certwright.Events;
 using Certwright.Issuance;
+using Certwright.Sites;
 using Certwright.Storage;
 
 namespace Certwright.Sealing;
 
+internal enum SealingGoal
+{
+    SealUnderFirstKey,
+    Unseal,
+}
+
 /// <summary>One pass over every store. A record that cannot be opened is reported and left as it is.</summary>
-internal sealed class Resealer(EngineParts engine, bool unseal)
+internal sealed class Resealer(
+    KeySealer sealer,
+    CertwrightOptions engineOptions,
+    IConfigSource configSource,
+    SiteDirectory siteDirectory,
+    StoreProvider stores,
+    References references,
+    EventBus events,
+    SealingGoal goal
+)
 {
     private const int Workers = 8;
 
@@ -16,13 +32,13 @@ internal sealed class Resealer(EngineParts engine, bool unseal)
     private int _changed;
     private int _unchanged;
 
-    private KeySealer Sealer => engine.StoreProvider.Sealer;
+    private bool Unseals => goal == SealingGoal.Unseal;
 
     public async Task<SealingResult> RunAsync(CancellationToken cancellationToken)
     {
-        engine.ThrowIfReadOnly();
-        var config = await engine.Config.ReloadAsync(cancellationToken).ConfigureAwait(false);
-        if (!unseal && config.Defaults.KeyEncryption.Count == 0)
+        engineOptions.ThrowIfReadOnly();
+        var config = await configSource.ReloadAsync(cancellationToken).ConfigureAwait(false);
+        if (!Unseals && config.Defaults.KeyEncryption.Count == 0)
         {
             throw new ConfigException(
                 new ConfigProblem(
@@ -33,7 +49,11 @@ internal sealed class Resealer(EngineParts engine, bool unseal)
         }
 
         // A key that is not set here is one error, not one for each record.
-        _ = unseal ? null : Sealer.Seal("", "");
+        if (!Unseals)
+        {
+            sealer.EnsureCanSeal();
+        }
+
         foreach (var (store, plans) in await FindStoresAsync(config, cancellationToken).ConfigureAwait(false))
         {
             foreach (var records in Listings(store, plans, cancellationToken))
@@ -66,21 +86,22 @@ internal sealed class Resealer(EngineParts engine, bool unseal)
         CancellationToken cancellationToken
     )
     {
-        Dictionary<StoreHandle, List<SitePlan>> stores = [];
+        Dictionary<StoreHandle, List<SitePlan>> found = [];
         await foreach (
-            var site in engine.Sites.FindAsync(new(), cancellationToken).Prepend(SitePlan.AnySite).ConfigureAwait(false)
+            var site in siteDirectory
+                .FindAsync(new(), cancellationToken)
+                .Prepend(SitePlan.AnySite)
+                .ConfigureAwait(false)
         )
         {
             await ReportingAsync(async () =>
                 {
                     var plan = config.PlanFor(site);
-                    var store = await engine
-                        .StoreProvider.GetAsync(plan.Settings.Store, cancellationToken)
-                        .ConfigureAwait(false);
-                    stores.TryAdd(store, []);
+                    var store = await stores.GetAsync(plan.Settings.Store, cancellationToken).ConfigureAwait(false);
+                    found.TryAdd(store, []);
                     if (store.Plugin.Instance is not IStoreLister)
                     {
-                        stores[store].Add(plan);
+                        found[store].Add(plan);
                     }
 
                     // The wrong setting may be the one that names its store.
@@ -89,7 +110,7 @@ internal sealed class Resealer(EngineParts engine, bool unseal)
                 .ConfigureAwait(false);
         }
 
-        return stores;
+        return found;
     }
 
     private IEnumerable<IAsyncEnumerable<SealedRecord>> Listings(
@@ -125,7 +146,7 @@ internal sealed class Resealer(EngineParts engine, bool unseal)
             yield break;
         }
 
-        engine.Events.Warn(
+        events.Warn(
             null,
             $"{store.Plugin.Module} cannot list what it holds, so only the keys that today's sites use were reached."
         );
@@ -149,15 +170,15 @@ internal sealed class Resealer(EngineParts engine, bool unseal)
         }
 
         // Opened even when it is current, since a clean report is what lets an operator throw a key away.
-        var plain = keys.Texts.Distinct().ToDictionary(text => text, text => Sealer.Open(text, record.Name));
-        if (keys.Texts.All(text => unseal ? !KeySealer.IsSealed(text) : Sealer.IsCurrent(text)))
+        var plain = keys.Texts.Distinct().ToDictionary(text => text, text => sealer.Open(text, record.Name));
+        if (keys.Texts.All(text => Unseals ? !KeySealer.IsSealed(text) : sealer.IsCurrent(text)))
         {
             Interlocked.Increment(ref _unchanged);
             return;
         }
 
         await keys.WriteAsync(
-                text => unseal ? plain[text] : Sealer.Seal(plain[text], record.Name),
+                text => Unseals ? plain[text] : sealer.Seal(plain[text], record.Name),
                 hold,
                 cancellationToken
             )
@@ -173,7 +194,7 @@ internal sealed class Resealer(EngineParts engine, bool unseal)
         }
         catch (CertwrightException e)
         {
-            _failures.Enqueue(Failure.Of(e, engine.References).Error);
+            _failures.Enqueue(Failure.Of(e, references).Error);
         }
     }
 }

@@ -1,12 +1,21 @@
 using System.Collections.Concurrent;
+using System.Diagnostics.CodeAnalysis;
 using BitFaster.Caching.Lru;
+using Certwright.Events;
 
 namespace Certwright.Serving;
 
-/// <summary>Remembers the answer for each name, and decides when it is looked up again and who waits for that.</summary>
+/// <param name="Capacity">The most names whose certificates stay in memory.</param>
+/// <param name="MaxWait">How long a visitor waits for a name that is not cached.</param>
+/// <param name="FollowsFeeds">Whether the engine watches the plugins' change feeds, as it does in a host.</param>
+internal sealed record CacheSettings(int Capacity, TimeSpan MaxWait, bool FollowsFeeds);
+
+/// <summary>Remembers the entry for each name, and decides when it is looked up again and who waits for that.</summary>
 internal sealed class CertificateCache : IDisposable
 {
-    /// <summary>The most look-ups under way, and the most visitors who wait for them. Past either, a name that is not cached is refused at once.</summary>
+    /// <summary>
+    /// The most look-ups under way, and the most visitors who wait. Past either, an uncached name is refused.
+    /// </summary>
     public const int MaxWaiting = 8192;
 
     public const int MaxRefused = 10_000;
@@ -17,62 +26,82 @@ internal sealed class CertificateCache : IDisposable
     // Apart, so that strangers cannot push out a certificate.
     private readonly FastConcurrentLru<string, CacheEntry> _served;
     private readonly FastConcurrentLru<string, CacheEntry> _refused = new(MaxRefused);
+
     private readonly ConcurrentDictionary<string, Load> _loads = new();
     private readonly ChangeStamps _stamps = new();
     private readonly SessionKeeper _sessions = new();
-    private readonly EngineParts _engine;
+    private readonly ChangeNotifier _notifier;
+    private readonly TimeProvider _time;
     private readonly CacheMetrics _metrics;
     private readonly TimeSpan _maxWait;
     private int _loading;
     private int _waiting;
 
-    public CertificateCache(EngineParts engine, ServingOptions options, bool followsFeeds)
+    public CertificateCache(
+        Factory<CacheLoader> loaders,
+        ChangeNotifier notifier,
+        MeterSource meters,
+        TimeProvider time,
+        CacheSettings settings
+    )
     {
-        (_engine, _maxWait, _served) = (engine, options.MaxWait, new(options.CacheCapacity));
-        Loader = new(engine, _stamps, _sessions, options.CacheCapacity, followsFeeds);
-        _metrics = new(engine.Services, () => _served.Count, () => _refused.Count);
-        engine.ChangeNotifier.Site += OnSite;
-        engine.ChangeNotifier.Certificate += OnCertificate;
+        _notifier = notifier;
+        _time = time;
+        _maxWait = settings.MaxWait;
+        _served = new(settings.Capacity);
+        _metrics = new(meters, () => _served.Count, () => _refused.Count);
+        Loader = loaders.Create(new CacheEntries(_stamps, _sessions, settings.Capacity, time), settings);
+        notifier.Site += OnSite;
+        notifier.Certificate += OnCertificate;
+    }
+
+    private enum Wanted
+    {
+        Certificate,
+        SiteOnly,
     }
 
     public CacheLoader Loader { get; }
 
+    /// <summary>Null when the handshake must be refused.</summary>
     public async ValueTask<ServedCertificate?> GetCertificateAsync(
         string servername,
         CancellationToken cancellationToken
     )
     {
-        var entry = GetAsync(servername, siteOnly: false, out var cached, cancellationToken);
-        var certificate = (await entry.ConfigureAwait(false))?.Certificate;
+        var entry = GetAsync(servername, Wanted.Certificate, out var cached, cancellationToken);
+        var certificate = (await entry.ConfigureAwait(false)).Certificate;
         _metrics.Count(hit: cached && certificate is not null);
         return certificate;
     }
 
-    /// <summary>Whose name it is, without waiting for an order. Null when there was no answer in time.</summary>
-    public ValueTask<CacheEntry?> GetSiteAsync(string name, CancellationToken cancellationToken) =>
-        GetAsync(name, siteOnly: true, out _, cancellationToken);
+    /// <summary>Whose name it is, without waiting for an order.</summary>
+    public ValueTask<CacheEntry> GetSiteAsync(string name, CancellationToken cancellationToken) =>
+        GetAsync(name, Wanted.SiteOnly, out _, cancellationToken);
 
     public void Dispose()
     {
-        _engine.ChangeNotifier.Site -= OnSite;
-        _engine.ChangeNotifier.Certificate -= OnCertificate;
+        _notifier.Site -= OnSite;
+        _notifier.Certificate -= OnCertificate;
         _metrics.Dispose();
         _sessions.Dispose();
     }
 
-    private ValueTask<CacheEntry?> GetAsync(
+    private ValueTask<CacheEntry> GetAsync(
         string text,
-        bool siteOnly,
+        Wanted wanted,
         out bool cached,
         CancellationToken cancellationToken
     )
     {
-        // Clients nearly always send the one spelling, which then needs no parsing.
-        var now = _engine.Time.GetUtcNow();
+        var now = _time.GetUtcNow();
         cached = true;
-        if (Recall(text) is { } warm && now < warm.CheckAt && !_stamps.Outdate(warm))
+
+        // Clients nearly always send the one spelling, which then needs no parsing.
+        var known = Recall(text);
+        if (known.FreshnessAt(now, _stamps) == Freshness.Fresh)
         {
-            return new(warm);
+            return new(known);
         }
 
         if (!DomainName.TryParse(text, out var name, out _) || name.IsWildcard)
@@ -80,45 +109,42 @@ internal sealed class CertificateCache : IDisposable
             return new(CacheEntry.NotAName);
         }
 
-        var known = Recall(name.Value);
-        if (known is not null && now < known.DoubtAt && !_stamps.Outdate(known))
+        known = Recall(name.Value);
+        switch (known.FreshnessAt(now, _stamps))
         {
-            if (now >= known.CheckAt)
-            {
-                Start(name);
-            }
-
-            return new(known);
+            case Freshness.Fresh:
+                return new(known);
+            case Freshness.Stale:
+                TryStartLoad(name, out _);
+                return new(known);
+            default:
+                cached = false;
+                var fallback = known.Certificate is null ? CacheEntry.Unanswered : known;
+                return WaitAsync(name, fallback, wanted, cancellationToken);
         }
-
-        cached = false;
-        return WaitAsync(name, known?.Certificate is null ? null : known, siteOnly, cancellationToken);
     }
 
-    private CacheEntry? Recall(string name) =>
-        _served.TryGet(name, out var entry) || _refused.TryGet(name, out entry) ? entry : null;
+    private CacheEntry Recall(string name) =>
+        _served.TryGet(name, out var entry) || _refused.TryGet(name, out entry) ? entry : CacheEntry.Unanswered;
 
-    private async ValueTask<CacheEntry?> WaitAsync(
+    /// <summary>Gives the look-up's entry, or <paramref name="best"/> when that does not come in time.</summary>
+    private async ValueTask<CacheEntry> WaitAsync(
         DomainName name,
-        CacheEntry? known,
-        bool siteOnly,
+        CacheEntry best,
+        Wanted wanted,
         CancellationToken cancellationToken
     )
     {
-        var (arrivalStamp, arrival) = (_stamps.Now, _engine.Time.GetTimestamp());
+        var stampAtArrival = _stamps.Now;
+        var arrivedAt = _time.GetTimestamp();
         try
         {
             var admitted = Interlocked.Increment(ref _waiting) <= MaxWaiting;
-            while (admitted && Start(name) is { } load)
+            while (admitted && TryStartLoad(name, out var load))
             {
-                var left =
-                    known?.Certificate?.Identity.ExpiresAt > _engine.Time.GetUtcNow()
-                        ? Patience - _engine.Time.GetElapsedTime(load.StartedAt)
-                        : _maxWait - _engine.Time.GetElapsedTime(arrival);
-                var news = (siteOnly ? load.SiteKnown : load.Done).Task;
-                await ((Task)news)
-                    .WaitAsync(left > TimeSpan.Zero ? left : TimeSpan.Zero, _engine.Time, cancellationToken)
-                    .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+                var news = wanted == Wanted.SiteOnly ? load.SiteKnown.Task : load.Done.Task;
+                Task waiting = news.WaitAsync(TimeLeft(best, load, arrivedAt), _time, cancellationToken);
+                await waiting.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
                 cancellationToken.ThrowIfCancellationRequested();
                 if (!news.IsCompleted)
                 {
@@ -126,14 +152,15 @@ internal sealed class CertificateCache : IDisposable
                 }
 
                 // A look-up that began before this visitor came may have missed a change that the visitor knows of.
-                known = await news.ConfigureAwait(false);
-                if (known.Stamp >= arrivalStamp || !_stamps.Outdate(known) || !load.Done.Task.IsCompleted)
+                best = await news.ConfigureAwait(false);
+                var missedChange = best.Stamp < stampAtArrival && _stamps.Outdate(best);
+                if (!missedChange || !load.Done.Task.IsCompleted)
                 {
                     break;
                 }
             }
 
-            return known;
+            return best;
         }
         finally
         {
@@ -141,15 +168,29 @@ internal sealed class CertificateCache : IDisposable
         }
     }
 
-    /// <summary>The name's one look-up, or null when there are too many.</summary>
-    private Load? Start(DomainName name)
+    private TimeSpan TimeLeft(CacheEntry best, Load load, long arrivedAt)
     {
-        if (_loads.TryGetValue(name.Value, out var load) || Volatile.Read(ref _loading) >= MaxWaiting)
+        var hasValidCertificate = best.Certificate?.Identity.ExpiresAt > _time.GetUtcNow();
+        var left = hasValidCertificate
+            ? Patience - _time.GetElapsedTime(load.StartedAt)
+            : _maxWait - _time.GetElapsedTime(arrivedAt);
+        return left > TimeSpan.Zero ? left : TimeSpan.Zero;
+    }
+
+    /// <summary>Starts or joins the name's one look-up. False when there are too many.</summary>
+    private bool TryStartLoad(DomainName name, [NotNullWhen(true)] out Load? load)
+    {
+        if (_loads.TryGetValue(name.Value, out load))
         {
-            return load;
+            return true;
         }
 
-        var mine = new Load(_engine.Time.GetTimestamp());
+        if (Volatile.Read(ref _loading) >= MaxWaiting)
+        {
+            return false;
+        }
+
+        var mine = new Load(_time.GetTimestamp());
         load = _loads.GetOrAdd(name.Value, mine);
         if (load == mine)
         {
@@ -159,21 +200,23 @@ internal sealed class CertificateCache : IDisposable
             ThreadPool.UnsafeQueueUserWorkItem(_ => _ = LoadAsync(name, mine), null);
         }
 
-        return load;
+        return true;
     }
 
     private async Task LoadAsync(DomainName name, Load load)
     {
         // Another look-up may have ended between the visitor's miss and the start of this one.
         var before = Recall(name.Value);
-        var entry =
-            before is not null && _engine.Time.GetUtcNow() < before.CheckAt && !_stamps.Outdate(before)
-                ? before
-                : await Loader.LoadAsync(name, before?.Certificate, load.SiteKnown.SetResult).ConfigureAwait(false);
-        var (keep, drop) = entry.Certificate is null ? (_refused, _served) : (_served, _refused);
-        keep.AddOrUpdate(name.Value, entry);
-        drop.TryRemove(name.Value);
-        if (before?.Certificate?.Identity is { } old && old != entry.Certificate?.Identity)
+        var entry = before;
+        if (before.FreshnessAt(_time.GetUtcNow(), _stamps) != Freshness.Fresh)
+        {
+            entry = await Loader
+                .LoadAsync(new(name, before.Certificate, _stamps.Now), load.SiteKnown.SetResult)
+                .ConfigureAwait(false);
+        }
+
+        Remember(name, entry);
+        if (before.Certificate?.Identity is { } old && old != entry.Certificate?.Identity)
         {
             _sessions.Release(old);
         }
@@ -182,6 +225,13 @@ internal sealed class CertificateCache : IDisposable
         Interlocked.Decrement(ref _loading);
         load.Done.SetResult(entry);
         load.SiteKnown.TrySetResult(entry);
+    }
+
+    private void Remember(DomainName name, CacheEntry entry)
+    {
+        var (keep, drop) = entry.Certificate is null ? (_refused, _served) : (_served, _refused);
+        keep.AddOrUpdate(name.Value, entry);
+        drop.TryRemove(name.Value);
     }
 
     private void OnSite(DomainName? subject) => OnChange(subject, ofSite: true);
@@ -195,7 +245,7 @@ internal sealed class CertificateCache : IDisposable
         // The site's other names follow at their next visit, and share what this loads.
         if (subject is not null && _served.TryGet(subject.Value, out _))
         {
-            Start(subject);
+            TryStartLoad(subject, out _);
         }
     }
 

@@ -1,16 +1,43 @@
+using System.Diagnostics.CodeAnalysis;
+using Certwright.Certificates;
+using Certwright.Configuration;
+using Certwright.Issuance;
+using Certwright.Sites;
+
 namespace Certwright.Serving;
 
-/// <summary>Greenlock's <c>get</c>: a new site waits for its job, and a stale one is answered at once while its job runs behind.</summary>
-internal sealed class CertificateLookup(EngineParts engine)
+/// <summary>
+/// Greenlock's <c>get</c>: a new site waits for its job, and a stale one is answered at once while its job runs behind.
+/// </summary>
+internal sealed class CertificateLookup(
+    CertwrightOptions options,
+    IConfigSource configSource,
+    SiteDirectory siteDirectory,
+    CertificateRepository certificates,
+    SiteJobs jobs,
+    TimeProvider time
+)
 {
-    /// <summary>Gives null only when the engine is read-only and the store has nothing that covers the name.</summary>
-    /// <exception cref="CertwrightException">There is no certificate for the name, and none could be issued.</exception>
-    public async Task<SiteCertificate?> GetAsync(Site site, DomainName servername, CancellationToken cancellationToken)
+    /// <summary>
+    /// Null when no site holds the name, or the engine is read-only and the store has nothing that covers it.
+    /// </summary>
+    /// <exception cref="CertwrightException">
+    /// There is no certificate for the name, and none could be issued.
+    /// </exception>
+    public async Task<SiteCertificate?> GetAsync(string servername, CancellationToken cancellationToken)
     {
-        var usable = await ReadAsync(site, servername, renewBehind: true, cancellationToken).ConfigureAwait(false);
-        return MustIssue(usable)
-            ? await IssueAsync(site, servername, usable, cancellationToken).ConfigureAwait(false)
-            : usable;
+        if (
+            !DomainName.TryParse(servername, out var name, out _)
+            || await siteDirectory.GetAsync(name, cancellationToken).ConfigureAwait(false) is not { } site
+        )
+        {
+            return null;
+        }
+
+        var stored = await ReadAsync(site, name, renewBehind: true, cancellationToken).ConfigureAwait(false);
+        return MustIssue(stored)
+            ? await IssueAsync(site, name, stored, cancellationToken).ConfigureAwait(false)
+            : stored;
     }
 
     /// <summary>The stored certificate that covers the name, even an expired one. It waits for no order.</summary>
@@ -21,51 +48,64 @@ internal sealed class CertificateLookup(EngineParts engine)
         CancellationToken cancellationToken
     )
     {
-        var plan = (await engine.Config.GetAsync(cancellationToken).ConfigureAwait(false)).PlanFor(site);
-        var certificate = await engine.Shelf.LoadAsync(plan, cancellationToken).ConfigureAwait(false);
-        var now = engine.Time.GetUtcNow();
-        var usable = certificate?.Altnames.Any(name => name.Covers(servername)) == true ? certificate : null;
-        if (renewBehind && !engine.Options.ReadOnly && usable?.ExpiresAt > now)
+        var plan = await configSource.PlanForAsync(site, cancellationToken).ConfigureAwait(false);
+        var certificate = await certificates.LoadAsync(plan, cancellationToken).ConfigureAwait(false);
+        if (!Covers(certificate, servername))
         {
-            if (
-                site.Schedule is null
-                || site.Schedule.DueAt <= now
-                || (
-                    SiteNotes.Peek(site) is { } notes
-                    && (notes.Fingerprint != plan.Fingerprint || notes.Serial != usable.Serial)
-                )
-            )
-            {
-                _ = engine.Jobs.RunAsync(site, new(), CancellationToken.None);
-            }
+            return null;
         }
 
-        return usable;
+        if (renewBehind && !options.ReadOnly && IsValidNow(certificate) && NeedsJob(plan, certificate))
+        {
+            _ = jobs.RunAsync(site, new(), CancellationToken.None);
+        }
+
+        return certificate;
     }
 
-    public bool MustIssue(SiteCertificate? usable) =>
-        !engine.Options.ReadOnly && !(usable?.ExpiresAt > engine.Time.GetUtcNow());
+    public bool MustIssue(SiteCertificate? stored) => !options.ReadOnly && !IsValidNow(stored);
 
-    /// <summary>Waits for the site's job, and gives <paramref name="usable"/> when that brings nothing better.</summary>
+    /// <summary>
+    /// Waits for the site's job, and gives <paramref name="expired"/> when that brings nothing better.
+    /// </summary>
     public async Task<SiteCertificate> IssueAsync(
         Site site,
         DomainName servername,
-        SiteCertificate? usable,
+        SiteCertificate? expired,
         CancellationToken cancellationToken
     )
     {
         // The job outlives a caller who gives up, so that the next visitor finds the certificate.
-        var result = await engine
-            .Jobs.RunAsync(site, new() { Urgent = true }, CancellationToken.None)
-            .WaitAsync(cancellationToken)
-            .ConfigureAwait(false);
-        return (result.Certificate?.Altnames.Any(name => name.Covers(servername)) == true ? result.Certificate : usable)
-            ?? throw new CertwrightException(
-                $"{site.Subject}: {result.Error?.Message ?? "The site was removed or changed meanwhile."}"
-            )
+        var job = jobs.RunAsync(site, new() { Urgent = true }, CancellationToken.None);
+        var result = await job.WaitAsync(cancellationToken).ConfigureAwait(false);
+        if (Covers(result.Certificate, servername))
+        {
+            return result.Certificate;
+        }
+
+        var error = result.Error ?? new("The site was removed or changed meanwhile.");
+        return expired
+            ?? throw new CertwrightException($"{site.Subject}: {error.Message}")
             {
-                Remedy = result.Error?.Remedy,
-                RetryAt = result.Error?.RetryAt,
+                Remedy = error.Remedy,
+                RetryAt = error.RetryAt,
             };
+    }
+
+    private static bool Covers([NotNullWhen(true)] SiteCertificate? certificate, DomainName servername) =>
+        certificate is not null && certificate.Altnames.Any(name => name.Covers(servername));
+
+    private bool IsValidNow(SiteCertificate? certificate) => certificate?.ExpiresAt > time.GetUtcNow();
+
+    /// <summary>Whether the schedule is due, or was made for other settings or another certificate.</summary>
+    private bool NeedsJob(SitePlan plan, SiteCertificate certificate)
+    {
+        if (plan.Site.Schedule is not { } schedule || schedule.DueAt <= time.GetUtcNow())
+        {
+            return true;
+        }
+
+        return SiteNotes.Peek(plan.Site) is { } notes
+            && (notes.Fingerprint != plan.Fingerprint || notes.Serial != certificate.Serial);
     }
 }

@@ -1,8 +1,9 @@
 namespace Certwright.Serving;
 
 /// <summary>
-/// Numbers the engine's changes. An answer carries the number from before its look-up, so a change during that is not lost, and no
-/// change has to search the cache. Subjects share a fixed set of slots; a collision costs one needless look-up.
+/// Numbers the engine's changes. An answer carries the number from before its look-up, so a change during that is not
+/// lost, and no change has to search the cache. Subjects share a fixed set of slots; a collision costs one needless
+/// look-up.
 /// </summary>
 internal sealed class ChangeStamps
 {
@@ -16,7 +17,10 @@ internal sealed class ChangeStamps
 
     public long Now => Volatile.Read(ref _now);
 
-    /// <summary>Any new site may claim a name that is nobody's, or that only a wildcard covers, and a notice does not list its names.</summary>
+    /// <summary>
+    /// Any new site may claim a name that is nobody's, or that only a wildcard covers, and a notice does not list its
+    /// names.
+    /// </summary>
     public static Watch WatchOf(DomainName name, Site? site) =>
         new(SlotOf(site?.Subject ?? name), site?.Altnames.Contains(name) == true ? SlotOf(name) : AnySite);
 
@@ -45,6 +49,8 @@ internal sealed class ChangeStamps
 
     private bool Passed(int slot, long stamp) => Volatile.Read(ref _stamps[slot]) > stamp;
 
-    /// <summary>The slots that an answer depends on: that of its site, and that of a site which could take the name from it.</summary>
+    /// <summary>
+    /// The slots that an answer depends on: that of its site, and that of a site which could take the name from it.
+    /// </summary>
     internal readonly record struct Watch(int Subject, int Rival);
 }

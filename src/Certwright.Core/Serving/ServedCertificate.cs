@@ -3,7 +3,9 @@ using Certwright.Serving;
 
 namespace Certwright;
 
-/// <summary>A site's certificate, ready for handshakes. It stays usable for as long as it is referenced, and needs no disposal.</summary>
+/// <summary>
+/// A site's certificate, ready for handshakes. It stays usable for as long as it is referenced, and needs no disposal.
+/// </summary>
 public sealed class ServedCertificate
 {
     private readonly SessionKeeper _sessions;
@@ -16,7 +18,10 @@ public sealed class ServedCertificate
 
     internal TlsIdentity Identity { get; }
 
-    /// <summary>Puts the certificate and its chain into one handshake's options. Set protocols and ALPN first, so that sessions are kept for those.</summary>
+    /// <summary>
+    /// Puts the certificate and its chain into one handshake's options. Set protocols and ALPN first, so that sessions
+    /// are kept for those.
+    /// </summary>
     /// <returns><paramref name="options"/>.</returns>
     public SslServerAuthenticationOptions ApplyTo(SslServerAuthenticationOptions options)
     {

@@ -14,7 +14,10 @@ public sealed class ServingOptions
                     : throw new ArgumentOutOfRangeException(nameof(value), value, "CacheCapacity must be at least 3.");
     } = 10_000;
 
-    /// <summary>How long a handshake waits for a certificate that is not in memory; up to an hour. An order goes on after that. The default is 30 seconds.</summary>
+    /// <summary>
+    /// How long a handshake waits for a certificate that is not in memory; up to an hour. An order goes on after that.
+    /// The default is 30 seconds.
+    /// </summary>
     public TimeSpan MaxWait
     {
         get;
@@ -29,9 +32,15 @@ public sealed class ServingOptions
                     );
     } = TimeSpan.FromSeconds(30);
 
-    /// <summary>The name to serve to a client that asks for none, when the address that it reached is not a site. The default is none, which refuses it.</summary>
+    /// <summary>
+    /// The name to serve to a client that asks for none, when the address that it reached is not a site. The default is
+    /// none, which refuses it.
+    /// </summary>
     public DomainName? FallbackServername { get; set; }
 
-    /// <summary>Whether the HTTP listener of <c>UseCertwright()</c> redirects to HTTPS, rather than run the app. The default is true.</summary>
+    /// <summary>
+    /// Whether the HTTP listener of <c>UseCertwright()</c> redirects to HTTPS, rather than run the app. The default is
+    /// true.
+    /// </summary>
     public bool RedirectToHttps { get; set; } = true;
 }

@@ -3,8 +3,8 @@ using System.Net.Security;
 namespace Certwright.Serving;
 
 /// <summary>
-/// Keeps sessions resumable for the busiest certificates. The runtime drops the OpenSSL context of a certificate without a live
-/// connection, and its ticket keys with it; a handshake that never ends counts as one.
+/// Keeps sessions resumable for the busiest certificates. The runtime drops the OpenSSL context of a certificate
+/// without a live connection, and its ticket keys with it; a handshake that never ends counts as one.
 /// </summary>
 internal sealed class SessionKeeper : IDisposable
 {

@@ -3,8 +3,9 @@ using System.Net.Security;
 namespace Certwright.Serving;
 
 /// <summary>
-/// A server handshake, in memory, whose client sent the first bytes of a ClientHello and no more. It signs nothing, and the context
-/// that it makes OpenSSL build is the one that real handshakes use. On a runtime that works otherwise, it only fails to keep sessions.
+/// A server handshake, in memory, whose client sent the first bytes of a ClientHello and no more. It signs nothing, and
+/// the context that it makes OpenSSL build is the one that real handshakes use. On a runtime that works otherwise, it
+/// only fails to keep sessions.
 /// </summary>
 internal sealed class StalledHandshake : IDisposable
 {
@@ -12,7 +13,10 @@ internal sealed class StalledHandshake : IDisposable
     private readonly Lock _gate = new();
     private bool _disposed;
 
-    /// <summary>The runtime keeps a context for each mix of certificate, protocols and ALPN, so those are taken from a real handshake.</summary>
+    /// <summary>
+    /// The runtime keeps a context for each mix of certificate, protocols and ALPN, so those are taken from a real
+    /// handshake.
+    /// </summary>
     public void Begin(SslServerAuthenticationOptions like)
     {
         lock (_gate)

@@ -3,8 +3,9 @@ using System.Net.Security;
 namespace Certwright.Serving;
 
 /// <summary>
-/// One certificate as the TLS stack holds it. Nobody disposes it, since a handshake or a host may still use it after eviction and the
-/// context has no Dispose: the collector frees it, and is told of the native memory so that it does so soon.
+/// One certificate as the TLS stack holds it. Nobody disposes it, since a handshake or a host may still use it after
+/// eviction and the context has no Dispose: the collector frees it, and is told of the native memory so that it does so
+/// soon.
 /// </summary>
 internal sealed class TlsIdentity(SslStreamCertificateContext context, SiteCertificate certificate, Guid digest)
 {
@@ -23,10 +24,13 @@ internal sealed class TlsIdentity(SslStreamCertificateContext context, SiteCerti
 
     public bool Covers(DomainName servername) => _names.Any(name => name.Covers(servername));
 
-    /// <summary>Apart from its owner, since a finalizer keeps all that its object refers to for one more collection.</summary>
+    /// <summary>
+    /// Apart from its owner, since a finalizer keeps all that its object refers to for one more collection.
+    /// </summary>
     internal sealed class NativeWeight
     {
-        // About three times the truth: the allocator keeps its peak, so evicted certificates must not pile up between collections.
+        // About three times the truth: the allocator keeps its peak, so evicted certificates must not pile up between
+        // collections.
         private const int Bytes = 48 * 1024;
 
         public NativeWeight() => GC.AddMemoryPressure(Bytes);

@@ -1,12 +1,21 @@
 using System.Collections.Concurrent;
 using Certwright.Configuration;
+using Certwright.Events;
 using Certwright.Plugins;
 using Certwright.Storage;
 
 namespace Certwright.Sites;
 
 /// <summary>Follows config.json and the plugins' feeds for a long-running host, and outlives their failures.</summary>
-internal sealed class ChangeWatcher(EngineParts engine)
+internal sealed class ChangeWatcher(
+    ConfigSource configSource,
+    ManagerProvider managers,
+    SiteDirectory siteDirectory,
+    StoreProvider stores,
+    ChangeNotifier notifier,
+    EventBus events,
+    TimeProvider time
+)
 {
     private static readonly TimeSpan Pause = TimeSpan.FromSeconds(1);
 
@@ -14,12 +23,12 @@ internal sealed class ChangeWatcher(EngineParts engine)
 
     public async Task RunAsync(CancellationToken stop)
     {
-        engine.StoreProvider.Opened += Follow;
-        engine.Config.Changed += OnConfig;
-        engine.StoreProvider.Open.ToList().ForEach(Follow);
+        stores.Opened += Follow;
+        configSource.Changed += OnConfig;
+        stores.Open.ToList().ForEach(Follow);
         await Task.WhenAll(KeepAsync(FollowFileAsync, stop), KeepAsync(FollowManagerAsync, stop)).ConfigureAwait(false);
-        engine.Config.Changed -= OnConfig;
-        engine.StoreProvider.Opened -= Follow;
+        configSource.Changed -= OnConfig;
+        stores.Opened -= Follow;
         await Task.WhenAll(_stores.Values.Select(task => task.Value)).ConfigureAwait(false);
 
         void Follow(StoreHandle store) =>
@@ -28,7 +37,7 @@ internal sealed class ChangeWatcher(EngineParts engine)
                 .Value;
     }
 
-    private void OnConfig(ConfigSnapshot config) => engine.ChangeNotifier.SiteChanged(null);
+    private void OnConfig(ConfigSnapshot config) => notifier.SiteChanged(null);
 
     private async Task KeepAsync(Func<CancellationToken, Task> follow, CancellationToken stop)
     {
@@ -40,42 +49,41 @@ internal sealed class ChangeWatcher(EngineParts engine)
             }
             catch (Exception e) when (!stop.IsCancellationRequested)
             {
-                engine.Events.WarnOnce(null, $"Changes cannot be followed for now: {e.Message}");
+                events.WarnOnce(null, $"Changes cannot be followed for now: {e.Message}");
             }
             catch (Exception)
             {
                 return;
             }
 
-            await Task.Delay(Pause, engine.Time, stop).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            await Task.Delay(Pause, time, stop).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         }
     }
 
     private async Task FollowFileAsync(CancellationToken stop)
     {
-        if (engine.Config.FileHasChanged)
+        if (configSource.NeedsReload)
         {
-            await engine.Config.ReloadAsync(stop).ConfigureAwait(false);
-            foreach (var problem in await engine.Sites.GetProblemsAsync(stop).ConfigureAwait(false))
+            await configSource.ReloadAsync(stop).ConfigureAwait(false);
+            var problems = await siteDirectory.GetProblemsAsync(new() { Quick = true }, stop).ConfigureAwait(false);
+            foreach (var problem in problems)
             {
-                engine.Events.WarnOnce(null, problem.ToString());
+                events.WarnOnce(null, problem.ToString());
             }
         }
     }
 
     private async Task FollowManagerAsync(CancellationToken stop)
     {
-        await foreach (
-            var notice in Notices(await engine.Sites.ManagerAsync(stop).ConfigureAwait(false), stop)
-                .ConfigureAwait(false)
-        )
+        var manager = await managers.GetAsync(stop).ConfigureAwait(false);
+        await foreach (var notice in Notices(manager, stop).ConfigureAwait(false))
         {
             if (notice.Subject is null)
             {
-                await engine.Config.ReloadAsync(stop).ConfigureAwait(false);
+                await configSource.ReloadAsync(stop).ConfigureAwait(false);
             }
 
-            engine.ChangeNotifier.SiteChanged(notice.Subject);
+            notifier.SiteChanged(notice.Subject);
         }
     }
 
@@ -83,7 +91,7 @@ internal sealed class ChangeWatcher(EngineParts engine)
     {
         await foreach (var notice in Notices(store, stop).ConfigureAwait(false))
         {
-            engine.ChangeNotifier.CertificateChanged(notice.Subject);
+            notifier.CertificateChanged(notice.Subject);
         }
     }
 

@@ -1,107 +1,161 @@
 using System.Text.Json.Nodes;
 using Certwright.Configuration;
+using Certwright.Events;
+using Certwright.Plugins;
 using Certwright.Shared;
+using Certwright.Storage;
 
 namespace Certwright.Sites;
 
-/// <summary>Loads the config, and keeps the last good one when an edit is bad.</summary>
-internal sealed class ConfigSource(EngineParts engine) : IDisposable
+/// <summary>
+/// Loads the config from its file, the manager and the host, and keeps the last good one when an edit is bad.
+/// </summary>
+internal sealed class ConfigSource(
+    CertwrightOptions options,
+    ConfigPaths paths,
+    PluginContext context,
+    References references,
+    ManagerProvider managers,
+    ConfigValidator validator,
+    PluginGuard guard,
+    EventBus events,
+    TimeProvider time
+) : IConfigSource, IDisposable
 {
-    private static readonly TimeSpan RetryRefused = TimeSpan.FromSeconds(30);
+    private static readonly TimeSpan RetryRefusedAfter = TimeSpan.FromSeconds(30);
 
     private readonly SemaphoreSlim _loading = new(1);
     private volatile ConfigSnapshot? _current;
-    private ConfigSnapshot? _early;
-    private (DateTime, long)? _stamp;
+    private ConfigSnapshot? _beforeFirstLoad;
+    private FileStamp? _stamp;
     private bool _hadFile;
-    private string? _refused;
+    private string? _lastRefusal;
     private long _triedAt;
 
     public event Action<ConfigSnapshot>? Changed;
 
-    /// <summary>The config in force, or before the first load, what the file and the host say without the manager.</summary>
-    public ConfigSnapshot Latest => _current ?? (_early ??= Build(ReadFile(), null));
+    public ConfigPaths Paths => paths;
 
-    /// <summary>An edit that was refused is tried again now and then, since the mend may be a secret's file or a plugin.</summary>
-    public bool FileHasChanged =>
-        _stamp != Stamp() || (_refused is not null && engine.Time.GetElapsedTime(_triedAt) > RetryRefused);
+    public PluginContext Context => context;
 
-    /// <exception cref="ConfigException">There has never been a good config.</exception>
+    public ConfigSnapshot Latest => _current ?? (_beforeFirstLoad ??= Build(ReadFile(), kept: null));
+
+    public bool NeedsReload => _stamp != ReadStamp() || ShouldRetryRefused;
+
+    // The fix for an edit that was refused may be elsewhere: in a secret's file, or a plugin.
+    private bool ShouldRetryRefused => _lastRefusal is not null && time.GetElapsedTime(_triedAt) > RetryRefusedAfter;
+
     public ValueTask<ConfigSnapshot> GetAsync(CancellationToken cancellationToken) =>
         _current is { } loaded ? new(loaded) : new(ReloadAsync(cancellationToken));
 
-    /// <summary>Reads the config again. When that fails and there is a good one, it warns and gives that.</summary>
+    public async ValueTask<SitePlan> PlanForAsync(Site site, CancellationToken cancellationToken) =>
+        (await GetAsync(cancellationToken).ConfigureAwait(false)).PlanFor(site);
+
     public async Task<ConfigSnapshot> ReloadAsync(CancellationToken cancellationToken)
     {
         await _loading.WaitAsync(cancellationToken).ConfigureAwait(false);
         try
         {
-            (_stamp, _triedAt) = (Stamp(), engine.Time.GetTimestamp());
+            _stamp = ReadStamp();
+            _triedAt = time.GetTimestamp();
             var next = await ReadAsync(cancellationToken).ConfigureAwait(false);
-            Adopt(ReasonsToRefuse(next) is { Count: > 0 } problems ? throw new ConfigException(problems) : next);
-        }
-        catch (CertwrightException e) when (_current is not null)
-        {
-            if (_refused != e.Message)
+            if (ReasonsToRefuse(next) is { Count: > 0 } problems)
             {
-                engine.Events.Warn(
-                    null,
-                    $"The config was not reloaded, and the last good one stays in force.\n{_refused = e.Message}"
-                );
+                throw new ConfigException(problems);
             }
+
+            return Adopt(next);
+        }
+        catch (CertwrightException e) when (_current is { } lastGood)
+        {
+            WarnOfRefusal(e.Message);
+            return lastGood;
         }
         finally
         {
             _loading.Release();
         }
-
-        return _current!;
     }
 
-    /// <summary>The config as it is on disk now, with its problems, without putting it in force.</summary>
-    public async Task<ConfigSnapshot> ReadAsync(CancellationToken cancellationToken) =>
-        Build(ReadFile(), await engine.Sites.GetKeptDefaultsAsync(cancellationToken).ConfigureAwait(false));
+    public async Task<ConfigSnapshot> ReadAsync(CancellationToken cancellationToken)
+    {
+        var root = ReadFile();
+        return Build(root, await managers.GetKeptDefaultsAsync(cancellationToken).ConfigureAwait(false));
+    }
 
-    public JsonObject ReadFile() => JsonFile.Read(engine.Paths.ConfigFile, skip: "sites") ?? JsonFile.NewObject();
+    public Binder CreateBinder() => new(references);
+
+    public JsonObject ReadFile() => JsonFile.Read(paths.ConfigFile, skip: "sites") ?? JsonFile.NewObject();
 
     public ConfigSnapshot Build(JsonObject root, JsonObject? kept) =>
-        new(root, engine.Paths.ConfigFile, kept, engine.Options.Defaults, engine.References);
+        new(root, paths.ConfigFile, kept, options.Defaults, references);
 
     public void Dispose() => _loading.Dispose();
 
-    // At the start a wrong module costs only the sites that use it; in an edit it would take away a store or challenge that works.
-    private IReadOnlyList<ConfigProblem> ReasonsToRefuse(ConfigSnapshot next) =>
-        _current is null ? next.Problems
-        : _hadFile && !File.Exists(engine.Paths.ConfigFile)
-            ? [new(next.Location, "The file is gone. Put it back, or restart to do without it.")]
-        : JsonNode.DeepEquals(_current.DefaultsJson, next.DefaultsJson) ? next.Problems
-        : [.. engine.Validator.OfDefaults(next).Except(engine.Validator.OfDefaults(_current))];
+    private static bool SaysTheSame(ConfigSnapshot one, ConfigSnapshot other) =>
+        JsonNode.DeepEquals(one.Root, other.Root) && JsonNode.DeepEquals(one.DefaultsJson, other.DefaultsJson);
 
-    private void Adopt(ConfigSnapshot next)
+    private IReadOnlyList<ConfigProblem> ReasonsToRefuse(ConfigSnapshot next)
     {
-        (_refused, _hadFile) = (null, _stamp is not null);
-        var before = _current;
-        if (
-            before is null
-            || !JsonNode.DeepEquals(before.Root, next.Root)
-            || !JsonNode.DeepEquals(before.DefaultsJson, next.DefaultsJson)
-        )
+        // At the start, a wrong module costs only the sites that use it.
+        if (_current is not { } current)
         {
-            engine.Plugins.Guard.Timeout = next.Defaults.PluginTimeout;
-            _current = next;
+            return next.Problems;
+        }
 
-            // The file may have been edited while the manager was down, after routes and listeners were made from it.
-            if (before is not null || (_early is not null && !JsonNode.DeepEquals(_early.Root, next.Root)))
-            {
-                Changed?.Invoke(next);
-            }
+        if (_hadFile && !File.Exists(paths.ConfigFile))
+        {
+            return [new(next.Location, "The file is gone. Put it back, or restart to do without it.")];
+        }
+
+        if (JsonNode.DeepEquals(current.DefaultsJson, next.DefaultsJson))
+        {
+            return next.Problems;
+        }
+
+        // In an edit, it would take away a store or challenge that works.
+        return [.. validator.OfDefaults(next).Except(validator.OfDefaults(current))];
+    }
+
+    /// <summary>Gives the config that is in force afterwards.</summary>
+    private ConfigSnapshot Adopt(ConfigSnapshot next)
+    {
+        _lastRefusal = null;
+        _hadFile = _stamp is not null;
+        var before = _current;
+        if (before is not null && SaysTheSame(before, next))
+        {
+            return before;
+        }
+
+        guard.Timeout = next.Defaults.PluginTimeout;
+        _current = next;
+
+        // The file may have been edited while the manager was down, after routes and listeners were made from it.
+        var editedBeforeFirstLoad = _beforeFirstLoad is { } early && !JsonNode.DeepEquals(early.Root, next.Root);
+        if (before is not null || editedBeforeFirstLoad)
+        {
+            Changed?.Invoke(next);
+        }
+
+        return next;
+    }
+
+    private void WarnOfRefusal(string cause)
+    {
+        if (_lastRefusal != cause)
+        {
+            _lastRefusal = cause;
+            events.Warn(null, $"The config was not reloaded, and the last good one stays in force.\n{cause}");
         }
     }
 
-    private (DateTime, long)? Stamp()
+    private FileStamp? ReadStamp()
     {
-        var link = new FileInfo(engine.Paths.ConfigFile);
+        var link = new FileInfo(paths.ConfigFile);
         var file = link.LinkTarget is null ? link : link.ResolveLinkTarget(returnFinalTarget: true) as FileInfo;
-        return file is { Exists: true } ? (file.LastWriteTimeUtc, file.Length) : null;
+        return file is { Exists: true } ? new(file.LastWriteTimeUtc, file.Length) : null;
     }
+
+    private sealed record FileStamp(DateTime WrittenAt, long Length);
 }

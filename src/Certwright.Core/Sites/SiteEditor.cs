@@ -1,62 +1,90 @@
+using System.Diagnostics;
 using Certwright.Configuration;
+using Certwright.Events;
+using Certwright.Plugins;
+using Certwright.Storage;
 
 namespace Certwright.Sites;
 
 /// <summary>Checks one change to a site, and stores it.</summary>
-internal sealed class SiteEditor(EngineParts engine)
+internal sealed class SiteEditor(
+    IConfigSource configSource,
+    SiteDirectory siteDirectory,
+    ConfigValidator validator,
+    StoreProvider stores,
+    ChangeNotifier notifier
+)
 {
-    public async Task<Site?> ApplyAsync(SiteChange change, CancellationToken cancellationToken)
+    /// <summary>
+    /// Whether <paramref name="holder"/>, which serves the name now, keeps <paramref name="site"/> from having it.
+    /// </summary>
+    public static bool Blocks(Site? holder, DomainName name, Site site)
     {
-        var config = await engine.Config.GetAsync(cancellationToken).ConfigureAwait(false);
-        var existing = await engine.Sites.GetBySubjectAsync(change.Subject, cancellationToken).ConfigureAwait(false);
+        if (holder is null || holder.Subject == site.Subject || holder.Tenant == site.Tenant)
+        {
+            return false;
+        }
+
+        // An exact name beats a wildcard, so a name under a tenant's wildcard would take its traffic.
+        // The operator's wildcard is there to be overridden.
+        var isOperatorsWildcard = holder.Tenant is null && !holder.Altnames.Contains(name);
+        return !isOperatorsWildcard;
+    }
+
+    /// <summary>Adds the site, or merges it into the same tenant's site of that subject.</summary>
+    public async Task<Site> AddAsync(Site site, CancellationToken cancellationToken)
+    {
+        var change = SiteChange.From(site) with { Schedule = null, Mode = SiteChangeMode.Add };
+        return await ApplyAsync(change, cancellationToken).ConfigureAwait(false) ?? throw new UnreachableException();
+    }
+
+    /// <summary>Gives the site as it now is, or null when there is none with that subject.</summary>
+    public Task<Site?> UpdateAsync(SiteChange change, CancellationToken cancellationToken) =>
+        ApplyAsync(change with { Schedule = null, Mode = SiteChangeMode.Update }, cancellationToken);
+
+    /// <summary>Gives the site as it was, or null when there was none.</summary>
+    public async Task<Site?> RemoveAsync(DomainName subject, CancellationToken cancellationToken)
+    {
+        var removed = await siteDirectory.RemoveAsync(subject, cancellationToken).ConfigureAwait(false);
+        notifier.SiteChanged(subject);
+        return removed;
+    }
+
+    private async Task<Site?> ApplyAsync(SiteChange change, CancellationToken cancellationToken)
+    {
+        var config = await configSource.GetAsync(cancellationToken).ConfigureAwait(false);
+        var existing = await siteDirectory.GetBySubjectAsync(change.Subject, cancellationToken).ConfigureAwait(false);
         if (change.ApplyTo(existing) is not { } site)
         {
             return null;
         }
 
-        // A secret that only the serving process can see is no reason to refuse the site.
-        if (
-            engine
-                .Validator.OfSite(config.PlanFor(site))
-                .Where(problem => !References.IsUnresolved(problem))
-                .ToList() is
-            { Count: > 0 } problems
-        )
+        if (validator.ReasonsToRefuse(config.PlanFor(site)) is { Count: > 0 } problems)
         {
             throw new ConfigException(problems);
         }
 
-        var joins = existing is null || existing.Tenant != site.Tenant;
-        foreach (var name in joins ? site.Altnames : site.Altnames.Except(existing!.Altnames))
+        var ownBefore = existing?.Tenant == site.Tenant ? existing : null;
+        foreach (var name in site.Altnames.Except(ownBefore?.Altnames ?? []))
         {
-            await RefuseIfTakenAsync(name, site, cancellationToken).ConfigureAwait(false);
+            var holder = await siteDirectory.GetAsync(name, cancellationToken).ConfigureAwait(false);
+            if (Blocks(holder, name, site))
+            {
+                throw new NameTakenException(name);
+            }
         }
 
-        await (
-            joins && config.Defaults.RulesOf(site.Tenant).MaxSites is { } limit
-                ? SetWithinQuotaAsync(change, site.Tenant!, limit, cancellationToken)
-                : engine.Sites.SetAsync([change], cancellationToken)
-        ).ConfigureAwait(false);
-        engine.ChangeNotifier.SiteChanged(site.Subject);
+        if (ownBefore is null && site.Tenant is { } tenant && config.Defaults.RulesOf(tenant).MaxSites is { } limit)
+        {
+            await SetWithinQuotaAsync(change, tenant, limit, cancellationToken).ConfigureAwait(false);
+        }
+        else
+        {
+            await siteDirectory.SetAsync([change], cancellationToken).ConfigureAwait(false);
+        }
+
+        notifier.SiteChanged(site.Subject);
         return site;
-    }
-
-    /// <summary>
-    /// Whether <paramref name="holder"/>, the site that serves the name now, keeps <paramref name="site"/> from having it. An exact name
-    /// beats a wildcard, so a name under a tenant's wildcard would take its traffic; the operator's wildcard is there to be overridden.
-    /// </summary>
-    public static bool Blocks(Site? holder, DomainName name, Site site) =>
-        holder is not null
-        && holder.Subject != site.Subject
-        && holder.Tenant != site.Tenant
-        && (holder.Tenant is not null || holder.Altnames.Contains(name));
-
-    private async Task RefuseIfTakenAsync(DomainName name, Site site, CancellationToken cancellationToken)
-    {
-        if (Blocks(await engine.Sites.GetAsync(name, cancellationToken).ConfigureAwait(false), name, site))
-        {
-            throw new NameTakenException(name);
-        }
     }
 
     private async Task SetWithinQuotaAsync(
@@ -66,20 +94,15 @@ internal sealed class SiteEditor(EngineParts engine)
         CancellationToken cancellationToken
     )
     {
-        var store = await engine.StoreProvider.GetDefaultAsync(cancellationToken).ConfigureAwait(false);
-        await using var hold = await store
-            .Leases.TakeAsync(StoredNames.TenantLease(tenant), cancellationToken)
+        await using var lease = await stores
+            .TakeSharedLeaseAsync(StoredNames.TenantLease(tenant), cancellationToken)
             .ConfigureAwait(false);
-        if (
-            await engine
-                .Sites.FindAsync(new() { Tenant = tenant, Limit = limit }, cancellationToken)
-                .CountAsync(cancellationToken)
-                .ConfigureAwait(false) >= limit
-        )
+        var owned = siteDirectory.FindAsync(new() { Tenant = tenant, Limit = limit }, cancellationToken);
+        if (await owned.CountAsync(cancellationToken).ConfigureAwait(false) >= limit)
         {
             throw new QuotaExceededException(limit);
         }
 
-        await engine.Sites.SetAsync([change], cancellationToken).ConfigureAwait(false);
+        await siteDirectory.SetAsync([change], cancellationToken).ConfigureAwait(false);
     }
 }

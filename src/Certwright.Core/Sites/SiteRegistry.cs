@@ -1,74 +1,81 @@
 using System.Text.Json.Nodes;
+using Certwright.Events;
 using Certwright.Sites;
 
 namespace Certwright;
 
-/// <summary>The sites and their defaults, through whichever manager is configured. A change is checked before it is stored.</summary>
+/// <summary>
+/// The sites and their defaults, through whichever manager is configured. A change is checked before it is stored.
+/// </summary>
 public sealed class SiteRegistry
 {
-    private readonly EngineParts _engine;
+    private readonly SiteDirectory _siteDirectory;
+    private readonly SiteEditor _editor;
+    private readonly DefaultsEditor _defaults;
+    private readonly ChangeNotifier _notifier;
 
-    internal SiteRegistry(EngineParts engine) => _engine = engine;
+    internal SiteRegistry(
+        SiteDirectory siteDirectory,
+        SiteEditor editor,
+        DefaultsEditor defaults,
+        ChangeNotifier notifier
+    )
+    {
+        _siteDirectory = siteDirectory;
+        _editor = editor;
+        _defaults = defaults;
+        _notifier = notifier;
+    }
 
-    /// <summary>Adds the site, or merges it into the same tenant's site of that subject. A running host then orders its certificate.</summary>
+    /// <summary>
+    /// Adds the site, or merges it into the same tenant's site of that subject. A running host then orders its
+    /// certificate.
+    /// </summary>
     /// <exception cref="ConfigException">A setting is wrong.</exception>
     /// <exception cref="NameTakenException">One of the names is another tenant's.</exception>
     /// <exception cref="QuotaExceededException">The tenant has all the sites that it may.</exception>
     public async Task<Site> AddAsync(Site site, CancellationToken cancellationToken = default) =>
-        (
-            await new SiteEditor(_engine)
-                .ApplyAsync(
-                    SiteChange.From(site) with
-                    {
-                        Schedule = null,
-                        Mode = SiteChangeMode.Add,
-                    },
-                    cancellationToken
-                )
-                .ConfigureAwait(false)
-        )!;
+        await _editor.AddAsync(site, cancellationToken).ConfigureAwait(false);
 
     /// <summary>Changes a site. Gives it as it now is, or null when there is none with that subject.</summary>
     /// <inheritdoc cref="AddAsync" path="/exception"/>
     public Task<Site?> UpdateAsync(SiteChange change, CancellationToken cancellationToken = default) =>
-        new SiteEditor(_engine).ApplyAsync(
-            change with
-            {
-                Schedule = null,
-                Mode = SiteChangeMode.Update,
-            },
-            cancellationToken
-        );
+        _editor.UpdateAsync(change, cancellationToken);
 
-    /// <summary>Stops serving and renewing a site; its certificate stays in the store. Gives the site as it was, or null when there was none.</summary>
-    public async Task<Site?> RemoveAsync(string subject, CancellationToken cancellationToken = default)
-    {
-        var name = DomainName.Parse(subject);
-        var removed = await _engine.Sites.RemoveAsync(name, cancellationToken).ConfigureAwait(false);
-        _engine.ChangeNotifier.SiteChanged(name);
-        return removed;
-    }
+    /// <summary>
+    /// Stops serving and renewing a site; its certificate stays in the store. Gives the site as it was, or null when
+    /// there was none.
+    /// </summary>
+    public async Task<Site?> RemoveAsync(string subject, CancellationToken cancellationToken = default) =>
+        await _editor.RemoveAsync(DomainName.Parse(subject), cancellationToken).ConfigureAwait(false);
 
     /// <summary>Gives the site that serves a name, or null.</summary>
     public Task<Site?> GetAsync(string servername, CancellationToken cancellationToken = default) =>
         DomainName.TryParse(servername, out var name, out _)
-            ? _engine.Sites.GetAsync(name, cancellationToken)
+            ? _siteDirectory.GetAsync(name, cancellationToken)
             : Task.FromResult<Site?>(null);
 
     /// <summary>Streams the sites that match; by default, all.</summary>
     public IAsyncEnumerable<Site> FindAsync(SiteQuery? query = null, CancellationToken cancellationToken = default) =>
-        _engine.Sites.FindAsync(query ?? new(), cancellationToken);
+        _siteDirectory.FindAsync(query ?? new(), cancellationToken);
 
-    /// <summary>Tells the engine that the host changed a site in its own data, so that it takes effect now and not at the next look.</summary>
+    /// <summary>
+    /// Tells the engine that the host changed a site in its own data, so that it takes effect now and not at the next
+    /// look.
+    /// </summary>
     /// <param name="subject">The site's subject.</param>
-    public void NotifyChanged(string subject) => _engine.ChangeNotifier.SiteChanged(DomainName.Parse(subject));
+    public void NotifyChanged(string subject) => _notifier.SiteChanged(DomainName.Parse(subject));
 
     /// <summary>Gives the defaults that are set, with references unresolved.</summary>
-    public async Task<JsonObject> GetDefaultsAsync(CancellationToken cancellationToken = default) =>
-        (JsonObject)(await _engine.Config.ReadAsync(cancellationToken).ConfigureAwait(false)).DefaultsJson.DeepClone();
+    public Task<JsonObject> GetDefaultsAsync(CancellationToken cancellationToken = default) =>
+        _defaults.GetAsync(cancellationToken);
 
     /// <summary>Changes defaults: each key replaces that setting whole, and a JSON null removes it.</summary>
     /// <exception cref="ConfigException">A setting is wrong.</exception>
     public Task SetDefaultsAsync(JsonObject settings, CancellationToken cancellationToken = default) =>
-        new DefaultsEditor(_engine).ApplyAsync(settings, cancellationToken);
+        _defaults.ApplyAsync(settings, cancellationToken);
+
+    /// <summary>Whether the manager can list its sites.</summary>
+    internal ValueTask<bool> HasIndexAsync(CancellationToken cancellationToken) =>
+        _siteDirectory.HasIndexAsync(cancellationToken);
 }

@@ -1,10 +1,16 @@
 using System.Collections.Concurrent;
+using Certwright.Events;
 using Certwright.Storage;
 
 namespace Certwright.Sites;
 
 /// <summary>The index of due times for a manager that has none, kept in the defaults' store.</summary>
-internal sealed class StoreSchedules(EngineParts engine)
+internal sealed class StoreSchedules(
+    CertwrightOptions engineOptions,
+    StoreProvider stores,
+    EventBus events,
+    TimeProvider time
+)
 {
     private const string Collection = "schedules";
 
@@ -41,7 +47,7 @@ internal sealed class StoreSchedules(EngineParts engine)
     public async Task ForgetAsync(DomainName subject, CancellationToken cancellationToken)
     {
         _due.TryRemove(subject, out _);
-        if (!engine.Options.ReadOnly)
+        if (!engineOptions.ReadOnly)
         {
             await (await RecordsAsync(cancellationToken).ConfigureAwait(false))
                 .DeleteAsync(IdOf(subject), cancellationToken)
@@ -49,13 +55,15 @@ internal sealed class StoreSchedules(EngineParts engine)
         }
     }
 
-    /// <summary>The subjects that have a schedule or a certificate; with <paramref name="dueBy"/>, those that may be due.</summary>
+    /// <summary>
+    /// The subjects that have a schedule or a certificate; with <paramref name="dueBy"/>, those that may be due.
+    /// </summary>
     public async Task<IReadOnlyList<DomainName>> SubjectsAsync(
         DateTimeOffset? dueBy,
         CancellationToken cancellationToken
     )
     {
-        if (dueBy is null || _listed is not { } last || engine.Time.GetElapsedTime(last.At) > last.GoodFor)
+        if (dueBy is null || _listed is not { } last || time.GetElapsedTime(last.At) > last.GoodFor)
         {
             await ListAsync(passOverDamage: dueBy is not null, cancellationToken).ConfigureAwait(false);
         }
@@ -66,11 +74,11 @@ internal sealed class StoreSchedules(EngineParts engine)
     private static RecordId IdOf(DomainName subject) => new(Collection, subject.Value);
 
     private async Task<RecordStore> RecordsAsync(CancellationToken cancellationToken) =>
-        (await engine.StoreProvider.GetDefaultAsync(cancellationToken).ConfigureAwait(false)).Records;
+        (await stores.GetDefaultAsync(cancellationToken).ConfigureAwait(false)).Records;
 
     private async Task ListAsync(bool passOverDamage, CancellationToken cancellationToken)
     {
-        var store = await engine.StoreProvider.GetDefaultAsync(cancellationToken).ConfigureAwait(false);
+        var store = await stores.GetDefaultAsync(cancellationToken).ConfigureAwait(false);
         var whole = await ReadAsync(store.Records.ListAsync<Entry>(Collection, cancellationToken), entry =>
                 _due[DomainName.Parse(entry.Id.Key)] = entry.Value.Schedule?.DueAt ?? default
             )
@@ -85,7 +93,7 @@ internal sealed class StoreSchedules(EngineParts engine)
             whole &= await ReadAsync(certificates, id => _due.TryAdd(id.Subject, default)).ConfigureAwait(false);
         }
 
-        _listed = new(engine.Time.GetTimestamp(), whole ? Freshness : FreshnessOfPart);
+        _listed = new(time.GetTimestamp(), whole ? Freshness : FreshnessOfPart);
 
         async Task<bool> ReadAsync<T>(IAsyncEnumerable<T> items, Action<T> take)
         {
@@ -101,7 +109,7 @@ internal sealed class StoreSchedules(EngineParts engine)
             catch (CertwrightException e) when (passOverDamage)
             {
                 // One item that cannot be read must not keep the other sites from being renewed.
-                engine.Events.WarnOnce(null, e.Message);
+                events.WarnOnce(null, e.Message);
                 return false;
             }
         }

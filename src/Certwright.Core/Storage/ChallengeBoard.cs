@@ -1,13 +1,15 @@
+using Certwright.Events;
+
 namespace Certwright.Storage;
 
 /// <summary>Proofs in memory, and in the defaults' store for the other nodes.</summary>
-internal sealed class ChallengeBoard(EngineParts engine) : IProofBoard, IDisposable
+internal sealed class ChallengeBoard(StoreProvider stores, EventBus events) : IProofBoard, IDisposable
 {
     private const int MaxKeyLength = 256;
 
     private readonly MemoryChallengeBoard _local = new();
 
-    // Anyone can ask for a proof, so strangers must not be able to crowd the store.
+    // Anyone can ask for a challenge, so strangers must not be able to crowd the store.
     private readonly SemaphoreSlim _reads = new(8);
 
     public async Task PostAsync(Challenge challenge, CancellationToken cancellationToken)
@@ -40,7 +42,7 @@ internal sealed class ChallengeBoard(EngineParts engine) : IProofBoard, IDisposa
         await _reads.WaitAsync(cancellationToken).ConfigureAwait(false);
         try
         {
-            var store = await engine.StoreProvider.GetDefaultAsync(cancellationToken).ConfigureAwait(false);
+            var store = await stores.GetDefaultAsync(cancellationToken).ConfigureAwait(false);
             return
             [
                 .. ours.Union(
@@ -51,7 +53,7 @@ internal sealed class ChallengeBoard(EngineParts engine) : IProofBoard, IDisposa
         }
         catch (CertwrightException e)
         {
-            engine.Events.WarnOnce(null, $"Other nodes' proofs cannot be read: {e.Message}");
+            events.WarnOnce(null, $"Other nodes' proofs cannot be read: {e.Message}");
             return ours;
         }
         finally
@@ -70,7 +72,7 @@ internal sealed class ChallengeBoard(EngineParts engine) : IProofBoard, IDisposa
         CancellationToken cancellationToken
     )
     {
-        var store = await engine.StoreProvider.GetDefaultAsync(cancellationToken).ConfigureAwait(false);
+        var store = await stores.GetDefaultAsync(cancellationToken).ConfigureAwait(false);
         var id = IdOf(ProofQuery.For(challenge));
 
         // A token has one value, so only the other types need to read before they write.

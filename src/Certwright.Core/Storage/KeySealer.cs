@@ -28,6 +28,16 @@ internal sealed class KeySealer(Func<IReadOnlyList<SealingKeySettings>> keys, Re
         return sealedUnder == currentKey;
     }
 
+    /// <summary>Shows that the sealing key, if one is listed, is set in this process and is well formed.</summary>
+    /// <exception cref="SealException">It is not.</exception>
+    public void EnsureCanSeal()
+    {
+        if (keys() is [var key, ..])
+        {
+            CipherOf(key).Dispose();
+        }
+    }
+
     public string Seal(string text, string record)
     {
         if (keys() is not [var key, ..])

@@ -4,8 +4,8 @@ using Certwright.Plugins;
 
 namespace Certwright.Storage;
 
-/// <summary>The engine's vaults, one for each store instance.</summary>
-internal sealed class StoreProvider(EngineParts engine)
+/// <summary>Gives one handle for each store instance.</summary>
+internal sealed class StoreProvider(IConfigSource configSource, PluginHost plugins, KeySealer sealer, TimeProvider time)
 {
     private readonly ConcurrentDictionary<PluginHandle<IStore>, StoreHandle> _stores = new();
 
@@ -14,30 +14,36 @@ internal sealed class StoreProvider(EngineParts engine)
 
     public ICollection<StoreHandle> Open => _stores.Values;
 
-    public KeySealer Sealer { get; } = new(() => engine.Config.Latest.Defaults.KeyEncryption, engine.References);
-
-    /// <summary>The defaults' store, which also holds what all sites share: proofs, pacing and tokens.</summary>
-    public async ValueTask<StoreHandle> GetDefaultAsync(CancellationToken cancellationToken) =>
-        await GetAsync(
-                (await engine.Config.GetAsync(cancellationToken).ConfigureAwait(false)).Defaults.Store,
-                cancellationToken
-            )
-            .ConfigureAwait(false);
+    /// <summary>The defaults' store, which also holds what all sites share: challenges, pacing and tokens.</summary>
+    public async ValueTask<StoreHandle> GetDefaultAsync(CancellationToken cancellationToken)
+    {
+        var config = await configSource.GetAsync(cancellationToken).ConfigureAwait(false);
+        return await GetAsync(config.Defaults.Store, cancellationToken).ConfigureAwait(false);
+    }
 
     public async ValueTask<StoreHandle> GetAsync(ModuleSpec spec, CancellationToken cancellationToken)
     {
-        var plugin = await engine
-            .Plugins.GetAsync<IStore>(spec, PluginKind.Store, cancellationToken)
-            .ConfigureAwait(false);
+        var plugin = await plugins.GetAsync<IStore>(spec, PluginKind.Store, cancellationToken).ConfigureAwait(false);
         if (!_stores.TryGetValue(plugin, out var store))
         {
             store = _stores.GetOrAdd(
                 plugin,
-                new StoreHandle(plugin, Sealer, engine.Time, () => engine.Config.Latest.Defaults.LeaseDuration)
+                new StoreHandle(plugin, sealer, time, () => configSource.Latest.Defaults.LeaseDuration)
             );
             Opened?.Invoke(store);
         }
 
         return store;
     }
+
+    /// <summary>Waits for a lease on something that all sites share.</summary>
+    public async Task<HeldLease> TakeSharedLeaseAsync(string name, CancellationToken cancellationToken)
+    {
+        var store = await GetDefaultAsync(cancellationToken).ConfigureAwait(false);
+        return await store.Leases.TakeAsync(name, cancellationToken).ConfigureAwait(false);
+    }
+
+    /// <summary>The records that all sites share.</summary>
+    public async ValueTask<RecordStore> GetSharedRecordsAsync(CancellationToken cancellationToken) =>
+        (await GetDefaultAsync(cancellationToken).ConfigureAwait(false)).Records;
 }

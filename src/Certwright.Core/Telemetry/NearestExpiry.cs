@@ -1,9 +1,13 @@
 using System.Diagnostics.Metrics;
+using Certwright.Sites;
 
 namespace Certwright.Telemetry;
 
-/// <summary>The soonest expiry in the manager's index. It is read behind an observation, so a host that collects no metrics pays nothing.</summary>
-internal sealed class NearestExpiry(EngineParts engine)
+/// <summary>
+/// The soonest expiry in the manager's index. It is read behind an observation, so a host that collects no metrics pays
+/// nothing.
+/// </summary>
+internal sealed class NearestExpiry(SiteDirectory siteDirectory, EngineLifetime lifetime, TimeProvider time)
 {
     // However large the fleet, reading it takes at most a fiftieth of the time.
     private const int RestFactor = 50;
@@ -19,10 +23,10 @@ internal sealed class NearestExpiry(EngineParts engine)
     /// <summary>Nothing until the first reading is done, or while no site has a certificate.</summary>
     public IEnumerable<Measurement<double>> Observe()
     {
-        var now = engine.Time.GetUtcNow();
+        var now = time.GetUtcNow();
         lock (_gate)
         {
-            if (Scan.IsCompleted && now >= _scanAt && !engine.Stopping.IsCancellationRequested)
+            if (Scan.IsCompleted && now >= _scanAt && !lifetime.Stopping.IsCancellationRequested)
             {
                 Scan = Task.Run(ScanAsync);
             }
@@ -33,11 +37,11 @@ internal sealed class NearestExpiry(EngineParts engine)
 
     private async Task ScanAsync()
     {
-        var (started, found) = (engine.Time.GetTimestamp(), _nearest);
+        var (started, found) = (time.GetTimestamp(), _nearest);
         try
         {
-            found = await engine
-                .Sites.FindAsync(new(), engine.Stopping)
+            found = await siteDirectory
+                .FindAsync(new(), lifetime.Stopping)
                 .Select(site => site.Schedule?.ExpiresAt)
                 .MinAsync()
                 .ConfigureAwait(false);
@@ -51,7 +55,7 @@ internal sealed class NearestExpiry(EngineParts engine)
         {
             (_nearest, _scanAt) = (
                 found,
-                engine.Time.GetUtcNow() + ShortestRest + (RestFactor * engine.Time.GetElapsedTime(started))
+                time.GetUtcNow() + ShortestRest + (RestFactor * time.GetElapsedTime(started))
             );
         }
     }

@@ -1,14 +1,20 @@
 namespace Certwright.Tokens;
 
-/// <summary>What the store knows of a token of the admin API. The token itself is shown once and kept nowhere.</summary>
+/// <summary>
+/// What the store knows of a token of the admin API. The token itself is shown once and kept nowhere.
+/// </summary>
 internal sealed record ApiToken : VersionedRecord
 {
     public required string Id { get; init; }
 
-    /// <summary>Of the whole token, in hexadecimal. It holds 256 random bits, so a slow hash would add nothing.</summary>
+    /// <summary>
+    /// Of the whole token, in hexadecimal. It holds 256 random bits, so a slow hash would add nothing.
+    /// </summary>
     public required string Sha256 { get; init; }
 
-    /// <summary>Written out, so that a record which has lost its tenant is worth nothing rather than everything.</summary>
+    /// <summary>
+    /// Written out, so that a record which has lost its tenant is worth nothing rather than everything.
+    /// </summary>
     public bool Operator { get; init; }
 
     public string? Tenant { get; init; }

@@ -1,6 +1,7 @@
 using System.Collections.Concurrent;
 using System.Net;
 using System.Net.Sockets;
+using Certwright.Hosting;
 using Microsoft.Extensions.Logging;
 
 namespace Certwright.Gateway.Relays;
@@ -10,8 +11,9 @@ internal sealed partial class Backends(CertwrightEngine engine)
 {
     private static readonly TimeSpan Quiet = TimeSpan.FromSeconds(10);
 
-    private readonly TimeProvider _time = engine.Parts.Time;
-    private readonly ILogger _logger = engine.Parts.Logs.CreateLogger("Certwright.Gateway");
+    private readonly TimeProvider _time = engine.Time;
+    private readonly IReporter _reporter = engine.Reporter;
+    private readonly ILogger _logger = engine.Reporter.Logs.CreateLogger("Certwright.Gateway");
     private readonly ConcurrentDictionary<string, long> _reported = new(StringComparer.Ordinal);
 
     /// <exception cref="SocketException">It refused, or did not accept in time.</exception>
@@ -42,7 +44,7 @@ internal sealed partial class Backends(CertwrightEngine engine)
         if (!_reported.TryGetValue(backend, out var last) || _time.GetElapsedTime(last) >= Quiet)
         {
             _reported[backend] = _time.GetTimestamp();
-            LogFailed(engine.Parts.References.Scrub(backend), engine.Parts.References.Scrub(cause));
+            LogFailed(_reporter.Scrub(backend), _reporter.Scrub(cause));
         }
     }
 

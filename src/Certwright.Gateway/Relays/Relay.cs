@@ -18,7 +18,9 @@ internal sealed class Relay(CertwrightEngine engine, Backends backends, IHostApp
 
     private int _open;
 
-    /// <summary>False when the connection broke, so that the caller resets it: a cut stream must not look whole.</summary>
+    /// <summary>
+    /// False when the connection broke, so that the caller resets it: a cut stream must not look whole.
+    /// </summary>
     public async Task<bool> RunAsync(Visitor visitor, Backend backend, GatewaySettings settings)
     {
         try
@@ -83,7 +85,7 @@ internal sealed class Relay(CertwrightEngine engine, Backends backends, IHostApp
     private async Task<bool> JoinAsync(Visitor visitor, Socket backend, TimeSpan idle)
     {
         using var stream = new NetworkStream(backend);
-        using var life = new CancellationTokenSource(idle, engine.Parts.Time);
+        using var life = new CancellationTokenSource(idle, engine.Time);
         using var stopping = lifetime.ApplicationStopping.Register(life.Cancel);
         var whole =
             await Task.WhenAll(

@@ -6,10 +6,13 @@ using Certwright.Gateway.Proxy;
 using Certwright.Gateway.Redirects;
 using Certwright.Gateway.Relays;
 using Certwright.Gateway.Routing;
+using Certwright.Hosting;
 
 namespace Certwright.Gateway.Settings;
 
-/// <summary>Turns <c>routes</c> and <c>gateway</c> into a table, and finds all that is wrong with them. It opens nothing.</summary>
+/// <summary>
+/// Turns <c>routes</c> and <c>gateway</c> into a table, and finds all that is wrong with them. It opens nothing.
+/// </summary>
 internal sealed class RouteReader
 {
     private static readonly (string Kind, string[] Keys)[] Kinds =
@@ -21,13 +24,17 @@ internal sealed class RouteReader
         ("tcp", ["listen"]),
     ];
 
-    private readonly EngineParts _engine;
+    private readonly PluginContext _context;
+    private readonly IReporter _reporter;
     private readonly ConfigSnapshot _config;
     private readonly Binder _binder;
 
-    public RouteReader(EngineParts engine, ConfigSnapshot config)
+    public RouteReader(IConfigSource source, IReporter reporter, ConfigSnapshot config)
     {
-        (_engine, _config, _binder) = (engine, config, new(engine.References));
+        _context = source.Context;
+        _reporter = reporter;
+        _config = config;
+        _binder = source.CreateBinder();
         var at = config.Location.At("gateway");
         var settings = _binder.Read<GatewaySettings>(config.Root["gateway"], at) ?? new();
         Table = new(settings, new(Each(settings.TrustedProxies, at.At("trustedProxies"), TrustedProxies.Parse)));
@@ -76,7 +83,7 @@ internal sealed class RouteReader
         var index = Each(route.Index ?? ["index.html"], at.At("index"), StaticRoute.ParseIndex);
         var target = Try<object>(at.At(kind), () => route switch
             {
-                { Static: { } root } => new StaticRoute(new FileRoot(root, _engine.Places), index),
+                { Static: { } root } => new StaticRoute(new FileRoot(root, _context), index),
                 { Redirect: { } to } => new RedirectRoute(to, route, path?.Stars ?? PathPattern.MaxStars),
                 { Proxy: { } app } => new ProxyRoute(app, route, Table),
                 { Passthrough: { } to } => Backend.Parse(to),
@@ -93,8 +100,9 @@ internal sealed class RouteReader
             {
                 _binder.Report(
                     at,
-                    _engine.References.Scrub(
-                        $"{earlier.Path} already takes these requests for {host}. Remove one of the two, or change its host or path."
+                    _reporter.Scrub(
+                        $"{earlier.Path} already takes these requests for {host}. Remove one of the two, "
+                            + "or change its host or path."
                     )
                 );
             }
@@ -144,8 +152,8 @@ internal sealed class RouteReader
 
         IPEndPoint?[] own =
         [
-            _config.Listen.Http ?? _engine.Places.HttpEndpoint,
-            _config.Listen.Https ?? _engine.Places.HttpsEndpoint,
+            _config.Listen.Http ?? _context.HttpEndpoint,
+            _config.Listen.Https ?? _context.HttpsEndpoint,
             _config.Listen.Admin,
         ];
         if (listen.Port == 0)
@@ -189,7 +197,7 @@ internal sealed class RouteReader
         }
         catch (FormatException e)
         {
-            _binder.Report(at, _engine.References.Scrub(e.Message));
+            _binder.Report(at, _reporter.Scrub(e.Message));
             return null;
         }
     }

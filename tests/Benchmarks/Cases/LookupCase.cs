@@ -1,3 +1,5 @@
+using Certwright.Sites;
+
 namespace Certwright.Benchmarks.Cases;
 
 /// <summary>Work that must not grow with the fleet. It is timed inside a process, where start-up cannot hide growth; <c>add</c> is also timed as a command.</summary>
@@ -38,10 +40,13 @@ internal static class LookupCase
 
     private static async Task<double> FindAsync(CertwrightEngine engine)
     {
-        var first = await engine.Parts.Sites.GetAsync(DomainName.Parse(Leaves.Name(0)), default);
+        var first = await engine.Part<SiteDirectory>().GetAsync(DomainName.Parse(Leaves.Name(0)), default);
         return await Timing.SecondsAsync(async () =>
             Timing.Require(
-                await engine.Parts.Sites.FindAsync(new() { DueBy = first.Schedule.DueAt }, default).CountAsync(),
+                await engine
+                    .Part<SiteDirectory>()
+                    .FindAsync(new() { DueBy = first.Schedule.DueAt }, default)
+                    .CountAsync(),
                 Seeder.DueFirst,
                 "due sites"
             )
@@ -52,7 +57,7 @@ internal static class LookupCase
     {
         var seconds = await Timing.SecondsAsync(add);
         Timing.Require(
-            await engine.Parts.Sites.RemoveAsync(DomainName.Parse(Added), default) is null ? 0 : 1,
+            await engine.Part<SiteDirectory>().RemoveAsync(DomainName.Parse(Added), default) is null ? 0 : 1,
             1,
             "added sites"
         );

@@ -1,4 +1,6 @@
 using Certwright.Certificates;
+using Certwright.Sites;
+using Certwright.Storage;
 
 namespace Certwright.Benchmarks.Fleets;
 
@@ -16,9 +18,9 @@ internal static class Seeder
     {
         using var leaves = new Leaves();
         await using var engine = workspace.Open();
-        var (parts, now) = (engine.Parts, DateTimeOffset.UtcNow);
-        var config = await parts.Config.GetAsync(default);
-        var store = await parts.StoreProvider.GetDefaultAsync(default);
+        var now = DateTimeOffset.UtcNow;
+        var config = await engine.Part<ConfigSource>().GetAsync(default);
+        var store = await engine.Part<StoreProvider>().GetDefaultAsync(default);
         var changes = new SiteChange[sites];
         await Parallel.ForAsync(0, sites, new ParallelOptions { MaxDegreeOfParallelism = 32 }, async (index, token) =>
         {
@@ -34,6 +36,6 @@ internal static class Seeder
             state = state with { Notes = state.Notes with { Ari = new(askAt, null, null, null) } };
             changes[index] = new(site.Subject) { Tenant = site.Tenant, Schedule = state.ToSchedule(now, null) };
         });
-        await parts.Sites.SetAsync(changes, default);
+        await engine.Part<SiteDirectory>().SetAsync(changes, default);
     }
 }

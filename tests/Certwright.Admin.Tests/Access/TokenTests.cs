@@ -1,3 +1,4 @@
+using Certwright.Storage;
 using Certwright.Tokens;
 
 namespace Certwright.Admin.Tests.Access;
@@ -10,12 +11,12 @@ public sealed class TokenTests : Desk
         await using var services = new ServiceCollection()
             .AddCertwright(options => options.ConfigDirectory = Folder["greenlock.d"])
             .BuildServiceProvider();
-        var other = new ApiTokens(services.GetRequiredService<CertwrightEngine>().Parts);
+        var other = services.GetRequiredService<CertwrightEngine>().Tokens;
         var (text, token) = await other.CreateAsync("t1", "portal", null, default);
         var stored = string.Concat(
             Directory.GetFiles(Folder.Path, "*", SearchOption.AllDirectories).Select(File.ReadAllText)
         );
-        Assert.Contains(ApiTokens.Hash(text), stored);
+        Assert.Contains(TokenText.Hash(text), stored);
         Assert.DoesNotContain(text[^64..], stored);
 
         var caller = Nobody with { Token = text };
@@ -45,7 +46,7 @@ public sealed class TokenTests : Desk
         var json =
             $$"""{"v":{{version}},"id":"0123456789abcdef","sha256":"{{hash}}",{{role}}"name":"n","createdAt":"2026-01-01T00:00:00+00:00","expiresAt":"2999-01-01T00:00:00+00:00"}""";
         await (
-            (IRecordStore)(await Engine.Parts.StoreProvider.GetDefaultAsync(default)).Plugin.Instance
+            (IRecordStore)(await Engine.Part<StoreProvider>().GetDefaultAsync(default)).Plugin.Instance
         ).SetRecordAsync(new(new("tokens", "0123456789abcdef"), json), default);
 
         (await (Nobody with { Token = text }).GetAsync("me")).Is(status);

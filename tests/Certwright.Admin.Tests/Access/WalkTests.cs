@@ -16,13 +16,13 @@ public sealed class WalkTests : Desk
     public async Task Every_route_refuses_a_caller_without_a_good_token(string kind)
     {
         var good = await SignInAsync(lifetime: TimeSpan.FromDays(1));
-        var id = ApiTokens.IdOf(good.Token);
+        var id = TokenText.IdOf(good.Token);
         (await good.GetAsync("sites/victim.example.com")).Is(200);
         var caller = kind switch
         {
             "none" or "query or cookie" => Nobody,
             "wrong secret" => good with { Token = $"cwt_{id}_{new string('0', 64)}" },
-            "stored hash" => good with { Token = $"cwt_{id}_{ApiTokens.Hash(good.Token)}" },
+            "stored hash" => good with { Token = $"cwt_{id}_{TokenText.Hash(good.Token)}" },
             _ => good,
         };
         Clock.Now += TimeSpan.FromDays(kind == "expired" ? 1 : 0);

@@ -1,4 +1,5 @@
 using System.Text.RegularExpressions;
+using Certwright.Sites;
 
 namespace Certwright.Admin.Tests.Contract;
 
@@ -58,10 +59,9 @@ public sealed class ContractTests : Desk
     public async Task Pages_cover_every_match_once()
     {
         var names = Enumerable.Range(10, 14).Select(i => $"page{i}.example.org").ToList();
-        await Engine.Parts.Sites.SetAsync(
-            [.. names.Select(name => new SiteChange(DomainName.Parse(name)) { Tenant = "t1" })],
-            default
-        );
+        await Engine
+            .Part<SiteDirectory>()
+            .SetAsync([.. names.Select(name => new SiteChange(DomainName.Parse(name)) { Tenant = "t1" })], default);
         var admin = await SignInAsync();
 
         var first = await admin.GetAsync("sites?q=PAGE&limit=7");

@@ -1,4 +1,5 @@
 using System.Security.Cryptography.X509Certificates;
+using Certwright.Tenants;
 
 namespace Certwright.Admin.Tests.Contract;
 
@@ -124,7 +125,7 @@ public sealed class LifeTests(Live live) : IClassFixture<Live>
         Assert.Contains(
             await Task.WhenAll(
                 Enumerable
-                    .Range(0, 2 * SiteActions.ChecksPerMinute)
+                    .Range(0, 2 * SiteOperations.ChecksPerMinute)
                     .Select(_ => tenant.PostAsync($"sites/{names[0]}/check"))
             ),
             answer => answer.Status == 429

@@ -1,4 +1,5 @@
 using System.Collections.Concurrent;
+using Certwright.Sites;
 using Microsoft.Playwright;
 using static Microsoft.Playwright.Assertions;
 
@@ -17,7 +18,7 @@ public sealed class BrowserTests(Live live) : IClassFixture<Live>
         var (admin, tenant) = (await live.SignInAsync(), await live.SignInAsync(Tenant));
         await live.PointElsewhereAsync("failing.example.com");
         await tenant.AddAsync("failing.example.com");
-        await live.Engine.Parts.Sites.SetAsync([.. Enumerable.Range(10, 26).Select(Filler)], default);
+        await live.Engine.Part<SiteDirectory>().SetAsync([.. Enumerable.Range(10, 26).Select(Filler)], default);
 
         using var playwright = await Playwright.CreateAsync();
         await using var browser = await playwright.Chromium.LaunchAsync(
@@ -60,7 +61,7 @@ public sealed class BrowserTests(Live live) : IClassFixture<Live>
         await page.ClickAsync("#remove");
         await Expect(page.Locator("#site-count")).ToContainTextAsync("no sites yet");
 
-        await live.Tokens.RevokeAsync(Certwright.Tokens.ApiTokens.IdOf(tenant.Token), default);
+        await live.Tokens.RevokeAsync(Certwright.Tokens.TokenText.IdOf(tenant.Token), default);
         await Expect(page.Locator("#sign-in-error")).ToContainTextAsync("revoked");
         Assert.Empty(_troubles);
     }
@@ -69,7 +70,7 @@ public sealed class BrowserTests(Live live) : IClassFixture<Live>
     {
         // With the fingerprint of its settings and a time far off, the engine leaves it alone.
         var site = new Site($"z{i}.example.org");
-        var notes = new SiteNotes { Fingerprint = live.Engine.Parts.Config.Latest.PlanFor(site).Fingerprint };
+        var notes = new SiteNotes { Fingerprint = live.Engine.Part<ConfigSource>().Latest.PlanFor(site).Fingerprint };
         return new(site.Subject)
         {
             Schedule = new() { DueAt = DateTimeOffset.UtcNow.AddDays(1), Notes = notes.ToJson() },

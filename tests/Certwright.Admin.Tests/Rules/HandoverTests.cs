@@ -1,4 +1,6 @@
 using System.Net;
+using Certwright.Sites;
+using Certwright.Storage;
 
 namespace Certwright.Admin.Tests.Rules;
 
@@ -44,7 +46,7 @@ public sealed class HandoverTests : Desk
     {
         var serial = await StoreAsync();
         await Engine.Sites.RemoveAsync(Name);
-        var store = (IRecordStore)(await Engine.Parts.StoreProvider.GetDefaultAsync(default)).Plugin.Instance;
+        var store = (IRecordStore)(await Engine.Part<StoreProvider>().GetDefaultAsync(default)).Plugin.Instance;
         await store.SetRecordAsync(
             new(new("removals", Name), $$"""{"v":1,"tenant":"victim","serial":"{{serial}}"}"""),
             default
@@ -72,11 +74,11 @@ public sealed class HandoverTests : Desk
     {
         var leaf = new TestCertificates(intermediates: 0).Issue([Name, $"www.{Name}"], lifetime: TimeSpan.FromDays(10));
         var stored = new StoredCertificate(
-            new((await Engine.Parts.Config.GetAsync(default)).Defaults.Directory.Id, DomainName.Parse(Name)),
+            new((await Engine.Part<ConfigSource>().GetAsync(default)).Defaults.Directory.Id, DomainName.Parse(Name)),
             leaf.KeyPem,
             leaf.FullChainPem
         );
-        await (await Engine.Parts.StoreProvider.GetDefaultAsync(default)).SetCertificateAsync(stored, null, default);
+        await (await Engine.Part<StoreProvider>().GetDefaultAsync(default)).SetCertificateAsync(stored, null, default);
         return SiteCertificate.Read(new(Name), stored).Serial;
     }
 

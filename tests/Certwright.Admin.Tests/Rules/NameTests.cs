@@ -1,3 +1,5 @@
+using Certwright.Tenants;
+
 namespace Certwright.Admin.Tests.Rules;
 
 public sealed class NameTests : Desk

@@ -1,4 +1,6 @@
 using Certwright.Configuration;
+using Certwright.Sites;
+using Certwright.Tenants;
 
 namespace Certwright.Admin.Tests.Rules;
 
@@ -118,7 +120,7 @@ public sealed class SettingsTests : Desk
                 defaults["challengeSetups.private.http-01.module"]
             )
         );
-        Assert.Equal(4, Engine.Parts.Config.Latest.Defaults.Concurrency);
+        Assert.Equal(4, Engine.Part<ConfigSource>().Latest.Defaults.Concurrency);
         Assert.Equal(
             "local",
             (await admin.PatchAsync("defaults", """{"settings": {"directoryUrl": "local"}}"""))["settings.directoryUrl"]

@@ -1,4 +1,6 @@
 using System.Net;
+using Certwright.Sites;
+using Certwright.Storage;
 
 namespace Certwright.Admin.Tests.Serving;
 
@@ -10,10 +12,10 @@ public sealed class TlsTests : Desk
         const string Name = "victim.example.com";
         var ca = new TestCertificates();
         var leaf = ca.Issue([Name, $"www.{Name}"]);
-        var store = await Engine.Parts.StoreProvider.GetDefaultAsync(default);
+        var store = await Engine.Part<StoreProvider>().GetDefaultAsync(default);
         await store.SetCertificateAsync(
             new(
-                new(Engine.Parts.Config.Latest.Defaults.Directory.Id, DomainName.Parse(Name)),
+                new(Engine.Part<ConfigSource>().Latest.Defaults.Directory.Id, DomainName.Parse(Name)),
                 leaf.KeyPem,
                 leaf.FullChainPem
             ),

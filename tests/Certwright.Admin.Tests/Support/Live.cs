@@ -1,4 +1,5 @@
 using System.Net;
+using Certwright.Issuance;
 using Microsoft.AspNetCore.Http;
 
 namespace Certwright.Admin.Tests;
@@ -66,7 +67,7 @@ public sealed class Live : Rig
 
     /// <summary>A site is valid a moment before its job ends, and a renewal asked for in that moment joins the job.</summary>
     internal Task SettledAsync(string name) =>
-        Eventually.TrueAsync(() => Engine.Parts.Jobs.Running(DomainName.Parse(name)) is null);
+        Eventually.TrueAsync(() => Engine.Part<SiteJobs>().Running(DomainName.Parse(name)) is null);
 
     internal Task PointElsewhereAsync(string name) => Pebble.AddAAsync(name, "127.0.0.2");
 }

@@ -15,7 +15,7 @@ public abstract class Rig : IAsyncLifetime
 
     internal AdminServer Server { get; private set; }
 
-    internal ApiTokens Tokens => new(Engine.Parts);
+    internal IApiTokens Tokens => Engine.Tokens;
 
     internal string ConfigFile => Folder["greenlock.d/config.json"];
 

@@ -1,3 +1,4 @@
+using Certwright.Events;
 using Microsoft.AspNetCore.Http;
 
 namespace Certwright.Admin.Tests.Watching;
@@ -8,7 +9,7 @@ public sealed class LogTests : Desk
     public async Task A_change_is_logged_with_its_site_and_also_when_its_caller_leaves()
     {
         var tenant = await SignInAsync("t1");
-        var caller = $"token {Certwright.Tokens.ApiTokens.IdOf(tenant.Token)}";
+        var caller = $"token {Certwright.Tokens.TokenText.IdOf(tenant.Token)}";
         await tenant.AddAsync("new.example.org");
 
         using var leaving = new CancellationTokenSource();
@@ -21,7 +22,7 @@ public sealed class LogTests : Desk
                 Headers = { Authorization = $"Bearer {tenant.Token}" },
             },
         };
-        await new AdminApi(Engine, new TokenGate(Engine.Parts), new()).Guard(
+        await new AdminApi(Engine, new TokenGate(Engine.Tokens, Engine.Time), new()).Guard(
             new("POST", "", "revokeSite", "", async _ =>
             {
                 await leaving.CancelAsync();
@@ -40,8 +41,8 @@ public sealed class LogTests : Desk
     public void A_warning_or_an_error_does_not_repeat_its_level()
     {
         Log.All.Clear();
-        Engine.Parts.Events.Warn(null, "Amiss.");
-        Engine.Parts.Events.Raise(new ErrorEvent(new("shop.example.org"), new("Broken.")));
+        Engine.Part<EventBus>().Warn(null, "Amiss.");
+        Engine.Part<EventBus>().Raise(new ErrorEvent(new("shop.example.org"), new("Broken.")));
 
         Assert.Equal(["Warning: Amiss.", "Error: shop.example.org: Broken."], Log.All);
     }

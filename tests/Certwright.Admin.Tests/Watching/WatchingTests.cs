@@ -1,4 +1,6 @@
 using System.Diagnostics.Metrics;
+using Certwright.Events;
+using Certwright.Sites;
 
 namespace Certwright.Admin.Tests.Watching;
 
@@ -19,16 +21,18 @@ public sealed class WatchingTests : Desk
                     Failing = failing,
                 },
             };
-        await Engine.Parts.Sites.SetAsync(
-            [
-                Planned("well", 10, 40),
-                Planned("far", 200, 300),
-                Planned("due", -1, 40),
-                Planned("lapsed", -40, -2, true),
-                .. Enumerable.Range(10, 25).Select(i => Planned($"f{i}", -5, 80 - i, true)),
-            ],
-            default
-        );
+        await Engine
+            .Part<SiteDirectory>()
+            .SetAsync(
+                [
+                    Planned("well", 10, 40),
+                    Planned("far", 200, 300),
+                    Planned("due", -1, 40),
+                    Planned("lapsed", -40, -2, true),
+                    .. Enumerable.Range(10, 25).Select(i => Planned($"f{i}", -5, 80 - i, true)),
+                ],
+                default
+            );
         var (admin, tenant) = (await SignInAsync(), await SignInAsync("t1"));
 
         var summary = await tenant.GetAsync("summary");
@@ -54,7 +58,7 @@ public sealed class WatchingTests : Desk
     public void Recent_events_are_bounded_per_site_and_in_all()
     {
         var (events, site) = (new RecentEvents(Engine), new Site("busy.example.org"));
-        Enumerable.Range(1, 100).ToList().ForEach(i => Engine.Parts.Events.Warn(site, $"{i}"));
+        Enumerable.Range(1, 100).ToList().ForEach(i => Engine.Part<EventBus>().Warn(site, $"{i}"));
         Assert.Equal(
             Enumerable.Range(0, RecentEvents.PerSite).Select(i => $"{100 - i}"),
             events.Of(site.Subject).Select(raised => raised.Message)
@@ -63,7 +67,7 @@ public sealed class WatchingTests : Desk
         Enumerable
             .Range(0, RecentEvents.MaxSites)
             .ToList()
-            .ForEach(i => Engine.Parts.Events.Warn(new($"s{i}.example.org"), ""));
+            .ForEach(i => Engine.Part<EventBus>().Warn(new($"s{i}.example.org"), ""));
         Assert.Empty(events.Of(site.Subject));
     }
 

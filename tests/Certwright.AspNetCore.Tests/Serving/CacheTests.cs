@@ -2,6 +2,7 @@ using System.Collections.Concurrent;
 using System.Diagnostics.Metrics;
 using System.Net.Security;
 using System.Runtime.CompilerServices;
+using Certwright.Events;
 using Certwright.Serving;
 using Microsoft.Extensions.Time.Testing;
 
@@ -136,7 +137,7 @@ public sealed class CacheTests : IDisposable
         _fleet.Add($"example.com {Shop}");
         await SerialAsync(Shop);
         var renewed = _fleet.Add($"example.com {Shop}");
-        _engine.Parts.ChangeNotifier.CertificateChanged(DomainName.Parse("example.com"));
+        _engine.Part<ChangeNotifier>().CertificateChanged(DomainName.Parse("example.com"));
         Assert.Equal(renewed, await SerialAsync(Shop));
 
         _fleet.Remove("example.com");
@@ -153,7 +154,7 @@ public sealed class CacheTests : IDisposable
         var early = SerialAsync(Shop);
         await Eventually.TrueAsync(() => _fleet.Reads == 1);
         var renewed = _fleet.Add(Shop);
-        _engine.Parts.ChangeNotifier.CertificateChanged(DomainName.Parse(Shop));
+        _engine.Part<ChangeNotifier>().CertificateChanged(DomainName.Parse(Shop));
         var late = SerialAsync(Shop);
         release.SetResult();
         Assert.NotNull(await early);
@@ -191,7 +192,7 @@ public sealed class CacheTests : IDisposable
         var (second, cold) = (_fleet.Add(Shop), _fleet.Add("cold.example.com"));
         Func<Task> up = _fleet.OnRead;
         (_fleet.OnRead, _fleet.OnLookup) = store ? (Fleet.Down, up) : (up, (Func<Task>)Fleet.Down);
-        _engine.Parts.ChangeNotifier.SiteChanged(null);
+        _engine.Part<ChangeNotifier>().SiteChanged(null);
         Assert.Equal(first, await SerialAsync(Shop));
         Assert.Null(await SerialAsync("cold.example.com"));
         Assert.Null(await SerialAsync("cold.example.com"));

@@ -5,6 +5,7 @@ using System.Net.Sockets;
 using System.Security.Cryptography.X509Certificates;
 using System.Text;
 using System.Text.Json.Nodes;
+using Certwright.Configuration;
 
 namespace Certwright.AspNetCore.Tests;
 
@@ -47,9 +48,9 @@ internal sealed class TestHost : IAsyncDisposable
 
     public CertwrightEngine Engine => App.Services.GetRequiredService<CertwrightEngine>();
 
-    public IPEndPoint Http => Engine.Parts.Bindings.Http;
+    public IPEndPoint Http => Engine.Part<IHostEndpoints>().Bindings.Http;
 
-    public IPEndPoint Https => Engine.Parts.Bindings.Https;
+    public IPEndPoint Https => Engine.Part<IHostEndpoints>().Bindings.Https;
 
     /// <summary>A started host that serves <paramref name="fleet"/>.</summary>
     public static Task<TestHost> ServeAsync(

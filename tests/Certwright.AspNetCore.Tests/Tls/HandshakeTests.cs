@@ -82,16 +82,18 @@ public sealed class HandshakeTests
         var serial = _fleet.Add(Www);
         await using var host = await TestHost.ServeAsync(_fleet);
         Assert.True(await host.RefusesAsync(Www, options => options.ApplicationProtocols = [AlpnCertificate.Protocol]));
-        await host.Engine.Parts.Board.PostAsync(
-            new()
-            {
-                Type = ChallengeTypes.TlsAlpn01,
-                Name = DomainName.Parse(Www),
-                Token = "token",
-                Value = "token.thumbprint",
-            },
-            default
-        );
+        await host
+            .Engine.Part<IProofBoard>()
+            .PostAsync(
+                new()
+                {
+                    Type = ChallengeTypes.TlsAlpn01,
+                    Name = DomainName.Parse(Www),
+                    Token = "token",
+                    Value = "token.thumbprint",
+                },
+                default
+            );
 
         await using var ca = await host.ConnectAsync(Www, options =>
         {

@@ -1,6 +1,7 @@
 using System.Buffers.Text;
 using System.Security.Cryptography;
 using Certwright.Acme;
+using Certwright.Configuration;
 
 namespace Certwright.Core.Tests.Accounts;
 
@@ -152,6 +153,6 @@ public sealed class AccountTests(CaLab lab)
         await test.ExpectAsync(RenewalOutcome.Renewed, force: true);
 
         Assert.Equal(account, Assert.Single(await test.Store.AccountsAsync()));
-        Assert.True(File.Exists(test.Parts.AcmeClients.Local.RootFile));
+        Assert.True(File.Exists(test.Part<ConfigPaths>().LocalCaRootFile));
     }
 }

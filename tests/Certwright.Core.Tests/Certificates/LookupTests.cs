@@ -1,4 +1,6 @@
 using Certwright.Acme;
+using Certwright.Renewal;
+using Certwright.Storage;
 
 namespace Certwright.Core.Tests.Certificates;
 
@@ -17,7 +19,7 @@ public sealed class LookupTests(CaLab lab)
         Assert.Null(await test.Engine.GetAsync(servername));
 
         Assert.Empty(test.Wire.Seen);
-        Assert.Empty(test.Parts.StoreProvider.Open);
+        Assert.Empty(test.Part<StoreProvider>().Open);
     }
 
     [Fact]
@@ -120,7 +122,7 @@ public sealed class LookupTests(CaLab lab)
 
         Assert.Equal("Revoked", await lab.Pebble.GetCertificateStatusAsync(old.Serial));
         Assert.Equal(SiteState.Revoked, (await test.StatusAsync()).State);
-        await test.Parts.Renewals.RunDueAsync(default);
+        await test.Part<RenewalService>().RunDueAsync(default);
         Assert.NotEqual(old.PrivateKeyPem, (await test.Engine.GetAsync("example.com")).PrivateKeyPem);
         Assert.Equal(SiteState.Valid, (await test.StatusAsync()).State);
     }

@@ -1,7 +1,8 @@
 using System.Text;
+using Certwright.Accounts;
 using Certwright.Acme;
 using Certwright.Configuration;
-using Certwright.Pacing;
+using Certwright.Sites;
 using CsCheck;
 
 namespace Certwright.Core.Tests.Configuration;
@@ -34,7 +35,7 @@ public sealed class SettingsTests
 
         Assert.Empty(await test.Engine.ValidateAsync());
 
-        var plan = test.Parts.Config.Latest.PlanFor(await test.Engine.Sites.FindAsync().SingleAsync());
+        var plan = test.Part<ConfigSource>().Latest.PlanFor(await test.Engine.Sites.FindAsync().SingleAsync());
         Assert.Equal(
             ("ops@example.com", TimeSpan.FromDays(-45), KeyType.Rsa2048, 2),
             (
@@ -70,17 +71,18 @@ public sealed class SettingsTests
         test.Configure = options =>
             (options.Defaults["profile"], options.Defaults["preferredChain"]) = ("code", "code");
 
-        var config = test.Parts.Config.Build(
-            test.Parts.Config.ReadFile(),
-            Json.Of(
-                new
-                {
-                    profile = "kept",
-                    maintainerEmail = "kept",
-                    caBundle = "kept",
-                }
-            )
-        );
+        var config = test.Part<ConfigSource>()
+            .Build(
+                test.Part<ConfigSource>().ReadFile(),
+                Json.Of(
+                    new
+                    {
+                        profile = "kept",
+                        maintainerEmail = "kept",
+                        caBundle = "kept",
+                    }
+                )
+            );
         var settings = config.PlanFor(new("example.com") { Settings = Json.Of(new { profile = "site" }) }).Settings;
 
         Assert.Equal(
@@ -108,7 +110,7 @@ public sealed class SettingsTests
         );
 
         var cas = new object[] { new { profile = "p" }, new { directoryUrl = "https://other.example/dir" } }.SelectMany(
-            own => test.Parts.Config.Latest.PlanFor(new("example.com") { Settings = Json.Of(own) }).Cas
+            own => test.Part<ConfigSource>().Latest.PlanFor(new("example.com") { Settings = Json.Of(own) }).Cas
         );
 
         Assert.Equal(
@@ -132,13 +134,16 @@ public sealed class SettingsTests
 
         Assert.Equal(
             ("mailbox@example.org", 7),
-            (test.Parts.Config.Latest.Defaults.SubscriberEmail, test.Parts.Config.Latest.Defaults.Concurrency)
+            (
+                test.Part<ConfigSource>().Latest.Defaults.SubscriberEmail,
+                test.Part<ConfigSource>().Latest.Defaults.Concurrency
+            )
         );
         Assert.DoesNotContain(
             "mailbox",
             await File.ReadAllTextAsync(test.ConfigFile)
                 + await test.Engine.Sites.GetDefaultsAsync()
-                + test.Parts.References.Scrub("to mailbox")
+                + test.Part<References>().Scrub("to mailbox")
         );
     }
 
@@ -156,7 +161,7 @@ public sealed class SettingsTests
 
         Assert.Equal((test.Folder["etc/tls"], "greenlock-manager-memory"), (named.Directory, named.Manager.Module));
         Assert.Equal((test.Folder["greenlock.d"], "@greenlock/manager"), (other.Directory, other.Manager.Module));
-        Assert.Equal(test.Folder["etc/x.pem"], test.Parts.Places.ResolvePath("x.pem"));
+        Assert.Equal(test.Folder["etc/x.pem"], test.Part<PluginContext>().ResolvePath("x.pem"));
     }
 
     [Theory]
@@ -179,11 +184,11 @@ public sealed class SettingsTests
     public async Task Only_Lets_Encrypt_itself_is_paced_unless_limits_are_given(string directoryUrl, int limits)
     {
         await using var test = new TestEngine();
-        var plan = test.Parts.Config.Build(Json.Of(new { directoryUrl }), null).PlanFor(new("example.com"));
+        var plan = test.Part<ConfigSource>().Build(Json.Of(new { directoryUrl }), null).PlanFor(new("example.com"));
 
         Assert.Equal(
             Enumerable.Repeat(300, limits),
-            new CaLimits(new(plan, plan.Settings, null)).NewOrder.Select(limit => limit.Amount)
+            new AccountScope(plan, plan.Settings, null).Limits.NewOrder.Select(limit => limit.Amount)
         );
     }
 

@@ -1,5 +1,7 @@
 using System.Text.Json.Nodes;
 using Certwright.Configuration;
+using Certwright.Plugins;
+using Certwright.Sites;
 using CsCheck;
 
 namespace Certwright.Core.Tests.Configuration;
@@ -192,10 +194,10 @@ public sealed class ValidationTests
             .ForAll(entry =>
             {
                 var json = new JsonObject { [entry.Item1] = JsonNode.Parse(entry.Item2) };
-                var plan = test.Parts.Config.Latest.PlanFor(new("example.com") { Settings = json });
-                var problems = test
-                    .Parts.Validator.OfDefaults(test.Parts.Config.Build(json, null))
-                    .Concat(test.Parts.Validator.OfSite(plan))
+                var plan = test.Part<ConfigSource>().Latest.PlanFor(new("example.com") { Settings = json });
+                var problems = test.Part<ConfigValidator>()
+                    .OfDefaults(test.Part<ConfigSource>().Build(json, null))
+                    .Concat(test.Part<ConfigValidator>().OfSite(plan))
                     .ToList();
                 Assert.All(problems, problem => Assert.Contains("." + entry.Item1, problem.Location.Path));
                 wrong += Math.Sign(problems.Count);

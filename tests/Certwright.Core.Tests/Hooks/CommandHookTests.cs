@@ -1,4 +1,5 @@
 using System.Text.Json.Nodes;
+using Certwright.Events;
 
 namespace Certwright.Core.Tests.Hooks;
 
@@ -67,7 +68,7 @@ public sealed class CommandHookTests(CaLab lab)
         );
         test.Folder.Write("token", "from-a-file");
 
-        test.Parts.Events.Warn(null, "first");
+        test.Part<EventBus>().Warn(null, "first");
         await Eventually.TrueAsync(() => test.Warnings.Count > 1);
         await test.RestartAsync();
 

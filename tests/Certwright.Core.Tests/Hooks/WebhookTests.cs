@@ -3,6 +3,8 @@ using System.Security.Cryptography;
 using System.Text;
 using System.Text.Json.Nodes;
 using Certwright.Delivery;
+using Certwright.Events;
+using Certwright.Sites;
 
 namespace Certwright.Core.Tests.Hooks;
 
@@ -17,8 +19,8 @@ public sealed class WebhookTests
         );
         test.Wire.Fault = async _ => new(HttpStatusCode.NoContent);
 
-        test.Parts.Events.Raise(new ErrorEvent(null, new("not chosen")));
-        test.Parts.Events.Warn(new("example.com") { Tenant = "t" }, "amiss");
+        test.Part<EventBus>().Raise(new ErrorEvent(null, new("not chosen")));
+        test.Part<EventBus>().Warn(new("example.com") { Tenant = "t" }, "amiss");
         await test.RestartAsync();
 
         var post = Assert.Single(test.Wire.Seen);
@@ -40,7 +42,7 @@ public sealed class WebhookTests
         await using var test = WithHooks(new TestEngine(), "token-in-path");
         test.Wire.Fault = async _ => new(HttpStatusCode.Forbidden);
 
-        test.Parts.Events.Warn(null, "amiss");
+        test.Part<EventBus>().Warn(null, "amiss");
         await test.RestartAsync();
 
         Assert.Equal(
@@ -60,13 +62,13 @@ public sealed class WebhookTests
             await (exchange.Request.RequestUri.AbsolutePath == "/slow" ? gate.PassAsync() : Task.CompletedTask);
             return new(HttpStatusCode.OK);
         };
-        test.Parts.Events.Warn(null, "0");
+        test.Part<EventBus>().Warn(null, "0");
         await Eventually.TrueAsync(() => test.Wire.Seen.Count == 2);
-        await WithHooks(test, "slow").Parts.Config.ReloadAsync(default);
+        await WithHooks(test, "slow").Part<ConfigSource>().ReloadAsync(default);
 
         for (var number = 1; number <= HookDispatcher.MaxWaiting + 5; number++)
         {
-            test.Parts.Events.Warn(null, $"{number}");
+            test.Part<EventBus>().Warn(null, $"{number}");
         }
 
         gate.Open();
@@ -86,8 +88,8 @@ public sealed class WebhookTests
         await using var test = WithHooks(new TestEngine(), "hangs");
         test.Wire.Fault = _ => new TaskCompletionSource<HttpResponseMessage>().Task;
         var host = await TestHost.StartAsync(test);
-        host.Engine.Parts.Events.Warn(null, "one");
-        host.Engine.Parts.Events.Warn(null, "two");
+        host.Engine.Part<EventBus>().Warn(null, "one");
+        host.Engine.Part<EventBus>().Warn(null, "two");
         await Eventually.TrueAsync(() => !test.Wire.Seen.IsEmpty);
         using var patience = new CancellationTokenSource(100);
 

@@ -1,6 +1,7 @@
 using System.Text.Json.Nodes;
 using Certwright.Acme;
 using Certwright.Import.Certbot;
+using Certwright.Sites;
 
 namespace Certwright.Core.Tests.Import;
 
@@ -141,7 +142,7 @@ public sealed class CertbotImportTests : IAsyncLifetime
             root,
             (string)
                 mapped
-                    .For((await _test.Parts.Config.GetAsync(default)).PlanFor(new("a.example")))["challenges"]
+                    .For((await _test.Part<ConfigSource>().GetAsync(default)).PlanFor(new("a.example")))["challenges"]
                     ?["http-01"]["documentRoot"]
         );
         Assert.Equal(root is null ? 1 : 0, mapped.Notes.Count);

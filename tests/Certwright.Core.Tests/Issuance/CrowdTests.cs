@@ -1,3 +1,6 @@
+using Certwright.Issuance;
+using Certwright.Pacing;
+
 namespace Certwright.Core.Tests.Issuance;
 
 [Collection(CaLab.Name)]
@@ -20,7 +23,7 @@ public sealed class CrowdTests(CaLab lab)
         await order.ReachedAsync();
         Assert.Equal(asked + 1, test.Wire.Count(Step.RenewalInfo));
         order.Open();
-        await test.Parts.Jobs.DrainAsync();
+        await test.Part<SiteJobs>().DrainAsync();
 
         Assert.All(served, certificate => Assert.Equal(old.Serial, certificate.Serial));
         Assert.Equal(1, order.Arrivals);
@@ -42,12 +45,12 @@ public sealed class CrowdTests(CaLab lab)
             refusal.Headers.Add("Replay-Nonce", "bm9uY2U");
             return refusal;
         });
-        var worker = await test.Parts.Queue.EnterAsync(null, isUrgent: false, default);
+        var worker = await test.Part<WorkQueue>().EnterAsync(null, isUrgent: false, default);
         var visits = Enumerable
             .Range(0, Names)
             .Select(number => Record.ExceptionAsync(() => test.Engine.GetAsync($"n{number}.example.com")))
             .ToList();
-        await Eventually.TrueAsync(() => test.Parts.Queue.Waiting == Names);
+        await Eventually.TrueAsync(() => test.Part<WorkQueue>().Waiting == Names);
         Assert.Equal(1, test.Wire.Count(Step.NewOrder));
 
         test.Clock.Advance(TimeSpan.FromHours(1));

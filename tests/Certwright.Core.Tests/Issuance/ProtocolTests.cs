@@ -1,6 +1,7 @@
 using System.Collections.Concurrent;
 using System.Net;
 using System.Text.Json.Nodes;
+using Certwright.Pacing;
 
 namespace Certwright.Core.Tests.Issuance;
 
@@ -124,7 +125,7 @@ public sealed class ProtocolTests(CaLab lab)
 
         var error = await test.ExpectAsync(RenewalOutcome.Failed);
         Assert.InRange(error.RetryAt.Value, until.AddSeconds(-1), until.AddMinutes(5));
-        Assert.Equal(0, test.Parts.Queue.Busy);
+        Assert.Equal(0, test.Part<WorkQueue>().Busy);
         await test.RestartAsync();
         await test.ExpectAsync(RenewalOutcome.Deferred);
         await test.ExpectAsync(RenewalOutcome.Deferred, "example.com", force: true);

@@ -13,7 +13,7 @@ public sealed class WorkQueueTests(CaLab lab)
         (test.Clock.Wait, test.Proofs.BeforeSet) = (TestClock.NeverAfterFiveSeconds, _ => gate.PassAsync());
 
         var renewing = test.ExpectAllAsync(RenewalOutcome.Issued, 8);
-        await Eventually.TrueAsync(() => gate.Arrivals == 3 && test.Parts.Queue.Waiting == 5);
+        await Eventually.TrueAsync(() => gate.Arrivals == 3 && test.Part<WorkQueue>().Waiting == 5);
 
         Assert.Equal(3, test.Wire.Count(Step.NewOrder));
         gate.Open();
@@ -49,9 +49,9 @@ public sealed class WorkQueueTests(CaLab lab)
         var first = test.Engine.GetAsync("first.example.com");
         await gate.ReachedAsync();
         var large = test.Engine.RenewAsync(new() { Query = new() { Tenant = "large" } });
-        await Eventually.TrueAsync(() => test.Parts.Queue.Waiting == 5);
+        await Eventually.TrueAsync(() => test.Part<WorkQueue>().Waiting == 5);
         var small = test.Engine.RenewAsync(new() { Query = new() { Tenant = "small" } });
-        await Eventually.TrueAsync(() => test.Parts.Queue.Waiting == 6);
+        await Eventually.TrueAsync(() => test.Part<WorkQueue>().Waiting == 6);
 
         gate.Open();
         await Task.WhenAll(first, large, small);

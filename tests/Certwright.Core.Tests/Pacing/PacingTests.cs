@@ -1,4 +1,5 @@
 using Certwright.Pacing;
+using Certwright.Renewal;
 
 namespace Certwright.Core.Tests.Pacing;
 
@@ -25,7 +26,7 @@ public sealed class PacingTests(CaLab lab)
         Assert.Equal(2, test.Wire.Count(Step.NewOrder));
 
         test.Clock.Advance(TimeSpan.FromMinutes(91));
-        await test.Parts.Renewals.RunDueAsync(default);
+        await test.Part<RenewalService>().RunDueAsync(default);
         Assert.Equal(3, test.Wire.Count(Step.NewOrder));
     }
 

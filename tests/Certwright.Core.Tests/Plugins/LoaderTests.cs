@@ -1,5 +1,6 @@
 using System.Runtime.Loader;
 using Certwright.Configuration;
+using Certwright.Plugins;
 using Microsoft.CodeAnalysis;
 using Microsoft.Extensions.Logging;
 
@@ -26,7 +27,7 @@ public sealed class LoaderTests
             };
             File.Delete(without == 3 ? installed : test.Folder["none"]);
             sources.Add(
-                test.StartNode().Parts.Plugins.Catalog.Resolve(Webroot, PluginKind.Http01, new("test", "$")).Source
+                test.StartNode().Part<PluginHost>().Catalog.Resolve(Webroot, PluginKind.Http01, new("test", "$")).Source
             );
         }
 
@@ -180,22 +181,20 @@ public sealed class LoaderTests
         async Task<Needy> GetAsync(string spec) =>
             (Needy)
                 (
-                    await test.Parts.Plugins.GetAsync<IChallengeHandler>(
-                        ModuleSpec.From(Json.Of(spec), new("test", "$")),
-                        PluginKind.Http01,
-                        default
-                    )
+                    await test.Part<PluginHost>()
+                        .GetAsync<IChallengeHandler>(
+                            ModuleSpec.From(Json.Of(spec), new("test", "$")),
+                            PluginKind.Http01,
+                            default
+                        )
                 ).Instance;
     }
 
     private static async Task<string> AnswerAsync(TestEngine test, string module) =>
         Assert.Single(
             await (
-                await test.Parts.Plugins.GetAsync<IChallengeHandler>(
-                    ModuleSpec.Named(module),
-                    PluginKind.Http01,
-                    default
-                )
+                await test.Part<PluginHost>()
+                    .GetAsync<IChallengeHandler>(ModuleSpec.Named(module), PluginKind.Http01, default)
             ).Instance.GetAsync(null, default)
         );
 

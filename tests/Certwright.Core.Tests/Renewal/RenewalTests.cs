@@ -1,5 +1,6 @@
 using System.Security.Cryptography;
 using System.Security.Cryptography.X509Certificates;
+using Certwright.Renewal;
 
 namespace Certwright.Core.Tests.Renewal;
 
@@ -128,7 +129,7 @@ public sealed class RenewalTests(CaLab lab)
 
         for (var end = test.Clock.Now.AddDays(1); test.Clock.Now < end; await test.RestartAsync())
         {
-            await test.Parts.Renewals.RunDueAsync(default);
+            await test.Part<RenewalService>().RunDueAsync(default);
             Assert.Equal(old.Serial, (await test.Engine.GetAsync("example.com")).Serial);
             await test.ExpectAsync(RenewalOutcome.Deferred);
             test.Clock.MoveTo((await test.Engine.Sites.GetAsync("example.com")).Schedule.DueAt);

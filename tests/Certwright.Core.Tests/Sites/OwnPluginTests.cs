@@ -1,4 +1,5 @@
 using System.Collections.Concurrent;
+using Certwright.Renewal;
 
 namespace Certwright.Core.Tests.Sites;
 
@@ -17,11 +18,11 @@ public sealed class OwnPluginTests(CaLab lab)
         };
         await test.Engine.Sites.AddAsync(new("example.com") { Altnames = Names.Of("www.example.com") });
 
-        await test.Parts.Renewals.RunDueAsync(default);
+        await test.Part<RenewalService>().RunDueAsync(default);
         await test.RestartAsync();
         await test.ExpectAsync(RenewalOutcome.Unchanged);
         test.Clock.Advance(TimeSpan.FromDays(70));
-        await test.Parts.Renewals.RunDueAsync(default);
+        await test.Part<RenewalService>().RunDueAsync(default);
 
         Assert.Equal(["cert_issue", "cert_renewal"], test.Events.OfType<CertEvent>().Select(e => e.Name));
         Assert.Contains(
@@ -72,7 +73,7 @@ public sealed class OwnPluginTests(CaLab lab)
         known.Remove("b.example.com");
         await test.RestartAsync();
         test.Clock.Advance(TimeSpan.FromDays(70));
-        await test.Parts.Renewals.RunDueAsync(default);
+        await test.Part<RenewalService>().RunDueAsync(default);
         Assert.Equal("a.example.com", Assert.Single(test.Events.OfType<CertRenewalEvent>()).Subject.Value);
         Assert.Single(await test.Store.RecordsAsync("schedules"));
     }
@@ -87,7 +88,7 @@ public sealed class OwnPluginTests(CaLab lab)
         await test.RestartAsync();
         test.Clock.Advance(TimeSpan.FromDays(70));
 
-        await test.Parts.Renewals.RunDueAsync(default);
+        await test.Part<RenewalService>().RunDueAsync(default);
 
         Assert.Equal("b.example.com", Assert.Single(test.Events.OfType<CertRenewalEvent>()).Subject.Value);
         Assert.Contains(test.Warnings, warning => warning.Contains("newer release"));

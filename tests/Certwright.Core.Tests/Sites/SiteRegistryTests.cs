@@ -1,3 +1,5 @@
+using Certwright.Sites;
+
 namespace Certwright.Core.Tests.Sites;
 
 public sealed class SiteRegistryTests
@@ -108,7 +110,10 @@ public sealed class SiteRegistryTests
             test.Engine.Sites.SetDefaultsAsync(Json.Of(new { concurrency = 0 }))
         );
 
-        var (defaults, inForce) = (await test.Engine.Sites.GetDefaultsAsync(), test.Parts.Config.Latest.Defaults);
+        var (defaults, inForce) = (
+            await test.Engine.Sites.GetDefaultsAsync(),
+            test.Part<ConfigSource>().Latest.Defaults
+        );
         Assert.Equal(
             ("${file:profile}", null, null),
             ((string)defaults["profile"], defaults["subscriberEmail"], defaults["concurrency"])

@@ -1,6 +1,8 @@
 using System.Security.Cryptography;
 using Certwright.Issuance;
 using Certwright.Pacing;
+using Certwright.Sites;
+using Certwright.Storage;
 
 namespace Certwright.Core.Tests.Storage;
 
@@ -40,13 +42,13 @@ public sealed class FormatOneTests
             """;
         await using var test = await WithRecordAsync("orders", "example.com local", Text);
 
-        var order = await new OrderJournal(
-            test.Parts,
-            await test.Parts.StoreProvider.GetDefaultAsync(default),
-            new("local", Subject)
-        ).ReadAsync(default);
+        var order = await OrderJournal.ReadAsync(
+            await test.Part<StoreProvider>().GetDefaultAsync(default),
+            new("local", Subject),
+            default
+        );
 
-        Assert.Equal("_acme-challenge", Assert.Single(order.Proofs).Challenge.RelativeName);
+        Assert.Equal("_acme-challenge", Assert.Single(order.Challenges).Challenge.RelativeName);
         Assert.Equal(Text, order.ToJson());
     }
 
@@ -59,7 +61,7 @@ public sealed class FormatOneTests
             """{"v":1,"fullAt":"2027-01-01T12:30:00+00:00"}"""
         );
 
-        await test.Parts.Pacer.TakeAsync([TwoAnHour], [], default);
+        await test.Part<Pacer>().TakeAsync([TwoAnHour], [], default);
 
         Assert.Equal(
             """{"v":1,"fullAt":"2027-01-01T13:00:00+00:00"}""",
@@ -68,7 +70,7 @@ public sealed class FormatOneTests
         Assert.Equal(
             Noon.AddMinutes(30),
             (
-                await Assert.ThrowsAsync<PacedException>(() => test.Parts.Pacer.TakeAsync([TwoAnHour], [], default))
+                await Assert.ThrowsAsync<PacedException>(() => test.Part<Pacer>().TakeAsync([TwoAnHour], [], default))
             ).RetryAt
         );
     }
@@ -82,17 +84,18 @@ public sealed class FormatOneTests
             """{"v":1,"values":["theirs"]}"""
         );
 
-        await test.Parts.Board.PostAsync(
-            new()
-            {
-                Type = "dns-01",
-                Name = Subject,
-                Token = "t",
-                Value = "ours",
-                RecordName = "_acme-challenge.example.com",
-            },
-            default
-        );
+        await test.Part<IProofBoard>()
+            .PostAsync(
+                new()
+                {
+                    Type = "dns-01",
+                    Name = Subject,
+                    Token = "t",
+                    Value = "ours",
+                    RecordName = "_acme-challenge.example.com",
+                },
+                default
+            );
 
         Assert.Equal("""{"v":1,"values":["theirs","ours"]}""", Assert.Single(await test.Store.RecordsAsync()).Value);
     }
@@ -146,7 +149,7 @@ public sealed class FormatOneTests
             $"-----BEGIN CERTWRIGHT SEALED KEY-----\n{Convert.ToBase64String([.. header, .. nonce, .. tag, .. body])}\n-----END CERTWRIGHT SEALED KEY-----\n";
         await test.Store.SetCertificateAsync(new(new(new("local", Subject), text, "chain")), default);
 
-        var reading = (await test.Parts.StoreProvider.GetDefaultAsync(default)).GetCertificateAsync(
+        var reading = (await test.Part<StoreProvider>().GetDefaultAsync(default)).GetCertificateAsync(
             new("local", Subject),
             default
         );
@@ -168,7 +171,7 @@ public sealed class FormatOneTests
     {
         await using var test = await WithRecordAsync("pacing", TwoAnHour.Key, text);
 
-        await Assert.ThrowsAsync<NewerFormatException>(() => test.Parts.Pacer.TakeAsync([TwoAnHour], [], default));
+        await Assert.ThrowsAsync<NewerFormatException>(() => test.Part<Pacer>().TakeAsync([TwoAnHour], [], default));
         await test.Engine.RenewAsync();
 
         Assert.Equal(text, Assert.Single(await test.Store.RecordsAsync()).Value);
@@ -183,11 +186,8 @@ public sealed class FormatOneTests
             new(new(new(test.DirectoryUrl, Subject), leaf.KeyPem, leaf.FullChainPem)),
             default
         );
-        await test.Parts.Sites.ScheduleAsync(
-            new(Subject),
-            new() { DueAt = test.Clock.Now, Notes = """{"v":2}""" },
-            default
-        );
+        await test.Part<SiteDirectory>()
+            .ScheduleAsync(new(Subject), new() { DueAt = test.Clock.Now, Notes = """{"v":2}""" }, default);
 
         Assert.Equal("Upgrade Certwright.", (await test.ExpectAsync(RenewalOutcome.Failed, force: true)).Remedy);
 

@@ -54,13 +54,13 @@ internal sealed class TestEngine : IAsyncDisposable
     /// <summary>Started at first use, and again after <see cref="RestartAsync"/>.</summary>
     public CertwrightEngine Engine => _engine ??= StartNode();
 
-    public EngineParts Parts => Engine.Parts;
-
     public string ConfigFile => Folder["greenlock.d/config.json"];
 
     public string DirectoryUrl => (string)_config["defaults"]["directoryUrl"];
 
     public IReadOnlyList<string> Warnings => [.. Events.OfType<WarningEvent>().Select(warning => warning.Message)];
+
+    public T Part<T>() => Engine.Part<T>();
 
     /// <summary>Sets top-level keys of config.json.</summary>
     public TestEngine Root(object keys)

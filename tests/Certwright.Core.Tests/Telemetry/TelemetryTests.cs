@@ -1,6 +1,9 @@
 using System.Collections.Concurrent;
 using System.Diagnostics;
 using System.Diagnostics.Metrics;
+using Certwright.Events;
+using Certwright.Pacing;
+using Certwright.Telemetry;
 
 namespace Certwright.Core.Tests.Telemetry;
 
@@ -16,7 +19,7 @@ public sealed class TelemetryTests(CaLab lab)
         var (gate, seen) = (new Gate(), new ConcurrentQueue<(string Series, double Value)>());
         (test.Clock.Wait, test.Proofs.BeforeSet) = (TestClock.NeverAfterFiveSeconds, _ => gate.PassAsync());
         test.Proofs.Dead.Add("dead.example.com");
-        var meter = test.Parts.Telemetry.Meter;
+        var meter = test.Part<OrderMetrics>().Meter;
         using var listener = new MeterListener
         {
             InstrumentPublished = (instrument, self) =>
@@ -28,14 +31,14 @@ public sealed class TelemetryTests(CaLab lab)
         listener.Start();
 
         var renewing = test.Engine.RenewAsync();
-        await Eventually.TrueAsync(() => test.Parts.Queue.Waiting == 2);
+        await Eventually.TrueAsync(() => test.Part<WorkQueue>().Waiting == 2);
         listener.RecordObservableInstruments();
-        await test.Parts.Telemetry.Expiry.Scan;
+        await test.Part<NearestExpiry>().Scan;
         gate.Open();
         await renewing;
         test.Clock.Advance(TimeSpan.FromHours(10));
         listener.RecordObservableInstruments();
-        await test.Parts.Telemetry.Expiry.Scan;
+        await test.Part<NearestExpiry>().Scan;
         listener.RecordObservableInstruments();
 
         var series = seen.ToLookup(measured => measured.Series, measured => measured.Value);
@@ -58,7 +61,7 @@ public sealed class TelemetryTests(CaLab lab)
     {
         await using var test = lab.OnPebble("dead.example.com", "good.example.com");
         test.Proofs.Dead.Add("dead.example.com");
-        var (source, ended) = (test.Parts.Telemetry.Activities, new ConcurrentDictionary<object, Activity>());
+        var (source, ended) = (test.Part<OrderMetrics>().Activities, new ConcurrentDictionary<object, Activity>());
         using var listener = new ActivityListener
         {
             ShouldListenTo = candidate => candidate == source,

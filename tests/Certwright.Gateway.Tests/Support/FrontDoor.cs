@@ -1,4 +1,5 @@
 using System.Collections.Concurrent;
+using Certwright.Sites;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Hosting;
 using Microsoft.AspNetCore.Http;
@@ -50,7 +51,7 @@ public sealed class FrontDoor : IAsyncLifetime
         Setup.Save(routes, gateway.Insert(1, $"'edit': {++_edits},"));
 
         // The host would notice by itself, as the tests of the tool show, but only after a pause.
-        await Engine.Parts.Config.ReloadAsync(default);
+        await Engine.Part<ConfigSource>().ReloadAsync(default);
         return live.Table != before
             ? null
             : _warnings.First(warning => warning.Contains("not reloaded", StringComparison.Ordinal));

@@ -93,22 +93,20 @@ public sealed class SelfCheckTests(Zones zones) : IClassFixture<Zones>
             await rig.PlanAsync("www.example.com"),
             Make("www.example.com", ChallengeTypes.TlsAlpn01)
         );
-        var writer = new ChallengePublisher(rig.Engine.Parts, plan);
-        await writer.SetAsync(await writer.PrepareAsync(challenge, default), default);
+        var writer = rig.Engine.Part<ChallengePublisher>();
+        await writer.SetAsync(await writer.PrepareAsync(plan, challenge, default), default);
 
-        Assert.Null(await rig.Engine.Parts.SelfCheck.LookAsync(challenge, plan, default));
+        Assert.Null(await rig.Engine.Part<SelfCheck>().LookAsync(challenge, plan, default));
         Assert.Contains(
             "a certificate other than the proof",
-            (await rig.Engine.Parts.SelfCheck.LookAsync(challenge with { Value = "other" }, plan, default)).Message
+            (await rig.Engine.Part<SelfCheck>().LookAsync(challenge with { Value = "other" }, plan, default)).Message
         );
         Assert.Contains(
             "failed the acme-tls/1 handshake",
             (
-                await rig.Engine.Parts.SelfCheck.LookAsync(
-                    Make("other.example.com", ChallengeTypes.TlsAlpn01),
-                    plan,
-                    default
-                )
+                await rig
+                    .Engine.Part<SelfCheck>()
+                    .LookAsync(Make("other.example.com", ChallengeTypes.TlsAlpn01), plan, default)
             ).Message
         );
     }
@@ -149,11 +147,9 @@ public sealed class SelfCheckTests(Zones zones) : IClassFixture<Zones>
         Assert.Contains(
             "does not give back",
             (
-                await rig.Engine.Parts.SelfCheck.LookAsync(
-                    Rig.Dns01("example.com"),
-                    await rig.PlanAsync("example.com"),
-                    default
-                )
+                await rig
+                    .Engine.Part<SelfCheck>()
+                    .LookAsync(Rig.Dns01("example.com"), await rig.PlanAsync("example.com"), default)
             ).Message
         );
     }
@@ -162,9 +158,7 @@ public sealed class SelfCheckTests(Zones zones) : IClassFixture<Zones>
         ChallengeFactory.Make(DomainName.Parse(name), type, "token", Proof, null);
 
     private static async Task<SiteError> LookAsync(Rig rig, string name) =>
-        await rig.Engine.Parts.SelfCheck.LookAsync(
-            Make(name, ChallengeTypes.Http01),
-            await rig.PlanAsync(name),
-            default
-        );
+        await rig
+            .Engine.Part<SelfCheck>()
+            .LookAsync(Make(name, ChallengeTypes.Http01), await rig.PlanAsync(name), default);
 }

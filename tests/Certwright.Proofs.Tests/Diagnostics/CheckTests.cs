@@ -1,3 +1,6 @@
+using Certwright.Accounts;
+using Certwright.Storage;
+
 namespace Certwright.Proofs.Tests.Diagnostics;
 
 public sealed class CheckTests(Zones zones) : IClassFixture<Zones>
@@ -183,12 +186,14 @@ public sealed class CheckTests(Zones zones) : IClassFixture<Zones>
             new Lister("example.com")
         );
         await rig.FailAsync();
-        var (parts, plan) = (rig.Engine.Parts, await rig.PlanAsync("elsewhere.org"));
+        var plan = await rig.PlanAsync("elsewhere.org");
         await (
-            await parts.Accounts.GetAsync(
-                new(plan, plan.Settings, await parts.StoreProvider.GetDefaultAsync(default)),
-                default
-            )
+            await rig
+                .Engine.Part<AccountProvider>()
+                .GetAsync(
+                    new(plan, plan.Settings, await rig.Engine.Part<StoreProvider>().GetDefaultAsync(default)),
+                    default
+                )
         ).DeactivateAsync();
 
         var findings = await rig.Engine.CheckAsync("elsewhere.org");

@@ -35,15 +35,14 @@ public sealed class IssuanceTests(Zones zones) : IClassFixture<Zones>
     {
         var plugin = new Idle { Traits = new() { OneAtATime = true } };
         await using var rig = new Rig($"{zones.Resolvers},'challenges':{{'dns-01':'fake'}}", plugin: plugin);
-        var (writer, proof) = (
-            new ChallengePublisher(rig.Engine.Parts, await rig.PlanAsync("example.com")),
-            await rig.PlaceAsync("example.com")
-        );
+        var writer = rig.Engine.Part<ChallengePublisher>();
+        var plan = await rig.PlanAsync("example.com");
+        var proof = await rig.PlaceAsync("example.com");
 
         Task removing;
-        await using (await writer.ReserveAsync(proof.Plugin, default))
+        await using (await writer.ReserveAsync(proof, default))
         {
-            removing = writer.RemoveLeftAsync([new("fake", proof.Challenge)], default);
+            removing = writer.RemoveLeftoversAsync(plan, [new("fake", proof.Challenge)], default);
             await zones.First.DumpAsync("example.com");
             Assert.Empty(plugin.Removed);
         }

@@ -1,5 +1,7 @@
 using System.Net;
 using System.Net.Sockets;
+using Certwright.Challenges;
+using Certwright.Dns;
 using Microsoft.Extensions.Time.Testing;
 
 namespace Certwright.Proofs.Tests.Dns;
@@ -93,11 +95,13 @@ public sealed class PropagationTests(Zones zones) : IClassFixture<Zones>
         );
         await zones.First.UpdateAsync("example.com", Add("a.example.com"), Add("b.example.com"));
 
-        var waiting = rig.Engine.Parts.Dns.WaitAsync(
-            [await rig.PlaceAsync("a.example.com"), await rig.PlaceAsync("b.example.com")],
-            await rig.PlanAsync("a.example.com"),
-            default
-        );
+        var waiting = rig
+            .Engine.Part<PropagationCheck>()
+            .WaitAsync(
+                [await rig.PlaceAsync("a.example.com"), await rig.PlaceAsync("b.example.com")],
+                await rig.PlanAsync("a.example.com"),
+                default
+            );
         time.Advance(TimeSpan.FromSeconds(29));
         await zones.First.DumpAsync("example.com");
         Assert.False(waiting.IsCompleted);
@@ -123,7 +127,9 @@ public sealed class PropagationTests(Zones zones) : IClassFixture<Zones>
     private static string Add(string name) => $"update add _acme-challenge.{name}. 60 TXT \"{Rig.Dns01(name).Value}\"";
 
     private static async Task WaitAsync(Rig rig, string name) =>
-        await rig.Engine.Parts.Dns.WaitAsync([await rig.PlaceAsync(name)], await rig.PlanAsync(name), default);
+        await rig
+            .Engine.Part<PropagationCheck>()
+            .WaitAsync([await rig.PlaceAsync(name)], await rig.PlanAsync(name), default);
 
     private static UdpClient Deaf(IPEndPoint endpoint)
     {
@@ -144,7 +150,7 @@ public sealed class PropagationTests(Zones zones) : IClassFixture<Zones>
             "'challenges':{'dns-01':'fake'}",
             plugin: new Idle { Traits = new() { PropagationTimeout = timeout } }
         );
-        (rig.Engine.Parts.Dns.SystemResolvers, rig.Engine.Parts.Dns.NameServerPort) = (
+        (rig.Engine.Part<DnsResolvers>().SystemResolvers, rig.Engine.Part<DnsResolvers>().NameServerPort) = (
             () => [IPEndPoint.Parse(resolver.Server)],
             resolver.Port
         );

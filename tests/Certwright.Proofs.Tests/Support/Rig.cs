@@ -1,6 +1,8 @@
 using System.Collections.Concurrent;
 using Certwright.Challenges;
 using Certwright.Configuration;
+using Certwright.Dns;
+using Certwright.Sites;
 using Microsoft.Extensions.DependencyInjection;
 
 namespace Certwright.Proofs.Tests.Support;
@@ -56,11 +58,11 @@ internal sealed class Rig : IAsyncDisposable
     }
 
     public async Task<SitePlan> PlanAsync(string name, string tenant = null) =>
-        (await Engine.Parts.Config.GetAsync(default)).PlanFor(new(name) { Tenant = tenant });
+        (await Engine.Part<ConfigSource>().GetAsync(default)).PlanFor(new(name) { Tenant = tenant });
 
     /// <summary>The dns-01 proof of a name, placed as an order would place it.</summary>
     public async Task<PreparedChallenge> PlaceAsync(string name, string tenant = null) =>
-        await new ChallengePublisher(Engine.Parts, await PlanAsync(name, tenant)).PrepareAsync(Dns01(name), default);
+        await Engine.Part<ChallengePublisher>().PrepareAsync(await PlanAsync(name, tenant), Dns01(name), default);
 
     public async Task IssueAsync()
     {
@@ -96,7 +98,7 @@ internal sealed class Rig : IAsyncDisposable
     private CertwrightEngine Start()
     {
         var engine = new CertwrightEngine(Options, _services.BuildServiceProvider());
-        engine.Parts.Dns.SystemResolvers = () =>
+        engine.Part<DnsResolvers>().SystemResolvers = () =>
             throw new InvalidOperationException("The machine's resolvers must not be asked.");
         engine.Notified += raised =>
         {

@@ -29,7 +29,7 @@ internal static class Traits
             TimeProvider.System,
             NullLoggerFactory.Instance,
             () => http,
-            new MemoryChallengeBoard(),
+            () => new MemoryChallengeBoard(),
             null
         );
         var plugin = ActivatorUtilities.CreateInstance(services.For(module.Plugin, options), module.Plugin.Type);

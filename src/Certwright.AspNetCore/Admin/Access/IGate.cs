@@ -1,3 +1,4 @@
+using Certwright.Tenants;
 using Microsoft.AspNetCore.Http;
 
 namespace Certwright.AspNetCore.Admin;

@@ -1,20 +1,20 @@
 using System.Net;
 using System.Net.Sockets;
 using BitFaster.Caching.Lru;
+using Certwright.Tenants;
 using Certwright.Tokens;
 using Microsoft.AspNetCore.Http;
 
 namespace Certwright.AspNetCore.Admin;
 
 /// <summary>Admits the bearer of a token (RFC 6750 section 2.1), and takes one from nowhere else.</summary>
-internal sealed class TokenGate(EngineParts engine) : IGate
+internal sealed class TokenGate(IApiTokens tokens, TimeProvider time) : IGate
 {
     public const int FailuresPerMinute = 20;
 
     private const string Scheme = "Bearer ";
 
-    private readonly ApiTokens _tokens = new(engine);
-    private readonly Throttle _failures = new(engine.Time, FailuresPerMinute, "failed sign-ins");
+    private readonly Throttle _failures = new(time, FailuresPerMinute, "failed sign-ins");
 
     // Behind a proxy all callers share an address, and one of them must not be able to lock out those who are at work.
     private readonly ClassicLru<string, bool> _passedBefore = new(10_000);
@@ -30,13 +30,13 @@ internal sealed class TokenGate(EngineParts engine) : IGate
         }
 
         var (text, source) = (header[Scheme.Length..].Trim(), SourceOf(context.Connection.RemoteIpAddress));
-        var hash = ApiTokens.Hash(text);
+        var hash = TokenText.Hash(text);
         if (!_passedBefore.TryGet(hash, out _))
         {
             _failures.ThrowIfSpent(source);
         }
 
-        if (await _tokens.VerifyAsync(text, context.RequestAborted).ConfigureAwait(false) is not { } token)
+        if (await tokens.VerifyAsync(text, context.RequestAborted).ConfigureAwait(false) is not { } token)
         {
             _passedBefore.TryRemove(hash, out _);
             _failures.Take(source);

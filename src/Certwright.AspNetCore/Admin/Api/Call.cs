@@ -1,34 +1,21 @@
-using Certwright.Configuration;
-using Certwright.Renewal;
+using Certwright.Tenants;
 using Microsoft.AspNetCore.Http;
 
 namespace Certwright.AspNetCore.Admin;
 
 /// <summary>One request of a known caller.</summary>
-internal sealed class Call(HttpContext context, Admission admitted, EngineParts engine)
+internal sealed class Call(HttpContext context, Admission admitted)
 {
     public HttpRequest Request => context.Request;
 
-    public AdminCaller Caller => admitted.Caller;
+    public Caller Caller { get; } = admitted.Caller.ToCaller();
 
     public string CallerName => admitted.Name;
 
-    public EngineParts Engine => engine;
-
     public CancellationToken Aborted => context.RequestAborted;
 
-    public ValueTask<ConfigSnapshot> ConfigAsync() => engine.Config.GetAsync(Aborted);
-
-    /// <summary>The site that the path names. Another tenant's gets the very answer of one that does not exist.</summary>
-    public async Task<Site> SiteAsync() =>
-        DomainName.TryParse(Request.RouteValues["subject"] as string, out var subject, out _)
-        && await engine.Sites.GetBySubjectAsync(subject, Aborted).ConfigureAwait(false) is { } site
-        && Caller.Sees(site.Tenant)
-            ? site
-            : throw new Refusal(404, "not-found", "There is no site with that subject.");
-
-    public async Task<SiteReply> DescribeAsync(Site site) =>
-        Disclosure.Of(await new StatusReader(engine).ReadAsync(site, Aborted).ConfigureAwait(false), Caller);
+    /// <summary>The site that the path names, as it was written.</summary>
+    public string? Subject => Request.RouteValues["subject"] as string;
 
     /// <summary>Null when the parameter is missing or empty.</summary>
     public string? Query(string name) =>

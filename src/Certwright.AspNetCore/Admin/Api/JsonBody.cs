@@ -1,5 +1,6 @@
 using System.Text;
 using System.Text.Json;
+using Certwright.Tenants;
 using Microsoft.AspNetCore.Http;
 
 namespace Certwright.AspNetCore.Admin;
@@ -10,7 +11,10 @@ internal static class JsonBody
     public const int MaxBytes = 64 * 1024;
     public const int MaxDepth = 4;
 
-    /// <summary>No body counts as <c>{}</c>, but the content type is always needed: a form on another site cannot send it with a host's cookies.</summary>
+    /// <summary>
+    /// No body counts as <c>{}</c>, but the content type is always needed: a form on another site cannot send it with a
+    /// host's cookies.
+    /// </summary>
     public static async Task<T> ReadAsync<T>(this Call call)
         where T : class
     {
@@ -34,11 +38,12 @@ internal static class JsonBody
             throw new Refusal(
                 400,
                 "invalid",
-                $"The body is wrong at {Refusal.Quote((e as JsonException)?.Path ?? "$")}."
+                $"The body is wrong at {RefusedException.Quote((e as JsonException)?.Path ?? "$")}."
             )
             {
                 Remedy =
-                    $"Send one JSON object in UTF-8, at most {MaxDepth} levels deep, with each field once. Its fields: {string.Join(", ", fields)}.",
+                    $"Send one JSON object in UTF-8, at most {MaxDepth} levels deep, with each field once. "
+                    + $"Its fields: {string.Join(", ", fields)}.",
             };
         }
     }

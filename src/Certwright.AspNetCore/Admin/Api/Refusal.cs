@@ -1,3 +1,5 @@
+using System.Diagnostics;
+using Certwright.Tenants;
 using Microsoft.AspNetCore.WebUtilities;
 
 namespace Certwright.AspNetCore.Admin;
@@ -15,16 +17,21 @@ internal sealed class Refusal(int status, string code, string detail) : Exceptio
 
     public static Refusal Forbidden(string detail) => new(403, "forbidden", detail);
 
-    public static Refusal NameTaken(
-        DomainName name,
-        string remedy = "Another site serves it. Remove it there first, or ask the operator."
-    ) => new(409, "name-taken", $"{name} is not available.") { Remedy = remedy };
-
-    public static Refusal TooMany(string detail, TimeSpan wait) =>
-        new(429, "too-many", detail) { Remedy = "Try again later.", RetryAfter = wait };
-
-    /// <summary>The caller's own text, cut short.</summary>
-    public static string Quote(string text) => $"\"{string.Concat(text.EnumerateRunes().Take(80))}\"";
+    public static Refusal From(RefusedException refused)
+    {
+        var (status, code) = refused.Kind switch
+        {
+            RefusalKind.Invalid => (400, "invalid"),
+            RefusalKind.Forbidden => (403, "forbidden"),
+            RefusalKind.NotFound => (404, "not-found"),
+            RefusalKind.NoCertificate => (404, "no-certificate"),
+            RefusalKind.Exists => (409, "exists"),
+            RefusalKind.NameTaken => (409, "name-taken"),
+            RefusalKind.TooMany => (429, "too-many"),
+            _ => throw new UnreachableException(),
+        };
+        return new(status, code, refused.Message) { Remedy = refused.Remedy, RetryAfter = refused.RetryAfter };
+    }
 
     public Reply ToReply() =>
         Reply.Json(new Problem(ReasonPhrases.GetReasonPhrase(status), status, code, Message, Remedy), status) with

@@ -1,6 +1,8 @@
 namespace Certwright.AspNetCore.Admin;
 
-/// <summary>One operation of the API. Both the endpoint and its part of the OpenAPI document are made from this.</summary>
+/// <summary>
+/// One operation of the API. Both the endpoint and its part of the OpenAPI document are made from this.
+/// </summary>
 internal sealed record Route(string Method, string Path, string Name, string Summary, Func<Call, Task<Reply>> Handle)
 {
     public bool OperatorOnly { get; init; }

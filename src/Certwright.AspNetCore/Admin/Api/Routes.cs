@@ -7,21 +7,13 @@ internal static class Routes
 {
     public static IReadOnlyList<Route> All(CertwrightEngine engine, Summaries summaries)
     {
-        var (reads, writes, actions, setup) = (
-            new SiteReads(engine, new(engine)),
-            new SiteWrites(engine),
-            new SiteActions(engine),
-            new SetupRoutes(engine)
-        );
+        var reads = new SiteReads(engine.SiteAccess, engine.SiteOperations, new RecentEvents(engine));
+        var writes = new SiteWrites(engine.SiteAccess);
+        var actions = new SiteActions(engine.SiteAccess, engine.SiteOperations, engine.Time);
+        var setup = new SetupRoutes(engine.Sites, engine.Config, engine.ConfigTools, engine.Plugins);
         List<Route> routes =
         [
-            new(
-                "GET",
-                "/me",
-                "getCaller",
-                "Who you are, and which challenge set-ups you may pick.",
-                SetupRoutes.CallerAsync
-            )
+            new("GET", "/me", "getCaller", "Who you are, and which challenge set-ups you may pick.", setup.CallerAsync)
             {
                 Gives = typeof(CallerReply),
             },
@@ -46,7 +38,7 @@ internal static class Routes
                 Gives = typeof(SiteReply),
                 Statuses = [201],
             },
-            new("GET", "/sites/{subject}", "getSite", "A site and how its certificate stands.", SiteReads.GetAsync)
+            new("GET", "/sites/{subject}", "getSite", "A site and how its certificate stands.", reads.GetAsync)
             {
                 Gives = typeof(SiteReply),
             },
@@ -80,7 +72,7 @@ internal static class Routes
                 "/sites/{subject}/chain",
                 "getChain",
                 "The certificate and its issuers, without the key.",
-                SiteReads.ChainAsync
+                reads.ChainAsync
             )
             {
                 Gives = typeof(string),
@@ -130,7 +122,7 @@ internal static class Routes
                 Gives = typeof(DefaultsReply),
                 OperatorOnly = true,
             },
-            new("GET", "/plugins", "listPlugins", "The modules that the config can name.", SetupRoutes.PluginsAsync)
+            new("GET", "/plugins", "listPlugins", "The modules that the config can name.", setup.PluginsAsync)
             {
                 Gives = typeof(PluginList),
                 OperatorOnly = true,

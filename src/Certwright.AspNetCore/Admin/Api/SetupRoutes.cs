@@ -1,14 +1,20 @@
 using Certwright.Configuration;
-using Certwright.Plugins;
+using Certwright.Hosting;
+using Certwright.Tenants;
 
 namespace Certwright.AspNetCore.Admin;
 
 /// <summary>The routes that are about no one site.</summary>
-internal sealed class SetupRoutes(CertwrightEngine engine)
+internal sealed class SetupRoutes(
+    SiteRegistry sites,
+    IConfigSource configSource,
+    IConfigTools configTools,
+    IPluginTools plugins
+)
 {
-    public static async Task<Reply> CallerAsync(Call call)
+    public async Task<Reply> CallerAsync(Call call)
     {
-        var defaults = (await call.ConfigAsync().ConfigureAwait(false)).Defaults;
+        var defaults = (await configSource.GetAsync(call.Aborted).ConfigureAwait(false)).Defaults;
         var rules = defaults.RulesOf(call.Caller.Tenant);
         var setups = defaults
             .ChallengeSetups.Keys.Where(name => call.Caller.IsOperator || rules.ChallengeSetups.Contains(name))
@@ -23,21 +29,16 @@ internal sealed class SetupRoutes(CertwrightEngine engine)
         );
     }
 
-    public static Task<Reply> PluginsAsync(Call call) =>
-        Task.FromResult(
-            Reply.Json(
-                new PluginList([
-                    .. call
-                        .Engine.Plugins.Catalog.Modules.OrderBy(p => p.Kind)
-                        .ThenBy(p => p.Module, StringComparer.Ordinal)
-                        .Select(p => new PluginReply(p.Module, PluginDescriptor.NameOf(p.Kind))),
-                ])
-            )
-        );
+    public Task<Reply> PluginsAsync(Call call)
+    {
+        var modules = plugins.Modules.OrderBy(p => p.Kind).ThenBy(p => p.Module, StringComparer.Ordinal);
+        var replies = modules.Select(p => new PluginReply(p.Module, PluginDescriptor.NameOf(p.Kind)));
+        return Task.FromResult(Reply.Json(new PluginList([.. replies])));
+    }
 
     public async Task<Reply> DefaultsAsync(Call call)
     {
-        var config = await engine.Parts.Config.GetAsync(call.Aborted).ConfigureAwait(false);
+        var config = await configSource.GetAsync(call.Aborted).ConfigureAwait(false);
         return Reply.Json(
             new DefaultsReply(
                 AllowedSettings.Shown(config.DefaultsJson, call.Caller),
@@ -54,28 +55,17 @@ internal sealed class SetupRoutes(CertwrightEngine engine)
             (await call.ReadAsync<DefaultsPatch>().ConfigureAwait(false)).Settings,
             defaults: true
         );
-        if (
-            settings
-                .Select(setting => setting.Key)
-                .Intersect(
-                    engine.Parts.Options.Defaults.Select(setting => setting.Key),
-                    StringComparer.OrdinalIgnoreCase
-                )
-                .FirstOrDefault() is
-            { } pinned
-        )
+        if (settings.Select(setting => setting.Key).FirstOrDefault(configTools.IsSetInCode) is { } pinned)
         {
             throw Refusal.Forbidden($"{pinned}: The host sets this in its code, which wins over the config.");
         }
 
-        await engine.Sites.SetDefaultsAsync(settings, call.Aborted).ConfigureAwait(false);
+        await sites.SetDefaultsAsync(settings, call.Aborted).ConfigureAwait(false);
         return await DefaultsAsync(call).ConfigureAwait(false);
     }
 
     private static ModuleReply ModuleOf(ModuleSpec spec) =>
-        new(
-            PluginCatalog.IsPath(spec.Module) || References.AppearIn(spec.Module) ? AllowedSettings.Hidden : spec.Module
-        );
+        new(ModuleSpec.IsPath(spec.Module) || References.AppearIn(spec.Module) ? AllowedSettings.Hidden : spec.Module);
 
     private static Dictionary<string, ModuleReply> ModulesOf(IReadOnlyDictionary<string, ModuleSpec>? challenges) =>
         challenges?.ToDictionary(p => p.Key, p => ModuleOf(p.Value)) ?? [];

@@ -1,78 +1,62 @@
 using Certwright.Acme;
+using Certwright.Tenants;
 
 namespace Certwright.AspNetCore.Admin;
 
 /// <summary>The routes that make the engine talk to the CA or to a site's names.</summary>
-/// <remarks>Each reads the body before the site: a caller decides how long the body takes, and the site may change hands meanwhile.</remarks>
-internal sealed class SiteActions(CertwrightEngine engine)
+/// <remarks>
+/// Each reads the body before the site: a caller decides how long the body takes, and the site may change hands
+/// meanwhile.
+/// </remarks>
+internal sealed class SiteActions(ISiteAccess sites, ISiteOperations operations, TimeProvider time)
 {
-    public const int ChecksPerMinute = 10;
-
     /// <summary>Short of the timeouts of common proxies.</summary>
-    public static readonly TimeSpan Patience = TimeSpan.FromSeconds(20);
-
-    private readonly Throttle _checks = new(engine.Parts.Time, ChecksPerMinute, "checks");
+    private static readonly TimeSpan Patience = TimeSpan.FromSeconds(20);
 
     public async Task<Reply> RenewAsync(Call call)
     {
-        var force = (await call.ReadAsync<RenewRequest>().ConfigureAwait(false)).Force;
-        var site = await call.SiteAsync().ConfigureAwait(false);
-        engine.Parts.ThrowIfReadOnly();
-        await Allowance.SpendAsync(call, site, force).ConfigureAwait(false);
+        var body = await call.ReadAsync<RenewRequest>().ConfigureAwait(false);
+        var (subject, completion) = await operations
+            .StartRenewalAsync(call.Caller, call.Subject, body.Force, call.Aborted)
+            .ConfigureAwait(false);
         try
         {
-            // An order that was paid for from the CA's limits goes on when its caller leaves.
-            var job = engine.Parts.Jobs.RunAsync(
-                site,
-                new() { Force = force, SkipBackoff = true },
-                CancellationToken.None
-            );
-            var result = await job.WaitAsync(Patience, engine.Parts.Time, call.Aborted).ConfigureAwait(false);
-            return Reply.Json(
-                new RenewReply(site.Subject.Value, Wire.Word(result.Outcome), Disclosure.Of(result.Error, call.Caller))
-            );
+            var result = await completion.WaitAsync(Patience, time, call.Aborted).ConfigureAwait(false);
+            return Reply.Json(new RenewReply(subject.Value, Wire.Word(result.Outcome), result.Error?.ToReply()));
         }
         catch (TimeoutException)
         {
-            return Reply.Json(new RenewReply(site.Subject.Value, "running", null), 202);
+            return Reply.Json(new RenewReply(subject.Value, "running", null), 202);
         }
     }
 
     public async Task<Reply> RevokeAsync(Call call)
     {
-        var asked = (await call.ReadAsync<RevokeRequest>().ConfigureAwait(false)).Reason
-            ?? nameof(RevocationReason.Unspecified);
-        var site = await call.SiteAsync().ConfigureAwait(false);
-        var reasons = Enum.GetValues<RevocationReason>()
-            .ToDictionary(reason => Wire.Word(reason), StringComparer.OrdinalIgnoreCase);
-        var reason = reasons.TryGetValue(asked, out var known)
-            ? known
-            : throw Refusal.Invalid($"reason: This must be one of: {string.Join(", ", reasons.Keys)}.");
-        var certificate = await SiteReads.CertificateAsync(call, site).ConfigureAwait(false);
-        if (!certificate.Revoked)
-        {
-            await Allowance.SpendAsync(call, site, forces: true).ConfigureAwait(false);
-
-            // Once the CA has revoked, the store must hear of it, whether or not the caller waits.
-            await engine.RevokeAsync(site.Subject.Value, reason, engine.Parts.Stopping).ConfigureAwait(false);
-        }
-
-        return await SiteReads.GetAsync(call).ConfigureAwait(false);
+        var body = await call.ReadAsync<RevokeRequest>().ConfigureAwait(false);
+        await operations
+            .RevokeAsync(call.Caller, call.Subject, ParseReason(body.Reason), call.Aborted)
+            .ConfigureAwait(false);
+        var status = await sites.GetAsync(call.Caller, call.Subject, call.Aborted).ConfigureAwait(false);
+        return Reply.Json(status.ToReply());
     }
 
     public async Task<Reply> CheckAsync(Call call)
     {
         await call.ReadAsync<CheckRequest>().ConfigureAwait(false);
-        var site = await call.SiteAsync().ConfigureAwait(false);
-        _checks.Take(call.Caller.Tenant is { } tenant ? $"tenant {tenant}" : call.CallerName);
-        var findings = await engine.CheckAsync(site.Subject.Value, call.Aborted).ConfigureAwait(false);
-        var shown = findings.Select(finding => Disclosure.Of(finding, call.Caller)).OfType<FindingReply>().Distinct();
+        var check = await operations
+            .CheckAsync(call.Caller, call.CallerName, call.Subject, call.Aborted)
+            .ConfigureAwait(false);
         return Reply.Json(
-            new CheckReply(
-                site.Subject.Value,
-                findings.All(finding => finding.Severity != FindingSeverity.Error),
-                [.. shown]
-            )
+            new CheckReply(check.Subject.Value, check.Passed, [.. check.Findings.Select(finding => finding.ToReply())])
         );
+    }
+
+    private static RevocationReason ParseReason(string? asked)
+    {
+        var reasons = Enum.GetValues<RevocationReason>()
+            .ToDictionary(reason => Wire.Word(reason), StringComparer.OrdinalIgnoreCase);
+        return reasons.TryGetValue(asked ?? nameof(RevocationReason.Unspecified), out var known)
+            ? known
+            : throw Refusal.Invalid($"reason: This must be one of: {string.Join(", ", reasons.Keys)}.");
     }
 }

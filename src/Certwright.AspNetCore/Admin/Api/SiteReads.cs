@@ -1,11 +1,11 @@
 using System.Globalization;
-using System.Security.Cryptography.X509Certificates;
 using System.Text;
+using Certwright.Tenants;
 
 namespace Certwright.AspNetCore.Admin;
 
 /// <summary>The routes that only look at sites.</summary>
-internal sealed class SiteReads(CertwrightEngine engine, RecentEvents events)
+internal sealed class SiteReads(ISiteAccess sites, ISiteOperations operations, RecentEvents events)
 {
     private const int DefaultLimit = 50;
     private const int MaxLimit = 500;
@@ -19,72 +19,72 @@ internal sealed class SiteReads(CertwrightEngine engine, RecentEvents events)
         ("limit", "integer", $"The size of the page, up to {MaxLimit}. The default is {DefaultLimit}."),
     ];
 
-    public static async Task<Reply> GetAsync(Call call) =>
-        Reply.Json(await call.DescribeAsync(await call.SiteAsync().ConfigureAwait(false)).ConfigureAwait(false));
-
-    public static async Task<SiteCertificate> CertificateAsync(Call call, Site site) =>
-        await call
-            .Engine.Shelf.LoadAsync((await call.ConfigAsync().ConfigureAwait(false)).PlanFor(site), call.Aborted)
-            .ConfigureAwait(false)
-        ?? throw new Refusal(404, "no-certificate", "The site has no certificate yet.");
-
-    public static async Task<Reply> ChainAsync(Call call)
+    public async Task<Reply> GetAsync(Call call)
     {
-        // Written anew, since an imported chain file may have a key pasted into it.
-        var certificate = await CertificateAsync(call, await call.SiteAsync().ConfigureAwait(false))
-            .ConfigureAwait(false);
-        var chain = new X509Certificate2Collection();
-        chain.ImportFromPem(certificate.ChainPem);
-        var pem = chain.ExportCertificatePems();
-        chain.ToList().ForEach(link => link.Dispose());
-        return Reply.Text(Reply.Pem, pem + "\n");
+        var status = await sites.GetAsync(call.Caller, call.Subject, call.Aborted).ConfigureAwait(false);
+        return Reply.Json(status.ToReply());
     }
+
+    public async Task<Reply> ChainAsync(Call call) =>
+        Reply.Text(
+            Reply.Pem,
+            await operations.GetChainAsync(call.Caller, call.Subject, call.Aborted).ConfigureAwait(false)
+        );
 
     public async Task<Reply> ListAsync(Call call)
     {
-        var limit =
-            call.Query("limit") is not { } size ? DefaultLimit
-            : int.TryParse(size, CultureInfo.InvariantCulture, out var number) && number is > 0 and <= MaxLimit ? number
-            : throw Refusal.Invalid($"limit: This must be a number from 1 to {MaxLimit}.");
+        var limit = ParseLimit(call.Query("limit"));
         var query = new SiteQuery
         {
-            Tenant =
-                call.Query("tenant") is not { } tenant ? call.Caller.Tenant
-                : call.Caller.Sees(tenant) ? tenant
-                : throw Refusal.Forbidden("tenant: You can see only your own sites."),
+            Tenant = call.Query("tenant"),
             Text = AsStored(call.Query("q")?.Trim()),
-            Failing =
-                call.Query("failing") is not { } word ? null
-                : bool.TryParse(word, out var failing) ? failing
-                : throw Refusal.Invalid("failing: This must be true or false."),
-            After = call.Query("after") is { } after ? NameClaims.Parse("after", after) : null,
+            Failing = call.Query("failing") is { } word ? ParseFailing(word) : null,
+            After = call.Query("after") is { } after ? ParseAfter(after) : null,
             Limit = limit + 1,
         };
 
-        // An outsider's manager that ignores the filter must still not show one tenant another's sites.
-        var sites = await engine
-            .ListAsync(query, call.Aborted)
-            .Where(status => call.Caller.Sees(status.Site.Tenant))
+        // One more than the page tells whether there is another.
+        var found = await sites
+            .ListAsync(call.Caller, query, call.Aborted)
             .Take(limit + 1)
             .ToListAsync(call.Aborted)
             .ConfigureAwait(false);
-        return Reply.Json(
-            new SitePage(
-                [.. sites.Take(limit).Select(status => Disclosure.Of(status, call.Caller))],
-                sites.Count > limit ? sites[limit - 1].Site.Subject.Value : null
-            )
-        );
+        var next = found.Count > limit ? found[limit - 1].Site.Subject.Value : null;
+        return Reply.Json(new SitePage([.. found.Take(limit).Select(status => status.ToReply())], next));
     }
 
-    public async Task<Reply> EventsAsync(Call call) =>
-        Reply.Json(
-            new EventList([
-                .. events
-                    .Of((await call.SiteAsync().ConfigureAwait(false)).Subject)
-                    .Select(raised => Disclosure.Of(raised, call.Caller))
-                    .OfType<EventReply>(),
-            ])
-        );
+    public async Task<Reply> EventsAsync(Call call)
+    {
+        var site = await sites.RequireAsync(call.Caller, call.Subject, call.Aborted).ConfigureAwait(false);
+        List<EventReply> shown = [];
+        foreach (var raised in events.Of(site.Subject))
+        {
+            if (Disclosure.MessageOf(raised, call.Caller) is { } message)
+            {
+                shown.Add(new(Wire.Time(raised.Time)!.Value, raised.Name, message));
+            }
+        }
+
+        return Reply.Json(new EventList(shown));
+    }
+
+    private static int ParseLimit(string? text)
+    {
+        if (text is null)
+        {
+            return DefaultLimit;
+        }
+
+        return int.TryParse(text, CultureInfo.InvariantCulture, out var limit) && limit is > 0 and <= MaxLimit
+            ? limit
+            : throw Refusal.Invalid($"limit: This must be a number from 1 to {MaxLimit}.");
+    }
+
+    private static bool ParseFailing(string word) =>
+        bool.TryParse(word, out var failing) ? failing : throw Refusal.Invalid("failing: This must be true or false.");
+
+    private static DomainName ParseAfter(string text) =>
+        DomainName.TryParse(text, out var name, out var problem) ? name : throw Refusal.Invalid($"after: {problem}");
 
     // Names are stored as A-labels, and people search for them as they read them.
     private static string? AsStored(string? text) =>

@@ -1,6 +1,8 @@
 using System.Net;
 using Certwright.AspNetCore.Health;
 using Certwright.AspNetCore.Tls;
+using Certwright.Configuration;
+using Certwright.Tenants;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Hosting;
 using Microsoft.AspNetCore.Http;
@@ -10,13 +12,18 @@ using Microsoft.Extensions.Diagnostics.HealthChecks;
 
 namespace Certwright.AspNetCore.Admin;
 
-/// <summary>What <c>listen.admin</c> starts: a host of its own on the same engine, so that no route of the public listeners can lead here.</summary>
+/// <summary>
+/// What <c>listen.admin</c> starts: a host of its own on the same engine, so that no route of the public listeners can
+/// lead here.
+/// </summary>
 internal sealed class AdminServer : IAsyncDisposable
 {
     private static readonly TimeSpan Grace = TimeSpan.FromSeconds(2);
     private static readonly TimeSpan CountsPatience = TimeSpan.FromSeconds(5);
 
-    private readonly EngineParts _parts;
+    private readonly SiteRegistry _sites;
+    private readonly IConfigSource _configSource;
+    private readonly TimeProvider _time;
     private readonly WebApplication _app;
     private readonly PrometheusText _metrics;
     private readonly RenewalHealth _health;
@@ -32,15 +39,16 @@ internal sealed class AdminServer : IAsyncDisposable
         Action<WebApplicationBuilder>? configure = null
     )
     {
-        (_parts, _secure) = (engine.Parts, !IPAddress.IsLoopback(endpoint.Address));
-        (_metrics, _health, _api) = (
-            new(_parts.Telemetry.Meter),
-            new(engine),
-            new(engine, new TokenGate(_parts), new())
-        );
+        _sites = engine.Sites;
+        _configSource = engine.Config;
+        _time = engine.Time;
+        _secure = !IPAddress.IsLoopback(endpoint.Address);
+        _metrics = new(engine.Reporter.Meter);
+        _health = new(engine);
+        _api = new(engine, new TokenGate(engine.Tokens, _time), new());
 
         var builder = WebApplication.CreateEmptyBuilder(new());
-        builder.Services.AddRoutingCore().AddSingleton(_parts.Logs).AddHostedService(_ => _health);
+        builder.Services.AddRoutingCore().AddSingleton(engine.Reporter.Logs).AddHostedService(_ => _health);
         builder
             .WebHost.UseKestrelCore()
             .ConfigureKestrel(kestrel =>
@@ -51,7 +59,7 @@ internal sealed class AdminServer : IAsyncDisposable
                     _listener = listen;
                     if (_secure)
                     {
-                        new TlsEndpoint(selector, new(_parts), []).AttachTo(listen);
+                        new TlsEndpoint(selector, new(engine.ChallengeBoard, _time), []).AttachTo(listen);
                     }
                 });
             });
@@ -75,15 +83,18 @@ internal sealed class AdminServer : IAsyncDisposable
     /// <summary>Known once it has started.</summary>
     public string Url => $"{(_secure ? "https" : "http")}://{_listener?.IPEndPoint}";
 
-    /// <exception cref="ConfigException">It is off loopback, and there is no site whose certificate it could show.</exception>
+    /// <exception cref="ConfigException">
+    /// It is off loopback, and there is no site whose certificate it could show.
+    /// </exception>
     public async Task StartAsync(CancellationToken cancellationToken)
     {
         if (_secure && await HasNoSiteAsync(cancellationToken).ConfigureAwait(false))
         {
             throw new ConfigException(
                 new ConfigProblem(
-                    _parts.Config.Latest.Location.At("listen").At("admin"),
-                    "Off loopback the admin API speaks only TLS, and there is no site whose certificate it could show. Add a site for the name that you reach it by, or listen on 127.0.0.1."
+                    _configSource.Latest.Location.At("listen").At("admin"),
+                    "Off loopback the admin API speaks only TLS, and there is no site whose certificate it "
+                        + "could show. Add a site for the name that you reach it by, or listen on 127.0.0.1."
                 )
             );
         }
@@ -108,9 +119,9 @@ internal sealed class AdminServer : IAsyncDisposable
     {
         try
         {
-            return await _parts.Sites.HasIndexAsync(cancellationToken).ConfigureAwait(false)
-                && !await _parts
-                    .Sites.FindAsync(new() { Limit = 1 }, cancellationToken)
+            return await _sites.HasIndexAsync(cancellationToken).ConfigureAwait(false)
+                && !await _sites
+                    .FindAsync(new() { Limit = 1 }, cancellationToken)
                     .AnyAsync(cancellationToken)
                     .ConfigureAwait(false);
         }
@@ -134,8 +145,8 @@ internal sealed class AdminServer : IAsyncDisposable
     private async Task<Reply> MetricsAsync(Call call)
     {
         var summary = _api
-            .Summaries.OfAsync(AdminCaller.Operator, call.Aborted)
-            .WaitAsync(CountsPatience, _parts.Time, call.Aborted);
+            .Summaries.OfAsync(Caller.Operator, call.Aborted)
+            .WaitAsync(CountsPatience, _time, call.Aborted);
         await ((Task)summary).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         return Reply.Text(
             PrometheusText.ContentType,

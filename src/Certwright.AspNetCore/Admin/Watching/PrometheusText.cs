@@ -35,7 +35,9 @@ internal sealed class PrometheusText : IDisposable
         _listener.Start();
     }
 
-    /// <summary>Without <paramref name="sites"/> when the manager is down, which is when the rest is needed most.</summary>
+    /// <summary>
+    /// Without <paramref name="sites"/> when the manager is down, which is when the rest is needed most.
+    /// </summary>
     public string Write(Counts? sites)
     {
         var text = new StringBuilder();

@@ -2,7 +2,9 @@ using BitFaster.Caching.Lru;
 
 namespace Certwright.AspNetCore.Admin;
 
-/// <summary>The last events of the sites that this node last worked on. It listens for as long as the engine lives.</summary>
+/// <summary>
+/// The last events of the sites that this node last worked on. It listens for as long as the engine lives.
+/// </summary>
 internal sealed class RecentEvents
 {
     public const int PerSite = 25;

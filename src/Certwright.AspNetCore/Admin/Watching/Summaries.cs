@@ -1,9 +1,12 @@
 using BitFaster.Caching.Lru;
+using Certwright.Tenants;
 
 namespace Certwright.AspNetCore.Admin;
 
-/// <summary>The operator's summary and each tenant's. All who ask share one reading, and a large fleet is read less often.</summary>
-internal sealed class Summaries(EngineParts engine)
+/// <summary>
+/// The operator's summary and each tenant's. All who ask share one reading, and a large fleet is read less often.
+/// </summary>
+internal sealed class Summaries(SiteRegistry sites, TimeProvider time, CancellationToken stopping)
 {
     /// <summary>Reading takes at most a twentieth of the time.</summary>
     private const int RestFactor = 20;
@@ -12,19 +15,19 @@ internal sealed class Summaries(EngineParts engine)
     private static readonly TimeSpan LongestRest = TimeSpan.FromMinutes(1);
 
     private readonly Lock _gate = new();
-    private readonly ClassicLru<AdminCaller, Task<Reading>> _readings = new(1000);
+    private readonly ClassicLru<Caller, Task<Reading>> _readings = new(1000);
 
     public async Task<Reply> GetAsync(Call call) =>
         Reply.Json(await OfAsync(call.Caller, call.Aborted).ConfigureAwait(false));
 
-    public async Task<SummaryReply> OfAsync(AdminCaller caller, CancellationToken cancellationToken)
+    public async Task<SummaryReply> OfAsync(Caller caller, CancellationToken cancellationToken)
     {
         Task<Reading>? reading;
         lock (_gate)
         {
             if (
                 !_readings.TryGet(caller, out reading)
-                || (reading.IsCompleted && !(reading.IsCompletedSuccessfully && reading.Result.IsFresh(engine.Time)))
+                || (reading.IsCompleted && !(reading.IsCompletedSuccessfully && reading.Result.IsFresh(time)))
             )
             {
                 _readings.AddOrUpdate(caller, reading = Task.Run(() => ReadAsync(caller), CancellationToken.None));
@@ -34,12 +37,12 @@ internal sealed class Summaries(EngineParts engine)
         return (await reading.WaitAsync(cancellationToken).ConfigureAwait(false)).Summary;
     }
 
-    private async Task<Reading> ReadAsync(AdminCaller caller)
+    private async Task<Reading> ReadAsync(Caller caller)
     {
-        var (started, tally) = (engine.Time.GetTimestamp(), new Tally(engine.Time.GetUtcNow()));
+        var (started, tally) = (time.GetTimestamp(), new Tally(time.GetUtcNow()));
         await foreach (
-            var site in engine
-                .Sites.FindAsync(new() { Tenant = caller.Tenant }, engine.Stopping)
+            var site in sites
+                .FindAsync(new() { Tenant = caller.Tenant }, stopping)
                 .Where(site => caller.Sees(site.Tenant))
                 .ConfigureAwait(false)
         )
@@ -48,9 +51,9 @@ internal sealed class Summaries(EngineParts engine)
         }
 
         var rest = TimeSpan.FromTicks(
-            Math.Clamp(RestFactor * engine.Time.GetElapsedTime(started).Ticks, ShortestRest.Ticks, LongestRest.Ticks)
+            Math.Clamp(RestFactor * time.GetElapsedTime(started).Ticks, ShortestRest.Ticks, LongestRest.Ticks)
         );
-        return new(tally.ToReply(caller), engine.Time.GetTimestamp(), rest);
+        return new(tally.ToReply(caller), time.GetTimestamp(), rest);
     }
 
     private sealed record Reading(SummaryReply Summary, long DoneAt, TimeSpan Rest)

@@ -1,3 +1,5 @@
+using Certwright.Tenants;
+
 namespace Certwright.AspNetCore.Admin;
 
 /// <summary>Adds up sites' schedules in one pass and constant memory. It reads no certificate.</summary>
@@ -42,7 +44,7 @@ internal sealed class Tally(DateTimeOffset now)
         }
     }
 
-    public SummaryReply ToReply(AdminCaller caller) =>
+    public SummaryReply ToReply(Caller caller) =>
         new(
             Wire.Time(now)!.Value,
             new(_valid + _due + _pending + _failing, _valid, _due, _pending, _failing, _expired),
@@ -56,7 +58,7 @@ internal sealed class Tally(DateTimeOffset now)
                     site.Subject.Value,
                     site.Tenant,
                     Wire.Time(site.Schedule!.ExpiresAt),
-                    Disclosure.Of(CauseOf(site), caller)!
+                    Disclosure.Of(CauseOf(site), caller).ToReply()
                 )),
             ]
         );

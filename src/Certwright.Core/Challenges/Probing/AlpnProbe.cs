@@ -5,10 +5,10 @@ using Certwright.Shared;
 
 namespace Certwright.Challenges.Probing;
 
-/// <summary>Shakes hands for a tls-alpn-01 proof as the CA does (RFC 8737 section 3).</summary>
+/// <summary>Shakes hands for a tls-alpn-01 challenge as the CA does (RFC 8737 section 3).</summary>
 internal static class AlpnProbe
 {
-    /// <summary>What is wrong, worded to follow the address; null when the proof came.</summary>
+    /// <summary>What is wrong, worded to follow the address; null when the response came.</summary>
     public static async Task<string?> ShakeAsync(
         Stream connection,
         Challenge challenge,

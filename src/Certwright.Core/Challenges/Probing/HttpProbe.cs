@@ -5,13 +5,16 @@ using Certwright.Dns;
 
 namespace Certwright.Challenges.Probing;
 
-/// <summary>Fetches an http-01 proof as the CA does (RFC 8555 section 8.3). Whoever holds the name writes the reply, so none of it is repeated.</summary>
+/// <summary>
+/// Fetches an http-01 challenge as the CA does (RFC 8555 section 8.3). Whoever holds the name writes the reply, so none
+/// of it is repeated.
+/// </summary>
 internal sealed class HttpProbe(ProbeRoute route, Challenge challenge)
 {
     private const int MaxRedirects = 10;
     private const int MaxBodyBytes = 1024;
 
-    /// <summary>What is wrong, worded to follow the address; null when the proof came.</summary>
+    /// <summary>What is wrong, worded to follow the address; null when the response came.</summary>
     public async Task<string?> FetchAsync(Stream connection, IPAddress address, CancellationToken cancellationToken)
     {
         var url = new UriBuilder("http", challenge.Name.Value)

@@ -9,9 +9,18 @@ using Certwright.Dns;
 namespace Certwright.Challenges.Probing;
 
 /// <summary>How this machine gets to where the CA will look for a name's proof.</summary>
-internal sealed class ProbeRoute(EngineParts engine, SitePlan plan, TimeSpan connectTimeout)
+internal sealed class ProbeRoute(
+    IHostEndpoints endpoints,
+    DnsResolvers resolvers,
+    TimeProvider time,
+    SitePlan plan,
+    TimeSpan connectTimeout
+)
 {
-    /// <summary>For a host that is being validated, and so has no trusted certificate yet. Nothing that its certificate names is fetched.</summary>
+    /// <summary>
+    /// For a host that is being validated, and so has no trusted certificate yet. Nothing that its certificate names is
+    /// fetched.
+    /// </summary>
     public static SslClientAuthenticationOptions UnverifiedTls() =>
         new()
         {
@@ -33,7 +42,7 @@ internal sealed class ProbeRoute(EngineParts engine, SitePlan plan, TimeSpan con
         CancellationToken cancellationToken
     )
     {
-        var listener = tls ? engine.HttpsEndpoint : engine.HttpEndpoint;
+        var listener = tls ? endpoints.Https : endpoints.Http;
         if (plan.Settings.Directory.IsLocal || DnsNames.IsLocalhost(name.Value))
         {
             return [LocalCaHost.Reachable(listener)];
@@ -41,7 +50,7 @@ internal sealed class ProbeRoute(EngineParts engine, SitePlan plan, TimeSpan con
 
         var addresses = name.IsIpAddress
             ? [IPAddress.Parse(name.Value)]
-            : await engine.Dns.ResolverFor(plan).AddressesAsync(name.Value, cancellationToken).ConfigureAwait(false);
+            : await resolvers.For(plan).AddressesAsync(name.Value, cancellationToken).ConfigureAwait(false);
         return addresses.Count > 0
             ?
             [
@@ -67,7 +76,7 @@ internal sealed class ProbeRoute(EngineParts engine, SitePlan plan, TimeSpan con
             throw new CertwrightException("is a link-local, metadata or reserved address, and was not tried");
         }
 
-        using var deadline = new CancellationTokenSource(connectTimeout, engine.Time);
+        using var deadline = new CancellationTokenSource(connectTimeout, time);
         using var linked = CancellationTokenSource.CreateLinkedTokenSource(cancellationToken, deadline.Token);
         var socket = new Socket(endpoint.AddressFamily, SocketType.Stream, ProtocolType.Tcp) { NoDelay = true };
         try

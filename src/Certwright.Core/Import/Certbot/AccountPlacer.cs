@@ -5,8 +5,11 @@ using Certwright.Storage;
 
 namespace Certwright.Import.Certbot;
 
-/// <summary>Finds each certbot account a name in the store: its address, or the site's usual one, and one of its own when another key has that.</summary>
-internal sealed class AccountPlacer(EngineParts engine, bool dryRun)
+/// <summary>
+/// Finds each certbot account a name in the store: its address, or the site's usual one, and one of its own when
+/// another key has that.
+/// </summary>
+internal sealed class AccountPlacer(StoreProvider stores, bool dryRun)
 {
     private readonly Dictionary<(StoreHandle, AccountId), CertbotAccount> _placed = [];
     private readonly Dictionary<(StoreHandle, AccountId), ImportResult> _results = [];
@@ -27,7 +30,7 @@ internal sealed class AccountPlacer(EngineParts engine, bool dryRun)
         CancellationToken cancellationToken
     )
     {
-        var store = await engine.StoreProvider.GetAsync(plan.Settings.Store, cancellationToken).ConfigureAwait(false);
+        var store = await stores.GetAsync(plan.Settings.Store, cancellationToken).ConfigureAwait(false);
         var usual = new CaSettings
         {
             DirectoryUrl = account.Directory,
@@ -77,7 +80,8 @@ internal sealed class AccountPlacer(EngineParts engine, bool dryRun)
                         chosen == byFolder
                             ?
                             [
-                                $"Another account has the name {IdOf(byAddress).Name}, and stays as it is. Sites reach this one with \"accountName\": \"{chosen.AccountName}\".",
+                                $"Another account has the name {IdOf(byAddress).Name}, and stays as it is. "
+                                    + $"Sites reach this one with \"accountName\": \"{chosen.AccountName}\".",
                             ]
                             : [],
                 }

@@ -1,12 +1,21 @@
 using System.Globalization;
 using Certwright.Configuration;
+using Certwright.Storage;
 
 namespace Certwright.Import.Certbot;
 
-/// <summary>Reads certbot's config folder: a renewal file for each certificate, and a folder for each account.</summary>
-internal sealed class CertbotImport(EngineParts engine, ImportOptions options)
+/// <summary>
+/// Reads certbot's config folder: a renewal file for each certificate, and a folder for each account.
+/// </summary>
+internal sealed class CertbotImport(
+    ImportSetup setup,
+    Factory<CertificateImport> imports,
+    IHostEndpoints endpoints,
+    StoreProvider stores,
+    ImportOptions options
+)
 {
-    private readonly AccountPlacer _placer = new(engine, options.DryRun);
+    private readonly AccountPlacer _placer = new(stores, options.DryRun);
     private readonly Dictionary<(string, CaDirectory), CertbotAccount> _accounts = [];
     private readonly List<ImportResult> _results = [];
     private List<string> _accountFolders = [];
@@ -14,7 +23,7 @@ internal sealed class CertbotImport(EngineParts engine, ImportOptions options)
 
     public async Task<IReadOnlyList<ImportResult>> RunAsync(string directory, CancellationToken cancellationToken)
     {
-        var config = await CertificateImport.PrepareAsync(engine, options, cancellationToken).ConfigureAwait(false);
+        var config = await setup.PrepareAsync(options, cancellationToken).ConfigureAwait(false);
         var renewals = List(directory, "renewal", "*.conf", depth: 0);
         _accountFolders =
         [
@@ -26,7 +35,8 @@ internal sealed class CertbotImport(EngineParts engine, ImportOptions options)
             throw new ConfigException(
                 new ConfigProblem(
                     new(directory, "all of it"),
-                    "It has no renewal/*.conf and no accounts. Give certbot's config folder, which is most often /etc/letsencrypt."
+                    "It has no renewal/*.conf and no accounts. Give certbot's config folder, "
+                        + "which is most often /etc/letsencrypt."
                 )
             );
         }
@@ -39,9 +49,7 @@ internal sealed class CertbotImport(EngineParts engine, ImportOptions options)
             await ReportingAsync(file, async () => found.Add(ReadLineage(directory, file))).ConfigureAwait(false);
         }
 
-        _results.AddRange(
-            await new CertificateImport(engine, options).RunAsync(found, cancellationToken).ConfigureAwait(false)
-        );
+        _results.AddRange(await imports.Create(options).RunAsync(found, cancellationToken).ConfigureAwait(false));
         var defaults = config.PlanFor(SitePlan.AnySite with { Tenant = options.Tenant });
         foreach (
             var folder in _accountFolders
@@ -152,7 +160,7 @@ internal sealed class CertbotImport(EngineParts engine, ImportOptions options)
         }
 
         var server = ServerOf(file["server"]);
-        var mapped = new CertbotSettings(file, found.Certificate.Altnames, engine.HttpEndpoint.Port);
+        var mapped = new CertbotSettings(file, found.Certificate.Altnames, endpoints.Http.Port);
         var account = _accountFolders.Find(folder => Path.GetFileName(folder) == file["account"]) is { } folder
             ? AccountIn(folder, server)
             : null;

@@ -3,14 +3,14 @@ using Certwright.Shared;
 namespace Certwright.Import.Lists;
 
 /// <summary>Adds a list's sites. An existing site gains the row's names, and loses none.</summary>
-internal sealed class SiteListImport(EngineParts engine, ImportOptions options)
+internal sealed class SiteListImport(ImportSetup setup, ImportOptions options)
 {
     private const int MaxBytes = 64 * 1024 * 1024;
     private const int MaxLines = 2_000_000;
 
     public async Task<IReadOnlyList<ImportResult>> RunAsync(string file, CancellationToken cancellationToken)
     {
-        var config = await CertificateImport.PrepareAsync(engine, options, cancellationToken).ConfigureAwait(false);
+        var config = await setup.PrepareAsync(options, cancellationToken).ConfigureAwait(false);
         var text = TextFile.Read(file, MaxBytes) ?? throw Problem("It does not exist. Check the path.");
         var rows =
             Math.Max(text.AsSpan().Count('\n'), text.AsSpan().Count('\r')) <= MaxLines
@@ -23,7 +23,7 @@ internal sealed class SiteListImport(EngineParts engine, ImportOptions options)
             );
         }
 
-        await using var draft = new SiteDraft(engine, config, options.DryRun);
+        await using var draft = setup.CreateDraft(config, options);
         await draft
             .BeginAsync([.. rows.Select(row => row.Site?.Tenant ?? options.Tenant)], cancellationToken)
             .ConfigureAwait(false);

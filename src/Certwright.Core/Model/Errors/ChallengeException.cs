@@ -1,9 +1,11 @@
 using Certwright.Acme;
-using Certwright.Challenges;
 
 namespace Certwright;
 
-/// <summary>A name could not be proved.</summary>
+/// <summary>A challenge that the CA did not accept, with its reason if it gave one.</summary>
+internal sealed record FailedValidation(DomainName Name, string Type, AcmeProblem? Problem);
+
+/// <summary>Control of a name could not be shown.</summary>
 internal sealed class ChallengeException(string message, string type) : CertwrightException(message)
 {
     public string Type => type;
@@ -12,32 +14,48 @@ internal sealed class ChallengeException(string message, string type) : Certwrig
     public IReadOnlyList<DomainName> Names { get; init; } = [];
 
     /// <summary>Whether the CA has seen it, so that the order is spent.</summary>
-    public bool Judged => Names.Count > 0;
+    public bool FailedAtCa => Names.Count > 0;
 
-    public static ChallengeException From(IReadOnlyList<(DomainName Name, string Type, AcmeProblem? Problem)> refused)
+    public static ChallengeException From(IReadOnlyList<FailedValidation> failures)
     {
-        var (name, type, problem) = refused[0];
-        var message = string.Join(
-            ' ',
-            refused.Select(r =>
-                $"The CA could not validate {r.Name} by {r.Type}: {(r.Problem?.Detail ?? r.Problem?.ToString() ?? "it gave no reason").TrimEnd('.')}."
-            )
-        );
-        var remedy = problem switch
+        var first = failures[0];
+        return new(string.Join(' ', failures.Select(Describe)), first.Type)
         {
-            _ when problem?.Is("caa") == true => "Add a CAA record for this CA; `certwright dns records` prints it.",
-            _ when type == ChallengeTypes.DnsPersist01 => "Publish the record that `certwright dns records` prints.",
-            _ when ChallengeSelector.IsDns(type) =>
-                "Check that the plugin writes to the zone that the name's public servers answer from.",
-            _ when problem?.Is("dns") == true =>
-                $"Give {name} an A or AAAA record that points at this host, or remove it from the site.",
-            _ =>
-                $"Point {name} at this host, with port {(type == ChallengeTypes.Http01 ? 80 : 443)} open, or use dns-01.",
+            Names = [.. failures.Select(failure => failure.Name)],
+            Remedy = $"{RemedyFor(first)} `certwright check {first.Name}` looks closer.",
         };
-        return new(message, type)
+    }
+
+    private static string Describe(FailedValidation failure)
+    {
+        var reason = failure.Problem?.Detail ?? failure.Problem?.ToString() ?? "it gave no reason";
+        return $"The CA could not validate {failure.Name} by {failure.Type}: {reason.TrimEnd('.')}.";
+    }
+
+    private static string RemedyFor(FailedValidation failure)
+    {
+        var (name, type, problem) = failure;
+        if (problem?.Is("caa") == true)
         {
-            Names = [.. refused.Select(r => r.Name)],
-            Remedy = $"{remedy} `certwright check {name}` looks closer.",
-        };
+            return "Add a CAA record for this CA; `certwright dns records` prints it.";
+        }
+
+        if (type == ChallengeTypes.DnsPersist01)
+        {
+            return "Publish the record that `certwright dns records` prints.";
+        }
+
+        if (ChallengeKinds.IsDns(type))
+        {
+            return "Check that the plugin writes to the zone that the name's public servers answer from.";
+        }
+
+        if (problem?.Is("dns") == true)
+        {
+            return $"Give {name} an A or AAAA record that points at this host, or remove it from the site.";
+        }
+
+        var port = type == ChallengeTypes.Http01 ? 80 : 443;
+        return $"Point {name} at this host, with port {port} open, or use dns-01.";
     }
 }

@@ -14,26 +14,35 @@ public sealed class SimulatedYearTests(ITestOutputHelper output)
         using var ca = new SimulatedCa(test.Clock);
         await SetUpAsync(test, ca);
         List<SimulatedCa.Leaf> recalled = [];
+        var start = test.Clock.Now;
+        await using var host = new TimerHost(test);
 
-        for (var step = 0; step < 365 * StepsPerDay; step++, test.Clock.Advance(TimeSpan.FromDays(1) / StepsPerDay))
+        for (var step = 0; step < 365 * StepsPerDay; step++)
         {
-            // In quiet times the engine runs only every third day, which saves most of 365,000 requests for advice and leaves it less slack.
+            // In quiet times the clock jumps three days at once. That saves most of 365,000 requests for renewal
+            // information, and leaves the engine less slack.
             var day = (double)step / StepsPerDay;
             if (day % 3 != 0 && day is not (<= 11 or (>= 54 and <= 63) or (>= 200 and <= 201) or >= 364))
             {
                 continue;
             }
 
+            var now = start.AddDays(day);
+
             // The outage falls where the first wave of 90-day certificates is due.
             ca.IsDown = day is >= 59.5 and < 61.5;
             if (day == 200)
             {
                 recalled = [.. ca.Newest.Values.Where(leaf => leaf.Number % 3 == 0)];
-                recalled.ForEach(leaf => leaf.RenewFrom = test.Clock.Now.AddDays(-3));
+                recalled.ForEach(leaf => leaf.RenewFrom = now.AddDays(-3));
             }
 
-            await (day is 0.5 or 5 or 200.5 || day % 60 == 0 ? test.RestartAsync() : Task.CompletedTask);
-            await test.Parts.Renewals.RunDueAsync(default);
+            if (day is 0.5 or 5 or 200.5 || day % 60 == 0)
+            {
+                await host.RestartAsync();
+            }
+
+            await host.RunUntilIdleAtAsync(now);
 
             Assert.Empty(ca.Faults);
             Assert.True(
@@ -50,6 +59,8 @@ public sealed class SimulatedYearTests(ITestOutputHelper output)
             );
         }
 
+        await host.StopAsync();
+        test.Clock.MoveTo(start.AddDays(365));
         var statuses = await test
             .Engine.ListAsync()
             .Where(status => status.Site.Subject.Value != SimulatedCa.DeadName)
@@ -78,8 +89,15 @@ public sealed class SimulatedYearTests(ITestOutputHelper output)
                 Type.GetType("Certwright.Storage.Memory.MemoryManager, Certwright.Storage.Memory"),
                 test.Clock
             );
-        test.Defaults(new { directoryUrl = $"{SimulatedCa.Origin}/directory", rateLimits = new { } });
-        test.Clock.Wait = time => time > TimeSpan.Zero && time < TimeSpan.FromSeconds(1) ? TimeSpan.Zero : time;
+        test.Defaults(
+            new
+            {
+                directoryUrl = $"{SimulatedCa.Origin}/directory",
+                rateLimits = new { },
+                leaseDuration = "1m",
+            }
+        );
+        test.Clock.Wait = TimerHost.Hurry;
         test.Configure = options =>
         {
             (options.Manager, options.HttpHandler) = (Json.Of(new { module = "kept" }), ca);

@@ -1,4 +1,4 @@
-namespace Certwright.Sites;
+namespace Certwright.Storage;
 
 /// <summary>The host's own data as the manager.</summary>
 internal sealed class CallbackManager(Func<SiteLookup, CancellationToken, Task<Site?>> find) : IManager

@@ -3,9 +3,11 @@ using System.Text.Json.Nodes;
 using System.Text.RegularExpressions;
 using Certwright.Configuration;
 
-namespace Certwright.AspNetCore.Admin;
+namespace Certwright.Tenants;
 
-/// <summary>The only settings that the API writes or shows. A setting that the engine gains stays out until it is listed here.</summary>
+/// <summary>
+/// The only settings that the API writes or shows. A setting that the engine gains stays out until it is listed here.
+/// </summary>
 internal static partial class AllowedSettings
 {
     /// <summary>Stands for a value that only the config file and the CLI show.</summary>
@@ -50,8 +52,9 @@ internal static partial class AllowedSettings
             var touched = wanted ?? before?.Settings.FirstOrDefault(setting => Same(setting.Key, Setup)).Value;
             if (touched is not null && !rules.ChallengeSetups.Contains(touched.ToString()))
             {
-                throw Refusal.Forbidden(
-                    $"{Setup}: You may pick only among: {string.Join(", ", rules.ChallengeSetups.DefaultIfEmpty("none"))}."
+                throw RefusedException.Forbidden(
+                    $"{Setup}: You may pick only among: "
+                        + $"{string.Join(", ", rules.ChallengeSetups.DefaultIfEmpty("none"))}."
                 );
             }
         }
@@ -59,7 +62,7 @@ internal static partial class AllowedSettings
         return settings;
     }
 
-    public static JsonObject Shown(JsonObject settings, AdminCaller caller)
+    public static JsonObject Shown(JsonObject settings, Caller caller)
     {
         var shown = new JsonObject();
         foreach (var (key, value) in settings)
@@ -82,13 +85,16 @@ internal static partial class AllowedSettings
         foreach (var (key, value) in asked ?? [])
         {
             var name = Find(allowed, key)
-                ?? throw new Refusal(403, "forbidden", $"{Refusal.Quote(key)} cannot be set with this token.")
+                ?? throw new RefusedException(
+                    RefusalKind.Forbidden,
+                    $"{RefusedException.Quote(key)} cannot be set with this token."
+                )
                 {
                     Remedy = $"It may set: {string.Join(", ", allowed)}.",
                 };
             if (!picked.TryAdd(name, value.ValueKind == JsonValueKind.Null ? null : Checked(name, value)))
             {
-                throw Refusal.Invalid($"{name}: This is given twice.");
+                throw RefusedException.Invalid($"{name}: This is given twice.");
             }
         }
 
@@ -98,23 +104,36 @@ internal static partial class AllowedSettings
     private static JsonValue Checked(string name, JsonElement value)
     {
         var text = value.ToString();
-        return value.ValueKind is JsonValueKind.Object or JsonValueKind.Array
-            || text.Length > MaxLength
-            || text.Any(char.IsControl)
-                ? throw Refusal.Invalid($"{name}: This must be one plain value of at most {MaxLength} characters.")
-            : IsReference(text)
-                ? throw Refusal.Forbidden($"{name}: References can be set only in the config file or with the CLI.")
-            : text == Hidden
-                ? throw Refusal.Invalid(
-                    $"{name}: {Hidden} only stands for the value. Leave the setting out to keep it."
-                )
-            : name == Directory && !IsNamedCa(text)
-                ? throw Refusal.Forbidden(
-                    $"{name}: The API takes only: {string.Join(", ", CaDirectory.Named.Select(ca => ca.Name))}."
-                )
-            : name.EndsWith("Email", StringComparison.Ordinal) && !Email().IsMatch(text)
-                ? throw Refusal.Invalid($"{name}: This must be one e-mail address, such as ops@example.com.")
-            : JsonValue.Create(value)!;
+        var isScalar = value.ValueKind is not (JsonValueKind.Object or JsonValueKind.Array);
+        if (!isScalar || text.Length > MaxLength || text.Any(char.IsControl))
+        {
+            throw RefusedException.Invalid($"{name}: This must be one plain value of at most {MaxLength} characters.");
+        }
+
+        if (IsReference(text))
+        {
+            throw RefusedException.Forbidden($"{name}: References can be set only in the config file or with the CLI.");
+        }
+
+        if (text == Hidden)
+        {
+            throw RefusedException.Invalid(
+                $"{name}: {Hidden} only stands for the value. Leave the setting out to keep it."
+            );
+        }
+
+        if (name == Directory && !IsNamedCa(text))
+        {
+            var named = string.Join(", ", CaDirectory.Named.Select(ca => ca.Name));
+            throw RefusedException.Forbidden($"{name}: The API takes only: {named}.");
+        }
+
+        if (name.EndsWith("Email", StringComparison.Ordinal) && !Email().IsMatch(text))
+        {
+            throw RefusedException.Invalid($"{name}: This must be one e-mail address, such as ops@example.com.");
+        }
+
+        return JsonValue.Create(value)!;
     }
 
     private static bool IsReference(string text) => text.Contains("${", StringComparison.Ordinal);

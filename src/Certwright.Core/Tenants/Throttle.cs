@@ -1,8 +1,11 @@
 using BitFaster.Caching.Lru;
 
-namespace Certwright.AspNetCore.Admin;
+namespace Certwright.Tenants;
 
-/// <summary>An amount for each key that refills evenly over a minute, in bounded memory. The framework's limiters take no <see cref="TimeProvider"/>.</summary>
+/// <summary>
+/// An amount for each key that refills evenly over a minute, in bounded memory. The framework's limiters take no
+/// <see cref="TimeProvider"/>.
+/// </summary>
 internal sealed class Throttle(TimeProvider time, int perMinute, string what)
 {
     private static readonly TimeSpan Minute = TimeSpan.FromMinutes(1);
@@ -11,7 +14,7 @@ internal sealed class Throttle(TimeProvider time, int perMinute, string what)
     private readonly Lock _gate = new();
     private readonly ClassicLru<string, TimeSpan> _fullAt = new(10_000);
 
-    /// <exception cref="Refusal">The key has none left.</exception>
+    /// <exception cref="RefusedException">The key has none left.</exception>
     public void Take(string key)
     {
         lock (_gate)
@@ -31,6 +34,6 @@ internal sealed class Throttle(TimeProvider time, int perMinute, string what)
             + TimeSpan.FromTicks(Minute.Ticks / perMinute);
         return next - now <= Minute
             ? next
-            : throw Refusal.TooMany($"The limit is {perMinute} {what} a minute.", next - now - Minute);
+            : throw RefusedException.TooMany($"The limit is {perMinute} {what} a minute.", next - now - Minute);
     }
 }

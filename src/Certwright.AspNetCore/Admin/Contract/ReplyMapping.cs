@@ -1,0 +1,25 @@
+namespace Certwright.AspNetCore.Admin;
+
+/// <summary>Turns what the engine has disclosed to a caller into the API's replies.</summary>
+internal static class ReplyMapping
+{
+    public static SiteReply ToReply(this SiteStatus status) =>
+        new(
+            status.Site.Subject.Value,
+            [.. status.Site.Altnames.Select(name => name.Value)],
+            status.Site.Tenant,
+            Wire.Word(status.State),
+            status.Serial,
+            Wire.Time(status.IssuedAt),
+            Wire.Time(status.ExpiresAt),
+            Wire.Time(status.RenewAt),
+            status.LastError?.ToReply(),
+            status.Site.Settings
+        );
+
+    public static ErrorReply ToReply(this SiteError error) =>
+        new(error.Message, error.Remedy, Wire.Time(error.RetryAt));
+
+    public static FindingReply ToReply(this Finding finding) =>
+        new(Wire.Word(finding.Severity), finding.Topic, finding.Message, finding.Remedy);
+}

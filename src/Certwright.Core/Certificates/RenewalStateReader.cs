@@ -1,0 +1,41 @@
+using Certwright.Configuration;
+
+namespace Certwright.Certificates;
+
+/// <summary>Puts a site's settings, notes and stored certificate together.</summary>
+internal sealed class RenewalStateReader(
+    IConfigSource configSource,
+    CertificateRepository certificates,
+    OwnKeys ownKeys
+)
+{
+    public async Task<RenewalState> ReadAsync(Site site, CancellationToken cancellationToken)
+    {
+        var state = await ReadNotesAsync(site, cancellationToken).ConfigureAwait(false);
+        return await WithCertificateAsync(state, cancellationToken).ConfigureAwait(false);
+    }
+
+    /// <summary>The state without the store, and so without a certificate.</summary>
+    public async ValueTask<RenewalState> ReadNotesAsync(Site site, CancellationToken cancellationToken) =>
+        RenewalState.Of(await configSource.PlanForAsync(site, cancellationToken).ConfigureAwait(false));
+
+    public async Task<RenewalState> WithCertificateAsync(RenewalState state, CancellationToken cancellationToken)
+    {
+        var certificate = await certificates.LoadAsync(state.Plan, cancellationToken).ConfigureAwait(false);
+        state = state.With(certificate, pairChecked: false);
+        if (certificate is null)
+        {
+            return state;
+        }
+
+        if (!state.Unfit && state.Plan.Problems.Count == 0 && !ownKeys.Match(state.Plan, certificate))
+        {
+            state = state with { Mismatch = Mismatch.Key };
+        }
+
+        return state with
+        {
+            Unsaved = certificate == certificates.Unsaved.GetValueOrDefault(state.Site.Subject),
+        };
+    }
+}

@@ -1,0 +1,61 @@
+using Certwright.Pacing;
+using Certwright.Renewal;
+using Certwright.Sites;
+using Certwright.Storage;
+
+namespace Certwright.Diagnostics;
+
+/// <summary>What a health check saw.</summary>
+/// <param name="Failing">Sites whose last order failed, up to the limit that was asked for.</param>
+/// <param name="Expired">Those of them whose certificate has expired.</param>
+/// <param name="Queued">Jobs that wait for a worker.</param>
+/// <param name="Renews">Whether this node is meant to order.</param>
+/// <param name="LastRound">When due sites were last read.</param>
+internal sealed record HealthSample(int Failing, int Expired, int Queued, bool Renews, DateTimeOffset? LastRound);
+
+internal interface IHealthProbe
+{
+    /// <param name="suspects">The sites to ask about, when the manager cannot list its own.</param>
+    /// <param name="limit">The most failing sites to read.</param>
+    /// <param name="cancellationToken">Stops the look.</param>
+    /// <exception cref="CertwrightException">The store or the manager is down.</exception>
+    Task<HealthSample> SampleAsync(IReadOnlyList<DomainName> suspects, int limit, CancellationToken cancellationToken);
+}
+
+/// <summary>Tries the store and the manager, and reads a bounded sample of the failing sites.</summary>
+internal sealed class HealthProbe(
+    CertwrightOptions options,
+    StoreProvider stores,
+    SiteDirectory siteDirectory,
+    WorkQueue queue,
+    RenewalService renewals,
+    TimeProvider time
+) : IHealthProbe
+{
+    private static readonly AccountId AnyAccount = new("local", "health-check");
+
+    public async Task<HealthSample> SampleAsync(
+        IReadOnlyList<DomainName> suspects,
+        int limit,
+        CancellationToken cancellationToken
+    )
+    {
+        var store = await stores.GetDefaultAsync(cancellationToken).ConfigureAwait(false);
+        await store.GetAccountAsync(AnyAccount, cancellationToken).ConfigureAwait(false);
+
+        var names = await siteDirectory.HasIndexAsync(cancellationToken).ConfigureAwait(false) ? null : suspects;
+        var query = new SiteQuery
+        {
+            Failing = true,
+            Names = names,
+            Limit = limit,
+        };
+        var failing = await siteDirectory
+            .FindAsync(query, cancellationToken)
+            .ToListAsync(cancellationToken)
+            .ConfigureAwait(false);
+        var now = time.GetUtcNow();
+        var expired = failing.Count(site => site.Schedule?.ExpiresAt <= now);
+        return new(failing.Count, expired, queue.Waiting, !options.ReadOnly, renewals.LastRound);
+    }
+}

@@ -1,0 +1,41 @@
+using Certwright.Accounts;
+using Certwright.Acme;
+using Certwright.Configuration;
+
+namespace Certwright.Issuance;
+
+/// <summary>One job's try at one CA.</summary>
+internal sealed class OrderAttempt(OrderContext context, CaSettings ca)
+{
+    public OrderContext Context => context;
+
+    public CaSettings Ca => ca;
+
+    public AccountScope Scope { get; } = new(context.Plan, ca, context.Store);
+
+    public CertificateId Id { get; } = new(ca.Directory.Id, context.Site.Subject);
+
+    /// <summary>
+    /// A hash of what is asked for and of the certificate to be replaced. See <see cref="PendingOrder.Purpose"/>.
+    /// </summary>
+    public string Purpose => field ??= HashPurpose();
+
+    private string HashPurpose()
+    {
+        var settings = context.Plan.Settings;
+        var previous = context.State.Certificate;
+        var wanted = $"{string.Join(',', context.Site.Altnames)} {ca.Profile}";
+        var key = $"{settings.ServerKeyType} {settings.KeyFile} {settings.CsrFile}";
+        return SitePlan.Hash($"{wanted} {key} {previous?.Serial} {previous?.Revoked}");
+    }
+}
+
+/// <summary>An order that the CA has, new or resumed.</summary>
+/// <param name="Account">The account that it belongs to.</param>
+/// <param name="Order">The order, as last read.</param>
+/// <param name="Key">The key that it is for.</param>
+/// <param name="Record">What the journal keeps of it.</param>
+internal sealed record OpenOrder(AcmeAccount Account, AcmeOrder Order, OrderKey Key, PendingOrder Record)
+{
+    public bool IsResumed { get; init; }
+}
