@@ -1,0 +1,67 @@
+namespace Certwright.Lab;
+
+/// <summary>
+/// step-ca, as Caddy's <c>acme_server</c> runs it. It validates on ports 80 and 443, so it gets a network namespace with nothing but
+/// loopback. Its clients run there through <see cref="Inside"/>, and order for <see cref="Address"/>.
+/// </summary>
+public sealed class StepCa : IAsyncDisposable
+{
+    public const string Address = "127.0.0.1";
+    public const string DirectoryUrl = "https://localhost:8443/acme/local/directory";
+
+    private readonly TempFolder _folder = new();
+    private ServerProcess _process;
+
+    private StepCa() { }
+
+    /// <summary>The root of its own HTTPS, and of what it issues.</summary>
+    public string RootPath => _folder["data/pki/authorities/local/root.crt"];
+
+    // Only root may make a network namespace without a user namespace around it.
+    private static string[] AsRoot(params string[] flags) => Environment.IsPrivilegedProcess ? [] : flags;
+
+    public static async Task<StepCa> StartAsync()
+    {
+        var ca = new StepCa();
+        var config = ca._folder.Write(
+            "Caddyfile",
+            $$"""
+            {
+              admin off
+              skip_install_trust
+              auto_https disable_redirects
+              default_bind {{Address}}
+              storage file_system {{ca._folder["data"]}}
+            }
+            https://localhost:8443 {
+              tls internal
+              acme_server
+            }
+            """
+        );
+        const string Script = "\"$0\" link set lo up && exec \"$1\" run --adapter caddyfile --config \"$2\"";
+        ca._process = await ServerProcess.StartAsync(
+            "unshare",
+            [.. AsRoot("--map-root-user"), "--net", "sh", "-c", Script, Shell.Find("ip"), Shell.Find("caddy"), config],
+            new Dictionary<string, string>
+            {
+                ["HOME"] = ca._folder.Path,
+                ["XDG_DATA_HOME"] = ca._folder.Path,
+                ["XDG_CONFIG_HOME"] = ca._folder.Path,
+            }
+        );
+        await ca._process.WaitForLogAsync("certificate obtained successfully");
+        await ca._process.WaitForLogAsync("serving initial configuration");
+        return ca;
+    }
+
+    /// <summary>The arguments for <c>nsenter</c> that run <paramref name="command"/> beside the CA.</summary>
+    public string[] Inside(params string[] command) =>
+        ["--target", $"{_process.Id}", .. AsRoot("--user", "--preserve-credentials"), "--net", .. command];
+
+    public async ValueTask DisposeAsync()
+    {
+        await _process.DisposeAsync();
+        _folder.Dispose();
+    }
+}
