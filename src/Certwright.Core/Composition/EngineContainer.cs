@@ -57,6 +57,7 @@ internal static class EngineContainer
         services.AddSingleton(typeof(Factory<>));
         services.AddSingleton<EngineLifetime>();
         services.AddSingleton<References>();
+        services.AddSingleton<PublicSuffixSource>();
         services.AddSingleton<IHostEndpoints, HostEndpoints>();
     }
 

@@ -22,6 +22,9 @@ internal sealed class EngineSettings : SiteSettings
     [DurationRange("1s", "1h")]
     public TimeSpan LeaseDuration { get; set; } = TimeSpan.FromSeconds(30);
 
+    [Description("A file with the Public Suffix List, or none. The default is the system's, if it has one.")]
+    public string? PublicSuffixList { get; set; }
+
     [Description("Named sets of challenges, which a site picks with challengeSetup.")]
     public IReadOnlyDictionary<string, IReadOnlyDictionary<string, ModuleSpec>> ChallengeSetups { get; set; } =
         new Dictionary<string, IReadOnlyDictionary<string, ModuleSpec>>();

@@ -59,7 +59,11 @@ internal sealed class BoulderAuthorizations(BoulderCa ca, BoulderState state)
         {
             if (authorization.Attempted is not null)
             {
-                throw new BoulderException(409, "conflict", "Unable to update challenge :: Authorization is already being validated.");
+                throw new BoulderException(
+                    409,
+                    "conflict",
+                    "Unable to update challenge :: Authorization is already being validated."
+                );
             }
 
             (authorization.Attempted, authorization.ReadsUntilJudged) = (type, ca.ValidationReads);
@@ -83,7 +87,10 @@ internal sealed class BoulderAuthorizations(BoulderCa ca, BoulderState state)
         }
         else
         {
-            (authorization.Status, authorization.Expires) = ("valid", state.Now + authorization.Profile.AuthorizationLife);
+            (authorization.Status, authorization.Expires) = (
+                "valid",
+                state.Now + authorization.Profile.AuthorizationLife
+            );
             state.Validated[(authorization.Account, authorization.Name)] = authorization;
         }
     }

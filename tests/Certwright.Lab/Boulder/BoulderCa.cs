@@ -121,7 +121,12 @@ public sealed class BoulderCa : HttpMessageHandler
             ["order", var id] => _orders.Read(call, _accounts.SignerOf(call), Number(id)),
             ["finalize", var id] => _orders.Finalize(call, _accounts.SignerOf(call), Number(id)),
             ["authz", var id] => _orders.Authorizations.Read(call, _accounts.SignerOf(call), Number(id)),
-            ["chall", var id, var type] => _orders.Authorizations.Answer(call, _accounts.SignerOf(call), Number(id), type),
+            ["chall", var id, var type] => _orders.Authorizations.Answer(
+                call,
+                _accounts.SignerOf(call),
+                Number(id),
+                type
+            ),
             ["cert", var id] => _certificates.Download(Number(id)),
             _ => throw BoulderException.NotFound("Not found"),
         };

@@ -45,8 +45,15 @@ internal sealed class BoulderCertificates(BoulderState state)
 
     public HttpResponseMessage RenewalInfo(string ariId)
     {
-        var (start, end) = WindowOf(ById(ariId) ?? throw BoulderException.NotFound("Requested certificate was not found"));
-        var reply = BoulderCall.Reply(new() { ["suggestedWindow"] = new JsonObject { ["start"] = start, ["end"] = end } });
+        var (start, end) = WindowOf(
+            ById(ariId) ?? throw BoulderException.NotFound("Requested certificate was not found")
+        );
+        var reply = BoulderCall.Reply(
+            new()
+            {
+                ["suggestedWindow"] = new JsonObject { ["start"] = start, ["end"] = end },
+            }
+        );
         reply.Headers.RetryAfter = new(TimeSpan.FromHours(6));
         return reply;
     }
@@ -73,7 +80,9 @@ internal sealed class BoulderCertificates(BoulderState state)
         var part = Base64Url.DecodeFromChars((string)(call.Jwk["x"] ?? call.Jwk["n"]));
         if (Convert.FromBase64String(certificate.PublicKey).AsSpan().IndexOf(part) < 0)
         {
-            throw BoulderException.Unauthorized("JWK embedded in revocation request must be the same public key as the cert");
+            throw BoulderException.Unauthorized(
+                "JWK embedded in revocation request must be the same public key as the cert"
+            );
         }
 
         RequireNotRevoked(certificate.RevokedFor == KeyCompromise);
@@ -104,7 +113,9 @@ internal sealed class BoulderCertificates(BoulderState state)
     }
 
     private BoulderCertificate BySerial(ReadOnlySpan<byte> serial) =>
-        serial.Length > 4 ? null : state.Certificates.ElementAtOrDefault((int)new BigInteger(serial, isBigEndian: true));
+        serial.Length > 4
+            ? null
+            : state.Certificates.ElementAtOrDefault((int)new BigInteger(serial, isBigEndian: true));
 
     // The window of a revoked certificate is wholly past, so its replacement is not exempt as a renewal in the window is.
     private (DateTimeOffset Start, DateTimeOffset End) WindowOf(BoulderCertificate certificate)
@@ -118,8 +129,11 @@ internal sealed class BoulderCertificates(BoulderState state)
 
     private (BoulderCertificate Certificate, int Reason) ReadRevocation(BoulderCall call)
     {
-        using var leaf = X509CertificateLoader.LoadCertificate(Base64Url.DecodeFromChars((string)call.Payload["certificate"]));
-        var certificate = BySerial(leaf.SerialNumberBytes.Span) ?? throw BoulderException.NotFound("No such certificate");
+        using var leaf = X509CertificateLoader.LoadCertificate(
+            Base64Url.DecodeFromChars((string)call.Payload["certificate"])
+        );
+        var certificate = BySerial(leaf.SerialNumberBytes.Span)
+            ?? throw BoulderException.NotFound("No such certificate");
         if (certificate.ExpiresAt < state.Now)
         {
             throw BoulderException.Unauthorized("Certificate is expired");

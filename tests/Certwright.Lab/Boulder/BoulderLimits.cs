@@ -36,7 +36,9 @@ public sealed class BoulderLimits
     {
         if (IPAddress.TryParse(name, out var address))
         {
-            return name.Contains(':') ? $"{new IPAddress([.. address.GetAddressBytes()[..8], .. new byte[8]])}/64" : name;
+            return name.Contains(':')
+                ? $"{new IPAddress([.. address.GetAddressBytes()[..8], .. new byte[8]])}/64"
+                : name;
         }
 
         var labels = name.Split('.');

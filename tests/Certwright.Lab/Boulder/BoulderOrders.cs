@@ -17,7 +17,8 @@ internal sealed class BoulderOrders(BoulderCa ca, BoulderState state, BoulderCer
         BoulderPolicy.CheckWellFormed(names);
         if (names.FirstOrDefault(Limits.Paused.Contains) is { } paused)
         {
-            var detail = $"Your account is temporarily prevented from requesting certificates for {paused} and possibly others.";
+            var detail =
+                $"Your account is temporarily prevented from requesting certificates for {paused} and possibly others.";
             throw new BoulderException(429, "rateLimited", $"{detail} Please visit: {call.Url("unpause")}");
         }
 
@@ -71,14 +72,20 @@ internal sealed class BoulderOrders(BoulderCa ca, BoulderState state, BoulderCer
         var order = Find(account, id);
         if (order.StatusAt(state.Now) is not "ready" and var status)
         {
-            throw new BoulderException(403, "orderNotReady", $"Order's status (\"{status}\") is not acceptable for finalization");
+            throw new BoulderException(
+                403,
+                "orderNotReady",
+                $"Order's status (\"{status}\") is not acceptable for finalization"
+            );
         }
 
         var (key, names) = UnsignedLeaf.ReadRequest(Base64Url.DecodeFromChars((string)call.Payload["csr"]));
         BoulderPolicy.CheckCertificateKey(key, state.BlockedKeys);
         if (!names.ToHashSet().SetEquals(order.Names.Select(UnsignedLeaf.Spell)))
         {
-            throw BoulderException.Unauthorized("Error finalizing order :: CSR does not specify same identifiers as Order");
+            throw BoulderException.Unauthorized(
+                "Error finalizing order :: CSR does not specify same identifiers as Order"
+            );
         }
 
         // Certificates are counted when they are issued, also for an order that was exempt from the check.
@@ -100,7 +107,9 @@ internal sealed class BoulderOrders(BoulderCa ca, BoulderState state, BoulderCer
             ["status"] = status,
             ["expires"] = order.Expires,
             ["identifiers"] = new JsonArray([.. order.Names.Select(BoulderAuthorizations.Identifier)]),
-            ["authorizations"] = new JsonArray([.. order.Authorizations.Select(one => (JsonNode)call.Url($"authz/{one.Id}"))]),
+            ["authorizations"] = new JsonArray([
+                .. order.Authorizations.Select(one => (JsonNode)call.Url($"authz/{one.Id}")),
+            ]),
             ["finalize"] = call.Url($"finalize/{order.Id}"),
         };
         if (order.Replaces is not null)
@@ -143,7 +152,9 @@ internal sealed class BoulderOrders(BoulderCa ca, BoulderState state, BoulderCer
             _ when old.Account != account.Id => throw BoulderException.Unauthorized(
                 $"{Prefix}requester account did not request the certificate being replaced by this order"
             ),
-            _ when !old.Names.Intersect(names).Any() => throw BoulderException.Malformed($"{Prefix}no identifier matches"),
+            _ when !old.Names.Intersect(names).Any() => throw BoulderException.Malformed(
+                $"{Prefix}no identifier matches"
+            ),
             _ => old,
         };
     }

@@ -39,10 +39,15 @@ internal static class BoulderPolicy
 
         if (!profile.TakesAddresses && names.Any(IsAddress))
         {
-            throw new BoulderException(400, "rejectedIdentifier", $"{Prefix}Profile does not permit IP address identifiers.");
+            throw new BoulderException(
+                400,
+                "rejectedIdentifier",
+                $"{Prefix}Profile does not permit IP address identifiers."
+            );
         }
 
-        var covered = names.Where(name => name[0] != '*' && !IsAddress(name))
+        var covered = names
+            .Where(name => name[0] != '*' && !IsAddress(name))
             .FirstOrDefault(name => names.Contains($"*{name[name.IndexOf('.')..]}"));
         if (covered is not null)
         {
@@ -56,12 +61,20 @@ internal static class BoulderPolicy
     {
         if ((string)header["alg"] == "EdDSA")
         {
-            throw new BoulderException(400, "badSignatureAlgorithm", "JWS signature header contains unsupported algorithm");
+            throw new BoulderException(
+                400,
+                "badSignatureAlgorithm",
+                "JWS signature header contains unsupported algorithm"
+            );
         }
 
         if ((string)header["jwk"]["crv"] == "P-521")
         {
-            throw new BoulderException(400, "badPublicKey", "invalid request signing key: ECDSA curve P-521 not allowed");
+            throw new BoulderException(
+                400,
+                "badPublicKey",
+                "invalid request signing key: ECDSA curve P-521 not allowed"
+            );
         }
     }
 

@@ -153,7 +153,13 @@ internal sealed class SimulatedCa(TimeProvider time) : HttpMessageHandler
         Require(!(Newest.GetValueOrDefault(order.Name)?.ExpiresAt <= Now), $"{order.Name} lapsed");
         (order.Status, order.ExpiresAt, Newest[order.Name]) = ("valid", Now + order.Lifetime, order);
         order.RenewFrom = Now + (order.Lifetime * ((order.Lifetime.TotalDays < 10 ? 1 / 2.0 : 2 / 3.0) - 0.01));
-        order.Pem = UnsignedLeaf.For(UnsignedLeaf.ReadRequest(csr).Key, [order.Name], order.Number, Now, order.ExpiresAt);
+        order.Pem = UnsignedLeaf.For(
+            UnsignedLeaf.ReadRequest(csr).Key,
+            [order.Name],
+            order.Number,
+            Now,
+            order.ExpiresAt
+        );
         return Show(order, "valid");
     }
 
