@@ -20,7 +20,7 @@ public static class ImportExtensions
         string directory,
         ImportOptions? options = null,
         CancellationToken cancellationToken = default
-    ) => engine.Create<CertbotImport>(options ?? new()).RunAsync(directory, cancellationToken);
+    ) => engine.ImportAsync(context => CertbotReader.Read(directory, context), options, cancellationToken);
 
     /// <summary>
     /// Imports the certificates of a file, or of a folder and those in it, each with its key and issuers from any of
@@ -29,33 +29,12 @@ public static class ImportExtensions
     /// <exception cref="ConfigException">
     /// There is no key or certificate at the path, or the config is wrong.
     /// </exception>
-    public static async Task<IReadOnlyList<ImportResult>> ImportPemAsync(
+    public static Task<IReadOnlyList<ImportResult>> ImportPemAsync(
         this CertwrightEngine engine,
         string path,
         ImportOptions? options = null,
         CancellationToken cancellationToken = default
-    )
-    {
-        options ??= new();
-        var pool = new PemPool(options.Password);
-        pool.AddAll(path, cancellationToken);
-        var found = pool.Pair();
-        return found.Count + pool.Leftovers.Count == 0
-            ? throw new ConfigException(
-                new ConfigProblem(
-                    new(path, "all of it"),
-                    "It holds no site's certificate and no key. Check that it is the right path."
-                )
-            )
-            :
-            [
-                .. await engine
-                    .Create<CertificateImport>(options)
-                    .RunAsync(found, cancellationToken)
-                    .ConfigureAwait(false),
-                .. pool.Leftovers,
-            ];
-    }
+    ) => engine.ImportAsync(context => PemReader.Read(path, context), options, cancellationToken);
 
     /// <summary>
     /// Adds the sites of a list or CSV file in one write. A bad row is a result, and the good ones go in.
@@ -67,4 +46,11 @@ public static class ImportExtensions
         ImportOptions? options = null,
         CancellationToken cancellationToken = default
     ) => engine.Create<SiteListImport>(options ?? new()).RunAsync(file, cancellationToken);
+
+    private static Task<IReadOnlyList<ImportResult>> ImportAsync(
+        this CertwrightEngine engine,
+        Func<ReadContext, SourceContents> read,
+        ImportOptions? options,
+        CancellationToken cancellationToken
+    ) => engine.Create<SourceImport>(options ?? new()).RunAsync(read, cancellationToken);
 }

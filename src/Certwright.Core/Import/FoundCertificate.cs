@@ -1,5 +1,5 @@
-using System.Text.Json.Nodes;
 using Certwright.Configuration;
+using Certwright.Import.Clients;
 
 namespace Certwright.Import;
 
@@ -10,9 +10,16 @@ internal sealed record FoundCertificate(string Source, SiteCertificate Certifica
 {
     public IReadOnlyList<string> Notes { get; init; } = [];
 
-    /// <summary>
-    /// Given the site's plan without them, gives the settings that the source asks for. It writes only when told that
-    /// it may.
-    /// </summary>
-    public Func<SitePlan, bool, CancellationToken, Task<JsonObject>>? SettingsAsync { get; init; }
+    /// <summary>How another client renewed it. A bare file has no such thing.</summary>
+    public RenewalSetup? Renewal { get; init; }
+
+    public CaDirectory? Ca => Renewal?.Ca;
+
+    /// <summary>All its names, starting with the best subject.</summary>
+    public IReadOnlyList<DomainName> Names => Certificate.Site.Altnames;
+
+    public bool IsFromTestCa => (Ca is not null && TestCas.Include(Ca)) || TestCas.Issued(Certificate);
+
+    public ImportResult ToResult(ImportOutcome outcome) =>
+        new(Source, outcome) { Subject = Certificate.Site.Subject, DirectoryUrl = Ca?.Id };
 }

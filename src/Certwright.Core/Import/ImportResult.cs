@@ -30,6 +30,9 @@ public sealed record ImportResult(string Source, ImportOutcome Outcome)
     /// <summary>The stored account, when it is about one.</summary>
     public AccountId? Account { get; init; }
 
+    /// <summary>The CA that it is from, when its source says.</summary>
+    public string? DirectoryUrl { get; init; }
+
     /// <summary>Why it failed, and how to fix it.</summary>
     public string? Error { get; init; }
 
@@ -37,10 +40,10 @@ public sealed record ImportResult(string Source, ImportOutcome Outcome)
     public IReadOnlyList<string> Notes { get; init; } = [];
 
     internal static ImportResult Failed(string source, Exception cause) =>
-        new(source, ImportOutcome.Failed)
-        {
-            Error = cause is CertwrightException { Remedy: { } remedy } ? $"{cause.Message} {remedy}" : cause.Message,
-        };
+        new(source, ImportOutcome.Failed) { Error = Describe(cause) };
+
+    internal static string Describe(Exception cause) =>
+        cause is CertwrightException { Remedy: { } remedy } ? $"{cause.Message} {remedy}" : cause.Message;
 }
 
 /// <summary>What an import did with one thing. Later releases may add values.</summary>

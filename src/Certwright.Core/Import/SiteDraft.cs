@@ -38,28 +38,9 @@ internal sealed class SiteDraft(
     /// <param name="cancellationToken">Stops the work.</param>
     public async Task BeginAsync(IReadOnlyList<string?> tenants, CancellationToken cancellationToken)
     {
-        if (
-            !dryRun
-            && tenants
-                .Distinct()
-                .Where(tenant =>
-                    tenant?.Length <= SettingsRules.MaxTenantLength
-                    && !tenant.Any(char.IsControl)
-                    && config.Defaults.RulesOf(tenant).MaxSites is not null
-                )
-                .ToList()
-                is { Count: > 0 and <= MaxTenantLeases } limited
-        )
+        if (!dryRun)
         {
-            var store = await stores.GetDefaultAsync(cancellationToken).ConfigureAwait(false);
-            foreach (var tenant in limited.OfType<string>().Order(StringComparer.Ordinal))
-            {
-                _holds.Add(
-                    await store
-                        .Leases.TakeAsync(StoredNames.TenantLease(tenant), cancellationToken)
-                        .ConfigureAwait(false)
-                );
-            }
+            await LockQuotasAsync(tenants, cancellationToken).ConfigureAwait(false);
         }
 
         _knowsAll =
@@ -105,33 +86,21 @@ internal sealed class SiteDraft(
             }
         }
 
-        if (
-            existing is not null
-            || site.Tenant is not { } tenant
-            || config.Defaults.RulesOf(tenant).MaxSites is not { } limit
-        )
+        var isNewForTenant = existing is null && site.Tenant is not null;
+        if (!isNewForTenant || config.Defaults.RulesOf(site.Tenant).MaxSites is not { } limit)
         {
             return null;
         }
 
-        if (!_knowsAll && !_counts.ContainsKey(tenant))
-        {
-            _counts[tenant] = await siteDirectory
-                .FindAsync(new() { Tenant = tenant, Limit = limit }, cancellationToken)
-                .CountAsync(cancellationToken)
-                .ConfigureAwait(false);
-        }
-
-        return _counts.GetValueOrDefault(tenant) >= limit ? new QuotaExceededException(limit) : null;
+        var count = await CountSitesAsync(site.Tenant!, limit, cancellationToken).ConfigureAwait(false);
+        return count >= limit ? new QuotaExceededException(limit) : null;
     }
 
     /// <summary>Takes a site that was not refused, which has all that <paramref name="existing"/> has.</summary>
     public ImportOutcome Stage(Site site, Site? existing)
     {
-        var added = new JsonObject(
-            site.Settings.Where(p => existing?.Settings.ContainsKey(p.Key) != true)
-                .Select(p => KeyValuePair.Create(p.Key, p.Value?.DeepClone()))
-        );
+        var newSettings = site.Settings.Where(setting => existing?.Settings.ContainsKey(setting.Key) != true);
+        var added = new JsonObject(newSettings.Select(p => KeyValuePair.Create(p.Key, p.Value?.DeepClone())));
         if (existing is not null && added.Count == 0 && site.Altnames.Count == existing.Altnames.Count)
         {
             return ImportOutcome.Unchanged;
@@ -165,7 +134,8 @@ internal sealed class SiteDraft(
         }
     }
 
-    private async ValueTask<Site?> HolderAsync(DomainName name, CancellationToken cancellationToken)
+    /// <summary>The site that serves the name, by itself or by a wildcard.</summary>
+    public async ValueTask<Site?> HolderAsync(DomainName name, CancellationToken cancellationToken)
     {
         if (_byName.TryGetValue(name, out var exact))
         {
@@ -174,6 +144,40 @@ internal sealed class SiteDraft(
 
         var stored = _knowsAll ? null : await siteDirectory.GetAsync(name, cancellationToken).ConfigureAwait(false);
         return stored ?? (name.Wildname is { } wildname ? _byName.GetValueOrDefault(wildname) : null);
+    }
+
+    private async Task LockQuotasAsync(IEnumerable<string?> tenants, CancellationToken cancellationToken)
+    {
+        var limited = tenants.OfType<string>().Distinct().Where(HasQuota).Order(StringComparer.Ordinal).ToList();
+        if (limited.Count is 0 or > MaxTenantLeases)
+        {
+            return;
+        }
+
+        var store = await stores.GetDefaultAsync(cancellationToken).ConfigureAwait(false);
+        foreach (var tenant in limited)
+        {
+            _holds.Add(
+                await store.Leases.TakeAsync(StoredNames.TenantLease(tenant), cancellationToken).ConfigureAwait(false)
+            );
+        }
+    }
+
+    // An id that no lease could be named after is refused later, with its row.
+    private bool HasQuota(string tenant) =>
+        tenant.Length <= SettingsRules.MaxTenantLength
+        && !tenant.Any(char.IsControl)
+        && config.Defaults.RulesOf(tenant).MaxSites is not null;
+
+    private async ValueTask<int> CountSitesAsync(string tenant, int limit, CancellationToken cancellationToken)
+    {
+        if (!_knowsAll && !_counts.ContainsKey(tenant))
+        {
+            var sites = siteDirectory.FindAsync(new() { Tenant = tenant, Limit = limit }, cancellationToken);
+            _counts[tenant] = await sites.CountAsync(cancellationToken).ConfigureAwait(false);
+        }
+
+        return _counts.GetValueOrDefault(tenant);
     }
 
     private void Remember(Site site, bool isNew)

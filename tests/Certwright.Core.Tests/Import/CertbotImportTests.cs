@@ -1,7 +1,6 @@
 using System.Text.Json.Nodes;
 using Certwright.Acme;
 using Certwright.Import.Certbot;
-using Certwright.Sites;
 
 namespace Certwright.Core.Tests.Import;
 
@@ -132,19 +131,13 @@ public sealed class CertbotImportTests : IAsyncLifetime
     )]
     [InlineData("[[webroot_map]]\na.example = /srv/one\nb.example = /srv/two", null)]
     [InlineData("webroot_path = /srv/${env:HOME},", null)]
-    public async Task A_webroot_is_mapped_when_one_folder_or_pattern_serves_all_names(string lines, string? root)
+    public void A_webroot_is_mapped_when_one_folder_or_pattern_serves_all_names(string lines, string? root)
     {
         var file = CertbotFile.Read(_test.Folder.Write("a.conf", $"[renewalparams]\nauthenticator = webroot\n{lines}"));
 
         var mapped = new CertbotSettings(file, [DomainName.Parse("a.example"), DomainName.Parse("b.example")], 80);
 
-        Assert.Equal(
-            root,
-            (string)
-                mapped
-                    .For((await _test.Part<ConfigSource>().GetAsync(default)).PlanFor(new("a.example")))["challenges"]
-                    ?["http-01"]["documentRoot"]
-        );
+        Assert.Equal(root, (string)mapped.Settings["challenges"]?["http-01"]["documentRoot"]);
         Assert.Equal(root is null ? 1 : 0, mapped.Notes.Count);
     }
 

@@ -1,14 +1,13 @@
 using System.Globalization;
 using System.Text.Json.Nodes;
 using Certwright.Configuration;
+using Certwright.Import.Clients;
 
 namespace Certwright.Import.Certbot;
 
 /// <summary>A renewal file's options as a site's settings, and a note for each that has no equal.</summary>
 internal sealed class CertbotSettings
 {
-    private const string Standalone = "acme-http-01-standalone";
-
     // Read elsewhere, or only about certbot's own files. The key's type is told from the certificate.
     private static readonly HashSet<string> Handled =
     [
@@ -35,14 +34,27 @@ internal sealed class CertbotSettings
         "ari_retry_after",
     ];
 
-    private readonly JsonObject _settings = [];
+    // What cli.ini often holds that has no bearing on a certificate or its renewal.
+    private static readonly HashSet<string> IdleInCliIni =
+    [
+        "email",
+        "agree_tos",
+        "no_eff_email",
+        "eff_email",
+        "non_interactive",
+        "noninteractive",
+        "text",
+        "quiet",
+        "max_log_backups",
+        "preconfigured_renewal",
+    ];
 
     public CertbotSettings(CertbotFile file, IReadOnlyList<DomainName> names, int httpPort)
     {
         MapAuthenticator(file, names, httpPort);
         if (file["reuse_key"] == "True")
         {
-            _settings["reuseKey"] = true;
+            Settings["reuseKey"] = true;
         }
 
         foreach (var key in file.Values.Keys.Where(key => !Handled.Contains(key) && file[key] is not null))
@@ -53,24 +65,22 @@ internal sealed class CertbotSettings
 
     public List<string> Notes { get; } = [];
 
-    /// <summary>The settings, less what the site would do anyway.</summary>
-    public JsonObject For(SitePlan plan)
-    {
-        var result = (JsonObject)_settings.DeepClone();
-        var usesStandalone =
-            plan.Challenges is null
-            || (
-                plan.Challenges.Count == 1
-                && plan.Challenges.GetValueOrDefault(ChallengeTypes.Http01)?.Module == Standalone
-            );
-        var asksForStandalone = (string?)result["challenges"]?[ChallengeTypes.Http01]?["module"] == Standalone;
-        if (plan.Site.Settings.ContainsKey("challengeSetup") || (usesStandalone && asksForStandalone))
-        {
-            result.Remove("challenges");
-        }
+    public JsonObject Settings { get; } = [];
 
-        return result;
+    /// <summary>cli.ini holds for every run of certbot, so its hooks are in no renewal file.</summary>
+    public static List<string> NotesOnCliIni(CertbotFile cli) =>
+        [.. cli.Values.Keys.Where(key => cli[key] is not null && MattersInCliIni(key)).Select(NotMapped)];
+
+    private static bool MattersInCliIni(string key)
+    {
+        var name = key.Replace('-', '_');
+        return !Handled.Contains(name) && !IdleInCliIni.Contains(name);
     }
+
+    private static string NotMapped(string key) =>
+        key.EndsWith("hook", StringComparison.Ordinal)
+            ? $"Not mapped: {NameSyntax.Quote(key)}. Set it up as a hook, if you still need it."
+            : $"Not mapped: {NameSyntax.Quote(key)}.";
 
     // Values are left out of the notes, since hooks and plugins' options hold secrets.
     private void Map(string key, string value)
@@ -78,13 +88,13 @@ internal sealed class CertbotSettings
         switch (key)
         {
             case "preferred_chain" or "preferred_profile" or "required_profile" when !References.AppearIn(value):
-                _settings[key == "preferred_chain" ? "preferredChain" : "profile"] = value;
+                Settings[key == "preferred_chain" ? "preferredChain" : "profile"] = value;
                 break;
             case "renew_before_expiry"
                 when value.Split(' ') is [var count, "day" or "days"]
                     && ushort.TryParse(count, CultureInfo.InvariantCulture, out var days)
                     && days is > 0 and < 3660:
-                _settings["renewOffset"] = $"-{days}d";
+                Settings["renewOffset"] = $"-{days}d";
                 break;
             case "autorenew":
                 if (value == "False")
@@ -101,11 +111,8 @@ internal sealed class CertbotSettings
                     "Not mapped: installer. Point the web server at the store's files, and reload it from a hook."
                 );
                 break;
-            case var _ when key.EndsWith("_hook", StringComparison.Ordinal):
-                Notes.Add($"Not mapped: {NameSyntax.Quote(key)}. Set it up as a hook, if you still need it.");
-                break;
             case var _ when value != "False":
-                Notes.Add($"Not mapped: {NameSyntax.Quote(key)}.");
+                Notes.Add(NotMapped(key));
                 break;
         }
     }
@@ -115,7 +122,7 @@ internal sealed class CertbotSettings
         switch (file["authenticator"])
         {
             case "standalone":
-                Use(new() { ["module"] = Standalone });
+                Use(new() { ["module"] = RenewalSetup.Standalone });
                 if (file["http01_port"] is { } port && port != httpPort.ToString(CultureInfo.InvariantCulture))
                 {
                     Notes.Add(
@@ -142,7 +149,7 @@ internal sealed class CertbotSettings
                 break;
         }
 
-        void Use(JsonObject module) => _settings["challenges"] = new JsonObject { [ChallengeTypes.Http01] = module };
+        void Use(JsonObject module) => Settings["challenges"] = new JsonObject { [ChallengeTypes.Http01] = module };
     }
 
     // certbot gives a name that the map lacks the last of webroot_path.

@@ -1,0 +1,44 @@
+using Certwright.Configuration;
+
+namespace Certwright.Import.Clients;
+
+/// <summary>What every reader of another client's folder needs.</summary>
+internal static class SourceFolder
+{
+    /// <summary>The files that match, in order. A folder that does not exist has none.</summary>
+    /// <exception cref="ConfigException">The folder cannot be listed.</exception>
+    public static List<string> List(string folder, string pattern, int depth = 0)
+    {
+        var how = new EnumerationOptions
+        {
+            RecurseSubdirectories = depth > 0,
+            MaxRecursionDepth = depth,
+            IgnoreInaccessible = false,
+        };
+        try
+        {
+            var files = Directory.Exists(folder) ? Directory.EnumerateFiles(folder, pattern, how) : [];
+            return [.. files.Order(StringComparer.Ordinal)];
+        }
+        catch (Exception e) when (e is IOException or UnauthorizedAccessException)
+        {
+            throw Problem(folder, $"It cannot be read ({e.Message}). Run the import as its owner, or as root.");
+        }
+    }
+
+    public static ConfigException Problem(string path, string message) =>
+        new(new ConfigProblem(new(path, "all of it"), message));
+
+    /// <summary>The CA that a source names. Let's Encrypt kept its v1 accounts for v2.</summary>
+    /// <exception cref="FormatException">It is no CA that we can use.</exception>
+    public static CaDirectory ParseCa(string url) =>
+        CaDirectory.Parse(
+            url switch
+            {
+                "https://acme-v01.api.letsencrypt.org/directory" => "letsencrypt",
+                "https://acme-staging.api.letsencrypt.org/directory" => "letsencrypt-staging",
+                _ when References.AppearIn(url) => throw new FormatException("Its server is not a URL."),
+                _ => url,
+            }
+        );
+}
