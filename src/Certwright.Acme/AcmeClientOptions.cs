@@ -39,4 +39,7 @@ public sealed class AcmeClientOptions
 
     /// <summary>The clock for timeouts, polling and Retry-After. The system's by default.</summary>
     public TimeProvider TimeProvider { get; init; } = TimeProvider.System;
+
+    /// <summary>Told the CA's time, from the Date header of each reply. Nobody by default.</summary>
+    public Action<DateTimeOffset>? ServerTimeSeen { get; init; }
 }

@@ -12,6 +12,7 @@ internal sealed class ExpiringValue<T>(TimeProvider time, Func<CancellationToken
 {
     private readonly SemaphoreSlim _gate = new(1);
     private T? _value;
+    private DateTimeOffset _fetchedAt;
     private DateTimeOffset _expiry;
 
     public async Task<T> GetAsync(CancellationToken cancellationToken)
@@ -20,13 +21,14 @@ internal sealed class ExpiringValue<T>(TimeProvider time, Func<CancellationToken
         try
         {
             var now = time.GetUtcNow();
-            if (_value is { } held && now < _expiry)
+            if (_value is { } held && now >= _fetchedAt && now < _expiry)
             {
                 return held;
             }
 
             var (value, life) = await fetch(cancellationToken).ConfigureAwait(false);
             _value = value;
+            _fetchedAt = now;
             _expiry = now + life;
             return value;
         }

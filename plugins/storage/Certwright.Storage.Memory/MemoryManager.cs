@@ -89,10 +89,13 @@ internal sealed class MemoryManager(TimeProvider time)
         var now = time.GetUtcNow();
         var sites = _byDueTime
             .Find(new() { DueBy = claim.DueBy })
-            .Where(site => _claimedUntil.GetValueOrDefault(site.Subject) <= now)
+            .Where(site => IsOver(_claimedUntil.GetValueOrDefault(site.Subject)))
             .Take(claim.Limit)
             .ToList();
         sites.ForEach(site => _claimedUntil[site.Subject] = now + claim.Duration);
         return [.. sites.Select(site => site.Copy())];
+
+        // The engine claims for two hours at most, so a longer claim was made while the clock was fast.
+        bool IsOver(DateTimeOffset until) => until <= now || until > now + claim.Duration + TimeSpan.FromHours(2);
     }
 }

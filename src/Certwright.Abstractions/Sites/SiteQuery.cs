@@ -21,6 +21,12 @@ public sealed record SiteQuery
     /// </summary>
     public DateTimeOffset? DueBy { get; init; }
 
+    /// <summary>
+    /// Sites with a schedule that is due after this time. The engine often asks for those that a fast clock wrote, and
+    /// sets <see cref="DueBy"/> too, so that the index of due times can answer.
+    /// </summary>
+    public DateTimeOffset? DueAfter { get; init; }
+
     /// <summary>Sites whose last try failed, or did not.</summary>
     public bool? Failing { get; init; }
 
@@ -41,6 +47,7 @@ public sealed record SiteQuery
         && (Names is null || site.Altnames.Any(Names.Contains))
         && (Tenant is null || (site.Tenant ?? "") == Tenant)
         && (DueBy is null || site.Schedule is null || site.Schedule.DueAt <= DueBy)
+        && (DueAfter is null || site.Schedule?.DueAt > DueAfter)
         && (Failing is null || (site.Schedule?.Failing ?? false) == Failing)
         && (After is null || string.CompareOrdinal(site.Subject.Value, After.Value) > 0)
         && (Text is null || Contains(site.Tenant) || site.Altnames.Any(name => Contains(name.Value)));

@@ -63,6 +63,11 @@ internal sealed class HttpChannel : IDisposable
         try
         {
             using var response = await _http.SendAsync(request, either.Token).ConfigureAwait(false);
+            if (response.Headers.Date is { } date)
+            {
+                _options.ServerTimeSeen?.Invoke(date + (response.Headers.Age ?? TimeSpan.Zero));
+            }
+
             await response.Content.LoadIntoBufferAsync(MaxReplyBytes, either.Token).ConfigureAwait(false);
             return new(
                 url,

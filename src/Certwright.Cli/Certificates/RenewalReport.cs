@@ -19,6 +19,11 @@ internal sealed class RenewalReport(IReadOnlyList<RenewalResult> results, Certif
             write($"{result.Subject}: {result.Error}");
         }
 
+        foreach (var result in results.Where(result => result.LapseWarning is not null))
+        {
+            session.Terminal.Warn($"{result.Subject}: {result.LapseWarning}");
+        }
+
         session.Terminal.Result(results.ToJson(Describe), Lines(all: session.Verbose || results.Count <= MostListed));
     }
 

@@ -1,6 +1,7 @@
 using System.Security.Cryptography.X509Certificates;
 using Certwright.Acme;
 using Certwright.Configuration;
+using Certwright.Events;
 using Certwright.Shared;
 
 namespace Certwright.Accounts;
@@ -10,6 +11,7 @@ internal sealed class AcmeClients(
     CertwrightOptions options,
     PluginContext context,
     LocalCaHost localCa,
+    ClockWatch clock,
     TimeProvider time
 ) : IDisposable
 {
@@ -83,6 +85,7 @@ internal sealed class AcmeClients(
                 TrustedRoots = bundle is null ? null : ReadBundle(context.ResolvePath(bundle)),
                 HttpHandler = handler,
                 TimeProvider = time,
+                ServerTimeSeen = serverTime => clock.Note(directory.Id, serverTime),
             }
         );
 }

@@ -24,7 +24,7 @@ internal sealed class CaOutages(TimeProvider time)
 
     public void ThrowIfDown(CaSettings ca, CaService service)
     {
-        if (_outages.TryGetValue((ca.Directory, service), out var outage) && outage.IsOn(time.GetUtcNow()))
+        if (_outages.TryGetValue((ca.Directory, service), out var outage) && outage.IsOn(time))
         {
             throw new AcmeException(outage.Cause.Message, outage.Cause)
             {
@@ -50,12 +50,12 @@ internal sealed class CaOutages(TimeProvider time)
             return;
         }
 
-        var first = new Outage(1, time.GetUtcNow(), cause);
+        var first = new Outage(1, time.GetTimestamp(), cause);
         _outages.AddOrUpdate((ca.Directory, service), first, (_, old) => first with { Failures = old.Failures + 1 });
     }
 
-    private sealed record Outage(int Failures, DateTimeOffset At, AcmeException Cause)
+    private sealed record Outage(int Failures, long At, AcmeException Cause)
     {
-        public bool IsOn(DateTimeOffset now) => Failures >= FailuresUntilDown && now < At + DownFor;
+        public bool IsOn(TimeProvider time) => Failures >= FailuresUntilDown && time.GetElapsedTime(At) < DownFor;
     }
 }

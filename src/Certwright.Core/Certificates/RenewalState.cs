@@ -20,9 +20,6 @@ internal enum Mismatch
 /// <summary>A site beside its stored certificate, which is the truth about whether it is due.</summary>
 internal sealed record RenewalState(SitePlan Plan, SiteCertificate? Certificate, SiteNotes Notes)
 {
-    // However long a wait is, the site is looked at this often, so that a coming expiry is warned of.
-    private static readonly TimeSpan LongestRest = TimeSpan.FromDays(1);
-
     public Site Site => Plan.Site;
 
     public Mismatch Mismatch { get; init; }
@@ -32,15 +29,18 @@ internal sealed record RenewalState(SitePlan Plan, SiteCertificate? Certificate,
     /// <summary>Whether the store has yet to take the certificate.</summary>
     public bool Unsaved { get; init; }
 
+    /// <summary>Whether a forced renewal left an order behind, which is finished although nothing is due.</summary>
+    public bool HasKeptOrder { get; init; }
+
     /// <summary>The CA, among the site's, that the certificate is from.</summary>
     public CaSettings? Issuer => Plan.Cas.FirstOrDefault(ca => ca.Directory.Id == Certificate?.DirectoryUrl);
 
     public DateTimeOffset? RenewAt => Certificate is null ? null : RenewalTimeOf(Certificate);
 
     /// <summary>The state before the store is read. An edit may be the fix, so it ends our own back-off.</summary>
-    public static RenewalState Of(SitePlan plan)
+    public static RenewalState Of(SitePlan plan, DateTimeOffset now)
     {
-        var notes = SiteNotes.Of(plan.Site);
+        var notes = TrustedNotes.AsOf(SiteNotes.Of(plan.Site), now);
         if (notes.Fingerprint != plan.Fingerprint)
         {
             notes = notes with { Fingerprint = plan.Fingerprint, RetryAt = null, FailedType = null };
@@ -63,18 +63,19 @@ internal sealed record RenewalState(SitePlan Plan, SiteCertificate? Certificate,
         var notes = Notes with { Directory = certificate.DirectoryUrl, Pair = pairMatches ? pair : null };
         if (notes.Serial != certificate.Serial)
         {
-            notes = notes with { Serial = certificate.Serial, Ari = null, WarnedAt = null };
+            notes = notes with { Serial = certificate.Serial, Ari = null, WarnedAt = null, Forced = false };
         }
 
         return this with
         {
             Certificate = certificate,
             Notes = notes,
+            HasKeptOrder = HasKeptOrder && notes.Forced,
             Mismatch = pairMatches ? FindMismatch(certificate) : Mismatch.Key,
         };
     }
 
-    public bool IsDue(DateTimeOffset now) => Certificate is null || Unfit || Unsaved || RenewAt <= now;
+    public bool IsDue(DateTimeOffset now) => Certificate is null || Unfit || Unsaved || HasKeptOrder || RenewAt <= now;
 
     /// <summary>The schedule that says all this.</summary>
     /// <param name="now">The time.</param>
@@ -82,7 +83,7 @@ internal sealed record RenewalState(SitePlan Plan, SiteCertificate? Certificate,
     public SiteSchedule ToSchedule(DateTimeOffset now, DateTimeOffset? retryAt) =>
         new()
         {
-            DueAt = RoundUpToMilliseconds(RenewalTime.Earlier(NextLook(now, retryAt), now + LongestRest)),
+            DueAt = RoundUpToMilliseconds(RenewalTime.Earlier(NextLook(now, retryAt), now + StoredTime.LongestRest)),
             RenewAt = RenewAt,
             ExpiresAt = Certificate?.ExpiresAt,
             Failing = Notes.Error is not null,

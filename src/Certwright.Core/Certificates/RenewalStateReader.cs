@@ -6,7 +6,8 @@ namespace Certwright.Certificates;
 internal sealed class RenewalStateReader(
     IConfigSource configSource,
     CertificateRepository certificates,
-    OwnKeys ownKeys
+    OwnKeys ownKeys,
+    TimeProvider time
 )
 {
     public async Task<RenewalState> ReadAsync(Site site, CancellationToken cancellationToken)
@@ -17,7 +18,10 @@ internal sealed class RenewalStateReader(
 
     /// <summary>The state without the store, and so without a certificate.</summary>
     public async ValueTask<RenewalState> ReadNotesAsync(Site site, CancellationToken cancellationToken) =>
-        RenewalState.Of(await configSource.PlanForAsync(site, cancellationToken).ConfigureAwait(false));
+        RenewalState.Of(
+            await configSource.PlanForAsync(site, cancellationToken).ConfigureAwait(false),
+            time.GetUtcNow()
+        );
 
     public async Task<RenewalState> WithCertificateAsync(RenewalState state, CancellationToken cancellationToken)
     {

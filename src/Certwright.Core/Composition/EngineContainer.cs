@@ -65,6 +65,7 @@ internal static class EngineContainer
     {
         services.AddSingleton<EventBus>();
         services.AddSingleton<ChangeNotifier>();
+        services.AddSingleton<ClockWatch>();
         services.AddSingleton<OrderMetrics>();
 
         services.AddSingleton<HttpClients>();
@@ -77,6 +78,7 @@ internal static class EngineContainer
         services.AddSingleton(CreateKeySealer);
         services.AddSingleton<ManagerProvider>();
         services.AddSingleton<StoreProvider>();
+        services.AddSingleton<ServerClocks>();
         services.AddSingleton<IProofBoard, ChallengeBoard>();
     }
 
@@ -84,6 +86,7 @@ internal static class EngineContainer
     {
         services.AddWithInterface<ConfigSource, IConfigSource>();
         services.AddSingleton<StoreSchedules>();
+        services.AddSingleton<ReadOnlyConfig>();
         services.AddSingleton<SiteDirectory>();
         services.AddSingleton<SiteEditor>();
         services.AddSingleton<DefaultsEditor>();
@@ -119,6 +122,8 @@ internal static class EngineContainer
 
         services.AddSingleton<OrderKeys>();
         services.AddSingleton<OrderJournal>();
+        services.AddSingleton<KeptOrders>();
+        services.AddSingleton<ClockRules>();
         services.AddSingleton<OrderOpener>();
         services.AddSingleton<OrderRun>();
         services.AddSingleton<Issuer>();
@@ -134,6 +139,7 @@ internal static class EngineContainer
     {
         services.AddSingleton<RenewalBatch>();
         services.AddSingleton<Reindexer>();
+        services.AddSingleton<ClockRepair>();
         services.AddSingleton<RenewalService>();
         services.AddSingleton<StatusReader>();
 

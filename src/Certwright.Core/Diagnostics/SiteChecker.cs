@@ -114,7 +114,7 @@ internal sealed class SiteChecker(
     {
         var plan = await configSource.PlanForAsync(site, cancellationToken).ConfigureAwait(false);
         var findings = new Findings(references);
-        var state = RenewalState.Of(plan);
+        var state = RenewalState.Of(plan, time.GetUtcNow());
         findings.AddProblems(validator.OfSite(plan));
         if (!findings.HasErrors)
         {

@@ -111,7 +111,7 @@ internal sealed class CertificateImport(
         }
 
         var replaces = replacement is Replacement.Store;
-        var state = RenewalState.Of(plan).With(replaces ? AsStored(found, plan) : stored, pairChecked: replaces);
+        var state = RenewalState.Of(plan, Now).With(replaces ? AsStored(found, plan) : stored, pairChecked: replaces);
         if (replaces && hold is not null)
         {
             await StoreAsync(state, existing, store, hold, cancellationToken).ConfigureAwait(false);

@@ -17,6 +17,7 @@ internal sealed class Issuer(
     OrderJournal journal,
     CertificateRepository certificates,
     CaOutages outages,
+    ClockRules clockRules,
     ChangeNotifier notifier,
     EventBus events,
     TimeProvider time
@@ -30,6 +31,11 @@ internal sealed class Issuer(
             ? UnsavedOrNewerAsync(context.Plan, unsaved, cancellationToken)
             : OrderFromFirstWillingCaAsync(context, cancellationToken);
         var issued = await obtaining.ConfigureAwait(false);
+        if (!context.State.Unsaved)
+        {
+            clockRules.ThrowIfTooEarly(context.State, issued.Certificate);
+        }
+
         await CommitAsync(context, issued.Certificate).ConfigureAwait(false);
         return issued;
     }
@@ -62,6 +68,7 @@ internal sealed class Issuer(
             try
             {
                 ThrowIfUnavailable(context, ca);
+                await clockRules.ThrowIfFutileAsync(context, ca, cancellationToken).ConfigureAwait(false);
                 var certificate = await orders.RunAsync(new(context, ca), cancellationToken).ConfigureAwait(false);
                 outages.NoteAnswer(ca, CaService.Orders);
                 return new(certificate, IsRenewal: context.State.Issuer is not null);

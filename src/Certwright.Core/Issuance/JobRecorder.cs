@@ -61,7 +61,7 @@ internal sealed class JobRecorder(
     )
     {
         await ScheduleAsync(state, why.RetryAt, cancellationToken).ConfigureAwait(false);
-        return ResultOf(state, RenewalOutcome.Deferred) with { Error = why };
+        return ResultOf(state, RenewalOutcome.Deferred) with { Error = why, LapseWarning = LapseWarningOf(state) };
     }
 
     /// <summary>An order did not happen, or did not end in a certificate.</summary>
@@ -73,6 +73,11 @@ internal sealed class JobRecorder(
         cause switch
         {
             PacedException paced => PacedAsync(state, paced, cancellationToken),
+            CertificateHeldException held => DeferredAsync(
+                state,
+                new(held.Message) { Remedy = held.Remedy, RetryAt = held.RetryAt },
+                cancellationToken
+            ),
             CaWaitException wait => DeferredAsync(
                 state,
                 new(wait.Message) { RetryAt = wait.RetryAt },
@@ -121,9 +126,10 @@ internal sealed class JobRecorder(
             Random.Shared.NextDouble()
         );
 
-        var schedule = site.Schedule ?? new() { DueAt = retryAt };
+        var dueAt = RenewalTime.Earlier(retryAt, Now + StoredTime.LongestRest);
+        var schedule = site.Schedule ?? new() { DueAt = dueAt };
         await siteDirectory
-            .ScheduleAsync(site, schedule with { DueAt = retryAt, Failing = true }, cancellationToken)
+            .ScheduleAsync(site, schedule with { DueAt = dueAt, Failing = true }, cancellationToken)
             .ConfigureAwait(false);
         return ReportFailure(site, failure.Error with { RetryAt = retryAt }, unsaved);
     }
@@ -152,9 +158,13 @@ internal sealed class JobRecorder(
         metrics.CountFailure(failure.Cause);
         var unsaved = certificates.Unsaved.GetValueOrDefault(state.Site.Subject);
         var retryAt = RetryTime.AfterFailure(state, failure, unsaved is not null, Now, Random.Shared.NextDouble());
-        var error = failure.Error with { RetryAt = retryAt };
+        var error = failure.Error with
+        {
+            RetryAt = retryAt,
+            IsNotRetried = state.Notes.Forced && !state.IsDue(retryAt),
+        };
 
-        state = WarnAboutCertificate(state with { Notes = state.Notes.WithFailure(error, failure.FailedType) });
+        state = WarnAboutCertificate(state with { Notes = state.Notes.WithFailure(error, failure.FailedType, Now) });
         var schedule = state.ToSchedule(Now, retryAt);
         if (state.Certificate is null && state.Site.Schedule is { } old)
         {
@@ -188,15 +198,27 @@ internal sealed class JobRecorder(
         }
 
         WarnOfIgnoredOffset(state.Plan.Settings.RenewOffset, certificate);
-        var isExpiring = certificate.ExpiresAt - Now < certificate.Lifetime / 6;
         var warnedToday = state.Notes.WarnedAt > Now.AddDays(-1);
-        if (!isExpiring || warnedToday)
+        if (!IsExpiring(certificate) || warnedToday)
         {
             return state;
         }
 
         events.Raise(new CertExpiringEvent(certificate));
         return state with { Notes = state.Notes with { WarnedAt = Now } };
+    }
+
+    private bool IsExpiring(SiteCertificate certificate) => certificate.ExpiresAt - Now < certificate.Lifetime / 6;
+
+    private string? LapseWarningOf(RenewalState state)
+    {
+        if (state.Certificate is not { } certificate || !IsExpiring(certificate))
+        {
+            return null;
+        }
+
+        var expires = certificate.ExpiresAt <= Now ? "expired" : "expires";
+        return $"The certificate {expires} at {SiteError.Show(certificate.ExpiresAt)}, and its renewal was put off.";
     }
 
     private void WarnOfIgnoredOffset(TimeSpan? offset, SiteCertificate certificate)

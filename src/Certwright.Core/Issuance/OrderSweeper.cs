@@ -16,6 +16,7 @@ internal sealed class OrderSweeper(
     StoreProvider stores,
     ChallengePublisher publisher,
     Pacer pacer,
+    ClockWatch clock,
     EventBus events,
     TimeProvider time
 )
@@ -31,7 +32,8 @@ internal sealed class OrderSweeper(
         }
     }
 
-    private bool IsOld(PendingOrder order) => order.Started + OrderLife < time.GetUtcNow();
+    // One that a fast clock started would otherwise stay for as long as that clock was ahead.
+    private bool IsOld(PendingOrder order) => (time.GetUtcNow() - order.Started).Duration() > OrderLife && !clock.IsOff;
 
     private bool NeedsWork(PendingOrder order) => order.Challenges.Count > 0 || order.Url is null || IsOld(order);
 

@@ -17,6 +17,7 @@ internal sealed class SiteJob(
     WorkQueue queue,
     StoreProvider stores,
     Issuer issuer,
+    KeptOrders keptOrders,
     JobRecorder recorder,
     OrderMetrics metrics,
     TimeProvider time
@@ -60,7 +61,7 @@ internal sealed class SiteJob(
             job.State = await ari.PollAsync(job.State, justIssued: false, cancellationToken).ConfigureAwait(false);
         }
 
-        var wait = new LeaseWait(job.State.Plan.Config.Defaults, Now);
+        var wait = new LeaseWait(job.State.Plan.Config.Defaults, time);
         while (true)
         {
             if (await AttemptAsync(job, wait, cancellationToken).ConfigureAwait(false) is Attempt.Finished finished)
@@ -92,7 +93,7 @@ internal sealed class SiteJob(
             return await SettleAsync(job, queueFull, cancellationToken).ConfigureAwait(false);
         }
 
-        if (wait.IsOver(Now))
+        if (wait.IsOver)
         {
             return await SettleAsync(job, WaitWhileBusy("Another process is working on this site."), cancellationToken)
                 .ConfigureAwait(false);
@@ -133,6 +134,7 @@ internal sealed class SiteJob(
             return await SettleAsync(job, decision, cancellationToken).ConfigureAwait(false);
         }
 
+        job.State = await keptOrders.NoteIfForcedAsync(job.State, cancellationToken).ConfigureAwait(false);
         return await OrderAsync(new(job.State, job.Request, store, lease, worker), cancellationToken)
             .ConfigureAwait(false);
     }
@@ -153,7 +155,8 @@ internal sealed class SiteJob(
         catch (Exception e) when (!cancellationToken.IsCancellationRequested)
         {
             // Recorded before the lease is let go, so that the next node sees the back-off.
-            result = await recorder.NotIssuedAsync(context.State, e, cancellationToken).ConfigureAwait(false);
+            var state = await keptOrders.ReadAfterFailureAsync(context.State, cancellationToken).ConfigureAwait(false);
+            result = await recorder.NotIssuedAsync(state, e, cancellationToken).ConfigureAwait(false);
         }
 
         measurement.Complete(result);
@@ -194,6 +197,7 @@ internal sealed class SiteJob(
         try
         {
             job.State = await states.WithCertificateAsync(job.State, cancellationToken).ConfigureAwait(false);
+            job.State = await keptOrders.ReadAsync(job.State, cancellationToken).ConfigureAwait(false);
         }
         catch (CertwrightException e) when (job.Request.Force && e is (DamagedCertificateException or PluginException))
         {

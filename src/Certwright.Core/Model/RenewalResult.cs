@@ -15,6 +15,9 @@ public sealed record RenewalResult(DomainName Subject, RenewalOutcome Outcome)
     /// The site's certificate afterwards. A batch drops it, so that it does not hold every key at once.
     /// </summary>
     internal SiteCertificate? Certificate { get; init; }
+
+    /// <summary>Set when a certificate was put off that has expired, or is about to.</summary>
+    internal string? LapseWarning { get; init; }
 }
 
 /// <summary>What became of one site. Later releases may add values.</summary>

@@ -18,11 +18,15 @@ public sealed record SiteError(string Message)
     /// <summary>Whether it tells only of the site's own names, so that their tenant may read it.</summary>
     internal bool IsAboutNames { get; init; }
 
+    /// <summary>Whether a forced renewal failed and left no order to finish, so that no next try comes.</summary>
+    internal bool IsNotRetried { get; init; }
+
     /// <summary>Gives the message, and on a second line the remedy and the next try.</summary>
     public override string ToString()
     {
         var nextTry = RetryAt is { } time ? $"Next try: {Show(time)}." : null;
-        var secondLine = string.Join(' ', new[] { Remedy, nextTry }.OfType<string>());
+        var outlook = IsNotRetried ? "The certificate in use is not due, so only --force tries again." : nextTry;
+        var secondLine = string.Join(' ', new[] { Remedy, outlook }.OfType<string>());
         return $"{Message}\n  {secondLine}".TrimEnd();
     }
 

@@ -37,6 +37,12 @@ internal sealed record SiteNotes : VersionedRecord
     /// <summary>As <see cref="SiteError.IsAboutNames"/>.</summary>
     public bool AboutNames { get; init; }
 
+    /// <summary>When the last failure was, by the clock that also set its waits.</summary>
+    public DateTimeOffset? FailedAt { get; init; }
+
+    /// <summary>A forced renewal of this certificate was begun, so the journal may hold its order.</summary>
+    public bool Forced { get; init; }
+
     /// <summary>The end of our own back-off.</summary>
     public DateTimeOffset? RetryAt { get; init; }
 
@@ -98,10 +104,11 @@ internal sealed record SiteNotes : VersionedRecord
         };
     }
 
-    public SiteNotes WithFailure(SiteError error, string? failedType) =>
+    public SiteNotes WithFailure(SiteError error, string? failedType, DateTimeOffset now) =>
         this with
         {
             Failures = Failures + 1,
+            FailedAt = now,
             Error = error.Message,
             Remedy = error.Remedy,
             AboutNames = error.IsAboutNames,
@@ -114,6 +121,8 @@ internal sealed record SiteNotes : VersionedRecord
         this with
         {
             Failures = 0,
+            FailedAt = null,
+            Forced = false,
             Error = null,
             Remedy = null,
             AboutNames = false,

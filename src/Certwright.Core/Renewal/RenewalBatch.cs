@@ -1,6 +1,7 @@
 using Certwright.Configuration;
 using Certwright.Issuance;
 using Certwright.Sites;
+using Certwright.Storage;
 
 namespace Certwright.Renewal;
 
@@ -11,6 +12,8 @@ internal sealed class RenewalBatch(
     SiteDirectory siteDirectory,
     SiteJobs jobs,
     OrderSweeper sweeper,
+    ClockRepair clockRepair,
+    ServerClocks serverClocks,
     TimeProvider time
 )
 {
@@ -42,6 +45,12 @@ internal sealed class RenewalBatch(
     {
         options.ThrowIfReadOnly();
         await configSource.ReloadAsync(cancellationToken).ConfigureAwait(false);
+        await serverClocks.CompareAsync(cancellationToken).ConfigureAwait(false);
+        if (request.Query.DueBy is { } dueBy)
+        {
+            await clockRepair.RunAsync(dueBy, cancellationToken).ConfigureAwait(false);
+        }
+
         var sites = await siteDirectory
             .FindAsync(request.Query, cancellationToken)
             .ToListAsync(cancellationToken)

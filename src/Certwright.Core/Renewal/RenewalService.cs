@@ -5,6 +5,7 @@ using Certwright.Events;
 using Certwright.Issuance;
 using Certwright.Pacing;
 using Certwright.Sites;
+using Certwright.Storage;
 
 namespace Certwright.Renewal;
 
@@ -16,6 +17,8 @@ internal sealed class RenewalService(
     WorkQueue queue,
     Reindexer reindexer,
     OrderSweeper sweeper,
+    ClockRepair clockRepair,
+    ServerClocks serverClocks,
     EventBus events,
     TimeProvider time
 )
@@ -77,6 +80,7 @@ internal sealed class RenewalService(
         var defaults = (await configSource.GetAsync(stop).ConfigureAwait(false)).Defaults;
         var now = time.GetUtcNow();
         var hadJobs = !_running.IsEmpty;
+        await CheckClocksAsync(now, stop).ConfigureAwait(false);
 
         // Claim little more than the workers can start, so that other nodes get their share.
         var room = Math.Min(RenewalBatch.Window - _running.Count, (4 * defaults.Concurrency) - queue.Waiting);
@@ -103,6 +107,15 @@ internal sealed class RenewalService(
         LastRound = now;
     }
 
+    private async Task CheckClocksAsync(DateTimeOffset now, CancellationToken stop)
+    {
+        await serverClocks.CompareAsync(stop).ConfigureAwait(false);
+        if (clockRepair.IsDue)
+        {
+            await clockRepair.RunAsync(now, stop).ConfigureAwait(false);
+        }
+    }
+
     // A schedule that could not be saved may put a site later than the manager has it.
     private bool CanStart(Site site, DateTimeOffset now) =>
         (site.Schedule?.DueAt ?? now) <= now && !_running.ContainsKey(site.Subject);
@@ -110,7 +123,11 @@ internal sealed class RenewalService(
     // A quiet moment is best, but a large fleet never has one; and a slow plugin must not hold up the next round.
     private void SweepIfDue(DateTimeOffset now, CancellationToken stop)
     {
-        _sweepAt ??= now;
+        if (_sweepAt is null || _sweepAt > now + SweepEvery)
+        {
+            _sweepAt = now;
+        }
+
         var startBy = _running.IsEmpty ? _sweepAt : _sweepAt + SweepEvery;
         if (now >= startBy && _sweeping.IsCompleted)
         {

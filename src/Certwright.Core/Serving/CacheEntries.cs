@@ -13,6 +13,9 @@ internal sealed class CacheEntries(ChangeStamps stamps, SessionKeeper sessions, 
     private static readonly TimeSpan UnknownFor = TimeSpan.FromSeconds(10);
     private static readonly TimeSpan FailedFor = TimeSpan.FromSeconds(5);
 
+    // Visitors read the clock before they look, and NTP may put it back a little.
+    private static readonly TimeSpan ClockStep = TimeSpan.FromSeconds(5);
+
     private readonly TlsIdentityFactory _identities = new();
 
     // The latest entry of each site that has several names. Weak, so that it keeps no evicted certificate alive.
@@ -44,7 +47,7 @@ internal sealed class CacheEntries(ChangeStamps stamps, SessionKeeper sessions, 
             return false;
         }
 
-        var isFresh = Now < sibling.StaleAt && !stamps.OutdateCertificate(sibling);
+        var isFresh = Now >= sibling.MadeAt && Now < sibling.StaleAt && !stamps.OutdateCertificate(sibling);
         if (!isFresh || sibling.Certificate?.Identity is not { } identity || !identity.Covers(lookup.Name))
         {
             return false;
@@ -87,8 +90,13 @@ internal sealed class CacheEntries(ChangeStamps stamps, SessionKeeper sessions, 
         }
     }
 
-    private static CacheEntry Blank(NameLookup lookup, Site? site) =>
-        new(lookup.Stamp) { Site = site, Watch = ChangeStamps.WatchOf(lookup.Name, site) };
+    private CacheEntry Blank(NameLookup lookup, Site? site) =>
+        new(lookup.Stamp)
+        {
+            Site = site,
+            MadeAt = Now - ClockStep,
+            Watch = ChangeStamps.WatchOf(lookup.Name, site),
+        };
 
     private CacheEntry Lasting(CacheEntry entry, TimeSpan life) =>
         entry with

@@ -31,6 +31,9 @@ internal sealed record CacheEntry(long Stamp)
     /// <summary>The manager said that no site holds the name.</summary>
     public bool IsUnknown { get; init; }
 
+    /// <summary>An earlier time than this means that the clock was put back, so the others do not hold.</summary>
+    public DateTimeOffset MadeAt { get; init; }
+
     public DateTimeOffset StaleAt { get; init; }
 
     public DateTimeOffset OutdatedAt { get; init; }
@@ -39,7 +42,7 @@ internal sealed record CacheEntry(long Stamp)
 
     public Freshness FreshnessAt(DateTimeOffset now, ChangeStamps stamps)
     {
-        if (now >= OutdatedAt || stamps.Outdate(this))
+        if (now >= OutdatedAt || now < MadeAt || stamps.Outdate(this))
         {
             return Freshness.Outdated;
         }

@@ -9,6 +9,7 @@ namespace Certwright.Sites;
 internal sealed class SiteDirectory(
     ManagerProvider managers,
     StoreSchedules storeSchedules,
+    ReadOnlyConfig readOnlyConfig,
     EventBus events,
     TimeProvider time
 )
@@ -41,6 +42,10 @@ internal sealed class SiteDirectory(
                 Schedule = await storeSchedules.GetAsync(site.Subject, cancellationToken).ConfigureAwait(false),
             };
         }
+        else if (readOnlyConfig.Applies)
+        {
+            site = await readOnlyConfig.WithScheduleAsync(site, cancellationToken).ConfigureAwait(false);
+        }
 
         return WithUnsaved(site);
     }
@@ -58,7 +63,14 @@ internal sealed class SiteDirectory(
     {
         var manager = await managers.GetAsync(cancellationToken).ConfigureAwait(false);
         IAsyncEnumerable<Site> sites;
-        if (manager.Instance is ISiteFinder finder)
+        if (manager.Instance is ISiteFinder file && readOnlyConfig.Applies)
+        {
+            var wider = ReadOnlyConfig.ForManager(query);
+            var listed = manager.StreamAsync("find sites", token => file.FindAsync(wider, token), cancellationToken);
+            var found = await readOnlyConfig.FindAsync(listed, query, cancellationToken).ConfigureAwait(false);
+            sites = found.ToAsyncEnumerable();
+        }
+        else if (manager.Instance is ISiteFinder finder)
         {
             // A manager may predate a filter, and `renew --force` must not then reach every site.
             sites = manager
@@ -137,7 +149,7 @@ internal sealed class SiteDirectory(
 
         try
         {
-            if (await HasIndexAsync(cancellationToken).ConfigureAwait(false))
+            if (await HasIndexAsync(cancellationToken).ConfigureAwait(false) && !readOnlyConfig.Applies)
             {
                 var change = new SiteChange(site.Subject) { Schedule = schedule, Mode = SiteChangeMode.Update };
                 await SetAsync([change], cancellationToken).ConfigureAwait(false);
@@ -191,7 +203,15 @@ internal sealed class SiteDirectory(
     }
 
     private Site WithUnsaved(Site site) =>
-        _unsaved.TryGetValue(site.Subject, out var schedule) ? site with { Schedule = schedule } : site;
+        _unsaved.TryGetValue(site.Subject, out var schedule) && IsCredible(schedule)
+            ? site with
+            {
+                Schedule = schedule,
+            }
+            : site;
+
+    private bool IsCredible(SiteSchedule schedule) =>
+        !StoredTime.IsFromFuture(schedule.DueAt, StoredTime.LongestRest, time.GetUtcNow());
 
     /// <summary>
     /// Asks a manager that cannot list about each name that the query gives, else each that the store knows.
@@ -200,7 +220,7 @@ internal sealed class SiteDirectory(
     {
         var asked = query.Subject is { } subject ? [subject] : query.Names;
         var areFromStore = asked is null;
-        var names = asked ?? await storeSchedules.SubjectsAsync(query.DueBy, cancellationToken).ConfigureAwait(false);
+        var names = asked ?? await storeSchedules.SubjectsAsync(query, cancellationToken).ConfigureAwait(false);
         var sites = new ConcurrentDictionary<DomainName, Site>();
         var options = new ParallelOptions
         {

@@ -55,20 +55,21 @@ internal sealed class StoreSchedules(
         }
     }
 
+    /// <summary>Whether this process has looked for the subject's schedule.</summary>
+    public bool Knows(DomainName subject) => _due.ContainsKey(subject);
+
     /// <summary>
-    /// The subjects that have a schedule or a certificate; with <paramref name="dueBy"/>, those that may be due.
+    /// The subjects that have a schedule or a certificate, and may be due in the time that the query asks for.
     /// </summary>
-    public async Task<IReadOnlyList<DomainName>> SubjectsAsync(
-        DateTimeOffset? dueBy,
-        CancellationToken cancellationToken
-    )
+    public async Task<IReadOnlyList<DomainName>> SubjectsAsync(SiteQuery query, CancellationToken cancellationToken)
     {
+        var dueBy = query.DueBy;
         if (dueBy is null || _listed is not { } last || time.GetElapsedTime(last.At) > last.GoodFor)
         {
             await ListAsync(passOverDamage: dueBy is not null, cancellationToken).ConfigureAwait(false);
         }
 
-        return [.. _due.Where(p => !(p.Value > dueBy)).Select(p => p.Key)];
+        return [.. _due.Where(p => !(p.Value > dueBy || p.Value <= query.DueAfter)).Select(p => p.Key)];
     }
 
     private static RecordId IdOf(DomainName subject) => new(Collection, subject.Value);

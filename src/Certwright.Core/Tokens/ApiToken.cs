@@ -27,5 +27,9 @@ internal sealed record ApiToken : VersionedRecord
     public DateTimeOffset? ExpiresAt { get; init; }
 
     public bool IsGood(DateTimeOffset now) =>
-        (Operator ? Tenant is null : !string.IsNullOrEmpty(Tenant)) && !(ExpiresAt <= now);
+        (Operator ? Tenant is null : !string.IsNullOrEmpty(Tenant)) && !(ExpiresAt <= now) && !WouldOutliveItsTerm(now);
+
+    // A fast clock put its expiry off by as much as that clock was ahead.
+    private bool WouldOutliveItsTerm(DateTimeOffset now) =>
+        ExpiresAt is not null && StoredTime.IsFromFuture(CreatedAt, TimeSpan.FromDays(1), now);
 }

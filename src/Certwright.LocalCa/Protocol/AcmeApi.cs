@@ -52,6 +52,7 @@ internal sealed class AcmeApi
         }
 
         context.Response.Headers["Replay-Nonce"] = _nonces.Create();
+        context.Response.GetTypedHeaders().Date = _settings.Clock.GetUtcNow();
         if (context.Request.Path != "/directory")
         {
             context.Response.Headers.Link = $"<{urls["directory"]}>;rel=\"index\"";

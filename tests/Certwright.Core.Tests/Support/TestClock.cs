@@ -11,13 +11,17 @@ internal sealed class TestClock(DateTimeOffset? frozenAt = null) : TimeProvider
     /// <summary>Turns the time that a timer asks for into the time that it really takes.</summary>
     public Func<TimeSpan, TimeSpan> Wait { get; set; } = time => time;
 
+    /// <summary>How far the calendar is wrong. Unlike <see cref="Advance"/>, changing it lets no time pass.</summary>
+    public TimeSpan Error { get; set; }
+
     public DateTimeOffset Now => GetUtcNow();
 
     /// <summary>For <see cref="Wait"/>: however slow the machine, no job then steps aside or runs out of grace.</summary>
     public static TimeSpan NeverAfterFiveSeconds(TimeSpan time) =>
         time == TimeSpan.FromSeconds(5) ? TimeSpan.FromMinutes(1) : time;
 
-    public override DateTimeOffset GetUtcNow() => (frozenAt ?? base.GetUtcNow()).AddTicks(Interlocked.Read(ref _ahead));
+    public override DateTimeOffset GetUtcNow() =>
+        (frozenAt ?? base.GetUtcNow()).AddTicks(Interlocked.Read(ref _ahead)) + Error;
 
     public override long GetTimestamp() =>
         base.GetTimestamp() + (Interlocked.Read(ref _ahead) * (TimestampFrequency / TimeSpan.TicksPerSecond));

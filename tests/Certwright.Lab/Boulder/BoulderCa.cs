@@ -87,6 +87,7 @@ public sealed class BoulderCa : HttpMessageHandler
             }
         });
         reply.Headers.TryAddWithoutValidation("Replay-Nonce", "bm9uY2U");
+        reply.Headers.Date = _state.Now;
         return reply;
     }
 

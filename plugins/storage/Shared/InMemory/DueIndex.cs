@@ -19,7 +19,7 @@ internal sealed class DueIndex
         query is { DueBy: not null, Subject: null, Names: null, Tenant: null or "" };
 
     public IEnumerable<Site> Find(SiteQuery query) =>
-        _inOrder
+        From(query.DueAfter)
             .TakeWhile(site => site.Schedule is null || site.Schedule.DueAt <= query.DueBy)
             .Where(query.Matches)
             .Take(query.Limit ?? int.MaxValue);
@@ -43,4 +43,7 @@ internal sealed class DueIndex
         Nullable.Compare(a.Schedule?.DueAt, b.Schedule?.DueAt) is not 0 and var order
             ? order
             : string.CompareOrdinal(a.Subject.Value, b.Subject.Value);
+
+    private IEnumerable<Site> From(DateTimeOffset? dueAfter) =>
+        dueAfter is null ? _inOrder : _inOrder.Reverse().TakeWhile(site => site.Schedule?.DueAt > dueAfter).Reverse();
 }

@@ -37,6 +37,15 @@ internal abstract class SqlDatabase : IDisposable
     public virtual Task<T> HoldAsync<T>(Func<SqlSession, string?, Task<T>> work, CancellationToken cancellationToken) =>
         WriteAsync(Durability.Light, session => work(session, null), cancellationToken);
 
+    public async Task<DateTimeOffset> GetTimeAsync(CancellationToken cancellationToken)
+    {
+        var reading = ReadAsync(
+            session => session.FirstOrDefaultAsync<long>($"SELECT {Dialect.Now}"),
+            cancellationToken
+        );
+        return DateTimeOffset.FromUnixTimeMilliseconds(await reading.ConfigureAwait(false));
+    }
+
     /// <summary>A task that ends at the next hint of a change, or null where there are no hints.</summary>
     public virtual Task? NextChange() => null;
 

@@ -40,4 +40,11 @@ internal sealed record SqlDialect
     /// A statement that tells the planner of a large batch at once, where its choice of index depends on statistics.
     /// </summary>
     public string? Analyze { get; init; }
+
+    /// <summary>
+    /// Whether the lease or claim that ends at <paramref name="column"/> is over. So is one that outlasts the new one's
+    /// <c>@duration</c> by more than the longest that the engine takes: the clock was fast when it was written.
+    /// </summary>
+    public string IsOver(string column) =>
+        $"({column} <= {Now} OR {column} > {Now} + @duration + {2 * TimeSpan.MillisecondsPerHour})";
 }

@@ -16,7 +16,7 @@ internal static class SiteQueries
     public static string Claim(SqlDialect dialect) =>
         $"""
             WITH due AS MATERIALIZED (
-                SELECT subject FROM certwright_sites WHERE due_at <= @dueBy AND claimed_until <= {dialect.Now}
+                SELECT subject FROM certwright_sites WHERE due_at <= @dueBy AND {dialect.IsOver("claimed_until")}
                 ORDER BY due_at, subject LIMIT @limit {dialect.ForUpdate} {dialect.SkipLocked})
             UPDATE certwright_sites SET claimed_until = {dialect.Now} + @duration, claimed_by = @holder
             WHERE subject IN (SELECT subject FROM due) RETURNING {SiteRow.Columns}
@@ -39,6 +39,7 @@ internal static class SiteQueries
         Filter("subject = @subject", "subject", query.Subject?.Value);
         Filter("tenant = @tenant", "tenant", SqlText.Escape(query.Tenant));
         Filter("due_at <= @dueBy", "dueBy", query.DueBy?.ToUnixTimeMilliseconds());
+        Filter("due_at > @dueAfter", "dueAfter", query.DueAfter?.ToUnixTimeMilliseconds());
         Filter("subject > @after", "after", (byDueTime ? null : last?.Subject) ?? query.After?.Value);
         if (query.Names is { } names)
         {

@@ -35,6 +35,8 @@ internal abstract class SqlManager
         _writer = new SiteWriter(database, _changes);
     }
 
+    protected SqlDatabase Database => _database;
+
     public async Task<Site?> GetAsync(SiteLookup lookup, CancellationToken cancellationToken)
     {
         var names = new { name = lookup.Servername.Value, wildname = (lookup.Wildname ?? lookup.Servername).Value };

@@ -16,7 +16,7 @@ internal abstract partial class SqlStore : ILeaseStore
             VALUES (@digest, @lease, @owner, @holder, {Now} + @duration)
             ON CONFLICT (digest) DO UPDATE
             SET owner = excluded.owner, holder = excluded.holder, expires_at = {Now} + @duration
-            WHERE certwright_leases.owner = excluded.owner OR certwright_leases.expires_at <= {Now}
+            WHERE certwright_leases.owner = excluded.owner OR {database.Dialect.IsOver("certwright_leases.expires_at")}
             """;
         return database.HoldAsync(TakeAsync, cancellationToken);
 

@@ -15,6 +15,8 @@ internal abstract partial class SqlStore(SqlDatabase database, ILogger logger)
 {
     private readonly ChangeLog _changes = new(database, "certificates", logger);
 
+    protected SqlDatabase Database => database;
+
     public async Task<StoredAccount?> GetAccountAsync(AccountId id, CancellationToken cancellationToken)
     {
         var rows = await QueryAsync<(string Key, string? Url, string? NextKey, string? Notes)>(

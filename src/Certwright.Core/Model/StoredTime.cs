@@ -1,0 +1,23 @@
+namespace Certwright;
+
+/// <summary>
+/// A stored time was written by some node's clock, which may have been wrong. None is believed when it lies further
+/// ahead than the longest wait that could have been set.
+/// </summary>
+internal static class StoredTime
+{
+    /// <summary>No schedule is due later than this, so every site is looked at daily.</summary>
+    public static readonly TimeSpan LongestRest = TimeSpan.FromDays(1);
+
+    // Clocks that are only a little apart must not undo each other's waits.
+    private static readonly TimeSpan Slack = TimeSpan.FromHours(1);
+
+    /// <param name="time">The end of a wait, or the time of something that has happened.</param>
+    /// <param name="longestWait">Zero for something that has happened.</param>
+    /// <param name="now">The time.</param>
+    public static bool IsFromFuture(DateTimeOffset? time, TimeSpan longestWait, DateTimeOffset now) =>
+        time > Horizon(longestWait, now);
+
+    /// <summary>The latest time that is believed.</summary>
+    public static DateTimeOffset Horizon(TimeSpan longestWait, DateTimeOffset now) => now + longestWait + Slack;
+}
