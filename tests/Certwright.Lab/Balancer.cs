@@ -1,10 +1,10 @@
 using System.Net;
 using System.Net.Sockets;
 
-namespace Certwright.EndToEnd.Tests.Cluster;
+namespace Certwright.Lab;
 
 /// <summary>Hands each TCP connection to the next node in turn, passing over those that do not listen.</summary>
-internal sealed class Balancer : IDisposable
+public sealed class Balancer : IDisposable
 {
     private readonly TcpListener _listener;
     private readonly int[] _ports;
