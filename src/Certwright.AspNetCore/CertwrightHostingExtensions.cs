@@ -36,11 +36,24 @@ public static class CertwrightHostingExtensions
     /// <exception cref="InvalidOperationException"><c>AddCertwright()</c> was not called.</exception>
     public static ListenOptions UseCertwright(this ListenOptions listenOptions)
     {
-        var listeners = listenOptions.ApplicationServices.GetService<Listeners>()
-            ?? throw new InvalidOperationException(
-                "Call builder.Services.AddCertwright() before using Certwright on an endpoint."
-            );
-        listeners.Secure(listenOptions);
+        ListenersOf(listenOptions).Secure(listenOptions);
         return listenOptions;
     }
+
+    /// <summary>
+    /// Makes one of the host's plain endpoints read a PROXY header from the networks in <c>listen.proxyProtocol</c>.
+    /// Endpoints that use Certwright do so already.
+    /// </summary>
+    /// <exception cref="InvalidOperationException"><c>AddCertwright()</c> was not called.</exception>
+    public static ListenOptions UseCertwrightProxyProtocol(this ListenOptions listenOptions)
+    {
+        ListenersOf(listenOptions).ReadProxyHeaders(listenOptions);
+        return listenOptions;
+    }
+
+    private static Listeners ListenersOf(ListenOptions endpoint) =>
+        endpoint.ApplicationServices.GetService<Listeners>()
+        ?? throw new InvalidOperationException(
+            "Call builder.Services.AddCertwright() before using Certwright on an endpoint."
+        );
 }

@@ -1,5 +1,6 @@
 using System.Net;
 using Certwright.AspNetCore.Http;
+using Certwright.AspNetCore.ProxyProtocol;
 using Certwright.AspNetCore.Tls;
 using Microsoft.AspNetCore.Hosting.Server;
 using Microsoft.AspNetCore.Hosting.Server.Features;
@@ -15,12 +16,8 @@ internal sealed class Listeners(IServiceProvider services) : IHostedLifecycleSer
 {
     private readonly TaskCompletionSource _listening = new(TaskCreationOptions.RunContinuationsAsynchronously);
     private readonly List<ListenOptions> _secure = [];
+    private readonly List<ListenOptions> _behindBalancer = [];
     private ListenOptions? _plain;
-
-    /// <summary>
-    /// Whether any endpoint uses Certwright. Kestrel's options are read before the pipeline is built.
-    /// </summary>
-    public bool InUse => _secure.Count > 0;
 
     private CertwrightEngine Engine => field ??= services.GetRequiredService<CertwrightEngine>();
 
@@ -32,9 +29,10 @@ internal sealed class Listeners(IServiceProvider services) : IHostedLifecycleSer
         }
 
         var listen = Engine.Config.Latest.Listen;
-        Listen(kestrel, EndpointOf("http", listen.Http, Engine.Config.Context.HttpEndpoint), endpoint =>
+        Listen(kestrel, listen.Http ?? Engine.Config.Context.HttpEndpoint, endpoint =>
         {
             _plain = endpoint;
+            ReadProxyHeaders(endpoint);
             endpoint.Use(next =>
                 connection =>
                 {
@@ -43,7 +41,7 @@ internal sealed class Listeners(IServiceProvider services) : IHostedLifecycleSer
                 }
             );
         });
-        Listen(kestrel, EndpointOf("https", listen.Https, Engine.Config.Context.HttpsEndpoint), Secure);
+        Listen(kestrel, listen.Https ?? Engine.Config.Context.HttpsEndpoint, Secure);
     }
 
     public void Secure(ListenOptions endpoint)
@@ -57,6 +55,7 @@ internal sealed class Listeners(IServiceProvider services) : IHostedLifecycleSer
         Engine.Endpoints.HostAnswersChallenges = true;
         selector.HoldOrdersUntil(_listening.Task);
         _secure.Add(endpoint);
+        ReadProxyHeaders(endpoint);
         new TlsEndpoint(
             selector,
             new(Engine.ChallengeBoard, Engine.Time),
@@ -64,15 +63,27 @@ internal sealed class Listeners(IServiceProvider services) : IHostedLifecycleSer
         ).AttachTo(endpoint);
     }
 
+    public void ReadProxyHeaders(ListenOptions endpoint)
+    {
+        if (endpoint.IPEndPoint is not null && !_behindBalancer.Contains(endpoint))
+        {
+            _behindBalancer.Add(endpoint);
+            endpoint.Use(next => new ProxyProtocolMiddleware(next, Engine).OnConnectionAsync);
+        }
+    }
+
     // This runs before ApplicationStarted, which is what the renewal service waits for.
     public Task StartedAsync(CancellationToken cancellationToken)
     {
-        if (InUse)
+        if (_secure.Count > 0)
         {
             Engine.Endpoints.Bindings = new(
                 _plain?.IPEndPoint ?? Best(HostsPlainEndpoints(), Engine.Endpoints.Http),
                 Best([.. _secure.Select(endpoint => endpoint.IPEndPoint).OfType<IPEndPoint>()], Engine.Endpoints.Https)
-            );
+            )
+            {
+                ProxyPorts = [.. _behindBalancer.Select(endpoint => endpoint.IPEndPoint!.Port)],
+            };
             _listening.TrySetResult();
         }
 
@@ -104,16 +115,6 @@ internal sealed class Listeners(IServiceProvider services) : IHostedLifecycleSer
             kestrel.Listen(endpoint, configure);
         }
     }
-
-    // An address alone means the usual port; only a port written as 0 means any free one.
-    private IPEndPoint EndpointOf(string key, IPEndPoint? configured, IPEndPoint usual) =>
-        configured is { Port: 0 }
-        && Engine.Config.Latest.Root["listen"]?[key]?.ToString().Trim() is { } text
-        && text != "0"
-        && !text.EndsWith(":0", StringComparison.Ordinal)
-        && !text.EndsWith('}')
-            ? new(configured.Address, usual.Port)
-            : configured ?? usual;
 
     private List<IPEndPoint> HostsPlainEndpoints() =>
         [

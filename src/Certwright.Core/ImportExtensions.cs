@@ -1,5 +1,6 @@
 using Certwright.Import;
 using Certwright.Import.Certbot;
+using Certwright.Import.LettuceEncrypt;
 using Certwright.Import.Lists;
 
 namespace Certwright;
@@ -21,6 +22,18 @@ public static class ImportExtensions
         ImportOptions? options = null,
         CancellationToken cancellationToken = default
     ) => engine.ImportAsync(context => CertbotReader.Read(directory, context), options, cancellationToken);
+
+    /// <summary>
+    /// Imports LettuceEncrypt's account and certificates from the folder that it kept them in. It stored no issuers, so
+    /// those that this machine lacks are downloaded from the address in the certificate.
+    /// </summary>
+    /// <exception cref="ConfigException">The folder is not LettuceEncrypt's, or the config is wrong.</exception>
+    public static Task<IReadOnlyList<ImportResult>> ImportLettuceEncryptAsync(
+        this CertwrightEngine engine,
+        string directory,
+        ImportOptions? options = null,
+        CancellationToken cancellationToken = default
+    ) => engine.Create<LettuceImport>(options ?? new()).RunAsync(directory, cancellationToken);
 
     /// <summary>
     /// Imports the certificates of a file, or of a folder and those in it, each with its key and issuers from any of

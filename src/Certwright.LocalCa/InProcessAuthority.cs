@@ -15,8 +15,8 @@ internal sealed class InProcessAuthority : ILocalAuthority
         {
             DataDirectory = start.DataDirectory,
             Listen = new IPEndPoint(IPAddress.Loopback, 0),
-            HttpRoute = () => RouteTo(start.HttpEndpoint()),
-            TlsRoute = () => RouteTo(start.TlsEndpoint()),
+            HttpRoute = () => RouteTo(start.HttpEndpoint(), start),
+            TlsRoute = () => RouteTo(start.TlsEndpoint(), start),
             DnsResolvers = start.DnsResolvers,
             Clock = start.TimeProvider,
         };
@@ -26,6 +26,6 @@ internal sealed class InProcessAuthority : ILocalAuthority
 
     public ValueTask DisposeAsync() => _host?.DisposeAsync() ?? default;
 
-    private static ValidationRoute RouteTo(IPEndPoint endpoint) =>
-        new(endpoint.Port, [Addresses.Reachable(endpoint.Address)]);
+    private static ValidationRoute RouteTo(IPEndPoint endpoint, LocalAuthorityStart start) =>
+        new(endpoint.Port, [Addresses.Reachable(endpoint.Address)]) { Introduce = start.Introduce };
 }

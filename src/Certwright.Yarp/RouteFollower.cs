@@ -6,8 +6,11 @@ using Yarp.ReverseProxy.Configuration;
 namespace Certwright.Yarp;
 
 /// <summary>Declares the sites anew each time that YARP has put routes in force. Routes that it refused change nothing.</summary>
-internal sealed partial class RouteFollower(IServiceProvider services, CertwrightEngine engine, ILogger<RouteFollower> logger)
-    : IConfigChangeListener
+internal sealed partial class RouteFollower(
+    IServiceProvider services,
+    CertwrightEngine engine,
+    ILogger<RouteFollower> logger
+) : IConfigChangeListener
 {
     private const string Source = "YARP's routes";
 

@@ -1,4 +1,6 @@
 using Certwright;
+using Certwright.Configuration;
+using Microsoft.Extensions.Configuration;
 using Microsoft.Extensions.DependencyInjection.Extensions;
 using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Options;
@@ -22,7 +24,8 @@ public static class CertwrightServiceCollectionExtensions
         {
             var options = provider.GetRequiredService<IOptions<CertwrightOptions>>().Value;
             options.WorkingDirectory ??= provider.GetService<IHostEnvironment>()?.ContentRootPath;
-            DefaultPlugins.AddTo(options);
+            options.HostRegistrations = services;
+            SingleFilePlugins.AddTo(options);
             return new CertwrightEngine(options, provider);
         });
         services.TryAddSingleton(provider => new CertificateSelector(
@@ -40,4 +43,31 @@ public static class CertwrightServiceCollectionExtensions
 
         return services.AddHostedService<BackgroundWork>();
     }
+
+    /// <summary>
+    /// As <see cref="AddCertwright(IServiceCollection, Action{CertwrightOptions})"/>, with settings from the host's
+    /// configuration, whose reloads are followed. They win over config.json, and options set in code win over them.
+    /// </summary>
+    /// <param name="services">The host's services.</param>
+    /// <param name="configuration">A section with the shape of config.json, and <c>Manager</c>.</param>
+    public static IServiceCollection AddCertwright(this IServiceCollection services, IConfiguration configuration)
+    {
+        var section = new SectionReader(configuration);
+
+        // First, so that code wins whichever line comes first.
+        var serving = new ConfigureOptions<ServingOptions>(options =>
+            section.Read().ReadNow<ServingSection>("serving")?.ApplyTo(options)
+        );
+        services.Insert(0, ServiceDescriptor.Singleton<IConfigureOptions<ServingOptions>>(serving));
+        return services.AddCertwright(options => options.Section = section.Read);
+    }
+
+    /// <summary>
+    /// As <see cref="AddCertwright(IServiceCollection, IConfiguration)"/>, and sets options in code too.
+    /// </summary>
+    public static IServiceCollection AddCertwright(
+        this IServiceCollection services,
+        IConfiguration configuration,
+        Action<CertwrightOptions> configure
+    ) => services.AddCertwright(configuration).AddCertwright(configure);
 }

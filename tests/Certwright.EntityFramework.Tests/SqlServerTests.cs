@@ -30,13 +30,16 @@ public sealed class SqlServerTests(Servers servers) : IDisposable
     {
         var keys = _context
             .Model.GetEntityTypes()
-            .SelectMany(table => table.GetIndexes().Select(index => index.Properties).Append(table.FindPrimaryKey().Properties));
+            .SelectMany(table =>
+                table.GetIndexes().Select(index => index.Properties).Append(table.FindPrimaryKey().Properties)
+            );
 
         Assert.All(keys, key => Assert.InRange(key.Sum(BytesOf), 1, 900));
 
         static long BytesOf(IProperty column) =>
-            column.ClrType != typeof(string) ? 8
-            : (column.GetMaxLength() ?? int.MaxValue) * (column.IsUnicode() == false ? 1L : 2L);
+            column.ClrType != typeof(string)
+                ? 8
+                : (column.GetMaxLength() ?? int.MaxValue) * (column.IsUnicode() == false ? 1L : 2L);
     }
 
     [Fact]

@@ -25,18 +25,29 @@ public sealed record ConfigProblem(ConfigLocation Location, string Message)
 /// </param>
 public sealed record ConfigLocation(string Source, string Path)
 {
+    /// <summary>
+    /// The source of a host's own configuration, whose paths are keys such as <c>Certwright:Sites:3</c>.
+    /// </summary>
+    internal const string HostConfiguration = "configuration";
+
     /// <summary>The place of a key inside this one.</summary>
-    public ConfigLocation At(string key) =>
-        this with
+    public ConfigLocation At(string key)
+    {
+        if (Source == HostConfiguration)
         {
-            Path =
-                key.Length > 0 && key.All(c => char.IsAsciiLetterOrDigit(c) || c is '-' or '_')
-                    ? $"{Path}.{key}"
-                    : $"{Path}[{NameSyntax.Quote(key)}]",
-        };
+            return this with { Path = Path.Length == 0 ? key : $"{Path}:{key}" };
+        }
+
+        var isPlain = key.Length > 0 && key.All(c => char.IsAsciiLetterOrDigit(c) || c is '-' or '_');
+        return this with { Path = isPlain ? $"{Path}.{key}" : $"{Path}[{NameSyntax.Quote(key)}]" };
+    }
 
     /// <summary>The place of an item inside this one.</summary>
-    public ConfigLocation At(int index) => this with { Path = $"{Path}[{index}]" };
+    public ConfigLocation At(int index) =>
+        this with
+        {
+            Path = Source == HostConfiguration ? $"{Path}:{index}" : $"{Path}[{index}]",
+        };
 
     /// <summary>Gives the source and the path.</summary>
     public override string ToString() => $"{Source}: {Path}";

@@ -1,4 +1,5 @@
 using System.Net;
+using System.Net.Sockets;
 
 namespace Certwright;
 
@@ -29,4 +30,8 @@ internal sealed record LocalAuthorityStart(
     Func<IPEndPoint> TlsEndpoint,
     Func<IReadOnlyList<IPEndPoint>> DnsResolvers,
     TimeProvider TimeProvider
-);
+)
+{
+    /// <summary>Sends what the host's listener demands at the start of a connection, such as a PROXY header.</summary>
+    public Func<Socket, CancellationToken, Task>? Introduce { get; init; }
+}

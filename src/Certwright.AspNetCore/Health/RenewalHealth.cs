@@ -101,6 +101,12 @@ internal sealed class RenewalHealth(CertwrightEngine engine) : IHealthCheck, IHo
             );
         }
 
+        if (sample.WriteFailure is { } failure)
+        {
+            var cause = _reporter.Explain(failure).Message;
+            return HealthCheckResult.Degraded($"No certificate can be issued or renewed. {cause}", data: data);
+        }
+
         if (sample.Failing == 0)
         {
             return HealthCheckResult.Healthy("No site is failing.", data);

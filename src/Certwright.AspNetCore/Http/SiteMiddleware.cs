@@ -13,32 +13,36 @@ internal sealed class SiteMiddleware(
     RequestDelegate next,
     CertwrightEngine engine,
     CertificateSelector selector,
+    ForwardedVisits visits,
     IOptions<ServingOptions> options
 )
 {
     private readonly bool _redirects = options.Value.RedirectToHttps;
+    private readonly PathString[] _exempt =
+    [
+        .. options.Value.ExemptPaths.Select(path => new PathString($"/{path.Trim('/')}")),
+    ];
 
     public Task InvokeAsync(HttpContext context) =>
         context.Features.Get<Arrival>() is { } arrival ? ServeAsync(context, arrival) : next(context);
-
-    // Request.Host would turn A-labels into Unicode, and throws on one that is not valid.
-    private static HostString HostOf(HttpRequest request) => new(request.Headers.Host.ToString());
 
     private static bool IsSameName(string host, string? servername) =>
         host.AsSpan().TrimEnd('.').Equals(servername.AsSpan().TrimEnd('.'), StringComparison.OrdinalIgnoreCase);
 
     private async Task ServeAsync(HttpContext context, Arrival arrival)
     {
-        var host = HostOf(context.Request);
+        var (host, isHttps) = visits.Of(context);
         var entry = await selector.FindSiteAsync(host.Host, CancellationToken.None).ConfigureAwait(false);
         var site = entry.Site;
-        if (arrival.Certificate is null && _redirects)
+        if (arrival.Certificate is null && _redirects && !isHttps && !IsExempt(context.Request.Path))
         {
             Redirect(context, host, entry);
             return;
         }
 
-        if (arrival is { Certificate.Site: var shown, Servername: { } servername })
+        // A trusted proxy's connection carries every tenant's requests, whatever name it was opened for.
+        var isHostForwarded = host != Visit.Of(context.Request).Host;
+        if (arrival is { Certificate.Site: var shown, Servername: { } servername } && !isHostForwarded)
         {
             var own = IsSameName(host.Host, servername);
             if (own ? entry.IsUnknown : site is not null && site.Tenant != shown.Tenant)
@@ -54,6 +58,9 @@ internal sealed class SiteMiddleware(
         context.Features.Set(site);
         await next(context).ConfigureAwait(false);
     }
+
+    private bool IsExempt(PathString path) =>
+        Array.Exists(_exempt, exempt => path.StartsWithSegments(exempt, StringComparison.OrdinalIgnoreCase));
 
     // Only to a name that the manager knows, so that no Host header can send a visitor elsewhere.
     private void Redirect(HttpContext context, HostString host, CacheEntry entry)

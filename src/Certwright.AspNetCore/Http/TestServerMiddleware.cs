@@ -15,7 +15,9 @@ internal sealed class TestServerMiddleware(RequestDelegate next, CertwrightEngin
     {
         try
         {
-            return await engine.Sites.GetAsync(visits.Of(context).Host.Host, context.RequestAborted).ConfigureAwait(false);
+            return await engine
+                .Sites.GetAsync(visits.Of(context).Host.Host, context.RequestAborted)
+                .ConfigureAwait(false);
         }
         catch (CertwrightException e)
         {

@@ -13,19 +13,27 @@ internal readonly record struct Visit(HostString Host, bool IsHttps)
     public static Visit Of(HttpRequest request) => new(new(request.Headers.Host.ToString()), request.IsHttps);
 }
 
-/// <summary>Reads forwarded headers by the host's own <see cref="ForwardedHeadersOptions"/>, ahead of its middleware.</summary>
+/// <summary>
+/// Reads forwarded headers by the host's own <see cref="ForwardedHeadersOptions"/>, ahead of its middleware.
+/// </summary>
 internal sealed class ForwardedVisits(IOptions<ForwardedHeadersOptions> options)
 {
     private readonly ForwardedHeadersOptions _options = options.Value;
-    private readonly ForwardedHeadersMiddleware _rules = new(_ => Task.CompletedTask, NullLoggerFactory.Instance, options);
-
-    public bool AreConfigured => _options.ForwardedHeaders != ForwardedHeaders.None;
+    private readonly ForwardedHeadersMiddleware _rules = new(
+        _ => Task.CompletedTask,
+        NullLoggerFactory.Instance,
+        options
+    );
 
     public Visit Of(HttpContext context)
     {
         var headers = context.Request.Headers;
-        var isForwarded = AreConfigured
-            && (headers.ContainsKey(_options.ForwardedProtoHeaderName) || headers.ContainsKey(_options.ForwardedHostHeaderName));
+        var isForwarded =
+            _options.ForwardedHeaders != ForwardedHeaders.None
+            && (
+                headers.ContainsKey(_options.ForwardedProtoHeaderName)
+                || headers.ContainsKey(_options.ForwardedHostHeaderName)
+            );
         if (!isForwarded)
         {
             return Visit.Of(context.Request);

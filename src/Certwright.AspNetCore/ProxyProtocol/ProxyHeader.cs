@@ -30,9 +30,10 @@ internal sealed record ProxyHeader(IPEndPoint Source, IPEndPoint Destination)
 
         // A dual-stack socket shows IPv4 addresses in IPv6 form, and a header has one family for both.
         var (from, to) = (client.Address.MapToIPv6(), server.Address.MapToIPv6());
-        var header = from.IsIPv4MappedToIPv6 && to.IsIPv4MappedToIPv6
-            ? new ProxyHeader(new(from.MapToIPv4(), client.Port), new(to.MapToIPv4(), server.Port))
-            : new ProxyHeader(new(WithoutZone(from), client.Port), new(WithoutZone(to), server.Port));
+        var header =
+            from.IsIPv4MappedToIPv6 && to.IsIPv4MappedToIPv6
+                ? new ProxyHeader(new(from.MapToIPv4(), client.Port), new(to.MapToIPv4(), server.Port))
+                : new ProxyHeader(new(WithoutZone(from), client.Port), new(WithoutZone(to), server.Port));
         return version == 1 ? header.ToText() : header.ToBinary();
     }
 

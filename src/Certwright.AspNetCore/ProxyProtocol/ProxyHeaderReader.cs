@@ -109,7 +109,8 @@ internal static class ProxyHeaderReader
         var (command, transport) = (bytes[12], bytes[13]);
         var length = FixedBinaryLength + BinaryPrimitives.ReadUInt16BigEndian(bytes[14..]);
         var isKnownTransport = transport >> 4 <= 3 && (transport & 0xF) <= 2;
-        var isKnown = command == ProxyHeader.Version2Local || (command == ProxyHeader.Version2Proxy && isKnownTransport);
+        var isKnown =
+            command == ProxyHeader.Version2Local || (command == ProxyHeader.Version2Proxy && isKnownTransport);
         if (!isKnown || length > MaxLength)
         {
             return new ProxyReading.Invalid();
@@ -120,7 +121,10 @@ internal static class ProxyHeaderReader
             return new ProxyReading.Incomplete();
         }
 
-        if (command == ProxyHeader.Version2Local || transport is not (ProxyHeader.TcpOverIPv4 or ProxyHeader.TcpOverIPv6))
+        if (
+            command == ProxyHeader.Version2Local
+            || transport is not (ProxyHeader.TcpOverIPv4 or ProxyHeader.TcpOverIPv6)
+        )
         {
             return new ProxyReading.Local(length);
         }
@@ -134,7 +138,10 @@ internal static class ProxyHeaderReader
 
         var ports = ends[(2 * size)..];
         var source = new IPEndPoint(new IPAddress(ends[..size]), BinaryPrimitives.ReadUInt16BigEndian(ports));
-        var destination = new IPEndPoint(new IPAddress(ends.Slice(size, size)), BinaryPrimitives.ReadUInt16BigEndian(ports[2..]));
+        var destination = new IPEndPoint(
+            new IPAddress(ends.Slice(size, size)),
+            BinaryPrimitives.ReadUInt16BigEndian(ports[2..])
+        );
         return new ProxyReading.Proxied(length, new(source, destination));
     }
 }

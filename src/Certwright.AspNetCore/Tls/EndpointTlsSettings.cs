@@ -34,6 +34,8 @@ internal static class EndpointTlsSettings
 
         var address = BindingAddress.Parse(url);
         var isOtherAddress = System.Net.IPAddress.TryParse(address.Host, out var ip) && !ip.Equals(bound.Address);
-        return address.Scheme.Equals("https", StringComparison.OrdinalIgnoreCase) && address.Port == bound.Port && !isOtherAddress;
+        return address.Scheme.Equals("https", StringComparison.OrdinalIgnoreCase)
+            && address.Port == bound.Port
+            && !isOtherAddress;
     }
 }

@@ -26,6 +26,7 @@ internal sealed class TlsEndpoint(CertificateSelector selector, AlpnResponder re
         endpoint.Use(next => connection => OnConnectionAsync(connection, next));
         endpoint.UseHttps(https =>
         {
+            EndpointTlsSettings.Apply(endpoint, https);
             var hosts = https.OnAuthenticate;
             _timeout = https.HandshakeTimeout == TimeSpan.MaxValue ? Timeout.InfiniteTimeSpan : https.HandshakeTimeout;
 

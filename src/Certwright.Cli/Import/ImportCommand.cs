@@ -23,7 +23,7 @@ internal sealed class ImportCommand : CliCommand
         Add(_source = new(argument) { Description = "What to read. It is never changed." });
         Add(_dryRun);
         Add(_tenant);
-        _password = name == "pem" ? SecretFlags.Password(this) : null;
+        _password = name is "pem" or "lettuceencrypt" ? SecretFlags.Password(this) : null;
     }
 
     private delegate Task<IReadOnlyList<ImportResult>> Importer(
@@ -42,6 +42,13 @@ internal sealed class ImportCommand : CliCommand
                 "Bring certbot's accounts, certificates and settings.",
                 "/etc/letsencrypt",
                 ImportExtensions.ImportCertbotAsync
+            ),
+            new ImportCommand(
+                "lettuceencrypt",
+                "DIR",
+                "Bring LettuceEncrypt's account and certificates.",
+                "/var/lib/shop/lettuce",
+                ImportExtensions.ImportLettuceEncryptAsync
             ),
             new ImportCommand(
                 "pem",

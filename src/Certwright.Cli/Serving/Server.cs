@@ -42,15 +42,23 @@ internal static partial class Server
             await app.WaitForShutdownAsync(stop);
         }
 
-        return stop.IsCancellationRequested ? ExitCode.Done : ExitCode.Failed;
+        return stop.IsCancellationRequested || WindowsService.IsRunning ? ExitCode.Done : ExitCode.Failed;
     }
 
     // The empty builder reads no appsettings.json or ASPNETCORE_ variable, so config.json alone decides.
     private static WebApplication Build(Session session, ServerLog log, PortTrouble ports)
     {
         var builder = WebApplication.CreateEmptyBuilder(new() { ContentRootPath = Environment.CurrentDirectory });
-        builder.Services.AddSingleton<ILoggerFactory>(log);
-        builder.Services.AddSingleton<IHostLifetime, NoSignalsLifetime>();
+        if (WindowsService.IsRunning)
+        {
+            WindowsService.AddTo(builder.Services);
+        }
+        else
+        {
+            builder.Services.AddSingleton<ILoggerFactory>(log);
+            builder.Services.AddSingleton<IHostLifetime, NoSignalsLifetime>();
+        }
+
         builder.Services.Configure<HostOptions>(host => host.ShutdownTimeout = Grace);
         builder.Services.AddCertwright(session.Configure).AddGateway();
         builder

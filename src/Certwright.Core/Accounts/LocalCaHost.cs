@@ -60,7 +60,10 @@ internal sealed class LocalCaHost(
             () => Reachable(endpoints.Https),
             () => configSource.Latest.Defaults.DnsResolvers,
             time
-        );
+        )
+        {
+            Introduce = endpoints.IntroduceAsync,
+        };
         var endpoint = await _server.StartAsync(start, lifetime.Stopping).ConfigureAwait(false);
         return new SocketsHttpHandler
         {

@@ -36,7 +36,7 @@ internal static class EngineContainer
     {
         var services = new ServiceCollection();
         AddFoundation(services, options, host);
-        AddPluginsAndStorage(services, host);
+        AddPluginsAndStorage(services);
         AddState(services);
         AddIssuance(services);
         AddTriggers(services);
@@ -47,7 +47,9 @@ internal static class EngineContainer
 
     private static void AddFoundation(ServiceCollection services, CertwrightOptions options, IServiceProvider? host)
     {
+        options.Section().ApplyTo(options);
         var paths = ConfigPaths.Find(options);
+        services.AddSingleton(new HostServices(host, options));
         services.AddSingleton(options);
         services.AddSingleton(paths);
         services.AddSingleton(new PluginContext { ConfigDirectory = paths.Directory });
@@ -61,7 +63,7 @@ internal static class EngineContainer
         services.AddSingleton<IHostEndpoints, HostEndpoints>();
     }
 
-    private static void AddPluginsAndStorage(ServiceCollection services, IServiceProvider? host)
+    private static void AddPluginsAndStorage(ServiceCollection services)
     {
         services.AddSingleton<EventBus>();
         services.AddSingleton<ChangeNotifier>();
@@ -70,7 +72,7 @@ internal static class EngineContainer
 
         services.AddSingleton<HttpClients>();
         services.AddSingleton<PluginCatalog>();
-        services.AddSingleton(parts => CreatePluginServices(parts, host));
+        services.AddSingleton(CreatePluginServices);
         services.AddSingleton<PluginHost>();
         services.AddSingleton(parts => parts.GetRequiredService<PluginHost>().Guard);
         services.AddSingleton<ConfigValidator>();
@@ -87,6 +89,7 @@ internal static class EngineContainer
         services.AddWithInterface<ConfigSource, IConfigSource>();
         services.AddSingleton<StoreSchedules>();
         services.AddSingleton<ReadOnlyConfig>();
+        services.AddSingleton<DeclaredSites>();
         services.AddSingleton<SiteDirectory>();
         services.AddSingleton<SiteEditor>();
         services.AddSingleton<DefaultsEditor>();
@@ -189,14 +192,14 @@ internal static class EngineContainer
     }
 
     // The endpoints and the board need the config, which needs the manager plugin. So a plugin gets them on demand.
-    private static PluginServices CreatePluginServices(IServiceProvider parts, IServiceProvider? host) =>
+    private static PluginServices CreatePluginServices(IServiceProvider parts) =>
         new(
             () => parts.GetRequiredService<IHostEndpoints>().ToPluginContext(),
             parts.GetRequiredService<TimeProvider>(),
             parts.GetRequiredService<ILoggerFactory>(),
             parts.GetRequiredService<HttpClients>().Create,
             parts.GetRequiredService<IProofBoard>,
-            host
+            parts.GetRequiredService<HostServices>()
         );
 
     private static KeySealer CreateKeySealer(IServiceProvider parts)
@@ -217,6 +220,7 @@ internal static class EngineContainer
             parts.GetRequiredService<SiteDirectory>(),
             parts.GetRequiredService<SiteEditor>(),
             parts.GetRequiredService<DefaultsEditor>(),
+            parts.GetRequiredService<DeclaredSites>(),
             parts.GetRequiredService<ChangeNotifier>()
         );
 }

@@ -68,7 +68,8 @@ public sealed partial class CertwrightOptions
 
     private static JsonObject ModuleOf(string module, object? options)
     {
-        var json = JsonSerializer.SerializeToNode(options ?? new JsonObject(), JsonSerializerOptions.Web) as JsonObject
+        var json =
+            JsonSerializer.SerializeToNode(options ?? new JsonObject(), JsonSerializerOptions.Web) as JsonObject
             ?? throw new ArgumentException("The options must be an object with properties.", nameof(options));
         json["module"] = module;
         return json;

@@ -1,12 +1,18 @@
 using System.Text.Json.Nodes;
+using Certwright.Configuration;
+using Microsoft.Extensions.DependencyInjection;
 
 namespace Certwright;
 
 /// <summary>
 /// How a host sets up the engine. Everything about certificates is JSON, in config.json or <see cref="Defaults"/>.
 /// </summary>
-public sealed class CertwrightOptions
+public sealed partial class CertwrightOptions
 {
+    private static readonly HostSection NoSection = HostSection.Empty;
+
+    private bool _readOnly;
+
     /// <summary>
     /// The folder that holds config.json. The default is the one that <c>.greenlockrc</c> names, else
     /// <c>./greenlock.d</c>.
@@ -34,14 +40,26 @@ public sealed class CertwrightOptions
     /// </summary>
     public Func<SiteLookup, CancellationToken, Task<Site?>>? FindSite { get; set; }
 
+    /// <summary>
+    /// As <see cref="FindSite"/>, with the services of a scope that lasts for the call, such as a <c>DbContext</c>.
+    /// It is used when both are set. The default is none.
+    /// </summary>
+    public Func<IServiceProvider, SiteLookup, CancellationToken, Task<Site?>>? FindSiteInScope { get; set; }
+
     /// <summary>Whether to serve what is in the store and never order. The default is false.</summary>
-    public bool ReadOnly { get; set; }
+    public bool ReadOnly
+    {
+        get => IsUnderTestServer || _readOnly;
+        set => _readOnly = value;
+    }
 
     /// <summary>
     /// Carries the requests to CAs, plugins' APIs and webhooks; it then decides about proxies and trust, in place of
     /// <c>caBundle</c>. The engine does not dispose it. The default uses the system's proxy and roots.
     /// </summary>
     public HttpMessageHandler? HttpHandler { get; set; }
+
+    internal static ConfigLocation DefaultsLocation { get; } = new("CertwrightOptions.Defaults", "$");
 
     internal List<PluginDescriptor> RegisteredPlugins { get; } = [];
 
@@ -58,6 +76,19 @@ public sealed class CertwrightOptions
     internal string? WorkingDirectory { get; set; }
 
     internal bool HostAnswersChallenges { get; set; }
+
+    /// <summary>
+    /// Whether the host's server has no listener that a CA could reach, so that nothing may be ordered.
+    /// </summary>
+    internal bool IsUnderTestServer { get; set; }
+
+    internal bool HasSiteCallback => FindSite is not null || FindSiteInScope is not null;
+
+    /// <summary>Gives the host's section of its configuration: the same object until that is reloaded.</summary>
+    internal Func<HostSection> Section { get; set; } = () => NoSection;
+
+    /// <summary>What the host registered, which tells the lifetimes of its services.</summary>
+    internal IEnumerable<ServiceDescriptor> HostRegistrations { get; set; } = [];
 
     /// <summary>
     /// Registers a class that carries <see cref="PluginAttribute"/>, ahead of every other way to find its module.
@@ -79,7 +110,20 @@ public sealed class CertwrightOptions
 
     internal void ThrowIfReadOnly()
     {
-        if (ReadOnly)
+        ThrowIfStoreIsReadOnly();
+        if (IsUnderTestServer)
+        {
+            throw new CertwrightException("The host runs on a test server, which no CA can reach, so it never orders.")
+            {
+                Remedy = "To test issuance, call UseKestrel() on the WebApplicationFactory, and use the local CA.",
+            };
+        }
+    }
+
+    /// <summary>For work that writes to the store, and asks no CA.</summary>
+    internal void ThrowIfStoreIsReadOnly()
+    {
+        if (_readOnly)
         {
             throw new CertwrightException("This engine is read-only, and never orders.")
             {

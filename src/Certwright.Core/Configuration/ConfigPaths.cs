@@ -33,10 +33,9 @@ internal sealed record ConfigPaths(string Directory, string RcFile, ModuleSpec M
             rc = Rc.Read(Path.GetFullPath("..", directory));
         }
 
-        var manager =
-            options.Manager is { } own ? ModuleSpec.From(own, new("CertwrightOptions.Manager", "$"))
-            : rc.Directory == directory ? rc.Manager
-            : null;
+        var manager = options.Manager is { } own
+            ? ModuleSpec.From(own, new("CertwrightOptions.Manager", "$"))
+            : options.Section().Manager ?? (rc.Directory == directory ? rc.Manager : null);
         return new(directory, rc.File, manager ?? ModuleSpec.Named(FileManager));
     }
 

@@ -9,18 +9,22 @@ internal sealed class ConfigSnapshot
     private static readonly string[] SiteKeys = ["subject", "altnames", "tenant", "deletedAt"];
 
     private readonly References _references;
+    private readonly HostSection _section;
 
+    /// <summary>Each source wins over those before it, one setting at a time.</summary>
     /// <param name="root">config.json, without its sites.</param>
     /// <param name="file">Its path.</param>
-    /// <param name="kept">The manager's defaults, which the file's win over.</param>
-    /// <param name="code">The host's defaults, which win over both.</param>
+    /// <param name="kept">The manager's defaults, which come before the file's.</param>
+    /// <param name="host">Has the host's configuration, which comes after the file, and then its code.</param>
     /// <param name="references">Resolves what the settings refer to.</param>
-    public ConfigSnapshot(JsonObject root, string file, JsonObject? kept, JsonObject code, References references)
+    public ConfigSnapshot(JsonObject root, string file, JsonObject? kept, CertwrightOptions host, References references)
     {
         _references = references;
-        Root = root;
+        _section = host.Section();
+        Root = _section.LayOver(root);
         Location = new(file, "$");
         var binder = new Binder(references);
+        var code = host.Defaults;
         var inFile = ConfigShape.DefaultsOf(root);
         var nested = root["defaults"] as JsonObject ?? [];
         if (root["defaults"] is not (null or JsonObject))
@@ -31,24 +35,34 @@ internal sealed class ConfigSnapshot
         binder.Populate(Defaults, Without(kept ?? [], inFile), new("the manager's defaults", "$"));
         binder.Populate(Defaults, Without(root, nested), Location, ConfigShape.Sections);
         binder.Populate(Defaults, nested, Location.At("defaults"));
-        binder.Populate(Defaults, code, new("CertwrightOptions.Defaults", "$"));
-        Listen = binder.Read<ListenSettings>(root["listen"], Location.At("listen")) ?? new();
-        Listen.CheckPorts(root["listen"] as JsonObject, Location.At("listen"), binder);
-        Hooks = binder.Read<IReadOnlyList<HookSettings>>(root["hooks"], Location.At("hooks")) ?? [];
-        SettingsRules.CheckDefaults(Defaults, Location.At("defaults"), binder);
+        _section.PopulateDefaults(Defaults, binder);
+        binder.Populate(Defaults, code, CertwrightOptions.DefaultsLocation);
+        Listen = ListenSettings.Read(
+            [(root["listen"], Location.At("listen")), (_section["listen"], _section.At("listen"))],
+            host,
+            binder
+        );
+        Hooks = binder.Read<IReadOnlyList<HookSettings>>(Root["hooks"], LocationOf("hooks")) ?? [];
+        SettingsRules.CheckDefaults(Defaults, key => LocationOfDefault(key, code), binder);
         Problems = binder.Problems;
 
-        DefaultsJson = JsonMerge.Apply(JsonMerge.Apply(kept, inFile), code);
+        DefaultsJson = new[] { kept, inFile, _section.Defaults, code }.Aggregate(JsonFile.NewObject(), JsonMerge.Apply);
         var siteDefaults = string.Concat(
             DefaultsJson
-                .Where(p => OptionShape.Of(typeof(SiteSettings)).Find(p.Key) is not null || p.Key == "challengeSetups")
+                .Where(p =>
+                    OptionShape.Of(typeof(SiteSettings)).Find(p.Key) is not null
+                    || p.Key.Equals("challengeSetups", StringComparison.OrdinalIgnoreCase)
+                )
                 .OrderBy(p => p.Key, StringComparer.Ordinal)
                 .Select(p => p.Key + p.Value?.ToJsonString())
         );
         DefaultsHash = SitePlan.Hash(siteDefaults);
     }
 
-    /// <summary>config.json without its sites, for the sections that others bind. Do not change it.</summary>
+    /// <summary>
+    /// config.json without its sites, under the host's configuration, for the sections that others bind. Do not change
+    /// it.
+    /// </summary>
     public JsonObject Root { get; }
 
     public ConfigLocation Location { get; }
@@ -97,11 +111,20 @@ internal sealed class ConfigSnapshot
         return new(site, settings, this, location, binder.Problems);
     }
 
+    /// <summary>Where a top-level section of <see cref="Root"/> is set.</summary>
+    public ConfigLocation LocationOf(string section) =>
+        _section[section] is null ? Location.At(section) : _section.At(section);
+
     private static JsonObject Without(JsonObject json, JsonObject overriding) =>
         new(
             json.Where(p => !overriding.ContainsKey(p.Key) && !ConfigShape.Sections.Contains(p.Key))
                 .Select(p => KeyValuePair.Create(p.Key, p.Value?.DeepClone()))
         );
+
+    private ConfigLocation LocationOfDefault(string key, JsonObject code) =>
+        code.ContainsKey(key) ? CertwrightOptions.DefaultsLocation.At(key)
+        : _section.Defaults.ContainsKey(key) ? _section.AtDefault(key)
+        : Location.At("defaults").At(key);
 
     // An account's credentials belong to one CA, and a site's own challenges replace the defaults' in either spelling.
     private void Inherit(SiteSettings settings)

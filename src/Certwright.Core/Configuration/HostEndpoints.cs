@@ -1,9 +1,14 @@
 using System.Net;
+using System.Net.Sockets;
 
 namespace Certwright.Configuration;
 
 /// <summary>Where a web host really listens, once it does. The local CA validates against these.</summary>
-internal sealed record HostBindings(IPEndPoint? Http, IPEndPoint? Https);
+internal sealed record HostBindings(IPEndPoint? Http, IPEndPoint? Https)
+{
+    /// <summary>The ports that take a PROXY header from the networks in <c>listen.proxyProtocol</c>.</summary>
+    public IReadOnlyList<int> ProxyPorts { get; init; } = [];
+}
 
 /// <summary>Where HTTP and HTTPS are answered on this machine.</summary>
 internal interface IHostEndpoints
@@ -19,6 +24,11 @@ internal interface IHostEndpoints
 
     /// <summary>What a plugin that is made now is told of the engine.</summary>
     PluginContext ToPluginContext();
+
+    /// <summary>
+    /// Starts a connection that this process has made with a PROXY header, when our own listener demands one.
+    /// </summary>
+    Task IntroduceAsync(Socket connected, CancellationToken cancellationToken);
 }
 
 /// <summary>The host's own listeners win over the config's <c>listen</c>, and that over the usual ports.</summary>
@@ -35,6 +45,20 @@ internal sealed class HostEndpoints(CertwrightOptions options, IConfigSource con
     public IPEndPoint Http => Bindings.Http ?? configSource.Latest.Listen.Http ?? configSource.Context.HttpEndpoint;
 
     public IPEndPoint Https => Bindings.Https ?? configSource.Latest.Listen.Https ?? configSource.Context.HttpsEndpoint;
+
+    public async Task IntroduceAsync(Socket connected, CancellationToken cancellationToken)
+    {
+        var (from, to) = ((IPEndPoint)connected.LocalEndPoint!, (IPEndPoint)connected.RemoteEndPoint!);
+        var isOwnListener = IPAddress.IsLoopback(to.Address) || to.Address.Equals(from.Address);
+        if (
+            isOwnListener
+            && Bindings.ProxyPorts.Contains(to.Port)
+            && configSource.Latest.Listen.ExpectsProxyHeader(from.Address)
+        )
+        {
+            await connected.SendAsync("PROXY UNKNOWN\r\n"u8.ToArray(), cancellationToken).ConfigureAwait(false);
+        }
+    }
 
     public PluginContext ToPluginContext() =>
         configSource.Context with

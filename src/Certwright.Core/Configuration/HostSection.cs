@@ -28,7 +28,9 @@ internal sealed class HostSection
 
     public IReadOnlyList<ConfigProblem> Problems { get; }
 
-    /// <summary>Those under <c>Defaults</c>, and those beside it, as config.json allows too. Do not change it.</summary>
+    /// <summary>
+    /// Those under <c>Defaults</c>, and those beside it, as config.json allows too. Do not change it.
+    /// </summary>
     public JsonObject Defaults { get; }
 
     public ModuleSpec? Manager => this["manager"] is null ? null : ReadNow<ModuleSpec>("manager");
@@ -38,12 +40,26 @@ internal sealed class HostSection
     public static ConfigLocation LocationOf(string key) => new(ConfigLocation.HostConfiguration, key);
 
     /// <summary>The place of a key, spelled as the host spelled it.</summary>
-    public ConfigLocation At(string key) =>
-        Location.At(_root.IndexOf(key) is >= 0 and var index ? _root.GetAt(index).Key : key);
+    public ConfigLocation At(string key) => Location.At(Spelled(_root, key));
+
+    public ConfigLocation AtDefault(string key) =>
+        this["defaults"] is JsonObject nested && nested.ContainsKey(key)
+            ? At("defaults").At(Spelled(nested, key))
+            : At(key);
+
+    /// <summary>config.json, with this section's <c>hooks</c> and the like in place of its own.</summary>
+    public JsonObject LayOver(JsonObject file)
+    {
+        var keys = ConfigShape.Sections.Except(["defaults", "sites", "listen"]).Where(key => this[key] is not null);
+        return _root.Count == 0
+            ? file
+            : JsonMerge.Apply(file, new(keys.Select(key => KeyValuePair.Create(key, this[key]?.DeepClone()))));
+    }
 
     /// <summary>Sets the defaults that the section names, and reports what does not belong among them.</summary>
     public void PopulateDefaults(EngineSettings defaults, Binder binder)
     {
+        binder.Problems.AddRange(Problems);
         var nested = this["defaults"] as JsonObject ?? JsonFile.NewObject();
         if (this["defaults"] is not (null or JsonObject))
         {
@@ -55,8 +71,7 @@ internal sealed class HostSection
             binder.Report(At("defaults").At(key), $"This is not a default. Move it to {Location.At(key).Path}.");
         }
 
-        var beside = JsonMerge.Apply(_root, new(nested.Select(pair => KeyValuePair.Create(pair.Key, (JsonNode?)null))));
-        binder.Populate(defaults, beside, Location, [.. ConfigShape.Sections, .. StartKeys]);
+        binder.Populate(defaults, _root, Location, [.. ConfigShape.Sections, .. StartKeys]);
         binder.Populate(defaults, nested, At("defaults"), Misplaced(nested));
     }
 
@@ -66,25 +81,35 @@ internal sealed class HostSection
     {
         options.ConfigDirectory ??= ReadNow<string>("configDirectory");
         options.PackageAgent ??= ReadNow<string>("packageAgent");
-        options.ReadOnly |= ReadNow<bool>("readOnly");
+        if (ReadNow<bool>("readOnly"))
+        {
+            options.ReadOnly = true;
+        }
     }
 
     /// <summary>Binds a part of the section that is read only at the start.</summary>
     /// <exception cref="ConfigException">It is wrong.</exception>
     public T? ReadNow<T>(string key)
     {
-        var binder = new Binder(new References(new PluginContext { ConfigDirectory = Path.GetFullPath("greenlock.d") }));
+        var binder = new Binder(
+            new References(new PluginContext { ConfigDirectory = Path.GetFullPath("greenlock.d") })
+        );
         binder.Problems.AddRange(Problems);
         var value = binder.Read<T>(this[key], At(key));
         binder.ThrowIfProblems();
         return value;
     }
 
-    /// <summary>The keys among some defaults that mean something only at the top level. Hooks may be in either place.</summary>
+    /// <summary>
+    /// The keys among some defaults that mean something only at the top level. Hooks may be in either place.
+    /// </summary>
     public static List<string> Misplaced(JsonObject defaults) =>
         [
             .. defaults
                 .Select(pair => pair.Key)
                 .Intersect(ConfigShape.Sections.Concat(StartKeys).Except(["hooks"]), StringComparer.OrdinalIgnoreCase),
         ];
+
+    private static string Spelled(JsonObject json, string key) =>
+        json.IndexOf(key) is >= 0 and var index ? json.GetAt(index).Key : key;
 }

@@ -17,9 +17,9 @@ internal static class SettingsRules
         ChallengeTypes.DnsPersist01,
     ];
 
-    public static void CheckDefaults(EngineSettings defaults, ConfigLocation location, Binder binder)
+    public static void CheckDefaults(EngineSettings defaults, Func<string, ConfigLocation> at, Binder binder)
     {
-        CheckSettings(defaults, inherited: null, defaults, location, binder);
+        CheckSettings(defaults, inherited: null, defaults, at, binder);
         foreach (var setup in defaults.ChallengeSetups.Values)
         {
             CheckTypes(setup, binder);
@@ -27,7 +27,7 @@ internal static class SettingsRules
 
         if (defaults.KeyEncryption.CountBy(key => key.Id ?? "").FirstOrDefault(id => id.Value > 1).Key is { } twice)
         {
-            binder.Report(location.At("keyEncryption"), $"The id \"{twice}\" is given twice. Give each key its own.");
+            binder.Report(at("keyEncryption"), $"The id \"{twice}\" is given twice. Give each key its own.");
         }
     }
 
@@ -54,7 +54,7 @@ internal static class SettingsRules
 
         if (settings != defaults)
         {
-            CheckSettings(settings, defaults, defaults, location, binder);
+            CheckSettings(settings, defaults, defaults, location.At, binder);
         }
     }
 
@@ -80,7 +80,7 @@ internal static class SettingsRules
         SiteSettings settings,
         SiteSettings? inherited,
         EngineSettings defaults,
-        ConfigLocation location,
+        Func<string, ConfigLocation> at,
         Binder binder
     )
     {
@@ -96,7 +96,7 @@ internal static class SettingsRules
         {
             foreach (var type in settings.ChallengePriority.Except(Types))
             {
-                binder.Report(location.At("challengePriority"), UnknownType(type));
+                binder.Report(at("challengePriority"), UnknownType(type));
             }
         }
 
@@ -107,19 +107,19 @@ internal static class SettingsRules
         )
         {
             binder.Report(
-                location.At("challengeSetup"),
+                at("challengeSetup"),
                 $"There is no set-up {NameSyntax.Quote(setup)}. Add it to challengeSetups in the defaults."
             );
         }
 
         if (settings.Fallbacks != inherited?.Fallbacks && settings.Fallbacks.Any(ca => ca.DirectoryUrl is null))
         {
-            binder.Report(location.At("fallbacks"), "Each fallback needs a directoryUrl.");
+            binder.Report(at("fallbacks"), "Each fallback needs a directoryUrl.");
         }
 
         if (settings is { KeyFile: not null, CsrFile: not null })
         {
-            binder.Report(location.At("csrFile"), "Give keyFile or csrFile, not both.");
+            binder.Report(at("csrFile"), "Give keyFile or csrFile, not both.");
         }
     }
 

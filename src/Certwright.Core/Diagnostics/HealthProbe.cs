@@ -11,7 +11,11 @@ namespace Certwright.Diagnostics;
 /// <param name="Queued">Jobs that wait for a worker.</param>
 /// <param name="Renews">Whether this node is meant to order.</param>
 /// <param name="LastRound">When due sites were last read.</param>
-internal sealed record HealthSample(int Failing, int Expired, int Queued, bool Renews, DateTimeOffset? LastRound);
+internal sealed record HealthSample(int Failing, int Expired, int Queued, bool Renews, DateTimeOffset? LastRound)
+{
+    /// <summary>Why the store refused a trial write. Null when it took it, and on a node that never writes.</summary>
+    public CertwrightException? WriteFailure { get; init; }
+}
 
 internal interface IHealthProbe
 {
@@ -56,6 +60,34 @@ internal sealed class HealthProbe(
             .ConfigureAwait(false);
         var now = time.GetUtcNow();
         var expired = failing.Count(site => site.Schedule?.ExpiresAt <= now);
-        return new(failing.Count, expired, queue.Waiting, !options.ReadOnly, renewals.LastRound);
+        return new(failing.Count, expired, queue.Waiting, !options.ReadOnly, renewals.LastRound)
+        {
+            WriteFailure = options.ReadOnly
+                ? null
+                : await TryWriteAsync(store, cancellationToken).ConfigureAwait(false),
+        };
     }
+
+    // A store that cannot be written fails no site: its jobs wait for leases, and their schedules are not saved.
+    private static async Task<CertwrightException?> TryWriteAsync(
+        StoreHandle store,
+        CancellationToken cancellationToken
+    )
+    {
+        try
+        {
+            var id = new RecordId("health", Guid.NewGuid().ToString("N"));
+            await store
+                .Records.SetAsync(id, new Trial(), RecordWrite.Transient, cancellationToken)
+                .ConfigureAwait(false);
+            await store.Records.DeleteAsync(id, cancellationToken).ConfigureAwait(false);
+            return null;
+        }
+        catch (CertwrightException e)
+        {
+            return e;
+        }
+    }
+
+    private sealed record Trial : VersionedRecord;
 }

@@ -56,6 +56,8 @@ internal sealed class EngineLoop(
             {
                 events.Warn(null, problem.ToString());
             }
+
+            WarnOfHostMistakes(config);
         }
         catch (CertwrightException e) when (e is not ConfigException)
         {
@@ -85,5 +87,32 @@ internal sealed class EngineLoop(
         await StopJobsAsync().ConfigureAwait(false);
         await hooks.CloseAsync().ConfigureAwait(false);
         await expiry.Scan.ConfigureAwait(false);
+    }
+
+    private void WarnOfHostMistakes(ConfigSnapshot config)
+    {
+        foreach (var key in HostSection.Misplaced(options.Defaults))
+        {
+            events.Warn(
+                null,
+                $"{CertwrightOptions.DefaultsLocation.At(key)}: This is not a default, "
+                    + "and is ignored. Put it at the top "
+                    + "of config.json or of the Certwright section, "
+                    + "or use the property or method that CertwrightOptions has for it."
+            );
+        }
+
+        // Only the tool has bundled plugins, and it is not deployed as an app is.
+        var paths = configSource.Paths;
+        ModuleSpec[] modules = options.HasSiteCallback
+            ? [config.Defaults.Store]
+            : [config.Defaults.Store, paths.Manager];
+        if (
+            options.BundledPluginsDirectory is null
+            && DeploymentRisk.Exists(AppContext.BaseDirectory, paths.Directory, modules)
+        )
+        {
+            events.Warn(null, DeploymentRisk.WarningFor(paths.Directory));
+        }
     }
 }

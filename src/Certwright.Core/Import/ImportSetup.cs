@@ -14,7 +14,7 @@ internal sealed class ImportSetup(
     {
         if (!options.DryRun)
         {
-            engineOptions.ThrowIfReadOnly();
+            engineOptions.ThrowIfStoreIsReadOnly();
         }
 
         return configSource.GetAsync(cancellationToken);

@@ -28,14 +28,14 @@ internal sealed class Migrator(
 
     public Task<MigrationResult> RunAsync(CancellationToken cancellationToken)
     {
-        engineOptions.ThrowIfReadOnly();
+        engineOptions.ThrowIfStoreIsReadOnly();
         return MigrateAsync(cancellationToken);
     }
 
     private async Task<MigrationResult> MigrateAsync(CancellationToken cancellationToken)
     {
         var config = await configSource.ReloadAsync(cancellationToken).ConfigureAwait(false);
-        var manager = TargetOf(request.Manager, "manager", engineOptions.FindSite is null ? paths.Manager : null);
+        var manager = TargetOf(request.Manager, "manager", engineOptions.HasSiteCallback ? null : paths.Manager);
         var store = TargetOf(request.Store, "store", config.Defaults.Store);
         var sites = manager is null ? null : await OpenSiteMoveAsync(manager, cancellationToken).ConfigureAwait(false);
         var contents = store is null ? null : await OpenStoreMoveAsync(store, cancellationToken).ConfigureAwait(false);

@@ -3,17 +3,19 @@ using Microsoft.Extensions.DependencyInjection;
 namespace Certwright.Plugins;
 
 /// <summary>The host's own services, as plugins and the host's callbacks get them.</summary>
-internal sealed class HostServices(IServiceProvider? host, CertwrightOptions options)
+internal sealed class HostServices(IServiceProvider? host, CertwrightOptions options) : IServiceProvider
 {
-    /// <exception cref="CertwrightException">The service is scoped, which a container notices only in Development.</exception>
-    public object? GetForPlugin(Type type)
+    /// <exception cref="CertwrightException">
+    /// The service is scoped, which a container notices only in Development.
+    /// </exception>
+    public object? GetService(Type serviceType)
     {
-        if (FindScoped(type, []) is not { } scoped)
+        if (FindScoped(serviceType, []) is not { } scoped)
         {
-            return host?.GetService(type);
+            return host?.GetService(serviceType);
         }
 
-        var need = scoped == type ? type.Name : $"{type.Name}, and so for {scoped.Name}";
+        var need = scoped == serviceType ? scoped.Name : $"{serviceType.Name}, and so for {scoped.Name}";
         throw new CertwrightException($"It asks for {need}, which is scoped, but a plugin lives as long as the host.")
         {
             Remedy = "Take an IServiceScopeFactory in its place, and make a scope for each call.",
@@ -36,7 +38,9 @@ internal sealed class HostServices(IServiceProvider? host, CertwrightOptions opt
         return await options.FindSiteInScope!(scope.ServiceProvider, lookup, cancellationToken).ConfigureAwait(false);
     }
 
-    /// <summary>The scoped service that a type is, or that its constructor leads to. What a factory uses cannot be seen.</summary>
+    /// <summary>
+    /// The scoped service that a type is, or that its constructor leads to. What a factory uses cannot be seen.
+    /// </summary>
     private Type? FindScoped(Type type, HashSet<Type> seen)
     {
         foreach (var service in seen.Add(type) ? Registrations(type) : [])
@@ -47,7 +51,9 @@ internal sealed class HostServices(IServiceProvider? host, CertwrightOptions opt
             }
 
             var needs = service.ImplementationType?.GetConstructors() is [var only] ? only.GetParameters() : [];
-            if (needs.Select(need => FindScoped(need.ParameterType, seen)).OfType<Type>().FirstOrDefault() is { } scoped)
+            if (
+                needs.Select(need => FindScoped(need.ParameterType, seen)).OfType<Type>().FirstOrDefault() is { } scoped
+            )
             {
                 return scoped;
             }

@@ -36,7 +36,7 @@ internal sealed class Resealer(
 
     public async Task<SealingResult> RunAsync(CancellationToken cancellationToken)
     {
-        engineOptions.ThrowIfReadOnly();
+        engineOptions.ThrowIfStoreIsReadOnly();
         var config = await configSource.ReloadAsync(cancellationToken).ConfigureAwait(false);
         if (!Unseals && config.Defaults.KeyEncryption.Count == 0)
         {

@@ -43,4 +43,10 @@ public sealed class ServingOptions
     /// true.
     /// </summary>
     public bool RedirectToHttps { get; set; } = true;
+
+    /// <summary>
+    /// Paths such as <c>/health</c> at and below which that listener runs the app for any Host, and does not redirect.
+    /// The default is none.
+    /// </summary>
+    public IList<string> ExemptPaths { get; } = [];
 }

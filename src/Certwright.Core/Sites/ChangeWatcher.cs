@@ -11,6 +11,7 @@ internal sealed class ChangeWatcher(
     ConfigSource configSource,
     ManagerProvider managers,
     SiteDirectory siteDirectory,
+    DeclaredSites declared,
     StoreProvider stores,
     ChangeNotifier notifier,
     EventBus events,
@@ -62,6 +63,7 @@ internal sealed class ChangeWatcher(
 
     private async Task FollowFileAsync(CancellationToken stop)
     {
+        declared.Refresh();
         if (configSource.NeedsReload)
         {
             await configSource.ReloadAsync(stop).ConfigureAwait(false);

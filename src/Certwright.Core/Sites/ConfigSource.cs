@@ -28,6 +28,7 @@ internal sealed class ConfigSource(
     private volatile ConfigSnapshot? _current;
     private ConfigSnapshot? _beforeFirstLoad;
     private FileStamp? _stamp;
+    private HostSection? _section;
     private bool _hadFile;
     private string? _lastRefusal;
     private long _triedAt;
@@ -40,7 +41,7 @@ internal sealed class ConfigSource(
 
     public ConfigSnapshot Latest => _current ?? (_beforeFirstLoad ??= Build(ReadFile(), kept: null));
 
-    public bool NeedsReload => _stamp != ReadStamp() || ShouldRetryRefused;
+    public bool NeedsReload => _stamp != ReadStamp() || _section != options.Section() || ShouldRetryRefused;
 
     // The fix for an edit that was refused may be elsewhere: in a secret's file, or a plugin.
     private bool ShouldRetryRefused => _lastRefusal is not null && time.GetElapsedTime(_triedAt) > RetryRefusedAfter;
@@ -57,6 +58,7 @@ internal sealed class ConfigSource(
         try
         {
             _stamp = ReadStamp();
+            _section = options.Section();
             _triedAt = time.GetTimestamp();
             var next = await ReadAsync(cancellationToken).ConfigureAwait(false);
             if (ReasonsToRefuse(next) is { Count: > 0 } problems)
@@ -88,12 +90,14 @@ internal sealed class ConfigSource(
     public JsonObject ReadFile() => JsonFile.Read(paths.ConfigFile, skip: "sites") ?? JsonFile.NewObject();
 
     public ConfigSnapshot Build(JsonObject root, JsonObject? kept) =>
-        new(root, paths.ConfigFile, kept, options.Defaults, references);
+        new(root, paths.ConfigFile, kept, options, references);
 
     public void Dispose() => _loading.Dispose();
 
     private static bool SaysTheSame(ConfigSnapshot one, ConfigSnapshot other) =>
-        JsonNode.DeepEquals(one.Root, other.Root) && JsonNode.DeepEquals(one.DefaultsJson, other.DefaultsJson);
+        JsonNode.DeepEquals(one.Root, other.Root)
+        && one.Listen.ProxyProtocol.SequenceEqual(other.Listen.ProxyProtocol)
+        && JsonNode.DeepEquals(one.DefaultsJson, other.DefaultsJson);
 
     private IReadOnlyList<ConfigProblem> ReasonsToRefuse(ConfigSnapshot next)
     {

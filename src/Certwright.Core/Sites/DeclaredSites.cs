@@ -42,7 +42,11 @@ internal sealed class DeclaredSites
         var index = _index;
         return index.BySubject.GetValueOrDefault(name)
             ?? index.ByName.GetValueOrDefault(name)
-            ?? (index.ByName.Count > 0 && name.Wildname is { } wildname ? index.ByName.GetValueOrDefault(wildname) : null);
+            ?? (
+                index.ByName.Count > 0 && name.Wildname is { } wildname
+                    ? index.ByName.GetValueOrDefault(wildname)
+                    : null
+            );
     }
 
     /// <summary>Replaces the sites of one source.</summary>
@@ -50,7 +54,13 @@ internal sealed class DeclaredSites
     {
         List<Site> copies =
         [
-            .. sites.Select(site => site.Copy() with { Schedule = null, Origin = site.Origin ?? new(source, site.Subject.Value) }),
+            .. sites.Select(site =>
+                site.Copy() with
+                {
+                    Schedule = null,
+                    Origin = site.Origin ?? new(source, site.Subject.Value),
+                }
+            ),
         ];
         lock (_gate)
         {
@@ -89,14 +99,18 @@ internal sealed class DeclaredSites
         }
     }
 
-    private Index BuildIndex() => new([.. _options.Sites, .. _inSection, .. _bySource.Values.SelectMany(sites => sites)]);
+    private Index BuildIndex() =>
+        new([.. _options.Sites, .. _inSection, .. _bySource.Values.SelectMany(sites => sites)]);
 
     private void Reindex()
     {
         var (before, after) = (_index.BySubject, (_index = BuildIndex()).BySubject);
         foreach (var subject in before.Keys.Union(after.Keys))
         {
-            var isSame = before.TryGetValue(subject, out var was) && after.TryGetValue(subject, out var now) && SiteEntry.AreAlike(was, now);
+            var isSame =
+                before.TryGetValue(subject, out var was)
+                && after.TryGetValue(subject, out var now)
+                && SiteEntry.AreAlike(was, now);
             if (!isSame)
             {
                 _notifier.SiteChanged(subject);
@@ -123,10 +137,17 @@ internal sealed class DeclaredSites
 
         private void Add(Site site)
         {
-            var rival = site.Altnames.Select(ByName.GetValueOrDefault).FirstOrDefault(holder => holder is not null && holder.Tenant != site.Tenant);
+            var rival = site
+                .Altnames.Select(ByName.GetValueOrDefault)
+                .FirstOrDefault(holder => holder is not null && holder.Tenant != site.Tenant);
             if (rival is not null)
             {
-                Problems.Add(new(site.Origin!, $"A name of {site.Subject} belongs to another tenant's site, at {rival.Origin}. Keep it in one."));
+                Problems.Add(
+                    new(
+                        site.Origin!,
+                        $"A name of {site.Subject} belongs to another tenant's site, at {rival.Origin}. Keep it in one."
+                    )
+                );
             }
             else if (ByName.TryGetValue(site.Subject, out var earlier) && site.Altnames.All(earlier.Altnames.Contains))
             {
@@ -135,7 +156,12 @@ internal sealed class DeclaredSites
             }
             else if (!BySubject.TryAdd(site.Subject, site))
             {
-                Problems.Add(new(site.Origin!, $"{site.Subject} is already a site, at {BySubject[site.Subject].Origin}. Keep one."));
+                Problems.Add(
+                    new(
+                        site.Origin!,
+                        $"{site.Subject} is already a site, at {BySubject[site.Subject].Origin}. Keep one."
+                    )
+                );
             }
             else
             {

@@ -27,7 +27,10 @@ internal static class SectionSites
         return sites;
     }
 
-    private static IEnumerable<(JsonNode? Entry, string? Key, ConfigLocation At)> Entries(JsonNode? sites, ConfigLocation at) =>
+    private static IEnumerable<(JsonNode? Entry, string? Key, ConfigLocation At)> Entries(
+        JsonNode? sites,
+        ConfigLocation at
+    ) =>
         sites switch
         {
             JsonArray list => list.Select((entry, index) => (entry, (string?)null, at.At(index))),

@@ -16,7 +16,8 @@ internal sealed partial class SiteDirectory
             return managed;
         }
 
-        var isInForce = site.Subject == servername || await IsInForceAsync(site, cancellationToken).ConfigureAwait(false);
+        var isInForce =
+            site.Subject == servername || await IsInForceAsync(site, cancellationToken).ConfigureAwait(false);
         return isInForce ? await WithScheduleAsync(site, cancellationToken).ConfigureAwait(false) : managed;
     }
 
@@ -28,7 +29,9 @@ internal sealed partial class SiteDirectory
             : MergeAsync(managed, query, cancellationToken).Take(query.Limit ?? int.MaxValue);
     }
 
-    /// <summary>Whether the manager's site keeps a name from a declared one. Only the operator's wildcard gives way.</summary>
+    /// <summary>
+    /// Whether the manager's site keeps a name from a declared one. Only the operator's wildcard gives way.
+    /// </summary>
     private static bool Prevails(Site? managed, DomainName name, Site site) =>
         managed is not null
         && (managed.Altnames.Contains(name) || !site.Altnames.Contains(name) || SiteEditor.Blocks(managed, name, site));
@@ -64,12 +67,14 @@ internal sealed partial class SiteDirectory
 
     private async Task<List<Site>> FindDeclaredAsync(SiteQuery query, CancellationToken cancellationToken)
     {
-        var withoutSchedule = query with { DueBy = null, Failing = null };
-        var candidates = query.Subject is { } subject ? new[] { declared.WithSubject(subject) }.OfType<Site>() : declared.All;
+        var withoutSchedule = ReadOnlyConfig.ForManager(query);
+        var candidates = query.Subject is { } subject
+            ? new[] { declared.WithSubject(subject) }.OfType<Site>()
+            : declared.All;
         List<Site> found = [];
         foreach (var site in candidates.Where(withoutSchedule.Matches))
         {
-            if (storeSchedules.MayBeDue(site.Subject, query.DueBy))
+            if (storeSchedules.MayMatch(site.Subject, query))
             {
                 var scheduled = await WithScheduleAsync(site, cancellationToken).ConfigureAwait(false);
                 if (query.Matches(scheduled) && await IsInForceAsync(site, cancellationToken).ConfigureAwait(false))
@@ -100,7 +105,10 @@ internal sealed partial class SiteDirectory
         var asksForMore = site.Tenant is not null || site.Settings.Count > 0 || site.Altnames.Count > 1;
         if (asksForMore && !SiteEntry.AreAlike(site, managed!))
         {
-            events.WarnOnce(null, $"{site.Origin}: This site is not used, since the manager has its own for {site.Subject}.");
+            events.WarnOnce(
+                null,
+                $"{site.Origin}: This site is not used, since the manager has its own for {site.Subject}."
+            );
         }
 
         return false;
@@ -112,7 +120,9 @@ internal sealed partial class SiteDirectory
         return WithUnsaved(site.Copy() with { Schedule = schedule });
     }
 
-    /// <summary>Gives the changes that are for the manager. One that leaves a declared site as it is sets only its schedule.</summary>
+    /// <summary>
+    /// Gives the changes that are for the manager. One that leaves a declared site as it is sets only its schedule.
+    /// </summary>
     /// <exception cref="CertwrightException">One would change a declared site.</exception>
     private async Task<IReadOnlyList<SiteChange>> TakeDeclaredAsync(
         IReadOnlyList<SiteChange> changes,

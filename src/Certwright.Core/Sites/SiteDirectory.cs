@@ -6,8 +6,9 @@ using Certwright.Storage;
 namespace Certwright.Sites;
 
 /// <summary>The manager as the engine sees it: every site comes with its schedule, whoever keeps that.</summary>
-internal sealed class SiteDirectory(
+internal sealed partial class SiteDirectory(
     ManagerProvider managers,
+    DeclaredSites declared,
     StoreSchedules storeSchedules,
     ReadOnlyConfig readOnlyConfig,
     EventBus events,
@@ -23,8 +24,7 @@ internal sealed class SiteDirectory(
     public async ValueTask<bool> HasIndexAsync(CancellationToken cancellationToken) =>
         (await managers.GetAsync(cancellationToken).ConfigureAwait(false)).Instance is ISiteFinder;
 
-    /// <summary>The site that serves the name. An unknown name reads nothing from the store.</summary>
-    public async Task<Site?> GetAsync(DomainName servername, CancellationToken cancellationToken)
+    private async Task<Site?> GetManagedAsync(DomainName servername, CancellationToken cancellationToken)
     {
         var manager = await managers.GetAsync(cancellationToken).ConfigureAwait(false);
         var site = await manager
@@ -56,7 +56,7 @@ internal sealed class SiteDirectory(
         return site?.Subject == subject ? site : null;
     }
 
-    public async IAsyncEnumerable<Site> FindAsync(
+    private async IAsyncEnumerable<Site> FindManagedAsync(
         SiteQuery query,
         [EnumeratorCancellation] CancellationToken cancellationToken
     )
@@ -104,7 +104,9 @@ internal sealed class SiteDirectory(
             var claimed = await manager
                 .CallAsync("claim due sites", token => claimer.ClaimAsync(claim, token), cancellationToken)
                 .ConfigureAwait(false);
-            return [.. claimed.Select(WithUnsaved)];
+            var own = await FindDeclaredAsync(new() { DueBy = claim.DueBy, Limit = atMost }, cancellationToken)
+                .ConfigureAwait(false);
+            return [.. claimed.Select(WithUnsaved), .. own];
         }
 
         // The manager still takes a site with an unsaved schedule for due.
@@ -116,6 +118,7 @@ internal sealed class SiteDirectory(
     public async Task SetAsync(IReadOnlyList<SiteChange> changes, CancellationToken cancellationToken)
     {
         var manager = await managers.GetAsync(cancellationToken).ConfigureAwait(false);
+        changes = await TakeDeclaredAsync(changes, cancellationToken).ConfigureAwait(false);
         if (changes.Count > 1 && manager.Instance is ISiteBatchWriter writer)
         {
             await manager
@@ -171,6 +174,11 @@ internal sealed class SiteDirectory(
     public async Task<Site?> RemoveAsync(DomainName subject, CancellationToken cancellationToken)
     {
         var manager = await managers.GetAsync(cancellationToken).ConfigureAwait(false);
+        if (await DeclaredAsync(subject, cancellationToken).ConfigureAwait(false) is { } site)
+        {
+            throw CannotChange(site);
+        }
+
         var remover = manager.Require<ISiteRemover>("remove sites");
         _unsaved.TryRemove(subject, out _);
         var removed = await manager
@@ -194,12 +202,13 @@ internal sealed class SiteDirectory(
         var manager = await managers.GetAsync(cancellationToken).ConfigureAwait(false);
         if (manager.Instance is not IProblemReporter reporter)
         {
-            return [];
+            return declared.Problems;
         }
 
-        return await manager
+        var problems = await manager
             .CallAsync("check its sites", token => reporter.GetProblemsAsync(query, token), cancellationToken)
             .ConfigureAwait(false);
+        return [.. problems, .. declared.Problems];
     }
 
     private Site WithUnsaved(Site site) =>
@@ -234,13 +243,13 @@ internal sealed class SiteDirectory(
         {
             try
             {
-                var site = await GetAsync(name, token).ConfigureAwait(false);
+                var site = await GetManagedAsync(name, token).ConfigureAwait(false);
                 if (site is not null)
                 {
                     sites[site.Subject] = site;
                 }
 
-                if (areFromStore && site?.Subject != name)
+                if (areFromStore && site?.Subject != name && declared.WithSubject(name) is null)
                 {
                     await storeSchedules.ForgetAsync(name, token).ConfigureAwait(false);
                 }

@@ -12,18 +12,21 @@ public sealed class SiteRegistry
     private readonly SiteDirectory _siteDirectory;
     private readonly SiteEditor _editor;
     private readonly DefaultsEditor _defaults;
+    private readonly DeclaredSites _declared;
     private readonly ChangeNotifier _notifier;
 
     internal SiteRegistry(
         SiteDirectory siteDirectory,
         SiteEditor editor,
         DefaultsEditor defaults,
+        DeclaredSites declared,
         ChangeNotifier notifier
     )
     {
         _siteDirectory = siteDirectory;
         _editor = editor;
         _defaults = defaults;
+        _declared = declared;
         _notifier = notifier;
     }
 
@@ -65,6 +68,14 @@ public sealed class SiteRegistry
     /// </summary>
     /// <param name="subject">The site's subject.</param>
     public void NotifyChanged(string subject) => _notifier.SiteChanged(DomainName.Parse(subject));
+
+    /// <summary>
+    /// Makes these the sites of one source, such as a proxy's routes, in place of those that it declared before. They
+    /// are served and renewed while this engine runs, and never written to the manager, whose own sites win over them.
+    /// </summary>
+    /// <param name="source">A name for the source, which messages show.</param>
+    /// <param name="sites">All of its sites.</param>
+    public void Declare(string source, IEnumerable<Site> sites) => _declared.Declare(source, sites);
 
     /// <summary>Gives the defaults that are set, with references unresolved.</summary>
     public Task<JsonObject> GetDefaultsAsync(CancellationToken cancellationToken = default) =>

@@ -72,6 +72,12 @@ internal sealed class StoreSchedules(
         return [.. _due.Where(p => !(p.Value > dueBy || p.Value <= query.DueAfter)).Select(p => p.Key)];
     }
 
+    /// <summary>
+    /// False when the schedule that was last read or written is outside the query's times. It reads nothing.
+    /// </summary>
+    public bool MayMatch(DomainName subject, SiteQuery query) =>
+        !_due.TryGetValue(subject, out var due) || !(due > query.DueBy || due <= query.DueAfter);
+
     private static RecordId IdOf(DomainName subject) => new(Collection, subject.Value);
 
     private async Task<RecordStore> RecordsAsync(CancellationToken cancellationToken) =>

@@ -5,7 +5,7 @@ using Certwright.Plugins;
 namespace Certwright.Storage;
 
 /// <summary>Gives the engine's one manager: the host's callback, else the configured plugin.</summary>
-internal sealed class ManagerProvider(CertwrightOptions options, ConfigPaths paths, PluginHost plugins)
+internal sealed class ManagerProvider(HostServices host, ConfigPaths paths, PluginHost plugins)
 {
     private PluginHandle<IManager>? _manager;
 
@@ -30,7 +30,7 @@ internal sealed class ManagerProvider(CertwrightOptions options, ConfigPaths pat
 
     private async ValueTask<PluginHandle<IManager>> OpenAsync(CancellationToken cancellationToken)
     {
-        if (options.FindSite is { } find)
+        if (host.FindSite is { } find)
         {
             return new(CallbackManager.Module, new CallbackManager(find), plugins.Guard);
         }

@@ -6,6 +6,9 @@ namespace Certwright.Gateway.Relays;
 /// <summary>Where connections are relayed to. A name is looked up for each.</summary>
 internal sealed record Backend(DnsEndPoint Endpoint)
 {
+    /// <summary>The version of the PROXY header that it gets first, if any.</summary>
+    public int? ProxyProtocol { get; init; }
+
     /// <exception cref="FormatException">It is not <c>host:port</c>.</exception>
     public static Backend Parse(string text)
     {

@@ -102,7 +102,10 @@ internal sealed class ForwardedPorts(Relay relay, Backends backends, TimeProvide
         using var stream = new NetworkStream(client);
         client.NoDelay = true;
         var routes = _table!;
-        var visitor = new Visitor(stream, stream, () => client.Shutdown(SocketShutdown.Send));
+        var visitor = new Visitor(stream, stream, () => client.Shutdown(SocketShutdown.Send))
+        {
+            Ends = (client.RemoteEndPoint, client.LocalEndPoint),
+        };
         var relayed =
             routes.Ports.TryGetValue(endpoint, out var backend)
             && await relay.RunAsync(visitor, backend, routes.Settings).ConfigureAwait(false);

@@ -20,7 +20,10 @@ internal sealed class Passthrough(LiveRoutes routes, Relay relay) : IConnectionT
             transport.Input.AsStream(leaveOpen: true),
             transport.Output.AsStream(leaveOpen: true),
             () => transport.Output.Complete()
-        );
+        )
+        {
+            Ends = (connection.RemoteEndPoint, connection.LocalEndPoint),
+        };
         if (!await relay.RunAsync(visitor, backend, table.Settings).ConfigureAwait(false))
         {
             connection.Abort();

@@ -1,5 +1,7 @@
 using System.Buffers;
+using System.Net;
 using System.Net.Sockets;
+using Certwright.AspNetCore.ProxyProtocol;
 using Certwright.Gateway.Settings;
 using Microsoft.Extensions.Hosting;
 
@@ -9,7 +11,11 @@ namespace Certwright.Gateway.Relays;
 /// <param name="Input">What it sends.</param>
 /// <param name="Output">What it gets.</param>
 /// <param name="EndOutput">Tells it that no more comes.</param>
-internal sealed record Visitor(Stream Input, Stream Output, Action EndOutput);
+internal sealed record Visitor(Stream Input, Stream Output, Action EndOutput)
+{
+    /// <summary>Where it connected from and to, for a PROXY header.</summary>
+    public (EndPoint? Source, EndPoint? Destination) Ends { get; init; }
+}
 
 /// <summary>Copies bytes both ways. One side's end of stream is passed on, and the other direction goes on.</summary>
 internal sealed class Relay(CertwrightEngine engine, Backends backends, IHostApplicationLifetime lifetime)
@@ -34,6 +40,12 @@ internal sealed class Relay(CertwrightEngine engine, Backends backends, IHostApp
             using var socket = await backends
                 .ConnectAsync(backend.Endpoint, settings.ConnectTimeout, lifetime.ApplicationStopping)
                 .ConfigureAwait(false);
+            if (backend.ProxyProtocol is { } version)
+            {
+                var header = ProxyHeader.Write(version, visitor.Ends.Source, visitor.Ends.Destination);
+                await socket.SendAsync(header, lifetime.ApplicationStopping).ConfigureAwait(false);
+            }
+
             return await JoinAsync(visitor, socket, settings.IdleTimeout).ConfigureAwait(false);
         }
         catch (SocketException e)

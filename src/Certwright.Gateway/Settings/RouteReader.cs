@@ -20,8 +20,8 @@ internal sealed class RouteReader
         ("static", ["host", "path", "index"]),
         ("redirect", ["host", "path", "status", "keepPath"]),
         ("proxy", ["host", "path", "stripPath", "keepHost", "http2"]),
-        ("passthrough", ["host"]),
-        ("tcp", ["listen"]),
+        ("passthrough", ["host", "proxyProtocol"]),
+        ("tcp", ["listen", "proxyProtocol"]),
     ];
 
     private readonly PluginContext _context;
@@ -37,7 +37,7 @@ internal sealed class RouteReader
         _binder = source.CreateBinder();
         var at = config.Location.At("gateway");
         var settings = _binder.Read<GatewaySettings>(config.Root["gateway"], at) ?? new();
-        Table = new(settings, new(Each(settings.TrustedProxies, at.At("trustedProxies"), TrustedProxies.Parse)));
+        Table = new(settings, new(Each(settings.TrustedProxies, at.At("trustedProxies"), Networks.Parse)));
 
         at = config.Location.At("routes");
         if (config.Root["routes"] is JsonArray routes)
@@ -86,7 +86,7 @@ internal sealed class RouteReader
                 { Static: { } root } => new StaticRoute(new FileRoot(root, _context), index),
                 { Redirect: { } to } => new RedirectRoute(to, route, path?.Stars ?? PathPattern.MaxStars),
                 { Proxy: { } app } => new ProxyRoute(app, route, Table),
-                { Passthrough: { } to } => Backend.Parse(to),
+                { Passthrough: { } to } => Backend.Parse(to) with { ProxyProtocol = route.ProxyProtocol },
                 _ => null,
             });
 
@@ -144,7 +144,9 @@ internal sealed class RouteReader
 
     private void AddPort(RouteSettings route, ConfigLocation at)
     {
-        var backend = Try(at.At("tcp"), () => route.Tcp is { } to ? Backend.Parse(to) : null);
+        var backend = Try(at.At("tcp"), () =>
+            route.Tcp is { } to ? Backend.Parse(to) with { ProxyProtocol = route.ProxyProtocol } : null
+        );
         if (route.Listen is not { } listen)
         {
             return;

@@ -60,6 +60,10 @@ internal sealed class RouteSettings
     [Description("Forwards the connections that arrive at listen to this host:port.")]
     public string? Tcp { get; set; }
 
+    [Description("For passthrough and tcp: 1 or 2, to start each connection with a PROXY header of that version.")]
+    [AllowedValues(1, 2, ErrorMessage = "This must be 1 or 2.")]
+    public int? ProxyProtocol { get; set; }
+
     [Description("For tcp: the address and port to listen on, or a port alone for every address.")]
     public IPEndPoint? Listen { get; set; }
 }

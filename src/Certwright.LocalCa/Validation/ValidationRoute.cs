@@ -10,6 +10,9 @@ namespace Certwright.LocalCa.Validation;
 /// </summary>
 internal sealed record ValidationRoute(int Port, IPAddress[]? FixedAddresses)
 {
+    /// <inheritdoc cref="LocalAuthorityStart.Introduce"/>
+    public Func<Socket, CancellationToken, Task>? Introduce { get; init; }
+
     public async Task<Stream> ConnectAsync(string host, Resolver resolver, CancellationToken cancellationToken)
     {
         var failures = new List<string>();
@@ -22,6 +25,7 @@ internal sealed record ValidationRoute(int Port, IPAddress[]? FixedAddresses)
             {
                 socket = new Socket(address.AddressFamily, SocketType.Stream, ProtocolType.Tcp) { NoDelay = true };
                 await socket.ConnectAsync(endpoint, cancellationToken).ConfigureAwait(false);
+                await (Introduce?.Invoke(socket, cancellationToken) ?? Task.CompletedTask).ConfigureAwait(false);
                 var stream = new NetworkStream(socket, ownsSocket: true);
                 socket = null;
                 return stream;

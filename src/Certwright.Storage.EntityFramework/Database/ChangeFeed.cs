@@ -28,10 +28,20 @@ internal sealed class ChangeFeed(HostDatabase database, string topic, TimeSpan p
         var (previous, oldest) = (latest - listed.Count, latest - Kept);
 
         // Entries beyond the counter are left from before somebody emptied its table.
-        var stale = session.Rows<ChangeRow>().Where(row => row.Topic == topic && (row.Number <= oldest || row.Number > previous));
+        var stale = session
+            .Rows<ChangeRow>()
+            .Where(row => row.Topic == topic && (row.Number <= oldest || row.Number > previous));
         await session.RemoveAsync(stale).ConfigureAwait(false);
         session.Context.AddRange(
-            listed.Select((subject, i) => new ChangeRow { Topic = topic, Number = previous + 1 + i, Subject = subject })
+            listed.Select(
+                (subject, i) =>
+                    new ChangeRow
+                    {
+                        Topic = topic,
+                        Number = previous + 1 + i,
+                        Subject = subject,
+                    }
+            )
         );
         await session.SaveAsync().ConfigureAwait(false);
     }
@@ -91,6 +101,9 @@ internal sealed class ChangeFeed(HostDatabase database, string topic, TimeSpan p
             .Where(row => row.Topic == topic && row.Number > from && row.Number <= latest)
             .OrderBy(row => row.Number);
         var rows = await session.ListAsync(since).ConfigureAwait(false);
-        return (latest, rows.Count == latest - from ? rows.Select(row => NoticeOf(row.Subject)).Distinct() : [Anything]);
+        return (
+            latest,
+            rows.Count == latest - from ? rows.Select(row => NoticeOf(row.Subject)).Distinct() : [Anything]
+        );
     }
 }

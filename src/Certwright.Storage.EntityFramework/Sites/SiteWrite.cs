@@ -84,7 +84,12 @@ internal sealed class SiteWrite(Session session)
     private static IEnumerable<NameRow> NameRowsOf(Site site)
     {
         var (subject, tenant) = (site.Subject.Value, SiteRows.DigestOfTenant(site.Tenant));
-        return site.Altnames.Select(name => new NameRow { Name = name.Value, Subject = subject, TenantDigest = tenant });
+        return site.Altnames.Select(name => new NameRow
+        {
+            Name = name.Value,
+            Subject = subject,
+            TenantDigest = tenant,
+        });
     }
 
     private IEnumerable<string> NamesAtStake(SiteChange change)

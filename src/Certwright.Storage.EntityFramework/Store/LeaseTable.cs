@@ -16,7 +16,13 @@ internal static class LeaseTable
         }
 
         session.Context.Add(
-            new LeaseRow { Digest = digest, Name = ColumnText.Escape(lease.Name), OwnerDigest = owner, ExpiresAt = EndOf(lease, now) }
+            new LeaseRow
+            {
+                Digest = digest,
+                Name = ColumnText.Escape(lease.Name),
+                OwnerDigest = owner,
+                ExpiresAt = EndOf(lease, now),
+            }
         );
         await session.SaveAsync().ConfigureAwait(false);
         return true;
@@ -28,8 +34,7 @@ internal static class LeaseTable
         return await TakeAsync(session, Held(session, lease, now), lease, now).ConfigureAwait(false);
     }
 
-    public static Task<int> ReleaseAsync(Session session, Lease lease) =>
-        session.DeleteAsync(Owned(session, lease));
+    public static Task<int> ReleaseAsync(Session session, Lease lease) => session.DeleteAsync(Owned(session, lease));
 
     /// <summary>Locks the lease's row, so that its next owner waits for this transaction and then sees its write.</summary>
     /// <exception cref="LeaseLostException">The lease is no longer held.</exception>

@@ -11,14 +11,20 @@ public sealed class ProxyHeaderTests
     private const string Signature = "0D0A0D0A000D0A515549540A";
     private const string Ends = "C0000201" + "C6336407" + "DC04" + "01BB";
 
-    private static readonly ProxyHeader Sample = new(IPEndPoint.Parse("192.0.2.1:56324"), IPEndPoint.Parse("198.51.100.7:443"));
+    private static readonly ProxyHeader Sample = new(
+        IPEndPoint.Parse("192.0.2.1:56324"),
+        IPEndPoint.Parse("198.51.100.7:443")
+    );
 
     [Fact]
     public void Both_versions_are_written_as_the_specification_lays_them_out()
     {
         var dualStack = new IPEndPoint(Sample.Source.Address.MapToIPv6(), Sample.Source.Port);
 
-        Assert.Equal(Text("PROXY TCP4 192.0.2.1 198.51.100.7 56324 443\r\n"), ProxyHeader.Write(1, dualStack, Sample.Destination));
+        Assert.Equal(
+            Text("PROXY TCP4 192.0.2.1 198.51.100.7 56324 443\r\n"),
+            ProxyHeader.Write(1, dualStack, Sample.Destination)
+        );
         Assert.Equal(Binary("2111000C" + Ends), ProxyHeader.Write(2, dualStack, Sample.Destination));
         Assert.Equal(Text("PROXY UNKNOWN\r\n"), ProxyHeader.Write(1, null, null));
         Assert.Equal(Binary("20000000"), ProxyHeader.Write(2, null, null));
@@ -38,7 +44,10 @@ public sealed class ProxyHeaderTests
 
     [Fact]
     public void Extensions_are_skipped() =>
-        Assert.Equal(new ProxyReading.Proxied(33, Sample), ProxyHeaderReader.Read(Binary($"21110011{Ends}0400020000" + "16")));
+        Assert.Equal(
+            new ProxyReading.Proxied(33, Sample),
+            ProxyHeaderReader.Read(Binary($"21110011{Ends}0400020000" + "16"))
+        );
 
     [Theory]
     [InlineData("20000000", 16)]
@@ -131,7 +140,10 @@ public sealed class ProxyHeaderTests
         var bytes = seed.ToList();
         for (var edits = random.Next(1, 4); edits > 0 && bytes.Count > 0; edits--)
         {
-            var (at, value) = (random.Next(bytes.Count), random.Next(2) == 0 ? (byte)random.Next(256) : seed[random.Next(seed.Length)]);
+            var (at, value) = (
+                random.Next(bytes.Count),
+                random.Next(2) == 0 ? (byte)random.Next(256) : seed[random.Next(seed.Length)]
+            );
             bytes.RemoveRange(at, random.Next(2));
             bytes.InsertRange(at, Enumerable.Repeat(value, random.Next(2)));
         }

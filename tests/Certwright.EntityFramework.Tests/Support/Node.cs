@@ -17,14 +17,19 @@ internal sealed class Node : IAsyncDisposable
     public Node(Pebble pebble, Action<DbContextOptionsBuilder> database)
     {
         _pebble = pebble;
-        _folder.Write(".greenlockrc", """{ "manager": { "module": "certwright-manager-ef", "pollInterval": "200ms" } }""");
+        _folder.Write(
+            ".greenlockrc",
+            """{ "manager": { "module": "certwright-manager-ef", "pollInterval": "200ms" } }"""
+        );
         _folder.Write(
             "greenlock.d/config.json",
             $$"""
             {
               "defaults": {
                 "store": { "module": "certwright-store-ef", "pollInterval": "200ms" },
-                "directoryUrl": "{{pebble.DirectoryUrl}}", "caBundle": {{JsonValue.Create(pebble.CaBundlePath).ToJsonString()}},
+                "directoryUrl": "{{pebble.DirectoryUrl}}", "caBundle": {{JsonValue.Create(
+                pebble.CaBundlePath
+            ).ToJsonString()}},
                 "dnsResolvers": ["{{pebble.DnsServer}}"], "selfCheck": "off", "concurrency": 4, "leaseDuration": "5m",
                 "subscriberEmail": "ops@example.com", "agreeToTerms": true
               },

@@ -43,7 +43,8 @@ public sealed class Servers : IAsyncLifetime
         await using var connection = new Npgsql.NpgsqlConnection(address);
         await connection.OpenAsync();
         await using var create = connection.CreateCommand();
-        create.CommandText = $"CREATE DATABASE {name} TEMPLATE template0 LOCALE_PROVIDER icu ICU_LOCALE 'en-u-ka-shifted'";
+        create.CommandText =
+            $"CREATE DATABASE {name} TEMPLATE template0 LOCALE_PROVIDER icu ICU_LOCALE 'en-u-ka-shifted'";
         await create.ExecuteNonQueryAsync();
         return $"{address};Database={name}";
     }

@@ -36,6 +36,39 @@ public sealed class PassthroughTests(FrontDoor door)
         Assert.Equal(0, await client.ReadAsync(new byte[1]).AsTask().WaitAsync(Wire.Patience));
     }
 
+    [Theory]
+    [InlineData(1)]
+    [InlineData(2)]
+    public async Task HAProxy_as_a_backend_learns_the_clients_address_from_a_PROXY_header(int version)
+    {
+        using var folder = new TempFolder();
+        var leaf = new TestCertificates(intermediates: 0).Issue(["db.inner.test"]);
+        var (tls, plain, forwarded) = (Ports.Next(), Ports.Next(), Ports.Next());
+        await using var backend = await HaProxy.StartAsync(
+            $"""
+            frontend inner
+              mode http
+              bind 127.0.0.1:{tls} accept-proxy ssl crt {folder.Write("inner.pem", leaf.CertificatePem + leaf.KeyPem)}
+              bind 127.0.0.1:{plain} accept-proxy
+              http-request return status 200 content-type text/plain lf-string "%[src] %[dst_port]"
+            """,
+            plain
+        );
+        await door.RouteAsync(
+            $"{{ 'host': 'db.inner.test', 'passthrough': '127.0.0.1:{tls}', 'proxyProtocol': {version} }}, "
+                + $"{{ 'listen': '127.0.0.1:{forwarded}', 'tcp': '127.0.0.1:{plain}', 'proxyProtocol': {version} }}"
+        );
+
+        var passed = await door.Setup.CurlAsync("db.inner.test", "-k", "--interface", "127.0.0.5", "/");
+        var relayed = await Shell.RunAsync(
+            "curl",
+            ["-qsS", "--noproxy", "*", "--interface", "127.0.0.6", $"http://127.0.0.1:{forwarded}/"]
+        );
+
+        Assert.Equal($"127.0.0.5 {door.Setup.HttpsPort}", passed);
+        Assert.Equal($"127.0.0.6 {forwarded}", relayed.Output);
+    }
+
     [Fact]
     public async Task A_named_route_beats_a_wildcard_passthrough_whose_names_are_never_answered_here()
     {

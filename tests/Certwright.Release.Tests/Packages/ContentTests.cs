@@ -42,6 +42,7 @@ public sealed class ContentTests(PackedRelease release)
                     .Where(file =>
                         file.Contains('/')
                         && file.Split('/')[0] is not ("_rels" or "package")
+                        && !(id == "Certwright" && file.StartsWith("buildTransitive/", StringComparison.Ordinal))
                         && file != $"lib/net10.0/{id}.runtimeconfig.json"
                     )
                     .Order()

@@ -76,6 +76,10 @@ public sealed class Machine : IDisposable
             .EnsureSuccess()
             .Output;
 
+    /// <summary>Starts a program in <paramref name="folder"/>, and leaves it running.</summary>
+    public Task<ServerProcess> StartAsync(string folder, string program, params string[] args) =>
+        ServerProcess.StartAsync(program, args, _environment, Folder[folder]);
+
     public Task InstallToolAsync() =>
         RunAsync(".", "dotnet", "tool", "install", "Certwright.Cli", "--tool-path", Folder["tools"]);
 

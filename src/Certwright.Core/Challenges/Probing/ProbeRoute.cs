@@ -82,6 +82,7 @@ internal sealed class ProbeRoute(
         try
         {
             await socket.ConnectAsync(endpoint, linked.Token).ConfigureAwait(false);
+            await endpoints.IntroduceAsync(socket, linked.Token).ConfigureAwait(false);
             return new NetworkStream(socket, ownsSocket: true);
         }
         catch (Exception e)

@@ -6,21 +6,23 @@ internal static class Networks
 {
     /// <summary>Reads a network, or one address as the network of itself alone.</summary>
     /// <exception cref="FormatException">It is neither.</exception>
-    public static IPNetwork Parse(string text)
+    public static IPNetwork Parse(string text) =>
+        TryParse(text.Trim(), out var network)
+            ? network
+            : throw new FormatException("This must be an IP address, or a network such as 10.0.0.0/8.");
+
+    public static bool TryParse(string text, out IPNetwork network)
     {
-        text = text.Trim();
+        network = default;
         var written = text.Split('/')[0];
 
         // The runtime also takes "10" and "010.0.0.1", for addresses that nobody means by them.
-        if (IPAddress.TryParse(written, out var address) && (written.Contains(':') || written == address.ToString()))
+        if (!IPAddress.TryParse(written, out var address) || !(written.Contains(':') || written == address.ToString()))
         {
-            var withLength = written == text ? $"{text}/{address.GetAddressBytes().Length * 8}" : text;
-            if (IPNetwork.TryParse(withLength, out var network))
-            {
-                return network;
-            }
+            return false;
         }
 
-        throw new FormatException("This must be an IP address, or a network such as 10.0.0.0/8.");
+        var withLength = written == text ? $"{text}/{address.GetAddressBytes().Length * 8}" : text;
+        return IPNetwork.TryParse(withLength, out network);
     }
 }

@@ -29,6 +29,7 @@ internal static class Scalars
             _ when type == typeof(Uri) => HttpUrl,
             _ when type == typeof(DomainName) => DomainName.Parse,
             _ when type == typeof(IPEndPoint) => Endpoint,
+            _ when type == typeof(IPNetwork) => text => Networks.Parse(text),
             _ when type == typeof(CaDirectory) => CaDirectory.Parse,
             _ when type == typeof(KeyType) => text => KeyTypes.Parse(text),
             { IsEnum: true } => text => Choice(type, text),

@@ -45,12 +45,17 @@ internal sealed class IssuerFinder(HttpClients clients)
     private static bool IsRoot(X509Certificate2 certificate) => certificate.Subject == certificate.Issuer;
 
     /// <summary>Null when there is no address, or it gives no certificate. The import then says that the chain is missing.</summary>
-    private async Task<X509Certificate2?> DownloadIssuerAsync(X509Certificate2 subject, CancellationToken cancellationToken)
+    private async Task<X509Certificate2?> DownloadIssuerAsync(
+        X509Certificate2 subject,
+        CancellationToken cancellationToken
+    )
     {
         try
         {
             var access = subject.Extensions.OfType<X509AuthorityInformationAccessExtension>().FirstOrDefault();
-            var url = access?.EnumerateCAIssuersUris().FirstOrDefault(uri => uri.StartsWith("http", StringComparison.Ordinal));
+            var url = access
+                ?.EnumerateCAIssuersUris()
+                .FirstOrDefault(uri => uri.StartsWith("http", StringComparison.Ordinal));
             if (url is null)
             {
                 return null;
@@ -67,7 +72,8 @@ internal sealed class IssuerFinder(HttpClients clients)
         }
         catch (Exception e)
             when (e is HttpRequestException or CryptographicException or UriFormatException or NotSupportedException
-                || (e is OperationCanceledException && !cancellationToken.IsCancellationRequested))
+                || (e is OperationCanceledException && !cancellationToken.IsCancellationRequested)
+            )
         {
             return null;
         }

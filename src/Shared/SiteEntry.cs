@@ -1,8 +1,7 @@
 using System.Collections.Frozen;
 using System.Text.Json.Nodes;
-using Certwright.Shared;
 
-namespace Certwright.Storage.FileSystem.Manager;
+namespace Certwright.Shared;
 
 /// <summary>Reads and writes one entry of <c>sites</c>.</summary>
 internal static class SiteEntry
