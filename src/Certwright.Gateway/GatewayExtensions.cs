@@ -1,8 +1,11 @@
 using System.Text;
 using Certwright.AspNetCore.Tls;
+using Certwright.Gateway.Mdns;
 using Certwright.Gateway.Proxy;
 using Certwright.Gateway.Relays;
 using Certwright.Gateway.Routing;
+using Certwright.Gateway.Socks;
+using Certwright.Gateway.Tunnels;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Server.Kestrel.Core;
 using Microsoft.Extensions.DependencyInjection;
@@ -19,6 +22,11 @@ internal static class GatewayExtensions
             .AddSingleton<Relay>()
             .AddSingleton<LiveRoutes>()
             .AddHostedService(provider => provider.GetRequiredService<LiveRoutes>())
+            .AddSingleton<HostResolver>()
+            .AddSingleton<Socks5Server>()
+            .AddHostedService<MdnsService>()
+            // Before pass-through, whose route for * would take a tunnel's names.
+            .AddTunnels()
             .AddSingleton<IConnectionTaker, Passthrough>()
             .AddSingleton<Forwarder>()
             .Configure<KestrelServerOptions>(kestrel =>
@@ -27,9 +35,10 @@ internal static class GatewayExtensions
 
     /// <summary>Requests that no route takes go on down the pipeline.</summary>
     public static IApplicationBuilder UseGateway(this IApplicationBuilder app) =>
-        app.Use(next =>
-            new RouteMiddleware(next, app.ApplicationServices.GetRequiredService<LiveRoutes>()).InvokeAsync
-        );
+        app.UseTunnels()
+            .Use(next =>
+                new RouteMiddleware(next, app.ApplicationServices.GetRequiredService<LiveRoutes>()).InvokeAsync
+            );
 
     // HTTP/2's :path is a header too, and stays UTF-8.
     private static Encoding? EncodingOf(string header) => header.StartsWith(':') ? null : ProxyRoute.HeaderEncoding;

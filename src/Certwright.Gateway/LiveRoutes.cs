@@ -1,8 +1,10 @@
+using System.Runtime.CompilerServices;
 using System.Text.Json.Nodes;
 using Certwright.Configuration;
 using Certwright.Gateway.Relays;
 using Certwright.Gateway.Routing;
 using Certwright.Gateway.Settings;
+using Certwright.Gateway.Socks;
 using Certwright.Hosting;
 using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
@@ -10,20 +12,32 @@ using Microsoft.Extensions.Logging;
 namespace Certwright.Gateway;
 
 /// <summary>The routes in force. An edit applies whole or not at all.</summary>
-internal sealed partial class LiveRoutes(CertwrightEngine engine, Relay relay, Backends backends)
+internal sealed partial class LiveRoutes(CertwrightEngine engine, Relay relay, Socks5Server socks, Backends backends)
     : IHostedService,
         IDisposable
 {
     private readonly IConfigSource _configSource = engine.Config;
     private readonly IReporter _reporter = engine.Reporter;
     private readonly ILogger _logger = engine.Reporter.Logs.CreateLogger("Certwright.Gateway");
-    private readonly ForwardedPorts _ports = new(relay, backends, engine.Time);
+    private readonly ForwardedPorts _ports = new(relay, socks, backends, engine.Time);
     private readonly Lock _gate = new();
     private volatile RouteTable _table = new(new(), new([]));
+    private TaskCompletionSource _replaced = new(TaskCreationOptions.RunContinuationsAsynchronously);
     private ConfigSnapshot? _applied;
     private bool _stopped;
 
     public RouteTable Table => _table;
+
+    /// <summary>Gives the table in force, and then the latest whenever it has been replaced.</summary>
+    public async IAsyncEnumerable<RouteTable> FollowAsync([EnumeratorCancellation] CancellationToken stop)
+    {
+        while (true)
+        {
+            var replaced = Volatile.Read(ref _replaced).Task;
+            yield return _table;
+            await replaced.WaitAsync(stop).ConfigureAwait(false);
+        }
+    }
 
     /// <exception cref="CertwrightException">The routes are wrong, or a port cannot be opened.</exception>
     public Task StartAsync(CancellationToken cancellationToken)
@@ -59,7 +73,7 @@ internal sealed partial class LiveRoutes(CertwrightEngine engine, Relay relay, B
         {
             try
             {
-                if (!_stopped && !(IsSame(config, "routes") && IsSame(config, "gateway")))
+                if (!_stopped && !Array.TrueForAll(RouteReader.Sections, key => IsSame(config, key)))
                 {
                     Apply(config);
                     LogReloaded();
@@ -96,6 +110,7 @@ internal sealed partial class LiveRoutes(CertwrightEngine engine, Relay relay, B
         }
 
         (_table, _applied) = (read.Table, config);
+        Interlocked.Exchange(ref _replaced, new(TaskCreationOptions.RunContinuationsAsynchronously)).SetResult();
     }
 
     [LoggerMessage(Level = LogLevel.Information, Message = "The routes were reloaded.")]

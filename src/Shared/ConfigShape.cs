@@ -18,6 +18,9 @@ internal static class ConfigShape
         "listen",
         "routes",
         "gateway",
+        "tunnelServer",
+        "tunnels",
+        "mdns",
         "hooks"
     );
 

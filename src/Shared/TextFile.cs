@@ -55,7 +55,7 @@ internal static class TextFile
     public static string? Read(string path, long maxBytes) =>
         ReadUtf8(path, maxBytes) is { } bytes ? Encoding.UTF8.GetString(bytes.Span) : null;
 
-    private static ReadOnlyMemory<byte> ToUtf8(ReadOnlyMemory<byte> bytes, string path)
+    public static ReadOnlyMemory<byte> ToUtf8(ReadOnlyMemory<byte> bytes, string path)
     {
         (Encoding? Wide, int Mark) form = bytes.Span switch
         {

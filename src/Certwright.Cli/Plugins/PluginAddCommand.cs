@@ -8,7 +8,7 @@ internal sealed class PluginAddCommand : CliCommand
 {
     private readonly Argument<string> _what = new("PACKAGE-OR-PATH")
     {
-        Description = "A NuGet package's id, a .nupkg file, or the folder of a built plugin.",
+        Description = "A NuGet package's id, NAME@DOMAIN, a .nupkg file, or the folder of a built plugin.",
     };
     private readonly Option<string[]> _sources = new("--source")
     {
@@ -28,6 +28,7 @@ internal sealed class PluginAddCommand : CliCommand
                 + "It runs with access to every key, so add only what you trust.",
             "plugin add Contoso.Dns --version 1.2.0",
             "plugin add Contoso.Dns --source ./packages",
+            "plugin add dns@example.com",
             "plugin add ./bin/Release/net10.0"
         )
     {
@@ -85,6 +86,11 @@ internal sealed class PluginAddCommand : CliCommand
                 && Directory.Exists(given)
                 && PluginScanner.InFolder(given, "path").Count > 0
             );
+        if (!isPath && Publisher.IsNamedBy(given))
+        {
+            return await FillFromPublisherAsync(given, session, staging, cancellationToken);
+        }
+
         var path = isPath ? Path.TrimEndingDirectorySeparator(Path.GetFullPath(given)) : null;
         if (path is not null && (!Path.Exists(path) || session.Has(_version)))
         {
@@ -106,6 +112,37 @@ internal sealed class PluginAddCommand : CliCommand
         var package = path is null
             ? await feeds.GetPluginAsync(given, session.Get(_version), cancellationToken)
             : feeds.Open(path);
+        return await UnpackAsync(package, feeds, staging, cancellationToken);
+    }
+
+    private async Task<string> FillFromPublisherAsync(
+        string address,
+        Session session,
+        Staging staging,
+        CancellationToken cancellationToken
+    )
+    {
+        if (session.Has(_sources) || session.Has(_version))
+        {
+            throw new UsageException("--source and --version do not go with NAME@DOMAIN: the publisher names both.");
+        }
+
+        var published = await Publisher.FindAsync(address, cancellationToken);
+        using var feeds = new Feeds([published.Feed.AbsoluteUri], besideFile: null, session.Terminal)
+        {
+            Published = published,
+        };
+        var package = await feeds.GetPluginAsync(published.Id, published.Version, cancellationToken);
+        return await UnpackAsync(package, feeds, staging, cancellationToken);
+    }
+
+    private static async Task<string> UnpackAsync(
+        Package package,
+        Feeds feeds,
+        Staging staging,
+        CancellationToken cancellationToken
+    )
+    {
         foreach (var dependency in await Dependencies.OfAsync(package, feeds, cancellationToken))
         {
             await dependency.UnpackAsync(staging, cancellationToken);

@@ -6,7 +6,7 @@ using Microsoft.AspNetCore.Server.Kestrel.Transport.Sockets;
 namespace Certwright.Cli.Serving;
 
 /// <summary>Remembers which address could not be bound, which Kestrel's own error does not always say.</summary>
-internal sealed class PortTrouble
+internal sealed class PortTrouble(string setting = "the config's listen")
 {
     private CertwrightException? _refusal;
 
@@ -20,7 +20,7 @@ internal sealed class PortTrouble
         }
         catch (SocketException e)
         {
-            _refusal = BindFailure.Explain(endpoint, e, "the config's listen");
+            _refusal = BindFailure.Explain(endpoint, e, setting);
             throw;
         }
     }

@@ -1,14 +1,21 @@
+using Certwright.Cli.Serving.Bootstrap;
+
 namespace Certwright.Cli.Serving;
 
-internal sealed class ServeCommand()
-    : CliCommand(
-        "serve",
-        "Serve every site over HTTPS, by the config's routes, and renew in the background.",
-        "serve",
-        "serve --config-dir /var/lib/certwright/greenlock.d --json"
-    )
+internal sealed class ServeCommand : CliCommand
 {
+    private readonly BootstrapFlags _bootstrap;
+
+    public ServeCommand()
+        : base(
+            "serve",
+            "Serve every site over HTTPS, by the config's routes, and renew in the background.",
+            "serve",
+            "serve --config-dir /var/lib/certwright/greenlock.d --json",
+            "serve --bootstrap"
+        ) => _bootstrap = new(this);
+
     // Apart from the command, so that no other command loads ASP.NET Core.
     public override Task<int> RunAsync(Session session, CancellationToken cancellationToken) =>
-        Server.RunAsync(session, cancellationToken);
+        Server.RunAsync(session, _bootstrap, cancellationToken);
 }

@@ -1,4 +1,5 @@
 using Certwright.AspNetCore.Admin;
+using Certwright.Cli.Serving.Bootstrap;
 using Certwright.Gateway;
 using Certwright.Shared;
 using Microsoft.AspNetCore.Builder;
@@ -15,9 +16,23 @@ internal static partial class Server
     /// <summary>How long requests under way may take to finish after SIGTERM.</summary>
     private static readonly TimeSpan Grace = TimeSpan.FromSeconds(5);
 
-    public static async Task<int> RunAsync(Session session, CancellationToken stop)
+    public static async Task<int> RunAsync(Session session, BootstrapFlags flags, CancellationToken stop)
     {
         using var log = new ServerLog(session);
+        if (!flags.IsWanted(session) || new FirstConfig(session, flags) is not { Exists: false } config)
+        {
+            return await ServeAsync(session, log, listening: null, stop);
+        }
+
+        await config.CheckFlagsAsync();
+        await using var bootstrap = new BootstrapHost(config, flags.Admin(session), log);
+        return await bootstrap.WaitForCallAsync(stop)
+            ? await ServeAsync(session, log, bootstrap.Serving, stop)
+            : ExitCode.Done;
+    }
+
+    private static async Task<int> ServeAsync(Session session, ServerLog log, Action? listening, CancellationToken stop)
+    {
         var ports = new PortTrouble();
         await using var app = Build(session, log, ports);
         var engine = app.Services.GetRequiredService<CertwrightEngine>();
@@ -36,6 +51,7 @@ internal static partial class Server
             LogAdmin(logger, url);
         }
 
+        listening?.Invoke();
         SystemdNotice.Ready();
         using (app.Lifetime.ApplicationStopping.Register(SystemdNotice.Stopping))
         {

@@ -1,4 +1,5 @@
 using Certwright.Configuration;
+using Certwright.Tokens;
 
 namespace Certwright.Cli.Tokens;
 
@@ -12,6 +13,13 @@ internal sealed class TokenCreateCommand : CliCommand
         "ID",
         "Limit the token to this tenant's sites. The default is an operator's token.",
         text => TenantIds.IsValid(text) ? text : throw new FormatException(TenantIds.Rule)
+    );
+
+    private readonly Option<IReadOnlyList<DomainName>> _tunnel = Flags.Parsed(
+        "--tunnel",
+        "A,B",
+        "Make a token for a device's tunnel instead, which receives these names.",
+        TunnelNames.Parse
     );
 
     private readonly Option<string> _name = Flags.Parsed("--name", "TEXT", "A label for `token list`.", text =>
@@ -28,18 +36,25 @@ internal sealed class TokenCreateCommand : CliCommand
     public TokenCreateCommand()
         : base(
             "create",
-            "Make a token for the admin API, and print it this once.",
+            "Make a token for the admin API or for a tunnel, and print it this once.",
             "token create --name alice --expires 90d",
-            "token create --tenant t42"
+            "token create --tenant t42",
+            "token create --tunnel home.example.com"
         )
     {
         Add(_tenant);
+        Add(_tunnel);
         Add(_name);
         Add(_expires);
     }
 
     public override async Task<int> RunAsync(Session session, CancellationToken cancellationToken)
     {
+        if (session.Has(_tunnel) && session.Has(_tenant))
+        {
+            throw new UsageException("--tunnel does not go with --tenant: a tunnel's token has no access to sites.");
+        }
+
         session.RequireConfig();
         if (
             (await session.Engine.Config.GetAsync(cancellationToken)).Defaults.Store.Module.Equals(
@@ -54,20 +69,33 @@ internal sealed class TokenCreateCommand : CliCommand
             };
         }
 
-        var (text, token) = await session.Engine.Tokens.CreateAsync(
-            session.Get(_tenant),
-            session.Get(_name),
-            session.Get(_expires),
-            cancellationToken
-        );
+        var (text, token) = await CreateAsync(session, cancellationToken);
         var result = TokenListCommand.Describe(token, token.CreatedAt);
         result["token"] = text;
         session.Terminal.Result(result, text);
-        session.Terminal.Note(
-            $"Made token {token.Id} for {(token.Operator ? "an operator" : $"the tenant {token.Tenant}")}. Keep it now: only its hash is stored."
-        );
+        session.Terminal.Note($"Made token {token.Id} for {BearerOf(token)}. Keep it now: only its hash is stored.");
         return ExitCode.Done;
     }
+
+    private Task<(string Text, ApiToken Token)> CreateAsync(Session session, CancellationToken cancellationToken)
+    {
+        var (engine, label, lifetime) = (session.Engine, session.Get(_name), session.Get(_expires));
+        if (session.Get(_tunnel) is not { } names)
+        {
+            return engine.Tokens.CreateAsync(session.Get(_tenant), label, lifetime, cancellationToken);
+        }
+
+        Task CheckAsync() => TunnelNames.CheckFreeAsync(names, engine, cancellationToken);
+        return engine.Tokens.CreateTunnelAsync(names, label, lifetime, CheckAsync, cancellationToken);
+    }
+
+    private static string BearerOf(ApiToken token) =>
+        token switch
+        {
+            { Tunnel: not null } => "a tunnel",
+            { Operator: true } => "an operator",
+            _ => $"the tenant {token.Tenant}",
+        };
 
     private static TimeSpan? ParseLifetime(string text) =>
         Durations.Parse(text) is var lifetime

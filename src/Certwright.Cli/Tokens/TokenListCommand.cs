@@ -2,8 +2,7 @@ using Certwright.Tokens;
 
 namespace Certwright.Cli.Tokens;
 
-internal sealed class TokenListCommand()
-    : CliCommand("list", "Show the admin API's tokens, without their secrets.", "token list")
+internal sealed class TokenListCommand() : CliCommand("list", "Show the tokens, without their secrets.", "token list")
 {
     private static readonly string[] Columns = ["id", "role", "tenant", "name", "status", "createdAt", "expiresAt"];
 
@@ -11,12 +10,18 @@ internal sealed class TokenListCommand()
         new()
         {
             ["id"] = token.Id,
-            ["role"] = token.Operator ? "operator" : "tenant",
+            ["role"] = token switch
+            {
+                { Tunnel: not null } => "tunnel",
+                { Operator: true } => "operator",
+                _ => "tenant",
+            },
             ["tenant"] = token.Tenant,
             ["name"] = token.Name,
-            ["status"] = token.IsGood(now) ? "valid" : "expired",
+            ["status"] = token.IsGood(now) || token.OpensTunnel(now) ? "valid" : "expired",
             ["createdAt"] = Formats.Iso(token.CreatedAt),
             ["expiresAt"] = token.ExpiresAt.Iso(),
+            ["tunnel"] = token.Tunnel?.ToJson(name => name),
         };
 
     public override async Task<int> RunAsync(Session session, CancellationToken cancellationToken)
@@ -26,12 +31,18 @@ internal sealed class TokenListCommand()
             Describe(token, session.Engine.Time.GetUtcNow())
         );
         var rows = tokens
-            .Select(token => Array.ConvertAll(Columns, column => (string?)token![column]))
-            .Prepend(["ID", "ROLE", "TENANT", "NAME", "STATUS", "CREATED", "EXPIRES"]);
+            .Select(RowOf)
+            .Prepend(["ID", "ROLE", "TENANT", "NAME", "STATUS", "CREATED", "EXPIRES", "TUNNEL"]);
         session.Terminal.Result(
             tokens,
             tokens.Count == 0 ? ["There are no tokens. `certwright token create` makes one."] : Formats.Table(rows)
         );
         return ExitCode.Done;
     }
+
+    private static string?[] RowOf(JsonNode? token) =>
+        [
+            .. Columns.Select(column => (string?)token![column]),
+            token!["tunnel"] is JsonArray names ? string.Join(',', names.GetValues<string>()) : null,
+        ];
 }

@@ -10,6 +10,9 @@ internal sealed record HostBindings(IPEndPoint? Http, IPEndPoint? Https)
     public IReadOnlyList<int> ProxyPorts { get; init; } = [];
 }
 
+/// <summary>Keeps sites from being ordered while the host knows that no CA could reach it.</summary>
+internal sealed record OrderHold(string Reason, Predicate<Site> AppliesTo);
+
 /// <summary>Where HTTP and HTTPS are answered on this machine.</summary>
 internal interface IHostEndpoints
 {
@@ -17,6 +20,8 @@ internal interface IHostEndpoints
 
     /// <summary>Whether the host's listeners answer challenges, so that no plugin need open a port.</summary>
     bool HostAnswersChallenges { get; set; }
+
+    OrderHold? Hold { get; set; }
 
     IPEndPoint Http { get; }
 
@@ -41,6 +46,8 @@ internal sealed class HostEndpoints(CertwrightOptions options, IConfigSource con
         get => options.HostAnswersChallenges;
         set => options.HostAnswersChallenges = value;
     }
+
+    public OrderHold? Hold { get; set; }
 
     public IPEndPoint Http => Bindings.Http ?? configSource.Latest.Listen.Http ?? configSource.Context.HttpEndpoint;
 

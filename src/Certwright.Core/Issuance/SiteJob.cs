@@ -1,4 +1,5 @@
 using Certwright.Certificates;
+using Certwright.Configuration;
 using Certwright.Events;
 using Certwright.Pacing;
 using Certwright.Sites;
@@ -20,6 +21,7 @@ internal sealed class SiteJob(
     KeptOrders keptOrders,
     JobRecorder recorder,
     OrderMetrics metrics,
+    IHostEndpoints host,
     TimeProvider time
 )
 {
@@ -82,6 +84,11 @@ internal sealed class SiteJob(
         if (job.Decide(Now) is not JobDecision.Order and var decision)
         {
             return await SettleAsync(job, decision, cancellationToken).ConfigureAwait(false);
+        }
+
+        if (host.Hold is { } hold && hold.AppliesTo(job.Site))
+        {
+            return await SettleAsync(job, WaitWhileBusy(hold.Reason), cancellationToken).ConfigureAwait(false);
         }
 
         using var worker = await queue

@@ -1,3 +1,5 @@
+using System.Net;
+using System.Net.Sockets;
 using BitFaster.Caching.Lru;
 
 namespace Certwright.Tenants;
@@ -13,6 +15,12 @@ internal sealed class Throttle(TimeProvider time, int perMinute, string what)
     private readonly long _started = time.GetTimestamp();
     private readonly Lock _gate = new();
     private readonly ClassicLru<string, TimeSpan> _fullAt = new(10_000);
+
+    /// <summary>The key of a caller's address. One IPv6 subscriber has a whole /64.</summary>
+    public static string SourceOf(IPAddress? address) =>
+        address is { AddressFamily: AddressFamily.InterNetworkV6, IsIPv4MappedToIPv6: false }
+            ? Convert.ToHexString(address.GetAddressBytes(), 0, 8)
+            : $"{address}";
 
     /// <exception cref="RefusedException">The key has none left.</exception>
     public void Take(string key)

@@ -1,7 +1,7 @@
 namespace Certwright.Tokens;
 
 /// <summary>
-/// What the store knows of a token of the admin API. The token itself is shown once and kept nowhere.
+/// What the store knows of a token of the admin API or of a tunnel. The token itself is shown once and kept nowhere.
 /// </summary>
 internal sealed record ApiToken : VersionedRecord
 {
@@ -19,6 +19,12 @@ internal sealed record ApiToken : VersionedRecord
 
     public string? Tenant { get; init; }
 
+    /// <summary>
+    /// The names that a tunnel's token receives. It has neither <see cref="Operator"/> nor a tenant, so the admin API
+    /// refuses it, also in a release that does not know this field.
+    /// </summary>
+    public IReadOnlyList<string>? Tunnel { get; init; }
+
     /// <summary>A label for people.</summary>
     public string? Name { get; init; }
 
@@ -26,8 +32,16 @@ internal sealed record ApiToken : VersionedRecord
 
     public DateTimeOffset? ExpiresAt { get; init; }
 
+    /// <summary>Whether it opens the admin API.</summary>
     public bool IsGood(DateTimeOffset now) =>
-        (Operator ? Tenant is null : !string.IsNullOrEmpty(Tenant)) && !(ExpiresAt <= now) && !WouldOutliveItsTerm(now);
+        (Operator ? Tenant is null : !string.IsNullOrEmpty(Tenant)) && IsCurrent(now);
+
+    public bool OpensTunnel(DateTimeOffset now) => TunnelNames().Count > 0 && IsCurrent(now);
+
+    public List<DomainName> TunnelNames() =>
+        [.. (Tunnel ?? []).Where(text => DomainName.TryParse(text, out _, out _)).Select(DomainName.Parse)];
+
+    private bool IsCurrent(DateTimeOffset now) => !(ExpiresAt <= now) && !WouldOutliveItsTerm(now);
 
     // A fast clock put its expiry off by as much as that clock was ahead.
     private bool WouldOutliveItsTerm(DateTimeOffset now) =>

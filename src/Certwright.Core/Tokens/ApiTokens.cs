@@ -9,8 +9,65 @@ internal sealed class ApiTokens(StoreProvider stores, TimeProvider time) : IApiT
 {
     public const string Collection = "tokens";
 
-    public async Task<(string Text, ApiToken Token)> CreateAsync(
+    private const string TunnelNamesLease = "tunnel names";
+
+    public Task<(string Text, ApiToken Token)> CreateAsync(
         string? tenant,
+        string? name,
+        TimeSpan? lifetime,
+        CancellationToken cancellationToken
+    ) =>
+        SaveAsync(
+            token => token with { Operator = tenant is null, Tenant = tenant },
+            name,
+            lifetime,
+            cancellationToken
+        );
+
+    public async Task<(string Text, ApiToken Token)> CreateTunnelAsync(
+        IReadOnlyList<DomainName> names,
+        string? name,
+        TimeSpan? lifetime,
+        Func<Task> checkNames,
+        CancellationToken cancellationToken
+    )
+    {
+        var store = await stores.GetDefaultAsync(cancellationToken).ConfigureAwait(false);
+        await using var lease = await store.Leases.TakeAsync(TunnelNamesLease, cancellationToken).ConfigureAwait(false);
+        await checkNames().ConfigureAwait(false);
+        List<string> tunnel = [.. names.Select(each => each.Value)];
+        return await SaveAsync(token => token with { Tunnel = tunnel }, name, lifetime, cancellationToken)
+            .ConfigureAwait(false);
+    }
+
+    public async Task<ApiToken?> VerifyAsync(string text, CancellationToken cancellationToken) =>
+        await FindAsync(text, cancellationToken).ConfigureAwait(false) is { } token && token.IsGood(time.GetUtcNow())
+            ? token
+            : null;
+
+    public async Task<ApiToken?> VerifyTunnelAsync(string text, CancellationToken cancellationToken) =>
+        await FindAsync(text, cancellationToken).ConfigureAwait(false) is { } token
+        && token.OpensTunnel(time.GetUtcNow())
+            ? token
+            : null;
+
+    public async Task<List<ApiToken>> ListAsync(CancellationToken cancellationToken)
+    {
+        var records = await stores.GetSharedRecordsAsync(cancellationToken).ConfigureAwait(false);
+        var tokens = records.ListAsync<ApiToken>(Collection, cancellationToken).Select(record => record.Value);
+        return await tokens.OrderBy(token => token.CreatedAt).ToListAsync(cancellationToken).ConfigureAwait(false);
+    }
+
+    public async Task<ApiToken?> RevokeAsync(string id, CancellationToken cancellationToken)
+    {
+        var records = await stores.GetSharedRecordsAsync(cancellationToken).ConfigureAwait(false);
+        var token = await records.GetAsync<ApiToken>(new(Collection, id), cancellationToken).ConfigureAwait(false);
+        await records.DeleteAsync(new(Collection, id), cancellationToken).ConfigureAwait(false);
+        return token;
+    }
+
+    private async Task<(string Text, ApiToken Token)> SaveAsync(
+        Func<ApiToken, ApiToken> grant,
         string? name,
         TimeSpan? lifetime,
         CancellationToken cancellationToken
@@ -27,23 +84,22 @@ internal sealed class ApiTokens(StoreProvider stores, TimeProvider time) : IApiT
 
         var (id, text) = TokenText.Generate();
         var now = time.GetUtcNow();
-        var token = new ApiToken
+        var powerless = new ApiToken
         {
             Id = id,
             Sha256 = TokenText.Hash(text),
-            Operator = tenant is null,
-            Tenant = tenant,
             Name = name,
             CreatedAt = now,
             ExpiresAt = now + lifetime,
         };
+        var token = grant(powerless);
         await store
             .Records.SetAsync(new(Collection, id), token, RecordWrite.Durable, cancellationToken)
             .ConfigureAwait(false);
         return (text, token);
     }
 
-    public async Task<ApiToken?> VerifyAsync(string text, CancellationToken cancellationToken)
+    private async Task<ApiToken?> FindAsync(string text, CancellationToken cancellationToken)
     {
         if (TokenText.IdOf(text) is not { } id)
         {
@@ -52,22 +108,6 @@ internal sealed class ApiTokens(StoreProvider stores, TimeProvider time) : IApiT
 
         var records = await stores.GetSharedRecordsAsync(cancellationToken).ConfigureAwait(false);
         var token = await records.GetAsync<ApiToken>(new(Collection, id), cancellationToken).ConfigureAwait(false);
-        var isGood = token is { Sha256: { } hash } && TokenText.HasHash(text, hash) && token.IsGood(time.GetUtcNow());
-        return isGood ? token : null;
-    }
-
-    public async Task<List<ApiToken>> ListAsync(CancellationToken cancellationToken)
-    {
-        var records = await stores.GetSharedRecordsAsync(cancellationToken).ConfigureAwait(false);
-        var tokens = records.ListAsync<ApiToken>(Collection, cancellationToken).Select(record => record.Value);
-        return await tokens.OrderBy(token => token.CreatedAt).ToListAsync(cancellationToken).ConfigureAwait(false);
-    }
-
-    public async Task<ApiToken?> RevokeAsync(string id, CancellationToken cancellationToken)
-    {
-        var records = await stores.GetSharedRecordsAsync(cancellationToken).ConfigureAwait(false);
-        var token = await records.GetAsync<ApiToken>(new(Collection, id), cancellationToken).ConfigureAwait(false);
-        await records.DeleteAsync(new(Collection, id), cancellationToken).ConfigureAwait(false);
-        return token;
+        return token is { Sha256: { } hash } && TokenText.HasHash(text, hash) ? token : null;
     }
 }

@@ -2,6 +2,7 @@ using System.Net;
 using System.Net.Sockets;
 using Certwright.Gateway.Relays;
 using Certwright.Gateway.Routing;
+using Certwright.Gateway.Settings;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Http.Features;
 using Microsoft.Extensions.DependencyInjection;
@@ -25,25 +26,12 @@ internal sealed class Forwarder : IDisposable
     {
         _forwarder = _yarp.GetRequiredService<IHttpForwarder>();
         _backends = backends;
-        _client = new(
-            new SocketsHttpHandler
+        _client = ClientOver(
+            async (target, token) =>
             {
-                UseProxy = false,
-                UseCookies = false,
-                AllowAutoRedirect = false,
-                EnableMultipleHttp2Connections = true,
-                ActivityHeadersPropagator = null,
-                RequestHeaderEncodingSelector = (_, _) => ProxyRoute.HeaderEncoding,
-                ResponseHeaderEncodingSelector = (_, _) => ProxyRoute.HeaderEncoding,
-
-                // So that an app whose name moves to another address is found there.
-                PooledConnectionLifetime = TimeSpan.FromMinutes(5),
-                ConnectCallback = async (target, token) =>
-                {
-                    var timeout = routes.Table.Settings.ConnectTimeout;
-                    var socket = await backends.ConnectAsync(target.DnsEndPoint, timeout, token).ConfigureAwait(false);
-                    return new NetworkStream(socket, ownsSocket: true);
-                },
+                var timeout = routes.Table.Settings.ConnectTimeout;
+                var socket = await backends.ConnectAsync(target.DnsEndPoint, timeout, token).ConfigureAwait(false);
+                return new NetworkStream(socket, ownsSocket: true);
             }
         );
     }
@@ -75,21 +63,66 @@ internal sealed class Forwarder : IDisposable
         var error = await _forwarder
             .SendAsync(context, route.Destination, _client, config, new ForwardedRequest(route, match))
             .ConfigureAwait(false);
-        if (IsAppsFault(error))
+        Report(context, route.Destination, error);
+    }
+
+    /// <summary>Sends the request as it is, on a connection that is opened for it alone.</summary>
+    public async Task SendOverAsync(
+        HttpContext context,
+        string backend,
+        GatewaySettings settings,
+        Func<ValueTask<Stream>> connect
+    )
+    {
+        using var client = ClientOver((_, _) => connect());
+        var config = new ForwarderRequestConfig
         {
-            _backends.Report(
-                route.Destination,
-                error == ForwarderError.RequestTimedOut
-                    ? "It did not answer in time."
-                    : context.GetForwarderErrorFeature()?.Exception?.GetBaseException().Message ?? $"{error}"
-            );
-        }
+            ActivityTimeout = settings.IdleTimeout,
+            Version = HttpVersion.Version11,
+        };
+        var error = await _forwarder
+            .SendAsync(context, "http://backend", client, config, HttpTransformer.Empty)
+            .ConfigureAwait(false);
+        Report(context, backend, error);
     }
 
     public void Dispose()
     {
         _client.Dispose();
         _yarp.Dispose();
+    }
+
+    private static HttpMessageInvoker ClientOver(
+        Func<SocketsHttpConnectionContext, CancellationToken, ValueTask<Stream>> connect
+    ) =>
+        new(
+            new SocketsHttpHandler
+            {
+                UseProxy = false,
+                UseCookies = false,
+                AllowAutoRedirect = false,
+                EnableMultipleHttp2Connections = true,
+                ActivityHeadersPropagator = null,
+                RequestHeaderEncodingSelector = (_, _) => ProxyRoute.HeaderEncoding,
+                ResponseHeaderEncodingSelector = (_, _) => ProxyRoute.HeaderEncoding,
+
+                // So that an app whose name moves to another address is found there.
+                PooledConnectionLifetime = TimeSpan.FromMinutes(5),
+                ConnectCallback = connect,
+            }
+        );
+
+    private void Report(HttpContext context, string backend, ForwarderError error)
+    {
+        if (IsAppsFault(error))
+        {
+            _backends.Report(
+                backend,
+                error == ForwarderError.RequestTimedOut
+                    ? "It did not answer in time."
+                    : context.GetForwarderErrorFeature()?.Exception?.GetBaseException().Message ?? $"{error}"
+            );
+        }
     }
 
     private static bool IsAppsFault(ForwarderError error) =>

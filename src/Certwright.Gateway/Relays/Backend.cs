@@ -4,7 +4,7 @@ using System.Net;
 namespace Certwright.Gateway.Relays;
 
 /// <summary>Where connections are relayed to. A name is looked up for each.</summary>
-internal sealed record Backend(DnsEndPoint Endpoint)
+internal sealed record Backend(DnsEndPoint Endpoint) : IPortRoute
 {
     /// <summary>The version of the PROXY header that it gets first, if any.</summary>
     public int? ProxyProtocol { get; init; }

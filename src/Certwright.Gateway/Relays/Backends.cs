@@ -17,7 +17,7 @@ internal sealed partial class Backends(CertwrightEngine engine)
     private readonly ConcurrentDictionary<string, long> _reported = new(StringComparer.Ordinal);
 
     /// <exception cref="SocketException">It refused, or did not accept in time.</exception>
-    public async Task<Socket> ConnectAsync(DnsEndPoint backend, TimeSpan timeout, CancellationToken cancellationToken)
+    public async Task<Socket> ConnectAsync(EndPoint backend, TimeSpan timeout, CancellationToken cancellationToken)
     {
         using var deadline = new CancellationTokenSource(timeout, _time);
         using var either = CancellationTokenSource.CreateLinkedTokenSource(deadline.Token, cancellationToken);
@@ -36,6 +36,28 @@ internal sealed partial class Backends(CertwrightEngine engine)
             }
 
             throw;
+        }
+    }
+
+    /// <exception cref="SocketException">None accepted; it is the last one's failure.</exception>
+    public async Task<Socket> ConnectToFirstAsync(
+        IReadOnlyList<IPAddress> addresses,
+        int port,
+        TimeSpan timeout,
+        CancellationToken cancellationToken
+    )
+    {
+        for (var i = 0; ; i++)
+        {
+            try
+            {
+                return await ConnectAsync(new IPEndPoint(addresses[i], port), timeout, cancellationToken)
+                    .ConfigureAwait(false);
+            }
+            catch (SocketException) when (i < addresses.Count - 1)
+            {
+                // The next address may do.
+            }
         }
     }
 

@@ -1,15 +1,17 @@
 using System.Net;
 using System.Net.Sockets;
 using Certwright.Gateway.Routing;
+using Certwright.Gateway.Socks;
 using Microsoft.AspNetCore.Server.Kestrel.Transport.Sockets;
 
 namespace Certwright.Gateway.Relays;
 
 /// <summary>
-/// The listeners of the tcp routes. They are not Kestrel's, which cannot half-close. Closing one leaves its connections
-/// be.
+/// The listeners of the tcp and socks5 routes. They are not Kestrel's, which cannot half-close. Closing one leaves its
+/// connections be.
 /// </summary>
-internal sealed class ForwardedPorts(Relay relay, Backends backends, TimeProvider time) : IDisposable
+internal sealed class ForwardedPorts(Relay relay, Socks5Server socks, Backends backends, TimeProvider time)
+    : IDisposable
 {
     private static readonly TimeSpan Breather = TimeSpan.FromMilliseconds(200);
 
@@ -102,14 +104,14 @@ internal sealed class ForwardedPorts(Relay relay, Backends backends, TimeProvide
         using var stream = new NetworkStream(client);
         client.NoDelay = true;
         var routes = _table!;
-        var visitor = new Visitor(stream, stream, () => client.Shutdown(SocketShutdown.Send))
+        var visitor = Duplex.Of(stream) with { Ends = (client.RemoteEndPoint, client.LocalEndPoint) };
+        var relaying = routes.Ports.GetValueOrDefault(endpoint) switch
         {
-            Ends = (client.RemoteEndPoint, client.LocalEndPoint),
+            Backend backend => relay.RunAsync(visitor, backend, routes.Settings),
+            Socks5Route proxy => socks.RunAsync(stream, proxy, routes.Settings),
+            _ => Task.FromResult(false),
         };
-        var relayed =
-            routes.Ports.TryGetValue(endpoint, out var backend)
-            && await relay.RunAsync(visitor, backend, routes.Settings).ConfigureAwait(false);
-        if (!relayed)
+        if (!await relaying.ConfigureAwait(false))
         {
             client.Close(timeout: 0);
         }

@@ -15,12 +15,7 @@ internal sealed class Passthrough(LiveRoutes routes, Relay relay) : IConnectionT
             return false;
         }
 
-        var transport = connection.Transport;
-        var visitor = new Visitor(
-            transport.Input.AsStream(leaveOpen: true),
-            transport.Output.AsStream(leaveOpen: true),
-            () => transport.Output.Complete()
-        )
+        var visitor = Duplex.Of(connection.Transport) with
         {
             Ends = (connection.RemoteEndPoint, connection.LocalEndPoint),
         };

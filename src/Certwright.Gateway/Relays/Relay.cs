@@ -1,21 +1,11 @@
 using System.Buffers;
-using System.Net;
 using System.Net.Sockets;
+using System.Net.WebSockets;
 using Certwright.AspNetCore.ProxyProtocol;
 using Certwright.Gateway.Settings;
 using Microsoft.Extensions.Hosting;
 
 namespace Certwright.Gateway.Relays;
-
-/// <summary>The visitor's side of a relayed connection.</summary>
-/// <param name="Input">What it sends.</param>
-/// <param name="Output">What it gets.</param>
-/// <param name="EndOutput">Tells it that no more comes.</param>
-internal sealed record Visitor(Stream Input, Stream Output, Action EndOutput)
-{
-    /// <summary>Where it connected from and to, for a PROXY header.</summary>
-    public (EndPoint? Source, EndPoint? Destination) Ends { get; init; }
-}
 
 /// <summary>Copies bytes both ways. One side's end of stream is passed on, and the other direction goes on.</summary>
 internal sealed class Relay(CertwrightEngine engine, Backends backends, IHostApplicationLifetime lifetime)
@@ -27,16 +17,9 @@ internal sealed class Relay(CertwrightEngine engine, Backends backends, IHostApp
     /// <summary>
     /// False when the connection broke, so that the caller resets it: a cut stream must not look whole.
     /// </summary>
-    public async Task<bool> RunAsync(Visitor visitor, Backend backend, GatewaySettings settings)
-    {
-        try
+    public Task<bool> RunAsync(Duplex visitor, Backend backend, GatewaySettings settings) =>
+        CountAsync(backend.ToString(), settings, async () =>
         {
-            if (Interlocked.Increment(ref _open) > settings.MaxConnections)
-            {
-                backends.Report(backend.ToString(), "As many connections are open as gateway.maxConnections allows.");
-                return false;
-            }
-
             using var socket = await backends
                 .ConnectAsync(backend.Endpoint, settings.ConnectTimeout, lifetime.ApplicationStopping)
                 .ConfigureAwait(false);
@@ -47,10 +30,26 @@ internal sealed class Relay(CertwrightEngine engine, Backends backends, IHostApp
             }
 
             return await JoinAsync(visitor, socket, settings.IdleTimeout).ConfigureAwait(false);
-        }
-        catch (SocketException e)
+        });
+
+    /// <summary>
+    /// Serves one of the connections that <c>maxConnections</c> allows, and logs a failure to connect.
+    /// </summary>
+    public async Task<bool> CountAsync(string backend, GatewaySettings settings, Func<Task<bool>> serve)
+    {
+        try
         {
-            backends.Report(backend.ToString(), e.Message);
+            if (Interlocked.Increment(ref _open) > settings.MaxConnections)
+            {
+                backends.Report(backend, "As many connections are open as gateway.maxConnections allows.");
+                return false;
+            }
+
+            return await serve().ConfigureAwait(false);
+        }
+        catch (Exception e) when (e is SocketException or IOException)
+        {
+            backends.Report(backend, e.Message);
             return false;
         }
         catch (OperationCanceledException)
@@ -63,27 +62,44 @@ internal sealed class Relay(CertwrightEngine engine, Backends backends, IHostApp
         }
     }
 
-    private static async Task<bool> CopyAsync(
-        Stream from,
-        Stream to,
-        Action end,
-        CancellationTokenSource life,
-        TimeSpan idle
-    )
+    /// <summary>Resets the backend when the connection broke.</summary>
+    public async Task<bool> JoinAsync(Duplex visitor, Socket backend, TimeSpan idle)
+    {
+        using var stream = new NetworkStream(backend);
+        var whole = await JoinAsync(visitor, Duplex.Of(stream), idle).ConfigureAwait(false);
+        if (!whole)
+        {
+            backend.Close(timeout: 0);
+        }
+
+        return whole;
+    }
+
+    /// <summary>True when both directions came to their end.</summary>
+    public async Task<bool> JoinAsync(Duplex one, Duplex other, TimeSpan idle, CancellationToken abort = default)
+    {
+        using var life = new CancellationTokenSource(idle, engine.Time);
+        using var stopping = lifetime.ApplicationStopping.Register(life.Cancel);
+        using var aborting = abort.Register(life.Cancel);
+        var both = Task.WhenAll(CopyAsync(one, other, life, idle), CopyAsync(other, one, life, idle));
+        return await both.ConfigureAwait(false) is [true, true];
+    }
+
+    private static async Task<bool> CopyAsync(Duplex from, Duplex to, CancellationTokenSource life, TimeSpan idle)
     {
         var buffer = ArrayPool<byte>.Shared.Rent(BufferSize);
         try
         {
-            while (await from.ReadAsync(buffer, life.Token).ConfigureAwait(false) is > 0 and var count)
+            while (await from.Input.ReadAsync(buffer, life.Token).ConfigureAwait(false) is > 0 and var count)
             {
-                await to.WriteAsync(buffer.AsMemory(0, count), life.Token).ConfigureAwait(false);
+                await to.Output.WriteAsync(buffer.AsMemory(0, count), life.Token).ConfigureAwait(false);
                 life.CancelAfter(idle);
             }
 
-            end();
+            to.EndOutput();
             return true;
         }
-        catch (Exception e) when (e is IOException or SocketException or OperationCanceledException)
+        catch (Exception e) when (IsBreak(e))
         {
             await life.CancelAsync().ConfigureAwait(false);
             return false;
@@ -94,23 +110,11 @@ internal sealed class Relay(CertwrightEngine engine, Backends backends, IHostApp
         }
     }
 
-    private async Task<bool> JoinAsync(Visitor visitor, Socket backend, TimeSpan idle)
-    {
-        using var stream = new NetworkStream(backend);
-        using var life = new CancellationTokenSource(idle, engine.Time);
-        using var stopping = lifetime.ApplicationStopping.Register(life.Cancel);
-        var whole =
-            await Task.WhenAll(
-                    CopyAsync(visitor.Input, stream, () => backend.Shutdown(SocketShutdown.Send), life, idle),
-                    CopyAsync(stream, visitor.Output, visitor.EndOutput, life, idle)
-                )
-                .ConfigureAwait(false)
-            is [true, true];
-        if (!whole)
-        {
-            backend.Close(timeout: 0);
-        }
-
-        return whole;
-    }
+    private static bool IsBreak(Exception e) =>
+        e
+            is IOException
+                or SocketException
+                or WebSocketException
+                or OperationCanceledException
+                or ObjectDisposedException;
 }

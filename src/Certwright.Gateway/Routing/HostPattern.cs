@@ -1,3 +1,5 @@
+using Microsoft.AspNetCore.Http;
+
 namespace Certwright.Gateway.Routing;
 
 /// <summary>A route's <c>host</c>, in the one spelling that the table is keyed by.</summary>
@@ -40,6 +42,9 @@ internal static class HostPattern
 
     public static string Bare(DomainName name) =>
         name.Value.StartsWith("www.", StringComparison.Ordinal) ? name.Value[4..] : name.Value;
+
+    public static DomainName? HostOf(HttpRequest request) =>
+        NameOf(new HostString(request.Headers.Host.ToString()).Host);
 
     /// <summary>Null for what no client can ask for.</summary>
     public static DomainName? NameOf(string? text) =>

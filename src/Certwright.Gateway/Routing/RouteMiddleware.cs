@@ -8,10 +8,7 @@ internal sealed class RouteMiddleware(RequestDelegate next, LiveRoutes routes)
     public Task InvokeAsync(HttpContext context)
     {
         var table = routes.Table;
-        if (
-            !table.HasHosts
-            || HostPattern.NameOf(new HostString(context.Request.Headers.Host.ToString()).Host) is not { } host
-        )
+        if (!table.HasHosts || HostPattern.HostOf(context.Request) is not { } host)
         {
             return next(context);
         }

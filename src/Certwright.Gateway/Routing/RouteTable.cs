@@ -1,6 +1,8 @@
 using System.Net;
 using Certwright.Gateway.Relays;
 using Certwright.Gateway.Settings;
+using Certwright.Gateway.Tunnels;
+using Certwright.Gateway.Tunnels.Device;
 
 namespace Certwright.Gateway.Routing;
 
@@ -16,9 +18,22 @@ internal sealed class RouteTable(GatewaySettings settings, TrustedProxies proxie
 
     public TrustedProxies Proxies => proxies;
 
-    public Dictionary<IPEndPoint, Backend> Ports { get; } = [];
+    public Dictionary<IPEndPoint, IPortRoute> Ports { get; } = [];
+
+    public TunnelServerSettings? TunnelServer { get; init; }
+
+    public IReadOnlyList<TunnelTarget> Tunnels { get; init; } = [];
+
+    public bool AnswersMdns { get; init; }
 
     public bool HasHosts => _hosts.Count > 0;
+
+    /// <summary>The names and wildcards that have routes, which <c>*</c> and <c>www.*</c> are not.</summary>
+    public IEnumerable<DomainName> Names => _hosts.Keys.Where(host => host[^1] != '*').Select(DomainName.Parse);
+
+    /// <summary>Whether one of <see cref="Names"/> covers it.</summary>
+    public bool HasRouteFor(DomainName name) =>
+        _hosts.ContainsKey(name.Value) || (name.Wildname is { } wildcard && _hosts.ContainsKey(wildcard.Value));
 
     public HostRoutes For(string pattern)
     {

@@ -23,7 +23,10 @@ internal sealed class GatewaySettings
     [DurationRange("100ms", "4w")]
     public TimeSpan IdleTimeout { get; set; } = TimeSpan.FromMinutes(10);
 
-    [Description("The most pass-through and TCP connections at once; further ones are closed. The default is 10000.")]
+    [Description(
+        "The most pass-through, TCP, SOCKS5 and tunnelled connections at once; "
+            + "further ones are closed. The default is 10000."
+    )]
     [Range(1, 1_000_000, ErrorMessage = "This must be from 1 to 1000000.")]
     public int MaxConnections { get; set; } = 10_000;
 
@@ -32,4 +35,8 @@ internal sealed class GatewaySettings
     )]
     [Range(0, double.MaxValue, ErrorMessage = "This must not be negative.")]
     public long? MaxRequestBytes { get; set; }
+
+    [Description("How long a tunnel may be silent before it is pinged, and the answer may take. The default is 15s.")]
+    [DurationRange("100ms", "10m")]
+    public TimeSpan TunnelKeepAlive { get; set; } = TimeSpan.FromSeconds(15);
 }

@@ -11,10 +11,12 @@ using Certwright.Hosting;
 namespace Certwright.Gateway.Settings;
 
 /// <summary>
-/// Turns <c>routes</c> and <c>gateway</c> into a table, and finds all that is wrong with them. It opens nothing.
+/// Turns the config's <see cref="Sections"/> into a table, and finds all that is wrong with them. It opens nothing.
 /// </summary>
 internal sealed class RouteReader
 {
+    public static readonly string[] Sections = ["routes", "gateway", "tunnelServer", "tunnels", "mdns"];
+
     private static readonly (string Kind, string[] Keys)[] Kinds =
     [
         ("static", ["host", "path", "index"]),
@@ -22,12 +24,15 @@ internal sealed class RouteReader
         ("proxy", ["host", "path", "stripPath", "keepHost", "http2"]),
         ("passthrough", ["host", "proxyProtocol"]),
         ("tcp", ["listen", "proxyProtocol"]),
+        ("socks5", ["listen"]),
     ];
 
     private readonly PluginContext _context;
     private readonly IReporter _reporter;
     private readonly ConfigSnapshot _config;
     private readonly Binder _binder;
+    private readonly ValueReader _values;
+    private readonly DeviceReader _devices;
 
     public RouteReader(IConfigSource source, IReporter reporter, ConfigSnapshot config)
     {
@@ -35,9 +40,17 @@ internal sealed class RouteReader
         _reporter = reporter;
         _config = config;
         _binder = source.CreateBinder();
+        _values = new(_binder, reporter);
+        _devices = new(_binder, _values, _context);
         var at = config.Location.At("gateway");
         var settings = _binder.Read<GatewaySettings>(config.Root["gateway"], at) ?? new();
-        Table = new(settings, new(Each(settings.TrustedProxies, at.At("trustedProxies"), Networks.Parse)));
+        var proxies = _values.Each(settings.TrustedProxies, at.At("trustedProxies"), Networks.Parse);
+        Table = new(settings, new(proxies))
+        {
+            TunnelServer = _devices.ReadTunnelServer(config),
+            Tunnels = _devices.ReadTunnels(config),
+            AnswersMdns = _devices.ReadMdns(config),
+        };
 
         at = config.Location.At("routes");
         if (config.Root["routes"] is JsonArray routes)
@@ -58,6 +71,8 @@ internal sealed class RouteReader
 
     public IReadOnlyList<ConfigProblem> Problems => _binder.Problems;
 
+    private static bool HasOwnPort(string kind) => kind is "tcp" or "socks5";
+
     private static bool Overlap(IPEndPoint a, IPEndPoint? b) =>
         a.Port == b?.Port && (a.Address.Equals(b.Address) || Covers(a, b) || Covers(b, a));
 
@@ -72,16 +87,16 @@ internal sealed class RouteReader
             return;
         }
 
-        if (kind == "tcp")
+        if (HasOwnPort(kind))
         {
             AddPort(route, at);
             return;
         }
 
-        var hosts = Each(route.Host ?? [], at.At("host"), HostPattern.Parse);
-        var path = Try(at.At("path"), () => PathPattern.Parse(route.Path ?? "/"));
-        var index = Each(route.Index ?? ["index.html"], at.At("index"), StaticRoute.ParseIndex);
-        var target = Try<object>(at.At(kind), () => route switch
+        var hosts = _values.Each(route.Host ?? [], at.At("host"), HostPattern.Parse);
+        var path = _values.Try(at.At("path"), () => PathPattern.Parse(route.Path ?? "/"));
+        var index = _values.Each(route.Index ?? ["index.html"], at.At("index"), StaticRoute.ParseIndex);
+        var target = _values.Try<object>(at.At(kind), () => route switch
             {
                 { Static: { } root } => new StaticRoute(new FileRoot(root, _context), index),
                 { Redirect: { } to } => new RedirectRoute(to, route, path?.Stars ?? PathPattern.MaxStars),
@@ -133,7 +148,7 @@ internal sealed class RouteReader
         {
             _binder.Report(
                 at.At(keys[0]),
-                kind == "tcp"
+                HasOwnPort(kind)
                     ? "This is required. Give the port to listen on."
                     : "This is required. Give a name, or * for all."
             );
@@ -144,9 +159,11 @@ internal sealed class RouteReader
 
     private void AddPort(RouteSettings route, ConfigLocation at)
     {
-        var backend = Try(at.At("tcp"), () =>
-            route.Tcp is { } to ? Backend.Parse(to) with { ProxyProtocol = route.ProxyProtocol } : null
-        );
+        IPortRoute? target = route.Socks5 is { } socks5
+            ? _devices.ReadSocks5(socks5, at.At("socks5"))
+            : _values.Try(at.At("tcp"), () =>
+                route.Tcp is { } to ? Backend.Parse(to) with { ProxyProtocol = route.ProxyProtocol } : null
+            );
         if (route.Listen is not { } listen)
         {
             return;
@@ -169,38 +186,9 @@ internal sealed class RouteReader
                 "The config's listen, or an earlier route, already has this port. Give another."
             );
         }
-        else if (backend is not null)
+        else if (target is not null)
         {
-            Table.Ports[listen] = backend;
-        }
-    }
-
-    private List<T> Each<T>(List<string> texts, ConfigLocation at, Func<string, T> parse)
-    {
-        List<T> values = [];
-        foreach (var (i, text) in texts.Index())
-        {
-            Try<object>(texts.Count > 1 ? at.At(i) : at, () =>
-            {
-                values.Add(parse(text));
-                return null;
-            });
-        }
-
-        return values;
-    }
-
-    private T? Try<T>(ConfigLocation at, Func<T?> read)
-        where T : class
-    {
-        try
-        {
-            return read();
-        }
-        catch (FormatException e)
-        {
-            _binder.Report(at, _reporter.Scrub(e.Message));
-            return null;
+            Table.Ports[listen] = target;
         }
     }
 }

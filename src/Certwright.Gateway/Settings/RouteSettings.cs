@@ -1,6 +1,7 @@
 using System.ComponentModel;
 using System.ComponentModel.DataAnnotations;
 using System.Net;
+using Certwright.Gateway.Socks;
 
 namespace Certwright.Gateway.Settings;
 
@@ -9,7 +10,7 @@ internal sealed class RouteSettings
 {
     [Description(
         "A name or a list of them: example.com, *.example.com (one label), www.* or * for all. "
-            + "Every route but tcp needs it."
+            + "Every route but tcp and socks5 needs it."
     )]
     public List<string>? Host { get; set; }
 
@@ -64,6 +65,9 @@ internal sealed class RouteSettings
     [AllowedValues(1, 2, ErrorMessage = "This must be 1 or 2.")]
     public int? ProxyProtocol { get; set; }
 
-    [Description("For tcp: the address and port to listen on, or a port alone for every address.")]
+    [Description("Offers a SOCKS5 proxy at listen, to these users and destinations.")]
+    public Socks5Settings? Socks5 { get; set; }
+
+    [Description("For tcp and socks5: the address and port to listen on, or a port alone for every address.")]
     public IPEndPoint? Listen { get; set; }
 }

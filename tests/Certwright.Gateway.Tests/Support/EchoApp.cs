@@ -15,7 +15,8 @@ public sealed class EchoApp : IAsyncDisposable
 
     private readonly WebApplication _app;
 
-    public EchoApp()
+    /// <param name="unixSocket">A further place to listen, which other network namespaces can reach.</param>
+    public EchoApp(string unixSocket = null)
     {
         var builder = WebApplication.CreateEmptyBuilder(new());
         builder
@@ -27,6 +28,10 @@ public sealed class EchoApp : IAsyncDisposable
                     System.Text.Encoding.Latin1;
                 kestrel.Listen(IPAddress.Loopback, Port, endpoint => endpoint.Protocols = HttpProtocols.Http1);
                 kestrel.Listen(IPAddress.Loopback, Http2Port, endpoint => endpoint.Protocols = HttpProtocols.Http2);
+                if (unixSocket is not null)
+                {
+                    kestrel.ListenUnixSocket(unixSocket);
+                }
             });
         _app = builder.Build();
         _app.UseWebSockets()

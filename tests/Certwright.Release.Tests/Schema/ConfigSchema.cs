@@ -1,7 +1,9 @@
 using System.Text.Encodings.Web;
 using System.Text.Json;
 using Certwright.Configuration;
+using Certwright.Gateway.Mdns;
 using Certwright.Gateway.Settings;
+using Certwright.Gateway.Tunnels;
 using Certwright.Shared;
 using static Certwright.Release.Tests.Schema.TypeSchemas;
 using static Certwright.Release.Tests.Schema.ValueSchemas;
@@ -43,6 +45,15 @@ internal static class ConfigSchema
                 new() { ["type"] = ListOf(["array", "null"]), ["items"] = types.Of(typeof(RouteSettings)) }
             ),
             ["gateway"] = Described("What holds for all routes.", types.Of(typeof(GatewaySettings))),
+            ["tunnelServer"] = Described(
+                "Lets devices open tunnels to this server.",
+                types.Of(typeof(TunnelServerSettings))
+            ),
+            ["tunnels"] = Described(
+                "The public servers that pass visitors to this one.",
+                types.Of(typeof(List<TunnelSettings>))
+            ),
+            ["mdns"] = Described("Multicast DNS for the sites under .local.", types.Of(typeof(MdnsSettings))),
         };
         Assert.Equal(ConfigShape.Sections.Order(), sections.Select(section => section.Key).Order());
 

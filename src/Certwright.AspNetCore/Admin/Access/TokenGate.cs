@@ -1,5 +1,3 @@
-using System.Net;
-using System.Net.Sockets;
 using BitFaster.Caching.Lru;
 using Certwright.Tenants;
 using Certwright.Tokens;
@@ -29,7 +27,7 @@ internal sealed class TokenGate(IApiTokens tokens, TimeProvider time) : IGate
             throw Unauthorized("This needs a token, as Authorization: Bearer TOKEN.");
         }
 
-        var (text, source) = (header[Scheme.Length..].Trim(), SourceOf(context.Connection.RemoteIpAddress));
+        var (text, source) = (header[Scheme.Length..].Trim(), Throttle.SourceOf(context.Connection.RemoteIpAddress));
         var hash = TokenText.Hash(text);
         if (!_passedBefore.TryGet(hash, out _))
         {
@@ -49,10 +47,4 @@ internal sealed class TokenGate(IApiTokens tokens, TimeProvider time) : IGate
 
     private static Refusal Unauthorized(string detail) =>
         new(401, "unauthorized", detail) { Remedy = "The operator makes one with `certwright token create`." };
-
-    // One IPv6 subscriber has a whole /64.
-    private static string SourceOf(IPAddress? address) =>
-        address is { AddressFamily: AddressFamily.InterNetworkV6, IsIPv4MappedToIPv6: false }
-            ? Convert.ToHexString(address.GetAddressBytes(), 0, 8)
-            : $"{address}";
 }

@@ -15,15 +15,19 @@ internal static class JsonBody
     /// No body counts as <c>{}</c>, but the content type is always needed: a form on another site cannot send it with a
     /// host's cookies.
     /// </summary>
-    public static async Task<T> ReadAsync<T>(this Call call)
+    public static Task<T> ReadAsync<T>(this Call call)
+        where T : class => ReadAsync<T>(call.Request);
+
+    /// <inheritdoc cref="ReadAsync{T}(Call)"/>
+    public static async Task<T> ReadAsync<T>(HttpRequest request)
         where T : class
     {
-        if (!call.Request.HasJsonContentType())
+        if (!request.HasJsonContentType())
         {
             throw new Refusal(415, "not-json", "This takes only Content-Type: application/json.");
         }
 
-        var body = await ReadBytesAsync(call).ConfigureAwait(false);
+        var body = await ReadBytesAsync(request).ConfigureAwait(false);
         var json = body.Span.StartsWith(Encoding.UTF8.Preamble) ? body[Encoding.UTF8.Preamble.Length..] : body;
         try
         {
@@ -59,17 +63,20 @@ internal static class JsonBody
         return JsonSerializer.Deserialize<T>(json, Wire.Options) ?? throw new JsonException();
     }
 
-    private static async Task<ReadOnlyMemory<byte>> ReadBytesAsync(Call call)
+    private static async Task<ReadOnlyMemory<byte>> ReadBytesAsync(HttpRequest request)
     {
         var tooLarge = new Refusal(413, "too-large", $"The body may be at most {MaxBytes / 1024} KiB.");
         var buffer =
-            call.Request.ContentLength > MaxBytes
-                ? throw tooLarge
-                : new byte[(call.Request.ContentLength ?? MaxBytes) + 1];
+            request.ContentLength > MaxBytes ? throw tooLarge : new byte[(request.ContentLength ?? MaxBytes) + 1];
         try
         {
-            var length = await call
-                .Request.Body.ReadAtLeastAsync(buffer, buffer.Length, throwOnEndOfStream: false, call.Aborted)
+            var length = await request
+                .Body.ReadAtLeastAsync(
+                    buffer,
+                    buffer.Length,
+                    throwOnEndOfStream: false,
+                    request.HttpContext.RequestAborted
+                )
                 .ConfigureAwait(false);
             return length > MaxBytes ? throw tooLarge : buffer.AsMemory(0, length);
         }

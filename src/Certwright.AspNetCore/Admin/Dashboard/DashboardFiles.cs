@@ -13,7 +13,7 @@ internal static class DashboardFiles
     private const string Folder = "dashboard/";
 
     // With Trusted Types required and no policy allowed, the browser itself refuses innerHTML and its kin.
-    private const string Policy =
+    public const string Policy =
         "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; base-uri 'none'; "
         + "form-action 'none'; frame-ancestors 'none'; require-trusted-types-for 'script'; trusted-types 'none'";
 

@@ -44,6 +44,9 @@ internal sealed class Feeds : IDisposable
         _forDependencies = [.. given, .. nearby, .. configured.Select(Connect)];
     }
 
+    /// <summary>A package that is opened only if it has the hash that its publisher gave.</summary>
+    public PublishedPlugin? Published { get; init; }
+
     public Package Open(string path) => Hold(new(File.OpenRead(path), path));
 
     public async Task<Package> GetPluginAsync(string id, string? version, CancellationToken cancellationToken)
@@ -175,6 +178,11 @@ internal sealed class Feeds : IDisposable
         try
         {
             await finder.CopyNupkgToStreamAsync(id, version, file, _cache, NullLogger.Instance, cancellationToken);
+            if (Published?.Id == id)
+            {
+                Published.Verify(file);
+            }
+
             return Hold(new(file, $"{id} {version}"));
         }
         catch
