@@ -1,7 +1,10 @@
 using Certwright.Import;
+using Certwright.Import.AcmeSh;
+using Certwright.Import.Caddy;
 using Certwright.Import.Certbot;
 using Certwright.Import.LettuceEncrypt;
 using Certwright.Import.Lists;
+using Certwright.Import.Traefik;
 
 namespace Certwright;
 
@@ -22,6 +25,40 @@ public static class ImportExtensions
         ImportOptions? options = null,
         CancellationToken cancellationToken = default
     ) => engine.ImportAsync(context => CertbotReader.Read(directory, context), options, cancellationToken);
+
+    /// <summary>
+    /// Imports Caddy's accounts and certificates from its data folder, such as
+    /// <c>/var/lib/caddy/.local/share/caddy</c>.
+    /// </summary>
+    /// <exception cref="ConfigException">The folder is not Caddy's, or the config is wrong.</exception>
+    public static Task<IReadOnlyList<ImportResult>> ImportCaddyAsync(
+        this CertwrightEngine engine,
+        string directory,
+        ImportOptions? options = null,
+        CancellationToken cancellationToken = default
+    ) => engine.ImportAsync(context => CaddyReader.Read(directory, context), options, cancellationToken);
+
+    /// <summary>
+    /// Imports Traefik's accounts and certificates from its <c>acme.json</c>, or from the folder that holds it.
+    /// </summary>
+    /// <exception cref="ConfigException">The file is not Traefik's, or the config is wrong.</exception>
+    public static Task<IReadOnlyList<ImportResult>> ImportTraefikAsync(
+        this CertwrightEngine engine,
+        string path,
+        ImportOptions? options = null,
+        CancellationToken cancellationToken = default
+    ) => engine.ImportAsync(context => TraefikReader.Read(path, context), options, cancellationToken);
+
+    /// <summary>
+    /// Imports acme.sh's accounts, certificates and renewal settings from its folder, such as <c>~/.acme.sh</c>.
+    /// </summary>
+    /// <exception cref="ConfigException">The folder is not acme.sh's, or the config is wrong.</exception>
+    public static Task<IReadOnlyList<ImportResult>> ImportAcmeShAsync(
+        this CertwrightEngine engine,
+        string directory,
+        ImportOptions? options = null,
+        CancellationToken cancellationToken = default
+    ) => engine.ImportAsync(context => AcmeShReader.Read(directory, context), options, cancellationToken);
 
     /// <summary>
     /// Imports LettuceEncrypt's account and certificates from the folder that it kept them in. It stored no issuers, so

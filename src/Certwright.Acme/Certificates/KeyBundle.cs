@@ -1,3 +1,4 @@
+using System.Security.Cryptography;
 using System.Security.Cryptography.X509Certificates;
 
 namespace Certwright.Acme;
@@ -85,9 +86,20 @@ public sealed class KeyBundle : IDisposable
         }
     }
 
-    private static bool KeyIdsAgree(X509Certificate2 certificate, X509Certificate2 issuer) =>
-        certificate.Extensions.OfType<X509AuthorityKeyIdentifierExtension>().FirstOrDefault()?.KeyIdentifier
-            is not { } wanted
-        || issuer.Extensions.OfType<X509SubjectKeyIdentifierExtension>().FirstOrDefault() is not { } offered
-        || wanted.Span.SequenceEqual(offered.SubjectKeyIdentifierBytes.Span);
+    private static bool KeyIdsAgree(X509Certificate2 certificate, X509Certificate2 issuer)
+    {
+        try
+        {
+            var wanted = certificate.Extensions.OfType<X509AuthorityKeyIdentifierExtension>().FirstOrDefault();
+            var offered = issuer.Extensions.OfType<X509SubjectKeyIdentifierExtension>().FirstOrDefault();
+            return wanted?.KeyIdentifier is not { } id
+                || offered is null
+                || id.Span.SequenceEqual(offered.SubjectKeyIdentifierBytes.Span);
+        }
+        catch (CryptographicException)
+        {
+            // A damaged id links to nothing.
+            return false;
+        }
+    }
 }

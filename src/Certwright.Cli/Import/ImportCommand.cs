@@ -44,6 +44,27 @@ internal sealed class ImportCommand : CliCommand
                 ImportExtensions.ImportCertbotAsync
             ),
             new ImportCommand(
+                "caddy",
+                "DIR",
+                "Bring Caddy's accounts and certificates.",
+                "/var/lib/caddy/.local/share/caddy",
+                ImportExtensions.ImportCaddyAsync
+            ),
+            new ImportCommand(
+                "traefik",
+                "FILE",
+                "Bring Traefik's accounts and certificates.",
+                "/etc/traefik/acme.json",
+                ImportExtensions.ImportTraefikAsync
+            ),
+            new ImportCommand(
+                "acmesh",
+                "DIR",
+                "Bring acme.sh's accounts, certificates and settings.",
+                "~/.acme.sh",
+                ImportExtensions.ImportAcmeShAsync
+            ),
+            new ImportCommand(
                 "lettuceencrypt",
                 "DIR",
                 "Bring LettuceEncrypt's account and certificates.",
@@ -100,6 +121,19 @@ internal sealed class ImportCommand : CliCommand
     private static string PlaceOf(ImportResult result) =>
         result.Line is { } line ? $"{result.Source}: line {line}" : result.Source;
 
+    /// <summary>What the result is about, with its CA and its file, since several may be for one name.</summary>
+    private static string Heading(ImportResult result)
+    {
+        var ca = result.DirectoryUrl is { } url ? $" at {url}" : "";
+        return result switch
+        {
+            { Account: { } account } => $"account {account.Name}{ca}, from {result.Source}",
+            { Subject: { } subject, Line: null } => $"{subject}{ca}, from {result.Source}",
+            { Subject: { } subject } => subject.Value,
+            _ => PlaceOf(result),
+        };
+    }
+
     private static JsonObject Describe(ImportResult result) =>
         new()
         {
@@ -107,6 +141,7 @@ internal sealed class ImportCommand : CliCommand
             ["line"] = result.Line,
             ["subject"] = result.Subject?.Value,
             ["account"] = result.Account?.Name,
+            ["directoryUrl"] = result.DirectoryUrl,
             ["outcome"] = result.Outcome.Word(),
             ["error"] = result.Error,
             ["notes"] = result.Notes.ToJson(note => note),
@@ -117,11 +152,8 @@ internal sealed class ImportCommand : CliCommand
         var listAll = verbose || results.Count <= MaxListed;
         foreach (var result in results.Where(result => result.Error is null && (listAll || result.Notes.Count > 0)))
         {
-            var name = result.Account is { } account
-                ? $"account {account.Name} at {account.DirectoryUrl}"
-                : result.Subject?.Value ?? PlaceOf(result);
             var notes = string.Concat(result.Notes.Select(note => $"\n{"", -12}{Harmless.Line(note)}"));
-            yield return $"{result.Outcome.Word(), -10}{Harmless.Line(name)}{notes}";
+            yield return $"{result.Outcome.Word(), -10}{Harmless.Line(Heading(result))}{notes}";
         }
 
         var counts = results

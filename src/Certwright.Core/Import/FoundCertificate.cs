@@ -20,6 +20,13 @@ internal sealed record FoundCertificate(string Source, SiteCertificate Certifica
 
     public bool IsFromTestCa => (Ca is not null && TestCas.Include(Ca)) || TestCas.Issued(Certificate);
 
+    public FoundCertificate RenewedBy(RenewalSetup renewal, IEnumerable<string> notes) =>
+        this with
+        {
+            Renewal = renewal,
+            Notes = [.. Notes, .. notes, .. renewal.Notes],
+        };
+
     public ImportResult ToResult(ImportOutcome outcome) =>
         new(Source, outcome) { Subject = Certificate.Site.Subject, DirectoryUrl = Ca?.Id };
 }

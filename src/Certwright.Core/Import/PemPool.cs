@@ -13,6 +13,7 @@ internal sealed class PemPool(Func<string, string?>? password)
 {
     private const int MaxDepth = 8;
     private const int MaxFiles = 1_000_000;
+    private const string Damaged = "A certificate in it is damaged. Get the file again.";
     private const string NoIssuerNote =
         "Its issuer's certificate was not found, so clients may not trust it. Import it again with its chain.";
 
@@ -30,7 +31,7 @@ internal sealed class PemPool(Func<string, string?>? password)
     ];
 
     private readonly Dictionary<string, (string Source, string Pem)> _keys = [];
-    private readonly Dictionary<string, (string Source, string Key, string Chain, int Length)> _leaves = [];
+    private readonly Dictionary<string, Leaf> _leaves = [];
     private readonly Dictionary<string, byte[]> _issuers = [];
 
     /// <summary>What could not be read or paired.</summary>
@@ -67,9 +68,11 @@ internal sealed class PemPool(Func<string, string?>? password)
     }
 
     /// <exception cref="KeyFormatException">The file cannot be read.</exception>
-    public void Add(string file)
+    public void Add(string file) => Add(file, KeyFiles.ReadBytes(file));
+
+    /// <exception cref="KeyFormatException">The content cannot be read.</exception>
+    public void Add(string file, byte[] content)
     {
-        var content = KeyFiles.ReadBytes(file);
         using var bundle = KeyFiles.Open(file, secret => KeyBundle.Read(content, secret), password);
         foreach (var key in bundle.Keys)
         {
@@ -83,10 +86,28 @@ internal sealed class PemPool(Func<string, string?>? password)
                 Add(file, certificate, bundle.Certificates);
             }
         }
-        catch (Exception e) when (e is CryptographicException or System.Formats.Asn1.AsnContentException)
+        catch (Exception e) when (IsDamage(e))
         {
-            throw new KeyFormatException($"{file}: A certificate in it is damaged. Get the file again.", e);
+            throw new KeyFormatException($"{file}: {Damaged}", e);
         }
+    }
+
+    /// <summary>The one certificate of a chain and a key that another client kept together.</summary>
+    /// <param name="preferred">The subject to choose, when it is one of the names.</param>
+    /// <param name="key">What to call the key in an error.</param>
+    /// <param name="chain">What to call the chain in an error.</param>
+    /// <exception cref="CertwrightException">They do not belong together.</exception>
+    public FoundCertificate PairOne(string? preferred, string key, string chain)
+    {
+        if (Pair(preferred) is [var found])
+        {
+            return found;
+        }
+
+        throw new CertwrightException($"The key in {key} is not the key of a site's certificate in {chain}.")
+        {
+            Remedy = "Restore the pair, or add the site with `certwright add`.",
+        };
     }
 
     /// <param name="preferred">The subject to choose, when it is one of the names.</param>
@@ -96,32 +117,20 @@ internal sealed class PemPool(Func<string, string?>? password)
         var pool = _issuers
             .Values.Select(X509CertificateLoader.LoadCertificate)
             .ToLookup(issuer => issuer.Subject, StringComparer.OrdinalIgnoreCase);
-        foreach (var (source, keyId, ownChain, length) in _leaves.Values)
+        foreach (var leaf in _leaves.Values)
         {
-            using var leaf = X509Certificate2.CreateFromPem(ownChain);
-            var commonName = leaf.GetNameInfo(X509NameType.SimpleName, forIssuer: false);
-            var names = LeafFacts.NamesOf(leaf).OrderBy(name => RankAsSubject(name, preferred, commonName)).ToList();
-            if (names.Count == 0 || !_keys.TryGetValue(keyId, out var key))
+            try
             {
-                var error =
-                    names.Count == 0
-                        ? "This certificate has no alternative names, so clients refuse it. "
-                            + "Add its site with `certwright add`."
-                        : "None of the private keys is this certificate's. Put its key in the same file or folder.";
-                Leftovers.Add(new(source, ImportOutcome.Failed) { Subject = names.FirstOrDefault(), Error = error });
-                continue;
+                Pair(leaf, pool, preferred, found);
             }
-
-            // The issuers that the file gave are the CA's own choice of chain.
-            var chain = length > 1 ? ownChain : PemOf(KeyBundle.BuildChain(leaf, Ancestors(leaf, pool)));
-            var site = new Site(names[0]) { Altnames = names };
-            var stored = new StoredCertificate(new(DirectoryUrl: "", site.Subject), key.Pem, chain);
-            var lacksIssuer = length == 1 && leaf.Subject != leaf.Issuer && !pool.Contains(leaf.Issuer);
-            found.Add(new(source, SiteCertificate.Read(site, stored)) { Notes = lacksIssuer ? [NoIssuerNote] : [] });
+            catch (Exception e) when (IsDamage(e))
+            {
+                Leftovers.Add(new(leaf.Source, ImportOutcome.Failed) { Error = Damaged });
+            }
         }
 
         pool.SelectMany(group => group).ToList().ForEach(issuer => issuer.Dispose());
-        var used = _leaves.Values.Select(leaf => leaf.Key).ToHashSet();
+        var used = _leaves.Values.Select(leaf => leaf.KeyId).ToHashSet();
         Leftovers.AddRange(
             _keys
                 .Where(key => !used.Contains(key.Key))
@@ -132,6 +141,38 @@ internal sealed class PemPool(Func<string, string?>? password)
         );
         return found;
     }
+
+    private void Pair(
+        Leaf entry,
+        ILookup<string, X509Certificate2> pool,
+        string? preferred,
+        List<FoundCertificate> found
+    )
+    {
+        using var leaf = X509Certificate2.CreateFromPem(entry.Chain);
+        var commonName = leaf.GetNameInfo(X509NameType.SimpleName, forIssuer: false);
+        var names = LeafFacts.NamesOf(leaf).OrderBy(name => RankAsSubject(name, preferred, commonName)).ToList();
+        if (names.Count == 0 || !_keys.TryGetValue(entry.KeyId, out var key))
+        {
+            var error =
+                names.Count == 0
+                    ? "This certificate has no alternative names, so clients refuse it. "
+                        + "Add its site with `certwright add`."
+                    : "None of the private keys is this certificate's. Put its key in the same file or folder.";
+            Leftovers.Add(new(entry.Source, ImportOutcome.Failed) { Subject = names.FirstOrDefault(), Error = error });
+            return;
+        }
+
+        // The issuers that the file gave are the CA's own choice of chain.
+        var built = entry.Length > 1 ? null : KeyBundle.BuildChain(leaf, Ancestors(leaf, pool));
+        var site = new Site(names[0]) { Altnames = names };
+        var stored = new StoredCertificate(new("", site.Subject), key.Pem, built is null ? entry.Chain : PemOf(built));
+        var lacksIssuer = built is { Count: 1 } && leaf.Subject != leaf.Issuer;
+        found.Add(new(entry.Source, SiteCertificate.Read(site, stored)) { Notes = lacksIssuer ? [NoIssuerNote] : [] });
+    }
+
+    private static bool IsDamage(Exception e) =>
+        e is CryptographicException or System.Formats.Asn1.AsnContentException or DamagedCertificateException;
 
     private static ImportResult Unreadable(string file, KeyFormatException e)
     {
@@ -192,7 +233,7 @@ internal sealed class PemPool(Func<string, string?>? password)
         if (!_leaves.TryGetValue(id, out var known) || known.Length < chain.Count)
         {
             var keyId = Convert.ToBase64String(certificate.PublicKey.ExportSubjectPublicKeyInfo());
-            _leaves[id] = (file, keyId, PemOf(chain), chain.Count);
+            _leaves[id] = new(file, keyId, PemOf(chain), chain.Count);
         }
     }
 
@@ -242,4 +283,7 @@ internal sealed class PemPool(Func<string, string?>? password)
             return false;
         }
     }
+
+    /// <summary>A site's certificate, with the issuers that its own file has.</summary>
+    private sealed record Leaf(string Source, string KeyId, string Chain, int Length);
 }

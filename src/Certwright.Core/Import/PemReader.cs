@@ -13,7 +13,7 @@ internal static class PemReader
         var contents = new SourceContents();
         contents.Certificates.AddRange(pool.Pair());
         contents.Leftovers.AddRange(pool.Leftovers);
-        if (contents.Certificates.Count + contents.Leftovers.Count == 0)
+        if (contents.IsEmpty)
         {
             throw SourceFolder.Problem(
                 path,

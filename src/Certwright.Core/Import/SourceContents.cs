@@ -13,6 +13,8 @@ internal sealed class SourceContents
     /// <summary>What could not be read, or is of no use here.</summary>
     public List<ImportResult> Leftovers { get; } = [];
 
+    public bool IsEmpty => Certificates.Count + Accounts.Count + Leftovers.Count == 0;
+
     public static bool IsBadInput(Exception e) =>
         e is CertwrightException or FormatException or IOException or UnauthorizedAccessException;
 

@@ -21,7 +21,8 @@ internal sealed class SourceImport(
     )
     {
         var config = await setup.PrepareAsync(options, cancellationToken).ConfigureAwait(false);
-        var contents = read(new(options.Password, endpoints.Http.Port, cancellationToken));
+        var cas = new KnownCas(config.PlanFor(SitePlan.AnySite).Cas.Select(ca => ca.Directory));
+        var contents = read(new(options.Password, endpoints.Http.Port, cas, cancellationToken));
         var certificates = await ImportCertificatesAsync(contents, config, cancellationToken).ConfigureAwait(false);
         await ImportUnusedAccountsAsync(contents, config, cancellationToken).ConfigureAwait(false);
         return [.. _accounts.Results, .. certificates, .. contents.Leftovers];
@@ -63,5 +64,11 @@ internal sealed class SourceImport(
 /// <summary>What a reader needs besides its path.</summary>
 /// <param name="Password">Given the path of an encrypted file, gives its password.</param>
 /// <param name="HttpPort">The port on which we answer http-01.</param>
+/// <param name="Cas">The configured CAs, and the well-known ones.</param>
 /// <param name="CancellationToken">Stops the work.</param>
-internal sealed record ReadContext(Func<string, string?>? Password, int HttpPort, CancellationToken CancellationToken);
+internal sealed record ReadContext(
+    Func<string, string?>? Password,
+    int HttpPort,
+    KnownCas Cas,
+    CancellationToken CancellationToken
+);

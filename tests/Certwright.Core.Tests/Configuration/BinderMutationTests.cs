@@ -37,7 +37,22 @@ public sealed class BinderMutationTests(ITestOutputHelper output)
         var test = new MutationTest
         {
             Rounds = 2000,
-            Words = ["${env:", "}", "99999999999999999999", "-", "1e308", "NaN", "y", "ms", ":", "[::", "%", "https://", "\\ud800"],
+            Words =
+            [
+                "${env:",
+                "}",
+                "99999999999999999999",
+                "-",
+                "1e308",
+                "NaN",
+                "y",
+                "ms",
+                ":",
+                "[::",
+                "%",
+                "https://",
+                "\\ud800",
+            ],
             Memory = 2 * 1024 * 1024,
             MemoryPerByte = 500,
         };

@@ -123,6 +123,23 @@ public sealed class PemImportTests : IAsyncLifetime
         Assert.Equal((StoredNames.SiteLease(DomainName.Parse("a.example")), null), seen);
     }
 
+    [Fact]
+    public async Task A_certificate_with_a_damaged_key_id_fails_alone()
+    {
+        var (good, bad) = (Issue(1, "good.example"), Issue(1, "bad.example"));
+        var der = bad.ToCertificate().RawData;
+        byte[] authorityKeyId = [0x55, 0x1D, 0x23, 0x04, 0x18, 0x30];
+        der[der.AsSpan().IndexOf(authorityKeyId) + authorityKeyId.Length] = 0x7F;
+        var damaged = _test.Folder.Write("in/bad.pem", bad.KeyPem + PemEncoding.WriteString("CERTIFICATE", der));
+        _test.Folder.Write("in/issuers.pem", _ca.ChainPem);
+        _test.Folder.Write("in/good.pem", good.KeyPem + good.CertificatePem);
+
+        var results = await _test.Engine.ImportPemAsync(_test.Folder["in"]);
+
+        Assert.Equal([ImportOutcome.Added, ImportOutcome.Failed], results.Select(result => result.Outcome));
+        Assert.Equal((damaged, true), (results[1].Source, results[1].Error.Contains("is damaged")));
+    }
+
     private TestLeaf Issue(int daysAgo, params string[] names) =>
         _ca.Issue(names, notBefore: _test.Clock.GetUtcNow().AddDays(-daysAgo), lifetime: TimeSpan.FromDays(90));
 

@@ -45,6 +45,18 @@ public sealed class SiteListReaderTests
     }
 
     [Fact]
+    public void A_line_of_many_misquoted_cells_costs_no_more_than_its_length()
+    {
+        var line = "a.example.com;" + string.Concat(Enumerable.Repeat("\"x;", 8000));
+        var before = GC.GetAllocatedBytesForCurrentThread();
+
+        var row = Assert.Single(SiteListReader.Read(line));
+
+        Assert.InRange(GC.GetAllocatedBytesForCurrentThread() - before, 0, 500 * line.Length);
+        Assert.Contains("quote", row.Error);
+    }
+
+    [Fact]
     public void Any_text_gives_rows_in_order_and_never_swallows_the_plain_row_at_its_end()
     {
         string[] pieces =

@@ -12,7 +12,20 @@ public sealed class Mutator(int seed, IReadOnlyList<string> words)
     public const int MaxLength = 64 * 1024;
 
     // The edges of lengths and tags, and what ends or opens something in text.
-    private static readonly byte[] EdgeBytes = [0, 1, 0x3F, 0x40, 0x7F, 0x80, 0x81, 0x84, 0xC0, 0xFF, .. "\n\r\"' ,=[{"u8];
+    private static readonly byte[] EdgeBytes =
+    [
+        0,
+        1,
+        0x3F,
+        0x40,
+        0x7F,
+        0x80,
+        0x81,
+        0x84,
+        0xC0,
+        0xFF,
+        .. "\n\r\"' ,=[{"u8,
+    ];
 
     private static readonly string[] OddJson =
     [
@@ -108,7 +121,8 @@ public sealed class Mutator(int seed, IReadOnlyList<string> words)
 
     private static byte[] With(byte[] bytes, int at, int value) => [.. bytes[..at], (byte)value, .. bytes[(at + 1)..]];
 
-    private byte[] Repeat(byte[] piece) => [.. Enumerable.Repeat(piece, 2 << _random.Next(12)).SelectMany(copy => copy)];
+    private byte[] Repeat(byte[] piece) =>
+        [.. Enumerable.Repeat(piece, 2 << _random.Next(12)).SelectMany(copy => copy)];
 
     private byte[] Word() => words.Count == 0 ? [Pick(EdgeBytes)] : Encoding.UTF8.GetBytes(Pick(words));
 

@@ -1,4 +1,3 @@
-using System.Text.Json.Nodes;
 using Certwright.Certificates;
 using Certwright.Configuration;
 using Certwright.Import.Clients;
@@ -72,15 +71,11 @@ internal sealed class CertbotAccounts
     {
         using var key = KeyFiles.ReadKey(Path.Combine(folder, KeyFile), null);
         var registration = JsonFile.Read(Path.Combine(folder, "regr.json"));
-        var contacts = (registration?["body"] as JsonObject)?["contact"] as JsonArray ?? [];
-        var mailto = contacts
-            .Select(contact => contact?.ToString())
-            .FirstOrDefault(contact => contact?.StartsWith("mailto:", StringComparison.Ordinal) == true);
         return new(folder, ca, key)
         {
             OwnName = $"certbot-{string.Concat(id.Where(char.IsAsciiLetterOrDigit).Take(12))}",
-            Url = registration?["uri"]?.ToString(),
-            Email = mailto ?? _email,
+            Url = registration.TextAt("uri"),
+            Email = registration.At("body").Mailto() ?? _email,
         };
     }
 }

@@ -70,12 +70,7 @@ internal sealed class CertbotReader
         var ca = server is null ? null : SourceFolder.ParseCa(server);
         var account = ca is null ? null : _accounts.Find(file["account"], ca);
         var renewal = new RenewalSetup(ca, account) { Settings = mapped.Settings };
-        return found with
-        {
-            Source = path,
-            Renewal = renewal,
-            Notes = [.. found.Notes, .. mapped.Notes, .. renewal.Notes],
-        };
+        return found.RenewedBy(renewal, mapped.Notes) with { Source = path };
     }
 
     private FoundCertificate ReadCertificate(string name, CertbotFile file)
@@ -83,17 +78,7 @@ internal sealed class CertbotReader
         var pool = new PemPool(_context.Password);
         pool.Add(PathOf(name, file, "fullchain"));
         pool.Add(PathOf(name, file, "privkey"));
-        if (pool.Pair(preferred: name) is [var found])
-        {
-            return found;
-        }
-
-        var problem =
-            $"The privkey.pem of {NameSyntax.Quote(name)} is not the key of a certificate in its fullchain.pem.";
-        throw new CertwrightException(problem)
-        {
-            Remedy = "Fix the links in certbot's live folder, or add the site with `certwright add`.",
-        };
+        return pool.PairOne(name, "its privkey.pem", "its fullchain.pem");
     }
 
     /// <summary>The renewal file's paths are absolute, so in a copied folder they come last.</summary>

@@ -122,24 +122,18 @@ internal sealed class CertbotSettings
         switch (file["authenticator"])
         {
             case "standalone":
-                Use(new() { ["module"] = RenewalSetup.Standalone });
+                Settings["challenges"] = ChallengeSettings.Standalone();
                 if (file["http01_port"] is { } port && port != httpPort.ToString(CultureInfo.InvariantCulture))
                 {
-                    Notes.Add(
-                        $"Not mapped: http01_port {NameSyntax.Quote(port)}. "
-                            + $"Challenges are answered on port {httpPort}; set listen.http to change that."
-                    );
+                    Notes.Add(ChallengeSettings.PortNote("http01_port", port, httpPort));
                 }
 
                 break;
             case "webroot" when DocumentRoot(file, names) is { } root:
-                Use(new() { ["module"] = "acme-http-01-webroot", ["documentRoot"] = root });
+                Settings["challenges"] = ChallengeSettings.Webroot(root);
                 break;
             case "webroot":
-                Notes.Add(
-                    "Not mapped: webroot, since its names do not share one folder or pattern. "
-                        + "Set the site's challenges before it is due."
-                );
+                Notes.Add(ChallengeSettings.UnsharedWebrootNote);
                 break;
             case var other:
                 Notes.Add(
@@ -148,30 +142,13 @@ internal sealed class CertbotSettings
                 );
                 break;
         }
-
-        void Use(JsonObject module) => Settings["challenges"] = new JsonObject { [ChallengeTypes.Http01] = module };
     }
 
     // certbot gives a name that the map lacks the last of webroot_path.
     private static string? DocumentRoot(CertbotFile file, IReadOnlyList<DomainName> names)
     {
         var last = file["webroot_path"]?.Split(", ")[^1];
-        var roots = names
-            .Select(name => (file.WebrootMap.GetValueOrDefault(name.Value) ?? last)?.TrimEnd('/'))
-            .ToList();
-        if (roots.Any(root => string.IsNullOrEmpty(root) || root.Contains('{', StringComparison.Ordinal)))
-        {
-            return null;
-        }
-
-        if (roots.Distinct().ToList() is [var shared])
-        {
-            return shared;
-        }
-
-        var patterns = roots.Zip(names, (root, name) =>
-            root!.Replace(name.Value, "{domain}", StringComparison.Ordinal)
-        );
-        return patterns.Distinct().ToList() is [var pattern] ? pattern : null;
+        var roots = names.Select(name => (name.Value, file.WebrootMap.GetValueOrDefault(name.Value) ?? last));
+        return ChallengeSettings.SharedRoot([.. roots]);
     }
 }

@@ -56,11 +56,10 @@ internal sealed class AccountNames
             settings["subscriberEmail"] = name.SubscriberEmail;
         }
 
-        // A configured accountName would outrank the address.
         var reachedAlready = IdOf(name) == IdOf(Usual) || (takesAddress && name == ByAddress);
-        if (!reachedAlready || (_plan.Settings.AccountName is { } inherited && inherited != name.AccountName))
+        if (!reachedAlready)
         {
-            settings["accountName"] = name.AccountName ?? name.SubscriberEmail ?? AccountScope.Nameless;
+            settings["accountName"] = name.AccountName ?? name.SubscriberEmail;
         }
 
         return settings;

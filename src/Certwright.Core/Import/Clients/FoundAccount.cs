@@ -36,11 +36,8 @@ internal sealed class FoundAccount(string source, CaDirectory ca, PrivateKey key
     }
 
     /// <summary>An <see cref="OwnName"/> for a client whose accounts have no id.</summary>
-    public static string NameFromKey(string client, PrivateKey key)
-    {
-        var publicKey = Convert.ToBase64String(key.PublicKey.Export(KeyFormat.Pkcs8Der));
-        return $"{client}-{SitePlan.Hash(publicKey)[..12]}";
-    }
+    public static string NameFromKey(string client, PrivateKey key) =>
+        $"{client}-{SitePlan.Hash(key.Thumbprint)[..12]}";
 
     /// <summary>By URL too, since the key may have been rolled over since an earlier import.</summary>
     public bool Is(StoredAccount stored)

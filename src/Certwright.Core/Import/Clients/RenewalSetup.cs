@@ -22,6 +22,15 @@ internal sealed record RenewalSetup(CaDirectory? Ca, FoundAccount? Account)
             _ => [],
         };
 
+    /// <summary>For a client that keeps its challenges elsewhere, and whose other sites our defaults suit.</summary>
+    public static IReadOnlyList<string> NotesOnWildcard(FoundCertificate found) =>
+        found.Names.Any(name => name.IsWildcard)
+            ?
+            [
+                "Not mapped: its DNS provider. A wildcard needs dns-01, so check the site's challenges before it is due.",
+            ]
+            : [];
+
     /// <summary>The settings, less what the site would do anyway.</summary>
     public JsonObject SettingsFor(SitePlan plan)
     {

@@ -15,16 +15,13 @@ internal static class SourceFolder
             MaxRecursionDepth = depth,
             IgnoreInaccessible = false,
         };
-        try
-        {
-            var files = Directory.Exists(folder) ? Directory.EnumerateFiles(folder, pattern, how) : [];
-            return [.. files.Order(StringComparer.Ordinal)];
-        }
-        catch (Exception e) when (e is IOException or UnauthorizedAccessException)
-        {
-            throw Problem(folder, $"It cannot be read ({e.Message}). Run the import as its owner, or as root.");
-        }
+        return Sorted(folder, () => Directory.EnumerateFiles(folder, pattern, how));
     }
+
+    /// <summary>The folders that are directly in this one, in order.</summary>
+    /// <exception cref="ConfigException">The folder cannot be listed.</exception>
+    public static List<string> ListFolders(string folder) =>
+        Sorted(folder, () => Directory.EnumerateDirectories(folder));
 
     public static ConfigException Problem(string path, string message) =>
         new(new ConfigProblem(new(path, "all of it"), message));
@@ -41,4 +38,16 @@ internal static class SourceFolder
                 _ => url,
             }
         );
+
+    private static List<string> Sorted(string folder, Func<IEnumerable<string>> list)
+    {
+        try
+        {
+            return Directory.Exists(folder) ? [.. list().Order(StringComparer.Ordinal)] : [];
+        }
+        catch (Exception e) when (e is IOException or UnauthorizedAccessException)
+        {
+            throw Problem(folder, $"It cannot be read ({e.Message}). Run the import as its owner, or as root.");
+        }
+    }
 }

@@ -82,7 +82,18 @@ internal sealed class CsvLines(string text)
                 ProcessFieldBufferSize = 64,
             }
         );
-        var cells = parser.Read() ? parser.Record : null;
+        if (!parser.Read())
+        {
+            return null;
+        }
+
+        // The parser copies the whole record for each bad cell, so the first one must end the reading.
+        var cells = new string[parser.Count];
+        for (var column = 0; column < cells.Length && !bad; column++)
+        {
+            cells[column] = parser[column];
+        }
+
         return bad || parser.Read() ? null : cells;
     }
 }
