@@ -1,6 +1,7 @@
 using System.Net;
 using System.Text.Json;
 using System.Text.Json.Nodes;
+using System.Text.Json.Serialization;
 using Certwright.Acme;
 using Certwright.Configuration;
 
@@ -9,6 +10,8 @@ namespace Certwright;
 // The common settings, for a host that would rather not build JSON.
 public sealed partial class CertwrightOptions
 {
+    private static readonly JsonSerializerOptions AsConfig = new(JsonSerializerDefaults.Web) { Converters = { new JsonStringEnumConverter() } };
+
     /// <summary>The CA: a URL, or a name such as <c>letsencrypt-staging</c> or <c>local</c>. Null leaves it to the config.</summary>
     public string? DirectoryUrl
     {
@@ -69,7 +72,7 @@ public sealed partial class CertwrightOptions
     private static JsonObject ModuleOf(string module, object? options)
     {
         var json =
-            JsonSerializer.SerializeToNode(options ?? new JsonObject(), JsonSerializerOptions.Web) as JsonObject
+            JsonSerializer.SerializeToNode(options ?? new JsonObject(), AsConfig) as JsonObject
             ?? throw new ArgumentException("The options must be an object with properties.", nameof(options));
         json["module"] = module;
         return json;

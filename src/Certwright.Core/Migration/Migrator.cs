@@ -163,6 +163,12 @@ internal sealed class Migrator(
             return Task.CompletedTask;
         }
 
+        if (engineOptions.Section() is var section && section.Defaults.ContainsKey("store"))
+        {
+            _notes.Add($"The store is set in the app's configuration. Name the new one in {section.AtDefault("store").Path}.");
+            return Task.CompletedTask;
+        }
+
         return defaultsEditor.ApplyAsync(new() { ["store"] = request.Store!.DeepClone() }, cancellationToken);
     }
 
@@ -170,9 +176,15 @@ internal sealed class Migrator(
     {
         // Only now, since they may name the store.
         await sites.CopyDefaultsAsync(cancellationToken).ConfigureAwait(false);
-        if (engineOptions is not { Manager: null, FindSite: null })
+        if (engineOptions is not { Manager: null, HasSiteCallback: false })
         {
             _notes.Add("The manager is set in code. Name the new one in CertwrightOptions.Manager.");
+            return;
+        }
+
+        if (engineOptions.Section() is { Manager.Location.Path: var key })
+        {
+            _notes.Add($"The manager is set in the app's configuration. Name the new one in {key}.");
             return;
         }
 

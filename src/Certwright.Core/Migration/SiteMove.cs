@@ -164,7 +164,7 @@ internal sealed class SiteMove(
     )
     {
         var sites = await siteDirectory
-            .FindAsync(new(), cancellationToken)
+            .FindManagedAsync(new(), cancellationToken)
             .ToListAsync(cancellationToken)
             .ConfigureAwait(false);
         var copies = target.Instance is ISiteFinder finder

@@ -18,7 +18,7 @@ internal sealed class DeclaredSites
     private HostSection? _section;
     private List<Site> _inSection = [];
     private List<ConfigProblem> _sectionProblems = [];
-    private volatile Index _index = new([]);
+    private volatile DeclaredIndex _index = new([]);
 
     public DeclaredSites(CertwrightOptions options, ChangeNotifier notifier, EventBus events)
     {
@@ -37,35 +37,22 @@ internal sealed class DeclaredSites
     public Site? WithSubject(DomainName subject) => _index.BySubject.GetValueOrDefault(subject);
 
     /// <summary>The site that serves the name, by the rule of <see cref="IManager.GetAsync"/>.</summary>
-    public Site? Serving(DomainName name)
-    {
-        var index = _index;
-        return index.BySubject.GetValueOrDefault(name)
-            ?? index.ByName.GetValueOrDefault(name)
-            ?? (
-                index.ByName.Count > 0 && name.Wildname is { } wildname
-                    ? index.ByName.GetValueOrDefault(wildname)
-                    : null
-            );
-    }
+    public Site? Serving(DomainName name) => _index.Serving(name);
 
     /// <summary>Replaces the sites of one source.</summary>
     public void Declare(string source, IEnumerable<Site> sites)
     {
-        List<Site> copies =
-        [
-            .. sites.Select(site =>
-                site.Copy() with
-                {
-                    Schedule = null,
-                    Origin = site.Origin ?? new(source, site.Subject.Value),
-                }
-            ),
-        ];
+        var copies = sites.Select(CopyOf).ToList();
         lock (_gate)
         {
             _bySource[source] = copies;
             Reindex();
+        }
+
+        Site CopyOf(Site site)
+        {
+            var origin = site.Origin ?? new(source, site.Subject.Value);
+            return site.Copy() with { Schedule = null, Origin = origin };
         }
     }
 
@@ -99,7 +86,7 @@ internal sealed class DeclaredSites
         }
     }
 
-    private Index BuildIndex() =>
+    private DeclaredIndex BuildIndex() =>
         new([.. _options.Sites, .. _inSection, .. _bySource.Values.SelectMany(sites => sites)]);
 
     private void Reindex()
@@ -114,61 +101,6 @@ internal sealed class DeclaredSites
             if (!isSame)
             {
                 _notifier.SiteChanged(subject);
-            }
-        }
-    }
-
-    /// <summary>The earlier of two sites wins.</summary>
-    private sealed class Index
-    {
-        public Index(IEnumerable<Site> sites)
-        {
-            foreach (var site in sites)
-            {
-                Add(site);
-            }
-        }
-
-        public Dictionary<DomainName, Site> BySubject { get; } = [];
-
-        public Dictionary<DomainName, Site> ByName { get; } = [];
-
-        public List<ConfigProblem> Problems { get; } = [];
-
-        private void Add(Site site)
-        {
-            var rival = site
-                .Altnames.Select(ByName.GetValueOrDefault)
-                .FirstOrDefault(holder => holder is not null && holder.Tenant != site.Tenant);
-            if (rival is not null)
-            {
-                Problems.Add(
-                    new(
-                        site.Origin!,
-                        $"A name of {site.Subject} belongs to another tenant's site, at {rival.Origin}. Keep it in one."
-                    )
-                );
-            }
-            else if (ByName.TryGetValue(site.Subject, out var earlier) && site.Altnames.All(earlier.Altnames.Contains))
-            {
-                // An earlier certificate has all these names, as when a proxy's route repeats a configured site.
-                return;
-            }
-            else if (!BySubject.TryAdd(site.Subject, site))
-            {
-                Problems.Add(
-                    new(
-                        site.Origin!,
-                        $"{site.Subject} is already a site, at {BySubject[site.Subject].Origin}. Keep one."
-                    )
-                );
-            }
-            else
-            {
-                foreach (var name in site.Altnames)
-                {
-                    ByName.TryAdd(name, site);
-                }
             }
         }
     }

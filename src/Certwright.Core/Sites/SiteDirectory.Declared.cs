@@ -32,7 +32,7 @@ internal sealed partial class SiteDirectory
     /// <summary>
     /// Whether the manager's site keeps a name from a declared one. Only the operator's wildcard gives way.
     /// </summary>
-    private static bool Prevails(Site? managed, DomainName name, Site site) =>
+    public static bool Prevails(Site? managed, DomainName name, Site site) =>
         managed is not null
         && (managed.Altnames.Contains(name) || !site.Altnames.Contains(name) || SiteEditor.Blocks(managed, name, site));
 
@@ -102,8 +102,7 @@ internal sealed partial class SiteDirectory
         }
 
         // A route that only names a tenant's host is the usual case, and loses nothing.
-        var asksForMore = site.Tenant is not null || site.Settings.Count > 0 || site.Altnames.Count > 1;
-        if (asksForMore && !SiteEntry.AreAlike(site, managed!))
+        if (!DeclaredIndex.IsBare(site) && !SiteEntry.AreAlike(site, managed!))
         {
             events.WarnOnce(
                 null,

@@ -56,7 +56,8 @@ internal sealed partial class SiteDirectory(
         return site?.Subject == subject ? site : null;
     }
 
-    private async IAsyncEnumerable<Site> FindManagedAsync(
+    /// <summary>The manager's own sites, without those that the host declares.</summary>
+    public async IAsyncEnumerable<Site> FindManagedAsync(
         SiteQuery query,
         [EnumeratorCancellation] CancellationToken cancellationToken
     )

@@ -173,6 +173,22 @@ public sealed class SectionTests : IDisposable
         Assert.Contains(host.Warnings, text => text.Contains("$.Sites: This is not a default"));
     }
 
+    [Fact]
+    public async Task A_migration_leaves_declared_sites_where_they_are_and_names_the_keys_to_change()
+    {
+        await using var services = Services(["Manager=greenlock-manager-memory", "Defaults:Store=greenlock-store-memory", "Sites:0=declared.example.com"]);
+        var engine = EngineOf(services);
+        await engine.Sites.AddAsync(new("added.example.com"));
+
+        var result = await engine.MigrateAsync(
+            new() { Manager = new() { ["module"] = "@greenlock/manager" }, Store = new() { ["module"] = "greenlock-store-fs" } }
+        );
+
+        Assert.Equal(1, result.Sites);
+        Assert.Contains(result.Notes, note => note.EndsWith("in Certwright:Manager.", StringComparison.Ordinal));
+        Assert.Contains(result.Notes, note => note.EndsWith("in Certwright:Defaults:Store.", StringComparison.Ordinal));
+    }
+
     private static CertwrightEngine EngineOf(IServiceProvider services) =>
         services.GetRequiredService<CertwrightEngine>();
 

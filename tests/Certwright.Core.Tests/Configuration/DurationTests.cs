@@ -11,6 +11,7 @@ public sealed class DurationTests
     [InlineData(" 1.5 H ", 5400)]
     [InlineData("+2m", 120)]
     [InlineData("3000", 3)]
+    [InlineData("1.00:00:30", 86430)]
     public void A_duration_is_a_number_and_a_unit_or_bare_milliseconds(string text, int seconds) =>
         Assert.Equal(TimeSpan.FromSeconds(seconds), Durations.Parse(text));
 

@@ -92,6 +92,16 @@ public sealed class DeclaredSiteTests(CaLab lab) : IAsyncLifetime
         Assert.Equal("second", Assert.Single(await _test.Engine.ValidateAsync()).Location.Source);
     }
 
+    [Fact]
+    public async Task A_route_for_a_configured_tenants_name_leaves_it_the_tenants_without_a_complaint()
+    {
+        Sites.Declare("settings", [new("a.example") { Tenant = "t1" }, new("*.b.example") { Tenant = "t2" }]);
+        Sites.Declare("routes", [new("a.example"), new("x.b.example")]);
+
+        Assert.Equal(("t1", "t2"), ((await Sites.GetAsync("a.example")).Tenant, (await Sites.GetAsync("x.b.example")).Tenant));
+        Assert.Empty(await _test.Engine.ValidateAsync());
+    }
+
     private async Task<string> InitialsAsync(SiteQuery query) =>
         string.Join(' ', await Sites.FindAsync(query).Select(site => site.Subject.Value[0]).ToListAsync());
 }

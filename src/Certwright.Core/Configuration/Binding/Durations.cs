@@ -20,6 +20,13 @@ internal static class Durations
     public static TimeSpan Parse(string text)
     {
         text = text.Trim().ToLowerInvariant();
+
+        // .NET's own form, which appsettings.json and a serialized TimeSpan have.
+        if (TimeSpan.TryParseExact(text, "c", CultureInfo.InvariantCulture, out var span) && text.AsSpan().Count(':') == 2)
+        {
+            return span >= -Longest && span <= Longest ? span : throw new FormatException("This must be at most ten years.");
+        }
+
         var number = text.AsSpan().TrimEnd("abcdefghijklmnopqrstuvwxyz");
         var unit = text.Length == number.Length ? "ms" : text[number.Length..];
         var ticks = Array.Find(Units, u => u.Unit == unit).Ticks;
