@@ -10,7 +10,10 @@ namespace Certwright;
 // The common settings, for a host that would rather not build JSON.
 public sealed partial class CertwrightOptions
 {
-    private static readonly JsonSerializerOptions AsConfig = new(JsonSerializerDefaults.Web) { Converters = { new JsonStringEnumConverter() } };
+    private static readonly JsonSerializerOptions AsConfig = new(JsonSerializerDefaults.Web)
+    {
+        Converters = { new JsonStringEnumConverter() },
+    };
 
     /// <summary>The CA: a URL, or a name such as <c>letsencrypt-staging</c> or <c>local</c>. Null leaves it to the config.</summary>
     public string? DirectoryUrl

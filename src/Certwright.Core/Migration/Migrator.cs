@@ -165,7 +165,9 @@ internal sealed class Migrator(
 
         if (engineOptions.Section() is var section && section.Defaults.ContainsKey("store"))
         {
-            _notes.Add($"The store is set in the app's configuration. Name the new one in {section.AtDefault("store").Path}.");
+            _notes.Add(
+                $"The store is set in the app's configuration. Name the new one in {section.AtDefault("store").Path}."
+            );
             return Task.CompletedTask;
         }
 

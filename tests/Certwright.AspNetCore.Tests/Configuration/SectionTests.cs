@@ -176,12 +176,20 @@ public sealed class SectionTests : IDisposable
     [Fact]
     public async Task A_migration_leaves_declared_sites_where_they_are_and_names_the_keys_to_change()
     {
-        await using var services = Services(["Manager=greenlock-manager-memory", "Defaults:Store=greenlock-store-memory", "Sites:0=declared.example.com"]);
+        await using var services = Services([
+            "Manager=greenlock-manager-memory",
+            "Defaults:Store=greenlock-store-memory",
+            "Sites:0=declared.example.com",
+        ]);
         var engine = EngineOf(services);
         await engine.Sites.AddAsync(new("added.example.com"));
 
         var result = await engine.MigrateAsync(
-            new() { Manager = new() { ["module"] = "@greenlock/manager" }, Store = new() { ["module"] = "greenlock-store-fs" } }
+            new()
+            {
+                Manager = new() { ["module"] = "@greenlock/manager" },
+                Store = new() { ["module"] = "greenlock-store-fs" },
+            }
         );
 
         Assert.Equal(1, result.Sites);

@@ -98,7 +98,10 @@ public sealed class DeclaredSiteTests(CaLab lab) : IAsyncLifetime
         Sites.Declare("settings", [new("a.example") { Tenant = "t1" }, new("*.b.example") { Tenant = "t2" }]);
         Sites.Declare("routes", [new("a.example"), new("x.b.example")]);
 
-        Assert.Equal(("t1", "t2"), ((await Sites.GetAsync("a.example")).Tenant, (await Sites.GetAsync("x.b.example")).Tenant));
+        Assert.Equal(
+            ("t1", "t2"),
+            ((await Sites.GetAsync("a.example")).Tenant, (await Sites.GetAsync("x.b.example")).Tenant)
+        );
         Assert.Empty(await _test.Engine.ValidateAsync());
     }
 

@@ -24,7 +24,10 @@ internal static class ValueSchemas
             _ when type == typeof(bool) => Text(AnyCase(["true", "false"]), "boolean"),
             _ when type == typeof(int) || type == typeof(long) => Within(Text("[+-]?[0-9]+", "integer"), rules),
             _ when type == typeof(double) => Within(Text("[0-9.eE+-]+", "number"), rules),
-            _ when type == typeof(TimeSpan) => Text(@"[+-]?[0-9.]+\s*([mM][sS]|[smhdwSMHDW])?|-?[0-9.]+:[0-9]+:[0-9.]+", "number"),
+            _ when type == typeof(TimeSpan) => Text(
+                @"[+-]?[0-9.]+\s*([mM][sS]|[smhdwSMHDW])?|-?[0-9.]+:[0-9]+:[0-9.]+",
+                "number"
+            ),
             _ when type == typeof(Uri) => Text(Url),
             _ when type == typeof(CaDirectory) => Choice([.. CaDirectory.Named.Select(known => known.Name)], Url),
             _ when type == typeof(KeyType) => Choice(

@@ -22,9 +22,14 @@ internal static class Durations
         text = text.Trim().ToLowerInvariant();
 
         // .NET's own form, which appsettings.json and a serialized TimeSpan have.
-        if (TimeSpan.TryParseExact(text, "c", CultureInfo.InvariantCulture, out var span) && text.AsSpan().Count(':') == 2)
+        if (
+            TimeSpan.TryParseExact(text, "c", CultureInfo.InvariantCulture, out var span)
+            && text.AsSpan().Count(':') == 2
+        )
         {
-            return span >= -Longest && span <= Longest ? span : throw new FormatException("This must be at most ten years.");
+            return span >= -Longest && span <= Longest
+                ? span
+                : throw new FormatException("This must be at most ten years.");
         }
 
         var number = text.AsSpan().TrimEnd("abcdefghijklmnopqrstuvwxyz");
