@@ -5,12 +5,12 @@ namespace Certwright.Dns;
 /// file in.
 /// </summary>
 /// <param name="provider">The provider's name.</param>
-/// <param name="option">The option that picks one zone.</param>
+/// <param name="option">The option that picks one zone, if the plugin has one.</param>
 /// <param name="time">The clock.</param>
 /// <param name="list">Lists the public zones.</param>
 internal sealed class ZoneCache(
     string provider,
-    string option,
+    string? option,
     TimeProvider time,
     Func<CancellationToken, Task<IReadOnlyList<(string Name, string Id)>>> list
 ) : IDisposable
@@ -39,13 +39,17 @@ internal sealed class ZoneCache(
             [var id] => id,
             [] => throw new CertwrightException($"{provider} shows this credential no public zone {zone}.")
             {
-                Remedy = $"Check the account, the credential's scope and the {option} option.",
+                Remedy = option is null
+                    ? "Check the account and the credential's scope."
+                    : $"Check the account, the credential's scope and the {option} option.",
             },
             var ids => throw new CertwrightException(
                 $"{provider} has {ids.Length} public zones named {zone}: {string.Join(", ", ids)}."
             )
             {
-                Remedy = $"Pick the one in use with the {option} option.",
+                Remedy = option is null
+                    ? "Use a credential that sees only the one in use."
+                    : $"Pick the one in use with the {option} option.",
             },
         };
     }

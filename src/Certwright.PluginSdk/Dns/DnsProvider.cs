@@ -38,7 +38,7 @@ public abstract class DnsProvider : IChallengeHandler, IChallengeTraits
 
     /// <inheritdoc/>
     public Task SetAsync(Challenge challenge, CancellationToken cancellationToken) =>
-        ConvergeAsync(challenge, PlanSetAsync, cancellationToken);
+        ChangeAsync(challenge, PlanSetAsync, cancellationToken);
 
     /// <inheritdoc/>
     public async Task<IReadOnlyList<string>> GetAsync(Challenge challenge, CancellationToken cancellationToken)
@@ -49,13 +49,21 @@ public abstract class DnsProvider : IChallengeHandler, IChallengeTraits
 
     /// <inheritdoc/>
     public Task RemoveAsync(Challenge challenge, CancellationToken cancellationToken) =>
-        ConvergeAsync(challenge, PlanRemoveAsync, cancellationToken);
+        ChangeAsync(challenge, PlanRemoveAsync, cancellationToken);
 
     /// <summary>
     /// Gives <see cref="RecordPlace.ZoneId"/>, once for each set, get or remove. The default is the zone's name.
     /// </summary>
     protected virtual Task<string> FindZoneIdAsync(string zone, CancellationToken cancellationToken) =>
         Task.FromResult(zone);
+
+    /// <summary>
+    /// Makes the name servers serve the zone's changes, for an API with a refresh or notify step. It ends every set and
+    /// remove, also one that found nothing to write, since an earlier try may have stopped just before this step.
+    /// The default does nothing.
+    /// </summary>
+    protected virtual Task CommitZoneAsync(RecordPlace place, CancellationToken cancellationToken) =>
+        Task.CompletedTask;
 
     private protected abstract Task<IEnumerable<string>> ReadValuesAsync(
         RecordPlace place,
@@ -76,18 +84,21 @@ public abstract class DnsProvider : IChallengeHandler, IChallengeTraits
         CancellationToken cancellationToken
     );
 
-    private async Task ConvergeAsync(
+    private async Task ChangeAsync(
         Challenge challenge,
         Func<RecordPlace, string, CancellationToken, Task<PlannedWrite?>> plan,
         CancellationToken cancellationToken
     )
     {
         var place = await LocateAsync(challenge, cancellationToken).ConfigureAwait(false);
-        for (
-            var attempt = 1;
-            await plan(place, challenge.Value, cancellationToken).ConfigureAwait(false) is { } write;
-            attempt++
-        )
+        await ConvergeAsync(() => plan(place, challenge.Value, cancellationToken), cancellationToken)
+            .ConfigureAwait(false);
+        await CommitZoneAsync(place, cancellationToken).ConfigureAwait(false);
+    }
+
+    private async Task ConvergeAsync(Func<Task<PlannedWrite?>> plan, CancellationToken cancellationToken)
+    {
+        for (var attempt = 1; await plan().ConfigureAwait(false) is { } write; attempt++)
         {
             try
             {
@@ -101,7 +112,7 @@ public abstract class DnsProvider : IChallengeHandler, IChallengeTraits
             catch (ApiException e) when (MayBeDoneAlready(e.Status))
             {
                 // Each API has its own way to say "it exists already" and "it is gone already". The zone itself tells.
-                if (await plan(place, challenge.Value, cancellationToken).ConfigureAwait(false) is not null)
+                if (await plan().ConfigureAwait(false) is not null)
                 {
                     throw;
                 }

@@ -181,6 +181,16 @@ public sealed class ApiClient
                 message.Headers.Authorization = new("Bearer", token.Trim());
             }
 
+            if (_profile.Accept is { } accept)
+            {
+                message.Headers.TryAddWithoutValidation("Accept", accept);
+            }
+
+            if (_profile.KeyHeader is var (header, key))
+            {
+                message.Headers.TryAddWithoutValidation(header, key.Trim());
+            }
+
             await (_profile.Authorize?.Invoke(message, cancellationToken) ?? Task.CompletedTask).ConfigureAwait(false);
         }
         catch (FormatException)

@@ -100,6 +100,7 @@ internal sealed class ApiFailures(ApiProfile profile, ApiRequest request, HttpRe
             [
                 .. profile.Secrets,
                 profile.BearerToken,
+                profile.KeyHeader?.Key,
                 message.Headers.Authorization?.Parameter,
                 message.RequestUri?.Query.TrimStart('?'),
             ]

@@ -26,6 +26,16 @@ public sealed record ApiProfile
     public string? BearerToken { get; init; }
 
     /// <summary>
+    /// A key that goes in a header of its own, such as <c>X-API-Key</c>. It is sent without white space around it, and
+    /// cut out of errors. The default is none.
+    /// </summary>
+    [Secret]
+    public (string Name, string Key)? KeyHeader { get; init; }
+
+    /// <summary>The <c>Accept</c> header, for an API that can answer in several formats. The default is none.</summary>
+    public string? Accept { get; init; }
+
+    /// <summary>
     /// Adds any other credential or signature. It is called for each attempt, with a new message that already has its
     /// content. The default does nothing.
     /// </summary>

@@ -61,6 +61,7 @@ internal static class ErrorText
         name.ToLowerInvariant()
             is "code"
                 or "message"
+                or "msg"
                 or "error"
                 or "errors"
                 or "reason"
