@@ -1,5 +1,6 @@
 using System.Globalization;
 using Certwright.PluginSdk;
+using Microsoft.Extensions.Logging;
 
 namespace Certwright.Dns.GoDaddy;
 
@@ -7,9 +8,10 @@ namespace Certwright.Dns.GoDaddy;
     "acme-dns-01-godaddy",
     PluginKind.Dns01,
     Options = typeof(GoDaddyOptions),
-    Description = "Publishes dns-01 proofs in GoDaddy DNS, with an API key and secret."
+    Description = "Publishes dns-01 challenges in GoDaddy DNS with a key and secret, which GoDaddy is retiring. "
+        + "Use acme-dns-01-godaddyv3."
 )]
-internal sealed class GoDaddyProvider(GoDaddyOptions options, HttpClient http, TimeProvider time)
+internal sealed partial class GoDaddyProvider(GoDaddyOptions options, HttpClient http, TimeProvider time, ILogger log)
     : RecordSetProvider(options, time, Limits),
         IZoneLister
 {
@@ -27,7 +29,9 @@ internal sealed class GoDaddyProvider(GoDaddyOptions options, HttpClient http, T
         {
             Name = "GoDaddy",
             BaseUrl = options.BaseUrl ?? "https://api.godaddy.com/v1",
-            Permission = "to be a production key of an account with access to the Domains API",
+            Permission =
+                "to be a production key of an account with access to the Domains API. "
+                + "GoDaddy is retiring such keys: use acme-dns-01-godaddyv3 with a personal access token",
             Secrets = [options.Key, options.Secret],
             ThrottlePause = reply => PauseAskedBy(reply),
             Authorize = (message, _) =>
@@ -38,8 +42,16 @@ internal sealed class GoDaddyProvider(GoDaddyOptions options, HttpClient http, T
         }
     );
 
+    private bool _hasWarned;
+
     public async Task<IReadOnlyList<string>> GetZonesAsync(ZoneQuery query, CancellationToken cancellationToken)
     {
+        // Every order and every check starts here.
+        if (!Interlocked.Exchange(ref _hasWarned, true))
+        {
+            LogRetiring(log);
+        }
+
         // Going on until nothing new comes is right whatever the page's size, and whether or not a page repeats its
         // marker.
         var markers = new HashSet<string>();
@@ -103,6 +115,13 @@ internal sealed class GoDaddyProvider(GoDaddyOptions options, HttpClient http, T
         };
         return _api.SendAsync(request with { Retry = ApiRetry.Never }, cancellationToken);
     }
+
+    [LoggerMessage(
+        LogLevel.Warning,
+        "GoDaddy is retiring the key and secret that acme-dns-01-godaddy uses; they are reported to work only "
+            + "through 2026. Make a personal access token, and give it to acme-dns-01-godaddyv3 as token."
+    )]
+    private static partial void LogRetiring(ILogger log);
 
     // PENDING_DNS_ACTIVE is the lasting status of a zone whose name is registered elsewhere.
     private static ApiRequest ZonesAfter(string? marker) =>

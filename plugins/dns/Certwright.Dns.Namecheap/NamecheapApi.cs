@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using System.Net;
 using System.Xml.Linq;
 using Certwright.PluginSdk;
@@ -7,6 +8,7 @@ namespace Certwright.Dns.Namecheap;
 /// <summary>Namecheap's commands. All go by POST, which keeps the key out of URLs.</summary>
 internal sealed class NamecheapApi(NamecheapOptions options, HttpClient http, TimeProvider time)
 {
+    private readonly ConcurrentDictionary<string, ZoneSplit> _splits = new();
     private readonly ApiClient _api = new(
         http,
         time,
@@ -47,14 +49,30 @@ internal sealed class NamecheapApi(NamecheapOptions options, HttpClient http, Ti
 
     public async Task<NamecheapZone> GetHostsAsync(string zone, CancellationToken cancellationToken)
     {
-        var reply = await _api.SendAsync(Command("domains.dns.getHosts", FieldsOf(zone)), cancellationToken)
-            .ConfigureAwait(false);
-        return NamecheapZone.Parse(Find(reply, "DomainDNSGetHostsResult"), zone);
+        ApiException? firstRefusal = null;
+        foreach (var split in _splits.TryGetValue(zone, out var known) ? [known] : ZoneSplit.Of(zone))
+        {
+            try
+            {
+                var request = Command("domains.dns.getHosts", split.Fields);
+                var reply = await _api.SendAsync(request, cancellationToken).ConfigureAwait(false);
+                var content = NamecheapZone.Parse(Find(reply, "DomainDNSGetHostsResult"), zone);
+                _splits[zone] = split;
+                return content;
+            }
+            catch (ApiException e) when (e is { Status: not null, Outcome: ApiOutcome.Failed or ApiOutcome.Denied })
+            {
+                firstRefusal ??= e;
+            }
+        }
+
+        throw firstRefusal ?? new ApiException($"Namecheap cannot hold the zone {zone}.");
     }
 
+    /// <summary>Replaces a zone that <see cref="GetHostsAsync"/> has read.</summary>
     public async Task SetHostsAsync(string zone, NamecheapZone content, CancellationToken cancellationToken)
     {
-        var request = Command("domains.dns.setHosts", [.. FieldsOf(zone), .. content.ToFields()]) with
+        var request = Command("domains.dns.setHosts", [.. _splits[zone].Fields, .. content.ToFields()]) with
         {
             Retry = ApiRetry.Never,
         };
@@ -90,11 +108,6 @@ internal sealed class NamecheapApi(NamecheapOptions options, HttpClient http, Ti
         root?.Descendants().FirstOrDefault(element => element.Name.LocalName == name);
 
     private static ApiException Lacks(string name) => new($"Namecheap: the list of domains lacks {name}.");
-
-    private static KeyValuePair<string, string>[] FieldsOf(string zone) =>
-        zone.Split('.', 2) is [var sld, var tld]
-            ? [new("SLD", sld), new("TLD", tld)]
-            : throw new ApiException($"Namecheap cannot hold the zone {zone}.");
 
     private ApiRequest Command(string name, KeyValuePair<string, string>[] fields) =>
         new(HttpMethod.Post, $"")

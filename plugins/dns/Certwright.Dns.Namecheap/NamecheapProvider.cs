@@ -28,10 +28,10 @@ internal sealed class NamecheapProvider(NamecheapOptions options, HttpClient htt
     {
         List<string> zones = [.. await _api.ListDomainsAsync(cancellationToken).ConfigureAwait(false)];
 
-        // A domain that another owner shares is not listed, so ask for those that the names could be in: example.com,
-        // or example.co.uk.
+        // A domain that another owner shares is not listed, nor is a subdomain that is a zone of its own. So ask for
+        // those that the names could be in, from example.com to sub.example.co.uk.
         var asked = new HashSet<string>();
-        int[] labelCounts = [2, 3];
+        int[] labelCounts = [2, 3, 4];
         foreach (var (name, labels) in query.RecordNames.SelectMany(_ => labelCounts, (name, labels) => (name, labels)))
         {
             var candidate = string.Join('.', name.Split('.').TakeLast(labels));

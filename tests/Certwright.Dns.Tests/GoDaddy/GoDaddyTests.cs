@@ -17,6 +17,17 @@ public sealed class GoDaddyTests(ProviderRig<GoDaddyFake> rig) : ProviderTests<G
         );
 
     [Fact]
+    public async Task A_key_and_secret_get_one_warning_that_names_the_module_for_tokens()
+    {
+        var plugin = (IZoneLister)Rig.Create();
+
+        await plugin.GetZonesAsync(new([]), default);
+        await plugin.GetZonesAsync(new([]), default);
+
+        Assert.Contains("acme-dns-01-godaddyv3", Assert.Single(Rig.Log.Warnings));
+    }
+
+    [Fact]
     public async Task Zones_are_listed_once_each_if_a_page_repeats_its_marker()
     {
         Api.RepeatsMarker = true;

@@ -65,10 +65,8 @@ public sealed class NamecheapFake : FakeApi
                 int.Parse(form["Page"] ?? "1", CultureInfo.InvariantCulture),
                 int.Parse(form["PageSize"] ?? "20", CultureInfo.InvariantCulture)
             ),
-            _ when form["SLD"].Contains('.') || !(Dns.Zones.Contains(zone) || Shared.Contains(zone)) => Error(
-                2019166,
-                "Domain not found"
-            ),
+            _ when form["TLD"] is not ("com" or "net" or "org" or "co.uk")
+                    || !(Dns.Zones.Contains(zone) || Shared.Contains(zone)) => Error(2019166, "Domain not found"),
             "namecheap.domains.dns.getHosts" => Ok(
                 new XElement(
                     Ns + "DomainDNSGetHostsResult",
@@ -100,7 +98,8 @@ public sealed class NamecheapFake : FakeApi
     private static FakeReply Document(string status, params XElement[] parts) =>
         new(
             200,
-            $"<?xml version=\"1.0\" encoding=\"utf-8\"?>\n{new XElement(Ns + "ApiResponse", new XAttribute("Status", status), parts)}",
+            "<?xml version=\"1.0\" "
+                + $"encoding=\"utf-8\"?>\n{new XElement(Ns + "ApiResponse", new XAttribute("Status", status), parts)}",
             "text/xml"
         );
 

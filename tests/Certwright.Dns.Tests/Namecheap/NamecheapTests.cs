@@ -129,6 +129,27 @@ public sealed class NamecheapTests(ProviderRig<NamecheapFake> rig) : ProviderTes
     }
 
     [Theory]
+    [InlineData("home.example.org", "home.example", "org")]
+    [InlineData("home.example.co.uk", "home.example", "co.uk")]
+    public async Task A_subdomain_that_is_a_zone_of_its_own_is_found_and_split_at_its_suffix(
+        string zone,
+        string sld,
+        string tld
+    )
+    {
+        Api.Shared.Add(zone);
+        var (plugin, challenge) = (Rig.Create(), Proofs.For($"www.{zone}", zone));
+
+        var zones = await ((IZoneLister)plugin).GetZonesAsync(new([challenge.RecordName]), default);
+        Api.Requests.Clear();
+        await plugin.SetAsync(challenge, default);
+
+        Assert.Equal([zone], zones.Except(Api.Dns.Zones));
+        Assert.Equal([challenge.Value], Api.Dns.Published(challenge.RecordName));
+        Assert.All(Api.Requests, request => Assert.Equal((sld, tld), (request.Form["SLD"], request.Form["TLD"])));
+    }
+
+    [Theory]
     [InlineData("")]
     [InlineData("2001:db8::1")]
     [InlineData("203.0.113.256")]

@@ -1,8 +1,10 @@
 using System.Buffers.Text;
 using System.Security.Cryptography;
 using System.Text.Json;
+using System.Text.Json.Nodes;
 using Certwright.Harness;
 using Certwright.TestKit;
+using Microsoft.Extensions.Logging;
 
 namespace Certwright.Dns.Tests.Plumbing;
 
@@ -20,15 +22,19 @@ public sealed class ProviderRig<TFake>
         {
             HttpHandler = new FakeHandler(request => Api.Answer(request)),
             Time = Clock,
+            Logs = new LoggerFactory([Log]),
         };
 
     public SkippingClock Clock { get; } = new();
+
+    public WarningLog Log { get; } = new();
 
     public TFake Api { get; private set; }
 
     public TFake Reset()
     {
         Clock.Waits.Clear();
+        Log.Warnings.Clear();
         Api = new() { Time = Clock };
         Api.Seed();
         return Api;
@@ -49,11 +55,13 @@ public sealed class ProviderRig<TFake>
     /// <summary>A new instance with exactly these options.</summary>
     public IChallengeHandler CreateWith(object options) => _harness.Create<IChallengeHandler>(Api.Module, options);
 
-    /// <summary>The first URL beyond the fake that a plugin asks for when it lacks an option. The handler has no socket, and refuses it in memory.</summary>
+    /// <summary>
+    /// The first URL beyond the fake that a plugin asks for when it lacks an option. The handler has no socket, and
+    /// refuses it in memory.
+    /// </summary>
     public async Task<string> FirstUrlWithoutAsync(string option, Challenge proof)
     {
-        var options = JsonSerializer.SerializeToNode(Api.Options(FakeApi.GoodSecret)).AsObject();
-        Assert.True(options.Remove(option));
+        var options = OptionsWithout(option);
         Api.Intercept = (request, next) => IsElsewhere(request) ? new(401) : next();
 
         await Assert.ThrowsAnyAsync<CertwrightException>(() => CreateWith(options).SetAsync(proof, default));
@@ -62,6 +70,13 @@ public sealed class ProviderRig<TFake>
 
         static bool IsElsewhere(FakeRequest request) =>
             !request.Url.Host.EndsWith(".localhost", StringComparison.Ordinal);
+    }
+
+    public JsonObject OptionsWithout(string option)
+    {
+        var options = JsonSerializer.SerializeToNode(Api.Options(FakeApi.GoodSecret)).AsObject();
+        Assert.True(options.Remove(option));
+        return options;
     }
 
     /// <summary>Runs the dns-01 kit, which also looks behind the plugin at what the fake holds.</summary>
