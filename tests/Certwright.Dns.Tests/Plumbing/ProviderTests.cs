@@ -14,12 +14,26 @@ public abstract class ProviderTests<TFake>(ProviderRig<TFake> rig) : IClassFixtu
     /// <summary>False for a provider that leaves the engine to find the zone.</summary>
     protected virtual bool ListsZones => true;
 
-    /// <summary>Where the provider's docs put the first call that a proof for example.com needs.</summary>
+    /// <summary>
+    /// Where the provider's docs put the first call that a proof for example.com needs. Null for a server that users
+    /// run.
+    /// </summary>
     protected abstract string ProductionUrl { get; }
 
     [Fact]
-    public async Task Without_a_base_URL_the_first_request_is_for_the_production_API() =>
+    public async Task Without_a_base_URL_the_first_request_is_for_the_production_API_or_the_URL_is_asked_for()
+    {
+        if (ProductionUrl is null)
+        {
+            Assert.Contains(
+                "Give baseUrl",
+                Assert.Throws<ConfigException>(() => rig.CreateWith(rig.OptionsWithout("baseUrl"))).Message
+            );
+            return;
+        }
+
         Assert.Equal(ProductionUrl, await rig.FirstUrlWithoutAsync("baseUrl", Proofs.For("example.com")));
+    }
 
     [Fact]
     public async Task Passes_every_check_of_the_dns_01_kit_and_leaves_the_zone_as_it_was()
@@ -207,6 +221,20 @@ public abstract class ProviderTests<TFake>(ProviderRig<TFake> rig) : IClassFixtu
                 .GetType()
                 .GetMethod("BaseUrlOf", BindingFlags.NonPublic | BindingFlags.Static)
                 .Invoke(null, [configured]);
+
+    /// <summary>
+    /// Answers a write with a passing failure, shows that the value is published once, and gives the wait.
+    /// </summary>
+    protected async Task<TimeSpan> WaitAfterAsync(FakeReply failure)
+    {
+        var (challenge, writes) = (Proofs.For($"n{Api.Requests.Count}.example.com"), 0);
+        Api.Intercept = (request, next) => Api.IsWrite(request) && ++writes == 1 ? failure : next();
+        rig.Clock.Waits.Clear();
+
+        await AssertPublishesAsync(Api.Options(FakeApi.GoodSecret), challenge);
+
+        return Assert.Single(rig.Clock.Waits);
+    }
 
     /// <summary>Shows that a plugin made with these options can publish.</summary>
     protected async Task AssertPublishesAsync(object options, Challenge proof = null)
