@@ -95,6 +95,7 @@ internal sealed class PluginTestCommand : CliCommand
             .Where(entry => entry.Kind != PluginKind.TlsAlpn01)
             .DistinctBy(entry => (entry.TypeName, entry.Kind))
             .ToList();
+        var modules = catalog.Modules.Select(known => known.Module);
         return testable.Count > 0
             ? testable
             : throw (
@@ -102,9 +103,10 @@ internal sealed class PluginTestCommand : CliCommand
                     ? new UsageException("There is no kit for tls-alpn-01.")
                     : new($"There is no plugin called, or at, \"{name}\".")
                     {
-                        Remedy = Spelling.Nearest(name, catalog.Modules.Select(known => known.Module)) is { } meant
+                        Remedy = Spelling.Nearest(name, modules) is { } meant
                             ? $"Did you mean \"{meant}\"?"
-                            : "`certwright plugin list` shows the modules; a path starts with ./ or /.",
+                            : $"The nearest names are {string.Join(", ", ModuleNames.Nearest(name, modules))}. "
+                                + "`certwright plugin list` shows the modules; a path starts with ./ or /.",
                     }
             );
     }

@@ -1,5 +1,6 @@
 using Certwright.Configuration;
 using Certwright.Hosting;
+using Certwright.Plugins;
 
 namespace Certwright.Cli.Settings;
 
@@ -59,16 +60,19 @@ internal sealed class ChallengeFlags
 
     // For an unknown module, the type in its name lets the check that follows list the known ones.
     private static PluginKind KindOf(IPluginTools catalog, string module) =>
-        (
-            ModuleSpec.IsPath(module)
-                ? catalog.AtPath(module)
-                : catalog.Entries.Where(entry => entry.Module.Equals(module, StringComparison.OrdinalIgnoreCase))
-        )
+        (ModuleSpec.IsPath(module) ? catalog.AtPath(module) : catalog.Named(module))
             .FirstOrDefault(entry => entry.Kind is not (PluginKind.Manager or PluginKind.Store))
             ?.Kind
         ?? PluginDescriptor.KindFor(SettingsRules.Types.FirstOrDefault(module.Contains) ?? "")
         ?? throw new UsageException($"--challenge: \"{module}\" is not a known challenge plugin.")
         {
-            Remedy = "`certwright plugin list` shows them.",
+            Remedy =
+                $"The nearest names are {string.Join(", ", ModuleNames.Nearest(module, ChallengeModules(catalog)))}. "
+                + "`certwright plugin list` shows them all.",
         };
+
+    private static IEnumerable<string> ChallengeModules(IPluginTools catalog) =>
+        catalog
+            .Modules.Where(known => known.Kind is PluginKind.Http01 or PluginKind.Dns01 or PluginKind.TlsAlpn01)
+            .Select(known => known.Module);
 }

@@ -162,6 +162,7 @@ internal static class EngineContainer
     {
         services.AddSingleton<ConfigCheck>();
         services.AddSingleton<TrialProbe>();
+        services.AddSingleton<DnsModuleHint>();
         services.AddSingleton<IHealthProbe, HealthProbe>();
 
         services.AddSingleton<ImportSetup>();

@@ -53,6 +53,7 @@ internal static class Topics
     public const string Ca = "ca";
     public const string Account = "account";
     public const string Address = "address";
+    public const string Dns = "dns";
     public const string Caa = "caa";
     public const string Proof = "proof";
 }

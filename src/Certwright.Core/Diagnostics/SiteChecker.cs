@@ -20,6 +20,7 @@ internal sealed class SiteChecker(
     Factory<CaInspection> inspections,
     Factory<TrialChallenges> trials,
     DnsResolvers resolvers,
+    DnsModuleHint dnsHint,
     CertwrightOptions engineOptions,
     IConfigSource configSource,
     SiteDirectory siteDirectory,
@@ -127,6 +128,10 @@ internal sealed class SiteChecker(
             await findings
                 .TryAsync(Topics.Store, () => ExamineOrderAsync(state, findings, cancellationToken))
                 .ConfigureAwait(false);
+            var isUnreachable = findings.Exists(finding =>
+                finding is { Topic: Topics.Address, Severity: not FindingSeverity.Ok }
+            );
+            findings.AddRange(await dnsHint.ForAsync(plan, isUnreachable, cancellationToken).ConfigureAwait(false));
         }
 
         return new(site.Subject, state.IsDue(time.GetUtcNow()), [.. findings.Distinct()]);

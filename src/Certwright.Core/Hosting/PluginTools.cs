@@ -15,6 +15,9 @@ internal interface IPluginTools
     /// <inheritdoc cref="PluginCatalog.Modules"/>
     IEnumerable<(string Module, PluginKind Kind)> Modules { get; }
 
+    /// <inheritdoc cref="PluginCatalog.Named"/>
+    IEnumerable<PluginEntry> Named(string module);
+
     /// <inheritdoc cref="PluginCatalog.AtPath"/>
     IReadOnlyList<PluginEntry> AtPath(string module);
 
@@ -36,6 +39,8 @@ internal sealed class PluginTools(PluginCatalog catalog, PluginServices services
     public IEnumerable<PluginEntry> Entries => catalog.Entries;
 
     public IEnumerable<(string Module, PluginKind Kind)> Modules => catalog.Modules;
+
+    public IEnumerable<PluginEntry> Named(string module) => catalog.Named(module);
 
     public IReadOnlyList<PluginEntry> AtPath(string module) => catalog.AtPath(module);
 

@@ -13,17 +13,14 @@ internal sealed class PluginCatalog(CertwrightOptions options, PluginContext pat
     private readonly Lazy<List<PluginEntry>> _referenced = new(() =>
         options.UseReferencedPlugins ? [.. PluginScanner.InReferences()] : []
     );
-    private readonly Lazy<List<PluginEntry>> _bundled = new(() =>
-        [.. PluginScanner.InFolders(options.BundledPluginsDirectory, "bundled")]
-    );
+    private readonly BundledPlugins _bundled = new(options.BundledPluginsDirectory);
 
     public string InstallDirectory => Path.Combine(paths.ConfigDirectory, "plugins");
 
     /// <summary>
     /// Every plugin that an assembly declares, in the order of resolution. The installed ones are read anew each time.
     /// </summary>
-    public IEnumerable<PluginEntry> Entries =>
-        _referenced.Value.Concat(PluginScanner.InFolders(InstallDirectory, "installed")).Concat(_bundled.Value);
+    public IEnumerable<PluginEntry> Entries => UsersEntries.Concat(_bundled.All);
 
     /// <summary>The name and kind of every module that can be named, loading none.</summary>
     public IEnumerable<(string Module, PluginKind Kind)> Modules =>
@@ -32,6 +29,13 @@ internal sealed class PluginCatalog(CertwrightOptions options, PluginContext pat
             .Select(p => (p.Module, p.Kind))
             .Concat(Entries.Select(e => (e.Module, e.Kind)))
             .Distinct();
+
+    private IEnumerable<PluginEntry> UsersEntries =>
+        _referenced.Value.Concat(PluginScanner.InFolders(InstallDirectory, "installed"));
+
+    /// <summary>The <see cref="Entries"/> of one module. Taking only the first reads few assemblies.</summary>
+    public IEnumerable<PluginEntry> Named(string module) =>
+        UsersEntries.Concat(_bundled.LikeliestFirst(module)).Where(entry => Same(entry.Module, module));
 
     /// <exception cref="ConfigException">No such module of this kind.</exception>
     /// <exception cref="CertwrightException">It exists, but cannot be loaded.</exception>
@@ -60,7 +64,7 @@ internal sealed class PluginCatalog(CertwrightOptions options, PluginContext pat
     {
         if (!ModuleSpec.IsPath(module))
         {
-            return Entries.FirstOrDefault(entry => entry.Kind == kind && Same(entry.Module, module));
+            return Named(module).FirstOrDefault(entry => entry.Kind == kind);
         }
 
         var classes = AtPath(module)
@@ -84,20 +88,32 @@ internal sealed class PluginCatalog(CertwrightOptions options, PluginContext pat
 
     private string Unknown(string module, PluginKind kind)
     {
-        var modules = Modules.ToList();
-        var known = modules.Where(m => m.Kind == kind).Select(m => m.Module).Order(StringComparer.Ordinal).ToList();
-        var name = PluginDescriptor.NameOf(kind);
-        var cause =
-            module.Length == 0 ? "The \"module\" key is missing."
-            : modules.Find(m => Same(m.Module, module)) is { Module: not null } other
-                ? $"{module} is a {PluginDescriptor.NameOf(other.Kind)} plugin, and a {name} plugin is needed here."
-            : Directory.Exists(Path.Combine(InstallDirectory, module))
-                ? $"{Path.Combine(InstallDirectory, module)} holds no readable assembly that "
-                    + $"declares {module}. Install it again."
-            : Spelling.Nearest(module, known) is { } meant
-                ? $"The module {NameSyntax.Quote(module)} is not known. Did you mean \"{meant}\"?"
-            : $"The module {NameSyntax.Quote(module)} is not known. "
-                + "Add it with `certwright plugin add`, or reference its package.";
-        return $"{cause} Known {name} modules: {(known.Count > 0 ? string.Join(", ", known) : "none")}.";
+        var known = Modules.Where(m => m.Kind == kind).Select(m => m.Module).Order(StringComparer.Ordinal).ToList();
+        return $"{WhyUnknown(module, kind, known)} {ModuleNames.Choices(module, kind, known)}";
+    }
+
+    private string WhyUnknown(string module, PluginKind kind, List<string> known)
+    {
+        if (module.Length == 0)
+        {
+            return "The \"module\" key is missing.";
+        }
+
+        if (Modules.FirstOrDefault(m => Same(m.Module, module)) is { Module: not null } other)
+        {
+            return $"{module} is a {PluginDescriptor.NameOf(other.Kind)} plugin, "
+                + $"and a {PluginDescriptor.NameOf(kind)} plugin is needed here.";
+        }
+
+        var folder = Path.Combine(InstallDirectory, module);
+        if (Directory.Exists(folder))
+        {
+            return $"{folder} holds no readable assembly that declares {module}. Install it again.";
+        }
+
+        var unknown = $"The module {NameSyntax.Quote(module)} is not known.";
+        return Spelling.Nearest(module, known) is { } meant
+            ? $"{unknown} Did you mean \"{meant}\"?"
+            : $"{unknown} Add it with `certwright plugin add`, or reference its package.";
     }
 }

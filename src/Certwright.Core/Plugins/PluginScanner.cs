@@ -20,16 +20,17 @@ internal static class PluginScanner
 {
     private static EnumerationOptions SkipUnreadable => new() { IgnoreInaccessible = true };
 
-    /// <summary>
-    /// The plugins in each sub-folder of <paramref name="root"/>. A name with a leading dot is an install under way.
-    /// </summary>
+    /// <summary>The plugins in each sub-folder of <paramref name="root"/>.</summary>
     public static IEnumerable<PluginEntry> InFolders(string? root, string source) =>
+        FoldersIn(root).SelectMany(folder => InFolder(folder, source));
+
+    /// <summary>The sub-folders that may hold plugins. A name with a leading dot is an install under way.</summary>
+    public static IEnumerable<string> FoldersIn(string? root) =>
         Directory.Exists(root)
             ? Directory
                 .EnumerateDirectories(root, "*", SkipUnreadable)
                 .Where(folder => !Path.GetFileName(folder).StartsWith('.'))
                 .Order(StringComparer.Ordinal)
-                .SelectMany(folder => InFolder(folder, source))
             : [];
 
     public static IReadOnlyList<PluginEntry> InFolder(string folder, string source)

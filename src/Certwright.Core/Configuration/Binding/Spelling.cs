@@ -25,7 +25,7 @@ internal static class Spelling
         };
 
     // Edit distance in which swapping two neighbours counts as one edit.
-    private static int Distance(string a, string b)
+    public static int Distance(string a, string b)
     {
         var edits = new int[a.Length + 1, b.Length + 1];
         for (var i = 0; i <= a.Length; i++)
