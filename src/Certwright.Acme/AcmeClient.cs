@@ -63,11 +63,11 @@ public sealed class AcmeClient : IDisposable
             .SendAsync(
                 key,
                 null,
-                new(directory.NewAccount, request.ToPayload(key, directory.NewAccount)),
+                new(AcmeStep.NewAccount, directory.NewAccount, request.ToPayload(key, directory.NewAccount)),
                 cancellationToken
             )
             .ConfigureAwait(false);
-        return Open(key, response);
+        return Open(key, response, isNew: true);
     }
 
     /// <summary>The key's account, or null when the CA does not know the key. It never creates one.</summary>
@@ -75,7 +75,9 @@ public sealed class AcmeClient : IDisposable
     /// Among other causes, the account is deactivated; the problem is then <c>unauthorized</c>.
     /// </exception>
     public async Task<AcmeAccount?> FindAccountAsync(PrivateKey key, CancellationToken cancellationToken = default) =>
-        await LookUpAsync(key, cancellationToken).ConfigureAwait(false) is { } response ? Open(key, response) : null;
+        await LookUpAsync(key, cancellationToken).ConfigureAwait(false) is { } response
+            ? Open(key, response, isNew: false)
+            : null;
 
     /// <summary>Tells whether the key's account is valid, deactivated or unknown, without creating one.</summary>
     public async Task<AcmeAccountInfo> CheckAccountAsync(PrivateKey key, CancellationToken cancellationToken = default)
@@ -152,7 +154,7 @@ public sealed class AcmeClient : IDisposable
         {
             var url = new Uri($"{root.GetLeftPart(UriPartial.Path).TrimEnd('/')}/{certificateId}{root.Query}");
             var response = await _connection
-                .SendPlainAsync(HttpMethod.Get, url, cancellationToken)
+                .GetAsync(new(AcmeStep.RenewalInfo, url), cancellationToken)
                 .ConfigureAwait(false);
             return response.Read(json => RenewalInfo.Read(json, response.RetryAfter));
         }
@@ -175,7 +177,7 @@ public sealed class AcmeClient : IDisposable
                 .SendAsync(
                     key,
                     null,
-                    new(directory.NewAccount, new JsonObject { ["onlyReturnExisting"] = true }),
+                    new(AcmeStep.NewAccount, directory.NewAccount, new JsonObject { ["onlyReturnExisting"] = true }),
                     cancellationToken
                 )
                 .ConfigureAwait(false);
@@ -186,7 +188,7 @@ public sealed class AcmeClient : IDisposable
         }
     }
 
-    private AcmeAccount Open(PrivateKey key, AcmeResponse response)
+    private AcmeAccount Open(PrivateKey key, AcmeResponse response, bool isNew)
     {
         var url = response.Location ?? throw response.Unusable("it has no Location for the account");
         if (AcmeAccountInfo.Read(response, url).Status != AcmeStatus.Valid)
@@ -196,9 +198,13 @@ public sealed class AcmeClient : IDisposable
                 Type = AcmeProblem.Namespace + "unauthorized",
                 Detail = $"The key's account, {url}, is deactivated or revoked.",
             };
-            throw new AcmeException($"{problem.Detail} Use a new key.") { Problem = problem };
+            throw new AcmeException($"{problem.Detail} Use a new key.")
+            {
+                Problem = problem,
+                Step = AcmeStep.NewAccount,
+            };
         }
 
-        return UseAccount(key, url);
+        return new(_connection, key, url, isNew);
     }
 }

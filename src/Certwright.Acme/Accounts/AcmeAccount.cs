@@ -8,11 +8,13 @@ public sealed partial class AcmeAccount
 {
     private readonly AcmeConnection _connection;
     private volatile PrivateKey _key;
+    private volatile bool _isNew;
 
-    internal AcmeAccount(AcmeConnection connection, PrivateKey key, Uri url)
+    internal AcmeAccount(AcmeConnection connection, PrivateKey key, Uri url, bool isNew = false)
     {
         _connection = connection;
         _key = key;
+        _isNew = isNew;
         Url = url;
     }
 
@@ -26,7 +28,7 @@ public sealed partial class AcmeAccount
 
     /// <summary>Reads the account.</summary>
     public Task<AcmeAccountInfo> GetAsync(CancellationToken cancellationToken = default) =>
-        PostAccountAsync(null, cancellationToken);
+        PostAccountAsync(AcmeStep.Account, null, cancellationToken);
 
     /// <summary>
     /// Replaces the contacts, which are as in <see cref="NewAccountRequest.Contacts"/>. An empty list clears them.
@@ -34,11 +36,16 @@ public sealed partial class AcmeAccount
     public Task<AcmeAccountInfo> UpdateAsync(
         IEnumerable<string> contacts,
         CancellationToken cancellationToken = default
-    ) => PostAccountAsync(new() { ["contact"] = NewAccountRequest.ToContactUrls(contacts) }, cancellationToken);
+    ) =>
+        PostAccountAsync(
+            AcmeStep.Account,
+            new() { ["contact"] = NewAccountRequest.ToContactUrls(contacts) },
+            cancellationToken
+        );
 
     /// <summary>Closes the account for good. Its certificates stay valid.</summary>
     public Task<AcmeAccountInfo> DeactivateAsync(CancellationToken cancellationToken = default) =>
-        PostAccountAsync(Deactivation(), cancellationToken);
+        PostAccountAsync(AcmeStep.Deactivation, Deactivation(), cancellationToken);
 
     /// <summary>
     /// Rolls the account over to <paramref name="newKey"/>, which becomes <see cref="Key"/> (RFC 8555 section 7.3.5).
@@ -51,14 +58,15 @@ public sealed partial class AcmeAccount
     {
         ArgumentNullException.ThrowIfNull(newKey);
         var directory = await _connection.GetDirectoryAsync(cancellationToken).ConfigureAwait(false);
-        var url = directory.KeyChange ?? throw new AcmeException("This CA does not offer a change of account key.");
+        var url = directory.KeyChange
+            ?? throw new AcmeException("This CA does not offer a change of account key.") { Step = AcmeStep.KeyChange };
         var change = new JsonObject
         {
             ["account"] = Url.OriginalString,
             ["oldKey"] = JsonNode.Parse(Key.PublicKey.CanonicalJwk),
         };
-        await SendAsync(new(url, Jws.Sign(newKey, account: null, url, nonce: null, change)), cancellationToken)
-            .ConfigureAwait(false);
+        var signed = Jws.Sign(newKey, account: null, url, nonce: null, change);
+        await SendAsync(new(AcmeStep.KeyChange, url, signed), cancellationToken).ConfigureAwait(false);
         _key = newKey;
     }
 
@@ -73,11 +81,19 @@ public sealed partial class AcmeAccount
         await SendAsync(Revocation.Request(directory, certificate, reason), cancellationToken).ConfigureAwait(false);
     }
 
-    internal Task<AcmeResponse> SendAsync(AcmeRequest request, CancellationToken cancellationToken) =>
-        _connection.SendAsync(Key, Url, request, cancellationToken);
+    internal async Task<AcmeResponse> SendAsync(AcmeRequest request, CancellationToken cancellationToken)
+    {
+        request = _isNew ? request with { AccountIsNew = true } : request;
+        var response = await _connection.SendAsync(Key, Url, request, cancellationToken).ConfigureAwait(false);
+        _isNew = false;
+        return response;
+    }
 
     private static JsonObject Deactivation() => new() { ["status"] = "deactivated" };
 
-    private async Task<AcmeAccountInfo> PostAccountAsync(JsonObject? payload, CancellationToken cancellationToken) =>
-        AcmeAccountInfo.Read(await SendAsync(new(Url, payload), cancellationToken).ConfigureAwait(false), Url);
+    private async Task<AcmeAccountInfo> PostAccountAsync(
+        AcmeStep step,
+        JsonObject? payload,
+        CancellationToken cancellationToken
+    ) => AcmeAccountInfo.Read(await SendAsync(new(step, Url, payload), cancellationToken).ConfigureAwait(false), Url);
 }

@@ -49,7 +49,10 @@ internal static class ChainDownload
     )
     {
         var response = await account
-            .SendAsync(new(url) { Accept = "application/pem-certificate-chain" }, cancellationToken)
+            .SendAsync(
+                new(AcmeStep.Certificate, url) { Accept = "application/pem-certificate-chain" },
+                cancellationToken
+            )
             .ConfigureAwait(false);
         var pem = Encoding.UTF8.GetString(response.Body);
         try

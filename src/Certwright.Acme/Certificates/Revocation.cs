@@ -16,9 +16,8 @@ internal static class Revocation
             payload["reason"] = (int)reason;
         }
 
-        return new(
-            directory.RevokeCertificate ?? throw new AcmeException("This CA does not offer revocation over ACME."),
-            payload
-        );
+        var url = directory.RevokeCertificate
+            ?? throw new AcmeException("This CA does not offer revocation over ACME.") { Step = AcmeStep.Revocation };
+        return new(AcmeStep.Revocation, url, payload);
     }
 }

@@ -1,4 +1,5 @@
 using System.Text.Json.Nodes;
+using Certwright.Shared;
 
 namespace Certwright.Acme;
 
@@ -17,7 +18,10 @@ public sealed partial class AcmeAccount
     public async Task<AcmeAuthorization> GetAuthorizationAsync(
         Uri url,
         CancellationToken cancellationToken = default
-    ) => AcmeAuthorization.Read(await SendAsync(new(url), cancellationToken).ConfigureAwait(false));
+    ) =>
+        AcmeAuthorization.Read(
+            await SendAsync(new(AcmeStep.Authorization, url), cancellationToken).ConfigureAwait(false)
+        );
 
     /// <summary>
     /// Tells the CA that the proof is in place. A challenge that has been answered already is left alone.
@@ -35,14 +39,23 @@ public sealed partial class AcmeAccount
 
         try
         {
-            var response = await SendAsync(new(challenge.Url, new JsonObject()), cancellationToken)
+            var response = await SendAsync(new(AcmeStep.Challenge, challenge.Url, new JsonObject()), cancellationToken)
                 .ConfigureAwait(false);
             return response.Read(AcmeChallenge.Read) ?? challenge;
+        }
+        catch (AcmeException e) when (ReplyPolicy.Judge(e).Kind == ReplyKind.AlreadyAnswered)
+        {
+            // Boulder shows a challenge as pending while it is validated, so reading it would not tell.
+            return challenge with { Status = AcmeStatus.Processing };
         }
         catch (AcmeException e) when (e.RetryAt is null)
         {
             // The reply may have been lost, or another order that shares the authorization may have answered first.
-            var current = await TryReadAsync(challenge.Url, reply => reply.Read(AcmeChallenge.Read), cancellationToken)
+            var current = await TryReadAsync(
+                    new(AcmeStep.Challenge, challenge.Url),
+                    reply => reply.Read(AcmeChallenge.Read),
+                    cancellationToken
+                )
                 .ConfigureAwait(false);
             if (current is not null && IsAnswered(current))
             {
@@ -54,8 +67,8 @@ public sealed partial class AcmeAccount
     }
 
     /// <summary>
-    /// Polls until the authorization is no longer pending. An invalid one is returned, not thrown; see
-    /// <see cref="AcmeAuthorization.Error"/>.
+    /// Polls until the authorization is valid or has failed. A failed one is returned, not thrown; see
+    /// <see cref="AcmeAuthorization.HasFailed"/> and <see cref="AcmeAuthorization.Error"/>.
     /// </summary>
     /// <exception cref="AcmeTimeoutException">It was still pending after <paramref name="timeout"/>.</exception>
     public Task<AcmeAuthorization> WaitForAuthorizationAsync(
@@ -64,11 +77,12 @@ public sealed partial class AcmeAccount
         CancellationToken cancellationToken = default
     ) =>
         Poller.WaitAsync(
-            url,
+            new(AcmeStep.Authorization, url),
             response =>
-                AcmeAuthorization.Read(response) is { Status: not (AcmeStatus.Pending or AcmeStatus.Processing) } read
-                    ? read
-                    : null,
+            {
+                var read = AcmeAuthorization.Read(response);
+                return Task.FromResult(read.HasFailed || read.Status == AcmeStatus.Valid ? read : null);
+            },
             null,
             timeout,
             cancellationToken
@@ -80,7 +94,10 @@ public sealed partial class AcmeAccount
     public async Task<AcmeAuthorization> DeactivateAuthorizationAsync(
         Uri url,
         CancellationToken cancellationToken = default
-    ) => AcmeAuthorization.Read(await SendAsync(new(url, Deactivation()), cancellationToken).ConfigureAwait(false));
+    ) =>
+        AcmeAuthorization.Read(
+            await SendAsync(new(AcmeStep.Deactivation, url, Deactivation()), cancellationToken).ConfigureAwait(false)
+        );
 
     private static bool IsAnswered(AcmeChallenge challenge) =>
         challenge.Status is AcmeStatus.Processing or AcmeStatus.Valid or AcmeStatus.Invalid;

@@ -27,6 +27,15 @@ public sealed record AcmeAuthorization
     public AcmeProblem? Error =>
         Challenges.Select(challenge => challenge.Error).FirstOrDefault(error => error is not null);
 
+    /// <summary>
+    /// Whether it has ended without success. Some CAs leave its status pending, and show a failure only on the challenge.
+    /// </summary>
+    public bool HasFailed =>
+        Status is AcmeStatus.Pending or AcmeStatus.Processing
+            ? Challenges.Any(challenge => challenge.HasFailed)
+                && !Challenges.Any(challenge => challenge.Status is AcmeStatus.Processing or AcmeStatus.Valid)
+            : Status != AcmeStatus.Valid;
+
     /// <summary>The identifier as it was ordered.</summary>
     internal AcmeIdentifier Ordered => Wildcard ? Identifier with { Value = $"*.{Identifier.Value}" } : Identifier;
 

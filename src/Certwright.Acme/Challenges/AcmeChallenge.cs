@@ -31,6 +31,9 @@ public sealed record AcmeChallenge
     [Experimental(DnsProofs.Draft)]
     public Uri? AccountUrl { get; init; }
 
+    // An error on a challenge that is processing means that the CA will try again (RFC 8555 section 8.2).
+    internal bool HasFailed => Status == AcmeStatus.Invalid || (Status == AcmeStatus.Pending && Error is not null);
+
     internal static AcmeChallenge? Read(JsonElement json) =>
         json.Text("type") is { } type && json.Url("url") is { } url
             ? new()

@@ -29,7 +29,7 @@ internal sealed class Issuance(AcmeAccount account, IssueRequest request, TimePr
         if (order.Status == AcmeStatus.Invalid)
         {
             var authorizations = await ReadAuthorizationsAsync(order, cancellationToken).ConfigureAwait(false);
-            var failed = authorizations.Where(HasFailed).ToList();
+            var failed = authorizations.Where(authorization => authorization.HasFailed).ToList();
             if (failed.Count > 0)
             {
                 throw Failure(failed);
@@ -43,9 +43,6 @@ internal sealed class Issuance(AcmeAccount account, IssueRequest request, TimePr
             ? chain
             : throw new AcmeException($"The certificate of order {order.Url} is not for the key of the request.");
     }
-
-    private static bool HasFailed(AcmeAuthorization authorization) =>
-        authorization.Status is not (AcmeStatus.Valid or AcmeStatus.Pending or AcmeStatus.Processing);
 
     private static AcmeException Failure(List<AcmeAuthorization> failed)
     {
@@ -104,7 +101,7 @@ internal sealed class Issuance(AcmeAccount account, IssueRequest request, TimePr
     private async Task<AcmeOrder> ProveAsync(AcmeOrder order, CancellationToken cancellationToken)
     {
         var authorizations = await ReadAuthorizationsAsync(order, cancellationToken).ConfigureAwait(false);
-        if (authorizations.Where(HasFailed).ToList() is [_, ..] failed)
+        if (authorizations.Where(authorization => authorization.HasFailed).ToList() is [_, ..] failed)
         {
             throw Failure(failed);
         }

@@ -1,5 +1,6 @@
 using System.Buffers.Text;
 using System.Text.Json.Nodes;
+using Certwright.Shared;
 
 namespace Certwright.Acme;
 
@@ -19,16 +20,21 @@ public sealed partial class AcmeAccount
         if (!string.IsNullOrEmpty(request.Profile) && directory.Profiles.Count == 0)
         {
             // Such a CA would ignore the member, and issue another kind of certificate than was asked for.
-            throw new AcmeException(
-                $"The profile '{request.Profile}' was asked for, but this CA offers no profiles. Leave it out."
-            );
+            var detail = $"The profile '{request.Profile}' was asked for, but this CA offers no profiles.";
+            throw new AcmeException($"{detail} Leave it out.")
+            {
+                Problem = new() { Type = AcmeProblem.Namespace + "invalidProfile", Detail = detail },
+            };
         }
 
         // RFC 9773 section 5: only for a CA that lists renewalInfo.
         request = directory.RenewalInfo is null ? request with { Replaces = null } : request;
         try
         {
-            var response = await SendAsync(new(directory.NewOrder, request.ToPayload()), cancellationToken)
+            var response = await SendAsync(
+                    new(AcmeStep.NewOrder, directory.NewOrder, request.ToPayload()),
+                    cancellationToken
+                )
                 .ConfigureAwait(false);
             return AcmeOrder.Read(
                 response,
@@ -43,10 +49,11 @@ public sealed partial class AcmeAccount
 
     /// <summary>Reads an order.</summary>
     public async Task<AcmeOrder> GetOrderAsync(Uri url, CancellationToken cancellationToken = default) =>
-        AcmeOrder.Read(await SendAsync(new(url), cancellationToken).ConfigureAwait(false), url);
+        AcmeOrder.Read(await SendAsync(new(AcmeStep.Order, url), cancellationToken).ConfigureAwait(false), url);
 
     /// <summary>
-    /// Polls until the order is neither pending nor processing. An invalid order is returned, not thrown.
+    /// Polls until the order is neither pending nor processing. An invalid order is returned, not thrown. One that the
+    /// CA leaves pending after a failed challenge is returned as invalid.
     /// </summary>
     /// <exception cref="AcmeTimeoutException">It was still in progress after <paramref name="timeout"/>.</exception>
     public Task<AcmeOrder> WaitForOrderAsync(
@@ -60,11 +67,12 @@ public sealed partial class AcmeAccount
         // A pending order's header was sent before its challenges were answered, and says nothing of how long they
         // take.
         var retryAfter = order.Status == AcmeStatus.Processing ? order.RetryAfter : null;
+        var watch = new OrderWatch(this, order);
         return order.IsSettled
             ? Task.FromResult(order)
             : Poller.WaitAsync(
-                order.Url,
-                response => AcmeOrder.Read(response, order.Url) is { IsSettled: true } read ? read : null,
+                new(AcmeStep.Order, order.Url),
+                response => watch.ReadIfSettledAsync(response, cancellationToken),
                 retryAfter,
                 timeout,
                 cancellationToken
@@ -92,27 +100,21 @@ public sealed partial class AcmeAccount
             return order;
         }
 
-        var request = new AcmeRequest(
-            order.Finalize,
-            new JsonObject { ["csr"] = Base64Url.EncodeToString(csr.Der.Span) }
-        )
-        {
-            RepeatWhenBusy = false,
-        };
-        for (var retries = 0; ; retries++)
+        var payload = new JsonObject { ["csr"] = Base64Url.EncodeToString(csr.Der.Span) };
+        var request = new AcmeRequest(AcmeStep.Finalize, order.Finalize, payload) { SendOnce = true };
+        for (var repeats = 0; ; repeats++)
         {
             try
             {
                 return AcmeOrder.Read(await SendAsync(request, cancellationToken).ConfigureAwait(false), order.Url);
             }
-            catch (AcmeException e)
-                when (e.IsTransient || e.Problem is null || e.Is("orderNotReady") || _connection.BusyWait(e) is not null
-                )
+            catch (AcmeException e) when (ReplyPolicy.Judge(e).IsPassing)
             {
-                var wait = _connection.BusyWait(e);
-                await Task.Delay(wait ?? TimeSpan.Zero, _connection.Time, cancellationToken).ConfigureAwait(false);
+                var mayRepeat = ReplyPolicy.ShouldRepeat(e, repeats, _connection.Time.GetUtcNow(), out var wait);
+                await Task.Delay(mayRepeat ? wait : TimeSpan.Zero, _connection.Time, cancellationToken)
+                    .ConfigureAwait(false);
                 var current = await TryReadAsync(
-                        order.Url,
+                        new(AcmeStep.Order, order.Url),
                         response => AcmeOrder.Read(response, order.Url),
                         cancellationToken
                     )
@@ -122,7 +124,12 @@ public sealed partial class AcmeAccount
                     return current;
                 }
 
-                if (current?.Status != AcmeStatus.Ready || wait is null || retries == AcmeConnection.MaxBusyRetries)
+                // A replica may show an order that was ready as pending again.
+                if (
+                    !mayRepeat
+                    || current is null
+                    || (current.Status != AcmeStatus.Ready && order.Status != AcmeStatus.Ready)
+                )
                 {
                     throw;
                 }
@@ -184,12 +191,16 @@ public sealed partial class AcmeAccount
     /// <summary>
     /// Reads a resource after an error. Null if that fails too, so that the first error is the one reported.
     /// </summary>
-    private async Task<T?> TryReadAsync<T>(Uri url, Func<AcmeResponse, T?> read, CancellationToken cancellationToken)
+    private async Task<T?> TryReadAsync<T>(
+        AcmeRequest request,
+        Func<AcmeResponse, T?> read,
+        CancellationToken cancellationToken
+    )
         where T : class
     {
         try
         {
-            return read(await SendAsync(new(url), cancellationToken).ConfigureAwait(false));
+            return read(await SendAsync(request, cancellationToken).ConfigureAwait(false));
         }
         catch (AcmeException)
         {

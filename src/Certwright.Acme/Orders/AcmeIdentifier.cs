@@ -3,6 +3,7 @@ using System.Net;
 using System.Net.Sockets;
 using System.Text;
 using System.Text.Json;
+using Certwright.Shared;
 
 namespace Certwright.Acme;
 
@@ -38,7 +39,7 @@ public sealed record AcmeIdentifier(string Type, string Value)
                     ? parsed.ToString() == address
                     : !address.Contains('%')
             )
-            ? new(IpType, parsed.ToString())
+            ? new(IpType, IpText.Of(parsed))
             : throw new ArgumentException($"'{address}' is not an IP address.", nameof(address));
     }
 

@@ -9,19 +9,21 @@ internal sealed partial class AcmeResponse
 {
     private readonly HttpResponseHeaders _headers;
     private readonly DateTimeOffset _received;
+    private readonly AcmeStep _step;
 
-    public AcmeResponse(Uri url, HttpResponseMessage message, byte[] body, DateTimeOffset received)
+    public AcmeResponse(AcmeRequest request, HttpResponseMessage message, byte[] body, DateTimeOffset received)
     {
         _headers = message.Headers;
         _received = received;
-        Url = url;
+        _step = request.Step;
+        Url = request.Url;
         Status = (int)message.StatusCode;
         Body = body;
 
         // A date is measured against the CA's own clock, in case ours is off.
         var wait = _headers.RetryAfter?.Delta ?? _headers.RetryAfter?.Date - (_headers.Date ?? received);
         RetryAfter = wait is { } asked
-            ? TimeSpan.FromTicks(Math.Clamp(asked.Ticks, 0, 365 * TimeSpan.TicksPerDay))
+            ? TimeSpan.FromTicks(Math.Clamp(asked.Ticks, 0, 7 * TimeSpan.TicksPerDay))
             : null;
     }
 
@@ -63,25 +65,30 @@ internal sealed partial class AcmeResponse
     }
 
     public AcmeException Unusable(string why, Exception? cause = null) =>
-        new($"The reply from {Url} is not what an ACME server sends: {why}.", cause) { StatusCode = Status };
+        new($"The reply from {Url} is not what an ACME server sends: {why}.", cause)
+        {
+            StatusCode = Status,
+            Step = _step,
+        };
 
     public AcmeException ToException()
     {
         var problem = ReadProblem();
         var terms = problem?.Is("userActionRequired") == true ? Links("terms-of-service").FirstOrDefault() : null;
         var message =
-            problem is not null ? $"The CA answered: {problem}"
+            (Status, _step) is (501, AcmeStep.KeyChange) ? "This CA cannot change an account's key (HTTP status 501)"
+            : problem is not null ? $"The CA answered: {problem}"
             : Status is >= 300 and < 400
                 ? $"{Url} redirects to {Location?.AbsoluteUri}, and redirects are not followed. Use the CA's own URL"
             : $"{Url} answered with HTTP status {Status}";
-        return new(terms is null ? $"{message}." : $"{message}. Its new terms are at {terms.AbsoluteUri}")
+        return new AcmeException(terms is null ? $"{message}." : $"{message}. Its new terms are at {terms.AbsoluteUri}")
         {
             Problem = problem,
             StatusCode = Status,
             RetryAt = _received + RetryAfter,
-            IsTransient = Status is >= 500 or 408 || problem?.Is("badNonce") == true,
+            Step = _step,
             TermsOfService = terms,
-        };
+        }.Judged();
     }
 
     [GeneratedRegex(

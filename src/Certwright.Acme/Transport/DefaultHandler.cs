@@ -1,6 +1,7 @@
 using System.Net;
 using System.Net.Security;
 using System.Net.Sockets;
+using System.Security.Authentication;
 using System.Security.Cryptography;
 using System.Security.Cryptography.X509Certificates;
 
@@ -19,8 +20,7 @@ internal static class DefaultHandler
             UseCookies = false,
             Proxy = options.Proxy,
 
-            // A proxy from the environment would reach its own loopback, not ours.
-            UseProxy = options.Proxy is not null || !IsLocal(options.DirectoryUrl),
+            UseProxy = UsesProxy(options),
 
             // So that a change of the CA's address is noticed.
             PooledConnectionLifetime = TimeSpan.FromMinutes(5),
@@ -29,8 +29,7 @@ internal static class DefaultHandler
         {
             X509Certificate2Collection copy = [.. roots];
             handler.SslOptions.RemoteCertificateValidationCallback = (_, certificate, chain, errors) =>
-                errors == SslPolicyErrors.None
-                || (errors == SslPolicyErrors.RemoteCertificateChainErrors && ChainsTo(copy, certificate, chain));
+                errors == SslPolicyErrors.None || TrustOrThrow(copy, certificate, chain, errors);
         }
 
         if (IsUnderLocalhost(options.DirectoryUrl.IdnHost))
@@ -43,11 +42,33 @@ internal static class DefaultHandler
 
     public static bool IsLocal(Uri url) => url.IsLoopback || IsUnderLocalhost(url.IdnHost);
 
+    /// <summary>The proxy that a request goes through, if any.</summary>
+    public static Uri? ProxyFor(AcmeClientOptions options, Uri url)
+    {
+        var proxy = options.Proxy ?? HttpClient.DefaultProxy;
+        return UsesProxy(options) && !proxy.IsBypassed(url) ? proxy.GetProxy(url) : null;
+    }
+
+    // A proxy from the environment would reach its own loopback, not ours.
+    private static bool UsesProxy(AcmeClientOptions options) =>
+        options.Proxy is not null || !IsLocal(options.DirectoryUrl);
+
     private static bool IsUnderLocalhost(string host) =>
         host.EndsWith(".localhost", StringComparison.OrdinalIgnoreCase);
 
-    private static bool ChainsTo(X509Certificate2Collection roots, X509Certificate? certificate, X509Chain? presented)
+    // It throws since a plain false would lose the reason, which decides the remedy.
+    private static bool TrustOrThrow(
+        X509Certificate2Collection roots,
+        X509Certificate? certificate,
+        X509Chain? presented,
+        SslPolicyErrors errors
+    )
     {
+        if (errors != SslPolicyErrors.RemoteCertificateChainErrors || certificate is not X509Certificate2 leaf)
+        {
+            throw new AuthenticationException($"The remote certificate is invalid: {errors}");
+        }
+
         using var chain = new X509Chain();
         chain.ChainPolicy.TrustMode = X509ChainTrustMode.CustomRootTrust;
         chain.ChainPolicy.RevocationMode = X509RevocationMode.NoCheck;
@@ -55,7 +76,13 @@ internal static class DefaultHandler
         chain.ChainPolicy.ApplicationPolicy.Add(new Oid(ServerAuthentication));
         chain.ChainPolicy.CustomTrustStore.AddRange(roots);
         chain.ChainPolicy.ExtraStore.AddRange(presented?.ChainPolicy.ExtraStore ?? []);
-        return certificate is X509Certificate2 leaf && chain.Build(leaf);
+        if (!chain.Build(leaf))
+        {
+            var faults = string.Join(", ", chain.ChainStatus.Select(status => status.Status));
+            throw new AuthenticationException($"The remote certificate is invalid: {faults}");
+        }
+
+        return true;
     }
 
     // RFC 6761 section 6.3: these names are loopback, but not every resolver knows it.

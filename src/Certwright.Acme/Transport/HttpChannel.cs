@@ -1,4 +1,6 @@
+using System.Net;
 using System.Net.Http.Headers;
+using System.Security.Authentication;
 using System.Text;
 using System.Text.Json.Nodes;
 
@@ -30,12 +32,13 @@ internal sealed class HttpChannel : IDisposable
 
     public async Task<AcmeResponse> SendAsync(
         HttpMethod method,
-        Uri url,
+        AcmeRequest call,
         JsonObject? body,
-        string? accept,
         CancellationToken cancellationToken
     )
     {
+        var url = call.Url;
+
         // A CA that is reached over TLS has no business sending us to a plain port, even on this machine.
         if (!IsSecure(url) || (url.Scheme == Uri.UriSchemeHttp && _options.DirectoryUrl.Scheme != Uri.UriSchemeHttp))
         {
@@ -45,7 +48,7 @@ internal sealed class HttpChannel : IDisposable
         using var request = new HttpRequestMessage(method, url);
         request.Headers.TryAddWithoutValidation("User-Agent", _userAgent);
         request.Headers.TryAddWithoutValidation("Accept-Language", "en");
-        if (accept is not null)
+        if (call.Accept is { } accept)
         {
             request.Headers.TryAddWithoutValidation("Accept", accept);
         }
@@ -70,7 +73,7 @@ internal sealed class HttpChannel : IDisposable
 
             await response.Content.LoadIntoBufferAsync(MaxReplyBytes, either.Token).ConfigureAwait(false);
             return new(
-                url,
+                call,
                 response,
                 await response.Content.ReadAsByteArrayAsync(either.Token).ConfigureAwait(false),
                 _options.TimeProvider.GetUtcNow()
@@ -79,35 +82,50 @@ internal sealed class HttpChannel : IDisposable
         catch (Exception e) when (e is OperationCanceledException or HttpRequestException or IOException)
         {
             cancellationToken.ThrowIfCancellationRequested();
-            throw Describe(url, e, timeout.IsCancellationRequested);
+            var (message, cause) = Describe(url, e, timeout.IsCancellationRequested);
+            throw new AcmeException(message, cause) { Step = call.Step }.Judged();
         }
     }
 
     public void Dispose() => _http.Dispose();
 
-    private AcmeException Describe(Uri url, Exception e, bool timedOut) =>
-        (e as HttpRequestException)?.HttpRequestError switch
+    private (string Message, Exception Cause) Describe(Uri url, Exception e, bool timedOut)
+    {
+        var reason = e.GetBaseException().Message.TrimEnd('.');
+        var proxy = _options.HttpHandler is null ? DefaultHandler.ProxyFor(_options, url) : null;
+        var through = proxy is null ? "" : $" through the proxy {proxy.Authority}";
+        var theProxy = proxy is null ? "The proxy" : $"The proxy {proxy.Authority}";
+        return e switch
         {
-            _ when timedOut => new($"{url} did not answer within {_options.RequestTimeout.TotalSeconds:0.###} s.", e)
-            {
-                IsTransient = true,
-            },
-            HttpRequestError.ConfigurationLimitExceeded => new(
+            _ when timedOut => (
+                $"{url} did not answer{through} within {_options.RequestTimeout.TotalSeconds:0.###} s.",
+                e as OperationCanceledException ?? new OperationCanceledException(e.Message, e)
+            ),
+            HttpRequestException { HttpRequestError: HttpRequestError.ConfigurationLimitExceeded } => (
                 $"The reply from {url} is larger than the limit of 1 MB.",
                 e
             ),
-            HttpRequestError.SecureConnectionError => new(
-                $"No trusted TLS connection to {url} could be made: "
-                    + $"{e.GetBaseException().Message.TrimEnd('.')}. "
-                    + "For a private CA, check the host name and add its root to the trusted roots (caBundle).",
+            HttpRequestException { HttpRequestError: HttpRequestError.ProxyTunnelError, StatusCode: var status } =>
+                OfProxy(
+                    $"{theProxy} would not connect to {url.Authority}{(status is null ? "" : $" (HTTP status {(int)status})")}.",
+                    status
+                ),
+            HttpRequestException
+            {
+                HttpRequestError: HttpRequestError.ConnectionError or HttpRequestError.NameResolutionError
+            } when proxy is not null => OfProxy(
+                $"{theProxy} could not be reached, so the CA was not asked: {reason}.",
+                null
+            ),
+            HttpRequestException { InnerException: AuthenticationException } => (
+                $"No trusted TLS connection to {url} could be made: {reason}.",
                 e
-            )
-            {
-                IsTransient = true,
-            },
-            _ => new($"{url} could not be reached: {e.GetBaseException().Message.TrimEnd('.')}.", e)
-            {
-                IsTransient = true,
-            },
+            ),
+            _ => ($"{url} could not be reached{through}: {reason}.", e),
         };
+    }
+
+    // The exception from .NET is dropped, since it quotes the proxy's URL with its password.
+    private static (string Message, Exception Cause) OfProxy(string message, HttpStatusCode? status) =>
+        (message, new HttpRequestException(HttpRequestError.ProxyTunnelError, message, null, status));
 }

@@ -5,7 +5,7 @@ namespace Certwright.Acme;
 /// </summary>
 internal sealed class Poller(AcmeAccount account, TimeProvider time)
 {
-    public static readonly TimeSpan FirstDelay = TimeSpan.FromMilliseconds(25);
+    private static readonly TimeSpan FirstDelay = TimeSpan.FromMilliseconds(25);
     private static readonly TimeSpan MaxDelay = TimeSpan.FromSeconds(5);
 
     // Some CAs put a whole day on a resource that settles in seconds.
@@ -15,8 +15,8 @@ internal sealed class Poller(AcmeAccount account, TimeProvider time)
     /// Gives the first result of <paramref name="readIfSettled"/> that is not null. The last look is at the deadline.
     /// </summary>
     public async Task<T> WaitAsync<T>(
-        Uri url,
-        Func<AcmeResponse, T?> readIfSettled,
+        AcmeRequest request,
+        Func<AcmeResponse, Task<T?>> readIfSettled,
         TimeSpan? retryAfter,
         TimeSpan timeout,
         CancellationToken cancellationToken
@@ -38,8 +38,8 @@ internal sealed class Poller(AcmeAccount account, TimeProvider time)
             AcmeException? fault = null;
             try
             {
-                var response = await account.SendAsync(new(url), cancellationToken).ConfigureAwait(false);
-                if (readIfSettled(response) is { } settled)
+                var response = await account.SendAsync(request, cancellationToken).ConfigureAwait(false);
+                if (await readIfSettled(response).ConfigureAwait(false) is { } settled)
                 {
                     return settled;
                 }
@@ -54,7 +54,7 @@ internal sealed class Poller(AcmeAccount account, TimeProvider time)
 
             if (wait >= left)
             {
-                var message = $"The CA had not finished with {url} after {timeout.TotalSeconds:0.###} s.";
+                var message = $"The CA had not finished with {request.Url} after {timeout.TotalSeconds:0.###} s.";
                 throw new AcmeTimeoutException($"{message} {fault?.Message}".TrimEnd(), fault);
             }
         }

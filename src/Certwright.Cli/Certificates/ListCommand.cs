@@ -35,6 +35,9 @@ internal sealed class ListCommand : CliCommand
             ["expiresAt"] = status.ExpiresAt.Iso(),
             ["renewAt"] = status.RenewAt.Iso(),
             ["lastError"] = status.LastError?.Message,
+            ["wait"] = status.Wait is { } wait
+                ? new JsonObject { ["reason"] = wait.Reason, ["until"] = Formats.Iso(wait.Until) }
+                : null,
         };
 
     private static IEnumerable<string> Lines(List<SiteStatus> sites) =>
@@ -44,6 +47,13 @@ internal sealed class ListCommand : CliCommand
                 sites
                     .Where(status => status.LastError is not null)
                     .Select(status => $"\n{status.Site.Subject}: {status.LastError}")
+            )
+            .Concat(
+                sites
+                    .Where(status => status.Wait is not null)
+                    .Select(status =>
+                        $"\n{status.Site.Subject}: {status.Wait!.Reason}\n  Its turn: {Formats.Iso(status.Wait.Until)}"
+                    )
             );
 
     private static string?[] Row(SiteStatus status) =>

@@ -16,12 +16,15 @@ internal abstract class AccountKeyStore
     /// <summary>The type that new keys should have, if the home has a say.</summary>
     public virtual KeyType? KeyType => null;
 
+    /// <summary>Whether it keeps the account's URL, so that a key without one has never been an account here.</summary>
+    public virtual bool KeepsUrl => false;
+
     public abstract Task<AccountKeys?> ReadAsync(CancellationToken cancellationToken);
 
     /// <summary>Runs work that writes, while no other process does.</summary>
     public abstract Task<T> ChangeAsync<T>(Func<SaveKeys, Task<T>> work, CancellationToken cancellationToken);
 
-    /// <summary>Keeps the key of a closed account, so that another can take its place.</summary>
+    /// <summary>Keeps the key of a closed account, or one that the CA refused, so that another can take its place.</summary>
     public abstract Task RetireAsync(AccountKeys keys, CancellationToken cancellationToken);
 
     /// <summary>Fills in what the request leaves open.</summary>

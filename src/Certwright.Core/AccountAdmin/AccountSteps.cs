@@ -1,4 +1,6 @@
+using Certwright.Accounts;
 using Certwright.Acme;
+using Certwright.Shared;
 
 namespace Certwright.AccountAdmin;
 
@@ -27,7 +29,82 @@ internal sealed class AccountSteps(AcmeClient client, AccountKeyStore home, Canc
         return (keys with { Url = url ?? keys.Url }, report with { Url = url, RekeyPending = keys.Next is not null });
     }
 
-    public async Task<AccountReport> CreateAsync(NewAccountRequest request, PrivateKey? own, SaveKeys save)
+    public Task<AccountReport> CreateAsync(NewAccountRequest request, PrivateKey? own, SaveKeys save)
+    {
+        return PastRefusedKeyAsync(Create, own, save, afterwards: Create);
+
+        Task<AccountReport> Create() => CreateOnceAsync(request, own, save);
+    }
+
+    /// <summary>A refused key has no account to roll over, so replacing it is all there is to do.</summary>
+    public Task<AccountReport> RekeyAsync(PrivateKey? wanted, SaveKeys save) =>
+        PastRefusedKeyAsync(
+            () => RollOverAsync(wanted, save),
+            wanted,
+            save,
+            afterwards: async () => (await SettleAsync(save).ConfigureAwait(false)).Report
+        );
+
+    /// <summary>Sends a change that leaves the key as it is.</summary>
+    public async Task<AccountReport> PostAsync(
+        Func<AcmeAccount, Task<AcmeAccountInfo>> post,
+        bool doneIfClosed,
+        SaveKeys save
+    )
+    {
+        var (keys, report) = await SettleAsync(save).ConfigureAwait(false);
+        report = report with { RekeyPending = keys?.Next is not null };
+        if (doneIfClosed && report.Status == AcmeStatus.Deactivated)
+        {
+            return report;
+        }
+
+        var url = RequireValid(report);
+        using var key = PrivateKey.Parse(keys!.Current);
+        var info = await post(client.UseAccount(key, url)).ConfigureAwait(false);
+        return report with { Status = info.Status, Contacts = info.Contacts };
+    }
+
+    private static string Generate(KeyType type)
+    {
+        using var key = PrivateKey.Generate(type);
+        return key.ToPem();
+    }
+
+    /// <summary>When the work fails for a saved key that never became an account, that key gives way to another.</summary>
+    private async Task<AccountReport> PastRefusedKeyAsync(
+        Func<Task<AccountReport>> work,
+        PrivateKey? other,
+        SaveKeys save,
+        Func<Task<AccountReport>> afterwards
+    )
+    {
+        try
+        {
+            return await work().ConfigureAwait(false);
+        }
+        catch (AcmeException e) when (home.KeepsUrl && RefusedAccountKey.IsCauseOf(e))
+        {
+            var type = home.KeyType ?? KeyType.EcP256;
+            var saved = await home.ReadAsync(cancellationToken).ConfigureAwait(false);
+            if (saved is not { Url: null, Next: null } || WouldBeNoOther(PublicKey.Parse(saved.Current), type))
+            {
+                throw;
+            }
+
+            // The CA is asked first, so that one refused key does not replace another.
+            var pem = other?.ToPem() ?? Generate(type);
+            var known = await AskAsync(pem).ConfigureAwait(false);
+            await home.RetireAsync(saved, cancellationToken).ConfigureAwait(false);
+            await save(new(pem, Url: known.Url)).ConfigureAwait(false);
+            return await afterwards().ConfigureAwait(false);
+        }
+
+        bool WouldBeNoOther(PublicKey refused, KeyType type) =>
+            other?.PublicKey.Equals(refused) ?? refused.Type == type;
+    }
+
+    private async Task<AccountReport> CreateOnceAsync(NewAccountRequest request, PrivateKey? own, SaveKeys save)
     {
         var (keys, report) = await SettleAsync(save).ConfigureAwait(false);
         var closed = report.Status is not (AcmeStatus.Valid or AcmeStatus.Unknown);
@@ -77,10 +154,17 @@ internal sealed class AccountSteps(AcmeClient client, AccountKeyStore home, Canc
         using var key = PrivateKey.Parse(pem);
         var account = await client.CreateAccountAsync(key, request, cancellationToken).ConfigureAwait(false);
         await save(keys with { Url = account.Url }).ConfigureAwait(false);
-        return await AskAsync(pem).ConfigureAwait(false) with { Created = true };
+
+        // A replica that lags may not know the account yet.
+        return await AskAsync(pem).ConfigureAwait(false) with
+        {
+            Status = AcmeStatus.Valid,
+            Url = account.Url,
+            Created = true,
+        };
     }
 
-    public async Task<AccountReport> RekeyAsync(PrivateKey? wanted, SaveKeys save)
+    private async Task<AccountReport> RollOverAsync(PrivateKey? wanted, SaveKeys save)
     {
         var (keys, report) = await SettleAsync(save).ConfigureAwait(false);
         var url = RequireValid(report);
@@ -126,9 +210,9 @@ internal sealed class AccountSteps(AcmeClient client, AccountKeyStore home, Canc
             // The reply may be lost, or an earlier request may have got there first.
             if ((await AskAsync(pem).ConfigureAwait(false)).Url != url)
             {
-                var keyRefused = e.Is("badPublicKey") || e.Is("badSignatureAlgorithm");
+                var canNeverWork = ReplyPolicy.Judge(e).Kind is ReplyKind.KeyRefused or ReplyKind.Unsupported;
                 var requestRefused = e is { IsTransient: false, StatusCode: >= 400 and < 500 };
-                if (keyRefused || (requestRefused && !resumed))
+                if (canNeverWork || (requestRefused && !resumed))
                 {
                     await save(keys with { Next = null }).ConfigureAwait(false);
                 }
@@ -139,32 +223,6 @@ internal sealed class AccountSteps(AcmeClient client, AccountKeyStore home, Canc
 
         await save(new(pem, Url: url)).ConfigureAwait(false);
         return report with { Key = next.PublicKey, RekeyPending = false };
-    }
-
-    /// <summary>Sends a change that leaves the key as it is.</summary>
-    public async Task<AccountReport> PostAsync(
-        Func<AcmeAccount, Task<AcmeAccountInfo>> post,
-        bool doneIfClosed,
-        SaveKeys save
-    )
-    {
-        var (keys, report) = await SettleAsync(save).ConfigureAwait(false);
-        report = report with { RekeyPending = keys?.Next is not null };
-        if (doneIfClosed && report.Status == AcmeStatus.Deactivated)
-        {
-            return report;
-        }
-
-        var url = RequireValid(report);
-        using var key = PrivateKey.Parse(keys!.Current);
-        var info = await post(client.UseAccount(key, url)).ConfigureAwait(false);
-        return report with { Status = info.Status, Contacts = info.Contacts };
-    }
-
-    private static string Generate(KeyType type)
-    {
-        using var key = PrivateKey.Generate(type);
-        return key.ToPem();
     }
 
     private KeyType TypeOfNextKey(PublicKey current) =>

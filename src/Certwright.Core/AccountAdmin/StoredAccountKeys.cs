@@ -20,6 +20,8 @@ internal sealed class StoredAccountKeys(
 
     public override KeyType? KeyType => scope.Ca.AccountKeyType;
 
+    public override bool KeepsUrl => true;
+
     public override async Task<AccountKeys?> ReadAsync(CancellationToken cancellationToken)
     {
         return await scope.Store.GetAccountAsync(scope.Id, cancellationToken).ConfigureAwait(false) is { } stored
@@ -64,13 +66,7 @@ internal sealed class StoredAccountKeys(
 
     public override Task RetireAsync(AccountKeys keys, CancellationToken cancellationToken) =>
         scope.Store.SetAccountAsync(
-            Record(
-                scope.Id with
-                {
-                    Name = $"{scope.Id.Name}#retired-{PublicKey.Parse(keys.Current).Thumbprint[..12]}",
-                },
-                keys
-            ),
+            Record(RefusedAccountKey.RetiredId(scope.Id, keys.Current), keys),
             null,
             cancellationToken
         );

@@ -45,6 +45,20 @@ internal sealed class AccountProvider(AcmeClients clients, Pacer pacer, Referenc
         }
     }
 
+    /// <summary>The account as the store has it now, or null when there is none. It never registers one.</summary>
+    public async Task<AcmeAccount?> FindAsync(AccountScope scope, CancellationToken cancellationToken)
+    {
+        if (await scope.Store.GetAccountAsync(scope.Id, cancellationToken).ConfigureAwait(false) is not { } stored)
+        {
+            return null;
+        }
+
+        var client = await clients.GetAsync(scope.Ca, cancellationToken).ConfigureAwait(false);
+        return UrlOf(stored, scope) is null
+            ? await client.FindAccountAsync(KeyOf(stored, stored.PrivateKey), cancellationToken).ConfigureAwait(false)
+            : await OpenAsync(scope, client, null, cancellationToken).ConfigureAwait(false);
+    }
+
     /// <summary>
     /// After the CA refused an account's request: another process may have changed its key, or a test CA may have
     /// forgotten it. Gives the account to try again with, or null when that would change nothing.
@@ -128,6 +142,27 @@ internal sealed class AccountProvider(AcmeClients clients, Pacer pacer, Referenc
                 };
         }
 
+        try
+        {
+            return await FindOrRegisterAsync(scope, client, stored, hold, cancellationToken).ConfigureAwait(false);
+        }
+        catch (AcmeException e)
+            when (stored is not null && RefusedAccountKey.GivesWay(stored, scope.Ca.AccountKeyType, e))
+        {
+            var retired = stored with { Id = RefusedAccountKey.RetiredId(stored.Id, stored.PrivateKey) };
+            await scope.Store.SetAccountAsync(retired, null, cancellationToken).ConfigureAwait(false);
+            return await FindOrRegisterAsync(scope, client, null, hold, cancellationToken).ConfigureAwait(false);
+        }
+    }
+
+    private async Task<AcmeAccount> FindOrRegisterAsync(
+        AccountScope scope,
+        AcmeClient client,
+        StoredAccount? stored,
+        HeldLease hold,
+        CancellationToken cancellationToken
+    )
+    {
         // A key without a URL, as Greenlock stores it, may well be registered; looking needs neither terms nor a
         // binding.
         var account = stored is null
@@ -145,9 +180,18 @@ internal sealed class AccountProvider(AcmeClients clients, Pacer pacer, Referenc
             }
 
             await pacer.TakeAsync(scope.Limits.NewAccount, [], cancellationToken).ConfigureAwait(false);
-            account = await client
-                .CreateAccountAsync(KeyOf(stored, stored.PrivateKey), request, cancellationToken)
-                .ConfigureAwait(false);
+            try
+            {
+                account = await client
+                    .CreateAccountAsync(KeyOf(stored, stored.PrivateKey), request, cancellationToken)
+                    .ConfigureAwait(false);
+            }
+            catch (AcmeException e) when (e.StatusCode is >= 400 and < 500)
+            {
+                // The CA counts only the accounts that it makes.
+                await pacer.CountAsync(scope.Limits.NewAccount, -1, cancellationToken).ConfigureAwait(false);
+                throw;
+            }
         }
 
         await scope

@@ -60,7 +60,12 @@ internal sealed record RenewalState(SitePlan Plan, SiteCertificate? Certificate,
 
         var pair = SitePlan.Hash(certificate.PrivateKeyPem + certificate.Serial);
         var pairMatches = pairChecked || Notes.Pair == pair || KeyMatches(certificate);
-        var notes = Notes with { Directory = certificate.DirectoryUrl, Pair = pairMatches ? pair : null };
+        var notes = Notes with
+        {
+            Directory = certificate.DirectoryUrl,
+            Pair = pairMatches ? pair : null,
+            Revoked = certificate.Revoked,
+        };
         if (notes.Serial != certificate.Serial)
         {
             notes = notes with { Serial = certificate.Serial, Ari = null, WarnedAt = null, Forced = false };
@@ -136,7 +141,8 @@ internal sealed record RenewalState(SitePlan Plan, SiteCertificate? Certificate,
             return Mismatch.Revoked;
         }
 
-        if (!certificate.Altnames.ToHashSet().SetEquals(Site.Altnames))
+        var names = certificate.Altnames;
+        if (!Identifiers.AreSame(names, Site.Altnames) && !Identifiers.AreSame(names, Identifiers.WithoutCovered(Site)))
         {
             return Mismatch.Names;
         }

@@ -25,9 +25,7 @@ internal sealed class ChallengeRound(
         {
             await PublishAsync(prepared, cancellationToken).ConfigureAwait(false);
             await propagation.WaitAsync(prepared, context.Plan, cancellationToken).ConfigureAwait(false);
-            await WhenAllOrFirstFailureAsync(
-                    prepared.Select(each => CheckAsync(context.Plan, each.Challenge, cancellationToken))
-                )
+            await WhenAllOrFirstFailureAsync(prepared.Select(each => CheckAsync(context.Plan, each, cancellationToken)))
                 .ConfigureAwait(false);
             await WhenAllOrFirstFailureAsync(chosen.Select(each => AnswerAsync(context, each, cancellationToken)))
                 .ConfigureAwait(false);
@@ -68,12 +66,13 @@ internal sealed class ChallengeRound(
         cancellationToken.ThrowIfCancellationRequested();
     }
 
-    private async Task CheckAsync(SitePlan plan, Challenge challenge, CancellationToken cancellationToken)
+    private async Task CheckAsync(SitePlan plan, PreparedChallenge prepared, CancellationToken cancellationToken)
     {
-        var mode = plan.Settings.SelfCheck;
+        var (challenge, mode) = (prepared.Challenge, plan.Settings.SelfCheck);
         if (
             mode == SelfCheckMode.Off
-            || await selfCheck.LookAsync(challenge, plan, cancellationToken).ConfigureAwait(false) is not { } problem
+            || await selfCheck.LookAsync(challenge, plan, cancellationToken, prepared.Issuers).ConfigureAwait(false)
+                is not { } problem
         )
         {
             return;

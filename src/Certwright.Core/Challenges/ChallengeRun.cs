@@ -111,11 +111,8 @@ internal sealed class ChallengeRun(
         var offer = PickOffer(authorization, selector.TypesFor(context.Plan, name, context.FailedType), context.Plan);
         var challenge = ChallengeFactory.Make(name, offer, context.Account);
         events.Raise(new ChallengeSelectEvent(context.Site, challenge));
-        return new(
-            authorization,
-            offer,
-            await publisher.PrepareAsync(context.Plan, challenge, cancellationToken).ConfigureAwait(false)
-        );
+        var prepared = await publisher.PrepareAsync(context.Plan, challenge, cancellationToken).ConfigureAwait(false);
+        return new(authorization, offer, prepared with { Issuers = offer.IssuerDomainNames });
     }
 
     /// <summary>
@@ -170,13 +167,12 @@ internal sealed class ChallengeRun(
     private void ThrowIfInvalid(ChallengeContext context, AcmeAuthorization[] authorizations, ChosenChallenge[] chosen)
     {
         List<FailedValidation> failures = [];
-        foreach (
-            var authorization in authorizations.Where(a => a.Status is not (AcmeStatus.Valid or AcmeStatus.Pending))
-        )
+        foreach (var authorization in authorizations.Where(authorization => authorization.HasFailed))
         {
             var name = NameOf(authorization);
             var tried = chosen.FirstOrDefault(each => each.Authorization.Url == authorization.Url)?.Prepared.Challenge;
-            failures.Add(new(name, tried?.Type ?? selector.TypesFor(context.Plan, name)[0], authorization.Error));
+            var type = authorization.Challenges.FirstOrDefault(offer => offer.Error is not null)?.Type ?? tried?.Type;
+            failures.Add(new(name, type ?? selector.TypesFor(context.Plan, name)[0], authorization.Error));
             if (tried is not null)
             {
                 events.Raise(new ChallengeStatusEvent(context.Site, tried, "invalid"));

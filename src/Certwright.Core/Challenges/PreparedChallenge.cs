@@ -7,6 +7,9 @@ namespace Certwright.Challenges;
 /// </summary>
 internal sealed record PreparedChallenge(Challenge Challenge, PluginHandle<IChallengeHandler>? Plugin)
 {
+    /// <summary>For dns-persist-01, all of the CA's names. The record may hold any of them.</summary>
+    public IReadOnlyList<string> Issuers { get; init; } = [];
+
     /// <summary>Whether its plugin holds one value at a time, and so must be reserved.</summary>
     public bool NeedsPluginAlone => Plugin?.Traits.OneAtATime == true;
 

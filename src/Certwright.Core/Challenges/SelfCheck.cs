@@ -13,14 +13,20 @@ internal sealed class SelfCheck(Prober prober, DnsResolvers resolvers, Challenge
     private static readonly TimeSpan Glance = TimeSpan.FromSeconds(3);
 
     /// <summary>What is wrong, if anything.</summary>
-    public async Task<SiteError?> LookAsync(Challenge challenge, SitePlan plan, CancellationToken cancellationToken)
+    public async Task<SiteError?> LookAsync(
+        Challenge challenge,
+        SitePlan plan,
+        CancellationToken cancellationToken,
+        IReadOnlyList<string>? issuers = null
+    )
     {
         var patience = plan.Settings.SelfCheck == SelfCheckMode.Require ? Patience : Glance;
         try
         {
             if (ChallengeKinds.IsDns(challenge.Type))
             {
-                return await LookInDnsAsync(challenge, plan, patience, cancellationToken).ConfigureAwait(false);
+                return await LookInDnsAsync(challenge, plan, patience, cancellationToken, issuers)
+                    .ConfigureAwait(false);
             }
 
             return WhatTheCaWouldSee(
@@ -39,7 +45,8 @@ internal sealed class SelfCheck(Prober prober, DnsResolvers resolvers, Challenge
         Challenge challenge,
         SitePlan plan,
         TimeSpan patience,
-        CancellationToken cancellationToken
+        CancellationToken cancellationToken,
+        IReadOnlyList<string>? issuers = null
     )
     {
         using var deadline = new CancellationTokenSource(patience, time);
@@ -48,7 +55,7 @@ internal sealed class SelfCheck(Prober prober, DnsResolvers resolvers, Challenge
         {
             if (challenge.Type == ChallengeTypes.DnsPersist01)
             {
-                return await LookForPersistentAsync(challenge, plan, linked.Token).ConfigureAwait(false);
+                return await LookForPersistentAsync(challenge, issuers ?? [], plan, linked.Token).ConfigureAwait(false);
             }
 
             // With the propagation check off, DNS as seen from here is not trusted, which leaves the provider's word.
@@ -73,6 +80,7 @@ internal sealed class SelfCheck(Prober prober, DnsResolvers resolvers, Challenge
 
     private async Task<SiteError?> LookForPersistentAsync(
         Challenge challenge,
+        IReadOnlyList<string> issuers,
         SitePlan plan,
         CancellationToken cancellationToken
     )
@@ -82,7 +90,8 @@ internal sealed class SelfCheck(Prober prober, DnsResolvers resolvers, Challenge
             .ValuesAsync(challenge.RecordName!, RecordType.Txt, cancellationToken)
             .ConfigureAwait(false);
         var wanted = IssuerGrant.Parse(challenge.Value);
-        if (found.Any(value => IssuerGrant.Parse(value).Persists(wanted, time.GetUtcNow())))
+        var accepted = issuers.Select(issuer => wanted with { Issuer = DnsNames.Normalize(issuer) }).Prepend(wanted);
+        if (found.Select(IssuerGrant.Parse).Any(grant => accepted.Any(one => grant.Persists(one, time.GetUtcNow()))))
         {
             return null;
         }

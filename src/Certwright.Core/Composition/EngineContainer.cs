@@ -101,6 +101,7 @@ internal static class EngineContainer
         services.AddSingleton<RenewalStateReader>();
 
         services.AddSingleton<Pacer>();
+        services.AddSingleton<PriorityGate>();
         services.AddSingleton(CreateWorkQueue);
 
         services.AddSingleton<LocalCaHost>();
@@ -127,6 +128,7 @@ internal static class EngineContainer
         services.AddSingleton<OrderJournal>();
         services.AddSingleton<KeptOrders>();
         services.AddSingleton<ClockRules>();
+        services.AddSingleton<OrderBudget>();
         services.AddSingleton<OrderOpener>();
         services.AddSingleton<OrderRun>();
         services.AddSingleton<Issuer>();

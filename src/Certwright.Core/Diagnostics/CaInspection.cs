@@ -76,7 +76,15 @@ internal sealed class CaInspection(AcmeClients clients, References references, A
             if (Directory is not null)
             {
                 var client = await clients.GetAsync(Ca, cancellationToken).ConfigureAwait(false);
-                account = await client.CheckAccountAsync(key, cancellationToken).ConfigureAwait(false);
+                try
+                {
+                    account = await client.CheckAccountAsync(key, cancellationToken).ConfigureAwait(false);
+                }
+                catch (AcmeException e) when (RefusedAccountKey.GivesWay(stored, Ca.AccountKeyType, e))
+                {
+                    // The first order replaces it.
+                    Thumbprint = null;
+                }
             }
         }
 
@@ -94,7 +102,7 @@ internal sealed class CaInspection(AcmeClients clients, References references, A
             not AcmeStatus.Unknown => Finding.Error(
                 Topics.Account,
                 $"The account at {Ca.Directory} is deactivated.",
-                "Set another subscriberEmail, which makes a new account."
+                "Make a new one with `certwright account create`."
             ),
             _ when Ca.AgreeToTerms != true && directory.TermsOfService is { } terms => Finding.Error(
                 Topics.Account,

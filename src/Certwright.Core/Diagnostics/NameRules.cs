@@ -31,32 +31,23 @@ internal static class NameRules
     public static bool IsPublic(CaSettings ca) =>
         !ca.Directory.IsLocal && CaDirectory.Named.Any(known => known.Directory == ca.Directory);
 
-    public static Finding? Objection(DomainName name, CaSettings ca)
+    public static IEnumerable<Finding> Objections(Site site, SiteSettings settings)
     {
-        if (!IsPublic(ca))
+        foreach (var name in site.Altnames.Where(name => IsPublic(settings) && IsPrivateOrReserved(name)))
         {
-            return null;
-        }
-
-        if (IsPrivateOrReserved(name))
-        {
-            return Finding.Error(
+            yield return Finding.Error(
                 Topics.Name,
                 $"{name} is private or reserved, and no public CA issues for it.",
                 "Use a name in a domain that you own, or set directoryUrl to local."
             );
         }
 
-        if (name.IsIpAddress && DnsNames.IsIn(ca.Directory.Url.Host, "letsencrypt.org") && ca.Profile != "shortlived")
+        foreach (var (message, remedy, stopsOrder) in LetsEncryptRules.Objections(site, settings))
         {
-            return Finding.Error(
-                Topics.Name,
-                $"Let's Encrypt issues for an address such as {name} only in its shortlived profile.",
-                "Set profile to shortlived."
-            );
+            yield return stopsOrder
+                ? Finding.Error(Topics.Name, message, remedy)
+                : Finding.Warning(Topics.Name, message, remedy);
         }
-
-        return null;
     }
 
     private static bool IsPrivateOrReserved(DomainName name)

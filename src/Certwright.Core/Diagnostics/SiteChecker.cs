@@ -119,7 +119,7 @@ internal sealed class SiteChecker(
         findings.AddProblems(validator.OfSite(plan));
         if (!findings.HasErrors)
         {
-            findings.AddRange(site.Altnames.Select(name => NameRules.Objection(name, plan.Settings)).OfType<Finding>());
+            findings.AddRange(NameRules.Objections(site, plan.Settings));
             await findings
                 .TryAsync(Topics.Store, async () =>
                     state = await states.ReadAsync(site, cancellationToken).ConfigureAwait(false)
@@ -153,7 +153,7 @@ internal sealed class SiteChecker(
 
         if (plan.Settings is not { KeyFile: null, CsrFile: null })
         {
-            keys.For(state);
+            keys.For(state, state.Site.Altnames);
         }
 
         var store = await stores.GetAsync(plan.Settings.Store, cancellationToken).ConfigureAwait(false);

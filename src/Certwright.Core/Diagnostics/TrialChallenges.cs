@@ -41,9 +41,10 @@ internal sealed class TrialChallenges(
                 {
                     if (Make(name) is { } challenge)
                     {
-                        trials.Add(
-                            await publisher.PrepareAsync(state.Plan, challenge, cancellationToken).ConfigureAwait(false)
-                        );
+                        var trial = await publisher
+                            .PrepareAsync(state.Plan, challenge, cancellationToken)
+                            .ConfigureAwait(false);
+                        trials.Add(trial with { Issuers = view.Identities });
                     }
                 })
                 .ConfigureAwait(false);

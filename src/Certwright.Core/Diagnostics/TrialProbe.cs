@@ -107,7 +107,7 @@ internal sealed class TrialProbe(
 
         if (
             await selfCheck
-                .LookInDnsAsync(challenge, plan, SelfCheck.Patience, cancellationToken)
+                .LookInDnsAsync(challenge, plan, SelfCheck.Patience, cancellationToken, trial.Issuers)
                 .ConfigureAwait(false) is
             { } error
         )

@@ -1,6 +1,6 @@
-using System.Security.Authentication;
 using Certwright.Acme;
 using Certwright.Configuration;
+using Certwright.Shared;
 
 namespace Certwright.Events;
 
@@ -39,7 +39,7 @@ internal sealed record Failure(SiteError Error, bool IsOutage, string? FailedTyp
         e switch
         {
             CertwrightException known => new(known.Message) { Remedy = known.Remedy, RetryAt = known.RetryAt },
-            AcmeException acme => new(acme.Message) { Remedy = RemedyFor(acme), RetryAt = acme.RetryAt },
+            AcmeException acme => new(acme.Message) { Remedy = ReplyPolicy.Judge(acme).Remedy, RetryAt = acme.RetryAt },
             KeyFormatException => new(e.Message),
             _ => new($"{e.Message} ({e.GetType().Name})"),
         };
@@ -54,17 +54,13 @@ internal sealed record Failure(SiteError Error, bool IsOutage, string? FailedTyp
     }
 
     private static bool IsAboutNames(Exception e) =>
-        e is ChallengeException || (e is AcmeException refusal && (RejectsName(refusal) || refusal.Is("caa")));
-
-    private static bool RejectsName(AcmeException e) => e.Is("rejectedIdentifier") || e.Is("unsupportedIdentifier");
+        e is ChallengeException
+        || (e is AcmeException refusal && ReplyPolicy.Judge(refusal).Kind == ReplyKind.NameRefused);
 
     private static bool CostsNoLimit(Exception e) =>
-        e
-            is AcmeException { IsTransient: true }
-                or AcmeTimeoutException
-                or PluginException
-                or ConfigException
-                or SealException;
+        e is AcmeException acme
+            ? ReplyPolicy.Judge(acme).IsPassing
+            : e is PluginException or ConfigException or SealException;
 
     private static string CauseOf(Exception e) =>
         e switch
@@ -75,33 +71,4 @@ internal sealed record Failure(SiteError Error, bool IsOutage, string? FailedTyp
             PluginException => "plugin",
             _ => "other",
         };
-
-    private static string? RemedyFor(AcmeException e) =>
-        e switch
-        {
-            AcmeTimeoutException => "The order is kept, and the next try takes it up.",
-            _ when e.Is("userActionRequired") => $"The CA needs a person to act: see {PagesToRead(e)}",
-            _ when e.Is("rateLimited") =>
-                "Wait for the CA's limit to refill, add a fallback, or ask the CA to raise it.",
-            _ when RejectsName(e) => "Remove that name from the site, or use a CA or profile that issues for it.",
-            _ when e.Is("caa") => "Add a CAA record for this CA; `certwright dns records` prints it.",
-            _ when e.Is("invalidProfile") => "Set profile to one that the CA lists, or remove it.",
-            _ when e.Is("invalidContact") || e.Is("unsupportedContact") =>
-                "Set subscriberEmail to an address that the CA accepts.",
-            _ when e.Is("externalAccountRequired") =>
-                "Set externalAccountBinding to the kid and hmacKey that the CA gave you.",
-            _ when e.Is("badCSR") || e.Is("badPublicKey") =>
-                "Use a key that this CA accepts; see serverKeyType, keyFile and csrFile.",
-            _ when e.Is("unauthorized") =>
-                "Check the account with `certwright account check`, and its binding if it is new.",
-            { Problem: null } when e.InnerException?.GetBaseException() is AuthenticationException =>
-                "If this CA has a private root, name its PEM file in caBundle.",
-            { Problem: null } => "Check directoryUrl, and that this machine can reach it.",
-            _ => null,
-        };
-
-    private static string PagesToRead(AcmeException e) =>
-        e is { Problem.Instance: { } page, TermsOfService: { } terms }
-            ? $"{page} and its terms at {terms}"
-            : $"{e.Problem?.Instance ?? e.TermsOfService}";
 }

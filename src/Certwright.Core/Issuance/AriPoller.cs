@@ -91,7 +91,8 @@ internal sealed class AriPoller(AcmeClients clients, CaOutages outages, EventBus
     {
         if (info is null)
         {
-            return before with { AskAt = now + UsualWait };
+            // Just after issuing, the CA may only be lagging.
+            return before with { AskAt = now + UsualWait, IsUnknownToCa = !justIssued && before.Start is null };
         }
 
         var askAt =
@@ -104,6 +105,8 @@ internal sealed class AriPoller(AcmeClients clients, CaOutages outages, EventBus
             return before with { AskAt = RenewalTime.Later(askAt, now + UsualWait) };
         }
 
-        return new(askAt, info.Start, info.End, info.ExplanationUrl?.AbsoluteUri);
+        // A window that we knew of and let pass is only a late renewal.
+        var wasOver = info.End == before.End ? before.WasOver : info.End <= now;
+        return new(askAt, info.Start, info.End, info.ExplanationUrl?.AbsoluteUri) { WasOver = wasOver };
     }
 }

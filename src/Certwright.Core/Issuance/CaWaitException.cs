@@ -1,7 +1,4 @@
-using Certwright.Acme;
-
 namespace Certwright.Issuance;
 
-/// <summary>Every CA of the site has asked for a wait that is not over.</summary>
-internal sealed class CaWaitException(string directory)
-    : CertwrightException($"{directory} asked us to wait before ordering this site again.");
+/// <summary>A CA has asked for a wait, of this site or of its account, that is not over.</summary>
+internal sealed class CaWaitException(string message) : CertwrightException(message);

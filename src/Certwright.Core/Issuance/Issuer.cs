@@ -15,6 +15,7 @@ internal sealed record IssuedCertificate(SiteCertificate Certificate, bool IsRen
 internal sealed class Issuer(
     OrderRun orders,
     OrderJournal journal,
+    OrderBudget budget,
     CertificateRepository certificates,
     CaOutages outages,
     ClockRules clockRules,
@@ -43,7 +44,7 @@ internal sealed class Issuer(
     /// <summary>A real refusal says more than a wait; among waits, the shortest decides the next try.</summary>
     private static Exception MostTelling(List<Exception> refusals) =>
         refusals.Find(refusal => refusal is AcmeException)
-        ?? refusals.Cast<CertwrightException>().OrderBy(wait => wait.RetryAt).First();
+        ?? refusals.Cast<CertwrightException>().OrderBy(wait => (wait as PacedException)?.Turn ?? wait.RetryAt).First();
 
     // Another node may have finished the order, or even renewed, while this one could not write.
     private async Task<IssuedCertificate> UnsavedOrNewerAsync(
@@ -65,11 +66,13 @@ internal sealed class Issuer(
         List<Exception> refusals = [];
         foreach (var ca in context.Plan.Cas)
         {
+            var attempt = OrderAttempt.First(context, ca);
             try
             {
                 ThrowIfUnavailable(context, ca);
                 await clockRules.ThrowIfFutileAsync(context, ca, cancellationToken).ConfigureAwait(false);
-                var certificate = await orders.RunAsync(new(context, ca), cancellationToken).ConfigureAwait(false);
+                await budget.ThrowIfPausedAsync(attempt, cancellationToken).ConfigureAwait(false);
+                var certificate = await orders.RunAsync(attempt, cancellationToken).ConfigureAwait(false);
                 outages.NoteAnswer(ca, CaService.Orders);
                 return new(certificate, IsRenewal: context.State.Issuer is not null);
             }
@@ -77,6 +80,15 @@ internal sealed class Issuer(
             {
                 refusals.Add(e);
                 NoteRefusal(context, ca, e);
+                if (e is AcmeException refusal)
+                {
+                    await events
+                        .RunReportingAsync(
+                            () => budget.RefusedAsync(attempt, refusal, cancellationToken),
+                            cancellationToken
+                        )
+                        .ConfigureAwait(false);
+                }
             }
         }
 
@@ -85,9 +97,13 @@ internal sealed class Issuer(
 
     private void ThrowIfUnavailable(OrderContext context, CaSettings ca)
     {
-        if (context.State.Notes.CaWaits?.GetValueOrDefault(ca.Directory.Id) is { } until && until > Now)
+        var asked = context.State.Notes.CaWaits?.GetValueOrDefault(ca.Directory.Id);
+        if (asked is { } until && StoredTime.IsInForce(until, SiteNotes.LongestCaWait, Now))
         {
-            throw new CaWaitException(ca.Directory.Id) { RetryAt = until };
+            throw new CaWaitException($"{ca.Directory} asked us to wait before ordering this site again.")
+            {
+                RetryAt = until,
+            };
         }
 
         if (!context.Request.SkipBackoff)
@@ -100,7 +116,7 @@ internal sealed class Issuer(
         e switch
         {
             AcmeException or CaWaitException => true,
-            PacedException paced => !CanWaitUntil(paced.OpensAt, state.Certificate),
+            PacedException paced => !CanWaitUntil(paced.Turn, state.Certificate),
             _ => false,
         };
 

@@ -11,7 +11,6 @@ internal sealed class JobRecorder(
     SiteDirectory siteDirectory,
     CertificateRepository certificates,
     AriPoller ari,
-    Pacer pacer,
     References references,
     ChangeNotifier notifier,
     EventBus events,
@@ -78,9 +77,10 @@ internal sealed class JobRecorder(
                 new(held.Message) { Remedy = held.Remedy, RetryAt = held.RetryAt },
                 cancellationToken
             ),
-            CaWaitException wait => DeferredAsync(
+            CaWaitException { RetryAt: { } until } wait => WaitAsync(
                 state,
-                new(wait.Message) { RetryAt = wait.RetryAt },
+                new(wait.Message, Now, until),
+                until,
                 cancellationToken
             ),
             _ => FailedAsync(state, Failure.Of(cause, references), cancellationToken),
@@ -143,10 +143,21 @@ internal sealed class JobRecorder(
         CancellationToken cancellationToken
     )
     {
-        var placeInLine = state.Notes.PacedUntil > Now ? state.Notes.PacedUntil.Value : pacer.Appoint(paced);
-        var retryAt = RetryTime.BehindLimit(state.Certificate, placeInLine, paced.OpensAt, Now);
-        state = state with { Notes = state.Notes with { PacedUntil = retryAt } };
-        return DeferredAsync(state, new(paced.Message) { RetryAt = retryAt }, cancellationToken);
+        var lookAt = RetryTime.BehindLimit(state.Notes, paced, Now);
+        state = state with { Notes = state.Notes with { PacedUntil = paced.Turn } };
+        return WaitAsync(state, new(paced.Message, Now, paced.Turn), lookAt, cancellationToken);
+    }
+
+    private async Task<RenewalResult> WaitAsync(
+        RenewalState state,
+        WaitNote wait,
+        DateTimeOffset lookAt,
+        CancellationToken cancellationToken
+    )
+    {
+        await ScheduleAsync(state with { Notes = state.Notes with { Wait = wait } }, lookAt, cancellationToken)
+            .ConfigureAwait(false);
+        return ResultOf(state, RenewalOutcome.Deferred) with { Error = new(wait.Reason) { RetryAt = wait.Until } };
     }
 
     private async Task<RenewalResult> FailedAsync(

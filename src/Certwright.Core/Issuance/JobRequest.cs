@@ -1,3 +1,5 @@
+using Certwright.Pacing;
+
 namespace Certwright.Issuance;
 
 internal sealed record JobRequest
@@ -9,4 +11,7 @@ internal sealed record JobRequest
 
     /// <summary>A visitor is waiting.</summary>
     public bool Urgent { get; init; }
+
+    /// <summary>For one of several jobs that start together. It is given up once the job has been to the pacer.</summary>
+    public PriorityGate.Ticket? Ticket { get; init; }
 }

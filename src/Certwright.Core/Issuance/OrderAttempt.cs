@@ -5,8 +5,14 @@ using Certwright.Configuration;
 namespace Certwright.Issuance;
 
 /// <summary>One job's try at one CA.</summary>
-internal sealed class OrderAttempt(OrderContext context, CaSettings ca)
+internal sealed class OrderAttempt(OrderContext context, CaSettings ca, IReadOnlyList<DomainName> names)
 {
+    /// <summary>The names to order: the site's, or those that its wildcards do not cover.</summary>
+    public IReadOnlyList<DomainName> Names => names;
+
+    /// <summary>Whether the CA has refused the key that <c>reuseKey</c> would keep.</summary>
+    public bool NeedsNewKey { get; init; }
+
     public OrderContext Context => context;
 
     public CaSettings Ca => ca;
@@ -19,6 +25,22 @@ internal sealed class OrderAttempt(OrderContext context, CaSettings ca)
     /// A hash of what is asked for and of the certificate to be replaced. See <see cref="PendingOrder.Purpose"/>.
     /// </summary>
     public string Purpose => field ??= HashPurpose();
+
+    /// <summary>The fewest names that would do. A site's own CSR cannot be changed.</summary>
+    public IReadOnlyList<DomainName> FewestNames =>
+        context.Plan.Settings.CsrFile is null ? Identifiers.WithoutCovered(context.Site) : names;
+
+    /// <summary>It leaves out covered names where the CA is known to refuse them, or issued the last certificate without.</summary>
+    public static OrderAttempt First(OrderContext context, CaSettings ca)
+    {
+        var whole = new OrderAttempt(context, ca, context.Site.Altnames);
+        var fewest = whole.FewestNames;
+        var leftOutBefore =
+            context.State.Certificate is { } last
+            && last.DirectoryUrl == ca.Directory.Id
+            && Identifiers.AreSame(last.Altnames, fewest);
+        return leftOutBefore || LetsEncryptRules.ApplyTo(ca) ? new(context, ca, fewest) : whole;
+    }
 
     private string HashPurpose()
     {

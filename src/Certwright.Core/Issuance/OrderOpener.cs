@@ -1,8 +1,7 @@
 using Certwright.Accounts;
 using Certwright.Acme;
-using Certwright.Certificates;
 using Certwright.Challenges;
-using Certwright.Pacing;
+using Certwright.Events;
 
 namespace Certwright.Issuance;
 
@@ -13,7 +12,8 @@ internal sealed class OrderOpener(
     OrderKeys keys,
     OrderJournal journal,
     ChallengePublisher publisher,
-    Pacer pacer,
+    OrderBudget budget,
+    EventBus events,
     TimeProvider time
 )
 {
@@ -25,10 +25,15 @@ internal sealed class OrderOpener(
             ?? new();
         if (await FindResumableAsync(attempt, account, earlier, cancellationToken).ConfigureAwait(false) is { } order)
         {
-            return new(account, order, KeyFor(context.State, account, earlier.Key), earlier) { IsResumed = true };
+            context.Request.Ticket?.Dispose();
+
+            // It may have been placed without covered names, or with them.
+            var names =
+                order.Identifiers.Count == attempt.FewestNames.Count ? attempt.FewestNames : context.Site.Altnames;
+            return new(account, order, KeyFor(attempt, names, account, earlier.Key), earlier) { IsResumed = true };
         }
 
-        var key = KeyFor(context.State, account, resumedPem: null);
+        var key = KeyFor(attempt, attempt.Names, account, resumedPem: null);
         var leftovers = await publisher
             .RemoveLeftoversAsync(context.Plan, earlier.Challenges, cancellationToken)
             .ConfigureAwait(false);
@@ -36,7 +41,22 @@ internal sealed class OrderOpener(
             .LeaveForSweeperAsync(context.Store, context.Site.Subject, leftovers, cancellationToken)
             .ConfigureAwait(false);
         await EnsureStoreIsWritableAsync(attempt, cancellationToken).ConfigureAwait(false);
-        return await PlaceAsync(attempt, account, key, cancellationToken).ConfigureAwait(false);
+        if (earlier.Purpose == attempt.Purpose)
+        {
+            await budget.EndedAsync(attempt, earlier, [], cancellationToken).ConfigureAwait(false);
+        }
+
+        var placed = await PlaceAsync(attempt, account, key, cancellationToken).ConfigureAwait(false);
+        if (OrderKeys.WantsReuse(context.State) && OrderKeys.IsSuspect(context.State))
+        {
+            events.Warn(
+                context.Site,
+                "The CA wants the certificate replaced at once, as it does after a revocation. "
+                    + "It gets a new key in spite of reuseKey, since the old one may be compromised."
+            );
+        }
+
+        return placed;
     }
 
     private static async Task<AcmeOrder?> FindResumableAsync(
@@ -60,14 +80,29 @@ internal sealed class OrderOpener(
         }
         catch (AcmeException e) when (e is { IsTransient: false, RetryAt: null })
         {
+            if (earlier.MayBeIssued)
+            {
+                var lastChance = earlier with { MayBeIssued = false };
+                await OrderJournal
+                    .WriteAsync(attempt.Context.Store, attempt.Id, lastChance, cancellationToken)
+                    .ConfigureAwait(false);
+                throw;
+            }
+
             // The CA has dropped it, or it was another account's.
             return null;
         }
     }
 
-    private OrderKey KeyFor(RenewalState state, AcmeAccount account, string? resumedPem)
+    private OrderKey KeyFor(
+        OrderAttempt attempt,
+        IReadOnlyList<DomainName> names,
+        AcmeAccount account,
+        string? resumedPem
+    )
     {
-        var key = keys.For(state, resumedPem);
+        var state = attempt.Context.State;
+        var key = keys.For(state, names, resumedPem, attempt.NeedsNewKey);
         if (key.Csr.PublicKey.Equals(account.Key.PublicKey))
         {
             var setting = state.Plan.Location.At(key.Pem is null ? "csrFile" : "keyFile");
@@ -110,45 +145,41 @@ internal sealed class OrderOpener(
         CancellationToken cancellationToken
     )
     {
-        var state = attempt.Context.State;
         var request = new NewOrderRequest
         {
-            Identifiers = Identifiers.Of(state.Site),
+            Identifiers = Identifiers.Of(attempt.Names),
             Profile = attempt.Ca.Profile,
             Replaces = await FindPredecessorAsync(attempt, cancellationToken).ConfigureAwait(false),
         };
 
-        var now = time.GetUtcNow();
-        var limits = attempt.Scope.Limits;
-        var charge = OrderCharge.For(limits, state, namesPredecessor: request.Replaces is not null, now);
-        await pacer
-            .TakeAsync(charge.Limits, limits.Failures(state.Site.Altnames), cancellationToken)
+        var charge = await budget
+            .TakeAsync(attempt, namesPredecessor: request.Replaces is not null, cancellationToken)
             .ConfigureAwait(false);
+        attempt.Context.Request.Ticket?.Dispose();
+        AcmeOrder order;
         try
         {
-            (account, var order) = await SendAsync(attempt.Scope, account, request, cancellationToken)
+            (account, order) = await SendAsync(attempt.Scope, account, request, cancellationToken)
                 .ConfigureAwait(false);
-            var lostExemption = charge.IsExempt && order.Replaces is null;
-            if (lostExemption)
-            {
-                await pacer.CountAsync(limits.Order, 1, cancellationToken).ConfigureAwait(false);
-            }
-
-            var record = new PendingOrder
-            {
-                Started = now,
-                Url = order.Url.OriginalString,
-                Key = key.Pem,
-                Purpose = attempt.Purpose,
-                Counted = !charge.IsExempt || lostExemption,
-            };
-            return new(account, order, key, record);
         }
         catch (Exception e) when (e is AcmeException or CertwrightException)
         {
-            await pacer.CountAsync(charge.Limits, -1, cancellationToken).ConfigureAwait(false);
+            await budget.NotPlacedAsync(charge, cancellationToken).ConfigureAwait(false);
             throw;
         }
+
+        var record = await budget.PlacedAsync(attempt, charge, order, cancellationToken).ConfigureAwait(false);
+        return new(
+            account,
+            order,
+            key,
+            record with
+            {
+                Url = order.Url.OriginalString,
+                Key = key.Pem,
+                Purpose = attempt.Purpose,
+            }
+        );
     }
 
     /// <summary>

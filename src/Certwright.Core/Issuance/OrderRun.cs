@@ -1,7 +1,7 @@
 using Certwright.Acme;
 using Certwright.Challenges;
 using Certwright.Events;
-using Certwright.Pacing;
+using Certwright.Shared;
 
 namespace Certwright.Issuance;
 
@@ -11,37 +11,52 @@ internal sealed class OrderRun(
     OrderOpener opener,
     ChallengeRun challenges,
     OrderJournal journal,
-    Pacer pacer,
+    OrderBudget budget,
     EventBus events,
     TimeProvider time
 )
 {
+    /// <summary>A refusal that we can put right ourselves is followed by one more order.</summary>
     public async Task<SiteCertificate> RunAsync(OrderAttempt attempt, CancellationToken cancellationToken)
     {
         var context = attempt.Context;
         selector.EnsureAllNamesHaveOne(context.Plan);
-        var open = await opener.OpenAsync(attempt, cancellationToken).ConfigureAwait(false);
-        events.Raise(new CertificateOrderEvent(context.Site, attempt.Id.DirectoryUrl, open.IsResumed));
         try
         {
-            open = open with { Order = await AuthorizeAsync(attempt, open, cancellationToken).ConfigureAwait(false) };
-            open = open with { Order = await FinalizeAsync(context, open, cancellationToken).ConfigureAwait(false) };
+            return await RunOnceAsync(attempt, cancellationToken).ConfigureAwait(false);
         }
-        catch (Exception e) when (EndsTheOrder(e))
+        catch (AcmeException e) when (MayRefuseCoveredNames(e) && attempt.FewestNames.Count < attempt.Names.Count)
         {
-            await AbandonAsync(attempt, open, e, cancellationToken).ConfigureAwait(false);
-            throw;
+            events.Warn(context.Site, $"Ordering again without the names that a wildcard covers. {e.Message}");
+            return await RunAsync(new(context, attempt.Ca, attempt.FewestNames), cancellationToken)
+                .ConfigureAwait(false);
         }
-
-        return await DownloadAsync(attempt, open, cancellationToken).ConfigureAwait(false);
+        catch (AcmeException e) when (RefusesCertificateKey(e) && OrderKeys.WantsReuse(context.State))
+        {
+            events.Warn(context.Site, $"Ordering again with a new key, in spite of reuseKey. {e.Message}");
+            return await RunOnceAsync(new(context, attempt.Ca, attempt.Names) { NeedsNewKey = true }, cancellationToken)
+                .ConfigureAwait(false);
+        }
     }
 
+    private static bool MayRefuseCoveredNames(AcmeException e) => e.Step == AcmeStep.NewOrder && e.Is("malformed");
+
+    private static bool RefusesCertificateKey(AcmeException e) =>
+        e.Step is AcmeStep.Finalize or AcmeStep.None && ReplyPolicy.Judge(e).Kind == ReplyKind.KeyRefused;
+
     /// <summary>After any other failure the order is kept, and the next try resumes it.</summary>
-    private static bool EndsTheOrder(Exception e) =>
+    private static bool EndsTheOrder(Exception e, bool isAuthorized) =>
         e switch
         {
             ChallengeException challenge => challenge.FailedAtCa,
-            AcmeException { IsTransient: false, RetryAt: null, Problem: not null } refusal => !refusal.Is("badNonce"),
+            AcmeException { Problem: null } or AcmeException { RetryAt: not null } => false,
+
+            // We have read that the order is invalid, or found fault with it ourselves.
+            AcmeException { Step: AcmeStep.None } => true,
+
+            // A read that fails after the CSR was sent does not say that no certificate was issued.
+            AcmeException refusal => !ReplyPolicy.Judge(refusal).IsPassing
+                && (!isAuthorized || refusal.Step == AcmeStep.Finalize),
             _ => false,
         };
 
@@ -50,6 +65,47 @@ internal sealed class OrderRun(
         {
             Problem = new() { Type = "about:blank" },
         };
+
+    private static async Task KeepAsIssuedAsync(OrderAttempt attempt, OpenOrder open)
+    {
+        await attempt.Context.Lease.EnsureHeldAsync(CancellationToken.None).ConfigureAwait(false);
+        var record = open.Record with { Challenges = [], MayBeIssued = true };
+        await OrderJournal
+            .WriteAsync(attempt.Context.Store, attempt.Id, record, CancellationToken.None)
+            .ConfigureAwait(false);
+    }
+
+    private async Task<SiteCertificate> RunOnceAsync(OrderAttempt attempt, CancellationToken cancellationToken)
+    {
+        var context = attempt.Context;
+        var open = await opener.OpenAsync(attempt, cancellationToken).ConfigureAwait(false);
+        events.Raise(new CertificateOrderEvent(context.Site, attempt.Id.DirectoryUrl, open.IsResumed));
+        var isAuthorized = false;
+        string chain;
+        try
+        {
+            open = open with { Order = await AuthorizeAsync(attempt, open, cancellationToken).ConfigureAwait(false) };
+            isAuthorized = true;
+            var order = await FinalizeAsync(context, open, cancellationToken).ConfigureAwait(false);
+            chain = await open
+                .Account.DownloadCertificateAsync(order, attempt.Ca.PreferredChain, cancellationToken)
+                .ConfigureAwait(false);
+        }
+        catch (Exception e) when (EndsTheOrder(e, isAuthorized))
+        {
+            await AbandonAsync(attempt, open, e, cancellationToken).ConfigureAwait(false);
+            throw;
+        }
+        catch (AcmeException) when (isAuthorized)
+        {
+            await events
+                .RunReportingAsync(() => KeepAsIssuedAsync(attempt, open), CancellationToken.None)
+                .ConfigureAwait(false);
+            throw;
+        }
+
+        return await AcceptAsync(attempt, open, chain).ConfigureAwait(false);
+    }
 
     // The order's URL and key are saved before anything is published or finalized, in one write with its challenges.
     private async Task<AcmeOrder> AuthorizeAsync(
@@ -134,14 +190,10 @@ internal sealed class OrderRun(
         return order;
     }
 
-    private async Task<SiteCertificate> DownloadAsync(
-        OrderAttempt attempt,
-        OpenOrder open,
-        CancellationToken cancellationToken
-    )
+    private async Task<SiteCertificate> AcceptAsync(OrderAttempt attempt, OpenOrder open, string chain)
     {
-        var chain = await open
-            .Account.DownloadCertificateAsync(open.Order, attempt.Ca.PreferredChain, cancellationToken)
+        await events
+            .RunReportingAsync(() => budget.IssuedAsync(open.Record), CancellationToken.None)
             .ConfigureAwait(false);
         try
         {
@@ -172,7 +224,7 @@ internal sealed class OrderRun(
             throw Unusable("is for another key");
         }
 
-        if (!certificate.Altnames.ToHashSet().SetEquals(site.Altnames))
+        if (!Identifiers.Of(certificate.Altnames).ToHashSet().SetEquals(key.Csr.Identifiers))
         {
             throw Unusable($"is for other names ({string.Join(", ", certificate.Altnames)})");
         }
@@ -194,17 +246,8 @@ internal sealed class OrderRun(
     {
         await attempt.Context.Lease.EnsureHeldAsync(cancellationToken).ConfigureAwait(false);
         await journal.CloseAsync(attempt.Context.Store, attempt.Id).ConfigureAwait(false);
-
-        var limits = attempt.Scope.Limits;
-        if (open.Record.Counted)
-        {
-            await pacer.CountAsync(limits.Certificate, -1, cancellationToken).ConfigureAwait(false);
-        }
-
-        if (cause is ChallengeException failed)
-        {
-            await pacer.CountAsync(limits.Failures(failed.Names), 1, cancellationToken).ConfigureAwait(false);
-        }
+        var failed = (cause as ChallengeException)?.Names ?? [];
+        await budget.EndedAsync(attempt, open.Record, failed, cancellationToken).ConfigureAwait(false);
     }
 
     private void ReportStatus(Site site, AcmeOrder order) =>

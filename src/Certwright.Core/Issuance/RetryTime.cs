@@ -1,5 +1,6 @@
 using Certwright.Certificates;
 using Certwright.Events;
+using Certwright.Pacing;
 
 namespace Certwright.Issuance;
 
@@ -47,20 +48,13 @@ internal static class RetryTime
         return NoSoonerThanAsked(now + wait, failure);
     }
 
-    /// <param name="certificate">The certificate in use, if any.</param>
-    /// <param name="placeInLine">The site's turn among those that wait behind the limit.</param>
-    /// <param name="opening">When the limit next has room.</param>
-    /// <param name="now">The time.</param>
-    public static DateTimeOffset BehindLimit(
-        SiteCertificate? certificate,
-        DateTimeOffset placeInLine,
-        DateTimeOffset opening,
-        DateTimeOffset now
-    )
-    {
-        var wouldBeAtRisk = certificate is not null && placeInLine > now + ((certificate.ExpiresAt - now) / 4);
-        return wouldBeAtRisk ? opening : RenewalTime.Later(placeInLine, opening);
-    }
+    /// <summary>
+    /// A site that joins a line looks once more soon, since orders that are under way may give back what they set aside.
+    /// </summary>
+    public static DateTimeOffset BehindLimit(SiteNotes notes, PacedException paced, DateTimeOffset now) =>
+        paced.Limit.IsShared && notes.PacedUntil is null
+            ? RenewalTime.Earlier(paced.Turn, now.AddMinutes(5))
+            : paced.Turn;
 
     private static TimeSpan BackoffOf(RenewalState state, Failure failure, DateTimeOffset now, double jitter)
     {

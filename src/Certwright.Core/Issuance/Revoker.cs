@@ -1,8 +1,10 @@
+using System.Security.Cryptography.X509Certificates;
 using Certwright.Accounts;
 using Certwright.Acme;
 using Certwright.Certificates;
 using Certwright.Configuration;
 using Certwright.Events;
+using Certwright.Shared;
 using Certwright.Sites;
 using Certwright.Storage;
 
@@ -19,6 +21,7 @@ internal sealed class Revoker(
     AccountProvider accounts,
     References references,
     ChangeNotifier notifier,
+    EventBus events,
     TimeProvider time
 )
 {
@@ -72,7 +75,7 @@ internal sealed class Revoker(
     private SiteSchedule DueNow(Site site, SiteCertificate revoked)
     {
         var now = time.GetUtcNow();
-        var notes = SiteNotes.Of(site) with { RetryAt = null };
+        var notes = SiteNotes.Of(site) with { RetryAt = null, Revoked = true };
         return new()
         {
             DueAt = now,
@@ -107,7 +110,8 @@ internal sealed class Revoker(
         }
     }
 
-    // The certificate's own key always has the right, and CAs ask for it as proof of a compromise.
+    // Let's Encrypt takes any request that the certificate's key signs as proof of a compromise: it bans the key, and revokes
+    // every certificate that shares it. So the key signs only for that reason, or when no account can.
     private async Task SendAsync(
         SiteCertificate certificate,
         AccountScope scope,
@@ -117,15 +121,52 @@ internal sealed class Revoker(
     {
         using var leaf = certificate.LoadLeaf();
         using var key = certificate.LoadKey();
-        if (key is { Type: not KeyType.Ed25519 } && key.Matches(leaf))
-        {
-            var client = await clients.GetAsync(scope.Ca, cancellationToken).ConfigureAwait(false);
-            await client.RevokeAsync(leaf, key, reason, cancellationToken).ConfigureAwait(false);
-        }
-        else
+        if (key is null || key.Type == KeyType.Ed25519 || !key.Matches(leaf))
         {
             var account = await accounts.GetAsync(scope, cancellationToken).ConfigureAwait(false);
             await account.RevokeAsync(leaf, reason, cancellationToken).ConfigureAwait(false);
+            return;
+        }
+
+        var isCompromise = reason == RevocationReason.KeyCompromise;
+        if (!isCompromise && await TryAsAccountAsync(leaf, scope, reason, cancellationToken).ConfigureAwait(false))
+        {
+            return;
+        }
+
+        var client = await clients.GetAsync(scope.Ca, cancellationToken).ConfigureAwait(false);
+        await client.RevokeAsync(leaf, key, reason, cancellationToken).ConfigureAwait(false);
+        if (!isCompromise)
+        {
+            events.Warn(
+                certificate.Site,
+                "No account here had the right to revoke it, so the certificate's own key signed. "
+                    + "The CA may ban that key, and revoke other certificates that share it."
+            );
+        }
+    }
+
+    /// <summary>False when we have no account at the CA, or the CA refuses it.</summary>
+    private async Task<bool> TryAsAccountAsync(
+        X509Certificate2 leaf,
+        AccountScope scope,
+        RevocationReason reason,
+        CancellationToken cancellationToken
+    )
+    {
+        try
+        {
+            if (await accounts.FindAsync(scope, cancellationToken).ConfigureAwait(false) is not { } account)
+            {
+                return false;
+            }
+
+            await account.RevokeAsync(leaf, reason, cancellationToken).ConfigureAwait(false);
+            return true;
+        }
+        catch (AcmeException e) when (ReplyPolicy.Judge(e).Kind is ReplyKind.AccountRefused or ReplyKind.KeyRefused)
+        {
+            return false;
         }
     }
 }

@@ -5,6 +5,9 @@ namespace Certwright;
 /// <summary>What the engine remembers of a site between jobs, kept in its schedule.</summary>
 internal sealed record SiteNotes : VersionedRecord
 {
+    /// <summary>The ACME client cuts a longer Retry-After to this.</summary>
+    public static readonly TimeSpan LongestCaWait = TimeSpan.FromDays(7);
+
     private static readonly SiteNotes None = new();
 
     /// <summary>The names and settings that the schedule was made for.</summary>
@@ -55,6 +58,15 @@ internal sealed record SiteNotes : VersionedRecord
     /// <summary>The site's place in the line behind a rate limit.</summary>
     public DateTimeOffset? PacedUntil { get; init; }
 
+    /// <summary>Why the site was last put off, for a limit or by its CA.</summary>
+    public WaitNote? Wait { get; init; }
+
+    /// <summary>Whether the certificate is marked as revoked, so that jobs can be ranked before it is read.</summary>
+    public bool Revoked { get; init; }
+
+    /// <summary>Whether our own check of its names failed, which puts it last for the CA's limits.</summary>
+    public bool OwnCheckFailed { get; init; }
+
     public SiteError? LastError =>
         Error is null
             ? null
@@ -85,7 +97,7 @@ internal sealed record SiteNotes : VersionedRecord
     /// <summary>Adds a CA's wait, and drops those that are over.</summary>
     public SiteNotes WithCaWait(string directory, DateTimeOffset until, DateTimeOffset now)
     {
-        var waits = (CaWaits ?? []).Where(wait => wait.Value > now).ToDictionary();
+        var waits = (CaWaits ?? []).Where(wait => StoredTime.IsInForce(wait.Value, LongestCaWait, now)).ToDictionary();
         waits[directory] = until;
         return this with { CaWaits = waits };
     }
@@ -115,6 +127,7 @@ internal sealed record SiteNotes : VersionedRecord
             RetryAt = error.RetryAt,
             FailedType = failedType,
             PacedUntil = null,
+            Wait = null,
         };
 
     public SiteNotes Healthy() =>
@@ -129,6 +142,7 @@ internal sealed record SiteNotes : VersionedRecord
             RetryAt = null,
             FailedType = null,
             PacedUntil = null,
+            Wait = null,
         };
 }
 
@@ -138,4 +152,11 @@ internal sealed record AriState(
     DateTimeOffset? Start,
     DateTimeOffset? End,
     string? ExplanationUrl
-);
+)
+{
+    /// <summary>Whether the window was over when the CA first gave it, which is how it tells of a revocation.</summary>
+    public bool WasOver { get; init; }
+
+    /// <summary>Whether the CA has ARI and does not know the certificate, as when it was imported from another CA.</summary>
+    public bool IsUnknownToCa { get; init; }
+}

@@ -27,6 +27,9 @@ public sealed record SiteStatus
 
     /// <summary>Why the last try failed, or why the site cannot be read; else null.</summary>
     public SiteError? LastError { get; internal init; }
+
+    /// <summary>Why and until when it waits for a rate limit or a pause that its CA asked for; else null.</summary>
+    public SiteWait? Wait { get; internal init; }
 }
 
 /// <summary>

@@ -20,4 +20,8 @@ internal static class StoredTime
 
     /// <summary>The latest time that is believed.</summary>
     public static DateTimeOffset Horizon(TimeSpan longestWait, DateTimeOffset now) => now + longestWait + Slack;
+
+    /// <summary>Whether a stored wait is neither over nor the work of a wrong clock.</summary>
+    public static bool IsInForce(DateTimeOffset until, TimeSpan longestWait, DateTimeOffset now) =>
+        now < until && !IsFromFuture(until, longestWait, now);
 }

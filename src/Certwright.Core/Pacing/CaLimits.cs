@@ -1,101 +1,85 @@
-using System.Collections.Frozen;
+using System.Net;
 using Certwright.Configuration;
 
 namespace Certwright.Pacing;
 
-/// <summary>The limits that one site's order counts against at one CA.</summary>
+/// <summary>The limits of one site at one CA, counted as Let's Encrypt counts them.</summary>
 internal sealed class CaLimits(SitePlan plan, CaSettings ca, AccountId account)
 {
-    private static readonly TimeSpan ThreeHours = TimeSpan.FromHours(3);
+    private static readonly TimeSpan Hour = TimeSpan.FromHours(1);
     private static readonly TimeSpan Week = TimeSpan.FromDays(7);
     private static readonly RateLimitSettings LetsEncrypt = new();
-    private static readonly FrozenSet<string> SecondLevels =
-        "ac co com edu go gob gouv gov ltd me mil ne net nom or org plc sch".Split(' ').ToFrozenSet();
 
     private readonly RateLimitSettings? _limits = ca.RateLimits
         ?? (ca.Directory == CaDirectory.LetsEncrypt ? LetsEncrypt : null);
 
     public IEnumerable<Limit> NewAccount =>
-        _limits is null ? [] : [Of("accounts", "", "new accounts in 3 hours", _limits.NewAccounts, ThreeHours)];
+        _limits is null ? [] : [Of("accounts", "", "new accounts in 3 hours", _limits.NewAccounts, 3 * Hour)];
 
     public IEnumerable<Limit> NewOrder =>
-        _limits is null ? [] : [Of("orders", account.Name, "new orders in 3 hours", _limits.NewOrders, ThreeHours)];
-
-    /// <summary>What an order costs, unless the CA exempts it.</summary>
-    public IEnumerable<Limit> Order => NewOrder.Concat(Certificate);
-
-    /// <summary>The part of <see cref="Order"/> that is given back when no certificate comes of it.</summary>
-    public IEnumerable<Limit> Certificate
-    {
-        get
-        {
-            if (_limits is null)
-            {
-                yield break;
-            }
-
-            var names = plan.Site.Altnames;
-            var nameSet = string.Join(',', names.Select(name => name.Value).Order(StringComparer.Ordinal));
-            yield return Of(
-                "set",
-                nameSet,
-                "certificates for the same names in 7 days",
-                _limits.CertificatesPerNameSet,
-                Week
-            );
-            foreach (var domain in names.Select(RegisteredDomainOf).Distinct())
-            {
-                yield return Of(
-                    "domain",
-                    domain,
-                    $"certificates under {domain} in 7 days",
-                    _limits.CertificatesPerDomain,
-                    Week
-                );
-            }
-        }
-    }
+        _limits is null
+            ? []
+            :
+            [
+                Of("orders", account.Name, "new orders in 3 hours", _limits.NewOrders, 3 * Hour) with
+                {
+                    IsShared = true,
+                },
+            ];
 
     /// <summary>The operator's own limit on a tenant's new certificates, at any CA.</summary>
     public IEnumerable<Limit> Tenant =>
         plan.TenantRules.MaxOrdersPerDay is { } most
-            ? [new($"tenant {plan.Site.Tenant}", "orders a day for this tenant", most, TimeSpan.FromDays(1))]
+            ? [new($"tenant {plan.Site.Tenant}", "orders a day for this tenant", most, 24 * Hour) { IsShared = true }]
             : [];
 
-    /// <summary>
-    /// The last two labels, or three under a country's co, com and the like. Where this is coarser than the Public
-    /// Suffix List, names share a count and we only go slower than we may.
-    /// </summary>
-    public static string RegisteredDomainOf(DomainName name)
+    public IEnumerable<Limit> NameSet(IEnumerable<DomainName> names)
     {
-        if (name.IsIpAddress)
+        if (_limits is not null)
         {
-            return name.Value;
+            var set = string.Join(',', names.Select(name => name.Value).Order(StringComparer.Ordinal));
+            yield return Of(
+                "set",
+                set,
+                "certificates for the same names in 7 days",
+                _limits.CertificatesPerNameSet,
+                Week
+            );
         }
-
-        var labels = name.BaseName.Value.Split('.');
-        var isUnderSecondLevel = labels is [.., var second, { Length: 2 }] && SecondLevels.Contains(second);
-        return string.Join('.', labels.TakeLast(isUnderSecondLevel ? 3 : 2));
     }
 
-    public IEnumerable<Limit> Failures(IEnumerable<DomainName> names)
+    /// <summary>Each registered domain of the names, with its limit.</summary>
+    public IEnumerable<(string Domain, Limit Limit)> Domains(IEnumerable<DomainName> names, PublicSuffixSource suffixes)
     {
-        if (_limits is null)
+        if (_limits is not { CertificatesPerDomain: > 0 and var amount })
         {
             yield break;
         }
 
-        foreach (var name in names.Select(name => name.BaseName).Distinct())
+        var list = suffixes.Get(plan.Config.Defaults);
+        foreach (var under in names.GroupBy(name => name.IsIpAddress ? NetworkOf(name) : list.RegisteredDomainOf(name)))
         {
-            yield return Of(
-                "failures",
-                $"{account.Name} {name}",
-                $"failed proofs of {name} in an hour",
-                _limits.FailedAuthorizations,
-                TimeSpan.FromHours(1)
-            );
+            // A guess may lump strangers together, so it never makes one tenant wait for another.
+            var isGuess = list.IsGuess && !under.First().IsIpAddress;
+            var counted = isGuess && plan.Site.Tenant is { } tenant ? $"{under.Key} {tenant}" : under.Key;
+            var limit = Of("domain", counted, $"certificates under {under.Key} in 7 days", amount, Week);
+            yield return (under.Key, limit with { IsShared = true });
         }
     }
+
+    public IEnumerable<Limit> Failures(IEnumerable<DomainName> names) =>
+        _limits is { FailedAuthorizations: var amount }
+            ? names
+                .Distinct()
+                .Select(name =>
+                    Of("failures", $"{account.Name} {name}", $"failed validations of {name} in an hour", amount, Hour)
+                )
+            : [];
+
+    private static string NetworkOf(DomainName address) =>
+        IPAddress.Parse(address.Value).GetAddressBytes() is { Length: 16 } bytes
+            ? $"{new IPAddress([.. bytes[..8], .. new byte[8]])}/64"
+            : address.Value;
 
     private Limit Of(string kind, string counted, string what, int amount, TimeSpan period) =>
         new($"{kind} {SitePlan.Hash($"{ca.Directory} {counted}")}", what, amount, period);

@@ -1,4 +1,3 @@
-using System.Collections.Concurrent;
 using Certwright.Storage;
 
 namespace Certwright.Pacing;
@@ -10,111 +9,129 @@ internal sealed class Pacer(StoreProvider stores, TimeProvider time)
 {
     public const string Collection = "pacing";
 
-    private readonly ConcurrentDictionary<string, DateTimeOffset> _lines = new();
+    // No limit has a longer period.
+    private static readonly TimeSpan Week = TimeSpan.FromDays(7);
 
-    /// <summary>
-    /// Spends one of each of <paramref name="spend"/>, provided that they and <paramref name="need"/> all have one
-    /// left.
-    /// </summary>
-    /// <exception cref="PacedException">One has none left, and nothing was spent.</exception>
-    public Task TakeAsync(IEnumerable<Limit> spend, IEnumerable<Limit> need, CancellationToken cancellationToken) =>
-        ChangeAsync(
-            [.. spend.Select(limit => (limit, 1)), .. need.Select(limit => (limit, 0))],
-            enforce: true,
-            cancellationToken
-        );
+    /// <summary>Spends one of each of <paramref name="spend"/>, provided that they and <paramref name="need"/> all have one for this site.</summary>
+    /// <exception cref="PacedException">One has none. Nothing was spent, and the site has a turn in its line.</exception>
+    public async Task TakeAsync(
+        IEnumerable<Limit> spend,
+        IEnumerable<Limit> need,
+        CancellationToken cancellationToken,
+        PlaceInLine? place = null
+    )
+    {
+        place ??= new(OrderPriority.New);
+        var spent = spend.ToHashSet();
+        PacedException? paced = null;
+        await ChangeAsync([.. spent, .. need], Decide, cancellationToken).ConfigureAwait(false);
+        if (paced is not null)
+        {
+            throw paced;
+        }
+
+        IEnumerable<Entry> Decide(Entry[] entries, DateTimeOffset now)
+        {
+            var shortest = entries
+                .Where(entry => !entry.Count.Admits(entry.Limit, place, now))
+                .MaxBy(entry => entry.Count.TurnOf(entry.Limit, place, now));
+            if (shortest is not var (limit, count))
+            {
+                return entries
+                    .Where(entry => spent.Contains(entry.Limit))
+                    .Select(entry => entry with { Count = entry.Count.Spend(entry.Limit, 1, now).Leave(place) });
+            }
+
+            var opening = count.OpeningOf(limit);
+            paced = new(limit, opening, count.TurnOf(limit, place, now)) { RetryAt = opening };
+            return limit.IsShared ? [new(limit, count.Join(place.Priority, paced.Turn))] : [];
+        }
+    }
 
     /// <summary>Counts what has happened anyway, or with -1 gives back what was not used.</summary>
     public Task CountAsync(IEnumerable<Limit> limits, int amount, CancellationToken cancellationToken) =>
-        ChangeAsync([.. limits.Select(limit => (limit, amount))], enforce: false, cancellationToken);
-
-    /// <summary>
-    /// A time of its own for each site that waits behind a limit, so that a long line is not woken for every single
-    /// opening.
-    /// </summary>
-    public DateTimeOffset Appoint(PacedException paced)
-    {
-        var (limit, opening) = (paced.Limit, paced.OpensAt);
-        return _lines.AddOrUpdate(limit.Key, opening, (_, last) =>
-            last >= opening - limit.Interval ? last + limit.Interval : opening
+        ChangeAsync(
+            limits,
+            (entries, now) =>
+                entries.Select(entry => entry with { Count = entry.Count.Spend(entry.Limit, amount, now) }),
+            cancellationToken
         );
-    }
 
-    /// <summary>Deletes the counts that have refilled.</summary>
+    /// <summary>Corrects the counts by a refusal, since other clients may have spent what we have not.</summary>
+    public Task EmptyUntilAsync(
+        IEnumerable<Limit> limits,
+        DateTimeOffset opening,
+        CancellationToken cancellationToken
+    ) =>
+        ChangeAsync(
+            limits,
+            (entries, now) =>
+                entries.Select(entry => entry with { Count = entry.Count.EmptyUntil(opening, entry.Limit, now) }),
+            cancellationToken
+        );
+
+    /// <summary>Deletes the counts that have refilled, and those that a wrong clock wrote.</summary>
     public async Task SweepAsync(CancellationToken cancellationToken)
     {
         var store = await stores.GetDefaultAsync(cancellationToken).ConfigureAwait(false);
-        var now = time.GetUtcNow();
-        foreach (var line in _lines.Where(line => line.Value < now))
+        var useless = store
+            .Records.ListAsync<LimitCount>(Collection, cancellationToken)
+            .Where(record => IsUseless(record.Value));
+        await foreach (var (id, _) in useless.ConfigureAwait(false))
         {
-            _lines.TryRemove(line);
-        }
-
-        await foreach (
-            var (id, _) in store
-                .Records.ListAsync<Count>(Collection, cancellationToken)
-                .Where(record => record.Value.FullAt < now)
-                .ConfigureAwait(false)
-        )
-        {
-            await using var hold = await store.Leases.TakeAsync(Collection, cancellationToken).ConfigureAwait(false);
-            if ((await store.Records.GetAsync<Count>(id, cancellationToken).ConfigureAwait(false))?.FullAt < now)
+            await using var lease = await store.Leases.TakeAsync(Collection, cancellationToken).ConfigureAwait(false);
+            if (
+                await store.Records.GetAsync<LimitCount>(id, cancellationToken).ConfigureAwait(false) is { } count
+                && IsUseless(count)
+            )
             {
                 await store.Records.DeleteAsync(id, cancellationToken).ConfigureAwait(false);
             }
         }
     }
 
+    private bool IsUseless(LimitCount count)
+    {
+        var now = time.GetUtcNow();
+        var isOver = count.FullAt < (count.Lines is null ? now : now - Week);
+        return isOver || StoredTime.IsFromFuture(count.FullAt, Week, now);
+    }
+
+    /// <summary>Reads the counts, and writes those that <paramref name="change"/> gives, under one lease.</summary>
     private async Task ChangeAsync(
-        List<(Limit Limit, int Amount)> changes,
-        bool enforce,
+        IEnumerable<Limit> limits,
+        Func<Entry[], DateTimeOffset, IEnumerable<Entry>> change,
         CancellationToken cancellationToken
     )
     {
-        changes.RemoveAll(change => change.Limit.Amount == 0);
-        if (changes.Count == 0)
+        var active = limits.Where(limit => limit.Amount > 0).ToList();
+        if (active.Count == 0)
         {
             return;
         }
 
         var store = await stores.GetDefaultAsync(cancellationToken).ConfigureAwait(false);
-        await using var hold = await store.Leases.TakeAsync(Collection, cancellationToken).ConfigureAwait(false);
+        await using var lease = await store.Leases.TakeAsync(Collection, cancellationToken).ConfigureAwait(false);
         var now = time.GetUtcNow();
-        var counts = await Task.WhenAll(
-                changes.Select(async change =>
-                {
-                    var id = new RecordId(Collection, change.Limit.Key);
-                    var fullAt = (
-                        await store.Records.GetAsync<Count>(id, cancellationToken).ConfigureAwait(false)
-                    )?.FullAt;
-                    return (change.Limit, change.Amount, Id: id, FullAt: fullAt > now ? fullAt.Value : now);
-                })
-            )
-            .ConfigureAwait(false);
+        var entries = await Task.WhenAll(active.Select(ReadAsync)).ConfigureAwait(false);
+        await Task.WhenAll(change(entries, now).Select(WriteAsync)).ConfigureAwait(false);
 
-        var (limit, opening) = counts
-            .Select(count => (count.Limit, Opening: count.FullAt + count.Limit.Interval - count.Limit.Period))
-            .MaxBy(count => count.Opening);
-        if (enforce && opening > now)
+        async Task<Entry> ReadAsync(Limit limit)
         {
-            throw new PacedException(limit, opening) { RetryAt = opening };
+            var stored = await store
+                .Records.GetAsync<LimitCount>(new(Collection, limit.Key), cancellationToken)
+                .ConfigureAwait(false);
+            return new(limit, LimitCount.At(now, limit, stored));
         }
 
-        await Task.WhenAll(
-                counts
-                    .Where(count => count.Amount != 0)
-                    .Select(count =>
-                        store.Records.SetAsync(
-                            count.Id,
-                            new Count(count.FullAt + (count.Limit.Interval * count.Amount)),
-                            RecordWrite.Transient,
-                            cancellationToken
-                        )
-                    )
-            )
-            .ConfigureAwait(false);
+        Task WriteAsync(Entry entry) =>
+            store.Records.SetAsync(
+                new(Collection, entry.Limit.Key),
+                entry.Count,
+                RecordWrite.Transient,
+                cancellationToken
+            );
     }
 
-    /// <summary>The generic cell rate algorithm needs only the time at which the limit is whole again.</summary>
-    private sealed record Count(DateTimeOffset FullAt) : VersionedRecord;
+    private sealed record Entry(Limit Limit, LimitCount Count);
 }

@@ -1,5 +1,6 @@
 using Certwright.Configuration;
 using Certwright.Issuance;
+using Certwright.Pacing;
 using Certwright.Sites;
 using Certwright.Storage;
 
@@ -11,6 +12,7 @@ internal sealed class RenewalBatch(
     IConfigSource configSource,
     SiteDirectory siteDirectory,
     SiteJobs jobs,
+    PriorityGate gate,
     OrderSweeper sweeper,
     ClockRepair clockRepair,
     ServerClocks serverClocks,
@@ -21,17 +23,20 @@ internal sealed class RenewalBatch(
     public const int Window = 1024;
 
     /// <summary>
-    /// Certificates about to lapse, then sites without one, then the rest; within that, each tenant in turn.
+    /// By <see cref="OrderPriority"/>, then by the days left; within that, each tenant in turn.
     /// </summary>
     public static IEnumerable<Site> MostUrgentFirst(IEnumerable<Site> sites, DateTimeOffset now)
     {
-        return sites
-            .GroupBy(site => site.Tenant)
-            .SelectMany(ofTenant => ofTenant.OrderBy(DeadlineOf).Index())
-            .OrderBy(turn => WholeDaysLeft(turn.Item))
-            .ThenBy(turn => turn.Index)
-            .ThenBy(turn => DeadlineOf(turn.Item))
-            .Select(turn => turn.Item);
+        return sites.GroupBy(site => OrderPriorities.Of(site, now)).OrderBy(alike => alike.Key).SelectMany(InTurns);
+
+        IEnumerable<Site> InTurns(IEnumerable<Site> alike) =>
+            alike
+                .GroupBy(site => site.Tenant)
+                .SelectMany(ofTenant => ofTenant.OrderBy(DeadlineOf).Index())
+                .OrderBy(turn => WholeDaysLeft(turn.Item))
+                .ThenBy(turn => turn.Index)
+                .ThenBy(turn => DeadlineOf(turn.Item))
+                .Select(turn => turn.Item);
 
         DateTimeOffset DeadlineOf(Site site) => site.Schedule?.ExpiresAt ?? now.AddDays(1);
 
@@ -62,17 +67,22 @@ internal sealed class RenewalBatch(
         };
         var results = new List<RenewalResult>(sites.Count);
         var parallel = new ParallelOptions { MaxDegreeOfParallelism = Window, CancellationToken = cancellationToken };
-        await Parallel
-            .ForEachAsync(MostUrgentFirst(sites, time.GetUtcNow()), parallel, RenewAsync)
-            .ConfigureAwait(false);
+        var entrants = MostUrgentFirst(sites, time.GetUtcNow()).Select(site => (site, gate.Enter(site)));
+        await Parallel.ForEachAsync(entrants, parallel, RenewAsync).ConfigureAwait(false);
 
         await sweeper.SweepAsync(cancellationToken).ConfigureAwait(false);
         results.Sort((a, b) => string.CompareOrdinal(a.Subject.Value, b.Subject.Value));
         return results;
 
-        async ValueTask RenewAsync(Site site, CancellationToken token)
+        async ValueTask RenewAsync((Site Site, PriorityGate.Ticket Ticket) entrant, CancellationToken token)
         {
-            var result = await jobs.RunAsync(site, job, token).ConfigureAwait(false) with { Certificate = null };
+            using var ticket = entrant.Ticket;
+            await ticket.WaitAsync(token).ConfigureAwait(false);
+            var result = await jobs.RunAsync(entrant.Site, job with { Ticket = ticket }, token)
+                .ConfigureAwait(false) with
+            {
+                Certificate = null,
+            };
             lock (results)
             {
                 results.Add(result);

@@ -15,6 +15,7 @@ internal sealed class RenewalService(
     SiteDirectory siteDirectory,
     SiteJobs jobs,
     WorkQueue queue,
+    PriorityGate gate,
     Reindexer reindexer,
     OrderSweeper sweeper,
     ClockRepair clockRepair,
@@ -138,7 +139,9 @@ internal sealed class RenewalService(
 
     private async Task RunJobAsync(Site site, TaskCompletionSource done, int concurrency, CancellationToken stop)
     {
-        Task job = jobs.RunAsync(site, new(), stop);
+        using var ticket = gate.Enter(site);
+        await ticket.WaitAsync(stop).ConfigureAwait(false);
+        Task job = jobs.RunAsync(site, new() { Ticket = ticket }, stop);
         await job.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         _running.TryRemove(site.Subject, out _);
         done.SetResult();

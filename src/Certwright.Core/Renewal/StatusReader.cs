@@ -55,6 +55,7 @@ internal sealed class StatusReader(
                 ExpiresAt = state.Certificate?.ExpiresAt,
                 RenewAt = state.RenewAt,
                 LastError = error,
+                Wait = state.Notes.Wait?.At(time.GetUtcNow()),
             };
         }
         catch (CertwrightException e)

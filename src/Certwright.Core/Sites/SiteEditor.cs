@@ -12,7 +12,8 @@ internal sealed class SiteEditor(
     SiteDirectory siteDirectory,
     ConfigValidator validator,
     StoreProvider stores,
-    ChangeNotifier notifier
+    ChangeNotifier notifier,
+    EventBus events
 )
 {
     /// <summary>
@@ -84,6 +85,11 @@ internal sealed class SiteEditor(
         }
 
         notifier.SiteChanged(site.Subject);
+        foreach (var objection in LetsEncryptRules.Objections(site, config.PlanFor(site).Settings))
+        {
+            events.Warn(site, $"{objection.Message} {objection.Remedy}");
+        }
+
         return site;
     }
 

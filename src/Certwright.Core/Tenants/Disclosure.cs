@@ -9,6 +9,7 @@ internal static class Disclosure
 {
     public const string OurFault = "The trouble is with the operator's set-up or CA, not with your names.";
     public const string AskOperator = "If it lasts, ask the operator, who can see the cause.";
+    public const string InLine = "Waiting for its turn under a limit on new certificates.";
 
     public static SiteStatus Of(SiteStatus status, Caller caller) =>
         new(status.Site with { Settings = AllowedSettings.Shown(status.Site.Settings, caller), Schedule = null })
@@ -19,6 +20,7 @@ internal static class Disclosure
             ExpiresAt = status.ExpiresAt,
             RenewAt = status.RenewAt,
             LastError = Of(status.LastError, caller),
+            Wait = status.Wait is { } wait && !caller.IsOperator ? wait with { Reason = InLine } : status.Wait,
         };
 
     [return: NotNullIfNotNull(nameof(error))]

@@ -3,6 +3,7 @@ using System.Net;
 using System.Text;
 using System.Text.Json.Nodes;
 using Certwright.LocalCa.Protocol;
+using Certwright.Shared;
 
 namespace Certwright.LocalCa.Orders;
 
@@ -23,7 +24,7 @@ internal sealed record Identifier(string Type, string Value)
     public ProblemException? Fault =>
         Type switch
         {
-            Ip => IPAddress.TryParse(Value, out var address) && address.ToString() == Value && !Value.Contains('%')
+            Ip => IPAddress.TryParse(Value, out var address) && IpText.Of(address) == Value && !Value.Contains('%')
                 ? null
                 : Reject("an IP address in its canonical form"),
             Dns => IsHostName() ? null : Reject("a host name in ASCII, with at most a leading wildcard label"),
@@ -33,15 +34,24 @@ internal sealed record Identifier(string Type, string Value)
             ),
         };
 
-    public static Identifier Of(IPAddress address) => new(Ip, new IPAddress(address.GetAddressBytes()).ToString());
+    public static Identifier Of(IPAddress address) => new(Ip, IpText.Of(new(address.GetAddressBytes())));
 
     public static Identifier Of(string host) => IPAddress.TryParse(host, out var address) ? Of(address) : OfName(host);
 
     // Only ASCII is folded, since the Kelvin sign would otherwise pass as a "k".
     public static Identifier OfName(string name) => new(Dns, Ascii.IsValid(name) ? name.ToLowerInvariant() : name);
 
+    // Clients on .NET may write the end of an IPv6 address as an IPv4 address.
     public static Identifier Read(JsonInput json) =>
-        json.Text("type") == Dns ? OfName(json.Text("value")) : new(json.Text("type"), json.Text("value"));
+        (json.Text("type"), json.Text("value")) switch
+        {
+            (Dns, var name) => OfName(name),
+            (Ip, var text) when IPAddress.TryParse(text, out var address) && address.ToString() == text => new(
+                Ip,
+                IpText.Of(address)
+            ),
+            var (type, value) => new(type, value),
+        };
 
     public JsonObject ToJson() => new() { ["type"] = Type, ["value"] = Value };
 

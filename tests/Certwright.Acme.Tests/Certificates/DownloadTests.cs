@@ -17,7 +17,7 @@ public sealed class DownloadTests
         ca.On("/gone", _ => Problem(404, "malformed"));
 
         Assert.Equal(sent, await ca.Account.DownloadCertificateAsync(OrderThatIs(AcmeStatus.Valid), "Another Root"));
-        Assert.Single(ca.CallsTo("/gone"));
+        Assert.Equal(7, ca.CallsTo("/gone").Count);
     }
 
     [Fact]

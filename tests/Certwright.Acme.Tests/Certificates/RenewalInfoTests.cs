@@ -73,16 +73,20 @@ public sealed class RenewalInfoTests : IDisposable
     }
 
     [Theory]
-    [InlineData(409, "alreadyReplaced")]
-    [InlineData(403, "unauthorized")]
-    [InlineData(404, "malformed")]
-    public async Task An_order_is_placed_again_when_replaces_is_refused(int status, string type)
+    [InlineData(409, "alreadyReplaced", 1)]
+    [InlineData(403, "unauthorized", 1)]
+    [InlineData(404, "malformed", 2)]
+    [InlineData(500, "serverInternal", 3)]
+    public async Task An_order_is_placed_again_when_replaces_is_refused(int status, string type, int tries)
     {
-        _ca.On("/new-order", _ => Problem(status, type), _ => Order("ready"));
+        _ca.On("/new-order", call => call.Payload["replaces"] is null ? Order("ready") : Problem(status, type));
 
         await _ca.Account.CreateOrderAsync(OneName with { Replaces = Id });
 
-        Assert.Equal([Id, null], _ca.CallsTo("/new-order").Select(call => (string)call.Payload["replaces"]));
+        Assert.Equal(
+            [.. Enumerable.Repeat(Id, tries), null],
+            _ca.CallsTo("/new-order").Select(call => (string)call.Payload["replaces"])
+        );
     }
 
     [Fact]

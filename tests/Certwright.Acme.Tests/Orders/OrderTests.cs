@@ -170,6 +170,49 @@ public sealed class OrderTests : IDisposable
     public void An_address_that_could_be_misread_is_refused(string address) =>
         Assert.Throws<ArgumentException>(() => AcmeIdentifier.Ip(address));
 
+    [Theory]
+    [InlineData("2001:db8::5efe:192.0.2.1", "2001:db8::5efe:c000:201")]
+    [InlineData("1:0:0:0:200:5efe:0.0.0.0", "1::200:5efe:0:0")]
+    [InlineData("1:2:3:4:0:5efe:1.2.0.0", "1:2:3:4:0:5efe:102:0")]
+    [InlineData("::192.0.2.1", "::c000:201")]
+    [InlineData("2001:DB8:0::1", "2001:db8::1")]
+    public void An_IPv6_address_is_written_in_hex(string address, string written) =>
+        Assert.Equal(written, AcmeIdentifier.Ip(address).Value);
+
+    [Theory]
+    [InlineData("pending", true)]
+    [InlineData("invalid", true)]
+    [InlineData("processing", false)]
+    public async Task An_error_on_a_challenge_ends_the_wait_unless_the_CA_is_trying_again(string status, bool ends)
+    {
+        var challenge = new
+        {
+            type = "http-01",
+            url = $"{Root}/challenge",
+            status,
+            error = new { detail = "refused" },
+        };
+        _ca.On("/order", call => Order(call.At.TotalSeconds < 30 ? "pending" : "ready", "/done", "/authz"));
+        _ca.On("/done", _ => Authorization("b.test", "valid"));
+        _ca.On("/authz", _ => Json(
+                new
+                {
+                    status = "pending",
+                    identifier = new { type = "dns", value = "a.test" },
+                    challenges = new[] { challenge },
+                }
+            ));
+
+        var order = await _ca.Account.WaitForOrderAsync(OrderThatIs(AcmeStatus.Pending), TimeSpan.FromMinutes(1));
+
+        Assert.Equal(
+            ends ? (AcmeStatus.Invalid, "refused") : (AcmeStatus.Ready, null),
+            (order.Status, order.Error?.Detail)
+        );
+        Assert.Equal(ends, _ca.Time.Elapsed < TimeSpan.FromSeconds(2));
+        Assert.Single(_ca.CallsTo("/done"));
+    }
+
     private Task<AcmeOrder> FinalizeAsync() => _ca.Account.FinalizeAsync(OrderThatIs(AcmeStatus.Ready), Csr);
 
     private Task<AcmeOrder> WaitAsync(int seconds) =>

@@ -34,7 +34,7 @@ public sealed class DirectoryTests : IDisposable
     [Fact]
     public async Task A_failure_is_not_remembered()
     {
-        _ca.On("/dir", _ => throw new HttpRequestException("Connection reset"), _ => Json(_ca.Directory));
+        _ca.On("/dir", _ => throw new HttpRequestException(HttpRequestError.ConnectionError), _ => Json(_ca.Directory));
         _ca.On("/order", _ => Order("ready"));
 
         var error = await Assert.ThrowsAsync<AcmeException>(() => _ca.Account.GetOrderAsync(new($"{Root}/order")));

@@ -134,6 +134,48 @@ public sealed class RetryTests : IDisposable
         Assert.Contains("limit of 1 MB", (await FailAsync()).Message);
     }
 
+    [Fact]
+    public async Task A_bare_429_is_repeated_after_growing_waits_with_jitter()
+    {
+        _ca.On("/new-order", _ => Text("<html>Too Many Requests</html>", 429));
+
+        Assert.True((await FailAsync()).IsTransient);
+
+        double[] ceilings = [0.25, 0.5, 1, 2, 4, 8, 8, 8];
+        var waits = _ca.Time.Waits.Select(wait => wait.TotalSeconds).ToList();
+        Assert.Equal(ceilings.Length, waits.Count);
+        Assert.All(waits.Zip(ceilings), pair => Assert.InRange(pair.First, pair.Second / 2, pair.Second));
+        Assert.NotEqual(ceilings, waits);
+    }
+
+    [Fact]
+    public async Task A_CA_that_pushes_back_gets_fewer_requests_at_once_until_it_has_been_quiet()
+    {
+        _ca.On("/new-order", _ => Order("ready"));
+        Assert.Equal(8, await MostAtOnceAsync(8, expected: 8));
+        var refusals = 1;
+        _ca.On("/new-order", _ => Interlocked.Decrement(ref refusals) == 0 ? Text("", 429) : Order("ready"));
+        await _ca.Account.CreateOrderAsync(OneName);
+
+        Assert.Equal(2, await MostAtOnceAsync(8, expected: 2));
+
+        _ca.Time.Advance(TimeSpan.FromMinutes(6));
+        await _ca.Account.CreateOrderAsync(OneName);
+        Assert.Equal(8, await MostAtOnceAsync(8, expected: 8));
+
+        async Task<int> MostAtOnceAsync(int count, int expected)
+        {
+            var (answer, before) = (new TaskCompletionSource(), _ca.CallsTo("/new-order").Count);
+            _ca.Hold = (call, _) => call.Path == "/new-order" ? answer.Task : Task.CompletedTask;
+            var orders = Task.WhenAll(Enumerable.Range(0, count).Select(_ => _ca.Account.CreateOrderAsync(OneName)));
+            await Eventually.TrueAsync(() => _ca.CallsTo("/new-order").Count - before >= expected);
+            var arrived = _ca.CallsTo("/new-order").Count - before;
+            answer.SetResult();
+            await orders;
+            return arrived;
+        }
+    }
+
     private Task<AcmeException> FailAsync() =>
         Assert.ThrowsAsync<AcmeException>(() => _ca.Account.CreateOrderAsync(OneName));
 }

@@ -55,7 +55,7 @@ public sealed class AccountTests(CaLab lab)
 
         Assert.Equal(saved.PrivateKey, Assert.Single(await test.Store.AccountsAsync()).PrivateKey);
         Assert.Equal(
-            [null, true],
+            [null, null, null, true],
             test.Wire.Payloads(Step.NewAccount).Select(payload => (bool?)payload["onlyReturnExisting"])
         );
     }

@@ -11,7 +11,7 @@ public sealed class FallbackTests(CaLab lab)
         await using var test = lab.OnPebble("example.com");
         var fallback = await lab.AddLocalCaAsync(test);
         test.Defaults(new { fallbacks = new[] { new { directoryUrl = fallback } } })
-            .Wire.Answer(Step.NewOrder, () => Wire.Problem(status, problem), times: 1);
+            .Wire.Answer(Step.NewOrder, () => Wire.Problem(status, problem), times: status == 500 ? 3 : 1);
 
         await test.ExpectAsync(RenewalOutcome.Issued);
         await test.ExpectAsync(RenewalOutcome.Unchanged);
@@ -36,11 +36,13 @@ public sealed class FallbackTests(CaLab lab)
     public async Task A_CA_that_is_down_is_not_asked_by_every_site()
     {
         await using var test = lab.OnPebble(Names.Numbered(30)).Defaults(new { concurrency = 1 });
+        test.Clock.Wait = TestClock.NoShortWaits;
         test.Wire.Answer(Step.NewOrder, () => Wire.Problem(500, "serverInternal"));
 
         await test.ExpectAllAsync(RenewalOutcome.Failed, 30);
 
-        Assert.InRange(test.Wire.Count(Step.NewOrder), 8, 12);
+        // Each site that asks tries three times.
+        Assert.InRange(test.Wire.Count(Step.NewOrder), 3 * 8, 3 * 12);
     }
 
     [Fact]
@@ -48,6 +50,7 @@ public sealed class FallbackTests(CaLab lab)
     {
         await using var test = (await lab.OnLocalCaAsync(Names.Numbered(10))).Defaults(new { concurrency = 1 });
         await test.ExpectAllAsync(RenewalOutcome.Issued, 10);
+        test.Clock.Wait = TestClock.NoShortWaits;
         test.Wire.Answer(Step.RenewalInfo, () => Wire.Problem(500, "serverInternal"));
         test.Clock.Advance(TimeSpan.FromDays(2));
         await test.ExpectAllAsync(RenewalOutcome.Unchanged, 10);

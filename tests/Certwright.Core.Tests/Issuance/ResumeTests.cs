@@ -56,7 +56,7 @@ public sealed class ResumeTests(CaLab lab)
     public async Task An_order_for_names_that_the_site_no_longer_has_is_not_taken_up()
     {
         await using var test = lab.OnPebble("example.com");
-        test.Wire.Answer(Step.Certificate, () => Wire.Problem(500, "serverInternal"), times: 1);
+        test.Wire.Answer(Step.Certificate, () => Wire.Problem(500, "serverInternal"), times: 3);
         await test.ExpectAsync(RenewalOutcome.Failed);
 
         await test.Site("example.com", new { altnames = "www.example.com" }).ExpectAsync(RenewalOutcome.Issued);

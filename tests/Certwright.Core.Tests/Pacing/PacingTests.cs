@@ -1,4 +1,3 @@
-using Certwright.Pacing;
 using Certwright.Renewal;
 
 namespace Certwright.Core.Tests.Pacing;
@@ -40,7 +39,7 @@ public sealed class PacingTests(CaLab lab)
         await test.ExpectAsync(RenewalOutcome.Failed, force: true);
 
         Assert.Contains(
-            "failed proofs of example.com",
+            "failed validations of example.com",
             (await test.ExpectAsync(RenewalOutcome.Deferred, force: true)).Message
         );
 
@@ -52,12 +51,17 @@ public sealed class PacingTests(CaLab lab)
     [Theory]
     [InlineData(false, RenewalOutcome.Issued)]
     [InlineData(true, RenewalOutcome.Deferred)]
-    public async Task An_advised_renewal_is_exempt_only_if_the_CA_takes_it_as_one(bool refused, RenewalOutcome next)
+    public async Task A_renewal_with_new_names_in_the_CAs_window_is_exempt_only_if_the_CA_takes_it_as_one(
+        bool refused,
+        RenewalOutcome next
+    )
     {
         await using var test = (await lab.OnLocalCaAsync("a.example.com")).Defaults(
             new { rateLimits = new { newOrders = 1 } }
         );
-        test.Clock.MoveTo((await test.Engine.GetAsync("a.example.com")).ExpiresAt.AddDays(-2));
+        await test.ExpectAsync(RenewalOutcome.Issued);
+        test.Clock.MoveTo((await test.StatusAsync()).RenewAt);
+        test.Site("a.example.com", new { altnames = "www.a.example.com" });
         test.Wire.Fault = exchange =>
             Task.FromResult(
                 refused && exchange.Step == Step.NewOrder && exchange.Payload["replaces"] is not null
@@ -85,13 +89,4 @@ public sealed class PacingTests(CaLab lab)
         await test.ExpectAsync(RenewalOutcome.Issued, "c.example.com");
         await test.ExpectAsync(RenewalOutcome.Renewed, "a.example.com", force: true);
     }
-
-    [Theory]
-    [InlineData("a.b.example.com", "example.com")]
-    [InlineData("*.shop.co.uk", "shop.co.uk")]
-    [InlineData("www.example.de", "example.de")]
-    [InlineData("localhost", "localhost")]
-    [InlineData("192.0.2.1", "192.0.2.1")]
-    public void Names_are_counted_under_their_registered_domain(string name, string domain) =>
-        Assert.Equal(domain, CaLimits.RegisteredDomainOf(DomainName.Parse(name)));
 }

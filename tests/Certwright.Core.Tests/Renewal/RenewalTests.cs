@@ -61,12 +61,13 @@ public sealed class RenewalTests(CaLab lab)
         test.Wire.Answer(
             Step.NewOrder,
             () => Wire.Problem(500, "serverInternal"),
-            times: cause == "an internal error" ? 1 : 0
+            times: cause == "an internal error" ? 3 : 0
         );
         test.Wire.Seen.Clear();
         await test.ExpectAsync(RenewalOutcome.Renewed, force: true);
 
-        Assert.Equal([first.AriId, null], test.Wire.Payloads(Step.NewOrder).Select(order => (string)order["replaces"]));
+        string[] expected = [.. Enumerable.Repeat(first.AriId, cause == "an internal error" ? 3 : 1), null];
+        Assert.Equal(expected, test.Wire.Payloads(Step.NewOrder).Select(order => (string)order["replaces"]));
     }
 
     [Theory]
@@ -192,7 +193,7 @@ public sealed class RenewalTests(CaLab lab)
         var old = await test.Engine.GetAsync("example.com");
 
         test.Defaults(new { directoryUrl = live })
-            .Wire.Answer(Step.NewOrder, () => Wire.Problem(500, "serverInternal"), times: 1);
+            .Wire.Answer(Step.NewOrder, () => Wire.Problem(500, "serverInternal"), times: 3);
         await test.ExpectAsync(RenewalOutcome.Failed);
         Assert.Equal(old.Serial, (await test.Engine.GetAsync("example.com")).Serial);
         await test.ExpectAsync(RenewalOutcome.Issued, "example.com");

@@ -94,7 +94,7 @@ public sealed class SchedulingTests
             });
 
     [Fact]
-    public void What_is_about_to_lapse_goes_first_and_tenants_take_turns()
+    public void What_is_about_to_lapse_goes_first_then_other_renewals_and_tenants_take_turns()
     {
         Site[] sites =
         [
@@ -106,7 +106,7 @@ public sealed class SchedulingTests
         ];
 
         Assert.Equal(
-            ["lapsing", "b1", "a1", "a2", "late"],
+            ["lapsing", "late", "a1", "b1", "a2"],
             RenewalBatch.MostUrgentFirst(sites, Issued).Select(site => site.Subject.Value)
         );
 

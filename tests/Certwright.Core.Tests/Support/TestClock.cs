@@ -23,6 +23,10 @@ internal sealed class TestClock(DateTimeOffset? frozenAt = null) : TimeProvider
     public override DateTimeOffset GetUtcNow() =>
         (frozenAt ?? base.GetUtcNow()).AddTicks(Interlocked.Read(ref _ahead)) + Error;
 
+    /// <summary>For <see cref="Wait"/>: polls and jittered waits take no time. Deadlines and leases are whole seconds, and stay.</summary>
+    public static TimeSpan NoShortWaits(TimeSpan time) =>
+        time > TimeSpan.Zero && time.Ticks % TimeSpan.TicksPerSecond != 0 ? TimeSpan.Zero : time;
+
     public override long GetTimestamp() =>
         base.GetTimestamp() + (Interlocked.Read(ref _ahead) * (TimestampFrequency / TimeSpan.TicksPerSecond));
 

@@ -53,6 +53,7 @@ public sealed class BoulderBucket(int amount, int hours, string wording, string 
 
     private readonly Dictionary<(int Account, string Subject), (double Tokens, DateTimeOffset At)> _levels = [];
 
+    /// <summary>0 is no limit.</summary>
     public int Amount { get; set; } = amount;
 
     /// <summary>Uses up a limit that all accounts share, as other clients would.</summary>
@@ -61,7 +62,7 @@ public sealed class BoulderBucket(int amount, int hours, string wording, string 
     internal void Check(int account, string subject, DateTimeOffset now)
     {
         var tokens = Tokens(account, subject, now);
-        if (tokens < OneToken)
+        if (Amount > 0 && tokens < OneToken)
         {
             var wait = TimeSpan.FromSeconds(Math.Ceiling((1 - tokens) * hours * 3600 / Amount));
             var what = wording.Replace("{0}", $"{Amount}").Replace("{1}", subject);

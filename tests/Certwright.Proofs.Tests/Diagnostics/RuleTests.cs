@@ -58,14 +58,14 @@ public sealed class RuleTests
     [InlineData("letsencrypt", "shop.test", "private or reserved")]
     [InlineData("zerossl", "10.0.0.1", "private or reserved")]
     [InlineData("letsencrypt", "203.0.113.7", "shortlived")]
+    [InlineData("letsencrypt-staging", "a.b.c.d.e.f.g.h.i.shop.com", "more than 10 labels")]
     [InlineData("letsencrypt", "myexample.com", null)]
     [InlineData("https://ca.internal/dir", "shop.test", null)]
     public void A_public_ca_takes_only_public_names(string directory, string name, string? problem)
     {
-        var finding = NameRules.Objection(
-            DomainName.Parse(name),
-            new() { DirectoryUrl = CaDirectory.Parse(directory) }
-        );
+        var finding = NameRules
+            .Objections(new(name), new() { DirectoryUrl = CaDirectory.Parse(directory) })
+            .SingleOrDefault();
         Assert.True(problem is null ? finding is null : finding?.Message.Contains(problem) == true);
     }
 

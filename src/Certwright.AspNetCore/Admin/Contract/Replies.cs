@@ -1,5 +1,6 @@
 using System.ComponentModel;
 using System.Text.Json.Nodes;
+using System.Text.Json.Serialization;
 using Certwright.Diagnostics;
 
 namespace Certwright.AspNetCore.Admin;
@@ -35,7 +36,14 @@ internal sealed record SiteReply(
     DateTime? RenewAt,
     ErrorReply? LastError,
     [property: Description("Those of the site's own settings that the caller may set.")] JsonObject Settings
-);
+)
+{
+    [Description("Present while the site waits for a rate limit, or for a pause that its CA asked for.")]
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public WaitReply? Wait { get; init; }
+}
+
+internal sealed record WaitReply(string Reason, DateTime? Until);
 
 internal sealed record ErrorReply(string Message, string? Remedy, DateTime? RetryAt);
 

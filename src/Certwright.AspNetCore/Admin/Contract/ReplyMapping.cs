@@ -15,7 +15,10 @@ internal static class ReplyMapping
             Wire.Time(status.RenewAt),
             status.LastError?.ToReply(),
             status.Site.Settings
-        );
+        )
+        {
+            Wait = status.Wait is { } wait ? new(wait.Reason, Wire.Time(wait.Until)) : null,
+        };
 
     public static ErrorReply ToReply(this SiteError error) =>
         new(error.Message, error.Remedy, Wire.Time(error.RetryAt));

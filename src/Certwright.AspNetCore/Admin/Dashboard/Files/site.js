@@ -21,7 +21,7 @@ const when = iso => iso && box("span", "when", el("span", "", exactly(iso)), el(
 
 function draw(site, events) {
   fill($("site-status"), [badge(site.status), site.status === "pending" && el("span", "muted", " Getting its certificate…")]);
-  fill($("site-cause"), [site.lastError && cause(site.lastError)]);
+  fill($("site-cause"), [site.lastError && cause(site.lastError), site.wait && cause({ message: site.wait.reason, retryAt: site.wait.until })]);
   fill($("site-facts"), pairs([
     ["Names", el("span", "", site.altnames.join(", "))],
     ["Tenant", site.tenant && el("span", "", site.tenant)],
