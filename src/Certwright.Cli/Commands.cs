@@ -15,6 +15,7 @@ internal static class Commands
             new Sites.RemoveCommand(),
             new Sites.ConfigCommand(),
             new Certificates.RenewCommand(),
+            new Certificates.DeliverCommand(),
             new Certificates.ListCommand(),
             new Diagnostics.CheckCommand(),
             new Command("dns", "Show the DNS records that a site may publish.") { new Diagnostics.DnsRecordsCommand() },

@@ -1,5 +1,6 @@
 using Certwright.Acme;
 using Certwright.Composition;
+using Certwright.Delivery;
 using Certwright.Diagnostics;
 using Certwright.Hosting;
 using Certwright.Issuance;
@@ -39,6 +40,7 @@ public sealed partial class CertwrightEngine : IAsyncDisposable, IDisposable
         _loop = Part<EngineLoop>();
         Sites = Part<SiteRegistry>();
         Reporter = Part<IReporter>();
+        Reporter.Raised += Part<HookDispatcher>().Dispatch;
 
         // Nothing uses the gauges but the host's listeners.
         Part<EngineGauges>();
@@ -74,6 +76,16 @@ public sealed partial class CertwrightEngine : IAsyncDisposable, IDisposable
         RenewalRequest? request = null,
         CancellationToken cancellationToken = default
     ) => _renewals.RunAsync(request ?? new(), cancellationToken);
+
+    /// <summary>
+    /// Gives each target the stored certificate that it lacks, and tries the events that wait for hooks. It orders
+    /// nothing. It gives every target's state, and the events that still wait; a failure is a state, not an exception.
+    /// </summary>
+    /// <exception cref="ConfigException">The defaults are wrong, so that no site can be done.</exception>
+    public Task<IReadOnlyList<DeliveryStatus>> DeliverAsync(
+        DeliveryRequest? request = null,
+        CancellationToken cancellationToken = default
+    ) => Part<Deliveries>().DeliverAsync(request ?? new(), cancellationToken);
 
     /// <summary>Streams how each site stands; by default, all. It orders nothing.</summary>
     public IAsyncEnumerable<SiteStatus> ListAsync(

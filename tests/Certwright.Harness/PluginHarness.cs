@@ -27,7 +27,10 @@ public sealed class PluginHarness(string projectFolder, PluginContext context)
     /// <summary>Shared by every instance, as the store shares it between nodes.</summary>
     public IProofBoard Board { get; init; } = new Storage.MemoryChallengeBoard();
 
-    /// <summary>A new instance, which the caller disposes. <paramref name="options"/> is anything that serializes to a JSON object.</summary>
+    /// <summary>
+    /// A new instance, which the caller disposes. <paramref name="options"/> is anything that serializes to a JSON
+    /// object.
+    /// </summary>
     public T Create<T>(string module, object options = null)
         where T : class
     {
@@ -58,6 +61,7 @@ public sealed class PluginHarness(string projectFolder, PluginContext context)
         {
             PluginKind.Manager => typeof(IManager),
             PluginKind.Store => typeof(IStore),
+            PluginKind.Target => typeof(ITarget),
             _ => typeof(IChallengeHandler),
         };
 }

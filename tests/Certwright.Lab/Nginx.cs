@@ -12,6 +12,8 @@ public sealed class Nginx : IAsyncDisposable
 
     public int Port { get; private init; }
 
+    public int Id => _process.Id;
+
     public string Log => _process.Log;
 
     /// <summary>

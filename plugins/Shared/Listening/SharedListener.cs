@@ -79,6 +79,20 @@ internal sealed class SharedListener(Func<IAsyncDisposable> open) : IAsyncDispos
         }
     }
 
+    /// <summary>Gives the port up without lingering, unless a challenge still needs it.</summary>
+    public Task CloseIfIdleAsync()
+    {
+        lock (_gate)
+        {
+            if (!_permanent && _proofs.Count == 0)
+            {
+                Close();
+            }
+
+            return _closing;
+        }
+    }
+
     public async ValueTask DisposeAsync()
     {
         for (var start = _clock.GetTimestamp(); HasGuests() && _clock.GetElapsedTime(start) < LongestGoodbye; )

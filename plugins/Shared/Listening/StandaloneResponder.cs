@@ -6,7 +6,7 @@ namespace Certwright.Listening;
 /// <summary>
 /// A plugin that posts its proofs to the board, and sees to it that someone answers from there on its port.
 /// </summary>
-internal abstract class StandaloneResponder : IChallengeHandler, IAsyncDisposable
+internal abstract class StandaloneResponder : IChallengeHandler, IChallengeListener, IAsyncDisposable
 {
     private const int Attempts = 3;
 
@@ -56,6 +56,8 @@ internal abstract class StandaloneResponder : IChallengeHandler, IAsyncDisposabl
         Port.Release(challenge);
         return _board.WithdrawAsync(challenge, cancellationToken);
     }
+
+    public Task StopListeningAsync(CancellationToken cancellationToken) => Port.CloseIfIdleAsync();
 
     public ValueTask DisposeAsync() => Port.DisposeAsync();
 

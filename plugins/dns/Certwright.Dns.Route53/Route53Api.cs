@@ -1,10 +1,7 @@
 using System.Net;
 using System.Xml.Linq;
-using Amazon;
-using Amazon.Runtime;
-using Amazon.Runtime.Credentials;
-using Amazon.Runtime.Signing;
 using Certwright.PluginSdk;
+using Certwright.Shared;
 
 namespace Certwright.Dns.Route53;
 
@@ -29,6 +26,12 @@ internal static class Route53Api
             _ => ("route53.amazonaws.com", "us-east-1"),
         };
         var url = options.BaseUrl?.Trim().TrimEnd('/') ?? $"https://{host}";
+        var signer = new AwsSigner(Name, "route53", region, time)
+        {
+            AccessKeyId = options.AccessKeyId,
+            SecretAccessKey = options.SecretAccessKey,
+            SessionToken = options.SessionToken,
+        };
         return new()
         {
             Name = Name,
@@ -37,7 +40,7 @@ internal static class Route53Api
                 "route53:ListHostedZonesByName, route53:ListResourceRecordSets, "
                 + "route53:ChangeResourceRecordSets and route53:GetChange",
             Secrets = [options.SecretAccessKey, options.SessionToken],
-            Authorize = (message, token) => SignAsync(message, options, region, time.GetUtcNow(), token),
+            Authorize = signer.SignAsync,
             Classify = Classify,
         };
     }
@@ -74,62 +77,5 @@ internal static class Route53Api
         return Says("IncompleteSignature", "ExpiredToken") ? ApiOutcome.Denied : null;
 
         bool Says(params string[] words) => words.Any(word => reply.Text.Contains(word, StringComparison.Ordinal));
-    }
-
-    private static async Task SignAsync(
-        HttpRequestMessage message,
-        Route53Options options,
-        string region,
-        DateTimeOffset now,
-        CancellationToken cancellationToken
-    )
-    {
-        var request = new AWSSigningRequest
-        {
-            HttpMethod = message.Method,
-            RequestUri = message.RequestUri,
-            Content = message.Content is null
-                ? null
-                : await message.Content.ReadAsByteArrayAsync(cancellationToken).ConfigureAwait(false),
-        };
-        try
-        {
-            var parameters = new AWSSigV4Parameters
-            {
-                Credentials = await GetCredentialsAsync(options).WaitAsync(cancellationToken).ConfigureAwait(false),
-                Region = RegionEndpoint.GetBySystemName(region),
-                Service = "route53",
-                SignedAt = now.UtcDateTime,
-            };
-            var signature = await AWSSigV4Signer
-                .SignAsync(request, parameters, cancellationToken)
-                .ConfigureAwait(false);
-            foreach (var (name, value) in signature.Headers)
-            {
-                message.Headers.TryAddWithoutValidation(name, value);
-            }
-        }
-        catch (Exception e) when (e is AmazonClientException or AmazonServiceException)
-        {
-            throw new CertwrightException($"{Name}: this machine's AWS identity could not be had.", e)
-            {
-                Remedy = "Give the machine a role or a profile, or give accessKeyId and secretAccessKey.",
-            };
-        }
-    }
-
-    private static Task<AWSCredentials> GetCredentialsAsync(Route53Options options)
-    {
-        if (options.AmbientCredentials)
-        {
-            return DefaultAWSCredentialsIdentityResolver.GetCredentialsAsync();
-        }
-
-        var keyId = options.AccessKeyId!.Trim();
-        var secret = options.SecretAccessKey!.Trim();
-        AWSCredentials credentials = string.IsNullOrWhiteSpace(options.SessionToken)
-            ? new BasicAWSCredentials(keyId, secret)
-            : new SessionAWSCredentials(keyId, secret, options.SessionToken.Trim());
-        return Task.FromResult(credentials);
     }
 }

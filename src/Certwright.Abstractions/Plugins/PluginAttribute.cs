@@ -44,6 +44,9 @@ public enum PluginKind
 
     /// <summary>An <see cref="IChallengeHandler"/> for tls-alpn-01.</summary>
     TlsAlpn01,
+
+    /// <summary>An <see cref="ITarget"/>.</summary>
+    Target,
 }
 
 /// <summary>Marks an option whose value is never printed, and is cut out of the plugin's errors.</summary>

@@ -3,6 +3,7 @@ using System.Text;
 using Certwright.Acme;
 using Certwright.Cli.Keys;
 using Certwright.Configuration;
+using Certwright.Shared;
 
 namespace Certwright.Cli.Certificates;
 
@@ -14,6 +15,10 @@ internal sealed class ExportCommand : CliCommand
     );
     private readonly Option<string?> _output = OutputFile.Flag();
     private readonly SecretFlags _password;
+    private readonly Option<bool> _legacy = Flags.Switch(
+        "--legacy",
+        "Encrypt a pfx with 3DES, for old Windows and Java."
+    );
 
     private readonly Option<Format> _format = Flags.Parsed(
         "--format",
@@ -33,6 +38,7 @@ internal sealed class ExportCommand : CliCommand
         Add(_subject);
         Add(_format);
         Add(_output);
+        Add(_legacy);
         _password = new(this, "password", "the password of a pfx (the default is none)");
     }
 
@@ -54,6 +60,11 @@ internal sealed class ExportCommand : CliCommand
             throw new UsageException("A password protects only --format pfx.");
         }
 
+        if (wanted != Format.Pfx && session.Get(_legacy))
+        {
+            throw new UsageException("--legacy applies only to --format pfx.");
+        }
+
         if (wanted == Format.Pfx && path is null && !session.Terminal.Json && !Console.IsOutputRedirected)
         {
             throw new UsageException("A pfx file is binary. Name a file with --out.");
@@ -69,11 +80,16 @@ internal sealed class ExportCommand : CliCommand
         }
 
         var secret = _password.AreGiven(session) ? _password.Read(session, "the password") : null;
-        var content = Render(certificate, wanted, secret);
+        var content = Render(certificate, wanted, secret, session.Get(_legacy));
         var result = new JsonObject { ["subject"] = certificate.Site.Subject.Value, ["format"] = wanted.Word() };
         if (path is not null)
         {
-            OutputFile.Write(path, content, holdsKey: wanted is Format.Key or Format.Bundle or Format.Pfx);
+            OutputFile.Write(
+                session.Terminal,
+                path,
+                content,
+                holdsKey: wanted is Format.Key or Format.Bundle or Format.Pfx
+            );
             result["path"] = path;
             session.Terminal.Result(result, $"Wrote {path}.");
         }
@@ -91,12 +107,22 @@ internal sealed class ExportCommand : CliCommand
         return ExitCode.Done;
     }
 
-    private static byte[] Render(SiteCertificate certificate, Format format, string? password)
+    private static byte[] Render(SiteCertificate certificate, Format format, string? password, bool legacy)
     {
         using var chain = KeyBundle.Parse(certificate.ChainPem);
         using var key = format is Format.Key or Format.Bundle or Format.Pfx
             ? KeyOf(certificate, chain.Certificates[0])
             : null;
+        if (legacy)
+        {
+            return PfxWriter.Write(
+                key!.Export(KeyFormat.Pkcs8Der),
+                chain.Certificates,
+                password ?? "",
+                PfxWriter.Legacy
+            );
+        }
+
         var certificates = format switch
         {
             Format.Cert => chain.Certificates.Take(1),

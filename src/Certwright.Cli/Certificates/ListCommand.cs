@@ -38,6 +38,7 @@ internal sealed class ListCommand : CliCommand
             ["wait"] = status.Wait is { } wait
                 ? new JsonObject { ["reason"] = wait.Reason, ["until"] = Formats.Iso(wait.Until) }
                 : null,
+            ["deliveries"] = status.Deliveries.ToJson(DeliveryReport.Describe),
         };
 
     private static IEnumerable<string> Lines(List<SiteStatus> sites) =>
@@ -54,7 +55,17 @@ internal sealed class ListCommand : CliCommand
                     .Select(status =>
                         $"\n{status.Site.Subject}: {status.Wait!.Reason}\n  Its turn: {Formats.Iso(status.Wait.Until)}"
                     )
-            );
+            )
+            .Concat(DeliveryLines([.. sites.SelectMany(status => status.Deliveries)]));
+
+    private static IEnumerable<string> DeliveryLines(List<DeliveryStatus> deliveries)
+    {
+        var counts = deliveries
+            .CountBy(delivery => delivery.State)
+            .Select(count => $"{count.Value} {count.Key.Word()}");
+        var summary = deliveries.Count == 0 ? [] : new[] { $"Deliveries: {string.Join(", ", counts)}." };
+        return summary.Concat(DeliveryReport.Explain(deliveries)).Select(paragraph => $"\n{paragraph}");
+    }
 
     private static string?[] Row(SiteStatus status) =>
         [

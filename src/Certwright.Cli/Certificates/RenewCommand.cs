@@ -15,7 +15,7 @@ internal sealed class RenewCommand : CliCommand
     public RenewCommand()
         : base(
             "renew",
-            "Issue the certificates that are missing or due.",
+            "Issue the certificates that are missing or due, and deliver them.",
             "renew",
             "renew --subject shop.example.com --force",
             "renew --tenant t42 --json"
@@ -54,9 +54,12 @@ internal sealed class RenewCommand : CliCommand
         return problems.Count > 0
             || results.Any(result => result is { Outcome: RenewalOutcome.Failed, Error.IsConfig: true })
                 ? ExitCode.BadInput
-            : results.Any(result => result.Outcome == RenewalOutcome.Failed) ? ExitCode.Failed
+            : results.Any(HasFailed) ? ExitCode.Failed
             : ExitCode.Done;
     }
+
+    private static bool HasFailed(RenewalResult result) =>
+        result.Outcome == RenewalOutcome.Failed || result.Deliveries.Any(delivery => delivery.IsFailingTarget);
 
     private static Step StepOf(RenewalProgress progress) =>
         new(

@@ -5,6 +5,8 @@ internal sealed class RenewalReport(IReadOnlyList<RenewalResult> results, Certif
     /// <summary>In a larger fleet, the sites that were left alone are only counted.</summary>
     private const int MostListed = 20;
 
+    private readonly DeliveryReport _deliveries = new([.. results.SelectMany(result => result.Deliveries)]);
+
     /// <param name="session">Where to write.</param>
     /// <param name="reported">The problems that were shown already.</param>
     public void Write(Session session, IReadOnlyList<ConfigProblem> reported)
@@ -24,6 +26,7 @@ internal sealed class RenewalReport(IReadOnlyList<RenewalResult> results, Certif
             session.Terminal.Warn($"{result.Subject}: {result.LapseWarning}");
         }
 
+        _deliveries.WriteFailures(session, reported);
         session.Terminal.Result(results.ToJson(Describe), Lines(all: session.Verbose || results.Count <= MostListed));
     }
 
@@ -36,6 +39,7 @@ internal sealed class RenewalReport(IReadOnlyList<RenewalResult> results, Certif
             ["remedy"] = result.Error?.Remedy,
             ["retryAt"] = result.Error?.RetryAt.Iso(),
             ["path"] = whereabouts.Folders.GetValueOrDefault(result.Subject),
+            ["deliveries"] = result.Deliveries.ToJson(DeliveryReport.Describe),
         };
 
     private IEnumerable<string> Lines(bool all)
@@ -46,7 +50,11 @@ internal sealed class RenewalReport(IReadOnlyList<RenewalResult> results, Certif
             yield return line;
         }
 
-        yield return Summary();
+        foreach (var line in _deliveries.Summary().Prepend(Summary()))
+        {
+            yield return line;
+        }
+
         if (listed.Any(IsNewWithoutFiles))
         {
             yield return "The certificates are in the store. `certwright export` writes them as files.";
@@ -77,5 +85,6 @@ internal sealed class RenewalReport(IReadOnlyList<RenewalResult> results, Certif
 
     private bool IsNewWithoutFiles(RenewalResult result) =>
         result.Outcome is RenewalOutcome.Issued or RenewalOutcome.Renewed
+        && result.Deliveries.Count == 0
         && !whereabouts.Folders.ContainsKey(result.Subject);
 }

@@ -34,7 +34,7 @@ internal sealed class KeyOutput
                 };
             }
 
-            OutputFile.Write(path, content, holdsKey: true);
+            OutputFile.Write(session.Terminal, path, content, holdsKey: true);
             json["path"] = path;
             session.Terminal.Result(json, $"Wrote {path}.");
         }

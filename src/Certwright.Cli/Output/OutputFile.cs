@@ -7,37 +7,22 @@ namespace Certwright.Cli.Output;
 /// </summary>
 internal static class OutputFile
 {
-    private const UnixFileMode Readable = DurableFile.OwnerOnly | UnixFileMode.GroupRead | UnixFileMode.OtherRead;
-
     /// <summary>Its value is the full path, or null for standard output.</summary>
     public static Option<string?> Flag() =>
         Flags.Parsed("--out", "FILE", "The file to write. The default is standard output.", Parse);
 
-    /// <summary>A file that holds a key is its owner's alone, whatever the file before it allowed.</summary>
-    public static void Write(string path, ReadOnlySpan<byte> content, bool holdsKey)
+    /// <summary>A file keeps its owner, group and mode, except that a key is never left open to everyone.</summary>
+    public static void Write(Terminal terminal, string path, ReadOnlySpan<byte> content, bool holdsKey)
     {
-        try
+        using var file = StagedFile.Write(path, content, new(holdsKey));
+        file.Replace();
+        DurableFile.FlushFolder(file.Folder);
+        if (!file.KeptOwner)
         {
-            DurableFile.Replace(path, content, ModeFor(path, holdsKey));
+            terminal.Warn(
+                $"{path} now belongs to {Environment.UserName}. Only root could have kept its owner and group."
+            );
         }
-        catch (Exception e) when (e is IOException or UnauthorizedAccessException)
-        {
-            throw new CertwrightException($"{path} could not be written: {e.Message}", e)
-            {
-                Remedy = "Check the folder's permissions and free space.",
-            };
-        }
-    }
-
-    /// <summary>Null keeps the mode of the file that is replaced.</summary>
-    private static UnixFileMode? ModeFor(string path, bool holdsKey)
-    {
-        if (holdsKey)
-        {
-            return DurableFile.OwnerOnly;
-        }
-
-        return File.Exists(path) ? null : Readable;
     }
 
     private static string? Parse(string text)

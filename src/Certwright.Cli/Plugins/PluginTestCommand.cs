@@ -169,6 +169,11 @@ internal sealed class PluginTestCommand : CliCommand
                         Fill(new StoreKitOptions()),
                         cancellationToken
                     ),
+                    PluginKind.Target => TargetKit.RunAsync(
+                        bench.Maker<ITarget>(),
+                        Fill(new TargetKitOptions()),
+                        cancellationToken
+                    ),
                     PluginKind.Http01 => Http01Kit.RunAsync(
                         bench.Maker<IChallengeHandler>(),
                         Fill(

@@ -13,12 +13,27 @@ internal sealed partial class Redactor(IPluginTools plugins)
     private const string Mask = "[secret]";
     private readonly Dictionary<(string, PluginKind), OptionShape?> _shapes = [];
 
-    public JsonObject Settings(JsonObject settings) =>
-        Map(settings, (key, value) =>
-            OptionShape.Of(typeof(EngineSettings)).Find(key) is { } setting
-                ? Option(setting, value)
-                : Unknown(key, value)
-        );
+    public JsonObject Settings(JsonObject settings) => Map(settings, (key, value) => key.ToLowerInvariant() switch
+            {
+                DeliverySettings.TargetsKey => Each(value, Target),
+                DeliverySettings.HooksKey => Each(value, Hook),
+                _ when OptionShape.Of(typeof(EngineSettings)).Find(key) is { } setting => Option(setting, value),
+                _ => Unknown(key, value),
+            });
+
+    private static JsonNode? Each(JsonNode? value, Func<JsonNode?, JsonNode?> each) =>
+        value is JsonArray items ? items.ToJson(each) : each(value);
+
+    // A webhook's URL and a command's variables often hold a token.
+    private static JsonNode? Hook(JsonNode? hook) =>
+        hook is not JsonObject json
+            ? Unknown("", hook)
+            : Map(json, (key, value) => (key.ToLowerInvariant(), value) switch
+                {
+                    ("url", _) => Masked(value),
+                    ("env", JsonObject variables) => Map(variables, (_, text) => Masked(text)),
+                    _ => Unknown(key, value),
+                });
 
     private static JsonObject Map(JsonObject json, Func<string, JsonNode?, JsonNode?> each) =>
         new(json.Select(p => KeyValuePair.Create(p.Key, each(p.Key, p.Value))));
@@ -35,6 +50,9 @@ internal sealed partial class Redactor(IPluginTools plugins)
             JsonArray items => items.ToJson(item => Unknown(key, item)),
             _ => value?.DeepClone(),
         };
+
+    private JsonNode? Target(JsonNode? target) =>
+        target.Member("module") is null ? Unknown("", target) : Module(target!.AsObject(), PluginKind.Target);
 
     private JsonNode? Option(OptionInfo? option, JsonNode? value) =>
         option is null or { Secret: true } ? Masked(value) : Value(OptionValues.TypeOf(option), option.Name, value);
@@ -70,10 +88,11 @@ internal sealed partial class Redactor(IPluginTools plugins)
             _shapes[(module, kind)] = shape = OptionValues.ShapeOf(plugins, module, kind);
         }
 
+        var engineKeys = kind == PluginKind.Target ? OptionShape.Of(typeof(TargetSettings)) : null;
         return Map(spec, (key, value) =>
             key.Equals("module", StringComparison.OrdinalIgnoreCase)
                 ? Value(typeof(string), key, value)
-                : Option(shape?.Find(key), value)
+                : Option(shape?.Find(key) ?? engineKeys?.Find(key), value)
         );
     }
 

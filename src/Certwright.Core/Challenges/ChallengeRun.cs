@@ -11,6 +11,7 @@ internal sealed class ChallengeRun(
     ChallengeSelector selector,
     ChallengePublisher publisher,
     ChallengeRound round,
+    IOrderHooks hooks,
     EventBus events
 )
 {
@@ -125,6 +126,10 @@ internal sealed class ChallengeRun(
         CancellationToken cancellationToken
     )
     {
+        using var batch =
+            chosen.Length == 0
+                ? null
+                : await hooks.EnterChallengesAsync(context.Site, cancellationToken).ConfigureAwait(false);
         foreach (var alone in chosen.Where(each => each.Prepared.NeedsPluginAlone))
         {
             await using var reservation = await publisher

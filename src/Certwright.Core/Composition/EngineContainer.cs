@@ -4,7 +4,6 @@ using Certwright.Certificates;
 using Certwright.Challenges;
 using Certwright.Challenges.Probing;
 using Certwright.Configuration;
-using Certwright.Delivery;
 using Certwright.Diagnostics;
 using Certwright.Dns;
 using Certwright.Events;
@@ -150,8 +149,7 @@ internal static class EngineContainer
 
         services.AddSingleton<CertificateLookup>();
 
-        services.AddSingleton<HookRunner>();
-        services.AddSingleton<HookDispatcher>();
+        services.AddDelivery();
 
         services.AddSingleton<NearestExpiry>();
         services.AddSingleton<EngineGauges>();

@@ -8,6 +8,9 @@ namespace Certwright.Configuration;
 /// </summary>
 internal sealed class HookSettings : IValidatableObject
 {
+    public const string BeforeChallenges = "before-challenges";
+    public const string AfterChallenges = "after-challenges";
+
     public static readonly IReadOnlyList<string> EventNames =
     [
         "cert_issue",
@@ -22,12 +25,19 @@ internal sealed class HookSettings : IValidatableObject
         "challenge_remove",
     ];
 
-    [Description("The events that run the hook. The default is cert_issue and cert_renewal.")]
+    private IReadOnlyList<string>? _events;
+
+    [Description(
+        "The events that run it. The default is cert_issue and cert_renewal; for an alert, error and cert_expiring."
+    )]
     public IReadOnlyList<string> Events
     {
-        get;
-        set => field = [.. value.Select(name => name.Trim().ToLowerInvariant())];
-    } = ["cert_issue", "cert_renewal"];
+        get => _events ?? DefaultEvents;
+        set => _events = [.. value.Select(name => name.Trim().ToLowerInvariant())];
+    }
+
+    [Description("before-challenges or after-challenges, in place of events: run once around a batch of orders.")]
+    public HookMoment? When { get; set; }
 
     [Description("A program to run: a path, or a name on PATH. No shell reads it.")]
     public string? Command { get; set; }
@@ -41,13 +51,52 @@ internal sealed class HookSettings : IValidatableObject
     [Description("A URL to post the event to, in place of a command.")]
     public Deferred? Url { get; set; }
 
-    [Description("The key that signs each post. A url needs one.")]
+    [Description("The key that signs each post. A url needs one, unless it has a format.")]
     [Secret]
     public Deferred? Secret { get; set; }
 
     [Description("How long one run may take. The default is 1m.")]
     [DurationRange("1ms", "1h")]
     public TimeSpan Timeout { get; set; } = TimeSpan.FromMinutes(1);
+
+    [Description("Whether a run that failed is tried again. The default is true.")]
+    public bool Retry { get; set; } = true;
+
+    [Description("slack or teams: post to the url one message for many events, for people to read.")]
+    public HookFormat? Format { get; set; }
+
+    [Description("Send one e-mail for many events, in place of a command or a url.")]
+    public EmailSettings? Email { get; set; }
+
+    public bool IsAlert => Format is not null || Email is not null;
+
+    /// <summary>All that the hook does, with its references unresolved. It may hold secrets.</summary>
+    public string Identity
+    {
+        get
+        {
+            string?[] mail = Email is null
+                ? []
+                : [.. Email.To, Email.From, Email.Server, Email.Username, Email.Password?.Text];
+            string?[][] parts =
+            [
+                [.. Events],
+                [Command, .. Args.Select(argument => argument.Text)],
+                [.. Env.Select(variable => $"{variable.Key}={variable.Value.Text}")],
+                [Url?.Text, Secret?.Text, $"{When} {Timeout} {Retry} {Format}"],
+                [.. mail, $"{Email?.Port} {Email?.Security} {Email?.CaBundle}"],
+            ];
+            return string.Join('\n', parts.Select(part => string.Join('\0', part)));
+        }
+    }
+
+    private IReadOnlyList<string> DefaultEvents =>
+        When is not null ? []
+        : IsAlert ? ["error", "cert_expiring"]
+        : ["cert_issue", "cert_renewal"];
+
+    public bool Wants(string eventName) =>
+        When == HookMoment.AfterChallenges ? eventName == AfterChallenges : Events.Contains(eventName);
 
     public static Uri? UrlOf(string text) =>
         Uri.TryCreate(text.Trim(), UriKind.Absolute, out var url) && url.Scheme is "http" or "https" ? url : null;
@@ -62,11 +111,19 @@ internal sealed class HookSettings : IValidatableObject
             yield return new($"The event {NameSyntax.Quote(name)} is not known. {fix}", [nameof(Events)]);
         }
 
-        var hasNeither = string.IsNullOrWhiteSpace(Command) && Url is null;
-        var hasBoth = Command is not null && Url is not null;
-        if (hasNeither || hasBoth)
+        if (((object?[])[Command, Url, Email]).Count(way => way is not null) != 1 || Command?.Trim() is "")
         {
-            yield return new("A hook needs either a command or a url.");
+            yield return new("A hook needs either a command, a url or an email.");
+        }
+
+        if (Format is not null && Url is null)
+        {
+            yield return new("A format needs the url of the channel's webhook.", [nameof(Format)]);
+        }
+
+        if (When is not null && (_events is not null || IsAlert))
+        {
+            yield return new("This cannot go with events, format or email. Make that a second hook.", [nameof(When)]);
         }
 
         if (Url is not null && !References.AppearIn(Url.Text) && UrlOf(Url.Text) is null)
@@ -74,7 +131,7 @@ internal sealed class HookSettings : IValidatableObject
             yield return new("This must be a full URL, starting with https:// or http://.", [nameof(Url)]);
         }
 
-        if (Url is not null && string.IsNullOrEmpty(Secret?.Text))
+        if (Url is not null && Format is null && string.IsNullOrEmpty(Secret?.Text))
         {
             yield return new("A webhook needs a secret to sign with, such as ${env:HOOK_SECRET}.", [nameof(Secret)]);
         }
@@ -84,4 +141,16 @@ internal sealed class HookSettings : IValidatableObject
             yield return new("A variable's name cannot be empty, or hold = or NUL.", [nameof(Env)]);
         }
     }
+}
+
+internal enum HookMoment
+{
+    BeforeChallenges,
+    AfterChallenges,
+}
+
+internal enum HookFormat
+{
+    Slack,
+    Teams,
 }

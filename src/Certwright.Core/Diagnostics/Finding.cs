@@ -56,4 +56,6 @@ internal static class Topics
     public const string Dns = "dns";
     public const string Caa = "caa";
     public const string Proof = "proof";
+    public const string Target = "target";
+    public const string Hook = "hook";
 }

@@ -5,6 +5,7 @@ using Certwright.Accounts;
 using Certwright.Certificates;
 using Certwright.Configuration;
 using Certwright.Dns;
+using Certwright.Events;
 using Certwright.Issuance;
 using Certwright.Plugins;
 using Certwright.Sites;
@@ -19,6 +20,8 @@ internal sealed class SiteChecker(
     OrderJournal journal,
     Factory<CaInspection> inspections,
     Factory<TrialChallenges> trials,
+    Factory<DeliveryCheck> deliveryChecks,
+    IOrderHooks hooks,
     DnsResolvers resolvers,
     DnsModuleHint dnsHint,
     CertwrightOptions engineOptions,
@@ -33,6 +36,7 @@ internal sealed class SiteChecker(
 {
     private readonly ConcurrentDictionary<StoreHandle, Lazy<Task<Findings>>> _stores = new();
     private readonly ConcurrentDictionary<object, Lazy<Task<CaInspection>>> _cas = new();
+    private readonly DeliveryCheck _deliveries = deliveryChecks.Create();
 
     public async Task<IReadOnlyList<Finding>> CheckAsync(string text, CancellationToken cancellationToken)
     {
@@ -134,6 +138,7 @@ internal sealed class SiteChecker(
             findings.AddRange(await dnsHint.ForAsync(plan, isUnreachable, cancellationToken).ConfigureAwait(false));
         }
 
+        findings.AddRange(await _deliveries.RunAsync(site, cancellationToken).ConfigureAwait(false));
         return new(site.Subject, state.IsDue(time.GetUtcNow()), [.. findings.Distinct()]);
     }
 
@@ -189,6 +194,8 @@ internal sealed class SiteChecker(
             );
         }
 
+        // A trial needs the port as much as a real challenge does.
+        using var batch = await hooks.EnterChallengesAsync(plan.Site, cancellationToken).ConfigureAwait(false);
         findings.AddRange(await trial.RunAsync(cancellationToken).ConfigureAwait(false));
     }
 

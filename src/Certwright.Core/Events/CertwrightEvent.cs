@@ -4,7 +4,7 @@ namespace Certwright;
 public abstract class CertwrightEvent
 {
     private protected CertwrightEvent(string name, Site? site, string message) =>
-        (Name, Subject, Tenant, Message) = (name, site?.Subject, site?.Tenant, message);
+        (Name, Site, Subject, Tenant, Message) = (name, site, site?.Subject, site?.Tenant, message);
 
     /// <summary>The event's name, as Greenlock and the config's hooks spell it.</summary>
     public string Name { get; }
@@ -20,6 +20,9 @@ public abstract class CertwrightEvent
 
     /// <summary>When it happened.</summary>
     public DateTimeOffset Time { get; internal set; }
+
+    /// <summary>The site itself, whose settings may name hooks.</summary>
+    internal Site? Site { get; }
 
     /// <summary>Whether it tells of a hook's own trouble, and so must run no hook.</summary>
     internal bool IsAboutHook { get; init; }

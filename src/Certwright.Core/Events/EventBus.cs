@@ -52,6 +52,9 @@ internal sealed partial class EventBus(References references, TimeProvider time,
 
     public void Warn(Site? site, string message) => Raise(new WarningEvent(site, message));
 
+    /// <summary>A warning that runs no hook, since that could fail in the same way for ever.</summary>
+    public void WarnOfHook(Site? site, string message) => Raise(new WarningEvent(site, message) { IsAboutHook = true });
+
     /// <summary>Warns only the first time, for a cause that every site or every round would repeat.</summary>
     public void WarnOnce(Site? site, string message)
     {

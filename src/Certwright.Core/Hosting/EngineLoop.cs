@@ -26,7 +26,7 @@ internal interface IEngineLoop
     /// <summary>Cancels the jobs, and waits for them to remove their challenges.</summary>
     Task StopJobsAsync();
 
-    /// <summary>Runs the hooks that wait. When the token is cancelled, it warns of those that were not run.</summary>
+    /// <summary>Runs the hooks that wait. When the token is cancelled, the rest stay in the store.</summary>
     Task DrainHooksAsync(CancellationToken cancellationToken);
 }
 
@@ -39,6 +39,8 @@ internal sealed class EngineLoop(
     RenewalService renewals,
     SiteJobs jobs,
     HookDispatcher hooks,
+    OrderHooks orderHooks,
+    Lazy<DeliveryService> deliveries,
     NearestExpiry expiry,
     EventBus events,
     EngineLifetime lifetime
@@ -70,6 +72,7 @@ internal sealed class EngineLoop(
         Task.WhenAll(
             changes.RunAsync(stop),
             responders.RunAsync(stop),
+            deliveries.Value.RunAsync(stop),
             options.ReadOnly ? Task.CompletedTask : renewals.RunAsync(stop)
         );
 
@@ -79,12 +82,17 @@ internal sealed class EngineLoop(
         await jobs.DrainAsync().ConfigureAwait(false);
     }
 
-    public Task DrainHooksAsync(CancellationToken cancellationToken) => hooks.DrainAsync(cancellationToken);
+    public async Task DrainHooksAsync(CancellationToken cancellationToken)
+    {
+        await orderHooks.EndBatchAsync(cancellationToken).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        await hooks.StopAsync(cancellationToken).ConfigureAwait(false);
+    }
 
     /// <summary>Ends all work that may still need a plugin, so that the plugins can be disposed.</summary>
     public async Task CloseAsync()
     {
         await StopJobsAsync().ConfigureAwait(false);
+        await orderHooks.EndBatchAsync(CancellationToken.None).ConfigureAwait(false);
         await hooks.CloseAsync().ConfigureAwait(false);
         await expiry.Scan.ConfigureAwait(false);
     }

@@ -9,7 +9,10 @@ namespace Certwright.Issuance;
 
 /// <param name="Certificate">The certificate, which is in the store.</param>
 /// <param name="IsRenewal">Whether the store held an earlier one from one of the site's CAs.</param>
-internal sealed record IssuedCertificate(SiteCertificate Certificate, bool IsRenewal);
+internal sealed record IssuedCertificate(SiteCertificate Certificate, bool IsRenewal)
+{
+    public CertEvent ToEvent() => IsRenewal ? new CertRenewalEvent(Certificate) : new CertIssueEvent(Certificate);
+}
 
 /// <summary>Gets a certificate from the first of a site's CAs that will give one, and commits it.</summary>
 internal sealed class Issuer(
@@ -20,6 +23,7 @@ internal sealed class Issuer(
     CaOutages outages,
     ClockRules clockRules,
     ChangeNotifier notifier,
+    IOrderHooks hooks,
     EventBus events,
     TimeProvider time
 )
@@ -37,6 +41,7 @@ internal sealed class Issuer(
             clockRules.ThrowIfTooEarly(context.State, issued.Certificate);
         }
 
+        await hooks.AnnounceAsync(issued.ToEvent(), context.State.Certificate?.Serial).ConfigureAwait(false);
         await CommitAsync(context, issued.Certificate).ConfigureAwait(false);
         return issued;
     }

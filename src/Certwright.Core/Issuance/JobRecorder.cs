@@ -42,7 +42,7 @@ internal sealed class JobRecorder(
         }
         finally
         {
-            events.Raise(issued.IsRenewal ? new CertRenewalEvent(certificate) : new CertIssueEvent(certificate));
+            events.Raise(issued.ToEvent());
         }
     }
 

@@ -7,6 +7,9 @@ internal sealed class SiteJobs(SiteJob siteJob, EngineLifetime lifetime)
 {
     private readonly Dictionary<DomainName, Entry> _jobs = [];
 
+    /// <summary>How many jobs are running or waiting.</summary>
+    public int Count => _jobs.Count;
+
     /// <summary>
     /// Throws only for cancellation. The job is cancelled when all its callers have, and the last waits for it to clean
     /// up.

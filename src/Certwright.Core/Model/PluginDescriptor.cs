@@ -32,6 +32,7 @@ internal sealed record PluginDescriptor(string Module, PluginKind Kind, Type Typ
             PluginKind.Http01 => ChallengeTypes.Http01,
             PluginKind.Dns01 => ChallengeTypes.Dns01,
             PluginKind.TlsAlpn01 => ChallengeTypes.TlsAlpn01,
+            PluginKind.Target => "target",
             _ => $"kind {(int)kind}",
         };
 

@@ -11,6 +11,9 @@ public sealed record RenewalResult(DomainName Subject, RenewalOutcome Outcome)
     /// <summary>Why it failed or was put off; else null.</summary>
     public SiteError? Error { get; init; }
 
+    /// <summary>How its targets stand afterwards. It is empty in a host, which delivers in the background.</summary>
+    public IReadOnlyList<DeliveryStatus> Deliveries { get; internal init; } = [];
+
     /// <summary>
     /// The site's certificate afterwards. A batch drops it, so that it does not hold every key at once.
     /// </summary>

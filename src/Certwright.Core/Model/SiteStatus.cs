@@ -30,6 +30,9 @@ public sealed record SiteStatus
 
     /// <summary>Why and until when it waits for a rate limit or a pause that its CA asked for; else null.</summary>
     public SiteWait? Wait { get; internal init; }
+
+    /// <summary>How each of its targets stands, then the events that still wait for its hooks.</summary>
+    public IReadOnlyList<DeliveryStatus> Deliveries { get; internal init; } = [];
 }
 
 /// <summary>

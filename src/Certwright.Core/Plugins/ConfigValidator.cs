@@ -34,6 +34,9 @@ internal sealed class ConfigValidator(PluginHost plugins)
     public List<ConfigProblem> ReasonsToRefuse(SitePlan plan) =>
         [.. OfSite(plan).Where(problem => !References.IsUnresolved(problem))];
 
+    public IEnumerable<ConfigProblem> OfTargets(IEnumerable<ConfiguredTarget> targets) =>
+        targets.SelectMany(target => target.Problems.Concat(OfModule(target.Spec, PluginKind.Target)));
+
     private IReadOnlyList<ConfigProblem> OfModule(ModuleSpec spec, PluginKind kind)
     {
         try

@@ -81,6 +81,14 @@ internal sealed class PluginHost(PluginCatalog catalog, PluginServices services,
         }
     }
 
+    /// <summary>The shared instances of a contract that have been made so far.</summary>
+    public IEnumerable<PluginHandle<T>> Started<T>()
+        where T : class =>
+        _instances
+            .Values.Where(made => made is { IsValueCreated: true, Value.IsCompletedSuccessfully: true })
+            .Select(made => made.Value.Result)
+            .OfType<PluginHandle<T>>();
+
     public async ValueTask DisposeAsync()
     {
         while (_owned.TryPop(out var instance))

@@ -15,6 +15,7 @@ internal sealed class Reindexer(
     SiteDirectory siteDirectory,
     SiteJobs jobs,
     ChangeNotifier notifier,
+    IDeliveries deliveries,
     EventBus events,
     TimeProvider time
 )
@@ -82,6 +83,7 @@ internal sealed class Reindexer(
         var now = time.GetUtcNow();
         await foreach (var site in siteDirectory.FindAsync(query, stop).ConfigureAwait(false))
         {
+            deliveries.Consider(site);
             if (SiteNotes.Peek(site) is not { } notes || notes.Fingerprint == config.PlanFor(site).Fingerprint)
             {
                 continue;

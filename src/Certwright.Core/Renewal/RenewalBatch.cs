@@ -1,4 +1,5 @@
 using Certwright.Configuration;
+using Certwright.Events;
 using Certwright.Issuance;
 using Certwright.Pacing;
 using Certwright.Sites;
@@ -16,6 +17,7 @@ internal sealed class RenewalBatch(
     OrderSweeper sweeper,
     ClockRepair clockRepair,
     ServerClocks serverClocks,
+    IDeliveries deliveries,
     TimeProvider time
 )
 {
@@ -68,11 +70,17 @@ internal sealed class RenewalBatch(
         var results = new List<RenewalResult>(sites.Count);
         var parallel = new ParallelOptions { MaxDegreeOfParallelism = Window, CancellationToken = cancellationToken };
         var entrants = MostUrgentFirst(sites, time.GetUtcNow()).Select(site => (site, gate.Enter(site)));
-        await Parallel.ForEachAsync(entrants, parallel, RenewAsync).ConfigureAwait(false);
+        var delivered = await deliveries
+            .RunBatchAsync(request.Query, sites, RenewAllAsync, cancellationToken)
+            .ConfigureAwait(false);
 
         await sweeper.SweepAsync(cancellationToken).ConfigureAwait(false);
         results.Sort((a, b) => string.CompareOrdinal(a.Subject.Value, b.Subject.Value));
-        return results;
+        return delivered.Count == 0
+            ? results
+            : results.ConvertAll(result => result with { Deliveries = [.. delivered[result.Subject]] });
+
+        Task RenewAllAsync() => Parallel.ForEachAsync(entrants, parallel, RenewAsync);
 
         async ValueTask RenewAsync((Site Site, PriorityGate.Ticket Ticket) entrant, CancellationToken token)
         {

@@ -11,6 +11,7 @@ internal sealed class StatusReader(
     IConfigSource configSource,
     SiteDirectory siteDirectory,
     RenewalStateReader states,
+    IDeliveries deliveries,
     References references,
     TimeProvider time
 )
@@ -56,6 +57,9 @@ internal sealed class StatusReader(
                 RenewAt = state.RenewAt,
                 LastError = error,
                 Wait = state.Notes.Wait?.At(time.GetUtcNow()),
+                Deliveries = await deliveries
+                    .ReadAsync(site, state.Certificate?.Serial, cancellationToken)
+                    .ConfigureAwait(false),
             };
         }
         catch (CertwrightException e)

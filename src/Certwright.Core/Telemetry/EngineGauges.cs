@@ -1,3 +1,4 @@
+using System.Diagnostics.Metrics;
 using Certwright.Events;
 using Certwright.Pacing;
 
@@ -6,7 +7,7 @@ namespace Certwright.Telemetry;
 /// <summary>The gauges of the queue and the fleet. They are read only when somebody listens.</summary>
 internal sealed class EngineGauges
 {
-    public EngineGauges(OrderMetrics metrics, WorkQueue queue, NearestExpiry expiry)
+    public EngineGauges(OrderMetrics metrics, WorkQueue queue, NearestExpiry expiry, IDeliveries deliveries)
     {
         var meter = metrics.Meter;
         meter.CreateObservableGauge(
@@ -22,5 +23,34 @@ internal sealed class EngineGauges
             "s",
             "Time left on the certificate that expires first."
         );
+        AddDeliveries(meter, deliveries);
     }
+
+    private static void AddDeliveries(Meter meter, IDeliveries deliveries)
+    {
+        meter.CreateObservableGauge(
+            "certwright.deliveries.failing",
+            () => deliveries.Counts.FailingTargets,
+            "{delivery}",
+            "Pairs of a site and a target whose last try failed."
+        );
+        meter.CreateObservableGauge(
+            "certwright.hook_events",
+            () => ByState(deliveries.Counts),
+            "{event}",
+            "Events that wait for hooks in this process."
+        );
+        meter.CreateObservableCounter(
+            "certwright.hook_events.given_up",
+            () => deliveries.Counts.GivenUpEvents,
+            "{event}",
+            "Events that a hook will never get."
+        );
+    }
+
+    private static Measurement<int>[] ByState(DeliveryCounts counts) =>
+        [
+            new(counts.PendingEvents, KeyValuePair.Create<string, object?>("state", "pending")),
+            new(counts.FailingEvents, KeyValuePair.Create<string, object?>("state", "failing")),
+        ];
 }

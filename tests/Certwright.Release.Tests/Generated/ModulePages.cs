@@ -26,7 +26,9 @@ internal static class ModulePages
                         }
                     )
             ),
-            .. BundledModule.Of(PluginKind.Http01, PluginKind.TlsAlpn01).SelectMany(module => Section(module, [])),
+            .. BundledModule
+                .Of(PluginKind.Http01, PluginKind.TlsAlpn01, PluginKind.Target)
+                .SelectMany(module => Section(module, [])),
         ];
 
     public static IEnumerable<string> DnsProviders() =>

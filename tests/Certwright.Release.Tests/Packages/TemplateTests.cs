@@ -5,7 +5,7 @@ namespace Certwright.Release.Tests.Packages;
 [Collection(PackedRelease.Name)]
 public sealed class TemplateTests(PackedRelease release)
 {
-    private static readonly string[] Kinds = ["Http", "Dns", "Manager", "Store"];
+    private static readonly string[] Kinds = ["Http", "Dns", "Manager", "Store", "Target"];
 
     private readonly Machine _machine = release.Machine;
 
@@ -31,7 +31,7 @@ public sealed class TemplateTests(PackedRelease release)
         await AssertIssuesThroughAsync(_machine.Folder["author/Contoso.Http/packages/Contoso.Http.1.0.0.nupkg"]);
     }
 
-    // One solution of all four costs much less than four.
+    // One solution of all of them costs much less than one each.
     private async Task AssertKitsPassAsync()
     {
         var projects = Kinds.SelectMany(kind =>

@@ -4,7 +4,9 @@ using static Certwright.Release.Tests.Schema.ValueSchemas;
 
 namespace Certwright.Release.Tests.Schema;
 
-/// <summary>Describes options classes as the binder reads them. Each class is defined once, and leaves unknown keys valid.</summary>
+/// <summary>
+/// Describes options classes as the binder reads them. Each class is defined once, and leaves unknown keys valid.
+/// </summary>
 internal sealed class TypeSchemas
 {
     private readonly SortedDictionary<string, JsonNode> _definitions = new(StringComparer.Ordinal);
@@ -100,12 +102,39 @@ internal sealed class TypeSchemas
                 )
             ),
         };
+        if (type == typeof(SiteSettings))
+        {
+            schema["properties"][DeliverySettings.TargetsKey] = Described(
+                "Where the certificate is delivered.",
+                Targets()
+            );
+            schema["properties"][DeliverySettings.HooksKey] = Described(
+                "Hooks that run besides those at the top level.",
+                Of(typeof(List<HookSettings>))
+            );
+        }
+
         if (rules.Length > 0)
         {
             schema["allOf"] = new JsonArray(rules);
         }
 
         return schema;
+    }
+
+    // Only an object with a module is a target. Any other value may be the user's own.
+    private JsonObject Targets()
+    {
+        JsonObject Target() =>
+            new()
+            {
+                ["if"] = Requiring("module"),
+                ["then"] = new JsonObject
+                {
+                    ["allOf"] = new JsonArray(Module(PluginKind.Target), Of(typeof(TargetSettings))),
+                },
+            };
+        return new() { ["items"] = Target() };
     }
 
     private JsonObject Challenges() =>

@@ -1,7 +1,7 @@
 using System.Text.Json.Nodes;
 using Certwright.Events;
 
-namespace Certwright.Core.Tests.Hooks;
+namespace Certwright.Core.Tests.Delivery;
 
 [Collection(CaLab.Name)]
 public sealed class CommandHookTests(CaLab lab)

@@ -6,7 +6,7 @@ using Certwright.Delivery;
 using Certwright.Events;
 using Certwright.Sites;
 
-namespace Certwright.Core.Tests.Hooks;
+namespace Certwright.Core.Tests.Delivery;
 
 public sealed class WebhookTests
 {
@@ -25,8 +25,8 @@ public sealed class WebhookTests
 
         var post = Assert.Single(test.Wire.Seen);
         Assert.Equal(
-            """{"event":"warning","time":"2027-01-15T08:00:00Z","subject":"example.com","tenant":"t","message":"amiss","altnames":null,"serial":null,"expiresAt":null,"certDir":null}""",
-            post.Body
+            """{"event":"warning","time":"2027-01-15T08:00:00Z","subject":"example.com","tenant":"t","message":"amiss","altnames":null,"serial":null,"expiresAt":null,"certDir":null,"id":"ID"}""",
+            System.Text.RegularExpressions.Regex.Replace(post.Body, "[0-9a-f]{32}", "ID")
         );
         Assert.Equal(["1800000000"], post.Request.Headers.GetValues("Certwright-Timestamp"));
         var mac = HMACSHA256.HashData("hook-secret"u8, Encoding.UTF8.GetBytes("1800000000." + post.Body));
@@ -66,7 +66,7 @@ public sealed class WebhookTests
         await Eventually.TrueAsync(() => test.Wire.Seen.Count == 2);
         await WithHooks(test, "slow").Part<ConfigSource>().ReloadAsync(default);
 
-        for (var number = 1; number <= HookDispatcher.MaxWaiting + 5; number++)
+        for (var number = 1; number <= HookQueues.MaxWaiting + 4; number++)
         {
             test.Part<EventBus>().Warn(null, $"{number}");
         }
@@ -75,11 +75,11 @@ public sealed class WebhookTests
         await test.RestartAsync();
 
         Assert.Equal(
-            Enumerable.Range(1, HookDispatcher.MaxWaiting).Select(number => $"{number}"),
+            Enumerable.Range(1, HookQueues.MaxWaiting - 1).Select(number => $"{number}"),
             test.Wire.Seen.Skip(2).Select(post => (string)JsonNode.Parse(post.Body)["message"])
         );
         Assert.Single(test.Warnings, warning => warning.Contains("further ones are dropped"));
-        Assert.Equal("hooks[0] was not run for 5 events.", test.Warnings[^1]);
+        Assert.Equal("hooks[0] was not run for 5 events: warning. Too many were waiting.", test.Warnings[^1]);
     }
 
     [Fact]
@@ -96,7 +96,7 @@ public sealed class WebhookTests
         await host.StopAsync(patience.Token);
 
         Assert.Equal(
-            ["hooks[0] failed for warning: The engine stopped first.", "hooks[0] was not run for 1 events."],
+            ["hooks[0] failed for warning: The engine stopped first.", "hooks[0] keeps 1 more for the next run."],
             test.Warnings.Skip(2)
         );
     }

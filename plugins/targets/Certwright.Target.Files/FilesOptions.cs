@@ -1,0 +1,3 @@
+namespace Certwright.Target.Files;
+
+internal sealed class FilesOptions : FileSetOptions;

@@ -1,0 +1,81 @@
+namespace Certwright.Delivery;
+
+/// <summary>What one target was given for one site.</summary>
+internal sealed record DeliveryRecord : VersionedRecord
+{
+    public string? Subject { get; init; }
+
+    public string? Tenant { get; init; }
+
+    /// <summary>The certificate that was last delivered and committed.</summary>
+    public string? Serial { get; init; }
+
+    /// <summary>
+    /// When the certificate that was last tried expires. A record that nobody updates is swept after that.
+    /// </summary>
+    public DateTimeOffset? ExpiresAt { get; init; }
+
+    public string? Location { get; init; }
+
+    /// <summary>Whether the target may have been written to since its last commit.</summary>
+    public bool Uncommitted { get; init; }
+
+    public int Failures { get; init; }
+
+    /// <summary>The certificate that the failures are about. A newer one does not wait for their back-off.</summary>
+    public string? FailedSerial { get; init; }
+
+    public string? Error { get; init; }
+
+    public string? Remedy { get; init; }
+
+    public DateTimeOffset? RetryAt { get; init; }
+
+    /// <summary>When the failure was last raised as an event.</summary>
+    public DateTimeOffset? ReportedAt { get; init; }
+
+    public SiteError? LastError => Error is null ? null : new(Error) { Remedy = Remedy, RetryAt = RetryAt };
+
+    public bool HasCommitted(string? serial) => serial is not null && Serial == serial && !Uncommitted;
+
+    public DeliveryStatus ToStatus(DomainName subject, string target, string? storedSerial)
+    {
+        var state =
+            Error is not null ? DeliveryState.Failing
+            : HasCommitted(storedSerial) ? DeliveryState.Delivered
+            : DeliveryState.Pending;
+        return new(subject, target, state)
+        {
+            Serial = Serial,
+            Error = LastError,
+            Location = Location,
+        };
+    }
+
+    public DeliveryRecord WithoutFailure() =>
+        this with
+        {
+            Failures = 0,
+            FailedSerial = null,
+            Error = null,
+            Remedy = null,
+            RetryAt = null,
+            ReportedAt = null,
+        };
+
+    public DeliveryRecord WithFailure(SiteError error, string? serial, DateTimeOffset now) =>
+        this with
+        {
+            Failures = Failures + 1,
+            FailedSerial = serial,
+            Error = error.Message,
+            Remedy = error.Remedy,
+            RetryAt = DeliveryBackoff.RetryAt(Failures + 1, now, error.RetryAt),
+        };
+}
+
+/// <summary>The site that a place, such as a file, belongs to.</summary>
+internal sealed record PlaceRecord : VersionedRecord
+{
+    public string? Subject { get; init; }
+}
