@@ -23,6 +23,7 @@ var cases = new OrderedDictionary<string, Func<Bench, Task>>
     ["fleet"] = FleetCase.RunAsync,
     ["flood"] = FloodCase.RunAsync,
     ["idle"] = IdleCase.RunAsync,
+    ["tunnel"] = TunnelCase.RunAsync,
     ["soak"] = SoakCase.RunAsync,
 };
 

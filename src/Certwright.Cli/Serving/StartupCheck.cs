@@ -34,12 +34,8 @@ internal static class StartupCheck
             (config, problems) = (engine.Config.Latest, (e as ConfigException)?.Problems ?? []);
         }
 
-        problems =
-        [
-            .. problems,
-            .. engine.ConfigTools.ProblemsOfDefaults(config),
-            .. new RouteReader(engine.Config, engine.Reporter, config).Problems,
-        ];
+        var routes = new RouteReader(engine.Config, engine.Reporter, config);
+        problems = [.. problems, .. engine.ConfigTools.ProblemsOfDefaults(config), .. routes.Problems];
         if (problems.Count > 0)
         {
             throw new ConfigException([.. problems.Union(await AllAsync(engine, cancellationToken))]);
@@ -48,6 +44,31 @@ internal static class StartupCheck
         foreach (var problem in ofSites)
         {
             engine.Reporter.WarnOnce(problem.ToString());
+        }
+
+        if (routes.Table.TunnelServer?.Servername is { } name && await IsNoSiteAsync(engine, name, cancellationToken))
+        {
+            engine.Reporter.Warn(
+                "No device can open a tunnel, because tunnelServer.servername is not a site's name. "
+                    + $"Run `certwright add --subject {name}`."
+            );
+        }
+    }
+
+    private static async Task<bool> IsNoSiteAsync(
+        CertwrightEngine engine,
+        DomainName name,
+        CancellationToken cancellationToken
+    )
+    {
+        try
+        {
+            return await engine.Sites.GetAsync(name.Value, cancellationToken) is null;
+        }
+        catch (CertwrightException)
+        {
+            // A manager that is down cannot tell.
+            return false;
         }
     }
 

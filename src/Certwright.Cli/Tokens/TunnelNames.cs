@@ -50,7 +50,7 @@ internal static class TunnelNames
 
         if (conflicts.Count > 0)
         {
-            throw new UsageException(string.Join('\n', conflicts))
+            throw new UsageException(string.Join(' ', conflicts))
             {
                 Remedy = "Give other names, or first remove that site or route, or revoke that token.",
             };

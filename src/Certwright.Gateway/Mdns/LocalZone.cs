@@ -12,6 +12,7 @@ internal sealed class LocalZone(IReadOnlyList<DomainName> names, IReadOnlyList<I
     public const string Suffix = ".local";
 
     private const int MaxLabel = 63;
+    private const int MaxAdditional = 32;
 
     // On a record, it says that no other host has one of this name and type. On a question, it asks for a unicast
     // reply.
@@ -50,7 +51,7 @@ internal sealed class LocalZone(IReadOnlyList<DomainName> names, IReadOnlyList<I
         var reply = oneShot ? query.CreateResponse() : new Message { QR = true };
         reply.AA = true;
         reply.Answers = [.. query.Questions.SelectMany(AnswersTo).Distinct().Except(known)];
-        reply.AdditionalRecords = [.. reply.Answers.SelectMany(NeededWith).Except(reply.Answers)];
+        reply.AdditionalRecords = [.. reply.Answers.SelectMany(NeededWith).Except(reply.Answers).Take(MaxAdditional)];
         foreach (var record in reply.Answers.Concat(reply.AdditionalRecords))
         {
             record.TTL = oneShot ? OneShotLife : Life;

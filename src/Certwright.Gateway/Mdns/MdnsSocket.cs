@@ -92,7 +92,8 @@ internal sealed class MdnsSocket : IDisposable
 
     public void Dispose() => _socket.Dispose();
 
-    private static Message? Parse(byte[] buffer, int length)
+    /// <summary>Null for what is not a DNS message.</summary>
+    public static Message? Parse(byte[] buffer, int length)
     {
         try
         {

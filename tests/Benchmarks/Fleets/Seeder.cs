@@ -30,7 +30,7 @@ internal static class Seeder
             await store.SetCertificateAsync(stored, null, token);
 
             var state = RenewalState
-                .Of(config.PlanFor(site))
+                .Of(config.PlanFor(site), now)
                 .With(SiteCertificate.Read(site, stored), pairChecked: true);
             var askAt = now + FirstDue + TimeSpan.FromHours(index % Math.Max(sites / DueFirst, 1) == 0 ? 0 : 2);
             state = state with { Notes = state.Notes with { Ari = new(askAt, null, null, null) } };

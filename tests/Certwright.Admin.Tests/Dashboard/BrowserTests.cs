@@ -8,7 +8,7 @@ namespace Certwright.Admin.Tests.Dashboard;
 public sealed class BrowserTests(Live live) : IClassFixture<Live>
 {
     private const string Tenant = "<b id=planted>Acme</b>";
-    private const int Patience = 120_000;
+    private const int Patience = Chromium.Patience;
 
     private readonly ConcurrentQueue<string> _troubles = new();
 
@@ -21,24 +21,7 @@ public sealed class BrowserTests(Live live) : IClassFixture<Live>
         await live.Engine.Part<SiteDirectory>().SetAsync([.. Enumerable.Range(10, 26).Select(Filler)], default);
 
         using var playwright = await Playwright.CreateAsync();
-        await using var browser = await playwright.Chromium.LaunchAsync(
-            new()
-            {
-                ExecutablePath = Shell.Find("chromium"),
-                Timeout = Patience,
-                Args =
-                [
-                    "--disable-gpu",
-                    "--disable-quic",
-                    "--no-first-run",
-                    "--disable-background-networking",
-                    "--disable-component-update",
-                    "--disable-sync",
-                    "--no-proxy-server",
-                    "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
-                ],
-            }
-        );
+        await using var browser = await Chromium.LaunchAsync(playwright);
         var page = await OpenAsync(browser);
 
         await SignInAsync(page, "cwt_wrong");

@@ -63,6 +63,26 @@ public sealed class LocalZoneTests
         Assert.Equal((DnsClass.IN, 10), (reply.Answers[0].Class, reply.Answers[0].TTL.TotalSeconds));
     }
 
+    [Fact]
+    public void Whatever_parses_as_a_query_is_answered_or_ignored_without_an_exception()
+    {
+        var query = new Message { Answers = Ask("_https._tcp.local", DnsType.PTR).AdditionalRecords };
+        query.Questions.Add(new() { Name = "_https._tcp.local", Type = DnsType.ANY });
+        query.Questions.Add(new() { Name = "any.box.local", Type = DnsType.A });
+        var (random, answered) = (new Random(1), 0);
+        for (var round = 0; round < 3000; round++)
+        {
+            var packet = query.ToByteArray();
+            packet[random.Next(packet.Length)] = (byte)random.Next(256);
+            if (MdnsSocket.Parse(packet, packet.Length) is { } damaged)
+            {
+                answered += Math.Sign(_zone.Answer(damaged, oneShot: round % 2 == 0).Answers.Count);
+            }
+        }
+
+        Assert.InRange(answered, 1, 2999);
+    }
+
     private Message Ask(string name, DnsType type, bool oneShot = false, params ResourceRecord[] known)
     {
         var query = new Message

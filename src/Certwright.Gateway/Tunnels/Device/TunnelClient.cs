@@ -61,14 +61,16 @@ internal sealed partial class TunnelClient(
                 var lasted = await ServeAsync(target, stop).ConfigureAwait(false);
                 (failures, lastCause) = (lasted >= Steady ? 0 : failures, null);
             }
-            catch (CertwrightException e)
+            catch (Exception e) when (!stop.IsCancellationRequested)
             {
-                if (e.Message != lastCause)
+                // Whatever went wrong, nobody can reach the device to restart it.
+                var error = engine.Reporter.Explain(e);
+                if (error.Message != lastCause)
                 {
-                    LogFailed(target, $"{e.Message} {e.Remedy}".TrimEnd());
+                    LogFailed(target, $"{error.Message} {error.Remedy}".TrimEnd());
                 }
 
-                lastCause = e.Message;
+                lastCause = error.Message;
             }
 
             await Task.Delay(PauseAfter(failures, Random.Shared.NextDouble()), engine.Time, stop).ConfigureAwait(false);
