@@ -39,6 +39,29 @@ public sealed class Postgres : IAsyncDisposable
         return postgres;
     }
 
+    /// <summary>Starts a standby that streams from this server.</summary>
+    public async Task<Postgres> StartReplicaAsync()
+    {
+        var replica = new Postgres(_durable);
+        if (Environment.IsPrivilegedProcess)
+        {
+            (await Shell.RunAsync("chown", ["postgres:", replica._folder.Path])).EnsureSuccess();
+        }
+
+        string[] source = ["-h", "127.0.0.1", "-p", $"{Port}", "-U", "postgres"];
+        var command = AsOwner("pg_basebackup", [.. source, "-D", replica._folder["data"], "-R", "-N", "-c", "fast"]);
+        (await Shell.RunAsync(command[0], command[1..], cwd: replica._folder.Path)).EnsureSuccess();
+        await replica.StartAgainAsync();
+        return replica;
+    }
+
+    /// <summary>Makes a standby the primary.</summary>
+    public async Task PromoteAsync()
+    {
+        var command = AsOwner("pg_ctl", "promote", "-D", _folder["data"]);
+        (await Shell.RunAsync(command[0], command[1..], cwd: _folder.Path)).EnsureSuccess();
+    }
+
     /// <summary>Makes an empty database, and returns its Npgsql connection string.</summary>
     public async Task<string> CreateDatabaseAsync()
     {
@@ -82,7 +105,7 @@ public sealed class Postgres : IAsyncDisposable
             "shared_buffers=32MB"
         );
         _process ??= await ServerProcess.StartAsync(command[0], command[1..], cwd: _folder.Path);
-        await _process.WaitForLogAsync("ready to accept connections");
+        await _process.WaitForLogAsync("ready to accept");
     }
 
     public async Task RestartAsync()
@@ -98,7 +121,7 @@ public sealed class Postgres : IAsyncDisposable
     }
 
     // PostgreSQL refuses to run as root.
-    private static string[] AsOwner(string tool, params string[] args) =>
+    internal static string[] AsOwner(string tool, params string[] args) =>
         Environment.IsPrivilegedProcess
             ? ["setpriv", "--reuid=postgres", "--regid=postgres", "--init-groups", Tool(tool), .. args]
             : [Tool(tool), .. args];

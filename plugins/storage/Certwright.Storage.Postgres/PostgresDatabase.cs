@@ -1,6 +1,7 @@
 using System.Data;
 using System.Net.Sockets;
 using Certwright.Storage.Sql;
+using Microsoft.Extensions.Logging;
 using Npgsql;
 
 namespace Certwright.Storage.Postgres;
@@ -17,18 +18,15 @@ internal sealed class PostgresDatabase : SqlDatabase
 
     private readonly SemaphoreSlim _migrating = new(1);
     private readonly PostgresOptions _options;
-    private readonly NpgsqlDataSource _source;
+    private readonly PrimaryFinder _primary;
     private readonly PostgresListener _listener;
     private volatile bool _migrated;
 
-    public PostgresDatabase(PostgresOptions options)
+    public PostgresDatabase(PostgresOptions options, ILogger logger)
     {
         _options = options;
-        var settings = options.ToSettings();
-
-        // Without a name, metrics would be labelled with the connection string.
-        _source = new NpgsqlDataSourceBuilder(settings.ConnectionString) { Name = "certwright" }.Build();
-        _listener = new PostgresListener(settings);
+        _primary = new(options.ToSettings(), logger);
+        _listener = new(_primary);
     }
 
     public override string Name =>
@@ -39,7 +37,7 @@ internal sealed class PostgresDatabase : SqlDatabase
     public override TimeSpan PollInterval => TimeSpan.FromSeconds(2);
 
     public override Task<T> ReadAsync<T>(Func<SqlSession, Task<T>> work, CancellationToken cancellationToken) =>
-        RetryAsync(connection => work(new SqlSession(connection, cancellationToken)), cancellationToken);
+        RetryAsync((connection, _) => work(new SqlSession(connection, cancellationToken)), cancellationToken);
 
     public override Task<T> WriteAsync<T>(
         Durability durability,
@@ -51,18 +49,19 @@ internal sealed class PostgresDatabase : SqlDatabase
         Durability durability,
         Func<SqlSession, Task<T>> work,
         CancellationToken cancellationToken
-    ) => RetryAsync(connection => InTransactionAsync(connection, work, cancellationToken), cancellationToken);
+    ) => RetryAsync((connection, gate) => InTransactionAsync(connection, gate, work, cancellationToken), cancellationToken);
 
     public override Task NextChange() => _listener.Next();
 
     public override void Dispose()
     {
         _listener.Dispose();
-        _source.Dispose();
+        _primary.Dispose();
     }
 
     private static async Task<T> InTransactionAsync<T>(
         NpgsqlConnection connection,
+        CommitGate gate,
         Func<SqlSession, Task<T>> work,
         CancellationToken cancellationToken
     )
@@ -78,6 +77,11 @@ internal sealed class PostgresDatabase : SqlDatabase
         await session.ExecuteAsync("SET LOCAL idle_in_transaction_session_timeout = '60s'").ConfigureAwait(false);
         var result = await work(session).ConfigureAwait(false);
         cancellationToken.ThrowIfCancellationRequested();
+        if (!gate.TryPass())
+        {
+            throw new OperationCanceledException("The work was done on another server meanwhile.");
+        }
+
         try
         {
             await transaction.CommitAsync(CancellationToken.None).ConfigureAwait(false);
@@ -89,28 +93,36 @@ internal sealed class PostgresDatabase : SqlDatabase
         }
     }
 
-    private async Task<T> RetryAsync<T>(Func<NpgsqlConnection, Task<T>> work, CancellationToken cancellationToken)
+    private async Task<T> RetryAsync<T>(
+        Func<NpgsqlConnection, CommitGate, Task<T>> work,
+        CancellationToken cancellationToken
+    )
     {
         for (var attempt = 1; ; attempt++)
         {
             cancellationToken.ThrowIfCancellationRequested();
+            PostgresHost? host = null;
             try
             {
-                var connection = await _source.OpenConnectionAsync(cancellationToken).ConfigureAwait(false);
-                await using var giveBack = connection.ConfigureAwait(false);
-                if (!_migrated)
+                host = await _primary.GetAsync(cancellationToken).ConfigureAwait(false);
+                var gate = new CommitGate();
+                var running = RunAsync(host, connection => work(connection, gate), cancellationToken);
+                if (await _primary.OutlastsAsync(host, running).ConfigureAwait(false))
                 {
-                    await MigrateAsync(connection, cancellationToken).ConfigureAwait(false);
+                    return await running.ConfigureAwait(false);
                 }
 
-                return await work(connection).ConfigureAwait(false);
+                throw gate.TryPass()
+                    ? new NotPrimaryException($"{host.Address} fell silent")
+                    : PostgresErrors.CommitUnknown();
             }
             catch (Exception e) when (e is NpgsqlException or SocketException or TimeoutException)
             {
-                if (PostgresErrors.IsOutage(e) && !PostgresErrors.IsTimeout(e))
+                if (host is not null && PostgresErrors.IsOutage(e) && !PostgresErrors.IsTimeout(e))
                 {
                     // The pool's other connections went to the same server. After a time-out they may only be busy.
-                    _source.Clear();
+                    host.Pool.Clear();
+                    _primary.Doubt(host);
                 }
 
                 if (attempt == Attempts || !PostgresErrors.IsWorthRetrying(e))
@@ -124,6 +136,22 @@ internal sealed class PostgresDatabase : SqlDatabase
         }
     }
 
+    private async Task<T> RunAsync<T>(
+        PostgresHost host,
+        Func<NpgsqlConnection, Task<T>> work,
+        CancellationToken cancellationToken
+    )
+    {
+        var connection = await host.Pool.OpenConnectionAsync(cancellationToken).ConfigureAwait(false);
+        await using var giveBack = connection.ConfigureAwait(false);
+        if (!_migrated)
+        {
+            await MigrateAsync(connection, cancellationToken).ConfigureAwait(false);
+        }
+
+        return await work(connection).ConfigureAwait(false);
+    }
+
     private async Task MigrateAsync(NpgsqlConnection connection, CancellationToken cancellationToken)
     {
         await _migrating.WaitAsync(cancellationToken).ConfigureAwait(false);
@@ -134,7 +162,7 @@ internal sealed class PostgresDatabase : SqlDatabase
                 || await SqlSchema
                     .IsCurrentAsync(this, new SqlSession(connection, cancellationToken))
                     .ConfigureAwait(false)
-                || await InTransactionAsync(connection, UpgradeAsync, cancellationToken).ConfigureAwait(false);
+                || await InTransactionAsync(connection, new(), UpgradeAsync, cancellationToken).ConfigureAwait(false);
         }
         finally
         {

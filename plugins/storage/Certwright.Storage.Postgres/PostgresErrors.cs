@@ -1,4 +1,5 @@
 using System.Net.Sockets;
+using System.Security.Authentication;
 using Certwright.Storage.Sql;
 using Npgsql;
 using static Npgsql.PostgresErrorCodes;
@@ -11,9 +12,6 @@ namespace Certwright.Storage.Postgres;
 internal static class PostgresErrors
 {
     private const string IdleInTransactionSessionTimeout = "25P03";
-
-    // With several hosts, the driver tells this only by its message.
-    private const string NoHost = "No suitable host was found.";
 
     /// <summary>
     /// Whether the server went away, or is not there yet. Class 08 is the connection's errors, and 57P a shutdown or
@@ -31,11 +29,10 @@ internal static class PostgresErrors
                 is SocketException
                     or TimeoutException
                     or NpgsqlException { IsTransient: true }
-                    or NpgsqlException { Message: NoHost }
                 || OfEachHost(error).Any(IsOutage);
 
     /// <summary>Whether the wait for a free connection, for the server or for its answer ran out.</summary>
-    public static bool IsTimeout(Exception error) => error is TimeoutException or { InnerException: TimeoutException };
+    public static bool IsTimeout(Exception error) => error is TimeoutException or { InnerException: TimeoutException } || OfEachHost(error).Any(IsTimeout);
 
     /// <summary>A time-out has had its wait already.</summary>
     public static bool IsWorthRetrying(Exception error) =>
@@ -44,8 +41,9 @@ internal static class PostgresErrors
 
     public static CertwrightException Explain(string database, Exception error)
     {
-        var server = error as PostgresException;
-        var reason = string.Join("; ", OfEachHost(error).DefaultIfEmpty(error).Select(ReasonOf));
+        var causes = OfEachHost(error).DefaultIfEmpty(error).ToList();
+        var server = causes.OfType<PostgresException>().FirstOrDefault();
+        var reason = string.Join("; ", causes.Select(ReasonOf));
         var remedy = server?.SqlState switch
         {
             InvalidPassword or InvalidAuthorizationSpecification =>
@@ -54,9 +52,15 @@ internal static class PostgresErrors
             InsufficientPrivilege or InvalidSchemaName =>
                 "Grant this user USAGE and CREATE on the schema, or set `schema` to one that it owns.",
             DiskFull => "Free some space on the server's disk. What was stored before is whole.",
-            ReadOnlySqlTransaction =>
-                "Point connectionString at the primary; with several hosts, add Target Session Attributes=primary.",
+            ReadOnlySqlTransaction => "Point connectionString at the primary, or list every server in its Host.",
+            ProtocolViolation when server.MessageText.Contains("search_path", StringComparison.Ordinal) =>
+                "A pooler such as PgBouncer cannot pass on `schema`. "
+                    + "Leave it out, and set the role's search_path with ALTER ROLE.",
             TooManyConnections => "Raise the server's max_connections, or lower Maximum Pool Size in connectionString.",
+            null when causes.Exists(cause => cause is NotPrimaryException) =>
+                "Start the primary, or promote a standby. No restart is needed here.",
+            null when causes.Exists(cause => cause.InnerException is AuthenticationException) =>
+                "Check the server's certificate, Root Certificate in connectionString, and this machine's clock.",
             null when IsTimeout(error) =>
                 "Check that the server is running and not overloaded, or raise Maximum Pool Size, "
                     + "Timeout or Command Timeout in connectionString.",

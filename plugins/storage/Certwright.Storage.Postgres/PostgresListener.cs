@@ -6,7 +6,7 @@ namespace Certwright.Storage.Postgres;
 /// One connection, outside the pool, that wakes the change feeds early. They read the log themselves, so a lost message
 /// only costs time.
 /// </summary>
-internal sealed class PostgresListener(NpgsqlConnectionStringBuilder settings) : IDisposable
+internal sealed class PostgresListener(PrimaryFinder primary) : IDisposable
 {
     private readonly CancellationTokenSource _stop = new();
     private TaskCompletionSource _next = new(TaskCreationOptions.RunContinuationsAsynchronously);
@@ -31,21 +31,18 @@ internal sealed class PostgresListener(NpgsqlConnectionStringBuilder settings) :
 
     private async Task KeepListeningAsync(CancellationToken stop)
     {
-        // The keep-alive finds a connection that died without a word.
-        var own = new NpgsqlConnectionStringBuilder(settings.ConnectionString) { Pooling = false, KeepAlive = 30 };
-        var source = new NpgsqlDataSourceBuilder(own.ConnectionString) { Name = "certwright-listener" }.Build();
-        await using var close = source.ConfigureAwait(false);
         while (!stop.IsCancellationRequested)
         {
             // The feeds report an outage; here it only means trying again.
-            await ListenAsync(source, stop).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            await ListenAsync(stop).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
             await Task.Delay(TimeSpan.FromSeconds(1), stop).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         }
     }
 
-    private async Task ListenAsync(NpgsqlDataSource source, CancellationToken stop)
+    private async Task ListenAsync(CancellationToken stop)
     {
-        var connection = await source.OpenConnectionAsync(stop).ConfigureAwait(false);
+        var host = await primary.GetAsync(stop).ConfigureAwait(false);
+        var connection = await host.Unpooled.OpenConnectionAsync(stop).ConfigureAwait(false);
         await using var close = connection.ConfigureAwait(false);
         using var listen = new NpgsqlCommand($"LISTEN {PostgresDialect.Channel}", connection);
         await listen.ExecuteNonQueryAsync(stop).ConfigureAwait(false);

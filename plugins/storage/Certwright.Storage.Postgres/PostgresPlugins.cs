@@ -10,7 +10,7 @@ namespace Certwright.Storage.Postgres;
     Description = "Keeps sites in PostgreSQL, and shares them out between nodes."
 )]
 internal sealed class PostgresManager(PostgresOptions options, ILogger logger)
-    : SqlManager(new PostgresDatabase(options), logger),
+    : SqlManager(new PostgresDatabase(options, logger), logger),
         IServerClock
 {
     public Task<DateTimeOffset> GetTimeAsync(ClockQuery query, CancellationToken cancellationToken) =>
@@ -24,7 +24,7 @@ internal sealed class PostgresManager(PostgresOptions options, ILogger logger)
     Description = "Keeps accounts and certificates in PostgreSQL, for a cluster."
 )]
 internal sealed class PostgresStore(PostgresOptions options, ILogger logger)
-    : SqlStore(new PostgresDatabase(options), logger),
+    : SqlStore(new PostgresDatabase(options, logger), logger),
         IServerClock
 {
     public Task<DateTimeOffset> GetTimeAsync(ClockQuery query, CancellationToken cancellationToken) =>
