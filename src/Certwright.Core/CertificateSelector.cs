@@ -27,6 +27,9 @@ public sealed class CertificateSelector : IDisposable
         _fallback = options.FallbackServername?.Value;
     }
 
+    /// <summary>Whether some name could be served without the manager and the store.</summary>
+    internal bool HasCertificates => _cache.HasCertificates;
+
     /// <summary>
     /// Gives the certificate to show, or null when the handshake must be refused. It throws only for cancellation.
     /// </summary>

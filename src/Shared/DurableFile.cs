@@ -8,6 +8,12 @@ internal static class DurableFile
 {
     public const UnixFileMode OwnerOnly = UnixFileMode.UserRead | UnixFileMode.UserWrite;
 
+    private const int Busy = 16;
+    private const int TooManyFiles = 24;
+    private const int NoSpace = 28;
+    private const int ReadOnlyFileSystem = 30;
+    private const int OverQuota = 122;
+
     /// <summary>
     /// Replaces the file, or a link's target, in one step. Without a <paramref name="mode"/> it keeps the old one's,
     /// and a new file is its owner's alone.
@@ -84,6 +90,23 @@ internal static class DurableFile
             throw new IOException($"{Marshal.GetPInvokeErrorMessage(error)}: '{folder}'");
         }
     }
+
+    /// <summary>What to do about a write that failed. On Unix, an exception's HResult is the errno.</summary>
+    public static string RemedyFor(Exception failure) =>
+        failure switch
+        {
+            UnauthorizedAccessException =>
+                $"Check the permissions: the user {Environment.UserName} must be able to write to it and its folder.",
+            IOException { HResult: Busy } =>
+                "The file is a mount of its own, such as a one-file bind mount, which cannot be replaced in one step. "
+                    + "Mount its folder instead.",
+            IOException { HResult: ReadOnlyFileSystem } =>
+                "It is on a read-only mount, such as a ConfigMap. Change it at its source, or use a writable folder.",
+            IOException { HResult: NoSpace or OverQuota } => "Its disk or quota is full. Make some free space there.",
+            IOException { HResult: TooManyFiles } => "Raise this process's limit on open files (ulimit -n).",
+            DirectoryNotFoundException => "Check the path: a folder in it is missing, or is a file.",
+            _ => "Check the folder's permissions and the disk's free space.",
+        };
 
     private static UnixFileMode ModeToKeep(string path) =>
         !OperatingSystem.IsWindows() && File.Exists(path) ? File.GetUnixFileMode(path) : OwnerOnly;

@@ -73,7 +73,7 @@ internal static class JsonFile
         {
             throw new CertwrightException($"{path} could not be written, and is as it was: {e.Message}", e)
             {
-                Remedy = "Check the folder's permissions and free space.",
+                Remedy = DurableFile.RemedyFor(e),
             };
         }
     }

@@ -11,14 +11,7 @@ internal static class TextFile
     {
         try
         {
-            // Sharing deletion lets a writer on Windows rename over the file meanwhile.
-            using var file = new FileStream(
-                path,
-                FileMode.Open,
-                FileAccess.Read,
-                FileShare.ReadWrite | FileShare.Delete,
-                bufferSize: 0
-            );
+            using var file = InputFile.OpenRead(path);
             using var bytes = new MemoryStream(file.CanSeek ? (int)Math.Min(file.Length, maxBytes) : 0);
             var buffer = new byte[16 * 1024];
             for (int count; (count = file.Read(buffer)) > 0; )

@@ -10,6 +10,12 @@ internal static partial class Log
     [LoggerMessage(LogLevel.Warning, "An edit was not taken, and the last good sites stay in use. {Problem}")]
     public static partial void EditRefused(this ILogger logger, string problem);
 
+    [LoggerMessage(
+        LogLevel.Warning,
+        "Sites were removed from {Path}, and are no longer served or renewed ({Count}): {Subjects}"
+    )]
+    public static partial void SitesRemoved(this ILogger logger, string path, int count, string subjects);
+
     [LoggerMessage(LogLevel.Warning, "{Path} was damaged and is being replaced. Its content is kept as {Copy}.")]
     public static partial void DamagedFileKept(this ILogger logger, string path, string copy);
 

@@ -4,6 +4,7 @@ using System.Net.Sockets;
 using System.Security.Authentication;
 using System.Security.Cryptography;
 using System.Security.Cryptography.X509Certificates;
+using Certwright.Shared;
 
 namespace Certwright.Acme;
 
@@ -18,7 +19,7 @@ internal static class DefaultHandler
         {
             AllowAutoRedirect = false,
             UseCookies = false,
-            Proxy = options.Proxy,
+            Proxy = options.Proxy ?? SystemProxy.WithWildcards(),
 
             UseProxy = UsesProxy(options),
 

@@ -28,7 +28,7 @@ internal sealed class RenewalHealth(CertwrightEngine engine) : IHealthCheck, IHo
     private readonly ClassicLru<DomainName, bool> _suspects = new(Sample);
     private Task<HealthCheckResult>? _latest;
     private long _lookedAt;
-    private DateTimeOffset? _expectedSince;
+    private long? _expectedSince;
 
     public Task StartAsync(CancellationToken cancellationToken)
     {
@@ -122,11 +122,11 @@ internal sealed class RenewalHealth(CertwrightEngine engine) : IHealthCheck, IHo
     private bool IsStalled(HealthSample sample)
     {
         var now = _time.GetUtcNow();
-        _expectedSince ??= now;
+        _expectedSince ??= _time.GetTimestamp();
 
         // With a full queue, the service rightly takes no more sites.
-        var shouldHaveRun = sample is { Renews: true, Queued: 0 } && now - _expectedSince > Stall;
-        var ranLately = now - sample.LastRound <= Stall;
+        var shouldHaveRun = sample is { Renews: true, Queued: 0 } && _time.GetElapsedTime(_expectedSince.Value) > Stall;
+        var ranLately = (now - sample.LastRound)?.Duration() <= Stall;
         return shouldHaveRun && !ranLately;
     }
 }

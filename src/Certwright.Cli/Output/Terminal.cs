@@ -16,6 +16,9 @@ internal sealed class Terminal(bool json)
     /// <summary>Takes the lines for standard error while a progress bar is drawn there.</summary>
     public Action<string>? Overlay { get; set; }
 
+    /// <summary>Cuts the secrets that the engine knows out of what goes to standard error.</summary>
+    public Func<string, string> Scrub { get; set; } = UrlSecrets.Cut;
+
     /// <summary>Writes the command's result: <paramref name="value"/> with --json, else the lines.</summary>
     public void Result(JsonNode value, params IEnumerable<string> lines)
     {
@@ -25,7 +28,7 @@ internal sealed class Terminal(bool json)
         }
         else
         {
-            var text = string.Concat(lines.Select(line => Harmless.Text(line) + Environment.NewLine));
+            var text = string.Concat(lines.Select(line => Harmless.Text(UrlSecrets.Cut(line)) + Environment.NewLine));
             Write(Encoding.UTF8.GetBytes(text));
         }
     }
@@ -45,7 +48,8 @@ internal sealed class Terminal(bool json)
             value.WriteTo(writer);
         }
 
-        Write(Encoding.UTF8.GetBytes(Harmless.Text(Encoding.UTF8.GetString(buffer.WrittenSpan)) + "\n"));
+        var text = UrlSecrets.Cut(Encoding.UTF8.GetString(buffer.WrittenSpan));
+        Write(Encoding.UTF8.GetBytes(Harmless.Text(text) + "\n"));
     }
 
     /// <summary>Writes a file's content to standard output, as it is.</summary>
@@ -56,7 +60,7 @@ internal sealed class Terminal(bool json)
     }
 
     /// <summary>Tells of progress, on standard error.</summary>
-    public void Note(string text) => (Overlay ?? Console.Error.WriteLine)(Harmless.Text(text));
+    public void Note(string text) => (Overlay ?? Console.Error.WriteLine)(Harmless.Text(Scrub(text)));
 
     public void Warn(string text) => Note($"warning: {Indented(text)}");
 
@@ -81,7 +85,7 @@ internal sealed class Terminal(bool json)
                     {
                         ["source"] = p.Location.Source,
                         ["path"] = p.Location.Path,
-                        ["message"] = p.Message,
+                        ["message"] = Scrub(p.Message),
                     }),
                 }
             );

@@ -1,4 +1,5 @@
 using Certwright.Plugins;
+using Certwright.Shared;
 
 namespace Certwright.Cli.Plugins;
 
@@ -26,7 +27,7 @@ internal static class FolderSource
         var files = Directory.GetFiles(folder, "*", SearchOption.AllDirectories);
         foreach (var file in files.Where(file => !Staging.IsShared(Path.GetFileNameWithoutExtension(file))))
         {
-            await using var content = File.OpenRead(file);
+            await using var content = InputFile.OpenRead(file);
             await staging.WriteAsync(Path.GetRelativePath(folder, file), content, cancellationToken);
         }
 

@@ -29,6 +29,7 @@ internal static class Runner
                     throw Usage.Mistakes(parsed);
                 }
 
+                WorkingFolder.LeaveIfClosed(parsed.GetValue(common.ConfigDirectory));
                 return await command.RunAsync(session, interruption.Token);
             }
         }
@@ -52,7 +53,7 @@ internal static class Runner
         if (parsed is { UnmatchedTokens.Count: > 0, CommandResult.Command: CliCommand command })
         {
             command.DeclareOpenFlags(args);
-            return root.Parse(args, syntax);
+            return BareName.Accept(root.Parse(args, syntax), args, changed => root.Parse(changed, syntax));
         }
 
         return parsed;

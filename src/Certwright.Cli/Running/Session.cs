@@ -44,6 +44,7 @@ internal sealed class Session(ParseResult parsed, CommonFlags common, Terminal t
             ? new(options, this)
             : throw new InvalidOperationException("The session already has an engine.");
         _engine.Notified += Tell;
+        terminal.Scrub = _engine.Reporter.Scrub;
         FolderOwner.Check(_engine.Config.Paths.Directory);
         return _engine;
     }

@@ -82,6 +82,7 @@ internal static partial class Server
             .ConfigureKestrel(kestrel => kestrel.AddServerHeader = false)
             .UseSockets(sockets => sockets.CreateBoundListenSocket = ports.Bind)
             .UseCertwright();
+        CappedTransport.Use(builder.Services, isOperator: false);
         return builder.Build();
     }
 
@@ -94,6 +95,7 @@ internal static partial class Server
             {
                 builder.Services.AddSingleton<IHostLifetime, NoSignalsLifetime>();
                 builder.WebHost.UseSockets(sockets => sockets.CreateBoundListenSocket = ports.Bind);
+                CappedTransport.Use(builder.Services, isOperator: true);
             });
     }
 

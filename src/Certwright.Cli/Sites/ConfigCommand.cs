@@ -40,7 +40,14 @@ internal sealed class ConfigCommand : CliCommand
         session.RequireConfig();
         var engine = session.Engine;
         var (config, redactor) = (await engine.Config.ReadAsync(cancellationToken), new Redactor(engine.Plugins));
+        engine.ConfigTools.WarnOfMisplaced(config);
         var problems = new List<ConfigProblem>(config.Problems);
+        var ofPlugins = engine.ConfigTools.ProblemsOfDefaults(config).ToList();
+        if (!new Option[] { _subject, _servername, _tenant }.Any(session.Has))
+        {
+            problems.AddRange(await engine.ConfigTools.KnownSiteProblemsAsync(cancellationToken));
+        }
+
         Terminal.Write(
             session.Get(_subject) is { } name ? Describe(await session.RequireSiteAsync(name, cancellationToken))
             : session.Get(_servername) is { } asked
@@ -55,6 +62,11 @@ internal sealed class ConfigCommand : CliCommand
             ).ToJson(Describe)
         );
 
+        // A plugin's secret may be visible only to the process that serves.
+        var unseen = ofPlugins.Except(problems).Where(References.IsUnresolved).ToList();
+        unseen.ForEach(problem => session.Terminal.Warn(problem.ToString()));
+        problems.AddRange(ofPlugins.Except(unseen));
+
         // A wrong setting is left out of what is shown, which must not pass for its default.
         problems.Distinct().ToList().ForEach(problem => session.Terminal.Error(problem.ToString()));
         return problems.Count > 0 ? ExitCode.BadInput : ExitCode.Done;
@@ -63,6 +75,7 @@ internal sealed class ConfigCommand : CliCommand
         {
             var plan = config.PlanFor(site);
             problems.AddRange(plan.Problems);
+            ofPlugins.AddRange(engine.ConfigTools.ProblemsOfSite(plan));
             return SiteJson.Of(
                 site with
                 {

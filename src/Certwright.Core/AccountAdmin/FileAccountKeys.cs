@@ -44,7 +44,7 @@ internal sealed class FileAccountKeys(string path, Func<string, string?>? askPas
         {
             throw new CertwrightException($"The folder of {path} cannot be written: {e.Message}")
             {
-                Remedy = "Mend that, and run the command again. No key was lost.",
+                Remedy = $"{DurableFile.RemedyFor(e)} Then run the command again. No key was lost.",
             };
         }
         finally

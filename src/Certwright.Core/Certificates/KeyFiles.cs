@@ -1,4 +1,5 @@
 using Certwright.Acme;
+using Certwright.Shared;
 
 namespace Certwright.Certificates;
 
@@ -12,13 +13,7 @@ internal static class KeyFiles
     {
         try
         {
-            using var file = new FileStream(
-                path,
-                FileMode.Open,
-                FileAccess.Read,
-                FileShare.ReadWrite | FileShare.Delete,
-                bufferSize: 0
-            );
+            using var file = InputFile.OpenRead(path);
             return ReadBytes(file);
         }
         catch (Exception e) when (e is IOException or UnauthorizedAccessException or ArgumentException)

@@ -1,5 +1,6 @@
 using Certwright.Acme;
 using Certwright.Configuration;
+using Certwright.Shared;
 
 namespace Certwright.Certificates;
 
@@ -44,12 +45,11 @@ internal sealed class OwnKeys(PluginContext context, References references)
         var path = context.ResolvePath(file);
         try
         {
-            if (new FileInfo(path).Length > MaxFileBytes)
-            {
-                throw new FormatException("It is larger than 1 MB.");
-            }
-
-            return parse(File.ReadAllBytes(path));
+            // It is read again at every look, which a pipe would not allow.
+            FileKinds.RequireOrdinary(path);
+            using var stream = InputFile.OpenRead(path);
+            var bytes = KeyFiles.ReadBytes(stream);
+            return bytes.Length <= MaxFileBytes ? parse(bytes) : throw new FormatException("It is larger than 1 MB.");
         }
         catch (Exception e) when (e is IOException or UnauthorizedAccessException or FormatException)
         {

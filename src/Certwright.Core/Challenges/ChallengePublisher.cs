@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Certwright.Configuration;
 using Certwright.Dns;
 using Certwright.Events;
@@ -16,6 +17,9 @@ internal sealed class ChallengePublisher(
     EventBus events
 )
 {
+    // The challenges that a plugin has set in this process. Of any other, nobody knows whether it was ever published.
+    private readonly ConditionalWeakTable<Challenge, object?> _published = [];
+
     /// <summary>Finds the challenge's plugin, and for DNS where its record belongs.</summary>
     public async Task<PreparedChallenge> PrepareAsync(
         SitePlan plan,
@@ -54,8 +58,13 @@ internal sealed class ChallengePublisher(
             ? await stores.TakeSharedLeaseAsync($"plugin {plugin.Module}", cancellationToken).ConfigureAwait(false)
             : null;
 
-    public Task SetAsync(PreparedChallenge prepared, CancellationToken cancellationToken) =>
-        WriteAsync(prepared, "set", (plugin, token) => plugin.SetAsync(prepared.Challenge, token), cancellationToken);
+    public async Task SetAsync(PreparedChallenge prepared, CancellationToken cancellationToken)
+    {
+        var challenge = prepared.Challenge;
+        await WriteAsync(prepared, "set", (plugin, token) => plugin.SetAsync(challenge, token), cancellationToken)
+            .ConfigureAwait(false);
+        _published.AddOrUpdate(challenge, null);
+    }
 
     /// <summary>Tries to remove each, and gives those that are still there.</summary>
     public Task<IReadOnlyList<PublishedChallenge>> RemoveAsync(
@@ -98,10 +107,10 @@ internal sealed class ChallengePublisher(
             catch (Exception e) when (e is CertwrightException or OperationCanceledException)
             {
                 var name = published.Challenge.Name;
-                events.Warn(
-                    plan.Site,
-                    $"The proof for {name} is still published, and will be removed later. {e.Message}"
-                );
+                var state = _published.TryGetValue(published.Challenge, out _)
+                    ? $"The challenge for {name} is still published, and will be removed later."
+                    : $"The clean-up after a try for {name} failed, and will be repeated later.";
+                events.Warn(plan.Site, $"{state} {e.Message}");
                 return (published, false);
             }
         }

@@ -53,7 +53,8 @@ internal static class EngineContainer
         services.AddSingleton(paths);
         services.AddSingleton(new PluginContext { ConfigDirectory = paths.Directory });
         services.AddSingleton(host?.GetService<TimeProvider>() ?? TimeProvider.System);
-        services.AddSingleton(host?.GetService<ILoggerFactory>() ?? NullLoggerFactory.Instance);
+        var logs = host?.GetService<ILoggerFactory>() ?? NullLoggerFactory.Instance;
+        services.AddSingleton<ILoggerFactory>(parts => new ScrubbedLogs(logs, parts.GetRequiredService<References>()));
         services.AddSingleton(new MeterSource(host?.GetService<IMeterFactory>()));
         services.AddSingleton(typeof(Factory<>));
         services.AddSingleton<EngineLifetime>();
@@ -67,6 +68,7 @@ internal static class EngineContainer
         services.AddSingleton<EventBus>();
         services.AddSingleton<ChangeNotifier>();
         services.AddSingleton<ClockWatch>();
+        services.AddSingleton<PlaceWarnings>();
         services.AddSingleton<OrderMetrics>();
 
         services.AddSingleton<HttpClients>();
@@ -148,6 +150,8 @@ internal static class EngineContainer
         services.AddSingleton<StatusReader>();
 
         services.AddSingleton<CertificateLookup>();
+        services.AddSingleton<LocalCopies>();
+        services.AddSingleton<RefusalLog>();
 
         services.AddDelivery();
 
@@ -167,6 +171,7 @@ internal static class EngineContainer
 
         services.AddSingleton<ImportSetup>();
 
+        services.AddSingleton<RecentTokens>();
         services.AddSingleton<IApiTokens, ApiTokens>();
 
         services.AddSingleton<NameClaims>();

@@ -35,6 +35,9 @@ internal sealed class EngineSettings : SiteSettings
     [Description("Keys that seal private keys in the store. The first seals; all of them open.")]
     public IReadOnlyList<SealingKeySettings> KeyEncryption { get; set; } = [];
 
+    [Description("A sealed copy of served certificates on this node's disk, for a restart while the database is down.")]
+    public LocalCopySettings? LocalCopy { get; set; }
+
     public TenantSettings RulesOf(string? tenant) =>
         tenant is null
             ? TenantSettings.None

@@ -25,6 +25,11 @@ internal static class SettingsRules
             CheckTypes(setup, binder);
         }
 
+        if (defaults is { LocalCopy.Enabled: true, KeyEncryption.Count: 0 })
+        {
+            binder.Report(at("localCopy"), "The copies are always sealed. Give a key in keyEncryption too.");
+        }
+
         if (defaults.KeyEncryption.CountBy(key => key.Id ?? "").FirstOrDefault(id => id.Value > 1).Key is { } twice)
         {
             binder.Report(at("keyEncryption"), $"The id \"{twice}\" is given twice. Give each key its own.");

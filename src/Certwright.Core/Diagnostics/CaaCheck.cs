@@ -29,12 +29,11 @@ internal sealed class CaaCheck(Resolver resolver, SitePlan plan, CaInspection vi
         {
             try
             {
-                if (
-                    await resolver.ValuesAsync(owner, RecordType.Caa, cancellationToken).ConfigureAwait(false)
-                    is [_, ..] records
-                )
+                // No record can stand beside a CNAME, so any advice is about its target.
+                var (target, records) = await resolver.FollowAsync(owner, RecordType.Caa, cancellationToken).ConfigureAwait(false);
+                if (records.Count > 0)
                 {
-                    return new CaaPolicy(owner, records).Judge(name, type, view.Identities, view.AccountUrl);
+                    return new CaaPolicy(target, records).Judge(name, type, view.Identities, view.AccountUrl);
                 }
 
                 answered = true;

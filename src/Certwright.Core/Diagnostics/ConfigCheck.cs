@@ -14,6 +14,7 @@ internal sealed class ConfigCheck(
     SiteDirectory siteDirectory,
     ConfigValidator validator,
     DeliveryConfig deliveryConfig,
+    PlaceWarnings places,
     EventBus events
 )
 {
@@ -31,6 +32,7 @@ internal sealed class ConfigCheck(
             {
                 await foreach (var site in siteDirectory.FindAsync(new(), cancellationToken).ConfigureAwait(false))
                 {
+                    places.Check(site);
                     problems.AddRange(validator.OfSite(config.PlanFor(site)));
                     problems.AddRange(OfDelivery(deliveryConfig.SettingsOf(site, delivery), delivery));
                 }

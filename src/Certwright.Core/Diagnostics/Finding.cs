@@ -10,6 +10,9 @@ namespace Certwright;
 /// <param name="Message">What was seen.</param>
 public sealed record Finding(FindingSeverity Severity, string Topic, string Message)
 {
+    /// <summary>What was seen.</summary>
+    public string Message { get; init; } = UrlSecrets.Cut(Message);
+
     /// <summary>What to do about it, unless all is well or the message says so.</summary>
     public string? Remedy { get; init; }
 

@@ -100,6 +100,13 @@ internal sealed class Resolver(IReadOnlyList<IPEndPoint> servers, bool pinned, T
         string name,
         RecordType type,
         CancellationToken cancellationToken
+    ) => (await FollowAsync(name, type, cancellationToken).ConfigureAwait(false)).Values;
+
+    /// <summary>The name at the end of the CNAMEs, and its records.</summary>
+    public async Task<(string Owner, IReadOnlyList<string> Values)> FollowAsync(
+        string name,
+        RecordType type,
+        CancellationToken cancellationToken
     )
     {
         for (IReadOnlyList<string> chain = [name]; ; )
@@ -107,7 +114,7 @@ internal sealed class Resolver(IReadOnlyList<IPEndPoint> servers, bool pinned, T
             var answer = await AskAsync(chain[^1], type, cancellationToken).ConfigureAwait(false);
             if (answer.Alias is null)
             {
-                return answer.Values;
+                return (chain[^1], answer.Values);
             }
 
             chain = Extend(chain, answer.Alias);

@@ -5,7 +5,7 @@ public sealed class CertificateOrderEvent : CertwrightEvent
 {
     internal CertificateOrderEvent(Site site, string directoryUrl, bool resumed)
         : base("certificate_order", site, $"{(resumed ? "resumed the order at" : "ordered from")} {directoryUrl}") =>
-        (Altnames, DirectoryUrl, Resumed) = (site.Altnames, directoryUrl, resumed);
+        (Altnames, DirectoryUrl, Resumed) = (site.Altnames, UrlSecrets.Cut(directoryUrl), resumed);
 
     /// <summary>The names ordered.</summary>
     public IReadOnlyList<DomainName> Altnames { get; }

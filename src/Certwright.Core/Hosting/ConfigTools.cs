@@ -1,5 +1,6 @@
 using System.Text.Json.Nodes;
 using Certwright.Configuration;
+using Certwright.Events;
 using Certwright.Plugins;
 using Certwright.Sites;
 
@@ -18,6 +19,11 @@ internal interface IConfigTools
 
     IEnumerable<ConfigProblem> ProblemsOfDefaults(ConfigSnapshot config);
 
+    /// <summary>The problems of what the site itself sets. It also warns of settings in the wrong place.</summary>
+    IEnumerable<ConfigProblem> ProblemsOfSite(SitePlan plan);
+
+    void WarnOfMisplaced(ConfigSnapshot config);
+
     /// <summary>What would be wrong with this config.json and manager. Nothing is written or started.</summary>
     List<ConfigProblem> ProblemsOfDraft(JsonObject root, ModuleSpec manager);
 
@@ -31,6 +37,7 @@ internal sealed class ConfigTools(
     DefaultsEditor editor,
     ConfigValidator validator,
     PluginHost plugins,
+    PlaceWarnings places,
     SiteDirectory siteDirectory
 ) : IConfigTools
 {
@@ -43,6 +50,14 @@ internal sealed class ConfigTools(
         options.Defaults.Any(pair => pair.Key.Equals(setting, StringComparison.OrdinalIgnoreCase));
 
     public IEnumerable<ConfigProblem> ProblemsOfDefaults(ConfigSnapshot config) => validator.OfDefaults(config);
+
+    public IEnumerable<ConfigProblem> ProblemsOfSite(SitePlan plan)
+    {
+        places.Check(plan.Site);
+        return validator.OfSite(plan);
+    }
+
+    public void WarnOfMisplaced(ConfigSnapshot config) => places.Check(config);
 
     public List<ConfigProblem> ProblemsOfDraft(JsonObject root, ModuleSpec manager)
     {

@@ -6,6 +6,9 @@ namespace Certwright;
 /// <param name="Message">What happened, in the CA's own words where it spoke.</param>
 public sealed record SiteError(string Message)
 {
+    /// <summary>What happened, in the CA's own words where it spoke.</summary>
+    public string Message { get; init; } = UrlSecrets.Cut(Message);
+
     /// <summary>What to do about it, when that is known.</summary>
     public string? Remedy { get; init; }
 

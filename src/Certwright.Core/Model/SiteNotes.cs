@@ -33,7 +33,12 @@ internal sealed record SiteNotes : VersionedRecord
     /// <summary>Failures in a row.</summary>
     public int Failures { get; init; }
 
-    public string? Error { get; init; }
+    /// <summary>Release 1.0.0 stored a proxy's password here, so it is cut when read too.</summary>
+    public string? Error
+    {
+        get;
+        init => field = value is null ? null : UrlSecrets.Cut(value);
+    }
 
     public string? Remedy { get; init; }
 

@@ -1,3 +1,5 @@
+using Certwright.Shared;
+
 namespace Certwright.Plugins;
 
 /// <summary>
@@ -22,6 +24,7 @@ internal sealed class HttpClients(CertwrightOptions options) : IDisposable
         {
             AllowAutoRedirect = false,
             UseCookies = false,
+            Proxy = SystemProxy.WithWildcards(),
             PooledConnectionLifetime = TimeSpan.FromMinutes(5),
         };
 }

@@ -60,6 +60,25 @@ internal sealed class PluginCatalog(CertwrightOptions options, PluginContext pat
 
     private static bool Same(string a, string b) => a.Equals(b, StringComparison.OrdinalIgnoreCase);
 
+    private static string JavaScript(string module, PluginKind kind) =>
+        $"{NameSyntax.Quote(module)} is a JavaScript module, which Certwright cannot run. "
+        + kind switch
+        {
+            PluginKind.Manager => "To keep sites in your own app, use certwright-manager-ask; "
+                + "or list them in a file for `certwright import sites`, and remove this manager.",
+            PluginKind.Store => "Use a bundled store, and bring the certificates with `certwright import pem`.",
+            _ => "Use a bundled plugin, or write one in C# from a `dotnet new` template.",
+        };
+
+    private bool IsJavaScript(string module)
+    {
+        var path = paths.ResolvePath(ModuleSpec.IsPath(module) ? module : $"node_modules/{module}");
+        return Path.GetExtension(module) is ".js" or ".cjs" or ".mjs" or ".ts"
+            || File.Exists(path + ".js")
+            || File.Exists(Path.Combine(path, "index.js"))
+            || File.Exists(Path.Combine(path, "package.json"));
+    }
+
     private PluginEntry? Find(string module, PluginKind kind, ConfigLocation location)
     {
         if (!ModuleSpec.IsPath(module))
@@ -71,6 +90,11 @@ internal sealed class PluginCatalog(CertwrightOptions options, PluginContext pat
             .Where(entry => entry.Kind == kind)
             .DistinctBy(entry => (entry.AssemblyPath, entry.TypeName))
             .ToList();
+        if (classes.Count == 0 && IsJavaScript(module))
+        {
+            throw new ConfigException(new ConfigProblem(location, JavaScript(module, kind)));
+        }
+
         return classes.Count == 1
             ? classes[0]
             : throw new ConfigException(
@@ -111,9 +135,15 @@ internal sealed class PluginCatalog(CertwrightOptions options, PluginContext pat
             return $"{folder} holds no readable assembly that declares {module}. Install it again.";
         }
 
+        if (IsJavaScript(module))
+        {
+            return JavaScript(module, kind);
+        }
+
         var unknown = $"The module {NameSyntax.Quote(module)} is not known.";
         return Spelling.Nearest(module, known) is { } meant
             ? $"{unknown} Did you mean \"{meant}\"?"
-            : $"{unknown} Add it with `certwright plugin add`, or reference its package.";
+            : $"{unknown} Add it with `certwright plugin add`, or reference its package. "
+                + "Greenlock's JavaScript modules from npm do not run here.";
     }
 }

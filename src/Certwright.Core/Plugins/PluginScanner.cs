@@ -1,5 +1,6 @@
 using System.Reflection.Metadata;
 using System.Reflection.PortableExecutable;
+using Certwright.Shared;
 
 namespace Certwright.Plugins;
 
@@ -57,7 +58,7 @@ internal static class PluginScanner
     {
         try
         {
-            using var image = File.Exists(path) ? new PEReader(File.OpenRead(path)) : null;
+            using var image = File.Exists(path) && FileKinds.Of(path) == FileKind.Ordinary ? new PEReader(File.OpenRead(path)) : null;
             return image is { HasMetadata: true } ? [.. Read(image.GetMetadataReader(), path, source)] : [];
         }
         catch (Exception e) when (e is BadImageFormatException or IOException or UnauthorizedAccessException)

@@ -16,6 +16,7 @@ internal sealed class Reindexer(
     SiteJobs jobs,
     ChangeNotifier notifier,
     IDeliveries deliveries,
+    PlaceWarnings places,
     EventBus events,
     TimeProvider time
 )
@@ -84,6 +85,7 @@ internal sealed class Reindexer(
         await foreach (var site in siteDirectory.FindAsync(query, stop).ConfigureAwait(false))
         {
             deliveries.Consider(site);
+            places.Check(site);
             if (SiteNotes.Peek(site) is not { } notes || notes.Fingerprint == config.PlanFor(site).Fingerprint)
             {
                 continue;

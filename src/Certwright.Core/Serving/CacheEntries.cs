@@ -39,6 +39,10 @@ internal sealed class CacheEntries(ChangeStamps stamps, SessionKeeper sessions, 
         return Lasting(Blank(lookup, site), FailedFor);
     }
 
+    /// <summary>The node's own copy, which is served until the manager and the store answer again.</summary>
+    public CacheEntry Copied(NameLookup lookup, SiteCertificate copy) =>
+        ServedUntilReplaced(Serving(lookup, copy.Site, _identities.Get(copy)));
+
     public bool TryShareSibling(NameLookup lookup, Site site, [NotNullWhen(true)] out CacheEntry? entry)
     {
         entry = null;

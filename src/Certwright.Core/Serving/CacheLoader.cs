@@ -17,6 +17,7 @@ internal sealed class CacheLoader(
     CertificateLookup certificates,
     ManagerProvider managers,
     StoreProvider stores,
+    LocalCopies copies,
     References references,
     EventBus events,
     EngineLifetime lifetime,
@@ -34,7 +35,8 @@ internal sealed class CacheLoader(
 
     private readonly SemaphoreSlim _lookups = new(MaxLookups);
     private int _orders;
-    private long _quietUntil;
+    private long _warnedAt;
+    private volatile bool _isStorageDown;
 
     /// <summary>Nothing is ordered before this ends, since the CA comes to look at once.</summary>
     public Task Listening { get; set; } = Task.CompletedTask;
@@ -46,6 +48,12 @@ internal sealed class CacheLoader(
     /// <param name="siteKnown">Told of the site before any wait for the store or the CA.</param>
     public async Task<CacheEntry> LoadAsync(NameLookup lookup, Action<CacheEntry> siteKnown)
     {
+        // A silent database would keep each name's first visitor waiting. The name is soon looked up again behind.
+        if (_isStorageDown && TryUseCopy(lookup, site: null, out var early))
+        {
+            return early;
+        }
+
         var site = lookup.InHand?.Site;
         try
         {
@@ -56,6 +64,7 @@ internal sealed class CacheLoader(
                 site = await siteDirectory.GetAsync(lookup.Name, Stopping).ConfigureAwait(false);
                 if (site is null)
                 {
+                    copies.Forget(lookup.Name);
                     return entries.Unknown(lookup);
                 }
 
@@ -74,6 +83,7 @@ internal sealed class CacheLoader(
                 _lookups.Release();
             }
 
+            _isStorageDown = false;
             if (certificates.MustIssue(stored))
             {
                 return await IssueAsync(lookup, site, expired: stored).ConfigureAwait(false);
@@ -88,7 +98,40 @@ internal sealed class CacheLoader(
                 Warn(site, Failure.Of(e, references).Error.ToString());
             }
 
-            return entries.Failed(lookup, site);
+            if (e is not PluginException { OfStorage: true })
+            {
+                return entries.Failed(lookup, site);
+            }
+
+            _isStorageDown = true;
+            return TryUseCopy(lookup, site, out var copied) ? copied : entries.Failed(lookup, site);
+        }
+    }
+
+    /// <param name="lookup">A certificate in hand is at least as new as any copy.</param>
+    /// <param name="site">The name's site, when the manager could tell. A copy of another's is not used.</param>
+    /// <param name="entry">The entry that serves the copy.</param>
+    private bool TryUseCopy(NameLookup lookup, Site? site, [NotNullWhen(true)] out CacheEntry? entry)
+    {
+        entry = null;
+        if (lookup.InHand is not null || copies.Find(lookup.Name) is not { } copy)
+        {
+            return false;
+        }
+
+        if (site is not null && (site.Subject != copy.Site.Subject || site.Tenant != copy.Site.Tenant))
+        {
+            return false;
+        }
+
+        try
+        {
+            entry = entries.Copied(lookup, copy);
+            return true;
+        }
+        catch (DamagedCertificateException)
+        {
+            return false;
         }
     }
 
@@ -130,7 +173,9 @@ internal sealed class CacheLoader(
         }
 
         var freshFor = await HearsOfEveryChangeAsync().ConfigureAwait(false) ? FreshWithFeed : FreshWithoutFeed;
-        return entries.Found(lookup, site, certificate, freshFor);
+        var entry = entries.Found(lookup, site, certificate, freshFor);
+        copies.Keep(site, certificate);
+        return entry;
     }
 
     private async ValueTask<bool> HearsOfEveryChangeAsync()
@@ -147,12 +192,9 @@ internal sealed class CacheLoader(
     // Strangers choose the names, so they must not be able to fill the log.
     private void Warn(Site? site, string cause)
     {
-        var now = time.GetUtcNow();
-        var until = Volatile.Read(ref _quietUntil);
-        if (
-            now.UtcTicks >= until
-            && Interlocked.CompareExchange(ref _quietUntil, (now + WarnEvery).UtcTicks, until) == until
-        )
+        var last = Volatile.Read(ref _warnedAt);
+        var isQuiet = last != 0 && time.GetElapsedTime(last) < WarnEvery;
+        if (!isQuiet && Interlocked.CompareExchange(ref _warnedAt, time.GetTimestamp(), last) == last)
         {
             events.Warn(site, $"A certificate could not be looked up; those in memory are still served. {cause}");
         }

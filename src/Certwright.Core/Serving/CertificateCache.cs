@@ -31,6 +31,8 @@ internal sealed class CertificateCache : IDisposable
     private readonly ChangeStamps _stamps = new();
     private readonly SessionKeeper _sessions = new();
     private readonly ChangeNotifier _notifier;
+    private readonly LocalCopies _copies;
+    private readonly RefusalLog _refusals;
     private readonly TimeProvider _time;
     private readonly CacheMetrics _metrics;
     private readonly TimeSpan _maxWait;
@@ -40,12 +42,16 @@ internal sealed class CertificateCache : IDisposable
     public CertificateCache(
         Factory<CacheLoader> loaders,
         ChangeNotifier notifier,
+        LocalCopies copies,
+        RefusalLog refusals,
         MeterSource meters,
         TimeProvider time,
         CacheSettings settings
     )
     {
         _notifier = notifier;
+        _copies = copies;
+        _refusals = refusals;
         _time = time;
         _maxWait = settings.MaxWait;
         _served = new(settings.Capacity);
@@ -63,16 +69,24 @@ internal sealed class CertificateCache : IDisposable
 
     public CacheLoader Loader { get; }
 
+    /// <summary>Whether some name could be served without the manager and the store.</summary>
+    public bool HasCertificates => _served.Count > 0 || _copies.HasAny();
+
     /// <summary>Null when the handshake must be refused.</summary>
     public async ValueTask<ServedCertificate?> GetCertificateAsync(
         string servername,
         CancellationToken cancellationToken
     )
     {
-        var entry = GetAsync(servername, Wanted.Certificate, out var cached, cancellationToken);
-        var certificate = (await entry.ConfigureAwait(false)).Certificate;
-        _metrics.Count(hit: cached && certificate is not null);
-        return certificate;
+        var lookup = GetAsync(servername, Wanted.Certificate, out var cached, cancellationToken);
+        var entry = await lookup.ConfigureAwait(false);
+        _metrics.Count(hit: cached && entry.Certificate is not null);
+        if (entry.Certificate is null)
+        {
+            _refusals.Note(servername, entry);
+        }
+
+        return entry.Certificate;
     }
 
     /// <summary>Whose name it is, without waiting for an order.</summary>
@@ -243,7 +257,7 @@ internal sealed class CertificateCache : IDisposable
         _stamps.Note(subject, ofSite);
 
         // The site's other names follow at their next visit, and share what this loads.
-        if (subject is not null && _served.TryGet(subject.Value, out _))
+        if (subject is not null && (_served.TryGet(subject.Value, out _) || _copies.Has(subject)))
         {
             TryStartLoad(subject, out _);
         }

@@ -33,7 +33,7 @@ internal sealed class TlsIdentityFactory
         var key = certificate.PrivateKeyPem
             ?? throw new CertwrightException($"{certificate.Site.Subject} brought its own CSR, so its key is not here.")
             {
-                Remedy = "Serve it where the key is, or drop its csr setting.",
+                Remedy = "Serve it where the key is, or drop its csrFile setting.",
             };
         try
         {

@@ -18,6 +18,7 @@ internal sealed class ConfigSource(
     ManagerProvider managers,
     ConfigValidator validator,
     PluginGuard guard,
+    PlaceWarnings places,
     EventBus events,
     TimeProvider time
 ) : IConfigSource, IDisposable
@@ -134,6 +135,7 @@ internal sealed class ConfigSource(
 
         guard.Timeout = next.Defaults.PluginTimeout;
         _current = next;
+        places.Check(next);
 
         // The file may have been edited while the manager was down, after routes and listeners were made from it.
         var editedBeforeFirstLoad = _beforeFirstLoad is { } early && !JsonNode.DeepEquals(early.Root, next.Root);

@@ -5,11 +5,14 @@ namespace Certwright.Tokens;
 /// <summary>
 /// Keeps tokens in the defaults' store. Nothing is cached, so a revocation holds on every node at once.
 /// </summary>
-internal sealed class ApiTokens(StoreProvider stores, TimeProvider time) : IApiTokens
+internal sealed class ApiTokens(StoreProvider stores, RecentTokens recent, TimeProvider time) : IApiTokens
 {
     public const string Collection = "tokens";
 
     private const string TunnelNamesLease = "tunnel names";
+
+    // Well within the 10 seconds that Prometheus waits.
+    private static readonly TimeSpan MetricsPatience = TimeSpan.FromSeconds(2);
 
     public Task<(string Text, ApiToken Token)> CreateAsync(
         string? tenant,
@@ -40,10 +43,38 @@ internal sealed class ApiTokens(StoreProvider stores, TimeProvider time) : IApiT
             .ConfigureAwait(false);
     }
 
-    public async Task<ApiToken?> VerifyAsync(string text, CancellationToken cancellationToken) =>
-        await FindAsync(text, cancellationToken).ConfigureAwait(false) is { } token && token.IsGood(time.GetUtcNow())
-            ? token
-            : null;
+    public async Task<ApiToken?> VerifyAsync(string text, CancellationToken cancellationToken)
+    {
+        if (await FindAsync(text, cancellationToken).ConfigureAwait(false) is { } token && token.IsGood(time.GetUtcNow()))
+        {
+            return token;
+        }
+
+        recent.Note(text, verified: null);
+        return null;
+    }
+
+    public async Task<ApiToken?> VerifyForMetricsAsync(string text, CancellationToken cancellationToken)
+    {
+        var known = recent.Find(text);
+        try
+        {
+            var patience = known is null ? Timeout.InfiniteTimeSpan : MetricsPatience;
+            return await VerifyAndNoteAsync().WaitAsync(patience, time, cancellationToken).ConfigureAwait(false);
+        }
+        catch (Exception e) when (known is not null && e is PluginException or TimeoutException)
+        {
+            return known;
+        }
+
+        // A store that is only slow still has its say, for the next time.
+        async Task<ApiToken?> VerifyAndNoteAsync()
+        {
+            var token = await VerifyAsync(text, CancellationToken.None).ConfigureAwait(false);
+            recent.Note(text, token);
+            return token;
+        }
+    }
 
     public async Task<ApiToken?> VerifyTunnelAsync(string text, CancellationToken cancellationToken) =>
         await FindAsync(text, cancellationToken).ConfigureAwait(false) is { } token

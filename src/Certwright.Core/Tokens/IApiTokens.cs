@@ -29,6 +29,11 @@ internal interface IApiTokens
     /// <summary>Null for a token that is malformed, unknown, revoked or expired, or is a tunnel's.</summary>
     Task<ApiToken?> VerifyAsync(string text, CancellationToken cancellationToken);
 
+    /// <summary>
+    /// As <see cref="VerifyAsync"/>, but an operator's token that passed here within a day passes while the store fails.
+    /// </summary>
+    Task<ApiToken?> VerifyForMetricsAsync(string text, CancellationToken cancellationToken);
+
     /// <summary>Oldest first, the expired ones too.</summary>
     Task<List<ApiToken>> ListAsync(CancellationToken cancellationToken);
 

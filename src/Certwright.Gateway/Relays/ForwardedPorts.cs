@@ -16,6 +16,7 @@ internal sealed class ForwardedPorts(Relay relay, Socks5Server socks, Backends b
     private static readonly TimeSpan Breather = TimeSpan.FromMilliseconds(200);
 
     private readonly Dictionary<IPEndPoint, Socket> _listeners = [];
+    private readonly OpenFiles _files = new();
     private volatile RouteTable? _table;
 
     /// <summary>Opens and closes ports to match. Callers take turns.</summary>
@@ -82,7 +83,14 @@ internal sealed class ForwardedPorts(Relay relay, Socks5Server socks, Backends b
             try
             {
                 var client = await listener.AcceptAsync().ConfigureAwait(ConfigureAwaitOptions.ForceYielding);
-                _ = ServeAsync(client, endpoint);
+                if (_files.Admits(client))
+                {
+                    _ = ServeAsync(client, endpoint);
+                    continue;
+                }
+
+                client.Close(timeout: 0);
+                backends.Report($"the backend of port {endpoint.Port}", $"The limit of {_files.Limit} open files is near.");
             }
             catch (Exception e)
                 when (e is ObjectDisposedException or SocketException { SocketErrorCode: SocketError.OperationAborted })

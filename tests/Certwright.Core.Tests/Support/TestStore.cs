@@ -14,6 +14,11 @@ internal sealed class TestStore(TimeProvider time) : IStore, IStoreLister, IReco
     /// <summary>Gets an <see cref="AccountWrite"/>, a <see cref="CertificateWrite"/>, a <see cref="StoredRecord"/>, or the id of what is deleted.</summary>
     public Func<object, Task> BeforeWrite { get; set; } = _ => Task.CompletedTask;
 
+    /// <summary>While it is set, certificates and records cannot be read.</summary>
+    public bool IsDown { get; set; }
+
+    private IStore Reader => IsDown ? throw new IOException("Connection refused") : _inner;
+
     public void FailWrites(Func<object, bool> which) =>
         BeforeWrite = write => which(write) ? throw new IOException("No space left on device") : Task.CompletedTask;
 
@@ -24,7 +29,7 @@ internal sealed class TestStore(TimeProvider time) : IStore, IStoreLister, IReco
         WriteAsync(write, _inner.SetAccountAsync, cancellationToken);
 
     public Task<StoredCertificate> GetCertificateAsync(CertificateId id, CancellationToken cancellationToken) =>
-        _inner.GetCertificateAsync(id, cancellationToken);
+        Reader.GetCertificateAsync(id, cancellationToken);
 
     public Task SetCertificateAsync(CertificateWrite write, CancellationToken cancellationToken) =>
         WriteAsync(write, _inner.SetCertificateAsync, cancellationToken);
@@ -41,7 +46,7 @@ internal sealed class TestStore(TimeProvider time) : IStore, IStoreLister, IReco
     ) => ((IStoreLister)_inner).ListCertificatesAsync(query, cancellationToken);
 
     public Task<StoredRecord> GetRecordAsync(RecordId id, CancellationToken cancellationToken) =>
-        ((IRecordStore)_inner).GetRecordAsync(id, cancellationToken);
+        ((IRecordStore)Reader).GetRecordAsync(id, cancellationToken);
 
     public Task SetRecordAsync(StoredRecord record, CancellationToken cancellationToken) =>
         WriteAsync(record, ((IRecordStore)_inner).SetRecordAsync, cancellationToken);

@@ -53,6 +53,10 @@ public sealed class Cli : IDisposable
     public Task<ShellResult> RunAsync(params string[] args) =>
         Shell.RunAsync("dotnet", [Assembly, .. args], Environment, Folder.Path);
 
+    /// <summary>Runs the tool under a command that confines it, such as prlimit with its flags.</summary>
+    public Task<ShellResult> RunUnderAsync(string[] wrapper, params string[] args) =>
+        Shell.RunAsync(wrapper[0], [.. wrapper[1..], "dotnet", Assembly, .. args], Environment, Folder.Path);
+
     /// <summary>Runs with --json, requires exit status 0, and gives the result.</summary>
     public Task<JsonNode> JsonAsync(params string[] args) => JsonAsync(0, args);
 

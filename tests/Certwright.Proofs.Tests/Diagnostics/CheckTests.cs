@@ -178,6 +178,24 @@ public sealed class CheckTests(Zones zones) : IClassFixture<Zones>
     }
 
     [Fact]
+    public async Task Caa_behind_a_cname_is_advised_at_its_target()
+    {
+        const string Name = "alias.sub.example.com";
+        await zones.First.UpdateAsync(
+            "sub.example.com",
+            $"update add {Name}. 60 CNAME hosted.sub.example.com.",
+            "update add hosted.sub.example.com. 60 CAA 0 issue \"other.example\""
+        );
+        await using var rig = await RigAsync("", $"{{'subject':'{Name}'}}");
+
+        var finding = Assert.Single(await rig.Engine.CheckAsync(Name), finding => finding.Topic == "caa");
+        var record = Assert.Single(await rig.Engine.GetDnsRecordsAsync(Name), record => record.Purpose == "caa");
+
+        Assert.StartsWith("Add: hosted.sub.example.com. CAA", finding.Remedy);
+        Assert.Equal("hosted.sub.example.com", record.Name);
+    }
+
+    [Fact]
     public async Task The_last_failure_unreadable_caa_and_a_deactivated_account_are_told()
     {
         await using var rig = await RigAsync(

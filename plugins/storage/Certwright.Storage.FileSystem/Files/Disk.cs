@@ -29,9 +29,19 @@ internal static class Disk
         try
         {
             // File.Exists would also say no for a folder that we may not enter.
-            return (int)new FileInfo(path).Attributes == -1
-                ? null
-                : new(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete, bufferSize: 0);
+            var info = new FileInfo(path);
+            if ((int)info.Attributes == -1)
+            {
+                return null;
+            }
+
+            // A device or a pipe reports no length, so other files are spared the question.
+            if (!info.Exists || info.Length == 0 || info.Attributes.HasFlag(FileAttributes.ReparsePoint))
+            {
+                FileKinds.RequireOrdinary(path);
+            }
+
+            return new(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete, bufferSize: 0);
         }
         catch (Exception e) when (e is FileNotFoundException or DirectoryNotFoundException)
         {
@@ -80,7 +90,7 @@ internal static class Disk
             var reason = e is ArgumentOutOfRangeException ? "It would pass the limit on a file's size." : e.Message;
             throw new CertwrightException($"{path} could not be written: {reason}", e)
             {
-                Remedy = "Check the folder's permissions and the disk's free space.",
+                Remedy = DurableFile.RemedyFor(e),
             };
         }
     }

@@ -21,6 +21,8 @@ internal sealed record ConfigSnapshot(
 /// <summary>Follows config.json. While the file is unchanged, a look costs one stat.</summary>
 internal sealed class ConfigSource(string path, ChangeHub changes, ILogger logger)
 {
+    private const int MostNamed = 50;
+
     private readonly Lock _loading = new();
     private volatile State? _state;
 
@@ -93,6 +95,13 @@ internal sealed class ConfigSource(string path, ChangeHub changes, ILogger logge
             return;
         }
 
+        var removed = before.Sites.All.Where(site => after.Sites[site.Subject] is null).ToList();
+        if (removed.Count > 0)
+        {
+            var names = string.Join(", ", removed.Take(MostNamed)) + (removed.Count > MostNamed ? ", ..." : "");
+            logger.SitesRemoved(path, removed.Count, names);
+        }
+
         if (!JsonNode.DeepEquals(before.Defaults, after.Defaults))
         {
             changes.Publish(null);
@@ -102,7 +111,7 @@ internal sealed class ConfigSource(string path, ChangeHub changes, ILogger logge
         var changed = after.Sites.All.Where(site =>
             before.Sites[site.Subject] is not { } old || !SiteEntry.AreAlike(old, site)
         );
-        foreach (var site in changed.Concat(before.Sites.All.Where(site => after.Sites[site.Subject] is null)))
+        foreach (var site in changed.Concat(removed))
         {
             changes.Publish(site.Subject);
         }

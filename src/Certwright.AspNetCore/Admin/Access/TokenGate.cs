@@ -34,7 +34,11 @@ internal sealed class TokenGate(IApiTokens tokens, TimeProvider time) : IGate
             _failures.ThrowIfSpent(source);
         }
 
-        if (await tokens.VerifyAsync(text, context.RequestAborted).ConfigureAwait(false) is not { } token)
+        var verifying =
+            context.Request.Path == AdminServer.MetricsPath
+                ? tokens.VerifyForMetricsAsync(text, context.RequestAborted)
+                : tokens.VerifyAsync(text, context.RequestAborted);
+        if (await verifying.ConfigureAwait(false) is not { } token)
         {
             _passedBefore.TryRemove(hash, out _);
             _failures.Take(source);

@@ -18,6 +18,8 @@ namespace Certwright.AspNetCore.Admin;
 /// </summary>
 internal sealed class AdminServer : IAsyncDisposable
 {
+    public const string MetricsPath = "/metrics";
+
     private static readonly TimeSpan Grace = TimeSpan.FromSeconds(2);
     private static readonly TimeSpan CountsPatience = TimeSpan.FromSeconds(5);
 
@@ -72,9 +74,10 @@ internal sealed class AdminServer : IAsyncDisposable
         DashboardFiles.MapTo(_app);
         _app.MapGet("/", new Reply(302) { Location = "dashboard/" }.WriteAsync);
         _app.MapGet("/health", HealthAsync);
+        _app.MapGet("/ready", new ReadyRoute(engine, selector).AnswerAsync);
         _app.MapGet(
-            "/metrics",
-            _api.Guard(new("GET", "/metrics", "getMetrics", "", MetricsAsync) { OperatorOnly = true })
+            MetricsPath,
+            _api.Guard(new("GET", MetricsPath, "getMetrics", "", MetricsAsync) { OperatorOnly = true })
         );
     }
 

@@ -1,3 +1,4 @@
+using Certwright.Shared;
 using NuGet.Common;
 using NuGet.Configuration;
 using NuGet.Packaging;
@@ -47,7 +48,7 @@ internal sealed class Feeds : IDisposable
     /// <summary>A package that is opened only if it has the hash that its publisher gave.</summary>
     public PublishedPlugin? Published { get; init; }
 
-    public Package Open(string path) => Hold(new(File.OpenRead(path), path));
+    public Package Open(string path) => Hold(new(InputFile.OpenRead(path), path));
 
     public async Task<Package> GetPluginAsync(string id, string? version, CancellationToken cancellationToken)
     {

@@ -106,7 +106,13 @@ internal sealed class Binder(References references)
 
             if (Scalars.ParserOf(type) is { } parse)
             {
-                return parse(references.Resolve(Scalar(node)));
+                var text = references.Resolve(Scalar(node));
+                if (text.Contains("://", StringComparison.Ordinal))
+                {
+                    references.HideCredentialsOf(text);
+                }
+
+                return parse(text);
             }
 
             if (type == typeof(ModuleSpec))

@@ -1,4 +1,3 @@
-using System.Collections.Concurrent;
 using System.Text.RegularExpressions;
 using Certwright.Shared;
 
@@ -12,10 +11,7 @@ internal sealed partial class References(PluginContext paths)
     private const string Unresolved = "The reference cannot be resolved:";
     private const int MaxFileBytes = 1024 * 1024;
 
-    // Cutting out a shorter value, such as "true" or "80", would only garble messages.
-    private const int ShortestHidden = 6;
-
-    private readonly ConcurrentDictionary<string, string> _hidden = new(StringComparer.Ordinal);
+    private readonly Secrets _secrets = new();
 
     public static bool AppearIn(string text) =>
         text.Contains("${", StringComparison.Ordinal) && Pattern().IsMatch(text);
@@ -27,32 +23,24 @@ internal sealed partial class References(PluginContext paths)
     /// <exception cref="FormatException">A variable or file is missing.</exception>
     public string Resolve(string text) => AppearIn(text) ? Pattern().Replace(text, Lookup) : text;
 
-    public void Hide(string secret, string shownAs = "[secret]")
+    public void Hide(string secret)
     {
-        if (secret.Length >= ShortestHidden && _hidden.TryAdd(secret, shownAs))
-        {
-            _hidden.TryAdd(Uri.EscapeDataString(secret), shownAs);
-        }
+        _secrets.Hide(secret, UrlSecrets.Mask);
+        _secrets.HidePathOf(secret);
     }
+
+    /// <summary>For a URL that may be shown, but for its password and tokens.</summary>
+    public void HideCredentialsOf(string url) => _secrets.HideCredentialsOf(url);
 
     /// <summary>Gives the text with every secret and resolved value cut out.</summary>
-    public string Scrub(string text)
-    {
-        var present = _hidden.Where(pair => text.Contains(pair.Key, StringComparison.Ordinal));
-        foreach (var (secret, shownAs) in present.OrderByDescending(pair => pair.Key.Length))
-        {
-            text = text.Replace(secret, shownAs, StringComparison.Ordinal);
-        }
-
-        return text;
-    }
+    public string Scrub(string text) => _secrets.Scrub(text);
 
     private string Lookup(Match match)
     {
         var name = match.Groups[2].Value.Trim();
         var isVariable = match.Groups[1].Value.Equals("env", StringComparison.OrdinalIgnoreCase);
         var value = isVariable ? ReadVariable(name) : ReadFile(name);
-        Hide(value, match.Value);
+        _secrets.Hide(value, match.Value);
         return value;
     }
 

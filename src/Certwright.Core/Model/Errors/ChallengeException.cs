@@ -35,6 +35,11 @@ internal sealed class ChallengeException(string message, string type) : Certwrig
     private static string RemedyFor(FailedValidation failure)
     {
         var (name, type, problem) = failure;
+        if (problem?.Is("dns") == true && NameServersFail(problem.Detail ?? ""))
+        {
+            return $"The name servers of {name} fail or do not answer. Check them, and the domain's DNSSEC.";
+        }
+
         if (problem?.Is("caa") == true)
         {
             return "Add a CAA record for this CA; `certwright dns records` prints it.";
@@ -56,6 +61,20 @@ internal sealed class ChallengeException(string message, string type) : Certwrig
         }
 
         var port = type == ChallengeTypes.Http01 ? 80 : 443;
-        return $"Point {name} at this host, with port {port} open, or use dns-01.";
+        if (name.IsIpAddress)
+        {
+            return $"Check that {name} is an address of this host, with port {port} open.";
+        }
+
+        var somethingAnswered = problem is not null && (problem.Is("unauthorized") || problem.Is("incorrectResponse"));
+        return somethingAnswered
+            ? $"Another server answers on port {port}. Point {name} at this host, "
+                + "have any proxy in front pass challenges on, or use dns-01."
+            : $"Point {name} at this host, with port {port} open, or use dns-01.";
     }
+
+    private static bool NameServersFail(string detail) =>
+        detail.Contains("SERVFAIL", StringComparison.Ordinal)
+        || detail.Contains("DNSSEC", StringComparison.Ordinal)
+        || detail.Contains("timed out", StringComparison.Ordinal);
 }
