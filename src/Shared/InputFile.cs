@@ -20,7 +20,8 @@ internal static class InputFile
     public static FileStream OpenRead(string path)
     {
         // Whoever passes one of our own descriptors, as a shell does for <(command), means us to wait for it.
-        var isPassed = path is "/dev/null" or "/dev/stdin" || Path.GetDirectoryName(path) is "/dev/fd" or "/proc/self/fd";
+        var isPassed =
+            path is "/dev/null" or "/dev/stdin" || Path.GetDirectoryName(path) is "/dev/fd" or "/proc/self/fd";
         switch (isPassed ? FileKind.Ordinary : FileKinds.Of(path))
         {
             case FileKind.Device:

@@ -49,7 +49,11 @@ internal sealed class PostgresDatabase : SqlDatabase
         Durability durability,
         Func<SqlSession, Task<T>> work,
         CancellationToken cancellationToken
-    ) => RetryAsync((connection, gate) => InTransactionAsync(connection, gate, work, cancellationToken), cancellationToken);
+    ) =>
+        RetryAsync(
+            (connection, gate) => InTransactionAsync(connection, gate, work, cancellationToken),
+            cancellationToken
+        );
 
     public override Task NextChange() => _listener.Next();
 

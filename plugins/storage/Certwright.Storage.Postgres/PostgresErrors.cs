@@ -25,14 +25,12 @@ internal static class PostgresErrors
                     or IdleInTransactionSessionTimeout
                     or TooManyConnections
                     or ReadOnlySqlTransaction
-            : error
-                is SocketException
-                    or TimeoutException
-                    or NpgsqlException { IsTransient: true }
+            : error is SocketException or TimeoutException or NpgsqlException { IsTransient: true }
                 || OfEachHost(error).Any(IsOutage);
 
     /// <summary>Whether the wait for a free connection, for the server or for its answer ran out.</summary>
-    public static bool IsTimeout(Exception error) => error is TimeoutException or { InnerException: TimeoutException } || OfEachHost(error).Any(IsTimeout);
+    public static bool IsTimeout(Exception error) =>
+        error is TimeoutException or { InnerException: TimeoutException } || OfEachHost(error).Any(IsTimeout);
 
     /// <summary>A time-out has had its wait already.</summary>
     public static bool IsWorthRetrying(Exception error) =>

@@ -72,7 +72,9 @@ internal sealed class PostgresOptions : IValidatableObject
                 StringComparison.Ordinal
             );
             return
-                string.IsNullOrWhiteSpace(settings.Host?.Replace(',', ' ')) || runTogether || settings.MinPoolSize > settings.MaxPoolSize
+                string.IsNullOrWhiteSpace(settings.Host?.Replace(',', ' '))
+                || runTogether
+                || settings.MinPoolSize > settings.MaxPoolSize
                 ? null
                 : settings;
         }

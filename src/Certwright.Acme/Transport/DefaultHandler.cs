@@ -46,7 +46,7 @@ internal static class DefaultHandler
     /// <summary>The proxy that a request goes through, if any.</summary>
     public static Uri? ProxyFor(AcmeClientOptions options, Uri url)
     {
-        var proxy = options.Proxy ?? HttpClient.DefaultProxy;
+        var proxy = options.Proxy ?? SystemProxy.WithWildcards() ?? HttpClient.DefaultProxy;
         return UsesProxy(options) && !proxy.IsBypassed(url) ? proxy.GetProxy(url) : null;
     }
 

@@ -16,8 +16,8 @@ internal static class BareName
         // The same word may also be the value of another flag.
         var places = Enumerable.Range(0, args.Length).Where(i => args[i] == word);
         return places
-                .Select(i => parse([.. args[..i], Flag, .. args[i..]]))
-                .FirstOrDefault(again => again.UnmatchedTokens.Count == 0)
+            .Select(i => parse([.. args[..i], Flag, .. args[i..]]))
+            .FirstOrDefault(again => again.UnmatchedTokens.Count == 0)
             ?? parsed;
     }
 

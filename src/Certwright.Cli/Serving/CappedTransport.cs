@@ -27,8 +27,8 @@ internal sealed partial class CappedTransport(SocketTransportFactory sockets, IL
         var plain = services.Single(service =>
             !service.IsKeyedService && service.ImplementationType == typeof(SocketTransportFactory)
         );
-        services[services.IndexOf(plain)] = ServiceDescriptor.Singleton<IConnectionListenerFactory>(provider =>
-            new CappedTransport(
+        services[services.IndexOf(plain)] = ServiceDescriptor.Singleton<IConnectionListenerFactory>(
+            provider => new CappedTransport(
                 ActivatorUtilities.CreateInstance<SocketTransportFactory>(provider),
                 provider.GetRequiredService<ILoggerFactory>().CreateLogger("Certwright.Serve"),
                 isOperator

@@ -30,7 +30,9 @@ internal sealed class CaaCheck(Resolver resolver, SitePlan plan, CaInspection vi
             try
             {
                 // No record can stand beside a CNAME, so any advice is about its target.
-                var (target, records) = await resolver.FollowAsync(owner, RecordType.Caa, cancellationToken).ConfigureAwait(false);
+                var (target, records) = await resolver
+                    .FollowAsync(owner, RecordType.Caa, cancellationToken)
+                    .ConfigureAwait(false);
                 if (records.Count > 0)
                 {
                     return new CaaPolicy(target, records).Judge(name, type, view.Identities, view.AccountUrl);

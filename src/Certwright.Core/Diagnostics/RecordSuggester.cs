@@ -37,14 +37,20 @@ internal sealed class RecordSuggester(
             inspections.Create(new AccountScope(plan, ca, store)).LookAsync(cancellationToken)
         );
         var cas = await Task.WhenAll(looks).ConfigureAwait(false);
-        var records = new RecordSuggestions(site, await ResponderZoneAsync(plan, cancellationToken).ConfigureAwait(false)).For(
-            cas
-        );
-        return await Task.WhenAll(records.Select(record => PastAliasAsync(plan, record, cancellationToken))).ConfigureAwait(false);
+        var records = new RecordSuggestions(
+            site,
+            await ResponderZoneAsync(plan, cancellationToken).ConfigureAwait(false)
+        ).For(cas);
+        return await Task.WhenAll(records.Select(record => PastAliasAsync(plan, record, cancellationToken)))
+            .ConfigureAwait(false);
     }
 
     /// <summary>No record can stand beside a CNAME, and a CA reads CAA at its target (RFC 8659 section 3).</summary>
-    private async Task<SuggestedRecord> PastAliasAsync(SitePlan plan, SuggestedRecord record, CancellationToken cancellationToken)
+    private async Task<SuggestedRecord> PastAliasAsync(
+        SitePlan plan,
+        SuggestedRecord record,
+        CancellationToken cancellationToken
+    )
     {
         if (record is not { Purpose: "caa", Value: not null } || plan.Settings.Directory.IsLocal)
         {
@@ -53,8 +59,12 @@ internal sealed class RecordSuggester(
 
         try
         {
-            var (target, _) = await resolvers.For(plan).FollowAsync(record.Name, RecordType.Caa, cancellationToken).ConfigureAwait(false);
-            var why = $"{record.Name} is a CNAME, so this goes at its target, and holds for every name that points there.";
+            var (target, _) = await resolvers
+                .For(plan)
+                .FollowAsync(record.Name, RecordType.Caa, cancellationToken)
+                .ConfigureAwait(false);
+            var why =
+                $"{record.Name} is a CNAME, so this goes at its target, and holds for every name that points there.";
             return target == record.Name ? record : record with { Name = target, Note = $"{why} {record.Note}" };
         }
         catch (CertwrightException)

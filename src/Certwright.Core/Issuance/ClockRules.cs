@@ -61,11 +61,22 @@ internal sealed class ClockRules(AcmeClients clients, ClockWatch clock, EventBus
         }
     }
 
-    /// <summary>Keeps a good certificate in use for as long as its successor is not valid yet.</summary>
-    /// <exception cref="CertificateHeldException">The new one must wait.</exception>
-    public void ThrowIfTooEarly(RenewalState state, SiteCertificate issued)
+    /// <summary>Leaves a new certificate in its order when it has expired by our clock, or cannot be used yet.</summary>
+    /// <exception cref="CertificateHeldException">The one in use serves until the new one is valid.</exception>
+    public void ThrowIfOutOfItsTime(RenewalState state, SiteCertificate issued)
     {
         var now = time.GetUtcNow();
+        if (issued.ExpiresAt <= now)
+        {
+            throw new CertwrightException(
+                "The certificate that the CA sent has expired by this machine's clock, so it stays in its order. "
+                    + ClockWatch.Describe(clock.AheadOf(issued.DirectoryUrl), issued.DirectoryUrl)
+            )
+            {
+                Remedy = SetTheClock,
+            };
+        }
+
         var wait = issued.IssuedAt - now;
         if (wait <= Tolerance)
         {

@@ -38,7 +38,7 @@ internal sealed class Issuer(
         var issued = await obtaining.ConfigureAwait(false);
         if (!context.State.Unsaved)
         {
-            clockRules.ThrowIfTooEarly(context.State, issued.Certificate);
+            clockRules.ThrowIfOutOfItsTime(context.State, issued.Certificate);
         }
 
         await hooks.AnnounceAsync(issued.ToEvent(), context.State.Certificate?.Serial).ConfigureAwait(false);

@@ -12,6 +12,7 @@ internal sealed class OrderRun(
     ChallengeRun challenges,
     OrderJournal journal,
     OrderBudget budget,
+    ClockWatch clock,
     EventBus events,
     TimeProvider time
 )
@@ -229,7 +230,9 @@ internal sealed class OrderRun(
             throw Unusable($"is for other names ({string.Join(", ", certificate.Altnames)})");
         }
 
-        if (certificate.ExpiresAt <= time.GetUtcNow())
+        // One that has expired only by our clock is for ClockRules, which keeps its order.
+        var now = time.GetUtcNow();
+        if (certificate.ExpiresAt <= now && certificate.ExpiresAt <= now - clock.AheadOf(attempt.Id.DirectoryUrl))
         {
             throw Unusable("has expired by this machine's clock");
         }

@@ -32,10 +32,14 @@ internal sealed class OrderSweeper(
         }
     }
 
-    // One that a fast clock started would otherwise stay for as long as that clock was ahead.
-    private bool IsOld(PendingOrder order) => (time.GetUtcNow() - order.Started).Duration() > OrderLife && !clock.IsOff;
+    private bool IsOld(PendingOrder order) => order.Started + OrderLife < time.GetUtcNow() && !clock.IsOff;
 
-    private bool NeedsWork(PendingOrder order) => order.Challenges.Count > 0 || order.Url is null || IsOld(order);
+    // It would stay for as long as the clock that started it was ahead, so its life starts again now.
+    private bool IsFromFuture(PendingOrder order) =>
+        StoredTime.IsFromFuture(order.Started, TimeSpan.Zero, time.GetUtcNow()) && !clock.IsOff;
+
+    private bool NeedsWork(PendingOrder order) =>
+        order.Challenges.Count > 0 || order.Url is null || IsOld(order) || IsFromFuture(order);
 
     private async Task SweepStoreAsync(StoreHandle store, CancellationToken cancellationToken)
     {
@@ -72,6 +76,7 @@ internal sealed class OrderSweeper(
         }
         else
         {
+            order = IsFromFuture(order) ? order with { Started = time.GetUtcNow() } : order;
             await store
                 .Records.SetAsync(id, order with { Challenges = leftovers }, RecordWrite.Secret, cancellationToken)
                 .ConfigureAwait(false);

@@ -58,7 +58,8 @@ internal static class PluginScanner
     {
         try
         {
-            using var image = File.Exists(path) && FileKinds.Of(path) == FileKind.Ordinary ? new PEReader(File.OpenRead(path)) : null;
+            using var image =
+                File.Exists(path) && FileKinds.Of(path) == FileKind.Ordinary ? new PEReader(File.OpenRead(path)) : null;
             return image is { HasMetadata: true } ? [.. Read(image.GetMetadataReader(), path, source)] : [];
         }
         catch (Exception e) when (e is BadImageFormatException or IOException or UnauthorizedAccessException)

@@ -57,6 +57,9 @@ internal sealed partial class RefusalLog(ILoggerFactory logs, TimeProvider time)
     [LoggerMessage(Level = LogLevel.Warning, Message = "A handshake for {Name} was refused, since {Cause}.")]
     private partial void LogRefused(string name, string cause);
 
-    [LoggerMessage(Level = LogLevel.Warning, Message = "{Count} more handshakes were refused after the last one named.")]
+    [LoggerMessage(
+        Level = LogLevel.Warning,
+        Message = "{Count} more handshakes were refused after the last one named."
+    )]
     private partial void LogMore(int count);
 }

@@ -45,7 +45,10 @@ internal sealed class ApiTokens(StoreProvider stores, RecentTokens recent, TimeP
 
     public async Task<ApiToken?> VerifyAsync(string text, CancellationToken cancellationToken)
     {
-        if (await FindAsync(text, cancellationToken).ConfigureAwait(false) is { } token && token.IsGood(time.GetUtcNow()))
+        if (
+            await FindAsync(text, cancellationToken).ConfigureAwait(false) is { } token
+            && token.IsGood(time.GetUtcNow())
+        )
         {
             return token;
         }

@@ -90,7 +90,10 @@ internal sealed class ForwardedPorts(Relay relay, Socks5Server socks, Backends b
                 }
 
                 client.Close(timeout: 0);
-                backends.Report($"the backend of port {endpoint.Port}", $"The limit of {_files.Limit} open files is near.");
+                backends.Report(
+                    $"the backend of port {endpoint.Port}",
+                    $"The limit of {_files.Limit} open files is near."
+                );
             }
             catch (Exception e)
                 when (e is ObjectDisposedException or SocketException { SocketErrorCode: SocketError.OperationAborted })

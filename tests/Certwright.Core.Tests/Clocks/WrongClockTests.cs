@@ -72,6 +72,19 @@ public sealed class WrongClockTests : IAsyncLifetime
     }
 
     [Fact]
+    public async Task A_certificate_that_has_expired_only_by_our_clock_is_fetched_again_and_not_issued_again()
+    {
+        _test.Clock.Error = TimeSpan.FromDays(400);
+        Assert.Contains("stays in its order", (await _test.ExpectAsync(RenewalOutcome.Failed, force: true)).Message);
+        _test.Clock.Error = TimeSpan.Zero;
+        Pass(TimeSpan.FromDays(1));
+
+        await _test.ExpectAsync(RenewalOutcome.Renewed, force: true);
+
+        Assert.Equal(2, _ca.Certificates.Count);
+    }
+
+    [Fact]
     public async Task A_back_off_that_began_in_the_future_is_over()
     {
         Pass(TimeSpan.FromDays(65));

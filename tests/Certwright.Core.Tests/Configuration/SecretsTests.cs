@@ -13,7 +13,10 @@ public sealed class SecretsTests
     [InlineData("GET /v1?zone=a&api_key=k1&sig=s failed", "GET /v1?zone=a&api_key=[secret]&sig=[secret] failed")]
     [InlineData("""{"url":"https://h/?Token=t","a":"b@c"}""", """{"url":"https://h/?Token=[secret]","a":"b@c"}""")]
     [InlineData("https://h/?token=${env:T} http://u:${env:P}@h", "https://h/?token=${env:T} http://u:${env:P}@h")]
-    [InlineData("see https://ca.example/a@b?page=2, ops@example.com", "see https://ca.example/a@b?page=2, ops@example.com")]
+    [InlineData(
+        "see https://ca.example/a@b?page=2, ops@example.com",
+        "see https://ca.example/a@b?page=2, ops@example.com"
+    )]
     public void Credentials_and_tokens_are_cut_out_of_any_URL(string text, string clean) =>
         Assert.Equal(clean, new Secrets().Scrub(text));
 
@@ -39,7 +42,9 @@ public sealed class SecretsTests
         test.Part<References>().Hide("hunter22");
         var logger = test.Part<ILoggerFactory>().CreateLogger("plugin");
 
-        logger.Log(LogLevel.Error, default, "sent", new IOException("failed", new IOException("hunter22")), (text, _) => text);
+        logger.Log(LogLevel.Error, default, "sent", new IOException("failed", new IOException("hunter22")), (text, _) =>
+            text
+        );
         logger.Log(LogLevel.Error, default, "sent hunter22", null, (text, _) => text);
 
         Assert.DoesNotContain("hunter22", test.Log.ToString());

@@ -20,7 +20,12 @@ public sealed class ConfinedTests
             new { subject = "b.localhost", keyFile = "fifo" },
             new { subject = "c.localhost", csrFile = "fifo" },
             new { subject = "d.localhost", profile = "${file:/dev/zero}" },
-            new { subject = "e.localhost", directoryUrl = $"https://127.0.0.1:{Ports.Next()}/", caBundle = "fifo" }
+            new
+            {
+                subject = "e.localhost",
+                directoryUrl = $"https://127.0.0.1:{Ports.Next()}/",
+                caBundle = "fifo",
+            }
         );
         (await Shell.RunAsync("mkfifo", [cli.Folder["fifo"]])).EnsureSuccess();
 
@@ -35,9 +40,9 @@ public sealed class ConfinedTests
         using var cli = new Cli();
         using var key = ECDsa.Create(ECCurve.NamedCurves.nistP256);
         cli.Folder.Write("key.pem", key.ExportPkcs8PrivateKeyPem());
-        string[] writer = ["sh", "-c", "mkfifo fifo; cat key.pem > fifo & exec \"$@\"", "sh"];
+        string[] writer = ["sh", "-c", "mkfifo fifo; timeout 120 cp key.pem fifo >/dev/null 2>&1 & exec \"$@\"", "sh"];
 
-        var result = await cli.RunUnderAsync(writer, "csr", "--key", "fifo", "--subject", "a.localhost");
+        var result = await cli.RunUnderAsync(writer, "key", "csr", "--key", "fifo", "--subject", "a.localhost");
 
         Assert.Contains("BEGIN CERTIFICATE REQUEST", result.EnsureSuccess().Output);
     }
@@ -65,9 +70,20 @@ public sealed class ConfinedTests
     public async Task A_current_folder_that_the_user_may_not_enter_does_not_matter()
     {
         using var cli = Cli.WithLocalCa("a.localhost");
-        string[] closed = ["sh", "-c", "mkdir home; cd home; chmod 0 .; \"$@\"; s=$?; chmod 700 \"$PWD\"; exit $s", "sh"];
+        string[] closed =
+        [
+            "sh",
+            "-c",
+            "mkdir home; cd home; chmod 0 .; \"$@\"; s=$?; chmod 700 \"$PWD\"; exit $s",
+            "sh",
+        ];
 
-        var result = await cli.RunUnderAsync([.. closed, .. Unprivileged], "list", "--config-dir", cli.Folder["greenlock.d"]);
+        var result = await cli.RunUnderAsync(
+            [.. closed, .. Unprivileged],
+            "list",
+            "--config-dir",
+            cli.Folder["greenlock.d"]
+        );
 
         Assert.Contains("a.localhost", result.EnsureSuccess().Output);
     }
@@ -92,20 +108,32 @@ public sealed class ConfinedTests
         var (http, admin) = (IPEndPoint.Parse((string)cli.ReadConfig()["listen"]["http"]), Ports.Next());
         cli.EditConfig(config => config["listen"]["admin"] = $"127.0.0.1:{admin}");
         string[] command = ["--nofile=1024:1024", "dotnet", Cli.Assembly, "serve"];
-        await using var serve = await ServerProcess.StartAsync("prlimit", command, cli.Environment, cli.Folder.Path, admin);
+        await using var serve = await ServerProcess.StartAsync(
+            "prlimit",
+            command,
+            cli.Environment,
+            cli.Folder.Path,
+            admin
+        );
         await Eventually.TrueAsync(() => serve.CountInLog("cert_issue") == 2);
         using var client = new HttpClient(new SocketsHttpHandler { UseProxy = false, AllowAutoRedirect = false });
         var idle = Enumerable.Range(0, 1100).Select(_ => new TcpClient(AddressFamily.InterNetwork)).ToList();
         foreach (var visitor in idle)
         {
             // One that is past the cap may be closed before it knows that it was connected.
-            await visitor.ConnectAsync(http).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing | ConfigureAwaitOptions.ContinueOnCapturedContext);
+            await visitor
+                .ConnectAsync(http)
+                .ConfigureAwait(
+                    ConfigureAwaitOptions.SuppressThrowing | ConfigureAwaitOptions.ContinueOnCapturedContext
+                );
         }
 
         await serve.WaitForLogAsync("limit of 1024 open files");
         Assert.Contains("ready", await client.GetStringAsync($"http://127.0.0.1:{admin}/ready"));
         idle.ForEach(visitor => visitor.Dispose());
-        await Eventually.TrueAsync(async () => await Record.ExceptionAsync(() => client.GetAsync($"http://{http}/")) is null);
+        await Eventually.TrueAsync(async () =>
+            await Record.ExceptionAsync(() => client.GetAsync($"http://{http}/")) is null
+        );
 
         cli.EditConfig(config => config["sites"].AsArray().RemoveAt(1));
         await serve.WaitForLogAsync("no longer served or renewed (1): b.localhost");

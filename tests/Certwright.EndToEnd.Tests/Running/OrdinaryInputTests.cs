@@ -23,7 +23,10 @@ public sealed class OrdinaryInputTests
         using var proxy = new RefusingProxy("407 Proxy Authentication Required");
         using var manager = new RefusingProxy("404 Not Found");
         using var cli = Cli.WithLocalCa();
-        cli.Folder.Write(".greenlockrc", $$"""{ "manager": { "module": "ask", "url": "http://127.0.0.1:{{manager.Port}}/" } }""");
+        cli.Folder.Write(
+            ".greenlockrc",
+            $$"""{ "manager": { "module": "ask", "url": "http://127.0.0.1:{{manager.Port}}/" } }"""
+        );
         cli.Environment["http_proxy"] = cli.Environment["HTTP_PROXY"] = $"http://127.0.0.1:{proxy.Port}";
         cli.Environment["no_proxy"] = null;
         cli.Environment["NO_PROXY"] = "*";

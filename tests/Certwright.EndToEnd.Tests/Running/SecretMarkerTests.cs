@@ -20,19 +20,29 @@ public sealed class SecretMarkerTests
             new { subject = "proxy.localhost", directoryUrl = "https://ca.invalid/directory" },
             new { subject = "login.localhost", directoryUrl = $"http://ops:{Marker}url@{refusing}/directory" },
             new { subject = "query.localhost", directoryUrl = $"http://{closed}/directory?token={Marker}query" },
-            new { subject = "eab.localhost", accountName = "b", externalAccountBinding = new { kid = "k", hmacKey = $"{Marker}!" } },
-            new { subject = "key.localhost", keyFile = "locked.pem", keyPassword = $"{Marker}key" },
-            new { subject = "db.localhost", store = new { module = "greenlock-store-postgres", connectionString = postgres } },
+            new
+            {
+                subject = "eab.localhost",
+                accountName = "b",
+                externalAccountBinding = new { kid = "k", hmacKey = $"{Marker}!" },
+            },
+            new
+            {
+                subject = "key.localhost",
+                keyFile = "locked.pem",
+                keyPassword = $"{Marker}key",
+            },
+            new
+            {
+                subject = "db.localhost",
+                store = new { module = "greenlock-store-postgres", connectionString = postgres },
+            },
             new { subject = "env.localhost", renewOffset = "${env:PLANTED}" },
             new { subject = "file.localhost", serverKeyType = "${file:planted.secret}" },
         ];
         using var cli = Cli.WithLocalCa(sites);
         using var key = ECDsa.Create();
-        var encryption = new PbeParameters(
-            PbeEncryptionAlgorithm.Aes128Cbc,
-            HashAlgorithmName.SHA256,
-            1
-        );
+        var encryption = new PbeParameters(PbeEncryptionAlgorithm.Aes128Cbc, HashAlgorithmName.SHA256, 1);
         cli.Folder.Write("locked.pem", key.ExportEncryptedPkcs8PrivateKeyPem("another", encryption));
         cli.Folder.Write("planted.secret", $"{Marker}file");
         cli.Environment["PLANTED"] = $"{Marker}env";
@@ -41,9 +51,25 @@ public sealed class SecretMarkerTests
         string[] onError = ["error"];
         object[] hooks =
         [
-            new { events = onError, command = "sh", args = new[] { "-c", "cat >> payloads.txt; env | grep ^CERTWRIGHT >> payloads.txt" } },
-            new { events = onError, command = "sh", args = new[] { "-c", "echo $KEY >&2; exit 1" }, env = new { KEY = $"{Marker}hook" } },
-            new { events = onError, url = $"http://{refusing}/services/T0/{Marker}path-of-a-webhook", secret = $"{Marker}sign" },
+            new
+            {
+                events = onError,
+                command = "sh",
+                args = new[] { "-c", "cat >> payloads.txt; env | grep ^CERTWRIGHT >> payloads.txt" },
+            },
+            new
+            {
+                events = onError,
+                command = "sh",
+                args = new[] { "-c", "echo $KEY >&2; exit 1" },
+                env = new { KEY = $"{Marker}hook" },
+            },
+            new
+            {
+                events = onError,
+                url = $"http://{refusing}/services/T0/{Marker}path-of-a-webhook",
+                secret = $"{Marker}sign",
+            },
         ];
         cli.EditConfig(config => config["hooks"] = JsonSerializer.SerializeToNode(hooks));
 
@@ -64,11 +90,11 @@ public sealed class SecretMarkerTests
             .Where(file => Path.GetFileName(file) is not ("config.json" or "planted.secret"))
             .ToList();
         Assert.Contains(written, file => Path.GetFileName(file) == "payloads.txt");
-        var texts = runs.Select(run => run.Output + run.Error).Concat(written.Select(file => $"{file}\n{File.ReadAllText(file)}"));
-        Assert.DoesNotContain(
-            texts.SelectMany(text => text.Split('\n')),
-            line => line.Contains(Marker, StringComparison.OrdinalIgnoreCase)
-        );
+        var texts = runs.Select(run => run.Output + run.Error)
+            .Concat(written.Select(file => $"{file}\n{File.ReadAllText(file)}"));
+        var lines = texts.SelectMany(text => text.Split('\n'));
+        var leaks = lines.Where(line => line.Contains(Marker, StringComparison.OrdinalIgnoreCase)).ToList();
+        Assert.True(leaks.Count == 0, string.Join('\n', leaks));
     }
 
     [Fact]

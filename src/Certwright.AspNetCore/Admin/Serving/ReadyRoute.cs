@@ -17,7 +17,8 @@ internal sealed class ReadyRoute(CertwrightEngine engine, CertificateSelector se
 
     public async Task AnswerAsync(HttpContext context)
     {
-        var isReady = selector.HasCertificates || await ReachesStorageAsync(context.RequestAborted).ConfigureAwait(false);
+        var isReady =
+            selector.HasCertificates || await ReachesStorageAsync(context.RequestAborted).ConfigureAwait(false);
         var reply = Reply.Json(new { Status = isReady ? "ready" : "unready" }, isReady ? 200 : 503);
         await reply.WriteAsync(context).ConfigureAwait(false);
     }

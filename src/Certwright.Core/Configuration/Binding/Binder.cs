@@ -155,6 +155,12 @@ internal sealed class Binder(References references)
             if (node is not null && Read(valueType, node, location.At(key)) is { } value)
             {
                 map[key] = value;
+
+                // Such as a token among a command's environment variables, or among a request's headers.
+                if (node is JsonValue && Secrets.IsNameOfOne(key) && !References.AppearIn(node.ToString()))
+                {
+                    references.Hide(node.ToString());
+                }
             }
         }
 

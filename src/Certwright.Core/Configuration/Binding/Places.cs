@@ -53,10 +53,11 @@ internal static class Places
     private static IEnumerable<ConfigProblem> InFallbacks(JsonObject? settings, ConfigLocation location)
     {
         var fallbacks = settings?["fallbacks"] as JsonArray ?? [];
-        return fallbacks.SelectMany((fallback, i) =>
-            (fallback as JsonObject ?? [])
-                .Where(pair => Has<EngineSettings>(pair.Key) && !Has<CaSettings>(pair.Key))
-                .Select(pair => Problem(location.At("fallbacks").At(i).At(pair.Key), "beside \"fallbacks\""))
+        return fallbacks.SelectMany(
+            (fallback, i) =>
+                (fallback as JsonObject ?? [])
+                    .Where(pair => Has<EngineSettings>(pair.Key) && !Has<CaSettings>(pair.Key))
+                    .Select(pair => Problem(location.At("fallbacks").At(i).At(pair.Key), "beside \"fallbacks\""))
         );
     }
 

@@ -18,9 +18,13 @@ internal static class Scalars
             _ when type == typeof(bool) => text =>
                 bool.TryParse(text, out var flag) ? flag : throw new FormatException("This must be true or false."),
             _ when type == typeof(int) => text =>
-                int.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var number) ? number : throw NotWhole(),
+                int.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var number)
+                    ? number
+                    : throw NotWhole(),
             _ when type == typeof(long) => text =>
-                long.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var number) ? number : throw NotWhole(),
+                long.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var number)
+                    ? number
+                    : throw NotWhole(),
             _ when type == typeof(double) => text =>
                 double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var number)
                     ? number

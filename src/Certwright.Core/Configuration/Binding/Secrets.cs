@@ -25,6 +25,8 @@ internal sealed partial class Secrets
         }
     }
 
+    public static bool IsNameOfOne(string key) => SecretName().IsMatch(key);
+
     /// <summary>Also hides the parts of a URL or a connection string that may be repeated without the rest.</summary>
     public void Hide(string secret, string shownAs)
     {
@@ -92,4 +94,10 @@ internal sealed partial class Secrets
         RegexOptions.IgnoreCase | RegexOptions.CultureInvariant
     )]
     private static partial Regex PasswordSetting();
+
+    [GeneratedRegex(
+        "(?:token|secret|pass|password|key|authorization)$",
+        RegexOptions.IgnoreCase | RegexOptions.CultureInvariant
+    )]
+    private static partial Regex SecretName();
 }

@@ -34,7 +34,12 @@ internal sealed record CopiedSite : VersionedRecord
 
     public SiteCertificate ToCertificate()
     {
-        var site = new Site(Names[0]) { Altnames = Names, Tenant = Tenant, Settings = Settings };
+        var site = new Site(Names[0])
+        {
+            Altnames = Names,
+            Tenant = Tenant,
+            Settings = Settings,
+        };
         return SiteCertificate.Read(site, new(new(DirectoryUrl, site.Subject), Key, Chain));
     }
 }
