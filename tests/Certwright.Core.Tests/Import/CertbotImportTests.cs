@@ -142,6 +142,17 @@ public sealed class CertbotImportTests : IAsyncLifetime
     }
 
     [Fact]
+    public void Switches_are_read_in_any_letter_case()
+    {
+        var text = "authenticator = standalone\nreuse_key = true\nmust_staple = FALSE\nautorenew = false";
+
+        var mapped = new CertbotSettings(CertbotFile.Read(_test.Folder.Write("a.conf", text)), [], 80);
+
+        Assert.True((bool)mapped.Settings["reuseKey"]);
+        Assert.Contains("autorenew", Assert.Single(mapped.Notes));
+    }
+
+    [Fact]
     public async Task Another_folder_is_refused() =>
         Assert.Contains(
             "/etc/letsencrypt",

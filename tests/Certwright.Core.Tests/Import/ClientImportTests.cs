@@ -176,6 +176,7 @@ public sealed class ClientImportTests : IAsyncLifetime
         "email = a@b.example\npre-hook = stop hunter2\ndeploy_hook=x",
         "pre-hook deploy_hook"
     )]
+    [InlineData("certbot", "cli.ini", "post-hook: curl hunter2 -d a=b\n--pre-hook x hunter2=1", "post-hook pre-hook")]
     [InlineData(
         "acmesh",
         "account.conf",
@@ -197,6 +198,21 @@ public sealed class ClientImportTests : IAsyncLifetime
 
         Assert.Equal(keys.Split(' '), result.Notes.Select(note => note.Split('"')[1]));
         Assert.DoesNotContain("hunter2", Notes(result));
+    }
+
+    [Theory]
+    [InlineData("certbot", "# f\u00FCr a\npreferred_chain = Stra\u00DFe\n")]
+    [InlineData("acmesh", "# f\u00FCr a\nLe_Preferred_Chain='Stra\u00DFe'\n")]
+    public async Task A_legacy_code_page_costs_only_the_value_that_has_an_accent(string client, string lines)
+    {
+        var files = ClientFiles.Of(client, _test.Folder);
+        File.AppendAllText(files.Add("a.example", Issue(1, "a.example"), Production), lines, System.Text.Encoding.Latin1);
+
+        var site = (await files.ImportAsync(_test.Engine))[1];
+
+        Assert.Equal((ImportOutcome.Added, Production), (site.Outcome, site.DirectoryUrl));
+        Assert.Contains("preferred_chain", Assert.Single(site.Notes), StringComparison.OrdinalIgnoreCase);
+        Assert.Null((await _test.Engine.Sites.GetAsync("a.example")).Settings["preferredChain"]);
     }
 
     [Theory]

@@ -45,6 +45,39 @@ public sealed class SiteListImportTests
     }
 
     [Fact]
+    public async Task In_a_legacy_code_page_only_the_rows_whose_names_or_tenant_have_accents_are_refused()
+    {
+        await using var test = new TestEngine();
+        string[] lines =
+        [
+            "Société;domain;tenant",
+            "Müller & Söhne;a.example;t1",
+            "\"Café; Bar\";b.example;",
+            "Bücher;bücher.example;t1",
+            "Zoë;c.example;zoë",
+        ];
+        File.WriteAllLines(test.Folder["sites.csv"], lines, Encoding.Latin1);
+
+        var results = await test.Engine.ImportSitesAsync(test.Folder["sites.csv"]);
+
+        Assert.Equal(
+            "1 Skipped, 2 Added, 3 Added, 4 Failed, 5 Failed",
+            string.Join(", ", results.Select(result => $"{result.Line} {result.Outcome}"))
+        );
+        Assert.All(results.TakeLast(2), result => Assert.Contains("Save the file as UTF-8", result.Error));
+        Assert.Equal("t1", (await test.Engine.Sites.GetAsync("a.example")).Tenant);
+    }
+
+    [Fact]
+    public async Task A_workbook_is_not_taken_for_text_in_a_code_page()
+    {
+        await using var test = new TestEngine();
+        File.WriteAllBytes(test.Folder["sites.xlsx"], [.. "PK"u8, 3, 4, 20, 0, 0xE9, .. "\na.example\n"u8]);
+
+        await Assert.ThrowsAsync<ConfigException>(() => test.Engine.ImportSitesAsync(test.Folder["sites.xlsx"]));
+    }
+
+    [Fact]
     public async Task A_dry_run_and_a_repeat_write_nothing()
     {
         await using var test = new TestEngine();

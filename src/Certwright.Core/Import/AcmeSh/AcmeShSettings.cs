@@ -1,6 +1,5 @@
 using System.Globalization;
 using System.Text.Json.Nodes;
-using Certwright.Configuration;
 using Certwright.Import.Clients;
 
 namespace Certwright.Import.AcmeSh;
@@ -56,10 +55,10 @@ internal sealed class AcmeShSettings
     {
         switch (key)
         {
-            case "Le_Preferred_Chain" when !References.AppearIn(value):
+            case "Le_Preferred_Chain" when SourceFolder.IsLiteral(value):
                 Settings["preferredChain"] = value;
                 break;
-            case "Le_Certificate_Profile" when !References.AppearIn(value):
+            case "Le_Certificate_Profile" when SourceFolder.IsLiteral(value):
                 Settings["profile"] = value;
                 break;
             case "Le_RenewalDays" when IsDays(value, out var days):
@@ -96,6 +95,9 @@ internal sealed class AcmeShSettings
         var methods = byName.Select(entry => entry.Method ?? "").Distinct().ToList();
         switch (methods)
         {
+            case [] or [""]:
+                Notes.Add(ChallengeSettings.NoneNote);
+                break;
             case [None]:
                 Settings["challenges"] = ChallengeSettings.Standalone();
                 if (file["Le_HTTPPort"] is { } port && port != httpPort.ToString(CultureInfo.InvariantCulture))
@@ -107,7 +109,7 @@ internal sealed class AcmeShSettings
             case ["alpn"]:
                 Settings["challenges"] = ChallengeSettings.TlsAlpn();
                 break;
-            case [_, ..] when methods.TrueForAll(method => method.StartsWith('/')):
+            case var _ when methods.TrueForAll(method => method.StartsWith('/')):
                 MapWebroots(byName);
                 break;
             default:

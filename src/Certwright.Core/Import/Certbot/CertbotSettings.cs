@@ -1,6 +1,5 @@
 using System.Globalization;
 using System.Text.Json.Nodes;
-using Certwright.Configuration;
 using Certwright.Import.Clients;
 
 namespace Certwright.Import.Certbot;
@@ -52,14 +51,14 @@ internal sealed class CertbotSettings
     public CertbotSettings(CertbotFile file, IReadOnlyList<DomainName> names, int httpPort)
     {
         MapAuthenticator(file, names, httpPort);
-        if (file["reuse_key"] == "True")
+        if (file.IsOn("reuse_key"))
         {
             Settings["reuseKey"] = true;
         }
 
         foreach (var key in file.Values.Keys.Where(key => !Handled.Contains(key) && file[key] is not null))
         {
-            Map(key, file[key]!);
+            Map(key, file[key]!, file.IsOff(key));
         }
     }
 
@@ -83,21 +82,21 @@ internal sealed class CertbotSettings
             : $"Not mapped: {NameSyntax.Quote(key)}.";
 
     // Values are left out of the notes, since hooks and plugins' options hold secrets.
-    private void Map(string key, string value)
+    private void Map(string key, string value, bool isOff)
     {
         switch (key)
         {
-            case "preferred_chain" or "preferred_profile" or "required_profile" when !References.AppearIn(value):
+            case "preferred_chain" or "preferred_profile" or "required_profile" when SourceFolder.IsLiteral(value):
                 Settings[key == "preferred_chain" ? "preferredChain" : "profile"] = value;
                 break;
             case "renew_before_expiry"
-                when value.Split(' ') is [var count, "day" or "days"]
+                when value.Split(' ', '\t', '\u00A0') is [var count, "day" or "days"]
                     && ushort.TryParse(count, CultureInfo.InvariantCulture, out var days)
                     && days is > 0 and < 3660:
                 Settings["renewOffset"] = $"-{days}d";
                 break;
             case "autorenew":
-                if (value == "False")
+                if (isOff)
                 {
                     Notes.Add(
                         "Not mapped: autorenew. certbot did not renew this, and Certwright will. "
@@ -111,7 +110,7 @@ internal sealed class CertbotSettings
                     "Not mapped: installer. Point the web server at the store's files, and reload it from a hook."
                 );
                 break;
-            case var _ when value != "False":
+            case var _ when !isOff:
                 Notes.Add(NotMapped(key));
                 break;
         }
@@ -135,9 +134,12 @@ internal sealed class CertbotSettings
             case "webroot":
                 Notes.Add(ChallengeSettings.UnsharedWebrootNote);
                 break;
+            case null:
+                Notes.Add(ChallengeSettings.NoneNote);
+                break;
             case var other:
                 Notes.Add(
-                    $"Not mapped: the authenticator {NameSyntax.Quote(other ?? "")}. "
+                    $"Not mapped: the authenticator {NameSyntax.Quote(other)}. "
                         + "The site uses the default challenges; check them before it is due."
                 );
                 break;

@@ -5,6 +5,9 @@ namespace Certwright.Import.Clients;
 /// <summary>The values of a site's <c>challenges</c> that match what other clients do.</summary>
 internal static class ChallengeSettings
 {
+    public const string NoneNote =
+        "It names no challenge. The site uses the default challenges; check them before it is due.";
+
     public const string UnsharedWebrootNote =
         "Not mapped: webroot, since its names do not share one folder or pattern. "
         + "Set the site's challenges before it is due.";
@@ -39,8 +42,9 @@ internal static class ChallengeSettings
         $"Not mapped: {option} {NameSyntax.Quote(port)}. "
         + $"Challenges are answered on port {httpPort}; set listen.http to change that.";
 
-    // A brace would be read as a reference or a placeholder, and U+FFFD stands for a byte that was not Unicode.
-    private static bool IsPlainPath(string root) => root.Length > 0 && !root.AsSpan().ContainsAny('{', '\uFFFD');
+    // A brace would be read as a placeholder.
+    private static bool IsPlainPath(string root) =>
+        root.Length > 0 && !root.Contains('{', StringComparison.Ordinal) && SourceFolder.IsLiteral(root);
 
     private static JsonObject Of(string type, JsonObject module) => new() { [type] = module };
 }

@@ -56,7 +56,7 @@ internal sealed class FoundAccount(string source, CaDirectory ca, PrivateKey key
         const string Scheme = "mailto:";
         var text = contact?.StartsWith(Scheme, StringComparison.Ordinal) == true ? contact[Scheme.Length..] : contact;
         var isPlain = MailAddress.TryCreate(text, out var address) && address.Address == text;
-        return isPlain && !References.AppearIn(text!) ? text : null;
+        return isPlain && SourceFolder.IsLiteral(text!) ? text : null;
     }
 
     private bool IsAtCa(string? text, [NotNullWhen(true)] out Uri? url) =>

@@ -26,6 +26,9 @@ internal static class SourceFolder
     public static ConfigException Problem(string path, string message) =>
         new(new ConfigProblem(new(path, "all of it"), message));
 
+    /// <summary>Whether a setting can hold the text, and mean by it what the source did.</summary>
+    public static bool IsLiteral(string text) => !References.AppearIn(text) && !LegacyText.HasLostLetters(text);
+
     /// <summary>The CA that a source names. Let's Encrypt kept its v1 accounts for v2.</summary>
     /// <exception cref="FormatException">It is no CA that we can use.</exception>
     public static CaDirectory ParseCa(string url) =>
@@ -34,7 +37,7 @@ internal static class SourceFolder
             {
                 "https://acme-v01.api.letsencrypt.org/directory" => "letsencrypt",
                 "https://acme-staging.api.letsencrypt.org/directory" => "letsencrypt-staging",
-                _ when References.AppearIn(url) => throw new FormatException("Its server is not a URL."),
+                _ when !IsLiteral(url) => throw new FormatException("Its server is not a URL."),
                 _ => url,
             }
         );

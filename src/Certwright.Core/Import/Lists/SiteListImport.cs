@@ -1,5 +1,3 @@
-using Certwright.Shared;
-
 namespace Certwright.Import.Lists;
 
 /// <summary>Adds a list's sites. An existing site gains the row's names, and loses none.</summary>
@@ -11,7 +9,7 @@ internal sealed class SiteListImport(ImportSetup setup, ImportOptions options)
     public async Task<IReadOnlyList<ImportResult>> RunAsync(string file, CancellationToken cancellationToken)
     {
         var config = await setup.PrepareAsync(options, cancellationToken).ConfigureAwait(false);
-        var text = TextFile.Read(file, MaxBytes) ?? throw Problem("It does not exist. Check the path.");
+        var text = LegacyText.Read(file, MaxBytes) ?? throw Problem("It does not exist. Check the path.");
         var rows =
             Math.Max(text.AsSpan().Count('\n'), text.AsSpan().Count('\r')) <= MaxLines
                 ? SiteListReader.Read(text).ToList()

@@ -86,8 +86,15 @@ internal static class SiteListReader
             return new(line, Error: "It has no subject. Give one, or remove the row.");
         }
 
+        string[] words = [.. subjects, .. NamesIn(cells.ElementAtOrDefault(layout.Altnames))];
+        if (words.Append(tenant).FirstOrDefault(LegacyText.HasLostLetters) is { } garbled)
+        {
+            var cause = "is not Unicode text; it may be in a legacy code page. Save the file as UTF-8.";
+            return new(line, Error: $"{NameSyntax.Quote(garbled)} {cause}");
+        }
+
         List<DomainName> names = [];
-        foreach (var word in subjects.Concat(NamesIn(cells.ElementAtOrDefault(layout.Altnames))))
+        foreach (var word in words)
         {
             if (!DomainName.TryParse(word, out var name, out var problem) || !ListLayout.IsHost(name))
             {
