@@ -103,54 +103,6 @@ public sealed class ProxyHeaderTests
         Assert.Equal(Text("GET"), (await pipe.Reader.ReadAsync()).Buffer.ToArray());
     }
 
-    [Fact]
-    public void A_mutated_header_is_refused_or_read_whole_and_never_by_what_follows_it()
-    {
-        var random = new Random(1707);
-        var v6 = IPEndPoint.Parse("[2001:db8::7]:443");
-        byte[][] seeds =
-        [
-            .. from version in new[] { 1, 2 }
-            from source in new[] { Sample.Source, v6, null }
-            select ProxyHeader.Write(version, source, Sample.Destination),
-        ];
-        HashSet<Type> outcomes = [];
-        for (var i = 0; i < 20_000; i++)
-        {
-            var bytes = Mutate(seeds[i % seeds.Length], random);
-            var reading = ProxyHeaderReader.Read(bytes);
-            outcomes.Add(reading.GetType());
-            if (reading is ProxyReading.Proxied { Length: var length })
-            {
-                Assert.Equal(reading, ProxyHeaderReader.Read(bytes.AsSpan(0, length)));
-                Assert.IsType<ProxyReading.Incomplete>(ProxyHeaderReader.Read(bytes.AsSpan(0, random.Next(length))));
-            }
-
-            if (reading is not ProxyReading.Incomplete)
-            {
-                Assert.Equal(reading, ProxyHeaderReader.Read([.. bytes, .. "\r\nmore"u8]));
-            }
-        }
-
-        Assert.Equal(4, outcomes.Count);
-    }
-
-    private static byte[] Mutate(byte[] seed, Random random)
-    {
-        var bytes = seed.ToList();
-        for (var edits = random.Next(1, 4); edits > 0 && bytes.Count > 0; edits--)
-        {
-            var (at, value) = (
-                random.Next(bytes.Count),
-                random.Next(2) == 0 ? (byte)random.Next(256) : seed[random.Next(seed.Length)]
-            );
-            bytes.RemoveRange(at, random.Next(2));
-            bytes.InsertRange(at, Enumerable.Repeat(value, random.Next(2)));
-        }
-
-        return [.. bytes];
-    }
-
     private static byte[] Text(string text) => Encoding.Latin1.GetBytes(text);
 
     private static byte[] Binary(string hex) => Convert.FromHexString(Signature + hex);

@@ -206,7 +206,11 @@ public sealed class ClientImportTests : IAsyncLifetime
     public async Task A_legacy_code_page_costs_only_the_value_that_has_an_accent(string client, string lines)
     {
         var files = ClientFiles.Of(client, _test.Folder);
-        File.AppendAllText(files.Add("a.example", Issue(1, "a.example"), Production), lines, System.Text.Encoding.Latin1);
+        File.AppendAllText(
+            files.Add("a.example", Issue(1, "a.example"), Production),
+            lines,
+            System.Text.Encoding.Latin1
+        );
 
         var site = (await files.ImportAsync(_test.Engine))[1];
 

@@ -21,7 +21,9 @@ internal sealed class AcmeShFile
     public static AcmeShFile Read(string path)
     {
         var file = new AcmeShFile();
-        foreach (var line in (LegacyText.Read(path, MaxBytes) ?? "").Split(['\r', '\n'], StringSplitOptions.TrimEntries))
+        foreach (
+            var line in (LegacyText.Read(path, MaxBytes) ?? "").Split(['\r', '\n'], StringSplitOptions.TrimEntries)
+        )
         {
             var assignment = line.StartsWith("export ", StringComparison.Ordinal) ? line["export ".Length..] : line;
             if (assignment.Split('=', 2, StringSplitOptions.TrimEntries) is [var key, var value] && IsVariable(key))
