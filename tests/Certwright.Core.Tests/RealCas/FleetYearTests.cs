@@ -17,12 +17,12 @@ public sealed class FleetYearTests
         using var key = PrivateKey.Generate(KeyType.EcP256);
         await Task.WhenAll(subjects.Select(subject => rig.ImportAsync(subject, key, "tlsserver")));
 
-        // The timer runs once a round, when the last window has closed. All are then due together, and no order is exempt for
-        // being in its window, which is the hardest case for pacing.
+        // The timer runs only on each round's last day, which is the hardest case for pacing and the cheapest to run:
+        // all are due together, no order is exempt for being in its window, and any wait would be a lapse.
         var end = rig.Clock.Now.AddYears(1);
         while (rig.Ca.Newest(subjects[0]).ExpiresAt < end)
         {
-            rig.Clock.Advance(TimeSpan.FromDays(31));
+            rig.Clock.Advance(TimeSpan.FromDays(44));
             await ExpectAllReplacedAsync();
             await rig.Test.RestartAsync();
         }

@@ -32,7 +32,7 @@ public sealed class StepCaTests : IAsyncLifetime
             (string)failed["error"]
         );
         Configure(type, port);
-        Assert.Equal(["issued"], (await RunAsync(0, "renew")).Column("outcome"));
+        Assert.Equal(["issued"], (await RunAsync(0, "renew", "--subject", Subject)).Column("outcome"));
     }
 
     [Fact]
