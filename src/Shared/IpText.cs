@@ -5,7 +5,8 @@ namespace Certwright.Shared;
 internal static class IpText
 {
     /// <summary>
-    /// An address as RFC 8738 section 3 wants it. .NET writes the end of some IPv6 addresses as an IPv4 address, which CAs refuse.
+    /// An address as RFC 8738 section 3 wants it. .NET writes the end of some IPv6 addresses as an IPv4 address, which
+    /// CAs refuse.
     /// </summary>
     public static string Of(IPAddress address)
     {

@@ -1,8 +1,8 @@
 namespace Certwright.Lab;
 
 /// <summary>
-/// step-ca, as Caddy's <c>acme_server</c> runs it. It validates on ports 80 and 443, so it gets a network namespace with nothing but
-/// loopback. Its clients run there through <see cref="Inside"/>, and order for <see cref="Address"/>.
+/// step-ca, as Caddy's <c>acme_server</c> runs it. It validates on ports 80 and 443, so it gets a network namespace
+/// with nothing but loopback. Its clients run there through <see cref="Inside"/>, and order for <see cref="Address"/>.
 /// </summary>
 public sealed class StepCa : IAsyncDisposable
 {

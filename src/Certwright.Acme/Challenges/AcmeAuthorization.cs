@@ -28,7 +28,8 @@ public sealed record AcmeAuthorization
         Challenges.Select(challenge => challenge.Error).FirstOrDefault(error => error is not null);
 
     /// <summary>
-    /// Whether it has ended without success. Some CAs leave its status pending, and show a failure only on the challenge.
+    /// Whether it has ended without success. Some CAs leave its status pending, and show a failure only on the
+    /// challenge.
     /// </summary>
     public bool HasFailed =>
         Status is AcmeStatus.Pending or AcmeStatus.Processing

@@ -7,7 +7,9 @@ internal sealed record AcmeRequest(AcmeStep Step, Uri Url, JsonObject? Payload =
 {
     public string? Accept { get; init; }
 
-    /// <summary>True where the caller deals with a passing fault itself, and the request is not simply sent again.</summary>
+    /// <summary>
+    /// True where the caller deals with a passing fault itself, and the request is not simply sent again.
+    /// </summary>
     public bool SendOnce { get; init; }
 
     /// <summary>Whether the CA has made the account and answered none of its requests yet.</summary>

@@ -107,7 +107,7 @@ internal sealed class HttpChannel : IDisposable
             ),
             HttpRequestException { HttpRequestError: HttpRequestError.ProxyTunnelError, StatusCode: var status } =>
                 OfProxy(
-                    $"{theProxy} would not connect to {url.Authority}{(status is null ? "" : $" (HTTP status {(int)status})")}.",
+                    $"{theProxy} would not connect to {url.Authority}{Show(status)}.",
                     status
                 ),
             HttpRequestException
@@ -124,6 +124,8 @@ internal sealed class HttpChannel : IDisposable
             _ => ($"{url} could not be reached{through}: {reason}.", e),
         };
     }
+
+    private static string Show(HttpStatusCode? status) => status is null ? "" : $" (HTTP status {(int)status})";
 
     // The exception from .NET is dropped, since it quotes the proxy's URL with its password.
     private static (string Message, Exception Cause) OfProxy(string message, HttpStatusCode? status) =>

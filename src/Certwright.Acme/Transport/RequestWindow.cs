@@ -1,8 +1,9 @@
 namespace Certwright.Acme;
 
 /// <summary>
-/// Bounds the requests in flight to a CA that pushes back, as TCP does: the bound halves when the CA says that it is busy, and grows by
-/// one for each full round that it answers. There is no bound until then, nor after some quiet minutes.
+/// Bounds the requests in flight to a CA that pushes back, as TCP does: the bound halves when the CA says that it is
+/// busy, and grows by one for each full round that it answers. There is no bound until then, nor after some quiet
+/// minutes.
 /// </summary>
 internal sealed class RequestWindow(TimeProvider time)
 {

@@ -24,7 +24,9 @@ internal abstract class AccountKeyStore
     /// <summary>Runs work that writes, while no other process does.</summary>
     public abstract Task<T> ChangeAsync<T>(Func<SaveKeys, Task<T>> work, CancellationToken cancellationToken);
 
-    /// <summary>Keeps the key of a closed account, or one that the CA refused, so that another can take its place.</summary>
+    /// <summary>
+    /// Keeps the key of a closed account, or one that the CA refused, so that another can take its place.
+    /// </summary>
     public abstract Task RetireAsync(AccountKeys keys, CancellationToken cancellationToken);
 
     /// <summary>Fills in what the request leaves open.</summary>

@@ -71,7 +71,9 @@ internal sealed class AccountSteps(AcmeClient client, AccountKeyStore home, Canc
         return key.ToPem();
     }
 
-    /// <summary>When the work fails for a saved key that never became an account, that key gives way to another.</summary>
+    /// <summary>
+    /// When the work fails for a saved key that never became an account, that key gives way to another.
+    /// </summary>
     private async Task<AccountReport> PastRefusedKeyAsync(
         Func<Task<AccountReport>> work,
         PrivateKey? other,

@@ -3,7 +3,9 @@ using Certwright.Shared;
 
 namespace Certwright.Accounts;
 
-/// <summary>A key is saved before it is registered, so one that the CA refuses would stay in the way of every other.</summary>
+/// <summary>
+/// A key is saved before it is registered, so one that the CA refuses would stay in the way of every other.
+/// </summary>
 internal static class RefusedAccountKey
 {
     public static bool IsCauseOf(AcmeException error) =>

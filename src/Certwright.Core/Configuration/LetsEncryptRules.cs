@@ -33,7 +33,8 @@ internal static class LetsEncryptRules
         if (settings.Profile is "shortlived" or "tlsserver" && ordered.Count > MaxNamesOfShortProfiles)
         {
             yield return new(
-                $"Let's Encrypt's {settings.Profile} profile takes at most {MaxNamesOfShortProfiles} names, and this site has {ordered.Count}.",
+                $"Let's Encrypt's {settings.Profile} profile takes at most {MaxNamesOfShortProfiles} names, "
+                    + $"and this site has {ordered.Count}.",
                 "Split the site, or use the classic profile."
             );
         }

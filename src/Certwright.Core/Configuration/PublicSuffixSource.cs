@@ -2,7 +2,9 @@ using Certwright.Shared;
 
 namespace Certwright.Configuration;
 
-/// <summary>Reads the Public Suffix List when it is first needed, and again each hour, since a package update may replace it.</summary>
+/// <summary>
+/// Reads the Public Suffix List when it is first needed, and again each hour, since a package update may replace it.
+/// </summary>
 internal sealed class PublicSuffixSource(PluginContext places, TimeProvider time)
 {
     private const string None = "none";

@@ -30,7 +30,9 @@ internal sealed class OrderAttempt(OrderContext context, CaSettings ca, IReadOnl
     public IReadOnlyList<DomainName> FewestNames =>
         context.Plan.Settings.CsrFile is null ? Identifiers.WithoutCovered(context.Site) : names;
 
-    /// <summary>It leaves out covered names where the CA is known to refuse them, or issued the last certificate without.</summary>
+    /// <summary>
+    /// It leaves out covered names where the CA is known to refuse them, or issued the last certificate without.
+    /// </summary>
     public static OrderAttempt First(OrderContext context, CaSettings ca)
     {
         var whole = new OrderAttempt(context, ca, context.Site.Altnames);

@@ -71,7 +71,9 @@ internal sealed class OrderBudget(Pacer pacer, PublicSuffixSource suffixes, Refe
             };
     }
 
-    /// <summary>The CA has passed the names, so their share of the limits is free for the next that fail our own check.</summary>
+    /// <summary>
+    /// The CA has passed the names, so their share of the limits is free for the next that fail our own check.
+    /// </summary>
     public Task IssuedAsync(PendingOrder order) => pacer.CountAsync(order.Halves ?? [], -1, CancellationToken.None);
 
     /// <param name="attempt">The site and the CA.</param>

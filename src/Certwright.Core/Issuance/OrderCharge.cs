@@ -16,10 +16,14 @@ internal sealed record OrderCharge(
 {
     private static readonly TimeSpan CaMemory = TimeSpan.FromDays(120);
 
-    /// <summary>What a name that fails our own check spends beside the limits themselves, and gets back if the CA passes it.</summary>
+    /// <summary>
+    /// What a name that fails our own check spends beside the limits themselves, and gets back if the CA passes it.
+    /// </summary>
     public IReadOnlyList<Limit> Halves { get; private init; } = [];
 
-    /// <summary>Whether the CA exempts it for replacing a certificate inside its window. It still counts the certificate.</summary>
+    /// <summary>
+    /// Whether the CA exempts it for replacing a certificate inside its window. It still counts the certificate.
+    /// </summary>
     public bool IsExempt { get; private init; }
 
     public IEnumerable<Limit> Spent => ForOrder.Concat(ForCertificate);

@@ -19,7 +19,9 @@ internal sealed record PendingOrder : VersionedRecord
     /// </summary>
     public string? Purpose { get; init; }
 
-    /// <summary>What release 1.0.0 wrote in place of <see cref="Reserved"/>: that all certificate limits were spent.</summary>
+    /// <summary>
+    /// What release 1.0.0 wrote in place of <see cref="Reserved"/>: that all certificate limits were spent.
+    /// </summary>
     public bool Counted { get; init; }
 
     /// <summary>The limits to give back if it ends without a certificate.</summary>
@@ -28,7 +30,9 @@ internal sealed record PendingOrder : VersionedRecord
     /// <summary>The limits to give back if it ends with one. See <see cref="OrderCharge.Halves"/>.</summary>
     public IReadOnlyList<Limit>? Halves { get; init; }
 
-    /// <summary>Whether the CA may have issued it, so that it is kept through one more try that cannot read it.</summary>
+    /// <summary>
+    /// Whether the CA may have issued it, so that it is kept through one more try that cannot read it.
+    /// </summary>
     public bool MayBeIssued { get; init; }
 
     /// <summary>The challenges that may be published.</summary>

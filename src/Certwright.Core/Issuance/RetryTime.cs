@@ -49,7 +49,8 @@ internal static class RetryTime
     }
 
     /// <summary>
-    /// A site that joins a line looks once more soon, since orders that are under way may give back what they set aside.
+    /// A site that joins a line looks once more soon, since orders that are under way may give back what they set
+    /// aside.
     /// </summary>
     public static DateTimeOffset BehindLimit(SiteNotes notes, PacedException paced, DateTimeOffset now) =>
         paced.Limit.IsShared && notes.PacedUntil is null

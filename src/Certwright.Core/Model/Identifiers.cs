@@ -9,7 +9,9 @@ internal static class Identifiers
 
     public static IReadOnlyList<AcmeIdentifier> Of(IEnumerable<DomainName> names) => [.. names.Select(Of)];
 
-    /// <summary>The site's names but for those that one of its wildcards covers, which some CAs refuse beside it.</summary>
+    /// <summary>
+    /// The site's names but for those that one of its wildcards covers, which some CAs refuse beside it.
+    /// </summary>
     public static IReadOnlyList<DomainName> WithoutCovered(Site site) =>
         [.. site.Altnames.Where(name => name.Wildname is not { } wildcard || !site.Altnames.Contains(wildcard))];
 

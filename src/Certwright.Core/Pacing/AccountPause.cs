@@ -4,7 +4,9 @@ using Certwright.Storage;
 
 namespace Certwright.Pacing;
 
-/// <summary>A wait that a CA asked of a whole account. It is kept in the account's store, so that every node heeds it.</summary>
+/// <summary>
+/// A wait that a CA asked of a whole account. It is kept in the account's store, so that every node heeds it.
+/// </summary>
 /// <param name="Until">Its end, stored under the name by which the pacer's sweep drops a count that is over.</param>
 /// <param name="Reason">The CA's words.</param>
 /// <param name="SparesRenewals">Whether it is only for names that the CA has not issued before.</param>

@@ -1,6 +1,8 @@
 namespace Certwright.Pacing;
 
-/// <summary>An amount that refills evenly over a period, as Let's Encrypt counts. Orders in progress store some.</summary>
+/// <summary>
+/// An amount that refills evenly over a period, as Let's Encrypt counts. Orders in progress store some.
+/// </summary>
 /// <param name="Key">What is counted, unique across CAs.</param>
 /// <param name="What">The limit, for a person.</param>
 /// <param name="Amount">How many may be spent at once; 0 is no limit.</param>

@@ -12,7 +12,8 @@ internal sealed record LimitCount(DateTimeOffset FullAt) : VersionedRecord
     /// <summary>What a stored count comes to at this time.</summary>
     public static LimitCount At(DateTimeOffset now, Limit limit, LimitCount? stored)
     {
-        // No limit takes longer than its period to refill, so a wrong clock wrote this. The CA will say if we guess too freely.
+        // No limit takes longer than its period to refill, so a wrong clock wrote this. The CA will say if we guess too
+        // freely.
         if (stored is null || StoredTime.IsFromFuture(stored.FullAt, limit.Period, now))
         {
             return new(now);
@@ -28,7 +29,9 @@ internal sealed record LimitCount(DateTimeOffset FullAt) : VersionedRecord
     /// <summary>When there is one to spend.</summary>
     public DateTimeOffset OpeningOf(Limit limit) => FullAt + limit.Interval - limit.Period;
 
-    /// <summary>While others are ahead, the last one is left for them. Any more they have not come for, and anybody may have.</summary>
+    /// <summary>
+    /// While others are ahead, the last one is left for them. Any more they have not come for, and anybody may have.
+    /// </summary>
     public bool Admits(Limit limit, PlaceInLine place, DateTimeOffset now)
     {
         var isNext = place.Turn <= now + limit.Interval;
@@ -52,7 +55,9 @@ internal sealed record LimitCount(DateTimeOffset FullAt) : VersionedRecord
             FullAt = Clamp(opening + limit.Period - limit.Interval, limit, now),
         };
 
-    /// <summary>The time for a site that is not admitted to come back. Each has its own, so that no opening wakes a whole line.</summary>
+    /// <summary>
+    /// The time for a site that is not admitted to come back. Each has its own, so that no opening wakes a whole line.
+    /// </summary>
     public DateTimeOffset TurnOf(Limit limit, PlaceInLine place, DateTimeOffset now)
     {
         // The CA counts a moment after we do.

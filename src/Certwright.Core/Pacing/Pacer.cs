@@ -12,8 +12,13 @@ internal sealed class Pacer(StoreProvider stores, TimeProvider time)
     // No limit has a longer period.
     private static readonly TimeSpan Week = TimeSpan.FromDays(7);
 
-    /// <summary>Spends one of each of <paramref name="spend"/>, provided that they and <paramref name="need"/> all have one for this site.</summary>
-    /// <exception cref="PacedException">One has none. Nothing was spent, and the site has a turn in its line.</exception>
+    /// <summary>
+    /// Spends one of each of <paramref name="spend"/>, provided that they and <paramref name="need"/> all have one for
+    /// this site.
+    /// </summary>
+    /// <exception cref="PacedException">
+    /// One has none. Nothing was spent, and the site has a turn in its line.
+    /// </exception>
     public async Task TakeAsync(
         IEnumerable<Limit> spend,
         IEnumerable<Limit> need,

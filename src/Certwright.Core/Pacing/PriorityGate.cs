@@ -1,8 +1,8 @@
 namespace Certwright.Pacing;
 
 /// <summary>
-/// Jobs that start together would race for the last of a limit. So each waits, briefly, until those of a higher priority have been
-/// to the pacer or have ended.
+/// Jobs that start together would race for the last of a limit. So each waits, briefly, until those of a higher
+/// priority have been to the pacer or have ended.
 /// </summary>
 internal sealed class PriorityGate(TimeProvider time)
 {

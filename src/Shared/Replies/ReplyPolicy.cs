@@ -5,8 +5,8 @@ using Certwright.Acme;
 namespace Certwright.Shared;
 
 /// <summary>
-/// The one policy for all that can go wrong with a request to a CA. The ACME client repeats requests by it, and the engine pauses
-/// orders and advises the user by it.
+/// The one policy for all that can go wrong with a request to a CA. The ACME client repeats requests by it, and the
+/// engine pauses orders and advises the user by it.
 /// </summary>
 internal static class ReplyPolicy
 {
@@ -25,7 +25,9 @@ internal static class ReplyPolicy
     private static readonly string[] LimitsOnNames = ["too many certificates", "too many failed authorizations"];
 
     /// <param name="error">What went wrong.</param>
-    /// <param name="names">The names that were ordered, by which a limit on them is told from one on the account.</param>
+    /// <param name="names">
+    /// The names that were ordered, by which a limit on them is told from one on the account.
+    /// </param>
     public static Verdict Judge(AcmeException error, IEnumerable<string>? names = null)
     {
         var verdict = error switch
@@ -51,8 +53,12 @@ internal static class ReplyPolicy
     /// <param name="error">How it failed.</param>
     /// <param name="repeats">How often it has been repeated.</param>
     /// <param name="now">The time.</param>
-    /// <param name="wait">What the CA asked for, or else a doubling wait, with jitter so that a crowd spreads out.</param>
-    /// <param name="accountIsNew">Whether the CA has only just made the account, so that its replicas may not have it.</param>
+    /// <param name="wait">
+    /// What the CA asked for, or else a doubling wait, with jitter so that a crowd spreads out.
+    /// </param>
+    /// <param name="accountIsNew">
+    /// Whether the CA has only just made the account, so that its replicas may not have it.
+    /// </param>
     public static bool ShouldRepeat(
         AcmeException error,
         int repeats,
@@ -185,8 +191,8 @@ internal static class ReplyPolicy
     {
         var remedy = step switch
         {
-            AcmeStep.KeyChange =>
-                "This CA cannot change an account's key. For another key, set another accountName, which makes a new account.",
+            AcmeStep.KeyChange => "This CA cannot change an account's key. For another key, "
+                + "set another accountName, which makes a new account.",
             AcmeStep.Revocation => "Revoke the certificate with the CA's own tools.",
             _ => "This CA does not support that.",
         };
@@ -252,15 +258,18 @@ internal static class ReplyPolicy
             ),
             ("unauthorized" or "accountDoesNotExist", AcmeStep.Revocation) => (
                 ReplyKind.AccountRefused,
-                "Only a certificate that has not expired can be revoked, with its own key or by the account that ordered it."
+                "Only a certificate that has not expired can be revoked, "
+                    + "with its own key or by the account that ordered it."
             ),
             ("unauthorized", AcmeStep.NewAccount) => (
                 ReplyKind.AccountRefused,
-                "Check externalAccountBinding. If the account was deactivated, `certwright account create` makes a new one."
+                "Check externalAccountBinding. If the account was deactivated, "
+                    + "`certwright account create` makes a new one."
             ),
             ("unauthorized" or "accountDoesNotExist" or "badPublicKey", not AcmeStep.None) => (
                 ReplyKind.AccountRefused,
-                "Run `certwright account check`. If the account is deactivated, `certwright account create` makes a new one."
+                "Run `certwright account check`. If the account is deactivated, "
+                    + "`certwright account create` makes a new one."
             ),
             ("malformed", AcmeStep.NewOrder) => (
                 ReplyKind.Refused,

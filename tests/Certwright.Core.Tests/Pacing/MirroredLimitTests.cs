@@ -2,7 +2,9 @@ using Certwright.Acme;
 
 namespace Certwright.Core.Tests.Pacing;
 
-/// <summary>The pacer against a CA that keeps its own count: it is refused nothing, and holds back nothing that would be taken.</summary>
+/// <summary>
+/// The pacer against a CA that keeps its own count: it is refused nothing, and holds back nothing that would be taken.
+/// </summary>
 public sealed class MirroredLimitTests
 {
     [Theory]

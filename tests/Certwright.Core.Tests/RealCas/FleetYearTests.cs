@@ -7,7 +7,7 @@ public sealed class FleetYearTests
     private const int Sites = 5000;
 
     [Fact]
-    public async Task Five_thousand_imported_sites_get_through_a_year_and_a_mass_revocation_with_no_lapse_refusal_or_wait()
+    public async Task Five_thousand_imported_sites_last_a_year_and_a_mass_revocation_with_no_lapse_refusal_or_wait()
     {
         await using var rig = new OnBoulder(recorded: false);
         rig.Test.Defaults(new { profile = "tlsserver" });

@@ -11,7 +11,10 @@ public sealed class ReplyPolicyTests
 
     private static readonly DateTimeOffset Now = new(2027, 1, 1, 0, 0, 0, TimeSpan.Zero);
 
-    /// <summary>A reply is a status, then perhaps a problem type and a Retry-After. Each row has the usual verdict, then the steps that differ.</summary>
+    /// <summary>
+    /// A reply is a status, then perhaps a problem type and a Retry-After. Each row has the usual verdict, then the
+    /// steps that differ.
+    /// </summary>
     [Theory]
     [InlineData("301", "passing, 0 repeats, Request", "Directory", "final, 0 repeats, Names")]
     [InlineData("400 malformed", "final, 0 repeats, Names")]

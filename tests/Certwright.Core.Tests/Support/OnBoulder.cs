@@ -3,14 +3,16 @@ using Certwright.Renewal;
 namespace Certwright.Core.Tests.Support;
 
 /// <summary>
-/// An engine with the default CA and pacing, whose requests all go to a <see cref="BoulderCa"/>. Its sites are in memory, its clock
-/// stands still until the test moves it, and its waits between requests take no time.
+/// An engine with the default CA and pacing, whose requests all go to a <see cref="BoulderCa"/>. Its sites are in
+/// memory, its clock stands still until the test moves it, and its waits between requests take no time.
 /// </summary>
 internal sealed class OnBoulder : IAsyncDisposable
 {
     private readonly ISiteBatchWriter _manager;
 
-    /// <param name="recorded">False leaves out the <see cref="Wire"/>, which would keep every request of a large simulation.</param>
+    /// <param name="recorded">
+    /// False leaves out the <see cref="Wire"/>, which would keep every request of a large simulation.
+    /// </param>
     public OnBoulder(bool recorded = true)
     {
         Ca = new(Clock);

@@ -1,6 +1,8 @@
 namespace Certwright.Core.Tests.Support;
 
-/// <summary>A calendar that a test can move, far from UTC. Timers stay real, so that polling a real CA still ends.</summary>
+/// <summary>
+/// A calendar that a test can move, far from UTC. Timers stay real, so that polling a real CA still ends.
+/// </summary>
 internal sealed class TestClock(DateTimeOffset? frozenAt = null) : TimeProvider
 {
     private long _ahead;
@@ -16,14 +18,18 @@ internal sealed class TestClock(DateTimeOffset? frozenAt = null) : TimeProvider
 
     public DateTimeOffset Now => GetUtcNow();
 
-    /// <summary>For <see cref="Wait"/>: however slow the machine, no job then steps aside or runs out of grace.</summary>
+    /// <summary>
+    /// For <see cref="Wait"/>: however slow the machine, no job then steps aside or runs out of grace.
+    /// </summary>
     public static TimeSpan NeverAfterFiveSeconds(TimeSpan time) =>
         time == TimeSpan.FromSeconds(5) ? TimeSpan.FromMinutes(1) : time;
 
     public override DateTimeOffset GetUtcNow() =>
         (frozenAt ?? base.GetUtcNow()).AddTicks(Interlocked.Read(ref _ahead)) + Error;
 
-    /// <summary>For <see cref="Wait"/>: polls and jittered waits take no time. Deadlines and leases are whole seconds, and stay.</summary>
+    /// <summary>
+    /// For <see cref="Wait"/>: polls and jittered waits take no time. Deadlines and leases are whole seconds, and stay.
+    /// </summary>
     public static TimeSpan NoShortWaits(TimeSpan time) =>
         time > TimeSpan.Zero && time.Ticks % TimeSpan.TicksPerSecond != 0 ? TimeSpan.Zero : time;
 

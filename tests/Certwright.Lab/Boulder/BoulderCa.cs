@@ -5,9 +5,10 @@ using System.Text.Json.Nodes;
 namespace Certwright.Lab;
 
 /// <summary>
-/// A CA in memory that follows the rules of Boulder, which Let's Encrypt runs: its limits and their messages, its name and key
-/// policy, revocation, lagging reads and challenges that stay pending. It answers for any host, on the test's clock. So that a large
-/// fleet is affordable, it checks no signature or nonce, signs no certificate, and asks <see cref="Validate"/> in place of the network.
+/// A CA in memory that follows the rules of Boulder, which Let's Encrypt runs: its limits and their messages, its name
+/// and key policy, revocation, lagging reads and challenges that stay pending. It answers for any host, on the test's
+/// clock. So that a large fleet is affordable, it checks no signature or nonce, signs no certificate, and asks
+/// <see cref="Validate"/> in place of the network.
 /// </summary>
 public sealed class BoulderCa : HttpMessageHandler
 {
@@ -31,7 +32,9 @@ public sealed class BoulderCa : HttpMessageHandler
     /// <summary>Gives null when the challenge passes, or else the reason. By default all pass.</summary>
     public Func<BoulderValidation, string> Validate { get; set; } = _ => null;
 
-    /// <summary>How many reads of a new order, authorization or certificate get 404, as from a replica that lags.</summary>
+    /// <summary>
+    /// How many reads of a new order, authorization or certificate get 404, as from a replica that lags.
+    /// </summary>
     public int Lag { get; set; }
 
     /// <summary>How many reads see an answered challenge as still pending.</summary>
@@ -40,7 +43,9 @@ public sealed class BoulderCa : HttpMessageHandler
     /// <summary>Whether finalize answers <c>processing</c>, as it does in production.</summary>
     public bool FinalizesLater { get; set; }
 
-    /// <summary>Whether every name counts as validated already, which saves a large simulation half of its requests.</summary>
+    /// <summary>
+    /// Whether every name counts as validated already, which saves a large simulation half of its requests.
+    /// </summary>
     public bool Preauthorizes { get; set; }
 
     /// <summary>Every error that it has answered with.</summary>
@@ -57,7 +62,9 @@ public sealed class BoulderCa : HttpMessageHandler
     /// <summary>The last certificate whose first name, in the order as placed, is this one.</summary>
     public BoulderCertificate Newest(string name) => Locked(() => _state.Newest.GetValueOrDefault(name));
 
-    /// <summary>Issues to an account that is nobody's, as another client would have had it. No limit is spent.</summary>
+    /// <summary>
+    /// Issues to an account that is nobody's, as another client would have had it. No limit is spent.
+    /// </summary>
     public BoulderCertificate IssueElsewhere(byte[] publicKey, string profile, params string[] names) =>
         Locked(() => _certificates.Issue(-1, names, publicKey, BoulderProfile.Named(profile)));
 

@@ -72,7 +72,9 @@ internal sealed class BoulderCertificates(BoulderState state)
         return new(HttpStatusCode.OK);
     }
 
-    /// <summary>Whatever reason it gives, a request that the certificate's key signed shows that key to be compromised.</summary>
+    /// <summary>
+    /// Whatever reason it gives, a request that the certificate's key signed shows that key to be compromised.
+    /// </summary>
     public HttpResponseMessage RevokeByKey(BoulderCall call)
     {
         BoulderPolicy.CheckSigningKey(call.Header);
@@ -117,7 +119,8 @@ internal sealed class BoulderCertificates(BoulderState state)
             ? null
             : state.Certificates.ElementAtOrDefault((int)new BigInteger(serial, isBigEndian: true));
 
-    // The window of a revoked certificate is wholly past, so its replacement is not exempt as a renewal in the window is.
+    // The window of a revoked certificate is wholly past, so its replacement is not exempt as a renewal in the window
+    // is.
     private (DateTimeOffset Start, DateTimeOffset End) WindowOf(BoulderCertificate certificate)
     {
         var lifetime = certificate.ExpiresAt - certificate.IssuedAt;

@@ -2,7 +2,9 @@ using System.Net;
 
 namespace Certwright.Lab;
 
-/// <summary>The rate limits of <see cref="BoulderCa"/>, as buckets of tokens. The amounts start as Let's Encrypt's.</summary>
+/// <summary>
+/// The rate limits of <see cref="BoulderCa"/>, as buckets of tokens. The amounts start as Let's Encrypt's.
+/// </summary>
 public sealed class BoulderLimits
 {
     // The suffixes of more than one label that tests use; this CA shares no list or code with the product.

@@ -5,14 +5,19 @@ using System.Security.Cryptography.X509Certificates;
 
 namespace Certwright.Lab;
 
-/// <summary>A certificate with no real signature, which the engine does not check and thousands of which would take most of a test's time.</summary>
+/// <summary>
+/// A certificate with no real signature, which the engine does not check and thousands of which would take most of a
+/// test's time.
+/// </summary>
 public static class UnsignedLeaf
 {
     private static readonly byte[] Subject = new X500DistinguishedName("O=Simulated").RawData;
 
     internal static byte[] IssuerKeyId { get; } = [1, 2, 3];
 
-    /// <summary>The SubjectPublicKeyInfo and the names of a CSR (RFC 2986 section 4.1), whose first extension must be the names.</summary>
+    /// <summary>
+    /// The SubjectPublicKeyInfo and the names of a CSR (RFC 2986 section 4.1), whose first extension must be the names.
+    /// </summary>
     public static (byte[] Key, string[] Names) ReadRequest(byte[] csr)
     {
         var info = new AsnReader(csr, AsnEncodingRules.DER).ReadSequence().ReadSequence();
