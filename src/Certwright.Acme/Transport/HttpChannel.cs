@@ -106,10 +106,7 @@ internal sealed class HttpChannel : IDisposable
                 e
             ),
             HttpRequestException { HttpRequestError: HttpRequestError.ProxyTunnelError, StatusCode: var status } =>
-                OfProxy(
-                    $"{theProxy} would not connect to {url.Authority}{Show(status)}.",
-                    status
-                ),
+                OfProxy($"{theProxy} would not connect to {url.Authority}{Show(status)}.", status),
             HttpRequestException
             {
                 HttpRequestError: HttpRequestError.ConnectionError or HttpRequestError.NameResolutionError
