@@ -1,6 +1,7 @@
 using Certwright.AspNetCore.Admin;
 using Certwright.Cli.Serving.Bootstrap;
 using Certwright.Gateway;
+using Certwright.Gateway.Tunnels.Public;
 using Certwright.Shared;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Hosting;
@@ -83,6 +84,7 @@ internal static partial class Server
             .UseSockets(sockets => sockets.CreateBoundListenSocket = ports.Bind)
             .UseCertwright();
         CappedTransport.Use(builder.Services, isOperator: false);
+        LargeBlocks.AddTo(builder.Services);
         return builder.Build();
     }
 
