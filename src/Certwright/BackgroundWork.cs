@@ -37,6 +37,10 @@ internal sealed class BackgroundWork(CertwrightEngine engine, IHostApplicationLi
                 .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing | ConfigureAwaitOptions.ForceYielding);
         }
 
-        await _loop.RunAsync(stoppingToken).ConfigureAwait(false);
+        // A host that could not start is being disposed, and its engine with it.
+        if (lifetime.ApplicationStarted.IsCancellationRequested)
+        {
+            await _loop.RunAsync(stoppingToken).ConfigureAwait(false);
+        }
     }
 }
