@@ -92,6 +92,7 @@ internal sealed class RenewalHealth(CertwrightEngine engine) : IHealthCheck, IHo
             ["failing"] = sample.Failing,
             ["expired"] = sample.Expired,
             ["queued"] = sample.Queued,
+            ["failingDeliveries"] = sample.FailingDeliveries,
         };
         if (IsStalled(sample))
         {
@@ -105,6 +106,14 @@ internal sealed class RenewalHealth(CertwrightEngine engine) : IHealthCheck, IHo
         {
             var cause = _reporter.Explain(failure).Message;
             return HealthCheckResult.Degraded($"No certificate can be issued or renewed. {cause}", data: data);
+        }
+
+        if (sample is { Failing: 0, FailingDeliveries: > 0 and var deliveries })
+        {
+            return HealthCheckResult.Degraded(
+                $"Deliveries to targets and hooks that are failing: {deliveries}. Run `certwright list`.",
+                data: data
+            );
         }
 
         if (sample.Failing == 0)

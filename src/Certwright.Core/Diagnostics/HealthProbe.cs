@@ -1,3 +1,4 @@
+using Certwright.Events;
 using Certwright.Pacing;
 using Certwright.Renewal;
 using Certwright.Sites;
@@ -15,6 +16,9 @@ internal sealed record HealthSample(int Failing, int Expired, int Queued, bool R
 {
     /// <summary>Why the store refused a trial write. Null when it took it, and on a node that never writes.</summary>
     public CertwrightException? WriteFailure { get; init; }
+
+    /// <summary>The targets and the events for hooks whose last try failed, as far as this node knows.</summary>
+    public int FailingDeliveries { get; init; }
 }
 
 internal interface IHealthProbe
@@ -32,6 +36,7 @@ internal sealed class HealthProbe(
     StoreProvider stores,
     SiteDirectory siteDirectory,
     WorkQueue queue,
+    IDeliveries deliveries,
     RenewalService renewals,
     TimeProvider time
 ) : IHealthProbe
@@ -62,6 +67,7 @@ internal sealed class HealthProbe(
         var expired = failing.Count(site => site.Schedule?.ExpiresAt <= now);
         return new(failing.Count, expired, queue.Waiting, !options.ReadOnly, renewals.LastRound)
         {
+            FailingDeliveries = deliveries.Counts.FailingTargets + deliveries.Counts.FailingEvents,
             WriteFailure = options.ReadOnly
                 ? null
                 : await TryWriteAsync(store, cancellationToken).ConfigureAwait(false),

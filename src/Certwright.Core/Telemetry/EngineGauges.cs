@@ -23,6 +23,18 @@ internal sealed class EngineGauges
             "s",
             "Time left on the certificate that expires first."
         );
+        meter.CreateObservableGauge(
+            "certwright.site.expiry",
+            () => expiry.ObserveSites(site => site.ExpiresAt),
+            "s",
+            "Time left on a site's certificate, for the sites nearest to expiry."
+        );
+        meter.CreateObservableGauge(
+            "certwright.site.renewal",
+            () => expiry.ObserveSites(site => site.RenewAt),
+            "s",
+            "Time until those sites are to be renewed; negative when that is overdue."
+        );
         AddDeliveries(meter, deliveries);
     }
 

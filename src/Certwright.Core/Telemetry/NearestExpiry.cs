@@ -4,8 +4,8 @@ using Certwright.Sites;
 namespace Certwright.Telemetry;
 
 /// <summary>
-/// The soonest expiry in the manager's index. It is read behind an observation, so a host that collects no metrics pays
-/// nothing.
+/// The certificates that expire soonest, by the manager's index. It is read behind an observation, so a host that
+/// collects no metrics pays nothing.
 /// </summary>
 internal sealed class NearestExpiry(SiteDirectory siteDirectory, EngineLifetime lifetime, TimeProvider time)
 {
@@ -15,13 +15,29 @@ internal sealed class NearestExpiry(SiteDirectory siteDirectory, EngineLifetime 
     private static readonly TimeSpan ShortestRest = TimeSpan.FromSeconds(10);
 
     private readonly Lock _gate = new();
-    private DateTimeOffset? _nearest;
+    private ExpiringSites _soonest = new();
     private DateTimeOffset _scanAt;
 
     public Task Scan { get; private set; } = Task.CompletedTask;
 
     /// <summary>Nothing until the first reading is done, or while no site has a certificate.</summary>
-    public IEnumerable<Measurement<double>> Observe()
+    public IEnumerable<Measurement<double>> Observe() =>
+        Latest().Nearest is { } nearest ? [new((nearest - time.GetUtcNow()).TotalSeconds)] : [];
+
+    /// <summary>For each site that has one, the time left until a moment in its schedule.</summary>
+    public IEnumerable<Measurement<double>> ObserveSites(Func<SiteExpiry, DateTimeOffset?> moment)
+    {
+        var now = time.GetUtcNow();
+        return from site in Latest().Sites
+            let left = moment(site) - now
+            where left is not null
+            select new Measurement<double>(
+                left.Value.TotalSeconds,
+                KeyValuePair.Create<string, object?>("subject", site.Subject)
+            );
+    }
+
+    private ExpiringSites Latest()
     {
         var now = time.GetUtcNow();
         lock (_gate)
@@ -31,20 +47,25 @@ internal sealed class NearestExpiry(SiteDirectory siteDirectory, EngineLifetime 
                 Scan = Task.Run(ScanAsync);
             }
 
-            return _nearest is { } time ? [new((time - now).TotalSeconds)] : [];
+            return _soonest;
         }
     }
 
     private async Task ScanAsync()
     {
-        var (started, found) = (time.GetTimestamp(), _nearest);
+        var (started, found) = (time.GetTimestamp(), _soonest);
         try
         {
-            found = await siteDirectory
-                .FindAsync(new(), lifetime.Stopping)
-                .Select(site => site.Schedule?.ExpiresAt)
-                .MinAsync()
-                .ConfigureAwait(false);
+            var (soonest, now) = (new ExpiringSites(), time.GetUtcNow());
+            await foreach (var site in siteDirectory.FindAsync(new(), lifetime.Stopping).ConfigureAwait(false))
+            {
+                if (site.Schedule is { ExpiresAt: { } expiresAt } schedule)
+                {
+                    soonest.Add(new(site.Subject.Value, expiresAt, schedule.RenewAt), now);
+                }
+            }
+
+            found = soonest;
         }
         catch (Exception e) when (e is CertwrightException or OperationCanceledException)
         {
@@ -53,7 +74,7 @@ internal sealed class NearestExpiry(SiteDirectory siteDirectory, EngineLifetime 
 
         lock (_gate)
         {
-            (_nearest, _scanAt) = (
+            (_soonest, _scanAt) = (
                 found,
                 time.GetUtcNow() + ShortestRest + (RestFactor * time.GetElapsedTime(started))
             );

@@ -20,6 +20,10 @@ internal static class Disclosure
             ExpiresAt = status.ExpiresAt,
             RenewAt = status.RenewAt,
             LastError = Of(status.LastError, caller),
+            Deliveries =
+            [
+                .. status.Deliveries.Select(each => each with { Error = Of(each.Error, caller), Location = null }),
+            ],
             Wait = status.Wait is { } wait && !caller.IsOperator ? wait with { Reason = InLine } : status.Wait,
         };
 

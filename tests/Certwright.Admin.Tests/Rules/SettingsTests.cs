@@ -37,6 +37,7 @@ public sealed class SettingsTests : Desk
             "module",
             "manager",
             "hooks",
+            "targets",
             "routes",
             "listen",
             "sites",

@@ -13,13 +13,11 @@ public sealed class AlertTests
     {
         var authority = new TestCertificates();
         await using var smtp = await Smtp.StartAsync(authority.Issue(["127.0.0.1"]));
-        await using var rig = new DeliveryRig();
+        await using var rig = new DeliveryRig(new TestClock(DateTimeOffset.UtcNow));
         var email = Json.Of(Mail(smtp))
             .With(new { security = "starttls", caBundle = rig.Test.Folder.Write("ca.pem", authority.RootPem) });
         rig.Hooks(Chat("slack"), Chat("teams"), new { email });
 
-        // A quiet moment would be the end of the outage.
-        rig.Test.Clock.Wait = wait => wait == TimeSpan.FromSeconds(1) ? TimeSpan.FromHours(1) : wait;
         foreach (var subject in DeliveryRig.Names(1000).Append("s0.example.com"))
         {
             rig.Test.Part<EventBus>().Raise(new ErrorEvent(new(subject), new(Quoted)));

@@ -8,7 +8,11 @@ namespace Certwright.Core.Tests.Delivery;
 internal sealed class DeliveryRig : IAsyncDisposable
 {
     public DeliveryRig(params string[] subjects)
+        : this(new TestClock(), subjects) { }
+
+    public DeliveryRig(TestClock clock, params string[] subjects)
     {
+        Test = new(clock);
         Ca = new(Test.Clock);
         Ca.Limits.Orders.Amount = Ca.Limits.Domains.Amount = int.MaxValue;
         var router = new Router(this) { InnerHandler = Ca };
@@ -22,7 +26,7 @@ internal sealed class DeliveryRig : IAsyncDisposable
         };
     }
 
-    public TestEngine Test { get; } = new();
+    public TestEngine Test { get; }
 
     public BoulderCa Ca { get; }
 

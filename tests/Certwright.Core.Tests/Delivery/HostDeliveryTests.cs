@@ -10,18 +10,23 @@ public sealed class HostDeliveryTests
     [Fact]
     public async Task A_thousand_new_sites_cause_a_handful_of_reloads()
     {
-        await using var rig = new DeliveryRig(DeliveryRig.Names(1000)).Targets("local");
+        // Each order takes a tenth of a second, however slow the machine.
+        var clock = new TestClock(DateTimeOffset.UtcNow);
+        await using var rig = new DeliveryRig(clock, DeliveryRig.Names(1000)).Targets("local");
+        rig.Ca.Validate = _ =>
+        {
+            clock.Advance(TimeSpan.FromSeconds(0.1));
+            return null;
+        };
 
         await TestHost.StartAsync(rig.Test);
 
-        while (rig.Local.Served.Count < 1000)
+        for (var issued = 100; issued <= 1000; issued += 100)
         {
-            var progress = rig.Ca.OrderCount + rig.Local.Served.Count;
-            await Eventually.TrueAsync(() =>
-                rig.Local.Served.Count == 1000 || rig.Ca.OrderCount + rig.Local.Served.Count > progress
-            );
+            await Eventually.TrueAsync(() => rig.Test.Events.OfType<CertIssueEvent>().Count() >= issued);
         }
 
+        await rig.PassTimeUntilAsync(() => rig.Local.Served.Count == 1000);
         Assert.InRange(rig.Local.Commits.Count, 1, 5);
         Assert.Equal(1000, rig.Local.Deliveries.Count);
     }

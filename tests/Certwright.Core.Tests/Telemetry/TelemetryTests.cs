@@ -11,7 +11,7 @@ namespace Certwright.Core.Tests.Telemetry;
 public sealed class TelemetryTests(CaLab lab)
 {
     [Fact]
-    public async Task Metrics_count_orders_failures_the_queue_and_the_nearest_expiry_with_no_label_per_name()
+    public async Task Metrics_count_orders_failures_the_queue_and_the_nearest_expiry_and_each_sites_expiry()
     {
         await using var test = (await lab.OnLocalCaAsync("a.example.com", "dead.example.com"))
             .Site("short.example.com", new { profile = "shortlived", tenant = "t" })
@@ -43,7 +43,7 @@ public sealed class TelemetryTests(CaLab lab)
 
         var series = seen.ToLookup(measured => measured.Series, measured => measured.Value);
         Assert.Equal("Certwright", meter.Name);
-        Assert.Equal(8, series.Count);
+        Assert.Equal(16, series.Count);
         Assert.Equal([1, 1], series["certwright.orders [outcome, issued]"]);
         Assert.Equal([1], series["certwright.orders [outcome, failed]"]);
         Assert.Equal([1], series["certwright.failures [cause, proof]"]);
@@ -51,6 +51,8 @@ public sealed class TelemetryTests(CaLab lab)
         Assert.Equal([2, 0, 0], series["certwright.queue.waiting"]);
         Assert.Equal([1, 0, 0], series["certwright.queue.active"]);
         Assert.Equal(150, Math.Round(Assert.Single(series["certwright.certificate.nearest_expiry"]) / 3600));
+        Assert.Equal(150, Math.Round(series["certwright.site.expiry [subject, short.example.com]"].Last() / 3600));
+        Assert.InRange(series["certwright.site.renewal [subject, short.example.com]"].Last() / 3600, 1, 149);
 
         void Note(Instrument instrument, double value, ReadOnlySpan<KeyValuePair<string, object>> tags) =>
             seen.Enqueue(($"{instrument.Name} {string.Concat(tags.ToArray())}".Trim(), value));

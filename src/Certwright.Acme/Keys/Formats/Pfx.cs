@@ -2,6 +2,7 @@ using System.Formats.Asn1;
 using System.Security.Cryptography;
 using System.Security.Cryptography.Pkcs;
 using System.Security.Cryptography.X509Certificates;
+using Certwright.Shared;
 
 namespace Certwright.Acme;
 
@@ -34,27 +35,8 @@ internal static class Pfx
         return items;
     }
 
-    public static byte[] Write(PrivateKey key, IReadOnlyList<X509Certificate2> chain, string password)
-    {
-        // The shared id tells Windows and Java which certificate the key belongs to.
-        var id = new Pkcs9LocalKeyId(chain[0].GetCertHash());
-        var keys = new Pkcs12SafeContents();
-        var certificates = new Pkcs12SafeContents();
-        var keyBag = new Pkcs12ShroudedKeyBag(KeyEncryption.Encrypt(key.Export(KeyFormat.Pkcs8Der), password));
-        keyBag.Attributes.Add(id);
-        keys.AddSafeBag(keyBag);
-        certificates.AddCertificate(chain[0]).Attributes.Add(id);
-        foreach (var issuer in chain.Skip(1))
-        {
-            certificates.AddCertificate(issuer);
-        }
-
-        var builder = new Pkcs12Builder();
-        builder.AddSafeContentsEncrypted(certificates, password, KeyEncryption.Parameters);
-        builder.AddSafeContentsUnencrypted(keys);
-        builder.SealWithMac(password, KeyEncryption.Parameters.HashAlgorithm, KeyEncryption.Parameters.IterationCount);
-        return builder.Encode();
-    }
+    public static byte[] Write(PrivateKey key, IReadOnlyList<X509Certificate2> chain, string password) =>
+        PfxWriter.Write(key.Export(KeyFormat.Pkcs8Der), chain, password, KeyEncryption.Parameters);
 
     private static DerItem? ReadBag(Pkcs12SafeBag bag, KeyEncryption encryption, string? secret) =>
         bag switch

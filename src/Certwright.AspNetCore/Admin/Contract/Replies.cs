@@ -38,6 +38,9 @@ internal sealed record SiteReply(
     [property: Description("Those of the site's own settings that the caller may set.")] JsonObject Settings
 )
 {
+    [Description("How each of the site's targets stands, then the events that still wait for its hooks.")]
+    public required IReadOnlyList<DeliveryReply> Deliveries { get; init; }
+
     [Description("Present while the site waits for a rate limit, or for a pause that its CA asked for.")]
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public WaitReply? Wait { get; init; }
@@ -46,6 +49,16 @@ internal sealed record SiteReply(
 internal sealed record WaitReply(string Reason, DateTime? Until);
 
 internal sealed record ErrorReply(string Message, string? Remedy, DateTime? RetryAt);
+
+internal sealed record DeliveryReply(
+    [property: Description("The target's label or module, or the hook's place in the config.")] string Target,
+    [property: Description("delivered, pending or failing.")] string State,
+    string? Serial,
+    string? Error,
+    string? Remedy,
+    DateTime? RetryAt,
+    [property: Description("For a hook, the event that waits; null for a target.")] string? Event
+);
 
 internal sealed record SitePage(
     IReadOnlyList<SiteReply> Sites,

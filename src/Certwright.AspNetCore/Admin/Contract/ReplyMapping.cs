@@ -17,6 +17,7 @@ internal static class ReplyMapping
             status.Site.Settings
         )
         {
+            Deliveries = [.. status.Deliveries.Select(delivery => delivery.ToReply())],
             Wait = status.Wait is { } wait ? new(wait.Reason, Wire.Time(wait.Until)) : null,
         };
 
@@ -25,4 +26,15 @@ internal static class ReplyMapping
 
     public static FindingReply ToReply(this Finding finding) =>
         new(Wire.Word(finding.Severity), finding.Topic, finding.Message, finding.Remedy);
+
+    private static DeliveryReply ToReply(this DeliveryStatus delivery) =>
+        new(
+            delivery.Target,
+            Wire.Word(delivery.State),
+            delivery.Serial,
+            delivery.Error?.Message,
+            delivery.Error?.Remedy,
+            Wire.Time(delivery.Error?.RetryAt),
+            delivery.Event
+        );
 }

@@ -149,7 +149,8 @@ internal sealed class TargetWatcher(
         }
         else if (subjects.Count > 0)
         {
-            await reconciler.RunAsync(subjects, options, stop).ConfigureAwait(false);
+            var statuses = await reconciler.RunAsync(subjects, options, stop).ConfigureAwait(false);
+            ForgetRemoved(subjects.Except(statuses.Select(status => status.Subject!)));
         }
 
         if (isCheckDue)
@@ -163,6 +164,14 @@ internal sealed class TargetWatcher(
             .Select(each => each.RetryAt)
             .Append(isIdle ? DateTimeOffset.MaxValue : _checkAt)
             .Min();
+    }
+
+    private void ForgetRemoved(IEnumerable<DomainName> subjects)
+    {
+        lock (_gate)
+        {
+            _withOwnTargets.ExceptWith(subjects.Except(_changed));
+        }
     }
 
     private void ScheduleCheck(bool wasFull, TimeSpan took)

@@ -19,6 +19,10 @@ const severities = ["error", "warning", "ok"];
 const clock = iso => new Date(iso).toLocaleString("en-GB", { day: "numeric", month: "short", hour: "2-digit", minute: "2-digit", second: "2-digit" });
 const when = iso => iso && box("span", "when", el("span", "", exactly(iso)), el("span", "muted", fromNow(iso)));
 
+const delivery = each => box("div", "",
+  badge(each.state), el("span", "", ` ${each.target}${each.event ? `, for ${each.event}` : ""}`),
+  each.error && cause({ message: each.error, remedy: each.remedy, retryAt: each.retryAt }));
+
 function draw(site, events) {
   fill($("site-status"), [badge(site.status), site.status === "pending" && el("span", "muted", " Getting its certificate…")]);
   fill($("site-cause"), [site.lastError && cause(site.lastError), site.wait && cause({ message: site.wait.reason, retryAt: site.wait.until })]);
@@ -30,6 +34,7 @@ function draw(site, events) {
     ["Renewal", when(site.renewAt)],
     ["Expires", when(site.expiresAt)],
     ["Serial", site.serial && el("code", "", site.serial)],
+    ["Delivery", site.deliveries.length > 0 && box("div", "", ...site.deliveries.map(delivery))],
   ]));
   $("chain").hidden = $("revoke").hidden = !site.serial;
   say($("renew"), site.status === "valid" ? "Renew now" : "Try now");

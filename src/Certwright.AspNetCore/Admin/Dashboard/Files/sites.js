@@ -14,6 +14,7 @@ const cell = content => box("td", "wide", content ?? el("span", "muted", "–"))
 function row(site) {
   const name = box("th", "", siteLink(site.subject), site.altnames.length > 1 && el("small", "", `and ${count(site.altnames.length - 1, "more name")}`));
   name.scope = "row";
+  if (site.deliveries.some(each => each.state === "failing")) name.append(el("small", "error", "A delivery is failing"));
   return box("tr", "", name, box("td", "", badge(site.status)), cell(site.tenant && el("span", "", site.tenant)), cell(time(site.renewAt)), cell(time(site.expiresAt)));
 }
 
