@@ -59,6 +59,21 @@ public sealed class KitTests(Servers servers)
         Assert.Equal(new string('日', 128), (await app.Manager().GetAsync(new(name), default)).Tenant);
     }
 
+    [Theory]
+    [MemberData(nameof(Kinds))]
+    public async Task Subjects_sort_by_their_bytes_whatever_the_databases_collation(string kind)
+    {
+        await using var app = await App.WithTablesAsync(await servers.CreateAsync(kind));
+        string[] names = ["*.z.example", "2001.example", "20019.example", "2001:db8::1"];
+        await app.Manager()
+            .SetManyAsync(new([.. names.Select(name => new SiteChange(DomainName.Parse(name)))]), default);
+
+        Assert.Equal(
+            names,
+            await app.Manager().FindAsync(new(), default).Select(site => site.Subject.Value).ToListAsync()
+        );
+    }
+
     private static void AssertPassed(KitReport report, params string[] inapplicable)
     {
         report.ThrowIfFailed();

@@ -39,11 +39,11 @@ public sealed class MariaDb : IAsyncDisposable
         return server;
     }
 
-    /// <summary>Makes an empty database that is Latin-1 and ignores case, and returns its connection string.</summary>
+    /// <summary>Makes an empty database that ignores case and sorts by language, and returns its connection string.</summary>
     public async Task<string> CreateDatabaseAsync()
     {
         var name = $"test{Interlocked.Increment(ref _databases)}";
-        var create = $"CREATE DATABASE {name} CHARACTER SET latin1 COLLATE latin1_swedish_ci";
+        var create = $"CREATE DATABASE {name} CHARACTER SET utf8mb4 COLLATE utf8mb4_unicode_ci";
         var result = await Shell.RunAsync("mariadb", ["--no-defaults", $"--socket={_folder["socket"]}", "-e", create]);
         result.EnsureSuccess();
         return $"Server=127.0.0.1;Port={Port};User=root;Database={name};SslMode=Disabled";

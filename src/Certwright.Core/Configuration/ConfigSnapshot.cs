@@ -10,6 +10,7 @@ internal sealed class ConfigSnapshot
 
     private readonly References _references;
     private readonly HostSection _section;
+    private readonly JsonObject _code;
 
     /// <summary>Each source wins over those before it, one setting at a time.</summary>
     /// <param name="root">config.json, without its sites.</param>
@@ -21,10 +22,10 @@ internal sealed class ConfigSnapshot
     {
         _references = references;
         _section = host.Section();
+        _code = host.Defaults;
         Root = _section.LayOver(root);
         Location = new(file, "$");
         var binder = new Binder(references);
-        var code = host.Defaults;
         var inFile = ConfigShape.DefaultsOf(root);
         var nested = root["defaults"] as JsonObject ?? [];
         if (root["defaults"] is not (null or JsonObject))
@@ -36,17 +37,20 @@ internal sealed class ConfigSnapshot
         binder.Populate(Defaults, Without(root, nested), Location, ConfigShape.Sections);
         binder.Populate(Defaults, nested, Location.At("defaults"));
         _section.PopulateDefaults(Defaults, binder);
-        binder.Populate(Defaults, code, CertwrightOptions.DefaultsLocation);
+        binder.Populate(Defaults, _code, CertwrightOptions.DefaultsLocation);
         Listen = ListenSettings.Read(
             [(root["listen"], Location.At("listen")), (_section["listen"], _section.At("listen"))],
             host,
             binder
         );
         Hooks = binder.Read<IReadOnlyList<HookSettings>>(Root["hooks"], LocationOf("hooks")) ?? [];
-        SettingsRules.CheckDefaults(Defaults, key => LocationOfDefault(key, code), binder);
+        SettingsRules.CheckDefaults(Defaults, LocationOfDefault, binder);
         Problems = binder.Problems;
 
-        DefaultsJson = new[] { kept, inFile, _section.Defaults, code }.Aggregate(JsonFile.NewObject(), JsonMerge.Apply);
+        DefaultsJson = new[] { kept, inFile, _section.Defaults, _code }.Aggregate(
+            JsonFile.NewObject(),
+            JsonMerge.Apply
+        );
         var siteDefaults = string.Concat(
             DefaultsJson
                 .Where(p =>
@@ -121,8 +125,9 @@ internal sealed class ConfigSnapshot
                 .Select(p => KeyValuePair.Create(p.Key, p.Value?.DeepClone()))
         );
 
-    private ConfigLocation LocationOfDefault(string key, JsonObject code) =>
-        code.ContainsKey(key) ? CertwrightOptions.DefaultsLocation.At(key)
+    /// <summary>Where the default that is in force is set.</summary>
+    public ConfigLocation LocationOfDefault(string key) =>
+        _code.ContainsKey(key) ? CertwrightOptions.DefaultsLocation.At(key)
         : _section.Defaults.ContainsKey(key) ? _section.AtDefault(key)
         : Location.At("defaults").At(key);
 

@@ -53,9 +53,14 @@ internal sealed record DeliverySettings(IReadOnlyList<ConfiguredTarget> Targets,
     /// <summary>These settings, with each list that <paramref name="settings"/> has in place of the one here.</summary>
     /// <param name="settings">The defaults, or a site's settings.</param>
     /// <param name="owner">Starts the hooks' names: <c>defaults</c> or <c>site</c>.</param>
-    /// <param name="location">Where they stand.</param>
+    /// <param name="placeOf">Where a key of them stands.</param>
     /// <param name="newBinder">Gives a binder with no problems yet.</param>
-    public DeliverySettings With(JsonObject settings, string owner, ConfigLocation location, Func<Binder> newBinder)
+    public DeliverySettings With(
+        JsonObject settings,
+        string owner,
+        Func<string, ConfigLocation> placeOf,
+        Func<Binder> newBinder
+    )
     {
         var warnings = new List<ConfigProblem>();
         var targets = ReadList(TargetsKey, Targets, (node, _, at) => ReadTarget(node, at, newBinder(), warnings));
@@ -79,15 +84,12 @@ internal sealed record DeliverySettings(IReadOnlyList<ConfiguredTarget> Targets,
             List<JsonNode> items = node is JsonArray list ? [.. list.OfType<JsonNode>()] : [node];
             if (items.Count > MostEntries)
             {
-                warnings.Add(new(location.At(key), $"Only the first {MostEntries} entries are used. Remove the rest."));
+                warnings.Add(new(placeOf(key), $"Only the first {MostEntries} entries are used. Remove the rest."));
             }
 
             var entries = items
                 .Take(MostEntries)
-                .Select(
-                    (item, index) =>
-                        read(item, index, node is JsonArray ? location.At(key).At(index) : location.At(key))
-                )
+                .Select((item, index) => read(item, index, node is JsonArray ? placeOf(key).At(index) : placeOf(key)))
                 .OfType<T>()
                 .ToList();
             return entries.Count == 0 && items.Count > 0 ? inherited : entries;

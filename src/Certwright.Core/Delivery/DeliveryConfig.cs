@@ -31,7 +31,7 @@ internal sealed class DeliveryConfig(IConfigSource configSource)
             ? defaults.With(
                 site.Settings,
                 DeliverySettings.OfSite,
-                site.Origin ?? new($"site {site.Subject}", "$"),
+                (site.Origin ?? new($"site {site.Subject}", "$")).At,
                 configSource.CreateBinder
             )
             : defaults;
@@ -42,7 +42,7 @@ internal sealed class DeliveryConfig(IConfigSource configSource)
             ? DeliverySettings.None.With(
                 config.DefaultsJson,
                 "defaults",
-                config.Location.At("defaults"),
+                config.LocationOfDefault,
                 configSource.CreateBinder
             )
             : DeliverySettings.None;

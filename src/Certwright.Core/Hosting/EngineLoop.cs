@@ -103,10 +103,8 @@ internal sealed class EngineLoop(
         {
             events.Warn(
                 null,
-                $"{CertwrightOptions.DefaultsLocation.At(key)}: This is not a default, "
-                    + "and is ignored. Put it at the top "
-                    + "of config.json or of the Certwright section, "
-                    + "or use the property or method that CertwrightOptions has for it."
+                $"{CertwrightOptions.DefaultsLocation.At(key)}: This is not a default, and is ignored. Put it at the "
+                    + "top of config.json or of the Certwright section, or use CertwrightOptions' own member for it."
             );
         }
 

@@ -13,8 +13,8 @@ internal sealed record Dialect
 
     private static readonly Dialect MySql = new()
     {
-        // MySQL's provider ignores UseCollation.
-        AsciiType = length => $"varchar({length}) CHARACTER SET ascii COLLATE ascii_bin",
+        OrdinalCollation = "ascii_bin",
+        CollationAnnotation = "MySQL:Collation",
         TextType = "longtext",
         NowQuery = "SELECT TIMESTAMPDIFF(MICROSECOND, '1970-01-01', UTC_TIMESTAMP(3)) DIV 1000 AS `Value`",
     };
@@ -34,10 +34,10 @@ internal sealed record Dialect
     };
 
     /// <summary>Sorts ASCII by its bytes, which is the order that the contracts ask for.</summary>
-    public string? OrdinalCollation { get; init; }
+    public required string OrdinalCollation { get; init; }
 
-    /// <summary>A column type of the given length that has such a collation in it, where that is the only way to set one.</summary>
-    public Func<int, string>? AsciiType { get; init; }
+    /// <summary>Where a provider that ignores <c>UseCollation</c> looks for a column's collation.</summary>
+    public string? CollationAnnotation { get; init; }
 
     /// <summary>Text of any length. Naming it overrules a host's convention that limits every string.</summary>
     public required string TextType { get; init; }

@@ -129,7 +129,10 @@ internal sealed class Tables(ModelBuilder model, Dialect? dialect)
     private void Ascii(PropertyBuilder column, int length)
     {
         column.HasMaxLength(length).IsUnicode(false).UseCollation(dialect?.OrdinalCollation);
-        column.HasColumnType(dialect?.AsciiType?.Invoke(length));
+        if (dialect?.CollationAnnotation is { } annotation)
+        {
+            column.HasAnnotation(annotation, dialect.OrdinalCollation);
+        }
     }
 
     private void Text(PropertyBuilder column)

@@ -105,15 +105,17 @@ public sealed class SectionTests : IDisposable
     [InlineData("Defaults:ChallengeSetup=none", "Defaults:ChallengeSetup: There is no set-up")]
     [InlineData("Defaults:Store:Module=nothing", "Defaults:Store:module: The module")]
     [InlineData("Defaults:Listen:Http=80", "Defaults:Listen: This is not a default. Move it to Certwright:Listen.")]
+    [InlineData("Defaults:Targets:0:Module=certwright-target-none", "Defaults:Targets:0:module: The module")]
+    [InlineData("Hooks:0:Command=true\nHooks:0:Timeout=soon", "Hooks:0:Timeout: This must be a number and a unit")]
     [InlineData("Listen:ProxyProtocol:2=10.1", "Listen:ProxyProtocol:2: This must be an IP address")]
     [InlineData("Sites:3:Subject=not a name", "Sites:3:subject: ")]
     [InlineData(
-        "Sites:3:Subject=a.example.com Sites:3:ReuseKey=maybe",
+        "Sites:3:Subject=a.example.com\nSites:3:ReuseKey=maybe",
         "Sites:3:ReuseKey: This must be true or false."
     )]
     public async Task An_error_names_the_configuration_key(string settings, string expected)
     {
-        await using var services = Services(settings.Replace(" Sites", "\nSites").Split('\n'));
+        await using var services = Services(settings.Split('\n'));
 
         var problem = Assert.Single(await EngineOf(services).ValidateAsync());
 
