@@ -1,6 +1,5 @@
 using System.ComponentModel;
 using System.Text.Json.Nodes;
-using System.Text.Json.Serialization;
 using Certwright.Diagnostics;
 
 namespace Certwright.AspNetCore.Admin;
@@ -41,8 +40,7 @@ internal sealed record SiteReply(
     [Description("How each of the site's targets stands, then the events that still wait for its hooks.")]
     public required IReadOnlyList<DeliveryReply> Deliveries { get; init; }
 
-    [Description("Present while the site waits for a rate limit, or for a pause that its CA asked for.")]
-    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    [Description("Null unless the site waits for a rate limit, or for a pause that its CA asked for.")]
     public WaitReply? Wait { get; init; }
 }
 
