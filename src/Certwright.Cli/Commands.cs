@@ -17,6 +17,7 @@ internal static class Commands
             new Certificates.RenewCommand(),
             new Certificates.DeliverCommand(),
             new Certificates.ListCommand(),
+            new Sites.VerifyCommand(),
             new Diagnostics.CheckCommand(),
             new Command("dns", "Show the DNS records that a site may publish.") { new Diagnostics.DnsRecordsCommand() },
             new Certificates.ExportCommand(),

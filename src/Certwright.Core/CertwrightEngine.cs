@@ -4,9 +4,11 @@ using Certwright.Delivery;
 using Certwright.Diagnostics;
 using Certwright.Hosting;
 using Certwright.Issuance;
+using Certwright.Onboarding;
 using Certwright.Renewal;
 using Certwright.Serving;
 using Certwright.Telemetry;
+using Certwright.Tenants;
 using Microsoft.Extensions.DependencyInjection;
 
 namespace Certwright;
@@ -19,7 +21,7 @@ public sealed partial class CertwrightEngine : IAsyncDisposable, IDisposable
     private readonly ServiceProvider _parts;
     private readonly CertificateLookup _lookup;
     private readonly RenewalBatch _renewals;
-    private readonly StatusReader _statuses;
+
     private readonly EngineLoop _loop;
     private int _disposed;
 
@@ -36,7 +38,7 @@ public sealed partial class CertwrightEngine : IAsyncDisposable, IDisposable
         _parts = EngineContainer.Build(options ?? new(), services);
         _lookup = Part<CertificateLookup>();
         _renewals = Part<RenewalBatch>();
-        _statuses = Part<StatusReader>();
+
         _loop = Part<EngineLoop>();
         Sites = Part<SiteRegistry>();
         Reporter = Part<IReporter>();
@@ -72,10 +74,15 @@ public sealed partial class CertwrightEngine : IAsyncDisposable, IDisposable
     /// exception.
     /// </summary>
     /// <exception cref="ConfigException">The defaults are wrong, so that no site can be done.</exception>
-    public Task<IReadOnlyList<RenewalResult>> RenewAsync(
+    public async Task<IReadOnlyList<RenewalResult>> RenewAsync(
         RenewalRequest? request = null,
         CancellationToken cancellationToken = default
-    ) => _renewals.RunAsync(request ?? new(), cancellationToken);
+    )
+    {
+        request ??= new();
+        await Part<ClaimWatcher>().RunOnceAsync(request.Query, cancellationToken).ConfigureAwait(false);
+        return await _renewals.RunAsync(request, cancellationToken).ConfigureAwait(false);
+    }
 
     /// <summary>
     /// Gives each target the stored certificate that it lacks, and tries the events that wait for hooks. It orders
@@ -87,11 +94,13 @@ public sealed partial class CertwrightEngine : IAsyncDisposable, IDisposable
         CancellationToken cancellationToken = default
     ) => Part<Deliveries>().DeliverAsync(request ?? new(), cancellationToken);
 
-    /// <summary>Streams how each site stands; by default, all. It orders nothing.</summary>
+    /// <summary>
+    /// Streams how each site, and each tenant's unproved claim, stands; by default, all. It orders nothing.
+    /// </summary>
     public IAsyncEnumerable<SiteStatus> ListAsync(
         SiteQuery? query = null,
         CancellationToken cancellationToken = default
-    ) => _statuses.ListAsync(query ?? new(), cancellationToken);
+    ) => Part<SiteViews>().ListAsync(query ?? new(), cancellationToken);
 
     /// <summary>Revokes a site's certificate, and makes the site due, with a new key.</summary>
     public Task RevokeAsync(

@@ -84,7 +84,15 @@ public static class ImportExtensions
         string path,
         ImportOptions? options = null,
         CancellationToken cancellationToken = default
-    ) => engine.ImportAsync(context => PemReader.Read(path, context), options, cancellationToken);
+    ) =>
+        engine.ImportAsync(
+            context => PemReader.Read(path, context),
+            (options ?? new()) with
+            {
+                AreUploads = true,
+            },
+            cancellationToken
+        );
 
     /// <summary>
     /// Adds the sites of a list or CSV file in one write. A bad row is a result, and the good ones go in.

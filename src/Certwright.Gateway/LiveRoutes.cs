@@ -28,6 +28,8 @@ internal sealed partial class LiveRoutes(CertwrightEngine engine, Relay relay, S
 
     public RouteTable Table => _table;
 
+    public string? OriginOf(Site site) => SiteExtras.OriginOf(site, _configSource.Latest);
+
     /// <summary>Gives the table in force, and then the latest whenever it has been replaced.</summary>
     public async IAsyncEnumerable<RouteTable> FollowAsync([EnumeratorCancellation] CancellationToken stop)
     {

@@ -18,6 +18,7 @@ internal static class ConfigShape
         "listen",
         "routes",
         "gateway",
+        "origins",
         "tunnelServer",
         "tunnels",
         "mdns",

@@ -22,6 +22,7 @@ var cases = new OrderedDictionary<string, Func<Bench, Task>>
     ["lookups"] = LookupCase.RunAsync,
     ["fleet"] = FleetCase.RunAsync,
     ["flood"] = FloodCase.RunAsync,
+    ["waiting"] = WaitingCase.RunAsync,
     ["idle"] = IdleCase.RunAsync,
     ["tunnel"] = TunnelCase.RunAsync,
     ["soak"] = SoakCase.RunAsync,
@@ -31,7 +32,8 @@ var named = args.Where(arg => arg != "--quick").ToList();
 if (!named.TrueForAll(cases.ContainsKey))
 {
     Console.Error.WriteLine(
-        $"Usage: tests/Benchmarks/run [--quick] [{string.Join('|', cases.Keys)}]...\nWithout a case, all but the soak run. --quick tries the harness on small fleets."
+        $"Usage: tests/Benchmarks/run [--quick] [{string.Join('|', cases.Keys)}]...\nWithout a case, "
+            + "all but the soak run. --quick tries the harness on small fleets."
     );
     return 2;
 }

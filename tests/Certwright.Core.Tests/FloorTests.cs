@@ -21,8 +21,9 @@ public sealed partial class FloorTests
         ["Sites", "Certificates", "Pacing", "Dns"],
         ["Accounts"],
         ["Challenges"],
+        ["Readiness"],
         ["Issuance"],
-        ["Renewal", "Serving", "Delivery", "Telemetry"],
+        ["Renewal", "Serving", "Onboarding", "Delivery", "Telemetry"],
         ["Import", "Migration", "Diagnostics", "AccountAdmin", "Sealing", "Tokens"],
         ["Tenants"],
         ["Hosting"],
@@ -98,7 +99,9 @@ public sealed partial class FloorTests
             .Where(name => name is GenericNameSyntax || !IsMemberName(name))
             .Select(name => name is GenericNameSyntax ? $"{name.Identifier.Text}<>" : name.Identifier.Text);
 
-    /// <summary>Binds only the names that the engine declares as types, which is quick and finds every circle.</summary>
+    /// <summary>
+    /// Binds only the names that the engine declares as types, which is quick and finds every circle.
+    /// </summary>
     private static IEnumerable<(string From, string To, string Type)> UsesBetweenFolders()
     {
         var trees = Sources(Core)

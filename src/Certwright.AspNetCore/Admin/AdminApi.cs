@@ -40,7 +40,7 @@ internal sealed partial class AdminApi(CertwrightEngine engine, IGate gate, Cert
                 _requests.Take(admitted.Name);
                 reply =
                     admitted.Caller.ToCaller().IsOperator || !route.OperatorOnly
-                        ? await route.Handle(new(context, admitted)).ConfigureAwait(false)
+                        ? await route.Handle(new(context, admitted, engine)).ConfigureAwait(false)
                         : throw Refusal.Forbidden("Only an operator may do this.");
                 if (route.Method != HttpMethods.Get)
                 {
@@ -78,10 +78,7 @@ internal sealed partial class AdminApi(CertwrightEngine engine, IGate gate, Cert
             case NameTakenException taken:
                 return Refusal.From(RefusedException.NameTaken(taken.Name));
             case QuotaExceededException quota:
-                return new(409, "quota", quota.Message)
-                {
-                    Remedy = caller?.IsOperator == true ? quota.Remedy : "Remove a site, or ask the operator for more.",
-                };
+                return new(409, "quota", quota.Message) { Remedy = quota.Remedy };
             case ConfigException config when caller?.IsOperator == true && route.Method != HttpMethods.Get:
                 var lines = config.Problems.Select(p => $"{p.Location.Path.Split('.')[^1]}: {p.Message}");
                 return Refusal.Invalid(engine.Reporter.Scrub(string.Join('\n', lines)));

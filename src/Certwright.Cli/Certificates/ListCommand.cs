@@ -1,3 +1,5 @@
+using Certwright.Configuration;
+
 namespace Certwright.Cli.Certificates;
 
 internal sealed class ListCommand : CliCommand
@@ -23,7 +25,7 @@ internal sealed class ListCommand : CliCommand
         return problems.Count > 0 ? ExitCode.BadInput : ExitCode.Done;
     }
 
-    private static JsonObject Describe(SiteStatus status) =>
+    internal static JsonObject Describe(SiteStatus status) =>
         new()
         {
             ["subject"] = status.Site.Subject.Value,
@@ -35,6 +37,12 @@ internal sealed class ListCommand : CliCommand
             ["expiresAt"] = status.ExpiresAt.Iso(),
             ["renewAt"] = status.RenewAt.Iso(),
             ["lastError"] = status.LastError?.Message,
+            ["errorCode"] = status.LastError?.Code,
+            ["remedy"] = status.LastError?.Remedy,
+            ["stage"] = status.Stage.Word(),
+            ["unverifiedNames"] = status.UnverifiedNames.ToJson(name => name.Value),
+            ["uploaded"] = status.IsUploaded,
+            ["metadata"] = SiteExtras.MetadataOf(status.Site),
             ["wait"] = status.Wait is { } wait
                 ? new JsonObject { ["reason"] = wait.Reason, ["until"] = Formats.Iso(wait.Until) }
                 : null,
@@ -43,7 +51,7 @@ internal sealed class ListCommand : CliCommand
 
     private static IEnumerable<string> Lines(List<SiteStatus> sites) =>
         Formats
-            .Table(sites.Select(Row).Prepend(["SUBJECT", "TENANT", "STATUS", "EXPIRES", "RENEWS", "OTHER NAMES"]))
+            .Table(Rows(sites))
             .Concat(
                 sites
                     .Where(status => status.LastError is not null)
@@ -65,6 +73,18 @@ internal sealed class ListCommand : CliCommand
             .Select(count => $"{count.Value} {count.Key.Word()}");
         var summary = deliveries.Count == 0 ? [] : new[] { $"Deliveries: {string.Join(", ", counts)}." };
         return summary.Concat(DeliveryReport.Explain(deliveries)).Select(paragraph => $"\n{paragraph}");
+    }
+
+    // The stage adds nothing to the status until some site waits for its owner.
+    private static IEnumerable<string?[]> Rows(List<SiteStatus> sites)
+    {
+        string?[] heading = ["SUBJECT", "TENANT", "STATUS", "EXPIRES", "RENEWS", "OTHER NAMES"];
+        if (sites.TrueForAll(status => status.Stage is SiteStage.Issuing or SiteStage.Active))
+        {
+            return sites.Select(Row).Prepend(heading);
+        }
+
+        return sites.Select(string?[] (status) => [.. Row(status), status.Stage.Word()]).Prepend([.. heading, "STAGE"]);
     }
 
     private static string?[] Row(SiteStatus status) =>

@@ -1,3 +1,5 @@
+using Certwright.Cli.Sites;
+
 namespace Certwright.Cli.Certificates;
 
 /// <summary>The flags that pick sites, and the look at the config that comes before working on them.</summary>
@@ -24,7 +26,11 @@ internal sealed class Selection
         try
         {
             await session.Engine.Config.GetAsync(cancellationToken);
-            if (query.Subject is { } name && !query.Matches(await session.RequireSiteAsync(name, cancellationToken)))
+            if (
+                query.Subject is { } name
+                && !await Claims.AnyAsync(session, query, cancellationToken)
+                && !query.Matches(await session.RequireSiteAsync(name, cancellationToken))
+            )
             {
                 throw new UsageException($"{name} is not a site of that tenant.") { Remedy = "Leave --tenant out." };
             }

@@ -15,6 +15,10 @@ internal sealed class ImportCommand : CliCommand
         "The tenant of the sites that name none. The default is the operator."
     );
     private readonly SecretFlags? _password;
+    private readonly Option<bool> _replace = Flags.Switch(
+        "--replace",
+        "Serve the certificate in place of a newer one, and keep it until near its end."
+    );
 
     private ImportCommand(string name, string argument, string description, string example, Importer import)
         : base(name, description, $"import {name} {example} --dry-run", $"import {name} {example} --tenant t42")
@@ -24,6 +28,10 @@ internal sealed class ImportCommand : CliCommand
         Add(_dryRun);
         Add(_tenant);
         _password = name is "pem" or "lettuceencrypt" ? SecretFlags.Password(this) : null;
+        if (name == "pem")
+        {
+            Add(_replace);
+        }
     }
 
     private delegate Task<IReadOnlyList<ImportResult>> Importer(
@@ -92,6 +100,7 @@ internal sealed class ImportCommand : CliCommand
         var options = new ImportOptions
         {
             DryRun = session.Get(_dryRun),
+            Replace = session.Has(_replace) && session.Get(_replace),
             Tenant = session.Get(_tenant) is { Length: > 0 } id ? id : null,
             Password =
                 _password is not null && (SecretFlags.CanAsk || _password.AreGiven(session))

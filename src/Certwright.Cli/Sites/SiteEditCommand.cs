@@ -20,6 +20,7 @@ internal abstract class SiteEditCommand : CliCommand
         "Whose site it is. Empty means the operator's."
     );
     private readonly SettingFlags _settings;
+    private readonly ExtraFlags _extras;
 
     protected SiteEditCommand(string name, string description, params string[] examples)
         : base(name, description, examples)
@@ -27,6 +28,7 @@ internal abstract class SiteEditCommand : CliCommand
         Add(_subject);
         Add(_altnames);
         Add(_tenant);
+        _extras = new(this);
         _settings = new(this, typeof(SiteSettings));
     }
 
@@ -36,14 +38,20 @@ internal abstract class SiteEditCommand : CliCommand
     public override async Task<int> RunAsync(Session session, CancellationToken cancellationToken)
     {
         var name = session.Get(_subject)!;
-        var defaults = (await session.Engine.Config.GetAsync(cancellationToken)).DefaultsJson;
+        var config = await session.Engine.Config.GetAsync(cancellationToken);
         var (existing, holder) = await session.FindSiteAsync(name, cancellationToken);
         var change = new SiteChange(name)
         {
             Altnames = session.Get(_altnames),
             Tenant = session.Get(_tenant),
-            Settings = _settings.Read(session, existing?.Settings ?? [], defaults),
+            Settings = _settings.Read(session, existing?.Settings ?? [], config.DefaultsJson),
         };
+        _extras.AddTo(change.Settings, session, config);
+        if (await TryClaimAsync(session, change, cancellationToken))
+        {
+            return ExitCode.Done;
+        }
+
         var site = await SaveAsync(session.Engine.Sites, change, existing, cancellationToken)
             ?? throw UsageException.UnknownSite(name, holder);
         SiteJson.Report(
@@ -54,6 +62,13 @@ internal abstract class SiteEditCommand : CliCommand
         );
         return ExitCode.Done;
     }
+
+    /// <summary>False unless the change is to be made as its tenant would make it.</summary>
+    protected virtual Task<bool> TryClaimAsync(
+        Session session,
+        SiteChange change,
+        CancellationToken cancellationToken
+    ) => Task.FromResult(false);
 
     /// <summary>Null when the command needs a site with that subject, and there is none.</summary>
     protected abstract Task<Site?> SaveAsync(

@@ -25,32 +25,18 @@ internal sealed class CertificateRepository(StoreProvider stores) : IStoredCerti
     public ConcurrentDictionary<DomainName, SiteCertificate> Unsaved { get; } = new();
 
     public async Task<SiteCertificate?> LoadAsync(SitePlan plan, CancellationToken cancellationToken) =>
+        Unsaved.GetValueOrDefault(plan.Site.Subject) is { } unsaved && unsaved.Site.Tenant == plan.Site.Tenant
+            ? unsaved
+            : await LoadStoredAsync(plan, cancellationToken).ConfigureAwait(false);
+
+    /// <summary>Also one that is another tenant's, to revoke or delete it.</summary>
+    public async Task<SiteCertificate?> LoadAnyAsync(SitePlan plan, CancellationToken cancellationToken) =>
         Unsaved.GetValueOrDefault(plan.Site.Subject)
-        ?? await LoadStoredAsync(plan, cancellationToken).ConfigureAwait(false);
+        ?? await FindAsync(plan, onlyOwn: false, cancellationToken).ConfigureAwait(false);
 
-    /// <summary>
-    /// The newest from the site's CAs; else, while it moves to another CA, the one from the CA before.
-    /// </summary>
-    public async Task<SiteCertificate?> LoadStoredAsync(SitePlan plan, CancellationToken cancellationToken)
-    {
-        var store = await stores.GetAsync(plan.Settings.Store, cancellationToken).ConfigureAwait(false);
-        SiteCertificate? newest = null;
-        foreach (var ca in plan.Cas)
-        {
-            var found = await ReadAsync(store, plan.Site, ca.Directory.Id, cancellationToken).ConfigureAwait(false);
-            if (found is not null && (newest is null || IsNewer(found, newest, plan)))
-            {
-                newest = found;
-            }
-        }
-
-        if (newest is null && FormerCaOf(plan) is { } former)
-        {
-            return await ReadAsync(store, plan.Site, former, cancellationToken).ConfigureAwait(false);
-        }
-
-        return newest;
-    }
+    /// <summary>Never one that is another tenant's.</summary>
+    public Task<SiteCertificate?> LoadStoredAsync(SitePlan plan, CancellationToken cancellationToken) =>
+        FindAsync(plan, onlyOwn: true, cancellationToken);
 
     public async Task<string?> LocateAsync(SitePlan plan, CancellationToken cancellationToken)
     {
@@ -59,17 +45,46 @@ internal sealed class CertificateRepository(StoreProvider stores) : IStoredCerti
         return await store.LocateAsync(new(directory, plan.Site.Subject), cancellationToken).ConfigureAwait(false);
     }
 
-    private static async Task<SiteCertificate?> ReadAsync(
-        StoreHandle store,
-        Site site,
-        string directory,
-        CancellationToken cancellationToken
-    )
+    /// <summary>
+    /// The newest from the site's CAs; else, while it moves to another CA, the one from the CA before.
+    /// </summary>
+    private async Task<SiteCertificate?> FindAsync(SitePlan plan, bool onlyOwn, CancellationToken cancellationToken)
     {
-        var stored = await store
-            .GetCertificateAsync(new(directory, site.Subject), cancellationToken)
-            .ConfigureAwait(false);
-        return stored is null ? null : SiteCertificate.Read(site, stored);
+        var store = await stores.GetAsync(plan.Settings.Store, cancellationToken).ConfigureAwait(false);
+        SiteCertificate? newest = null;
+        foreach (var ca in plan.Cas)
+        {
+            var found = await ReadAsync(ca.Directory.Id).ConfigureAwait(false);
+            if (found is not null && (newest is null || IsNewer(found, newest, plan)))
+            {
+                newest = found;
+            }
+        }
+
+        return newest is null && FormerCaOf(plan) is { } former
+            ? await ReadAsync(former).ConfigureAwait(false)
+            : newest;
+
+        async Task<SiteCertificate?> ReadAsync(string directory)
+        {
+            if (
+                await store
+                    .GetCertificateAsync(new(directory, plan.Site.Subject), cancellationToken)
+                    .ConfigureAwait(false)
+                is not { } stored
+            )
+            {
+                return null;
+            }
+
+            var certificate = SiteCertificate.Read(plan.Site, stored);
+            var isUsable =
+                !onlyOwn
+                || await CertificateOwners
+                    .MayServeAsync(certificate, plan.Site, store, cancellationToken)
+                    .ConfigureAwait(false);
+            return isUsable ? certificate : null;
+        }
     }
 
     private static string? FormerCaOf(SitePlan plan)

@@ -35,7 +35,16 @@ internal sealed record RenewalState(SitePlan Plan, SiteCertificate? Certificate,
     /// <summary>The CA, among the site's, that the certificate is from.</summary>
     public CaSettings? Issuer => Plan.Cas.FirstOrDefault(ca => ca.Directory.Id == Certificate?.DirectoryUrl);
 
-    public DateTimeOffset? RenewAt => Certificate is null ? null : RenewalTimeOf(Certificate);
+    /// <summary>Whether the setting <c>issue</c> keeps the certificate from being renewed in the usual way.</summary>
+    public bool IsKept { get; init; }
+
+    public DateTimeOffset? RenewAt =>
+        Certificate switch
+        {
+            null => null,
+            _ when IsKept => UploadRules.ReplacementTime(Plan, Certificate),
+            _ => RenewalTimeOf(Certificate),
+        };
 
     /// <summary>The state before the store is read. An edit may be the fix, so it ends our own back-off.</summary>
     public static RenewalState Of(SitePlan plan, DateTimeOffset now)
@@ -44,6 +53,12 @@ internal sealed record RenewalState(SitePlan Plan, SiteCertificate? Certificate,
         if (notes.Fingerprint != plan.Fingerprint)
         {
             notes = notes with { Fingerprint = plan.Fingerprint, RetryAt = null, FailedType = null };
+            notes = notes.Look is { IsFailing: true } look ? notes with { Look = look with { NextAt = now } } : notes;
+        }
+
+        if (notes.Look is not null && !plan.MayLook)
+        {
+            notes = notes with { Look = null, OwnCheckFailed = false };
         }
 
         return new(plan, null, notes);
@@ -55,7 +70,7 @@ internal sealed record RenewalState(SitePlan Plan, SiteCertificate? Certificate,
     {
         if (certificate is null)
         {
-            return this with { Certificate = null, Mismatch = Mismatch.None };
+            return this with { Certificate = null, Mismatch = Mismatch.None, IsKept = false };
         }
 
         var pair = SitePlan.Hash(certificate.PrivateKeyPem + certificate.Serial);
@@ -64,6 +79,7 @@ internal sealed record RenewalState(SitePlan Plan, SiteCertificate? Certificate,
         {
             Directory = certificate.DirectoryUrl,
             Pair = pairMatches ? pair : null,
+            Owner = Site.Tenant,
             Revoked = certificate.Revoked,
         };
         if (notes.Serial != certificate.Serial)
@@ -71,16 +87,20 @@ internal sealed record RenewalState(SitePlan Plan, SiteCertificate? Certificate,
             notes = notes with { Serial = certificate.Serial, Ari = null, WarnedAt = null, Forced = false };
         }
 
+        var isKept = pairMatches && UploadRules.Keeps(Plan, certificate);
+        var mismatch = isKept ? Mismatch.None : FindMismatch(certificate);
         return this with
         {
             Certificate = certificate,
+            IsKept = isKept,
             Notes = notes,
             HasKeptOrder = HasKeptOrder && notes.Forced,
-            Mismatch = pairMatches ? FindMismatch(certificate) : Mismatch.Key,
+            Mismatch = pairMatches ? mismatch : Mismatch.Key,
         };
     }
 
-    public bool IsDue(DateTimeOffset now) => Certificate is null || Unfit || Unsaved || HasKeptOrder || RenewAt <= now;
+    public bool IsDue(DateTimeOffset now) =>
+        Plan.Issue != IssueMode.Never && (Certificate is null || Unfit || Unsaved || HasKeptOrder || RenewAt <= now);
 
     /// <summary>The schedule that says all this.</summary>
     /// <param name="now">The time.</param>
@@ -88,7 +108,7 @@ internal sealed record RenewalState(SitePlan Plan, SiteCertificate? Certificate,
     public SiteSchedule ToSchedule(DateTimeOffset now, DateTimeOffset? retryAt) =>
         new()
         {
-            DueAt = RoundUpToMilliseconds(RenewalTime.Earlier(NextLook(now, retryAt), now + StoredTime.LongestRest)),
+            DueAt = RoundUpToMilliseconds(RenewalTime.Earlier(NextLook(now, retryAt), LatestLook(now))),
             RenewAt = RenewAt,
             ExpiresAt = Certificate?.ExpiresAt,
             Failing = Notes.Error is not null,
@@ -118,6 +138,12 @@ internal sealed record RenewalState(SitePlan Plan, SiteCertificate? Certificate,
             Plan.Settings.RenewStagger
         );
 
+    // A look that outlasted its own pause is not repeated at once.
+    private DateTimeOffset LatestLook(DateTimeOffset now) =>
+        Notes.Look?.NextAt is { } next && next < now + StoredTime.LongestRest
+            ? RenewalTime.Later(next, now.AddSeconds(1))
+            : now + StoredTime.LongestRest;
+
     private DateTimeOffset NextLook(DateTimeOffset now, DateTimeOffset? retryAt)
     {
         if (RenewAt is not { } renewAt || IsDue(now))
@@ -125,7 +151,7 @@ internal sealed record RenewalState(SitePlan Plan, SiteCertificate? Certificate,
             return retryAt ?? DateTimeOffset.MaxValue;
         }
 
-        var routine = RenewalTime.Earlier(renewAt, Notes.Ari?.AskAt ?? now);
+        var routine = IsKept ? renewAt : RenewalTime.Earlier(renewAt, Notes.Ari?.AskAt ?? now);
         if (retryAt is not { } retry)
         {
             return routine;

@@ -32,7 +32,11 @@ internal sealed class RenewalStateReader(
             return state;
         }
 
-        if (!state.Unfit && state.Plan.Problems.Count == 0 && !ownKeys.Match(state.Plan, certificate))
+        if (
+            state is { Unfit: false, IsKept: false }
+            && state.Plan.Problems.Count == 0
+            && !ownKeys.Match(state.Plan, certificate)
+        )
         {
             state = state with { Mismatch = Mismatch.Key };
         }

@@ -33,6 +33,15 @@ internal static class TrustedNotes
             notes = notes with { Ari = ari with { AskAt = now } };
         }
 
+        if (notes.Look is { } look && StoredTime.IsFromFuture(look.At, TimeSpan.Zero, now))
+        {
+            var absentSince = look.AbsentSince > now ? now : look.AbsentSince;
+            notes = notes with
+            {
+                Look = look with { At = default, NextAt = now, EagerSince = null, AbsentSince = absentSince },
+            };
+        }
+
         return notes;
     }
 }

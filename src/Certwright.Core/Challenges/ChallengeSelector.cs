@@ -1,3 +1,4 @@
+using System.Collections.ObjectModel;
 using Certwright.Configuration;
 
 namespace Certwright.Challenges;
@@ -25,7 +26,8 @@ internal sealed class ChallengeSelector(IHostEndpoints endpoints)
         var types = plan
             .Settings.ChallengePriority.Union(SettingsRules.Types)
             .Where(type => ModuleFor(plan, type) is not null && CanValidate(type, name))
-            .OrderBy(type => type == failedLast)
+            .OrderBy(type => type != plan.WorkingTypes?.GetValueOrDefault(name))
+            .ThenBy(type => type == failedLast)
             .ToList();
         if (types.Count > 0)
         {
@@ -46,6 +48,10 @@ internal sealed class ChallengeSelector(IHostEndpoints endpoints)
             TypesFor(plan, name);
         }
     }
+
+    /// <summary>The first type by the settings alone.</summary>
+    public string UsualTypeFor(SitePlan plan, DomainName name) =>
+        TypesFor(plan.Preferring(ReadOnlyDictionary<DomainName, string>.Empty), name)[0];
 
     private static bool CanValidate(string type, DomainName name) =>
         ChallengeKinds.IsDns(type) ? !name.IsIpAddress : !name.IsWildcard;

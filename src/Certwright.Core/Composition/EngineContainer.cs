@@ -40,6 +40,7 @@ internal static class EngineContainer
         AddIssuance(services);
         AddTriggers(services);
         AddTasks(services);
+        CustomDomainServices.AddTo(services);
         AddHosting(services);
         return services.BuildServiceProvider();
     }
@@ -176,7 +177,7 @@ internal static class EngineContainer
 
         services.AddSingleton<NameClaims>();
         services.AddSingleton<Allowance>();
-        services.AddSingleton<Leftovers>();
+
         services.AddSingleton<ISiteAccess, SiteAccess>();
         services.AddSingleton<ISiteOperations, SiteOperations>();
     }

@@ -38,13 +38,19 @@ internal sealed class EngineSettings : SiteSettings
     [Description("A sealed copy of served certificates on this node's disk, for a restart while the database is down.")]
     public LocalCopySettings? LocalCopy { get; set; }
 
+    [Description("How customers' domains come and go. With it, a tenant's first order waits until it would pass.")]
+    public OnboardingSettings? Onboarding { get; set; }
+
+    [Description("A PEM file of roots, besides the system's, that a tenant's uploaded certificate may lead to.")]
+    public string? TrustedRoots { get; set; }
+
     public TenantSettings RulesOf(string? tenant) =>
         tenant is null
             ? TenantSettings.None
             : Tenants.GetValueOrDefault(tenant) ?? Tenants.GetValueOrDefault("*") ?? TenantSettings.None;
 }
 
-internal sealed class TenantSettings
+internal sealed class TenantSettings : IValidatableObject
 {
     public static readonly TenantSettings None = new();
 
@@ -63,6 +69,15 @@ internal sealed class TenantSettings
 
     [Description("The challengeSetups that the tenant's API tokens may pick. The default is none.")]
     public IReadOnlyList<string> ChallengeSetups { get; init; } = [];
+
+    [Description("The origins that the tenant may pick. The default is none.")]
+    public IReadOnlyList<string> Origins { get; init; } = [];
+
+    [Description("Suffixes that the tenant may use with no proof, even reserved ones. The default is none.")]
+    public IReadOnlyList<string> Allowed { get; init; } = [];
+
+    public IEnumerable<ValidationResult> Validate(ValidationContext validationContext) =>
+        Suffixes.ProblemsOf(Allowed, nameof(Allowed));
 }
 
 internal sealed class SealingKeySettings : IValidatableObject

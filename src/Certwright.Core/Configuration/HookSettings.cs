@@ -23,6 +23,9 @@ internal sealed class HookSettings : IValidatableObject
         "challenge_select",
         "challenge_status",
         "challenge_remove",
+        "domain_verified",
+        "domain_moved",
+        "domain_removed",
     ];
 
     private IReadOnlyList<string>? _events;

@@ -27,6 +27,18 @@ internal sealed class SitePlan(
 
     public TenantSettings TenantRules => config.Defaults.RulesOf(site.Tenant);
 
+    /// <summary>Null for the operator's own sites, and when the config has none.</summary>
+    public OnboardingSettings? Onboarding => site.Tenant is null ? null : config.Defaults.Onboarding;
+
+    public IssueMode Issue => SiteExtras.IssueOf(this);
+
+    /// <summary>Whether the engine looks at the site's names by itself, between orders.</summary>
+    public bool MayLook =>
+        (Onboarding is not null || settings.SelfCheck != SelfCheckMode.Off) && Issue != IssueMode.Never;
+
+    /// <summary>By name, the challenge type that our own check has just seen working.</summary>
+    public IReadOnlyDictionary<DomainName, string>? WorkingTypes { get; private init; }
+
     /// <summary>The site's CA, then its fallbacks.</summary>
     public IReadOnlyList<CaSettings> Cas =>
         field ??= [
@@ -50,6 +62,9 @@ internal sealed class SitePlan(
 
     public static string Hash(string text) =>
         Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(text)).AsSpan(0, 8));
+
+    public SitePlan Preferring(IReadOnlyDictionary<DomainName, string>? workingTypes) =>
+        workingTypes is null ? this : new(site, settings, config, location, problems) { WorkingTypes = workingTypes };
 
     public void ThrowIfProblems()
     {

@@ -24,6 +24,7 @@ internal static class HookPayload
             ["serial"] = (raised as CertEvent)?.Serial,
             ["expiresAt"] = Show((raised as CertEvent)?.ExpiresAt),
             ["certDir"] = folder,
+            ["metadata"] = raised.Metadata?.DeepClone(),
         };
 
     /// <summary>
@@ -44,6 +45,7 @@ internal static class HookPayload
             CertEvent certificate => certificate.Altnames,
             CertificateOrderEvent order => order.Altnames,
             ChallengeEvent challenge => [challenge.Altname],
+            DomainEvent domain => domain.Altnames,
             _ => null,
         };
 

@@ -53,14 +53,11 @@ internal sealed class HealthProbe(
         await store.GetAccountAsync(AnyAccount, cancellationToken).ConfigureAwait(false);
 
         var names = await siteDirectory.HasIndexAsync(cancellationToken).ConfigureAwait(false) ? null : suspects;
-        var query = new SiteQuery
-        {
-            Failing = true,
-            Names = names,
-            Limit = limit,
-        };
+        var query = new SiteQuery { Failing = true, Names = names };
         var failing = await siteDirectory
             .FindAsync(query, cancellationToken)
+            .Where(site => !SiteStages.AwaitsCustomer(site))
+            .Take(limit)
             .ToListAsync(cancellationToken)
             .ConfigureAwait(false);
         var now = time.GetUtcNow();

@@ -1,3 +1,5 @@
+using System.Net;
+
 namespace Certwright.Dns;
 
 /// <summary>The record types that the engine asks for, by their numbers on the wire.</summary>
@@ -26,6 +28,9 @@ internal sealed record DnsAnswer
     /// <summary>Whether the answer is the zone's own, and not a cache's.</summary>
     public bool Authoritative { get; init; }
 
+    /// <summary>Whether the name has no record of any type.</summary>
+    public bool NoSuchName { get; init; }
+
     /// <summary>The name's records of the type asked for. A CAA record reads "flags tag value".</summary>
     public IReadOnlyList<string> Values { get; init; } = [];
 
@@ -42,3 +47,11 @@ internal sealed class DnsLookupException(string message) : CertwrightException(m
     /// <summary>Whether every server said that the name is in none of its zones.</summary>
     public bool NobodysZone { get; init; }
 }
+
+/// <summary>One query to one server.</summary>
+internal delegate Task<DnsAnswer> DnsQuery(
+    IPEndPoint server,
+    string name,
+    RecordType type,
+    CancellationToken cancellationToken
+);

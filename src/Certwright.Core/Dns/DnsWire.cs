@@ -88,6 +88,7 @@ internal static class DnsWire
             return new()
             {
                 Authoritative = header.HasAuthorityAnswer,
+                NoSuchName = own.Count == 0 && code == DnsHeaderResponseCode.NotExistentDomain,
                 Values = [.. ofType.Select(ValueOf).OfType<string>()],
                 Alias = own.OfType<CNameRecord>().Select(record => NameOf(record.CanonicalName)).FirstOrDefault(),
                 Zone = soa is null ? null : NameOf(soa.DomainName),

@@ -5,7 +5,7 @@ namespace Certwright.Dns;
 
 /// <summary>
 /// Finds the servers that must have a record: those of <c>dnsResolvers</c>, else every address of its zone's NS
-/// records. It lasts one wait.
+/// records. It keeps what it finds, so use one for no more than a few minutes.
 /// </summary>
 internal sealed class NameServers(Resolver resolver, int port)
 {

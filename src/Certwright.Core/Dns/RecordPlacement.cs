@@ -28,7 +28,7 @@ internal sealed class RecordPlacement(
         var name = chain[^1];
         if (Delegation.IsAnothers(name, plan.Site.Tenant))
         {
-            throw new CertwrightException($"{_origin} is a CNAME to a name that was not made for this tenant.")
+            throw new DelegationException($"{_origin} is a CNAME to a name that was not made for this tenant.")
             {
                 Remedy = RemedyFor(responder),
             };
@@ -52,7 +52,7 @@ internal sealed class RecordPlacement(
                 name == _origin
                     ? $"{plugin.Module} has no zone that holds {_origin}."
                     : $"{_origin} is a CNAME to {name}, which is in no zone of {plugin.Module}.";
-            throw new CertwrightException($"{problem} {_unanswered?.Message}".TrimEnd())
+            throw new DelegationException($"{problem} {_unanswered?.Message}".TrimEnd())
             {
                 Remedy = RemedyFor(responder),
             };

@@ -21,6 +21,11 @@ internal sealed class Resolver(IReadOnlyList<IPEndPoint> servers, bool pinned, T
 
     public bool Pinned => pinned;
 
+    public DnsQuery Query { get; init; } = DnsWire.AskAsync;
+
+    /// <summary>Gives a name's own servers, which are asked before the others.</summary>
+    public Func<string, CancellationToken, Task<IReadOnlyList<IPEndPoint>>>? OwnServers { get; init; }
+
     /// <summary>Adds a CNAME's target to the names that led to it.</summary>
     /// <exception cref="CertwrightException">
     /// That makes a loop or too long a chain, or the target is no plain name.
@@ -57,6 +62,9 @@ internal sealed class Resolver(IReadOnlyList<IPEndPoint> servers, bool pinned, T
             return new() { Authoritative = true, Zone = "localhost" };
         }
 
+        var candidates = OwnServers is null
+            ? servers
+            : [.. await OwnServers(name, cancellationToken).ConfigureAwait(false), .. servers];
         using var done = CancellationTokenSource.CreateLinkedTokenSource(cancellationToken);
         var asked = new List<Task<DnsAnswer>>();
         try
@@ -71,11 +79,11 @@ internal sealed class Resolver(IReadOnlyList<IPEndPoint> servers, bool pinned, T
                     return await answered.ConfigureAwait(false);
                 }
 
-                if (asked.Count < servers.Count)
+                if (asked.Count < candidates.Count)
                 {
-                    asked.Add(DnsWire.AskAsync(servers[asked.Count], name, type, done.Token));
+                    asked.Add(Query(candidates[asked.Count], name, type, done.Token));
                     waits.Add(asked[^1]);
-                    if (asked.Count < servers.Count)
+                    if (asked.Count < candidates.Count)
                     {
                         waits.Add(Task.Delay(HeadStart, time, done.Token));
                     }
@@ -83,7 +91,7 @@ internal sealed class Resolver(IReadOnlyList<IPEndPoint> servers, bool pinned, T
 
                 if (waits.Count == 0)
                 {
-                    throw Unanswered(name, await Task.WhenAll(asked).ConfigureAwait(false));
+                    throw Unanswered(name, candidates, await Task.WhenAll(asked).ConfigureAwait(false));
                 }
 
                 await Task.WhenAny(waits).ConfigureAwait(false);
@@ -175,9 +183,9 @@ internal sealed class Resolver(IReadOnlyList<IPEndPoint> servers, bool pinned, T
         };
     }
 
-    private DnsLookupException Unanswered(string name, DnsAnswer[] answers)
+    private DnsLookupException Unanswered(string name, IReadOnlyList<IPEndPoint> asked, DnsAnswer[] answers)
     {
-        var failures = answers.Select((answer, i) => $"{servers[i]} {answer.Failure}");
+        var failures = answers.Select((answer, i) => $"{asked[i]} {answer.Failure}");
         var reason = answers.Length == 0 ? "this machine has no DNS resolver" : string.Join("; ", failures);
         return new($"Could not look up {name}: {reason}.")
         {

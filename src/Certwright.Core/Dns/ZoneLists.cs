@@ -35,6 +35,13 @@ internal sealed class ZoneLists(EngineLifetime lifetime, TimeProvider time)
             ?? Longest(await AskAsync(plugin, [name], cancellationToken).ConfigureAwait(false), name);
     }
 
+    /// <summary>The same from the kept list alone, for a caller that asks every few seconds.</summary>
+    public async Task<string?> FindInKeptListAsync(
+        PluginHandle<IChallengeHandler> plugin,
+        string name,
+        CancellationToken cancellationToken
+    ) => Longest(await Current(plugin, null).Zones.WaitAsync(cancellationToken).ConfigureAwait(false), name);
+
     /// <summary>The zone of a plugin that answers queries itself; null for any other. Asking makes it listen.</summary>
     public async Task<string?> OfResponderAsync(
         PluginHandle<IChallengeHandler> plugin,

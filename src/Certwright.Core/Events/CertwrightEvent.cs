@@ -1,3 +1,6 @@
+using System.Text.Json.Nodes;
+using Certwright.Configuration;
+
 namespace Certwright;
 
 /// <summary>Something that the engine did or noticed. It never holds a secret.</summary>
@@ -14,6 +17,9 @@ public abstract class CertwrightEvent
 
     /// <summary>That site's tenant, if any.</summary>
     public string? Tenant { get; }
+
+    /// <summary>That site's <c>metadata</c>, if it has any. Its tenant may have set it.</summary>
+    public JsonObject? Metadata => Site is null ? null : field ??= SiteExtras.MetadataOf(Site);
 
     /// <summary>What happened, for a person.</summary>
     public string Message { get; internal set; }

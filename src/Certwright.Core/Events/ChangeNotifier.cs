@@ -11,6 +11,11 @@ internal sealed class ChangeNotifier
 
     public event Action<DomainName?>? Certificate;
 
+    /// <summary>A visitor asked for a name that no site holds.</summary>
+    public event Action<DomainName>? UnknownName;
+
+    public void UnknownNameVisited(DomainName name) => UnknownName?.Invoke(name);
+
     public void SiteChanged(DomainName? subject) => Site?.Invoke(subject);
 
     public void CertificateChanged(DomainName? subject) => Certificate?.Invoke(subject);

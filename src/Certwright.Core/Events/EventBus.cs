@@ -20,7 +20,7 @@ internal sealed partial class EventBus(References references, TimeProvider time,
         {
             ErrorEvent => LogLevel.Error,
             WarningEvent or CertExpiringEvent => LogLevel.Warning,
-            CertEvent => LogLevel.Information,
+            CertEvent or DomainEvent => LogLevel.Information,
             _ => LogLevel.Debug,
         };
         if (raised.Subject is not { Value: var subject })

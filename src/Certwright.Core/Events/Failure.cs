@@ -26,6 +26,7 @@ internal sealed record Failure(SiteError Error, bool IsOutage, string? FailedTyp
             Remedy = raw.Remedy is null ? null : references.Scrub(raw.Remedy),
             RetryAt = raw.RetryAt,
             IsConfig = e is ConfigException,
+            Code = ErrorCodes.Of(e),
             IsAboutNames = IsAboutNames(e),
         };
         return new(error, CostsNoLimit(e), (e as ChallengeException)?.Type)
@@ -54,7 +55,7 @@ internal sealed record Failure(SiteError Error, bool IsOutage, string? FailedTyp
     }
 
     private static bool IsAboutNames(Exception e) =>
-        e is ChallengeException
+        e is ChallengeException { FailedAtCa: true }
         || (e is AcmeException refusal && ReplyPolicy.Judge(refusal).Kind == ReplyKind.NameRefused);
 
     private static bool CostsNoLimit(Exception e) =>

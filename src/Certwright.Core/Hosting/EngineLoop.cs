@@ -3,6 +3,7 @@ using Certwright.Configuration;
 using Certwright.Delivery;
 using Certwright.Events;
 using Certwright.Issuance;
+using Certwright.Onboarding;
 using Certwright.Plugins;
 using Certwright.Renewal;
 using Certwright.Sites;
@@ -37,6 +38,7 @@ internal sealed class EngineLoop(
     ChangeWatcher changes,
     DnsResponders responders,
     RenewalService renewals,
+    ClaimWatcher claims,
     SiteJobs jobs,
     HookDispatcher hooks,
     OrderHooks orderHooks,
@@ -72,6 +74,7 @@ internal sealed class EngineLoop(
         Task.WhenAll(
             changes.RunAsync(stop),
             responders.RunAsync(stop),
+            options.ReadOnly ? Task.CompletedTask : claims.RunAsync(stop),
             deliveries.Value.RunAsync(stop),
             options.ReadOnly ? Task.CompletedTask : renewals.RunAsync(stop)
         );

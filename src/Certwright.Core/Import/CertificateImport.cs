@@ -15,6 +15,7 @@ internal sealed class CertificateImport(
     SiteDirectory siteDirectory,
     StoreProvider stores,
     CertificateRepository certificates,
+    LeftCertificates left,
     ChangeNotifier notifier,
     TimeProvider time,
     ConfigSnapshot config,
@@ -66,9 +67,13 @@ internal sealed class CertificateImport(
         var (subject, existing) = (SiteChoice.Chosen)choice;
         var site = (existing ?? new(subject)) with
         {
-            Altnames = [.. existing?.Altnames ?? [], .. found.Names],
+            Altnames =
+                options.Replace && existing is not null
+                    ? existing.Altnames
+                    : [.. existing?.Altnames ?? [], .. found.Names],
             Tenant = options.Tenant ?? existing?.Tenant,
         };
+        site = options.Replace ? AsUpload(site, found.Certificate) : site;
         var mapped = await _mapper.MapAsync(found, site, cancellationToken).ConfigureAwait(false);
         if (
             await draft.RefusalAsync(mapped.Plan.Site, existing, cancellationToken).ConfigureAwait(false) is { } refusal
@@ -133,6 +138,12 @@ internal sealed class CertificateImport(
     )
     {
         var replacement = Replacement.Decide(stored, candidate, existing);
+        if (options.Replace)
+        {
+            var isKept = replacement is Replacement.AlreadyStored && stored?.Provenance?.Uploaded == true;
+            return isKept ? replacement : new Replacement.Store();
+        }
+
         if (replacement is Replacement.Keep || existing is null)
         {
             return replacement;
@@ -162,6 +173,26 @@ internal sealed class CertificateImport(
             var cause = state.Unfit ? "the site asks for other names or another key, or it was revoked" : "it is due";
             yield return $"The next renewal run replaces it: {cause}.";
         }
+    }
+
+    /// <summary>The site, set to keep the certificate. Replacing must not take one of its names offline.</summary>
+    private Site AsUpload(Site site, SiteCertificate offered)
+    {
+        if (offered.ExpiresAt <= Now)
+        {
+            throw new CertwrightException("It has expired, so it replaces nothing.");
+        }
+
+        if (UploadRules.Uncovered(offered, site).FirstOrDefault() is { } lacking)
+        {
+            throw new CertwrightException($"It lacks {lacking}, which the site has.")
+            {
+                Remedy = "Take that name off the site first, or bring a certificate that covers it.",
+            };
+        }
+
+        var keep = new SiteChange(site.Subject) { Settings = new() { [SiteExtras.Issue] = "fallback" } };
+        return SiteExtras.SetsIssue(config.PlanFor(site)) ? site : keep.ApplyTo(site)!;
     }
 
     private void RefuseIfNotYetValid(SiteCertificate offered)
@@ -197,10 +228,10 @@ internal sealed class CertificateImport(
         }
     }
 
-    private static SiteCertificate AsStored(FoundCertificate found, SitePlan plan)
+    private SiteCertificate AsStored(FoundCertificate found, SitePlan plan)
     {
         var record = found.Certificate.Record with { Id = new(plan.Settings.Directory.Id, plan.Site.Subject) };
-        return SiteCertificate.Read(plan.Site, record);
+        return SiteCertificate.Read(plan.Site, record).Marked(uploaded: options.AreUploads || options.Replace);
     }
 
     private async Task StoreAsync(
@@ -213,6 +244,12 @@ internal sealed class CertificateImport(
     {
         await store.SetCertificateAsync(state.Certificate!.Record, hold, cancellationToken).ConfigureAwait(false);
         certificates.Unsaved.TryRemove(state.Site.Subject, out _);
+        if (options.Replace)
+        {
+            var others = LeftCertificates.DirectoriesOf(state.Plan).Except([state.Certificate.DirectoryUrl]);
+            await left.DeleteAsync(store, state.Site.Subject, others, cancellationToken).ConfigureAwait(false);
+        }
+
         if (existing is not null)
         {
             var healthy = state with { Notes = state.Notes.Healthy() };

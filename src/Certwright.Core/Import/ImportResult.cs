@@ -14,6 +14,15 @@ public sealed record ImportOptions
 
     /// <summary>Given the path of an encrypted file, gives its password. The default is none.</summary>
     public Func<string, string?>? Password { get; init; }
+
+    /// <summary>
+    /// Whether an imported certificate takes the place of a newer stored one. It then adds no names to a site that
+    /// exists, and where <c>issue</c> is not set, that becomes <c>fallback</c>. The default is false.
+    /// </summary>
+    public bool Replace { get; init; }
+
+    /// <summary>Whether the certificates come from no ACME client, so that somebody else may hold their keys.</summary>
+    internal bool AreUploads { get; init; }
 }
 
 /// <summary>What became of one row, certificate, account or file.</summary>

@@ -79,7 +79,7 @@ internal sealed class Issuer(
                 await budget.ThrowIfPausedAsync(attempt, cancellationToken).ConfigureAwait(false);
                 var certificate = await orders.RunAsync(attempt, cancellationToken).ConfigureAwait(false);
                 outages.NoteAnswer(ca, CaService.Orders);
-                return new(certificate, IsRenewal: context.State.Issuer is not null);
+                return new(certificate.Marked(uploaded: false), IsRenewal: context.State.Issuer is not null);
             }
             catch (Exception e) when (IsReasonToFallBack(e, context.State))
             {

@@ -63,6 +63,18 @@ internal sealed class JobRecorder(
         return ResultOf(state, RenewalOutcome.Deferred) with { Error = why, LapseWarning = LapseWarningOf(state) };
     }
 
+    /// <summary>Stores a look that lets the site order, which it is then due for.</summary>
+    public Task LookedAsync(RenewalState state, CancellationToken cancellationToken) =>
+        ScheduleAsync(state, Now, cancellationToken);
+
+    /// <summary>The site waits for its DNS. That is no failure, and one that has left is no longer failing.</summary>
+    public Task<RenewalResult> HeldAsync(RenewalState state, CancellationToken cancellationToken)
+    {
+        var look = state.Notes.Look!;
+        state = look.Moved ? state with { Notes = state.Notes.Healthy() } : state;
+        return DeferredAsync(state, look.Problem!.ToError(look.NextAt), cancellationToken);
+    }
+
     /// <summary>An order did not happen, or did not end in a certificate.</summary>
     public Task<RenewalResult> NotIssuedAsync(
         RenewalState state,
@@ -105,7 +117,9 @@ internal sealed class JobRecorder(
             return Task.FromResult(new RenewalResult(state.Site.Subject, RenewalOutcome.Failed) { Error = known });
         }
 
-        return FailedAsync(state, failure, cancellationToken);
+        // No look can be made either, until the back-off ends.
+        var look = state.Notes.Look is { } last ? last with { NextAt = null } : null;
+        return FailedAsync(state with { Notes = state.Notes with { Look = look } }, failure, cancellationToken);
     }
 
     /// <summary>Not even the site's notes could be read. They are left as they are.</summary>
@@ -184,12 +198,18 @@ internal sealed class JobRecorder(
         }
 
         await siteDirectory.ScheduleAsync(state.Site, schedule, cancellationToken).ConfigureAwait(false);
-        return ReportFailure(state.Site, error, unsaved ?? state.Certificate);
+        error = error with { Code = state.Notes.LastError!.Code, Seen = state.Notes.Look?.Fault };
+        return ReportFailure(state.Site with { Schedule = schedule }, error, unsaved ?? state.Certificate);
     }
 
     private RenewalResult ReportFailure(Site site, SiteError error, SiteCertificate? stillServed)
     {
-        events.Raise(new ErrorEvent(site, error));
+        // A customer who has left is told of once, by domain_moved.
+        if (SiteStages.Of(site) != SiteStage.Moved)
+        {
+            events.Raise(new ErrorEvent(site, error));
+        }
+
         return new(site.Subject, RenewalOutcome.Failed) { Error = error, Certificate = stillServed };
     }
 
@@ -203,7 +223,12 @@ internal sealed class JobRecorder(
     /// <summary>Gives the state with a note of any warning of expiry, so that there is at most one a day.</summary>
     private RenewalState WarnAboutCertificate(RenewalState state)
     {
-        if (state.Certificate is not { } certificate)
+        foreach (var warning in SiteExtras.WarningsOf(state.Plan))
+        {
+            events.WarnOnce(state.Site, warning);
+        }
+
+        if (state.Certificate is not { } certificate || state.Notes.Look?.Moved == true)
         {
             return state;
         }
@@ -223,7 +248,7 @@ internal sealed class JobRecorder(
 
     private string? LapseWarningOf(RenewalState state)
     {
-        if (state.Certificate is not { } certificate || !IsExpiring(certificate))
+        if (state.Certificate is not { } certificate || !IsExpiring(certificate) || state.Notes.Look?.Moved == true)
         {
             return null;
         }

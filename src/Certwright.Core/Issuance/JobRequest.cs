@@ -12,6 +12,14 @@ internal sealed record JobRequest
     /// <summary>A visitor is waiting.</summary>
     public bool Urgent { get; init; }
 
-    /// <summary>For one of several jobs that start together. It is given up once the job has been to the pacer.</summary>
+    /// <summary>A site that waits for its DNS is looked at, even if the time for that has not come.</summary>
+    public bool LookNow { get; init; }
+
+    /// <summary>Any site is looked at, and orders only if that would pass.</summary>
+    public bool Verify { get; init; }
+
+    /// <summary>
+    /// For one of several jobs that start together. It is given up once the job has been to the pacer.
+    /// </summary>
     public PriorityGate.Ticket? Ticket { get; init; }
 }

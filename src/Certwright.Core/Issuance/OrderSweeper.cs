@@ -16,6 +16,7 @@ internal sealed class OrderSweeper(
     StoreProvider stores,
     ChallengePublisher publisher,
     Pacer pacer,
+    RemovalSweeper removals,
     ClockWatch clock,
     EventBus events,
     TimeProvider time
@@ -29,6 +30,7 @@ internal sealed class OrderSweeper(
         foreach (var store in stores.Open)
         {
             await TryAsync(() => SweepStoreAsync(store, cancellationToken)).ConfigureAwait(false);
+            await TryAsync(() => removals.SweepAsync(store, cancellationToken)).ConfigureAwait(false);
         }
     }
 

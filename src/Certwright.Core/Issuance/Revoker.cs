@@ -56,6 +56,7 @@ internal sealed class Revoker(
         )
         {
             var certificate = await certificates.LoadAsync(plan, cancellationToken).ConfigureAwait(false)
+                ?? await certificates.LoadAnyAsync(plan, cancellationToken).ConfigureAwait(false)
                 ?? throw new CertwrightException($"{subject} has no certificate to revoke.")
                 {
                     Remedy = "`certwright list` shows the subjects that have one.",
@@ -63,7 +64,8 @@ internal sealed class Revoker(
             await AskCaAsync(certificate, new(plan, IssuerOf(certificate, plan), store), reason, cancellationToken)
                 .ConfigureAwait(false);
 
-            var marked = certificate.Record with { Notes = new CertificateNotes(Revoked: certificate.Serial).ToJson() };
+            var notes = new CertificateNotes(Revoked: certificate.Serial) { Provenance = certificate.Provenance };
+            var marked = certificate.Record with { Notes = notes.ToJson() };
             await store.SetCertificateAsync(marked, lease, cancellationToken).ConfigureAwait(false);
             certificates.Unsaved.TryRemove(subject, out _);
             await siteDirectory.ScheduleAsync(site, DueNow(site, certificate), cancellationToken).ConfigureAwait(false);
@@ -110,8 +112,8 @@ internal sealed class Revoker(
         }
     }
 
-    // Let's Encrypt takes any request that the certificate's key signs as proof of a compromise: it bans the key, and revokes
-    // every certificate that shares it. So the key signs only for that reason, or when no account can.
+    // Let's Encrypt takes any request that the certificate's key signs as proof of a compromise: it bans the key, and
+    // revokes every certificate that shares it. So the key signs only for that reason, or when no account can.
     private async Task SendAsync(
         SiteCertificate certificate,
         AccountScope scope,

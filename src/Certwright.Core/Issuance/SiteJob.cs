@@ -17,6 +17,7 @@ internal sealed class SiteJob(
     AriPoller ari,
     WorkQueue queue,
     StoreProvider stores,
+    SiteLooker looker,
     Issuer issuer,
     KeptOrders keptOrders,
     JobRecorder recorder,
@@ -36,7 +37,9 @@ internal sealed class SiteJob(
         try
         {
             job = new(request, await states.ReadNotesAsync(site, cancellationToken).ConfigureAwait(false));
-            return await WorkAsync(job, cancellationToken).ConfigureAwait(false);
+            var result = await WorkAsync(job, cancellationToken).ConfigureAwait(false);
+            looker.TellCaches(site, job.State);
+            return result;
         }
         catch (Exception e) when (!cancellationToken.IsCancellationRequested)
         {
@@ -55,7 +58,7 @@ internal sealed class SiteJob(
     {
         await ReadCertificateAsync(job, cancellationToken).ConfigureAwait(false);
         job.SerialAtStart = job.State.Certificate?.Serial;
-        if (!job.Request.Force && AriPoller.IsDue(job.State, Now))
+        if (!job.Request.Force && !job.State.IsKept && AriPoller.IsDue(job.State, Now))
         {
             using var worker = await queue
                 .EnterAsync(job.Site.Tenant, isUrgent: false, cancellationToken)
@@ -66,9 +69,15 @@ internal sealed class SiteJob(
         var wait = new LeaseWait(job.State.Plan.Config.Defaults, time);
         while (true)
         {
-            if (await AttemptAsync(job, wait, cancellationToken).ConfigureAwait(false) is Attempt.Finished finished)
+            var attempt = await AttemptAsync(job, wait, cancellationToken).ConfigureAwait(false);
+            if (attempt is Attempt.Finished finished)
             {
                 return finished.Result;
+            }
+
+            if (attempt is Attempt.NeedsWorker)
+            {
+                continue;
             }
 
             await Task.Delay(wait.NextPause(), time, cancellationToken).ConfigureAwait(false);
@@ -81,7 +90,17 @@ internal sealed class SiteJob(
 
     private async Task<Attempt> AttemptAsync(Job job, LeaseWait wait, CancellationToken cancellationToken)
     {
-        if (job.Decide(Now) is not JobDecision.Order and var decision)
+        var decision = job.Decide(Now);
+        if (decision is JobDecision.Look && !wait.IsOver)
+        {
+            // A look takes no worker, so that dead names never hold up an order.
+            using var turn = await looker
+                .WaitForTurnAsync(job.State, job.Request, cancellationToken)
+                .ConfigureAwait(false);
+            return await AttemptUnderLeaseAsync(job, worker: null, cancellationToken).ConfigureAwait(false);
+        }
+
+        if (decision is not (JobDecision.Order or JobDecision.Look))
         {
             return await SettleAsync(job, decision, cancellationToken).ConfigureAwait(false);
         }
@@ -111,7 +130,7 @@ internal sealed class SiteJob(
 
     private async Task<Attempt> AttemptUnderLeaseAsync(
         Job job,
-        WorkQueue.Worker worker,
+        WorkQueue.Worker? worker,
         CancellationToken cancellationToken
     )
     {
@@ -136,9 +155,27 @@ internal sealed class SiteJob(
             return new Attempt.NoLease();
         }
 
+        if (job.Decide(Now) is JobDecision.Look)
+        {
+            job.State = await looker.LookAsync(job.State, job.Request, cancellationToken).ConfigureAwait(false);
+            job.Looked = await looker
+                .CompareWithRefusalAsync(job.State, job.Request, cancellationToken)
+                .ConfigureAwait(false);
+            if (await looker.RemoveIfAbandonedAsync(job.State, cancellationToken).ConfigureAwait(false))
+            {
+                return new Attempt.Finished(job.ResultOfRemoval);
+            }
+        }
+
         if (job.Decide(Now) is not JobDecision.Order and var decision)
         {
             return await SettleAsync(job, decision, cancellationToken).ConfigureAwait(false);
+        }
+
+        if (worker is null)
+        {
+            await recorder.LookedAsync(job.State, cancellationToken).ConfigureAwait(false);
+            return new Attempt.NeedsWorker();
         }
 
         job.State = await keptOrders.NoteIfForcedAsync(job.State, cancellationToken).ConfigureAwait(false);
@@ -153,7 +190,8 @@ internal sealed class SiteJob(
         try
         {
             var issued = await issuer.IssueAsync(context, cancellationToken).ConfigureAwait(false);
-            result = await recorder.IssuedAsync(context.State, issued, cancellationToken).ConfigureAwait(false);
+            var looked = await looker.AfterIssueAsync(context.State, cancellationToken).ConfigureAwait(false);
+            result = await recorder.IssuedAsync(looked, issued, cancellationToken).ConfigureAwait(false);
         }
         catch (LeaseLostException)
         {
@@ -163,6 +201,7 @@ internal sealed class SiteJob(
         {
             // Recorded before the lease is let go, so that the next node sees the back-off.
             var state = await keptOrders.ReadAfterFailureAsync(context.State, cancellationToken).ConfigureAwait(false);
+            state = await looker.AfterFailureAsync(state, context.Request, e, cancellationToken).ConfigureAwait(false);
             result = await recorder.NotIssuedAsync(state, e, cancellationToken).ConfigureAwait(false);
         }
 
@@ -175,9 +214,12 @@ internal sealed class SiteJob(
     /// <summary>Ends the job without an order.</summary>
     private async Task<Attempt> SettleAsync(Job job, JobDecision decision, CancellationToken cancellationToken)
     {
-        var recording = decision is JobDecision.Wait wait
-            ? recorder.DeferredAsync(job.State, wait.Why, cancellationToken)
-            : recorder.UnchangedAsync(job.State, cancellationToken);
+        var recording = decision switch
+        {
+            JobDecision.Wait wait => recorder.DeferredAsync(job.State, wait.Why, cancellationToken),
+            JobDecision.Hold => recorder.HeldAsync(job.State, cancellationToken),
+            _ => recorder.UnchangedAsync(job.State, cancellationToken),
+        };
         return new Attempt.Finished(await recording.ConfigureAwait(false));
     }
 
@@ -191,10 +233,14 @@ internal sealed class SiteJob(
             return SitePresence.Removed;
         }
 
-        var before = job.State.Notes;
+        var (before, workingTypes) = (job.State.Notes, job.State.Plan.WorkingTypes);
         job.State = await states.ReadNotesAsync(site, cancellationToken).ConfigureAwait(false);
         await ReadCertificateAsync(job, cancellationToken).ConfigureAwait(false);
-        job.State = job.State with { Notes = job.State.Notes.WithNewerAriOf(before) };
+        job.State = job.State with
+        {
+            Notes = job.State.Notes.WithNewerAriOf(before),
+            Plan = job.State.Plan.Preferring(workingTypes),
+        };
         return SitePresence.Present;
     }
 
@@ -225,6 +271,9 @@ internal sealed class SiteJob(
 
         /// <summary>Another process holds the site's lease, or took it over. The job pauses, and looks again.</summary>
         public sealed record NoLease : Attempt;
+
+        /// <summary>A look has found that the site may order.</summary>
+        public sealed record NeedsWorker : Attempt;
     }
 
     /// <summary>What one run of the job knows so far.</summary>
@@ -236,10 +285,12 @@ internal sealed class SiteJob(
 
         public string? SerialAtStart { get; set; }
 
+        public Looked Looked { get; set; }
+
         public Site Site => State.Site;
 
         public RenewalResult ResultOfRemoval => new(Site.Subject, RenewalOutcome.Unchanged);
 
-        public JobDecision Decide(DateTimeOffset now) => JobDecision.Make(State, request, SerialAtStart, now);
+        public JobDecision Decide(DateTimeOffset now) => JobDecision.Make(State, request, SerialAtStart, Looked, now);
     }
 }

@@ -69,12 +69,18 @@ internal sealed class SiteJobs(SiteJob siteJob, EngineLifetime lifetime)
             RenewalOutcome.Deferred => entry.Request.SkipBackoff || !request.SkipBackoff,
             _ => true,
         };
-        return didEnough && WantsTheSame(entry.Site, site);
+        var gotCertificate = result.Outcome is RenewalOutcome.Issued or RenewalOutcome.Renewed;
+        var lookedEnough = gotCertificate || entry.Request.Verify || !request.Verify;
+        return didEnough && lookedEnough && WantsTheSame(entry.Site, site);
     }
 
     private static bool WantsTheSame(Site one, Site other) =>
         ReferenceEquals(one, other)
-        || (one.Altnames.SequenceEqual(other.Altnames) && JsonNode.DeepEquals(one.Settings, other.Settings));
+        || (
+            one.Tenant == other.Tenant
+            && one.Altnames.SequenceEqual(other.Altnames)
+            && JsonNode.DeepEquals(one.Settings, other.Settings)
+        );
 
     private Entry Join(Site site, JobRequest request, CancellationToken cancellationToken)
     {

@@ -1,13 +1,18 @@
-using System.Buffers.Binary;
-using System.Buffers.Text;
-using System.Security.Cryptography;
-using System.Security.Cryptography.X509Certificates;
-using System.Text;
-using Certwright.Acme;
-
 namespace Certwright;
 
-/// <param name="Revoked">
-/// The serial, so that the mark cannot pass to a certificate that another program put in its place.
-/// </param>
-internal sealed record CertificateNotes(string? Revoked) : VersionedRecord;
+/// <summary>
+/// What the engine keeps beside a certificate. Each mark names the serial, so that it cannot pass to a certificate that
+/// another program put in its place.
+/// </summary>
+/// <param name="Revoked">The serial, once it is revoked.</param>
+internal sealed record CertificateNotes(string? Revoked) : VersionedRecord
+{
+    /// <summary>Null for one that was ordered for the operator, and for one that release 1.0.0 stored.</summary>
+    public Provenance? Provenance { get; init; }
+}
+
+/// <summary>For whom a certificate was stored, and how.</summary>
+/// <param name="Serial">The certificate.</param>
+/// <param name="Tenant">Null for the operator.</param>
+/// <param name="Uploaded">Whether it came from outside, so that somebody else may hold its key.</param>
+internal sealed record Provenance(string? Serial, string? Tenant, bool Uploaded);

@@ -11,7 +11,9 @@ public sealed class SiteCertificate
         Site = site;
         Record = stored;
         Facts = facts;
-        Revoked = VersionedRecord.Read<CertificateNotes>(stored.Notes) is { Revoked: { } revoked } && revoked == Serial;
+        var notes = VersionedRecord.Read<CertificateNotes>(stored.Notes);
+        Revoked = notes?.Revoked == Serial;
+        Provenance = notes?.Provenance?.Serial == Serial ? notes.Provenance : null;
     }
 
     /// <summary>The site that it is for.</summary>
@@ -47,6 +49,8 @@ public sealed class SiteCertificate
 
     internal bool Revoked { get; }
 
+    internal Provenance? Provenance { get; }
+
     internal TimeSpan Lifetime => ExpiresAt - IssuedAt;
 
     /// <summary>Gives the subject and the serial, never the key.</summary>
@@ -55,6 +59,13 @@ public sealed class SiteCertificate
     /// <exception cref="DamagedCertificateException">The chain does not parse.</exception>
     internal static SiteCertificate Read(Site site, StoredCertificate stored) =>
         new(site, stored, LeafFacts.Read(stored));
+
+    /// <summary>A new certificate with a note of whose it is, so that it never serves another tenant's site.</summary>
+    internal SiteCertificate Marked(bool uploaded)
+    {
+        var notes = new CertificateNotes(Revoked: null) { Provenance = new(Serial, Site.Tenant, uploaded) };
+        return Site.Tenant is null && !uploaded ? this : new(Site, Record with { Notes = notes.ToJson() }, Facts);
+    }
 
     internal X509Certificate2 LoadLeaf() => X509Certificate2.CreateFromPem(ChainPem);
 

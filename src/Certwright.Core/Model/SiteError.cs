@@ -12,6 +12,15 @@ public sealed record SiteError(string Message)
     /// <summary>What to do about it, when that is known.</summary>
     public string? Remedy { get; init; }
 
+    /// <summary>
+    /// A stable word for the cause, such as <c>no-address</c> or <c>caa-forbids</c>, by which a host can translate it.
+    /// Later releases may add more.
+    /// </summary>
+    public string Code { get; init; } = ErrorCodes.Other;
+
+    /// <summary>What our own check saw of the site's names, when that explains it.</summary>
+    internal LookProblem? Seen { get; init; }
+
     /// <summary>When the engine will try again.</summary>
     public DateTimeOffset? RetryAt { get; init; }
 

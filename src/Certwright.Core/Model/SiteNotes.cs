@@ -42,6 +42,14 @@ internal sealed record SiteNotes : VersionedRecord
 
     public string? Remedy { get; init; }
 
+    /// <summary>As <see cref="SiteError.Code"/>.</summary>
+    public string? Code { get; init; }
+
+    /// <summary>The tenant that the certificate of <see cref="Serial"/> was last served for.</summary>
+    public string? Owner { get; init; }
+
+    public LookNotes? Look { get; init; }
+
     /// <summary>As <see cref="SiteError.IsAboutNames"/>.</summary>
     public bool AboutNames { get; init; }
 
@@ -80,6 +88,8 @@ internal sealed record SiteNotes : VersionedRecord
                 Remedy = Remedy,
                 RetryAt = RetryAt,
                 IsAboutNames = AboutNames,
+                Code = Look?.Fault?.Code ?? Code ?? (AboutNames ? ErrorCodes.ValidationFailed : ErrorCodes.Other),
+                Seen = Look?.Fault,
             };
 
     public static SiteNotes Of(Site site) => Read<SiteNotes>(site.Schedule?.Notes) ?? None;
@@ -129,6 +139,7 @@ internal sealed record SiteNotes : VersionedRecord
             Error = error.Message,
             Remedy = error.Remedy,
             AboutNames = error.IsAboutNames,
+            Code = error.Code,
             RetryAt = error.RetryAt,
             FailedType = failedType,
             PacedUntil = null,
@@ -144,6 +155,7 @@ internal sealed record SiteNotes : VersionedRecord
             Error = null,
             Remedy = null,
             AboutNames = false,
+            Code = null,
             RetryAt = null,
             FailedType = null,
             PacedUntil = null,
@@ -162,6 +174,8 @@ internal sealed record AriState(
     /// <summary>Whether the window was over when the CA first gave it, which is how it tells of a revocation.</summary>
     public bool WasOver { get; init; }
 
-    /// <summary>Whether the CA has ARI and does not know the certificate, as when it was imported from another CA.</summary>
+    /// <summary>
+    /// Whether the CA has ARI and does not know the certificate, as when it was imported from another CA.
+    /// </summary>
     public bool IsUnknownToCa { get; init; }
 }

@@ -6,10 +6,22 @@ public sealed record SiteStatus
     internal SiteStatus(Site site) => Site = site;
 
     /// <summary>The site.</summary>
-    public Site Site { get; }
+    public Site Site { get; internal init; }
 
     /// <summary>Its state, in one word.</summary>
     public SiteState State { get; internal init; }
+
+    /// <summary>Where it is between sign-up and leaving.</summary>
+    public SiteStage Stage { get; internal init; }
+
+    /// <summary>The names that its tenant has asked for and not yet proved.</summary>
+    public IReadOnlyList<DomainName> UnverifiedNames { get; internal init; } = [];
+
+    /// <summary>The DNS records that its owner must publish. A list of sites leaves them out.</summary>
+    public IReadOnlyList<RequiredRecord> Records { get; internal init; } = [];
+
+    /// <summary>Whether its certificate was uploaded or imported, and not ordered here.</summary>
+    public bool IsUploaded { get; internal init; }
 
     /// <summary>
     /// The certificate's serial number, in hexadecimal. Null without a certificate, as are the times.

@@ -13,6 +13,11 @@ internal static class StoredNames
 
     public static string Of(RecordId id) => $"record {id.Key} of {id.Collection}";
 
+    /// <summary>
+    /// Whose a site or a name is must still be true when a write lands, on whichever node another came in.
+    /// </summary>
+    public static string TenantWrites => "admin sites";
+
     public static string SiteLease(DomainName subject) => $"site {subject}";
 
     public static string TenantLease(string tenant) => $"tenant {tenant}";

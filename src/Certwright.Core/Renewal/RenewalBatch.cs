@@ -65,6 +65,7 @@ internal sealed class RenewalBatch(
         var job = new JobRequest
         {
             Force = request.Force,
+            LookNow = true,
             SkipBackoff = request.Force || request.Query.Subject is not null,
         };
         var results = new List<RenewalResult>(sites.Count);

@@ -55,7 +55,9 @@ internal sealed class StatusReader(
                 IssuedAt = state.Certificate?.IssuedAt,
                 ExpiresAt = state.Certificate?.ExpiresAt,
                 RenewAt = state.RenewAt,
-                LastError = error,
+                LastError = error ?? Waiting.CauseOf(state, time.GetUtcNow()),
+                Stage = Waiting.StageOf(state),
+                IsUploaded = state.Certificate?.Provenance?.Uploaded == true,
                 Wait = state.Notes.Wait?.At(time.GetUtcNow()),
                 Deliveries = await deliveries
                     .ReadAsync(site, state.Certificate?.Serial, cancellationToken)
@@ -64,7 +66,12 @@ internal sealed class StatusReader(
         }
         catch (CertwrightException e)
         {
-            return new(site) { State = SiteState.Failing, LastError = Explain(e) };
+            return new(site)
+            {
+                State = SiteState.Failing,
+                Stage = SiteStages.Of(site),
+                LastError = Explain(e),
+            };
         }
     }
 

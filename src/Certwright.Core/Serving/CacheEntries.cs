@@ -52,7 +52,12 @@ internal sealed class CacheEntries(ChangeStamps stamps, SessionKeeper sessions, 
         }
 
         var isFresh = Now >= sibling.MadeAt && Now < sibling.StaleAt && !stamps.OutdateCertificate(sibling);
-        if (!isFresh || sibling.Certificate?.Identity is not { } identity || !identity.Covers(lookup.Name))
+        if (
+            !isFresh
+            || sibling.Site?.Tenant != site.Tenant
+            || sibling.Certificate?.Identity is not { } identity
+            || !identity.Covers(lookup.Name)
+        )
         {
             return false;
         }

@@ -30,6 +30,7 @@ internal sealed class CacheLoader(
     public const int MaxOrders = 4096;
 
     private static readonly TimeSpan FreshWithoutFeed = TimeSpan.FromMinutes(1);
+    private static readonly TimeSpan FreshWhenMoved = TimeSpan.FromSeconds(10);
     private static readonly TimeSpan FreshWithFeed = TimeSpan.FromHours(1);
     private static readonly TimeSpan WarnEvery = TimeSpan.FromMinutes(1);
 
@@ -84,6 +85,13 @@ internal sealed class CacheLoader(
             }
 
             _isStorageDown = false;
+            // The schedule outlasts a store that loses a certificate. Without one there either, it was deleted on
+            // purpose.
+            if (stored is null && site.Schedule is { ExpiresAt: null })
+            {
+                lookup = lookup with { InHand = null };
+            }
+
             if (certificates.MustIssue(stored))
             {
                 return await IssueAsync(lookup, site, expired: stored).ConfigureAwait(false);
@@ -173,7 +181,7 @@ internal sealed class CacheLoader(
         }
 
         var freshFor = await HearsOfEveryChangeAsync().ConfigureAwait(false) ? FreshWithFeed : FreshWithoutFeed;
-        var entry = entries.Found(lookup, site, certificate, freshFor);
+        var entry = entries.Found(lookup, site, certificate, certificates.HasMoved(site) ? FreshWhenMoved : freshFor);
         copies.Keep(site, certificate);
         return entry;
     }

@@ -160,6 +160,12 @@ internal sealed class CertificateCache : IDisposable
                 Task waiting = news.WaitAsync(TimeLeft(best, load, arrivedAt), _time, cancellationToken);
                 await waiting.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
                 cancellationToken.ThrowIfCancellationRequested();
+                if (!news.IsCompleted && HasChangedHands(best, load))
+                {
+                    best = await load.SiteKnown.Task.ConfigureAwait(false);
+                    continue;
+                }
+
                 if (!news.IsCompleted)
                 {
                     break;
@@ -181,6 +187,12 @@ internal sealed class CertificateCache : IDisposable
             Interlocked.Decrement(ref _waiting);
         }
     }
+
+    // The certificate in hand is then another tenant's, and no stand-in for the one being ordered.
+    private static bool HasChangedHands(CacheEntry best, Load load) =>
+        best.Certificate is { } inHand
+        && load.SiteKnown.Task is { IsCompleted: true, Result.Site: { } site }
+        && site.Tenant != inHand.Site.Tenant;
 
     private TimeSpan TimeLeft(CacheEntry best, Load load, long arrivedAt)
     {
@@ -227,6 +239,11 @@ internal sealed class CertificateCache : IDisposable
             entry = await Loader
                 .LoadAsync(new(name, before.Certificate, _stamps.Now), load.SiteKnown.SetResult)
                 .ConfigureAwait(false);
+        }
+
+        if (entry.IsUnknown)
+        {
+            _notifier.UnknownNameVisited(name);
         }
 
         Remember(name, entry);

@@ -55,13 +55,19 @@ internal sealed class CertificateLookup(
             return null;
         }
 
-        if (renewBehind && !options.ReadOnly && IsValidNow(certificate) && NeedsJob(plan, certificate))
+        // A visitor of a site that has moved may mean that it is back.
+        var hasMoved = HasMoved(site);
+        if (renewBehind && !options.ReadOnly && IsValidNow(certificate) && (hasMoved || NeedsJob(plan, certificate)))
         {
-            _ = jobs.RunAsync(site, new(), CancellationToken.None);
+            _ = jobs.RunAsync(site, new() { Urgent = hasMoved }, CancellationToken.None);
         }
 
         return certificate;
     }
+
+    /// <summary>Such a site is due within the hour, which spares most others the reading of their notes.</summary>
+    public bool HasMoved(Site site) =>
+        site.Schedule?.DueAt <= time.GetUtcNow().AddHours(1) && SiteStages.Of(site) == SiteStage.Moved;
 
     public bool MustIssue(SiteCertificate? stored) => !options.ReadOnly && !IsValidNow(stored);
 
@@ -78,7 +84,7 @@ internal sealed class CertificateLookup(
         // The job outlives a caller who gives up, so that the next visitor finds the certificate.
         var job = jobs.RunAsync(site, new() { Urgent = true }, CancellationToken.None);
         var result = await job.WaitAsync(cancellationToken).ConfigureAwait(false);
-        if (Covers(result.Certificate, servername))
+        if (Covers(result.Certificate, servername) && result.Certificate.Site.Tenant == site.Tenant)
         {
             return result.Certificate;
         }

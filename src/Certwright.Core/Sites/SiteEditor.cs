@@ -12,6 +12,7 @@ internal sealed class SiteEditor(
     SiteDirectory siteDirectory,
     ConfigValidator validator,
     StoreProvider stores,
+    ILeftCertificates left,
     ChangeNotifier notifier,
     EventBus events
 )
@@ -36,22 +37,52 @@ internal sealed class SiteEditor(
     public async Task<Site> AddAsync(Site site, CancellationToken cancellationToken)
     {
         var change = SiteChange.From(site) with { Schedule = null, Mode = SiteChangeMode.Add };
-        return await ApplyAsync(change, cancellationToken).ConfigureAwait(false) ?? throw new UnreachableException();
+        return await ApplyAsync(change, isProved: false, cancellationToken).ConfigureAwait(false)
+            ?? throw new UnreachableException();
+    }
+
+    /// <summary>
+    /// The same for names that their tenant has proved, which another tenant's wildcard does not block.
+    /// </summary>
+    public Task AddProvedAsync(Site site, CancellationToken cancellationToken)
+    {
+        var change = SiteChange.From(site) with { Schedule = null, Mode = SiteChangeMode.Add };
+        return ApplyAsync(change, isProved: true, cancellationToken);
+    }
+
+    /// <summary>Throws what adding the site would for its settings or its tenant's quota.</summary>
+    public async Task ThrowIfRefusedAsync(Site site, bool isNew, CancellationToken cancellationToken)
+    {
+        var plan = await configSource.PlanForAsync(site, cancellationToken).ConfigureAwait(false);
+        if (validator.ReasonsToRefuse(plan) is { Count: > 0 } problems)
+        {
+            throw new ConfigException(problems);
+        }
+
+        if (isNew && site.Tenant is { } tenant && plan.TenantRules.MaxSites is { } limit)
+        {
+            await ThrowIfFullAsync(tenant, limit, cancellationToken).ConfigureAwait(false);
+        }
     }
 
     /// <summary>Gives the site as it now is, or null when there is none with that subject.</summary>
     public Task<Site?> UpdateAsync(SiteChange change, CancellationToken cancellationToken) =>
-        ApplyAsync(change with { Schedule = null, Mode = SiteChangeMode.Update }, cancellationToken);
+        ApplyAsync(change with { Schedule = null, Mode = SiteChangeMode.Update }, isProved: false, cancellationToken);
 
     /// <summary>Gives the site as it was, or null when there was none.</summary>
     public async Task<Site?> RemoveAsync(DomainName subject, CancellationToken cancellationToken)
     {
         var removed = await siteDirectory.RemoveAsync(subject, cancellationToken).ConfigureAwait(false);
         notifier.SiteChanged(subject);
+        if (removed is not null)
+        {
+            await left.NoteAsync(removed, CancellationToken.None).ConfigureAwait(false);
+        }
+
         return removed;
     }
 
-    private async Task<Site?> ApplyAsync(SiteChange change, CancellationToken cancellationToken)
+    private async Task<Site?> ApplyAsync(SiteChange change, bool isProved, CancellationToken cancellationToken)
     {
         var config = await configSource.GetAsync(cancellationToken).ConfigureAwait(false);
         var existing = await siteDirectory.GetBySubjectAsync(change.Subject, cancellationToken).ConfigureAwait(false);
@@ -69,10 +100,15 @@ internal sealed class SiteEditor(
         foreach (var name in site.Altnames.Except(ownBefore?.Altnames ?? []))
         {
             var holder = await siteDirectory.GetAsync(name, cancellationToken).ConfigureAwait(false);
-            if (Blocks(holder, name, site))
+            if (Blocks(holder, name, site) && (!isProved || holder!.Altnames.Contains(name)))
             {
                 throw new NameTakenException(name);
             }
+        }
+
+        if (ownBefore is null && existing?.Tenant is not null)
+        {
+            await left.NoteAsync(existing, cancellationToken).ConfigureAwait(false);
         }
 
         if (ownBefore is null && site.Tenant is { } tenant && config.Defaults.RulesOf(tenant).MaxSites is { } limit)
@@ -103,12 +139,16 @@ internal sealed class SiteEditor(
         await using var lease = await stores
             .TakeSharedLeaseAsync(StoredNames.TenantLease(tenant), cancellationToken)
             .ConfigureAwait(false);
+        await ThrowIfFullAsync(tenant, limit, cancellationToken).ConfigureAwait(false);
+        await siteDirectory.SetAsync([change], cancellationToken).ConfigureAwait(false);
+    }
+
+    private async Task ThrowIfFullAsync(string tenant, int limit, CancellationToken cancellationToken)
+    {
         var owned = siteDirectory.FindAsync(new() { Tenant = tenant, Limit = limit }, cancellationToken);
         if (await owned.CountAsync(cancellationToken).ConfigureAwait(false) >= limit)
         {
             throw new QuotaExceededException(limit);
         }
-
-        await siteDirectory.SetAsync([change], cancellationToken).ConfigureAwait(false);
     }
 }

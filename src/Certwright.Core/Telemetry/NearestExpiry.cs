@@ -59,7 +59,7 @@ internal sealed class NearestExpiry(SiteDirectory siteDirectory, EngineLifetime 
             var (soonest, now) = (new ExpiringSites(), time.GetUtcNow());
             await foreach (var site in siteDirectory.FindAsync(new(), lifetime.Stopping).ConfigureAwait(false))
             {
-                if (site.Schedule is { ExpiresAt: { } expiresAt } schedule)
+                if (site.Schedule is { ExpiresAt: { } expiresAt } schedule && !SiteStages.AwaitsCustomer(site))
                 {
                     soonest.Add(new(site.Subject.Value, expiresAt, schedule.RenewAt), now);
                 }

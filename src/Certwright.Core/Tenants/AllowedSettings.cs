@@ -17,6 +17,15 @@ internal static partial class AllowedSettings
     private const string Directory = "directoryUrl";
     private const int MaxLength = 320;
 
+    private static readonly IReadOnlyList<string> OfTenants =
+    [
+        Setup,
+        SiteExtras.Issue,
+        SiteExtras.Metadata,
+        SiteExtras.Origin,
+    ];
+
+    /// <summary>For an operator, on a site or in the defaults.</summary>
     public static readonly IReadOnlyList<string> OfSites =
     [
         "accountKeyType",
@@ -41,25 +50,42 @@ internal static partial class AllowedSettings
     public static readonly IReadOnlyList<string> OfDefaults = [.. OfSites, "concurrency"];
 
     public static JsonObject ForOperator(Dictionary<string, JsonElement>? asked, bool defaults) =>
-        Pick(asked, defaults ? OfDefaults : OfSites);
+        Pick(asked, defaults ? OfDefaults : [.. OfSites.Union(OfTenants)]);
 
     public static JsonObject ForTenant(Dictionary<string, JsonElement>? asked, TenantSettings rules, Site? before)
     {
-        var settings = Pick(asked, [Setup]);
-        if (settings.TryGetPropertyValue(Setup, out var wanted))
+        var settings = Pick(asked, OfTenants);
+        RefuseUnlessGranted(Setup, rules.ChallengeSetups);
+        RefuseUnlessGranted(SiteExtras.Origin, rules.Origins);
+        return settings;
+
+        void RefuseUnlessGranted(string key, IReadOnlyList<string> granted)
         {
-            // Clearing a set-up that the operator chose would be picking the default one in its place.
-            var touched = wanted ?? before?.Settings.FirstOrDefault(setting => Same(setting.Key, Setup)).Value;
-            if (touched is not null && !rules.ChallengeSetups.Contains(touched.ToString()))
+            if (!settings.TryGetPropertyValue(key, out var wanted))
             {
-                throw RefusedException.Forbidden(
-                    $"{Setup}: You may pick only among: "
-                        + $"{string.Join(", ", rules.ChallengeSetups.DefaultIfEmpty("none"))}."
-                );
+                return;
+            }
+
+            // Clearing what the operator chose would be picking the default in its place.
+            var touched = wanted ?? (before is null ? null : SiteExtras.Find(before.Settings, key));
+            if (touched is not null && !granted.Contains(touched.ToString()))
+            {
+                var choices = string.Join(", ", granted.DefaultIfEmpty("none"));
+                throw RefusedException.Forbidden($"{key}: You may pick only among: {choices}.");
             }
         }
+    }
 
-        return settings;
+    /// <summary>In a config file such a value is only a warning, but a request can be put right at once.</summary>
+    public static void CheckExtras(JsonObject settings, ConfigSnapshot config)
+    {
+        foreach (var (key, value) in settings)
+        {
+            if (value is not null && SiteExtras.ProblemOf(key, value, config) is { } problem)
+            {
+                throw RefusedException.Invalid($"{key}: {problem}");
+            }
+        }
     }
 
     public static JsonObject Shown(JsonObject settings, Caller caller)
@@ -67,7 +93,14 @@ internal static partial class AllowedSettings
         var shown = new JsonObject();
         foreach (var (key, value) in settings)
         {
-            if (value is JsonValue && Find(caller.IsOperator ? OfDefaults : [Setup], key) is { } name)
+            if (Same(key, SiteExtras.Metadata) && value is JsonObject metadata && SiteExtras.Fits(metadata))
+            {
+                shown[SiteExtras.Metadata] = metadata.DeepClone();
+            }
+            else if (
+                value is JsonValue
+                && Find(caller.IsOperator ? OfDefaults.Union(OfTenants) : OfTenants, key) is { } name
+            )
             {
                 shown[name] =
                     IsReference(value.ToString()) || (name == Directory && !IsNamedCa(value.ToString()))
@@ -101,8 +134,14 @@ internal static partial class AllowedSettings
         return picked;
     }
 
-    private static JsonValue Checked(string name, JsonElement value)
+    private static JsonNode Checked(string name, JsonElement value)
     {
+        // Nothing resolves or runs what it holds.
+        if (name == SiteExtras.Metadata)
+        {
+            return JsonNode.Parse(value.GetRawText())!;
+        }
+
         var text = value.ToString();
         var isScalar = value.ValueKind is not (JsonValueKind.Object or JsonValueKind.Array);
         if (!isScalar || text.Length > MaxLength || text.Any(char.IsControl))
@@ -140,8 +179,7 @@ internal static partial class AllowedSettings
 
     private static bool IsNamedCa(string text) => CaDirectory.Named.Any(ca => Same(ca.Name, text));
 
-    private static string? Find(IReadOnlyList<string> names, string key) =>
-        names.FirstOrDefault(name => Same(name, key));
+    private static string? Find(IEnumerable<string> names, string key) => names.FirstOrDefault(name => Same(name, key));
 
     private static bool Same(string a, string b) => a.Equals(b, StringComparison.OrdinalIgnoreCase);
 

@@ -21,6 +21,9 @@ internal interface ISiteAccess
     /// <summary>The site with all its settings, which are not for the caller's eyes.</summary>
     Task<Site> RequireAsync(Caller caller, string? subject, CancellationToken cancellationToken);
 
+    /// <summary>The subject of a site or a claim.</summary>
+    Task<DomainName> RequireSubjectAsync(Caller caller, string? subject, CancellationToken cancellationToken);
+
     Task<SiteStatus> GetAsync(Caller caller, string? subject, CancellationToken cancellationToken);
 
     IAsyncEnumerable<SiteStatus> ListAsync(Caller caller, SiteQuery query, CancellationToken cancellationToken);
@@ -29,5 +32,5 @@ internal interface ISiteAccess
 
     Task<SiteStatus> UpdateAsync(Caller caller, string? subject, SiteEdit edit, CancellationToken cancellationToken);
 
-    Task RemoveAsync(Caller caller, string? subject, CancellationToken cancellationToken);
+    Task RemoveAsync(Caller caller, string? subject, bool purge, CancellationToken cancellationToken);
 }

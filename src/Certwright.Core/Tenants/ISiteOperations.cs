@@ -21,6 +21,23 @@ internal interface ISiteOperations
         CancellationToken cancellationToken
     );
 
+    /// <summary>Looks now, and orders if that would pass. It waits for the order for at most the patience.</summary>
+    Task<SiteStatus> VerifyAsync(
+        Caller caller,
+        string? subject,
+        TimeSpan patience,
+        CancellationToken cancellationToken
+    );
+
+    Task<SiteStatus> UploadAsync(
+        Caller caller,
+        string? subject,
+        Func<CertificateUpload> upload,
+        CancellationToken cancellationToken
+    );
+
+    Task RemoveUploadAsync(Caller caller, string? subject, CancellationToken cancellationToken);
+
     Task RevokeAsync(Caller caller, string? subject, RevocationReason reason, CancellationToken cancellationToken);
 
     /// <param name="caller">Who asks.</param>

@@ -1,6 +1,6 @@
 using System.Diagnostics;
 using Certwright.Configuration;
-using Certwright.Renewal;
+using Certwright.Onboarding;
 using Certwright.Sites;
 using Certwright.Storage;
 
@@ -9,30 +9,42 @@ namespace Certwright.Tenants;
 /// <summary>Puts the tenant rules around reading and changing sites.</summary>
 internal sealed class SiteAccess(
     IConfigSource configSource,
-    SiteDirectory siteDirectory,
     SiteEditor editor,
-    StatusReader statuses,
+    Holdings holdings,
+    SiteViews views,
     StoreProvider stores,
-    NameClaims claims,
+    NameClaims names,
+    ClaimBook claims,
+    NewClaims newClaims,
     Allowance allowance,
-    Leftovers leftovers
+    Leftovers leftovers,
+    ILeftCertificates left
 ) : ISiteAccess
 {
-    // Whose a site or a name is must still be true when the write lands, on whichever node another request came in.
-    private const string WriteLease = "admin sites";
+    public async Task<Site> RequireAsync(Caller caller, string? subject, CancellationToken cancellationToken) =>
+        (await holdings.RequireAsync(caller, subject, cancellationToken).ConfigureAwait(false)).Site
+        ?? throw new RefusedException(RefusalKind.Unverified, "The ownership of this domain is not proved yet.")
+        {
+            Remedy = "Publish its DNS records first.",
+        };
 
-    public async Task<Site> RequireAsync(Caller caller, string? subject, CancellationToken cancellationToken)
+    public async Task<DomainName> RequireSubjectAsync(
+        Caller caller,
+        string? subject,
+        CancellationToken cancellationToken
+    )
     {
-        var site = DomainName.TryParse(subject, out var name, out _)
-            ? await siteDirectory.GetBySubjectAsync(name, cancellationToken).ConfigureAwait(false)
-            : null;
-        return site is not null && caller.Sees(site.Tenant) ? site : throw RefusedException.NoSuchSite();
+        var holding = await holdings.RequireAsync(caller, subject, cancellationToken).ConfigureAwait(false);
+        return holding.Site?.Subject ?? holding.Claims[0].Subject;
     }
 
     public async Task<SiteStatus> GetAsync(Caller caller, string? subject, CancellationToken cancellationToken)
     {
-        var site = await RequireAsync(caller, subject, cancellationToken).ConfigureAwait(false);
-        return await DescribeAsync(caller, site, cancellationToken).ConfigureAwait(false);
+        var holding = await holdings.RequireAsync(caller, subject, cancellationToken).ConfigureAwait(false);
+        return Disclosure.Of(
+            await views.DescribeAsync(holding, Lookups.Recent, cancellationToken).ConfigureAwait(false),
+            caller
+        );
     }
 
     public IAsyncEnumerable<SiteStatus> ListAsync(Caller caller, SiteQuery query, CancellationToken cancellationToken)
@@ -43,7 +55,7 @@ internal sealed class SiteAccess(
         }
 
         // An outsider's manager that ignores the filter must still not show one tenant another's sites.
-        return statuses
+        return views
             .ListAsync(query with { Tenant = query.Tenant ?? caller.Tenant }, cancellationToken)
             .Where(status => caller.Sees(status.Site.Tenant))
             .Select(status => Disclosure.Of(status, caller));
@@ -56,26 +68,23 @@ internal sealed class SiteAccess(
         CancellationToken cancellationToken
     )
     {
-        var change = await ToChangeAsync(
-                caller,
-                NameClaims.Parse("subject", subject),
-                edit,
-                before: null,
-                cancellationToken
-            )
-            .ConfigureAwait(false);
+        var name = NameClaims.Parse("subject", subject);
+        var change = await ToChangeAsync(caller, name, edit, before: null, cancellationToken).ConfigureAwait(false);
         change = change with { Tenant = caller.Tenant ?? change.Tenant };
         var site = change.ApplyTo(null) ?? throw new UnreachableException();
-        await using (await stores.TakeSharedLeaseAsync(WriteLease, cancellationToken).ConfigureAwait(false))
+
+        Holding added;
+        await using (
+            await stores.TakeSharedLeaseAsync(StoredNames.TenantWrites, cancellationToken).ConfigureAwait(false)
+        )
         {
-            await RefuseIfExistsAsync(caller, site.Subject, cancellationToken).ConfigureAwait(false);
-            await claims.CheckAsync(caller, site, before: null, cancellationToken).ConfigureAwait(false);
-            await allowance.SpendAsync(caller, site, forces: false, cancellationToken).ConfigureAwait(false);
-            await leftovers.ClearAsync(caller, site, cancellationToken).ConfigureAwait(false);
-            site = await editor.AddAsync(site, cancellationToken).ConfigureAwait(false);
+            added = await AddUnderLeaseAsync(caller, site, cancellationToken).ConfigureAwait(false);
         }
 
-        return await DescribeAsync(caller, site, cancellationToken).ConfigureAwait(false);
+        return Disclosure.Of(
+            await views.DescribeAsync(added, Lookups.Fresh, cancellationToken).ConfigureAwait(false),
+            caller
+        );
     }
 
     public async Task<SiteStatus> UpdateAsync(
@@ -85,32 +94,48 @@ internal sealed class SiteAccess(
         CancellationToken cancellationToken
     )
     {
-        Site site;
-        await using (await stores.TakeSharedLeaseAsync(WriteLease, cancellationToken).ConfigureAwait(false))
+        Holding changed;
+        await using (
+            await stores.TakeSharedLeaseAsync(StoredNames.TenantWrites, cancellationToken).ConfigureAwait(false)
+        )
         {
-            var before = await RequireAsync(caller, subject, cancellationToken).ConfigureAwait(false);
-            var change = await ToChangeAsync(caller, before.Subject, edit, before, cancellationToken)
-                .ConfigureAwait(false);
-            var after = change.ApplyTo(before) ?? throw new UnreachableException();
-            await claims.CheckAsync(caller, after, before, cancellationToken).ConfigureAwait(false);
-            await allowance.SpendAsync(caller, before, forces: false, cancellationToken).ConfigureAwait(false);
-            site = await editor.UpdateAsync(change, cancellationToken).ConfigureAwait(false)
-                ?? throw RefusedException.NoSuchSite();
+            var holding = await holdings.RequireAsync(caller, subject, cancellationToken).ConfigureAwait(false);
+            changed = holding.Site is { } site
+                ? await UpdateSiteAsync(caller, site, edit, cancellationToken).ConfigureAwait(false)
+                : await UpdateClaimAsync(caller, holding.Claims[0], edit, cancellationToken).ConfigureAwait(false);
         }
 
-        return await DescribeAsync(caller, site, cancellationToken).ConfigureAwait(false);
+        return Disclosure.Of(
+            await views.DescribeAsync(changed, Lookups.Fresh, cancellationToken).ConfigureAwait(false),
+            caller
+        );
     }
 
-    public async Task RemoveAsync(Caller caller, string? subject, CancellationToken cancellationToken)
+    public async Task RemoveAsync(Caller caller, string? subject, bool purge, CancellationToken cancellationToken)
     {
-        Site site;
-        await using (await stores.TakeSharedLeaseAsync(WriteLease, cancellationToken).ConfigureAwait(false))
+        Holding holding;
+        await using (
+            await stores.TakeSharedLeaseAsync(StoredNames.TenantWrites, cancellationToken).ConfigureAwait(false)
+        )
         {
-            site = await RequireAsync(caller, subject, cancellationToken).ConfigureAwait(false);
-            await editor.RemoveAsync(site.Subject, cancellationToken).ConfigureAwait(false);
+            holding = await holdings.RequireAsync(caller, subject, cancellationToken).ConfigureAwait(false);
+            if (holding.Site is not null)
+            {
+                await editor.RemoveAsync(holding.Site.Subject, cancellationToken).ConfigureAwait(false);
+            }
+
+            // Other tenants' claims on a site's subject outlive the site.
+            foreach (var claim in holding.Claims.Where(claim => holding.Site is null || claim.ExtendsSite))
+            {
+                await claims.DeleteAsync(claim.Id, cancellationToken).ConfigureAwait(false);
+            }
         }
 
-        await leftovers.NoteAsync(site).ConfigureAwait(false);
+        // It waits for an order under way, which other tenants' writes must not.
+        if (purge && holding.Site is { } removed)
+        {
+            await left.PurgeAsync(removed, CancellationToken.None).ConfigureAwait(false);
+        }
     }
 
     private static void CheckNewOwner(Caller caller, string tenant)
@@ -126,17 +151,91 @@ internal sealed class SiteAccess(
         }
     }
 
-    private async Task<SiteStatus> DescribeAsync(Caller caller, Site site, CancellationToken cancellationToken) =>
-        Disclosure.Of(await statuses.ReadAsync(site, cancellationToken).ConfigureAwait(false), caller);
-
-    private async Task RefuseIfExistsAsync(Caller caller, DomainName subject, CancellationToken cancellationToken)
+    private async Task<Holding> AddUnderLeaseAsync(Caller caller, Site site, CancellationToken cancellationToken)
     {
-        if (await siteDirectory.GetBySubjectAsync(subject, cancellationToken).ConfigureAwait(false) is { } existing)
+        var plan = await configSource.PlanForAsync(site, cancellationToken).ConfigureAwait(false);
+        var holding = await holdings.FindAsync(caller, site.Subject.Value, cancellationToken).ConfigureAwait(false);
+        if (holding.Site is not null || (!caller.IsOperator && !holding.IsEmpty))
         {
-            throw caller.Sees(existing.Tenant)
-                ? new(RefusalKind.Exists, $"There is a site {subject} already.")
-                : RefusedException.NameTaken(subject);
+            throw new RefusedException(RefusalKind.Exists, $"There is a site {site.Subject} already.");
         }
+
+        var unproved = await names.CheckAsync(caller, plan, before: null, cancellationToken).ConfigureAwait(false);
+        if (!caller.IsOperator && plan.Onboarding?.Ownership == true)
+        {
+            await newClaims.RefuseIfFullAsync(plan, cancellationToken).ConfigureAwait(false);
+        }
+
+        await allowance.SpendAsync(caller, site, forces: false, cancellationToken).ConfigureAwait(false);
+        if (unproved.Count > 0)
+        {
+            return new(
+                null,
+                [await newClaims.FileAsync(site, furtherNames: null, cancellationToken).ConfigureAwait(false)]
+            );
+        }
+
+        await leftovers
+            .ClearAsync(site, caller.IsOperator ? Newcomer.Operator : Newcomer.Tenant, cancellationToken)
+            .ConfigureAwait(false);
+        site = await editor.AddAsync(site, cancellationToken).ConfigureAwait(false);
+        if (site.Tenant is { } tenant)
+        {
+            await claims.DeleteAsync(new(site.Subject, tenant), cancellationToken).ConfigureAwait(false);
+        }
+
+        return new(site, []);
+    }
+
+    /// <summary>Names that need a proof go into a claim, and the site is served as it is meanwhile.</summary>
+    private async Task<Holding> UpdateSiteAsync(
+        Caller caller,
+        Site before,
+        SiteEdit edit,
+        CancellationToken cancellationToken
+    )
+    {
+        var change = await ToChangeAsync(caller, before.Subject, edit, before, cancellationToken).ConfigureAwait(false);
+        var after = change.ApplyTo(before) ?? throw new UnreachableException();
+        var plan = await configSource.PlanForAsync(after, cancellationToken).ConfigureAwait(false);
+        var unproved = await names.CheckAsync(caller, plan, before, cancellationToken).ConfigureAwait(false);
+        await allowance.SpendAsync(caller, before, forces: false, cancellationToken).ConfigureAwait(false);
+
+        change = change with { Altnames = change.Altnames?.Except(unproved).ToList() };
+        var site = await editor.UpdateAsync(change, cancellationToken).ConfigureAwait(false)
+            ?? throw RefusedException.NoSuchSite();
+        if (unproved.Count > 0)
+        {
+            await newClaims.FileAsync(site, unproved, cancellationToken).ConfigureAwait(false);
+        }
+        else if (before.Tenant is { } tenant && (change.Altnames is not null || site.Tenant != tenant))
+        {
+            await claims.DeleteAsync(new(site.Subject, tenant), cancellationToken).ConfigureAwait(false);
+        }
+
+        return new(site, []);
+    }
+
+    private async Task<Holding> UpdateClaimAsync(
+        Caller caller,
+        Claim claim,
+        SiteEdit edit,
+        CancellationToken cancellationToken
+    )
+    {
+        // Whoever edits it, a claim holds only what its tenant may ask for.
+        var claimant = new Caller(claim.Tenant);
+        var before = claim.ToSite();
+        var change = await ToChangeAsync(claimant, claim.Subject, edit, before, cancellationToken)
+            .ConfigureAwait(false);
+        var after = change.ApplyTo(before) ?? throw new UnreachableException();
+        var plan = await configSource.PlanForAsync(after, cancellationToken).ConfigureAwait(false);
+        await names.CheckAsync(claimant, plan, before, cancellationToken).ConfigureAwait(false);
+        await allowance.SpendAsync(caller, before, forces: false, cancellationToken).ConfigureAwait(false);
+        return new(
+            null,
+            [await newClaims.FileAsync(after, furtherNames: null, cancellationToken).ConfigureAwait(false)]
+        );
     }
 
     private async Task<SiteChange> ToChangeAsync(
@@ -153,15 +252,16 @@ internal sealed class SiteAccess(
             CheckNewOwner(caller, tenant);
         }
 
-        var change = new SiteChange(subject) { Altnames = altnames, Tenant = edit.Tenant };
-        if (caller.IsOperator)
+        var config = await configSource.GetAsync(cancellationToken).ConfigureAwait(false);
+        var settings = caller.IsOperator
+            ? AllowedSettings.ForOperator(edit.Settings, defaults: false)
+            : AllowedSettings.ForTenant(edit.Settings, config.Defaults.RulesOf(caller.Tenant), before);
+        AllowedSettings.CheckExtras(settings, config);
+        return new(subject)
         {
-            return change with { Settings = AllowedSettings.ForOperator(edit.Settings, defaults: false) };
-        }
-
-        var rules = (await configSource.GetAsync(cancellationToken).ConfigureAwait(false)).Defaults.RulesOf(
-            caller.Tenant
-        );
-        return change with { Settings = AllowedSettings.ForTenant(edit.Settings, rules, before) };
+            Altnames = altnames,
+            Tenant = edit.Tenant,
+            Settings = settings,
+        };
     }
 }

@@ -4,6 +4,7 @@ using Certwright.Certificates;
 using Certwright.Configuration;
 using Certwright.Diagnostics;
 using Certwright.Issuance;
+using Certwright.Onboarding;
 
 namespace Certwright.Tenants;
 
@@ -17,13 +18,20 @@ internal sealed class SiteOperations(
     SiteJobs jobs,
     Revoker revoker,
     Factory<SiteChecker> checkers,
+    Verifier verifier,
+    UploadReader uploadReader,
+    UploadStore uploads,
     EngineLifetime lifetime,
     TimeProvider time
 ) : ISiteOperations
 {
     public const int ChecksPerMinute = 10;
+    public const int UploadsPerMinute = 20;
 
     private readonly Throttle _checks = new(time, ChecksPerMinute, "checks");
+
+    // Opening an encrypted key takes real work, even when the upload is then refused.
+    private readonly Throttle _uploads = new(time, UploadsPerMinute, "uploads");
 
     public async Task<string> GetChainAsync(Caller caller, string? subject, CancellationToken cancellationToken)
     {
@@ -73,10 +81,60 @@ internal sealed class SiteOperations(
             return;
         }
 
+        if (!caller.IsOperator && certificate.Provenance?.Uploaded == true)
+        {
+            throw RefusedException.Invalid(
+                "This certificate was uploaded. Revoke it at its own CA, and delete it here."
+            );
+        }
+
         await allowance.SpendAsync(caller, site, forces: true, cancellationToken).ConfigureAwait(false);
 
         // Once the CA has revoked, the store must hear of it, whether or not the caller waits.
         await revoker.RevokeAsync(site.Subject.Value, reason, lifetime.Stopping).ConfigureAwait(false);
+    }
+
+    public Task<SiteStatus> VerifyAsync(
+        Caller caller,
+        string? subject,
+        TimeSpan patience,
+        CancellationToken cancellationToken
+    ) => verifier.VerifyAsync(caller, subject, patience, cancellationToken);
+
+    public async Task<SiteStatus> UploadAsync(
+        Caller caller,
+        string? subject,
+        Func<CertificateUpload> upload,
+        CancellationToken cancellationToken
+    )
+    {
+        var site = await access.RequireAsync(caller, subject, cancellationToken).ConfigureAwait(false);
+        options.ThrowIfReadOnly();
+        if (!caller.IsOperator)
+        {
+            _uploads.Take(caller.Tenant);
+        }
+
+        var plan = await configSource.PlanForAsync(site, cancellationToken).ConfigureAwait(false);
+        plan.ThrowIfProblems();
+        var certificate = uploadReader.Read(upload(), plan, needsTrust: !caller.IsOperator);
+        await allowance.SpendAsync(caller, site, forces: false, cancellationToken).ConfigureAwait(false);
+        await uploads.SaveAsync(plan, certificate, lifetime.Stopping).ConfigureAwait(false);
+        return await access.GetAsync(caller, subject, cancellationToken).ConfigureAwait(false);
+    }
+
+    public async Task RemoveUploadAsync(Caller caller, string? subject, CancellationToken cancellationToken)
+    {
+        var site = await access.RequireAsync(caller, subject, cancellationToken).ConfigureAwait(false);
+        options.ThrowIfReadOnly();
+
+        // It is free, so that a leaked key can always be taken out of service; the upload was counted.
+        await uploads
+            .DeleteAsync(
+                await configSource.PlanForAsync(site, cancellationToken).ConfigureAwait(false),
+                lifetime.Stopping
+            )
+            .ConfigureAwait(false);
     }
 
     public async Task<CheckedSite> CheckAsync(

@@ -9,6 +9,7 @@ namespace Certwright.Gateway.Proxy;
 internal sealed class ForwardedRequest(ProxyRoute route, Match match) : HttpTransformer
 {
     private const string For = "X-Forwarded-For";
+    private const string TenantHeader = "X-Certwright-Tenant";
 
     private static readonly UriCreationOptions AsWritten = new()
     {
@@ -46,12 +47,33 @@ internal sealed class ForwardedRequest(ProxyRoute route, Match match) : HttpTran
             For,
             trusted ? string.Join(", ", [.. request.Headers[For], peer?.ToString()]) : peer?.ToString()
         );
+        NameTenant(headers, httpContext);
         Supply(headers, "X-Forwarded-Proto", request.Scheme);
         Supply(headers, "X-Forwarded-Host", request.Headers.Host.ToString());
         if (route.StripPath && match.Prefix.Segments.Count is > 0 and var stripped)
         {
             Supply(headers, "X-Forwarded-Prefix", "/" + string.Join('/', match.Path.Encoded[..stripped]));
         }
+    }
+
+    /// <summary>Only the gateway knows the tenant, so not even a trusted proxy's word for it is passed on.</summary>
+    private static void NameTenant(HttpRequestHeaders headers, HttpContext context)
+    {
+        foreach (var name in context.Request.Headers.Keys.Where(IsTenantHeader))
+        {
+            headers.Remove(name);
+        }
+
+        if (context.GetSite()?.Tenant is { } tenant)
+        {
+            headers.TryAddWithoutValidation(TenantHeader, Uri.EscapeDataString(tenant));
+        }
+
+        // CGI and its heirs read every other sign as a hyphen.
+        static bool IsTenantHeader(string name) =>
+            name.Length == TenantHeader.Length
+            && string.Concat(name.Select(c => char.IsAsciiLetter(c) ? c : '-'))
+                .Equals(TenantHeader, StringComparison.OrdinalIgnoreCase);
     }
 
     private string PathForApp()

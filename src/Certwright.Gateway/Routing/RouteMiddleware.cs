@@ -24,7 +24,8 @@ internal sealed class RouteMiddleware(RequestDelegate next, LiveRoutes routes)
             return Refuse(context, StatusCodes.Status400BadRequest);
         }
 
-        if (table.Find(host, path) is not { } found)
+        var origin = table.Origins.Count > 0 && context.GetSite() is { } site ? routes.OriginOf(site) : null;
+        if (table.Find(host, path, origin) is not { } found)
         {
             return next(context);
         }

@@ -12,6 +12,8 @@ namespace Certwright.Gateway.Routing;
 /// </summary>
 internal sealed class RouteTable(GatewaySettings settings, TrustedProxies proxies)
 {
+    private static readonly PathPattern Everything = PathPattern.Parse("/");
+
     private readonly Dictionary<string, HostRoutes> _hosts = new(StringComparer.Ordinal);
 
     public GatewaySettings Settings => settings;
@@ -26,7 +28,10 @@ internal sealed class RouteTable(GatewaySettings settings, TrustedProxies proxie
 
     public bool AnswersMdns { get; init; }
 
-    public bool HasHosts => _hosts.Count > 0;
+    /// <summary>The apps that a site can pick with <c>origin</c>.</summary>
+    public Dictionary<string, IHttpRoute> Origins { get; } = [];
+
+    public bool HasHosts => _hosts.Count > 0 || Origins.Count > 0;
 
     /// <summary>The names and wildcards that have routes, which <c>*</c> and <c>www.*</c> are not.</summary>
     public IEnumerable<DomainName> Names => _hosts.Keys.Where(host => host[^1] != '*').Select(DomainName.Parse);
@@ -49,6 +54,21 @@ internal sealed class RouteTable(GatewaySettings settings, TrustedProxies proxie
     /// <summary>A path that a name's own routes do not take goes on to its wildcards'.</summary>
     public PathRoute? Find(DomainName name, RequestPath path) =>
         Matching(name).Select(routes => routes.Find(path)).FirstOrDefault(route => route is not null);
+
+    /// <summary>
+    /// A site's origin takes what no route takes, and what only the route for every host and path would.
+    /// </summary>
+    public PathRoute? Find(DomainName name, RequestPath path, string? origin)
+    {
+        var found = Find(name, path);
+        if (origin is null || !Origins.TryGetValue(origin, out var app))
+        {
+            return found;
+        }
+
+        var catchAll = found is { Prefix.Segments.Count: 0 } ? _hosts.GetValueOrDefault("*")?.Find(path) : null;
+        return ReferenceEquals(found, catchAll) ? new(Everything, app, new("origins", origin)) : found;
+    }
 
     private IEnumerable<HostRoutes> Matching(DomainName? name) =>
         HostPattern.Matching(name).Select(_hosts.GetValueOrDefault).OfType<HostRoutes>();

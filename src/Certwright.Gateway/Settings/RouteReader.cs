@@ -15,7 +15,7 @@ namespace Certwright.Gateway.Settings;
 /// </summary>
 internal sealed class RouteReader
 {
-    public static readonly string[] Sections = ["routes", "gateway", "tunnelServer", "tunnels", "mdns"];
+    public static readonly string[] Sections = ["origins", "routes", "gateway", "tunnelServer", "tunnels", "mdns"];
 
     private static readonly (string Kind, string[] Keys)[] Kinds =
     [
@@ -51,6 +51,8 @@ internal sealed class RouteReader
             Tunnels = _devices.ReadTunnels(config),
             AnswersMdns = _devices.ReadMdns(config),
         };
+
+        OriginReader.AddTo(Table, source, reporter, config);
 
         at = config.Location.At("routes");
         if (config.Root["routes"] is JsonArray routes)

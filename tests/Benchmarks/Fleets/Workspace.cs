@@ -77,7 +77,10 @@ internal sealed class Workspace(string folder, string database = null)
     public Task<ServerProcess> StartAsync(params string[] args) =>
         ServerProcess.StartAsync(Tool.Command, args, cwd: folder);
 
-    /// <summary>Runs a command with --json, checks that <paramref name="sites"/> rows have that <paramref name="field"/> value, and gives its seconds.</summary>
+    /// <summary>
+    /// Runs a command with --json, checks that <paramref name="sites"/> rows have that <paramref name="field"/> value,
+    /// and gives its seconds.
+    /// </summary>
     public async Task<double> TimeAsync(string[] command, string field, string value, int sites)
     {
         var output = "";
@@ -101,10 +104,16 @@ internal sealed class Workspace(string folder, string database = null)
 
     public async Task<TlsServer> ServeAsync()
     {
-        var (config, port) = (JsonNode.Parse(await File.ReadAllTextAsync(ConfigFile)), Ports.Next());
-        config["listen"] = new JsonObject { ["http"] = $"127.0.0.1:{HttpPort}", ["https"] = $"127.0.0.1:{port}" };
-        await File.WriteAllTextAsync(ConfigFile, config.ToJsonString());
+        var port = Ports.Next();
+        await ListenAsync(port);
         return await TlsServer.StartAsync(port, Tool.Command, ["serve"], cwd: folder);
+    }
+
+    public async Task ListenAsync(int httpsPort)
+    {
+        var config = JsonNode.Parse(await File.ReadAllTextAsync(ConfigFile));
+        config["listen"] = new JsonObject { ["http"] = $"127.0.0.1:{HttpPort}", ["https"] = $"127.0.0.1:{httpsPort}" };
+        await File.WriteAllTextAsync(ConfigFile, config.ToJsonString());
     }
 
     /// <summary>An engine in this process, with the installed tool's plugins.</summary>

@@ -45,7 +45,10 @@ public sealed class LifeTests(Live live) : IClassFixture<Live>
         await live.SettledAsync(Name);
         (await admin.PatchAsync($"sites/{Name}", new { tenant = "heir" })).Is(200);
         var heir = await live.SignInAsync("heir");
-        Assert.Empty((await heir.GetAsync($"sites/{Name}/events")).Each("events", "event"));
+        await heir.UntilAsync(Name, "valid");
+        await live.SettledAsync(Name);
+        var seenByHeir = (await heir.GetAsync($"sites/{Name}/events")).Each("events", "event");
+        Assert.Equal(["cert_issue"], seenByHeir.Where(name => name.StartsWith("cert_", StringComparison.Ordinal)));
         (await heir.SendAsync("DELETE", $"sites/{Name}")).Is(204);
         Assert.Null(await live.Engine.GetAsync(Name));
     }

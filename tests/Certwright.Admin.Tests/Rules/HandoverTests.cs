@@ -31,12 +31,12 @@ public sealed class HandoverTests : Desk
     public async Task A_good_certificate_of_unknown_owner_is_the_operators_to_give()
     {
         var (serial, heir) = (await StoreAsync(), await SignInAsync("heir"));
-        await Engine.Sites.RemoveAsync(Name);
+        await RemoveUnrecordedAsync();
 
         (await heir.PostAsync("sites", new { subject = Name })).IsProblem(409, "name-taken");
         Assert.Equal(serial, (await (await SignInAsync()).AddAsync(Name, "heir"))["serial"]);
 
-        await Engine.Sites.RemoveAsync(Name);
+        await RemoveUnrecordedAsync();
         Clock.Now += TimeSpan.FromDays(11);
         Assert.Null((await heir.AddAsync(Name))["serial"]);
     }
@@ -45,7 +45,7 @@ public sealed class HandoverTests : Desk
     public async Task A_removal_as_this_release_writes_it_opens()
     {
         var serial = await StoreAsync();
-        await Engine.Sites.RemoveAsync(Name);
+        await RemoveUnrecordedAsync();
         var store = (IRecordStore)(await Engine.Part<StoreProvider>().GetDefaultAsync(default)).Plugin.Instance;
         await store.SetRecordAsync(
             new(new("removals", Name), $$"""{"v":1,"tenant":"victim","serial":"{{serial}}"}"""),
@@ -69,6 +69,24 @@ public sealed class HandoverTests : Desk
 
         answer.IsProblem(404, "not-found");
     }
+
+    [Fact]
+    public async Task A_certificate_that_release_one_stored_follows_neither_a_removal_in_code_nor_a_change_of_tenant()
+    {
+        var serial = await StoreAsync();
+        var admin = await SignInAsync();
+
+        Assert.Null((await admin.PatchAsync($"sites/{Name}", new { tenant = "heir" })).Is(200)["serial"]);
+        Assert.Equal(serial, (await admin.PatchAsync($"sites/{Name}", new { tenant = "victim" })).Is(200)["serial"]);
+
+        await Engine.Sites.RemoveAsync(Name);
+        await Engine.Sites.AddAsync(new(Name) { Tenant = "heir" });
+        Assert.Null((await admin.GetAsync($"sites/{Name}"))["serial"]);
+    }
+
+    /// <summary>As an edit of the config does.</summary>
+    private Task<Site> RemoveUnrecordedAsync() =>
+        Engine.Part<SiteDirectory>().RemoveAsync(DomainName.Parse(Name), default);
 
     private async Task<string> StoreAsync()
     {

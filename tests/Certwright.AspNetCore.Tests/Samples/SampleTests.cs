@@ -10,11 +10,13 @@ public sealed partial class SampleTests : IDisposable
 
     public void Dispose() => _folder.Dispose();
 
-    [Fact]
-    public async Task A_tenant_added_while_the_sample_runs_is_served_to_curl_until_it_is_removed()
+    [Theory]
+    [InlineData("Tenants")]
+    [InlineData("OwnTable")]
+    public async Task A_tenant_added_while_the_sample_runs_is_served_to_curl_until_it_is_removed(string name)
     {
         var signUp = Ports.Next();
-        await using var sample = await StartAsync("Tenants", $"--SignUpPort={signUp}");
+        await using var sample = await StartAsync(name, $"--SignUpPort={signUp}");
         await sample.WaitForLogAsync("Ready.");
         Assert.Equal(35, (await VisitAsync()).ExitCode);
 

@@ -25,7 +25,7 @@ public sealed class WebhookTests
 
         var post = Assert.Single(test.Wire.Seen);
         Assert.Equal(
-            """{"event":"warning","time":"2027-01-15T08:00:00Z","subject":"example.com","tenant":"t","message":"amiss","altnames":null,"serial":null,"expiresAt":null,"certDir":null,"id":"ID"}""",
+            """{"event":"warning","time":"2027-01-15T08:00:00Z","subject":"example.com","tenant":"t","message":"amiss","altnames":null,"serial":null,"expiresAt":null,"certDir":null,"metadata":null,"id":"ID"}""",
             System.Text.RegularExpressions.Regex.Replace(post.Body, "[0-9a-f]{32}", "ID")
         );
         Assert.Equal(["1800000000"], post.Request.Headers.GetValues("Certwright-Timestamp"));

@@ -46,7 +46,9 @@ public sealed class EventTests(CaLab lab)
         test.Proofs.Dead.Clear();
         await test.ExpectAsync(RenewalOutcome.Renewed, "example.com");
 
-        Assert.Equal(HookSettings.EventNames.Order(), test.Events.Select(e => e.Name).Distinct().Order());
+        // Those of a customer's domain need changing DNS, and the admin API's tests raise them.
+        var ofOrders = HookSettings.EventNames.Where(name => !name.StartsWith("domain_", StringComparison.Ordinal));
+        Assert.Equal(ofOrders.Order(), test.Events.Select(e => e.Name).Distinct().Order());
         Assert.Equal(
             HookSettings.EventNames.Count,
             typeof(CertwrightEvent)

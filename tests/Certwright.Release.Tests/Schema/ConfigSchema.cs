@@ -45,6 +45,11 @@ internal static class ConfigSchema
                 new() { ["type"] = ListOf(["array", "null"]), ["items"] = types.Of(typeof(RouteSettings)) }
             ),
             ["gateway"] = Described("What holds for all routes.", types.Of(typeof(GatewaySettings))),
+            ["origins"] = new JsonObject
+            {
+                ["description"] =
+                    "The apps that a site can pick with origin: by name, a URL or {proxy, keepHost, http2}.",
+            },
             ["tunnelServer"] = Described(
                 "Lets devices open tunnels to this server.",
                 types.Of(typeof(TunnelServerSettings))

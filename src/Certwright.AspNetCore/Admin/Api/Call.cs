@@ -4,7 +4,7 @@ using Microsoft.AspNetCore.Http;
 namespace Certwright.AspNetCore.Admin;
 
 /// <summary>One request of a known caller.</summary>
-internal sealed class Call(HttpContext context, Admission admitted)
+internal sealed class Call(HttpContext context, Admission admitted, CertwrightEngine engine)
 {
     public HttpRequest Request => context.Request;
 
@@ -15,7 +15,25 @@ internal sealed class Call(HttpContext context, Admission admitted)
     public CancellationToken Aborted => context.RequestAborted;
 
     /// <summary>The site that the path names, as it was written.</summary>
-    public string? Subject => Request.RouteValues["subject"] as string;
+    public string Subject => Request.RouteValues["subject"] as string ?? "";
+
+    /// <summary>The engine as the caller may see it.</summary>
+    public TenantSites Sites => engine.ViewOf(Caller);
+
+    /// <summary>The same, unless an operator picks one tenant's claim among several with <c>tenant</c>.</summary>
+    public TenantSites SitesOfClaimant =>
+        Caller.IsOperator && Query("tenant") is { } tenant ? engine.ViewOf(new(tenant)) : Sites;
+
+    /// <summary>Null when the parameter is missing or empty.</summary>
+    public bool? Switch(string name)
+    {
+        if (Query(name) is not { } word)
+        {
+            return null;
+        }
+
+        return bool.TryParse(word, out var isOn) ? isOn : throw Refusal.Invalid($"{name}: This must be true or false.");
+    }
 
     /// <summary>Null when the parameter is missing or empty.</summary>
     public string? Query(string name) =>

@@ -9,7 +9,7 @@ namespace Certwright.AspNetCore.Admin;
 internal static class JsonBody
 {
     public const int MaxBytes = 64 * 1024;
-    public const int MaxDepth = 4;
+    public const int MaxDepth = 16;
 
     /// <summary>
     /// No body counts as <c>{}</c>, but the content type is always needed: a form on another site cannot send it with a

@@ -1,5 +1,4 @@
 using System.Diagnostics;
-using Certwright.Tenants;
 using Microsoft.AspNetCore.WebUtilities;
 
 namespace Certwright.AspNetCore.Admin;
@@ -19,18 +18,17 @@ internal sealed class Refusal(int status, string code, string detail) : Exceptio
 
     public static Refusal From(RefusedException refused)
     {
-        var (status, code) = refused.Kind switch
+        var status = refused.Kind switch
         {
-            RefusalKind.Invalid => (400, "invalid"),
-            RefusalKind.Forbidden => (403, "forbidden"),
-            RefusalKind.NotFound => (404, "not-found"),
-            RefusalKind.NoCertificate => (404, "no-certificate"),
-            RefusalKind.Exists => (409, "exists"),
-            RefusalKind.NameTaken => (409, "name-taken"),
-            RefusalKind.TooMany => (429, "too-many"),
+            RefusalKind.Invalid => 400,
+            RefusalKind.Forbidden => 403,
+            RefusalKind.NotFound or RefusalKind.NoCertificate => 404,
+            RefusalKind.Exists or RefusalKind.NameTaken or RefusalKind.Unverified or RefusalKind.Quota => 409,
+            RefusalKind.TooMany => 429,
+            RefusalKind.Unavailable => 503,
             _ => throw new UnreachableException(),
         };
-        return new(status, code, refused.Message) { Remedy = refused.Remedy, RetryAfter = refused.RetryAfter };
+        return new(status, refused.Code, refused.Message) { Remedy = refused.Remedy, RetryAfter = refused.RetryAfter };
     }
 
     public Reply ToReply() =>

@@ -5,11 +5,17 @@ namespace Certwright.AspNetCore.Admin;
 /// <summary>Every operation under <see cref="AdminApi.Prefix"/>.</summary>
 internal static class Routes
 {
+    private static readonly (string, string, string) Claimant = (
+        "tenant",
+        "string",
+        "For an operator: acts as this tenant, to pick one of several claims on the subject."
+    );
+
     public static IReadOnlyList<Route> All(CertwrightEngine engine, Summaries summaries)
     {
-        var reads = new SiteReads(engine.SiteAccess, engine.SiteOperations, new RecentEvents(engine));
-        var writes = new SiteWrites(engine.SiteAccess);
-        var actions = new SiteActions(engine.SiteAccess, engine.SiteOperations, engine.Time);
+        var reads = new SiteReads(engine.SiteAccess, new RecentEvents(engine));
+
+        var actions = new SiteActions(engine.Time);
         var setup = new SetupRoutes(engine.Sites, engine.Config, engine.ConfigTools, engine.Plugins);
         List<Route> routes =
         [
@@ -27,19 +33,26 @@ internal static class Routes
             {
                 Gives = typeof(SummaryReply),
             },
-            new("GET", "/sites", "listSites", "A page of sites, by subject.", reads.ListAsync)
+            new("GET", "/sites", "listSites", "A page of sites, by subject.", SiteReads.ListAsync)
             {
                 Gives = typeof(SitePage),
                 Query = SiteReads.Filters,
             },
-            new("POST", "/sites", "addSite", "Adds a site, whose certificate is then ordered.", writes.AddAsync)
+            new("POST", "/sites", "addSite", "Adds a site, whose certificate is then ordered.", SiteWrites.AddAsync)
             {
                 Takes = typeof(NewSite),
                 Gives = typeof(SiteReply),
                 Statuses = [201],
             },
-            new("GET", "/sites/{subject}", "getSite", "A site and how its certificate stands.", reads.GetAsync)
+            new(
+                "GET",
+                "/sites/{subject}",
+                "getSite",
+                "A site or a claim, how it stands, and its DNS records.",
+                SiteReads.GetAsync
+            )
             {
+                Query = [Claimant],
                 Gives = typeof(SiteReply),
             },
             new(
@@ -47,13 +60,53 @@ internal static class Routes
                 "/sites/{subject}",
                 "updateSite",
                 "Changes a site. What is left out stays as it is.",
-                writes.UpdateAsync
+                SiteWrites.UpdateAsync
             )
             {
                 Takes = typeof(SitePatch),
                 Gives = typeof(SiteReply),
             },
-            new("DELETE", "/sites/{subject}", "removeSite", "Stops serving and renewing a site.", writes.RemoveAsync)
+            new(
+                "DELETE",
+                "/sites/{subject}",
+                "removeSite",
+                "Stops serving and renewing a site.",
+                SiteWrites.RemoveAsync
+            )
+            {
+                Query = [("purge", "boolean", "Whether to delete its certificate and key too."), Claimant],
+                Statuses = [204],
+            },
+            new(
+                "POST",
+                "/sites/{subject}/verify",
+                "verifySite",
+                "Looks at the DNS records now, and orders only if that would pass.",
+                SiteActions.VerifyAsync
+            )
+            {
+                Query = [Claimant],
+                Takes = typeof(VerifyRequest),
+                Gives = typeof(SiteReply),
+            },
+            new(
+                "PUT",
+                "/sites/{subject}/certificate",
+                "uploadCertificate",
+                "Serves the customer's own certificate.",
+                SiteWrites.UploadAsync
+            )
+            {
+                Takes = typeof(UploadRequest),
+                Gives = typeof(SiteReply),
+            },
+            new(
+                "DELETE",
+                "/sites/{subject}/certificate",
+                "removeCertificate",
+                "Deletes an uploaded certificate and its key.",
+                SiteWrites.RemoveUploadAsync
+            )
             {
                 Statuses = [204],
             },
@@ -72,7 +125,7 @@ internal static class Routes
                 "/sites/{subject}/chain",
                 "getChain",
                 "The certificate and its issuers, without the key.",
-                reads.ChainAsync
+                SiteReads.ChainAsync
             )
             {
                 Gives = typeof(string),
@@ -94,7 +147,7 @@ internal static class Routes
                 "/sites/{subject}/revoke",
                 "revokeSite",
                 "Revokes the certificate, and makes the site due, with a new key.",
-                actions.RevokeAsync
+                SiteActions.RevokeAsync
             )
             {
                 Takes = typeof(RevokeRequest),
@@ -105,7 +158,7 @@ internal static class Routes
                 "/sites/{subject}/check",
                 "checkSite",
                 "Says why an order would fail, without ordering.",
-                actions.CheckAsync
+                SiteActions.CheckAsync
             )
             {
                 Takes = typeof(CheckRequest),

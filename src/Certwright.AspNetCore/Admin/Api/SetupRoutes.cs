@@ -14,17 +14,22 @@ internal sealed class SetupRoutes(
 {
     public async Task<Reply> CallerAsync(Call call)
     {
-        var defaults = (await configSource.GetAsync(call.Aborted).ConfigureAwait(false)).Defaults;
+        var config = await configSource.GetAsync(call.Aborted).ConfigureAwait(false);
+        var defaults = config.Defaults;
         var rules = defaults.RulesOf(call.Caller.Tenant);
         var setups = defaults
             .ChallengeSetups.Keys.Where(name => call.Caller.IsOperator || rules.ChallengeSetups.Contains(name))
             .Order(StringComparer.Ordinal);
+        var origins = SiteExtras
+            .OriginsOf(config)
+            .Where(name => call.Caller.IsOperator || rules.Origins.Contains(name));
         return Reply.Json(
             new CallerReply(
                 call.Caller.IsOperator ? "operator" : "tenant",
                 call.Caller.Tenant,
                 [.. setups],
-                rules.MaxSites
+                rules.MaxSites,
+                [.. origins]
             )
         );
     }

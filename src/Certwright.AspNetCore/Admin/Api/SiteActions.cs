@@ -1,5 +1,4 @@
 using Certwright.Acme;
-using Certwright.Tenants;
 
 namespace Certwright.AspNetCore.Admin;
 
@@ -8,7 +7,7 @@ namespace Certwright.AspNetCore.Admin;
 /// Each reads the body before the site: a caller decides how long the body takes, and the site may change hands
 /// meanwhile.
 /// </remarks>
-internal sealed class SiteActions(ISiteAccess sites, ISiteOperations operations, TimeProvider time)
+internal sealed class SiteActions(TimeProvider time)
 {
     /// <summary>Short of the timeouts of common proxies.</summary>
     private static readonly TimeSpan Patience = TimeSpan.FromSeconds(20);
@@ -16,8 +15,8 @@ internal sealed class SiteActions(ISiteAccess sites, ISiteOperations operations,
     public async Task<Reply> RenewAsync(Call call)
     {
         var body = await call.ReadAsync<RenewRequest>().ConfigureAwait(false);
-        var (subject, completion) = await operations
-            .StartRenewalAsync(call.Caller, call.Subject, body.Force, call.Aborted)
+        var (subject, completion) = await call
+            .Sites.StartRenewalAsync(call.Subject, body.Force, call.Aborted)
             .ConfigureAwait(false);
         try
         {
@@ -30,22 +29,25 @@ internal sealed class SiteActions(ISiteAccess sites, ISiteOperations operations,
         }
     }
 
-    public async Task<Reply> RevokeAsync(Call call)
+    public static async Task<Reply> VerifyAsync(Call call)
     {
-        var body = await call.ReadAsync<RevokeRequest>().ConfigureAwait(false);
-        await operations
-            .RevokeAsync(call.Caller, call.Subject, ParseReason(body.Reason), call.Aborted)
-            .ConfigureAwait(false);
-        var status = await sites.GetAsync(call.Caller, call.Subject, call.Aborted).ConfigureAwait(false);
+        await call.ReadAsync<VerifyRequest>().ConfigureAwait(false);
+        var status = await call.SitesOfClaimant.VerifyAsync(call.Subject, call.Aborted).ConfigureAwait(false);
         return Reply.Json(status.ToReply());
     }
 
-    public async Task<Reply> CheckAsync(Call call)
+    public static async Task<Reply> RevokeAsync(Call call)
+    {
+        var body = await call.ReadAsync<RevokeRequest>().ConfigureAwait(false);
+        await call.Sites.RevokeAsync(call.Subject, ParseReason(body.Reason), call.Aborted).ConfigureAwait(false);
+        var status = await call.Sites.GetAsync(call.Subject, call.Aborted).ConfigureAwait(false);
+        return Reply.Json(status.ToReply());
+    }
+
+    public static async Task<Reply> CheckAsync(Call call)
     {
         await call.ReadAsync<CheckRequest>().ConfigureAwait(false);
-        var check = await operations
-            .CheckAsync(call.Caller, call.CallerName, call.Subject, call.Aborted)
-            .ConfigureAwait(false);
+        var check = await call.Sites.CheckAsync(call.Subject, call.CallerName, call.Aborted).ConfigureAwait(false);
         return Reply.Json(
             new CheckReply(check.Subject.Value, check.Passed, [.. check.Findings.Select(finding => finding.ToReply())])
         );

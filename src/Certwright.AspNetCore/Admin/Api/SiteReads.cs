@@ -5,7 +5,7 @@ using Certwright.Tenants;
 namespace Certwright.AspNetCore.Admin;
 
 /// <summary>The routes that only look at sites.</summary>
-internal sealed class SiteReads(ISiteAccess sites, ISiteOperations operations, RecentEvents events)
+internal sealed class SiteReads(ISiteAccess sites, RecentEvents events)
 {
     private const int DefaultLimit = 50;
     private const int MaxLimit = 500;
@@ -19,45 +19,44 @@ internal sealed class SiteReads(ISiteAccess sites, ISiteOperations operations, R
         ("limit", "integer", $"The size of the page, up to {MaxLimit}. The default is {DefaultLimit}."),
     ];
 
-    public async Task<Reply> GetAsync(Call call)
+    public static async Task<Reply> GetAsync(Call call)
     {
-        var status = await sites.GetAsync(call.Caller, call.Subject, call.Aborted).ConfigureAwait(false);
+        var status = await call.SitesOfClaimant.GetAsync(call.Subject, call.Aborted).ConfigureAwait(false);
         return Reply.Json(status.ToReply());
     }
 
-    public async Task<Reply> ChainAsync(Call call) =>
-        Reply.Text(
-            Reply.Pem,
-            await operations.GetChainAsync(call.Caller, call.Subject, call.Aborted).ConfigureAwait(false)
-        );
+    public static async Task<Reply> ChainAsync(Call call) =>
+        Reply.Text(Reply.Pem, await call.Sites.GetChainAsync(call.Subject, call.Aborted).ConfigureAwait(false));
 
-    public async Task<Reply> ListAsync(Call call)
+    public static async Task<Reply> ListAsync(Call call)
     {
         var limit = ParseLimit(call.Query("limit"));
         var query = new SiteQuery
         {
             Tenant = call.Query("tenant"),
             Text = AsStored(call.Query("q")?.Trim()),
-            Failing = call.Query("failing") is { } word ? ParseFailing(word) : null,
+            Failing = call.Switch("failing"),
             After = call.Query("after") is { } after ? ParseAfter(after) : null,
             Limit = limit + 1,
         };
 
         // One more than the page tells whether there is another.
-        var found = await sites
-            .ListAsync(call.Caller, query, call.Aborted)
+        var found = await call
+            .Sites.ListAsync(query, call.Aborted)
             .Take(limit + 1)
             .ToListAsync(call.Aborted)
             .ConfigureAwait(false);
         var next = found.Count > limit ? found[limit - 1].Site.Subject.Value : null;
-        return Reply.Json(new SitePage([.. found.Take(limit).Select(status => status.ToReply())], next));
+        return Reply.Json(
+            new SitePage([.. found.Take(limit).Select(status => status.ToReply() with { Records = null })], next)
+        );
     }
 
     public async Task<Reply> EventsAsync(Call call)
     {
-        var site = await sites.RequireAsync(call.Caller, call.Subject, call.Aborted).ConfigureAwait(false);
+        var subject = await sites.RequireSubjectAsync(call.Caller, call.Subject, call.Aborted).ConfigureAwait(false);
         List<EventReply> shown = [];
-        foreach (var raised in events.Of(site.Subject))
+        foreach (var raised in events.Of(subject))
         {
             if (Disclosure.MessageOf(raised, call.Caller) is { } message)
             {
@@ -79,9 +78,6 @@ internal sealed class SiteReads(ISiteAccess sites, ISiteOperations operations, R
             ? limit
             : throw Refusal.Invalid($"limit: This must be a number from 1 to {MaxLimit}.");
     }
-
-    private static bool ParseFailing(string word) =>
-        bool.TryParse(word, out var failing) ? failing : throw Refusal.Invalid("failing: This must be true or false.");
 
     private static DomainName ParseAfter(string text) =>
         DomainName.TryParse(text, out var name, out var problem) ? name : throw Refusal.Invalid($"after: {problem}");

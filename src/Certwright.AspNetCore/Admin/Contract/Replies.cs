@@ -10,7 +10,7 @@ internal sealed record Problem(
     int Status,
     [property: Description(
         "invalid, unauthorized, forbidden, not-found, no-certificate, method, exists, name-taken, quota, too-large, "
-            + "not-json, too-many, internal or unavailable."
+            + "not-json, too-many, unverified, internal or unavailable."
     )]
         string Code,
     string Detail,
@@ -21,7 +21,8 @@ internal sealed record CallerReply(
     [property: Description("operator or tenant.")] string Role,
     string? Tenant,
     IReadOnlyList<string> ChallengeSetups,
-    int? MaxSites
+    int? MaxSites,
+    [property: Description("Those that the caller may give a site.")] IReadOnlyList<string> Origins
 );
 
 internal sealed record SiteReply(
@@ -37,6 +38,18 @@ internal sealed record SiteReply(
     [property: Description("Those of the site's own settings that the caller may set.")] JsonObject Settings
 )
 {
+    [Description("unverified, waiting, issuing, active or moved.")]
+    public required string Stage { get; init; }
+
+    [Description("Names that wait for the proof of their ownership.")]
+    public required IReadOnlyList<string> UnverifiedNames { get; init; }
+
+    [Description("The DNS records to publish; null in a list of sites.")]
+    public required IReadOnlyList<RecordReply>? Records { get; init; }
+
+    [Description("Whether the certificate was uploaded or imported.")]
+    public required bool Uploaded { get; init; }
+
     [Description("How each of the site's targets stands, then the events that still wait for its hooks.")]
     public required IReadOnlyList<DeliveryReply> Deliveries { get; init; }
 
@@ -46,7 +59,23 @@ internal sealed record SiteReply(
 
 internal sealed record WaitReply(string Reason, DateTime? Until);
 
-internal sealed record ErrorReply(string Message, string? Remedy, DateTime? RetryAt);
+internal sealed record RecordReply(
+    [property: Description("traffic, ownership or delegation.")] string Purpose,
+    string Name,
+    string Type,
+    string Value,
+    bool Found,
+    [property: Description("What is at that name now.")] IReadOnlyList<string> Current,
+    [property: Description("What is wrong, as in an error.")] string? Code,
+    [property: Description("One sentence to act on.")] string? Advice
+);
+
+internal sealed record ErrorReply(
+    string Message,
+    string? Remedy,
+    DateTime? RetryAt,
+    [property: Description("A stable word for the cause, such as no-address or caa-forbids.")] string Code
+);
 
 internal sealed record DeliveryReply(
     [property: Description("The target's label or module, or the hook's place in the config.")] string Target,

@@ -17,12 +17,28 @@ internal static class ReplyMapping
             status.Site.Settings
         )
         {
+            Stage = Wire.Word(status.Stage),
+            UnverifiedNames = [.. status.UnverifiedNames.Select(name => name.Value)],
+            Records = [.. status.Records.Select(record => record.ToReply())],
+            Uploaded = status.IsUploaded,
             Deliveries = [.. status.Deliveries.Select(delivery => delivery.ToReply())],
             Wait = status.Wait is { } wait ? new(wait.Reason, Wire.Time(wait.Until)) : null,
         };
 
     public static ErrorReply ToReply(this SiteError error) =>
-        new(error.Message, error.Remedy, Wire.Time(error.RetryAt));
+        new(error.Message, error.Remedy, Wire.Time(error.RetryAt), error.Code);
+
+    public static RecordReply ToReply(this RequiredRecord record) =>
+        new(
+            record.Purpose,
+            record.Name,
+            record.Type,
+            record.Value,
+            record.Found,
+            record.Current,
+            record.Code,
+            record.Advice
+        );
 
     public static FindingReply ToReply(this Finding finding) =>
         new(Wire.Word(finding.Severity), finding.Topic, finding.Message, finding.Remedy);

@@ -17,7 +17,7 @@ internal record SitePatch
         init => field = value ?? "";
     }
 
-    [Description("Settings to change; null removes one. A tenant may set only challengeSetup.")]
+    [Description("Settings to change; null removes one. A tenant may set challengeSetup, origin, issue and metadata.")]
     public Dictionary<string, JsonElement>? Settings { get; init; }
 }
 
@@ -51,3 +51,23 @@ internal sealed record RevokeRequest
 
 [JsonUnmappedMemberHandling(JsonUnmappedMemberHandling.Disallow)]
 internal sealed record CheckRequest;
+
+[JsonUnmappedMemberHandling(JsonUnmappedMemberHandling.Disallow)]
+internal sealed record VerifyRequest;
+
+/// <summary>A class, so that nothing prints its key.</summary>
+[JsonUnmappedMemberHandling(JsonUnmappedMemberHandling.Disallow)]
+internal sealed class UploadRequest
+{
+    [Description("The certificate and its issuers, in PEM.")]
+    public string? Chain { get; init; }
+
+    [Description("Its private key, in PEM.")]
+    public string? Key { get; init; }
+
+    [Description("A PFX file in base64, in place of chain and key.")]
+    public string? Pfx { get; init; }
+
+    [Description("The password of the PFX file or the key.")]
+    public string? Password { get; init; }
+}

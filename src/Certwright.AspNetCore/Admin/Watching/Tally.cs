@@ -35,7 +35,7 @@ internal sealed class Tally(DateTimeOffset now)
                 ? ref _pending
                 : ref schedule.RenewAt <= now || schedule.ExpiresAt <= now ? ref _due : ref _valid;
         count++;
-        _expired += schedule?.ExpiresAt <= now ? 1 : 0;
+        _expired += schedule?.ExpiresAt <= now && !SiteStages.AwaitsCustomer(site) ? 1 : 0;
         Mark(_expiries, schedule?.ExpiresAt);
         Mark(_renewals, schedule?.RenewAt);
         if (schedule?.Failing == true && _urgent.Add(site) && _urgent.Count > MaxFailing)

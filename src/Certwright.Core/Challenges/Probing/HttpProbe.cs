@@ -14,6 +14,23 @@ internal sealed class HttpProbe(ProbeRoute route, Challenge challenge)
     private const int MaxRedirects = 10;
     private const int MaxBodyBytes = 1024;
 
+    private static readonly string[] ProxyHeaders =
+    [
+        "CF-Ray",
+        "X-Amz-Cf-Id",
+        "X-Azure-Ref",
+        "X-Served-By",
+        "X-Cache",
+        "X-CDN",
+        "X-Sucuri-ID",
+        "CDN-PullZone",
+        "Via",
+    ];
+
+    private static readonly string[] ProxyServers = ["cloudflare", "CloudFront", "AkamaiGHost", "BunnyCDN"];
+
+    public ProbeReply? LastReply { get; private set; }
+
     /// <summary>What is wrong, worded to follow the address; null when the response came.</summary>
     public async Task<string?> FetchAsync(Stream connection, IPAddress address, CancellationToken cancellationToken)
     {
@@ -53,6 +70,14 @@ internal sealed class HttpProbe(ProbeRoute route, Challenge challenge)
                 return $"redirected to {host}, which has no address that a CA could reach";
             }
         }
+    }
+
+    private static bool IsFromProxy(HttpResponseMessage response)
+    {
+        var headers = response.Headers.NonValidated;
+        var server = headers.TryGetValues("Server", out var values) ? values.ToString() : "";
+        return ProxyHeaders.Any(headers.Contains)
+            || ProxyServers.Any(name => server.StartsWith(name, StringComparison.OrdinalIgnoreCase));
     }
 
     // A host on the Internet must not be able to send us to one behind the firewall.
@@ -109,6 +134,7 @@ internal sealed class HttpProbe(ProbeRoute route, Challenge challenge)
         {
             using var response = await client.SendAsync(request, cancellationToken).ConfigureAwait(false);
             var status = (int)response.StatusCode;
+            LastReply = new(status, IsFromProxy(response));
             if (status != 200)
             {
                 return (

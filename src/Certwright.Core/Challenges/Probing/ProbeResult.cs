@@ -9,6 +9,9 @@ namespace Certwright.Challenges.Probing;
 /// <param name="Problem">Null when the response came.</param>
 internal sealed record ProbeResult(Challenge Challenge, IPEndPoint Endpoint, bool Reached, string? Problem)
 {
+    /// <summary>The last HTTP reply, if one came.</summary>
+    public ProbeReply? Reply { get; init; }
+
     public SiteError? Error =>
         Problem is null
             ? null
@@ -28,3 +31,7 @@ internal sealed record ProbeResult(Challenge Challenge, IPEndPoint Endpoint, boo
                 + "with nothing that ends TLS in between, or use http-01 or dns-01.",
         };
 }
+
+/// <param name="Status">Its status code.</param>
+/// <param name="IsFromProxy">Whether its headers show that a CDN or a cache sent it.</param>
+internal sealed record ProbeReply(int Status, bool IsFromProxy);

@@ -42,29 +42,36 @@ internal sealed class ProbeRoute(
         CancellationToken cancellationToken
     )
     {
-        var listener = tls ? endpoints.Https : endpoints.Http;
-        if (plan.Settings.Directory.IsLocal || DnsNames.IsLocalhost(name.Value))
+        if (SkipsDns(plan, name))
         {
-            return [LocalCaHost.Reachable(listener)];
+            return [Listener(tls)];
         }
 
         var addresses = name.IsIpAddress
             ? [IPAddress.Parse(name.Value)]
-            : await resolvers.For(plan).AddressesAsync(name.Value, cancellationToken).ConfigureAwait(false);
+            : await resolvers.Authoritative(plan).AddressesAsync(name.Value, cancellationToken).ConfigureAwait(false);
         return addresses.Count > 0
-            ?
-            [
-                .. addresses.Select(address => new IPEndPoint(
-                    address,
-                    IPAddress.IsLoopback(address) ? listener.Port
-                        : tls ? 443
-                        : 80
-                )),
-            ]
+            ? EndpointsOf(name, addresses, tls)
             : throw new CertwrightException($"{name} has no A or AAAA record.")
             {
                 Remedy = "Give it one that points at this host, or use dns-01.",
             };
+    }
+
+    /// <summary>Whether the CA comes straight to this machine's listener.</summary>
+    public static bool SkipsDns(SitePlan plan, DomainName name) =>
+        plan.Settings.Directory.IsLocal || DnsNames.IsLocalhost(name.Value);
+
+    public IPEndPoint Listener(bool tls) => LocalCaHost.Reachable(tls ? endpoints.Https : endpoints.Http);
+
+    public IReadOnlyList<IPEndPoint> EndpointsOf(DomainName name, IEnumerable<IPAddress> addresses, bool tls)
+    {
+        var listener = Listener(tls);
+        var publicPort = tls ? 443 : 80;
+        return SkipsDns(plan, name) ? [listener] : [.. addresses.Select(EndpointOf)];
+
+        IPEndPoint EndpointOf(IPAddress address) =>
+            new(address, IPAddress.IsLoopback(address) ? listener.Port : publicPort);
     }
 
     /// <exception cref="SocketException">It cannot be reached.</exception>

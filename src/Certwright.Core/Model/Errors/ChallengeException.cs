@@ -16,12 +16,16 @@ internal sealed class ChallengeException(string message, string type) : Certwrig
     /// <summary>Whether the CA has seen it, so that the order is spent.</summary>
     public bool FailedAtCa => Names.Count > 0;
 
+    /// <summary>Whether a CAA record is why the CA refused.</summary>
+    public bool IsCaa { get; private init; }
+
     public static ChallengeException From(IReadOnlyList<FailedValidation> failures)
     {
         var first = failures[0];
         return new(string.Join(' ', failures.Select(Describe)), first.Type)
         {
             Names = [.. failures.Select(failure => failure.Name)],
+            IsCaa = first.Problem?.Is("caa") == true,
             Remedy = $"{RemedyFor(first)} `certwright check {first.Name}` looks closer.",
         };
     }

@@ -45,9 +45,13 @@ export const badge = word => el("span", `badge ${word}`, word === "ok" ? "OK" : 
 
 export const pairs = entries => entries.filter(([, value]) => value).flatMap(([name, value]) => [el("dt", "", name), box("dd", "", value)]);
 
-export function siteLink(subject) {
+/** The stage where it says more than the status. */
+export const wordFor = site => site.stage === "moved" || (site.status === "pending" && site.stage !== "issuing") ? site.stage : site.status;
+
+export function siteLink(subject, claimant) {
   const link = el("button", "link", subject);
   link.dataset.subject = subject;
+  if (claimant) link.dataset.claimant = claimant;
   return link;
 }
 

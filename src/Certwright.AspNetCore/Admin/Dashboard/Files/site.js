@@ -1,5 +1,6 @@
 import { api, sitePath } from "./api.js";
-import { $, badge, box, cause, el, exactly, fill, focusSite, fromNow, isOff, pairs, prose, say, setOff, time } from "./dom.js";
+import { $, badge, box, cause, el, exactly, fill, focusSite, fromNow, isOff, pairs, prose, say, setOff, time, wordFor } from "./dom.js";
+import { awaitsOwner, drawOnboarding, wireCopying } from "./onboarding.js";
 
 const outcomes = {
   issued: "The certificate was issued.",
@@ -24,32 +25,43 @@ const delivery = each => box("div", "",
   each.error && cause({ message: each.error, remedy: each.remedy, retryAt: each.retryAt }));
 
 function draw(site, events) {
-  fill($("site-status"), [badge(site.status), site.status === "pending" && el("span", "muted", " Getting its certificate…")]);
+  fill($("site-status"), [badge(wordFor(site)), site.status === "pending" && !awaitsOwner(site) && el("span", "muted", " Getting its certificate…")]);
   fill($("site-cause"), [site.lastError && cause(site.lastError), site.wait && cause({ message: site.wait.reason, retryAt: site.wait.until })]);
   fill($("site-facts"), pairs([
     ["Names", el("span", "", site.altnames.join(", "))],
     ["Tenant", site.tenant && el("span", "", site.tenant)],
     ["Set-up", site.settings.challengeSetup && el("span", "", site.settings.challengeSetup)],
+    ["Origin", site.settings.origin && el("span", "", site.settings.origin)],
+    ["Certificate", site.uploaded && el("span", "", "Uploaded")],
     ["Issued", when(site.issuedAt)],
     ["Renewal", when(site.renewAt)],
     ["Expires", when(site.expiresAt)],
     ["Serial", site.serial && el("code", "", site.serial)],
     ["Delivery", site.deliveries.length > 0 && box("div", "", ...site.deliveries.map(delivery))],
   ]));
-  $("chain").hidden = $("revoke").hidden = !site.serial;
+  drawOnboarding(site);
+  $("chain").hidden = !site.serial;
+  $("revoke").hidden = !site.serial || site.uploaded;
+  $("verify").hidden = !awaitsOwner(site);
+  $("renew").hidden = site.uploaded || (awaitsOwner(site) && site.status !== "failing");
+  $("renew").classList.toggle("primary", $("verify").hidden);
+  $("check").hidden = site.stage === "unverified";
   say($("renew"), site.status === "valid" ? "Renew now" : "Try now");
   fill($("events"), events.length
     ? events.map(event => box("li", "", time(event.time, clock), el("span", event.event === "error" ? "error" : "", event.message)))
     : [el("li", "muted", "Nothing has happened on this node lately.")]);
 }
 
+const pathOf = (view, action) => sitePath(view.subject, action) + (view.claimant ? `?${new URLSearchParams({ tenant: view.claimant })}` : "");
+
 async function follow(view) {
   const turn = ++view.turn;
   clearTimeout(view.timer);
   try {
-    const [site, { events }] = await Promise.all([api(sitePath(view.subject)), api(sitePath(view.subject, "events"))]);
+    const [site, { events }] = await Promise.all([api(pathOf(view)), api(sitePath(view.subject, "events"))]);
     if (view !== shown || turn !== view.turn) return;
-    if (view.site && view.site.status !== site.status) changed();
+    if (view.site && wordFor(view.site) !== wordFor(site)) changed();
+    if (view.site && awaitsOwner(view.site) && !awaitsOwner(site) && !view.busy) say($("site-note"), "");
     if (view.lost) say($("site-error"), "");
     [view.site, view.lost] = [site, false];
     draw(site, events);
@@ -59,13 +71,15 @@ async function follow(view) {
     say($("site-error"), error.message);
   }
 
-  const settled = view.lost || (!view.busy && ["valid", "failing", "expired"].includes(view.site.status));
+  const settled = view.lost || (!view.busy && ["valid", "failing", "expired"].includes(view.site.status) && !awaitsOwner(view.site));
   view.timer = setTimeout(() => view === shown && follow(view), settled ? 5000 : 1000);
 }
 
-export function openSite(subject) {
-  shown = { subject, turn: 0 };
-  for (const id of ["site-status", "site-cause", "site-facts", "site-note", "site-error", "findings", "events"]) $(id).replaceChildren();
+/** Several tenants can claim one subject, so an operator names the `claimant`. */
+export function openSite(subject, claimant) {
+  shown = { subject, claimant, turn: 0 };
+  $("dns").hidden = true;
+  for (const id of ["stages", "site-status", "site-cause", "site-facts", "site-note", "site-error", "findings", "events"]) $(id).replaceChildren();
   for (const id of Object.keys(actions)) setOff($(id), false);
   say($("site-title"), subject);
   $("site").showModal();
@@ -76,6 +90,13 @@ export function openSite(subject) {
 const post = (view, action, body = {}) => api(sitePath(view.subject, action), { method: "POST", body });
 
 const actions = {
+  verify: {
+    doing: "Looking…",
+    async run(view) {
+      const site = await api(pathOf(view, "verify"), { method: "POST", body: {} });
+      return awaitsOwner(site) ? "Not there yet. We keep looking, so you can close this page." : "The records are in place.";
+    },
+  },
   renew: {
     doing: "Ordering…",
     async run(view) {
@@ -109,7 +130,7 @@ const actions = {
     ask: subject => `Remove ${subject}? It stops being served and renewed.`,
     doing: "Removing…",
     async run(view) {
-      await api(sitePath(view.subject), { method: "DELETE" });
+      await api(pathOf(view), { method: "DELETE" });
       await changed();
       if (view === shown) $("site").close();
       return "";
@@ -136,8 +157,9 @@ async function act(id) {
 /** `onChange` redraws the page behind. */
 export function wireSite(onChange) {
   changed = onChange;
+  wireCopying();
   for (const id of Object.keys(actions)) $(id).addEventListener("click", () => act(id));
-  $("app").addEventListener("click", ({ target }) => target.dataset.subject && openSite(target.dataset.subject));
+  $("app").addEventListener("click", ({ target }) => target.dataset.subject && openSite(target.dataset.subject, target.dataset.claimant));
   $("site-close").addEventListener("click", () => $("site").close());
   $("site").addEventListener("close", () => {
     if ($("site").open || !shown) return;

@@ -1,5 +1,5 @@
 import { api } from "./api.js";
-import { $, badge, box, count, el, fill, isOff, say, setOff, siteLink, time } from "./dom.js";
+import { $, badge, box, count, el, fill, isOff, say, setOff, siteLink, time, wordFor } from "./dom.js";
 
 const pageSize = 25;
 
@@ -12,10 +12,10 @@ let typing;
 const cell = content => box("td", "wide", content ?? el("span", "muted", "–"));
 
 function row(site) {
-  const name = box("th", "", siteLink(site.subject), site.altnames.length > 1 && el("small", "", `and ${count(site.altnames.length - 1, "more name")}`));
+  const name = box("th", "", siteLink(site.subject, site.stage === "unverified" && site.tenant), site.altnames.length > 1 && el("small", "", `and ${count(site.altnames.length - 1, "more name")}`));
   name.scope = "row";
   if (site.deliveries.some(each => each.state === "failing")) name.append(el("small", "error", "A delivery is failing"));
-  return box("tr", "", name, box("td", "", badge(site.status)), cell(site.tenant && el("span", "", site.tenant)), cell(time(site.renewAt)), cell(time(site.expiresAt)));
+  return box("tr", "", name, box("td", "", badge(wordFor(site))), cell(site.tenant && el("span", "", site.tenant)), cell(time(site.renewAt)), cell(time(site.expiresAt)));
 }
 
 export async function loadSites() {

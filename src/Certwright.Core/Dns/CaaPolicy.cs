@@ -1,7 +1,6 @@
 using System.Globalization;
-using Certwright.Dns;
 
-namespace Certwright.Diagnostics;
+namespace Certwright.Dns;
 
 /// <summary>What one name's CAA records allow (RFC 8659 section 4, RFC 8657).</summary>
 /// <param name="owner">Where the records are.</param>

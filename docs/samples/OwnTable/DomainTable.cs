@@ -2,9 +2,11 @@ using Certwright;
 using Dapper;
 using Microsoft.Data.Sqlite;
 
-namespace Tenants;
+namespace OwnTable;
 
-/// <summary>The app's own table of customers' domains. Its primary key keeps a second tenant from claiming a name.</summary>
+/// <summary>
+/// The app's own table of customers' domains. Its primary key keeps a second tenant from claiming a name.
+/// </summary>
 internal sealed class DomainTable
 {
     private readonly string _connectionString;
@@ -32,7 +34,8 @@ internal sealed class DomainTable
     /// <summary>False when the name is another tenant's.</summary>
     public Task<bool> AddAsync(string tenant, DomainName name) =>
         ChangeAsync(
-            "INSERT INTO domains VALUES (@name, @tenant) ON CONFLICT DO UPDATE SET tenant = @tenant WHERE tenant = @tenant",
+            "INSERT INTO domains VALUES (@name, "
+                + "@tenant) ON CONFLICT DO UPDATE SET tenant = @tenant WHERE tenant = @tenant",
             tenant,
             name
         );
