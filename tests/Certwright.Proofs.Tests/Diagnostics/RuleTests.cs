@@ -2,6 +2,7 @@ using System.Net;
 using Certwright.Challenges.Probing;
 using Certwright.Configuration;
 using Certwright.Diagnostics;
+using Certwright.Dns;
 
 namespace Certwright.Proofs.Tests.Diagnostics;
 
