@@ -4,7 +4,7 @@ namespace Certwright.Admin.Tests.Access;
 
 public sealed class WalkTests : Desk
 {
-    private static readonly string[] Open = ["/", "/dashboard/{file?}", "/health"];
+    private static readonly string[] Open = ["/", "/dashboard/{file?}", "/health", "/ready"];
 
     [Theory]
     [InlineData("none")]
