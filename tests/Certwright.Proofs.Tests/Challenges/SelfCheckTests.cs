@@ -128,9 +128,13 @@ public sealed class SelfCheckTests(Zones zones) : IClassFixture<Zones>
             "{'subject':'shop.localhost'}",
             plugin
         );
-        using var server = new WebServer(rig.HttpPort, (_, _) =>
-            WebServer.Page(404, $"{Interlocked.Increment(ref requests)}")
-        );
+
+        // The look that follows a failure fetches a trial challenge, which is not the order's.
+        using var server = new WebServer(rig.HttpPort, (_, path) =>
+        {
+            var isOfOrder = path.EndsWith(plugin.Set.First().Token, StringComparison.Ordinal);
+            return WebServer.Page(404, $"{Interlocked.Add(ref requests, isOfOrder ? 1 : 0)}");
+        });
 
         Assert.Contains(message, (await rig.FailAsync()).Message);
         Assert.Equal((fetches, warnings), (requests, rig.Warnings.Count));

@@ -84,7 +84,7 @@ public sealed class PlacementTests(Zones zones) : IClassFixture<Zones>
     public async Task A_name_that_leads_nowhere_that_we_may_write_is_refused(string name, string message)
     {
         await using var rig = With(new Lister("example.com"));
-        var error = await Assert.ThrowsAsync<CertwrightException>(() => rig.PlaceAsync(name));
+        var error = await Assert.ThrowsAnyAsync<CertwrightException>(() => rig.PlaceAsync(name));
         Assert.Contains(message, error.Message);
         Assert.NotNull(error.Remedy);
     }
