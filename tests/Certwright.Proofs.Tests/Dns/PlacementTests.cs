@@ -114,7 +114,7 @@ public sealed class PlacementTests(Zones zones) : IClassFixture<Zones>
         Assert.Equal(target, (await rig.PlaceAsync("left.example.com", "old")).Challenge.RecordName);
         Assert.Contains(
             "not made for this tenant",
-            (await Assert.ThrowsAsync<CertwrightException>(() => rig.PlaceAsync("left.example.com", "new"))).Message
+            (await Assert.ThrowsAsync<DelegationException>(() => rig.PlaceAsync("left.example.com", "new"))).Message
         );
     }
 
