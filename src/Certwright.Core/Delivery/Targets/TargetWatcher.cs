@@ -1,3 +1,4 @@
+using Certwright.Certificates;
 using Certwright.Configuration;
 using Certwright.Events;
 using Certwright.Issuance;
@@ -23,6 +24,7 @@ internal sealed class TargetWatcher(
     private const int RestFactor = 50;
 
     private static readonly TimeSpan Poll = TimeSpan.FromMilliseconds(250);
+    private static readonly TimeSpan LongestSleep = TimeSpan.FromSeconds(10);
     private static readonly TimeSpan AfterFailure = TimeSpan.FromSeconds(30);
     private static readonly TimeSpan FullCheckEvery = TimeSpan.FromMinutes(10);
 
@@ -83,7 +85,7 @@ internal sealed class TargetWatcher(
                 .ConfigureAwait(false);
             if (succeeded)
             {
-                await _alarm.SleepUntilAsync(wakeAt, stop).ConfigureAwait(false);
+                await _alarm.SleepUntilAsync(NextWake(wakeAt), stop).ConfigureAwait(false);
             }
             else
             {
@@ -93,6 +95,10 @@ internal sealed class TargetWatcher(
             }
         }
     }
+
+    // A timer does not follow a clock that is set meanwhile, so one with work ahead of it sleeps in short steps.
+    private DateTimeOffset NextWake(DateTimeOffset nextTurn) =>
+        nextTurn == DateTimeOffset.MaxValue ? nextTurn : RenewalTime.Earlier(nextTurn, time.GetUtcNow() + LongestSleep);
 
     private bool Includes(TargetSlot target) => target.IsLocal == local;
 
