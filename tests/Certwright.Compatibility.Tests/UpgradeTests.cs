@@ -50,6 +50,9 @@ public sealed class UpgradeTests
         var renewed = await installation.RunAsync(tool, "renew", exitCode: 1);
         Assert.Equal([$"{Issued} issued", $"{Failing} failed"], Outcomes(renewed));
 
+        // A second failure makes the back-off outlast the test, however slow the machine.
+        await installation.RunAsync(tool, $"renew --subject {Failing}", exitCode: 1);
+
         await installation.RunAsync(tool, $"add --subject {HalfDone}");
         await InterruptedOrder.LeaveAsync(installation, tool, HalfDone);
         Assert.Equal(1, installation.Ca.IssuedCount);

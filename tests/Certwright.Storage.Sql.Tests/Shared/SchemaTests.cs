@@ -82,6 +82,10 @@ public abstract class SchemaTests(Backend backend) : BackendTests<Backend>(backe
             await store.GetCertificateAsync(IdOf("example.com"), default)
         );
         Assert.Equal("value", (await ((IRecordStore)store).GetRecordAsync(new("orders", "abc"), default)).Value);
+
+        // The row's lease ends in thousands of years, which only a wrong clock can have written.
+        var inAnHour = (DateTimeOffset.UtcNow + Hour).ToUnixTimeMilliseconds();
+        Db.Sql($"UPDATE certwright_leases SET expires_at = {inAnHour}");
         Assert.False(await store.Acquire(NewLease("abc")));
         await store.SetCertificateAsync(
             Certificate("example.org") with
