@@ -125,7 +125,7 @@ public sealed class AcmeClient : IDisposable
     }
 
     /// <summary>
-    /// When the CA would like a certificate renewed; null when it offers no such advice, does not know the certificate,
+    /// When the CA would like a certificate renewed; null when it offers no ARI, does not know the certificate,
     /// or gives no proper window.
     /// </summary>
     /// <param name="certificateId">From <see cref="RenewalInfo.IdOf"/>.</param>

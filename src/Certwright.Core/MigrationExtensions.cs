@@ -9,7 +9,7 @@ public static class MigrationExtensions
     /// <summary>
     /// Copies the sites, accounts, certificates and records, reads them back, and only then names the new manager in
     /// <c>.greenlockrc</c> and the new store in the defaults. It deletes nothing, and after an interruption it can be
-    /// called again. This engine takes up the new store at once; only an engine made afterwards uses the new manager.
+    /// called again. This engine uses the new store at once; only an engine made afterwards uses the new manager.
     /// </summary>
     /// <exception cref="ConfigException">
     /// A target's options are wrong, or the source holds a site that cannot be read.

@@ -29,7 +29,7 @@ public sealed class TenantSites
     public Task<SiteStatus> AddAsync(Site site, CancellationToken cancellationToken = default) =>
         AddAsync(site.Subject.Value, EditOf(site.Altnames, site.Tenant, site.Settings), cancellationToken);
 
-    /// <summary>Changes a site or a claim. With <c>ownership</c>, new names wait for their proof.</summary>
+    /// <summary>Changes a site or a claim. With <c>ownership</c>, new names wait for proof of ownership.</summary>
     public Task<SiteStatus> UpdateAsync(SiteChange change, CancellationToken cancellationToken = default) =>
         UpdateAsync(change.Subject.Value, EditOf(change.Altnames, change.Tenant, change.Settings), cancellationToken);
 

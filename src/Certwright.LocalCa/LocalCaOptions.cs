@@ -20,17 +20,17 @@ public sealed class LocalCaOptions
     /// </summary>
     public IReadOnlyList<string> HostNames { get; init; } = [];
 
-    /// <summary>The port that http-01 proofs are fetched from. Default: 80.</summary>
+    /// <summary>The port on which http-01 challenges are validated. Default: 80.</summary>
     public int HttpPort { get; init; } = 80;
 
-    /// <summary>The port that tls-alpn-01 proofs are fetched from. Default: 443.</summary>
+    /// <summary>The port on which tls-alpn-01 challenges are validated. Default: 443.</summary>
     public int TlsPort { get; init; } = 443;
 
     /// <summary>The only DNS servers to ask, in order. Default: none, which means the system's.</summary>
     public IReadOnlyList<IPEndPoint> DnsResolvers { get; init; } = [];
 
     /// <summary>
-    /// Fetches every http-01 and tls-alpn-01 proof from loopback. Default: false, when only names under
+    /// Validates every http-01 and tls-alpn-01 challenge on loopback. Default: false, when only names under
     /// <c>.localhost</c> mean loopback.
     /// </summary>
     public bool ResolveAllToLoopback { get; init; }

@@ -12,7 +12,7 @@ internal static class Http01Checks
             new(
                 "tokens-are-separate",
                 SeparateAsync,
-                "Keep each proof under its token, and give only that token's value: one name can have several at once."
+                "Keep each value under its token, and return only that one: a name can have several at once."
             ),
         ];
 

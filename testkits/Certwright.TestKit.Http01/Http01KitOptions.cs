@@ -4,7 +4,7 @@ namespace Certwright.TestKit;
 public sealed record Http01KitOptions : ChallengeKitOptions
 {
     /// <summary>
-    /// Where the proofs are really served, such as <c>http://127.0.0.1:8080</c>. The kit fetches
+    /// Where the responses are really served, such as <c>http://127.0.0.1:8080</c>. The kit fetches
     /// <c>.well-known/acme-challenge/TOKEN</c> under it, with the challenge's name as the Host header, and follows no
     /// redirect. The default is to fetch nothing.
     /// </summary>
@@ -16,7 +16,7 @@ public sealed record Http01KitOptions : ChallengeKitOptions
     public string? Thumbprint { get; init; }
 
     /// <summary>
-    /// The one name to prove, for a plugin or server that knows no others. The default is names under
+    /// The one name to validate, for a plugin or server that knows no others. The default is names under
     /// <c>certwright-kit.invalid</c>.
     /// </summary>
     public string? Domain { get; init; }
@@ -30,7 +30,7 @@ public sealed record Http01KitOptions : ChallengeKitOptions
 
         if (Domain is not null && (!DomainName.TryParse(Domain, out var name, out var problem) || name.IsWildcard))
         {
-            throw new ArgumentException($"Domain: {problem ?? "http-01 cannot prove a wildcard."}");
+            throw new ArgumentException($"Domain: {problem ?? "http-01 cannot validate a wildcard."}");
         }
     }
 }

@@ -57,7 +57,7 @@ internal sealed class Http01Run(Func<IChallengeHandler> create, Http01KitOptions
         }
         catch (HttpRequestException e)
         {
-            // A plugin that listens itself may stop once its last proof is gone.
+            // A plugin that listens itself may stop once its last challenge is gone.
             return [$"({e.Message})"];
         }
     }

@@ -5,7 +5,7 @@ internal sealed class Bench(bool quick) : IAsyncDisposable
 {
     public Report Report { get; } = new();
 
-    public FleetShelf Fleets { get; } = new();
+    public FleetCache Fleets { get; } = new();
 
     /// <summary>False in a checkout without history, where the last release cannot be built.</summary>
     public bool HasRelease { get; } = File.Exists(Tool.Release.Command);

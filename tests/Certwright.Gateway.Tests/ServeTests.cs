@@ -67,7 +67,7 @@ public sealed class ServeTests : IDisposable
     }
 
     [Fact]
-    public async Task A_port_in_use_is_one_line_with_its_mend()
+    public async Task A_port_in_use_is_one_line_with_its_fix()
     {
         using var other = new TcpListener(IPAddress.Loopback, _setup.HttpsPort);
         other.Start();

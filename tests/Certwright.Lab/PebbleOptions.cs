@@ -9,10 +9,10 @@ public sealed record PebbleOptions
     /// </summary>
     public string DnsServer { get; init; }
 
-    /// <summary>Where Pebble fetches http-01 proofs. A free port by default.</summary>
+    /// <summary>Where Pebble fetches http-01 challenges. A free port by default.</summary>
     public int? HttpPort { get; init; }
 
-    /// <summary>Where Pebble looks for tls-alpn-01 proofs. A free port by default.</summary>
+    /// <summary>Where Pebble looks for tls-alpn-01 challenges. A free port by default.</summary>
     public int? TlsPort { get; init; }
 
     public int NonceRejectPercent { get; init; }

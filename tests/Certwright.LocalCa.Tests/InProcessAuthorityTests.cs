@@ -29,7 +29,7 @@ public sealed class InProcessAuthorityTests
             "Nothing listens yet."
         );
 
-        await using var host = await ProofHost.StartAsync();
+        await using var host = await ChallengeHost.StartAsync();
         listening = new IPEndPoint(IPAddress.Any, host.HttpPort);
         var issued = await host.IssueAsync(client, ["shop.example.com"]);
 

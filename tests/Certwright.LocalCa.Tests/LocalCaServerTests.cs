@@ -65,7 +65,7 @@ public sealed class LocalCaServerTests : IDisposable
     [Fact]
     public async Task A_validation_cut_off_by_a_stop_can_be_asked_for_again()
     {
-        await using var host = await ProofHost.StartAsync();
+        await using var host = await ChallengeHost.StartAsync();
         var port = Ports.Next();
         await using var before = await TestCa.StartAsync(_folder, host, port: port);
         var client = await before.AccountAsync();

@@ -16,7 +16,7 @@ internal sealed class SharedListener(Func<IAsyncDisposable> open) : IAsyncDispos
     private static readonly TimeSpan LongestGoodbye = TimeSpan.FromSeconds(10);
 
     private readonly Lock _gate = new();
-    private readonly Dictionary<ProofQuery, HashSet<string>> _proofs = [];
+    private readonly Dictionary<ProofQuery, HashSet<string>> _challenges = [];
     private readonly TimeProvider _clock = TimeProvider.System;
     private IAsyncDisposable? _server;
     private Task _closing = Task.CompletedTask;
@@ -26,15 +26,15 @@ internal sealed class SharedListener(Func<IAsyncDisposable> open) : IAsyncDispos
     private bool _disposed;
 
     /// <summary>
-    /// Holds the port until the proof is released. Gives null if this process has the port now, else the reason.
+    /// Holds the port until the challenge is released. Gives null if this process has the port now, else the reason.
     /// </summary>
     public SocketException? Hold(Challenge challenge)
     {
         lock (_gate)
         {
             var place = ProofQuery.For(challenge);
-            _proofs.TryAdd(place, []);
-            _proofs[place].Add(challenge.Value);
+            _challenges.TryAdd(place, []);
+            _challenges[place].Add(challenge.Value);
             return TryOpen();
         }
     }
@@ -54,9 +54,9 @@ internal sealed class SharedListener(Func<IAsyncDisposable> open) : IAsyncDispos
         lock (_gate)
         {
             var place = ProofQuery.For(challenge);
-            if (_proofs.TryGetValue(place, out var values) && values.Remove(challenge.Value) && values.Count == 0)
+            if (_challenges.TryGetValue(place, out var values) && values.Remove(challenge.Value) && values.Count == 0)
             {
-                _proofs.Remove(place);
+                _challenges.Remove(place);
                 if (_server is not null)
                 {
                     TendAfter(Linger);
@@ -66,13 +66,13 @@ internal sealed class SharedListener(Func<IAsyncDisposable> open) : IAsyncDispos
     }
 
     /// <summary>
-    /// Notes that a proof was served. If it was another process's, the port is given up only in a quiet moment.
+    /// Notes that a challenge was answered. If it was another process's, the port is released only once it is idle.
     /// </summary>
     public void Served(ProofQuery place)
     {
         lock (_gate)
         {
-            if (!_proofs.ContainsKey(place))
+            if (!_challenges.ContainsKey(place))
             {
                 _lastGuest = _clock.GetTimestamp();
             }
@@ -84,7 +84,7 @@ internal sealed class SharedListener(Func<IAsyncDisposable> open) : IAsyncDispos
     {
         lock (_gate)
         {
-            if (!_permanent && _proofs.Count == 0)
+            if (!_permanent && _challenges.Count == 0)
             {
                 Close();
             }
@@ -128,7 +128,7 @@ internal sealed class SharedListener(Func<IAsyncDisposable> open) : IAsyncDispos
         }
         catch (SocketException e)
         {
-            TendAfter(_proofs.Count > 0 ? Retry : IdleRetry);
+            TendAfter(_challenges.Count > 0 ? Retry : IdleRetry);
             return e;
         }
     }
@@ -142,7 +142,7 @@ internal sealed class SharedListener(Func<IAsyncDisposable> open) : IAsyncDispos
                 return;
             }
 
-            if (_permanent || _proofs.Count > 0)
+            if (_permanent || _challenges.Count > 0)
             {
                 TryOpen();
             }

@@ -4,7 +4,7 @@ using System.Net.Sockets;
 namespace Certwright.Listening;
 
 /// <summary>
-/// A plugin that posts its proofs to the board, and sees to it that someone answers from there on its port.
+/// A plugin that posts its challenges to the board, and makes sure that some process answers them on its port.
 /// </summary>
 internal abstract class StandaloneResponder : IChallengeHandler, IChallengeListener, IAsyncDisposable
 {
@@ -16,7 +16,7 @@ internal abstract class StandaloneResponder : IChallengeHandler, IChallengeListe
     private readonly IProofBoard _board;
     private readonly IPEndPoint? _endpoint;
 
-    /// <param name="board">Where the proofs are.</param>
+    /// <param name="board">Holds the pending challenges.</param>
     /// <param name="endpoint">Where to listen, or null when the host answers.</param>
     protected StandaloneResponder(IProofBoard board, IPEndPoint? endpoint)
     {
@@ -65,7 +65,7 @@ internal abstract class StandaloneResponder : IChallengeHandler, IChallengeListe
     protected abstract IAsyncDisposable Listen(IPEndPoint endpoint);
 
     /// <summary>
-    /// Asks whoever is at the other end of <paramref name="connection"/> for the proof, as the CA would.
+    /// Asks whoever is at the other end of <paramref name="connection"/> for the response, as the CA would.
     /// </summary>
     protected abstract Task<bool> IsServedAsync(
         Stream connection,
@@ -89,7 +89,7 @@ internal abstract class StandaloneResponder : IChallengeHandler, IChallengeListe
         refusal.SocketErrorCode switch
         {
             SocketError.AddressAlreadyInUse => new(
-                $"{_endpoint} is in use by a program that does not answer with our proofs.",
+                $"{_endpoint} is in use by a program that does not answer our challenges.",
                 refusal
             )
             {

@@ -112,7 +112,7 @@ internal sealed partial class TcpServer : IAsyncDisposable
         }
     }
 
-    [LoggerMessage(LogLevel.Warning, "A request for a proof could not be answered.")]
+    [LoggerMessage(LogLevel.Warning, "A challenge request could not be answered.")]
     private static partial void LogFailed(ILogger logger, Exception exception);
 
     private sealed record Connection(CancellationTokenSource Deadline)

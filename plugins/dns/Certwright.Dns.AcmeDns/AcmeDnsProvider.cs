@@ -8,7 +8,7 @@ namespace Certwright.Dns.AcmeDns;
     "acme-dns-01-acme-dns",
     PluginKind.Dns01,
     Options = typeof(AcmeDnsOptions),
-    Description = "Publishes dns-01 proofs on an acme-dns server, to which a CNAME points."
+    Description = "Publishes dns-01 challenges on an acme-dns server, to which a CNAME points."
 )]
 internal sealed partial class AcmeDnsProvider(
     AcmeDnsOptions options,
@@ -81,7 +81,7 @@ internal sealed partial class AcmeDnsProvider(
     )]
     private static partial void LogCopyKept(ILogger logger, string path, string copy);
 
-    /// <summary>Gives the error to stop with: no proof can work until the owner has published the CNAME.</summary>
+    /// <summary>Gives the error to stop with: no challenge can pass until the owner has published the CNAME.</summary>
     private async Task<CertwrightException> RegisterAsync(Challenge challenge, CancellationToken cancellationToken)
     {
         var request = new ApiRequest(HttpMethod.Post, $"register")

@@ -6,7 +6,7 @@ namespace Certwright.Dns.Alibaba;
     "acme-dns-01-alidns",
     PluginKind.Dns01,
     Options = typeof(AlibabaOptions),
-    Description = "Publishes dns-01 proofs in Alibaba Cloud DNS."
+    Description = "Publishes dns-01 challenges in Alibaba Cloud DNS."
 )]
 internal sealed class AlibabaProvider(AlibabaOptions options, HttpClient http, TimeProvider time)
     : RecordProvider(options, time, new() { DefaultTtl = 600, MinimumTtl = 600 }),

@@ -7,7 +7,7 @@ namespace Certwright.Dns.Azure;
     "acme-dns-01-azure",
     PluginKind.Dns01,
     Options = typeof(AzureOptions),
-    Description = "Publishes dns-01 proofs in Azure DNS."
+    Description = "Publishes dns-01 challenges in Azure DNS."
 )]
 internal sealed class AzureProvider : RecordSetProvider, IZoneLister, IDisposable
 {

@@ -48,7 +48,7 @@ internal sealed class ManualProvider(ManualOptions options) : IChallengeHandler,
                 ? "Press Enter when it is published."
                 : "Certwright goes on when the zone's name servers show it.";
             await PrintAsync(
-                    $"To prove {challenge.Name}, add this record, "
+                    $"To validate {challenge.Name}, add this record, "
                         + $"beside any others of the same name:\n  {Record(challenge)}\n{next}",
                     cancellationToken
                 )

@@ -8,7 +8,7 @@ namespace Certwright.Dns.Cloudflare;
     "acme-dns-01-cloudflare",
     PluginKind.Dns01,
     Options = typeof(CloudflareOptions),
-    Description = "Publishes dns-01 proofs in Cloudflare DNS."
+    Description = "Publishes dns-01 challenges in Cloudflare DNS."
 )]
 internal sealed class CloudflareProvider(CloudflareOptions options, HttpClient http, TimeProvider time)
     : RecordProvider(options, time, new() { MinimumTtl = 60 }),

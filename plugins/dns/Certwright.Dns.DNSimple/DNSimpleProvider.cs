@@ -6,7 +6,7 @@ namespace Certwright.Dns.DNSimple;
     "acme-dns-01-dnsimple",
     PluginKind.Dns01,
     Options = typeof(DNSimpleOptions),
-    Description = "Publishes dns-01 proofs in DNSimple."
+    Description = "Publishes dns-01 challenges in DNSimple."
 )]
 internal sealed class DNSimpleProvider(DNSimpleOptions options, HttpClient http, TimeProvider time)
     : RecordProvider(options, time, new() { MinimumTtl = 120 }),

@@ -7,7 +7,7 @@ namespace Certwright.Dns.DigitalOcean;
     "acme-dns-01-digitalocean",
     PluginKind.Dns01,
     Options = typeof(DigitalOceanOptions),
-    Description = "Publishes dns-01 proofs in DigitalOcean DNS."
+    Description = "Publishes dns-01 challenges in DigitalOcean DNS."
 )]
 internal sealed class DigitalOceanProvider(DigitalOceanOptions options, HttpClient http, TimeProvider time)
     : RecordProvider(

@@ -7,7 +7,7 @@ namespace Certwright.Dns.DuckDns;
     "acme-dns-01-duckdns",
     PluginKind.Dns01,
     Options = typeof(DuckDnsOptions),
-    Description = "Publishes dns-01 proofs in Duck DNS, one at a time."
+    Description = "Publishes dns-01 challenges in Duck DNS, one at a time."
 )]
 internal sealed class DuckDnsProvider(DuckDnsOptions options, HttpClient http, TimeProvider time)
     : IChallengeHandler,
@@ -35,7 +35,7 @@ internal sealed class DuckDnsProvider(DuckDnsOptions options, HttpClient http, T
         }
     );
 
-    // The time to live is fixed at a minute, so for that long the CA's resolver may remember the proof before this one.
+    // The time to live is fixed at a minute, so for that long the CA's resolver may remember the previous value.
     public ChallengeTraits Traits { get; } =
         options.ApplyTo(
             new()
@@ -85,7 +85,7 @@ internal sealed class DuckDnsProvider(DuckDnsOptions options, HttpClient http, T
     private static string LabelOf(Challenge challenge) =>
         LabelOf(challenge.RecordName ?? "")
         ?? throw new CertwrightException(
-            $"Duck DNS cannot hold the proof for {challenge.Name}: its record is not under duckdns.org."
+            $"Duck DNS cannot hold the challenge for {challenge.Name}: its record is not under duckdns.org."
         )
         {
             Remedy = $"Add a CNAME from _acme-challenge.{challenge.Name.BaseName} to your duckdns.org name.",

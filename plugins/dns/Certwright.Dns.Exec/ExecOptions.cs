@@ -23,6 +23,6 @@ internal sealed class ExecOptions : LegoOptions
     [Description("How long one run may take, in milliseconds. The default is 60000.")]
     public int Timeout { get; set; } = 60_000;
 
-    [Description("Whether each proof is validated and removed before the next, as in lego. The default is true.")]
+    [Description("Whether each challenge is validated and removed before the next, as in lego. The default is true.")]
     public bool OneAtATime { get; set; } = true;
 }

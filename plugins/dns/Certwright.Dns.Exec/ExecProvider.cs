@@ -6,7 +6,7 @@ namespace Certwright.Dns.Exec;
     "acme-dns-01-exec",
     PluginKind.Dns01,
     Options = typeof(ExecOptions),
-    Description = "Runs your program to publish dns-01 proofs, with the arguments of lego's exec provider."
+    Description = "Runs your program to publish dns-01 challenges, with the arguments of lego's exec provider."
 )]
 internal sealed class ExecProvider(ExecOptions options, PluginContext context, TimeProvider time)
     : IChallengeHandler,
@@ -41,10 +41,10 @@ internal sealed class ExecProvider(ExecOptions options, PluginContext context, T
         var home = context.ResolvePath(".");
         var path = context.ResolvePath(options.Path);
         var program = Path.GetFileName(options.Path) == options.Path && !File.Exists(path) ? options.Path : path;
-        string[] proof = options.RawOf(challenge) is { } raw
+        string[] arguments = options.RawOf(challenge) is { } raw
             ? ["--", raw.Domain, raw.Token, raw.KeyAuth]
             : [$"{challenge.RecordName}.", challenge.Value];
-        var command = new ExternalCommand(program, [.. options.Args ?? [], action, .. proof])
+        var command = new ExternalCommand(program, [.. options.Args ?? [], action, .. arguments])
         {
             Environment = options.Env,
             WorkingDirectory = Directory.Exists(home) ? home : null,
@@ -55,7 +55,7 @@ internal sealed class ExecProvider(ExecOptions options, PluginContext context, T
         {
             var said = (result with { Output = Hide(result.Output), Error = Hide(result.Error) }).Summary;
             throw new CertwrightException(
-                $"{program} {action} {string.Join(' ', proof.SkipLast(1))} exited with "
+                $"{program} {action} {string.Join(' ', arguments.SkipLast(1))} exited with "
                     + $"{result.ExitCode}{(said is "" ? "." : $": {said}")}"
             )
             {

@@ -8,7 +8,7 @@ namespace Certwright.Dns.Gandi;
     "acme-dns-01-gandi",
     PluginKind.Dns01,
     Options = typeof(GandiOptions),
-    Description = "Publishes dns-01 proofs in Gandi LiveDNS."
+    Description = "Publishes dns-01 challenges in Gandi LiveDNS."
 )]
 internal sealed class GandiProvider(GandiOptions options, HttpClient http, TimeProvider time)
     : RecordSetProvider(

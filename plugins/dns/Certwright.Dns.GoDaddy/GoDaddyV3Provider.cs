@@ -7,7 +7,7 @@ namespace Certwright.Dns.GoDaddy;
     "acme-dns-01-godaddyv3",
     PluginKind.Dns01,
     Options = typeof(GoDaddyV3Options),
-    Description = "Publishes dns-01 proofs in GoDaddy DNS, with a personal access token."
+    Description = "Publishes dns-01 challenges in GoDaddy DNS, with a personal access token."
 )]
 internal sealed class GoDaddyV3Provider(GoDaddyV3Options options, HttpClient http, TimeProvider time)
     : RecordProvider(options, time, GoDaddyProvider.Limits)

@@ -7,7 +7,7 @@ namespace Certwright.Dns.Google;
     "acme-dns-01-google",
     PluginKind.Dns01,
     Options = typeof(GoogleOptions),
-    Description = "Publishes dns-01 proofs in Google Cloud DNS."
+    Description = "Publishes dns-01 challenges in Google Cloud DNS."
 )]
 internal sealed class GoogleProvider : RecordSetProvider, IZoneLister, IDisposable
 {

@@ -7,7 +7,7 @@ namespace Certwright.Dns.Hetzner;
     "acme-dns-01-hetzner",
     PluginKind.Dns01,
     Options = typeof(HetznerOptions),
-    Description = "Publishes dns-01 proofs in Hetzner DNS, through the Cloud API."
+    Description = "Publishes dns-01 challenges in Hetzner DNS, through the Cloud API."
 )]
 internal sealed class HetznerProvider(HetznerOptions options, HttpClient http, TimeProvider time)
     : RecordProvider(options, time, new() { MinimumTtl = 120 }),

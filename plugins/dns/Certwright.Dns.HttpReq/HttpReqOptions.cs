@@ -21,7 +21,7 @@ internal sealed class HttpReqOptions : LegoOptions, IValidatableObject
 
     [Description(
         "Whether the service holds one value for a name, "
-            + "so that each proof must be validated before the next. The default is false."
+            + "so that each challenge must be validated before the next. The default is false."
     )]
     public bool OneAtATime { get; set; }
 

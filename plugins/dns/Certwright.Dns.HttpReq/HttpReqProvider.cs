@@ -7,7 +7,7 @@ namespace Certwright.Dns.HttpReq;
     "acme-dns-01-httpreq",
     PluginKind.Dns01,
     Options = typeof(HttpReqOptions),
-    Description = "Asks your HTTP service to publish dns-01 proofs, as lego's httpreq provider does."
+    Description = "Asks your HTTP service to publish dns-01 challenges, as lego's httpreq provider does."
 )]
 internal sealed class HttpReqProvider(HttpReqOptions options, HttpClient http, TimeProvider time)
     : IChallengeHandler,

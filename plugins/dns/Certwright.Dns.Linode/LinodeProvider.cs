@@ -7,7 +7,7 @@ namespace Certwright.Dns.Linode;
     "acme-dns-01-linode",
     PluginKind.Dns01,
     Options = typeof(LinodeOptions),
-    Description = "Publishes dns-01 proofs in Linode DNS."
+    Description = "Publishes dns-01 challenges in Linode DNS."
 )]
 internal sealed class LinodeProvider(LinodeOptions options, HttpClient http, TimeProvider time)
     : RecordProvider(

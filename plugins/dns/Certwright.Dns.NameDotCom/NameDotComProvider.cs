@@ -9,7 +9,7 @@ namespace Certwright.Dns.NameDotCom;
     "acme-dns-01-namedotcom",
     PluginKind.Dns01,
     Options = typeof(NameDotComOptions),
-    Description = "Publishes dns-01 proofs in Name.com DNS."
+    Description = "Publishes dns-01 challenges in Name.com DNS."
 )]
 internal sealed class NameDotComProvider(NameDotComOptions options, HttpClient http, TimeProvider time)
     : RecordProvider(

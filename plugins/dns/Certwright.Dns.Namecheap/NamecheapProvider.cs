@@ -6,7 +6,7 @@ namespace Certwright.Dns.Namecheap;
     "acme-dns-01-namecheap",
     PluginKind.Dns01,
     Options = typeof(NamecheapOptions),
-    Description = "Publishes dns-01 proofs in Namecheap DNS, which rewrites the whole zone for each."
+    Description = "Publishes dns-01 challenges in Namecheap DNS, by rewriting the whole zone each time."
 )]
 internal sealed class NamecheapProvider(NamecheapOptions options, HttpClient http, TimeProvider time)
     : RecordSetProvider(

@@ -8,7 +8,7 @@ namespace Certwright.Dns.Rfc2136;
     "acme-dns-01-rfc2136",
     PluginKind.Dns01,
     Options = typeof(Rfc2136Options),
-    Description = "Publishes dns-01 proofs by dynamic update, signed with TSIG, as BIND, Knot and PowerDNS take it."
+    Description = "Publishes dns-01 challenges by dynamic update, signed with TSIG, for BIND, Knot or PowerDNS."
 )]
 internal sealed class Rfc2136Provider(Rfc2136Options options)
     : IChallengeHandler,

@@ -9,7 +9,7 @@ namespace Certwright.Dns.Route53;
     "acme-dns-01-route53",
     PluginKind.Dns01,
     Options = typeof(Route53Options),
-    Description = "Publishes dns-01 proofs in Amazon Route 53."
+    Description = "Publishes dns-01 challenges in Amazon Route 53."
 )]
 internal sealed class Route53Provider : RecordSetProvider, IZoneLister, IDisposable
 {

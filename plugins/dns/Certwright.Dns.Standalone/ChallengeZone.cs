@@ -5,13 +5,13 @@ namespace Certwright.Dns.Standalone;
 
 /// <summary>Decides the answer to a query.</summary>
 /// <param name="zone">The zone.</param>
-/// <param name="findProofs">Gives the TXT values of a name.</param>
+/// <param name="findValues">Gives the TXT values of a name.</param>
 internal sealed class ChallengeZone(
     ZoneApex zone,
-    Func<ProofQuery, CancellationToken, Task<IReadOnlyList<string>>> findProofs
+    Func<ProofQuery, CancellationToken, Task<IReadOnlyList<string>>> findValues
 )
 {
-    // Neither a proof nor its absence may linger in a cache.
+    // Neither a challenge record nor its absence may linger in a cache.
     private const int Brief = 1;
     private const int Lasting = 3600;
 
@@ -33,13 +33,13 @@ internal sealed class ChallengeZone(
             RecordType.Txt or RecordType.Any when !query.Name.Contains('?', StringComparison.Ordinal) =>
             [
                 .. (
-                    await findProofs(new(ChallengeTypes.Dns01, query.Name), cancellationToken).ConfigureAwait(false)
+                    await findValues(new(ChallengeTypes.Dns01, query.Name), cancellationToken).ConfigureAwait(false)
                 ).Select(value => new ResourceRecord(RecordType.Txt, Brief, DnsReply.Text(value))),
             ],
             _ => [],
         };
 
-        // Never NXDOMAIN: that would also deny every name below, where a proof may be (RFC 8020).
+        // Never NXDOMAIN: that would also deny every name below, where a challenge may be (RFC 8020).
         return new(ReplyCode.NoError)
         {
             Answers = answers,

@@ -97,7 +97,7 @@ internal sealed partial class DnsStandalone(StandaloneOptions options, IProofBoa
         return reply.AsSpan().IndexOf(DnsReply.Text(challenge.Value)) >= 0;
     }
 
-    [LoggerMessage(LogLevel.Warning, "The proofs for {Name} could not be read, so the query got SERVFAIL.")]
+    [LoggerMessage(LogLevel.Warning, "The challenges for {Name} could not be read, so the query got SERVFAIL.")]
     private static partial void LogLookupFailed(ILogger logger, string name, Exception exception);
 
     private async Task<DnsReply> AnswerAsync(DnsQuery query, CancellationToken cancellationToken)

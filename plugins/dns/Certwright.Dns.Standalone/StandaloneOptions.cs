@@ -90,7 +90,7 @@ internal sealed class StandaloneOptions : PropagationOptions, IValidatableObject
         return problems;
     }
 
-    // Underscores are no part of a host name, but a zone of proofs may well be called _acme.example.net.
+    // Underscores are no part of a host name, but a challenge zone may well be called _acme.example.net.
     private static string? HostName(string text)
     {
         if (!DomainName.TryParse(text.Replace('_', 'x'), out var name, out _) || name.IsIpAddress || name.IsWildcard)
@@ -108,7 +108,7 @@ internal sealed class StandaloneOptions : PropagationOptions, IValidatableObject
     }
 }
 
-/// <summary>All that the zone holds besides proofs.</summary>
+/// <summary>All that the zone holds besides challenge records.</summary>
 internal sealed record ZoneApex(string Name, string NameServer, IPAddress[] Addresses)
 {
     public bool Holds(string name) => name == Name || name.EndsWith($".{Name}", StringComparison.Ordinal);

@@ -7,7 +7,7 @@ namespace Certwright.Dns.Vultr;
     "acme-dns-01-vultr",
     PluginKind.Dns01,
     Options = typeof(VultrOptions),
-    Description = "Publishes dns-01 proofs in Vultr DNS."
+    Description = "Publishes dns-01 challenges in Vultr DNS."
 )]
 internal sealed class VultrProvider(VultrOptions options, HttpClient http, TimeProvider time)
     : RecordProvider(options, time, new() { MinimumTtl = 120 }),

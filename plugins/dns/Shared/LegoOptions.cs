@@ -33,7 +33,7 @@ internal class LegoOptions : PropagationOptions
         }
 
         throw new CertwrightException(
-            $"RAW mode cannot pass the {challenge.Type} proof for {challenge.Name}: "
+            $"RAW mode cannot pass the {challenge.Type} challenge for {challenge.Name}: "
                 + "it serves only dns-01, and needs the key authorization."
         )
         {

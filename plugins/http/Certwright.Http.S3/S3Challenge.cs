@@ -10,11 +10,11 @@ namespace Certwright.Http.S3;
     "acme-http-01-s3",
     PluginKind.Http01,
     Options = typeof(S3Options),
-    Description = "Puts http-01 proofs into an S3 bucket that serves the site."
+    Description = "Puts http-01 challenge responses into an S3 bucket that serves the site."
 )]
 internal sealed class S3Challenge(S3Options options, HttpClient http) : IChallengeHandler, IDisposable
 {
-    private const int MaxProof = 4096;
+    private const int MaxResponseBytes = 4096;
 
     private readonly Lazy<AmazonS3Client> _client = new(() => new S3Clients(http).Create(options));
 
@@ -74,9 +74,9 @@ internal sealed class S3Challenge(S3Options options, HttpClient http) : IChallen
         try
         {
             using var reply = await _client.Value.GetObjectAsync(bucket, key, cancellationToken).ConfigureAwait(false);
-            var bytes = new byte[MaxProof];
+            var bytes = new byte[MaxResponseBytes];
             var count = await reply
-                .ResponseStream.ReadAtLeastAsync(bytes, MaxProof, throwOnEndOfStream: false, cancellationToken)
+                .ResponseStream.ReadAtLeastAsync(bytes, MaxResponseBytes, throwOnEndOfStream: false, cancellationToken)
                 .ConfigureAwait(false);
             return [Encoding.UTF8.GetString(bytes, 0, count)];
         }

@@ -6,7 +6,7 @@ namespace Certwright.Http.S3;
 internal sealed class S3Options : IValidatableObject
 {
     [Required]
-    [Description("The bucket. {domain} stands for the name being proved.")]
+    [Description("The bucket. {domain} stands for the name being validated.")]
     public string BucketName { get; set; } = "";
 
     [Description("The bucket's region. The default is us-east-1.")]
@@ -16,7 +16,7 @@ internal sealed class S3Options : IValidatableObject
     public string? RegionName { get; set; }
 
     [Description(
-        "The folder that token objects go straight into. {domain} stands for the name being proved. "
+        "The folder that token objects go straight into. {domain} stands for the name being validated. "
             + "The default is .well-known/acme-challenge/."
     )]
     public string Directory { get; set; } = ".well-known/acme-challenge/";

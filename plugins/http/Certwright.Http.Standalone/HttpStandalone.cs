@@ -48,7 +48,7 @@ internal sealed class HttpStandalone(PluginContext context, IProofBoard board, I
             { Method: not ("GET" or "HEAD") } => ("405 Method Not Allowed\r\nAllow: GET, HEAD", ""),
             { Token: { } token }
                 when await LookUpAsync(new(ChallengeTypes.Http01, token), cancellationToken).ConfigureAwait(false)
-                    is [.., var proof] => ("200 OK", proof),
+                    is [.., var value] => ("200 OK", value),
             _ => ("404 Not Found", ""),
         };
         var head =

@@ -29,9 +29,9 @@ internal sealed class TlsAlpnStandalone(PluginContext context, IProofBoard board
         CancellationToken cancellationToken
     )
     {
-        // A name can show one certificate, so with two orders for it, either proof shows that the board is being
+        // A name can show one certificate, so with two orders for it, either response shows that the board is being
         // served.
-        var proofs = await GetAsync(challenge, cancellationToken).ConfigureAwait(false);
+        var values = await GetAsync(challenge, cancellationToken).ConfigureAwait(false);
         using var tls = new SslStream(connection);
         var options = new SslClientAuthenticationOptions
         {
@@ -46,7 +46,7 @@ internal sealed class TlsAlpnStandalone(PluginContext context, IProofBoard board
             },
             RemoteCertificateValidationCallback = (_, shown, _, _) =>
                 shown is X509Certificate2 certificate
-                && proofs.Any(proof => AlpnCertificate.Proves(certificate, proof)),
+                && values.Any(value => AlpnCertificate.Proves(certificate, value)),
         };
         await tls.AuthenticateAsClientAsync(options, cancellationToken).ConfigureAwait(false);
         return tls.NegotiatedApplicationProtocol == AlpnCertificate.Protocol;
@@ -65,7 +65,7 @@ internal sealed class TlsAlpnStandalone(PluginContext context, IProofBoard board
         }
         catch (Exception e) when (!lookingUp && e is AuthenticationException or IOException or NotSupportedException)
         {
-            // Not the CA, or not for a name that has a proof.
+            // Not the CA, or not for a name that has a challenge.
         }
         finally
         {
@@ -82,11 +82,11 @@ internal sealed class TlsAlpnStandalone(PluginContext context, IProofBoard board
             var name = (stream.OffersAcme ? AlpnCertificate.NameOf(hello.ServerName) : null)
                 ?? throw new AuthenticationException("This is not a challenge.");
             lookingUp = true;
-            var proofs = await LookUpAsync(new(ChallengeTypes.TlsAlpn01, name.Value), token).ConfigureAwait(false);
+            var values = await LookUpAsync(new(ChallengeTypes.TlsAlpn01, name.Value), token).ConfigureAwait(false);
             lookingUp = false;
-            certificate = proofs is [.., var proof]
-                ? AlpnCertificate.Create(name, proof, time.GetUtcNow())
-                : throw new AuthenticationException("There is no proof.");
+            certificate = values is [.., var value]
+                ? AlpnCertificate.Create(name, value, time.GetUtcNow())
+                : throw new AuthenticationException("No challenge is pending for this name.");
             return new()
             {
                 ServerCertificateContext = SslStreamCertificateContext.Create(certificate, null, offline: true),

@@ -1,8 +1,8 @@
 namespace Certwright.Http.Stateless;
 
 /// <summary>
-/// The proof is a function of the token and the account's key (RFC 8555, section 8.1), so the web server works it out
-/// itself.
+/// The response is a function of the token and the account's key (RFC 8555, section 8.1), so the web server works it
+/// out itself.
 /// </summary>
 [Plugin(
     "acme-http-01-stateless",

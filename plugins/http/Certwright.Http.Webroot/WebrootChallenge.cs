@@ -7,11 +7,11 @@ namespace Certwright.Http.Webroot;
     "acme-http-01-webroot",
     PluginKind.Http01,
     Options = typeof(WebrootOptions),
-    Description = "Writes http-01 proofs into a folder that your web server serves."
+    Description = "Writes http-01 challenge responses into a folder that your web server serves."
 )]
 internal sealed class WebrootChallenge(WebrootOptions options, PluginContext context) : IChallengeHandler
 {
-    private const int MaxProof = 4096;
+    private const int MaxResponseBytes = 4096;
     private const UnixFileMode Readable = DurableFile.OwnerOnly | UnixFileMode.GroupRead | UnixFileMode.OtherRead;
     private const UnixFileMode Searchable =
         Readable | UnixFileMode.UserExecute | UnixFileMode.GroupExecute | UnixFileMode.OtherExecute;
@@ -36,7 +36,7 @@ internal sealed class WebrootChallenge(WebrootOptions options, PluginContext con
         try
         {
             using var file = File.OpenHandle(path, share: FileShare.ReadWrite | FileShare.Delete);
-            var bytes = new byte[MaxProof];
+            var bytes = new byte[MaxResponseBytes];
             return Encoding.UTF8.GetString(bytes, 0, RandomAccess.Read(file, bytes, 0));
         }
         catch (Exception e) when (e is FileNotFoundException or DirectoryNotFoundException)

@@ -5,12 +5,12 @@ namespace Certwright.Http.Webroot;
 
 internal sealed class WebrootOptions : IValidatableObject
 {
-    [Description("The folder that token files go straight into. {domain} stands for the name being proved.")]
+    [Description("The folder that token files go straight into. {domain} stands for the name being validated.")]
     public string? Webroot { get; set; }
 
     [Description(
         "The site's root folder, to which .well-known/acme-challenge is added. "
-            + "{domain} stands for the name being proved."
+            + "{domain} stands for the name being validated."
     )]
     public string? DocumentRoot { get; set; }
 

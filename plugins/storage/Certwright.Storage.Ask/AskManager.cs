@@ -56,7 +56,7 @@ internal sealed class AskManager(AskOptions options, HttpClient http, TimeProvid
         }
         catch (FormatException e)
         {
-            throw Failure(name, e.Message, "Mend its answer, or have it send no body.");
+            throw Failure(name, e.Message, "Fix its answer, or have it send no body.");
         }
     }
 

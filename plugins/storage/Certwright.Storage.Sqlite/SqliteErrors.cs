@@ -11,7 +11,7 @@ internal static class SqliteErrors
         "Check that `path` names a file, and that this user owns it and can write to it and its folder.";
 
     /// <summary>
-    /// Says what went wrong with the file and how to mend it. Other exceptions come back as they are.
+    /// Says what went wrong with the file and how to fix it. Other exceptions come back as they are.
     /// </summary>
     public static Exception Explain(string path, Exception error) =>
         error switch

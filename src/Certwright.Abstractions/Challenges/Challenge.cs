@@ -1,12 +1,12 @@
 namespace Certwright;
 
-/// <summary>One proof that the CA will look for.</summary>
+/// <summary>One challenge response that the CA will look for.</summary>
 public sealed record Challenge
 {
     /// <summary>One of <see cref="ChallengeTypes"/>.</summary>
     public required string Type { get; init; }
 
-    /// <summary>The name being proved, with its <c>*.</c> if it is a wildcard.</summary>
+    /// <summary>The name being validated, with its <c>*.</c> if it is a wildcard.</summary>
     public required DomainName Name { get; init; }
 
     /// <summary>The CA's token. It holds only base64url characters, so it is safe as a file name.</summary>

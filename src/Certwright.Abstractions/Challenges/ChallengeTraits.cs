@@ -31,8 +31,8 @@ public sealed record ChallengeTraits
     public WriteScope WriteScope { get; init; }
 
     /// <summary>
-    /// Whether the plugin holds so few values that each proof must be set, validated and removed before the next. The
-    /// default is false.
+    /// Whether the plugin holds so few values that each challenge must be set, validated and removed before the next.
+    /// The default is false.
     /// </summary>
     public bool OneAtATime { get; init; }
 

@@ -1,7 +1,7 @@
 namespace Certwright;
 
 /// <summary>
-/// A plugin that publishes and removes one proof. Its methods are called concurrently, and may be repeated, also by
+/// A plugin that publishes and removes one challenge. Its methods are called concurrently, and may be repeated, also by
 /// another process after a crash: keep nothing in memory that <see cref="RemoveAsync"/> cannot do without.
 /// </summary>
 public interface IChallengeHandler

@@ -1,18 +1,18 @@
 namespace Certwright;
 
 /// <summary>
-/// Where plugins that answer the CA themselves keep their proofs. The engine supplies it to any plugin that asks, and
-/// shares it through the store, so that whichever node the CA reaches can answer.
+/// Where plugins that answer the CA themselves keep their challenges. The engine supplies it to any plugin that asks,
+/// and shares it through the store, so that whichever node the CA reaches can answer.
 /// </summary>
 public interface IProofBoard
 {
-    /// <summary>Makes the proof visible to every node.</summary>
+    /// <summary>Makes the challenge visible to every node.</summary>
     Task PostAsync(Challenge challenge, CancellationToken cancellationToken);
 
     /// <summary>Gives the values posted in one place, by any node.</summary>
     Task<IReadOnlyList<string>> FindAsync(ProofQuery query, CancellationToken cancellationToken);
 
-    /// <summary>Takes this proof down, and no other.</summary>
+    /// <summary>Removes this challenge, and no other.</summary>
     Task WithdrawAsync(Challenge challenge, CancellationToken cancellationToken);
 }
 

@@ -11,7 +11,7 @@ public sealed class ConfigException(params IReadOnlyList<ConfigProblem> problems
 
 /// <summary>One thing that is wrong in the config.</summary>
 /// <param name="Location">Where.</param>
-/// <param name="Message">What is wrong, and how to mend it.</param>
+/// <param name="Message">What is wrong, and how to fix it.</param>
 public sealed record ConfigProblem(ConfigLocation Location, string Message)
 {
     /// <summary>Gives the file, the place and the message, on one line.</summary>

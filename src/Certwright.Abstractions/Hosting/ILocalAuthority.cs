@@ -19,7 +19,7 @@ internal interface ILocalAuthority : IAsyncDisposable
 
 /// <param name="DataDirectory">Where the CA keeps its database and <c>root.pem</c>.</param>
 /// <param name="HttpEndpoint">
-/// Where to fetch http-01 proofs, whatever the name. It is asked at each validation, since a host binds late.
+/// Where to fetch http-01 responses, whatever the name. It is asked at each validation, since a host binds late.
 /// </param>
 /// <param name="TlsEndpoint">The same for tls-alpn-01.</param>
 /// <param name="DnsResolvers">Where to look up TXT records; none means the system's resolvers.</param>

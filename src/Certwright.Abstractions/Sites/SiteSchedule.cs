@@ -7,7 +7,7 @@ namespace Certwright;
 public sealed record SiteSchedule
 {
     /// <summary>
-    /// When the site next needs attention: to renew, to retry, or to ask the CA for advice. Index this.
+    /// When the site next needs attention: to renew, to retry, or to ask the CA for renewal information. Index this.
     /// </summary>
     public required DateTimeOffset DueAt { get; init; }
 

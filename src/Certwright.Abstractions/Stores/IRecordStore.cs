@@ -1,9 +1,9 @@
 namespace Certwright;
 
 /// <summary>
-/// A store that keeps the engine's working records: orders in progress, so that a crash repeats none; challenge proofs,
-/// so that any node can answer; and pacing, clean-up and token records. Values may hold private keys, so guard them as
-/// you do certificates.
+/// A store that keeps the engine's working records: orders in progress, so that a crash repeats none; pending
+/// challenges, so that any node can answer; and pacing, clean-up and token records. Values may hold private keys, so
+/// guard them as you do certificates.
 /// </summary>
 public interface IRecordStore
 {

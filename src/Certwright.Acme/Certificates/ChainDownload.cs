@@ -35,7 +35,7 @@ internal static class ChainDownload
             catch (AcmeException e) when (!e.IsTransient)
             {
                 // A preference is not worth losing the certificate for. A passing fault does surface, since asking
-                // again mends it.
+                // again fixes it.
             }
         }
 

@@ -6,7 +6,7 @@ namespace Certwright.Acme;
 public sealed partial class AcmeAccount
 {
     /// <summary>
-    /// The token joined to the key's thumbprint (RFC 8555 section 8.1), which is the body of an http-01 proof.
+    /// The token joined to the key's thumbprint (RFC 8555 section 8.1), which is the body of an http-01 response.
     /// </summary>
     /// <exception cref="ArgumentException">The token is not base64url.</exception>
     public string KeyAuthorization(string token) =>
@@ -24,7 +24,7 @@ public sealed partial class AcmeAccount
         );
 
     /// <summary>
-    /// Tells the CA that the proof is in place. A challenge that has been answered already is left alone.
+    /// Tells the CA that the response is in place. A challenge that has been answered already is left alone.
     /// </summary>
     public async Task<AcmeChallenge> AnswerChallengeAsync(
         AcmeChallenge challenge,
@@ -89,7 +89,7 @@ public sealed partial class AcmeAccount
         );
 
     /// <summary>
-    /// Gives up an authorization, so that the next order must prove the name again (RFC 8555 section 7.5.2).
+    /// Gives up an authorization, so that the next order must validate the name again (RFC 8555 section 7.5.2).
     /// </summary>
     public async Task<AcmeAuthorization> DeactivateAuthorizationAsync(
         Uri url,

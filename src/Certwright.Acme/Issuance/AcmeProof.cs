@@ -20,7 +20,7 @@ public sealed record AcmeProof
     /// <summary>For the DNS challenges, the value to add to any that are there.</summary>
     public string? RecordValue { get; init; }
 
-    /// <summary>The proof for a challenge, or null when the challenge lacks what its type needs.</summary>
+    /// <summary>The response to a challenge, or null when the challenge lacks what its type needs.</summary>
     internal static AcmeProof? For(AcmeAccount account, AcmeAuthorization authorization, AcmeChallenge challenge)
     {
         var name = authorization.Identifier.Value;

@@ -141,7 +141,7 @@ internal sealed class Issuance(AcmeAccount account, IssueRequest request, TimePr
         var asked = authorization.Ordered.Value;
         if (!request.Csr.Identifiers.Any(name => name.Value.Equals(asked, StringComparison.OrdinalIgnoreCase)))
         {
-            throw new AcmeException($"The CA asks for proof of a name that was not ordered, at {authorization.Url}.");
+            throw new AcmeException($"The CA asks to validate a name that was not ordered, at {authorization.Url}.");
         }
 
         return request

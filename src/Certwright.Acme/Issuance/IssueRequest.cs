@@ -7,13 +7,13 @@ public sealed record IssueRequest
     public required CertificateSigningRequest Csr { get; init; }
 
     /// <summary>
-    /// Publishes a proof, and returns once the CA can see it. It is called at the same time for all names that are not
+    /// Publishes a response, and returns once the CA can see it. It is called at once for all names that are not
     /// yet authorized.
     /// </summary>
     public required Func<AcmeProof, CancellationToken, Task> SetProof { get; init; }
 
     /// <summary>
-    /// Removes a proof. It is called for each call of <see cref="SetProof"/>, even one that failed or was cancelled,
+    /// Removes a response. It follows each call of <see cref="SetProof"/>, even one that failed or was cancelled,
     /// after all have ended. Its token lasts for <see cref="Timeout"/>. What it throws is ignored, so log it there.
     /// </summary>
     public required Func<AcmeProof, CancellationToken, Task> RemoveProof { get; init; }

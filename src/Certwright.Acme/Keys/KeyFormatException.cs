@@ -3,7 +3,7 @@ namespace Certwright.Acme;
 /// <summary>
 /// A key, certificate or CSR cannot be read, or written in the form asked for. The message never holds key material.
 /// </summary>
-/// <param name="message">The cause and the mend.</param>
+/// <param name="message">The cause, and how to fix it.</param>
 /// <param name="innerException">What the platform reported, if anything.</param>
 public sealed class KeyFormatException(string message, Exception? innerException = null)
     : FormatException(message, innerException)

@@ -164,10 +164,10 @@ public sealed partial class AcmeAccount
     }
 
     /// <summary>
-    /// Gets a certificate in one call: orders, proves the names that need it, finalizes and downloads.
+    /// Gets a certificate in one call: orders, validates the names that need it, finalizes and downloads.
     /// </summary>
     /// <exception cref="AcmeException">
-    /// The CA refused; for a failed proof, the problem is the challenge's, with its name.
+    /// The CA refused; for a failed challenge, the problem is that challenge's, with its name.
     /// </exception>
     public Task<string> IssueAsync(IssueRequest request, CancellationToken cancellationToken = default)
     {

@@ -29,7 +29,7 @@ internal sealed class HttpChallengeMiddleware(RequestDelegate next, CertwrightEn
             await engine
                 .ChallengeBoard.FindAsync(new(ChallengeTypes.Http01, token), context.RequestAborted)
                 .ConfigureAwait(false)
-            is not [var proof, ..]
+            is not [var keyAuthorization, ..]
         )
         {
             await next(context).ConfigureAwait(false);
@@ -38,7 +38,7 @@ internal sealed class HttpChallengeMiddleware(RequestDelegate next, CertwrightEn
 
         context.Response.ContentType = "application/octet-stream";
         context.Response.Headers.CacheControl = "no-store";
-        context.Response.ContentLength = proof.Length;
-        await context.Response.WriteAsync(proof, context.RequestAborted).ConfigureAwait(false);
+        context.Response.ContentLength = keyAuthorization.Length;
+        await context.Response.WriteAsync(keyAuthorization, context.RequestAborted).ConfigureAwait(false);
     }
 }

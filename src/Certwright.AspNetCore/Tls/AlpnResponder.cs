@@ -21,13 +21,13 @@ internal sealed class AlpnResponder(IProofBoard board, TimeProvider time)
         if (
             AlpnCertificate.NameOf(hello.Servername) is not { } name
             || await board.FindAsync(new(ChallengeTypes.TlsAlpn01, name.Value), cancellationToken).ConfigureAwait(false)
-                is not [.., var proof]
+                is not [.., var value]
         )
         {
             return false;
         }
 
-        using var certificate = AlpnCertificate.Create(name, proof, time.GetUtcNow());
+        using var certificate = AlpnCertificate.Create(name, value, time.GetUtcNow());
         using var tls = new SslStream(new TransportStream(connection.Transport));
         var options = new SslServerAuthenticationOptions
         {

@@ -17,13 +17,13 @@ internal sealed class CaCommand : CliCommand
     private readonly Option<int?> _httpPort = Flags.Parsed(
         "--http-port",
         "PORT",
-        "Where to fetch http-01 proofs. The default is 80.",
+        "The port on which to validate http-01. The default is 80.",
         Port
     );
     private readonly Option<int?> _tlsPort = Flags.Parsed(
         "--tls-port",
         "PORT",
-        "Where to fetch tls-alpn-01 proofs. The default is 443.",
+        "The port on which to validate tls-alpn-01. The default is 443.",
         Port
     );
     private readonly Option<IPEndPoint[]> _resolvers = Flags.Parsed(
@@ -34,7 +34,7 @@ internal sealed class CaCommand : CliCommand
     );
     private readonly Option<bool> _loopback = Flags.Switch(
         "--resolve-all-to-loopback",
-        "Fetch every proof from this machine, as for names under .localhost."
+        "Validate every name against this machine, as for names under .localhost."
     );
     private readonly Option<string[]> _hostNames = Flags.Parsed(
         "--host-names",

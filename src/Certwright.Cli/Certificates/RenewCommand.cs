@@ -9,7 +9,7 @@ internal sealed class RenewCommand : CliCommand
     };
     private readonly Option<bool> _dryRun = Flags.Switch(
         "--dry-run",
-        "Check each site, due or not, with a trial proof. Nothing is ordered."
+        "Check each site, due or not, with a trial challenge. Nothing is ordered."
     );
 
     public RenewCommand()

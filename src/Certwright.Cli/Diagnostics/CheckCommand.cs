@@ -10,7 +10,7 @@ internal sealed class CheckCommand : CliCommand
     public CheckCommand()
         : base(
             "check",
-            "Say why a name would fail, and how to mend it. It orders nothing.",
+            "Say why a name would fail, and how to fix it. It orders nothing.",
             "check shop.example.com",
             "check '*.example.com' --json"
         ) => Add(_name);

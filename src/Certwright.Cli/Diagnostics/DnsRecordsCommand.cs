@@ -61,7 +61,7 @@ internal sealed class DnsRecordsCommand : CliCommand
     private static SuggestedRecord AsSuggested(RequiredRecord record)
     {
         var value = record.Type is "CNAME" or "ALIAS" ? $"{record.Value}." : record.Value;
-        return new(record.Purpose, record.Name, record.Type, value, record.Advice ?? "Nothing more is needed.");
+        return new(record.Purpose, record.Name, record.Type, value, record.Remedy ?? "Nothing more is needed.");
     }
 
     private static JsonObject Describe(Shown record) =>

@@ -28,10 +28,10 @@ internal sealed class PluginTestCommand : CliCommand
     private readonly Option<Uri> _baseUrl = Flags.Parsed(
         "--base-url",
         "URL",
-        "http-01: the web server to fetch the proofs from.",
+        "http-01: the web server to fetch the challenge responses from.",
         text => (Uri)Scalars.ParserOf(typeof(Uri))!(text)
     );
-    private readonly Option<string> _domain = Flags.Text("--domain", "NAME", "http-01: the one name to prove.");
+    private readonly Option<string> _domain = Flags.Text("--domain", "NAME", "http-01: the one name to validate.");
     private readonly Option<string> _thumbprint = Flags.Text(
         "--thumbprint",
         "TEXT",

@@ -6,7 +6,7 @@ internal sealed class AddCommand : SiteEditCommand
 {
     private readonly Option<bool> _claim = Flags.Switch(
         "--claim",
-        "Add it as its tenant would: under the tenant rules, and with ownership only once it is proved."
+        "Apply the tenant rules and the ownership check, as if the tenant had added it."
     );
 
     public AddCommand()

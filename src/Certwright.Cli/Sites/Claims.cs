@@ -57,7 +57,7 @@ internal static class Claims
             ["found"] = record.Found,
             ["current"] = record.Current.ToJson(text => text),
             ["code"] = record.Code,
-            ["advice"] = record.Advice,
+            ["remedy"] = record.Remedy,
         };
 
     private static IEnumerable<string> Lines(SiteStatus status)

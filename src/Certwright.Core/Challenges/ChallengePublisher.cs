@@ -132,7 +132,7 @@ internal sealed class ChallengePublisher(
             var place = challenge.RecordName ?? challenge.Token;
             events.Warn(
                 plan.Site,
-                $"{leftover.Module} left a proof at {place}, "
+                $"{leftover.Module} left a challenge at {place}, "
                     + "and the site no longer uses that plugin. Remove it by hand."
             );
             return;
@@ -174,7 +174,7 @@ internal sealed class ChallengePublisher(
             : await stores.TakeSharedLeaseAsync(leaseName, cancellationToken).ConfigureAwait(false);
         await plugin
             .CallAsync(
-                $"{verb} the proof for {challenge.Name}",
+                $"{verb} the challenge for {challenge.Name}",
                 token => write(plugin.Instance, token),
                 cancellationToken
             )

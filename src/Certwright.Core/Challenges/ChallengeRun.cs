@@ -103,7 +103,7 @@ internal sealed class ChallengeRun(
         var name = NameOf(authorization);
         if (!context.Site.Altnames.Any(own => own.BaseName == name.BaseName))
         {
-            throw new AcmeException($"The CA asked for a proof of {name}, which was not ordered.")
+            throw new AcmeException($"The CA asked to validate {name}, which was not ordered.")
             {
                 Problem = new() { Type = "about:blank" },
             };

@@ -35,8 +35,8 @@ internal sealed class ChallengeSelector(IHostEndpoints endpoints)
         }
 
         var problem = name.IsWildcard
-            ? $"{name} is a wildcard, which only DNS can prove. Add a dns-01 challenge."
-            : $"No challenge here can prove {name}. Add an http-01 challenge.";
+            ? $"{name} is a wildcard, which only a DNS challenge can validate. Add a dns-01 challenge."
+            : $"None of the site's challenges can validate {name}. Add an http-01 challenge.";
         throw new ConfigException(new ConfigProblem(plan.Location.At("challenges"), problem));
     }
 

@@ -63,7 +63,7 @@ internal sealed class PropagationCheck(DnsResolvers resolvers, EventBus events, 
 
         return lag with
         {
-            Message = $"A DNS proof was not seen everywhere within {Durations.Format(timeout)}: {lag.Message}",
+            Message = $"A challenge was not on every name server after {Durations.Format(timeout)}: {lag.Message}",
         };
     }
 

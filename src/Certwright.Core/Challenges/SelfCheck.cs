@@ -118,14 +118,14 @@ internal sealed class SelfCheck(Prober prober, DnsResolvers resolvers, Challenge
         }
 
         var values = await plugin
-            .CallAsync("read the proof", token => plugin.Instance.GetAsync(challenge, token), cancellationToken)
+            .CallAsync("read the challenge", token => plugin.Instance.GetAsync(challenge, token), cancellationToken)
             .ConfigureAwait(false);
         if (values.Contains(challenge.Value))
         {
             return null;
         }
 
-        return new($"{plugin.Module} does not give back the proof that it set at {challenge.RecordName}.")
+        return new($"{plugin.Module} does not return the challenge that it set at {challenge.RecordName}.")
         {
             Remedy = "Try the plugin with `certwright plugin test`.",
         };

@@ -69,7 +69,7 @@ internal static class EngineContainer
         services.AddSingleton<EventBus>();
         services.AddSingleton<ChangeNotifier>();
         services.AddSingleton<ClockWatch>();
-        services.AddSingleton<PlaceWarnings>();
+        services.AddSingleton<MisplacedKeyWarnings>();
         services.AddSingleton<OrderMetrics>();
 
         services.AddSingleton<HttpClients>();

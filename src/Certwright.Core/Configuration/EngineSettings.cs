@@ -73,7 +73,7 @@ internal sealed class TenantSettings : IValidatableObject
     [Description("The origins that the tenant may pick. The default is none.")]
     public IReadOnlyList<string> Origins { get; init; } = [];
 
-    [Description("Suffixes that the tenant may use with no proof, even reserved ones. The default is none.")]
+    [Description("Suffixes that the tenant may use without proof of ownership, even if reserved. The default is none.")]
     public IReadOnlyList<string> Allowed { get; init; } = [];
 
     public IEnumerable<ValidationResult> Validate(ValidationContext validationContext) =>

@@ -68,7 +68,7 @@ internal class SiteSettings : CaSettings
         set => field = [.. value.Select(type => type.Trim().ToLowerInvariant())];
     } = [];
 
-    [Description("Whether to look at a proof before the CA does: require, warn (the default) or off.")]
+    [Description("Whether to test a challenge before the CA does: require, warn (the default) or off.")]
     public SelfCheckMode SelfCheck { get; set; } = SelfCheckMode.Warn;
 
     [Description(
@@ -81,10 +81,10 @@ internal class SiteSettings : CaSettings
         set => field = [.. value.Select(e => e.Port == 0 ? new IPEndPoint(e.Address, 53) : e)];
     } = [];
 
-    [Description("Whether to write a DNS proof where a CNAME at _acme-challenge points. The default is true.")]
+    [Description("Whether to write a DNS challenge where a CNAME at _acme-challenge points. The default is true.")]
     public bool DnsFollowCname { get; set; } = true;
 
-    [Description("Whether to wait until every authoritative server has a DNS proof. The default is true.")]
+    [Description("Whether to wait until every authoritative server has the challenge record. The default is true.")]
     public bool DnsPropagationCheck { get; set; } = true;
 
     [Description("How long that may take. The default is the plugin's, most often 2m.")]

@@ -29,7 +29,7 @@ internal sealed class CaaCheck(Resolver resolver, SitePlan plan, CaInspection vi
         {
             try
             {
-                // No record can stand beside a CNAME, so any advice is about its target.
+                // No record can stand beside a CNAME, so any remedy is about its target.
                 var (target, records) = await resolver
                     .FollowAsync(owner, RecordType.Caa, cancellationToken)
                     .ConfigureAwait(false);

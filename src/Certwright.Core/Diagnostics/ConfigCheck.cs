@@ -14,7 +14,7 @@ internal sealed class ConfigCheck(
     SiteDirectory siteDirectory,
     ConfigValidator validator,
     DeliveryConfig deliveryConfig,
-    PlaceWarnings places,
+    MisplacedKeyWarnings places,
     EventBus events
 )
 {

@@ -47,9 +47,9 @@ internal sealed class RecordSuggestions(Site site, string? responder)
             "CNAME",
             TargetOf(name),
             responder is null
-                ? "To keep dns-01 proofs out of this zone, "
+                ? "To keep dns-01 challenges out of this zone, "
                     + "point this at any name in a zone that the DNS plugin can write."
-                : "Hands dns-01 proofs to this host's responder."
+                : "Delegates dns-01 challenges to this host's responder."
         ));
 
     private IEnumerable<SuggestedRecord> OfAccount(CaInspection view) =>
@@ -63,9 +63,9 @@ internal sealed class RecordSuggestions(Site site, string? responder)
                     responder is null ? "TXT" : "CNAME",
                     TargetOf(name),
                     responder is null
-                        ? "Where this account's dns-account-01 proofs go. The DNS plugin writes them; "
+                        ? "Where this account's dns-account-01 challenges go. The DNS plugin writes them; "
                             + "a CNAME here delegates them."
-                        : "Hands this account's dns-account-01 proofs to this host's responder."
+                        : "Delegates this account's dns-account-01 challenges to this host's responder."
                 )),
                 .. BaseNames.Select(name =>
                     view.Identities is [var issuer, ..]
@@ -78,7 +78,7 @@ internal sealed class RecordSuggestions(Site site, string? responder)
                                 url,
                                 Names.Any(own => own.IsWildcard && own.BaseName == name)
                             ),
-                            "Experimental. Proves the name to this account for as long as it is published, "
+                            "Experimental. Validates the name for this account for as long as it is published, "
                                 + "where the CA offers dns-persist-01."
                         )
                         : new("dns-persist-01", DnsProofs.DnsPersist01Name(name.Value), "TXT", null, NoIssuer(view))

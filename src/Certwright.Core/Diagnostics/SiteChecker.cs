@@ -151,7 +151,7 @@ internal sealed class SiteChecker(
                 Finding.Warning(
                     Topics.Site,
                     $"The last try failed: {last.Message}",
-                    $"Once that is mended, `certwright renew --subject {plan.Site.Subject}` tries at once."
+                    $"Once that is fixed, `certwright renew --subject {plan.Site.Subject}` tries at once."
                 )
             );
         }

@@ -10,7 +10,7 @@ using Certwright.Storage;
 namespace Certwright.Diagnostics;
 
 /// <summary>
-/// Sets a made-up proof for each of a site's names through its real plugin, looks for it as the CA would, and removes
+/// Sets a trial challenge for each of a site's names through its real plugin, looks for it as the CA would, and removes
 /// it.
 /// </summary>
 internal sealed class TrialChallenges(
@@ -37,7 +37,7 @@ internal sealed class TrialChallenges(
         foreach (var name in engineOptions.ReadOnly ? [] : state.Site.Altnames)
         {
             await _findings
-                .TryAsync(Topics.Proof, async () =>
+                .TryAsync(Topics.Challenge, async () =>
                 {
                     if (Make(name) is { } challenge)
                     {
@@ -50,7 +50,7 @@ internal sealed class TrialChallenges(
                 .ConfigureAwait(false);
         }
 
-        await _findings.TryAsync(Topics.Proof, () => TryAllAsync(trials, cancellationToken)).ConfigureAwait(false);
+        await _findings.TryAsync(Topics.Challenge, () => TryAllAsync(trials, cancellationToken)).ConfigureAwait(false);
         return _findings;
     }
 
@@ -65,7 +65,7 @@ internal sealed class TrialChallenges(
             _findings.Add(
                 new(
                     severity,
-                    Topics.Proof,
+                    Topics.Challenge,
                     $"The {type} record of {name} depends on the account, and there is none yet."
                 )
                 {
@@ -91,7 +91,7 @@ internal sealed class TrialChallenges(
         {
             _findings.Add(
                 Finding.Warning(
-                    Topics.Proof,
+                    Topics.Challenge,
                     $"The CA does not say which issuer the {type} record of {name} must name, so it was not checked.",
                     "See the CA's documentation."
                 )
@@ -152,7 +152,7 @@ internal sealed class TrialChallenges(
                 cancellationToken.ThrowIfCancellationRequested();
                 if (
                     await _findings
-                        .TryAsync(Topics.Proof, () => publisher.SetAsync(trial, grace.Token))
+                        .TryAsync(Topics.Challenge, () => publisher.SetAsync(trial, grace.Token))
                         .ConfigureAwait(false)
                 )
                 {
@@ -177,8 +177,8 @@ internal sealed class TrialChallenges(
     {
         var place = leftover.Challenge.RecordName ?? leftover.Challenge.Token;
         return Finding.Warning(
-            Topics.Proof,
-            $"{leftover.Module} could not remove the trial proof at {place}.",
+            Topics.Challenge,
+            $"{leftover.Module} could not remove the trial challenge at {place}.",
             "Check that the plugin may delete as well as write."
         );
     }

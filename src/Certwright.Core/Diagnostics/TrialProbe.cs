@@ -36,11 +36,15 @@ internal sealed class TrialProbe(
             yield return probe.Error switch
             {
                 null => Finding.Ok(
-                    Topics.Proof,
-                    $"A trial {challenge.Type} proof for {challenge.Name} came from {probe.Endpoint}."
+                    Topics.Challenge,
+                    $"A trial {challenge.Type} challenge for {challenge.Name} was answered by {probe.Endpoint}."
                 ),
-                var error when served && !probe.Reached => Finding.Warning(Topics.Proof, error.Message, error.Remedy),
-                var error => Finding.Error(Topics.Proof, error.Message, error.Remedy),
+                var error when served && !probe.Reached => Finding.Warning(
+                    Topics.Challenge,
+                    error.Message,
+                    error.Remedy
+                ),
+                var error => Finding.Error(Topics.Challenge, error.Message, error.Remedy),
             };
         }
     }
@@ -76,7 +80,7 @@ internal sealed class TrialProbe(
         var findings = new Findings(references);
         var isDns = ChallengeKinds.IsDns(trial.Challenge.Type);
         await (
-            isDns ? findings.TryAsync(Topics.Proof, LookInDnsAsync) : findings.TryAsync(Topics.Address, FetchAsync)
+            isDns ? findings.TryAsync(Topics.Challenge, LookInDnsAsync) : findings.TryAsync(Topics.Address, FetchAsync)
         ).ConfigureAwait(false);
         return findings;
 
@@ -102,7 +106,7 @@ internal sealed class TrialProbe(
         if (await propagation.FindLagAsync([trial], plan, cancellationToken).ConfigureAwait(false) is { } lag)
         {
             var severity = lag.Stops(plan.Settings) ? FindingSeverity.Error : FindingSeverity.Warning;
-            return new(severity, Topics.Proof, lag.Message) { Remedy = PropagationLag.Remedy };
+            return new(severity, Topics.Challenge, lag.Message) { Remedy = PropagationLag.Remedy };
         }
 
         if (
@@ -112,13 +116,13 @@ internal sealed class TrialProbe(
             { } error
         )
         {
-            return Finding.Error(Topics.Proof, error.Message, error.Remedy);
+            return Finding.Error(Topics.Challenge, error.Message, error.Remedy);
         }
 
         if (trial.Plugin is null)
         {
             return Finding.Ok(
-                Topics.Proof,
+                Topics.Challenge,
                 $"The {challenge.Type} record for {challenge.Name} is at {challenge.RecordName}."
             );
         }
@@ -127,8 +131,8 @@ internal sealed class TrialProbe(
             ? ", and reached every name server."
             : ". No name server was asked, since dnsPropagationCheck is off.";
         return Finding.Ok(
-            Topics.Proof,
-            $"A trial {challenge.Type} proof for {challenge.Name} was set at {challenge.RecordName}{reach}"
+            Topics.Challenge,
+            $"A trial {challenge.Type} challenge for {challenge.Name} was set at {challenge.RecordName}{reach}"
         );
     }
 }

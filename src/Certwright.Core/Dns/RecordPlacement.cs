@@ -63,7 +63,7 @@ internal sealed class RecordPlacement(
             : null;
         if (_unanswered is not null && plan.Settings.DnsPropagationCheck)
         {
-            events.WarnOnce(plan.Site, $"{_unanswered.Message} The proof is written there, as if it were no CNAME.");
+            events.WarnOnce(plan.Site, $"{_unanswered.Message} The challenge goes there, as if it were no CNAME.");
         }
 
         return challenge with

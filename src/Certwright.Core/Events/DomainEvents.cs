@@ -11,7 +11,7 @@ public abstract class DomainEvent : CertwrightEvent
 }
 
 /// <summary>
-/// <c>domain_verified</c>: a tenant proved its names. Where no proof is asked for, a tenant's new names were seen to
+/// <c>domain_verified</c>: a tenant proved its names. Where none need be proved, a tenant's new names were seen to
 /// lead here. It also comes when a site that had moved is back.
 /// </summary>
 public sealed class DomainVerifiedEvent : DomainEvent

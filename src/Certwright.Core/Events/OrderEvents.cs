@@ -34,7 +34,7 @@ public abstract class ChallengeEvent : CertwrightEvent
         : base(name, site, $"{challenge.Type} for {challenge.Name} {what}") =>
         (Altname, Type) = (challenge.Name, challenge.Type);
 
-    /// <summary>The name being proved.</summary>
+    /// <summary>The name being validated.</summary>
     public DomainName Altname { get; }
 
     /// <summary>One of <see cref="ChallengeTypes"/>.</summary>

@@ -37,7 +37,7 @@ internal sealed class ConfigTools(
     DefaultsEditor editor,
     ConfigValidator validator,
     PluginHost plugins,
-    PlaceWarnings places,
+    MisplacedKeyWarnings places,
     SiteDirectory siteDirectory
 ) : IConfigTools
 {

@@ -47,7 +47,7 @@ internal sealed class AriPoller(AcmeClients clients, CaOutages outages, EventBus
             events.WarnOnce(
                 null,
                 $"{ca.Directory} could not be asked when to renew, "
-                    + "so certificates are renewed by their lifetime and its last advice."
+                    + "so certificates are renewed by their lifetime and the last window that it gave."
             );
 
             // RFC 9773, section 4.3.3: the client has used up its quick tries, so the error counts as a lasting one.

@@ -12,7 +12,7 @@ internal static class Backoff
     private const int AssumedFailures = 3;
 
     /// <summary>
-    /// Let's Encrypt's advice: 1 minute, 10, 100, then daily. Shorter when the fault is an outage, which costs no
+    /// As Let's Encrypt suggests: 1 minute, 10, 100, then daily. Shorter when the fault is an outage, which costs no
     /// limit, or when the certificate has little time left; but never five tries in an hour.
     /// </summary>
     public static TimeSpan After(int failures, bool outage, TimeSpan? remaining, double jitter)

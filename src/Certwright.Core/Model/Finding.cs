@@ -58,7 +58,7 @@ internal static class Topics
     public const string Address = "address";
     public const string Dns = "dns";
     public const string Caa = "caa";
-    public const string Proof = "proof";
+    public const string Challenge = "proof";
     public const string Target = "target";
     public const string Hook = "hook";
 }

@@ -1,3 +1,5 @@
+using System.Text.Json.Serialization;
+
 namespace Certwright;
 
 /// <summary>What our own check says of a name, or of all of a site's. The numbers are stored.</summary>
@@ -24,14 +26,14 @@ internal enum Reach
 /// <summary>What a look found wrong, in words for the owner of the name.</summary>
 /// <param name="Code">One of <see cref="ErrorCodes"/>.</param>
 /// <param name="Message">What is there now.</param>
-/// <param name="Advice">One sentence to act on.</param>
-internal sealed record LookProblem(string Code, string Message, string Advice)
+/// <param name="Remedy">One sentence to act on.</param>
+internal sealed record LookProblem(string Code, string Message, [property: JsonPropertyName("advice")] string Remedy)
 {
     public SiteError ToError(DateTimeOffset? retryAt) =>
         new(Message)
         {
             Code = Code,
-            Remedy = Advice,
+            Remedy = Remedy,
             RetryAt = retryAt,
             Seen = this,
         };

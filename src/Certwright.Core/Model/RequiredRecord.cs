@@ -28,7 +28,7 @@ public sealed record RequiredRecord
     public string? Code { get; internal init; }
 
     /// <summary>One sentence that the owner can act on; null when there is nothing to do.</summary>
-    public string? Advice { get; internal init; }
+    public string? Remedy { get; internal init; }
 
-    internal RequiredRecord With(LookProblem? problem) => this with { Code = problem?.Code, Advice = problem?.Advice };
+    internal RequiredRecord With(LookProblem? problem) => this with { Code = problem?.Code, Remedy = problem?.Remedy };
 }

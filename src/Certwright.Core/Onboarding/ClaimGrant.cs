@@ -68,7 +68,7 @@ internal sealed class ClaimGrant(
     private async Task RefuseUnlessGoneAsync(Rival rival, CancellationToken cancellationToken)
     {
         var plan = await configSource.PlanForAsync(rival.Holder, cancellationToken).ConfigureAwait(false);
-        if (!NamePolicy.NeedsProof(plan, rival.Held))
+        if (!NamePolicy.NeedsOwnershipProof(plan, rival.Held))
         {
             throw RefusedException.NameTaken(rival.Wanted);
         }

@@ -108,7 +108,7 @@ internal sealed class ClaimSettler(
     /// <summary>That of the first name which is not proved.</summary>
     private async Task<OwnershipLook> LookAsync(Claim claim, SitePlan plan, CancellationToken cancellationToken)
     {
-        foreach (var name in claim.Names.Where(name => NamePolicy.NeedsProof(plan, name)))
+        foreach (var name in claim.Names.Where(name => NamePolicy.NeedsOwnershipProof(plan, name)))
         {
             if (
                 await ownership.LookAsync(plan, name, cancellationToken).ConfigureAwait(false) is

@@ -53,7 +53,7 @@ internal sealed class Instructions(
     {
         var edge = await edges.FindAsync(plan, name, cancellationToken).ConfigureAwait(false);
         List<Task<IReadOnlyList<RequiredRecord>>> parts = [];
-        if (NamePolicy.NeedsProof(plan, name) && !OwnershipCheck.IsProvedByCname(plan, name, edge))
+        if (NamePolicy.NeedsOwnershipProof(plan, name) && !OwnershipCheck.IsProvedByCname(plan, name, edge))
         {
             var token = await tokens.ForAsync(plan.Site.Tenant, name, cancellationToken).ConfigureAwait(false);
             var wanted = new RequiredRecord("ownership", OwnershipTokens.RecordNameOf(name), "TXT", token);

@@ -14,11 +14,11 @@ internal sealed record Rival(Site Holder, DomainName Held, DomainName Wanted);
 /// <summary>Which names a tenant may ask for. The operator's own calls are not held to this.</summary>
 internal sealed class NamePolicy(IConfigSource configSource, SiteDirectory siteDirectory, PublicSuffixSource suffixes)
 {
-    public static bool NeedsProof(SitePlan plan, DomainName name) =>
+    public static bool NeedsOwnershipProof(SitePlan plan, DomainName name) =>
         plan.Onboarding?.Ownership == true && !IsAllowed(plan, name);
 
     /// <summary>
-    /// Refuses a name that no proof would help with, and gives the other tenants that are in its way.
+    /// Refuses a name that no proof of ownership would help with, and gives the other tenants that are in its way.
     /// </summary>
     /// <exception cref="RefusedException">The name is not for this tenant.</exception>
     public async Task<IReadOnlyList<Rival>> CheckAsync(
@@ -67,7 +67,7 @@ internal sealed class NamePolicy(IConfigSource configSource, SiteDirectory siteD
         }
 
         rivals.RemoveAll(rival => rival.Holder.Tenant is null);
-        return rivals.Count == 0 || NeedsProof(plan, name) ? rivals : throw RefusedException.NameTaken(name);
+        return rivals.Count == 0 || NeedsOwnershipProof(plan, name) ? rivals : throw RefusedException.NameTaken(name);
     }
 
     // The longer suffix decides, so that one name under an allowed suffix can be reserved again.

@@ -39,7 +39,8 @@ internal sealed class TrafficRecords(DnsResolvers resolvers, Slips slips)
                 ? [Instructions.Show("CNAME", pointing.Aliases[0])]
                 : [.. pointing.Addresses.Select(address => $"{Edge.TypeOf(address)} {address}")];
 
-        var mustBeOwnTarget = NamePolicy.NeedsProof(plan, name) && OwnershipCheck.IsProvedByCname(plan, name, edge);
+        var mustBeOwnTarget =
+            NamePolicy.NeedsOwnershipProof(plan, name) && OwnershipCheck.IsProvedByCname(plan, name, edge);
         var leadsHere = mustBeOwnTarget ? pointing.Aliases.Take(1).Contains(edge.Target) : edge.IsReachedBy(pointing);
         var problem = leadsHere
             ? null

@@ -102,7 +102,7 @@ internal sealed class PluginCatalog(CertwrightOptions options, PluginContext pat
                     location,
                     classes.Count == 0
                         ? $"There is no .NET assembly with a {PluginDescriptor.NameOf(kind)} plugin at "
-                            + $"{module}. Mend the path, which starts from {paths.ResolvePath(".")}, "
+                            + $"{module}. Fix the path, which starts from {paths.ResolvePath(".")}, "
                             + "or mark the class with [Plugin]."
                         : $"{module} holds several plugins. Pick one by adding "
                             + $"{string.Join(" or ", classes.Select(entry => "#" + entry.Module))}."

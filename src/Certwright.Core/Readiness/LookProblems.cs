@@ -68,11 +68,11 @@ internal static class LookProblems
     public static LookProblem CaaForbids(Finding finding)
     {
         const string Add = "Add: ";
-        var advice =
+        var remedy =
             finding.Remedy?.StartsWith(Add, StringComparison.Ordinal) == true && !finding.Remedy.Contains('<')
                 ? $"Add this record: {finding.Remedy[Add.Length..]}"
                 : "Remove those CAA records, or ask the operator which one to add.";
-        return new(ErrorCodes.CaaForbids, finding.Message, advice);
+        return new(ErrorCodes.CaaForbids, finding.Message, remedy);
     }
 
     public static LookProblem DelegationMissing(string record, IReadOnlyList<string> aliases, string? target) =>

@@ -16,7 +16,7 @@ internal sealed class Reindexer(
     SiteJobs jobs,
     ChangeNotifier notifier,
     IDeliveries deliveries,
-    PlaceWarnings places,
+    MisplacedKeyWarnings places,
     EventBus events,
     TimeProvider time
 )

@@ -18,7 +18,7 @@ internal sealed class ConfigSource(
     ManagerProvider managers,
     ConfigValidator validator,
     PluginGuard guard,
-    PlaceWarnings places,
+    MisplacedKeyWarnings places,
     EventBus events,
     TimeProvider time
 ) : IConfigSource, IDisposable

@@ -2,7 +2,7 @@ using Certwright.Events;
 
 namespace Certwright.Storage;
 
-/// <summary>Proofs in memory, and in the defaults' store for the other nodes.</summary>
+/// <summary>Keeps challenges in memory, and in the default store for the other nodes.</summary>
 internal sealed class ChallengeBoard(StoreProvider stores, EventBus events) : IProofBoard, IDisposable
 {
     private const int MaxKeyLength = 256;
@@ -53,7 +53,7 @@ internal sealed class ChallengeBoard(StoreProvider stores, EventBus events) : IP
         }
         catch (CertwrightException e)
         {
-            events.WarnOnce(null, $"Other nodes' proofs cannot be read: {e.Message}");
+            events.WarnOnce(null, $"Other nodes' challenges cannot be read: {e.Message}");
             return ours;
         }
         finally

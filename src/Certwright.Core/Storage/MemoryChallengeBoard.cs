@@ -3,13 +3,13 @@ namespace Certwright.Storage;
 /// <summary>The challenge responses that this process has posted.</summary>
 internal sealed class MemoryChallengeBoard : IProofBoard
 {
-    private readonly Dictionary<ProofQuery, string[]> _proofs = [];
+    private readonly Dictionary<ProofQuery, string[]> _challenges = [];
 
     public IReadOnlyList<string> Find(ProofQuery query)
     {
-        lock (_proofs)
+        lock (_challenges)
         {
-            return _proofs.GetValueOrDefault(query, []);
+            return _challenges.GetValueOrDefault(query, []);
         }
     }
 
@@ -30,12 +30,12 @@ internal sealed class MemoryChallengeBoard : IProofBoard
     {
         cancellationToken.ThrowIfCancellationRequested();
         var place = ProofQuery.For(challenge);
-        lock (_proofs)
+        lock (_challenges)
         {
-            _proofs.Remove(place, out var values);
+            _challenges.Remove(place, out var values);
             if (change(values ?? []).ToArray() is { Length: > 0 } left)
             {
-                _proofs[place] = left;
+                _challenges[place] = left;
             }
         }
 

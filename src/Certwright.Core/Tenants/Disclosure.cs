@@ -33,7 +33,7 @@ internal static class Disclosure
             Wait = status.Wait is { } wait && !caller.IsOperator ? wait with { Reason = InLine } : status.Wait,
         };
 
-    /// <summary>The engine's remedies are for the operator, so a tenant gets what our own check advises.</summary>
+    /// <summary>The engine's remedies are for the operator, so a tenant gets the remedy from our own check.</summary>
     [return: NotNullIfNotNull(nameof(error))]
     public static SiteError? Of(SiteError? error, Caller caller)
     {
@@ -44,7 +44,7 @@ internal static class Disclosure
 
         if (error.IsAboutNames)
         {
-            return error with { Remedy = error.Seen?.Advice ?? RemedyFor(error.Code) };
+            return error with { Remedy = error.Seen?.Remedy ?? RemedyFor(error.Code) };
         }
 
         return error.Seen?.ToError(error.RetryAt)
@@ -136,7 +136,7 @@ internal static class Disclosure
             Message = isLookup ? "The name's DNS records could not be read." : finding.Message,
             Remedy = finding.Topic switch
             {
-                Topics.Caa when !isLookup => LookProblems.CaaForbids(finding).Advice,
+                Topics.Caa when !isLookup => LookProblems.CaaForbids(finding).Remedy,
                 Topics.Name => "Use a name in a domain that you own.",
                 _ => CheckRecords,
             },
@@ -144,5 +144,7 @@ internal static class Disclosure
     }
 
     private static bool IsAboutNames(Finding finding) =>
-        finding is { Topic: Topics.Name or Topics.Address or Topics.Caa } or { Topic: Topics.Proof, WasThrown: false };
+        finding
+            is { Topic: Topics.Name or Topics.Address or Topics.Caa }
+                or { Topic: Topics.Challenge, WasThrown: false };
 }

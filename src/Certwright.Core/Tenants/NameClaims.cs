@@ -46,7 +46,7 @@ internal sealed class NameClaims(NamePolicy policy, ChallengeSelector selector, 
         }
 
         RefuseIfNoChallengeFits(plan);
-        return newNames.FindAll(name => NamePolicy.NeedsProof(plan, name));
+        return newNames.FindAll(name => NamePolicy.NeedsOwnershipProof(plan, name));
     }
 
     // A wildcard without a DNS challenge would be accepted, and then fail for ever.

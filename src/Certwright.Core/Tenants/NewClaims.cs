@@ -19,10 +19,10 @@ internal sealed class NewClaims(ClaimBook claims, SiteDirectory siteDirectory, T
         {
             throw new RefusedException(
                 RefusalKind.Quota,
-                $"At most {MaxPerTenant:N0} domains can wait for their proof."
+                $"At most {MaxPerTenant:N0} domains can wait for proof of ownership."
             )
             {
-                Remedy = "Prove or remove one.",
+                Remedy = "Verify one of them, or remove one.",
             };
         }
 

@@ -187,7 +187,7 @@ internal sealed class SiteAccess(
         return new(site, []);
     }
 
-    /// <summary>Names that need a proof go into a claim, and the site is served as it is meanwhile.</summary>
+    /// <summary>Names that need proof of ownership go into a claim. Meanwhile the site is served unchanged.</summary>
     private async Task<Holding> UpdateSiteAsync(
         Caller caller,
         Site before,

@@ -9,22 +9,22 @@ namespace Certwright.LocalCa.Validation;
 /// <summary>dns-01 (RFC 8555 §8.4), dns-account-01 and dns-persist-01.</summary>
 internal sealed class DnsValidator(Resolver resolver, TimeProvider clock)
 {
-    public async Task ValidateAsync(ChallengeResponse proof, CancellationToken cancellationToken)
+    public async Task ValidateAsync(ChallengeResponse challenge, CancellationToken cancellationToken)
     {
         var name =
-            proof.Type switch
+            challenge.Type switch
             {
                 ChallengeType.DnsPersist => "_validation-persist.",
-                ChallengeType.DnsAccount => AccountLabel(proof.AccountUrl) + "._acme-challenge.",
+                ChallengeType.DnsAccount => AccountLabel(challenge.AccountUrl) + "._acme-challenge.",
                 _ => "_acme-challenge.",
-            } + proof.Identifier.Host;
+            } + challenge.Identifier.Host;
         var values = await resolver.TextsAsync(name, cancellationToken).ConfigureAwait(false);
-        var digest = Base64UrlText.Sha256(proof.KeyAuthorization);
+        var digest = Base64UrlText.Sha256(challenge.KeyAuthorization);
         var (found, expected) =
-            proof.Type == ChallengeType.DnsPersist
+            challenge.Type == ChallengeType.DnsPersist
                 ? (
-                    values.Any(value => PersistentRecord.Allows(value, proof, clock.GetUtcNow())),
-                    PersistentRecord.For(proof)
+                    values.Any(value => PersistentRecord.Allows(value, challenge, clock.GetUtcNow())),
+                    PersistentRecord.For(challenge)
                 )
                 : (values.Contains(digest), digest);
         if (!found)

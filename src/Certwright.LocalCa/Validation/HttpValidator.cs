@@ -13,10 +13,10 @@ internal sealed class HttpValidator(CaSettings settings, Resolver resolver)
     private const int MaxRedirects = 10;
     private const int MaxBodyBytes = 1024;
 
-    public async Task ValidateAsync(ChallengeResponse proof, CancellationToken cancellationToken)
+    public async Task ValidateAsync(ChallengeResponse challenge, CancellationToken cancellationToken)
     {
-        var host = proof.Identifier.Value.Contains(':') ? $"[{proof.Identifier}]" : proof.Identifier.Value;
-        var first = new Uri($"http://{host}/.well-known/acme-challenge/{proof.Token}");
+        var host = challenge.Identifier.Value.Contains(':') ? $"[{challenge.Identifier}]" : challenge.Identifier.Value;
+        var first = new Uri($"http://{host}/.well-known/acme-challenge/{challenge.Token}");
         using var client = new HttpMessageInvoker(
             new SocketsHttpHandler
             {
@@ -40,7 +40,7 @@ internal sealed class HttpValidator(CaSettings settings, Resolver resolver)
             using var response = await client.SendAsync(request, cancellationToken).ConfigureAwait(false);
             if ((int)response.StatusCode is not (301 or 302 or 303 or 307 or 308) || response.Headers.Location is null)
             {
-                await CheckAsync(response, url, proof, cancellationToken).ConfigureAwait(false);
+                await CheckAsync(response, url, challenge, cancellationToken).ConfigureAwait(false);
                 return;
             }
 
@@ -61,7 +61,7 @@ internal sealed class HttpValidator(CaSettings settings, Resolver resolver)
     private static async Task CheckAsync(
         HttpResponseMessage response,
         Uri url,
-        ChallengeResponse proof,
+        ChallengeResponse challenge,
         CancellationToken cancellationToken
     )
     {
@@ -76,11 +76,11 @@ internal sealed class HttpValidator(CaSettings settings, Resolver resolver)
             .ReadAtLeastAsync(buffer, buffer.Length, throwOnEndOfStream: false, cancellationToken)
             .ConfigureAwait(false);
         var body = Encoding.UTF8.GetString(buffer, 0, length).TrimEnd(' ', '\t', '\r', '\n');
-        if (length > MaxBodyBytes || body != proof.KeyAuthorization)
+        if (length > MaxBodyBytes || body != challenge.KeyAuthorization)
         {
             throw new ProblemException(
                 "incorrectResponse",
-                $"{url.AbsoluteUri} holds {ProblemException.Quote(body)}, not \"{proof.KeyAuthorization}\".",
+                $"{url.AbsoluteUri} holds {ProblemException.Quote(body)}, not \"{challenge.KeyAuthorization}\".",
                 403
             );
         }

@@ -10,10 +10,11 @@ internal static class PersistentRecord
     public const string IssuerName = "local-ca.localhost";
 
     /// <summary>The shortest record that would do.</summary>
-    public static string For(ChallengeResponse proof) =>
-        $"{IssuerName}; accounturi={proof.AccountUrl}{(proof.Identifier.IsWildcard ? "; policy=wildcard" : "")}";
+    public static string For(ChallengeResponse challenge) =>
+        $"{IssuerName}; accounturi={challenge.AccountUrl}"
+        + (challenge.Identifier.IsWildcard ? "; policy=wildcard" : "");
 
-    public static bool Allows(string record, ChallengeResponse proof, DateTimeOffset now)
+    public static bool Allows(string record, ChallengeResponse challenge, DateTimeOffset now)
     {
         var parts = record.Split(';', StringSplitOptions.TrimEntries);
         var parameters = new Dictionary<string, string>(StringComparer.OrdinalIgnoreCase);
@@ -27,9 +28,9 @@ internal static class PersistentRecord
         }
 
         return parts[0].Equals(IssuerName, StringComparison.OrdinalIgnoreCase)
-            && parameters.GetValueOrDefault("accounturi") == proof.AccountUrl
+            && parameters.GetValueOrDefault("accounturi") == challenge.AccountUrl
             && (
-                !proof.Identifier.IsWildcard
+                !challenge.Identifier.IsWildcard
                 || "wildcard".Equals(parameters.GetValueOrDefault("policy"), StringComparison.OrdinalIgnoreCase)
             )
             && (

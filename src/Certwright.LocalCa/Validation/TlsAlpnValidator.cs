@@ -17,9 +17,9 @@ internal sealed class TlsAlpnValidator(CaSettings settings, Resolver resolver)
     private const string AcmeIdentifierOid = "1.3.6.1.5.5.7.1.31";
     private static readonly SslApplicationProtocol Protocol = new("acme-tls/1");
 
-    public async Task ValidateAsync(ChallengeResponse proof, CancellationToken cancellationToken)
+    public async Task ValidateAsync(ChallengeResponse challenge, CancellationToken cancellationToken)
     {
-        var identifier = proof.Identifier;
+        var identifier = challenge.Identifier;
         using var tls = new SslStream(
             await settings.TlsRoute().ConnectAsync(identifier.Value, resolver, cancellationToken).ConfigureAwait(false)
         );
@@ -42,7 +42,7 @@ internal sealed class TlsAlpnValidator(CaSettings settings, Resolver resolver)
         }
 
         // The value is a DER OCTET STRING of 32 bytes.
-        byte[] expected = [0x04, 32, .. SHA256.HashData(Encoding.UTF8.GetBytes(proof.KeyAuthorization))];
+        byte[] expected = [0x04, 32, .. SHA256.HashData(Encoding.UTF8.GetBytes(challenge.KeyAuthorization))];
         var extension = certificate.Extensions[AcmeIdentifierOid];
         if (extension is not { Critical: true } || !extension.RawData.AsSpan().SequenceEqual(expected))
         {

@@ -5,7 +5,7 @@ using Certwright.LocalCa.Protocol;
 namespace Certwright.LocalCa.Validation;
 
 /// <summary>
-/// Where proofs are fetched from: a port, at <paramref name="FixedAddresses"/> whatever the name, or else where the
+/// Where responses are fetched from: a port, at <paramref name="FixedAddresses"/> whatever the name, or else where the
 /// name points.
 /// </summary>
 internal sealed record ValidationRoute(int Port, IPAddress[]? FixedAddresses)

@@ -29,13 +29,13 @@ internal sealed class ValidationRunner(CaSettings settings, Database database) :
     }
 
     /// <summary>Starts validating, or joins the validation that is under way.</summary>
-    public Task Start(string authorizationId, ChallengeResponse proof)
+    public Task Start(string authorizationId, ChallengeResponse challenge)
     {
         lock (_gate)
         {
             if (_running.TryGetValue(authorizationId, out var running))
             {
-                return running.Type == proof.Type
+                return running.Type == challenge.Type
                     ? running.Task
                     : throw ProblemException.Malformed(
                         $"The authorization's {running.Type} challenge is being validated."
@@ -51,8 +51,8 @@ internal sealed class ValidationRunner(CaSettings settings, Database database) :
                 );
             }
 
-            var task = Task.Run(() => RunAsync(authorizationId, proof));
-            _running.Add(authorizationId, (proof.Type, task));
+            var task = Task.Run(() => RunAsync(authorizationId, challenge));
+            _running.Add(authorizationId, (challenge.Type, task));
             return task;
         }
     }
@@ -70,11 +70,11 @@ internal sealed class ValidationRunner(CaSettings settings, Database database) :
         _stop.Dispose();
     }
 
-    private async Task RunAsync(string authorizationId, ChallengeResponse proof)
+    private async Task RunAsync(string authorizationId, ChallengeResponse challenge)
     {
         try
         {
-            var problem = await ValidateAsync(proof).ConfigureAwait(false);
+            var problem = await ValidateAsync(challenge).ConfigureAwait(false);
             if (_stop.IsCancellationRequested)
             {
                 return;
@@ -82,12 +82,12 @@ internal sealed class ValidationRunner(CaSettings settings, Database database) :
 
             if (problem is not null)
             {
-                settings.Logger.ValidationFailed(proof.Identifier, proof.Type, problem.Message);
+                settings.Logger.ValidationFailed(challenge.Identifier, challenge.Type, problem.Message);
             }
 
             _authorizations.Decide(
                 authorizationId,
-                proof.Type,
+                challenge.Type,
                 problem,
                 settings.Clock.GetUtcNow().ToUnixTimeSeconds()
             );
@@ -105,7 +105,7 @@ internal sealed class ValidationRunner(CaSettings settings, Database database) :
         }
     }
 
-    private async Task<ProblemException?> ValidateAsync(ChallengeResponse proof)
+    private async Task<ProblemException?> ValidateAsync(ChallengeResponse challenge)
     {
         // Real time: a fake clock would let a silent host hold the validation for ever.
         using var deadline = CancellationTokenSource.CreateLinkedTokenSource(_stop.Token);
@@ -113,14 +113,17 @@ internal sealed class ValidationRunner(CaSettings settings, Database database) :
         try
         {
             await (
-                proof.Type switch
+                challenge.Type switch
                 {
-                    ChallengeType.Http => new HttpValidator(settings, _resolver).ValidateAsync(proof, deadline.Token),
-                    ChallengeType.TlsAlpn => new TlsAlpnValidator(settings, _resolver).ValidateAsync(
-                        proof,
+                    ChallengeType.Http => new HttpValidator(settings, _resolver).ValidateAsync(
+                        challenge,
                         deadline.Token
                     ),
-                    _ => new DnsValidator(_resolver, settings.Clock).ValidateAsync(proof, deadline.Token),
+                    ChallengeType.TlsAlpn => new TlsAlpnValidator(settings, _resolver).ValidateAsync(
+                        challenge,
+                        deadline.Token
+                    ),
+                    _ => new DnsValidator(_resolver, settings.Clock).ValidateAsync(challenge, deadline.Token),
                 }
             ).ConfigureAwait(false);
             return null;
@@ -139,7 +142,7 @@ internal sealed class ValidationRunner(CaSettings settings, Database database) :
                 : ProblemException.Quote(e.GetBaseException().Message);
             return new ProblemException(
                 isTls ? "tls" : "connection",
-                $"Could not fetch the {proof.Type} proof of {proof.Identifier}: {reason}"
+                $"Could not fetch the {challenge.Type} response for {challenge.Identifier}: {reason}"
             );
         }
     }

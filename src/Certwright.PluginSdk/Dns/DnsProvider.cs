@@ -131,7 +131,7 @@ public abstract class DnsProvider : IChallengeHandler, IChallengeTraits
         )
         {
             throw new CertwrightException(
-                $"The {challenge.Type} proof for {challenge.Name} has no record name inside a zone."
+                $"The {challenge.Type} challenge for {challenge.Name} has no record name inside a zone."
             )
             {
                 Remedy = "Name this module under dns-01, and check that the provider hosts the zone.",

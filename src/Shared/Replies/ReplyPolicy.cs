@@ -6,7 +6,7 @@ namespace Certwright.Shared;
 
 /// <summary>
 /// The one policy for all that can go wrong with a request to a CA. The ACME client repeats requests by it, and the
-/// engine pauses orders and advises the user by it.
+/// engine pauses orders and chooses a remedy by it.
 /// </summary>
 internal static class ReplyPolicy
 {

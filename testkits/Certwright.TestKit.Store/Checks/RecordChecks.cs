@@ -98,8 +98,8 @@ internal static class RecordChecks
         var id = new RecordId(Collection, run.Id);
         var peer = run.Peer();
         await ExpectAsync(run, id, null, peer).ConfigureAwait(false);
-        await SetAsync(run, new StoredRecord(id, "proof") { Transient = true }).ConfigureAwait(false);
-        await ExpectAsync(run, id, "proof", peer).ConfigureAwait(false);
+        await SetAsync(run, new StoredRecord(id, "value") { Transient = true }).ConfigureAwait(false);
+        await ExpectAsync(run, id, "value", peer).ConfigureAwait(false);
         await DeleteAsync(run, id).ConfigureAwait(false);
         await ExpectAsync(run, id, null, peer).ConfigureAwait(false);
         await SetAsync(run, new StoredRecord(id, "order")).ConfigureAwait(false);

@@ -29,7 +29,7 @@ internal abstract class ChallengeRun(Func<IChallengeHandler> create, ChallengeKi
     /// <param name="random">The challenge's token. A TXT value starts with the same two characters.</param>
     public abstract Task<Challenge> NewAsync(string label = "www", string? random = null);
 
-    public void RequireMany() => Expect.SkipIf(Traits.OneAtATime, "the plugin takes one proof at a time");
+    public void RequireMany() => Expect.SkipIf(Traits.OneAtATime, "the plugin takes one challenge at a time");
 
     public void RequireRemove() => Expect.SkipIf(!Traits.CanRemove, "the plugin cannot remove");
 

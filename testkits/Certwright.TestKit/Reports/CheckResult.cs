@@ -14,7 +14,7 @@ public sealed record CheckResult(string Name, CheckOutcome Outcome)
     /// <summary>For a failure, what came back.</summary>
     public string? Actual { get; init; }
 
-    /// <summary>For a failure, how to mend it.</summary>
+    /// <summary>For a failure, how to fix it.</summary>
     public string? Remedy { get; init; }
 
     /// <summary>For a skipped check, why it does not apply.</summary>
@@ -31,7 +31,7 @@ public sealed record CheckResult(string Name, CheckOutcome Outcome)
                       did:      {string.Join("\n                ", Steps)}
                       expected: {Expected}
                       got:      {Actual}
-                      mend:     {Remedy}
+                      fix:      {Remedy}
                 """,
         };
 }

@@ -9,7 +9,7 @@ internal static class HandshakeCase
     public static async Task RunAsync(Bench bench)
     {
         var (sites, busy, visits) = (bench.Small, bench.Scaled(300), bench.Scaled(3000));
-        var pems = await FleetShelf.PemFolderAsync(sites);
+        var pems = await FleetCache.PemFolderAsync(sites);
         using var home = new TempFolder();
         using var scratch = new TempFolder();
         var fleet = await bench.Fleets.GetAsync(Backend.SQLite, sites);

@@ -6,7 +6,7 @@ internal static class StartCase
     public static async Task RunAsync(Bench bench)
     {
         using var home = new TempFolder();
-        var pems = await FleetShelf.PemFolderAsync(bench.Large);
+        var pems = await FleetCache.PemFolderAsync(bench.Large);
         var caddy = await Timing.InTurnAsync(
             bench.Rounds(3),
             "s",

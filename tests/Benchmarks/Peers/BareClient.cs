@@ -61,11 +61,11 @@ internal sealed class BareClient(HttpClient http, ECDsa accountKey, JsonNode dir
         {
             using var connection = socket;
             var request = new byte[1024];
-            var proof =
+            var keyAuthorization =
                 $"{Encoding.ASCII.GetString(request, 0, await socket.ReceiveAsync(request)).Split(' ')[1].Split('/')[^1]}.{thumbprint}";
             await socket.SendAsync(
                 Encoding.ASCII.GetBytes(
-                    $"HTTP/1.1 200 OK\r\nConnection: close\r\nContent-Length: {proof.Length}\r\n\r\n{proof}"
+                    $"HTTP/1.1 200 OK\r\nConnection: close\r\nContent-Length: {keyAuthorization.Length}\r\n\r\n{keyAuthorization}"
                 )
             );
         }

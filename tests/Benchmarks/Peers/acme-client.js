@@ -7,7 +7,7 @@ const https = require('node:https');
 const tls = require('node:tls');
 
 const [directoryUrl, caBundle, port, sites, folder, concurrency, backoffMin] = process.argv.slice(2);
-const proofs = new Map();
+const responses = new Map();
 acme.axios.defaults.httpsAgent = new https.Agent({ secureContext: tls.createSecureContext({ ca: fs.readFileSync(caBundle), ecdhCurve: 'X25519' }), keepAlive: true });
 acme.axios.defaults.proxy = false;
 
@@ -17,8 +17,8 @@ async function issue(client, name) {
     csr,
     challengePriority: ['http-01'],
     skipChallengeVerification: true,
-    challengeCreateFn: async (_, challenge, proof) => proofs.set(challenge.token, proof),
-    challengeRemoveFn: async (_, challenge) => proofs.delete(challenge.token),
+    challengeCreateFn: async (_, challenge, keyAuthorization) => responses.set(challenge.token, keyAuthorization),
+    challengeRemoveFn: async (_, challenge) => responses.delete(challenge.token),
   });
   const file = await fs.promises.open(`${folder}/${name}.pem`, 'w');
   await file.writeFile(chain + key);
@@ -27,7 +27,7 @@ async function issue(client, name) {
 }
 
 async function main() {
-  http.createServer((request, response) => response.end(proofs.get(request.url.split('/').pop()))).listen(Number(port), '127.0.0.1');
+  http.createServer((request, response) => response.end(responses.get(request.url.split('/').pop()))).listen(Number(port), '127.0.0.1');
   const accountKey = await acme.crypto.createPrivateEcdsaKey();
   const client = new acme.Client({ directoryUrl, accountKey, backoffMin: Number(backoffMin), backoffAttempts: 20 });
   await client.createAccount({ termsOfServiceAgreed: true });

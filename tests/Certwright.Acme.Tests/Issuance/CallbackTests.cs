@@ -35,7 +35,7 @@ public sealed class CallbackTests : IDisposable
     public void Dispose() => _ca.Dispose();
 
     [Fact]
-    public async Task A_valid_authorization_needs_no_proof()
+    public async Task A_valid_authorization_needs_no_challenge()
     {
         _ca.On("/a", _ => Authorization("a.test", "valid"));
 
@@ -57,7 +57,7 @@ public sealed class CallbackTests : IDisposable
     [Theory]
     [InlineData(false)]
     [InlineData(true)]
-    public async Task When_one_proof_fails_the_slow_one_is_awaited_and_both_are_removed(bool cancel)
+    public async Task When_one_challenge_fails_the_slow_one_is_awaited_and_both_are_removed(bool cancel)
     {
         using var stop = new CancellationTokenSource();
         var (started, slow) = (new TaskCompletionSource(), new TaskCompletionSource());

@@ -76,7 +76,7 @@ public sealed class PebbleIssuanceTests(PebbleCa ca)
     }
 
     [Fact]
-    public async Task A_failed_proof_is_reported_with_its_name_in_the_CAs_words()
+    public async Task A_failed_challenge_is_reported_with_its_name_in_the_CAs_words()
     {
         var name = PebbleCa.NewName();
         var account = await ca.NewAccountAsync();

@@ -69,7 +69,7 @@ public sealed class LifeTests(Live live) : IClassFixture<Live>
         {
             var check = await caller.PostAsync($"sites/{Name}/check");
             Assert.Equal("false", check["ok"]);
-            Assert.Contains("something other than the proof", check.Text);
+            Assert.Contains("something other than the challenge response", check.Text);
             Assert.DoesNotContain("onerror", check.Text);
         }
     }

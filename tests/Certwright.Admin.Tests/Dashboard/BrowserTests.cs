@@ -96,11 +96,11 @@ public sealed class BrowserTests(Live live) : IClassFixture<Live>
     {
         await Expect(page.Locator("#failing")).ToContainTextAsync(Live.Markup);
         await Expect(page.Locator("#failing")).ToContainTextAsync(Tenant);
-        await Expect(page.Locator("#failing dt")).ToHaveTextAsync(["Cause", "Mend", "Next try"]);
+        await Expect(page.Locator("#failing dt")).ToHaveTextAsync(["Cause", "Fix", "Next try"]);
         await page.ClickAsync("#failing button");
         await Expect(page.Locator("#site-facts")).ToContainTextAsync(Tenant);
         await page.ClickAsync("#check");
-        await Expect(page.Locator("#findings")).ToContainTextAsync("something other than the proof");
+        await Expect(page.Locator("#findings")).ToContainTextAsync("something other than the challenge response");
         await Expect(page.Locator("#planted, img[src=x]")).ToHaveCountAsync(0);
         await page.Keyboard.PressAsync("Escape");
         await Expect(page.Locator("#failing button")).ToBeFocusedAsync();

@@ -146,7 +146,7 @@ public sealed class WaitingTests(SaasLab lab) : Saas(lab)
         var forbidAll = new[] { new { tag = "issue", value = ";" } };
         await Pebble.ManageDnsAsync("add-caa", new { host = "caa.example.org.", policies = forbidAll });
         await Pebble.ManageDnsAsync("set-servfail", new { host = "broken.example.org." });
-        (string Name, string Code, string Advice)[] cases =
+        (string Name, string Code, string Remedy)[] cases =
         [
             ("twice.example.org", "name-doubled", "just twice."),
             ("dot.example.org", "name-doubled", "final dot"),
@@ -158,12 +158,12 @@ public sealed class WaitingTests(SaasLab lab) : Saas(lab)
         ];
 
         var tenant = Engine.ForTenant("t1");
-        foreach (var (name, code, advice) in cases)
+        foreach (var (name, code, remedy) in cases)
         {
             await tenant.AddAsync(new(name));
             var status = await tenant.VerifyAsync(name);
             Assert.Equal((name, SiteStage.Waiting, code), (name, status.Stage, status.LastError?.Code));
-            Assert.Contains(advice, status.LastError.Remedy);
+            Assert.Contains(remedy, status.LastError.Remedy);
             Assert.DoesNotContain(Pebble.DnsServer, status.LastError.ToString());
         }
 

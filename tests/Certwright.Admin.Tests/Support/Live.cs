@@ -28,7 +28,7 @@ public sealed class Live : Rig
                 "challengeSetups": { "broken": { "http-01": { "module": "acme-http-01-webroot", "webroot": "{{{{Folder.Write(
                 "operators-file",
                 ""
-            )}}}}/proofs" } } },
+            )}}}}/challenges" } } },
                 "tenants": { "*": { "challengeSetups": ["broken"] } }
               },
               "listen": { "http": "127.0.0.1:{{{{Pebble.HttpPort}}}}", "https": "127.0.0.1:{{{{Pebble.TlsPort}}}}" }

@@ -2,7 +2,7 @@ using System.Text.Json.Nodes;
 
 namespace Certwright.AspNetCore.Tests;
 
-/// <summary>One Pebble for a class, whose tests take turns at the ports where it looks for proofs.</summary>
+/// <summary>One Pebble for a class, whose tests take turns at the ports where it looks for challenges.</summary>
 public sealed class PebbleFixture : IAsyncLifetime
 {
     public Pebble Pebble { get; private set; }

@@ -40,7 +40,7 @@ public sealed class LookupTests(CaLab lab)
     {
         await using var test = await lab.OnLocalCaAsync("example.com");
         var (old, gate) = (await test.Engine.GetAsync("example.com"), new Gate());
-        test.Proofs.BeforeSet = _ => gate.PassAsync();
+        test.Challenges.BeforeSet = _ => gate.PassAsync();
         test.Clock.Advance(TimeSpan.FromDays(70));
 
         Assert.Equal(old.Serial, (await test.Engine.GetAsync("example.com")).Serial);
@@ -67,7 +67,7 @@ public sealed class LookupTests(CaLab lab)
     {
         await using var test = lab.OnPebble("example.com");
         using var impatient = new CancellationTokenSource();
-        test.Proofs.BeforeSet = _ => impatient.CancelAsync();
+        test.Challenges.BeforeSet = _ => impatient.CancelAsync();
 
         await Assert.ThrowsAnyAsync<OperationCanceledException>(() =>
             test.Engine.GetAsync("example.com", impatient.Token)
@@ -82,7 +82,7 @@ public sealed class LookupTests(CaLab lab)
     public async Task Visitors_of_a_failing_site_get_its_error_and_cause_no_further_tries(string settings, string cause)
     {
         await using var test = lab.OnPebble().Site("example.com", settings);
-        test.Proofs.Dead.Add("example.com");
+        test.Challenges.Dead.Add("example.com");
 
         for (var visit = 0; visit < 5; visit++)
         {

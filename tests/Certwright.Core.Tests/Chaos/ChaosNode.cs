@@ -46,7 +46,7 @@ internal sealed class ChaosNode(World world) : IAsyncDisposable
         };
         options.AddPlugin("shared", PluginKind.Manager, Link.To<ISharedManager>(world.Manager, IsDatabaseDown));
         options.AddPlugin(TestStore.Module, PluginKind.Store, Link.To<ISharedStore>(world.Store, IsDatabaseDown));
-        options.AddPlugin(TestChallenge.Module, PluginKind.Http01, world.Config.Proofs);
+        options.AddPlugin(TestChallenge.Module, PluginKind.Http01, world.Config.Challenges);
         var target = Link.To<ISharedTarget>(world.Target, () => world.Trouble == Trouble.TargetDown);
         options.AddPlugin("server", PluginKind.Target, target);
         var engine = new CertwrightEngine(

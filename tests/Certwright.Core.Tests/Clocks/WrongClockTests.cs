@@ -89,13 +89,13 @@ public sealed class WrongClockTests : IAsyncLifetime
     {
         Pass(TimeSpan.FromDays(65));
         _ca.Preauthorizes = false;
-        _test.Proofs.BeforeSet = _ => throw new IOException("The provider is down.");
+        _test.Challenges.BeforeSet = _ => throw new IOException("The provider is down.");
         _test.Clock.Error = TimeSpan.FromHours(5);
         await _test.ExpectAsync(RenewalOutcome.Failed);
         await _test.ExpectAsync(RenewalOutcome.Deferred);
 
         _test.Clock.Error = TimeSpan.Zero;
-        _test.Proofs.BeforeSet = _ => Task.CompletedTask;
+        _test.Challenges.BeforeSet = _ => Task.CompletedTask;
 
         await _test.ExpectAsync(RenewalOutcome.Renewed);
     }

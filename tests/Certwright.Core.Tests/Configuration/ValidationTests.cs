@@ -100,7 +100,7 @@ public sealed class ValidationTests
     [InlineData("""{ "profile": "a", "Profile": "b" }""", "$.Profile", "given twice")]
     [InlineData("{\n\"profile\" \"a\" }", "line 2, column 11", "not valid JSON")]
     [InlineData("\0\0\0\0", "$", "NUL bytes")]
-    public async Task A_mistake_is_named_with_its_place_and_its_mend(string config, string path, string mend)
+    public async Task A_mistake_is_named_with_its_place_and_its_fix(string config, string path, string fix)
     {
         await using var test = new TestEngine();
         await File.WriteAllTextAsync(test.ConfigFile, config);
@@ -108,7 +108,7 @@ public sealed class ValidationTests
         var problem = Assert.Single(await test.Engine.ValidateAsync());
 
         Assert.Equal(path, problem.Location.Path);
-        Assert.Contains(mend, problem.Message);
+        Assert.Contains(fix, problem.Message);
     }
 
     [Fact]

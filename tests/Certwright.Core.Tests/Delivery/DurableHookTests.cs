@@ -204,7 +204,7 @@ public sealed class DurableHookTests
         rig.Answer = async post =>
         {
             await Task.Delay(50);
-            seen.Enqueue($"{post["event"]} {rig.Test.Proofs.Sets.Count} {rig.Test.Proofs.Published.Count}");
+            seen.Enqueue($"{post["event"]} {rig.Test.Challenges.Sets.Count} {rig.Test.Challenges.Published.Count}");
             return HttpStatusCode.OK;
         };
 

@@ -41,9 +41,9 @@ public sealed class EventTests(CaLab lab)
         await using var test = (await lab.OnLocalCaAsync("example.com")).Defaults(new { renewOffset = "1d" });
         await test.ExpectAsync(RenewalOutcome.Issued);
         test.Clock.Advance(TimeSpan.FromDays(80));
-        test.Proofs.Dead.Add("example.com");
+        test.Challenges.Dead.Add("example.com");
         await test.ExpectAsync(RenewalOutcome.Failed);
-        test.Proofs.Dead.Clear();
+        test.Challenges.Dead.Clear();
         await test.ExpectAsync(RenewalOutcome.Renewed, "example.com");
 
         // Those of a customer's domain need changing DNS, and the admin API's tests raise them.

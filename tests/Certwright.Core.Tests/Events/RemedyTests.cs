@@ -40,8 +40,8 @@ public sealed class RemedyTests
         await using var test = new TestEngine().Site("example.com").Defaults(new { directoryUrl = "letsencrypt" });
         using var ca = new BoulderCa(test.Clock);
         test.Configure = options => options.HttpHandler = ca;
-        test.Proofs.BeforeRemove = _ => throw new CertwrightException("The token is not valid.");
-        test.Proofs.BeforeSet = wasSet ? test.Proofs.BeforeSet : test.Proofs.BeforeRemove;
+        test.Challenges.BeforeRemove = _ => throw new CertwrightException("The token is not valid.");
+        test.Challenges.BeforeSet = wasSet ? test.Challenges.BeforeSet : test.Challenges.BeforeRemove;
 
         await test.ExpectAsync(wasSet ? RenewalOutcome.Issued : RenewalOutcome.Failed);
 

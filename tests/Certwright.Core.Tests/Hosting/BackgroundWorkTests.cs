@@ -51,7 +51,7 @@ public sealed class BackgroundWorkTests(CaLab lab)
     {
         await using var test = Quick(lab.OnPebble());
         var gate = new Gate();
-        test.Proofs.BeforeSet = _ => gate.PassAsync();
+        test.Challenges.BeforeSet = _ => gate.PassAsync();
         test.Configure = options => options.Manager = Json.Of(new { module = "greenlock-manager-memory" });
         var host = await TestHost.StartAsync(test);
         await host.Engine.Sites.AddAsync(new("example.com"));
@@ -73,7 +73,7 @@ public sealed class BackgroundWorkTests(CaLab lab)
         "Did you mean \"greenlock-store-fs\"?"
     )]
     [InlineData(null, "The file is gone")]
-    public async Task A_bad_edit_is_a_warning_and_the_last_good_config_stays_until_it_is_mended(
+    public async Task A_bad_edit_is_a_warning_and_the_last_good_config_stays_until_it_is_fixed(
         string? edit,
         string cause
     )
@@ -108,7 +108,7 @@ public sealed class BackgroundWorkTests(CaLab lab)
     }
 
     [Fact]
-    public async Task Shutdown_does_not_wait_for_the_CA_and_removes_the_proofs()
+    public async Task Shutdown_does_not_wait_for_the_CA_and_removes_the_challenges()
     {
         await using var test = lab.OnPebble(Names.Numbered(3));
         var silence = new Gate();
@@ -120,11 +120,11 @@ public sealed class BackgroundWorkTests(CaLab lab)
         };
         var host = await TestHost.StartAsync(test);
         await silence.ReachedAsync(3);
-        Assert.Equal(3, test.Proofs.Published.Count);
+        Assert.Equal(3, test.Challenges.Published.Count);
 
         await host.StopAsync();
 
-        Assert.Empty(test.Proofs.Published);
+        Assert.Empty(test.Challenges.Published);
         Assert.Empty(test.Events.OfType<ErrorEvent>());
     }
 

@@ -7,7 +7,7 @@ namespace Certwright.Core.Tests.Issuance;
 public sealed class CrowdTests(CaLab lab)
 {
     [Fact]
-    public async Task A_crowd_for_a_due_name_causes_one_request_for_advice_and_one_order()
+    public async Task A_crowd_for_a_due_name_causes_one_ARI_request_and_one_order()
     {
         await using var test = await lab.OnLocalCaAsync("example.com");
         var old = await test.Engine.GetAsync("example.com");

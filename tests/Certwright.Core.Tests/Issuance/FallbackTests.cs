@@ -46,7 +46,7 @@ public sealed class FallbackTests(CaLab lab)
     }
 
     [Fact]
-    public async Task A_fault_in_renewal_advice_alone_stops_no_order()
+    public async Task A_fault_in_ARI_alone_stops_no_order()
     {
         await using var test = (await lab.OnLocalCaAsync(Names.Numbered(10))).Defaults(new { concurrency = 1 });
         await test.ExpectAllAsync(RenewalOutcome.Issued, 10);

@@ -26,7 +26,7 @@ public sealed class IssuanceTests(CaLab lab)
             certificate.Altnames.Select(name => name.Value).Order()
         );
         Assert.Equal(1, test.Wire.Count(Step.NewOrder));
-        Assert.Empty(test.Proofs.Published);
+        Assert.Empty(test.Challenges.Published);
         Assert.Empty(test.Warnings);
     }
 }

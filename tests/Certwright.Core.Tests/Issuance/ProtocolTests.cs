@@ -49,8 +49,8 @@ public sealed class ProtocolTests(CaLab lab)
         await test.Site("example.com", new { altnames = "www.example.com" }).ExpectAsync(RenewalOutcome.Renewed);
 
         // Pebble can still, one time in a hundred, make a new authorization; what it offered as pending is what must be proved.
-        Assert.Equal(test.Wire.Count(Step.Challenge), test.Proofs.Sets.Count);
-        Assert.InRange(test.Proofs.Sets.Count(challenge => challenge.Name.Value == "example.com"), 1, 2);
+        Assert.Equal(test.Wire.Count(Step.Challenge), test.Challenges.Sets.Count);
+        Assert.InRange(test.Challenges.Sets.Count(challenge => challenge.Name.Value == "example.com"), 1, 2);
     }
 
     [Fact]

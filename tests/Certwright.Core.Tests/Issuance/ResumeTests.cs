@@ -29,7 +29,7 @@ public sealed class ResumeTests(CaLab lab)
 
         await test.RestartAsync();
         await Assert.ThrowsAnyAsync<OperationCanceledException>(() => renewing);
-        Assert.Empty(test.Proofs.Published);
+        Assert.Empty(test.Challenges.Published);
         test.Wire.Fault = null;
         await test.ExpectAsync(RenewalOutcome.Issued);
 
@@ -86,7 +86,7 @@ public sealed class ResumeTests(CaLab lab)
     }
 
     [Fact]
-    public async Task When_the_holder_dies_with_its_proof_up_another_node_waits_out_the_lease_and_finishes()
+    public async Task When_the_holder_dies_with_its_challenge_set_another_node_waits_out_the_lease_and_finishes()
     {
         await using var test = lab.OnPebble("example.com");
         var dead = new Gate();
@@ -101,12 +101,12 @@ public sealed class ResumeTests(CaLab lab)
 
         var second = test.ExpectAsync(RenewalOutcome.Issued);
         await Task.Delay(150);
-        Assert.Single(test.Proofs.Sets);
+        Assert.Single(test.Challenges.Sets);
         test.Clock.Advance(TimeSpan.FromSeconds(31));
         await second;
 
         Assert.Equal(1, test.Wire.Count(Step.NewOrder));
-        Assert.Empty(test.Proofs.Published);
+        Assert.Empty(test.Challenges.Published);
     }
 
     [Fact]

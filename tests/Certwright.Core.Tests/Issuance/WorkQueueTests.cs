@@ -10,7 +10,7 @@ public sealed class WorkQueueTests(CaLab lab)
     {
         await using var test = lab.OnPebble(Names.Numbered(8)).Defaults(new { concurrency = 3 });
         var gate = new Gate();
-        (test.Clock.Wait, test.Proofs.BeforeSet) = (TestClock.NeverAfterFiveSeconds, _ => gate.PassAsync());
+        (test.Clock.Wait, test.Challenges.BeforeSet) = (TestClock.NeverAfterFiveSeconds, _ => gate.PassAsync());
 
         var renewing = test.ExpectAllAsync(RenewalOutcome.Issued, 8);
         await Eventually.TrueAsync(() => gate.Arrivals == 3 && test.Part<WorkQueue>().Waiting == 5);
@@ -26,7 +26,7 @@ public sealed class WorkQueueTests(CaLab lab)
         await using var test = lab.OnPebble("slow.example.com", "quick.example.com").Defaults(new { concurrency = 1 });
         var gate = new Gate();
         test.Clock.Wait = time => time == TimeSpan.FromSeconds(5) ? TimeSpan.FromMilliseconds(50) : time;
-        test.Proofs.BeforeSet = challenge =>
+        test.Challenges.BeforeSet = challenge =>
             challenge.Name.Value == "slow.example.com" ? gate.PassAsync() : Task.CompletedTask;
         var slow = test.Engine.GetAsync("slow.example.com");
         await gate.ReachedAsync();
@@ -43,7 +43,7 @@ public sealed class WorkQueueTests(CaLab lab)
     {
         await using var test = lab.OnPebble("first.example.com").Defaults(new { concurrency = 1 });
         var gate = new Gate();
-        (test.Clock.Wait, test.Proofs.BeforeSet) = (TestClock.NeverAfterFiveSeconds, _ => gate.PassAsync());
+        (test.Clock.Wait, test.Challenges.BeforeSet) = (TestClock.NeverAfterFiveSeconds, _ => gate.PassAsync());
         Array.ForEach(Names.Numbered(5), name => test.Site(name, new { tenant = "large" }));
         test.Site("zz.example.com", new { tenant = "small" });
         var first = test.Engine.GetAsync("first.example.com");

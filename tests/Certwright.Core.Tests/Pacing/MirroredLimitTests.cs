@@ -132,7 +132,7 @@ public sealed class MirroredLimitTests
         rig.Test.Defaults(new { rateLimits = new { certificatesPerDomain = 1 } });
         rig.Ca.Validate = attempt => attempt.Name == "dead.shop.com" ? "404" : null;
         var validating = new Gate();
-        rig.Test.Proofs.BeforeSet = _ => validating.PassAsync();
+        rig.Test.Challenges.BeforeSet = _ => validating.PassAsync();
         var dead = rig.Test.ExpectAsync(RenewalOutcome.Failed, "dead.shop.com");
         await validating.ReachedAsync();
         await rig.Test.ExpectAsync(RenewalOutcome.Deferred, "good.shop.com");

@@ -30,11 +30,11 @@ public sealed class PacingTests(CaLab lab)
     }
 
     [Fact]
-    public async Task Failed_proofs_count_against_their_own_limit_and_give_the_certificates_back()
+    public async Task Failed_challenges_count_against_their_own_limit_and_give_the_certificates_back()
     {
         await using var test = lab.OnPebble("example.com")
             .Defaults(new { rateLimits = new { failedAuthorizations = 2, certificatesPerNameSet = 1 } });
-        test.Proofs.Dead.Add("example.com");
+        test.Challenges.Dead.Add("example.com");
         await test.ExpectAsync(RenewalOutcome.Failed, force: true);
         await test.ExpectAsync(RenewalOutcome.Failed, force: true);
 
@@ -43,7 +43,7 @@ public sealed class PacingTests(CaLab lab)
             (await test.ExpectAsync(RenewalOutcome.Deferred, force: true)).Message
         );
 
-        test.Proofs.Dead.Clear();
+        test.Challenges.Dead.Clear();
         test.Clock.Advance(TimeSpan.FromMinutes(31));
         await test.ExpectAsync(RenewalOutcome.Issued);
     }

@@ -23,7 +23,7 @@ internal static class Fixtures
             $$"""
             using System.Collections.Generic; using System.Threading; using System.Threading.Tasks; using Certwright;
             [Plugin("{{module}}", PluginKind.Http01)]
-            class Proofs : IChallengeHandler
+            class Handler : IChallengeHandler
             {
                 readonly string answer = {{answer}};
                 public Task SetAsync(Challenge c, CancellationToken t) => Task.CompletedTask;

@@ -31,11 +31,11 @@ public sealed class IsolationTests(CaLab lab)
         };
         Dictionary<string, string> causes = new()
         {
-            ["blocks"] = "blocks did not set the proof for blocks.example.com within 200ms.",
-            ["hangs"] = "hangs did not set the proof for hangs.example.com within 200ms.",
+            ["blocks"] = "blocks did not set the challenge for blocks.example.com within 200ms.",
+            ["hangs"] = "hangs did not set the challenge for hangs.example.com within 200ms.",
             ["lacking"] = "lacking could not start: Could not load file or assembly 'Library",
             ["mislabelled"] = "mislabelled is declared as a http-01 plugin",
-            ["throws"] = "throws could not set the proof for throws.example.com: of its own accord",
+            ["throws"] = "throws could not set the challenge for throws.example.com: of its own accord",
         };
         causes
             .Keys.ToList()

@@ -23,7 +23,7 @@ public sealed class LoaderTests
             test.Configure = options =>
             {
                 (options.BundledPluginsDirectory, options.UseReferencedPlugins) = (test.Folder["bundle"], without < 2);
-                options.AddPlugin(without < 1 ? Webroot : "other", PluginKind.Http01, test.Proofs);
+                options.AddPlugin(without < 1 ? Webroot : "other", PluginKind.Http01, test.Challenges);
             };
             File.Delete(without == 3 ? installed : test.Folder["none"]);
             sources.Add(

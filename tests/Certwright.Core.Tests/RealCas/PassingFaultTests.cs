@@ -49,7 +49,7 @@ public sealed class PassingFaultTests
                     Assert.Single(await rig.Test.Store.CertificatesAsync()).Chain
                 );
                 Assert.Equal((1, 1), (rig.Ca.AccountCount, rig.Ca.OrderCount));
-                Assert.Empty(rig.Test.Proofs.Published);
+                Assert.Empty(rig.Test.Challenges.Published);
                 reached = seen >= position;
             }
         }

@@ -125,7 +125,7 @@ public sealed class RenewalTests(CaLab lab)
     {
         await using var test = await lab.OnLocalCaAsync("example.com");
         var old = await test.Engine.GetAsync("example.com");
-        test.Proofs.Dead.Add("example.com");
+        test.Challenges.Dead.Add("example.com");
         test.Clock.MoveTo(old.ExpiresAt.AddDays(-8));
 
         for (var end = test.Clock.Now.AddDays(1); test.Clock.Now < end; await test.RestartAsync())
@@ -171,14 +171,14 @@ public sealed class RenewalTests(CaLab lab)
     {
         await using var test = lab.OnPebble()
             .Site("example.com", new { altnames = "dead.example.com, www.example.com" });
-        test.Proofs.Dead.Add("dead.example.com");
+        test.Challenges.Dead.Add("dead.example.com");
 
         var error = await test.ExpectAsync(RenewalOutcome.Failed);
         Assert.StartsWith("The CA could not validate dead.example.com by http-01", error.Message);
         Assert.DoesNotContain("www.example.com", error.Message);
         Assert.Empty(await test.Store.CertificatesAsync());
 
-        test.Proofs.Dead.Clear();
+        test.Challenges.Dead.Clear();
         test.Clock.MoveTo(error.RetryAt);
         await test.ExpectAsync(RenewalOutcome.Issued);
         Assert.Equal(3, (await test.Engine.GetAsync("example.com")).Altnames.Count);
@@ -242,7 +242,7 @@ public sealed class RenewalTests(CaLab lab)
             .Site("a.example.com", new { tenant = "t" })
             .Site("b.example.com", new { tenant = "t" })
             .Site("c.example.com", new { tenant = "t", serverKeyType = "DSA" });
-        test.Proofs.Dead.Add("a.example.com");
+        test.Challenges.Dead.Add("a.example.com");
         var progress = new Reports();
 
         var results = await test.Engine.RenewAsync(

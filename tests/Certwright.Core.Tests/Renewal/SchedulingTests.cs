@@ -34,7 +34,7 @@ public sealed class SchedulingTests
         );
 
     [Fact]
-    public void Without_advice_no_setting_moves_a_renewal_out_of_the_middle_third() =>
+    public void Without_ARI_no_setting_moves_a_renewal_out_of_the_middle_third() =>
         Gen.Select(Lifetime, Jitter, Gen.Int[-500, 500], Gen.Int[0, 500])
             .ForAll(given =>
             {
@@ -51,7 +51,7 @@ public sealed class SchedulingTests
             });
 
     [Fact]
-    public void Advice_is_followed_but_always_leaves_time_to_try() =>
+    public void The_ARI_window_is_followed_but_always_leaves_time_to_try() =>
         Gen.Select(Lifetime, Jitter, Gen.Int[-100, 200], Gen.Int[1, 50])
             .ForAll(given =>
             {

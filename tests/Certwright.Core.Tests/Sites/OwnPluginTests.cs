@@ -99,11 +99,11 @@ public sealed class OwnPluginTests(CaLab lab)
     {
         await using var test = lab.OnPebble("plain.example.com");
         var (store, directoryUrl) = (new TestStore(test.Clock), await lab.AddLocalCaAsync(test));
-        var proofs = new TestChallenge(lab.Web);
+        var challenges = new TestChallenge(lab.Web);
         test.Configure = options =>
         {
             options.AddPlugin("own", PluginKind.Store, store);
-            options.AddPlugin("own", PluginKind.Http01, proofs);
+            options.AddPlugin("own", PluginKind.Http01, challenges);
         };
         test.Site(
             "own.example.com",
@@ -120,11 +120,11 @@ public sealed class OwnPluginTests(CaLab lab)
 
         Assert.Equal(new(directoryUrl, "own@example.com"), Assert.Single(await store.AccountsAsync()).Id);
         Assert.Equal(
-            new(directoryUrl, Assert.Single(proofs.Sets).Name),
+            new(directoryUrl, Assert.Single(challenges.Sets).Name),
             Assert.Single(await store.CertificatesAsync()).Id
         );
         Assert.Equal(
-            new(test.DirectoryUrl, Assert.Single(test.Proofs.Sets).Name),
+            new(test.DirectoryUrl, Assert.Single(test.Challenges.Sets).Name),
             Assert.Single(await test.Store.CertificatesAsync()).Id
         );
     }

@@ -17,12 +17,12 @@ public sealed class FormatOneTests
     public void A_sites_notes()
     {
         const string Text = """
-            {"v":1,"fingerprint":"00ff","directory":"local","serial":"0A","pair":"11ee","advice":{"askAt":"2027-01-01T12:00:00+00:00","start":"2027-01-02T12:00:00+00:00","end":"2027-01-03T12:00:00+00:00","explanationUrl":"https://ca.example/why"},"warnedAt":"2027-01-01T12:00:00+00:00","failures":2,"error":"404","remedy":"Mend it.","retryAt":"2027-01-01T13:00:00+00:00","failedType":"http-01","caWaits":{"local":"2027-01-01T15:00:00+00:00"},"pacedUntil":"2027-01-01T14:00:00+00:00"}
+            {"v":1,"fingerprint":"00ff","directory":"local","serial":"0A","pair":"11ee","advice":{"askAt":"2027-01-01T12:00:00+00:00","start":"2027-01-02T12:00:00+00:00","end":"2027-01-03T12:00:00+00:00","explanationUrl":"https://ca.example/why"},"warnedAt":"2027-01-01T12:00:00+00:00","failures":2,"error":"404","remedy":"Fix it.","retryAt":"2027-01-01T13:00:00+00:00","failedType":"http-01","caWaits":{"local":"2027-01-01T15:00:00+00:00"},"pacedUntil":"2027-01-01T14:00:00+00:00"}
             """;
 
         var notes = VersionedRecord.Read<SiteNotes>(Text);
 
-        Assert.Equal(new SiteError("404") { Remedy = "Mend it.", RetryAt = Noon.AddHours(1) }, notes.LastError);
+        Assert.Equal(new SiteError("404") { Remedy = "Fix it.", RetryAt = Noon.AddHours(1) }, notes.LastError);
         Assert.Equal((Noon.AddDays(1), Noon.AddHours(3)), (notes.Ari.Start, notes.CaWaits["local"]));
         Assert.Equal(Text, notes.ToJson());
     }
@@ -76,7 +76,7 @@ public sealed class FormatOneTests
     }
 
     [Fact]
-    public async Task A_shared_proof()
+    public async Task A_shared_challenge()
     {
         await using var test = await WithRecordAsync(
             "proofs",

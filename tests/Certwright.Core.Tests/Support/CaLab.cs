@@ -7,7 +7,7 @@ using Microsoft.AspNetCore.Http;
 
 namespace Certwright.Core.Tests.Support;
 
-/// <summary>One Pebble, and the web server that it and the local CAs fetch http-01 proofs from, for every test in the collection.</summary>
+/// <summary>One Pebble, and the web server that it and the local CAs fetch http-01 challenges from, for every test in the collection.</summary>
 public sealed class CaLab : IAsyncLifetime
 {
     public const string Name = "With a CA";

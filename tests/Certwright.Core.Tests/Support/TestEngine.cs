@@ -18,7 +18,7 @@ internal sealed class TestEngine : IAsyncDisposable
 
     public TestEngine(TestClock clock = null, ConcurrentDictionary<string, string> web = null)
     {
-        (Clock, Proofs) = (clock ?? new(), new(web ?? []));
+        (Clock, Challenges) = (clock ?? new(), new(web ?? []));
         Store = new(Clock);
         Defaults(
             new
@@ -37,7 +37,7 @@ internal sealed class TestEngine : IAsyncDisposable
 
     public TestClock Clock { get; }
 
-    public TestChallenge Proofs { get; }
+    public TestChallenge Challenges { get; }
 
     public TestStore Store { get; }
 
@@ -101,7 +101,7 @@ internal sealed class TestEngine : IAsyncDisposable
     {
         (options.WorkingDirectory, options.HttpHandler) = (Folder.Path, Wire);
         options.AddPlugin(TestStore.Module, PluginKind.Store, Store);
-        options.AddPlugin(TestChallenge.Module, PluginKind.Http01, Proofs);
+        options.AddPlugin(TestChallenge.Module, PluginKind.Http01, Challenges);
         Configure?.Invoke(options);
     }
 

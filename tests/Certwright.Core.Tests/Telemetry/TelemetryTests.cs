@@ -17,8 +17,8 @@ public sealed class TelemetryTests(CaLab lab)
             .Site("short.example.com", new { profile = "shortlived", tenant = "t" })
             .Defaults(new { concurrency = 1 });
         var (gate, seen) = (new Gate(), new ConcurrentQueue<(string Series, double Value)>());
-        (test.Clock.Wait, test.Proofs.BeforeSet) = (TestClock.NeverAfterFiveSeconds, _ => gate.PassAsync());
-        test.Proofs.Dead.Add("dead.example.com");
+        (test.Clock.Wait, test.Challenges.BeforeSet) = (TestClock.NeverAfterFiveSeconds, _ => gate.PassAsync());
+        test.Challenges.Dead.Add("dead.example.com");
         var meter = test.Part<OrderMetrics>().Meter;
         using var listener = new MeterListener
         {
@@ -62,7 +62,7 @@ public sealed class TelemetryTests(CaLab lab)
     public async Task Each_order_is_an_activity_with_its_steps_and_its_error()
     {
         await using var test = lab.OnPebble("dead.example.com", "good.example.com");
-        test.Proofs.Dead.Add("dead.example.com");
+        test.Challenges.Dead.Add("dead.example.com");
         var (source, ended) = (test.Part<OrderMetrics>().Activities, new ConcurrentDictionary<object, Activity>());
         using var listener = new ActivityListener
         {

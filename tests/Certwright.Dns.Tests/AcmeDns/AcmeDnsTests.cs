@@ -27,13 +27,13 @@ public sealed class AcmeDnsTests(ProviderRig<AcmeDnsFake> rig) : IClassFixture<P
     [UnsupportedOSPlatform("windows")]
     public async Task A_new_name_registers_once_keeps_the_account_private_and_asks_for_its_CNAME()
     {
-        var proof = Proofs.For("*.example.com");
+        var challenge = SampleChallenges.For("*.example.com");
 
-        var error = await Assert.ThrowsAsync<CertwrightException>(() => FromFile().SetAsync(proof, default));
-        await FromFile().SetAsync(proof, default);
+        var error = await Assert.ThrowsAsync<CertwrightException>(() => FromFile().SetAsync(challenge, default));
+        await FromFile().SetAsync(challenge, default);
 
         Assert.EndsWith("_acme-challenge.example.com. CNAME sub-2.auth.example.net.", error.Remedy);
-        Assert.Equal([proof.Value], _api.Dns.Published("sub-2.auth.example.net"));
+        Assert.Equal([challenge.Value], _api.Dns.Published("sub-2.auth.example.net"));
         Assert.Single(_api.Requests, request => request.Path is ["register"]);
         Assert.Equal(UnixFileMode.UserRead | UnixFileMode.UserWrite, File.GetUnixFileMode(_folder["accounts.json"]));
     }
@@ -41,9 +41,9 @@ public sealed class AcmeDnsTests(ProviderRig<AcmeDnsFake> rig) : IClassFixture<P
     [Fact]
     public async Task A_name_that_leads_to_a_lost_account_is_told_to_change_its_CNAME()
     {
-        var proof = Proofs.For("example.com") with { RecordName = "sub-1.auth.example.net" };
+        var challenge = SampleChallenges.For("example.com") with { RecordName = "sub-1.auth.example.net" };
 
-        var error = await Assert.ThrowsAsync<CertwrightException>(() => FromFile().SetAsync(proof, default));
+        var error = await Assert.ThrowsAsync<CertwrightException>(() => FromFile().SetAsync(challenge, default));
 
         Assert.Matches(
             "^A CNAME leads to sub-1.auth.example.net now.* point it at sub-2.auth.example.net",
@@ -54,13 +54,15 @@ public sealed class AcmeDnsTests(ProviderRig<AcmeDnsFake> rig) : IClassFixture<P
     [Fact]
     public async Task Legos_file_opens_and_keeps_its_accounts_when_one_is_added()
     {
-        var proof = Proofs.For("example.com");
+        var challenge = SampleChallenges.For("example.com");
         _folder.Write("accounts.json", LegoFile);
 
-        await Assert.ThrowsAsync<CertwrightException>(() => FromFile().SetAsync(Proofs.For("example.org"), default));
-        await FromFile().SetAsync(proof, default);
+        await Assert.ThrowsAsync<CertwrightException>(() =>
+            FromFile().SetAsync(SampleChallenges.For("example.org"), default)
+        );
+        await FromFile().SetAsync(challenge, default);
 
-        Assert.Equal([proof.Value], _api.Resolve(proof.RecordName));
+        Assert.Equal([challenge.Value], _api.Resolve(challenge.RecordName));
     }
 
     [Theory]
@@ -74,7 +76,7 @@ public sealed class AcmeDnsTests(ProviderRig<AcmeDnsFake> rig) : IClassFixture<P
         var path = _folder.Write("accounts.json", text);
 
         var error = await Assert.ThrowsAsync<ConfigException>(() =>
-            FromFile().SetAsync(Proofs.For("example.com"), default)
+            FromFile().SetAsync(SampleChallenges.For("example.com"), default)
         );
 
         Assert.StartsWith(path, error.Message);
@@ -87,7 +89,7 @@ public sealed class AcmeDnsTests(ProviderRig<AcmeDnsFake> rig) : IClassFixture<P
     public async Task A_wrong_password_names_the_server_and_what_it_needs()
     {
         var error = await Assert.ThrowsAnyAsync<CertwrightException>(() =>
-            rig.Create(FakeApi.WrongSecret).SetAsync(Proofs.For("example.com"), default)
+            rig.Create(FakeApi.WrongSecret).SetAsync(SampleChallenges.For("example.com"), default)
         );
 
         Assert.Matches($"^acme-dns: .*{_api.Permission}", error.Message);

@@ -37,7 +37,7 @@ public sealed class AcmeShTests : IClassFixture<PowerDnsFixture>, IDisposable
         const UnixFileMode Others = (UnixFileMode)0b000_111_111;
         _env["PATH"] = _acme.WatchPrograms();
         _env["ACCOUNT_CONF_PATH"] = _folder["users own.conf"];
-        var challenge = Proofs.For("private.example.com");
+        var challenge = SampleChallenges.For("private.example.com");
 
         await Create().SetAsync(challenge, default);
 
@@ -75,7 +75,7 @@ public sealed class AcmeShTests : IClassFixture<PowerDnsFixture>, IDisposable
             """
         );
 
-        await Create("mac").SetAsync(Proofs.For("example.com"), default);
+        await Create("mac").SetAsync(SampleChallenges.For("example.com"), default);
 
         var expected = CryptographicOperations.HmacData(new(hash.ToUpperInvariant()), key, "text"u8);
         Assert.Equal(expected, File.ReadAllBytes(_folder["mac"]));
@@ -89,7 +89,7 @@ public sealed class AcmeShTests : IClassFixture<PowerDnsFixture>, IDisposable
         _acme.AddScript("alone", "dns_alone_add() { mkdir busy && sleep 0.05 && rmdir busy && echo >>calls; }");
 
         await Task.WhenAll(
-            Enumerable.Range(0, 4).Select(_ => Create("alone").SetAsync(Proofs.For("example.com"), default))
+            Enumerable.Range(0, 4).Select(_ => Create("alone").SetAsync(SampleChallenges.For("example.com"), default))
         );
 
         Assert.Equal(4, File.ReadAllLines(Path.Combine(Assert.Single(Homes), "calls")).Length);
@@ -116,7 +116,7 @@ public sealed class AcmeShTests : IClassFixture<PowerDnsFixture>, IDisposable
             "stuck",
             "dns_stuck_add() { :; }; dns_stuck_rm() { [ -e tried ] || { touch tried; return 1; }; }"
         );
-        var (plugin, challenge) = (Create("stuck"), Proofs.For("example.com"));
+        var (plugin, challenge) = (Create("stuck"), SampleChallenges.For("example.com"));
         await plugin.SetAsync(challenge, default);
 
         await Assert.ThrowsAnyAsync<CertwrightException>(() => plugin.RemoveAsync(challenge, default));
@@ -129,12 +129,12 @@ public sealed class AcmeShTests : IClassFixture<PowerDnsFixture>, IDisposable
     public async Task The_folder_of_a_changed_credential_is_deleted_after_a_week()
     {
         _acme.AddScript("quiet", "dns_quiet_add() { :; }");
-        await Create("quiet").SetAsync(Proofs.For("example.com"), default);
+        await Create("quiet").SetAsync(SampleChallenges.For("example.com"), default);
         var old = Assert.Single(Homes);
         Directory.SetLastWriteTimeUtc(old, DateTime.UtcNow.AddDays(-8));
 
         _env["STAND_Key"] = "rotated";
-        await Create("quiet").SetAsync(Proofs.For("example.com"), default);
+        await Create("quiet").SetAsync(SampleChallenges.For("example.com"), default);
 
         Assert.NotEqual(old, Assert.Single(Homes));
     }
@@ -147,7 +147,7 @@ public sealed class AcmeShTests : IClassFixture<PowerDnsFixture>, IDisposable
     [InlineData("_acme-challenge.example.com", "")]
     public async Task A_name_or_value_that_the_scripts_would_misread_is_refused(string name, string value)
     {
-        var challenge = Proofs.For("example.com") with { RecordName = name, Value = value };
+        var challenge = SampleChallenges.For("example.com") with { RecordName = name, Value = value };
 
         var error = await Assert.ThrowsAnyAsync<CertwrightException>(() => Create().SetAsync(challenge, default));
 
@@ -157,7 +157,7 @@ public sealed class AcmeShTests : IClassFixture<PowerDnsFixture>, IDisposable
     [Fact]
     public async Task The_provider_may_have_its_prefix_and_the_path_may_be_a_link_to_the_script()
     {
-        var (link, challenge) = (_folder["link"], Proofs.For("linked.example.com"));
+        var (link, challenge) = (_folder["link"], SampleChallenges.For("linked.example.com"));
         File.CreateSymbolicLink(link, Path.Combine(_acme.Home, "acme.sh"));
 
         await Create("dns_stand", link).SetAsync(challenge, default);
@@ -184,7 +184,7 @@ public sealed class AcmeShTests : IClassFixture<PowerDnsFixture>, IDisposable
     }
 
     private static Task<CertwrightException> FailAsync(IChallengeHandler plugin) =>
-        Assert.ThrowsAnyAsync<CertwrightException>(() => plugin.SetAsync(Proofs.For("example.com"), default));
+        Assert.ThrowsAnyAsync<CertwrightException>(() => plugin.SetAsync(SampleChallenges.For("example.com"), default));
 
     private IChallengeHandler Create(string provider = "stand", string path = null) =>
         _harness.Create<IChallengeHandler>(

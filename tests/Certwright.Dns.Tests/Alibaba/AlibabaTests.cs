@@ -34,20 +34,20 @@ public sealed class AlibabaTests(ProviderRig<AlibabaFake> rig) : ProviderTests<A
         Api.Dns.Zones.Add("xn--bcher-kva.example");
         return AssertPublishesAsync(
             Api.Options(FakeApi.GoodSecret),
-            Proofs.For("bücher.example", "xn--bcher-kva.example")
+            SampleChallenges.For("bücher.example", "xn--bcher-kva.example")
         );
     }
 
     [Fact]
     public async Task A_temporary_keys_token_is_signed_and_a_throttled_call_gets_a_new_nonce()
     {
-        var (proof, refusals) = (Proofs.For("example.com"), 2);
+        var (challenge, refusals) = (SampleChallenges.For("example.com"), 2);
         Api.Intercept = (_, next) =>
             next() is var reply && refusals-- > 0 ? FakeReply.Json(400, new { Code = "Throttling.User" }) : reply;
 
-        await Rig.Create(more: new { securityToken = "sts-token" }).SetAsync(proof, default);
+        await Rig.Create(more: new { securityToken = "sts-token" }).SetAsync(challenge, default);
 
-        Assert.Equal([proof.Value], Api.Dns.Published(proof.RecordName));
+        Assert.Equal([challenge.Value], Api.Dns.Published(challenge.RecordName));
         Assert.All(Api.Requests, request => Assert.Equal("sts-token", request.Header("x-acs-security-token")));
     }
 }

@@ -10,37 +10,37 @@ public sealed class AzureTests(ProviderRig<AzureFake> rig) : ProviderTests<Azure
     [Fact]
     public async Task Anothers_record_of_several_strings_and_the_sets_metadata_survive()
     {
-        var proof = Proofs.For("example.com");
-        Api.AddTxt(proof.RecordName, "first half|second half");
-        Api.Metadata[proof.RecordName] = new JsonObject { ["owner"] = "mail" };
+        var challenge = SampleChallenges.For("example.com");
+        Api.AddTxt(challenge.RecordName, "first half|second half");
+        Api.Metadata[challenge.RecordName] = new JsonObject { ["owner"] = "mail" };
         var (plugin, before) = (Rig.Create(), Api.Dns.Snapshot());
 
-        await plugin.SetAsync(proof, default);
-        Assert.Equal(["first halfsecond half", proof.Value], await plugin.GetAsync(proof, default));
-        await plugin.RemoveAsync(proof, default);
+        await plugin.SetAsync(challenge, default);
+        Assert.Equal(["first halfsecond half", challenge.Value], await plugin.GetAsync(challenge, default));
+        await plugin.RemoveAsync(challenge, default);
 
         Assert.Equal(before, Api.Dns.Snapshot());
-        Assert.Equal("mail", (string)Api.Metadata[proof.RecordName]["owner"]);
+        Assert.Equal("mail", (string)Api.Metadata[challenge.RecordName]["owner"]);
     }
 
     [Fact]
     public async Task A_value_that_arrives_just_before_the_last_is_deleted_survives()
     {
-        var (plugin, proof, writes) = (Rig.Create(), Proofs.For("example.com"), 0);
-        await plugin.SetAsync(proof, default);
+        var (plugin, challenge, writes) = (Rig.Create(), SampleChallenges.For("example.com"), 0);
+        await plugin.SetAsync(challenge, default);
         Api.Intercept = (request, next) =>
         {
             if (Api.IsWrite(request) && ++writes == 1)
             {
-                Api.AddTxt(proof.RecordName, "meanwhile");
+                Api.AddTxt(challenge.RecordName, "meanwhile");
             }
 
             return next();
         };
 
-        await plugin.RemoveAsync(proof, default);
+        await plugin.RemoveAsync(challenge, default);
 
-        Assert.Equal(["meanwhile"], Api.Dns.Published(proof.RecordName));
+        Assert.Equal(["meanwhile"], Api.Dns.Published(challenge.RecordName));
     }
 
     [Fact]
@@ -48,12 +48,12 @@ public sealed class AzureTests(ProviderRig<AzureFake> rig) : ProviderTests<Azure
     {
         var plugin = Rig.Create();
         await Task.WhenAll(
-            Enumerable.Range(0, 5).Select(n => plugin.SetAsync(Proofs.For($"n{n}.example.com"), default))
+            Enumerable.Range(0, 5).Select(n => plugin.SetAsync(SampleChallenges.For($"n{n}.example.com"), default))
         );
         Assert.Single(Api.Requests, request => request.Path[^1] == "token");
 
         Rig.Clock.Advance(TimeSpan.FromHours(1));
-        await plugin.SetAsync(Proofs.For("example.com"), default);
+        await plugin.SetAsync(SampleChallenges.For("example.com"), default);
 
         Assert.Equal(2, Api.Requests.Count(request => request.Path[^1] == "token"));
     }
@@ -69,7 +69,7 @@ public sealed class AzureTests(ProviderRig<AzureFake> rig) : ProviderTests<Azure
     public async Task Without_an_authority_the_token_is_asked_of_the_public_cloud() =>
         Assert.Equal(
             "https://login.microsoftonline.com/tenant-1/oauth2/v2.0/token",
-            await Rig.FirstUrlWithoutAsync("authorityUrl", Proofs.For("example.com"))
+            await Rig.FirstUrlWithoutAsync("authorityUrl", SampleChallenges.For("example.com"))
         );
 
     [Fact]

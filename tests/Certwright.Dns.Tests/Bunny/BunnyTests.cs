@@ -7,7 +7,7 @@ public sealed class BunnyTests(ProviderRig<BunnyFake> rig) : ProviderTests<Bunny
     [Fact]
     public async Task A_zone_that_the_account_lacks_is_named_and_nothing_is_written()
     {
-        var challenge = Proofs.For("example.org", "example.org");
+        var challenge = SampleChallenges.For("example.org", "example.org");
 
         var error = await Assert.ThrowsAnyAsync<CertwrightException>(() => Rig.Create().SetAsync(challenge, default));
 

@@ -56,9 +56,9 @@ public sealed class CliTests : IClassFixture<BindFixture>, IDisposable
         Console.SetIn(new StringReader("\n"));
         var plugin = Create(confirm: true);
 
-        await plugin.SetAsync(Proofs.For("example.com"), default);
+        await plugin.SetAsync(SampleChallenges.For("example.com"), default);
         var error = await Assert.ThrowsAsync<CertwrightException>(() =>
-            plugin.SetAsync(Proofs.For("*.example.com"), default)
+            plugin.SetAsync(SampleChallenges.For("*.example.com"), default)
         );
 
         Assert.Contains("no standard input", error.Message);

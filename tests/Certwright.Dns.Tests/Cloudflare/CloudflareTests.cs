@@ -49,7 +49,7 @@ public sealed class CloudflareTests(ProviderRig<CloudflareFake> rig) : ProviderT
 
         await AssertPublishesAsync(
             Api.Options(FakeApi.GoodSecret),
-            Proofs.For("bücher.example", "xn--bcher-kva.example")
+            SampleChallenges.For("bücher.example", "xn--bcher-kva.example")
         );
         Assert.Contains("xn--bcher-kva.example", await ((IZoneLister)Rig.Create()).GetZonesAsync(new([]), default));
     }
@@ -60,7 +60,7 @@ public sealed class CloudflareTests(ProviderRig<CloudflareFake> rig) : ProviderT
     public async Task A_misshapen_token_or_one_for_other_zones_is_told_what_it_needs(string token, string zone)
     {
         var error = await Assert.ThrowsAnyAsync<CertwrightException>(() =>
-            Rig.Create(token).SetAsync(Proofs.For(zone, zone), default)
+            Rig.Create(token).SetAsync(SampleChallenges.For(zone, zone), default)
         );
 
         Assert.Contains("Zone:Read and DNS:Edit", error.Message + error.Remedy);

@@ -21,7 +21,7 @@ public sealed class DNSimpleTests(ProviderRig<DNSimpleFake> rig) : ProviderTests
     public async Task A_user_token_alone_is_told_to_name_the_account()
     {
         var error = await Assert.ThrowsAsync<CertwrightException>(() =>
-            Rig.Create(DNSimpleFake.UserSecret).SetAsync(Proofs.For("example.com"), default)
+            Rig.Create(DNSimpleFake.UserSecret).SetAsync(SampleChallenges.For("example.com"), default)
         );
 
         Assert.Contains("Set account", error.Remedy);

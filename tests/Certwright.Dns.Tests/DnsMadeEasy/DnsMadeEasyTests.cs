@@ -15,7 +15,7 @@ public sealed class DnsMadeEasyTests(ProviderRig<DnsMadeEasyFake> rig) : Provide
     [Fact]
     public async Task The_rate_limit_comes_as_a_400_and_puts_the_order_off()
     {
-        var (plugin, challenge) = (Rig.Create(), Proofs.For("example.com"));
+        var (plugin, challenge) = (Rig.Create(), SampleChallenges.For("example.com"));
         await plugin.GetAsync(challenge, default);
         Api.Remaining = 1;
 
@@ -33,7 +33,7 @@ public sealed class DnsMadeEasyTests(ProviderRig<DnsMadeEasyFake> rig) : Provide
         Api.Time = ahead;
 
         var error = await Assert.ThrowsAnyAsync<CertwrightException>(() =>
-            Rig.Create().SetAsync(Proofs.For("example.com"), default)
+            Rig.Create().SetAsync(SampleChallenges.For("example.com"), default)
         );
 
         Assert.Contains("too far out of sync", error.Message);

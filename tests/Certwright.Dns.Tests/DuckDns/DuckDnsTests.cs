@@ -25,7 +25,7 @@ public sealed class DuckDnsTests(ProviderRig<DuckDnsFake> rig) : IClassFixture<P
     public async Task A_wrong_token_or_one_for_another_name_is_explained_without_the_query(string token, string name)
     {
         var error = await Assert.ThrowsAnyAsync<CertwrightException>(() =>
-            rig.Create(token).SetAsync(Proofs.For(name, name), default)
+            rig.Create(token).SetAsync(SampleChallenges.For(name, name), default)
         );
 
         Assert.StartsWith("Duck DNS: GET /update was refused", error.Message);
@@ -39,7 +39,7 @@ public sealed class DuckDnsTests(ProviderRig<DuckDnsFake> rig) : IClassFixture<P
         _api.Intercept = (request, _) => new(200, $"Blocked: {request.Url}");
 
         var error = await Assert.ThrowsAnyAsync<CertwrightException>(() =>
-            rig.Create().SetAsync(Proofs.For(DuckDnsFake.Ours, DuckDnsFake.Ours), default)
+            rig.Create().SetAsync(SampleChallenges.For(DuckDnsFake.Ours, DuckDnsFake.Ours), default)
         );
 
         Assert.Contains("Blocked", error.Message);
@@ -50,18 +50,18 @@ public sealed class DuckDnsTests(ProviderRig<DuckDnsFake> rig) : IClassFixture<P
     public async Task Without_a_base_URL_the_first_request_is_for_the_production_API() =>
         Assert.Equal(
             "https://www.duckdns.org/update",
-            await rig.FirstUrlWithoutAsync("baseUrl", Proofs.For(DuckDnsFake.Ours, DuckDnsFake.Ours))
+            await rig.FirstUrlWithoutAsync("baseUrl", SampleChallenges.For(DuckDnsFake.Ours, DuckDnsFake.Ours))
         );
 
     [Fact]
-    public void The_CA_is_not_asked_while_its_resolver_may_remember_the_proof_before() =>
+    public void The_CA_is_not_asked_while_its_resolver_may_remember_the_previous_value() =>
         Assert.Equal(TimeSpan.FromSeconds(_api.MinimumTtl), ((IChallengeTraits)rig.Create()).Traits.PropagationDelay);
 
     [Fact]
     public async Task A_name_elsewhere_is_told_to_delegate()
     {
         var error = await Assert.ThrowsAsync<CertwrightException>(() =>
-            rig.Create().SetAsync(Proofs.For("*.example.com"), default)
+            rig.Create().SetAsync(SampleChallenges.For("*.example.com"), default)
         );
 
         Assert.Contains("CNAME from _acme-challenge.example.com", error.Remedy);

@@ -61,7 +61,7 @@ public sealed class ExecTests : IClassFixture<BindFixture>, IDisposable
         );
 
         var error = await Assert.ThrowsAsync<CertwrightException>(() =>
-            plugin.SetAsync(Proofs.For("example.com"), default)
+            plugin.SetAsync(SampleChallenges.For("example.com"), default)
         );
 
         Assert.EndsWith("present _acme-challenge.example.com. exited with 3: no access for ***", error.Message);
@@ -79,10 +79,14 @@ public sealed class ExecTests : IClassFixture<BindFixture>, IDisposable
                 mode = "RAW",
             }
         );
-        var proof = Proofs.For("*.example.com") with { Token = "-token", KeyAuthorization = "-token.thumbprint" };
+        var challenge = SampleChallenges.For("*.example.com") with
+        {
+            Token = "-token",
+            KeyAuthorization = "-token.thumbprint",
+        };
 
-        await plugin.SetAsync(proof, default);
-        await plugin.RemoveAsync(proof, default);
+        await plugin.SetAsync(challenge, default);
+        await plugin.RemoveAsync(challenge, default);
 
         Assert.Equal(
             ["present -- example.com -token -token.thumbprint", "cleanup -- example.com -token -token.thumbprint"],
@@ -98,7 +102,7 @@ public sealed class ExecTests : IClassFixture<BindFixture>, IDisposable
         _folder.Write("hook.sh", "#!/bin/sh\n");
 
         var error = await Assert.ThrowsAsync<CertwrightException>(() =>
-            Create(new { path }).SetAsync(Proofs.For("example.com"), default)
+            Create(new { path }).SetAsync(SampleChallenges.For("example.com"), default)
         );
 
         Assert.StartsWith($"{_folder["hook.sh"]} could not be started", error.Message);

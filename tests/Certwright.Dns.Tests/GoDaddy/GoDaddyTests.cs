@@ -61,14 +61,14 @@ public sealed class GoDaddyTests(ProviderRig<GoDaddyFake> rig) : ProviderTests<G
     [Fact]
     public async Task An_empty_record_left_by_another_client_does_not_stop_clean_up()
     {
-        var proof = Proofs.For("example.com");
-        Api.AddTxt(proof.RecordName, "");
-        Api.AddTxt(proof.RecordName, "theirs");
-        Api.AddTxt(proof.RecordName, proof.Value);
+        var challenge = SampleChallenges.For("example.com");
+        Api.AddTxt(challenge.RecordName, "");
+        Api.AddTxt(challenge.RecordName, "theirs");
+        Api.AddTxt(challenge.RecordName, challenge.Value);
 
-        await Rig.Create().RemoveAsync(proof, default);
+        await Rig.Create().RemoveAsync(challenge, default);
 
-        Assert.Equal(["theirs"], Api.Dns.Published(proof.RecordName));
+        Assert.Equal(["theirs"], Api.Dns.Published(challenge.RecordName));
     }
 }
 

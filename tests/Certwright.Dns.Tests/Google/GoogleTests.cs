@@ -31,7 +31,7 @@ public sealed class GoogleTests(ProviderRig<GoogleFake> rig) : ProviderTests<Goo
         var plugin = Rig.CreateWith(new { baseUrl = BaseUrl, keyFile = folder.Write("key.json", text) });
 
         var error = await Assert.ThrowsAsync<ConfigException>(() =>
-            plugin.SetAsync(Proofs.For("example.com"), default)
+            plugin.SetAsync(SampleChallenges.For("example.com"), default)
         );
 
         Assert.Contains($"{folder["key.json"]}: {place}", error.Message);
@@ -44,7 +44,8 @@ public sealed class GoogleTests(ProviderRig<GoogleFake> rig) : ProviderTests<Goo
     {
         Api.PendingPolls = 2;
 
-        await Rig.Create(more: new { managedZone = "example-com" }).SetAsync(Proofs.For("example.com"), default);
+        await Rig.Create(more: new { managedZone = "example-com" })
+            .SetAsync(SampleChallenges.For("example.com"), default);
 
         Assert.DoesNotContain(Api.Requests, request => request.Path[^1] == "managedZones");
         Assert.Equal(3, Api.Requests.Count(request => request.Path is [.., "changes", _]));
@@ -53,15 +54,15 @@ public sealed class GoogleTests(ProviderRig<GoogleFake> rig) : ProviderTests<Goo
     [Fact]
     public async Task A_set_that_another_client_deletes_meanwhile_is_read_again()
     {
-        var proof = Proofs.For("example.com");
-        Api.AddTxt(proof.RecordName, "leaving");
+        var challenge = SampleChallenges.For("example.com");
+        Api.AddTxt(challenge.RecordName, "leaving");
         Api.Intercept = (request, next) =>
         {
             Api.Dns.Records.RemoveAll(record => Api.IsWrite(request) && record.Bare == "leaving");
             return next();
         };
 
-        await AssertPublishesAsync(Api.Options(FakeApi.GoodSecret), proof);
+        await AssertPublishesAsync(Api.Options(FakeApi.GoodSecret), challenge);
     }
 
     [Fact]

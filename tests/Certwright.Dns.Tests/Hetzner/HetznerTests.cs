@@ -13,7 +13,7 @@ public sealed class HetznerTests(ProviderRig<HetznerFake> rig) : ProviderTests<H
         Api.Outcome = outcome;
 
         var error = await Assert.ThrowsAsync<CertwrightException>(() =>
-            Rig.Create().SetAsync(Proofs.For("example.com"), default)
+            Rig.Create().SetAsync(SampleChallenges.For("example.com"), default)
         );
 
         Assert.Contains(words, error.Message);

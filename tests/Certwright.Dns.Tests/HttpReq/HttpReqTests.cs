@@ -26,7 +26,7 @@ public sealed class HttpReqTests(ProviderRig<HttpReqFake> rig) : IClassFixture<P
     public async Task A_wrong_password_is_explained_and_not_shown()
     {
         var error = await Assert.ThrowsAnyAsync<CertwrightException>(() =>
-            rig.Create(FakeApi.WrongSecret).SetAsync(Proofs.For("example.com"), default)
+            rig.Create(FakeApi.WrongSecret).SetAsync(SampleChallenges.For("example.com"), default)
         );
 
         Assert.Matches($"^httpreq: .*{_api.Permission}", error.Message);
@@ -36,12 +36,16 @@ public sealed class HttpReqTests(ProviderRig<HttpReqFake> rig) : IClassFixture<P
     [Fact]
     public async Task Raw_mode_posts_the_bare_domain_the_token_and_the_key_authorization()
     {
-        var proof = Proofs.For("*.example.com") with { Token = "token", KeyAuthorization = "token.thumbprint" };
+        var challenge = SampleChallenges.For("*.example.com") with
+        {
+            Token = "token",
+            KeyAuthorization = "token.thumbprint",
+        };
         var plugin = rig.Create(more: new { mode = "RAW" });
         _api.Intercept = (_, _) => new(200);
 
-        await plugin.SetAsync(proof, default);
-        await plugin.RemoveAsync(proof, default);
+        await plugin.SetAsync(challenge, default);
+        await plugin.RemoveAsync(challenge, default);
 
         Assert.Equal(["POST /acme/present", "POST /acme/cleanup"], _api.Requests.Select(request => $"{request}"));
         Assert.All(_api.Requests, request =>
@@ -52,15 +56,15 @@ public sealed class HttpReqTests(ProviderRig<HttpReqFake> rig) : IClassFixture<P
     [Fact]
     public async Task Raw_mode_refuses_dns_account_01_and_then_has_nothing_to_clean_up()
     {
-        var proof = Proofs.For("example.com") with
+        var challenge = SampleChallenges.For("example.com") with
         {
             Type = ChallengeTypes.DnsAccount01,
             KeyAuthorization = "token.thumbprint",
         };
         var plugin = rig.Create(more: new { mode = "RAW" });
 
-        var error = await Assert.ThrowsAsync<CertwrightException>(() => plugin.SetAsync(proof, default));
-        await plugin.RemoveAsync(proof, default);
+        var error = await Assert.ThrowsAsync<CertwrightException>(() => plugin.SetAsync(challenge, default));
+        await plugin.RemoveAsync(challenge, default);
 
         Assert.Contains("only dns-01", error.Message);
         Assert.Empty(_api.Requests);

@@ -16,7 +16,7 @@ public sealed class InfomaniakTests(ProviderRig<InfomaniakFake> rig) : ProviderT
         Api.Intercept = (request, next) => Api.IsWrite(request) ? refusal : next();
 
         var error = await Assert.ThrowsAnyAsync<CertwrightException>(() =>
-            Rig.Create().SetAsync(Proofs.For("example.com"), default)
+            Rig.Create().SetAsync(SampleChallenges.For("example.com"), default)
         );
 
         Assert.Contains("zone_locked; Locked", error.Message);

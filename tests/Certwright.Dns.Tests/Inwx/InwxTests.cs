@@ -16,7 +16,7 @@ public sealed class InwxTests(ProviderRig<InwxFake> rig) : ProviderTests<InwxFak
     {
         Api.HasTwoFactors = true;
         var plugin = Rig.Create(more: new { sharedSecret });
-        var challenges = Enumerable.Range(0, 5).Select(n => Proofs.For($"n{n}.example.com")).ToList();
+        var challenges = Enumerable.Range(0, 5).Select(n => SampleChallenges.For($"n{n}.example.com")).ToList();
 
         await Task.WhenAll(challenges.Select(challenge => plugin.SetAsync(challenge, default)));
 
@@ -29,7 +29,7 @@ public sealed class InwxTests(ProviderRig<InwxFake> rig) : ProviderTests<InwxFak
     public async Task A_second_run_in_the_same_half_minute_waits_for_the_next_code()
     {
         Api.HasTwoFactors = true;
-        var (challenge, more) = (Proofs.For("example.com"), new { sharedSecret = InwxFake.SharedSecret });
+        var (challenge, more) = (SampleChallenges.For("example.com"), new { sharedSecret = InwxFake.SharedSecret });
 
         await Rig.Create(more: more).SetAsync(challenge, default);
         await Rig.Create(more: more).RemoveAsync(challenge, default);
@@ -44,7 +44,7 @@ public sealed class InwxTests(ProviderRig<InwxFake> rig) : ProviderTests<InwxFak
         Api.HasTwoFactors = true;
 
         var error = await Assert.ThrowsAnyAsync<CertwrightException>(() =>
-            Rig.Create().SetAsync(Proofs.For("example.com"), default)
+            Rig.Create().SetAsync(SampleChallenges.For("example.com"), default)
         );
 
         Assert.Contains("sharedSecret is not set", error.Message);
@@ -60,7 +60,7 @@ public sealed class InwxTests(ProviderRig<InwxFake> rig) : ProviderTests<InwxFak
     [Fact]
     public async Task A_session_that_has_ended_is_replaced()
     {
-        var (plugin, challenge) = (Rig.Create(), Proofs.For("example.com"));
+        var (plugin, challenge) = (Rig.Create(), SampleChallenges.For("example.com"));
         await plugin.SetAsync(challenge, default);
         Api.EndSessions();
 
@@ -76,7 +76,7 @@ public sealed class InwxTests(ProviderRig<InwxFake> rig) : ProviderTests<InwxFak
         var plugin = Rig.Create(FakeApi.WrongSecret);
 
         var error = await Assert.ThrowsAnyAsync<CertwrightException>(() =>
-            plugin.SetAsync(Proofs.For("example.com"), default)
+            plugin.SetAsync(SampleChallenges.For("example.com"), default)
         );
 
         Assert.Contains("2200; Authentication error", error.Message);

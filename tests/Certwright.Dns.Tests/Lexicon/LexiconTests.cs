@@ -26,7 +26,7 @@ public sealed class LexiconTests(PowerDnsFixture pdns) : IClassFixture<PowerDnsF
     [Fact]
     public async Task A_value_that_starts_with_a_dash_goes_into_a_sub_zone_beside_another()
     {
-        var challenge = Proofs.For("sub.example.com", "sub.example.com") with { Value = "--aZ_9" };
+        var challenge = SampleChallenges.For("sub.example.com", "sub.example.com") with { Value = "--aZ_9" };
         await pdns.Server.ReplaceAsync(challenge.Zone, challenge.RecordName, "TXT", "\"theirs\"");
         var (plugin, before) = (Create(), await pdns.Server.DumpAsync(challenge.Zone));
 
@@ -95,7 +95,7 @@ public sealed class LexiconTests(PowerDnsFixture pdns) : IClassFixture<PowerDnsF
         Assert.Contains("provider is a name", Assert.ThrowsAny<CertwrightException>(() => Create(provider)).Message);
 
     private static Task<CertwrightException> FailAsync(IChallengeHandler plugin) =>
-        Assert.ThrowsAnyAsync<CertwrightException>(() => plugin.SetAsync(Proofs.For("example.com"), default));
+        Assert.ThrowsAnyAsync<CertwrightException>(() => plugin.SetAsync(SampleChallenges.For("example.com"), default));
 
     private string Script(string text)
     {

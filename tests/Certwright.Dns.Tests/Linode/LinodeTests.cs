@@ -8,7 +8,7 @@ public sealed class LinodeTests(ProviderRig<LinodeFake> rig) : ProviderTests<Lin
     public async Task A_secondary_zone_is_refused_by_name()
     {
         var error = await Assert.ThrowsAsync<CertwrightException>(() =>
-            Rig.Create().SetAsync(Proofs.For(LinodeFake.Secondary, LinodeFake.Secondary), default)
+            Rig.Create().SetAsync(SampleChallenges.For(LinodeFake.Secondary, LinodeFake.Secondary), default)
         );
 
         Assert.Contains($"no primary zone {LinodeFake.Secondary}", error.Message);

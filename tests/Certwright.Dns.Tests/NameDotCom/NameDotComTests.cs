@@ -21,5 +21,5 @@ public sealed class NameDotComTests(ProviderRig<NameDotComFake> rig) : ProviderT
 
     [Fact]
     public Task A_zone_with_no_records_can_be_written() =>
-        AssertPublishesAsync(Api.Options(FakeApi.GoodSecret), Proofs.For("ample.com", "ample.com"));
+        AssertPublishesAsync(Api.Options(FakeApi.GoodSecret), SampleChallenges.For("ample.com", "ample.com"));
 }

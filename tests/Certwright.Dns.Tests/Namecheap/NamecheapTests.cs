@@ -4,7 +4,7 @@ namespace Certwright.Dns.Tests.Namecheap;
 
 public sealed class NamecheapTests(ProviderRig<NamecheapFake> rig) : ProviderTests<NamecheapFake>(rig)
 {
-    private readonly Challenge _proof = Proofs.For("example.com");
+    private readonly Challenge _challenge = SampleChallenges.For("example.com");
 
     protected override string ProductionUrl => "https://api.namecheap.com/xml.response";
 
@@ -16,15 +16,15 @@ public sealed class NamecheapTests(ProviderRig<NamecheapFake> rig) : ProviderTes
     {
         Api.EmailTypes[FakeApi.Zone] = emailType;
         Api.Dns.Records.RemoveAll(record => record.Type == "MX" && emailType != "MX");
-        Api.Dns.Add(FakeApi.Zone, _proof.RecordName, "CAA", "0 iodef \"mailto:ops@example.com\"", 300);
+        Api.Dns.Add(FakeApi.Zone, _challenge.RecordName, "CAA", "0 iodef \"mailto:ops@example.com\"", 300);
         var before = Api.Dns.Snapshot();
 
-        await Rig.Create().SetAsync(_proof, default);
-        Assert.Equal([_proof.Value], Api.Dns.Published(_proof.RecordName));
-        Assert.Equal(before, Api.Dns.Snapshot().Where(record => !record.Contains(_proof.Value)));
+        await Rig.Create().SetAsync(_challenge, default);
+        Assert.Equal([_challenge.Value], Api.Dns.Published(_challenge.RecordName));
+        Assert.Equal(before, Api.Dns.Snapshot().Where(record => !record.Contains(_challenge.Value)));
         Assert.Equal(emailType, Api.EmailTypes[FakeApi.Zone]);
 
-        await Rig.Create().RemoveAsync(_proof, default);
+        await Rig.Create().RemoveAsync(_challenge, default);
         Assert.Equal(before, Api.Dns.Snapshot());
         Assert.Equal(emailType, Api.EmailTypes[FakeApi.Zone]);
     }
@@ -44,12 +44,12 @@ public sealed class NamecheapTests(ProviderRig<NamecheapFake> rig) : ProviderTes
     [InlineData("<host (?=[^>]*CAA)", "<caa ")]
     public async Task Nothing_is_written_after_a_failed_or_partial_read(string pattern, string replacement)
     {
-        var ours = Proofs.For("old.example.com");
+        var ours = SampleChallenges.For("old.example.com");
         Api.AddTxt(ours.RecordName, ours.Value);
         Api.Intercept = (_, next) =>
             next() is var reply ? reply with { Body = Regex.Replace(reply.Body, pattern, replacement) } : null;
 
-        await Assert.ThrowsAnyAsync<CertwrightException>(() => Rig.Create().SetAsync(_proof, default));
+        await Assert.ThrowsAnyAsync<CertwrightException>(() => Rig.Create().SetAsync(_challenge, default));
         await Assert.ThrowsAnyAsync<CertwrightException>(() => Rig.Create().RemoveAsync(ours, default));
 
         Assert.DoesNotContain(Api.Requests, Api.IsWrite);
@@ -67,7 +67,7 @@ public sealed class NamecheapTests(ProviderRig<NamecheapFake> rig) : ProviderTes
                 }
                 : reply;
 
-        await AssertPublishesAsync(Api.Options(FakeApi.GoodSecret), _proof);
+        await AssertPublishesAsync(Api.Options(FakeApi.GoodSecret), _challenge);
 
         Assert.Empty(before.Except(Api.Dns.Snapshot()));
     }
@@ -85,7 +85,7 @@ public sealed class NamecheapTests(ProviderRig<NamecheapFake> rig) : ProviderTes
 
         Assert.Contains(
             "did not confirm",
-            (await Assert.ThrowsAnyAsync<CertwrightException>(() => Rig.Create().SetAsync(_proof, default))).Message
+            (await Assert.ThrowsAnyAsync<CertwrightException>(() => Rig.Create().SetAsync(_challenge, default))).Message
         );
     }
 
@@ -107,7 +107,7 @@ public sealed class NamecheapTests(ProviderRig<NamecheapFake> rig) : ProviderTes
 
         for (var n = 0; n < 20; n++)
         {
-            await AssertPublishesAsync(Api.Options(FakeApi.GoodSecret), Proofs.For($"n{n}.example.com"));
+            await AssertPublishesAsync(Api.Options(FakeApi.GoodSecret), SampleChallenges.For($"n{n}.example.com"));
         }
 
         Assert.Contains(TimeSpan.FromSeconds(20), Rig.Clock.Waits);
@@ -117,7 +117,7 @@ public sealed class NamecheapTests(ProviderRig<NamecheapFake> rig) : ProviderTes
     public async Task A_domain_shared_by_another_owner_is_found_under_a_two_label_suffix()
     {
         Api.Shared.Add("example.co.uk");
-        var shared = Proofs.For("www.example.co.uk", "example.co.uk");
+        var shared = SampleChallenges.For("www.example.co.uk", "example.co.uk");
 
         var zones = await ((IZoneLister)Rig.Create()).GetZonesAsync(
             new([shared.RecordName, "_acme-challenge.example.org"]),
@@ -138,7 +138,7 @@ public sealed class NamecheapTests(ProviderRig<NamecheapFake> rig) : ProviderTes
     )
     {
         Api.Shared.Add(zone);
-        var (plugin, challenge) = (Rig.Create(), Proofs.For($"www.{zone}", zone));
+        var (plugin, challenge) = (Rig.Create(), SampleChallenges.For($"www.{zone}", zone));
 
         var zones = await ((IZoneLister)plugin).GetZonesAsync(new([challenge.RecordName]), default);
         Api.Requests.Clear();
@@ -177,11 +177,11 @@ public sealed class NamecheapTests(ProviderRig<NamecheapFake> rig) : ProviderTes
         string message
     )
     {
-        var ours = Proofs.For("old.example.com");
+        var ours = SampleChallenges.For("old.example.com");
         Api.AddTxt(ours.RecordName, ours.Value);
         Api.Intercept = (_, next) => next() is var reply ? reply with { Body = reply.Body.Replace(usual, odd) } : null;
 
-        var error = await Assert.ThrowsAnyAsync<CertwrightException>(() => Rig.Create().SetAsync(_proof, default));
+        var error = await Assert.ThrowsAnyAsync<CertwrightException>(() => Rig.Create().SetAsync(_challenge, default));
         await Assert.ThrowsAnyAsync<CertwrightException>(() => Rig.Create().RemoveAsync(ours, default));
 
         Assert.Contains(message, error.Message);
@@ -194,7 +194,7 @@ public sealed class NamecheapTests(ProviderRig<NamecheapFake> rig) : ProviderTes
     public async Task An_address_that_is_not_allowed_is_named()
     {
         var error = await Assert.ThrowsAnyAsync<CertwrightException>(() =>
-            Rig.Create(more: new { clientIp = "198.51.100.1" }).SetAsync(_proof, default)
+            Rig.Create(more: new { clientIp = "198.51.100.1" }).SetAsync(_challenge, default)
         );
 
         Assert.Matches("Invalid request IP: 198.51.100.1.*allow-list", error.Message);

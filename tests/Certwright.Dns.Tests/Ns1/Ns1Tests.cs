@@ -7,7 +7,7 @@ public sealed class Ns1Tests(ProviderRig<Ns1Fake> rig) : ProviderTests<Ns1Fake>(
     [Fact]
     public async Task Another_answer_keeps_its_metadata()
     {
-        var challenge = Proofs.For("example.com");
+        var challenge = SampleChallenges.For("example.com");
         Api.AddTxt(challenge.RecordName, "theirs");
         Api.Notes["theirs"] = "keep me";
 
@@ -20,7 +20,7 @@ public sealed class Ns1Tests(ProviderRig<Ns1Fake> rig) : ProviderTests<Ns1Fake>(
     [Fact]
     public async Task A_record_that_another_writer_makes_first_is_added_to()
     {
-        var challenge = Proofs.For("example.com");
+        var challenge = SampleChallenges.For("example.com");
         Api.Intercept = (request, next) =>
         {
             if (request.Method == "PUT")
@@ -58,7 +58,7 @@ public sealed class Ns1Tests(ProviderRig<Ns1Fake> rig) : ProviderTests<Ns1Fake>(
         Api.Intercept = (request, next) => request.Path is [.., "TXT"] ? linked : next();
 
         var error = await Assert.ThrowsAnyAsync<CertwrightException>(() =>
-            Rig.Create().SetAsync(Proofs.For("example.com"), default)
+            Rig.Create().SetAsync(SampleChallenges.For("example.com"), default)
         );
 
         Assert.Contains("linked record", error.Message);

@@ -20,7 +20,7 @@ public sealed class OvhTests(ProviderRig<OvhFake> rig) : ProviderTests<OvhFake>(
     [Fact]
     public async Task A_change_whose_refresh_failed_is_published_by_the_next_try()
     {
-        var challenge = Proofs.For("example.com");
+        var challenge = SampleChallenges.For("example.com");
         Func<Challenge, CancellationToken, Task>[] calls = [Rig.Create().SetAsync, Rig.Create().RemoveAsync];
         var served = new List<int>();
         foreach (var call in calls)
@@ -50,7 +50,7 @@ public sealed class OvhTests(ProviderRig<OvhFake> rig) : ProviderTests<OvhFake>(
     [Fact]
     public async Task A_name_that_only_the_loose_search_matches_is_left_alone()
     {
-        var challenge = Proofs.For("example.com");
+        var challenge = SampleChallenges.For("example.com");
         Api.AddTxt("xacme-challenge.example.com", challenge.Value);
 
         await AssertPublishesAsync(Api.Options(FakeApi.GoodSecret), challenge);
@@ -64,7 +64,7 @@ public sealed class OvhTests(ProviderRig<OvhFake> rig) : ProviderTests<OvhFake>(
     {
         var (plugin, challenge) = (
             Rig.CreateWith(OvhFake.ServiceAccount(FakeApi.GoodSecret)),
-            Proofs.For("example.com")
+            SampleChallenges.For("example.com")
         );
 
         await plugin.SetAsync(challenge, default);
@@ -82,7 +82,7 @@ public sealed class OvhTests(ProviderRig<OvhFake> rig) : ProviderTests<OvhFake>(
         var plugin = Rig.CreateWith(OvhFake.ServiceAccount(FakeApi.WrongSecret));
 
         var error = await Assert.ThrowsAnyAsync<CertwrightException>(() =>
-            plugin.SetAsync(Proofs.For("example.com"), default)
+            plugin.SetAsync(SampleChallenges.For("example.com"), default)
         );
 
         Assert.Contains("was refused (HTTP 400: invalid_client)", error.Message);
@@ -103,7 +103,9 @@ public sealed class OvhTests(ProviderRig<OvhFake> rig) : ProviderTests<OvhFake>(
             }
         );
 
-        await Assert.ThrowsAnyAsync<CertwrightException>(() => plugin.SetAsync(Proofs.For("example.com"), default));
+        await Assert.ThrowsAnyAsync<CertwrightException>(() =>
+            plugin.SetAsync(SampleChallenges.For("example.com"), default)
+        );
 
         Assert.Equal(tokenUrl, Assert.Single(Api.Requests).Url.AbsoluteUri);
     }

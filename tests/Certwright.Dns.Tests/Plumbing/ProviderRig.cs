@@ -59,12 +59,12 @@ public sealed class ProviderRig<TFake>
     /// The first URL beyond the fake that a plugin asks for when it lacks an option. The handler has no socket, and
     /// refuses it in memory.
     /// </summary>
-    public async Task<string> FirstUrlWithoutAsync(string option, Challenge proof)
+    public async Task<string> FirstUrlWithoutAsync(string option, Challenge challenge)
     {
         var options = OptionsWithout(option);
         Api.Intercept = (request, next) => IsElsewhere(request) ? new(401) : next();
 
-        await Assert.ThrowsAnyAsync<CertwrightException>(() => CreateWith(options).SetAsync(proof, default));
+        await Assert.ThrowsAnyAsync<CertwrightException>(() => CreateWith(options).SetAsync(challenge, default));
 
         return Api.Requests.First(IsElsewhere).Url.GetLeftPart(UriPartial.Path);
 
@@ -93,7 +93,7 @@ public sealed class ProviderRig<TFake>
         );
 }
 
-public static class Proofs
+public static class SampleChallenges
 {
     /// <summary>A dns-01 challenge with a new value of the real shape.</summary>
     public static Challenge For(string name, string zone = FakeApi.Zone) =>

@@ -15,7 +15,7 @@ public abstract class ProviderTests<TFake>(ProviderRig<TFake> rig) : IClassFixtu
     protected virtual bool ListsZones => true;
 
     /// <summary>
-    /// Where the provider's docs put the first call that a proof for example.com needs. Null for a server that users
+    /// Where the provider's docs put the first call that a challenge for example.com needs. Null for a server that users
     /// run.
     /// </summary>
     protected abstract string ProductionUrl { get; }
@@ -32,7 +32,7 @@ public abstract class ProviderTests<TFake>(ProviderRig<TFake> rig) : IClassFixtu
             return;
         }
 
-        Assert.Equal(ProductionUrl, await rig.FirstUrlWithoutAsync("baseUrl", Proofs.For("example.com")));
+        Assert.Equal(ProductionUrl, await rig.FirstUrlWithoutAsync("baseUrl", SampleChallenges.For("example.com")));
     }
 
     [Fact]
@@ -52,7 +52,7 @@ public abstract class ProviderTests<TFake>(ProviderRig<TFake> rig) : IClassFixtu
     [Fact]
     public async Task Apex_and_wildcard_are_both_published_and_only_they_are_removed()
     {
-        var (apex, wildcard) = (Proofs.For("example.com"), Proofs.For("*.example.com"));
+        var (apex, wildcard) = (SampleChallenges.For("example.com"), SampleChallenges.For("*.example.com"));
         Api.AddTxt(apex.RecordName, "somebody else's value");
         var before = Api.Dns.Snapshot();
 
@@ -90,31 +90,31 @@ public abstract class ProviderTests<TFake>(ProviderRig<TFake> rig) : IClassFixtu
     [Fact]
     public async Task A_value_behind_a_page_of_others_is_found_and_removed()
     {
-        var proof = Proofs.For("crowded.example.com");
+        var challenge = SampleChallenges.For("crowded.example.com");
         for (var n = 0; n < Api.CrowdOnOneName; n++)
         {
-            Api.AddTxt(proof.RecordName, $"stale-{n}");
+            Api.AddTxt(challenge.RecordName, $"stale-{n}");
         }
 
         var (plugin, before) = (rig.Create(), Api.Dns.Snapshot());
-        await plugin.SetAsync(proof, default);
-        await plugin.SetAsync(proof, default);
+        await plugin.SetAsync(challenge, default);
+        await plugin.SetAsync(challenge, default);
 
-        Assert.Equal(Api.CrowdOnOneName + 1, (await plugin.GetAsync(proof, default)).Count);
-        await plugin.RemoveAsync(proof, default);
+        Assert.Equal(Api.CrowdOnOneName + 1, (await plugin.GetAsync(challenge, default)).Count);
+        await plugin.RemoveAsync(challenge, default);
         Assert.Equal(before, Api.Dns.Snapshot());
     }
 
     [Fact]
     public async Task A_record_delegated_to_the_apex_of_a_zone_is_written_there()
     {
-        var proof = Proofs.For("shop.example.org") with { RecordName = FakeApi.Zone };
+        var challenge = SampleChallenges.For("shop.example.org") with { RecordName = FakeApi.Zone };
         var before = Api.Dns.Snapshot();
 
-        await rig.Create().SetAsync(proof, default);
-        Assert.Contains(proof.Value, Api.Dns.Published(FakeApi.Zone));
+        await rig.Create().SetAsync(challenge, default);
+        Assert.Contains(challenge.Value, Api.Dns.Published(FakeApi.Zone));
 
-        await rig.Create().RemoveAsync(proof, default);
+        await rig.Create().RemoveAsync(challenge, default);
         Assert.Equal(before, Api.Dns.Snapshot());
     }
 
@@ -128,7 +128,7 @@ public abstract class ProviderTests<TFake>(ProviderRig<TFake> rig) : IClassFixtu
         var before = Api.Dns.Snapshot();
 
         var error = await Assert.ThrowsAnyAsync<CertwrightException>(() =>
-            rig.Create(secret).SetAsync(Proofs.For("example.com"), default)
+            rig.Create(secret).SetAsync(SampleChallenges.For("example.com"), default)
         );
 
         Assert.Contains(Api.Name, error.Message);
@@ -141,16 +141,16 @@ public abstract class ProviderTests<TFake>(ProviderRig<TFake> rig) : IClassFixtu
     [Fact]
     public async Task A_write_whose_reply_is_lost_is_not_made_twice()
     {
-        var (proof, before, writes) = (Proofs.For("example.com"), Api.Dns.Snapshot(), 0);
+        var (challenge, before, writes) = (SampleChallenges.For("example.com"), Api.Dns.Snapshot(), 0);
         Api.Intercept = (request, next) =>
             next() is var reply && Api.IsWrite(request) && ++writes > 0
                 ? new(504, "<html>Gateway Timeout</html>", "text/html")
                 : reply;
 
-        await rig.Create().SetAsync(proof, default);
-        Assert.Equal([proof.Value], Api.Dns.Published(proof.RecordName));
+        await rig.Create().SetAsync(challenge, default);
+        Assert.Equal([challenge.Value], Api.Dns.Published(challenge.RecordName));
 
-        await rig.Create().RemoveAsync(proof, default);
+        await rig.Create().RemoveAsync(challenge, default);
         Assert.Equal(before, Api.Dns.Snapshot());
         Assert.Equal(2, writes);
     }
@@ -158,7 +158,7 @@ public abstract class ProviderTests<TFake>(ProviderRig<TFake> rig) : IClassFixtu
     [Fact]
     public async Task A_value_that_appears_while_a_write_is_throttled_survives()
     {
-        var (proof, writes) = (Proofs.For("example.com"), 0);
+        var (challenge, writes) = (SampleChallenges.For("example.com"), 0);
         Api.Intercept = (request, next) =>
         {
             if (!Api.IsWrite(request) || ++writes > 1)
@@ -166,13 +166,17 @@ public abstract class ProviderTests<TFake>(ProviderRig<TFake> rig) : IClassFixtu
                 return next();
             }
 
-            Api.AddTxt(proof.RecordName, "meanwhile");
+            Api.AddTxt(challenge.RecordName, "meanwhile");
             return new FakeReply(429).With("Retry-After", "7");
         };
 
-        await rig.Create().SetAsync(proof, default);
+        await rig.Create().SetAsync(challenge, default);
 
-        Assert.Equivalent(new[] { proof.Value, "meanwhile" }, Api.Dns.Published(proof.RecordName), strict: true);
+        Assert.Equivalent(
+            new[] { challenge.Value, "meanwhile" },
+            Api.Dns.Published(challenge.RecordName),
+            strict: true
+        );
         Assert.Equal(TimeSpan.FromSeconds(7), rig.Clock.Waits.First());
     }
 
@@ -181,12 +185,12 @@ public abstract class ProviderTests<TFake>(ProviderRig<TFake> rig) : IClassFixtu
     [InlineData(404)]
     public async Task A_page_from_a_proxy_is_not_taken_for_an_empty_list(int status)
     {
-        var (plugin, proof) = (rig.Create(), Proofs.For("example.com"));
-        await plugin.GetAsync(proof, default);
+        var (plugin, challenge) = (rig.Create(), SampleChallenges.For("example.com"));
+        await plugin.GetAsync(challenge, default);
         Api.Intercept = (request, next) =>
             Api.IsWrite(request) ? next() : new(status, "<html><body>Sign in<br></body></html>", "text/html");
 
-        var error = await Assert.ThrowsAnyAsync<CertwrightException>(() => plugin.SetAsync(proof, default));
+        var error = await Assert.ThrowsAnyAsync<CertwrightException>(() => plugin.SetAsync(challenge, default));
 
         Assert.Contains(Api.Name, error.Message);
         Assert.DoesNotContain(Api.Requests, Api.IsWrite);
@@ -195,7 +199,7 @@ public abstract class ProviderTests<TFake>(ProviderRig<TFake> rig) : IClassFixtu
     [Fact]
     public async Task The_common_options_apply_and_a_short_ttl_is_raised_to_one_that_the_API_takes()
     {
-        var (low, high) = (Proofs.For("low.example.com"), Proofs.For("high.example.com"));
+        var (low, high) = (SampleChallenges.For("low.example.com"), SampleChallenges.For("high.example.com"));
         var plugin = rig.Create(
             more: new
             {
@@ -227,7 +231,7 @@ public abstract class ProviderTests<TFake>(ProviderRig<TFake> rig) : IClassFixtu
     /// </summary>
     protected async Task<TimeSpan> WaitAfterAsync(FakeReply failure)
     {
-        var (challenge, writes) = (Proofs.For($"n{Api.Requests.Count}.example.com"), 0);
+        var (challenge, writes) = (SampleChallenges.For($"n{Api.Requests.Count}.example.com"), 0);
         Api.Intercept = (request, next) => Api.IsWrite(request) && ++writes == 1 ? failure : next();
         rig.Clock.Waits.Clear();
 
@@ -237,10 +241,10 @@ public abstract class ProviderTests<TFake>(ProviderRig<TFake> rig) : IClassFixtu
     }
 
     /// <summary>Shows that a plugin made with these options can publish.</summary>
-    protected async Task AssertPublishesAsync(object options, Challenge proof = null)
+    protected async Task AssertPublishesAsync(object options, Challenge challenge = null)
     {
-        proof ??= Proofs.For("example.com");
-        await rig.CreateWith(options).SetAsync(proof, default);
-        Assert.Equal([proof.Value], Api.Dns.Published(proof.RecordName));
+        challenge ??= SampleChallenges.For("example.com");
+        await rig.CreateWith(options).SetAsync(challenge, default);
+        Assert.Equal([challenge.Value], Api.Dns.Published(challenge.RecordName));
     }
 }

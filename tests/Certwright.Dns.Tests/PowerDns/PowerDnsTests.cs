@@ -13,7 +13,7 @@ public sealed class PowerDnsTests(ProviderRig<PowerDnsFake> rig) : ProviderTests
     [InlineData(false, 0)]
     public async Task Notifying_can_be_turned_off(bool notify, int calls)
     {
-        await Rig.Create(more: new { notify }).SetAsync(Proofs.For("example.com"), default);
+        await Rig.Create(more: new { notify }).SetAsync(SampleChallenges.For("example.com"), default);
 
         Assert.Equal(calls, Api.Requests.Count(request => request.Path is [.., "notify"]));
     }

@@ -20,7 +20,7 @@ public sealed class RealServerTests(PowerDnsFixture pdns) : IClassFixture<PowerD
         bool hasLiveValue
     )
     {
-        var challenge = Proofs.For($"{host}.example.com");
+        var challenge = SampleChallenges.For($"{host}.example.com");
         object[] live = hasLiveValue
             ? [new { content = "\"two\" \"strings \\\"quoted\\\" \\200\"", disabled = false }]
             : [];
@@ -53,10 +53,10 @@ public sealed class RealServerTests(PowerDnsFixture pdns) : IClassFixture<PowerD
     public async Task A_primary_zone_notifies_its_secondaries_and_a_native_one_does_not()
     {
         await pdns.Server.AddZoneAsync("primary.example", "Master");
-        var native = Proofs.For("www.sub.example.com", "sub.example.com");
+        var native = SampleChallenges.For("www.sub.example.com", "sub.example.com");
 
         await Create().SetAsync(native, default);
-        await Create().SetAsync(Proofs.For("primary.example", "primary.example"), default);
+        await Create().SetAsync(SampleChallenges.For("primary.example", "primary.example"), default);
 
         Assert.Contains(
             "PUT /api/v1/servers/localhost/zones/primary.example./notify HTTP/1.1\" 200",
@@ -71,7 +71,7 @@ public sealed class RealServerTests(PowerDnsFixture pdns) : IClassFixture<PowerD
         await pdns.Server.AddZoneAsync("copy.example", "Slave");
 
         var error = await Assert.ThrowsAnyAsync<CertwrightException>(() =>
-            Create().SetAsync(Proofs.For("copy.example", "copy.example"), default)
+            Create().SetAsync(SampleChallenges.For("copy.example", "copy.example"), default)
         );
 
         Assert.Contains("as a secondary", error.Message);
@@ -81,7 +81,7 @@ public sealed class RealServerTests(PowerDnsFixture pdns) : IClassFixture<PowerD
     public async Task A_wrong_key_is_named_and_not_repeated()
     {
         var error = await Assert.ThrowsAnyAsync<CertwrightException>(() =>
-            Create(FakeApi.WrongSecret).SetAsync(Proofs.For("example.com"), default)
+            Create(FakeApi.WrongSecret).SetAsync(SampleChallenges.For("example.com"), default)
         );
 
         Assert.Contains("was refused (HTTP 401", error.Message);

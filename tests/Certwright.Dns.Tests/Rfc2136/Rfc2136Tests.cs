@@ -35,13 +35,16 @@ public sealed class Rfc2136Tests(BindFixture bind) : IClassFixture<BindFixture>
     public async Task Many_orders_at_once_all_get_through()
     {
         var plugin = Create();
-        var proofs = Enumerable.Range(0, 40).Select(_ => Proofs.For("busy.example.com")).ToArray();
+        var challenges = Enumerable.Range(0, 40).Select(_ => SampleChallenges.For("busy.example.com")).ToArray();
 
-        await Task.WhenAll(proofs.Select(proof => plugin.SetAsync(proof, default)));
-        Assert.Equal(proofs.Select(proof => proof.Value).Order(), (await plugin.GetAsync(proofs[0], default)).Order());
+        await Task.WhenAll(challenges.Select(challenge => plugin.SetAsync(challenge, default)));
+        Assert.Equal(
+            challenges.Select(challenge => challenge.Value).Order(),
+            (await plugin.GetAsync(challenges[0], default)).Order()
+        );
 
-        await Task.WhenAll(proofs.Select(proof => plugin.RemoveAsync(proof, default)));
-        Assert.Empty(await bind.ReadAsync(proofs[0]));
+        await Task.WhenAll(challenges.Select(challenge => plugin.RemoveAsync(challenge, default)));
+        Assert.Empty(await bind.ReadAsync(challenges[0]));
     }
 
     [Theory]
@@ -55,7 +58,7 @@ public sealed class Rfc2136Tests(BindFixture bind) : IClassFixture<BindFixture>
     )
     {
         var error = await Assert.ThrowsAsync<CertwrightException>(() =>
-            Create(option, value).SetAsync(Proofs.For("example.com"), default)
+            Create(option, value).SetAsync(SampleChallenges.For("example.com"), default)
         );
 
         Assert.StartsWith($"RFC 2136: {bind.Server.Server}", error.Message);
@@ -72,7 +75,9 @@ public sealed class Rfc2136Tests(BindFixture bind) : IClassFixture<BindFixture>
         Assert.Contains(
             words,
             (
-                await Assert.ThrowsAsync<CertwrightException>(() => Create().SetAsync(Proofs.For(name, zone), default))
+                await Assert.ThrowsAsync<CertwrightException>(() =>
+                    Create().SetAsync(SampleChallenges.For(name, zone), default)
+                )
             ).Message
         );
 
@@ -83,7 +88,8 @@ public sealed class Rfc2136Tests(BindFixture bind) : IClassFixture<BindFixture>
     {
         using var server = new TcpListener(IPAddress.Loopback, 0);
         server.Start();
-        var removing = Create("server", $"{server.LocalEndpoint}").RemoveAsync(Proofs.For("example.com"), default);
+        var removing = Create("server", $"{server.LocalEndpoint}")
+            .RemoveAsync(SampleChallenges.For("example.com"), default);
         using var client = await server.AcceptTcpClientAsync();
         var (length, message) = await ReadMessageAsync(client);
 
@@ -116,7 +122,7 @@ public sealed class Rfc2136Tests(BindFixture bind) : IClassFixture<BindFixture>
         };
         var removing = Harness
             .Create<IChallengeHandler>("acme-dns-01-rfc2136", options)
-            .RemoveAsync(Proofs.For("example.com"), default);
+            .RemoveAsync(SampleChallenges.For("example.com"), default);
         using var client = await server.AcceptTcpClientAsync();
         var (_, message) = await ReadMessageAsync(client);
         client.Close();
@@ -135,7 +141,9 @@ public sealed class Rfc2136Tests(BindFixture bind) : IClassFixture<BindFixture>
         Assert.Contains(
             "gave no reply",
             (
-                await Assert.ThrowsAsync<CertwrightException>(() => plugin.SetAsync(Proofs.For("example.com"), default))
+                await Assert.ThrowsAsync<CertwrightException>(() =>
+                    plugin.SetAsync(SampleChallenges.For("example.com"), default)
+                )
             ).Message
         );
     }

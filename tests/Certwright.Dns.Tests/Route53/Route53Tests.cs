@@ -78,7 +78,7 @@ public sealed class Route53Tests(ProviderRig<Route53Fake> rig) : ProviderTests<R
     {
         Api.PendingPolls = 3;
 
-        await Rig.Create(more: new { ensureSync }).SetAsync(Proofs.For("example.com"), default);
+        await Rig.Create(more: new { ensureSync }).SetAsync(SampleChallenges.For("example.com"), default);
 
         Assert.Equal(polls, Api.Requests.Count(request => request.Path is [_, "change", _]));
     }
@@ -86,15 +86,16 @@ public sealed class Route53Tests(ProviderRig<Route53Fake> rig) : ProviderTests<R
     [Fact]
     public async Task Two_public_zones_of_one_name_need_a_hosted_zone_id_which_needs_no_listing()
     {
-        var proof = Proofs.For("example.com");
+        var challenge = SampleChallenges.For("example.com");
         Api.Twins.Add((FakeApi.Zone, "ZTWIN", false));
-        var error = await Assert.ThrowsAsync<CertwrightException>(() => Rig.Create().SetAsync(proof, default));
+        var error = await Assert.ThrowsAsync<CertwrightException>(() => Rig.Create().SetAsync(challenge, default));
         Assert.Contains("hostedZoneId", error.Remedy);
         Api.Requests.Clear();
 
-        await Rig.Create(more: new { hostedZoneId = $"/hostedzone/{Api.IdOf(FakeApi.Zone)}" }).SetAsync(proof, default);
+        await Rig.Create(more: new { hostedZoneId = $"/hostedzone/{Api.IdOf(FakeApi.Zone)}" })
+            .SetAsync(challenge, default);
 
-        Assert.Equal([proof.Value], Api.Dns.Published(proof.RecordName));
+        Assert.Equal([challenge.Value], Api.Dns.Published(challenge.RecordName));
         Assert.DoesNotContain(Api.Requests, request => request.Path[1] == "hostedzonesbyname");
     }
 
@@ -103,12 +104,12 @@ public sealed class Route53Tests(ProviderRig<Route53Fake> rig) : ProviderTests<R
     {
         var plugin = Rig.Create();
         await Task.WhenAll(
-            Enumerable.Range(0, 10).Select(n => plugin.SetAsync(Proofs.For($"n{n}.example.com"), default))
+            Enumerable.Range(0, 10).Select(n => plugin.SetAsync(SampleChallenges.For($"n{n}.example.com"), default))
         );
         Assert.Equal(3, Api.Requests.Count(request => request.Path[1] == "hostedzonesbyname"));
 
         Api.Dns.Zones.Add("new.example");
-        await plugin.SetAsync(Proofs.For("new.example", "new.example"), default);
+        await plugin.SetAsync(SampleChallenges.For("new.example", "new.example"), default);
 
         Assert.Single(Api.Dns.Published("_acme-challenge.new.example"));
     }
@@ -116,23 +117,23 @@ public sealed class Route53Tests(ProviderRig<Route53Fake> rig) : ProviderTests<R
     [Fact]
     public async Task A_value_that_joins_the_set_between_the_read_and_the_write_survives()
     {
-        var (proof, writes) = (Proofs.For("example.com"), 0);
-        Api.AddTxt(proof.RecordName, "before");
+        var (challenge, writes) = (SampleChallenges.For("example.com"), 0);
+        Api.AddTxt(challenge.RecordName, "before");
         Api.Intercept = (request, next) =>
         {
             if (Api.IsWrite(request) && writes++ == 0)
             {
-                Api.AddTxt(proof.RecordName, "between");
+                Api.AddTxt(challenge.RecordName, "between");
             }
 
             return next();
         };
 
-        await Rig.Create().SetAsync(proof, default);
+        await Rig.Create().SetAsync(challenge, default);
 
         Assert.Equivalent(
-            new[] { "before", "between", proof.Value },
-            Api.Dns.Published(proof.RecordName),
+            new[] { "before", "between", challenge.Value },
+            Api.Dns.Published(challenge.RecordName),
             strict: true
         );
         Assert.DoesNotContain(Api.Requests, request => request.Body.Contains("UPSERT"));

@@ -5,7 +5,7 @@ namespace Certwright.Dns.Tests.Sdk;
 
 public sealed class BaseClassTests
 {
-    private readonly Challenge _proof = Proofs.For("example.com");
+    private readonly Challenge _challenge = SampleChallenges.For("example.com");
     private readonly SkippingClock _clock = new();
 
     [Fact]
@@ -13,9 +13,9 @@ public sealed class BaseClassTests
     {
         var sets = new Sets(_clock) { Values = ["\"theirs\""], Rivals = 2 };
 
-        await sets.SetAsync(_proof, default);
+        await sets.SetAsync(_challenge, default);
 
-        Assert.Equal(["\"theirs\"", "rival 2", "rival 1", $"\"{_proof.Value}\""], sets.Values);
+        Assert.Equal(["\"theirs\"", "rival 2", "rival 1", $"\"{_challenge.Value}\""], sets.Values);
         Assert.Equal(WriteScope.Name, sets.Traits.WriteScope);
     }
 
@@ -24,7 +24,7 @@ public sealed class BaseClassTests
     {
         var sets = new Sets(_clock) { Rivals = 100 };
 
-        await Assert.ThrowsAsync<ApiException>(() => sets.SetAsync(_proof, default));
+        await Assert.ThrowsAsync<ApiException>(() => sets.SetAsync(_challenge, default));
 
         Assert.Equal(95, sets.Rivals);
     }
@@ -34,10 +34,15 @@ public sealed class BaseClassTests
     {
         var records = new Records(_clock)
         {
-            Held = { new("1", _proof.Value), new("2", _proof.Value + "x"), new("3", $"\"{_proof.Value}\"") },
+            Held =
+            {
+                new("1", _challenge.Value),
+                new("2", _challenge.Value + "x"),
+                new("3", $"\"{_challenge.Value}\""),
+            },
         };
 
-        await records.RemoveAsync(_proof, default);
+        await records.RemoveAsync(_challenge, default);
 
         Assert.Equal("2", Assert.Single(records.Held).Id);
     }
@@ -47,10 +52,10 @@ public sealed class BaseClassTests
     {
         var records = new Records(_clock) { After = new("exists, or is gone") { Status = HttpStatusCode.BadRequest } };
 
-        await records.SetAsync(_proof, default);
-        Assert.Equal([_proof.Value], await records.GetAsync(_proof, default));
+        await records.SetAsync(_challenge, default);
+        Assert.Equal([_challenge.Value], await records.GetAsync(_challenge, default));
 
-        await records.RemoveAsync(_proof, default);
+        await records.RemoveAsync(_challenge, default);
         Assert.Empty(records.Held);
     }
 
@@ -59,7 +64,10 @@ public sealed class BaseClassTests
     {
         var records = new Records(_clock) { Before = new("bad name") { Status = HttpStatusCode.BadRequest } };
 
-        Assert.Same(records.Before, await Assert.ThrowsAsync<ApiException>(() => records.SetAsync(_proof, default)));
+        Assert.Same(
+            records.Before,
+            await Assert.ThrowsAsync<ApiException>(() => records.SetAsync(_challenge, default))
+        );
     }
 
     [Fact]
@@ -70,7 +78,10 @@ public sealed class BaseClassTests
             Before = new("busy") { CanRetry = true, RetryAt = _clock.GetUtcNow().AddMinutes(5) },
         };
 
-        Assert.Same(records.Before, await Assert.ThrowsAsync<ApiException>(() => records.SetAsync(_proof, default)));
+        Assert.Same(
+            records.Before,
+            await Assert.ThrowsAsync<ApiException>(() => records.SetAsync(_challenge, default))
+        );
         Assert.Empty(_clock.Waits);
     }
 
@@ -79,7 +90,7 @@ public sealed class BaseClassTests
     [InlineData("ample.com")]
     public async Task A_record_outside_its_zone_is_refused(string? zone) =>
         await Assert.ThrowsAsync<CertwrightException>(() =>
-            new Records(_clock).SetAsync(_proof with { Zone = zone }, default)
+            new Records(_clock).SetAsync(_challenge with { Zone = zone }, default)
         );
 
     private sealed class Records(TimeProvider time) : RecordProvider(new(), time, new())

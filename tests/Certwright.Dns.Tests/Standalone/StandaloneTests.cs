@@ -64,14 +64,14 @@ public sealed class StandaloneTests : IAsyncLifetime
     }
 
     [Fact]
-    public async Task Another_nodes_proof_is_found_in_any_letter_case_which_comes_back()
+    public async Task Another_nodes_challenge_is_found_in_any_letter_case_which_comes_back()
     {
-        var proof = Proofs.For($"shop.{Zone}");
+        var challenge = SampleChallenges.For($"shop.{Zone}");
         await StartAsync();
-        await _harness.Board.PostAsync(proof, default);
+        await _harness.Board.PostAsync(challenge, default);
 
         Assert.Matches(
-            $"_AcMe-ChAlLeNgE.sHoP.ACME.example.NET.\\s+1\\s+IN\\s+TXT\\s+\"{proof.Value}\"",
+            $"_AcMe-ChAlLeNgE.sHoP.ACME.example.NET.\\s+1\\s+IN\\s+TXT\\s+\"{challenge.Value}\"",
             await Dig.RunAsync(_port, "_AcMe-ChAlLeNgE.sHoP.ACME.example.NET", "TXT")
         );
     }
@@ -80,16 +80,16 @@ public sealed class StandaloneTests : IAsyncLifetime
     public async Task Too_many_values_for_a_datagram_come_over_TCP()
     {
         var plugin = Create();
-        var proofs = Enumerable.Range(0, 40).Select(_ => Proofs.For(Zone)).ToArray();
-        await Task.WhenAll(proofs.Select(proof => plugin.SetAsync(proof, default)));
+        var challenges = Enumerable.Range(0, 40).Select(_ => SampleChallenges.For(Zone)).ToArray();
+        await Task.WhenAll(challenges.Select(challenge => plugin.SetAsync(challenge, default)));
 
         Assert.Contains(
             "flags: qr aa tc",
-            await Dig.RunAsync(_port, proofs[0].RecordName, "TXT", "+ignore", "+bufsize=4096")
+            await Dig.RunAsync(_port, challenges[0].RecordName, "TXT", "+ignore", "+bufsize=4096")
         );
         Assert.Equal(
-            proofs.Select(proof => proof.Value).Order(),
-            (await Dig.TxtAsync(_port, proofs[0].RecordName)).Order()
+            challenges.Select(challenge => challenge.Value).Order(),
+            (await Dig.TxtAsync(_port, challenges[0].RecordName)).Order()
         );
     }
 
@@ -150,18 +150,20 @@ public sealed class StandaloneTests : IAsyncLifetime
     [Fact]
     public async Task A_second_process_leans_on_the_first_and_takes_the_port_when_that_ends()
     {
-        var (first, second, proof) = (await StartAsync(), await StartAsync(), Proofs.For($"shop.{Zone}"));
-        await second.SetAsync(proof, default);
-        Assert.Equal([proof.Value], await Dig.TxtAsync(_port, proof.RecordName));
+        var (first, second, challenge) = (await StartAsync(), await StartAsync(), SampleChallenges.For($"shop.{Zone}"));
+        await second.SetAsync(challenge, default);
+        Assert.Equal([challenge.Value], await Dig.TxtAsync(_port, challenge.RecordName));
         Assert.Empty(await Dig.TxtAsync(_port, Zone));
 
         await ((IAsyncDisposable)first).DisposeAsync();
 
-        await Eventually.TrueAsync(async () => (await Dig.TxtAsync(_port, proof.RecordName)).Contains(proof.Value));
+        await Eventually.TrueAsync(async () =>
+            (await Dig.TxtAsync(_port, challenge.RecordName)).Contains(challenge.Value)
+        );
     }
 
     [Fact]
-    public async Task A_port_holder_with_another_store_is_an_error_that_says_how_to_mend_it()
+    public async Task A_port_holder_with_another_store_is_an_error_that_says_how_to_fix_it()
     {
         await StartAsync();
 
@@ -175,7 +177,7 @@ public sealed class StandaloneTests : IAsyncLifetime
     public async Task A_name_without_its_CNAME_is_refused()
     {
         var error = await Assert.ThrowsAsync<CertwrightException>(() =>
-            Create().SetAsync(Proofs.For("*.example.com"), default)
+            Create().SetAsync(SampleChallenges.For("*.example.com"), default)
         );
 
         Assert.StartsWith($"_acme-challenge.example.com does not lead into {Zone}", error.Message);

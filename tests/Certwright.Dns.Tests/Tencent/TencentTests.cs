@@ -31,7 +31,7 @@ public sealed class TencentTests(ProviderRig<TencentFake> rig) : ProviderTests<T
     public async Task A_record_that_is_not_listed_yet_is_neither_made_twice_nor_left_behind()
     {
         Api.IndexDelay = TimeSpan.FromSeconds(30);
-        var (plugin, challenge, before) = (Rig.Create(), Proofs.For("example.com"), Api.Dns.Snapshot());
+        var (plugin, challenge, before) = (Rig.Create(), SampleChallenges.For("example.com"), Api.Dns.Snapshot());
 
         await plugin.SetAsync(challenge, default);
         await Rig.Create().SetAsync(challenge, default);
@@ -45,7 +45,7 @@ public sealed class TencentTests(ProviderRig<TencentFake> rig) : ProviderTests<T
     [Fact]
     public async Task After_a_minute_only_the_list_is_believed()
     {
-        var (plugin, challenge) = (Rig.Create(), Proofs.For("example.com"));
+        var (plugin, challenge) = (Rig.Create(), SampleChallenges.For("example.com"));
         await plugin.SetAsync(challenge, default);
         Api.Dns.RemoveSet(FakeApi.Zone, challenge.RecordName);
 
@@ -60,7 +60,7 @@ public sealed class TencentTests(ProviderRig<TencentFake> rig) : ProviderTests<T
         Api.Dns.Zones.Add("xn--bcher-kva.example");
         return AssertPublishesAsync(
             Api.Options(FakeApi.GoodSecret),
-            Proofs.For("bücher.example", "xn--bcher-kva.example")
+            SampleChallenges.For("bücher.example", "xn--bcher-kva.example")
         );
     }
 
@@ -74,7 +74,8 @@ public sealed class TencentTests(ProviderRig<TencentFake> rig) : ProviderTests<T
     [Fact]
     public async Task A_temporary_keys_token_goes_with_every_call()
     {
-        await Rig.Create(more: new { sessionToken = "temporary" }).SetAsync(Proofs.For("example.com"), default);
+        await Rig.Create(more: new { sessionToken = "temporary" })
+            .SetAsync(SampleChallenges.For("example.com"), default);
 
         Assert.Equal(["temporary", "temporary"], Api.Requests.Select(request => request.Header("X-TC-Token")));
     }

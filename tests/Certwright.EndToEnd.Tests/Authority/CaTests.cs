@@ -6,7 +6,7 @@ public sealed class CaTests
     public async Task Certbot_and_lego_each_get_a_certificate_and_sigterm_ends_the_ca_cleanly()
     {
         using var cli = new Cli();
-        var (port, proofs, root) = (Ports.Next(), Ports.Next(), cli.Folder["greenlock.d/local-ca/root.pem"]);
+        var (port, httpPort, root) = (Ports.Next(), Ports.Next(), cli.Folder["greenlock.d/local-ca/root.pem"]);
         var directory = $"https://127.0.0.1:{port}/directory";
         var env = new Dictionary<string, string>(cli.Environment)
         {
@@ -19,17 +19,17 @@ public sealed class CaTests
             "--listen",
             $"127.0.0.1:{port}",
             "--http-port",
-            $"{proofs}"
+            $"{httpPort}"
         );
         await ca.WaitForLogAsync(directory);
 
         await RunAsync(
             "certbot",
-            $"certonly -n --agree-tos -m ops@example.com --server {directory} -d a.localhost --standalone --http-01-address 127.0.0.1 --http-01-port {proofs} --config-dir c --work-dir c --logs-dir c"
+            $"certonly -n --agree-tos -m ops@example.com --server {directory} -d a.localhost --standalone --http-01-address 127.0.0.1 --http-01-port {httpPort} --config-dir c --work-dir c --logs-dir c"
         );
         await RunAsync(
             "lego",
-            $"--accept-tos --email ops@example.com --server {directory} -d b.localhost --http --http.port 127.0.0.1:{proofs} --path l run"
+            $"--accept-tos --email ops@example.com --server {directory} -d b.localhost --http --http.port 127.0.0.1:{httpPort} --path l run"
         );
 
         await RunAsync(

@@ -97,7 +97,7 @@ public sealed class RenewTests : IAsyncLifetime
     }
 
     [Fact]
-    public async Task Sigterm_stops_an_order_and_removes_its_proof()
+    public async Task Sigterm_stops_an_order_and_removes_its_challenge()
     {
         using var cli = Cli.WithPebble(_pebble, "slow.example.com");
         cli.SetDefault(
@@ -109,12 +109,12 @@ public sealed class RenewTests : IAsyncLifetime
         silent.Start();
         await using var renew = await cli.StartAsync(null, "renew");
         using var validation = await silent.AcceptTcpClientAsync().WaitAsync(TimeSpan.FromMinutes(2));
-        var proof = Assert.Single(Directory.GetFiles(cli.Folder["www"]));
+        var challenge = Assert.Single(Directory.GetFiles(cli.Folder["www"]));
 
         await renew.SignalAsync("TERM");
 
         Assert.Equal(1, await renew.WaitForExitAsync());
         Assert.Contains("error: Interrupted.", renew.Log);
-        Assert.False(File.Exists(proof));
+        Assert.False(File.Exists(challenge));
     }
 }

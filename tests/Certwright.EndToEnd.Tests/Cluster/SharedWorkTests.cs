@@ -80,7 +80,7 @@ public sealed class SharedWorkTests(ITestOutputHelper output)
         await Task.WhenAll(nodes.Select(fleet.ServeAsync));
         Assert.Equal(0, pebble.OrderCount);
 
-        // Pebble looks at each proof three times, so every node must answer for the one that ordered.
+        // Pebble looks at each challenge three times, so every node must answer for the one that ordered.
         var byAlpn = Assert.Single(
             (await Task.WhenAll(nodes.Select(node => fleet.FirstVisitAsync(node.TlsPort, ByAlpn)))).Distinct()
         );

@@ -98,7 +98,7 @@ public sealed class MigrateTests : IAsyncLifetime
         );
         string[] migrate = ["migrate", "--store", """{"module":"greenlock-store-fs","basePath":"target"}"""];
 
-        // As in a folder that Greenlock wrote, the store has no second copy to mend the key from.
+        // As in a folder that Greenlock wrote, the store has no second copy to fix the key from.
         File.Delete(Path.Combine(Path.GetDirectoryName(key), "certwright.json"));
         File.WriteAllText(key, whole[..60]);
 

@@ -11,21 +11,21 @@ public sealed class S3Tests(S3Tests.Server s3) : IClassFixture<S3Tests.Server>
 
     [Fact]
     public Task Passes_every_check_of_the_http_01_kit_on_s3rver() =>
-        Proofs.PassEveryCheckAsync(() => Create("acl", "public-read"), $"{s3.Url}/site");
+        SampleChallenges.PassEveryCheckAsync(() => Create("acl", "public-read"), $"{s3.Url}/site");
 
     [Theory]
     [InlineData("/{domain}/tokens", "shop.example.com/tokens/")]
     [InlineData("", "")]
     public async Task The_directory_takes_the_domain_and_the_object_is_plain_text(string directory, string prefix)
     {
-        var proof = Proofs.For();
+        var challenge = SampleChallenges.For();
         using var http = new HttpClient(new LoopbackOnlyHandler());
 
-        await Create("directory", directory).SetAsync(proof, default);
+        await Create("directory", directory).SetAsync(challenge, default);
 
-        using var reply = await http.GetAsync($"{s3.Url}/site/{prefix}{proof.Token}");
+        using var reply = await http.GetAsync($"{s3.Url}/site/{prefix}{challenge.Token}");
         Assert.Equal(
-            ("text/plain", proof.Value),
+            ("text/plain", challenge.Value),
             (reply.Content.Headers.ContentType.MediaType, await reply.Content.ReadAsStringAsync())
         );
     }
@@ -38,7 +38,7 @@ public sealed class S3Tests(S3Tests.Server s3) : IClassFixture<S3Tests.Server>
             pattern,
             (
                 await Assert.ThrowsAsync<CertwrightException>(() =>
-                    Create(option, value).SetAsync(Proofs.For(), default)
+                    Create(option, value).SetAsync(SampleChallenges.For(), default)
                 )
             ).Message
         );

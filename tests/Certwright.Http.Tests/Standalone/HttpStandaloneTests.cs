@@ -14,7 +14,7 @@ public sealed class HttpStandaloneTests : IAsyncLifetime
 
     [Fact]
     public Task Passes_every_check_of_the_http_01_kit() =>
-        Proofs.PassEveryCheckAsync(() => _rig.Create(), $"http://127.0.0.1:{_rig.Port}");
+        SampleChallenges.PassEveryCheckAsync(() => _rig.Create(), $"http://127.0.0.1:{_rig.Port}");
 
     [Theory]
     [InlineData($"GET {Path}TOKEN HTTP/1.0\n\n", "200", true)]
@@ -27,20 +27,24 @@ public sealed class HttpStandaloneTests : IAsyncLifetime
     [InlineData($"GET {Path}TOKEN\r\n", "400", false)]
     [InlineData($"GET {Path}TOKEN?LONG HTTP/1.1\r\n\r\n", "400", false)]
     [InlineData($"GET {Path}TOKEN HTTP/1.1\r\nCookie: LONG\r\n\r\n", "200", true)]
-    public async Task Only_a_well_formed_request_for_a_token_gets_its_proof(string request, string status, bool proved)
+    public async Task Only_a_well_formed_request_for_a_token_gets_its_response(
+        string request,
+        string status,
+        bool proved
+    )
     {
-        var proof = await _rig.SetAsync();
+        var challenge = await _rig.SetAsync();
 
-        var reply = await AskAsync(request.Replace("TOKEN", proof.Token).Replace("LONG", new string('x', 9000)));
+        var reply = await AskAsync(request.Replace("TOKEN", challenge.Token).Replace("LONG", new string('x', 9000)));
 
         Assert.StartsWith($"HTTP/1.1 {status} ", reply);
-        Assert.EndsWith($"\r\n\r\n{(proved ? proof.Value : "")}", reply);
+        Assert.EndsWith($"\r\n\r\n{(proved ? challenge.Value : "")}", reply);
     }
 
     [Fact]
-    public async Task Another_nodes_proof_is_answered_even_if_the_request_comes_in_pieces()
+    public async Task Another_nodes_challenge_is_answered_even_if_the_request_comes_in_pieces()
     {
-        var theirs = Proofs.For();
+        var theirs = SampleChallenges.For();
         await _rig.SetAsync();
         await _rig.Board.PostAsync(theirs, default);
 
@@ -50,14 +54,14 @@ public sealed class HttpStandaloneTests : IAsyncLifetime
     [Fact]
     public async Task More_idle_connections_than_the_limit_do_not_shut_the_CA_out()
     {
-        var proof = await _rig.SetAsync();
+        var challenge = await _rig.SetAsync();
         var idle = new List<Stream>();
         while (idle.Count < 520)
         {
             idle.Add(await _rig.ConnectAsync());
         }
 
-        Assert.EndsWith(proof.Value, await AskAsync($"GET {Path}{proof.Token} HTTP/1.1\r\n\r\n"));
+        Assert.EndsWith(challenge.Value, await AskAsync($"GET {Path}{challenge.Token} HTTP/1.1\r\n\r\n"));
         await Assert.ThrowsAnyAsync<IOException>(() => idle[0].ReadExactlyAsync(new byte[1]).AsTask());
         idle.ForEach(stream => stream.Dispose());
     }

@@ -8,9 +8,13 @@ public sealed class SharedPortTests
     public async Task A_second_process_leans_on_the_first_and_takes_the_port_over_when_that_ends(string type)
     {
         await using var rig = new StandaloneRig();
-        var (first, second, proof) = (rig.Create(type), rig.Create(type), Proofs.For("2001:db8::1", type));
-        await first.SetAsync(Proofs.For(type: type), default);
-        await second.SetAsync(proof, default);
+        var (first, second, challenge) = (
+            rig.Create(type),
+            rig.Create(type),
+            SampleChallenges.For("2001:db8::1", type)
+        );
+        await first.SetAsync(SampleChallenges.For(type: type), default);
+        await second.SetAsync(challenge, default);
 
         await ((IAsyncDisposable)first).DisposeAsync();
 
@@ -20,48 +24,48 @@ public sealed class SharedPortTests
     }
 
     [Fact]
-    public async Task The_port_is_freed_after_the_last_proof_and_taken_again_for_the_next()
+    public async Task The_port_is_freed_after_the_last_challenge_and_taken_again_for_the_next()
     {
         await using var rig = new StandaloneRig();
-        var (plugin, proof) = (rig.Create(), Proofs.For());
+        var (plugin, challenge) = (rig.Create(), SampleChallenges.For());
         Assert.False(await rig.IsListeningAsync());
-        await plugin.SetAsync(proof, default);
-        await plugin.SetAsync(proof, default);
+        await plugin.SetAsync(challenge, default);
+        await plugin.SetAsync(challenge, default);
 
-        await plugin.RemoveAsync(proof, default);
+        await plugin.RemoveAsync(challenge, default);
         await Eventually.TrueAsync(async () => !await rig.IsListeningAsync());
 
-        await plugin.SetAsync(proof, default);
+        await plugin.SetAsync(challenge, default);
         Assert.True(await rig.IsListeningAsync());
     }
 
     [Theory]
     [InlineData(ChallengeTypes.Http01, "listen.http ")]
     [InlineData(ChallengeTypes.TlsAlpn01, "listen.https ")]
-    public async Task A_port_that_nginx_holds_is_an_error_with_the_mend_and_leaves_no_proof_behind(
+    public async Task A_port_that_nginx_holds_is_an_error_with_the_fix_and_leaves_no_challenge_behind(
         string type,
         string setting
     )
     {
         await using var nginx = await Nginx.StartAsync("return 200 welcome;");
         await using var rig = new StandaloneRig(nginx.Port);
-        var (plugin, proof) = (rig.Create(type), Proofs.For(type: type));
+        var (plugin, challenge) = (rig.Create(type), SampleChallenges.For(type: type));
 
-        var error = await Assert.ThrowsAsync<CertwrightException>(() => plugin.SetAsync(proof, default));
+        var error = await Assert.ThrowsAsync<CertwrightException>(() => plugin.SetAsync(challenge, default));
 
         Assert.StartsWith($"127.0.0.1:{nginx.Port} is in use", error.Message);
         Assert.Contains(setting, error.Remedy);
-        Assert.Empty(await plugin.GetAsync(proof, default));
+        Assert.Empty(await plugin.GetAsync(challenge, default));
     }
 
     [Fact]
-    public async Task When_the_host_answers_the_proof_is_only_posted()
+    public async Task When_the_host_answers_the_challenge_is_only_posted()
     {
         await using var rig = new StandaloneRig(hostAnswers: true);
 
-        var proof = await rig.SetAsync();
+        var challenge = await rig.SetAsync();
 
-        Assert.Equal([proof.Value], await rig.Board.FindAsync(ProofQuery.For(proof), default));
+        Assert.Equal([challenge.Value], await rig.Board.FindAsync(ProofQuery.For(challenge), default));
         Assert.False(await rig.IsListeningAsync());
     }
 }

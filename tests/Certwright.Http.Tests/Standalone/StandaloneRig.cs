@@ -37,12 +37,12 @@ public sealed class StandaloneRig : IAsyncDisposable
         return plugin;
     }
 
-    /// <summary>Publishes a new proof through a new instance.</summary>
+    /// <summary>Publishes a new challenge through a new instance.</summary>
     public async Task<Challenge> SetAsync(string type = ChallengeTypes.Http01)
     {
-        var proof = Proofs.For(type: type);
-        await Create(type).SetAsync(proof, default);
-        return proof;
+        var challenge = SampleChallenges.For(type: type);
+        await Create(type).SetAsync(challenge, default);
+        return challenge;
     }
 
     public async Task<NetworkStream> ConnectAsync()

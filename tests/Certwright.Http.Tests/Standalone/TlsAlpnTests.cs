@@ -22,7 +22,7 @@ public sealed class TlsAlpnTests
         using var key = PrivateKey.Generate(KeyType.EcP256);
         var account = await client.CreateAccountAsync(accountKey, new() { AgreeToTerms = true });
 
-        // An instance for each proof: the second finds the port taken, and relies on the first.
+        // An instance for each challenge: the second finds the port taken, and relies on the first.
         await account.IssueAsync(
             new()
             {
@@ -51,7 +51,7 @@ public sealed class TlsAlpnTests
     [InlineData("", "acme-tls/1", false)]
     [InlineData("shop.example.com", "h2", false)]
     [InlineData("shop.example.com", null, false)]
-    public async Task Only_the_CA_asking_for_a_name_with_a_proof_sees_a_certificate(
+    public async Task Only_the_CA_asking_for_a_name_with_a_challenge_sees_a_certificate(
         string servername,
         string? protocol,
         bool shown

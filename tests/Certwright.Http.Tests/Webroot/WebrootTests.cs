@@ -25,7 +25,7 @@ public sealed class WebrootTests : IDisposable
     {
         await using var nginx = await Nginx.StartAsync(directives.Replace("FOLDER", _folder.Path));
 
-        await Proofs.PassEveryCheckAsync(
+        await SampleChallenges.PassEveryCheckAsync(
             () => Create(new Dictionary<string, string> { [option] = path }),
             $"http://127.0.0.1:{nginx.Port}"
         );
@@ -36,11 +36,11 @@ public sealed class WebrootTests : IDisposable
     [Fact]
     public async Task What_is_created_is_readable_by_all_whatever_the_umask_and_what_was_there_keeps_its_mode()
     {
-        var proof = Proofs.For();
+        var challenge = SampleChallenges.For();
         var before = Umask(Convert.ToInt32("077", 8));
         try
         {
-            await Create(new { documentRoot = "." }).SetAsync(proof, default);
+            await Create(new { documentRoot = "." }).SetAsync(challenge, default);
         }
         finally
         {
@@ -52,7 +52,7 @@ public sealed class WebrootTests : IDisposable
             ".",
             ".well-known",
             ".well-known/acme-challenge",
-            $".well-known/acme-challenge/{proof.Token}",
+            $".well-known/acme-challenge/{challenge.Token}",
         ];
         Assert.Equal(
             ["700", "755", "755", "644"],
@@ -63,14 +63,17 @@ public sealed class WebrootTests : IDisposable
     [Fact]
     public async Task A_link_with_the_tokens_name_is_replaced_and_its_target_spared()
     {
-        var proof = Proofs.For();
-        File.CreateSymbolicLink(_folder[proof.Token], _folder.Write("precious.txt", "precious"));
+        var challenge = SampleChallenges.For();
+        File.CreateSymbolicLink(_folder[challenge.Token], _folder.Write("precious.txt", "precious"));
 
-        await Create(new { webroot = "." }).SetAsync(proof, default);
+        await Create(new { webroot = "." }).SetAsync(challenge, default);
 
         Assert.Equal(
-            ["precious", proof.Value],
-            [await File.ReadAllTextAsync(_folder["precious.txt"]), await File.ReadAllTextAsync(_folder[proof.Token])]
+            ["precious", challenge.Value],
+            [
+                await File.ReadAllTextAsync(_folder["precious.txt"]),
+                await File.ReadAllTextAsync(_folder[challenge.Token]),
+            ]
         );
     }
 
@@ -78,7 +81,8 @@ public sealed class WebrootTests : IDisposable
     public async Task A_token_that_is_a_path_writes_nothing()
     {
         await Assert.ThrowsAsync<CertwrightException>(() =>
-            Create(new { webroot = "tokens" }).SetAsync(Proofs.For() with { Token = "../index.html" }, default)
+            Create(new { webroot = "tokens" })
+                .SetAsync(SampleChallenges.For() with { Token = "../index.html" }, default)
         );
 
         Assert.Empty(Directory.GetFileSystemEntries(_folder.Path));
@@ -90,7 +94,7 @@ public sealed class WebrootTests : IDisposable
         var path = _folder.Write("index.html", "");
 
         var error = await Assert.ThrowsAsync<CertwrightException>(() =>
-            Create(new { documentRoot = path }).SetAsync(Proofs.For(), default)
+            Create(new { documentRoot = path }).SetAsync(SampleChallenges.For(), default)
         );
 
         Assert.Contains(path, error.Message);

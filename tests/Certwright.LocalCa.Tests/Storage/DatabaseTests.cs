@@ -13,7 +13,7 @@ public sealed class DatabaseTests : IDisposable
     [Fact]
     public async Task The_root_accounts_and_certificates_outlive_a_restart_on_another_port()
     {
-        await using var host = await ProofHost.StartAsync();
+        await using var host = await ChallengeHost.StartAsync();
         await using var before = await TestCa.StartAsync(_folder, host, port: Ports.Next());
         var client = await before.AccountAsync();
         var issued = await host.IssueAsync(client, ["a.localhost"]);

@@ -9,7 +9,7 @@ public sealed class SharedCa : IAsyncLifetime
 
     public TestCa Ca { get; private set; }
 
-    public ProofHost Host { get; private set; }
+    public ChallengeHost Host { get; private set; }
 
     public Bind Dns { get; private set; }
 
@@ -17,7 +17,7 @@ public sealed class SharedCa : IAsyncLifetime
 
     public async Task InitializeAsync()
     {
-        Host = await ProofHost.StartAsync();
+        Host = await ChallengeHost.StartAsync();
         OtherDns = await Bind.StartAsync(new Dictionary<string, string> { ["other.test"] = "web A 127.0.0.1" });
         Dns = await Bind.StartAsync(
             new Dictionary<string, string>
@@ -63,7 +63,7 @@ public abstract class CaTest(SharedCa shared) : IAsyncLifetime
 
     protected TestCa Ca => shared.Ca;
 
-    protected ProofHost Host => shared.Host;
+    protected ChallengeHost Host => shared.Host;
 
     /// <summary>A new account for each test.</summary>
     protected TestClient Client { get; private set; }

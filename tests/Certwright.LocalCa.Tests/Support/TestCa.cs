@@ -17,7 +17,7 @@ public sealed class TestCa(LocalCaServer server) : IAsyncDisposable
 
     public static Task<TestCa> StartAsync(
         TempFolder folder,
-        ProofHost host = null,
+        ChallengeHost host = null,
         TimeProvider clock = null,
         int port = 0
     ) =>

@@ -10,7 +10,7 @@ public sealed class HttpValidatorTests(SharedCa shared) : CaTest(shared)
     [InlineData("www.example.test")]
     [InlineData("alias.example.test")]
     [InlineData("127.0.0.1")]
-    public async Task The_proof_is_fetched_from_where_the_name_points(string name)
+    public async Task The_challenge_is_fetched_from_where_the_name_points(string name)
     {
         var challenge = await Client.ChallengeAsync(name, "http-01");
         Host.Pages[challenge.Path] = context =>
@@ -37,7 +37,7 @@ public sealed class HttpValidatorTests(SharedCa shared) : CaTest(shared)
     }
 
     [Fact]
-    public async Task Another_accounts_proof_or_a_long_page_is_incorrect()
+    public async Task Another_accounts_response_or_a_long_page_is_incorrect()
     {
         var (foreign, padded) = (
             await Client.ChallengeAsync("a.localhost", "http-01"),
@@ -80,19 +80,19 @@ public sealed class HttpValidatorTests(SharedCa shared) : CaTest(shared)
     public async Task A_slow_validation_is_processing_and_runs_once()
     {
         var challenge = await Client.ChallengeAsync("a.localhost", "http-01");
-        var proof = new TaskCompletionSource<string>();
+        var body = new TaskCompletionSource<string>();
         var fetches = 0;
         Host.Pages[challenge.Path] = async context =>
         {
             Interlocked.Increment(ref fetches);
-            await context.Response.WriteAsync(await proof.Task);
+            await context.Response.WriteAsync(await body.Task);
         };
 
         var answers = await Task.WhenAll(
             Client.PostAsync(challenge.Url, new { }),
             Client.PostAsync(challenge.Url, new { })
         );
-        proof.SetResult(challenge.KeyAuthorization);
+        body.SetResult(challenge.KeyAuthorization);
         await Eventually.TrueAsync(async () => (await Client.PostAsync(challenge.Url)).Status == "valid");
 
         Assert.All(answers, answer => Assert.Equal("processing", answer.Status));

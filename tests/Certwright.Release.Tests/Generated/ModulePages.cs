@@ -53,7 +53,7 @@ internal static class ModulePages
     {
         (bool Holds, string Text)[] limits =
         [
-            (traits.OneAtATime, "one proof at a time"),
+            (traits.OneAtATime, "one challenge at a time"),
             (!traits.CanRead, "cannot read back"),
             (!traits.CanRemove, "cannot remove"),
         ];

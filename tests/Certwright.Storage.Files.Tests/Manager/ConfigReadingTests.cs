@@ -109,7 +109,7 @@ public sealed class ConfigReadingTests : IDisposable
     }
 
     [Fact]
-    public async Task A_bad_edit_or_a_missing_file_keeps_the_last_good_sites_until_it_is_mended()
+    public async Task A_bad_edit_or_a_missing_file_keeps_the_last_good_sites_until_it_is_fixed()
     {
         var manager = Open("""{ "sites": ["a.example.com"] }""");
         await manager.Subjects();

@@ -57,7 +57,7 @@ public sealed class ConfigWritingTests : IDisposable
     {
         var error = await Assert.ThrowsAsync<ConfigException>(() => Open(text).Add("a.example.com"));
 
-        Assert.Contains("Mend this entry", error.Message);
+        Assert.Contains("Fix this entry", error.Message);
         Assert.Equal(text, Saved());
     }
 

@@ -88,6 +88,6 @@ internal sealed class FakeWebroot(WebServer server, HttpFault fault = None, Chal
     private (string Host, string Token) PathOf(Challenge challenge) =>
         (
             fault == WritesWhereNothingIsServed ? "default" : challenge.Name.Value,
-            fault == KeepsOneProofPerName ? "" : challenge.Token
+            fault == KeepsOneValuePerName ? "" : challenge.Token
         );
 }

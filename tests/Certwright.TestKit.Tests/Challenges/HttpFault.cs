@@ -15,7 +15,7 @@ public enum HttpFault
     WritesWhereNothingIsServed,
 
     [CaughtBy("tokens-are-separate")]
-    KeepsOneProofPerName,
+    KeepsOneValuePerName,
 
     [CaughtBy("others-untouched")]
     EmptiesTheFolder,

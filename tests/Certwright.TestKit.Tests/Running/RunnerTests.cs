@@ -7,7 +7,7 @@ public sealed class RunnerTests
     private static readonly Http01KitOptions OneCheck = new() { Only = ["set-get-remove"] };
 
     [Fact]
-    public async Task A_failure_says_what_was_done_expected_and_got_and_how_to_mend_it()
+    public async Task A_failure_says_what_was_done_expected_and_got_and_how_to_fix_it()
     {
         var report = await Dns01Kit.RunAsync(
             () => new FakeDns(new(), DnsFault.GivesQuotes),
@@ -16,7 +16,7 @@ public sealed class RunnerTests
 
         var error = Assert.Throws<KitFailedException>(report.ThrowIfFailed);
         Assert.Matches(
-            """(?s)0 passed, 1 failed.*FAIL  set-get-remove.*did: .*set (\S+) at _acme-challenge.*expected: GetAsync to give \1 .*got: +\["\1"\].*mend: .*without quotes""",
+            """(?s)0 passed, 1 failed.*FAIL  set-get-remove.*did: .*set (\S+) at _acme-challenge.*expected: GetAsync to give \1 .*got: +\["\1"\].*fix: .*without quotes""",
             error.Message
         );
         Assert.Contains("feature zones: supported", report.ToString(), StringComparison.Ordinal);

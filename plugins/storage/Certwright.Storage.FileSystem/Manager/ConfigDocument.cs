@@ -59,7 +59,7 @@ internal sealed class ConfigDocument
         var refusals = changes.Select(change => _refused.GetValueOrDefault(change.Subject));
         if (refusals.FirstOrDefault(refusal => refusal is not null) is { } problem)
         {
-            var message = $"{problem.Message} Mend this entry in the file before changing the site.";
+            var message = $"{problem.Message} Fix this entry in the file before changing the site.";
             throw new ConfigException(problem with { Message = message });
         }
 

@@ -83,7 +83,7 @@ internal sealed class ConfigSource(string path, ChangeHub changes, ILogger logge
                 logger.EditRefused(e.Message);
             }
 
-            // Mending permissions changes no stamp, so a file that could not be read is tried again.
+            // Fixing permissions changes no stamp, so a file that could not be read is tried again.
             return new(last.Snapshot with { Rejection = e.Problems }, digest is null ? null : stamp, digest);
         }
     }

@@ -41,7 +41,7 @@ internal sealed record SiteReply(
     [Description("unverified, waiting, issuing, active or moved.")]
     public required string Stage { get; init; }
 
-    [Description("Names that wait for the proof of their ownership.")]
+    [Description("Names that wait for proof of ownership.")]
     public required IReadOnlyList<string> UnverifiedNames { get; init; }
 
     [Description("The DNS records to publish; null in a list of sites.")]
@@ -67,7 +67,7 @@ internal sealed record RecordReply(
     bool Found,
     [property: Description("What is at that name now.")] IReadOnlyList<string> Current,
     [property: Description("What is wrong, as in an error.")] string? Code,
-    [property: Description("One sentence to act on.")] string? Advice
+    [property: Description("One sentence to act on.")] string? Remedy
 );
 
 internal sealed record ErrorReply(

@@ -37,7 +37,7 @@ internal static class ReplyMapping
             record.Found,
             record.Current,
             record.Code,
-            record.Advice
+            record.Remedy
         );
 
     public static FindingReply ToReply(this Finding finding) =>

@@ -33,6 +33,6 @@ internal static class AlpnProbe
             : tls.RemoteCertificate is X509Certificate2 certificate
             && AlpnCertificate.Proves(certificate, challenge.Value)
                 ? null
-            : "sent a certificate other than the proof";
+            : "sent a certificate other than the challenge's";
     }
 }

@@ -151,7 +151,7 @@ internal sealed class HttpProbe(ProbeRoute route, Challenge challenge)
             return (
                 length < body.Length && Encoding.UTF8.GetString(body, 0, length).TrimEnd() == challenge.Value
                     ? null
-                    : "answered with something other than the proof",
+                    : "answered with something other than the challenge response",
                 null
             );
         }

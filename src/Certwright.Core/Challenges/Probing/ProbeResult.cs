@@ -15,7 +15,7 @@ internal sealed record ProbeResult(Challenge Challenge, IPEndPoint Endpoint, boo
     public SiteError? Error =>
         Problem is null
             ? null
-            : new($"The {Challenge.Type} proof for {Challenge.Name} did not come: {Endpoint} {Problem}.")
+            : new($"The {Challenge.Type} challenge for {Challenge.Name} was not answered: {Endpoint} {Problem}.")
             {
                 Remedy = Remedy,
             };

@@ -8,7 +8,7 @@ using Certwright.Dns;
 
 namespace Certwright.Challenges.Probing;
 
-/// <summary>How this machine gets to where the CA will look for a name's proof.</summary>
+/// <summary>How this machine gets to where the CA will look for a name's challenge response.</summary>
 internal sealed class ProbeRoute(
     IHostEndpoints endpoints,
     DnsResolvers resolvers,

@@ -57,7 +57,7 @@ internal sealed partial class References(PluginContext paths)
             var path = paths.ResolvePath(name);
             return TextFile.Read(path, MaxFileBytes)?.Trim()
                 ?? throw new FormatException(
-                    $"{Unresolved} the file {path} does not exist. Create it, or mend the path."
+                    $"{Unresolved} the file {path} does not exist. Create it, or fix the path."
                 );
         }
         catch (Exception e) when (e is ConfigException or ArgumentException)

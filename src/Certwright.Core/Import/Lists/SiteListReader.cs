@@ -6,7 +6,7 @@ internal sealed record ListRow(int Line, Site? Site = null, string? Error = null
 /// <summary>Reads names and tenants from a plain list, or from CSV as spreadsheets save it.</summary>
 internal static class SiteListReader
 {
-    private const string HeaderAdvice = "Add a first row that names the columns: subject,altnames,tenant.";
+    private const string AddHeader = "Add a first row that names the columns: subject,altnames,tenant.";
 
     private static readonly char[] BetweenNames = [' ', '\t', '\n', '\u00A0', ',', ';', '|'];
 
@@ -71,13 +71,13 @@ internal static class SiteListReader
                 Error: layout.HasHeader
                     ? $"It has {cells.Length} cells, and the header has {layout.Header.Length}. "
                         + "Put a cell with several names in quotes."
-                    : $"It has {cells.Length} cells. {HeaderAdvice}"
+                    : $"It has {cells.Length} cells. {AddHeader}"
             );
         }
 
         if (!layout.HasHeader && tenant is not null && ListLayout.IsHost(tenant))
         {
-            return new(line, Error: $"{NameSyntax.Quote(tenant)} could be a tenant or a further name. {HeaderAdvice}");
+            return new(line, Error: $"{NameSyntax.Quote(tenant)} could be a tenant or a further name. {AddHeader}");
         }
 
         var subjects = NamesIn(cells.ElementAtOrDefault(layout.Subject));

@@ -33,7 +33,7 @@ internal sealed class SiteLooker(
     {
         var line = state.Notes.Look is not { IsFailing: true } || request.Verify || request.Urgent ? _prompt : _routine;
         await line.WaitAsync(cancellationToken).ConfigureAwait(false);
-        return new Turn(line);
+        return new Slot(line);
     }
 
     /// <summary>Gives the state with the look in its notes, which the caller stores.</summary>
@@ -171,7 +171,7 @@ internal sealed class SiteLooker(
         }
     }
 
-    private sealed class Turn(SemaphoreSlim line) : IDisposable
+    private sealed class Slot(SemaphoreSlim line) : IDisposable
     {
         public void Dispose() => line.Release();
     }

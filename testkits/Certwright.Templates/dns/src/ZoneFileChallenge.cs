@@ -1,14 +1,15 @@
 namespace PluginNamespace;
 
 /// <summary>
-/// Publishes each proof as a line of a zone file. It does not raise the serial or reload a server: add that, or replace
-/// the file with calls to your provider. The engine finds the zone, follows CNAMEs and waits for the records to spread.
+/// Publishes each challenge as a line of a zone file. It does not raise the serial or reload a server: add that, or
+/// replace the file with calls to your provider. The engine finds the zone, follows CNAMEs and waits for the records to
+/// spread.
 /// </summary>
 [Plugin(
     "plugin-module",
     PluginKind.Dns01,
     Options = typeof(ZoneFileChallengeOptions),
-    Description = "Writes dns-01 proofs into a zone file."
+    Description = "Writes dns-01 challenges into a zone file."
 )]
 public sealed class ZoneFileChallenge(ZoneFileChallengeOptions options, PluginContext context)
     : IChallengeHandler,

@@ -1,14 +1,14 @@
 namespace PluginNamespace;
 
 /// <summary>
-/// Publishes each proof as a file named for its token. Replace the three methods with calls to your web server, bucket
-/// or CDN.
+/// Publishes each challenge as a file named for its token. Replace the three methods with calls to your web server,
+/// bucket or CDN.
 /// </summary>
 [Plugin(
     "plugin-module",
     PluginKind.Http01,
     Options = typeof(FolderChallengeOptions),
-    Description = "Writes http-01 proofs into a folder."
+    Description = "Writes http-01 challenge responses into a folder."
 )]
 public sealed class FolderChallenge(FolderChallengeOptions options, PluginContext context) : IChallengeHandler
 {

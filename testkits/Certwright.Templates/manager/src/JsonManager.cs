@@ -87,7 +87,7 @@ public sealed class JsonManager(JsonManagerOptions options, PluginContext contex
         {
             throw new CertwrightException($"{_path} is damaged at {e.Path}.", e)
             {
-                Remedy = "Mend it, or restore it from a backup.",
+                Remedy = "Fix it, or restore it from a backup.",
             };
         }
     }

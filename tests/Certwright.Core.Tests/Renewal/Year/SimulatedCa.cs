@@ -88,7 +88,7 @@ internal sealed class SimulatedCa(TimeProvider time) : HttpMessageHandler
                 (string)json["profile"],
                 (string)json["replaces"]
             ),
-            [_, "ari", var id] => Advise(ById(id)),
+            [_, "ari", var id] => RenewalInfo(ById(id)),
             [_, var resource, var number] when _orders[int.Parse(number, null)] is var order => resource switch
             {
                 "order" => Show(order, order.Status),
@@ -111,7 +111,7 @@ internal sealed class SimulatedCa(TimeProvider time) : HttpMessageHandler
         Require(old is null || old.RenewFrom <= Now, $"{name} was renewed needlessly");
         Require(replaces is null || ById(replaces) == old, $"{name} replaces another than its newest certificate");
 
-        // Only a renewal that the advice asked for is exempt.
+        // Only a renewal that ARI asked for is exempt.
         var exempt = replaces is not null && old.RenewFrom <= Now;
         if (
             !exempt
@@ -163,13 +163,13 @@ internal sealed class SimulatedCa(TimeProvider time) : HttpMessageHandler
         return Show(order, "valid");
     }
 
-    private HttpResponseMessage Advise(Leaf leaf)
+    private HttpResponseMessage RenewalInfo(Leaf leaf)
     {
         Require(
             Newest[leaf.Name] == leaf && leaf.ExpiresAt > Now,
-            "advice was asked about a replaced or expired certificate"
+            "ARI was asked about a replaced or expired certificate"
         );
-        Require(leaf.AskedAt.AddDays(1) <= Now, "advice was asked before its Retry-After");
+        Require(leaf.AskedAt.AddDays(1) <= Now, "ARI was asked before its Retry-After");
         leaf.AskedAt = Now;
         return Reply(
             $$"""{"suggestedWindow":{"start":"{{leaf.RenewFrom:O}}","end":"{{leaf.RenewFrom + (leaf.Lifetime / 50):O}}"} }""",

@@ -108,7 +108,7 @@ internal sealed class KillTrial(Fleet fleet, Random random)
 
     private async Task CheckAsync()
     {
-        // As a web server would find them, before the store has had a chance to mend anything.
+        // As a web server would find them, before the store has had a chance to fix anything.
         foreach (
             var folder in Directory
                 .GetDirectories(_node.Cli.Folder.Path, "s?.r*", SearchOption.AllDirectories)

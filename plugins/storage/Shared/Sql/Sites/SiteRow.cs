@@ -85,7 +85,7 @@ internal sealed class SiteRow
             };
             throw new CertwrightException($"{database.Name} has a damaged row for {Subject}: {problem}.")
             {
-                Remedy = "Mend that row of the table certwright_sites.",
+                Remedy = "Fix that row of the table certwright_sites.",
             };
         }
     }

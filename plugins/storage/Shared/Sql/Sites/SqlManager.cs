@@ -210,7 +210,7 @@ internal abstract class SqlManager
         {
             throw new CertwrightException($"{_database.Name} has damaged defaults: they are not a JSON object.")
             {
-                Remedy = "Mend the row of the table certwright_defaults.",
+                Remedy = "Fix the row of the table certwright_defaults.",
             };
         }
     }

@@ -74,4 +74,4 @@ export function time(iso, format = fromNow) {
 /** Messages mark commands with backticks. */
 export const prose = text => text && box("span", "", ...text.split(/`([^`]+)`/).map((part, i) => el(i % 2 ? "code" : "span", "", part)));
 
-export const cause = error => box("dl", "cause", ...pairs([["Cause", prose(error.message)], ["Mend", prose(error.remedy)], ["Next try", time(error.retryAt)]]));
+export const cause = error => box("dl", "cause", ...pairs([["Cause", prose(error.message)], ["Fix", prose(error.remedy)], ["Next try", time(error.retryAt)]]));

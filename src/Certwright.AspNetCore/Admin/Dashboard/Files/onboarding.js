@@ -29,10 +29,10 @@ function copyable(record, label, text) {
 }
 
 function item(record) {
-  const mark = record.found ? el("span", "badge ok", "✓ Found") : el("span", `badge ${record.advice ? "none" : "ok"}`, record.advice ? "Not found" : "Works through a proxy");
+  const mark = record.found ? el("span", "badge ok", "✓ Found") : el("span", `badge ${record.remedy ? "none" : "ok"}`, record.remedy ? "Not found" : "Works through a proxy");
   const now = !record.found && record.current.length ? [el("dt", "", "Now"), box("dd", "", el("code", "", record.current.join(", ")))] : [];
   const title = box("span", "", el("strong", "", `${record.type} `), el("span", "muted", purposes[record.purpose] ?? record.purpose));
-  return box("li", "", box("div", "spread", title, mark), box("dl", "", ...copyable(record, "Name", record.name), ...copyable(record, "Value", record.value), ...now), record.advice && el("p", "", record.advice));
+  return box("li", "", box("div", "spread", title, mark), box("dl", "", ...copyable(record, "Name", record.name), ...copyable(record, "Value", record.value), ...now), record.remedy && el("p", "", record.remedy));
 }
 
 let drawn;

@@ -1,7 +1,7 @@
 using Certwright.Dns;
 using Microsoft.Extensions.Time.Testing;
 
-namespace Certwright.Proofs.Tests.Dns;
+namespace Certwright.Challenges.Tests.Dns;
 
 public sealed class PlacementTests(Zones zones) : IClassFixture<Zones>
 {
@@ -27,7 +27,7 @@ public sealed class PlacementTests(Zones zones) : IClassFixture<Zones>
 
         Assert.Equal(
             ["sub.example.com", "example.com", "sub.example.com", "ample.com"],
-            (await placing).Select(proof => proof.Challenge.Zone)
+            (await placing).Select(placed => placed.Challenge.Zone)
         );
         Assert.Equal(1, plugin.Calls);
     }

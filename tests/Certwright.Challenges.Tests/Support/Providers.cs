@@ -1,6 +1,6 @@
 using System.Collections.Concurrent;
 
-namespace Certwright.Proofs.Tests.Support;
+namespace Certwright.Challenges.Tests.Support;
 
 /// <summary>Publishes nothing, like a stateless web server's plugin or one that writes to the wrong place.</summary>
 internal class Idle : IChallengeHandler, IChallengeTraits
@@ -27,7 +27,7 @@ internal class Idle : IChallengeHandler, IChallengeTraits
 }
 
 /// <summary>The same, for http-01.</summary>
-internal sealed class NoProof : Idle;
+internal sealed class NoChallenge : Idle;
 
 internal sealed class Lister(params string[] zones) : Idle, IZoneLister
 {

@@ -5,7 +5,7 @@ using Certwright.Dns;
 using Certwright.Sites;
 using Microsoft.Extensions.DependencyInjection;
 
-namespace Certwright.Proofs.Tests.Support;
+namespace Certwright.Challenges.Tests.Support;
 
 /// <summary>A config folder and an engine on it, which can reach nothing but the test's own servers. JSON is written with single quotes.</summary>
 internal sealed class Rig : IAsyncDisposable
@@ -21,7 +21,7 @@ internal sealed class Rig : IAsyncDisposable
         _services.AddSingleton(time ?? TimeProvider.System);
         if (plugin is not null)
         {
-            Options.AddPlugin("fake", plugin is NoProof ? PluginKind.Http01 : PluginKind.Dns01, plugin);
+            Options.AddPlugin("fake", plugin is NoChallenge ? PluginKind.Http01 : PluginKind.Dns01, plugin);
         }
     }
 
@@ -60,7 +60,7 @@ internal sealed class Rig : IAsyncDisposable
     public async Task<SitePlan> PlanAsync(string name, string tenant = null) =>
         (await Engine.Part<ConfigSource>().GetAsync(default)).PlanFor(new(name) { Tenant = tenant });
 
-    /// <summary>The dns-01 proof of a name, placed as an order would place it.</summary>
+    /// <summary>The dns-01 challenge of a name, placed as an order would place it.</summary>
     public async Task<PreparedChallenge> PlaceAsync(string name, string tenant = null) =>
         await Engine.Part<ChallengePublisher>().PrepareAsync(await PlanAsync(name, tenant), Dns01(name), default);
 

@@ -1,7 +1,7 @@
 using Certwright.Accounts;
 using Certwright.Storage;
 
-namespace Certwright.Proofs.Tests.Diagnostics;
+namespace Certwright.Challenges.Tests.Diagnostics;
 
 public sealed class CheckTests(Zones zones) : IClassFixture<Zones>
 {
@@ -19,7 +19,10 @@ public sealed class CheckTests(Zones zones) : IClassFixture<Zones>
             ["site", "store", "ca", "account", "caa", "address", "proof"],
             findings.Select(finding => finding.Topic).Distinct()
         );
-        Assert.Equal(2, findings.Count(finding => finding.Message.Contains($"came from 127.0.0.1:{rig.HttpPort}")));
+        Assert.Equal(
+            2,
+            findings.Count(finding => finding.Message.Contains($"was answered by 127.0.0.1:{rig.HttpPort}"))
+        );
         Assert.False(Directory.Exists(Path.Combine(rig.Folder, "accounts")));
         Assert.Equal(SiteState.Pending, (await rig.Engine.ListAsync().SingleAsync()).State);
     }
@@ -36,7 +39,7 @@ public sealed class CheckTests(Zones zones) : IClassFixture<Zones>
         "serverKeyType"
     )]
     [InlineData("www.example.com", "", "{'subject':'www.example.com','keyFile':'missing.pem'}", "config", "keyFile")]
-    [InlineData("*.example.com", "", "{'subject':'*.example.com'}", "config", "only DNS can prove")]
+    [InlineData("*.example.com", "", "{'subject':'*.example.com'}", "config", "only a DNS challenge can validate")]
     [InlineData(
         "www.example.com",
         ",'store':{'module':'greenlock-store-fs','basePath':'greenlock.d/config.json/x'}",
@@ -88,9 +91,9 @@ public sealed class CheckTests(Zones zones) : IClassFixture<Zones>
     }
 
     [Fact]
-    public async Task Each_address_is_tried_and_the_trial_proof_is_removed()
+    public async Task Each_address_is_tried_and_the_trial_challenge_is_removed()
     {
-        var plugin = new NoProof();
+        var plugin = new NoChallenge();
         await using var rig = await RigAsync(
             ",'challenges':{'http-01':'fake'}",
             "{'subject':'two.example.com'}",
@@ -101,13 +104,13 @@ public sealed class CheckTests(Zones zones) : IClassFixture<Zones>
 
         var findings = await rig.Engine.CheckAsync("two.example.com");
 
-        Expect(findings, FindingSeverity.Ok, "proof", "came from 127.0.0.1");
+        Expect(findings, FindingSeverity.Ok, "proof", "was answered by 127.0.0.1");
         Expect(findings, FindingSeverity.Error, "proof", $"127.0.0.2:{rig.HttpPort} answered 403");
         Assert.Equal(plugin.Set, plugin.Removed);
     }
 
     [Fact]
-    public async Task A_dns_proof_that_cannot_be_set_or_never_shows_is_an_error()
+    public async Task A_dns_challenge_that_cannot_be_set_or_never_shows_is_an_error()
     {
         await using var rig = await RigAsync(
             ",'dnsPropagationTimeout':'1ms'",
@@ -130,9 +133,9 @@ public sealed class CheckTests(Zones zones) : IClassFixture<Zones>
     }
 
     [Fact]
-    public async Task A_read_only_engine_sets_no_proof()
+    public async Task A_read_only_engine_sets_no_challenge()
     {
-        var plugin = new NoProof();
+        var plugin = new NoChallenge();
         await using var rig = await RigAsync(",'challenges':{'http-01':'fake'}", Www, plugin);
         rig.Options.ReadOnly = true;
 
@@ -141,7 +144,7 @@ public sealed class CheckTests(Zones zones) : IClassFixture<Zones>
     }
 
     [Fact]
-    public async Task Caa_is_found_up_the_tree_and_the_printed_record_mends_it_for_this_account_alone()
+    public async Task Caa_is_found_up_the_tree_and_the_printed_record_fixes_it_for_this_account_alone()
     {
         const string Name = "*.a.b.sub.example.com";
         await zones.First.UpdateAsync(
@@ -178,7 +181,7 @@ public sealed class CheckTests(Zones zones) : IClassFixture<Zones>
     }
 
     [Fact]
-    public async Task Caa_behind_a_cname_is_advised_at_its_target()
+    public async Task Caa_behind_a_cname_is_remedied_at_its_target()
     {
         const string Name = "alias.sub.example.com";
         await zones.First.UpdateAsync(

@@ -1,6 +1,6 @@
 namespace Certwright.Http.Tests;
 
-public static class Proofs
+public static class SampleChallenges
 {
     public static Challenge For(string name = "shop.example.com", string type = ChallengeTypes.Http01)
     {

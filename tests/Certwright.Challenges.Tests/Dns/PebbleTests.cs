@@ -1,4 +1,4 @@
-namespace Certwright.Proofs.Tests.Dns;
+namespace Certwright.Challenges.Tests.Dns;
 
 public sealed class PebbleTests
 {

@@ -7,7 +7,7 @@ using Certwright.Dns.Standalone.Wire;
 using Certwright.Http.Standalone;
 using Xunit.Abstractions;
 
-namespace Certwright.Proofs.Tests.Standalone;
+namespace Certwright.Challenges.Tests.Standalone;
 
 /// <summary>What the built-in responders read from strangers.</summary>
 public sealed class ResponderMutationTests : IDisposable

@@ -1,4 +1,4 @@
-namespace Certwright.Proofs.Tests.Diagnostics;
+namespace Certwright.Challenges.Tests.Diagnostics;
 
 public sealed class CommandTests(Zones zones) : IClassFixture<Zones>
 {
@@ -11,7 +11,7 @@ public sealed class CommandTests(Zones zones) : IClassFixture<Zones>
 
         Assert.True(result.ExitCode == 1, result.Error);
         Assert.Matches(@"error +site +No site holds shop.localhost.*\n +Add one", result.Output);
-        Assert.Matches(@"ok +proof +A trial http-01 proof for shop.localhost came from", result.Output);
+        Assert.Matches(@"ok +proof +A trial http-01 challenge for shop.localhost was answered by", result.Output);
     }
 
     [Fact]

@@ -1,7 +1,7 @@
 using System.Net;
 using Certwright.LocalCa;
 
-namespace Certwright.Proofs.Tests.Support;
+namespace Certwright.Challenges.Tests.Support;
 
 /// <summary>Two BINDs that each refuse the other's zones, and a CA that resolves through both.</summary>
 public sealed class Zones : IAsyncLifetime
@@ -25,7 +25,7 @@ public sealed class Zones : IAsyncLifetime
 
     private const string OtherNet = """
         host A 127.0.0.1
-        hop CNAME proofs
+        hop CNAME challenges
         loop CNAME _acme-challenge.loop.example.com.
         """;
 

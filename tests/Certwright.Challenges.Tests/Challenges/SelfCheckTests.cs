@@ -1,21 +1,24 @@
 using Certwright.Challenges;
 using Microsoft.Extensions.Time.Testing;
 
-namespace Certwright.Proofs.Tests.Challenges;
+namespace Certwright.Challenges.Tests.Challenges;
 
 public sealed class SelfCheckTests(Zones zones) : IClassFixture<Zones>
 {
-    private const string Proof = "token.thumbprint";
+    private const string KeyAuthorization = "token.thumbprint";
 
     public static TheoryData<string, string> Replies =>
         new()
         {
-            { WebServer.Page(200, Proof + "\r\n"), null },
+            { WebServer.Page(200, KeyAuthorization + "\r\n"), null },
             { WebServer.Redirect("http://other.example.com/moved"), null },
             { WebServer.Redirect("/moved"), null },
             { WebServer.Page(404, "PRIVATE"), "answered 404" },
-            { WebServer.Page(200, "PRIVATE"), "something other than the proof" },
-            { WebServer.Page(200, Proof + new string(' ', 100_000) + "PRIVATE"), "something other than the proof" },
+            { WebServer.Page(200, "PRIVATE"), "something other than the challenge response" },
+            {
+                WebServer.Page(200, KeyAuthorization + new string(' ', 100_000) + "PRIVATE"),
+                "something other than the challenge response"
+            },
             { "PRIVATE\r\n\r\n", "no valid HTTP reply" },
             { WebServer.Redirect("/PRIVATE"), "more than 10 times" },
             { WebServer.Redirect("http://nowhere.example.com:8080/PRIVATE"), "other than port 80 or 443" },
@@ -31,11 +34,14 @@ public sealed class SelfCheckTests(Zones zones) : IClassFixture<Zones>
 
     [Theory]
     [MemberData(nameof(Replies), DisableDiscoveryEnumeration = true)]
-    public async Task An_http_proof_is_fetched_as_the_ca_would_and_no_reply_is_repeated(string reply, string problem)
+    public async Task An_http_challenge_is_fetched_as_the_ca_would_and_no_reply_is_repeated(
+        string reply,
+        string problem
+    )
     {
         await using var rig = new Rig($"{Remote},'selfCheck':'require'");
         using var server = new WebServer(rig.HttpPort, (_, path) =>
-            path == "/moved" ? WebServer.Page(200, Proof) : reply
+            path == "/moved" ? WebServer.Page(200, KeyAuthorization) : reply
         );
 
         var error = await LookAsync(rig, "alias.example.com");
@@ -52,7 +58,7 @@ public sealed class SelfCheckTests(Zones zones) : IClassFixture<Zones>
     {
         await using var rig = new Rig($"'directoryUrl':'{directory}','selfCheck':'require'");
         using var server = new WebServer(rig.HttpPort, (host, path) =>
-            WebServer.Page(host == name && path == "/.well-known/acme-challenge/token" ? 200 : 404, Proof)
+            WebServer.Page(host == name && path == "/.well-known/acme-challenge/token" ? 200 : 404, KeyAuthorization)
         );
         Assert.Null(await LookAsync(rig, name));
     }
@@ -61,7 +67,7 @@ public sealed class SelfCheckTests(Zones zones) : IClassFixture<Zones>
     public async Task One_address_that_answers_wrongly_fails_the_name()
     {
         await using var rig = new Rig($"{Remote},'selfCheck':'require'");
-        using var good = new WebServer(rig.HttpPort, (_, _) => WebServer.Page(200, Proof));
+        using var good = new WebServer(rig.HttpPort, (_, _) => WebServer.Page(200, KeyAuthorization));
         using var bad = new WebServer(rig.HttpPort, (_, _) => WebServer.Page(404, ""), "127.0.0.2");
         Assert.Contains($"127.0.0.2:{rig.HttpPort} answered 404", (await LookAsync(rig, "two.example.com")).Message);
     }
@@ -84,7 +90,7 @@ public sealed class SelfCheckTests(Zones zones) : IClassFixture<Zones>
     }
 
     [Fact]
-    public async Task A_tls_alpn_proof_is_seen_by_a_handshake_and_told_from_another()
+    public async Task A_tls_alpn_challenge_is_seen_by_a_handshake_and_told_from_another()
     {
         await using var rig = new Rig(
             $"{Remote},'selfCheck':'require','challenges':{{'tls-alpn-01':'acme-tls-alpn-01-standalone'}}"
@@ -98,7 +104,7 @@ public sealed class SelfCheckTests(Zones zones) : IClassFixture<Zones>
 
         Assert.Null(await rig.Engine.Part<SelfCheck>().LookAsync(challenge, plan, default));
         Assert.Contains(
-            "a certificate other than the proof",
+            "a certificate other than the challenge's",
             (await rig.Engine.Part<SelfCheck>().LookAsync(challenge with { Value = "other" }, plan, default)).Message
         );
         Assert.Contains(
@@ -115,14 +121,14 @@ public sealed class SelfCheckTests(Zones zones) : IClassFixture<Zones>
     [InlineData("require", 1, 0, "so the CA was not asked")]
     [InlineData("warn", 2, 1, "The CA could not validate")]
     [InlineData("off", 1, 0, "The CA could not validate")]
-    public async Task The_mode_decides_what_a_missing_proof_leads_to(
+    public async Task The_mode_decides_what_a_missing_challenge_leads_to(
         string mode,
         int fetches,
         int warnings,
         string message
     )
     {
-        var (plugin, requests) = (new NoProof(), 0);
+        var (plugin, requests) = (new NoChallenge(), 0);
         await using var rig = new Rig(
             $"'selfCheck':'{mode}','challenges':{{'http-01':'fake'}}",
             "{'subject':'shop.localhost'}",
@@ -142,14 +148,14 @@ public sealed class SelfCheckTests(Zones zones) : IClassFixture<Zones>
     }
 
     [Fact]
-    public async Task With_the_propagation_check_off_the_provider_must_give_the_proof_back()
+    public async Task With_the_propagation_check_off_the_provider_must_give_the_challenge_back()
     {
         await using var rig = new Rig(
             $"{zones.Resolvers},'selfCheck':'require','dnsPropagationCheck':false,'challenges':{{'dns-01':'fake'}}",
             plugin: new Idle()
         );
         Assert.Contains(
-            "does not give back",
+            "does not return",
             (
                 await rig
                     .Engine.Part<SelfCheck>()
@@ -159,7 +165,7 @@ public sealed class SelfCheckTests(Zones zones) : IClassFixture<Zones>
     }
 
     private static Challenge Make(string name, string type) =>
-        ChallengeFactory.Make(DomainName.Parse(name), type, "token", Proof, null);
+        ChallengeFactory.Make(DomainName.Parse(name), type, "token", KeyAuthorization, null);
 
     private static async Task<SiteError> LookAsync(Rig rig, string name) =>
         await rig

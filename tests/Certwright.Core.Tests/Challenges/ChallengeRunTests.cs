@@ -1,25 +1,25 @@
 namespace Certwright.Core.Tests.Challenges;
 
 [Collection(CaLab.Name)]
-public sealed class ProofRunTests(CaLab lab)
+public sealed class ChallengeRunTests(CaLab lab)
 {
     [Theory]
     [InlineData(false)]
     [InlineData(true)]
-    public async Task A_slow_proof_is_waited_for_and_all_are_removed_when_another_throws(bool cancel)
+    public async Task A_slow_challenge_is_waited_for_and_all_are_removed_when_another_throws(bool cancel)
     {
         await using var test = lab.OnPebble().Site("slow.example.com", new { altnames = "bad.example.com" });
         using var cancellation = new CancellationTokenSource();
         var (slow, removed) = (new Gate(), 0);
         test.Clock.Wait = TestClock.NeverAfterFiveSeconds;
-        test.Proofs.BeforeSet = challenge =>
+        test.Challenges.BeforeSet = challenge =>
             challenge.Name.Value == "slow.example.com"
                 ? slow.PassAsync()
                 : throw new InvalidOperationException("first cause");
-        test.Proofs.BeforeRemove = _ => Task.FromResult(Interlocked.Increment(ref removed));
+        test.Challenges.BeforeRemove = _ => Task.FromResult(Interlocked.Increment(ref removed));
 
         var renewing = test.Engine.RenewAsync(null, cancellation.Token);
-        await Eventually.TrueAsync(() => test.Proofs.Sets.Count == 2);
+        await Eventually.TrueAsync(() => test.Challenges.Sets.Count == 2);
         await (cancel ? cancellation.CancelAsync() : Task.CompletedTask);
         await Task.Delay(50);
         Assert.Equal((false, 0), (renewing.IsCompleted, removed));
@@ -32,30 +32,30 @@ public sealed class ProofRunTests(CaLab lab)
         else
         {
             Assert.Contains(
-                "test-http could not set the proof for bad.example.com: first cause",
+                "test-http could not set the challenge for bad.example.com: first cause",
                 Assert.Single(await renewing).Error.Message
             );
         }
 
         Assert.Equal(2, removed);
-        Assert.Empty(test.Proofs.Published);
+        Assert.Empty(test.Challenges.Published);
         Assert.Equal(0, test.Wire.Count(Step.Challenge));
     }
 
     [Fact]
-    public async Task A_proof_that_cannot_be_removed_is_a_warning_and_is_swept_up_later()
+    public async Task A_challenge_that_cannot_be_removed_is_a_warning_and_is_swept_up_later()
     {
         await using var test = lab.OnPebble("example.com");
-        test.Proofs.BeforeRemove = _ => throw new IOException("API is down");
+        test.Challenges.BeforeRemove = _ => throw new IOException("API is down");
         await test.ExpectAsync(RenewalOutcome.Issued);
         Assert.Contains(test.Warnings, warning => warning.Contains("API is down"));
-        Assert.Single(test.Proofs.Published);
+        Assert.Single(test.Challenges.Published);
 
-        test.Proofs.BeforeRemove = _ => Task.CompletedTask;
+        test.Challenges.BeforeRemove = _ => Task.CompletedTask;
         await test.RestartAsync();
         await test.ExpectAsync(RenewalOutcome.Unchanged);
 
-        Assert.Empty(test.Proofs.Published);
+        Assert.Empty(test.Challenges.Published);
         Assert.Empty(await test.Store.RecordsAsync("orders"));
     }
 
@@ -64,7 +64,7 @@ public sealed class ProofRunTests(CaLab lab)
     {
         await using var test = lab.OnPebble("*.example.com");
 
-        Assert.Contains("only DNS can prove", (await test.ExpectAsync(RenewalOutcome.Failed)).Message);
+        Assert.Contains("only a DNS challenge can validate", (await test.ExpectAsync(RenewalOutcome.Failed)).Message);
 
         Assert.Empty(test.Wire.Seen);
     }
@@ -75,7 +75,7 @@ public sealed class ProofRunTests(CaLab lab)
         await using var test = lab.OnPebble("example.com")
             .Root(new { listen = new { https = $"127.0.0.1:{lab.Pebble.TlsPort}" } })
             .Defaults("""{ "challenges": { "http-01": "test-http", "tls-alpn-01": "acme-tls-alpn-01-standalone" } }""");
-        test.Proofs.Dead.Add("example.com");
+        test.Challenges.Dead.Add("example.com");
 
         await test.ExpectAsync(RenewalOutcome.Failed);
         await test.ExpectAsync(RenewalOutcome.Issued, "example.com");

@@ -4,7 +4,7 @@ using System.Net.Sockets;
 namespace Certwright.Benchmarks.Fleets;
 
 /// <summary>Fleets in which every site has its certificate. Those in files are kept under artifacts/ until their first site is nearly due.</summary>
-internal sealed class FleetShelf : IAsyncDisposable
+internal sealed class FleetCache : IAsyncDisposable
 {
     private static readonly string Cache = Repo.PathOf("artifacts/benchmarks/fleets");
 
@@ -13,7 +13,7 @@ internal sealed class FleetShelf : IAsyncDisposable
     private readonly TcpListener _ca;
     private Postgres _postgres;
 
-    public FleetShelf()
+    public FleetCache()
     {
         var portFile = Path.Combine(Cache, "port");
         if (File.GetLastWriteTimeUtc(portFile) < DateTime.UtcNow - Seeder.FirstDue + TimeSpan.FromHours(2))

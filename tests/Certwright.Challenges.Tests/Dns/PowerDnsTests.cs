@@ -1,6 +1,6 @@
 using System.Text.Json;
 
-namespace Certwright.Proofs.Tests.Dns;
+namespace Certwright.Challenges.Tests.Dns;
 
 public sealed class PowerDnsTests
 {

@@ -1,12 +1,12 @@
 using System.Net;
 using Certwright.Dns;
 
-namespace Certwright.Proofs.Tests.Dns;
+namespace Certwright.Challenges.Tests.Dns;
 
 public sealed class AuthoritativeLookTests
 {
     [Fact]
-    public async Task A_resolver_that_still_says_no_such_name_delays_neither_the_proof_nor_the_order()
+    public async Task A_resolver_that_still_says_no_such_name_delays_neither_the_challenge_nor_the_order()
     {
         // The machine's resolver knows the zone's server, and nothing of the customer's new records.
         const string Head = "@ SOA ns hostmaster 1 3600 600 86400 86400\n@ NS ns\nns A 127.0.0.1\n";
@@ -23,8 +23,8 @@ public sealed class AuthoritativeLookTests
         (resolvers.SystemResolvers, resolvers.NameServerPort) = (() => [IPEndPoint.Parse(stale.Server)], own.Port);
         var tenant = rig.Engine.ForTenant("t1");
 
-        var proof = (await tenant.AddAsync(new("shop.example.com"))).Records[0];
-        await own.UpdateAsync("example.com", $"update add {proof.Name}. 60 TXT \"{proof.Value}\"");
+        var challenge = (await tenant.AddAsync(new("shop.example.com"))).Records[0];
+        await own.UpdateAsync("example.com", $"update add {challenge.Name}. 60 TXT \"{challenge.Value}\"");
         var status = await rig.Engine.VerifyAsync("shop.example.com");
 
         Assert.Equal((SiteStage.Active, null), (status.Stage, status.LastError));

@@ -7,7 +7,7 @@ namespace Certwright.Configuration;
 /// Finds keys that mean something elsewhere in the config, and nothing where they stand. Users keep notes of their own
 /// among the settings, so such a key is only warned of.
 /// </summary>
-internal static class Places
+internal static class MisplacedKeys
 {
     private const string AtTop = "at the top level of config.json";
     private const string InDefaults = "under \"defaults\" in config.json";

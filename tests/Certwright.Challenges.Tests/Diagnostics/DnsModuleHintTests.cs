@@ -1,6 +1,6 @@
 using Certwright.Diagnostics;
 
-namespace Certwright.Proofs.Tests.Diagnostics;
+namespace Certwright.Challenges.Tests.Diagnostics;
 
 public sealed class DnsModuleHintTests(DnsModuleHintTests.HostedZones zones)
     : IClassFixture<DnsModuleHintTests.HostedZones>

@@ -1,6 +1,6 @@
 using Certwright.Challenges;
 
-namespace Certwright.Proofs.Tests.Challenges;
+namespace Certwright.Challenges.Tests.Challenges;
 
 public sealed class ChallengeMakerTests
 {

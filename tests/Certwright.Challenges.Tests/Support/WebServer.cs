@@ -2,7 +2,7 @@ using System.Net;
 using System.Net.Sockets;
 using System.Text;
 
-namespace Certwright.Proofs.Tests.Support;
+namespace Certwright.Challenges.Tests.Support;
 
 /// <summary>Sends whatever text it is told to for a host and path; for null it keeps the client waiting.</summary>
 internal sealed class WebServer : IDisposable

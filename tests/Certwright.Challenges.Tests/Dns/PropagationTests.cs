@@ -4,7 +4,7 @@ using Certwright.Challenges;
 using Certwright.Dns;
 using Microsoft.Extensions.Time.Testing;
 
-namespace Certwright.Proofs.Tests.Dns;
+namespace Certwright.Challenges.Tests.Dns;
 
 public sealed class PropagationTests(Zones zones) : IClassFixture<Zones>
 {

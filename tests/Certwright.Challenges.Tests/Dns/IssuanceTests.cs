@@ -1,6 +1,6 @@
 using Certwright.Challenges;
 
-namespace Certwright.Proofs.Tests.Dns;
+namespace Certwright.Challenges.Tests.Dns;
 
 public sealed class IssuanceTests(Zones zones) : IClassFixture<Zones>
 {
@@ -37,12 +37,12 @@ public sealed class IssuanceTests(Zones zones) : IClassFixture<Zones>
         await using var rig = new Rig($"{zones.Resolvers},'challenges':{{'dns-01':'fake'}}", plugin: plugin);
         var writer = rig.Engine.Part<ChallengePublisher>();
         var plan = await rig.PlanAsync("example.com");
-        var proof = await rig.PlaceAsync("example.com");
+        var challenge = await rig.PlaceAsync("example.com");
 
         Task removing;
-        await using (await writer.ReserveAsync(proof, default))
+        await using (await writer.ReserveAsync(challenge, default))
         {
-            removing = writer.RemoveLeftoversAsync(plan, [new("fake", proof.Challenge)], default);
+            removing = writer.RemoveLeftoversAsync(plan, [new("fake", challenge.Challenge)], default);
             await zones.First.DumpAsync("example.com");
             Assert.Empty(plugin.Removed);
         }
@@ -52,7 +52,7 @@ public sealed class IssuanceTests(Zones zones) : IClassFixture<Zones>
     }
 
     [Fact]
-    public async Task A_proof_is_written_and_checked_where_the_cname_points_on_other_servers()
+    public async Task A_challenge_is_written_and_checked_where_the_cname_points_on_other_servers()
     {
         var before = await zones.Second.DumpAsync("other.net");
         await using var rig = new Rig(

@@ -1,7 +1,7 @@
 using System.Net;
 using Certwright.Dns;
 
-namespace Certwright.Proofs.Tests.Dns;
+namespace Certwright.Challenges.Tests.Dns;
 
 /// <summary>Nothing here opens a socket.</summary>
 public sealed class ClassifierTests

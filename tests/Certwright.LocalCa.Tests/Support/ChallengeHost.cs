@@ -10,7 +10,7 @@ using Microsoft.AspNetCore.Server.Kestrel.Https;
 namespace Certwright.LocalCa.Tests.Support;
 
 /// <summary>The host under validation: pages by path, on HTTP and HTTPS, and certificates by server name.</summary>
-public sealed class ProofHost : IAsyncDisposable
+public sealed class ChallengeHost : IAsyncDisposable
 {
     private WebApplication _app;
 
@@ -22,9 +22,9 @@ public sealed class ProofHost : IAsyncDisposable
 
     public ConcurrentDictionary<string, SslServerAuthenticationOptions> Handshakes { get; } = new();
 
-    public static async Task<ProofHost> StartAsync()
+    public static async Task<ChallengeHost> StartAsync()
     {
-        var host = new ProofHost();
+        var host = new ChallengeHost();
         var builder = WebApplication.CreateEmptyBuilder(new WebApplicationOptions());
         builder
             .WebHost.UseKestrelCore()

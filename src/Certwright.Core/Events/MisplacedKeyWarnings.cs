@@ -5,7 +5,7 @@ using Certwright.Shared;
 namespace Certwright.Events;
 
 /// <summary>Warns once of each setting that stands in the wrong place.</summary>
-internal sealed class PlaceWarnings(ConfigPaths paths, EventBus events)
+internal sealed class MisplacedKeyWarnings(ConfigPaths paths, EventBus events)
 {
     // A script that wrote one site so has probably written thousands.
     private const int MostOfSites = 20;
@@ -14,7 +14,7 @@ internal sealed class PlaceWarnings(ConfigPaths paths, EventBus events)
 
     public void Check(ConfigSnapshot config)
     {
-        foreach (var problem in Places.InFile(config.Root, config.Location).Concat(InRcFile()))
+        foreach (var problem in MisplacedKeys.InFile(config.Root, config.Location).Concat(InRcFile()))
         {
             events.WarnOnce(null, problem.ToString());
         }
@@ -27,7 +27,9 @@ internal sealed class PlaceWarnings(ConfigPaths paths, EventBus events)
             return;
         }
 
-        foreach (var problem in Places.InSiteSettings(site.Settings, site.Origin ?? new($"site {site.Subject}", "$")))
+        foreach (
+            var problem in MisplacedKeys.InSiteSettings(site.Settings, site.Origin ?? new($"site {site.Subject}", "$"))
+        )
         {
             if (_ofSites.Count < MostOfSites && _ofSites.TryAdd(problem, true))
             {
@@ -40,7 +42,7 @@ internal sealed class PlaceWarnings(ConfigPaths paths, EventBus events)
     {
         try
         {
-            return Places.InRcFile(JsonFile.Read(paths.RcFile), new(paths.RcFile, "$"));
+            return MisplacedKeys.InRcFile(JsonFile.Read(paths.RcFile), new(paths.RcFile, "$"));
         }
         catch (ConfigException)
         {

@@ -4,7 +4,7 @@ using Certwright.Configuration;
 using Certwright.Diagnostics;
 using Certwright.Dns;
 
-namespace Certwright.Proofs.Tests.Diagnostics;
+namespace Certwright.Challenges.Tests.Diagnostics;
 
 /// <summary>Nothing here opens a socket.</summary>
 public sealed class RuleTests
