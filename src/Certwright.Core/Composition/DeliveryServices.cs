@@ -15,6 +15,7 @@ internal static class DeliveryServices
         services.AddSingleton<DeliveryConfig>();
         services.AddSingleton<DeliveryTotals>();
         services.AddSingleton<ThisNode>();
+        services.AddSingleton<SiteSources>();
         services.AddSingleton<Deliveries>();
         services.AddSingleton<IDeliveries>(parts => parts.GetRequiredService<Deliveries>());
         services.AddSingleton<DeliveryService>();
@@ -27,6 +28,9 @@ internal static class DeliveryServices
         services.AddSingleton<DeliverySteps>();
         services.AddSingleton<DeliveryBatch>();
         services.AddSingleton<TargetReconciler>();
+        services.AddSingleton<DeliveryNodes>();
+        services.AddSingleton<OwedDeliveries>();
+        services.AddSingleton<CommandRounds>();
 
         services.AddSingleton<HookDispatcher>();
         services.AddSingleton<OrderHooks>();

@@ -26,7 +26,10 @@ internal sealed record ConfiguredHook(string Name, HookSettings Settings)
     /// <summary>Equal hooks are one, wherever they stand: they share a queue, and a batch.</summary>
     public string Id { get; } = SitePlan.Hash(Settings.Identity);
 
-    public bool IsOfSite => Name.StartsWith(DeliverySettings.OfSite, StringComparison.Ordinal);
+    public bool IsOfSite => IsPlaceOfSite(Name);
+
+    public static bool IsPlaceOfSite(string place) =>
+        place.StartsWith(DeliverySettings.OfSite, StringComparison.Ordinal);
 }
 
 /// <summary>
@@ -47,6 +50,9 @@ internal sealed record DeliverySettings(IReadOnlyList<ConfiguredTarget> Targets,
     /// <summary>What was left out because it is no target or hook.</summary>
     public IReadOnlyList<ConfigProblem> Warnings { get; private init; } = [];
 
+    /// <summary>Whether any of those stood among the hooks.</summary>
+    public bool HasUnreadHooks { get; private init; }
+
     public static bool AppearIn(JsonObject settings) =>
         settings.Count > 0 && (Find(settings, TargetsKey) ?? Find(settings, HooksKey)) is not null;
 
@@ -64,10 +70,11 @@ internal sealed record DeliverySettings(IReadOnlyList<ConfiguredTarget> Targets,
     {
         var warnings = new List<ConfigProblem>();
         var targets = ReadList(TargetsKey, Targets, (node, _, at) => ReadTarget(node, at, newBinder(), warnings));
+        var ofTargets = warnings.Count;
         var hooks = ReadList(HooksKey, Hooks, (node, index, at) =>
             ReadHook(node, $"{owner}.{HooksKey}[{index}]", at, newBinder(), warnings)
         );
-        return new(Numbered(targets), hooks) { Warnings = warnings };
+        return new(Numbered(targets), hooks) { Warnings = warnings, HasUnreadHooks = warnings.Count > ofTargets };
 
         IReadOnlyList<T> ReadList<T>(
             string key,

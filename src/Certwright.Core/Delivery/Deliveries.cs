@@ -8,7 +8,8 @@ internal sealed class Deliveries(
     DeliveryConfig config,
     IConfigSource configSource,
     OrderHooks orderHooks,
-    Lazy<TargetReconciler> reconciler,
+    Lazy<CommandRounds> rounds,
+    Lazy<HookOutbox> outbox,
     Lazy<HookRecovery> recovery,
     Lazy<HookQueues> queues,
     Lazy<DeliveryStatusReader> statuses,
@@ -16,8 +17,6 @@ internal sealed class Deliveries(
     DeliveryTotals totals
 ) : IDeliveries
 {
-    private static readonly RoundOptions AtOnce = new() { SkipBackoff = true, InspectRemote = true };
-
     public DeliveryCounts Counts
     {
         get
@@ -36,8 +35,8 @@ internal sealed class Deliveries(
     )
     {
         await configSource.ReloadAsync(cancellationToken).ConfigureAwait(false);
-        var delivered = await reconciler
-            .Value.RunAsync(request.Query, AtOnce with { Force = request.Force }, cancellationToken)
+        var delivered = await rounds
+            .Value.RunAsync(request.Query, request.Force, cancellationToken)
             .ConfigureAwait(false);
         await recovery.Value.RetryNowAsync(cancellationToken).ConfigureAwait(false);
         await recovery.Value.WaitForDeadOwnersAsync(cancellationToken).ConfigureAwait(false);
@@ -56,7 +55,7 @@ internal sealed class Deliveries(
     {
         // A host gathers what many calls have changed, and reloads once for all of them.
         var isOurs = !RunsInBackground;
-        var hasHooks = isOurs && (config.HasSharedHooks || sites.Any(site => config.HooksOf(site).Count > 0));
+        var hasHooks = isOurs && await MayHaveEventsAsync(query, sites, cancellationToken).ConfigureAwait(false);
         if (hasHooks)
         {
             await recovery.Value.RetryNowAsync(cancellationToken).ConfigureAwait(false);
@@ -92,21 +91,40 @@ internal sealed class Deliveries(
         }
     }
 
-    private Task<IReadOnlyList<DeliveryStatus>> DeliverBatchAsync(
+    // A site that is not due may have a hook of its own, which only its waiting events show.
+    private async Task<bool> MayHaveEventsAsync(
+        SiteQuery query,
+        IReadOnlyList<Site> sites,
+        CancellationToken cancellationToken
+    ) =>
+        config.HasSharedHooks
+        || sites.Any(site => config.HooksOf(site).Count > 0)
+        || (
+            query.DueBy is not null && (await outbox.Value.ListAsync(cancellationToken).ConfigureAwait(false)).Count > 0
+        );
+
+    private async Task<IReadOnlyList<DeliveryStatus>> DeliverBatchAsync(
         SiteQuery query,
         IReadOnlyList<Site> sites,
         CancellationToken cancellationToken
     )
     {
         var subjects = sites.Where(site => config.TargetsOf(site).Count > 0).Select(site => site.Subject).ToHashSet();
+        if (query.DueBy is not null)
+        {
+            return await rounds.Value.RunDueAsync(query, subjects, cancellationToken).ConfigureAwait(false);
+        }
+
         if (subjects.Count == 0 && config.Defaults.Targets.Count == 0)
         {
-            return Task.FromResult<IReadOnlyList<DeliveryStatus>>([]);
+            return [];
         }
 
         // The sites are read again, since their notes say which CA's certificate is the latest.
-        return query == new SiteQuery()
-            ? reconciler.Value.RunAsync(query, AtOnce, cancellationToken)
-            : reconciler.Value.RunAsync(subjects, AtOnce, cancellationToken);
+        var round =
+            query == new SiteQuery()
+                ? rounds.Value.RunAsync(query, force: false, cancellationToken)
+                : rounds.Value.RunAsync(subjects, cancellationToken);
+        return await round.ConfigureAwait(false);
     }
 }

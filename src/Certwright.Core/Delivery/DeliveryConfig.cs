@@ -12,6 +12,25 @@ internal sealed class DeliveryConfig(IConfigSource configSource)
     /// <summary>Whether there are hooks outside the sites.</summary>
     public bool HasSharedHooks => HooksOf(null).Count > 0;
 
+    /// <summary>Whether a mistake in the config may hide a hook that stands outside the sites.</summary>
+    public bool HasUnreadHooks => Current() is not { Config.Problems.Count: 0, Defaults.HasUnreadHooks: false };
+
+    /// <summary>
+    /// The program whose code or configuration sets the hooks at a place. Null if all programs read them alike.
+    /// </summary>
+    public string? SourceOfHook(string place)
+    {
+        if (ConfiguredHook.IsPlaceOfSite(place) || Current().Config is not { } config)
+        {
+            return null;
+        }
+
+        var location = place.StartsWith(DeliverySettings.HooksKey, StringComparison.Ordinal)
+            ? config.LocationOf(DeliverySettings.HooksKey)
+            : config.LocationOfDefault(DeliverySettings.HooksKey);
+        return location.Source == config.Location.Source ? null : ThisNode.Program;
+    }
+
     public IReadOnlyList<ConfiguredTarget> TargetsOf(Site site) => SettingsOf(site).Targets;
 
     /// <summary>The top-level hooks, then the site's own or else the defaults'.</summary>

@@ -7,6 +7,9 @@ internal sealed class DeliveryTotals
 
     public int FailingTargets { get; set; }
 
+    /// <summary>Whether a round has met a target that each node delivers to.</summary>
+    public bool HasMetNodeTargets { get; set; }
+
     public long GivenUpEvents => Interlocked.Read(ref _givenUpEvents);
 
     public void GaveUp(int events) => Interlocked.Add(ref _givenUpEvents, events);

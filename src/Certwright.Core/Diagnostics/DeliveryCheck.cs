@@ -64,19 +64,19 @@ internal sealed class DeliveryCheck(
     {
         var plugin = await targets.Value.OpenAsync(target, cancellationToken).ConfigureAwait(false);
         var seen = new TargetSite(site.Subject) { Tenant = site.Tenant };
-        if (targets.Value.Locate(plugin, seen) is { } location)
+        var slot = targets.Value.SlotOf(target);
+        foreach (var location in targets.Value.Locate(plugin, seen))
         {
-            var slot = targets.Value.SlotOf(target);
             var recorded = await places
-                .Value.ThrowIfTakenAsync(slot, site.Subject, location, cancellationToken)
+                .Value.ThrowIfTakenAsync(slot, site.Subject, location, force: false, cancellationToken)
                 .ConfigureAwait(false);
             if (
-                recorded != site.Subject.Value
+                recorded?.Subject != site.Subject.Value
                 && _holders.GetOrAdd(location, site.Subject) is var holder
                 && holder != site.Subject
             )
             {
-                throw PlaceGuard.Taken(location, holder.Value);
+                throw PlaceGuard.Taken(location, holder);
             }
         }
 

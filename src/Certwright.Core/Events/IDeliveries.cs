@@ -15,7 +15,8 @@ internal interface IDeliveries
     DeliveryCounts Counts { get; }
 
     /// <summary>
-    /// Runs a batch of orders, with the hooks that were left over before it and the deliveries after it.
+    /// Runs a batch of orders, with the hooks that were left over before it and the deliveries after it. For a query
+    /// of due sites, it also delivers what is owed to the targets of others, and reads only those.
     /// </summary>
     Task<ILookup<DomainName?, DeliveryStatus>> RunBatchAsync(
         SiteQuery query,

@@ -4,7 +4,7 @@ namespace Certwright.Events;
 internal interface IOrderHooks
 {
     /// <summary>
-    /// Saves a certificate's event before the certificate, so that no crash between the two loses it.
+    /// Saves what is to follow a certificate before the certificate, so that no crash between the two loses it.
     /// </summary>
     Task AnnounceAsync(CertEvent coming, string? previousSerial);
 

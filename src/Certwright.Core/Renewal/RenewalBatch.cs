@@ -76,6 +76,7 @@ internal sealed class RenewalBatch(
             .ConfigureAwait(false);
 
         await sweeper.SweepAsync(cancellationToken).ConfigureAwait(false);
+        results.AddRange(OnlyDelivered(delivered, sites));
         results.Sort((a, b) => string.CompareOrdinal(a.Subject.Value, b.Subject.Value));
         return delivered.Count == 0
             ? results
@@ -98,5 +99,19 @@ internal sealed class RenewalBatch(
                 request.Progress?.Report(new(result, results.Count, sites.Count));
             }
         }
+    }
+
+    /// <summary>The sites that were not due, but whose targets were given their certificate or failed again.</summary>
+    private static IEnumerable<RenewalResult> OnlyDelivered(
+        ILookup<DomainName?, DeliveryStatus> delivered,
+        IEnumerable<Site> asked
+    )
+    {
+        var eventful = delivered
+            .Where(ofSite => ofSite.Any(status => status.Changed || status.State == DeliveryState.Failing))
+            .Select(ofSite => ofSite.Key!)
+            .ToHashSet();
+        eventful.ExceptWith(asked.Select(site => site.Subject));
+        return eventful.Select(subject => new RenewalResult(subject, RenewalOutcome.Unchanged));
     }
 }

@@ -19,6 +19,7 @@ internal sealed class DeclaredSites
     private List<Site> _inSection = [];
     private List<ConfigProblem> _sectionProblems = [];
     private volatile DeclaredIndex _index = new([]);
+    private volatile string[] _sources = [];
 
     public DeclaredSites(CertwrightOptions options, ChangeNotifier notifier, EventBus events)
     {
@@ -27,9 +28,13 @@ internal sealed class DeclaredSites
         _events = events;
         ReadSection();
         _index = BuildIndex();
+        NoteSources();
     }
 
     public IReadOnlyCollection<Site> All => _index.BySubject.Values;
+
+    /// <summary>The sources that have declared sites to this process, also those that now declare none.</summary>
+    public IReadOnlyList<string> Sources => _sources;
 
     /// <summary>Why entries were left out.</summary>
     public IReadOnlyList<ConfigProblem> Problems => [.. _sectionProblems, .. _index.Problems];
@@ -89,9 +94,14 @@ internal sealed class DeclaredSites
     private DeclaredIndex BuildIndex() =>
         new([.. _options.Sites, .. _inSection, .. _bySource.Values.SelectMany(sites => sites)]);
 
+    // It follows the new index, or a source's sites would look removed for a moment.
+    private void NoteSources() =>
+        _sources = [.. _sources.Union(_bySource.Keys).Union(All.Select(site => site.Origin?.Source).OfType<string>())];
+
     private void Reindex()
     {
         var (before, after) = (_index.BySubject, (_index = BuildIndex()).BySubject);
+        NoteSources();
         foreach (var subject in before.Keys.Union(after.Keys))
         {
             var isSame =

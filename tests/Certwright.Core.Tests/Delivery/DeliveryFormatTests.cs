@@ -1,3 +1,5 @@
+using System.Text.RegularExpressions;
+
 namespace Certwright.Core.Tests.Delivery;
 
 /// <summary>The records as they are laid out in format 1. Never edit these to fit a new layout.</summary>
@@ -31,6 +33,41 @@ public sealed class DeliveryFormatTests
             read.Select(each => $"{each.Target} {each.State} {each.Serial} {each.Error?.Message}")
         );
         Assert.Equal("e", (string)Assert.Single(rig.Taken)["id"]);
+    }
+
+    [Fact]
+    public async Task A_place_is_kept_for_its_holder_and_recorded_under_its_hash()
+    {
+        await using var rig = new DeliveryRig(Name, "b.example.com").Targets("remote");
+        rig.Remote.Template = "the one file";
+        var place = new RecordId("delivery-places", "a96b182e3d889b33 cluster");
+        const string Held = """{"v":1,"subject":"example.com","source":{"name":"config.json","node":"n"}}""";
+        await rig.Test.Store.SetRecordAsync(new(place, Held), default);
+
+        var results = await rig.RenewAsync();
+
+        Assert.Contains($"{Name} goes to the one file", results[0].Deliveries[0].Error.Message);
+        var written = Assert.Single(await rig.Test.Store.RecordsAsync("delivery-places"));
+        Assert.Equal(place, written.Id);
+        Assert.Equal(Held, Regex.Replace(written.Value, "\"[0-9a-f]{16}\"", "\"n\""));
+    }
+
+    [Fact]
+    public async Task What_is_owed_and_the_nodes_to_tell_are_read_and_acted_on()
+    {
+        await using var rig = new DeliveryRig(Name);
+        await rig.RenewAsync();
+        const string Owed = """{"v":1,"subject":"example.com","serial":"0B","since":"2030-01-01T00:00:00+00:00"}""";
+        var seen = $$"""{"v":1,"seenAt":"{{rig.Test.Clock.Now:O}}"}""";
+        await rig.Test.Store.SetRecordAsync(new(new("deliveries-owed", Delivery.Key), Owed), default);
+        await rig.Test.Store.SetRecordAsync(new(new("delivery-nodes", "n"), seen), default);
+
+        await rig.Targets("remote", "local").RenewDueAsync();
+        Assert.Single(rig.Remote.Served);
+
+        await rig.RenewAsync(force: true);
+        var left = Assert.Single(await rig.Test.Store.RecordsAsync("deliveries-owed"));
+        Assert.StartsWith("""{"v":1,"subject":"example.com","node":"n","serial":""", left.Value);
     }
 
     [Fact]

@@ -67,6 +67,32 @@ internal sealed class DeliveryRig : IAsyncDisposable
         return results;
     }
 
+    /// <summary>Runs <c>renew --due</c>.</summary>
+    public async Task<IReadOnlyList<RenewalResult>> RenewDueAsync(CertwrightEngine node = null)
+    {
+        var request = new RenewalRequest { Query = new() { DueBy = Test.Clock.GetUtcNow() } };
+        var results = await (node ?? Test.Engine).RenewAsync(request);
+        await Test.RestartAsync();
+        return results;
+    }
+
+    /// <summary>Starts a further program on this node, with options of its own.</summary>
+    public CertwrightEngine StartProgram(Action<CertwrightOptions> own)
+    {
+        var shared = Test.Configure;
+        Test.Configure = shared + own;
+        var engine = Test.StartNode();
+        Test.Configure = shared;
+        return engine;
+    }
+
+    /// <summary>Starts another node, with a copy of config.json as it is now.</summary>
+    public CertwrightEngine StartOtherNode(string name = "other")
+    {
+        var config = Test.Folder.Write($"{name}/config.json", File.ReadAllText(Test.ConfigFile));
+        return StartProgram(options => options.ConfigDirectory = Path.GetDirectoryName(config));
+    }
+
     /// <summary>Starts a host whose waits of a few seconds are short, and in which time then passes quickly.</summary>
     public Task<TestHost> StartHostAsync()
     {

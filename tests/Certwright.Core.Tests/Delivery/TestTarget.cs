@@ -9,6 +9,8 @@ internal class TestTarget : ITarget, ITargetCommitter, ITargetInspector, ITarget
 
     public string Template { get; set; } = "{subject}";
 
+    public string[] FurtherPlaces { get; set; } = [];
+
     /// <summary>The serial in each place.</summary>
     public ConcurrentDictionary<string, string> Held { get; } = new();
 
@@ -25,6 +27,8 @@ internal class TestTarget : ITarget, ITargetCommitter, ITargetInspector, ITarget
     public static Task Refuse() => throw new CertwrightException("It refuses.") { Remedy = "Ask nicely." };
 
     public string Locate(TargetSite site) => site.Fill(Template);
+
+    public IReadOnlyList<string> LocateAll(TargetSite site) => [Locate(site), .. FurtherPlaces];
 
     public async Task DeliverAsync(TargetCertificate certificate, CancellationToken cancellationToken)
     {

@@ -48,15 +48,14 @@ internal sealed class ChallengeHooks(
                 await (_queues.Find(hook.Id)?.FlushAsync(CancellationToken.None) ?? Task.CompletedTask).ConfigureAwait(
                     false
                 );
-                _owed.Add((hook, EntryFor(hook, HookSettings.AfterChallenges, site)));
+                _owed.Add((hook, dispatcher.EntryFor(hook, HookSettings.AfterChallenges, site)));
                 await _queues.Add(hook, _owed[^1].Event, dueAt: DateTimeOffset.MaxValue).ConfigureAwait(false);
             }
 
             foreach (var hook in fresh[HookMoment.BeforeChallenges])
             {
-                await attempt
-                    .RunAsync(hook, [EntryFor(hook, HookSettings.BeforeChallenges, site)], CancellationToken.None)
-                    .ConfigureAwait(false);
+                var pending = dispatcher.EntryFor(hook, HookSettings.BeforeChallenges, site);
+                await attempt.RunAsync(hook, [pending], CancellationToken.None).ConfigureAwait(false);
             }
 
             Interlocked.Increment(ref _orders);
@@ -99,13 +98,6 @@ internal sealed class ChallengeHooks(
     }
 
     public void Dispose() => _gate.Dispose();
-
-    // The subject is how a site's own hook is found again after a restart.
-    private HookEvent EntryFor(ConfiguredHook hook, string moment, Site site) =>
-        dispatcher.EntryFor(hook, moment) with
-        {
-            Subject = hook.IsOfSite ? site.Subject.Value : null,
-        };
 
     /// <summary>The server that a hook starts needs the port back.</summary>
     private async Task StopListeningAsync()

@@ -6,7 +6,13 @@ namespace Certwright.Delivery;
 /// <summary>
 /// Turns events into entries of the hooks that want them. Until one does, the queues are not even made.
 /// </summary>
-internal sealed class HookDispatcher(DeliveryConfig config, Lazy<HookQueues> queues, ThisNode node, TimeProvider time)
+internal sealed class HookDispatcher(
+    DeliveryConfig config,
+    Lazy<HookQueues> queues,
+    Lazy<SiteSources> sources,
+    ThisNode node,
+    TimeProvider time
+)
 {
     private static readonly TimeSpan LongestDrain = TimeSpan.FromMinutes(10);
     private static readonly TimeSpan LongestSave = TimeSpan.FromMinutes(1);
@@ -47,10 +53,17 @@ internal sealed class HookDispatcher(DeliveryConfig config, Lazy<HookQueues> que
     }
 
     /// <summary>An entry for a hook that has <c>when</c>. A node has one such at a time for each hook.</summary>
-    public HookEvent EntryFor(ConfiguredHook hook, string moment)
+    public HookEvent EntryFor(ConfiguredHook hook, string moment, Site site)
     {
         var raised = new ChallengeBatchEvent(moment) { Time = time.GetUtcNow() };
-        return NewEntry(hook, raised, Guid.NewGuid().ToString("N"), [hook.Id]) with { Key = $"{hook.Id} {node.Name}" };
+
+        // The subject is how a site's own hook is found again after a restart.
+        return NewEntry(hook, raised, Guid.NewGuid().ToString("N"), [hook.Id]) with
+        {
+            Key = $"{hook.Id} {node.Name}",
+            Subject = hook.IsOfSite ? site.Subject.Value : null,
+            SiteSource = hook.IsOfSite ? sources.Value.Of(site) : null,
+        };
     }
 
     /// <summary>Runs what is waiting until the token is cancelled. The rest is kept for the next run.</summary>
@@ -97,10 +110,12 @@ internal sealed class HookDispatcher(DeliveryConfig config, Lazy<HookQueues> que
             Key = $"{hook.Id} {id}",
             Hook = hook.Id,
             Place = hook.Name,
+            HookSource = config.SourceOfHook(hook.Name),
             Recipients = recipients,
             Node = node.Name,
             Name = raised.Name,
             Subject = raised.Subject?.Value,
+            SiteSource = raised.Site is { } site ? sources.Value.Of(site) : null,
             Serial = (raised as CertEvent)?.Serial,
             Directory = (raised as CertEvent)?.Id.DirectoryUrl,
             Time = raised.Time,

@@ -14,6 +14,9 @@ internal sealed record HookEvent : VersionedRecord
     /// <summary>The hook's place in the config, by which it is found after an edit has changed its id.</summary>
     public string Place { get; init; } = "";
 
+    /// <summary>The program that set the hook, unless the config file or the manager did.</summary>
+    public string? HookSource { get; init; }
+
     /// <summary>The ids of all hooks that were given this event.</summary>
     public IReadOnlyList<string> Recipients { get; init; } = [];
 
@@ -25,6 +28,8 @@ internal sealed record HookEvent : VersionedRecord
     public string Name { get; init; } = "";
 
     public string? Subject { get; init; }
+
+    public SiteSource? SiteSource { get; init; }
 
     public string? Serial { get; init; }
 

@@ -1,5 +1,4 @@
 using Certwright.Configuration;
-using Certwright.Sites;
 using Certwright.Storage;
 
 namespace Certwright.Delivery;
@@ -13,11 +12,13 @@ internal sealed class HookRecovery(
     HookAttempt attempt,
     DeliveryConfig config,
     IConfigSource configSource,
-    SiteDirectory sites,
+    Factory<HookFinder> finders,
     ThisNode node,
     TimeProvider time
 )
 {
+    private const string HasGone = "That hook, or its site or node, has gone.";
+
     private static readonly TimeSpan Pause = TimeSpan.FromMilliseconds(500);
 
     // A node that lacks a hook may only be behind with its config.
@@ -50,24 +51,16 @@ internal sealed class HookRecovery(
         }
     }
 
-    /// <summary>
-    /// The hook that an event is for: the same one, else a new one in its place. Null when it has gone.
-    /// </summary>
-    public static ConfiguredHook? Match(HookEvent pending, IReadOnlyList<ConfiguredHook> hooks) =>
-        hooks.FirstOrDefault(hook => hook.Id == pending.Hook)
-        ?? hooks.FirstOrDefault(hook =>
-            hook.Name == pending.Place && hook.Settings.Wants(pending.Name) && !pending.Recipients.Contains(hook.Id)
-        );
-
     private async Task RunAsync(bool atOnce, CancellationToken cancellationToken)
     {
         try
         {
             _busyOwners = 0;
             _busyOwners = await TakeOverAsync(atOnce, cancellationToken).ConfigureAwait(false);
+            var finder = finders.Create();
             foreach (var queue in _queues.All)
             {
-                await FollowEditsAsync(queue, cancellationToken).ConfigureAwait(false);
+                await FollowEditsAsync(queue, finder, cancellationToken).ConfigureAwait(false);
             }
 
             _queues.ReportOverflows();
@@ -114,7 +107,8 @@ internal sealed class HookRecovery(
         }
     }
 
-    private bool IsForAlert(HookEvent pending) => Match(pending, config.HooksOf(null))?.Settings.IsAlert == true;
+    private bool IsForAlert(HookEvent pending) =>
+        config.HooksOf(null).Any(hook => hook.Id == pending.Hook && hook.Settings.IsAlert);
 
     // The server that a before-challenges hook stopped can be started only where it runs.
     private bool IsForUs(HookEvent pending) =>
@@ -127,26 +121,43 @@ internal sealed class HookRecovery(
 
     private async Task AdoptAsync(IEnumerable<HookEvent> abandoned, bool atOnce, CancellationToken cancellationToken)
     {
-        var (saves, orphans) = (new List<Task>(), new List<HookEvent>());
+        var finder = finders.Create();
+        List<Task> saves = [];
+        List<HookEvent> orphans = [];
+        List<HookEvent> expired = [];
         foreach (var pending in abandoned)
         {
             var isAnothersMoment = pending.Name == HookSettings.AfterChallenges && pending.Node != node.Name;
-            if (!isAnothersMoment && await FindHookAsync(pending, cancellationToken).ConfigureAwait(false) is { } hook)
+            var search = isAnothersMoment
+                ? new HookSearch.Gone()
+                : await finder.FindAsync(pending, cancellationToken).ConfigureAwait(false);
+            switch (search)
             {
-                var dueAt =
-                    !atOnce && DeliveryBackoff.IsWaiting(pending.RetryAt, time.GetUtcNow()) ? pending.RetryAt : null;
-
-                // Those that have failed before are retries, which stop early when the hook is still down.
-                saves.Add(QueueAsync(hook, pending, pending.Failures > 0 ? dueAt ?? time.GetUtcNow() : null));
-            }
-            else if (pending.Node == node.Name || attempt.IsOlder(pending, OtherNodesGrace))
-            {
-                orphans.Add(pending);
+                case HookSearch.Found(var hook):
+                    saves.Add(QueueAsync(hook, pending, DueTimeOf(pending, atOnce)));
+                    break;
+                case HookSearch.Gone when pending.Node == node.Name || attempt.IsOlder(pending, OtherNodesGrace):
+                    orphans.Add(pending);
+                    break;
+                case HookSearch.Unknown when attempt.IsOlder(pending, HookAttempt.LongestWait):
+                    expired.Add(pending);
+                    break;
             }
         }
 
         await Task.WhenAll(saves).ConfigureAwait(false);
-        await GiveUpAsync(orphans).ConfigureAwait(false);
+        await GiveUpAsync(orphans, HasGone).ConfigureAwait(false);
+        var neverFound = $"That hook, or its site, could not be read for {Durations.Format(HookAttempt.LongestWait)}.";
+        await GiveUpAsync(expired, neverFound).ConfigureAwait(false);
+    }
+
+    // Those that have failed before are retries, which stop early when the hook is still down.
+    private DateTimeOffset? DueTimeOf(HookEvent pending, bool atOnce)
+    {
+        var now = time.GetUtcNow();
+        return pending.Failures == 0 ? null
+            : !atOnce && DeliveryBackoff.IsWaiting(pending.RetryAt, now) ? pending.RetryAt
+            : now;
     }
 
     private async Task QueueAsync(ConfiguredHook hook, HookEvent pending, DateTimeOffset? dueAt)
@@ -158,14 +169,15 @@ internal sealed class HookRecovery(
         }
 
         var isFull = queue?.Count >= HookQueues.MaxWaiting;
-        await _queues.Add(hook, pending with { Hook = hook.Id, Place = hook.Name }, dueAt).ConfigureAwait(false);
+        var moved = pending with { Hook = hook.Id, Place = hook.Name, HookSource = config.SourceOfHook(hook.Name) };
+        await _queues.Add(hook, moved, dueAt).ConfigureAwait(false);
         if (isFull)
         {
             await attempt.ForgetAsync(pending).ConfigureAwait(false);
         }
     }
 
-    private async Task FollowEditsAsync(HookQueue queue, CancellationToken cancellationToken)
+    private async Task FollowEditsAsync(HookQueue queue, HookFinder finder, CancellationToken cancellationToken)
     {
         if (config.HooksOf(null).Any(hook => hook.Id == queue.Hook.Id))
         {
@@ -175,37 +187,27 @@ internal sealed class HookRecovery(
         var orphans = new List<HookEvent>();
         foreach (var waiting in queue.Snapshot().Where(waiting => waiting.Event.Failures > 0))
         {
-            var hook = await FindHookAsync(waiting.Event, cancellationToken).ConfigureAwait(false);
-            if (hook is not null && hook.Id != queue.Hook.Id)
+            var search = await finder.FindAsync(waiting.Event, cancellationToken).ConfigureAwait(false);
+            if (search is HookSearch.Found(var hook) && hook.Id != queue.Hook.Id)
             {
                 queue.Remove(waiting);
                 await QueueAsync(hook, waiting.Event, dueAt: null).ConfigureAwait(false);
             }
-            else if (hook is null && !queue.Hook.IsOfSite)
+            else if (search is HookSearch.Gone && !queue.Hook.IsOfSite)
             {
                 queue.Remove(waiting);
                 orphans.Add(waiting.Event);
             }
         }
 
-        await GiveUpAsync(orphans).ConfigureAwait(false);
+        await GiveUpAsync(orphans, HasGone).ConfigureAwait(false);
     }
 
-    private async Task<ConfiguredHook?> FindHookAsync(HookEvent pending, CancellationToken cancellationToken) =>
-        Match(pending, config.HooksOf(null))
-        ?? (
-            pending.Subject is not null
-            && await sites.GetBySubjectAsync(DomainName.Parse(pending.Subject), cancellationToken).ConfigureAwait(false)
-                is { } site
-                ? Match(pending, config.HooksOf(site))
-                : null
-        );
-
-    private async Task GiveUpAsync(List<HookEvent> orphans)
+    private async Task GiveUpAsync(List<HookEvent> orphans, string reason)
     {
-        foreach (var place in orphans.Where(pending => !pending.Unconfirmed).GroupBy(pending => pending.Place))
+        foreach (var place in orphans.GroupBy(pending => pending.Place))
         {
-            attempt.GiveUp(place.Key, new(place), "That hook, or its site or node, has gone.");
+            attempt.GiveUp(place.Key, new(place), reason);
         }
 
         foreach (var pending in orphans)

@@ -2,14 +2,24 @@ using Certwright.Events;
 
 namespace Certwright.Delivery;
 
-internal sealed class OrderHooks(DeliveryConfig config, HookDispatcher dispatcher, Lazy<ChallengeHooks> challengeHooks)
-    : IOrderHooks
+internal sealed class OrderHooks(
+    DeliveryConfig config,
+    HookDispatcher dispatcher,
+    Lazy<ChallengeHooks> challengeHooks,
+    Lazy<OwedDeliveries> owed
+) : IOrderHooks
 {
     // Disposing this stream does nothing.
     private static readonly Task<IDisposable> NoBatch = Task.FromResult<IDisposable>(Stream.Null);
 
-    public Task AnnounceAsync(CertEvent coming, string? previousSerial) =>
-        dispatcher.AnnounceAsync(coming, previousSerial);
+    public Task AnnounceAsync(CertEvent coming, string? previousSerial)
+    {
+        var ofTargets =
+            coming.Site is { } site && config.TargetsOf(site).Count > 0
+                ? owed.Value.NoteComingAsync(site, coming.Serial)
+                : Task.CompletedTask;
+        return Task.WhenAll(ofTargets, dispatcher.AnnounceAsync(coming, previousSerial));
+    }
 
     public Task<IDisposable> EnterChallengesAsync(Site site, CancellationToken cancellationToken)
     {

@@ -10,16 +10,26 @@ internal sealed class StoredCertificateLookup(
     IConfigSource configSource,
     SiteDirectory sites,
     CertificateRepository certificates,
-    StoreProvider stores
+    StoreProvider stores,
+    Factory<HookFinder> finders
 )
 {
     /// <summary>
     /// Also true when a later certificate has followed, since it may have been stored before that one.
     /// </summary>
-    public async Task<bool> WasStoredAsync(HookEvent pending, CancellationToken cancellationToken) =>
-        await PlanOfAsync(pending, cancellationToken).ConfigureAwait(false) is { } plan
-        && await certificates.LoadStoredAsync(plan, cancellationToken).ConfigureAwait(false) is { } stored
-        && (stored.Serial == pending.Serial || stored.Serial != pending.PreviousSerial);
+    /// <exception cref="CertwrightException">That cannot be told for now.</exception>
+    public async Task<bool> WasStoredAsync(HookEvent pending, CancellationToken cancellationToken)
+    {
+        if (await PlanOfAsync(pending, cancellationToken).ConfigureAwait(false) is not { } plan)
+        {
+            return await finders.Create().WasRemovedAsync(pending, cancellationToken).ConfigureAwait(false)
+                ? false
+                : throw new CertwrightException($"The event waits until the site {pending.Subject} can be read again.");
+        }
+
+        return await certificates.LoadStoredAsync(plan, cancellationToken).ConfigureAwait(false) is { } stored
+            && (stored.Serial == pending.Serial || stored.Serial != pending.PreviousSerial);
+    }
 
     /// <summary>Null when the event is about no certificate, or the store keeps no files.</summary>
     public async Task<string?> FolderOfAsync(HookEvent pending, CancellationToken cancellationToken)

@@ -11,6 +11,7 @@ namespace Certwright.Delivery;
 internal sealed class DeliveryBatch(
     DeliverySteps steps,
     DeliveryLedger ledger,
+    OwedDeliveries owed,
     FailingTargets failing,
     StoreProvider stores,
     CertwrightOptions engineOptions,
@@ -134,18 +135,26 @@ internal sealed class DeliveryBatch(
     {
         if (item.Failure is { } failure)
         {
+            await owed.NoteFailureAsync(item.Target, item.Subject).ConfigureAwait(false);
             await RecordFailureAsync(item, failure).ConfigureAwait(false);
+            return;
         }
-        else if (item.Site is null)
+
+        if (item.Site is null)
         {
             item.Record = item.Record.WithoutFailure();
             await ledger.DeleteAsync(item.Target, item.Subject, item.Record).ConfigureAwait(false);
         }
-        else if (item.AwaitsCommit || item.Record.Error is not null)
+        else if (item.AwaitsCommit || item.HasNewSource || item.Record.Error is not null)
         {
             var record = item.Record.WithoutFailure();
             item.Record = item.AwaitsCommit ? record with { Serial = item.Serial, Uncommitted = false } : record;
             await ledger.WriteAsync(item.Target, item.Subject, item.Record).ConfigureAwait(false);
+        }
+
+        if (item.Site is null || item.Record.HasCommitted(item.Serial))
+        {
+            await owed.NoteSuccessAsync(item.Target, item.Subject, item.Serial).ConfigureAwait(false);
         }
     }
 

@@ -28,6 +28,9 @@ internal sealed class DeliveryItem(DomainName subject, Site? site, TargetSlot ta
     /// <summary>Whether the target has, or has lost, the certificate, and only the commit is left.</summary>
     public bool AwaitsCommit { get; set; }
 
+    /// <summary>Whether the record has changed, though the target need not.</summary>
+    public bool HasNewSource { get; set; }
+
     public DeliveryStatus ToStatus() =>
         Record.ToStatus(subject, target.Name, Serial) with
         {

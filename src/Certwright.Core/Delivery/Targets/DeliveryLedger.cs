@@ -57,24 +57,21 @@ internal sealed class DeliveryLedger(StoreProvider stores, ClockWatch clock, Eve
     public Task DeleteAsync(TargetSlot target, DomainName subject, DeliveryRecord record) =>
         DeleteAsync(target.KeyOf(subject), record, CancellationToken.None);
 
-    /// <summary>The subject that was last given the place, or null.</summary>
-    public async Task<string?> ReadHolderAsync(string scope, string location, CancellationToken cancellationToken)
+    /// <summary>The site that was last given the place, or null.</summary>
+    public async Task<PlaceRecord?> ReadHolderAsync(string scope, string location, CancellationToken cancellationToken)
     {
         var records = await stores.GetSharedRecordsAsync(cancellationToken).ConfigureAwait(false);
-        return (
-            await records.GetAsync<PlaceRecord>(PlaceId(scope, location), cancellationToken).ConfigureAwait(false)
-        )?.Subject;
+        return await records.GetAsync<PlaceRecord>(PlaceId(scope, location), cancellationToken).ConfigureAwait(false);
     }
 
     public async Task WriteHolderAsync(
         string scope,
         string location,
-        DomainName subject,
+        PlaceRecord holder,
         CancellationToken cancellationToken
     )
     {
         var records = await stores.GetSharedRecordsAsync(cancellationToken).ConfigureAwait(false);
-        var holder = new PlaceRecord { Subject = subject.Value };
         await records
             .SetAsync(PlaceId(scope, location), holder, RecordWrite.Transient, cancellationToken)
             .ConfigureAwait(false);
@@ -110,12 +107,13 @@ internal sealed class DeliveryLedger(StoreProvider stores, ClockWatch clock, Eve
     {
         var records = await stores.GetSharedRecordsAsync(cancellationToken).ConfigureAwait(false);
         var scope = key.Split(' ')[^1];
-        if (
-            record.Location is { } place
-            && await ReadHolderAsync(scope, place, cancellationToken).ConfigureAwait(false) == record.Subject
-        )
+        foreach (var place in record.Places)
         {
-            await records.DeleteAsync(PlaceId(scope, place), cancellationToken).ConfigureAwait(false);
+            var holder = await ReadHolderAsync(scope, place, cancellationToken).ConfigureAwait(false);
+            if (holder?.Subject == record.Subject)
+            {
+                await records.DeleteAsync(PlaceId(scope, place), cancellationToken).ConfigureAwait(false);
+            }
         }
 
         await records.DeleteAsync(new(Deliveries, key), cancellationToken).ConfigureAwait(false);

@@ -1,3 +1,5 @@
+using System.Text.Json.Serialization;
+
 namespace Certwright.Delivery;
 
 /// <summary>What one target was given for one site.</summary>
@@ -15,7 +17,16 @@ internal sealed record DeliveryRecord : VersionedRecord
     /// </summary>
     public DateTimeOffset? ExpiresAt { get; init; }
 
+    /// <summary>Where the site was read from. Only a process that reads the same can tell that it was removed.</summary>
+    public SiteSource? Source { get; init; }
+
     public string? Location { get; init; }
+
+    /// <summary>The further places of a target that has several, such as a key's file.</summary>
+    public IReadOnlyList<string>? OtherLocations { get; init; }
+
+    [JsonIgnore]
+    public IReadOnlyList<string> Places => Location is null ? [] : [Location, .. OtherLocations ?? []];
 
     /// <summary>Whether the target may have been written to since its last commit.</summary>
     public bool Uncommitted { get; init; }
@@ -52,6 +63,17 @@ internal sealed record DeliveryRecord : VersionedRecord
         };
     }
 
+    /// <summary>Other places have been given nothing yet.</summary>
+    public DeliveryRecord At(IReadOnlyList<string> places) =>
+        Places.SequenceEqual(places)
+            ? this
+            : this with
+            {
+                Serial = null,
+                Location = places.Count > 0 ? places[0] : null,
+                OtherLocations = places.Count > 1 ? [.. places.Skip(1)] : null,
+            };
+
     public DeliveryRecord WithoutFailure() =>
         this with
         {
@@ -78,4 +100,6 @@ internal sealed record DeliveryRecord : VersionedRecord
 internal sealed record PlaceRecord : VersionedRecord
 {
     public string? Subject { get; init; }
+
+    public SiteSource? Source { get; init; }
 }

@@ -11,6 +11,7 @@ internal sealed class DeliverySteps(
     IConfigSource configSource,
     DeliveryConfig config,
     SiteDirectory sites,
+    SiteSources sources,
     CertificateRepository certificates,
     TargetProvider targets,
     DeliveryLedger ledger,
@@ -29,6 +30,14 @@ internal sealed class DeliverySteps(
     )
     {
         var certificate = await LoadAsync(item, cancellationToken).ConfigureAwait(false);
+        if (item.Site is null && !await WasRemovedAsync(item, cancellationToken).ConfigureAwait(false))
+        {
+            // How it stands is for the process that has the site to say.
+            item.Record = new();
+            item.Failure = null;
+            return false;
+        }
+
         if (!options.SkipBackoff && DeliveryDecision.IsBackingOff(item.Record, item.Serial, time.GetUtcNow()))
         {
             return false;
@@ -47,7 +56,8 @@ internal sealed class DeliverySteps(
         var inspect = item.Record.HasCommitted(certificate.Serial) && (item.Target.IsLocal || options.InspectRemote);
         return options.Force
             || !item.Record.HasCommitted(certificate.Serial)
-            || item.Record.Location != targets.Locate(item.Plugin!, SiteOf(item))
+            || item.HasNewSource
+            || !item.Record.Places.SequenceEqual(targets.Locate(item.Plugin!, SiteOf(item)))
             || (
                 inspect
                 && await DecideAsync(item, certificate, breaker, cancellationToken).ConfigureAwait(false)
@@ -65,7 +75,14 @@ internal sealed class DeliverySteps(
         CancellationToken cancellationToken
     )
     {
-        item.Site = await sites.GetBySubjectAsync(item.Subject, cancellationToken).ConfigureAwait(false);
+        var site = await sites.GetBySubjectAsync(item.Subject, cancellationToken).ConfigureAwait(false);
+        if (site is null && item.Site is not null)
+        {
+            // It went during the round, or its entry has just been broken. The next round finds out which.
+            return;
+        }
+
+        item.Site = site;
         var certificate = await LoadAsync(item, cancellationToken).ConfigureAwait(false);
         if (item.Site is null)
         {
@@ -78,18 +95,15 @@ internal sealed class DeliverySteps(
             return;
         }
 
-        var location = targets.Locate(item.Plugin!, SiteOf(item));
-        if (item.Record.Location != location)
-        {
-            item.Record = item.Record with { Serial = null, Location = location };
-        }
-
+        item.Record = item.Record.At(targets.Locate(item.Plugin!, SiteOf(item)));
         var step = options.Force
             ? DeliveryStep.Deliver
             : await DecideAsync(item, certificate, breaker, cancellationToken).ConfigureAwait(false);
-        if (step != DeliveryStep.Nothing && location is not null)
+        if (step != DeliveryStep.Nothing || item.HasNewSource)
         {
-            await places.ClaimAsync(item.Target, item.Subject, location, cancellationToken).ConfigureAwait(false);
+            await places
+                .ClaimAsync(item.Target, item.Site, item.Record.Places, options.Force, cancellationToken)
+                .ConfigureAwait(false);
         }
 
         if (step == DeliveryStep.Deliver)
@@ -119,13 +133,21 @@ internal sealed class DeliverySteps(
         var plan = await configSource.PlanForAsync(item.Site, cancellationToken).ConfigureAwait(false);
         var certificate = await certificates.LoadStoredAsync(plan, cancellationToken).ConfigureAwait(false);
         item.Serial = certificate?.Serial;
+        var source = sources.Of(item.Site);
+
+        // Nodes that read the same source would otherwise take turns at writing their names.
+        item.HasNewSource = item.Record.Subject is not null && item.Record.Source?.Name != source.Name;
         item.Record = item.Record with
         {
+            Source = source,
             Tenant = item.Site.Tenant,
             ExpiresAt = certificate?.ExpiresAt ?? item.Record.ExpiresAt ?? time.GetUtcNow(),
         };
         return certificate;
     }
+
+    private Task<bool> WasRemovedAsync(DeliveryItem item, CancellationToken cancellationToken) =>
+        sources.WasRemovedAsync(item.Subject, item.Record.Source, cancellationToken);
 
     private async Task<DeliveryStep> DecideAsync(
         DeliveryItem item,
@@ -187,18 +209,23 @@ internal sealed class DeliverySteps(
             return;
         }
 
-        // The place may have passed to another site since.
-        var holder = item.Record.Location is { } location
-            ? await ledger.ReadHolderAsync(item.Target.Scope, location, cancellationToken).ConfigureAwait(false)
-            : null;
-        if (holder is null || holder == item.Subject.Value)
+        // A place may have passed to another site since.
+        foreach (var place in item.Record.Places)
         {
-            const string Action = "remove a certificate";
-            var remover = item.Plugin!.Require<ITargetRemover>(Action);
-            await breaker
-                .CallAsync(item.Plugin, Action, token => remover.RemoveAsync(SiteOf(item), token), cancellationToken)
+            var holder = await ledger
+                .ReadHolderAsync(item.Target.Scope, place, cancellationToken)
                 .ConfigureAwait(false);
-            item.AwaitsCommit = true;
+            if (holder is not null && holder.Subject != item.Subject.Value)
+            {
+                return;
+            }
         }
+
+        const string Action = "remove a certificate";
+        var remover = item.Plugin!.Require<ITargetRemover>(Action);
+        await breaker
+            .CallAsync(item.Plugin, Action, token => remover.RemoveAsync(SiteOf(item), token), cancellationToken)
+            .ConfigureAwait(false);
+        item.AwaitsCommit = true;
     }
 }

@@ -6,29 +6,46 @@ namespace Certwright.Delivery;
 internal sealed class PlaceGuard(
     DeliveryLedger ledger,
     SiteDirectory sites,
+    SiteSources sources,
     DeliveryConfig config,
     TargetProvider targets
 ) : IDisposable
 {
     private readonly SemaphoreSlim _claiming = new(1);
 
-    /// <exception cref="CertwrightException">Another site's certificate goes there.</exception>
+    /// <summary>Takes all of the places, or none.</summary>
+    /// <param name="target">The target.</param>
+    /// <param name="site">The site that wants them.</param>
+    /// <param name="places">Where its certificate goes.</param>
+    /// <param name="force">Whether to take a place from a site that this process cannot see.</param>
+    /// <param name="cancellationToken">Stops it.</param>
+    /// <exception cref="CertwrightException">Another site's certificate goes to one of them.</exception>
     public async Task ClaimAsync(
         TargetSlot target,
-        DomainName subject,
-        string location,
+        Site site,
+        IReadOnlyList<string> places,
+        bool force,
         CancellationToken cancellationToken
     )
     {
+        var claim = new PlaceRecord { Subject = site.Subject.Value, Source = sources.Of(site) };
         await _claiming.WaitAsync(cancellationToken).ConfigureAwait(false);
         try
         {
-            if (
-                await ThrowIfTakenAsync(target, subject, location, cancellationToken).ConfigureAwait(false)
-                != subject.Value
-            )
+            var unclaimed = new List<string>();
+            foreach (var place in places)
             {
-                await TryRecordAsync(target, subject, location, cancellationToken).ConfigureAwait(false);
+                var holder = await ThrowIfTakenAsync(target, site.Subject, place, force, cancellationToken)
+                    .ConfigureAwait(false);
+                if (holder != claim)
+                {
+                    unclaimed.Add(place);
+                }
+            }
+
+            foreach (var place in unclaimed)
+            {
+                await TryRecordAsync(target, place, claim, cancellationToken).ConfigureAwait(false);
             }
         }
         finally
@@ -37,42 +54,63 @@ internal sealed class PlaceGuard(
         }
     }
 
-    /// <summary>Gives the subject that had the place last, or null.</summary>
+    /// <summary>Gives the record of the site that had the place last, or null.</summary>
     /// <exception cref="CertwrightException">Another site's certificate goes there.</exception>
-    public async Task<string?> ThrowIfTakenAsync(
+    public async Task<PlaceRecord?> ThrowIfTakenAsync(
         TargetSlot target,
         DomainName subject,
-        string location,
+        string place,
+        bool force,
         CancellationToken cancellationToken
     )
     {
-        var holder = await ledger.ReadHolderAsync(target.Scope, location, cancellationToken).ConfigureAwait(false);
-        return
-            holder is not null
-            && holder != subject.Value
-            && await StillUsesAsync(holder, location, cancellationToken).ConfigureAwait(false)
-            ? throw Taken(location, holder)
-            : holder;
+        var record = await ledger.ReadHolderAsync(target.Scope, place, cancellationToken).ConfigureAwait(false);
+        if (!DomainName.TryParse(record?.Subject, out var holder, out _) || holder == subject)
+        {
+            return record;
+        }
+
+        if (await sites.GetBySubjectAsync(holder, cancellationToken).ConfigureAwait(false) is { } site)
+        {
+            return await StillUsesAsync(site, place, cancellationToken).ConfigureAwait(false)
+                ? throw Taken(place, holder)
+                : record;
+        }
+
+        return force || await WasRemovedAsync(holder, record!.Source, cancellationToken).ConfigureAwait(false)
+            ? record
+            : throw TakenByUnseen(place, holder);
     }
 
-    public static CertwrightException Taken(string location, string holder) =>
-        new($"The certificate of {holder} goes to {location}, so this site's cannot.")
+    public static CertwrightException Taken(string place, DomainName holder) =>
+        new($"The certificate of {holder} goes to {place}, so this site's cannot.")
         {
             Remedy = "Put {subject} in the target's paths or name, or give each site a target of its own.",
         };
 
     public void Dispose() => _claiming.Dispose();
 
+    private static CertwrightException TakenByUnseen(string place, DomainName holder) =>
+        new($"The certificate of {holder} goes to {place}, and this process cannot tell whether that site is in use.")
+        {
+            Remedy =
+                "If it is gone, run `certwright deliver --force` for this site. If not, give this one other paths.",
+        };
+
+    private async Task<bool> WasRemovedAsync(DomainName holder, SiteSource? source, CancellationToken token) =>
+        await sources.WasRemovedAsync(holder, source, token).ConfigureAwait(false)
+        && await sources.AreAllReadableAsync(token).ConfigureAwait(false);
+
     private async Task TryRecordAsync(
         TargetSlot target,
-        DomainName subject,
-        string location,
+        string place,
+        PlaceRecord claim,
         CancellationToken cancellationToken
     )
     {
         try
         {
-            await ledger.WriteHolderAsync(target.Scope, location, subject, cancellationToken).ConfigureAwait(false);
+            await ledger.WriteHolderAsync(target.Scope, place, claim, cancellationToken).ConfigureAwait(false);
         }
         catch (PluginException)
         {
@@ -80,22 +118,14 @@ internal sealed class PlaceGuard(
         }
     }
 
-    private async Task<bool> StillUsesAsync(string holder, string location, CancellationToken cancellationToken)
+    private async Task<bool> StillUsesAsync(Site site, string place, CancellationToken cancellationToken)
     {
-        if (
-            await sites.GetBySubjectAsync(DomainName.Parse(holder), cancellationToken).ConfigureAwait(false)
-            is not { } site
-        )
-        {
-            return false;
-        }
-
         foreach (var target in config.TargetsOf(site))
         {
             try
             {
                 var plugin = await targets.OpenAsync(target, cancellationToken).ConfigureAwait(false);
-                if (targets.Locate(plugin, new(site.Subject) { Tenant = site.Tenant }) == location)
+                if (targets.Locate(plugin, new(site.Subject) { Tenant = site.Tenant }).Contains(place))
                 {
                     return true;
                 }

@@ -8,10 +8,12 @@ namespace Certwright.Delivery;
 internal sealed class TargetReconciler(
     DeliveryConfig config,
     SiteDirectory sites,
+    SiteSources sources,
     TargetProvider targets,
     DeliveryBatch batch,
     DeliveryLedger ledger,
     FailingTargets failing,
+    DeliveryTotals totals,
     CertwrightOptions engineOptions,
     References references
 )
@@ -81,6 +83,11 @@ internal sealed class TargetReconciler(
         CancellationToken cancellationToken
     )
     {
+        if (items.Exists(item => item.Target.Node is not null))
+        {
+            totals.HasMetNodeTargets = true;
+        }
+
         var batches = new Dictionary<string, List<DeliveryItem>>();
         foreach (
             var same in items.GroupBy(item =>
@@ -146,10 +153,9 @@ internal sealed class TargetReconciler(
     {
         // A site whose entry cannot be read looks removed, and its server still needs the files.
         var items = subjects.SelectMany(subject => ItemsOf(subject, null, options)).ToList();
-        return
-            items.Count > 0 && (await sites.GetProblemsAsync(new(), cancellationToken).ConfigureAwait(false)).Count > 0
-            ? []
-            : items;
+        return items.Count > 0 && await sources.AreAllReadableAsync(cancellationToken).ConfigureAwait(false)
+            ? items
+            : [];
     }
 
     private async Task<HashSet<DomainName>> SweepAsync(CancellationToken cancellationToken)

@@ -33,11 +33,11 @@ internal sealed class TargetProvider(PluginHost plugins, ThisNode node)
             ? throw new ConfigException(target.Problems)
             : plugins.GetAsync<ITarget>(target.Spec, PluginKind.Target, cancellationToken);
 
-    /// <summary>Null for a target that does not say where a site's certificate goes.</summary>
-    public string? Locate(PluginHandle<ITarget> plugin, TargetSite site) =>
+    /// <summary>Where a site's certificate goes, the main place first. None if the target does not say.</summary>
+    public IReadOnlyList<string> Locate(PluginHandle<ITarget> plugin, TargetSite site) =>
         plugin.Instance is ITargetLocator locator
-            ? plugins.Guard.Run(plugin.Module, "locate the certificate", () => locator.Locate(site))
-            : null;
+            ? plugins.Guard.Run(plugin.Module, "locate the certificate", () => locator.LocateAll(site))
+            : [];
 
     /// <summary>Targets with the same text here are committed together.</summary>
     public string BatchOf(ConfiguredTarget target, PluginHandle<ITarget> plugin) =>
