@@ -65,6 +65,8 @@ export function fromNow(iso) {
   return relative.format(Math.round(minutes / each), unit);
 }
 
+const upcoming = iso => new Date(iso) > Date.now() ? fromNow(iso) : "due now";
+
 export const exactly = iso => new Date(iso).toLocaleString("en-GB", { day: "numeric", month: "short", year: "numeric", hour: "2-digit", minute: "2-digit", timeZoneName: "short" });
 
 export function time(iso, format = fromNow) {
@@ -74,4 +76,4 @@ export function time(iso, format = fromNow) {
 /** Messages mark commands with backticks. */
 export const prose = text => text && box("span", "", ...text.split(/`([^`]+)`/).map((part, i) => el(i % 2 ? "code" : "span", "", part)));
 
-export const cause = error => box("dl", "cause", ...pairs([["Cause", prose(error.message)], ["Fix", prose(error.remedy)], ["Next try", time(error.retryAt)]]));
+export const cause = error => box("dl", "cause", ...pairs([["Cause", prose(error.message)], ["Fix", prose(error.remedy)], ["Next try", time(error.retryAt, upcoming)]]));
