@@ -16,7 +16,9 @@ public sealed partial class TroubleshootingTests
             .Select(field => (string)field.GetRawConstantValue());
         var refusalCodes = Enum.GetNames(Core.GetType("Certwright.RefusalKind", throwOnError: true))
             .Select(JsonNamingPolicy.KebabCaseLower.ConvertName);
-        var httpCodes = SourceTexts().Where(text => text.Contains("Refusal")).SelectMany(text => CodesIn(text, HttpCode()));
+        var httpCodes = SourceTexts()
+            .Where(text => text.Contains("Refusal"))
+            .SelectMany(text => CodesIn(text, HttpCode()));
         var buildCodes = SourceTexts().SelectMany(text => CodesIn(text, BuildCode()));
 
         var explained = CodesIn(File.ReadAllText(Repo.PathOf("docs/troubleshooting.md")), ExplainedCode());
