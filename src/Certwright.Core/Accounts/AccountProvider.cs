@@ -89,7 +89,7 @@ internal sealed class AccountProvider(AcmeClients clients, Pacer pacer, Referenc
     public void Forget() => _accounts.Clear();
 
     private static Uri? UrlOf(StoredAccount? stored, AccountScope scope) =>
-        (scope.IsTenants ? null : scope.Ca.AccountUrl) ?? (stored?.Url is { } url ? new(url) : null);
+        scope.ConfiguredUrl ?? (stored?.Url is { } url ? new(url) : null);
 
     private async Task<AcmeAccount> OpenAsync(
         AccountScope scope,

@@ -8,6 +8,8 @@ namespace Certwright.Accounts;
 /// </summary>
 internal static class RefusedAccountKey
 {
+    public const string RetiredMark = "#retired-";
+
     public static bool IsCauseOf(AcmeException error) =>
         error.Step == AcmeStep.NewAccount && ReplyPolicy.Judge(error).Kind == ReplyKind.KeyRefused;
 
@@ -21,6 +23,6 @@ internal static class RefusedAccountKey
     public static AccountId RetiredId(AccountId id, string key) =>
         id with
         {
-            Name = $"{id.Name}#retired-{PublicKey.Parse(key).Thumbprint[..12]}",
+            Name = $"{id.Name}{RetiredMark}{PublicKey.Parse(key).Thumbprint[..12]}",
         };
 }

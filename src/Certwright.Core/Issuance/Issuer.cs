@@ -69,17 +69,17 @@ internal sealed class Issuer(
     )
     {
         List<Exception> refusals = [];
-        foreach (var ca in context.Plan.Cas)
+        var attempts = await FinalizedOrders.AttemptsAsync(context, cancellationToken).ConfigureAwait(false);
+        foreach (var attempt in attempts)
         {
-            var attempt = OrderAttempt.First(context, ca);
+            var ca = attempt.Ca;
             try
             {
                 ThrowIfUnavailable(context, ca);
                 await clockRules.ThrowIfFutileAsync(context, ca, cancellationToken).ConfigureAwait(false);
-                await budget.ThrowIfPausedAsync(attempt, cancellationToken).ConfigureAwait(false);
                 var certificate = await orders.RunAsync(attempt, cancellationToken).ConfigureAwait(false);
                 outages.NoteAnswer(ca, CaService.Orders);
-                return new(certificate.Marked(uploaded: false), IsRenewal: context.State.Issuer is not null);
+                return new(certificate.OrderedBy(attempt.Scope.Id), IsRenewal: context.State.Issuer is not null);
             }
             catch (Exception e) when (IsReasonToFallBack(e, context.State))
             {
@@ -93,6 +93,23 @@ internal sealed class Issuer(
                             cancellationToken
                         )
                         .ConfigureAwait(false);
+                }
+
+                if (
+                    await FinalizedOrders
+                        .HoldsBackOtherCasAsync(attempt, e, Now, cancellationToken)
+                        .ConfigureAwait(false)
+                )
+                {
+                    throw;
+                }
+
+                if (attempt != attempts[^1])
+                {
+                    events.Warn(
+                        context.Site,
+                        $"Turning to the next CA, since {ca.Directory.Id} gave no certificate. {e.Message}"
+                    );
                 }
             }
         }
@@ -121,13 +138,9 @@ internal sealed class Issuer(
         e switch
         {
             AcmeException or CaWaitException => true,
-            PacedException paced => !CanWaitUntil(paced.Turn, state.Certificate),
+            PacedException paced => !FinalizedOrders.CanWaitUntil(paced.Turn, state, Now),
             _ => false,
         };
-
-    /// <summary>Whether the certificate in use will still have half of its remaining life.</summary>
-    private bool CanWaitUntil(DateTimeOffset opening, SiteCertificate? certificate) =>
-        certificate is { Revoked: false } && opening <= Now + ((certificate.ExpiresAt - Now) / 2);
 
     private void NoteRefusal(OrderContext context, CaSettings ca, Exception refusal)
     {
@@ -136,14 +149,6 @@ internal sealed class Issuer(
         if (refusal is AcmeException { RetryAt: { } until } and not AcmeTimeoutException && until > Now)
         {
             context.State = context.State with { Notes = context.State.Notes.WithCaWait(directory, until, Now) };
-        }
-
-        if (ca != context.Plan.Cas[^1])
-        {
-            events.Warn(
-                context.Site,
-                $"Turning to the next CA, since {directory} gave no certificate. {refusal.Message}"
-            );
         }
     }
 

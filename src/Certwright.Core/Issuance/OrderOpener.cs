@@ -20,19 +20,22 @@ internal sealed class OrderOpener(
     public async Task<OpenOrder> OpenAsync(OrderAttempt attempt, CancellationToken cancellationToken)
     {
         var context = attempt.Context;
-        var account = await accounts.GetAsync(attempt.Scope, cancellationToken).ConfigureAwait(false);
         var earlier = await OrderJournal.ReadAsync(context.Store, attempt.Id, cancellationToken).ConfigureAwait(false)
             ?? new();
-        if (await FindResumableAsync(attempt, account, earlier, cancellationToken).ConfigureAwait(false) is { } order)
+
+        // A pause is for new orders. One that is kept has been counted already.
+        var isKept = earlier.IsKeptFor(attempt);
+        if (!isKept)
+        {
+            await budget.ThrowIfPausedAsync(attempt, cancellationToken).ConfigureAwait(false);
+        }
+        else if (await FindResumableAsync(attempt, earlier, cancellationToken).ConfigureAwait(false) is { } resumed)
         {
             context.Request.Ticket?.Dispose();
-
-            // It may have been placed without covered names, or with them.
-            var names =
-                order.Identifiers.Count == attempt.FewestNames.Count ? attempt.FewestNames : context.Site.Altnames;
-            return new(account, order, KeyFor(attempt, names, account, earlier.Key), earlier) { IsResumed = true };
+            return resumed;
         }
 
+        var account = await accounts.GetAsync(attempt.Scope, cancellationToken).ConfigureAwait(false);
         var key = KeyFor(attempt, attempt.Names, account, resumedPem: null);
         var leftovers = await publisher
             .RemoveLeftoversAsync(context.Plan, earlier.Challenges, cancellationToken)
@@ -46,6 +49,11 @@ internal sealed class OrderOpener(
             await budget.EndedAsync(attempt, earlier, [], cancellationToken).ConfigureAwait(false);
         }
 
+        if (isKept)
+        {
+            await budget.ThrowIfPausedAsync(attempt, cancellationToken).ConfigureAwait(false);
+        }
+
         var placed = await PlaceAsync(attempt, account, key, cancellationToken).ConfigureAwait(false);
         if (OrderKeys.WantsReuse(context.State) && OrderKeys.IsSuspect(context.State))
         {
@@ -56,41 +64,60 @@ internal sealed class OrderOpener(
             );
         }
 
-        return placed;
+        // Or a CA that loses each order between two tries would keep the fallback out for good.
+        return isKept ? placed with { Record = placed.Record with { FailedTries = earlier.FailedTries } } : placed;
     }
 
-    private static async Task<AcmeOrder?> FindResumableAsync(
+    private async Task<OpenOrder?> FindResumableAsync(
         OrderAttempt attempt,
-        AcmeAccount account,
         PendingOrder earlier,
         CancellationToken cancellationToken
     )
     {
-        if (earlier.Url is null || earlier.Purpose != attempt.Purpose)
+        var account = await accounts.GetAsync(attempt.Scope, cancellationToken).ConfigureAwait(false);
+        if (earlier.Account is { } owner && owner != account.Url.OriginalString)
         {
             return null;
         }
 
+        AcmeOrder order;
+        var signer = account;
         try
         {
-            var order = await account.GetOrderAsync(new(earlier.Url), cancellationToken).ConfigureAwait(false);
-            var isAlive =
-                order.Status is AcmeStatus.Pending or AcmeStatus.Ready or AcmeStatus.Processing or AcmeStatus.Valid;
-            return isAlive ? order : null;
+            (account, order) = await SendAsync(attempt.Scope, account, ReadAsync, cancellationToken)
+                .ConfigureAwait(false);
         }
-        catch (AcmeException e) when (e is { IsTransient: false, RetryAt: null })
+        catch (AcmeException e) when (FinalizedOrders.SaysMissing(e, earlier, time.GetUtcNow()))
         {
-            if (earlier.MayBeIssued)
+            // A CA that had forgotten the account has forgotten its orders too.
+            if (earlier.IsUnfinalized || earlier.WasMissing || signer.Url != account.Url)
             {
-                var lastChance = earlier with { MayBeIssued = false };
-                await OrderJournal
-                    .WriteAsync(attempt.Context.Store, attempt.Id, lastChance, cancellationToken)
-                    .ConfigureAwait(false);
-                throw;
+                return null;
             }
 
-            // The CA has dropped it, or it was another account's.
+            var missing = earlier with { WasMissing = true };
+            await attempt.Context.Lease.EnsureHeldAsync(cancellationToken).ConfigureAwait(false);
+            await OrderJournal
+                .WriteAsync(attempt.Context.Store, attempt.Id, missing, cancellationToken)
+                .ConfigureAwait(false);
+            throw;
+        }
+
+        if (order.Status is not (AcmeStatus.Pending or AcmeStatus.Ready or AcmeStatus.Processing or AcmeStatus.Valid))
+        {
             return null;
+        }
+
+        // It may have been placed without covered names, or with them.
+        var fewest = attempt.FewestNames;
+        var names = order.Identifiers.Count == fewest.Count ? fewest : attempt.Context.Site.Altnames;
+        var key = KeyFor(attempt, names, account, earlier.Key);
+        return new(account, order, key, earlier with { WasMissing = false }) { IsResumed = true };
+
+        Task<AcmeOrder> ReadAsync(AcmeAccount current)
+        {
+            signer = current;
+            return current.GetOrderAsync(new(earlier.Url!), cancellationToken);
         }
     }
 
@@ -159,7 +186,7 @@ internal sealed class OrderOpener(
         AcmeOrder order;
         try
         {
-            (account, order) = await SendAsync(attempt.Scope, account, request, cancellationToken)
+            (account, order) = await SendAsync(attempt.Scope, account, CreateAsync, cancellationToken)
                 .ConfigureAwait(false);
         }
         catch (Exception e) when (e is AcmeException or CertwrightException)
@@ -178,8 +205,11 @@ internal sealed class OrderOpener(
                 Url = order.Url.OriginalString,
                 Key = key.Pem,
                 Purpose = attempt.Purpose,
+                Account = account.Url.OriginalString,
             }
         );
+
+        Task<AcmeOrder> CreateAsync(AcmeAccount current) => current.CreateOrderAsync(request, cancellationToken);
     }
 
     /// <summary>
@@ -203,16 +233,17 @@ internal sealed class OrderOpener(
         return directory.RenewalInfo is null ? null : previous.AriId;
     }
 
+    /// <summary>Sends once more if the account turns out to have changed since it was read.</summary>
     private async Task<(AcmeAccount Account, AcmeOrder Order)> SendAsync(
         AccountScope scope,
         AcmeAccount account,
-        NewOrderRequest request,
+        Func<AcmeAccount, Task<AcmeOrder>> send,
         CancellationToken cancellationToken
     )
     {
         try
         {
-            return (account, await account.CreateOrderAsync(request, cancellationToken).ConfigureAwait(false));
+            return (account, await send(account).ConfigureAwait(false));
         }
         catch (AcmeException e)
         {
@@ -224,7 +255,7 @@ internal sealed class OrderOpener(
                 throw;
             }
 
-            return (recovered, await recovered.CreateOrderAsync(request, cancellationToken).ConfigureAwait(false));
+            return (recovered, await send(recovered).ConfigureAwait(false));
         }
     }
 }

@@ -67,15 +67,6 @@ internal sealed class OrderRun(
             Problem = new() { Type = "about:blank" },
         };
 
-    private static async Task KeepAsIssuedAsync(OrderAttempt attempt, OpenOrder open)
-    {
-        await attempt.Context.Lease.EnsureHeldAsync(CancellationToken.None).ConfigureAwait(false);
-        var record = open.Record with { Challenges = [], MayBeIssued = true };
-        await OrderJournal
-            .WriteAsync(attempt.Context.Store, attempt.Id, record, CancellationToken.None)
-            .ConfigureAwait(false);
-    }
-
     private async Task<SiteCertificate> RunOnceAsync(OrderAttempt attempt, CancellationToken cancellationToken)
     {
         var context = attempt.Context;
@@ -95,13 +86,6 @@ internal sealed class OrderRun(
         catch (Exception e) when (EndsTheOrder(e, isAuthorized))
         {
             await AbandonAsync(attempt, open, e, cancellationToken).ConfigureAwait(false);
-            throw;
-        }
-        catch (AcmeException) when (isAuthorized)
-        {
-            await events
-                .RunReportingAsync(() => KeepAsIssuedAsync(attempt, open), CancellationToken.None)
-                .ConfigureAwait(false);
             throw;
         }
 
@@ -124,7 +108,9 @@ internal sealed class OrderRun(
         var authorized = false;
         try
         {
-            var order = await challenges.RunAsync(run, open.Order, SaveAsync, cancellationToken).ConfigureAwait(false);
+            var order = await challenges
+                .RunAsync(run, open.Order, BeforePublishingAsync, cancellationToken)
+                .ConfigureAwait(false);
             authorized = true;
             return order;
         }
@@ -133,10 +119,12 @@ internal sealed class OrderRun(
             await events.RunReportingAsync(TidyUpAsync, CancellationToken.None).ConfigureAwait(false);
         }
 
-        async Task SaveAsync(IReadOnlyList<PublishedChallenge> published)
+        Task BeforePublishingAsync(IReadOnlyList<PublishedChallenge> published) =>
+            SaveAsync(open.Record with { Challenges = published, IsUnfinalized = false });
+
+        async Task SaveAsync(PendingOrder record)
         {
             await context.Lease.EnsureHeldAsync(CancellationToken.None).ConfigureAwait(false);
-            var record = open.Record with { Challenges = published };
             await OrderJournal
                 .WriteAsync(context.Store, attempt.Id, record, CancellationToken.None)
                 .ConfigureAwait(false);
@@ -151,7 +139,9 @@ internal sealed class OrderRun(
             // An order that stopped, however early, has spent the CA's limits and is kept.
             if (!authorized && await context.Lease.IsHeldAsync(CancellationToken.None).ConfigureAwait(false))
             {
-                await SaveAsync([]).ConfigureAwait(false);
+                var isUnfinalized = open.Order.Status is AcmeStatus.Pending or AcmeStatus.Ready;
+                await SaveAsync(open.Record with { Challenges = [], IsUnfinalized = isUnfinalized })
+                    .ConfigureAwait(false);
             }
         }
     }

@@ -30,12 +30,26 @@ internal sealed record PendingOrder : VersionedRecord
     /// <summary>The limits to give back if it ends with one. See <see cref="OrderCharge.Halves"/>.</summary>
     public IReadOnlyList<Limit>? Halves { get; init; }
 
+    /// <summary>The URL of the account that placed it. Release 1.0.0 wrote none.</summary>
+    public string? Account { get; init; }
+
     /// <summary>
-    /// Whether the CA may have issued it, so that it is kept through one more try that cannot read it.
+    /// Whether it is known to have stopped before its CSR was sent. Any other order may hold a certificate, so that
+    /// nothing need be written between the challenges and the CSR.
     /// </summary>
-    public bool MayBeIssued { get; init; }
+    public bool IsUnfinalized { get; init; }
+
+    /// <summary>Whether the CA denied knowing it at the last try.</summary>
+    public bool WasMissing { get; init; }
+
+    /// <summary>The tries that failed while it may have held a certificate. Only sites with a fallback count.</summary>
+    public int FailedTries { get; init; }
 
     /// <summary>The challenges that may be published.</summary>
     [JsonPropertyName("proofs")]
     public IReadOnlyList<PublishedChallenge> Challenges { get; init; } = [];
+
+    public bool IsKeptFor(OrderAttempt attempt) => Url is not null && Purpose == attempt.Purpose;
+
+    public bool MayBeIssuedFor(OrderAttempt attempt) => IsKeptFor(attempt) && !IsUnfinalized;
 }

@@ -39,13 +39,14 @@ internal sealed class Revoker(
             DirectoryUrl = new(certificate.DirectoryUrl),
             CaBundle = plan.Settings.CaBundle,
             SubscriberEmail = plan.Settings.SubscriberEmail,
+            AccountName = plan.Settings.AccountName,
         };
 
     private async Task RevokeAsync(DomainName subject, RevocationReason reason, CancellationToken cancellationToken)
     {
         // A site that was removed can still have a certificate worth revoking.
-        var site = await siteDirectory.GetBySubjectAsync(subject, cancellationToken).ConfigureAwait(false)
-            ?? new Site(subject);
+        var known = await siteDirectory.GetBySubjectAsync(subject, cancellationToken).ConfigureAwait(false);
+        var site = known ?? new Site(subject);
         var plan = await configSource.PlanForAsync(site, cancellationToken).ConfigureAwait(false);
         plan.ThrowIfProblems();
         var store = await stores.GetAsync(plan.Settings.Store, cancellationToken).ConfigureAwait(false);
@@ -61,10 +62,15 @@ internal sealed class Revoker(
                 {
                     Remedy = "`certwright list` shows the subjects that have one.",
                 };
-            await AskCaAsync(certificate, new(plan, IssuerOf(certificate, plan), store), reason, cancellationToken)
+            var scope = new AccountScope(plan, IssuerOf(certificate, plan), store);
+            await AskCaAsync(new(certificate, reason, scope, IsRemoved: known is null), cancellationToken)
                 .ConfigureAwait(false);
 
-            var notes = new CertificateNotes(Revoked: certificate.Serial) { Provenance = certificate.Provenance };
+            var notes = new CertificateNotes(Revoked: certificate.Serial)
+            {
+                Provenance = certificate.Provenance,
+                Account = certificate.Account,
+            };
             var marked = certificate.Record with { Notes = notes.ToJson() };
             await store.SetCertificateAsync(marked, lease, cancellationToken).ConfigureAwait(false);
             certificates.Unsaved.TryRemove(subject, out _);
@@ -87,16 +93,11 @@ internal sealed class Revoker(
         };
     }
 
-    private async Task AskCaAsync(
-        SiteCertificate certificate,
-        AccountScope scope,
-        RevocationReason reason,
-        CancellationToken cancellationToken
-    )
+    private async Task AskCaAsync(Request request, CancellationToken cancellationToken)
     {
         try
         {
-            await SendAsync(certificate, scope, reason, cancellationToken).ConfigureAwait(false);
+            await SendAsync(request, cancellationToken).ConfigureAwait(false);
         }
         catch (AcmeException e) when (e.Is("alreadyRevoked"))
         {
@@ -105,7 +106,7 @@ internal sealed class Revoker(
         catch (AcmeException e)
         {
             var error = Failure.Of(e, references).Error;
-            throw new CertwrightException($"{certificate.Site.Subject} was not revoked. {error.Message}")
+            throw new CertwrightException($"{request.Certificate.Site.Subject} was not revoked. {error.Message}")
             {
                 Remedy = error.Remedy,
             };
@@ -114,30 +115,31 @@ internal sealed class Revoker(
 
     // Let's Encrypt takes any request that the certificate's key signs as proof of a compromise: it bans the key, and
     // revokes every certificate that shares it. So the key signs only for that reason, or when no account can.
-    private async Task SendAsync(
-        SiteCertificate certificate,
-        AccountScope scope,
-        RevocationReason reason,
-        CancellationToken cancellationToken
-    )
+    private async Task SendAsync(Request request, CancellationToken cancellationToken)
     {
+        var (certificate, reason, scope, _) = request;
         using var leaf = certificate.LoadLeaf();
         using var key = certificate.LoadKey();
-        if (key is null || key.Type == KeyType.Ed25519 || !key.Matches(leaf))
+        var keyCanSign = key is not null && key.Type != KeyType.Ed25519 && key.Matches(leaf);
+        var isCompromise = reason == RevocationReason.KeyCompromise;
+        if (
+            !(isCompromise && keyCanSign)
+            && await TryAccountsAsync(leaf, request, cancellationToken).ConfigureAwait(false)
+        )
         {
+            return;
+        }
+
+        if (!keyCanSign)
+        {
+            // Nothing else can sign, so this reports the CA's own words.
             var account = await accounts.GetAsync(scope, cancellationToken).ConfigureAwait(false);
             await account.RevokeAsync(leaf, reason, cancellationToken).ConfigureAwait(false);
             return;
         }
 
-        var isCompromise = reason == RevocationReason.KeyCompromise;
-        if (!isCompromise && await TryAsAccountAsync(leaf, scope, reason, cancellationToken).ConfigureAwait(false))
-        {
-            return;
-        }
-
         var client = await clients.GetAsync(scope.Ca, cancellationToken).ConfigureAwait(false);
-        await client.RevokeAsync(leaf, key, reason, cancellationToken).ConfigureAwait(false);
+        await client.RevokeAsync(leaf, key!, reason, cancellationToken).ConfigureAwait(false);
         if (!isCompromise)
         {
             events.Warn(
@@ -148,7 +150,30 @@ internal sealed class Revoker(
         }
     }
 
-    /// <summary>False when we have no account at the CA, or the CA refuses it.</summary>
+    private async Task<bool> TryAccountsAsync(
+        X509Certificate2 leaf,
+        Request request,
+        CancellationToken cancellationToken
+    )
+    {
+        var scopes = RevokingAccounts.ForAsync(
+            request.Certificate,
+            request.Scope,
+            request.IsRemoved,
+            cancellationToken
+        );
+        await foreach (var scope in scopes.ConfigureAwait(false))
+        {
+            if (await TryAsAccountAsync(leaf, scope, request.Reason, cancellationToken).ConfigureAwait(false))
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
+
+    /// <summary>False when the store has no such account, or the CA refuses it.</summary>
     private async Task<bool> TryAsAccountAsync(
         X509Certificate2 leaf,
         AccountScope scope,
@@ -171,4 +196,11 @@ internal sealed class Revoker(
             return false;
         }
     }
+
+    private sealed record Request(
+        SiteCertificate Certificate,
+        RevocationReason Reason,
+        AccountScope Scope,
+        bool IsRemoved
+    );
 }

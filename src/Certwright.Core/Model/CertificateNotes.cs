@@ -9,7 +9,15 @@ internal sealed record CertificateNotes(string? Revoked) : VersionedRecord
 {
     /// <summary>Null for one that was ordered for the operator, and for one that release 1.0.0 stored.</summary>
     public Provenance? Provenance { get; init; }
+
+    /// <summary>Null for one that came from outside, and for one that release 1.0.0 stored.</summary>
+    public OrderingAccount? Account { get; init; }
 }
+
+/// <summary>The account that ordered a certificate, and so may revoke it whatever the settings name by then.</summary>
+/// <param name="Serial">The certificate.</param>
+/// <param name="Name">The account's name in the store.</param>
+internal sealed record OrderingAccount(string? Serial, string? Name);
 
 /// <summary>For whom a certificate was stored, and how.</summary>
 /// <param name="Serial">The certificate.</param>

@@ -14,6 +14,7 @@ public sealed class SiteCertificate
         var notes = VersionedRecord.Read<CertificateNotes>(stored.Notes);
         Revoked = notes?.Revoked == Serial;
         Provenance = notes?.Provenance?.Serial == Serial ? notes.Provenance : null;
+        Account = notes?.Account?.Serial == Serial ? notes.Account : null;
     }
 
     /// <summary>The site that it is for.</summary>
@@ -51,6 +52,8 @@ public sealed class SiteCertificate
 
     internal Provenance? Provenance { get; }
 
+    internal OrderingAccount? Account { get; }
+
     internal TimeSpan Lifetime => ExpiresAt - IssuedAt;
 
     /// <summary>Gives the subject and the serial, never the key.</summary>
@@ -65,6 +68,17 @@ public sealed class SiteCertificate
     {
         var notes = new CertificateNotes(Revoked: null) { Provenance = new(Serial, Site.Tenant, uploaded) };
         return Site.Tenant is null && !uploaded ? this : new(Site, Record with { Notes = notes.ToJson() }, Facts);
+    }
+
+    /// <summary>As <see cref="Marked"/>, for a certificate that one of our accounts has just ordered.</summary>
+    internal SiteCertificate OrderedBy(AccountId account)
+    {
+        var notes = new CertificateNotes(Revoked: null)
+        {
+            Provenance = Site.Tenant is null ? null : new(Serial, Site.Tenant, Uploaded: false),
+            Account = new(Serial, account.Name),
+        };
+        return new(Site, Record with { Notes = notes.ToJson() }, Facts);
     }
 
     internal X509Certificate2 LoadLeaf() => X509Certificate2.CreateFromPem(ChainPem);

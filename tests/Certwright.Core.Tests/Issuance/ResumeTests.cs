@@ -40,6 +40,20 @@ public sealed class ResumeTests(CaLab lab)
     }
 
     [Fact]
+    public async Task An_order_is_resumed_after_another_process_has_changed_the_accounts_key()
+    {
+        await using var test = await lab.OnLocalCaAsync("example.com");
+        test.Clock.Wait = TestClock.NoShortWaits;
+        test.Wire.Answer(Step.Certificate, () => Wire.Problem(500, "serverInternal"), times: 3);
+        await test.ExpectAsync(RenewalOutcome.Failed);
+        await (await test.StartNode().OpenAccountAsync()).RekeyAsync();
+
+        await test.ExpectAsync(RenewalOutcome.Issued, "example.com");
+
+        Assert.Equal(1, test.Wire.Count(Step.NewOrder));
+    }
+
+    [Fact]
     public async Task An_order_whose_plugin_keeps_failing_is_placed_only_once()
     {
         await using var test = lab.OnPebble("example.com")

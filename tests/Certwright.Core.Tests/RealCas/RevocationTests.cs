@@ -71,6 +71,68 @@ public sealed class RevocationTests
         Assert.Equal((null, 0), (rig.Ca.Newest("a.com").RevokedFor, rig.Ca.BlockedKeyCount));
     }
 
+    [Theory]
+    [InlineData("""{ "subscriberEmail": "new@example.com" }""", true)]
+    [InlineData("""{ "subscriberEmail": "new@example.com", "accountName": null }""", true)]
+    [InlineData("""{ "subscriberEmail": "new@example.com", "accountName": null }""", false)]
+    [InlineData("""{ "accountName": "second" }""", true)]
+    [InlineData("""{ "accountName": "second" }""", false)]
+    [InlineData("""{ "directoryUrl": "https://other.test/directory" }""", true)]
+    [InlineData("""{ "directoryUrl": "https://other.test/directory" }""", false)]
+    [InlineData("""{ "tenants": { "*": { "ownAccount": true } } }""", true)]
+    [InlineData("""{ "tenants": { "*": { "ownAccount": true } } }""", false)]
+    public async Task The_account_that_ordered_signs_after_the_settings_name_another(string change, bool isNoted)
+    {
+        await using var rig = new OnBoulder();
+        await rig.AddAsync([new Site("a.com") { Tenant = "t1" }]);
+        await rig.Test.Defaults(new { accountName = "first" }).ExpectAsync(RenewalOutcome.Issued);
+        await (isNoted ? Task.CompletedTask : DropNotesAsync(rig));
+        await rig.Test.Defaults(change).RestartAsync();
+
+        await rig.Engine.RevokeAsync("a.com", RevocationReason.Superseded);
+
+        Assert.Equal((4, 0, 1), (rig.Ca.Newest("a.com").RevokedFor, rig.Ca.BlockedKeyCount, rig.Ca.AccountCount));
+        Assert.Empty(rig.Test.Warnings);
+    }
+
+    [Theory]
+    [InlineData("nothing", 1)]
+    [InlineData("the notes", 1)]
+    [InlineData("the notes and the record of the removal", 3)]
+    public async Task A_removed_sites_own_account_signs(string lost, int mostRequests)
+    {
+        await using var rig = new OnBoulder();
+        await rig.AddAsync(OnBoulder.Apart(3).Select((name, number) => new Site(name) { Tenant = $"t{number}" }));
+        rig.Test.Defaults("""{ "tenants": { "*": { "ownAccount": true } } }""");
+        await rig.Test.ExpectAllAsync(RenewalOutcome.Issued, 3);
+        await rig.Engine.Sites.RemoveAsync("site0002.com");
+        await (lost == "nothing" ? Task.CompletedTask : DropNotesAsync(rig));
+        if (lost.EndsWith("removal", StringComparison.Ordinal))
+        {
+            await rig.Test.Store.DeleteRecordAsync(new("removals", "site0002.com"), default);
+        }
+
+        await rig.Engine.RevokeAsync("site0002.com", RevocationReason.Superseded);
+
+        Assert.Equal((4, 0), (rig.Ca.Newest("site0002.com").RevokedFor, rig.Ca.BlockedKeyCount));
+        Assert.InRange(rig.Wire.Count(Step.Revoke), 1, mostRequests);
+    }
+
+    [Fact]
+    public async Task No_other_tenants_account_is_asked_to_sign()
+    {
+        await using var rig = new OnBoulder();
+        rig.Test.Defaults("""{ "tenants": { "*": { "ownAccount": true } } }""");
+        await rig.AddAsync([new Site("a.com") { Tenant = "t1" }, new Site("b.com") { Tenant = "t2" }]);
+        await rig.Test.ExpectAsync(RenewalOutcome.Issued, "b.com");
+        using var key = PrivateKey.Generate(KeyType.EcP256);
+        await rig.ImportAsync("a.com", key);
+
+        await rig.Engine.RevokeAsync("a.com", RevocationReason.Superseded);
+
+        Assert.Equal(1, rig.Wire.Count(Step.Revoke));
+    }
+
     [Fact]
     public async Task The_account_still_signs_after_another_process_has_changed_its_key()
     {
@@ -81,5 +143,14 @@ public sealed class RevocationTests
         await rig.Engine.RevokeAsync("a.com", RevocationReason.Superseded);
 
         Assert.Equal((4, 0), (rig.Ca.Newest("a.com").RevokedFor, rig.Ca.BlockedKeyCount));
+    }
+
+    /// <summary>As release 1.0.0 stores certificates.</summary>
+    private static async Task DropNotesAsync(OnBoulder rig)
+    {
+        foreach (var certificate in await rig.Test.Store.CertificatesAsync())
+        {
+            await rig.Test.Store.SetCertificateAsync(new(certificate with { Notes = null }), default);
+        }
     }
 }
