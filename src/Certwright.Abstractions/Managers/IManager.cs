@@ -7,9 +7,9 @@ namespace Certwright;
 public interface IManager
 {
     /// <summary>
-    /// Gives the site that holds the servername, else the one that holds its wildname, else null. Where several hold a
-    /// name, the one whose subject it is wins, then the one whose subject sorts first. Throw when you cannot tell: null
-    /// means "not ours".
+    /// Gives the site that holds the name, else the one that holds its wildcard, else null.
+    /// <see cref="SiteLookup.PickFrom"/> settles ties: the site whose subject is that name wins, then the one whose
+    /// subject sorts first. Throw when you cannot tell, because null means "not ours".
     /// </summary>
     Task<Site?> GetAsync(SiteLookup lookup, CancellationToken cancellationToken);
 

@@ -2,7 +2,7 @@ namespace Certwright;
 
 /// <summary>
 /// A plugin that keeps accounts and certificates. Its methods are called concurrently. A write is durable when it
-/// returns, and all-or-nothing. Keys are text to keep as it is: they may be sealed. Null means "not there": throw for
+/// returns, and all-or-nothing. Keep keys as unparsed text: they may be sealed. Null means "not there": throw for
 /// what is there but unreadable.
 /// </summary>
 public interface IStore

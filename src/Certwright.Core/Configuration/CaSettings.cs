@@ -12,10 +12,10 @@ internal class CaSettings
     )]
     public CaDirectory? DirectoryUrl { get; set; }
 
-    [Description("A PEM file of further roots to trust for the CA's own HTTPS.")]
+    [Description("A PEM file of extra roots to trust when connecting to the CA.")]
     public string? CaBundle { get; set; }
 
-    [Description("The account's contact. There is one account per CA and address.")]
+    [Description("The account's contact address. There is one account for each CA and address.")]
     [RegularExpression(
         @"^\s*([^@\s,;<>]{1,64}@[^@\s,;<>]{1,253})?\s*$",
         ErrorMessage = "This must be one e-mail address, such as ops@example.com."
@@ -26,18 +26,17 @@ internal class CaSettings
         set => field = string.IsNullOrWhiteSpace(value) ? null : value.Trim();
     }
 
-    [Description("Whether you agree to the CA's terms of service. The default is false.")]
+    [Description("Whether you agree to the CA's terms of service, which registration requires. The default is false.")]
     public bool? AgreeToTerms { get; set; }
 
-    [Description("The credentials that some CAs ask for when an account is made.")]
+    [Description("The credentials that some CAs require. They are read only to register an account.")]
     public EabSettings? ExternalAccountBinding { get; set; }
 
-    [Description("The URL of an account that exists, which skips registration.")]
+    [Description("The URL of the stored key's account. With it, registration is skipped.")]
     public Uri? AccountUrl { get; set; }
 
     [Description(
-        "The stored account that acts, where a CA has several for one address or for none. "
-            + "The default is subscriberEmail."
+        "The name of the stored account to use, if you keep several at one CA. The default is subscriberEmail."
     )]
     [RegularExpression(
         "^[A-Za-z0-9][A-Za-z0-9@._+-]{0,127}$",
@@ -45,17 +44,20 @@ internal class CaSettings
     )]
     public string? AccountName { get; set; }
 
-    [Description("The type of a new account's key. The default is EC-P256.")]
+    [Description(
+        "The type of a new account's key: EC-P256 (the default), EC-P384, EC-P521, RSA-2048, RSA-3072 or RSA-4096."
+    )]
     public KeyType? AccountKeyType { get; set; }
 
-    [Description("The ACME profile to order, such as shortlived. The default is the CA's.")]
+    [Description("The ACME profile to order, such as tlsserver or shortlived. The default is the CA's.")]
     public string? Profile { get; set; }
 
-    [Description("The issuer name at the top of the wanted chain. The default is the CA's first chain.")]
+    [Description("The issuer name at the top of the chain that you want. The default is the CA's first chain.")]
     public string? PreferredChain { get; set; }
 
     [Description(
-        "The CA's limits, which orders are paced to. The default is Let's Encrypt's for that CA, and none for others."
+        "The CA's rate limits, which orders wait to stay within. A limit of 0 is off. Without this setting, "
+            + "only orders to `letsencrypt` are paced."
     )]
     public RateLimitSettings? RateLimits { get; set; }
 
@@ -84,7 +86,7 @@ internal sealed class EabSettings
     [Secret]
     public required Deferred HmacKey { get; set; }
 
-    [Description("HS256 (the default), HS384 or HS512.")]
+    [Description("The MAC algorithm: HS256 (the default), HS384 or HS512.")]
     [AllowedValues("HS256", "HS384", "HS512", ErrorMessage = "This must be HS256, HS384 or HS512.")]
     public string Algorithm { get; set; } = "HS256";
 }

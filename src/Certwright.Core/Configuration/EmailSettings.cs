@@ -24,10 +24,13 @@ internal sealed class EmailSettings : IValidatableObject
     public string Server { get; set; } = "";
 
     [Range(1, 65535)]
-    [Description("Its port, if server names none. The default is 587.")]
+    [Description("The server's port, if `server` names none. The default is 587.")]
     public int Port { get; set; } = SubmissionPort;
 
-    [Description("starttls, tls or none. The default is tls on port 465, none on loopback, and else starttls.")]
+    [Description(
+        "How to encrypt: `starttls`, `tls` or `none`. The default is `tls` on port 465, `none` on loopback, and "
+            + "otherwise `starttls`, which the server must then offer."
+    )]
     public EmailSecurity? Security { get; set; }
 
     [Description("A PEM file with the root of the server's certificate. The default is the system's roots.")]
@@ -37,7 +40,7 @@ internal sealed class EmailSettings : IValidatableObject
     public string? Username { get; set; }
 
     [Secret]
-    [Description("That user's password.")]
+    [Description("The password for `username`.")]
     public Deferred? Password { get; set; }
 
     public Uri? Address =>

@@ -31,7 +31,8 @@ internal sealed class HookSettings : IValidatableObject
     private IReadOnlyList<string>? _events;
 
     [Description(
-        "The events that run it. The default is cert_issue and cert_renewal; for an alert, error and cert_expiring."
+        "The events that run the hook. The default is `cert_issue` and `cert_renewal`, or for an alert, `error` "
+            + "and `cert_expiring`."
     )]
     public IReadOnlyList<string> Events
     {
@@ -39,36 +40,40 @@ internal sealed class HookSettings : IValidatableObject
         set => _events = [.. value.Select(name => name.Trim().ToLowerInvariant())];
     }
 
-    [Description("before-challenges or after-challenges, in place of events: run once around a batch of orders.")]
+    [Description(
+        "Runs the hook once around a batch of orders, in place of `events`: `before-challenges` or `after-challenges`."
+    )]
     public HookMoment? When { get; set; }
 
-    [Description("A program to run: a path, or a name on PATH. No shell reads it.")]
+    [Description(
+        "A program to run, by path or on PATH. It runs without a shell, in the folder that contains the config folder."
+    )]
     public string? Command { get; set; }
 
     [Description("The program's arguments, each passed as it is.")]
     public IReadOnlyList<Deferred> Args { get; set; } = [];
 
-    [Description("Further environment variables for the program.")]
+    [Description("Extra environment variables for the program.")]
     public IReadOnlyDictionary<string, Deferred> Env { get; set; } = new Dictionary<string, Deferred>();
 
     [Description("A URL to post the event to, in place of a command.")]
     public Deferred? Url { get; set; }
 
-    [Description("The key that signs each post. A url needs one, unless it has a format.")]
+    [Description("The key that signs each post. A hook with `url` needs one, unless it has a `format`.")]
     [Secret]
     public Deferred? Secret { get; set; }
 
-    [Description("How long one run may take. The default is 1m.")]
+    [Description("How long one run may take before a command is ended, with its child processes. The default is 1m.")]
     [DurationRange("1ms", "1h")]
     public TimeSpan Timeout { get; set; } = TimeSpan.FromMinutes(1);
 
     [Description("Whether a run that failed is tried again. The default is true.")]
     public bool Retry { get; set; } = true;
 
-    [Description("slack or teams: post to the url one message for many events, for people to read.")]
+    [Description("Makes the hook an alert, which posts one chat message to `url` for many events: `slack` or `teams`.")]
     public HookFormat? Format { get; set; }
 
-    [Description("Send one e-mail for many events, in place of a command or a url.")]
+    [Description("Makes the hook an alert, which sends one e-mail for many events.")]
     public EmailSettings? Email { get; set; }
 
     public bool IsAlert => Format is not null || Email is not null;

@@ -6,16 +6,21 @@ namespace Certwright.Configuration;
 
 internal sealed class ListenSettings
 {
-    [Description("Where HTTP and http-01 are answered. The default is port 80 on every address.")]
+    [Description(
+        "Where to answer HTTP and http-01. A port alone means every address, and port 0 any free port. The "
+            + "default is 80."
+    )]
     public IPEndPoint? Http { get; set; }
 
-    [Description("Where HTTPS and tls-alpn-01 are answered. The default is port 443 on every address.")]
+    [Description("Where to answer HTTPS and tls-alpn-01. The default is 443.")]
     public IPEndPoint? Https { get; set; }
 
-    [Description("Where serve offers the admin API, dashboard, health and metrics. The default is nowhere.")]
+    [Description("Where `serve` offers the admin API, the dashboard, health and metrics. By default they are off.")]
     public IPEndPoint? Admin { get; set; }
 
-    [Description("The networks whose connections to http and https start with a PROXY header. The default is none.")]
+    [Description(
+        "The networks whose connections to `http` and `https` start with a PROXY header. The default is none."
+    )]
     public IReadOnlyList<IPNetwork> ProxyProtocol { get; set; } = [];
 
     /// <summary>Each key of a later source wins, and the host's code over all.</summary>

@@ -10,7 +10,7 @@ internal sealed class LocalCopySettings
     [Description("The folder for the copies, on this node's own disk. The default is local-copy in the config folder.")]
     public string? Path { get; set; }
 
-    [Description("How long after the store last confirmed it a copy may be served. The default is 3d.")]
+    [Description("How long a copy may be used after a visit last confirmed it with the store. The default is 3d.")]
     [DurationRange("1m", "30d")]
     public TimeSpan MaxAge { get; set; } = TimeSpan.FromDays(3);
 }

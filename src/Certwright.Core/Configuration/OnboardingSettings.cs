@@ -9,27 +9,36 @@ internal sealed class OnboardingSettings : IValidatableObject
 {
     public const string TokenMark = "{token}";
 
-    [Description("The name that a customer's CNAME points at. With {token} in it, that record also proves ownership.")]
+    [Description(
+        "The name that a customer's CNAME points at. With {token} as a label, each claim has its own target, "
+            + "which also proves ownership. Publish a wildcard record for those."
+    )]
     public string? Cname
     {
         get;
         set => field = Normalize(value);
     }
 
-    [Description("This service's public addresses, for a name that cannot be a CNAME.")]
+    [Description(
+        "Your public IP addresses, for an apex domain, which cannot have a CNAME. Without them, the customer is "
+            + "told to use an ALIAS record."
+    )]
     public IReadOnlyList<string> Addresses { get; set; } = [];
 
-    [Description("Whether a tenant must prove a name in DNS before it is theirs. The default is false.")]
+    [Description("Whether a tenant must prove in DNS that it owns a name. The default is false.")]
     public bool Ownership { get; set; }
 
-    [Description("Suffixes that no tenant may use.")]
+    [Description("Domains under which no tenant may use a name, such as your own.")]
     public IReadOnlyList<string> Reserved { get; set; } = [];
 
     [Description("Removes a tenant's site that has been waiting or moved for this long. The default is never.")]
     [DurationRange("1s", "3660d")]
     public TimeSpan? RemoveAfter { get; set; }
 
-    [Description("A zone that the DNS plugin writes, into which customers delegate _acme-challenge.")]
+    [Description(
+        "A zone that your DNS plugin writes, into which customers delegate _acme-challenge for a wildcard. The "
+            + "built-in responder needs none."
+    )]
     public string? DelegationZone
     {
         get;

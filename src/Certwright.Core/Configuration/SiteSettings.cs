@@ -9,15 +9,18 @@ namespace Certwright.Configuration;
 internal class SiteSettings : CaSettings
 {
     [Description(
-        "The type of the certificate's key. The default is EC-P256; "
-            + "while it is unset, a stored key of another type is not a reason to renew."
+        "The type of the certificate's key, chosen like accountKeyType. The default is EC-P256. Setting it "
+            + "renews any certificate that has another type."
     )]
     public KeyType? ServerKeyType { get; set; }
 
-    [Description("Whether a renewal keeps the key. The default is false.")]
+    [Description(
+        "Whether a renewal keeps the key, unless the certificate was revoked or the CA refuses the key. The "
+            + "default is false."
+    )]
     public bool ReuseKey { get; set; }
 
-    [Description("A file with your own key for the certificate, in any format.")]
+    [Description("A file with your own key for the certificate, in any format. It cannot be the account's key.")]
     public string? KeyFile { get; set; }
 
     [Description("The password of keyFile.")]
@@ -25,27 +28,33 @@ internal class SiteSettings : CaSettings
     public Deferred? KeyPassword { get; set; }
 
     [Description(
-        "A file with your own CSR. The store then holds no key, so the certificate can be exported but not served."
+        "A file with your own CSR, for exactly the site's names. The store then holds no key, so the "
+            + "certificate can be exported but not served."
     )]
     public string? CsrFile { get; set; }
 
-    [Description("Further CAs, tried in order when the one before is down or refuses.")]
+    [Description("Other CAs, which are tried in order when the one before is down or refuses.")]
     public IReadOnlyList<CaSettings> Fallbacks { get; set; } = [];
 
-    [Description("Renew no later than this long after issue (45d), or before expiry (-3w).")]
+    [Description(
+        "Renew no later than this long after issue (45d), or this long before expiry (-3w). A time in the first "
+            + "third of the lifetime, or after expiry, is ignored with a warning."
+    )]
     public TimeSpan? RenewOffset { get; set; }
 
     [Description(
-        "Renewals are spread over this much time before they are due. The default is a thirtieth of the lifetime."
+        "How much earlier a renewal may happen, to spread the load. The default is a thirtieth of the lifetime, "
+            + "and at most a sixth is used."
     )]
     [DurationRange("0s", "3660d")]
     public TimeSpan? RenewStagger { get; set; }
 
-    [Description("The store, as {module, ...options}. The default is greenlock-store-fs.")]
+    [Description("The store, as {module, ...options} or just the module's name. The default is greenlock-store-fs.")]
     public ModuleSpec Store { get; set; } = ModuleSpec.Named("greenlock-store-fs");
 
     [Description(
-        "A plugin for each challenge type. The default is http-01 standalone, and in a web host tls-alpn-01 as well."
+        "A module for each challenge type, such as dns-01. By default Certwright answers http-01 itself, and in "
+            + "a web host also tls-alpn-01."
     )]
     public IReadOnlyDictionary<string, ModuleSpec>? Challenges
     {
@@ -56,11 +65,12 @@ internal class SiteSettings : CaSettings
                 .ToDictionary(p => p.Key.ToLowerInvariant(), p => p.Value);
     }
 
-    [Description("The name of one of challengeSetups, in place of challenges.")]
+    [Description("The name of an entry in challengeSetups, to use in place of `challenges`.")]
     public string? ChallengeSetup { get; set; }
 
     [Description(
-        "The challenge types to prefer. The default is http-01, tls-alpn-01, dns-01. Wildcards always take a DNS type."
+        "The challenge types to prefer. The default is http-01, tls-alpn-01, dns-01. A type that has just "
+            + "failed goes last, and a wildcard always takes a DNS type."
     )]
     public IReadOnlyList<string> ChallengePriority
     {
@@ -68,7 +78,7 @@ internal class SiteSettings : CaSettings
         set => field = [.. value.Select(type => type.Trim().ToLowerInvariant())];
     } = [];
 
-    [Description("Whether to test a challenge before the CA does: require, warn (the default) or off.")]
+    [Description("Whether to test a challenge before the CA does: `require`, `warn` (the default) or `off`.")]
     public SelfCheckMode SelfCheck { get; set; } = SelfCheckMode.Warn;
 
     [Description(
@@ -87,14 +97,14 @@ internal class SiteSettings : CaSettings
     [Description("Whether to wait until every authoritative server has the challenge record. The default is true.")]
     public bool DnsPropagationCheck { get; set; } = true;
 
-    [Description("How long that may take. The default is the plugin's, most often 2m.")]
+    [Description("How long to wait for DNS records to propagate. The default is the plugin's, usually 2m.")]
     [DurationRange("1ms", "1d")]
     public TimeSpan? DnsPropagationTimeout { get; set; }
 
-    [Description("Kept, and sent nowhere.")]
+    [Description("The customer's address. It is accepted for compatibility with Greenlock, and sent nowhere.")]
     public string? CustomerEmail { get; set; }
 
-    [Description("Kept, and sent nowhere.")]
+    [Description("The maintainer's address. It is accepted for compatibility with Greenlock, and sent nowhere.")]
     public string? MaintainerEmail { get; set; }
 
     public SiteSettings Clone() => (SiteSettings)MemberwiseClone();

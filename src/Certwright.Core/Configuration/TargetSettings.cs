@@ -8,14 +8,21 @@ namespace Certwright.Configuration;
 /// </summary>
 internal sealed class TargetSettings
 {
-    [Description("What list, the API and tenants call this target. The default is its module.")]
+    [Description(
+        "The target's name in `list` and the API, where tenants see it too. The default is its module's name."
+    )]
     [RegularExpression(@"^[^\p{C}]{1,64}$", ErrorMessage = "This must be one line of at most 64 characters.")]
     public string? Label { get; set; }
 
-    [Description("Who delivers: node (each node) or cluster (one of them). The default is node for local targets.")]
+    [Description(
+        "Who delivers: `node` for every node, or `cluster` for one of them, which suits a shared disk. The "
+            + "default is `node` for local targets, and otherwise `cluster`."
+    )]
     public TargetScope? Scope { get; set; }
 
-    [Description("In the defaults: whether to remove a removed site's certificate from it. The default is false.")]
+    [Description(
+        "In the defaults: whether to delete what was delivered for a site that is removed. The default is false."
+    )]
     public bool Prune { get; set; }
 }
 

@@ -24,7 +24,7 @@ public abstract class CertEvent : CertwrightEvent
     internal CertificateId Id { get; }
 }
 
-/// <summary><c>cert_issue</c>: a site's first certificate from its CAs was stored.</summary>
+/// <summary><c>cert_issue</c>: a site's first certificate was issued and stored.</summary>
 public sealed class CertIssueEvent : CertEvent
 {
     internal CertIssueEvent(SiteCertificate certificate)

@@ -37,7 +37,7 @@ public abstract class CertwrightEvent
     public override string ToString() => Subject is null ? Message : $"{Subject}: {Message}";
 }
 
-/// <summary><c>warning</c>: something is amiss, and the work went on.</summary>
+/// <summary><c>warning</c>: something is wrong, but the work went on.</summary>
 public sealed class WarningEvent : CertwrightEvent
 {
     internal WarningEvent(Site? site, string message)

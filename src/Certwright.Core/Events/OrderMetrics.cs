@@ -25,13 +25,17 @@ internal sealed class OrderMetrics : IDisposable
         _orders = Meter.CreateCounter<long>(
             "certwright.orders",
             "{order}",
-            "Tries at getting a certificate, by outcome."
+            "Attempts to get a certificate, by outcome: issued, renewed, deferred or failed."
         );
-        _failures = Meter.CreateCounter<long>("certwright.failures", "{failure}", "Failed jobs, by cause.");
+        _failures = Meter.CreateCounter<long>(
+            "certwright.failures",
+            "{failure}",
+            "Failed attempts, by cause: config, proof (a challenge), ca, plugin or other."
+        );
         _duration = Meter.CreateHistogram(
             "certwright.order.duration",
             "s",
-            "How long a try took, without its wait in the queue.",
+            "How long an attempt took, by outcome, without its wait in the queue.",
             tags: null,
             Buckets
         );

@@ -29,13 +29,13 @@ internal sealed class CacheMetrics : IDisposable
             "certwright.cache.hits",
             () => Volatile.Read(ref _hits),
             "{lookup}",
-            "Certificates given from memory."
+            "Handshakes that found their certificate in memory."
         );
         _meter.CreateObservableCounter(
             "certwright.cache.misses",
             () => Volatile.Read(ref _misses),
             "{lookup}",
-            "Look-ups that had to wait, or were refused."
+            "Handshakes that had to wait for their certificate, or were refused."
         );
     }
 

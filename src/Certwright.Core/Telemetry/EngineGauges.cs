@@ -14,9 +14,9 @@ internal sealed class EngineGauges
             "certwright.queue.waiting",
             () => queue.Waiting,
             "{job}",
-            "Jobs that wait for a worker."
+            "Orders that wait in the queue."
         );
-        meter.CreateObservableGauge("certwright.queue.active", () => queue.Busy, "{job}", "Jobs that have a worker.");
+        meter.CreateObservableGauge("certwright.queue.active", () => queue.Busy, "{job}", "Orders in progress.");
         meter.CreateObservableGauge(
             "certwright.certificate.nearest_expiry",
             expiry.Observe,
@@ -27,13 +27,14 @@ internal sealed class EngineGauges
             "certwright.site.expiry",
             () => expiry.ObserveSites(site => site.ExpiresAt),
             "s",
-            "Time left on a site's certificate, for the sites nearest to expiry."
+            $"Time left on a certificate, by subject, for the {ExpiringSites.MostValid} sites that expire next "
+                + $"and the {ExpiringSites.MostExpired} that expired last."
         );
         meter.CreateObservableGauge(
             "certwright.site.renewal",
             () => expiry.ObserveSites(site => site.RenewAt),
             "s",
-            "Time until those sites are to be renewed; negative when that is overdue."
+            "Time until renewal, by subject, for the sites nearest to expiry. It is negative when overdue."
         );
         AddDeliveries(meter, deliveries);
     }
@@ -44,19 +45,19 @@ internal sealed class EngineGauges
             "certwright.deliveries.failing",
             () => deliveries.Counts.FailingTargets,
             "{delivery}",
-            "Pairs of a site and a target whose last try failed."
+            "Pairs of a site and a target whose last delivery failed."
         );
         meter.CreateObservableGauge(
             "certwright.hook_events",
             () => ByState(deliveries.Counts),
             "{event}",
-            "Events that wait for hooks in this process."
+            "Events that wait for hooks in this process, by state: pending or failing."
         );
         meter.CreateObservableCounter(
             "certwright.hook_events.given_up",
             () => deliveries.Counts.GivenUpEvents,
             "{event}",
-            "Events that a hook will never get."
+            "Events that were dropped before a hook got them."
         );
     }
 

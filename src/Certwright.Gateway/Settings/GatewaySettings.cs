@@ -8,12 +8,15 @@ namespace Certwright.Gateway.Settings;
 internal sealed class GatewaySettings
 {
     [Description(
-        "The addresses and networks, such as 10.0.0.0/8, whose X-Forwarded-* and Forwarded headers are believed. "
+        "The addresses and networks, such as 10.0.0.0/8, whose X-Forwarded-* and Forwarded headers are kept. "
             + "The default is none."
     )]
     public List<string> TrustedProxies { get; set; } = [];
 
-    [Description("How long a backend may take to accept a connection. The default is 10s.")]
+    [Description(
+        "How long a backend may take to accept a connection, or a SOCKS5 client to make its request. The "
+            + "default is 10s."
+    )]
     [DurationRange("100ms", "10m")]
     public TimeSpan ConnectTimeout { get; set; } = TimeSpan.FromSeconds(10);
 
@@ -31,12 +34,15 @@ internal sealed class GatewaySettings
     public int MaxConnections { get; set; } = 10_000;
 
     [Description(
-        "The largest request body that is proxied, in bytes. The default is no limit, since bodies are streamed."
+        "The largest proxied request body or gRPC stream, in bytes. A larger one gets 413. The default is no limit."
     )]
     [Range(0, double.MaxValue, ErrorMessage = "This must not be negative.")]
     public long? MaxRequestBytes { get; set; }
 
-    [Description("How long a tunnel may be silent before it is pinged, and the answer may take. The default is 15s.")]
+    [Description(
+        "How long a tunnel may be silent before it is pinged. It is closed if the answer takes as long again. "
+            + "The default is 15s."
+    )]
     [DurationRange("100ms", "10m")]
     public TimeSpan TunnelKeepAlive { get; set; } = TimeSpan.FromSeconds(15);
 }

@@ -19,7 +19,10 @@ internal sealed class TunnelServerSettings
 internal sealed class TunnelSettings
 {
     [Required]
-    [Description("The public server, as wss://tunnel.example.net.")]
+    [Description(
+        "The public server, as in wss://tunnel.example.net. It is looked up through dnsResolvers if those are "
+            + "set, and HTTPS_PROXY is honoured."
+    )]
     public string Url { get; set; } = "";
 
     [Required]

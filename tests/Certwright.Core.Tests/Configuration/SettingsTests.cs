@@ -213,7 +213,7 @@ public sealed class SettingsTests
     [Fact]
     public void Every_setting_is_in_the_manual()
     {
-        var manual = File.ReadAllText(Repo.PathOf("docs/config.md"));
+        var manual = File.ReadAllText(Repo.PathOf("docs/reference/settings.md"));
         Type[] sections =
         [
             typeof(EngineSettings),

@@ -1,15 +1,18 @@
 using System.Text.RegularExpressions;
+using Certwright.Release.Tests.Generated;
 
 namespace Certwright.Release.Tests.Manual;
 
 public sealed partial class ManualTests
 {
     private static readonly string[] Pages = [.. Directory.GetFiles(Repo.Root, "*.md"), .. SourcesIn("docs", "*.md")];
+    private static readonly string[] ProductFolders = ["src", "plugins", "testkits"];
 
     [Fact]
     public void Every_relative_link_leads_to_a_file_and_its_heading()
     {
         var links = Pages
+            .Concat(ProductFolders.SelectMany(folder => SourcesIn(folder, "README.md")))
             .SelectMany(page =>
                 Link()
                     .Matches(InlineCode().Replace(ProseOf(page), ""))
@@ -47,6 +50,28 @@ public sealed partial class ManualTests
         );
     }
 
+    [Fact]
+    public void Every_type_that_the_architecture_names_exists()
+    {
+        var files = SourcesIn("src", "*.cs").Concat(SourcesIn("tests", "*.cs")).ToList();
+        var known = files
+            .SelectMany(file =>
+                Declaration()
+                    .Matches(File.ReadAllText(file))
+                    .Select(type => (Folder: Path.GetFileName(Path.GetDirectoryName(file)), Name: type.Groups[1].Value))
+            )
+            .SelectMany(type => new[] { type.Folder, type.Name, $"{type.Folder}/{type.Name}" })
+            .Append(nameof(TimeProvider))
+            .ToHashSet();
+        var named = TypeName()
+            .Matches(ProseOf(Repo.PathOf("docs/architecture.md")))
+            .Select(name => name.Groups[1].Value)
+            .ToList();
+
+        Assert.Contains("Pacing/WorkQueue", named);
+        Assert.Empty(named.Except(known));
+    }
+
     private static IEnumerable<string> SourcesIn(string folder, string pattern) =>
         Directory
             .EnumerateFiles(Repo.PathOf(folder), pattern, SearchOption.AllDirectories)
@@ -65,14 +90,11 @@ public sealed partial class ManualTests
             && (
                 parts.Length == 1
                 || Path.GetExtension(file) != ".md"
-                || Heading().Matches(ProseOf(file)).Any(heading => AnchorOf(heading.Groups[1].Value) == parts[1])
+                || Heading()
+                    .Matches(ProseOf(file))
+                    .Any(heading => Markdown.AnchorOf(heading.Groups[1].Value) == parts[1])
             );
     }
-
-    private static string AnchorOf(string heading) =>
-        string.Concat(
-            heading.Trim().ToLowerInvariant().Replace(' ', '-').Where(c => char.IsLetterOrDigit(c) || c is '-' or '_')
-        );
 
     [GeneratedRegex(
         @"^ *```(?<language>\S*)[^\n]*\n(?<code>.*?)^ *```",
@@ -85,6 +107,13 @@ public sealed partial class ManualTests
 
     [GeneratedRegex(@"\]\(([^)\s]+)")]
     private static partial Regex Link();
+
+    [GeneratedRegex(@"\b(?:class|record|struct|interface|enum) ([A-Z]\w+)")]
+    private static partial Regex Declaration();
+
+    // A type or a folder, as in `SiteJob`, `Pacing/WorkQueue`, `Factory<T>` or `JobDecision.Make`.
+    [GeneratedRegex(@"`((?:[A-Z]\w+/)?[A-Z][a-z]\w+)(?:<T>|(?<!Certwright)\.[A-Z]\w+)?`")]
+    private static partial Regex TypeName();
 
     [GeneratedRegex("^#+ (.+)$", RegexOptions.Multiline)]
     private static partial Regex Heading();

@@ -1,9 +1,7 @@
 using System.Text.Encodings.Web;
 using System.Text.Json;
 using Certwright.Configuration;
-using Certwright.Gateway.Mdns;
 using Certwright.Gateway.Settings;
-using Certwright.Gateway.Tunnels;
 using Certwright.Shared;
 using static Certwright.Release.Tests.Schema.TypeSchemas;
 using static Certwright.Release.Tests.Schema.ValueSchemas;
@@ -23,43 +21,7 @@ internal static class ConfigSchema
     public static string Generate()
     {
         var types = new TypeSchemas();
-        var sections = new JsonObject
-        {
-            ["$schema"] = Described("Where editors find this schema.", types.Of(typeof(string))),
-            ["formatVersion"] = Described(
-                "The version of this file's format. The default is 1.",
-                types.Of(typeof(int))
-            ),
-            ["defaults"] = Described(
-                "The engine's settings, and those that every site starts from.",
-                types.Of(typeof(EngineSettings))
-            ),
-            ["sites"] = Described("The wanted certificates: a list, or an object keyed by subject.", Sites(types)),
-            ["listen"] = Described(
-                "Where serve listens, and where renew answers challenges.",
-                types.Of(typeof(ListenSettings))
-            ),
-            ["hooks"] = Described("Programs and webhooks that run on events.", types.Of(typeof(List<HookSettings>))),
-            ["routes"] = Described(
-                "What serve does with requests and connections.",
-                new() { ["type"] = ListOf(["array", "null"]), ["items"] = types.Of(typeof(RouteSettings)) }
-            ),
-            ["gateway"] = Described("What holds for all routes.", types.Of(typeof(GatewaySettings))),
-            ["origins"] = new JsonObject
-            {
-                ["description"] =
-                    "The apps that a site can pick with origin: by name, a URL or {proxy, keepHost, http2}.",
-            },
-            ["tunnelServer"] = Described(
-                "Lets devices open tunnels to this server.",
-                types.Of(typeof(TunnelServerSettings))
-            ),
-            ["tunnels"] = Described(
-                "The public servers that pass visitors to this one.",
-                types.Of(typeof(List<TunnelSettings>))
-            ),
-            ["mdns"] = Described("Multicast DNS for the sites under .local.", types.Of(typeof(MdnsSettings))),
-        };
+        var sections = Properties(ConfigKeys.TopLevel, key => Section(key, types));
         Assert.Equal(ConfigShape.Sections.Order(), sections.Select(section => section.Key).Order());
 
         var schema = new JsonObject
@@ -110,27 +72,30 @@ internal static class ConfigSchema
             ["additionalProperties"] = Site(types),
         };
 
-    private static JsonObject Site(TypeSchemas types) => types.Define("site", () => new()
+    private static JsonObject Section(ConfigKey key, TypeSchemas types) =>
+        key.Name switch
+        {
+            "sites" => Sites(types),
+            "routes" => new() { ["type"] = ListOf(["array", "null"]), ["items"] = types.Of(typeof(RouteSettings)) },
+            _ => types.Of(key.Type),
+        };
+
+    private static JsonObject Site(TypeSchemas types)
+    {
+        JsonObject Value(ConfigKey key) => key.Name == "subject" ? new() { ["type"] = "string" } : types.Of(key.Type);
+        JsonObject Describe() =>
+            new()
             {
-                ["properties"] = new JsonObject
-                {
-                    ["subject"] = Described(
-                        "The certificate's first name, which identifies the site.",
-                        new() { ["type"] = "string" }
-                    ),
-                    ["altnames"] = Described(
-                        "All of its names. The default is the subject alone.",
-                        types.Of(typeof(List<string>))
-                    ),
-                    ["tenant"] = Described(
-                        "Whose site this is. A name belongs to one tenant.",
-                        types.Of(typeof(string))
-                    ),
-                    ["deletedAt"] = Described(
-                        "When the site was removed. With this set, it is gone.",
-                        types.Of(typeof(string))
-                    ),
-                },
+                ["properties"] = Properties(ConfigKeys.OfSite, Value),
                 ["allOf"] = new JsonArray(types.Of(typeof(SiteSettings))),
-            });
+            };
+        return types.Define("site", Describe);
+    }
+
+    private static JsonObject Properties(ConfigKey[] keys, Func<ConfigKey, JsonObject> schemaOf) =>
+        new(
+            keys.Select(key =>
+                KeyValuePair.Create<string, JsonNode>(key.Name, Described(key.Description, schemaOf(key)))
+            )
+        );
 }

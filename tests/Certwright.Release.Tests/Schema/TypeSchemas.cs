@@ -104,14 +104,13 @@ internal sealed class TypeSchemas
         };
         if (type == typeof(SiteSettings))
         {
-            schema["properties"][DeliverySettings.TargetsKey] = Described(
-                "Where the certificate is delivered.",
-                Targets()
-            );
-            schema["properties"][DeliverySettings.HooksKey] = Described(
-                "Hooks that run besides those at the top level.",
-                Of(typeof(List<HookSettings>))
-            );
+            var (targets, hooks) = (ConfigKeys.Targets, ConfigKeys.SiteHooks);
+            schema["properties"][targets.Name] = Described(targets.Description, Targets());
+            schema["properties"][hooks.Name] = Described(hooks.Description, Of(hooks.Type));
+            foreach (var extra in ConfigKeys.Extras)
+            {
+                schema["properties"][extra.Name] = Described(extra.Description, []);
+            }
         }
 
         if (rules.Length > 0)

@@ -19,7 +19,7 @@ internal static class Routes
         var setup = new SetupRoutes(engine.Sites, engine.Config, engine.ConfigTools, engine.Plugins);
         List<Route> routes =
         [
-            new("GET", "/me", "getCaller", "Who you are, and which challenge set-ups you may pick.", setup.CallerAsync)
+            new("GET", "/me", "getCaller", "Tells who you are, and what you may pick for a site.", setup.CallerAsync)
             {
                 Gives = typeof(CallerReply),
             },
@@ -27,13 +27,13 @@ internal static class Routes
                 "GET",
                 "/summary",
                 "getSummary",
-                "Counts, expiries and renewals by day, and the most urgent failing sites.",
+                "Counts the sites, and lists the coming expiries, renewals and most urgent failures.",
                 summaries.GetAsync
             )
             {
                 Gives = typeof(SummaryReply),
             },
-            new("GET", "/sites", "listSites", "A page of sites, by subject.", SiteReads.ListAsync)
+            new("GET", "/sites", "listSites", "Lists a page of sites.", SiteReads.ListAsync)
             {
                 Gives = typeof(SitePage),
                 Query = SiteReads.Filters,
@@ -48,7 +48,7 @@ internal static class Routes
                 "GET",
                 "/sites/{subject}",
                 "getSite",
-                "A site or a claim, how it stands, and its DNS records.",
+                "Gets a site or a claim, with its status and the DNS records that it needs.",
                 SiteReads.GetAsync
             )
             {
@@ -81,7 +81,7 @@ internal static class Routes
                 "POST",
                 "/sites/{subject}/verify",
                 "verifySite",
-                "Looks at the DNS records now, and orders only if that would pass.",
+                "Checks the DNS records now, and orders only if that would pass.",
                 SiteActions.VerifyAsync
             )
             {
@@ -114,7 +114,7 @@ internal static class Routes
                 "GET",
                 "/sites/{subject}/events",
                 "listEvents",
-                "What this node last did for a site, newest first.",
+                "Lists what this node last did for a site.",
                 reads.EventsAsync
             )
             {
@@ -124,7 +124,7 @@ internal static class Routes
                 "GET",
                 "/sites/{subject}/chain",
                 "getChain",
-                "The certificate and its issuers, without the key.",
+                "Gets the certificate and its issuers, without the key.",
                 SiteReads.ChainAsync
             )
             {
@@ -134,7 +134,7 @@ internal static class Routes
                 "POST",
                 "/sites/{subject}/renew",
                 "renewSite",
-                "Orders now if the site is due, or with force. It answers 202 when the order outlasts 20 seconds.",
+                "Orders now if the site is due, or with `force`. After 20 seconds, it replies and the order goes on.",
                 actions.RenewAsync
             )
             {
@@ -164,18 +164,18 @@ internal static class Routes
                 Takes = typeof(CheckRequest),
                 Gives = typeof(CheckReply),
             },
-            new("GET", "/defaults", "getDefaults", "The defaults, with modules by name only.", setup.DefaultsAsync)
+            new("GET", "/defaults", "getDefaults", "Gets the defaults, without modules' options.", setup.DefaultsAsync)
             {
                 Gives = typeof(DefaultsReply),
                 OperatorOnly = true,
             },
-            new("PATCH", "/defaults", "updateDefaults", "Changes defaults.", setup.UpdateDefaultsAsync)
+            new("PATCH", "/defaults", "updateDefaults", "Changes the defaults.", setup.UpdateDefaultsAsync)
             {
                 Takes = typeof(DefaultsPatch),
                 Gives = typeof(DefaultsReply),
                 OperatorOnly = true,
             },
-            new("GET", "/plugins", "listPlugins", "The modules that the config can name.", setup.PluginsAsync)
+            new("GET", "/plugins", "listPlugins", "Lists the available plugins.", setup.PluginsAsync)
             {
                 Gives = typeof(PluginList),
                 OperatorOnly = true,
@@ -183,7 +183,9 @@ internal static class Routes
         ];
         var document = new Lazy<Reply>(() => Reply.Json(OpenApi.Describe(routes)));
         routes.Add(
-            new("GET", "/openapi.json", "getOpenApi", "This document.", _ => Task.FromResult(document.Value))
+            new("GET", "/openapi.json", "getOpenApi", "Gets the OpenAPI document.", _ =>
+                Task.FromResult(document.Value)
+            )
             {
                 Gives = typeof(JsonObject),
             }

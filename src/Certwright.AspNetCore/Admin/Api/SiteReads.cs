@@ -13,9 +13,9 @@ internal sealed class SiteReads(ISiteAccess sites, RecentEvents events)
     public static readonly IReadOnlyList<(string, string, string)> Filters =
     [
         ("q", "string", "Only sites with a name or tenant that contains this text."),
-        ("failing", "boolean", "Only sites whose last try failed, or did not."),
+        ("failing", "boolean", "Only the failing sites if true, and only the others if false."),
         ("tenant", "string", "Only this tenant's sites."),
-        ("after", "string", "The `next` of the page before."),
+        ("after", "string", "The `next` of the previous page."),
         ("limit", "integer", $"The size of the page, up to {MaxLimit}. The default is {DefaultLimit}."),
     ];
 

@@ -17,7 +17,9 @@ internal record SitePatch
         init => field = value ?? "";
     }
 
-    [Description("Settings to change; null removes one. A tenant may set challengeSetup, origin, issue and metadata.")]
+    [Description(
+        "Settings to change, where null removes one. A tenant may set challengeSetup, `origin`, `issue` and `metadata`."
+    )]
     public Dictionary<string, JsonElement>? Settings { get; init; }
 }
 
@@ -45,7 +47,9 @@ internal sealed record RenewRequest
 [JsonUnmappedMemberHandling(JsonUnmappedMemberHandling.Disallow)]
 internal sealed record RevokeRequest
 {
-    [Description("unspecified (the default), keyCompromise, affiliationChanged, superseded or cessationOfOperation.")]
+    [Description(
+        "Why: `unspecified` (the default), keyCompromise, affiliationChanged, `superseded` or cessationOfOperation."
+    )]
     public string? Reason { get; init; }
 }
 
@@ -65,7 +69,7 @@ internal sealed class UploadRequest
     [Description("Its private key, in PEM.")]
     public string? Key { get; init; }
 
-    [Description("A PFX file in base64, in place of chain and key.")]
+    [Description("A PFX file in base64, in place of `chain` and `key`.")]
     public string? Pfx { get; init; }
 
     [Description("The password of the PFX file or the key.")]

@@ -49,7 +49,7 @@ internal sealed class PrometheusText : IDisposable
 
         if (sites is not null)
         {
-            Head(text, "certwright_sites", "gauge", "Sites, by status.");
+            Head(text, "certwright_sites", "gauge", "Sites, by status: valid, due, pending or failing.");
             foreach (
                 var (status, count) in new[]
                 {
