@@ -65,7 +65,7 @@ public sealed class PlacementTests(Zones zones) : IClassFixture<Zones>
     [Theory]
     [InlineData("a.b.sub.example.com", "_acme-challenge.a.b.sub.example.com", "sub.example.com")]
     [InlineData("moved.example.com", "_acme-challenge.moved.example.com", "moved.example.com")]
-    [InlineData("*.away.example.com", "proofs.other.net", "other.net")]
+    [InlineData("*.away.example.com", "challenges.other.net", "other.net")]
     [InlineData("bücher.example.com", "xn--bcher-kva.other.net", "other.net")]
     [InlineData("shop.cdn.example.com", "_acme-challenge.shop.cdn.example.com", "example.com")]
     public async Task Without_a_list_the_zone_comes_from_the_soa(string name, string record, string zone)
@@ -79,7 +79,7 @@ public sealed class PlacementTests(Zones zones) : IClassFixture<Zones>
     [InlineData("loop.example.com", "form a loop")]
     [InlineData("long.example.com", "more than 8 CNAMEs")]
     [InlineData("odd.example.com", "not a plain DNS name")]
-    [InlineData("away.example.com", "is a CNAME to proofs.other.net, which is in no zone of fake")]
+    [InlineData("away.example.com", "is a CNAME to challenges.other.net, which is in no zone of fake")]
     [InlineData("other.net", "fake has no zone that holds _acme-challenge.other.net")]
     public async Task A_name_that_leads_nowhere_that_we_may_write_is_refused(string name, string message)
     {

@@ -70,13 +70,13 @@ public sealed class PropagationTests(Zones zones) : IClassFixture<Zones>
             plugin: new Idle()
         );
         Assert.Contains(
-            "proofs.other.net",
+            "challenges.other.net",
             (await Assert.ThrowsAsync<ChallengeException>(() => WaitAsync(rig, "away.example.com"))).Message
         );
 
         await zones.Second.UpdateAsync(
             "other.net",
-            $"update add proofs.other.net. 60 TXT \"{Rig.Dns01("away.example.com").Value}\""
+            $"update add challenges.other.net. 60 TXT \"{Rig.Dns01("away.example.com").Value}\""
         );
         await WaitAsync(rig, "away.example.com");
     }
