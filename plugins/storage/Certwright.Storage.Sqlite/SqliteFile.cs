@@ -75,11 +75,13 @@ internal sealed class SqliteFile(string path)
             Mode = SqliteOpenMode.ReadWrite,
             Pooling = false,
         };
-        var connection = new SqliteConnection(settings.ConnectionString);
+        var connection = new PreparedConnection(settings.ConnectionString);
         try
         {
             connection.Open();
-            connection.Run("PRAGMA busy_timeout = 30000");
+            
+            // The system's page cache is shared, and this one is kept again by each reader.
+            connection.Run("PRAGMA busy_timeout = 30000; PRAGMA cache_size = -256");
             return connection;
         }
         catch

@@ -16,7 +16,7 @@ internal sealed class CacheEntries(ChangeStamps stamps, SessionKeeper sessions, 
     // Visitors read the clock before they look, and NTP may put it back a little.
     private static readonly TimeSpan ClockStep = TimeSpan.FromSeconds(5);
 
-    private readonly TlsIdentityFactory _identities = new();
+    private readonly TlsIdentityFactory _identities = new(capacity);
 
     // The latest entry of each site that has several names. Weak, so that it keeps no evicted certificate alive.
     private readonly FastConcurrentLru<DomainName, WeakReference<CacheEntry?>> _siblings = new(capacity);

@@ -13,11 +13,18 @@ internal sealed class SessionKeeper : IDisposable
     // Counts halve after this many handshakes, so that "busy" means lately.
     private const int Epoch = 16 * Capacity;
 
+    // A busy certificate has at least one in so many of the latest handshakes.
+    private const int BusyOneIn = 4 * Capacity;
+
     private readonly List<Usage> _held = [];
     private readonly Lock _gate = new();
+    private readonly Usage _all = new();
     private long _visits;
     private int _hand;
     private bool _disposed;
+
+    // A place costs about 100 KB, which neither a scanner nor an even load on many names should spend.
+    private int BusyFrom => Math.Max(2, _all.Count / BusyOneIn);
 
     public void Visit(TlsIdentity identity, SslServerAuthenticationOptions options)
     {
@@ -32,10 +39,10 @@ internal sealed class SessionKeeper : IDisposable
         lock (_gate)
         {
             _visits++;
+            _all.Count = Lately(_all) + 1;
             usage.Count = Lately(usage) + 1;
-
-            // A place costs about 130 KB, which a scanner that visits each name once must not spend.
-            if (usage.Hold is not null || usage.Count < 2 || _disposed || !MakeRoomFor(usage))
+            DropOneIfIdle();
+            if (usage.Hold is not null || usage.Count < BusyFrom || _disposed || !MakeRoomFor(usage))
             {
                 return;
             }
@@ -64,14 +71,19 @@ internal sealed class SessionKeeper : IDisposable
         }
     }
 
+    // Far below what won it the place, so that a name near the line keeps its sessions.
+    private void DropOneIfIdle()
+    {
+        if (_held.Count > 0 && _held[_hand = (_hand + 1) % _held.Count] is var held && 4 * Lately(held) < BusyFrom)
+        {
+            Drop(held);
+        }
+    }
+
     // Only a clearly busier certificate takes a place, or an even load would swap them at every handshake.
     private bool MakeRoomFor(Usage usage)
     {
-        if (
-            _held.Count == Capacity
-            && _held[_hand = (_hand + 1) % Capacity] is var rival
-            && usage.Count > (2 * Lately(rival)) + 4
-        )
+        if (_held.Count == Capacity && _held[_hand] is var rival && usage.Count > (2 * Lately(rival)) + 4)
         {
             Drop(rival);
         }

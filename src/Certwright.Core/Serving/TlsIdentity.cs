@@ -18,7 +18,7 @@ internal sealed class TlsIdentity(SslStreamCertificateContext context, SiteCerti
     /// <summary>Of the whole chain.</summary>
     public Guid Digest => digest;
 
-    public NativeWeight Weight { get; } = new();
+    public NativeWeight? Weight { get; init; }
 
     public SessionKeeper.Usage Usage { get; } = new();
 
@@ -29,7 +29,7 @@ internal sealed class TlsIdentity(SslStreamCertificateContext context, SiteCerti
     /// </summary>
     internal sealed class NativeWeight
     {
-        // About three times the truth: the allocator keeps its peak, so evicted certificates must not pile up between
+        // About five times the truth: the allocator keeps its peak, so evicted certificates must not pile up between
         // collections.
         private const int Bytes = 48 * 1024;
 

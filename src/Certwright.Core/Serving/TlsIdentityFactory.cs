@@ -9,12 +9,15 @@ using BitFaster.Caching.Lru;
 namespace Certwright.Serving;
 
 /// <summary>Turns stored PEM into what the TLS stack needs, without the network.</summary>
-internal sealed class TlsIdentityFactory
+/// <param name="capacity">How many identities the cache holds before it evicts any.</param>
+internal sealed class TlsIdentityFactory(int capacity)
 {
     private const string EndOfLeaf = "-----END CERTIFICATE-----";
 
     // A fleet has a handful of chains, and parsing one costs as much as a handshake.
     private readonly FastConcurrentLru<string, X509Certificate2[]> _issuers = new(64);
+
+    private long _made;
 
     /// <summary>Gives one of <paramref name="built"/> when it is this very chain, so that its sessions go on.</summary>
     /// <exception cref="CertwrightException">The certificate cannot be served.</exception>
@@ -38,7 +41,11 @@ internal sealed class TlsIdentityFactory
         try
         {
             var rest = chain[(chain.IndexOf(EndOfLeaf, StringComparison.Ordinal) + EndOfLeaf.Length)..];
-            return new(ContextOf(LeafOf(chain, key), _issuers.GetOrAdd(rest, Parse)), certificate, digest);
+            var context = ContextOf(LeafLoader.Load(chain, key), _issuers.GetOrAdd(rest, Parse));
+
+            // While the cache fills, a collection would find nothing to free.
+            var evictsAnother = Interlocked.Increment(ref _made) > capacity;
+            return new(context, certificate, digest) { Weight = evictsAnother ? new() : null };
         }
         catch (Exception e) when (e is CryptographicException or ArgumentException or NotSupportedException)
         {
@@ -51,21 +58,6 @@ internal sealed class TlsIdentityFactory
         var certificates = new X509Certificate2Collection();
         certificates.ImportFromPem(pem);
         return [.. certificates];
-    }
-
-    private static X509Certificate2 LeafOf(string chain, string key)
-    {
-        var leaf = X509Certificate2.CreateFromPem(chain, key);
-        if (!OperatingSystem.IsWindows())
-        {
-            return leaf;
-        }
-
-        // Schannel refuses an ephemeral key.
-        using (leaf)
-        {
-            return X509CertificateLoader.LoadPkcs12(leaf.Export(X509ContentType.Pkcs12), null);
-        }
     }
 
     private static SslStreamCertificateContext ContextOf(X509Certificate2 leaf, X509Certificate2[] chain)

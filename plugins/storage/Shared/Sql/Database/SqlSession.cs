@@ -16,6 +16,15 @@ internal sealed class SqlSession(DbConnection connection, CancellationToken canc
     public async Task<T?> FirstOrDefaultAsync<T>(string sql, object? parameters = null) =>
         (await QueryAsync<T>(sql, parameters).ConfigureAwait(false)).FirstOrDefault();
 
-    private CommandDefinition Command(string sql, object? parameters) =>
-        new(sql, parameters, cancellationToken: cancellationToken);
+    private CommandDefinition Command(string sql, object? parameters)
+    {
+        (connection as IKeepsStatements)?.Expect(sql);
+        return new(sql, parameters, cancellationToken: cancellationToken);
+    }
+}
+
+/// <summary>A connection that can give a prepared command, when it is told the text before it is asked for one.</summary>
+internal interface IKeepsStatements
+{
+    void Expect(string sql);
 }
