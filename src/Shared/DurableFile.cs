@@ -20,6 +20,19 @@ internal static class DurableFile
     /// </summary>
     public static void Replace(string path, ReadOnlySpan<byte> content, UnixFileMode? mode = null, bool flush = true)
     {
+        var folder = Swap(path, content, mode, flush);
+        if (flush)
+        {
+            FlushFolder(folder);
+        }
+    }
+
+    /// <summary>
+    /// <see cref="Replace"/> for a caller who has more to change in the folder, and then flushes it once.
+    /// </summary>
+    /// <returns>The folder of the file that was replaced.</returns>
+    public static string Swap(string path, ReadOnlySpan<byte> content, UnixFileMode? mode, bool flush)
+    {
         var file = new FileInfo(path);
         path = file.LinkTarget is null ? file.FullName : file.ResolveLinkTarget(returnFinalTarget: true)!.FullName;
         var folder = Path.GetDirectoryName(path)!;
@@ -35,10 +48,7 @@ internal static class DurableFile
             throw;
         }
 
-        if (flush)
-        {
-            FlushFolder(folder);
-        }
+        return folder;
     }
 
     /// <summary>Writes a new file that is never readable by more than <paramref name="mode"/> allows.</summary>

@@ -79,7 +79,7 @@ internal sealed class SqliteFile(string path)
         try
         {
             connection.Open();
-            
+
             // The system's page cache is shared, and this one is kept again by each reader.
             connection.Run("PRAGMA busy_timeout = 30000; PRAGMA cache_size = -256");
             return connection;

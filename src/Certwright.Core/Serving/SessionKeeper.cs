@@ -34,8 +34,12 @@ internal sealed class SessionKeeper : IDisposable
             return;
         }
 
-        var usage = identity.Usage;
-        StalledHandshake hold;
+        Count(identity.Usage)?.Begin(options);
+    }
+
+    /// <summary>Counts one handshake, and gives the hold to begin when that has won the certificate a place.</summary>
+    public StalledHandshake? Count(Usage usage)
+    {
         lock (_gate)
         {
             _visits++;
@@ -44,14 +48,12 @@ internal sealed class SessionKeeper : IDisposable
             DropOneIfIdle();
             if (usage.Hold is not null || usage.Count < BusyFrom || _disposed || !MakeRoomFor(usage))
             {
-                return;
+                return null;
             }
 
             _held.Add(usage);
-            usage.Hold = hold = new();
+            return usage.Hold = new();
         }
-
-        hold.Begin(options);
     }
 
     public void Release(TlsIdentity identity)

@@ -53,14 +53,7 @@ internal sealed class TlsIdentityFactory(int capacity)
         }
     }
 
-    private static X509Certificate2[] Parse(string pem)
-    {
-        var certificates = new X509Certificate2Collection();
-        certificates.ImportFromPem(pem);
-        return [.. certificates];
-    }
-
-    private static SslStreamCertificateContext ContextOf(X509Certificate2 leaf, X509Certificate2[] chain)
+    public static SslStreamCertificateContext ContextOf(X509Certificate2 leaf, X509Certificate2[] chain)
     {
         try
         {
@@ -77,6 +70,13 @@ internal sealed class TlsIdentityFactory(int capacity)
         }
 
         return SslStreamCertificateContext.Create(leaf, [.. chain], offline: true);
+    }
+
+    private static X509Certificate2[] Parse(string pem)
+    {
+        var certificates = new X509Certificate2Collection();
+        certificates.ImportFromPem(pem);
+        return [.. certificates];
     }
 
     [UnsafeAccessor(UnsafeAccessorKind.Constructor)]

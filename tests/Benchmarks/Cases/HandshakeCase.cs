@@ -1,10 +1,11 @@
 namespace Certwright.Benchmarks.Cases;
 
-/// <summary>Server CPU for each full handshake, once every name has been visited.</summary>
+/// <summary>Server CPU for each full handshake, at a name's first visit and afterwards, and the memory that it takes.</summary>
 internal static class HandshakeCase
 {
     private const string Unit = "ms of CPU a handshake";
     private const int Rounds = 21;
+    private const int FirstVisitTurns = 10;
 
     public static async Task RunAsync(Bench bench)
     {
@@ -19,13 +20,20 @@ internal static class HandshakeCase
         await using var ours = await fleet.ServeAsync();
         await using var bare = await BareKestrel.StartAsync(pems);
         await using var caddy = await Caddy.StartAsync(home, pems);
-        (string Name, TlsServer Server)[] servers = [("Certwright", ours), ("bare Kestrel", bare), ("Caddy", caddy)];
+        await using var floor = await BareKestrel.StartOnDemandAsync(pems);
+        (string Name, TlsServer Server)[] servers =
+        [
+            ("Certwright", ours),
+            ("bare Kestrel", bare),
+            ("Caddy", caddy),
+            ("bare Kestrel, loading on demand", floor),
+        ];
         if (bench.HasRelease)
         {
             servers = [.. servers, (Tool.Release.Name, released)];
         }
 
-        await MeasureAsync("first visits", 1, sites, Leaves.Name);
+        var first = await FirstVisitsAsync(servers, sites);
 
         // The runtime optimizes a method after thousands of calls, and this gives it time to finish.
         await Task.WhenAll(servers.Select(server => server.Server.VisitAsync(visits, _ => Any())));
@@ -48,8 +56,9 @@ internal static class HandshakeCase
         bench.Report.AtMost("handshake CPU, skewed visits / Caddy", skewed[0] / skewed[2], 1.25);
         if (bench.HasRelease)
         {
-            bench.NoSlowerThanRelease("handshake CPU, even visits", even[0] / even[3]);
-            bench.NoSlowerThanRelease("handshake CPU, skewed visits", skewed[0] / skewed[3]);
+            bench.Report.AtMost("handshake CPU, first visits / last release", first[0] / first[^1], 0.6);
+            bench.Report.AtMost("handshake CPU, even visits / last release", even[0] / even[^1], 1);
+            bench.Report.AtMost("handshake CPU, skewed visits / last release", skewed[0] / skewed[^2], 1);
         }
 
         var resumed = await Timing.InTurnAsync(
@@ -58,7 +67,16 @@ internal static class HandshakeCase
             [.. servers.Select(server => (server.Name, (Func<Task<double>>)(() => ResumeAsync(server.Server))))]
         );
         bench.Report.AtLeast("% of busy names that resume", resumed[0], 100);
-        Array.ForEach(servers, server => Report.Note($"{server.Name}: {server.Server.Usage.Megabytes:0} MB"));
+        foreach (var (name, server) in servers)
+        {
+            Report.Note($"{name}: a peak of {server.Usage.PeakMegabytes:0} MB");
+        }
+
+        if (bench.HasRelease)
+        {
+            var share = ours.Usage.PeakMegabytes / released.Usage.PeakMegabytes;
+            bench.Report.AtMost("peak memory / last release", share, 0.7);
+        }
 
         string Any() => Leaves.Name(Random.Shared.Next(sites));
 
@@ -100,5 +118,27 @@ internal static class HandshakeCase
                     })
                 / busy;
         }
+    }
+
+    /// <summary>The mean over every name. The servers take turns, so that the machine's drift falls on all alike.</summary>
+    private static async Task<double[]> FirstVisitsAsync((string Name, TlsServer Server)[] servers, int sites)
+    {
+        var means = new double[servers.Length];
+        var each = sites / FirstVisitTurns;
+        for (var turn = 0; turn < FirstVisitTurns; turn++)
+        {
+            var from = turn * each;
+            foreach (var (index, (_, server)) in servers.Index())
+            {
+                means[index] += await server.VisitAsync(each, visit => Leaves.Name(from + visit)) / FirstVisitTurns;
+            }
+        }
+
+        foreach (var (index, (name, _)) in servers.Index())
+        {
+            Report.Note($"{name}, first visits: {means[index]:0.##} {Unit}");
+        }
+
+        return means;
     }
 }

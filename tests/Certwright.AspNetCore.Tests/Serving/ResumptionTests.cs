@@ -35,4 +35,23 @@ public sealed class ResumptionTests
         Assert.Contains("Reused, TLSv1.3", await host.OpensslAsync("busy.example.com", "-sess_in", "ticket"));
         Assert.Null((await selector.SelectAsync("late99.example.com")).Identity.Usage.Hold);
     }
+
+    [Fact]
+    public void An_even_load_on_many_names_holds_few_places_and_a_busy_name_keeps_its_own()
+    {
+        using var keeper = new SessionKeeper();
+        var random = new Random(1);
+        var names = Enumerable.Range(0, 10_000).Select(_ => new SessionKeeper.Usage()).ToList();
+        var busy = new SessionKeeper.Usage();
+        StalledHandshake won = null;
+        for (var visit = 0; visit < 60_000; visit++)
+        {
+            keeper.Count(visit % 300 == 0 ? busy : names[random.Next(names.Count)]);
+            won ??= busy.Hold;
+        }
+
+        Assert.NotNull(won);
+        Assert.Same(won, busy.Hold);
+        Assert.InRange(names.Count(name => name.Hold is not null), 0, SessionKeeper.Capacity / 4);
+    }
 }

@@ -48,11 +48,10 @@ internal sealed class RecordRepository(string root, LockTable locks)
         Read(record.Id.Collection, name);
         await Disk.OffPoolAsync(() =>
             {
-                DurableFile.Replace(path + Flushed, content, DurableFile.OwnerOnly);
-                if (Disk.Delete(path + Transient))
-                {
-                    DurableFile.FlushFolder(folder);
-                }
+                // One flush serves both steps: a power cut between them loses no more than the transient write.
+                var changed = DurableFile.Swap(path + Flushed, content, DurableFile.OwnerOnly, flush: true);
+                Disk.Delete(path + Transient);
+                DurableFile.FlushFolder(changed);
             })
             .ConfigureAwait(false);
     }
