@@ -35,8 +35,9 @@ internal sealed class WorkFolder : IDisposable
     )
     {
         var variables = (options.Env ?? []).OrderBy(variable => variable.Key, StringComparer.Ordinal);
-        var path = Path.Combine(parent, $"home-{Hash(new { options.Provider, variables })}");
         CreatePrivate(parent);
+        var salt = await ReadSaltAsync(parent, cancellationToken).ConfigureAwait(false);
+        var path = Path.Combine(parent, $"home-{Hash(new { salt, options.Provider, variables })}");
         DeleteAbandoned(parent, now);
 
         var folder = new WorkFolder(path, await LockAsync(path, cancellationToken).ConfigureAwait(false));
@@ -82,6 +83,24 @@ internal sealed class WorkFolder : IDisposable
         }
 
         Directory.CreateDirectory(path, OwnerOnly);
+    }
+
+    // A folder's name shows in programs' arguments. Without the salt, it would let anybody test guesses at a password.
+    private static async Task<byte[]> ReadSaltAsync(string parent, CancellationToken cancellationToken)
+    {
+        var path = Path.Combine(parent, "salt");
+        using var held = await LockAsync(path, cancellationToken).ConfigureAwait(false);
+        var access = new FileStreamOptions { Mode = FileMode.OpenOrCreate, Access = FileAccess.ReadWrite };
+        if (!OperatingSystem.IsWindows())
+        {
+            access.UnixCreateMode = UnixFileMode.UserRead | UnixFileMode.UserWrite;
+        }
+
+        using var file = new FileStream(path, access);
+        var salt = RandomNumberGenerator.GetBytes(16);
+        var use = file.Length < salt.Length ? file.WriteAsync(salt, cancellationToken) : file.ReadExactlyAsync(salt, cancellationToken);
+        await use.ConfigureAwait(false);
+        return salt;
     }
 
     // The caller's deadline ends this wait: a script may well run for longer than FileLock's own patience.

@@ -17,7 +17,7 @@ export HTTP_HEADER=http.header
 set -- :
 . "$0"
 
-# Every user can read a program's arguments. The three functions below replace those places where acme.sh puts
+# Every user can read a program's arguments. The functions below replace those places where acme.sh puts
 # secrets in them. They use printf, which is built into the shell.
 
 # Prints one line of a curl config file.
@@ -85,6 +85,19 @@ _hmac() (
     { certwright_bytes "$key" 54 && cat; } | digest
   } | digest | if [ -n "$3" ]; then hex && echo; else cat; fi
 )
+
+# Moves the last argument, which is the secret of one-time codes, to standard input.
+if command -v oathtool >/dev/null; then
+  oathtool() (
+    left=$#
+    for word; do
+      shift
+      left=$((left - 1))
+      [ $left -eq 0 ] || set -- "$@" "$word"
+    done
+    printf '%s\n' "$word" | command oathtool "$@" -
+  )
+fi
 
 _initpath "$certwright_name"
 [ -z "$DOMAIN_CONF" ] || mkdir -p "$(dirname "$DOMAIN_CONF")"

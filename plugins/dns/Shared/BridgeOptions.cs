@@ -1,7 +1,5 @@
 using System.ComponentModel;
 using System.ComponentModel.DataAnnotations;
-using System.Net;
-using Certwright.Shared;
 
 namespace Certwright.Dns;
 
@@ -56,22 +54,4 @@ internal abstract class BridgeOptions : PropagationOptions, IValidatableObject
                 WriteScope = WriteScope.Zone,
             }
         );
-
-    /// <summary>
-    /// What the tool said, without the values of <see cref="Env"/>, whether plain or as a URL has them.
-    /// </summary>
-    public CommandResult WithoutSecrets(CommandResult result)
-    {
-        // Very short values are settings, and hiding them would only garble the text.
-        var secrets = (Env?.Values.OfType<string>() ?? [])
-            .Select(value => value.Trim())
-            .Where(value => value.Length > 3)
-            .SelectMany(value => (string[])[value, Uri.EscapeDataString(value), WebUtility.UrlEncode(value)])
-            .OrderByDescending(value => value.Length)
-            .ToList();
-        return result with { Output = Hide(result.Output), Error = Hide(result.Error) };
-
-        string Hide(string text) =>
-            secrets.Aggregate(text, (rest, secret) => rest.Replace(secret, "***", StringComparison.OrdinalIgnoreCase));
-    }
 }

@@ -84,6 +84,40 @@ public sealed class AcmeShTests : IClassFixture<PowerDnsFixture>, IDisposable
     }
 
     [Fact]
+    public async Task The_secret_of_one_time_codes_is_in_no_argument()
+    {
+        (_env["PATH"], _env["SEED"]) = (_acme.WatchPrograms(), "GEZDGNBVGY3TQOJQ");
+        File.SetUnixFileMode(
+            _folder.Write("bin/oathtool", "#!/bin/sh\necho \"$*: $(cat)\"\n"),
+            UnixFileMode.UserRead | UnixFileMode.UserExecute
+        );
+        _acme.AddScript("otp", """dns_otp_add() { oathtool --base32 --totp "$SEED" >call; }""");
+
+        await Create("otp").SetAsync(SampleChallenges.For("example.com"), default);
+
+        var call = File.ReadAllText(Path.Combine(Assert.Single(Homes), "call"));
+        Assert.Equal("--base32 --totp -: GEZDGNBVGY3TQOJQ\n", call);
+    }
+
+    // The name is in curl's arguments, where a plain hash would let anybody test guesses at a password.
+    [Fact]
+    public async Task A_folders_name_does_not_follow_from_the_credentials_alone()
+    {
+        _acme.AddScript("quiet", "dns_quiet_add() { :; }");
+        await Create("quiet").SetAsync(SampleChallenges.For("example.com"), default);
+        var first = Assert.Single(Homes);
+        Directory.Delete(_folder["my config/acmesh"], recursive: true);
+
+        await Create("quiet").SetAsync(SampleChallenges.For("example.com"), default);
+
+        Assert.NotEqual(first, Assert.Single(Homes));
+        Assert.Equal(
+            UnixFileMode.UserRead | UnixFileMode.UserWrite,
+            File.GetUnixFileMode(_folder["my config/acmesh/salt"])
+        );
+    }
+
+    [Fact]
     public async Task Calls_with_one_credential_run_one_at_a_time_even_from_two_instances()
     {
         _acme.AddScript("alone", "dns_alone_add() { mkdir busy && sleep 0.05 && rmdir busy && echo >>calls; }");

@@ -80,6 +80,35 @@ public sealed class LexiconTests(PowerDnsFixture pdns) : IClassFixture<PowerDnsF
         Assert.DoesNotContain("s3cret", $"{error} {File.ReadAllText(_folder["arguments"])}");
     }
 
+    [Theory]
+    [InlineData("for url: https://api.localhost/v1?user=ops&ApiKey=fr0m-a-file (Caused by x)", "ApiKey=*** (Caused")]
+    [InlineData("with url: /xml.response?ApiKey=fr0m-a-file", "/xml.response?ApiKey=***")]
+    [InlineData("for url: https://ops:fr0m-a-file@api.localhost/v1", "https://***@api.localhost/v1")]
+    public async Task A_credential_from_Lexicons_own_file_is_cut_from_a_URL(string said, string shown)
+    {
+        var error = await FailAsync(Create(path: Script($"echo '500 Server Error {said}' >&2; exit 1")));
+
+        Assert.Contains(shown, error.Message);
+        Assert.DoesNotContain("fr0m-a-file", error.Message);
+    }
+
+    [Fact]
+    public async Task A_credential_that_the_process_inherited_is_in_no_error()
+    {
+        const string Variable = "LEXICON_INHERITED_AUTH_TOKEN";
+        Environment.SetEnvironmentVariable(Variable, "fr0m-the-service");
+        try
+        {
+            var error = await FailAsync(Create(path: Script($"echo \"Refused ${Variable}\" >&2; exit 1")));
+
+            Assert.EndsWith("Refused ***", error.Message);
+        }
+        finally
+        {
+            Environment.SetEnvironmentVariable(Variable, null);
+        }
+    }
+
     [Fact]
     public async Task A_provider_that_answers_false_with_the_status_0_has_failed()
     {
