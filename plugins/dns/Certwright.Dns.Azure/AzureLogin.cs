@@ -1,5 +1,3 @@
-using System.Globalization;
-using System.Net;
 using Azure.Core;
 using Azure.Identity;
 using Certwright.PluginSdk;
@@ -18,38 +16,20 @@ internal sealed class AzureLogin(AzureOptions options, string resource, HttpClie
     public Task<(string Value, TimeSpan Life)> FetchAsync(CancellationToken cancellationToken) =>
         options.AmbientCredentials ? FromMachineAsync(cancellationToken) : FromSecretAsync(cancellationToken);
 
-    // The client credentials grant (RFC 6749, section 4.4), through the engine's own HttpClient.
-    private async Task<(string, TimeSpan)> FromSecretAsync(CancellationToken cancellationToken)
+    private Task<(string, TimeSpan)> FromSecretAsync(CancellationToken cancellationToken)
     {
-        var login = new ApiClient(
-            http,
-            time,
-            new()
-            {
-                Name = Name,
-                BaseUrl = options.AuthorityUrl,
-                Permission = $"a matching tenantId, clientId and clientSecret, and {Role}",
-                Secrets = [options.ClientSecret],
-                Classify = reply => reply.Status == HttpStatusCode.BadRequest ? ApiOutcome.Denied : null,
-            }
-        );
-        var form = new Dictionary<string, string>
+        var endpoint = new ApiProfile
         {
-            ["grant_type"] = "client_credentials",
-            ["client_id"] = options.ClientId!.Trim(),
-            ["client_secret"] = options.ClientSecret!.Trim(),
-            ["scope"] = _scope,
+            Name = Name,
+            BaseUrl = options.AuthorityUrl,
+            Permission = $"a matching tenantId, clientId and clientSecret, and {Role}",
+            Secrets = [options.ClientSecret],
         };
-        var request = new ApiRequest(HttpMethod.Post, $"{options.TenantId!.Trim()}/oauth2/v2.0/token")
+        var grant = OAuthGrant.ClientCredentials(options.ClientId!, options.ClientSecret!, _scope) with
         {
-            Content = () => new FormUrlEncodedContent(form),
-            Retry = ApiRetry.Always,
+            Path = $"{options.TenantId!.Trim()}/oauth2/v2.0/token",
         };
-        var grant = (await login.SendAsync(request, cancellationToken).ConfigureAwait(false)).Json;
-        var seconds = int.TryParse(grant["expires_in"].TextOrNull, CultureInfo.InvariantCulture, out var given)
-            ? given
-            : 0;
-        return (grant["access_token"].Text, TimeSpan.FromSeconds(seconds / 2));
+        return grant.FetchAsync(endpoint, http, time, cancellationToken);
     }
 
     private async Task<(string, TimeSpan)> FromMachineAsync(CancellationToken cancellationToken)

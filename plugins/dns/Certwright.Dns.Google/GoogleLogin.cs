@@ -1,4 +1,3 @@
-using System.Net;
 using Certwright.PluginSdk;
 using Google.Apis.Auth.OAuth2;
 using Google.Apis.Auth.OAuth2.Responses;
@@ -30,33 +29,20 @@ internal sealed class GoogleLogin(GoogleOptions options, PluginContext context, 
     {
         var key = ServiceAccountKey.Read(options, context);
         var assertion = key.Assert(Scope, time.GetUtcNow());
-        var login = new ApiClient(
-            http,
-            time,
-            new()
-            {
-                Name = Name,
-                BaseUrl = key.TokenUrl,
-                Permission = $"a key that is still valid, and {Role}",
-                Secrets = [assertion],
-                Classify = reply => reply.Status == HttpStatusCode.BadRequest ? ApiOutcome.Denied : null,
-            }
-        );
-        KeyValuePair<string, string>[] form =
-        [
-            new("grant_type", "urn:ietf:params:oauth:grant-type:jwt-bearer"),
-            new("assertion", assertion),
-        ];
-        var reply = await login
-            .SendAsync(
-                new(HttpMethod.Post, $"") { Content = () => new FormUrlEncodedContent(form), Retry = ApiRetry.Always },
-                cancellationToken
-            )
-            .ConfigureAwait(false);
-        return (
-            new(reply.Json["access_token"].Text, options.Project?.Trim() ?? key.Project),
-            TimeSpan.FromSeconds(reply.Json["expires_in"].Number / 2)
-        );
+        var endpoint = new ApiProfile
+        {
+            Name = Name,
+            BaseUrl = key.TokenUrl,
+            Permission = $"a key that is still valid, and {Role}",
+            Secrets = [assertion],
+        };
+        var form = new Dictionary<string, string>
+        {
+            ["grant_type"] = "urn:ietf:params:oauth:grant-type:jwt-bearer",
+            ["assertion"] = assertion,
+        };
+        var (token, life) = await new OAuthGrant(form).FetchAsync(endpoint, http, time, cancellationToken).ConfigureAwait(false);
+        return (new(token, options.Project?.Trim() ?? key.Project), life);
     }
 
     private async Task<(GoogleSession, TimeSpan)> FromMachineAsync(CancellationToken cancellationToken)

@@ -1,6 +1,5 @@
 using System.Diagnostics.CodeAnalysis;
 using System.Globalization;
-using System.Net;
 using System.Security.Cryptography;
 using System.Text;
 using Certwright.PluginSdk;
@@ -22,12 +21,10 @@ internal sealed class OvhLogin : IDisposable
     {
         _options = options;
         _time = time;
-        var tokenProfile = anonymous with
-        {
-            BaseUrl = options.TokenUrl ?? options.RegionUrls.Token,
-            Classify = reply => reply.Status is HttpStatusCode.BadRequest ? ApiOutcome.Denied : null,
-        };
-        _token = new(time, stop => FetchTokenAsync(new(http, time, tokenProfile), stop));
+        var tokens = anonymous with { BaseUrl = options.TokenUrl ?? options.RegionUrls.Token };
+        _token = new(time, stop =>
+            OAuthGrant.ClientCredentials(options.ClientId!, options.ClientSecret!, "all").FetchAsync(tokens, http, time, stop)
+        );
         _clock = new(time, stop => FetchClockAsync(new(http, time, anonymous), stop));
     }
 
@@ -72,25 +69,6 @@ internal sealed class OvhLogin : IDisposable
             ? theirs - _time.GetUtcNow().ToUnixTimeSeconds()
             : 0;
         return (new(TimeSpan.FromSeconds(seconds)), TimeSpan.FromMinutes(10));
-    }
-
-    // The client credentials grant (RFC 6749, section 4.4). A token is used for half of its life.
-    private async Task<(string, TimeSpan)> FetchTokenAsync(ApiClient api, CancellationToken cancellationToken)
-    {
-        var form = new Dictionary<string, string>
-        {
-            ["grant_type"] = "client_credentials",
-            ["client_id"] = _options.ClientId!.Trim(),
-            ["client_secret"] = _options.ClientSecret!.Trim(),
-            ["scope"] = "all",
-        };
-        var request = new ApiRequest(HttpMethod.Post, $"")
-        {
-            Content = () => new FormUrlEncodedContent(form),
-            Retry = ApiRetry.Always,
-        };
-        var grant = (await api.SendAsync(request, cancellationToken).ConfigureAwait(false)).Json;
-        return (grant["access_token"].Text, TimeSpan.FromSeconds(grant["expires_in"].Number / 2));
     }
 
     /// <summary>How far OVHcloud's clock is ahead of ours. A signature must carry its time.</summary>
