@@ -90,11 +90,13 @@ internal sealed class DnsMadeEasyProvider : RecordProvider, IZoneLister, IDispos
         return Task.CompletedTask;
     }
 
-    // The status is never 429. The provider's own client goes by this header too.
-    private static bool IsOverLimit(ApiReply reply) =>
-        reply.Status is HttpStatusCode.BadRequest or HttpStatusCode.NotFound
-        && reply.Headers.TryGetValues("x-dnsme-requestsRemaining", out var remaining)
-        && remaining.First() == "0";
+    // The status is never 429. The provider's own client goes by the header, and others by the words.
+    private static bool IsOverLimit(ApiReply reply)
+    {
+        var isSpent = reply.Headers.TryGetValues("x-dnsme-requestsRemaining", out var left) && left.First() == "0";
+        return reply.Status is HttpStatusCode.BadRequest or HttpStatusCode.NotFound
+            && (isSpent || reply.Text.Contains("Rate limit exceeded", StringComparison.OrdinalIgnoreCase));
+    }
 
     private async Task<IReadOnlyList<(string Name, string Id)>> ListZonesAsync(CancellationToken cancellationToken)
     {
@@ -102,15 +104,20 @@ internal sealed class DnsMadeEasyProvider : RecordProvider, IZoneLister, IDispos
         return [.. zones.Select(zone => (DnsText.Normalize(zone["name"].Text), zone["id"].Text))];
     }
 
+    // A first reply calls itself page 0, but clients disagree on whether page 1 repeats it. So items are counted.
     private Task<IReadOnlyList<ApiValue>> PagesAsync(ApiRequest first, CancellationToken cancellationToken)
     {
-        return _api.ListAsync(first, reply => reply.Json["data"].Items, NextPage, cancellationToken);
+        var url = first.Url.OriginalString + (first.Url.OriginalString.Contains('?') ? '&' : '?');
+        HashSet<string> seen = [];
+        return _api.ListAsync(first, NewItems, NextPage, cancellationToken);
+
+        List<ApiValue> NewItems(ApiReply reply) => [.. reply.Json["data"].Items.Where(item => seen.Add(item["id"].Text))];
 
         ApiRequest? NextPage(ApiReply reply, int read)
         {
-            var url = first.Url.OriginalString + (first.Url.OriginalString.Contains('?') ? '&' : '?');
-            return reply.Json["totalPages"] is { Exists: true } pages && read < pages.Number
-                ? new(HttpMethod.Get, new Uri($"{url}page={reply.Json["page"].Number + 1}", UriKind.Relative))
+            var pages = reply.Json["totalPages"] is { Exists: true } total ? total.Number : 1;
+            return pages > 1 && read <= pages && seen.Count < reply.Json["totalRecords"].Number
+                ? new(HttpMethod.Get, new Uri($"{url}page={read}", UriKind.Relative))
                 : null;
         }
     }

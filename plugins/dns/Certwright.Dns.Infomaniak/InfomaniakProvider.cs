@@ -38,7 +38,7 @@ internal sealed class InfomaniakProvider(InfomaniakOptions options, HttpClient h
     )
     {
         var records = await _api.ListAsync(
-                new(HttpMethod.Get, $"2/zones/{place.Zone}/records"),
+                Page(1),
                 reply => reply.Json["data"].Items,
                 NextPage,
                 cancellationToken
@@ -48,11 +48,12 @@ internal sealed class InfomaniakProvider(InfomaniakOptions options, HttpClient h
             .Where(record => record["type"].Text == "TXT" && place.HasHost(record["source"].Text.TrimEnd('.')))
             .Select(record => new TxtRecord(record["id"].Text, record["target"].Text));
 
-        // A reply counts its pages only when it has been cut into some.
+        // The first page is asked for by number too, since a reply need not count its pages otherwise.
+        ApiRequest Page(int page) =>
+            new(HttpMethod.Get, $"2/zones/{place.Zone}/records?filter%5Btypes%5D%5B%5D=TXT&page={page}");
+
         ApiRequest? NextPage(ApiReply reply, int page) =>
-            reply.Json["pages"] is { Exists: true } pages && page < pages.Number
-                ? new(HttpMethod.Get, $"2/zones/{place.Zone}/records?page={page + 1}")
-                : null;
+            reply.Json["pages"] is { Exists: true } pages && page < pages.Number ? Page(page + 1) : null;
     }
 
     protected override Task CreateAsync(RecordPlace place, string value, CancellationToken cancellationToken)

@@ -45,11 +45,12 @@ internal sealed class InwxProvider(InwxOptions options, HttpClient http, TimePro
         CancellationToken cancellationToken
     )
     {
+        // INWX holds an international name in Unicode, which the filter is not known to match.
         var filter = new
         {
             domain = place.Zone,
             type = "TXT",
-            name = place.Name,
+            name = place.Name.Contains("xn--", StringComparison.Ordinal) ? null : place.Name,
         };
         var request = InwxSession.Call("nameserver.info", filter, ApiRetry.Always);
         var zone = await _session.SendAsync(request, cancellationToken).ConfigureAwait(false);

@@ -56,7 +56,7 @@ internal sealed class InwxSession : IDisposable
         {
             null or ['1', ..] => null,
             "2002" or "2200" or "2201" or "2202" or "2501" => ApiOutcome.Denied,
-            "2302" => ApiOutcome.Conflict,
+            "2302" or "2303" => ApiOutcome.Conflict,
             "2400" or "2500" => ApiOutcome.Unavailable,
             "2502" => ApiOutcome.Throttled,
             _ => ApiOutcome.Failed,

@@ -23,6 +23,9 @@ public sealed class DnsMadeEasyFake : FakeApi
     /// <summary>The calls that are left in the rate limit's window.</summary>
     public int Remaining { get; set; } = int.MaxValue;
 
+    /// <summary>A first reply calls itself page 0, but clients disagree on the number that asks for the second.</summary>
+    public int SecondPage { get; set; } = 1;
+
     [SuppressMessage("Security", "CA5350", Justification = "The API's own signature.")]
     public static string Signature(string secret, string date) =>
         Convert.ToHexStringLower(HMACSHA1.HashData(Encoding.ASCII.GetBytes(secret), Encoding.ASCII.GetBytes(date)));
@@ -74,17 +77,17 @@ public sealed class DnsMadeEasyFake : FakeApi
             ttl = record.Ttl,
         };
 
-    // Pages are counted from 0.
-    private static FakeReply Page(FakeRequest request, object[] all)
+    private FakeReply Page(FakeRequest request, object[] all)
     {
         var (page, pages) = (request.Number("page", 0), all.Chunk(PageSize).ToList());
+        var index = Math.Max(0, page + 1 - SecondPage);
         return Json(
             200,
             new
             {
-                totalPages = pages.Count,
+                totalPages = Math.Max(1, pages.Count),
                 totalRecords = all.Length,
-                data = pages.ElementAtOrDefault(page) ?? [],
+                data = pages.ElementAtOrDefault(index) ?? [],
                 page,
             }
         );

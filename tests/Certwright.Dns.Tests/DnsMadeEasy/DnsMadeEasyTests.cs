@@ -26,6 +26,31 @@ public sealed class DnsMadeEasyTests(ProviderRig<DnsMadeEasyFake> rig) : Provide
     }
 
     [Fact]
+    public async Task The_rate_limit_is_also_known_by_its_words()
+    {
+        Api.Intercept = (_, _) => new(400, """{"error":["Rate limit exceeded"]}""", "application/json");
+
+        var error = await Assert.ThrowsAnyAsync<CertwrightException>(() =>
+            Rig.Create().SetAsync(SampleChallenges.For("example.com"), default)
+        );
+
+        Assert.Equal(Rig.Clock.GetUtcNow().AddSeconds(100), error.RetryAt);
+    }
+
+    [Theory]
+    [InlineData(1)]
+    [InlineData(2)]
+    public async Task Every_zone_is_listed_once_however_the_pages_are_numbered(int secondPage)
+    {
+        Api.SecondPage = secondPage;
+
+        var zones = await ((IZoneLister)Rig.Create()).GetZonesAsync(new(["example.com"]), default);
+
+        Assert.Equal(Api.Dns.Zones.Order(), zones.Order());
+        await AssertPublishesAsync(Api.Options(FakeApi.GoodSecret));
+    }
+
+    [Fact]
     public async Task A_wrong_clock_is_named()
     {
         var ahead = new SkippingClock();

@@ -49,9 +49,11 @@ public sealed class InfomaniakFake : FakeApi
 
     private FakeReply List(string zone, FakeRequest request)
     {
-        var page = PageOf(Dns.Find(zone), request, "per_page", 300, 1000);
+        var page = PageOf(Dns.Find(zone, type: request.Query["filter[types][]"]), request, "per_page", 100, 1000);
         var data = page.Items.Select(Show);
-        return page.Pages <= 1
+
+        // Only a request for a page is sure to be told how many there are.
+        return request.Query["page"] is null
             ? Success(200, data)
             : Json(
                 200,

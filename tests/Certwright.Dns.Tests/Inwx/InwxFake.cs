@@ -1,5 +1,6 @@
 using System.Buffers.Binary;
 using System.Diagnostics.CodeAnalysis;
+using System.Globalization;
 using System.Security.Cryptography;
 using System.Text.Json.Nodes;
 
@@ -104,6 +105,9 @@ public sealed class InwxFake : FakeApi
             }
         );
 
+    private static string InUnicode(string name) =>
+        name.Contains("xn--", StringComparison.Ordinal) ? new IdnMapping().GetUnicode(name) : name;
+
     private FakeReply LogIn(string user, string password)
     {
         var cookie = $"domrobot=session{++Logins}";
@@ -128,17 +132,19 @@ public sealed class InwxFake : FakeApi
             new
             {
                 count = Dns.Zones.Count,
-                domains = Dns.Zones.Skip((page - 1) * size).Take(size).Select(domain => new { domain }),
+                domains = Dns.Zones.Skip((page - 1) * size).Take(size).Select(zone => new { domain = InUnicode(zone) }),
             }
         );
 
     private FakeReply Read(string domain, JsonNode given)
     {
-        var found = Dns.Find(domain, (string)given["name"], (string)given["type"]);
+        // Whether the filter takes an A-label is not documented.
+        var found = Dns.Find(domain, type: (string)given["type"])
+            .FindAll(item => (string)given["name"] is not { } name || InUnicode(item.Name) == name);
         var record = found.Select(item => new
         {
             id = $"{item.Id}",
-            name = item.Name,
+            name = InUnicode(item.Name),
             type = item.Type,
             content = item.Value,
             ttl = item.Ttl,

@@ -84,6 +84,38 @@ public sealed class InwxTests(ProviderRig<InwxFake> rig) : ProviderTests<InwxFak
     }
 
     [Theory]
+    [InlineData("xn--bcher-kva.example")]
+    [InlineData("xn--strae-oqa.example")]
+    public async Task An_international_zone_that_comes_back_in_Unicode_is_found_and_left_as_it_was(string zone)
+    {
+        Api.Dns.Zones.Add(zone);
+        var (plugin, challenge, before) = (Rig.Create(), SampleChallenges.For(zone, zone), Api.Dns.Snapshot());
+
+        Assert.Contains(zone, await ((IZoneLister)plugin).GetZonesAsync(new([challenge.RecordName]), default));
+        await plugin.SetAsync(challenge, default);
+        Assert.Equal([challenge.Value], await plugin.GetAsync(challenge, default));
+        await plugin.RemoveAsync(challenge, default);
+
+        Assert.Equal(before, Api.Dns.Snapshot());
+    }
+
+    [Fact]
+    public async Task A_record_that_somebody_deletes_first_counts_as_removed()
+    {
+        var (plugin, challenge) = (Rig.Create(), SampleChallenges.For("example.com"));
+        await plugin.SetAsync(challenge, default);
+        Api.Intercept = (request, next) =>
+        {
+            Api.Dns.Records.RemoveAll(record => Api.IsWrite(request) && record.Name == challenge.RecordName);
+            return next();
+        };
+
+        await plugin.RemoveAsync(challenge, default);
+
+        Assert.Empty(Api.Dns.Published(challenge.RecordName));
+    }
+
+    [Theory]
     [InlineData(2400)]
     [InlineData(2502)]
     public async Task A_passing_failure_is_waited_out(int code) =>

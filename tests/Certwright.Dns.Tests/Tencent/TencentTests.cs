@@ -68,6 +68,7 @@ public sealed class TencentTests(ProviderRig<TencentFake> rig) : ProviderTests<T
     [InlineData("RequestLimitExceeded")]
     [InlineData("RequestLimitExceeded.RequestLimitExceeded")]
     [InlineData("InternalError")]
+    [InlineData("InvalidParameter.OperateFailed")]
     public async Task A_passing_failure_is_waited_out(string code) =>
         Assert.True(await WaitAfterAsync(TencentFake.Failure(code)) > TimeSpan.Zero);
 
