@@ -98,7 +98,10 @@ internal sealed class WorkFolder : IDisposable
 
         using var file = new FileStream(path, access);
         var salt = RandomNumberGenerator.GetBytes(16);
-        var use = file.Length < salt.Length ? file.WriteAsync(salt, cancellationToken) : file.ReadExactlyAsync(salt, cancellationToken);
+        var use =
+            file.Length < salt.Length
+                ? file.WriteAsync(salt, cancellationToken)
+                : file.ReadExactlyAsync(salt, cancellationToken);
         await use.ConfigureAwait(false);
         return salt;
     }

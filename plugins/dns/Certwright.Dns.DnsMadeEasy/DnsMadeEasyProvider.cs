@@ -111,7 +111,8 @@ internal sealed class DnsMadeEasyProvider : RecordProvider, IZoneLister, IDispos
         HashSet<string> seen = [];
         return _api.ListAsync(first, NewItems, NextPage, cancellationToken);
 
-        List<ApiValue> NewItems(ApiReply reply) => [.. reply.Json["data"].Items.Where(item => seen.Add(item["id"].Text))];
+        List<ApiValue> NewItems(ApiReply reply) =>
+            [.. reply.Json["data"].Items.Where(item => seen.Add(item["id"].Text))];
 
         ApiRequest? NextPage(ApiReply reply, int read)
         {

@@ -41,7 +41,9 @@ internal sealed class GoogleLogin(GoogleOptions options, PluginContext context, 
             ["grant_type"] = "urn:ietf:params:oauth:grant-type:jwt-bearer",
             ["assertion"] = assertion,
         };
-        var (token, life) = await new OAuthGrant(form).FetchAsync(endpoint, http, time, cancellationToken).ConfigureAwait(false);
+        var (token, life) = await new OAuthGrant(form)
+            .FetchAsync(endpoint, http, time, cancellationToken)
+            .ConfigureAwait(false);
         return (new(token, options.Project?.Trim() ?? key.Project), life);
     }
 

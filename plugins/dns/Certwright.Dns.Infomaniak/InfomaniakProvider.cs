@@ -37,12 +37,7 @@ internal sealed class InfomaniakProvider(InfomaniakOptions options, HttpClient h
         CancellationToken cancellationToken
     )
     {
-        var records = await _api.ListAsync(
-                Page(1),
-                reply => reply.Json["data"].Items,
-                NextPage,
-                cancellationToken
-            )
+        var records = await _api.ListAsync(Page(1), reply => reply.Json["data"].Items, NextPage, cancellationToken)
             .ConfigureAwait(false);
         return records
             .Where(record => record["type"].Text == "TXT" && place.HasHost(record["source"].Text.TrimEnd('.')))

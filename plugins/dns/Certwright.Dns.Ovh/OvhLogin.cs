@@ -23,7 +23,9 @@ internal sealed class OvhLogin : IDisposable
         _time = time;
         var tokens = anonymous with { BaseUrl = options.TokenUrl ?? options.RegionUrls.Token };
         _token = new(time, stop =>
-            OAuthGrant.ClientCredentials(options.ClientId!, options.ClientSecret!, "all").FetchAsync(tokens, http, time, stop)
+            OAuthGrant
+                .ClientCredentials(options.ClientId!, options.ClientSecret!, "all")
+                .FetchAsync(tokens, http, time, stop)
         );
         _clock = new(time, stop => FetchClockAsync(new(http, time, anonymous), stop));
     }

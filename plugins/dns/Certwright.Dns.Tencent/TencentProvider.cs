@@ -105,7 +105,8 @@ internal sealed class TencentProvider(TencentOptions options, HttpClient http, T
             [_, "NoDataOfRecord" or "NoDataOfDomain" or "DomainRecordExist" or "RecordIdInvalid"] => ApiOutcome.Success,
             ["AuthFailure" or "UnauthorizedOperation" or "OperationDenied", ..] => ApiOutcome.Denied,
             ["RequestLimitExceeded", ..] or [_, "FrequencyLimit"] => ApiOutcome.Throttled,
-            ["InternalError" or "ServiceUnavailable", ..] or [_, "UnknowError" or "OperateFailed"] => ApiOutcome.Unavailable,
+            ["InternalError" or "ServiceUnavailable", ..] or [_, "UnknowError" or "OperateFailed"] =>
+                ApiOutcome.Unavailable,
             _ => ApiOutcome.Failed,
         };
 

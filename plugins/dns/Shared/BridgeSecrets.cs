@@ -32,7 +32,9 @@ internal static partial class BridgeSecrets
 
         string Hide(string text)
         {
-            text = secrets.Aggregate(text, (rest, secret) => rest.Replace(secret, "***", StringComparison.OrdinalIgnoreCase));
+            text = secrets.Aggregate(text, (rest, secret) =>
+                rest.Replace(secret, "***", StringComparison.OrdinalIgnoreCase)
+            );
             return UrlLogin().Replace(QueryValue().Replace(text, "$1***"), "://***@");
         }
     }

@@ -41,7 +41,9 @@ internal sealed record OAuthGrant(IReadOnlyDictionary<string, string> Form)
             Content = () => new FormUrlEncodedContent(Form),
             Retry = ApiRetry.Always,
         };
-        var reply = await new ApiClient(http, time, profile).SendAsync(request, cancellationToken).ConfigureAwait(false);
+        var reply = await new ApiClient(http, time, profile)
+            .SendAsync(request, cancellationToken)
+            .ConfigureAwait(false);
 
         // The life is optional, and some servers write it as text.
         var life = reply.Json["expires_in"].TextOrNull;
