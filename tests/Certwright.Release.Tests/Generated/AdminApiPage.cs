@@ -26,8 +26,9 @@ internal static class AdminApiPage
             .. Head("Admin API routes", "the API's OpenAPI document"),
             .. Paragraph(
                 $"Every path is under `{AdminApi.Prefix}`, and `{{subject}}` is a site's first name. A request with a",
-                "body needs `Content-Type: application/json`. An error is a [Problem](#problem). Times are ISO 8601,",
-                "in UTC. Replies may gain fields and values, but a field keeps its name and type.",
+                "body needs `Content-Type: application/json`. An error is a [Problem](#problem), as",
+                "`application/problem+json`. Times are ISO 8601, in UTC.",
+                "Replies may gain fields and values, but a field keeps its name and type.",
                 "[Admin API and dashboard](../admin.md) covers tokens, permissions and limits."
             ),
             .. Heading(2, "Routes"),
