@@ -33,16 +33,20 @@ internal sealed class Listeners(IServiceProvider services) : IHostedLifecycleSer
         {
             _plain = endpoint;
             ReadProxyHeaders(endpoint);
-            endpoint.Use(next =>
-                connection =>
-                {
-                    connection.Features.Set(Arrival.Plain);
-                    return next(connection);
-                }
-            );
+            MarkPlain(endpoint);
         });
         Listen(kestrel, listen.Https ?? Engine.Config.Context.HttpsEndpoint, Secure);
     }
+
+    /// <summary>Makes it an HTTP endpoint of Certwright's, whose requests get a site and are redirected.</summary>
+    public static void MarkPlain(ListenOptions endpoint) =>
+        endpoint.Use(next =>
+            connection =>
+            {
+                connection.Features.Set(Arrival.Plain);
+                return next(connection);
+            }
+        );
 
     public void Secure(ListenOptions endpoint)
     {

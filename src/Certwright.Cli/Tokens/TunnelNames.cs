@@ -42,7 +42,7 @@ internal static class TunnelNames
             {
                 conflicts.Add($"{name} is taken by a route.");
             }
-            else if (tokens.Find(token => Overlaps(name, token.TunnelNames())) is { } holder)
+            else if (tokens.Find(token => token.TunnelOverlaps(name)) is { } holder)
             {
                 conflicts.Add($"{name} is taken by token {holder.Id}.");
             }

@@ -41,6 +41,8 @@ internal sealed record ApiToken : VersionedRecord
     public List<DomainName> TunnelNames() =>
         [.. (Tunnel ?? []).Where(text => DomainName.TryParse(text, out _, out _)).Select(DomainName.Parse)];
 
+    public bool TunnelOverlaps(DomainName name) => TunnelNames().Exists(own => own.Covers(name) || name.Covers(own));
+
     private bool IsCurrent(DateTimeOffset now) => !(ExpiresAt <= now) && !WouldOutliveItsTerm(now);
 
     // A fast clock put its expiry off by as much as that clock was ahead.

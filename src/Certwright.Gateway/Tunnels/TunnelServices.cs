@@ -1,5 +1,4 @@
 using Certwright.AspNetCore;
-using Certwright.AspNetCore.Http;
 using Certwright.AspNetCore.Tls;
 using Certwright.Gateway.Tunnels.Device;
 using Certwright.Gateway.Tunnels.Public;
@@ -38,18 +37,13 @@ internal static class TunnelServices
     public static IApplicationBuilder UseTunnels(this IApplicationBuilder app)
     {
         var endpoint = app.ApplicationServices.GetRequiredService<TunnelEndpoint>();
+        app.Use(TunnelScope.RefuseOtherHostsAsync);
         return app.MapWhen(endpoint.Takes, devices => devices.UseWebSockets().Run(endpoint.ServeAsync));
     }
 
     private static void Listen(KestrelServerOptions kestrel, VisitorPorts ports, Listeners listeners)
     {
         kestrel.Listen(ports.Https, listeners.Secure);
-        kestrel.Listen(ports.Http, endpoint => endpoint.Use(next =>
-                connection =>
-                {
-                    connection.Features.Set(Arrival.Plain);
-                    return next(connection);
-                }
-            ));
+        kestrel.Listen(ports.Http, Listeners.MarkPlain);
     }
 }

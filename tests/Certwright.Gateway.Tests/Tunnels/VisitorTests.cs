@@ -29,6 +29,53 @@ public sealed class VisitorTests
     }
 
     [Fact]
+    public async Task A_visitor_reaches_no_site_of_the_device_that_the_token_does_not_name()
+    {
+        await using var rig = await OpenAsync();
+        await rig.Device.Engine.Sites.AddAsync(new Site("nas.local"));
+        await rig.Device.Engine.GetAsync(Home);
+
+        Assert.Equal("421", await StatusAsync(rig.Server, "nas.local"));
+        Assert.Equal("200", await StatusAsync(rig.Server, $"a.{Home}"));
+        Assert.Equal("200", await StatusAsync(rig.Device, "nas.local"));
+
+        async Task<string> StatusAsync(Node through, string host)
+        {
+            var result = await Shell.RunAsync(
+                "curl",
+                [
+                    .. "-qsS --noproxy * --connect-to ::127.0.0.1: -o /dev/null -w %{http_code} --cacert".Split(' '),
+                    rig.Device.Setup.RootFile,
+                    $"-HHost: {host}",
+                    $"{through.Setup.Url("/", Home)}",
+                ]
+            );
+            return result.EnsureSuccess().Output;
+        }
+    }
+
+    [Fact]
+    public async Task A_tenant_cannot_add_a_tunnels_name_until_its_token_is_revoked()
+    {
+        await using var rig = new TunnelRig();
+        await rig.StartServerAsync();
+        await rig.Server.EditAsync(
+            $"'defaults': {{ 'directoryUrl': 'local', 'issue': 'never', 'dnsResolvers': ['127.0.0.1:{Ports.Next()}'] }}"
+        );
+        var tenant = rig.Server.Engine.ForTenant("t1");
+
+        foreach (var name in new[] { Home, $"a.{Home}", "*.example.test" })
+        {
+            var refusal = await Assert.ThrowsAsync<RefusedException>(() => tenant.AddAsync(new Site(name)));
+            Assert.Equal("name-taken", refusal.Code);
+        }
+
+        await tenant.AddAsync(new Site("shop.example.test"));
+        await rig.Tokens.RevokeAsync((await rig.Tokens.ListAsync(default)).Single().Id, default);
+        Assert.Equal("t1", (await tenant.AddAsync(new Site(Home))).Site.Tenant);
+    }
+
+    [Fact]
     public async Task Each_plain_request_of_one_connection_goes_where_its_host_belongs()
     {
         await using var rig = await OpenAsync();

@@ -23,6 +23,8 @@ internal sealed class StreamServer(
     // With an infinite timeout, Kestrel closes an idle HTTP/2 connection at its next tick.
     private static readonly TimeSpan Never = TimeSpan.FromDays(3650);
 
+    private readonly TunnelScope _scope = new();
+
     /// <summary>Returns when the tunnel has closed.</summary>
     public async Task RunAsync(WebSocket socket)
     {
@@ -90,7 +92,8 @@ internal sealed class StreamServer(
     private Task GreetAsync(HttpContext context)
     {
         var names = context.Request.Headers.GetCommaSeparatedValues(TunnelProtocol.NamesHeader);
-        greeted(Array.ConvertAll(names, DomainName.Parse));
+        _scope.Names = Array.ConvertAll(names, DomainName.Parse);
+        greeted(_scope.Names);
         return Task.CompletedTask;
     }
 
@@ -104,6 +107,9 @@ internal sealed class StreamServer(
             RemoteEndPoint = AddressIn(request, TunnelProtocol.VisitorHeader),
             LocalEndPoint = AddressIn(request, TunnelProtocol.ReachedHeader),
         };
+
+        // The public server has read the Host of a plain request itself.
+        connection.Features.Set(port == ports.Https ? _scope : null);
         var visitor = new Duplex(request.Body, response.Body, () => response.BodyWriter.Complete());
 
         // Kestrel drops what is written to a stream that was reset, so the copying would not notice.
