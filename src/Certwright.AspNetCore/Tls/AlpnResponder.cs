@@ -40,23 +40,9 @@ internal sealed class AlpnResponder(IProofBoard board, TimeProvider time)
         return true;
     }
 
-    private sealed class TransportStream(IDuplexPipe transport) : Stream
+    private sealed class TransportStream(IDuplexPipe transport) : ConnectionStream
     {
         private readonly Stream _input = transport.Input.AsStream(leaveOpen: true);
-
-        public override bool CanRead => true;
-
-        public override bool CanWrite => true;
-
-        public override bool CanSeek => false;
-
-        public override long Length => throw new NotSupportedException();
-
-        public override long Position
-        {
-            get => throw new NotSupportedException();
-            set => throw new NotSupportedException();
-        }
 
         public override ValueTask<int> ReadAsync(Memory<byte> buffer, CancellationToken cancellationToken = default) =>
             _input.ReadAsync(buffer, cancellationToken);
@@ -65,23 +51,5 @@ internal sealed class AlpnResponder(IProofBoard board, TimeProvider time)
             ReadOnlyMemory<byte> buffer,
             CancellationToken cancellationToken = default
         ) => await transport.Output.WriteAsync(buffer, cancellationToken).ConfigureAwait(false);
-
-        public override Task WriteAsync(byte[] buffer, int offset, int count, CancellationToken cancellationToken) =>
-            WriteAsync(buffer.AsMemory(offset, count), cancellationToken).AsTask();
-
-        public override Task FlushAsync(CancellationToken cancellationToken) => Task.CompletedTask;
-
-        public override void Flush()
-        {
-            // Each write is flushed.
-        }
-
-        public override int Read(byte[] buffer, int offset, int count) => throw new NotSupportedException();
-
-        public override void Write(byte[] buffer, int offset, int count) => throw new NotSupportedException();
-
-        public override long Seek(long offset, SeekOrigin origin) => throw new NotSupportedException();
-
-        public override void SetLength(long value) => throw new NotSupportedException();
     }
 }

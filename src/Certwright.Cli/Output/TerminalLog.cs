@@ -12,39 +12,25 @@ internal sealed class TerminalLog(Terminal terminal, LogLevel lowest) : ILoggerF
     /// <summary>Set when the engine's events are shown from its subscription, so that none is shown twice.</summary>
     public bool SkipEngineEvents { get; init; }
 
-    public ILogger CreateLogger(string categoryName) =>
-        new Logger(terminal, lowest, Scrub, SkipEngineEvents && categoryName == "Certwright");
+    public ILogger CreateLogger(string categoryName) => new LineLogger(lowest, line => Write(categoryName, line));
 
     public void AddProvider(ILoggerProvider provider) => throw new NotSupportedException();
 
     public void Dispose() { }
 
-    private sealed class Logger(Terminal terminal, LogLevel lowest, Func<string, string> scrub, bool skipEvents)
-        : ILogger
+    private void Write(string category, LogLine line)
     {
-        public IDisposable? BeginScope<TState>(TState state)
-            where TState : notnull => null;
-
-        public bool IsEnabled(LogLevel logLevel) => logLevel >= lowest && logLevel != LogLevel.None;
-
-        public void Log<TState>(
-            LogLevel logLevel,
-            EventId eventId,
-            TState state,
-            Exception? exception,
-            Func<TState, Exception?, string> formatter
-        )
+        if (SkipEngineEvents && category == "Certwright" && line.Id.Id == EngineEventId)
         {
-            if (IsEnabled(logLevel) && !(skipEvents && eventId.Id == EngineEventId))
-            {
-                Action<string> write = logLevel switch
-                {
-                    > LogLevel.Warning => terminal.Error,
-                    LogLevel.Warning => terminal.Warn,
-                    _ => terminal.Note,
-                };
-                write(scrub(formatter(state, exception) + (exception is null ? "" : $": {exception.Message}")));
-            }
+            return;
         }
+
+        Action<string> write = line.Level switch
+        {
+            > LogLevel.Warning => terminal.Error,
+            LogLevel.Warning => terminal.Warn,
+            _ => terminal.Note,
+        };
+        write(Scrub(line.Exception is { } cause ? $"{line.Message}: {cause.Message}" : line.Message));
     }
 }

@@ -35,21 +35,32 @@ internal sealed class ServerLog : ILoggerFactory
     public Func<string, string> Scrub { get; set; } = text => text;
 
     public ILogger CreateLogger(string categoryName) =>
-        new Logger(
-            this,
-            categoryName,
-            categoryName switch
-            {
-                // While this one is on at any level, ASP.NET Core makes an activity and a scope for every request.
-                "Microsoft.AspNetCore.Hosting.Diagnostics" => LogLevel.None,
-                _ when categoryName.StartsWith("Microsoft.", StringComparison.Ordinal) => LogLevel.Warning,
-                _ => _verbose ? LogLevel.Debug : LogLevel.Information,
-            }
-        );
+        new LineLogger(LowestLevelOf(categoryName), line => Write(categoryName, line));
 
     public void AddProvider(ILoggerProvider provider) => throw new NotSupportedException();
 
     public void Dispose() { }
+
+    private LogLevel LowestLevelOf(string category) =>
+        category switch
+        {
+            // While this one is on at any level, ASP.NET Core makes an activity and a scope for every request.
+            "Microsoft.AspNetCore.Hosting.Diagnostics" => LogLevel.None,
+            _ when category.StartsWith("Microsoft.", StringComparison.Ordinal) => LogLevel.Warning,
+            _ => _verbose ? LogLevel.Debug : LogLevel.Information,
+        };
+
+    private void Write(string category, LogLine line)
+    {
+        // The command reports a failed start, with the fix.
+        if (line.Id.Id == HostFailedToStart && category == "Microsoft.Extensions.Hosting.Internal.Host")
+        {
+            return;
+        }
+
+        var message = line.Exception is { } cause ? $"{line.Message} ({cause.Message})" : line.Message;
+        Write(line.Level, category, message, line.State as IEnumerable<KeyValuePair<string, object?>> ?? []);
+    }
 
     private void Write(
         LogLevel level,
@@ -102,35 +113,5 @@ internal sealed class ServerLog : ILoggerFactory
         }
 
         Console.Error.WriteLine(Harmless.Line(line));
-    }
-
-    private sealed class Logger(ServerLog log, string category, LogLevel lowest) : ILogger
-    {
-        public IDisposable? BeginScope<TState>(TState state)
-            where TState : notnull => null;
-
-        public bool IsEnabled(LogLevel logLevel) => logLevel >= lowest && logLevel != LogLevel.None;
-
-        public void Log<TState>(
-            LogLevel logLevel,
-            EventId eventId,
-            TState state,
-            Exception? exception,
-            Func<TState, Exception?, string> formatter
-        )
-        {
-            // The command reports a failed start, with the fix.
-            var failedStart =
-                eventId.Id == HostFailedToStart && category == "Microsoft.Extensions.Hosting.Internal.Host";
-            if (IsEnabled(logLevel) && !failedStart)
-            {
-                log.Write(
-                    logLevel,
-                    category,
-                    formatter(state, exception) + (exception is null ? "" : $" ({exception.Message})"),
-                    state as IEnumerable<KeyValuePair<string, object?>> ?? []
-                );
-            }
-        }
     }
 }

@@ -43,9 +43,7 @@ internal sealed partial class BootstrapHost : IAsyncDisposable
         _app = builder.Build();
         _app.MapPost("/api/v1/init", InitAsync);
         _app.MapGet("/", new Reply(302) { Location = "/dashboard/" }.WriteAsync);
-        _app.MapGet("/dashboard/", Form("init.html", "text/html").WriteAsync);
-        _app.MapGet("/dashboard/init.js", Form("init.js", "text/javascript").WriteAsync);
-        DashboardFiles.MapTo(_app);
+        DashboardFiles.MapTo(_app, overrides: typeof(BootstrapHost).Assembly);
     }
 
     private string Dashboard => $"http://{_endpoint}/dashboard/";
@@ -71,15 +69,6 @@ internal sealed partial class BootstrapHost : IAsyncDisposable
         await (_stopping ?? _app.StopAsync(new CancellationToken(canceled: true)));
         await _app.DisposeAsync();
         _turn.Dispose();
-    }
-
-    private static Reply Form(string name, string type)
-    {
-        using var file = new StreamReader(typeof(BootstrapHost).Assembly.GetManifestResourceStream(name)!);
-        return Reply.Text($"{type}; charset=utf-8", file.ReadToEnd()) with
-        {
-            ContentSecurityPolicy = DashboardFiles.Policy,
-        };
     }
 
     private async Task InitAsync(HttpContext context)

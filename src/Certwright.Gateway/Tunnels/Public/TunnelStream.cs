@@ -1,4 +1,5 @@
 using System.Net;
+using Certwright.AspNetCore.Tls;
 
 namespace Certwright.Gateway.Tunnels.Public;
 
@@ -10,23 +11,9 @@ internal sealed class TunnelStream(
     Stream input,
     TunnelStream.Upload upload,
     Action closed
-) : Stream
+) : ConnectionStream
 {
     private Action? _closed = closed;
-
-    public override bool CanRead => true;
-
-    public override bool CanWrite => true;
-
-    public override bool CanSeek => false;
-
-    public override long Length => throw new NotSupportedException();
-
-    public override long Position
-    {
-        get => throw new NotSupportedException();
-        set => throw new NotSupportedException();
-    }
 
     public void EndOutput() => upload.End();
 
@@ -35,21 +22,6 @@ internal sealed class TunnelStream(
 
     public override ValueTask WriteAsync(ReadOnlyMemory<byte> buffer, CancellationToken cancellationToken = default) =>
         upload.WriteAsync(buffer, cancellationToken);
-
-    public override Task FlushAsync(CancellationToken cancellationToken) => Task.CompletedTask;
-
-    public override void Flush()
-    {
-        // Each write is sent.
-    }
-
-    public override int Read(byte[] buffer, int offset, int count) => throw new NotSupportedException();
-
-    public override void Write(byte[] buffer, int offset, int count) => throw new NotSupportedException();
-
-    public override long Seek(long offset, SeekOrigin origin) => throw new NotSupportedException();
-
-    public override void SetLength(long value) => throw new NotSupportedException();
 
     protected override void Dispose(bool disposing)
     {
