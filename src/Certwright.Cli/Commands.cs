@@ -19,7 +19,7 @@ internal static class Commands
             new Certificates.ListCommand(),
             new Sites.VerifyCommand(),
             new Diagnostics.CheckCommand(),
-            new Command("dns", "Show the DNS records that a site may publish.") { new Diagnostics.DnsRecordsCommand() },
+            new Command("dns", "Show the DNS records for a site.") { new Diagnostics.DnsRecordsCommand() },
             new Certificates.ExportCommand(),
             new Certificates.RevokeCommand(),
             new Migration.MigrateCommand(),
@@ -32,7 +32,7 @@ internal static class Commands
             },
             new Authority.CaCommand(),
             new Serving.ServeCommand(),
-            new Command("token", "Make, list and revoke tokens for the admin API.")
+            new Command("token", "Create, list and revoke tokens for the admin API and for tunnels.")
             {
                 new Tokens.TokenCreateCommand(),
                 new Tokens.TokenListCommand(),
@@ -41,5 +41,6 @@ internal static class Commands
             Accounts.AccountCommand.Create(),
             Keys.KeyCommands.Create(),
             Import.ImportCommand.Create(),
+            new Completion.CompletionCommand(),
         };
 }

@@ -12,7 +12,7 @@ internal abstract class AccountCommand : CliCommand
     protected AccountFlags Which { get; }
 
     public static Command Create() =>
-        new("account", "Make, look at and change ACME accounts.")
+        new("account", "Create, show and change ACME accounts.")
         {
             new CreateCommand(),
             new LookCommand("show", "Show the account as the CA has it."),

@@ -16,14 +16,11 @@ internal sealed class AccountFlags
         "An account key, in any format. The default is the configured account."
     );
     private readonly Option<DomainName> _subject = Flags.Subject(
-        "Take this site's account and CA, and not those of the defaults."
+        "Use this site's account and CA instead of the default ones."
     );
-    private readonly Option<CaDirectory> _directory = Flags.Parsed(
-        "--directory-url",
-        "URL",
-        "The CA, by URL or name. With --key, no config is needed.",
-        CaDirectory.Parse
-    );
+    private readonly Option<CaDirectory> _directory = Flags
+        .Parsed("--directory-url", "URL", "The CA, by URL or name. With --key, no config is needed.", CaDirectory.Parse)
+        .Suggesting(CaDirectory.Named.Select(ca => ca.Name));
     private readonly Option<string> _bundle = Flags.Text(
         "--ca-bundle",
         "FILE",

@@ -14,11 +14,9 @@ internal sealed class CreateCommand : AccountCommand
         "ID",
         "The key id of an external account binding. The default is the config's."
     );
-    private readonly Option<string> _algorithm = Flags.Text(
-        "--eab-algorithm",
-        "NAME",
-        "HS256 (the default), HS384 or HS512."
-    );
+    private readonly Option<string> _algorithm = Flags
+        .Text("--eab-algorithm", "NAME", "HS256 (the default), HS384 or HS512.")
+        .Suggesting("HS256", "HS384", "HS512");
     private readonly SecretFlags _hmacKey;
 
     public CreateCommand()

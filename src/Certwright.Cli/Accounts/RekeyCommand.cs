@@ -18,7 +18,7 @@ internal sealed class RekeyCommand : AccountCommand
     public RekeyCommand()
         : base(
             "rekey",
-            "Give the account another key. If it is cut off, run it again.",
+            "Replace the account's key. If this is interrupted, run it again.",
             "account rekey",
             "account rekey --key account.pem --directory-url letsencrypt"
         )

@@ -8,7 +8,7 @@ internal sealed class DeliverCommand : CliCommand
     public DeliverCommand()
         : base(
             "deliver",
-            "Give targets the stored certificates, and retry waiting hooks. It orders nothing.",
+            "Copy the stored certificates to their targets, and retry failed hooks. It orders nothing.",
             "deliver",
             "deliver --subject shop.example.com --force"
         )

@@ -20,17 +20,19 @@ internal sealed class ExportCommand : CliCommand
         "Encrypt a pfx with 3DES, for old Windows and Java."
     );
 
-    private readonly Option<Format> _format = Flags.Parsed(
-        "--format",
-        "FORMAT",
-        "fullchain (the default), cert, chain, key, bundle (key, then fullchain) or pfx.",
-        text => (Format)Scalars.ParserOf(typeof(Format))!(text)
-    );
+    private readonly Option<Format> _format = Flags
+        .Parsed(
+            "--format",
+            "FORMAT",
+            "fullchain (the default), cert, chain, key, bundle (key, then fullchain) or pfx.",
+            text => (Format)Scalars.ParserOf(typeof(Format))!(text)
+        )
+        .Suggesting(Enum.GetNames<Format>().Select(format => format.ToLowerInvariant()));
 
     public ExportCommand()
         : base(
             "export",
-            "Write a site's certificate or key.",
+            "Write a site's certificate or key to a file or to standard output.",
             "export --subject example.com --format fullchain",
             "export --subject example.com --format pfx --out site.pfx --password-env PFX"
         )

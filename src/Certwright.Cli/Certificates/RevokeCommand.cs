@@ -11,17 +11,14 @@ internal sealed class RevokeCommand : CliCommand
         "The site whose certificate to revoke.",
         required: true
     );
-    private readonly Option<RevocationReason> _reason = Flags.Parsed(
-        "--reason",
-        "REASON",
-        $"Why: {Reasons}.",
-        ParseReason
-    );
+    private readonly Option<RevocationReason> _reason = Flags
+        .Parsed("--reason", "REASON", $"Why: {Reasons}.", ParseReason)
+        .Suggesting("unspecified", "keyCompromise", "affiliationChanged", "superseded", "cessationOfOperation");
 
     public RevokeCommand()
         : base(
             "revoke",
-            "Revoke a site's certificate, and make the site due, with a new key.",
+            "Revoke a site's certificate. The next renewal orders a new one, with a new key.",
             "revoke --subject example.com --reason keyCompromise"
         )
     {

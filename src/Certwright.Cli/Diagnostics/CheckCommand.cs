@@ -4,13 +4,13 @@ internal sealed class CheckCommand : CliCommand
 {
     private readonly Argument<string> _name = new("NAME")
     {
-        Description = "A name that a site holds, or one that you mean to add.",
+        Description = "A name of a site, or one that you plan to add.",
     };
 
     public CheckCommand()
         : base(
             "check",
-            "Say why a name would fail, and how to fix it. It orders nothing.",
+            "Find what would stop an order for a name, and say how to fix it. It orders nothing.",
             "check shop.example.com",
             "check '*.example.com' --json"
         ) => Add(_name);

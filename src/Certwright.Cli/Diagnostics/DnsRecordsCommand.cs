@@ -13,7 +13,7 @@ internal sealed class DnsRecordsCommand : CliCommand
     public DnsRecordsCommand()
         : base(
             "records",
-            "Print the DNS records that a site needs, and those that it may have, such as CAA. It creates no account.",
+            "Print the DNS records that a site needs, and optional ones such as CAA. It creates no account.",
             "dns records --subject example.com"
         )
     {

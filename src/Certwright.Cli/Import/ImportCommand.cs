@@ -12,12 +12,12 @@ internal sealed class ImportCommand : CliCommand
     private readonly Option<string> _tenant = Flags.Text(
         "--tenant",
         "ID",
-        "The tenant of the sites that name none. The default is the operator."
+        "The tenant for sites that have none. By default they are your own."
     );
     private readonly SecretFlags? _password;
     private readonly Option<bool> _replace = Flags.Switch(
         "--replace",
-        "Serve the certificate in place of a newer one, and keep it until near its end."
+        "Serve this certificate even if a newer one is stored, until it nears expiry."
     );
 
     private ImportCommand(string name, string argument, string description, string example, Importer import)
@@ -42,47 +42,47 @@ internal sealed class ImportCommand : CliCommand
     );
 
     public static Command Create() =>
-        new("import", "Take over an existing set-up without reissuing.")
+        new("import", "Import certificates from another ACME client without reissuing them, or import a list of sites.")
         {
             new ImportCommand(
                 "certbot",
                 "DIR",
-                "Bring certbot's accounts, certificates and settings.",
+                "Import certbot's accounts, certificates and settings.",
                 "/etc/letsencrypt",
                 ImportExtensions.ImportCertbotAsync
             ),
             new ImportCommand(
                 "caddy",
                 "DIR",
-                "Bring Caddy's accounts and certificates.",
+                "Import Caddy's accounts and certificates.",
                 "/var/lib/caddy/.local/share/caddy",
                 ImportExtensions.ImportCaddyAsync
             ),
             new ImportCommand(
                 "traefik",
                 "FILE",
-                "Bring Traefik's accounts and certificates.",
+                "Import Traefik's accounts and certificates.",
                 "/etc/traefik/acme.json",
                 ImportExtensions.ImportTraefikAsync
             ),
             new ImportCommand(
                 "acmesh",
                 "DIR",
-                "Bring acme.sh's accounts, certificates and settings.",
+                "Import acme.sh's accounts, certificates and settings.",
                 "~/.acme.sh",
                 ImportExtensions.ImportAcmeShAsync
             ),
             new ImportCommand(
                 "lettuceencrypt",
                 "DIR",
-                "Bring LettuceEncrypt's account and certificates.",
+                "Import LettuceEncrypt's account and certificates.",
                 "/var/lib/shop/lettuce",
                 ImportExtensions.ImportLettuceEncryptAsync
             ),
             new ImportCommand(
                 "pem",
                 "PATH",
-                "Bring the keys and chains of a file or folder.",
+                "Import the keys and chains of a file or folder.",
                 "/etc/nginx/tls",
                 ImportExtensions.ImportPemAsync
             ),

@@ -14,11 +14,13 @@ internal sealed class CsrCommand : CliCommand
         "--altnames",
         "The names and IP addresses."
     );
-    private readonly Option<string> _format = Flags.Parsed("--format", "FORMAT", "pem (the default) or der.", text =>
-        text.ToLowerInvariant() is ("pem" or "der") and var known
-            ? known
-            : throw new FormatException("This must be pem or der.")
-    );
+    private readonly Option<string> _format = Flags
+        .Parsed("--format", "FORMAT", "pem (the default) or der.", text =>
+            text.ToLowerInvariant() is ("pem" or "der") and var known
+                ? known
+                : throw new FormatException("This must be pem or der.")
+        )
+        .Suggesting("pem", "der");
 
     public CsrCommand()
         : base(

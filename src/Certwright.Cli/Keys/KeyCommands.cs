@@ -5,7 +5,7 @@ namespace Certwright.Cli.Keys;
 internal static class KeyCommands
 {
     public static Command Create() =>
-        new("key", "Make, convert and describe keys, and seal those in the store.")
+        new("key", "Generate and convert keys, and encrypt those in the store.")
         {
             new GenerateCommand(),
             new ThumbprintCommand(),
@@ -44,17 +44,19 @@ internal sealed class GenerateCommand : CliCommand
 internal sealed class ThumbprintCommand : CliCommand
 {
     private readonly KeyInput _input;
-    private readonly Option<DomainName> _subject = Flags.Subject("Take the key of this site's account.");
-    private readonly Option<SnippetFormat?> _snippet = Flags.Parsed<SnippetFormat?>(
-        "--snippet",
-        "SERVER",
-        "Print the lines for stateless http-01 in nginx, apache or haproxy.",
-        text =>
-            Enum.GetValues<SnippetFormat>()
-                .Cast<SnippetFormat?>()
-                .FirstOrDefault(server => text.Equals(server.ToString(), StringComparison.OrdinalIgnoreCase))
-            ?? throw new FormatException("This must be nginx, apache or haproxy.")
-    );
+    private readonly Option<DomainName> _subject = Flags.Subject("Use the key of this site's account.");
+    private readonly Option<SnippetFormat?> _snippet = Flags
+        .Parsed<SnippetFormat?>(
+            "--snippet",
+            "SERVER",
+            "Print the lines for stateless http-01 in nginx, apache or haproxy.",
+            text =>
+                Enum.GetValues<SnippetFormat>()
+                    .Cast<SnippetFormat?>()
+                    .FirstOrDefault(server => text.Equals(server.ToString(), StringComparison.OrdinalIgnoreCase))
+                ?? throw new FormatException("This must be nginx, apache or haproxy.")
+        )
+        .Suggesting("nginx", "apache", "haproxy");
 
     public ThumbprintCommand()
         : base(

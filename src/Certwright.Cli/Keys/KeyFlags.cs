@@ -21,14 +21,16 @@ internal sealed class KeyFlags
     private readonly Option<string> _format;
     private readonly Option<bool> _encrypt = Flags.Switch(
         "--encrypt",
-        "Encrypt the key with a new password, from a prompt or the two flags below."
+        "Encrypt the key with a new password, from a prompt, a file or a variable."
     );
     private readonly SecretFlags _password;
 
     public KeyFlags(Command command, bool pfx)
     {
         var known = $"pkcs8 (the default), pkcs1, der8, der1{(pfx ? ", pfx" : "")} or jwk";
-        _format = Flags.Parsed("--format", "FORMAT", $"{known}.", ParseFormat);
+        _format = Flags
+            .Parsed("--format", "FORMAT", $"{known}.", ParseFormat)
+            .Suggesting(pfx ? Names.Keys.Append("pfx") : Names.Keys);
         command.Add(_format);
         command.Add(_encrypt);
         _password = new(command, "new-password", "the password to encrypt with");
@@ -49,7 +51,7 @@ internal sealed class KeyFlags
             text => text.Equals("Ed25519", StringComparison.OrdinalIgnoreCase) ? KeyType.Ed25519 : KeyTypes.Parse(text)
         );
         Array.ForEach(aliases, flag.Aliases.Add);
-        return flag;
+        return flag.Suggesting([.. KeyTypes.All.Select(known => known.Name), "Ed25519"]);
     }
 
     /// <summary>Null for PFX, which is no format of a key alone.</summary>

@@ -8,7 +8,7 @@ namespace Certwright.Cli.Keys;
 internal sealed class KeyOutput
 {
     private readonly Option<string?> _file = OutputFile.Flag();
-    private readonly Option<bool> _force = Flags.Switch("--force", "Replace the file of --out when it exists.");
+    private readonly Option<bool> _force = Flags.Switch("--force", "Overwrite the output file if it exists.");
 
     public KeyOutput(Command command, params string[] aliases)
     {

@@ -2,12 +2,12 @@ namespace Certwright.Cli.Keys;
 
 internal sealed class RotateCommand : CliCommand
 {
-    private readonly Option<bool> _unseal = Flags.Switch("--unseal", "Store the keys plain again.");
+    private readonly Option<bool> _unseal = Flags.Switch("--unseal", "Store the keys unencrypted again.");
 
     public RotateCommand()
         : base(
             "rotate",
-            "Seal every stored private key under the first key of keyEncryption.",
+            "Encrypt every stored private key with the first key in keyEncryption.",
             "key rotate",
             "key rotate --unseal"
         ) => Add(_unseal);

@@ -13,7 +13,7 @@ internal sealed class PluginAddCommand : CliCommand
     private readonly Option<string[]> _sources = new("--source")
     {
         HelpName = "URL-OR-DIR",
-        Description = "A feed to take it from; may be repeated. The default is those in NuGet.Config.",
+        Description = "A NuGet feed to install from. It may be repeated. The default is those in NuGet.Config.",
     };
     private readonly Option<string> _version = Flags.Text(
         "--version",

@@ -9,7 +9,7 @@ internal sealed class PluginListCommand : CliCommand
 {
     private readonly Argument<string?> _filter = new("TEXT")
     {
-        Description = "Only the modules whose name holds this.",
+        Description = "Show only the modules whose name contains this.",
         Arity = ArgumentArity.ZeroOrOne,
     };
 
@@ -33,7 +33,7 @@ internal sealed class PluginListCommand : CliCommand
             .ToList();
         session.Terminal.Result(
             modules.ToJson(Describe),
-            modules.Count == 0 ? ["No module's name holds that."] : modules.SelectMany(Lines)
+            modules.Count == 0 ? ["No module's name contains that."] : modules.SelectMany(Lines)
         );
         return Task.FromResult(ExitCode.Done);
     }

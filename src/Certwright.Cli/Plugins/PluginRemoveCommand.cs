@@ -7,7 +7,7 @@ internal sealed class PluginRemoveCommand : CliCommand
     private readonly Argument<string> _name = new("NAME") { Description = "The package's id, or one of its modules." };
 
     public PluginRemoveCommand()
-        : base("remove", "Undo a `plugin add`.", "plugin remove Contoso.Dns") => Add(_name);
+        : base("remove", "Uninstall a plugin that `plugin add` installed.", "plugin remove Contoso.Dns") => Add(_name);
 
     public override async Task<int> RunAsync(Session session, CancellationToken cancellationToken)
     {

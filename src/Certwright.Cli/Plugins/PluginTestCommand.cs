@@ -18,7 +18,7 @@ internal sealed class PluginTestCommand : CliCommand
     private readonly Option<string> _zone = Flags.Text(
         "--zone",
         "ZONE",
-        "dns-01: a zone that the kit may write its own names in."
+        "dns-01: a zone in which the kit may create records."
     );
     private readonly Option<string> _record = Flags.Text(
         "--record",
@@ -40,11 +40,11 @@ internal sealed class PluginTestCommand : CliCommand
     private readonly Option<string> _knownName = Flags.Text(
         "--known-name",
         "NAME",
-        "A read-only manager: a name that it knows."
+        "For a read-only manager: the name of one of its sites."
     );
     private readonly Option<bool> _inMemory = Flags.Switch(
         "--in-memory",
-        "The plugin's instances do not share their data. This is taken for a module named *-memory."
+        "The plugin's instances do not share their data. This is assumed for a module named *-memory."
     );
 
     public PluginTestCommand()

@@ -1,14 +1,19 @@
 namespace Certwright.Cli.Running;
 
-/// <summary>Reads <c>add example.com</c> as <c>add --subject example.com</c>, where nothing else can be meant.</summary>
+/// <summary>
+/// Reads <c>add example.com</c> as <c>add --subject example.com</c>, and <c>key convert site.pem</c> as
+/// <c>key convert --key site.pem</c>, where nothing else can be meant.
+/// </summary>
 internal static class BareName
 {
-    private const string Flag = "--subject";
-
     /// <summary>The command line with the flag put in, or else as it was.</summary>
     public static ParseResult Accept(ParseResult parsed, string[] args, Func<string[], ParseResult> parse)
     {
-        if (parsed.UnmatchedTokens is not [var word] || !TakesSubject(parsed, word) || !LooksLikeSite(word))
+        if (
+            parsed.UnmatchedTokens is not [[not '-', ..] word]
+            || FlagFor(word, parsed.CommandResult.Command) is not { } flag
+            || parsed.GetResult(flag) is { Implicit: false }
+        )
         {
             return parsed;
         }
@@ -16,25 +21,38 @@ internal static class BareName
         // The same word may also be the value of another flag.
         var places = Enumerable.Range(0, args.Length).Where(i => args[i] == word);
         return places
-            .Select(i => parse([.. args[..i], Flag, .. args[i..]]))
+            .Select(i => parse([.. args[..i], flag.Name, .. args[i..]]))
             .FirstOrDefault(again => again.UnmatchedTokens.Count == 0)
             ?? parsed;
     }
 
-    private static bool TakesSubject(ParseResult parsed, string word)
+    private static Option? FlagFor(string word, Command command)
     {
-        var command = parsed.CommandResult.Command;
-        var subject = command.Options.FirstOrDefault(flag => flag.Name == Flag);
-        var mayBeKeyFile = command.Options.Any(flag => flag.Name == "--key") && LooksLikeFile(word);
-        return subject is not null && parsed.GetResult(subject) is not { Implicit: false } && !mayBeKeyFile;
+        var key = command.Options.FirstOrDefault(flag => flag.Name == "--key");
+        if (key is not null && LooksLikeKeyFile(word))
+        {
+            return key;
+        }
+
+        var mayBeKeyFile = key is not null && File.Exists(word);
+        return LooksLikeSite(word) && !mayBeKeyFile
+            ? command.Options.FirstOrDefault(flag => flag.Name == "--subject")
+            : null;
     }
 
-    private static bool LooksLikeFile(string word) =>
-        File.Exists(word) || Path.GetExtension(word) is ".pem" or ".key" or ".der" or ".pfx" or ".p12" or ".json";
+    private static bool LooksLikeKeyFile(string word) =>
+        Path.GetExtension(word).ToLowerInvariant()
+            is ".pem"
+                or ".key"
+                or ".der"
+                or ".pfx"
+                or ".p12"
+                or ".json"
+                or ".jwk"
+                or ".crt"
+                or ".csr";
 
     // A single label, as in `renew all`, is more likely a word.
     private static bool LooksLikeSite(string word) =>
-        word is not ['-', ..]
-        && (word.AsSpan().ContainsAny('.', ':') || word == "localhost")
-        && DomainName.TryParse(word, out _, out _);
+        (word.AsSpan().ContainsAny('.', ':') || word == "localhost") && DomainName.TryParse(word, out _, out _);
 }

@@ -24,9 +24,9 @@ internal sealed class CommonFlags
             ParseFolder
         );
 
-    public Option<bool> Json { get; } = Flags.Switch("--json", "Write only JSON to standard output, errors too.");
+    public Option<bool> Json { get; } = Flags.Switch("--json", "Write results and errors to standard output as JSON.");
 
-    public Option<bool> Verbose { get; } = Flags.Switch("--verbose", "Tell of every step, on standard error.");
+    public Option<bool> Verbose { get; } = Flags.Switch("--verbose", "Log every step to standard error.");
 
     private static string ParseFolder(string text)
     {

@@ -24,6 +24,14 @@ internal static class Flags
             CustomParser = result => Parse(result, name, parse),
         };
 
+    /// <summary>Names the values that the shell completes. Others may be valid too.</summary>
+    public static Option<T> Suggesting<T>(this Option<T> flag, params IEnumerable<string> values)
+    {
+        flag.CompletionSources.Clear();
+        flag.CompletionSources.Add([.. values]);
+        return flag;
+    }
+
     public static Option<DomainName> Subject(string description, bool required = false)
     {
         var subject = Parsed("--subject", "NAME", description, DomainName.Parse);

@@ -9,7 +9,7 @@ internal sealed class ServeCommand : CliCommand
     public ServeCommand()
         : base(
             "serve",
-            "Serve every site over HTTPS, by the config's routes, and renew in the background.",
+            "Run an HTTPS server for the sites and their routes, and renew in the background.",
             "serve",
             "serve --config-dir /var/lib/certwright/greenlock.d --json",
             "serve --bootstrap"

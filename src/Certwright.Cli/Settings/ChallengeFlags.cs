@@ -10,7 +10,10 @@ namespace Certwright.Cli.Settings;
 /// </summary>
 internal sealed class ChallengeFlags
 {
-    private readonly ModuleFlags _only = new("--challenge", "The one challenge plugin to use, of any type");
+    private readonly ModuleFlags _only = new(
+        "--challenge",
+        "A challenge plugin of any type, which replaces all others"
+    );
 
     private readonly List<(string Type, ModuleFlags Flags)> _byType =
     [

@@ -8,7 +8,7 @@ internal sealed class InitCommand : CliCommand
 {
     private static readonly string[] Listeners = ["http", "https", "admin"];
 
-    private readonly ModuleFlags _manager = new("--manager", "The manager, which is named in .greenlockrc");
+    private readonly ModuleFlags _manager = new("--manager", "The manager plugin, which keeps the list of sites");
     private readonly SettingFlags _settings;
 
     private readonly Dictionary<string, Option<string>> _listen = Listeners.ToDictionary(
@@ -20,7 +20,7 @@ internal sealed class InitCommand : CliCommand
     public InitCommand()
         : base(
             "init",
-            "Make the config folder. In one that exists, only what the flags name is changed.",
+            "Create the config folder. If it exists, change only the settings that you give.",
             "init --subscriber-email ops@example.com --agree-to-terms",
             "init --directory-url local --listen-http 127.0.0.1:5080",
             "init --manager greenlock-manager-sqlite --store greenlock-store-sqlite"

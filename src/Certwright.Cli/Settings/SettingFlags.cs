@@ -42,13 +42,16 @@ internal sealed class SettingFlags
     private readonly Option<string> _eabKey = Flags.Text(
         "--eab-hmac-key",
         "KEY",
-        "Its MAC key; best given as '${env:NAME}' or '${file:PATH}'."
+        "The binding's HMAC key. Best given as '${env:NAME}' or '${file:PATH}'."
     );
     private readonly Option<JsonObject> _others = Flags.Json(
         "--settings",
-        "Any settings, as config.json spells them; null removes one."
+        "Any other settings, with the keys of config.json. A null removes one."
     );
-    private readonly ModuleFlags _store = new("--store", "The store");
+    private readonly ModuleFlags _store = new(
+        "--store",
+        "The store plugin, which keeps accounts, certificates and keys"
+    );
     private readonly ChallengeFlags _challenges = new();
 
     /// <param name="command">Gets the flags.</param>
@@ -123,14 +126,27 @@ internal sealed class SettingFlags
         );
         return type == typeof(bool)
             ? Flags.Switch(name, setting.Description!)
-            : Flags.Text(
-                name,
-                FileKeys.Contains(setting.Name) ? "FILE"
-                    : OptionShape.ItemTypeOf(type) is null ? "VALUE"
-                    : "A,B",
-                setting.Description!
-            );
+            : Flags
+                .Text(
+                    name,
+                    FileKeys.Contains(setting.Name) ? "FILE"
+                        : OptionShape.ItemTypeOf(type) is null ? "VALUE"
+                        : "A,B",
+                    setting.Description!
+                )
+                .Suggesting(UsualValuesOf(setting));
     }
+
+    private static IEnumerable<string> UsualValuesOf(OptionInfo setting) =>
+        setting.Name switch
+        {
+            "directoryUrl" => CaDirectory.Named.Select(ca => ca.Name),
+            "accountKeyType" or "serverKeyType" => KeyTypes.All.Select(type => type.Name),
+            "challengePriority" => SettingsRules.Types,
+            _ when OptionValues.TypeOf(setting) is { IsEnum: true } type => Enum.GetNames(type)
+                .Select(name => name.ToLowerInvariant()),
+            _ => [],
+        };
 
     // A typed path starts from the current folder, and a stored one from beside the config folder.
     private static JsonNode? Value(OptionInfo setting, string text, Session session) =>

@@ -12,8 +12,8 @@ internal sealed class AddCommand : SiteEditCommand
     public AddCommand()
         : base(
             "add",
-            "Add a site. Adding it again changes only what the flags name.",
-            "add --subject example.com --altnames www.example.com",
+            "Add a site. If it exists, change only the settings that you give.",
+            "add example.com --altnames www.example.com",
             "add --subject shop.example.com --tenant t42",
             "add --subject example.com --altnames '*.example.com' "
                 + "--challenge-dns-01 acme-dns-01-cloudflare --challenge-dns-01-token '${env:CF_TOKEN}'"

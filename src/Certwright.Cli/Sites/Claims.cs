@@ -7,7 +7,7 @@ namespace Certwright.Cli.Sites;
 internal static class Claims
 {
     public static Option<string> TenantFlag() =>
-        Flags.Text("--tenant", "ID", "Whose claim is meant, when several tenants have claimed the name.");
+        Flags.Text("--tenant", "ID", "Which tenant is meant, if several have asked for the name.");
 
     public static ValueTask<bool> AnyAsync(Session session, SiteQuery query, CancellationToken cancellationToken) =>
         session.Engine.Config.Latest.Defaults.Onboarding?.Ownership == true

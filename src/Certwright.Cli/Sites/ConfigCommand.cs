@@ -9,7 +9,7 @@ internal sealed class ConfigCommand : CliCommand
     private readonly Option<DomainName> _servername = Flags.Parsed(
         "--servername",
         "NAME",
-        "The site that serves this name, perhaps by a wildcard.",
+        "The site that serves this name, directly or through a wildcard.",
         DomainName.Parse
     );
     private readonly Option<string> _tenant = Flags.Text("--tenant", "ID", "This tenant's sites.");
@@ -18,7 +18,7 @@ internal sealed class ConfigCommand : CliCommand
     public ConfigCommand()
         : base(
             "config",
-            "Show the settings that hold for sites, with the defaults merged in and secrets masked.",
+            "Show each site's settings, with the defaults merged in and secrets masked.",
             "config --subject example.com",
             "config --servername www.example.com",
             "config --all"

@@ -9,13 +9,23 @@ internal sealed class ExtraFlags
 {
     private readonly Dictionary<string, Option<string>> _flags = new()
     {
-        [SiteExtras.Issue] = Flags.Text(
-            "--issue",
-            "WHEN",
-            "When to order: auto (the default); fallback, when an uploaded certificate is near its end; or never."
+        [SiteExtras.Issue] = Flags
+            .Text(
+                "--issue",
+                "WHEN",
+                "When to order: auto (the default); fallback, when an uploaded certificate nears expiry; or never."
+            )
+            .Suggesting("auto", "fallback", "never"),
+        [SiteExtras.Origin] = Flags.Text(
+            "--origin",
+            "NAME",
+            "The app that `serve` proxies to, by its name in origins."
         ),
-        [SiteExtras.Origin] = Flags.Text("--origin", "NAME", "The entry of origins that `serve` proxies the site to."),
-        [SiteExtras.Metadata] = Flags.Text("--metadata", "JSON", "An object of up to 4 KB, repeated in events."),
+        [SiteExtras.Metadata] = Flags.Text(
+            "--metadata",
+            "JSON",
+            "Your own data, up to 4 KB, included in the site's events."
+        ),
     };
 
     public ExtraFlags(Command command)

@@ -9,7 +9,7 @@ internal sealed class RemoveCommand : CliCommand
         : base(
             "remove",
             "Stop serving and renewing a site. Its certificate stays in the store.",
-            "remove --subject shop.example.com",
+            "remove shop.example.com",
             "remove --subject shop.example.com --purge"
         )
     {

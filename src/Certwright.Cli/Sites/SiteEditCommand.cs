@@ -12,12 +12,12 @@ internal abstract class SiteEditCommand : CliCommand
     );
     private readonly Option<IReadOnlyList<DomainName>> _altnames = Flags.Names(
         "--altnames",
-        "All the names for its certificate. The subject is always one."
+        "The names on its certificate. The subject is always included."
     );
     private readonly Option<string> _tenant = Flags.Text(
         "--tenant",
         "ID",
-        "Whose site it is. Empty means the operator's."
+        "The customer who owns the site. Empty means that it is your own."
     );
     private readonly SettingFlags _settings;
     private readonly ExtraFlags _extras;

@@ -3,7 +3,7 @@ namespace Certwright.Cli.Sites;
 internal sealed class UpdateCommand()
     : SiteEditCommand(
         "update",
-        "Change a site. An empty value removes a setting, so that the default holds.",
+        "Change a site. An empty value removes a setting, so that the default applies.",
         "update --subject example.com --altnames www.example.com,api.example.com",
         "update --subject example.com --server-key-type RSA-2048 --profile ''"
     )

@@ -2,13 +2,16 @@ namespace Certwright.Cli.Sites;
 
 internal sealed class VerifyCommand : CliCommand
 {
-    private readonly Option<DomainName> _subject = Flags.Subject("The site or claim to look at.", required: true);
+    private readonly Option<DomainName> _subject = Flags.Subject(
+        "The site, or the unverified domain, to check.",
+        required: true
+    );
     private readonly Option<string> _tenant = Claims.TenantFlag();
 
     public VerifyCommand()
         : base(
             "verify",
-            "Look at a site's DNS now, and order only if that would pass. It exits with 1 until the site is served.",
+            "Check a site's DNS records now, and order if they are right. It exits with 1 until the site is served.",
             "verify --subject shop.example.com"
         )
     {

@@ -18,7 +18,7 @@ internal sealed class TokenCreateCommand : CliCommand
     private readonly Option<IReadOnlyList<DomainName>> _tunnel = Flags.Parsed(
         "--tunnel",
         "A,B",
-        "Make a token for a device's tunnel instead, which receives these names.",
+        "Create a token for a device's tunnel, which gets the visitors of these names.",
         TunnelNames.Parse
     );
 
@@ -36,7 +36,7 @@ internal sealed class TokenCreateCommand : CliCommand
     public TokenCreateCommand()
         : base(
             "create",
-            "Make a token for the admin API or for a tunnel, and print it this once.",
+            "Create a token for the admin API or for a tunnel. It is printed only once.",
             "token create --name alice --expires 90d",
             "token create --tenant t42",
             "token create --tunnel home.example.com"

@@ -10,11 +10,7 @@ internal sealed class TokenRevokeCommand : CliCommand
     };
 
     public TokenRevokeCommand()
-        : base(
-            "revoke",
-            "Delete a token. Every node refuses it from its next request on.",
-            "token revoke 3f9a1c0e5b7d2a64"
-        ) => Add(_id);
+        : base("revoke", "Delete a token. Every node refuses it at once.", "token revoke 3f9a1c0e5b7d2a64") => Add(_id);
 
     public override async Task<int> RunAsync(Session session, CancellationToken cancellationToken)
     {

@@ -18,6 +18,17 @@ public sealed class OrdinaryInputTests
     }
 
     [Fact]
+    public async Task A_bare_key_file_is_the_key()
+    {
+        using var cli = new Cli();
+        await cli.JsonAsync("key", "generate", "--out", "site.pem");
+
+        var bare = await cli.JsonAsync("key", "thumbprint", "site.pem");
+
+        Assert.Equal($"{await cli.JsonAsync("key", "thumbprint", "--key", "site.pem")}", $"{bare}");
+    }
+
+    [Fact]
     public async Task A_star_in_NO_PROXY_turns_the_proxy_off()
     {
         using var proxy = new RefusingProxy("407 Proxy Authentication Required");

@@ -12,27 +12,21 @@ internal sealed class BootstrapFlags
 
     private readonly Option<bool> _bootstrap = Flags.Switch(
         "--bootstrap",
-        "If there is no config, wait on loopback for the one call that makes it."
+        "If there is no config, offer a set-up page and API call on loopback."
     );
 
     private readonly Option<IPEndPoint> _admin = Flags.Parsed(
         "--listen-admin",
         "HOST:PORT",
-        $"{With}where the call, and then the admin API, is offered. The default is {UsualAdmin}.",
+        $"{With}the address for set-up, and later for the admin API. The default is {UsualAdmin}.",
         ParseLoopback
     );
 
-    private readonly Option<string> _http = Flags.Text(
-        "--listen-http",
-        "HOST:PORT",
-        $"{With}the config's listen.http."
-    );
-    private readonly Option<string> _https = Flags.Text("--listen-https", "HOST:PORT", $"{With}its listen.https.");
-    private readonly Option<string> _directory = Flags.Text(
-        "--directory-url",
-        "VALUE",
-        $"{With}the CA, such as local."
-    );
+    private readonly Option<string> _http = Flags.Text("--listen-http", "HOST:PORT", $"{With}the address for HTTP.");
+    private readonly Option<string> _https = Flags.Text("--listen-https", "HOST:PORT", $"{With}the address for HTTPS.");
+    private readonly Option<string> _directory = Flags
+        .Text("--directory-url", "VALUE", $"{With}the CA, such as local.")
+        .Suggesting(CaDirectory.Named.Select(ca => ca.Name));
     private readonly Option<JsonObject> _settings = Flags.Json("--settings", $"{With}any other defaults.");
 
     public BootstrapFlags(Command command) => Array.ForEach([_bootstrap, .. Shaping], command.Add);
