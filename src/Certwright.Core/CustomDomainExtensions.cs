@@ -3,11 +3,11 @@ using Certwright.Tenants;
 
 namespace Certwright;
 
-/// <summary>Customers' domains: the door for tenants, and the operator's own calls for the same work.</summary>
+/// <summary>Manages customers' domains, on behalf of a tenant or as the operator.</summary>
 public static class CustomDomainExtensions
 {
     /// <summary>
-    /// Gives the view through which to pass all that a tenant asks for. It is cheap, and holds no state.
+    /// Gives one tenant's sites, with the tenant rules applied to every call. It is cheap, and holds no state.
     /// </summary>
     /// <exception cref="ArgumentException">The id is empty or not valid.</exception>
     public static TenantSites ForTenant(this CertwrightEngine engine, string tenant)

@@ -4,8 +4,8 @@ namespace Certwright;
 public interface ITargetCommitter
 {
     /// <summary>
-    /// Says what a commit does, such as its command line. Targets of one module with equal keys are committed once
-    /// between them. The engine stores only a hash of it.
+    /// Says what a commit does, such as its command line. Targets of one module with equal keys share a single
+    /// commit. The engine stores only a hash of it.
     /// </summary>
     string CommitKey { get; }
 

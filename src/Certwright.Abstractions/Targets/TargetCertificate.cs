@@ -12,14 +12,14 @@ public sealed record TargetCertificate
     /// <summary>The certificate alone.</summary>
     public required string CertificatePem { get; init; }
 
-    /// <summary>Its issuers, the nearest first. It is empty for a certificate that has none.</summary>
+    /// <summary>Its issuers, the nearest first, as in a <c>chain</c> file. It is empty if there are none.</summary>
     public required string IssuersPem { get; init; }
 
     /// <summary>The private key, as unencrypted PKCS#8. Null when the site brought its own CSR.</summary>
     [Secret]
     public string? PrivateKeyPem { get; init; }
 
-    /// <summary>The certificate, then its issuers.</summary>
+    /// <summary>The certificate, then its issuers, as in a <c>fullchain</c> file.</summary>
     public string FullChainPem => CertificatePem + IssuersPem;
 
     /// <summary>Gives <see cref="PrivateKeyPem"/>, for a target that cannot do without it.</summary>

@@ -15,7 +15,9 @@ public sealed partial class CertwrightOptions
         Converters = { new JsonStringEnumConverter() },
     };
 
-    /// <summary>The CA: a URL, or a name such as <c>letsencrypt-staging</c> or <c>local</c>. Null leaves it to the config.</summary>
+    /// <summary>
+    /// The CA: a URL, or a name such as <c>letsencrypt-staging</c> or <c>local</c>. Null leaves it to the config.
+    /// </summary>
     public string? DirectoryUrl
     {
         get => Defaults["directoryUrl"]?.ToString();
@@ -43,21 +45,30 @@ public sealed partial class CertwrightOptions
         set => SetDefault("serverKeyType", value is { } type ? KeyTypes.NameOf(type) : null);
     }
 
-    /// <summary>Where HTTP and http-01 are answered, in place of <c>listen.http</c>. Null leaves it to the config.</summary>
+    /// <summary>
+    /// Where HTTP and http-01 are answered, in place of <c>listen.http</c>. Null leaves it to the config.
+    /// </summary>
     public IPEndPoint? HttpEndpoint { get; set; }
 
-    /// <summary>Where HTTPS and tls-alpn-01 are answered, in place of <c>listen.https</c>. Null leaves it to the config.</summary>
+    /// <summary>
+    /// Where HTTPS and tls-alpn-01 are answered, in place of <c>listen.https</c>. Null leaves it to the config.
+    /// </summary>
     public IPEndPoint? HttpsEndpoint { get; set; }
 
     internal List<Site> Sites { get; } = [];
 
-    /// <summary>Declares a site for as long as this host runs. It is not written to the manager.</summary>
+    /// <summary>
+    /// Declares a site for as long as this host runs. It is not written to the manager. For sites that change while
+    /// the host runs, use <see cref="SiteRegistry.Declare"/>.
+    /// </summary>
     public void AddSite(Site site) =>
         Sites.Add(site.Copy() with { Origin = site.Origin ?? new("CertwrightOptions.AddSite", site.Subject.Value) });
 
     /// <summary>Sets <see cref="Manager"/>.</summary>
     /// <param name="module">The manager's name.</param>
-    /// <param name="options">An object whose properties are the module's options, such as <c>new { path = "sites.db" }</c>.</param>
+    /// <param name="options">
+    /// An object whose properties are the module's options, such as <c>new { path = "sites.db" }</c>.
+    /// </param>
     public void UseManager(string module, object? options = null) => Manager = ModuleOf(module, options);
 
     /// <summary>Sets the default store.</summary>

@@ -1,7 +1,7 @@
 namespace Certwright;
 
 /// <summary>
-/// How a site's certificate stands with one target, or an event with the hook that has yet to take it.
+/// The state of a certificate's delivery to one target, or of an event that still waits for a hook.
 /// </summary>
 public sealed record DeliveryStatus
 {

@@ -1,9 +1,16 @@
 namespace Certwright;
 
 /// <summary>Why a site that is due has not been ordered yet. A wait is no failure.</summary>
-/// <param name="Reason">The limit, or what the CA said.</param>
-/// <param name="Until">When its turn is. More urgent sites may put that off.</param>
-public sealed record SiteWait(string Reason, DateTimeOffset Until);
+public sealed record SiteWait
+{
+    internal SiteWait(string reason, DateTimeOffset until) => (Reason, Until) = (reason, until);
+
+    /// <summary>The rate limit that it waits for, or what the CA said.</summary>
+    public string Reason { get; internal init; }
+
+    /// <summary>When it expects to be ordered. More urgent sites may go first.</summary>
+    public DateTimeOffset Until { get; }
+}
 
 /// <summary>
 /// A <see cref="SiteWait"/> in a site's notes. A line can be of any length, so a wrong clock is told by its start.

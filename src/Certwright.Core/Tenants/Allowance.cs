@@ -45,7 +45,8 @@ internal sealed class Allowance(Pacer pacer, TimeProvider time)
         {
             throw RefusedException.TooMany(
                 $"The limit is {e.Limit.Amount} {e.Limit.What}.",
-                e.OpensAt - time.GetUtcNow()
+                e.OpensAt - time.GetUtcNow(),
+                time
             );
         }
     }

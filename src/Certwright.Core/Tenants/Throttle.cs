@@ -42,6 +42,6 @@ internal sealed class Throttle(TimeProvider time, int perMinute, string what)
             + TimeSpan.FromTicks(Minute.Ticks / perMinute);
         return next - now <= Minute
             ? next
-            : throw RefusedException.TooMany($"The limit is {perMinute} {what} a minute.", next - now - Minute);
+            : throw RefusedException.TooMany($"The limit is {perMinute} {what} a minute.", next - now - Minute, time);
     }
 }

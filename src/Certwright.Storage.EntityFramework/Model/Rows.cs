@@ -1,9 +1,12 @@
+using System.ComponentModel;
+
 namespace Certwright.Storage.EntityFramework;
 
 // The classes are public and unsealed, since lazy-loading proxies and compiled models demand that of every entity.
 // Times are Unix milliseconds. ColumnText says how text is stored and found.
 
 /// <summary>A row of the table <c>CertwrightSites</c>.</summary>
+[EditorBrowsable(EditorBrowsableState.Never)]
 public class SiteRow
 {
     internal string Subject { get; set; } = "";
@@ -34,6 +37,7 @@ public class SiteRow
 }
 
 /// <summary>A row of the table <c>CertwrightNames</c>, which finds a site by any of its names.</summary>
+[EditorBrowsable(EditorBrowsableState.Never)]
 public class NameRow
 {
     internal string Name { get; set; } = "";
@@ -44,6 +48,7 @@ public class NameRow
 }
 
 /// <summary>The one row of the table <c>CertwrightDefaults</c>.</summary>
+[EditorBrowsable(EditorBrowsableState.Never)]
 public class DefaultsRow
 {
     internal long Id { get; set; }
@@ -52,6 +57,7 @@ public class DefaultsRow
 }
 
 /// <summary>A row of the table <c>CertwrightAccounts</c>.</summary>
+[EditorBrowsable(EditorBrowsableState.Never)]
 public class AccountRow
 {
     internal string Digest { get; set; } = "";
@@ -70,6 +76,7 @@ public class AccountRow
 }
 
 /// <summary>A row of the table <c>CertwrightCertificates</c>.</summary>
+[EditorBrowsable(EditorBrowsableState.Never)]
 public class CertificateRow
 {
     internal string Digest { get; set; } = "";
@@ -86,6 +93,7 @@ public class CertificateRow
 }
 
 /// <summary>A row of the table <c>CertwrightRecords</c>.</summary>
+[EditorBrowsable(EditorBrowsableState.Never)]
 public class RecordRow
 {
     internal string Digest { get; set; } = "";
@@ -98,6 +106,7 @@ public class RecordRow
 }
 
 /// <summary>A row of the table <c>CertwrightLeases</c>.</summary>
+[EditorBrowsable(EditorBrowsableState.Never)]
 public class LeaseRow
 {
     internal string Digest { get; set; } = "";
@@ -112,7 +121,10 @@ public class LeaseRow
     internal long Uses { get; set; }
 }
 
-/// <summary>A row of the table <c>CertwrightCounters</c>: the format's version, or a number whose row is a lock.</summary>
+/// <summary>
+/// A row of the table <c>CertwrightCounters</c>: the format's version, or a number whose row is a lock.
+/// </summary>
+[EditorBrowsable(EditorBrowsableState.Never)]
 public class CounterRow
 {
     internal string Name { get; set; } = "";
@@ -121,6 +133,7 @@ public class CounterRow
 }
 
 /// <summary>A row of the table <c>CertwrightChanges</c>, from which nodes learn what others changed.</summary>
+[EditorBrowsable(EditorBrowsableState.Never)]
 public class ChangeRow
 {
     internal string Topic { get; set; } = "";

@@ -14,7 +14,10 @@ internal enum RefusalKind
     Unavailable,
 }
 
-/// <summary>A rule refuses the caller. The text is fit for that caller as it is.</summary>
+/// <summary>
+/// A rule refuses a request about a site. The message and the remedy are safe to show to whoever asked. If a rate limit
+/// was reached, <see cref="CertwrightException.RetryAt"/> says when to try again.
+/// </summary>
 public sealed class RefusedException : CertwrightException
 {
     internal RefusedException(RefusalKind kind, string message)
@@ -26,8 +29,8 @@ public sealed class RefusedException : CertwrightException
     /// </summary>
     public string Code => System.Text.Json.JsonNamingPolicy.KebabCaseLower.ConvertName(Kind.ToString());
 
-    /// <summary>How long to wait, when a rate was passed.</summary>
-    public TimeSpan? RetryAfter { get; private init; }
+    /// <summary>For the <c>Retry-After</c> header.</summary>
+    internal TimeSpan? RetryAfter { get; private init; }
 
     internal RefusalKind Kind { get; }
 
@@ -42,8 +45,13 @@ public sealed class RefusedException : CertwrightException
         string remedy = "Another site serves it. Remove it there first, or ask the operator."
     ) => new(RefusalKind.NameTaken, $"{name} is not available.") { Remedy = remedy };
 
-    internal static RefusedException TooMany(string message, TimeSpan wait) =>
-        new(RefusalKind.TooMany, message) { Remedy = "Try again later.", RetryAfter = wait };
+    internal static RefusedException TooMany(string message, TimeSpan wait, TimeProvider time) =>
+        new(RefusalKind.TooMany, message)
+        {
+            Remedy = "Try again later.",
+            RetryAt = time.GetUtcNow() + wait,
+            RetryAfter = wait,
+        };
 
     /// <summary>The caller's own text, cut short.</summary>
     internal static string Quote(string text) => $"\"{string.Concat(text.EnumerateRunes().Take(80))}\"";
