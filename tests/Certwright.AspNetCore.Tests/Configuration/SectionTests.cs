@@ -38,6 +38,44 @@ public sealed class SectionTests : IDisposable
     }
 
     [Fact]
+    public async Task Real_environment_variables_and_user_secrets_set_up_a_host()
+    {
+        var id = $"CW{Guid.NewGuid():N}_";
+        _folder.Write(
+            $"Microsoft/UserSecrets/{id}/secrets.json",
+            """{ "Certwright:Defaults:AgreeToTerms": "true", "Certwright:Sites:0:Tenant": "from-secrets" }"""
+        );
+        var variables = new Dictionary<string, string>
+        {
+            ["APPDATA"] = _folder.Path,
+            [$"{id}CERTWRIGHT__DEFAULTS__DIRECTORYURL"] = "local",
+            [$"{id}CERTWRIGHT__DEFAULTS__CHALLENGES__HTTP_01__MODULE"] = "acme-http-01-standalone",
+            [$"{id}Certwright__Sites__0__Subject"] = "env.localhost",
+            [$"{id}Certwright__Sites__0__Altnames__0"] = "www.env.localhost",
+        };
+        await using var host = new ConfiguredHost($"{Listen}, 'Sites': [{{ 'Subject': 'file.localhost' }}]");
+        var before = variables.Keys.ToDictionary(name => name, Environment.GetEnvironmentVariable);
+        try
+        {
+            Set(variables);
+            host.Builder.Configuration.AddUserSecrets(id).AddEnvironmentVariables(id);
+        }
+        finally
+        {
+            Set(before);
+        }
+
+        host.Builder.WebHost.UseCertwright();
+        await host.StartAsync();
+
+        Assert.Contains("env.localhost/from-secrets/", await host.VisitAsync("www.env.localhost"));
+        Assert.Null(await host.Engine.Sites.GetAsync("file.localhost"));
+
+        static void Set(Dictionary<string, string> values) =>
+            values.ToList().ForEach(variable => Environment.SetEnvironmentVariable(variable.Key, variable.Value));
+    }
+
+    [Fact]
     public async Task Code_wins_over_the_section_which_wins_over_the_file_one_setting_at_a_time()
     {
         _folder.Write(
