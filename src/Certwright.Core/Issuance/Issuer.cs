@@ -51,6 +51,19 @@ internal sealed class Issuer(
         refusals.Find(refusal => refusal is AcmeException)
         ?? refusals.Cast<CertwrightException>().OrderBy(wait => (wait as PacedException)?.Turn ?? wait.RetryAt).First();
 
+    // A CA goes on taking the same names as a renewal while a fallback's certificate serves them.
+    private static async Task<SiteCertificate?> FindSupersededAsync(OrderAttempt attempt, CancellationToken cancellationToken)
+    {
+        var context = attempt.Context;
+        if (context.State.Issuer is not { } issuer || issuer.Directory == attempt.Ca.Directory)
+        {
+            return null;
+        }
+
+        var stored = await context.Store.GetCertificateAsync(attempt.Id, cancellationToken).ConfigureAwait(false);
+        return stored is null ? null : SiteCertificate.Read(context.Site, stored);
+    }
+
     // Another node may have finished the order, or even renewed, while this one could not write.
     private async Task<IssuedCertificate> UnsavedOrNewerAsync(
         SitePlan plan,
@@ -75,6 +88,7 @@ internal sealed class Issuer(
             var ca = attempt.Ca;
             try
             {
+                context.Superseded = await FindSupersededAsync(attempt, cancellationToken).ConfigureAwait(false);
                 ThrowIfUnavailable(context, ca);
                 await clockRules.ThrowIfFutileAsync(context, ca, cancellationToken).ConfigureAwait(false);
                 var certificate = await orders.RunAsync(attempt, cancellationToken).ConfigureAwait(false);

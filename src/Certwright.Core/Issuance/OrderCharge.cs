@@ -29,11 +29,15 @@ internal sealed record OrderCharge(
     public IEnumerable<Limit> Spent => ForOrder.Concat(ForCertificate);
 
     /// <summary>Whether the CA has lately issued exactly these names, to whichever account.</summary>
-    public static bool IsRenewal(OrderAttempt attempt, DateTimeOffset now) =>
-        attempt.Context.State is { Certificate: { } current, Notes.Ari: not { IsUnknownToCa: true } }
-        && current.DirectoryUrl == attempt.Id.DirectoryUrl
-        && current.IssuedAt > now - CaMemory
-        && Identifiers.AreSame(current.Altnames, attempt.Names);
+    public static bool IsRenewal(OrderAttempt attempt, DateTimeOffset now)
+    {
+        var state = attempt.Context.State;
+        var current = state.Notes.Ari is { IsUnknownToCa: true } ? null : state.Certificate;
+        return (attempt.Context.Superseded ?? current) is { } last
+            && last.DirectoryUrl == attempt.Id.DirectoryUrl
+            && last.IssuedAt > now - CaMemory
+            && Identifiers.AreSame(last.Altnames, attempt.Names);
+    }
 
     /// <summary>The charge of an order that the CA does not take as a replacement inside its window.</summary>
     public static OrderCharge For(OrderAttempt attempt, PublicSuffixSource suffixes, DateTimeOffset now)

@@ -17,6 +17,11 @@ internal sealed class OrderContext(
     /// <summary>It gains any wait that a CA asks for, so that the wait is recorded even when the job fails.</summary>
     public RenewalState State { get; set; } = state;
 
+    /// <summary>
+    /// The last certificate from the CA that is being tried, while the one in use is another CA's.
+    /// </summary>
+    public SiteCertificate? Superseded { get; set; }
+
     public JobRequest Request => request;
 
     public StoreHandle Store => store;

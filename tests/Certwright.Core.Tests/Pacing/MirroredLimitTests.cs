@@ -29,6 +29,23 @@ public sealed class MirroredLimitTests
     }
 
     [Fact]
+    public async Task Coming_back_from_a_fallback_is_a_renewal()
+    {
+        const string Fallback = "https://fallback.test/directory";
+        await using var rig = await OnBoulder.WithAsync("shop.com");
+        rig.Test.Defaults(new { rateLimits = new { newOrders = 1 }, fallbacks = new[] { new { directoryUrl = Fallback } } });
+        await rig.Test.ExpectAsync(RenewalOutcome.Issued);
+        rig.Wire.Fault = async exchange => exchange.IsFor(Fallback) ? null : Wire.Problem(500, "serverInternal");
+        await rig.Test.ExpectAsync(RenewalOutcome.Renewed, force: true);
+        Assert.Equal(Fallback, (await rig.Engine.GetAsync("shop.com")).DirectoryUrl);
+        rig.Wire.Fault = null;
+
+        await rig.Test.ExpectAsync(RenewalOutcome.Renewed, force: true);
+
+        Assert.NotEqual(Fallback, (await rig.Engine.GetAsync("shop.com")).DirectoryUrl);
+    }
+
+    [Fact]
     public async Task A_revoked_certificate_is_replaced_at_once_under_a_domain_whose_limit_is_spent()
     {
         await using var rig = await OnBoulder.WithAsync(Names.Numbered(3, "shop.com"));
