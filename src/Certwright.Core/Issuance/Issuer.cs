@@ -52,7 +52,10 @@ internal sealed class Issuer(
         ?? refusals.Cast<CertwrightException>().OrderBy(wait => (wait as PacedException)?.Turn ?? wait.RetryAt).First();
 
     // A CA goes on taking the same names as a renewal while a fallback's certificate serves them.
-    private static async Task<SiteCertificate?> FindSupersededAsync(OrderAttempt attempt, CancellationToken cancellationToken)
+    private static async Task<SiteCertificate?> FindSupersededAsync(
+        OrderAttempt attempt,
+        CancellationToken cancellationToken
+    )
     {
         var context = attempt.Context;
         if (context.State.Issuer is not { } issuer || issuer.Directory == attempt.Ca.Directory)

@@ -33,7 +33,9 @@ public sealed class MirroredLimitTests
     {
         const string Fallback = "https://fallback.test/directory";
         await using var rig = await OnBoulder.WithAsync("shop.com");
-        rig.Test.Defaults(new { rateLimits = new { newOrders = 1 }, fallbacks = new[] { new { directoryUrl = Fallback } } });
+        rig.Test.Defaults(
+            new { rateLimits = new { newOrders = 1 }, fallbacks = new[] { new { directoryUrl = Fallback } } }
+        );
         await rig.Test.ExpectAsync(RenewalOutcome.Issued);
         rig.Wire.Fault = async exchange => exchange.IsFor(Fallback) ? null : Wire.Problem(500, "serverInternal");
         await rig.Test.ExpectAsync(RenewalOutcome.Renewed, force: true);

@@ -2,50 +2,108 @@ using Certwright.Acme;
 
 namespace Certwright.Core.Tests.RealCas;
 
-public sealed class FleetYearTests
+/// <summary>
+/// Every renewal is made when the engine has scheduled it, inside the CA's window. Stopping the clock at each time that
+/// a site is due would cost seven million requests for renewal information, so most rounds stop once, at the last
+/// site's renewal time, when all are due together.
+/// </summary>
+/// <remarks>
+/// The orders are nearly all of the cost. So after the first round the CA suggests late windows, which makes nine
+/// rounds of the year. With CERTWRIGHT_WHOLE_YEAR set it keeps to Boulder's, which make thirteen.
+/// </remarks>
+public sealed class FleetYearTests : IAsyncLifetime
 {
     private const int Sites = 5000;
+
+    private readonly OnBoulder _rig = new(recorded: false);
+    private readonly List<string> _subjects =
+    [
+        .. OnBoulder.Apart(Sites * 4 / 5),
+        .. Names.Numbered(Sites / 5, "platform.com"),
+    ];
+
+    private BoulderCa Ca => _rig.Ca;
+
+    private (DateTimeOffset Start, DateTimeOffset End) NextWindow => Ca.WindowOf(Ca.Newest(_subjects[0]));
+
+    public async Task InitializeAsync()
+    {
+        _rig.Test.Defaults(new { profile = "tlsserver" });
+        Ca.Preauthorizes = true;
+        await _rig.AddAsync(_subjects.Select((subject, number) => new Site(subject) { Tenant = $"t{number % 50}" }));
+        using var key = PrivateKey.Generate(KeyType.EcP256);
+        await Task.WhenAll(_subjects.Select(subject => _rig.ImportAsync(subject, key, "tlsserver")));
+    }
+
+    public async Task DisposeAsync() => await _rig.DisposeAsync();
 
     [Fact]
     public async Task Five_thousand_imported_sites_last_a_year_and_a_mass_revocation_with_no_lapse_refusal_or_wait()
     {
-        await using var rig = new OnBoulder(recorded: false);
-        rig.Test.Defaults(new { profile = "tlsserver" });
-        rig.Ca.Preauthorizes = true;
-        var subjects = OnBoulder.Apart(Sites * 4 / 5).Concat(Names.Numbered(Sites / 5, "platform.com")).ToList();
-        await rig.AddAsync(subjects.Select((subject, number) => new Site(subject) { Tenant = $"t{number % 50}" }));
-        using var key = PrivateKey.Generate(KeyType.EcP256);
-        await Task.WhenAll(subjects.Select(subject => rig.ImportAsync(subject, key, "tlsserver")));
+        var end = _rig.Clock.Now.AddYears(1);
+        var isWhole = Environment.GetEnvironmentVariable("CERTWRIGHT_WHOLE_YEAR") is not null;
+        Ca.RenewalMargin = isWhole ? null : TimeSpan.FromDays(3);
+        await _rig.RunDueAsync();
 
-        // The timer runs only on each round's last day, which is the hardest case for pacing and the cheapest to run:
-        // all are due together, no order is exempt for being in its window, and any wait would be a lapse.
-        var end = rig.Clock.Now.AddYears(1);
-        while (rig.Ca.Newest(subjects[0]).ExpiresAt < end)
+        // The CA refuses to let our account replace another's certificates, so these count as plain renewals.
+        await RenewAllAsync(stops: 1);
+        Assert.Equal(0, Ca.ExemptOrderCount);
+
+        await _rig.Test.RestartAsync();
+        while (NextWindow.Start < end)
         {
-            rig.Clock.Advance(TimeSpan.FromDays(44));
-            await ExpectAllReplacedAsync();
-            await rig.Test.RestartAsync();
+            var isLast = NextWindow.Start.AddDays(isWhole ? 30 : 42) >= end;
+            await RenewAllAsync(stops: isLast ? 3 : 1);
         }
 
-        rig.Clock.MoveTo(end);
-        rig.Ca.RevokeAll();
-        await ExpectAllReplacedAsync();
+        Assert.Equal(Ca.OrderCount - Sites, Ca.ExemptOrderCount);
 
-        Assert.Equal(Sites, await rig.Engine.ListAsync().CountAsync(status => status.State == SiteState.Valid));
-        Assert.Equal(1, rig.Ca.AccountCount);
+        // No window is open yet, so only the renewal information can make them due.
+        var due = await _rig.Engine.Sites.FindAsync().Select(site => site.Schedule.DueAt).MaxAsync();
+        _rig.Clock.MoveTo(due > end ? due : end);
+        Assert.False(await _rig.Engine.Sites.FindAsync().AnyAsync(site => site.Schedule.RenewAt <= _rig.Clock.Now));
+        Ca.RevokeAll();
+        await RunTimerAsync(expected: _subjects.ConvertAll(Ca.Newest));
 
-        async Task ExpectAllReplacedAsync()
+        Assert.Equal(Sites, await _rig.Engine.ListAsync().CountAsync(status => status.State == SiteState.Valid));
+        Assert.Equal(1, Ca.AccountCount);
+    }
+
+    /// <summary>Each stop must renew the sites whose time has come, and no other.</summary>
+    private async Task RenewAllAsync(int stops)
+    {
+        var planned = await _rig
+            .Engine.Sites.FindAsync()
+            .Select(site => (site.Schedule, Certificate: Ca.Newest(site.Subject.Value)))
+            .OrderBy(site => site.Schedule.RenewAt)
+            .ToListAsync();
+        foreach (var (schedule, certificate) in planned)
         {
-            var (before, orders) = (subjects.ConvertAll(rig.Ca.Newest), rig.Ca.OrderCount);
-            Assert.DoesNotContain(before, certificate => certificate.ExpiresAt <= rig.Clock.Now);
-
-            await rig.RunDueAsync();
-
-            Assert.Empty(rig.LimitRefusals);
-            Assert.DoesNotContain(before, certificate => rig.Ca.Newest(certificate.Names[0]) == certificate);
-            Assert.Equal(orders + Sites, rig.Ca.OrderCount);
-            Assert.Empty(rig.Test.Events.OfType<ErrorEvent>());
-            rig.Test.Events.Clear();
+            var (start, end) = Ca.WindowOf(certificate);
+            Assert.InRange(schedule.RenewAt.Value, start, end);
+            Assert.InRange(schedule.DueAt, _rig.Clock.Now, _rig.Clock.Now.AddHours(6));
         }
+
+        for (var stop = 1; stop <= stops; stop++)
+        {
+            var (before, now) = (_rig.Clock.Now, planned[(Sites * stop / stops) - 1].Schedule.RenewAt);
+            _rig.Clock.MoveTo(now);
+            var due = planned.Where(site => site.Schedule.RenewAt > before && site.Schedule.RenewAt <= now);
+            await RunTimerAsync(expected: [.. due.Select(site => site.Certificate)]);
+        }
+    }
+
+    private async Task RunTimerAsync(List<BoulderCertificate> expected)
+    {
+        var orders = Ca.OrderCount;
+        Assert.DoesNotContain(expected, certificate => certificate.ExpiresAt <= _rig.Clock.Now);
+
+        await _rig.RunDueAsync();
+
+        Assert.Empty(_rig.LimitRefusals);
+        Assert.Empty(_rig.Test.Events.OfType<ErrorEvent>());
+        Assert.DoesNotContain(expected, certificate => Ca.Newest(certificate.Names[0]) == certificate);
+        Assert.Equal(orders + expected.Count, Ca.OrderCount);
+        _rig.Test.Events.Clear();
     }
 }

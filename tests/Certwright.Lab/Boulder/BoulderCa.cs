@@ -48,12 +48,25 @@ public sealed class BoulderCa : HttpMessageHandler
     /// </summary>
     public bool Preauthorizes { get; set; }
 
+    /// <summary>
+    /// How long before their end the certificates that it issues from now on are to be renewed. The default is
+    /// Boulder's: a third of their life, or half of a short one.
+    /// </summary>
+    public TimeSpan? RenewalMargin
+    {
+        get => _state.RenewalMargin;
+        set => _state.RenewalMargin = value;
+    }
+
     /// <summary>Every error that it has answered with.</summary>
     public IReadOnlyList<BoulderException> Refusals => Locked(() => _refusals.ToList());
 
     public IReadOnlyList<BoulderCertificate> Certificates => Locked(() => _state.Certificates.ToList());
 
     public int OrderCount => Locked(() => _state.Orders.Count);
+
+    /// <summary>The orders that replaced a certificate inside its window, which no limit applies to.</summary>
+    public int ExemptOrderCount => Locked(() => _state.ExemptOrders);
 
     public int AccountCount => Locked(() => _state.Accounts.Count);
 
@@ -67,6 +80,10 @@ public sealed class BoulderCa : HttpMessageHandler
     /// </summary>
     public BoulderCertificate IssueElsewhere(byte[] publicKey, string profile, params string[] names) =>
         Locked(() => _certificates.Issue(-1, names, publicKey, BoulderProfile.Named(profile)));
+
+    /// <summary>What its renewal information says now.</summary>
+    public (DateTimeOffset Start, DateTimeOffset End) WindowOf(BoulderCertificate certificate) =>
+        Locked(() => _certificates.WindowOf(certificate));
 
     /// <summary>As after an incident at the CA.</summary>
     public void RevokeAll() => Locked(() => _certificates.RevokeWhere(_ => true, BoulderCertificates.Superseded));

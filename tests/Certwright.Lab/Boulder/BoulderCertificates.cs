@@ -22,6 +22,7 @@ internal sealed class BoulderCertificates(BoulderState state)
             Names = names,
             IssuedAt = start,
             ExpiresAt = start + profile.Lifetime,
+            RenewalMargin = state.RenewalMargin ?? (profile.Lifetime / (profile.Lifetime.TotalDays < 10 ? 2 : 3)),
             PublicKey = Convert.ToBase64String(key),
         };
         state.Certificates.Add(certificate);
@@ -38,6 +39,17 @@ internal sealed class BoulderCertificates(BoulderState state)
     {
         state.Certificates[serial].RequireReplicated("Certificate not found");
         return new(HttpStatusCode.OK) { Content = new StringContent(state.Certificates[serial].Pem) };
+    }
+
+    // The window of a revoked certificate is wholly past, so its replacement is not exempt as a renewal in the window
+    // is.
+    public (DateTimeOffset Start, DateTimeOffset End) WindowOf(BoulderCertificate certificate)
+    {
+        var lifetime = certificate.ExpiresAt - certificate.IssuedAt;
+        var ideal = certificate.ExpiresAt - certificate.RenewalMargin;
+        return certificate.RevokedFor is null
+            ? (ideal - (lifetime / 100), ideal + (lifetime / 100))
+            : (state.Now.AddMinutes(-60), state.Now.AddMinutes(-30));
     }
 
     public bool IsInWindow(BoulderCertificate certificate) =>
@@ -118,17 +130,6 @@ internal sealed class BoulderCertificates(BoulderState state)
         serial.Length > 4
             ? null
             : state.Certificates.ElementAtOrDefault((int)new BigInteger(serial, isBigEndian: true));
-
-    // The window of a revoked certificate is wholly past, so its replacement is not exempt as a renewal in the window
-    // is.
-    private (DateTimeOffset Start, DateTimeOffset End) WindowOf(BoulderCertificate certificate)
-    {
-        var lifetime = certificate.ExpiresAt - certificate.IssuedAt;
-        var ideal = certificate.ExpiresAt - (lifetime / (lifetime.TotalDays < 10 ? 2 : 3));
-        return certificate.RevokedFor is null
-            ? (ideal - (lifetime / 100), ideal + (lifetime / 100))
-            : (state.Now.AddMinutes(-60), state.Now.AddMinutes(-30));
-    }
 
     private (BoulderCertificate Certificate, int Reason) ReadRevocation(BoulderCall call)
     {

@@ -54,6 +54,7 @@ internal sealed class BoulderOrders(BoulderCa ca, BoulderState state, BoulderCer
                 MissingReads = ca.Lag,
             };
             state.Orders.Add(order);
+            state.ExemptOrders += exempt ? 1 : 0;
             replaced?.Replacement = order;
         }
 

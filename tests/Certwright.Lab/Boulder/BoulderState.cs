@@ -9,6 +9,10 @@ internal sealed class BoulderState(TimeProvider time)
 
     public List<BoulderOrder> Orders { get; } = [];
 
+    public int ExemptOrders { get; set; }
+
+    public TimeSpan? RenewalMargin { get; set; }
+
     public List<BoulderAuthorization> Authorizations { get; } = [];
 
     public List<BoulderCertificate> Certificates { get; } = [];
@@ -121,6 +125,8 @@ public sealed class BoulderCertificate : BoulderResource
     public string Pem => UnsignedLeaf.For(Convert.FromBase64String(PublicKey), Names, Serial, IssuedAt, ExpiresAt);
 
     internal int Account { get; init; }
+
+    internal TimeSpan RenewalMargin { get; init; }
 
     internal BoulderOrder Replacement { get; set; }
 }
