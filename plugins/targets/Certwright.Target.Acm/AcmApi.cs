@@ -61,10 +61,19 @@ internal sealed class AcmApi
             // Every action has the same path, which is all that the client's message names.
             throw new CertwrightException(e.Message.Replace("POST /", action, StringComparison.Ordinal))
             {
-                Remedy = e.Outcome == ApiOutcome.Denied ? "Check the access key, and its policy." : e.Remedy,
+                Remedy = e.Outcome == ApiOutcome.Denied ? RemedyForRefusal(e.Message) : e.Remedy,
                 RetryAt = e.RetryAt,
             };
         }
+    }
+
+    private static string RemedyForRefusal(string message)
+    {
+        return Says("Signature expired") || Says("Signature not yet current") ? "Set this machine's clock."
+            : Says("token included in the request is expired") ? "Give a new temporary key, or use ambientCredentials."
+            : "Check the access key, and its policy.";
+
+        bool Says(string words) => message.Contains(words, StringComparison.OrdinalIgnoreCase);
     }
 
     private static string? ErrorOf(ApiValue reply) => reply["__type"].TextOrNull?.Split('#')[^1];

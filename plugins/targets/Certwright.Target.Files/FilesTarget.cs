@@ -23,6 +23,9 @@ internal sealed class FilesTarget(FilesOptions options, PluginContext context, T
 
     public string Locate(TargetSite site) => PathOf(options.Files[0].Template, site);
 
+    public IReadOnlyList<string> LocateAll(TargetSite site) =>
+        [.. options.Files.Select(file => PathOf(file.Template, site))];
+
     public Task DeliverAsync(TargetCertificate certificate, CancellationToken cancellationToken)
     {
         // All are written before any is replaced, so that a full disk never leaves a key with another's certificate.

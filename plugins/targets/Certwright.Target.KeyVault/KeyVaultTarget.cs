@@ -1,3 +1,5 @@
+using System.Net.Sockets;
+using System.Security.Authentication;
 using System.Security.Cryptography;
 using Azure;
 using Azure.Identity;
@@ -125,9 +127,14 @@ internal sealed class KeyVaultTarget(KeyVaultOptions options, HttpClient http)
         {
             throw new CertwrightException($"The login to Azure failed: {FirstLine(e.GetBaseException())}")
             {
-                Remedy = options.AmbientCredentials
-                    ? "Give this machine a managed or workload identity, or give clientSecret."
-                    : "Check tenantId, clientId and clientSecret, and that the secret has not expired.",
+                Remedy = e.GetBaseException() switch
+                {
+                    _ when options.AmbientCredentials =>
+                        "Give this machine a managed or workload identity, or give clientSecret.",
+                    SocketException or HttpRequestException or AuthenticationException or AggregateException =>
+                        "Check authorityUrl, and that this machine can reach it.",
+                    _ => "Check tenantId, clientId and clientSecret, and that the secret has not expired.",
+                },
             };
         }
         catch (Exception e) when (e is RequestFailedException or AggregateException)

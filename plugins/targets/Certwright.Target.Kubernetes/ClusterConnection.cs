@@ -1,4 +1,6 @@
 using System.Security.Cryptography;
+using System.Text;
+using Certwright.Shared;
 using k8s;
 using k8s.Exceptions;
 
@@ -7,6 +9,8 @@ namespace Certwright.Target.Kubernetes;
 /// <summary>The official client, made from the options.</summary>
 internal sealed class ClusterConnection : IDisposable
 {
+    private const int LargestFile = 16 * 1024 * 1024;
+
     private static readonly TimeSpan Patience = TimeSpan.FromSeconds(30);
 
     public ClusterConnection(KubernetesOptions options, PluginContext context)
@@ -25,9 +29,12 @@ internal sealed class ClusterConnection : IDisposable
                 : "It is malformed.";
             throw new CertwrightException($"The cluster's configuration cannot be used. {reason}")
             {
-                Remedy = options.InCluster
-                    ? "inCluster works only in a pod that has a service account's token."
-                    : "Check kubeconfig and context, or server and caBundle.",
+                Remedy = options switch
+                {
+                    { InCluster: true } => "inCluster works only in a pod that has a service account's token.",
+                    { Kubeconfig: not null } => "Check that kubectl works with that kubeconfig and context.",
+                    _ => "Check server, and that caBundle is a PEM file.",
+                },
             };
         }
     }
@@ -47,7 +54,13 @@ internal sealed class ClusterConnection : IDisposable
 
         if (options.Kubeconfig is { } file)
         {
-            return KubernetesClientConfiguration.BuildConfigFromConfigFile(context.ResolvePath(file), options.Context);
+            var path = context.ResolvePath(file);
+            using var content = new MemoryStream(Encoding.UTF8.GetBytes(Read(path, "kubeconfig")));
+            var kubeconfig = KubernetesClientConfiguration.LoadKubeConfig(content);
+
+            // The files that it names are found from here.
+            kubeconfig.FileName = path;
+            return KubernetesClientConfiguration.BuildConfigFromConfigObject(kubeconfig, options.Context);
         }
 
         var configuration = new KubernetesClientConfiguration
@@ -58,9 +71,13 @@ internal sealed class ClusterConnection : IDisposable
         if (options.CaBundle is { } bundle)
         {
             configuration.SslCaCerts = [];
-            configuration.SslCaCerts.ImportFromPemFile(context.ResolvePath(bundle));
+            configuration.SslCaCerts.ImportFromPem(Read(context.ResolvePath(bundle), "caBundle"));
         }
 
         return configuration;
     }
+
+    private static string Read(string path, string option) =>
+        TextFile.Read(path, LargestFile)
+        ?? throw new CertwrightException($"The file {path} does not exist.") { Remedy = $"Correct {option}." };
 }

@@ -179,7 +179,11 @@ internal sealed class KubernetesTarget(KubernetesOptions options, PluginContext 
             {
                 throw new CertwrightException($"The cluster cannot be reached: {e.GetBaseException().Message}")
                 {
-                    Remedy = "Check the API server's address, and its CA.",
+                    Remedy =
+                        e.HttpRequestError == HttpRequestError.SecureConnectionError
+                            ? "Check that the API server's certificate is from its CA and names this address, and "
+                                + "check this machine's clock."
+                            : "Check the API server's address, and that it is running.",
                 };
             }
         }
@@ -198,12 +202,20 @@ internal sealed class KubernetesTarget(KubernetesOptions options, PluginContext 
         }
     }
 
+    private static bool Says(HttpOperationException failure, string words) =>
+        failure.Response.Content?.Contains(words, StringComparison.Ordinal) == true;
+
     private CertwrightException Explain(HttpOperationException failure, TargetSite site) =>
         new($"HTTP {(int)failure.Response.StatusCode} for {Locate(site)}: {MessageOf(failure)}")
         {
             Remedy = failure.Response.StatusCode switch
             {
                 HttpStatusCode.Unauthorized => "Check that the token is right, and has not expired.",
+                HttpStatusCode.Forbidden when Says(failure, "cannot delete") =>
+                    "For prune, also give the account delete on secrets in that namespace.",
+                HttpStatusCode.Forbidden when Says(failure, "exceeded quota") =>
+                    "Raise the namespace's quota of secrets.",
+                HttpStatusCode.Forbidden when Says(failure, "being terminated") => "Give a namespace that stays.",
                 HttpStatusCode.Forbidden => "Give the account get, create and update on secrets in that namespace.",
                 HttpStatusCode.NotFound => "Create the namespace.",
                 HttpStatusCode.Conflict => "Another program keeps changing the Secret. Stop it, or give another name.",

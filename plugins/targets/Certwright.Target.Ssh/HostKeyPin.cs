@@ -11,7 +11,7 @@ internal sealed record HostKeyPin(string Fingerprint, string? Type)
     private const string Prefix = "SHA256:";
     private const int DigestLength = 43;
 
-    /// <summary>Finds the keys in a .pub file, in lines of known_hosts, or in what ssh-keygen prints.</summary>
+    /// <summary>Finds the keys in a .pub file, in a line of known_hosts, or in what ssh-keygen prints.</summary>
     public static IReadOnlyList<HostKeyPin> Parse(string text)
     {
         var words = text.Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries);

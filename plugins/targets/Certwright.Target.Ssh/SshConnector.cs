@@ -1,7 +1,9 @@
 using System.Net.Sockets;
 using System.Text;
+using Certwright.Shared;
 using Renci.SshNet;
 using Renci.SshNet.Common;
+using Renci.SshNet.Messages.Transport;
 
 namespace Certwright.Target.Ssh;
 
@@ -12,7 +14,7 @@ internal sealed class SshConnector(SshOptions options, PluginContext context)
 
     private const int LargestKeyFile = 64 * 1024;
 
-    private readonly List<HostKeyPin> _pins = [.. options.HostKey!.SelectMany(HostKeyPin.Parse)];
+    private readonly List<HostKeyPin> _pins = [.. options.HostKey!.SelectMany(options.PinsIn)];
 
     public string Address => $"{options.Host.Trim()}:{options.Port}";
 
@@ -81,12 +83,11 @@ internal sealed class SshConnector(SshOptions options, PluginContext context)
     private PrivateKeyFile LoadKey()
     {
         var source = string.IsNullOrEmpty(options.IdentityFile) ? null : context.ResolvePath(options.IdentityFile);
+        var text = source is null
+            ? options.PrivateKey!
+            : TextFile.Read(source, LargestKeyFile) ?? throw Missing(source);
         try
         {
-            var text =
-                source is null ? options.PrivateKey!
-                : new FileInfo(source).Length is > 0 and <= LargestKeyFile ? File.ReadAllText(source)
-                : "";
             using var stream = new MemoryStream(Encoding.UTF8.GetBytes(text.Trim().ReplaceLineEndings("\n") + "\n"));
             return new(stream, options.Passphrase);
         }
@@ -94,11 +95,26 @@ internal sealed class SshConnector(SshOptions options, PluginContext context)
         {
             throw new CertwrightException($"The SSH key in {source ?? "privateKey"} cannot be read: {e.Message}")
             {
-                Remedy =
-                    "Give identityFile the path of a private key, or privateKey its text; "
-                    + "add passphrase if it has one.",
+                Remedy = RemedyForKey(text, e),
             };
         }
+    }
+
+    private static CertwrightException Missing(string path) =>
+        new($"The SSH key {path} does not exist.") { Remedy = "Correct identityFile." };
+
+    private string RemedyForKey(string text, Exception cause)
+    {
+        var looksPrivate =
+            text.Contains("PRIVATE KEY", StringComparison.Ordinal) || text.Contains("PuTTY", StringComparison.Ordinal);
+        return cause switch
+        {
+            SshPassPhraseNullOrEmptyException => "Add its passphrase.",
+            _ when looksPrivate && options.Passphrase is not null => "Check passphrase.",
+            _ when looksPrivate => "The key is damaged. Copy it again, whole.",
+            _ when HostKeyPin.Parse(text).Count > 0 => "That is the public key. Give the file without .pub.",
+            _ => "Give identityFile the path of a private key, or privateKey its text.",
+        };
     }
 
     private CertwrightException Explain(Exception cause, List<HostKeyPin> refused) =>
@@ -106,7 +122,9 @@ internal sealed class SshConnector(SshOptions options, PluginContext context)
         {
             SshAuthenticationException => new($"{Address} refused the login of {options.User}: {cause.Message}")
             {
-                Remedy = "Check the user, and that its authorized_keys holds this key.",
+                Remedy = string.IsNullOrEmpty(options.Password)
+                    ? "Check the user, and that its authorized_keys holds this key."
+                    : "Check the user and password, and that sshd has PasswordAuthentication on.",
             },
             _ when refused.Count > 0 => new(
                 $"{Address} does not have the pinned host key, so nothing was sent. It showed "
@@ -118,6 +136,12 @@ internal sealed class SshConnector(SshOptions options, PluginContext context)
             SocketException or SshOperationTimeoutException => new($"{Address} cannot be reached: {cause.Message}")
             {
                 Remedy = "Check host and port, and that sshd is running.",
+            },
+            SshConnectionException { DisconnectReason: not DisconnectReason.KeyExchangeFailed } => new(
+                $"{Address} ended the connection: {cause.Message}"
+            )
+            {
+                Remedy = "Check that sshd listens on that port, and that it does not turn this machine away.",
             },
             _ => new($"The SSH connection to {Address} failed: {cause.Message}")
             {

@@ -18,7 +18,7 @@ internal sealed class SshOptions : FileSetOptions
     public string User { get; set; } = "";
 
     [Required]
-    [Description("The machine's public key, or its SHA256: fingerprint. Give a list while the key is changed.")]
+    [Description("The machine's public key, its SHA256: fingerprint or known_hosts lines. It may be a list.")]
     public IReadOnlyList<string>? HostKey { get; set; }
 
     [Secret]
@@ -36,14 +36,17 @@ internal sealed class SshOptions : FileSetOptions
     [Description("The user's password, in place of a key.")]
     public string? Password { get; set; }
 
+    public IReadOnlyList<HostKeyPin> PinsIn(string text) => KnownHosts.PinsIn(text, Host.Trim(), Port);
+
     public override IEnumerable<ValidationResult> Validate(ValidationContext validationContext)
     {
         List<ValidationResult> problems = [.. base.Validate(validationContext)];
-        if (HostKey is not [_, ..] || HostKey.Any(text => HostKeyPin.Parse(text).Count == 0))
+        if (HostKey is not [_, ..] || HostKey.Any(text => PinsIn(text).Count == 0))
         {
             problems.Add(
                 new(
-                    "Give the line in the machine's /etc/ssh/ssh_host_ed25519_key.pub, or its SHA256: fingerprint.",
+                    "This has no key for that host and port. Give the line in the machine's "
+                        + "/etc/ssh/ssh_host_ed25519_key.pub, or its SHA256: fingerprint.",
                     [nameof(HostKey)]
                 )
             );

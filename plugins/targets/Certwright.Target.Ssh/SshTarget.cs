@@ -31,10 +31,10 @@ internal sealed class SshTarget
 
     public string CommitKey => $"{_options.User}@{_address} {_options.CommandsKey}";
 
-    public string Locate(TargetSite site) =>
-        PathOf(_options.Files[0].Template, site) is ['/', ..] absolute
-            ? $"ssh://{_address}{absolute}"
-            : $"ssh://{_address}/~{_options.User}/{PathOf(_options.Files[0].Template, site)}";
+    public string Locate(TargetSite site) => UrlOf(PathOf(_options.Files[0].Template, site));
+
+    public IReadOnlyList<string> LocateAll(TargetSite site) =>
+        [.. _options.Files.Select(file => UrlOf(PathOf(file.Template, site)))];
 
     public Task DeliverAsync(TargetCertificate certificate, CancellationToken cancellationToken) =>
         WithFilesAsync(
@@ -112,6 +112,9 @@ internal sealed class SshTarget
     // SFTP starts in the user's home folder, and knows no tilde.
     private static string PathOf(string template, TargetSite site) =>
         site.Fill(template.StartsWith("~/", StringComparison.Ordinal) ? template[2..] : template);
+
+    private string UrlOf(string path) =>
+        path is ['/', ..] ? $"ssh://{_address}{path}" : $"ssh://{_address}/~{_options.User}/{path}";
 
     private async Task WithFilesAsync(
         TargetSite site,

@@ -114,6 +114,10 @@ internal static class AbilityChecks
         Expect.That(!string.IsNullOrWhiteSpace(place), "a place", "an empty text");
         Expect.That(place != locator.Locate(run.Site("b")), "a place for each site", $"{Expect.Show(place)} for two");
         Expect.Equal("another instance's place", place, ((ITargetLocator)run.Peer()).Locate(run.Site("a")));
+        var all = locator.LocateAll(run.Site("a"));
+        Expect.That(all.Count > 0 && all[0] == place, "that place first in LocateAll", "another, or none");
+        var shared = all.Intersect(locator.LocateAll(run.Site("b"))).FirstOrDefault();
+        Expect.That(shared is null, "no place in LocateAll that sites share", $"{Expect.Show(shared)} for two");
         return Task.CompletedTask;
     }
 }

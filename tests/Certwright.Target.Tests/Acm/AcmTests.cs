@@ -19,6 +19,20 @@ public sealed class AcmTests : IDisposable
 
     public void Dispose() => _rig.Dispose();
 
+    [Theory]
+    [InlineData("InvalidSignatureException", "Signature expired: 20260101T000000Z is now earlier than", "clock")]
+    [InlineData("ExpiredTokenException", "The security token included in the request is expired", "new temporary key")]
+    [InlineData("AccessDeniedException", "User is not authorized to perform: acm:ListCertificates", "its policy")]
+    public async Task Each_refusal_gets_the_remedy_for_its_cause(string type, string message, string remedy)
+    {
+        var refusal = FakeReply.Json(400, new Dictionary<string, string> { ["__type"] = type, ["message"] = message });
+        using var rig = new TargetRig("Acm", new FakeHandler(_ => refusal)) { Options = _rig.Options };
+
+        var failure = await Assert.ThrowsAnyAsync<CertwrightException>(() => rig.Create().CheckAsync());
+
+        Assert.Contains(remedy, failure.Remedy);
+    }
+
     [Fact]
     public async Task Passes_the_target_kit()
     {

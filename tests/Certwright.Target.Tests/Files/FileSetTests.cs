@@ -48,6 +48,16 @@ public abstract class FileSetTests(string name) : IDisposable
     }
 
     [Fact]
+    public void Each_file_is_a_place_that_no_other_site_may_take()
+    {
+        var target = (ITargetLocator)Rig.Create(new { cert = Folder["{tenant}.crt"], chain = Folder["chain.pem"] });
+
+        var places = target.LocateAll(new(DomainName.Parse("example.com")) { Tenant = "t1" });
+
+        Assert.Equal(["t1.crt", "chain.pem"], places.Select(Path.GetFileName));
+    }
+
+    [Fact]
     public async Task The_owner_group_and_modes_are_set_and_a_change_to_them_is_noticed()
     {
         var (owner, group) = await OwnerToGiveAsync();

@@ -12,6 +12,7 @@ public sealed class FilesTests() : FileSetTests("Files")
     [InlineData("""{ "cert": "{domain}.crt" }""", "Only {subject} and {tenant}")]
     [InlineData("""{ "cert": "a.pem", "key": "a.pem" }""", "use bundle")]
     [InlineData("""{ "cert": "{subject}.crt", "key": "site.key" }""", "add it here too")]
+    [InlineData("""{ "cert": "{subject}.crt", "chain": "chain.pem" }""", "add it here too")]
     [InlineData("""{ "cert": "tls/" }""", "This is a folder")]
     [InlineData("""{ "key": "k", "keyMode": "rw-r-----" }""", "octal mode")]
     [InlineData("""{ "key": "k", "reload": { "args": ["x"] } }""", "reload.command")]

@@ -59,6 +59,18 @@ public sealed class KeyVaultTests : IDisposable
     }
 
     [Fact]
+    public async Task A_login_service_that_cannot_be_reached_is_not_blamed_on_the_secret()
+    {
+        FakeReply Answer(FakeRequest request) =>
+            request.Url.Host == new Uri(VaultFake.Url).Host
+                ? _vault.Answer(request)
+                : throw new HttpRequestException("Refused");
+        using var rig = new TargetRig("KeyVault", new FakeHandler(Answer)) { Options = _rig.Options };
+
+        Assert.Contains("Check authorityUrl", await rig.Create().CheckAsync().FailureAsync());
+    }
+
+    [Fact]
     public async Task A_wrong_secret_and_a_missing_role_each_get_their_remedy()
     {
         var refused = await _rig.Create(new { clientSecret = "a-wrong-secret" }).CheckAsync().FailureAsync();

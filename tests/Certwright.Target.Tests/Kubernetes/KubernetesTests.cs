@@ -121,4 +121,15 @@ public sealed class KubernetesTests : IAsyncLifetime
         Assert.Contains("create and update", await _rig.Create(new { @namespace = "x" }).CheckAsync().FailureAsync());
         Assert.Contains("its CA", await _rig.Create(new { caBundle = otherCa }).CheckAsync().FailureAsync());
     }
+
+    [Fact]
+    public async Task A_closed_port_and_files_that_cannot_be_read_each_get_their_remedy()
+    {
+        var server = $"https://127.0.0.1:{Ports.Next()}";
+        Assert.Contains("is running", await _rig.Create(new { server }).CheckAsync().FailureAsync());
+        Assert.Contains("Correct caBundle", await _rig.Create(new { caBundle = "none" }).CheckAsync().FailureAsync());
+
+        _rig.Options = new { kubeconfig = "/dev/zero" };
+        Assert.Contains("not a regular file", await _rig.Create().CheckAsync().FailureAsync());
+    }
 }

@@ -1,3 +1,5 @@
+using System.Net;
+using System.Net.Sockets;
 using Certwright.Target.Tests.Files;
 
 namespace Certwright.Target.Tests.Ssh;
@@ -88,6 +90,47 @@ public sealed class SshTests : FileSetTests, IClassFixture<SshTests.Server>
             "sshd is running",
             await Rig.Create(new { key = "k", port = Ports.Next() }).CheckAsync().FailureAsync()
         );
+    }
+
+    [Fact]
+    public async Task Each_way_to_give_the_login_wrongly_gets_its_own_remedy()
+    {
+        var locked = Folder["locked"];
+        (
+            await Shell.RunAsync("ssh-keygen", ["-qt", "ed25519", "-a", "1", "-N", "sesame", "-f", locked])
+        ).EnsureSuccess();
+        Task<string> FailureAsync(string identityFile, string passphrase = null, string password = null) =>
+            Rig.Create(
+                    new
+                    {
+                        key = "k",
+                        identityFile,
+                        passphrase,
+                        password,
+                    }
+                )
+                .CheckAsync()
+                .FailureAsync();
+
+        Assert.Contains("Correct identityFile", await FailureAsync(Folder["none"]));
+        Assert.Contains("not a regular file", await FailureAsync("/dev/zero"));
+        Assert.Contains("without .pub", await FailureAsync($"{locked}.pub"));
+        Assert.Contains("Add its passphrase", await FailureAsync(locked));
+        Assert.Contains("Check passphrase", await FailureAsync(locked, passphrase: "other"));
+        Assert.Contains("PasswordAuthentication", await FailureAsync("", password: "a-password"));
+    }
+
+    [Fact]
+    public async Task A_port_that_hangs_up_is_not_blamed_on_the_host_key()
+    {
+        using var listener = new TcpListener(IPAddress.Loopback, 0);
+        listener.Start();
+        var check = Rig.Create(new { key = "k", port = ((IPEndPoint)listener.LocalEndpoint).Port }).CheckAsync();
+
+        using var accepted = await listener.AcceptSocketAsync();
+        accepted.Shutdown(SocketShutdown.Send);
+
+        Assert.Contains("sshd listens on that port", await check.FailureAsync());
     }
 
     public sealed class Server : IAsyncLifetime

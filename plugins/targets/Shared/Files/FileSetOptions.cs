@@ -105,7 +105,7 @@ internal abstract class FileSetOptions : IValidatableObject
                     [$"{format}"]
                 );
             }
-            else if (perSite && format != FileFormat.Chain && !Templates.HasSubject(template))
+            else if (perSite && !Templates.HasSubject(template))
             {
                 yield return new("The other paths have {subject}, so add it here too.", [$"{format}"]);
             }
