@@ -174,13 +174,7 @@ internal sealed class HostDatabase(HostContext host)
     private DatabaseException Explain(Exception cause)
     {
         var reason = cause.Message.Split('\n')[0].Trim().TrimEnd('.');
-        var lacksTable = reason.Contains("CertwrightCounters", StringComparison.OrdinalIgnoreCase);
-        return new($"The database of {host.Name} failed: {reason}.")
-        {
-            Remedy = lacksTable
-                ? "Add a migration for Certwright's tables and apply it, and let the app's user read and write them."
-                : "Check that the database is running, and the app's connection string.",
-        };
+        return new($"The database of {host.Name} failed: {reason}.") { Remedy = DatabaseRemedies.For(cause, reason) };
     }
 }
 

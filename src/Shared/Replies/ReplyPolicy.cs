@@ -128,15 +128,13 @@ internal static class ReplyPolicy
         return new(ReplyKind.Proxy, true, remedy);
     }
 
-    // .NET tells why it refused a certificate only in its message, by the names of these enum values.
     private static string ForTls(string reason) =>
-        reason switch
+        TlsFailures.Of(reason) switch
         {
-            _ when Says(reason, "NotTimeValid") =>
+            TlsFault.OutOfDate =>
                 "Check this machine's clock. If it is right, the CA's own HTTPS certificate is out of date.",
-            _ when Says(reason, "RemoteCertificateNameMismatch") =>
-                "In directoryUrl, use a host name that is on the CA's own HTTPS certificate.",
-            _ when Says(reason, "certificate") => "If this CA has a private root, name its PEM file in caBundle.",
+            TlsFault.OtherName => "In directoryUrl, use a host name that is on the CA's own HTTPS certificate.",
+            TlsFault.UnknownRoot => "If this CA has a private root, name its PEM file in caBundle.",
             _ => "Check that the host and port in directoryUrl speak HTTPS.",
         };
 

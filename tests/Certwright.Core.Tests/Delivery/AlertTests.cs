@@ -67,6 +67,34 @@ public sealed class AlertTests
         Assert.Contains("example.com: amiss", Assert.Single(smtp.Mails).Text);
     }
 
+    [Theory]
+    [InlineData("127.0.0.1", -200, "root.pem", "starttls", "this machine's clock")]
+    [InlineData("mail.example.com", -1, "root.pem", "starttls", "a name that is on the server's certificate")]
+    [InlineData("127.0.0.1", -1, null, "starttls", "name its PEM file in caBundle")]
+    [InlineData("127.0.0.1", -1, "root.pem", "tls", "what the port speaks")]
+    [InlineData("127.0.0.1", -1, "/dev/zero", "starttls", "not a regular file")]
+    public async Task Each_TLS_failure_of_a_mail_gets_the_remedy_for_its_cause(
+        string name,
+        int daysOld,
+        string? caBundle,
+        string security,
+        string remedy
+    )
+    {
+        var authority = new TestCertificates();
+        var identity = authority.Issue([name], null, DateTimeOffset.UtcNow.AddDays(daysOld), TimeSpan.FromDays(90));
+        await using var smtp = await Smtp.StartAsync(identity);
+        await using var rig = new DeliveryRig();
+        rig.Test.Folder.Write("root.pem", authority.RootPem);
+        rig.Hooks(new { email = Json.Of(Mail(smtp)).With(new { security, caBundle }) });
+
+        rig.Test.Part<EventBus>().Raise(new ErrorEvent(new("example.com"), new("amiss")));
+        await rig.Test.RestartAsync();
+
+        Assert.Contains(remedy, Assert.Single(rig.Test.Warnings));
+        Assert.Empty(smtp.Mails);
+    }
+
     [Fact]
     public void A_host_gathers_events_while_orders_run_and_then_pauses_between_messages()
     {

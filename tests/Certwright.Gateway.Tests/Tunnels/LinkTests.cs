@@ -66,6 +66,27 @@ public sealed class LinkTests
         await rig.Device.WaitForLogAsync("Connection refused");
     }
 
+    [Theory]
+    [InlineData("tunnel.localhost", -200, "Check this device's clock")]
+    [InlineData("other.localhost", -1, "a name that is on the server's certificate")]
+    public async Task A_certificate_with_a_trusted_root_is_not_blamed_on_caBundle(string name, int daysOld, string fix)
+    {
+        await using var node = new Node("device");
+        var authority = new TestCertificates(intermediates: 0);
+        var leaf = authority.Issue([name], null, DateTimeOffset.UtcNow.AddDays(daysOld), TimeSpan.FromDays(90));
+        using var certificate = leaf.ToCertificate();
+        using var listener = Wire.Listen(out var port);
+        var roots = node.Setup.Folder.Write("roots.pem", authority.RootPem);
+
+        var tunnel = $"{{ 'url': 'wss://tunnel.localhost:{port}', 'token': 'any', 'caBundle': '{roots}' }}";
+        await node.StartAsync($"'tunnels': [{tunnel}]");
+        using var device = await listener.AcceptTcpClientAsync();
+        await using var tls = new System.Net.Security.SslStream(device.GetStream());
+        await Record.ExceptionAsync(() => tls.AuthenticateAsServerAsync(certificate));
+
+        await node.WaitForLogAsync(fix);
+    }
+
     [Fact]
     public async Task Both_ends_notice_a_link_that_has_gone_silent_and_the_device_comes_back()
     {

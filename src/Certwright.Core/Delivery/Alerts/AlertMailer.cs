@@ -1,7 +1,6 @@
-using System.Net.Security;
 using System.Net.Sockets;
-using System.Security.Cryptography.X509Certificates;
 using Certwright.Configuration;
+using Certwright.Shared;
 using MailKit.Net.Smtp;
 using MailKit.Security;
 using MimeKit;
@@ -25,11 +24,8 @@ internal static class AlertMailer
     {
         using var message = Compose(email, alert);
         using var client = new SmtpClient { CheckCertificateRevocation = false };
-        if (email.CaBundle is { } bundle)
-        {
-            client.ServerCertificateValidationCallback = Trusting(paths.ResolvePath(bundle));
-        }
-
+        var trust = new MailServerTrust(email.CaBundle is { } bundle ? paths.ResolvePath(bundle) : null);
+        client.ServerCertificateValidationCallback = trust.Accepts;
         try
         {
             await client
@@ -54,7 +50,7 @@ internal static class AlertMailer
         {
             throw new CertwrightException($"{email.Endpoint} did not take the mail: {e.Message.Split('\n')[0].Trim()}")
             {
-                Remedy = RemedyFor(e),
+                Remedy = e is SslHandshakeException ? RemedyFor(trust.Fault) : RemedyFor(e),
             };
         }
     }
@@ -82,34 +78,26 @@ internal static class AlertMailer
             _ => SecureSocketOptions.StartTls,
         };
 
-    private static RemoteCertificateValidationCallback Trusting(string bundle)
-    {
-        var roots = new X509Certificate2Collection();
-        roots.ImportFromPemFile(bundle);
-        return (_, certificate, chain, errors) =>
+    private static string RemedyFor(TlsFault fault) =>
+        fault switch
         {
-            if (
-                certificate is not X509Certificate2 leaf
-                || chain is null
-                || errors.HasFlag(SslPolicyErrors.RemoteCertificateNameMismatch)
-            )
-            {
-                return false;
-            }
-
-            chain.ChainPolicy.TrustMode = X509ChainTrustMode.CustomRootTrust;
-            chain.ChainPolicy.CustomTrustStore.AddRange(roots);
-            return chain.Build(leaf);
+            TlsFault.OutOfDate =>
+                "Check this machine's clock. If it is right, the server's certificate is out of date.",
+            TlsFault.OtherName => "In server, use a name that is on the server's certificate.",
+            TlsFault.UnknownRoot => "If the server has a private root, name its PEM file in caBundle.",
+            _ => "Set security to what the port speaks: usually tls on 465, and starttls on 587.",
         };
-    }
 
     private static string RemedyFor(Exception e) =>
         e switch
         {
             AuthenticationException or MailKit.ServiceNotAuthenticatedException => "Check username and password.",
-            SslHandshakeException => "Check security. If the server has a private root, name its PEM file in caBundle.",
-            NotSupportedException => "Use the server's port for STARTTLS and logins, or set security to none.",
+            NotSupportedException when e.Message.Contains("STARTTLS", StringComparison.Ordinal) =>
+                "Use the server's port for STARTTLS, or set security to none.",
+            NotSupportedException => "Use the server's port for logins, or leave out username and password.",
             SocketException => "Check server and its port, and that this machine can reach it.",
-            _ => "Check that the server lets this sender write to these addresses.",
+            SmtpCommandException { StatusCode: < (SmtpStatusCode)500 } => "The server asks for another try later.",
+            SmtpCommandException => "Check that the server lets this sender write to these addresses.",
+            _ => "Check that the port speaks SMTP, and that security is what it expects.",
         };
 }

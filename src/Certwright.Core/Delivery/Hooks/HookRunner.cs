@@ -56,6 +56,10 @@ internal sealed class HookRunner(
         }
 
         hook.Email?.Password?.Resolve(references);
+        if (hook.Email?.CaBundle is { } bundle)
+        {
+            MailServerTrust.ReadRoots(context.ResolvePath(bundle));
+        }
     }
 
     private static Alert AlertOf(IReadOnlyList<HookEvent> batch) =>

@@ -4,6 +4,7 @@ using System.Net.WebSockets;
 using System.Security.Authentication;
 using System.Security.Cryptography.X509Certificates;
 using Certwright.Gateway.Relays;
+using Certwright.Shared;
 
 namespace Certwright.Gateway.Tunnels.Device;
 
@@ -47,14 +48,15 @@ internal sealed class TunnelDialer(LiveRoutes routes, HostResolver resolver, Bac
                 Remedy = "Make one on the public server, with `certwright token create --tunnel`.",
             },
             (HttpStatusCode.ServiceUnavailable, _) => new("The server cannot check tokens at the moment."),
+            (>= HttpStatusCode.InternalServerError, _) => new($"The server answered {(int)status}.")
+            {
+                Remedy = "Look at the log of the public server, and of any proxy in front of it.",
+            },
             (not 0, _) => new($"The server answered {(int)status}, and opened no tunnel.")
             {
                 Remedy = "Check that the url's host is the tunnelServer.servername of its config.",
             },
-            (_, AuthenticationException cause) => new($"The server's certificate was refused: {cause.Message}.")
-            {
-                Remedy = "If it is from a private CA, name that CA's root in the tunnel's caBundle.",
-            },
+            (_, AuthenticationException cause) => ExplainTls(cause.Message.TrimEnd('.')),
             _ when e.InnerException
                     is HttpRequestException { HttpRequestError: HttpRequestError.SecureConnectionError } => new(
                 "The TLS handshake failed."
@@ -65,6 +67,19 @@ internal sealed class TunnelDialer(LiveRoutes routes, HostResolver resolver, Bac
             (_, OperationCanceledException) => new("The server did not answer in time."),
             (_, CertwrightException cause) => cause,
             (_, var cause) => new($"{cause.Message.TrimEnd('.')}."),
+        };
+
+    private static CertwrightException ExplainTls(string reason) =>
+        new($"The TLS handshake failed: {reason}.")
+        {
+            Remedy = TlsFailures.Of(reason) switch
+            {
+                TlsFault.OutOfDate =>
+                    "Check this device's clock. If it is right, the public server's certificate is out of date.",
+                TlsFault.OtherName => "In the tunnel's url, use a name that is on the server's certificate.",
+                TlsFault.UnknownRoot => "If it is from a private CA, name that CA's root in the tunnel's caBundle.",
+                _ => "Check that the url's port speaks HTTPS.",
+            },
         };
 
     private SocketsHttpHandler HandlerFor(TunnelTarget target)
