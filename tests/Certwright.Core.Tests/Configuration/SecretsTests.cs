@@ -26,6 +26,10 @@ public sealed class SecretsTests
     [InlineData("https://ops:p%40ssword@db.example/", "p@ssword")]
     [InlineData("http://ops:sl/ash#1@proxy:3128", "sl/ash#1")]
     [InlineData("https://chat.example/services/T000/B000/XXXXXXXX", "/services/T000/B000/XXXXXXXX")]
+    [InlineData(" pasted-token\n", "pasted-token")]
+    [InlineData("two words+more", "two+words%2Bmore")]
+    [InlineData("a\"quote+plus", "a\\\"quote+plus")]
+    [InlineData("a\"quote+plus", "a\\u0022quote\\u002Bplus")]
     [InlineData("https://api.example/?auth=abcdefgh", "abcdefgh")]
     public void The_secret_part_of_a_setting_is_cut_out_when_it_is_repeated_alone(string setting, string part)
     {

@@ -1,18 +1,37 @@
+using System.Net.Sockets;
 using System.Security.Cryptography;
+using System.Text;
 using System.Text.Json;
+using System.Text.RegularExpressions;
 
 namespace Certwright.EndToEnd.Tests.Running;
 
-/// <summary>Plants a marker in each setting and variable that bears a secret, makes it fail, and looks for it.</summary>
-public sealed class SecretMarkerTests
+/// <summary>
+/// Plants a marker in each of the tool's own settings and variables that bears a secret, makes it fail, and looks for
+/// it. <see cref="PluginSecretTests"/> does the same for the plugins' options.
+/// </summary>
+public sealed partial class SecretMarkerTests
 {
     private const string Marker = "Xq7marker";
+
+    [Fact]
+    public void Every_setting_that_is_marked_as_secret_is_planted_here()
+    {
+        string[] folders = ["src/Certwright.Core", "src/Certwright.Gateway", "src/Certwright.AspNetCore"];
+        var marked = folders
+            .SelectMany(folder => Directory.GetFiles(Repo.PathOf(folder), "*.cs", SearchOption.AllDirectories))
+            .SelectMany(file => SecretProperty().Matches(File.ReadAllText(file)))
+            .Select(match => match.Groups["name"].Value);
+
+        Assert.Equal(["HmacKey", "Key", "KeyPassword", "Password", "Secret", "Token", "Users"], marked.Order());
+    }
 
     [Fact]
     public async Task No_failure_shows_or_stores_a_secret()
     {
         using var proxy = new RefusingProxy("407 Proxy Authentication Required");
         using var server = new RefusingProxy("403 Forbidden");
+        await using var smtp = await Smtp.StartAsync();
         var (refusing, closed) = ($"127.0.0.1:{server.Port}", $"127.0.0.1:{Ports.Next()}");
         var postgres = $"Host=127.0.0.1;Port={Ports.Next()};Username=ops;Password={Marker}db";
         object[] sites =
@@ -70,6 +89,18 @@ public sealed class SecretMarkerTests
                 url = $"http://{refusing}/services/T0/{Marker}path-of-a-webhook",
                 secret = $"{Marker}sign",
             },
+            new { format = "slack", url = $"http://{refusing}/T0/{Marker}path-of-a-chat-hook" },
+            new
+            {
+                email = new
+                {
+                    to = "ops@example.com",
+                    from = "tls@example.com",
+                    server = $"127.0.0.1:{smtp.Port}",
+                    username = Smtp.User,
+                    password = $"{Marker}mail",
+                },
+            },
         ];
         cli.EditConfig(config => config["hooks"] = JsonSerializer.SerializeToNode(hooks));
 
@@ -85,16 +116,60 @@ public sealed class SecretMarkerTests
         Assert.Equal(sites.Length, outcomes.Count(outcome => outcome == "failed"));
         Assert.True(proxy.Requests > 0 && server.Requests > 1);
         Assert.Contains("407", File.ReadAllText(cli.Folder["greenlock.d/schedules.jsonl"]));
-        var written = Directory
-            .GetFiles(cli.Folder.Path, "*", SearchOption.AllDirectories)
-            .Where(file => Path.GetFileName(file) is not ("config.json" or "planted.secret"))
-            .ToList();
-        Assert.Contains(written, file => Path.GetFileName(file) == "payloads.txt");
-        var texts = runs.Select(run => run.Output + run.Error)
-            .Concat(written.Select(file => $"{file}\n{File.ReadAllText(file)}"));
-        var lines = texts.SelectMany(text => text.Split('\n'));
-        var leaks = lines.Where(line => line.Contains(Marker, StringComparison.OrdinalIgnoreCase)).ToList();
-        Assert.True(leaks.Count == 0, string.Join('\n', leaks));
+        Assert.Contains("Check username and password", runs[0].Error);
+        Assert.True(File.Exists(cli.Folder["payloads.txt"]));
+        AssertNoLeak(cli, runs.Select(run => run.Output + run.Error));
+    }
+
+    [Fact]
+    public async Task A_server_shows_or_stores_no_secret_of_its_sealing_key_tunnels_SOCKS5_users_or_targets()
+    {
+        using var refusing = new RefusingProxy("403 Forbidden");
+        using var cli = Cli.WithLocalCa("a.localhost");
+        var socksPort = Ports.Next();
+        cli.Environment["SEAL"] = $"{Marker}{new string('A', 34)}=";
+        cli.SetDefault("keyEncryption", new { id = "1", key = "${env:SEAL}" });
+        var server = $"http://127.0.0.1:{refusing.Port}";
+        cli.SetDefault(
+            "targets",
+            new
+            {
+                module = "certwright-target-kubernetes",
+                server,
+                token = $"{Marker}target",
+            }
+        );
+        var renew = await cli.RunAsync("renew", "--verbose");
+        cli.EditConfig(config =>
+        {
+            config["tunnels"] = JsonNode.Parse(
+                $$"""[{ "url": "wss://127.0.0.1:{{Ports.Next()}}", "token": "{{Marker}}tunnel" }]"""
+            );
+            config["routes"] = JsonNode.Parse(
+                $$"""
+                [{ "listen": "127.0.0.1:{{socksPort}}",
+                   "socks5": { "users": { "ann": "{{Marker}}socks" }, "allow": ["127.0.0.1:1"] } }]
+                """
+            );
+        });
+
+        await using var serve = await cli.StartAsync(socksPort, "serve", "--verbose");
+        using var socks = new TcpClient("127.0.0.1", socksPort);
+
+        // The password, typed where the name goes.
+        byte[] word = [(byte)(Marker.Length + 5), .. Encoding.ASCII.GetBytes($"{Marker}socks")];
+        await socks.GetStream().WriteAsync((byte[])[5, 1, 2, 1, .. word, .. word]);
+        await socks.GetStream().ReadExactlyAsync(new byte[4]);
+        await serve.WaitForLogAsync("Connection refused");
+        var list = await cli.RunAsync("list", "--json");
+        var shown = await cli.RunAsync("config", "--all");
+        cli.Environment["SEAL"] = $"{Marker}, and no base64";
+        var unsealed = await cli.RunAsync("renew", "--verbose");
+        serve.Kill();
+
+        Assert.Contains("HTTP 403", list.Output);
+        Assert.Contains("keyEncryption", unsealed.Output + unsealed.Error);
+        AssertNoLeak(cli, [serve.Log, .. new[] { renew, list, shown, unsealed }.Select(run => run.Output + run.Error)]);
     }
 
     [Fact]
@@ -110,4 +185,18 @@ public sealed class SecretMarkerTests
         Assert.True(result.ExitCode == 1 && server.Requests > 0, result.ToString());
         Assert.DoesNotContain(Marker, result.Output + result.Error);
     }
+
+    private static void AssertNoLeak(Cli cli, IEnumerable<string> outputs)
+    {
+        var written = Directory
+            .GetFiles(cli.Folder.Path, "*", SearchOption.AllDirectories)
+            .Where(file => Path.GetFileName(file) is not ("config.json" or "planted.secret"))
+            .Where(file => new FileInfo(file).Length > 0);
+        var lines = outputs.Concat(written.Select(File.ReadAllText)).SelectMany(text => text.Split('\n'));
+        var leaks = lines.Where(line => line.Contains(Marker, StringComparison.OrdinalIgnoreCase)).ToList();
+        Assert.True(leaks.Count == 0, string.Join('\n', leaks));
+    }
+
+    [GeneratedRegex(@"\[Secret\].*?(?<name>\w+) \{ get", RegexOptions.Singleline)]
+    private static partial Regex SecretProperty();
 }

@@ -1,5 +1,7 @@
+using System.Globalization;
 using System.Net;
 using System.Net.Sockets;
+using System.Text;
 
 namespace Certwright.EndToEnd.Tests;
 
@@ -30,18 +32,28 @@ internal sealed class RefusingProxy : IDisposable
         }
     }
 
-    // Like many real servers, it repeats what it was asked for.
+    // Like many real servers, it repeats the request.
     private async Task AnswerAsync(TcpClient accepted, string status)
     {
         using var client = accepted;
         using var reader = new StreamReader(client.GetStream());
-        var requestLine = await reader.ReadLineAsync();
-        while (!string.IsNullOrEmpty(await reader.ReadLineAsync())) { }
+        var request = new StringBuilder();
+        var length = 0;
+        while (await reader.ReadLineAsync() is { Length: > 0 } line)
+        {
+            request.Append(line).Append(' ');
+            if (line.Split(' ') is [var name, var value] && name.Equals("Content-Length:", StringComparison.Ordinal))
+            {
+                length = int.Parse(value, CultureInfo.InvariantCulture);
+            }
+        }
 
+        var body = new char[length];
+        var said = request.Append(body, 0, length == 0 ? 0 : await reader.ReadBlockAsync(body)).ToString();
         Interlocked.Increment(ref _requests);
         await using var writer = new StreamWriter(client.GetStream());
         await writer.WriteAsync(
-            $"HTTP/1.1 {status}\r\nConnection: close\r\nContent-Length: {requestLine.Length}\r\n\r\n{requestLine}"
+            $"HTTP/1.1 {status}\r\nConnection: close\r\nContent-Length: {said.Length}\r\n\r\n{said}"
         );
     }
 }

@@ -1,4 +1,6 @@
 using System.Collections.Concurrent;
+using System.Net;
+using System.Text.Encodings.Web;
 using System.Text.RegularExpressions;
 
 namespace Certwright.Configuration;
@@ -30,6 +32,8 @@ internal sealed partial class Secrets
     /// <summary>Also hides the parts of a URL or a connection string that may be repeated without the rest.</summary>
     public void Hide(string secret, string shownAs)
     {
+        // Most users of a secret trim it, as one that was pasted may end in a line break.
+        secret = secret.Trim();
         if (!Add(secret, shownAs))
         {
             return;
@@ -84,6 +88,9 @@ internal sealed partial class Secrets
         if (isNew)
         {
             _hidden.TryAdd(Uri.EscapeDataString(secret), shownAs);
+            _hidden.TryAdd(WebUtility.UrlEncode(secret), shownAs);
+            _hidden.TryAdd(JavaScriptEncoder.Default.Encode(secret), shownAs);
+            _hidden.TryAdd(JavaScriptEncoder.UnsafeRelaxedJsonEscaping.Encode(secret), shownAs);
         }
 
         return isNew;
@@ -96,7 +103,7 @@ internal sealed partial class Secrets
     private static partial Regex PasswordSetting();
 
     [GeneratedRegex(
-        "(?:token|secret|pass|password|key|authorization)$",
+        "(?:token|secret|pass|password|passphrase|key|authorization)$",
         RegexOptions.IgnoreCase | RegexOptions.CultureInvariant
     )]
     private static partial Regex SecretName();
