@@ -132,7 +132,8 @@ internal sealed record DeliverySettings(IReadOnlyList<ConfiguredTarget> Targets,
 
         binder.Populate(settings, own, location);
         var spec = ModuleSpec.From(options, location);
-        return new(settings.Label ?? spec.Module, spec, settings, binder.Problems);
+        var name = string.IsNullOrWhiteSpace(settings.Label) ? spec.Module : settings.Label;
+        return new(name, spec, settings, binder.Problems);
     }
 
     private static ConfiguredHook? ReadHook(

@@ -11,7 +11,7 @@ internal sealed class TargetSettings
     [Description(
         "The target's name in `list` and the API, where tenants see it too. The default is its module's name."
     )]
-    [RegularExpression(@"^[^\p{C}]{1,64}$", ErrorMessage = "This must be one line of at most 64 characters.")]
+    [RegularExpression(@"^[^\p{Cc}\p{Cf}]{1,64}$", ErrorMessage = "This must be one line of at most 64 characters.")]
     public string? Label { get; set; }
 
     [Description(

@@ -1,4 +1,5 @@
 using System.Collections.Concurrent;
+using System.Text.Json;
 using Certwright.Sites;
 using Microsoft.Playwright;
 using static Microsoft.Playwright.Assertions;
@@ -31,6 +32,7 @@ public sealed class BrowserTests(Live live) : IClassFixture<Live>
         await AddByKeyboardAsync(page);
         await SeeTheFailureAsTextAsync(page);
         await PageAndSearchAsync(page);
+        await SeeTheDeliveriesAsync(page);
         await FitAPhoneInTheDarkAsync(page);
         Assert.Empty(await page.Context.CookiesAsync());
         Assert.Equal(0, await page.EvaluateAsync<int>("localStorage.length"));
@@ -112,6 +114,38 @@ public sealed class BrowserTests(Live live) : IClassFixture<Live>
         await Expect(page.Locator("#site-count")).ToHaveTextAsync("Showing 26 to 28");
         await page.FillAsync("#search", "SHOP");
         await Expect(page.Locator("#site-rows th")).ToHaveTextAsync(["shop.example.com"]);
+    }
+
+    private async Task SeeTheDeliveriesAsync(IPage page)
+    {
+        var config = JsonNode.Parse(await File.ReadAllTextAsync(live.ConfigFile));
+        var files = Repo.AssemblyOf("plugins/targets/Certwright.Target.Files");
+        object[] targets =
+        [
+            new
+            {
+                module = files,
+                label = "nginx",
+                fullchain = "tls/{subject}.crt",
+            },
+            new
+            {
+                module = files,
+                label = Tenant,
+                fullchain = "operators-file/{subject}.crt",
+            },
+        ];
+        config["sites"].AsArray().Single(site => (string)site["subject"] == "shop.example.com")["targets"] =
+            JsonSerializer.SerializeToNode(targets);
+        File.Move(live.Folder.Write("next.json", config.ToJsonString()), live.ConfigFile, overwrite: true);
+
+        await Expect(page.Locator("#site-rows")).ToContainTextAsync("A delivery is failing");
+        await page.ClickAsync("#site-rows button");
+        await Expect(page.Locator("#site-facts")).ToContainTextAsync("Delivered nginx");
+        await Expect(page.Locator("#site-facts")).ToContainTextAsync($"Failing {Tenant}");
+        await Expect(page.Locator("#site-facts")).ToContainTextAsync("shop.example.com.crt could not be written");
+        await Expect(page.Locator("#planted")).ToHaveCountAsync(0);
+        await page.Keyboard.PressAsync("Escape");
     }
 
     private static async Task FitAPhoneInTheDarkAsync(IPage page)

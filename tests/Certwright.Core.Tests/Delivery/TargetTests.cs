@@ -227,6 +227,18 @@ public sealed class TargetTests
         Assert.Single(rig.Local.Served);
     }
 
+    [Theory]
+    [InlineData("", "local")]
+    [InlineData("café 🔒", "café 🔒")]
+    public async Task A_label_may_be_any_line_of_text_and_an_empty_one_is_none(string label, string shown)
+    {
+        await using var rig = new DeliveryRig(Name);
+        rig.Test.Defaults(new { targets = new[] { new { module = "local", label } } });
+
+        Assert.Empty(await rig.Test.Engine.ValidateAsync());
+        Assert.Equal(shown, Assert.Single(await rig.DeliveriesAsync()).Target);
+    }
+
     [Fact]
     public async Task A_wrong_target_is_a_problem_and_a_failing_delivery_but_stops_no_order()
     {
