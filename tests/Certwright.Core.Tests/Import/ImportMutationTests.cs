@@ -1,3 +1,4 @@
+using System.Security.Cryptography;
 using System.Text;
 using Certwright.Acme;
 using Certwright.Certificates;
@@ -5,6 +6,7 @@ using Certwright.Import;
 using Certwright.Import.AcmeSh;
 using Certwright.Import.Caddy;
 using Certwright.Import.Certbot;
+using Certwright.Import.LettuceEncrypt;
 using Certwright.Import.Lists;
 using Certwright.Import.Traefik;
 using Xunit.Abstractions;
@@ -83,6 +85,23 @@ public sealed class ImportMutationTests(ITestOutputHelper output) : IAsyncLifeti
         );
         files.Write("account.conf", "ACCOUNT_EMAIL='a@b.example'\nSAVED_Token='x'\n");
         return DamageAsync(files.All, context => AcmeShReader.Read(files.Path, context));
+    }
+
+    [Fact]
+    public Task Damaged_files_of_LettuceEncrypt_are_imported_or_refused()
+    {
+        using var key = ECDsa.Create(ECCurve.NamedCurves.nistP256);
+        using var leaf = _leaf.ToCertificate();
+        var account = $$"""{"id": 7, "privateKey": "{{Convert.ToBase64String(key.ExportPkcs8PrivateKey())}}"}""";
+        string[] files =
+        [
+            _test.Folder.Write("lettuce/certs/a.pfx", ""),
+            _test.Folder.Write("lettuce/accounts/127.0.0.1:1/dir/7.json", account),
+            _test.Folder.Write("lettuce/issuers.pem", _leaf.ChainPem),
+        ];
+        var quick = new PbeParameters(PbeEncryptionAlgorithm.Aes128Cbc, HashAlgorithmName.SHA256, 1);
+        File.WriteAllBytes(files[0], leaf.ExportPkcs12(quick, ""));
+        return DamageAsync(files, _ => LettuceReader.Read(_test.Folder["lettuce"], new(Ca), password: null));
     }
 
     [Fact]
