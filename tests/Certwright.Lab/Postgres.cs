@@ -16,25 +16,8 @@ public sealed class Postgres : IAsyncDisposable
     public static async Task<Postgres> StartAsync(bool durable = false)
     {
         var postgres = new Postgres(durable);
-        if (Environment.IsPrivilegedProcess)
-        {
-            (await Shell.RunAsync("chown", ["postgres:", postgres._folder.Path])).EnsureSuccess();
-        }
-
-        var command = AsOwner(
-            "initdb",
-            "-D",
-            postgres._folder["data"],
-            "-U",
-            "postgres",
-            "-A",
-            "trust",
-            "-E",
-            "UTF8",
-            "--locale=C",
-            "--no-sync"
-        );
-        (await Shell.RunAsync(command[0], command[1..], cwd: postgres._folder.Path)).EnsureSuccess();
+        await HandOverAsync(postgres._folder);
+        await PostgresTemplate.CopyToAsync(postgres._folder["data"]);
         await postgres.StartAgainAsync();
         return postgres;
     }
@@ -43,11 +26,7 @@ public sealed class Postgres : IAsyncDisposable
     public async Task<Postgres> StartReplicaAsync()
     {
         var replica = new Postgres(_durable);
-        if (Environment.IsPrivilegedProcess)
-        {
-            (await Shell.RunAsync("chown", ["postgres:", replica._folder.Path])).EnsureSuccess();
-        }
-
+        await HandOverAsync(replica._folder);
         string[] source = ["-h", "127.0.0.1", "-p", $"{Port}", "-U", "postgres"];
         var command = AsOwner("pg_basebackup", [.. source, "-D", replica._folder["data"], "-R", "-N", "-c", "fast"]);
         (await Shell.RunAsync(command[0], command[1..], cwd: replica._folder.Path)).EnsureSuccess();
@@ -118,6 +97,15 @@ public sealed class Postgres : IAsyncDisposable
     {
         await StopAsync();
         _folder.Dispose();
+    }
+
+    /// <summary>Gives a folder to the user that <see cref="AsOwner"/> runs as.</summary>
+    internal static async Task HandOverAsync(TempFolder folder)
+    {
+        if (Environment.IsPrivilegedProcess)
+        {
+            (await Shell.RunAsync("chown", ["postgres:", folder.Path])).EnsureSuccess();
+        }
     }
 
     // PostgreSQL refuses to run as root.
