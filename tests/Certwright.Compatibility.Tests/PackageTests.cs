@@ -38,7 +38,6 @@ public sealed class PackageTests
             File.Copy(Repo.AssemblyOf(project), $"{current}/{name}.dll");
         }
 
-        (await Shell.RunAsync("dotnet", ["tool", "restore"], cwd: Repo.Root)).EnsureSuccess();
         string[] compare = ["apicompat", "-l", released, "-r", current, "--enable-rule-cannot-change-parameter-name"];
         var result = await Shell.RunAsync("dotnet", compare, cwd: Repo.Root);
 

@@ -7,7 +7,7 @@ public sealed class ServeTests : IDisposable
 {
     private readonly Setup _setup = new();
 
-    private string[] Serve => [Repo.AssemblyOf("src/Certwright.Cli"), "serve", "--config-dir", _setup.ConfigFolder];
+    private string[] Serve => [Repo.Tool, "serve", "--config-dir", _setup.ConfigFolder];
 
     public void Dispose() => _setup.Dispose();
 

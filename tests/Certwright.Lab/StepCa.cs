@@ -76,6 +76,8 @@ public sealed class StepCa : IAsyncDisposable
                 ["HOME"] = ca._folder.Path,
                 ["XDG_DATA_HOME"] = ca._folder.Path,
                 ["XDG_CONFIG_HOME"] = ca._folder.Path,
+                // The only resolver that it can reach is the test's own.
+                ["RES_OPTIONS"] = null,
             }
         );
         await ca._process.WaitForLogAsync("certificate obtained successfully");

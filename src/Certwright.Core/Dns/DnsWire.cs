@@ -1,5 +1,6 @@
 using System.Net;
 using System.Net.Sockets;
+using Certwright.Shared;
 using DnsClient;
 using DnsClient.Protocol;
 
@@ -14,6 +15,11 @@ internal static class DnsWire
 
     public static IReadOnlyList<IPEndPoint> SystemResolvers()
     {
+        if (SystemDns.IsOff)
+        {
+            return [];
+        }
+
         try
         {
             return

@@ -3,6 +3,7 @@ using System.Net.Sockets;
 using System.Text;
 using Certwright.LocalCa.Hosting;
 using Certwright.LocalCa.Protocol;
+using Certwright.Shared;
 using DnsClient;
 using DnsClient.Protocol;
 
@@ -61,6 +62,9 @@ internal sealed class Resolver(Func<IReadOnlyList<IPEndPoint>> servers)
 
     private static ProblemException Failure(string name, string why) => new("dns", $"Could not look up {name}: {why}.");
 
+    private static IReadOnlyCollection<NameServer> SystemServers() =>
+        SystemDns.IsOff ? [] : NameServer.ResolveNameServers(true, fallbackToGooglePublicDns: false);
+
     // Unlike a DNS query, this also reads the hosts file.
     private static async Task<IPAddress[]> AskSystemAsync(string host, CancellationToken cancellationToken)
     {
@@ -102,7 +106,7 @@ internal sealed class Resolver(Func<IReadOnlyList<IPEndPoint>> servers)
         var failures = new List<string>();
         var nameServers = servers() is { Count: > 0 } given
             ? given.Select(endpoint => new NameServer(endpoint))
-            : NameServer.ResolveNameServers(true, fallbackToGooglePublicDns: false);
+            : SystemServers();
         foreach (var server in nameServers)
         {
             try

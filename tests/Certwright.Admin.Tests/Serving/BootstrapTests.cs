@@ -28,7 +28,7 @@ public sealed partial class BootstrapTests : IDisposable
 
     private string[] Serve =>
         [
-            Repo.AssemblyOf("src/Certwright.Cli"),
+            Repo.Tool,
             .. $"serve --bootstrap --listen-admin 127.0.0.1:{_port} --listen-http 127.0.0.1:0".Split(' '),
             .. $"--listen-https 127.0.0.1:{_httpsPort} --directory-url local".Split(' '),
         ];

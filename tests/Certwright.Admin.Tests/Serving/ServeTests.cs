@@ -66,8 +66,7 @@ public sealed class ServeTests : IDisposable
         Assert.Contains("no such token", results[1].Error);
     }
 
-    private string[] Command(params string[] args) =>
-        [Repo.AssemblyOf("src/Certwright.Cli"), .. args, "--config-dir", _folder["greenlock.d"]];
+    private string[] Command(params string[] args) => [Repo.Tool, .. args, "--config-dir", _folder["greenlock.d"]];
 
     private Task<ShellResult> RunAsync(params string[] args) => Shell.RunAsync("dotnet", Command(args));
 }

@@ -83,8 +83,7 @@ internal sealed class Rig : IAsyncDisposable
         return result.Error;
     }
 
-    public string[] CommandLine(params string[] args) =>
-        [Repo.AssemblyOf("src/Certwright.Cli"), .. args, "--config-dir", Folder];
+    public string[] CommandLine(params string[] args) => [Repo.Tool, .. args, "--config-dir", Folder];
 
     public async ValueTask DisposeAsync()
     {

@@ -23,7 +23,8 @@ internal sealed record Release(string Version, string Commit)
     public async Task<string> ReadAsync(string path) =>
         (await GitAsync("show", $"{Commit}:{path}")).EnsureSuccess().Output;
 
-    public async Task<Tool> ToolAsync() => new(Path.Combine(await BuildAsync(), "tool"));
+    public async Task<Tool> ToolAsync() =>
+        new(Repo.PrecompiledTool(Version) ?? Path.Combine(await BuildAsync(), "tool"));
 
     /// <summary>The folder that holds the assembly of each package.</summary>
     public async Task<string> AssembliesAsync() => Path.Combine(await BuildAsync(), "assemblies");

@@ -3,7 +3,7 @@ namespace Certwright.Compatibility.Tests;
 /// <summary>One build of the certwright command.</summary>
 internal sealed record Tool(string Folder)
 {
-    public static Tool Current { get; } = new(Path.GetDirectoryName(Repo.AssemblyOf("src/Certwright.Cli")));
+    public static Tool Current { get; } = new(Path.GetDirectoryName(Repo.Tool));
 
     public string BundledPlugins => Path.Combine(Folder, "bundled");
 

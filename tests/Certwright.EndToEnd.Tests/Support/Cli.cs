@@ -23,7 +23,7 @@ public sealed class Cli : IDisposable
         }
     }
 
-    public static string Assembly { get; } = Repo.AssemblyOf("src/Certwright.Cli");
+    public static string Assembly { get; } = Repo.Tool;
 
     /// <summary>The working folder, which holds greenlock.d.</summary>
     public TempFolder Folder { get; } = new();

@@ -60,7 +60,7 @@ public sealed class NetworkNamespace : IAsyncDisposable
     }
 
     public Task<ServerProcess> ServeAsync(string configFolder) =>
-        StartAsync("dotnet", Repo.AssemblyOf("src/Certwright.Cli"), "serve", "--config-dir", configFolder);
+        StartAsync("dotnet", Repo.Tool, "serve", "--config-dir", configFolder);
 
     public async ValueTask DisposeAsync()
     {

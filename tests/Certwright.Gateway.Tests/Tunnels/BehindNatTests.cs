@@ -102,7 +102,7 @@ public sealed class BehindNatTests : IAsyncLifetime
         );
         var server = await _internet.ServeAsync(_folder["server"]);
         string[] create = ["token", "create", "--tunnel", Home, "--config-dir", _folder["server"]];
-        _folder.Write("token", await _internet.ReadAsync("dotnet", [Repo.AssemblyOf("src/Certwright.Cli"), .. create]));
+        _folder.Write("token", await _internet.ReadAsync("dotnet", [Repo.Tool, .. create]));
         await server.WaitForLogAsync("cert_issue tunnel.example.test");
         return server;
     }
