@@ -9,6 +9,7 @@ public static class StoreKit
         .. CertificateChecks.All,
         .. ListingChecks.All,
         .. RecordChecks.All,
+        .. BatchChecks.All,
         .. LeaseChecks.All,
     ];
 

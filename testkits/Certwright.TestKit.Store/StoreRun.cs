@@ -21,6 +21,8 @@ internal sealed class StoreRun(Func<IStore> create, StoreKitOptions options) : C
             ("leases", Plugin is ILeaseStore),
             ("change feed", Plugin is IChangeFeed),
             ("locate", Plugin is ICertificateLocator),
+            ("certificate batches", Plugin is ICertificateBatchReader),
+            ("record batches", Plugin is IRecordBatchReader),
         ];
 
     /// <summary>Compares text without showing it: a faulty store may give back someone's real key.</summary>

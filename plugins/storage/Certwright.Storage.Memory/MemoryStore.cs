@@ -7,7 +7,7 @@ namespace Certwright.Storage.Memory;
     PluginKind.Store,
     Description = "Keeps accounts and certificates in memory, until the process ends."
 )]
-internal sealed class MemoryStore(TimeProvider time) : IStore, IStoreLister, IRecordStore, ILeaseStore, IChangeFeed
+internal sealed class MemoryStore(TimeProvider time) : IStore, IStoreLister, ICertificateBatchReader, IRecordStore, IRecordBatchReader, ILeaseStore, IChangeFeed
 {
     private readonly Gate _gate = new();
     private readonly Dictionary<AccountId, StoredAccount> _accounts = [];
@@ -24,6 +24,15 @@ internal sealed class MemoryStore(TimeProvider time) : IStore, IStoreLister, IRe
 
     public Task<StoredCertificate?> GetCertificateAsync(CertificateId id, CancellationToken cancellationToken) =>
         _gate.RunAsync(() => _certificates.GetValueOrDefault(id), cancellationToken);
+
+    public Task<IReadOnlyList<LocatedCertificate>> GetCertificatesAsync(
+        CertificateBatch batch,
+        CancellationToken cancellationToken
+    )
+    {
+        var found = batch.Ids.Where(_certificates.ContainsKey).Select(id => new LocatedCertificate(_certificates[id]));
+        return _gate.RunAsync<IReadOnlyList<LocatedCertificate>>(() => [.. found], cancellationToken);
+    }
 
     public async Task SetCertificateAsync(CertificateWrite write, CancellationToken cancellationToken)
     {
@@ -54,6 +63,12 @@ internal sealed class MemoryStore(TimeProvider time) : IStore, IStoreLister, IRe
 
     public Task<StoredRecord?> GetRecordAsync(RecordId id, CancellationToken cancellationToken) =>
         _gate.RunAsync(() => Collection(id.Collection).GetValueOrDefault(id.Key), cancellationToken);
+
+    public Task<IReadOnlyList<StoredRecord>> GetRecordsAsync(RecordBatch batch, CancellationToken cancellationToken)
+    {
+        var found = batch.Keys.Select(key => _collections.GetValueOrDefault(batch.Collection)?.GetValueOrDefault(key));
+        return _gate.RunAsync<IReadOnlyList<StoredRecord>>(() => [.. found.OfType<StoredRecord>()], cancellationToken);
+    }
 
     public Task SetRecordAsync(StoredRecord record, CancellationToken cancellationToken) =>
         _gate.RunAsync(() => Collection(record.Id.Collection)[record.Id.Key] = record, cancellationToken);

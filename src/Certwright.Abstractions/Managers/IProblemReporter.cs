@@ -13,8 +13,8 @@ public interface IProblemReporter
 public sealed record ProblemQuery
 {
     /// <summary>
-    /// Asks only for what the manager knows without reading every site, as a host does when it starts. A manager may
-    /// ignore this, and give all.
+    /// Asks only for what the manager knows without reading every site, which includes the entries that its listings
+    /// have left out. The engine asks so at a host's start, and after a listing. A manager may ignore this, and give all.
     /// </summary>
     public bool Quick { get; init; }
 }

@@ -23,10 +23,13 @@ internal sealed class DeliveryReport(IReadOnlyList<DeliveryStatus> deliveries)
             ["location"] = delivery.Location,
         };
 
+    public static bool NeedsExplaining(DeliveryStatus delivery) =>
+        delivery.Error is not null || delivery.Event is not null;
+
     /// <summary>A paragraph for each cause, since one failed reload fails every site of its batch.</summary>
     public static IEnumerable<string> Explain(IEnumerable<DeliveryStatus> deliveries) =>
         deliveries
-            .Where(delivery => delivery.Error is not null || delivery.Event is not null)
+            .Where(NeedsExplaining)
             .GroupBy(delivery => (delivery.Target, delivery.Event, delivery.Error?.Message))
             .Select(same => $"{SubjectsOf([.. same])}: {Cause(same.First())}");
 

@@ -7,6 +7,10 @@ internal sealed class RenewCommand : CliCommand
     {
         Description = "Renew what is not due as well. This counts against the CA's limits.",
     };
+    private readonly Option<bool> _due = Flags.Switch(
+        "--due",
+        "Only the sites that the schedule says are due. The others are neither read nor reported."
+    );
     private readonly Option<bool> _dryRun = Flags.Switch(
         "--dry-run",
         "Check each site, due or not, with a trial challenge. Nothing is ordered."
@@ -17,54 +21,70 @@ internal sealed class RenewCommand : CliCommand
             "renew",
             "Issue the certificates that are missing or due, and deliver them.",
             "renew",
+            "renew --due",
             "renew --subject shop.example.com --force",
             "renew --tenant t42 --json"
         )
     {
         _selection = new(this);
+        Add(_due);
         Add(_force);
         Add(_dryRun);
     }
 
     public override async Task<int> RunAsync(Session session, CancellationToken cancellationToken)
     {
-        var (query, problems) = await _selection.CheckAsync(session, cancellationToken);
+        var (onlyDue, force) = (session.Get(_due), session.Get(_force));
+        if (onlyDue && force)
+        {
+            // The schedule also makes a site due for a routine look, so this would renew sites at random.
+            throw new UsageException("--due and --force cannot be given together.")
+            {
+                Remedy = "Leave --force out, or pick the sites with --subject or --tenant.",
+            };
+        }
+
+        var (query, problems) = await _selection.BeginAsync(session, onlyDue, cancellationToken);
         if (session.Get(_dryRun))
         {
+            await problems.CheckAllAsync(query, cancellationToken);
             return Math.Max(
                 await Diagnostics.DryRun.RunAsync(session, query, cancellationToken),
-                problems.Count > 0 ? ExitCode.BadInput : ExitCode.Done
+                problems.All.Count > 0 ? ExitCode.BadInput : ExitCode.Done
             );
         }
 
-        var results = await ProgressBar.RunAsync(session.Terminal, "Renewing", report => session.Engine.RenewAsync(
-                new()
-                {
-                    Query = query,
-                    Force = session.Get(_force),
-                    Progress = ProgressBar.Of<RenewalProgress>(progress => report(StepOf(progress))),
-                },
-                cancellationToken
-            ));
+        using var report = new RenewalReport(session, problems, onlyDue);
+        var request = new RenewalRequest
+        {
+            Query = query,
+            Force = force,
+            Listener = report,
+        };
+        var results = await ProgressBar.RunAsync(session.Terminal, "Renewing", RenewAsync);
+        await problems.AddLeftOutAsync(cancellationToken);
+        report.Write(results);
+        if (problems.All.Count > 0 || results.Any(result => result is { Outcome: RenewalOutcome.Failed, Error.IsConfig: true }))
+        {
+            return ExitCode.BadInput;
+        }
 
-        new RenewalReport(
-            results,
-            await CertificateLocations.FindAsync(session.Engine, query, cancellationToken)
-        ).Write(session, problems);
-        return problems.Count > 0
-            || results.Any(result => result is { Outcome: RenewalOutcome.Failed, Error.IsConfig: true })
-                ? ExitCode.BadInput
-            : results.Any(HasFailed) ? ExitCode.Failed
-            : ExitCode.Done;
+        return results.Any(HasFailed) ? ExitCode.Failed : ExitCode.Done;
+
+        Task<IReadOnlyList<RenewalResult>> RenewAsync(Action<Step> show)
+        {
+            var progress = ProgressBar.Of<RenewalProgress>(done => show(StepOf(done, report.EarlyCount)));
+            return session.Engine.RenewAsync(request with { Progress = progress }, cancellationToken);
+        }
     }
 
     private static bool HasFailed(RenewalResult result) =>
         result.Outcome == RenewalOutcome.Failed || result.Deliveries.Any(delivery => delivery.IsFailingTarget);
 
-    private static Step StepOf(RenewalProgress progress) =>
+    private static Step StepOf(RenewalProgress progress, int doneBefore) =>
         new(
-            progress.Done,
-            progress.Total,
+            doneBefore + progress.Done,
+            doneBefore + progress.Total,
             progress.Result.Outcome == RenewalOutcome.Unchanged
                 ? null
                 : $"{progress.Result.Subject} {progress.Result.Outcome.Word()}"

@@ -1,17 +1,39 @@
+using Certwright.Configuration;
+
 namespace Certwright.Cli.Certificates;
 
-internal sealed class RenewalReport(IReadOnlyList<RenewalResult> results, CertificateLocations whereabouts)
+/// <summary>What <c>renew</c> writes. It follows the engine's pass over the sites, and checks each on the way.</summary>
+internal sealed class RenewalReport(Session session, ProblemLog problems, bool onlyDue) : IRenewalListener, IDisposable
 {
     /// <summary>In a larger fleet, the sites that were left alone are only counted.</summary>
     private const int MostListed = 20;
 
-    private readonly DeliveryReport _deliveries = new([.. results.SelectMany(result => result.Deliveries)]);
+    private readonly JsonListWriter? _json = session.Terminal.Json ? new() : null;
+    private readonly List<RenewalResult> _listedEarly = [];
+    private bool _usesLocalCa;
 
-    /// <param name="session">Where to write.</param>
-    /// <param name="reported">The problems that were shown already.</param>
-    public void Write(Session session, IReadOnlyList<ConfigProblem> reported)
+    /// <summary>How many unchanged sites the engine's results leave out.</summary>
+    public int EarlyCount { get; private set; }
+
+    public void Found(SitePlan plan)
     {
-        var shown = reported.Select(problem => problem.ToString()).ToHashSet();
+        problems.Check(plan);
+        _usesLocalCa |= plan.Settings.Directory.IsLocal;
+    }
+
+    public void TakeEarly(RenewalResult result)
+    {
+        EarlyCount++;
+        _json?.Add(Describe(result));
+        if (_json is null && (session.Verbose || EarlyCount <= MostListed))
+        {
+            _listedEarly.Add(result);
+        }
+    }
+
+    public void Write(IReadOnlyList<RenewalResult> results)
+    {
+        var shown = problems.All.Select(problem => problem.ToString()).ToHashSet();
         bool IsNew(SiteError? error) => error is not null && !error.Message.Split('\n').All(shown.Contains);
 
         foreach (var result in results.Where(result => IsNew(result.Error)))
@@ -26,11 +48,25 @@ internal sealed class RenewalReport(IReadOnlyList<RenewalResult> results, Certif
             session.Terminal.Warn($"{result.Subject}: {result.LapseWarning}");
         }
 
-        _deliveries.WriteFailures(session, reported);
-        session.Terminal.Result(results.ToJson(Describe), Lines(all: session.Verbose || results.Count <= MostListed));
+        var deliveries = new DeliveryReport([.. results.SelectMany(result => result.Deliveries)]);
+        deliveries.WriteFailures(session, problems.All);
+        if (_json is null)
+        {
+            Terminal.WriteLines(Lines(results, deliveries));
+            return;
+        }
+
+        foreach (var result in results)
+        {
+            _json.Add(Describe(result));
+        }
+
+        _json.End();
     }
 
-    private JsonObject Describe(RenewalResult result) =>
+    public void Dispose() => _json?.Dispose();
+
+    private static JsonObject Describe(RenewalResult result) =>
         new()
         {
             ["subject"] = result.Subject.Value,
@@ -38,53 +74,56 @@ internal sealed class RenewalReport(IReadOnlyList<RenewalResult> results, Certif
             ["error"] = result.Error?.Message,
             ["remedy"] = result.Error?.Remedy,
             ["retryAt"] = result.Error?.RetryAt.Iso(),
-            ["path"] = whereabouts.Folders.GetValueOrDefault(result.Subject),
+            ["path"] = result.Folder,
             ["deliveries"] = result.Deliveries.ToJson(DeliveryReport.Describe),
         };
 
-    private IEnumerable<string> Lines(bool all)
+    private static string[] Row(RenewalResult result) =>
+        [result.Outcome.Word(), result.Subject.Value, result.Folder ?? ""];
+
+    private static bool IsNewWithoutFiles(RenewalResult result) =>
+        result is { Outcome: RenewalOutcome.Issued or RenewalOutcome.Renewed, Deliveries.Count: 0, Folder: null };
+
+    private IEnumerable<string> Lines(IReadOnlyList<RenewalResult> results, DeliveryReport deliveries)
     {
-        var listed = results.Where(result => all || result.Outcome != RenewalOutcome.Unchanged).ToList();
+        var all = session.Verbose || EarlyCount + results.Count <= MostListed;
+        var listed = _listedEarly.Concat(results).Where(result => all || result.Outcome != RenewalOutcome.Unchanged);
         foreach (var line in Formats.Table(listed.Select(Row)))
         {
             yield return line;
         }
 
-        foreach (var line in _deliveries.Summary().Prepend(Summary()))
+        foreach (var line in deliveries.Summary().Prepend(Summary(results)))
         {
             yield return line;
         }
 
-        if (listed.Any(IsNewWithoutFiles))
+        if (results.Any(IsNewWithoutFiles))
         {
             yield return "The certificates are in the store. `certwright export` writes them as files.";
         }
 
-        if (whereabouts.LocalRoot is { } root)
+        var root = session.Engine.Config.Paths.LocalCaRootFile;
+        if (_usesLocalCa && File.Exists(root))
         {
             yield return $"The local CA is for development. To accept its certificates, a client must trust {root}";
         }
     }
 
-    private string[] Row(RenewalResult result) =>
-        [result.Outcome.Word(), result.Subject.Value, whereabouts.Folders.GetValueOrDefault(result.Subject, "")];
-
-    private string Summary()
+    private string Summary(IReadOnlyList<RenewalResult> results)
     {
-        if (results.Count == 0)
+        var total = EarlyCount + results.Count;
+        if (total == 0)
         {
-            return "There are no sites to renew. `certwright add` adds one.";
+            return onlyDue ? "No site is due." : "There are no sites to renew. `certwright add` adds one.";
         }
 
         var counts = results
-            .CountBy(result => result.Outcome)
+            .Select(result => result.Outcome)
+            .Concat(Enumerable.Repeat(RenewalOutcome.Unchanged, EarlyCount))
+            .CountBy(outcome => outcome)
             .OrderBy(count => count.Key)
             .Select(count => $"{count.Value} {count.Key.Word()}");
-        return $"{Formats.Count(results.Count, "site")}: {string.Join(", ", counts)}.";
+        return $"{Formats.Count(total, "site")}: {string.Join(", ", counts)}.";
     }
-
-    private bool IsNewWithoutFiles(RenewalResult result) =>
-        result.Outcome is RenewalOutcome.Issued or RenewalOutcome.Renewed
-        && result.Deliveries.Count == 0
-        && !whereabouts.Folders.ContainsKey(result.Subject);
 }

@@ -18,11 +18,22 @@ internal static class Formats
     /// <summary>Lines whose cells are aligned in columns.</summary>
     public static IEnumerable<string> Table(IEnumerable<string?[]> rows)
     {
+        var all = rows.ToList();
+        return Table(all, new int[all.FirstOrDefault()?.Length ?? 0]);
+    }
+
+    /// <summary>More lines of a table. It widens those of <paramref name="widths"/> that are too narrow.</summary>
+    public static IEnumerable<string> Table(IEnumerable<string?[]> rows, int[] widths)
+    {
         var cells = rows.Select(row => Array.ConvertAll(row, cell => Harmless.Line(cell ?? "-"))).ToList();
-        var widths = cells.FirstOrDefault()?.Select((_, column) => cells.Max(row => row[column].Length)).ToList();
         foreach (var row in cells)
         {
-            yield return string.Join("  ", row.Select((cell, column) => cell.PadRight(widths![column]))).TrimEnd();
+            for (var column = 0; column < row.Length; column++)
+            {
+                widths[column] = Math.Max(widths[column], row[column].Length);
+            }
         }
+
+        return cells.Select(row => string.Join("  ", row.Select((cell, column) => cell.PadRight(widths[column]))).TrimEnd());
     }
 }

@@ -1,3 +1,4 @@
+using System.Buffers;
 using System.Globalization;
 
 namespace Certwright.Cli.Output;
@@ -8,17 +9,36 @@ namespace Certwright.Cli.Output;
 /// </summary>
 internal static class Harmless
 {
+    private static readonly char[] Steering =
+    [
+        .. Between('\0', '\u001f'),
+        .. Between('\u007f', '\u009f'),
+        .. Between('\u2028', '\u202e'),
+        .. Between('\u2066', '\u2069'),
+    ];
+    private static readonly SearchValues<char> InLine = SearchValues.Create(Steering);
+    private static readonly SearchValues<char> InText = SearchValues.Create(Array.FindAll(Steering, c => c != '\n'));
+
     /// <summary>Keeps line breaks.</summary>
-    public static string Text(string text) =>
-        Escape(text.Replace("\r\n", "\n", StringComparison.Ordinal), c => c != '\n' && Steers(c));
+    public static string Text(string text) => Escape(text.Replace("\r\n", "\n", StringComparison.Ordinal), InText);
 
-    public static string Line(string text) => Escape(text, Steers);
+    public static string Line(string text) => Escape(text, InLine);
 
-    private static bool Steers(char c) =>
-        char.IsControl(c) || c is (>= '\u2028' and <= '\u202e') or (>= '\u2066' and <= '\u2069');
+    private static char[] Between(char first, char last)
+    {
+        var range = new char[last - first + 1];
+        for (var i = 0; i < range.Length; i++)
+        {
+            range[i] = (char)(first + i);
+        }
 
-    private static string Escape(string text, Func<char, bool> unwanted) =>
-        text.Any(unwanted) ? string.Concat(text.Select(c => unwanted(c) ? SpellOut(c) : c.ToString())) : text;
+        return range;
+    }
+
+    private static string Escape(string text, SearchValues<char> unwanted) =>
+        text.AsSpan().ContainsAny(unwanted)
+            ? string.Concat(text.Select(c => unwanted.Contains(c) ? SpellOut(c) : c.ToString()))
+            : text;
 
     private static string SpellOut(char c) => "\\u" + ((int)c).ToString("x4", CultureInfo.InvariantCulture);
 }

@@ -10,6 +10,16 @@ namespace Certwright.Cli.Output;
 /// </summary>
 internal sealed class Terminal(bool json)
 {
+    private const int LinesAtOnce = 200;
+
+    public static JsonWriterOptions JsonLayout =>
+        new()
+        {
+            Indented = true,
+            NewLine = "\n",
+            Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping,
+        };
+
     /// <summary>Whether --json was given.</summary>
     public bool Json => json;
 
@@ -28,7 +38,16 @@ internal sealed class Terminal(bool json)
         }
         else
         {
-            var text = string.Concat(lines.Select(line => Harmless.Text(UrlSecrets.Cut(line)) + Environment.NewLine));
+            WriteLines(lines);
+        }
+    }
+
+    /// <summary>Writes part of a result as text.</summary>
+    public static void WriteLines(IEnumerable<string> lines)
+    {
+        foreach (var some in lines.Chunk(LinesAtOnce))
+        {
+            var text = string.Concat(some.Select(line => Harmless.Text(UrlSecrets.Cut(line)) + Environment.NewLine));
             Write(Encoding.UTF8.GetBytes(text));
         }
     }
@@ -37,19 +56,19 @@ internal sealed class Terminal(bool json)
     public static void Write(JsonNode value)
     {
         var buffer = new System.Buffers.ArrayBufferWriter<byte>();
-        var options = new JsonWriterOptions
-        {
-            Indented = true,
-            NewLine = "\n",
-            Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping,
-        };
-        using (var writer = new Utf8JsonWriter(buffer, options))
+        using (var writer = new Utf8JsonWriter(buffer, JsonLayout))
         {
             value.WriteTo(writer);
         }
 
-        var text = UrlSecrets.Cut(Encoding.UTF8.GetString(buffer.WrittenSpan));
-        Write(Encoding.UTF8.GetBytes(Harmless.Text(text) + "\n"));
+        WriteJson(buffer.WrittenSpan, "\n");
+    }
+
+    /// <summary>Writes JSON text, or a piece of it that splits no string.</summary>
+    public static void WriteJson(ReadOnlySpan<byte> json, string end)
+    {
+        var text = UrlSecrets.Cut(Encoding.UTF8.GetString(json));
+        Write(Encoding.UTF8.GetBytes(Harmless.Text(text) + end));
     }
 
     /// <summary>Writes a file's content to standard output, as it is.</summary>

@@ -23,10 +23,22 @@ internal sealed record Removal(string? Tenant, string? Serial) : VersionedRecord
 /// </summary>
 internal static class CertificateOwners
 {
+    /// <summary>Whether <see cref="Removal"/> may have to tell whose the site's certificate is.</summary>
+    public static bool MayNeedRemoval(Site site) =>
+        site.Tenant is not null && site.Schedule?.Notes?.Contains("\"owner\":", StringComparison.Ordinal) != true;
+
+    public static ValueTask<bool> MayServeAsync(
+        SiteCertificate certificate,
+        Site site,
+        StoreHandle store,
+        CancellationToken cancellationToken
+    ) => MayServeAsync(certificate, site, store, Prefetch.None, cancellationToken);
+
     public static async ValueTask<bool> MayServeAsync(
         SiteCertificate certificate,
         Site site,
         StoreHandle store,
+        Prefetch prefetch,
         CancellationToken cancellationToken
     )
     {
@@ -48,8 +60,8 @@ internal static class CertificateOwners
             return owner == site.Tenant;
         }
 
-        var removal = await store
-            .Records.GetAsync<Removal>(Removal.IdOf(site.Subject), cancellationToken)
+        var removal = await prefetch
+            .GetRecordAsync<Removal>(store, Removal.IdOf(site.Subject), cancellationToken)
             .ConfigureAwait(false);
         return removal?.Serial != certificate.Serial || (removal.Tenant ?? site.Tenant) == site.Tenant;
     }

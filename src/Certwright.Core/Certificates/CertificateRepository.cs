@@ -9,9 +9,6 @@ internal interface IStoredCertificates
 {
     /// <summary>The certificate that the site should serve, if it has any.</summary>
     Task<SiteCertificate?> LoadAsync(SitePlan plan, CancellationToken cancellationToken);
-
-    /// <summary>The folder of the certificate's files, when the site's store keeps files.</summary>
-    Task<string?> LocateAsync(SitePlan plan, CancellationToken cancellationToken);
 }
 
 /// <summary>Finds the certificate that a site should serve, in its store or waiting to be saved there.</summary>
@@ -24,31 +21,68 @@ internal sealed class CertificateRepository(StoreProvider stores) : IStoredCerti
     /// </summary>
     public ConcurrentDictionary<DomainName, SiteCertificate> Unsaved { get; } = new();
 
-    public async Task<SiteCertificate?> LoadAsync(SitePlan plan, CancellationToken cancellationToken) =>
+    public Task<SiteCertificate?> LoadAsync(SitePlan plan, CancellationToken cancellationToken) =>
+        LoadAsync(plan, Prefetch.None, cancellationToken);
+
+    public async Task<SiteCertificate?> LoadAsync(SitePlan plan, Prefetch prefetch, CancellationToken cancellationToken) =>
         Unsaved.GetValueOrDefault(plan.Site.Subject) is { } unsaved && unsaved.Site.Tenant == plan.Site.Tenant
             ? unsaved
-            : await LoadStoredAsync(plan, cancellationToken).ConfigureAwait(false);
+            : await FindAsync(plan, onlyOwn: true, prefetch, cancellationToken).ConfigureAwait(false);
+
+    /// <summary>Reads in batches what loading these sites' certificates will most likely ask for.</summary>
+    public async Task<Prefetch> PrefetchAsync(IEnumerable<SitePlan> plans, CancellationToken cancellationToken)
+    {
+        var prefetch = new Prefetch();
+        foreach (var inStore in plans.GroupBy(plan => (plan.Settings.Store.Module, plan.Settings.Store.OptionsJson)))
+        {
+            try
+            {
+                var store = await stores.GetAsync(inStore.First().Settings.Store, cancellationToken).ConfigureAwait(false);
+                var ids = inStore.SelectMany(plan => plan.Cas, (plan, ca) => new CertificateId(ca.Directory.Id, plan.Site.Subject));
+                await prefetch.AddAsync(store, ids, cancellationToken).ConfigureAwait(false);
+
+                var unowned = inStore.Select(plan => plan.Site).Where(CertificateOwners.MayNeedRemoval);
+                var keys = unowned.Select(site => Removal.IdOf(site.Subject).Key);
+                await prefetch.AddAsync(store, Removal.Collection, keys, cancellationToken).ConfigureAwait(false);
+            }
+            catch (CertwrightException)
+            {
+                // Each site's own read tells whose trouble it is.
+            }
+        }
+
+        return prefetch;
+    }
 
     /// <summary>Also one that is another tenant's, to revoke or delete it.</summary>
     public async Task<SiteCertificate?> LoadAnyAsync(SitePlan plan, CancellationToken cancellationToken) =>
         Unsaved.GetValueOrDefault(plan.Site.Subject)
-        ?? await FindAsync(plan, onlyOwn: false, cancellationToken).ConfigureAwait(false);
+        ?? await FindAsync(plan, onlyOwn: false, Prefetch.None, cancellationToken).ConfigureAwait(false);
 
     /// <summary>Never one that is another tenant's.</summary>
     public Task<SiteCertificate?> LoadStoredAsync(SitePlan plan, CancellationToken cancellationToken) =>
-        FindAsync(plan, onlyOwn: true, cancellationToken);
+        FindAsync(plan, onlyOwn: true, Prefetch.None, cancellationToken);
 
-    public async Task<string?> LocateAsync(SitePlan plan, CancellationToken cancellationToken)
+    /// <summary>
+    /// The folder of the certificate's files, when the site's store keeps files. Without the certificate, the site's
+    /// notes tell under which CA it is.
+    /// </summary>
+    public async Task<string?> LocateAsync(
+        SitePlan plan,
+        SiteCertificate? certificate,
+        Prefetch prefetch,
+        CancellationToken cancellationToken
+    )
     {
         var store = await stores.GetAsync(plan.Settings.Store, cancellationToken).ConfigureAwait(false);
-        var directory = SiteNotes.Of(plan.Site).Directory ?? plan.Settings.Directory.Id;
-        return await store.LocateAsync(new(directory, plan.Site.Subject), cancellationToken).ConfigureAwait(false);
+        var directory = certificate?.DirectoryUrl ?? SiteNotes.Of(plan.Site).Directory ?? plan.Settings.Directory.Id;
+        return await prefetch.LocateAsync(store, new(directory, plan.Site.Subject), cancellationToken).ConfigureAwait(false);
     }
 
     /// <summary>
     /// The newest from the site's CAs; else, while it moves to another CA, the one from the CA before.
     /// </summary>
-    private async Task<SiteCertificate?> FindAsync(SitePlan plan, bool onlyOwn, CancellationToken cancellationToken)
+    private async Task<SiteCertificate?> FindAsync(SitePlan plan, bool onlyOwn, Prefetch prefetch, CancellationToken cancellationToken)
     {
         var store = await stores.GetAsync(plan.Settings.Store, cancellationToken).ConfigureAwait(false);
         SiteCertificate? newest = null;
@@ -68,8 +102,8 @@ internal sealed class CertificateRepository(StoreProvider stores) : IStoredCerti
         async Task<SiteCertificate?> ReadAsync(string directory)
         {
             if (
-                await store
-                    .GetCertificateAsync(new(directory, plan.Site.Subject), cancellationToken)
+                await prefetch
+                    .GetCertificateAsync(store, new(directory, plan.Site.Subject), cancellationToken)
                     .ConfigureAwait(false)
                 is not { } stored
             )
@@ -81,7 +115,7 @@ internal sealed class CertificateRepository(StoreProvider stores) : IStoredCerti
             var isUsable =
                 !onlyOwn
                 || await CertificateOwners
-                    .MayServeAsync(certificate, plan.Site, store, cancellationToken)
+                    .MayServeAsync(certificate, plan.Site, store, prefetch, cancellationToken)
                     .ConfigureAwait(false);
             return isUsable ? certificate : null;
         }

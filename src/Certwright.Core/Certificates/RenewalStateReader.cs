@@ -1,4 +1,5 @@
 using Certwright.Configuration;
+using Certwright.Storage;
 
 namespace Certwright.Certificates;
 
@@ -23,9 +24,19 @@ internal sealed class RenewalStateReader(
             time.GetUtcNow()
         );
 
-    public async Task<RenewalState> WithCertificateAsync(RenewalState state, CancellationToken cancellationToken)
+    public Task<RenewalState> ReadAsync(SitePlan plan, Prefetch prefetch, CancellationToken cancellationToken) =>
+        WithCertificateAsync(RenewalState.Of(plan, time.GetUtcNow()), prefetch, cancellationToken);
+
+    public Task<RenewalState> WithCertificateAsync(RenewalState state, CancellationToken cancellationToken) =>
+        WithCertificateAsync(state, Prefetch.None, cancellationToken);
+
+    private async Task<RenewalState> WithCertificateAsync(
+        RenewalState state,
+        Prefetch prefetch,
+        CancellationToken cancellationToken
+    )
     {
-        var certificate = await certificates.LoadAsync(state.Plan, cancellationToken).ConfigureAwait(false);
+        var certificate = await certificates.LoadAsync(state.Plan, prefetch, cancellationToken).ConfigureAwait(false);
         state = state.With(certificate, pairChecked: false);
         if (certificate is null)
         {

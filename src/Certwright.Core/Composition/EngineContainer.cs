@@ -144,6 +144,8 @@ internal static class EngineContainer
 
     private static void AddTriggers(ServiceCollection services)
     {
+        services.AddSingleton<FleetReader>();
+        services.AddSingleton<Triage>();
         services.AddSingleton<RenewalBatch>();
         services.AddSingleton<Reindexer>();
         services.AddSingleton<ClockRepair>();

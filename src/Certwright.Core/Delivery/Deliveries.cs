@@ -83,6 +83,8 @@ internal sealed class Deliveries(
             ? Task.FromResult<IReadOnlyList<DeliveryStatus>>([])
             : statuses.Value.ReadAsync(site, storedSerial, cancellationToken);
 
+    public bool Concerns(Site site) => DeliverySettings.AppearIn(site.Settings) || config.Defaults.Targets.Count > 0;
+
     public void Consider(Site site)
     {
         if (RunsInBackground)

@@ -70,7 +70,7 @@ internal sealed class SiteChecker(
                 );
                 findings.AddProblems(
                     site is null
-                        ? await siteDirectory.GetProblemsAsync(new(), cancellationToken).ConfigureAwait(false)
+                        ? await siteDirectory.GetProblemsAsync(new() { Quick = true }, cancellationToken).ConfigureAwait(false)
                         : []
                 );
                 findings.AddRange(

@@ -14,6 +14,9 @@ internal interface IDeliveries
 {
     DeliveryCounts Counts { get; }
 
+    /// <summary>Whether a batch must be told of the site even when it orders nothing for it.</summary>
+    bool Concerns(Site site);
+
     /// <summary>
     /// Runs a batch of orders, with the hooks that were left over before it and the deliveries after it. For a query
     /// of due sites, it also delivers what is owed to the targets of others, and reads only those.

@@ -1,5 +1,6 @@
 using System.Text.Json.Nodes;
 using Certwright.Configuration;
+using Certwright.Diagnostics;
 using Certwright.Events;
 using Certwright.Plugins;
 using Certwright.Sites;
@@ -24,6 +25,8 @@ internal interface IConfigTools
 
     void WarnOfMisplaced(ConfigSnapshot config);
 
+    ConfigAudit Audit(ConfigSnapshot config);
+
     /// <summary>What would be wrong with this config.json and manager. Nothing is written or started.</summary>
     List<ConfigProblem> ProblemsOfDraft(JsonObject root, ModuleSpec manager);
 
@@ -36,6 +39,7 @@ internal sealed class ConfigTools(
     ConfigSource configSource,
     DefaultsEditor editor,
     ConfigValidator validator,
+    ConfigCheck check,
     PluginHost plugins,
     MisplacedKeyWarnings places,
     SiteDirectory siteDirectory
@@ -58,6 +62,8 @@ internal sealed class ConfigTools(
     }
 
     public void WarnOfMisplaced(ConfigSnapshot config) => places.Check(config);
+
+    public ConfigAudit Audit(ConfigSnapshot config) => check.Audit(config);
 
     public List<ConfigProblem> ProblemsOfDraft(JsonObject root, ModuleSpec manager)
     {

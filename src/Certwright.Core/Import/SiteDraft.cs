@@ -111,6 +111,7 @@ internal sealed class SiteDraft(
             Altnames = site.Altnames,
             Tenant = site.Tenant,
             Settings = added,
+            Schedule = siteDirectory.ScheduleAfterEdit(existing, site),
             Mode = SiteChangeMode.Add,
         };
         Remember(site, isNew: existing is null);

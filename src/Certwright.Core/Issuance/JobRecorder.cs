@@ -53,6 +53,10 @@ internal sealed class JobRecorder(
         return ResultOf(state, RenewalOutcome.Unchanged);
     }
 
+    /// <summary>As <see cref="UnchangedAsync"/>, for a caller that stores many schedules at once.</summary>
+    public SiteSchedule ScheduleOfUnchanged(RenewalState state) =>
+        WarnAboutCertificate(state with { Notes = state.Notes.Healthy() }).ToSchedule(Now, retryAt: null);
+
     public async Task<RenewalResult> DeferredAsync(
         RenewalState state,
         SiteError why,

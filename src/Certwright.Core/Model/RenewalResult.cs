@@ -19,6 +19,9 @@ public sealed record RenewalResult(DomainName Subject, RenewalOutcome Outcome)
     /// </summary>
     internal SiteCertificate? Certificate { get; init; }
 
+    /// <summary>Where its store keeps the certificate's files, if the request has a listener.</summary>
+    internal string? Folder { get; init; }
+
     /// <summary>Set when a certificate was put off that has expired, or is about to.</summary>
     internal string? LapseWarning { get; init; }
 }

@@ -1,17 +1,18 @@
+using Certwright.Certificates;
 using Certwright.Configuration;
 using Certwright.Events;
 using Certwright.Issuance;
 using Certwright.Pacing;
-using Certwright.Sites;
 using Certwright.Storage;
 
 namespace Certwright.Renewal;
 
-/// <summary>Runs the job of every site that a query finds.</summary>
+/// <summary>Passes once over the sites that a query finds, and runs the job of each that needs one.</summary>
 internal sealed class RenewalBatch(
     CertwrightOptions options,
     IConfigSource configSource,
-    SiteDirectory siteDirectory,
+    Triage triage,
+    CertificateRepository certificates,
     SiteJobs jobs,
     PriorityGate gate,
     OrderSweeper sweeper,
@@ -58,25 +59,24 @@ internal sealed class RenewalBatch(
             await clockRepair.RunAsync(dueBy, cancellationToken).ConfigureAwait(false);
         }
 
-        var sites = await siteDirectory
-            .FindAsync(request.Query, cancellationToken)
-            .ToListAsync(cancellationToken)
-            .ConfigureAwait(false);
         var job = new JobRequest
         {
             Force = request.Force,
             LookNow = true,
             SkipBackoff = request.Force || request.Query.Subject is not null,
         };
-        var results = new List<RenewalResult>(sites.Count);
+        var (needJobs, settled, toDeliver) = await SortAsync(request, job, cancellationToken).ConfigureAwait(false);
+        var total = settled.Count + needJobs.Count;
+        var results = new List<RenewalResult>(total);
+        settled.ForEach(Add);
         var parallel = new ParallelOptions { MaxDegreeOfParallelism = Window, CancellationToken = cancellationToken };
-        var entrants = MostUrgentFirst(sites, time.GetUtcNow()).Select(site => (site, gate.Enter(site)));
+        var entrants = MostUrgentFirst(needJobs, time.GetUtcNow()).Select(site => (site, gate.Enter(site)));
         var delivered = await deliveries
-            .RunBatchAsync(request.Query, sites, RenewAllAsync, cancellationToken)
+            .RunBatchAsync(request.Query, [.. needJobs, .. toDeliver], RenewAllAsync, cancellationToken)
             .ConfigureAwait(false);
 
         await sweeper.SweepAsync(cancellationToken).ConfigureAwait(false);
-        results.AddRange(OnlyDelivered(delivered, sites));
+        results.AddRange(OnlyDelivered(delivered, results));
         results.Sort((a, b) => string.CompareOrdinal(a.Subject.Value, b.Subject.Value));
         return delivered.Count == 0
             ? results
@@ -88,15 +88,19 @@ internal sealed class RenewalBatch(
         {
             using var ticket = entrant.Ticket;
             await ticket.WaitAsync(token).ConfigureAwait(false);
-            var result = await jobs.RunAsync(entrant.Site, job with { Ticket = ticket }, token)
-                .ConfigureAwait(false) with
-            {
-                Certificate = null,
-            };
+            var result = await jobs.RunAsync(entrant.Site, job with { Ticket = ticket }, token).ConfigureAwait(false);
+            var folder = request.Listener is null
+                ? null
+                : await LocateAsync(entrant.Site, result, token).ConfigureAwait(false);
+            Add(result with { Certificate = null, Folder = folder });
+        }
+
+        void Add(RenewalResult result)
+        {
             lock (results)
             {
                 results.Add(result);
-                request.Progress?.Report(new(result, results.Count, sites.Count));
+                request.Progress?.Report(new(result, results.Count, total));
             }
         }
     }
@@ -104,14 +108,68 @@ internal sealed class RenewalBatch(
     /// <summary>The sites that were not due, but whose targets were given their certificate or failed again.</summary>
     private static IEnumerable<RenewalResult> OnlyDelivered(
         ILookup<DomainName?, DeliveryStatus> delivered,
-        IEnumerable<Site> asked
+        IEnumerable<RenewalResult> asked
     )
     {
         var eventful = delivered
             .Where(ofSite => ofSite.Any(status => status.Changed || status.State == DeliveryState.Failing))
             .Select(ofSite => ofSite.Key!)
             .ToHashSet();
-        eventful.ExceptWith(asked.Select(site => site.Subject));
+        eventful.ExceptWith(asked.Select(result => result.Subject));
         return eventful.Select(subject => new RenewalResult(subject, RenewalOutcome.Unchanged));
     }
+
+    private async Task<Sorted> SortAsync(RenewalRequest request, JobRequest job, CancellationToken cancellationToken)
+    {
+        var (listener, sorted) = (request.Listener, new Sorted([], [], []));
+        var pass = triage.RunAsync(request.Query, job, locate: listener is not null, cancellationToken);
+        await foreach (var triaged in pass.ConfigureAwait(false))
+        {
+            var site = triaged.Plan.Site;
+            listener?.Found(triaged.Plan);
+            if (triaged is not Triaged.Settled settled)
+            {
+                sorted.NeedJobs.Add(site);
+                continue;
+            }
+
+            if (deliveries.Concerns(site))
+            {
+                sorted.ToDeliver.Add(site);
+            }
+
+            var result = new RenewalResult(site.Subject, RenewalOutcome.Unchanged) { Folder = settled.Folder };
+            if (listener is not null && sorted is { NeedJobs: [], ToDeliver: [] })
+            {
+                listener.TakeEarly(result);
+            }
+            else
+            {
+                sorted.Settled.Add(result);
+            }
+        }
+
+        return sorted;
+    }
+
+    private async Task<string?> LocateAsync(Site site, RenewalResult result, CancellationToken cancellationToken)
+    {
+        try
+        {
+            var plan = await configSource.PlanForAsync(site, cancellationToken).ConfigureAwait(false);
+            return await certificates
+                .LocateAsync(plan, result.Certificate, Prefetch.None, cancellationToken)
+                .ConfigureAwait(false);
+        }
+        catch (CertwrightException)
+        {
+            // The site's own result says what is wrong with its store.
+            return null;
+        }
+    }
+
+    /// <param name="NeedJobs">The sites that the pass could not settle.</param>
+    /// <param name="Settled">The results of the others, but for those that the listener took.</param>
+    /// <param name="ToDeliver">The settled sites that have targets or hooks.</param>
+    private sealed record Sorted(List<Site> NeedJobs, List<RenewalResult> Settled, List<Site> ToDeliver);
 }

@@ -1,4 +1,4 @@
-using System.Globalization;
+using Certwright.Configuration;
 
 namespace Certwright;
 
@@ -15,6 +15,20 @@ public sealed record RenewalRequest
 
     /// <summary>Told each time a site is done. The default is nobody.</summary>
     public IProgress<RenewalProgress>? Progress { get; init; }
+
+    internal IRenewalListener? Listener { get; init; }
+}
+
+/// <summary>Lets a caller share a batch's one pass over the sites, and keep no result that it does not need.</summary>
+internal interface IRenewalListener
+{
+    /// <summary>Each site in turn, before any is ordered for.</summary>
+    void Found(SitePlan plan);
+
+    /// <summary>
+    /// An unchanged site that sorts before all that the batch will give. It is left out of those, and of the progress.
+    /// </summary>
+    void TakeEarly(RenewalResult result);
 }
 
 /// <summary>One more site is done.</summary>

@@ -1,51 +1,43 @@
-using System.Runtime.CompilerServices;
 using Certwright.Certificates;
 using Certwright.Configuration;
 using Certwright.Events;
-using Certwright.Sites;
+using Certwright.Storage;
 
 namespace Certwright.Renewal;
 
 /// <summary>Says how sites stand, from their stored certificates. It orders nothing.</summary>
 internal sealed class StatusReader(
     IConfigSource configSource,
-    SiteDirectory siteDirectory,
+    FleetReader fleet,
     RenewalStateReader states,
     IDeliveries deliveries,
     References references,
     TimeProvider time
 )
 {
-    private const int ReadAhead = 32;
-
-    public async IAsyncEnumerable<SiteStatus> ListAsync(
-        SiteQuery query,
-        [EnumeratorCancellation] CancellationToken cancellationToken
-    )
-    {
-        await configSource.GetAsync(cancellationToken).ConfigureAwait(false);
-        var reads = new Queue<Task<SiteStatus>>();
-        await foreach (var site in siteDirectory.FindAsync(query, cancellationToken).ConfigureAwait(false))
-        {
-            reads.Enqueue(ReadAsync(site, cancellationToken));
-            if (reads.Count == ReadAhead)
-            {
-                yield return await reads.Dequeue().ConfigureAwait(false);
-            }
-        }
-
-        while (reads.TryDequeue(out var read))
-        {
-            yield return await read.ConfigureAwait(false);
-        }
-    }
+    public IAsyncEnumerable<SiteStatus> ListAsync(SiteQuery query, CancellationToken cancellationToken) =>
+        fleet.ReadAsync<SiteStatus>(query, ReadAsync, cancellationToken).SelectMany(page => page);
 
     /// <summary>A site that cannot be read is reported as failing, not thrown.</summary>
     public async Task<SiteStatus> ReadAsync(Site site, CancellationToken cancellationToken)
     {
         try
         {
-            var state = await states.ReadAsync(site, cancellationToken).ConfigureAwait(false);
+            var plan = await configSource.PlanForAsync(site, cancellationToken).ConfigureAwait(false);
+            return await ReadAsync(plan, Prefetch.None, cancellationToken).ConfigureAwait(false);
+        }
+        catch (CertwrightException e)
+        {
+            return Unreadable(site, e);
+        }
+    }
+
+    private async Task<SiteStatus> ReadAsync(SitePlan plan, Prefetch prefetch, CancellationToken cancellationToken)
+    {
+        var site = plan.Site;
+        try
+        {
+            var state = await states.ReadAsync(plan, prefetch, cancellationToken).ConfigureAwait(false);
             var problems = state.Plan.Problems;
             var error = problems.Count > 0 ? Explain(new ConfigException(problems)) : state.Notes.LastError;
             return new(site)
@@ -66,14 +58,17 @@ internal sealed class StatusReader(
         }
         catch (CertwrightException e)
         {
-            return new(site)
-            {
-                State = SiteState.Failing,
-                Stage = SiteStages.Of(site),
-                LastError = Explain(e),
-            };
+            return Unreadable(site, e);
         }
     }
+
+    private SiteStatus Unreadable(Site site, Exception cause) =>
+        new(site)
+        {
+            State = SiteState.Failing,
+            Stage = SiteStages.Of(site),
+            LastError = Explain(cause),
+        };
 
     private static SiteState Summarize(RenewalState state, bool isFailing, DateTimeOffset now) =>
         state.Certificate switch

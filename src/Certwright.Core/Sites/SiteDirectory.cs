@@ -1,6 +1,7 @@
 using System.Collections.Concurrent;
 using System.Runtime.CompilerServices;
 using Certwright.Events;
+using Certwright.Shared;
 using Certwright.Storage;
 
 namespace Certwright.Sites;
@@ -143,10 +144,19 @@ internal sealed partial class SiteDirectory(
         }
     }
 
+    /// <summary>The schedule to store with an edit, which makes the site due. Null leaves it as it is.</summary>
+    public SiteSchedule? ScheduleAfterEdit(Site? before, Site after)
+    {
+        var now = time.GetUtcNow();
+        return before?.Schedule is { } schedule && schedule.DueAt > now && !SiteEntry.AreAlike(before, after)
+            ? schedule with { DueAt = now }
+            : null;
+    }
+
     /// <summary>A failure is only a warning: the schedule is an index, and the job that it describes is done.</summary>
     public async Task ScheduleAsync(Site site, SiteSchedule schedule, CancellationToken cancellationToken)
     {
-        if (schedule == site.Schedule && !_unsaved.ContainsKey(site.Subject))
+        if (IsStored(site, schedule))
         {
             return;
         }
@@ -170,6 +180,22 @@ internal sealed partial class SiteDirectory(
             _unsaved[site.Subject] = schedule;
             events.WarnOnce(site, $"The schedule was not saved, and holds only until a restart: {e.Message}");
         }
+    }
+
+    /// <summary>As <see cref="ScheduleAsync"/> for each, in one write when the manager can.</summary>
+    public async Task ScheduleManyAsync(
+        IEnumerable<(Site Site, SiteSchedule Schedule)> schedules,
+        CancellationToken cancellationToken
+    )
+    {
+        var changed = schedules.Where(each => !IsStored(each.Site, each.Schedule)).ToList();
+        if (changed.Count > 1 && await TryScheduleTogetherAsync(changed, cancellationToken).ConfigureAwait(false))
+        {
+            return;
+        }
+
+        await Task.WhenAll(changed.Select(each => ScheduleAsync(each.Site, each.Schedule, cancellationToken)))
+            .ConfigureAwait(false);
     }
 
     public async Task<Site?> RemoveAsync(DomainName subject, CancellationToken cancellationToken)
@@ -210,6 +236,38 @@ internal sealed partial class SiteDirectory(
             .CallAsync("check its sites", token => reporter.GetProblemsAsync(query, token), cancellationToken)
             .ConfigureAwait(false);
         return [.. problems, .. declared.Problems];
+    }
+
+    private bool IsStored(Site site, SiteSchedule schedule) =>
+        schedule == site.Schedule && !_unsaved.ContainsKey(site.Subject);
+
+    private async Task<bool> TryScheduleTogetherAsync(
+        List<(Site Site, SiteSchedule Schedule)> schedules,
+        CancellationToken cancellationToken
+    )
+    {
+        try
+        {
+            var manager = await managers.GetAsync(cancellationToken).ConfigureAwait(false);
+            if (manager.Instance is not (ISiteFinder and ISiteBatchWriter) || readOnlyConfig.Applies)
+            {
+                return false;
+            }
+
+            var changes = schedules.ConvertAll(each => new SiteChange(each.Site.Subject)
+            {
+                Schedule = each.Schedule,
+                Mode = SiteChangeMode.Update,
+            });
+            await SetAsync(changes, cancellationToken).ConfigureAwait(false);
+            schedules.ForEach(each => _unsaved.TryRemove(each.Site.Subject, out _));
+            return true;
+        }
+        catch (CertwrightException)
+        {
+            // One site's trouble must not cost the others their schedules.
+            return false;
+        }
     }
 
     private Site WithUnsaved(Site site) =>

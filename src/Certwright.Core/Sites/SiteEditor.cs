@@ -111,6 +111,7 @@ internal sealed class SiteEditor(
             await left.NoteAsync(existing, cancellationToken).ConfigureAwait(false);
         }
 
+        change = change with { Schedule = siteDirectory.ScheduleAfterEdit(existing, site) };
         if (ownBefore is null && site.Tenant is { } tenant && config.Defaults.RulesOf(tenant).MaxSites is { } limit)
         {
             await SetWithinQuotaAsync(change, tenant, limit, cancellationToken).ConfigureAwait(false);

@@ -107,7 +107,8 @@ internal sealed class RecordStore(PluginHandle<IStore> store, KeySealer sealer)
         }
     }
 
-    private T? Open<T>(RecordId id, string? text)
+    /// <summary>For a value that came from the plugin itself.</summary>
+    public T? Open<T>(RecordId id, string? text)
         where T : VersionedRecord =>
         text is null ? null : VersionedRecord.Read<T>(sealer.Open(text, StoredNames.Of(id)));
 }

@@ -48,16 +48,14 @@ internal sealed class StoreHandle(
                 cancellationToken
             )
             .ConfigureAwait(false);
-        if (stored?.PrivateKey is not { } key)
-        {
-            return stored;
-        }
-
-        return stored with
-        {
-            PrivateKey = sealer.Open(key, StoredNames.Of(id)),
-        };
+        return Unseal(id, stored);
     }
+
+    /// <summary>For a certificate that came from <see cref="Plugin"/> itself.</summary>
+    public StoredCertificate? Unseal(CertificateId id, StoredCertificate? stored) =>
+        stored?.PrivateKey is { } key && KeySealer.IsSealed(key)
+            ? stored with { PrivateKey = sealer.Open(key, StoredNames.Of(id)) }
+            : stored;
 
     public Task SetCertificateAsync(StoredCertificate certificate, HeldLease? hold, CancellationToken cancellationToken)
     {

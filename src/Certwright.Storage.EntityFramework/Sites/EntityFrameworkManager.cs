@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using System.Runtime.CompilerServices;
 using System.Text.Json.Nodes;
 using Microsoft.Extensions.Logging;
@@ -26,6 +27,7 @@ internal sealed class EntityFrameworkManager
     private readonly HostDatabase _database;
     private readonly ChangeFeed _feed;
     private readonly ILogger _logger;
+    private readonly ConcurrentDictionary<string, bool> _leftOut = new();
 
     public EntityFrameworkManager(EntityFrameworkOptions options, ILogger logger, HostContext? host = null)
     {
@@ -120,22 +122,16 @@ internal sealed class EntityFrameworkManager
         return [.. rows.Select(ReadOrLeaveOut).OfType<Site>()];
     }
 
-    /// <summary>Finding damaged rows takes a pass over every site, so a quick query gets none.</summary>
+    /// <summary>The damaged rows. A quick query reads only those again that a listing or a claim has left out.</summary>
     public async Task<IReadOnlyList<ConfigProblem>> GetProblemsAsync(
         ProblemQuery query,
         CancellationToken cancellationToken
     )
     {
-        if (query.Quick)
-        {
-            return [];
-        }
-
         List<ConfigProblem> problems = [];
-        var rows = _database.StreamAsync<SiteRow>(
-            (session, last) => SiteQueries.Page(session, new(), last),
-            cancellationToken
-        );
+        var rows = query.Quick
+            ? ReadLeftOutAsync(cancellationToken)
+            : _database.StreamAsync<SiteRow>((session, last) => SiteQueries.Page(session, new(), last), cancellationToken);
         await foreach (var row in rows.ConfigureAwait(false))
         {
             try
@@ -201,6 +197,20 @@ internal sealed class EntityFrameworkManager
         return rows;
     }
 
+    private async IAsyncEnumerable<SiteRow> ReadLeftOutAsync([EnumeratorCancellation] CancellationToken cancellationToken)
+    {
+        foreach (var subjects in _leftOut.Keys.Order(StringComparer.Ordinal).Chunk(Session.ChunkSize))
+        {
+            var rows = await _database
+                .RunAsync(session => session.ListAsync(SiteQueries.WithSubjects(session, [.. subjects])), cancellationToken)
+                .ConfigureAwait(false);
+            foreach (var row in rows)
+            {
+                yield return row;
+            }
+        }
+    }
+
     // One damaged row must not stop the renewal of every site after it.
     private Site? ReadOrLeaveOut(SiteRow row)
     {
@@ -210,6 +220,7 @@ internal sealed class EntityFrameworkManager
         }
         catch (CertwrightException e)
         {
+            _leftOut[row.Subject] = true;
             _logger.SiteLeftOut(e.Message, e.Remedy);
             return null;
         }

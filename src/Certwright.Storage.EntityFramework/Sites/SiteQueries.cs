@@ -16,6 +16,9 @@ internal static class SiteQueries
             select site;
     }
 
+    public static IQueryable<SiteRow> WithSubjects(Session session, List<string> subjects) =>
+        session.Rows<SiteRow>().Where(row => subjects.Contains(row.Subject)).OrderBy(row => row.Subject);
+
     public static IQueryable<SiteRow> Unclaimed(Session session, long dueBy, long now) =>
         session.Rows<SiteRow>().Where(row => row.DueAt <= dueBy && row.ClaimedUntil <= now);
 

@@ -9,7 +9,7 @@ namespace Certwright.Storage.EntityFramework;
     Options = typeof(EntityFrameworkOptions),
     Description = "Keeps accounts and certificates in the app's own database, for a cluster too."
 )]
-internal sealed class EntityFrameworkStore : IStore, IStoreLister, IRecordStore, ILeaseStore, IChangeFeed, IServerClock
+internal sealed class EntityFrameworkStore : IStore, IStoreLister, ICertificateBatchReader, IRecordStore, IRecordBatchReader, ILeaseStore, IChangeFeed, IServerClock
 {
     private readonly HostDatabase _database;
     private readonly ChangeFeed _feed;
@@ -43,8 +43,17 @@ internal sealed class EntityFrameworkStore : IStore, IStoreLister, IRecordStore,
 
     public async Task<StoredCertificate?> GetCertificateAsync(CertificateId id, CancellationToken cancellationToken) =>
         await ReadAsync(session => session.Find(id), cancellationToken).ConfigureAwait(false) is [var row]
-            ? new(id, Unescape(row.PrivateKey), Unescape(row.Chain)) { Notes = Unescape(row.Notes) }
+            ? CertificateOf(row)
             : null;
+
+    public async Task<IReadOnlyList<LocatedCertificate>> GetCertificatesAsync(
+        CertificateBatch batch,
+        CancellationToken cancellationToken
+    )
+    {
+        var rows = await ReadAsync(session => session.Find(batch), cancellationToken).ConfigureAwait(false);
+        return rows.ConvertAll(row => new LocatedCertificate(CertificateOf(row)));
+    }
 
     public Task SetCertificateAsync(CertificateWrite write, CancellationToken cancellationToken) =>
         _database.TransactAsync(
@@ -86,6 +95,11 @@ internal sealed class EntityFrameworkStore : IStore, IStoreLister, IRecordStore,
             ? new(id, Unescape(row.Value))
             : null;
 
+    public async Task<IReadOnlyList<StoredRecord>> GetRecordsAsync(
+        RecordBatch batch,
+        CancellationToken cancellationToken
+    ) => (await ReadAsync(session => session.Find(batch), cancellationToken).ConfigureAwait(false)).ConvertAll(RecordOf);
+
     public Task SetRecordAsync(StoredRecord record, CancellationToken cancellationToken) =>
         _database.RunAsync(
             async session =>
@@ -105,7 +119,7 @@ internal sealed class EntityFrameworkStore : IStore, IStoreLister, IRecordStore,
                 (session, last) => StoreRows.RecordsAfter(session, query.Collection, last),
                 cancellationToken
             )
-            .Select(row => new StoredRecord(new(row.Collection, Unescape(row.Name)), Unescape(row.Value)));
+            .Select(RecordOf);
 
     public Task<bool> AcquireAsync(Lease lease, CancellationToken cancellationToken) =>
         _database.RunAsync(session => LeaseTable.AcquireAsync(session, lease), cancellationToken);
@@ -121,6 +135,15 @@ internal sealed class EntityFrameworkStore : IStore, IStoreLister, IRecordStore,
 
     public IAsyncEnumerable<ChangeNotice> WatchAsync(ChangeQuery query, CancellationToken cancellationToken) =>
         _feed.WatchAsync(cancellationToken);
+
+    private static StoredCertificate CertificateOf(CertificateRow row)
+    {
+        var id = new CertificateId(Unescape(row.DirectoryUrl), DomainName.Parse(row.Subject));
+        return new(id, Unescape(row.PrivateKey), Unescape(row.Chain)) { Notes = Unescape(row.Notes) };
+    }
+
+    private static StoredRecord RecordOf(RecordRow row) =>
+        new(new(row.Collection, Unescape(row.Name)), Unescape(row.Value));
 
     private Task<List<T>> ReadAsync<T>(Func<Session, IQueryable<T>> query, CancellationToken cancellationToken) =>
         _database.RunAsync(session => session.ListAsync(query(session)), cancellationToken);

@@ -24,6 +24,18 @@ internal static class StoreRows
         return session.Rows<RecordRow>().Where(row => row.Digest == digest);
     }
 
+    public static IQueryable<CertificateRow> Find(this Session session, CertificateBatch batch)
+    {
+        var digests = batch.Ids.Select(id => DigestOf(id.DirectoryUrl, id.Subject.Value)).ToList();
+        return session.Rows<CertificateRow>().Where(row => digests.Contains(row.Digest));
+    }
+
+    public static IQueryable<RecordRow> Find(this Session session, RecordBatch batch)
+    {
+        var digests = batch.Keys.Select(key => DigestOf(batch.Collection, key)).ToList();
+        return session.Rows<RecordRow>().Where(row => digests.Contains(row.Digest));
+    }
+
     public static IQueryable<ListedId> AccountsAfter(Session session, ListedId? last)
     {
         var digest = last?.Digest ?? "";

@@ -190,6 +190,11 @@ public abstract class ManagerTests(Backend backend) : BackendTests<Backend>(back
         Db.Sql("UPDATE certwright_sites SET settings = '{}' WHERE subject = 's1.example.com'");
         Assert.Equal(["s999.example.com"], await DamagedAsync(new()));
 
+        await manager.Subjects(new());
+        Assert.Equal(["s999.example.com"], await DamagedAsync(new() { Quick = true }));
+        Db.Sql("UPDATE certwright_sites SET altnames = subject WHERE subject = 's999.example.com'");
+        Assert.Empty(await DamagedAsync(new() { Quick = true }));
+
         async Task<IEnumerable<string>> DamagedAsync(ProblemQuery query) =>
             (await reporter.GetProblemsAsync(query, default)).Select(problem => problem.Location.Path);
     }

@@ -65,6 +65,12 @@ public enum StoreFault
     [CaughtBy("records-are-shared")]
     KeepsTransientRecordsLocal,
 
+    [CaughtBy("certificate-batch")]
+    BatchTakesItsFirstCaForAll,
+
+    [CaughtBy("record-batch")]
+    BatchIgnoresTheCollection,
+
     [CaughtBy("lease-excludes")]
     LeasesAreLocal,
 

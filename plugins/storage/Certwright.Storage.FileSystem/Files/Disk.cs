@@ -49,7 +49,12 @@ internal static class Disk
         }
     }
 
-    public static string? ReadText(string path) => Reading(path, () =>
+    /// <summary>Unlike <see cref="Path.Exists"/>, it fails for a folder that we may not enter.</summary>
+    public static bool IsMissing(string path) => Reading(path, () => (int)new FileInfo(path).Attributes == -1);
+
+    public static string? ReadText(string path) => SmallFile.TryRead(path, out var text) ? text : ReadAnyText(path);
+
+    private static string? ReadAnyText(string path) => Reading(path, () =>
         {
             using var file = OpenRead(path);
             if (file is null)

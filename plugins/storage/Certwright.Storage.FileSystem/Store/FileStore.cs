@@ -17,7 +17,9 @@ internal sealed class FileStore
     : IStore,
         IStoreLister,
         ICertificateLocator,
+        ICertificateBatchReader,
         IRecordStore,
+        IRecordBatchReader,
         ILeaseStore,
         IChangeFeed,
         IDisposable
@@ -55,6 +57,11 @@ internal sealed class FileStore
     public Task<StoredCertificate?> GetCertificateAsync(CertificateId id, CancellationToken cancellationToken) =>
         _certificates.GetAsync(id, cancellationToken);
 
+    public Task<IReadOnlyList<LocatedCertificate>> GetCertificatesAsync(
+        CertificateBatch batch,
+        CancellationToken cancellationToken
+    ) => _certificates.GetManyAsync(batch.Ids, cancellationToken);
+
     public Task SetCertificateAsync(CertificateWrite write, CancellationToken cancellationToken) =>
         Disk.WritingAsync(
             $"The certificate of {write.Certificate.Id.Subject} in {_root}",
@@ -85,6 +92,9 @@ internal sealed class FileStore
 
     public Task<StoredRecord?> GetRecordAsync(RecordId id, CancellationToken cancellationToken) =>
         ReadAsync(() => _records.Get(id), cancellationToken);
+
+    public Task<IReadOnlyList<StoredRecord>> GetRecordsAsync(RecordBatch batch, CancellationToken cancellationToken) =>
+        ReadAsync(() => _records.GetMany(batch), cancellationToken);
 
     public Task SetRecordAsync(StoredRecord record, CancellationToken cancellationToken) =>
         Disk.WritingAsync(

@@ -25,6 +25,11 @@ internal sealed class RecordRepository(string root, LockTable locks)
 
     public StoredRecord? Get(RecordId id) => Read(id.Collection, Disk.Hash(id.Key));
 
+    public IReadOnlyList<StoredRecord> GetMany(RecordBatch batch) =>
+        Disk.IsMissing(FolderOf(batch.Collection))
+            ? []
+            : [.. batch.Keys.Select(key => Get(new(batch.Collection, key))).OfType<StoredRecord>()];
+
     public async Task SetAsync(StoredRecord record, CancellationToken cancellationToken)
     {
         var folder = FolderOf(record.Id.Collection);

@@ -17,17 +17,29 @@ internal sealed class CertificateRepository(
     public string PathOf(CertificateId id) =>
         Path.Combine(cas.Certificates(id.DirectoryUrl), PathNames.OfSubject(id.Subject));
 
-    public async Task<StoredCertificate?> GetAsync(CertificateId id, CancellationToken cancellationToken)
+    public async Task<StoredCertificate?> GetAsync(CertificateId id, CancellationToken cancellationToken) =>
+        await ReadAsync(PathOf(id), id, cancellationToken).ConfigureAwait(false);
+
+    public async Task<IReadOnlyList<LocatedCertificate>> GetManyAsync(
+        IReadOnlyList<CertificateId> ids,
+        CancellationToken cancellationToken
+    )
     {
-        cancellationToken.ThrowIfCancellationRequested();
-        var folder = new CertificateFolder(PathOf(id), id, logger);
-        var (certificate, needsRepair) = folder.Read();
-        if (needsRepair)
+        List<LocatedCertificate> found = [];
+        foreach (var ofCa in ids.GroupBy(id => id.DirectoryUrl))
         {
-            await RepairAsync(folder, id, cancellationToken).ConfigureAwait(false);
+            var parent = cas.Certificates(ofCa.Key);
+            foreach (var id in ofCa)
+            {
+                var path = Path.Combine(parent, PathNames.OfSubject(id.Subject));
+                if (await ReadAsync(path, id, cancellationToken).ConfigureAwait(false) is { } certificate)
+                {
+                    found.Add(new(certificate) { Folder = path });
+                }
+            }
         }
 
-        return certificate;
+        return found;
     }
 
     public async Task SetAsync(CertificateWrite write, CancellationToken cancellationToken)
@@ -86,6 +98,23 @@ internal sealed class CertificateRepository(
     {
         var path = Path.Combine(folder, Commit.FileName);
         return Commit.TryParse(Disk.ReadText(path), path)?.Certificate.Id.Subject;
+    }
+
+    private async ValueTask<StoredCertificate?> ReadAsync(
+        string path,
+        CertificateId id,
+        CancellationToken cancellationToken
+    )
+    {
+        cancellationToken.ThrowIfCancellationRequested();
+        var folder = new CertificateFolder(path, id, logger);
+        var (certificate, needsRepair) = folder.Read();
+        if (needsRepair)
+        {
+            await RepairAsync(folder, id, cancellationToken).ConfigureAwait(false);
+        }
+
+        return certificate;
     }
 
     private Task<IDisposable> LockAsync(CertificateId id, CancellationToken cancellationToken) =>

@@ -14,7 +14,7 @@ internal sealed record SqlDialect
     /// <summary>Follows a column, to ask whether it is one of <c>@names</c>.</summary>
     public required string InNames { get; init; }
 
-    /// <summary>Makes <c>@names</c> from domain names.</summary>
+    /// <summary>Makes <c>@names</c> from domain names or digests.</summary>
     public required Func<IEnumerable<string>, string> Names { get; init; }
 
     /// <summary>The function that gives the place of one text in another, or 0.</summary>

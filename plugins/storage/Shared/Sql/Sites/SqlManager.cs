@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using System.Runtime.CompilerServices;
 using System.Text.Json;
 using System.Text.Json.Nodes;
@@ -26,6 +27,7 @@ internal abstract class SqlManager
     private readonly ILogger _logger;
     private readonly ChangeLog _changes;
     private readonly SiteWriter _writer;
+    private readonly ConcurrentDictionary<string, bool> _leftOut = new();
 
     protected SqlManager(SqlDatabase database, ILogger logger)
     {
@@ -133,19 +135,17 @@ internal abstract class SqlManager
         }
     }
 
-    /// <summary>The damaged rows. Only reading every row finds them, so a quick query gets none.</summary>
+    /// <summary>The damaged rows. A quick query reads only those again that a listing or a claim has left out.</summary>
     public async Task<IReadOnlyList<ConfigProblem>> GetProblemsAsync(
         ProblemQuery query,
         CancellationToken cancellationToken
     )
     {
-        if (query.Quick)
-        {
-            return [];
-        }
-
         List<ConfigProblem> problems = [];
-        await foreach (var row in StreamRowsAsync(new SiteQuery(), cancellationToken).ConfigureAwait(false))
+        var rows = query.Quick
+            ? ReadLeftOutAsync(cancellationToken)
+            : StreamRowsAsync(new SiteQuery(), cancellationToken);
+        await foreach (var row in rows.ConfigureAwait(false))
         {
             try
             {
@@ -198,6 +198,21 @@ internal abstract class SqlManager
         }
     }
 
+    private async IAsyncEnumerable<SiteRow> ReadLeftOutAsync([EnumeratorCancellation] CancellationToken cancellationToken)
+    {
+        const string Select = $"SELECT {SiteRow.Columns} FROM certwright_sites WHERE subject = @subject";
+        foreach (var subject in _leftOut.Keys.Order(StringComparer.Ordinal))
+        {
+            var row = await _database
+                .ReadAsync(session => session.FirstOrDefaultAsync<SiteRow>(Select, new { subject }), cancellationToken)
+                .ConfigureAwait(false);
+            if (row is not null)
+            {
+                yield return row;
+            }
+        }
+    }
+
     private async Task<JsonObject> ReadDefaultsAsync(SqlSession session)
     {
         try
@@ -224,6 +239,7 @@ internal abstract class SqlManager
         }
         catch (CertwrightException e)
         {
+            _leftOut[row.Subject] = true;
             _logger.SiteLeftOut(e.Message, e.Remedy);
             return null;
         }

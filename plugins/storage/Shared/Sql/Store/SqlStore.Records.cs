@@ -1,6 +1,6 @@
 namespace Certwright.Storage.Sql;
 
-internal abstract partial class SqlStore : IRecordStore
+internal abstract partial class SqlStore : IRecordStore, IRecordBatchReader
 {
     private const string OneRecord = "certwright_records WHERE collection = @collection AND digest = @digest";
 
@@ -10,6 +10,22 @@ internal abstract partial class SqlStore : IRecordStore
             is [var value]
             ? new StoredRecord(id, value)
             : null;
+
+    public async Task<IReadOnlyList<StoredRecord>> GetRecordsAsync(
+        RecordBatch batch,
+        CancellationToken cancellationToken
+    )
+    {
+        var sql = $"""
+            SELECT name, value FROM certwright_records
+            WHERE collection = @collection AND digest {database.Dialect.InNames}
+            """;
+        var digests = database.Dialect.Names(batch.Keys.Select(SqlText.Digest));
+        var parameters = new { collection = batch.Collection, names = digests };
+        var rows = await QueryAsync<(string Key, string Value)>(sql, parameters, cancellationToken)
+            .ConfigureAwait(false);
+        return rows.ConvertAll(row => new StoredRecord(new(batch.Collection, row.Key), row.Value));
+    }
 
     public Task SetRecordAsync(StoredRecord record, CancellationToken cancellationToken) =>
         ExecuteAsync(

@@ -10,6 +10,7 @@ namespace Certwright.Storage.Sql;
 internal abstract partial class SqlStore(SqlDatabase database, ILogger logger)
     : IStore,
         IStoreLister,
+        ICertificateBatchReader,
         IChangeFeed,
         IDisposable
 {
@@ -72,6 +73,35 @@ internal abstract partial class SqlStore(SqlDatabase database, ILogger logger)
         return rows is [var row]
             ? new StoredCertificate(id, row.Key, row.Chain) { Notes = SqlText.Unescape(row.Notes) }
             : null;
+    }
+
+    public async Task<IReadOnlyList<LocatedCertificate>> GetCertificatesAsync(
+        CertificateBatch batch,
+        CancellationToken cancellationToken
+    )
+    {
+        var sql = $"""
+            SELECT subject, private_key, chain, notes FROM certwright_certificates
+            WHERE directory_url = @directory AND subject {database.Dialect.InNames}
+            """;
+        List<LocatedCertificate> found = [];
+        foreach (var ofCa in batch.Ids.GroupBy(id => id.DirectoryUrl))
+        {
+            var ids = ofCa.ToDictionary(id => id.Subject.Value);
+            var parameters = new { directory = ofCa.Key, names = database.Dialect.Names(ids.Keys) };
+            var rows = await QueryAsync<(string Subject, string? Key, string Chain, string? Notes)>(
+                    sql,
+                    parameters,
+                    cancellationToken
+                )
+                .ConfigureAwait(false);
+            foreach (var row in rows)
+            {
+                found.Add(new(new(ids[row.Subject], row.Key, row.Chain) { Notes = SqlText.Unescape(row.Notes) }));
+            }
+        }
+
+        return found;
     }
 
     public Task SetCertificateAsync(CertificateWrite write, CancellationToken cancellationToken)
