@@ -12,6 +12,7 @@ public static class ManagerKit
         .. RemoveChecks.All,
         .. BatchChecks.All,
         .. ClaimChecks.All,
+        .. FleetChecks.All,
         .. DefaultsChecks.All,
         .. WatchChecks.All,
     ];

@@ -27,6 +27,8 @@ internal sealed class ManagerRun(Func<IManager> create, ManagerKitOptions option
             ("defaults", Plugin is IDefaultsKeeper),
             ("change feed", Plugin is IChangeFeed),
             ("problems", Plugin is IProblemReporter),
+            ("count", Plugin is ISiteCounter),
+            ("checkpoints", Plugin is ICheckpointKeeper),
         ];
 
     public DomainName Name(string labels) => DomainName.Parse($"{labels}.{Id}.{KitDomain}");

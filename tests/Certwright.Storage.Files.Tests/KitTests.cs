@@ -12,7 +12,9 @@ public sealed class KitTests
             await ManagerKit.RunAsync(() =>
                 Plugins.Files.Create<IManager>("greenlock-manager-fs", new { basePath = folder["greenlock.d"] })
             ),
-            "claim"
+            "claim",
+            "count",
+            "checkpoints"
         );
     }
 

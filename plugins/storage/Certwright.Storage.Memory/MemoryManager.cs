@@ -10,6 +10,7 @@ internal sealed class MemoryManager(TimeProvider time)
         ISiteBatchWriter,
         ISiteRemover,
         ISiteClaimer,
+        ICheckpointKeeper,
         IDefaultsKeeper,
         IChangeFeed
 {
@@ -17,6 +18,7 @@ internal sealed class MemoryManager(TimeProvider time)
     private readonly SiteIndex _sites = new();
     private readonly DueIndex _byDueTime = new([]);
     private readonly Dictionary<DomainName, DateTimeOffset> _claimedUntil = [];
+    private readonly Dictionary<string, string?> _checkpoints = [];
     private readonly ChangeHub _changes = new();
     private JsonObject _defaults = [];
 
@@ -37,6 +39,12 @@ internal sealed class MemoryManager(TimeProvider time)
 
     public Task<IReadOnlyList<Site>> ClaimAsync(SiteClaim claim, CancellationToken cancellationToken) =>
         _gate.RunAsync(() => Claim(claim), cancellationToken);
+
+    public Task<string?> GetCheckpointAsync(CheckpointQuery query, CancellationToken cancellationToken) =>
+        _gate.RunAsync(() => _checkpoints.GetValueOrDefault(query.Name), cancellationToken);
+
+    public Task<bool> ReplaceCheckpointAsync(CheckpointChange change, CancellationToken cancellationToken) =>
+        _gate.RunAsync(() => Replace(change), cancellationToken);
 
     public Task<JsonObject> GetDefaultsAsync(DefaultsQuery query, CancellationToken cancellationToken) =>
         _gate.RunAsync(() => (JsonObject)_defaults.DeepClone(), cancellationToken);
@@ -66,6 +74,17 @@ internal sealed class MemoryManager(TimeProvider time)
         {
             _claimedUntil.Remove(change.Subject);
         }
+    }
+
+    private bool Replace(CheckpointChange change)
+    {
+        if (_checkpoints.GetValueOrDefault(change.Name) != change.Expected)
+        {
+            return false;
+        }
+
+        _checkpoints[change.Name] = change.Value;
+        return true;
     }
 
     private Site? Remove(DomainName subject)

@@ -161,12 +161,22 @@ internal sealed class PostgresDatabase : SqlDatabase
         await _migrating.WaitAsync(cancellationToken).ConfigureAwait(false);
         try
         {
-            _migrated =
-                _migrated
-                || await SqlSchema
-                    .IsCurrentAsync(this, new SqlSession(connection, cancellationToken))
-                    .ConfigureAwait(false)
-                || await InTransactionAsync(connection, new(), UpgradeAsync, cancellationToken).ConfigureAwait(false);
+            if (_migrated)
+            {
+                return;
+            }
+
+            var session = new SqlSession(connection, cancellationToken);
+            if (await SqlSchema.IsCurrentAsync(this, session).ConfigureAwait(false))
+            {
+                await TryAddIndexesAsync(connection, session, cancellationToken).ConfigureAwait(false);
+            }
+            else
+            {
+                await InTransactionAsync(connection, new(), UpgradeAsync, cancellationToken).ConfigureAwait(false);
+            }
+
+            _migrated = true;
         }
         finally
         {
@@ -183,7 +193,37 @@ internal sealed class PostgresDatabase : SqlDatabase
             }
 
             await SqlSchema.MigrateAsync(this, session).ConfigureAwait(false);
+            foreach (var statement in await SqlIndexes.MissingAsync(Dialect, session).ConfigureAwait(false))
+            {
+                await session.ExecuteAsync(statement).ConfigureAwait(false);
+            }
+
             return true;
+        }
+    }
+
+    // Writes to the sites wait meanwhile, so each index has a short transaction of its own, and waits for nobody long.
+    private async Task TryAddIndexesAsync(
+        NpgsqlConnection connection,
+        SqlSession session,
+        CancellationToken cancellationToken
+    )
+    {
+        var missing = await SqlIndexes.MissingAsync(Dialect, session).ConfigureAwait(false);
+        try
+        {
+            // Without statistics of its expressions, the planner cannot tell what an index is good for.
+            foreach (var statement in missing.Count == 0 ? missing : [.. missing, "ANALYZE certwright_sites"])
+            {
+                var sql = "SET LOCAL lock_timeout = '1s'; SET LOCAL statement_timeout = '20s'; "
+                    + $"SELECT pg_advisory_xact_lock({MigrationLock}); {statement}";
+                await InTransactionAsync(connection, new(), each => each.ExecuteAsync(sql), cancellationToken)
+                    .ConfigureAwait(false);
+            }
+        }
+        catch (PostgresException)
+        {
+            // This role may not create them, or another node is at it. The next start tries again.
         }
     }
 

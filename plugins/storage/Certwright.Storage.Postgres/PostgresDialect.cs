@@ -48,6 +48,13 @@ internal static class PostgresDialect
                 "SELECT count(*) FROM pg_catalog.pg_tables "
                 + "WHERE tablename = 'certwright_versions' AND schemaname = ANY (current_schemas(false))",
             Migrations = [Version1],
+            Indexes = SqlIndexes.Common,
+            ListIndexes =
+                "SELECT CAST(relname AS text) FROM pg_catalog.pg_class JOIN pg_catalog.pg_index ON indexrelid = oid "
+                + "WHERE indrelid = to_regclass('certwright_sites')",
+
+            // Following the key would fetch each row from another page. The table is read straight through instead.
+            SearchOrder = SiteQueries.UnindexedSubject,
             ForUpdate = "FOR UPDATE",
             ForShare = "FOR SHARE",
             SkipLocked = "SKIP LOCKED",

@@ -94,6 +94,19 @@ internal sealed class SqliteDatabase : SqlDatabase
         _holders.Dispose();
     }
 
+    private void TryAddIndexes(SqliteConnection connection, SqlSession session)
+    {
+        try
+        {
+            connection.Run("PRAGMA busy_timeout = 1000");
+            SqlIndexes.MissingAsync(Dialect, session).GetAwaiter().GetResult().ForEach(connection.Run);
+        }
+        catch (SqliteException)
+        {
+            // The file is read-only, full or busy. The next start tries again.
+        }
+    }
+
     private SqliteConnection? TakeIdleReader()
     {
         lock (_idleReaders)
@@ -141,7 +154,12 @@ internal sealed class SqliteDatabase : SqlDatabase
             {
                 connection.Run("BEGIN IMMEDIATE");
                 SqlSchema.MigrateAsync(this, session).GetAwaiter().GetResult();
+                SqlIndexes.MissingAsync(Dialect, session).GetAwaiter().GetResult().ForEach(connection.Run);
                 connection.Run("COMMIT");
+            }
+            else
+            {
+                TryAddIndexes(connection, session);
             }
 
             // From here on the writer does its own waiting.

@@ -48,5 +48,10 @@ internal static class SqliteDialect
             Position = "instr",
             CountVersionTables = "SELECT count(*) FROM sqlite_schema WHERE name = 'certwright_versions'",
             Migrations = [Version1],
+
+            // A search reads this narrow copy, and not the rows with their notes.
+            Indexes = [.. SqlIndexes.Common, new("certwright_sites_text", "(subject, altnames, tenant_folded)")],
+            ListIndexes = "SELECT name FROM sqlite_schema WHERE type = 'index' AND tbl_name = 'certwright_sites'",
+            SearchOrder = "subject",
         };
 }

@@ -27,6 +27,18 @@ public sealed record SiteQuery
     /// </summary>
     public DateTimeOffset? DueAfter { get; init; }
 
+    /// <summary>When true, only sites whose due time is not simply their <see cref="SiteSchedule.RenewAt"/>.</summary>
+    public bool DueBeforeRenewal { get; init; }
+
+    /// <summary>Sites whose certificate expires at or before this time.</summary>
+    public DateTimeOffset? ExpiresBy { get; init; }
+
+    /// <summary>
+    /// When true, only sites whose own settings have <c>targets</c> or <c>hooks</c>, in any letter case. Every node asks
+    /// for these at its start.
+    /// </summary>
+    public bool HasOwnDelivery { get; init; }
+
     /// <summary>Sites whose last try failed, or did not.</summary>
     public bool? Failing { get; init; }
 
@@ -48,6 +60,9 @@ public sealed record SiteQuery
         && (Tenant is null || (site.Tenant ?? "") == Tenant)
         && (DueBy is null || site.Schedule is null || site.Schedule.DueAt <= DueBy)
         && (DueAfter is null || site.Schedule?.DueAt > DueAfter)
+        && (!DueBeforeRenewal || site.Schedule is null || site.Schedule.DueAt != site.Schedule.RenewAt)
+        && (ExpiresBy is null || site.Schedule?.ExpiresAt <= ExpiresBy)
+        && (!HasOwnDelivery || site.Settings.Any(setting => IsDelivery(setting.Key)))
         && (Failing is null || (site.Schedule?.Failing ?? false) == Failing)
         && (After is null || string.CompareOrdinal(site.Subject.Value, After.Value) > 0)
         && (Text is null || Contains(site.Tenant) || site.Altnames.Any(name => Contains(name.Value)));
@@ -62,6 +77,9 @@ public sealed record SiteQuery
             .OrderBy(site => DueBy is null ? null : site.Schedule?.DueAt)
             .ThenBy(site => site.Subject.Value, StringComparer.Ordinal)
             .Take(Limit ?? int.MaxValue);
+
+    private static bool IsDelivery(string key) =>
+        key.Equals("targets", StringComparison.OrdinalIgnoreCase) || key.Equals("hooks", StringComparison.OrdinalIgnoreCase);
 
     private bool Contains(string? value) =>
         value is not null && value.Contains(Text!, StringComparison.OrdinalIgnoreCase);

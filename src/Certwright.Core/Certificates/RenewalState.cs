@@ -46,6 +46,8 @@ internal sealed record RenewalState(SitePlan Plan, SiteCertificate? Certificate,
             _ => RenewalTimeOf(Certificate),
         };
 
+    private bool IsInRounds => Notes.Ari is { Round: not AriRound.None };
+
     /// <summary>The state before the store is read. An edit may be the fix, so it ends our own back-off.</summary>
     public static RenewalState Of(SitePlan plan, DateTimeOffset now)
     {
@@ -108,7 +110,9 @@ internal sealed record RenewalState(SitePlan Plan, SiteCertificate? Certificate,
     public SiteSchedule ToSchedule(DateTimeOffset now, DateTimeOffset? retryAt) =>
         new()
         {
-            DueAt = RoundUpToMilliseconds(RenewalTime.Earlier(NextLook(now, retryAt), LatestLook(now))),
+            DueAt = retryAt is null && RestsUntilRenewal(now)
+                ? RenewAt!.Value
+                : RoundUpToMilliseconds(RenewalTime.Earlier(NextLook(now, retryAt), LatestLook(now))),
             RenewAt = RenewAt,
             ExpiresAt = Certificate?.ExpiresAt,
             Failing = Notes.Error is not null,
@@ -138,6 +142,12 @@ internal sealed record RenewalState(SitePlan Plan, SiteCertificate? Certificate,
             Plan.Settings.RenewStagger
         );
 
+    // The rounds read the certificate in place of the daily look. They give no warning of expiry.
+    private bool RestsUntilRenewal(DateTimeOffset now) =>
+        IsInRounds && !IsKept && Notes.Look?.NextAt is null
+        && !IsDue(now)
+        && RenewAt <= Certificate?.ExpiresAt - (Certificate?.Lifetime / 6);
+
     // A look that outlasted its own pause is not repeated at once.
     private DateTimeOffset LatestLook(DateTimeOffset now) =>
         Notes.Look?.NextAt is { } next && next < now + StoredTime.LongestRest
@@ -151,7 +161,7 @@ internal sealed record RenewalState(SitePlan Plan, SiteCertificate? Certificate,
             return retryAt ?? DateTimeOffset.MaxValue;
         }
 
-        var routine = IsKept ? renewAt : RenewalTime.Earlier(renewAt, Notes.Ari?.AskAt ?? now);
+        var routine = IsKept || IsInRounds ? renewAt : RenewalTime.Earlier(renewAt, Notes.Ari?.AskAt ?? now);
         if (retryAt is not { } retry)
         {
             return routine;

@@ -93,6 +93,8 @@ internal static class EngineContainer
         services.AddSingleton<ReadOnlyConfig>();
         services.AddSingleton<DeclaredSites>();
         services.AddSingleton<SiteDirectory>();
+        services.AddSingleton<Checkpoints>();
+        services.AddSingleton<SiteSurvey>();
         services.AddSingleton<SiteEditor>();
         services.AddSingleton<DefaultsEditor>();
         services.AddSingleton<ChangeWatcher>();
@@ -134,6 +136,7 @@ internal static class EngineContainer
         services.AddSingleton<OrderOpener>();
         services.AddSingleton<OrderRun>();
         services.AddSingleton<Issuer>();
+        services.AddSingleton<AriCoverage>();
         services.AddSingleton<AriPoller>();
         services.AddSingleton<JobRecorder>();
         services.AddSingleton<SiteJob>();
@@ -146,6 +149,7 @@ internal static class EngineContainer
     {
         services.AddSingleton<FleetReader>();
         services.AddSingleton<Triage>();
+        services.AddSingleton<AriRounds>();
         services.AddSingleton<RenewalBatch>();
         services.AddSingleton<Reindexer>();
         services.AddSingleton<ClockRepair>();
@@ -227,6 +231,7 @@ internal static class EngineContainer
     private static SiteRegistry CreateSiteRegistry(IServiceProvider parts) =>
         new(
             parts.GetRequiredService<SiteDirectory>(),
+            parts.GetRequiredService<SiteSurvey>(),
             parts.GetRequiredService<SiteEditor>(),
             parts.GetRequiredService<DefaultsEditor>(),
             parts.GetRequiredService<DeclaredSites>(),

@@ -151,7 +151,7 @@ internal sealed class DeliveryService(
 
     private async Task ConsiderAllAsync(CancellationToken stop)
     {
-        await foreach (var site in sites.FindAsync(new(), stop).ConfigureAwait(false))
+        await foreach (var site in sites.FindAsync(new() { HasOwnDelivery = true }, stop).ConfigureAwait(false))
         {
             Consider(site);
         }

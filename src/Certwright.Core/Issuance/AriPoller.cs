@@ -7,7 +7,7 @@ using Certwright.Events;
 namespace Certwright.Issuance;
 
 /// <summary>Asks the CA when to renew (RFC 9773). No answer is no failure: the lifetime then decides.</summary>
-internal sealed class AriPoller(AcmeClients clients, CaOutages outages, EventBus events, TimeProvider time)
+internal sealed class AriPoller(AcmeClients clients, AriCoverage coverage, CaOutages outages, EventBus events, TimeProvider time)
 {
     private static readonly TimeSpan ShortestWait = TimeSpan.FromMinutes(1);
     private static readonly TimeSpan UsualWait = TimeSpan.FromHours(6);
@@ -18,6 +18,19 @@ internal sealed class AriPoller(AcmeClients clients, CaOutages outages, EventBus
         var isInUse =
             state is { Unfit: false, Unsaved: false, Certificate: { } certificate } && certificate.ExpiresAt > now;
         return isInUse && (state.Notes.Ari is not { } known || known.AskAt <= now);
+    }
+
+    /// <summary>Whether the site's own job should ask, which it need not while the rounds do.</summary>
+    public async ValueTask<bool> ShouldAskAsync(RenewalState state, CancellationToken cancellationToken)
+    {
+        if (state.IsKept || !IsDue(state, time.GetUtcNow()))
+        {
+            return false;
+        }
+
+        return state.Notes.Ari is not { Round: not AriRound.None and var round }
+            || !await coverage.MayJoinAsync(state.Site, cancellationToken).ConfigureAwait(false)
+            || !await coverage.IsCurrentAsync(round, cancellationToken).ConfigureAwait(false);
     }
 
     /// <param name="state">A site with a certificate from one of its CAs.</param>
@@ -52,6 +65,11 @@ internal sealed class AriPoller(AcmeClients clients, CaOutages outages, EventBus
 
             // RFC 9773, section 4.3.3: the client has used up its quick tries, so the error counts as a lasting one.
             after = before with { AskAt = now + UsualWait };
+        }
+
+        if (!await coverage.MayJoinAsync(state.Site, cancellationToken).ConfigureAwait(false))
+        {
+            after = after with { Round = AriRound.None };
         }
 
         if (after is { ExplanationUrl: { } url, Start: { } start } && url != before.ExplanationUrl)
@@ -107,6 +125,6 @@ internal sealed class AriPoller(AcmeClients clients, CaOutages outages, EventBus
 
         // A window that we knew of and let pass is only a late renewal.
         var wasOver = info.End == before.End ? before.WasOver : info.End <= now;
-        return new(askAt, info.Start, info.End, info.ExplanationUrl?.AbsoluteUri) { WasOver = wasOver };
+        return new(askAt, info.Start, info.End, info.ExplanationUrl?.AbsoluteUri) { WasOver = wasOver, Round = AriCoverage.RoundFor(askAt - now) };
     }
 }

@@ -13,6 +13,7 @@ namespace Certwright.Issuance;
 internal sealed class OrderSweeper(
     IConfigSource configSource,
     SiteDirectory siteDirectory,
+    Checkpoints checkpoints,
     StoreProvider stores,
     ChallengePublisher publisher,
     Pacer pacer,
@@ -23,14 +24,38 @@ internal sealed class OrderSweeper(
 )
 {
     private static readonly TimeSpan OrderLife = TimeSpan.FromDays(7);
+    private static readonly TimeSpan RecordsEvery = TimeSpan.FromHours(1);
 
-    public async Task SweepAsync(CancellationToken cancellationToken)
+    public Task SweepAsync(CancellationToken cancellationToken) => SweepAsync(withRecords: true, cancellationToken);
+
+    /// <summary>
+    /// For a run on a few sites. The limits' counts and the removals grow with the fleet, so those are gone through at
+    /// most hourly.
+    /// </summary>
+    public async Task SweepBrieflyAsync(CancellationToken cancellationToken)
     {
-        await TryAsync(() => pacer.SweepAsync(cancellationToken)).ConfigureAwait(false);
+        var isOurTurn = false;
+        await TryAsync(async () =>
+                isOurTurn = await checkpoints.TryTakeTurnAsync("sweep", RecordsEvery, cancellationToken).ConfigureAwait(false)
+            )
+            .ConfigureAwait(false);
+        await SweepAsync(withRecords: isOurTurn, cancellationToken).ConfigureAwait(false);
+    }
+
+    private async Task SweepAsync(bool withRecords, CancellationToken cancellationToken)
+    {
+        if (withRecords)
+        {
+            await TryAsync(() => pacer.SweepAsync(cancellationToken)).ConfigureAwait(false);
+        }
+
         foreach (var store in stores.Open)
         {
             await TryAsync(() => SweepStoreAsync(store, cancellationToken)).ConfigureAwait(false);
-            await TryAsync(() => removals.SweepAsync(store, cancellationToken)).ConfigureAwait(false);
+            if (withRecords)
+            {
+                await TryAsync(() => removals.SweepAsync(store, cancellationToken)).ConfigureAwait(false);
+            }
         }
     }
 

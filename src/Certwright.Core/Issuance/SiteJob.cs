@@ -58,7 +58,7 @@ internal sealed class SiteJob(
     {
         await ReadCertificateAsync(job, cancellationToken).ConfigureAwait(false);
         job.SerialAtStart = job.State.Certificate?.Serial;
-        if (!job.Request.Force && !job.State.IsKept && AriPoller.IsDue(job.State, Now))
+        if (!job.Request.Force && await ari.ShouldAskAsync(job.State, cancellationToken).ConfigureAwait(false))
         {
             using var worker = await queue
                 .EnterAsync(job.Site.Tenant, isUrgent: false, cancellationToken)

@@ -1,5 +1,6 @@
 using System.Text.Json.Nodes;
 using Certwright.Configuration;
+using Certwright.Issuance;
 using Certwright.Plugins;
 using Certwright.Shared;
 using Certwright.Sites;
@@ -165,6 +166,7 @@ internal sealed class SiteMove(
     {
         var sites = await siteDirectory
             .FindManagedAsync(new(), cancellationToken)
+            .Select(site => target.Instance is ICheckpointKeeper ? site : AriCoverage.WithoutRounds(site))
             .ToListAsync(cancellationToken)
             .ConfigureAwait(false);
         var copies = target.Instance is ISiteFinder finder

@@ -6,7 +6,10 @@ namespace Certwright;
 /// </summary>
 internal static class StoredTime
 {
-    /// <summary>No schedule is due later than this, so every site is looked at daily.</summary>
+    /// <summary>
+    /// Every site is looked at daily: its schedule is due no later than this, unless the rounds of renewal information
+    /// see to it and it is due at its renewal.
+    /// </summary>
     public static readonly TimeSpan LongestRest = TimeSpan.FromDays(1);
 
     // Clocks that are only a little apart must not undo each other's waits.

@@ -20,8 +20,13 @@ internal sealed class FleetReader(
 
     private const int PagesAhead = 3;
 
+    public IAsyncEnumerable<T[]> ReadAsync<T>(SiteQuery query, SiteVisit<T> visit, CancellationToken cancellationToken) =>
+        ReadAsync(query, _ => true, visit, cancellationToken);
+
+    /// <summary>Only the wanted sites' certificates are read.</summary>
     public async IAsyncEnumerable<T[]> ReadAsync<T>(
         SiteQuery query,
+        Func<Site, bool> isWanted,
         SiteVisit<T> visit,
         [EnumeratorCancellation] CancellationToken cancellationToken
     )
@@ -32,7 +37,7 @@ internal sealed class FleetReader(
         var pages = new Queue<Task<T[]>>();
         try
         {
-            await foreach (var sites in siteDirectory.FindAsync(query, token).Chunk(PageSize).ConfigureAwait(false))
+            await foreach (var sites in siteDirectory.FindAsync(query, token).Where(isWanted).Chunk(PageSize).ConfigureAwait(false))
             {
                 pages.Enqueue(Task.Run(() => VisitAsync(sites, visit, token), token));
                 if (pages.Count == PagesAhead)

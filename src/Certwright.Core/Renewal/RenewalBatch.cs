@@ -16,6 +16,7 @@ internal sealed class RenewalBatch(
     SiteJobs jobs,
     PriorityGate gate,
     OrderSweeper sweeper,
+    AriRounds ariRounds,
     ClockRepair clockRepair,
     ServerClocks serverClocks,
     IDeliveries deliveries,
@@ -59,6 +60,11 @@ internal sealed class RenewalBatch(
             await clockRepair.RunAsync(dueBy, cancellationToken).ConfigureAwait(false);
         }
 
+        if (!request.Force && request.Query with { DueBy = null } == new SiteQuery())
+        {
+            await ariRounds.RunDueAsync(request.Query.DueBy ?? DateTimeOffset.MaxValue, cancellationToken).ConfigureAwait(false);
+        }
+
         var job = new JobRequest
         {
             Force = request.Force,
@@ -75,7 +81,8 @@ internal sealed class RenewalBatch(
             .RunBatchAsync(request.Query, [.. needJobs, .. toDeliver], RenewAllAsync, cancellationToken)
             .ConfigureAwait(false);
 
-        await sweeper.SweepAsync(cancellationToken).ConfigureAwait(false);
+        var isForAll = request.Query == new SiteQuery();
+        await (isForAll ? sweeper.SweepAsync(cancellationToken) : sweeper.SweepBrieflyAsync(cancellationToken)).ConfigureAwait(false);
         results.AddRange(OnlyDelivered(delivered, results));
         results.Sort((a, b) => string.CompareOrdinal(a.Subject.Value, b.Subject.Value));
         return delivered.Count == 0

@@ -17,6 +17,7 @@ internal sealed class RenewalService(
     WorkQueue queue,
     PriorityGate gate,
     Reindexer reindexer,
+    AriRounds ariRounds,
     OrderSweeper sweeper,
     ClockRepair clockRepair,
     ServerClocks serverClocks,
@@ -35,6 +36,7 @@ internal sealed class RenewalService(
     private volatile bool _moreAreDue;
     private DateTimeOffset? _sweepAt;
     private Task _sweeping = Task.CompletedTask;
+    private Task _asking = Task.CompletedTask;
 
     /// <summary>When due sites were last read from the manager, for the health check.</summary>
     public DateTimeOffset? LastRound { get; private set; }
@@ -58,7 +60,7 @@ internal sealed class RenewalService(
             // The jobs were told as well, and are removing their challenges.
         }
 
-        await Task.WhenAll([.. _running.Values, reindexing, _sweeping])
+        await Task.WhenAll([.. _running.Values, reindexing, _sweeping, _asking])
             .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
     }
 
@@ -68,7 +70,7 @@ internal sealed class RenewalService(
         do
         {
             await RunRoundAsync(cancellationToken).ConfigureAwait(false);
-            await Task.WhenAll(_running.Values).ConfigureAwait(false);
+            await Task.WhenAll([.. _running.Values, _asking]).ConfigureAwait(false);
         } while (!IsIdle);
 
         await _sweeping.ConfigureAwait(false);
@@ -80,8 +82,13 @@ internal sealed class RenewalService(
     {
         var defaults = (await configSource.GetAsync(stop).ConfigureAwait(false)).Defaults;
         var now = time.GetUtcNow();
-        var hadJobs = !_running.IsEmpty;
+        var hadJobs = !_running.IsEmpty || !_asking.IsCompleted;
         await CheckClocksAsync(now, stop).ConfigureAwait(false);
+        if (_asking.IsCompleted && await ariRounds.IsDueAsync(stop).ConfigureAwait(false))
+        {
+            hadJobs = true;
+            _asking = events.RunReportingAsync(() => ariRounds.RunDueAsync(DateTimeOffset.MaxValue, stop), stop);
+        }
 
         // Claim little more than the workers can start, so that other nodes get their share.
         var room = Math.Min(RenewalBatch.Window - _running.Count, (4 * defaults.Concurrency) - queue.Waiting);

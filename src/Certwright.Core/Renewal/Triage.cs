@@ -26,6 +26,7 @@ internal sealed class Triage(
     SiteDirectory siteDirectory,
     RenewalStateReader states,
     CertificateRepository certificates,
+    AriPoller ari,
     SiteJobs jobs,
     JobRecorder recorder,
     TimeProvider time
@@ -75,7 +76,6 @@ internal sealed class Triage(
 
     private static bool NeedsNothing(RenewalState state, JobRequest request, DateTimeOffset now) =>
         !state.Notes.Forced
-        && (state.IsKept || !AriPoller.IsDue(state, now))
         && JobDecision.Make(state, request, state.Certificate?.Serial, Looked.No, now) is JobDecision.Unchanged;
 
     private async Task<Triaged> TriageAsync(
@@ -95,7 +95,7 @@ internal sealed class Triage(
         try
         {
             var state = await states.ReadAsync(plan, prefetch, cancellationToken).ConfigureAwait(false);
-            if (!NeedsNothing(state, request, now) || jobs.Running(plan.Site.Subject) is not null)
+            if (!NeedsNothing(state, request, now) || await ari.ShouldAskAsync(state, cancellationToken).ConfigureAwait(false) || jobs.Running(plan.Site.Subject) is not null)
             {
                 return new Triaged.NeedsJob(plan);
             }

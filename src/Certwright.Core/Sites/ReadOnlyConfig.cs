@@ -16,6 +16,8 @@ internal sealed class ReadOnlyConfig(ConfigPaths paths, StoreSchedules storeSche
         {
             DueBy = null,
             DueAfter = null,
+            DueBeforeRenewal = false,
+            ExpiresBy = null,
             Failing = null,
             Limit = null,
         };

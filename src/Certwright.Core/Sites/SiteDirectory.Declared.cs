@@ -65,7 +65,8 @@ internal sealed partial class SiteDirectory
         }
     }
 
-    private async Task<List<Site>> FindDeclaredAsync(SiteQuery query, CancellationToken cancellationToken)
+    /// <summary>Only the sites that the host declares.</summary>
+    public async Task<List<Site>> FindDeclaredAsync(SiteQuery query, CancellationToken cancellationToken)
     {
         var withoutSchedule = ReadOnlyConfig.ForManager(query);
         var candidates = query.Subject is { } subject

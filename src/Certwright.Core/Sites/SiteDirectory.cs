@@ -279,7 +279,7 @@ internal sealed partial class SiteDirectory(
             : site;
 
     private bool IsCredible(SiteSchedule schedule) =>
-        !StoredTime.IsFromFuture(schedule.DueAt, StoredTime.LongestRest, time.GetUtcNow());
+        schedule.DueAt == schedule.RenewAt || !StoredTime.IsFromFuture(schedule.DueAt, StoredTime.LongestRest, time.GetUtcNow());
 
     /// <summary>
     /// Asks a manager that cannot list about each name that the query gives, else each that the store knows.

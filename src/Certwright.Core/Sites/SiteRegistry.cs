@@ -10,6 +10,7 @@ namespace Certwright;
 public sealed class SiteRegistry
 {
     private readonly SiteDirectory _siteDirectory;
+    private readonly SiteSurvey _survey;
     private readonly SiteEditor _editor;
     private readonly DefaultsEditor _defaults;
     private readonly DeclaredSites _declared;
@@ -17,6 +18,7 @@ public sealed class SiteRegistry
 
     internal SiteRegistry(
         SiteDirectory siteDirectory,
+        SiteSurvey survey,
         SiteEditor editor,
         DefaultsEditor defaults,
         DeclaredSites declared,
@@ -24,6 +26,7 @@ public sealed class SiteRegistry
     )
     {
         _siteDirectory = siteDirectory;
+        _survey = survey;
         _editor = editor;
         _defaults = defaults;
         _declared = declared;
@@ -85,6 +88,10 @@ public sealed class SiteRegistry
     /// <exception cref="ConfigException">A setting is wrong.</exception>
     public Task SetDefaultsAsync(JsonObject settings, CancellationToken cancellationToken = default) =>
         _defaults.ApplyAsync(settings, cancellationToken);
+
+    /// <inheritdoc cref="SiteSurvey"/>
+    internal Task SurveyAsync(CountQuery query, ISurveyTally tally, CancellationToken cancellationToken) =>
+        _survey.RunAsync(query, tally, cancellationToken);
 
     /// <summary>Whether the manager can list its sites.</summary>
     internal ValueTask<bool> HasIndexAsync(CancellationToken cancellationToken) =>

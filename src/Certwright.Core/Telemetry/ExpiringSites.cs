@@ -17,6 +17,9 @@ internal sealed class ExpiringSites
 
     public DateTimeOffset? Nearest { get; private set; }
 
+    /// <summary>Whether a site that expires after all of these would be left out.</summary>
+    public bool IsFull => _valid.Count == MostValid;
+
     public IEnumerable<SiteExpiry> Sites =>
         _expired.UnorderedItems.Concat(_valid.UnorderedItems).Select(item => item.Element);
 

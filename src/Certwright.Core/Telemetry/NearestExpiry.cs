@@ -7,7 +7,7 @@ namespace Certwright.Telemetry;
 /// The certificates that expire soonest, by the manager's index. It is read behind an observation, so a host that
 /// collects no metrics pays nothing.
 /// </summary>
-internal sealed class NearestExpiry(SiteDirectory siteDirectory, EngineLifetime lifetime, TimeProvider time)
+internal sealed class NearestExpiry(SiteDirectory siteDirectory, SiteSurvey survey, EngineLifetime lifetime, TimeProvider time)
 {
     // However large the fleet, reading it takes at most a fiftieth of the time.
     private const int RestFactor = 50;
@@ -51,21 +51,32 @@ internal sealed class NearestExpiry(SiteDirectory siteDirectory, EngineLifetime 
         }
     }
 
+    private async Task<ExpiringSites> ReadAsync(SiteQuery query)
+    {
+        var (soonest, now) = (new ExpiringSites(), time.GetUtcNow());
+        await foreach (var site in siteDirectory.FindAsync(query, lifetime.Stopping).ConfigureAwait(false))
+        {
+            if (site.Schedule is { ExpiresAt: { } expiresAt } schedule && !SiteStages.AwaitsCustomer(site))
+            {
+                soonest.Add(new(site.Subject.Value, expiresAt, schedule.RenewAt), now);
+            }
+        }
+
+        return soonest;
+    }
+
     private async Task ScanAsync()
     {
         var (started, found) = (time.GetTimestamp(), _soonest);
         try
         {
-            var (soonest, now) = (new ExpiringSites(), time.GetUtcNow());
-            await foreach (var site in siteDirectory.FindAsync(new(), lifetime.Stopping).ConfigureAwait(false))
-            {
-                if (site.Schedule is { ExpiresAt: { } expiresAt } schedule && !SiteStages.AwaitsCustomer(site))
-                {
-                    soonest.Add(new(site.Subject.Value, expiresAt, schedule.RenewAt), now);
-                }
-            }
+            var query = await survey
+                .SoonestToExpireAsync(2 * ExpiringSites.MostValid, time.GetUtcNow(), lifetime.Stopping)
+                .ConfigureAwait(false);
+            var soonest = await ReadAsync(query).ConfigureAwait(false);
 
-            found = soonest;
+            // Most of those may belong to customers who have left.
+            found = soonest.IsFull || query.ExpiresBy is null ? soonest : await ReadAsync(new()).ConfigureAwait(false);
         }
         catch (Exception e) when (e is CertwrightException or OperationCanceledException)
         {

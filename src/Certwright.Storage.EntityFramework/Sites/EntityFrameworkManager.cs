@@ -11,12 +11,13 @@ namespace Certwright.Storage.EntityFramework;
     Options = typeof(EntityFrameworkOptions),
     Description = "Keeps sites in the app's own database, and shares them out between nodes."
 )]
-internal sealed class EntityFrameworkManager
+internal sealed partial class EntityFrameworkManager
     : IManager,
         ISiteFinder,
         ISiteBatchWriter,
         ISiteRemover,
         ISiteClaimer,
+        ISiteCounter,
         IDefaultsKeeper,
         IChangeFeed,
         IProblemReporter,
@@ -120,6 +121,14 @@ internal sealed class EntityFrameworkManager
             .TransactAsync(session => ClaimRowsAsync(session, claim), cancellationToken)
             .ConfigureAwait(false);
         return [.. rows.Select(ReadOrLeaveOut).OfType<Site>()];
+    }
+
+    public async Task<IReadOnlyList<SiteCount>> CountAsync(CountQuery query, CancellationToken cancellationToken)
+    {
+        var rows = await _database
+            .RunAsync(session => session.ListAsync(SiteQueries.Count(session, query)), cancellationToken)
+            .ConfigureAwait(false);
+        return rows.ConvertAll(row => row.ToCount());
     }
 
     /// <summary>The damaged rows. A quick query reads only those again that a listing or a claim has left out.</summary>

@@ -1,9 +1,9 @@
 // These comparisons become SQL, where the columns' collation makes them ordinal. No other overload is translated.
-#pragma warning disable CA1309, CA1310
+#pragma warning disable CA1304, CA1309, CA1310, CA1311
 
 namespace Certwright.Storage.EntityFramework;
 
-/// <summary>The queries that pick sites. All but a text search go by an index.</summary>
+/// <summary>The queries that pick sites. Those by text, expiry or settings make the server read every row.</summary>
 internal static class SiteQueries
 {
     /// <summary>The sites that hold the servername or its wildname.</summary>
@@ -39,6 +39,26 @@ internal static class SiteQueries
         return rows.OrderBy(row => row.DueAt).ThenBy(row => row.Subject);
     }
 
+    /// <summary>Days are given by their first millisecond, since not every database divides to a whole number.</summary>
+    public static IQueryable<CountRow> Count(Session session, CountQuery query)
+    {
+        var now = query.Now.ToUnixTimeMilliseconds();
+        return Filtered(session, new() { Tenant = query.Tenant })
+            .GroupBy(row => new
+            {
+                Expiry = row.ExpiresAt - (row.ExpiresAt % TimeSpan.MillisecondsPerDay),
+                Renewal = row.RenewAt - (row.RenewAt % TimeSpan.MillisecondsPerDay),
+                row.Failing,
+            })
+            .Select(alike => new CountRow(
+                alike.Key.Expiry,
+                alike.Key.Renewal,
+                alike.Key.Failing,
+                alike.Count(),
+                alike.Count(row => row.RenewAt <= now || row.ExpiresAt <= now)
+            ));
+    }
+
     private static IQueryable<SiteRow> After(IQueryable<SiteRow> rows, string subject) =>
         rows.Where(row => string.Compare(row.Subject, subject) > 0);
 
@@ -64,6 +84,23 @@ internal static class SiteQueries
         if (query.DueAfter?.ToUnixTimeMilliseconds() is { } dueAfter)
         {
             rows = rows.Where(row => row.DueAt > dueAfter);
+        }
+
+        if (query.DueBeforeRenewal)
+        {
+            rows = rows.Where(row => row.DueAt != row.RenewAt);
+        }
+
+        if (query.ExpiresBy?.ToUnixTimeMilliseconds() is { } expiresBy)
+        {
+            rows = rows.Where(row => row.ExpiresAt <= expiresBy);
+        }
+
+        if (query.HasOwnDelivery)
+        {
+            rows = rows.Where(row =>
+                EF.Functions.Like(row.Settings.ToLower(), "%\"targets\"%") || EF.Functions.Like(row.Settings.ToLower(), "%\"hooks\"%")
+            );
         }
 
         if (query.Failing is { } failing)
@@ -92,4 +129,15 @@ internal static class SiteQueries
 
         return rows;
     }
+}
+
+internal sealed record CountRow(long? Expiry, long? Renewal, bool Failing, int Sites, int Due)
+{
+    public SiteCount ToCount() => new(DateOf(Expiry), DateOf(Renewal), Failing, Sites, Due);
+
+    // A damaged row's time may be out of range.
+    private static DateOnly? DateOf(long? milliseconds) =>
+        milliseconds >= 0 && milliseconds <= DateTimeOffset.MaxValue.ToUnixTimeMilliseconds()
+            ? DateOnly.FromDateTime(DateTimeOffset.FromUnixTimeMilliseconds(milliseconds.Value).UtcDateTime)
+            : null;
 }

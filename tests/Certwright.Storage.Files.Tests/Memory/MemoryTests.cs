@@ -17,7 +17,8 @@ public sealed class MemoryTests
                 () => plugins.Create<IManager>("greenlock-manager-memory"),
                 new() { Persistent = false }
             ),
-            "problems"
+            "problems",
+            "count"
         );
     }
 

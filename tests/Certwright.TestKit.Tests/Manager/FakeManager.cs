@@ -10,6 +10,8 @@ internal sealed class SiteTable
 
     public Dictionary<DomainName, DateTimeOffset> Claims { get; } = [];
 
+    public Dictionary<string, string?> Checkpoints { get; } = [];
+
     public JsonObject Defaults { get; set; } = [];
 
     public Feed Feed { get; } = new();
@@ -24,6 +26,8 @@ internal sealed class FakeManager(SiteTable table, ManagerFault fault = None)
         ISiteBatchWriter,
         ISiteRemover,
         ISiteClaimer,
+        ISiteCounter,
+        ICheckpointKeeper,
         IDefaultsKeeper,
         IChangeFeed,
         IProblemReporter
@@ -111,6 +115,8 @@ internal sealed class FakeManager(SiteTable table, ManagerFault fault = None)
             OrdersWithoutPunctuation => query
                 .ApplyTo(sites)
                 .OrderBy(site => string.Concat(site.Subject.Value.Where(char.IsLetterOrDigit)), StringComparer.Ordinal),
+            IgnoresExpiresBy => (query with { ExpiresBy = null }).ApplyTo(sites),
+            IgnoresDueBeforeRenewal => (query with { DueBeforeRenewal = false }).ApplyTo(sites),
             StreamsTheLiveCollection => table.Sites.Values.Where(query.Matches),
             _ => query.ApplyTo(sites),
         };
@@ -150,6 +156,33 @@ internal sealed class FakeManager(SiteTable table, ManagerFault fault = None)
                 table.Claims[site.Subject] = fault == ClaimsNeverEnd ? DateTimeOffset.MaxValue : now + claim.Duration
             );
             return Task.FromResult<IReadOnlyList<Site>>(sites);
+        }
+    }
+
+    public async Task<IReadOnlyList<SiteCount>> CountAsync(CountQuery query, CancellationToken cancellationToken) =>
+        await FindAsync(new() { Tenant = fault == CountsEveryTenant ? null : query.Tenant }, cancellationToken)
+            .Select(site => SiteCount.Of(site.Schedule, query.Now))
+            .ToListAsync(cancellationToken);
+
+    public Task<string?> GetCheckpointAsync(CheckpointQuery query, CancellationToken cancellationToken)
+    {
+        lock (table)
+        {
+            return Task.FromResult(table.Checkpoints.GetValueOrDefault(query.Name));
+        }
+    }
+
+    public async Task<bool> ReplaceCheckpointAsync(CheckpointChange change, CancellationToken cancellationToken)
+    {
+        var seen = await GetCheckpointAsync(new(change.Name), cancellationToken);
+        var isRacing = fault == ComparesCheckpointsOutsideTheLock && change.Expected == "start";
+        await (isRacing ? table.Race.MeetAsync(cancellationToken) : Task.CompletedTask);
+        lock (table)
+        {
+            var stored = isRacing ? seen : table.Checkpoints.GetValueOrDefault(change.Name);
+            var replaces = stored == change.Expected || fault == ReplacesAnyCheckpoint;
+            table.Checkpoints[change.Name] = replaces ? change.Value : stored;
+            return replaces;
         }
     }
 

@@ -101,6 +101,21 @@ public enum ManagerFault
     [CaughtBy("claim-ends")]
     ClaimsNeverEnd,
 
+    [CaughtBy("count")]
+    CountsEveryTenant,
+
+    [CaughtBy("find-by-expiry")]
+    IgnoresExpiresBy,
+
+    [CaughtBy("find-for-passes")]
+    IgnoresDueBeforeRenewal,
+
+    [CaughtBy("checkpoint-replaces")]
+    ReplacesAnyCheckpoint,
+
+    [CaughtBy("checkpoint-race")]
+    ComparesCheckpointsOutsideTheLock,
+
     [CaughtBy("defaults-merge")]
     DefaultsReplace,
 

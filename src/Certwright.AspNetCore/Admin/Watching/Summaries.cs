@@ -39,17 +39,9 @@ internal sealed class Summaries(SiteRegistry sites, TimeProvider time, Cancellat
 
     private async Task<Reading> ReadAsync(Caller caller)
     {
-        var (started, tally) = (time.GetTimestamp(), new Tally(time.GetUtcNow()));
-        await foreach (
-            var site in sites
-                .FindAsync(new() { Tenant = caller.Tenant }, stopping)
-                .Where(site => caller.Sees(site.Tenant))
-                .ConfigureAwait(false)
-        )
-        {
-            tally.Add(site);
-        }
-
+        var (started, now) = (time.GetTimestamp(), time.GetUtcNow());
+        var tally = new Tally(now);
+        await sites.SurveyAsync(new(now) { Tenant = caller.Tenant }, tally, stopping).ConfigureAwait(false);
         var rest = TimeSpan.FromTicks(
             Math.Clamp(RestFactor * time.GetElapsedTime(started).Ticks, ShortestRest.Ticks, LongestRest.Ticks)
         );

@@ -1,9 +1,10 @@
+using Certwright.Sites;
 using Certwright.Tenants;
 
 namespace Certwright.AspNetCore.Admin;
 
-/// <summary>Adds up sites' schedules in one pass and constant memory. It reads no certificate.</summary>
-internal sealed class Tally(DateTimeOffset now)
+/// <summary>Adds up sites' schedules in constant memory. It reads no certificate.</summary>
+internal sealed class Tally(DateTimeOffset now) : ISurveyTally
 {
     private const int Days = 91;
     private const int MaxFailing = 20;
@@ -26,23 +27,35 @@ internal sealed class Tally(DateTimeOffset now)
     private int _failing;
     private int _expired;
 
-    public void Add(Site site)
+    public void Add(SiteCount count)
     {
-        var schedule = site.Schedule;
-        ref var count = ref schedule?.Failing == true
-            ? ref _failing
-            : ref schedule?.ExpiresAt is null
-                ? ref _pending
-                : ref schedule.RenewAt <= now || schedule.ExpiresAt <= now ? ref _due : ref _valid;
-        count++;
-        _expired += schedule?.ExpiresAt <= now && !SiteStages.AwaitsCustomer(site) ? 1 : 0;
-        Mark(_expiries, schedule?.ExpiresAt);
-        Mark(_renewals, schedule?.RenewAt);
-        if (schedule?.Failing == true && _urgent.Add(site) && _urgent.Count > MaxFailing)
+        if (count.Failing)
+        {
+            _failing += count.Sites;
+        }
+        else if (count.ExpiresOn is null)
+        {
+            _pending += count.Sites;
+        }
+        else
+        {
+            _due += count.Due;
+            _valid += count.Sites - count.Due;
+        }
+
+        Mark(_expiries, count.ExpiresOn, count.Sites);
+        Mark(_renewals, count.RenewsOn, count.Sites);
+    }
+
+    public void AddFailing(Site site)
+    {
+        if (_urgent.Add(site) && _urgent.Count > MaxFailing)
         {
             _urgent.Remove(_urgent.Max!);
         }
     }
+
+    public void AddExpired(Site site) => _expired += SiteStages.AwaitsCustomer(site) ? 0 : 1;
 
     public SummaryReply ToReply(Caller caller) =>
         new(
@@ -74,14 +87,11 @@ internal sealed class Tally(DateTimeOffset now)
             RetryAt = site.Schedule!.DueAt,
         };
 
-    private void Mark(int[] days, DateTimeOffset? time)
+    private void Mark(int[] days, DateOnly? date, int sites)
     {
-        if (
-            time is { } then
-            && Math.Max(0, DateOnly.FromDateTime(then.UtcDateTime).DayNumber - _today.DayNumber) is < Days and var day
-        )
+        if (date is { } then && Math.Max(0, then.DayNumber - _today.DayNumber) is < Days and var day)
         {
-            days[day]++;
+            days[day] += sites;
         }
     }
 }

@@ -79,6 +79,7 @@ public interface IFullManager
         ISiteBatchWriter,
         ISiteRemover,
         ISiteClaimer,
+        ICheckpointKeeper,
         IDefaultsKeeper,
         IChangeFeed;
 

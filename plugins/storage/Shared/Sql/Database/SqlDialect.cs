@@ -26,6 +26,15 @@ internal sealed record SqlDialect
     /// <summary>The scripts that lead to each version. One that has been released never changes.</summary>
     public required IReadOnlyList<string> Migrations { get; init; }
 
+    /// <summary>See <see cref="SqlIndexes"/>.</summary>
+    public required IReadOnlyList<SqlIndex> Indexes { get; init; }
+
+    /// <summary>A query that gives the name of each index of the sites.</summary>
+    public required string ListIndexes { get; init; }
+
+    /// <summary>Sorts by subject, in the way that is quickest when a search matches few sites of many.</summary>
+    public required string SearchOrder { get; init; }
+
     // A database with one writer at a time needs no row locks.
     public string ForUpdate { get; init; } = "";
 

@@ -6,6 +6,12 @@ namespace Certwright.Storage.Sql;
 /// <summary>The SQL that picks sites. All but a text search go by an index.</summary>
 internal static class SiteQueries
 {
+    /// <summary>The subject, in a form that keeps the planner from following the table's key.</summary>
+    public const string UnindexedSubject = "subject || ''";
+
+    /// <summary>Stands for null in <see cref="Count"/>, since SQLite takes a column's type from its first row.</summary>
+    public const long NoDay = long.MaxValue;
+
     /// <summary>The rule of <see cref="SiteLookup.PickFrom"/>; false sorts first.</summary>
     public const string Lookup = $"""
         SELECT {SiteRow.Columns} FROM certwright_sites WHERE subject =
@@ -22,6 +28,18 @@ internal static class SiteQueries
             WHERE subject IN (SELECT subject FROM due) RETURNING {SiteRow.Columns}
             """;
 
+    public static string Count(CountQuery query) =>
+        $"""
+            SELECT coalesce({SqlIndexes.ExpiryDay}, {NoDay}) AS expiry, coalesce({SqlIndexes.RenewalDay}, {NoDay}) AS renewal,
+                failing, count(*) AS sites, count(*) FILTER (WHERE renew_at <= @now OR expires_at <= @now) AS due
+            FROM certwright_sites {(query.Tenant is null ? "" : "WHERE tenant = @tenant")}
+            GROUP BY {SqlIndexes.ExpiryDay}, {SqlIndexes.RenewalDay}, failing
+            """;
+
+    /// <summary>Whether each page of the query costs a look at many sites that it does not give.</summary>
+    public static bool Sifts(SiteQuery query) =>
+        query.DueBy is null && (query.ExpiresBy is not null || query.Text is { Length: > 0 });
+
     /// <summary>
     /// One page of what <see cref="SiteQuery.ApplyTo"/> would give: the rows that follow <paramref name="last"/>.
     /// </summary>
@@ -32,15 +50,16 @@ internal static class SiteQueries
         int size
     )
     {
-        var sql = new StringBuilder($"SELECT {SiteRow.Columns} FROM certwright_sites WHERE true");
+        var sql = new StringBuilder("FROM certwright_sites WHERE true");
         var parameters = new DynamicParameters(new { size });
         var byDueTime = query.DueBy is not null;
+        var subject = query.ExpiresBy is null ? "subject" : UnindexedSubject;
 
         Filter("subject = @subject", "subject", query.Subject?.Value);
         Filter("tenant = @tenant", "tenant", SqlText.Escape(query.Tenant));
         Filter("due_at <= @dueBy", "dueBy", query.DueBy?.ToUnixTimeMilliseconds());
         Filter("due_at > @dueAfter", "dueAfter", query.DueAfter?.ToUnixTimeMilliseconds());
-        Filter("subject > @after", "after", (byDueTime ? null : last?.Subject) ?? query.After?.Value);
+        Filter($"{subject} > @after", "after", (byDueTime ? null : last?.Subject) ?? query.After?.Value);
         if (query.Names is { } names)
         {
             Filter(
@@ -50,6 +69,13 @@ internal static class SiteQueries
             );
         }
 
+        Filter(
+            $"{SqlIndexes.ExpiryDay} <= @expiresBy / 86400000 AND expires_at <= @expiresBy",
+            "expiresBy",
+            query.ExpiresBy?.ToUnixTimeMilliseconds()
+        );
+        sql.Append(query.DueBeforeRenewal ? $" AND {SqlIndexes.DueBeforeRenewal}" : "");
+        sql.Append(query.HasOwnDelivery ? $" AND {SqlIndexes.MayHaveOwnDelivery}" : "");
         if (query.Failing is { } failing)
         {
             // A literal, so that the planner sees that the partial index applies.
@@ -73,10 +99,16 @@ internal static class SiteQueries
             parameters.Add("lastSubject", last.Subject);
         }
 
-        return (
-            sql.Append(byDueTime ? " ORDER BY due_at, subject" : " ORDER BY subject").Append(" LIMIT @size").ToString(),
-            parameters
-        );
+        if (!Sifts(query))
+        {
+            var order = byDueTime ? "due_at, subject" : "subject";
+            return ($"SELECT {SiteRow.Columns} {sql} ORDER BY {order} LIMIT @size", parameters);
+        }
+
+        // Only the subjects are sifted, which a narrow index can give.
+        var siftOrder = query is { ExpiresBy: null, Limit: not null } ? dialect.SearchOrder : subject;
+        var sifted = $"SELECT subject {sql} ORDER BY {siftOrder} LIMIT @size";
+        return ($"SELECT {SiteRow.Columns} FROM certwright_sites WHERE subject IN ({sifted}) ORDER BY subject", parameters);
 
         void Filter(string condition, string name, object? value)
         {

@@ -7,12 +7,13 @@ using Microsoft.Extensions.Logging;
 namespace Certwright.Storage.Sql;
 
 /// <summary>The manager, on any <see cref="SqlDatabase"/>, which it owns.</summary>
-internal abstract class SqlManager
+internal abstract partial class SqlManager
     : IManager,
         ISiteFinder,
         ISiteBatchWriter,
         ISiteRemover,
         ISiteClaimer,
+        ISiteCounter,
         IDefaultsKeeper,
         IChangeFeed,
         IProblemReporter,
@@ -97,7 +98,7 @@ internal abstract class SqlManager
         var given = query.DueBy is null ? null : new HashSet<string>();
         await foreach (var row in StreamRowsAsync(query, cancellationToken).ConfigureAwait(false))
         {
-            if (given?.Add(row.Subject) != false && ReadOrLeaveOut(row) is { } site)
+            if (given?.Add(row.Subject) != false && ReadOrLeaveOut(row) is { } site && IsExactly(query, site))
             {
                 yield return site;
                 if (--wanted == 0)
@@ -133,6 +134,18 @@ internal abstract class SqlManager
             };
             return session.QueryAsync<SiteRow>(SiteQueries.Claim(_database.Dialect), parameters);
         }
+    }
+
+    public async Task<IReadOnlyList<SiteCount>> CountAsync(CountQuery query, CancellationToken cancellationToken)
+    {
+        var parameters = new { now = query.Now.ToUnixTimeMilliseconds(), tenant = SqlText.Escape(query.Tenant ?? "") };
+        var rows = await _database.ReadAsync(CountRowsAsync, cancellationToken).ConfigureAwait(false);
+        return rows.ConvertAll(row =>
+            new SiteCount(DateOf(row.Expiry), DateOf(row.Renewal), row.Failing != 0, (int)row.Sites, (int)row.Due)
+        );
+
+        Task<List<(long Expiry, long Renewal, long Failing, long Sites, long Due)>> CountRowsAsync(SqlSession session) =>
+            session.QueryAsync<(long, long, long, long, long)>(SiteQueries.Count(query), parameters);
     }
 
     /// <summary>The damaged rows. A quick query reads only those again that a listing or a claim has left out.</summary>
@@ -182,13 +195,23 @@ internal abstract class SqlManager
 
     public void Dispose() => _database.Dispose();
 
+    // A damaged row's time may be out of range.
+    private static DateOnly? DateOf(long unixDay)
+    {
+        var day = unixDay == SiteQueries.NoDay ? -1 : unixDay + DateOnly.FromDateTime(DateTime.UnixEpoch).DayNumber;
+        return day >= 0 && day <= DateOnly.MaxValue.DayNumber ? DateOnly.FromDayNumber((int)day) : null;
+    }
+
+    // The index also holds the sites that have such a key deeper in their settings.
+    private static bool IsExactly(SiteQuery query, Site site) => !query.HasOwnDelivery || query.Matches(site);
+
     // A healthy site's schedule can be worked out again from its certificate. A back-off cannot.
     private static Durability DurabilityOf(SiteChange change) =>
         change.Schedule is { Failing: false } ? Durability.Light : Durability.Durable;
 
     private IAsyncEnumerable<SiteRow> StreamRowsAsync(SiteQuery query, CancellationToken cancellationToken)
     {
-        var pageSize = Math.Min(query.Limit ?? int.MaxValue, Keyset.PageSize);
+        var pageSize = Math.Min(query.Limit ?? int.MaxValue, SiteQueries.Sifts(query) ? 10 * Keyset.PageSize : Keyset.PageSize);
         return _database.StreamAsync<SiteRow>(PageAsync, pageSize, cancellationToken);
 
         Task<List<SiteRow>> PageAsync(SqlSession session, SiteRow? last, int size)

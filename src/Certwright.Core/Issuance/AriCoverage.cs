@@ -1,0 +1,71 @@
+using System.Collections.Concurrent;
+using Certwright.Sites;
+
+namespace Certwright.Issuance;
+
+/// <summary>Says which sites the rounds of renewal information ask about, and whether those rounds are being made.</summary>
+internal sealed class AriCoverage(Checkpoints checkpoints, DeclaredSites declared, TimeProvider time)
+{
+    /// <summary>A CA that wants to be asked sooner than this is not worth a pass over every site.</summary>
+    public static readonly TimeSpan ShortestWait = TimeSpan.FromHours(3);
+
+    // Let's Encrypt's six hours vary by a fifth.
+    private static readonly TimeSpan LongestOfHours = TimeSpan.FromHours(9);
+
+    private readonly ConcurrentDictionary<AriRound, PassState> _lastSeen = new();
+
+    public static string NameOf(AriRound round) => round == AriRound.Daily ? "ari-daily" : "ari-hours";
+
+    public static TimeSpan UsualWaitOf(AriRound round) => TimeSpan.FromHours(round == AriRound.Daily ? 24 : 6);
+
+    public static AriRound RoundFor(TimeSpan wait)
+    {
+        if (wait < ShortestWait)
+        {
+            return AriRound.None;
+        }
+
+        return wait <= LongestOfHours ? AriRound.Hours : AriRound.Daily;
+    }
+
+    /// <summary>The site with a schedule that needs no rounds, for a manager that may have none.</summary>
+    public static Site WithoutRounds(Site site)
+    {
+        if (SiteNotes.Peek(site) is not { Ari: { Round: not AriRound.None } ari } notes || site.Schedule is not { } schedule)
+        {
+            return site;
+        }
+
+        var alone = schedule with
+        {
+            DueAt = ari.AskAt < schedule.DueAt ? ari.AskAt : schedule.DueAt,
+            Notes = (notes with { Ari = ari with { Round = AriRound.None } }).ToJson(),
+        };
+        return site with { Schedule = alone };
+    }
+
+    /// <summary>Any node may make a round, and only this one may know a site that its host declares.</summary>
+    public async ValueTask<bool> MayJoinAsync(Site site, CancellationToken cancellationToken) =>
+        declared.WithSubject(site.Subject) is null && await checkpoints.AreKeptAsync(cancellationToken).ConfigureAwait(false);
+
+    /// <summary>Whether the round is under way, or not yet due again. It reads nothing while that is known.</summary>
+    public async ValueTask<bool> IsCurrentAsync(AriRound round, CancellationToken cancellationToken)
+    {
+        if (_lastSeen.TryGetValue(round, out var known) && IsCurrent(known))
+        {
+            return true;
+        }
+
+        var checkpoint = await checkpoints.ReadAsync(NameOf(round), cancellationToken).ConfigureAwait(false);
+        return IsCurrent(_lastSeen[round] = checkpoint.State);
+    }
+
+    /// <summary>For the node that has just made a round, whose own hold on it says nothing any more.</summary>
+    public void Forget(AriRound round) => _lastSeen.TryRemove(round, out _);
+
+    private bool IsCurrent(PassState state)
+    {
+        var now = time.GetUtcNow();
+        return state.IsHeld(now) || state.IsResting(now);
+    }
+}

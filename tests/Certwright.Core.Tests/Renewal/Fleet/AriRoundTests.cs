@@ -1,0 +1,161 @@
+using System.Net;
+using Certwright.Issuance;
+using Certwright.Renewal;
+
+namespace Certwright.Core.Tests.Renewal;
+
+public sealed class AriRoundTests : IAsyncLifetime
+{
+    private const int Sites = 120;
+
+    private static readonly TimeSpan Wait = TimeSpan.FromHours(6);
+
+    private CountedFleet _fleet;
+    private DateTimeOffset _window;
+    private TimeSpan _retryAfter = Wait;
+    private Func<int, DateTimeOffset> _windowOf;
+    private int _asked;
+
+    private TestEngine Test => _fleet.Test;
+
+    private int ScheduleWrites => _fleet["SetAsync"] + _fleet["SetManyAsync"];
+
+    public async Task InitializeAsync()
+    {
+        _fleet = await CountedFleet.OfAsync(Sites);
+        (_window, _windowOf) = (Test.Clock.Now.AddDays(60), _ => _window);
+        Test.Wire.Fault = exchange => Task.FromResult(Answer(exchange.Request.RequestUri));
+
+        // Each site asks for itself once, and then belongs to the rounds.
+        Test.Clock.Advance(Wait);
+        await Test.ExpectAllAsync(RenewalOutcome.Unchanged, Sites);
+        Assert.Equal(Sites, Interlocked.Exchange(ref _asked, 0));
+        _fleet.Calls.Clear();
+    }
+
+    public async Task DisposeAsync() => await _fleet.DisposeAsync();
+
+    [Fact]
+    public async Task Unchanged_answers_write_no_schedule_and_two_nodes_that_restart_ask_once_for_each_wait()
+    {
+        for (var hour = 1; hour <= 48; hour++)
+        {
+            Test.Clock.Advance(TimeSpan.FromHours(1));
+            await using var one = Test.StartNode();
+            await using var other = Test.StartNode();
+            await Task.WhenAll(one.Part<RenewalService>().RunDueAsync(default), RenewDueAsync(other));
+            Assert.Equal(hour / 6 * Sites, _asked);
+        }
+
+        await Test.ExpectAllAsync(RenewalOutcome.Unchanged, Sites);
+        Assert.Equal((8 * Sites, 0), (_asked, ScheduleWrites));
+        Assert.Empty(Test.Warnings);
+    }
+
+    [Fact]
+    public async Task A_changed_window_and_a_deleted_certificate_make_only_their_sites_due()
+    {
+        var sooner = _window.AddDays(-20);
+        _windowOf = index => index == 3 ? sooner : _window;
+        await _fleet.Store.DeleteCertificateAsync(_fleet.IdOf(110), default);
+        Test.Clock.Advance(Wait);
+
+        var results = await RenewDueAsync(Test.Engine);
+
+        Assert.Equal(
+            [(CountedFleet.Name(3), RenewalOutcome.Unchanged), (CountedFleet.Name(110), RenewalOutcome.Failed)],
+            results.Select(result => (result.Subject, result.Outcome))
+        );
+        Assert.InRange((await _fleet.ScheduleOfAsync(3)).DueAt, sooner, sooner.AddDays(2));
+        Assert.Equal(Sites - 1, _asked);
+    }
+
+    [Fact]
+    public async Task A_site_asks_for_itself_when_nobody_makes_the_rounds()
+    {
+        var subject = CountedFleet.Name(5).Value;
+        Test.Clock.Advance(2 * Wait);
+
+        await Test.ExpectAsync(RenewalOutcome.Unchanged, subject);
+        await Test.ExpectAsync(RenewalOutcome.Unchanged, subject);
+
+        Assert.Equal(1, _asked);
+    }
+
+    [Fact]
+    public async Task A_ca_that_wants_to_be_asked_soon_is_followed_by_each_sites_own_schedule()
+    {
+        _retryAfter = TimeSpan.FromMinutes(10);
+        Test.Clock.Advance(Wait);
+        await RenewDueAsync(Test.Engine);
+
+        Assert.Equal((Sites, Test.Clock.Now + _retryAfter), (_asked, (await _fleet.ScheduleOfAsync(0)).DueAt));
+    }
+
+    [Fact]
+    public async Task A_round_that_a_dead_node_left_is_resumed_where_it_was_last_saved()
+    {
+        Test.Clock.Advance(Wait);
+        var checkpoints = Test.Part<Certwright.Sites.Checkpoints>();
+        var read = await checkpoints.ReadAsync(AriCoverage.NameOf(AriRound.Hours), default);
+        var left = read.State with
+        {
+            IsOpen = true,
+            NextAt = null,
+            After = CountedFleet.Name(99),
+            HeldUntil = Test.Clock.Now.AddMinutes(5),
+        };
+        Assert.NotNull(await checkpoints.TryReplaceAsync(read, left, default));
+
+        await RenewDueAsync(Test.Engine);
+        Assert.Equal(0, _asked);
+
+        Test.Clock.Advance(TimeSpan.FromMinutes(5));
+        await RenewDueAsync(Test.Engine);
+        Assert.Equal(Sites - 100, _asked);
+    }
+
+    [Fact]
+    public async Task A_schedule_that_leaves_for_a_manager_without_rounds_is_due_for_its_next_question()
+    {
+        var site = await _fleet.Manager.GetAsync(new(CountedFleet.Name(0)), default);
+
+        Assert.Equal(site.Schedule.RenewAt, site.Schedule.DueAt);
+        Assert.Equal(Test.Clock.Now + Wait, AriCoverage.WithoutRounds(site).Schedule.DueAt);
+    }
+
+    private Task<IReadOnlyList<RenewalResult>> RenewDueAsync(CertwrightEngine engine) =>
+        engine.RenewAsync(new() { Query = new() { DueBy = Test.Clock.Now } });
+
+    private HttpResponseMessage Answer(Uri url)
+    {
+        var origin = url.GetLeftPart(UriPartial.Authority);
+        switch (url.Segments)
+        {
+            case [_, "dir"]:
+                var directory = new
+                {
+                    newNonce = $"{origin}/nonce",
+                    newAccount = $"{origin}/account",
+                    newOrder = $"{origin}/order",
+                    revokeCert = $"{origin}/revoke",
+                    keyChange = $"{origin}/key",
+                    renewalInfo = $"{origin}/ari",
+                };
+                return Reply(directory);
+            case [_, "ari/", var id]:
+                Interlocked.Increment(ref _asked);
+                var start = _windowOf(System.Buffers.Text.Base64Url.DecodeFromChars(id.Split('.')[1])[^1] - 1);
+                return Reply(new { suggestedWindow = new { start, end = start.AddDays(2) } });
+            default:
+                return Wire.Problem(403, "unauthorized");
+        }
+
+        HttpResponseMessage Reply(object json) =>
+            new(HttpStatusCode.OK)
+            {
+                Content = new StringContent(Json.Of(json).ToJsonString()),
+                Headers = { RetryAfter = new(_retryAfter) },
+            };
+    }
+}
