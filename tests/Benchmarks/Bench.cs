@@ -14,6 +14,8 @@ internal sealed class Bench(bool quick) : IAsyncDisposable
 
     public int Large => Scaled(100_000);
 
+    public int Million => quick ? 10_000 : 1_000_000;
+
     public int Scaled(int count) => quick ? Math.Max(count / 20, 1) : count;
 
     public int Rounds(int count) => quick ? 1 : count;

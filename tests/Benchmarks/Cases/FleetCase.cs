@@ -7,42 +7,55 @@ internal static class FleetCase
     {
         foreach (var backend in Enum.GetValues<Backend>())
         {
-            await CompareAsync("import sites", async sites =>
-                await (await bench.Fleets.EmptyAsync(backend)).ImportAsync(sites)
-            );
-
-            // A fleet may or may not be in the page cache, so both are read once before they are compared.
-            await Timing.InTurnAsync(
+            var imports = await Timing.InTurnAsync(
                 1,
                 "s",
-                [
-                    .. new[] { bench.Small, bench.Large }.Select(sites =>
-                        ($"first list on {backend}, {sites:N0} sites", (Func<Task<double>>)(() => ListAsync(sites)))
-                    ),
-                ]
+                ($"import sites on {backend}, {bench.Small:N0} sites", () => ImportAsync(bench.Small)),
+                ($"import sites on {backend}, {bench.Large:N0} sites", () => ImportAsync(bench.Large))
             );
-            await CompareAsync("list", ListAsync);
-            await CompareAsync("renew", async sites =>
-                await (await bench.Fleets.GetAsync(backend, sites)).TimeAsync(["renew"], "outcome", "unchanged", sites)
+            bench.Report.AtMost($"import sites on {backend}, ten times the sites", imports[1] / imports[0], 12);
+            await CompareAsync(bench, backend, "list", "status", "valid");
+            await CompareAsync(bench, backend, "renew", "outcome", "unchanged");
+
+            async Task<double> ImportAsync(int sites) => await (await bench.Fleets.EmptyAsync(backend)).ImportAsync(sites);
+        }
+    }
+
+    private static async Task CompareAsync(Bench bench, Backend backend, string command, string field, string value)
+    {
+        var what = $"{command} on {backend}";
+        var (small, large) = (await bench.Fleets.GetAsync(backend, bench.Small), await bench.Fleets.GetAsync(backend, bench.Large));
+        var released = bench.HasRelease ? await bench.Fleets.GetAsync(backend, bench.Large, Tool.Release) : null;
+
+        // These runs also bring the fleets into the page cache.
+        var peaks = await Timing.InTurnAsync(
+            1,
+            "MB",
+            ($"{what}, {bench.Small:N0} sites", () => small.PeakMegabytesAsync(command, "--json")),
+            ($"{what}, {bench.Large:N0} sites", () => large.PeakMegabytesAsync(command, "--json"))
+        );
+        if (backend != Backend.Files)
+        {
+            bench.Report.AtMost($"memory of {what}, ten times the sites", peaks[1] / peaks[0], 1.25);
+        }
+
+        var seconds = await Timing.InTurnAsync(
+            bench.Rounds(3),
+            "s",
+            ($"{what}, {bench.Small:N0} sites", () => small.TimeAsync([command], field, value, bench.Small)),
+            ($"{what}, {bench.Large:N0} sites", () => large.TimeAsync([command], field, value, bench.Large))
+        );
+        bench.Report.AtMost($"{what}, ten times the sites", seconds[1] / seconds[0], 12);
+        if (released is not null)
+        {
+            // Today's tool warms the release's fleet, since it is quicker and its list writes nothing.
+            await released.For(Tool.Current).PeakMegabytesAsync("list", "--json");
+            var before = await Timing.InTurnAsync(
+                1,
+                "s",
+                ($"{what}, {Tool.Release.Name}", () => released.TimeAsync([command], field, value, bench.Large))
             );
-
-            async Task<double> ListAsync(int sites) =>
-                await (await bench.Fleets.GetAsync(backend, sites)).TimeAsync(["list"], "status", "valid", sites);
-
-            async Task CompareAsync(string what, Func<int, Task<double>> seconds)
-            {
-                var small = await Timing.InTurnAsync(
-                    bench.Rounds(3),
-                    "s",
-                    ($"{what} on {backend}, {bench.Small:N0} sites", () => seconds(bench.Small))
-                );
-                var large = await Timing.InTurnAsync(
-                    1,
-                    "s",
-                    ($"{what} on {backend}, {bench.Large:N0} sites", () => seconds(bench.Large))
-                );
-                bench.Report.AtMost($"{what} on {backend}, ten times the sites", large[0] / small[0], 12);
-            }
+            bench.Report.AtMost($"{what} / last release", seconds[1] / before[0], 0.333);
         }
     }
 }

@@ -31,7 +31,7 @@ internal static class StartCase
         }
     }
 
-    private static async Task<double> SecondsAsync(Task<TlsServer> starting)
+    public static async Task<double> SecondsAsync(Task<TlsServer> starting)
     {
         await using var server = await starting;
         return server.SecondsToStart;

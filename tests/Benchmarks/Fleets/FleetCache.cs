@@ -8,7 +8,7 @@ internal sealed class FleetCache : IAsyncDisposable
 {
     private static readonly string Cache = Repo.PathOf("artifacts/benchmarks/fleets");
 
-    private readonly Dictionary<(Backend, int), Workspace> _opened = [];
+    private readonly Dictionary<(Backend, int, Tool), Workspace> _opened = [];
     private readonly TempFolder _scratch = new();
     private readonly TcpListener _ca;
     private Postgres _postgres;
@@ -29,24 +29,34 @@ internal sealed class FleetCache : IAsyncDisposable
     }
 
     /// <summary>A workspace without sites.</summary>
-    public Task<Workspace> EmptyAsync(Backend backend) => CreateAsync(_scratch[$"{Guid.NewGuid():N}"], backend);
+    public Task<Workspace> EmptyAsync(Backend backend) => CreateAsync(_scratch[$"{Guid.NewGuid():N}"], backend, Tool.Current);
 
-    public async Task<Workspace> GetAsync(Backend backend, int sites)
+    /// <summary>Each tool has a fleet of its own, as it would have left it.</summary>
+    public async Task<Workspace> GetAsync(Backend backend, int sites, Tool tool = null)
     {
-        if (!_opened.TryGetValue((backend, sites), out var workspace))
+        tool ??= Tool.Current;
+        if (!_opened.TryGetValue((backend, sites, tool), out var workspace))
         {
-            workspace = _opened[(backend, sites)] =
+            var name = $"{backend}-{sites}-{Path.GetFileName(tool.Folder)}";
+            workspace = _opened[(backend, sites, tool)] =
                 backend == Backend.Postgres
-                    ? await FilledAsync(await EmptyAsync(backend), sites)
-                    : new(
-                        await CachedAsync($"{backend}-{sites}", async folder =>
-                            await FilledAsync(await CreateAsync(folder, backend), sites)
-                        )
-                    );
+                    ? await MakeAsync(_scratch[name])
+                    : new(await CachedAsync(name, MakeAsync)) { Tool = tool };
         }
 
         return workspace;
+
+        async Task<Workspace> MakeAsync(string folder)
+        {
+            var made = await CreateAsync(folder, backend, tool);
+            await Seeder.FillAsync(made, sites);
+            return made;
+        }
     }
+
+    /// <summary>Another node of a fleet on PostgreSQL, with further defaults.</summary>
+    public Workspace NodeOf(Workspace fleet, Dictionary<string, object> defaults) =>
+        Configure(new(_scratch[$"{Guid.NewGuid():N}"], fleet.Database), Backend.Postgres, defaults);
 
     /// <summary>A folder with a PEM file of chain and key for each name, for the peers.</summary>
     public static Task<string> PemFolderAsync(int sites) => CachedAsync($"Pem-{sites}", folder =>
@@ -72,12 +82,6 @@ internal sealed class FleetCache : IAsyncDisposable
         Timing.Require(called ? 1 : 0, 0, "calls to the CA of a fleet with nothing due");
     }
 
-    private static async Task<Workspace> FilledAsync(Workspace workspace, int sites)
-    {
-        await Seeder.FillAsync(workspace, sites);
-        return workspace;
-    }
-
     private static async Task<string> CachedAsync(string name, Func<string, Task> fill)
     {
         var folder = Path.Combine(Cache, name);
@@ -92,16 +96,15 @@ internal sealed class FleetCache : IAsyncDisposable
         return folder;
     }
 
-    private async Task<Workspace> CreateAsync(string folder, Backend backend)
+    private async Task<Workspace> CreateAsync(string folder, Backend backend, Tool tool)
     {
         var database =
             backend == Backend.Postgres
                 ? await (_postgres ??= await Postgres.StartAsync(durable: true)).CreateDatabaseAsync()
                 : null;
-        return new Workspace(folder, database).Configure(
-            backend,
-            DirectoryUrl,
-            new() { ["dnsResolvers"] = new[] { $"{_ca.LocalEndpoint}" } }
-        );
+        return Configure(new(folder, database) { Tool = tool }, backend, []);
     }
+
+    private Workspace Configure(Workspace workspace, Backend backend, Dictionary<string, object> defaults) =>
+        workspace.Configure(backend, DirectoryUrl, new(defaults) { ["dnsResolvers"] = new[] { $"{_ca.LocalEndpoint}" } });
 }

@@ -20,7 +20,7 @@ internal sealed class Leaves : IDisposable
 
     public Leaves()
     {
-        var (from, to) = (DateTimeOffset.UtcNow.AddHours(-1), DateTimeOffset.UtcNow.AddDays(90));
+        var (from, to) = (DateTimeOffset.UtcNow.AddDays(-60), DateTimeOffset.UtcNow.AddDays(91));
         var request = new CertificateRequest("CN=Benchmark Intermediate", _issuerKey, HashAlgorithmName.SHA256);
         request.CertificateExtensions.Add(X509BasicConstraintsExtension.CreateForCertificateAuthority());
         request.CertificateExtensions.Add(new X509SubjectKeyIdentifierExtension(request.PublicKey, false));
@@ -33,7 +33,10 @@ internal sealed class Leaves : IDisposable
             [1]
         );
         _issuerPem = issuer.ExportCertificatePem() + "\n";
-        _templates = [.. Enumerable.Range(0, Keys).Select(_ => Template(issuer, from, to))];
+
+        // Their ages spread over 48 days, so none is near its renewal.
+        var starts = Enumerable.Range(0, Keys).Select(index => DateTimeOffset.UtcNow.AddHours(-1 - (18 * index)));
+        _templates = [.. starts.Select(start => Template(issuer, start, start.AddDays(90)))];
     }
 
     public static string Name(int index) => $"s{index:D6}.bench.test";

@@ -1,3 +1,4 @@
+using System.Data.Common;
 using System.Text.Json;
 using System.Text.Json.Nodes;
 
@@ -9,6 +10,17 @@ internal sealed class Workspace(string folder, string database = null)
     public int HttpPort { get; set; } = Ports.Next();
 
     public Tool Tool { get; init; } = Tool.Current;
+
+    public Backend Backend =>
+        database is not null ? Backend.Postgres
+        : File.Exists(Path.Combine(folder, ".greenlockrc")) ? Backend.SQLite
+        : Backend.Files;
+
+    /// <summary>The connection string, on PostgreSQL.</summary>
+    public string Database => database;
+
+    /// <summary>Where <c>serve</c> answers the admin API; by default, nowhere.</summary>
+    public int? AdminPort { get; set; }
 
     private string ConfigFile => Path.Combine(folder, "greenlock.d/config.json");
 
@@ -64,6 +76,8 @@ internal sealed class Workspace(string folder, string database = null)
                 : new { module = $"greenlock-{kind}-postgres", connectionString = database };
     }
 
+    public Workspace For(Tool tool) => new(folder, database) { Tool = tool };
+
     /// <summary>A copy of the folder for another tool, so that the two share no file and no port.</summary>
     public async Task<Workspace> CopyAsync(string target, Tool tool)
     {
@@ -89,6 +103,25 @@ internal sealed class Workspace(string folder, string database = null)
         return seconds;
     }
 
+    /// <summary>The most memory that a command takes, in megabytes.</summary>
+    public Task<double> PeakMegabytesAsync(params string[] args) => Piped.PeakMegabytesAsync(Tool.Command, args, folder);
+
+    /// <summary>Runs statements in the database's own client, and gives what that prints.</summary>
+    public Task<string> SqlAsync(params IEnumerable<string> statements)
+    {
+        if (database is null)
+        {
+            string[] open = ["-bail", "-cmd", ".timeout 30000", Path.Combine(folder, "greenlock.d/certwright.db")];
+            return Piped.FeedAsync("sqlite3", open, statements);
+        }
+
+        var parts = new DbConnectionStringBuilder { ConnectionString = database };
+        var url = $"postgresql://{parts["Username"]}@{parts["Host"]}:{parts["Port"]}/{parts["Database"]}";
+        return Piped.FeedAsync("psql", ["-XqAt", "-v", "ON_ERROR_STOP=1", url], statements);
+    }
+
+    public async Task<long> CountAsync(string query) => long.Parse(await SqlAsync(query), null);
+
     public async Task<double> ImportAsync(int sites)
     {
         var list = Path.Combine(folder, "sites.csv");
@@ -113,23 +146,30 @@ internal sealed class Workspace(string folder, string database = null)
     {
         var config = JsonNode.Parse(await File.ReadAllTextAsync(ConfigFile));
         config["listen"] = new JsonObject { ["http"] = $"127.0.0.1:{HttpPort}", ["https"] = $"127.0.0.1:{httpsPort}" };
+        if (AdminPort is { } adminPort)
+        {
+            config["listen"]["admin"] = $"127.0.0.1:{adminPort}";
+        }
+
         await File.WriteAllTextAsync(ConfigFile, config.ToJsonString());
     }
 
     /// <summary>An engine in this process, with the installed tool's plugins.</summary>
-    public CertwrightEngine Open() =>
+    public CertwrightEngine Open(HttpMessageHandler ca = null, IServiceProvider services = null) =>
         new(
             new()
             {
                 WorkingDirectory = folder,
+                HttpHandler = ca,
                 UseReferencedPlugins = false,
                 BundledPluginsDirectory = Directory
                     .EnumerateDirectories(
-                        Tool.Folder,
+                        Tool.Current.Folder,
                         "bundled",
                         new EnumerationOptions { RecurseSubdirectories = true, AttributesToSkip = 0 }
                     )
                     .First(),
-            }
+            },
+            services
         );
 }
