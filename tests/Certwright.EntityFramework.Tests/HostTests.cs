@@ -101,7 +101,8 @@ public sealed class HostTests(Servers servers)
         Assert.Equal(other, Assert.Single(found).Subject);
         Assert.Single(await manager.GetProblemsAsync(new() { Quick = true }, default));
         Assert.Equal(
-            "The row for shop.example.com in CertwrightSites is damaged: its settings are not a JSON object. Fix that row.",
+            "The row for shop.example.com in CertwrightSites is damaged: "
+                + "its settings are not a JSON object. Fix that row.",
             Assert.Single(await manager.GetProblemsAsync(new(), default)).Message
         );
     }

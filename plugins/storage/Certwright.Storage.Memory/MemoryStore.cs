@@ -7,7 +7,14 @@ namespace Certwright.Storage.Memory;
     PluginKind.Store,
     Description = "Keeps accounts and certificates in memory, until the process ends."
 )]
-internal sealed class MemoryStore(TimeProvider time) : IStore, IStoreLister, ICertificateBatchReader, IRecordStore, IRecordBatchReader, ILeaseStore, IChangeFeed
+internal sealed class MemoryStore(TimeProvider time)
+    : IStore,
+        IStoreLister,
+        ICertificateBatchReader,
+        IRecordStore,
+        IRecordBatchReader,
+        ILeaseStore,
+        IChangeFeed
 {
     private readonly Gate _gate = new();
     private readonly Dictionary<AccountId, StoredAccount> _accounts = [];

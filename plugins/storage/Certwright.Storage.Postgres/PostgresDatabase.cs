@@ -215,7 +215,8 @@ internal sealed class PostgresDatabase : SqlDatabase
             // Without statistics of its expressions, the planner cannot tell what an index is good for.
             foreach (var statement in missing.Count == 0 ? missing : [.. missing, "ANALYZE certwright_sites"])
             {
-                var sql = "SET LOCAL lock_timeout = '1s'; SET LOCAL statement_timeout = '20s'; "
+                var sql =
+                    "SET LOCAL lock_timeout = '1s'; SET LOCAL statement_timeout = '20s'; "
                     + $"SELECT pg_advisory_xact_lock({MigrationLock}); {statement}";
                 await InTransactionAsync(connection, new(), each => each.ExecuteAsync(sql), cancellationToken)
                     .ConfigureAwait(false);

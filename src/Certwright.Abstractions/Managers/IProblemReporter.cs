@@ -14,7 +14,8 @@ public sealed record ProblemQuery
 {
     /// <summary>
     /// Asks only for what the manager knows without reading every site, which includes the entries that its listings
-    /// have left out. The engine asks so at a host's start, and after a listing. A manager may ignore this, and give all.
+    /// have left out. The engine asks so at a host's start, and after a listing. A manager may ignore this, and give
+    /// all.
     /// </summary>
     public bool Quick { get; init; }
 }

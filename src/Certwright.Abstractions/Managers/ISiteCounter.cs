@@ -7,7 +7,8 @@ namespace Certwright;
 public interface ISiteCounter
 {
     /// <summary>
-    /// Gives <see cref="SiteCount.Of"/> of each site, in any order. Those of the same days and state should be added up.
+    /// Gives <see cref="SiteCount.Of"/> of each site, in any order. Those of the same days and state should be added
+    /// up.
     /// </summary>
     Task<IReadOnlyList<SiteCount>> CountAsync(CountQuery query, CancellationToken cancellationToken);
 }

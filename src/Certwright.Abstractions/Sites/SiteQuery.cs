@@ -34,8 +34,8 @@ public sealed record SiteQuery
     public DateTimeOffset? ExpiresBy { get; init; }
 
     /// <summary>
-    /// When true, only sites whose own settings have <c>targets</c> or <c>hooks</c>, in any letter case. Every node asks
-    /// for these at its start.
+    /// When true, only sites whose own settings have <c>targets</c> or <c>hooks</c>, in any letter case. Every node
+    /// asks for these at its start.
     /// </summary>
     public bool HasOwnDelivery { get; init; }
 
@@ -79,7 +79,8 @@ public sealed record SiteQuery
             .Take(Limit ?? int.MaxValue);
 
     private static bool IsDelivery(string key) =>
-        key.Equals("targets", StringComparison.OrdinalIgnoreCase) || key.Equals("hooks", StringComparison.OrdinalIgnoreCase);
+        key.Equals("targets", StringComparison.OrdinalIgnoreCase)
+        || key.Equals("hooks", StringComparison.OrdinalIgnoreCase);
 
     private bool Contains(string? value) =>
         value is not null && value.Contains(Text!, StringComparison.OrdinalIgnoreCase);

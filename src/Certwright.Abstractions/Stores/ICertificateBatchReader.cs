@@ -23,6 +23,8 @@ public sealed record CertificateBatch(IReadOnlyList<CertificateId> Ids);
 /// <param name="Certificate">The certificate and its key.</param>
 public sealed record LocatedCertificate(StoredCertificate Certificate)
 {
-    /// <summary>What an <see cref="ICertificateLocator"/> would give, which saves that call. The default is null.</summary>
+    /// <summary>
+    /// What an <see cref="ICertificateLocator"/> would give, which saves that call. The default is null.
+    /// </summary>
     public string? Folder { get; init; }
 }

@@ -27,7 +27,9 @@ internal sealed class ProblemLog(Session session, ConfigAudit audit, bool checks
     public async Task CheckAllAsync(SiteQuery query, CancellationToken cancellationToken)
     {
         var config = await session.Engine.Config.GetAsync(cancellationToken);
-        var sites = checksSites ? session.Engine.Sites.FindAsync(query, cancellationToken) : AsyncEnumerable.Empty<Site>();
+        var sites = checksSites
+            ? session.Engine.Sites.FindAsync(query, cancellationToken)
+            : AsyncEnumerable.Empty<Site>();
         await foreach (var site in sites)
         {
             Check(config.PlanFor(site));

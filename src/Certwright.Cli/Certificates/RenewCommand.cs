@@ -64,7 +64,10 @@ internal sealed class RenewCommand : CliCommand
         var results = await ProgressBar.RunAsync(session.Terminal, "Renewing", RenewAsync);
         await problems.AddLeftOutAsync(cancellationToken);
         report.Write(results);
-        if (problems.All.Count > 0 || results.Any(result => result is { Outcome: RenewalOutcome.Failed, Error.IsConfig: true }))
+        if (
+            problems.All.Count > 0
+            || results.Any(result => result is { Outcome: RenewalOutcome.Failed, Error.IsConfig: true })
+        )
         {
             return ExitCode.BadInput;
         }

@@ -2,7 +2,9 @@ using Certwright.Configuration;
 
 namespace Certwright.Cli.Certificates;
 
-/// <summary>What <c>renew</c> writes. It follows the engine's pass over the sites, and checks each on the way.</summary>
+/// <summary>
+/// What <c>renew</c> writes. It follows the engine's pass over the sites, and checks each on the way.
+/// </summary>
 internal sealed class RenewalReport(Session session, ProblemLog problems, bool onlyDue) : IRenewalListener, IDisposable
 {
     /// <summary>In a larger fleet, the sites that were left alone are only counted.</summary>

@@ -28,7 +28,9 @@ internal sealed class Selection
         return (query, problems.All);
     }
 
-    /// <summary>For a command that shows the log each site as it passes, so that the sites are read only once.</summary>
+    /// <summary>
+    /// For a command that shows the log each site as it passes, so that the sites are read only once.
+    /// </summary>
     public async Task<(SiteQuery Query, ProblemLog Problems)> BeginAsync(
         Session session,
         bool onlyDue,

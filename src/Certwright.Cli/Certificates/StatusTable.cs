@@ -1,13 +1,23 @@
 namespace Certwright.Cli.Certificates;
 
 /// <summary>
-/// The text of <c>list</c>. A large fleet is written a block at a time, and a column widens where a later block needs it.
+/// The text of <c>list</c>. A large fleet is written a block at a time, and a column widens where a later block needs
+/// it.
 /// </summary>
 internal sealed class StatusTable
 {
     private const int BlockSize = 10_000;
 
-    private static readonly string[] Heading = ["SUBJECT", "TENANT", "STATUS", "EXPIRES", "RENEWS", "OTHER NAMES", "STAGE"];
+    private static readonly string[] Heading =
+    [
+        "SUBJECT",
+        "TENANT",
+        "STATUS",
+        "EXPIRES",
+        "RENEWS",
+        "OTHER NAMES",
+        "STAGE",
+    ];
 
     private readonly List<string?[]> _rows = [];
     private readonly int[] _widths = new int[Heading.Length];

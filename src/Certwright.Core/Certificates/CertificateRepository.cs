@@ -24,7 +24,11 @@ internal sealed class CertificateRepository(StoreProvider stores) : IStoredCerti
     public Task<SiteCertificate?> LoadAsync(SitePlan plan, CancellationToken cancellationToken) =>
         LoadAsync(plan, Prefetch.None, cancellationToken);
 
-    public async Task<SiteCertificate?> LoadAsync(SitePlan plan, Prefetch prefetch, CancellationToken cancellationToken) =>
+    public async Task<SiteCertificate?> LoadAsync(
+        SitePlan plan,
+        Prefetch prefetch,
+        CancellationToken cancellationToken
+    ) =>
         Unsaved.GetValueOrDefault(plan.Site.Subject) is { } unsaved && unsaved.Site.Tenant == plan.Site.Tenant
             ? unsaved
             : await FindAsync(plan, onlyOwn: true, prefetch, cancellationToken).ConfigureAwait(false);
@@ -37,8 +41,13 @@ internal sealed class CertificateRepository(StoreProvider stores) : IStoredCerti
         {
             try
             {
-                var store = await stores.GetAsync(inStore.First().Settings.Store, cancellationToken).ConfigureAwait(false);
-                var ids = inStore.SelectMany(plan => plan.Cas, (plan, ca) => new CertificateId(ca.Directory.Id, plan.Site.Subject));
+                var store = await stores
+                    .GetAsync(inStore.First().Settings.Store, cancellationToken)
+                    .ConfigureAwait(false);
+                var ids = inStore.SelectMany(
+                    plan => plan.Cas,
+                    (plan, ca) => new CertificateId(ca.Directory.Id, plan.Site.Subject)
+                );
                 await prefetch.AddAsync(store, ids, cancellationToken).ConfigureAwait(false);
 
                 var unowned = inStore.Select(plan => plan.Site).Where(CertificateOwners.MayNeedRemoval);
@@ -76,13 +85,20 @@ internal sealed class CertificateRepository(StoreProvider stores) : IStoredCerti
     {
         var store = await stores.GetAsync(plan.Settings.Store, cancellationToken).ConfigureAwait(false);
         var directory = certificate?.DirectoryUrl ?? SiteNotes.Of(plan.Site).Directory ?? plan.Settings.Directory.Id;
-        return await prefetch.LocateAsync(store, new(directory, plan.Site.Subject), cancellationToken).ConfigureAwait(false);
+        return await prefetch
+            .LocateAsync(store, new(directory, plan.Site.Subject), cancellationToken)
+            .ConfigureAwait(false);
     }
 
     /// <summary>
     /// The newest from the site's CAs; else, while it moves to another CA, the one from the CA before.
     /// </summary>
-    private async Task<SiteCertificate?> FindAsync(SitePlan plan, bool onlyOwn, Prefetch prefetch, CancellationToken cancellationToken)
+    private async Task<SiteCertificate?> FindAsync(
+        SitePlan plan,
+        bool onlyOwn,
+        Prefetch prefetch,
+        CancellationToken cancellationToken
+    )
     {
         var store = await stores.GetAsync(plan.Settings.Store, cancellationToken).ConfigureAwait(false);
         SiteCertificate? newest = null;

@@ -110,9 +110,10 @@ internal sealed record RenewalState(SitePlan Plan, SiteCertificate? Certificate,
     public SiteSchedule ToSchedule(DateTimeOffset now, DateTimeOffset? retryAt) =>
         new()
         {
-            DueAt = retryAt is null && RestsUntilRenewal(now)
-                ? RenewAt!.Value
-                : RoundUpToMilliseconds(RenewalTime.Earlier(NextLook(now, retryAt), LatestLook(now))),
+            DueAt =
+                retryAt is null && RestsUntilRenewal(now)
+                    ? RenewAt!.Value
+                    : RoundUpToMilliseconds(RenewalTime.Earlier(NextLook(now, retryAt), LatestLook(now))),
             RenewAt = RenewAt,
             ExpiresAt = Certificate?.ExpiresAt,
             Failing = Notes.Error is not null,
@@ -144,7 +145,9 @@ internal sealed record RenewalState(SitePlan Plan, SiteCertificate? Certificate,
 
     // The rounds read the certificate in place of the daily look. They give no warning of expiry.
     private bool RestsUntilRenewal(DateTimeOffset now) =>
-        IsInRounds && !IsKept && Notes.Look?.NextAt is null
+        IsInRounds
+        && !IsKept
+        && Notes.Look?.NextAt is null
         && !IsDue(now)
         && RenewAt <= Certificate?.ExpiresAt - (Certificate?.Lifetime / 6);
 

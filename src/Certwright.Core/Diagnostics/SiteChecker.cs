@@ -70,7 +70,9 @@ internal sealed class SiteChecker(
                 );
                 findings.AddProblems(
                     site is null
-                        ? await siteDirectory.GetProblemsAsync(new() { Quick = true }, cancellationToken).ConfigureAwait(false)
+                        ? await siteDirectory
+                            .GetProblemsAsync(new() { Quick = true }, cancellationToken)
+                            .ConfigureAwait(false)
                         : []
                 );
                 findings.AddRange(

@@ -3,7 +3,9 @@ using Certwright.Sites;
 
 namespace Certwright.Issuance;
 
-/// <summary>Says which sites the rounds of renewal information ask about, and whether those rounds are being made.</summary>
+/// <summary>
+/// Says which sites the rounds of renewal information ask about, and whether those rounds are being made.
+/// </summary>
 internal sealed class AriCoverage(Checkpoints checkpoints, DeclaredSites declared, TimeProvider time)
 {
     /// <summary>A CA that wants to be asked sooner than this is not worth a pass over every site.</summary>
@@ -31,7 +33,10 @@ internal sealed class AriCoverage(Checkpoints checkpoints, DeclaredSites declare
     /// <summary>The site with a schedule that needs no rounds, for a manager that may have none.</summary>
     public static Site WithoutRounds(Site site)
     {
-        if (SiteNotes.Peek(site) is not { Ari: { Round: not AriRound.None } ari } notes || site.Schedule is not { } schedule)
+        if (
+            SiteNotes.Peek(site) is not { Ari: { Round: not AriRound.None } ari } notes
+            || site.Schedule is not { } schedule
+        )
         {
             return site;
         }
@@ -46,7 +51,8 @@ internal sealed class AriCoverage(Checkpoints checkpoints, DeclaredSites declare
 
     /// <summary>Any node may make a round, and only this one may know a site that its host declares.</summary>
     public async ValueTask<bool> MayJoinAsync(Site site, CancellationToken cancellationToken) =>
-        declared.WithSubject(site.Subject) is null && await checkpoints.AreKeptAsync(cancellationToken).ConfigureAwait(false);
+        declared.WithSubject(site.Subject) is null
+        && await checkpoints.AreKeptAsync(cancellationToken).ConfigureAwait(false);
 
     /// <summary>Whether the round is under way, or not yet due again. It reads nothing while that is known.</summary>
     public async ValueTask<bool> IsCurrentAsync(AriRound round, CancellationToken cancellationToken)

@@ -7,7 +7,13 @@ using Certwright.Events;
 namespace Certwright.Issuance;
 
 /// <summary>Asks the CA when to renew (RFC 9773). No answer is no failure: the lifetime then decides.</summary>
-internal sealed class AriPoller(AcmeClients clients, AriCoverage coverage, CaOutages outages, EventBus events, TimeProvider time)
+internal sealed class AriPoller(
+    AcmeClients clients,
+    AriCoverage coverage,
+    CaOutages outages,
+    EventBus events,
+    TimeProvider time
+)
 {
     private static readonly TimeSpan ShortestWait = TimeSpan.FromMinutes(1);
     private static readonly TimeSpan UsualWait = TimeSpan.FromHours(6);
@@ -125,6 +131,10 @@ internal sealed class AriPoller(AcmeClients clients, AriCoverage coverage, CaOut
 
         // A window that we knew of and let pass is only a late renewal.
         var wasOver = info.End == before.End ? before.WasOver : info.End <= now;
-        return new(askAt, info.Start, info.End, info.ExplanationUrl?.AbsoluteUri) { WasOver = wasOver, Round = AriCoverage.RoundFor(askAt - now) };
+        return new(askAt, info.Start, info.End, info.ExplanationUrl?.AbsoluteUri)
+        {
+            WasOver = wasOver,
+            Round = AriCoverage.RoundFor(askAt - now),
+        };
     }
 }

@@ -36,7 +36,9 @@ internal sealed class OrderSweeper(
     {
         var isOurTurn = false;
         await TryAsync(async () =>
-                isOurTurn = await checkpoints.TryTakeTurnAsync("sweep", RecordsEvery, cancellationToken).ConfigureAwait(false)
+                isOurTurn = await checkpoints
+                    .TryTakeTurnAsync("sweep", RecordsEvery, cancellationToken)
+                    .ConfigureAwait(false)
             )
             .ConfigureAwait(false);
         await SweepAsync(withRecords: isOurTurn, cancellationToken).ConfigureAwait(false);

@@ -171,7 +171,9 @@ internal sealed record AriState(
     string? ExplanationUrl
 )
 {
-    /// <summary>The rounds that ask again. They store no unchanged answer, so <see cref="AskAt"/> then falls behind.</summary>
+    /// <summary>
+    /// The rounds that ask again. They store no unchanged answer, so <see cref="AskAt"/> then falls behind.
+    /// </summary>
     public AriRound Round { get; init; }
 
     /// <summary>Whether the window was over when the CA first gave it, which is how it tells of a revocation.</summary>

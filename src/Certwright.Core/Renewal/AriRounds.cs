@@ -101,7 +101,9 @@ internal sealed class AriRounds(
 
     private async Task RunAsync(AriRound round, DateTimeOffset dueBy, CancellationToken cancellationToken)
     {
-        var checkpoint = await checkpoints.ReadAsync(AriCoverage.NameOf(round), cancellationToken).ConfigureAwait(false);
+        var checkpoint = await checkpoints
+            .ReadAsync(AriCoverage.NameOf(round), cancellationToken)
+            .ConfigureAwait(false);
         var usualWait = AriCoverage.UsualWaitOf(round);
         if (checkpoint.Text is null)
         {
@@ -129,7 +131,10 @@ internal sealed class AriRounds(
         );
         await foreach (var page in pages.ConfigureAwait(false))
         {
-            var wait = page.Where(visited => visited.Round == round).Select(visited => visited.Wait).DefaultIfEmpty().Max();
+            var wait = page.Where(visited => visited.Round == round)
+                .Select(visited => visited.Wait)
+                .DefaultIfEmpty()
+                .Max();
             if (!await pass.AdvanceAsync(page[^1].Subject, wait, cancellationToken).ConfigureAwait(false))
             {
                 return;
@@ -151,7 +156,8 @@ internal sealed class AriRounds(
         }
 
         var own = notes.Ari?.Round ?? AriRound.None;
-        return own == round || (own == AriRound.None && StoredTime.IsFromFuture(schedule.DueAt, StoredTime.LongestRest, now));
+        return own == round
+            || (own == AriRound.None && StoredTime.IsFromFuture(schedule.DueAt, StoredTime.LongestRest, now));
     }
 
     private async Task<Visited> VisitAsync(
@@ -170,7 +176,9 @@ internal sealed class AriRounds(
         var isHeldBack = site.Schedule!.Failing || site.Schedule.RenewAt <= time.GetUtcNow();
         if (state is null || (!isHeldBack && IsOutdated(state, stored, time.GetUtcNow())))
         {
-            await (isHeldBack ? Task.CompletedTask : MakeDueAsync(site, stored, dueBy, cancellationToken)).ConfigureAwait(false);
+            await (
+                isHeldBack ? Task.CompletedTask : MakeDueAsync(site, stored, dueBy, cancellationToken)
+            ).ConfigureAwait(false);
             return unasked;
         }
 
@@ -213,7 +221,12 @@ internal sealed class AriRounds(
     }
 
     // What a job has stored since the page was read is newer than these notes.
-    private async Task MakeDueAsync(Site read, SiteNotes notes, DateTimeOffset dueBy, CancellationToken cancellationToken)
+    private async Task MakeDueAsync(
+        Site read,
+        SiteNotes notes,
+        DateTimeOffset dueBy,
+        CancellationToken cancellationToken
+    )
     {
         var site = await siteDirectory.GetBySubjectAsync(read.Subject, cancellationToken).ConfigureAwait(false);
         if (site?.Schedule is { } schedule && schedule == read.Schedule)

@@ -7,7 +7,12 @@ namespace Certwright.Renewal;
 /// <summary>
 /// Makes the sites due that a fast clock scheduled, on any node. Their jobs then work the schedules out again.
 /// </summary>
-internal sealed class ClockRepair(SiteDirectory siteDirectory, Checkpoints checkpoints, EventBus events, TimeProvider time)
+internal sealed class ClockRepair(
+    SiteDirectory siteDirectory,
+    Checkpoints checkpoints,
+    EventBus events,
+    TimeProvider time
+)
 {
     // A manager that has no index for the question spends at most this part of its time on it.
     private const int RestFactor = 200;
@@ -32,7 +37,8 @@ internal sealed class ClockRepair(SiteDirectory siteDirectory, Checkpoints check
             DueAfter = StoredTime.Horizon(StoredTime.LongestRest, now),
             DueBy = DateTimeOffset.MaxValue,
 
-            // No clock has a say in when a certificate is renewed. The rounds look after the sites that rest until then.
+            // No clock has a say in when a certificate is renewed. The rounds look after the sites that rest until
+            // then.
             DueBeforeRenewal = await checkpoints.AreKeptAsync(cancellationToken).ConfigureAwait(false),
         };
         var count = 0;

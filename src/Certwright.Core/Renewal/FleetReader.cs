@@ -9,7 +9,9 @@ namespace Certwright.Renewal;
 /// <summary>What a pass does with one site, whose certificate has been read ahead where its store can.</summary>
 internal delegate Task<T> SiteVisit<T>(SitePlan plan, Prefetch prefetch, CancellationToken cancellationToken);
 
-/// <summary>One pass over sites and their certificates, in the manager's order. It holds only a few pages at a time.</summary>
+/// <summary>
+/// One pass over sites and their certificates, in the manager's order. It holds only a few pages at a time.
+/// </summary>
 internal sealed class FleetReader(
     IConfigSource configSource,
     SiteDirectory siteDirectory,
@@ -20,8 +22,11 @@ internal sealed class FleetReader(
 
     private const int PagesAhead = 3;
 
-    public IAsyncEnumerable<T[]> ReadAsync<T>(SiteQuery query, SiteVisit<T> visit, CancellationToken cancellationToken) =>
-        ReadAsync(query, _ => true, visit, cancellationToken);
+    public IAsyncEnumerable<T[]> ReadAsync<T>(
+        SiteQuery query,
+        SiteVisit<T> visit,
+        CancellationToken cancellationToken
+    ) => ReadAsync(query, _ => true, visit, cancellationToken);
 
     /// <summary>Only the wanted sites' certificates are read.</summary>
     public async IAsyncEnumerable<T[]> ReadAsync<T>(
@@ -37,7 +42,9 @@ internal sealed class FleetReader(
         var pages = new Queue<Task<T[]>>();
         try
         {
-            await foreach (var sites in siteDirectory.FindAsync(query, token).Where(isWanted).Chunk(PageSize).ConfigureAwait(false))
+            await foreach (
+                var sites in siteDirectory.FindAsync(query, token).Where(isWanted).Chunk(PageSize).ConfigureAwait(false)
+            )
             {
                 pages.Enqueue(Task.Run(() => VisitAsync(sites, visit, token), token));
                 if (pages.Count == PagesAhead)

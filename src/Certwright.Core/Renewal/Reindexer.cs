@@ -111,7 +111,8 @@ internal sealed class Reindexer(
 
         // These concern every node: its own targets, and the sites that only it may know.
         await CheckAsync(new SiteQuery { HasOwnDelivery = true }, stop).ConfigureAwait(false);
-        await CheckAsync(await siteDirectory.FindDeclaredAsync(new(), stop).ConfigureAwait(false), stop).ConfigureAwait(false);
+        await CheckAsync(await siteDirectory.FindDeclaredAsync(new(), stop).ConfigureAwait(false), stop)
+            .ConfigureAwait(false);
 
         // Each node sees to its defaults once, or two that disagree would take turns without end.
         var goal = (await configSource.GetAsync(stop).ConfigureAwait(false)).DefaultsHash;
@@ -154,7 +155,9 @@ internal sealed class Reindexer(
 
     private async Task CheckAsync(SiteQuery query, CancellationToken stop)
     {
-        await foreach (var sites in siteDirectory.FindAsync(query, stop).Chunk(FleetReader.PageSize).ConfigureAwait(false))
+        await foreach (
+            var sites in siteDirectory.FindAsync(query, stop).Chunk(FleetReader.PageSize).ConfigureAwait(false)
+        )
         {
             await CheckAsync(sites, stop).ConfigureAwait(false);
         }

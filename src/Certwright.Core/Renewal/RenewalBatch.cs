@@ -62,7 +62,9 @@ internal sealed class RenewalBatch(
 
         if (!request.Force && request.Query with { DueBy = null } == new SiteQuery())
         {
-            await ariRounds.RunDueAsync(request.Query.DueBy ?? DateTimeOffset.MaxValue, cancellationToken).ConfigureAwait(false);
+            await ariRounds
+                .RunDueAsync(request.Query.DueBy ?? DateTimeOffset.MaxValue, cancellationToken)
+                .ConfigureAwait(false);
         }
 
         var job = new JobRequest
@@ -82,7 +84,9 @@ internal sealed class RenewalBatch(
             .ConfigureAwait(false);
 
         var isForAll = request.Query == new SiteQuery();
-        await (isForAll ? sweeper.SweepAsync(cancellationToken) : sweeper.SweepBrieflyAsync(cancellationToken)).ConfigureAwait(false);
+        await (
+            isForAll ? sweeper.SweepAsync(cancellationToken) : sweeper.SweepBrieflyAsync(cancellationToken)
+        ).ConfigureAwait(false);
         results.AddRange(OnlyDelivered(delivered, results));
         results.Sort((a, b) => string.CompareOrdinal(a.Subject.Value, b.Subject.Value));
         return delivered.Count == 0

@@ -95,13 +95,19 @@ internal sealed class Triage(
         try
         {
             var state = await states.ReadAsync(plan, prefetch, cancellationToken).ConfigureAwait(false);
-            if (!NeedsNothing(state, request, now) || await ari.ShouldAskAsync(state, cancellationToken).ConfigureAwait(false) || jobs.Running(plan.Site.Subject) is not null)
+            if (
+                !NeedsNothing(state, request, now)
+                || await ari.ShouldAskAsync(state, cancellationToken).ConfigureAwait(false)
+                || jobs.Running(plan.Site.Subject) is not null
+            )
             {
                 return new Triaged.NeedsJob(plan);
             }
 
             var folder = locate
-                ? await certificates.LocateAsync(plan, state.Certificate, prefetch, cancellationToken).ConfigureAwait(false)
+                ? await certificates
+                    .LocateAsync(plan, state.Certificate, prefetch, cancellationToken)
+                    .ConfigureAwait(false)
                 : null;
             return new Triaged.Settled(plan, UnlessOnlyLater(recorder.ScheduleOfUnchanged(state), stored), folder);
         }

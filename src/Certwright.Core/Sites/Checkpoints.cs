@@ -35,11 +35,15 @@ internal sealed record PassState : VersionedRecord
 /// <param name="State">What the text says.</param>
 internal sealed record Checkpoint(string Name, string? Text, PassState State);
 
-/// <summary>The manager's checkpoints, through which nodes agree on who makes a pass over all sites, and when.</summary>
+/// <summary>
+/// The manager's checkpoints, through which nodes agree on who makes a pass over all sites, and when.
+/// </summary>
 internal sealed class Checkpoints(ManagerProvider managers, TimeProvider time)
 {
     public async ValueTask<bool> AreKeptAsync(CancellationToken cancellationToken) =>
-        (await managers.GetAsync(cancellationToken).ConfigureAwait(false)).Instance is ICheckpointKeeper and ISiteFinder;
+        (await managers.GetAsync(cancellationToken).ConfigureAwait(false)).Instance
+            is ICheckpointKeeper
+                and ISiteFinder;
 
     public async Task<Checkpoint> ReadAsync(string name, CancellationToken cancellationToken)
     {
@@ -79,7 +83,9 @@ internal sealed class Checkpoints(ManagerProvider managers, TimeProvider time)
             : null;
     }
 
-    /// <summary>Whether this caller should do a chore that anybody does once in a while. Without checkpoints, all do.</summary>
+    /// <summary>
+    /// Whether this caller should do a chore that anybody does once in a while. Without checkpoints, all do.
+    /// </summary>
     public async Task<bool> TryTakeTurnAsync(string name, TimeSpan every, CancellationToken cancellationToken)
     {
         if (!await AreKeptAsync(cancellationToken).ConfigureAwait(false))
@@ -89,6 +95,7 @@ internal sealed class Checkpoints(ManagerProvider managers, TimeProvider time)
 
         var (read, now) = (await ReadAsync(name, cancellationToken).ConfigureAwait(false), time.GetUtcNow());
         return !read.State.IsResting(now)
-            && await TryReplaceAsync(read, new() { NextAt = now + every }, cancellationToken).ConfigureAwait(false) is not null;
+            && await TryReplaceAsync(read, new() { NextAt = now + every }, cancellationToken).ConfigureAwait(false)
+                is not null;
     }
 }

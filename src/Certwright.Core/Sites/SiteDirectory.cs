@@ -149,7 +149,10 @@ internal sealed partial class SiteDirectory(
     {
         var now = time.GetUtcNow();
         return before?.Schedule is { } schedule && schedule.DueAt > now && !SiteEntry.AreAlike(before, after)
-            ? schedule with { DueAt = now }
+            ? schedule with
+            {
+                DueAt = now,
+            }
             : null;
     }
 
@@ -279,7 +282,8 @@ internal sealed partial class SiteDirectory(
             : site;
 
     private bool IsCredible(SiteSchedule schedule) =>
-        schedule.DueAt == schedule.RenewAt || !StoredTime.IsFromFuture(schedule.DueAt, StoredTime.LongestRest, time.GetUtcNow());
+        schedule.DueAt == schedule.RenewAt
+        || !StoredTime.IsFromFuture(schedule.DueAt, StoredTime.LongestRest, time.GetUtcNow());
 
     /// <summary>
     /// Asks a manager that cannot list about each name that the query gives, else each that the store knows.

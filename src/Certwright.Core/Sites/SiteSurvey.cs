@@ -2,7 +2,9 @@ using Certwright.Storage;
 
 namespace Certwright.Sites;
 
-/// <summary>Takes what a survey finds. Each site is counted once, and shown once for each trouble that it has.</summary>
+/// <summary>
+/// Takes what a survey finds. Each site is counted once, and shown once for each trouble that it has.
+/// </summary>
 internal interface ISurveyTally
 {
     void Add(SiteCount count);
@@ -62,7 +64,11 @@ internal sealed class SiteSurvey(ManagerProvider managers, SiteDirectory siteDir
     }
 
     /// <summary>A query that finds at least so many of the sites that expire next, and all that have expired.</summary>
-    public async Task<SiteQuery> SoonestToExpireAsync(int sites, DateTimeOffset now, CancellationToken cancellationToken)
+    public async Task<SiteQuery> SoonestToExpireAsync(
+        int sites,
+        DateTimeOffset now,
+        CancellationToken cancellationToken
+    )
     {
         var counts = await CountAsync(new(now), cancellationToken).ConfigureAwait(false) ?? [];
         var today = DateOnly.FromDateTime(now.UtcDateTime);

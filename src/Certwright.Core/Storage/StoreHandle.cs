@@ -54,7 +54,10 @@ internal sealed class StoreHandle(
     /// <summary>For a certificate that came from <see cref="Plugin"/> itself.</summary>
     public StoredCertificate? Unseal(CertificateId id, StoredCertificate? stored) =>
         stored?.PrivateKey is { } key && KeySealer.IsSealed(key)
-            ? stored with { PrivateKey = sealer.Open(key, StoredNames.Of(id)) }
+            ? stored with
+            {
+                PrivateKey = sealer.Open(key, StoredNames.Of(id)),
+            }
             : stored;
 
     public Task SetCertificateAsync(StoredCertificate certificate, HeldLease? hold, CancellationToken cancellationToken)

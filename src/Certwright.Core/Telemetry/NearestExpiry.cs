@@ -7,7 +7,12 @@ namespace Certwright.Telemetry;
 /// The certificates that expire soonest, by the manager's index. It is read behind an observation, so a host that
 /// collects no metrics pays nothing.
 /// </summary>
-internal sealed class NearestExpiry(SiteDirectory siteDirectory, SiteSurvey survey, EngineLifetime lifetime, TimeProvider time)
+internal sealed class NearestExpiry(
+    SiteDirectory siteDirectory,
+    SiteSurvey survey,
+    EngineLifetime lifetime,
+    TimeProvider time
+)
 {
     // However large the fleet, reading it takes at most a fiftieth of the time.
     private const int RestFactor = 50;

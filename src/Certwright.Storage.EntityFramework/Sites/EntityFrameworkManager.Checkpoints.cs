@@ -12,7 +12,8 @@ internal sealed partial class EntityFrameworkManager : ICheckpointKeeper
     private static RecordId CheckpointId(string name) => new("checkpoints", name);
 
     private static async Task<string?> ReadCheckpointAsync(Session session, string name) =>
-        await session.ListAsync(session.Find(CheckpointId(name)).Select(row => row.Value)).ConfigureAwait(false) is [var value]
+        await session.ListAsync(session.Find(CheckpointId(name)).Select(row => row.Value)).ConfigureAwait(false)
+            is [var value]
             ? ColumnText.Unescape(value)
             : null;
 

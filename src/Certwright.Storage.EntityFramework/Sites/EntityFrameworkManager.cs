@@ -131,7 +131,9 @@ internal sealed partial class EntityFrameworkManager
         return rows.ConvertAll(row => row.ToCount());
     }
 
-    /// <summary>The damaged rows. A quick query reads only those again that a listing or a claim has left out.</summary>
+    /// <summary>
+    /// The damaged rows. A quick query reads only those again that a listing or a claim has left out.
+    /// </summary>
     public async Task<IReadOnlyList<ConfigProblem>> GetProblemsAsync(
         ProblemQuery query,
         CancellationToken cancellationToken
@@ -140,7 +142,10 @@ internal sealed partial class EntityFrameworkManager
         List<ConfigProblem> problems = [];
         var rows = query.Quick
             ? ReadLeftOutAsync(cancellationToken)
-            : _database.StreamAsync<SiteRow>((session, last) => SiteQueries.Page(session, new(), last), cancellationToken);
+            : _database.StreamAsync<SiteRow>(
+                (session, last) => SiteQueries.Page(session, new(), last),
+                cancellationToken
+            );
         await foreach (var row in rows.ConfigureAwait(false))
         {
             try
@@ -206,12 +211,17 @@ internal sealed partial class EntityFrameworkManager
         return rows;
     }
 
-    private async IAsyncEnumerable<SiteRow> ReadLeftOutAsync([EnumeratorCancellation] CancellationToken cancellationToken)
+    private async IAsyncEnumerable<SiteRow> ReadLeftOutAsync(
+        [EnumeratorCancellation] CancellationToken cancellationToken
+    )
     {
         foreach (var subjects in _leftOut.Keys.Order(StringComparer.Ordinal).Chunk(Session.ChunkSize))
         {
             var rows = await _database
-                .RunAsync(session => session.ListAsync(SiteQueries.WithSubjects(session, [.. subjects])), cancellationToken)
+                .RunAsync(
+                    session => session.ListAsync(SiteQueries.WithSubjects(session, [.. subjects])),
+                    cancellationToken
+                )
                 .ConfigureAwait(false);
             foreach (var row in rows)
             {

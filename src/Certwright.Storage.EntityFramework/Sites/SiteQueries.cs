@@ -39,7 +39,9 @@ internal static class SiteQueries
         return rows.OrderBy(row => row.DueAt).ThenBy(row => row.Subject);
     }
 
-    /// <summary>Days are given by their first millisecond, since not every database divides to a whole number.</summary>
+    /// <summary>
+    /// Days are given by their first millisecond, since not every database divides to a whole number.
+    /// </summary>
     public static IQueryable<CountRow> Count(Session session, CountQuery query)
     {
         var now = query.Now.ToUnixTimeMilliseconds();
@@ -99,7 +101,8 @@ internal static class SiteQueries
         if (query.HasOwnDelivery)
         {
             rows = rows.Where(row =>
-                EF.Functions.Like(row.Settings.ToLower(), "%\"targets\"%") || EF.Functions.Like(row.Settings.ToLower(), "%\"hooks\"%")
+                EF.Functions.Like(row.Settings.ToLower(), "%\"targets\"%")
+                || EF.Functions.Like(row.Settings.ToLower(), "%\"hooks\"%")
             );
         }
 

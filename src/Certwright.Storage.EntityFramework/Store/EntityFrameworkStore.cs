@@ -9,7 +9,15 @@ namespace Certwright.Storage.EntityFramework;
     Options = typeof(EntityFrameworkOptions),
     Description = "Keeps accounts and certificates in the app's own database, for a cluster too."
 )]
-internal sealed class EntityFrameworkStore : IStore, IStoreLister, ICertificateBatchReader, IRecordStore, IRecordBatchReader, ILeaseStore, IChangeFeed, IServerClock
+internal sealed class EntityFrameworkStore
+    : IStore,
+        IStoreLister,
+        ICertificateBatchReader,
+        IRecordStore,
+        IRecordBatchReader,
+        ILeaseStore,
+        IChangeFeed,
+        IServerClock
 {
     private readonly HostDatabase _database;
     private readonly ChangeFeed _feed;
@@ -98,7 +106,8 @@ internal sealed class EntityFrameworkStore : IStore, IStoreLister, ICertificateB
     public async Task<IReadOnlyList<StoredRecord>> GetRecordsAsync(
         RecordBatch batch,
         CancellationToken cancellationToken
-    ) => (await ReadAsync(session => session.Find(batch), cancellationToken).ConfigureAwait(false)).ConvertAll(RecordOf);
+    ) =>
+        (await ReadAsync(session => session.Find(batch), cancellationToken).ConfigureAwait(false)).ConvertAll(RecordOf);
 
     public Task SetRecordAsync(StoredRecord record, CancellationToken cancellationToken) =>
         _database.RunAsync(

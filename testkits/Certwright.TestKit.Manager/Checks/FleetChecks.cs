@@ -2,7 +2,9 @@ using System.Text.Json.Nodes;
 
 namespace Certwright.TestKit;
 
-/// <summary>What keeps a very large fleet cheap. Each filter is asked only of a manager whose interface needs it.</summary>
+/// <summary>
+/// What keeps a very large fleet cheap. Each filter is asked only of a manager whose interface needs it.
+/// </summary>
 internal static class FleetChecks
 {
     private static readonly DateTimeOffset Now = ManagerRun.Never.DueAt;
@@ -27,7 +29,8 @@ internal static class FleetChecks
             new(
                 "checkpoint-replaces",
                 ReplaceAsync,
-                "Store the text only when the stored one is exactly Expected, where every process sees it. Null is none."
+                "Store the text only when the stored one is exactly Expected, "
+                    + "where every process sees it. Null is none."
             ),
             new(
                 "checkpoint-race",
@@ -54,7 +57,13 @@ internal static class FleetChecks
         static IEnumerable<SiteCount> AddUp(IEnumerable<SiteCount> counts) =>
             counts
                 .GroupBy(count => count with { Sites = 0, Due = 0 })
-                .Select(alike => alike.Key with { Sites = alike.Sum(each => each.Sites), Due = alike.Sum(each => each.Due) });
+                .Select(alike =>
+                    alike.Key with
+                    {
+                        Sites = alike.Sum(each => each.Sites),
+                        Due = alike.Sum(each => each.Due),
+                    }
+                );
     }
 
     private static Task ExpiryAsync(ManagerRun run)
@@ -64,7 +73,12 @@ internal static class FleetChecks
             run,
             new() { ExpiresBy = Now },
             new() { ExpiresBy = Now.AddMilliseconds(-1) },
-            new() { ExpiresBy = Now.AddDays(40), After = run.Name("b"), Limit = 2 }
+            new()
+            {
+                ExpiresBy = Now.AddDays(40),
+                After = run.Name("b"),
+                Limit = 2,
+            }
         );
     }
 
@@ -74,7 +88,12 @@ internal static class FleetChecks
         return CompareAsync(
             run,
             new() { DueBy = DateTimeOffset.MaxValue, DueAfter = Now },
-            new() { DueBy = DateTimeOffset.MaxValue, DueAfter = Now, DueBeforeRenewal = true },
+            new()
+            {
+                DueBy = DateTimeOffset.MaxValue,
+                DueAfter = Now,
+                DueBeforeRenewal = true,
+            },
             new() { HasOwnDelivery = true }
         );
     }
@@ -86,14 +105,19 @@ internal static class FleetChecks
         await ExpectAsync(new(name, "none", Text), replaced: false, stored: null).ConfigureAwait(false);
         await ExpectAsync(new(name, null, Text), replaced: true, stored: Text).ConfigureAwait(false);
         await ExpectAsync(new(name, null, "next"), replaced: false, stored: Text).ConfigureAwait(false);
-        await ExpectAsync(new(name, Text.ToUpperInvariant(), "next"), replaced: false, stored: Text).ConfigureAwait(false);
+        await ExpectAsync(new(name, Text.ToUpperInvariant(), "next"), replaced: false, stored: Text)
+            .ConfigureAwait(false);
         await ExpectAsync(new(name, Text, "next"), replaced: true, stored: "next").ConfigureAwait(false);
         await ExpectAsync(new(name, Text, null), replaced: false, stored: "next").ConfigureAwait(false);
         await ExpectAsync(new(name, "next", null), replaced: true, stored: null).ConfigureAwait(false);
 
         async Task ExpectAsync(CheckpointChange change, bool replaced, string? stored)
         {
-            Expect.Equal("whether it was replaced", replaced, await SwapAsync(run, run.Plugin, change).ConfigureAwait(false));
+            Expect.Equal(
+                "whether it was replaced",
+                replaced,
+                await SwapAsync(run, run.Plugin, change).ConfigureAwait(false)
+            );
             var reading = run.CallAsync($"get the checkpoint {name}", token =>
                 ((ICheckpointKeeper)peer).GetCheckpointAsync(new(name), token)
             );
@@ -148,16 +172,33 @@ internal static class FleetChecks
     {
         run.Require<ISiteFinder>();
         var renewal = Now.AddDays(10);
-        var resting = new SiteSchedule { DueAt = renewal, RenewAt = renewal, ExpiresAt = Now.AddDays(40) };
+        var resting = new SiteSchedule
+        {
+            DueAt = renewal,
+            RenewAt = renewal,
+            ExpiresAt = Now.AddDays(40),
+        };
         Site[] sites =
         [
-            Of("a", resting) with { Settings = new() { ["Targets"] = new JsonArray() } },
-            Of("b", resting with { DueAt = Now.AddDays(2) }) with { Settings = new() { ["hooks"] = new JsonArray() } },
-            Of("c", resting with { RenewAt = Now }) with { Settings = new() { ["kitText"] = "hooks" } },
+            Of("a", resting) with
+            {
+                Settings = new() { ["Targets"] = new JsonArray() },
+            },
+            Of("b", resting with { DueAt = Now.AddDays(2) }) with
+            {
+                Settings = new() { ["hooks"] = new JsonArray() },
+            },
+            Of("c", resting with { RenewAt = Now }) with
+            {
+                Settings = new() { ["kitText"] = "hooks" },
+            },
             Of("d", resting with { RenewAt = Now.AddMilliseconds(1) }),
             Of("e", resting with { RenewAt = null, ExpiresAt = Now, Failing = true }),
             Of("f", new() { DueAt = Now.AddDays(1) }),
-            Of("g", resting) with { Tenant = $"{run.Tenant}2" },
+            Of("g", resting) with
+            {
+                Tenant = $"{run.Tenant}2",
+            },
         ];
         await run.GivenAsync(sites).ConfigureAwait(false);
         return sites;

@@ -27,7 +27,11 @@ internal static class BatchChecks
         StoredCertificate[] wanted =
         [
             .. CertificateChecks.UnusualIds(run).Select(id => run.Sample(id)),
-            run.Sample(otherCa) with { PrivateKey = null, Notes = "notes" },
+            run.Sample(otherCa) with
+            {
+                PrivateKey = null,
+                Notes = "notes",
+            },
         ];
         foreach (var certificate in wanted.Append(run.Sample(run.IdOf("moved"))))
         {

@@ -14,13 +14,25 @@ internal static class AriCase
 
     private static readonly TimeSpan Wait = TimeSpan.FromDays(1) / AsksInADay;
     private static readonly TimeSpan Tick = TimeSpan.FromMinutes(10);
-    private static readonly string[] Tables = ["sites", "names", "certificates", "records", "leases", "changes", "feeds"];
+    private static readonly string[] Tables =
+    [
+        "sites",
+        "names",
+        "certificates",
+        "records",
+        "leases",
+        "changes",
+        "feeds",
+    ];
     private static readonly string[] Writes = ["INSERT", "UPDATE", "DELETE"];
 
     public static async Task RunAsync(Bench bench, int sites)
     {
         var start = DateTimeOffset.FromUnixTimeSeconds(DateTimeOffset.UtcNow.ToUnixTimeSeconds());
-        var known = new AriState(start + Wait, start.AddDays(10), start.AddDays(12), null) { Round = AriCoverage.RoundFor(Wait) };
+        var known = new AriState(start + Wait, start.AddDays(10), start.AddDays(12), null)
+        {
+            Round = AriCoverage.RoundFor(Wait),
+        };
         var fleet = await bench.Fleets.EmptyAsync(Backend.SQLite);
         await Seeder.FillAsync(fleet, sites, known);
         await fleet.SqlAsync(CountWrites());
@@ -44,8 +56,14 @@ internal static class AriCase
             await fleet.CountAsync("SELECT sum(rows) FROM written WHERE name <> 'records';"),
             await fleet.CountAsync("SELECT sum(rows) FROM written;")
         );
-        Report.Note($"a day for {sites:N0} sites: {ca.Answers:N0} answers, {cpu.TotalSeconds:0} s of CPU, {all} rows written");
-        bench.Report.AtMost($"rows other than checkpoints written in a day of unchanged answers, {sites:N0} sites", ofSites, 0);
+        Report.Note(
+            $"a day for {sites:N0} sites: {ca.Answers:N0} answers, {cpu.TotalSeconds:0} s of CPU, {all} rows written"
+        );
+        bench.Report.AtMost(
+            $"rows other than checkpoints written in a day of unchanged answers, {sites:N0} sites",
+            ofSites,
+            0
+        );
         bench.Report.AtMost($"checkpoints written in that day, {sites:N0} sites", all, 100);
     }
 
@@ -74,9 +92,15 @@ internal static class AriCase
 
         public long Answers => _answers;
 
-        protected override Task<HttpResponseMessage> SendAsync(HttpRequestMessage request, CancellationToken cancellationToken)
+        protected override Task<HttpResponseMessage> SendAsync(
+            HttpRequestMessage request,
+            CancellationToken cancellationToken
+        )
         {
-            var (origin, isAri) = (request.RequestUri.GetLeftPart(UriPartial.Authority), request.RequestUri.Segments[1] == "ari/");
+            var (origin, isAri) = (
+                request.RequestUri.GetLeftPart(UriPartial.Authority),
+                request.RequestUri.Segments[1] == "ari/"
+            );
             var body = isAri
                 ? $$"""{"suggestedWindow":{"start":"{{window.Start:O}}","end":"{{window.End:O}}"} }"""
                 : $$"""

@@ -7,10 +7,15 @@ internal static class DueCase
 
     public static async Task RunAsync(Bench bench)
     {
-        var commands = ForOneSite.Select(name => new[] { name, "--subject", Leaves.Name(7) }).Prepend(["renew", "--due"]);
+        var commands = ForOneSite
+            .Select(name => new[] { name, "--subject", Leaves.Name(7) })
+            .Prepend(["renew", "--due"]);
         foreach (var backend in (Backend[])[Backend.SQLite, Backend.Postgres])
         {
-            var (few, many) = (await bench.Fleets.GetAsync(backend, 10), await bench.Fleets.GetAsync(backend, bench.Large));
+            var (few, many) = (
+                await bench.Fleets.GetAsync(backend, 10),
+                await bench.Fleets.GetAsync(backend, bench.Large)
+            );
             foreach (var command in commands)
             {
                 var what = $"{command[0]} {command[1]} on {backend}";

@@ -17,14 +17,18 @@ internal static class FleetCase
             await CompareAsync(bench, backend, "list", "status", "valid");
             await CompareAsync(bench, backend, "renew", "outcome", "unchanged");
 
-            async Task<double> ImportAsync(int sites) => await (await bench.Fleets.EmptyAsync(backend)).ImportAsync(sites);
+            async Task<double> ImportAsync(int sites) =>
+                await (await bench.Fleets.EmptyAsync(backend)).ImportAsync(sites);
         }
     }
 
     private static async Task CompareAsync(Bench bench, Backend backend, string command, string field, string value)
     {
         var what = $"{command} on {backend}";
-        var (small, large) = (await bench.Fleets.GetAsync(backend, bench.Small), await bench.Fleets.GetAsync(backend, bench.Large));
+        var (small, large) = (
+            await bench.Fleets.GetAsync(backend, bench.Small),
+            await bench.Fleets.GetAsync(backend, bench.Large)
+        );
         var released = bench.HasRelease ? await bench.Fleets.GetAsync(backend, bench.Large, Tool.Release) : null;
 
         // These runs also bring the fleets into the page cache.

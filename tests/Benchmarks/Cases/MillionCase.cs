@@ -11,7 +11,10 @@ internal static class MillionCase
     {
         foreach (var backend in (Backend[])[Backend.SQLite, Backend.Postgres])
         {
-            var (few, many) = (await bench.Fleets.GetAsync(backend, 10), await bench.Fleets.GetAsync(backend, bench.Million));
+            var (few, many) = (
+                await bench.Fleets.GetAsync(backend, 10),
+                await bench.Fleets.GetAsync(backend, bench.Million)
+            );
             var what = $"{bench.Million:N0} sites on {backend}";
             Report.Median($"the database of {what}", [await many.CountAsync(SizeQuery(backend)) / 1e6], "MB");
             await MeasureAdminAsync(bench, many, what);
@@ -74,7 +77,11 @@ internal static class MillionCase
         for (var step = 0; step < Steps; step++)
         {
             // A prime stride scatters the visits over the whole fleet, and meets no name twice.
-            cpu.Add(await server.VisitAsync(size, index => Leaves.Name((int)(((step * size) + index) * 7919L % bench.Million))));
+            cpu.Add(
+                await server.VisitAsync(size, index =>
+                    Leaves.Name((int)(((step * size) + index) * 7919L % bench.Million))
+                )
+            );
             megabytes.Add(server.Usage.Megabytes);
         }
 

@@ -20,7 +20,11 @@ internal static class NodesCase
         // A change makes every site due, and that work is the same however many share it.
         var alone = await ReadsAsync("one node with new defaults", nodes: 1, new() { ["renewStagger"] = "1d" });
         var together = await ReadsAsync("three nodes with new defaults", nodes: 3, new() { ["renewStagger"] = "2d" });
-        bench.Report.AtMost("further rows read for each site when two more nodes get new defaults", together - alone, 1);
+        bench.Report.AtMost(
+            "further rows read for each site when two more nodes get new defaults",
+            together - alone,
+            1
+        );
 
         async Task<double> ReadsAsync(string who, int nodes, Dictionary<string, object> defaults)
         {
@@ -39,14 +43,19 @@ internal static class NodesCase
 
             // A connection hands in its counts when it closes.
             await Task.Delay(TimeSpan.FromSeconds(2));
-            return Report.Median(who, [(double)(await fleet.CountAsync(RowsRead) - before) / bench.Small], "rows for each site");
+            return Report.Median(
+                who,
+                [(double)(await fleet.CountAsync(RowsRead) - before) / bench.Small],
+                "rows for each site"
+            );
         }
     }
 
     /// <summary>Until no pass over the sites is open and none is due.</summary>
     public static async Task WaitUntilIdleAsync(Workspace fleet)
     {
-        const string Passes = "SELECT count(*) FROM certwright_records WHERE name = 'defaults' AND value NOT LIKE '%isOpen%';";
+        const string Passes =
+            "SELECT count(*) FROM certwright_records WHERE name = 'defaults' AND value NOT LIKE '%isOpen%';";
         using var patience = new CancellationTokenSource(TimeSpan.FromMinutes(10));
         while (await fleet.CountAsync(Passes) == 0 || await fleet.CountAsync(SoonestDue()) > 0)
         {

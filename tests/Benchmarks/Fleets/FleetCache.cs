@@ -29,7 +29,8 @@ internal sealed class FleetCache : IAsyncDisposable
     }
 
     /// <summary>A workspace without sites.</summary>
-    public Task<Workspace> EmptyAsync(Backend backend) => CreateAsync(_scratch[$"{Guid.NewGuid():N}"], backend, Tool.Current);
+    public Task<Workspace> EmptyAsync(Backend backend) =>
+        CreateAsync(_scratch[$"{Guid.NewGuid():N}"], backend, Tool.Current);
 
     /// <summary>Each tool has a fleet of its own, as it would have left it.</summary>
     public async Task<Workspace> GetAsync(Backend backend, int sites, Tool tool = null)
@@ -106,5 +107,9 @@ internal sealed class FleetCache : IAsyncDisposable
     }
 
     private Workspace Configure(Workspace workspace, Backend backend, Dictionary<string, object> defaults) =>
-        workspace.Configure(backend, DirectoryUrl, new(defaults) { ["dnsResolvers"] = new[] { $"{_ca.LocalEndpoint}" } });
+        workspace.Configure(
+            backend,
+            DirectoryUrl,
+            new(defaults) { ["dnsResolvers"] = new[] { $"{_ca.LocalEndpoint}" } }
+        );
 }

@@ -38,19 +38,26 @@ internal static class Seeder
         }
 
         var seeds = Enumerable.Range(0, sites).Select(SeedOf);
-        await (workspace.Backend == Backend.Files ? WriteFilesAsync(workspace, seeds) : WriteRowsAsync(workspace, seeds));
+        await (
+            workspace.Backend == Backend.Files ? WriteFilesAsync(workspace, seeds) : WriteRowsAsync(workspace, seeds)
+        );
 
         Seed SeedOf(int index)
         {
             var site = new Site(Leaves.Name(index)) { Tenant = TenantOf(index) };
             var (key, chain) = leaves.Make(index);
             var stored = new StoredCertificate(new(config.Defaults.Directory.Id, site.Subject), key, chain);
-            var state = RenewalState.Of(config.PlanFor(site), now).With(SiteCertificate.Read(site, stored), pairChecked: true);
+            var state = RenewalState
+                .Of(config.PlanFor(site), now)
+                .With(SiteCertificate.Read(site, stored), pairChecked: true);
             var askAt = now + FirstDue + TimeSpan.FromHours(index % Math.Max(sites / DueFirst, 1) == 0 ? 0 : 2);
 
             // The release knows no owner, and would spend its time writing each schedule without it.
             var owner = workspace.Tool == Tool.Release ? null : site.Tenant;
-            state = state with { Notes = state.Notes with { Ari = ari ?? new(askAt, null, null, null), Owner = owner } };
+            state = state with
+            {
+                Notes = state.Notes with { Ari = ari ?? new(askAt, null, null, null), Owner = owner },
+            };
             return new(site with { Schedule = state.ToSchedule(now, null) }, stored);
         }
     }
@@ -104,19 +111,30 @@ internal static class Seeder
     // Loading the config has made the tables. No text here holds a quote.
     private static async Task WriteRowsAsync(Workspace workspace, IEnumerable<Seed> seeds)
     {
-        var inserts = seeds.Chunk(500).Select(some => $"""
-            INSERT INTO certwright_sites
-                (subject, altnames, tenant, tenant_folded, settings, due_at, renew_at, expires_at, failing, notes)
-                VALUES {string.Join(',', some.Select(seed => SiteRow(seed.Site)))};
-            INSERT INTO certwright_names (name, subject, tenant) VALUES {string.Join(',', some.Select(seed => NameRow(seed.Site)))};
-            INSERT INTO certwright_certificates (directory_url, subject, private_key, chain)
-                VALUES {string.Join(',', some.Select(seed => CertificateRow(seed.Certificate)))};
-            """);
+        var inserts = seeds
+            .Chunk(500)
+            .Select(some =>
+                $"""
+                    INSERT INTO certwright_sites
+                        (subject, altnames, tenant, tenant_folded, settings, due_at, renew_at, expires_at, failing, notes)
+                        VALUES {string.Join(',', some.Select(seed => SiteRow(seed.Site)))};
+                    INSERT INTO certwright_names (name, subject, tenant) VALUES {string.Join(
+                        ',',
+                        some.Select(seed => NameRow(seed.Site))
+                    )};
+                    INSERT INTO certwright_certificates (directory_url, subject, private_key, chain)
+                        VALUES {string.Join(',', some.Select(seed => CertificateRow(seed.Certificate)))};
+                    """
+            );
 
         // A server in use has had its autovacuum.
-        var (before, after) = workspace.Backend == Backend.SQLite
-            ? ("PRAGMA cache_size = -500000; PRAGMA journal_mode = OFF; BEGIN;", "COMMIT; PRAGMA journal_mode = WAL;")
-            : ("BEGIN;", "COMMIT; VACUUM ANALYZE; CHECKPOINT;");
+        var (before, after) =
+            workspace.Backend == Backend.SQLite
+                ? (
+                    "PRAGMA cache_size = -500000; PRAGMA journal_mode = OFF; BEGIN;",
+                    "COMMIT; PRAGMA journal_mode = WAL;"
+                )
+                : ("BEGIN;", "COMMIT; VACUUM ANALYZE; CHECKPOINT;");
         await workspace.SqlAsync(inserts.Prepend(before).Append(after));
 
         static string SiteRow(Site site) =>

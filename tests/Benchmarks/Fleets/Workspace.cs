@@ -104,7 +104,8 @@ internal sealed class Workspace(string folder, string database = null)
     }
 
     /// <summary>The most memory that a command takes, in megabytes.</summary>
-    public Task<double> PeakMegabytesAsync(params string[] args) => Piped.PeakMegabytesAsync(Tool.Command, args, folder);
+    public Task<double> PeakMegabytesAsync(params string[] args) =>
+        Piped.PeakMegabytesAsync(Tool.Command, args, folder);
 
     /// <summary>Runs statements in the database's own client, and gives what that prints.</summary>
     public Task<string> SqlAsync(params IEnumerable<string> statements)

@@ -7,7 +7,9 @@ internal static class Piped
 {
     public static async Task<string> FeedAsync(string file, string[] args, IEnumerable<string> lines)
     {
-        using var process = Process.Start(new ProcessStartInfo(file, args) { RedirectStandardInput = true, RedirectStandardOutput = true });
+        using var process = Process.Start(
+            new ProcessStartInfo(file, args) { RedirectStandardInput = true, RedirectStandardOutput = true }
+        );
         var output = process.StandardOutput.ReadToEndAsync();
         foreach (var line in lines)
         {
@@ -22,7 +24,9 @@ internal static class Piped
 
     public static async Task<double> PeakMegabytesAsync(string file, string[] args, string folder)
     {
-        using var process = Process.Start(new ProcessStartInfo(file, args) { RedirectStandardOutput = true, WorkingDirectory = folder });
+        using var process = Process.Start(
+            new ProcessStartInfo(file, args) { RedirectStandardOutput = true, WorkingDirectory = folder }
+        );
         var (draining, peak) = (process.StandardOutput.BaseStream.CopyToAsync(Stream.Null), 0L);
         try
         {

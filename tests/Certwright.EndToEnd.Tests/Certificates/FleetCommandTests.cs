@@ -7,7 +7,11 @@ public sealed class FleetCommandTests
     public async Task Due_and_subject_read_only_their_own_rows_while_the_full_commands_find_a_damaged_one()
     {
         using var cli = OnSqlite();
-        await cli.JsonAsync("import", "sites", cli.Folder.Write("sites.txt", "a.localhost\nb.localhost\nz.localhost\n"));
+        await cli.JsonAsync(
+            "import",
+            "sites",
+            cli.Folder.Write("sites.txt", "a.localhost\nb.localhost\nz.localhost\n")
+        );
         Assert.Equal(["issued", "issued", "issued"], (await cli.JsonAsync("renew", "--due")).Column("outcome"));
         await SqlAsync(cli, "UPDATE certwright_sites SET settings = '[' WHERE subject = 'z.localhost'");
 
@@ -38,7 +42,9 @@ public sealed class FleetCommandTests
         using var cli = Cli.WithLocalCa([.. names]);
         cli.SetDefault("store", new { module = "greenlock-store-memory" });
 
-        var lines = (await cli.RunAsync("list")).EnsureSuccess().Output.Split('\n', StringSplitOptions.RemoveEmptyEntries);
+        var lines = (await cli.RunAsync("list"))
+            .EnsureSuccess()
+            .Output.Split('\n', StringSplitOptions.RemoveEmptyEntries);
 
         Assert.Equal(names.Prepend("SUBJECT"), lines.Select(line => line.Split(' ')[0]));
         Assert.Equal(names, (await cli.JsonAsync("list")).Column("subject"));

@@ -3,7 +3,10 @@ using System.Runtime.CompilerServices;
 
 namespace Certwright.Storage.Sql.Tests;
 
-/// <summary>Asks the database how it would run the plugin's own SQL, which is fetched by reflection because the plugin is not linked.</summary>
+/// <summary>
+/// Asks the database how it would run the plugin's own SQL, which is fetched by reflection because the plugin is not
+/// linked.
+/// </summary>
 public abstract class PlanTests(Backend backend) : BackendTests<Backend>(backend)
 {
     [Fact]
@@ -50,17 +53,30 @@ public abstract class PlanTests(Backend backend) : BackendTests<Backend>(backend
     public async Task The_queries_of_a_nodes_start_and_of_the_summary_go_by_the_added_indexes()
     {
         var manager = Db.Manager();
-        var resting = new SiteSchedule { DueAt = Noon.AddDays(60), RenewAt = Noon.AddDays(60), ExpiresAt = Noon.AddDays(90) };
+        var resting = new SiteSchedule
+        {
+            DueAt = Noon.AddDays(60),
+            RenewAt = Noon.AddDays(60),
+            ExpiresAt = Noon.AddDays(90),
+        };
         await manager.SetMany(new([.. Fleet(5000).Changes.Select(change => change with { Schedule = resting })]));
         Db.Sql(Db is SqliteBackend ? "SELECT 1" : "ANALYZE certwright_sites");
 
-        var fromFuture = new SiteQuery { DueBy = DateTimeOffset.MaxValue, DueAfter = Noon, DueBeforeRenewal = true };
+        var fromFuture = new SiteQuery
+        {
+            DueBy = DateTimeOffset.MaxValue,
+            DueAfter = Noon,
+            DueBeforeRenewal = true,
+        };
         Assert.Contains("certwright_sites_looks", ExplainPage(manager, fromFuture));
         Assert.Contains("certwright_sites_delivery", ExplainPage(manager, new() { HasOwnDelivery = true }));
         Assert.Contains("certwright_sites_days", ExplainPage(manager, new() { ExpiresBy = Noon }));
         if (Db is SqliteBackend)
         {
-            Assert.Contains("COVERING INDEX certwright_sites_text", ExplainPage(manager, new() { Text = "shop", Limit = 51 }));
+            Assert.Contains(
+                "COVERING INDEX certwright_sites_text",
+                ExplainPage(manager, new() { Text = "shop", Limit = 51 })
+            );
             var count = (string)Queries.GetMethod("Count").Invoke(null, [new CountQuery(Noon)]);
             Assert.EndsWith("COVERING INDEX certwright_sites_days", Explain(count, [new("now", 0)]));
         }
@@ -82,7 +98,10 @@ public abstract class PlanTests(Backend backend) : BackendTests<Backend>(backend
         var names = ((IEnumerable<string>)parameters.ParameterNames).Except(["size"]);
         return Explain(
             (string)page[0],
-            [new("size", 100), .. names.Select(name => new KeyValuePair<string, object>(name, parameters.Get<object>(name)))]
+            [
+                new("size", 100),
+                .. names.Select(name => new KeyValuePair<string, object>(name, parameters.Get<object>(name))),
+            ]
         );
     }
 

@@ -61,7 +61,10 @@ public abstract class SchemaTests(Backend backend) : BackendTests<Backend>(backe
             },
             site.Schedule
         );
-        var indexes = Db is SqliteBackend ? "SELECT name FROM sqlite_schema" : "SELECT indexname FROM pg_indexes WHERE schemaname = current_schema()";
+        var indexes =
+            Db is SqliteBackend
+                ? "SELECT name FROM sqlite_schema"
+                : "SELECT indexname FROM pg_indexes WHERE schemaname = current_schema()";
         Assert.Contains("certwright_sites_days", Db.Sql(indexes));
         Assert.Equal(["1"], Db.Sql("SELECT version FROM certwright_versions"));
         var bare = await manager.Get("example.org");

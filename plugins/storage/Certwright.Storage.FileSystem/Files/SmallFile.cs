@@ -16,7 +16,9 @@ internal static class SmallFile
     // O_NONBLOCK, O_NOCTTY and O_CLOEXEC, as Linux numbers them. With the first, a pipe cannot hold the reader.
     private const int WithoutWaiting = 0x800 | 0x100 | 0x80000;
 
-    /// <summary>False for all that needs more care: a file that is missing, empty, large, marked or not ordinary.</summary>
+    /// <summary>
+    /// False for all that needs more care: a file that is missing, empty, large, marked or not ordinary.
+    /// </summary>
     public static bool TryRead(string path, [NotNullWhen(true)] out string? text)
     {
         text = null;

@@ -6,7 +6,9 @@ using Certwright.Configuration;
 
 namespace Certwright.Core.Tests.Renewal;
 
-/// <summary>Tenants' sites with certificates, on the memory plugins, with a count of every call that reaches those.</summary>
+/// <summary>
+/// Tenants' sites with certificates, on the memory plugins, with a count of every call that reaches those.
+/// </summary>
 internal sealed class CountedFleet : IAsyncDisposable
 {
     private static readonly ECDsa Key = ECDsa.Create(ECCurve.NamedCurves.nistP256);
@@ -52,7 +54,10 @@ internal sealed class CountedFleet : IAsyncDisposable
             await fleet.Store.SetCertificateAsync(new(stored), default);
             var state = RenewalState.Of(config.PlanFor(site), now).With(SiteCertificate.Read(site, stored), true);
             state = state with { Notes = state.Notes with { Ari = new(now.AddHours(6), null, null, null) } };
-            await fleet.Manager.SetAsync(SiteChange.From(site with { Schedule = state.ToSchedule(now, null) }), default);
+            await fleet.Manager.SetAsync(
+                SiteChange.From(site with { Schedule = state.ToSchedule(now, null) }),
+                default
+            );
         }
 
         fleet.Calls.Clear();
@@ -70,7 +75,11 @@ internal sealed class CountedFleet : IAsyncDisposable
     public ValueTask DisposeAsync() => Test.DisposeAsync();
 
     private T Plugin<T>(string name) =>
-        (T)Activator.CreateInstance(Type.GetType($"Certwright.Storage.Memory.{name}, Certwright.Storage.Memory"), Test.Clock);
+        (T)
+            Activator.CreateInstance(
+                Type.GetType($"Certwright.Storage.Memory.{name}, Certwright.Storage.Memory"),
+                Test.Clock
+            );
 }
 
 public interface IFullManager

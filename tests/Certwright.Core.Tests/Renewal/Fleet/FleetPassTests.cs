@@ -40,7 +40,10 @@ public sealed class FleetPassTests
         var listed = await fleet.Test.Engine.ListAsync().Where(each => each.State != SiteState.Valid).ToListAsync();
         var results = await fleet.Test.Engine.RenewAsync();
 
-        Assert.Equal([SiteState.Pending, SiteState.Failing, SiteState.Due, SiteState.Failing], listed.Select(each => each.State));
+        Assert.Equal(
+            [SiteState.Pending, SiteState.Failing, SiteState.Due, SiteState.Failing],
+            listed.Select(each => each.State)
+        );
         Assert.Equal(
             new[] { 7, 120, 121, 249 }.Select(CountedFleet.Name),
             results.Where(result => result.Outcome != RenewalOutcome.Unchanged).Select(result => result.Subject)
@@ -69,7 +72,10 @@ public sealed class FleetPassTests
         fleet.Calls.Clear();
 
         var notOwn = await fleet.Test.Engine.ListAsync().SingleAsync(status => status.Serial is null);
-        Assert.Equal((CountedFleet.Name(3), Pages, 0), (notOwn.Site.Subject, fleet["GetRecordsAsync"], fleet["GetRecordAsync"]));
+        Assert.Equal(
+            (CountedFleet.Name(3), Pages, 0),
+            (notOwn.Site.Subject, fleet["GetRecordsAsync"], fleet["GetRecordAsync"])
+        );
 
         await ((IRecordStore)fleet.Store).DeleteRecordAsync(removal.Id, default);
         await fleet.Test.ExpectAllAsync(RenewalOutcome.Unchanged, Sites);
@@ -95,7 +101,10 @@ public sealed class FleetPassTests
         await fleet.Test.ExpectAsync(RenewalOutcome.Unchanged, CountedFleet.Name(9).Value);
 
         Assert.Equal(CountedFleet.Name(5), Assert.Single(due).Subject);
-        Assert.Equal((2, 2, 0), (fleet[Counter.SitesRead], fleet["GetCertificateAsync"], fleet["GetCertificatesAsync"]));
+        Assert.Equal(
+            (2, 2, 0),
+            (fleet[Counter.SitesRead], fleet["GetCertificateAsync"], fleet["GetCertificatesAsync"])
+        );
     }
 
     [Fact]

@@ -48,27 +48,33 @@ public sealed class SurveyTests
 
         private readonly Site[] _sites =
         [
-            .. Enumerable.Range(0, Sites).Select(index => new Site($"s{index}.example.com")
-            {
-                Schedule = new()
+            .. Enumerable
+                .Range(0, Sites)
+                .Select(index => new Site($"s{index}.example.com")
                 {
-                    DueAt = now,
-                    ExpiresAt = index == 0 ? now.AddDays(-1) : now.AddDays(2 + (index % 60)),
-                    Failing = index == 1,
-                },
-            }),
+                    Schedule = new()
+                    {
+                        DueAt = now,
+                        ExpiresAt = index == 0 ? now.AddDays(-1) : now.AddDays(2 + (index % 60)),
+                        Failing = index == 1,
+                    },
+                }),
         ];
 
         public int Read { get; private set; }
 
-        public Task<Site> GetAsync(SiteLookup lookup, CancellationToken cancellationToken) => throw new NotSupportedException();
+        public Task<Site> GetAsync(SiteLookup lookup, CancellationToken cancellationToken) =>
+            throw new NotSupportedException();
 
-        public Task SetAsync(SiteChange change, CancellationToken cancellationToken) => throw new NotSupportedException();
+        public Task SetAsync(SiteChange change, CancellationToken cancellationToken) =>
+            throw new NotSupportedException();
 
         public IAsyncEnumerable<Site> FindAsync(SiteQuery query, CancellationToken cancellationToken) =>
             query.ApplyTo(_sites).Where(_ => ++Read > 0).ToAsyncEnumerable();
 
         public Task<IReadOnlyList<SiteCount>> CountAsync(CountQuery query, CancellationToken cancellationToken) =>
-            Task.FromResult<IReadOnlyList<SiteCount>>([.. _sites.Select(site => SiteCount.Of(site.Schedule, query.Now))]);
+            Task.FromResult<IReadOnlyList<SiteCount>>([
+                .. _sites.Select(site => SiteCount.Of(site.Schedule, query.Now)),
+            ]);
     }
 }

@@ -10,7 +10,8 @@ internal static class SqlIndexes
     public const string ExpiryDay = "(expires_at / 86400000)";
     public const string RenewalDay = "(renew_at / 86400000)";
     public const string DueBeforeRenewal = "due_at <> coalesce(renew_at, -1)";
-    public const string MayHaveOwnDelivery = """(lower(settings) LIKE '%"targets"%' OR lower(settings) LIKE '%"hooks"%')""";
+    public const string MayHaveOwnDelivery =
+        """(lower(settings) LIKE '%"targets"%' OR lower(settings) LIKE '%"hooks"%')""";
 
     public static IReadOnlyList<SqlIndex> Common { get; } =
     [

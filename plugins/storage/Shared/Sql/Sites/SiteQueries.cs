@@ -9,7 +9,9 @@ internal static class SiteQueries
     /// <summary>The subject, in a form that keeps the planner from following the table's key.</summary>
     public const string UnindexedSubject = "subject || ''";
 
-    /// <summary>Stands for null in <see cref="Count"/>, since SQLite takes a column's type from its first row.</summary>
+    /// <summary>
+    /// Stands for null in <see cref="Count"/>, since SQLite takes a column's type from its first row.
+    /// </summary>
     public const long NoDay = long.MaxValue;
 
     /// <summary>The rule of <see cref="SiteLookup.PickFrom"/>; false sorts first.</summary>
@@ -30,7 +32,8 @@ internal static class SiteQueries
 
     public static string Count(CountQuery query) =>
         $"""
-            SELECT coalesce({SqlIndexes.ExpiryDay}, {NoDay}) AS expiry, coalesce({SqlIndexes.RenewalDay}, {NoDay}) AS renewal,
+            SELECT coalesce({SqlIndexes.ExpiryDay}, {NoDay}) AS expiry,
+                coalesce({SqlIndexes.RenewalDay}, {NoDay}) AS renewal,
                 failing, count(*) AS sites, count(*) FILTER (WHERE renew_at <= @now OR expires_at <= @now) AS due
             FROM certwright_sites {(query.Tenant is null ? "" : "WHERE tenant = @tenant")}
             GROUP BY {SqlIndexes.ExpiryDay}, {SqlIndexes.RenewalDay}, failing
@@ -108,7 +111,10 @@ internal static class SiteQueries
         // Only the subjects are sifted, which a narrow index can give.
         var siftOrder = query is { ExpiresBy: null, Limit: not null } ? dialect.SearchOrder : subject;
         var sifted = $"SELECT subject {sql} ORDER BY {siftOrder} LIMIT @size";
-        return ($"SELECT {SiteRow.Columns} FROM certwright_sites WHERE subject IN ({sifted}) ORDER BY subject", parameters);
+        return (
+            $"SELECT {SiteRow.Columns} FROM certwright_sites WHERE subject IN ({sifted}) ORDER BY subject",
+            parameters
+        );
 
         void Filter(string condition, string name, object? value)
         {

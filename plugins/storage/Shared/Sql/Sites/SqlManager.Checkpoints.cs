@@ -9,7 +9,10 @@ internal abstract partial class SqlManager : ICheckpointKeeper
     {
         const string Select = $"SELECT value FROM certwright_records WHERE {OneCheckpoint}";
         var parameters = new { digest = SqlText.Digest(query.Name) };
-        return _database.ReadAsync(session => session.FirstOrDefaultAsync<string>(Select, parameters), cancellationToken);
+        return _database.ReadAsync(
+            session => session.FirstOrDefaultAsync<string>(Select, parameters),
+            cancellationToken
+        );
     }
 
     public async Task<bool> ReplaceCheckpointAsync(CheckpointChange change, CancellationToken cancellationToken)
@@ -28,7 +31,13 @@ internal abstract partial class SqlManager : ICheckpointKeeper
             { Value: null } => $"DELETE FROM certwright_records WHERE {OneCheckpoint} AND value = @Expected",
             _ => $"UPDATE certwright_records SET value = @Value WHERE {OneCheckpoint} AND value = @Expected",
         };
-        var parameters = new { digest = SqlText.Digest(change.Name), change.Name, change.Expected, change.Value };
+        var parameters = new
+        {
+            digest = SqlText.Digest(change.Name),
+            change.Name,
+            change.Expected,
+            change.Value,
+        };
         var changed = await _database
             .WriteAsync(Durability.Light, session => session.ExecuteAsync(sql, parameters), cancellationToken)
             .ConfigureAwait(false);

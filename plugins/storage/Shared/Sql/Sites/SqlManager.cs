@@ -140,15 +140,22 @@ internal abstract partial class SqlManager
     {
         var parameters = new { now = query.Now.ToUnixTimeMilliseconds(), tenant = SqlText.Escape(query.Tenant ?? "") };
         var rows = await _database.ReadAsync(CountRowsAsync, cancellationToken).ConfigureAwait(false);
-        return rows.ConvertAll(row =>
-            new SiteCount(DateOf(row.Expiry), DateOf(row.Renewal), row.Failing != 0, (int)row.Sites, (int)row.Due)
-        );
+        return rows.ConvertAll(row => new SiteCount(
+            DateOf(row.Expiry),
+            DateOf(row.Renewal),
+            row.Failing != 0,
+            (int)row.Sites,
+            (int)row.Due
+        ));
 
-        Task<List<(long Expiry, long Renewal, long Failing, long Sites, long Due)>> CountRowsAsync(SqlSession session) =>
-            session.QueryAsync<(long, long, long, long, long)>(SiteQueries.Count(query), parameters);
+        Task<List<(long Expiry, long Renewal, long Failing, long Sites, long Due)>> CountRowsAsync(
+            SqlSession session
+        ) => session.QueryAsync<(long, long, long, long, long)>(SiteQueries.Count(query), parameters);
     }
 
-    /// <summary>The damaged rows. A quick query reads only those again that a listing or a claim has left out.</summary>
+    /// <summary>
+    /// The damaged rows. A quick query reads only those again that a listing or a claim has left out.
+    /// </summary>
     public async Task<IReadOnlyList<ConfigProblem>> GetProblemsAsync(
         ProblemQuery query,
         CancellationToken cancellationToken
@@ -211,7 +218,10 @@ internal abstract partial class SqlManager
 
     private IAsyncEnumerable<SiteRow> StreamRowsAsync(SiteQuery query, CancellationToken cancellationToken)
     {
-        var pageSize = Math.Min(query.Limit ?? int.MaxValue, SiteQueries.Sifts(query) ? 10 * Keyset.PageSize : Keyset.PageSize);
+        var pageSize = Math.Min(
+            query.Limit ?? int.MaxValue,
+            SiteQueries.Sifts(query) ? 10 * Keyset.PageSize : Keyset.PageSize
+        );
         return _database.StreamAsync<SiteRow>(PageAsync, pageSize, cancellationToken);
 
         Task<List<SiteRow>> PageAsync(SqlSession session, SiteRow? last, int size)
@@ -221,7 +231,9 @@ internal abstract partial class SqlManager
         }
     }
 
-    private async IAsyncEnumerable<SiteRow> ReadLeftOutAsync([EnumeratorCancellation] CancellationToken cancellationToken)
+    private async IAsyncEnumerable<SiteRow> ReadLeftOutAsync(
+        [EnumeratorCancellation] CancellationToken cancellationToken
+    )
     {
         const string Select = $"SELECT {SiteRow.Columns} FROM certwright_sites WHERE subject = @subject";
         foreach (var subject in _leftOut.Keys.Order(StringComparer.Ordinal))
