@@ -18,7 +18,7 @@ namespace Certwright;
 /// </summary>
 public sealed partial class CertwrightEngine : IAsyncDisposable, IDisposable
 {
-    private readonly ServiceProvider _parts;
+    private readonly IServiceProvider _parts;
     private readonly CertificateLookup _lookup;
     private readonly RenewalBatch _renewals;
 
@@ -124,7 +124,7 @@ public sealed partial class CertwrightEngine : IAsyncDisposable, IDisposable
         if (Interlocked.Exchange(ref _disposed, 1) == 0)
         {
             await _loop.CloseAsync().ConfigureAwait(false);
-            await _parts.DisposeAsync().ConfigureAwait(false);
+            await Part<DisposableParts>().DisposeAsync().ConfigureAwait(false);
         }
     }
 

@@ -31,7 +31,7 @@ internal static class EngineContainer
     /// <summary>It reads <c>.greenlockrc</c> and nothing else.</summary>
     /// <param name="options">How the engine is set up.</param>
     /// <param name="host">The host's services, if it has any.</param>
-    public static ServiceProvider Build(CertwrightOptions options, IServiceProvider? host)
+    public static IServiceProvider Build(CertwrightOptions options, IServiceProvider? host)
     {
         var services = new ServiceCollection();
         AddFoundation(services, options, host);
@@ -42,6 +42,7 @@ internal static class EngineContainer
         AddTasks(services);
         CustomDomainServices.AddTo(services);
         AddHosting(services);
+        DisposableParts.Track(services);
         return services.BuildServiceProvider();
     }
 
