@@ -73,6 +73,9 @@ internal abstract class StandaloneResponder : IChallengeHandler, IChallengeListe
         CancellationToken cancellationToken
     );
 
+    /// <summary>Sends what the port's holder expects before a request.</summary>
+    protected virtual Task IntroduceAsync(Socket connected, CancellationToken cancellationToken) => Task.CompletedTask;
+
     /// <summary>Gives the values to answer a request with.</summary>
     protected async Task<IReadOnlyList<string>> LookUpAsync(ProofQuery place, CancellationToken cancellationToken)
     {
@@ -138,6 +141,7 @@ internal abstract class StandaloneResponder : IChallengeHandler, IChallengeListe
         {
             using var client = new TcpClient(holder.AddressFamily) { NoDelay = true };
             await client.ConnectAsync(holder, deadline.Token).ConfigureAwait(false);
+            await IntroduceAsync(client.Client, deadline.Token).ConfigureAwait(false);
             return await IsServedAsync(client.GetStream(), challenge, deadline.Token).ConfigureAwait(false);
         }
         catch (Exception) when (!cancellationToken.IsCancellationRequested)

@@ -1,4 +1,3 @@
-using System.Net;
 using System.Net.Sockets;
 using System.Text;
 using Certwright.Listening;
@@ -8,15 +7,13 @@ namespace Certwright.Http.Standalone;
 
 [Plugin("acme-http-01-standalone", PluginKind.Http01, Description = "Answers http-01 itself, on listen.http.")]
 internal sealed class HttpStandalone(PluginContext context, IProofBoard board, ILogger logger)
-    : StandaloneResponder(board, context.HostAnswersChallenges ? null : context.HttpEndpoint)
+    : WebResponder(context, board, context.HttpEndpoint, logger)
 {
     private const int MaxIgnored = 32 * 1024;
 
     protected override string Setting => "listen.http";
 
     protected override string Alternative => "let that web server answer, with acme-http-01-webroot";
-
-    protected override IAsyncDisposable Listen(IPEndPoint endpoint) => new TcpServer(endpoint, AnswerAsync, logger);
 
     protected override async Task<bool> IsServedAsync(
         Stream connection,
@@ -38,7 +35,7 @@ internal sealed class HttpStandalone(PluginContext context, IProofBoard board, I
         return (await http.GetStringAsync(url, cancellationToken).ConfigureAwait(false)).TrimEnd() == challenge.Value;
     }
 
-    private async Task AnswerAsync(Socket socket, CancellationToken cancellationToken)
+    protected override async Task AnswerAsync(Socket socket, CancellationToken cancellationToken)
     {
         var buffer = new byte[RequestLine.MaxBytes];
         var request = await RequestLine.ReadAsync(socket, buffer, cancellationToken).ConfigureAwait(false);

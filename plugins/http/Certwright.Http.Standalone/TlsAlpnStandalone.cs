@@ -1,4 +1,3 @@
-using System.Net;
 using System.Net.Security;
 using System.Net.Sockets;
 using System.Security.Authentication;
@@ -15,13 +14,11 @@ namespace Certwright.Http.Standalone;
     Description = "Answers tls-alpn-01 itself, on listen.https."
 )]
 internal sealed class TlsAlpnStandalone(PluginContext context, IProofBoard board, TimeProvider time, ILogger logger)
-    : StandaloneResponder(board, context.HostAnswersChallenges ? null : context.HttpsEndpoint)
+    : WebResponder(context, board, context.HttpsEndpoint, logger)
 {
     protected override string Setting => "listen.https";
 
     protected override string Alternative => "use http-01 or dns-01";
-
-    protected override IAsyncDisposable Listen(IPEndPoint endpoint) => new TcpServer(endpoint, AnswerAsync, logger);
 
     protected override async Task<bool> IsServedAsync(
         Stream connection,
@@ -52,7 +49,7 @@ internal sealed class TlsAlpnStandalone(PluginContext context, IProofBoard board
         return tls.NegotiatedApplicationProtocol == AlpnCertificate.Protocol;
     }
 
-    private async Task AnswerAsync(Socket socket, CancellationToken cancellationToken)
+    protected override async Task AnswerAsync(Socket socket, CancellationToken cancellationToken)
     {
         using var stream = new ClientHelloStream(socket);
         using var tls = new SslStream(stream);

@@ -15,6 +15,12 @@ public sealed record PluginContext
     public IPEndPoint HttpsEndpoint { get; init; } = new(IPAddress.IPv6Any, 443);
 
     /// <summary>
+    /// The networks whose connections to <see cref="HttpEndpoint"/> and <see cref="HttpsEndpoint"/> start with a PROXY
+    /// header: <c>listen.proxyProtocol</c>. The default is none.
+    /// </summary>
+    public IReadOnlyList<IPNetwork> ProxyProtocolNetworks { get; init; } = [];
+
+    /// <summary>
     /// Whether the host's own web server answers from the <see cref="IProofBoard"/>, so that no plugin need listen. The
     /// default is false.
     /// </summary>

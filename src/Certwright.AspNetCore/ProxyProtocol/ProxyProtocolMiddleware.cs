@@ -1,4 +1,5 @@
 using System.Net;
+using Certwright.Shared;
 using Microsoft.AspNetCore.Connections;
 using Microsoft.AspNetCore.Connections.Features;
 
@@ -45,10 +46,7 @@ internal sealed class ProxyProtocolMiddleware(ConnectionDelegate next, Certwrigh
                 await next(connection).ConfigureAwait(false);
                 break;
             case ProxyReading.Invalid:
-                engine.Reporter.WarnOnce(
-                    "A connection from a network in listen.proxyProtocol did not start with a PROXY header, and was "
-                        + "closed. Turn the PROXY protocol on in the balancer, or list only the balancer's addresses."
-                );
+                engine.Reporter.WarnOnce(ProxyHeaderReader.MissingHeader);
                 break;
         }
     }

@@ -57,11 +57,7 @@ internal sealed class HostEndpoints(CertwrightOptions options, IConfigSource con
     {
         var (from, to) = ((IPEndPoint)connected.LocalEndPoint!, (IPEndPoint)connected.RemoteEndPoint!);
         var isOwnListener = IPAddress.IsLoopback(to.Address) || to.Address.Equals(from.Address);
-        if (
-            isOwnListener
-            && Bindings.ProxyPorts.Contains(to.Port)
-            && configSource.Latest.Listen.ExpectsProxyHeader(from.Address)
-        )
+        if (isOwnListener && ReadsProxyHeaders(to.Port) && configSource.Latest.Listen.ExpectsProxyHeader(from.Address))
         {
             await connected.SendAsync("PROXY UNKNOWN\r\n"u8.ToArray(), cancellationToken).ConfigureAwait(false);
         }
@@ -73,5 +69,10 @@ internal sealed class HostEndpoints(CertwrightOptions options, IConfigSource con
             HttpEndpoint = Http,
             HttpsEndpoint = Https,
             HostAnswersChallenges = HostAnswersChallenges,
+            ProxyProtocolNetworks = configSource.Latest.Listen.ProxyProtocol,
         };
+
+    // Without listeners of the host's, the ports are a standalone plugin's, or those of a `serve` with this config.
+    private bool ReadsProxyHeaders(int port) =>
+        HostAnswersChallenges ? Bindings.ProxyPorts.Contains(port) : port == Http.Port || port == Https.Port;
 }

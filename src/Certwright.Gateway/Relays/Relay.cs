@@ -1,8 +1,8 @@
 using System.Buffers;
 using System.Net.Sockets;
 using System.Net.WebSockets;
-using Certwright.AspNetCore.ProxyProtocol;
 using Certwright.Gateway.Settings;
+using Certwright.Shared;
 using Microsoft.Extensions.Hosting;
 
 namespace Certwright.Gateway.Relays;

@@ -1,5 +1,5 @@
 using System.Net;
-using Certwright.AspNetCore.ProxyProtocol;
+using Certwright.Shared;
 using static Certwright.AspNetCore.Tests.ConfiguredHost;
 
 namespace Certwright.AspNetCore.Tests;

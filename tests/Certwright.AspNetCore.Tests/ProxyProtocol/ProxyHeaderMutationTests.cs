@@ -1,5 +1,5 @@
 using System.Net;
-using Certwright.AspNetCore.ProxyProtocol;
+using Certwright.Shared;
 using Xunit.Abstractions;
 
 namespace Certwright.AspNetCore.Tests;

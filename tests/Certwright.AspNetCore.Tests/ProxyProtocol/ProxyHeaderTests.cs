@@ -2,7 +2,7 @@ using System.Buffers;
 using System.IO.Pipelines;
 using System.Net;
 using System.Text;
-using Certwright.AspNetCore.ProxyProtocol;
+using Certwright.Shared;
 
 namespace Certwright.AspNetCore.Tests;
 

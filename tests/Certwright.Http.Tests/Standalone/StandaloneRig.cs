@@ -10,7 +10,7 @@ public sealed class StandaloneRig : IAsyncDisposable
     private readonly ConcurrentQueue<IAsyncDisposable> _plugins = [];
     private readonly PluginHarness _harness;
 
-    public StandaloneRig(int? port = null, bool hostAnswers = false)
+    public StandaloneRig(int? port = null, bool hostAnswers = false, string balancers = null)
     {
         Port = port ?? Ports.Next();
         var endpoint = new IPEndPoint(IPAddress.Loopback, Port);
@@ -22,6 +22,7 @@ public sealed class StandaloneRig : IAsyncDisposable
                 HttpEndpoint = endpoint,
                 HttpsEndpoint = endpoint,
                 HostAnswersChallenges = hostAnswers,
+                ProxyProtocolNetworks = balancers is null ? [] : [IPNetwork.Parse(balancers)],
             }
         );
     }

@@ -3,7 +3,7 @@ using System.Net;
 using System.Net.Sockets;
 using System.Text;
 
-namespace Certwright.AspNetCore.ProxyProtocol;
+namespace Certwright.Shared;
 
 /// <summary>The ends of a client's connection, as a balancer passes them on by HAProxy's PROXY protocol.</summary>
 /// <param name="Source">The client.</param>
@@ -17,7 +17,9 @@ internal sealed record ProxyHeader(IPEndPoint Source, IPEndPoint Destination)
 
     public static ReadOnlySpan<byte> Version2Signature => "\r\n\r\n\0\r\nQUIT\n"u8;
 
-    /// <summary>The header that starts a connection made for a client. Ends that are not IP are sent as unknown.</summary>
+    /// <summary>
+    /// The header that starts a connection made for a client. Ends that are not IP are sent as unknown.
+    /// </summary>
     /// <param name="version">1 for text, or 2 for binary.</param>
     /// <param name="source">The client.</param>
     /// <param name="destination">Where the client connected to.</param>

@@ -6,7 +6,7 @@ using System.Net;
 using System.Net.Sockets;
 using System.Text;
 
-namespace Certwright.AspNetCore.ProxyProtocol;
+namespace Certwright.Shared;
 
 /// <summary>What the first bytes of a connection amount to.</summary>
 internal abstract record ProxyReading
@@ -27,15 +27,23 @@ internal abstract record ProxyReading
 /// <summary>Reads versions 1 and 2 of the PROXY protocol (sections 2.1 and 2.2 of its specification).</summary>
 internal static class ProxyHeaderReader
 {
-    /// <summary>The most that a binary header may take. Balancers' extensions, which are skipped, fill far less.</summary>
+    /// <summary>
+    /// The most that a binary header may take. Balancers' extensions, which are skipped, fill far less.
+    /// </summary>
     public const int MaxLength = 16 * 1024;
+
+    public const string MissingHeader =
+        "A connection from a network in listen.proxyProtocol did not start with a PROXY header, and was closed. "
+        + "Turn the PROXY protocol on in the balancer, or list only the balancer's addresses.";
 
     private const int MaxTextLength = 107;
     private const int FixedBinaryLength = 16;
 
     private static readonly SearchValues<char> AddressCharacters = SearchValues.Create("0123456789abcdefABCDEF:.");
 
-    /// <summary>Takes a header off the input, and leaves what follows. It is incomplete only when the input ends.</summary>
+    /// <summary>
+    /// Takes a header off the input, and leaves what follows. It is incomplete only when the input ends.
+    /// </summary>
     public static async ValueTask<ProxyReading> ReadAsync(PipeReader input, CancellationToken cancellationToken)
     {
         while (true)
