@@ -9,7 +9,7 @@ internal sealed class ListCommand : CliCommand
     public ListCommand()
         : base(
             "list",
-            "Show how each site's certificate stands. It orders nothing.",
+            "Show the status of each site's certificate. It orders nothing.",
             "list",
             "list --tenant t42 --json"
         ) => _selection = new(this);

@@ -5,11 +5,11 @@ internal sealed class RenewCommand : CliCommand
     private readonly Selection _selection;
     private readonly Option<bool> _force = new("--force", "--duplicate")
     {
-        Description = "Renew what is not due as well. This counts against the CA's limits.",
+        Description = "Also renew certificates that are not due. This counts against the CA's limits.",
     };
     private readonly Option<bool> _due = Flags.Switch(
         "--due",
-        "Only the sites that the schedule says are due. The others are neither read nor reported."
+        "Read and report only the sites that are due, which is quicker with many sites."
     );
     private readonly Option<bool> _dryRun = Flags.Switch(
         "--dry-run",

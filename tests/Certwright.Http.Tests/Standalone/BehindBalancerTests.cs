@@ -30,7 +30,10 @@ public sealed class BehindBalancerTests
         // A connection that is closed with its request unread is reset.
         using var reply = new MemoryStream();
         await Record.ExceptionAsync(() => connection.CopyToAsync(reply));
-        Assert.Equal(answered, Encoding.Latin1.GetString(reply.ToArray()).EndsWith(challenge.Value, StringComparison.Ordinal));
+        Assert.Equal(
+            answered,
+            Encoding.Latin1.GetString(reply.ToArray()).EndsWith(challenge.Value, StringComparison.Ordinal)
+        );
     }
 
     [Theory]
