@@ -25,7 +25,12 @@ internal static class CustomDomainServices
         services.AddSingleton<CaaLook>();
         services.AddSingleton<ReadinessCheck>();
         services.AddSingleton<Vantage>();
+        services.AddSingleton<WatchList>();
         services.AddSingleton<SiteLooker>();
+        services.AddSingleton<AbandonedSites>();
+        services.AddSingleton<JobReader>();
+        services.AddSingleton<LookAttempt>();
+        services.AddSingleton<IssueAttempt>();
 
         services.AddSingleton<ClaimBook>();
         services.AddSingleton<OwnershipCheck>();
@@ -34,6 +39,7 @@ internal static class CustomDomainServices
         services.AddSingleton<ClaimGrant>();
         services.AddSingleton<ClaimSettler>();
         services.AddSingleton<ClaimWatcher>();
+        services.AddSingleton<DnsWatcher>();
         services.AddSingleton<TrafficRecords>();
         services.AddSingleton<Instructions>();
         services.AddSingleton<UploadReader>();

@@ -34,7 +34,7 @@ internal sealed class SitePlan(
 
     /// <summary>Whether the engine looks at the site's names by itself, between orders.</summary>
     public bool MayLook =>
-        (Onboarding is not null || settings.SelfCheck != SelfCheckMode.Off) && Issue != IssueMode.Never;
+        Onboarding is not null || (settings.SelfCheck != SelfCheckMode.Off && Issue != IssueMode.Never);
 
     /// <summary>By name, the challenge type that our own check has just seen working.</summary>
     public IReadOnlyDictionary<DomainName, string>? WorkingTypes { get; private init; }

@@ -17,6 +17,9 @@ internal static class Suffixes
             .DefaultIfEmpty(0)
             .Max();
 
+    public static IEnumerable<DomainName> NamesOf(IEnumerable<string> suffixes) =>
+        suffixes.Select(Parse).OfType<string>().Select(suffix => DomainName.Parse(suffix));
+
     public static IEnumerable<ValidationResult> ProblemsOf(IEnumerable<string> suffixes, string member) =>
         suffixes
             .Where(suffix => Parse(suffix) is null)

@@ -39,6 +39,9 @@ internal sealed record DnsAnswer
 
     /// <summary>The owner of the SOA record that came with the answer.</summary>
     public string? Zone { get; init; }
+
+    /// <summary>Who gave it, once a <see cref="Resolver"/> has chosen it.</summary>
+    public IPEndPoint? Server { get; init; }
 }
 
 /// <summary>No server could answer.</summary>

@@ -14,6 +14,9 @@ internal sealed class NameServers(Resolver resolver, int port)
     private readonly ConcurrentDictionary<string, string> _zones = new();
     private readonly ConcurrentDictionary<string, IReadOnlyList<IPEndPoint>> _servers = new();
 
+    // Most zones are on the servers of a few providers.
+    private readonly ConcurrentDictionary<string, IReadOnlyList<IPAddress>> _hosts = new();
+
     public async Task<IReadOnlyList<IPEndPoint>> OfAsync(string name, CancellationToken cancellationToken)
     {
         if (resolver.Pinned)
@@ -60,9 +63,14 @@ internal sealed class NameServers(Resolver resolver, int port)
     // A server whose name does not resolve is of no use to the CA either.
     private async Task<IReadOnlyList<IPAddress>> AddressesAsync(string host, CancellationToken cancellationToken)
     {
+        if (_hosts.TryGetValue(host, out var known))
+        {
+            return known;
+        }
+
         try
         {
-            return await resolver.AddressesAsync(host, cancellationToken).ConfigureAwait(false);
+            return _hosts[host] = await resolver.AddressesAsync(host, cancellationToken).ConfigureAwait(false);
         }
         catch (CertwrightException)
         {

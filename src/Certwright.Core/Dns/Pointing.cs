@@ -10,58 +10,79 @@ internal sealed record Pointing(IReadOnlyList<string> Aliases, IReadOnlyList<IPA
 {
     private const int MaxAddresses = 8;
 
+    /// <summary>The answers of which one must change before the name leads wholly elsewhere.</summary>
+    public IReadOnlyList<DnsFact> Facts { get; init; } = [];
+
+    /// <summary>Whether its IPv6 addresses could not be read.</summary>
+    public bool IsPartial { get; init; }
+
+    /// <summary>For a wildcard, it looks up a name that only the wildcard's record answers for.</summary>
     /// <exception cref="CertwrightException">A look-up failed, or the CNAMEs do not end.</exception>
-    public static async Task<Pointing> FindAsync(Resolver resolver, string name, CancellationToken cancellationToken)
+    public static async Task<Pointing> FindAsync(
+        Resolver resolver,
+        DomainName name,
+        CancellationToken cancellationToken
+    )
     {
-        var (aliases, last) = await FollowAsync(resolver, name, RecordType.A, cancellationToken).ConfigureAwait(false);
-        var zone = aliases.Count == 0 && last.Zone is { } told && DnsNames.IsIn(name, told) ? told : null;
+        var asked = name.IsWildcard ? $"certwright-any-name.{name.BaseName}" : name.Value;
+        var chain = await FollowAsync(resolver, asked, RecordType.A, cancellationToken).ConfigureAwait(false);
+        var (aliases, last) = chain;
+        var zone = aliases.Count == 0 && last.Zone is { } told && DnsNames.IsIn(asked, told) ? told : null;
+        var byV4 = new Pointing(aliases, AddressesIn(last), zone) { Facts = chain.Facts };
         if (last.NoSuchName)
         {
-            return new(aliases, [], zone);
+            return byV4;
         }
 
-        IReadOnlyList<string> v6 = [];
         try
         {
-            var end = aliases.Count > 0 ? aliases[^1] : name;
-            v6 = (await resolver.AskAsync(end, RecordType.Aaaa, cancellationToken).ConfigureAwait(false)).Values;
+            var end = chain.Facts[^1].Name;
+            var v6 = await resolver.AskAsync(end, RecordType.Aaaa, cancellationToken).ConfigureAwait(false);
+            return v6.Values.Count == 0 && last.Values.Count > 0
+                ? byV4
+                : byV4 with
+                {
+                    Addresses = [.. AddressesIn(v6), .. byV4.Addresses],
+                    Facts = [.. chain.Facts, new(end, RecordType.Aaaa, v6)],
+                };
         }
         catch (DnsLookupException) when (last.Values.Count > 0)
         {
             // A CA goes on with the family that answers.
+            return byV4 with { IsPartial = true };
         }
-
-        var addresses = v6.Take(MaxAddresses).Concat(last.Values.Take(MaxAddresses));
-        return new(aliases, [.. addresses.Select(IPAddress.Parse)], zone);
     }
 
-    /// <summary>Gives the name's CNAME targets, and the answer at their end.</summary>
-    public static async Task<(IReadOnlyList<string> Aliases, DnsAnswer Last)> FollowAsync(
+    public static async Task<AliasChain> FollowAsync(
         Resolver resolver,
         string name,
         RecordType type,
         CancellationToken cancellationToken
     )
     {
+        List<DnsFact> facts = [];
         for (IReadOnlyList<string> chain = [name]; ; )
         {
-            DnsAnswer answer;
             try
             {
-                answer = await resolver.AskAsync(chain[^1], type, cancellationToken).ConfigureAwait(false);
+                var answer = await resolver.AskAsync(chain[^1], type, cancellationToken).ConfigureAwait(false);
+                facts.Add(new(chain[^1], type, answer));
             }
             catch (DnsLookupException) when (chain.Count > 1 && type == RecordType.Cname)
             {
-                // The CNAME is known, and is what the caller judges.
-                answer = new();
+                // The CNAMEs so far may be all that the caller needs.
+                facts.Add(DnsFact.Unanswered(chain[^1], type));
             }
 
-            if (answer.Alias is null)
+            if (facts[^1].Answer.Alias is not { } alias)
             {
-                return ([.. chain.Skip(1)], answer);
+                return new(facts);
             }
 
-            chain = Resolver.Extend(chain, answer.Alias);
+            chain = Resolver.Extend(chain, alias);
         }
     }
+
+    private static List<IPAddress> AddressesIn(DnsAnswer answer) =>
+        [.. answer.Values.Take(MaxAddresses).Select(IPAddress.Parse)];
 }

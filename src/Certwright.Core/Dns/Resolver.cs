@@ -65,6 +65,17 @@ internal sealed class Resolver(IReadOnlyList<IPEndPoint> servers, bool pinned, T
         var candidates = OwnServers is null
             ? servers
             : [.. await OwnServers(name, cancellationToken).ConfigureAwait(false), .. servers];
+        if (candidates is [var only])
+        {
+            var answer = await Query(only, name, type, cancellationToken).ConfigureAwait(false);
+            return answer.Failure is null
+                ? answer with
+                {
+                    Server = only,
+                }
+                : throw Unanswered(name, candidates, [answer]);
+        }
+
         using var done = CancellationTokenSource.CreateLinkedTokenSource(cancellationToken);
         var asked = new List<Task<DnsAnswer>>();
         try
@@ -76,7 +87,7 @@ internal sealed class Resolver(IReadOnlyList<IPEndPoint> servers, bool pinned, T
                 var answered = asked.Find(query => query is { IsCompletedSuccessfully: true, Result.Failure: null });
                 if (answered is not null)
                 {
-                    return await answered.ConfigureAwait(false);
+                    return await answered.ConfigureAwait(false) with { Server = candidates[asked.IndexOf(answered)] };
                 }
 
                 if (asked.Count < candidates.Count)
@@ -100,6 +111,31 @@ internal sealed class Resolver(IReadOnlyList<IPEndPoint> servers, bool pinned, T
         finally
         {
             await done.CancelAsync().ConfigureAwait(false);
+        }
+    }
+
+    /// <summary>
+    /// Asks the server that gave the fact, which saves finding it again, and the others only if it fails. When all do,
+    /// the answer has a <see cref="DnsAnswer.Failure"/>.
+    /// </summary>
+    public async Task<DnsAnswer> AskAgainAsync(DnsFact fact, CancellationToken cancellationToken)
+    {
+        if (fact.Answer.Server is { } server)
+        {
+            var answer = await Query(server, fact.Name, fact.Type, cancellationToken).ConfigureAwait(false);
+            if (answer.Failure is null || (pinned && servers.Count == 1))
+            {
+                return answer;
+            }
+        }
+
+        try
+        {
+            return await AskAsync(fact.Name, fact.Type, cancellationToken).ConfigureAwait(false);
+        }
+        catch (DnsLookupException e)
+        {
+            return new() { Failure = e.Message };
         }
     }
 

@@ -38,7 +38,8 @@ internal sealed class EngineLoop(
     ChangeWatcher changes,
     DnsResponders responders,
     RenewalService renewals,
-    ClaimWatcher claims,
+    Lazy<ClaimWatcher> claims,
+    Lazy<DnsWatcher> dnsWatcher,
     SiteJobs jobs,
     HookDispatcher hooks,
     OrderHooks orderHooks,
@@ -74,7 +75,8 @@ internal sealed class EngineLoop(
         Task.WhenAll(
             changes.RunAsync(stop),
             responders.RunAsync(stop),
-            options.ReadOnly ? Task.CompletedTask : claims.RunAsync(stop),
+            options.ReadOnly ? Task.CompletedTask : claims.Value.RunAsync(stop),
+            options.ReadOnly ? Task.CompletedTask : dnsWatcher.Value.RunAsync(stop),
             deliveries.Value.RunAsync(stop),
             options.ReadOnly ? Task.CompletedTask : renewals.RunAsync(stop)
         );

@@ -247,7 +247,7 @@ internal sealed class CertificateImport(
         if (options.Replace)
         {
             var others = LeftCertificates.DirectoriesOf(state.Plan).Except([state.Certificate.DirectoryUrl]);
-            await left.DeleteAsync(store, state.Site.Subject, others, cancellationToken).ConfigureAwait(false);
+            await left.DeleteAsync(store, state.Site, others, cancellationToken).ConfigureAwait(false);
         }
 
         if (existing is not null)

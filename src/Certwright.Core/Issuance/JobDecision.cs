@@ -13,22 +13,21 @@ internal abstract record JobDecision
     /// <param name="serialAtStart">The certificate that the job first saw.</param>
     /// <param name="looked">Whether this job has looked at the site's names.</param>
     /// <param name="now">The time.</param>
+    /// <param name="hold">The host's, if it ever keeps sites from being ordered.</param>
     public static JobDecision Make(
         RenewalState state,
         JobRequest request,
         string? serialAtStart,
         Looked looked,
-        DateTimeOffset now
+        DateTimeOffset now,
+        OrderHold? hold = null
     )
     {
-        if (state.Plan.Issue == IssueMode.Never)
-        {
-            return state.Certificate is null ? new Wait(UploadRules.Missing) : new Unchanged();
-        }
+        var neverOrders = state.Plan.Issue == IssueMode.Never;
 
         // A forced renewal is done once another node has replaced the certificate.
         var isForced = request.Force && state.Certificate?.Serial == serialAtStart && !state.IsKept;
-        var wantsOrder = isForced || state.IsDue(now);
+        var wantsOrder = !neverOrders && (isForced || state.IsDue(now));
         if (looked == Looked.No && LookRules.ShouldLook(state, request, wantsOrder, now))
         {
             return new Look();
@@ -36,12 +35,12 @@ internal abstract record JobDecision
 
         if (!wantsOrder)
         {
-            return new Unchanged();
+            return state.Certificate is null ? new Wait(UploadRules.Missing) : new Unchanged();
         }
 
         if (LookRules.Holds(state, request, now))
         {
-            return new Hold();
+            return new AwaitDns();
         }
 
         var skipsBackoff = request.SkipBackoff && looked != Looked.AndNothingChanged;
@@ -50,29 +49,25 @@ internal abstract record JobDecision
             return new Wait(error);
         }
 
-        return new Order();
+        return hold?.AppliesTo(state.Site) == true ? Wait.WhileBusy(hold.Reason, now) : new Order();
     }
 
     /// <summary>Our own check comes first, and then the job decides again.</summary>
     public sealed record Look : JobDecision;
 
     /// <summary>The site is due, and waits until its names lead here.</summary>
-    public sealed record Hold : JobDecision;
+    public sealed record AwaitDns : JobDecision;
 
     /// <summary>The certificate is good.</summary>
     public sealed record Unchanged : JobDecision;
 
     /// <summary>The site is due, and must wait until the error's retry time.</summary>
-    public sealed record Wait(SiteError Why) : JobDecision;
+    public sealed record Wait(SiteError Why) : JobDecision
+    {
+        /// <summary>For a cause that is no failure, and soon over.</summary>
+        public static Wait WhileBusy(string cause, DateTimeOffset now) =>
+            new(new SiteError(cause) { RetryAt = now.AddMinutes(1) });
+    }
 
     public sealed record Order : JobDecision;
-}
-
-internal enum Looked
-{
-    No,
-    Yes,
-
-    /// <summary>The names are as they were when the CA last refused them.</summary>
-    AndNothingChanged,
 }

@@ -6,6 +6,9 @@ internal sealed record JobRequest
 {
     public bool Force { get; init; }
 
+    /// <summary>The operator has named this very site, so that with <see cref="Force"/> no look holds it.</summary>
+    public bool NamedByOperator { get; init; }
+
     /// <summary>Skips our own back-off, never the CA's.</summary>
     public bool SkipBackoff { get; init; }
 

@@ -91,7 +91,7 @@ internal sealed class RemovalSweeper(
             )
             {
                 var over = stored.Where(certificate => IsLongExpired(certificate.ExpiresAt));
-                await left.DeleteAsync(store, subject, over.Select(each => each.DirectoryUrl), cancellationToken)
+                await left.DeleteStoredAsync(store, subject, over.Select(each => each.DirectoryUrl), cancellationToken)
                     .ConfigureAwait(false);
             }
         }

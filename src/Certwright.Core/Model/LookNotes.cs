@@ -42,6 +42,9 @@ internal sealed record LookProblem(string Code, string Message, [property: JsonP
 /// <summary>What the engine remembers of its looks at a site's names.</summary>
 internal sealed record LookNotes
 {
+    /// <summary>Whose site was looked at. The next tenant of the subject starts afresh.</summary>
+    public string? Tenant { get; init; }
+
     public Reach Reach { get; init; }
 
     /// <summary>Null when the site is ready.</summary>
@@ -64,7 +67,7 @@ internal sealed record LookNotes
     /// </summary>
     public bool Moved { get; init; }
 
-    /// <summary>The addresses at which our own check last passed. Null if it never has.</summary>
+    /// <summary>The addresses at which our own check last passed. Null if it is not known to pass.</summary>
     public IReadOnlyList<string>? Home { get; init; }
 
     /// <summary>A hash of the addresses that the last look found.</summary>

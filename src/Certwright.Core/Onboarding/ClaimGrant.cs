@@ -1,3 +1,4 @@
+using Certwright.Certificates;
 using Certwright.Configuration;
 using Certwright.Events;
 using Certwright.Sites;
@@ -11,6 +12,7 @@ internal sealed class ClaimGrant(
     SiteDirectory siteDirectory,
     SiteEditor editor,
     StoreProvider stores,
+    CertificateRepository certificates,
     ClaimBook claims,
     NamePolicy policy,
     OwnershipCheck ownership,
@@ -120,19 +122,13 @@ internal sealed class ClaimGrant(
         }
         else
         {
-            await editor.RemoveAsync(holder.Subject, cancellationToken).ConfigureAwait(false);
-            if (kept.Count > 0)
-            {
-                await events
-                    .RunReportingAsync(() => KeepAsync(holder, kept, cancellationToken), cancellationToken)
-                    .ConfigureAwait(false);
-            }
+            await RenameAsync(holder, kept, cancellationToken).ConfigureAwait(false);
         }
 
         events.Raise(new DomainRemovedEvent(holder, $"a new owner has proved {string.Join(", ", lost)}", lost));
     }
 
-    private async Task KeepAsync(Site holder, List<DomainName> kept, CancellationToken cancellationToken)
+    private async Task RenameAsync(Site holder, List<DomainName> kept, CancellationToken cancellationToken)
     {
         // A name that is the subject of another of the tenant's sites is served there.
         foreach (var subject in kept)
@@ -145,9 +141,38 @@ internal sealed class ClaimGrant(
                     Tenant = holder.Tenant,
                     Settings = holder.Settings,
                 };
-                await editor.AddProvedAsync(rest, cancellationToken).ConfigureAwait(false);
+                await CopyCertificateAsync(holder, rest, cancellationToken).ConfigureAwait(false);
+                await editor.RemoveAsync(holder.Subject, cancellationToken).ConfigureAwait(false);
+
+                // The holder has no site now, so this is finished even if the caller has left.
+                await events
+                    .RunReportingAsync(
+                        () => editor.AddProvedAsync(rest, CancellationToken.None),
+                        CancellationToken.None
+                    )
+                    .ConfigureAwait(false);
                 return;
             }
         }
+
+        await editor.RemoveAsync(holder.Subject, cancellationToken).ConfigureAwait(false);
+    }
+
+    /// <summary>Certificates are stored by subject, and the new owner's site takes the place of the old one.</summary>
+    private async Task CopyCertificateAsync(Site holder, Site rest, CancellationToken cancellationToken)
+    {
+        var plan = await configSource.PlanForAsync(holder, cancellationToken).ConfigureAwait(false);
+        if (await certificates.LoadAsync(plan, cancellationToken).ConfigureAwait(false) is not { Revoked: false } own)
+        {
+            return;
+        }
+
+        // The new site has no notes to tell of a CA that it no longer uses.
+        var ca = plan.Cas.FirstOrDefault(each => each.Directory.Id == own.DirectoryUrl) ?? plan.Settings;
+        var copy = SiteCertificate.Read(rest, new(new(ca.Directory.Id, rest.Subject), own.PrivateKeyPem, own.ChainPem));
+        var store = await stores.GetAsync(plan.Settings.Store, cancellationToken).ConfigureAwait(false);
+        await store
+            .SetCertificateAsync(copy.Marked(UploadRules.IsUpload(own)).Record, hold: null, cancellationToken)
+            .ConfigureAwait(false);
     }
 }

@@ -1,4 +1,5 @@
 using Certwright.Configuration;
+using Certwright.Dns;
 using Certwright.Events;
 using Certwright.Readiness;
 using Certwright.Sites;
@@ -16,6 +17,9 @@ internal enum ClaimPrompt
     /// <summary>A renewal run, which looks at every claim.</summary>
     Batch,
 
+    /// <summary>A glance has seen one of its records change.</summary>
+    Change,
+
     /// <summary>Somebody is waiting, so the next looks are frequent again.</summary>
     Verify,
 }
@@ -27,6 +31,8 @@ internal sealed class ClaimSettler(
     ClaimBook claims,
     OwnershipCheck ownership,
     ClaimGrant grant,
+    WatchList watches,
+    DnsResolvers resolvers,
     ClockWatch clock,
     EventBus events,
     TimeProvider time
@@ -35,6 +41,7 @@ internal sealed class ClaimSettler(
     public async Task SettleAsync(ClaimId id, ClaimPrompt prompt, CancellationToken cancellationToken)
     {
         var now = time.GetUtcNow();
+        var watchId = new WatchId(id.Subject, id.Tenant);
         Claim? taken = null;
         await claims
             .ChangeAsync(
@@ -48,6 +55,11 @@ internal sealed class ClaimSettler(
             .ConfigureAwait(false);
         if (taken is not { } claim)
         {
+            if (prompt == ClaimPrompt.Change)
+            {
+                watches.Remove(watchId);
+            }
+
             return;
         }
 
@@ -55,34 +67,36 @@ internal sealed class ClaimSettler(
         var site = await siteDirectory.GetBySubjectAsync(claim.Subject, cancellationToken).ConfigureAwait(false);
         if (claim.ExtendsSite != (site?.Tenant == claim.Tenant))
         {
-            await claims
-                .ChangeAsync(id, stored => stored?.CreatedAt == claim.CreatedAt ? null : stored, cancellationToken)
-                .ConfigureAwait(false);
+            await DropAsync(claim, cancellationToken).ConfigureAwait(false);
             return;
         }
 
         var plan = await configSource.PlanForAsync(claim.ToSite(), cancellationToken).ConfigureAwait(false);
         var look = await LookAsync(claim, plan, cancellationToken).ConfigureAwait(false);
         var problem = look.Problem ?? await TryGrantAsync(claim, plan, cancellationToken).ConfigureAwait(false);
+        var watch = new Watch(watchId, resolvers.Authoritative(plan), look.Awaited, claim.EagerSince);
+        var nextAt = watches.Add(watch, claim.NextAt);
 
         // An outage of DNS is given as long again, since a domain with no working servers never answers.
         var life = look.Ownership == Ownership.Unknown ? 2 * Claim.Life : Claim.Life;
         if (problem is not null && now - claim.CreatedAt >= life && !clock.IsOff)
         {
-            await claims.DeleteAsync(id, cancellationToken).ConfigureAwait(false);
+            await DropAsync(claim, cancellationToken).ConfigureAwait(false);
             events.Raise(new DomainRemovedEvent(plan.Site, "the claim has lapsed unproved", claim.Names));
         }
-        else if (problem is not null && problem != claim.Problem)
+        else if (problem is not null && (problem != claim.Problem || nextAt != claim.NextAt))
         {
-            await claims
-                .ChangeAsync(
-                    id,
-                    stored =>
-                        stored?.Names.SequenceEqual(claim.Names) == true ? stored with { Problem = problem } : stored,
-                    cancellationToken
-                )
-                .ConfigureAwait(false);
+            await claims.ChangeAsync(id, NoteLook, cancellationToken).ConfigureAwait(false);
         }
+
+        Claim? NoteLook(Claim? stored) =>
+            stored?.Names.SequenceEqual(claim.Names) == true
+                ? stored with
+                {
+                    Problem = problem,
+                    NextAt = nextAt,
+                }
+                : stored;
     }
 
     private static bool IsDue(Claim claim, ClaimPrompt prompt, DateTimeOffset now) =>
@@ -104,6 +118,10 @@ internal sealed class ClaimSettler(
             NextAt = now + LookPace.After(now - eagerSince, Random.Shared.NextDouble()),
         };
     }
+
+    /// <summary>A claim that its tenant has made anew meanwhile stays.</summary>
+    private Task<Claim?> DropAsync(Claim claim, CancellationToken cancellationToken) =>
+        claims.ChangeAsync(claim.Id, stored => stored?.CreatedAt == claim.CreatedAt ? null : stored, cancellationToken);
 
     /// <summary>That of the first name which is not proved.</summary>
     private async Task<OwnershipLook> LookAsync(Claim claim, SitePlan plan, CancellationToken cancellationToken)

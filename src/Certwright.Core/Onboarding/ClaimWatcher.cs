@@ -12,7 +12,7 @@ namespace Certwright.Onboarding;
 internal sealed class ClaimWatcher(
     CertwrightOptions options,
     ClaimBook claims,
-    ClaimSettler settler,
+    Lazy<ClaimSettler> settler,
     ChangeNotifier notifier,
     EventBus events,
     TimeProvider time
@@ -66,6 +66,11 @@ internal sealed class ClaimWatcher(
             async () =>
             {
                 var all = options.ReadOnly ? [] : await claims.ListAsync(cancellationToken).ConfigureAwait(false);
+                if (!claims.IsKnownToBeInUse)
+                {
+                    return;
+                }
+
                 var prompt = query.DueBy is null ? ClaimPrompt.Batch : ClaimPrompt.Timer;
                 var chosen = all.Where(claim => query.Matches(claim.ToSite()));
                 await Task.WhenAll(chosen.Select(claim => LookAsync(claim.Id, prompt, _routine, cancellationToken)))
@@ -118,7 +123,7 @@ internal sealed class ClaimWatcher(
         await line.WaitAsync(cancellationToken).ConfigureAwait(false);
         try
         {
-            await TryAsync(() => settler.SettleAsync(id, prompt, cancellationToken), cancellationToken)
+            await TryAsync(() => settler.Value.SettleAsync(id, prompt, cancellationToken), cancellationToken)
                 .ConfigureAwait(false);
         }
         finally

@@ -57,7 +57,13 @@ internal sealed class Leftovers(
                         + "Ask the operator to revoke that, or to add the site for you."
                 );
             case Fate.Delete:
-                await left.DeleteAsync(store, site.Subject, LeftCertificates.DirectoriesOf(plan), cancellationToken)
+                certificates.Unsaved.TryRemove(site.Subject, out _);
+                await left.DeleteStoredAsync(
+                        store,
+                        site.Subject,
+                        LeftCertificates.DirectoriesOf(plan),
+                        cancellationToken
+                    )
                     .ConfigureAwait(false);
                 await store.Records.DeleteAsync(id, cancellationToken).ConfigureAwait(false);
                 break;

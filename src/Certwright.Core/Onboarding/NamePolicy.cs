@@ -67,13 +67,51 @@ internal sealed class NamePolicy(IConfigSource configSource, SiteDirectory siteD
         }
 
         rivals.RemoveAll(rival => rival.Holder.Tenant is null);
-        return rivals.Count == 0 || NeedsOwnershipProof(plan, name) ? rivals : throw RefusedException.NameTaken(name);
+        if (rivals.Count > 0 && !NeedsOwnershipProof(plan, name))
+        {
+            throw RefusedException.NameTaken(name);
+        }
+
+        RefuseIfTooWide(plan, name);
+        return rivals;
     }
 
     // The longer suffix decides, so that one name under an allowed suffix can be reserved again.
     private static bool IsAllowed(SitePlan plan, DomainName name) =>
         Suffixes.LongestMatch(plan.TenantRules.Allowed, name) is > 0 and var length
-        && length >= Suffixes.LongestMatch(plan.Onboarding?.Reserved ?? [], name);
+        && length >= Suffixes.LongestMatch(OperatorsSuffixes(plan), name);
+
+    private static IEnumerable<string> OperatorsSuffixes(SitePlan plan) =>
+        plan.Onboarding is { } onboarding
+            ? new[] { onboarding.CnameSuffix, onboarding.DelegationZone }.OfType<string>().Concat(onboarding.Reserved)
+            : [];
+
+    private static bool IsReserved(SitePlan plan, DomainName name) =>
+        name.BaseName.Value == plan.Onboarding?.CnameSuffix
+        || (Suffixes.LongestMatch(OperatorsSuffixes(plan), name) > 0 && !IsAllowed(plan, name));
+
+    /// <summary>Such a name would take others that have no site yet.</summary>
+    private static void RefuseIfTooWide(SitePlan plan, DomainName name)
+    {
+        if (Suffixes.NamesOf(OperatorsSuffixes(plan)).Any(own => name.Covers(own) && !IsAllowed(plan, own)))
+        {
+            throw RefusedException.Forbidden($"{name}: This covers a name that is reserved for the operator.");
+        }
+
+        if (TakesSharedSuffix(plan, name))
+        {
+            throw RefusedException.Forbidden($"{name}: Other accounts share this name. Give your own name under it.");
+        }
+    }
+
+    /// <summary>Whether the name is, or covers, the top of a suffix under which other tenants may add names.</summary>
+    private static bool TakesSharedSuffix(SitePlan plan, DomainName name)
+    {
+        var ofOthers = plan
+            .Config.Defaults.Tenants.Where(rule => rule.Key == "*" || rule.Key != plan.Site.Tenant)
+            .SelectMany(rule => Suffixes.NamesOf(rule.Value.Allowed));
+        return IsAllowed(plan, name) && ofOthers.Any(suffix => name.BaseName == suffix || name.Covers(suffix));
+    }
 
     private void RefuseIfForbidden(SitePlan plan, DomainName name)
     {
@@ -90,12 +128,7 @@ internal sealed class NamePolicy(IConfigSource configSource, SiteDirectory siteD
             );
         }
 
-        var onboarding = plan.Onboarding ?? new();
-        string?[] ours = [onboarding.CnameSuffix, onboarding.DelegationZone];
-        var isOurs = Suffixes.LongestMatch(ours.OfType<string>(), name) > 0;
-        var isReserved = Suffixes.LongestMatch(onboarding.Reserved, name) > 0;
-        var isOurTarget = name.Value == onboarding.CnameSuffix;
-        if (isOurTarget || ((isOurs || isReserved) && !IsAllowed(plan, name)))
+        if (IsReserved(plan, name))
         {
             throw RefusedException.Forbidden($"{name}: This name is reserved for the operator.");
         }

@@ -21,6 +21,9 @@ internal sealed record OwnershipLook(Ownership Ownership, LookProblem? Problem)
 {
     /// <summary>The TXT values that are there.</summary>
     public IReadOnlyList<string> Texts { get; init; } = [];
+
+    /// <summary>The answers of which a proof will change one. None unless it is seen to be missing.</summary>
+    public IReadOnlyList<DnsFact> Awaited { get; init; } = [];
 }
 
 /// <summary>
@@ -41,20 +44,25 @@ internal sealed class OwnershipCheck(OwnershipTokens tokens, EdgeFinder edges, D
         try
         {
             // Only the name's own record counts: whoever holds a later CNAME does not hold the name.
-            var alias =
-                plan.Onboarding?.CnameHasToken == true && !name.IsWildcard
-                    ? (
-                        await resolver.AskAsync(name.Value, RecordType.Cname, cancellationToken).ConfigureAwait(false)
-                    ).Alias
-                    : null;
+            List<DnsFact> facts = [];
+            if (plan.Onboarding?.CnameHasToken == true && !name.IsWildcard)
+            {
+                var own = await resolver
+                    .AskAsync(name.Value, RecordType.Cname, cancellationToken)
+                    .ConfigureAwait(false);
+                facts.Add(new(name.Value, RecordType.Cname, own));
+            }
+
+            var alias = facts.FirstOrDefault()?.Answer.Alias;
             if (alias is not null && alias == edge.Target)
             {
                 return new(Ownership.Proved, null);
             }
 
-            var (aliases, answer) = await Pointing
+            var chain = await Pointing
                 .FollowAsync(resolver, record, RecordType.Txt, cancellationToken)
                 .ConfigureAwait(false);
+            var (aliases, answer) = chain;
             if (Holds(answer, token))
             {
                 return new(Ownership.Proved, null) { Texts = answer.Values };
@@ -63,7 +71,7 @@ internal sealed class OwnershipCheck(OwnershipTokens tokens, EdgeFinder edges, D
             var problem = IsProvedByCname(plan, name, edge)
                 ? await ExplainCnameAsync(alias).ConfigureAwait(false)
                 : await ExplainTextAsync(aliases.Count == 0 ? answer : new()).ConfigureAwait(false);
-            return new(Ownership.NotProved, problem) { Texts = answer.Values };
+            return new(Ownership.NotProved, problem) { Texts = answer.Values, Awaited = [.. facts, .. chain.Facts] };
         }
         catch (CertwrightException)
         {

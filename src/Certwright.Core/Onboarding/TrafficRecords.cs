@@ -30,9 +30,8 @@ internal sealed class TrafficRecords(DnsResolvers resolvers, Slips slips)
         CancellationToken cancellationToken
     )
     {
-        var asked = name.IsWildcard ? $"certwright-any-name.{name.BaseName}" : name.Value;
         var pointing = await Pointing
-            .FindAsync(resolvers.Authoritative(plan), asked, cancellationToken)
+            .FindAsync(resolvers.Authoritative(plan), name, cancellationToken)
             .ConfigureAwait(false);
         IReadOnlyList<string> current =
             pointing.Aliases.Count > 0

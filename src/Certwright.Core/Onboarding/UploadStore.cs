@@ -37,7 +37,7 @@ internal sealed class UploadStore(
 
         // A newer certificate from a fallback CA would be served in its place.
         var others = LeftCertificates.DirectoriesOf(plan).Except([certificate.DirectoryUrl]);
-        await left.DeleteAsync(store, subject, others, cancellationToken).ConfigureAwait(false);
+        await left.DeleteAsync(store, plan.Site, others, cancellationToken).ConfigureAwait(false);
         await ScheduleAsync(plan.Site, certificate, cancellationToken).ConfigureAwait(false);
     }
 
@@ -56,7 +56,7 @@ internal sealed class UploadStore(
             throw new RefusedException(RefusalKind.NoCertificate, "The site has no uploaded certificate.");
         }
 
-        await left.DeleteAsync(store, subject, [certificate.DirectoryUrl], cancellationToken).ConfigureAwait(false);
+        await left.DeleteAsync(store, plan.Site, [certificate.DirectoryUrl], cancellationToken).ConfigureAwait(false);
         await ScheduleAsync(plan.Site, certificate: null, cancellationToken).ConfigureAwait(false);
     }
 
@@ -88,7 +88,19 @@ internal sealed class UploadStore(
             await configSource.PlanForAsync(site, cancellationToken).ConfigureAwait(false),
             now
         );
-        state = state with { Notes = state.Notes.Healthy() with { Look = null } };
+
+        // What the looks found no longer holds, but for where the site is at home.
+        var look =
+            state.Plan.Onboarding is not null && state.Notes.Look is { Home: { } home }
+                ? new LookNotes
+                {
+                    Tenant = site.Tenant,
+                    At = now,
+                    NextAt = now,
+                    Home = home,
+                }
+                : null;
+        state = state with { Notes = state.Notes.Healthy() with { Look = look } };
         var schedule = state.With(certificate, pairChecked: true).ToSchedule(now, retryAt: now);
         await siteDirectory.ScheduleAsync(site, schedule with { DueAt = now }, cancellationToken).ConfigureAwait(false);
         notifier.SiteChanged(site.Subject);

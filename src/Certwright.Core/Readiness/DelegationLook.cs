@@ -15,6 +15,7 @@ internal sealed class DelegationLook(
     DnsResolvers resolvers,
     ZoneLists zones,
     Slips slips,
+    EdgeFinder edges,
     ChallengePublisher publisher,
     AccountFactsCache accounts
 )
@@ -72,9 +73,10 @@ internal sealed class DelegationLook(
         }
 
         var resolver = resolvers.Authoritative(plan);
-        var (aliases, last) = await Pointing
+        var chain = await Pointing
             .FollowAsync(resolver, record, RecordType.Cname, cancellationToken)
             .ConfigureAwait(false);
+        var (aliases, last) = chain;
         var end = aliases.Count > 0 && plan.Settings.DnsFollowCname ? aliases[^1] : record;
         if (!Delegation.IsAnothers(end, plan.Site.Tenant))
         {
@@ -92,6 +94,11 @@ internal sealed class DelegationLook(
             }
         }
 
+        if (chain.IsCutShort && context.NeedsCertainty)
+        {
+            return NameLook.DnsFailure(name);
+        }
+
         var missing = new MissingRecord(record, RecordType.Cname, answer =>
             target is not null && answer.Alias == target
         )
@@ -100,7 +107,34 @@ internal sealed class DelegationLook(
         };
         var slip = Slips.InTarget(record, aliases, target)
             ?? await slips.FindDoubledAsync(plan, name, missing, cancellationToken).ConfigureAwait(false);
-        return new(name, Reach.Away, slip ?? LookProblems.DelegationMissing(record, aliases, target));
+        var reach = context.HasCertificate
+            ? await ReachOfVisitorsAsync(plan, name, cancellationToken).ConfigureAwait(false)
+            : Reach.Away;
+        return new(name, reach, slip ?? LookProblems.DelegationMissing(record, aliases, target))
+        {
+            Obstacle = Obstacle.NoDelegation,
+            Awaited = chain.Facts,
+        };
+    }
+
+    /// <summary>A name that has lost its delegation has not left while its visitors still come here.</summary>
+    private async Task<Reach> ReachOfVisitorsAsync(SitePlan plan, DomainName name, CancellationToken cancellationToken)
+    {
+        var edge = await edges.FindAsync(plan, name, cancellationToken).ConfigureAwait(false);
+        if (!edge.IsKnown)
+        {
+            return Reach.Away;
+        }
+
+        var pointing = await Pointing
+            .FindAsync(resolvers.Authoritative(plan), name, cancellationToken)
+            .ConfigureAwait(false);
+        if (edge.IsReachedBy(pointing) || pointing.Addresses.Any(edge.Addresses.Contains))
+        {
+            return Reach.Blocked;
+        }
+
+        return edge.IsIncomplete || pointing.IsPartial ? Reach.Unknown : Reach.Away;
     }
 
     /// <summary>
@@ -120,10 +154,9 @@ internal sealed class DelegationLook(
             return false;
         }
 
-        var isRoutine = context.Before?.Reach == Reach.Away && !context.DecidesRemoval;
         foreach (var name in new[] { end, record }.Distinct())
         {
-            var zone = isRoutine
+            var zone = context.IsRoutine
                 ? await zones.FindInKeptListAsync(plugin.Handle, name, cancellationToken).ConfigureAwait(false)
                 : await zones.FindAsync(plugin.Handle, name, cancellationToken).ConfigureAwait(false);
             if (zone is not null)

@@ -16,6 +16,9 @@ internal sealed record Edge(
     bool IsApex
 )
 {
+    /// <summary>Whether we may have addresses that are not listed, since those of the target were not found.</summary>
+    public bool IsIncomplete { get; init; }
+
     public bool IsKnown => Target is not null || Addresses.Count > 0;
 
     public bool UsesAddresses => Published.Count > 0 && (IsApex || Target is null);

@@ -30,11 +30,18 @@ internal sealed class EdgeFinder(
             ? await tokens.ForAsync(plan.Site.Tenant, name, cancellationToken).ConfigureAwait(false)
             : "";
         var target = onboarding.CnameFor(token);
-        var resolved = target is null
-            ? []
-            : await AddressesOf(plan, onboarding, target).WaitAsync(cancellationToken).ConfigureAwait(false);
         var isApex = !name.IsWildcard && suffixes.Get(defaults).IsApex(name);
-        return new(target, onboarding.PublicAddresses, [.. onboarding.PublicAddresses.Union(resolved)], isApex);
+        var published = onboarding.PublicAddresses;
+        if (target is null)
+        {
+            return new(target, published, published, isApex);
+        }
+
+        var resolved = await ResolvedOf(plan, onboarding, target).WaitAsync(cancellationToken).ConfigureAwait(false);
+        return new(target, published, [.. published.Union(resolved.Addresses)], isApex)
+        {
+            IsIncomplete = resolved.Addresses.Count == 0 && (resolved.HasFailed || published.Count == 0),
+        };
     }
 
     /// <summary>The zone in whose DNS panel the name's records are most likely typed.</summary>
@@ -43,37 +50,37 @@ internal sealed class EdgeFinder(
             ? told
             : suffixes.Get(plan.Config.Defaults).RegisteredDomainOf(name.BaseName);
 
-    private Task<IReadOnlyList<IPAddress>> AddressesOf(SitePlan plan, OnboardingSettings onboarding, string target)
+    private Task<Resolved> ResolvedOf(SitePlan plan, OnboardingSettings onboarding, string target)
     {
         lock (_gate)
         {
             var known = _last?.Cname == onboarding.Cname ? _last : null;
-            if (known is not null && (!known.Addresses.IsCompleted || time.GetElapsedTime(known.AskedAt) < Life))
+            if (known is not null && (!known.Answer.IsCompleted || time.GetElapsedTime(known.AskedAt) < Life))
             {
-                return known.Addresses;
+                return known.Answer;
             }
 
-            var before = known?.Addresses is { IsCompletedSuccessfully: true } done ? done.Result : [];
+            var before = known?.Answer is { IsCompletedSuccessfully: true } done ? done.Result.Addresses : [];
             _last = new(onboarding.Cname, time.GetTimestamp(), ResolveAsync(plan, target, before));
-            return _last.Addresses;
+            return _last.Answer;
         }
     }
 
-    private async Task<IReadOnlyList<IPAddress>> ResolveAsync(
-        SitePlan plan,
-        string target,
-        IReadOnlyList<IPAddress> before
-    )
+    private async Task<Resolved> ResolveAsync(SitePlan plan, string target, IReadOnlyList<IPAddress> before)
     {
         try
         {
-            return await resolvers.For(plan).AddressesAsync(target, lifetime.Stopping).ConfigureAwait(false);
+            var found = await resolvers.For(plan).AddressesAsync(target, lifetime.Stopping).ConfigureAwait(false);
+            return new(found, HasFailed: false);
         }
-        catch (CertwrightException)
+        catch (CertwrightException e)
         {
-            return before;
+            // Servers that do not hold the zone never will, so waiting for them would keep every site from moving.
+            return new(before, HasFailed: e is not DnsLookupException { NobodysZone: true });
         }
     }
 
-    private sealed record Lookup(string? Cname, long AskedAt, Task<IReadOnlyList<IPAddress>> Addresses);
+    private sealed record Resolved(IReadOnlyList<IPAddress> Addresses, bool HasFailed);
+
+    private sealed record Lookup(string? Cname, long AskedAt, Task<Resolved> Answer);
 }

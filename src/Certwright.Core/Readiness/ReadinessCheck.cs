@@ -1,5 +1,6 @@
 using Certwright.Challenges;
 using Certwright.Configuration;
+using Certwright.Dns;
 
 namespace Certwright.Readiness;
 
@@ -31,7 +32,7 @@ internal sealed class ReadinessCheck(
         return new(looks);
     }
 
-    /// <summary>The first type that works wins. When none does, the name's usual type says why.</summary>
+    /// <summary>The first type that works wins.</summary>
     private async Task<NameLook> LookAtAsync(
         SitePlan plan,
         DomainName name,
@@ -39,38 +40,58 @@ internal sealed class ReadinessCheck(
         CancellationToken cancellationToken
     )
     {
-        var usualType = selector.UsualTypeFor(plan, name);
-        NameLook? ofUsualType = null;
-        foreach (var type in selector.TypesFor(plan, name, context.FailedType))
+        Dictionary<string, NameLook> looks = [];
+        NameLook? byTraffic = null;
+        foreach (var type in TypesToTry(plan, name, context))
         {
-            var look = await TryTypeAsync(plan, name, type, context, cancellationToken).ConfigureAwait(false);
+            // The other port of a name that has no address is no better.
+            var isDns = ChallengeKinds.IsDns(type);
+            var look =
+                !isDns && byTraffic is { Obstacle: Obstacle.NoAddress or Obstacle.DnsFailure }
+                    ? byTraffic
+                    : await TryTypeAsync(plan, new(name, type, byTraffic?.Pointing), context, cancellationToken)
+                        .ConfigureAwait(false);
             if (look is { Reach: Reach.Ready, Type: not null })
             {
                 var objection = await caa.FindObjectionAsync(plan, name, type, cancellationToken).ConfigureAwait(false);
                 return objection is null ? look : look with { Reach = Reach.Blocked, Problem = objection };
             }
 
-            ofUsualType = type == usualType ? look : ofUsualType;
-
-            // The other port of a name that has no address is no better.
-            var hasNoAddress = look is { Reach: Reach.Away, Addresses.Count: 0 } && !ChallengeKinds.IsDns(type);
-            if (hasNoAddress && !selector.TypesFor(plan, name).Any(ChallengeKinds.IsDns))
-            {
-                return look;
-            }
+            looks[type] = look;
+            byTraffic = isDns ? byTraffic : look;
         }
 
-        return ofUsualType!;
+        if (looks.Count == 0)
+        {
+            return NameLook.Ready(name, type: null);
+        }
+
+        var verdict = TypeVerdict.Of(looks[selector.UsualTypeFor(plan, name)], looks.Values, context);
+        return await traffic.ExplainAsync(plan, verdict, cancellationToken).ConfigureAwait(false);
+    }
+
+    private IReadOnlyList<string> TypesToTry(SitePlan plan, DomainName name, LookContext context)
+    {
+        try
+        {
+            return selector.TypesFor(plan, name, context.FailedType);
+        }
+        catch (ConfigException) when (plan.Issue == IssueMode.Never)
+        {
+            // A site that orders nothing needs no challenge.
+            return [];
+        }
     }
 
     private async Task<NameLook> TryTypeAsync(
         SitePlan plan,
-        DomainName name,
-        string type,
+        Question question,
         LookContext context,
         CancellationToken cancellationToken
     )
     {
+        var (name, type, pointing) = question;
+
         // A plugin that waits for a person, or holds one value at a time, is left to real orders.
         var handle = await publisher.PluginForAsync(plan, type, cancellationToken).ConfigureAwait(false);
         var isDns = ChallengeKinds.IsDns(type);
@@ -84,19 +105,25 @@ internal sealed class ReadinessCheck(
         try
         {
             var plugin = new TrialPlugin(type, handle);
-            return isDns
-                ? await delegations.LookAsync(plan, name, plugin, context, linked.Token).ConfigureAwait(false)
-                : await traffic.LookAsync(plan, name, plugin, context, linked.Token).ConfigureAwait(false);
+            var looking = isDns
+                ? delegations.LookAsync(plan, name, plugin, context, linked.Token)
+                : traffic.LookAsync(plan, name, new(plugin, pointing), context, linked.Token);
+            return await looking.ConfigureAwait(false);
         }
         catch (Exception e) when (e is PluginException or SealException)
         {
-            // The order meets the same trouble, and reports it.
-            return new(name, Reach.Unconfirmed, LookProblems.Unreachable(name));
+            // The order meets the same trouble, and reports it. But it is no sign that a site which left is back.
+            return NameLook.Unreachable(name, context.Before?.Moved == true ? Reach.Unknown : Reach.Unconfirmed);
         }
         catch (Exception e) when (e is CertwrightException or OperationCanceledException)
         {
             cancellationToken.ThrowIfCancellationRequested();
-            return new(name, Reach.Unknown, LookProblems.DnsFailure(name.Value));
+            return NameLook.DnsFailure(name) with
+            {
+                Awaited = isDns ? [] : [DnsFact.Unanswered(name.Value, RecordType.A)],
+            };
         }
     }
+
+    private sealed record Question(DomainName Name, string Type, Pointing? Pointing);
 }

@@ -20,48 +20,73 @@ internal sealed class TrafficLook(
 {
     private static readonly TimeSpan Patience = TimeSpan.FromSeconds(5);
 
+    /// <param name="plan">The site.</param>
+    /// <param name="name">One of its names.</param>
+    /// <param name="trial">The challenge type, and where the name leads if another type has found that out.</param>
+    /// <param name="context">The site's past.</param>
+    /// <param name="cancellationToken">Stops the look.</param>
     /// <exception cref="CertwrightException">DNS could not be read.</exception>
     public async Task<NameLook> LookAsync(
         SitePlan plan,
         DomainName name,
-        TrialPlugin plugin,
+        Trial trial,
         LookContext context,
         CancellationToken cancellationToken
     )
     {
-        var pointing = await FindPointingAsync(plan, name, cancellationToken).ConfigureAwait(false);
+        var pointing = trial.Pointing ?? await FindPointingAsync(plan, name, cancellationToken).ConfigureAwait(false);
         var edge = await edges.FindAsync(plan, name, cancellationToken).ConfigureAwait(false);
         var look =
             pointing.Addresses.Count == 0
                 ? WithoutAddress(name, pointing, edge)
-                : await TryChallengeAsync(plan, new(name, pointing, edge), plugin, context, cancellationToken)
+                : await TryChallengeAsync(plan, new(name, pointing, edge), trial.Plugin, context, cancellationToken)
                     .ConfigureAwait(false);
-
-        if (look.Reach == Reach.Away && !name.IsIpAddress)
+        if (look.IsNegative && context.NeedsCertainty && (pointing.IsPartial || edge.IsIncomplete))
         {
-            var slip = Slips.InTarget(name.Value, pointing.Aliases, edge.Target);
-            if (slip is null && (edge.Target is not null || pointing.Addresses.Count == 0))
-            {
-                var missing = MissingRecord.Traffic(name, pointing, edge);
-                slip = await slips.FindDoubledAsync(plan, name, missing, cancellationToken).ConfigureAwait(false);
-            }
-
-            look = look with { Problem = slip ?? look.Problem };
+            look = pointing.IsPartial ? NameLook.DnsFailure(name) : NameLook.Unreachable(name, Reach.Unknown);
         }
 
         return look with
         {
-            Addresses = pointing.Addresses,
+            Pointing = pointing,
+        };
+    }
+
+    /// <summary>Gives the look of a name that is away with the slip that explains it, if there is one.</summary>
+    public async Task<NameLook> ExplainAsync(SitePlan plan, NameLook look, CancellationToken cancellationToken)
+    {
+        if (look is not { Reach: Reach.Away, Name: { IsIpAddress: false } name, Pointing: { } pointing })
+        {
+            return look;
+        }
+
+        var edge = await edges.FindAsync(plan, name, cancellationToken).ConfigureAwait(false);
+        var slip = Slips.InTarget(name.Value, pointing.Aliases, edge.Target);
+        if (slip is null && (edge.Target is not null || pointing.Addresses.Count == 0))
+        {
+            var missing = MissingRecord.Traffic(name, pointing, edge);
+            slip = await slips.FindDoubledAsync(plan, name, missing, cancellationToken).ConfigureAwait(false);
+        }
+
+        return look with
+        {
+            Problem = slip ?? look.Problem,
         };
     }
 
     private static string RandomToken() => Base64Url.EncodeToString(RandomNumberGenerator.GetBytes(32));
 
-    // A name that leads to our own target, which has no address, is the operator's to fix.
-    private static NameLook WithoutAddress(DomainName name, Pointing pointing, Edge edge) =>
-        edge.IsReachedBy(pointing)
-            ? new(name, Reach.Unknown, LookProblems.Unreachable(name))
+    private static NameLook WithoutAddress(DomainName name, Pointing pointing, Edge edge)
+    {
+        // A name that leads to our own target, which has no address, is the operator's to fix.
+        var look = edge.IsReachedBy(pointing)
+            ? NameLook.Unreachable(name, Reach.Unknown)
             : new(name, Reach.Away, LookProblems.NoAddress(name, pointing, edge));
+        return look with { Obstacle = Obstacle.NoAddress, Awaited = pointing.Facts };
+    }
+
+    /// <summary>With no address in the config, only where our check used to pass tells NAT from leaving.</summary>
+    private static bool IsJudgedByHome(Edge edge, LookContext context) => !edge.IsKnown && context.HasCertificate;
 
     private async Task<Pointing> FindPointingAsync(SitePlan plan, DomainName name, CancellationToken cancellationToken)
     {
@@ -72,9 +97,7 @@ internal sealed class TrafficLook(
 
         return name.IsIpAddress
             ? new([], [IPAddress.Parse(name.Value)], null)
-            : await Pointing
-                .FindAsync(resolvers.Authoritative(plan), name.Value, cancellationToken)
-                .ConfigureAwait(false);
+            : await Pointing.FindAsync(resolvers.Authoritative(plan), name, cancellationToken).ConfigureAwait(false);
     }
 
     private async Task<NameLook> TryChallengeAsync(
@@ -92,6 +115,19 @@ internal sealed class TrafficLook(
         var account = await accounts.GetAsync(plan, plan.Settings, cancellationToken).ConfigureAwait(false);
         var keyAuthorization = $"{token}.{account.Thumbprint ?? RandomToken()}";
         var challenge = ChallengeFactory.Make(name, plugin.Type, token, keyAuthorization, accountUrl: null);
+        var isByHome = IsJudgedByHome(edge, context);
+        if (context.IsRoutine && !isByHome)
+        {
+            // Publishing a trial writes to the store, which is wasted when nobody takes the connection.
+            var knocks = await prober
+                .KnockAsync(plan, challenge, pointing.Addresses, Patience, cancellationToken)
+                .ConfigureAwait(false);
+            if (!knocks.Any(knock => knock.Reached))
+            {
+                return TrafficVerdict.OfFailure(name, pointing, edge, knocks, context);
+            }
+        }
+
         try
         {
             if (!await plugin.TrySetAsync(challenge, cancellationToken).ConfigureAwait(false))
@@ -107,19 +143,17 @@ internal sealed class TrafficLook(
                 return NameLook.Ready(name, plugin.Type);
             }
 
-            // Before a name counts as gone, the same challenge must be seen at our own door.
             var look = TrafficVerdict.OfFailure(name, pointing, edge, probes, context);
-            var isNews = context.Before?.Reach != Reach.Away || context.DecidesRemoval;
-            if (
-                look.Reach == Reach.Away
-                && isNews
-                && !await AnswersHereAsync(plan, challenge, edge, cancellationToken).ConfigureAwait(false)
-            )
+            if (look.Reach != Reach.Away || (context.IsRoutine && !isByHome))
             {
-                return new(name, Reach.Unknown, LookProblems.Unreachable(name));
+                return look;
             }
 
-            return look;
+            // Before a name counts as gone, the same challenge must be seen at our own door.
+            var seeing = isByHome
+                ? AnswersAtAsync(plan, challenge, context.HomeAddresses, cancellationToken)
+                : AnswersHereAsync(plan, challenge, edge, cancellationToken);
+            return await seeing.ConfigureAwait(false) ? look : NameLook.Unreachable(name, Reach.Unknown);
         }
         finally
         {
@@ -134,22 +168,30 @@ internal sealed class TrafficLook(
         CancellationToken cancellationToken
     )
     {
-        if (
-            await prober.ProbeListenerAsync(plan, challenge, Patience, cancellationToken).ConfigureAwait(false) is
-            { Problem: null }
-        )
-        {
-            return true;
-        }
+        var own = await prober.ProbeListenerAsync(plan, challenge, Patience, cancellationToken).ConfigureAwait(false);
+        return own.Problem is null
+            || await AnswersAtAsync(plan, challenge, edge.Addresses, cancellationToken).ConfigureAwait(false);
+    }
 
+    private async Task<bool> AnswersAtAsync(
+        SitePlan plan,
+        Challenge challenge,
+        IReadOnlyList<IPAddress> addresses,
+        CancellationToken cancellationToken
+    )
+    {
         var probes = await prober
-            .ProbeAsync(plan, challenge, edge.Addresses, Patience, cancellationToken)
+            .ProbeAsync(plan, challenge, addresses, Patience, cancellationToken)
             .ConfigureAwait(false);
         return probes.Any(probe => probe.Problem is null);
     }
 
     private sealed record Located(DomainName Name, Pointing Pointing, Edge Edge);
 }
+
+/// <param name="Plugin">The challenge type to try, with its plugin.</param>
+/// <param name="Pointing">Null unless this look has already found where the name leads.</param>
+internal sealed record Trial(TrialPlugin Plugin, Pointing? Pointing);
 
 /// <summary>A plugin that publishes a look's trial. It raises no event, since looks repeat every few seconds.</summary>
 internal sealed record TrialPlugin(string Type, PluginHandle<IChallengeHandler> Handle)

@@ -41,7 +41,7 @@ internal static class TrafficVerdict
         LookContext context
     )
     {
-        var unconfirmed = new NameLook(name, Reach.Unconfirmed, LookProblems.Unreachable(name));
+        var unconfirmed = NameLook.Unreachable(name, Reach.Unconfirmed);
         if (edge.IsReachedBy(pointing))
         {
             return unconfirmed;
@@ -51,7 +51,7 @@ internal static class TrafficVerdict
         var stray = pointing.Addresses.Except(edge.Addresses).Except(working).ToList();
         if (stray.Count > 0 && stray.Count < pointing.Addresses.Count)
         {
-            return new(name, Reach.Blocked, LookProblems.StrayAddresses(name, stray));
+            return new(name, Reach.Blocked, LookProblems.StrayAddresses(name, stray)) { Awaited = pointing.Facts };
         }
 
         // With nothing to tell our addresses from others', a site that was served may only be hidden from us.
@@ -71,10 +71,16 @@ internal static class TrafficVerdict
             return unconfirmed with { Reach = Reach.Unknown };
         }
 
-        var problem = IsBehindCdn(pointing, probes)
-            ? LookProblems.CdnInFront(name, edge)
-            : LookProblems.PointsElsewhere(name, pointing, edge);
-        return new(name, Reach.Away, problem);
+        if (IsBehindCdn(pointing, probes))
+        {
+            return new(name, Reach.Away, LookProblems.CdnInFront(name, edge)) { Obstacle = Obstacle.Proxy };
+        }
+
+        return new(name, Reach.Away, LookProblems.PointsElsewhere(name, pointing, edge))
+        {
+            Obstacle = probes.Any(probe => probe.Reached) ? Obstacle.OtherServer : Obstacle.Silence,
+            Awaited = pointing.Facts,
+        };
     }
 
     private static bool IsBehindCdn(Pointing pointing, IReadOnlyList<ProbeResult> probes) =>

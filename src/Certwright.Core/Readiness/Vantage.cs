@@ -2,6 +2,16 @@ using Certwright.Storage;
 
 namespace Certwright.Readiness;
 
+/// <summary>How our own check has compared with the CA's.</summary>
+internal enum CheckTrust
+{
+    Untried,
+
+    /// <summary>Both passed, in this process's last order.</summary>
+    Works,
+    Contradicted,
+}
+
 /// <summary>
 /// Remembers that the CA has validated a name that our own check could not reach, as happens behind NAT. A failed look
 /// then does not stand in the way of somebody who asks for an order.
@@ -13,10 +23,14 @@ internal sealed class Vantage(StoreProvider stores, TimeProvider time)
 
     private Written? _written;
 
-    public async Task<bool> IsUnreliableAsync(CancellationToken cancellationToken)
+    public async Task<CheckTrust> GetTrustAsync(CancellationToken cancellationToken)
     {
-        var records = await stores.GetSharedRecordsAsync(cancellationToken).ConfigureAwait(false);
-        return await records.GetAsync<Contradiction>(Id, cancellationToken).ConfigureAwait(false) is not null;
+        if (await IsUnreliableAsync(cancellationToken).ConfigureAwait(false))
+        {
+            return CheckTrust.Contradicted;
+        }
+
+        return _written is { IsReliable: true } ? CheckTrust.Works : CheckTrust.Untried;
     }
 
     /// <summary>It is only a hint, so a store that is down is no error.</summary>
@@ -46,6 +60,12 @@ internal sealed class Vantage(StoreProvider stores, TimeProvider time)
         {
             _written = null;
         }
+    }
+
+    private async Task<bool> IsUnreliableAsync(CancellationToken cancellationToken)
+    {
+        var records = await stores.GetSharedRecordsAsync(cancellationToken).ConfigureAwait(false);
+        return await records.GetAsync<Contradiction>(Id, cancellationToken).ConfigureAwait(false) is not null;
     }
 
     private sealed record Written(bool IsReliable, long At);

@@ -70,6 +70,7 @@ internal sealed class RenewalBatch(
         var job = new JobRequest
         {
             Force = request.Force,
+            NamedByOperator = request.Query.Subject is not null,
             LookNow = true,
             SkipBackoff = request.Force || request.Query.Subject is not null,
         };

@@ -16,6 +16,7 @@ internal static partial class AllowedSettings
     private const string Setup = "challengeSetup";
     private const string Directory = "directoryUrl";
     private const int MaxLength = 320;
+    private const int MaxMetadataDepth = 14;
 
     private static readonly IReadOnlyList<string> OfTenants =
     [
@@ -139,7 +140,7 @@ internal static partial class AllowedSettings
         // Nothing resolves or runs what it holds.
         if (name == SiteExtras.Metadata)
         {
-            return JsonNode.Parse(value.GetRawText())!;
+            return ParseMetadata(value);
         }
 
         var text = value.ToString();
@@ -173,6 +174,22 @@ internal static partial class AllowedSettings
         }
 
         return JsonValue.Create(value)!;
+    }
+
+    // What a manager could not read back would take every tenant's sites with it.
+    private static JsonNode ParseMetadata(JsonElement value)
+    {
+        try
+        {
+            var strict = new JsonDocumentOptions { MaxDepth = MaxMetadataDepth, AllowDuplicateProperties = false };
+            return JsonNode.Parse(value.GetRawText(), documentOptions: strict)!;
+        }
+        catch (JsonException)
+        {
+            throw RefusedException.Invalid(
+                $"{SiteExtras.Metadata}: This may be at most {MaxMetadataDepth} levels deep, with each key once."
+            );
+        }
     }
 
     private static bool IsReference(string text) => text.Contains("${", StringComparison.Ordinal);

@@ -134,8 +134,11 @@ internal sealed class SiteAccess(
         // It waits for an order under way, which other tenants' writes must not.
         if (purge && holding.Site is { } removed)
         {
-            await left.PurgeAsync(removed, CancellationToken.None).ConfigureAwait(false);
+            await left.PurgeAsync(removed, FindHeirAsync, CancellationToken.None).ConfigureAwait(false);
         }
+
+        async Task<Site?> FindHeirAsync() =>
+            (await holdings.FindAsync(Caller.Operator, subject, CancellationToken.None).ConfigureAwait(false)).Site;
     }
 
     private static void CheckNewOwner(Caller caller, string tenant)

@@ -61,8 +61,13 @@ internal sealed class SiteOperations(
         // An order that was paid for from the CA's limits goes on when its caller leaves.
         async Task<RenewalResult> RenewAsync()
         {
-            var result = await jobs.RunAsync(site, new() { Force = force, SkipBackoff = true }, CancellationToken.None)
-                .ConfigureAwait(false);
+            var request = new JobRequest
+            {
+                Force = force,
+                SkipBackoff = true,
+                NamedByOperator = caller.IsOperator,
+            };
+            var result = await jobs.RunAsync(site, request, CancellationToken.None).ConfigureAwait(false);
             return result with { Error = Disclosure.Of(result.Error, caller), Certificate = null };
         }
     }

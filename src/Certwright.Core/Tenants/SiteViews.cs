@@ -89,8 +89,17 @@ internal sealed class SiteViews(
     private static bool IsBefore(Claim claim, Site site) =>
         string.CompareOrdinal(claim.Subject.Value, site.Subject.Value) < 0;
 
-    private static SiteStatus With(SiteStatus status, Claim? claim) =>
-        claim is { ExtendsSite: true } ? status with { UnverifiedNames = claim.Names } : status;
+    private static SiteStatus With(SiteStatus status, Claim? claim)
+    {
+        if (claim is not { ExtendsSite: true })
+        {
+            return status;
+        }
+
+        // The records tell of a proof that is missing, but not of what is in the way once it is there.
+        var obstacle = claim.Problem?.Code is ErrorCodes.NameTaken or ErrorCodes.Operator ? claim.ToError() : null;
+        return status with { UnverifiedNames = claim.Names, LastError = status.LastError ?? obstacle };
+    }
 
     /// <summary>
     /// DNS alone cannot tell a CDN from another host; the last look can, and knows whether it passes us on.

@@ -95,7 +95,6 @@ public sealed class LeavingTests(SaasLab lab) : Saas(lab)
         await Lab.PointAsync(Name, SaasLab.Elsewhere);
 
         await Engine.RenewAsync(new() { Force = true });
-        await Engine.RenewAsync(new() { Force = true });
 
         Assert.Equal(SiteStage.Moved, (await LookAfterAsync(Name, TimeSpan.FromDays(70))).Stage);
         Assert.Equal(2, Orders);

@@ -20,6 +20,12 @@ public sealed class OwnershipTests(SaasLab lab) : Saas(lab)
         Assert.Equal(["squatter", "owner"], (await (await SignInAsync()).GetAsync("sites")).Each("sites", "tenant"));
         Assert.Equal(0, Orders);
 
+        // A page ends between subjects, and the operator picks the claim to change.
+        var admin = await SignInAsync();
+        Assert.Equal(["squatter", "owner"], (await admin.GetAsync("sites?limit=1")).Each("sites", "tenant"));
+        var change = new { settings = new { metadata = new { plan = "pro" } } };
+        Assert.Equal("owner", (await admin.PatchAsync($"sites/{Name}?tenant=owner", change)).Is(200)["tenant"]);
+
         await Pebble.SetTxtAsync($"_certwright.{Name}", claim.Each("records", "value")[0]);
         Clock.Skip(TimeSpan.FromSeconds(10));
         var active = await UntilAsync(Name, status => status.Stage == SiteStage.Active, "owner");

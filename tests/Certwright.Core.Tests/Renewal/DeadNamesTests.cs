@@ -1,12 +1,13 @@
-using System.Collections.Concurrent;
+using Certwright.Core.Tests.Domains;
 using Certwright.Dns;
 using Certwright.Readiness;
+using Certwright.Renewal;
 
 namespace Certwright.Core.Tests.Renewal;
 
 public sealed class DeadNamesTests
 {
-    private const string Zone = "acme.example.net";
+    private static readonly DateTimeOffset Start = new(2027, 1, 1, 0, 0, 0, TimeSpan.Zero);
 
     [Theory]
     [InlineData(0, 10)]
@@ -22,6 +23,10 @@ public sealed class DeadNamesTests
         Assert.All(waits, wait => Assert.True(wait < period));
     }
 
+    /// <summary>
+    /// Each query about a dead name takes a millisecond of the simulated clock. The clock jumps from one renewal season
+    /// to the next, and there runs tick by tick through an hour, in which every dead name has its look.
+    /// </summary>
     [Fact]
     public async Task Over_60_days_10000_dead_names_delay_no_renewal_or_sign_up_of_1000_live_ones()
     {
@@ -31,22 +36,22 @@ public sealed class DeadNamesTests
         // The live names come in as fast as the limit on new orders lets them.
         for (var hours = 0; hours <= 9; hours += 3)
         {
-            await world.RunAtAsync(TimeSpan.FromHours(hours));
+            await world.RunAtAsync(Start.AddHours(hours));
         }
 
         await world.AddAsync("dead", 10_000, delegated: false);
-        await world.RunAtAsync(TimeSpan.FromHours(12));
+        await world.RunAtAsync(Start.AddHours(12));
         Assert.Equal(1000, world.Ca.Certificates.Count);
-        foreach (var day in new[] { 8, 20, 29, 33, 45, 60 })
-        {
-            await world.AddAsync($"day{day}-", 20, delegated: true);
-            await world.RunAtAsync(TimeSpan.FromDays(day));
 
-            var served = await world.Test.Engine.ListAsync(new() { Tenant = "live" }).ToListAsync();
-            Assert.All(served, status => Assert.Equal(SiteState.Valid, status.State));
-        }
+        world.Dns.Asked = name =>
+            world.Clock.Advance(TimeSpan.FromMilliseconds(name.Contains("dead", StringComparison.Ordinal) ? 1 : 0));
+        await MeasureAnHourAsync(world, "first");
+        await world.RunAtAsync(Start.AddDays(33));
+        await MeasureAnHourAsync(world, "second");
 
-        Assert.InRange(world.Ca.Certificates.Count, 2120, 3200);
+        Assert.True(world.Clock.Now > Start.AddDays(59));
+        var served = await world.Test.Engine.ListAsync(new() { Tenant = "live" }).ToListAsync();
+        Assert.All(served, status => Assert.Equal(SiteState.Valid, status.State));
         Assert.Equal(world.Ca.Certificates.Count, world.Ca.OrderCount);
         Assert.Empty(world.Ca.Refusals);
     }
@@ -56,26 +61,54 @@ public sealed class DeadNamesTests
     {
         await using var world = new World(onboarding: false);
         world.Ca.Preauthorizes = false;
+        world.Ca.Validate = challenge =>
+            challenge.Name.StartsWith("dead", StringComparison.Ordinal) ? "NXDOMAIN" : null;
         await world.AddAsync("dead", 400, delegated: false);
-        await world.RunAtAsync(TimeSpan.Zero);
+        await world.RunAtAsync(Start);
         Assert.InRange(world.Ca.OrderCount, 1, 150);
 
         await world.AddAsync("live", 100, delegated: true);
-        await world.RunAtAsync(TimeSpan.FromSeconds(10));
+        await world.RunAtAsync(Start.AddSeconds(10));
 
         Assert.Equal(100, world.Ca.Certificates.Count);
     }
 
+    private static async Task MeasureAnHourAsync(World world, string season)
+    {
+        // After the jump all the dead names are overdue, which is 40 seconds of looks. A sign-up goes before them.
+        var from = (await world.RenewalTimesAsync()).Values.Order().ElementAt(250);
+        await world.AddAsync($"{season}-rush", 20, delegated: true);
+        await world.RunAtAsync(from);
+        Assert.InRange(world.Clock.Now - from, TimeSpan.FromSeconds(20), TimeSpan.FromMinutes(1));
+        Assert.InRange(world.IssueTimeOf($"{season}-rush19.com") - from, TimeSpan.Zero, TimeSpan.FromSeconds(5));
+
+        var (start, queries) = (world.Clock.Now, world.Dns.Queries);
+        var due = (await world.RenewalTimesAsync()).Where(site => site.Value < start.AddHours(1)).ToDictionary();
+        Assert.NotEmpty(due);
+        for (var tick = 1; tick <= 360; tick++)
+        {
+            if (tick % 6 == 0)
+            {
+                await world.AddAsync($"{season}{tick}-", 1, delegated: true);
+                due[$"{season}{tick}-0.com"] = world.Clock.Now;
+            }
+
+            await world.RunAtAsync(start + (tick * RenewalService.PollEvery));
+        }
+
+        // Only the timer's tick, and the looks that it starts with them, come between.
+        var delays = due.Select(site => world.IssueTimeOf(site.Key) - site.Value);
+        Assert.All(delays, delay => Assert.InRange(delay, TimeSpan.Zero, TimeSpan.FromSeconds(13)));
+        Assert.True(world.Dns.Queries - queries > 20_000);
+    }
+
     /// <summary>
-    /// The real timer loop under Let's Encrypt's limits, with names that delegate dns-01, and DNS in memory.
+    /// The timer's rounds under Let's Encrypt's limits, with DNS in memory. A live name delegates dns-01, and a dead
+    /// one has no record for that or for http-01.
     /// </summary>
     private sealed class World : IAsyncDisposable
     {
-        private static readonly DateTimeOffset Start = new(2027, 1, 1, 0, 0, 0, TimeSpan.Zero);
-
-        private readonly ConcurrentDictionary<string, string> _aliases = new();
         private readonly ISiteBatchWriter _manager;
-        private readonly TimerHost _host;
 
         public World(bool onboarding)
         {
@@ -87,13 +120,13 @@ public sealed class DeadNamesTests
                 {
                   "directoryUrl": "letsencrypt", "profile": "tlsserver", "selfCheck": "warn", "concurrency": 256,
                   "leaseDuration": "1h", "dnsResolvers": ["127.0.0.1:{{Ports.Next()}}"], "dnsPropagationCheck": false,
-                  "challenges": { "dns-01": { "module": "zone" } }
+                  "challenges": { "http-01": { "module": "{{TestChallenge.Module}}" }, "dns-01": { "module": "zone" } }
                 }
                 """
             );
             if (onboarding)
             {
-                Test.Defaults(new { onboarding = new { delegationZone = Zone } });
+                Test.Defaults(new { onboarding = new { delegationZone = DomainWorld.Zone } });
             }
 
             Test.Clock.Wait = TimerHost.Hurry;
@@ -103,14 +136,16 @@ public sealed class DeadNamesTests
                 options.AddPlugin("kept", PluginKind.Manager, _manager);
                 options.AddPlugin("zone", PluginKind.Dns01, new OneZone());
             };
-            Test.Part<DnsResolvers>().Query = (_, name, _, _) =>
-                Task.FromResult(new DnsAnswer { Authoritative = true, Alias = _aliases.GetValueOrDefault(name) });
-            _host = new(Test);
+            Test.Part<DnsResolvers>().Query = Dns.AnswerAsync;
         }
 
         public TestEngine Test { get; } = new(new TestClock(Start));
 
         public BoulderCa Ca { get; }
+
+        public MemoryDns Dns { get; } = new();
+
+        public TestClock Clock => Test.Clock;
 
         public Task AddAsync(string prefix, int count, bool delegated)
         {
@@ -121,34 +156,32 @@ public sealed class DeadNamesTests
                 .ToList();
             foreach (var site in sites.Where(_ => delegated))
             {
-                _aliases[$"_acme-challenge.{site.Subject}"] = Delegation.TargetOf(site.Subject, tenant, Zone);
+                var target = Delegation.TargetOf(site.Subject, tenant, DomainWorld.Zone);
+                Dns.Set($"_acme-challenge.{site.Subject}", RecordType.Cname, target);
             }
 
             return _manager.SetManyAsync(new([.. sites.Select(SiteChange.From)]), default);
         }
 
-        public Task RunAtAsync(TimeSpan time) => _host.RunUntilIdleAtAsync(Start + time);
+        public Task RunAtAsync(DateTimeOffset time)
+        {
+            Clock.MoveTo(time);
+            return Test.Part<RenewalService>().RunDueAsync(default);
+        }
+
+        public async Task<Dictionary<string, DateTimeOffset>> RenewalTimesAsync() =>
+            await Test
+                .Engine.Sites.FindAsync(new() { Tenant = "live" })
+                .ToDictionaryAsync(site => site.Subject.Value, site => site.Schedule.RenewAt.Value);
+
+        /// <summary>That of the site's newest certificate.</summary>
+        public DateTimeOffset IssueTimeOf(string subject) =>
+            Test.Events.OfType<CertEvent>().Last(raised => raised.Subject.Value == subject).Time;
 
         public async ValueTask DisposeAsync()
         {
-            await _host.DisposeAsync();
             await Test.DisposeAsync();
             Ca.Dispose();
         }
-    }
-
-    private sealed class OneZone : IChallengeHandler, IZoneLister, IChallengeTraits
-    {
-        public ChallengeTraits Traits { get; } = new() { CanRead = false };
-
-        public Task<IReadOnlyList<string>> GetZonesAsync(ZoneQuery query, CancellationToken cancellationToken) =>
-            Task.FromResult<IReadOnlyList<string>>([Zone]);
-
-        public Task SetAsync(Challenge challenge, CancellationToken cancellationToken) => Task.CompletedTask;
-
-        public Task<IReadOnlyList<string>> GetAsync(Challenge challenge, CancellationToken cancellationToken) =>
-            Task.FromResult<IReadOnlyList<string>>([]);
-
-        public Task RemoveAsync(Challenge challenge, CancellationToken cancellationToken) => Task.CompletedTask;
     }
 }

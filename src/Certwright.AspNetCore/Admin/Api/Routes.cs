@@ -63,6 +63,7 @@ internal static class Routes
                 SiteWrites.UpdateAsync
             )
             {
+                Query = [Claimant],
                 Takes = typeof(SitePatch),
                 Gives = typeof(SiteReply),
             },

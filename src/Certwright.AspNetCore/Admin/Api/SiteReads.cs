@@ -46,9 +46,26 @@ internal sealed class SiteReads(ISiteAccess sites, RecentEvents events)
             .Take(limit + 1)
             .ToListAsync(call.Aborted)
             .ConfigureAwait(false);
-        var next = found.Count > limit ? found[limit - 1].Site.Subject.Value : null;
+        var page = found.Take(limit).ToList();
+        var last = found.Count > limit ? page[^1].Site.Subject : null;
+        if (last is not null && found[limit].Site.Subject == last)
+        {
+            // The next page starts after this subject, so all the claims on it belong to this one.
+            var ofSubject = call.Sites.ListAsync(
+                query with
+                {
+                    Subject = last,
+                    After = null,
+                    Limit = null,
+                },
+                call.Aborted
+            );
+            page.RemoveAll(status => status.Site.Subject == last);
+            page.AddRange(await ofSubject.ToListAsync(call.Aborted).ConfigureAwait(false));
+        }
+
         return Reply.Json(
-            new SitePage([.. found.Take(limit).Select(status => status.ToReply() with { Records = null })], next)
+            new SitePage([.. page.Select(status => status.ToReply() with { Records = null })], last?.Value)
         );
     }
 

@@ -18,7 +18,9 @@ internal static class SiteWrites
     public static async Task<Reply> UpdateAsync(Call call)
     {
         var body = await call.ReadAsync<SitePatch>().ConfigureAwait(false);
-        var status = await call.Sites.UpdateAsync(call.Subject, EditOf(body), call.Aborted).ConfigureAwait(false);
+        var status = await call
+            .SitesOfClaimant.UpdateAsync(call.Subject, EditOf(body), call.Aborted)
+            .ConfigureAwait(false);
         return Reply.Json(status.ToReply());
     }
 

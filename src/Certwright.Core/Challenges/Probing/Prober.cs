@@ -58,6 +58,33 @@ internal sealed class Prober(IHostEndpoints endpoints, DnsResolvers resolvers, T
             cancellationToken
         );
 
+    /// <summary>Only connects to these addresses, and so needs no response to be published.</summary>
+    public Task<ProbeResult[]> KnockAsync(
+        SitePlan plan,
+        Challenge challenge,
+        IReadOnlyList<IPAddress> addresses,
+        TimeSpan patience,
+        CancellationToken cancellationToken
+    )
+    {
+        var route = new ProbeRoute(endpoints, resolvers, time, plan, patience / 2);
+        return Task.WhenAll(route.EndpointsOf(challenge.Name, addresses, IsTls(challenge)).Select(KnockOneAsync));
+
+        async Task<ProbeResult> KnockOneAsync(IPEndPoint endpoint)
+        {
+            try
+            {
+                var connection = await route.ConnectAsync(endpoint, cancellationToken).ConfigureAwait(false);
+                await connection.DisposeAsync().ConfigureAwait(false);
+                return new(challenge, endpoint, Reached: true, "was not asked");
+            }
+            catch (Exception e) when (e is SocketException or CertwrightException)
+            {
+                return new(challenge, endpoint, Reached: false, Describe(e));
+            }
+        }
+    }
+
     /// <summary>Tries this machine's own listener.</summary>
     public async Task<ProbeResult> ProbeListenerAsync(
         SitePlan plan,

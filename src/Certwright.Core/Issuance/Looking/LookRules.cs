@@ -9,9 +9,13 @@ namespace Certwright.Issuance;
 /// </summary>
 internal static class LookRules
 {
+    // Fixing a router takes longer than this, and clicking a button again does not.
+    private static readonly TimeSpan RepeatedClick = TimeSpan.FromMinutes(1);
+
     public static bool ShouldLook(RenewalState state, JobRequest request, bool wantsOrder, DateTimeOffset now)
     {
-        if (state.Unsaved || !(request.Verify || state.Plan.MayLook))
+        var mayLook = state.Plan.MayLook || (request.Verify && state.Plan.Issue != IssueMode.Never);
+        if (state.Unsaved || !mayLook)
         {
             return false;
         }
@@ -50,9 +54,16 @@ internal static class LookRules
             return false;
         }
 
-        // Where our check has never passed, it may be unable to, and the CA is still asked now and then.
+        // A look can be wrong, so there is always a way to ask the CA.
         var isOnboarded = state.Plan.Onboarding is not null;
-        if ((look.Moved && (isOnboarded || look.Home is not null)) || state.Notes.Wait?.At(now) is not null)
+        if (request.Force && (request.NamedByOperator || !isOnboarded))
+        {
+            return false;
+        }
+
+        // Where our check has never passed, or no longer does, it may be unable to. The CA is then still asked.
+        var canSeeHome = look.Home is not null && look.Problem?.Code != ErrorCodes.Unreachable;
+        if ((look.Moved && (isOnboarded || canSeeHome)) || state.Notes.Wait?.At(now) is not null)
         {
             return true;
         }
@@ -69,20 +80,54 @@ internal static class LookRules
     }
 
     /// <summary>Whether the CA has refused the site, and nothing that we can see has changed since.</summary>
-    public static bool WouldFailAgain(RenewalState state, JobRequest request) =>
+    public static bool IsAsWhenRefused(RenewalState state, JobRequest request) =>
         request is { SkipBackoff: true, Force: false }
         && state.Notes.Look is { IsNegative: true } look
         && (look.Addresses is null || look.Addresses == look.RefusedAddresses);
+
+    /// <summary>Whether a negative look shows that the CA would fail, and not just that we are behind NAT.</summary>
+    public static bool IsConclusive(LookResult look, CheckTrust trust, DateTimeOffset now)
+    {
+        if (trust != CheckTrust.Untried)
+        {
+            return trust == CheckTrust.Works;
+        }
+
+        var (state, seen) = look;
+        if (state.Site.Tenant is null)
+        {
+            return !seen.Met(Obstacle.Silence) && !seen.Met(Obstacle.OtherServer);
+        }
+
+        return !seen.Met(Obstacle.Silence) || now - state.Notes.FailedAt < RepeatedClick;
+    }
+
+    /// <summary>
+    /// An uploaded certificate needs no challenge, so its site may be served through a proxy that passes none on, or
+    /// without a delegation. While it is valid, such a site has left only when its addresses say so.
+    /// </summary>
+    public static bool MayStillServeUpload(RenewalState state, SiteLook seen, DateTimeOffset now)
+    {
+        if (!state.IsKept || state.Certificate!.ExpiresAt <= now)
+        {
+            return false;
+        }
+
+        var wasNeverSeenHere = state.Notes.Look?.Home is null;
+        return seen.Met(Obstacle.Proxy)
+            || seen.Met(Obstacle.NoDelegation)
+            || (wasNeverSeenHere && seen.Names.Any(name => name.Obstacle != Obstacle.NoAddress));
+    }
 
     /// <summary>When the site is removed unless a look finds it back; null when it never is.</summary>
     public static DateTimeOffset? RemovalTime(SitePlan plan, LookNotes? look) =>
         look?.AbsentSince + plan.Onboarding?.RemoveAfter;
 
     /// <summary>Only for a look that has just been made: an old one, or one that failed, removes nothing.</summary>
-    public static bool IsAbandoned(RenewalState state, DateTimeOffset now) =>
+    public static bool IsAbandoned(RenewalState state) =>
         state.Notes.Look is { IsNegative: true } look
         && (look.Reach == Reach.Away || state.Certificate is null)
-        && RemovalTime(state.Plan, look) <= now;
+        && RemovalTime(state.Plan, look) <= look.At;
 
     // Under a CA's limits a dead name must be known before it orders, so that it comes last.
     private static bool NeedsFirstLook(SitePlan plan) =>

@@ -24,9 +24,11 @@ internal static class LookUpdate
     )
     {
         var before = state.Notes.Look ?? new();
+        var isOnlyBlocked = seen.Reach == Reach.Away && LookRules.MayStillServeUpload(state, seen, now);
         var look = before with
         {
-            Reach = seen.Reach,
+            Tenant = state.Site.Tenant,
+            Reach = isOnlyBlocked ? Reach.Blocked : seen.Reach,
             Problem = seen.Problem,
             At = now,
             Addresses = seen.Addresses.Count == 0 ? null : SitePlan.Hash(string.Join(' ', seen.Addresses)),
@@ -39,17 +41,18 @@ internal static class LookUpdate
     }
 
     /// <param name="state">The site that has just got a certificate.</param>
-    /// <param name="home">Where the order's own check passed; null if it did not.</param>
+    /// <param name="home">Where our own check passes; null if it does not.</param>
     /// <param name="now">The time.</param>
     public static RenewalState AfterIssue(RenewalState state, IReadOnlyList<string>? home, DateTimeOffset now)
     {
-        home = state.Site.Tenant is null ? null : home ?? state.Notes.Look?.Home;
+        home = state.Site.Tenant is null ? null : home;
         var nextAt = NextRoutineLook(state, now);
         var look =
             home is null && nextAt is null
                 ? null
                 : new LookNotes
                 {
+                    Tenant = state.Site.Tenant,
                     At = now,
                     NextAt = nextAt,
                     Home = home,

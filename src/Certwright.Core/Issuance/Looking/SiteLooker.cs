@@ -1,56 +1,39 @@
-using System.Diagnostics.CodeAnalysis;
 using Certwright.Certificates;
 using Certwright.Challenges.Probing;
+using Certwright.Dns;
 using Certwright.Events;
 using Certwright.Readiness;
-using Certwright.Sites;
 
 namespace Certwright.Issuance;
 
-/// <summary>A job's looks at its site's names, and what follows from them: events, and in the end removal.</summary>
-[SuppressMessage("Design", "CA1001", Justification = "The semaphores have no wait handle.")]
+/// <param name="State">The site with the look in its notes, which the caller stores.</param>
+/// <param name="Seen">What the look saw of each name.</param>
+internal sealed record LookResult(RenewalState State, SiteLook Seen);
+
+/// <summary>Looks at a job's site, before an order and after one, and raises the events that follow.</summary>
 internal sealed class SiteLooker(
-    ReadinessCheck check,
+    Lazy<ReadinessCheck> check,
     Prober prober,
     Vantage vantage,
-    SiteEditor editor,
-    ChangeNotifier notifier,
-    ClockWatch clock,
+    WatchList watches,
+    DnsResolvers resolvers,
     EventBus events,
     TimeProvider time
 )
 {
-    // A new or visited name has a line of its own, so that dead names never hold up a sign-up.
-    private readonly SemaphoreSlim _routine = new(128);
-    private readonly SemaphoreSlim _prompt = new(32);
-
-    /// <summary>Bounds the looks under way, each of which holds a lease and some sockets.</summary>
-    public async Task<IDisposable> WaitForTurnAsync(
-        RenewalState state,
-        JobRequest request,
-        CancellationToken cancellationToken
-    )
-    {
-        var line = state.Notes.Look is not { IsFailing: true } || request.Verify || request.Urgent ? _prompt : _routine;
-        await line.WaitAsync(cancellationToken).ConfigureAwait(false);
-        return new Slot(line);
-    }
-
-    /// <summary>Gives the state with the look in its notes, which the caller stores.</summary>
-    public async Task<RenewalState> LookAsync(
-        RenewalState state,
-        JobRequest request,
-        CancellationToken cancellationToken
-    )
+    public async Task<LookResult> LookAsync(RenewalState state, JobRequest request, CancellationToken cancellationToken)
     {
         var before = state.Notes.Look;
         var now = time.GetUtcNow();
         var decidesRemoval = LookRules.RemovalTime(state.Plan, before) <= now;
-        var context = new LookContext(before, state.Certificate is not null, state.Notes.FailedType, decidesRemoval);
-        var seen = await check.LookAsync(state.Plan, context, cancellationToken).ConfigureAwait(false);
-        var after = LookUpdate.Apply(state, seen, request, now, Random.Shared.NextDouble());
+        var context = new LookContext(before, state.Certificate is not null, state.Notes.FailedType, decidesRemoval)
+        {
+            IsAskedFor = request.Verify,
+        };
+        var seen = await check.Value.LookAsync(state.Plan, context, cancellationToken).ConfigureAwait(false);
+        var after = Watched(LookUpdate.Apply(state, seen, request, now, Random.Shared.NextDouble()), seen);
         Announce(after, before);
-        return after;
+        return new(after, seen);
     }
 
     /// <summary>Notes what our own check sees of a site whose order has just failed.</summary>
@@ -73,7 +56,7 @@ internal sealed class SiteLooker(
         {
             try
             {
-                state = await LookAsync(state, request with { Verify = false }, cancellationToken)
+                (state, _) = await LookAsync(state, request with { Verify = false }, cancellationToken)
                     .ConfigureAwait(false);
             }
             catch (CertwrightException)
@@ -91,58 +74,48 @@ internal sealed class SiteLooker(
     /// </summary>
     public async Task<RenewalState> AfterIssueAsync(RenewalState state, CancellationToken cancellationToken)
     {
+        watches.Remove(new(state.Site.Subject, Claimant: null));
         var checks = state.Site.Altnames.Select(prober.TakeLastCheck).OfType<IReadOnlyList<ProbeResult>>().ToList();
-        var passed = checks.Count > 0 && checks.TrueForAll(TrafficVerdict.Passes);
+        var home = state.Notes.Look?.Home;
         if (checks.Count > 0)
         {
+            var passed = checks.TrueForAll(TrafficVerdict.Passes);
             await vantage.NoteAsync(isReliable: passed, cancellationToken).ConfigureAwait(false);
+            var addresses = checks.SelectMany(probes => probes).Select(probe => probe.Endpoint.Address);
+            home = passed ? SiteLook.Describe(addresses) : null;
         }
 
-        var addresses = checks.SelectMany(probes => probes).Select(probe => probe.Endpoint.Address);
-        return LookUpdate.AfterIssue(state, passed ? SiteLook.Describe(addresses) : null, time.GetUtcNow());
+        return LookUpdate.AfterIssue(state, home, time.GetUtcNow());
     }
 
     /// <summary>Tells whether somebody who asks for an order again should be spared the failed validation.</summary>
-    public async Task<Looked> CompareWithRefusalAsync(
-        RenewalState state,
+    public async ValueTask<Looked> CompareWithRefusalAsync(
+        LookResult look,
         JobRequest request,
         CancellationToken cancellationToken
-    ) =>
-        LookRules.WouldFailAgain(state, request)
-        && !await vantage.IsUnreliableAsync(cancellationToken).ConfigureAwait(false)
-            ? Looked.AndNothingChanged
-            : Looked.Yes;
-
-    /// <summary>Once a job is recorded: the cache looks a site that has moved up more often.</summary>
-    public void TellCaches(Site before, RenewalState after)
+    )
     {
-        if (after.Notes.Look?.Moved == true && SiteStages.Of(before) != SiteStage.Moved)
+        if (!LookRules.IsAsWhenRefused(look.State, request))
         {
-            notifier.CertificateChanged(before.Subject);
+            return Looked.Yes;
         }
+
+        var trust = await vantage.GetTrustAsync(cancellationToken).ConfigureAwait(false);
+        return LookRules.IsConclusive(look, trust, time.GetUtcNow()) ? Looked.AndNothingChanged : Looked.AndCannotTell;
     }
 
-    /// <summary>Call it straight after a look. True when the site is gone.</summary>
-    public async Task<bool> RemoveIfAbandonedAsync(RenewalState state, CancellationToken cancellationToken)
+    /// <summary>Gives the state with its next look put off, if glances take the place of those between.</summary>
+    private RenewalState Watched(RenewalState state, SiteLook seen)
     {
-        if (!LookRules.IsAbandoned(state, time.GetUtcNow()) || clock.IsOff)
+        var id = new WatchId(state.Site.Subject, Claimant: null);
+        if (state.Notes.Look is not { EagerSince: { } since, NextAt: { } planned } look)
         {
-            return false;
+            watches.Remove(id);
+            return state;
         }
 
-        try
-        {
-            await editor.RemoveAsync(state.Site.Subject, cancellationToken).ConfigureAwait(false);
-        }
-        catch (CertwrightException e)
-        {
-            events.WarnOnce(null, $"A site has outlasted removeAfter, and could not be removed. {e.Message}");
-            return false;
-        }
-
-        var since = SiteError.Show(state.Notes.Look!.AbsentSince!.Value);
-        events.Raise(new DomainRemovedEvent(state.Site, $"removed, since it has not pointed here from {since}"));
-        return true;
+        var nextAt = watches.Add(new(id, resolvers.Authoritative(state.Plan), seen.Awaited, since), planned);
+        return state with { Notes = state.Notes with { Look = look with { NextAt = nextAt } } };
     }
 
     private void Announce(RenewalState state, LookNotes? before)
@@ -169,10 +142,5 @@ internal sealed class SiteLooker(
         {
             events.Raise(new DomainVerifiedEvent(state.Site, "it points here"));
         }
-    }
-
-    private sealed class Slot(SemaphoreSlim line) : IDisposable
-    {
-        public void Dispose() => line.Release();
     }
 }

@@ -29,6 +29,7 @@ function draw(site, events) {
   fill($("site-cause"), [site.lastError && cause(site.lastError), site.wait && cause({ message: site.wait.reason, retryAt: site.wait.until })]);
   fill($("site-facts"), pairs([
     ["Names", el("span", "", site.altnames.join(", "))],
+    ["To prove", site.stage !== "unverified" && site.unverifiedNames.length > 0 && el("span", "", site.unverifiedNames.join(", "))],
     ["Tenant", site.tenant && el("span", "", site.tenant)],
     ["Set-up", site.settings.challengeSetup && el("span", "", site.settings.challengeSetup)],
     ["Origin", site.settings.origin && el("span", "", site.settings.origin)],

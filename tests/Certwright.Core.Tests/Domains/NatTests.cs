@@ -1,0 +1,93 @@
+using static Certwright.Core.Tests.Domains.DomainWorld;
+
+namespace Certwright.Core.Tests.Domains;
+
+/// <summary>A host that cannot reach its own address gets its certificates, whatever its looks say.</summary>
+public sealed class NatTests
+{
+    private const string Name = "shop.customer.com";
+
+    [Theory]
+    [InlineData(true)]
+    [InlineData(false)]
+    public async Task A_host_that_has_moved_behind_nat_renews_after_a_failed_validation(bool renewedThereBefore)
+    {
+        await using var world = new DomainWorld();
+        await world.ConnectAsync(Name);
+        world.Dns.Point(Name, BehindNat);
+        if (renewedThereBefore)
+        {
+            await world.RunAsync(Name, days: 70);
+        }
+        else
+        {
+            world.Public.Dispose();
+        }
+
+        world.IsPortForwarded = false;
+        var failed = await world.RunAsync(Name, days: 70);
+        Assert.Equal((SiteStage.Active, SiteState.Failing), (failed.Stage, failed.State));
+        Assert.NotEmpty(world.Test.Events.OfType<ErrorEvent>());
+
+        world.IsPortForwarded = true;
+        Assert.Equal(SiteState.Valid, (await world.RunAsync(Name, days: 0.01)).State);
+    }
+
+    [Theory]
+    [InlineData(true)]
+    [InlineData(false)]
+    public async Task The_operator_can_force_an_order_for_a_site_that_only_seems_to_have_moved(bool onboarding)
+    {
+        await using var world = new DomainWorld(onboarding ? WithOnboarding : null);
+        await world.ConnectAsync(Name);
+        world.Dns.Point(Name, BehindNat);
+        Assert.Equal(SiteStage.Moved, (await world.Engine.VerifyAsync(Name)).Stage);
+
+        Assert.Equal(RenewalOutcome.Renewed, await world.RenewAsync(Name, force: true));
+    }
+
+    [Fact]
+    public async Task A_tenant_cannot_force_an_order_for_a_site_that_has_moved()
+    {
+        await using var world = new DomainWorld(WithOnboarding);
+        await world.ConnectAsync(Name);
+        world.Dns.Point(Name, Stranger);
+
+        Assert.Equal(RenewalOutcome.Deferred, (await world.Tenant.RenewAsync(Name, force: true)).Outcome);
+        Assert.Equal(1, world.Ca.OrderCount);
+    }
+
+    [Theory]
+    [InlineData(null, 0)]
+    [InlineData("t1", 2)]
+    public async Task Naming_the_subject_orders_again_once_the_port_is_forwarded(string? tenant, int minutesLater)
+    {
+        await using var world = new DomainWorld { IsPortForwarded = false };
+        world.Dns.Point(Name, BehindNat);
+        await world.Engine.Sites.AddAsync(new(Name) { Tenant = tenant });
+        await world.RunAsync(Name);
+        await world.RunAsync(Name, days: 0.001);
+        Assert.Equal(2, world.Ca.OrderCount);
+
+        world.IsPortForwarded = true;
+        world.Clock.Advance(TimeSpan.FromMinutes(minutesLater));
+
+        Assert.Equal(RenewalOutcome.Issued, await world.RenewAsync(Name));
+    }
+
+    [Fact]
+    public async Task A_host_whose_check_is_known_to_work_spends_nothing_on_a_silent_address()
+    {
+        await using var world = new DomainWorld();
+        await world.ConnectAsync("works.customer.com");
+        world.Dns.Point(Name, Nowhere);
+        await world.Tenant.AddAsync(new(Name));
+        await world.RunAsync(Name);
+        await world.RunAsync(Name, days: 0.001);
+
+        world.Clock.Advance(TimeSpan.FromMinutes(5));
+
+        Assert.Equal(RenewalOutcome.Deferred, await world.RenewAsync(Name));
+        Assert.Equal(3, world.Ca.OrderCount);
+    }
+}
