@@ -1,3 +1,4 @@
+using Certwright.Configuration;
 using Certwright.Storage;
 
 namespace Certwright.Certificates;
@@ -24,19 +25,19 @@ internal sealed record Removal(string? Tenant, string? Serial) : VersionedRecord
 internal static class CertificateOwners
 {
     /// <summary>Whether <see cref="Removal"/> may have to tell whose the site's certificate is.</summary>
-    public static bool MayNeedRemoval(Site site) =>
-        site.Tenant is not null && site.Schedule?.Notes?.Contains("\"owner\":", StringComparison.Ordinal) != true;
+    public static bool MayNeedRemoval(SitePlan plan) => plan.Site.Tenant is not null && plan.StoredNotes?.Owner is null;
 
     public static ValueTask<bool> MayServeAsync(
         SiteCertificate certificate,
         Site site,
         StoreHandle store,
         CancellationToken cancellationToken
-    ) => MayServeAsync(certificate, site, store, Prefetch.None, cancellationToken);
+    ) => MayServeAsync(certificate, site, SiteNotes.Peek(site), store, Prefetch.None, cancellationToken);
 
     public static async ValueTask<bool> MayServeAsync(
         SiteCertificate certificate,
         Site site,
+        SiteNotes? notes,
         StoreHandle store,
         Prefetch prefetch,
         CancellationToken cancellationToken
@@ -55,7 +56,7 @@ internal static class CertificateOwners
 
         // It was the operator's to give, or release 1.0.0 stored it. The site's notes may tell whose it has been since,
         // or the record of a removal.
-        if (SiteNotes.Peek(site) is { Owner: { } owner } notes && notes.Serial == certificate.Serial)
+        if (notes is { Owner: { } owner } && notes.Serial == certificate.Serial)
         {
             return owner == site.Tenant;
         }

@@ -50,8 +50,8 @@ internal sealed class CertificateRepository(StoreProvider stores) : IStoredCerti
                 );
                 await prefetch.AddAsync(store, ids, cancellationToken).ConfigureAwait(false);
 
-                var unowned = inStore.Select(plan => plan.Site).Where(CertificateOwners.MayNeedRemoval);
-                var keys = unowned.Select(site => Removal.IdOf(site.Subject).Key);
+                var unowned = inStore.Where(CertificateOwners.MayNeedRemoval);
+                var keys = unowned.Select(plan => Removal.IdOf(plan.Site.Subject).Key);
                 await prefetch.AddAsync(store, Removal.Collection, keys, cancellationToken).ConfigureAwait(false);
             }
             catch (CertwrightException)
@@ -131,7 +131,7 @@ internal sealed class CertificateRepository(StoreProvider stores) : IStoredCerti
             var isUsable =
                 !onlyOwn
                 || await CertificateOwners
-                    .MayServeAsync(certificate, plan.Site, store, prefetch, cancellationToken)
+                    .MayServeAsync(certificate, plan.Site, plan.StoredNotes, store, prefetch, cancellationToken)
                     .ConfigureAwait(false);
             return isUsable ? certificate : null;
         }
@@ -139,7 +139,7 @@ internal sealed class CertificateRepository(StoreProvider stores) : IStoredCerti
 
     private static string? FormerCaOf(SitePlan plan)
     {
-        var last = SiteNotes.Peek(plan.Site)?.Directory;
+        var last = plan.StoredNotes?.Directory;
         return plan.Cas.Any(ca => ca.Directory.Id == last) ? null : last;
     }
 
@@ -148,7 +148,7 @@ internal sealed class CertificateRepository(StoreProvider stores) : IStoredCerti
     {
         if ((found.IssuedAt - other.IssuedAt).Duration() <= LongestBackdating)
         {
-            var lastStored = SiteNotes.Peek(plan.Site)?.Serial;
+            var lastStored = plan.StoredNotes?.Serial;
             if (lastStored == found.Serial || lastStored == other.Serial)
             {
                 return lastStored == found.Serial;

@@ -51,7 +51,7 @@ internal sealed record RenewalState(SitePlan Plan, SiteCertificate? Certificate,
     /// <summary>The state before the store is read. An edit may be the fix, so it ends our own back-off.</summary>
     public static RenewalState Of(SitePlan plan, DateTimeOffset now)
     {
-        var notes = TrustedNotes.AsOf(SiteNotes.Of(plan.Site), now);
+        var notes = TrustedNotes.AsOf(plan.StoredNotes ?? throw new NewerFormatException(), now);
         if (notes.Fingerprint != plan.Fingerprint)
         {
             notes = notes with { Fingerprint = plan.Fingerprint, RetryAt = null, FailedType = null };
@@ -117,7 +117,7 @@ internal sealed record RenewalState(SitePlan Plan, SiteCertificate? Certificate,
             RenewAt = RenewAt,
             ExpiresAt = Certificate?.ExpiresAt,
             Failing = Notes.Error is not null,
-            Notes = Notes.ToJson(),
+            Notes = NotesAsText(),
         };
 
     // Managers keep milliseconds, and a site must not be due before its time.
@@ -142,6 +142,12 @@ internal sealed record RenewalState(SitePlan Plan, SiteCertificate? Certificate,
             Plan.Settings.RenewOffset,
             Plan.Settings.RenewStagger
         );
+
+    // An error is written anew, since reading it may have cut a secret out.
+    private string NotesAsText() =>
+        Notes.Error is null && Notes == Plan.StoredNotes && Site.Schedule?.Notes is { } stored
+            ? stored
+            : Notes.ToJson();
 
     // The rounds read the certificate in place of the daily look. They give no warning of expiry.
     private bool RestsUntilRenewal(DateTimeOffset now) =>

@@ -60,6 +60,9 @@ internal sealed class SitePlan(
             $"{config.DefaultsHash} {string.Join(',', site.Altnames)} {site.Tenant} {site.Settings.ToJsonString()}"
         );
 
+    /// <summary>As <see cref="SiteNotes.Peek"/>, parsed once.</summary>
+    public SiteNotes? StoredNotes => field ??= SiteNotes.Peek(site);
+
     public static string Hash(string text) =>
         Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(text)).AsSpan(0, 8));
 

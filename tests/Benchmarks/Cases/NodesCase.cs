@@ -13,23 +13,21 @@ internal static class NodesCase
     {
         var fleet = await bench.Fleets.EmptyAsync(Backend.Postgres);
         await Seeder.FillAsync(fleet, bench.Small);
-        await ReadsAsync("the first node ever", nodes: 1, []);
-        var atStart = await ReadsAsync("three nodes that start", nodes: 3, []);
+        await ReadsAsync("the first node ever", nodes: 1);
+        var atStart = await ReadsAsync("three nodes that start", nodes: 3);
         bench.Report.AtMost("rows read for each site when three nodes start", atStart, 0.1);
 
-        // A change makes every site due, and that work is the same however many share it.
-        var alone = await ReadsAsync("one node with new defaults", nodes: 1, new() { ["renewStagger"] = "1d" });
-        var together = await ReadsAsync("three nodes with new defaults", nodes: 3, new() { ["renewStagger"] = "2d" });
-        bench.Report.AtMost(
-            "further rows read for each site when two more nodes get new defaults",
-            together - alone,
-            1
+        // A real change would also make every site due, and the reads of those jobs would drown the nodes' own.
+        await fleet.SqlAsync(
+            """UPDATE certwright_records SET value = '{"v":1,"goal":"other"}' WHERE name = 'defaults';"""
         );
+        var afterChange = await ReadsAsync("three nodes with new defaults", nodes: 3);
+        bench.Report.AtMost("rows read for each site when three nodes have new defaults", afterChange, 1.5);
 
-        async Task<double> ReadsAsync(string who, int nodes, Dictionary<string, object> defaults)
+        async Task<double> ReadsAsync(string who, int nodes)
         {
             var before = await fleet.CountAsync(RowsRead);
-            var starts = Enumerable.Range(0, nodes).Select(_ => bench.Fleets.NodeOf(fleet, defaults).ServeAsync());
+            var starts = Enumerable.Range(0, nodes).Select(_ => bench.Fleets.NodeOf(fleet).ServeAsync());
             var servers = await Task.WhenAll(starts);
             try
             {
@@ -55,7 +53,7 @@ internal static class NodesCase
     public static async Task WaitUntilIdleAsync(Workspace fleet)
     {
         const string Passes =
-            "SELECT count(*) FROM certwright_records WHERE name = 'defaults' AND value NOT LIKE '%isOpen%';";
+            "SELECT count(*) FROM certwright_records WHERE name = 'defaults' AND value NOT LIKE '%isOpen%' AND value NOT LIKE '%other%';";
         using var patience = new CancellationTokenSource(TimeSpan.FromMinutes(10));
         while (await fleet.CountAsync(Passes) == 0 || await fleet.CountAsync(SoonestDue()) > 0)
         {

@@ -55,9 +55,9 @@ internal sealed class FleetCache : IAsyncDisposable
         }
     }
 
-    /// <summary>Another node of a fleet on PostgreSQL, with further defaults.</summary>
-    public Workspace NodeOf(Workspace fleet, Dictionary<string, object> defaults) =>
-        Configure(new(_scratch[$"{Guid.NewGuid():N}"], fleet.Database), Backend.Postgres, defaults);
+    /// <summary>Another node of a fleet on PostgreSQL.</summary>
+    public Workspace NodeOf(Workspace fleet) =>
+        Configure(new(_scratch[$"{Guid.NewGuid():N}"], fleet.Database), Backend.Postgres);
 
     /// <summary>A folder with a PEM file of chain and key for each name, for the peers.</summary>
     public static Task<string> PemFolderAsync(int sites) => CachedAsync($"Pem-{sites}", folder =>
@@ -103,13 +103,9 @@ internal sealed class FleetCache : IAsyncDisposable
             backend == Backend.Postgres
                 ? await (_postgres ??= await Postgres.StartAsync(durable: true)).CreateDatabaseAsync()
                 : null;
-        return Configure(new(folder, database) { Tool = tool }, backend, []);
+        return Configure(new(folder, database) { Tool = tool }, backend);
     }
 
-    private Workspace Configure(Workspace workspace, Backend backend, Dictionary<string, object> defaults) =>
-        workspace.Configure(
-            backend,
-            DirectoryUrl,
-            new(defaults) { ["dnsResolvers"] = new[] { $"{_ca.LocalEndpoint}" } }
-        );
+    private Workspace Configure(Workspace workspace, Backend backend) =>
+        workspace.Configure(backend, DirectoryUrl, new() { ["dnsResolvers"] = new[] { $"{_ca.LocalEndpoint}" } });
 }
