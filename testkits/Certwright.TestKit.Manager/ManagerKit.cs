@@ -15,6 +15,7 @@ public static class ManagerKit
         .. FleetChecks.All,
         .. DefaultsChecks.All,
         .. WatchChecks.All,
+        ClockChecks.For<IManager, ManagerRun>(),
     ];
 
     /// <summary>The name of every check, in the order in which they run.</summary>

@@ -141,6 +141,7 @@ internal sealed class ManagerRun(Func<IManager> create, ManagerKitOptions option
             ("names", query.Names is null ? null : Expect.List(query.Names)),
             ("tenant", query.Tenant),
             ("due by", query.DueBy?.ToString("O")),
+            ("due after", query.DueAfter?.ToString("O")),
             ("failing", query.Failing),
             ("text", query.Text),
             ("after", query.After),

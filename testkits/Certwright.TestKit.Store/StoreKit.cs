@@ -11,6 +11,7 @@ public static class StoreKit
         .. RecordChecks.All,
         .. BatchChecks.All,
         .. LeaseChecks.All,
+        ClockChecks.For<IStore, StoreRun>(),
     ];
 
     /// <summary>The name of every check, in the order in which they run.</summary>

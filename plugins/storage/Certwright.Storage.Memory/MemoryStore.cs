@@ -20,7 +20,7 @@ internal sealed class MemoryStore(TimeProvider time)
     private readonly Dictionary<AccountId, StoredAccount> _accounts = [];
     private readonly Dictionary<CertificateId, StoredCertificate> _certificates = [];
     private readonly Dictionary<string, Dictionary<string, StoredRecord>> _collections = [];
-    private readonly Dictionary<string, (string Owner, DateTimeOffset Until)> _leases = [];
+    private readonly Dictionary<string, (string Owner, DateTimeOffset Since, DateTimeOffset Until)> _leases = [];
     private readonly ChangeHub _changes = new();
 
     public Task<StoredAccount?> GetAccountAsync(AccountId id, CancellationToken cancellationToken) =>
@@ -116,12 +116,18 @@ internal sealed class MemoryStore(TimeProvider time)
     private T Fenced<T>(T value, Lease? lease) =>
         lease is null || OwnerOf(lease) == lease.Owner ? value : throw new LeaseLostException(lease);
 
-    private string? OwnerOf(Lease lease) =>
-        _leases.TryGetValue(lease.Name, out var hold) && hold.Until > time.GetUtcNow() ? hold.Owner : null;
+    private string? OwnerOf(Lease lease)
+    {
+        // One that began over an hour from now was dated by a fast clock.
+        var now = time.GetUtcNow();
+        var isHeld = _leases.TryGetValue(lease.Name, out var hold) && hold.Until > now && hold.Since <= now.AddHours(1);
+        return isHeld ? hold.Owner : null;
+    }
 
     private bool Hold(Lease lease)
     {
-        _leases[lease.Name] = (lease.Owner, time.GetUtcNow() + lease.Duration);
+        var now = time.GetUtcNow();
+        _leases[lease.Name] = (lease.Owner, now, now + lease.Duration);
         return true;
     }
 }

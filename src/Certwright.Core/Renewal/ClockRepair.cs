@@ -17,6 +17,9 @@ internal sealed class ClockRepair(
     // A manager that has no index for the question spends at most this part of its time on it.
     private const int RestFactor = 200;
 
+    // Not the greatest time there is, which overflows when a manager rounds it or changes its zone.
+    private static readonly DateTimeOffset FarOff = new(9000, 1, 1, 0, 0, 0, TimeSpan.Zero);
+
     private static readonly TimeSpan ShortestRest = TimeSpan.FromSeconds(5);
     private static readonly TimeSpan LongestRest = TimeSpan.FromHours(1);
 
@@ -35,7 +38,7 @@ internal sealed class ClockRepair(
         var fromFuture = new SiteQuery
         {
             DueAfter = StoredTime.Horizon(StoredTime.LongestRest, now),
-            DueBy = DateTimeOffset.MaxValue,
+            DueBy = FarOff,
 
             // No clock has a say in when a certificate is renewed. The rounds look after the sites that rest until
             // then.

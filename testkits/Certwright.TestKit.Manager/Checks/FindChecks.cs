@@ -33,6 +33,12 @@ internal static class FindChecks
                     + "Compare instants, not local times or text."
             ),
             new(
+                "find-due-after",
+                DueAfterAsync,
+                "Give the scheduled sites that are due after DueAfter, or ignore that filter. "
+                    + "DueBy may be thousands of years away."
+            ),
+            new(
                 "find-failing",
                 run => CompareAsync(run, new() { Failing = true }, new() { Failing = false }),
                 "A site with no schedule is not failing."
@@ -106,6 +112,30 @@ internal static class FindChecks
                 Failing = true,
             }
         );
+
+    // A manager may predate the filter. The engine applies it again, so only a site that is left out does harm.
+    private static async Task DueAfterAsync(ManagerRun run)
+    {
+        run.Require<ISiteFinder>();
+        var sites = await GivenAsync(run).ConfigureAwait(false);
+        var farOff = new DateTimeOffset(9000, 1, 1, 0, 0, 0, TimeSpan.Zero);
+        DateTimeOffset[] times = [Due, Due.AddMilliseconds(-1).ToOffset(TimeSpan.FromHours(9)), Due.AddDays(9)];
+        var gaveOthers = false;
+        foreach (var query in times.Select(time => new SiteQuery { DueAfter = time, DueBy = farOff }))
+        {
+            var found = (await run.FindAsync(query).ConfigureAwait(false)).FindAll(run.Owns);
+            var expected = query.ApplyTo(sites).Select(site => site.Subject);
+            Expect.Sequence("the sites", expected, found.Where(query.Matches).Select(site => site.Subject));
+            gaveOthers |= !found.TrueForAll(query.Matches);
+        }
+
+        if (gaveOthers)
+        {
+            run.Notes.Enqueue(
+                "The manager does not apply DueAfter, so the search for wrong schedules reads every site."
+            );
+        }
+    }
 
     private static Task TextAsync(ManagerRun run) =>
         CompareAsync(

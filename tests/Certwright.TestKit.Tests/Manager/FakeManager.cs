@@ -30,9 +30,21 @@ internal sealed class FakeManager(SiteTable table, ManagerFault fault = None)
         ICheckpointKeeper,
         IDefaultsKeeper,
         IChangeFeed,
-        IProblemReporter
+        IProblemReporter,
+        IServerClock
 {
+    private readonly DateTimeOffset _started = DateTimeOffset.UtcNow;
     private List<Site>? _cache;
+
+    public Task<DateTimeOffset> GetTimeAsync(ClockQuery query, CancellationToken cancellationToken) =>
+        Task.FromResult(
+            fault switch
+            {
+                ClockGivesLocalTimeAsUtc => DateTimeOffset.UtcNow.AddHours(1),
+                ClockIsAskedOnce => _started,
+                _ => DateTimeOffset.UtcNow,
+            }
+        );
 
     public Task<Site?> GetAsync(SiteLookup lookup, CancellationToken cancellationToken)
     {
@@ -108,6 +120,10 @@ internal sealed class FakeManager(SiteTable table, ManagerFault fault = None)
             EmptyTenantMeansAll when query.Tenant is "" => (query with { Tenant = null }).ApplyTo(sites),
             DueIsExclusive => (query with { DueBy = query.DueBy?.AddTicks(-1) }).ApplyTo(sites),
             UnscheduledIsNotDue => query.ApplyTo(sites.Where(site => site.Schedule is not null)),
+            DueAfterDropsTheOffset => (query with { DueAfter = new(query.DueAfter.Value.DateTime, default) }).ApplyTo(
+                sites
+            ),
+            DueByOverflows => (query with { DueBy = InSecondsOf32Bits(query.DueBy.Value) }).ApplyTo(sites),
             TextIsALikePattern => query
                 .ApplyTo(sites)
                 .Union((query with { Text = query.Text.Replace('_', '-') }).ApplyTo(sites)),
@@ -207,6 +223,9 @@ internal sealed class FakeManager(SiteTable table, ManagerFault fault = None)
         ProblemQuery query,
         CancellationToken cancellationToken
     ) => Task.FromResult<IReadOnlyList<ConfigProblem>>([]);
+
+    private static DateTimeOffset InSecondsOf32Bits(DateTimeOffset time) =>
+        DateTimeOffset.FromUnixTimeSeconds(unchecked((int)time.ToUnixTimeSeconds()));
 
     private List<Site> Snapshot()
     {

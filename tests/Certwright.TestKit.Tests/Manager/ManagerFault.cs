@@ -74,6 +74,18 @@ public enum ManagerFault
     [CaughtBy("find-due")]
     UnscheduledIsNotDue,
 
+    [CaughtBy("find-due-after")]
+    DueAfterDropsTheOffset,
+
+    [CaughtBy("find-due-after")]
+    DueByOverflows,
+
+    [CaughtBy("no-wrong-clock")]
+    ClockGivesLocalTimeAsUtc,
+
+    [CaughtBy("no-wrong-clock")]
+    ClockIsAskedOnce,
+
     [CaughtBy("find-by-text")]
     TextIsALikePattern,
 

@@ -59,6 +59,16 @@ public sealed class ManagerKitTests
     }
 
     [Fact]
+    public async Task A_manager_that_predates_DueAfter_and_the_clock_passes_with_a_note()
+    {
+        var report = await ManagerKit.RunAsync(() => new FirstRelease(new FakeManager(_table)));
+
+        report.ThrowIfFailed();
+        Assert.Contains("find-due-after", report.Named(CheckOutcome.Passed));
+        Assert.Contains(report.Notes, note => note.Contains("does not apply DueAfter", StringComparison.Ordinal));
+    }
+
+    [Fact]
     public async Task A_manager_in_memory_passes_only_when_it_says_so()
     {
         Assert.False(
@@ -108,6 +118,18 @@ public sealed class ManagerKitTests
         Assert.ThrowsAsync<ArgumentException>(() =>
             ManagerKit.RunAsync(() => new FakeManager(_table), new() { ReadOnly = true })
         );
+
+    private sealed class FirstRelease(FakeManager inner) : IManager, ISiteFinder
+    {
+        public Task<Site?> GetAsync(SiteLookup lookup, CancellationToken cancellationToken) =>
+            inner.GetAsync(lookup, cancellationToken);
+
+        public Task SetAsync(SiteChange change, CancellationToken cancellationToken) =>
+            inner.SetAsync(change, cancellationToken);
+
+        public IAsyncEnumerable<Site> FindAsync(SiteQuery query, CancellationToken cancellationToken) =>
+            inner.FindAsync(query with { DueAfter = null }, cancellationToken);
+    }
 
     private sealed class Minimal(IManager inner, bool readOnly = false) : IManager
     {

@@ -38,6 +38,18 @@ public sealed class StoreKitTests
         Assert.Contains("cannot delete accounts", Assert.Single(report.Notes), StringComparison.Ordinal);
     }
 
+    [Theory]
+    [InlineData(0, true)]
+    [InlineData(-60, false)]
+    public async Task A_store_that_tells_the_time_must_tell_it_right(int minutesOff, bool passes)
+    {
+        var store = new TimedStore(TimeSpan.FromMinutes(minutesOff));
+
+        var report = await StoreKit.RunAsync(() => store, new() { Only = ["no-wrong-clock"] });
+
+        Assert.Equal(passes, report.Passed);
+    }
+
     [Fact]
     public async Task A_store_in_memory_passes_only_when_it_says_so()
     {
@@ -45,5 +57,26 @@ public sealed class StoreKitTests
             (await StoreKit.RunAsync(() => new FakeStore(new()), new() { Only = ["account-persistence"] })).Passed
         );
         (await StoreKit.RunAsync(() => new FakeStore(new()), new() { Persistent = false })).ThrowIfFailed();
+    }
+
+    private sealed class TimedStore(TimeSpan error) : IStore, IServerClock
+    {
+        public Task<DateTimeOffset> GetTimeAsync(ClockQuery query, CancellationToken cancellationToken) =>
+            Task.FromResult(DateTimeOffset.UtcNow + error);
+
+        public Task<StoredAccount?> GetAccountAsync(AccountId id, CancellationToken cancellationToken) =>
+            throw new NotSupportedException();
+
+        public Task SetAccountAsync(AccountWrite write, CancellationToken cancellationToken) =>
+            throw new NotSupportedException();
+
+        public Task<StoredCertificate?> GetCertificateAsync(CertificateId id, CancellationToken cancellationToken) =>
+            throw new NotSupportedException();
+
+        public Task SetCertificateAsync(CertificateWrite write, CancellationToken cancellationToken) =>
+            throw new NotSupportedException();
+
+        public Task DeleteCertificateAsync(CertificateId id, CancellationToken cancellationToken) =>
+            throw new NotSupportedException();
     }
 }

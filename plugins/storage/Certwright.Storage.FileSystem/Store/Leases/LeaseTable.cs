@@ -1,13 +1,18 @@
+using System.Text.Json.Nodes;
 using Certwright.Storage.FileSystem.Files;
 
 namespace Certwright.Storage.FileSystem.Store.Leases;
 
 /// <summary>
-/// Leases, a small unflushed file each. A file that is damaged, has run out or is a dead process's holds nothing.
+/// Leases, a small unflushed file each. A file that is damaged, has run out, was written in the future or is a dead
+/// process's holds nothing.
 /// </summary>
 internal sealed class LeaseTable(string state, TimeProvider time) : IDisposable
 {
     private const int AcquisitionsPerSweep = 4096;
+
+    // Clocks that are only a little apart must not undo each other's leases.
+    private static readonly TimeSpan ClockSlack = TimeSpan.FromHours(1);
 
     private readonly string _folder = Path.Combine(state, "leases");
     private readonly LockTable _locks = new(Path.Combine(state, "locks", "lease"), 16);
@@ -71,10 +76,15 @@ internal sealed class LeaseTable(string state, TimeProvider time) : IDisposable
     // Written in place, with the tail cut afterwards: a full disk then cannot empty a lease that is being extended.
     private void Write(string name, Lease lease)
     {
-        var until = (time.GetUtcNow() + lease.Duration).ToUnixTimeMilliseconds();
-        var content = StoredJson.Line(
-            StoredJson.New(("name", lease.Name), ("owner", lease.Owner), ("holder", _presence.Id), ("until", until))
+        var now = time.GetUtcNow();
+        var json = StoredJson.New(
+            ("name", lease.Name),
+            ("owner", lease.Owner),
+            ("holder", _presence.Id),
+            ("until", (now + lease.Duration).ToUnixTimeMilliseconds()),
+            ("since", now.ToUnixTimeMilliseconds())
         );
+        var content = StoredJson.Line(json);
         Directory.CreateDirectory(_folder);
         using var file = File.OpenHandle(
             Path.Combine(_folder, name),
@@ -90,15 +100,17 @@ internal sealed class LeaseTable(string state, TimeProvider time) : IDisposable
     {
         var path = Path.Combine(_folder, name);
         var json = StoredJson.TryParse(Disk.ReadText(path), path);
-        return
-            json?["until"] is System.Text.Json.Nodes.JsonValue value
-            && value.TryGetValue(out long until)
-            && until > time.GetUtcNow().ToUnixTimeMilliseconds()
-            && json.Text("holder") is { } holder
-            && _presence.IsAlive(holder)
-            ? json.Text("owner")
+        var now = time.GetUtcNow();
+
+        // Release 1.0.0 writes no start. Its leases still end with its process.
+        var isInForce = IsAfter(json?["until"], now) && !IsAfter(json?["since"], now + ClockSlack);
+        return isInForce && json!.Text("holder") is { } holder && _presence.IsAlive(holder)
+            ? json!.Text("owner")
             : null;
     }
+
+    private static bool IsAfter(JsonNode? stored, DateTimeOffset moment) =>
+        stored is JsonValue value && value.TryGetValue(out long at) && at > moment.ToUnixTimeMilliseconds();
 
     private async Task FreeAsync(string name, string? owner, CancellationToken cancellationToken)
     {
