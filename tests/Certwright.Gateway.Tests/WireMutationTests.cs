@@ -45,7 +45,9 @@ public sealed class WireMutationTests(ITestOutputHelper output)
         var test = new MutationTest
         {
             Words = ["/", "..", ".", "%2e", "%2F", "%5c", "\\", ";", "%", "%00", "é"],
-            MemoryPerByte = 200,
+
+            // A byte that is no UTF-8 is escaped as nine characters, and the path is then split and decoded.
+            MemoryPerByte = 500,
         };
 
         output.WriteLine(
