@@ -49,6 +49,16 @@ internal sealed class ConfigurationJson(ICollection<ConfigProblem> problems)
     private JsonNode? Convert(IConfigurationSection section, int depth)
     {
         var children = section.GetChildren().ToList();
+
+        // The host's JSON reader puts this character in place of bytes that are no UTF-8.
+        if (section.Value?.Contains('\uFFFD', StringComparison.Ordinal) == true)
+        {
+            return Refuse(
+                section,
+                "This is not Unicode text; it may be in a legacy code page. Save its file as UTF-8."
+            );
+        }
+
         if (children.Count == 0)
         {
             return string.IsNullOrEmpty(section.Value) ? null : JsonValue.Create(section.Value);

@@ -172,6 +172,16 @@ public sealed class SectionTests : IDisposable
     }
 
     [Fact]
+    public async Task A_value_from_a_file_in_a_legacy_code_page_is_refused()
+    {
+        await using var services = Services(["Defaults:AccountName=caf\uFFFD"]);
+
+        var message = Assert.Throws<ConfigException>(() => EngineOf(services)).Message;
+
+        Assert.Contains("Certwright:Defaults:AccountName: This is not Unicode text", message);
+    }
+
+    [Fact]
     public async Task Typed_options_need_no_JSON()
     {
         await using var services = Services([], options =>
