@@ -22,6 +22,9 @@ internal sealed class CaOutages(TimeProvider time)
 
     private readonly ConcurrentDictionary<(CaDirectory, CaService), Outage> _outages = new();
 
+    public bool IsDown(CaSettings ca, CaService service) =>
+        _outages.TryGetValue((ca.Directory, service), out var outage) && outage.IsOn(time);
+
     public void ThrowIfDown(CaSettings ca, CaService service)
     {
         if (_outages.TryGetValue((ca.Directory, service), out var outage) && outage.IsOn(time))

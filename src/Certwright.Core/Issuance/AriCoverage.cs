@@ -49,10 +49,25 @@ internal sealed class AriCoverage(Checkpoints checkpoints, DeclaredSites declare
         return site with { Schedule = alone };
     }
 
-    /// <summary>Any node may make a round, and only this one may know a site that its host declares.</summary>
-    public async ValueTask<bool> MayJoinAsync(Site site, CancellationToken cancellationToken) =>
-        declared.WithSubject(site.Subject) is null
-        && await checkpoints.AreKeptAsync(cancellationToken).ConfigureAwait(false);
+    /// <summary>
+    /// Whether the site can be left to the round. It cannot where nobody makes that round, as beside nodes of release
+    /// 1.0.0, nor when its host declares it: any node may make a round, and only this one may know the site.
+    /// </summary>
+    public async ValueTask<bool> CoversAsync(Site site, AriRound round, CancellationToken cancellationToken)
+    {
+        try
+        {
+            return round != AriRound.None
+                && declared.WithSubject(site.Subject) is null
+                && await checkpoints.AreKeptAsync(cancellationToken).ConfigureAwait(false)
+                && await IsCurrentAsync(round, cancellationToken).ConfigureAwait(false);
+        }
+        catch (CertwrightException)
+        {
+            // The rounds warn of a checkpoint that cannot be read. It must not stop a renewal.
+            return false;
+        }
+    }
 
     /// <summary>Whether the round is under way, or not yet due again. It reads nothing while that is known.</summary>
     public async ValueTask<bool> IsCurrentAsync(AriRound round, CancellationToken cancellationToken)

@@ -34,10 +34,14 @@ internal sealed class AriPoller(
             return false;
         }
 
-        return state.Notes.Ari is not { Round: not AriRound.None and var round }
-            || !await coverage.MayJoinAsync(state.Site, cancellationToken).ConfigureAwait(false)
-            || !await coverage.IsCurrentAsync(round, cancellationToken).ConfigureAwait(false);
+        // A round passes over a site that is due, and makes one due that it cannot judge.
+        return state.Site.Schedule?.DueAt <= time.GetUtcNow()
+            || state.Notes.Ari is not { } known
+            || !await coverage.CoversAsync(state.Site, known.Round, cancellationToken).ConfigureAwait(false);
     }
+
+    /// <summary>Whether so many requests have failed that the site's CA is not being asked.</summary>
+    public bool IsCaDown(RenewalState state) => state.Issuer is { } ca && outages.IsDown(ca, CaService.RenewalInfo);
 
     /// <param name="state">A site with a certificate from one of its CAs.</param>
     /// <param name="justIssued">
@@ -73,7 +77,7 @@ internal sealed class AriPoller(
             after = before with { AskAt = now + UsualWait };
         }
 
-        if (!await coverage.MayJoinAsync(state.Site, cancellationToken).ConfigureAwait(false))
+        if (!await coverage.CoversAsync(state.Site, after.Round, cancellationToken).ConfigureAwait(false))
         {
             after = after with { Round = AriRound.None };
         }

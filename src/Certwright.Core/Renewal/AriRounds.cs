@@ -28,21 +28,26 @@ internal sealed class AriRounds(
     private static readonly AriRound[] All = [AriRound.Hours, AriRound.Daily];
     private static readonly TimeSpan RetryAfter = TimeSpan.FromMinutes(1);
 
+    // After that the round goes on without the CA that is down, since other CAs' sites wait behind it.
+    private static readonly TimeSpan LongestStall = TimeSpan.FromMinutes(15);
+
     // By this node's own count of time, so that two nodes whose clocks disagree do not take turns without pause.
     private readonly ConcurrentDictionary<AriRound, (long Since, TimeSpan For)> _rests = new();
+    private readonly ConcurrentDictionary<AriRound, long> _stalledSince = new();
 
     public async Task<bool> IsDueAsync(CancellationToken cancellationToken) =>
         (await FindDueAsync(cancellationToken).ConfigureAwait(false)).Count > 0;
 
     /// <param name="dueBy">The time by which the caller takes sites for due.</param>
+    /// <param name="comesBack">Whether the caller soon calls again, so that a round can wait out a CA's fault.</param>
     /// <param name="cancellationToken">Stops the round, which any node then resumes.</param>
-    public async Task RunDueAsync(DateTimeOffset dueBy, CancellationToken cancellationToken)
+    public async Task RunDueAsync(DateTimeOffset dueBy, bool comesBack, CancellationToken cancellationToken)
     {
         foreach (var round in await FindDueAsync(cancellationToken).ConfigureAwait(false))
         {
             try
             {
-                await RunAsync(round, dueBy, cancellationToken).ConfigureAwait(false);
+                await RunAsync(round, dueBy, comesBack, cancellationToken).ConfigureAwait(false);
             }
             catch (CertwrightException e)
             {
@@ -99,7 +104,15 @@ internal sealed class AriRounds(
         events.WarnOnce(null, $"The CAs cannot be asked when to renew for now: {cause.Message}");
     }
 
-    private async Task RunAsync(AriRound round, DateTimeOffset dueBy, CancellationToken cancellationToken)
+    private bool MayStall(AriRound round) =>
+        time.GetElapsedTime(_stalledSince.GetOrAdd(round, time.GetTimestamp())) < LongestStall;
+
+    private async Task RunAsync(
+        AriRound round,
+        DateTimeOffset dueBy,
+        bool comesBack,
+        CancellationToken cancellationToken
+    )
     {
         var checkpoint = await checkpoints
             .ReadAsync(AriCoverage.NameOf(round), cancellationToken)
@@ -131,6 +144,12 @@ internal sealed class AriRounds(
         );
         await foreach (var page in pages.ConfigureAwait(false))
         {
+            if (comesBack && page.Any(visited => visited.IsCaDown) && MayStall(round))
+            {
+                _rests[round] = (time.GetTimestamp(), RetryAfter);
+                return;
+            }
+
             var wait = page.Where(visited => visited.Round == round)
                 .Select(visited => visited.Wait)
                 .DefaultIfEmpty()
@@ -141,6 +160,7 @@ internal sealed class AriRounds(
             }
         }
 
+        _stalledSince.TryRemove(round, out _);
         var rest = pass.State.Rest == TimeSpan.Zero ? usualWait : pass.State.Rest;
         await pass.EndAsync(time.GetUtcNow() + rest, cancellationToken).ConfigureAwait(false);
         _rests[round] = (time.GetTimestamp(), AriCoverage.ShortestWait);
@@ -204,7 +224,7 @@ internal sealed class AriRounds(
             await MakeDueAsync(site, stored with { Ari = after }, dueBy, cancellationToken).ConfigureAwait(false);
         }
 
-        return new(site.Subject, after.Round, after.AskAt - askedAt);
+        return new(site.Subject, after.Round, after.AskAt - askedAt) { IsCaDown = poller.IsCaDown(state) };
     }
 
     /// <summary>Null when the certificate cannot be read, which the site's job then reports.</summary>
@@ -239,5 +259,8 @@ internal sealed class AriRounds(
     /// <param name="Subject">The site.</param>
     /// <param name="Round">Where it belongs after its CA was asked; none when that was not asked.</param>
     /// <param name="Wait">How long its CA wants us to wait.</param>
-    private sealed record Visited(DomainName Subject, AriRound Round, TimeSpan Wait);
+    private sealed record Visited(DomainName Subject, AriRound Round, TimeSpan Wait)
+    {
+        public bool IsCaDown { get; init; }
+    }
 }

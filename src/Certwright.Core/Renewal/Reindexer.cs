@@ -37,7 +37,8 @@ internal sealed class Reindexer(
 
     private Action _wake = () => { };
     private string? _indexedFor;
-    private int _overflowed;
+    private int _overflows;
+    private int _overflowsScanned;
 
     /// <param name="wake">Tells the renewal service that a site may have become due.</param>
     /// <param name="stop">Ends it.</param>
@@ -65,7 +66,7 @@ internal sealed class Reindexer(
                 return;
             }
 
-            Interlocked.Exchange(ref _overflowed, 1);
+            Interlocked.Increment(ref _overflows);
         }
 
         _scans.Writer.TryWrite(true);
@@ -102,10 +103,11 @@ internal sealed class Reindexer(
     /// <summary>False while another node is at the pass, and may yet die or have other defaults.</summary>
     public async Task<bool> ScanAsync(CancellationToken stop)
     {
-        var hasOverflowed = Interlocked.Exchange(ref _overflowed, 0) == 1;
-        if (hasOverflowed || !await checkpoints.AreKeptAsync(stop).ConfigureAwait(false))
+        var overflows = Volatile.Read(ref _overflows);
+        if (overflows != _overflowsScanned || !await checkpoints.AreKeptAsync(stop).ConfigureAwait(false))
         {
             await CheckAsync(new SiteQuery(), stop).ConfigureAwait(false);
+            _overflowsScanned = overflows;
             return true;
         }
 

@@ -26,6 +26,9 @@ internal sealed class RenewalBatch(
     /// <summary>Jobs started and not yet done. Most of them only wait for a worker, or for another node.</summary>
     public const int Window = 1024;
 
+    // A round comes first, so that this run acts on its news. A long one must not hold up what is due already.
+    private static readonly TimeSpan HeadStartOfRounds = TimeSpan.FromMinutes(5);
+
     /// <summary>
     /// By <see cref="OrderPriority"/>, then by the days left; within that, each tenant in turn.
     /// </summary>
@@ -60,13 +63,35 @@ internal sealed class RenewalBatch(
             await clockRepair.RunAsync(dueBy, cancellationToken).ConfigureAwait(false);
         }
 
-        if (!request.Force && request.Query with { DueBy = null } == new SiteQuery())
+        using var stop = CancellationTokenSource.CreateLinkedTokenSource(cancellationToken);
+        var rounds = MakesRounds(request)
+            ? ariRounds.RunDueAsync(request.Query.DueBy ?? DateTimeOffset.MaxValue, comesBack: false, stop.Token)
+            : Task.CompletedTask;
+        try
         {
-            await ariRounds
-                .RunDueAsync(request.Query.DueBy ?? DateTimeOffset.MaxValue, cancellationToken)
-                .ConfigureAwait(false);
+            await rounds
+                .WaitAsync(HeadStartOfRounds, time, cancellationToken)
+                .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            var results = await RunJobsAsync(request, cancellationToken).ConfigureAwait(false);
+            await rounds.ConfigureAwait(false);
+            return results;
         }
+        finally
+        {
+            await stop.CancelAsync().ConfigureAwait(false);
+            await rounds.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        }
+    }
 
+    // A run that goes by the schedule sees no site that rests, whatever else it filters by.
+    private static bool MakesRounds(RenewalRequest request) =>
+        !request.Force && (request.Query.DueBy is not null || request.Query == new SiteQuery());
+
+    private async Task<IReadOnlyList<RenewalResult>> RunJobsAsync(
+        RenewalRequest request,
+        CancellationToken cancellationToken
+    )
+    {
         var job = new JobRequest
         {
             Force = request.Force,

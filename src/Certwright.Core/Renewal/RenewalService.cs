@@ -87,7 +87,10 @@ internal sealed class RenewalService(
         if (_asking.IsCompleted && await ariRounds.IsDueAsync(stop).ConfigureAwait(false))
         {
             hadJobs = true;
-            _asking = events.RunReportingAsync(() => ariRounds.RunDueAsync(DateTimeOffset.MaxValue, stop), stop);
+            _asking = events.RunReportingAsync(
+                () => ariRounds.RunDueAsync(DateTimeOffset.MaxValue, comesBack: true, stop),
+                stop
+            );
         }
 
         // Claim little more than the workers can start, so that other nodes get their share.

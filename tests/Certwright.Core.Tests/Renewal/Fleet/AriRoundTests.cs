@@ -1,4 +1,7 @@
 using System.Net;
+using Certwright.Accounts;
+using Certwright.Acme;
+using Certwright.Configuration;
 using Certwright.Issuance;
 using Certwright.Renewal;
 
@@ -80,6 +83,75 @@ public sealed class AriRoundTests : IAsyncLifetime
         await Test.ExpectAsync(RenewalOutcome.Unchanged, subject);
 
         Assert.Equal(1, _asked);
+    }
+
+    [Fact]
+    public async Task A_run_for_some_of_the_due_sites_makes_the_round_too()
+    {
+        Test.Clock.Advance(Wait);
+
+        await Test.Engine.RenewAsync(
+            new()
+            {
+                Query = new() { DueBy = Test.Clock.Now, Limit = 10 },
+            }
+        );
+
+        Assert.Equal(Sites, _asked);
+    }
+
+    [Fact]
+    public async Task A_site_does_not_rest_on_a_round_that_nobody_makes()
+    {
+        Test.Clock.Advance(2 * Wait);
+
+        await Test.ExpectAsync(RenewalOutcome.Unchanged, CountedFleet.Name(5).Value);
+
+        Assert.Equal(Test.Clock.Now + Wait, (await _fleet.ScheduleOfAsync(5)).DueAt);
+    }
+
+    [Fact]
+    public async Task A_site_that_is_due_when_the_round_passes_asks_for_itself()
+    {
+        Test.Clock.Advance(Wait);
+        await _fleet.RescheduleAsync(5, schedule => schedule with { DueAt = Test.Clock.Now });
+
+        await RenewDueAsync(Test.Engine);
+
+        Assert.Equal(Sites, _asked);
+    }
+
+    [Fact]
+    public async Task A_checkpoint_that_cannot_be_read_fails_no_site()
+    {
+        var keeper = (ICheckpointKeeper)_fleet.Manager;
+        var name = AriCoverage.NameOf(AriRound.Hours);
+        var stored = await keeper.GetCheckpointAsync(new(name), default);
+        Assert.True(await keeper.ReplaceCheckpointAsync(new(name, stored, """{"v":2}"""), default));
+        Test.Clock.Advance(Wait);
+
+        await Test.ExpectAllAsync(RenewalOutcome.Unchanged, Sites);
+
+        Assert.Equal(Sites, _asked);
+    }
+
+    [Fact]
+    public async Task A_servers_round_waits_out_a_brief_fault_of_the_ca()
+    {
+        Test.Clock.Advance(Wait);
+        var ca = (await Test.Part<IConfigSource>().GetAsync(default)).Defaults;
+        var fault = new AcmeException("The CA is down.") { IsTransient = true };
+        for (var failures = 0; failures < 8; failures++)
+        {
+            Test.Part<CaOutages>().NoteFailure(ca, CaService.RenewalInfo, fault);
+        }
+
+        await Test.Part<AriRounds>().RunDueAsync(DateTimeOffset.MaxValue, comesBack: true, default);
+        Assert.Equal(0, _asked);
+
+        Test.Clock.Advance(TimeSpan.FromMinutes(1));
+        await Test.Part<AriRounds>().RunDueAsync(DateTimeOffset.MaxValue, comesBack: true, default);
+        Assert.Equal(Sites, _asked);
     }
 
     [Fact]
