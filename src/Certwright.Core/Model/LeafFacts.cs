@@ -14,7 +14,7 @@ internal sealed class LeafFacts(LeafFields leaf, DomainName subject)
 
     public KeyType KeyType { get; } = KeyTypeOf(leaf.PublicKey);
 
-    public byte[] PublicKey { get; } = leaf.PublicKey.ExportSubjectPublicKeyInfo();
+    public byte[] PublicKey { get; } = leaf.PublicKey.Encoded;
 
     public string Serial { get; } = Convert.ToHexString(leaf.Serial);
 
@@ -84,8 +84,8 @@ internal sealed class LeafFacts(LeafFields leaf, DomainName subject)
         ];
 
     // Told from the encoded length, since importing the key into OpenSSL costs more than reading the whole certificate.
-    private static KeyType KeyTypeOf(System.Security.Cryptography.X509Certificates.PublicKey key) =>
-        (key.Oid.Value, key.EncodedKeyValue.RawData.Length) switch
+    private static KeyType KeyTypeOf(LeafKey key) =>
+        (key.Algorithm, key.Length) switch
         {
             ("1.2.840.10045.2.1", 65) => KeyType.EcP256,
             ("1.2.840.10045.2.1", 97) => KeyType.EcP384,

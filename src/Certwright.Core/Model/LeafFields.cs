@@ -12,7 +12,7 @@ internal sealed record LeafFields(
     byte[] Serial,
     DateTimeOffset NotBefore,
     DateTimeOffset NotAfter,
-    PublicKey PublicKey,
+    LeafKey PublicKey,
     IReadOnlyList<X509Extension> Extensions
 )
 {
@@ -28,7 +28,8 @@ internal sealed record LeafFields(
         {
             if (pem[block.Label] is "CERTIFICATE")
             {
-                var der = Convert.FromBase64String(new(pem[block.Base64Data]));
+                var der = new byte[block.DecodedDataLength];
+                Convert.TryFromBase64Chars(pem[block.Base64Data], der, out _);
                 return Read(new AsnReader(der, AsnEncodingRules.BER).ReadSequence());
             }
         }
@@ -55,7 +56,7 @@ internal sealed record LeafFields(
         var notBefore = ReadTime(validity);
         var notAfter = ReadTime(validity);
         SkipName(signed);
-        var key = PublicKey.CreateFromSubjectPublicKeyInfo(signed.ReadEncodedValue().Span, out _);
+        var key = ReadKey(signed.ReadEncodedValue());
         while (signed.HasData && signed.PeekTag() is { TagClass: TagClass.ContextSpecific, TagValue: 1 or 2 })
         {
             signed.ReadEncodedValue();
@@ -66,7 +67,7 @@ internal sealed record LeafFields(
             notBefore,
             notAfter,
             key,
-            signed.HasData ? [.. ReadExtensions(signed.ReadSequence(ExtensionsTag).ReadSequence())] : []
+            signed.HasData ? ReadExtensions(signed.ReadSequence(ExtensionsTag).ReadSequence()) : []
         );
     }
 
@@ -81,20 +82,47 @@ internal sealed record LeafFields(
     private static DateTimeOffset ReadTime(AsnReader reader) =>
         (reader.PeekTag() == Asn1Tag.UtcTime ? reader.ReadUtcTime() : reader.ReadGeneralizedTime()).ToUniversalTime();
 
-    private static IEnumerable<X509Extension> ReadExtensions(AsnReader list)
+    private static LeafKey ReadKey(ReadOnlyMemory<byte> encoded)
     {
+        var info = new AsnReader(encoded, AsnEncodingRules.DER).ReadSequence();
+        var algorithm = info.ReadSequence();
+        var oid = algorithm.ReadObjectIdentifier();
+        if (algorithm.HasData)
+        {
+            algorithm.ReadEncodedValue();
+        }
+
+        algorithm.ThrowIfNotEmpty();
+        var length = info.ReadBitString(out _).Length;
+        info.ThrowIfNotEmpty();
+        return new(encoded.ToArray(), oid, length);
+    }
+
+    /// <summary>Gives only the names and the issuer's key id. The form of the others is checked.</summary>
+    private static List<X509Extension> ReadExtensions(AsnReader list)
+    {
+        List<X509Extension> wanted = [];
         while (list.HasData)
         {
             var extension = list.ReadSequence();
             var oid = extension.ReadObjectIdentifier();
             var critical = extension.PeekTag() == Asn1Tag.Boolean && extension.ReadBoolean();
             var value = extension.ReadOctetString();
-            yield return oid switch
+            if (oid == "2.5.29.17")
             {
-                "2.5.29.17" => new X509SubjectAlternativeNameExtension(value, critical),
-                "2.5.29.35" => new X509AuthorityKeyIdentifierExtension(value, critical),
-                _ => new X509Extension(oid, value, critical),
-            };
+                wanted.Add(new X509SubjectAlternativeNameExtension(value, critical));
+            }
+            else if (oid == "2.5.29.35")
+            {
+                wanted.Add(new X509AuthorityKeyIdentifierExtension(value, critical));
+            }
         }
+
+        return wanted;
     }
 }
+
+/// <param name="Encoded">The whole SubjectPublicKeyInfo.</param>
+/// <param name="Algorithm">Its OID.</param>
+/// <param name="Length">The bytes of the key itself.</param>
+internal sealed record LeafKey(byte[] Encoded, string Algorithm, int Length);

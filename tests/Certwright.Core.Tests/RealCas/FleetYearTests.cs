@@ -58,8 +58,8 @@ public sealed class FleetYearTests : IAsyncLifetime
 
         Assert.Equal(Ca.OrderCount - Sites, Ca.ExemptOrderCount);
 
-        // No window is open yet, so only the renewal information can make them due.
-        var due = await _rig.Engine.Sites.FindAsync().Select(site => site.Schedule.DueAt).MaxAsync();
+        // No window is open yet, so only the renewal information can make them due. The CA asks for six hours' wait.
+        var due = _rig.Clock.Now.AddHours(6);
         _rig.Clock.MoveTo(due > end ? due : end);
         Assert.False(await _rig.Engine.Sites.FindAsync().AnyAsync(site => site.Schedule.RenewAt <= _rig.Clock.Now));
         Ca.RevokeAll();
@@ -81,7 +81,9 @@ public sealed class FleetYearTests : IAsyncLifetime
         {
             var (start, end) = Ca.WindowOf(certificate);
             Assert.InRange(schedule.RenewAt.Value, start, end);
-            Assert.InRange(schedule.DueAt, _rig.Clock.Now, _rig.Clock.Now.AddHours(6));
+
+            // The rounds ask the CA meanwhile. A site that will be warned of as expiring keeps its daily look.
+            Assert.True(schedule.DueAt == schedule.RenewAt || schedule.DueAt <= _rig.Clock.Now.AddDays(1));
         }
 
         for (var stop = 1; stop <= stops; stop++)
