@@ -74,6 +74,17 @@ public sealed class AriRoundTests : IAsyncLifetime
     }
 
     [Fact]
+    public async Task A_site_that_is_due_for_a_look_during_a_round_is_still_asked_about_once()
+    {
+        Test.Clock.Advance(Wait);
+        await _fleet.RescheduleAsync(8, schedule => schedule with { DueAt = Test.Clock.Now });
+
+        await RenewDueAsync(Test.Engine);
+
+        Assert.Equal(Sites, _asked);
+    }
+
+    [Fact]
     public async Task A_site_asks_for_itself_when_nobody_makes_the_rounds()
     {
         var subject = CountedFleet.Name(5).Value;
