@@ -22,6 +22,9 @@ internal sealed class CaOutages(TimeProvider time)
 
     private readonly ConcurrentDictionary<(CaDirectory, CaService), Outage> _outages = new();
 
+    /// <summary>Whether the failure comes from <see cref="ThrowIfDown"/>, so that no request was sent.</summary>
+    public static bool WasNotAsked(Exception failure) => failure.Data.Contains(NotAsked);
+
     public bool IsDown(CaSettings ca, CaService service) =>
         _outages.TryGetValue((ca.Directory, service), out var outage) && outage.IsOn(time);
 
@@ -41,7 +44,7 @@ internal sealed class CaOutages(TimeProvider time)
 
     public void NoteFailure(CaSettings ca, CaService service, Exception failure)
     {
-        if (failure is not AcmeException cause || cause.Data.Contains(NotAsked))
+        if (failure is not AcmeException cause || WasNotAsked(cause))
         {
             return;
         }

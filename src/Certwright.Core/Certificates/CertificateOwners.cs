@@ -16,6 +16,9 @@ internal sealed record Removal(string? Tenant, string? Serial) : VersionedRecord
     /// <summary>The CAs under which the site may have left a certificate.</summary>
     public IReadOnlyList<string>? Directories { get; init; }
 
+    /// <summary>Tells this removal from the subject's others. Release 1.0.0 wrote none.</summary>
+    public string? Stamp { get; init; }
+
     public static RecordId IdOf(DomainName subject) => new(Collection, subject.Value);
 }
 

@@ -144,6 +144,7 @@ internal sealed class LeftCertificates(
         {
             ExpiresAt = left?.ExpiresAt,
             Directories = [.. DirectoriesOf(plan)],
+            Stamp = Guid.NewGuid().ToString("N"),
         };
         await store.Records.SetAsync(id, removal, RecordWrite.Durable, cancellationToken).ConfigureAwait(false);
     }

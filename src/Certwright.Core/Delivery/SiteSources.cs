@@ -8,7 +8,11 @@ namespace Certwright.Delivery;
 /// <summary>Where a site was read from, as the records of its targets and hooks keep it.</summary>
 /// <param name="Name">A manager, or a place in a host's code or configuration.</param>
 /// <param name="Node">The node that read it.</param>
-internal sealed record SiteSource(string Name, string Node);
+internal sealed record SiteSource(string Name, string Node)
+{
+    /// <summary>The <see cref="Removal.Stamp"/> of a removal after which the site was still there, or back.</summary>
+    public string? OutlivedRemoval { get; init; }
+}
 
 /// <summary>
 /// Tells a site that was removed from one that this process cannot see. Processes that share a store need not share
@@ -21,18 +25,34 @@ internal sealed class SiteSources(
     SiteDirectory sites,
     ManagerProvider managers,
     StoreProvider stores,
+    References references,
     ThisNode node
 )
 {
     private string ManagerName =>
-        options.HasSiteCallback ? $"{ThisNode.Program}: FindSite"
-        : paths.UsesOwnFile ? "config.json"
-        : paths.Manager.Module;
+        field ??=
+            options.HasSiteCallback ? $"{ThisNode.Program}: FindSite"
+            : paths.UsesOwnFile ? "config.json"
+            : ManagerIdentity.Of(paths, references);
 
     public SiteSource Of(Site site)
     {
         var isDeclared = site.Origin is not null && declared.WithSubject(site.Subject)?.Origin == site.Origin;
         return new(isDeclared ? NameOfDeclared(site.Origin!.Source) : ManagerName, node.Name);
+    }
+
+    /// <summary>As <see cref="Of"/>, with what keeps other nodes from acting on an old removal.</summary>
+    public async Task<SiteSource> ReadAsync(Site site, TargetSlot target, CancellationToken cancellationToken)
+    {
+        var source = Of(site);
+        var isForOthers = target.Node is null && source.Name == ManagerName;
+        if (!isForOthers || await IsManagerSharedAsync(cancellationToken).ConfigureAwait(false))
+        {
+            return source;
+        }
+
+        var stamp = await ReadRemovalStampAsync(site.Subject, cancellationToken).ConfigureAwait(false);
+        return source with { OutlivedRemoval = stamp };
     }
 
     /// <summary>Whether every entry could be read. One that cannot looks like a site that was removed.</summary>
@@ -52,9 +72,13 @@ internal sealed class SiteSources(
             return source.Node == node.Name && declared.Sources.Select(NameOfDeclared).Contains(source.Name);
         }
 
-        return source.Node == node.Name
-            || await IsManagerSharedAsync(cancellationToken).ConfigureAwait(false)
-            || await IsRemovalRecordedAsync(subject, cancellationToken).ConfigureAwait(false);
+        if (source.Node == node.Name || await IsManagerSharedAsync(cancellationToken).ConfigureAwait(false))
+        {
+            return true;
+        }
+
+        var stamp = await ReadRemovalStampAsync(subject, cancellationToken).ConfigureAwait(false);
+        return stamp is not null && stamp != source.OutlivedRemoval;
     }
 
     private static string NameOfDeclared(string source) => $"{ThisNode.Program}: {source}";
@@ -63,10 +87,10 @@ internal sealed class SiteSources(
     private async Task<bool> IsManagerSharedAsync(CancellationToken cancellationToken) =>
         (await managers.GetAsync(cancellationToken).ConfigureAwait(false)).Instance is ISiteClaimer or not ISiteFinder;
 
-    private async Task<bool> IsRemovalRecordedAsync(DomainName subject, CancellationToken cancellationToken)
+    private async Task<string?> ReadRemovalStampAsync(DomainName subject, CancellationToken cancellationToken)
     {
         var records = await stores.GetSharedRecordsAsync(cancellationToken).ConfigureAwait(false);
         var removal = await records.GetAsync<Removal>(Removal.IdOf(subject), cancellationToken).ConfigureAwait(false);
-        return removal is not null;
+        return removal?.Stamp;
     }
 }

@@ -17,6 +17,7 @@ internal sealed class CertificateImport(
     CertificateRepository certificates,
     LeftCertificates left,
     ChangeNotifier notifier,
+    IOrderHooks hooks,
     TimeProvider time,
     ConfigSnapshot config,
     SiteDraft draft,
@@ -242,7 +243,8 @@ internal sealed class CertificateImport(
         CancellationToken cancellationToken
     )
     {
-        await store.SetCertificateAsync(state.Certificate!.Record, hold, cancellationToken).ConfigureAwait(false);
+        await hooks.AnnounceToTargetsAsync(state.Site, state.Certificate!.Serial).ConfigureAwait(false);
+        await store.SetCertificateAsync(state.Certificate.Record, hold, cancellationToken).ConfigureAwait(false);
         certificates.Unsaved.TryRemove(state.Site.Subject, out _);
         if (options.Replace)
         {

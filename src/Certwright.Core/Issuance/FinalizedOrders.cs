@@ -1,3 +1,4 @@
+using Certwright.Accounts;
 using Certwright.Acme;
 using Certwright.Certificates;
 using Certwright.Shared;
@@ -12,6 +13,9 @@ internal static class FinalizedOrders
 {
     // The try that finalized it, and one that resumes it.
     private const int TriesBeforeFallback = 2;
+
+    // The try that finalized it, and two that resume it.
+    private const int TriesBeforeGivingUp = 3;
 
     private static readonly TimeSpan ShortWait = TimeSpan.FromMinutes(10);
     private static readonly TimeSpan LongestInterference = TimeSpan.FromDays(1);
@@ -41,6 +45,27 @@ internal static class FinalizedOrders
         return [.. first.Union(attempts)];
     }
 
+    /// <summary>Whether the other CAs wait for a resume of the attempt's order.</summary>
+    public static async Task<bool> AwaitsResumeAsync(OrderAttempt attempt, CancellationToken cancellationToken)
+    {
+        var context = attempt.Context;
+        if (context.Plan.Cas.Count == 1)
+        {
+            return false;
+        }
+
+        var kept = await OrderJournal.ReadAsync(context.Store, attempt.Id, cancellationToken).ConfigureAwait(false);
+        return kept is { FailedTries: < TriesBeforeFallback } && kept.MayBeIssuedFor(attempt);
+    }
+
+    /// <summary>Whether an order that the CA still shows, and that has just failed again, must make way.</summary>
+    public static bool IsStuck(PendingOrder order, RenewalState state, DateTimeOffset now)
+    {
+        var deadline = order.Started + LongestInterference;
+        var isUrgent = state.Certificate is not null && !CanWaitUntil(deadline, state, now);
+        return order.FailedTries + 1 >= TriesBeforeGivingUp && (deadline < now || isUrgent);
+    }
+
     /// <summary>Counts the failed try, and tells whether the other CAs must wait for a resume of its order.</summary>
     public static async Task<bool> HoldsBackOtherCasAsync(
         OrderAttempt attempt,
@@ -50,7 +75,8 @@ internal static class FinalizedOrders
     )
     {
         var context = attempt.Context;
-        if (context.Plan.Cas.Count == 1)
+        var hasOtherCas = context.Plan.Cas.Count > 1;
+        if (CaOutages.WasNotAsked(failure) || (!hasOtherCas && failure is not AcmeException))
         {
             return false;
         }
@@ -70,7 +96,7 @@ internal static class FinalizedOrders
         kept = kept with { FailedTries = kept.FailedTries + 1 };
         await context.Lease.EnsureHeldAsync(cancellationToken).ConfigureAwait(false);
         await OrderJournal.WriteAsync(context.Store, attempt.Id, kept, cancellationToken).ConfigureAwait(false);
-        return kept.FailedTries < TriesBeforeFallback;
+        return hasOtherCas && kept.FailedTries < TriesBeforeFallback;
     }
 
     /// <summary>Whether the certificate in use will still have half of its remaining life.</summary>

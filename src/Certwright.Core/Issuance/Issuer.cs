@@ -92,7 +92,8 @@ internal sealed class Issuer(
             try
             {
                 context.Superseded = await FindSupersededAsync(attempt, cancellationToken).ConfigureAwait(false);
-                ThrowIfUnavailable(context, ca);
+                ThrowIfAskedToWait(context, ca);
+                await ThrowIfDownAsync(attempt, cancellationToken).ConfigureAwait(false);
                 await clockRules.ThrowIfFutileAsync(context, ca, cancellationToken).ConfigureAwait(false);
                 var certificate = await orders.RunAsync(attempt, cancellationToken).ConfigureAwait(false);
                 outages.NoteAnswer(ca, CaService.Orders);
@@ -134,7 +135,7 @@ internal sealed class Issuer(
         throw MostTelling(refusals);
     }
 
-    private void ThrowIfUnavailable(OrderContext context, CaSettings ca)
+    private void ThrowIfAskedToWait(OrderContext context, CaSettings ca)
     {
         var asked = context.State.Notes.CaWaits?.GetValueOrDefault(ca.Directory.Id);
         if (asked is { } until && StoredTime.IsInForce(until, SiteNotes.LongestCaWait, Now))
@@ -144,10 +145,18 @@ internal sealed class Issuer(
                 RetryAt = until,
             };
         }
+    }
 
-        if (!context.Request.SkipBackoff)
+    // A fleet can keep a CA marked as down for good, so the one resume that a fallback waits for is sent regardless.
+    private async Task ThrowIfDownAsync(OrderAttempt attempt, CancellationToken cancellationToken)
+    {
+        if (
+            !attempt.Context.Request.SkipBackoff
+            && outages.IsDown(attempt.Ca, CaService.Orders)
+            && !await FinalizedOrders.AwaitsResumeAsync(attempt, cancellationToken).ConfigureAwait(false)
+        )
         {
-            outages.ThrowIfDown(ca, CaService.Orders);
+            outages.ThrowIfDown(attempt.Ca, CaService.Orders);
         }
     }
 

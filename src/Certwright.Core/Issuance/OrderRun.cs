@@ -88,9 +88,20 @@ internal sealed class OrderRun(
             await AbandonAsync(attempt, open, e, cancellationToken).ConfigureAwait(false);
             throw;
         }
+        catch (AcmeException) when (isAuthorized && IsStuck(context, open))
+        {
+            // Its share of the limits stays spent, since the CA may have issued the certificate.
+            await context.Lease.EnsureHeldAsync(cancellationToken).ConfigureAwait(false);
+            await journal.CloseAsync(context.Store, attempt.Id).ConfigureAwait(false);
+            events.Warn(context.Site, "The order keeps failing to give a certificate, so the next try places another.");
+            throw;
+        }
 
         return await AcceptAsync(attempt, open, chain).ConfigureAwait(false);
     }
+
+    private bool IsStuck(OrderContext context, OpenOrder open) =>
+        open.IsResumed && FinalizedOrders.IsStuck(open.Record, context.State, time.GetUtcNow());
 
     // The order's URL and key are saved before anything is published or finalized, in one write with its challenges.
     private async Task<AcmeOrder> AuthorizeAsync(

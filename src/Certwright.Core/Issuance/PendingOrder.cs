@@ -42,7 +42,7 @@ internal sealed record PendingOrder : VersionedRecord
     /// <summary>Whether the CA denied knowing it at the last try.</summary>
     public bool WasMissing { get; init; }
 
-    /// <summary>The tries that failed while it may have held a certificate. Only sites with a fallback count.</summary>
+    /// <summary>The tries that failed while it may have held a certificate.</summary>
     public int FailedTries { get; init; }
 
     /// <summary>The challenges that may be published.</summary>

@@ -17,6 +17,7 @@ internal sealed class ClaimGrant(
     NamePolicy policy,
     OwnershipCheck ownership,
     Leftovers leftovers,
+    IOrderHooks hooks,
     EventBus events
 )
 {
@@ -171,6 +172,7 @@ internal sealed class ClaimGrant(
         var ca = plan.Cas.FirstOrDefault(each => each.Directory.Id == own.DirectoryUrl) ?? plan.Settings;
         var copy = SiteCertificate.Read(rest, new(new(ca.Directory.Id, rest.Subject), own.PrivateKeyPem, own.ChainPem));
         var store = await stores.GetAsync(plan.Settings.Store, cancellationToken).ConfigureAwait(false);
+        await hooks.AnnounceToTargetsAsync(rest, copy.Serial).ConfigureAwait(false);
         await store
             .SetCertificateAsync(copy.Marked(UploadRules.IsUpload(own)).Record, hold: null, cancellationToken)
             .ConfigureAwait(false);

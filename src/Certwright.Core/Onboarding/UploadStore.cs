@@ -15,6 +15,7 @@ internal sealed class UploadStore(
     CertificateRepository certificates,
     LeftCertificates left,
     ChangeNotifier notifier,
+    IOrderHooks hooks,
     TimeProvider time
 )
 {
@@ -33,6 +34,7 @@ internal sealed class UploadStore(
             await TrySetFallbackAsync(subject, cancellationToken).ConfigureAwait(false);
         }
 
+        await hooks.AnnounceToTargetsAsync(plan.Site, certificate.Serial).ConfigureAwait(false);
         await store.SetCertificateAsync(certificate.Record, lease, cancellationToken).ConfigureAwait(false);
 
         // A newer certificate from a fallback CA would be served in its place.

@@ -93,6 +93,67 @@ public sealed class DueDeliveryTests
     }
 
     [Fact]
+    public async Task A_node_whose_clock_is_off_sweeps_neither_other_nodes_nor_what_they_owe()
+    {
+        await using var rig = new DeliveryRig(Name).Targets("local");
+        await rig.StartOtherNode().DeliverAsync();
+        await rig.RenewAsync();
+        var trueTime = rig.Test.Clock.Now;
+        rig.Test.Clock.Error = TimeSpan.FromDays(400);
+        rig.Test.Part<Certwright.Events.ClockWatch>().Note("the database", trueTime);
+
+        await rig.Test.Engine.DeliverAsync();
+
+        Assert.Single(await rig.Test.Store.RecordsAsync("deliveries-owed"));
+        Assert.Equal(2, (await rig.Test.Store.RecordsAsync("delivery-nodes")).Count);
+    }
+
+    [Theory]
+    [InlineData(false)]
+    [InlineData(true)]
+    public async Task A_node_that_was_dropped_catches_up_once(bool isTargetOfSite)
+    {
+        await using var rig = new DeliveryRig(Name);
+        var settings = new { targets = new[] { new { module = "local" } } };
+        _ = isTargetOfSite ? rig.Test.Site(Name, settings) : rig.Test.Defaults(settings);
+        await rig.RenewAsync();
+        await rig.StartOtherNode().DeliverAsync();
+        rig.Test.Clock.Advance(TimeSpan.FromDays(36));
+        await rig.RenewAsync();
+        await rig.RenewAsync(force: true);
+        Assert.Single(await rig.Test.Store.RecordsAsync("delivery-nodes"));
+
+        var caughtUp = await rig.RenewDueAsync(rig.StartOtherNode());
+
+        Assert.True(Assert.Single(Assert.Single(caughtUp).Deliveries).Changed);
+        Assert.Equal(2, (await rig.Test.Store.RecordsAsync("delivery-nodes")).Count);
+        rig.Local.Held.Clear();
+        Assert.Empty(await rig.RenewDueAsync(rig.StartOtherNode()));
+    }
+
+    [Theory]
+    [InlineData(false)]
+    [InlineData(true)]
+    public async Task A_node_delivers_what_another_node_has_imported_or_was_uploaded(bool isUpload)
+    {
+        await using var rig = new DeliveryRig(Name).Targets("local");
+        await rig.RenewAsync();
+        var other = rig.StartOtherNode();
+        var leaf = new TestCertificates(intermediates: 0).Issue([Name], lifetime: TimeSpan.FromDays(365));
+        var file = rig.Test.Folder.Write("in/own.pem", $"{leaf.FullChainPem}\n{leaf.KeyPem}");
+        var before = rig.Local.Served[Name];
+        Task storing = isUpload
+            ? other.UploadCertificateAsync(Name, CertificateUpload.FromPem(leaf.FullChainPem, leaf.KeyPem))
+            : other.ImportPemAsync(file, new() { Replace = true });
+        await storing;
+
+        await rig.RenewDueAsync();
+
+        Assert.NotEqual(before, rig.Local.Served[Name]);
+        Assert.Equal((await rig.Test.StatusAsync()).Serial, rig.Local.Served[Name]);
+    }
+
+    [Fact]
     public async Task A_failed_event_of_a_sites_own_hook_is_retried()
     {
         await using var rig = new DeliveryRig();

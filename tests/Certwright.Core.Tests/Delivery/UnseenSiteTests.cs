@@ -1,3 +1,6 @@
+using Certwright.Configuration;
+using Certwright.Delivery;
+
 namespace Certwright.Core.Tests.Delivery;
 
 /// <summary>Processes that share a store and a target, and do not see the same sites.</summary>
@@ -80,6 +83,90 @@ public sealed class UnseenSiteTests
         Assert.Empty(rig.Remote.Held);
     }
 
+    [Theory]
+    [InlineData(false)]
+    [InlineData(true)]
+    public async Task The_removal_of_a_site_that_is_back_prunes_nothing_but_its_next_one_does(bool wasPruned)
+    {
+        await using var rig = Pruning("remote");
+        var behind = rig.StartOtherNode();
+        rig.Test.Site(Name);
+        await rig.RenewAsync();
+        await rig.Test.Engine.Sites.RemoveAsync(Name);
+        await (wasPruned ? rig.RenewAsync() : Task.CompletedTask);
+        await rig.Test.Engine.Sites.AddAsync(new Site(Name));
+        await rig.RenewAsync();
+
+        await behind.DeliverAsync();
+        Assert.Single(rig.Remote.Held);
+
+        await rig.Test.Engine.Sites.RemoveAsync(Name);
+        await behind.DeliverAsync();
+        Assert.Empty(rig.Remote.Held);
+    }
+
+    [Theory]
+    [InlineData("Host=db;Database=a;Password=one", "database=a; host=db; Username=b; Password=two", true)]
+    [InlineData("Host=db;Database=a", "Host=db;Database=b", false)]
+    [InlineData("Host=db;Database=a", "Host=other;Database=a", false)]
+    public void Managers_are_the_same_when_their_databases_are(string first, string second, bool areSame) =>
+        Assert.Equal(
+            areSame,
+            IdentityOf(new { module = "sql", connectionString = first })
+                == IdentityOf(new { module = "sql", connectionString = second })
+        );
+
+    [Fact]
+    public void Each_config_folder_has_its_own_SQLite_manager()
+    {
+        var manager = new { module = "greenlock-manager-sqlite" };
+
+        Assert.NotEqual(IdentityOf(manager, "/a"), IdentityOf(manager, "/b"));
+    }
+
+    [Fact]
+    public async Task A_deployment_does_not_prune_the_sites_of_another_with_the_same_module()
+    {
+        await using var rig = Pruning("remote");
+        var first = StartDeployment("first");
+        await first.Sites.AddAsync(new Site(Name));
+        await first.RenewAsync();
+
+        await StartDeployment("second").DeliverAsync();
+        Assert.Single(rig.Remote.Held);
+
+        await first.Sites.RemoveAsync(Name);
+        await first.DeliverAsync();
+        Assert.Empty(rig.Remote.Held);
+
+        CertwrightEngine StartDeployment(string database) =>
+            rig.StartProgram(options =>
+            {
+                var type = Type.GetType("Certwright.Storage.Memory.MemoryManager, Certwright.Storage.Memory");
+                options.Manager = Json.Of(new { module = "sql", database });
+                options.AddPlugin("sql", PluginKind.Manager, Activator.CreateInstance(type, rig.Test.Clock));
+            });
+    }
+
+    [Fact]
+    public async Task The_place_of_a_site_that_cannot_be_seen_passes_on_when_its_certificate_runs_out()
+    {
+        await using var rig = new DeliveryRig().Targets("remote");
+        rig.Remote.Template = "the one secret";
+        var former = rig.StartProgram(options => options.AddSite(new("declared.example.com")));
+        await former.RenewAsync();
+        var expiry = (await former.GetAsync("declared.example.com")).ExpiresAt;
+        rig.Test.Site(Name);
+
+        rig.Test.Clock.MoveTo(expiry.AddDays(-4));
+        var refused = Assert.Single(Assert.Single(await rig.RenewAsync()).Deliveries);
+        Assert.Contains("DeliverAsync with Force", refused.Error.Remedy);
+
+        rig.Test.Clock.MoveTo(expiry.AddDays(-2));
+        await rig.RenewAsync();
+        Assert.Equal((await rig.Test.StatusAsync()).Serial, rig.Remote.Served["the one secret"]);
+    }
+
     [Fact]
     public async Task The_place_of_a_site_that_cannot_be_seen_is_taken_only_by_force()
     {
@@ -110,6 +197,12 @@ public sealed class UnseenSiteTests
         Assert.Single(rig.Local.Deliveries);
         Assert.Equal(2, (await rig.Test.Store.RecordsAsync("delivery-places")).Count);
     }
+
+    private static string IdentityOf(object manager, string folder = "/config") =>
+        ManagerIdentity.Of(
+            new(folder, "rc", ModuleSpec.From(Json.Of(manager), new("rc", "$"))),
+            new(new PluginContext { ConfigDirectory = folder })
+        );
 
     private static DeliveryRig Pruning(string module, params string[] subjects)
     {

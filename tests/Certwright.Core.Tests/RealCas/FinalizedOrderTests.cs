@@ -1,4 +1,5 @@
 using System.Net;
+using Certwright.Accounts;
 using Certwright.Pacing;
 
 namespace Certwright.Core.Tests.RealCas;
@@ -71,6 +72,89 @@ public sealed class FinalizedOrderTests
 
         await rig.Test.ExpectAsync(RenewalOutcome.Failed, Subject);
         await rig.Test.ExpectAsync(RenewalOutcome.Issued, Subject);
+    }
+
+    [Theory]
+    [InlineData("403")]
+    [InlineData("404")]
+    [InlineData("processing")]
+    public async Task An_order_that_gives_no_certificate_for_a_day_makes_way_for_another(string fault)
+    {
+        await using var rig = await OnBoulder.WithAsync(Subject);
+        rig.Test.Defaults(new { orderTimeout = "1s" });
+        await CutOffAsync(rig, "failed download");
+        rig.Wire.Fault = async exchange =>
+        {
+            if (fault != "processing")
+            {
+                return exchange.Step == Step.Certificate ? Reply(fault) : null;
+            }
+
+            rig.Clock.Advance(TimeSpan.FromSeconds(1));
+            return IsForFirstOrder(exchange) ? await exchange.EditAsync(order => order["status"] = fault) : null;
+        };
+        await rig.Test.ExpectAsync(RenewalOutcome.Failed, Subject);
+        rig.Clock.Advance(TimeSpan.FromHours(25));
+        await rig.Test.ExpectAsync(RenewalOutcome.Failed, Subject);
+        rig.Wire.Fault = null;
+
+        await rig.Test.ExpectAsync(RenewalOutcome.Issued, Subject);
+
+        Assert.Equal(2, rig.Ca.OrderCount);
+    }
+
+    [Fact]
+    public async Task It_makes_way_within_the_day_when_the_current_certificate_cannot_wait()
+    {
+        await using var rig = await OnBoulder.WithAsync(Subject);
+        await rig.Test.ExpectAsync(RenewalOutcome.Issued, Subject);
+        rig.Clock.MoveTo((await rig.Engine.GetAsync(Subject)).ExpiresAt.AddHours(-12));
+        rig.Wire.Answer(Step.Certificate, () => Reply("403"));
+        for (var tries = 0; tries < 3; tries++)
+        {
+            await rig.Test.ExpectAsync(RenewalOutcome.Failed, Subject);
+        }
+
+        rig.Wire.Fault = null;
+        await rig.Engine.RenewAsync(new() { Force = true });
+
+        Assert.Equal(3, rig.Ca.OrderCount);
+    }
+
+    [Fact]
+    public async Task An_old_order_is_still_resumed_once_the_CA_is_back()
+    {
+        await using var rig = await OnBoulder.WithAsync(Subject);
+        await CutOffAsync(rig, "failed download");
+        rig.Wire.Answer(Step.Order, () => Reply("500"));
+        for (var tries = 0; tries < 3; tries++)
+        {
+            rig.Clock.Advance(TimeSpan.FromHours(13));
+            await rig.Test.ExpectAsync(RenewalOutcome.Failed, Subject);
+        }
+
+        rig.Wire.Fault = null;
+        await ExpectTheOneCertificateAsync(rig);
+    }
+
+    [Fact]
+    public async Task An_outage_that_other_sites_met_does_not_stand_in_for_the_resume()
+    {
+        await using var rig = await WithFallbackAsync();
+        await CutOffAsync(rig, "failed download");
+        rig.Clock.Advance(TimeSpan.FromHours(1));
+        var ca = rig.Test.Part<Certwright.Configuration.IConfigSource>().Latest.PlanFor(new(Subject)).Settings;
+        var outages = rig.Test.Part<CaOutages>();
+        for (var failures = 0; failures < 8; failures++)
+        {
+            outages.NoteFailure(ca, CaService.Orders, new Acme.AcmeException("It is down.") { IsTransient = true });
+        }
+
+        Assert.True(outages.IsDown(ca, CaService.Orders));
+        await rig.RunDueAsync();
+
+        var stored = Assert.Single(await rig.Test.Store.CertificatesAsync());
+        Assert.Equal(Assert.Single(rig.Ca.Certificates).Pem, stored.Chain);
     }
 
     [Fact]

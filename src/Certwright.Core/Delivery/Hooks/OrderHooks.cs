@@ -14,12 +14,12 @@ internal sealed class OrderHooks(
 
     public Task AnnounceAsync(CertEvent coming, string? previousSerial)
     {
-        var ofTargets =
-            coming.Site is { } site && config.TargetsOf(site).Count > 0
-                ? owed.Value.NoteComingAsync(site, coming.Serial)
-                : Task.CompletedTask;
+        var ofTargets = coming.Site is { } site ? AnnounceToTargetsAsync(site, coming.Serial) : Task.CompletedTask;
         return Task.WhenAll(ofTargets, dispatcher.AnnounceAsync(coming, previousSerial));
     }
+
+    public Task AnnounceToTargetsAsync(Site site, string serial) =>
+        config.TargetsOf(site).Count > 0 ? owed.Value.NoteComingAsync(site, serial) : Task.CompletedTask;
 
     public Task<IDisposable> EnterChallengesAsync(Site site, CancellationToken cancellationToken)
     {

@@ -1,3 +1,4 @@
+using Certwright.Configuration;
 using Certwright.Sites;
 
 namespace Certwright.Delivery;
@@ -10,6 +11,8 @@ internal sealed class CommandRounds(
     OwedDeliveries owed,
     DeliveryNodes nodes,
     SiteDirectory sites,
+    DeliveryConfig config,
+    TargetProvider targets,
     DeliveryTotals totals
 )
 {
@@ -24,8 +27,9 @@ internal sealed class CommandRounds(
         var round = await reconciler
             .Value.RunAsync(query, AtOnce with { Force = force }, cancellationToken)
             .ConfigureAwait(false);
-        await AttendAsync(cancellationToken).ConfigureAwait(false);
-        if (query == new SiteQuery())
+        var isAll = query == new SiteQuery();
+        await AttendAsync(hasCaughtUp: isAll, cancellationToken).ConfigureAwait(false);
+        if (isAll)
         {
             await owed.SweepAsync(round).ConfigureAwait(false);
         }
@@ -42,7 +46,7 @@ internal sealed class CommandRounds(
             subjects.Count == 0
                 ? []
                 : await reconciler.Value.RunAsync(subjects, AtOnce, cancellationToken).ConfigureAwait(false);
-        await AttendAsync(cancellationToken).ConfigureAwait(false);
+        await AttendAsync(hasCaughtUp: false, cancellationToken).ConfigureAwait(false);
         return round;
     }
 
@@ -53,8 +57,16 @@ internal sealed class CommandRounds(
         CancellationToken cancellationToken
     )
     {
-        var others = await owed.FindAsync(cancellationToken).ConfigureAwait(false);
         var filter = query with { DueBy = null, DueAfter = null, Limit = null };
+        if (await MustCatchUpAsync(cancellationToken).ConfigureAwait(false))
+        {
+            // It joins first, so that it is told of what is renewed during the round.
+            await nodes.AttendAsync(hasOwnTargets: true, hasCaughtUp: false, cancellationToken).ConfigureAwait(false);
+            var all = await RunAsync(filter, force: false, cancellationToken).ConfigureAwait(false);
+            return [.. all.Where(each => due.Contains(each.Subject!) || each.Changed || each.Error is not null)];
+        }
+
+        var others = await owed.FindAsync(cancellationToken).ConfigureAwait(false);
         var isAll = filter == new SiteQuery();
         var subjects = due.ToHashSet();
         foreach (var subject in others.Except(due))
@@ -74,8 +86,25 @@ internal sealed class CommandRounds(
         return round;
     }
 
-    private Task AttendAsync(CancellationToken cancellationToken) =>
-        nodes.AttendAsync(totals.HasMetNodeTargets, cancellationToken);
+    private Task AttendAsync(bool hasCaughtUp, CancellationToken cancellationToken) =>
+        nodes.AttendAsync(totals.HasMetNodeTargets, hasCaughtUp, cancellationToken);
+
+    // Nobody tells a node of renewals while it is not listed. Looking for sites' own targets may cost a pass.
+    private async Task<bool> MustCatchUpAsync(CancellationToken cancellationToken) =>
+        await nodes.GetStandingAsync(cancellationToken).ConfigureAwait(false) switch
+        {
+            NodeStanding.Informed => false,
+            NodeStanding.Behind => true,
+            _ when HasNodeTarget(config.Defaults.Targets) => true,
+            NodeStanding.NoneListed => false,
+            _ => await sites
+                .FindAsync(new() { HasOwnDelivery = true }, cancellationToken)
+                .AnyAsync(site => HasNodeTarget(config.TargetsOf(site)), cancellationToken)
+                .ConfigureAwait(false),
+        };
+
+    private bool HasNodeTarget(IReadOnlyList<ConfiguredTarget> configured) =>
+        configured.Any(target => targets.SlotOf(target).Node is not null);
 
     private async Task<bool> MatchesAsync(DomainName subject, SiteQuery filter, CancellationToken cancellationToken) =>
         await sites.GetBySubjectAsync(subject, cancellationToken).ConfigureAwait(false) is { } site

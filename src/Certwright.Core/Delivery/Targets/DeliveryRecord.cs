@@ -17,6 +17,9 @@ internal sealed record DeliveryRecord : VersionedRecord
     /// </summary>
     public DateTimeOffset? ExpiresAt { get; init; }
 
+    /// <summary>When that certificate's life began.</summary>
+    public DateTimeOffset? IssuedAt { get; init; }
+
     /// <summary>Where the site was read from. Only a process that reads the same can tell that it was removed.</summary>
     public SiteSource? Source { get; init; }
 

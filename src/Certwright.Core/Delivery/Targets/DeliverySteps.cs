@@ -133,14 +133,16 @@ internal sealed class DeliverySteps(
         var plan = await configSource.PlanForAsync(item.Site, cancellationToken).ConfigureAwait(false);
         var certificate = await certificates.LoadStoredAsync(plan, cancellationToken).ConfigureAwait(false);
         item.Serial = certificate?.Serial;
-        var source = sources.Of(item.Site);
+        var source = await sources.ReadAsync(item.Site, item.Target, cancellationToken).ConfigureAwait(false);
 
         // Nodes that read the same source would otherwise take turns at writing their names.
-        item.HasNewSource = item.Record.Subject is not null && item.Record.Source?.Name != source.Name;
+        var isSame = item.Record.Source is { } last && last with { Node = source.Node } == source;
+        item.HasNewSource = item.Record.Subject is not null && !isSame;
         item.Record = item.Record with
         {
             Source = source,
             Tenant = item.Site.Tenant,
+            IssuedAt = certificate?.IssuedAt ?? item.Record.IssuedAt,
             ExpiresAt = certificate?.ExpiresAt ?? item.Record.ExpiresAt ?? time.GetUtcNow(),
         };
         return certificate;

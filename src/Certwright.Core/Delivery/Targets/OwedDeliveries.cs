@@ -27,6 +27,7 @@ internal sealed class OwedDeliveries(
     DeliveryNodes nodes,
     StoreProvider stores,
     ThisNode node,
+    ClockWatch clock,
     EventBus events,
     TimeProvider time
 )
@@ -103,6 +104,11 @@ internal sealed class OwedDeliveries(
     public Task SweepAsync(IReadOnlyList<DeliveryStatus> round) =>
         TryAsync(async records =>
         {
+            if (clock.IsOff)
+            {
+                return;
+            }
+
             var states = round.ToLookup(status => status.Subject?.Value, status => status.State);
             var living = await nodes.ListAsync().ConfigureAwait(false);
             var all = await records

@@ -1,3 +1,4 @@
+using Certwright.Events;
 using Certwright.Sites;
 
 namespace Certwright.Delivery;
@@ -8,9 +9,16 @@ internal sealed class PlaceGuard(
     SiteDirectory sites,
     SiteSources sources,
     DeliveryConfig config,
-    TargetProvider targets
+    TargetProvider targets,
+    ClockWatch clock,
+    TimeProvider time
 ) : IDisposable
 {
+    // A site that is in use has renewed long before the last tenth of its certificate's life.
+    private const int LastPartOfLife = 10;
+
+    private static readonly TimeSpan EarliestTakeover = TimeSpan.FromDays(3);
+
     private readonly SemaphoreSlim _claiming = new(1);
 
     /// <summary>Takes all of the places, or none.</summary>
@@ -28,7 +36,8 @@ internal sealed class PlaceGuard(
         CancellationToken cancellationToken
     )
     {
-        var claim = new PlaceRecord { Subject = site.Subject.Value, Source = sources.Of(site) };
+        var source = await sources.ReadAsync(site, target, cancellationToken).ConfigureAwait(false);
+        var claim = new PlaceRecord { Subject = site.Subject.Value, Source = source };
         await _claiming.WaitAsync(cancellationToken).ConfigureAwait(false);
         try
         {
@@ -77,7 +86,7 @@ internal sealed class PlaceGuard(
                 : record;
         }
 
-        return force || await WasRemovedAsync(holder, record!.Source, cancellationToken).ConfigureAwait(false)
+        return force || await HasGoneAsync(target, holder, record!.Source, cancellationToken).ConfigureAwait(false)
             ? record
             : throw TakenByUnseen(place, holder);
     }
@@ -94,12 +103,33 @@ internal sealed class PlaceGuard(
         new($"The certificate of {holder} goes to {place}, and this process cannot tell whether that site is in use.")
         {
             Remedy =
-                "If it is gone, run `certwright deliver --force` for this site. If not, give this one other paths.",
+                "If it is gone, run `certwright deliver --force` for this site, or call DeliverAsync with Force in "
+                + "the app that declares this site. If not, give this one other paths.",
         };
 
-    private async Task<bool> WasRemovedAsync(DomainName holder, SiteSource? source, CancellationToken token) =>
-        await sources.WasRemovedAsync(holder, source, token).ConfigureAwait(false)
-        && await sources.AreAllReadableAsync(token).ConfigureAwait(false);
+    private async Task<bool> HasGoneAsync(
+        TargetSlot target,
+        DomainName holder,
+        SiteSource? source,
+        CancellationToken cancellationToken
+    )
+    {
+        var looksGone =
+            await sources.WasRemovedAsync(holder, source, cancellationToken).ConfigureAwait(false)
+            || IsRunningOut(await ledger.ReadAsync(target, holder, cancellationToken).ConfigureAwait(false));
+        return looksGone && await sources.AreAllReadableAsync(cancellationToken).ConfigureAwait(false);
+    }
+
+    private bool IsRunningOut(DeliveryRecord held)
+    {
+        if (clock.IsOff || held is not { IssuedAt: { } start, ExpiresAt: { } end })
+        {
+            return false;
+        }
+
+        var left = end - time.GetUtcNow();
+        return left < EarliestTakeover && left < (end - start) / LastPartOfLife;
+    }
 
     private async Task TryRecordAsync(
         TargetSlot target,
