@@ -116,11 +116,11 @@ internal sealed class Resolver(IReadOnlyList<IPEndPoint> servers, bool pinned, T
 
     /// <summary>
     /// Asks the server that gave the fact, which saves finding it again, and the others only if it fails. When all do,
-    /// the answer has a <see cref="DnsAnswer.Failure"/>.
+    /// the answer has a <see cref="DnsAnswer.Failure"/>. A cache would repeat itself, so it is not asked first.
     /// </summary>
     public async Task<DnsAnswer> AskAgainAsync(DnsFact fact, CancellationToken cancellationToken)
     {
-        if (fact.Answer.Server is { } server)
+        if (fact.Answer.Server is { } server && (pinned || fact.Answer.Authoritative))
         {
             var answer = await Query(server, fact.Name, fact.Type, cancellationToken).ConfigureAwait(false);
             if (answer.Failure is null || (pinned && servers.Count == 1))

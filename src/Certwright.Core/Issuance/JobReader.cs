@@ -64,6 +64,18 @@ internal sealed class JobReader(
         return SitePresence.Present;
     }
 
+    /// <summary>The site's lease does not keep a tenant's name from passing to another.</summary>
+    public async ValueTask<bool> HasLeftItsTenantAsync(Site site, CancellationToken cancellationToken)
+    {
+        if (site.Tenant is null)
+        {
+            return false;
+        }
+
+        var stored = await siteDirectory.GetBySubjectAsync(site.Subject, cancellationToken).ConfigureAwait(false);
+        return stored?.Tenant != site.Tenant;
+    }
+
     /// <summary>
     /// Takes the site's lease, and reads the site again before the work: whoever held the lease may have done that
     /// work, or the site may have been edited.

@@ -123,18 +123,21 @@ internal sealed class ClaimGrant(
         }
         else
         {
-            await RenameAsync(holder, kept, cancellationToken).ConfigureAwait(false);
+            // In this order, a failure leaves the holder's other names served, and the next look starts over.
+            await AddRestAsync(holder, kept, cancellationToken).ConfigureAwait(false);
+            await editor.RemoveAsync(holder.Subject, cancellationToken).ConfigureAwait(false);
         }
 
         events.Raise(new DomainRemovedEvent(holder, $"a new owner has proved {string.Join(", ", lost)}", lost));
     }
 
-    private async Task RenameAsync(Site holder, List<DomainName> kept, CancellationToken cancellationToken)
+    private async Task AddRestAsync(Site holder, List<DomainName> kept, CancellationToken cancellationToken)
     {
         // A name that is the subject of another of the tenant's sites is served there.
         foreach (var subject in kept)
         {
-            if (await siteDirectory.GetBySubjectAsync(subject, cancellationToken).ConfigureAwait(false) is null)
+            var other = await siteDirectory.GetBySubjectAsync(subject, cancellationToken).ConfigureAwait(false);
+            if (other is null)
             {
                 var rest = new Site(subject)
                 {
@@ -143,20 +146,16 @@ internal sealed class ClaimGrant(
                     Settings = holder.Settings,
                 };
                 await CopyCertificateAsync(holder, rest, cancellationToken).ConfigureAwait(false);
-                await editor.RemoveAsync(holder.Subject, cancellationToken).ConfigureAwait(false);
+                await editor.AddSuccessorAsync(rest, cancellationToken).ConfigureAwait(false);
+                return;
+            }
 
-                // The holder has no site now, so this is finished even if the caller has left.
-                await events
-                    .RunReportingAsync(
-                        () => editor.AddProvedAsync(rest, CancellationToken.None),
-                        CancellationToken.None
-                    )
-                    .ConfigureAwait(false);
+            // A grant that was cut short has added it already.
+            if (kept.TrueForAll(other.Altnames.Contains))
+            {
                 return;
             }
         }
-
-        await editor.RemoveAsync(holder.Subject, cancellationToken).ConfigureAwait(false);
     }
 
     /// <summary>Certificates are stored by subject, and the new owner's site takes the place of the old one.</summary>

@@ -107,34 +107,40 @@ internal sealed class DelegationLook(
         };
         var slip = Slips.InTarget(record, aliases, target)
             ?? await slips.FindDoubledAsync(plan, name, missing, cancellationToken).ConfigureAwait(false);
-        var reach = context.HasCertificate
-            ? await ReachOfVisitorsAsync(plan, name, cancellationToken).ConfigureAwait(false)
-            : Reach.Away;
-        return new(name, reach, slip ?? LookProblems.DelegationMissing(record, aliases, target))
+        var look = new NameLook(name, Reach.Away, slip ?? LookProblems.DelegationMissing(record, aliases, target))
         {
             Obstacle = Obstacle.NoDelegation,
             Awaited = chain.Facts,
         };
+        var canMove = context.HasCertificate && plan.Site.Tenant is not null;
+        return canMove ? await JudgeByVisitorsAsync(plan, look, cancellationToken).ConfigureAwait(false) : look;
     }
 
     /// <summary>A name that has lost its delegation has not left while its visitors still come here.</summary>
-    private async Task<Reach> ReachOfVisitorsAsync(SitePlan plan, DomainName name, CancellationToken cancellationToken)
+    private async Task<NameLook> JudgeByVisitorsAsync(SitePlan plan, NameLook away, CancellationToken cancellationToken)
     {
-        var edge = await edges.FindAsync(plan, name, cancellationToken).ConfigureAwait(false);
-        if (!edge.IsKnown)
+        var edge = await edges.FindAsync(plan, away.Name, cancellationToken).ConfigureAwait(false);
+        var undecided = away with { Reach = Reach.Blocked, Abstains = true };
+        if (!edge.IsKnown && away.Name.IsWildcard)
         {
-            return Reach.Away;
+            // The names under it may each have a record of their own.
+            return undecided;
         }
 
         var pointing = await Pointing
-            .FindAsync(resolvers.Authoritative(plan), name, cancellationToken)
+            .FindAsync(resolvers.Authoritative(plan), away.Name, cancellationToken)
             .ConfigureAwait(false);
-        if (edge.IsReachedBy(pointing) || pointing.Addresses.Any(edge.Addresses.Contains))
+        if (!edge.IsKnown)
         {
-            return Reach.Blocked;
+            return pointing.Addresses.Count == 0 ? away : undecided;
         }
 
-        return edge.IsIncomplete || pointing.IsPartial ? Reach.Unknown : Reach.Away;
+        if (edge.IsReachedBy(pointing) || pointing.Addresses.Any(edge.Addresses.Contains))
+        {
+            return away with { Reach = Reach.Blocked };
+        }
+
+        return edge.IsIncomplete || pointing.IsPartial ? away with { Reach = Reach.Unknown } : away;
     }
 
     /// <summary>

@@ -34,6 +34,9 @@ internal sealed record NameLook(DomainName Name, Reach Reach, LookProblem? Probl
     /// <summary>The answers of which the fix will change one. None when it need not show in DNS.</summary>
     public IReadOnlyList<DnsFact> Awaited { get; init; } = [];
 
+    /// <summary>Whether it cannot tell where visitors go, and leaves that to the name's other types.</summary>
+    public bool Abstains { get; init; }
+
     public bool IsNegative => Reach is Reach.Away or Reach.Blocked;
 
     public static NameLook Ready(DomainName name, string? type) => new(name, Reach.Ready, null) { Type = type };
@@ -100,6 +103,9 @@ internal sealed record LookContext(LookNotes? Before, bool HasCertificate, strin
 {
     /// <summary>Whether somebody has asked for this look, and waits for it.</summary>
     public bool IsAskedFor { get; init; }
+
+    /// <summary>Whether the certificate has expired on a site that the CA refuses, or that has moved.</summary>
+    public bool HasLapsed { get; init; }
 
     /// <summary>Whether "away" would be no news, so that the look may save work.</summary>
     public bool IsRoutine => Before?.Reach == Reach.Away && !DecidesRemoval && !IsAskedFor;

@@ -150,14 +150,32 @@ internal sealed class TrafficLook(
             }
 
             // Before a name counts as gone, the same challenge must be seen at our own door.
-            var seeing = isByHome
-                ? AnswersAtAsync(plan, challenge, context.HomeAddresses, cancellationToken)
-                : AnswersHereAsync(plan, challenge, edge, cancellationToken);
+            var seeing = context switch
+            {
+                _ when isByHome => AnswersAtAsync(plan, challenge, context.HomeAddresses, cancellationToken),
+                { HasCertificate: true } => AnswersVisitorsAsync(probes),
+                _ => AnswersHereAsync(plan, challenge, edge, cancellationToken),
+            };
             return await seeing.ConfigureAwait(false) ? look : NameLook.Unreachable(name, Reach.Unknown);
         }
         finally
         {
             await plugin.RemoveAsync(challenge).ConfigureAwait(false);
+        }
+
+        // A live site may be behind a CDN, whose way to us is through our public addresses.
+        async Task<bool> AnswersVisitorsAsync(IReadOnlyList<ProbeResult> atName)
+        {
+            var atEdge = await prober
+                .ProbeAsync(plan, challenge, edge.Addresses, Patience, cancellationToken)
+                .ConfigureAwait(false);
+            if (atEdge.Any(probe => probe.Problem is null))
+            {
+                return true;
+            }
+
+            return !TrafficVerdict.MayBeOurOutage(atName, atEdge, context)
+                && await AnswersAtListenerAsync(plan, challenge, cancellationToken).ConfigureAwait(false);
         }
     }
 
@@ -166,11 +184,18 @@ internal sealed class TrafficLook(
         Challenge challenge,
         Edge edge,
         CancellationToken cancellationToken
+    ) =>
+        await AnswersAtListenerAsync(plan, challenge, cancellationToken).ConfigureAwait(false)
+        || await AnswersAtAsync(plan, challenge, edge.Addresses, cancellationToken).ConfigureAwait(false);
+
+    private async Task<bool> AnswersAtListenerAsync(
+        SitePlan plan,
+        Challenge challenge,
+        CancellationToken cancellationToken
     )
     {
         var own = await prober.ProbeListenerAsync(plan, challenge, Patience, cancellationToken).ConfigureAwait(false);
-        return own.Problem is null
-            || await AnswersAtAsync(plan, challenge, edge.Addresses, cancellationToken).ConfigureAwait(false);
+        return own.Problem is null;
     }
 
     private async Task<bool> AnswersAtAsync(

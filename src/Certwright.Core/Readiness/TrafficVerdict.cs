@@ -83,6 +83,23 @@ internal static class TrafficVerdict
         };
     }
 
+    /// <summary>
+    /// For a trial that arrived neither through the name nor at our public addresses, which is usual behind NAT.
+    /// </summary>
+    public static bool MayBeOurOutage(
+        IReadOnlyList<ProbeResult> atName,
+        IReadOnlyList<ProbeResult> atEdge,
+        LookContext context
+    )
+    {
+        // Only the CA can tell a dead address from a blocked way out.
+        var mayBeBlocked = !atName.Any(probe => probe.Reached) && !context.HasLapsed;
+
+        // Where the check has never passed, the wrong answer may be a router's, which visitors do not get.
+        var isOurDoorBroken = context.Before?.Home is not null && atEdge.Any(probe => probe.Reached);
+        return mayBeBlocked || isOurDoorBroken;
+    }
+
     private static bool IsBehindCdn(Pointing pointing, IReadOnlyList<ProbeResult> probes) =>
         probes.Any(probe => probe.Reply?.IsFromProxy == true)
         || pointing.Aliases.Any(alias => CdnZones.Any(zone => DnsNames.IsIn(alias, zone)));

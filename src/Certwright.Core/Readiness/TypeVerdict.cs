@@ -9,6 +9,11 @@ internal static class TypeVerdict
     /// <param name="context">The site's past.</param>
     public static NameLook Of(NameLook usual, IReadOnlyCollection<NameLook> all, LookContext context)
     {
+        if (usual.Abstains)
+        {
+            usual = all.FirstOrDefault(each => each.Reach == Reach.Away) ?? usual;
+        }
+
         var look = usual with { Awaited = SiteLook.AwaitedOf(all) };
         if (usual.Reach != Reach.Away)
         {
@@ -21,7 +26,7 @@ internal static class TypeVerdict
             return NameLook.Unreachable(usual.Name, Reach.Unconfirmed) with { Pointing = usual.Pointing };
         }
 
-        if (all.Any(each => each.Reach == Reach.Blocked))
+        if (all.Any(each => each is { Reach: Reach.Blocked, Abstains: false }))
         {
             return look with { Reach = Reach.Blocked };
         }

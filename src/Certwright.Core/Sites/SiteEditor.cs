@@ -17,6 +17,17 @@ internal sealed class SiteEditor(
     EventBus events
 )
 {
+    private enum Admission
+    {
+        Usual,
+
+        /// <summary>Another tenant's wildcard does not block the names.</summary>
+        Proved,
+
+        /// <summary>Nor does the quota, since the site takes the place of another.</summary>
+        Successor,
+    }
+
     /// <summary>
     /// Whether <paramref name="holder"/>, which serves the name now, keeps <paramref name="site"/> from having it.
     /// </summary>
@@ -37,7 +48,7 @@ internal sealed class SiteEditor(
     public async Task<Site> AddAsync(Site site, CancellationToken cancellationToken)
     {
         var change = SiteChange.From(site) with { Schedule = null, Mode = SiteChangeMode.Add };
-        return await ApplyAsync(change, isProved: false, cancellationToken).ConfigureAwait(false)
+        return await ApplyAsync(change, Admission.Usual, cancellationToken).ConfigureAwait(false)
             ?? throw new UnreachableException();
     }
 
@@ -47,7 +58,14 @@ internal sealed class SiteEditor(
     public Task AddProvedAsync(Site site, CancellationToken cancellationToken)
     {
         var change = SiteChange.From(site) with { Schedule = null, Mode = SiteChangeMode.Add };
-        return ApplyAsync(change, isProved: true, cancellationToken);
+        return ApplyAsync(change, Admission.Proved, cancellationToken);
+    }
+
+    /// <summary>The same for the rest of a site that is about to be removed, whatever the tenant's quota.</summary>
+    public Task AddSuccessorAsync(Site site, CancellationToken cancellationToken)
+    {
+        var change = SiteChange.From(site) with { Schedule = null, Mode = SiteChangeMode.Add };
+        return ApplyAsync(change, Admission.Successor, cancellationToken);
     }
 
     /// <summary>Throws what adding the site would for its settings or its tenant's quota.</summary>
@@ -67,7 +85,7 @@ internal sealed class SiteEditor(
 
     /// <summary>Gives the site as it now is, or null when there is none with that subject.</summary>
     public Task<Site?> UpdateAsync(SiteChange change, CancellationToken cancellationToken) =>
-        ApplyAsync(change with { Schedule = null, Mode = SiteChangeMode.Update }, isProved: false, cancellationToken);
+        ApplyAsync(change with { Schedule = null, Mode = SiteChangeMode.Update }, Admission.Usual, cancellationToken);
 
     /// <summary>Gives the site as it was, or null when there was none.</summary>
     public async Task<Site?> RemoveAsync(DomainName subject, CancellationToken cancellationToken)
@@ -82,7 +100,7 @@ internal sealed class SiteEditor(
         return removed;
     }
 
-    private async Task<Site?> ApplyAsync(SiteChange change, bool isProved, CancellationToken cancellationToken)
+    private async Task<Site?> ApplyAsync(SiteChange change, Admission admission, CancellationToken cancellationToken)
     {
         var config = await configSource.GetAsync(cancellationToken).ConfigureAwait(false);
         var existing = await siteDirectory.GetBySubjectAsync(change.Subject, cancellationToken).ConfigureAwait(false);
@@ -100,7 +118,7 @@ internal sealed class SiteEditor(
         foreach (var name in site.Altnames.Except(ownBefore?.Altnames ?? []))
         {
             var holder = await siteDirectory.GetAsync(name, cancellationToken).ConfigureAwait(false);
-            if (Blocks(holder, name, site) && (!isProved || holder!.Altnames.Contains(name)))
+            if (Blocks(holder, name, site) && (admission == Admission.Usual || holder!.Altnames.Contains(name)))
             {
                 throw new NameTakenException(name);
             }
@@ -112,7 +130,8 @@ internal sealed class SiteEditor(
         }
 
         change = change with { Schedule = siteDirectory.ScheduleAfterEdit(existing, site) };
-        if (ownBefore is null && site.Tenant is { } tenant && config.Defaults.RulesOf(tenant).MaxSites is { } limit)
+        var isCounted = ownBefore is null && admission != Admission.Successor;
+        if (isCounted && site.Tenant is { } tenant && config.Defaults.RulesOf(tenant).MaxSites is { } limit)
         {
             await SetWithinQuotaAsync(change, tenant, limit, cancellationToken).ConfigureAwait(false);
         }

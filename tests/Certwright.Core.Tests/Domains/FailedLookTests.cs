@@ -1,4 +1,5 @@
 using Certwright.Dns;
+using Certwright.Renewal;
 using static Certwright.Core.Tests.Domains.DomainWorld;
 
 namespace Certwright.Core.Tests.Domains;
@@ -132,6 +133,72 @@ public sealed class FailedLookTests
 
         Assert.Equal(SiteStage.Moved, (await world.RunAsync(Name, days: 31)).Stage);
         Assert.Equal(["domain_verified", "domain_moved"], world.DomainEvents);
+    }
+
+    [Theory]
+    [InlineData(Nowhere, BehindNat)]
+    [InlineData(Cdn, Stranger)]
+    public async Task A_site_behind_a_cdn_stays_while_only_our_own_listener_answers(string cdn, string balancer)
+    {
+        await using var world = new DomainWorld(WithOnboarding);
+        await world.ConnectAsync(Name);
+
+        // Silence everywhere is a blocked way out, and a 404 at our own address is a broken balancer.
+        world.Dns.Point(Name, cdn);
+        world.Dns.Point(Edge, balancer);
+        Assert.Equal(SiteStage.Active, (await world.StartNode().VerifyAsync(Name)).Stage);
+
+        world.Dns.Point(Edge, Here);
+        Assert.Equal(SiteStage.Moved, (await world.StartNode().VerifyAsync(Name)).Stage);
+    }
+
+    [Theory]
+    [InlineData(Name, SiteStage.Moved)]
+    [InlineData("*.customer.com", SiteStage.Active)]
+    public async Task With_no_known_edge_a_lost_delegation_moves_only_a_name_without_an_address(
+        string name,
+        SiteStage withoutAddress
+    )
+    {
+        await using var world = new DomainWorld(new { removeAfter = "30d" });
+        world.UseDns01(new OneZone(), besideHttp: false);
+        world.Delegate(name.TrimStart('*', '.'));
+        await world.ConnectAsync(name);
+
+        world.Dns.Clear($"_acme-challenge.{name.TrimStart('*', '.')}");
+        await ExpectToStayAsync(world, name);
+
+        world.Dns.Clear(name);
+        Assert.Equal(withoutAddress, (await world.RunAsync(name, days: 1)).Stage);
+    }
+
+    [Fact]
+    public async Task With_no_known_edge_a_missing_delegation_does_not_keep_a_name_that_http_01_sees_leave()
+    {
+        await using var world = new DomainWorld(new { removeAfter = "30d" });
+        world.UseDns01(new OneZone(), besideHttp: true);
+        await world.ConnectAsync(Name);
+
+        world.Dns.Point(Name, Stranger);
+
+        Assert.Equal(SiteStage.Moved, (await world.RunAsync(Name, days: 1)).Stage);
+    }
+
+    [Fact]
+    public async Task The_daily_looks_resume_after_an_outage_of_the_store()
+    {
+        await using var world = new DomainWorld(WithOnboarding);
+        await world.ConnectAsync(Name);
+        world.Test.Store.IsDown = true;
+        world.Clock.Advance(TimeSpan.FromDays(1));
+        await world.Engine.Part<RenewalService>().RunDueAsync(default);
+        Assert.NotEmpty(world.Test.Events.OfType<ErrorEvent>());
+        world.Test.Store.IsDown = false;
+        await world.RunAsync(Name, days: 0.1);
+
+        world.Dns.Point(Name, Stranger);
+
+        Assert.Equal(SiteStage.Moved, (await world.RunAsync(Name, days: 1)).Stage);
     }
 
     private static async Task ExpectToStayAsync(DomainWorld world, string name)

@@ -1,3 +1,4 @@
+using System.Net;
 using Certwright.Dns;
 using Certwright.Onboarding;
 using Certwright.Readiness;
@@ -68,6 +69,23 @@ public sealed class GlanceTests
         Assert.False(fact.IsOutdatedBy(new() { Values = [Cdn, Here] }));
         Assert.True(fact.IsOutdatedBy(new() { Values = [Here] }));
         Assert.True(DnsFact.Unanswered("a.com", RecordType.A).IsOutdatedBy(new() { NoSuchName = true }));
+    }
+
+    [Fact]
+    public async Task A_glance_returns_to_the_names_own_server_after_a_cache_has_answered()
+    {
+        var (cache, own) = (IPEndPoint.Parse("127.0.0.1:1"), IPEndPoint.Parse("127.0.0.1:2"));
+        var stale = new DnsAnswer { NoSuchName = true, Server = cache };
+        var fresh = new DnsAnswer { Authoritative = true, Values = [Here] };
+        var resolver = new Resolver([cache], pinned: false, TimeProvider.System)
+        {
+            OwnServers = (_, _) => Task.FromResult<IReadOnlyList<IPEndPoint>>([own]),
+            Query = (server, _, _, _) => Task.FromResult(server.Equals(own) ? fresh : stale),
+        };
+
+        var answer = await resolver.AskAgainAsync(new("a.com", RecordType.A, stale), default);
+
+        Assert.Equal([Here], answer.Values);
     }
 
     /// <summary>What a host's timers start, but for the glances.</summary>

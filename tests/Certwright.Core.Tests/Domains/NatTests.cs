@@ -46,6 +46,26 @@ public sealed class NatTests
         Assert.Equal(RenewalOutcome.Renewed, await world.RenewAsync(Name, force: true));
     }
 
+    [Theory]
+    [InlineData(Stranger, SiteStage.Moved)]
+    [InlineData(Cdn, SiteStage.Moved)]
+    [InlineData(Nowhere, SiteStage.Active)]
+    public async Task A_name_leaves_a_host_behind_nat_when_another_answers_or_it_lapses(string address, SiteStage first)
+    {
+        await using var world = new DomainWorld(WithOnboarding);
+        world.Dns.Point(Edge, BehindNat);
+        world.Dns.Point(Name, BehindNat);
+        await world.Tenant.AddAsync(new(Name));
+        Assert.Equal(SiteStage.Active, (await world.RunAsync(Name)).Stage);
+
+        world.Dns.Point(Name, address);
+        Assert.Equal(first, (await world.RunAsync(Name, days: 1)).Stage);
+
+        await world.RunAsync(Name, days: 70);
+        await world.RunAsync(Name, days: 20);
+        Assert.Null(await world.RunAsync(Name, days: 31));
+    }
+
     [Fact]
     public async Task A_tenant_cannot_force_an_order_for_a_site_that_has_moved()
     {

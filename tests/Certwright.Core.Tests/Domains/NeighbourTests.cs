@@ -68,6 +68,73 @@ public sealed class NeighbourTests
     }
 
     [Fact]
+    public async Task A_holder_over_its_quota_keeps_its_other_names()
+    {
+        const string Other = "other.customer.com";
+        await using var world = new DomainWorld(WithOwnership);
+        await world.Engine.Sites.AddAsync(new(Name) { Altnames = Names.Of(Name, Kept), Tenant = "t1" });
+        await world.Engine.Sites.AddAsync(new(Other) { Tenant = "t1" });
+        await world.Engine.Sites.SetDefaultsAsync(Json.Of(new { tenants = new { t1 = new { maxSites = 1 } } }));
+
+        Assert.Equal(SiteStage.Active, (await BuyAsync(world)).Stage);
+
+        Assert.Equal("t1", (await world.Engine.Sites.GetAsync(Kept))?.Tenant);
+    }
+
+    [Fact]
+    public async Task A_takeover_that_was_cut_short_gives_the_holder_no_second_site()
+    {
+        const string Third = "third.customer.com";
+        await using var world = new DomainWorld(WithOwnership);
+        await world.Engine.Sites.AddAsync(new(Name) { Altnames = Names.Of(Name, Kept, Third), Tenant = "t1" });
+        await world.Engine.Sites.AddAsync(new(Kept) { Altnames = Names.Of(Kept, Third), Tenant = "t1" });
+
+        Assert.Equal(SiteStage.Active, (await BuyAsync(world)).Stage);
+
+        Assert.Equal(Kept, (await world.Tenant.ListAsync().SingleAsync()).Site.Subject.Value);
+    }
+
+    [Fact]
+    public async Task A_takeover_waits_while_the_holders_other_names_cannot_be_saved()
+    {
+        await using var world = new DomainWorld(WithOwnership);
+        var manager = new RefusingManager(world.Clock);
+        world.Test.Configure += options =>
+        {
+            options.AddPlugin("refusing", PluginKind.Manager, manager);
+            options.Manager = Json.Of(new { module = "refusing" });
+        };
+        await world.Engine.Sites.AddAsync(new(Name) { Altnames = Names.Of(Name, Kept), Tenant = "t1" });
+
+        manager.Refused = Kept;
+        Assert.Equal(SiteStage.Unverified, (await BuyAsync(world)).Stage);
+        Assert.Equal("t1", (await world.Engine.Sites.GetAsync(Kept))?.Tenant);
+
+        manager.Refused = null;
+        Assert.Equal(SiteStage.Active, (await world.Engine.ForTenant("buyer").VerifyAsync(Name)).Stage);
+        Assert.Equal(Kept, (await world.Tenant.ListAsync().SingleAsync()).Site.Subject.Value);
+    }
+
+    [Fact]
+    public async Task A_look_for_the_last_tenant_does_not_put_off_the_next_ones_order()
+    {
+        await using var world = new DomainWorld(WithOnboarding);
+        await world.ConnectAsync(Name);
+        var gate = new Gate();
+        world.Test.Challenges.BeforeSet = _ => gate.PassAsync();
+
+        var dailyLook = world.RunAsync(Name, days: 1);
+        await gate.ReachedAsync();
+        await world.Tenant.RemoveAsync(Name);
+        await world.Engine.ForTenant("heir").AddAsync(new(Name));
+        gate.Open();
+        await dailyLook;
+
+        Assert.Equal("heir", (await world.RunAsync(Name)).Site.Tenant);
+        Assert.Equal(2, world.Ca.OrderCount);
+    }
+
+    [Fact]
     public async Task A_purge_that_comes_late_leaves_the_next_owners_key()
     {
         await using var world = new DomainWorld(WithOnboarding);
@@ -164,5 +231,12 @@ public sealed class NeighbourTests
 
         Assert.Equal("invalid", refusal.Code);
         Assert.Empty(await world.StartNode().ListAsync().ToListAsync());
+    }
+
+    private static async Task<SiteStatus> BuyAsync(DomainWorld world)
+    {
+        var buyer = world.Engine.ForTenant("buyer");
+        world.Publish(await buyer.AddAsync(new(Name)));
+        return await buyer.VerifyAsync(Name);
     }
 }

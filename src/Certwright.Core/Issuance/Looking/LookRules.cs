@@ -22,7 +22,7 @@ internal static class LookRules
 
         var notes = state.Notes;
         var isOnboarded = state.Plan.Onboarding is not null;
-        if (request.Verify || notes.Look?.NextAt <= now || (isOnboarded && notes.Look is null))
+        if (request.Verify || notes.Look?.NextAt <= now || (isOnboarded && notes.Look?.NextAt is null))
         {
             return true;
         }
@@ -118,6 +118,10 @@ internal static class LookRules
             || seen.Met(Obstacle.NoDelegation)
             || (wasNeverSeenHere && seen.Names.Any(name => name.Obstacle != Obstacle.NoAddress));
     }
+
+    /// <summary>A site that has moved keeps no note of the CA's refusal.</summary>
+    public static bool HasLapsed(RenewalState state, DateTimeOffset now) =>
+        state.Certificate?.ExpiresAt <= now && (state.Notes.FailedType is not null || state.Notes.Look?.Moved == true);
 
     /// <summary>When the site is removed unless a look finds it back; null when it never is.</summary>
     public static DateTimeOffset? RemovalTime(SitePlan plan, LookNotes? look) =>

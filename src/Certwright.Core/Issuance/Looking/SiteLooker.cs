@@ -29,6 +29,7 @@ internal sealed class SiteLooker(
         var context = new LookContext(before, state.Certificate is not null, state.Notes.FailedType, decidesRemoval)
         {
             IsAskedFor = request.Verify,
+            HasLapsed = LookRules.HasLapsed(state, now),
         };
         var seen = await check.Value.LookAsync(state.Plan, context, cancellationToken).ConfigureAwait(false);
         var after = Watched(LookUpdate.Apply(state, seen, request, now, Random.Shared.NextDouble()), seen);

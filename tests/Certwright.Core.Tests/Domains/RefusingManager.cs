@@ -1,0 +1,28 @@
+namespace Certwright.Core.Tests.Domains;
+
+/// <summary>The memory manager, which can be made to fail the writes of one site.</summary>
+internal sealed class RefusingManager(TimeProvider time) : IManager, ISiteFinder, ISiteRemover
+{
+    private readonly IManager _inner = (IManager)
+        Activator.CreateInstance(
+            Type.GetType("Certwright.Storage.Memory.MemoryManager, Certwright.Storage.Memory"),
+            time
+        );
+
+    /// <summary>The subject that cannot be saved, if any.</summary>
+    public string Refused { get; set; }
+
+    public Task<Site> GetAsync(SiteLookup lookup, CancellationToken cancellationToken) =>
+        _inner.GetAsync(lookup, cancellationToken);
+
+    public Task SetAsync(SiteChange change, CancellationToken cancellationToken) =>
+        change.Subject.Value == Refused
+            ? throw new IOException("No space left on device")
+            : _inner.SetAsync(change, cancellationToken);
+
+    public IAsyncEnumerable<Site> FindAsync(SiteQuery query, CancellationToken cancellationToken) =>
+        ((ISiteFinder)_inner).FindAsync(query, cancellationToken);
+
+    public Task<Site> RemoveAsync(SiteRemoval removal, CancellationToken cancellationToken) =>
+        ((ISiteRemover)_inner).RemoveAsync(removal, cancellationToken);
+}
