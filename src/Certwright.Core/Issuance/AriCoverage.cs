@@ -69,6 +69,13 @@ internal sealed class AriCoverage(Checkpoints checkpoints, DeclaredSites declare
         }
     }
 
+    /// <summary>
+    /// Whether the latest round left the site to its job, as it does with one that is due or that it makes due.
+    /// </summary>
+    public bool WasPassedOver(Site site, AriRound round) =>
+        _lastSeen.TryGetValue(round, out var latest)
+        && site.Schedule?.DueAt <= (latest.IsOpen ? time.GetUtcNow() : latest.EndedAt);
+
     /// <summary>Whether the round is under way, or not yet due again. It reads nothing while that is known.</summary>
     public async ValueTask<bool> IsCurrentAsync(AriRound round, CancellationToken cancellationToken)
     {

@@ -34,10 +34,9 @@ internal sealed class AriPoller(
             return false;
         }
 
-        // A round passes over a site that is due, and makes one due that it cannot judge.
-        return state.Site.Schedule?.DueAt <= time.GetUtcNow()
-            || state.Notes.Ari is not { } known
-            || !await coverage.CoversAsync(state.Site, known.Round, cancellationToken).ConfigureAwait(false);
+        return state.Notes.Ari is not { } known
+            || !await coverage.CoversAsync(state.Site, known.Round, cancellationToken).ConfigureAwait(false)
+            || coverage.WasPassedOver(state.Site, known.Round);
     }
 
     /// <summary>Whether so many requests have failed that the site's CA is not being asked.</summary>

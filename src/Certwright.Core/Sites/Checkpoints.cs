@@ -20,6 +20,9 @@ internal sealed record PassState : VersionedRecord
     /// <summary>How long the rest after it must be, as far as it has come.</summary>
     public TimeSpan Rest { get; init; }
 
+    /// <summary>When the last pass ended.</summary>
+    public DateTimeOffset? EndedAt { get; init; }
+
     /// <summary>When a pass that repeats is next due.</summary>
     public DateTimeOffset? NextAt { get; init; }
 

@@ -30,7 +30,15 @@ internal sealed class HeldPass(Checkpoints checkpoints, Checkpoint taken, TimePr
     }
 
     public Task EndAsync(DateTimeOffset? nextAt, CancellationToken cancellationToken) =>
-        ReleaseAsync(new() { Goal = State.Goal, NextAt = nextAt }, cancellationToken);
+        ReleaseAsync(
+            new()
+            {
+                Goal = State.Goal,
+                EndedAt = time.GetUtcNow(),
+                NextAt = nextAt,
+            },
+            cancellationToken
+        );
 
     public async ValueTask DisposeAsync()
     {

@@ -39,7 +39,8 @@ public sealed class SharedWorkTests(ITestOutputHelper output)
         Assert.Equal(
             0L,
             await fleet.SqlAsync(
-                "SELECT (SELECT count(*) FROM certwright_leases) + (SELECT count(*) FROM certwright_records)"
+                "SELECT (SELECT count(*) FROM certwright_leases) "
+                    + "+ (SELECT count(*) FROM certwright_records WHERE collection <> 'checkpoints')"
             )
         );
 

@@ -125,7 +125,7 @@ public sealed class BadInputTests
 
         var help = (await cli.RunAsync("add", "--help")).EnsureSuccess().Output;
 
-        Assert.All(["--challenge-dns-01 <MODULE>", "--config-dir", "Examples:\n  certwright add --subject"], text =>
+        Assert.All(["--challenge-dns-01 <MODULE>", "--config-dir", "Examples:\n  certwright add example.com"], text =>
             Assert.Contains(text, help)
         );
     }
