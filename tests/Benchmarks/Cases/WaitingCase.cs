@@ -22,7 +22,7 @@ internal static class WaitingCase
         var looks = hour.Looks + hour.Queries - ((double)hour.Looks * week.Queries / week.Looks);
         Report.Note($"{looks / hour.Window.TotalSeconds:0} looks and glances a second");
         Report.Note($"{hour.Cpu.TotalMilliseconds / looks:0.000} ms of CPU for each");
-        Report.Note($"{bench.Small:N0} names in their first hour: {hour.Percent:0.0}% of one core");
+        bench.Report.AtMost($"{bench.Small:N0} names in their first hour, % of one core", hour.Percent, 5);
         var period = hour.Window.TotalSeconds * bench.Small / looks;
         bench.Report.AtMost("seconds between a name's looks in its first hour", Math.Round(period), 30);
     }
