@@ -109,7 +109,7 @@ internal sealed class SiteLooker(
     private RenewalState Watched(RenewalState state, SiteLook seen)
     {
         var id = new WatchId(state.Site.Subject, Claimant: null);
-        if (state.Notes.Look is not { EagerSince: { } since, NextAt: { } planned } look)
+        if (seen.Awaited.Count == 0 || state.Notes.Look is not { EagerSince: { } since, NextAt: { } planned } look)
         {
             watches.Remove(id);
             return state;
