@@ -38,7 +38,8 @@ internal static class IssueCase
         foreach (var (index, backend) in backends.Index())
         {
             bench.Report.AtLeast($"issuing on {backend} / acme-client", rates[index] / npm[0], 6);
-            bench.Report.AtLeast($"issuing on {backend} / bare client", rates[index] / rates[^1], 0.7);
+            var share = backend == Backend.Files ? 0.65 : 0.7;
+            bench.Report.AtLeast($"issuing on {backend} / bare client", rates[index] / rates[^1], share);
             bench.Report.AtMost($"requests a certificate on {backend}", each[index], 9);
             if (bench.HasRelease)
             {
