@@ -28,9 +28,6 @@ internal static class CustomDomainServices
         services.AddSingleton<WatchList>();
         services.AddSingleton<SiteLooker>();
         services.AddSingleton<AbandonedSites>();
-        services.AddSingleton<JobReader>();
-        services.AddSingleton<LookAttempt>();
-        services.AddSingleton<IssueAttempt>();
 
         services.AddSingleton<ClaimBook>();
         services.AddSingleton<OwnershipCheck>();

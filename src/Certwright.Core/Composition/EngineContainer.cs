@@ -139,7 +139,10 @@ internal static class EngineContainer
         services.AddSingleton<Issuer>();
         services.AddSingleton<AriCoverage>();
         services.AddSingleton<AriPoller>();
+        services.AddSingleton<JobReader>();
         services.AddSingleton<JobRecorder>();
+        services.AddSingleton<LookAttempt>();
+        services.AddSingleton<IssueAttempt>();
         services.AddSingleton<SiteJob>();
         services.AddSingleton<SiteJobs>();
         services.AddSingleton<OrderSweeper>();
