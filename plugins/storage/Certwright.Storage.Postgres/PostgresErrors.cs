@@ -59,6 +59,8 @@ internal static class PostgresErrors
                 "Start the primary, or promote a standby. No restart is needed here.",
             null when causes.Exists(cause => cause.InnerException is AuthenticationException) =>
                 "Check the server's certificate, Root Certificate in connectionString, and this machine's clock.",
+            null when reason.Contains("No SSL enabled connection", StringComparison.Ordinal) =>
+                "The server offers no TLS, which SSL Mode in connectionString requires. Turn on its `ssl` setting.",
             null when IsTimeout(error) =>
                 "Check that the server is running and not overloaded, or raise Maximum Pool Size, "
                     + "Timeout or Command Timeout in connectionString.",

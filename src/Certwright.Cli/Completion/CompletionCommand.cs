@@ -17,7 +17,8 @@ internal sealed class CompletionCommand : CliCommand
     public CompletionCommand()
         : base(
             "completion",
-            "Print a script that makes the Tab key complete commands, flags and values. Save it again after an upgrade.",
+            "Print a script that makes the Tab key complete commands, flags and values. "
+                + "Create its folder if that is missing, and save it again after an upgrade.",
             "completion bash > ~/.local/share/bash-completion/completions/certwright",
             "completion zsh > \"${fpath[1]}/_certwright\"",
             "completion fish > ~/.config/fish/completions/certwright.fish",

@@ -54,7 +54,8 @@ internal static class Usage
         }
 
         var mayBeSiteName = stray is [not '-', ..] && known.Contains("--subject");
-        return mayBeSiteName ? " A site's name follows --subject, and a list of names has commas." : "";
+        var others = known.Contains("--altnames") ? ", and its other names follow --altnames, with commas" : "";
+        return mayBeSiteName ? $" A site's name follows --subject{others}." : "";
     }
 
     private static IEnumerable<Command> Path(CommandResult? result) =>

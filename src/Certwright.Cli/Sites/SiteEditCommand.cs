@@ -58,7 +58,7 @@ internal abstract class SiteEditCommand : CliCommand
             session,
             site,
             $"{(existing is null ? "Added" : "Updated")} {string.Join(", ", site.Altnames)}. "
-                + "`certwright renew` issues what is due."
+                + "`certwright renew` or a running server issues what is due."
         );
         return ExitCode.Done;
     }

@@ -177,7 +177,9 @@ internal sealed class ChallengeRun(
             var name = NameOf(authorization);
             var tried = chosen.FirstOrDefault(each => each.Authorization.Url == authorization.Url)?.Prepared.Challenge;
             var type = authorization.Challenges.FirstOrDefault(offer => offer.Error is not null)?.Type ?? tried?.Type;
-            failures.Add(new(name, type ?? selector.TypesFor(context.Plan, name)[0], authorization.Error));
+            type ??= selector.TypesFor(context.Plan, name)[0];
+            var usesWebroot = WebrootAdvice.AppliesTo(context.Plan, type);
+            failures.Add(new(name, type, authorization.Error) { UsesWebroot = usesWebroot });
             if (tried is not null)
             {
                 events.Raise(new ChallengeStatusEvent(context.Site, tried, "invalid"));

@@ -24,7 +24,7 @@ internal sealed class PropagationCheck(DnsResolvers resolvers, EventBus events, 
             var type = WrittenRecords(challenges).First().Challenge.Type;
             throw new ChallengeException($"The CA was not asked. {lag.Message}", type)
             {
-                Remedy = PropagationLag.Remedy,
+                Remedy = lag.Remedy,
             };
         }
 

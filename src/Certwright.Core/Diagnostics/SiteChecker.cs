@@ -149,13 +149,12 @@ internal sealed class SiteChecker(
         var plan = state.Plan;
         if (state.Notes.LastError is { } last)
         {
-            findings.Add(
-                Finding.Warning(
-                    Topics.Site,
-                    $"The last try failed: {last.Message}",
-                    $"Once that is fixed, `certwright renew --subject {plan.Site.Subject}` tries at once."
-                )
-            );
+            var renew = $"certwright renew --subject {plan.Site.Subject}";
+            var needsForce = plan.Issue != IssueMode.Never && !state.IsDue(time.GetUtcNow());
+            var remedy = needsForce
+                ? $"The certificate in use is not due, so only `{renew} --force` tries again."
+                : $"Once that is fixed, `{renew}` tries at once.";
+            findings.Add(Finding.Warning(Topics.Site, $"The last try failed: {last.Message}", remedy));
         }
 
         if (plan.Settings is not { KeyFile: null, CsrFile: null })

@@ -144,9 +144,9 @@ internal sealed class TrialChallenges(
 
         // Once cancelled, a write under way and the removals get a while to finish.
         using var grace = new GracePeriod(time, cancellationToken);
+        var set = new List<PreparedChallenge>();
         try
         {
-            var set = new List<PreparedChallenge>();
             foreach (var trial in trials)
             {
                 cancellationToken.ThrowIfCancellationRequested();
@@ -165,7 +165,10 @@ internal sealed class TrialChallenges(
         finally
         {
             var leftovers = await publisher.RemoveAsync(state.Plan, trials, grace.Token).ConfigureAwait(false);
-            _findings.AddRange(leftovers.Select(NotRemoved));
+
+            // A plugin that could not write has its error already, and no right to delete is at fault.
+            var published = leftovers.Where(leftover => set.Exists(trial => trial.Challenge == leftover.Challenge));
+            _findings.AddRange(published.Select(NotRemoved));
             if (journaled && leftovers.Count == 0)
             {
                 await journal.CloseAsync(store, id).ConfigureAwait(false);

@@ -106,7 +106,7 @@ internal sealed class TrialProbe(
         if (await propagation.FindLagAsync([trial], plan, cancellationToken).ConfigureAwait(false) is { } lag)
         {
             var severity = lag.Stops(plan.Settings) ? FindingSeverity.Error : FindingSeverity.Warning;
-            return new(severity, Topics.Challenge, lag.Message) { Remedy = PropagationLag.Remedy };
+            return new(severity, Topics.Challenge, lag.Message) { Remedy = lag.Remedy };
         }
 
         if (

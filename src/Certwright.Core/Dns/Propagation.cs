@@ -12,7 +12,7 @@ namespace Certwright.Dns;
 /// </param>
 internal sealed record PropagationLag(string Message, bool Certain)
 {
-    public const string Remedy =
+    public string Remedy { get; init; } =
         "Check that the plugin writes to the zone that this server answers from. "
         + "If it is only slow, raise dnsPropagationTimeout; "
         + "if this machine sees other DNS than the CA does, set dnsResolvers, "
@@ -95,7 +95,14 @@ internal sealed class Propagation(Resolver resolver, int port, TimeProvider time
             if (counted.Count == 0)
             {
                 var failures = replies.Select(reply => $"{reply.Server} {reply.Answer.Failure}");
-                return new($"No server answers for {name}: {string.Join("; ", failures)}.", Certain: false);
+                return new($"No server answers for {name}: {string.Join("; ", failures)}.", Certain: false)
+                {
+                    Remedy = resolver.Pinned
+                        ? "Check that dnsResolvers names a server that answers for it."
+                        : "Check the zone's name servers, and that this machine may send DNS queries to them. "
+                            + "If it may not, set dnsResolvers, "
+                            + "or set dnsPropagationCheck to false and give the plugin a propagationDelay.",
+                };
             }
 
             List<PropagationLag?> lags = [];

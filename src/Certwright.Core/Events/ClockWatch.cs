@@ -52,7 +52,7 @@ internal sealed class ClockWatch(EventBus events, TimeProvider time)
         {
             events.Warn(
                 null,
-                $"{Describe(ahead, server)} Renewals are timed by this machine's, so set the wrong one, as with NTP."
+                $"{Describe(ahead, server)} Renewals follow this machine's clock. Correct whichever clock is wrong."
             );
         }
     }

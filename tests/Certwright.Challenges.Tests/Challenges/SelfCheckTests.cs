@@ -72,6 +72,18 @@ public sealed class SelfCheckTests(Zones zones) : IClassFixture<Zones>
         Assert.Contains($"127.0.0.2:{rig.HttpPort} answered 404", (await LookAsync(rig, "two.example.com")).Message);
     }
 
+    [Theory]
+    [InlineData("acme-http-01-webroot", true, "from the plugin's documentRoot")]
+    [InlineData("acme-http-01-webroot", false, "Start the web server")]
+    [InlineData("acme-http-01-standalone", true, "pass /.well-known/acme-challenge/ on")]
+    public async Task The_remedy_fits_who_should_have_answered(string module, bool isRunning, string remedy)
+    {
+        await using var rig = new Rig($"{Remote},'selfCheck':'require','challenges':{{'http-01':'{module}'}}");
+        using var server = isRunning ? new WebServer(rig.HttpPort, (_, _) => WebServer.Page(404, "")) : null;
+
+        Assert.Contains(remedy, (await LookAsync(rig, "www.example.com")).Remedy);
+    }
+
     [Fact]
     public async Task In_warn_mode_a_server_that_hangs_is_given_three_seconds()
     {

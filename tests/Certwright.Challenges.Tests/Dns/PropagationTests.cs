@@ -60,6 +60,10 @@ public sealed class PropagationTests(Zones zones) : IClassFixture<Zones>
 
         Assert.Equal(mode == "require", error is ChallengeException);
         Assert.Contains("No server answers for _acme-challenge.elsewhere.org", error?.Message ?? rig.Warnings.Last());
+        if (error is ChallengeException stopped)
+        {
+            Assert.StartsWith("Check that dnsResolvers names a server", stopped.Remedy);
+        }
     }
 
     [Fact]

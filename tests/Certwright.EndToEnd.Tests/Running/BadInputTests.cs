@@ -6,6 +6,7 @@ public sealed class BadInputTests
     [InlineData("renw", "Did you mean \"renew\"?")]
     [InlineData("plugin", "Name a command: list, add, remove, test.")]
     [InlineData("add b.localhost c.localhost", "A site's name follows --subject")]
+    [InlineData("add b.localhost,c.localhost", "its other names follow --altnames")]
     [InlineData("export --subject www.a.localhost", "It is a name of the site a.localhost")]
     [InlineData("add --subject ../a", "--subject: ")]
     [InlineData("add --subject b.localhost --renew-offset soon", "$.renewOffset")]

@@ -62,6 +62,7 @@ public sealed class PostgresOptionTests(PostgresServer server) : BackendTests<Po
     [Theory]
     [InlineData("Database=missing", "Create the database")]
     [InlineData("Username=missing", "Check the user")]
+    [InlineData("SSL Mode=VerifyFull", "The server offers no TLS")]
     public async Task A_refusal_says_how_to_fix_it_and_holds_no_password(string setting, string remedy)
     {
         var store = Db.Store(new { connectionString = $"{server.ConnectionString};Password=hunter2;{setting}" });

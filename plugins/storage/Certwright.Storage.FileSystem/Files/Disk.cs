@@ -78,7 +78,7 @@ internal static class Disk
         {
             throw new CertwrightException($"{path} could not be read: {e.Message}", e)
             {
-                Remedy = "Check that it is the right file, and that this user may read it.",
+                Remedy = "Check that it is the right file, and run this as the user who owns it.",
             };
         }
     }

@@ -12,6 +12,9 @@ internal sealed record ProbeResult(Challenge Challenge, IPEndPoint Endpoint, boo
     /// <summary>The last HTTP reply, if one came.</summary>
     public ProbeReply? Reply { get; init; }
 
+    /// <summary>Whether a web server should have answered from the webroot plugin's folder.</summary>
+    public bool UsesWebroot { get; init; }
+
     public SiteError? Error =>
         Problem is null
             ? null
@@ -23,6 +26,8 @@ internal sealed record ProbeResult(Challenge Challenge, IPEndPoint Endpoint, boo
     private string Remedy =>
         (Reached, Challenge.Type == ChallengeTypes.Http01) switch
         {
+            (false, _) when UsesWebroot => WebrootAdvice.ForNoAnswer(Challenge.Name, Endpoint.Port),
+            (true, _) when UsesWebroot => WebrootAdvice.ForWrongAnswer(Challenge.Name),
             (false, _) => $"Open port {Endpoint.Port} on {Endpoint.Address}, "
                 + $"or point {Challenge.Name} at this host, or use dns-01.",
             (true, true) => $"Point {Challenge.Name} at this host, or have the server at {Endpoint.Address} pass "

@@ -112,6 +112,7 @@ internal sealed class Prober(IHostEndpoints endpoints, DnsResolvers resolvers, T
         using var deadline = new CancellationTokenSource(patience, time);
         using var linked = CancellationTokenSource.CreateLinkedTokenSource(cancellationToken, deadline.Token);
         var route = new ProbeRoute(endpoints, resolvers, time, plan, patience / 2);
+        var usesWebroot = WebrootAdvice.AppliesTo(plan, challenge.Type);
 
         try
         {
@@ -138,12 +139,12 @@ internal sealed class Prober(IHostEndpoints endpoints, DnsResolvers resolvers, T
                     ? AlpnProbe.ShakeAsync(connection, challenge, linked.Token)
                     : http.FetchAsync(connection, endpoint.Address, linked.Token);
                 var problem = await probe.ConfigureAwait(false);
-                return new(challenge, endpoint, reached, problem) { Reply = http.LastReply };
+                return new(challenge, endpoint, reached, problem) { Reply = http.LastReply, UsesWebroot = usesWebroot };
             }
             catch (Exception e) when (e is SocketException or CertwrightException or OperationCanceledException)
             {
                 cancellationToken.ThrowIfCancellationRequested();
-                return new(challenge, endpoint, reached, Describe(e));
+                return new(challenge, endpoint, reached, Describe(e)) { UsesWebroot = usesWebroot };
             }
         }
     }

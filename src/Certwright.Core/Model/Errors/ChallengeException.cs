@@ -1,9 +1,14 @@
 using Certwright.Acme;
+using Certwright.Challenges;
 
 namespace Certwright;
 
 /// <summary>A challenge that the CA did not accept, with its reason if it gave one.</summary>
-internal sealed record FailedValidation(DomainName Name, string Type, AcmeProblem? Problem);
+internal sealed record FailedValidation(DomainName Name, string Type, AcmeProblem? Problem)
+{
+    /// <summary>Whether a web server should have answered from the webroot plugin's folder.</summary>
+    public bool UsesWebroot { get; init; }
+}
 
 /// <summary>Control of a name could not be shown.</summary>
 internal sealed class ChallengeException(string message, string type) : CertwrightException(message)
@@ -71,6 +76,11 @@ internal sealed class ChallengeException(string message, string type) : Certwrig
         }
 
         var somethingAnswered = problem is not null && (problem.Is("unauthorized") || problem.Is("incorrectResponse"));
+        if (failure.UsesWebroot)
+        {
+            return somethingAnswered ? WebrootAdvice.ForWrongAnswer(name) : WebrootAdvice.ForNoAnswer(name, port);
+        }
+
         return somethingAnswered
             ? $"Another server answers on port {port}. Point {name} at this host, "
                 + "have any proxy in front pass challenges on, or use dns-01."
