@@ -22,10 +22,7 @@ internal sealed class PropagationCheck(DnsResolvers resolvers, EventBus events, 
         if (lag.Stops(plan.Settings))
         {
             var type = WrittenRecords(challenges).First().Challenge.Type;
-            throw new ChallengeException($"The CA was not asked. {lag.Message}", type)
-            {
-                Remedy = lag.Remedy,
-            };
+            throw new ChallengeException($"The CA was not asked. {lag.Message}", type) { Remedy = lag.Remedy };
         }
 
         events.Warn(plan.Site, $"{lag.Message} The CA may see more than we do, and is asked anyway.");
