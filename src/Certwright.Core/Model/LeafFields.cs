@@ -22,19 +22,10 @@ internal sealed record LeafFields(
     /// <summary>Reads the first certificate.</summary>
     /// <exception cref="CryptographicException">There is none.</exception>
     /// <exception cref="AsnContentException">It is damaged.</exception>
-    public static LeafFields Read(ReadOnlySpan<char> pem)
+    public static LeafFields Read(string pem)
     {
-        for (; PemEncoding.TryFind(pem, out var block); pem = pem[block.Location.End..])
-        {
-            if (pem[block.Label] is "CERTIFICATE")
-            {
-                var der = new byte[block.DecodedDataLength];
-                Convert.TryFromBase64Chars(pem[block.Base64Data], der, out _);
-                return Read(new AsnReader(der, AsnEncodingRules.BER).ReadSequence());
-            }
-        }
-
-        throw new CryptographicException();
+        var der = PemBlocks.First(pem, PemBlocks.Certificate) ?? throw new CryptographicException();
+        return Read(new AsnReader(der, AsnEncodingRules.BER).ReadSequence());
     }
 
     private static LeafFields Read(AsnReader certificate)

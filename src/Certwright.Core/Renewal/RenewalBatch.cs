@@ -119,7 +119,8 @@ internal sealed class RenewalBatch(
             ? results
             : results.ConvertAll(result => result with { Deliveries = [.. delivered[result.Subject]] });
 
-        Task RenewAllAsync() => Parallel.ForEachAsync(entrants, parallel, RenewAsync);
+        Task RenewAllAsync() =>
+            needJobs.Count == 0 ? Task.CompletedTask : Parallel.ForEachAsync(entrants, parallel, RenewAsync);
 
         async ValueTask RenewAsync((Site Site, PriorityGate.Ticket Ticket) entrant, CancellationToken token)
         {

@@ -39,7 +39,9 @@ internal static class LeafLoader
     /// </summary>
     private static X509Certificate2? LoadAsBundle(string chainPem, string keyPem)
     {
-        if (FirstBlock(chainPem, "CERTIFICATE") is not { } der || FirstBlock(keyPem, "PRIVATE KEY") is not { } key)
+        var der = PemBlocks.First(chainPem, PemBlocks.Certificate);
+        var key = PemBlocks.First(keyPem, "PRIVATE KEY");
+        if (der is null || key is null)
         {
             return null;
         }
@@ -60,11 +62,6 @@ internal static class LeafLoader
             return null;
         }
     }
-
-    private static byte[]? FirstBlock(ReadOnlySpan<char> pem, string label) =>
-        PemEncoding.TryFind(pem, out var block) && pem[block.Label].SequenceEqual(label)
-            ? Convert.FromBase64String(new(pem[block.Base64Data]))
-            : null;
 
     // It stays in memory, so it needs neither encryption nor a MAC.
     private static byte[] Bundle(byte[] certificate, byte[] pkcs8)

@@ -17,7 +17,7 @@ internal static class TargetCertificates
             throw new DamagedCertificateException(certificate.Record.Id, "its key does not match it");
         }
 
-        var chain = CertificatesIn(certificate.ChainPem).ToList();
+        var chain = PemBlocks.Of(certificate.ChainPem, PemBlocks.Certificate).Select(ToPem).ToList();
         return new()
         {
             Site = site,
@@ -28,15 +28,5 @@ internal static class TargetCertificates
         };
     }
 
-    private static IEnumerable<string> CertificatesIn(string pem)
-    {
-        for (; PemEncoding.TryFind(pem, out var block); pem = pem[block.Location.End..])
-        {
-            if (pem[block.Label] == "CERTIFICATE")
-            {
-                yield return PemEncoding.WriteString("CERTIFICATE", Convert.FromBase64String(pem[block.Base64Data]))
-                    + "\n";
-            }
-        }
-    }
+    private static string ToPem(byte[] der) => PemEncoding.WriteString(PemBlocks.Certificate, der) + "\n";
 }

@@ -85,6 +85,34 @@ public sealed class AriRoundTests : IAsyncLifetime
     }
 
     [Fact]
+    public async Task A_round_that_takes_too_long_does_not_hold_up_an_order()
+    {
+        Test.Clock.Advance(Wait);
+        Test.Clock.Wait = time => time == TimeSpan.FromMinutes(5) ? TimeSpan.Zero : time;
+        await _fleet.Store.DeleteCertificateAsync(_fleet.IdOf(8), default);
+        await _fleet.RescheduleAsync(8, schedule => schedule with { DueAt = Test.Clock.Now });
+        var answersBeforeOrder = new TaskCompletionSource<int>(TaskCreationOptions.RunContinuationsAsynchronously);
+        Test.Wire.Fault = async exchange =>
+        {
+            var url = exchange.Request.RequestUri;
+            if (url.Segments is [_, "ari/", _])
+            {
+                await Task.WhenAny(answersBeforeOrder.Task, Task.Delay(TimeSpan.FromSeconds(20)));
+            }
+            else if (url.Segments is not [_, "dir"])
+            {
+                answersBeforeOrder.TrySetResult(_asked);
+            }
+
+            return Answer(url);
+        };
+
+        await RenewDueAsync(Test.Engine);
+
+        Assert.Equal((0, Sites - 1), (await answersBeforeOrder.Task, _asked));
+    }
+
+    [Fact]
     public async Task A_site_asks_for_itself_when_nobody_makes_the_rounds()
     {
         var subject = CountedFleet.Name(5).Value;

@@ -1,3 +1,4 @@
+using Certwright.Events;
 using Certwright.Renewal;
 
 namespace Certwright.Core.Tests.Renewal;
@@ -44,6 +45,44 @@ public sealed class SharedPassTests
         Assert.True(await fleet.Test.StartNode().Part<Reindexer>().ScanAsync(default));
 
         Assert.Equal(1, fleet[Counter.SitesRead]);
+    }
+
+    [Fact]
+    public async Task More_changes_at_once_than_can_wait_have_every_site_read_once()
+    {
+        await using var fleet = await CountedFleet.OfAsync(20);
+        fleet.Test.Clock.Wait = time => time == TimeSpan.FromSeconds(5) ? Timeout.InfiniteTimeSpan : time;
+        var (reindexer, notifier) = (fleet.Test.Part<Reindexer>(), fleet.Test.Part<ChangeNotifier>());
+        await reindexer.ScanAsync(default);
+        using var stop = new CancellationTokenSource();
+        var (stranger, flooded, wakes) = (CountedFleet.Name(99), new TaskCompletionSource(), 0);
+        var running = reindexer.RunAsync(FloodAfterFirstChange, stop.Token);
+
+        notifier.SiteChanged(stranger);
+        await flooded.Task;
+
+        Assert.Equal((20, 0), (await SitesReadByScanAsync(), await SitesReadByScanAsync()));
+        await stop.CancelAsync();
+        await running.ConfigureAwait(
+            ConfigureAwaitOptions.SuppressThrowing | ConfigureAwaitOptions.ContinueOnCapturedContext
+        );
+
+        // The first call is for the start. The second holds up the reader of changes, so that they must wait.
+        void FloodAfterFirstChange()
+        {
+            if (Interlocked.Increment(ref wakes) == 2)
+            {
+                Enumerable.Repeat(stranger, 2000).ToList().ForEach(notifier.SiteChanged);
+                flooded.SetResult();
+            }
+        }
+
+        async Task<int> SitesReadByScanAsync()
+        {
+            fleet.Calls.Clear();
+            await reindexer.ScanAsync(default);
+            return fleet[Counter.SitesRead];
+        }
     }
 
     [Fact]
