@@ -30,6 +30,9 @@ internal abstract class CheckRun<TPlugin>(Func<TPlugin> create, KitOptions optio
 
     public ConcurrentQueue<string> Notes { get; } = new();
 
+    /// <summary>Whether a call to the plugin has ended without an exception.</summary>
+    public bool HasWorked { get; private set; }
+
     public abstract IEnumerable<(string Name, bool Supported)> Features();
 
     public void Step(string step)
@@ -48,19 +51,22 @@ internal abstract class CheckRun<TPlugin>(Func<TPlugin> create, KitOptions optio
         }
     }
 
-    public Task CallAsync(string step, Func<CancellationToken, Task> call)
+    public async Task CallAsync(string step, Func<CancellationToken, Task> call)
     {
         // A check that has timed out may wake later, and must write nothing after its clean-up.
         Token.ThrowIfCancellationRequested();
         Step(step);
-        return call(Token);
+        await call(Token).ConfigureAwait(false);
+        HasWorked = true;
     }
 
-    public Task<T> CallAsync<T>(string step, Func<CancellationToken, Task<T>> call)
+    public async Task<T> CallAsync<T>(string step, Func<CancellationToken, Task<T>> call)
     {
         Token.ThrowIfCancellationRequested();
         Step(step);
-        return call(Token);
+        var result = await call(Token).ConfigureAwait(false);
+        HasWorked = true;
+        return result;
     }
 
     /// <summary>Gives the plugin's optional interface, or skips the check.</summary>

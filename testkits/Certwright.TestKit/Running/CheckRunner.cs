@@ -13,6 +13,8 @@ internal sealed class CheckRunner<TPlugin, TRun>(string kit, KitOptions options,
     private readonly List<string> _notes = [];
     private Dictionary<string, bool>? _features;
     private int _hangs;
+    private bool _hasWorked;
+    private string? _reasonToSkip;
 
     public async Task<KitReport> RunAsync(IReadOnlyList<Check<TRun>> checks, CancellationToken cancellationToken)
     {
@@ -21,13 +23,9 @@ internal sealed class CheckRunner<TPlugin, TRun>(string kit, KitOptions options,
         foreach (var check in Select(checks))
         {
             cancellationToken.ThrowIfCancellationRequested();
-            var result =
-                _hangs < MostHangs
-                    ? await RunAsync(check, cancellationToken).ConfigureAwait(false)
-                    : new CheckResult(check.Name, CheckOutcome.Skipped)
-                    {
-                        Reason = $"the plugin has already hung {MostHangs} times",
-                    };
+            var result = _reasonToSkip is null
+                ? await RunAsync(check, cancellationToken).ConfigureAwait(false)
+                : new CheckResult(check.Name, CheckOutcome.Skipped) { Reason = _reasonToSkip };
             cancellationToken.ThrowIfCancellationRequested();
             results.Add(result);
             options.Progress?.Report(result);
@@ -66,6 +64,8 @@ internal sealed class CheckRunner<TPlugin, TRun>(string kit, KitOptions options,
                 cancellationToken
             )
             .ConfigureAwait(false);
+
+        _hasWorked |= run.HasWorked || result.Outcome == CheckOutcome.Passed;
 
         // A cancelled kit still cleans up.
         using (var timeout = new CancellationTokenSource(options.CheckTimeout, options.TimeProvider))
@@ -106,11 +106,26 @@ internal sealed class CheckRunner<TPlugin, TRun>(string kit, KitOptions options,
         }
         catch (Exception) when (timeout.IsCancellationRequested)
         {
-            _hangs++;
+            if (++_hangs >= MostHangs)
+            {
+                _reasonToSkip = $"the plugin has already hung {MostHangs} times";
+            }
+
             return Failed(
                 $"an answer within {options.CheckTimeout}",
                 "none",
                 $"If the plugin is only slow, raise CheckTimeout. {check.Remedy}"
+            );
+        }
+        catch (CertwrightException e) when (_features is not null && !_hasWorked && !run.HasWorked)
+        {
+            // A wrong address or credential would fail every check, each after its own retries.
+            _reasonToSkip = "the first call to the plugin failed";
+            return Failed(
+                "no exception",
+                Expect.Show(e),
+                "No call has worked yet, so check the plugin's options, the kit's options and the service. "
+                    + $"If they are right: {check.Remedy}"
             );
         }
         catch (Exception e)

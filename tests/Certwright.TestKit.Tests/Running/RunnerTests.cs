@@ -59,6 +59,29 @@ public sealed class RunnerTests
     }
 
     [Fact]
+    public async Task A_refused_first_call_points_at_the_options_and_skips_the_other_checks()
+    {
+        var report = await Http01Kit.RunAsync(() => new Scripted { OnSet = Refuse, OnRemove = Refuse }, new());
+
+        Assert.False(report.Passed);
+        Assert.Equal(Http01Kit.Checks.Skip(1), report.Named(CheckOutcome.Skipped));
+        Assert.Contains("check the plugin's options", report.Results[0].Remedy, StringComparison.Ordinal);
+        Assert.Single(report.Notes);
+    }
+
+    [Fact]
+    public async Task A_refusal_after_a_call_has_worked_fails_only_its_own_check()
+    {
+        var report = await Http01Kit.RunAsync(
+            () => new Scripted { OnRemove = Refuse },
+            new() { Only = ["get-missing", "remove-missing", "set-twice"], SettleTimeout = TimeSpan.Zero }
+        );
+
+        Assert.Equal(["remove-missing", "set-twice"], report.Named(CheckOutcome.Failed));
+        Assert.StartsWith("Treat \"not found\" as success", report.Results[1].Remedy, StringComparison.Ordinal);
+    }
+
+    [Fact]
     public async Task Every_instance_is_disposed_once()
     {
         var plugins = new List<Scripted>();
@@ -124,6 +147,8 @@ public sealed class RunnerTests
         Assert.ThrowsAsync<ArgumentException>(() =>
             Http01Kit.RunAsync(() => new Scripted(), new() { Only = ["set-get"] })
         );
+
+    private static void Refuse() => throw new CertwrightException("The token was refused.");
 
     private sealed class Scripted : IChallengeHandler, IDisposable
     {
