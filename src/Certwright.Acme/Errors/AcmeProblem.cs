@@ -38,7 +38,7 @@ public sealed record AcmeProblem
         var rest =
             Subproblems.Count > MaxSubproblemsShown ? $"; and {Subproblems.Count - MaxSubproblemsShown} more" : "";
         var page = Instance is null ? "" : $". See {Instance.AbsoluteUri}";
-        var what = Detail is null ? type : $"{Detail} ({type})";
+        var what = Detail is null ? type : $"{Detail.TrimEnd('.')} ({type})";
         var shown = string.Concat(Subproblems.Take(MaxSubproblemsShown).Select(sub => $"; {sub}"));
         return $"{name}{what}{shown}{rest}{page}";
     }

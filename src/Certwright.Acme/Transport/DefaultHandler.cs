@@ -80,7 +80,14 @@ internal static class DefaultHandler
         if (!chain.Build(leaf))
         {
             var faults = string.Join(", ", chain.ChainStatus.Select(status => status.Status));
-            throw new AuthenticationException($"The remote certificate is invalid: {faults}");
+            var hasOtherRoot = chain.ChainStatus.Any(status =>
+                status.Status is X509ChainStatusFlags.PartialChain or X509ChainStatusFlags.UntrustedRoot
+            );
+            throw new AuthenticationException(
+                hasOtherRoot
+                    ? $"The remote certificate does not lead to any of the roots that were given ({faults})"
+                    : $"The remote certificate is invalid: {faults}"
+            );
         }
 
         return true;

@@ -21,10 +21,18 @@ public sealed class NetworkTests(PebbleCa ca)
             }
         );
 
-        Assert.Contains(
-            "No trusted TLS connection",
-            (await Assert.ThrowsAsync<AcmeException>(() => client.GetDirectoryAsync())).Message
-        );
+        var error = await Assert.ThrowsAsync<AcmeException>(() => client.GetDirectoryAsync());
+
+        Assert.Contains("No trusted TLS connection", error.Message);
+        Assert.Equal(!rightRoot, error.Message.Contains("does not lead to any of the roots that were given"));
+    }
+
+    [Fact]
+    public void A_problem_has_no_full_stop_before_its_type()
+    {
+        var problem = new AcmeProblem { Type = "urn:ietf:params:acme:error:connection", Detail = "No route." };
+
+        Assert.Equal("No route (connection)", problem.ToString());
     }
 
     [Fact]
