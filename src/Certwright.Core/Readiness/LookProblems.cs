@@ -31,7 +31,7 @@ internal static class LookProblems
         return new(
             ErrorCodes.NameDoubled,
             $"The record for {record} is at {record}.{zone}, because your DNS provider adds {zone} by itself.",
-            $"Change the record's name to just {label}."
+            $"Change the record's name to just \"{label}\"."
         );
     }
 

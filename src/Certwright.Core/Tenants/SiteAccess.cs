@@ -160,7 +160,10 @@ internal sealed class SiteAccess(
         var holding = await holdings.FindAsync(caller, site.Subject.Value, cancellationToken).ConfigureAwait(false);
         if (holding.Site is not null || (!caller.IsOperator && !holding.IsEmpty))
         {
-            throw new RefusedException(RefusalKind.Exists, $"There is a site {site.Subject} already.");
+            var message = holding.Site is null
+                ? $"You have already claimed {site.Subject}. Verify it to see the DNS records to publish."
+                : $"There is a site {site.Subject} already.";
+            throw new RefusedException(RefusalKind.Exists, message);
         }
 
         var unproved = await names.CheckAsync(caller, plan, before: null, cancellationToken).ConfigureAwait(false);

@@ -148,7 +148,7 @@ public sealed class WaitingTests(SaasLab lab) : Saas(lab)
         await Pebble.ManageDnsAsync("set-servfail", new { host = "broken.example.org." });
         (string Name, string Code, string Remedy)[] cases =
         [
-            ("twice.example.org", "name-doubled", "just twice."),
+            ("twice.example.org", "name-doubled", "just \"twice\"."),
             ("dot.example.org", "name-doubled", "final dot"),
             ("extra.example.org", "extra-address", $"A record of extra.example.org with the value {SaasLab.Cdn}"),
             ("proxied.example.org", "cdn-in-front", "Turn the proxy off"),
