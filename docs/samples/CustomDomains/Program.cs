@@ -18,7 +18,7 @@ domain.MapPut("/", async (string tenant, string name) =>
 domain.MapPost("/verify", async (string tenant, string name) =>
 {
     var status = await engine.ForTenant(tenant).VerifyAsync(name);
-    return Describe(status);
+    return Describe(status) + string.Join('\n', status.Records.Select(record => record.Remedy));
 });
 app.Run();
 

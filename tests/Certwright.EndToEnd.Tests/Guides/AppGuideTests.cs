@@ -34,6 +34,12 @@ public sealed class AppGuideTests
         var records = await reader.FollowAsync(1, 2);
         var txt = Regex.Match(records, @"TXT (\S+) (\S+)").Groups;
         var cname = Regex.Match(records, @"CNAME (\S+) (\S+)").Groups;
+        Assert.Contains("already claimed shop.example.com", await reader.RunAsync(reader.StepsOf(2)[0].Code));
+        Assert.Contains(
+            $"a TXT record with the value {txt[2].Value}",
+            await reader.RunAsync(reader.StepsOf(3)[0].Code)
+        );
+
         await pebble.ClearAAsync("shop.example.com");
         await pebble.SetCnameAsync(cname[1].Value, cname[2].Value);
         await pebble.SetTxtAsync(txt[1].Value, txt[2].Value);
