@@ -38,24 +38,12 @@ internal static class FinalizedOrders
             var kept = await OrderJournal.ReadAsync(context.Store, attempt.Id, cancellationToken).ConfigureAwait(false);
             if (kept?.MayBeIssuedFor(attempt) == true)
             {
+                attempt.AwaitsResume = kept.FailedTries < TriesBeforeFallback;
                 first.Add(attempt);
             }
         }
 
         return [.. first.Union(attempts)];
-    }
-
-    /// <summary>Whether the other CAs wait for a resume of the attempt's order.</summary>
-    public static async Task<bool> AwaitsResumeAsync(OrderAttempt attempt, CancellationToken cancellationToken)
-    {
-        var context = attempt.Context;
-        if (context.Plan.Cas.Count == 1)
-        {
-            return false;
-        }
-
-        var kept = await OrderJournal.ReadAsync(context.Store, attempt.Id, cancellationToken).ConfigureAwait(false);
-        return kept is { FailedTries: < TriesBeforeFallback } && kept.MayBeIssuedFor(attempt);
     }
 
     /// <summary>Whether an order that the CA still shows, and that has just failed again, must make way.</summary>
@@ -81,6 +69,7 @@ internal static class FinalizedOrders
             return false;
         }
 
+        // The try that has just failed may have rewritten the entry.
         var kept = await OrderJournal.ReadAsync(context.Store, attempt.Id, cancellationToken).ConfigureAwait(false);
         if (kept?.MayBeIssuedFor(attempt) != true)
         {

@@ -93,7 +93,7 @@ internal sealed class Issuer(
             {
                 context.Superseded = await FindSupersededAsync(attempt, cancellationToken).ConfigureAwait(false);
                 ThrowIfAskedToWait(context, ca);
-                await ThrowIfDownAsync(attempt, cancellationToken).ConfigureAwait(false);
+                ThrowIfDown(attempt);
                 await clockRules.ThrowIfFutileAsync(context, ca, cancellationToken).ConfigureAwait(false);
                 var certificate = await orders.RunAsync(attempt, cancellationToken).ConfigureAwait(false);
                 outages.NoteAnswer(ca, CaService.Orders);
@@ -148,13 +148,9 @@ internal sealed class Issuer(
     }
 
     // A fleet can keep a CA marked as down for good, so the one resume that a fallback waits for is sent regardless.
-    private async Task ThrowIfDownAsync(OrderAttempt attempt, CancellationToken cancellationToken)
+    private void ThrowIfDown(OrderAttempt attempt)
     {
-        if (
-            !attempt.Context.Request.SkipBackoff
-            && outages.IsDown(attempt.Ca, CaService.Orders)
-            && !await FinalizedOrders.AwaitsResumeAsync(attempt, cancellationToken).ConfigureAwait(false)
-        )
+        if (!attempt.Context.Request.SkipBackoff && !attempt.AwaitsResume)
         {
             outages.ThrowIfDown(attempt.Ca, CaService.Orders);
         }
