@@ -174,7 +174,7 @@ internal sealed class TrafficLook(
                 return true;
             }
 
-            return !TrafficVerdict.MayBeOurOutage(atName, atEdge, context)
+            return !TrafficVerdict.MayBeOurOutage(pointing, atName, atEdge, context)
                 && await AnswersAtListenerAsync(plan, challenge, cancellationToken).ConfigureAwait(false);
         }
     }

@@ -87,17 +87,24 @@ internal static class TrafficVerdict
     /// For a trial that arrived neither through the name nor at our public addresses, which is usual behind NAT.
     /// </summary>
     public static bool MayBeOurOutage(
+        Pointing pointing,
         IReadOnlyList<ProbeResult> atName,
         IReadOnlyList<ProbeResult> atEdge,
         LookContext context
     )
     {
         // Only the CA can tell a dead address from a blocked way out.
-        var mayBeBlocked = !atName.Any(probe => probe.Reached) && !context.HasLapsed;
+        var mayBeBlocked = !atName.Any(probe => probe.Reached);
+
+        // A proxy passes on our own balancer's wrong answer. Behind NAT, a check that once passed went through one.
+        var mayBeRelayed = IsBehindCdn(pointing, atName) || context.HomeAddresses.Count > 0;
+
+        // Any other server may be a proxy too. A move undoes itself, and a removal does not.
+        var needsCaRefusal = mayBeBlocked || mayBeRelayed || context.DecidesRemoval;
 
         // Where the check has never passed, the wrong answer may be a router's, which visitors do not get.
         var isOurDoorBroken = context.Before?.Home is not null && atEdge.Any(probe => probe.Reached);
-        return mayBeBlocked || isOurDoorBroken;
+        return (needsCaRefusal && !context.HasLapsed) || isOurDoorBroken;
     }
 
     private static bool IsBehindCdn(Pointing pointing, IReadOnlyList<ProbeResult> probes) =>

@@ -15,6 +15,12 @@ internal sealed class DomainWorld : IAsyncDisposable
     public const string Cdn = "127.0.0.3";
     public const string Stranger = "127.0.0.4";
 
+    /// <summary>A customer's CDN that passes requests on to the host's balancer.</summary>
+    public const string PassingCdn = "127.0.0.5";
+
+    /// <summary>The same, with no header that shows it to be a proxy.</summary>
+    public const string PlainProxy = "127.0.0.6";
+
     /// <summary>The host's address behind NAT: the CA reaches it, and the host itself does not.</summary>
     public const string BehindNat = "127.0.0.8";
     public const string Nowhere = "127.0.0.9";
@@ -35,6 +41,8 @@ internal sealed class DomainWorld : IAsyncDisposable
             Public,
             new("127.0.0.1", port, AnswerChallenge),
             new(Cdn, port, _ => null) { Headers = "CF-Ray: 1\r\n" },
+            new(PassingCdn, port, AnswerThroughBalancer) { Headers = "CF-Ray: 1\r\n" },
+            new(PlainProxy, port, AnswerThroughBalancer),
             new(Stranger, port, _ => null),
         ];
         Dns.Point(Edge, Here);
@@ -75,6 +83,9 @@ internal sealed class DomainWorld : IAsyncDisposable
     public SmallServer Public { get; }
 
     public bool IsListenerDown { get; set; }
+
+    /// <summary>While it is set, all who come through a proxy get a 404, though the listener works.</summary>
+    public bool IsBalancerBroken { get; set; }
 
     public bool IsPortForwarded { get; set; } = true;
 
@@ -159,6 +170,8 @@ internal sealed class DomainWorld : IAsyncDisposable
 
     private string AnswerChallenge(string path) => IsListenerDown ? null : _web.GetValueOrDefault(path.Split('/')[^1]);
 
+    private string AnswerThroughBalancer(string path) => IsBalancerBroken ? null : AnswerChallenge(path);
+
     private string Validate(BoulderValidation challenge)
     {
         if (challenge.Type == ChallengeTypes.Dns01)
@@ -168,7 +181,9 @@ internal sealed class DomainWorld : IAsyncDisposable
                 : null;
         }
 
-        var isReached = Dns.AddressesOf(challenge.Name) is [Here] || Dns.AddressesOf(challenge.Name) is [BehindNat];
+        var addresses = Dns.AddressesOf(challenge.Name);
+        var isReached =
+            addresses is [Here or BehindNat] || (addresses is [PassingCdn or PlainProxy] && !IsBalancerBroken);
         return isReached && IsPortForwarded && !IsListenerDown ? null : "Connection refused";
     }
 }

@@ -48,15 +48,12 @@ public sealed class NatTests
 
     [Theory]
     [InlineData(Stranger, SiteStage.Moved)]
-    [InlineData(Cdn, SiteStage.Moved)]
+    [InlineData(Cdn, SiteStage.Active)]
     [InlineData(Nowhere, SiteStage.Active)]
     public async Task A_name_leaves_a_host_behind_nat_when_another_answers_or_it_lapses(string address, SiteStage first)
     {
         await using var world = new DomainWorld(WithOnboarding);
-        world.Dns.Point(Edge, BehindNat);
-        world.Dns.Point(Name, BehindNat);
-        await world.Tenant.AddAsync(new(Name));
-        Assert.Equal(SiteStage.Active, (await world.RunAsync(Name)).Stage);
+        await ConnectBehindNatAsync(world, BehindNat);
 
         world.Dns.Point(Name, address);
         Assert.Equal(first, (await world.RunAsync(Name, days: 1)).Stage);
@@ -64,6 +61,42 @@ public sealed class NatTests
         await world.RunAsync(Name, days: 70);
         await world.RunAsync(Name, days: 20);
         Assert.Null(await world.RunAsync(Name, days: 31));
+    }
+
+    [Theory]
+    [InlineData(PassingCdn, PassingCdn)]
+    [InlineData(PlainProxy, PlainProxy)]
+    [InlineData(PassingCdn, PlainProxy)]
+    [InlineData(BehindNat, PassingCdn)]
+    public async Task A_404_of_our_own_balancer_through_a_proxy_moves_nothing(string issuedAt, string proxy)
+    {
+        await using var world = new DomainWorld(WithOnboarding);
+        await ConnectBehindNatAsync(world, issuedAt);
+
+        world.Dns.Point(Name, proxy);
+        world.IsBalancerBroken = true;
+        Assert.Equal(SiteStage.Active, (await world.RunAsync(Name, days: 1)).Stage);
+        Assert.Equal(SiteStage.Active, (await world.RunAsync(Name, days: 31)).Stage);
+        Assert.Equal(SiteState.Failing, (await world.RunAsync(Name, days: 38)).State);
+
+        world.IsBalancerBroken = false;
+        Assert.Equal(SiteState.Valid, (await world.RunAsync(Name, days: 1)).State);
+        Assert.DoesNotContain("domain_moved", world.DomainEvents);
+    }
+
+    [Fact]
+    public async Task A_proxy_that_was_taken_for_a_stranger_costs_no_site_with_a_valid_certificate()
+    {
+        await using var world = new DomainWorld(WithOnboarding);
+        await ConnectBehindNatAsync(world, BehindNat);
+
+        world.Dns.Point(Name, PlainProxy);
+        world.IsBalancerBroken = true;
+        await world.RunAsync(Name, days: 1);
+        Assert.NotNull(await world.RunAsync(Name, days: 31));
+
+        world.IsBalancerBroken = false;
+        Assert.Equal(SiteStage.Active, (await world.RunAsync(Name, days: 1)).Stage);
     }
 
     [Fact]
@@ -109,5 +142,13 @@ public sealed class NatTests
 
         Assert.Equal(RenewalOutcome.Deferred, await world.RenewAsync(Name));
         Assert.Equal(3, world.Ca.OrderCount);
+    }
+
+    private static async Task ConnectBehindNatAsync(DomainWorld world, string address)
+    {
+        world.Dns.Point(Edge, BehindNat);
+        world.Dns.Point(Name, address);
+        await world.Tenant.AddAsync(new(Name));
+        Assert.Equal(SiteStage.Active, (await world.RunAsync(Name)).Stage);
     }
 }
