@@ -21,6 +21,10 @@ internal sealed class CertificateRepository(StoreProvider stores) : IStoredCerti
     /// </summary>
     public ConcurrentDictionary<DomainName, SiteCertificate> Unsaved { get; } = new();
 
+    /// <summary>Never one that the subject's last tenant left.</summary>
+    public SiteCertificate? UnsavedOf(Site site) =>
+        Unsaved.GetValueOrDefault(site.Subject) is { } unsaved && unsaved.Site.Tenant == site.Tenant ? unsaved : null;
+
     public Task<SiteCertificate?> LoadAsync(SitePlan plan, CancellationToken cancellationToken) =>
         LoadAsync(plan, Prefetch.None, cancellationToken);
 
@@ -29,9 +33,7 @@ internal sealed class CertificateRepository(StoreProvider stores) : IStoredCerti
         Prefetch prefetch,
         CancellationToken cancellationToken
     ) =>
-        Unsaved.GetValueOrDefault(plan.Site.Subject) is { } unsaved && unsaved.Site.Tenant == plan.Site.Tenant
-            ? unsaved
-            : await FindAsync(plan, onlyOwn: true, prefetch, cancellationToken).ConfigureAwait(false);
+        UnsavedOf(plan.Site) ?? await FindAsync(plan, onlyOwn: true, prefetch, cancellationToken).ConfigureAwait(false);
 
     /// <summary>Reads in batches what loading these sites' certificates will most likely ask for.</summary>
     public async Task<Prefetch> PrefetchAsync(IEnumerable<SitePlan> plans, CancellationToken cancellationToken)

@@ -59,7 +59,7 @@ internal sealed class LeftCertificates(
         CancellationToken cancellationToken
     )
     {
-        if (certificates.Unsaved.GetValueOrDefault(site.Subject) is { } unsaved && unsaved.Site.Tenant == site.Tenant)
+        if (certificates.UnsavedOf(site) is { } unsaved)
         {
             certificates.Unsaved.TryRemove(new(site.Subject, unsaved));
         }

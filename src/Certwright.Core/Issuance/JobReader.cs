@@ -8,6 +8,8 @@ namespace Certwright.Issuance;
 internal enum SitePresence
 {
     Present,
+
+    /// <summary>It is gone, or has changed hands. The next owner's site gets a job of its own.</summary>
     Removed,
 }
 
@@ -48,7 +50,7 @@ internal sealed class JobReader(
     public async Task<SitePresence> ReadAgainAsync(JobProgress job, CancellationToken cancellationToken)
     {
         var site = await siteDirectory.GetBySubjectAsync(job.Site.Subject, cancellationToken).ConfigureAwait(false);
-        if (site is null)
+        if (site is null || site.Tenant != job.Site.Tenant)
         {
             return SitePresence.Removed;
         }
@@ -62,18 +64,6 @@ internal sealed class JobReader(
             Plan = job.State.Plan.Preferring(workingTypes),
         };
         return SitePresence.Present;
-    }
-
-    /// <summary>The site's lease does not keep a tenant's name from passing to another.</summary>
-    public async ValueTask<bool> HasLeftItsTenantAsync(Site site, CancellationToken cancellationToken)
-    {
-        if (site.Tenant is null)
-        {
-            return false;
-        }
-
-        var stored = await siteDirectory.GetBySubjectAsync(site.Subject, cancellationToken).ConfigureAwait(false);
-        return stored?.Tenant != site.Tenant;
     }
 
     /// <summary>

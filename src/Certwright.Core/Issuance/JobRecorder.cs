@@ -135,7 +135,7 @@ internal sealed class JobRecorder(
     {
         var failure = Failure.Of(cause, references);
         metrics.CountFailure(failure.Cause);
-        var unsaved = certificates.Unsaved.GetValueOrDefault(site.Subject);
+        var unsaved = certificates.UnsavedOf(site);
         var retryAt = RetryTime.AfterUnreadableNotes(
             site,
             failure,
@@ -185,7 +185,7 @@ internal sealed class JobRecorder(
     )
     {
         metrics.CountFailure(failure.Cause);
-        var unsaved = certificates.Unsaved.GetValueOrDefault(state.Site.Subject);
+        var unsaved = certificates.UnsavedOf(state.Site);
         var retryAt = RetryTime.AfterFailure(state, failure, unsaved is not null, Now, Random.Shared.NextDouble());
         var error = failure.Error with
         {

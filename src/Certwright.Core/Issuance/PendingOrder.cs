@@ -19,6 +19,9 @@ internal sealed record PendingOrder : VersionedRecord
     /// </summary>
     public string? Purpose { get; init; }
 
+    /// <summary>Whose site it was placed for; null for the operator's. Release 1.0.0 wrote none.</summary>
+    public string? Tenant { get; init; }
+
     /// <summary>
     /// What release 1.0.0 wrote in place of <see cref="Reserved"/>: that all certificate limits were spent.
     /// </summary>
@@ -49,7 +52,11 @@ internal sealed record PendingOrder : VersionedRecord
     [JsonPropertyName("proofs")]
     public IReadOnlyList<PublishedChallenge> Challenges { get; init; } = [];
 
-    public bool IsKeptFor(OrderAttempt attempt) => Url is not null && Purpose == attempt.Purpose;
+    /// <summary>Another tenant's order is not, since that tenant may have been given its key and certificate.</summary>
+    public bool IsFor(OrderAttempt attempt) =>
+        Purpose == attempt.Purpose && (Tenant is null || Tenant == attempt.Context.Site.Tenant);
+
+    public bool IsKeptFor(OrderAttempt attempt) => Url is not null && IsFor(attempt);
 
     public bool MayBeIssuedFor(OrderAttempt attempt) => IsKeptFor(attempt) && !IsUnfinalized;
 }

@@ -18,9 +18,6 @@ internal sealed partial class SiteDirectory(
 {
     private const int LookupsAtOnce = 8;
 
-    // Schedules that could not be written still hold in this process, or a failing site would be retried without pause.
-    private readonly ConcurrentDictionary<DomainName, SiteSchedule> _unsaved = new();
-
     /// <summary>Whether the manager itself lists sites and keeps their schedules.</summary>
     public async ValueTask<bool> HasIndexAsync(CancellationToken cancellationToken) =>
         (await managers.GetAsync(cancellationToken).ConfigureAwait(false)).Instance is ISiteFinder;
@@ -156,51 +153,6 @@ internal sealed partial class SiteDirectory(
             : null;
     }
 
-    /// <summary>A failure is only a warning: the schedule is an index, and the job that it describes is done.</summary>
-    public async Task ScheduleAsync(Site site, SiteSchedule schedule, CancellationToken cancellationToken)
-    {
-        if (IsStored(site, schedule))
-        {
-            return;
-        }
-
-        try
-        {
-            if (await HasIndexAsync(cancellationToken).ConfigureAwait(false) && !readOnlyConfig.Applies)
-            {
-                var change = new SiteChange(site.Subject) { Schedule = schedule, Mode = SiteChangeMode.Update };
-                await SetAsync([change], cancellationToken).ConfigureAwait(false);
-            }
-            else
-            {
-                await storeSchedules.SetAsync(site.Subject, schedule, cancellationToken).ConfigureAwait(false);
-            }
-
-            _unsaved.TryRemove(site.Subject, out _);
-        }
-        catch (CertwrightException e)
-        {
-            _unsaved[site.Subject] = schedule;
-            events.WarnOnce(site, $"The schedule was not saved, and holds only until a restart: {e.Message}");
-        }
-    }
-
-    /// <summary>As <see cref="ScheduleAsync"/> for each, in one write when the manager can.</summary>
-    public async Task ScheduleManyAsync(
-        IEnumerable<(Site Site, SiteSchedule Schedule)> schedules,
-        CancellationToken cancellationToken
-    )
-    {
-        var changed = schedules.Where(each => !IsStored(each.Site, each.Schedule)).ToList();
-        if (changed.Count > 1 && await TryScheduleTogetherAsync(changed, cancellationToken).ConfigureAwait(false))
-        {
-            return;
-        }
-
-        await Task.WhenAll(changed.Select(each => ScheduleAsync(each.Site, each.Schedule, cancellationToken)))
-            .ConfigureAwait(false);
-    }
-
     public async Task<Site?> RemoveAsync(DomainName subject, CancellationToken cancellationToken)
     {
         var manager = await managers.GetAsync(cancellationToken).ConfigureAwait(false);
@@ -240,50 +192,6 @@ internal sealed partial class SiteDirectory(
             .ConfigureAwait(false);
         return [.. problems, .. declared.Problems];
     }
-
-    private bool IsStored(Site site, SiteSchedule schedule) =>
-        schedule == site.Schedule && !_unsaved.ContainsKey(site.Subject);
-
-    private async Task<bool> TryScheduleTogetherAsync(
-        List<(Site Site, SiteSchedule Schedule)> schedules,
-        CancellationToken cancellationToken
-    )
-    {
-        try
-        {
-            var manager = await managers.GetAsync(cancellationToken).ConfigureAwait(false);
-            if (manager.Instance is not (ISiteFinder and ISiteBatchWriter) || readOnlyConfig.Applies)
-            {
-                return false;
-            }
-
-            var changes = schedules.ConvertAll(each => new SiteChange(each.Site.Subject)
-            {
-                Schedule = each.Schedule,
-                Mode = SiteChangeMode.Update,
-            });
-            await SetAsync(changes, cancellationToken).ConfigureAwait(false);
-            schedules.ForEach(each => _unsaved.TryRemove(each.Site.Subject, out _));
-            return true;
-        }
-        catch (CertwrightException)
-        {
-            // One site's trouble must not cost the others their schedules.
-            return false;
-        }
-    }
-
-    private Site WithUnsaved(Site site) =>
-        _unsaved.TryGetValue(site.Subject, out var schedule) && IsCredible(schedule)
-            ? site with
-            {
-                Schedule = schedule,
-            }
-            : site;
-
-    private bool IsCredible(SiteSchedule schedule) =>
-        schedule.DueAt == schedule.RenewAt
-        || !StoredTime.IsFromFuture(schedule.DueAt, StoredTime.LongestRest, time.GetUtcNow());
 
     /// <summary>
     /// Asks a manager that cannot list about each name that the query gives, else each that the store knows.

@@ -98,12 +98,7 @@ public sealed class NeighbourTests
     public async Task A_takeover_waits_while_the_holders_other_names_cannot_be_saved()
     {
         await using var world = new DomainWorld(WithOwnership);
-        var manager = new RefusingManager(world.Clock);
-        world.Test.Configure += options =>
-        {
-            options.AddPlugin("refusing", PluginKind.Manager, manager);
-            options.Manager = Json.Of(new { module = "refusing" });
-        };
+        var manager = RefusingManager.UseIn(world);
         await world.Engine.Sites.AddAsync(new(Name) { Altnames = Names.Of(Name, Kept), Tenant = "t1" });
 
         manager.Refused = Kept;

@@ -9,11 +9,30 @@ internal sealed class RefusingManager(TimeProvider time) : IManager, ISiteFinder
             time
         );
 
+    private int _lookups;
+
     /// <summary>The subject that cannot be saved, if any.</summary>
     public string Refused { get; set; }
 
-    public Task<Site> GetAsync(SiteLookup lookup, CancellationToken cancellationToken) =>
-        _inner.GetAsync(lookup, cancellationToken);
+    public int Lookups => Volatile.Read(ref _lookups);
+
+    /// <summary>Call it before the engine is first used.</summary>
+    public static RefusingManager UseIn(DomainWorld world)
+    {
+        var manager = new RefusingManager(world.Clock);
+        world.Test.Configure += options =>
+        {
+            options.AddPlugin("refusing", PluginKind.Manager, manager);
+            options.Manager = Json.Of(new { module = "refusing" });
+        };
+        return manager;
+    }
+
+    public Task<Site> GetAsync(SiteLookup lookup, CancellationToken cancellationToken)
+    {
+        Interlocked.Increment(ref _lookups);
+        return _inner.GetAsync(lookup, cancellationToken);
+    }
 
     public Task SetAsync(SiteChange change, CancellationToken cancellationToken) =>
         change.Subject.Value == Refused

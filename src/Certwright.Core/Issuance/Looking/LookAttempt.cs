@@ -57,12 +57,6 @@ internal sealed class LookAttempt(
         }
 
         var look = await looker.LookAsync(job.State, job.Request, cancellationToken).ConfigureAwait(false);
-        if (await reader.HasLeftItsTenantAsync(job.Site, cancellationToken).ConfigureAwait(false))
-        {
-            // Schedules are stored by subject, so this one would put off the next owner's first order.
-            return new AttemptResult.Finished(job.ResultOfRemoval);
-        }
-
         switch (await abandoned.RemoveIfOverdueAsync(look.State, cancellationToken).ConfigureAwait(false))
         {
             case Abandonment.Removed:
