@@ -41,27 +41,13 @@ public sealed class ManagerTests
         await ClaimAsync("Postgres", new { connectionString = await server.CreateDatabaseAsync() });
     }
 
-    private static async Task ClaimAsync(string project, object options)
+    private static Task ClaimAsync(string project, object options)
     {
-        await using var world = new DomainWorld(WithOwnership);
-        world.Test.Defaults(new { store = Module() });
-        world.Test.Configure += engine => engine.Manager = Module();
-        var other = world.StartNode();
-        await other.ForTenant("squatter").AddAsync(new(Name));
-        var claim = await world.Tenant.AddAsync(new(Name) { Settings = Json.Of(new { metadata = new { plan = 3 } }) });
-        Assert.Equal(SiteStage.Unverified, (await other.ForTenant("t1").GetAsync(Name)).Stage);
-        Assert.Null(await other.Sites.GetAsync(Name));
-
-        world.Publish(claim);
-        var proved = await other.ForTenant("t1").VerifyAsync(Name);
-        Assert.Equal((SiteStage.Active, 3), (proved.Stage, (int)proved.Site.Settings["metadata"]["plan"]));
-        Assert.Equal("ownership-wrong", (await world.Engine.ForTenant("squatter").VerifyAsync(Name)).LastError.Code);
-
-        world.Publish(await other.ForTenant("buyer").AddAsync(new(Name)));
-        var bought = await world.Engine.ForTenant("buyer").VerifyAsync(Name);
-        Assert.Equal(SiteStage.Active, bought.Stage);
-        Assert.NotEqual(proved.Serial, bought.Serial);
-        Assert.Empty(await other.ForTenant("t1").ListAsync().ToListAsync());
+        return ClaimScenario.RunAsync(test =>
+        {
+            test.Defaults(new { store = Module() });
+            test.Configure += engine => engine.Manager = Module();
+        });
 
         JsonObject Module() =>
             Json.Of(options).With(new { module = Repo.AssemblyOf($"plugins/storage/Certwright.Storage.{project}") });

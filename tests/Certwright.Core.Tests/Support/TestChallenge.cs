@@ -1,8 +1,10 @@
 using System.Collections.Concurrent;
+using System.Diagnostics.CodeAnalysis;
 
 namespace Certwright.Core.Tests.Support;
 
 /// <summary>An http-01 plugin that publishes on a test's web server, and does what the test says on the way.</summary>
+[SuppressMessage("Performance", "CA1852", Justification = "Only some of the projects that compile it derive from it.")]
 internal class TestChallenge(ConcurrentDictionary<string, string> web) : IChallengeHandler
 {
     public const string Module = "test-http";

@@ -51,6 +51,9 @@ internal sealed class TestEngine : IAsyncDisposable
     /// <summary>Changes the options of each engine that is started from now on.</summary>
     public Action<CertwrightOptions> Configure { get; set; }
 
+    /// <summary>Adds to the host's services of each node that is started from now on.</summary>
+    public Action<IServiceCollection> AddServices { get; set; }
+
     /// <summary>Started at first use, and again after <see cref="RestartAsync"/>.</summary>
     public CertwrightEngine Engine => _engine ??= StartNode();
 
@@ -110,15 +113,9 @@ internal sealed class TestEngine : IAsyncDisposable
     {
         var options = new CertwrightOptions();
         Apply(options);
-        var node = Own(
-            new CertwrightEngine(
-                options,
-                new ServiceCollection()
-                    .AddSingleton<TimeProvider>(Clock)
-                    .AddSingleton<ILoggerFactory>(Log)
-                    .BuildServiceProvider()
-            )
-        );
+        var services = new ServiceCollection().AddSingleton<TimeProvider>(Clock).AddSingleton<ILoggerFactory>(Log);
+        AddServices?.Invoke(services);
+        var node = Own(new CertwrightEngine(options, services.BuildServiceProvider()));
         node.Notified += Events.Enqueue;
         return node;
     }
