@@ -13,7 +13,7 @@ internal sealed class OrderAttempt(OrderContext context, CaSettings ca, IReadOnl
     /// <summary>Whether the CA has refused the key that <c>reuseKey</c> would keep.</summary>
     public bool NeedsNewKey { get; init; }
 
-    /// <summary>Whether the site's other CAs wait for a resume of an order that the journal keeps for this one.</summary>
+    /// <summary>Whether the site's other CAs wait for a resume of this one's kept order.</summary>
     public bool AwaitsResume { get; set; }
 
     public OrderContext Context => context;

@@ -45,7 +45,7 @@ internal sealed partial class SiteDirectory
         }
     }
 
-    /// <summary>As <see cref="ScheduleAsync"/> for each of a page of sites, in one write when the manager can.</summary>
+    /// <summary>As <see cref="ScheduleAsync"/> for a page of sites, in one write when the manager can.</summary>
     public async Task ScheduleManyAsync(
         IEnumerable<(Site Site, SiteSchedule Schedule)> schedules,
         CancellationToken cancellationToken
