@@ -24,12 +24,22 @@ internal sealed class CheckCommand : CliCommand
 
         session.RequireConfig();
         var findings = await session.Engine.CheckAsync(checkedName.Value, cancellationToken);
-        var errors = findings.Count(finding => finding.Severity == FindingSeverity.Error);
-        var verdict =
-            errors == 0
-                ? $"Nothing was found that would stop an order for {checkedName}."
-                : $"{Formats.Count(errors, "error")} would stop an order for {checkedName}.";
+        var verdict = VerdictOn(checkedName.Value, findings);
         session.Terminal.Result(findings.ToJson(FindingReport.Describe), FindingReport.Lines(findings).Append(verdict));
         return FindingReport.ExitCodeOf(findings);
+    }
+
+    private static string VerdictOn(string name, IReadOnlyList<Finding> findings)
+    {
+        var errors = findings.Count(finding => finding.Severity == FindingSeverity.Error);
+        if (errors > 0)
+        {
+            return $"{Formats.Count(errors, "error")} would stop an order for {name}.";
+        }
+
+        // A challenge that we could not see may still pass at the CA, so it is only a warning.
+        return findings.Any(finding => finding is { Severity: FindingSeverity.Warning, Topic: Topics.Challenge })
+            ? $"An order for {name} would be tried, but the warnings above may make it fail."
+            : $"Nothing was found that would stop an order for {name}.";
     }
 }

@@ -15,6 +15,21 @@ public sealed class CommandTests(Zones zones) : IClassFixture<Zones>
     }
 
     [Fact]
+    public async Task Check_does_not_promise_an_order_whose_challenge_it_could_not_see()
+    {
+        var blind = $"'dnsResolvers':['{zones.Second.Server}'],'dnsFollowCname':false,'dnsPropagationTimeout':'1ms'";
+        await using var rig = new Rig(
+            $"{blind},'challenges':{{'dns-01':{Rig.Rfc2136(zones.First)}}}",
+            "{'subject':'www.example.com'}"
+        );
+
+        var result = await Shell.RunAsync("dotnet", rig.CommandLine("check", "www.example.com"));
+
+        Assert.True(result.ExitCode == 0, result.Output);
+        Assert.Contains("would be tried, but the warnings above may make it fail", result.Output);
+    }
+
+    [Fact]
     public async Task A_dry_run_says_which_sites_would_fail_and_issues_nothing()
     {
         await using var rig = new Rig(Settings(), "{'subject':'*.example.com'},{'subject':'loop.example.com'}");
