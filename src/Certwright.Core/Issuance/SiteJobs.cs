@@ -3,7 +3,7 @@ using System.Text.Json.Nodes;
 namespace Certwright.Issuance;
 
 /// <summary>Each site has at most one job, which every caller joins: a command, a handshake or the timer.</summary>
-internal sealed class SiteJobs(SiteJob siteJob, EngineLifetime lifetime)
+internal sealed class SiteJobs(Lazy<SiteJob> siteJob, EngineLifetime lifetime)
 {
     private readonly Dictionary<DomainName, Entry> _jobs = [];
 
@@ -107,7 +107,9 @@ internal sealed class SiteJobs(SiteJob siteJob, EngineLifetime lifetime)
     {
         try
         {
-            return await siteJob.RunAsync(entry.Site, entry.Request, entry.Cancellation.Token).ConfigureAwait(false);
+            return await siteJob
+                .Value.RunAsync(entry.Site, entry.Request, entry.Cancellation.Token)
+                .ConfigureAwait(false);
         }
         finally
         {

@@ -34,7 +34,7 @@ internal static class IdleCase
             contenders.Add((Tool.Release.Name, () => released.TimeAsync(["renew"], "outcome", "unchanged", 1)));
         }
 
-        var seconds = await Timing.InTurnAsync(bench.Rounds(11), "s", [.. contenders]);
+        var seconds = await Timing.InTurnAsync(bench.Rounds(31), "s", [.. contenders]);
         Timing.Require(ca.IssuedCount, contenders.Count, "certificates issued");
         bench.Report.AtMost("renew with nothing due / certbot", seconds[0] / seconds[1], 1);
         if (bench.HasRelease)
