@@ -50,7 +50,7 @@ internal sealed class JobReader(
     public async Task<SitePresence> ReadAgainAsync(JobProgress job, CancellationToken cancellationToken)
     {
         var site = await siteDirectory.GetBySubjectAsync(job.Site.Subject, cancellationToken).ConfigureAwait(false);
-        if (site is null || site.Tenant != job.Site.Tenant)
+        if (site is null || await HasChangedHandsAsync(job.Site, site, cancellationToken).ConfigureAwait(false))
         {
             return SitePresence.Removed;
         }
@@ -93,6 +93,9 @@ internal sealed class JobReader(
         var storeNow = await stores.GetAsync(job.State.Plan.Settings.Store, cancellationToken).ConfigureAwait(false);
         return storeNow == store ? await work(store, lease).ConfigureAwait(false) : new AttemptResult.NoLease();
     }
+
+    private async ValueTask<bool> HasChangedHandsAsync(Site before, Site now, CancellationToken cancellationToken) =>
+        now.Tenant != before.Tenant && await siteDirectory.HasHandoversAsync(cancellationToken).ConfigureAwait(false);
 
     /// <summary>A site that has changed hands does not inherit the time that its last tenant was away.</summary>
     private async ValueTask<RenewalState> ReadNotesAsync(Site site, CancellationToken cancellationToken)

@@ -16,6 +16,9 @@ internal sealed class OrderAttempt(OrderContext context, CaSettings ca, IReadOnl
     /// <summary>Whether the site's other CAs wait for a resume of this one's kept order.</summary>
     public bool AwaitsResume { get; set; }
 
+    /// <summary>As <see cref="PendingOrder.Tenant"/> has it.</summary>
+    public string Owner => context.Site.Tenant ?? "";
+
     public OrderContext Context => context;
 
     public CaSettings Ca => ca;

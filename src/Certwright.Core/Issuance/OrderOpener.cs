@@ -44,7 +44,7 @@ internal sealed class OrderOpener(
             .LeaveForSweeperAsync(context.Store, context.Site.Subject, leftovers, cancellationToken)
             .ConfigureAwait(false);
         await EnsureStoreIsWritableAsync(attempt, cancellationToken).ConfigureAwait(false);
-        if (earlier.IsFor(attempt))
+        if (earlier.IsRefundedBy(attempt))
         {
             await budget.EndedAsync(attempt, earlier, [], cancellationToken).ConfigureAwait(false);
         }
@@ -112,7 +112,7 @@ internal sealed class OrderOpener(
         var fewest = attempt.FewestNames;
         var names = order.Identifiers.Count == fewest.Count ? fewest : attempt.Context.Site.Altnames;
         var key = KeyFor(attempt, names, account, earlier.Key);
-        var record = earlier with { WasMissing = false, Tenant = attempt.Context.Site.Tenant };
+        var record = earlier with { WasMissing = false, Tenant = attempt.Owner };
         return new(account, order, key, record) { IsResumed = true };
 
         Task<AcmeOrder> ReadAsync(AcmeAccount current)
@@ -206,7 +206,7 @@ internal sealed class OrderOpener(
                 Url = order.Url.OriginalString,
                 Key = key.Pem,
                 Purpose = attempt.Purpose,
-                Tenant = attempt.Context.Site.Tenant,
+                Tenant = attempt.Owner,
                 Account = account.Url.OriginalString,
             }
         );

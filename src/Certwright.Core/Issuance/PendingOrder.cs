@@ -19,7 +19,7 @@ internal sealed record PendingOrder : VersionedRecord
     /// </summary>
     public string? Purpose { get; init; }
 
-    /// <summary>Whose site it was placed for; null for the operator's. Release 1.0.0 wrote none.</summary>
+    /// <summary>Whose site it was placed for; empty for the operator's. Release 1.0.0 wrote none.</summary>
     public string? Tenant { get; init; }
 
     /// <summary>
@@ -54,7 +54,10 @@ internal sealed record PendingOrder : VersionedRecord
 
     /// <summary>Another tenant's order is not, since that tenant may have been given its key and certificate.</summary>
     public bool IsFor(OrderAttempt attempt) =>
-        Purpose == attempt.Purpose && (Tenant is null || Tenant == attempt.Context.Site.Tenant);
+        Purpose == attempt.Purpose && (Tenant is null || Tenant == attempt.Owner);
+
+    /// <summary>Whether the limits that it reserved are free again once the attempt's order takes its place.</summary>
+    public bool IsRefundedBy(OrderAttempt attempt) => IsFor(attempt) || (Purpose == attempt.Purpose && IsUnfinalized);
 
     public bool IsKeptFor(OrderAttempt attempt) => Url is not null && IsFor(attempt);
 

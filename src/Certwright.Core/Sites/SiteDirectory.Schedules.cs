@@ -61,6 +61,12 @@ internal sealed partial class SiteDirectory
             .ConfigureAwait(false);
     }
 
+    /// <summary>
+    /// Whether a name can pass from one tenant to another. A manager that cannot list, such as <c>ask</c>, answers for
+    /// each name apart, so two of its answers may differ although nothing has changed.
+    /// </summary>
+    public ValueTask<bool> HasHandoversAsync(CancellationToken cancellationToken) => HasIndexAsync(cancellationToken);
+
     private static SiteChange ChangeOf(Site site, SiteSchedule schedule) =>
         new(site.Subject) { Schedule = schedule, Mode = SiteChangeMode.Update };
 
@@ -70,7 +76,7 @@ internal sealed partial class SiteDirectory
     /// <summary>The operator's sites cost no read, since only the operator can give them away.</summary>
     private async ValueTask<bool> HasLeftItsTenantAsync(Site site, CancellationToken cancellationToken)
     {
-        if (site.Tenant is null)
+        if (site.Tenant is null || !await HasHandoversAsync(cancellationToken).ConfigureAwait(false))
         {
             return false;
         }

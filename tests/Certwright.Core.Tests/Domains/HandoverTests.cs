@@ -57,6 +57,42 @@ public sealed class HandoverTests
     }
 
     [Fact]
+    public async Task A_tenant_does_not_resume_the_order_of_the_operators_unsaved_certificate()
+    {
+        await using var world = new DomainWorld(WithOnboarding);
+        world.Dns.Point(Name, Here);
+        await world.Engine.Sites.AddAsync(new(Name));
+        world.Test.Store.FailWrites(write => write is CertificateWrite);
+        var unsaved = await world.Engine.GetAsync(Name);
+        world.Test.Store.FailWrites(_ => false);
+        var node = world.StartNode();
+        await node.Sites.RemoveAsync(Name);
+        await node.ForTenant("heir").AddAsync(new(Name));
+
+        var served = await node.GetAsync(Name);
+
+        Assert.NotEqual(unsaved.PrivateKeyPem, served.PrivateKeyPem);
+    }
+
+    [Fact]
+    public async Task A_callback_that_names_a_tenant_for_an_alias_alone_still_gets_its_certificate()
+    {
+        await using var world = new DomainWorld();
+        world.Dns.Point(Name, Here);
+        world.Dns.Point(Other, Here);
+        var site = new Site(Name) { Altnames = [DomainName.Parse(Name), DomainName.Parse(Other)] };
+        world.Test.Configure += options =>
+            options.FindSite = (lookup, _) =>
+                Task.FromResult(lookup.Servername.Value == Other ? site with { Tenant = "t1" } : site);
+
+        // The visitor who started the order is refused, as after a handover.
+        await Assert.ThrowsAsync<CertwrightException>(() => world.Engine.GetAsync(Other));
+
+        Assert.NotNull(await world.Engine.GetAsync(Other));
+        Assert.Equal(1, world.Ca.OrderCount);
+    }
+
+    [Fact]
     public async Task The_next_owners_failure_does_not_show_an_unsaved_certificate()
     {
         await using var world = new DomainWorld(WithOnboarding);

@@ -92,8 +92,9 @@ public sealed class NatTests
 
         world.Dns.Point(Name, PlainProxy);
         world.IsBalancerBroken = true;
-        await world.RunAsync(Name, days: 1);
-        Assert.NotNull(await world.RunAsync(Name, days: 31));
+        var moved = await world.RunAsync(Name, days: 1);
+        var later = await world.RunAsync(Name, days: 31);
+        Assert.Equal((SiteStage.Moved, moved.LastError.Code), (later.Stage, later.LastError.Code));
 
         world.IsBalancerBroken = false;
         Assert.Equal(SiteStage.Active, (await world.RunAsync(Name, days: 1)).Stage);

@@ -25,11 +25,14 @@ internal static class LookUpdate
     {
         var before = state.Notes.Look ?? new();
         var isOnlyBlocked = seen.Reach == Reach.Away && LookRules.MayStillServeUpload(state, seen, now);
+
+        // Without onboarding, LookRules.Holds must see that the check no longer works, and then lets the CA decide.
+        var staysMoved = before.Moved && seen.Reach == Reach.Unknown && state.Plan.Onboarding is not null;
         var look = before with
         {
             Tenant = state.Site.Tenant,
             Reach = isOnlyBlocked ? Reach.Blocked : seen.Reach,
-            Problem = seen.Problem,
+            Problem = staysMoved ? before.Problem : seen.Problem,
             At = now,
             Addresses = seen.Addresses.Count == 0 ? null : SitePlan.Hash(string.Join(' ', seen.Addresses)),
         };
