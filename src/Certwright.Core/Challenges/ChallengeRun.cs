@@ -178,7 +178,7 @@ internal sealed class ChallengeRun(
             var tried = chosen.FirstOrDefault(each => each.Authorization.Url == authorization.Url)?.Prepared.Challenge;
             var type = authorization.Challenges.FirstOrDefault(offer => offer.Error is not null)?.Type ?? tried?.Type;
             type ??= selector.TypesFor(context.Plan, name)[0];
-            var usesWebroot = WebrootAdvice.AppliesTo(context.Plan, type);
+            var usesWebroot = context.Plan.UsesWebroot(type);
             failures.Add(new(name, type, authorization.Error) { UsesWebroot = usesWebroot });
             if (tried is not null)
             {

@@ -63,6 +63,14 @@ internal sealed class SitePlan(
     /// <summary>As <see cref="SiteNotes.Peek"/>, parsed once.</summary>
     public SiteNotes? StoredNotes => field ??= SiteNotes.Peek(site);
 
+    /// <summary>Whether the operator's own web server answers that type of challenge.</summary>
+    public bool UsesWebroot(string type) =>
+        type == ChallengeTypes.Http01
+        && Challenges?.Any(challenge =>
+            challenge.Key.Equals(type, StringComparison.OrdinalIgnoreCase)
+            && challenge.Value.Module.Equals("acme-http-01-webroot", StringComparison.OrdinalIgnoreCase)
+        ) == true;
+
     public static string Hash(string text) =>
         Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(text)).AsSpan(0, 8));
 

@@ -112,7 +112,7 @@ internal sealed class Prober(IHostEndpoints endpoints, DnsResolvers resolvers, T
         using var deadline = new CancellationTokenSource(patience, time);
         using var linked = CancellationTokenSource.CreateLinkedTokenSource(cancellationToken, deadline.Token);
         var route = new ProbeRoute(endpoints, resolvers, time, plan, patience / 2);
-        var usesWebroot = WebrootAdvice.AppliesTo(plan, challenge.Type);
+        var usesWebroot = plan.UsesWebroot(challenge.Type);
 
         try
         {

@@ -15,7 +15,9 @@ public sealed class SharedPassTests
         Assert.Equal((Sites, 0), await StartNodesAsync());
         Assert.Equal((0, 0), await StartNodesAsync());
         fleet.Test.Defaults(new { renewOffset = "-40d" });
-        Assert.Equal((Sites, Sites), await StartNodesAsync());
+
+        // That node reads each tenant's site again before it makes it due.
+        Assert.Equal((2 * Sites, Sites), await StartNodesAsync());
 
         async Task<(int Read, int Due)> StartNodesAsync()
         {

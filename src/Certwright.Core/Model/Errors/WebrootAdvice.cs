@@ -1,19 +1,10 @@
-using Certwright.Configuration;
-
-namespace Certwright.Challenges;
+namespace Certwright;
 
 /// <summary>
 /// With the webroot plugin, the operator's own web server answers http-01, so a failure has other likely causes.
 /// </summary>
 internal static class WebrootAdvice
 {
-    public static bool AppliesTo(SitePlan plan, string type) =>
-        type == ChallengeTypes.Http01
-        && plan.Challenges?.Any(challenge =>
-            challenge.Key.Equals(type, StringComparison.OrdinalIgnoreCase)
-            && challenge.Value.Module.Equals("acme-http-01-webroot", StringComparison.OrdinalIgnoreCase)
-        ) == true;
-
     public static string ForWrongAnswer(DomainName name) =>
         $"Have the web server serve /.well-known/acme-challenge/ for {name} from the plugin's documentRoot or webroot, "
         + $"and reload it. If it already does, point {name} at this host.";
