@@ -13,7 +13,7 @@ internal sealed class CertificateFolder(string path, CertificateId id, ILogger l
 {
     private static readonly string[] Names =
     [
-        .. new PemFiles(null, null, null, null, null).All.Select(file => file.Name),
+        .. PemFiles.None.All.Select(file => file.Name),
         Commit.FileName,
     ];
 
@@ -28,6 +28,11 @@ internal sealed class CertificateFolder(string path, CertificateId id, ILogger l
     public (StoredCertificate? Certificate, bool NeedsRepair) Read()
     {
         var text = Disk.ReadText(At(Commit.FileName));
+        if (text is null && Disk.IsMissing(path))
+        {
+            return (null, false);
+        }
+
         var commit = Parse(text);
         var found = PemFiles.Read(path);
         if (commit is not null && found == PemFiles.Of(commit.Certificate))
@@ -151,6 +156,11 @@ internal sealed class CertificateFolder(string path, CertificateId id, ILogger l
     private PemFiles Reset()
     {
         new FolderSwap(path).Lower();
+        if (Disk.IsMissing(path))
+        {
+            return PemFiles.None;
+        }
+
         Array.ForEach(Names, name => Disk.Delete(Temporary(path, name)));
         return PemFiles.Read(path);
     }

@@ -15,6 +15,8 @@ internal sealed record PemFiles(string? Bundle, string? Key, string? Issuers, st
 
     private const string EndOfCertificate = "-----END CERTIFICATE-----";
 
+    public static PemFiles None { get; } = new(null, null, null, null, null);
+
     /// <summary>The files, with the two that web servers read side by side.</summary>
     public (string Name, string? Text)[] All =>
         [(FullChainName, FullChain), (KeyName, Key), (LeafName, Leaf), (IssuersName, Issuers), (BundleName, Bundle)];
