@@ -11,8 +11,10 @@ internal static class IssueCase
         Backend[] backends = [Backend.Files, Backend.SQLite];
         Tool[] tools = bench.HasRelease ? [Tool.Current, Tool.Release] : [Tool.Current];
         var requests = new Dictionary<string, List<double>>();
+
+        // One run differs from the next by as much as the margin to the last release.
         var rates = await Timing.InTurnAsync(
-            bench.Rounds(3),
+            bench.Rounds(9),
             Unit,
             [
                 .. tools.SelectMany(tool => backends.Select(backend => Renew(tool, backend))),

@@ -11,11 +11,7 @@ namespace Certwright.Storage.FileSystem.Store.Certificates;
 /// </summary>
 internal sealed class CertificateFolder(string path, CertificateId id, ILogger logger)
 {
-    private static readonly string[] Names =
-    [
-        .. PemFiles.None.All.Select(file => file.Name),
-        Commit.FileName,
-    ];
+    private static readonly string[] Names = [.. PemFiles.None.All.Select(file => file.Name), Commit.FileName];
 
     public string Location => path;
 
