@@ -10,8 +10,10 @@ internal static class Disk
     public const int MaxFileBytes = 16 * 1024 * 1024;
     public const UnixFileMode Public = DurableFile.OwnerOnly | UnixFileMode.GroupRead | UnixFileMode.OtherRead;
 
-    private const TaskCreationOptions OwnThread =
-        TaskCreationOptions.LongRunning | TaskCreationOptions.RunContinuationsAsynchronously;
+    private const TaskCreationOptions ThenBackOnPool =
+        TaskCreationOptions.HideScheduler | TaskCreationOptions.RunContinuationsAsynchronously;
+
+    private static readonly LingeringScheduler OwnThreads = new(linger: TimeSpan.FromSeconds(2));
 
     /// <summary>
     /// How often to look for other processes' changes. They do not follow this process's <see cref="TimeProvider"/>, so
@@ -105,7 +107,7 @@ internal static class Disk
     /// hold a lock, which bounds the threads.
     /// </summary>
     public static Task OffPoolAsync(Action work) =>
-        Task.Factory.StartNew(work, CancellationToken.None, OwnThread, TaskScheduler.Default);
+        Task.Factory.StartNew(work, CancellationToken.None, ThenBackOnPool, OwnThreads);
 
     /// <summary>Creates the folder and its parents so that they outlast a power cut.</summary>
     public static void CreateFolder(string path)
