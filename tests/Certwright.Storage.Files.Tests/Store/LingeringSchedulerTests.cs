@@ -20,7 +20,8 @@ public sealed class LingeringSchedulerTests
 
             Assert.DoesNotContain(false, await Task.WhenAll(met));
 
-            bool MeetOffPool() => all.SignalAndWait(TimeSpan.FromMinutes(1)) && !Thread.CurrentThread.IsThreadPoolThread;
+            bool MeetOffPool() =>
+                all.SignalAndWait(TimeSpan.FromMinutes(1)) && !Thread.CurrentThread.IsThreadPoolThread;
         }
     }
 }
